@@ -1,0 +1,28 @@
+/** A number as it was spelled: `2.0` stays `2.0`, and `9007199254740993` is never rounded. */
+export class JsonNumber {
+  /** @param text A number in JSON's grammar. */
+  constructor(readonly text: string) {}
+}
+
+/** Keys keep their order, integer-like ones too. A `Map` fits; so does a view over another object. */
+export interface JsonObject extends Iterable<readonly [string, JsonValue]> {
+  readonly size: number;
+  get(key: string): JsonValue | undefined;
+}
+
+export type JsonArray = readonly JsonValue[];
+
+/** Values are never changed once built, so subtrees are shared freely. */
+export type JsonValue = null | boolean | string | JsonNumber | JsonArray | JsonObject;
+
+export const EMPTY_OBJECT: JsonObject = new Map();
+
+export function isArray(value: JsonValue | undefined): value is JsonArray {
+  return Array.isArray(value);
+}
+
+export function isObject(value: JsonValue | undefined): value is JsonObject {
+  return (
+    typeof value === 'object' && value !== null && !isArray(value) && !(value instanceof JsonNumber)
+  );
+}

@@ -1,0 +1,27 @@
+/**
+ * Pure work that can be paused: it yields wherever a pause is safe, and its caller decides
+ * whether to take one. Yielding is cheap, but not free; do it every few hundred microseconds.
+ */
+export type Task<Result> = Generator<void, Result, void>;
+
+const SLICE_MS = 4;
+
+export function runAtOnce<Result>(task: Task<Result>): Result {
+  for (;;) {
+    const step = task.next();
+    if (step.done) return step.value;
+  }
+}
+
+/** Runs a task in short slices, so that requests are answered between them. */
+export async function runInSlices<Result>(task: Task<Result>): Promise<Result> {
+  let sliceEnd = performance.now() + SLICE_MS;
+  for (;;) {
+    const step = task.next();
+    if (step.done) return step.value;
+    if (performance.now() >= sliceEnd) {
+      await new Promise((resume) => setImmediate(resume));
+      sliceEnd = performance.now() + SLICE_MS;
+    }
+  }
+}
