@@ -1,0 +1,60 @@
+export type VersionErrorCode =
+  | 'invalid_version'
+  | 'invalid_range'
+  /** No text in the dialect means exactly this set. */
+  | 'unprintable_range';
+
+/**
+ * The error behind every refusal in this library.
+ *
+ * @example
+ * try {
+ *   semver.parse('1.02.3');
+ * } catch (error) {
+ *   if (error instanceof VersionError) console.log(error.code, error.position); // invalid_version 2
+ * }
+ */
+export class VersionError extends Error {
+  override readonly name: string = 'VersionError';
+
+  constructor(
+    message: string,
+    readonly code: VersionErrorCode,
+    /** The whole text; the message quotes only an excerpt. Empty if there was no text. */
+    readonly input: string = '',
+    /** The index into `input` at which the problem starts. */
+    readonly position: number = 0,
+  ) {
+    super(message);
+  }
+}
+
+/** What was being read. */
+export type Subject = 'version' | 'range';
+
+export function malformed(
+  subject: Subject,
+  input: string,
+  position: number,
+  reason: string,
+): VersionError {
+  const message = `Invalid ${subject} ${excerpt(input, position)} at position ${position}: ${reason}`;
+  return new VersionError(message, `invalid_${subject}`, input, position);
+}
+
+/** For a value that is neither text nor something this scheme parsed. */
+export function wrongType(subject: Subject, scheme: string, value: unknown): VersionError {
+  const found = value === null ? 'null' : typeof value;
+  const message = `Invalid ${subject}: expected a string or a ${scheme} ${subject}, found ${found}`;
+  return new VersionError(message, `invalid_${subject}`);
+}
+
+const EXCERPT_LENGTH = 48;
+
+/** Quotes the text around `position`, so that a huge or hostile input cannot flood a log. */
+function excerpt(input: string, position: number): string {
+  const start = Math.max(0, Math.min(position - EXCERPT_LENGTH / 2, input.length - EXCERPT_LENGTH));
+  const end = start + EXCERPT_LENGTH;
+  const quoted = JSON.stringify(input.slice(start, end));
+  return `${start > 0 ? '...' : ''}${quoted}${end < input.length ? '...' : ''}`;
+}
