@@ -1,0 +1,53 @@
+import { MAX_DOCUMENT_BYTES, MAX_NESTING } from './limits.js';
+import type { Place } from './place.js';
+
+export type JsonErrorCode =
+  | 'invalid_encoding'
+  | 'syntax_error'
+  | 'duplicate_key'
+  | 'empty_document'
+  | 'not_an_object'
+  | 'too_deep'
+  | 'too_large'
+  | 'unsupported_yaml';
+
+/** Input that cannot be read as JSON. The caller adds the name of the file or document. */
+export class JsonError extends Error {
+  override readonly name = 'JsonError';
+
+  /** @param reason The cause alone; `message` puts the place before it. */
+  constructor(
+    readonly code: JsonErrorCode,
+    readonly reason: string,
+    readonly place?: Place,
+  ) {
+    super(place ? `line ${place.line}, column ${place.column}: ${reason}` : reason);
+  }
+}
+
+/** Makes someone's text fit for a message: quoted, short and on one line. */
+export function quote(text: string, maxLength = 40): string {
+  return JSON.stringify(text.length > maxLength ? `${text.slice(0, maxLength)}…` : text);
+}
+
+export function emptyDocument(): JsonError {
+  return new JsonError('empty_document', 'the document is empty; write {} for one with no keys');
+}
+
+export function duplicateKey(key: string, place: Place): JsonError {
+  return new JsonError('duplicate_key', `duplicate key ${quote(key)}`, place);
+}
+
+export function tooDeep(place: Place, limit = MAX_NESTING): JsonError {
+  return new JsonError('too_deep', `nesting is deeper than ${limit} levels`, place);
+}
+
+/** @param form The form in which it is too large, such as "as compact JSON". */
+export function tooLarge(form: string, place?: Place): JsonError {
+  const limit = `${MAX_DOCUMENT_BYTES / 2 ** 20} MiB`;
+  return new JsonError('too_large', `the document is larger than ${limit} ${form}`, place);
+}
+
+export function mergeConflict(place: Place): JsonError {
+  return new JsonError('syntax_error', 'unresolved merge conflict', place);
+}

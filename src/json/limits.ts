@@ -1,0 +1,5 @@
+/** Levels of objects and arrays. The top-level object is level 1. */
+export const MAX_NESTING = 128;
+
+/** Holds for a document as received, and as compact JSON. */
+export const MAX_DOCUMENT_BYTES = 8 * 1024 * 1024;

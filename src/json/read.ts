@@ -1,0 +1,32 @@
+import { decodeText } from './decode.js';
+import { JsonError, tooLarge } from './errors.js';
+import { MAX_DOCUMENT_BYTES } from './limits.js';
+import { parseJson } from './parse-json.js';
+import { isArray, isObject, JsonNumber, type JsonObject, type JsonValue } from './value.js';
+
+export type Format = 'json' | 'yaml';
+
+/** Whatever is not named as YAML is read as JSON. */
+export function formatOfFile(name: string): Format {
+  return /\.ya?ml$/i.test(name) ? 'yaml' : 'json';
+}
+
+/** Reads a document as someone saved it, or rejects with a `JsonError`. */
+export async function readDocument(bytes: Uint8Array, format: Format): Promise<JsonObject> {
+  if (bytes.length > MAX_DOCUMENT_BYTES) throw tooLarge('as received');
+  const text = decodeText(bytes);
+  // The YAML library is slow to load, and most runs never need it.
+  const parse = format === 'yaml' ? (await import('./parse-yaml.js')).parseYaml : parseJson;
+  return requireObject(parse(text));
+}
+
+export function requireObject(value: JsonValue): JsonObject {
+  if (isObject(value)) return value;
+  throw new JsonError('not_an_object', `the top level must be an object, not ${kindOf(value)}`);
+}
+
+function kindOf(value: JsonValue): string {
+  if (value === null) return 'null';
+  if (value instanceof JsonNumber) return 'a number';
+  return isArray(value) ? 'an array' : `a ${typeof value}`;
+}
