@@ -1,3 +1,4 @@
+import { mebibytes, quote } from '../support/text.js';
 import { MAX_DOCUMENT_BYTES, MAX_NESTING } from './limits.js';
 import type { Place } from './place.js';
 
@@ -25,9 +26,9 @@ export class JsonError extends Error {
   }
 }
 
-/** Makes someone's text fit for a message: quoted, short and on one line. */
-export function quote(text: string, maxLength = 40): string {
-  return JSON.stringify(text.length > maxLength ? `${text.slice(0, maxLength)}…` : text);
+/** Quotes a piece of the input. It can be short, since the place is given too. */
+export function excerpt(text: string): string {
+  return quote(text, 40);
 }
 
 export function emptyDocument(): JsonError {
@@ -35,16 +36,16 @@ export function emptyDocument(): JsonError {
 }
 
 export function duplicateKey(key: string, place: Place): JsonError {
-  return new JsonError('duplicate_key', `duplicate key ${quote(key)}`, place);
+  return new JsonError('duplicate_key', `duplicate key ${excerpt(key)}`, place);
 }
 
-export function tooDeep(place: Place, limit = MAX_NESTING): JsonError {
-  return new JsonError('too_deep', `nesting is deeper than ${limit} levels`, place);
+export function tooDeep(place: Place): JsonError {
+  return new JsonError('too_deep', `nesting is deeper than ${MAX_NESTING} levels`, place);
 }
 
 /** @param form The form in which it is too large, such as "as compact JSON". */
 export function tooLarge(form: string, place?: Place): JsonError {
-  const limit = `${MAX_DOCUMENT_BYTES / 2 ** 20} MiB`;
+  const limit = mebibytes(MAX_DOCUMENT_BYTES);
   return new JsonError('too_large', `the document is larger than ${limit} ${form}`, place);
 }
 

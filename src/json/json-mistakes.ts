@@ -1,6 +1,6 @@
 // Words for what went wrong in a JSON text. Nothing here runs on valid input.
 
-import { JsonError, mergeConflict, quote } from './errors.js';
+import { excerpt, JsonError, mergeConflict } from './errors.js';
 import { placeAt } from './place.js';
 
 export type Expectation = 'value' | 'key' | 'colon' | 'next_member' | 'next_item' | 'end';
@@ -53,12 +53,12 @@ function explain(rest: string, expectation: Expectation): string {
   const word = WORD.exec(rest)?.[0];
   if (expectation === 'value' && word) {
     const advice = adviceFor(word, BAD_VALUES);
-    if (advice) return `${quote(word)} ${advice}`;
+    if (advice) return `${excerpt(word)} ${advice}`;
   }
-  if (expectation === 'key' && word) return `the key ${quote(word)} needs double quotes`;
+  if (expectation === 'key' && word) return `the key ${excerpt(word)} needs double quotes`;
   if (expectation === 'next_member' && rest.startsWith('"')) return MISSING_COMMA;
   if (expectation === 'next_item' && /^["{[\w-]/.test(rest)) return MISSING_COMMA;
-  return `expected ${EXPECTED[expectation]}, found ${word ? quote(word) : nameFirst(rest)}`;
+  return `expected ${EXPECTED[expectation]}, found ${word ? excerpt(word) : nameFirst(rest)}`;
 }
 
 function adviceFor(text: string, mistakes: Mistakes): string | undefined {
@@ -70,7 +70,7 @@ function nameFirst(rest: string): string {
   if (character === undefined) return 'the end of the text';
   return INVISIBLE.test(character)
     ? `the invisible character ${codePointName(character)}`
-    : quote(character);
+    : excerpt(character);
 }
 
 export function codePointName(character: string): string {
@@ -84,7 +84,7 @@ export function brokenString(text: string, start: number, offset: number): JsonE
     return syntaxError(text, start, 'this string is not closed on its line');
   }
   if (character === '\\') {
-    const sequence = quote(text.slice(offset, offset + (text[offset + 1] === 'u' ? 6 : 2)));
+    const sequence = excerpt(text.slice(offset, offset + (text[offset + 1] === 'u' ? 6 : 2)));
     return syntaxError(text, offset, `invalid escape ${sequence}; write a backslash as \\\\`);
   }
   const escaped = JSON.stringify(character).slice(1, -1);

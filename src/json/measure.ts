@@ -11,15 +11,21 @@ export interface Measure {
 const LONG_STRING = 256;
 const SHORT_ESCAPES = '\b\t\n\f\r"\\';
 
-/** Measures without printing. A shared subtree costs once, however often it occurs. */
-export function measure(value: JsonValue): Measure {
-  return new Measurer().measure(value);
+/**
+ * Measures without printing. A shared subtree costs once, however often it occurs.
+ *
+ * @param enough Stop counting past this many bytes; the result then only shows that there are more.
+ */
+export function measure(value: JsonValue, enough?: number): Measure {
+  return new Measurer(enough).measure(value);
 }
 
 /** Remembers, and so keeps alive, all it has measured: for a run of values that share parts. */
 export class Measurer {
   private readonly containers = new Map<JsonArray | JsonObject, Measure>();
   private readonly strings = new Map<string, number>();
+
+  constructor(private readonly enough = Number.POSITIVE_INFINITY) {}
 
   measure(value: JsonValue): Measure {
     if (typeof value === 'string') return { bytes: this.stringBytes(value), nesting: 0 };
@@ -39,6 +45,7 @@ export class Measurer {
     let bytes = 0;
     let nesting = 0;
     const add = (child: JsonValue) => {
+      if (bytes > this.enough) return;
       const part = this.measure(child);
       bytes += part.bytes + ','.length;
       nesting = Math.max(nesting, part.nesting);

@@ -1,14 +1,9 @@
 import { runAtOnce, type Task } from '../support/task.js';
 import { duplicateKey, emptyDocument, tooDeep } from './errors.js';
 import { JsonScanner } from './json-scanner.js';
-import { MAX_NESTING } from './limits.js';
+import { ENVELOPE_LEVELS, MAX_NESTING } from './limits.js';
 import { placeAt } from './place.js';
 import { EMPTY_OBJECT, type JsonArray, type JsonValue } from './value.js';
-
-export interface ParseOptions {
-  /** Raise it for a text that wraps documents in an envelope. */
-  readonly maxNesting?: number;
-}
 
 const STEPS_BETWEEN_PAUSES = 2000;
 const EMPTY_ARRAY: JsonArray = [];
@@ -19,13 +14,18 @@ const EMPTY_ARRAY: JsonArray = [];
  * @example
  * printJson(parseJson('{"b": 2.0, "1": [1e3,], } // note')); // {"b":2.0,"1":[1e3]}
  */
-export function parseJson(text: string, options?: ParseOptions): JsonValue {
-  return runAtOnce(parseJsonTask(text, options));
+export function parseJson(text: string): JsonValue {
+  return runAtOnce(parseJsonTask(text));
+}
+
+/** Reads a request or a response, which may wrap documents of the greatest depth. */
+export function parseEnvelopeTask(text: string): Task<JsonValue> {
+  return parseJsonTask(text, MAX_NESTING + ENVELOPE_LEVELS);
 }
 
 /** `parseJson` for texts long enough to hold up other work. */
-export function* parseJsonTask(text: string, options: ParseOptions = {}): Task<JsonValue> {
-  const parser = new JsonParser(text, options.maxNesting ?? MAX_NESTING);
+export function* parseJsonTask(text: string, maxNesting = MAX_NESTING): Task<JsonValue> {
+  const parser = new JsonParser(text, maxNesting);
   for (;;) {
     const result = parser.advance(STEPS_BETWEEN_PAUSES);
     if (result !== undefined) return result;
@@ -74,7 +74,7 @@ class JsonParser {
     const mark = scanner.peek();
     if (mark !== '{' && mark !== '[') return scanner.readScalar();
     if (frames.length >= this.maxNesting) {
-      throw tooDeep(placeAt(this.text, scanner.offset), this.maxNesting);
+      throw tooDeep(placeAt(this.text, scanner.offset));
     }
     scanner.offset++;
     if (mark === '[') {

@@ -9,7 +9,14 @@ import {
   type YAMLMap,
   type YAMLSeq,
 } from 'yaml';
-import { duplicateKey, emptyDocument, type JsonError, quote, tooDeep, tooLarge } from './errors.js';
+import {
+  duplicateKey,
+  emptyDocument,
+  excerpt,
+  type JsonError,
+  tooDeep,
+  tooLarge,
+} from './errors.js';
 import { internString } from './intern.js';
 import { MAX_DOCUMENT_BYTES, MAX_NESTING } from './limits.js';
 import { Measurer } from './measure.js';
@@ -77,7 +84,7 @@ class YamlReader {
     let value = this.values.get(target);
     if (value === undefined) {
       if (!isScalar(target)) {
-        throw this.unsupported(alias, `the alias ${quote(`*${alias.source}`)} is circular`);
+        throw this.unsupported(alias, `the alias ${excerpt(`*${alias.source}`)} is circular`);
       }
       // The anchor is on a key, which so far was read only as text.
       value = this.read(target, depth);
@@ -92,7 +99,7 @@ class YamlReader {
     if (!isAlias(node)) return node;
     const target = this.anchors.get(node.source);
     if (target) return target;
-    const reason = `the alias ${quote(`*${node.source}`)} has no anchor before it; quote it if it is text`;
+    const reason = `the alias ${excerpt(`*${node.source}`)} has no anchor before it; quote it if it is text`;
     throw this.source.error('syntax_error', reason, node.range[0]);
   }
 
@@ -199,7 +206,7 @@ class YamlReader {
     const spelled = tag.replace(CORE_TAG_PREFIX, '!!');
     // A node's range leaves out its tag.
     const offset = this.source.text.lastIndexOf(spelled, node.range[0]);
-    const reason = `the tag ${quote(spelled)} is not supported here; remove it, or quote the value`;
+    const reason = `the tag ${excerpt(spelled)} is not supported here; remove it, or quote the value`;
     return this.source.error('unsupported_yaml', reason, offset === -1 ? node.range[0] : offset);
   }
 

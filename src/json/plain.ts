@@ -1,7 +1,9 @@
-import { JsonError, type JsonErrorCode, quote } from './errors.js';
-import { MAX_NESTING } from './limits.js';
+import { quote } from '../support/text.js';
+import { JsonError, type JsonErrorCode } from './errors.js';
+import { ENVELOPE_LEVELS, MAX_NESTING } from './limits.js';
 import { formatPointer } from './pointer.js';
-import { isArray, JsonNumber, type JsonValue } from './value.js';
+import { printJson } from './print.js';
+import { isArray, isObject, JsonNumber, type JsonValue } from './value.js';
 
 const JSON_NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][-+]?\d+)?$/;
 const MAX_POINTER_LENGTH = 120;
@@ -15,6 +17,18 @@ export function toPlain(value: JsonValue): unknown {
   return Object.fromEntries(Array.from(value, ([key, member]) => [key, toPlain(member)]));
 }
 
+/** `toPlain` for a message: the objects in the named fields are documents, and stay exact. */
+export function openEnvelope(value: JsonValue, exactFields: ReadonlySet<string>): unknown {
+  if (isArray(value)) return value.map((item) => openEnvelope(item, exactFields));
+  if (!isObject(value)) return toPlain(value);
+  return Object.fromEntries(
+    Array.from(value, ([key, field]) => [
+      key,
+      exactFields.has(key) && isObject(field) ? field : openEnvelope(field, exactFields),
+    ]),
+  );
+}
+
 /**
  * Copies ordinary data as `JSON.stringify` sees it, but refuses what that would turn into `null`
  * or `{}`. A `bigint`, a `JsonNumber` or a `Map` anywhere inside stays exact.
@@ -23,12 +37,19 @@ export function toPlain(value: JsonValue): unknown {
  * printJson(fromPlain({ id: 2n ** 64n, note: undefined })); // {"id":18446744073709551616}
  */
 export function fromPlain(data: unknown): JsonValue {
-  return new PlainReader().read(applyToJson(data, ''));
+  return new PlainReader(MAX_NESTING).read(applyToJson(data, ''));
+}
+
+/** `JSON.stringify` for a message that has exact values, of any allowed depth, inside it. */
+export function stringify(data: unknown): string {
+  return printJson(new PlainReader(MAX_NESTING + ENVELOPE_LEVELS).read(data));
 }
 
 class PlainReader {
   private readonly path: (string | number)[] = [];
   private readonly ancestors = new Set<object>();
+
+  constructor(private readonly maxNesting: number) {}
 
   read(data: unknown): JsonValue {
     if (data === null || typeof data === 'string' || typeof data === 'boolean') return data;
@@ -41,7 +62,7 @@ class PlainReader {
     }
 
     if (this.ancestors.has(data)) throw this.noJsonForm('a circular reference');
-    if (this.path.length >= MAX_NESTING) {
+    if (this.path.length >= this.maxNesting) {
       throw this.refusal('too_deep', `nesting is deeper than ${MAX_NESTING} levels`);
     }
     this.ancestors.add(data);

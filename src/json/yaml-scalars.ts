@@ -1,6 +1,6 @@
 // The YAML 1.2 core schema, with numbers kept as text.
 
-import { quote } from './errors.js';
+import { excerpt } from './errors.js';
 import { internNumber, internString } from './intern.js';
 import type { JsonValue } from './value.js';
 
@@ -39,13 +39,13 @@ export function readPlain(text: string, declaresYaml11: boolean): Reading {
   const type = TYPES.find((candidate) => SPELLINGS[candidate](text)) ?? 'str';
   if (declaresYaml11 && differsInYaml11(text, type)) {
     const advice = 'quote it, or remove the %YAML 1.1 line';
-    return { refusal: `${quote(text)} means different things in YAML 1.1 and 1.2; ${advice}` };
+    return { refusal: `${excerpt(text)} means different things in YAML 1.1 and 1.2; ${advice}` };
   }
   return convert(text, type);
 }
 
 export function readTagged(text: string, type: ScalarType): Reading {
-  if (!SPELLINGS[type](text)) return { refusal: `${quote(text)} is not a valid !!${type}` };
+  if (!SPELLINGS[type](text)) return { refusal: `${excerpt(text)} is not a valid !!${type}` };
   return convert(text, type);
 }
 
@@ -60,11 +60,11 @@ function convert(text: string, type: ScalarType): Reading {
   if (type === 'null') return { value: null };
   if (type === 'bool') return { value: text.toLowerCase() === 'true' };
   if (NOT_FINITE.test(text)) {
-    return { refusal: `${quote(text)} has no JSON form; quote it to keep it as text` };
+    return { refusal: `${excerpt(text)} has no JSON form; quote it to keep it as text` };
   }
   if (LEADING_ZERO.test(text)) {
     const advice = 'quote it, drop the zero, or start an octal number with 0o';
-    return { refusal: `${quote(text)} is ambiguous because of its leading zero; ${advice}` };
+    return { refusal: `${excerpt(text)} is ambiguous because of its leading zero; ${advice}` };
   }
   return { value: internNumber(toJsonNumber(text)) };
 }

@@ -1,7 +1,7 @@
 // YAML text to the library's syntax tree, with every scalar still a string as it was spelled.
 
 import { Composer, type CST, type Document, type ErrorCode, Lexer, Parser } from 'yaml';
-import { emptyDocument, type JsonError, mergeConflict, quote, tooDeep } from './errors.js';
+import { emptyDocument, excerpt, type JsonError, mergeConflict, tooDeep } from './errors.js';
 import { codePointName } from './json-mistakes.js';
 import { MAX_NESTING } from './limits.js';
 import type { YamlSource } from './yaml-source.js';
@@ -62,7 +62,7 @@ function* tokensOf(source: YamlSource): Generator<CST.Token> {
   let documents = 0;
   for (const token of parseWithinDepth(source)) {
     if (token.type === 'error') {
-      const found = token.source ? `: ${quote(token.source)}` : '';
+      const found = token.source ? `: ${excerpt(token.source)}` : '';
       throw syntaxError(source, token.offset, token.message + found);
     }
     if (token.type === 'document' && ++documents > 1) {
@@ -91,7 +91,7 @@ function syntaxError(source: YamlSource, offset: number, message: string): JsonE
   if (conflict !== -1) return mergeConflict(source.placeAt(conflict));
 
   const word = /^@[\w/.-]*/.exec(source.text.slice(offset))?.[0];
-  const reason = word ? `YAML reserves "@"; put ${quote(word)} in quotes` : tidy(message);
+  const reason = word ? `YAML reserves "@"; put ${excerpt(word)} in quotes` : tidy(message);
   return source.error('syntax_error', reason, offset);
 }
 

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { JsonError } from '../../src/json/errors.js';
-import { parseJson, parseJsonTask } from '../../src/json/parse-json.js';
+import { parseEnvelopeTask, parseJson, parseJsonTask } from '../../src/json/parse-json.js';
 import { toPlain } from '../../src/json/plain.js';
 import { printJson, printPretty } from '../../src/json/print.js';
 import { runAtOnce } from '../../src/support/task.js';
@@ -85,7 +85,7 @@ describe('parseJson', () => {
   it('limits nesting', () => {
     const nested = (levels: number) => '['.repeat(levels) + ']'.repeat(levels);
     expect(printJson(parseJson(nested(128)))).toBe(nested(128));
-    expect(printJson(parseJson(nested(131), { maxNesting: 131 }))).toBe(nested(131));
+    expect(printJson(runAtOnce(parseEnvelopeTask(nested(133))))).toBe(nested(133));
     for (const levels of [129, 200_000]) {
       expect(refusalOf(() => parseJson(nested(levels)))).toMatchObject({
         code: 'too_deep',

@@ -1,0 +1,23 @@
+// Builds dist/: the Node code with tsc, and the pages with Vite.
+import { execSync } from 'node:child_process';
+import { chmodSync, rmSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { build } from 'vite';
+
+rmSync('dist', { recursive: true, force: true });
+execSync('tsc', { stdio: 'inherit' });
+chmodSync('dist/cli/main.js', 0o755);
+
+await build({
+  configFile: false,
+  root: 'src/web',
+  logLevel: 'warn',
+  build: {
+    outDir: resolve('dist/web'),
+    emptyOutDir: true,
+    // A data: URL would need a looser Content-Security-Policy.
+    assetsInlineLimit: 0,
+    cssTarget: ['chrome123', 'firefox120', 'safari17.5'],
+    rolldownOptions: { input: [resolve('src/web/api-docs.html')] },
+  },
+});

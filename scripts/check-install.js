@@ -1,0 +1,63 @@
+// Installs the package as users do, from a tarball and from git, and has each copy do the job.
+import assert from 'node:assert/strict';
+import { execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { createInterface } from 'node:readline';
+import { pathToFileURL } from 'node:url';
+
+const USE_LIBRARY = `
+  import { openRegistry } from 'stemma';
+  import { semver } from 'stemma/versions';
+  const registry = await openRegistry({ db: 'stemma.db' });
+  console.log(registry.get('ios').app.name, semver.satisfies('1.2.0', '^1.0.0'));
+  await registry.close();
+`;
+
+function run(cwd, command, ...args) {
+  return execFileSync(command, args, {
+    cwd,
+    encoding: 'utf8',
+    stdio: ['ignore', 'pipe', 'inherit'],
+  });
+}
+
+async function check(folder, specifier) {
+  mkdirSync(folder);
+  writeFileSync(join(folder, 'package.json'), '{"private": true}');
+  run(folder, 'npm', 'install', '--no-audit', '--no-fund', '--loglevel=error', specifier);
+
+  const stemma = join(folder, 'node_modules/.bin/stemma');
+  const server = spawn(stemma, ['serve', '--port', '0', '--log-level', 'warn'], {
+    cwd: folder,
+    stdio: ['ignore', 'pipe', 'inherit'],
+  });
+  const exited = once(server, 'exit');
+  try {
+    const [line] = await Promise.race([once(createInterface(server.stdout), 'line'), exited]);
+    const [url] = /http:\S+/.exec(line) ?? assert.fail('the server did not start');
+    run(folder, stemma, 'push', 'node_modules/stemma/examples', '--url', url);
+    const output = await (await fetch(`${url}/api/ios/latest/output`)).json();
+    assert.equal(output.api.baseUrl, 'https://api.example.com');
+    const page = await (await fetch(`${url}/api-docs`)).text();
+    assert.equal((await fetch(url + /src="([^"]+)"/.exec(page)[1])).status, 200);
+  } finally {
+    server.kill();
+  }
+  assert.deepEqual(await exited, [0, null]);
+  assert.equal(run(folder, 'node', '--input-type=module', '-e', USE_LIBRARY), 'Trailhead true\n');
+}
+
+const scratch = mkdtempSync(join(tmpdir(), 'stemma-install-'));
+try {
+  run('.', 'npm', 'pack', '--silent', '--pack-destination', scratch);
+  const [tarball] = readdirSync(scratch);
+  await check(join(scratch, 'from-tarball'), join(scratch, tarball));
+  console.log('Installed from a tarball, it works.');
+  await check(join(scratch, 'from-git'), `git+${pathToFileURL('.')}`);
+  console.log('Installed from git, it works.');
+} finally {
+  rmSync(scratch, { recursive: true, force: true });
+}

@@ -1,0 +1,43 @@
+import { EMPTY_SNAPSHOT, entryOf, type Snapshot } from '../../core/model/snapshot.js';
+import { plan } from '../../core/planning/plan.js';
+import { stage } from '../../core/planning/stage.js';
+import { type Match, selectEntry } from '../../core/read.js';
+import { printJson, printPretty } from '../../json/print.js';
+import { runAtOnce } from '../../support/task.js';
+import { printValue } from '../report.js';
+import { printAll } from '../terminal.js';
+import { blamingFiles, readTree } from '../tree.js';
+
+interface ResolveOptions {
+  readonly match?: Match;
+  readonly json?: boolean;
+}
+
+export async function resolve(
+  dir: string,
+  reference: string | undefined,
+  options: ResolveOptions,
+): Promise<void> {
+  const { changes, files } = await readTree(dir);
+  const { after, changed } = await blamingFiles(files, () => {
+    const { writes } = runAtOnce(stage(EMPTY_SNAPSHOT, changes));
+    return runAtOnce(plan(EMPTY_SNAPSHOT, writes));
+  });
+  if (reference === undefined) await printAll(outputsById(after, changed, options));
+  else printValue(selectEntry(after, reference, options.match).output, options);
+}
+
+/** One JSON object, in pieces: all outputs together can be longer than any string. */
+function* outputsById(
+  snapshot: Snapshot,
+  ids: readonly string[],
+  { json }: ResolveOptions,
+): Iterable<string> {
+  const [printer, end] = json ? [printJson, '}'] : [printPretty, '\n}'];
+  yield '{';
+  for (const [index, id] of ids.entries()) {
+    const member = printer(new Map([[id, entryOf(snapshot, id).output]])).slice(1, -end.length);
+    yield index === 0 ? member : `,${member}`;
+  }
+  yield `${end}\n`;
+}

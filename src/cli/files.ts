@@ -1,0 +1,42 @@
+import { createReadStream } from 'node:fs';
+import { getSystemErrorMap } from 'node:util';
+import { JsonError } from '../json/errors.js';
+import { MAX_DOCUMENT_BYTES } from '../json/limits.js';
+import { formatOfFile, readDocument } from '../json/read.js';
+import type { JsonObject } from '../json/value.js';
+import { CliError } from './terminal.js';
+
+const STDIN = '-';
+
+export function readDocumentFile(file: string): Promise<JsonObject> {
+  return aboutFile(file, async () =>
+    readDocument(await readUpTo(file, MAX_DOCUMENT_BYTES), formatOfFile(file)),
+  );
+}
+
+/** Stops soon after `limit` bytes: enough to tell that a file is too large, however large it is. */
+export async function readUpTo(file: string, limit: number): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of file === STDIN ? process.stdin : createReadStream(file)) {
+    chunks.push(chunk);
+    size += chunk.length;
+    if (size > limit) break;
+  }
+  return Buffer.concat(chunks);
+}
+
+/** Does some work on a file, and puts the file's name before what the system or a parser says. */
+export async function aboutFile<Result>(
+  file: string,
+  work: () => Result | Promise<Result>,
+): Promise<Result> {
+  try {
+    return await work();
+  } catch (error) {
+    const [, systemReason] = getSystemErrorMap().get((error as { errno: number }).errno) ?? [];
+    const reason = error instanceof JsonError ? error.message : systemReason;
+    if (reason === undefined) throw error;
+    throw new CliError(`${file === STDIN ? 'stdin' : file}: ${reason}`);
+  }
+}

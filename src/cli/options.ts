@@ -1,0 +1,44 @@
+import { type Command, InvalidArgumentError, Option } from 'commander';
+
+// What several commands' definitions share.
+
+export interface RemoteOptions {
+  readonly url: string;
+  readonly json?: boolean;
+}
+
+/** Adds a command that talks to a server. */
+export function remoteCommand(parent: Command, usage: string, description: string): Command {
+  return parent
+    .command(usage)
+    .description(description)
+    .addOption(
+      new Option('--url <url>', 'the server').env('STEMMA_URL').default('http://localhost:3000'),
+    )
+    .option('--json', 'print JSON, for scripts');
+}
+
+export function messageOption(): Option {
+  return new Option('-m, --message <text>', 'why the change is made');
+}
+
+export function matchOption(): Option {
+  const help = "read the selector as an app's version, and select the highest up to it";
+  return new Option('--match <how>', help).choices(['floor']);
+}
+
+export function examples(...lines: readonly string[]): string {
+  return `\nExamples:\n${lines.map((line) => `  ${line}`).join('\n')}`;
+}
+
+export function wholeNumber(most = Number.MAX_SAFE_INTEGER): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) <= most) return Number(text);
+    const limit = most === Number.MAX_SAFE_INTEGER ? '' : ` from 0 to ${most}`;
+    throw new InvalidArgumentError(`Give a whole number${limit}.`);
+  };
+}
+
+export function repeatable(value: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, value];
+}

@@ -1,0 +1,44 @@
+import { once } from 'node:events';
+
+// biome-ignore lint/suspicious/noControlCharactersInRegex: they are what it is there to find
+const CONTROLS = /[\0-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]/g;
+
+/** A failure whose message is all that the user needs. */
+export class CliError extends Error {
+  override readonly name = 'CliError';
+}
+
+/** Errors by name, so that reporting one does not load the modules that throw them. */
+const EXPECTED = new Set(['ApiError', 'CliError', 'JsonError', 'StemmaError', 'StoreError']);
+
+/** Escapes whatever a terminal would obey. JSON text keeps its meaning, as the escapes are JSON's. */
+export function printable(text: string): string {
+  return text.replace(
+    CONTROLS,
+    (control) => `\\u${control.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+}
+
+/** Data, to stdout. */
+export function print(text: string): void {
+  process.stdout.write(`${printable(text)}\n`);
+}
+
+/** Data of any length, to stdout, no faster than it is read. */
+export async function printAll(pieces: Iterable<string>): Promise<void> {
+  for (const piece of pieces) {
+    if (!process.stdout.write(printable(piece))) await once(process.stdout, 'drain');
+  }
+}
+
+/** A message, to stderr. */
+export function tell(text: string): void {
+  process.stderr.write(`${printable(text)}\n`);
+}
+
+/** One plain line, unless the fault is ours: then the stack helps to find it. */
+export function reportFailure(error: unknown): void {
+  const { name, message, stack } = error instanceof Error ? error : new Error(String(error));
+  tell(`error: ${EXPECTED.has(name) ? message : stack}`);
+  process.exitCode = 1;
+}

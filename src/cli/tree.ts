@@ -1,0 +1,98 @@
+import { readdir, stat } from 'node:fs/promises';
+import { join } from 'node:path';
+import { type ErrorDetails, StemmaError } from '../core/errors.js';
+import { checkPlatformName, formatId } from '../core/model/names.js';
+import { DEFAULT_SCHEME, schemeNamed } from '../core/model/schemes.js';
+import type { Change } from '../core/planning/stage.js';
+import { quote } from '../support/text.js';
+import { aboutFile, readDocumentFile } from './files.js';
+import { CliError, tell } from './terminal.js';
+
+const EXTENSION = /\.(?:jsonc?|ya?ml)$/i;
+const SETTINGS_FILE = 'platform.json';
+
+/** A folder of `<platform>/<version>.json` files, as changes. */
+export interface Tree {
+  readonly changes: readonly Change[];
+  /** By id, the file that each document came from. */
+  readonly files: ReadonlyMap<string, string>;
+}
+
+interface Settings {
+  readonly scheme?: string;
+}
+
+export async function readTree(dir: string): Promise<Tree> {
+  const changes: Change[] = [];
+  const files = new Map<string, string>();
+  for (const platform of await namesIn(dir)) {
+    const folder = join(dir, platform);
+    if (!(await aboutFile(folder, () => stat(folder))).isDirectory()) continue;
+    const names = (await namesIn(folder)).filter((name) => isDocumentFile(folder, name));
+    if (names.length === 0) continue;
+
+    inFile(folder, () => checkPlatformName(platform));
+    const settingsFile = join(folder, SETTINGS_FILE);
+    const settings = names.includes(SETTINGS_FILE) ? await readSettings(settingsFile) : {};
+    const scheme = inFile(settingsFile, () => schemeNamed(settings.scheme ?? DEFAULT_SCHEME));
+    changes.push({ op: 'platform', platform, ...settings });
+
+    for (const name of names.filter((each) => each !== SETTINGS_FILE)) {
+      const file = join(folder, name);
+      const version = String(inFile(file, () => scheme.parseVersion(name.replace(EXTENSION, ''))));
+      const id = formatId(platform, version);
+      if (files.has(id)) throw new CliError(`${files.get(id)} and ${file} are both ${id}`);
+      files.set(id, file);
+      changes.push({ op: 'put', platform, version, content: await readDocumentFile(file) });
+    }
+  }
+  if (changes.length > 0) return { changes, files };
+  throw new CliError(
+    `${dir}: no documents; expected files such as ${join(dir, 'core', '1.0.0.json')}`,
+  );
+}
+
+/** Runs a commit of these files, and names the file behind the document that a refusal is about. */
+export async function blamingFiles<Result>(
+  files: Tree['files'],
+  work: () => Result | Promise<Result>,
+): Promise<Result> {
+  try {
+    return await work();
+  } catch (error) {
+    const { details, message } = error as Error & { details?: ErrorDetails };
+    const ids = [details?.id, details?.chain].flat();
+    const file = ids.map((id) => files.get(String(id))).find(Boolean);
+    throw file ? new CliError(`${file}: ${message}`) : error;
+  }
+}
+
+async function namesIn(folder: string): Promise<string[]> {
+  const names = await aboutFile(folder, () => readdir(folder));
+  return names.filter((name) => !name.startsWith('.')).sort();
+}
+
+function isDocumentFile(folder: string, name: string): boolean {
+  if (EXTENSION.test(name)) return true;
+  // A README is no surprise, but `1.0.0.jsn` was probably meant to be read.
+  if (/^v?\d/.test(name))
+    tell(`warning: skipped ${join(folder, name)}: not .json, .jsonc, .yaml or .yml`);
+  return false;
+}
+
+async function readSettings(file: string): Promise<Settings> {
+  const settings: { scheme?: string } = {};
+  for (const [key, value] of await readDocumentFile(file)) {
+    if (key === 'scheme' && typeof value === 'string') settings.scheme = value;
+    else throw new CliError(`${file}: cannot use ${quote(key)}; expected {"scheme": "semver"}`);
+  }
+  return settings;
+}
+
+function inFile<Result>(file: string, check: () => Result): Result {
+  try {
+    return check();
+  } catch (error) {
+    throw error instanceof StemmaError ? new CliError(`${file}: ${error.message}`) : error;
+  }
+}

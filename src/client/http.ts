@@ -1,0 +1,85 @@
+import type { ErrorDetails } from '../core/errors.js';
+import { stringify } from '../json/plain.js';
+import { messageOf, quote } from '../support/text.js';
+
+/** A request that failed. `status` is 0 when no answer came. */
+export class ApiError extends Error {
+  override readonly name = 'ApiError';
+
+  constructor(
+    readonly status: number,
+    readonly code: string,
+    message: string,
+    readonly details?: ErrorDetails,
+  ) {
+    super(message);
+  }
+}
+
+export interface RequestParts {
+  /** Parameters that are `undefined` are left out. */
+  readonly query?: object;
+  readonly body?: unknown;
+}
+
+/** Requests to one server, with every failure turned into an `ApiError`. Runs in browsers too. */
+export class Http {
+  readonly #root: URL;
+
+  /** @param url Where the server is; it may have a path, behind a proxy. */
+  constructor(readonly url: string) {
+    if (!/^https?:\/\//i.test(url) || !URL.canParse(url)) {
+      throw new ApiError(
+        0,
+        'invalid_url',
+        `${quote(url)} is not a URL such as http://localhost:3000`,
+      );
+    }
+    this.#root = new URL('api/', url.endsWith('/') ? url : `${url}/`);
+  }
+
+  /** @param path Below `/api/`, already encoded. */
+  async send(method: string, path: string, parts: RequestParts = {}): Promise<Response> {
+    const target = new URL(path, this.#root);
+    for (const [name, value] of Object.entries(parts.query ?? {})) {
+      if (value !== undefined) target.searchParams.set(name, String(value));
+    }
+    const body = parts.body === undefined ? undefined : stringify(parts.body);
+    const headers: Record<string, string> = body ? { 'content-type': 'application/json' } : {};
+    const response = await fetch(target, { method, headers, body }).catch((error: unknown) => {
+      throw this.#unreachable(error);
+    });
+    if (response.ok) return response;
+    const { error, code, details } = await this.read(response, parseErrorBody);
+    throw new ApiError(response.status, code, error, details);
+  }
+
+  async json<Body>(method: string, path: string, parts?: RequestParts): Promise<Body> {
+    return this.read(await this.send(method, path, parts), JSON.parse);
+  }
+
+  async read<Body>(response: Response, parse: (text: string) => Body): Promise<Body> {
+    const text = await response.text().catch((error: unknown) => {
+      throw this.#unreachable(error);
+    });
+    try {
+      return parse(text);
+    } catch {
+      const message = `${this.#root.origin} answered ${response.status}, but not as Stemma does`;
+      throw new ApiError(response.status, 'unexpected_response', message);
+    }
+  }
+
+  #unreachable(error: unknown): ApiError {
+    const cause = (error as { cause?: { code?: string } }).cause;
+    const reason =
+      cause?.code === 'ECONNREFUSED' ? 'nothing is listening there' : messageOf(cause ?? error);
+    return new ApiError(0, 'unreachable', `cannot reach ${this.#root.origin}: ${reason}`);
+  }
+}
+
+function parseErrorBody(text: string): { error: string; code: string; details?: ErrorDetails } {
+  const body = JSON.parse(text);
+  if (typeof body.error === 'string' && typeof body.code === 'string') return body;
+  throw new TypeError('not an error body');
+}

@@ -1,0 +1,38 @@
+import type { JsonError } from '../json/errors.js';
+
+export type ErrorCode =
+  | JsonError['code']
+  | 'invalid_request'
+  | 'invalid_name'
+  | 'invalid_version'
+  | 'invalid_selector'
+  | 'invalid_directive'
+  | 'unresolved_reference'
+  | 'circular_dependency'
+  | 'output_too_large'
+  | 'output_too_deep'
+  | 'forbidden'
+  | 'not_found'
+  | 'already_published'
+  | 'has_dependents'
+  | 'scheme_conflict'
+  | 'revision_conflict'
+  | 'precondition_failed'
+  | 'unsupported_encoding'
+  | 'unavailable';
+
+export type ErrorDetails = Readonly<Record<string, unknown>>;
+
+/** A request that Stemma declines. Programs rely on `code` and `details`; the message is for people. */
+export class StemmaError extends Error {
+  override readonly name: string = 'StemmaError';
+
+  constructor(
+    readonly code: ErrorCode,
+    message: string,
+    readonly details?: ErrorDetails,
+    options?: ErrorOptions,
+  ) {
+    super(message, options);
+  }
+}

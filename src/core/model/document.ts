@@ -1,0 +1,133 @@
+import { MAX_DOCUMENT_BYTES, MAX_NESTING } from '../../json/limits.js';
+import { type Measure, measure } from '../../json/measure.js';
+import { formatPointer } from '../../json/pointer.js';
+import {
+  EMPTY_OBJECT,
+  isArray,
+  isObject,
+  type JsonObject,
+  type JsonValue,
+} from '../../json/value.js';
+import { mebibytes, quote } from '../../support/text.js';
+import { StemmaError } from '../errors.js';
+import { parseReference, type Reference } from './names.js';
+
+export const EXTENDS = '@extends';
+export const UNSET = '@unset';
+const NEAR_MISS = /^@(extend|unset)s?$/i;
+
+/** One mention of a reference. */
+export interface Use {
+  readonly reference: Reference;
+  /** JSON Pointer of the object that extends it. */
+  readonly path: string;
+  /** How many containers enclose that object. */
+  readonly depth: number;
+}
+
+/** Content whose directives have been checked and found. */
+export interface Document {
+  readonly content: JsonObject;
+  readonly published: boolean;
+  readonly extent: Measure;
+  /** In document order. */
+  readonly uses: readonly Use[];
+  /** The containers below the top that have a directive in them. All others are plain data. */
+  readonly carriers: ReadonlySet<JsonValue>;
+}
+
+const NO_CARRIERS: ReadonlySet<JsonValue> = new Set();
+
+export const UNPUBLISHED: Document = {
+  content: EMPTY_OBJECT,
+  published: false,
+  extent: measure(EMPTY_OBJECT),
+  uses: [],
+  carriers: NO_CARRIERS,
+};
+
+export function compileDocument(id: string, content: JsonObject): Document {
+  const extent = measureDocument(id, content);
+  const uses: Use[] = [];
+  const carriers = new Set<JsonValue>();
+  const path: (string | number)[] = [];
+
+  function scan(value: JsonValue): boolean {
+    if (!isArray(value) && !isObject(value)) return false;
+    let carries = false;
+    for (const [key, item] of isArray(value) ? value.entries() : value) {
+      path.push(key);
+      const isDirective = typeof key === 'string' && key[0] === '@' && NEAR_MISS.test(key);
+      if (isDirective) readDirective(key, item);
+      if (isDirective || scan(item)) carries = true;
+      path.pop();
+    }
+    if (carries && value !== content) carriers.add(value);
+    return carries;
+  }
+
+  function readDirective(key: string, value: JsonValue): void {
+    try {
+      const references = checkDirective(key, value);
+      const place = { path: formatPointer(path.slice(0, -1)), depth: path.length - 1 };
+      for (const reference of references) uses.push({ reference, ...place });
+    } catch (error) {
+      if (!(error instanceof StemmaError)) throw error;
+      const pointer = formatPointer(path);
+      const message = `${id} at ${quote(pointer)}: ${error.message}`;
+      throw new StemmaError('invalid_directive', message, { id, path: pointer });
+    }
+  }
+
+  scan(content);
+  return {
+    content,
+    published: true,
+    extent,
+    uses: uses.slice(), // A copy has no spare capacity, which adds up over many documents.
+    carriers: carriers.size > 0 ? carriers : NO_CARRIERS,
+  };
+}
+
+/** Each reference once, in document order. */
+export function referencesOf({ uses }: Document): Reference[] {
+  return [...new Map(uses.map(({ reference }) => [reference.text, reference])).values()];
+}
+
+/** The references or keys that a checked directive names. */
+export function directiveOf(object: JsonObject, key: string): readonly string[] {
+  const value = object.get(key) ?? [];
+  return typeof value === 'string' ? [value] : (value as readonly string[]);
+}
+
+function checkDirective(key: string, value: JsonValue): Reference[] {
+  const refuse = (reason: string) => new StemmaError('invalid_directive', reason);
+  if (key === UNSET) {
+    if (isListOfText(value)) return [];
+    throw refuse(`"${UNSET}" takes a list of keys, such as ["debug"]`);
+  }
+  if (key === EXTENDS) {
+    const texts = typeof value === 'string' ? [value] : value;
+    if (isListOfText(texts)) return texts.map(parseReference);
+    throw refuse(`"${EXTENDS}" takes a reference such as "core/^1.0.0", or a list of references`);
+  }
+  throw refuse(`unknown directive; did you mean "${/^@e/i.test(key) ? EXTENDS : UNSET}"?`);
+}
+
+function isListOfText(value: JsonValue): value is readonly string[] {
+  return isArray(value) && value.every((item) => typeof item === 'string');
+}
+
+function measureDocument(id: string, content: JsonObject): Measure {
+  const extent = measure(content, MAX_DOCUMENT_BYTES);
+  if (extent.bytes > MAX_DOCUMENT_BYTES) {
+    const limit = mebibytes(MAX_DOCUMENT_BYTES);
+    throw new StemmaError('too_large', `${id} is larger than ${limit} as compact JSON`, { id });
+  }
+  if (extent.nesting > MAX_NESTING) {
+    throw new StemmaError('too_deep', `${id} has nesting deeper than ${MAX_NESTING} levels`, {
+      id,
+    });
+  }
+  return extent;
+}

@@ -1,0 +1,63 @@
+import { quote } from '../../support/text.js';
+import { StemmaError } from '../errors.js';
+
+const NAME = /^[A-Za-z0-9_][A-Za-z0-9._-]{0,127}$/;
+
+/** `platform/selector`, or `platform` alone for `platform/latest`. */
+export interface Reference {
+  /** As written. */
+  readonly text: string;
+  readonly platform: string;
+  /** Still text: how it is read depends on the platform's scheme. */
+  readonly selector: string;
+}
+
+export function checkName(name: string, kind: string): void {
+  if (NAME.test(name)) return;
+  throw new StemmaError(
+    'invalid_name',
+    `${quote(name)} is not a valid ${kind}: use 1 to 128 letters, digits, ".", "_" or "-", ` +
+      'and do not start with "." or "-"',
+  );
+}
+
+export function checkPlatformName(name: string): void {
+  checkName(name, 'platform name');
+  if (name.toLowerCase() === 'schemas') {
+    throw new StemmaError('invalid_name', `the platform name ${quote(name)} is reserved`);
+  }
+}
+
+export function parseReference(text: string): Reference {
+  const [platform, selector = 'latest'] = splitId(text);
+  checkPlatformName(platform);
+  return { text, platform, selector };
+}
+
+export function formatId(platform: string, version: { toString(): string }): string {
+  return `${platform}/${version.toString()}`;
+}
+
+/** Splits an id or a reference at its first slash. */
+export function splitId(id: string): [platform: string, rest: string | undefined] {
+  const slash = id.indexOf('/');
+  return slash < 0 ? [id, undefined] : [id.slice(0, slash), id.slice(slash + 1)];
+}
+
+export function platformOf(id: string): string {
+  return splitId(id)[0];
+}
+
+export function versionOf(id: string): string {
+  return id.slice(id.indexOf('/') + 1);
+}
+
+/** Splits `platform/version`, for a write. */
+export function parseId(id: string): { platform: string; version: string } {
+  const [platform, version] = splitId(id);
+  if (version) return { platform, version };
+  throw new StemmaError(
+    'invalid_version',
+    `${quote(id)} names no version; write platform/version, such as core/1.0.0`,
+  );
+}

@@ -1,0 +1,67 @@
+import type { Version } from '../../versions/index.js';
+import type { PlatformScheme } from './schemes.js';
+
+/** All that selecting a version depends on. Both lists ascend in the scheme's order. */
+export interface Platform {
+  readonly name: string;
+  readonly scheme: PlatformScheme;
+  readonly listed: readonly Version[];
+  readonly published: readonly Version[];
+}
+
+/** The index of the first version that `isBelow` rejects. */
+export function lowerBound(
+  ascending: readonly Version[],
+  isBelow: (version: Version) => boolean,
+): number {
+  let low = 0;
+  let high = ascending.length;
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (isBelow(ascending[middle] as Version)) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/** Where `version` is in the listing, or would go. */
+export function placeOf(platform: Platform, version: Version): number {
+  return lowerBound(platform.listed, (other) => platform.scheme.order(other, version) < 0);
+}
+
+export function findListed(platform: Platform, version: Version): Version | undefined {
+  const found = platform.listed[placeOf(platform, version)];
+  return found && platform.scheme.order(found, version) === 0 ? found : undefined;
+}
+
+export interface ListingChange {
+  readonly version: Version;
+  readonly state: 'absent' | 'unpublished' | 'published';
+}
+
+export function relist(platform: Platform, changes: readonly ListingChange[]): Platform {
+  const { order } = platform.scheme;
+  const ascending = changes.toSorted((a, b) => order(a.version, b.version));
+
+  // Comparing is the dear part, so find each change's place by search and copy what lies between.
+  function splice(before: readonly Version[], belongs: (change: ListingChange) => boolean) {
+    const after: Version[] = [];
+    let next = 0;
+    const copyUpTo = (end: number): void => {
+      while (next < end) after.push(before[next++] as Version);
+    };
+    for (const change of ascending) {
+      copyUpTo(lowerBound(before, (other) => order(other, change.version) < 0));
+      if (before[next]?.toString() === change.version.toString()) next++;
+      if (belongs(change)) after.push(change.version);
+    }
+    copyUpTo(before.length);
+    return after;
+  }
+
+  return {
+    ...platform,
+    listed: splice(platform.listed, ({ state }) => state !== 'absent'),
+    published: splice(platform.published, ({ state }) => state === 'published'),
+  };
+}

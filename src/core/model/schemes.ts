@@ -1,0 +1,96 @@
+import { quote } from '../../support/text.js';
+import { compareBuilds } from '../../versions/identifiers.js';
+import type { Scheme, Version } from '../../versions/index.js';
+import { semver, VersionError } from '../../versions/index.js';
+import type { VersionRange } from '../../versions/range.js';
+import { type ErrorCode, StemmaError } from '../errors.js';
+import { MAX_RANGE_LENGTH, MAX_VERSION_LENGTH } from '../limits.js';
+
+export const SCHEME_NAMES = ['semver'] as const;
+export type SchemeName = (typeof SCHEME_NAMES)[number];
+export const DEFAULT_SCHEME: SchemeName = 'semver';
+
+interface Spelling {
+  /** Drops what a version may be written with, but is not listed under. */
+  trim(text: string): string;
+  /** Rewrites the version that an app reports as one that the scheme can read. */
+  loosen(text: string): string;
+}
+
+/** A version scheme as platforms use it: with the registry's limits, errors and total order. */
+export class PlatformScheme {
+  constructor(
+    readonly name: SchemeName,
+    private readonly scheme: Scheme<Version>,
+    private readonly spelling: Spelling,
+  ) {}
+
+  isVersion(text: string): boolean {
+    return this.scheme.isValid(this.spelling.trim(text));
+  }
+
+  parseVersion(text: string): Version {
+    const trimmed = this.spelling.trim(text);
+    return parseWithin(trimmed, MAX_VERSION_LENGTH, 'invalid_version', () =>
+      this.scheme.parse(trimmed),
+    );
+  }
+
+  parseAppVersion(text: string): Version {
+    return this.parseVersion(this.spelling.loosen(this.spelling.trim(text.trim())));
+  }
+
+  parseRange(text: string, includePrerelease = false): VersionRange<Version> {
+    return parseWithin(text, MAX_RANGE_LENGTH, 'invalid_selector', () =>
+      this.scheme.parseRange(text, { includePrerelease }),
+    );
+  }
+
+  precedence(a: Version, b: Version): number {
+    return this.scheme.compare(a, b);
+  }
+
+  /** The order of a listing: by precedence, then by build metadata. */
+  readonly order = (a: Version, b: Version): number =>
+    this.precedence(a, b) || compareBuilds(a.build, b.build);
+}
+
+function parseWithin<T>(text: string, limit: number, code: ErrorCode, parse: () => T): T {
+  if (text.length > limit) {
+    throw new StemmaError(code, `${quote(text)} is longer than the limit of ${limit} characters`);
+  }
+  try {
+    return parse();
+  } catch (error) {
+    throw error instanceof VersionError ? new StemmaError(code, error.message) : error;
+  }
+}
+
+function dropLeadingV(text: string): string {
+  return /^v\d/.test(text) ? text.slice(1) : text;
+}
+
+/** Pads the leading numbers to three parts and cuts them at `most`: `4.07-rc` is `4.7.0-rc`. */
+function fitParts(text: string, most: number): string {
+  return text.replace(/^\d+(?:\.\d+)*/, (numbers) => {
+    const parts = numbers.split('.', most).map((part) => part.replace(/^0+(?=\d)/, ''));
+    while (parts.length < 3) parts.push('0');
+    return parts.join('.');
+  });
+}
+
+const SCHEMES: Readonly<Record<SchemeName, PlatformScheme>> = {
+  semver: new PlatformScheme('semver', semver, {
+    trim: dropLeadingV,
+    loosen: (text) => fitParts(text, 3),
+  }),
+};
+
+export function schemeNamed(name: string): PlatformScheme {
+  const known = SCHEME_NAMES.find((candidate) => candidate === name);
+  if (known) return SCHEMES[known];
+  throw new StemmaError(
+    'invalid_request',
+    `unknown version scheme ${quote(name)}: use ${SCHEME_NAMES.join(', ')}`,
+  );
+}

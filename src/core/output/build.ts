@@ -1,0 +1,40 @@
+import {
+  EMPTY_OBJECT,
+  isArray,
+  isObject,
+  type JsonObject,
+  type JsonValue,
+} from '../../json/value.js';
+import { type Document, directiveOf, EXTENDS, UNSET } from '../model/document.js';
+import { merge, mergeOutputs } from './merge.js';
+import { overlay } from './overlay.js';
+
+/** Builds a document's output from those of its parents, sharing all that it leaves unchanged. */
+export function buildOutput(
+  { content, carriers }: Document,
+  outputOf: (reference: string) => JsonObject,
+): JsonObject {
+  function resolve(value: JsonValue, inherited: JsonValue | undefined): JsonValue {
+    if (typeof value !== 'object' || !carriers.has(value)) return merge(inherited, value);
+    if (isArray(value)) return value.map((item) => resolve(item, undefined));
+    return resolveObject(value as JsonObject, isObject(inherited) ? inherited : EMPTY_OBJECT);
+  }
+
+  function resolveObject(object: JsonObject, inherited: JsonObject): JsonObject {
+    let base = inherited;
+    for (const reference of directiveOf(object, EXTENDS)) {
+      base = mergeOutputs(base, outputOf(reference));
+    }
+    const unset = directiveOf(object, UNSET);
+    if (unset.length > 0) base = overlay(base, EMPTY_OBJECT, new Set(unset));
+
+    const own = new Map<string, JsonValue>();
+    for (const [key, value] of object) {
+      if (key === EXTENDS || key === UNSET) continue;
+      own.set(key, resolve(value, isObject(value) ? base.get(key) : undefined));
+    }
+    return overlay(base, own);
+  }
+
+  return resolveObject(content, EMPTY_OBJECT);
+}

@@ -1,0 +1,63 @@
+import type { Task } from '../../support/task.js';
+import { quote } from '../../support/text.js';
+import { StemmaError } from '../errors.js';
+import { platformOf, versionOf } from '../model/names.js';
+import { type ListingChange, type Platform, relist } from '../model/platform.js';
+import { findPlatform, type Snapshot } from '../model/snapshot.js';
+import { schemeOfValue, type Write } from '../model/writes.js';
+
+export interface Listings {
+  readonly platforms: Snapshot['platforms'];
+  /** By platform, the versions that came, went or were published. An edit is none of these. */
+  readonly relisted: ReadonlyMap<string, readonly ListingChange[]>;
+}
+
+/** Works out which platforms and versions there are after the writes. */
+export function* updateListings(snapshot: Snapshot, writes: readonly Write[]): Task<Listings> {
+  const platforms = snapshot.platforms.asMutable();
+  const platformWrites = writes.filter(({ kind }) => kind === 'platform');
+  // Deletions first: one commit may replace `Core` with `core`.
+  for (const { key, value } of platformWrites) {
+    if (value === undefined) platforms.delete(key.toLowerCase());
+  }
+  for (const { key: name, value } of platformWrites) {
+    if (value === undefined) continue;
+    refuseTwin(name, platforms.get(name.toLowerCase()));
+    const scheme = schemeOfValue(value);
+    platforms.set(name.toLowerCase(), { name, scheme, listed: [], published: [] });
+    yield;
+  }
+
+  const relisted = new Map<string, ListingChange[]>();
+  for (const { kind, key, value } of writes) {
+    if (kind !== 'version') continue;
+    if (value && snapshot.entries.get(key)?.document.published) continue;
+    const name = platformOf(key);
+    const platform = findPlatform({ platforms }, name) ?? findPlatform(snapshot, name);
+    if (!platform) throw new Error(`${key} is written without its platform`);
+    const changes = relisted.get(name) ?? [];
+    relisted.set(name, changes);
+    changes.push({ version: platform.scheme.parseVersion(versionOf(key)), state: stateOf(value) });
+    yield;
+  }
+
+  for (const [name, changes] of relisted) {
+    const platform = findPlatform({ platforms }, name);
+    if (platform) platforms.set(name.toLowerCase(), relist(platform, changes));
+    yield;
+  }
+  return { platforms: platforms.asImmutable(), relisted };
+}
+
+function stateOf(value: Write['value']): ListingChange['state'] {
+  if (value === undefined) return 'absent';
+  return value === null ? 'unpublished' : 'published';
+}
+
+function refuseTwin(name: string, twin: Platform | undefined): void {
+  if (!twin) return;
+  throw new StemmaError(
+    'invalid_name',
+    `the platform name ${quote(name)} differs from ${quote(twin.name)} by letter case alone`,
+  );
+}

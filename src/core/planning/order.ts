@@ -1,0 +1,60 @@
+import type { Task } from '../../support/task.js';
+import type { Links } from '../model/links.js';
+import { Refusal } from '../refusal.js';
+
+export interface Node {
+  readonly id: string;
+  readonly dependents: readonly Node[];
+  /** Whether its document, or something that it inherits, has changed. */
+  stale: boolean;
+}
+
+interface Visit extends Node {
+  readonly dependents: Visit[];
+  readonly unvisited: string[];
+  done: boolean;
+}
+
+const VISITS_PER_PAUSE = 256;
+
+/**
+ * The roots, marked stale, and all that inherits from them, parents first. Any new cycle passes
+ * through a root, so this finds it. The walk keeps its own stack: chains have no length limit.
+ */
+export function* parentsFirst(roots: Iterable<string>, links: Links): Task<Node[]> {
+  const visits = new Map<string, Visit>();
+  const stack: Visit[] = [];
+  const finished: Node[] = [];
+
+  function visit(id: string): Visit {
+    const known = visits.get(id);
+    if (known && !known.done) throw cycleAt(known, stack);
+    if (known) return known;
+    const unvisited = links.dependentsOf(id);
+    const fresh = { id, dependents: [], unvisited, stale: false, done: false };
+    visits.set(id, fresh);
+    stack.push(fresh);
+    return fresh;
+  }
+
+  for (const root of roots) {
+    visit(root).stale = true;
+    for (let top = stack.at(-1); top; top = stack.at(-1)) {
+      const next = top.unvisited.pop();
+      if (next !== undefined) {
+        top.dependents.push(visit(next));
+        continue;
+      }
+      top.done = true;
+      stack.pop();
+      if (finished.push(top) % VISITS_PER_PAUSE === 0) yield;
+    }
+  }
+  return finished.reverse();
+}
+
+/** The stack runs from parent to child; people read a chain the way `@extends` points. */
+function cycleAt(start: Visit, stack: readonly Visit[]): Refusal {
+  const loop = stack.slice(stack.indexOf(start)).reverse();
+  return new Refusal({ code: 'circular_dependency', chain: [start, ...loop].map(({ id }) => id) });
+}

@@ -1,0 +1,117 @@
+import type { Task } from '../../support/task.js';
+import { StemmaError } from '../errors.js';
+import { type Document, referencesOf, UNPUBLISHED } from '../model/document.js';
+import { type Link, Links } from '../model/links.js';
+import { explainMiss, type Miss, missingPlatform } from '../model/miss.js';
+import { formatId, type Reference } from '../model/names.js';
+import { concerns, parseSelector, type Selector, select } from '../model/select.js';
+import { findPlatform, type Snapshot } from '../model/snapshot.js';
+import { Refusal } from '../refusal.js';
+import type { Listings } from './listings.js';
+
+/** By id; `undefined` for a deleted version. */
+export type WrittenDocuments = ReadonlyMap<string, Document | undefined>;
+
+export interface Relinked {
+  readonly links: Links;
+  /** The links that now select another version. */
+  readonly moved: readonly Link[];
+}
+
+type Usage = Pick<Link, 'reference' | 'users'>;
+
+/** Past this many new versions, selecting afresh is cheaper than testing each against a range. */
+const MOST_VERSIONS_TO_TEST = 8;
+
+/** Brings the graph's edges up to date, and refuses a reference that selects nothing. */
+export function* relink(
+  snapshot: Snapshot,
+  listings: Listings,
+  written: WrittenDocuments,
+): Task<Relinked> {
+  let { links } = snapshot;
+  for (const { reference, users } of yield* updateUsers(snapshot, written)) {
+    const user = users.first();
+    if (user === undefined) {
+      links = links.without(reference.text);
+    } else {
+      const link = links.get(reference.text) ?? newLink(listings, reference, user, written);
+      links = links.with({ ...link, reference, users: users.asImmutable() });
+    }
+    yield;
+  }
+  return yield* reselect(links, listings);
+}
+
+/** Who now uses each reference that a written document mentions, or used to mention. */
+function* updateUsers(snapshot: Snapshot, written: WrittenDocuments): Task<Iterable<Usage>> {
+  const usages = new Map<string, Usage>();
+  function usersOf(reference: Reference): Usage['users'] {
+    const usage = usages.get(reference.text) ?? {
+      reference,
+      users: (snapshot.links.get(reference.text)?.users ?? Links.NO_USERS).asMutable(),
+    };
+    usages.set(reference.text, usage);
+    return usage.users;
+  }
+
+  for (const [id, document] of written) {
+    const before = snapshot.entries.get(id)?.document ?? UNPUBLISHED;
+    for (const reference of referencesOf(before)) usersOf(reference).delete(id);
+    for (const reference of referencesOf(document ?? UNPUBLISHED)) usersOf(reference).add(id);
+    yield;
+  }
+  return usages.values();
+}
+
+function newLink(
+  listings: Listings,
+  reference: Reference,
+  id: string,
+  written: WrittenDocuments,
+): Pick<Link, 'selector' | 'target'> {
+  function refuse(code: 'unresolved_reference' | 'invalid_selector', miss: Miss): Refusal {
+    const use = written.get(id)?.uses.find((each) => each.reference.text === reference.text);
+    return new Refusal({ code, id, path: use?.path ?? '', reference: reference.text, ...miss });
+  }
+
+  const platform = findPlatform(listings, reference.platform);
+  if (!platform) throw refuse('unresolved_reference', missingPlatform(reference.platform));
+  let selector: Selector;
+  try {
+    selector = parseSelector(platform.scheme, reference.selector);
+  } catch (error) {
+    if (!(error instanceof StemmaError)) throw error;
+    throw refuse('invalid_selector', { reason: error.message, nearest: [] });
+  }
+  const version = select(platform, selector);
+  if (!version) throw refuse('unresolved_reference', explainMiss(platform, selector));
+  return { selector, target: formatId(platform.name, version) };
+}
+
+function* reselect(before: Links, listings: Listings): Task<Relinked> {
+  let links = before;
+  const moved: Link[] = [];
+  const stranded = new Set<string>();
+  for (const [name, changes] of listings.relisted) {
+    const platform = findPlatform(listings, name);
+    for (const link of before.toPlatform(name)) {
+      const isSafe =
+        platform &&
+        changes.length <= MOST_VERSIONS_TO_TEST &&
+        !changes.some(({ version }) => concerns(platform.scheme, link.selector, version));
+      if (isSafe) continue;
+      const version = platform && select(platform, link.selector);
+      if (!version) {
+        for (const user of link.users) stranded.add(user);
+      } else if (formatId(name, version) !== link.target) {
+        const next = { ...link, target: formatId(name, version) };
+        links = links.with(next);
+        moved.push(next);
+      }
+      yield;
+    }
+  }
+  if (stranded.size === 0) return { links, moved };
+  throw new Refusal({ code: 'has_dependents', dependents: [...stranded].sort() });
+}

@@ -1,0 +1,71 @@
+import type { FastifyInstance, FastifyRequest } from 'fastify';
+import { StemmaError } from '../../core/errors.js';
+import { decodeText } from '../../json/decode.js';
+import { JsonError } from '../../json/errors.js';
+import { parseEnvelopeTask, parseJsonTask } from '../../json/parse-json.js';
+import { openEnvelope } from '../../json/plain.js';
+import { requireObject } from '../../json/read.js';
+import type { JsonObject, JsonValue } from '../../json/value.js';
+import { runInSlices, type Task } from '../../support/task.js';
+import { mebibytes, quote } from '../../support/text.js';
+
+declare module 'fastify' {
+  interface FastifyContextConfig {
+    /** The whole body is a document, rather than a request that may hold some. */
+    bodyIsDocument?: boolean;
+  }
+}
+
+const JSON_TYPE = 'application/json';
+const YAML_TYPE = 'application/yaml';
+const MAX_YAML_BYTES = 2 ** 20;
+
+/** The request fields that hold users' JSON, which must stay exact. */
+const EXACT_FIELDS = new Set(['content']);
+
+/** Reads every request body as people write them: YAML if it says so, and otherwise JSON. */
+export function acceptBodies(app: FastifyInstance): void {
+  // Fastify would refuse a missing or odd content type before any parser saw it.
+  app.addHook('preParsing', async ({ method, headers }) => {
+    if (method === 'GET' || method === 'HEAD') return;
+    const type = headers['content-type']?.split(';')[0]?.trim().toLowerCase();
+    headers['content-type'] = type === YAML_TYPE ? YAML_TYPE : JSON_TYPE;
+  });
+  app.removeAllContentTypeParsers();
+  app.addContentTypeParser([JSON_TYPE, YAML_TYPE], { parseAs: 'buffer' }, readBody);
+}
+
+async function readBody(request: FastifyRequest, bytes: Buffer): Promise<unknown> {
+  const { bodyIsDocument } = request.routeOptions.config;
+  if (request.is404 || (bytes.length === 0 && !bodyIsDocument)) return {};
+  try {
+    const body = await parse(request, bytes, bodyIsDocument ? parseJsonTask : parseEnvelopeTask);
+    return bodyIsDocument ? body : openEnvelope(body, EXACT_FIELDS);
+  } catch (error) {
+    if (!(error instanceof JsonError)) throw error;
+    const subject = bodyIsDocument ? Object.values(request.params ?? {}).join('/') : 'request body';
+    const details = error.place && { line: error.place.line, column: error.place.column };
+    throw new StemmaError(error.code, `${subject}: ${error.message}`, details);
+  }
+}
+
+async function parse(
+  { headers }: FastifyRequest,
+  bytes: Buffer,
+  parseTask: (text: string) => Task<JsonValue>,
+): Promise<JsonObject> {
+  const encoding = headers['content-encoding'] ?? 'identity';
+  if (encoding !== 'identity') {
+    const message = `a request body cannot be compressed, but Content-Encoding is ${quote(encoding)}`;
+    throw new StemmaError('unsupported_encoding', message);
+  }
+  if (headers['content-type'] !== YAML_TYPE) {
+    return requireObject(await runInSlices(parseTask(decodeText(bytes))));
+  }
+  if (bytes.length > MAX_YAML_BYTES) {
+    const limit = mebibytes(MAX_YAML_BYTES);
+    throw new JsonError('too_large', `a YAML body is limited to ${limit}; send it as JSON`);
+  }
+  const { parseYaml } = await import('../../json/parse-yaml.js');
+  return requireObject(parseYaml(decodeText(bytes)));
+}

@@ -1,0 +1,68 @@
+import { STATUS_CODES } from 'node:http';
+import type { Duplex } from 'node:stream';
+import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
+import { type ErrorCode, type ErrorDetails, StemmaError } from '../../core/errors.js';
+import { mebibytes } from '../../support/text.js';
+
+/** Every other code is bad input: 400. */
+const STATUS_BY_CODE: Partial<Record<ErrorCode, number>> = {
+  forbidden: 403,
+  not_found: 404,
+  already_published: 409,
+  has_dependents: 409,
+  revision_conflict: 409,
+  scheme_conflict: 409,
+  precondition_failed: 412,
+  too_large: 413,
+  unsupported_encoding: 415,
+  unavailable: 503,
+};
+
+interface ErrorBody {
+  readonly error: string;
+  readonly code: string;
+  readonly details?: ErrorDetails;
+}
+
+export function sendError(error: Error, request: FastifyRequest, reply: FastifyReply): void {
+  const [status, body] = translate(error, request);
+  if (status >= 500) request.log.error({ err: error, url: request.url }, 'request failed');
+  // Closing on a client that is still sending would reset it before it reads why.
+  if (status === 413) reply.removeHeader('connection');
+  reply.code(status).type('application/json; charset=utf-8').send(JSON.stringify(body));
+}
+
+function translate(error: Error, request: FastifyRequest): [number, ErrorBody] {
+  if (error instanceof StemmaError) {
+    const { code, message, details } = error;
+    return [STATUS_BY_CODE[code] ?? 400, { error: message, code, details }];
+  }
+  const { statusCode = 500 } = error as FastifyError;
+  if (statusCode === 413) {
+    const limit = mebibytes(request.routeOptions.bodyLimit);
+    return [413, { error: `the request body is larger than ${limit}`, code: 'too_large' }];
+  }
+  if (statusCode < 500) return [400, { error: error.message, code: 'invalid_request' }];
+  return [500, { error: "internal error; see the server's log", code: 'internal_error' }];
+}
+
+const UNREADABLE: Readonly<Record<string, [number, string]>> = {
+  ERR_HTTP_REQUEST_TIMEOUT: [408, 'the request took too long to arrive'],
+  HPE_HEADER_OVERFLOW: [400, 'the URL and headers are too long'],
+};
+
+/** Answers a request that Node could not read as HTTP, in the same shape as any other error. */
+export function rejectConnection(error: Error & { code?: string }, socket: Duplex): void {
+  if (socket.writable) {
+    const [status, message] = UNREADABLE[error.code ?? ''] ?? [
+      400,
+      'the request is not valid HTTP; is a space in the URL not encoded as %20?',
+    ];
+    const body = JSON.stringify({ error: message, code: 'invalid_request' });
+    socket.write(
+      `HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\nConnection: close\r\n` +
+        `Content-Type: application/json\r\nContent-Length: ${body.length}\r\n\r\n${body}`,
+    );
+  }
+  socket.destroy();
+}

@@ -1,0 +1,68 @@
+import { promisify } from 'node:util';
+import { brotliCompress, constants, gzip } from 'node:zlib';
+import type { FastifyReply } from 'fastify';
+import { etagOf, listsWeakly } from './etags.js';
+
+export const JSON_CONTENT_TYPE = 'application/json; charset=utf-8';
+
+export type Encoding = 'br' | 'gzip';
+
+// Brotli's default quality takes seconds on a large output; 5 is about as fast as gzip.
+const BROTLI = { params: { [constants.BROTLI_PARAM_QUALITY]: 5 } };
+const COMPRESSORS: Readonly<Record<Encoding, (body: Buffer) => Promise<Buffer>>> = {
+  br: (body) => promisify(brotliCompress)(body, BROTLI),
+  gzip: (body) => promisify(gzip)(body),
+};
+
+/** Below this, compressing saves less than a packet. */
+const SMALLEST_TO_COMPRESS = 256;
+
+/** A response body that is printed, tagged and compressed once, however often it is sent. */
+export class Representation {
+  readonly etag: string;
+  readonly #compressed: Partial<Record<Encoding, Promise<Buffer>>> = {};
+
+  constructor(
+    readonly body: Buffer,
+    readonly contentType = JSON_CONTENT_TYPE,
+  ) {
+    this.etag = etagOf(body);
+  }
+
+  encodingFor(acceptEncoding: string | undefined): Encoding | undefined {
+    if (acceptEncoding === undefined || this.body.length < SMALLEST_TO_COMPRESS) return undefined;
+    return negotiate(acceptEncoding);
+  }
+
+  compressed(encoding: Encoding): Promise<Buffer> {
+    this.#compressed[encoding] ??= COMPRESSORS[encoding](this.body);
+    return this.#compressed[encoding];
+  }
+}
+
+export async function sendRepresentation(
+  reply: FastifyReply,
+  representation: Representation,
+): Promise<FastifyReply> {
+  const { headers } = reply.request;
+  const { etag, body, contentType } = representation;
+  const vary = [reply.getHeader('vary'), 'Accept-Encoding'].filter(Boolean).join(', ');
+  reply.headers({ etag, vary, 'cache-control': reply.getHeader('cache-control') ?? 'no-cache' });
+  if (listsWeakly(headers['if-none-match'] ?? '', etag)) return reply.code(304).send();
+
+  reply.type(contentType);
+  const encoding = representation.encodingFor(headers['accept-encoding']);
+  if (!encoding) return reply.send(body);
+  return reply.header('content-encoding', encoding).send(await representation.compressed(encoding));
+}
+
+function negotiate(acceptEncoding: string): Encoding | undefined {
+  const weights = new Map<string, number>();
+  for (const item of acceptEncoding.toLowerCase().split(',')) {
+    const [name = '', weight = 'q=1'] = item.split(';').map((part) => part.trim());
+    weights.set(name, Number(weight.slice('q='.length)) || 0);
+  }
+  const weightOf = (name: string) => weights.get(name) ?? weights.get('*') ?? 0;
+  const best = weightOf('br') >= weightOf('gzip') ? 'br' : 'gzip';
+  return weightOf(best) > 0 && weightOf(best) >= (weights.get('identity') ?? 0) ? best : undefined;
+}

@@ -1,0 +1,73 @@
+import { Ajv, type ErrorObject } from 'ajv';
+import type {
+  FastifyBaseLogger,
+  FastifyInstance,
+  FastifyTypeProvider,
+  RawReplyDefaultExpression,
+  RawRequestDefaultExpression,
+  RawServerDefault,
+} from 'fastify';
+import type { Static, TSchema } from 'typebox';
+import { StemmaError } from '../../core/errors.js';
+import { stringify } from '../../json/plain.js';
+import { quote } from '../../support/text.js';
+
+interface TypeBoxProvider extends FastifyTypeProvider {
+  validator: this['schema'] extends TSchema ? Static<this['schema']> : unknown;
+  serializer: unknown;
+}
+
+/** A Fastify instance whose handlers take their types from their route's schemas. */
+export type App = FastifyInstance<
+  RawServerDefault,
+  RawRequestDefaultExpression,
+  RawReplyDefaultExpression,
+  FastifyBaseLogger,
+  TypeBoxProvider
+>;
+
+/** Checks requests against their route's schemas. Response schemas only document. */
+export function useSchemas(app: FastifyInstance): App {
+  const options = { strict: false, verbose: true, discriminator: true, validateSchema: false };
+  const forBodies = new Ajv(options);
+  const forUrls = new Ajv({ ...options, coerceTypes: true });
+  app.setValidatorCompiler(({ schema, httpPart }) => {
+    const validate = (httpPart === 'body' ? forBodies : forUrls).compile(schema);
+    return (data) => {
+      const [error] = validate(data) ? [] : (validate.errors ?? []);
+      return error ? { error: describe(error, httpPart === 'body') } : true;
+    };
+  });
+  app.setSerializerCompiler(() => stringify);
+  return app.withTypeProvider<TypeBoxProvider>();
+}
+
+function describe(error: ErrorObject, inBody: boolean): StemmaError {
+  const { instancePath: path } = error;
+  let place = path === '' ? 'the query' : `the query parameter ${quote(path.slice(1))}`;
+  if (inBody) place = path === '' ? 'the request body' : `the request body at ${quote(path)}`;
+  const message = `${place} ${complaint(error, inBody ? 'field' : 'parameter')}`;
+  return new StemmaError('invalid_request', message);
+}
+
+function complaint({ keyword, params, parentSchema, message }: ErrorObject, noun: string): string {
+  switch (keyword) {
+    case 'additionalProperties': {
+      const known = Object.keys(parentSchema?.properties ?? {}).join(', ') || 'none';
+      return `has an unknown ${noun} ${quote(params.additionalProperty)}; it takes ${known}`;
+    }
+    case 'required':
+      return `needs ${quote(params.missingProperty)}`;
+    case 'type':
+      return `must be ${/^[aeiou]/.test(params.type) ? 'an' : 'a'} ${params.type}`;
+    case 'enum':
+      return `must be ${params.allowedValues.map((value: string) => quote(value)).join(' or ')}`;
+    case 'discriminator': {
+      const choices: { properties: Record<string, { const: string }> }[] = parentSchema?.oneOf;
+      const tags = choices.map(({ properties }) => JSON.stringify(properties[params.tag]?.const));
+      return `needs ${quote(params.tag)} to be ${tags.join(' or ')}`;
+    }
+    default:
+      return message ?? 'is not valid';
+  }
+}

@@ -1,0 +1,76 @@
+import Type from 'typebox';
+import { MAX_COMMIT_BYTES } from '../../core/limits.js';
+import type { Change } from '../../core/planning/stage.js';
+import { commitResult } from '../../core/results.js';
+import type { App } from '../http/validation.js';
+import type { Services } from '../services.js';
+import { commit } from './committing.js';
+import {
+  CommitResult,
+  Content,
+  Message,
+  Revision,
+  responses,
+  Scheme,
+  Strict,
+  WriteQuery,
+} from './schemas.js';
+
+const tags = ['Commits'];
+
+const platform = Type.String();
+const version = Type.String();
+
+const AnyChange = Type.Unsafe<Change>({
+  type: 'object',
+  required: ['op'],
+  discriminator: { propertyName: 'op' },
+  oneOf: [
+    Strict({ op: Type.Literal('put'), platform, version, content: Content }),
+    Strict({ op: Type.Literal('delete'), platform, version: Type.Optional(version) }),
+    Strict({
+      op: Type.Literal('platform'),
+      platform,
+      scheme: Type.Optional(Scheme),
+      versions: Type.Optional(Type.Array(version)),
+    }),
+  ],
+});
+
+const EXAMPLE = {
+  message: 'Start with a shared core',
+  changes: [
+    { op: 'put', platform: 'core', version: '1.0.0', content: { timeout: 30 } },
+    { op: 'put', platform: 'mobile', version: '2.0.0', content: { '@extends': 'core/^1.0.0' } },
+  ],
+};
+
+const NewCommit = Strict(
+  {
+    message: Type.Optional(Message),
+    baseRevision: Type.Optional(Revision),
+    changes: Type.Array(AnyChange),
+  },
+  { examples: [EXAMPLE] },
+);
+
+export function commitRoutes(app: App, services: Services): void {
+  app.post(
+    '/api/-/commits',
+    {
+      bodyLimit: MAX_COMMIT_BYTES,
+      schema: {
+        tags,
+        summary: 'Make several changes as one',
+        description:
+          'Only the end state is checked, so parents may follow their children. Refused if a ' +
+          'document that it touches was written after `baseRevision`.',
+        querystring: WriteQuery,
+        body: NewCommit,
+        response: responses({ 200: ['Committed.', CommitResult] }, 404, 409, 413),
+      },
+    },
+    async ({ body: { changes, ...options }, query }, reply) =>
+      commitResult(await commit(services, reply, () => changes, { ...query, ...options })),
+  );
+}

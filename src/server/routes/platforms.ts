@@ -1,0 +1,177 @@
+import Type, { type Static } from 'typebox';
+import { StemmaError } from '../../core/errors.js';
+import type { Snapshot } from '../../core/model/snapshot.js';
+import type { Change } from '../../core/planning/stage.js';
+import {
+  findEntry,
+  listingOf,
+  platformsByName,
+  requireEntry,
+  requirePlatform,
+} from '../../core/read.js';
+import { commitResult } from '../../core/results.js';
+import { quote } from '../../support/text.js';
+import type { App } from '../http/validation.js';
+import type { Services } from '../services.js';
+import { commit } from './committing.js';
+import {
+  CommitResult,
+  Content,
+  Message,
+  Ok,
+  PlatformPath,
+  responses,
+  Scheme,
+  Strict,
+  WriteQuery,
+} from './schemas.js';
+
+const tags = ['Platforms'];
+
+const Versions = Type.Array(Type.String());
+const Listing = Type.Object({
+  name: Type.String(),
+  versions: Versions,
+  scheme: Type.Optional(Scheme),
+});
+
+const AddQuery = Strict({ message: Type.Optional(Message) });
+
+const NewPlatform = Strict(
+  {
+    name: Type.Optional(Type.String({ description: 'If given, the same as in the path.' })),
+    versions: Type.Optional(Versions),
+    scheme: Type.Optional(Scheme),
+  },
+  { examples: [{ name: 'mobile', versions: ['1.0.0'] }] },
+);
+
+const NewVersion = Strict(
+  {
+    version: Type.String(),
+    content: Type.Optional(Content),
+    from: Type.Optional(Type.String({ description: 'A version whose document to copy.' })),
+  },
+  { examples: [{ version: '1.1.0' }] },
+);
+
+export function platformRoutes(app: App, services: Services): void {
+  const { engine } = services;
+
+  app.get(
+    '/api/schemas',
+    {
+      schema: {
+        tags,
+        summary: 'List the platforms and their versions',
+        response: responses({ 200: ['By name, with versions ascending.', Type.Array(Listing)] }),
+      },
+    },
+    async () => platformsByName(engine.snapshot).map(listingOf),
+  );
+
+  app.get(
+    '/api/:platform',
+    {
+      schema: {
+        tags,
+        summary: 'Read a platform',
+        params: PlatformPath,
+        response: responses({ 200: ['The platform.', Listing] }, 404),
+      },
+    },
+    async ({ params }) => listingOf(requirePlatform(engine.snapshot, params.platform)),
+  );
+
+  app.post(
+    '/api/:platform',
+    {
+      schema: {
+        tags,
+        summary: 'Create a platform, or add versions to it',
+        params: PlatformPath,
+        querystring: AddQuery,
+        body: NewPlatform,
+        response: responses({ 200: ['All of it existed.', Ok], 201: ['Created.', Ok] }, 409),
+      },
+    },
+    async ({ params: { platform }, body: { name = platform, ...rest }, query }, reply) => {
+      if (name !== platform) {
+        const message = `the body names ${quote(name)}, but the path names ${quote(platform)}`;
+        throw new StemmaError('invalid_request', message);
+      }
+      const change: Change = { op: 'platform', platform, ...rest };
+      const { writes } = await commit(services, reply, () => [change], query);
+      return reply.code(writes.length > 0 ? 201 : 200).send({ ok: true });
+    },
+  );
+
+  app.delete(
+    '/api/:platform',
+    {
+      schema: {
+        tags,
+        summary: 'Delete a platform with all its versions',
+        params: PlatformPath,
+        querystring: WriteQuery,
+        response: responses({ 200: ['Deleted.', CommitResult] }, 404, 409),
+      },
+    },
+    async ({ params: { platform }, query }, reply) =>
+      commitResult(await commit(services, reply, () => [{ op: 'delete', platform }], query)),
+  );
+
+  app.get(
+    '/api/:platform/versions',
+    {
+      schema: {
+        tags,
+        summary: 'List the versions of a platform',
+        params: PlatformPath,
+        response: responses({ 200: ['Ascending.', Versions] }, 404),
+      },
+    },
+    async ({ params }) => listingOf(requirePlatform(engine.snapshot, params.platform)).versions,
+  );
+
+  app.post(
+    '/api/:platform/versions',
+    {
+      schema: {
+        tags,
+        summary: 'Add a version',
+        description: 'With `content` or `from`, the version is published in the same commit.',
+        params: PlatformPath,
+        querystring: AddQuery,
+        body: NewVersion,
+        response: responses({ 200: ['It was listed.', Ok], 201: ['Added.', Ok] }, 404, 409, 413),
+      },
+    },
+    async ({ params: { platform }, body, query }, reply) => {
+      const prepare = (snapshot: Snapshot) => [addVersion(snapshot, platform, body)];
+      const { before } = await commit(services, reply, prepare, query);
+      return reply.code(findEntry(before, platform, body.version) ? 200 : 201).send({ ok: true });
+    },
+  );
+}
+
+function addVersion(
+  snapshot: Snapshot,
+  platform: string,
+  { version, content, from }: Static<typeof NewVersion>,
+): Change {
+  requirePlatform(snapshot, platform);
+  if (content && from !== undefined) {
+    throw new StemmaError('invalid_request', 'give "content" or "from", not both');
+  }
+  const document =
+    from === undefined ? content : requireEntry(snapshot, platform, from).document.content;
+  if (!document) return { op: 'platform', platform, versions: [version] };
+
+  const existing = findEntry(snapshot, platform, version);
+  if (existing?.document.published) {
+    const message = `${existing.id} is already published; use PUT to replace its document`;
+    throw new StemmaError('already_published', message, { id: existing.id });
+  }
+  return { op: 'put', platform, version, content: document };
+}

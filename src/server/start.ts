@@ -1,0 +1,82 @@
+import type { AddressInfo } from 'node:net';
+import type { FastifyInstance } from 'fastify';
+import { StemmaError } from '../core/errors.js';
+import type { Registry } from '../registry/registry.js';
+import { messageOf, quote } from '../support/text.js';
+import { buildApp, type LogLevel } from './app.js';
+import { isLoopback } from './open-mode.js';
+
+export interface ServerOptions {
+  /** 3000 by default; 0 picks a free one. */
+  readonly port?: number;
+  /** 127.0.0.1 by default. */
+  readonly host?: string;
+  /** The origins whose pages may use the API. */
+  readonly cors?: readonly string[];
+  /** Of the JSON lines on stderr; `info` by default, and `debug` adds every request. */
+  readonly logLevel?: LogLevel;
+}
+
+export interface Server {
+  /** `http://host:port` */
+  readonly url: string;
+  /** Finishes the requests under way and stops listening. The registry stays open. */
+  close(): Promise<void>;
+}
+
+const SHUTDOWN_GRACE_MS = 5000;
+const IDLE_SWEEP_MS = 20;
+
+/**
+ * Serves a registry over HTTP.
+ *
+ * @example
+ * const server = await startServer(await openRegistry({ db: 'stemma.db' }), { port: 0 });
+ * await fetch(`${server.url}/api/schemas`);
+ */
+export async function startServer(
+  registry: Registry,
+  options: ServerOptions = {},
+): Promise<Server> {
+  const { port = 3000, host = '127.0.0.1', cors = [], logLevel = 'info' } = options;
+  if (!isLoopback(host)) {
+    const message = `without tokens, Stemma listens on loopback only, not on ${quote(host)}`;
+    throw new StemmaError('invalid_request', message);
+  }
+  const app = await buildApp(registry.engine, { origins: cors.map(parseOrigin), logLevel });
+  try {
+    await app.listen({ port, host });
+  } catch (error) {
+    await app.close();
+    const isTaken = (error as NodeJS.ErrnoException).code === 'EADDRINUSE';
+    const reason = isTaken ? 'it is already in use' : messageOf(error);
+    throw new StemmaError('unavailable', `cannot listen on port ${port} of ${host}: ${reason}`);
+  }
+  const address = app.server.address() as AddressInfo;
+  return {
+    url: `http://${host.includes(':') ? `[${host}]` : host}:${address.port}`,
+    close: () => shutDown(app),
+  };
+}
+
+function parseOrigin(text: string): string {
+  const url = URL.canParse(text) ? new URL(text) : undefined;
+  if (url?.host && !text.includes('*') && url.pathname.length <= 1) {
+    return `${url.protocol}//${url.host}`;
+  }
+  const message = `${quote(text)} is not an origin; write one such as https://app.example.com`;
+  throw new StemmaError('invalid_request', message);
+}
+
+async function shutDown(app: FastifyInstance): Promise<void> {
+  // A keep-alive connection that is busy now would otherwise stay open once it is answered.
+  const sweep = setInterval(() => app.server.closeIdleConnections(), IDLE_SWEEP_MS);
+  const deadline = setTimeout(() => app.server.closeAllConnections(), SHUTDOWN_GRACE_MS);
+  try {
+    await app.close();
+    app.log.info('stopped');
+  } finally {
+    clearInterval(sweep);
+    clearTimeout(deadline);
+  }
+}

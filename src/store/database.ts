@@ -1,0 +1,52 @@
+export type SqlValue = string | number | null;
+
+export interface Connection {
+  /** Parameters are written `?`. */
+  query<Row>(sql: string, parameters?: readonly SqlValue[]): Promise<Row[]>;
+}
+
+/** The words that differ between databases when a table is defined. */
+export interface Dialect {
+  /** Text that sorts byte by byte. */
+  readonly key: string;
+  readonly integer: string;
+  /** Follows the definition of a table whose rows are little more than their primary key. */
+  readonly keyOnly: string;
+}
+
+/** What the store needs from a database. All SQL about commits is written once, above this. */
+export interface Database extends Connection {
+  /** For messages; never holds a password. */
+  readonly name: string;
+  readonly dialect: Dialect;
+  /** Durable once it resolves. If `work` throws, nothing is kept. */
+  transaction<Result>(work: (connection: Connection) => Promise<Result>): Promise<Result>;
+  close(): Promise<void>;
+}
+
+/** A store that cannot be opened, with a message for the person who asked for it. */
+export class StoreError extends Error {
+  override readonly name = 'StoreError';
+}
+
+const ROWS_PER_INSERT = 250;
+
+/** @param into The table and its columns, such as `stemma_keys (kind, key)`. */
+export async function insertRows(
+  connection: Connection,
+  into: string,
+  rows: readonly (readonly SqlValue[])[],
+  onConflict = '',
+): Promise<void> {
+  for (let start = 0; start < rows.length; start += ROWS_PER_INSERT) {
+    // SQLite answers without yielding, and a long commit must not keep readers waiting.
+    if (start > 0) await new Promise((resume) => setImmediate(resume));
+    const batch = rows.slice(start, start + ROWS_PER_INSERT);
+    const values = batch.map((row) => `(${placeholders(row)})`).join(',');
+    await connection.query(`INSERT INTO ${into} VALUES ${values} ${onConflict}`, batch.flat());
+  }
+}
+
+export function placeholders(values: readonly unknown[]): string {
+  return values.map(() => '?').join(',');
+}

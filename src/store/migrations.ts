@@ -1,0 +1,66 @@
+import { type Connection, type Dialect, StoreError } from './database.js';
+
+export type Migration = (dialect: Dialect) => readonly string[];
+
+/** Format N is the result of the first N migrations. Never edit one that has been released. */
+export const MIGRATIONS: readonly Migration[] = [
+  ({ key, integer, keyOnly }) => [
+    `CREATE TABLE stemma_commits (
+      revision ${integer} PRIMARY KEY,
+      time TEXT NOT NULL,
+      author TEXT NOT NULL,
+      message TEXT NOT NULL,
+      size ${integer} NOT NULL
+    )`,
+    `CREATE TABLE stemma_keys (kind ${key}, key ${key}, PRIMARY KEY (kind, key)) ${keyOnly}`,
+    `CREATE TABLE stemma_writes (
+      kind ${key} NOT NULL,
+      key ${key} NOT NULL,
+      revision ${integer} NOT NULL,
+      value TEXT,
+      PRIMARY KEY (kind, key, revision)
+    )`,
+    'CREATE INDEX stemma_writes_by_revision ON stemma_writes (revision)',
+    `CREATE TABLE stemma_history (
+      subject ${key}, revision ${integer}, PRIMARY KEY (subject, revision)
+    ) ${keyOnly}`,
+    `CREATE TABLE stemma_cohorts (id ${key}, cohort ${key}, PRIMARY KEY (id, cohort)) ${keyOnly}`,
+  ],
+];
+
+/** Reads the format of a store, and refuses one that these migrations do not lead up to. */
+export function checkFormat(name: string, stored: unknown, migrations = MIGRATIONS): number {
+  const format = Number(stored);
+  if (!Number.isInteger(format) || format < 0) {
+    throw new StoreError(`${name} is damaged: its format version cannot be read`);
+  }
+  if (format <= migrations.length) return format;
+  throw new StoreError(
+    `${name} has store format ${format}, but this Stemma reads formats up to ` +
+      `${migrations.length}; upgrade Stemma to open it`,
+  );
+}
+
+export const FORMAT_QUERY = "SELECT value FROM stemma_meta WHERE name = 'format'";
+
+/** Brings a store to the newest format. Call it in a transaction that keeps other servers out. */
+export async function migrate(
+  connection: Connection,
+  { name, dialect }: { name: string; dialect: Dialect },
+  migrations = MIGRATIONS,
+): Promise<void> {
+  await connection.query(
+    'CREATE TABLE IF NOT EXISTS stemma_meta (name TEXT PRIMARY KEY, value TEXT NOT NULL)',
+  );
+  const [row] = await connection.query<{ value: string }>(FORMAT_QUERY);
+  const pending = migrations.slice(checkFormat(name, row?.value ?? 0, migrations));
+  if (pending.length === 0) return;
+  for (const statement of pending.flatMap((migration) => migration(dialect))) {
+    await connection.query(statement);
+  }
+  await connection.query(
+    `INSERT INTO stemma_meta VALUES ('format', ?)
+     ON CONFLICT (name) DO UPDATE SET value = excluded.value`,
+    [String(migrations.length)],
+  );
+}

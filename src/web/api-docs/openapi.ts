@@ -1,0 +1,57 @@
+export interface Parameter {
+  readonly name: string;
+  readonly in: 'path' | 'query';
+  readonly required?: boolean;
+  readonly description?: string;
+  readonly example?: unknown;
+}
+
+interface MediaType {
+  readonly example?: unknown;
+}
+
+/** The parts of an OpenAPI operation that the page shows. */
+export interface Operation {
+  readonly method: string;
+  readonly path: string;
+  readonly tags: readonly string[];
+  readonly summary: string;
+  readonly description?: string;
+  readonly parameters?: readonly Parameter[];
+  readonly requestBody?: { readonly content: Readonly<Record<string, MediaType>> };
+  readonly responses: Readonly<Record<string, { readonly description: string }>>;
+}
+
+type Paths = Record<string, Record<string, Omit<Operation, 'method' | 'path'>>>;
+
+export async function loadOperations(): Promise<Operation[]> {
+  const { paths }: { paths: Paths } = await (await fetch('/openapi.json')).json();
+  return Object.entries(paths).flatMap(([path, methods]) =>
+    Object.entries(methods).map(([method, rest]) => ({
+      ...rest,
+      path,
+      method: method.toUpperCase(),
+    })),
+  );
+}
+
+/** Sends what the form holds, and describes the answer. Bodies stay text, so numbers stay exact. */
+export async function tryOperation(operation: Operation, form: FormData): Promise<string> {
+  let { path } = operation;
+  const query = new URLSearchParams();
+  for (const { name, in: place } of operation.parameters ?? []) {
+    const value = String(form.get(name));
+    if (place === 'path') path = path.replace(`{${name}}`, encodeURIComponent(value));
+    else if (value !== '') query.set(name, value);
+  }
+  const url = query.size > 0 ? `${path}?${query}` : path;
+  const response = await fetch(url, { method: operation.method, body: form.get('body') });
+  const headers = [...response.headers].filter(([name]) => /^(?:etag|stemma-)/.test(name));
+  return [
+    `${operation.method} ${url}`,
+    `${response.status} ${response.statusText}`,
+    ...headers.map(([name, value]) => `${name}: ${value}`),
+    '',
+    await response.text(),
+  ].join('\n');
+}

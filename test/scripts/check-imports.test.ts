@@ -1,0 +1,17 @@
+import { spawnSync } from 'node:child_process';
+import { expect, it } from 'vitest';
+import { scratch } from '../support/scratch.js';
+
+it.each([
+  ['core/a.ts', "import type { A } from '../store/a.js';", 'store is above core'],
+  ['json/a.ts', "await import('../cli/a.js');", 'cli is above json'],
+  ['versions/a.ts', "export * from 'semver';", 'versions stands alone'],
+  ['client/a.ts', "import 'node:fs';", 'client must run in browsers'],
+  ['web/a.tsx', "import { a } from '../server/a.js';", 'server does not run in browsers'],
+])('objects to %s: %s', (file, code, reason) => {
+  const { status, stderr } = spawnSync(process.execPath, [
+    'scripts/check-imports.js',
+    scratch({ [file]: code }),
+  ]);
+  expect([status, String(stderr)]).toEqual([1, expect.stringContaining(reason)]);
+});

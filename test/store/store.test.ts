@@ -1,0 +1,82 @@
+import { join } from 'node:path';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { openStore } from '../../src/store/open.js';
+import { scratch } from '../support/scratch.js';
+
+const STORES = [{ name: 'SQLite', locate: async () => join(scratch(), 'x.db') }];
+
+function commit(revision, values, fields = {}) {
+  const writes = Object.entries(values).map(([key, value]) => ({ kind: 'version', key, value }));
+  const header = { revision, time: '2026-01-02T03:04:05.000Z', author: 'ci', message: '' };
+  return { ...header, writes, affected: Object.keys(values), ...fields };
+}
+
+async function collect(items) {
+  const all = [];
+  for await (const item of items) all.push(item);
+  return all.flat();
+}
+
+describe.each(STORES)('a store on $name', ({ locate }) => {
+  async function open(location) {
+    const store = await openStore(location ?? (await locate()));
+    onTestFinished(() => store.close());
+    return store;
+  }
+
+  it('keeps commits whole, with any text in them, when reopened', async () => {
+    const location = await locate();
+    const { affected, ...first } = commit(
+      1,
+      { 'a/1.0.0': '{"b":2.0,"1":"é😀"}' },
+      { author: "o'\0", message: 'a\0b\ud800' },
+    );
+    const store = await open(location);
+    await store.append({ ...first, affected });
+    await store.close();
+    expect(await collect((await open(location)).commits(0, 1))).toEqual([first]);
+  });
+
+  it('refuses a revision that is taken', async () => {
+    const store = await open();
+    const results = await Promise.all([
+      store.append(commit(1, { a: '1' })),
+      store.append(commit(1, { b: '2' })),
+    ]);
+    expect(results.sort()).toEqual([false, true]);
+    expect(await collect(store.stateAt(1, 'version'))).toHaveLength(1);
+  });
+
+  it('keeps nothing of a commit that fails part way', async () => {
+    const store = await open();
+    await expect(store.append(commit(1, { a: '1' }, { affected: ['a', 'a'] }))).rejects.toThrow();
+    expect(await store.head()).toBe(0);
+    expect(await store.append(commit(1, { a: '1' }))).toBe(true);
+  });
+
+  it('gives the state at any revision, and what was written since', async () => {
+    const store = await open();
+    await store.append(commit(1, { a: '1', b: '1', c: '1' }));
+    await store.append(commit(2, { a: '2', b: null }));
+    const valuesAt = async (revision) =>
+      (await collect(store.stateAt(revision, 'version'))).map(({ key, value }) => key + value);
+    expect([await valuesAt(0), await valuesAt(1), await valuesAt(2)]).toEqual([
+      [],
+      ['a1', 'b1', 'c1'],
+      ['a2', 'c1'],
+    ]);
+    expect(await store.writtenAfter(1, 'version', ['a', 'b', 'c', 'd'])).toEqual(['a', 'b']);
+  });
+
+  it('pages through many keys and large commits', async () => {
+    const store = await open();
+    const keys = Array.from({ length: 1234 }, (_, n) => `${n % 2 ? 'K' : 'k'}-${n}`);
+    await store.append(commit(1, Object.fromEntries(keys.map((key) => [key, '1']))));
+    for (const revision of [2, 3, 4])
+      await store.append(commit(revision, { big: 'x'.repeat(3e6) }));
+    expect((await collect(store.stateAt(1, 'version'))).map(({ key }) => key)).toEqual(keys.sort());
+    expect((await collect(store.commits(0, 4))).map(({ writes }) => writes.length)).toEqual([
+      1234, 1, 1, 1,
+    ]);
+  });
+});

@@ -1,0 +1,40 @@
+import { EMPTY_SNAPSHOT } from '../../src/core/model/snapshot.js';
+import { plan } from '../../src/core/planning/plan.js';
+import { stage } from '../../src/core/planning/stage.js';
+import { selectEntry } from '../../src/core/read.js';
+import { parseJson } from '../../src/json/parse-json.js';
+import { fromPlain } from '../../src/json/plain.js';
+import { printJson } from '../../src/json/print.js';
+import { runAtOnce } from '../../src/support/task.js';
+
+/** `{id: document}` as changes. A document is an object or JSON text; `null` only lists it. */
+export function puts(documents) {
+  return Object.entries(documents).map(([id, document]) => {
+    const [platform, version] = id.split('/');
+    if (document === null) return { op: 'platform', platform, versions: [version] };
+    const content = typeof document === 'string' ? parseJson(document) : fromPlain(document);
+    return { op: 'put', platform, version, content };
+  });
+}
+
+export function apply(snapshot, changes) {
+  return runAtOnce(plan(snapshot, runAtOnce(stage(snapshot, changes)).writes));
+}
+
+export function snapshotOf(documents) {
+  return apply(EMPTY_SNAPSHOT, puts(documents)).after;
+}
+
+export function outputText(snapshot, reference) {
+  return printJson(selectEntry(snapshot, reference).output);
+}
+
+/** The error that `work` throws. */
+export function refusal(work) {
+  try {
+    work();
+  } catch (error) {
+    return error;
+  }
+  throw new Error('expected a refusal');
+}

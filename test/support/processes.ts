@@ -1,0 +1,43 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { createInterface } from 'node:readline';
+import { text } from 'node:stream/consumers';
+import { fileURLToPath } from 'node:url';
+import { onTestFinished } from 'vitest';
+import { caller } from './http.js';
+
+const MAIN = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
+
+/** Starts the built command, with none of this shell's settings, and ends it after the test. */
+export function launch(args, { env = {}, cwd } = {}) {
+  const child = spawn(process.execPath, [MAIN, ...args], {
+    cwd,
+    env: { PATH: process.env.PATH, ...env },
+  });
+  const exited = once(child, 'exit').then(([code]) => code);
+  const stop = (signal = 'SIGTERM') => {
+    child.kill(signal);
+    return exited;
+  };
+  onTestFinished(() => stop('SIGKILL'));
+  return { child, exited, stop, stderr: text(child.stderr) };
+}
+
+export async function stemma(args, { input = '', ...options } = {}) {
+  const { child, exited, stderr } = launch(args, options);
+  child.stdin.on('error', () => {}).end(input);
+  const stdout = await text(child.stdout);
+  return { code: await exited, stdout, stderr: await stderr };
+}
+
+/** `stemma serve` as a process of its own. `run` runs other commands against it. */
+export async function serveProcess(db, { args = [], env = {}, port = 0 } = {}) {
+  const server = launch(['serve', '--port', String(port), '--db', db, ...args], { env });
+  const [line] = await Promise.race([
+    once(createInterface(server.child.stdout), 'line'),
+    server.stderr.then((why) => Promise.reject(new Error(`the server did not start: ${why}`))),
+  ]);
+  const [url] = /http:\S+/.exec(line);
+  const run = (...words) => stemma([...words, '--url', url]);
+  return { ...server, ...caller(url), run };
+}
