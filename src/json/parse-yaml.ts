@@ -27,6 +27,11 @@ import { YamlSource } from './yaml-source.js';
 import { composeYaml } from './yaml-syntax.js';
 
 type Collection = YAMLMap.Parsed | YAMLSeq.Parsed;
+const SPECIAL_SPACE = 'found a no-break or other special space; use ordinary spaces';
+
+/** Looks like `key: value` or `- item`, but YAML would read it as one string. */
+const MISSPACED_ENTRY = /^(?:-|\S*:)[^\S \t\n]/;
+
 type Target = Scalar.Parsed | Collection;
 
 const CORE_TAG_PREFIX = 'tag:yaml.org,2002:';
@@ -111,6 +116,9 @@ class YamlReader {
   }
 
   private readScalar(node: Scalar.Parsed): JsonValue {
+    if (this.declaredType(node) === undefined && MISSPACED_ENTRY.test(node.source)) {
+      throw this.unsupported(node, SPECIAL_SPACE);
+    }
     const type = this.declaredType(node);
     const reading = type
       ? readTagged(node.source, type)
@@ -170,7 +178,7 @@ class YamlReader {
     }
     // YAML would take a pasted indentation for the start of a key, one level too far out.
     if (this.declaredType(target) === undefined && /^\s/.test(target.source)) {
-      throw this.unsupported(node, 'found a no-break or other special space; use ordinary spaces');
+      throw this.unsupported(node, SPECIAL_SPACE);
     }
     if (target !== node) this.expand(target.source.length, node);
     else if (target.anchor) this.anchors.set(target.anchor, target);

@@ -104,6 +104,8 @@ describe('YAML refusals', () => {
     ['a: &x {<<: *x}', '1:12 the alias "*x" is circular'],
     ['<<: 1', '1:1 the merge key "<<" needs a mapping or a list of mappings'],
     ['a:\n\u00A0 b: 1', '2:1 found a no-break or other special space; use ordinary spaces'],
+    ['a:\n  b:\u00A01', '2:3 found a no-break or other special space; use ordinary spaces'],
+    ['a:\n  -\u00A0b', '2:3 found a no-break or other special space; use ordinary spaces'],
   ])('does not support %j', (yaml, message) => {
     expect(refusal(yaml)).toEqual(['unsupported_yaml', message]);
   });

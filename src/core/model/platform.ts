@@ -1,3 +1,4 @@
+import { countLeading } from '../../versions/algebra/search.js';
 import type { Version } from '../../versions/index.js';
 import type { PlatformScheme } from './schemes.js';
 
@@ -9,24 +10,9 @@ export interface Platform {
   readonly published: readonly Version[];
 }
 
-/** The index of the first version that `isBelow` rejects. */
-export function lowerBound(
-  ascending: readonly Version[],
-  isBelow: (version: Version) => boolean,
-): number {
-  let low = 0;
-  let high = ascending.length;
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (isBelow(ascending[middle] as Version)) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
-
 /** Where `version` is in the listing, or would go. */
 export function placeOf(platform: Platform, version: Version): number {
-  return lowerBound(platform.listed, (other) => platform.scheme.order(other, version) < 0);
+  return countLeading(platform.listed, (other) => platform.scheme.order(other, version) < 0);
 }
 
 export function findListed(platform: Platform, version: Version): Version | undefined {
@@ -51,7 +37,7 @@ export function relist(platform: Platform, changes: readonly ListingChange[]): P
       while (next < end) after.push(before[next++] as Version);
     };
     for (const change of ascending) {
-      copyUpTo(lowerBound(before, (other) => order(other, change.version) < 0));
+      copyUpTo(countLeading(before, (other) => order(other, change.version) < 0));
       if (before[next]?.toString() === change.version.toString()) next++;
       if (belongs(change)) after.push(change.version);
     }

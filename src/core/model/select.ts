@@ -1,7 +1,8 @@
+import { countLeading } from '../../versions/algebra/search.js';
 import type { Version } from '../../versions/index.js';
 import type { VersionRange } from '../../versions/range.js';
 import { StemmaError } from '../errors.js';
-import { findListed, lowerBound, type Platform } from './platform.js';
+import { findListed, type Platform } from './platform.js';
 import type { PlatformScheme } from './schemes.js';
 
 export type Selector =
@@ -47,8 +48,8 @@ function candidates({ scheme, published }: Platform, selector: Selector): Iterab
     case 'version': {
       const { version } = selector;
       if (version.build.length > 0) return [];
-      const start = lowerBound(published, (other) => scheme.precedence(other, version) < 0);
-      const end = lowerBound(published, (other) => scheme.precedence(other, version) <= 0);
+      const start = countLeading(published, (other) => scheme.precedence(other, version) < 0);
+      const end = countLeading(published, (other) => scheme.precedence(other, version) <= 0);
       return published.slice(start, end).reverse();
     }
   }
