@@ -2,7 +2,9 @@ export type VersionErrorCode =
   | 'invalid_version'
   | 'invalid_range'
   /** No text in the dialect means exactly this set. */
-  | 'unprintable_range';
+  | 'unprintable_range'
+  /** No npm range means what a range of another syntax does. */
+  | 'inexact_range';
 
 /**
  * The error behind every refusal in this library.
