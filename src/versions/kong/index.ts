@@ -1,0 +1,2 @@
+export { type KongMatchOptions, type KongScheme, kong } from './scheme.js';
+export type { KongVersion } from './version.js';
