@@ -1,0 +1,63 @@
+import { ABOVE, BELOW, type Cut } from '../algebra/cut.js';
+import type { Interval } from '../algebra/interval.js';
+import type { PerlCondition } from './operators.js';
+import { PerlVersion } from './version.js';
+
+/** No version is below 0, and CPAN's tools accept this where they refuse `>= 2, <= 1`. */
+const NO_VERSION = '< 0';
+const ANY_VERSION = '0';
+
+/** An interval, but for single versions within it. */
+interface Run {
+  readonly from: Cut<PerlVersion>;
+  to: Cut<PerlVersion>;
+  readonly exclusions: PerlVersion[];
+}
+
+/** Prints ascending, disjoint intervals. It uses `||` only for a gap wider than one version. */
+export function printIntervals(intervals: readonly Interval<PerlVersion>[]): string {
+  const runs: Run[] = [];
+  for (const { from, to } of intervals) {
+    const last = runs.at(-1);
+    const excluded = last && onlyVersionBetween(last.to, from);
+    if (excluded) {
+      last.exclusions.push(excluded);
+      last.to = to;
+    } else {
+      runs.push({ from, to, exclusions: [] });
+    }
+  }
+  return runs.map((run) => printConditions(toConditions(run))).join(' || ') || NO_VERSION;
+}
+
+/** Prints as CPAN::Meta::Requirements does. */
+export function printConditions(conditions: readonly PerlCondition[]): string {
+  const [first] = conditions;
+  if (first === undefined) return ANY_VERSION;
+  if (conditions.length === 1 && first.operator === '>=') return spell(first.version);
+  const texts = conditions.map(({ operator, version }) => `${operator} ${spell(version)}`);
+  return [...new Set(texts)].join(', ');
+}
+
+function toConditions({ from, to, exclusions }: Run): PerlCondition[] {
+  const exact = onlyVersionBetween(from, to);
+  if (exact) return [{ operator: '==', version: exact }];
+  const bounds: PerlCondition[] = [];
+  if (from.version) {
+    bounds.push({ operator: from.side === BELOW ? '>=' : '>', version: from.version });
+  }
+  if (to.version) bounds.push({ operator: to.side === ABOVE ? '<=' : '<', version: to.version });
+  return bounds.concat(exclusions.map((version) => ({ operator: '!=', version })));
+}
+
+/** Takes two different cuts, in order. */
+function onlyVersionBetween(from: Cut<PerlVersion>, to: Cut<PerlVersion>): PerlVersion | null {
+  if (from.version === null || to.version === null) return null;
+  return PerlVersion.compare(from.version, to.version) === 0 ? from.version : null;
+}
+
+function spell(version: PerlVersion): string {
+  if (version.isQv) return version.normal();
+  const text = version.stringify();
+  return text.startsWith('.') ? `0${text}` : text;
+}
