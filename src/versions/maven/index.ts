@@ -1,0 +1,2 @@
+export { maven } from './scheme.js';
+export type { MavenVersion } from './version.js';
