@@ -1,6 +1,13 @@
 export type VersionErrorCode =
+  /** Text that cannot be parsed, or a value that is no version. */
   | 'invalid_version'
   | 'invalid_range'
+  /** A part that has to be a whole number is something else. */
+  | 'not_numeric'
+  /** A name, index or slice picks no part of a version. */
+  | 'no_such_part'
+  /** A release was given where only a pre-release will do. */
+  | 'not_prerelease'
   /** No text in the dialect means exactly this set. */
   | 'unprintable_range'
   /** No npm range means what a range of another syntax does. */
@@ -49,6 +56,12 @@ export function wrongType(subject: Subject, scheme: string, value: unknown): Ver
   const found = value === null ? 'null' : typeof value;
   const message = `Invalid ${subject}: expected a string or a ${scheme} ${subject}, found ${found}`;
   return new VersionError(message, `invalid_${subject}`);
+}
+
+/** Names a value of any type and size in a message. */
+export function describe(value: unknown): string {
+  if (typeof value === 'string') return excerpt(value, 0);
+  return typeof value === 'number' || value === null ? String(value) : typeof value;
 }
 
 const EXCERPT_LENGTH = 48;

@@ -9,6 +9,12 @@ export function toNumeral(digits: string): Numeral {
   return value <= Number.MAX_SAFE_INTEGER ? value : BigInt(digits);
 }
 
+/** Whether the value is a whole number in its one representation. */
+export function isNumeral(value: unknown): value is Numeral {
+  if (typeof value === 'number') return Number.isSafeInteger(value) && value >= 0;
+  return typeof value === 'bigint' && value > Number.MAX_SAFE_INTEGER;
+}
+
 export function increment(value: Numeral): Numeral {
   return typeof value === 'number' && value < Number.MAX_SAFE_INTEGER
     ? value + 1

@@ -5,14 +5,15 @@
 
 import { BELOW, type Cut, isPast } from '../algebra/cut.js';
 import type { Interval } from '../algebra/interval.js';
+import { NO_IDENTIFIERS } from '../identifiers.js';
 import { increment, type Numeral } from '../numeral.js';
-import { precedence, SemVer } from './version.js';
+import { fromFields, precedence, SemVer } from './version.js';
 
 const LOWEST_PRERELEASE = Object.freeze([0]);
 
 /** The first of all versions with these numbers: `1.2.3-0`. */
 export function earliest(major: Numeral, minor: Numeral, patch: Numeral): SemVer {
-  return new SemVer(major, minor, patch, LOWEST_PRERELEASE);
+  return fromFields({ major, minor, patch, prerelease: LOWEST_PRERELEASE, build: NO_IDENTIFIERS });
 }
 
 /** `1.2.3-0` for `1.2.3` and for each of its pre-releases. */
@@ -42,6 +43,6 @@ function firstPast({ version, side }: Cut<SemVer>): SemVer {
 
 function successor({ major, minor, patch, prerelease, isPrerelease }: SemVer): SemVer {
   return isPrerelease
-    ? new SemVer(major, minor, patch, Object.freeze([...prerelease, 0]))
+    ? new SemVer(major, minor, patch, [...prerelease, 0])
     : earliest(major, minor, increment(patch));
 }

@@ -11,10 +11,10 @@ import type { Members } from '../dialect.js';
 import { NO_IDENTIFIERS } from '../identifiers.js';
 import type { Numeral } from '../numeral.js';
 import { Scanner } from '../scanner.js';
+import { readBuild, readNumber, readPrerelease } from './grammar.js';
 import { comparatorInterval, hyphenInterval, type Operator, type Pattern } from './operators.js';
-import { readBuild, readNumber, readPrerelease } from './parse-version.js';
 import { membersOf } from './prerelease-rule.js';
-import { precedence, SemVer } from './version.js';
+import { fromFields, precedence, type SemVer } from './version.js';
 
 interface WrittenPattern extends Pattern {
   /** What npm forgives after `~` and `^` and around a hyphen, but nowhere else. */
@@ -112,6 +112,12 @@ function readPattern(scanner: Scanner): WrittenPattern {
   if (isFull && hasExtraPrefix) {
     flaw = { reason: 'only one "v" can precede a full version', position: extraPrefix };
   }
-  const version = new SemVer(major, minor, patch, isFull ? prerelease : NO_IDENTIFIERS);
+  const version = fromFields({
+    major,
+    minor,
+    patch,
+    prerelease: isFull ? prerelease : NO_IDENTIFIERS,
+    build: NO_IDENTIFIERS,
+  });
   return { version, given: numbers.length, flaw };
 }
