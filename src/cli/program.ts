@@ -8,6 +8,8 @@ import {
   repeatable,
   wholeNumber,
 } from './options.js';
+import { defineVersionCommand } from './version/definition.js';
+import type { Host } from './version/session.js';
 
 // Each command's code is loaded when it runs, so that none pays for another's imports.
 const serve = () => import('./commands/serve.js');
@@ -15,7 +17,8 @@ const documents = () => import('./commands/documents.js');
 const push = () => import('./commands/push.js');
 const resolve = () => import('./commands/resolve.js');
 
-export function buildProgram(): Command {
+/** @param host Where `stemma version` reads and writes. */
+export function buildProgram(host: Host = process): Command {
   const program = new Command('stemma')
     .description('A registry of versioned JSON configuration, with inheritance by version range.')
     .version(packageVersion())
@@ -78,6 +81,8 @@ export function buildProgram(): Command {
     .option('--json', 'print JSON on one line')
     .addHelpText('after', examples('stemma resolve config', 'stemma resolve config ios/latest'))
     .action(async (dir, reference, options) => (await resolve()).resolve(dir, reference, options));
+
+  defineVersionCommand(program, host);
 
   return program;
 }
