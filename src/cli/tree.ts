@@ -4,6 +4,7 @@ import { type ErrorDetails, StemmaError } from '../core/errors.js';
 import { checkPlatformName, formatId } from '../core/model/names.js';
 import { DEFAULT_SCHEME, schemeNamed } from '../core/model/schemes.js';
 import type { Change } from '../core/planning/stage.js';
+import type { PlatformListing } from '../core/read.js';
 import { quote } from '../support/text.js';
 import { aboutFile, readDocumentFile } from './files.js';
 import { CliError, tell } from './terminal.js';
@@ -22,7 +23,9 @@ interface Settings {
   readonly scheme?: string;
 }
 
-export async function readTree(dir: string): Promise<Tree> {
+/** @param known The platforms that exist already, whose schemes need no `platform.json`. */
+export async function readTree(dir: string, known: readonly PlatformListing[] = []): Promise<Tree> {
+  const knownSchemes = new Map(known.map(({ name, scheme }) => [name, scheme]));
   const changes: Change[] = [];
   const files = new Map<string, string>();
   for (const platform of await namesIn(dir)) {
@@ -34,7 +37,8 @@ export async function readTree(dir: string): Promise<Tree> {
     inFile(folder, () => checkPlatformName(platform));
     const settingsFile = join(folder, SETTINGS_FILE);
     const settings = names.includes(SETTINGS_FILE) ? await readSettings(settingsFile) : {};
-    const scheme = inFile(settingsFile, () => schemeNamed(settings.scheme ?? DEFAULT_SCHEME));
+    const schemeName = settings.scheme ?? knownSchemes.get(platform) ?? DEFAULT_SCHEME;
+    const scheme = inFile(settingsFile, () => schemeNamed(schemeName));
     changes.push({ op: 'platform', platform, ...settings });
 
     for (const name of names.filter((each) => each !== SETTINGS_FILE)) {

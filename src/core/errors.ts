@@ -14,6 +14,7 @@ export type ErrorCode =
   | 'forbidden'
   | 'not_found'
   | 'already_published'
+  | 'duplicate_version'
   | 'has_dependents'
   | 'scheme_conflict'
   | 'revision_conflict'

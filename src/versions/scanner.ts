@@ -6,6 +6,7 @@ const SPACE = 0x20;
 const HYPHEN = 0x2d;
 const ZERO = 0x30;
 const NINE = 0x39;
+const SMALL_DIGITS = 9;
 const WHITESPACE = /\s/;
 
 /** A cursor over the text of a version or range. Parsers go through it once, left to right. */
@@ -45,6 +46,21 @@ export class Scanner {
     const start = this.position;
     while (isDigit(this.peek())) this.position++;
     return this.position > start;
+  }
+
+  /** Reads a number of up to nine digits with no leading zero: nearly all are, so in one pass. */
+  acceptSmallNumber(): number | undefined {
+    const { text, position: start } = this;
+    let value = 0;
+    let end = start;
+    for (; end < text.length; end++) {
+      const code = text.charCodeAt(end);
+      if (!isDigit(code)) break;
+      if (end - start === SMALL_DIGITS || (value === 0 && end > start)) return undefined;
+      value = value * 10 + (code - ZERO);
+    }
+    this.position = end;
+    return end > start ? value : undefined;
   }
 
   /** Steps over any letters, digits and hyphens, and tells whether there were some. */

@@ -8,7 +8,8 @@ interface PushOptions extends RemoteOptions {
 }
 
 export async function push(dir: string, options: PushOptions): Promise<void> {
-  const { changes, files } = await readTree(dir);
+  const api = connect(options);
+  const { changes, files } = await readTree(dir, await api.platforms());
   const request = { message: options.message, changes };
-  printCommit(await blamingFiles(files, () => connect(options).commit(request)), options);
+  printCommit(await blamingFiles(files, () => api.commit(request)), options);
 }

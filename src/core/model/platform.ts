@@ -27,7 +27,9 @@ export interface ListingChange {
 
 export function relist(platform: Platform, changes: readonly ListingChange[]): Platform {
   const { order } = platform.scheme;
-  const ascending = changes.toSorted((a, b) => order(a.version, b.version));
+  // Deletions first, so that one commit can replace a spelling by another.
+  const rank = ({ state }: ListingChange) => (state === 'absent' ? 0 : 1);
+  const ascending = changes.toSorted((a, b) => order(a.version, b.version) || rank(a) - rank(b));
 
   // Comparing is the dear part, so find each change's place by search and copy what lies between.
   function splice(before: readonly Version[], belongs: (change: ListingChange) => boolean) {

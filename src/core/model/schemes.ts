@@ -1,14 +1,17 @@
 import { quote } from '../../support/text.js';
 import { compareBuilds } from '../../versions/identifiers.js';
 import type { Scheme, Version } from '../../versions/index.js';
-import { semver, VersionError } from '../../versions/index.js';
+import { kong, perl, semver, VersionError } from '../../versions/index.js';
 import type { VersionRange } from '../../versions/range.js';
 import { type ErrorCode, StemmaError } from '../errors.js';
 import { MAX_RANGE_LENGTH, MAX_VERSION_LENGTH } from '../limits.js';
 
-export const SCHEME_NAMES = ['semver'] as const;
+export const SCHEME_NAMES = ['semver', 'kong', 'perl'] as const;
 export type SchemeName = (typeof SCHEME_NAMES)[number];
 export const DEFAULT_SCHEME: SchemeName = 'semver';
+
+/** Perl also reads `undef` and `.5`, but a version here has to serve as a path and a file name. */
+const LISTABLE = /^v?\d\S*$/;
 
 interface Spelling {
   /** Drops what a version may be written with, but is not listed under. */
@@ -26,14 +29,17 @@ export class PlatformScheme {
   ) {}
 
   isVersion(text: string): boolean {
-    return this.scheme.isValid(this.spelling.trim(text));
+    return LISTABLE.test(text) && this.scheme.isValid(this.spelling.trim(text));
   }
 
   parseVersion(text: string): Version {
     const trimmed = this.spelling.trim(text);
-    return parseWithin(trimmed, MAX_VERSION_LENGTH, 'invalid_version', () =>
+    const version = parseWithin(trimmed, MAX_VERSION_LENGTH, 'invalid_version', () =>
       this.scheme.parse(trimmed),
     );
+    if (LISTABLE.test(text)) return version;
+    const message = `${quote(text)} cannot name a version: start with a digit, and use no spaces`;
+    throw new StemmaError('invalid_version', message);
   }
 
   parseAppVersion(text: string): Version {
@@ -66,6 +72,10 @@ function parseWithin<T>(text: string, limit: number, code: ErrorCode, parse: () 
   }
 }
 
+function asItIs(text: string): string {
+  return text;
+}
+
 function dropLeadingV(text: string): string {
   return /^v\d/.test(text) ? text.slice(1) : text;
 }
@@ -84,6 +94,12 @@ const SCHEMES: Readonly<Record<SchemeName, PlatformScheme>> = {
     trim: dropLeadingV,
     loosen: (text) => fitParts(text, 3),
   }),
+  kong: new PlatformScheme('kong', kong, {
+    trim: dropLeadingV,
+    loosen: (text) => fitParts(text, 4),
+  }),
+  // Perl's "v" has a meaning (v1.2 is not 1.2), and its lax form is as tolerant as can be.
+  perl: new PlatformScheme('perl', perl, { trim: asItIs, loosen: asItIs }),
 };
 
 export function schemeNamed(name: string): PlatformScheme {

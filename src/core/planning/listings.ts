@@ -1,8 +1,9 @@
 import type { Task } from '../../support/task.js';
 import { quote } from '../../support/text.js';
+import type { Version } from '../../versions/index.js';
 import { StemmaError } from '../errors.js';
-import { platformOf, versionOf } from '../model/names.js';
-import { type ListingChange, type Platform, relist } from '../model/platform.js';
+import { formatId, platformOf, versionOf } from '../model/names.js';
+import { type ListingChange, type Platform, placeOf, relist } from '../model/platform.js';
 import { findPlatform, type Snapshot } from '../model/snapshot.js';
 import { schemeOfValue, type Write } from '../model/writes.js';
 
@@ -43,7 +44,10 @@ export function* updateListings(snapshot: Snapshot, writes: readonly Write[]): T
 
   for (const [name, changes] of relisted) {
     const platform = findPlatform({ platforms }, name);
-    if (platform) platforms.set(name.toLowerCase(), relist(platform, changes));
+    if (!platform) continue;
+    const next = relist(platform, changes);
+    for (const { version } of changes) refuseSecondSpelling(next, version);
+    platforms.set(name.toLowerCase(), next);
     yield;
   }
   return { platforms: platforms.asImmutable(), relisted };
@@ -59,5 +63,16 @@ function refuseTwin(name: string, twin: Platform | undefined): void {
   throw new StemmaError(
     'invalid_name',
     `the platform name ${quote(name)} differs from ${quote(twin.name)} by letter case alone`,
+  );
+}
+
+function refuseSecondSpelling(platform: Platform, version: Version): void {
+  const place = placeOf(platform, version);
+  const [first, second] = platform.listed.slice(place, place + 2);
+  if (!first || !second || platform.scheme.order(first, second) !== 0) return;
+  throw new StemmaError(
+    'duplicate_version',
+    `${first} and ${second} are the same version of ${platform.name}; use one spelling`,
+    { id: formatId(platform.name, version) },
   );
 }

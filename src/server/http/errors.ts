@@ -9,6 +9,7 @@ const STATUS_BY_CODE: Partial<Record<ErrorCode, number>> = {
   forbidden: 403,
   not_found: 404,
   already_published: 409,
+  duplicate_version: 409,
   has_dependents: 409,
   revision_conflict: 409,
   scheme_conflict: 409,

@@ -1,4 +1,3 @@
-export { type MavenVersion, maven } from '../maven/index.js';
 export type { Conversion } from './conversion.js';
 export { convertRange, type RangeSyntax } from './convert-range.js';
 export { convertOsvEvents } from './osv.js';

@@ -1,5 +1,6 @@
-import { ABOVE, BELOW, type Cut } from '../algebra/cut.js';
+import { ABOVE, BELOW } from '../algebra/cut.js';
 import type { Interval } from '../algebra/interval.js';
+import { onlyVersionBetween, type Run, toRuns } from '../algebra/runs.js';
 import type { PerlCondition } from './operators.js';
 import { PerlVersion } from './version.js';
 
@@ -7,26 +8,9 @@ import { PerlVersion } from './version.js';
 const NO_VERSION = '< 0';
 const ANY_VERSION = '0';
 
-/** An interval, but for single versions within it. */
-interface Run {
-  readonly from: Cut<PerlVersion>;
-  to: Cut<PerlVersion>;
-  readonly exclusions: PerlVersion[];
-}
-
 /** Prints ascending, disjoint intervals. It uses `||` only for a gap wider than one version. */
 export function printIntervals(intervals: readonly Interval<PerlVersion>[]): string {
-  const runs: Run[] = [];
-  for (const { from, to } of intervals) {
-    const last = runs.at(-1);
-    const excluded = last && onlyVersionBetween(last.to, from);
-    if (excluded) {
-      last.exclusions.push(excluded);
-      last.to = to;
-    } else {
-      runs.push({ from, to, exclusions: [] });
-    }
-  }
+  const runs = toRuns(PerlVersion, intervals);
   return runs.map((run) => printConditions(toConditions(run))).join(' || ') || NO_VERSION;
 }
 
@@ -39,21 +23,15 @@ export function printConditions(conditions: readonly PerlCondition[]): string {
   return [...new Set(texts)].join(', ');
 }
 
-function toConditions({ from, to, exclusions }: Run): PerlCondition[] {
-  const exact = onlyVersionBetween(from, to);
+function toConditions({ from, to, excluded }: Run<PerlVersion>): PerlCondition[] {
+  const exact = onlyVersionBetween(PerlVersion, from, to);
   if (exact) return [{ operator: '==', version: exact }];
   const bounds: PerlCondition[] = [];
   if (from.version) {
     bounds.push({ operator: from.side === BELOW ? '>=' : '>', version: from.version });
   }
   if (to.version) bounds.push({ operator: to.side === ABOVE ? '<=' : '<', version: to.version });
-  return bounds.concat(exclusions.map((version) => ({ operator: '!=', version })));
-}
-
-/** Takes two different cuts, in order. */
-function onlyVersionBetween(from: Cut<PerlVersion>, to: Cut<PerlVersion>): PerlVersion | null {
-  if (from.version === null || to.version === null) return null;
-  return PerlVersion.compare(from.version, to.version) === 0 ? from.version : null;
+  return bounds.concat(excluded.map((version) => ({ operator: '!=', version })));
 }
 
 function spell(version: PerlVersion): string {

@@ -65,6 +65,8 @@ function readEnd(scanner: Scanner): void {
 }
 
 export function readNumber(scanner: Scanner, what: string): Numeral {
+  const small = scanner.acceptSmallNumber();
+  if (small !== undefined) return small;
   const start = scanner.position;
   if (!scanner.skipDigits()) scanner.expected(what);
   return numberFrom(scanner, start);

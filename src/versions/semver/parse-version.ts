@@ -3,8 +3,6 @@ import { Scanner } from '../scanner.js';
 import { type Fields, readStrict } from './grammar.js';
 import { fromFields, SemVer } from './version.js';
 
-export { readBuild, readNumber, readPrerelease } from './grammar.js';
-
 type Grammar = (scanner: Scanner) => Fields;
 
 /** Up to here, making a `bigint` costs about the same for each digit. Beyond, ever more. */

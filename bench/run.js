@@ -1,0 +1,24 @@
+// Runs the benchmarks named on the command line, or all of them. See docs/performance.md.
+import { spawnSync } from 'node:child_process';
+import { readdirSync } from 'node:fs';
+import { cpus } from 'node:os';
+import { fileURLToPath } from 'node:url';
+
+const suites = new URL('suites/', import.meta.url);
+const known = readdirSync(suites).map((file) => file.replace(/\.js$/, ''));
+const wanted = process.argv.length > 2 ? process.argv.slice(2) : known;
+
+const unknown = wanted.find((name) => !known.includes(name));
+if (unknown) {
+  console.error(`There is no benchmark "${unknown}"; choose from ${known.join(', ')}.`);
+  process.exit(1);
+}
+
+console.log(`Node ${process.version}, ${cpus().length} x ${cpus()[0]?.model}`);
+for (const name of wanted) {
+  console.log(`\n${name}`);
+  // A process each, so that one's heap and compiled code do not colour the next.
+  const suite = fileURLToPath(new URL(`${name}.js`, suites));
+  const { status } = spawnSync(process.execPath, ['--expose-gc', suite], { stdio: 'inherit' });
+  if (status !== 0) process.exitCode = 1;
+}
