@@ -1,18 +1,26 @@
 export { type ErrorCode, StemmaError } from './core/errors.js';
+export type { Explanation } from './core/insight/explain.js';
+export type { Dependent, Graph } from './core/insight/graph.js';
+export type { Contract, Recall } from './core/model/rules.js';
 export type { PlatformListing } from './core/read.js';
-export type { CommitResult, ResolvedDocument } from './core/results.js';
+export type { CommitResult, RecallResult, ResolvedDocument } from './core/results.js';
+export type { PatchOperation } from './json/diff.js';
 export { JsonError } from './json/errors.js';
 export { parseJson } from './json/parse-json.js';
 export { toPlain } from './json/plain.js';
 export { printJson } from './json/print.js';
 export { type JsonArray, JsonNumber, type JsonObject, type JsonValue } from './json/value.js';
+export { BackupError } from './registry/backup/format.js';
+export { type RestoreOptions, restoreBackup } from './registry/backup/restore.js';
 export type { CommitOptions } from './registry/engine.js';
+export type { PageOptions, ReadOptions } from './registry/past.js';
 export {
   type Change,
   openRegistry,
-  type ReadOptions,
   type Registry,
   type RegistryOptions,
+  type SelectOptions,
 } from './registry/registry.js';
 export { type Server, type ServerOptions, startServer } from './server/start.js';
 export { StoreError } from './store/database.js';
+export type { CommitHeader } from './store/store.js';

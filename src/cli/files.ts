@@ -4,14 +4,23 @@ import { JsonError } from '../json/errors.js';
 import { MAX_DOCUMENT_BYTES } from '../json/limits.js';
 import { formatOfFile, readDocument } from '../json/read.js';
 import type { JsonObject } from '../json/value.js';
+import { type DraftOptions, replaceFile } from '../support/replace-file.js';
 import { CliError } from './terminal.js';
 
 const STDIN = '-';
 
-export function readDocumentFile(file: string): Promise<JsonObject> {
+export function readDocumentFile(file: string, limit = MAX_DOCUMENT_BYTES): Promise<JsonObject> {
   return aboutFile(file, async () =>
-    readDocument(await readUpTo(file, MAX_DOCUMENT_BYTES), formatOfFile(file)),
+    readDocument(await readUpTo(file, limit), formatOfFile(file), limit),
   );
+}
+
+export function writeAtomically(
+  file: string,
+  text: string | AsyncIterable<string>,
+  options?: DraftOptions,
+): Promise<void> {
+  return aboutFile(file, () => replaceFile(file, text, options));
 }
 
 /** Stops soon after `limit` bytes: enough to tell that a file is too large, however large it is. */

@@ -7,6 +7,11 @@ export interface RemoteOptions {
   readonly json?: boolean;
 }
 
+export interface WriteOptions extends RemoteOptions {
+  readonly message?: string;
+  readonly dryRun?: boolean;
+}
+
 /** Adds a command that talks to a server. */
 export function remoteCommand(parent: Command, usage: string, description: string): Command {
   return parent
@@ -18,8 +23,15 @@ export function remoteCommand(parent: Command, usage: string, description: strin
     .option('--json', 'print JSON, for scripts');
 }
 
-export function messageOption(): Option {
-  return new Option('-m, --message <text>', 'why the change is made');
+/** Adds a command that makes a commit. */
+export function writeCommand(parent: Command, usage: string, description: string): Command {
+  return remoteCommand(parent, usage, description)
+    .option('-m, --message <text>', 'why the change is made')
+    .option('--dry-run', 'show what would change, and store nothing');
+}
+
+export function atOption(): Option {
+  return new Option('--at <revision>', 'read as things were then').argParser(wholeNumber());
 }
 
 export function matchOption(): Option {

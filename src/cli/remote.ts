@@ -1,6 +1,13 @@
-import { Api } from '../client/api.js';
+import { Api, type ReadQuery } from '../client/api.js';
+import { splitRevision } from '../core/model/names.js';
 import type { RemoteOptions } from './options.js';
 
 export function connect({ url }: RemoteOptions): Api {
   return new Api(url);
+}
+
+/** `REF@12` is the same as `REF --at 12`. */
+export function parseReading(text: string, options: ReadQuery): [reference: string, ReadQuery] {
+  const [reference, at = options.at] = splitRevision(text);
+  return [reference, { match: options.match, at }];
 }

@@ -9,7 +9,14 @@ export class CliError extends Error {
 }
 
 /** Errors by name, so that reporting one does not load the modules that throw them. */
-const EXPECTED = new Set(['ApiError', 'CliError', 'JsonError', 'StemmaError', 'StoreError']);
+const EXPECTED = new Set([
+  'ApiError',
+  'BackupError',
+  'CliError',
+  'JsonError',
+  'StemmaError',
+  'StoreError',
+]);
 
 /** Escapes whatever a terminal would obey. JSON text keeps its meaning, as the escapes are JSON's. */
 export function printable(text: string): string {

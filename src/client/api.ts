@@ -1,11 +1,17 @@
-import { formatId, parseReference } from '../core/model/names.js';
+import type { Explanation } from '../core/insight/explain.js';
+import type { Exported, Side } from '../core/insight/export.js';
+import type { Dependent, Graph } from '../core/insight/graph.js';
+import { formatId, parseReference, platformOf } from '../core/model/names.js';
+import type { RuleKind, Terms } from '../core/model/rules.js';
 import type { Change } from '../core/planning/stage.js';
 import type { Match, PlatformListing } from '../core/read.js';
-import type { CommitResult } from '../core/results.js';
+import type { CommitResult, RecallResult, ResolvedDocument } from '../core/results.js';
+import type { PatchOperation } from '../json/diff.js';
 import { parseJson } from '../json/parse-json.js';
 import { requireObject } from '../json/read.js';
 import type { JsonObject } from '../json/value.js';
-import { Http } from './http.js';
+import { splitLines } from '../support/lines.js';
+import { Http, parseBody } from './http.js';
 
 export interface CommitRequest {
   readonly changes: readonly Change[];
@@ -15,7 +21,28 @@ export interface CommitRequest {
 
 export interface ReadQuery {
   readonly match?: Match;
+  readonly at?: number;
 }
+
+export interface WriteQuery {
+  readonly message?: string;
+  readonly dryRun?: boolean;
+}
+
+export interface PageQuery {
+  readonly before?: number;
+  readonly limit?: number;
+}
+
+/** `author` and `message` are `null` for a caller who may not see them. */
+export interface LogItem {
+  readonly revision: number;
+  readonly time: string;
+  readonly author: string | null;
+  readonly message: string | null;
+}
+
+export type RuleResult = CommitResult & Partial<RecallResult>;
 
 /** The HTTP API as typed calls. Documents stay exact in both directions. */
 export class Api extends Http {
@@ -24,26 +51,90 @@ export class Api extends Http {
   }
 
   platform(name: string): Promise<PlatformListing> {
-    return this.json('GET', encodeURIComponent(name));
+    return this.json('GET', segment(name));
   }
 
-  async output(reference: string, query: ReadQuery = {}): Promise<JsonObject> {
-    const path = `${pathOf(reference)}/output`;
-    return this.read(await this.send('GET', path, { query }), (text) =>
-      requireObject(parseJson(text)),
-    );
+  document(reference: string, { match, at }: ReadQuery = {}): Promise<ResolvedDocument> {
+    return this.json('GET', pathOf(reference), { query: { match, at } });
   }
 
-  commit(body: CommitRequest): Promise<CommitResult> {
-    return this.json('POST', '-/commits', { body });
+  async output(
+    reference: string,
+    { match, at }: ReadQuery = {},
+  ): Promise<{ id: string; output: JsonObject }> {
+    const response = await this.send('GET', `${pathOf(reference)}/output`, {
+      query: { match, at },
+    });
+    const id = formatId(platformOf(reference), response.headers.get('stemma-version') ?? '');
+    return { id, output: await this.read(response, (text) => requireObject(parseJson(text))) };
+  }
+
+  explain(reference: string, { match, at }: ReadQuery = {}): Promise<Explanation<string | null>> {
+    return this.json('GET', `${pathOf(reference)}/explain`, { query: { match, at } });
+  }
+
+  dependents(reference: string): Promise<{ id: string; dependents: Dependent[] }> {
+    return this.json('GET', `${pathOf(reference)}/dependents`);
+  }
+
+  graph(query: { around?: string; limit?: number } = {}): Promise<Graph & { omitted: number }> {
+    return this.json('GET', '-/graph', { query });
+  }
+
+  diff(from: string, to: string, of?: Side): Promise<{ patch: PatchOperation[] }> {
+    return this.json('GET', '-/diff', { query: { from, to, of } });
+  }
+
+  /** Of one version, or of the whole store. */
+  history(id: string | undefined, { before, limit }: PageQuery = {}): Promise<LogItem[]> {
+    const path = id === undefined ? '-/commits' : `${pathOf(id)}/history`;
+    return this.json('GET', path, { query: { before, limit } });
+  }
+
+  commit(body: CommitRequest, { message, dryRun }: WriteQuery = {}): Promise<CommitResult> {
+    return this.json('POST', '-/commits', { body: { message, ...body }, query: { dryRun } });
+  }
+
+  revert(revision: number, { message, dryRun }: WriteQuery = {}): Promise<CommitResult> {
+    return this.json('POST', `-/commits/${revision}/revert`, { query: { message, dryRun } });
+  }
+
+  rules<Kind extends RuleKind>(kind: Kind): Promise<({ id: string } & Terms[Kind])[]> {
+    return this.json('GET', `-/${kind}s`);
+  }
+
+  /** Saves a contract or a recall or, without terms, lifts it. */
+  setRule<Kind extends RuleKind>(
+    kind: Kind,
+    id: string,
+    terms: Terms[Kind] | undefined,
+    { message, dryRun }: WriteQuery = {},
+  ): Promise<RuleResult> {
+    const parts = { body: terms, query: { message, dryRun } };
+    return this.json(terms ? 'PUT' : 'DELETE', `-/${kind}s/${segment(id)}`, parts);
+  }
+
+  /** Everything at one revision. */
+  async export(of: Side): Promise<{ revision: number; records: AsyncIterable<Exported> }> {
+    const response = await this.send('GET', '-/export', { query: { of } });
+    const lines = splitLines(this.stream(response));
+    async function* records(): AsyncIterable<Exported> {
+      for await (const line of lines) yield parseBody(line);
+    }
+    return { revision: Number(response.headers.get('stemma-revision')), records: records() };
+  }
+
+  async backup(): Promise<AsyncIterable<string>> {
+    return this.stream(await this.send('GET', '-/backup'));
   }
 }
 
 export function pathOf(reference: string): string {
   const { platform, selector } = parseReference(reference);
-  // A URL would swallow an empty segment or one of dots, and so name another route.
-  return formatId(
-    platform,
-    encodeURIComponent(/^\.{0,2}$/.test(selector) ? `${selector} ` : selector),
-  );
+  return formatId(platform, segment(selector));
+}
+
+/** A URL would swallow an empty segment or one of dots, and so name another route. */
+export function segment(text: string): string {
+  return encodeURIComponent(/^\.{0,2}$/.test(text) ? `${text} ` : text);
 }

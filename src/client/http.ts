@@ -1,5 +1,7 @@
 import type { ErrorDetails } from '../core/errors.js';
-import { stringify } from '../json/plain.js';
+import { parseEnvelopeTask } from '../json/parse-json.js';
+import { openEnvelope, stringify } from '../json/plain.js';
+import { runAtOnce } from '../support/task.js';
 import { messageOf, quote } from '../support/text.js';
 
 /** A request that failed. `status` is 0 when no answer came. */
@@ -55,7 +57,20 @@ export class Http {
   }
 
   async json<Body>(method: string, path: string, parts?: RequestParts): Promise<Body> {
-    return this.read(await this.send(method, path, parts), JSON.parse);
+    return this.read(await this.send(method, path, parts), parseBody<Body>);
+  }
+
+  /** The body as it arrives. Ending the loop ends the request. */
+  async *stream(response: Response): AsyncIterable<string> {
+    const reader = response.body?.pipeThrough(new TextDecoderStream()).getReader();
+    try {
+      for (let next = await reader?.read(); next && !next.done; next = await reader?.read())
+        yield next.value;
+    } catch (error) {
+      throw this.#unreachable(error);
+    } finally {
+      await reader?.cancel().catch(() => {});
+    }
   }
 
   async read<Body>(response: Response, parse: (text: string) => Body): Promise<Body> {
@@ -76,6 +91,13 @@ export class Http {
       cause?.code === 'ECONNREFUSED' ? 'nothing is listening there' : messageOf(cause ?? error);
     return new ApiError(0, 'unreachable', `cannot reach ${this.#root.origin}: ${reason}`);
   }
+}
+
+/** The fields that hold users' JSON, which must stay exact. */
+const EXACT_FIELDS = new Set(['content', 'output', 'schema', 'value']);
+
+export function parseBody<Body>(text: string): Body {
+  return openEnvelope(runAtOnce(parseEnvelopeTask(text)), (key) => EXACT_FIELDS.has(key)) as Body;
 }
 
 function parseErrorBody(text: string): { error: string; code: string; details?: ErrorDetails } {

@@ -7,6 +7,8 @@ export type ErrorCode =
   | 'invalid_version'
   | 'invalid_selector'
   | 'invalid_directive'
+  | 'invalid_schema'
+  | 'contract_violation'
   | 'unresolved_reference'
   | 'circular_dependency'
   | 'output_too_large'

@@ -1,7 +1,14 @@
+import { sortBy } from '../support/collections.js';
 import { StemmaError } from './errors.js';
 import { explainMiss, type Miss, missingPlatform } from './model/miss.js';
-import { checkPlatformName, formatId, parseReference } from './model/names.js';
-import type { Platform } from './model/platform.js';
+import {
+  checkPlatformName,
+  formatId,
+  parseReference,
+  platformOf,
+  versionOf,
+} from './model/names.js';
+import { type Platform, recallOf } from './model/platform.js';
 import { DEFAULT_SCHEME, type SchemeName } from './model/schemes.js';
 import { parseFloor, parseSelector, select } from './model/select.js';
 import { type Entry, entryOf, findPlatform, type Snapshot } from './model/snapshot.js';
@@ -21,7 +28,7 @@ export function notFound({ reason, nearest }: Miss): StemmaError {
   return new StemmaError('not_found', reason, nearest.length > 0 ? { nearest } : undefined);
 }
 
-export function requirePlatform(snapshot: Snapshot, name: string): Platform {
+export function requirePlatform(snapshot: Pick<Snapshot, 'platforms'>, name: string): Platform {
   const platform = findPlatform(snapshot, name);
   if (platform) return platform;
   checkPlatformName(name);
@@ -55,6 +62,13 @@ export function requireEntry(snapshot: Snapshot, name: string, text: string): En
   );
 }
 
+/** The id of the first recall that covers a listed version. */
+export function recallIdOf(snapshot: Snapshot, id: string): string | undefined {
+  const platform = findPlatform(snapshot, platformOf(id));
+  if (!platform?.recalls.length) return undefined;
+  return recallOf(platform, platform.scheme.parseVersion(versionOf(id)))?.id;
+}
+
 export function listingOf({ name, listed, scheme }: Platform): PlatformListing {
   const versions = listed.map(String);
   return scheme.name === DEFAULT_SCHEME
@@ -63,5 +77,5 @@ export function listingOf({ name, listed, scheme }: Platform): PlatformListing {
 }
 
 export function platformsByName(snapshot: Snapshot): Platform[] {
-  return [...snapshot.platforms.values()].sort((a, b) => (a.name < b.name ? -1 : 1));
+  return sortBy(snapshot.platforms.values(), ({ name }) => name);
 }

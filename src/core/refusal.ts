@@ -15,6 +15,15 @@ export type Failure =
   | ({ readonly code: 'unresolved_reference' | 'invalid_selector' } & AtReference & Miss)
   | { readonly code: 'has_dependents'; readonly dependents: readonly string[] }
   | { readonly code: 'circular_dependency'; readonly chain: readonly string[] }
+  | {
+      readonly code: 'contract_violation';
+      readonly id: string;
+      readonly contract: string;
+      readonly path: string;
+      /** Where in the schema. */
+      readonly rule: string;
+      readonly reason: string;
+    }
   | { readonly code: 'output_too_large' | 'output_too_deep'; readonly id: string };
 
 const MOST_IDS_IN_DETAILS = 1000;
@@ -47,6 +56,14 @@ function describe(failure: Failure): [message: string, details: ErrorDetails] {
         `Circular dependency detected: ${formatChain(failure.chain)}`,
         { chain: failure.chain },
       ];
+    case 'contract_violation': {
+      const { id, contract, path, rule, reason } = failure;
+      const place = path === '' ? 'the output' : quote(path);
+      return [
+        `${id} would break the contract ${contract}: ${place} ${reason} (${rule})`,
+        { id, contract, path, rule },
+      ];
+    }
     case 'output_too_large':
       return [
         `the output of ${failure.id} would be larger than the limit of ${mebibytes(MAX_OUTPUT_BYTES)}`,

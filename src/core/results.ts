@@ -1,4 +1,6 @@
 import type { JsonObject } from '../json/value.js';
+import type { Task } from '../support/task.js';
+import { type Impact, impactOf, type Move, movesOf } from './insight/impact.js';
 import { referencesOf } from './model/document.js';
 import type { Entry } from './model/snapshot.js';
 import type { Plan } from './planning/plan.js';
@@ -12,6 +14,15 @@ export interface CommitResult {
   readonly changedCount: number;
   /** The ids whose output differs, appeared or vanished: sorted, and cut at 1,000. */
   readonly changed: readonly string[];
+  /** In a dry run: how the first 100 of those outputs would change. */
+  readonly impact?: readonly Impact[];
+  /** In a dry run: how `latest` and each major version's range would move. */
+  readonly moved?: readonly Move[];
+}
+
+export interface RecallResult extends CommitResult {
+  /** The ids that still select a recalled version of the platform directly. */
+  readonly stuck: readonly string[];
 }
 
 export interface ResolvedDocument {
@@ -22,13 +33,17 @@ export interface ResolvedDocument {
   readonly output: JsonObject;
 }
 
-export function commitResult({ after, changed }: Plan): CommitResult {
-  return {
+export function* commitResult(plan: Plan, dryRun = false): Task<CommitResult> {
+  const { before, after, changed } = plan;
+  const result = {
     ok: true,
-    revision: after.revision,
+    revision: (dryRun ? before : after).revision,
     changedCount: changed.length,
     changed: changed.slice(0, MOST_CHANGED_IDS),
-  };
+  } as const;
+  return dryRun
+    ? { ...result, impact: yield* impactOf(plan), moved: yield* movesOf(plan) }
+    : result;
 }
 
 export function resolvedDocument({ document, output }: Entry): ResolvedDocument {

@@ -17,14 +17,17 @@ export function toPlain(value: JsonValue): unknown {
   return Object.fromEntries(Array.from(value, ([key, member]) => [key, toPlain(member)]));
 }
 
-/** `toPlain` for a message: the objects in the named fields are documents, and stay exact. */
-export function openEnvelope(value: JsonValue, exactFields: ReadonlySet<string>): unknown {
-  if (isArray(value)) return value.map((item) => openEnvelope(item, exactFields));
+/** `toPlain` for a message: the fields that hold users' JSON stay exact. */
+export function openEnvelope(
+  value: JsonValue,
+  isExact: (key: string, field: JsonValue) => boolean,
+): unknown {
+  if (isArray(value)) return value.map((item) => openEnvelope(item, isExact));
   if (!isObject(value)) return toPlain(value);
   return Object.fromEntries(
     Array.from(value, ([key, field]) => [
       key,
-      exactFields.has(key) && isObject(field) ? field : openEnvelope(field, exactFields),
+      isExact(key, field) ? field : openEnvelope(field, isExact),
     ]),
   );
 }
@@ -40,9 +43,14 @@ export function fromPlain(data: unknown): JsonValue {
   return new PlainReader(MAX_NESTING).read(applyToJson(data, ''));
 }
 
-/** `JSON.stringify` for a message that has exact values, of any allowed depth, inside it. */
+/** `fromPlain` for a message that has documents, of any allowed depth, inside it. */
+export function fromEnvelope(data: unknown): JsonValue {
+  return new PlainReader(MAX_NESTING + ENVELOPE_LEVELS).read(data);
+}
+
+/** `JSON.stringify` for a message that has exact values inside it. */
 export function stringify(data: unknown): string {
-  return printJson(new PlainReader(MAX_NESTING + ENVELOPE_LEVELS).read(data));
+  return printJson(fromEnvelope(data));
 }
 
 class PlainReader {

@@ -12,8 +12,12 @@ export function formatOfFile(name: string): Format {
 }
 
 /** Reads a document as someone saved it, or rejects with a `JsonError`. */
-export async function readDocument(bytes: Uint8Array, format: Format): Promise<JsonObject> {
-  if (bytes.length > MAX_DOCUMENT_BYTES) throw tooLarge('as received');
+export async function readDocument(
+  bytes: Uint8Array,
+  format: Format,
+  limit = MAX_DOCUMENT_BYTES,
+): Promise<JsonObject> {
+  if (bytes.length > limit) throw tooLarge('as received');
   const text = decodeText(bytes);
   // The YAML library is slow to load, and most runs never need it.
   const parse = format === 'yaml' ? (await import('./parse-yaml.js')).parseYaml : parseJson;

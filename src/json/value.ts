@@ -26,3 +26,7 @@ export function isObject(value: JsonValue | undefined): value is JsonObject {
     typeof value === 'object' && value !== null && !isArray(value) && !(value instanceof JsonNumber)
   );
 }
+
+export function isListOfText(value: JsonValue): value is readonly string[] {
+  return isArray(value) && value.every((item) => typeof item === 'string');
+}

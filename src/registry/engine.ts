@@ -1,23 +1,22 @@
 import { StemmaError } from '../core/errors.js';
 import type { Snapshot } from '../core/model/snapshot.js';
 import { type Plan, plan } from '../core/planning/plan.js';
-import { type Change, stage } from '../core/planning/stage.js';
 import { openStore } from '../store/open.js';
 import type { Store } from '../store/store.js';
 import { Queue } from '../support/queue.js';
 import { runInSlices } from '../support/task.js';
 import { listSome } from '../support/text.js';
 import { encodeCommit, loadSnapshot, replay } from './log.js';
+import type { Proposal } from './proposals.js';
 
 export interface CommitOptions {
   readonly message?: string;
   readonly author?: string;
   /** Refuse the commit if a document that it touches was written after this revision. */
   readonly baseRevision?: number;
+  /** Make every check and show the impact, but store nothing. */
+  readonly dryRun?: boolean;
 }
-
-/** Decides what to change, given the newest state. It runs again if another server commits first. */
-export type Prepare = (snapshot: Snapshot) => readonly Change[];
 
 const ANONYMOUS = 'anonymous';
 
@@ -49,13 +48,14 @@ export class Engine {
   }
 
   /** Resolves once the commit is durable and readers see it. A plan with no writes made none. */
-  async commit(prepare: Prepare, options: CommitOptions = {}): Promise<Plan> {
+  async commit(propose: Proposal, options: CommitOptions = {}): Promise<Plan> {
     if (this.#closed) throw new StemmaError('unavailable', 'the registry is closed');
     return this.#commits.run(async () => {
       for (;;) {
         await this.#catchUp();
-        const planned = await this.#plan(prepare, options);
-        if (planned.writes.length === 0 || (await this.#append(planned, options))) return planned;
+        const planned = await this.#plan(propose, options);
+        if (options.dryRun || planned.writes.length === 0) return planned;
+        if (await this.#append(planned, options)) return planned;
       }
     });
   }
@@ -66,12 +66,18 @@ export class Engine {
     return this.#commits.run(() => this.store.close());
   }
 
-  async #plan(prepare: Prepare, { baseRevision }: CommitOptions): Promise<Plan> {
+  async #plan(propose: Proposal, { baseRevision }: CommitOptions): Promise<Plan> {
     const before = this.#snapshot;
-    const { writes, touched } = await runInSlices(stage(before, prepare(before)));
+    const { writes, touched } = await propose(before);
     if (baseRevision !== undefined) await this.#requireUntouched(touched, baseRevision);
     if (writes.length === 0) return { before, after: before, writes, changed: [] };
-    return runInSlices(plan(before, writes));
+    const planned = await runInSlices(plan(before, writes));
+    if (planned.after.rules.contract.size > 0) {
+      // Ajv is slow to load, and a registry without contracts never needs it.
+      const { enforceContracts } = await import('./contracts.js');
+      await runInSlices(enforceContracts(planned));
+    }
+    return planned;
   }
 
   async #requireUntouched(ids: readonly string[], baseRevision: number): Promise<void> {

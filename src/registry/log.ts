@@ -1,7 +1,7 @@
 import { EMPTY_SNAPSHOT, type Snapshot } from '../core/model/snapshot.js';
-import { KINDS, type Write } from '../core/model/writes.js';
+import { KINDS, type Kind, type Write } from '../core/model/writes.js';
 import { type Plan, plan } from '../core/planning/plan.js';
-import { parseJsonTask } from '../json/parse-json.js';
+import { parseEnvelopeTask } from '../json/parse-json.js';
 import { printJson } from '../json/print.js';
 import type { Commit, CommitHeader, NewCommit, Store, StoredWrite } from '../store/store.js';
 import { runInSlices, type Task } from '../support/task.js';
@@ -10,13 +10,28 @@ import { runInSlices, type Task } from '../support/task.js';
 
 export async function loadSnapshot(store: Store): Promise<Snapshot> {
   const revision = await store.head();
-  const writes: Write[] = [];
-  for (const kind of KINDS) {
-    for await (const page of store.stateAt(revision, kind)) {
-      writes.push(...(await runInSlices(decodeWrites(page))));
-    }
-  }
+  let writes: Write[] = [];
+  for (const kind of KINDS) writes = writes.concat(await loadState(store, revision, kind));
   return (await runInSlices(plan(EMPTY_SNAPSHOT, writes, revision))).after;
+}
+
+/** Everything of one kind, as it was at a revision. */
+export async function loadState(store: Store, revision: number, kind: Kind): Promise<Write[]> {
+  const writes: Write[] = [];
+  for await (const page of store.stateAt(revision, kind)) {
+    writes.push(...(await runInSlices(decodeWrites(page))));
+  }
+  return writes;
+}
+
+/** Those of the keys that had a value at a revision. */
+export async function loadValues(
+  store: Store,
+  revision: number,
+  kind: Kind,
+  keys: readonly string[],
+): Promise<Write[]> {
+  return runInSlices(decodeWrites(await store.valuesAt(revision, kind, keys)));
 }
 
 /** Plans a commit that is already in a log. */
@@ -27,22 +42,31 @@ export function* replay(snapshot: Snapshot, commit: Commit): Task<Plan> {
 export function* decodeWrites(stored: readonly StoredWrite[]): Task<Write[]> {
   const writes: Write[] = [];
   for (const { kind, key, value } of stored) {
-    writes.push({ kind, key, value: value === null ? undefined : yield* parseJsonTask(value) });
+    writes.push({ kind, key, value: value === null ? undefined : yield* parseEnvelopeTask(value) });
     yield;
   }
   return writes;
 }
 
 export function* encodeCommit(
-  { after, writes, changed }: Plan,
+  planned: Plan,
   header: Omit<CommitHeader, 'revision'>,
 ): Task<NewCommit> {
   const stored: StoredWrite[] = [];
-  for (const { kind, key, value } of writes) {
+  for (const { kind, key, value } of planned.writes) {
     stored.push({ kind, key, value: value === undefined ? null : printJson(value) });
     yield;
   }
+  return {
+    ...header,
+    revision: planned.after.revision,
+    writes: stored,
+    affected: affectedBy(planned),
+  };
+}
+
+/** The ids in whose history a commit belongs. */
+export function affectedBy({ writes, changed }: Plan): string[] {
   const written = writes.filter(({ kind }) => kind === 'version').map(({ key }) => key);
-  const affected = [...new Set([...changed, ...written])];
-  return { ...header, revision: after.revision, writes: stored, affected };
+  return [...new Set([...changed, ...written])];
 }

@@ -1,35 +1,47 @@
 import { StemmaError } from '../core/errors.js';
+import { type Explanation, explain } from '../core/insight/explain.js';
+import type { Side } from '../core/insight/export.js';
+import { type Dependent, dependentsOf, type Graph, graphOf } from '../core/insight/graph.js';
+import { stuckAfter } from '../core/insight/impact.js';
 import { formatId, parseId, splitId } from '../core/model/names.js';
+import type { Contract, Recall } from '../core/model/rules.js';
+import { listRules } from '../core/planning/rules.js';
 import type { Change as ExactChange } from '../core/planning/stage.js';
-import {
-  listingOf,
-  type Match,
-  type PlatformListing,
-  platformsByName,
-  selectEntry,
-} from '../core/read.js';
+import { listingOf, type PlatformListing, platformsByName, selectEntry } from '../core/read.js';
 import {
   type CommitResult,
   commitResult,
+  type RecallResult,
   type ResolvedDocument,
   resolvedDocument,
 } from '../core/results.js';
+import type { PatchOperation } from '../json/diff.js';
 import { JsonError } from '../json/errors.js';
 import { fromPlain, toPlain } from '../json/plain.js';
 import { requireObject } from '../json/read.js';
 import type { JsonObject } from '../json/value.js';
+import type { CommitHeader } from '../store/store.js';
+import { runInSlices } from '../support/task.js';
+import { writeBackup } from './backup/format.js';
 import { type CommitOptions, Engine } from './engine.js';
+import {
+  diffBetween,
+  historyOf,
+  locate,
+  logOf,
+  type PageOptions,
+  type ReadOptions,
+} from './past.js';
+import { changing, type Proposal, reverting, revertMessage, ruling } from './proposals.js';
 
 /** A document is given as a plain object, or as an exact one from `parseJson`. */
 export type Change = ExactChange<object>;
 
+export type SelectOptions = Pick<ReadOptions, 'match'>;
+
 export interface RegistryOptions {
   /** A SQLite file, created if need be, or `:memory:`. */
   readonly db: string;
-}
-
-export interface ReadOptions {
-  readonly match?: Match;
 }
 
 /**
@@ -65,12 +77,12 @@ export class Registry {
   }
 
   /** The output as a plain object, with numbers rounded as `JSON.parse` would round them. */
-  get(reference: string, options?: ReadOptions): Record<string, unknown> {
+  get(reference: string, options?: SelectOptions): Record<string, unknown> {
     return toPlain(this.read(reference, options).output) as Record<string, unknown>;
   }
 
   /** The selected document and its output, as exact values. */
-  read(reference: string, { match }: ReadOptions = {}): ResolvedDocument & { id: string } {
+  read(reference: string, { match }: SelectOptions = {}): ResolvedDocument & { id: string } {
     const entry = selectEntry(this.engine.snapshot, reference, match);
     return { id: entry.id, ...resolvedDocument(entry) };
   }
@@ -87,12 +99,101 @@ export class Registry {
 
   /** Applies all of the changes or none. Only the end state is checked. */
   async commit(changes: readonly Change[], options?: CommitOptions): Promise<CommitResult> {
-    const exact = changes.map(toExactChange);
-    return commitResult(await this.engine.commit(() => exact, options));
+    return (await this.#propose(changing(changes.map(toExactChange)), options)).result;
+  }
+
+  /** Undoes a commit with a new one. */
+  async revert(revision: number, options?: CommitOptions): Promise<CommitResult> {
+    const message = options?.message ?? revertMessage(revision);
+    return (await this.#propose(reverting(this.engine, revision), { ...options, message })).result;
+  }
+
+  /** As `read`, as things were at a revision. */
+  async readAt(
+    revision: number,
+    reference: string,
+    options?: SelectOptions,
+  ): Promise<ResolvedDocument & { id: string }> {
+    const { entry } = await locate(this.engine, reference, { ...options, at: revision });
+    return { id: entry.id, ...resolvedDocument(entry) };
+  }
+
+  /** For each value of an output, who set it and whom it overrode. */
+  async explain(reference: string, options: ReadOptions = {}): Promise<Explanation> {
+    const { snapshot, entry } = await locate(this.engine, reference, options);
+    return runInSlices(explain(snapshot, entry));
+  }
+
+  dependents(reference: string): Dependent[] {
+    const { snapshot } = this.engine;
+    return dependentsOf(snapshot, selectEntry(snapshot, reference).id);
+  }
+
+  graph(): Graph {
+    return graphOf(this.engine.snapshot);
+  }
+
+  /** The patch between two outputs, or documents. `core/1.0.0@12` reads at revision 12. */
+  diff(from: string, to: string, options: { readonly of?: Side } = {}): Promise<PatchOperation[]> {
+    return diffBetween(this.engine, from, to, options.of);
+  }
+
+  /** The commits that wrote a version or changed its output, newest first. */
+  history(id: string, page: PageOptions = {}): Promise<CommitHeader[]> {
+    return historyOf(this.engine, id, page);
+  }
+
+  /** All commits, newest first. */
+  commits(page: PageOptions = {}): Promise<CommitHeader[]> {
+    return logOf(this.engine, page);
+  }
+
+  contracts(): (Contract & { id: string })[] {
+    return listRules(this.engine.snapshot, 'contract');
+  }
+
+  async putContract(
+    id: string,
+    contract: Contract<object>,
+    options?: CommitOptions,
+  ): Promise<CommitResult> {
+    const terms = { ...contract, schema: copyExactly(id, contract.schema) };
+    return (await this.#propose(ruling('contract', id, terms), options)).result;
+  }
+
+  async deleteContract(id: string, options?: CommitOptions): Promise<CommitResult> {
+    return (await this.#propose(ruling('contract', id), options)).result;
+  }
+
+  recalls(): (Recall & { id: string })[] {
+    return listRules(this.engine.snapshot, 'recall');
+  }
+
+  putRecall(id: string, recall: Recall, options?: CommitOptions): Promise<RecallResult> {
+    return this.#recall(id, recall, options);
+  }
+
+  deleteRecall(id: string, options?: CommitOptions): Promise<RecallResult> {
+    return this.#recall(id, undefined, options);
+  }
+
+  /** The text of a backup at the current revision, in chunks. `restoreBackup` reads it from a file. */
+  backup(): AsyncIterable<string> {
+    return writeBackup(this.engine.store, this.revision);
   }
 
   close(): Promise<void> {
     return this.engine.close();
+  }
+
+  async #recall(id: string, recall?: Recall, options?: CommitOptions): Promise<RecallResult> {
+    const { planned, result } = await this.#propose(ruling('recall', id, recall), options);
+    return { ...result, stuck: stuckAfter(planned, id) };
+  }
+
+  async #propose(proposal: Proposal, options: CommitOptions = {}) {
+    const planned = await this.engine.commit(proposal, options);
+    return { planned, result: await runInSlices(commitResult(planned, options.dryRun)) };
   }
 }
 

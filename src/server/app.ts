@@ -13,9 +13,13 @@ import { guardOpenMode } from './open-mode.js';
 import { ResponseCache } from './response-cache.js';
 import { commitRoutes } from './routes/commits.js';
 import { documentRoutes } from './routes/documents.js';
+import { historyRoutes } from './routes/history.js';
+import { insightRoutes } from './routes/insight.js';
 import { pageRoutes } from './routes/pages.js';
 import { platformRoutes } from './routes/platforms.js';
 import { probeRoutes } from './routes/probes.js';
+import { ruleRoutes } from './routes/rules.js';
+import { transferRoutes } from './routes/transfer.js';
 
 export type LogLevel = 'debug' | 'info' | 'warn' | 'error' | 'silent';
 
@@ -62,7 +66,7 @@ export async function buildApp(engine: Engine, options: AppOptions): Promise<Fas
     await app.register(cors, {
       origin: [...options.origins],
       methods: ['GET', 'HEAD', 'POST', 'PUT', 'DELETE'],
-      exposedHeaders: ['ETag', 'Stemma-Revision', 'Stemma-Version'],
+      exposedHeaders: ['ETag', 'Stemma-Revision', 'Stemma-Version', 'Stemma-Recalled'],
       strictPreflight: false,
     });
   }
@@ -71,7 +75,17 @@ export async function buildApp(engine: Engine, options: AppOptions): Promise<Fas
   });
 
   const services = { engine, responses: new ResponseCache() };
-  for (const routes of [platformRoutes, documentRoutes, commitRoutes, probeRoutes, pageRoutes]) {
+  for (const routes of [
+    platformRoutes,
+    documentRoutes,
+    commitRoutes,
+    insightRoutes,
+    historyRoutes,
+    ruleRoutes,
+    transferRoutes,
+    probeRoutes,
+    pageRoutes,
+  ]) {
     routes(app, services);
   }
   return fastify;

@@ -17,6 +17,35 @@ export async function recordHistory(
   await insertRows(connection, 'stemma_history (subject, revision)', rows);
 }
 
+/** The newest revisions in the history of an id, newest first. */
+export async function revisionsOf(
+  connection: Connection,
+  id: string,
+  before: number,
+  limit: number,
+): Promise<number[]> {
+  // Only the subjects that were in a commit most recently can have a part in the page.
+  const subjects = await connection.query<{ subject: string }>(
+    `SELECT subject FROM (
+       SELECT subject, (
+         SELECT max(revision) FROM stemma_history WHERE subject = s.subject AND revision < ?
+       ) AS newest
+       FROM (SELECT cohort AS subject FROM stemma_cohorts WHERE id = ?) s
+     ) t WHERE newest IS NOT NULL ORDER BY newest DESC LIMIT ?`,
+    [before, id, limit],
+  );
+  const revisions: number[] = [];
+  for (const subject of [id, ...subjects.map((row) => row.subject)]) {
+    const rows = await connection.query<{ revision: number }>(
+      `SELECT revision FROM stemma_history WHERE subject = ? AND revision < ?
+       ORDER BY revision DESC LIMIT ?`,
+      [subject, before, limit],
+    );
+    revisions.push(...rows.map(({ revision }) => revision));
+  }
+  return revisions.sort((a, b) => b - a).slice(0, limit);
+}
+
 async function cohortOf(connection: Connection, ids: readonly string[]): Promise<string> {
   const digest = createHash('sha256').update(ids.join(' ')).digest('base64url');
   const cohort = `#${digest.slice(0, 22)}`;

@@ -1,6 +1,13 @@
 import type { Kind } from '../core/model/writes.js';
-import { type Connection, type Database, insertRows, placeholders } from './database.js';
-import { recordHistory } from './history.js';
+import {
+  type Connection,
+  type Database,
+  insertRows,
+  placeholders,
+  type SqlValue,
+  StoreError,
+} from './database.js';
+import { recordHistory, revisionsOf } from './history.js';
 
 export interface CommitHeader {
   readonly revision: number;
@@ -24,6 +31,12 @@ export interface Commit extends CommitHeader {
 export interface NewCommit extends Commit {
   /** The ids in whose history it belongs, each once. */
   readonly affected: readonly string[];
+}
+
+/** Up to `limit` commits, from just below the revision `before` downwards. */
+export interface Page {
+  readonly before: number;
+  readonly limit: number;
 }
 
 const KEYS_PER_PAGE = 500;
@@ -79,23 +92,94 @@ export class Store {
     }
   }
 
+  async commit(revision: number): Promise<Commit> {
+    const [commit] = await this.#pageOfCommits(revision - 1, revision);
+    if (!commit) throw new Error(`${this.database.name} has no revision ${revision}`);
+    return commit;
+  }
+
+  /** Newest first. */
+  async log({ before, limit }: Page): Promise<CommitHeader[]> {
+    const headers = await this.database.query<CommitHeader>(
+      'SELECT * FROM stemma_commits WHERE revision < ? ORDER BY revision DESC LIMIT ?',
+      [before, limit],
+    );
+    return headers.map(decodeHeader);
+  }
+
+  /** The commits that wrote an id or changed its output, newest first. */
+  async history(id: string, { before, limit }: Page): Promise<CommitHeader[]> {
+    const revisions = await revisionsOf(this.database, id, before, limit);
+    const headers = await this.#forEach<CommitHeader>(revisions, (list) => [
+      `SELECT * FROM stemma_commits WHERE revision IN (${list}) ORDER BY revision DESC`,
+    ]);
+    return headers.map(decodeHeader);
+  }
+
+  /** Those of the keys that had a value at a revision. */
+  valuesAt(revision: number, kind: Kind, keys: readonly string[]): Promise<StoredWrite[]> {
+    return this.#forEach(keys, (list) => [
+      `SELECT k.kind, k.key, w.value FROM ${AS_OF}
+       WHERE w.value IS NOT NULL AND k.kind = ? AND k.key IN (${list})`,
+      revision,
+      kind,
+    ]);
+  }
+
+  /** The versions that a platform had at a revision, with `{}` in place of each document. */
+  outlineAt(revision: number, platform: string): Promise<StoredWrite[]> {
+    // Only `null` is four bytes long, and a length is known without reading a large value.
+    // The ids of a platform lie between "name/" and "name0", as "0" follows "/".
+    return this.database.query(
+      `SELECT k.kind, k.key, CASE octet_length(w.value) WHEN 4 THEN 'null' ELSE '{}' END AS value
+       FROM ${AS_OF}
+       WHERE k.kind = 'version' AND k.key > ? AND k.key < ? AND w.value IS NOT NULL`,
+      [revision, `${platform}/`, `${platform}0`],
+    );
+  }
+
   /** Those of the keys that were written or deleted after a revision. */
   async writtenAfter(revision: number, kind: Kind, keys: readonly string[]): Promise<string[]> {
-    const found: string[] = [];
-    for (let start = 0; start < keys.length; start += KEYS_PER_PAGE) {
-      const page = keys.slice(start, start + KEYS_PER_PAGE);
-      const rows = await this.database.query<{ key: string }>(
-        `SELECT DISTINCT key FROM stemma_writes
-         WHERE kind = ? AND key IN (${placeholders(page)}) AND revision > ?`,
-        [kind, ...page, revision],
+    const rows = await this.#forEach<{ key: string }>(keys, (list) => [
+      `SELECT key FROM stemma_keys k WHERE (
+         SELECT max(revision) FROM stemma_writes WHERE kind = k.kind AND key = k.key) > ?
+       AND kind = ? AND key IN (${list})`,
+      revision,
+      kind,
+    ]);
+    return rows.map(({ key }) => key).sort();
+  }
+
+  /** Appends a whole log to an empty store, in one transaction. */
+  fill(commits: AsyncIterable<NewCommit>): Promise<void> {
+    return this.database.transaction(async (connection) => {
+      const notEmpty = new StoreError(
+        `${this.database.name} is not empty; restore into a new store`,
       );
-      found.push(...rows.map(({ key }) => key));
-    }
-    return found.sort();
+      if ((await connection.query('SELECT 1 FROM stemma_commits LIMIT 1')).length > 0)
+        throw notEmpty;
+      for await (const commit of commits) {
+        if (!(await insertCommit(connection, commit))) throw notEmpty;
+      }
+    });
   }
 
   close(): Promise<void> {
     return this.database.close();
+  }
+
+  /** Runs a query whose last parameters are a list, however long that is. */
+  async #forEach<Row>(
+    values: readonly SqlValue[],
+    queryFor: (list: string) => [sql: string, ...parameters: SqlValue[]],
+  ): Promise<Row[]> {
+    const rows: Row[] = [];
+    for (let start = 0; start < values.length; start += KEYS_PER_PAGE) {
+      const page = values.slice(start, start + KEYS_PER_PAGE);
+      const [sql, ...parameters] = queryFor(placeholders(page));
+      rows.push(...(await this.database.query<Row>(sql, [...parameters, ...page])));
+    }
+    return rows;
   }
 
   async #pageOfCommits(after: number, upTo: number): Promise<Commit[]> {

@@ -7,7 +7,7 @@ export const PLATFORMS = ['a', 'b', 'c', 'd'];
 export const VERSIONS = ['1.0.0', '1.0.0+7', '1.1.0', '2.0.0-rc.1', '2.0.0'];
 const SELECTORS = ['latest', 'latest', '*', '^1.0.0', '^1.0.0', '1.0.0', '<=2.0.0-rc.1'];
 
-const key = fc.constantFrom('x', 'y', '10', '2', 'a.b', 'x/~', '__proto__');
+const key = fc.constantFrom('x', 'y', '10', '2', 'a.b', 'x/~', '__proto__', '');
 const scalar = fc.constantFrom(
   null,
   true,

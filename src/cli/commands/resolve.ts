@@ -4,9 +4,9 @@ import { stage } from '../../core/planning/stage.js';
 import { type Match, selectEntry } from '../../core/read.js';
 import { printJson, printPretty } from '../../json/print.js';
 import { runAtOnce } from '../../support/task.js';
-import { printValue } from '../report.js';
+import { blamingFiles, readTree } from '../folder/tree.js';
+import { printValue } from '../output/report.js';
 import { printAll } from '../terminal.js';
-import { blamingFiles, readTree } from '../tree.js';
 
 interface ResolveOptions {
   readonly match?: Match;

@@ -4,6 +4,7 @@ import { formatPointer } from '../../json/pointer.js';
 import {
   EMPTY_OBJECT,
   isArray,
+  isListOfText,
   isObject,
   type JsonObject,
   type JsonValue,
@@ -112,10 +113,6 @@ function checkDirective(key: string, value: JsonValue): Reference[] {
     throw refuse(`"${EXTENDS}" takes a reference such as "core/^1.0.0", or a list of references`);
   }
   throw refuse(`unknown directive; did you mean "${/^@e/i.test(key) ? EXTENDS : UNSET}"?`);
-}
-
-function isListOfText(value: JsonValue): value is readonly string[] {
-  return isArray(value) && value.every((item) => typeof item === 'string');
 }
 
 function measureDocument(id: string, content: JsonObject): Measure {

@@ -61,3 +61,9 @@ export function parseId(id: string): { platform: string; version: string } {
     `${quote(id)} names no version; write platform/version, such as core/1.0.0`,
   );
 }
+
+/** `core/^1@12` is that reference as it was at revision 12. */
+export function splitRevision(text: string): [reference: string, at: number | undefined] {
+  const match = /@(\d+)$/.exec(text);
+  return match ? [text.slice(0, match.index), Number(match[1])] : [text, undefined];
+}

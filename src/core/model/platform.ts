@@ -1,13 +1,21 @@
 import { countLeading } from '../../versions/algebra/search.js';
 import type { Version } from '../../versions/index.js';
+import type { BoundRule } from './rules.js';
 import type { PlatformScheme } from './schemes.js';
 
-/** All that selecting a version depends on. Both lists ascend in the scheme's order. */
+/** A named group of versions. Both lists of them ascend in the scheme's order. */
 export interface Platform {
   readonly name: string;
   readonly scheme: PlatformScheme;
   readonly listed: readonly Version[];
   readonly published: readonly Version[];
+  /** By id, as are the contracts. */
+  readonly recalls: readonly BoundRule<'recall'>[];
+  readonly contracts: readonly BoundRule<'contract'>[];
+}
+
+export function recallOf({ recalls }: Platform, version: Version): BoundRule<'recall'> | undefined {
+  return recalls.find(({ covers }) => covers(version));
 }
 
 /** Where `version` is in the listing, or would go. */

@@ -13,11 +13,15 @@ export const DEFAULT_SCHEME: SchemeName = 'semver';
 /** Perl also reads `undef` and `.5`, but a version here has to serve as a path and a file name. */
 const LISTABLE = /^v?\d\S*$/;
 
+const PERL_MAX = 2 ** 31 - 1;
+
 interface Spelling {
   /** Drops what a version may be written with, but is not listed under. */
   trim(text: string): string;
   /** Rewrites the version that an app reports as one that the scheme can read. */
   loosen(text: string): string;
+  /** The range of all versions with this first number. */
+  major(number: bigint): string;
 }
 
 /** A version scheme as platforms use it: with the registry's limits, errors and total order. */
@@ -51,6 +55,15 @@ export class PlatformScheme {
       this.scheme.parseRange(text, { includePrerelease }),
     );
   }
+
+  /** For contracts and recalls, which cover pre-releases too. Blank text is not "everything". */
+  parseRuleRange(text: string): VersionRange<Version> {
+    if (text.trim() !== '') return this.parseRange(text, true);
+    throw new StemmaError('invalid_selector', 'a range cannot be blank');
+  }
+
+  readonly majorRange = (version: Version): string =>
+    this.spelling.major(BigInt(/\d+/.exec(version.toString())?.[0] ?? 0));
 
   precedence(a: Version, b: Version): number {
     return this.scheme.compare(a, b);
@@ -93,13 +106,19 @@ const SCHEMES: Readonly<Record<SchemeName, PlatformScheme>> = {
   semver: new PlatformScheme('semver', semver, {
     trim: dropLeadingV,
     loosen: (text) => fitParts(text, 3),
+    major: (number) => `^${number}`,
   }),
   kong: new PlatformScheme('kong', kong, {
     trim: dropLeadingV,
     loosen: (text) => fitParts(text, 4),
+    major: (number) => `${number}.x`,
   }),
   // Perl's "v" has a meaning (v1.2 is not 1.2), and its lax form is as tolerant as can be.
-  perl: new PlatformScheme('perl', perl, { trim: asItIs, loosen: asItIs }),
+  perl: new PlatformScheme('perl', perl, {
+    trim: asItIs,
+    loosen: asItIs,
+    major: (number) => (number < PERL_MAX ? `>= ${number}, < ${number + 1n}` : `>= ${number}`),
+  }),
 };
 
 export function schemeNamed(name: string): PlatformScheme {

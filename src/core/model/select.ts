@@ -2,7 +2,7 @@ import { countLeading } from '../../versions/algebra/search.js';
 import type { Version } from '../../versions/index.js';
 import type { VersionRange } from '../../versions/range.js';
 import { StemmaError } from '../errors.js';
-import { findListed, type Platform } from './platform.js';
+import { findListed, type Platform, recallOf } from './platform.js';
 import type { PlatformScheme } from './schemes.js';
 
 export type Selector =
@@ -25,10 +25,15 @@ export function parseFloor(scheme: PlatformScheme, text: string): Selector {
   return parseSelector(scheme, `<=${scheme.parseAppVersion(text)}`);
 }
 
+/** The version named, or else the highest candidate that is not recalled, or else the highest. */
 export function select(platform: Platform, selector: Selector): Version | undefined {
   const named = selector.kind === 'version' && findListed(platform, selector.version);
   if (named) return named;
-  const [highest] = candidates(platform, selector);
+  let highest: Version | undefined;
+  for (const candidate of candidates(platform, selector)) {
+    if (!recallOf(platform, candidate)) return candidate;
+    highest ??= candidate;
+  }
   return highest;
 }
 

@@ -4,6 +4,7 @@ import type { JsonObject } from '../../json/value.js';
 import type { Document } from './document.js';
 import { Links } from './links.js';
 import type { Platform } from './platform.js';
+import type { Rule, RuleKind } from './rules.js';
 
 /** A listed version. The same object stays in use until its document or its output changes. */
 export interface Entry {
@@ -23,6 +24,7 @@ export interface Snapshot {
   readonly platforms: PersistentMap<string, Platform>;
   readonly entries: PersistentMap<string, Entry>;
   readonly links: Links;
+  readonly rules: { readonly [Kind in RuleKind]: PersistentMap<string, Rule<Kind>> };
 }
 
 export const EMPTY_SNAPSHOT: Snapshot = {
@@ -30,6 +32,7 @@ export const EMPTY_SNAPSHOT: Snapshot = {
   platforms: PersistentMap(),
   entries: PersistentMap(),
   links: Links.NONE,
+  rules: { contract: PersistentMap(), recall: PersistentMap() },
 };
 
 export function findPlatform(

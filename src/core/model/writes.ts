@@ -2,7 +2,7 @@ import { isObject, type JsonValue } from '../../json/value.js';
 import { type PlatformScheme, schemeNamed } from './schemes.js';
 import { findPlatform, type Snapshot } from './snapshot.js';
 
-export const KINDS = ['platform', 'version'] as const;
+export const KINDS = ['platform', 'version', 'contract', 'recall'] as const;
 export type Kind = (typeof KINDS)[number];
 
 /**
@@ -12,6 +12,8 @@ export type Kind = (typeof KINDS)[number];
  * | ---------- | ---------------- | ----------------------------------------- |
  * | `platform` | its name         | `{"scheme"}`                              |
  * | `version`  | platform/version | the document, or `null` while unpublished |
+ * | `contract` | its id           | `{"platform", "range"?, "schema"}`        |
+ * | `recall`   | its id           | `{"platform", "affected_versions", …}`    |
  */
 export interface Write {
   readonly kind: Kind;
@@ -29,6 +31,8 @@ export function currentValue(snapshot: Snapshot, kind: Kind, key: string): JsonV
       const document = snapshot.entries.get(key)?.document;
       return document && (document.published ? document.content : null);
     }
+    default:
+      return snapshot.rules[kind].get(key)?.value;
   }
 }
 

@@ -6,14 +6,14 @@ import { formatId, platformOf, versionOf } from '../model/names.js';
 import { type ListingChange, type Platform, placeOf, relist } from '../model/platform.js';
 import { findPlatform, type Snapshot } from '../model/snapshot.js';
 import { schemeOfValue, type Write } from '../model/writes.js';
+import { type Ruled, updateRules } from './rules.js';
 
-export interface Listings {
-  readonly platforms: Snapshot['platforms'];
+export interface Listings extends Ruled {
   /** By platform, the versions that came, went or were published. An edit is none of these. */
   readonly relisted: ReadonlyMap<string, readonly ListingChange[]>;
 }
 
-/** Works out which platforms and versions there are after the writes. */
+/** Works out which platforms, versions and rules there are after the writes. */
 export function* updateListings(snapshot: Snapshot, writes: readonly Write[]): Task<Listings> {
   const platforms = snapshot.platforms.asMutable();
   const platformWrites = writes.filter(({ kind }) => kind === 'platform');
@@ -25,7 +25,14 @@ export function* updateListings(snapshot: Snapshot, writes: readonly Write[]): T
     if (value === undefined) continue;
     refuseTwin(name, platforms.get(name.toLowerCase()));
     const scheme = schemeOfValue(value);
-    platforms.set(name.toLowerCase(), { name, scheme, listed: [], published: [] });
+    platforms.set(name.toLowerCase(), {
+      name,
+      scheme,
+      listed: [],
+      published: [],
+      recalls: [],
+      contracts: [],
+    });
     yield;
   }
 
@@ -50,7 +57,7 @@ export function* updateListings(snapshot: Snapshot, writes: readonly Write[]): T
     platforms.set(name.toLowerCase(), next);
     yield;
   }
-  return { platforms: platforms.asImmutable(), relisted };
+  return { ...updateRules(snapshot, platforms.asImmutable(), writes), relisted };
 }
 
 function stateOf(value: Write['value']): ListingChange['state'] {

@@ -28,7 +28,8 @@ export function* plan(
   const written = yield* compileDocuments(writes);
   const relinked = yield* relink(before, listings, written);
   const { entries, changed } = yield* cascade(before, relinked, written, revision);
-  const after = { revision, platforms: listings.platforms, entries, links: relinked.links };
+  const { platforms, rules } = listings;
+  const after = { revision, platforms, entries, links: relinked.links, rules };
   return { before, after, writes, changed };
 }
 

@@ -5,7 +5,7 @@ import { JsonError } from '../../json/errors.js';
 import { parseEnvelopeTask, parseJsonTask } from '../../json/parse-json.js';
 import { openEnvelope } from '../../json/plain.js';
 import { requireObject } from '../../json/read.js';
-import type { JsonObject, JsonValue } from '../../json/value.js';
+import { isObject, type JsonObject, type JsonValue } from '../../json/value.js';
 import { runInSlices, type Task } from '../../support/task.js';
 import { mebibytes, quote } from '../../support/text.js';
 
@@ -19,9 +19,6 @@ declare module 'fastify' {
 const JSON_TYPE = 'application/json';
 const YAML_TYPE = 'application/yaml';
 const MAX_YAML_BYTES = 2 ** 20;
-
-/** The request fields that hold users' JSON, which must stay exact. */
-const EXACT_FIELDS = new Set(['content']);
 
 /** Reads every request body as people write them: YAML if it says so, and otherwise JSON. */
 export function acceptBodies(app: FastifyInstance): void {
@@ -40,7 +37,7 @@ async function readBody(request: FastifyRequest, bytes: Buffer): Promise<unknown
   if (request.is404 || (bytes.length === 0 && !bodyIsDocument)) return {};
   try {
     const body = await parse(request, bytes, bodyIsDocument ? parseJsonTask : parseEnvelopeTask);
-    return bodyIsDocument ? body : openEnvelope(body, EXACT_FIELDS);
+    return bodyIsDocument ? body : openEnvelope(body, isDocument);
   } catch (error) {
     if (!(error instanceof JsonError)) throw error;
     const subject = bodyIsDocument ? Object.values(request.params ?? {}).join('/') : 'request body';
@@ -68,4 +65,9 @@ async function parse(
   }
   const { parseYaml } = await import('../../json/parse-yaml.js');
   return requireObject(parseYaml(decodeText(bytes)));
+}
+
+/** Anything but an object is made plain, for validation to refuse. */
+function isDocument(key: string, field: JsonValue): boolean {
+  return (key === 'content' || key === 'schema') && isObject(field);
 }

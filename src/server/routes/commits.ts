@@ -1,7 +1,7 @@
 import Type from 'typebox';
 import { MAX_COMMIT_BYTES } from '../../core/limits.js';
 import type { Change } from '../../core/planning/stage.js';
-import { commitResult } from '../../core/results.js';
+import { changing, reverting, revertMessage } from '../../registry/proposals.js';
 import type { App } from '../http/validation.js';
 import type { Services } from '../services.js';
 import { commit } from './committing.js';
@@ -10,6 +10,7 @@ import {
   Content,
   Message,
   Revision,
+  RevisionPath,
   responses,
   Scheme,
   Strict,
@@ -71,6 +72,25 @@ export function commitRoutes(app: App, services: Services): void {
       },
     },
     async ({ body: { changes, ...options }, query }, reply) =>
-      commitResult(await commit(services, reply, () => changes, { ...query, ...options })),
+      (await commit(services, reply, changing(changes), { ...query, ...options })).result,
+  );
+
+  app.post(
+    '/api/-/commits/:revision/revert',
+    {
+      schema: {
+        tags,
+        summary: 'Undo a commit with a new one',
+        description: 'Refused if anything that it wrote has another value by now.',
+        params: RevisionPath,
+        querystring: WriteQuery,
+        body: Strict({ message: Type.Optional(Message) }),
+        response: responses({ 200: ['Reverted.', CommitResult] }, 404, 409),
+      },
+    },
+    async ({ params: { revision }, body, query }, reply) => {
+      const options = { message: revertMessage(revision), ...query, ...body };
+      return (await commit(services, reply, reverting(services.engine, revision), options)).result;
+    },
   );
 }

@@ -1,20 +1,22 @@
 import type { FastifyReply } from 'fastify';
 import type { Plan } from '../../core/planning/plan.js';
-import type { CommitOptions, Prepare } from '../../registry/engine.js';
+import { type CommitResult, commitResult } from '../../core/results.js';
+import type { CommitOptions } from '../../registry/engine.js';
+import type { Proposal } from '../../registry/proposals.js';
+import { runInSlices } from '../../support/task.js';
 import type { Services } from '../services.js';
 
 /** The one way that a route writes. */
 export async function commit(
   { engine }: Services,
   reply: FastifyReply,
-  prepare: Prepare,
+  proposal: Proposal,
   options: CommitOptions,
-): Promise<Plan> {
-  const planned = await engine.commit(prepare, options);
-  const { revision } = planned.after;
+): Promise<{ planned: Plan; result: CommitResult }> {
+  const planned = await engine.commit(proposal, options);
+  const result = await runInSlices(commitResult(planned, options.dryRun));
+  const { revision, changedCount } = result;
   reply.header('stemma-revision', revision);
-  if (planned.writes.length > 0) {
-    reply.log.info({ revision, changed: planned.changed.length }, 'committed');
-  }
-  return planned;
+  if (revision > planned.before.revision) reply.log.info({ revision, changedCount }, 'committed');
+  return { planned, result };
 }

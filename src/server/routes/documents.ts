@@ -1,25 +1,25 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import type { FastifyReply } from 'fastify';
-import Type, { type Static } from 'typebox';
+import Type from 'typebox';
 import { StemmaError } from '../../core/errors.js';
-import { formatId, versionOf } from '../../core/model/names.js';
+import { formatId } from '../../core/model/names.js';
 import type { Entry } from '../../core/model/snapshot.js';
 import type { Change } from '../../core/planning/stage.js';
-import { findEntry, selectEntry } from '../../core/read.js';
-import { commitResult } from '../../core/results.js';
-import type { Prepare } from '../../registry/engine.js';
+import { findEntry } from '../../core/read.js';
+import { changing, type Proposal } from '../../registry/proposals.js';
 import { listsStrongly, listsWeakly } from '../http/etags.js';
 import { sendRepresentation } from '../http/representation.js';
 import type { App } from '../http/validation.js';
-import type { View } from '../response-cache.js';
+import { represent, type View } from '../response-cache.js';
 import type { Services } from '../services.js';
 import { commit } from './committing.js';
+import { type SelectingRequest, selectFor } from './reading.js';
 import {
   CommitResult,
   Content,
   ExactObject,
   Ids,
-  OneOfText,
+  ReadQuery,
   responses,
   SelectorPath,
   VersionPath,
@@ -28,43 +28,35 @@ import {
 
 const tags = ['Documents'];
 
-const ReadQuery = Type.Object({
-  match: Type.Optional(
-    OneOfText(['floor'], "Read the selector as an app's version; select the highest up to it."),
-  ),
-});
-
 const Output = ExactObject('The document with everything it inherits merged in.');
 const Resolved = Type.Object({ content: Content, dependencies: Ids, output: Output });
 const NOT_MODIFIED: [string] = ['`If-None-Match` lists the current `ETag`.'];
 
-interface Read {
-  readonly params: Static<typeof SelectorPath>;
-  readonly query: Static<typeof ReadQuery>;
-}
-
 export function documentRoutes(app: App, services: Services): void {
   const { engine, responses: cache } = services;
 
-  function read(view: View, { params, query }: Read, reply: FastifyReply): Promise<FastifyReply> {
-    const { snapshot } = engine;
-    const entry = selectEntry(snapshot, formatId(params.platform, params.selector), query.match);
-    reply.headers({ 'stemma-revision': snapshot.revision, 'stemma-version': versionOf(entry.id) });
-    return sendRepresentation(reply, cache.get(entry, view));
+  async function read(
+    view: View,
+    request: SelectingRequest,
+    reply: FastifyReply,
+  ): Promise<FastifyReply> {
+    const { snapshot, entry } = await selectFor(services, request, reply);
+    const isCurrent = snapshot === engine.snapshot;
+    return sendRepresentation(reply, isCurrent ? cache.get(entry, view) : represent(entry, view));
   }
 
   /** Checks the preconditions inside the commit, so that nothing can slip in between. */
   function ifUnchanged(
     headers: IncomingHttpHeaders,
     change: Change & { version: string },
-  ): Prepare {
-    return (snapshot) => {
+  ): Proposal {
+    return changing((snapshot) => {
       const entry = findEntry(snapshot, change.platform, change.version);
       const reason = failedPrecondition(headers, entry, (it) => cache.get(it, 'document').etag);
-      if (!reason) return [change];
+      if (!reason) return change;
       const id = formatId(change.platform, change.version);
       throw new StemmaError('precondition_failed', `${id} ${reason}`, { id });
-    };
+    });
   }
 
   app.get(
@@ -117,10 +109,10 @@ export function documentRoutes(app: App, services: Services): void {
       },
     },
     async ({ params: { platform, selector: version }, headers, body, query }, reply) => {
-      const prepare = ifUnchanged(headers, { op: 'put', platform, version, content: body });
-      const planned = await commit(services, reply, prepare, query);
+      const proposal = ifUnchanged(headers, { op: 'put', platform, version, content: body });
+      const { planned, result } = await commit(services, reply, proposal, query);
       const existed = findEntry(planned.before, platform, version);
-      return reply.code(existed ? 200 : 201).send(commitResult(planned));
+      return reply.code(existed || query.dryRun ? 200 : 201).send(result);
     },
   );
 
@@ -137,8 +129,8 @@ export function documentRoutes(app: App, services: Services): void {
       },
     },
     async ({ params: { platform, selector: version }, headers, query }, reply) => {
-      const prepare = ifUnchanged(headers, { op: 'delete', platform, version });
-      return commitResult(await commit(services, reply, prepare, query));
+      const proposal = ifUnchanged(headers, { op: 'delete', platform, version });
+      return (await commit(services, reply, proposal, query)).result;
     },
   );
 }

@@ -9,7 +9,7 @@ import {
   requireEntry,
   requirePlatform,
 } from '../../core/read.js';
-import { commitResult } from '../../core/results.js';
+import { changing } from '../../registry/proposals.js';
 import { quote } from '../../support/text.js';
 import type { App } from '../http/validation.js';
 import type { Services } from '../services.js';
@@ -101,8 +101,8 @@ export function platformRoutes(app: App, services: Services): void {
         throw new StemmaError('invalid_request', message);
       }
       const change: Change = { op: 'platform', platform, ...rest };
-      const { writes } = await commit(services, reply, () => [change], query);
-      return reply.code(writes.length > 0 ? 201 : 200).send({ ok: true });
+      const { planned } = await commit(services, reply, changing([change]), query);
+      return reply.code(planned.writes.length > 0 ? 201 : 200).send({ ok: true });
     },
   );
 
@@ -118,7 +118,7 @@ export function platformRoutes(app: App, services: Services): void {
       },
     },
     async ({ params: { platform }, query }, reply) =>
-      commitResult(await commit(services, reply, () => [{ op: 'delete', platform }], query)),
+      (await commit(services, reply, changing([{ op: 'delete', platform }]), query)).result,
   );
 
   app.get(
@@ -148,8 +148,8 @@ export function platformRoutes(app: App, services: Services): void {
       },
     },
     async ({ params: { platform }, body, query }, reply) => {
-      const prepare = (snapshot: Snapshot) => [addVersion(snapshot, platform, body)];
-      const { before } = await commit(services, reply, prepare, query);
+      const proposal = changing((snapshot) => addVersion(snapshot, platform, body));
+      const { before } = (await commit(services, reply, proposal, query)).planned;
       return reply.code(findEntry(before, platform, body.version) ? 200 : 201).send({ ok: true });
     },
   );

@@ -23,7 +23,11 @@ export function ExactObject(description: string, example?: object) {
   });
 }
 
-export const Revision = Type.Integer({ minimum: 0, maximum: Number.MAX_SAFE_INTEGER });
+export function revision(description?: string) {
+  return Type.Integer({ minimum: 0, maximum: Number.MAX_SAFE_INTEGER, description });
+}
+
+export const Revision = revision();
 export const Message = Type.String({ maxLength: 10_000, description: 'Why the change is made.' });
 export const Scheme = OneOfText(SCHEME_NAMES, 'How versions are read and ordered.');
 export const Ids = Type.Array(Type.String());
@@ -47,7 +51,36 @@ export const VersionPath = Type.Object({
   selector: Type.String({ description: 'A version, named exactly.', examples: ['1.0.0'] }),
 });
 
-export const WriteQuery = Strict({ message: Type.Optional(Message) });
+export const RevisionPath = Type.Object({ revision: Revision });
+
+export const WriteQuery = Strict({
+  message: Type.Optional(Message),
+  dryRun: Type.Optional(
+    Type.Boolean({ description: 'Check it and show its impact, but store nothing.' }),
+  ),
+});
+
+export const MatchQuery = Type.Object({
+  match: Type.Optional(
+    OneOfText(['floor'], "Read the selector as an app's version; select the highest up to it."),
+  ),
+});
+
+export const ReadQuery = Type.Object({
+  ...MatchQuery.properties,
+  at: Type.Optional(revision('Read as things were at this revision.')),
+});
+
+export const Side = OneOfText(['output', 'content'], 'Outputs, or documents as they were saved.');
+
+export const IdOrNull = Type.Union([Type.String(), Type.Null()]);
+
+export const Patch = Type.Array(
+  Type.Object({ op: Type.String(), path: Type.String() }, { additionalProperties: true }),
+  {
+    description: 'A JSON Patch, RFC 6902.',
+  },
+);
 
 export const Ok = Type.Object({ ok: Type.Literal(true) });
 
@@ -58,6 +91,10 @@ export const CommitResult = Type.Object({
   changed: Type.Array(Type.String(), {
     description: 'The ids whose output differs, appeared or vanished: sorted, and cut at 1,000.',
   }),
+  impact: Type.Optional(Type.Array(Type.Object({ id: Type.String(), patch: Patch }))),
+  moved: Type.Optional(
+    Type.Array(Type.Object({ reference: Type.String(), from: IdOrNull, to: IdOrNull })),
+  ),
 });
 
 const ErrorBody = Type.Object({

@@ -58,8 +58,9 @@ export function Guide(): ReactNode {
       <h2 id="validation">Validation</h2>
       <p>
         A commit is refused whole unless, afterwards, every reference selects a version, no document
-        reaches itself, and every output is within 16 MiB and 128 levels. That covers the documents
-        it changes only through inheritance.
+        reaches itself, and every output is within 16 MiB and 128 levels and meets its contracts.
+        That covers the documents it changes only through inheritance. Add <code>?dryRun=true</code>{' '}
+        to a write to see its impact first.
       </p>
       <p>
         A document is an object of up to 8 MiB, as JSON, which may have comments and trailing

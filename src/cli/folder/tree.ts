@@ -1,16 +1,18 @@
 import { readdir, stat } from 'node:fs/promises';
-import { join } from 'node:path';
-import { type ErrorDetails, StemmaError } from '../core/errors.js';
-import { checkPlatformName, formatId } from '../core/model/names.js';
-import { DEFAULT_SCHEME, schemeNamed } from '../core/model/schemes.js';
-import type { Change } from '../core/planning/stage.js';
-import type { PlatformListing } from '../core/read.js';
-import { quote } from '../support/text.js';
-import { aboutFile, readDocumentFile } from './files.js';
-import { CliError, tell } from './terminal.js';
+import { join, parse } from 'node:path';
+import { type ErrorDetails, StemmaError } from '../../core/errors.js';
+import { checkPlatformName, formatId } from '../../core/model/names.js';
+import { DEFAULT_SCHEME, schemeNamed } from '../../core/model/schemes.js';
+import type { Change } from '../../core/planning/stage.js';
+import type { PlatformListing } from '../../core/read.js';
+import { isListOfText } from '../../json/value.js';
+import { quote } from '../../support/text.js';
+import { aboutFile, readDocumentFile } from '../files.js';
+import { CliError, tell } from '../terminal.js';
 
-const EXTENSION = /\.(?:jsonc?|ya?ml)$/i;
-const SETTINGS_FILE = 'platform.json';
+export const EXTENSIONS = ['.json', '.jsonc', '.yaml', '.yml'];
+export const SETTINGS = 'platform';
+const SETTINGS_FILE = `${SETTINGS}.json`;
 
 /** A folder of `<platform>/<version>.json` files, as changes. */
 export interface Tree {
@@ -20,7 +22,9 @@ export interface Tree {
 }
 
 interface Settings {
-  readonly scheme?: string;
+  scheme?: string;
+  /** Listed, though they have no document. */
+  versions?: readonly string[];
 }
 
 /** @param known The platforms that exist already, whose schemes need no `platform.json`. */
@@ -39,11 +43,14 @@ export async function readTree(dir: string, known: readonly PlatformListing[] = 
     const settings = names.includes(SETTINGS_FILE) ? await readSettings(settingsFile) : {};
     const schemeName = settings.scheme ?? knownSchemes.get(platform) ?? DEFAULT_SCHEME;
     const scheme = inFile(settingsFile, () => schemeNamed(schemeName));
-    changes.push({ op: 'platform', platform, ...settings });
+    const versions = settings.versions?.map((text) =>
+      String(inFile(settingsFile, () => scheme.parseVersion(text))),
+    );
+    changes.push({ op: 'platform', platform, scheme: settings.scheme, versions });
 
     for (const name of names.filter((each) => each !== SETTINGS_FILE)) {
       const file = join(folder, name);
-      const version = String(inFile(file, () => scheme.parseVersion(name.replace(EXTENSION, ''))));
+      const version = String(inFile(file, () => scheme.parseVersion(parse(name).name)));
       const id = formatId(platform, version);
       if (files.has(id)) throw new CliError(`${files.get(id)} and ${file} are both ${id}`);
       files.set(id, file);
@@ -77,7 +84,7 @@ async function namesIn(folder: string): Promise<string[]> {
 }
 
 function isDocumentFile(folder: string, name: string): boolean {
-  if (EXTENSION.test(name)) return true;
+  if (EXTENSIONS.includes(parse(name).ext.toLowerCase())) return true;
   // A README is no surprise, but `1.0.0.jsn` was probably meant to be read.
   if (/^v?\d/.test(name))
     tell(`warning: skipped ${join(folder, name)}: not .json, .jsonc, .yaml or .yml`);
@@ -85,10 +92,14 @@ function isDocumentFile(folder: string, name: string): boolean {
 }
 
 async function readSettings(file: string): Promise<Settings> {
-  const settings: { scheme?: string } = {};
+  const settings: Settings = {};
   for (const [key, value] of await readDocumentFile(file)) {
     if (key === 'scheme' && typeof value === 'string') settings.scheme = value;
-    else throw new CliError(`${file}: cannot use ${quote(key)}; expected {"scheme": "semver"}`);
+    else if (key === 'versions' && isListOfText(value)) settings.versions = value;
+    else
+      throw new CliError(
+        `${file}: cannot use ${quote(key)}; expected {"scheme": "semver", "versions": []}`,
+      );
   }
   return settings;
 }

@@ -1,0 +1,49 @@
+import type { RuleKind, Terms } from '../../core/model/rules.js';
+import { readDocumentFile } from '../files.js';
+import type { RemoteOptions, WriteOptions } from '../options.js';
+import { printCommit, printData } from '../output/report.js';
+import { connect } from '../remote.js';
+
+export async function revert(revision: number, options: WriteOptions): Promise<void> {
+  const api = connect(options);
+  await printCommit(api, await api.revert(revision, options), options);
+}
+
+export async function putContract(
+  id: string,
+  platform: string,
+  file: string,
+  options: WriteOptions & { range?: string },
+): Promise<void> {
+  const schema = await readDocumentFile(file);
+  await setRule('contract', id, { platform, range: options.range, schema }, options);
+}
+
+export async function listContracts(options: RemoteOptions): Promise<void> {
+  const contracts = await connect(options).rules('contract');
+  printData(contracts, options, () =>
+    contracts.map(({ id, platform, range = 'every version' }) => [id, platform, range]),
+  );
+}
+
+export async function listRecalls(options: RemoteOptions): Promise<void> {
+  const recalls = await connect(options).rules('recall');
+  printData(recalls, options, () =>
+    recalls.map(({ id, platform, affected_versions, reason }) => [
+      id,
+      platform,
+      affected_versions.join(' || '),
+      reason,
+    ]),
+  );
+}
+
+export async function setRule<Kind extends RuleKind>(
+  kind: Kind,
+  id: string,
+  terms: Terms[Kind] | undefined,
+  options: WriteOptions,
+): Promise<void> {
+  const api = connect(options);
+  await printCommit(api, await api.setRule(kind, id, terms, options), options);
+}

@@ -1,0 +1,92 @@
+import type { PageQuery, ReadQuery } from '../../client/api.js';
+import type { Graph } from '../../core/insight/graph.js';
+import { splitRevision } from '../../core/model/names.js';
+import { stringify } from '../../json/plain.js';
+import { printJson } from '../../json/print.js';
+import { quote } from '../../support/text.js';
+import type { RemoteOptions } from '../options.js';
+import { printPatch } from '../output/patch.js';
+import { printData } from '../output/report.js';
+import { connect, parseReading } from '../remote.js';
+import { CliError, print, tell } from '../terminal.js';
+
+export async function explain(
+  text: string,
+  below: string | undefined,
+  options: RemoteOptions & ReadQuery,
+): Promise<void> {
+  const pointer = below ?? '';
+  const explanation = await connect(options).explain(...parseReading(text, options));
+  const values = explanation.values.filter(({ path }) => `${path}/`.startsWith(`${pointer}/`));
+  if (pointer !== '' && values.length === 0) {
+    throw new CliError(
+      `${explanation.id} has no value at ${quote(pointer)}; write a JSON Pointer such as /api/retries`,
+    );
+  }
+  const name = (id: string | null) => id ?? '(hidden)';
+  printData({ ...explanation, values }, options, () =>
+    values.map(({ path, value, source, overrides }) => [
+      path,
+      printJson(value),
+      name(source),
+      overrides.length > 0 ? `overrides ${overrides.map(name).join(', ')}` : '',
+    ]),
+  );
+}
+
+export async function dependents(reference: string, options: RemoteOptions): Promise<void> {
+  const result = await connect(options).dependents(reference);
+  printData(result, options, () =>
+    result.dependents.map(({ id, direct }) => [id, direct ? 'direct' : 'indirect']),
+  );
+}
+
+export async function graph(around: string | undefined, options: RemoteOptions): Promise<void> {
+  const result = await connect(options).graph({ around });
+  print(options.json ? stringify(result) : toMermaid(result));
+}
+
+export async function diff(
+  from: string,
+  to: string,
+  options: RemoteOptions & { content?: boolean },
+): Promise<void> {
+  const api = connect(options);
+  const side = options.content ? 'content' : 'output';
+  const { patch } = await api.diff(from, to, side);
+  if (options.json) return print(stringify({ patch }));
+  if (patch.length === 0) return tell('No difference.');
+  const [reference, at] = splitRevision(from);
+  printPatch((await api.document(reference, { at }))[side], patch);
+}
+
+export async function history(
+  id: string | undefined,
+  options: RemoteOptions & PageQuery,
+): Promise<void> {
+  const commits = await connect(options).history(id, options);
+  printData(commits, options, () =>
+    commits.map(({ revision, time, author, message }) => [
+      String(revision),
+      time,
+      author ?? '(hidden)',
+      message ?? '',
+    ]),
+  );
+}
+
+function toMermaid({ nodes, edges }: Graph): string {
+  const names = new Map(nodes.map(({ id }, index) => [id, `n${index}`]));
+  // Mermaid reads markup even inside quotes, so all but plain characters become entities.
+  const label = (text: string) =>
+    `"${text.replace(/[^\w ./^~=+-]/gu, (char) => `#${char.codePointAt(0)};`)}"`;
+  return [
+    'flowchart BT',
+    ...nodes.map(
+      ({ id, recalled }) => `  ${names.get(id)}[${label(recalled ? `${id} - recalled` : id)}]`,
+    ),
+    ...edges.map(
+      ({ from, to, reference }) => `  ${names.get(from)} -->|${label(reference)}| ${names.get(to)}`,
+    ),
+  ].join('\n');
+}

@@ -1,0 +1,52 @@
+import type { Command } from 'commander';
+import { atOption, examples, matchOption, remoteCommand, writeCommand } from '../options.js';
+
+const documents = () => import('../commands/documents.js');
+const push = () => import('../commands/push.js');
+const pull = () => import('../commands/pull.js');
+const resolve = () => import('../commands/resolve.js');
+
+export function defineDocumentCommands(program: Command): void {
+  program.commandsGroup('Work with documents:');
+
+  writeCommand(program, 'push <dir>', 'save <dir>/<platform>/<version>.{json,yaml} as one commit')
+    .option('--prune', "delete the versions of <dir>'s platforms that it lacks")
+    .option('--force', 'overwrite changes made on the server since the last pull')
+    .addHelpText(
+      'after',
+      examples('stemma push config --dry-run', 'stemma push config -m "Raise the timeout"'),
+    )
+    .action(async (dir, options) => (await push()).push(dir, options));
+
+  remoteCommand(program, 'pull <dir>', 'write every document to a folder')
+    .option('--resolved', 'write the outputs instead, for a static web server')
+    .option('--force', 'overwrite changes made in the folder')
+    .addHelpText('after', examples('stemma pull config', 'stemma pull public --resolved'))
+    .action(async (dir, options) => (await pull()).pull(dir, options));
+
+  remoteCommand(program, 'get <reference>', 'print an output as JSON')
+    .addOption(matchOption())
+    .addOption(atOption())
+    .addHelpText('after', examples('stemma get ios/^2.0.0', 'stemma get ios/2.3.7 --match floor'))
+    .action(async (reference, options) => (await documents()).get(reference, options));
+
+  writeCommand(program, 'put <id> <file>', 'save one document; "-" reads JSON from stdin')
+    .addHelpText('after', examples('stemma put core/1.2.0 core.yaml'))
+    .action(async (id, file, options) => (await documents()).put(id, file, options));
+
+  remoteCommand(program, 'list [platform]', 'list platforms and their versions')
+    .addHelpText('after', examples('stemma list', 'stemma list core --json'))
+    .action(async (platform, options) => (await documents()).list(platform, options));
+
+  writeCommand(program, 'delete <id>', 'delete platform/version, or a whole platform')
+    .addHelpText('after', examples('stemma delete ios/1.0.0', 'stemma delete ios'))
+    .action(async (id, options) => (await documents()).remove(id, options));
+
+  program
+    .command('resolve <dir> [reference]')
+    .description('check a folder and print one output, or all of them by id, with no server')
+    .addOption(matchOption())
+    .option('--json', 'print JSON on one line')
+    .addHelpText('after', examples('stemma resolve config', 'stemma resolve config ios/latest'))
+    .action(async (dir, reference, options) => (await resolve()).resolve(dir, reference, options));
+}

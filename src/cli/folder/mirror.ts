@@ -1,0 +1,56 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Exported, ExportedPlatform, Side } from '../../core/insight/export.js';
+import { checkPlatformName, formatId } from '../../core/model/names.js';
+import { DEFAULT_SCHEME, schemeNamed } from '../../core/model/schemes.js';
+import { fromPlain } from '../../json/plain.js';
+import { requireObject } from '../../json/read.js';
+import type { JsonObject } from '../../json/value.js';
+import { EXTENSIONS, SETTINGS } from './tree.js';
+
+/** One file that a pull would write. */
+export interface Mirrored {
+  /** `platform/name`, where the name is a version, `platform` or `latest`. */
+  readonly key: string;
+  readonly value: JsonObject;
+}
+
+/** The files that stand for what a server holds. */
+export async function* mirror(
+  records: AsyncIterable<Exported>,
+  side: Side,
+): AsyncIterable<Mirrored> {
+  let current: ExportedPlatform | undefined;
+  for await (const record of records) {
+    // These names become paths, so they are checked even though a server sent them.
+    checkPlatformName(record.platform);
+    if ('scheme' in record) {
+      current = record;
+      const settings = side === 'content' && settingsOf(record);
+      if (settings) yield { key: formatId(record.platform, SETTINGS), value: settings };
+      continue;
+    }
+    const { platform, value } = record;
+    const version = String(schemeNamed(String(current?.scheme)).parseVersion(record.version));
+    yield { key: formatId(platform, version), value };
+    if (side === 'output' && version === current?.latest)
+      yield { key: formatId(platform, 'latest'), value };
+  }
+}
+
+/** Only where the documents alone would not bring the platform back. */
+function settingsOf({ scheme, unpublished, latest }: ExportedPlatform): JsonObject | undefined {
+  if (scheme === DEFAULT_SCHEME && unpublished.length === 0 && latest !== null) return undefined;
+  return requireObject(
+    fromPlain({ scheme, versions: unpublished.length > 0 ? unpublished : undefined }),
+  );
+}
+
+/** The file in a folder that holds a key, under any name that a push would read as that key. */
+export function findFile(dir: string, key: string, keepsLeadingV: boolean): string | undefined {
+  const names = keepsLeadingV ? [key] : [key, key.replace(/\/(?=\d)/, '/v')];
+  const endings = EXTENSIONS.flatMap((ending) => [ending, ending.toUpperCase()]);
+  return names
+    .flatMap((name) => endings.map((ending) => join(dir, name + ending)))
+    .find(existsSync);
+}

@@ -1,0 +1,79 @@
+import { diff, type PatchOperation } from '../../json/diff.js';
+import { measure } from '../../json/measure.js';
+import { EMPTY_OBJECT } from '../../json/value.js';
+import type { Task } from '../../support/task.js';
+import { MAX_COMMIT_BYTES } from '../limits.js';
+import { formatId, platformOf, versionOf } from '../model/names.js';
+import { recallOf } from '../model/platform.js';
+import { parseSelector, select } from '../model/select.js';
+import { findPlatform, type Snapshot } from '../model/snapshot.js';
+import type { Plan } from '../planning/plan.js';
+import { platformsOfRule } from '../planning/rules.js';
+
+const MOST_PATCHES = 100;
+
+/** How one output would change. One that appears starts from `{}`, and one that vanishes ends so. */
+export interface Impact {
+  readonly id: string;
+  readonly patch: readonly PatchOperation[];
+}
+
+/** The ids that a reference selects before and after a commit; `null` for none. */
+export interface Move {
+  readonly reference: string;
+  readonly from: string | null;
+  readonly to: string | null;
+}
+
+export function* impactOf({ before, after, changed }: Plan): Task<Impact[]> {
+  const outputIn = (snapshot: Snapshot, id: string) =>
+    snapshot.entries.get(id)?.output ?? EMPTY_OBJECT;
+  const impact: Impact[] = [];
+  let bytes = 0;
+  for (const id of changed.slice(0, MOST_PATCHES)) {
+    // A hundred of the largest outputs would not fit in one response.
+    if (bytes > MAX_COMMIT_BYTES) break;
+    const patch = diff(outputIn(before, id), outputIn(after, id));
+    for (const step of patch)
+      bytes += step.path.length + ('value' in step ? measure(step.value).bytes : 0);
+    impact.push({ id, patch });
+    yield;
+  }
+  return impact;
+}
+
+/** Apps read by range and are in no graph, so this shows what the usual ranges would do. */
+export function* movesOf({ before, after, writes }: Plan): Task<Move[]> {
+  const names = writes.flatMap((write) =>
+    write.kind === 'version' ? [platformOf(write.key)] : platformsOfRule(before, write),
+  );
+  const moves: Move[] = [];
+  for (const name of [...new Set(names)].sort()) {
+    const platforms = [findPlatform(before, name), findPlatform(after, name)];
+    const majors = platforms.flatMap((each) => each?.published.map(each.scheme.majorRange) ?? []);
+    for (const text of new Set(['latest', ...majors])) {
+      const [from = null, to = null] = platforms.map((platform) => {
+        const version = platform && select(platform, parseSelector(platform.scheme, text));
+        return version && formatId(name, version);
+      });
+      if (from !== to) moves.push({ reference: formatId(name, text), from, to });
+      yield;
+    }
+  }
+  return moves;
+}
+
+/** On the platforms whose recall is written, the ids that still select a recalled version directly. */
+export function stuckAfter({ before, after }: Plan, id: string): string[] {
+  const stuck = new Set<string>();
+  for (const snapshot of [before, after]) {
+    const name = snapshot.rules.recall.get(id)?.terms.platform;
+    const platform = name === undefined ? undefined : findPlatform(after, name);
+    if (!platform) continue;
+    for (const { target, users } of after.links.toPlatform(platform.name)) {
+      if (!recallOf(platform, platform.scheme.parseVersion(versionOf(target)))) continue;
+      for (const user of users) stuck.add(user);
+    }
+  }
+  return [...stuck].sort();
+}

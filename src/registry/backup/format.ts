@@ -1,0 +1,112 @@
+import { createHash } from 'node:crypto';
+import { KINDS } from '../../core/model/writes.js';
+import type { Commit, CommitHeader, Store, StoredWrite } from '../../store/store.js';
+
+// A backup is JSON lines: a header; each commit, followed by its writes; and a checksum of all that.
+
+const FORMAT = 1;
+const CHUNK_LENGTH = 64 * 1024;
+
+/** A backup that cannot be trusted. */
+export class BackupError extends Error {
+  override readonly name = 'BackupError';
+}
+
+/** The whole store up to a revision, in chunks of text. Later commits do not disturb it. */
+export async function* writeBackup(store: Store, revision: number): AsyncIterable<string> {
+  const checksum = createHash('sha256');
+  let chunk = '';
+  for await (const record of recordsOf(store, revision)) {
+    const line = `${JSON.stringify(record)}\n`;
+    checksum.update(line);
+    chunk += line;
+    if (chunk.length < CHUNK_LENGTH) continue;
+    yield chunk;
+    chunk = '';
+  }
+  yield `${chunk}${JSON.stringify({ sha256: checksum.digest('hex') })}\n`;
+}
+
+async function* recordsOf(store: Store, revision: number): AsyncIterable<object> {
+  yield { stemma: 'backup', format: FORMAT, revision };
+  for await (const { writes, ...commit } of store.commits(0, revision)) {
+    yield { commit };
+    for (const write of writes) yield { write };
+  }
+}
+
+export type BackupPart = { readonly revision: number } | { readonly commit: Commit };
+
+/** The header, then each commit. Only its end shows a backup to be whole: until then, trust nothing. */
+export async function* readBackup(lines: AsyncIterable<string>): AsyncIterable<BackupPart> {
+  const checksum = createHash('sha256');
+  let commit: (CommitHeader & { writes: StoredWrite[] }) | undefined;
+  let revision: number | undefined;
+  let ended = false;
+  let number = 0;
+
+  for await (const line of lines) {
+    number++;
+    if (line.trim() === '') continue;
+    const damaged = (reason: string) => new BackupError(`line ${number}: ${reason}`);
+    if (ended) throw damaged('there is text after the end of the backup');
+    const record = parseRecord(line);
+
+    if (revision === undefined) {
+      revision = readHeader(record);
+      yield { revision };
+    } else if (commit && isWrite(record.write)) {
+      commit.writes.push(record.write);
+    } else if (isHeaderAfter(record.commit, commit)) {
+      if (commit) yield { commit };
+      commit = { ...record.commit, writes: [] };
+    } else if (record.sha256 !== undefined) {
+      const isWhole =
+        record.sha256 === checksum.digest('hex') && revision === (commit?.revision ?? 0);
+      if (!isWhole) throw damaged('the backup is damaged: it does not match its checksum');
+      ended = true;
+      continue;
+    } else {
+      throw damaged('the backup is damaged or cut off here');
+    }
+    checksum.update(`${line}\n`);
+  }
+
+  if (revision === undefined) throw new BackupError('the file is empty');
+  if (!ended) throw new BackupError(`the backup is cut off after line ${number}`);
+  if (commit) yield { commit };
+}
+
+type Fields = Readonly<Record<string, unknown>>;
+
+function parseRecord(line: string): Fields {
+  try {
+    return Object(JSON.parse(line));
+  } catch {
+    return {};
+  }
+}
+
+function readHeader({ stemma, format, revision }: Fields): number {
+  if (stemma !== 'backup' || !Number.isInteger(format) || typeof revision !== 'number') {
+    throw new BackupError('this is not a Stemma backup');
+  }
+  if (Number(format) <= FORMAT) return revision;
+  throw new BackupError(
+    `it has backup format ${format}, but this Stemma reads formats up to ${FORMAT}; upgrade Stemma`,
+  );
+}
+
+function isHeaderAfter(value: unknown, last: CommitHeader | undefined): value is CommitHeader {
+  const { revision, time, author, message }: Fields = Object(value);
+  return revision === (last?.revision ?? 0) + 1 && [time, author, message].every(isText);
+}
+
+function isWrite(write: unknown): write is StoredWrite {
+  const { kind, key, value }: Fields = Object(write);
+  return KINDS.some((known) => known === kind) && isText(key) && (value === null || isText(value));
+}
+
+function isText(value: unknown): boolean {
+  return typeof value === 'string';
+}

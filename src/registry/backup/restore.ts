@@ -1,0 +1,48 @@
+import { EMPTY_SNAPSHOT } from '../../core/model/snapshot.js';
+import { openStore } from '../../store/open.js';
+import type { NewCommit } from '../../store/store.js';
+import { runAtOnce } from '../../support/task.js';
+import { messageOf } from '../../support/text.js';
+import { affectedBy, replay } from '../log.js';
+import { readBackupFile, verifyBackupFile } from './file.js';
+import { BackupError } from './format.js';
+
+export interface RestoreOptions {
+  readonly file: string;
+  /** An empty store, or where to create one. */
+  readonly db: string;
+  readonly onProgress?: (done: number, total: number) => void;
+}
+
+/** Fills an empty store from a backup, wholly or not at all, and gives its revision. */
+export async function restoreBackup({ file, db, onProgress }: RestoreOptions): Promise<number> {
+  const total = await verifyBackupFile(file);
+
+  // Planning each commit again rebuilds the history, and proves that the store will open.
+  async function* commits(): AsyncIterable<NewCommit> {
+    let snapshot = EMPTY_SNAPSHOT;
+    for await (const part of readBackupFile(file)) {
+      if (!('commit' in part)) continue;
+      const { commit } = part;
+      let affected: string[];
+      try {
+        const planned = runAtOnce(replay(snapshot, commit));
+        [snapshot, affected] = [planned.after, affectedBy(planned)];
+      } catch (error) {
+        throw new BackupError(
+          `${file}: revision ${commit.revision} is damaged: ${messageOf(error)}`,
+        );
+      }
+      yield { ...commit, affected };
+      onProgress?.(commit.revision, total);
+    }
+  }
+
+  const store = await openStore(db);
+  try {
+    await store.fill(commits());
+  } finally {
+    await store.close();
+  }
+  return total;
+}

@@ -1,0 +1,72 @@
+import { StemmaError } from '../core/errors.js';
+import { formatId, platformOf } from '../core/model/names.js';
+import { findPlatform, type Snapshot } from '../core/model/snapshot.js';
+import { currentValue, KINDS, type Write } from '../core/model/writes.js';
+import { alters, type Staged } from '../core/planning/stage.js';
+import type { Store } from '../store/store.js';
+import { runInSlices } from '../support/task.js';
+import { listSome } from '../support/text.js';
+import { decodeWrites, loadValues } from './log.js';
+
+/** The writes that put back what a commit replaced, provided that its own values still stand. */
+export async function stageRevert(
+  store: Store,
+  snapshot: Snapshot,
+  revision: number,
+): Promise<Staged> {
+  const made = await runInSlices(decodeWrites((await store.commit(revision)).writes));
+  refuseIfAny(
+    revision,
+    made.filter((write) => alters(snapshot, write)),
+  );
+
+  let undo: Write[] = [];
+  for (const kind of KINDS) {
+    const keys = made.filter((write) => write.kind === kind).map(({ key }) => key);
+    const earlier = await loadValues(store, revision - 1, kind, keys);
+    const values = new Map(earlier.map(({ key, value }) => [key, value]));
+    undo = undo.concat(keys.map((key) => ({ kind, key, value: values.get(key) })));
+  }
+  const touched = undo.filter(({ kind }) => kind === 'version').map(({ key }) => key);
+  const writes = [
+    ...withoutPlatformsInUse(snapshot, undo),
+    ...(await platformsToRestore(store, snapshot, revision, undo)),
+  ];
+  return { writes, touched };
+}
+
+/** A platform that the commit created stays if it has gained other versions since. */
+function withoutPlatformsInUse(snapshot: Snapshot, undo: readonly Write[]): Write[] {
+  const deleted = new Set(undo.filter(({ value }) => value === undefined).map(({ key }) => key));
+  return undo.filter(({ kind, key, value }) => {
+    if (kind !== 'platform' || value !== undefined) return true;
+    return findPlatform(snapshot, key)?.listed.every((each) => deleted.has(formatId(key, each)));
+  });
+}
+
+/** A version that comes back needs its platform, which a later commit may have deleted. */
+async function platformsToRestore(
+  store: Store,
+  snapshot: Snapshot,
+  revision: number,
+  undo: readonly Write[],
+): Promise<Write[]> {
+  const names = new Set(
+    undo.filter(({ kind }) => kind === 'version').map(({ key }) => platformOf(key)),
+  );
+  for (const { kind, key } of undo) if (kind === 'platform') names.delete(key);
+  const earlier = await loadValues(store, revision - 1, 'platform', [...names]);
+  const altered = earlier.filter((write) => alters(snapshot, write));
+  refuseIfAny(
+    revision,
+    altered.filter(({ key }) => currentValue(snapshot, 'platform', key)),
+  );
+  return altered;
+}
+
+function refuseIfAny(revision: number, changed: readonly Write[]): void {
+  if (changed.length === 0) return;
+  const conflicts = changed.map(({ kind, key }) => (kind === 'version' ? key : `${kind} ${key}`));
+  const message = `cannot revert revision ${revision}: ${listSome(conflicts)} changed since`;
+  throw new StemmaError('revision_conflict', message, { conflicts });
+}

@@ -1,0 +1,105 @@
+import Type from 'typebox';
+import { explain } from '../../core/insight/explain.js';
+import { dependentsOf, graphOf, lineageOf } from '../../core/insight/graph.js';
+import { selectEntry } from '../../core/read.js';
+import { runInSlices } from '../../support/task.js';
+import type { App } from '../http/validation.js';
+import type { Services } from '../services.js';
+import { selectFor } from './reading.js';
+import { IdOrNull, MatchQuery, ReadQuery, responses, SelectorPath } from './schemas.js';
+
+const tags = ['Inheritance'];
+
+const id = Type.String();
+const path = Type.String({ description: 'A JSON Pointer.' });
+
+const Explanation = Type.Object({
+  id,
+  references: Type.Array(Type.Object({ path, reference: Type.String(), selected: IdOrNull })),
+  values: Type.Array(
+    Type.Object({ path, value: Type.Unknown(), source: IdOrNull, overrides: Type.Array(IdOrNull) }),
+  ),
+});
+
+const Dependents = Type.Object({
+  id,
+  dependents: Type.Array(Type.Object({ id, direct: Type.Boolean() })),
+});
+
+const Graph = Type.Object({
+  nodes: Type.Array(Type.Object({ id, published: Type.Boolean(), recalled: Type.Boolean() })),
+  edges: Type.Array(Type.Object({ from: id, to: id, reference: Type.String() })),
+  omitted: Type.Integer({ description: 'How many nodes `limit` left out.' }),
+});
+
+const GraphQuery = Type.Object({
+  around: Type.Optional(
+    Type.String({ description: 'Only this reference, its ancestors and its dependents.' }),
+  ),
+  limit: Type.Optional(
+    Type.Integer({ minimum: 1, description: 'At most this many nodes; the nearest.' }),
+  ),
+});
+
+export function insightRoutes(app: App, services: Services): void {
+  app.get(
+    '/api/:platform/:selector/explain',
+    {
+      schema: {
+        tags,
+        summary: 'See who set each value, and whom it overrode',
+        params: SelectorPath,
+        querystring: ReadQuery,
+        response: responses(
+          { 200: ['One item for each leaf; an array is a leaf.', Explanation] },
+          404,
+        ),
+      },
+    },
+    async (request, reply) => {
+      const { snapshot, entry } = await selectFor(services, request, reply);
+      return runInSlices(explain(snapshot, entry));
+    },
+  );
+
+  app.get(
+    '/api/:platform/:selector/dependents',
+    {
+      schema: {
+        tags,
+        summary: 'See who inherits from a version, directly or not',
+        params: SelectorPath,
+        querystring: MatchQuery,
+        response: responses({ 200: ['Sorted by id.', Dependents] }, 404),
+      },
+    },
+    async ({ params, query: { match } }, reply) => {
+      const { snapshot, entry } = await selectFor(services, { params, query: { match } }, reply);
+      return { id: entry.id, dependents: dependentsOf(snapshot, entry.id) };
+    },
+  );
+
+  app.get(
+    '/api/-/graph',
+    {
+      schema: {
+        tags,
+        summary: 'Read the inheritance graph',
+        querystring: GraphQuery,
+        response: responses(
+          { 200: ['An edge goes `from` a document `to` what it extends.', Graph] },
+          404,
+        ),
+      },
+    },
+    async ({ query: { around, limit } }) => {
+      const { snapshot } = services.engine;
+      const ids =
+        around === undefined
+          ? [...snapshot.entries.keys()].sort()
+          : lineageOf(snapshot, selectEntry(snapshot, around).id);
+      const shown = ids.slice(0, limit);
+      return { ...graphOf(snapshot, shown), omitted: ids.length - shown.length };
+    },
+  );
+}
