@@ -43,10 +43,20 @@ const KEYS_PER_PAGE = 500;
 const COMMITS_PER_PAGE = 500;
 const CHARACTERS_PER_PAGE = 4 * 2 ** 20;
 
-/** Joins each key `k` to the write `w` that was its newest at some revision. */
-const AS_OF = `stemma_keys k JOIN stemma_writes w
-  ON w.kind = k.kind AND w.key = k.key AND w.revision = (
-    SELECT max(revision) FROM stemma_writes WHERE kind = k.kind AND key = k.key AND revision <= ?)`;
+/**
+ * Selects keys, each with an expression over its newest write at some revision. Written as a join,
+ * this would tempt the query planner to go through every revision of a key.
+ */
+function selectAsOf(expression = 'value'): string {
+  return `SELECT kind, key, (
+    SELECT ${expression} FROM stemma_writes WHERE kind = k.kind AND key = k.key AND revision <= ?
+    ORDER BY revision DESC LIMIT 1
+  ) AS value FROM stemma_keys k`;
+}
+
+function withValues(rows: readonly StoredWrite[]): StoredWrite[] {
+  return rows.filter(({ value }) => value !== null);
+}
 
 /**
  * The log of commits. Rows are only ever added, so a reader that names a revision sees one
@@ -71,13 +81,12 @@ export class Store {
   async *stateAt(revision: number, kind: Kind): AsyncIterable<readonly StoredWrite[]> {
     for (let after = ''; ; ) {
       const page = await this.database.query<StoredWrite>(
-        `SELECT k.kind, k.key, w.value FROM ${AS_OF}
-         WHERE k.kind = ? AND k.key > ? AND w.value IS NOT NULL ORDER BY k.key LIMIT ?`,
+        `${selectAsOf()} WHERE kind = ? AND key > ? ORDER BY key LIMIT ?`,
         [revision, kind, after, KEYS_PER_PAGE],
       );
       const last = page.at(-1);
       if (!last) return;
-      yield page;
+      yield withValues(page);
       after = last.key;
     }
   }
@@ -117,24 +126,26 @@ export class Store {
   }
 
   /** Those of the keys that had a value at a revision. */
-  valuesAt(revision: number, kind: Kind, keys: readonly string[]): Promise<StoredWrite[]> {
-    return this.#forEach(keys, (list) => [
-      `SELECT k.kind, k.key, w.value FROM ${AS_OF}
-       WHERE w.value IS NOT NULL AND k.kind = ? AND k.key IN (${list})`,
-      revision,
-      kind,
-    ]);
+  async valuesAt(revision: number, kind: Kind, keys: readonly string[]): Promise<StoredWrite[]> {
+    return withValues(
+      await this.#forEach(keys, (list) => [
+        `${selectAsOf()} WHERE kind = ? AND key IN (${list})`,
+        revision,
+        kind,
+      ]),
+    );
   }
 
   /** The versions that a platform had at a revision, with `{}` in place of each document. */
-  outlineAt(revision: number, platform: string): Promise<StoredWrite[]> {
-    // Only `null` is four bytes long, and a length is known without reading a large value.
+  async outlineAt(revision: number, platform: string): Promise<StoredWrite[]> {
+    // A length is known without reading a large value, and only `null` has this one.
+    const outline = "CASE WHEN octet_length(value) <> 4 THEN '{}' ELSE value END";
     // The ids of a platform lie between "name/" and "name0", as "0" follows "/".
-    return this.database.query(
-      `SELECT k.kind, k.key, CASE octet_length(w.value) WHEN 4 THEN 'null' ELSE '{}' END AS value
-       FROM ${AS_OF}
-       WHERE k.kind = 'version' AND k.key > ? AND k.key < ? AND w.value IS NOT NULL`,
-      [revision, `${platform}/`, `${platform}0`],
+    return withValues(
+      await this.database.query(
+        `${selectAsOf(outline)} WHERE kind = 'version' AND key > ? AND key < ?`,
+        [revision, `${platform}/`, `${platform}0`],
+      ),
     );
   }
 
