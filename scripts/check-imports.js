@@ -1,6 +1,6 @@
 // Checks that imports point down the list of rooms in docs/architecture.md, never up.
 import { readdirSync, readFileSync } from 'node:fs';
-import { dirname, join, relative, sep } from 'node:path';
+import { basename, dirname, join, relative, sep } from 'node:path';
 
 const ROOMS = [
   'cli',
@@ -15,7 +15,7 @@ const ROOMS = [
   'support',
 ];
 
-/** These run in browsers too. */
+/** These run in browsers too, except for an entry point called node.ts. */
 const PORTABLE = ['web', 'client', 'core', 'json', 'versions'];
 
 const IMPORT = /(?:\bfrom\s+|\bimport\s*\(?\s*)'([^']+)'/g;
@@ -30,7 +30,8 @@ function objection(file, specifier) {
   if (target === room) return undefined;
   if (room === 'versions') return 'versions stands alone';
   if (target === undefined) {
-    const isNodeOnly = specifier.startsWith('node:') && PORTABLE.includes(room);
+    const isNodeOnly =
+      specifier.startsWith('node:') && PORTABLE.includes(room) && basename(file) !== 'node.ts';
     return isNodeOnly ? `${room} must run in browsers` : undefined;
   }
   if (ROOMS.indexOf(target) < ROOMS.indexOf(room)) return `${target} is above ${room}`;

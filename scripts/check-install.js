@@ -10,9 +10,10 @@ import { pathToFileURL } from 'node:url';
 
 const USE_LIBRARY = `
   import { openRegistry } from 'stemma';
+  import { connect } from 'stemma/client';
   import { semver } from 'stemma/versions';
   const registry = await openRegistry({ db: 'stemma.db' });
-  console.log(registry.get('ios').app.name, semver.satisfies('1.2.0', '^1.0.0'));
+  console.log(registry.get('ios').app.name, semver.satisfies('1.2.0', '^1.0.0'), typeof connect);
   await registry.close();
 `;
 
@@ -47,7 +48,10 @@ async function check(folder, specifier) {
     server.kill();
   }
   assert.deepEqual(await exited, [0, null]);
-  assert.equal(run(folder, 'node', '--input-type=module', '-e', USE_LIBRARY), 'Trailhead true\n');
+  assert.equal(
+    run(folder, 'node', '--input-type=module', '-e', USE_LIBRARY),
+    'Trailhead true function\n',
+  );
 }
 
 const scratch = mkdtempSync(join(tmpdir(), 'stemma-install-'));

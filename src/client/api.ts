@@ -3,6 +3,7 @@ import type { Exported, Side } from '../core/insight/export.js';
 import type { Dependent, Graph } from '../core/insight/graph.js';
 import { formatId, parseReference, platformOf } from '../core/model/names.js';
 import type { RuleKind, Terms } from '../core/model/rules.js';
+import type { Token, TokenRequest } from '../core/model/tokens.js';
 import type { Change } from '../core/planning/stage.js';
 import type { Match, PlatformListing } from '../core/read.js';
 import type { CommitResult, RecallResult, ResolvedDocument } from '../core/results.js';
@@ -112,6 +113,18 @@ export class Api extends Http {
   ): Promise<RuleResult> {
     const parts = { body: terms, query: { message, dryRun } };
     return this.json(terms ? 'PUT' : 'DELETE', `-/${kind}s/${segment(id)}`, parts);
+  }
+
+  tokens(): Promise<Token[]> {
+    return this.json('GET', '-/tokens');
+  }
+
+  createToken(body: TokenRequest): Promise<{ id: string; token: string }> {
+    return this.json('POST', '-/tokens', { body });
+  }
+
+  revokeToken(id: string): Promise<{ ok: true }> {
+    return this.json('DELETE', `-/tokens/${segment(id)}`);
   }
 
   /** Everything at one revision. */

@@ -22,6 +22,8 @@ export interface RequestParts {
   /** Parameters that are `undefined` are left out. */
   readonly query?: object;
   readonly body?: unknown;
+  readonly headers?: Readonly<Record<string, string>>;
+  readonly signal?: AbortSignal;
 }
 
 /** Requests to one server, with every failure turned into an `ApiError`. Runs in browsers too. */
@@ -29,7 +31,18 @@ export class Http {
   readonly #root: URL;
 
   /** @param url Where the server is; it may have a path, behind a proxy. */
-  constructor(readonly url: string) {
+  constructor(
+    readonly url: string,
+    private readonly token?: string,
+  ) {
+    // `fetch` would refuse it too, but with the token in its message.
+    if (token && !/^[ -~]+$/.test(token)) {
+      throw new ApiError(
+        0,
+        'invalid_token',
+        'the token has characters that cannot be sent in a header',
+      );
+    }
     if (!/^https?:\/\//i.test(url) || !URL.canParse(url)) {
       throw new ApiError(
         0,
@@ -47,11 +60,17 @@ export class Http {
       if (value !== undefined) target.searchParams.set(name, String(value));
     }
     const body = parts.body === undefined ? undefined : stringify(parts.body);
-    const headers: Record<string, string> = body ? { 'content-type': 'application/json' } : {};
-    const response = await fetch(target, { method, headers, body }).catch((error: unknown) => {
-      throw this.#unreachable(error);
-    });
-    if (response.ok) return response;
+    const headers = {
+      ...(body && { 'content-type': 'application/json' }),
+      ...(this.token && { authorization: `Bearer ${this.token}` }),
+      ...parts.headers,
+    };
+    const response = await fetch(target, { method, headers, body, signal: parts.signal }).catch(
+      (error: unknown) => {
+        throw this.#unreachable(error);
+      },
+    );
+    if (response.ok || response.status === 304) return response;
     const { error, code, details } = await this.read(response, parseErrorBody);
     throw new ApiError(response.status, code, error, details);
   }

@@ -3,39 +3,55 @@ import { listSome, mebibytes, quote } from '../support/text.js';
 import { type ErrorDetails, StemmaError } from './errors.js';
 import { MAX_OUTPUT_BYTES } from './limits.js';
 import type { Miss } from './model/miss.js';
+import { ALL_SEEING, sees, type Viewer, visibleIds } from './visibility.js';
 
-interface AtReference {
+interface BadReference extends Miss {
+  readonly code: 'unresolved_reference' | 'invalid_selector';
   readonly id: string;
   readonly path: string;
   readonly reference: string;
 }
 
-/** How a commit would break a document, which need not be one that it writes. */
+interface Violation {
+  readonly code: 'contract_violation';
+  readonly id: string;
+  readonly contract: string;
+  readonly path: string;
+  /** Where in the schema. */
+  readonly rule: string;
+  readonly reason: string;
+}
+
+/** How a commit clashes with the rest of the store, which its author may not be allowed to see. */
 export type Failure =
-  | ({ readonly code: 'unresolved_reference' | 'invalid_selector' } & AtReference & Miss)
+  | BadReference
+  | Violation
   | { readonly code: 'has_dependents'; readonly dependents: readonly string[] }
   | { readonly code: 'circular_dependency'; readonly chain: readonly string[] }
-  | {
-      readonly code: 'contract_violation';
-      readonly id: string;
-      readonly contract: string;
-      readonly path: string;
-      /** Where in the schema. */
-      readonly rule: string;
-      readonly reason: string;
-    }
-  | { readonly code: 'output_too_large' | 'output_too_deep'; readonly id: string };
+  | { readonly code: 'output_too_large' | 'output_too_deep'; readonly id: string }
+  | { readonly code: 'invalid_name'; readonly name: string; readonly twin: string };
+
+type Wording = [message: string, details?: ErrorDetails];
 
 const MOST_IDS_IN_DETAILS = 1000;
 const MOST_LINKS_IN_MESSAGE = 20;
+const HIDDEN = 'a document that you cannot read';
 
 export class Refusal extends StemmaError {
-  constructor(readonly failure: Failure) {
-    super(failure.code, ...describe(failure));
+  readonly #failure: Failure;
+
+  constructor(failure: Failure, viewer = ALL_SEEING) {
+    super(failure.code, ...describe(failure, viewer));
+    this.#failure = failure;
+  }
+
+  /** The same refusal, naming only what the viewer may read. */
+  shownTo(viewer: Viewer): Refusal {
+    return new Refusal(this.#failure, viewer);
   }
 }
 
-function describe(failure: Failure): [message: string, details: ErrorDetails] {
+function describe(failure: Failure, viewer: Viewer): Wording {
   switch (failure.code) {
     case 'unresolved_reference':
     case 'invalid_selector': {
@@ -46,18 +62,26 @@ function describe(failure: Failure): [message: string, details: ErrorDetails] {
         { id, path, reference, nearest },
       ];
     }
-    case 'has_dependents':
+    case 'has_dependents': {
+      const shown = visibleIds(viewer, failure.dependents);
+      const names = [listSome(shown), shown.length < failure.dependents.length && HIDDEN];
       return [
-        `this would leave a reference with no version to select in ${listSome(failure.dependents)}`,
-        { dependents: failure.dependents.slice(0, MOST_IDS_IN_DETAILS) },
+        `this would leave a reference with no version to select in ${names.filter(Boolean).join(', and in ')}`,
+        { dependents: shown.slice(0, MOST_IDS_IN_DETAILS) },
       ];
-    case 'circular_dependency':
+    }
+    case 'circular_dependency': {
+      const chain = failure.chain
+        .map((id) => (sees(viewer, id) ? id : null))
+        .filter((id, index, all) => id !== null || all[index - 1] !== null);
       return [
-        `Circular dependency detected: ${formatChain(failure.chain)}`,
-        { chain: failure.chain },
+        `Circular dependency detected: ${formatChain(chain.map((id) => id ?? '(hidden)'))}`,
+        { chain },
       ];
+    }
     case 'contract_violation': {
       const { id, contract, path, rule, reason } = failure;
+      if (!sees(viewer, id)) return [`${HIDDEN} would break a contract`];
       const place = path === '' ? 'the output' : quote(path);
       return [
         `${id} would break the contract ${contract}: ${place} ${reason} (${rule})`,
@@ -65,16 +89,27 @@ function describe(failure: Failure): [message: string, details: ErrorDetails] {
       ];
     }
     case 'output_too_large':
-      return [
-        `the output of ${failure.id} would be larger than the limit of ${mebibytes(MAX_OUTPUT_BYTES)}`,
-        { id: failure.id },
-      ];
+      return aboutOutput(
+        failure.id,
+        viewer,
+        `be larger than the limit of ${mebibytes(MAX_OUTPUT_BYTES)}`,
+      );
     case 'output_too_deep':
-      return [
-        `the output of ${failure.id} would have nesting deeper than ${MAX_NESTING} levels`,
-        { id: failure.id },
-      ];
+      return aboutOutput(failure.id, viewer, `have nesting deeper than ${MAX_NESTING} levels`);
+    case 'invalid_name': {
+      const { name, twin } = failure;
+      const reason = viewer.canRead(twin)
+        ? `differs from ${quote(twin)} by letter case alone`
+        : 'is reserved';
+      return [`the platform name ${quote(name)} ${reason}`];
+    }
   }
+}
+
+function aboutOutput(id: string, viewer: Viewer, fault: string): Wording {
+  return sees(viewer, id)
+    ? [`the output of ${id} would ${fault}`, { id }]
+    : [`the output of ${HIDDEN} would ${fault}`];
 }
 
 function formatChain(chain: readonly string[]): string {

@@ -1,11 +1,14 @@
+import { EventEmitter } from 'node:events';
 import { StemmaError } from '../core/errors.js';
-import type { Snapshot } from '../core/model/snapshot.js';
+import { EMPTY_SNAPSHOT, type Snapshot } from '../core/model/snapshot.js';
 import { type Plan, plan } from '../core/planning/plan.js';
 import { openStore } from '../store/open.js';
-import type { Store } from '../store/store.js';
+import type { Status, Store } from '../store/store.js';
 import { Queue } from '../support/queue.js';
 import { runInSlices } from '../support/task.js';
 import { listSome } from '../support/text.js';
+import { Follower } from './follower.js';
+import { Keyring } from './keyring.js';
 import { encodeCommit, loadSnapshot, replay } from './log.js';
 import type { Proposal } from './proposals.js';
 
@@ -18,43 +21,75 @@ export interface CommitOptions {
   readonly dryRun?: boolean;
 }
 
-const ANONYMOUS = 'anonymous';
+interface Events {
+  /** There is a newer snapshot. */
+  advance: [];
+  /** The log is no longer the one that was being served, and has been loaded afresh. */
+  reset: [];
+  tokens: [];
+  /** The store has started to fail or, with no failure, works again. */
+  health: [failure: unknown];
+}
+
+export const ANONYMOUS = 'anonymous';
 
 /** Holds the current snapshot, and moves it forward one commit at a time. */
-export class Engine {
-  #snapshot: Snapshot;
+export class Engine extends EventEmitter<Events> {
+  readonly keyring: Keyring;
+  #snapshot = EMPTY_SNAPSHOT;
+  /** Of the snapshot's commit. With the store's id, it tells our log from a rewound one. */
+  #time: string | null = null;
+  #storeId = '';
+  #follower: Follower | undefined;
   #closed = false;
+  #isCatchUpQueued = false;
+  #catchUpFailure: unknown;
   readonly #commits = new Queue();
 
-  private constructor(
-    readonly store: Store,
-    snapshot: Snapshot,
-  ) {
-    this.#snapshot = snapshot;
+  private constructor(readonly store: Store) {
+    super();
+    this.setMaxListeners(0);
+    this.keyring = new Keyring(store, () => this.emit('tokens'));
   }
 
   static async open(location: string): Promise<Engine> {
-    const store = await openStore(location);
+    const engine = new Engine(await openStore(location));
     try {
-      return new Engine(store, await loadSnapshot(store));
+      await engine.#load();
     } catch (error) {
-      await store.close();
+      await engine.store.close();
       throw error;
     }
+    const onHealth = (failure: unknown) => engine.emit('health', failure);
+    engine.#follower = new Follower(engine.store, () => engine.#check(), onHealth);
+    return engine;
   }
 
   get snapshot(): Snapshot {
     return this.#snapshot;
   }
 
+  /** Revisions can be compared only between servers that have the same one. */
+  get storeId(): string {
+    return this.#storeId;
+  }
+
+  /** Whether the store answers, so that writes can work and the snapshot is not falling behind. */
+  get isInTouch(): boolean {
+    return !this.#closed && this.#follower?.isInTouch === true;
+  }
+
   /** Resolves once the commit is durable and readers see it. A plan with no writes made none. */
   async commit(propose: Proposal, options: CommitOptions = {}): Promise<Plan> {
     if (this.#closed) throw new StemmaError('unavailable', 'the registry is closed');
+    // In an outage, let writes time out side by side rather than one after another.
+    if (!this.isInTouch) await this.store.status(0);
     return this.#commits.run(async () => {
       for (;;) {
         await this.#catchUp();
         const planned = await this.#plan(propose, options);
         if (options.dryRun || planned.writes.length === 0) return planned;
+        // Only a lost race is tried again. A commit that failed may be stored all the same.
         if (await this.#append(planned, options)) return planned;
       }
     });
@@ -63,13 +98,17 @@ export class Engine {
   /** Lets the commits under way finish first. */
   close(): Promise<void> {
     this.#closed = true;
+    this.#follower?.stop();
     return this.#commits.run(() => this.store.close());
   }
 
   async #plan(propose: Proposal, { baseRevision }: CommitOptions): Promise<Plan> {
     const before = this.#snapshot;
-    const { writes, touched } = await propose(before);
-    if (baseRevision !== undefined) await this.#requireUntouched(touched, baseRevision);
+    const { writes, wanted } = await propose(before);
+    if (baseRevision !== undefined) {
+      const ids = wanted.filter(({ kind }) => kind === 'version').map(({ key }) => key);
+      await this.#requireUntouched(ids, baseRevision);
+    }
     if (writes.length === 0) return { before, after: before, writes, changed: [] };
     const planned = await runInSlices(plan(before, writes));
     if (planned.after.rules.contract.size > 0) {
@@ -99,15 +138,61 @@ export class Engine {
     const { author = ANONYMOUS, message = '' } = options;
     const header = { time: new Date().toISOString(), author, message };
     const won = await this.store.append(await runInSlices(encodeCommit(planned, header)));
-    if (won) this.#snapshot = planned.after;
+    if (won) this.#advance(planned.after, header.time);
     return won;
   }
 
-  /** Applies what the log has and the snapshot lacks, such as a commit whose outcome was unknown. */
+  #advance(snapshot: Snapshot, time: string): void {
+    this.#snapshot = snapshot;
+    this.#time = time;
+    this.emit('advance');
+  }
+
+  /** Looks at the store outside the queue, so that a long commit cannot delay a revocation. */
+  async #check(): Promise<void> {
+    if (this.#closed) return;
+    const { revision } = this.#snapshot;
+    const status = await this.store.status(revision);
+    if (status.tokensVersion !== this.keyring.version) await this.keyring.reload();
+    if (status.head === revision && this.#isOurLog(status)) this.#catchUpFailure = undefined;
+    else this.#queueCatchUp();
+    if (this.#catchUpFailure) throw this.#catchUpFailure;
+  }
+
+  #queueCatchUp(): void {
+    if (this.#isCatchUpQueued) return;
+    this.#isCatchUpQueued = true;
+    this.#commits.run(async () => {
+      this.#isCatchUpQueued = false;
+      this.#catchUpFailure = await this.#catchUp().catch((error: unknown) => error);
+    });
+  }
+
+  /** Applies what the log has and the snapshot lacks. */
   async #catchUp(): Promise<void> {
-    const head = await this.store.head();
-    for await (const commit of this.store.commits(this.#snapshot.revision, head)) {
-      this.#snapshot = (await runInSlices(replay(this.#snapshot, commit))).after;
+    const status = await this.store.status(this.#snapshot.revision);
+    if (!this.#isOurLog(status)) {
+      // A database that was rewound in place will give out the same revisions for other commits.
+      await this.store.retireId(this.#storeId);
+      await this.#load();
+      this.emit('reset');
+      return;
     }
+    if (status.tokensVersion !== this.keyring.version) await this.keyring.reload();
+    for await (const commit of this.store.commits(this.#snapshot.revision, status.head)) {
+      this.#advance((await runInSlices(replay(this.#snapshot, commit))).after, commit.time);
+    }
+  }
+
+  #isOurLog({ id, time }: Status): boolean {
+    return id === this.#storeId && time === this.#time;
+  }
+
+  async #load(): Promise<void> {
+    const { head } = await this.store.status(0);
+    const { id, time } = await this.store.status(head);
+    await this.keyring.reload();
+    this.#snapshot = await loadSnapshot(this.store, head);
+    [this.#storeId, this.#time] = [id, time];
   }
 }

@@ -8,8 +8,7 @@ import { runInSlices, type Task } from '../support/task.js';
 
 // Between the core, which works on values, and the store, which keeps text.
 
-export async function loadSnapshot(store: Store): Promise<Snapshot> {
-  const revision = await store.head();
+export async function loadSnapshot(store: Store, revision: number): Promise<Snapshot> {
   let writes: Write[] = [];
   for (const kind of KINDS) writes = writes.concat(await loadState(store, revision, kind));
   return (await runInSlices(plan(EMPTY_SNAPSHOT, writes, revision))).after;

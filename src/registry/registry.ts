@@ -40,7 +40,7 @@ export type Change = ExactChange<object>;
 export type SelectOptions = Pick<ReadOptions, 'match'>;
 
 export interface RegistryOptions {
-  /** A SQLite file, created if need be, or `:memory:`. */
+  /** A SQLite file, created if need be; `:memory:`; or a `postgres://` URL. */
   readonly db: string;
 }
 

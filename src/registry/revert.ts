@@ -27,12 +27,11 @@ export async function stageRevert(
     const values = new Map(earlier.map(({ key, value }) => [key, value]));
     undo = undo.concat(keys.map((key) => ({ kind, key, value: values.get(key) })));
   }
-  const touched = undo.filter(({ kind }) => kind === 'version').map(({ key }) => key);
   const writes = [
     ...withoutPlatformsInUse(snapshot, undo),
     ...(await platformsToRestore(store, snapshot, revision, undo)),
   ];
-  return { writes, touched };
+  return { wanted: writes, writes };
 }
 
 /** A platform that the commit created stays if it has gained other versions since. */

@@ -5,42 +5,82 @@ import { StemmaError } from '../core/errors.js';
 import { MAX_DOCUMENT_BYTES } from '../json/limits.js';
 import type { Engine } from '../registry/engine.js';
 import { packageVersion } from '../support/package.js';
-import { quote } from '../support/text.js';
+import { messageOf, quote } from '../support/text.js';
+import { type AccessOptions, Gate } from './access/gate.js';
+import { guardRoutes } from './access/hooks.js';
 import { acceptBodies } from './http/bodies.js';
 import { rejectConnection, sendError } from './http/errors.js';
+import { cacheControl, commonHeaders } from './http/headers.js';
 import { useSchemas } from './http/validation.js';
-import { guardOpenMode } from './open-mode.js';
+import { Metrics } from './metrics.js';
+import { acceptMinRevision } from './min-revision.js';
 import { ResponseCache } from './response-cache.js';
 import { commitRoutes } from './routes/commits.js';
 import { documentRoutes } from './routes/documents.js';
+import { flagRoutes } from './routes/flags.js';
 import { historyRoutes } from './routes/history.js';
 import { insightRoutes } from './routes/insight.js';
 import { pageRoutes } from './routes/pages.js';
 import { platformRoutes } from './routes/platforms.js';
 import { probeRoutes } from './routes/probes.js';
 import { ruleRoutes } from './routes/rules.js';
+import { tokenRoutes } from './routes/tokens.js';
 import { transferRoutes } from './routes/transfer.js';
+import { watchRoutes } from './routes/watch.js';
+import { WatchHub } from './watch/hub.js';
 
 export type LogLevel = 'debug' | 'info' | 'warn' | 'error' | 'silent';
 
-export interface AppOptions {
+export interface AppOptions extends AccessOptions {
   readonly origins: readonly string[];
   readonly logLevel: LogLevel;
 }
+
+const ROUTES = [
+  platformRoutes,
+  documentRoutes,
+  commitRoutes,
+  insightRoutes,
+  historyRoutes,
+  ruleRoutes,
+  watchRoutes,
+  flagRoutes,
+  tokenRoutes,
+  transferRoutes,
+  probeRoutes,
+  pageRoutes,
+];
 
 /** Room for the longest range, percent-encoded, so that our own limit is what refuses a longer one. */
 const MAX_URL_AND_HEADERS = 64 * 1024;
 const REQUEST_TIMEOUT_MS = 120_000;
 
+/** No headers and no query, and nothing in the path that looks like a token. */
+function describeRequest({ method, url }: { method: string; url: string }): Record<string, string> {
+  return { method, path: url.replace(/\?.*/s, '').replace(/stemma_[\w-]{43}/g, '(token)') };
+}
+
 export async function buildApp(engine: Engine, options: AppOptions): Promise<FastifyInstance> {
+  const gate = new Gate(engine.keyring, options.origins, options);
+  const responses = new ResponseCache();
+  const watches = new WatchHub(engine, responses);
+  const metrics = new Metrics({ engine, responses, watches });
+
   function addCommonHeaders(reply: FastifyReply): FastifyReply {
-    if (!reply.hasHeader('stemma-revision'))
-      reply.header('stemma-revision', engine.snapshot.revision);
-    return reply.header('x-content-type-options', 'nosniff');
+    const defaults = { ...commonHeaders(engine), 'cache-control': cacheControl(gate.isOpen) };
+    for (const [name, value] of Object.entries(defaults)) {
+      if (!reply.hasHeader(name)) reply.header(name, value);
+    }
+    return reply;
   }
 
   const fastify = Fastify({
-    logger: { level: options.logLevel, stream: process.stderr, base: undefined },
+    logger: {
+      level: options.logLevel,
+      stream: process.stderr,
+      base: undefined,
+      serializers: { req: describeRequest },
+    },
     logController: new LogController({ disableRequestLogging: options.logLevel !== 'debug' }),
     bodyLimit: MAX_DOCUMENT_BYTES,
     requestTimeout: REQUEST_TIMEOUT_MS,
@@ -52,41 +92,56 @@ export async function buildApp(engine: Engine, options: AppOptions): Promise<Fas
   });
   const app = useSchemas(fastify);
   acceptBodies(app);
-  app.setErrorHandler(sendError);
+  app.setErrorHandler<Error>((error, request, reply) => sendError(error, request, reply));
   app.setNotFoundHandler(({ method, url }) => {
     throw new StemmaError('not_found', `there is no route ${method} ${quote(url)}; see /api-docs`);
   });
-  app.addHook('onRequest', async ({ raw }) => guardOpenMode(raw, options.origins));
-  app.addHook('onSend', (_request, reply, _payload, done) => {
-    addCommonHeaders(reply);
+  app.addHook('onSend', ({ method, routeOptions }, reply, _payload, done) => {
+    metrics.countRequest(
+      `${method} ${routeOptions.url ?? 'unknown'}`,
+      addCommonHeaders(reply).statusCode,
+    );
     done();
   });
 
+  // Ahead of the gate, so that an allowed page can read a refusal too.
   if (options.origins.length > 0) {
     await app.register(cors, {
       origin: [...options.origins],
       methods: ['GET', 'HEAD', 'POST', 'PUT', 'DELETE'],
-      exposedHeaders: ['ETag', 'Stemma-Revision', 'Stemma-Version', 'Stemma-Recalled'],
+      exposedHeaders: [
+        'ETag',
+        'Retry-After',
+        'Stemma-Recalled',
+        'Stemma-Revision',
+        'Stemma-Store',
+        'Stemma-Version',
+      ],
+      maxAge: 600,
       strictPreflight: false,
     });
   }
+  guardRoutes(app, gate);
+  acceptMinRevision(app, engine);
   await app.register(swagger, {
-    openapi: { openapi: '3.1.0', info: { title: 'Stemma', version: packageVersion() } },
+    openapi: {
+      openapi: '3.1.0',
+      info: { title: 'Stemma', version: packageVersion() },
+      components: { securitySchemes: { token: { type: 'http', scheme: 'bearer' } } },
+      security: [{ token: [] }],
+    },
   });
+  for (const addRoutes of ROUTES) addRoutes(app, { engine, gate, responses, watches, metrics });
 
-  const services = { engine, responses: new ResponseCache() };
-  for (const routes of [
-    platformRoutes,
-    documentRoutes,
-    commitRoutes,
-    insightRoutes,
-    historyRoutes,
-    ruleRoutes,
-    transferRoutes,
-    probeRoutes,
-    pageRoutes,
-  ]) {
-    routes(app, services);
+  function logHealth(failure: unknown): void {
+    if (failure === undefined) app.log.info('the database is back');
+    else
+      app.log.error({ cause: messageOf((failure as Error).cause ?? failure) }, 'lost the database');
   }
+  engine.on('health', logHealth);
+  app.addHook('preClose', async () => {
+    engine.off('health', logHealth);
+    watches.close();
+  });
   return fastify;
 }

@@ -1,17 +1,21 @@
 import { LRUCache } from 'lru-cache';
+import { allFlags } from '../core/insight/flags.js';
+import { versionOf } from '../core/model/names.js';
 import type { Entry } from '../core/model/snapshot.js';
 import { resolvedDocument } from '../core/results.js';
 import { printJson } from '../json/print.js';
+import type { JsonValue } from '../json/value.js';
 import { Representation } from './http/representation.js';
 
-/** The two document reads: the output alone, or the document with its output. */
-export type View = 'output' | 'document';
+/** The output alone, the document with its output, or the output as OpenFeature's flags. */
+export type View = 'output' | 'document' | 'flags';
 
 const BUDGET_BYTES = 128 * 2 ** 20;
 const OVERHEAD_BYTES = 1024;
 
 interface Cached {
-  readonly since: number;
+  /** Weak, so that a stale response does not keep an old document alive. */
+  readonly entry: WeakRef<Entry>;
   readonly representation: Representation;
 }
 
@@ -24,20 +28,38 @@ export class ResponseCache {
       Math.ceil(representation.body.length * 1.5) + OVERHEAD_BYTES,
   });
 
+  get bytes(): number {
+    return this.#cache.calculatedSize;
+  }
+
   /** @param entry From the current snapshot. */
   get(entry: Entry, view: View): Representation {
     const key = `${view} ${entry.id}`;
     const cached = this.#cache.get(key);
-    if (cached?.since === entry.since) return cached.representation;
+    if (cached?.entry.deref() === entry) return cached.representation;
     const representation = represent(entry, view);
-    this.#cache.set(key, { since: entry.since, representation });
+    this.#cache.set(key, { entry: new WeakRef(entry), representation });
     return representation;
   }
 }
 
 export function represent(entry: Entry, view: View): Representation {
-  const { content, dependencies, output } = resolvedDocument(entry);
-  const value =
-    view === 'output' ? output : new Map(Object.entries({ content, dependencies, output }));
-  return new Representation(Buffer.from(printJson(value)));
+  return new Representation(Buffer.from(printJson(VIEWS[view](entry))));
+}
+
+const VIEWS: Readonly<Record<View, (entry: Entry) => JsonValue>> = {
+  output: ({ output }) => output,
+  document: (entry) => new Map(Object.entries(resolvedDocument(entry))),
+  flags: (entry) =>
+    new Map([
+      [
+        'flags',
+        Array.from(allFlags(entry.output), ([key, value]) => evaluation(entry, key, value)),
+      ],
+    ]),
+};
+
+/** One flag as OpenFeature's protocol gives it. */
+export function evaluation({ id }: Entry, key: string, value: JsonValue): JsonValue {
+  return new Map(Object.entries({ key, value, reason: 'STATIC', variant: versionOf(id) }));
 }

@@ -1,8 +1,14 @@
 import type { Engine } from '../registry/engine.js';
+import type { Gate } from './access/gate.js';
+import type { Metrics } from './metrics.js';
 import type { ResponseCache } from './response-cache.js';
+import type { WatchHub } from './watch/hub.js';
 
 /** What the routes work with. */
 export interface Services {
   readonly engine: Engine;
+  readonly gate: Gate;
   readonly responses: ResponseCache;
+  readonly watches: WatchHub;
+  readonly metrics: Metrics;
 }

@@ -3,10 +3,11 @@ import type { FastifyInstance } from 'fastify';
 import { StemmaError } from '../core/errors.js';
 import type { Registry } from '../registry/registry.js';
 import { messageOf, quote } from '../support/text.js';
+import type { AccessOptions } from './access/gate.js';
+import { isLoopback } from './access/open-mode.js';
 import { buildApp, type LogLevel } from './app.js';
-import { isLoopback } from './open-mode.js';
 
-export interface ServerOptions {
+export interface ServerOptions extends AccessOptions {
   /** 3000 by default; 0 picks a free one. */
   readonly port?: number;
   /** 127.0.0.1 by default. */
@@ -39,11 +40,15 @@ export async function startServer(
   options: ServerOptions = {},
 ): Promise<Server> {
   const { port = 3000, host = '127.0.0.1', cors = [], logLevel = 'info' } = options;
-  if (!isLoopback(host)) {
-    const message = `without tokens, Stemma listens on loopback only, not on ${quote(host)}`;
+  if (!isLoopback(host) && !options.adminToken && !registry.engine.keyring.hasHadTokens) {
+    const message = `without tokens, Stemma listens on loopback only, not on ${quote(host)}; set STEMMA_ADMIN_TOKEN`;
     throw new StemmaError('invalid_request', message);
   }
-  const app = await buildApp(registry.engine, { origins: cors.map(parseOrigin), logLevel });
+  const app = await buildApp(registry.engine, {
+    ...options,
+    origins: cors.map(parseOrigin),
+    logLevel,
+  });
   try {
     await app.listen({ port, host });
   } catch (error) {

@@ -1,3 +1,5 @@
+import { StemmaError } from '../core/errors.js';
+
 export type SqlValue = string | number | null;
 
 export interface Connection {
@@ -21,12 +23,22 @@ export interface Database extends Connection {
   readonly dialect: Dialect;
   /** Durable once it resolves. If `work` throws, nothing is kept. */
   transaction<Result>(work: (connection: Connection) => Promise<Result>): Promise<Result>;
+  /** Calls back after other servers' transactions, as a rule. Absent if there can be no others. */
+  listen?(onChange: () => void): void;
   close(): Promise<void>;
 }
 
 /** A store that cannot be opened, with a message for the person who asked for it. */
 export class StoreError extends Error {
   override readonly name = 'StoreError';
+}
+
+/** @param isUncertain Whether it failed while committing, when the work may be stored after all. */
+export function unavailable(cause: unknown, isUncertain: boolean): StemmaError {
+  if (!isUncertain)
+    return new StemmaError('unavailable', 'the store is unavailable', undefined, { cause });
+  const message = 'the store failed while committing; look at the history before you try again';
+  return new StemmaError('unavailable', message, { outcome: 'unknown' }, { cause });
 }
 
 const ROWS_PER_INSERT = 250;

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { type Connection, type Dialect, StoreError } from './database.js';
 
 export type Migration = (dialect: Dialect) => readonly string[];
@@ -10,6 +11,7 @@ export const MIGRATIONS: readonly Migration[] = [
       time TEXT NOT NULL,
       author TEXT NOT NULL,
       message TEXT NOT NULL,
+      platforms TEXT NOT NULL,
       size ${integer} NOT NULL
     )`,
     `CREATE TABLE stemma_keys (kind ${key}, key ${key}, PRIMARY KEY (kind, key)) ${keyOnly}`,
@@ -25,6 +27,8 @@ export const MIGRATIONS: readonly Migration[] = [
       subject ${key}, revision ${integer}, PRIMARY KEY (subject, revision)
     ) ${keyOnly}`,
     `CREATE TABLE stemma_cohorts (id ${key}, cohort ${key}, PRIMARY KEY (id, cohort)) ${keyOnly}`,
+    `CREATE TABLE stemma_tokens (id ${key} PRIMARY KEY, record TEXT NOT NULL)`,
+    `INSERT INTO stemma_meta VALUES ('id', '${randomUUID()}'), ('tokens', '0')`,
   ],
 ];
 

@@ -1,4 +1,6 @@
-import type { Kind } from '../core/model/writes.js';
+import { randomUUID } from 'node:crypto';
+import { platformOf } from '../core/model/names.js';
+import { isRule, type Kind } from '../core/model/writes.js';
 import {
   type Connection,
   type Database,
@@ -8,6 +10,13 @@ import {
   StoreError,
 } from './database.js';
 import { recordHistory, revisionsOf } from './history.js';
+import {
+  lockTokens,
+  readTokens,
+  type StoredToken,
+  type TokenState,
+  writeTokens,
+} from './tokens.js';
 
 export interface CommitHeader {
   readonly revision: number;
@@ -39,6 +48,17 @@ export interface Page {
   readonly limit: number;
 }
 
+export interface Status {
+  /** The newest revision. */
+  readonly head: number;
+  /** Of the revision asked about, if there is one. */
+  readonly time: string | null;
+  /** Chosen at random for each new store, a restored one too. */
+  readonly id: string;
+  readonly tokensVersion: number;
+}
+
+const HEADER = 'revision, time, author, message';
 const KEYS_PER_PAGE = 500;
 const COMMITS_PER_PAGE = 500;
 const CHARACTERS_PER_PAGE = 4 * 2 ** 20;
@@ -65,14 +85,54 @@ function withValues(rows: readonly StoredWrite[]): StoredWrite[] {
 export class Store {
   constructor(private readonly database: Database) {}
 
-  async head(): Promise<number> {
-    const [row] = await this.database.query<{ head: number | null }>(
-      'SELECT max(revision) AS head FROM stemma_commits',
+  /** @param revision The one whose time to give. */
+  async status(revision: number): Promise<Status> {
+    const [row] = await this.database.query<Status>(
+      `SELECT (SELECT coalesce(max(revision), 0) FROM stemma_commits) AS head,
+        (SELECT time FROM stemma_commits WHERE revision = ?) AS time,
+        (SELECT value FROM stemma_meta WHERE name = 'id') AS id,
+        (SELECT CAST(value AS INTEGER) FROM stemma_meta WHERE name = 'tokens') AS "tokensVersion"`,
+      [revision],
     );
-    return row?.head ?? 0;
+    return row as Status;
   }
 
-  /** The only write. Gives false, and stores nothing, if the commit's revision is taken. */
+  /** Gives the store a new id, if it still has this one. */
+  async retireId(id: string): Promise<void> {
+    await this.database.query("UPDATE stemma_meta SET value = ? WHERE name = 'id' AND value = ?", [
+      randomUUID(),
+      id,
+    ]);
+  }
+
+  /** Gives false if no other server can write to this store. */
+  listen(onChange: () => void): boolean {
+    this.database.listen?.(onChange);
+    return this.database.listen !== undefined;
+  }
+
+  tokens(): Promise<TokenState> {
+    return readTokens(this.database);
+  }
+
+  changeTokens(change: (state: TokenState) => readonly StoredToken[]): Promise<TokenState> {
+    return this.database.transaction(async (connection) => {
+      const before = await lockTokens(connection);
+      const after = { version: before.version + 1, tokens: change(before) };
+      await writeTokens(connection, before, after);
+      return after;
+    });
+  }
+
+  /** By revision, the platforms that each commit wrote; `null` if it wrote a contract or a recall. */
+  async platformsOf(revisions: readonly number[]): Promise<Map<number, readonly string[] | null>> {
+    const rows = await this.#forEach<{ revision: number; platforms: string }>(revisions, (list) => [
+      `SELECT revision, platforms FROM stemma_commits WHERE revision IN (${list})`,
+    ]);
+    return new Map(rows.map(({ revision, platforms }) => [revision, JSON.parse(platforms)]));
+  }
+
+  /** Gives false, and stores nothing, if the commit's revision is taken. */
   append(commit: NewCommit): Promise<boolean> {
     return this.database.transaction((connection) => insertCommit(connection, commit));
   }
@@ -110,7 +170,7 @@ export class Store {
   /** Newest first. */
   async log({ before, limit }: Page): Promise<CommitHeader[]> {
     const headers = await this.database.query<CommitHeader>(
-      'SELECT * FROM stemma_commits WHERE revision < ? ORDER BY revision DESC LIMIT ?',
+      `SELECT ${HEADER} FROM stemma_commits WHERE revision < ? ORDER BY revision DESC LIMIT ?`,
       [before, limit],
     );
     return headers.map(decodeHeader);
@@ -120,7 +180,7 @@ export class Store {
   async history(id: string, { before, limit }: Page): Promise<CommitHeader[]> {
     const revisions = await revisionsOf(this.database, id, before, limit);
     const headers = await this.#forEach<CommitHeader>(revisions, (list) => [
-      `SELECT * FROM stemma_commits WHERE revision IN (${list}) ORDER BY revision DESC`,
+      `SELECT ${HEADER} FROM stemma_commits WHERE revision IN (${list}) ORDER BY revision DESC`,
     ]);
     return headers.map(decodeHeader);
   }
@@ -162,13 +222,15 @@ export class Store {
   }
 
   /** Appends a whole log to an empty store, in one transaction. */
-  fill(commits: AsyncIterable<NewCommit>): Promise<void> {
+  fill(commits: AsyncIterable<NewCommit>, tokens: TokenState): Promise<void> {
     return this.database.transaction(async (connection) => {
       const notEmpty = new StoreError(
         `${this.database.name} is not empty; restore into a new store`,
       );
-      if ((await connection.query('SELECT 1 FROM stemma_commits LIMIT 1')).length > 0)
-        throw notEmpty;
+      const before = await lockTokens(connection);
+      const stored = await connection.query('SELECT 1 FROM stemma_commits LIMIT 1');
+      if (before.version > 0 || stored.length > 0) throw notEmpty;
+      await writeTokens(connection, before, tokens);
       for await (const commit of commits) {
         if (!(await insertCommit(connection, commit))) throw notEmpty;
       }
@@ -195,7 +257,7 @@ export class Store {
 
   async #pageOfCommits(after: number, upTo: number): Promise<Commit[]> {
     const headers = await this.database.query<CommitHeader & { size: number }>(
-      'SELECT * FROM stemma_commits WHERE revision > ? AND revision <= ? ORDER BY revision',
+      `SELECT ${HEADER}, size FROM stemma_commits WHERE revision > ? AND revision <= ? ORDER BY revision`,
       [after, Math.min(upTo, after + COMMITS_PER_PAGE)],
     );
     const page: (CommitHeader & { writes: StoredWrite[] })[] = [];
@@ -219,9 +281,14 @@ async function insertCommit(connection: Connection, commit: NewCommit): Promise<
   const size = writes.reduce((sum, { key, value }) => sum + key.length + (value?.length ?? 0), 0);
   // Free text is stored as JSON: SQLite's driver cuts text at a NUL, and PostgreSQL refuses one.
   const claimed = await connection.query(
-    `INSERT INTO stemma_commits (revision, time, author, message, size) VALUES (?, ?, ?, ?, ?)
+    `INSERT INTO stemma_commits (revision, time, author, message, platforms, size) VALUES (?, ?, ?, ?, ?, ?)
      ON CONFLICT DO NOTHING RETURNING revision`,
-    [revision, time, JSON.stringify(author), JSON.stringify(message), size],
+    [
+      revision,
+      time,
+      ...[author, message, platformsIn(writes)].map((value) => JSON.stringify(value)),
+      size,
+    ],
   );
   if (claimed.length === 0) return false;
 
@@ -231,6 +298,11 @@ async function insertCommit(connection: Connection, commit: NewCommit): Promise<
   await insertRows(connection, 'stemma_writes (kind, key, revision, value)', values);
   await recordHistory(connection, revision, affected);
   return true;
+}
+
+function platformsIn(writes: readonly StoredWrite[]): string[] | null {
+  if (writes.some(({ kind }) => isRule(kind))) return null;
+  return [...new Set(writes.map(({ key }) => platformOf(key)))];
 }
 
 function decodeHeader({ revision, time, author, message }: CommitHeader): CommitHeader {

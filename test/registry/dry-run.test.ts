@@ -20,7 +20,7 @@ it('a dry run foretells the commit, and its patches turn the old outputs into th
       for (const changes of commits) {
         const [before, revision] = [outputsOf(registry), registry.revision];
         const dry = await outcome(registry.commit(changes, { dryRun: true }));
-        expect([registry.revision, await registry.engine.store.head()]).toEqual([
+        expect([registry.revision, (await registry.engine.store.status(0)).head]).toEqual([
           revision,
           revision,
         ]);

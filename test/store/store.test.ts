@@ -1,9 +1,6 @@
-import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { openStore } from '../../src/store/open.js';
-import { scratch } from '../support/scratch.js';
-
-const STORES = [{ name: 'SQLite', locate: async () => join(scratch(), 'x.db') }];
+import { STORES } from '../support/stores.js';
 
 function commit(revision, values, fields = {}) {
   const writes = Object.entries(values).map(([key, value]) => ({ kind: 'version', key, value }));
@@ -50,7 +47,7 @@ describe.each(STORES)('a store on $name', ({ locate }) => {
   it('keeps nothing of a commit that fails part way', async () => {
     const store = await open();
     await expect(store.append(commit(1, { a: '1' }, { affected: ['a', 'a'] }))).rejects.toThrow();
-    expect(await store.head()).toBe(0);
+    expect((await store.status(0)).head).toBe(0);
     expect(await store.append(commit(1, { a: '1' }))).toBe(true);
   });
 
@@ -66,6 +63,27 @@ describe.each(STORES)('a store on $name', ({ locate }) => {
       ['a2', 'c1'],
     ]);
     expect(await store.writtenAfter(1, 'version', ['a', 'b', 'c', 'd'])).toEqual(['a', 'b']);
+  });
+
+  it('keeps nothing of a restore that fails part way', async () => {
+    const store = await open();
+    async function* cutOff() {
+      yield commit(1, { a: '1' });
+      throw new Error('cut off');
+    }
+    await expect(store.fill(cutOff(), { version: 1, tokens: [{ id: 't' }] })).rejects.toThrow(
+      'cut off',
+    );
+    expect(await store.status(1)).toMatchObject({ head: 0, time: null, tokensVersion: 0 });
+  });
+
+  it('lets changes to tokens take turns', async () => {
+    const store = await open();
+    await Promise.all(
+      ['a', 'b', 'c'].map((id) => store.changeTokens(({ tokens }) => [...tokens, { id }])),
+    );
+    await store.changeTokens(({ tokens }) => tokens.filter(({ id }) => id !== 'b'));
+    expect(await store.tokens()).toEqual({ version: 4, tokens: [{ id: 'a' }, { id: 'c' }] });
   });
 
   it('pages through many keys and large commits', async () => {

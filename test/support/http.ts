@@ -1,6 +1,7 @@
 import { request } from 'node:http';
 import { onTestFinished } from 'vitest';
 import { openRegistry, startServer } from '../../src/index.js';
+import { watch } from './watch.js';
 
 /** Calls a server with no help from `fetch`, which would decompress and forbid some headers. */
 export function caller(url, defaultHeaders = {}) {
@@ -34,6 +35,8 @@ export function caller(url, defaultHeaders = {}) {
   return {
     url,
     call,
+    as: (token) => caller(url, token && { authorization: `Bearer ${token}` }),
+    watch: (path) => watch(url + path, defaultHeaders),
     get: (path, headers) => call('GET', path, undefined, headers),
     put: (path, body, headers) => call('PUT', path, body, headers),
     post: (path, body, headers) => call('POST', path, body, headers),
@@ -50,5 +53,6 @@ export async function serve(documents = {}, { db = ':memory:', ...options } = {}
     await registry.close();
   });
   for (const [id, content] of Object.entries(documents)) await registry.put(id, content);
-  return { ...caller(server.url), registry, server };
+  const authorization = options.adminToken && { authorization: `Bearer ${options.adminToken}` };
+  return { ...caller(server.url, authorization), registry, server };
 }

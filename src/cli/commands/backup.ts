@@ -21,7 +21,7 @@ export async function backup(file: string, options: RemoteOptions): Promise<void
       mode: 0o600,
       durable: true,
       check: async (draft) => {
-        revision = await verifyBackupFile(draft);
+        ({ revision } = await verifyBackupFile(draft));
       },
     });
   });

@@ -1,11 +1,21 @@
 import { openRegistry } from '../../registry/registry.js';
 import { type ServerOptions, startServer } from '../../server/start.js';
-import { print } from '../terminal.js';
+import { CliError, print } from '../terminal.js';
 
-export async function serve(options: ServerOptions & { db: string }): Promise<void> {
+interface ServeOptions extends Omit<ServerOptions, 'trustProxy'> {
+  readonly db: string;
+  /** `true` is one proxy. */
+  readonly trustProxy?: number | true;
+}
+
+export async function serve(options: ServeOptions): Promise<void> {
+  const trustProxy = Number(options.trustProxy ?? 0);
+  const adminToken = process.env.STEMMA_ADMIN_TOKEN?.trim();
+  // Taken as unset, a secret that failed to load would start the server with no protection.
+  if (adminToken === '') throw new CliError('STEMMA_ADMIN_TOKEN is set, but empty');
   const registry = await openRegistry(options);
   try {
-    const server = await startServer(registry, options);
+    const server = await startServer(registry, { ...options, trustProxy, adminToken });
     const stopped = stopSignal();
     print(`Stemma is listening on ${server.url}`);
     await stopped;

@@ -4,6 +4,7 @@ import { atOption, examples, matchOption, remoteCommand, writeCommand } from '..
 const documents = () => import('../commands/documents.js');
 const push = () => import('../commands/push.js');
 const pull = () => import('../commands/pull.js');
+const watch = () => import('../commands/watch.js');
 const resolve = () => import('../commands/resolve.js');
 
 export function defineDocumentCommands(program: Command): void {
@@ -29,6 +30,11 @@ export function defineDocumentCommands(program: Command): void {
     .addOption(atOption())
     .addHelpText('after', examples('stemma get ios/^2.0.0', 'stemma get ios/2.3.7 --match floor'))
     .action(async (reference, options) => (await documents()).get(reference, options));
+
+  remoteCommand(program, 'watch <reference>', 'print an output now, and whenever it changes')
+    .addOption(matchOption())
+    .addHelpText('after', examples('stemma watch ios/^2.0.0', 'stemma watch ios/latest --json'))
+    .action(async (reference, options) => (await watch()).watch(reference, options));
 
   writeCommand(program, 'put <id> <file>', 'save one document; "-" reads JSON from stdin')
     .addHelpText('after', examples('stemma put core/1.2.0 core.yaml'))

@@ -13,8 +13,6 @@ export interface Entry {
   readonly output: JsonObject;
   /** The output is no larger and no deeper than this. */
   readonly bound: Measure;
-  /** Document and output have been the same since this revision, or longer. */
-  readonly since: number;
 }
 
 /** Everything at one revision. Immutable, and sharing most of its memory with the one before. */

@@ -1,4 +1,5 @@
 import { isObject, type JsonValue } from '../../json/value.js';
+import type { RuleKind } from './rules.js';
 import { type PlatformScheme, schemeNamed } from './schemes.js';
 import { findPlatform, type Snapshot } from './snapshot.js';
 
@@ -19,6 +20,10 @@ export interface Write {
   readonly kind: Kind;
   readonly key: string;
   readonly value: JsonValue | undefined;
+}
+
+export function isRule(kind: Kind): kind is RuleKind {
+  return kind === 'contract' || kind === 'recall';
 }
 
 export function currentValue(snapshot: Snapshot, kind: Kind, key: string): JsonValue | undefined {

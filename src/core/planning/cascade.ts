@@ -17,7 +17,6 @@ export function* cascade(
   snapshot: Snapshot,
   { links, moved }: Relinked,
   written: WrittenDocuments,
-  revision: number,
 ): Task<Cascade> {
   const entries = snapshot.entries.asMutable();
   const changed: string[] = [];
@@ -52,11 +51,11 @@ export function* cascade(
     const output = buildOutput(document, outputOf);
     const bound = boundOutput(id, document, output, boundOf);
     if (!before || detector.differs(before.output, output)) {
-      entries.set(id, { id, document, output, bound, since: revision });
+      entries.set(id, { id, document, output, bound });
       changed.push(id);
       for (const dependent of dependents) dependent.stale = true;
     } else if (document !== before.document) {
-      entries.set(id, { ...before, document, since: revision });
+      entries.set(id, { ...before, document });
     }
     yield;
   }

@@ -1,11 +1,11 @@
 import type { Task } from '../../support/task.js';
-import { quote } from '../../support/text.js';
 import type { Version } from '../../versions/index.js';
 import { StemmaError } from '../errors.js';
 import { formatId, platformOf, versionOf } from '../model/names.js';
 import { type ListingChange, type Platform, placeOf, relist } from '../model/platform.js';
 import { findPlatform, type Snapshot } from '../model/snapshot.js';
 import { schemeOfValue, type Write } from '../model/writes.js';
+import { Refusal } from '../refusal.js';
 import { type Ruled, updateRules } from './rules.js';
 
 export interface Listings extends Ruled {
@@ -23,7 +23,8 @@ export function* updateListings(snapshot: Snapshot, writes: readonly Write[]): T
   }
   for (const { key: name, value } of platformWrites) {
     if (value === undefined) continue;
-    refuseTwin(name, platforms.get(name.toLowerCase()));
+    const twin = platforms.get(name.toLowerCase())?.name;
+    if (twin) throw new Refusal({ code: 'invalid_name', name, twin });
     const scheme = schemeOfValue(value);
     platforms.set(name.toLowerCase(), {
       name,
@@ -63,14 +64,6 @@ export function* updateListings(snapshot: Snapshot, writes: readonly Write[]): T
 function stateOf(value: Write['value']): ListingChange['state'] {
   if (value === undefined) return 'absent';
   return value === null ? 'unpublished' : 'published';
-}
-
-function refuseTwin(name: string, twin: Platform | undefined): void {
-  if (!twin) return;
-  throw new StemmaError(
-    'invalid_name',
-    `the platform name ${quote(name)} differs from ${quote(twin.name)} by letter case alone`,
-  );
 }
 
 function refuseSecondSpelling(platform: Platform, version: Version): void {

@@ -27,7 +27,7 @@ export function* plan(
   const listings = yield* updateListings(before, writes);
   const written = yield* compileDocuments(writes);
   const relinked = yield* relink(before, listings, written);
-  const { entries, changed } = yield* cascade(before, relinked, written, revision);
+  const { entries, changed } = yield* cascade(before, relinked, written);
   const { platforms, rules } = listings;
   const after = { revision, platforms, entries, links: relinked.links, rules };
   return { before, after, writes, changed };

@@ -6,7 +6,7 @@ import { StemmaError } from '../errors.js';
 import { checkName } from '../model/names.js';
 import { bindRule, type Rule, type RuleKind, readRule, type Terms } from '../model/rules.js';
 import { findPlatform, type Snapshot } from '../model/snapshot.js';
-import type { Write } from '../model/writes.js';
+import { isRule, type Write } from '../model/writes.js';
 import { requirePlatform } from '../read.js';
 import { alters, type Staged } from './stage.js';
 
@@ -28,7 +28,7 @@ export function stageRule<Kind extends RuleKind>(
     throw new StemmaError('not_found', `there is no ${kind} ${quote(id)}`);
   }
   const write: Write = { kind, key: id, value: terms && fromEnvelope(inFixedOrder(terms)) };
-  return { writes: alters(snapshot, write) ? [write] : [], touched: [] };
+  return { wanted: [write], writes: alters(snapshot, write) ? [write] : [] };
 }
 
 /** So that the same terms, given in another order, are no change. */
@@ -76,7 +76,7 @@ export function updateRules(
 
 /** The platform that a rule was about before a write, and the one that it is about afterwards. */
 export function platformsOfRule(before: Snapshot, { kind, key, value }: Write): string[] {
-  if (kind !== 'contract' && kind !== 'recall') return [];
+  if (!isRule(kind)) return [];
   const rules = [
     before.rules[kind].get(key),
     value === undefined ? undefined : readRule(key, value),

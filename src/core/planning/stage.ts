@@ -28,10 +28,10 @@ export type Change<Content = JsonObject> =
     };
 
 export interface Staged {
-  /** Only those that alter something. */
+  /** All that was asked for. */
+  readonly wanted: readonly Write[];
+  /** Those of them that alter something. */
   readonly writes: readonly Write[];
-  /** Every id that the changes write or delete, whether or not that alters it. */
-  readonly touched: readonly string[];
 }
 
 /** Applies changes in order, and gives the difference that they make as writes. */
@@ -48,15 +48,15 @@ export function* stage(snapshot: Snapshot, changes: readonly Change[]): Task<Sta
   }
 
   const writes: Write[] = [];
-  const touched: string[] = [];
+  const wanted: Write[] = [];
   for (const draft of drafts.values()) {
     for (const write of draft.writes()) {
-      if (write.kind === 'version') touched.push(write.key);
+      wanted.push(write);
       if (alters(snapshot, write)) writes.push(write);
       yield;
     }
   }
-  return { writes, touched };
+  return { wanted, writes };
 }
 
 export function alters(snapshot: Snapshot, { kind, key, value }: Write): boolean {

@@ -2,6 +2,7 @@ import { createReadStream } from 'node:fs';
 import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { MAX_COMMIT_BYTES } from '../../core/limits.js';
+import type { TokenState } from '../../store/tokens.js';
 import { LineTooLongError, splitLines } from '../../support/lines.js';
 import { messageOf } from '../../support/text.js';
 import { BackupError, type BackupPart, readBackup } from './format.js';
@@ -21,13 +22,15 @@ export async function* readBackupFile(file: string): AsyncIterable<BackupPart> {
   }
 }
 
-/** Reads a backup to its end, and gives its revision. */
-export async function verifyBackupFile(file: string): Promise<number> {
-  let revision = 0;
+/** Reads a backup to its end, and gives all of it but the commits. */
+export async function verifyBackupFile(
+  file: string,
+): Promise<{ revision: number; access: TokenState }> {
+  const summary = { revision: 0, access: { version: 0, tokens: [] } };
   for await (const part of readBackupFile(file)) {
-    if ('revision' in part) revision = part.revision;
+    if (!('commit' in part)) Object.assign(summary, part);
   }
-  return revision;
+  return summary;
 }
 
 async function* unzip(bytes: Bytes): Bytes {

@@ -1,8 +1,9 @@
 import { createHash } from 'node:crypto';
 import { KINDS } from '../../core/model/writes.js';
 import type { Commit, CommitHeader, Store, StoredWrite } from '../../store/store.js';
+import type { TokenState } from '../../store/tokens.js';
 
-// A backup is JSON lines: a header; each commit, followed by its writes; and a checksum of all that.
+// A backup is JSON lines: a header; the tokens; each commit, followed by its writes; and a checksum of all that.
 
 const FORMAT = 1;
 const CHUNK_LENGTH = 64 * 1024;
@@ -29,15 +30,17 @@ export async function* writeBackup(store: Store, revision: number): AsyncIterabl
 
 async function* recordsOf(store: Store, revision: number): AsyncIterable<object> {
   yield { stemma: 'backup', format: FORMAT, revision };
+  yield { access: await store.tokens() };
   for await (const { writes, ...commit } of store.commits(0, revision)) {
     yield { commit };
     for (const write of writes) yield { write };
   }
 }
 
-export type BackupPart = { readonly revision: number } | { readonly commit: Commit };
+export type BackupPart =
+  { readonly revision: number } | { readonly access: TokenState } | { readonly commit: Commit };
 
-/** The header, then each commit. Only its end shows a backup to be whole: until then, trust nothing. */
+/** The header, the tokens, then each commit. Only its end shows a backup to be whole: until then, trust nothing. */
 export async function* readBackup(lines: AsyncIterable<string>): AsyncIterable<BackupPart> {
   const checksum = createHash('sha256');
   let commit: (CommitHeader & { writes: StoredWrite[] }) | undefined;
@@ -55,6 +58,8 @@ export async function* readBackup(lines: AsyncIterable<string>): AsyncIterable<B
     if (revision === undefined) {
       revision = readHeader(record);
       yield { revision };
+    } else if (isTokenState(record.access)) {
+      yield { access: record.access };
     } else if (commit && isWrite(record.write)) {
       commit.writes.push(record.write);
     } else if (isHeaderAfter(record.commit, commit)) {
@@ -105,6 +110,11 @@ function isHeaderAfter(value: unknown, last: CommitHeader | undefined): value is
 function isWrite(write: unknown): write is StoredWrite {
   const { kind, key, value }: Fields = Object(write);
   return KINDS.some((known) => known === kind) && isText(key) && (value === null || isText(value));
+}
+
+function isTokenState(value: unknown): value is TokenState {
+  const { version, tokens }: Fields = Object(value);
+  return Number.isInteger(version) && Array.isArray(tokens);
 }
 
 function isText(value: unknown): boolean {

@@ -16,7 +16,7 @@ export interface RestoreOptions {
 
 /** Fills an empty store from a backup, wholly or not at all, and gives its revision. */
 export async function restoreBackup({ file, db, onProgress }: RestoreOptions): Promise<number> {
-  const total = await verifyBackupFile(file);
+  const { revision: total, access } = await verifyBackupFile(file);
 
   // Planning each commit again rebuilds the history, and proves that the store will open.
   async function* commits(): AsyncIterable<NewCommit> {
@@ -40,7 +40,7 @@ export async function restoreBackup({ file, db, onProgress }: RestoreOptions): P
 
   const store = await openStore(db);
   try {
-    await store.fill(commits());
+    await store.fill(commits(), access);
   } finally {
     await store.close();
   }

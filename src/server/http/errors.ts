@@ -2,20 +2,24 @@ import { STATUS_CODES } from 'node:http';
 import type { Duplex } from 'node:stream';
 import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
 import { type ErrorCode, type ErrorDetails, StemmaError } from '../../core/errors.js';
-import { mebibytes } from '../../support/text.js';
+import { Refusal } from '../../core/refusal.js';
+import { mebibytes, messageOf } from '../../support/text.js';
 
 /** Every other code is bad input: 400. */
 const STATUS_BY_CODE: Partial<Record<ErrorCode, number>> = {
+  unauthorized: 401,
   forbidden: 403,
   not_found: 404,
   already_published: 409,
   duplicate_version: 409,
   has_dependents: 409,
+  last_admin: 409,
   revision_conflict: 409,
   scheme_conflict: 409,
   precondition_failed: 412,
   too_large: 413,
   unsupported_encoding: 415,
+  rate_limited: 429,
   unavailable: 503,
 };
 
@@ -25,17 +29,30 @@ interface ErrorBody {
   readonly details?: ErrorDetails;
 }
 
-export function sendError(error: Error, request: FastifyRequest, reply: FastifyReply): void {
+/** @param extend Gives more fields for the body, for a protocol that has its own. */
+export function sendError(
+  error: Error,
+  request: FastifyRequest,
+  reply: FastifyReply,
+  extend?: (body: ErrorBody) => object,
+): void {
   const [status, body] = translate(error, request);
-  if (status >= 500) request.log.error({ err: error, url: request.url }, 'request failed');
+  if (status === 500) request.log.error({ err: error }, 'request failed');
+  else if (error.cause) request.log.warn({ cause: messageOf(error.cause) }, error.message);
+  if (status === 401) reply.header('www-authenticate', 'Bearer');
+  if (status === 429 || status === 503) reply.header('retry-after', body.details?.retryAfter ?? 1);
   // Closing on a client that is still sending would reset it before it reads why.
   if (status === 413) reply.removeHeader('connection');
-  reply.code(status).type('application/json; charset=utf-8').send(JSON.stringify(body));
+  reply
+    .code(status)
+    .type('application/json; charset=utf-8')
+    .send(JSON.stringify({ ...body, ...extend?.(body) }));
 }
 
 function translate(error: Error, request: FastifyRequest): [number, ErrorBody] {
   if (error instanceof StemmaError) {
-    const { code, message, details } = error;
+    const { code, message, details } =
+      error instanceof Refusal ? error.shownTo(request.caller) : error;
     return [STATUS_BY_CODE[code] ?? 400, { error: message, code, details }];
   }
   const { statusCode = 500 } = error as FastifyError;

@@ -47,7 +47,7 @@ export async function sendRepresentation(
   const { headers } = reply.request;
   const { etag, body, contentType } = representation;
   const vary = [reply.getHeader('vary'), 'Accept-Encoding'].filter(Boolean).join(', ');
-  reply.headers({ etag, vary, 'cache-control': reply.getHeader('cache-control') ?? 'no-cache' });
+  reply.headers({ etag, vary });
   if (listsWeakly(headers['if-none-match'] ?? '', etag)) return reply.code(304).send();
 
   reply.type(contentType);

@@ -59,7 +59,7 @@ function complaint({ keyword, params, parentSchema, message }: ErrorObject, noun
     case 'required':
       return `needs ${quote(params.missingProperty)}`;
     case 'type':
-      return `must be ${/^[aeiou]/.test(params.type) ? 'an' : 'a'} ${params.type}`;
+      return `must be ${/^[aeiou]/.test(params.type) ? 'an' : 'a'} ${[params.type].flat().join(' or ')}`;
     case 'enum':
       return `must be ${params.allowedValues.map((value: string) => quote(value)).join(' or ')}`;
     case 'discriminator': {

@@ -1,7 +1,9 @@
 import Type from 'typebox';
+import { StemmaError } from '../../core/errors.js';
 import { MAX_COMMIT_BYTES } from '../../core/limits.js';
 import type { Change } from '../../core/planning/stage.js';
 import { changing, reverting, revertMessage } from '../../registry/proposals.js';
+import type { Caller } from '../access/caller.js';
 import type { App } from '../http/validation.js';
 import type { Services } from '../services.js';
 import { commit } from './committing.js';
@@ -59,6 +61,7 @@ export function commitRoutes(app: App, services: Services): void {
   app.post(
     '/api/-/commits',
     {
+      config: { access: 'write' },
       bodyLimit: MAX_COMMIT_BYTES,
       schema: {
         tags,
@@ -71,13 +74,16 @@ export function commitRoutes(app: App, services: Services): void {
         response: responses({ 200: ['Committed.', CommitResult] }, 404, 409, 413),
       },
     },
-    async ({ body: { changes, ...options }, query }, reply) =>
-      (await commit(services, reply, changing(changes), { ...query, ...options })).result,
+    async ({ body: { changes, ...options }, query, caller }, reply) => {
+      for (const { platform } of changes) caller.requireWrite(platform);
+      return (await commit(services, reply, changing(changes), { ...query, ...options })).result;
+    },
   );
 
   app.post(
     '/api/-/commits/:revision/revert',
     {
+      config: { access: 'write' },
       schema: {
         tags,
         summary: 'Undo a commit with a new one',
@@ -88,9 +94,24 @@ export function commitRoutes(app: App, services: Services): void {
         response: responses({ 200: ['Reverted.', CommitResult] }, 404, 409),
       },
     },
-    async ({ params: { revision }, body, query }, reply) => {
+    async ({ params: { revision }, body, query, caller }, reply) => {
+      await requireAuthorityOver(revision, caller, services);
       const options = { message: revertMessage(revision), ...query, ...body };
       return (await commit(services, reply, reverting(services.engine, revision), options)).result;
     },
   );
+}
+
+/** To undo a commit takes the right to have made it. */
+async function requireAuthorityOver(
+  revision: number,
+  caller: Caller,
+  { engine }: Services,
+): Promise<void> {
+  const platforms = (await engine.store.platformsOf([revision])).get(revision);
+  if (platforms === null) return caller.requireAdmin();
+  if (!platforms?.every(caller.canRead)) {
+    throw new StemmaError('not_found', `there is no revision ${revision} to revert`);
+  }
+  for (const platform of platforms) caller.requireWrite(platform);
 }

@@ -62,6 +62,7 @@ export function documentRoutes(app: App, services: Services): void {
   app.get(
     '/api/:platform/:selector',
     {
+      config: { access: 'read' },
       schema: {
         tags,
         summary: 'Read a document, its references and its output',
@@ -76,6 +77,7 @@ export function documentRoutes(app: App, services: Services): void {
   app.get(
     '/api/:platform/:selector/output',
     {
+      config: { access: 'read' },
       schema: {
         tags,
         summary: 'Read an output',
@@ -90,7 +92,7 @@ export function documentRoutes(app: App, services: Services): void {
   app.put(
     '/api/:platform/:selector',
     {
-      config: { bodyIsDocument: true },
+      config: { access: 'write', bodyIsDocument: true },
       schema: {
         tags,
         summary: 'Save a document',
@@ -119,6 +121,7 @@ export function documentRoutes(app: App, services: Services): void {
   app.delete(
     '/api/:platform/:selector',
     {
+      config: { access: 'write' },
       schema: {
         tags,
         summary: 'Delete a version',

@@ -1,7 +1,10 @@
 import Type from 'typebox';
-import { formatId } from '../../core/model/names.js';
-import { KINDS } from '../../core/model/writes.js';
+import { formatId, platformOf, splitRevision } from '../../core/model/names.js';
+import { isRule, KINDS } from '../../core/model/writes.js';
+import { sees } from '../../core/visibility.js';
 import { diffBetween, historyOf, logOf, requireRevision } from '../../registry/past.js';
+import type { CommitHeader } from '../../store/store.js';
+import type { Caller } from '../access/caller.js';
 import type { App } from '../http/validation.js';
 import type { Services } from '../services.js';
 import {
@@ -12,12 +15,12 @@ import {
   responses,
   revision,
   Side,
+  TextOrNull,
   VersionPath,
 } from './schemas.js';
 
 const tags = ['History'];
 
-const TextOrNull = Type.Union([Type.String(), Type.Null()]);
 const Header = Type.Object({
   revision: Revision,
   time: Type.String(),
@@ -44,9 +47,24 @@ const DiffQuery = Type.Object({
 });
 
 export function historyRoutes(app: App, { engine }: Services): void {
+  /** A message may speak of all that its commit wrote, so it takes the right to read all that. */
+  async function shownTo(
+    caller: Caller,
+    headers: readonly CommitHeader[],
+  ): Promise<readonly object[]> {
+    if (caller.grant.admin) return headers;
+    const written = await engine.store.platformsOf(headers.map((header) => header.revision));
+    return headers.map((header) =>
+      written.get(header.revision)?.every(caller.canRead)
+        ? header
+        : { ...header, author: null, message: null },
+    );
+  }
+
   app.get(
     '/api/:platform/:selector/history',
     {
+      config: { access: 'read' },
       schema: {
         tags,
         summary: 'List the commits that wrote a version or changed its output',
@@ -56,12 +74,14 @@ export function historyRoutes(app: App, { engine }: Services): void {
         response: responses({ 200: ['Newest first.', Type.Array(Header)] }, 404),
       },
     },
-    ({ params, query }) => historyOf(engine, formatId(params.platform, params.selector), query),
+    async ({ params, query, caller }) =>
+      shownTo(caller, await historyOf(engine, formatId(params.platform, params.selector), query)),
   );
 
   app.get(
     '/api/-/commits',
     {
+      config: { access: 'read' },
       schema: {
         tags,
         summary: 'List all commits',
@@ -69,12 +89,13 @@ export function historyRoutes(app: App, { engine }: Services): void {
         response: responses({ 200: ['Newest first.', Type.Array(Header)] }),
       },
     },
-    ({ query }) => logOf(engine, query),
+    async ({ query, caller }) => shownTo(caller, await logOf(engine, query)),
   );
 
   app.get(
     '/api/-/commits/:revision',
     {
+      config: { access: 'read' },
       schema: {
         tags,
         summary: 'See what a commit wrote',
@@ -82,12 +103,14 @@ export function historyRoutes(app: App, { engine }: Services): void {
         response: responses({ 200: ['The commit.', CommitDetail] }, 404),
       },
     },
-    async ({ params }) => {
+    async ({ params, caller }) => {
       requireRevision(engine, params.revision, 1);
       const { writes, ...header } = await engine.store.commit(params.revision);
       return {
-        ...header,
-        writes: writes.map(({ kind, key, value }) => ({ kind, key, deleted: value === null })),
+        ...(await shownTo(caller, [header]))[0],
+        writes: writes
+          .filter(({ kind, key }) => (isRule(kind) ? caller.grant.admin : sees(caller, key)))
+          .map(({ kind, key, value }) => ({ kind, key, deleted: value === null })),
       };
     },
   );
@@ -95,6 +118,7 @@ export function historyRoutes(app: App, { engine }: Services): void {
   app.get(
     '/api/-/diff',
     {
+      config: { access: 'read' },
       schema: {
         tags,
         summary: 'Compare two outputs, or two documents',
@@ -102,6 +126,9 @@ export function historyRoutes(app: App, { engine }: Services): void {
         response: responses({ 200: ['The difference.', Type.Object({ patch: Patch })] }, 404),
       },
     },
-    async ({ query }) => ({ patch: await diffBetween(engine, query.from, query.to, query.of) }),
+    async ({ query: { from, to, of }, caller }) => {
+      for (const side of [from, to]) caller.requireRead(platformOf(splitRevision(side)[0]));
+      return { patch: await diffBetween(engine, from, to, of) };
+    },
   );
 }

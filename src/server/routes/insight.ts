@@ -1,12 +1,14 @@
 import Type from 'typebox';
 import { explain } from '../../core/insight/explain.js';
 import { dependentsOf, graphOf, lineageOf } from '../../core/insight/graph.js';
+import { platformOf } from '../../core/model/names.js';
 import { selectEntry } from '../../core/read.js';
+import { redactExplanation, sees, visibleIds } from '../../core/visibility.js';
 import { runInSlices } from '../../support/task.js';
 import type { App } from '../http/validation.js';
 import type { Services } from '../services.js';
 import { selectFor } from './reading.js';
-import { IdOrNull, MatchQuery, ReadQuery, responses, SelectorPath } from './schemas.js';
+import { MatchQuery, ReadQuery, responses, SelectorPath, TextOrNull } from './schemas.js';
 
 const tags = ['Inheritance'];
 
@@ -15,9 +17,14 @@ const path = Type.String({ description: 'A JSON Pointer.' });
 
 const Explanation = Type.Object({
   id,
-  references: Type.Array(Type.Object({ path, reference: Type.String(), selected: IdOrNull })),
+  references: Type.Array(Type.Object({ path, reference: Type.String(), selected: TextOrNull })),
   values: Type.Array(
-    Type.Object({ path, value: Type.Unknown(), source: IdOrNull, overrides: Type.Array(IdOrNull) }),
+    Type.Object({
+      path,
+      value: Type.Unknown(),
+      source: TextOrNull,
+      overrides: Type.Array(TextOrNull),
+    }),
   ),
 });
 
@@ -45,6 +52,7 @@ export function insightRoutes(app: App, services: Services): void {
   app.get(
     '/api/:platform/:selector/explain',
     {
+      config: { access: 'read' },
       schema: {
         tags,
         summary: 'See who set each value, and whom it overrode',
@@ -58,13 +66,14 @@ export function insightRoutes(app: App, services: Services): void {
     },
     async (request, reply) => {
       const { snapshot, entry } = await selectFor(services, request, reply);
-      return runInSlices(explain(snapshot, entry));
+      return redactExplanation(request.caller, await runInSlices(explain(snapshot, entry)));
     },
   );
 
   app.get(
     '/api/:platform/:selector/dependents',
     {
+      config: { access: 'read' },
       schema: {
         tags,
         summary: 'See who inherits from a version, directly or not',
@@ -73,15 +82,19 @@ export function insightRoutes(app: App, services: Services): void {
         response: responses({ 200: ['Sorted by id.', Dependents] }, 404),
       },
     },
-    async ({ params, query: { match } }, reply) => {
+    async ({ params, query: { match }, caller }, reply) => {
       const { snapshot, entry } = await selectFor(services, { params, query: { match } }, reply);
-      return { id: entry.id, dependents: dependentsOf(snapshot, entry.id) };
+      return {
+        id: entry.id,
+        dependents: dependentsOf(snapshot, entry.id).filter((each) => sees(caller, each.id)),
+      };
     },
   );
 
   app.get(
     '/api/-/graph',
     {
+      config: { access: 'read' },
       schema: {
         tags,
         summary: 'Read the inheritance graph',
@@ -92,12 +105,14 @@ export function insightRoutes(app: App, services: Services): void {
         ),
       },
     },
-    async ({ query: { around, limit } }) => {
+    async ({ query: { around, limit }, caller }) => {
+      if (around !== undefined) caller.requireRead(platformOf(around));
       const { snapshot } = services.engine;
-      const ids =
+      const all =
         around === undefined
           ? [...snapshot.entries.keys()].sort()
           : lineageOf(snapshot, selectEntry(snapshot, around).id);
+      const ids = visibleIds(caller, all);
       const shown = ids.slice(0, limit);
       return { ...graphOf(snapshot, shown), omitted: ids.length - shown.length };
     },

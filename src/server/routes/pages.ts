@@ -20,11 +20,13 @@ const PAGE_HEADERS = {
   'referrer-policy': 'no-referrer',
 };
 
+const PUBLIC = { config: { access: 'public' }, schema: { hide: true } } as const;
+
 /** Each built file gets a route of its own, so no URL can name a file outside them. */
 export function pageRoutes(app: App): void {
   function serve(url: string, file: string): void {
     let page: Representation | undefined;
-    app.get(url, { schema: { hide: true } }, (_request, reply) => {
+    app.get(url, PUBLIC, (_request, reply) => {
       page ??= new Representation(
         readFileSync(new URL(file, BUILT_PAGES)),
         CONTENT_TYPES[extname(file)],
@@ -33,10 +35,10 @@ export function pageRoutes(app: App): void {
     });
   }
 
-  app.get('/', { schema: { hide: true } }, (_request, reply) => reply.redirect('/api-docs'));
+  app.get('/', PUBLIC, (_request, reply) => reply.redirect('/api-docs'));
   serve('/api-docs', 'api-docs.html');
   for (const name of readdirSync(new URL('assets/', BUILT_PAGES))) {
     serve(`/assets/${name}`, `assets/${name}`);
   }
-  app.get('/openapi.json', { schema: { hide: true } }, async () => app.swagger());
+  app.get('/openapi.json', PUBLIC, async () => app.swagger());
 }

@@ -61,18 +61,23 @@ export function platformRoutes(app: App, services: Services): void {
   app.get(
     '/api/schemas',
     {
+      config: { access: 'read' },
       schema: {
         tags,
         summary: 'List the platforms and their versions',
         response: responses({ 200: ['By name, with versions ascending.', Type.Array(Listing)] }),
       },
     },
-    async () => platformsByName(engine.snapshot).map(listingOf),
+    async ({ caller }) =>
+      platformsByName(engine.snapshot)
+        .filter(({ name }) => caller.canRead(name))
+        .map(listingOf),
   );
 
   app.get(
     '/api/:platform',
     {
+      config: { access: 'read' },
       schema: {
         tags,
         summary: 'Read a platform',
@@ -86,6 +91,7 @@ export function platformRoutes(app: App, services: Services): void {
   app.post(
     '/api/:platform',
     {
+      config: { access: 'write' },
       schema: {
         tags,
         summary: 'Create a platform, or add versions to it',
@@ -109,6 +115,7 @@ export function platformRoutes(app: App, services: Services): void {
   app.delete(
     '/api/:platform',
     {
+      config: { access: 'write' },
       schema: {
         tags,
         summary: 'Delete a platform with all its versions',
@@ -124,6 +131,7 @@ export function platformRoutes(app: App, services: Services): void {
   app.get(
     '/api/:platform/versions',
     {
+      config: { access: 'read' },
       schema: {
         tags,
         summary: 'List the versions of a platform',
@@ -137,6 +145,7 @@ export function platformRoutes(app: App, services: Services): void {
   app.post(
     '/api/:platform/versions',
     {
+      config: { access: 'write' },
       schema: {
         tags,
         summary: 'Add a version',

@@ -1,19 +1,22 @@
 import Type from 'typebox';
+import { StemmaError } from '../../core/errors.js';
 import type { App } from '../http/validation.js';
 import type { Services } from '../services.js';
 import { Ok, Revision, responses } from './schemas.js';
 
 const tags = ['Operations'];
+const PROMETHEUS_TEXT = 'text/plain; version=0.0.4; charset=utf-8';
 
 const Ready = Type.Object({ ok: Type.Literal(true), revision: Revision });
 
-export function probeRoutes(app: App, { engine }: Services): void {
+export function probeRoutes(app: App, { engine, metrics }: Services): void {
   app.get(
     '/healthz',
     {
+      config: { access: 'public' },
       schema: {
         tags,
-        summary: 'Is the process alive?',
+        summary: 'Can this server answer reads?',
         response: responses({ 200: ['Yes.', Ok] }),
       },
     },
@@ -23,12 +26,32 @@ export function probeRoutes(app: App, { engine }: Services): void {
   app.get(
     '/readyz',
     {
+      config: { access: 'public' },
       schema: {
         tags,
-        summary: 'Can this server take requests?',
-        response: responses({ 200: ['Yes, at this revision.', Ready] }),
+        summary: 'Is it also in touch with its database?',
+        response: responses({ 200: ['Yes, at this revision.', Ready] }, 503),
       },
     },
-    async () => ({ ok: true, revision: engine.snapshot.revision }),
+    async () => {
+      const { revision } = engine.snapshot;
+      if (engine.isInTouch) return { ok: true, revision };
+      const message = `the database is out of reach: writes fail, and reads stay at revision ${revision}`;
+      throw new StemmaError('unavailable', message, { revision });
+    },
+  );
+
+  app.get(
+    '/metrics',
+    {
+      config: { access: 'readAll' },
+      schema: {
+        tags,
+        summary: 'Read metrics, for Prometheus',
+        produces: ['text/plain'],
+        response: responses({ 200: ['The text format.', Type.String()] }),
+      },
+    },
+    async (_request, reply) => reply.type(PROMETHEUS_TEXT).send(await metrics.text()),
   );
 }

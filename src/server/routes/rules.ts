@@ -80,6 +80,7 @@ function addRoutes(app: App, services: Services, kind: RuleKind): void {
   app.get(
     `/api/-/${kind}s`,
     {
+      config: { access: 'adminRead' },
       schema: {
         tags: [tag],
         summary: `List the ${kind}s`,
@@ -94,6 +95,7 @@ function addRoutes(app: App, services: Services, kind: RuleKind): void {
   app.put(
     `/api/-/${kind}s/:id`,
     {
+      config: { access: 'adminWrite' },
       schema: {
         ...common,
         summary: `Save a ${kind}`,
@@ -108,6 +110,7 @@ function addRoutes(app: App, services: Services, kind: RuleKind): void {
   app.delete(
     `/api/-/${kind}s/:id`,
     {
+      config: { access: 'adminWrite' },
       schema: {
         ...common,
         summary: `Lift a ${kind}`,

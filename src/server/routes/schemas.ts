@@ -73,7 +73,7 @@ export const ReadQuery = Type.Object({
 
 export const Side = OneOfText(['output', 'content'], 'Outputs, or documents as they were saved.');
 
-export const IdOrNull = Type.Union([Type.String(), Type.Null()]);
+export const TextOrNull = Type.Unsafe<string | null>({ type: ['string', 'null'] });
 
 export const Patch = Type.Array(
   Type.Object({ op: Type.String(), path: Type.String() }, { additionalProperties: true }),
@@ -93,7 +93,7 @@ export const CommitResult = Type.Object({
   }),
   impact: Type.Optional(Type.Array(Type.Object({ id: Type.String(), patch: Patch }))),
   moved: Type.Optional(
-    Type.Array(Type.Object({ reference: Type.String(), from: IdOrNull, to: IdOrNull })),
+    Type.Array(Type.Object({ reference: Type.String(), from: TextOrNull, to: TextOrNull })),
   ),
 });
 
@@ -105,10 +105,14 @@ const ErrorBody = Type.Object({
 
 const ERRORS = {
   400: 'Bad input, or a commit that would break a rule.',
+  401: 'No valid token.',
+  403: 'The token may not do this.',
   404: 'No such platform or version.',
   409: 'It conflicts with what is stored.',
   412: '`If-Match` or `If-None-Match` does not hold.',
   413: 'The body is past its limit.',
+  429: 'Too many writes, or wrong tokens; see `Retry-After`.',
+  503: 'The database is out of reach, or this server is behind.',
 };
 
 /** A route's responses: its successes, then the errors that it can give besides 400. */
@@ -116,14 +120,15 @@ export function responses(
   successes: Readonly<Record<number, [description: string, body?: TSchema]>>,
   ...errors: (keyof typeof ERRORS)[]
 ): Record<number, TSchema> {
-  return Object.fromEntries([
-    ...Object.entries(successes).map(([status, [description, body = Type.Null()]]) => [
-      status,
-      { ...body, description },
-    ]),
-    ...[400 as const, ...errors].map((status) => [
-      status,
-      { ...ErrorBody, description: ERRORS[status] },
-    ]),
+  const described = Object.entries(successes).map(([status, [description, body = Type.Null()]]) => [
+    status,
+    { ...body, description },
   ]);
+  return { ...Object.fromEntries(described), ...errorResponses(400, ...errors) };
+}
+
+export function errorResponses(...statuses: (keyof typeof ERRORS)[]): Record<number, TSchema> {
+  return Object.fromEntries(
+    statuses.map((status) => [status, { ...ErrorBody, description: ERRORS[status] }]),
+  );
 }

@@ -17,6 +17,7 @@ export function transferRoutes(app: App, { engine }: Services): void {
   app.get(
     '/api/-/export',
     {
+      config: { access: 'read' },
       schema: {
         tags,
         summary: 'Stream every output, or every document, at one revision',
@@ -28,10 +29,12 @@ export function transferRoutes(app: App, { engine }: Services): void {
         response: responses({ 200: ['The stream.', Type.String()] }),
       },
     },
-    ({ query: { of = 'output' } }, reply) => {
+    ({ query: { of = 'output' }, caller }, reply) => {
       const { snapshot } = engine;
       function* lines(): Iterable<string> {
-        for (const platform of platformsByName(snapshot)) {
+        for (const platform of platformsByName(snapshot).filter(({ name }) =>
+          caller.canRead(name),
+        )) {
           for (const record of exportPlatform(snapshot, platform, of))
             yield `${stringify(record)}\n`;
         }
@@ -43,6 +46,7 @@ export function transferRoutes(app: App, { engine }: Services): void {
   app.get(
     '/api/-/backup',
     {
+      config: { access: 'adminRead' },
       schema: {
         tags,
         summary: 'Stream a backup of the whole store, history included',
@@ -66,6 +70,7 @@ function sendLines(
   // A fast reader never fills the socket, and would otherwise keep the event loop to itself.
   async function* politely(): AsyncIterable<string> {
     for await (const chunk of chunks) {
+      reply.request.caller.requireLive();
       yield chunk;
       await nextTurn();
     }

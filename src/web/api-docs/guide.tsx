@@ -21,11 +21,12 @@ const ERROR = `{
 
 const STATUSES = [
   ['400', 'Bad input, or a commit that would break a rule.'],
-  ['403', 'The caller may not do this.'],
+  ['401, 403', 'No valid token, or one that may not do this.'],
   ['404', 'No such route, platform or version, or the selector selects nothing.'],
   ['409', 'It conflicts with what is stored, such as deleting a version that others need.'],
   ['412', 'If-Match or If-None-Match does not hold.'],
   ['413', 'The body is past its limit.'],
+  ['429', 'Too many writes, or wrong tokens; see Retry-After.'],
   ['500, 503', 'The server failed, or cannot do this now.'],
 ];
 

@@ -7,6 +7,7 @@ import '../theme.css';
 import './api-docs.css';
 
 function ApiDocs(): ReactNode {
+  const [token, setToken] = useState('');
   return (
     <main className="docs">
       <h1>Stemma API</h1>
@@ -21,12 +22,20 @@ function ApiDocs(): ReactNode {
       <Guide />
       <h2 id="try-it">Try it</h2>
       <p>These forms call this server, so a write here is a real one.</p>
-      <Routes />
+      <label>
+        Token, if this server needs one{' '}
+        <input
+          type="password"
+          autoComplete="off"
+          onChange={({ target }) => setToken(target.value.trim())}
+        />
+      </label>
+      <Routes token={token} />
     </main>
   );
 }
 
-function Routes(): ReactNode {
+function Routes({ token }: { token: string }): ReactNode {
   const [operations, setOperations] = useState<readonly Operation[] | 'failed'>([]);
   useEffect(() => {
     loadOperations().then(setOperations, () => setOperations('failed'));
@@ -39,7 +48,11 @@ function Routes(): ReactNode {
       {operations
         .filter(({ tags }) => tags.includes(tag))
         .map((operation) => (
-          <OperationCard key={`${operation.method} ${operation.path}`} operation={operation} />
+          <OperationCard
+            key={`${operation.method} ${operation.path}`}
+            operation={operation}
+            token={token}
+          />
         ))}
     </section>
   ));

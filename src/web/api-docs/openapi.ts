@@ -36,7 +36,11 @@ export async function loadOperations(): Promise<Operation[]> {
 }
 
 /** Sends what the form holds, and describes the answer. Bodies stay text, so numbers stay exact. */
-export async function tryOperation(operation: Operation, form: FormData): Promise<string> {
+export async function tryOperation(
+  operation: Operation,
+  form: FormData,
+  token: string,
+): Promise<string> {
   let { path } = operation;
   const query = new URLSearchParams();
   for (const { name, in: place } of operation.parameters ?? []) {
@@ -45,13 +49,26 @@ export async function tryOperation(operation: Operation, form: FormData): Promis
     else if (value !== '') query.set(name, value);
   }
   const url = query.size > 0 ? `${path}?${query}` : path;
-  const response = await fetch(url, { method: operation.method, body: form.get('body') });
+  const response = await fetch(url, {
+    method: operation.method,
+    body: form.get('body'),
+    headers: token === '' ? {} : { authorization: `Bearer ${token}` },
+  });
   const headers = [...response.headers].filter(([name]) => /^(?:etag|stemma-)/.test(name));
   return [
     `${operation.method} ${url}`,
     `${response.status} ${response.statusText}`,
     ...headers.map(([name, value]) => `${name}: ${value}`),
     '',
-    await response.text(),
+    await textOf(response),
   ].join('\n');
+}
+
+/** A stream never ends, so only its start is shown. */
+async function textOf(response: Response): Promise<string> {
+  if (response.headers.get('content-type') !== 'text/event-stream') return response.text();
+  const reader = response.body?.getReader();
+  const first = await reader?.read();
+  await reader?.cancel();
+  return new TextDecoder().decode(first?.value);
 }

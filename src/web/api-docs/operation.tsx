@@ -3,7 +3,13 @@ import { messageOf } from '../../support/text.js';
 import { type Operation, tryOperation } from './openapi.js';
 
 /** One route: what it does, what it answers, and a form that calls it. */
-export function OperationCard({ operation }: { operation: Operation }): ReactNode {
+export function OperationCard({
+  operation,
+  token,
+}: {
+  operation: Operation;
+  token: string;
+}): ReactNode {
   const { method, path, summary, description, parameters = [], requestBody, responses } = operation;
   const [answer, setAnswer] = useState<string>();
   const example = requestBody?.content['application/json']?.example ?? {};
@@ -28,7 +34,7 @@ export function OperationCard({ operation }: { operation: Operation }): ReactNod
       <form
         onSubmit={(event) => {
           event.preventDefault();
-          tryOperation(operation, new FormData(event.currentTarget))
+          tryOperation(operation, new FormData(event.currentTarget), token)
             .catch(messageOf)
             .then(setAnswer);
         }}

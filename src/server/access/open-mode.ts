@@ -1,9 +1,8 @@
 import type { IncomingMessage } from 'node:http';
-import { StemmaError } from '../core/errors.js';
-import { quote } from '../support/text.js';
+import { StemmaError } from '../../core/errors.js';
+import { quote } from '../../support/text.js';
 
 const LOOPBACK = /^(?:(?:[\w-]+\.)*localhost\.?|127(?:\.\d{1,3}){3}|::1|\[::1\])$/i;
-const READ_METHODS = new Set(['GET', 'HEAD', 'OPTIONS']);
 
 export function isLoopback(host: string): boolean {
   return LOOPBACK.test(host);
@@ -14,14 +13,15 @@ export function isLoopback(host: string): boolean {
  * The `Host` check stops DNS rebinding, and the `Origin` check stops cross-site writes.
  */
 export function guardOpenMode(
-  { method = 'GET', headers: { host = '', origin } }: IncomingMessage,
+  { headers: { host = '', origin } }: IncomingMessage,
+  isWrite: boolean,
   allowedOrigins: readonly string[],
 ): void {
   if (!isLoopback(host.replace(/:\d*$/, ''))) {
     const message = `without tokens, Stemma answers only as localhost, not as ${quote(host)}`;
     throw new StemmaError('forbidden', message);
   }
-  if (READ_METHODS.has(method) || origin === undefined) return;
+  if (!isWrite || origin === undefined) return;
   if (origin === `http://${host.toLowerCase()}` || allowedOrigins.includes(origin)) return;
   const message = `a page at ${quote(origin)} may not write here; allow it with --cors`;
   throw new StemmaError('forbidden', message);

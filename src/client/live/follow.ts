@@ -1,0 +1,75 @@
+import { ApiError } from '../http.js';
+import type { Source, State } from './source.js';
+
+/** A stream whose first event takes longer than this is being held back by a proxy. */
+export const ANSWER_MS = 5000;
+/** Three of the server's heartbeats. */
+const SILENCE_MS = 45_000;
+const POLL_TIMEOUT_MS = 30_000;
+const FIRST_DELAY_MS = 100;
+const LONGEST_DELAY_MS = 3000;
+
+export interface Follower {
+  current(): State;
+  /** Gives false if the state is older than the one held. */
+  offer(state: State): boolean;
+  report(error: unknown): void;
+}
+
+/** Watches while that works, and polls once each time that it does not, until `stop` aborts. */
+export async function follow(source: Source, follower: Follower, stop: AbortSignal): Promise<void> {
+  for (let failures = 0; !stop.aborted; failures++) {
+    const started = Date.now();
+    await withDeadline(stop, ANSWER_MS, async (signal, extend) => {
+      for await (const state of source.watch(signal, () => extend(SILENCE_MS))) {
+        // A lagging server may stay so; the next connection may reach a better one.
+        if (!follower.offer(state)) break;
+      }
+    }).catch(() => {
+      // Whatever keeps the stream from working, the poll either gets past it or reports it.
+    });
+    if (Date.now() - started > LONGEST_DELAY_MS) failures = 0;
+    if (stop.aborted) return;
+
+    let retryAfter = 0;
+    try {
+      follower.offer(
+        await withDeadline(stop, POLL_TIMEOUT_MS, (signal) =>
+          source.poll(follower.current(), signal),
+        ),
+      );
+    } catch (error) {
+      if (!stop.aborted) follower.report(error);
+      if (error instanceof ApiError) retryAfter = Number(error.details?.retryAfter ?? 0) * 1000;
+    }
+    // Jitter, so that a server that comes back is not met by all its clients at once.
+    const delay =
+      Math.min(LONGEST_DELAY_MS, FIRST_DELAY_MS * 2 ** failures) * (0.25 + Math.random() * 0.75);
+    await withDeadline(stop, retryAfter + delay, untilAborted);
+  }
+}
+
+/** Runs work with a signal that aborts on `stop`, or after a time that the work can extend. */
+export async function withDeadline<Result>(
+  stop: AbortSignal,
+  milliseconds: number,
+  work: (signal: AbortSignal, extend: (milliseconds: number) => void) => Promise<Result>,
+): Promise<Result> {
+  const controller = new AbortController();
+  const abort = () => controller.abort(new Error('it took too long to answer'));
+  let timer = setTimeout(abort, stop.aborted ? 0 : milliseconds);
+  stop.addEventListener('abort', abort);
+  try {
+    return await work(controller.signal, (more) => {
+      clearTimeout(timer);
+      timer = setTimeout(abort, more);
+    });
+  } finally {
+    clearTimeout(timer);
+    stop.removeEventListener('abort', abort);
+  }
+}
+
+function untilAborted(signal: AbortSignal): Promise<unknown> {
+  return new Promise((resolve) => signal.addEventListener('abort', resolve));
+}

@@ -1,0 +1,26 @@
+import { readFile } from 'node:fs/promises';
+import { decodeText } from '../json/decode.js';
+import { replaceFile } from '../support/replace-file.js';
+import { type ConnectOptions, connectWith, type LiveConfig } from './live/config.js';
+
+export { ApiError } from './http.js';
+export type { ConnectOptions, LiveConfig };
+
+/**
+ * Reads an output and keeps it up to date, until `close`.
+ *
+ * @example
+ * const config = await connect({ url: 'http://localhost:3000', reference: 'ios/^2.0.0' });
+ * config.get('/api/timeoutMs'); // 8000
+ * config.onChange((value) => console.log(value));
+ */
+export function connect<Value = Record<string, unknown>>(
+  options: ConnectOptions,
+): Promise<LiveConfig<Value>> {
+  const { cacheFile } = options;
+  if (!cacheFile) return connectWith(options);
+  return connectWith(options, {
+    read: async () => decodeText(await readFile(cacheFile)),
+    write: (text) => replaceFile(cacheFile, text, { mode: 0o600, durable: true }),
+  });
+}

@@ -1,0 +1,94 @@
+import { hash, randomBytes } from 'node:crypto';
+import { StemmaError } from '../core/errors.js';
+import { describeToken, hasExpired, type Token, type TokenRequest } from '../core/model/tokens.js';
+import type { Store } from '../store/store.js';
+import type { StoredToken, TokenState } from '../store/tokens.js';
+import { sortBy } from '../support/collections.js';
+import { Queue } from '../support/queue.js';
+import { quote } from '../support/text.js';
+
+/** A secret of ours has 256 random bits, so a slow hash would add nothing. */
+export function hashOf(secret: string): string {
+  return hash('sha256', secret, 'base64url');
+}
+
+/** The store's tokens, held in memory so that checking one never waits for the database. */
+export class Keyring {
+  #version = -1;
+  #byHash = new Map<string, StoredToken>();
+  #hasHadTokens = false;
+  readonly #loads = new Queue();
+
+  constructor(
+    private readonly store: Store,
+    private readonly onChange: () => void,
+  ) {}
+
+  /** Once true it stays so, even if the database is swapped for an empty one. */
+  get hasHadTokens(): boolean {
+    return this.#hasHadTokens;
+  }
+
+  get version(): number {
+    return this.#version;
+  }
+
+  /** The same object for as long as the token lives. */
+  find(tokenHash: string): StoredToken | undefined {
+    return this.#byHash.get(tokenHash);
+  }
+
+  list(): Token[] {
+    return sortBy(this.#byHash.values(), ({ createdAt }) => createdAt).map(
+      ({ hash: _, ...token }) => token,
+    );
+  }
+
+  reload(): Promise<void> {
+    return this.#loads.run(async () => this.#adopt(await this.store.tokens()));
+  }
+
+  /** @param isOpen Whether the caller needed no token, which holds only while the store has had none. */
+  async create(request: TokenRequest, isOpen: boolean): Promise<{ id: string; token: string }> {
+    const secret = `stemma_${randomBytes(32).toString('base64url')}`;
+    const token = {
+      ...describeToken(randomBytes(8).toString('hex'), request, Date.now()),
+      hash: hashOf(secret),
+    };
+    await this.#change(({ version, tokens }) => {
+      if (isOpen && version > 0)
+        throw new StemmaError('unauthorized', 'this store now needs a token');
+      if (isOpen && !token.admin) {
+        throw new StemmaError(
+          'invalid_request',
+          "the first token ends open mode, so it must be an admin's",
+        );
+      }
+      return [...tokens, token];
+    });
+    return { id: token.id, token: secret };
+  }
+
+  /** @param hasOtherWayIn Whether this server has an admin token that is not in the store. */
+  revoke(id: string, hasOtherWayIn: boolean): Promise<void> {
+    return this.#change(({ tokens }) => {
+      const rest = tokens.filter((token) => token.id !== id);
+      if (rest.length === tokens.length)
+        throw new StemmaError('not_found', `there is no token ${quote(id)}`);
+      if (hasOtherWayIn || rest.some((token) => token.admin && !hasExpired(token, Date.now())))
+        return rest;
+      throw new StemmaError('last_admin', 'this is the last admin token; create another first');
+    });
+  }
+
+  #change(change: (state: TokenState) => readonly StoredToken[]): Promise<void> {
+    return this.#loads.run(async () => this.#adopt(await this.store.changeTokens(change)));
+  }
+
+  #adopt({ version, tokens }: TokenState): void {
+    this.#byHash = new Map(tokens.map((token) => [token.hash, this.find(token.hash) ?? token]));
+    this.#version = version;
+    this.#hasHadTokens ||= version > 0;
+    this.onChange();
+  }
+}

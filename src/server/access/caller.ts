@@ -1,0 +1,91 @@
+import { StemmaError } from '../../core/errors.js';
+import { compileDocument } from '../../core/model/document.js';
+import { missingPlatform } from '../../core/model/miss.js';
+import { checkPlatformName } from '../../core/model/names.js';
+import type { Scope, Token } from '../../core/model/tokens.js';
+import type { Write } from '../../core/model/writes.js';
+import { notFound } from '../../core/read.js';
+import { Refusal } from '../../core/refusal.js';
+import type { Viewer } from '../../core/visibility.js';
+import { isObject } from '../../json/value.js';
+import type { Task } from '../../support/task.js';
+import { quote } from '../../support/text.js';
+
+export type Grant = Pick<Token, 'id' | 'name' | 'read' | 'write' | 'admin' | 'expiresAt'>;
+
+/** Who is asking, and what they may do. */
+export class Caller implements Viewer {
+  readonly canRead: (platform: string) => boolean;
+  readonly canWrite: (platform: string) => boolean;
+  readonly readsEverything: boolean;
+
+  /** @param isLive Whether the credentials still hold; a stream or a slow upload outlasts its check. */
+  constructor(
+    readonly grant: Grant,
+    readonly isLive: () => boolean,
+  ) {
+    const { admin, read, write } = grant;
+    const isListed = includedIn(read);
+    this.canWrite = includedIn(admin ? '*' : write);
+    this.canRead = (platform) => isListed(platform) || this.canWrite(platform);
+    this.readsEverything = admin || read === '*' || write === '*';
+  }
+
+  requireLive(): void {
+    if (!this.isLive())
+      throw new StemmaError('unauthorized', 'the credentials of this request have lapsed');
+  }
+
+  /** A platform that it may not read is answered just as one that does not exist. */
+  requireRead(platform: string): void {
+    if (this.canRead(platform)) return;
+    checkPlatformName(platform);
+    throw notFound(missingPlatform(platform));
+  }
+
+  requireWrite(platform: string): void {
+    this.requireRead(platform);
+    if (!this.canWrite(platform)) throw this.#forbidden(`may read ${platform}, but not write it`);
+  }
+
+  requireReadOfEverything(): void {
+    if (!this.readsEverything) throw this.#forbidden('may not read every platform');
+  }
+
+  requireAdmin(): void {
+    if (!this.grant.admin) throw this.#forbidden("is not an admin's");
+  }
+
+  /** Saving a document copies its parents' values into a place that the caller can read. */
+  *requireReadOfParents(writes: readonly Write[]): Task<void> {
+    if (this.readsEverything) return;
+    for (const { kind, key: id, value } of writes) {
+      if (kind !== 'version' || !isObject(value)) continue;
+      const use = compileDocument(id, value).uses.find(
+        ({ reference }) => !this.canRead(reference.platform),
+      );
+      if (use) {
+        const { path, reference } = use;
+        const miss = missingPlatform(reference.platform);
+        throw new Refusal({
+          code: 'unresolved_reference',
+          id,
+          path,
+          reference: reference.text,
+          ...miss,
+        });
+      }
+      yield;
+    }
+  }
+
+  #forbidden(reason: string): StemmaError {
+    return new StemmaError('forbidden', `the token ${quote(this.grant.name)} ${reason}`);
+  }
+}
+
+function includedIn(scope: Scope): (platform: string) => boolean {
+  if (scope === '*') return () => true;
+  const names = new Set(scope);
+  return (platform) => names.has(platform);
+}

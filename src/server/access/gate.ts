@@ -1,0 +1,132 @@
+import type { IncomingMessage } from 'node:http';
+import { LRUCache } from 'lru-cache';
+import { StemmaError } from '../../core/errors.js';
+import { hasExpired } from '../../core/model/tokens.js';
+import { ANONYMOUS } from '../../registry/engine.js';
+import { hashOf, type Keyring } from '../../registry/keyring.js';
+import type { StoredToken } from '../../store/tokens.js';
+import { Caller, type Grant } from './caller.js';
+import { guardOpenMode } from './open-mode.js';
+import { RateLimit } from './rate-limit.js';
+
+/**
+ * What a route asks of its caller. `read` and `write` are about the platform in its path; a route
+ * that has none shows or changes only what the caller may.
+ */
+export type Access = 'public' | 'read' | 'write' | 'readAll' | 'adminRead' | 'adminWrite';
+
+export interface AccessOptions {
+  /** An admin's token that is not in the store. Giving one starts token mode. */
+  readonly adminToken?: string;
+  /** How many proxies in front of the server add to `X-Forwarded-For`; none by default. */
+  readonly trustProxy?: number;
+  /** Wrong tokens a minute from one address: 120 by default, and 0 for no limit. */
+  readonly authLimit?: number;
+  /** Writes a minute by one caller; 0 for no limit. By default 6,000, and none in open mode. */
+  readonly writeLimit?: number;
+}
+
+const EVERYTHING = { read: '*', write: '*', admin: true, expiresAt: null } as const;
+const NOBODY: Grant = {
+  id: 'nobody',
+  name: '',
+  read: [],
+  write: [],
+  admin: false,
+  expiresAt: null,
+};
+
+/** The one access check. Every request passes it, whether a route or the cache then answers. */
+export class Gate {
+  readonly #anyone = new Caller({ id: 'open', name: ANONYMOUS, ...EVERYTHING }, () => this.isOpen);
+  readonly #nobody = new Caller(NOBODY, () => true);
+  readonly #admin = new Caller({ id: 'admin', name: 'admin', ...EVERYTHING }, () => true);
+  readonly #adminHash: string | undefined;
+  readonly #adminAddresses = new LRUCache<string, true>({ max: 1000 });
+  readonly #callers = new WeakMap<StoredToken, Caller>();
+  readonly #failures: RateLimit;
+  readonly #writes: RateLimit;
+
+  constructor(
+    private readonly keyring: Keyring,
+    private readonly origins: readonly string[],
+    private readonly options: AccessOptions,
+  ) {
+    this.#adminHash = options.adminToken ? hashOf(options.adminToken) : undefined;
+    this.#failures = new RateLimit(options.authLimit ?? 120, 'wrong tokens');
+    this.#writes = new RateLimit(options.writeLimit ?? 6000, 'writes');
+  }
+
+  get isOpen(): boolean {
+    return !this.hasAdminToken && !this.keyring.hasHadTokens;
+  }
+
+  get hasAdminToken(): boolean {
+    return this.#adminHash !== undefined;
+  }
+
+  /** Gives the caller, or throws why the request may not go on. */
+  admit(request: IncomingMessage, access: Access, platform?: string): Caller {
+    const isWrite = access === 'write' || access === 'adminWrite';
+    if (this.isOpen) {
+      guardOpenMode(request, isWrite, this.origins);
+      if (isWrite && this.options.writeLimit) this.#writes.spend(this.#anyone.grant.id);
+      return this.#anyone;
+    }
+    if (access === 'public') return this.#nobody;
+
+    const caller = this.#identify(request);
+    if (access === 'adminRead' || access === 'adminWrite') caller.requireAdmin();
+    if (access === 'readAll') caller.requireReadOfEverything();
+    if (platform !== undefined) {
+      if (isWrite) caller.requireWrite(platform);
+      else caller.requireRead(platform);
+    }
+    if (isWrite) this.#writes.spend(caller.grant.id);
+    return caller;
+  }
+
+  #identify(request: IncomingMessage): Caller {
+    const secret = /^Bearer +(.+)$/i.exec(request.headers.authorization ?? '')?.[1];
+    if (secret === undefined) {
+      throw new StemmaError(
+        'unauthorized',
+        'this needs a token, sent as "Authorization: Bearer …"',
+      );
+    }
+    const hash = hashOf(secret);
+    const token = this.keyring.find(hash);
+    // Our tokens cannot be guessed, so a neighbour's failures need not lock out their holders.
+    if (token && !hasExpired(token, Date.now())) return this.#callerOf(token);
+
+    const address = this.#addressOf(request);
+    if (hash === this.#adminHash) {
+      // This one a person chose. A guesser who is over the limit must not learn that it was right.
+      if (!this.#adminAddresses.get(address)) this.#failures.check(address);
+      this.#adminAddresses.set(address, true);
+      return this.#admin;
+    }
+    this.#failures.spend(address);
+    throw new StemmaError('unauthorized', 'the token is unknown, expired or revoked');
+  }
+
+  #callerOf(token: StoredToken): Caller {
+    let caller = this.#callers.get(token);
+    if (!caller) {
+      caller = new Caller(
+        token,
+        () => this.keyring.find(token.hash) === token && !hasExpired(token, Date.now()),
+      );
+      this.#callers.set(token, caller);
+    }
+    return caller;
+  }
+
+  /** Counts from the right: the client itself can write anything further left. */
+  #addressOf({ headers, socket }: IncomingMessage): string {
+    const { trustProxy = 0 } = this.options;
+    const forwarded = trustProxy > 0 ? headers['x-forwarded-for'] : undefined;
+    const hops = forwarded === undefined ? [] : String(forwarded).split(',');
+    return hops.slice(-trustProxy)[0]?.trim() ?? socket.remoteAddress ?? '';
+  }
+}

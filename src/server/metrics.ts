@@ -1,0 +1,71 @@
+import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
+import type { Services } from './services.js';
+
+let processMetrics: Registry | undefined;
+
+/** What a server counts. Labels are route patterns, so they are few and name no platform. */
+export class Metrics {
+  readonly #registry = new Registry();
+  /** By route and then status. Plain numbers: this is counted on the fastest path there is. */
+  readonly #requests = new Map<string, Map<number, number>>();
+
+  readonly commitSeconds = new Histogram({
+    name: 'stemma_commit_duration_seconds',
+    help: 'Time that commits through this server took, waiting included.',
+    buckets: [0.002, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 5],
+    registers: [this.#registry],
+  });
+
+  constructor({ engine, responses, watches }: Pick<Services, 'engine' | 'responses' | 'watches'>) {
+    this.#gauge('stemma_revision', 'The revision being served.', () => engine.snapshot.revision);
+    this.#gauge('stemma_versions', 'Listed versions.', () => engine.snapshot.entries.size);
+    this.#gauge('stemma_store_up', '1 while the database answers.', () => Number(engine.isInTouch));
+    this.#gauge('stemma_watchers', 'Open watch streams.', () => watches.size);
+    this.#gauge(
+      'stemma_response_cache_bytes',
+      'The part of its budget in use.',
+      () => responses.bytes,
+    );
+
+    const requests = this.#requests;
+    new Counter({
+      name: 'stemma_http_requests_total',
+      help: 'Requests answered.',
+      labelNames: ['method', 'route', 'status'],
+      registers: [this.#registry],
+      collect() {
+        for (const [name, byStatus] of requests) {
+          const [method, route] = name.split(' ');
+          for (const [status, count] of byStatus) this.inc({ method, route, status }, count);
+        }
+        requests.clear();
+      },
+    });
+  }
+
+  /** @param route A method and a pattern, such as `GET /api/:platform`. */
+  countRequest(route: string, status: number): void {
+    const byStatus = this.#requests.get(route) ?? new Map<number, number>();
+    this.#requests.set(route, byStatus.set(status, (byStatus.get(status) ?? 0) + 1));
+  }
+
+  text(): Promise<string> {
+    // These start timers that cannot be stopped: so once a process, and only if someone scrapes.
+    if (!processMetrics) {
+      processMetrics = new Registry();
+      collectDefaultMetrics({ register: processMetrics });
+    }
+    return Registry.merge([this.#registry, processMetrics]).metrics();
+  }
+
+  #gauge(name: string, help: string, read: () => number): void {
+    new Gauge({
+      name,
+      help,
+      registers: [this.#registry],
+      collect() {
+        this.set(read());
+      },
+    });
+  }
+}

@@ -1,0 +1,59 @@
+import type { ServerResponse } from 'node:http';
+import type { Caller } from '../access/caller.js';
+
+const HEARTBEAT = Buffer.from(':\n\n');
+
+/** A reader that takes nothing for this many heartbeats has gone without saying so. */
+const MOST_MISSED_HEARTBEATS = 4;
+
+/** One open stream. However far behind its reader falls, at most one more event waits for it. */
+export class Watcher {
+  #waiting: Buffer | undefined;
+  #missedHeartbeats = 0;
+
+  constructor(
+    private readonly response: ServerResponse,
+    private readonly caller: Caller,
+  ) {}
+
+  send(event: Buffer): void {
+    if (!this.dropIfLapsed()) return;
+    if (!this.response.writableNeedDrain) {
+      this.response.write(event);
+      return;
+    }
+    if (!this.#waiting) this.response.once('drain', () => this.#sendWaiting());
+    this.#waiting = event;
+  }
+
+  heartbeat(): void {
+    if (!this.response.writableNeedDrain) {
+      this.#missedHeartbeats = 0;
+      this.send(HEARTBEAT);
+    } else if (++this.#missedHeartbeats > MOST_MISSED_HEARTBEATS) {
+      this.response.destroy();
+    }
+  }
+
+  /** Gives whether the stream is still open. */
+  dropIfLapsed(): boolean {
+    if (this.response.writableEnded) return false;
+    if (this.caller.isLive()) return true;
+    this.#waiting = undefined;
+    this.end();
+    return false;
+  }
+
+  /** Ends the stream after the last event, which is never skipped. */
+  end(): void {
+    if (!this.response.writableEnded) this.response.end(this.#waiting);
+    this.#waiting = undefined;
+  }
+
+  #sendWaiting(): void {
+    const event = this.#waiting;
+    this.#waiting = undefined;
+    this.#missedHeartbeats = 0;
+    if (event) this.send(event);
+  }
+}

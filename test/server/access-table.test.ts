@@ -1,0 +1,96 @@
+import { expect, it } from 'vitest';
+import { serveTenants } from '../support/tenants.js';
+
+// The status for: no token, a token that reads `app`, one that writes `other`, and a revoked admin's.
+const PUBLIC = [200, 200, 200, 200];
+const FILTERED = [401, 200, 200, 401];
+const READS_APP = [401, 200, 404, 401];
+const WRITES_APP = [401, 403, 404, 401];
+const ADMIN = [401, 403, 403, 401];
+
+const SELECTED = '/api/{platform}/{selector}';
+const CHANGE = { op: 'put', platform: 'app', version: '4.0.0', content: {} };
+
+const TABLE = {
+  'GET /healthz': [PUBLIC],
+  'GET /readyz': [PUBLIC],
+  'GET /metrics': [ADMIN],
+  'GET /api/schemas': [FILTERED],
+  'GET /api/{platform}': [READS_APP],
+  'POST /api/{platform}': [WRITES_APP, {}],
+  'DELETE /api/{platform}': [WRITES_APP],
+  'GET /api/{platform}/versions': [READS_APP],
+  'POST /api/{platform}/versions': [WRITES_APP, { version: '4.0.0' }],
+  [`GET ${SELECTED}`]: [READS_APP],
+  [`PUT ${SELECTED}`]: [WRITES_APP, {}],
+  [`DELETE ${SELECTED}`]: [WRITES_APP],
+  [`GET ${SELECTED}/output`]: [READS_APP],
+  [`GET ${SELECTED}/explain`]: [READS_APP],
+  [`GET ${SELECTED}/dependents`]: [READS_APP],
+  [`GET ${SELECTED}/history`]: [READS_APP],
+  [`GET ${SELECTED}/watch`]: [READS_APP],
+  [`POST ${SELECTED}/ofrep/v1/evaluate/flags`]: [READS_APP, {}],
+  [`POST ${SELECTED}/ofrep/v1/evaluate/flags/{key}`]: [READS_APP, {}],
+  'GET /api/-/commits': [FILTERED],
+  'POST /api/-/commits': [WRITES_APP, { changes: [CHANGE] }],
+  'GET /api/-/commits/{revision}': [FILTERED],
+  'POST /api/-/commits/{revision}/revert': [WRITES_APP, {}],
+  'GET /api/-/diff': [READS_APP, undefined, '?from=app/2.0.0@2&to=app'],
+  'GET /api/-/graph': [FILTERED],
+  'GET /api/-/export': [FILTERED],
+  'GET /api/-/backup': [ADMIN],
+  'GET /api/-/contracts': [ADMIN],
+  'PUT /api/-/contracts/{id}': [ADMIN, { platform: 'app', schema: {} }],
+  'DELETE /api/-/contracts/{id}': [ADMIN],
+  'GET /api/-/recalls': [ADMIN],
+  'PUT /api/-/recalls/{id}': [ADMIN, { platform: 'app', affected_versions: ['*'], reason: '' }],
+  'DELETE /api/-/recalls/{id}': [ADMIN],
+  'GET /api/-/tokens': [ADMIN],
+  'POST /api/-/tokens': [ADMIN, { name: 'mine', admin: true }],
+  'DELETE /api/-/tokens/{id}': [ADMIN],
+};
+
+const PARAMETERS = { platform: 'app', selector: '2.0.0', key: 'n', revision: '4', id: 'old' };
+
+async function call(api, route, body, query = '') {
+  const [method, pattern] = route.split(' ');
+  const path = pattern.replace(/\{(\w+)\}/g, (_, name) => PARAMETERS[name]) + query;
+  if (!path.endsWith('/watch')) return api.call(method, path, body);
+  const { response, lines } = await api.watch(path);
+  return { status: response.statusCode, text: lines.join() };
+}
+
+it('has a row for every route in the OpenAPI document', async () => {
+  const { paths } = (await (await serveTenants()).admin.get('/openapi.json')).body;
+  const routes = Object.entries(paths).flatMap(([path, methods]) =>
+    Object.keys(methods).map((method) => `${method.toUpperCase()} ${path}`),
+  );
+  expect(routes.sort()).toEqual(Object.keys(TABLE).sort());
+});
+
+it('answers every route by the table, with a warm cache, and leaks nothing', async () => {
+  const { admin, issue } = await serveTenants();
+  const revoked = await issue({ admin: true });
+  const callers = [
+    admin.as(undefined),
+    await issue({ read: ['app'] }),
+    await issue({ write: ['other'] }),
+    revoked,
+  ];
+  for (const route of Object.keys(TABLE).filter((each) => each.startsWith('GET'))) {
+    expect([route, (await call(revoked, route, ...TABLE[route].slice(1))).status]).toEqual([
+      route,
+      200,
+    ]);
+  }
+  await admin.delete(`/api/-/tokens/${revoked.id}`);
+
+  for (const [route, [statuses, body, query]] of Object.entries(TABLE)) {
+    const responses = [];
+    for (const api of callers) responses.push(await call(api, route, body, query));
+    expect([route, ...responses.map(({ status }) => status)]).toEqual([route, ...statuses]);
+    for (const { text } of responses) expect(text, route).not.toContain('secret');
+    if (statuses[2] === 200) expect(responses[2].text, route).not.toMatch(/"app|Add \d/);
+  }
+  expect(admin.registry.revision).toBe(7);
+});

@@ -1,0 +1,87 @@
+import { OFREPProvider } from '@openfeature/ofrep-provider';
+import { OFREPWebProvider } from '@openfeature/ofrep-web-provider';
+import { OpenFeature as ServerSdk } from '@openfeature/server-sdk';
+import { OpenFeature as WebSdk } from '@openfeature/web-sdk';
+import { expect, it, onTestFinished } from 'vitest';
+import { serve } from '../support/http.js';
+import { eventually } from '../support/watch.js';
+
+const DOCUMENTS = {
+  'core/1.0.0': {
+    api: { retries: 3, hosts: ['a', 'b'] },
+    'checkout.redesign': true,
+    'a.b': 1,
+    a: { b: 2 },
+  },
+  'app/1.0.0': { '@extends': 'core', theme: 'dark' },
+};
+const adminToken = 'the-admin-token';
+const headers = [['Authorization', `Bearer ${adminToken}`]];
+const FLAGS = '/api/app/1/ofrep/v1/evaluate/flags';
+
+it("serves OpenFeature's server provider", async () => {
+  const api = await serve(DOCUMENTS, { adminToken });
+  await ServerSdk.setProviderAndWait(
+    new OFREPProvider({ baseUrl: `${api.url}/api/app/latest`, headers }),
+  );
+  onTestFinished(() => ServerSdk.close());
+  const client = ServerSdk.getClient();
+
+  expect(await client.getStringDetails('theme', '')).toMatchObject({
+    value: 'dark',
+    variant: '1.0.0',
+    reason: 'STATIC',
+  });
+  expect(await client.getBooleanValue('checkout.redesign', false, { targetingKey: 'user-1' })).toBe(
+    true,
+  );
+  expect(await client.getObjectValue('api', {})).toEqual(DOCUMENTS['core/1.0.0'].api);
+  expect(
+    await Promise.all(
+      ['api.retries', '/api/retries', 'a.b', '/a/b'].map((key) => client.getNumberValue(key, 0)),
+    ),
+  ).toEqual([3, 3, 1, 2]);
+  expect(await client.getNumberDetails('api.none', 7)).toMatchObject({
+    value: 7,
+    errorCode: 'FLAG_NOT_FOUND',
+  });
+  expect(await client.getNumberDetails('theme', 7)).toMatchObject({
+    value: 7,
+    errorCode: 'TYPE_MISMATCH',
+  });
+});
+
+it("serves OpenFeature's web provider, which polls with If-None-Match", async () => {
+  const api = await serve(DOCUMENTS, { adminToken });
+  await WebSdk.setProviderAndWait(
+    new OFREPWebProvider({ baseUrl: `${api.url}/api/app/latest`, headers, pollInterval: 20 }),
+  );
+  onTestFinished(() => WebSdk.close());
+  const client = WebSdk.getClient();
+
+  expect(['api.retries', 'a.b', '/a/b'].map((key) => client.getNumberValue(key, 0))).toEqual([
+    3, 1, 2,
+  ]);
+  expect(client.getObjectValue('api.hosts', [])).toEqual(['a', 'b']);
+  await eventually(async () => (await api.get('/metrics')).text).toContain(
+    'evaluate/flags",status="304"',
+  );
+  await api.put('/api/core/1.1.0', { api: { retries: 5 } });
+  await eventually(() => client.getNumberValue('api.retries', 0)).toBe(5);
+});
+
+it.each([
+  [`${FLAGS}/theme`, '{', 400, { key: 'theme', errorCode: 'PARSE_ERROR' }],
+  [`${FLAGS}/theme`, '{"context": 1}', 400, { key: 'theme', errorCode: 'INVALID_CONTEXT' }],
+  [
+    `${FLAGS}/%2Fno%2Fne`,
+    '{}',
+    404,
+    { key: '/no/ne', errorCode: 'FLAG_NOT_FOUND', code: 'not_found' },
+  ],
+  [`${FLAGS}/constructor`, undefined, 404, { errorCode: 'FLAG_NOT_FOUND' }],
+  [FLAGS.replace('/1/', '/2/'), '{}', 404, { errorCode: 'GENERAL' }],
+])('answers %s %s in the words of the protocol', async (path, body, status, fields) => {
+  const response = await (await serve(DOCUMENTS)).post(path, body);
+  expect([response.status, response.body]).toEqual([status, expect.objectContaining(fields)]);
+});
