@@ -18,6 +18,12 @@ await build({
     // A data: URL would need a looser Content-Security-Policy.
     assetsInlineLimit: 0,
     cssTarget: ['chrome123', 'firefox120', 'safari17.5'],
-    rolldownOptions: { input: [resolve('src/web/api-docs.html')] },
+    license: { fileName: 'licenses.md' },
+    rolldownOptions: {
+      // React libraries start with "use client", which means nothing without a server renderer.
+      checks: { moduleLevelDirective: false },
+
+      input: ['api-docs', 'dashboard'].map((page) => resolve(`src/web/${page}.html`)),
+    },
   },
 });

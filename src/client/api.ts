@@ -1,11 +1,13 @@
+import type { Annotated } from '../core/insight/annotate.js';
 import type { Explanation } from '../core/insight/explain.js';
 import type { Exported, Side } from '../core/insight/export.js';
 import type { Dependent, Graph } from '../core/insight/graph.js';
-import { formatId, parseReference, platformOf } from '../core/model/names.js';
+import { formatId, platformOf } from '../core/model/names.js';
 import type { RuleKind, Terms } from '../core/model/rules.js';
-import type { Token, TokenRequest } from '../core/model/tokens.js';
+import type { Session, Token, TokenRequest } from '../core/model/tokens.js';
+import type { Kind } from '../core/model/writes.js';
 import type { Change } from '../core/planning/stage.js';
-import type { Match, PlatformListing } from '../core/read.js';
+import type { Match, PlatformDetails, PlatformListing } from '../core/read.js';
 import type { CommitResult, RecallResult, ResolvedDocument } from '../core/results.js';
 import type { PatchOperation } from '../json/diff.js';
 import { parseJson } from '../json/parse-json.js';
@@ -13,6 +15,7 @@ import { requireObject } from '../json/read.js';
 import type { JsonObject } from '../json/value.js';
 import { splitLines } from '../support/lines.js';
 import { Http, parseBody } from './http.js';
+import { pathOf, segment } from './paths.js';
 
 export interface CommitRequest {
   readonly changes: readonly Change[];
@@ -43,6 +46,20 @@ export interface LogItem {
   readonly message: string | null;
 }
 
+export interface CommitDetails extends LogItem {
+  readonly writes: readonly {
+    readonly kind: Kind;
+    readonly key: string;
+    readonly deleted: boolean;
+  }[];
+}
+
+/** Which version a read selected, and when. */
+export interface Selected {
+  readonly id: string;
+  readonly revision: number;
+}
+
 export type RuleResult = CommitResult & Partial<RecallResult>;
 
 /** The HTTP API as typed calls. Documents stay exact in both directions. */
@@ -55,19 +72,37 @@ export class Api extends Http {
     return this.json('GET', segment(name));
   }
 
-  document(reference: string, { match, at }: ReadQuery = {}): Promise<ResolvedDocument> {
-    return this.json('GET', pathOf(reference), { query: { match, at } });
+  details(platform: string): Promise<PlatformDetails> {
+    return this.json('GET', `-/platforms/${segment(platform)}`);
+  }
+
+  async document(
+    reference: string,
+    { match, at }: ReadQuery = {},
+  ): Promise<ResolvedDocument & Selected> {
+    const response = await this.send('GET', pathOf(reference), { query: { match, at } });
+    return {
+      ...selectedIn(response, reference),
+      ...(await this.read(response, parseBody<ResolvedDocument>)),
+    };
+  }
+
+  /** The saved output with the origin of each value or, given a draft, what that would be. */
+  annotated(id: string, draft?: JsonObject, signal?: AbortSignal): Promise<Annotated> {
+    return this.json(draft ? 'POST' : 'GET', `${pathOf(id)}/annotated`, { body: draft, signal });
   }
 
   async output(
     reference: string,
     { match, at }: ReadQuery = {},
-  ): Promise<{ id: string; output: JsonObject }> {
+  ): Promise<Selected & { output: JsonObject }> {
     const response = await this.send('GET', `${pathOf(reference)}/output`, {
       query: { match, at },
     });
-    const id = formatId(platformOf(reference), response.headers.get('stemma-version') ?? '');
-    return { id, output: await this.read(response, (text) => requireObject(parseJson(text))) };
+    return {
+      ...selectedIn(response, reference),
+      output: await this.read(response, (text) => requireObject(parseJson(text))),
+    };
   }
 
   explain(reference: string, { match, at }: ReadQuery = {}): Promise<Explanation<string | null>> {
@@ -92,6 +127,10 @@ export class Api extends Http {
     return this.json('GET', path, { query: { before, limit } });
   }
 
+  commitDetails(revision: number): Promise<CommitDetails> {
+    return this.json('GET', `-/commits/${revision}`);
+  }
+
   commit(body: CommitRequest, { message, dryRun }: WriteQuery = {}): Promise<CommitResult> {
     return this.json('POST', '-/commits', { body: { message, ...body }, query: { dryRun } });
   }
@@ -100,19 +139,24 @@ export class Api extends Http {
     return this.json('POST', `-/commits/${revision}/revert`, { query: { message, dryRun } });
   }
 
-  rules<Kind extends RuleKind>(kind: Kind): Promise<({ id: string } & Terms[Kind])[]> {
+  rules<Rule extends RuleKind>(kind: Rule): Promise<({ id: string } & Terms[Rule])[]> {
     return this.json('GET', `-/${kind}s`);
   }
 
   /** Saves a contract or a recall or, without terms, lifts it. */
-  setRule<Kind extends RuleKind>(
-    kind: Kind,
+  setRule<Rule extends RuleKind>(
+    kind: Rule,
     id: string,
-    terms: Terms[Kind] | undefined,
+    terms: Terms[Rule] | undefined,
     { message, dryRun }: WriteQuery = {},
   ): Promise<RuleResult> {
     const parts = { body: terms, query: { message, dryRun } };
     return this.json(terms ? 'PUT' : 'DELETE', `-/${kind}s/${segment(id)}`, parts);
+  }
+
+  /** `POST` exchanges this client's token for a cookie, and `DELETE` ends that. */
+  session(method: 'GET' | 'POST' | 'DELETE' = 'GET'): Promise<Session> {
+    return this.json(method, '-/session');
   }
 
   tokens(): Promise<Token[]> {
@@ -132,7 +176,7 @@ export class Api extends Http {
     const response = await this.send('GET', '-/export', { query: { of } });
     const lines = splitLines(this.stream(response));
     async function* records(): AsyncIterable<Exported> {
-      for await (const line of lines) yield parseBody(line);
+      for await (const line of lines) yield parseBody<Exported>(line);
     }
     return { revision: Number(response.headers.get('stemma-revision')), records: records() };
   }
@@ -142,12 +186,7 @@ export class Api extends Http {
   }
 }
 
-export function pathOf(reference: string): string {
-  const { platform, selector } = parseReference(reference);
-  return formatId(platform, segment(selector));
-}
-
-/** A URL would swallow an empty segment or one of dots, and so name another route. */
-export function segment(text: string): string {
-  return encodeURIComponent(/^\.{0,2}$/.test(text) ? `${text} ` : text);
+function selectedIn({ headers }: Response, reference: string): Selected {
+  const id = formatId(platformOf(reference), headers.get('stemma-version') ?? '');
+  return { id, revision: Number(headers.get('stemma-revision')) };
 }

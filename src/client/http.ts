@@ -1,7 +1,7 @@
 import type { ErrorDetails } from '../core/errors.js';
 import { parseEnvelopeTask } from '../json/parse-json.js';
 import { openEnvelope, stringify } from '../json/plain.js';
-import { runAtOnce } from '../support/task.js';
+import { runInSlices } from '../support/task.js';
 import { messageOf, quote } from '../support/text.js';
 
 /** A request that failed. `status` is 0 when no answer came. */
@@ -92,12 +92,15 @@ export class Http {
     }
   }
 
-  async read<Body>(response: Response, parse: (text: string) => Body): Promise<Body> {
+  async read<Body>(
+    response: Response,
+    parse: (text: string) => Body | Promise<Body>,
+  ): Promise<Body> {
     const text = await response.text().catch((error: unknown) => {
       throw this.#unreachable(error);
     });
     try {
-      return parse(text);
+      return await parse(text);
     } catch {
       const message = `${this.#root.origin} answered ${response.status}, but not as Stemma does`;
       throw new ApiError(response.status, 'unexpected_response', message);
@@ -115,8 +118,10 @@ export class Http {
 /** The fields that hold users' JSON, which must stay exact. */
 const EXACT_FIELDS = new Set(['content', 'output', 'schema', 'value']);
 
-export function parseBody<Body>(text: string): Body {
-  return openEnvelope(runAtOnce(parseEnvelopeTask(text)), (key) => EXACT_FIELDS.has(key)) as Body;
+export async function parseBody<Body>(text: string): Promise<Body> {
+  return openEnvelope(await runInSlices(parseEnvelopeTask(text)), (key) =>
+    EXACT_FIELDS.has(key),
+  ) as Body;
 }
 
 function parseErrorBody(text: string): { error: string; code: string; details?: ErrorDetails } {

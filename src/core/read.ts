@@ -76,6 +76,33 @@ export function listingOf({ name, listed, scheme }: Platform): PlatformListing {
     : { name, versions, scheme: scheme.name };
 }
 
+export interface PlatformDetails {
+  readonly name: string;
+  readonly scheme: SchemeName;
+  /** Ascending. */
+  readonly versions: readonly {
+    readonly version: string;
+    readonly published: boolean;
+    readonly prerelease: boolean;
+    /** The id of a recall that covers it. */
+    readonly recall: string | null;
+  }[];
+}
+
+export function detailsOf(platform: Platform): PlatformDetails {
+  const published = new Set(platform.published.map(String));
+  return {
+    name: platform.name,
+    scheme: platform.scheme.name,
+    versions: platform.listed.map((version) => ({
+      version: version.toString(),
+      published: published.has(version.toString()),
+      prerelease: version.isPrerelease,
+      recall: recallOf(platform, version)?.id ?? null,
+    })),
+  };
+}
+
 export function platformsByName(snapshot: Snapshot): Platform[] {
   return sortBy(snapshot.platforms.values(), ({ name }) => name);
 }

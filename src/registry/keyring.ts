@@ -7,6 +7,17 @@ import { sortBy } from '../support/collections.js';
 import { Queue } from '../support/queue.js';
 import { quote } from '../support/text.js';
 
+const SESSION_MS = 7 * 24 * 60 * 60 * 1000;
+const MOST_SESSIONS_PER_TOKEN = 50;
+
+export function newSecret(): string {
+  return `stemma_${randomBytes(32).toString('base64url')}`;
+}
+
+function newId(): string {
+  return randomBytes(8).toString('hex');
+}
+
 /** A secret of ours has 256 random bits, so a slow hash would add nothing. */
 export function hashOf(secret: string): string {
   return hash('sha256', secret, 'base64url');
@@ -39,9 +50,8 @@ export class Keyring {
   }
 
   list(): Token[] {
-    return sortBy(this.#byHash.values(), ({ createdAt }) => createdAt).map(
-      ({ hash: _, ...token }) => token,
-    );
+    const tokens = [...this.#byHash.values()].filter(({ sessionOf }) => !sessionOf);
+    return sortBy(tokens, ({ createdAt }) => createdAt).map(({ hash: _, ...token }) => token);
   }
 
   reload(): Promise<void> {
@@ -50,9 +60,9 @@ export class Keyring {
 
   /** @param isOpen Whether the caller needed no token, which holds only while the store has had none. */
   async create(request: TokenRequest, isOpen: boolean): Promise<{ id: string; token: string }> {
-    const secret = `stemma_${randomBytes(32).toString('base64url')}`;
+    const secret = newSecret();
     const token = {
-      ...describeToken(randomBytes(8).toString('hex'), request, Date.now()),
+      ...describeToken(newId(), request, Date.now()),
       hash: hashOf(secret),
     };
     await this.#change(({ version, tokens }) => {
@@ -72,13 +82,51 @@ export class Keyring {
   /** @param hasOtherWayIn Whether this server has an admin token that is not in the store. */
   revoke(id: string, hasOtherWayIn: boolean): Promise<void> {
     return this.#change(({ tokens }) => {
-      const rest = tokens.filter((token) => token.id !== id);
+      const rest = tokens.filter((token) => token.id !== id && token.sessionOf !== id);
       if (rest.length === tokens.length)
         throw new StemmaError('not_found', `there is no token ${quote(id)}`);
-      if (hasOtherWayIn || rest.some((token) => token.admin && !hasExpired(token, Date.now())))
-        return rest;
+      const isWayIn = (token: StoredToken) =>
+        token.admin && !token.sessionOf && !hasExpired(token, Date.now());
+      if (hasOtherWayIn || rest.some(isWayIn)) return rest;
       throw new StemmaError('last_admin', 'this is the last admin token; create another first');
     });
+  }
+
+  /**
+   * Stores a session with the rights of its token, and gives the time when it lapses.
+   *
+   * @param isStored Whether that token is in the store, and so may have just been revoked.
+   */
+  async startSession(
+    of: Omit<Token, 'createdAt'>,
+    hash: string,
+    isStored: boolean,
+  ): Promise<string> {
+    const now = Date.now();
+    const ends = Math.min(
+      now + SESSION_MS,
+      of.expiresAt ? Date.parse(of.expiresAt) : Number.POSITIVE_INFINITY,
+    );
+    const [createdAt, expiresAt] = [new Date(now).toISOString(), new Date(ends).toISOString()];
+    await this.#change(({ tokens }) => {
+      if (isStored && !tokens.some(({ id }) => id === of.id)) {
+        throw new StemmaError('unauthorized', 'the token has been revoked');
+      }
+      const siblings = sortBy(
+        tokens.filter(({ sessionOf }) => sessionOf === of.id),
+        (each) => each.createdAt,
+      );
+      const crowdedOut = new Set(siblings.slice(0, 1 - MOST_SESSIONS_PER_TOKEN));
+      const kept = tokens.filter(
+        (each) => !crowdedOut.has(each) && !(each.sessionOf && hasExpired(each, now)),
+      );
+      return [...kept, { ...of, id: newId(), sessionOf: of.id, hash, createdAt, expiresAt }];
+    });
+    return expiresAt;
+  }
+
+  endSession({ id }: StoredToken): Promise<void> {
+    return this.#change(({ tokens }) => tokens.filter((token) => token.id !== id));
   }
 
   #change(change: (state: TokenState) => readonly StoredToken[]): Promise<void> {

@@ -24,6 +24,7 @@ import { pageRoutes } from './routes/pages.js';
 import { platformRoutes } from './routes/platforms.js';
 import { probeRoutes } from './routes/probes.js';
 import { ruleRoutes } from './routes/rules.js';
+import { sessionRoutes } from './routes/session.js';
 import { tokenRoutes } from './routes/tokens.js';
 import { transferRoutes } from './routes/transfer.js';
 import { watchRoutes } from './routes/watch.js';
@@ -46,6 +47,7 @@ const ROUTES = [
   watchRoutes,
   flagRoutes,
   tokenRoutes,
+  sessionRoutes,
   transferRoutes,
   probeRoutes,
   pageRoutes,

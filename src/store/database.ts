@@ -1,4 +1,5 @@
 import { StemmaError } from '../core/errors.js';
+import { nextTurn } from '../support/task.js';
 
 export type SqlValue = string | number | null;
 
@@ -52,7 +53,7 @@ export async function insertRows(
 ): Promise<void> {
   for (let start = 0; start < rows.length; start += ROWS_PER_INSERT) {
     // SQLite answers without yielding, and a long commit must not keep readers waiting.
-    if (start > 0) await new Promise((resume) => setImmediate(resume));
+    if (start > 0) await nextTurn();
     const batch = rows.slice(start, start + ROWS_PER_INSERT);
     const values = batch.map((row) => `(${placeholders(row)})`).join(',');
     await connection.query(`INSERT INTO ${into} VALUES ${values} ${onConflict}`, batch.flat());

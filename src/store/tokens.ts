@@ -4,6 +4,8 @@ import { type Connection, insertRows } from './database.js';
 export interface StoredToken extends Token {
   /** SHA-256 of the secret, which itself is never stored. */
   readonly hash: string;
+  /** Present in a browser's session: the id of the token that it stands for. */
+  readonly sessionOf?: string;
 }
 
 export interface TokenState {

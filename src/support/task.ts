@@ -13,6 +13,14 @@ export function runAtOnce<Result>(task: Task<Result>): Result {
   }
 }
 
+/** Lets waiting requests or, in a browser, waiting input have their turn. */
+export function nextTurn(): Promise<void> {
+  const { setImmediate = setTimeout } = globalThis as {
+    setImmediate?: (resume: () => void) => unknown;
+  };
+  return new Promise((resume) => setImmediate(resume));
+}
+
 /** Runs a task in short slices, so that requests are answered between them. */
 export async function runInSlices<Result>(task: Task<Result>): Promise<Result> {
   let sliceEnd = performance.now() + SLICE_MS;
@@ -20,7 +28,7 @@ export async function runInSlices<Result>(task: Task<Result>): Promise<Result> {
     const step = task.next();
     if (step.done) return step.value;
     if (performance.now() >= sliceEnd) {
-      await new Promise((resume) => setImmediate(resume));
+      await nextTurn();
       sliceEnd = performance.now() + SLICE_MS;
     }
   }

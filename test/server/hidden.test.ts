@@ -19,6 +19,7 @@ it('answers about a hidden platform exactly as about one that does not exist', a
     (name) => team.put(`/api/${name}/1.0.0`, {}, { 'if-none-match': '*' }),
     (name) => team.put('/api/app/4.0.0', { deep: [{ '@extends': `${name}/9` }] }),
     (name) => team.put('/api/app/4.0.0?dryRun=true', { '@extends': name }),
+    (name) => team.post('/api/app/4.0.0/annotated', { '@extends': name }),
     (name) => commit({ op: 'delete', platform: name, version: '9.0.0' }),
     (name) => commit({ op: 'platform', platform: name, scheme: 'perl' }),
   ]) {
@@ -47,6 +48,10 @@ it('shows a document with what it inherits, but not from whom', async () => {
       { path: '/n', value: 1, source: 'app/1.0.0', overrides: [null] },
     ],
   });
+  expect((await team.get('/api/app/1.0.0/annotated')).body.runs).toEqual([
+    { count: 1, source: null, overrides: [] },
+    { count: 1, source: 'app/1.0.0', overrides: [null] },
+  ]);
   expect((await team.get('/api/-/graph?around=app/2.0.0&limit=1')).body).toMatchObject({
     edges: [],
     omitted: 0,

@@ -5,8 +5,8 @@ import { printJson } from '../../json/print.js';
 import { requireObject } from '../../json/read.js';
 import type { JsonObject } from '../../json/value.js';
 import { splitLines } from '../../support/lines.js';
-import { pathOf } from '../api.js';
 import { type Http, parseBody } from '../http.js';
+import { pathOf } from '../paths.js';
 
 /** What one server said that a reference gives. */
 export interface State {
@@ -69,7 +69,7 @@ export class Source {
         continue;
       }
       if (fields.get('event') === 'output') {
-        const { output, id, revision, etag } = parseBody<State & { output: JsonObject }>(
+        const { output, id, revision, etag } = await parseBody<State & { output: JsonObject }>(
           fields.get('data') ?? '',
         );
         yield { store, revision, id, etag, text: printJson(requireObject(output)) };

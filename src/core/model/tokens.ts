@@ -15,6 +15,12 @@ export interface Token {
   readonly expiresAt: string | null;
 }
 
+/** Who the server takes a caller for; `null` if it has no valid credentials. */
+export interface Session {
+  readonly open: boolean;
+  readonly caller: Omit<Token, 'id' | 'createdAt'> | null;
+}
+
 export interface TokenRequest {
   readonly name: string;
   readonly read?: Scope;

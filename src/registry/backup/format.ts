@@ -30,7 +30,8 @@ export async function* writeBackup(store: Store, revision: number): AsyncIterabl
 
 async function* recordsOf(store: Store, revision: number): AsyncIterable<object> {
   yield { stemma: 'backup', format: FORMAT, revision };
-  yield { access: await store.tokens() };
+  const { version, tokens } = await store.tokens();
+  yield { access: { version, tokens: tokens.filter(({ sessionOf }) => !sessionOf) } };
   for await (const { writes, ...commit } of store.commits(0, revision)) {
     yield { commit };
     for (const write of writes) yield { write };

@@ -2,16 +2,17 @@ import { StemmaError } from '../../core/errors.js';
 import { compileDocument } from '../../core/model/document.js';
 import { missingPlatform } from '../../core/model/miss.js';
 import { checkPlatformName } from '../../core/model/names.js';
-import type { Scope, Token } from '../../core/model/tokens.js';
+import type { Scope } from '../../core/model/tokens.js';
 import type { Write } from '../../core/model/writes.js';
 import { notFound } from '../../core/read.js';
 import { Refusal } from '../../core/refusal.js';
 import type { Viewer } from '../../core/visibility.js';
 import { isObject } from '../../json/value.js';
+import type { StoredToken } from '../../store/tokens.js';
 import type { Task } from '../../support/task.js';
 import { quote } from '../../support/text.js';
 
-export type Grant = Pick<Token, 'id' | 'name' | 'read' | 'write' | 'admin' | 'expiresAt'>;
+export type Grant = Omit<StoredToken, 'hash' | 'createdAt'>;
 
 /** Who is asking, and what they may do. */
 export class Caller implements Viewer {

@@ -3,9 +3,10 @@ import { LRUCache } from 'lru-cache';
 import { StemmaError } from '../../core/errors.js';
 import { hasExpired } from '../../core/model/tokens.js';
 import { ANONYMOUS } from '../../registry/engine.js';
-import { hashOf, type Keyring } from '../../registry/keyring.js';
+import { hashOf, type Keyring, newSecret } from '../../registry/keyring.js';
 import type { StoredToken } from '../../store/tokens.js';
 import { Caller, type Grant } from './caller.js';
+import { requireOwnOrigin, sessionSecretIn } from './cookies.js';
 import { guardOpenMode } from './open-mode.js';
 import { RateLimit } from './rate-limit.js';
 
@@ -75,18 +76,56 @@ export class Gate {
     }
     if (access === 'public') return this.#nobody;
 
-    const caller = this.#identify(request);
+    const caller = this.#bySession(request, isWrite) ?? this.#byToken(request);
     if (access === 'adminRead' || access === 'adminWrite') caller.requireAdmin();
     if (access === 'readAll') caller.requireReadOfEverything();
     if (platform !== undefined) {
       if (isWrite) caller.requireWrite(platform);
       else caller.requireRead(platform);
     }
-    if (isWrite) this.#writes.spend(caller.grant.id);
+    if (isWrite) this.#writes.spend(caller.grant.sessionOf ?? caller.grant.id);
     return caller;
   }
 
-  #identify(request: IncomingMessage): Caller {
+  /** @param caller Who sent the request, by a token: a session cannot renew itself. */
+  async startSession(
+    request: IncomingMessage,
+    caller: Caller,
+  ): Promise<{ secret: string; expiresAt: string }> {
+    if (!request.headers.authorization)
+      throw new StemmaError('unauthorized', 'signing in needs a token');
+    const secret = newSecret();
+    const isStored = caller !== this.#admin;
+    const hash = isStored ? hashOf(secret) : this.#adminSessionHash(secret);
+    return { secret, expiresAt: await this.keyring.startSession(caller.grant, hash, isStored) };
+  }
+
+  async endSession(request: IncomingMessage): Promise<void> {
+    const session = this.#sessionIn(request);
+    if (session) await this.keyring.endSession(session);
+  }
+
+  #bySession(request: IncomingMessage, isWrite: boolean): Caller | undefined {
+    const session = request.headers.authorization ? undefined : this.#sessionIn(request);
+    if (!session || hasExpired(session, Date.now())) return undefined;
+    if (isWrite) requireOwnOrigin(request);
+    return this.#callerOf(session);
+  }
+
+  #sessionIn(request: IncomingMessage): StoredToken | undefined {
+    const secret = sessionSecretIn(request);
+    if (secret === undefined) return undefined;
+    const found =
+      this.keyring.find(hashOf(secret)) ?? this.keyring.find(this.#adminSessionHash(secret));
+    return found?.sessionOf ? found : undefined;
+  }
+
+  /** Ends such sessions when the admin token changes, and stores nothing to guess that token by. */
+  #adminSessionHash(secret: string): string {
+    return hashOf(`${secret} ${this.#adminHash}`);
+  }
+
+  #byToken(request: IncomingMessage): Caller {
     const secret = /^Bearer +(.+)$/i.exec(request.headers.authorization ?? '')?.[1];
     if (secret === undefined) {
       throw new StemmaError(
@@ -97,7 +136,7 @@ export class Gate {
     const hash = hashOf(secret);
     const token = this.keyring.find(hash);
     // Our tokens cannot be guessed, so a neighbour's failures need not lock out their holders.
-    if (token && !hasExpired(token, Date.now())) return this.#callerOf(token);
+    if (token && !token.sessionOf && !hasExpired(token, Date.now())) return this.#callerOf(token);
 
     const address = this.#addressOf(request);
     if (hash === this.#adminHash) {

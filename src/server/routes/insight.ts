@@ -1,14 +1,28 @@
 import Type from 'typebox';
+import { annotate } from '../../core/insight/annotate.js';
 import { explain } from '../../core/insight/explain.js';
 import { dependentsOf, graphOf, lineageOf } from '../../core/insight/graph.js';
 import { platformOf } from '../../core/model/names.js';
-import { selectEntry } from '../../core/read.js';
-import { redactExplanation, sees, visibleIds } from '../../core/visibility.js';
+import { plan } from '../../core/planning/plan.js';
+import { requireEntry, selectEntry } from '../../core/read.js';
+import { redactExplanation, sees, type Viewer, visibleIds } from '../../core/visibility.js';
+import type { Located } from '../../registry/past.js';
+import { changing } from '../../registry/proposals.js';
 import { runInSlices } from '../../support/task.js';
 import type { App } from '../http/validation.js';
 import type { Services } from '../services.js';
 import { selectFor } from './reading.js';
-import { MatchQuery, ReadQuery, responses, SelectorPath, TextOrNull } from './schemas.js';
+import {
+  Content,
+  ExactObject,
+  MatchQuery,
+  ReadQuery,
+  responses,
+  SelectorPath,
+  Strict,
+  TextOrNull,
+  VersionPath,
+} from './schemas.js';
 
 const tags = ['Inheritance'];
 
@@ -25,6 +39,15 @@ const Explanation = Type.Object({
       source: TextOrNull,
       overrides: Type.Array(TextOrNull),
     }),
+  ),
+});
+
+const ANNOTATED = 'Each run covers the next `count` leaves of the output.';
+const Annotated = Type.Object({
+  id,
+  output: ExactObject('The output.'),
+  runs: Type.Array(
+    Type.Object({ count: Type.Integer(), source: TextOrNull, overrides: Type.Array(TextOrNull) }),
   ),
 });
 
@@ -48,6 +71,14 @@ const GraphQuery = Type.Object({
   ),
 });
 
+async function explainTo(viewer: Viewer, { snapshot, entry }: Located) {
+  return redactExplanation(viewer, await runInSlices(explain(snapshot, entry)));
+}
+
+async function annotateFor(viewer: Viewer, located: Located) {
+  return annotate(located.entry.output, await explainTo(viewer, located));
+}
+
 export function insightRoutes(app: App, services: Services): void {
   app.get(
     '/api/:platform/:selector/explain',
@@ -64,9 +95,51 @@ export function insightRoutes(app: App, services: Services): void {
         ),
       },
     },
-    async (request, reply) => {
-      const { snapshot, entry } = await selectFor(services, request, reply);
-      return redactExplanation(request.caller, await runInSlices(explain(snapshot, entry)));
+    async (request, reply) => explainTo(request.caller, await selectFor(services, request, reply)),
+  );
+
+  app.get(
+    '/api/:platform/:selector/annotated',
+    {
+      config: { access: 'read' },
+      schema: {
+        tags,
+        summary: 'Read an output with the origin of its values, compactly',
+        params: SelectorPath,
+        querystring: ReadQuery,
+        response: responses({ 200: [ANNOTATED, Annotated] }, 404),
+      },
+    },
+    async (request, reply) =>
+      annotateFor(request.caller, await selectFor(services, request, reply)),
+  );
+
+  app.post(
+    '/api/:platform/:selector/annotated',
+    {
+      config: { access: 'write', bodyIsDocument: true },
+      schema: {
+        tags,
+        summary: 'Preview the same for a draft',
+        description:
+          'Resolves the body as this version. It stores nothing, and checks no contract.',
+        params: VersionPath,
+        querystring: Strict({}),
+        body: Content,
+        response: responses({ 200: [ANNOTATED, Annotated] }, 409, 413),
+      },
+    },
+    async ({ params: { platform, selector: version }, body, caller }) => {
+      const { snapshot } = services.engine;
+      const { wanted, writes } = await changing([{ op: 'put', platform, version, content: body }])(
+        snapshot,
+      );
+      await runInSlices(caller.requireReadOfParents(wanted));
+      const { after } = await runInSlices(plan(snapshot, writes));
+      return annotateFor(caller, {
+        snapshot: after,
+        entry: requireEntry(after, platform, version),
+      });
     },
   );
 

@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
 import { extname } from 'node:path';
 import { PACKAGE_ROOT } from '../../support/package.js';
@@ -6,39 +7,47 @@ import type { App } from '../http/validation.js';
 
 const BUILT_PAGES = new URL('dist/web/', PACKAGE_ROOT);
 
-const CONTENT_TYPES: Readonly<Record<string, string>> = {
+const PAGES = { '/': 'dashboard.html', '/ui/*': 'dashboard.html', '/api-docs': 'api-docs.html' };
+
+const ASSET_TYPES: Readonly<Record<string, string>> = {
   '.css': 'text/css; charset=utf-8',
-  '.html': 'text/html; charset=utf-8',
   '.js': 'text/javascript; charset=utf-8',
   '.svg': 'image/svg+xml',
 };
 
-const PAGE_HEADERS = {
-  'content-security-policy':
-    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; " +
-    "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
-  'referrer-policy': 'no-referrer',
-};
-
 const PUBLIC = { config: { access: 'public' }, schema: { hide: true } } as const;
 
-/** Each built file gets a route of its own, so no URL can name a file outside them. */
+/** The nonce is for the one style sheet that the editor makes at run time. */
+function policyWith(nonce: string): string {
+  return (
+    `default-src 'none'; script-src 'self'; style-src 'self' 'nonce-${nonce}'; img-src 'self'; ` +
+    "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+  );
+}
+
 export function pageRoutes(app: App): void {
-  function serve(url: string, file: string): void {
-    let page: Representation | undefined;
-    app.get(url, PUBLIC, (_request, reply) => {
-      page ??= new Representation(
-        readFileSync(new URL(file, BUILT_PAGES)),
-        CONTENT_TYPES[extname(file)],
-      );
-      return sendRepresentation(reply.headers(PAGE_HEADERS), page);
+  for (const [url, file] of Object.entries(PAGES)) {
+    const html = readFileSync(new URL(file, BUILT_PAGES), 'utf8');
+    app.get(url, PUBLIC, async (_request, reply) => {
+      const nonce = randomBytes(16).toString('base64');
+      return reply
+        .headers({ 'content-security-policy': policyWith(nonce), 'referrer-policy': 'same-origin' })
+        .type('text/html; charset=utf-8')
+        .send(html.replace('{nonce}', nonce));
     });
   }
 
-  app.get('/', PUBLIC, (_request, reply) => reply.redirect('/api-docs'));
-  serve('/api-docs', 'api-docs.html');
+  // Each built file gets a route of its own, so no URL can name a file outside them.
   for (const name of readdirSync(new URL('assets/', BUILT_PAGES))) {
-    serve(`/assets/${name}`, `assets/${name}`);
+    let asset: Representation | undefined;
+    app.get(`/assets/${name}`, PUBLIC, (_request, reply) => {
+      asset ??= new Representation(
+        readFileSync(new URL(`assets/${name}`, BUILT_PAGES)),
+        ASSET_TYPES[extname(name)],
+      );
+      return sendRepresentation(reply, asset);
+    });
   }
+
   app.get('/openapi.json', PUBLIC, async () => app.swagger());
 }

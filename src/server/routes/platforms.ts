@@ -3,6 +3,7 @@ import { StemmaError } from '../../core/errors.js';
 import type { Snapshot } from '../../core/model/snapshot.js';
 import type { Change } from '../../core/planning/stage.js';
 import {
+  detailsOf,
   findEntry,
   listingOf,
   platformsByName,
@@ -23,6 +24,7 @@ import {
   responses,
   Scheme,
   Strict,
+  TextOrNull,
   WriteQuery,
 } from './schemas.js';
 
@@ -33,6 +35,19 @@ const Listing = Type.Object({
   name: Type.String(),
   versions: Versions,
   scheme: Type.Optional(Scheme),
+});
+
+const Details = Type.Object({
+  name: Type.String(),
+  scheme: Scheme,
+  versions: Type.Array(
+    Type.Object({
+      version: Type.String(),
+      published: Type.Boolean(),
+      prerelease: Type.Boolean(),
+      recall: TextOrNull,
+    }),
+  ),
 });
 
 const AddQuery = Strict({ message: Type.Optional(Message) });
@@ -86,6 +101,20 @@ export function platformRoutes(app: App, services: Services): void {
       },
     },
     async ({ params }) => listingOf(requirePlatform(engine.snapshot, params.platform)),
+  );
+
+  app.get(
+    '/api/-/platforms/:platform',
+    {
+      config: { access: 'read' },
+      schema: {
+        tags,
+        summary: 'Read a platform, with the state of each version',
+        params: PlatformPath,
+        response: responses({ 200: ['With versions ascending.', Details] }, 404),
+      },
+    },
+    async ({ params }) => detailsOf(requirePlatform(engine.snapshot, params.platform)),
   );
 
   app.post(

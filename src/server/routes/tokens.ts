@@ -6,7 +6,7 @@ import { Ok, responses, Strict, TextOrNull } from './schemas.js';
 
 const tags = ['Tokens'];
 
-const Scope = Type.Unsafe<PlatformScope>({
+export const Scope = Type.Unsafe<PlatformScope>({
   type: ['array', 'string'],
   items: { type: 'string' },
   pattern: '^\\*$',

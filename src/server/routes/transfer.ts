@@ -1,11 +1,11 @@
 import { Readable } from 'node:stream';
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { FastifyReply } from 'fastify';
 import Type from 'typebox';
 import { exportPlatform } from '../../core/insight/export.js';
 import { platformsByName } from '../../core/read.js';
 import { stringify } from '../../json/plain.js';
 import { writeBackup } from '../../registry/backup/format.js';
+import { nextTurn } from '../../support/task.js';
 import type { App } from '../http/validation.js';
 import type { Services } from '../services.js';
 import { responses, Side } from './schemas.js';

@@ -1,4 +1,5 @@
-import type { OutgoingHttpHeaders } from 'node:http';
+import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
+import type { FastifyReply } from 'fastify';
 import Type from 'typebox';
 import { formatId } from '../../core/model/names.js';
 import { commonHeaders } from '../http/headers.js';
@@ -13,34 +14,49 @@ const STREAM_HEADERS = {
   'x-accel-buffering': 'no',
 };
 
+const OPTIONS = { config: { access: 'read' }, exposeHeadRoute: false } as const;
+const SCHEMA = { tags: ['Delivery'], produces: [STREAM_HEADERS['content-type']] };
+
 export function watchRoutes(app: App, { engine, watches, metrics }: Services): void {
+  function openStream(reply: FastifyReply, headers?: Record<string, string>): ServerResponse {
+    reply.headers({ ...commonHeaders(engine), ...headers, ...STREAM_HEADERS });
+    metrics.countRequest(`GET ${reply.routeOptions.url}`, 200);
+    return reply.hijack().raw.writeHead(200, reply.getHeaders() as OutgoingHttpHeaders);
+  }
+
   app.get(
     '/api/:platform/:selector/watch',
     {
-      config: { access: 'read' },
-      exposeHeadRoute: false,
+      ...OPTIONS,
       schema: {
-        tags: ['Delivery'],
+        ...SCHEMA,
         summary: 'Follow an output as it changes',
         description:
           'Server-sent events named `output`, with the data `{"id","revision","etag","output"}`: ' +
           'the current state at once, then whenever the output or the selected version changes.',
-        produces: [STREAM_HEADERS['content-type']],
         params: SelectorPath,
         querystring: MatchQuery,
         response: responses({ 200: ['The stream.', Type.String()] }, 404),
       },
     },
-    ({ params, query, caller, routeOptions }, reply) => {
-      watches.add(formatId(params.platform, params.selector), query.match, caller, (entry) => {
-        reply.headers({
-          ...commonHeaders(engine),
-          ...headersOf({ snapshot: engine.snapshot, entry }),
-          ...STREAM_HEADERS,
-        });
-        metrics.countRequest(`GET ${routeOptions.url}`, 200);
-        return reply.hijack().raw.writeHead(200, reply.getHeaders() as OutgoingHttpHeaders);
-      });
+    ({ params, query, caller }, reply) => {
+      watches.add(formatId(params.platform, params.selector), query.match, caller, (entry) =>
+        openStream(reply, headersOf({ snapshot: engine.snapshot, entry })),
+      );
     },
+  );
+
+  app.get(
+    '/api/-/watch',
+    {
+      ...OPTIONS,
+      schema: {
+        ...SCHEMA,
+        summary: "Follow the store's revision",
+        description: 'Server-sent events named `revision`, with the data `{"revision"}`.',
+        response: responses({ 200: ['The stream.', Type.String()] }),
+      },
+    },
+    ({ caller }, reply) => watches.addGeneral(caller, openStream(reply)),
   );
 }

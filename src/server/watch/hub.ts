@@ -27,6 +27,8 @@ interface Channel {
 /** Turns commits into server-sent events, each printed once however many watch. */
 export class WatchHub {
   readonly #channels = new Map<string, Channel>();
+  /** Those who want to hear of every revision. */
+  readonly #general = new Set<Watcher>();
   /** By id, for the current revision. They last one turn of the event loop. */
   readonly #events = new Map<string, Buffer>();
   readonly #timers: readonly NodeJS.Timeout[];
@@ -44,7 +46,7 @@ export class WatchHub {
   }
 
   get size(): number {
-    let size = 0;
+    let size = this.#general.size;
     for (const { watchers } of this.#channels.values()) size += watchers.size;
     return size;
   }
@@ -82,6 +84,14 @@ export class WatchHub {
     watcher.send(this.#eventFor(entry));
   }
 
+  addGeneral(caller: Caller, response: ServerResponse): void {
+    if (response.destroyed) return;
+    const watcher = new Watcher(response, caller);
+    this.#general.add(watcher);
+    response.once('close', () => this.#general.delete(watcher));
+    watcher.send(this.#revisionEvent());
+  }
+
   close(): void {
     if (this.#scheduled) this.#broadcast();
     this.engine
@@ -101,6 +111,8 @@ export class WatchHub {
   #broadcast(): void {
     clearImmediate(this.#scheduled);
     this.#scheduled = undefined;
+    const revisionEvent = this.#revisionEvent();
+    for (const watcher of this.#general) watcher.send(revisionEvent);
     for (const channel of this.#channels.values()) {
       const entry = this.#reselect(channel);
       if (entry === channel.entry) continue;
@@ -142,7 +154,12 @@ export class WatchHub {
     return event;
   }
 
+  #revisionEvent(): Buffer {
+    return Buffer.from(`event: revision\ndata: {"revision":${this.engine.snapshot.revision}}\n\n`);
+  }
+
   #forEach(act: (watcher: Watcher) => void): void {
+    this.#general.forEach(act);
     for (const { watchers } of this.#channels.values()) watchers.forEach(act);
   }
 

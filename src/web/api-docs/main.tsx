@@ -12,6 +12,7 @@ function ApiDocs(): ReactNode {
     <main className="docs">
       <h1>Stemma API</h1>
       <nav aria-label="Sections">
+        <a href="/">Dashboard</a>
         <a href="#quick-start">Quick start</a>
         <a href="#composition">Composition</a>
         <a href="#validation">Validation</a>

@@ -1,0 +1,95 @@
+import type { FastifyReply } from 'fastify';
+import Type from 'typebox';
+import { StemmaError } from '../../core/errors.js';
+import type { Session } from '../../core/model/tokens.js';
+import type { Caller } from '../access/caller.js';
+import { sessionCookie } from '../access/cookies.js';
+import type { App } from '../http/validation.js';
+import type { Services } from '../services.js';
+import { Ok, responses, Strict, TextOrNull } from './schemas.js';
+import { Scope } from './tokens.js';
+
+const tags = ['Tokens'];
+
+const Identity = Type.Object({
+  open: Type.Boolean({ description: 'Whether the server is in open mode.' }),
+  caller: Type.Union([
+    Type.Object({
+      name: Type.String(),
+      read: Scope,
+      write: Scope,
+      admin: Type.Boolean(),
+      expiresAt: TextOrNull,
+    }),
+    Type.Null(),
+  ]),
+});
+
+export function sessionRoutes(app: App, { gate }: Services): void {
+  function describe(caller: Caller | undefined, reply: FastifyReply): Session {
+    reply.header('cache-control', 'no-store');
+    if (!caller) return { open: false, caller: null };
+    const { name, read, write, admin, expiresAt } = caller.grant;
+    return { open: gate.isOpen, caller: { name, read, write, admin, expiresAt } };
+  }
+
+  app.get(
+    '/api/-/session',
+    {
+      config: { access: 'public' },
+      schema: {
+        tags,
+        summary: 'See who you are to this server',
+        response: responses({ 200: ['`caller` is `null` without valid credentials.', Identity] }),
+      },
+    },
+    async ({ raw }, reply) => {
+      try {
+        return describe(gate.admit(raw, 'read'), reply);
+      } catch (error) {
+        if (error instanceof StemmaError && error.code === 'unauthorized')
+          return describe(undefined, reply);
+        throw error;
+      }
+    },
+  );
+
+  app.post(
+    '/api/-/session',
+    {
+      config: { access: 'write' },
+      schema: {
+        tags,
+        summary: 'Exchange a token for a session cookie',
+        description: 'It lapses with the token, or after a week.',
+        querystring: Strict({}),
+        response: responses({ 200: ['Signed in.', Identity] }),
+      },
+    },
+    async ({ raw, caller }, reply) => {
+      if (gate.isOpen) return describe(caller, reply);
+      const { secret, expiresAt } = await gate.startSession(raw, caller);
+      reply.header('set-cookie', sessionCookie(raw, secret, expiresAt));
+      return describe(caller, reply);
+    },
+  );
+
+  app.delete(
+    '/api/-/session',
+    {
+      config: { access: 'write' },
+      schema: {
+        tags,
+        summary: 'Sign out',
+        querystring: Strict({}),
+        response: responses({ 200: ['Signed out.', Ok] }),
+      },
+    },
+    async ({ raw }, reply) => {
+      await gate.endSession(raw);
+      return reply
+        .header('set-cookie', sessionCookie(raw, '', new Date(0).toISOString()))
+        .send({ ok: true });
+    },
+  );
+}

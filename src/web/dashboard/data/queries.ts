@@ -1,0 +1,55 @@
+import {
+  MutationCache,
+  QueryCache,
+  QueryClient,
+  type UseQueryResult,
+  useQuery,
+} from '@tanstack/react-query';
+import { Api } from '../../../client/api.js';
+import { ApiError } from '../../../client/http.js';
+import type { PlatformDetails, PlatformListing } from '../../../core/read.js';
+
+export const api = new Api(location.origin);
+
+export const SESSION_KEY = ['session'];
+
+export function hasStatus(error: unknown, status: number): boolean {
+  return error instanceof ApiError && error.status === status;
+}
+
+function noticeLapse(error: unknown): void {
+  if (hasStatus(error, 401)) refreshSession();
+}
+
+export function refreshSession(): Promise<void> {
+  return queryClient.invalidateQueries({ queryKey: SESSION_KEY });
+}
+
+export const queryClient: QueryClient = new QueryClient({
+  queryCache: new QueryCache({ onError: noticeLapse }),
+  mutationCache: new MutationCache({ onError: noticeLapse }),
+  defaultOptions: {
+    // The stream of revisions says when data is stale. A local server is there even when offline.
+    queries: {
+      retry: false,
+      staleTime: Number.POSITIVE_INFINITY,
+      gcTime: 0,
+      structuralSharing: false,
+      networkMode: 'always',
+    },
+    mutations: { networkMode: 'always' },
+  },
+});
+
+/** Any commit can change anything through inheritance, so all that is on screen is read again. */
+export function refreshAll(): Promise<void> {
+  return queryClient.invalidateQueries();
+}
+
+export function usePlatforms(): UseQueryResult<PlatformListing[]> {
+  return useQuery({ queryKey: ['platforms'], queryFn: () => api.platforms() });
+}
+
+export function useDetails(platform: string): UseQueryResult<PlatformDetails> {
+  return useQuery({ queryKey: ['details', platform], queryFn: () => api.details(platform) });
+}

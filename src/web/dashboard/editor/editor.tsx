@@ -1,0 +1,163 @@
+import { useQuery } from '@tanstack/react-query';
+import { TriangleAlert } from 'lucide-react';
+import { type ReactNode, useEffect, useEffectEvent, useMemo, useState } from 'react';
+import { useLocation } from 'react-router';
+import type { WriteQuery } from '../../../client/api.js';
+import { parseId } from '../../../core/model/names.js';
+import { printPretty } from '../../../json/print.js';
+import { CodeEditor } from '../code/code-editor.js';
+import { api, hasStatus, queryClient, usePlatforms } from '../data/queries.js';
+import { useRights } from '../data/rights.js';
+import { useVersion } from '../pages/version.js';
+import { ReviewDialog } from '../review/review-dialog.js';
+import { Loaded, Problem } from '../ui/states.js';
+import { completeDocument } from './completion.js';
+import { ConflictDialog } from './conflict-dialog.js';
+import { LeaveGuard } from './leave-guard.js';
+import { markFor } from './marks.js';
+import { OutputPanel } from './output-panel.js';
+import { useDraft } from './use-draft.js';
+import { parseDraft, usePreview } from './use-preview.js';
+
+interface Saved {
+  readonly text: string;
+  /** The revision at which it was read; none if the version has been deleted. */
+  readonly revision?: number;
+}
+
+async function readSaved(id: string): Promise<Saved> {
+  const { content, revision } = await api.document(id);
+  return { text: printPretty(content), revision };
+}
+
+export function Editor(): ReactNode {
+  const { id, state } = useVersion();
+  const saved = useQuery({
+    queryKey: ['document', id],
+    queryFn: () => readSaved(id),
+    enabled: state !== undefined,
+  });
+  if (!state) return <Workbench key={id} id={id} saved={{ text: '' }} isPublished={false} />;
+  if (!saved.data) return <Loaded query={saved}>{() => null}</Loaded>;
+  return <Workbench key={id} id={id} saved={saved.data} isPublished={state.published} />;
+}
+
+function Workbench({
+  id,
+  saved,
+  isPublished,
+}: {
+  id: string;
+  saved: Saved;
+  isPublished: boolean;
+}): ReactNode {
+  const canWrite = useRights().canWrite(parseId(id).platform);
+  const { data: platforms = [] } = usePlatforms();
+  const copied: string | undefined = useLocation().state?.draft;
+  const draft = useDraft(saved.text, isPublished ? undefined : copied);
+  const preview = usePreview(id, draft.isEdited ? draft.text : undefined);
+  const mark = useMemo(
+    () => markFor(preview.error, id, preview.text ?? ''),
+    [preview.error, preview.text, id],
+  );
+  const [isSaving, setSaving] = useState(false);
+  const canSave = canWrite && (draft.isEdited || !isPublished);
+  useSaveShortcut(() => setSaving(canSave));
+
+  async function save(query: WriteQuery) {
+    const content = await parseDraft(draft.text);
+    const changes = [{ op: 'put' as const, ...parseId(id), content }];
+    try {
+      const result = await api.commit({ changes, baseRevision: saved.revision }, query);
+      if (query.dryRun) return result;
+      // Our own save must not look like someone else's when it is read back.
+      queryClient.setQueryData<Saved>(['document', id], {
+        text: printPretty(content),
+        revision: result.revision,
+      });
+      draft.discard();
+      return result;
+    } catch (error) {
+      // Reading the document again turns this refusal into the view of the difference.
+      if (hasStatus(error, 409)) queryClient.invalidateQueries({ queryKey: ['document', id] });
+      throw error;
+    }
+  }
+
+  const close = () => setSaving(false);
+  return (
+    <>
+      {draft.hasConflict && (
+        <div className="notice warning" role="status">
+          <TriangleAlert />
+          <span>
+            Someone else changed this document while you were editing. Your draft is kept.
+          </span>
+          <button type="button" onClick={() => setSaving(true)}>
+            See the difference
+          </button>
+        </div>
+      )}
+      <div className="workbench">
+        <section className="panel">
+          <header>
+            <h2>Document</h2>
+            {draft.isEdited && <span className="badge warning">unsaved</span>}
+            {!canWrite && <span className="badge">read-only</span>}
+            <span className="spacer" />
+            {draft.isEdited && (
+              <button type="button" onClick={draft.discard}>
+                Discard
+              </button>
+            )}
+            {canWrite && (
+              <button
+                type="button"
+                className="primary"
+                disabled={!canSave}
+                onClick={() => setSaving(true)}
+              >
+                Review and save
+              </button>
+            )}
+          </header>
+          <CodeEditor
+            label="Document"
+            text={draft.text}
+            isReadOnly={!canWrite}
+            mark={mark}
+            complete={(context) => completeDocument(context, platforms)}
+            onChange={draft.edit}
+          />
+          <Problem error={preview.error} />
+          {canWrite && !preview.error && (
+            <footer>
+              Inherit with <code>"@extends": "platform/^1.0.0"</code>. Comments are not stored.
+            </footer>
+          )}
+        </section>
+        <OutputPanel id={id} listing={preview.listing} isStale={preview.error !== null} />
+      </div>
+      {draft.isEdited && <LeaveGuard />}
+      {isSaving && draft.hasConflict && (
+        <ConflictDialog saved={saved.text} draft={draft} onClose={close} />
+      )}
+      {isSaving && !draft.hasConflict && (
+        <ReviewDialog title={`Save ${id}`} action="Save" write={save} onClose={close} />
+      )}
+    </>
+  );
+}
+
+function useSaveShortcut(onSave: () => void): void {
+  const save = useEffectEvent(onSave);
+  useEffect(() => {
+    function onKey(event: KeyboardEvent): void {
+      if (event.key.toLowerCase() !== 's' || !(event.ctrlKey || event.metaKey)) return;
+      event.preventDefault();
+      save();
+    }
+    addEventListener('keydown', onKey);
+    return () => removeEventListener('keydown', onKey);
+  }, []);
+}

@@ -1,0 +1,49 @@
+import { ApiError } from '../../../client/http.js';
+import { platformOf } from '../../../core/model/names.js';
+import { JsonError } from '../../../json/errors.js';
+import { parsePointer } from '../../../json/pointer.js';
+import type { Mark } from '../code/code-editor.js';
+
+/** Where in a draft an error belongs. The server names a place by its keys, which are looked up. */
+export function markFor(error: Error | null, id: string, text: string): Mark | undefined {
+  if (error instanceof JsonError) {
+    const from = Math.min(error.place?.offset ?? 0, Math.max(0, text.length - 1));
+    return { from, to: from + 1, message: error.reason };
+  }
+  if (!(error instanceof ApiError)) return undefined;
+
+  let found: Mark | undefined;
+  for (const pattern of landmarks(error, id)) {
+    pattern.lastIndex = found?.to ?? 0;
+    const match = pattern.exec(text);
+    if (match)
+      found = { from: match.index, to: match.index + match[0].length, message: error.message };
+  }
+  return found;
+}
+
+/** What to look for, each after the one before. */
+function landmarks({ details = {} }: ApiError, id: string): RegExp[] {
+  const { path, reference, chain } = details as {
+    path?: string;
+    reference?: string;
+    chain?: (string | null)[];
+  };
+  if (chain) {
+    const parent = chain[chain.indexOf(id) + 1];
+    return parent
+      ? [literal('@extends'), new RegExp(`"${escaped(platformOf(parent))}(?:/[^"]*)?"`, 'g')]
+      : [];
+  }
+  if (details.id !== id) return [];
+  const keys = (parsePointer(path ?? '') ?? []).filter((key) => !/^\d+$/.test(key));
+  return [...keys, ...(reference === undefined ? [] : ['@extends', reference])].map(literal);
+}
+
+function literal(text: string): RegExp {
+  return new RegExp(escaped(JSON.stringify(text)), 'g');
+}
+
+function escaped(text: string): string {
+  return text.replace(/[.*+?^${}()|[\]\\]/g, '\\$&');
+}

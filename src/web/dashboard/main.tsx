@@ -1,0 +1,63 @@
+import { QueryClientProvider } from '@tanstack/react-query';
+import { createRoot } from 'react-dom/client';
+import { createBrowserRouter, RouterProvider } from 'react-router';
+import { queryClient } from './data/queries.js';
+import { Contracts } from './pages/contracts.js';
+import { Home } from './pages/home.js';
+import { Log } from './pages/log.js';
+import { PlatformPage } from './pages/platform.js';
+import { Recalls } from './pages/recalls.js';
+import { Tokens } from './pages/tokens.js';
+import { Usage } from './pages/usage.js';
+import { VersionHistory, VersionPage } from './pages/version.js';
+import { Crashed, NoSuchPage } from './shell/dead-ends.js';
+import { Shell } from './shell/shell.js';
+import { applyTheme } from './shell/theme-switch.js';
+import { Loading } from './ui/states.js';
+import '../theme.css';
+import './styles/shell.css';
+import './styles/controls.css';
+import './styles/pages.css';
+import './styles/code.css';
+
+// The editor and the graph bring large libraries, so they load when first shown.
+const editor = async () => (await import('./editor/editor.js')).Editor;
+const compare = async () => (await import('./pages/compare.js')).Compare;
+const graph = async () => (await import('./graph/graph-page.js')).GraphPage;
+const lineage = async () => (await import('./graph/graph-page.js')).Lineage;
+
+const router = createBrowserRouter([
+  {
+    Component: Shell,
+    ErrorBoundary: Crashed,
+    HydrateFallback: Loading,
+    children: [
+      { path: '/', Component: Home },
+      { path: '/ui/platforms/:platform', Component: PlatformPage },
+      {
+        path: '/ui/platforms/:platform/:version',
+        Component: VersionPage,
+        children: [
+          { index: true, lazy: { Component: editor } },
+          { path: 'inheritance', lazy: { Component: lineage } },
+          { path: 'history', Component: VersionHistory },
+          { path: 'use', Component: Usage },
+        ],
+      },
+      { path: '/ui/graph', lazy: { Component: graph } },
+      { path: '/ui/log', Component: Log },
+      { path: '/ui/compare', lazy: { Component: compare } },
+      { path: '/ui/contracts', Component: Contracts },
+      { path: '/ui/recalls', Component: Recalls },
+      { path: '/ui/tokens', Component: Tokens },
+      { path: '*', Component: NoSuchPage },
+    ],
+  },
+]);
+
+applyTheme();
+createRoot(document.getElementById('root') as HTMLElement).render(
+  <QueryClientProvider client={queryClient}>
+    <RouterProvider router={router} />
+  </QueryClientProvider>,
+);

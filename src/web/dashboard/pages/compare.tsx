@@ -1,0 +1,72 @@
+import { useQuery } from '@tanstack/react-query';
+import type { ReactNode } from 'react';
+import { useSearchParams } from 'react-router';
+import type { Side as Part } from '../../../core/insight/export.js';
+import { splitRevision } from '../../../core/model/names.js';
+import { printPretty } from '../../../json/print.js';
+import { type Side, SideBySide } from '../code/side-by-side.js';
+import { api, hasStatus } from '../data/queries.js';
+import { PageHeading } from '../ui/bits.js';
+import { Field, Form } from '../ui/form.js';
+import { Empty, Loaded } from '../ui/states.js';
+
+async function readSide(text: string, part: Part): Promise<Side> {
+  const [reference, at] = splitRevision(text);
+  try {
+    const read = await api.document(reference, { at });
+    return {
+      label: at === undefined ? read.id : `${read.id} at revision ${at}`,
+      text: printPretty(read[part]),
+    };
+  } catch (error) {
+    // The revision before a version was added, or after it was deleted, is a fair side too.
+    if (at === undefined || !hasStatus(error, 404)) throw error;
+    return { label: `${reference}: nothing at revision ${at}`, text: '' };
+  }
+}
+
+export function Compare(): ReactNode {
+  const [search, setSearch] = useSearchParams();
+  const [from, to] = [search.get('from') ?? '', search.get('to') ?? ''];
+  const part = search.get('of') === 'content' ? 'content' : 'output';
+  const sides = useQuery({
+    queryKey: ['compare', from, to, part],
+    queryFn: () => Promise.all([readSide(from, part), readSide(to, part)]),
+    enabled: from !== '' && to !== '',
+  });
+
+  return (
+    <>
+      <PageHeading
+        title="Compare"
+        about="Any two versions or ranges. End one with @12 to read it at revision 12."
+      />
+      <div className="inline">
+        <Form
+          key={String(search)}
+          action="Compare"
+          onSubmit={(field) => setSearch({ from: field('from'), to: field('to'), of: field('of') })}
+        >
+          <Field label="From" name="from" required defaultValue={from} placeholder="ios/1.0.0" />
+          <Field label="To" name="to" required defaultValue={to} placeholder="ios/latest" />
+          <Field label="Of" name="of" choices={['output', 'content']} defaultValue={part} />
+        </Form>
+      </div>
+      {sides.isEnabled ? (
+        <Loaded query={sides}>
+          {([left, right]) =>
+            left.text === right.text ? (
+              <Empty title="No difference">
+                {left.label} is the same as {right.label}.
+              </Empty>
+            ) : (
+              <SideBySide left={left} right={right} />
+            )
+          }
+        </Loaded>
+      ) : (
+        <Empty title="Choose two sides">Their difference will be shown side by side.</Empty>
+      )}
+    </>
+  );
+}

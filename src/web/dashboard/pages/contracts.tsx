@@ -1,0 +1,55 @@
+import { lazy, type ReactNode, Suspense, useState } from 'react';
+import { parseJson } from '../../../json/parse-json.js';
+import { printPretty } from '../../../json/print.js';
+import { requireObject } from '../../../json/read.js';
+import { Field } from '../ui/form.js';
+import { Loading } from '../ui/states.js';
+import { type Listed, RulePage } from './rules.js';
+
+const CodeEditor = lazy(async () => ({
+  default: (await import('../code/code-editor.js')).CodeEditor,
+}));
+
+const STARTER = '{\n  "type": "object",\n  "required": []\n}';
+
+function ContractFields({ rule }: { rule: Listed<'contract'> | undefined }): ReactNode {
+  const [schema, setSchema] = useState(rule ? printPretty(rule.schema) : STARTER);
+  return (
+    <>
+      <Field
+        label="Range"
+        name="range"
+        defaultValue={rule?.range}
+        hint="Leave it empty to bind every version."
+      />
+      <div className="field">
+        <span>JSON Schema</span>
+        <input type="hidden" name="schema" value={schema} />
+        <div className="panel schema">
+          <Suspense fallback={<Loading />}>
+            <CodeEditor label="JSON Schema" text={schema} onChange={setSchema} />
+          </Suspense>
+        </div>
+      </div>
+    </>
+  );
+}
+
+export function Contracts(): ReactNode {
+  return (
+    <RulePage
+      kind="contract"
+      title="Contracts"
+      about="A JSON Schema that outputs must meet. An edit that would break one is refused, even a parent's."
+      summary={({ range }) =>
+        range ? <code>{range}</code> : <span className="muted">every version</span>
+      }
+      Fields={ContractFields}
+      readTerms={(field) => ({
+        platform: field('platform'),
+        range: field('range') || undefined,
+        schema: requireObject(parseJson(field('schema'))),
+      })}
+    />
+  );
+}

@@ -1,0 +1,90 @@
+import { Plus } from 'lucide-react';
+import { type ReactNode, useState } from 'react';
+import { Link, useParams } from 'react-router';
+import { formatId } from '../../../core/model/names.js';
+import type { PlatformDetails } from '../../../core/read.js';
+import { count } from '../../../support/text.js';
+import { useDetails } from '../data/queries.js';
+import { useRights } from '../data/rights.js';
+import { comparison, pageOf } from '../links.js';
+import { DeleteButton } from '../review/delete-button.js';
+import { PageHeading, Rows, SearchBox, VersionBadges } from '../ui/bits.js';
+import { Opener } from '../ui/opener.js';
+import { Empty, Loaded } from '../ui/states.js';
+import { NewVersionDialog } from './creating.js';
+import { SelectorBox } from './selector-box.js';
+
+export function PlatformPage(): ReactNode {
+  const { platform: name = '' } = useParams();
+  const details = useDetails(name);
+  const canWrite = useRights().canWrite(name);
+  const platform = details.data;
+  return (
+    <>
+      <PageHeading
+        title={name}
+        about={
+          platform && `${count(platform.versions.length, 'version')}, ordered as ${platform.scheme}`
+        }
+      >
+        {platform && canWrite && (
+          <>
+            <DeleteButton id={name} />
+            <Opener
+              className="primary"
+              opens={(close) => <NewVersionDialog platform={platform} onClose={close} />}
+            >
+              <Plus /> Add a version
+            </Opener>
+          </>
+        )}
+      </PageHeading>
+      <Loaded query={details}>
+        {(loaded) =>
+          loaded.versions.length === 0 ? (
+            <Empty title="No versions yet">Each version holds one document.</Empty>
+          ) : (
+            <>
+              <SelectorBox platform={loaded} />
+              <VersionList platform={loaded} />
+            </>
+          )
+        }
+      </Loaded>
+    </>
+  );
+}
+
+function VersionList({ platform: { name, versions } }: { platform: PlatformDetails }): ReactNode {
+  const [search, setSearch] = useState('');
+  const found = versions
+    .map((state, index) => ({
+      state,
+      id: formatId(name, state.version),
+      previous: versions[index - 1]?.version,
+    }))
+    .filter(({ state }) => state.version.toLowerCase().includes(search))
+    .reverse();
+  return (
+    <>
+      <SearchBox label="Search versions" onChange={setSearch} />
+      {found.length === 0 && <Empty title="No versions">None matches your search.</Empty>}
+      <Rows items={found}>
+        {({ state, id, previous }) => (
+          <li key={id}>
+            <Link className="id" to={pageOf(id)}>
+              {state.version}
+            </Link>
+            <VersionBadges state={state} />
+            <span className="spacer" />
+            {previous && (
+              <Link className="muted" to={comparison(formatId(name, previous), id)}>
+                Compare with {previous}
+              </Link>
+            )}
+          </li>
+        )}
+      </Rows>
+    </>
+  );
+}

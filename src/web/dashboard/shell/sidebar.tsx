@@ -1,0 +1,102 @@
+import {
+  BookOpen,
+  FileCheck,
+  GitCompare,
+  History,
+  KeyRound,
+  Layers,
+  LogOut,
+  Menu,
+  Network,
+  OctagonAlert,
+} from 'lucide-react';
+import { type ReactNode, useState } from 'react';
+import { Link, useLocation } from 'react-router';
+import { messageOf } from '../../../support/text.js';
+import type { Live } from '../data/live.js';
+import { api } from '../data/queries.js';
+import { useRights } from '../data/rights.js';
+import { toast } from '../ui/toast.js';
+import { ThemeSwitch } from './theme-switch.js';
+
+const PAGES = [
+  { to: '/', label: 'Platforms', Icon: Layers },
+  { to: '/ui/graph', label: 'Graph', Icon: Network },
+  { to: '/ui/log', label: 'Audit log', Icon: History },
+  { to: '/ui/compare', label: 'Compare', Icon: GitCompare },
+];
+
+const ADMIN_PAGES = [
+  { to: '/ui/contracts', label: 'Contracts', Icon: FileCheck },
+  { to: '/ui/recalls', label: 'Recalls', Icon: OctagonAlert },
+  { to: '/ui/tokens', label: 'Tokens', Icon: KeyRound },
+];
+
+/** Loading the page afresh leaves nothing of what the session could read in memory. */
+function signOut(): void {
+  api.session('DELETE').then(
+    () => location.assign('/'),
+    (error) => toast(`Could not sign out: ${messageOf(error)}`),
+  );
+}
+
+export function Sidebar({ name, live }: { name: string | undefined; live: Live }): ReactNode {
+  const { pathname } = useLocation();
+  const [isOpen, setOpen] = useState(false);
+  const current = pathname.startsWith('/ui/platforms/') ? '/' : pathname;
+  const pages = useRights().isAdmin ? [...PAGES, ...ADMIN_PAGES] : PAGES;
+
+  return (
+    <aside className={isOpen ? 'sidebar open' : 'sidebar'}>
+      <header>
+        <Link to="/" className="brand">
+          <img src="/assets/icon.svg" alt="" width={24} height={24} /> Stemma
+        </Link>
+        <button
+          type="button"
+          className="icon menu"
+          aria-label="Menu"
+          aria-expanded={isOpen}
+          onClick={() => setOpen(!isOpen)}
+        >
+          <Menu />
+        </button>
+      </header>
+      <nav aria-label="Main">
+        {pages.map(({ to, label, Icon }) => (
+          <Link
+            key={to}
+            to={to}
+            aria-current={to === current ? 'page' : undefined}
+            onClick={() => setOpen(false)}
+          >
+            <Icon /> {label}
+          </Link>
+        ))}
+        <a href="/api-docs">
+          <BookOpen /> API
+        </a>
+      </nav>
+      <footer>
+        <div>
+          <strong>{name ?? 'Open mode'}</strong>
+          <span className={live.isLost ? 'live lost' : 'live'}>
+            {live.isLost ? 'Reconnecting…' : `Revision ${live.revision ?? '…'}`}
+          </span>
+        </div>
+        <ThemeSwitch />
+        {name !== undefined && (
+          <button
+            type="button"
+            className="icon"
+            aria-label="Sign out"
+            title="Sign out"
+            onClick={signOut}
+          >
+            <LogOut />
+          </button>
+        )}
+      </footer>
+    </aside>
+  );
+}

@@ -1,0 +1,79 @@
+import { useMutation } from '@tanstack/react-query';
+import { type ComponentProps, type ReactNode, useId } from 'react';
+import { Problem } from './states.js';
+
+interface FormProps {
+  readonly action: string;
+  readonly isDangerous?: boolean;
+  readonly isDisabled?: boolean;
+  /** Gets the trimmed text of a field by its name. What it throws is shown in the form. */
+  readonly onSubmit: (field: (name: string) => string) => unknown;
+  readonly onCancel?: () => void;
+  readonly children: ReactNode;
+}
+
+export function Form({
+  action,
+  isDangerous,
+  isDisabled,
+  onSubmit,
+  onCancel,
+  children,
+}: FormProps): ReactNode {
+  const submit = useMutation({
+    mutationFn: async (data: FormData) => onSubmit((name) => String(data.get(name) ?? '').trim()),
+  });
+  return (
+    <form
+      className="form"
+      onSubmit={(event) => {
+        event.preventDefault();
+        submit.mutate(new FormData(event.currentTarget));
+      }}
+    >
+      {children}
+      <Problem error={submit.error} />
+      <footer>
+        {onCancel && (
+          <button type="button" onClick={onCancel}>
+            Cancel
+          </button>
+        )}
+        <button
+          type="submit"
+          className={isDangerous ? 'primary danger' : 'primary'}
+          disabled={isDisabled || submit.isPending}
+        >
+          {action}
+        </button>
+      </footer>
+    </form>
+  );
+}
+
+interface FieldProps extends ComponentProps<'input'> {
+  readonly label: string;
+  readonly hint?: ReactNode;
+  /** Makes it a list to choose from. */
+  readonly choices?: readonly string[];
+}
+
+export function Field({ label, hint, choices, ...input }: FieldProps): ReactNode {
+  const id = useId();
+  const common = { id, name: input.name, 'aria-describedby': hint ? `${id}-hint` : undefined };
+  return (
+    <div className="field">
+      <label htmlFor={id}>{label}</label>
+      {choices ? (
+        <select {...common} defaultValue={input.defaultValue}>
+          {choices.map((choice) => (
+            <option key={choice}>{choice}</option>
+          ))}
+        </select>
+      ) : (
+        <input autoComplete="off" spellCheck={false} {...input} {...common} />
+      )}
+      {hint && <small id={`${id}-hint`}>{hint}</small>}
+    </div>
+  );
+}

@@ -1,0 +1,137 @@
+import { expect, it } from 'vitest';
+import {
+  button,
+  confirm,
+  dialog,
+  editor,
+  inspect,
+  link,
+  serveExample,
+  shows,
+  visit,
+  write,
+} from './support.js';
+
+async function fillIn(page, fields) {
+  for (const [label, text] of Object.entries(fields))
+    await dialog(page).getByLabel(label, { exact: true }).fill(text);
+}
+
+async function signIn(page, token) {
+  await page.getByLabel('Token', { exact: true }).fill(token);
+  await button(page, 'Sign in').click();
+}
+
+it('recalls a version, and lifts the recall', async () => {
+  const api = await serveExample();
+  await api.put('/api/tv/1.0.0', { '@extends': 'core/1.1.0' });
+  const page = await visit(`${api.url}/ui/recalls`);
+  await page.getByText('No recalls').waitFor();
+  await inspect(page, 'no-recalls');
+  await button(page, 'New recall').click();
+  await fillIn(page, {
+    Name: 'retry-storm',
+    Platform: 'core',
+    'Affected versions': '>=1.1.0',
+    Reason: 'Floods the API',
+  });
+  await inspect(page, 'new-recall');
+  await button(page, 'Review').click();
+  await shows(dialog(page), 'with no other to select: tv/1.0.0');
+  await inspect(page, 'recall-review');
+  await confirm(page, 'Apply');
+  expect(api.registry.get('ios').api.retries).toBe(2);
+
+  await button(page, 'Lift retry-storm').waitFor();
+  await inspect(page, 'recalls');
+  await button(page, 'Lift retry-storm').click();
+  await confirm(page, 'Lift');
+  expect(api.registry.get('ios').api.retries).toBe(3);
+});
+
+it('adds a contract, keeping the form when it is refused', async () => {
+  const api = await serveExample();
+  const page = await visit(`${api.url}/ui/contracts`, { refusals: [400] });
+  await button(page, 'New contract').click();
+  await fillIn(page, { Name: 'has-weather', Platform: 'ios' });
+  await write(page, '{"properties": {"features": {"required": ["weather"]}}}', 'JSON Schema');
+  await inspect(page, 'new-contract');
+  await button(page, 'Review').click();
+  await shows(dialog(page).getByRole('alert'), 'ios/1.0.0 would break the contract');
+  await page.keyboard.press('Escape');
+  await fillIn(page, { Range: '>=2.0.0' });
+  await button(page, 'Review').click();
+  await confirm(page, 'Apply');
+  await button(page, 'Edit has-weather').waitFor();
+  await inspect(page, 'contracts');
+  expect((await api.put('/api/core/1.2.0', { features: {} })).body.code).toBe('contract_violation');
+});
+
+it('stays signed in when its first token ends open mode, and manages tokens', async () => {
+  const api = await serveExample();
+  const page = await visit(`${api.url}/ui/tokens`, { refusals: [401] });
+  const create = async (fields, screen) => {
+    await button(page, 'New token').click();
+    await fillIn(page, fields);
+    await inspect(page, screen);
+    await button(page, 'Create').click();
+    const secret = await page.locator('dialog pre').textContent();
+    await button(page, `Revoke ${fields.Name}`).waitFor();
+    await inspect(page, 'token-secret');
+    await button(page, 'Done').click();
+    return api.as(secret);
+  };
+  await create({ Name: 'ops' }, 'first-token');
+  const pipeline = await create(
+    { Name: 'ios-pipeline', 'May read': 'core', 'May write': 'ios' },
+    'new-token',
+  );
+  expect((await pipeline.get('/api/schemas')).body.map(({ name }) => name)).toEqual([
+    'core',
+    'ios',
+  ]);
+  await inspect(page, 'tokens');
+
+  await button(page, 'Revoke ios-pipeline').click();
+  await button(dialog(page), 'Revoke').click();
+  await button(page, 'Revoke ios-pipeline').waitFor({ state: 'detached' });
+  expect((await pipeline.get('/api/schemas')).status).toBe(401);
+});
+
+it('signs in to a deep link, offers only what the token may do, and lapses with it', async () => {
+  const api = await serveExample({ adminToken: 'the-admin-token' });
+  const issue = async () =>
+    (await api.post('/api/-/tokens', { name: 'ios-team', read: ['core'], write: ['ios'] })).body;
+  const { id, token } = await issue();
+  const page = await visit(`${api.url}/ui/platforms/core/1.1.0`, { refusals: [401] });
+  await signIn(page, 'wrong');
+  await shows(page.getByRole('alert'), 'unknown, expired or revoked');
+  await inspect(page, 'sign-in');
+  await signIn(page, token);
+  await page.getByText('read-only').waitFor();
+  await inspect(page, 'read-only');
+  for (const control of [
+    button(page, 'Review and save'),
+    button(page, 'Delete version'),
+    link(page, 'Tokens'),
+  ]) {
+    expect(await control.count()).toBe(0);
+  }
+  expect(await page.context().cookies()).toMatchObject([{ httpOnly: true, sameSite: 'Strict' }]);
+  expect(
+    await page.evaluate(() => [document.cookie, localStorage.length, sessionStorage.length]),
+  ).toEqual(['', 0, 0]);
+
+  await page.goto(`${api.url}/ui/platforms/ios/2.0.0`);
+  await write(page, '{"mine": 1}');
+  await api.delete(`/api/-/tokens/${id}`);
+  await shows(dialog(page), 'Sign in to go on');
+  await signIn(page, (await issue()).token);
+  await shows(editor(page), '"mine": 1');
+  await button(page, 'Review and save').click();
+  await confirm(page, 'Save');
+  expect((await api.registry.commits())[0].author).toBe('ios-team');
+
+  await button(page, 'Sign out').click();
+  await page.getByRole('heading', { name: 'Sign in to Stemma' }).waitFor();
+});
