@@ -7,6 +7,7 @@ const ROOMS = [
   'web',
   'server',
   'client',
+  'advisories',
   'registry',
   'store',
   'core',

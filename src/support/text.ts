@@ -11,7 +11,7 @@ export function listSome(items: readonly string[], most = 10): string {
 
 /** `1 output`, `3 outputs` */
 export function count(amount: number, noun: string): string {
-  return `${amount} ${noun}${amount === 1 ? '' : 's'}`;
+  return `${amount.toLocaleString('en')} ${noun}${amount === 1 ? '' : 's'}`;
 }
 
 export function mebibytes(bytes: number): string {

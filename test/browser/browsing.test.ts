@@ -58,7 +58,7 @@ it('draws the graph with its ranges, and a neighbourhood of a large one', async 
   });
   await api.registry.commit(Array.from({ length: 10_000 }, child));
   await link(page, 'core/1.1.0').click();
-  await shows(page.locator('main'), '9989 more versions not drawn');
+  await shows(page.locator('main'), '9,989 more versions not drawn');
   expect(await page.locator('.version-box').count()).toBe(16);
   await inspect(page, 'inheritance');
 });

@@ -49,13 +49,30 @@ export async function visit(
   return page;
 }
 
+/** Runs in the page. axe fails or errs if elements change under it, so only an undisturbed run counts. */
+async function auditOnceStill() {
+  let changes = 0;
+  const observer = new MutationObserver(() => changes++);
+  observer.observe(document.getElementById('root'), {
+    childList: true,
+    subtree: true,
+    characterData: true,
+  });
+  for (let tries = 1; ; tries++) {
+    const before = changes;
+    const audit = window.axe.run();
+    await audit.catch(() => {});
+    if (changes === before || tries === 20) return audit.finally(() => observer.disconnect());
+  }
+}
+
 /** Checks a screen with axe in both themes. Set SCREENSHOTS to a folder to keep pictures of it. */
 export async function inspect(page, name) {
   await page.getByText('Loading…').first().waitFor({ state: 'detached' });
   await page.evaluate(axe.source);
   for (const colorScheme of ['dark', 'light']) {
     await page.emulateMedia({ colorScheme });
-    const { violations } = await page.evaluate('axe.run()');
+    const { violations } = await page.evaluate(auditOnceStill);
     if (process.env.SCREENSHOTS)
       await page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}-${colorScheme}.png`) });
     const serious = violations.filter(

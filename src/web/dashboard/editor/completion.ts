@@ -38,8 +38,10 @@ function referencesTo(
   return [
     ...(release ? [{ label: `${name}/^${release}`, detail: 'compatible versions', boost: 2 }] : []),
     { label: `${name}/latest`, detail: 'the highest release', boost: 1 },
-    ...newestFirst
-      .slice(0, withVersions ? MOST_OPTIONS : 0)
-      .map((version) => ({ label: `${name}/${version}`, detail: 'just this one' })),
+    ...newestFirst.slice(0, withVersions ? MOST_OPTIONS : 0).map((version, index) => ({
+      label: `${name}/${version}`,
+      detail: 'just this one',
+      boost: -Math.min(index, 99),
+    })),
   ];
 }

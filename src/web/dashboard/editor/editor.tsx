@@ -132,7 +132,9 @@ function Workbench({
           <Problem error={preview.error} />
           {canWrite && !preview.error && (
             <footer>
-              Inherit with <code>"@extends": "platform/^1.0.0"</code>. Comments are not stored.
+              <span>
+                Inherit with <code>"@extends": "platform/^1.0.0"</code>. Comments are not stored.
+              </span>
             </footer>
           )}
         </section>

@@ -79,19 +79,17 @@ export function Lineage(): ReactNode {
   return (
     <>
       <Neighbourhood around={id} />
-      {dependents.length > 0 && (
-        <details className="panel">
-          <summary>{count(dependents.length, 'dependent')}</summary>
-          <Rows items={dependents}>
-            {(dependent) => (
-              <li key={dependent.id}>
-                <IdLink id={dependent.id} />
-                <span className="muted">{dependent.direct ? 'directly' : 'through others'}</span>
-              </li>
-            )}
-          </Rows>
-        </details>
-      )}
+      <details className="panel">
+        <summary>{query.data ? count(dependents.length, 'dependent') : 'Dependents'}</summary>
+        <Rows items={dependents}>
+          {(dependent) => (
+            <li key={dependent.id}>
+              <IdLink id={dependent.id} />
+              <span className="muted">{dependent.direct ? 'directly' : 'through others'}</span>
+            </li>
+          )}
+        </Rows>
+      </details>
     </>
   );
 }

@@ -1,7 +1,10 @@
 import {
   Background,
+  BaseEdge,
   Controls,
   type Edge,
+  type EdgeProps,
+  getBezierPath,
   Handle,
   type Node,
   type NodeProps,
@@ -41,7 +44,33 @@ function VersionBox({
   );
 }
 
+const LABEL_ROOM = 170;
+const LABEL_LENGTH = 23;
+
+/** The curve ends early and runs on straight, so that labels stay clear of a parent's fan of edges. */
+function RangeEdge({
+  data,
+  label,
+  ...edge
+}: EdgeProps<Edge<{ isOnlyParent: boolean }>>): ReactNode {
+  const { sourceX, sourceY, targetX, targetY, sourcePosition, targetPosition } = edge;
+  const bend = targetX - LABEL_ROOM;
+  const [curve, middleX, middleY] = getBezierPath({
+    sourceX,
+    sourceY,
+    sourcePosition,
+    targetX: bend,
+    targetY,
+    targetPosition,
+  });
+  const [labelX, labelY] = data?.isOnlyParent
+    ? [bend + LABEL_ROOM / 2, targetY]
+    : [middleX, middleY];
+  return <BaseEdge path={`${curve} H${targetX}`} label={label} labelX={labelX} labelY={labelY} />;
+}
+
 const NODE_TYPES = { version: VersionBox };
+const EDGE_TYPES = { range: RangeEdge };
 
 function toNodes(graph: Graph, focus: string | undefined): VersionNode[] {
   const points = layOut(graph);
@@ -57,12 +86,21 @@ function toNodes(graph: Graph, focus: string | undefined): VersionNode[] {
 
 /** One edge for each pair, labelled with the selectors that lead from the child to that parent. */
 function toEdges({ edges }: Graph): Edge[] {
+  const edgesFrom = groupBy(edges, ({ from }) => from);
   return Array.from(
     groupBy(edges, ({ from, to }) => `${to} ${from}`),
     ([id, group]) => {
       const [source = '', target = ''] = id.split(' ');
       const label = group.map(({ reference }) => splitId(reference)[1] ?? 'latest').join(', ');
-      return { id, source, target, label, ariaLabel: `${target} extends ${source} by ${label}` };
+      return {
+        id,
+        type: 'range',
+        source,
+        target,
+        label: label.length > LABEL_LENGTH ? `${label.slice(0, LABEL_LENGTH)}…` : label,
+        ariaLabel: `${target} extends ${source} by ${label}`,
+        data: { isOnlyParent: edgesFrom.get(target)?.length === group.length },
+      };
     },
   );
 }
@@ -79,8 +117,9 @@ export function GraphView({ graph, focus }: { graph: Graph; focus?: string }): R
         nodes={nodes}
         edges={edges}
         nodeTypes={NODE_TYPES}
+        edgeTypes={EDGE_TYPES}
         fitView
-        fitViewOptions={{ minZoom: 0.7, maxZoom: 1.1 }}
+        fitViewOptions={{ minZoom: 0.6, padding: '24px', maxZoom: 1.1 }}
         minZoom={0.2}
         nodesDraggable={false}
         nodesConnectable={false}
@@ -88,7 +127,7 @@ export function GraphView({ graph, focus }: { graph: Graph; focus?: string }): R
         edgesFocusable={false}
       >
         <Background gap={20} />
-        <Controls showInteractive={false} />
+        <Controls showInteractive={false} position="top-right" orientation="horizontal" />
       </ReactFlow>
     </div>
   );

@@ -1,10 +1,10 @@
 import type { Graph } from '../../../core/insight/graph.js';
 import { groupBy } from '../../../support/collections.js';
 
-export const NODE_WIDTH = 190;
-export const NODE_HEIGHT = 38;
-const COLUMN = NODE_WIDTH + 190;
-const ROW = NODE_HEIGHT + 18;
+export const NODE_WIDTH = 180;
+export const NODE_HEIGHT = 34;
+const COLUMN = NODE_WIDTH + 240;
+const ROW = NODE_HEIGHT + 10;
 const UNLINKED_COLUMN = NODE_WIDTH + 18;
 const UNLINKED_PER_ROW = 4;
 

@@ -38,7 +38,7 @@ export function RulePage<Kind extends RuleKind>(page: RulePageProps<Kind>): Reac
     <li key={rule.id}>
       <strong className="name">{rule.id}</strong>
       <IdLink id={rule.platform} />
-      <span className="grows">{summary(rule)}</span>
+      <span className="grows chips">{summary(rule)}</span>
       <Opener
         aria-label={`Edit ${rule.id}`}
         opens={(close) => <RuleDialog page={page} rule={rule} onClose={close} />}

@@ -2,6 +2,7 @@ import type { UseQueryResult } from '@tanstack/react-query';
 import { CircleAlert, LoaderCircle } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { messageOf } from '../../../support/text.js';
+import { hasStatus } from '../data/queries.js';
 
 export function Loading(): ReactNode {
   return (
@@ -31,6 +32,11 @@ export function Empty({ title, children }: { title: string; children?: ReactNode
   );
 }
 
+/** The server has answered, and would answer the same again. */
+function isFinal(error: unknown): boolean {
+  return [400, 403, 404, 409, 413].some((status) => hasStatus(error, status));
+}
+
 interface LoadedProps<Data> {
   readonly query: Pick<UseQueryResult<Data>, 'data' | 'error'> & { refetch(): unknown };
   readonly children: (data: Data) => ReactNode;
@@ -44,9 +50,11 @@ export function Loaded<Data>({
   return (
     <>
       <Problem error={error}>
-        <button type="button" onClick={() => refetch()}>
-          Try again
-        </button>
+        {!isFinal(error) && (
+          <button type="button" onClick={() => refetch()}>
+            Try again
+          </button>
+        )}
       </Problem>
       {data === undefined ? !error && <Loading /> : children(data)}
     </>
