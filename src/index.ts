@@ -22,5 +22,5 @@ export {
   type SelectOptions,
 } from './registry/registry.js';
 export { type Server, type ServerOptions, startServer } from './server/start.js';
+export type { CommitHeader } from './store/commit.js';
 export { StoreError } from './store/database.js';
-export type { CommitHeader } from './store/store.js';

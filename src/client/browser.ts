@@ -12,10 +12,8 @@ declare const localStorage: {
 export function connect<Value = Record<string, unknown>>(
   options: ConnectOptions,
 ): Promise<LiveConfig<Value>> {
-  const { cacheFile } = options;
-  if (!cacheFile) return connectWith(options);
-  return connectWith(options, {
-    read: async () => localStorage.getItem(cacheFile),
-    write: async (text) => localStorage.setItem(cacheFile, text),
-  });
+  return connectWith(options, (key) => ({
+    read: async () => localStorage.getItem(key),
+    write: async (text) => localStorage.setItem(key, text),
+  }));
 }

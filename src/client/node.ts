@@ -17,10 +17,8 @@ export type { ConnectOptions, LiveConfig };
 export function connect<Value = Record<string, unknown>>(
   options: ConnectOptions,
 ): Promise<LiveConfig<Value>> {
-  const { cacheFile } = options;
-  if (!cacheFile) return connectWith(options);
-  return connectWith(options, {
-    read: async () => decodeText(await readFile(cacheFile)),
-    write: (text) => replaceFile(cacheFile, text, { mode: 0o600, durable: true }),
-  });
+  return connectWith(options, (file) => ({
+    read: async () => decodeText(await readFile(file)),
+    write: (text) => replaceFile(file, text, { mode: 0o600, durable: true }),
+  }));
 }

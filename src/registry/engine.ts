@@ -9,8 +9,8 @@ import { runInSlices } from '../support/task.js';
 import { listSome } from '../support/text.js';
 import { Follower } from './follower.js';
 import { Keyring } from './keyring.js';
-import { encodeCommit, loadSnapshot, replay } from './log.js';
 import type { Proposal } from './proposals.js';
+import { encodeCommit, loadSnapshot, replay } from './stored.js';
 
 export interface CommitOptions {
   readonly message?: string;
@@ -125,7 +125,7 @@ export class Engine extends EventEmitter<Events> {
       const message = `the base revision is ${baseRevision}, but the store is only at ${revision}`;
       throw new StemmaError('revision_conflict', message);
     }
-    const conflicts = await this.store.writtenAfter(baseRevision, 'version', ids);
+    const conflicts = await this.store.state.writtenAfter(baseRevision, 'version', ids);
     if (conflicts.length === 0) return;
     throw new StemmaError(
       'revision_conflict',
@@ -137,7 +137,7 @@ export class Engine extends EventEmitter<Events> {
   async #append(planned: Plan, options: CommitOptions): Promise<boolean> {
     const { author = ANONYMOUS, message = '' } = options;
     const header = { time: new Date().toISOString(), author, message };
-    const won = await this.store.append(await runInSlices(encodeCommit(planned, header)));
+    const won = await this.store.log.append(await runInSlices(encodeCommit(planned, header)));
     if (won) this.#advance(planned.after, header.time);
     return won;
   }
@@ -179,7 +179,7 @@ export class Engine extends EventEmitter<Events> {
       return;
     }
     if (status.tokensVersion !== this.keyring.version) await this.keyring.reload();
-    for await (const commit of this.store.commits(this.#snapshot.revision, status.head)) {
+    for await (const commit of this.store.log.commits(this.#snapshot.revision, status.head)) {
       this.#advance((await runInSlices(replay(this.#snapshot, commit))).after, commit.time);
     }
   }

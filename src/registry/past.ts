@@ -9,10 +9,12 @@ import { plan } from '../core/planning/plan.js';
 import { type Match, requirePlatform, selectEntry, selectId } from '../core/read.js';
 import { diff, type PatchOperation } from '../json/diff.js';
 import { isObject } from '../json/value.js';
-import type { CommitHeader, Page, Store } from '../store/store.js';
+import type { CommitHeader } from '../store/commit.js';
+import type { Page } from '../store/log.js';
+import type { Store } from '../store/store.js';
 import { runInSlices } from '../support/task.js';
 import type { Engine } from './engine.js';
-import { decodeWrites, loadState, loadValues } from './log.js';
+import { decodeWrites, loadState, loadValues } from './stored.js';
 
 export interface ReadOptions {
   readonly match?: Match;
@@ -84,13 +86,13 @@ export async function historyOf(
   const { platform, selector } = parseReference(reference);
   // Its platform may be gone too, and with it the scheme that says whether a "v" is dropped.
   const ids = [formatId(platform, selector), formatId(platform, selector.replace(/^v/, ''))];
-  const [known] = await store.writtenAfter(0, 'version', ids);
-  return store.history(known ?? selectEntry(snapshot, reference).id, pageOf(engine, page));
+  const [known] = await store.state.writtenAfter(0, 'version', ids);
+  return store.log.history(known ?? selectEntry(snapshot, reference).id, pageOf(engine, page));
 }
 
 /** All commits, newest first. */
 export function logOf(engine: Engine, page: PageOptions): Promise<CommitHeader[]> {
-  return engine.store.log(pageOf(engine, page));
+  return engine.store.log.page(pageOf(engine, page));
 }
 
 /** The log may be ahead of the snapshot, and must not show a revision that cannot be read yet. */
@@ -140,7 +142,7 @@ class Past {
   async #loadListing(name: string): Promise<Pick<Snapshot, 'platforms'>> {
     const platform = await loadValues(this.store, this.revision, 'platform', [name]);
     const versions = await runInSlices(
-      decodeWrites(await this.store.outlineAt(this.revision, name)),
+      decodeWrites(await this.store.state.outlineAt(this.revision, name)),
     );
     this.#writes.push(...platform);
     return runInSlices(updateListings(EMPTY_SNAPSHOT, [...platform, ...versions, ...this.recalls]));

@@ -20,7 +20,7 @@ import { JsonError } from '../json/errors.js';
 import { fromPlain, toPlain } from '../json/plain.js';
 import { requireObject } from '../json/read.js';
 import type { JsonObject } from '../json/value.js';
-import type { CommitHeader } from '../store/store.js';
+import type { CommitHeader } from '../store/commit.js';
 import { runInSlices } from '../support/task.js';
 import { writeBackup } from './backup/format.js';
 import { type CommitOptions, Engine } from './engine.js';

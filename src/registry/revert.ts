@@ -6,7 +6,7 @@ import { alters, type Staged } from '../core/planning/stage.js';
 import type { Store } from '../store/store.js';
 import { runInSlices } from '../support/task.js';
 import { listSome } from '../support/text.js';
-import { decodeWrites, loadValues } from './log.js';
+import { decodeWrites, loadValues } from './stored.js';
 
 /** The writes that put back what a commit replaced, provided that its own values still stand. */
 export async function stageRevert(
@@ -14,7 +14,7 @@ export async function stageRevert(
   snapshot: Snapshot,
   revision: number,
 ): Promise<Staged> {
-  const made = await runInSlices(decodeWrites((await store.commit(revision)).writes));
+  const made = await runInSlices(decodeWrites((await store.log.commit(revision)).writes));
   refuseIfAny(
     revision,
     made.filter((write) => alters(snapshot, write)),

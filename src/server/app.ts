@@ -1,15 +1,14 @@
 import cors from '@fastify/cors';
 import swagger from '@fastify/swagger';
 import Fastify, { type FastifyInstance, type FastifyReply, LogController } from 'fastify';
-import { StemmaError } from '../core/errors.js';
 import { MAX_DOCUMENT_BYTES } from '../json/limits.js';
 import type { Engine } from '../registry/engine.js';
 import { packageVersion } from '../support/package.js';
-import { messageOf, quote } from '../support/text.js';
+import { messageOf } from '../support/text.js';
 import { type AccessOptions, Gate } from './access/gate.js';
 import { guardRoutes } from './access/hooks.js';
 import { acceptBodies } from './http/bodies.js';
-import { rejectConnection, sendError } from './http/errors.js';
+import { noSuchRoute, rejectConnection, sendError } from './http/errors.js';
 import { cacheControl, commonHeaders } from './http/headers.js';
 import { useSchemas } from './http/validation.js';
 import { Metrics } from './metrics.js';
@@ -95,8 +94,8 @@ export async function buildApp(engine: Engine, options: AppOptions): Promise<Fas
   const app = useSchemas(fastify);
   acceptBodies(app);
   app.setErrorHandler<Error>((error, request, reply) => sendError(error, request, reply));
-  app.setNotFoundHandler(({ method, url }) => {
-    throw new StemmaError('not_found', `there is no route ${method} ${quote(url)}; see /api-docs`);
+  app.setNotFoundHandler((request) => {
+    throw noSuchRoute(request);
   });
   app.addHook('onSend', ({ method, routeOptions }, reply, _payload, done) => {
     metrics.countRequest(

@@ -60,6 +60,23 @@ export async function insertRows(
   }
 }
 
-export function placeholders(values: readonly unknown[]): string {
+const VALUES_PER_LIST = 500;
+
+/** Runs a query whose last parameters are a list, however long that is. */
+export async function queryList<Row>(
+  connection: Connection,
+  values: readonly SqlValue[],
+  queryFor: (list: string) => [sql: string, ...parameters: SqlValue[]],
+): Promise<Row[]> {
+  const rows: Row[] = [];
+  for (let start = 0; start < values.length; start += VALUES_PER_LIST) {
+    const page = values.slice(start, start + VALUES_PER_LIST);
+    const [sql, ...parameters] = queryFor(placeholders(page));
+    rows.push(...(await connection.query<Row>(sql, [...parameters, ...page])));
+  }
+  return rows;
+}
+
+function placeholders(values: readonly unknown[]): string {
   return values.map(() => '?').join(',');
 }

@@ -61,6 +61,7 @@ it.each([
 
 it.each([
   ['/api/app/9', 404, 'not_found'],
+  ['/api/-/comits', 404, 'not_found'],
   ['/api/none', 404, 'not_found'],
   ['/api/app/latest/nothing/here', 404, 'not_found'],
   ['/api/app/newest', 400, 'invalid_selector'],

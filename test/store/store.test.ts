@@ -29,40 +29,42 @@ describe.each(STORES)('a store on $name', ({ locate }) => {
       { author: "o'\0", message: 'a\0b\ud800' },
     );
     const store = await open(location);
-    await store.append({ ...first, affected });
+    await store.log.append({ ...first, affected });
     await store.close();
-    expect(await collect((await open(location)).commits(0, 1))).toEqual([first]);
+    expect(await collect((await open(location)).log.commits(0, 1))).toEqual([first]);
   });
 
   it('refuses a revision that is taken', async () => {
     const store = await open();
     const results = await Promise.all([
-      store.append(commit(1, { a: '1' })),
-      store.append(commit(1, { b: '2' })),
+      store.log.append(commit(1, { a: '1' })),
+      store.log.append(commit(1, { b: '2' })),
     ]);
     expect(results.sort()).toEqual([false, true]);
-    expect(await collect(store.stateAt(1, 'version'))).toHaveLength(1);
+    expect(await collect(store.state.allAt(1, 'version'))).toHaveLength(1);
   });
 
   it('keeps nothing of a commit that fails part way', async () => {
     const store = await open();
-    await expect(store.append(commit(1, { a: '1' }, { affected: ['a', 'a'] }))).rejects.toThrow();
+    await expect(
+      store.log.append(commit(1, { a: '1' }, { affected: ['a', 'a'] })),
+    ).rejects.toThrow();
     expect((await store.status(0)).head).toBe(0);
-    expect(await store.append(commit(1, { a: '1' }))).toBe(true);
+    expect(await store.log.append(commit(1, { a: '1' }))).toBe(true);
   });
 
   it('gives the state at any revision, and what was written since', async () => {
     const store = await open();
-    await store.append(commit(1, { a: '1', b: '1', c: '1' }));
-    await store.append(commit(2, { a: '2', b: null }));
+    await store.log.append(commit(1, { a: '1', b: '1', c: '1' }));
+    await store.log.append(commit(2, { a: '2', b: null }));
     const valuesAt = async (revision) =>
-      (await collect(store.stateAt(revision, 'version'))).map(({ key, value }) => key + value);
+      (await collect(store.state.allAt(revision, 'version'))).map(({ key, value }) => key + value);
     expect([await valuesAt(0), await valuesAt(1), await valuesAt(2)]).toEqual([
       [],
       ['a1', 'b1', 'c1'],
       ['a2', 'c1'],
     ]);
-    expect(await store.writtenAfter(1, 'version', ['a', 'b', 'c', 'd'])).toEqual(['a', 'b']);
+    expect(await store.state.writtenAfter(1, 'version', ['a', 'b', 'c', 'd'])).toEqual(['a', 'b']);
   });
 
   it('keeps nothing of a restore that fails part way', async () => {
@@ -89,11 +91,13 @@ describe.each(STORES)('a store on $name', ({ locate }) => {
   it('pages through many keys and large commits', async () => {
     const store = await open();
     const keys = Array.from({ length: 1234 }, (_, n) => `${n % 2 ? 'K' : 'k'}-${n}`);
-    await store.append(commit(1, Object.fromEntries(keys.map((key) => [key, '1']))));
+    await store.log.append(commit(1, Object.fromEntries(keys.map((key) => [key, '1']))));
     for (const revision of [2, 3, 4])
-      await store.append(commit(revision, { big: 'x'.repeat(3e6) }));
-    expect((await collect(store.stateAt(1, 'version'))).map(({ key }) => key)).toEqual(keys.sort());
-    expect((await collect(store.commits(0, 4))).map(({ writes }) => writes.length)).toEqual([
+      await store.log.append(commit(revision, { big: 'x'.repeat(3e6) }));
+    expect((await collect(store.state.allAt(1, 'version'))).map(({ key }) => key)).toEqual(
+      keys.sort(),
+    );
+    expect((await collect(store.log.commits(0, 4))).map(({ writes }) => writes.length)).toEqual([
       1234, 1, 1, 1,
     ]);
   });

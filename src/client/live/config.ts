@@ -1,10 +1,9 @@
 import type { Match } from '../../core/read.js';
 import { parsePointer } from '../../json/pointer.js';
-import { Queue } from '../../support/queue.js';
 import { quote } from '../../support/text.js';
 import { ApiError, Http } from '../http.js';
-import { ANSWER_MS, follow, withDeadline } from './follow.js';
-import { decodeCopy, encodeCopy, type Shelf } from './last-good-copy.js';
+import { ANSWER_MS, follow } from './follow.js';
+import { LastGoodCopy, type Shelf } from './last-good-copy.js';
 import { Source, type State } from './source.js';
 
 export interface ConnectOptions {
@@ -38,83 +37,107 @@ export interface LiveConfig<Value = Record<string, unknown>> {
   close(): Promise<void>;
 }
 
+type Report = (error: unknown) => void;
+
 /** The server is there and says no. Starting from a copy would only hide that. */
 const REFUSALS = new Set([400, 401, 403, 404]);
 const FIRST_READ_MS = 30_000;
 
+/** @param shelfAt Gives the place that `cacheFile` names on this platform. */
 export async function connectWith<Value>(
   options: ConnectOptions,
-  shelf?: Shelf,
+  shelfAt: (name: string) => Shelf,
 ): Promise<LiveConfig<Value>> {
-  const { url, token, reference, match, onError } = options;
+  const { url, token, reference, match, cacheFile, onError } = options;
+  const report = (error: unknown) => shielded(() => onError?.(error));
   const source = new Source(new Http(url, token), reference, match);
   const subject = match ? `${reference} ${match}` : reference;
-  const copy = decodeCopy(subject, (await shelf?.read().catch(() => null)) ?? null);
-  const stop = new AbortController();
-  const listeners = new Set<(value: Value) => void>();
-  const saves = new Queue();
+  const copy = new LastGoodCopy(cacheFile ? shelfAt(cacheFile) : undefined, subject, report);
 
-  const report = (error: unknown) => onError && shielded(() => onError(error));
-  const first = await withDeadline(stop.signal, copy ? ANSWER_MS : FIRST_READ_MS, (signal) =>
-    source.poll(copy, signal),
-  ).catch((error: unknown) => {
+  const state = await firstState(source, await copy.load(), report);
+  await copy.save(state);
+  return new Following(state, source, copy, report);
+}
+
+async function firstState(
+  source: Source,
+  copied: State | undefined,
+  report: Report,
+): Promise<State> {
+  try {
+    const served = await source.poll(
+      copied,
+      AbortSignal.timeout(copied ? ANSWER_MS : FIRST_READ_MS),
+    );
+    return copied && isOlder(served, copied) ? copied : served;
+  } catch (error) {
     const isRefused =
       error instanceof ApiError &&
       REFUSALS.has(error.status) &&
       error.code !== 'unexpected_response';
-    if (!copy || isRefused) throw error;
+    if (!copied || isRefused) throw error;
     report(error);
-    return copy;
-  });
-  let state = copy && isOlder(first, copy) ? copy : first;
-  let value = parseFrozen<Value>(state.text);
-  let saved = copy;
+    return copied;
+  }
+}
 
-  function save(): Promise<void> {
-    return saves.run(async () => {
-      if (!shelf || saved === state) return;
-      saved = state;
-      await shelf.write(encodeCopy(subject, state)).catch(report);
-    });
+class Following<Value> implements LiveConfig<Value> {
+  #state: State;
+  #value: Value;
+  readonly #copy: LastGoodCopy;
+  readonly #stop = new AbortController();
+  readonly #listeners = new Set<(value: Value) => void>();
+
+  constructor(state: State, source: Source, copy: LastGoodCopy, report: Report) {
+    this.#state = state;
+    this.#value = parseFrozen(state.text);
+    this.#copy = copy;
+    follow(
+      source,
+      { current: () => this.#state, offer: (next) => this.#offer(next), report },
+      this.#stop.signal,
+    );
   }
 
-  function offer(next: State): boolean {
-    if (isOlder(next, state) || stop.signal.aborted) return false;
-    const isChange = next.text !== state.text || next.id !== state.id;
-    if (!isChange && next.revision === state.revision && next.store === state.store) return true;
-    state = next;
-    save();
-    if (!isChange) return true;
-    value = parseFrozen(state.text);
-    for (const listener of [...listeners]) shielded(() => listener(value));
+  get value(): Value {
+    return this.#value;
+  }
+
+  get text(): string {
+    return this.#state.text;
+  }
+
+  get id(): string {
+    return this.#state.id;
+  }
+
+  get revision(): number {
+    return this.#state.revision;
+  }
+
+  readonly get = (pointer: string): unknown => lookUp(this.#value, pointer);
+
+  readonly onChange = (listener: (value: Value) => void): (() => void) => {
+    this.#listeners.add(listener);
+    return () => this.#listeners.delete(listener);
+  };
+
+  readonly close = (): Promise<void> => {
+    this.#stop.abort();
+    return this.#copy.save(this.#state);
+  };
+
+  #offer(next: State): boolean {
+    const last = this.#state;
+    if (isOlder(next, last) || this.#stop.signal.aborted) return false;
+    this.#state = next;
+    this.#copy.save(next);
+    if (next.text !== last.text || next.id !== last.id) {
+      this.#value = parseFrozen(next.text);
+      for (const listener of [...this.#listeners]) shielded(() => listener(this.#value));
+    }
     return true;
   }
-
-  await save();
-  follow(source, { current: () => state, offer, report }, stop.signal);
-  return {
-    get value() {
-      return value;
-    },
-    get text() {
-      return state.text;
-    },
-    get id() {
-      return state.id;
-    },
-    get revision() {
-      return state.revision;
-    },
-    get: (pointer) => lookUp(value, pointer),
-    onChange(listener) {
-      listeners.add(listener);
-      return () => void listeners.delete(listener);
-    },
-    close() {
-      stop.abort();
-      return save();
-    },
-  };
 }
 
 /** A restored store has a new id, and its revisions have nothing to do with the old one's. */

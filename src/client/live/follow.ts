@@ -50,7 +50,7 @@ export async function follow(source: Source, follower: Follower, stop: AbortSign
 }
 
 /** Runs work with a signal that aborts on `stop`, or after a time that the work can extend. */
-export async function withDeadline<Result>(
+async function withDeadline<Result>(
   stop: AbortSignal,
   milliseconds: number,
   work: (signal: AbortSignal, extend: (milliseconds: number) => void) => Promise<Result>,

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { KINDS } from '../../core/model/writes.js';
-import type { Commit, CommitHeader, Store, StoredWrite } from '../../store/store.js';
+import type { Commit, CommitHeader, StoredWrite } from '../../store/commit.js';
+import type { Store } from '../../store/store.js';
 import type { TokenState } from '../../store/tokens.js';
 
 // A backup is JSON lines: a header; the tokens; each commit, followed by its writes; and a checksum of all that.
@@ -32,7 +33,7 @@ async function* recordsOf(store: Store, revision: number): AsyncIterable<object>
   yield { stemma: 'backup', format: FORMAT, revision };
   const { version, tokens } = await store.tokens();
   yield { access: { version, tokens: tokens.filter(({ sessionOf }) => !sessionOf) } };
-  for await (const { writes, ...commit } of store.commits(0, revision)) {
+  for await (const { writes, ...commit } of store.log.commits(0, revision)) {
     yield { commit };
     for (const write of writes) yield { write };
   }

@@ -1,9 +1,9 @@
 import { EMPTY_SNAPSHOT } from '../../core/model/snapshot.js';
+import type { NewCommit } from '../../store/commit.js';
 import { openStore } from '../../store/open.js';
-import type { NewCommit } from '../../store/store.js';
 import { runAtOnce } from '../../support/task.js';
 import { messageOf } from '../../support/text.js';
-import { affectedBy, replay } from '../log.js';
+import { affectedBy, replay } from '../stored.js';
 import { readBackupFile, verifyBackupFile } from './file.js';
 import { BackupError } from './format.js';
 

@@ -1,3 +1,4 @@
+import { noSuchRoute } from '../http/errors.js';
 import type { App } from '../http/validation.js';
 import { errorResponses } from '../routes/schemas.js';
 import type { Caller } from './caller.js';
@@ -29,6 +30,8 @@ export function guardRoutes(app: App, gate: Gate): void {
 
   app.addHook('onRequest', async (request) => {
     const { platform } = request.params as { platform?: string };
+    // Our own routes start with /api/-/, so a mistyped one would pass for a platform's.
+    if (platform === '-') throw noSuchRoute(request);
     request.caller = gate.admit(
       request.raw,
       request.routeOptions.config.access ?? 'read',

@@ -3,7 +3,7 @@ import type { Duplex } from 'node:stream';
 import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
 import { type ErrorCode, type ErrorDetails, StemmaError } from '../../core/errors.js';
 import { Refusal } from '../../core/refusal.js';
-import { mebibytes, messageOf } from '../../support/text.js';
+import { mebibytes, messageOf, quote } from '../../support/text.js';
 
 /** Every other code is bad input: 400. */
 const STATUS_BY_CODE: Partial<Record<ErrorCode, number>> = {
@@ -47,6 +47,10 @@ export function sendError(
     .code(status)
     .type('application/json; charset=utf-8')
     .send(JSON.stringify({ ...body, ...extend?.(body) }));
+}
+
+export function noSuchRoute({ method, url }: FastifyRequest): StemmaError {
+  return new StemmaError('not_found', `there is no route ${method} ${quote(url)}; see /api-docs`);
 }
 
 function translate(error: Error, request: FastifyRequest): [number, ErrorBody] {

@@ -14,9 +14,6 @@ const COMPRESSORS: Readonly<Record<Encoding, (body: Buffer) => Promise<Buffer>>>
   gzip: (body) => promisify(gzip)(body),
 };
 
-/** Below this, compressing saves less than a packet. */
-const SMALLEST_TO_COMPRESS = 256;
-
 /** A response body that is printed, tagged and compressed once, however often it is sent. */
 export class Representation {
   readonly etag: string;
@@ -27,11 +24,6 @@ export class Representation {
     readonly contentType = JSON_CONTENT_TYPE,
   ) {
     this.etag = etagOf(body);
-  }
-
-  encodingFor(acceptEncoding: string | undefined): Encoding | undefined {
-    if (acceptEncoding === undefined || this.body.length < SMALLEST_TO_COMPRESS) return undefined;
-    return negotiate(acceptEncoding);
   }
 
   compressed(encoding: Encoding): Promise<Buffer> {
@@ -51,12 +43,13 @@ export async function sendRepresentation(
   if (listsWeakly(headers['if-none-match'] ?? '', etag)) return reply.code(304).send();
 
   reply.type(contentType);
-  const encoding = representation.encodingFor(headers['accept-encoding']);
+  const encoding = chooseEncoding(headers['accept-encoding']);
   if (!encoding) return reply.send(body);
   return reply.header('content-encoding', encoding).send(await representation.compressed(encoding));
 }
 
-function negotiate(acceptEncoding: string): Encoding | undefined {
+export function chooseEncoding(acceptEncoding: string | undefined): Encoding | undefined {
+  if (acceptEncoding === undefined) return undefined;
   const weights = new Map<string, number>();
   for (const item of acceptEncoding.toLowerCase().split(',')) {
     const [name = '', weight = 'q=1'] = item.split(';').map((part) => part.trim());

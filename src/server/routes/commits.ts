@@ -108,7 +108,7 @@ async function requireAuthorityOver(
   caller: Caller,
   { engine }: Services,
 ): Promise<void> {
-  const platforms = (await engine.store.platformsOf([revision])).get(revision);
+  const platforms = (await engine.store.log.platformsOf([revision])).get(revision);
   if (platforms === null) return caller.requireAdmin();
   if (!platforms?.every(caller.canRead)) {
     throw new StemmaError('not_found', `there is no revision ${revision} to revert`);

@@ -3,7 +3,7 @@ import { formatId, platformOf, splitRevision } from '../../core/model/names.js';
 import { isRule, KINDS } from '../../core/model/writes.js';
 import { sees } from '../../core/visibility.js';
 import { diffBetween, historyOf, logOf, requireRevision } from '../../registry/past.js';
-import type { CommitHeader } from '../../store/store.js';
+import type { CommitHeader } from '../../store/commit.js';
 import type { Caller } from '../access/caller.js';
 import type { App } from '../http/validation.js';
 import type { Services } from '../services.js';
@@ -53,7 +53,7 @@ export function historyRoutes(app: App, { engine }: Services): void {
     headers: readonly CommitHeader[],
   ): Promise<readonly object[]> {
     if (caller.grant.admin) return headers;
-    const written = await engine.store.platformsOf(headers.map((header) => header.revision));
+    const written = await engine.store.log.platformsOf(headers.map((header) => header.revision));
     return headers.map((header) =>
       written.get(header.revision)?.every(caller.canRead)
         ? header
@@ -105,7 +105,7 @@ export function historyRoutes(app: App, { engine }: Services): void {
     },
     async ({ params, caller }) => {
       requireRevision(engine, params.revision, 1);
-      const { writes, ...header } = await engine.store.commit(params.revision);
+      const { writes, ...header } = await engine.store.log.commit(params.revision);
       return {
         ...(await shownTo(caller, [header]))[0],
         writes: writes

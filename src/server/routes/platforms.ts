@@ -1,5 +1,6 @@
 import Type, { type Static } from 'typebox';
 import { StemmaError } from '../../core/errors.js';
+import { MAX_COMMIT_BYTES } from '../../core/limits.js';
 import type { Snapshot } from '../../core/model/snapshot.js';
 import type { Change } from '../../core/planning/stage.js';
 import {
@@ -175,6 +176,8 @@ export function platformRoutes(app: App, services: Services): void {
     '/api/:platform/versions',
     {
       config: { access: 'write' },
+      // The document's own limit is checked once it is out of its envelope.
+      bodyLimit: MAX_COMMIT_BYTES,
       schema: {
         tags,
         summary: 'Add a version',

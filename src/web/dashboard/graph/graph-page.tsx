@@ -5,8 +5,10 @@ import type { Graph } from '../../../core/insight/graph.js';
 import { count } from '../../../support/text.js';
 import { api } from '../data/queries.js';
 import { useVersion } from '../pages/version.js';
-import { IdLink, PageHeading, Rows } from '../ui/bits.js';
 import { Field, Form } from '../ui/form.js';
+import { IdLink } from '../ui/labels.js';
+import { PageHeading } from '../ui/page-heading.js';
+import { Rows } from '../ui/rows.js';
 import { Empty, Loaded } from '../ui/states.js';
 import { GraphView } from './graph-view.js';
 

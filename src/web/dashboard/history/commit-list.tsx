@@ -7,8 +7,9 @@ import { api } from '../data/queries.js';
 import { type Rights, useRights } from '../data/rights.js';
 import { comparison } from '../links.js';
 import { ReviewDialog } from '../review/review-dialog.js';
-import { Rows, Time } from '../ui/bits.js';
+import { Time } from '../ui/labels.js';
 import { Opener } from '../ui/opener.js';
+import { Rows } from '../ui/rows.js';
 import { Empty, Loaded } from '../ui/states.js';
 
 const PAGE = 30;

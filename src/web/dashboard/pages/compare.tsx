@@ -6,8 +6,8 @@ import { splitRevision } from '../../../core/model/names.js';
 import { printPretty } from '../../../json/print.js';
 import { type Side, SideBySide } from '../code/side-by-side.js';
 import { api, hasStatus } from '../data/queries.js';
-import { PageHeading } from '../ui/bits.js';
 import { Field, Form } from '../ui/form.js';
+import { PageHeading } from '../ui/page-heading.js';
 import { Empty, Loaded } from '../ui/states.js';
 
 async function readSide(text: string, part: Part): Promise<Side> {

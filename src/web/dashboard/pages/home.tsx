@@ -8,10 +8,13 @@ import { count } from '../../../support/text.js';
 import { api, refreshAll, usePlatforms } from '../data/queries.js';
 import { useRights } from '../data/rights.js';
 import { pageOf } from '../links.js';
-import { IdLink, PageHeading, Rows, SearchBox } from '../ui/bits.js';
+import { IdLink } from '../ui/labels.js';
 import { Opener } from '../ui/opener.js';
+import { PageHeading } from '../ui/page-heading.js';
+import { Rows } from '../ui/rows.js';
+import { SearchBox } from '../ui/search-box.js';
 import { Empty, Loaded, Problem } from '../ui/states.js';
-import { NewPlatformDialog } from './creating.js';
+import { NewPlatformDialog } from './create-dialogs.js';
 
 const VERSIONS_SHOWN = 5;
 

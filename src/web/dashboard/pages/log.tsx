@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import { CommitList } from '../history/commit-list.js';
-import { PageHeading } from '../ui/bits.js';
+import { PageHeading } from '../ui/page-heading.js';
 
 export function Log(): ReactNode {
   return (

@@ -8,10 +8,13 @@ import { useDetails } from '../data/queries.js';
 import { useRights } from '../data/rights.js';
 import { comparison, pageOf } from '../links.js';
 import { DeleteButton } from '../review/delete-button.js';
-import { PageHeading, Rows, SearchBox, VersionBadges } from '../ui/bits.js';
+import { VersionBadges } from '../ui/labels.js';
 import { Opener } from '../ui/opener.js';
+import { PageHeading } from '../ui/page-heading.js';
+import { Rows } from '../ui/rows.js';
+import { SearchBox } from '../ui/search-box.js';
 import { Empty, Loaded } from '../ui/states.js';
-import { NewVersionDialog } from './creating.js';
+import { NewVersionDialog } from './create-dialogs.js';
 import { SelectorBox } from './selector-box.js';
 
 export function PlatformPage(): ReactNode {

@@ -6,10 +6,12 @@ import { api } from '../data/queries.js';
 import { useRights } from '../data/rights.js';
 import { ReviewDialog } from '../review/review-dialog.js';
 import { AdminsOnly } from '../shell/dead-ends.js';
-import { IdLink, PageHeading, Rows } from '../ui/bits.js';
 import { Dialog } from '../ui/dialog.js';
 import { Field, Form } from '../ui/form.js';
+import { IdLink } from '../ui/labels.js';
 import { Opener } from '../ui/opener.js';
+import { PageHeading } from '../ui/page-heading.js';
+import { Rows } from '../ui/rows.js';
 import { Empty, Loaded } from '../ui/states.js';
 
 export type Listed<Kind extends RuleKind> = { id: string } & Terms[Kind];

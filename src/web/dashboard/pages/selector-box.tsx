@@ -3,7 +3,7 @@ import type { Platform } from '../../../core/model/platform.js';
 import { schemeNamed } from '../../../core/model/schemes.js';
 import { type Match, type PlatformDetails, selectId } from '../../../core/read.js';
 import { messageOf } from '../../../support/text.js';
-import { IdLink } from '../ui/bits.js';
+import { IdLink } from '../ui/labels.js';
 
 /** Runs the server's own selection on the listing, so it answers as fast as one types. */
 export function SelectorBox({ platform: details }: { platform: PlatformDetails }): ReactNode {

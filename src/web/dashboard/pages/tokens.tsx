@@ -6,10 +6,13 @@ import { api, refreshAll } from '../data/queries.js';
 import { useRights } from '../data/rights.js';
 import { AdminsOnly } from '../shell/dead-ends.js';
 import { signIn } from '../shell/sign-in.js';
-import { PageHeading, Rows, Snippet, Time } from '../ui/bits.js';
 import { Dialog } from '../ui/dialog.js';
 import { Field, Form } from '../ui/form.js';
+import { Time } from '../ui/labels.js';
 import { Opener } from '../ui/opener.js';
+import { PageHeading } from '../ui/page-heading.js';
+import { Rows } from '../ui/rows.js';
+import { Snippet } from '../ui/snippet.js';
 import { Empty, Loaded } from '../ui/states.js';
 
 const ADMIN = 'Everything, as an admin';

@@ -2,8 +2,8 @@ import { type ReactNode, useState } from 'react';
 import { pathOf } from '../../../client/paths.js';
 import { formatId, parseId } from '../../../core/model/names.js';
 import { useRights } from '../data/rights.js';
-import { Snippet } from '../ui/bits.js';
 import { Field } from '../ui/form.js';
+import { Snippet } from '../ui/snippet.js';
 import { useVersion } from './version.js';
 
 export function Usage(): ReactNode {

@@ -7,7 +7,8 @@ import { useRights } from '../data/rights.js';
 import { CommitList } from '../history/commit-list.js';
 import { pageOf } from '../links.js';
 import { DeleteButton } from '../review/delete-button.js';
-import { PageHeading, VersionBadges } from '../ui/bits.js';
+import { VersionBadges } from '../ui/labels.js';
+import { PageHeading } from '../ui/page-heading.js';
 import { Loaded, Problem } from '../ui/states.js';
 
 const TABS = {

@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import { Link, useRouteError } from 'react-router';
 import { useRights } from '../data/rights.js';
-import { PageHeading } from '../ui/bits.js';
+import { PageHeading } from '../ui/page-heading.js';
 import { Empty, Problem } from '../ui/states.js';
 
 export function NoSuchPage(): ReactNode {

@@ -3,7 +3,8 @@ import { KINDS, type Kind, type Write } from '../core/model/writes.js';
 import { type Plan, plan } from '../core/planning/plan.js';
 import { parseEnvelopeTask } from '../json/parse-json.js';
 import { printJson } from '../json/print.js';
-import type { Commit, CommitHeader, NewCommit, Store, StoredWrite } from '../store/store.js';
+import type { Commit, CommitHeader, NewCommit, StoredWrite } from '../store/commit.js';
+import type { Store } from '../store/store.js';
 import { runInSlices, type Task } from '../support/task.js';
 
 // Between the core, which works on values, and the store, which keeps text.
@@ -17,7 +18,7 @@ export async function loadSnapshot(store: Store, revision: number): Promise<Snap
 /** Everything of one kind, as it was at a revision. */
 export async function loadState(store: Store, revision: number, kind: Kind): Promise<Write[]> {
   const writes: Write[] = [];
-  for await (const page of store.stateAt(revision, kind)) {
+  for await (const page of store.state.allAt(revision, kind)) {
     writes.push(...(await runInSlices(decodeWrites(page))));
   }
   return writes;
@@ -30,7 +31,7 @@ export async function loadValues(
   kind: Kind,
   keys: readonly string[],
 ): Promise<Write[]> {
-  return runInSlices(decodeWrites(await store.valuesAt(revision, kind, keys)));
+  return runInSlices(decodeWrites(await store.state.valuesAt(revision, kind, keys)));
 }
 
 /** Plans a commit that is already in a log. */

@@ -1,0 +1,25 @@
+import type { Kind } from '../core/model/writes.js';
+
+export interface CommitHeader {
+  readonly revision: number;
+  /** ISO 8601, in UTC. */
+  readonly time: string;
+  readonly author: string;
+  readonly message: string;
+}
+
+/** A write whose value is JSON text, or `null` for a deletion. */
+export interface StoredWrite {
+  readonly kind: Kind;
+  readonly key: string;
+  readonly value: string | null;
+}
+
+export interface Commit extends CommitHeader {
+  readonly writes: readonly StoredWrite[];
+}
+
+export interface NewCommit extends Commit {
+  /** The ids in whose history it belongs, each once. */
+  readonly affected: readonly string[];
+}

@@ -1,0 +1,122 @@
+import { platformOf } from '../core/model/names.js';
+import { isRule } from '../core/model/writes.js';
+import type { Commit, CommitHeader, NewCommit, StoredWrite } from './commit.js';
+import { type Connection, type Database, insertRows, queryList } from './database.js';
+import { recordHistory, revisionsOf } from './history.js';
+
+/** Up to `limit` commits, from just below the revision `before` downwards. */
+export interface Page {
+  readonly before: number;
+  readonly limit: number;
+}
+
+const HEADER = 'revision, time, author, message';
+const COMMITS_PER_PAGE = 500;
+const CHARACTERS_PER_PAGE = 4 * 2 ** 20;
+
+/** The store as a list of commits. */
+export class Log {
+  constructor(private readonly database: Database) {}
+
+  /** Gives false, and stores nothing, if the commit's revision is taken. */
+  append(commit: NewCommit): Promise<boolean> {
+    return this.database.transaction((connection) => insertCommit(connection, commit));
+  }
+
+  /** The commits after one revision and up to another, oldest first. */
+  async *commits(after: number, upTo: number): AsyncIterable<Commit> {
+    for (let last = after; last < upTo; ) {
+      const page = await this.#pageOfCommits(last, upTo);
+      if (page.length === 0) throw new Error(`${this.database.name} has no revision ${last + 1}`);
+      yield* page;
+      last += page.length;
+    }
+  }
+
+  async commit(revision: number): Promise<Commit> {
+    const [commit] = await this.#pageOfCommits(revision - 1, revision);
+    if (!commit) throw new Error(`${this.database.name} has no revision ${revision}`);
+    return commit;
+  }
+
+  /** Newest first. */
+  async page({ before, limit }: Page): Promise<CommitHeader[]> {
+    const headers = await this.database.query<CommitHeader>(
+      `SELECT ${HEADER} FROM stemma_commits WHERE revision < ? ORDER BY revision DESC LIMIT ?`,
+      [before, limit],
+    );
+    return headers.map(decodeHeader);
+  }
+
+  /** The commits that wrote an id or changed its output, newest first. */
+  async history(id: string, { before, limit }: Page): Promise<CommitHeader[]> {
+    const revisions = await revisionsOf(this.database, id, before, limit);
+    const headers = await queryList<CommitHeader>(this.database, revisions, (list) => [
+      `SELECT ${HEADER} FROM stemma_commits WHERE revision IN (${list}) ORDER BY revision DESC`,
+    ]);
+    return headers.map(decodeHeader);
+  }
+
+  /** By revision, the platforms that each commit wrote; `null` if it wrote a contract or a recall. */
+  async platformsOf(revisions: readonly number[]): Promise<Map<number, readonly string[] | null>> {
+    const rows = await queryList<{ revision: number; platforms: string }>(
+      this.database,
+      revisions,
+      (list) => [`SELECT revision, platforms FROM stemma_commits WHERE revision IN (${list})`],
+    );
+    return new Map(rows.map(({ revision, platforms }) => [revision, JSON.parse(platforms)]));
+  }
+
+  async #pageOfCommits(after: number, upTo: number): Promise<Commit[]> {
+    const headers = await this.database.query<CommitHeader & { size: number }>(
+      `SELECT ${HEADER}, size FROM stemma_commits WHERE revision > ? AND revision <= ? ORDER BY revision`,
+      [after, Math.min(upTo, after + COMMITS_PER_PAGE)],
+    );
+    const page: (CommitHeader & { writes: StoredWrite[] })[] = [];
+    let size = 0;
+    for (const header of headers) {
+      page.push({ ...decodeHeader(header), writes: [] });
+      size += header.size;
+      if (size >= CHARACTERS_PER_PAGE) break;
+    }
+    const writes = await this.database.query<StoredWrite & { revision: number }>(
+      'SELECT * FROM stemma_writes WHERE revision > ? AND revision <= ? ORDER BY revision, kind, key',
+      [after, after + page.length],
+    );
+    for (const { revision, ...write } of writes) page[revision - after - 1]?.writes.push(write);
+    return page;
+  }
+}
+
+export async function insertCommit(connection: Connection, commit: NewCommit): Promise<boolean> {
+  const { revision, time, author, message, writes, affected } = commit;
+  const size = writes.reduce((sum, { key, value }) => sum + key.length + (value?.length ?? 0), 0);
+  // Free text is stored as JSON: SQLite's driver cuts text at a NUL, and PostgreSQL refuses one.
+  const claimed = await connection.query(
+    `INSERT INTO stemma_commits (revision, time, author, message, platforms, size) VALUES (?, ?, ?, ?, ?, ?)
+     ON CONFLICT DO NOTHING RETURNING revision`,
+    [
+      revision,
+      time,
+      ...[author, message, platformsIn(writes)].map((value) => JSON.stringify(value)),
+      size,
+    ],
+  );
+  if (claimed.length === 0) return false;
+
+  const keys = writes.map(({ kind, key }) => [kind, key]);
+  await insertRows(connection, 'stemma_keys (kind, key)', keys, 'ON CONFLICT DO NOTHING');
+  const values = writes.map(({ kind, key, value }) => [kind, key, revision, value]);
+  await insertRows(connection, 'stemma_writes (kind, key, revision, value)', values);
+  await recordHistory(connection, revision, affected);
+  return true;
+}
+
+function platformsIn(writes: readonly StoredWrite[]): string[] | null {
+  if (writes.some(({ kind }) => isRule(kind))) return null;
+  return [...new Set(writes.map(({ key }) => platformOf(key)))];
+}
+
+function decodeHeader({ revision, time, author, message }: CommitHeader): CommitHeader {
+  return { revision, time, author: JSON.parse(author), message: JSON.parse(message) };
+}

@@ -1,0 +1,75 @@
+import type { Kind } from '../core/model/writes.js';
+import type { StoredWrite } from './commit.js';
+import { type Database, queryList } from './database.js';
+
+const KEYS_PER_PAGE = 500;
+
+/**
+ * Selects keys, each with an expression over its newest write at some revision. Written as a join,
+ * this would tempt the query planner to go through every revision of a key.
+ */
+function selectAsOf(expression = 'value'): string {
+  return `SELECT kind, key, (
+    SELECT ${expression} FROM stemma_writes WHERE kind = k.kind AND key = k.key AND revision <= ?
+    ORDER BY revision DESC LIMIT 1
+  ) AS value FROM stemma_keys k`;
+}
+
+function withValues(rows: readonly StoredWrite[]): StoredWrite[] {
+  return rows.filter(({ value }) => value !== null);
+}
+
+/** The store as keys, each with its value at any revision. */
+export class State {
+  constructor(private readonly database: Database) {}
+
+  /** The value of every key of a kind at a revision, in pages. */
+  async *allAt(revision: number, kind: Kind): AsyncIterable<readonly StoredWrite[]> {
+    for (let after = ''; ; ) {
+      const page = await this.database.query<StoredWrite>(
+        `${selectAsOf()} WHERE kind = ? AND key > ? ORDER BY key LIMIT ?`,
+        [revision, kind, after, KEYS_PER_PAGE],
+      );
+      const last = page.at(-1);
+      if (!last) return;
+      yield withValues(page);
+      after = last.key;
+    }
+  }
+
+  /** Those of the keys that had a value at a revision. */
+  async valuesAt(revision: number, kind: Kind, keys: readonly string[]): Promise<StoredWrite[]> {
+    return withValues(
+      await queryList(this.database, keys, (list) => [
+        `${selectAsOf()} WHERE kind = ? AND key IN (${list})`,
+        revision,
+        kind,
+      ]),
+    );
+  }
+
+  /** The versions that a platform had at a revision, with `{}` in place of each document. */
+  async outlineAt(revision: number, platform: string): Promise<StoredWrite[]> {
+    // A length is known without reading a large value, and only `null` has this one.
+    const outline = "CASE WHEN octet_length(value) <> 4 THEN '{}' ELSE value END";
+    // The ids of a platform lie between "name/" and "name0", as "0" follows "/".
+    return withValues(
+      await this.database.query(
+        `${selectAsOf(outline)} WHERE kind = 'version' AND key > ? AND key < ?`,
+        [revision, `${platform}/`, `${platform}0`],
+      ),
+    );
+  }
+
+  /** Those of the keys that were written or deleted after a revision. */
+  async writtenAfter(revision: number, kind: Kind, keys: readonly string[]): Promise<string[]> {
+    const rows = await queryList<{ key: string }>(this.database, keys, (list) => [
+      `SELECT key FROM stemma_keys k WHERE (
+         SELECT max(revision) FROM stemma_writes WHERE kind = k.kind AND key = k.key) > ?
+       AND kind = ? AND key IN (${list})`,
+      revision,
+      kind,
+    ]);
+    return rows.map(({ key }) => key).sort();
+  }
+}
