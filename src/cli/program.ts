@@ -4,6 +4,7 @@ import { defineDocumentCommands } from './definitions/documents.js';
 import { defineGuardCommands } from './definitions/guard.js';
 import { defineInspectCommands } from './definitions/inspect.js';
 import { defineOperateCommands } from './definitions/operate.js';
+import { defineScanCommands } from './definitions/scan.js';
 import { examples } from './options.js';
 import { defineVersionCommand } from './version/definition.js';
 import type { Host } from './version/session.js';
@@ -29,6 +30,7 @@ export function buildProgram(host: Host = process): Command {
   defineGuardCommands(program);
   program.commandsGroup('Tools that need no server:');
   defineVersionCommand(program, host);
+  defineScanCommands(program);
 
   return program;
 }

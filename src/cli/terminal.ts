@@ -10,6 +10,7 @@ export class CliError extends Error {
 
 /** Errors by name, so that reporting one does not load the modules that throw them. */
 const EXPECTED = new Set([
+  'AdvisoryError',
   'ApiError',
   'BackupError',
   'CliError',

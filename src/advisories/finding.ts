@@ -1,0 +1,22 @@
+import type { Path } from './input/errors.js';
+import type { Rule } from './rules/rule.js';
+
+export interface Finding {
+  readonly rule: Rule;
+  readonly name: string;
+  /** The locked version, or what a `package.json` asks for. */
+  readonly version: string;
+  /** The nearest version that the rule calls fixed. */
+  readonly fix: string | undefined;
+  /** Why a declared range or tag is reported. Absent where the version is certain. */
+  readonly description?: string | undefined;
+  /** Where a `package.json` declares it. */
+  readonly path?: Path;
+}
+
+export interface Matches {
+  /** The most severe first; one for each rule id, package and version. */
+  readonly findings: readonly Finding[];
+  /** Packages that have no registry version to judge. Those that a rule names come first. */
+  readonly unjudged: readonly { readonly name: string; readonly isNamed: boolean }[];
+}

@@ -1,0 +1,80 @@
+import { semver } from '../versions/semver/index.js';
+import type { Finding, Matches } from './finding.js';
+import type { Lockfile } from './lockfiles/index.js';
+import { admittedBy } from './manifest/overlap.js';
+import type { Declaration } from './manifest/read.js';
+import { Clause } from './rules/clause.js';
+import type { PackageRule, Rule } from './rules/rule.js';
+import { SEVERITIES } from './rules/vocabulary.js';
+
+/** Rules by package name, to be matched against any number of files. */
+export class Matcher {
+  readonly #clauses = new Map<string, Clause[]>();
+
+  constructor(rules: readonly Rule[]) {
+    for (const rule of rules) {
+      for (const terms of rule.package_rules) this.#add(rule, terms);
+      for (const { package_name } of rule.dropper_packages ?? []) {
+        // A dropper that the rule also lists as a package is widened, and keeps its ecosystems.
+        const listed = rule.package_rules.find((terms) => terms.package_name === package_name);
+        this.#add(rule, { ...listed, package_name, affected_versions: ['*'] });
+      }
+    }
+  }
+
+  matchLockfile({ ecosystem, packages, skipped }: Lockfile): Matches {
+    const findings: Finding[] = [];
+    for (const { name, version } of packages) {
+      for (const clause of this.#clauses.get(name) ?? []) {
+        if (!clause.appliesTo(ecosystem) || !clause.affects(version)) continue;
+        const fix = clause.fix((later) => semver.compare(later, version) > 0);
+        findings.push({ rule: clause.rule, name, version, fix });
+      }
+    }
+    return this.#matches(findings, skipped);
+  }
+
+  /** @throws {AdvisoryError} If a rule names a package whose range cannot be read. */
+  matchManifest(declarations: readonly Declaration[]): Matches {
+    const findings: Finding[] = [];
+    const unjudged = declarations.filter(({ source }) => source === 'elsewhere');
+    for (const declaration of declarations) {
+      if (declaration.source === 'local' || declaration.source === 'elsewhere') continue;
+      for (const clause of this.#clauses.get(declaration.name) ?? []) {
+        if (!clause.appliesTo('npm')) continue;
+        const finding = admittedBy(declaration, clause);
+        if (finding) findings.push(finding);
+        else if (declaration.source === 'catalog') unjudged.push(declaration);
+      }
+    }
+    return this.#matches(findings, unjudged);
+  }
+
+  #add(rule: Rule, terms: PackageRule): void {
+    const clause = new Clause(rule, terms);
+    const others = this.#clauses.get(terms.package_name);
+    if (others) others.push(clause);
+    else this.#clauses.set(terms.package_name, [clause]);
+  }
+
+  #matches(findings: Finding[], unjudged: readonly { readonly name: string }[]): Matches {
+    const seen = new Set<string>();
+    const isFirst = ({ rule, name, version }: Finding) =>
+      seen.size < seen.add(`${rule.id}\0${name}\0${version}`).size;
+    const names = [...new Set(unjudged.map(({ name }) => name))].sort();
+    return {
+      findings: findings.sort(inReportOrder).filter(isFirst),
+      unjudged: names
+        .map((name) => ({ name, isNamed: this.#clauses.has(name) }))
+        .sort((a, b) => Number(b.isNamed) - Number(a.isNamed)),
+    };
+  }
+}
+
+function inReportOrder(a: Finding, b: Finding): number {
+  const severity = SEVERITIES.indexOf(b.rule.severity) - SEVERITIES.indexOf(a.rule.severity);
+  if (severity !== 0) return severity;
+  if (a.name !== b.name) return a.name < b.name ? -1 : 1;
+  // Declared ranges have no order of their own.
+  return a.path ? 0 : semver.compare(a.version, b.version);
+}

@@ -1,0 +1,29 @@
+import type { Finding } from '../finding.js';
+
+export interface ScannedFile {
+  /** As reports name it: relative to the scanned folder. */
+  readonly label: string;
+  /** Relative to the repository, as far as that is known, with `/` between the parts. */
+  readonly location: string;
+  readonly isManifest: boolean;
+  readonly findings: readonly Finding[];
+  /** The line of each finding, if the report needs them. */
+  readonly lines?: readonly number[] | undefined;
+}
+
+export interface Report {
+  readonly files: readonly ScannedFile[];
+  readonly ruleCount: number;
+  /** OSV records that rightly gave no rule. */
+  readonly withdrawnCount: number;
+  readonly foreignCount: number;
+  /** What was not checked, or was read as it was probably meant. */
+  readonly notices: readonly string[];
+  /** What could not be read. With any of these, the scan is incomplete. */
+  readonly errors: readonly string[];
+  readonly elapsedMs: number;
+}
+
+export function countFindings({ files }: Report): number {
+  return files.reduce((total, { findings }) => total + findings.length, 0);
+}

@@ -1,0 +1,68 @@
+// What an OSV record says besides its versions, in the rule format's words. The published schema
+// of that format is strict about URLs and dates, so malformed ones are dropped.
+
+import type { OsvRecord } from './osv-record.js';
+import type { Rule } from './rule.js';
+import { SEVERITIES, type Severity } from './vocabulary.js';
+
+const EMBEDDED_MALICIOUS_CODE = 'CWE-506';
+const ALIAS_TYPES = ['cve', 'ghsa', 'snyk'];
+const REFERENCE_TYPES = new Map([
+  ['ADVISORY', 'advisory'],
+  ['ARTICLE', 'article'],
+  ['PACKAGE', 'repository'],
+]);
+const DATE_TIME = /^(\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d)(?:\.\d+)?(?:Z|[+-](?:0\d|1[0-4]):[0-5]\d)$/;
+
+export function statedSeverity({ database_specific }: OsvRecord): Severity | undefined {
+  const stated = database_specific?.severity;
+  const word = typeof stated === 'string' ? stated.toLowerCase() : undefined;
+  return word === 'moderate' ? 'medium' : SEVERITIES.find((known) => known === word);
+}
+
+export function describeRecord(record: OsvRecord): Omit<Rule, 'package_rules'> {
+  const { id, summary, details, published, modified, database_specific } = record;
+  const weaknesses = database_specific?.cwe_ids;
+  const isMalware =
+    id.startsWith('MAL-') ||
+    (Array.isArray(weaknesses) && weaknesses.includes(EMBEDDED_MALICIOUS_CODE));
+  const aliases = (record.aliases ?? []).filter(Boolean).map((value) => ({
+    type: ALIAS_TYPES.find((type) => value.toLowerCase().startsWith(`${type}-`)) ?? 'other',
+    value,
+  }));
+  const references = (record.references ?? []).flatMap(({ type, url }) => {
+    const uri = webAddress(url ?? '');
+    return uri ? [{ type: REFERENCE_TYPES.get(type ?? '') ?? 'other', url: uri }] : [];
+  });
+  const metadata = {
+    ...(isDateTime(published) && { published_at: published }),
+    ...(isDateTime(modified) && { last_updated_at: modified }),
+  };
+  return {
+    id,
+    title: summary || id,
+    kind: isMalware ? 'malicious-package' : 'vulnerability',
+    ecosystem: 'npm',
+    severity: statedSeverity(record) ?? (isMalware ? 'critical' : 'high'),
+    ...(details && { summary: details }),
+    ...(aliases.length > 0 && { aliases }),
+    ...(references.length > 0 && { references }),
+    ...(Object.keys(metadata).length > 0 && { metadata }),
+  };
+}
+
+function isDateTime(text: string | null | undefined): boolean {
+  const [, local] = text?.match(DATE_TIME) ?? [];
+  // A day that does not exist comes back as another, or as null.
+  return local !== undefined && new Date(`${local}Z`).toJSON()?.startsWith(local);
+}
+
+/** An HTTP address as RFC 3986 spells it, which allows fewer characters than browsers do. */
+export function webAddress(text: string): string | undefined {
+  if (!/^https?:/i.test(text) || !URL.canParse(text)) return undefined;
+  const { origin, pathname, search, hash } = new URL(text);
+  if (!/^https?:\/\/[\w.:-]+$/.test(origin)) return undefined;
+  const strict = (part: string) =>
+    part.replace(/[^\w.~!$&'()*+,;=:@/?%-]|%(?![\da-f]{2})/gi, encodeURIComponent);
+  return `${origin}${strict(pathname + search)}${hash && `#${strict(hash.slice(1))}`}`;
+}

@@ -1,0 +1,90 @@
+import { notesOfFixes } from '../../advisories/rules/fix.js';
+import { convertTexts } from '../../advisories/rules/from-text.js';
+import { type Rule, ruleFileOf, ruleShape } from '../../advisories/rules/rule.js';
+import type { Kind, Severity } from '../../advisories/rules/vocabulary.js';
+import { count, listSome, quote } from '../../support/text.js';
+import { semver } from '../../versions/semver/index.js';
+import { loadRules } from '../scan/load-rules.js';
+import { deliver, tellAll } from '../scan/output.js';
+import { Problems } from '../scan/problems.js';
+import { CliError, tell } from '../terminal.js';
+
+interface Description {
+  readonly package?: readonly string[];
+  readonly id?: string;
+  readonly title?: string;
+  readonly severity?: Severity;
+  readonly kind?: Kind;
+  readonly fixed?: readonly string[];
+}
+
+interface ImportOptions extends Description {
+  readonly from: 'osv' | 'maven' | 'github';
+  readonly output?: string;
+  readonly json?: boolean;
+}
+
+export async function importRules(
+  inputs: readonly string[],
+  { from, output, json, ...description }: ImportOptions,
+): Promise<void> {
+  const [stray] = Object.keys(description);
+  if (from === 'osv' && stray) throw new CliError(`--${stray} needs --from maven or --from github`);
+  const problems = new Problems();
+  const rules =
+    from === 'osv'
+      ? await fromRecords(inputs, problems)
+      : fromRanges(inputs, from, description, problems);
+
+  const { errors, notices } = problems;
+  if (errors.length > 0) process.exitCode = 1;
+  tellAll('note', notices);
+  tellAll('error', errors);
+  if (rules.length === 0) return;
+  await deliver(JSON.stringify(ruleFileOf(rules), null, json ? 0 : 2), output);
+  const caveat = errors.length > 0 ? ', without what the errors above name' : '';
+  tell(`Imported ${count(rules.length, 'rule')}${caveat}.`);
+}
+
+async function fromRecords(paths: readonly string[], problems: Problems): Promise<Rule[]> {
+  const loaded = await loadRules(paths, problems);
+  for (const [file, { format }] of loaded) {
+    if (format === 'rules') problems.errors.push(`${file}: this is a rule file, not an OSV record`);
+  }
+  const sources = [...loaded.values()].filter(({ format }) => format === 'osv');
+  const note = (what: string, ids: readonly string[]) => {
+    if (ids.length > 0) problems.notices.push(`${what}: ${listSome(ids)}`);
+  };
+  const withdrawn = sources.flatMap((source) => source.withdrawn);
+  const foreign = sources.flatMap((source) => source.foreign);
+  const unrated = sources.flatMap((source) => source.unrated);
+  note('Skipped as withdrawn', withdrawn);
+  note('Skipped, with no npm versions', foreign);
+  note(
+    'Given a default severity',
+    unrated.map(({ id, severity }) => `${id} (${severity})`),
+  );
+  return sources.flatMap((source) => source.rules);
+}
+
+function fromRanges(
+  texts: readonly string[],
+  from: 'maven' | 'github',
+  { package: names, id, title, severity = 'high', kind = 'vulnerability', fixed = [] }: Description,
+  problems: Problems,
+): Rule[] {
+  if (!names || !id) throw new CliError(`--from ${from} needs --package and --id`);
+  const malformed = fixed.find((version) => !semver.isValid(version));
+  if (malformed !== undefined) throw new CliError(`--fixed: ${quote(malformed)} is no version`);
+
+  const { ranges, warnings, omissions } = convertTexts(texts, from);
+  problems.notices.push(...warnings);
+  problems.errors.push(...omissions);
+  if (ranges.length === 0) return [];
+  const package_rules = names.map((package_name) => ({
+    package_name,
+    affected_versions: ranges,
+    ...notesOfFixes(fixed),
+  }));
+  return [ruleShape({ id, title: title || id, kind, ecosystem: 'npm', severity, package_rules })];
+}

@@ -1,0 +1,65 @@
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { KINDS, SEVERITIES } from '../../advisories/rules/vocabulary.js';
+import { examples, repeatable } from '../options.js';
+
+const EXIT_CODES = '\nExits with 0 if nothing is found, 2 on findings, and 1 on any error.';
+
+export function defineScanCommands(program: Command): void {
+  program
+    .command('scan')
+    .description('check lockfiles and package.json against advisories, offline')
+    .requiredOption('--rules <path>', 'rule files or OSV records: a file or folder', repeatable)
+    .option('--dir <dir>', 'the folder to scan; by default this one', once)
+    .option('--lockfile <file>', 'scan this file', repeatable)
+    .option('--recursive', 'scan the subfolders too')
+    .option('--json', "print JSON, in gouvernante's shape")
+    .addOption(new Option('--sarif', 'print SARIF 2.1.0').conflicts('json'))
+    .option('--output <file>', 'write the report here instead')
+    .addHelpText('after', EXIT_CODES)
+    .addHelpText(
+      'after',
+      examples(
+        'stemma scan --rules rules/',
+        'stemma scan --rules rules/ --rules osv/ --dir ~/code --recursive',
+        'stemma scan --rules rules/ --lockfile yarn.lock --sarif --output scan.sarif',
+      ),
+    )
+    .action(async (options) => (await import('../commands/scan.js')).scan(options));
+
+  const importExamples = examples(
+    'stemma rules import osv/ --output rules/osv.json',
+    'stemma rules import --from github ">= 1.0.0, < 1.2.3" --package left-pad --id ACME-1',
+    'stemma rules import --from maven "[1.0,1.2.3)" --package left-pad --id ACME-1 --fixed 1.2.3',
+  );
+  program
+    .command('rules')
+    .description('make rule files for scan')
+    .addHelpText('after', importExamples)
+    .command('import')
+    .description('turn OSV records, or Maven or GitHub ranges, into a rule file')
+    .argument('<inputs...>', 'OSV files or folders; with --from maven or github, ranges')
+    .addOption(
+      new Option('--from <format>', 'what the inputs are')
+        .choices(['osv', 'maven', 'github'])
+        .default('osv'),
+    )
+    .option('--output <file>', 'write the rule file here instead')
+    .option('--json', 'print it on one line')
+    .optionsGroup('For Maven and GitHub ranges:')
+    .option('--package <name>', 'an affected package (required)', repeatable)
+    .option('--id <id>', "the rule's id (required)", once)
+    .option('--title <text>', 'by default, the id')
+    .addOption(new Option('--severity <level>', 'by default, high').choices(SEVERITIES))
+    .addOption(new Option('--kind <kind>', 'by default, vulnerability').choices(KINDS))
+    .option('--fixed <version>', 'a version to upgrade to', repeatable)
+    .addHelpText('after', importExamples)
+    .action(async (inputs, options) =>
+      (await import('../commands/import-rules.js')).importRules(inputs, options),
+    );
+}
+
+/** Otherwise the last would win, and the first go unchecked without a word. */
+function once(value: string, earlier: string | undefined): string {
+  if (earlier === undefined) return value;
+  throw new InvalidArgumentError('Give this option only once.');
+}

@@ -1,0 +1,60 @@
+import { basename, isAbsolute, relative, resolve, sep } from 'node:path';
+import { ecosystemOf } from '../../advisories/lockfiles/index.js';
+import { MANIFEST } from '../../advisories/manifest/read.js';
+import { findFiles } from './disk.js';
+import type { Problems } from './problems.js';
+
+export interface Scope {
+  readonly dir?: string;
+  readonly lockfile?: readonly string[];
+  readonly recursive?: boolean;
+}
+
+export interface Target {
+  readonly file: string;
+  readonly label: string;
+  readonly location: string;
+}
+
+/** Installed and generated code: the folders that gouvernante passes over. */
+const PASSED_OVER = new Set(['node_modules', '.git', 'vendor', 'dist', '.next', '__pycache__']);
+
+/** The files that were named, and those of the folder unless only files were named. */
+export async function findTargets(scope: Scope, problems: Problems): Promise<Target[]> {
+  const { dir = '.', lockfile: named = [], recursive = false } = scope;
+  const hasFolder = scope.dir !== undefined || recursive || named.length === 0;
+  const found = hasFolder ? await filesIn(dir, recursive, problems) : [];
+  const isAlone = !hasFolder && named.length === 1;
+  const targets = [
+    ...named.map((file) => targetOf(file, isAlone ? basename(file) : file)),
+    ...found.map((file) => targetOf(file, relative(dir, file))),
+  ];
+  return [...new Map(targets.map((target) => [resolve(target.file), target])).values()];
+}
+
+async function filesIn(dir: string, recursive: boolean, problems: Problems): Promise<string[]> {
+  const earlierErrors = problems.errors.length;
+  const files = await findFiles(
+    dir,
+    {
+      wants: (name) => name === MANIFEST || ecosystemOf(name) !== undefined,
+      enters: (name) => recursive && !PASSED_OVER.has(name),
+    },
+    problems,
+  );
+  if (files.length === 0 && problems.errors.length === earlierErrors) {
+    const where = recursive ? 'here or below' : 'here; --recursive looks in subfolders';
+    problems.errors.push(`${dir}: nothing to scan: no lockfile or ${MANIFEST} is ${where}`);
+  }
+  // Bun ignores its binary lockfile once there is a text one.
+  const all = new Set(files);
+  return files.filter((file) => basename(file) !== 'bun.lockb' || !all.has(file.slice(0, -1)));
+}
+
+/** CI runs at the repository's root. From anywhere else, the scanned folder is taken for it. */
+function targetOf(file: string, label: string): Target {
+  const fromHere = relative('.', file);
+  const isOutside = (path: string) => isAbsolute(path) || path.split(sep)[0] === '..';
+  const location = [fromHere, label].find((path) => !isOutside(path)) ?? basename(file);
+  return { file, label: label.replaceAll(sep, '/'), location: location.replaceAll(sep, '/') };
+}
