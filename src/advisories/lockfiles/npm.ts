@@ -1,5 +1,5 @@
-import { parseJson } from '../../json/parse-json.js';
-import { printJson } from '../../json/print.js';
+import { parseLeniently } from '../input/json-text.js';
+import { isRecord } from '../input/shape.js';
 import type { Inventory } from './inventory.js';
 import { eachEntry, optionalText, textField, unknownVersion, wrongKind } from './shape.js';
 import { isUsualUrl, kindOf, releaseAt, splitName } from './sources.js';
@@ -10,26 +10,19 @@ const MODULES = 'node_modules/';
 const REQUESTS = ['dependencies', 'devDependencies', 'optionalDependencies', 'peerDependencies'];
 
 export function readPackageLock(text: string, inventory: Inventory): void {
-  const root = parse(text);
+  const root = rootOf(text);
   readVersioned(root, root.lockfileVersion, inventory);
 }
 
 /** Before npm 5, a shrinkwrap file had the layout of version 1 and no number. */
 export function readShrinkwrap(text: string, inventory: Inventory): void {
-  const root = parse(text);
+  const root = rootOf(text);
   const isUnnumbered = root.lockfileVersion === undefined && root.dependencies !== undefined;
   readVersioned(root, isUnnumbered ? 1 : root.lockfileVersion, inventory);
 }
 
-/** The built-in parser is the fast one, and ours says where a text goes wrong. */
-function parse(text: string): Fields {
-  let root: unknown;
-  try {
-    root = JSON.parse(text);
-  } catch {
-    root = JSON.parse(printJson(parseJson(text)));
-  }
-  return fields(root, 'the top level');
+function rootOf(text: string): Fields {
+  return fields(parseLeniently(text), 'the top level');
 }
 
 function readVersioned(root: Fields, version: unknown, inventory: Inventory): void {
@@ -122,7 +115,7 @@ class Requests {
   private gather() {
     const asked = { names: new Set<string>(), places: new Set<string>() };
     const lists = this.entries().flatMap((entry) => REQUESTS.map((field) => entry[field]));
-    for (const list of lists.filter(isFields)) {
+    for (const list of lists.filter(isRecord)) {
       for (const [name, request] of entriesOf(list)) {
         if (typeof request !== 'string') continue;
         if (kindOf(request) === 'range') asked.names.add(name);
@@ -133,7 +126,7 @@ class Requests {
   }
 
   private entries(): Fields[] {
-    return Object.values(this.folders).filter(isFields);
+    return Object.values(this.folders).filter(isRecord);
   }
 }
 
@@ -147,12 +140,8 @@ function entriesOf(object: Fields): [string, unknown][] {
   return Object.keys(object).map((key) => [key, object[key]]);
 }
 
-function isFields(value: unknown): value is Fields {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
-
 function fields(value: unknown, what: string): Fields {
-  if (isFields(value)) return value;
+  if (isRecord(value)) return value;
   throw wrongKind(value, what, 'a mapping');
 }
 
