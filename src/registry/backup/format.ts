@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
-import { KINDS } from '../../core/model/writes.js';
 import type { Commit, CommitHeader, StoredWrite } from '../../store/commit.js';
 import type { Store } from '../../store/store.js';
 import type { TokenState } from '../../store/tokens.js';
+import { type Fields, isHeaderAfter, isTokenState, isWrite } from './records.js';
 
 // A backup is JSON lines: a header; the tokens; each commit, followed by its writes; and a checksum of all that.
 
@@ -47,6 +47,7 @@ export async function* readBackup(lines: AsyncIterable<string>): AsyncIterable<B
   const checksum = createHash('sha256');
   let commit: (CommitHeader & { writes: StoredWrite[] }) | undefined;
   let revision: number | undefined;
+  let hasTokens = false;
   let ended = false;
   let number = 0;
 
@@ -60,7 +61,10 @@ export async function* readBackup(lines: AsyncIterable<string>): AsyncIterable<B
     if (revision === undefined) {
       revision = readHeader(record);
       yield { revision };
-    } else if (isTokenState(record.access)) {
+    } else if (!hasTokens) {
+      // Without them, a store that needed a token would come back open to all.
+      if (!isTokenState(record.access)) throw damaged('the tokens are damaged or cut off');
+      hasTokens = true;
       yield { access: record.access };
     } else if (commit && isWrite(record.write)) {
       commit.writes.push(record.write);
@@ -84,8 +88,6 @@ export async function* readBackup(lines: AsyncIterable<string>): AsyncIterable<B
   if (commit) yield { commit };
 }
 
-type Fields = Readonly<Record<string, unknown>>;
-
 function parseRecord(line: string): Fields {
   try {
     return Object(JSON.parse(line));
@@ -102,23 +104,4 @@ function readHeader({ stemma, format, revision }: Fields): number {
   throw new BackupError(
     `it has backup format ${format}, but this Stemma reads formats up to ${FORMAT}; upgrade Stemma`,
   );
-}
-
-function isHeaderAfter(value: unknown, last: CommitHeader | undefined): value is CommitHeader {
-  const { revision, time, author, message }: Fields = Object(value);
-  return revision === (last?.revision ?? 0) + 1 && [time, author, message].every(isText);
-}
-
-function isWrite(write: unknown): write is StoredWrite {
-  const { kind, key, value }: Fields = Object(write);
-  return KINDS.some((known) => known === kind) && isText(key) && (value === null || isText(value));
-}
-
-function isTokenState(value: unknown): value is TokenState {
-  const { version, tokens }: Fields = Object(value);
-  return Number.isInteger(version) && Array.isArray(tokens);
-}
-
-function isText(value: unknown): boolean {
-  return typeof value === 'string';
 }

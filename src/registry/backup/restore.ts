@@ -1,11 +1,13 @@
 import { EMPTY_SNAPSHOT } from '../../core/model/snapshot.js';
+import type { Plan } from '../../core/planning/plan.js';
 import type { NewCommit } from '../../store/commit.js';
 import { openStore } from '../../store/open.js';
 import { runAtOnce } from '../../support/task.js';
 import { messageOf } from '../../support/text.js';
-import { affectedBy, replay } from '../stored.js';
+import { encodeCommit } from '../stored.js';
 import { readBackupFile, verifyBackupFile } from './file.js';
 import { BackupError } from './format.js';
+import { replayChecked } from './replay.js';
 
 export interface RestoreOptions {
   readonly file: string;
@@ -24,16 +26,17 @@ export async function restoreBackup({ file, db, onProgress }: RestoreOptions): P
     for await (const part of readBackupFile(file)) {
       if (!('commit' in part)) continue;
       const { commit } = part;
-      let affected: string[];
+      let planned: Plan;
       try {
-        const planned = runAtOnce(replay(snapshot, commit));
-        [snapshot, affected] = [planned.after, affectedBy(planned)];
+        planned = runAtOnce(replayChecked(snapshot, commit));
       } catch (error) {
         throw new BackupError(
           `${file}: revision ${commit.revision} is damaged: ${messageOf(error)}`,
         );
       }
-      yield { ...commit, affected };
+      snapshot = planned.after;
+      // Printed afresh, since the store's queries count on compact text.
+      yield runAtOnce(encodeCommit(planned, commit));
       onProgress?.(commit.revision, total);
     }
   }

@@ -1,0 +1,71 @@
+// The shapes of a backup's records. A checksum shows that a file is whole, not that Stemma wrote it.
+
+import { KINDS } from '../../core/model/writes.js';
+import type { CommitHeader, StoredWrite } from '../../store/commit.js';
+import type { StoredToken, TokenState } from '../../store/tokens.js';
+
+export type Fields = Readonly<Record<string, unknown>>;
+
+/** A store reads its count of changes to tokens as a 32-bit integer. */
+const MAX_TOKENS_VERSION = 2 ** 31 - 1;
+const TOKEN_ID = /^[\w-]{1,128}$/;
+
+const TOKEN_FIELDS: Readonly<Record<Exclude<keyof StoredToken, 'sessionOf'>, Check>> = {
+  id: (id) => isText(id) && TOKEN_ID.test(id),
+  name: isText,
+  read: isScope,
+  write: isScope,
+  admin: (admin) => typeof admin === 'boolean',
+  createdAt: isTime,
+  expiresAt: (time) => time === null || isTime(time),
+  hash: isText,
+};
+
+type Check = (value: unknown) => boolean;
+
+export function isHeaderAfter(
+  value: unknown,
+  last: CommitHeader | undefined,
+): value is CommitHeader {
+  const { revision, time, author, message }: Fields = Object(value);
+  return revision === (last?.revision ?? 0) + 1 && isTime(time) && [author, message].every(isText);
+}
+
+export function isWrite(write: unknown): write is StoredWrite {
+  const { kind, key, value }: Fields = Object(write);
+  return KINDS.some((known) => known === kind) && isText(key) && (value === null || isText(value));
+}
+
+export function isTokenState(value: unknown): value is TokenState {
+  const { version, tokens }: Fields = Object(value);
+  if (!Array.isArray(tokens) || !tokens.every(isToken)) return false;
+  const differIn = (field: keyof StoredToken) =>
+    new Set(tokens.map((token) => token[field])).size === tokens.length;
+  // At version 0 a server is in open mode, whatever tokens there are.
+  const least = Math.min(tokens.length, 1);
+  return isWithin(version, least, MAX_TOKENS_VERSION) && differIn('id') && differIn('hash');
+}
+
+function isToken(value: unknown): value is StoredToken {
+  const token: Fields = Object(value);
+  const checks = Object.entries(TOKEN_FIELDS);
+  return (
+    Object.keys(token).length === checks.length && checks.every(([key, fits]) => fits(token[key]))
+  );
+}
+
+function isScope(value: unknown): boolean {
+  return value === '*' || (Array.isArray(value) && value.every(isText));
+}
+
+function isWithin(value: unknown, least: number, most: number): boolean {
+  return Number.isInteger(value) && Number(value) >= least && Number(value) <= most;
+}
+
+function isTime(value: unknown): boolean {
+  return isText(value) && new Date(value).toJSON() === value;
+}
+
+function isText(value: unknown): value is string {
+  return typeof value === 'string';
+}
