@@ -6,6 +6,7 @@ import { readManifest } from '../../src/advisories/manifest/read.js';
 import { Matcher } from '../../src/advisories/matcher.js';
 import { readRules } from '../../src/advisories/rules/read.js';
 import { JsonError } from '../../src/json/errors.js';
+import { fuzz, mutatedText } from '../support/mutate.js';
 import { affectedBy, record, ruleFile, ruleOf } from './samples.js';
 
 describe('a rule file', () => {
@@ -141,40 +142,26 @@ describe('any edit gives a value, or an error of ours with a place', () => {
     matcher.matchManifest(readManifest(manifestText));
   };
 
-  const TOKEN = /"(?:[^"\\]|\\.)*"|[^\s"]/g;
   const value = fc.oneof(
     fc.json({ maxDepth: 2 }),
     fc.constantFrom('', 'null', '[]', '{}', '""', '"*"', '"__proto__"', '"1"', '"1.0-x"', '"%"'),
   );
-  const edits = (text) => {
-    const tokens = text.match(TOKEN);
-    const byToken = fc
-      .tuple(fc.nat(tokens.length - 1), value)
-      .map(([at, other]) => tokens.with(at, other).join(' '));
-    const byCharacter = fc
-      .tuple(fc.nat(text.length), fc.nat(3), fc.string({ maxLength: 2 }))
-      .map(([at, cut, other]) => text.slice(0, at) + other + text.slice(at + cut));
-    return fc.oneof(byToken, byCharacter);
-  };
 
   it.each([
     ['a rule file', rules, (text) => scan(text, manifest)],
     ['an OSV record', osv, (text) => scan(text, manifest)],
     ['a package.json', manifest, (text) => scan(rules, text)],
-  ])('of %s', (_, original, read) => {
-    let accepted = 0;
-    fc.assert(
-      fc.property(edits(original), (text) => {
-        try {
-          read(text);
-          accepted++;
-        } catch (error) {
-          if (error instanceof AdvisoryError) expect(placed(text, error)).toContain(error.reason);
-          else expect(error).toBeInstanceOf(JsonError);
-        }
-      }),
-      { numRuns: 2000 },
-    );
-    expect(accepted).toBeGreaterThan(100);
+  ])('of %s', async (_, original, read) => {
+    const accepts = (text) => {
+      try {
+        read(text);
+        return true;
+      } catch (error) {
+        if (error instanceof AdvisoryError) expect(placed(text, error)).toContain(error.reason);
+        else expect(error).toBeInstanceOf(JsonError);
+        return false;
+      }
+    };
+    await fuzz(mutatedText([original], value), accepts, { runs: 2000, share: 0.05 });
   });
 });

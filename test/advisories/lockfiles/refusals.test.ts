@@ -3,6 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { parse, stringify } from 'yaml';
 import { ecosystemOf, MAX_LOCKFILE_BYTES } from '../../../src/advisories/lockfiles/index.js';
 import { semver } from '../../../src/versions/index.js';
+import { fuzz, mutatedText, slotsOf } from '../../support/mutate.js';
 import { FIXTURES, fixture, NOTHING, read, refusal } from './support.js';
 
 const NPM = 'package-lock.json';
@@ -125,27 +126,18 @@ describe('limits', () => {
 
 describe.each(FIXTURES)('a damaged %s file gives valid versions or a LockfileError', (name) => {
   const { file, text } = fixture(name);
-  const place = fc.nat(text.length);
 
   async function check(damaged: string) {
-    if ((await refusal(file, damaged)) !== undefined) return;
+    if ((await refusal(file, damaged)) !== undefined) return false;
     for (const id of (await read(file, damaged)).packages) {
       expect(semver.isValid(id.slice(id.lastIndexOf('@') + 1)), id).toBe(true);
     }
+    return true;
   }
 
   it('when cut or spliced', async () => {
-    const piece = fc.oneof(
-      fc.string({ unit: fc.constantFrom(...'\n\t \'"\\:,@/#%-?|(){}[]\0é'), maxLength: 4 }),
-      fc.tuple(place, fc.nat(200)).map(([from, length]) => text.slice(from, from + length)),
-    );
-    const removed = fc.oneof(fc.nat(20), place);
-    await fc.assert(
-      fc.asyncProperty(place, removed, piece, (at, length, inserted) =>
-        check(text.slice(0, at) + inserted + text.slice(at + length)),
-      ),
-      { numRuns: 500 },
-    );
+    const words = fc.constantFrom('', 'null', '[]', '{}', '""', 'npm:', 'file:', '__proto__');
+    await fuzz(mutatedText([text], words), check, { runs: 500, share: 0.1 });
   });
 
   // Yarn 1's syntax is not YAML, and has no types to swap.
@@ -162,8 +154,3 @@ describe.each(FIXTURES)('a damaged %s file gives valid versions or a LockfileErr
     }
   });
 });
-
-function slotsOf(value: unknown): [Record<string, unknown>, string][] {
-  if (typeof value !== 'object' || value === null) return [];
-  return Object.entries(value).flatMap(([key, child]) => [[value, key], ...slotsOf(child)]);
-}
