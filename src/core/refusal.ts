@@ -1,7 +1,7 @@
 import { MAX_NESTING } from '../json/limits.js';
 import { listSome, mebibytes, quote } from '../support/text.js';
 import { type ErrorDetails, StemmaError } from './errors.js';
-import { MAX_OUTPUT_BYTES } from './limits.js';
+import { MAX_MERGED_BYTES, MAX_OUTPUT_BYTES } from './limits.js';
 import type { Miss } from './model/miss.js';
 import { ALL_SEEING, sees, type Viewer, visibleIds } from './visibility.js';
 
@@ -28,7 +28,8 @@ export type Failure =
   | Violation
   | { readonly code: 'has_dependents'; readonly dependents: readonly string[] }
   | { readonly code: 'circular_dependency'; readonly chain: readonly string[] }
-  | { readonly code: 'output_too_large' | 'output_too_deep'; readonly id: string }
+  | { readonly code: 'output_too_large'; readonly id: string; readonly byMerging?: boolean }
+  | { readonly code: 'output_too_deep'; readonly id: string }
   | { readonly code: 'invalid_name'; readonly name: string; readonly twin: string };
 
 type Wording = [message: string, details?: ErrorDetails];
@@ -92,7 +93,9 @@ function describe(failure: Failure, viewer: Viewer): Wording {
       return aboutOutput(
         failure.id,
         viewer,
-        `be larger than the limit of ${mebibytes(MAX_OUTPUT_BYTES)}`,
+        failure.byMerging
+          ? `merge in more than the limit of ${mebibytes(MAX_MERGED_BYTES)}`
+          : `be larger than the limit of ${mebibytes(MAX_OUTPUT_BYTES)}`,
       );
     case 'output_too_deep':
       return aboutOutput(failure.id, viewer, `have nesting deeper than ${MAX_NESTING} levels`);

@@ -1,4 +1,5 @@
 import { equal } from './equal.js';
+import { measure } from './measure.js';
 import { formatPointer } from './pointer.js';
 import { isObject, type JsonObject, type JsonValue } from './value.js';
 
@@ -46,4 +47,14 @@ export function diff(before: JsonObject, after: JsonObject): PatchOperation[] {
 
   compare(before, after, '');
   return patch;
+}
+
+/** About how many bytes a patch takes as text. */
+export function sizeOfPatch(patch: readonly PatchOperation[]): number {
+  const sizeOf = (step: PatchOperation) =>
+    'value' in step ? measure(step.value).bytes : step.path.length;
+  return patch.reduce(
+    (sum, step) => sum + '{"op":"replace","path":""}'.length + step.path.length + sizeOf(step),
+    0,
+  );
 }

@@ -1,7 +1,7 @@
 import { runAtOnce, type Task } from '../support/task.js';
-import { duplicateKey, emptyDocument, tooDeep } from './errors.js';
+import { duplicateKey, emptyDocument, tooDeep, tooLarge } from './errors.js';
 import { JsonScanner } from './json-scanner.js';
-import { ENVELOPE_LEVELS, MAX_NESTING } from './limits.js';
+import { ENVELOPE_LEVELS, MAX_DOCUMENT_BYTES, MAX_NESTING } from './limits.js';
 import { placeAt } from './place.js';
 import { EMPTY_OBJECT, type JsonArray, type JsonValue } from './value.js';
 
@@ -18,17 +18,30 @@ export function parseJson(text: string): JsonValue {
   return runAtOnce(parseJsonTask(text));
 }
 
-/** Reads a request or a response, which may wrap documents of the greatest depth. */
-export function parseEnvelopeTask(text: string): Task<JsonValue> {
-  return parseJsonTask(text, MAX_NESTING + ENVELOPE_LEVELS);
+/** `parseJson` for texts long enough to hold up other work. */
+export function parseJsonTask(text: string): Task<JsonValue> {
+  return drive(new JsonParser(text, MAX_NESTING));
 }
 
-/** `parseJson` for texts long enough to hold up other work. */
-export function* parseJsonTask(text: string, maxNesting = MAX_NESTING): Task<JsonValue> {
-  const parser = new JsonParser(text, maxNesting);
+/** Reads a message of ours, which may wrap documents of the greatest depth. */
+export function parseEnvelopeTask(text: string): Task<JsonValue> {
+  return drive(new JsonParser(text, MAX_NESTING + ENVELOPE_LEVELS));
+}
+
+/** The fields of a request that hold a document. */
+export const DOCUMENT_FIELDS = ['content', 'schema'];
+
+/** The same for a request. It stops at a document past the limit, which could fill the heap. */
+export function parseRequestTask(text: string): Task<JsonValue> {
+  const parser = new JsonParser(text, MAX_NESTING + ENVELOPE_LEVELS);
+  return drive(parser, () => parser.limitDocument());
+}
+
+function* drive(parser: JsonParser, atEachPause?: () => void): Task<JsonValue> {
   for (;;) {
     const result = parser.advance(STEPS_BETWEEN_PAUSES);
     if (result !== undefined) return result;
+    atEachPause?.();
     yield;
   }
 }
@@ -36,6 +49,7 @@ export function* parseJsonTask(text: string, maxNesting = MAX_NESTING): Task<Jso
 /** A container whose end is yet to come. In an object, `key` is the one being read. */
 interface Frame {
   readonly container: Map<string, JsonValue> | JsonValue[];
+  readonly start: number;
   key: string;
 }
 
@@ -68,6 +82,15 @@ class JsonParser {
     return undefined;
   }
 
+  /** Refuses the document that is being read, if its text is already too long. */
+  limitDocument(): void {
+    const field = this.frames.findIndex(({ key }) => DOCUMENT_FIELDS.includes(key));
+    const document = field < 0 ? undefined : this.frames[field + 1];
+    if (document && this.scanner.offset - document.start > MAX_DOCUMENT_BYTES) {
+      throw tooLarge('as received', placeAt(this.text, document.start));
+    }
+  }
+
   /** Gives a scalar or an empty container; any other container is left open at its first value. */
   private beginValue(): JsonValue | undefined {
     const { scanner, frames } = this;
@@ -76,14 +99,14 @@ class JsonParser {
     if (frames.length >= this.maxNesting) {
       throw tooDeep(placeAt(this.text, scanner.offset));
     }
-    scanner.offset++;
+    const start = scanner.offset++;
     if (mark === '[') {
       if (scanner.accept(']')) return EMPTY_ARRAY;
-      frames.push({ container: [], key: '' });
+      frames.push({ container: [], start, key: '' });
     } else {
       if (scanner.accept('}')) return EMPTY_OBJECT;
       const container = new Map<string, JsonValue>();
-      frames.push({ container, key: this.readKey(container) });
+      frames.push({ container, start, key: this.readKey(container) });
     }
     return undefined;
   }

@@ -135,7 +135,7 @@ export class Engine extends EventEmitter<Events> {
   }
 
   async #append(planned: Plan, options: CommitOptions): Promise<boolean> {
-    const { author = ANONYMOUS, message = '' } = options;
+    const [author, message] = [options.author ?? ANONYMOUS, options.message ?? ''];
     const header = { time: new Date().toISOString(), author, message };
     const won = await this.store.log.append(await runInSlices(encodeCommit(planned, header)));
     if (won) this.#advance(planned.after, header.time);

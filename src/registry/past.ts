@@ -1,4 +1,5 @@
 import { StemmaError } from '../core/errors.js';
+import { budgetFor } from '../core/insight/budget.js';
 import type { Side } from '../core/insight/export.js';
 import { compileDocument, referencesOf } from '../core/model/document.js';
 import { formatId, parseReference, splitRevision } from '../core/model/names.js';
@@ -7,7 +8,7 @@ import type { Write } from '../core/model/writes.js';
 import { updateListings } from '../core/planning/listings.js';
 import { plan } from '../core/planning/plan.js';
 import { type Match, requirePlatform, selectEntry, selectId } from '../core/read.js';
-import { diff, type PatchOperation } from '../json/diff.js';
+import { diff, type PatchOperation, sizeOfPatch } from '../json/diff.js';
 import { isObject } from '../json/value.js';
 import type { CommitHeader } from '../store/commit.js';
 import type { Page } from '../store/log.js';
@@ -67,7 +68,9 @@ export async function diffBetween(
   side: Side = 'output',
 ): Promise<PatchOperation[]> {
   const [before, after] = await Promise.all([read(from), read(to)]);
-  return diff(before, after);
+  const patch = diff(before, after);
+  budgetFor('the patch')(sizeOfPatch(patch));
+  return patch;
 
   async function read(text: string) {
     const [reference, at] = splitRevision(text);

@@ -157,7 +157,12 @@ export class Registry {
     contract: Contract<object>,
     options?: CommitOptions,
   ): Promise<CommitResult> {
-    const terms = { ...contract, schema: copyExactly(id, contract.schema) };
+    requireText({ range: contract.range ?? '' });
+    const terms = {
+      ...contract,
+      range: contract.range ?? undefined,
+      schema: copyExactly(id, contract.schema),
+    };
     return (await this.#propose(ruling('contract', id, terms), options)).result;
   }
 
@@ -187,14 +192,30 @@ export class Registry {
   }
 
   async #recall(id: string, recall?: Recall, options?: CommitOptions): Promise<RecallResult> {
+    if (recall) requireRecall(recall);
     const { planned, result } = await this.#propose(ruling('recall', id, recall), options);
     return { ...result, stuck: stuckAfter(planned, id) };
   }
 
   async #propose(proposal: Proposal, options: CommitOptions = {}) {
+    requireText({ author: options.author ?? '', message: options.message ?? '' });
     const planned = await this.engine.commit(proposal, options);
     return { planned, result: await runInSlices(commitResult(planned, options.dryRun)) };
   }
+}
+
+/** For callers without types: the log would keep such a value, and no backup of it would restore. */
+function requireText(fields: Readonly<Record<string, unknown>>): void {
+  for (const [name, value] of Object.entries(fields)) {
+    if (typeof value !== 'string')
+      throw new StemmaError('invalid_request', `"${name}" must be a string`);
+  }
+}
+
+function requireRecall({ reason, affected_versions: ranges }: Recall): void {
+  requireText({ reason });
+  if (Array.isArray(ranges) && ranges.every((range) => typeof range === 'string')) return;
+  throw new StemmaError('invalid_request', '"affected_versions" must be a list of strings');
 }
 
 function toExactChange(change: Change): ExactChange {

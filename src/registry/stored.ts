@@ -66,7 +66,7 @@ export function* encodeCommit(
 }
 
 /** The ids in whose history a commit belongs. */
-export function affectedBy({ writes, changed }: Plan): string[] {
+function affectedBy({ writes, changed }: Plan): string[] {
   const written = writes.filter(({ kind }) => kind === 'version').map(({ key }) => key);
   return [...new Set([...changed, ...written])];
 }

@@ -10,6 +10,7 @@ import { guardRoutes } from './access/hooks.js';
 import { acceptBodies } from './http/bodies.js';
 import { noSuchRoute, rejectConnection, sendError } from './http/errors.js';
 import { cacheControl, commonHeaders } from './http/headers.js';
+import { createHttpServer, MAX_URL_AND_HEADERS, type Timeouts } from './http/server.js';
 import { useSchemas } from './http/validation.js';
 import { Metrics } from './metrics.js';
 import { acceptMinRevision } from './min-revision.js';
@@ -27,6 +28,7 @@ import { sessionRoutes } from './routes/session.js';
 import { tokenRoutes } from './routes/tokens.js';
 import { transferRoutes } from './routes/transfer.js';
 import { watchRoutes } from './routes/watch.js';
+import { Shortcut } from './shortcut.js';
 import { WatchHub } from './watch/hub.js';
 
 export type LogLevel = 'debug' | 'info' | 'warn' | 'error' | 'silent';
@@ -34,6 +36,7 @@ export type LogLevel = 'debug' | 'info' | 'warn' | 'error' | 'silent';
 export interface AppOptions extends AccessOptions {
   readonly origins: readonly string[];
   readonly logLevel: LogLevel;
+  readonly timeouts?: Timeouts;
 }
 
 const ROUTES = [
@@ -52,10 +55,6 @@ const ROUTES = [
   pageRoutes,
 ];
 
-/** Room for the longest range, percent-encoded, so that our own limit is what refuses a longer one. */
-const MAX_URL_AND_HEADERS = 64 * 1024;
-const REQUEST_TIMEOUT_MS = 120_000;
-
 /** No headers and no query, and nothing in the path that looks like a token. */
 function describeRequest({ method, url }: { method: string; url: string }): Record<string, string> {
   return { method, path: url.replace(/\?.*/s, '').replace(/stemma_[\w-]{43}/g, '(token)') };
@@ -66,6 +65,9 @@ export async function buildApp(engine: Engine, options: AppOptions): Promise<Fas
   const responses = new ResponseCache();
   const watches = new WatchHub(engine, responses);
   const metrics = new Metrics({ engine, responses, watches });
+  const vary = options.origins.length > 0 ? 'Origin, Accept-Encoding' : 'Accept-Encoding';
+  const shortcut = new Shortcut({ engine, gate, responses, watches, metrics }, vary);
+  const isTracing = options.logLevel === 'debug';
 
   function addCommonHeaders(reply: FastifyReply): FastifyReply {
     const defaults = { ...commonHeaders(engine), 'cache-control': cacheControl(gate.isOpen) };
@@ -82,11 +84,14 @@ export async function buildApp(engine: Engine, options: AppOptions): Promise<Fas
       base: undefined,
       serializers: { req: describeRequest },
     },
-    logController: new LogController({ disableRequestLogging: options.logLevel !== 'debug' }),
+    logController: new LogController({ disableRequestLogging: !isTracing }),
     bodyLimit: MAX_DOCUMENT_BYTES,
-    requestTimeout: REQUEST_TIMEOUT_MS,
     return503OnClosing: false,
-    http: { maxHeaderSize: MAX_URL_AND_HEADERS },
+    serverFactory: (route) =>
+      createHttpServer((request, response) => {
+        // The debug log is written by the router, and is to show every request.
+        if (isTracing || !shortcut.answer(request, response)) route(request, response);
+      }, options.timeouts),
     routerOptions: { maxParamLength: MAX_URL_AND_HEADERS, ignoreTrailingSlash: true },
     clientErrorHandler: rejectConnection,
     frameworkErrors: (error, request, reply) => sendError(error, request, addCommonHeaders(reply)),
@@ -108,7 +113,11 @@ export async function buildApp(engine: Engine, options: AppOptions): Promise<Fas
   // Ahead of the gate, so that an allowed page can read a refusal too.
   if (options.origins.length > 0) {
     await app.register(cors, {
-      origin: [...options.origins],
+      origin: (origin, answer) =>
+        answer(
+          null,
+          options.origins.some((allowed) => allowed === origin),
+        ),
       methods: ['GET', 'HEAD', 'POST', 'PUT', 'DELETE'],
       exposedHeaders: [
         'ETag',
@@ -132,7 +141,8 @@ export async function buildApp(engine: Engine, options: AppOptions): Promise<Fas
       security: [{ token: [] }],
     },
   });
-  for (const addRoutes of ROUTES) addRoutes(app, { engine, gate, responses, watches, metrics });
+  for (const addRoutes of ROUTES)
+    addRoutes(app, { engine, gate, responses, shortcut, watches, metrics });
 
   function logHealth(failure: unknown): void {
     if (failure === undefined) app.log.info('the database is back');
@@ -144,5 +154,6 @@ export async function buildApp(engine: Engine, options: AppOptions): Promise<Fas
     engine.off('health', logHealth);
     watches.close();
   });
+  app.addHook('onClose', async () => shortcut.close());
   return fastify;
 }

@@ -2,6 +2,7 @@ import type { Engine } from '../registry/engine.js';
 import type { Gate } from './access/gate.js';
 import type { Metrics } from './metrics.js';
 import type { ResponseCache } from './response-cache.js';
+import type { Shortcut } from './shortcut.js';
 import type { WatchHub } from './watch/hub.js';
 
 /** What the routes work with. */
@@ -9,6 +10,7 @@ export interface Services {
   readonly engine: Engine;
   readonly gate: Gate;
   readonly responses: ResponseCache;
+  readonly shortcut: Shortcut;
   readonly watches: WatchHub;
   readonly metrics: Metrics;
 }

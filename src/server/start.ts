@@ -6,6 +6,7 @@ import { messageOf, quote } from '../support/text.js';
 import type { AccessOptions } from './access/gate.js';
 import { isLoopback } from './access/open-mode.js';
 import { buildApp, type LogLevel } from './app.js';
+import type { Timeouts } from './http/server.js';
 
 export interface ServerOptions extends AccessOptions {
   /** 3000 by default; 0 picks a free one. */
@@ -16,6 +17,8 @@ export interface ServerOptions extends AccessOptions {
   readonly cors?: readonly string[];
   /** Of the JSON lines on stderr; `info` by default, and `debug` adds every request. */
   readonly logLevel?: LogLevel;
+  /** @internal */
+  readonly timeouts?: Timeouts;
 }
 
 export interface Server {
@@ -50,7 +53,8 @@ export async function startServer(
     logLevel,
   });
   try {
-    await app.listen({ port, host });
+    // Thousands of watchers come back at once after a restart.
+    await app.listen({ port, host, backlog: 4096 });
   } catch (error) {
     await app.close();
     const isTaken = (error as NodeJS.ErrnoException).code === 'EADDRINUSE';

@@ -4,13 +4,20 @@ import { DatabaseSync } from '@photostructure/sqlite';
 import { LRUCache } from 'lru-cache';
 import { Queue } from '../support/queue.js';
 import { messageOf } from '../support/text.js';
-import { type Connection, type Database, type SqlValue, StoreError } from './database.js';
+import {
+  type Connection,
+  type Database,
+  type SqlValue,
+  StoreError,
+  unavailable,
+} from './database.js';
 import { checkFormat, FORMAT_QUERY, MIGRATIONS, migrate } from './migrations.js';
 
 type Handle = InstanceType<typeof DatabaseSync>;
 type Statement = ReturnType<Handle['prepare']>;
 
 const IN_MEMORY = ':memory:';
+const DISK_FAILURE = /disk is full|disk I\/O error|readonly database/;
 
 export async function openSqlite(file: string, migrations = MIGRATIONS): Promise<Database> {
   let database: Sqlite | undefined;
@@ -78,7 +85,7 @@ function notAStore(file: string): StoreError {
 
 function explain(file: string, error: unknown): StoreError {
   if (error instanceof StoreError) return error;
-  const message = messageOf(error);
+  const message = messageOf((error as Error).cause ?? error);
   if (message.includes('not a database')) return notAStore(file);
   if (message.includes('database is locked')) {
     return new StoreError(`${file} is in use by another Stemma server or program`);
@@ -113,11 +120,15 @@ class Sqlite implements Database {
 
   transaction<Result>(work: (connection: Connection) => Promise<Result>): Promise<Result> {
     return this.#turns.run(async () => {
-      this.handle.exec('BEGIN IMMEDIATE');
+      let isCommitting = false;
       try {
+        this.handle.exec('BEGIN IMMEDIATE');
         const result = await work(this.#connection);
+        isCommitting = true;
         this.handle.exec('COMMIT');
         return result;
+      } catch (error) {
+        throw DISK_FAILURE.test(messageOf(error)) ? unavailable(error, isCommitting) : error;
       } finally {
         if (this.handle.isTransaction) this.handle.exec('ROLLBACK');
       }
@@ -132,6 +143,9 @@ class Sqlite implements Database {
         // free the lock until they are collected. This does both; the read is what unlocks.
         this.handle.exec(`PRAGMA journal_mode = DELETE; PRAGMA locking_mode = NORMAL;
           SELECT 1 FROM sqlite_schema`);
+      } catch (error) {
+        // On a full disk the log just stays, and the next start reads it.
+        if (!DISK_FAILURE.test(messageOf(error))) throw error;
       } finally {
         this.handle.close();
       }

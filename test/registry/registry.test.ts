@@ -39,3 +39,20 @@ it('numbers concurrent commits without gaps, skipping those that are refused', a
   ]);
   await registry.close();
 });
+
+it('refuses terms of the wrong type from a caller without types', async () => {
+  const registry = await openRegistry({ db: ':memory:' });
+  await registry.put('a/1.0.0', {}, { message: null });
+  const recall = { platform: 'a', affected_versions: ['*'], reason: '' };
+  for (const write of [
+    () => registry.put('a/2.0.0', {}, { author: 7 }),
+    () => registry.putRecall('r', { ...recall, reason: undefined }),
+    () => registry.putRecall('r', { ...recall, affected_versions: '*' }),
+    () => registry.putRecall('r', { ...recall, affected_versions: [1] }),
+    () => registry.putContract('c', { platform: 'a', range: ['1'], schema: {} }),
+  ]) {
+    await expect(write()).rejects.toMatchObject({ code: 'invalid_request' });
+  }
+  expect(await registry.commits()).toMatchObject([{ revision: 1, message: '' }]);
+  await registry.close();
+});

@@ -1,9 +1,14 @@
 import { formatPointer } from '../../json/pointer.js';
 import { isObject, type JsonObject, type JsonValue } from '../../json/value.js';
 import type { Task } from '../../support/task.js';
+import { pointerTo } from '../model/document.js';
 import { type Entry, entryOf, type Snapshot } from '../model/snapshot.js';
+import { budgetFor } from './budget.js';
 import { parentsOf } from './graph.js';
 import { type Origin, sourcesIn, traceOrigins } from './origins.js';
+
+/** The names of an item's fields, and its punctuation. */
+const BYTES_PER_ITEM = 50;
 
 /** One leaf of an output: a scalar, an array or an empty object. */
 export interface ExplainedValue<Id = string> {
@@ -26,11 +31,12 @@ export interface Explanation<Id = string> {
 }
 
 export function* explain(snapshot: Snapshot, { id, document, output }: Entry): Task<Explanation> {
-  const references = document.uses.map(({ path, reference: { text } }) => ({
-    path,
-    reference: text,
-    selected: snapshot.links.targetOf(text),
-  }));
+  const spend = budgetFor(`the explanation of ${id}`);
+  const references = document.uses.map(({ place, reference: { text } }) => {
+    const path = pointerTo(place);
+    spend(path.length + BYTES_PER_ITEM);
+    return { path, reference: text, selected: snapshot.links.targetOf(text) };
+  });
   const values: ExplainedValue[] = [];
 
   function* list(
@@ -47,6 +53,7 @@ export function* explain(snapshot: Snapshot, { id, document, output }: Entry): T
         yield* list(value, origin, path, replaced);
       } else {
         const { source } = origin;
+        spend(path.length + BYTES_PER_ITEM + source.length * (replaced.length + 1));
         values.push({ path, value, source, overrides: replaced.filter((each) => each !== source) });
         yield;
       }

@@ -1,13 +1,14 @@
 import { measure } from '../../json/measure.js';
 import { formatPointer, parsePointer, valueAt } from '../../json/pointer.js';
 import { isObject, type JsonObject, type JsonValue } from '../../json/value.js';
-import { mebibytes } from '../../support/text.js';
-import { StemmaError } from '../errors.js';
-import { MAX_COMMIT_BYTES } from '../limits.js';
+import { budgetFor } from './budget.js';
 
 // An output seen as feature flags. A key is a JSON Pointer if it starts with "/", else a dotted path.
 
 export const MAX_FLAG_KEY_LENGTH = 1024;
+
+/** The names of a flag's fields, its reason and its variant. */
+const BYTES_PER_FLAG = 60;
 
 export function findFlag(output: JsonObject, key: string): JsonValue | undefined {
   if (!key.startsWith('/')) return findDotted(output, key);
@@ -32,7 +33,7 @@ function findDotted(value: JsonValue | undefined, key: string): JsonValue | unde
 /** Every value at every depth, objects too: an SDK that reads in bulk never asks for another key. */
 export function allFlags(output: JsonObject): Map<string, JsonValue> {
   const flags = new Map<string, JsonValue>();
-  let bytes = 0;
+  const spend = budgetFor('the list of all flags');
 
   function visit(object: JsonObject, parent: readonly string[]): void {
     for (const [name, value] of object) {
@@ -40,14 +41,7 @@ export function allFlags(output: JsonObject): Map<string, JsonValue> {
       const dotted = path.join('.');
       if (dotted.length > MAX_FLAG_KEY_LENGTH) continue;
       const key = findFlag(output, dotted) === value ? dotted : formatPointer(path);
-      bytes += key.length + measure(value).bytes;
-      if (bytes > MAX_COMMIT_BYTES) {
-        const limit = mebibytes(MAX_COMMIT_BYTES);
-        throw new StemmaError(
-          'output_too_large',
-          `all flags together pass ${limit}; ask for one at a time`,
-        );
-      }
+      spend(key.length + measure(value).bytes + BYTES_PER_FLAG);
       flags.set(key, value);
       if (isObject(value)) visit(value, path);
     }

@@ -1,8 +1,7 @@
-import { diff, type PatchOperation } from '../../json/diff.js';
-import { measure } from '../../json/measure.js';
+import { diff, type PatchOperation, sizeOfPatch } from '../../json/diff.js';
 import { EMPTY_OBJECT } from '../../json/value.js';
 import type { Task } from '../../support/task.js';
-import { MAX_COMMIT_BYTES } from '../limits.js';
+import { MAX_DERIVED_BYTES } from '../limits.js';
 import { formatId, platformOf, versionOf } from '../model/names.js';
 import { recallOf } from '../model/platform.js';
 import { parseSelector, select } from '../model/select.js';
@@ -31,11 +30,9 @@ export function* impactOf({ before, after, changed }: Plan): Task<Impact[]> {
   const impact: Impact[] = [];
   let bytes = 0;
   for (const id of changed.slice(0, MOST_PATCHES)) {
-    // A hundred of the largest outputs would not fit in one response.
-    if (bytes > MAX_COMMIT_BYTES) break;
     const patch = diff(outputIn(before, id), outputIn(after, id));
-    for (const step of patch)
-      bytes += step.path.length + ('value' in step ? measure(step.value).bytes : 0);
+    bytes += sizeOfPatch(patch);
+    if (bytes > MAX_DERIVED_BYTES) break;
     impact.push({ id, patch });
     yield;
   }

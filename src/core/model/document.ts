@@ -6,6 +6,7 @@ import {
   isArray,
   isListOfText,
   isObject,
+  type JsonArray,
   type JsonObject,
   type JsonValue,
 } from '../../json/value.js';
@@ -17,13 +18,19 @@ export const EXTENDS = '@extends';
 export const UNSET = '@unset';
 const NEAR_MISS = /^@(extend|unset)s?$/i;
 
+/** Somewhere below the top of a document. Linked, since many places can share one very long path. */
+export interface Place {
+  readonly parent: Place | undefined;
+  readonly key: string | number;
+  /** How many containers enclose it. */
+  readonly depth: number;
+}
+
 /** One mention of a reference. */
 export interface Use {
   readonly reference: Reference;
-  /** JSON Pointer of the object that extends it. */
-  readonly path: string;
-  /** How many containers enclose that object. */
-  readonly depth: number;
+  /** Of the object that extends it; none for the top. */
+  readonly place: Place | undefined;
 }
 
 /** Content whose directives have been checked and found. */
@@ -51,36 +58,35 @@ export function compileDocument(id: string, content: JsonObject): Document {
   const extent = measureDocument(id, content);
   const uses: Use[] = [];
   const carriers = new Set<JsonValue>();
-  const path: (string | number)[] = [];
 
-  function scan(value: JsonValue): boolean {
-    if (!isArray(value) && !isObject(value)) return false;
+  function scan(container: JsonArray | JsonObject, place: Place | undefined): boolean {
     let carries = false;
-    for (const [key, item] of isArray(value) ? value.entries() : value) {
-      path.push(key);
-      const isDirective = typeof key === 'string' && key[0] === '@' && NEAR_MISS.test(key);
-      if (isDirective) readDirective(key, item);
-      if (isDirective || scan(item)) carries = true;
-      path.pop();
+    for (const [key, item] of isArray(container) ? container.entries() : container) {
+      if (typeof key === 'string' && key[0] === '@' && NEAR_MISS.test(key)) {
+        readDirective(key, item, place);
+        carries = true;
+      } else if ((isArray(item) || isObject(item)) && scan(item, inside(place, key))) {
+        carriers.add(item);
+        carries = true;
+      }
     }
-    if (carries && value !== content) carriers.add(value);
     return carries;
   }
 
-  function readDirective(key: string, value: JsonValue): void {
+  function readDirective(key: string, value: JsonValue, place: Place | undefined): void {
     try {
-      const references = checkDirective(key, value);
-      const place = { path: formatPointer(path.slice(0, -1)), depth: path.length - 1 };
-      for (const reference of references) uses.push({ reference, ...place });
+      for (const reference of checkDirective(key, value)) uses.push({ reference, place });
     } catch (error) {
       if (!(error instanceof StemmaError)) throw error;
-      const pointer = formatPointer(path);
-      const message = `${id} at ${quote(pointer)}: ${error.message}`;
-      throw new StemmaError('invalid_directive', message, { id, path: pointer });
+      const path = pointerTo(inside(place, key));
+      throw new StemmaError('invalid_directive', `${id} at ${quote(path)}: ${error.message}`, {
+        id,
+        path,
+      });
     }
   }
 
-  scan(content);
+  scan(content, undefined);
   return {
     content,
     published: true,
@@ -88,6 +94,14 @@ export function compileDocument(id: string, content: JsonObject): Document {
     uses: uses.slice(), // A copy has no spare capacity, which adds up over many documents.
     carriers: carriers.size > 0 ? carriers : NO_CARRIERS,
   };
+}
+
+function inside(parent: Place | undefined, key: Place['key']): Place {
+  return { parent, key, depth: (parent?.depth ?? 0) + 1 };
+}
+
+export function pointerTo(place: Place | undefined): string {
+  return place ? pointerTo(place.parent) + formatPointer([place.key]) : '';
 }
 
 /** Each reference once, in document order. */

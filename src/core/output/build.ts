@@ -6,13 +6,13 @@ import {
   type JsonValue,
 } from '../../json/value.js';
 import { type Document, directiveOf, EXTENDS, UNSET } from '../model/document.js';
-import { merge, mergeOutputs } from './merge.js';
+import { merge, mergeParents } from './merge.js';
 import { overlay } from './overlay.js';
 
 /** Builds a document's output from those of its parents, sharing all that it leaves unchanged. */
 export function buildOutput(
   { content, carriers }: Document,
-  outputOf: (reference: string) => JsonObject,
+  parentOf: (reference: string) => { readonly output: JsonObject },
 ): JsonObject {
   function resolve(value: JsonValue, inherited: JsonValue | undefined): JsonValue {
     if (typeof value !== 'object' || !carriers.has(value)) return merge(inherited, value);
@@ -21,10 +21,8 @@ export function buildOutput(
   }
 
   function resolveObject(object: JsonObject, inherited: JsonObject): JsonObject {
-    let base = inherited;
-    for (const reference of directiveOf(object, EXTENDS)) {
-      base = mergeOutputs(base, outputOf(reference));
-    }
+    const parents = directiveOf(object, EXTENDS).map((reference) => parentOf(reference).output);
+    let base = mergeParents(inherited, parents);
     const unset = directiveOf(object, UNSET);
     if (unset.length > 0) base = overlay(base, EMPTY_OBJECT, new Set(unset));
 

@@ -25,14 +25,40 @@ export function merge(earlier: JsonValue | undefined, later: JsonValue): JsonVal
   return isObject(later) && isObject(earlier) ? mergeOwn(earlier, later) : later;
 }
 
-const mergedOutputs = new WeakMap<JsonObject, WeakMap<JsonObject, JsonObject>>();
+type Memo = WeakMap<JsonObject, WeakMap<JsonObject, JsonObject>>;
 
-/** As `merge`, but remembered: all documents that extend the same two parents share the result. */
-export function mergeOutputs(base: JsonObject, top: JsonObject): JsonObject {
-  if (base === top || isBare(base)) return top;
-  const byTop = mergedOutputs.get(base) ?? new WeakMap<JsonObject, JsonObject>();
-  mergedOutputs.set(base, byTop);
-  const merged = byTop.get(top) ?? mergeWith(base, top, mergeOutputs);
-  byTop.set(top, merged);
+/** Each remembered step of a list keeps the next alive, so only the first few are remembered. */
+const MOST_SHARED_STEPS = 8;
+const sharedSteps: Memo = new WeakMap();
+
+/** Merges outputs in, left to right. Documents that extend the same parents share the result. */
+export function mergeParents(inherited: JsonObject, parents: readonly JsonObject[]): JsonObject {
+  return parents.reduce((base, top, step) => {
+    if (base === top || isBare(base)) return top;
+    return step < MOST_SHARED_STEPS
+      ? remembered(sharedSteps, base, top, mergeOutputs)
+      : mergeOutputs(base, top);
+  }, inherited);
+}
+
+/** An output can hold one subtree at thousands of places; the result then does so too. */
+function mergeOutputs(base: JsonObject, top: JsonObject): JsonObject {
+  const memo: Memo = new WeakMap();
+  const mergeInner: MergeObjects = (earlier, later) =>
+    earlier === later
+      ? later
+      : remembered(memo, earlier, later, () => mergeWith(earlier, later, mergeInner));
+  return mergeWith(base, top, mergeInner);
+}
+
+function remembered(
+  memo: Memo,
+  base: JsonObject,
+  top: JsonObject,
+  mergeAfresh: MergeObjects,
+): JsonObject {
+  const byTop = memo.get(base) ?? new WeakMap<JsonObject, JsonObject>();
+  const merged = byTop.get(top) ?? mergeAfresh(base, top);
+  memo.set(base, byTop.set(top, merged));
   return merged;
 }

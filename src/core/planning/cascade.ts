@@ -1,8 +1,7 @@
 import type { Task } from '../../support/task.js';
 import { type Entry, entryOf, type Snapshot } from '../model/snapshot.js';
-import { buildOutput } from '../output/build.js';
+import { buildWithinLimits } from '../output/bounded.js';
 import { ChangeDetector } from '../output/change-detector.js';
-import { boundOutput } from '../output/extent.js';
 import { parentsFirst } from './order.js';
 import type { Relinked, WrittenDocuments } from './relink.js';
 
@@ -40,16 +39,13 @@ export function* cascade(
     }
     return parent;
   }
-  const outputOf = (reference: string) => parentOf(reference).output;
-  const boundOf = (reference: string) => parentOf(reference).bound;
 
   const detector = new ChangeDetector();
   for (const { id, stale, dependents } of yield* parentsFirst(roots, links)) {
     if (!stale) continue;
     const before = entries.get(id);
     const document = written.get(id) ?? (before as Entry).document;
-    const output = buildOutput(document, outputOf);
-    const bound = boundOutput(id, document, output, boundOf);
+    const { output, bound } = buildWithinLimits(id, document, parentOf);
     if (!before || detector.differs(before.output, output)) {
       entries.set(id, { id, document, output, bound });
       changed.push(id);

@@ -1,6 +1,6 @@
 import type { Task } from '../../support/task.js';
 import { StemmaError } from '../errors.js';
-import { type Document, referencesOf, UNPUBLISHED } from '../model/document.js';
+import { type Document, pointerTo, referencesOf, UNPUBLISHED } from '../model/document.js';
 import { type Link, Links } from '../model/links.js';
 import { explainMiss, type Miss, missingPlatform } from '../model/miss.js';
 import { formatId, type Reference } from '../model/names.js';
@@ -72,7 +72,13 @@ function newLink(
 ): Pick<Link, 'selector' | 'target'> {
   function refuse(code: 'unresolved_reference' | 'invalid_selector', miss: Miss): Refusal {
     const use = written.get(id)?.uses.find((each) => each.reference.text === reference.text);
-    return new Refusal({ code, id, path: use?.path ?? '', reference: reference.text, ...miss });
+    return new Refusal({
+      code,
+      id,
+      path: pointerTo(use?.place),
+      reference: reference.text,
+      ...miss,
+    });
   }
 
   const platform = findPlatform(listings, reference.platform);

@@ -1,5 +1,5 @@
 import { StemmaError } from '../../core/errors.js';
-import { compileDocument } from '../../core/model/document.js';
+import { compileDocument, pointerTo } from '../../core/model/document.js';
 import { missingPlatform } from '../../core/model/miss.js';
 import { checkPlatformName } from '../../core/model/names.js';
 import type { Scope } from '../../core/model/tokens.js';
@@ -66,7 +66,8 @@ export class Caller implements Viewer {
         ({ reference }) => !this.canRead(reference.platform),
       );
       if (use) {
-        const { path, reference } = use;
+        const { reference } = use;
+        const path = pointerTo(use.place);
         const miss = missingPlatform(reference.platform);
         throw new Refusal({
           code: 'unresolved_reference',

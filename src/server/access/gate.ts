@@ -45,6 +45,7 @@ export class Gate {
   readonly #adminHash: string | undefined;
   readonly #adminAddresses = new LRUCache<string, true>({ max: 1000 });
   readonly #callers = new WeakMap<StoredToken, Caller>();
+  readonly #refused = new WeakSet<IncomingMessage>();
   readonly #failures: RateLimit;
   readonly #writes: RateLimit;
 
@@ -145,7 +146,9 @@ export class Gate {
       this.#adminAddresses.set(address, true);
       return this.#admin;
     }
-    this.#failures.spend(address);
+    // The shortcut and then a route may both ask about one request, which is still one failure.
+    if (!this.#refused.has(request)) this.#failures.spend(address);
+    this.#refused.add(request);
     throw new StemmaError('unauthorized', 'the token is unknown, expired or revoked');
   }
 

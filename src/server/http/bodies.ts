@@ -2,12 +2,13 @@ import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { StemmaError } from '../../core/errors.js';
 import { decodeText } from '../../json/decode.js';
 import { JsonError } from '../../json/errors.js';
-import { parseEnvelopeTask, parseJsonTask } from '../../json/parse-json.js';
+import { DOCUMENT_FIELDS, parseJsonTask, parseRequestTask } from '../../json/parse-json.js';
 import { openEnvelope } from '../../json/plain.js';
 import { requireObject } from '../../json/read.js';
 import { isObject, type JsonObject, type JsonValue } from '../../json/value.js';
 import { runInSlices, type Task } from '../../support/task.js';
 import { mebibytes, quote } from '../../support/text.js';
+import { parseYamlAside } from './yaml.js';
 
 declare module 'fastify' {
   interface FastifyContextConfig {
@@ -36,7 +37,7 @@ async function readBody(request: FastifyRequest, bytes: Buffer): Promise<unknown
   const { bodyIsDocument } = request.routeOptions.config;
   if (request.is404 || (bytes.length === 0 && !bodyIsDocument)) return {};
   try {
-    const body = await parse(request, bytes, bodyIsDocument ? parseJsonTask : parseEnvelopeTask);
+    const body = await parse(request, bytes, bodyIsDocument ? parseJsonTask : parseRequestTask);
     return bodyIsDocument ? body : openEnvelope(body, isDocument);
   } catch (error) {
     if (!(error instanceof JsonError)) throw error;
@@ -63,11 +64,10 @@ async function parse(
     const limit = mebibytes(MAX_YAML_BYTES);
     throw new JsonError('too_large', `a YAML body is limited to ${limit}; send it as JSON`);
   }
-  const { parseYaml } = await import('../../json/parse-yaml.js');
-  return requireObject(parseYaml(decodeText(bytes)));
+  return requireObject(await parseYamlAside(decodeText(bytes)));
 }
 
 /** Anything but an object is made plain, for validation to refuse. */
 function isDocument(key: string, field: JsonValue): boolean {
-  return (key === 'content' || key === 'schema') && isObject(field);
+  return DOCUMENT_FIELDS.includes(key) && isObject(field);
 }

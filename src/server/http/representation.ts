@@ -17,19 +17,36 @@ const COMPRESSORS: Readonly<Record<Encoding, (body: Buffer) => Promise<Buffer>>>
 /** A response body that is printed, tagged and compressed once, however often it is sent. */
 export class Representation {
   readonly etag: string;
-  readonly #compressed: Partial<Record<Encoding, Promise<Buffer>>> = {};
+  readonly body: Buffer;
+  readonly #compressing: Partial<Record<Encoding, Promise<Buffer>>> = {};
+  readonly #compressed: Partial<Record<Encoding, Buffer>> = {};
 
   constructor(
-    readonly body: Buffer,
+    body: Buffer,
     readonly contentType = JSON_CONTENT_TYPE,
   ) {
+    this.body = toOwnBuffer(body);
     this.etag = etagOf(body);
   }
 
   compressed(encoding: Encoding): Promise<Buffer> {
-    this.#compressed[encoding] ??= COMPRESSORS[encoding](this.body);
+    this.#compressing[encoding] ??= COMPRESSORS[encoding](this.body).then((slice) => {
+      this.#compressed[encoding] = toOwnBuffer(slice);
+      return this.#compressed[encoding];
+    });
+    return this.#compressing[encoding];
+  }
+
+  compressedAlready(encoding: Encoding): Buffer | undefined {
     return this.#compressed[encoding];
   }
+}
+
+/** Small buffers are slices of shared blocks, which a cache would keep whole without counting them. */
+function toOwnBuffer(bytes: Buffer): Buffer {
+  return bytes.length === bytes.buffer.byteLength
+    ? bytes
+    : Buffer.from(new Uint8Array(bytes).buffer);
 }
 
 export async function sendRepresentation(

@@ -41,6 +41,12 @@ export function documentRoutes(app: App, services: Services): void {
     reply: FastifyReply,
   ): Promise<FastifyReply> {
     const { snapshot, entry } = await selectFor(services, request, reply);
+    const { match, ...otherParameters } = request.query;
+    if (Object.keys(otherParameters).length === 0) {
+      const reference = formatId(request.params.platform, request.params.selector);
+      const route = `GET ${reply.routeOptions.url}`;
+      services.shortcut.learn(reply.request.url, { route, reference, match, view });
+    }
     const isCurrent = snapshot === engine.snapshot;
     return sendRepresentation(reply, isCurrent ? cache.get(entry, view) : represent(entry, view));
   }

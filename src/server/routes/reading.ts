@@ -1,7 +1,7 @@
 import type { FastifyReply } from 'fastify';
-import { formatId, versionOf } from '../../core/model/names.js';
-import { recallIdOf } from '../../core/read.js';
+import { formatId } from '../../core/model/names.js';
 import { type Located, locate, type ReadOptions } from '../../registry/past.js';
+import { selectionHeaders } from '../http/headers.js';
 import type { Services } from '../services.js';
 
 export interface SelectingRequest {
@@ -16,15 +16,6 @@ export async function selectFor(
   reply: FastifyReply,
 ): Promise<Located> {
   const located = await locate(engine, formatId(params.platform, params.selector), query);
-  reply.headers(headersOf(located));
+  reply.headers(selectionHeaders(located));
   return located;
-}
-
-export function headersOf({ snapshot, entry }: Located): Record<string, string> {
-  const recall = recallIdOf(snapshot, entry.id);
-  return {
-    'stemma-revision': String(snapshot.revision),
-    'stemma-version': versionOf(entry.id),
-    ...(recall && { 'stemma-recalled': recall }),
-  };
 }

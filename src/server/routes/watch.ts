@@ -2,10 +2,9 @@ import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import type { FastifyReply } from 'fastify';
 import Type from 'typebox';
 import { formatId } from '../../core/model/names.js';
-import { commonHeaders } from '../http/headers.js';
+import { commonHeaders, selectionHeaders } from '../http/headers.js';
 import type { App } from '../http/validation.js';
 import type { Services } from '../services.js';
-import { headersOf } from './reading.js';
 import { MatchQuery, responses, SelectorPath } from './schemas.js';
 
 const STREAM_HEADERS = {
@@ -41,7 +40,7 @@ export function watchRoutes(app: App, { engine, watches, metrics }: Services): v
     },
     ({ params, query, caller }, reply) => {
       watches.add(formatId(params.platform, params.selector), query.match, caller, (entry) =>
-        openStream(reply, headersOf({ snapshot: engine.snapshot, entry })),
+        openStream(reply, selectionHeaders({ snapshot: engine.snapshot, entry })),
       );
     },
   );

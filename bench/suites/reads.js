@@ -1,0 +1,125 @@
+// A 5 KB output, read by range through ten parents with a token. Each server has one core.
+import assert from 'node:assert/strict';
+import { writeFileSync } from 'node:fs';
+import { freePort } from '../../test/support/ports.js';
+import { apps, settings } from '../support/documents.js';
+import { takeTurns, times } from '../support/measure.js';
+import { isInstalled, startProcess, startScript, startStemma } from '../support/processes.js';
+import { report } from '../support/report.js';
+import { scratch } from '../support/scratch.js';
+import { wrk } from '../support/wrk.js';
+
+if (!isInstalled('wrk', 'wrk')) process.exit(1);
+const ONE_CORE = { core: 0 };
+const PATH = '/api/app0/%5E1.0.0/output';
+
+async function stemmaWith(count) {
+  const server = await startStemma(scratch(`${count}.db`), ONE_CORE);
+  const parent = (n) => [
+    `layer${n}`,
+    { '@extends': n ? `layer${n - 1}/^1.0.0` : [], ...settings(460, `layer${n}-`) },
+  ];
+  await server.load([...times(10, parent), ...apps(count, 'layer9/^1.0.0')]);
+  return { ...server, token: await server.readToken() };
+}
+
+async function startNginx() {
+  return startProcess((port) => {
+    const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map(
+      (name) => `${name}_temp_path ${scratch(name)};`,
+    );
+    writeFileSync(
+      scratch('nginx.conf'),
+      `daemon off; master_process off; pid ${scratch('nginx.pid')}; error_log stderr; events {}
+       http { access_log off; keepalive_requests 1000000; open_file_cache max=10; ${temporary.join(' ')}
+         server { listen 127.0.0.1:${port}; root ${scratch('')}; } }`,
+    );
+    return ['nginx', '-e', 'stderr', '-c', scratch('nginx.conf')];
+  }, ONE_CORE);
+}
+
+async function startEtcd(body) {
+  const server = await startProcess(async (port) => {
+    const [client, peer] = [port, await freePort()].map((each) => `http://127.0.0.1:${each}`);
+    const urls = {
+      'listen-client-urls': client,
+      'advertise-client-urls': client,
+      'listen-peer-urls': peer,
+      'initial-advertise-peer-urls': peer,
+      'initial-cluster': `default=${peer}`,
+    };
+    return [
+      'etcd',
+      `--data-dir=${scratch('etcd')}`,
+      ...Object.entries(urls).map(([flag, url]) => `--${flag}=${url}`),
+    ];
+  }, ONE_CORE);
+  const key = btoa('app0');
+  const post = (path, fields) =>
+    fetch(`${server.url}/v3/kv/${path}`, {
+      method: 'POST',
+      body: JSON.stringify({ key, ...fields }),
+    });
+  await post('put', { value: body.toString('base64') });
+  assert.equal(atob((await (await post('range')).json()).kvs[0].value), body.toString());
+  return {
+    ...server,
+    lua: `wrk.method = "POST"; wrk.body = '${JSON.stringify({ key, serializable: true })}'`,
+  };
+}
+
+const [one, many] = [await stemmaWith(1), await stemmaWith(100_000)];
+const sample = await fetch(one.url + PATH, {
+  headers: { authorization: `Bearer ${one.token}`, 'accept-encoding': 'identity' },
+});
+const body = Buffer.from(await sample.arrayBuffer());
+const file = scratch('output.json');
+writeFileSync(file, body);
+
+const headersLike = (pattern) =>
+  JSON.stringify([...sample.headers].filter(([name]) => pattern.test(name)).flat());
+const bare = await startScript(
+  'bare-read',
+  [file, headersLike(/^(?!date|connection|keep-alive)/)],
+  ONE_CORE,
+);
+const barest = await startScript('bare-read', [file, headersLike(/^content-/)], ONE_CORE);
+const nginx = isInstalled('nginx', 'nginx-light') && (await startNginx());
+const etcd = isInstalled('etcd', 'etcd-server') && (await startEtcd(body));
+
+/** Goes round `count` documents, and starts each round where none has yet. */
+const across = (count, step, start = 0) => `local n = ${start}
+  request = function() n = n + 1; return wrk.format(nil, "/api/app" .. (n % ${count}) * ${step} .. "/%5E1.0.0/output") end`;
+
+const { token } = one;
+const rate = await takeTurns(5, {
+  stemma: () => wrk(one.url + PATH, { token }),
+  bare: () => wrk(bare.url + PATH, { token }),
+  barest: () => wrk(barest.url + PATH, { token }),
+  hot: () => wrk(many.url, { token: many.token, lua: across(1000, 100) }),
+  ...(nginx && { nginx: () => wrk(`${nginx.url}/output.json`) }),
+  ...(etcd && { etcd: () => wrk(`${etcd.url}/v3/kv/range`, etcd) }),
+});
+const { cold } = await takeTurns(3, {
+  cold: (round) =>
+    wrk(many.url, { token: many.token, lua: across(100_000, 1, round * 25_000), seconds: 2 }),
+});
+
+const perSecond = (value) => `${Math.round(value).toLocaleString('en')}/s`;
+const beside = (label, peer, target) =>
+  peer &&
+  report(label, rate.stemma / peer, {
+    ...target,
+    note: `${perSecond(rate.stemma)} beside ${perSecond(peer)}`,
+  });
+beside(`${body.length} bytes: against node:http, same bytes`, rate.bare, { atLeast: 0.8 });
+beside('against node:http, the body alone', rate.barest);
+beside("against etcd's gateway", rate.etcd, { atLeast: 6 });
+beside('against nginx', rate.nginx);
+report('a hot 1,000 of 100,000: against one', rate.hot / rate.stemma, {
+  atLeast: 0.5,
+  note: perSecond(rate.hot),
+});
+report('each read cold: against one', cold / rate.stemma, { note: perSecond(cold) });
+
+for (const server of [one, many, bare, barest, nginx, etcd].filter(Boolean)) await server.stop();

@@ -1,0 +1,111 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { LRUCache } from 'lru-cache';
+import { platformOf } from '../core/model/names.js';
+import type { Entry } from '../core/model/snapshot.js';
+import { type Match, selectEntry } from '../core/read.js';
+import { listsWeakly } from './http/etags.js';
+import { cacheControl, commonHeaders, selectionHeaders } from './http/headers.js';
+import { chooseEncoding } from './http/representation.js';
+import type { View } from './response-cache.js';
+import type { Services } from './services.js';
+
+const MOST_URLS = 20_000;
+const LONGEST_URL = 512;
+
+/** Each can change what a URL selects, or the headers that go with it. */
+const EVENTS = ['advance', 'reset', 'tokens'] as const;
+
+/** What a route has understood a URL to mean. */
+export interface Reading {
+  /** Method and pattern, for the metrics. */
+  readonly route: string;
+  readonly reference: string;
+  readonly match: Match | undefined;
+  readonly view: View;
+}
+
+interface Selection {
+  readonly entry: Entry;
+  readonly headers: readonly string[];
+}
+
+/**
+ * Answers a repeated read before the router sees it, which costs as much as all the rest. It parses
+ * no URL and words no error: whatever is not a plain success is left to the routes.
+ */
+export class Shortcut {
+  readonly #readings = new LRUCache<string, Reading>({ max: MOST_URLS });
+  #selections = new WeakMap<Reading, Selection>();
+
+  /** @param vary The request headers that the routes say their answer depends on. */
+  constructor(
+    private readonly services: Omit<Services, 'shortcut'>,
+    private readonly vary: string,
+  ) {
+    for (const event of EVENTS) services.engine.on(event, this.#forgetSelections);
+  }
+
+  close(): void {
+    for (const event of EVENTS) this.services.engine.off(event, this.#forgetSelections);
+  }
+
+  learn(url: string, reading: Reading): void {
+    if (url.length <= LONGEST_URL) this.#readings.set(url, reading);
+  }
+
+  /** Gives whether it has dealt with the request. */
+  answer(request: IncomingMessage, response: ServerResponse): boolean {
+    // A request from another origin needs CORS headers.
+    if (request.method !== 'GET' || request.headers.origin !== undefined) return false;
+    const reading = this.#readings.get(request.url ?? '');
+    if (!reading) return false;
+    try {
+      this.services.gate.admit(request, 'read', platformOf(reading.reference));
+      return this.#send(reading, request, response);
+    } catch {
+      // The route will come to the same refusal, and answer with it.
+      return false;
+    }
+  }
+
+  #send(reading: Reading, request: IncomingMessage, response: ServerResponse): boolean {
+    const { responses, metrics } = this.services;
+    const selection = this.#selections.get(reading) ?? this.#select(reading);
+    const representation = responses.get(selection.entry, reading.view);
+    const { etag, contentType } = representation;
+    const { 'if-none-match': ifNoneMatch, 'accept-encoding': accepted } = request.headers;
+    const headers = [...selection.headers, 'etag', etag];
+
+    if (ifNoneMatch !== undefined && listsWeakly(ifNoneMatch, etag)) {
+      response.writeHead(304, headers).end();
+    } else {
+      const encoding = chooseEncoding(accepted);
+      const body = encoding ? representation.compressedAlready(encoding) : representation.body;
+      if (!body) return false;
+      if (encoding) headers.push('content-encoding', encoding);
+      headers.push('content-type', contentType, 'content-length', String(body.length));
+      response.writeHead(200, headers).end(body);
+    }
+    metrics.countRequest(reading.route, response.statusCode);
+    return true;
+  }
+
+  #select(reading: Reading): Selection {
+    const { engine, gate } = this.services;
+    const { snapshot } = engine;
+    const entry = selectEntry(snapshot, reading.reference, reading.match);
+    const headers = {
+      ...commonHeaders(engine),
+      ...selectionHeaders({ snapshot, entry }),
+      'cache-control': cacheControl(gate.isOpen),
+      vary: this.vary,
+    };
+    const selection = { entry, headers: Object.entries(headers).flat() };
+    this.#selections.set(reading, selection);
+    return selection;
+  }
+
+  readonly #forgetSelections = (): void => {
+    this.#selections = new WeakMap();
+  };
+}
