@@ -1,0 +1,119 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { text } from 'node:stream/consumers';
+import { freePort } from '../../support/ports.js';
+import { sql, startPostgres } from '../../support/postgres.js';
+import { SERVERS } from '../schedule.js';
+
+/** Unlike the servers' queries, ours are not held by `holdCommits`. */
+const OWN_QUERIES = { options: '-c synchronous_commit=local', query_timeout: 30_000 };
+
+/** Server processes on one PostgreSQL, and the ways to break them. */
+export class Cluster {
+  servers = [];
+  #postgres;
+  #isPostgresDown = false;
+
+  /** @param run An `AbortController`, aborted here if a server ends by itself. */
+  constructor(command, run) {
+    this.command = command;
+    this.run = run;
+  }
+
+  async start() {
+    this.#postgres = await startPostgres();
+    while (this.servers.length < SERVERS) {
+      const port = await freePort();
+      if (this.servers.some((server) => server.port === port)) continue;
+      // A role each, so that one can be locked out of the database alone.
+      const role = `server${this.servers.length}`;
+      await this.#sql(`CREATE ROLE ${role} SUPERUSER`);
+      this.servers.push({ role, port, url: `http://127.0.0.1:${port}` });
+    }
+    await this.heal();
+  }
+
+  /** What is really stored, with no server in between. A commit's message names its write. */
+  async log() {
+    const rows = await this.#sql('SELECT revision, message FROM stemma_commits ORDER BY revision');
+    return rows.map((row) => ({ revision: Number(row.revision), name: JSON.parse(row.message) }));
+  }
+
+  /**
+   * Makes PostgreSQL wait for a standby that does not exist. A commit then stops where chance
+   * would seldom find it: on disk, but not yet answered.
+   */
+  async holdCommits() {
+    await this.#sql("ALTER SYSTEM SET synchronous_standby_names = 'absent'");
+    await this.#sql('SELECT pg_reload_conf()');
+  }
+
+  async isCommitHeld() {
+    return (
+      (await this.#sql("SELECT FROM pg_stat_activity WHERE wait_event = 'SyncRep'")).length > 0
+    );
+  }
+
+  async strike({ kind, server: index, isMidCommit }) {
+    const server = this.servers[index];
+    // This takes effect only at the reload or the restart, so a held commit stays held.
+    if (isMidCommit) await this.#sql('ALTER SYSTEM RESET synchronous_standby_names');
+    await {
+      kill: () => kill(server),
+      isolate: () => this.#isolate(server),
+      shutdown: () => this.#stopPostgres('SIGINT'),
+      crash: () => this.#stopPostgres('SIGQUIT'),
+      blackout: () => Promise.all([this.#stopPostgres('SIGQUIT'), ...this.servers.map(kill)]),
+    }[kind]();
+    if (isMidCommit && !this.#isPostgresDown) await this.#sql('SELECT pg_reload_conf()');
+  }
+
+  /** Starts whatever is down. Servers that still run must recover unaided. */
+  async heal() {
+    if (this.#isPostgresDown) await this.#postgres.start();
+    this.#isPostgresDown = false;
+    await this.#sql(this.servers.map(({ role }) => `ALTER ROLE ${role} LOGIN`).join(';'));
+    await Promise.all(this.servers.filter(({ child }) => !child).map((each) => this.#serve(each)));
+  }
+
+  async remove() {
+    await Promise.all(this.servers.map(kill));
+    await this.#postgres?.remove();
+  }
+
+  async #serve(server) {
+    const { signal } = this.run;
+    signal.throwIfAborted();
+    const db = this.#postgres.url.replace('stemma@', `${server.role}@`);
+    const args = ['serve', '--port', String(server.port), '--db', db, '--log-level', 'silent'];
+    const child = spawn(process.execPath, [this.command, ...args], { env: {} });
+    server.child = child;
+    server.ended = Promise.all([text(child.stderr), once(child, 'exit')]).then(([said]) => {
+      if (!child.killed) this.run.abort(new Error(`${server.role} ended by itself: ${said}`));
+    });
+    await once(child.stdout, 'data', { signal });
+  }
+
+  async #isolate({ role }) {
+    await this.#sql(`ALTER ROLE ${role} NOLOGIN`);
+    await this.#sql(
+      `SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity WHERE usename = '${role}'`,
+    );
+  }
+
+  #stopPostgres(signal) {
+    this.#isPostgresDown = true;
+    // A shutdown that hangs must not keep the run from ending.
+    return Promise.race([this.#postgres.stop(signal), once(this.run.signal, 'abort')]);
+  }
+
+  #sql(statement) {
+    return sql({ connectionString: this.#postgres.url, ...OWN_QUERIES }, statement);
+  }
+}
+
+async function kill(server) {
+  server.child?.kill('SIGKILL');
+  await server.ended;
+  server.child = undefined;
+}

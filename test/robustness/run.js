@@ -1,0 +1,67 @@
+// Puts three servers and a PostgreSQL through seeded faults, and checks what their clients saw.
+import { randomInt } from 'node:crypto';
+import { mkdtempSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { InvalidArgumentError, program } from 'commander';
+import { tally } from './check/activity.js';
+import { check } from './check/check.js';
+import { record } from './record/record.js';
+import { CYCLE } from './schedule.js';
+
+/** The whole history is kept in memory. */
+const MOST_ROUNDS = 1000;
+const SHOWN_OF_A_KIND = 3;
+
+const upTo = (most) => (text) => {
+  if (/^[1-9]\d*$/.test(text) && Number(text) <= most) return Number(text);
+  throw new InvalidArgumentError(`Give a whole number from 1 to ${most}.`);
+};
+
+const options = program
+  .name('robustness')
+  .option('--seed <number>', 'fixes the requests and faults (default: random)', upTo(2 ** 32 - 1))
+  .option('--rounds <number>', 'how many faults', upTo(MOST_ROUNDS), 10 * CYCLE)
+  .option('--command <path>', 'the dist/cli/main.js of another build', (path) => resolve(path))
+  .parse()
+  .opts();
+const { seed = randomInt(1, 2 ** 32), rounds, command } = options;
+
+function onRound({ faults, rests }) {
+  const { kind, server, isMidCommit } = faults.at(-1);
+  const target = kind === 'kill' || kind === 'isolate' ? ` server ${server}` : '';
+  const fault = `${kind}${target}${isMidCommit ? ' in mid-commit' : ''}`;
+  console.log(`  ${`${faults.length}.`.padEnd(6)}${fault.padEnd(34)}revision ${rests.at(-1).head}`);
+}
+
+function report(history) {
+  for (const [what, count] of Object.entries(tally(history)))
+    console.log(`${String(count).padStart(8)} ${what}`);
+  const violations = check(history);
+  console.log(`${String(violations.length).padStart(8)} violations`);
+  if (violations.length === 0) return;
+
+  const counts = new Map();
+  for (const violation of violations) {
+    const [kind] = violation.split(':');
+    counts.set(kind, (counts.get(kind) ?? 0) + 1);
+    if (counts.get(kind) <= SHOWN_OF_A_KIND) console.error(violation);
+  }
+  // A seed cannot repeat the interleaving, so this may be the only evidence.
+  const file = join(mkdtempSync(join(tmpdir(), 'stemma-robustness-')), `seed-${seed}.json`);
+  writeFileSync(file, JSON.stringify({ violations, ...history }));
+  console.error(`The history and all its violations are in ${file}`);
+  process.exitCode = 1;
+}
+
+const interrupt = new AbortController();
+const stop = () => interrupt.abort(new Error('interrupted'));
+process.on('SIGINT', stop).on('SIGTERM', stop).on('SIGHUP', stop);
+// Even a closed pipe or a fault of our own must not leave servers running.
+process.on('uncaughtException', (error) => interrupt.abort(error));
+
+console.log(`Seed ${seed}, ${rounds} rounds`);
+await record({ seed, rounds, command, signal: interrupt.signal, onRound }).then(report, (error) => {
+  console.error(`The run failed: ${error.message}`);
+  process.exitCode = 1;
+});
