@@ -13,8 +13,8 @@ import { cacheControl, commonHeaders } from './http/headers.js';
 import { createHttpServer, MAX_URL_AND_HEADERS, type Timeouts } from './http/server.js';
 import { useSchemas } from './http/validation.js';
 import { Metrics } from './metrics.js';
-import { acceptMinRevision } from './min-revision.js';
 import { ResponseCache } from './response-cache.js';
+import { acceptMinRevision, stampRevisions } from './revisions.js';
 import { commitRoutes } from './routes/commits.js';
 import { documentRoutes } from './routes/documents.js';
 import { flagRoutes } from './routes/flags.js';
@@ -132,6 +132,7 @@ export async function buildApp(engine: Engine, options: AppOptions): Promise<Fas
     });
   }
   guardRoutes(app, gate);
+  stampRevisions(app, engine);
   acceptMinRevision(app, engine);
   await app.register(swagger, {
     openapi: {

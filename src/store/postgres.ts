@@ -17,11 +17,13 @@ const QUERY_TIMEOUT_MS = 30_000;
 const RELISTEN_MS = 500;
 
 /** SQLSTATEs that are about the server's condition, not about our SQL. */
-const OUTAGE = /^(?:08|25006|25P03|28|3D|40|53|57|58)/;
+const OUTAGE = /^(?:08|25006|25P03|28|3D|40|53|55P03|57|58)/;
 
 // A frozen server must not hold the next revision for ever, and the others wait for it meanwhile.
+// They give up before our own time limit does, which would leave their connections waiting.
 const BEGIN = `BEGIN ISOLATION LEVEL READ COMMITTED;
   SET LOCAL idle_in_transaction_session_timeout = '20s';
+  SET LOCAL lock_timeout = '25s';
   SELECT set_config('synchronous_commit', 'on', true) WHERE current_setting('synchronous_commit') = 'off'`;
 
 export async function openPostgres(url: string, migrations = MIGRATIONS): Promise<Database> {

@@ -148,3 +148,20 @@ it('token mode and revocations reach the other server and its streams, and no lo
   expect(written).toContain('token revoked');
   for (const secret of [admin, token]) expect(written).not.toContain(secret);
 });
+
+it('stamps a refusal with the revision that it was decided at, while catching up', async () => {
+  const db = await postgres.locate();
+  const relay = await relayTo(db);
+  const [writer, lagging] = await Promise.all([serveProcess(db), serveProcess(relay.url)]);
+  relay.passes = (_text, _way, cut) => !cut();
+  for (const version of ['1.0.0', '2.0.0']) await writer.put(`/api/p/${version}`, {});
+
+  const reads = ['2.0.0/output', 'versions'].map((path) =>
+    lagging.get(`/api/p/${path}?minRevision=1`),
+  );
+  await lagging.get('/healthz');
+  relay.passes = () => true;
+  const [output, versions] = await Promise.all(reads);
+  expect(output.status).toBe(output.headers['stemma-revision'] === '1' ? 404 : 200);
+  expect(versions.body).toHaveLength(Number(versions.headers['stemma-revision']));
+});

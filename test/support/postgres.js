@@ -12,7 +12,7 @@ import { freePort } from './ports.js';
 const NOBODY = 65534;
 
 export async function sql(url, text) {
-  const client = new pg.Client(url);
+  const client = new pg.Client(url).on('error', () => {});
   await client.connect();
   try {
     return (await client.query(text)).rows;

@@ -20,6 +20,7 @@ export async function commit(
   const planned = await engine.commit(
     async (snapshot) => {
       caller.requireLive();
+      reply.header('stemma-revision', snapshot.revision);
       const staged = await proposal(snapshot);
       await runInSlices(caller.requireReadOfParents(staged.wanted));
       return staged;

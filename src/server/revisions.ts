@@ -10,6 +10,20 @@ const MinRevision = Type.Optional(
   revision('Wait up to 5 s for this server to reach this revision.'),
 );
 
+/**
+ * Stamps a response with the revision that its handler starts from. By the time that it is sent, a
+ * server that is catching up may be several commits on, and "not found" no longer true.
+ */
+export function stampRevisions(app: App, engine: Engine): void {
+  app.addHook('onRoute', (route) => {
+    const { handler } = route;
+    route.handler = function (request, reply) {
+      reply.header('stemma-revision', engine.snapshot.revision);
+      return handler.call(this, request, reply);
+    };
+  });
+}
+
 /** Lets every read wait for a revision, so that a caller can read its own write on another server. */
 export function acceptMinRevision(app: App, engine: Engine): void {
   app.addHook('onRoute', (route) => {

@@ -1,0 +1,57 @@
+import { copyFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, it } from 'vitest';
+import { connect } from '../src/client/node.js';
+import { restoreBackup } from '../src/index.js';
+import { serve } from './support/http.js';
+import { freePort } from './support/ports.js';
+import { scratch } from './support/scratch.js';
+import { postgres, sqlite } from './support/stores.js';
+
+// These files were written by the release that brought each format. Add to them; never replace one.
+const FIXTURES = 'test/fixtures/format-1';
+const TOKEN = 'stemma_xicJ_ELrW_yuYzG8U1s9mI86VnBtDfZ-ZyUklqjyFQA';
+const OUTPUT = '{"10":9007199254740993,"2":2.0,"own":"é"}';
+
+async function copied(name) {
+  const file = join(scratch(), name);
+  copyFileSync(join(FIXTURES, name), file);
+  return file;
+}
+
+async function restored(store) {
+  const db = await store.locate();
+  await restoreBackup({ file: join(FIXTURES, 'store.backup'), db });
+  return db;
+}
+
+describe('format 1', () => {
+  it.each([
+    ['a SQLite store', () => copied('store.sqlite')],
+    ['a backup, on SQLite', () => restored(sqlite)],
+    ['a backup, on PostgreSQL', () => restored(postgres)],
+  ])('%s opens whole', async (_, locate) => {
+    const api = (await serve({}, { db: await locate() })).as(TOKEN);
+    expect((await api.get('/api/schemas')).body).toEqual([
+      { name: 'app', versions: ['1.0.0'] },
+      { name: 'core', versions: ['1.0.0', '1.1.0'] },
+      { name: 'module', versions: ['1.10'], scheme: 'perl' },
+    ]);
+    expect((await api.get('/api/app/latest/output')).text).toBe(OUTPUT);
+    expect((await api.get('/api/app/latest/output?at=3')).body).toEqual({ bad: true, own: 'é' });
+    expect((await api.get('/api/gone/1.0.0/history')).body).toHaveLength(2);
+    expect((await api.get('/api/app/1.0.0/history')).body.at(-1)).toMatchObject({
+      revision: 2,
+      author: 'ci',
+      message: 'Add\0app',
+    });
+    expect((await api.put('/api/app/1.0.0', {})).body.code).toBe('contract_violation');
+  });
+
+  it("a client's last good copy opens whole", async () => {
+    const url = `http://127.0.0.1:${await freePort()}`;
+    const config = await connect({ url, reference: 'app', cacheFile: await copied('copy.json') });
+    await config.close();
+    expect([config.id, config.text]).toEqual(['app/1.0.0', OUTPUT]);
+  });
+});
