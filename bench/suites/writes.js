@@ -44,6 +44,19 @@ report('a base with 10,000 dependents: against deepmerge', cascade.deepmerge / c
 });
 await family.stop();
 
+// With two parents, each output has to be built to see whether it changed.
+const mixed = await startStemma(scratch('mixed.db'));
+await mixed.load([
+  ['base', settings(5000)],
+  ['extra', { extra: true }],
+  ...apps(10_000, ['base/^1.0.0', 'extra']),
+]);
+const { built } = await race(9, {
+  built: (round) => mixed.call('PUT', 'base/1.0.0', baseAt(round)),
+});
+report('the same if each has a second parent', cascade.deepmerge / built, { note: ms(built) });
+await mixed.stop();
+
 const [small, large] = [await stemmaWith(1000), await stemmaWith(100_000)];
 const editLeaf = (server) => (round) =>
   server.call('PUT', `app${round}/1.0.0`, { ...app(round), edited: true });

@@ -6,6 +6,7 @@ import { printJson } from '../json/print.js';
 import type { Commit, CommitHeader, NewCommit, StoredWrite } from '../store/commit.js';
 import type { Store } from '../store/store.js';
 import { runInSlices, type Task } from '../support/task.js';
+import { countLeading } from '../versions/algebra/search.js';
 
 // Between the core, which works on values, and the store, which keeps text.
 
@@ -68,5 +69,6 @@ export function* encodeCommit(
 /** The ids in whose history a commit belongs. */
 function affectedBy({ writes, changed }: Plan): string[] {
   const written = writes.filter(({ kind }) => kind === 'version').map(({ key }) => key);
-  return [...new Set([...changed, ...written])];
+  const isChanged = (id: string) => changed[countLeading(changed, (other) => other < id)] === id;
+  return changed.concat(written.filter((id) => !isChanged(id)));
 }

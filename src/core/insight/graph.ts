@@ -51,7 +51,7 @@ export function dependentsOf({ links }: Snapshot, id: string): Dependent[] {
 /** An id with its ancestors and its dependents, nearest first. */
 export function lineageOf(snapshot: Snapshot, id: string): string[] {
   const ancestors = reach(id, (each) => parentsOf(snapshot, each));
-  const dependents = reach(id, (each) => snapshot.links.dependentsOf(each).sort());
+  const dependents = reach(id, (each) => snapshot.links.dependentsOf(each).toSorted());
   const nearestFirst = [...ancestors, ...dependents].sort(([, a], [, b]) => a - b);
   return [id, ...nearestFirst.map(([each]) => each)];
 }

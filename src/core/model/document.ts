@@ -42,6 +42,8 @@ export interface Document {
   readonly uses: readonly Use[];
   /** The containers below the top that have a directive in them. All others are plain data. */
   readonly carriers: ReadonlySet<JsonValue>;
+  /** The reference, if one `@extends` of one parent at the top is its only directive, as is usual. */
+  readonly soleParent: string | undefined;
 }
 
 const NO_CARRIERS: ReadonlySet<JsonValue> = new Set();
@@ -52,6 +54,7 @@ export const UNPUBLISHED: Document = {
   extent: measure(EMPTY_OBJECT),
   uses: [],
   carriers: NO_CARRIERS,
+  soleParent: undefined,
 };
 
 export function compileDocument(id: string, content: JsonObject): Document {
@@ -87,12 +90,14 @@ export function compileDocument(id: string, content: JsonObject): Document {
   }
 
   scan(content, undefined);
+  const isSimple = uses.length === 1 && carriers.size === 0 && content.get(UNSET) === undefined;
   return {
     content,
     published: true,
     extent,
     uses: uses.slice(), // A copy has no spare capacity, which adds up over many documents.
     carriers: carriers.size > 0 ? carriers : NO_CARRIERS,
+    soleParent: isSimple ? uses[0]?.reference.text : undefined,
   };
 }
 

@@ -1,7 +1,7 @@
 import { equal } from '../../json/equal.js';
 import { isObject, type JsonObject, type JsonValue } from '../../json/value.js';
 
-type Path = readonly string[];
+export type Path = readonly string[];
 type Slot = JsonValue | undefined;
 
 const PATHS_KEPT = 8;
@@ -27,7 +27,19 @@ function differsAt(before: Slot, after: Slot, path: Path, depth = 0): boolean {
   return differsAt(before.get(key), after.get(key), path, depth + 1);
 }
 
-function firstDifference(before: Slot, after: Slot): Path | undefined {
+/** Whether a document shows its parent's value at a path, having set nothing at it or above it. */
+export function inheritsAt(content: JsonObject, path: Path): boolean {
+  let own: Slot = content;
+  for (const key of path) {
+    if (!isObject(own)) return false;
+    own = own.get(key);
+    if (own === undefined) return true;
+  }
+  return false;
+}
+
+/** A path at which the two differ, if there is one. */
+export function firstDifference(before: Slot, after: Slot): Path | undefined {
   if (before === after) return undefined;
   if (!isObject(before) || !isObject(after)) return equal(before, after) ? undefined : [];
 

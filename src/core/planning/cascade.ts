@@ -1,7 +1,8 @@
 import type { Task } from '../../support/task.js';
+import type { Document } from '../model/document.js';
 import { type Entry, entryOf, type Snapshot } from '../model/snapshot.js';
-import { buildWithinLimits } from '../output/bounded.js';
-import { ChangeDetector } from '../output/change-detector.js';
+import { ChangeDetector, firstDifference, inheritsAt } from '../output/change-detector.js';
+import { buildEntry } from '../output/entry.js';
 import { parentsFirst } from './order.js';
 import type { Relinked, WrittenDocuments } from './relink.js';
 
@@ -10,6 +11,8 @@ export interface Cascade {
   /** The ids whose output differs, appeared or vanished, sorted. */
   readonly changed: readonly string[];
 }
+
+const UPDATES_PER_PAUSE = 8;
 
 /** Rebuilds each affected output once, and stops wherever an output comes out the same. */
 export function* cascade(
@@ -29,31 +32,55 @@ export function* cascade(
     }
   }
 
-  // Safe to remember: a parent is final before any of its dependents is built.
-  const parents = new Map<string, Entry>();
-  function parentOf(reference: string): Entry {
-    let parent = parents.get(reference);
-    if (!parent) {
-      parent = entryOf({ entries }, links.targetOf(reference));
-      parents.set(reference, parent);
-    }
-    return parent;
+  // Both are safe to remember: a parent is final before any of its dependents is built.
+  const parentOf = memoized((reference) => entryOf({ entries }, links.targetOf(reference)));
+  const changeInParent = memoized((reference) =>
+    firstDifference(
+      entryOf(snapshot, snapshot.links.targetOf(reference)).output,
+      parentOf(reference).output,
+    ),
+  );
+
+  /** Proves a change without building the output, where the parent's change is not overridden. */
+  function inheritsChange({ soleParent, content }: Document): boolean {
+    const path = soleParent === undefined ? undefined : changeInParent(soleParent);
+    return path !== undefined && inheritsAt(content, path);
   }
 
   const detector = new ChangeDetector();
+  function update(id: string): boolean {
+    const before = entries.get(id);
+    const rewritten = written.get(id);
+    const entry = buildEntry(id, rewritten ?? (before as Entry).document, parentOf);
+    const hasChanged =
+      !before ||
+      (!rewritten && inheritsChange(entry.document)) ||
+      detector.differs(before.output, entry.output);
+    if (hasChanged) entries.set(id, entry);
+    else if (rewritten)
+      entries.set(id, { id, document: rewritten, output: before.output, bound: before.bound });
+    return hasChanged;
+  }
+
+  let updates = 0;
   for (const { id, stale, dependents } of yield* parentsFirst(roots, links)) {
     if (!stale) continue;
-    const before = entries.get(id);
-    const document = written.get(id) ?? (before as Entry).document;
-    const { output, bound } = buildWithinLimits(id, document, parentOf);
-    if (!before || detector.differs(before.output, output)) {
-      entries.set(id, { id, document, output, bound });
+    if (update(id)) {
       changed.push(id);
       for (const dependent of dependents) dependent.stale = true;
-    } else if (document !== before.document) {
-      entries.set(id, { ...before, document });
     }
-    yield;
+    if (++updates % UPDATES_PER_PAUSE === 0) yield;
   }
   return { entries: entries.asImmutable(), changed: changed.sort() };
+}
+
+function memoized<Result>(compute: (reference: string) => Result): (reference: string) => Result {
+  const results = new Map<string, Result>();
+  return (reference) => {
+    const known = results.get(reference);
+    if (known !== undefined || results.has(reference)) return known as Result;
+    const result = compute(reference);
+    results.set(reference, result);
+    return result;
+  };
 }

@@ -11,7 +11,7 @@ export interface Node {
 
 interface Visit extends Node {
   readonly dependents: Visit[];
-  readonly unvisited: string[];
+  readonly dependentIds: readonly string[];
   done: boolean;
 }
 
@@ -30,8 +30,8 @@ export function* parentsFirst(roots: Iterable<string>, links: Links): Task<Node[
     const known = visits.get(id);
     if (known && !known.done) throw cycleAt(known, stack);
     if (known) return known;
-    const unvisited = links.dependentsOf(id);
-    const fresh = { id, dependents: [], unvisited, stale: false, done: false };
+    const dependentIds = links.dependentsOf(id);
+    const fresh = { id, dependents: [], dependentIds, stale: false, done: false };
     visits.set(id, fresh);
     stack.push(fresh);
     return fresh;
@@ -40,7 +40,8 @@ export function* parentsFirst(roots: Iterable<string>, links: Links): Task<Node[
   for (const root of roots) {
     visit(root).stale = true;
     for (let top = stack.at(-1); top; top = stack.at(-1)) {
-      const next = top.unvisited.pop();
+      // From the last to the first, as the result is reversed.
+      const next = top.dependentIds.at(-1 - top.dependents.length);
       if (next !== undefined) {
         top.dependents.push(visit(next));
         continue;
