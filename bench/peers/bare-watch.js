@@ -6,7 +6,7 @@ const streams = new Set();
 
 createServer(async (request, response) => {
   if (request.url.endsWith('/watch')) {
-    streams.add(response);
+    streams.add(response.on('close', () => streams.delete(response)));
     response.writeHead(200, { 'content-type': 'text/event-stream' }).write('data: {}\n\n');
     return;
   }

@@ -2,7 +2,7 @@ import { EMPTY_SNAPSHOT, type Snapshot } from '../core/model/snapshot.js';
 import { KINDS, type Kind, type Write } from '../core/model/writes.js';
 import { type Plan, plan } from '../core/planning/plan.js';
 import { parseEnvelopeTask } from '../json/parse-json.js';
-import { printJson } from '../json/print.js';
+import { printJsonTask } from '../json/print.js';
 import type { Commit, CommitHeader, NewCommit, StoredWrite } from '../store/commit.js';
 import type { Store } from '../store/store.js';
 import { runInSlices, type Task } from '../support/task.js';
@@ -55,7 +55,7 @@ export function* encodeCommit(
 ): Task<NewCommit> {
   const stored: StoredWrite[] = [];
   for (const { kind, key, value } of planned.writes) {
-    stored.push({ kind, key, value: value === undefined ? null : printJson(value) });
+    stored.push({ kind, key, value: value === undefined ? null : yield* printJsonTask(value) });
     yield;
   }
   return {

@@ -21,15 +21,17 @@ export function nextTurn(): Promise<void> {
   return new Promise((resume) => setImmediate(resume));
 }
 
+/** Shared, or the several short tasks of one commit would add up to one long stall. */
+let sliceEnd = 0;
+
 /** Runs a task in short slices, so that requests are answered between them. */
 export async function runInSlices<Result>(task: Task<Result>): Promise<Result> {
-  let sliceEnd = performance.now() + SLICE_MS;
   for (;;) {
     const step = task.next();
-    if (step.done) return step.value;
     if (performance.now() >= sliceEnd) {
       await nextTurn();
       sliceEnd = performance.now() + SLICE_MS;
     }
+    if (step.done) return step.value;
   }
 }
