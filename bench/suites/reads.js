@@ -92,7 +92,7 @@ const across = (count, step, start = 0) => `local n = ${start}
   request = function() n = n + 1; return wrk.format(nil, "/api/app" .. (n % ${count}) * ${step} .. "/%5E1.0.0/output") end`;
 
 const { token } = one;
-const rate = await takeTurns(5, {
+const rate = await takeTurns(9, {
   stemma: () => wrk(one.url + PATH, { token }),
   bare: () => wrk(bare.url + PATH, { token }),
   barest: () => wrk(barest.url + PATH, { token }),

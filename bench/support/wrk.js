@@ -5,7 +5,7 @@ import { onCore } from './processes.js';
 import { scratch } from './scratch.js';
 
 /** Requests a second from `wrk -t1 -c32` on the second core. Any failed request fails the run. */
-export async function wrk(url, { token, lua, seconds = 3 } = {}) {
+export async function wrk(url, { token, lua, seconds = 2 } = {}) {
   const words = ['wrk', '-t1', '-c32', `-d${seconds}s`];
   if (token) words.push('-H', `Authorization: Bearer ${token}`);
   if (lua) {

@@ -32,9 +32,13 @@ export class ResponseCache {
     return this.#cache.calculatedSize;
   }
 
+  /** Building and hashing a key costs more than the look-up, so a frequent caller can keep it. */
+  static keyOf({ id }: Entry, view: View): string {
+    return `${view} ${id}`;
+  }
+
   /** @param entry From the current snapshot. */
-  get(entry: Entry, view: View): Representation {
-    const key = `${view} ${entry.id}`;
+  get(entry: Entry, view: View, key = ResponseCache.keyOf(entry, view)): Representation {
     const cached = this.#cache.get(key);
     if (cached?.entry.deref() === entry) return cached.representation;
     const representation = represent(entry, view);

@@ -6,7 +6,7 @@ import { type Match, selectEntry } from '../core/read.js';
 import { listsWeakly } from './http/etags.js';
 import { cacheControl, commonHeaders, selectionHeaders } from './http/headers.js';
 import { chooseEncoding } from './http/representation.js';
-import type { View } from './response-cache.js';
+import { ResponseCache, type View } from './response-cache.js';
 import type { Services } from './services.js';
 
 const MOST_URLS = 20_000;
@@ -26,6 +26,7 @@ export interface Reading {
 
 interface Selection {
   readonly entry: Entry;
+  readonly key: string;
   readonly headers: readonly string[];
 }
 
@@ -71,7 +72,7 @@ export class Shortcut {
   #send(reading: Reading, request: IncomingMessage, response: ServerResponse): boolean {
     const { responses, metrics } = this.services;
     const selection = this.#selections.get(reading) ?? this.#select(reading);
-    const representation = responses.get(selection.entry, reading.view);
+    const representation = responses.get(selection.entry, reading.view, selection.key);
     const { etag, contentType } = representation;
     const { 'if-none-match': ifNoneMatch, 'accept-encoding': accepted } = request.headers;
     const headers = [...selection.headers, 'etag', etag];
@@ -100,7 +101,8 @@ export class Shortcut {
       'cache-control': cacheControl(gate.isOpen),
       vary: this.vary,
     };
-    const selection = { entry, headers: Object.entries(headers).flat() };
+    const key = ResponseCache.keyOf(entry, reading.view);
+    const selection = { entry, key, headers: Object.entries(headers).flat() };
     this.#selections.set(reading, selection);
     return selection;
   }

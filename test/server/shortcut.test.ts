@@ -1,4 +1,6 @@
-import { expect, it } from 'vitest';
+import { once } from 'node:events';
+import { Agent, get } from 'node:http';
+import { expect, it, onTestFinished } from 'vitest';
 import { serve } from '../support/http.js';
 
 const PATH = '/api/p/%5E1/output';
@@ -47,4 +49,28 @@ it('counts a wrong token once, though it is turned away twice', async () => {
   await api.get(PATH);
   const guess = async () => (await api.as('wrong').get(PATH)).status;
   expect([await guess(), await guess(), await guess()]).toEqual([401, 401, 429]);
+});
+
+it('judges each request on a shared connection by its own token', async () => {
+  const api = await serve({ 'p/1.0.0': {} }, { adminToken: 'admin' });
+  const { id, token } = (await api.post('/api/-/tokens', { name: 'app', read: ['p'] })).body;
+  const agent = new Agent({ keepAlive: true, maxSockets: 1 });
+  onTestFinished(() => agent.destroy());
+  const statusWith = async (secret) => {
+    const headers = secret && { authorization: `Bearer ${secret}` };
+    const [response] = await once(get(api.url + PATH, { agent, headers }), 'response');
+    return response.resume().statusCode;
+  };
+
+  for (const other of [
+    undefined,
+    token.slice(0, -1),
+    `${token}x`,
+    token.replace('stemma', 'stemmo'),
+  ]) {
+    expect([await statusWith(token), await statusWith(other)]).toEqual([200, 401]);
+  }
+  expect(await statusWith(token)).toBe(200);
+  await api.delete(`/api/-/tokens/${id}`);
+  expect(await statusWith(token)).toBe(401);
 });

@@ -45,6 +45,7 @@ export class Gate {
   readonly #adminHash: string | undefined;
   readonly #adminAddresses = new LRUCache<string, true>({ max: 1000 });
   readonly #callers = new WeakMap<StoredToken, Caller>();
+  readonly #lastHashed = new WeakMap<object, { authorization: string; hash: string }>();
   readonly #refused = new WeakSet<IncomingMessage>();
   readonly #failures: RateLimit;
   readonly #writes: RateLimit;
@@ -127,14 +128,7 @@ export class Gate {
   }
 
   #byToken(request: IncomingMessage): Caller {
-    const secret = /^Bearer +(.+)$/i.exec(request.headers.authorization ?? '')?.[1];
-    if (secret === undefined) {
-      throw new StemmaError(
-        'unauthorized',
-        'this needs a token, sent as "Authorization: Bearer …"',
-      );
-    }
-    const hash = hashOf(secret);
+    const hash = this.#tokenHashIn(request);
     const token = this.keyring.find(hash);
     // Our tokens cannot be guessed, so a neighbour's failures need not lock out their holders.
     if (token && !token.sessionOf && !hasExpired(token, Date.now())) return this.#callerOf(token);
@@ -150,6 +144,22 @@ export class Gate {
     if (!this.#refused.has(request)) this.#failures.spend(address);
     this.#refused.add(request);
     throw new StemmaError('unauthorized', 'the token is unknown, expired or revoked');
+  }
+
+  /** Only the hashing is remembered for a connection; whether the token holds is asked every time. */
+  #tokenHashIn({ headers: { authorization = '' }, socket }: IncomingMessage): string {
+    const last = this.#lastHashed.get(socket);
+    if (last && isSameSecret(last.authorization, authorization)) return last.hash;
+    const secret = /^Bearer +(.+)$/i.exec(authorization)?.[1];
+    if (secret === undefined) {
+      throw new StemmaError(
+        'unauthorized',
+        'this needs a token, sent as "Authorization: Bearer …"',
+      );
+    }
+    const hash = hashOf(secret);
+    this.#lastHashed.set(socket, { authorization, hash });
+    return hash;
   }
 
   #callerOf(token: StoredToken): Caller {
@@ -171,4 +181,12 @@ export class Gate {
     const hops = forwarded === undefined ? [] : String(forwarded).split(',');
     return hops.slice(-trustProxy)[0]?.trim() ?? socket.remoteAddress ?? '';
   }
+}
+
+/** In constant time: behind a proxy, strangers share a connection. */
+function isSameSecret(a: string, b: string): boolean {
+  let difference = a.length ^ b.length;
+  for (let index = 0; index < b.length; index++)
+    difference |= a.charCodeAt(index) ^ b.charCodeAt(index);
+  return difference === 0;
 }
