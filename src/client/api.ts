@@ -172,13 +172,20 @@ export class Api extends Http {
   }
 
   /** Everything at one revision. */
-  async export(of: Side): Promise<{ revision: number; records: AsyncIterable<Exported> }> {
+  async export(
+    of: Side,
+  ): Promise<{ store: string; revision: number; records: AsyncIterable<Exported> }> {
     const response = await this.send('GET', '-/export', { query: { of } });
     const lines = splitLines(this.stream(response));
     async function* records(): AsyncIterable<Exported> {
       for await (const line of lines) yield parseBody<Exported>(line);
     }
-    return { revision: Number(response.headers.get('stemma-revision')), records: records() };
+    const { headers } = response;
+    return {
+      store: headers.get('stemma-store') ?? '',
+      revision: Number(headers.get('stemma-revision')),
+      records: records(),
+    };
   }
 
   async backup(): Promise<AsyncIterable<string>> {

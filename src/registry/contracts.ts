@@ -13,6 +13,7 @@ import { formatPointer } from '../json/pointer.js';
 import type { JsonObject } from '../json/value.js';
 import type { Task } from '../support/task.js';
 import { messageOf, quote } from '../support/text.js';
+import { compareAsData } from './schema-equality.js';
 
 const DRAFT_07 = /^https?:\/\/json-schema\.org\/draft-07\/schema#?$/;
 const DRAFT_2020 = /^https?:\/\/json-schema\.org\/draft\/2020-12\/schema#?$/;
@@ -64,11 +65,8 @@ function check(contract: Rule<'contract'>, { id, output, bound }: Entry): void {
 
 function describe({ instancePath, schemaPath, params, message }: ErrorObject) {
   const extra: string | undefined = params.additionalProperty ?? params.unevaluatedProperty;
-  const allowed = params.allowedValues
-    ? ` ${JSON.stringify(params.allowedValues).slice(0, 200)}`
-    : '';
   return extra === undefined
-    ? { path: instancePath, rule: schemaPath, reason: `${message}${allowed}` }
+    ? { path: instancePath, rule: schemaPath, reason: String(message) }
     : { path: instancePath + formatPointer([extra]), rule: schemaPath, reason: 'is not allowed' };
 }
 
@@ -99,8 +97,12 @@ function compile(exact: JsonObject): ValidateFunction {
     strict: false,
     logger: false,
     ownProperties: true,
+    // In binary, 19.99 is no exact multiple of 0.01.
+    multipleOfPrecision: 7,
+    ignoreKeywordsWithRef: isDraft07,
   });
   formats.default(ajv);
+  compareAsData(ajv);
   return ajv.compile(schema);
 }
 

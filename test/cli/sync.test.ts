@@ -83,7 +83,7 @@ it("pull keeps comments and local edits, takes the server's changes, and stops a
   write('app/1.0.0.json', '{"mine": unfinished');
   await api.put('/api/core/1.0.0', { a: 2 });
   await api.delete('/api/old');
-  expect((await run('pull')).stdout).toBe('core/1.0.0\nold/1.0.0\n');
+  expect((await run('pull')).stdout).toBe('core/1.0.0\nold/1.0.0 (removed)\n');
   expect([readdirSync(join(dir, 'core')), existsSync(join(dir, 'old/1.0.0.json'))]).toEqual([
     ['1.0.0.json'],
     false,
@@ -104,4 +104,36 @@ it('pull --resolved writes outputs, which cannot be pushed back', async () => {
   );
   expect((await run('push')).stderr).toContain('holds outputs');
   expect((await run('pull')).stderr).toContain('use another folder');
+});
+
+it('pull removes nothing because of another store, or a token that sees less', async () => {
+  const yaml = '# why\na: 1\n';
+  const { api, dir, run, read } = await setUp({ 'core/1.0.0.yaml': yaml });
+  await run('pull');
+  const admin = api.as((await api.post('/api/-/tokens', { name: 'ops', admin: true })).body.token);
+  const { token } = (await admin.post('/api/-/tokens', { name: 'app', read: ['app'] })).body;
+  const pullFrom = ({ url }, env) => stemma(['pull', dir, '--url', url], { env });
+
+  expect((await pullFrom(api, { STEMMA_TOKEN: token })).stderr).toContain(
+    '0 files updated, 0 removed',
+  );
+  expect((await pullFrom(await serve({ 'core/1.0.0': { a: 'other' } }))).stderr).toContain(
+    'would overwrite',
+  );
+  expect((await pullFrom(await serve())).stderr).toContain('0 files updated, 0 removed');
+  expect(read('core/1.0.0.yaml')).toBe(yaml);
+});
+
+it("guards unpublished versions too, and takes a pushed platform.json for the server's", async () => {
+  const { api, run, write } = await setUp();
+  await run('pull');
+  await api.post('/api/core/versions', { version: '2.0.0' });
+  expect((await run('push', '--prune')).stderr).toContain('core/2.0.0 changed on the server');
+
+  await run('pull');
+  write('core/platform.json', '{"versions": ["2.0.0", "3.0.0"]}');
+  expect((await run('push')).stdout).toBe('core/3.0.0\n');
+  await api.delete('/api/core/3.0.0');
+  expect((await run('push')).stderr).toContain('core/3.0.0 changed on the server');
+  expect((await run('pull')).stdout).toBe('core/platform\n');
 });

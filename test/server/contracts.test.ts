@@ -98,6 +98,21 @@ it.each([
     `${'a'.repeat(60)}!`,
     'does a pattern in the schema backtrack?',
   ],
+  [
+    'a decimal step',
+    { properties: { v: { multipleOf: 0.01 } } },
+    19.995,
+    'must be multiple of 0.01',
+  ],
+  [
+    'any key as data',
+    { properties: { v: { uniqueItems: true } } },
+    [
+      { constructor: {}, a: 1 },
+      { a: 1, constructor: {} },
+    ],
+    'duplicate items',
+  ],
   ['an endless $ref', { $ref: '#' }, 1, 'cannot be checked'],
 ])('checks with %s', async (_, schema, v, message) => {
   const api = await serve();
@@ -135,4 +150,21 @@ it('does not follow a $ref to a server, even one that has a schema', async () =>
   expect((await api.put(CONTRACT, { platform: 'schema', schema })).body.error).toContain(
     'never fetched',
   );
+});
+
+it.each([
+  [{ properties: { v: { multipleOf: 0.01 } } }, 19.99],
+  [{ properties: { v: { uniqueItems: true } } }, [{ toString: 'a' }, { toString: 'b' }, '1', 1]],
+  [{ properties: { v: { const: { valueOf: 1, a: [2] } } } }, { a: [2], valueOf: 1 }],
+  [
+    {
+      $schema: 'http://json-schema.org/draft-07/schema#',
+      definitions: { s: { type: 'string' } },
+      properties: { v: { $ref: '#/definitions/s', maxLength: 1 } },
+    },
+    'abc',
+  ],
+])('finds that %j allows %j', async (schema, v) => {
+  const api = await serve({ 'app/1.0.0': { v } });
+  expect((await api.put(CONTRACT, { platform: 'app', schema })).body).toMatchObject({ ok: true });
 });

@@ -75,3 +75,12 @@ it.each([
   ]);
   expect(api.registry.revision).toBe(1);
 });
+
+it('leaves the copy of an unpublished version unpublished', async () => {
+  const api = await serve({ 'app/1.0.0': { a: 1 } });
+  await api.post('/api/app/versions', { version: '2.0.0' });
+  expect((await api.post('/api/app/versions', { version: '3.0.0', from: '2.0.0' })).status).toBe(
+    201,
+  );
+  expect((await api.get('/api/app/latest/output')).body).toEqual({ a: 1 });
+});

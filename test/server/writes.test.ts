@@ -97,6 +97,7 @@ it('DELETE names the dependents in its way', async () => {
     (await api.delete('/api/app/1.0.0', { 'content-type': 'application/json' })).body.changed,
   ).toEqual(['app/1.0.0']);
   expect((await api.delete('/api/app/1.0.0')).status).toBe(404);
+  expect((await api.delete('/api/core', { 'if-match': '"stale"' })).status).toBe(412);
   expect((await api.delete('/api/core')).status).toBe(200);
   expect((await api.get('/api/schemas')).body).toEqual([{ name: 'app', versions: [] }]);
 });

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import type { Side } from '../../core/insight/export.js';
 import { MAX_OUTPUT_BYTES } from '../../core/limits.js';
 import { platformOf } from '../../core/model/names.js';
+import { mayRead } from '../../core/model/tokens.js';
 import { MAX_DOCUMENT_BYTES } from '../../json/limits.js';
 import { printJson, printPretty } from '../../json/print.js';
 import { formatOfFile } from '../../json/read.js';
@@ -10,7 +11,7 @@ import type { JsonObject } from '../../json/value.js';
 import { count, listSome } from '../../support/text.js';
 import { aboutFile, readDocumentFile, writeAtomically } from '../files.js';
 import { findFile, mirror } from '../folder/mirror.js';
-import { digestOf, readState, writeState } from '../folder/state.js';
+import { digestOf, readState, UNPUBLISHED, writeState } from '../folder/state.js';
 import type { RemoteOptions } from '../options.js';
 import { withProgress } from '../output/progress.js';
 import { connect } from '../remote.js';
@@ -31,8 +32,8 @@ interface Update {
 /** Brings in the server's changes and keeps the folder's own. Where both changed, it stops first. */
 export async function pull(dir: string, options: PullOptions): Promise<void> {
   const side: Side = options.resolved ? 'output' : 'content';
-  const state = (await readState(dir)) ?? { side, digests: new Map<string, string>() };
-  if (state.side !== side) {
+  const state = await readState(dir);
+  if (state && state.side !== side) {
     throw new CliError(
       `${dir} was pulled ${options.resolved ? 'without' : 'with'} --resolved; use another folder`,
     );
@@ -41,29 +42,38 @@ export async function pull(dir: string, options: PullOptions): Promise<void> {
   const perl = new Set(
     (await api.platforms()).filter(({ scheme }) => scheme === 'perl').map(({ name }) => name),
   );
-  const { revision, records } = await api.export(side);
+  const { caller } = await api.session();
+  const { store, revision, records } = await api.export(side);
+  // What another store lacks, or an older state of this one, nobody has deleted or changed.
+  const agreed =
+    state?.store === store && state.revision <= revision
+      ? state.digests
+      : new Map<string, string>();
   const digests = new Map<string, string>();
   const updates: Update[] = [];
   const conflicts: string[] = [];
 
   async function reconcile(key: string, value: JsonObject | undefined): Promise<void> {
-    const [base, theirs] = [state.digests.get(key), digests.get(key)];
+    const [base, theirs] = [agreed, digests].map((each) => fileDigestIn(each, key));
     const existing = findFile(dir, key, perl.has(platformOf(key)));
     const ours = existing && (await digestOfFile(existing));
     if (ours === theirs) return;
     const isEdited = ours !== undefined && ours !== base;
-    if (!isEdited || options.force) updates.push({ key, existing, text: value && textOf(value) });
+    if (!isEdited || (options.force && (theirs ?? base)))
+      updates.push({ key, existing, text: value && textOf(value) });
     else if (theirs !== base) conflicts.push(existing ?? key);
   }
 
   await withProgress(async (show) => {
-    for await (const { key, value } of mirror(records, side)) {
-      digests.set(key, digestOf(value));
+    for await (const { key, value, digest } of mirror(records, side)) {
+      digests.set(key, digest);
       await reconcile(key, value);
       show(`Compared ${count(digests.size, 'file')}`);
     }
-    for (const key of state.digests.keys()) {
-      if (!digests.has(key)) await reconcile(key, undefined);
+    for (const [key, digest] of agreed) {
+      if (digests.has(key)) continue;
+      if (caller && mayRead(caller, platformOf(key))) await reconcile(key, undefined);
+      else digests.set(key, digest);
     }
   });
   if (conflicts.length > 0) {
@@ -73,11 +83,20 @@ export async function pull(dir: string, options: PullOptions): Promise<void> {
   }
 
   for (const update of updates) await applyUpdate(dir, update);
-  await writeState(dir, { side, digests });
-  const updated = updates.map(({ key }) => key);
-  if (options.json) return print(JSON.stringify({ revision, updated }));
+  await writeState(dir, { side, store, revision, digests });
+  const updated = updates.filter(({ text }) => text !== undefined).map(({ key }) => key);
+  const removed = updates.filter(({ text }) => text === undefined).map(({ key }) => key);
+  if (options.json) return print(JSON.stringify({ revision, updated, removed }));
   for (const key of updated) print(key);
-  tell(`At revision ${revision}: ${count(updated.length, 'file')} updated.`);
+  for (const key of removed) print(`${key} (removed)`);
+  tell(
+    `At revision ${revision}: ${count(updated.length, 'file')} updated, ${removed.length} removed.`,
+  );
+}
+
+function fileDigestIn(digests: ReadonlyMap<string, string>, key: string): string | undefined {
+  const digest = digests.get(key);
+  return digest === UNPUBLISHED ? undefined : digest;
 }
 
 /** A file that cannot be read as a document counts as edited, and so is never lost unasked. */

@@ -3,13 +3,17 @@ import { formatId } from '../../core/model/names.js';
 import type { Change } from '../../core/planning/stage.js';
 import type { PlatformListing } from '../../core/read.js';
 import { listSome } from '../../support/text.js';
-import { mirror } from '../folder/mirror.js';
-import { digestOf, readState, type SyncState, writeState } from '../folder/state.js';
-import { blamingFiles, readTree, type Tree } from '../folder/tree.js';
+import { readDocumentFile } from '../files.js';
+import { findFile, mirror } from '../folder/mirror.js';
+import { digestOf, readState, type SyncState, UNPUBLISHED, writeState } from '../folder/state.js';
+import { blamingFiles, readTree, SETTINGS, type Tree } from '../folder/tree.js';
 import type { WriteOptions } from '../options.js';
 import { printCommit } from '../output/report.js';
 import { connect } from '../remote.js';
 import { CliError } from '../terminal.js';
+
+/** `undefined` for a version that is not there. */
+type Digest = string | undefined;
 
 interface PushOptions extends WriteOptions {
   readonly prune?: boolean;
@@ -34,10 +38,7 @@ export async function push(dir: string, options: PushOptions): Promise<void> {
     api.commit({ changes, baseRevision }, options),
   );
   if (state && !options.dryRun) {
-    for (const [id, digest] of digestsAfter(changes)) {
-      if (digest === undefined) state.digests.delete(id);
-      else state.digests.set(id, digest);
-    }
+    await notePushed(dir, state, changes);
     await writeState(dir, state);
   }
   await printCommit(api, result, options);
@@ -63,10 +64,10 @@ async function requireNoOverwrite(
 ): Promise<number> {
   const { revision, records } = await api.export('content');
   const theirs = new Map<string, string>();
-  for await (const { key, value } of mirror(records, 'content')) theirs.set(key, digestOf(value));
+  for await (const { key, digest } of mirror(records, 'content')) theirs.set(key, digest);
 
   const overwritten = [...digestsAfter(changes)]
-    .filter(([id, ours]) => theirs.get(id) !== ours && theirs.get(id) !== base.digests.get(id))
+    .filter(([id, ours]) => overwrites(base.digests.get(id), theirs.get(id), ours))
     .map(([id]) => id);
   // A new store lacks what was pulled from another, but nobody deleted it there.
   if (overwritten.length === 0 || revision === 0) return revision;
@@ -76,13 +77,40 @@ async function requireNoOverwrite(
   );
 }
 
-/** By id, what the changes leave there; `undefined` for a deletion. */
-function digestsAfter(changes: readonly Change[]): Map<string, string | undefined> {
-  const digests = new Map<string, string | undefined>();
+function overwrites(base: Digest, theirs: Digest, ours: Digest): boolean {
+  if (theirs === base || theirs === ours) return false;
+  // Listing a version leaves one that exists alone, and publishing one that is listed loses nothing.
+  if (ours === UNPUBLISHED) return theirs === undefined;
+  return !(theirs === UNPUBLISHED && base === undefined && ours !== undefined);
+}
+
+/** By id, what the changes ask for there. */
+function digestsAfter(changes: readonly Change[]): Map<string, Digest> {
+  const digests = new Map<string, Digest>();
   for (const change of changes) {
-    if (change.op === 'platform' || change.version === undefined) continue;
-    const digest = change.op === 'put' ? digestOf(change.content) : undefined;
-    digests.set(formatId(change.platform, change.version), digest);
+    const set = (version: string, digest: Digest) =>
+      digests.set(formatId(change.platform, version), digest);
+    if (change.op === 'platform')
+      for (const version of change.versions ?? []) set(version, UNPUBLISHED);
+    else if (change.version)
+      set(change.version, change.op === 'put' ? digestOf(change.content) : undefined);
   }
   return digests;
+}
+
+/** The folder and the server now agree on all that was pushed. */
+async function notePushed(
+  dir: string,
+  { digests }: SyncState,
+  changes: readonly Change[],
+): Promise<void> {
+  for (const [id, digest] of digestsAfter(changes)) {
+    if (digest === undefined) digests.delete(id);
+    else digests.set(id, digest);
+  }
+  for (const { platform } of changes.filter(({ op }) => op === 'platform')) {
+    const key = formatId(platform, SETTINGS);
+    const file = findFile(dir, key, true);
+    if (file) digests.set(key, digestOf(await readDocumentFile(file)));
+  }
 }

@@ -6,13 +6,15 @@ import { DEFAULT_SCHEME, schemeNamed } from '../../core/model/schemes.js';
 import { fromPlain } from '../../json/plain.js';
 import { requireObject } from '../../json/read.js';
 import type { JsonObject } from '../../json/value.js';
+import { digestOf, UNPUBLISHED } from './state.js';
 import { EXTENSIONS, SETTINGS } from './tree.js';
 
-/** One file that a pull would write. */
+/** One file that a pull would write or, with no value, a version that is only listed. */
 export interface Mirrored {
   /** `platform/name`, where the name is a version, `platform` or `latest`. */
   readonly key: string;
-  readonly value: JsonObject;
+  readonly value: JsonObject | undefined;
+  readonly digest: string;
 }
 
 /** The files that stand for what a server holds. */
@@ -27,15 +29,32 @@ export async function* mirror(
     if ('scheme' in record) {
       current = record;
       const settings = side === 'content' && settingsOf(record);
-      if (settings) yield { key: formatId(record.platform, SETTINGS), value: settings };
+      if (settings)
+        yield {
+          key: formatId(record.platform, SETTINGS),
+          value: settings,
+          digest: digestOf(settings),
+        };
+      for (const version of record.unpublished) {
+        yield {
+          key: formatId(record.platform, listable(record, version)),
+          value: undefined,
+          digest: UNPUBLISHED,
+        };
+      }
       continue;
     }
     const { platform, value } = record;
-    const version = String(schemeNamed(String(current?.scheme)).parseVersion(record.version));
-    yield { key: formatId(platform, version), value };
+    const version = listable(current, record.version);
+    const digest = digestOf(value);
+    yield { key: formatId(platform, version), value, digest };
     if (side === 'output' && version === current?.latest)
-      yield { key: formatId(platform, 'latest'), value };
+      yield { key: formatId(platform, 'latest'), value, digest };
   }
+}
+
+function listable(platform: ExportedPlatform | undefined, version: string): string {
+  return schemeNamed(String(platform?.scheme)).parseVersion(version).toString();
 }
 
 /** Only where the documents alone would not bring the platform back. */

@@ -14,10 +14,16 @@ import { CliError } from '../terminal.js';
 const STATE_FILE = '.stemma.json';
 const FORMAT = 1;
 
+/** In place of the digest of a version that is listed, but has no document. */
+export const UNPUBLISHED = 'unpublished';
+
 /** What a folder and the server last agreed on, which tells whose change a difference is. */
 export interface SyncState {
   readonly side: Side;
-  /** By `platform/name`, the digest of each file's value. */
+  /** Where and when it was pulled. */
+  readonly store: string;
+  readonly revision: number;
+  /** By `platform/name`, the digest of each file's value, or `UNPUBLISHED`. */
   readonly digests: Map<string, string>;
 }
 
@@ -32,14 +38,19 @@ export async function readState(dir: string): Promise<SyncState | undefined> {
   const data = await aboutFile(file, async () =>
     toPlain(parseJson(decodeText(await readFile(file)))),
   );
-  const { format, side, digests }: Record<string, unknown> = Object(data);
+  const { format, side, store, revision, digests }: Record<string, unknown> = Object(data);
   if (format !== FORMAT || (side !== 'content' && side !== 'output') || !digests) {
     throw new CliError(`${file}: cannot be read by this Stemma; delete it and pull again`);
   }
-  return { side, digests: new Map(Object.entries(digests)) };
+  return {
+    side,
+    store: String(store),
+    revision: Number(revision),
+    digests: new Map(Object.entries(digests)),
+  };
 }
 
-export function writeState(dir: string, { side, digests }: SyncState): Promise<void> {
-  const state = { format: FORMAT, side, digests: Object.fromEntries([...digests].sort()) };
+export function writeState(dir: string, { digests, ...rest }: SyncState): Promise<void> {
+  const state = { format: FORMAT, ...rest, digests: Object.fromEntries([...digests].sort()) };
   return writeAtomically(join(dir, STATE_FILE), `${JSON.stringify(state, null, 2)}\n`);
 }

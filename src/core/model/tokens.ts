@@ -29,6 +29,16 @@ export interface TokenRequest {
   readonly expiresAt?: string | null;
 }
 
+type Rights = Pick<Token, 'admin' | 'read' | 'write'>;
+
+export function mayWrite({ admin, write }: Rights, platform: string): boolean {
+  return admin || write === '*' || write.includes(platform);
+}
+
+export function mayRead(rights: Rights, platform: string): boolean {
+  return rights.read === '*' || rights.read.includes(platform) || mayWrite(rights, platform);
+}
+
 export function hasExpired({ expiresAt }: Token, now: number): boolean {
   return expiresAt !== null && Date.parse(expiresAt) <= now;
 }

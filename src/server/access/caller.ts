@@ -2,7 +2,7 @@ import { StemmaError } from '../../core/errors.js';
 import { compileDocument, pointerTo } from '../../core/model/document.js';
 import { missingPlatform } from '../../core/model/miss.js';
 import { checkPlatformName } from '../../core/model/names.js';
-import type { Scope } from '../../core/model/tokens.js';
+import { mayRead, mayWrite } from '../../core/model/tokens.js';
 import type { Write } from '../../core/model/writes.js';
 import { notFound } from '../../core/read.js';
 import { Refusal } from '../../core/refusal.js';
@@ -26,9 +26,8 @@ export class Caller implements Viewer {
     readonly isLive: () => boolean,
   ) {
     const { admin, read, write } = grant;
-    const isListed = includedIn(read);
-    this.canWrite = includedIn(admin ? '*' : write);
-    this.canRead = (platform) => isListed(platform) || this.canWrite(platform);
+    this.canRead = (platform) => mayRead(grant, platform);
+    this.canWrite = (platform) => mayWrite(grant, platform);
     this.readsEverything = admin || read === '*' || write === '*';
   }
 
@@ -84,10 +83,4 @@ export class Caller implements Viewer {
   #forbidden(reason: string): StemmaError {
     return new StemmaError('forbidden', `the token ${quote(this.grant.name)} ${reason}`);
   }
-}
-
-function includedIn(scope: Scope): (platform: string) => boolean {
-  if (scope === '*') return () => true;
-  const names = new Set(scope);
-  return (platform) => names.has(platform);
 }

@@ -151,11 +151,18 @@ export function platformRoutes(app: App, services: Services): void {
         summary: 'Delete a platform with all its versions',
         params: PlatformPath,
         querystring: WriteQuery,
-        response: responses({ 200: ['Deleted.', CommitResult] }, 404, 409),
+        response: responses({ 200: ['Deleted.', CommitResult] }, 404, 409, 412),
       },
     },
-    async ({ params: { platform }, query }, reply) =>
-      (await commit(services, reply, changing([{ op: 'delete', platform }]), query)).result,
+    async ({ params: { platform }, query, headers }, reply) => {
+      if ((headers['if-match'] ?? '*') !== '*') {
+        throw new StemmaError(
+          'precondition_failed',
+          'a platform has no ETag; only its versions do',
+        );
+      }
+      return (await commit(services, reply, changing([{ op: 'delete', platform }]), query)).result;
+    },
   );
 
   app.get(
@@ -205,14 +212,15 @@ function addVersion(
   if (content && from !== undefined) {
     throw new StemmaError('invalid_request', 'give "content" or "from", not both');
   }
-  const document =
-    from === undefined ? content : requireEntry(snapshot, platform, from).document.content;
-  if (!document) return { op: 'platform', platform, versions: [version] };
-
+  const source = from === undefined ? undefined : requireEntry(snapshot, platform, from).document;
   const existing = findEntry(snapshot, platform, version);
-  if (existing?.document.published) {
+  if ((content || source) && existing?.document.published) {
     const message = `${existing.id} is already published; use PUT to replace its document`;
     throw new StemmaError('already_published', message, { id: existing.id });
   }
-  return { op: 'put', platform, version, content: document };
+  // Published as `{}`, the copy of an unpublished version would blank the apps that read by range.
+  const document = source?.published ? source.content : content;
+  return document
+    ? { op: 'put', platform, version, content: document }
+    : { op: 'platform', platform, versions: [version] };
 }

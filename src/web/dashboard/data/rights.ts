@@ -1,5 +1,5 @@
 import { createContext, use } from 'react';
-import type { Session } from '../../../core/model/tokens.js';
+import { mayWrite, type Session } from '../../../core/model/tokens.js';
 
 export type Identity = NonNullable<Session['caller']>;
 
@@ -10,12 +10,13 @@ export interface Rights {
   canWrite(platform: string): boolean;
 }
 
-export function rightsOf({ admin, write }: Identity, isOpen: boolean): Rights {
+export function rightsOf(identity: Identity, isOpen: boolean): Rights {
+  const { admin, write } = identity;
   return {
     isOpen,
     isAdmin: admin,
     writesAnything: admin || write.length > 0,
-    canWrite: (platform) => admin || write === '*' || write.includes(platform),
+    canWrite: (platform) => mayWrite(identity, platform),
   };
 }
 
