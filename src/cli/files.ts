@@ -9,6 +9,10 @@ import { CliError } from './terminal.js';
 
 const STDIN = '-';
 
+export function nameOf(file: string): string {
+  return file === STDIN ? 'stdin' : file;
+}
+
 export function readDocumentFile(file: string, limit = MAX_DOCUMENT_BYTES): Promise<JsonObject> {
   return aboutFile(file, async () =>
     readDocument(await readUpTo(file, limit), formatOfFile(file), limit),
@@ -46,6 +50,6 @@ export async function aboutFile<Result>(
     const [, systemReason] = getSystemErrorMap().get((error as { errno: number }).errno) ?? [];
     const reason = error instanceof JsonError ? error.message : systemReason;
     if (reason === undefined) throw error;
-    throw new CliError(`${file === STDIN ? 'stdin' : file}: ${reason}`);
+    throw new CliError(`${nameOf(file)}: ${reason}`);
   }
 }

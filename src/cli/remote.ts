@@ -7,7 +7,7 @@ export function tokenFromEnvironment(): string | undefined {
   return process.env.STEMMA_TOKEN?.trim();
 }
 
-export function connect({ url }: RemoteOptions): Api {
+export function apiFor({ url }: RemoteOptions): Api {
   return new Api(url, tokenFromEnvironment());
 }
 

@@ -17,8 +17,8 @@ const ESCAPE = /\\(?:["\\/bfnrt]|u[\da-fA-F]{4})/y;
 const LINE_COMMENT = /\/\/[^\r\n]*/y;
 
 /**
- * A cursor over the tokens of JSON with comments. On jsonc-parser's scanner, parsing took 1.4 to
- * 1.6 times as long, and an error inside a string had no exact place.
+ * A cursor over the tokens of JSON with comments. jsonc-parser's scanner is slower, and gives an
+ * error inside a string no exact place.
  */
 export class JsonScanner {
   offset = 0;

@@ -154,3 +154,19 @@ it('asks before leaving unsaved work, and keeps it if the version is deleted', a
   await button(page, 'Discard and leave').click();
   await page.waitForURL('**/ui/graph');
 });
+
+it('keeps a draft when its version appears, and guards the way back to a deletion', async () => {
+  const api = await serveExample();
+  const page = await visit(`${api.url}/ui/platforms/ios/3.0.0`, { refusals: [404] });
+  await write(page, '{"mine": 1}');
+  await api.put('/api/ios/3.0.0', { theirs: 1 });
+  await button(page, 'See the difference').waitFor();
+  await shows(editor(page), '"mine": 1');
+
+  await button(page, 'Delete version').click();
+  await confirm(page, 'Delete');
+  await link(page, '1.0.0').click();
+  await write(page, '{"mine": 2}');
+  await page.evaluate(() => history.back());
+  await shows(dialog(page), 'Leave without saving?');
+});

@@ -132,6 +132,10 @@ it('signs in to a deep link, offers only what the token may do, and lapses with 
   await confirm(page, 'Save');
   expect((await api.registry.commits())[0].author).toBe('ios-team');
 
+  await link(page, 'Platforms').click();
+  await link(page, 'core').waitFor();
+  expect(await button(page, 'Create a platform').count()).toBe(0);
+
   await button(page, 'Sign out').click();
   await page.getByRole('heading', { name: 'Sign in to Stemma' }).waitFor();
 });

@@ -137,3 +137,13 @@ it("guards unpublished versions too, and takes a pushed platform.json for the se
   expect((await run('push')).stderr).toContain('core/3.0.0 changed on the server');
   expect((await run('pull')).stdout).toBe('core/platform\n');
 });
+
+it('does not take a push to another store for a push to its own', async () => {
+  const { dir, run, read, write } = await setUp();
+  await run('pull');
+  write('core/1.0.0.json', '{"a": 99}');
+  const other = await serve({ 'unrelated/1.0.0': {} });
+  expect((await stemma(['push', dir, '--url', other.url])).code).toBe(0);
+  await run('pull');
+  expect(read('core/1.0.0.json')).toBe('{"a": 99}');
+});

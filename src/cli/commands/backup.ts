@@ -2,11 +2,11 @@ import { verifyBackupFile } from '../../registry/backup/file.js';
 import { aboutFile, writeAtomically } from '../files.js';
 import type { RemoteOptions } from '../options.js';
 import { withProgress } from '../output/progress.js';
-import { connect } from '../remote.js';
+import { apiFor } from '../remote.js';
 import { print, tell } from '../terminal.js';
 
 export async function backup(file: string, options: RemoteOptions): Promise<void> {
-  const chunks = await connect(options).backup();
+  const chunks = await apiFor(options).backup();
   let revision = 0;
   await withProgress((show) => {
     async function* counted(): AsyncIterable<string> {

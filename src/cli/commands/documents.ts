@@ -1,21 +1,21 @@
 import type { ReadQuery } from '../../client/api.js';
 import { parseId, splitId } from '../../core/model/names.js';
 import type { Change } from '../../core/planning/stage.js';
-import { readDocumentFile } from '../files.js';
+import { nameOf, readDocumentFile } from '../files.js';
 import { blamingFiles } from '../folder/tree.js';
 import type { RemoteOptions, WriteOptions } from '../options.js';
 import { printCommit, printData, printValue } from '../output/report.js';
-import { connect, parseReading } from '../remote.js';
+import { apiFor, parseReading } from '../remote.js';
 import { tell } from '../terminal.js';
 
 export async function get(reference: string, options: RemoteOptions & ReadQuery): Promise<void> {
-  const { output } = await connect(options).output(...parseReading(reference, options));
+  const { output } = await apiFor(options).output(...parseReading(reference, options));
   printValue(output, options);
 }
 
 export async function put(id: string, file: string, options: WriteOptions): Promise<void> {
   const change: Change = { op: 'put', ...parseId(id), content: await readDocumentFile(file) };
-  await blamingFiles(new Map([[id, file]]), () => commit(change, options));
+  await blamingFiles(new Map([[id, nameOf(file)]]), () => commit(change, options));
 }
 
 export async function remove(id: string, options: WriteOptions): Promise<void> {
@@ -24,7 +24,7 @@ export async function remove(id: string, options: WriteOptions): Promise<void> {
 }
 
 export async function list(name: string | undefined, options: RemoteOptions): Promise<void> {
-  const api = connect(options);
+  const api = apiFor(options);
   const platforms = name === undefined ? await api.platforms() : [await api.platform(name)];
   if (platforms.length === 0) tell('The registry is empty.');
   printData(name === undefined ? platforms : platforms[0], options, () =>
@@ -33,6 +33,6 @@ export async function list(name: string | undefined, options: RemoteOptions): Pr
 }
 
 async function commit(change: Change, options: WriteOptions): Promise<void> {
-  const api = connect(options);
+  const api = apiFor(options);
   await printCommit(api, await api.commit({ changes: [change] }, options), options);
 }

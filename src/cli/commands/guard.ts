@@ -2,10 +2,10 @@ import type { RuleKind, Terms } from '../../core/model/rules.js';
 import { readDocumentFile } from '../files.js';
 import type { RemoteOptions, WriteOptions } from '../options.js';
 import { printCommit, printData } from '../output/report.js';
-import { connect } from '../remote.js';
+import { apiFor } from '../remote.js';
 
 export async function revert(revision: number, options: WriteOptions): Promise<void> {
-  const api = connect(options);
+  const api = apiFor(options);
   await printCommit(api, await api.revert(revision, options), options);
 }
 
@@ -20,14 +20,14 @@ export async function putContract(
 }
 
 export async function listContracts(options: RemoteOptions): Promise<void> {
-  const contracts = await connect(options).rules('contract');
+  const contracts = await apiFor(options).rules('contract');
   printData(contracts, options, () =>
     contracts.map(({ id, platform, range = 'every version' }) => [id, platform, range]),
   );
 }
 
 export async function listRecalls(options: RemoteOptions): Promise<void> {
-  const recalls = await connect(options).rules('recall');
+  const recalls = await apiFor(options).rules('recall');
   printData(recalls, options, () =>
     recalls.map(({ id, platform, affected_versions, reason }) => [
       id,
@@ -44,6 +44,6 @@ export async function setRule<Kind extends RuleKind>(
   terms: Terms[Kind] | undefined,
   options: WriteOptions,
 ): Promise<void> {
-  const api = connect(options);
+  const api = apiFor(options);
   await printCommit(api, await api.setRule(kind, id, terms, options), options);
 }

@@ -7,7 +7,7 @@ import { quote } from '../../support/text.js';
 import type { RemoteOptions } from '../options.js';
 import { printPatch } from '../output/patch.js';
 import { printData } from '../output/report.js';
-import { connect, parseReading } from '../remote.js';
+import { apiFor, parseReading } from '../remote.js';
 import { CliError, print, tell } from '../terminal.js';
 
 export async function explain(
@@ -16,7 +16,7 @@ export async function explain(
   options: RemoteOptions & ReadQuery,
 ): Promise<void> {
   const pointer = below ?? '';
-  const explanation = await connect(options).explain(...parseReading(text, options));
+  const explanation = await apiFor(options).explain(...parseReading(text, options));
   const values = explanation.values.filter(({ path }) => `${path}/`.startsWith(`${pointer}/`));
   if (pointer !== '' && values.length === 0) {
     throw new CliError(
@@ -35,14 +35,14 @@ export async function explain(
 }
 
 export async function dependents(reference: string, options: RemoteOptions): Promise<void> {
-  const result = await connect(options).dependents(reference);
+  const result = await apiFor(options).dependents(reference);
   printData(result, options, () =>
     result.dependents.map(({ id, direct }) => [id, direct ? 'direct' : 'indirect']),
   );
 }
 
 export async function graph(around: string | undefined, options: RemoteOptions): Promise<void> {
-  const result = await connect(options).graph({ around });
+  const result = await apiFor(options).graph({ around });
   print(options.json ? stringify(result) : toMermaid(result));
 }
 
@@ -51,7 +51,7 @@ export async function diff(
   to: string,
   options: RemoteOptions & { content?: boolean },
 ): Promise<void> {
-  const api = connect(options);
+  const api = apiFor(options);
   const side = options.content ? 'content' : 'output';
   const { patch } = await api.diff(from, to, side);
   if (options.json) return print(stringify({ patch }));
@@ -64,7 +64,7 @@ export async function history(
   id: string | undefined,
   options: RemoteOptions & PageQuery,
 ): Promise<void> {
-  const commits = await connect(options).history(id, options);
+  const commits = await apiFor(options).history(id, options);
   printData(commits, options, () =>
     commits.map(({ revision, time, author, message }) => [
       String(revision),

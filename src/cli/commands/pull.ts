@@ -14,7 +14,7 @@ import { findFile, mirror } from '../folder/mirror.js';
 import { digestOf, readState, UNPUBLISHED, writeState } from '../folder/state.js';
 import type { RemoteOptions } from '../options.js';
 import { withProgress } from '../output/progress.js';
-import { connect } from '../remote.js';
+import { apiFor } from '../remote.js';
 import { CliError, print, tell } from '../terminal.js';
 
 interface PullOptions extends RemoteOptions {
@@ -38,7 +38,7 @@ export async function pull(dir: string, options: PullOptions): Promise<void> {
       `${dir} was pulled ${options.resolved ? 'without' : 'with'} --resolved; use another folder`,
     );
   }
-  const api = connect(options);
+  const api = apiFor(options);
   const perl = new Set(
     (await api.platforms()).filter(({ scheme }) => scheme === 'perl').map(({ name }) => name),
   );

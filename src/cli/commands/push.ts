@@ -9,7 +9,7 @@ import { digestOf, readState, type SyncState, UNPUBLISHED, writeState } from '..
 import { blamingFiles, readTree, SETTINGS, type Tree } from '../folder/tree.js';
 import type { WriteOptions } from '../options.js';
 import { printCommit } from '../output/report.js';
-import { connect } from '../remote.js';
+import { apiFor } from '../remote.js';
 import { CliError } from '../terminal.js';
 
 /** `undefined` for a version that is not there. */
@@ -21,7 +21,7 @@ interface PushOptions extends WriteOptions {
 }
 
 export async function push(dir: string, options: PushOptions): Promise<void> {
-  const api = connect(options);
+  const api = apiFor(options);
   const state = await readState(dir);
   if (state?.side === 'output') {
     throw new CliError(
@@ -32,12 +32,18 @@ export async function push(dir: string, options: PushOptions): Promise<void> {
   const tree = await readTree(dir, platforms);
   const changes = [...tree.changes, ...(options.prune ? absentVersions(tree, platforms) : [])];
 
-  const baseRevision =
-    state && !options.force ? await requireNoOverwrite(api, state, changes) : undefined;
+  const compared = state && (await compareWithServer(api, state, changes));
+  if (compared?.overwritten.length && !options.force) {
+    throw new CliError(
+      `${listSome(compared.overwritten)} changed on the server since the last pull; pull first, or add --force to overwrite`,
+    );
+  }
+  // The server then checks that nothing has changed since that comparison.
+  const baseRevision = options.force ? undefined : compared?.revision;
   const result = await blamingFiles(tree.files, () =>
     api.commit({ changes, baseRevision }, options),
   );
-  if (state && !options.dryRun) {
+  if (state && compared?.isSameStore && !options.dryRun) {
     await notePushed(dir, state, changes);
     await writeState(dir, state);
   }
@@ -56,25 +62,22 @@ function absentVersions({ changes, files }: Tree, platforms: readonly PlatformLi
   });
 }
 
-/** Gives the revision at which that held, for the server to check that it still does. */
-async function requireNoOverwrite(
+async function compareWithServer(
   api: Api,
   base: SyncState,
   changes: readonly Change[],
-): Promise<number> {
-  const { revision, records } = await api.export('content');
+): Promise<{ revision: number; isSameStore: boolean; overwritten: string[] }> {
+  const { store, revision, records } = await api.export('content');
+  const isSameStore = store === base.store;
   const theirs = new Map<string, string>();
   for await (const { key, digest } of mirror(records, 'content')) theirs.set(key, digest);
 
   const overwritten = [...digestsAfter(changes)]
+    // Another store may lack what was pulled from this one, but nobody deleted it there.
+    .filter(([id]) => isSameStore || theirs.has(id))
     .filter(([id, ours]) => overwrites(base.digests.get(id), theirs.get(id), ours))
     .map(([id]) => id);
-  // A new store lacks what was pulled from another, but nobody deleted it there.
-  if (overwritten.length === 0 || revision === 0) return revision;
-  throw new CliError(
-    `${listSome(overwritten)} changed on the server since the last pull; ` +
-      'pull first, or add --force to overwrite',
-  );
+  return { revision, isSameStore, overwritten };
 }
 
 function overwrites(base: Digest, theirs: Digest, ours: Digest): boolean {

@@ -1,7 +1,7 @@
 import type { Scope } from '../../core/model/tokens.js';
 import type { RemoteOptions } from '../options.js';
 import { printData } from '../output/report.js';
-import { connect } from '../remote.js';
+import { apiFor } from '../remote.js';
 import { tell } from '../terminal.js';
 
 interface CreateOptions extends RemoteOptions {
@@ -15,7 +15,7 @@ export async function create(name: string, options: CreateOptions): Promise<void
   const [read, write] = [options.read, options.write].map((lists) =>
     lists?.flatMap((each) => each.split(',')).map((platform) => platform.trim()),
   );
-  const created = await connect(options).createToken({
+  const created = await apiFor(options).createToken({
     name,
     read,
     write,
@@ -27,7 +27,7 @@ export async function create(name: string, options: CreateOptions): Promise<void
 }
 
 export async function list(options: RemoteOptions): Promise<void> {
-  const tokens = await connect(options).tokens();
+  const tokens = await apiFor(options).tokens();
   const describe = (verb: string, scope: Scope) => (scope.length > 0 ? [`${verb} ${scope}`] : []);
   printData(tokens, options, () =>
     tokens.map(({ id, name, admin, read, write, expiresAt }) => [
@@ -40,6 +40,6 @@ export async function list(options: RemoteOptions): Promise<void> {
 }
 
 export async function revoke(id: string, options: RemoteOptions): Promise<void> {
-  printData(await connect(options).revokeToken(id), options, () => []);
+  printData(await apiFor(options).revokeToken(id), options, () => []);
   tell(`Revoked token ${id}.`);
 }

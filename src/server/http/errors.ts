@@ -4,6 +4,7 @@ import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
 import { type ErrorCode, type ErrorDetails, StemmaError } from '../../core/errors.js';
 import { Refusal } from '../../core/refusal.js';
 import { mebibytes, messageOf, quote } from '../../support/text.js';
+import { JSON_CONTENT_TYPE } from './representation.js';
 
 /** Every other code is bad input: 400. */
 const STATUS_BY_CODE: Partial<Record<ErrorCode, number>> = {
@@ -45,7 +46,7 @@ export function sendError(
   if (status === 413) reply.removeHeader('connection');
   reply
     .code(status)
-    .type('application/json; charset=utf-8')
+    .type(JSON_CONTENT_TYPE)
     .send(JSON.stringify({ ...body, ...extend?.(body) }));
 }
 

@@ -10,7 +10,7 @@ import type { Conversion } from './yaml-worker.js';
 
 const WORKER = new URL('dist/server/http/yaml-worker.js', PACKAGE_ROOT);
 
-/** Parsing takes up to 3 µs a character and cannot pause. Past this, a thread is the lesser cost. */
+/** Parsing is slow and cannot pause. Past this, a thread is the lesser cost. */
 const LONGEST_IN_PLACE = 8 * 1024;
 
 /** One at a time: each can take hundreds of megabytes. */

@@ -111,6 +111,7 @@ export function documentRoutes(app: App, services: Services): void {
         body: Content,
         response: responses(
           { 200: ['Saved.', CommitResult], 201: ['Saved as a new version.', CommitResult] },
+          409,
           412,
           413,
         ),

@@ -188,7 +188,7 @@ export function platformRoutes(app: App, services: Services): void {
       schema: {
         tags,
         summary: 'Add a version',
-        description: 'With `content` or `from`, the version is published in the same commit.',
+        description: '`content`, or a copy of the document of `from`, is saved in the same commit.',
         params: PlatformPath,
         querystring: AddQuery,
         body: NewVersion,

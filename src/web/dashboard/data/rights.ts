@@ -6,8 +6,9 @@ export type Identity = NonNullable<Session['caller']>;
 export interface Rights {
   readonly isOpen: boolean;
   readonly isAdmin: boolean;
-  readonly writesAnything: boolean;
   canWrite(platform: string): boolean;
+  /** Whether it may write some platform that is none of these, and so could create one. */
+  canWriteBesides(platforms: readonly string[]): boolean;
 }
 
 export function rightsOf(identity: Identity, isOpen: boolean): Rights {
@@ -15,7 +16,8 @@ export function rightsOf(identity: Identity, isOpen: boolean): Rights {
   return {
     isOpen,
     isAdmin: admin,
-    writesAnything: admin || write.length > 0,
+    canWriteBesides: (platforms) =>
+      admin || write === '*' || write.some((name) => !platforms.includes(name)),
     canWrite: (platform) => mayWrite(identity, platform),
   };
 }
@@ -23,7 +25,7 @@ export function rightsOf(identity: Identity, isOpen: boolean): Rights {
 export const RightsContext = createContext<Rights>({
   isOpen: false,
   isAdmin: false,
-  writesAnything: false,
+  canWriteBesides: () => false,
   canWrite: () => false,
 });
 

@@ -37,9 +37,19 @@ export function Editor(): ReactNode {
     queryFn: () => readSaved(id),
     enabled: state !== undefined,
   });
-  if (!state) return <Workbench key={id} id={id} saved={{ text: '' }} isPublished={false} />;
-  if (!saved.data) return <Loaded query={saved}>{() => null}</Loaded>;
-  return <Workbench key={id} id={id} saved={saved.data} isPublished={state.published} />;
+  // A draft begun while the version was absent must stay on screen while the version loads.
+  const [absentId, setAbsentId] = useState<string>();
+  if (!state && absentId !== id) setAbsentId(id);
+  const loaded = state ? saved.data : undefined;
+  if (!loaded && state && absentId !== id) return <Loaded query={saved}>{() => null}</Loaded>;
+  return (
+    <Workbench
+      key={id}
+      id={id}
+      saved={loaded ?? { text: '' }}
+      isPublished={state?.published ?? false}
+    />
+  );
 }
 
 function Workbench({

@@ -6,8 +6,10 @@ import { Form } from '../ui/form.js';
 /** While it is shown, leaving the page in any way asks first. */
 export function LeaveGuard(): ReactNode {
   const blocker = useBlocker(
-    ({ currentLocation, nextLocation }) =>
-      currentLocation.pathname !== nextLocation.pathname && !nextLocation.state?.isDeleted,
+    ({ currentLocation, nextLocation, historyAction }) =>
+      currentLocation.pathname !== nextLocation.pathname &&
+      // The mark stays in the history, where going back to it is a departure like any other.
+      !(historyAction === 'PUSH' && nextLocation.state?.isDeleted),
   );
   useEffect(() => {
     const ask = (event: Event) => event.preventDefault();

@@ -17,6 +17,8 @@ export function useDraft(saved: string, start?: string): Draft {
   const [edited, setEdited] = useState(
     start === undefined ? undefined : { base: saved, text: start },
   );
+  // Someone may have saved this very text, and their next save must not bring it back as a draft.
+  if (edited?.text === saved) setEdited(undefined);
   const isEdited = edited !== undefined && edited.text !== saved;
   return {
     text: edited?.text ?? saved,

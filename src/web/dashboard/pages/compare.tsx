@@ -4,6 +4,7 @@ import { useSearchParams } from 'react-router';
 import type { Side as Part } from '../../../core/insight/export.js';
 import { splitRevision } from '../../../core/model/names.js';
 import { printPretty } from '../../../json/print.js';
+import { messageOf } from '../../../support/text.js';
 import { type Side, SideBySide } from '../code/side-by-side.js';
 import { api, hasStatus } from '../data/queries.js';
 import { Field, Form } from '../ui/form.js';
@@ -21,8 +22,14 @@ async function readSide(text: string, part: Part): Promise<Side> {
   } catch (error) {
     // The revision before a version was added, or after it was deleted, is a fair side too.
     if (at === undefined || !hasStatus(error, 404)) throw error;
-    return { label: `${reference}: nothing at revision ${at}`, text: '' };
+    return { label: `${text}: ${messageOf(error)}`, text: '' };
   }
+}
+
+async function readSides(from: string, to: string, part: Part): Promise<[Side, Side]> {
+  const [left, right] = await Promise.all([readSide(from, part), readSide(to, part)]);
+  if (left.text === '' && right.text === '') throw new Error(`${left.label}; ${right.label}`);
+  return [left, right];
 }
 
 export function Compare(): ReactNode {
@@ -31,7 +38,7 @@ export function Compare(): ReactNode {
   const part = search.get('of') === 'content' ? 'content' : 'output';
   const sides = useQuery({
     queryKey: ['compare', from, to, part],
-    queryFn: () => Promise.all([readSide(from, part), readSide(to, part)]),
+    queryFn: () => readSides(from, to, part),
     enabled: from !== '' && to !== '',
   });
 

@@ -32,14 +32,26 @@ function useAddVersion(): (
   };
 }
 
-export function NewPlatformDialog({ onClose }: { onClose: () => void }): ReactNode {
+export function NewPlatformDialog({
+  taken,
+  onClose,
+}: {
+  taken: readonly string[];
+  onClose: () => void;
+}): ReactNode {
   const add = useAddVersion();
+
+  async function create(name: string, scheme: string, version: string): Promise<void> {
+    if (taken.includes(name)) throw new Error(`there is a platform named ${name} already`);
+    await add(name, scheme, version);
+  }
+
   return (
     <Dialog title="Create a platform" onClose={onClose}>
       <Form
         action="Create"
         onCancel={onClose}
-        onSubmit={(field) => add(field('name'), field('scheme'), field('version'))}
+        onSubmit={(field) => create(field('name'), field('scheme'), field('version'))}
       >
         <Field
           label="Name"

@@ -19,14 +19,18 @@ import { NewPlatformDialog } from './create-dialogs.js';
 const VERSIONS_SHOWN = 5;
 
 export function Home(): ReactNode {
-  const { writesAnything } = useRights();
   const platforms = usePlatforms();
-  const isFirstVisit = writesAnything && platforms.data?.length === 0;
+  const names = platforms.data?.map(({ name }) => name) ?? [];
+  const canCreate = useRights().canWriteBesides(names);
+  const isFirstVisit = canCreate && platforms.data?.length === 0;
   return (
     <>
       <PageHeading title={isFirstVisit ? 'Welcome to Stemma' : 'Platforms'}>
-        {writesAnything && (
-          <Opener className="primary" opens={(close) => <NewPlatformDialog onClose={close} />}>
+        {canCreate && (
+          <Opener
+            className="primary"
+            opens={(close) => <NewPlatformDialog taken={names} onClose={close} />}
+          >
             <Plus /> Create a platform
           </Opener>
         )}

@@ -4,7 +4,7 @@ import { Link, useParams } from 'react-router';
 import { formatId } from '../../../core/model/names.js';
 import type { PlatformDetails } from '../../../core/read.js';
 import { count } from '../../../support/text.js';
-import { useDetails } from '../data/queries.js';
+import { hasStatus, useDetails } from '../data/queries.js';
 import { useRights } from '../data/rights.js';
 import { comparison, pageOf } from '../links.js';
 import { DeleteButton } from '../review/delete-button.js';
@@ -21,7 +21,7 @@ export function PlatformPage(): ReactNode {
   const { platform: name = '' } = useParams();
   const details = useDetails(name);
   const canWrite = useRights().canWrite(name);
-  const platform = details.data;
+  const platform = hasStatus(details.error, 404) ? undefined : details.data;
   return (
     <>
       <PageHeading
@@ -42,7 +42,7 @@ export function PlatformPage(): ReactNode {
           </>
         )}
       </PageHeading>
-      <Loaded query={details}>
+      <Loaded query={{ ...details, data: platform }}>
         {(loaded) =>
           loaded.versions.length === 0 ? (
             <Empty title="No versions yet">Each version holds one document.</Empty>

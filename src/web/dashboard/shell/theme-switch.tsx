@@ -8,13 +8,22 @@ const THEMES = {
   dark: { Icon: Moon, next: 'system' },
 } as const;
 
+/** A browser that blocks storage throws at the mere mention of it. */
+function storage(): Storage | undefined {
+  try {
+    return localStorage;
+  } catch {
+    return undefined;
+  }
+}
+
 function chosenTheme(): keyof typeof THEMES {
-  const stored = localStorage.getItem(KEY);
+  const stored = storage()?.getItem(KEY);
   return stored === 'light' || stored === 'dark' ? stored : 'system';
 }
 
-export function applyTheme(): void {
-  document.documentElement.style.colorScheme = chosenTheme().replace('system', '');
+export function applyTheme(theme = chosenTheme()): void {
+  document.documentElement.style.colorScheme = theme.replace('system', '');
 }
 
 export function ThemeSwitch(): ReactNode {
@@ -22,8 +31,8 @@ export function ThemeSwitch(): ReactNode {
   const { Icon, next } = THEMES[theme];
   const label = `Theme: ${theme}. Switch to ${next}`;
   function advance(): void {
-    localStorage.setItem(KEY, next);
-    applyTheme();
+    storage()?.setItem(KEY, next);
+    applyTheme(next);
     setTheme(next);
   }
   return (
