@@ -7,6 +7,8 @@ import { startStemma } from '../support/processes.js';
 import { ms, report } from '../support/report.js';
 import { scratch } from '../support/scratch.js';
 
+const ROUNDS = 25;
+
 async function stemmaWith(count) {
   const server = await startStemma(scratch(`${count}.db`));
   await server.load([['base', settings(5000)], ...apps(count)]);
@@ -27,7 +29,7 @@ const editBase = async (round) =>
   assert.equal((await family.call('PUT', 'base/1.0.0', baseAt(round))).changedCount, 10_001);
 
 const first = await time(() => editBase(-1));
-const cascade = await race(9, {
+const cascade = await race(ROUNDS, {
   stemma: editBase,
   deepmerge(round) {
     const base = baseAt(round);
@@ -36,7 +38,7 @@ const cascade = await race(9, {
 });
 assert.equal(
   JSON.stringify(await family.call('GET', 'app77/1.0.0/output')),
-  recompute(baseAt(9), children[77]),
+  recompute(baseAt(ROUNDS), children[77]),
 );
 report('a base with 10,000 dependents: against deepmerge', cascade.deepmerge / cascade.stemma, {
   atLeast: 20,

@@ -15,7 +15,8 @@ interface Visit extends Node {
   done: boolean;
 }
 
-const VISITS_PER_PAUSE = 256;
+const STEPS_PER_PAUSE = 256;
+const NO_VISITS: Visit[] = [];
 
 /**
  * The roots, marked stale, and all that inherits from them, parents first. Any new cycle passes
@@ -31,25 +32,29 @@ export function* parentsFirst(roots: Iterable<string>, links: Links): Task<Node[
     if (known && !known.done) throw cycleAt(known, stack);
     if (known) return known;
     const dependentIds = links.dependentsOf(id);
-    const fresh = { id, dependents: [], dependentIds, stale: false, done: false };
+    // Most are leaves, which are finished as soon as they are met.
+    const done = dependentIds.length === 0;
+    const fresh = { id, dependents: done ? NO_VISITS : [], dependentIds, stale: false, done };
     visits.set(id, fresh);
-    stack.push(fresh);
+    (done ? finished : stack).push(fresh);
     return fresh;
   }
 
+  let steps = 0;
   for (const root of roots) {
     visit(root).stale = true;
     for (let top = stack.at(-1); top; top = stack.at(-1)) {
       // From the last to the first, as the result is reversed.
       const next = top.dependentIds.at(-1 - top.dependents.length);
-      if (next !== undefined) {
+      if (next === undefined) {
+        top.done = true;
+        finished.push(stack.pop() as Visit);
+      } else {
         top.dependents.push(visit(next));
-        continue;
       }
-      top.done = true;
-      stack.pop();
-      if (finished.push(top) % VISITS_PER_PAUSE === 0) yield;
+      if (++steps % STEPS_PER_PAUSE === 0) yield;
     }
+    if (++steps % STEPS_PER_PAUSE === 0) yield;
   }
   return finished.reverse();
 }
