@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
@@ -6,6 +7,10 @@ export default defineConfig({
     // A guard against hangs only: speed is measured by the benchmarks.
     testTimeout: 120_000,
     hookTimeout: 120_000,
+    // Most tests wait on servers, so even two cores have room for two.
+    maxWorkers: Math.max(2, availableParallelism() - 1),
+    // Whole values in a failure, not their first 40 characters.
+    chaiConfig: { truncateThreshold: 400 },
     projects: [
       {
         extends: true,
@@ -16,7 +21,14 @@ export default defineConfig({
           globalSetup: ['test/support/shared-postgres.ts'],
         },
       },
-      { extends: true, test: { name: 'browser', include: ['test/browser/*.test.ts'] } },
+      {
+        extends: true,
+        test: {
+          name: 'browser',
+          include: ['test/browser/*.test.ts'],
+          globalSetup: ['test/support/shared-postgres.ts'],
+        },
+      },
     ],
   },
 });

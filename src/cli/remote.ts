@@ -1,6 +1,7 @@
 import { Api, type ReadQuery } from '../client/api.js';
 import { splitRevision } from '../core/model/names.js';
 import type { RemoteOptions } from './options.js';
+import { tell } from './terminal.js';
 
 /** Never a flag: other users of a machine can see a process's arguments. */
 export function tokenFromEnvironment(): string | undefined {
@@ -9,6 +10,20 @@ export function tokenFromEnvironment(): string | undefined {
 
 export function apiFor({ url }: RemoteOptions): Api {
   return new Api(url, tokenFromEnvironment());
+}
+
+/** For a command that shows a version, where `{}` alone would look like a document. */
+export function readingApiFor(options: RemoteOptions): Api {
+  const api = apiFor(options);
+  api.onUnpublished = (ids) => {
+    api.onUnpublished = undefined;
+    for (const id of new Set(ids.split(', '))) warnUnpublished(id);
+  };
+  return api;
+}
+
+export function warnUnpublished(id: string): void {
+  tell(`warning: ${id} is listed, but has no document yet, so it reads as {}`);
 }
 
 /** `REF@12` is the same as `REF --at 12`. */

@@ -44,9 +44,17 @@ export function tell(text: string): void {
   process.stderr.write(`${printable(text)}\n`);
 }
 
+/** The server speaks of headers, which a user of the command line never sees. */
+function explained(error: unknown, message: string): string {
+  if ((error as { code?: string }).code !== 'unauthorized') return message;
+  return process.env.STEMMA_TOKEN?.trim()
+    ? `${message}; check STEMMA_TOKEN`
+    : 'this server needs a token; put one in the variable STEMMA_TOKEN';
+}
+
 /** One plain line, unless the fault is ours: then the stack helps to find it. */
 export function reportFailure(error: unknown): void {
   const { name, message, stack } = error instanceof Error ? error : new Error(String(error));
-  tell(`error: ${EXPECTED.has(name) ? message : stack}`);
+  tell(`error: ${EXPECTED.has(name) ? explained(error, message) : stack}`);
   process.exitCode = 1;
 }

@@ -3,8 +3,9 @@ import type { Explanation } from '../core/insight/explain.js';
 import type { Exported, Side } from '../core/insight/export.js';
 import type { Dependent, Graph } from '../core/insight/graph.js';
 import { formatId, platformOf } from '../core/model/names.js';
+import type { Standing } from '../core/model/position.js';
 import type { RuleKind, Terms } from '../core/model/rules.js';
-import type { Session, Token, TokenRequest } from '../core/model/tokens.js';
+import type { Session, Token, TokenRequest, TokenWarning } from '../core/model/tokens.js';
 import type { Kind } from '../core/model/writes.js';
 import type { Change } from '../core/planning/stage.js';
 import type { Match, PlatformDetails, PlatformListing } from '../core/read.js';
@@ -14,7 +15,7 @@ import { parseJson } from '../json/parse-json.js';
 import { requireObject } from '../json/read.js';
 import type { JsonObject } from '../json/value.js';
 import { splitLines } from '../support/lines.js';
-import { Http, parseBody } from './http.js';
+import { ApiError, Http, parseBody, type RequestParts } from './http.js';
 import { pathOf, segment } from './paths.js';
 
 export interface CommitRequest {
@@ -60,10 +61,36 @@ export interface Selected {
   readonly revision: number;
 }
 
+/** Everything at one revision. A server of format 1 gives no position and no standing. */
+export interface Export {
+  readonly store: string;
+  readonly revision: number;
+  readonly position: string | undefined;
+  /** Of the position that was asked about. */
+  readonly standing: Standing | undefined;
+  /** Whether `records` would throw if it were cut short. */
+  readonly isCounted: boolean;
+  readonly records: AsyncIterable<Exported>;
+}
+
+interface Warned {
+  readonly warnings?: readonly TokenWarning[];
+}
+
 export type RuleResult = CommitResult & Partial<RecallResult>;
 
 /** The HTTP API as typed calls. Documents stay exact in both directions. */
 export class Api extends Http {
+  /** Told the ids whenever a read was of a version that has no document, and so reads as `{}`. */
+  onUnpublished: ((ids: string) => void) | undefined;
+
+  override async send(method: string, path: string, parts?: RequestParts): Promise<Response> {
+    const response = await super.send(method, path, parts);
+    const ids = response.headers.get('stemma-unpublished');
+    if (ids) this.onUnpublished?.(ids);
+    return response;
+  }
+
   platforms(): Promise<PlatformListing[]> {
     return this.json('GET', 'schemas');
   }
@@ -131,8 +158,18 @@ export class Api extends Http {
     return this.json('GET', `-/commits/${revision}`);
   }
 
-  commit(body: CommitRequest, { message, dryRun }: WriteQuery = {}): Promise<CommitResult> {
-    return this.json('POST', '-/commits', { body: { message, ...body }, query: { dryRun } });
+  async commit(body: CommitRequest, query?: WriteQuery): Promise<CommitResult> {
+    return (await this.commitWithPosition(body, query)).result;
+  }
+
+  async commitWithPosition(
+    body: CommitRequest,
+    { message, dryRun }: WriteQuery = {},
+  ): Promise<{ result: CommitResult; position: string | undefined }> {
+    const parts = { body: { message, ...body }, query: { dryRun } };
+    const response = await this.send('POST', '-/commits', parts);
+    const position = response.headers.get('stemma-position') ?? undefined;
+    return { result: await this.read(response, parseBody<CommitResult>), position };
   }
 
   revert(revision: number, { message, dryRun }: WriteQuery = {}): Promise<CommitResult> {
@@ -163,34 +200,45 @@ export class Api extends Http {
     return this.json('GET', '-/tokens');
   }
 
-  createToken(body: TokenRequest): Promise<{ id: string; token: string }> {
+  createToken(body: TokenRequest): Promise<{ id: string; token: string } & Warned> {
     return this.json('POST', '-/tokens', { body });
   }
 
-  revokeToken(id: string): Promise<{ ok: true }> {
+  revokeToken(id: string): Promise<{ ok: true } & Warned> {
     return this.json('DELETE', `-/tokens/${segment(id)}`);
   }
 
-  /** Everything at one revision. */
-  async export(
-    of: Side,
-  ): Promise<{ store: string; revision: number; records: AsyncIterable<Exported> }> {
-    const response = await this.send('GET', '-/export', { query: { of } });
-    const lines = splitLines(this.stream(response));
-    async function* records(): AsyncIterable<Exported> {
-      for await (const line of lines) yield parseBody<Exported>(line);
-    }
-    const { headers } = response;
+  /** @param since A position, to learn whether this export comes after it in one history. */
+  async export(of: Side, since?: string): Promise<Export> {
+    const response = await this.send('GET', '-/export', { query: { of, since } });
+    const header = (name: string) => response.headers.get(`stemma-${name}`) ?? undefined;
     return {
-      store: headers.get('stemma-store') ?? '',
-      revision: Number(headers.get('stemma-revision')),
-      records: records(),
+      store: header('store') ?? '',
+      revision: Number(header('revision')),
+      position: header('position'),
+      standing: header('since') as Standing | undefined,
+      isCounted: header('lines') !== undefined,
+      records: readRecords(splitLines(this.stream(response)), Number(header('lines') ?? 0)),
     };
   }
 
   async backup(): Promise<AsyncIterable<string>> {
     return this.stream(await this.send('GET', '-/backup'));
   }
+}
+
+async function* readRecords(
+  lines: AsyncIterable<string>,
+  expected: number,
+): AsyncIterable<Exported> {
+  let count = 0;
+  const cutShort = () =>
+    new ApiError(0, 'cut_short', `the export was cut short after ${count} lines; try again`);
+  for await (const line of lines) {
+    yield await parseBody<Exported>(line).catch(() => Promise.reject(cutShort()));
+    count++;
+  }
+  if (count < expected) throw cutShort();
 }
 
 function selectedIn({ headers }: Response, reference: string): Selected {

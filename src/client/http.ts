@@ -18,6 +18,14 @@ export class ApiError extends Error {
   }
 }
 
+/** `undefined` in place of a 404. */
+export function unlessMissing<Result>(request: Promise<Result>): Promise<Result | undefined> {
+  return request.catch((error: unknown) => {
+    if (error instanceof ApiError && error.status === 404) return undefined;
+    throw error;
+  });
+}
+
 export interface RequestParts {
   /** Parameters that are `undefined` are left out. */
   readonly query?: object;
@@ -53,8 +61,18 @@ export class Http {
     this.#root = new URL('api/', url.endsWith('/') ? url : `${url}/`);
   }
 
+  /** The same for every spelling of one URL. */
+  get address(): string {
+    return this.#root.origin + this.#root.pathname.slice(0, -'/api/'.length);
+  }
+
   /** @param path Below `/api/`, already encoded. */
-  async send(method: string, path: string, parts: RequestParts = {}): Promise<Response> {
+  async send(method: string, path: string, parts?: RequestParts): Promise<Response> {
+    return this.requireSuccess(await this.ask(method, path, parts));
+  }
+
+  /** As `send`, but it gives a refusal as it came. */
+  ask(method: string, path: string, parts: RequestParts = {}): Promise<Response> {
     const target = new URL(path, this.#root);
     for (const [name, value] of Object.entries(parts.query ?? {})) {
       if (value !== undefined) target.searchParams.set(name, String(value));
@@ -65,11 +83,14 @@ export class Http {
       ...(this.token && { authorization: `Bearer ${this.token}` }),
       ...parts.headers,
     };
-    const response = await fetch(target, { method, headers, body, signal: parts.signal }).catch(
+    return fetch(target, { method, headers, body, signal: parts.signal }).catch(
       (error: unknown) => {
         throw this.#unreachable(error);
       },
     );
+  }
+
+  async requireSuccess(response: Response): Promise<Response> {
     if (response.ok || response.status === 304) return response;
     const { error, code, details } = await this.read(response, parseErrorBody);
     throw new ApiError(response.status, code, error, details);

@@ -18,6 +18,7 @@ export type ErrorCode =
   | 'rate_limited'
   | 'last_admin'
   | 'not_found'
+  | 'method_not_allowed'
   | 'already_published'
   | 'duplicate_version'
   | 'has_dependents'

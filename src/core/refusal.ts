@@ -1,5 +1,5 @@
 import { MAX_NESTING } from '../json/limits.js';
-import { listSome, mebibytes, quote } from '../support/text.js';
+import { formatSize, listSome, quote } from '../support/text.js';
 import { type ErrorDetails, StemmaError } from './errors.js';
 import { MAX_MERGED_BYTES, MAX_OUTPUT_BYTES } from './limits.js';
 import type { Miss } from './model/miss.js';
@@ -22,10 +22,21 @@ interface Violation {
   readonly reason: string;
 }
 
+/** A rule's range cannot be read in the scheme of its platform, which may be a new one. */
+interface UnreadableRule {
+  readonly code: 'invalid_selector';
+  /** Its kind and its id. */
+  readonly rule: string;
+  readonly scheme: string;
+  readonly platform: string;
+  readonly reason: string;
+}
+
 /** How a commit clashes with the rest of the store, which its author may not be allowed to see. */
 export type Failure =
   | BadReference
   | Violation
+  | UnreadableRule
   | { readonly code: 'has_dependents'; readonly dependents: readonly string[] }
   | { readonly code: 'circular_dependency'; readonly chain: readonly string[] }
   | { readonly code: 'output_too_large'; readonly id: string; readonly byMerging?: boolean }
@@ -56,6 +67,7 @@ function describe(failure: Failure, viewer: Viewer): Wording {
   switch (failure.code) {
     case 'unresolved_reference':
     case 'invalid_selector': {
+      if ('rule' in failure) return aboutRule(failure, viewer);
       const { id, path, reference, reason, nearest } = failure;
       const place = path === '' ? id : `${id} at ${quote(path)}`;
       return [
@@ -94,8 +106,8 @@ function describe(failure: Failure, viewer: Viewer): Wording {
         failure.id,
         viewer,
         failure.byMerging
-          ? `merge in more than the limit of ${mebibytes(MAX_MERGED_BYTES)}`
-          : `be larger than the limit of ${mebibytes(MAX_OUTPUT_BYTES)}`,
+          ? `merge in more than the limit of ${formatSize(MAX_MERGED_BYTES)}`
+          : `be larger than the limit of ${formatSize(MAX_OUTPUT_BYTES)}`,
       );
     case 'output_too_deep':
       return aboutOutput(failure.id, viewer, `have nesting deeper than ${MAX_NESTING} levels`);
@@ -107,6 +119,11 @@ function describe(failure: Failure, viewer: Viewer): Wording {
       return [`the platform name ${quote(name)} ${reason}`];
     }
   }
+}
+
+function aboutRule({ rule, scheme, platform, reason }: UnreadableRule, viewer: Viewer): Wording {
+  if (viewer.isAdmin) return [`${rule}: ${reason}`];
+  return [`${platform} cannot use the ${scheme} scheme until an admin lifts a rule about it`];
 }
 
 function aboutOutput(id: string, viewer: Viewer, fault: string): Wording {

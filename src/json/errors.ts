@@ -1,4 +1,4 @@
-import { mebibytes, quote } from '../support/text.js';
+import { formatSize, quote } from '../support/text.js';
 import { MAX_DOCUMENT_BYTES, MAX_NESTING } from './limits.js';
 import type { Place } from './place.js';
 
@@ -45,7 +45,7 @@ export function tooDeep(place: Place): JsonError {
 
 /** @param form The form in which it is too large, such as "as compact JSON". */
 export function tooLarge(form: string, place?: Place): JsonError {
-  const limit = mebibytes(MAX_DOCUMENT_BYTES);
+  const limit = formatSize(MAX_DOCUMENT_BYTES);
   return new JsonError('too_large', `the document is larger than ${limit} ${form}`, place);
 }
 

@@ -1,13 +1,15 @@
 import { EventEmitter } from 'node:events';
 import { StemmaError } from '../core/errors.js';
+import { type Position, positionAt } from '../core/model/position.js';
 import { EMPTY_SNAPSHOT, type Snapshot } from '../core/model/snapshot.js';
 import { type Plan, plan } from '../core/planning/plan.js';
+import { unavailable } from '../store/database.js';
 import { openStore } from '../store/open.js';
 import type { Status, Store } from '../store/store.js';
 import { Queue } from '../support/queue.js';
 import { runInSlices } from '../support/task.js';
 import { listSome } from '../support/text.js';
-import { Follower } from './follower.js';
+import { Contact } from './contact.js';
 import { Keyring } from './keyring.js';
 import type { Proposal } from './proposals.js';
 import { encodeCommit, loadSnapshot, replay } from './stored.js';
@@ -25,10 +27,12 @@ interface Events {
   /** There is a newer snapshot. */
   advance: [];
   /** The log is no longer the one that was being served, and has been loaded afresh. */
-  reset: [];
+  reset: [from: Position];
   tokens: [];
   /** The store has started to fail or, with no failure, works again. */
   health: [failure: unknown];
+  /** `takesWrites` has changed. */
+  writable: [];
 }
 
 export const ANONYMOUS = 'anonymous';
@@ -40,7 +44,10 @@ export class Engine extends EventEmitter<Events> {
   /** Of the snapshot's commit. With the store's id, it tells our log from a rewound one. */
   #time: string | null = null;
   #storeId = '';
-  #follower: Follower | undefined;
+  readonly #positions = new WeakMap<Snapshot, Position>();
+  #contact: Contact | undefined;
+  #isReadOnly = false;
+  #hasWriteFailed = false;
   #closed = false;
   #isCatchUpQueued = false;
   #catchUpFailure: unknown;
@@ -52,7 +59,7 @@ export class Engine extends EventEmitter<Events> {
     this.keyring = new Keyring(store, () => this.emit('tokens'));
   }
 
-  static async open(location: string): Promise<Engine> {
+  static async open(location: string, pollOnly = false): Promise<Engine> {
     const engine = new Engine(await openStore(location));
     try {
       await engine.#load();
@@ -60,8 +67,7 @@ export class Engine extends EventEmitter<Events> {
       await engine.store.close();
       throw error;
     }
-    const onHealth = (failure: unknown) => engine.emit('health', failure);
-    engine.#follower = new Follower(engine.store, () => engine.#check(), onHealth);
+    engine.#stayInTouch(pollOnly);
     return engine;
   }
 
@@ -74,21 +80,40 @@ export class Engine extends EventEmitter<Events> {
     return this.#storeId;
   }
 
-  /** Whether the store answers, so that writes can work and the snapshot is not falling behind. */
-  get isInTouch(): boolean {
-    return !this.#closed && this.#follower?.isInTouch === true;
+  get position(): Position {
+    return this.#positions.get(this.#snapshot) as Position;
   }
 
-  /** Resolves once the commit is durable and readers see it. A plan with no writes made none. */
-  async commit(propose: Proposal, options: CommitOptions = {}): Promise<Plan> {
+  /** Only a snapshot that has been the current one has a position. */
+  positionOf(snapshot: Snapshot): Position | undefined {
+    return this.#positions.get(snapshot);
+  }
+
+  /** Whether the store answers, so that the snapshot is not falling behind. */
+  get isInTouch(): boolean {
+    return !this.#closed && this.#contact?.isInTouch !== false;
+  }
+
+  /** False if the database is out of reach or read-only, or failed the last commit that was tried. */
+  get takesWrites(): boolean {
+    return this.isInTouch && !this.#isReadOnly && !this.#hasWriteFailed;
+  }
+
+  /**
+   * Resolves once the commit is durable and readers see it. A plan with no writes made none.
+   *
+   * @param guard Runs when the commit has its turn and just before it is stored, and throws to drop it.
+   */
+  async commit(propose: Proposal, options: CommitOptions = {}, guard?: () => void): Promise<Plan> {
     if (this.#closed) throw new StemmaError('unavailable', 'the registry is closed');
-    // In an outage, let writes time out side by side rather than one after another.
-    if (!this.isInTouch) await this.store.status(0);
+    if (this.#contact?.silence) throw unavailable(this.#contact.silence, false);
     return this.#commits.run(async () => {
       for (;;) {
         await this.#catchUp();
+        guard?.();
         const planned = await this.#plan(propose, options);
         if (options.dryRun || planned.writes.length === 0) return planned;
+        guard?.();
         // Only a lost race is tried again. A commit that failed may be stored all the same.
         if (await this.#append(planned, options)) return planned;
       }
@@ -96,10 +121,36 @@ export class Engine extends EventEmitter<Events> {
   }
 
   /** Lets the commits under way finish first. */
-  close(): Promise<void> {
+  async close(): Promise<void> {
     this.#closed = true;
-    this.#follower?.stop();
-    return this.#commits.run(() => this.store.close());
+    // Polling goes on meanwhile, as it is what ends their wait for a frozen database.
+    await this.#commits.drained();
+    this.#contact?.stop();
+    await this.store.close();
+  }
+
+  #stayInTouch(pollOnly: boolean): void {
+    const { remote } = this.store;
+    if (!remote) return;
+    const handlers = {
+      check: () => this.#check(),
+      onHealth: (failure: unknown) => {
+        if (failure === undefined) this.#noteWrites(this.#isReadOnly, false);
+        if (!this.#closed) this.emit('health', failure);
+      },
+      onSilence: (reason: Error) => {
+        // Otherwise each would wait in its turn for the same answer.
+        this.#commits.failWaiting(unavailable(reason, false));
+        this.keyring.failWaiting(unavailable(reason, false));
+      },
+    };
+    this.#contact = new Contact(remote, handlers, pollOnly);
+  }
+
+  #noteWrites(isReadOnly: boolean, hasWriteFailed: boolean): void {
+    const before = this.takesWrites;
+    [this.#isReadOnly, this.#hasWriteFailed] = [isReadOnly, hasWriteFailed];
+    if (this.takesWrites !== before) this.emit('writable');
   }
 
   async #plan(propose: Proposal, { baseRevision }: CommitOptions): Promise<Plan> {
@@ -137,23 +188,36 @@ export class Engine extends EventEmitter<Events> {
   async #append(planned: Plan, options: CommitOptions): Promise<boolean> {
     const [author, message] = [options.author ?? ANONYMOUS, options.message ?? ''];
     const header = { time: new Date().toISOString(), author, message };
-    const won = await this.store.log.append(await runInSlices(encodeCommit(planned, header)));
+    const commit = await runInSlices(encodeCommit(planned, header));
+    const won = await this.store.log.append(commit).catch((error: unknown) => {
+      this.#noteWrites(this.#isReadOnly, true);
+      throw error;
+    });
+    this.#noteWrites(false, false);
     if (won) this.#advance(planned.after, header.time);
     return won;
   }
 
   #advance(snapshot: Snapshot, time: string): void {
-    this.#snapshot = snapshot;
-    this.#time = time;
+    this.#adopt(snapshot, time);
     this.emit('advance');
+  }
+
+  #adopt(snapshot: Snapshot, time: string | null): void {
+    this.#positions.set(snapshot, positionAt(this.#storeId, snapshot.revision, time));
+    [this.#snapshot, this.#time] = [snapshot, time];
   }
 
   /** Looks at the store outside the queue, so that a long commit cannot delay a revocation. */
   async #check(): Promise<void> {
-    if (this.#closed) return;
     const { revision } = this.#snapshot;
     const status = await this.store.status(revision);
-    if (status.tokensVersion !== this.keyring.version) await this.keyring.reload();
+    if (this.#closed) return;
+    // A database that was read-only and is so no longer deserves another try.
+    this.#noteWrites(!status.takesWrites, this.#hasWriteFailed && !this.#isReadOnly);
+    // While we were cut off, it may have been put back and have reached the same count another way.
+    if (status.tokensVersion !== this.keyring.version || !this.isInTouch)
+      await this.keyring.reload();
     if (status.head === revision && this.#isOurLog(status)) this.#catchUpFailure = undefined;
     else this.#queueCatchUp();
     if (this.#catchUpFailure) throw this.#catchUpFailure;
@@ -162,10 +226,14 @@ export class Engine extends EventEmitter<Events> {
   #queueCatchUp(): void {
     if (this.#isCatchUpQueued) return;
     this.#isCatchUpQueued = true;
-    this.#commits.run(async () => {
-      this.#isCatchUpQueued = false;
-      this.#catchUpFailure = await this.#catchUp().catch((error: unknown) => error);
-    });
+    this.#commits
+      .run(async () => {
+        this.#isCatchUpQueued = false;
+        this.#catchUpFailure = await this.#catchUp().catch((error: unknown) => error);
+      })
+      .catch(() => {
+        this.#isCatchUpQueued = false;
+      });
   }
 
   /** Applies what the log has and the snapshot lacks. */
@@ -173,9 +241,10 @@ export class Engine extends EventEmitter<Events> {
     const status = await this.store.status(this.#snapshot.revision);
     if (!this.#isOurLog(status)) {
       // A database that was rewound in place will give out the same revisions for other commits.
+      const from = this.position;
       await this.store.retireId(this.#storeId);
       await this.#load();
-      this.emit('reset');
+      this.emit('reset', from);
       return;
     }
     if (status.tokensVersion !== this.keyring.version) await this.keyring.reload();
@@ -190,9 +259,10 @@ export class Engine extends EventEmitter<Events> {
 
   async #load(): Promise<void> {
     const { head } = await this.store.status(0);
-    const { id, time } = await this.store.status(head);
+    const { id, time, takesWrites } = await this.store.status(head);
     await this.keyring.reload();
-    this.#snapshot = await loadSnapshot(this.store, head);
-    [this.#storeId, this.#time] = [id, time];
+    const snapshot = await loadSnapshot(this.store, head);
+    [this.#storeId, this.#isReadOnly] = [id, !takesWrites];
+    this.#adopt(snapshot, time);
   }
 }

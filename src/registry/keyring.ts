@@ -10,6 +10,9 @@ import { quote } from '../support/text.js';
 const SESSION_MS = 7 * 24 * 60 * 60 * 1000;
 const MOST_SESSIONS_PER_TOKEN = 50;
 
+/** Runs when a change has its turn, which may be long after it was asked for, and throws to stop it. */
+type Guard = () => void;
+
 export function newSecret(): string {
   return `stemma_${randomBytes(32).toString('base64url')}`;
 }
@@ -27,6 +30,7 @@ export function hashOf(secret: string): string {
 export class Keyring {
   #version = -1;
   #byHash = new Map<string, StoredToken>();
+  #byId = new Map<string, StoredToken>();
   #hasHadTokens = false;
   readonly #loads = new Queue();
 
@@ -49,6 +53,10 @@ export class Keyring {
     return this.#byHash.get(tokenHash);
   }
 
+  findById(id: string): StoredToken | undefined {
+    return this.#byId.get(id);
+  }
+
   list(): Token[] {
     const tokens = [...this.#byHash.values()].filter(({ sessionOf }) => !sessionOf);
     return sortBy(tokens, ({ createdAt }) => createdAt).map(({ hash: _, ...token }) => token);
@@ -58,14 +66,29 @@ export class Keyring {
     return this.#loads.run(async () => this.#adopt(await this.store.tokens()));
   }
 
+  failWaiting(reason: unknown): void {
+    this.#loads.failWaiting(reason);
+  }
+
+  /** When the last admin token expires, unless there is one that never does. */
+  get lastAdminExpiry(): string | undefined {
+    const expiries = this.list().flatMap(({ admin, expiresAt }) => (admin ? [expiresAt] : []));
+    return expiries.includes(null) ? undefined : (expiries.sort().at(-1) ?? undefined);
+  }
+
   /** @param isOpen Whether the caller needed no token, which holds only while the store has had none. */
-  async create(request: TokenRequest, isOpen: boolean): Promise<{ id: string; token: string }> {
+  async create(
+    request: TokenRequest,
+    isOpen: boolean,
+    guard?: Guard,
+  ): Promise<{ id: string; token: string }> {
     const secret = newSecret();
     const token = {
       ...describeToken(newId(), request, Date.now()),
       hash: hashOf(secret),
     };
     await this.#change(({ version, tokens }) => {
+      guard?.();
       if (isOpen && version > 0)
         throw new StemmaError('unauthorized', 'this store now needs a token');
       if (isOpen && !token.admin) {
@@ -80,8 +103,9 @@ export class Keyring {
   }
 
   /** @param hasOtherWayIn Whether this server has an admin token that is not in the store. */
-  revoke(id: string, hasOtherWayIn: boolean): Promise<void> {
+  revoke(id: string, hasOtherWayIn: boolean, guard?: Guard): Promise<void> {
     return this.#change(({ tokens }) => {
+      guard?.();
       const rest = tokens.filter((token) => token.id !== id && token.sessionOf !== id);
       if (rest.length === tokens.length)
         throw new StemmaError('not_found', `there is no token ${quote(id)}`);
@@ -135,6 +159,7 @@ export class Keyring {
 
   #adopt({ version, tokens }: TokenState): void {
     this.#byHash = new Map(tokens.map((token) => [token.hash, this.find(token.hash) ?? token]));
+    this.#byId = new Map([...this.#byHash.values()].map((token) => [token.id, token]));
     this.#version = version;
     this.#hasHadTokens ||= version > 0;
     this.onChange();

@@ -66,16 +66,16 @@ export async function diffBetween(
   from: string,
   to: string,
   side: Side = 'output',
-): Promise<PatchOperation[]> {
+): Promise<{ patch: PatchOperation[]; entries: readonly Entry[] }> {
   const [before, after] = await Promise.all([read(from), read(to)]);
-  const patch = diff(before, after);
+  const sideOf = (entry: Entry) => (side === 'content' ? entry.document.content : entry.output);
+  const patch = diff(sideOf(before), sideOf(after));
   budgetFor('the patch')(sizeOfPatch(patch));
-  return patch;
+  return { patch, entries: [before, after] };
 
-  async function read(text: string) {
+  async function read(text: string): Promise<Entry> {
     const [reference, at] = splitRevision(text);
-    const { entry } = await locate(engine, reference, { at });
-    return side === 'content' ? entry.document.content : entry.output;
+    return (await locate(engine, reference, { at })).entry;
   }
 }
 

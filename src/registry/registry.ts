@@ -42,6 +42,8 @@ export type SelectOptions = Pick<ReadOptions, 'match'>;
 export interface RegistryOptions {
   /** A SQLite file, created if need be; `:memory:`; or a `postgres://` URL. */
   readonly db: string;
+  /** On PostgreSQL, do without `LISTEN`, which a pooler in transaction mode cannot carry. */
+  readonly pollOnly?: boolean;
 }
 
 /**
@@ -53,8 +55,8 @@ export interface RegistryOptions {
  * await registry.put('ios/2.0.0', { '@extends': 'core/^1.0.0', theme: 'dark' });
  * registry.get('ios/latest'); // { timeout: 30, theme: 'dark' }
  */
-export async function openRegistry({ db }: RegistryOptions): Promise<Registry> {
-  return new Registry(await Engine.open(db));
+export async function openRegistry({ db, pollOnly }: RegistryOptions): Promise<Registry> {
+  return new Registry(await Engine.open(db, pollOnly));
 }
 
 /** Reads answer from memory. Whatever is declined throws a `StemmaError` and stores nothing. */
@@ -134,8 +136,12 @@ export class Registry {
   }
 
   /** The patch between two outputs, or documents. `core/1.0.0@12` reads at revision 12. */
-  diff(from: string, to: string, options: { readonly of?: Side } = {}): Promise<PatchOperation[]> {
-    return diffBetween(this.engine, from, to, options.of);
+  async diff(
+    from: string,
+    to: string,
+    options: { readonly of?: Side } = {},
+  ): Promise<PatchOperation[]> {
+    return (await diffBetween(this.engine, from, to, options.of)).patch;
   }
 
   /** The commits that wrote a version or changed its output, newest first. */

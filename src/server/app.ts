@@ -4,17 +4,19 @@ import Fastify, { type FastifyInstance, type FastifyReply, LogController } from 
 import { MAX_DOCUMENT_BYTES } from '../json/limits.js';
 import type { Engine } from '../registry/engine.js';
 import { packageVersion } from '../support/package.js';
-import { messageOf } from '../support/text.js';
 import { type AccessOptions, Gate } from './access/gate.js';
 import { guardRoutes } from './access/hooks.js';
 import { acceptBodies } from './http/bodies.js';
-import { noSuchRoute, rejectConnection, sendError } from './http/errors.js';
-import { cacheControl, commonHeaders } from './http/headers.js';
+import { rejectConnection, sendError } from './http/errors.js';
+import { cacheControl, commonHeaders, EXPOSED_HEADERS } from './http/headers.js';
+import { METHODS } from './http/no-route.js';
 import { createHttpServer, MAX_URL_AND_HEADERS, type Timeouts } from './http/server.js';
 import { useSchemas } from './http/validation.js';
+import { logStoreEvents, ThrottledLog } from './log.js';
 import { Metrics } from './metrics.js';
+import { Progress } from './progress.js';
 import { ResponseCache } from './response-cache.js';
-import { acceptMinRevision, stampRevisions } from './revisions.js';
+import { acceptRevisions, stampRevisions } from './revisions.js';
 import { commitRoutes } from './routes/commits.js';
 import { documentRoutes } from './routes/documents.js';
 import { flagRoutes } from './routes/flags.js';
@@ -61,12 +63,16 @@ function describeRequest({ method, url }: { method: string; url: string }): Reco
 }
 
 export async function buildApp(engine: Engine, options: AppOptions): Promise<FastifyInstance> {
-  const gate = new Gate(engine.keyring, options.origins, options);
+  const warnings: ThrottledLog = new ThrottledLog(() => fastify.log);
+  const gate = new Gate(engine.keyring, options.origins, options, (address) =>
+    warnings.warn('refused a token', { address }),
+  );
+  const progress = new Progress(engine, warnings);
   const responses = new ResponseCache();
   const watches = new WatchHub(engine, responses);
   const metrics = new Metrics({ engine, responses, watches });
   const vary = options.origins.length > 0 ? 'Origin, Accept-Encoding' : 'Accept-Encoding';
-  const shortcut = new Shortcut({ engine, gate, responses, watches, metrics }, vary);
+  const shortcut = new Shortcut({ engine, gate, responses, metrics }, vary);
   const isTracing = options.logLevel === 'debug';
 
   function addCommonHeaders(reply: FastifyReply): FastifyReply {
@@ -99,15 +105,14 @@ export async function buildApp(engine: Engine, options: AppOptions): Promise<Fas
   const app = useSchemas(fastify);
   acceptBodies(app);
   app.setErrorHandler<Error>((error, request, reply) => sendError(error, request, reply));
-  app.setNotFoundHandler((request) => {
-    throw noSuchRoute(request);
-  });
   app.addHook('onSend', ({ method, routeOptions }, reply, _payload, done) => {
-    metrics.countRequest(
-      `${method} ${routeOptions.url ?? 'unknown'}`,
-      addCommonHeaders(reply).statusCode,
-    );
+    const { statusCode } = addCommonHeaders(reply);
+    metrics.countRequest(`${method} ${routeOptions.url ?? 'unknown'}`, statusCode);
     done();
+  });
+  app.addHook('onError', async (request, _reply, error) => {
+    if (error.code === 'forbidden')
+      warnings.warn('refused a request', { ...describeRequest(request), reason: error.message });
   });
 
   // Ahead of the gate, so that an allowed page can read a refusal too.
@@ -118,22 +123,15 @@ export async function buildApp(engine: Engine, options: AppOptions): Promise<Fas
           null,
           options.origins.some((allowed) => allowed === origin),
         ),
-      methods: ['GET', 'HEAD', 'POST', 'PUT', 'DELETE'],
-      exposedHeaders: [
-        'ETag',
-        'Retry-After',
-        'Stemma-Recalled',
-        'Stemma-Revision',
-        'Stemma-Store',
-        'Stemma-Version',
-      ],
+      methods: [...METHODS],
+      exposedHeaders: EXPOSED_HEADERS,
       maxAge: 600,
       strictPreflight: false,
     });
   }
   guardRoutes(app, gate);
   stampRevisions(app, engine);
-  acceptMinRevision(app, engine);
+  acceptRevisions(app, progress);
   await app.register(swagger, {
     openapi: {
       openapi: '3.1.0',
@@ -143,16 +141,11 @@ export async function buildApp(engine: Engine, options: AppOptions): Promise<Fas
     },
   });
   for (const addRoutes of ROUTES)
-    addRoutes(app, { engine, gate, responses, shortcut, watches, metrics });
+    addRoutes(app, { engine, gate, progress, responses, shortcut, watches, metrics });
 
-  function logHealth(failure: unknown): void {
-    if (failure === undefined) app.log.info('the database is back');
-    else
-      app.log.error({ cause: messageOf((failure as Error).cause ?? failure) }, 'lost the database');
-  }
-  engine.on('health', logHealth);
+  const stopLogging = logStoreEvents(engine, app.log);
   app.addHook('preClose', async () => {
-    engine.off('health', logHealth);
+    stopLogging();
     watches.close();
   });
   app.addHook('onClose', async () => shortcut.close());

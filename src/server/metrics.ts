@@ -20,6 +20,9 @@ export class Metrics {
     this.#gauge('stemma_revision', 'The revision being served.', () => engine.snapshot.revision);
     this.#gauge('stemma_versions', 'Listed versions.', () => engine.snapshot.entries.size);
     this.#gauge('stemma_store_up', '1 while the database answers.', () => Number(engine.isInTouch));
+    this.#gauge('stemma_store_writable', '1 unless commits are known to fail.', () =>
+      Number(engine.takesWrites),
+    );
     this.#gauge('stemma_watchers', 'Open watch streams.', () => watches.size);
     this.#gauge(
       'stemma_response_cache_bytes',
@@ -54,6 +57,9 @@ export class Metrics {
     if (!processMetrics) {
       processMetrics = new Registry();
       collectDefaultMetrics({ register: processMetrics });
+      // Gauges with a counter's suffix, which Prometheus's checks refuse. Each sums one that stays.
+      for (const what of ['handles', 'requests', 'resources'])
+        processMetrics.removeSingleMetric(`nodejs_active_${what}_total`);
     }
     return Registry.merge([this.#registry, processMetrics]).metrics();
   }

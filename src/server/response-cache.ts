@@ -24,8 +24,8 @@ export class ResponseCache {
   readonly #cache = new LRUCache<string, Cached>({
     maxSize: BUDGET_BYTES,
     // Half as much again leaves room for the compressed forms.
-    sizeCalculation: ({ representation }) =>
-      Math.ceil(representation.body.length * 1.5) + OVERHEAD_BYTES,
+    sizeCalculation: ({ representation }, key) =>
+      Math.ceil(representation.body.length * 1.5) + key.length + OVERHEAD_BYTES,
   });
 
   get bytes(): number {
@@ -39,9 +39,25 @@ export class ResponseCache {
 
   /** @param entry From the current snapshot. */
   get(entry: Entry, view: View, key = ResponseCache.keyOf(entry, view)): Representation {
+    return this.#find(entry, key) ?? this.#keep(entry, key, represent(entry, view));
+  }
+
+  /** The same object with one more member, which is not the same for every caller. */
+  extended(entry: Entry, view: View, name: string, value: unknown): Representation {
+    const ending = `,${JSON.stringify(name)}:${JSON.stringify(value)}}`;
+    const key = ResponseCache.keyOf(entry, view) + ending;
+    const known = this.#find(entry, key);
+    if (known) return known;
+    const start = this.get(entry, view).body.subarray(0, -1);
+    return this.#keep(entry, key, new Representation(Buffer.concat([start, Buffer.from(ending)])));
+  }
+
+  #find(entry: Entry, key: string): Representation | undefined {
     const cached = this.#cache.get(key);
-    if (cached?.entry.deref() === entry) return cached.representation;
-    const representation = represent(entry, view);
+    return cached?.entry.deref() === entry ? cached.representation : undefined;
+  }
+
+  #keep(entry: Entry, key: string, representation: Representation): Representation {
     this.#cache.set(key, { entry: new WeakRef(entry), representation });
     return representation;
   }

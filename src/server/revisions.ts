@@ -1,14 +1,23 @@
 import Type, { type TObject } from 'typebox';
 import { StemmaError } from '../core/errors.js';
+import { parsePosition } from '../core/model/position.js';
 import type { Engine } from '../registry/engine.js';
 import type { App } from './http/validation.js';
+import type { Progress } from './progress.js';
 import { errorResponses, revision } from './routes/schemas.js';
 
-const PATIENCE_MS = 5000;
+const WHEN = {
+  minRevision: Type.Optional(revision('Wait up to 5 s for this server to reach this revision.')),
+  since: Type.Optional(
+    Type.String({ description: 'A `Stemma-Position`; `Stemma-Since` then says where it stands.' }),
+  ),
+};
 
-const MinRevision = Type.Optional(
-  revision('Wait up to 5 s for this server to reach this revision.'),
-);
+interface When {
+  readonly minRevision?: number;
+  readonly since?: string;
+  readonly at?: unknown;
+}
 
 /**
  * Stamps a response with the revision that its handler starts from. By the time that it is sent, a
@@ -24,8 +33,8 @@ export function stampRevisions(app: App, engine: Engine): void {
   });
 }
 
-/** Lets every read wait for a revision, so that a caller can read its own write on another server. */
-export function acceptMinRevision(app: App, engine: Engine): void {
+/** Gives every read the parameters that relate it to what its caller has seen on other servers. */
+export function acceptRevisions(app: App, progress: Progress): void {
   app.addHook('onRoute', (route) => {
     const { config, schema = {}, url } = route;
     if (!url.startsWith('/api/') || (config?.access !== 'read' && config?.access !== 'adminRead'))
@@ -33,31 +42,17 @@ export function acceptMinRevision(app: App, engine: Engine): void {
     const query = (schema.querystring as TObject | undefined)?.properties;
     route.schema = {
       ...schema,
-      querystring: Type.Object({ ...query, minRevision: MinRevision }),
+      querystring: Type.Object({ ...query, ...WHEN }),
       response: { ...(schema.response as object), ...errorResponses(503) },
     };
-    route.preHandler = async ({ query: given, caller }) => {
-      const { minRevision = 0 } = given as { minRevision?: number };
-      if (engine.snapshot.revision >= minRevision) return;
-      await reach(engine, minRevision);
+    route.preHandler = async ({ query: given, caller }, reply) => {
+      const { minRevision, since, at } = given as When;
+      // Ignored like other unknown parameters, it would pass off today's data as that revision's.
+      if (at !== undefined && !query?.at)
+        throw new StemmaError('invalid_request', 'this route cannot read the past; leave out "at"');
+      if (minRevision) await progress.reach(minRevision);
+      if (since) reply.header('stemma-since', await progress.standingOf(parsePosition(since)));
       caller.requireLive();
     };
-  });
-}
-
-function reach(engine: Engine, wanted: number): Promise<void> {
-  return new Promise((resolve, reject) => {
-    const timer = setTimeout(() => {
-      engine.off('advance', check);
-      const message = `this server is at revision ${engine.snapshot.revision}, not yet at ${wanted}`;
-      reject(new StemmaError('unavailable', message));
-    }, PATIENCE_MS).unref();
-    function check(): void {
-      if (engine.snapshot.revision < wanted) return;
-      engine.off('advance', check);
-      clearTimeout(timer);
-      resolve();
-    }
-    engine.on('advance', check);
   });
 }

@@ -1,6 +1,7 @@
 import type { Engine } from '../registry/engine.js';
 import type { Gate } from './access/gate.js';
 import type { Metrics } from './metrics.js';
+import type { Progress } from './progress.js';
 import type { ResponseCache } from './response-cache.js';
 import type { Shortcut } from './shortcut.js';
 import type { WatchHub } from './watch/hub.js';
@@ -9,6 +10,7 @@ import type { WatchHub } from './watch/hub.js';
 export interface Services {
   readonly engine: Engine;
   readonly gate: Gate;
+  readonly progress: Progress;
   readonly responses: ResponseCache;
   readonly shortcut: Shortcut;
   readonly watches: WatchHub;

@@ -40,7 +40,7 @@ export class Shortcut {
 
   /** @param vary The request headers that the routes say their answer depends on. */
   constructor(
-    private readonly services: Omit<Services, 'shortcut'>,
+    private readonly services: Pick<Services, 'engine' | 'gate' | 'responses' | 'metrics'>,
     private readonly vary: string,
   ) {
     for (const event of EVENTS) services.engine.on(event, this.#forgetSelections);
@@ -97,7 +97,7 @@ export class Shortcut {
     const entry = selectEntry(snapshot, reading.reference, reading.match);
     const headers = {
       ...commonHeaders(engine),
-      ...selectionHeaders({ snapshot, entry }),
+      ...selectionHeaders(engine, { snapshot, entry }),
       'cache-control': cacheControl(gate.isOpen),
       vary: this.vary,
     };

@@ -8,13 +8,15 @@ export interface Connection {
   query<Row>(sql: string, parameters?: readonly SqlValue[]): Promise<Row[]>;
 }
 
-/** The words that differ between databases when a table is defined. */
+/** The SQL that differs between databases. */
 export interface Dialect {
   /** Text that sorts byte by byte. */
   readonly key: string;
   readonly integer: string;
   /** Follows the definition of a table whose rows are little more than their primary key. */
   readonly keyOnly: string;
+  /** An expression that is 1 unless the database says that it would refuse a commit. */
+  readonly takesWrites: string;
 }
 
 /** What the store needs from a database. All SQL about commits is written once, above this. */
@@ -22,11 +24,18 @@ export interface Database extends Connection {
   /** For messages; never holds a password. */
   readonly name: string;
   readonly dialect: Dialect;
+  /** Present if the database is across a network, where other servers may share it. */
+  readonly remote?: Remote;
   /** Durable once it resolves. If `work` throws, nothing is kept. */
   transaction<Result>(work: (connection: Connection) => Promise<Result>): Promise<Result>;
-  /** Calls back after other servers' transactions, as a rule. Absent if there can be no others. */
-  listen?(onChange: () => void): void;
   close(): Promise<void>;
+}
+
+export interface Remote {
+  /** Calls back after other servers' transactions, as a rule. */
+  listen(onChange: () => void): void;
+  /** Drops every connection, which fails whatever is waiting for an answer. */
+  hangUp(reason: Error): void;
 }
 
 /** A store that cannot be opened, with a message for the person who asked for it. */

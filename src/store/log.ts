@@ -2,6 +2,7 @@ import { platformOf } from '../core/model/names.js';
 import { isRule } from '../core/model/writes.js';
 import type { Commit, CommitHeader, NewCommit, StoredWrite } from './commit.js';
 import { type Connection, type Database, insertRows, queryList } from './database.js';
+import { isWriteBeyondFormat1, shutOutFormat1 } from './fence.js';
 import { recordHistory, revisionsOf } from './history.js';
 
 /** Up to `limit` commits, from just below the revision `before` downwards. */
@@ -109,6 +110,7 @@ export async function insertCommit(connection: Connection, commit: NewCommit): P
   const values = writes.map(({ kind, key, value }) => [kind, key, revision, value]);
   await insertRows(connection, 'stemma_writes (kind, key, revision, value)', values);
   await recordHistory(connection, revision, affected);
+  if (writes.some(isWriteBeyondFormat1)) await shutOutFormat1(connection);
   return true;
 }
 

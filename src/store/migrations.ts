@@ -1,7 +1,8 @@
 import { randomUUID } from 'node:crypto';
-import { type Connection, type Dialect, StoreError } from './database.js';
+import { type Connection, type Database, type Dialect, StoreError } from './database.js';
+import { KEEP_FORMAT_1_FROM_TOKENS } from './fence.js';
 
-export type Migration = (dialect: Dialect) => readonly string[];
+export type Migration = (dialect: Dialect, isShared: boolean) => readonly string[];
 
 /** Format N is the result of the first N migrations. Never edit one that has been released. */
 export const MIGRATIONS: readonly Migration[] = [
@@ -30,6 +31,11 @@ export const MIGRATIONS: readonly Migration[] = [
     `CREATE TABLE stemma_tokens (id ${key} PRIMARY KEY, record TEXT NOT NULL)`,
     `INSERT INTO stemma_meta VALUES ('id', '${randomUUID()}'), ('tokens', '0')`,
   ],
+  // Servers of format 1 may be running, and must be able to go on: see fence.ts.
+  (_, isShared) => [
+    "INSERT INTO stemma_meta VALUES ('needs', '1')",
+    ...(isShared ? [`ALTER TABLE stemma_meta ADD ${KEEP_FORMAT_1_FROM_TOKENS}`] : []),
+  ],
 ];
 
 /** Reads the format of a store, and refuses one that these migrations do not lead up to. */
@@ -50,7 +56,7 @@ export const FORMAT_QUERY = "SELECT value FROM stemma_meta WHERE name = 'format'
 /** Brings a store to the newest format. Call it in a transaction that keeps other servers out. */
 export async function migrate(
   connection: Connection,
-  { name, dialect }: { name: string; dialect: Dialect },
+  { name, dialect, remote }: Database,
   migrations = MIGRATIONS,
 ): Promise<void> {
   await connection.query(
@@ -59,7 +65,7 @@ export async function migrate(
   const [row] = await connection.query<{ value: string }>(FORMAT_QUERY);
   const pending = migrations.slice(checkFormat(name, row?.value ?? 0, migrations));
   if (pending.length === 0) return;
-  for (const statement of pending.flatMap((migration) => migration(dialect))) {
+  for (const statement of pending.flatMap((step) => step(dialect, remote !== undefined))) {
     await connection.query(statement);
   }
   await connection.query(

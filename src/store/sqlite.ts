@@ -18,6 +18,7 @@ type Statement = ReturnType<Handle['prepare']>;
 
 const IN_MEMORY = ':memory:';
 const DISK_FAILURE = /disk is full|disk I\/O error|readonly database/;
+const IDLE_MS = 500;
 
 export async function openSqlite(file: string, migrations = MIGRATIONS): Promise<Database> {
   let database: Sqlite | undefined;
@@ -97,7 +98,13 @@ function explain(file: string, error: unknown): StoreError {
 }
 
 class Sqlite implements Database {
-  readonly dialect = { key: 'TEXT', integer: 'INTEGER', keyOnly: 'WITHOUT ROWID' };
+  readonly dialect = {
+    key: 'TEXT',
+    integer: 'INTEGER',
+    keyOnly: 'WITHOUT ROWID',
+    takesWrites: '1',
+  };
+  readonly #idle = setTimeout(() => this.#checkpoint(), IDLE_MS).unref();
   readonly #statements = new LRUCache<string, Statement>({ max: 200 });
   /** There is one connection, so a query must not land inside someone else's transaction. */
   readonly #turns = new Queue();
@@ -131,12 +138,23 @@ class Sqlite implements Database {
         throw DISK_FAILURE.test(messageOf(error)) ? unavailable(error, isCommitting) : error;
       } finally {
         if (this.handle.isTransaction) this.handle.exec('ROLLBACK');
+        this.#idle.refresh();
       }
     });
   }
 
+  /** Moves the write-ahead log into the main file, which is the one that people copy. */
+  #checkpoint(): void {
+    this.#turns
+      .run(() => this.handle.exec('PRAGMA wal_checkpoint(TRUNCATE)'))
+      .catch(() => {
+        // Nothing is lost: on a full disk, say, the commits just stay in the log.
+      });
+  }
+
   close(): Promise<void> {
     return this.#turns.run(() => {
+      clearTimeout(this.#idle);
       if (!this.handle.isOpen) return;
       try {
         // The driver cannot finalize statements, so closing would neither fold in the log nor

@@ -1,7 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import type { NewCommit } from './commit.js';
-import { type Database, StoreError } from './database.js';
+import { type Database, type Remote, StoreError, unavailable } from './database.js';
 import { insertCommit, Log } from './log.js';
+import { MIGRATIONS } from './migrations.js';
 import { State } from './state.js';
 import {
   lockTokens,
@@ -19,6 +20,14 @@ export interface Status {
   /** Chosen at random for each new store, a restored one too. */
   readonly id: string;
   readonly tokensVersion: number;
+  readonly takesWrites: boolean;
+}
+
+interface StatusRow extends Pick<Status, 'head' | 'time' | 'id'> {
+  readonly tokens: string;
+  /** The oldest format whose servers can still follow this store. */
+  readonly needs: string;
+  readonly writable: number;
 }
 
 /**
@@ -28,22 +37,30 @@ export interface Status {
 export class Store {
   readonly log: Log;
   readonly state: State;
+  readonly remote: Remote | undefined;
 
   constructor(private readonly database: Database) {
     this.log = new Log(database);
     this.state = new State(database);
+    this.remote = database.remote;
   }
 
   /** @param revision The one whose time to give. */
   async status(revision: number): Promise<Status> {
-    const [row] = await this.database.query<Status>(
+    const meta = (name: string) =>
+      `(SELECT value FROM stemma_meta WHERE name = '${name}') AS ${name}`;
+    const rows = await this.database.query<StatusRow>(
       `SELECT (SELECT coalesce(max(revision), 0) FROM stemma_commits) AS head,
         (SELECT time FROM stemma_commits WHERE revision = ?) AS time,
-        (SELECT value FROM stemma_meta WHERE name = 'id') AS id,
-        (SELECT CAST(value AS INTEGER) FROM stemma_meta WHERE name = 'tokens') AS "tokensVersion"`,
+        ${['id', 'tokens', 'needs'].map(meta)}, ${this.database.dialect.takesWrites} AS writable`,
       [revision],
     );
-    return row as Status;
+    const { head, time, id, tokens, needs, writable } = rows[0] as StatusRow;
+    if (Number(needs) > MIGRATIONS.length) {
+      throw unavailable(new Error(`the store now needs format ${needs}; upgrade Stemma`), false);
+    }
+    const tokensVersion = Number.parseInt(tokens, 10);
+    return { head, time, id, tokensVersion, takesWrites: writable === 1 };
   }
 
   /** Gives the store a new id, if it still has this one. */
@@ -52,12 +69,6 @@ export class Store {
       randomUUID(),
       id,
     ]);
-  }
-
-  /** Gives false if no other server can write to this store. */
-  listen(onChange: () => void): boolean {
-    this.database.listen?.(onChange);
-    return this.database.listen !== undefined;
   }
 
   tokens(): Promise<TokenState> {

@@ -1,5 +1,6 @@
 import type { Token } from '../core/model/tokens.js';
 import { type Connection, insertRows } from './database.js';
+import { isTokenBeyondFormat1, NOTICE_TO_FORMAT_1, shutOutFormat1 } from './fence.js';
 
 export interface StoredToken extends Token {
   /** SHA-256 of the secret, which itself is never stored. */
@@ -21,7 +22,7 @@ export async function readTokens(connection: Connection): Promise<TokenState> {
      WHERE m.name = 'tokens' ORDER BY t.id`,
   );
   return {
-    version: Number(rows[0]?.version),
+    version: Number.parseInt(rows[0]?.version ?? '', 10),
     tokens: rows.flatMap(({ record }) => (record === null ? [] : [JSON.parse(record)])),
   };
 }
@@ -47,7 +48,9 @@ export async function writeTokens(
     'stemma_tokens (id, record)',
     added.map((token) => [token.id, JSON.stringify(token)]),
   );
-  await connection.query("UPDATE stemma_meta SET value = ? WHERE name = 'tokens'", [
-    String(after.version),
-  ]);
+  await connection.query(
+    "UPDATE stemma_meta SET value = ? || CASE WHEN value LIKE '% %' THEN ? ELSE '' END WHERE name = 'tokens'",
+    [String(after.version), NOTICE_TO_FORMAT_1],
+  );
+  if (added.some(isTokenBeyondFormat1)) await shutOutFormat1(connection);
 }

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import { mkdir, rename, rm, writeFile } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
+import { mkdir, readlink, realpath, rename, rm, writeFile } from 'node:fs/promises';
+import { dirname, join, resolve } from 'node:path';
 
 export interface DraftOptions {
   readonly mode?: number;
@@ -10,12 +10,16 @@ export interface DraftOptions {
   readonly check?: (draft: string) => Promise<void>;
 }
 
-/** Writes a draft and renames it, so that a reader finds the old file or the new, never a part. */
+/**
+ * Writes a draft and renames it, so that a reader finds the old file or the new, never a part.
+ * A symbolic link stays, and what it points to is replaced.
+ */
 export async function replaceFile(
-  file: string,
+  name: string,
   text: string | AsyncIterable<string>,
   { mode, durable = false, check }: DraftOptions = {},
 ): Promise<void> {
+  const file = await followLinks(name);
   const draft = join(dirname(file), `.draft-${randomUUID()}`);
   await mkdir(dirname(file), { recursive: true });
   try {
@@ -25,5 +29,16 @@ export async function replaceFile(
   } catch (error) {
     await rm(draft, { force: true });
     throw error;
+  }
+}
+
+/** Where a name leads, even if nothing is there yet. */
+export async function followLinks(name: string): Promise<string> {
+  try {
+    return await realpath(name);
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== 'ENOENT') throw error;
+    const target = await readlink(name).catch(() => undefined);
+    return target ? followLinks(resolve(await realpath(dirname(name)), target)) : name;
   }
 }

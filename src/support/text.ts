@@ -14,8 +14,8 @@ export function count(amount: number, noun: string): string {
   return `${amount.toLocaleString('en')} ${noun}${amount === 1 ? '' : 's'}`;
 }
 
-export function mebibytes(bytes: number): string {
-  return `${bytes / 2 ** 20} MiB`;
+export function formatSize(bytes: number): string {
+  return bytes < 2 ** 20 ? `${bytes / 2 ** 10} KiB` : `${bytes / 2 ** 20} MiB`;
 }
 
 export function messageOf(error: unknown): string {

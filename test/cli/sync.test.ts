@@ -1,22 +1,15 @@
-import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
+import { folderFor } from '../support/folders.js';
 import { serve } from '../support/http.js';
 import { stemma } from '../support/processes.js';
-import { scratch } from '../support/scratch.js';
 
 const DOCUMENTS = { 'core/1.0.0': { a: 1 }, 'app/1.0.0': { '@extends': 'core' } };
 
 async function setUp(files = {}) {
   const api = await serve(DOCUMENTS);
-  const dir = scratch(files);
-  return {
-    api,
-    dir,
-    run: (command, ...flags) => stemma([command, dir, ...flags, '--url', api.url]),
-    read: (name) => readFileSync(join(dir, name), 'utf8'),
-    write: (name, text) => writeFileSync(join(dir, name), text),
-  };
+  return { api, ...folderFor(api, files) };
 }
 
 it('pull then push changes nothing, and fills a new store with the same', async () => {

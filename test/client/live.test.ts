@@ -2,23 +2,15 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { expect, it, onTestFinished, vi } from 'vitest';
-import { connect } from '../../src/client/node.js';
 import { restoreBackup } from '../../src/index.js';
 import { serve } from '../support/http.js';
+import { connected } from '../support/live.js';
 import { freePort } from '../support/ports.js';
 import { launch, serveProcess } from '../support/processes.js';
 import { relayTo } from '../support/relay.js';
 import { scratch } from '../support/scratch.js';
 import { postgres, sqlite } from '../support/stores.js';
 import { eventually } from '../support/watch.js';
-
-async function connected(url, options) {
-  const config = await connect({ url, reference: 'p', ...options });
-  onTestFinished(() => config.close());
-  const seen = [];
-  config.onChange(({ n }) => seen.push(n));
-  return { config, seen };
-}
 
 /** Counts the streams that a client asks for through a relay. */
 function countStreams(relay) {

@@ -107,6 +107,8 @@ it('reloads a database that was rewound under it, as another store', async () =>
   await server.put('/api/p/1.0.0', { n: 1 });
   const { headers } = await server.put('/api/p/1.0.0', { n: 2 });
   const stream = await server.watch('/api/p/latest/watch');
+  // Read twice, so that it is answered ahead of the router.
+  for (const _ of [1, 2]) expect(await outputOn(server, 'p/latest')()).toEqual({ n: 2 });
 
   await sql(
     db,
@@ -119,6 +121,8 @@ it('reloads a database that was rewound under it, as another store', async () =>
   const next = await server.put('/api/p/1.0.0', { n: 3 });
   expect(next.body.revision).toBe(2);
   expect(next.headers['stemma-store']).not.toBe(headers['stemma-store']);
+  await server.stop();
+  expect(await server.stderr).toMatch(/"from":2,"to":1,.*was rewound/);
 });
 
 it('token mode and revocations reach the other server and its streams, and no log', async () => {

@@ -31,6 +31,7 @@ const TABLE = {
   [`GET ${SELECTED}/watch`]: [READS_APP],
   [`POST ${SELECTED}/ofrep/v1/evaluate/flags`]: [READS_APP, {}],
   [`POST ${SELECTED}/ofrep/v1/evaluate/flags/{key}`]: [READS_APP, {}],
+  [`GET ${SELECTED}/ofrep/v1/events`]: [READS_APP],
   'GET /api/-/commits': [FILTERED],
   'POST /api/-/commits': [WRITES_APP, { changes: [CHANGE] }],
   'GET /api/-/commits/{revision}': [FILTERED],
@@ -62,7 +63,7 @@ const PARAMETERS = { platform: 'app', selector: '2.0.0', key: 'n', revision: '4'
 async function call(api, route, body, query = '') {
   const [method, pattern] = route.split(' ');
   const path = pattern.replace(/\{(\w+)\}/g, (_, name) => PARAMETERS[name]) + query;
-  if (!path.endsWith('/watch')) return api.call(method, path, body);
+  if (!/\/(?:watch|events)$/.test(path)) return api.call(method, path, body);
   const { response, lines } = await api.watch(path);
   return { status: response.statusCode, text: lines.join() };
 }

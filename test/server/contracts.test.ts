@@ -1,4 +1,5 @@
 import { expect, it } from 'vitest';
+import { Api } from '../../src/client/api.js';
 import { serve } from '../support/http.js';
 
 const DOCUMENTS = {
@@ -167,4 +168,23 @@ it.each([
 ])('finds that %j allows %j', async (schema, v) => {
   const api = await serve({ 'app/1.0.0': { v } });
   expect((await api.put(CONTRACT, { platform: 'app', schema })).body).toMatchObject({ ok: true });
+});
+
+it('refuses a schema deeper than a document, and lists one that format 1 let in', async () => {
+  const api = await serve({ 'p/1.0.0': {} });
+  const terms = (depth) =>
+    `{"platform":"p","schema":${'{"x":'.repeat(depth - 1)}{}${'}'.repeat(depth - 1)}}`;
+  expect((await api.put('/api/-/contracts/c', terms(129))).body.code).toBe('too_deep');
+  expect((await api.put('/api/-/contracts/c', terms(128))).status).toBe(200);
+
+  await api.registry.engine.store.log.append({
+    revision: 3,
+    time: new Date().toISOString(),
+    author: '',
+    message: '',
+    writes: [{ kind: 'contract', key: 'old', value: terms(132) }],
+    affected: [],
+  });
+  await api.put('/api/p/2.0.0', {});
+  expect((await new Api(api.url).rules('contract')).map(({ id }) => id)).toEqual(['c', 'old']);
 });

@@ -51,7 +51,50 @@ it("serves OpenFeature's server provider", async () => {
   });
 });
 
-it("serves OpenFeature's web provider, which polls with If-None-Match", async () => {
+it('takes a token as X-API-Key, there alone', async () => {
+  const api = (await serve(DOCUMENTS, { adminToken })).as(undefined);
+  const statuses = await Promise.all([
+    api.post(FLAGS, {}, { 'x-api-key': adminToken }),
+    api.post(`${FLAGS}/theme`, {}, { 'x-api-key': adminToken }),
+    api.post(FLAGS, {}, { 'x-api-key': 'wrong' }),
+    api.get('/api/schemas', { 'x-api-key': adminToken }),
+  ]);
+  expect(statuses.map(({ status }) => status)).toEqual([200, 200, 401, 401]);
+});
+
+it('offers a stream whose ticket is good for nothing else, and lapses with its token', async () => {
+  const admin = await serve(DOCUMENTS, { adminToken });
+  const { id, token } = (await admin.post('/api/-/tokens', { name: 'web', read: '*' })).body;
+  const offerTo = async (api, headers) =>
+    (await api.post(FLAGS, {}, headers)).body.eventStreams[0].endpoint.requestUri;
+  const anyone = admin.as(undefined);
+  const statusOf = async (path) => (await anyone.watch(path)).response.statusCode;
+  const path = await offerTo(admin.as(token));
+  expect(path).not.toContain(token);
+  expect(await offerTo(admin.as(token), { 'x-forwarded-prefix': '/config/' })).toBe(
+    `/config${path}`,
+  );
+  expect(await statusOf(await offerTo(admin))).toBe(200);
+
+  const stream = await anyone.watch(path);
+  await admin.put('/api/core/1.1.0', {});
+  await eventually(() => stream.events.map(({ type }) => type)).toEqual(
+    Array(2).fill('refetchEvaluation'),
+  );
+  for (const misuse of [
+    path.replace('/app/', '/core/'),
+    path.replace('ofrep/v1/events', 'watch'),
+    path.replace(id, 'admin'),
+    path.slice(0, -1),
+  ])
+    expect(await statusOf(misuse)).toBe(401);
+  await admin.delete(`/api/-/tokens/${id}`);
+  await eventually(() => stream.ended).toBe(true);
+  expect(await statusOf(path)).toBe(401);
+});
+
+// With its default options it needs an EventSource, so that is tested in a browser.
+it("serves OpenFeature's web provider when it polls with If-None-Match", async () => {
   const api = await serve(DOCUMENTS, { adminToken });
   await WebSdk.setProviderAndWait(
     new OFREPWebProvider({ baseUrl: `${api.url}/api/app/latest`, headers, pollInterval: 20 }),

@@ -68,6 +68,19 @@ it('sends heartbeats, forgets who leaves, and ends streams when it stops', async
   await eventually(() => staying.response.complete).toBe(true);
 });
 
+it('drops a watcher that takes nothing for five heartbeats', async () => {
+  vi.useFakeTimers({ toFake: ['setInterval', 'clearInterval'] });
+  onTestFinished(() => void vi.useRealTimers());
+  const api = await serve({ 'p/1.0.0': { n: 0 } });
+  (await api.watch('/api/p/latest/watch')).response.pause();
+  for (let n = 1; n <= 8; n++) await api.put('/api/p/1.0.0', { n, pad: 'x'.repeat(4e6) });
+  const metrics = async () => (await api.get('/metrics')).text;
+  vi.advanceTimersByTime(4 * 15_000);
+  expect(await metrics()).toContain('stemma_watchers 1\n');
+  vi.advanceTimersByTime(15_000);
+  await eventually(metrics).toContain('stemma_watchers 0\n');
+});
+
 it('waits for minRevision, and gives up on one that does not come', async () => {
   const api = await serve(DOCUMENTS);
   const [soon, never] = [3, 4].map((revision) =>

@@ -36,7 +36,7 @@ export function caller(url, defaultHeaders = {}) {
     url,
     call,
     as: (token) => caller(url, token && { authorization: `Bearer ${token}` }),
-    watch: (path) => watch(url + path, defaultHeaders),
+    watch: (path, headers) => watch(url + path, { ...defaultHeaders, ...headers }),
     get: (path, headers) => call('GET', path, undefined, headers),
     put: (path, body, headers) => call('PUT', path, body, headers),
     post: (path, body, headers) => call('POST', path, body, headers),

@@ -5,11 +5,11 @@ import { nameOf, readDocumentFile } from '../files.js';
 import { blamingFiles } from '../folder/tree.js';
 import type { RemoteOptions, WriteOptions } from '../options.js';
 import { printCommit, printData, printValue } from '../output/report.js';
-import { apiFor, parseReading } from '../remote.js';
+import { apiFor, parseReading, readingApiFor } from '../remote.js';
 import { tell } from '../terminal.js';
 
 export async function get(reference: string, options: RemoteOptions & ReadQuery): Promise<void> {
-  const { output } = await apiFor(options).output(...parseReading(reference, options));
+  const { output } = await readingApiFor(options).output(...parseReading(reference, options));
   printValue(output, options);
 }
 

@@ -2,12 +2,13 @@ import type { PageQuery, ReadQuery } from '../../client/api.js';
 import type { Graph } from '../../core/insight/graph.js';
 import { splitRevision } from '../../core/model/names.js';
 import { stringify } from '../../json/plain.js';
+import { parsePointer } from '../../json/pointer.js';
 import { printJson } from '../../json/print.js';
 import { quote } from '../../support/text.js';
 import type { RemoteOptions } from '../options.js';
 import { printPatch } from '../output/patch.js';
 import { printData } from '../output/report.js';
-import { apiFor, parseReading } from '../remote.js';
+import { apiFor, parseReading, readingApiFor } from '../remote.js';
 import { CliError, print, tell } from '../terminal.js';
 
 export async function explain(
@@ -15,12 +16,11 @@ export async function explain(
   below: string | undefined,
   options: RemoteOptions & ReadQuery,
 ): Promise<void> {
-  const pointer = below ?? '';
-  const explanation = await apiFor(options).explain(...parseReading(text, options));
-  const values = explanation.values.filter(({ path }) => `${path}/`.startsWith(`${pointer}/`));
-  if (pointer !== '' && values.length === 0) {
+  const explanation = await readingApiFor(options).explain(...parseReading(text, options));
+  const values = explanation.values.filter(({ path }) => !below || isAtOrBelow(path, below));
+  if (below && values.length === 0) {
     throw new CliError(
-      `${explanation.id} has no value at ${quote(pointer)}; write a JSON Pointer such as /api/retries`,
+      `${explanation.id} has no value at ${quote(below)}; write a path such as api.retries or /api/retries`,
     );
   }
   const name = (id: string | null) => id ?? '(hidden)';
@@ -32,6 +32,13 @@ export async function explain(
       overrides.length > 0 ? `overrides ${overrides.map(name).join(', ')}` : '',
     ]),
   );
+}
+
+/** @param place A JSON Pointer, or a dotted path. */
+function isAtOrBelow(pointer: string, place: string): boolean {
+  if (place.startsWith('/')) return `${pointer}/`.startsWith(`${place}/`);
+  const keys = parsePointer(pointer) ?? [];
+  return keys.some((_, index) => keys.slice(0, index + 1).join('.') === place);
 }
 
 export async function dependents(reference: string, options: RemoteOptions): Promise<void> {
@@ -51,7 +58,7 @@ export async function diff(
   to: string,
   options: RemoteOptions & { content?: boolean },
 ): Promise<void> {
-  const api = apiFor(options);
+  const api = readingApiFor(options);
   const side = options.content ? 'content' : 'output';
   const { patch } = await api.diff(from, to, side);
   if (options.json) return print(stringify({ patch }));

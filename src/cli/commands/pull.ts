@@ -1,17 +1,16 @@
-import { rm } from 'node:fs/promises';
-import { join } from 'node:path';
 import type { Side } from '../../core/insight/export.js';
 import { MAX_OUTPUT_BYTES } from '../../core/limits.js';
-import { platformOf } from '../../core/model/names.js';
+import { formatId, platformOf } from '../../core/model/names.js';
 import { mayRead } from '../../core/model/tokens.js';
-import { MAX_DOCUMENT_BYTES } from '../../json/limits.js';
-import { printJson, printPretty } from '../../json/print.js';
-import { formatOfFile } from '../../json/read.js';
+import type { PlatformListing } from '../../core/read.js';
 import type { JsonObject } from '../../json/value.js';
 import { count, listSome } from '../../support/text.js';
-import { aboutFile, readDocumentFile, writeAtomically } from '../files.js';
-import { findFile, mirror } from '../folder/mirror.js';
+import { readDocumentFile } from '../files.js';
+import { continuity, wasOnServer } from '../folder/agreement.js';
+import { FileFinder } from '../folder/files.js';
+import { mirror } from '../folder/mirror.js';
 import { digestOf, readState, UNPUBLISHED, writeState } from '../folder/state.js';
+import { applyUpdates, textOf, type Update } from '../folder/updates.js';
 import type { RemoteOptions } from '../options.js';
 import { withProgress } from '../output/progress.js';
 import { apiFor } from '../remote.js';
@@ -20,13 +19,6 @@ import { CliError, print, tell } from '../terminal.js';
 interface PullOptions extends RemoteOptions {
   readonly resolved?: boolean;
   readonly force?: boolean;
-}
-
-/** A file to remove, a value to write, or both. */
-interface Update {
-  readonly key: string;
-  readonly existing: string | undefined;
-  readonly text: string | undefined;
 }
 
 /** Brings in the server's changes and keeps the folder's own. Where both changed, it stops first. */
@@ -39,25 +31,30 @@ export async function pull(dir: string, options: PullOptions): Promise<void> {
     );
   }
   const api = apiFor(options);
-  const perl = new Set(
-    (await api.platforms()).filter(({ scheme }) => scheme === 'perl').map(({ name }) => name),
-  );
+  const platforms = await api.platforms();
+  const perl = new Set(platforms.filter(({ scheme }) => scheme === 'perl').map(({ name }) => name));
+  const finder = new FileFinder(dir, (platform) => perl.has(platform));
   const { caller } = await api.session();
-  const { store, revision, records } = await api.export(side);
-  // What another store lacks, or an older state of this one, nobody has deleted or changed.
-  const agreed =
-    state?.store === store && state.revision <= revision
-      ? state.digests
-      : new Map<string, string>();
+  const exported = await api.export(side, state?.position);
+  const continues = continuity(state, exported);
+  // What another store lacks, or another history of this one, nobody has deleted or changed.
+  const agreed = state && continues !== 'no' ? state.digests : new Map<string, string>();
+  if (state && continues === 'no')
+    tell(`warning: the server lacks the state that ${dir} last saw, so nothing is removed`);
+
   const digests = new Map<string, string>();
+  const files: string[] = [];
   const updates: Update[] = [];
   const conflicts: string[] = [];
 
   async function reconcile(key: string, value: JsonObject | undefined): Promise<void> {
-    const [base, theirs] = [agreed, digests].map((each) => fileDigestIn(each, key));
-    const existing = findFile(dir, key, perl.has(platformOf(key)));
-    const ours = existing && (await digestOfFile(existing));
+    const existing = await finder.find(key);
+    if (existing) files.push(existing);
+    const [ours, theirs] = [existing && (await digestOfFile(existing)), fileDigestIn(digests, key)];
     if (ours === theirs) return;
+    let base = fileDigestIn(agreed, key);
+    const needsProof = continues === 'unsure' && ours && base && base !== theirs;
+    if (state && needsProof && !(await wasOnServer(api, state, key))) base = undefined;
     const isEdited = ours !== undefined && ours !== base;
     if (!isEdited || (options.force && (theirs ?? base)))
       updates.push({ key, existing, text: value && textOf(value) });
@@ -65,15 +62,17 @@ export async function pull(dir: string, options: PullOptions): Promise<void> {
   }
 
   await withProgress(async (show) => {
-    for await (const { key, value, digest } of mirror(records, side)) {
+    for await (const { key, value, digest } of mirror(exported.records, side)) {
       digests.set(key, digest);
       await reconcile(key, value);
       show(`Compared ${count(digests.size, 'file')}`);
     }
+    if (!exported.isCounted) requireAllOf(platforms, digests);
     for (const [key, digest] of agreed) {
       if (digests.has(key)) continue;
       if (caller && mayRead(caller, platformOf(key))) await reconcile(key, undefined);
-      else digests.set(key, digest);
+      // An unproven digest must not come to stand beside a position, which would vouch for it.
+      else if (continues === 'yes') digests.set(key, digest);
     }
   });
   if (conflicts.length > 0) {
@@ -82,16 +81,22 @@ export async function pull(dir: string, options: PullOptions): Promise<void> {
     );
   }
 
-  for (const update of updates) await applyUpdate(dir, update);
-  await writeState(dir, { side, store, revision, digests });
-  const updated = updates.filter(({ text }) => text !== undefined).map(({ key }) => key);
-  const removed = updates.filter(({ text }) => text === undefined).map(({ key }) => key);
-  if (options.json) return print(JSON.stringify({ revision, updated, removed }));
-  for (const key of updated) print(key);
-  for (const key of removed) print(`${key} (removed)`);
-  tell(
-    `At revision ${revision}: ${count(updated.length, 'file')} updated, ${removed.length} removed.`,
+  const { store, revision, position } = exported;
+  await applyUpdates(dir, files, updates);
+  await writeState(dir, { side, store, revision, position, digests });
+  report(revision, updates, options);
+}
+
+/** An older server does not say how long its export is, so the list of versions must. */
+function requireAllOf(
+  platforms: readonly PlatformListing[],
+  received: ReadonlyMap<string, string>,
+): void {
+  const ids = platforms.flatMap(({ name, versions }) =>
+    versions.map((each) => formatId(name, each)),
   );
+  const missing = ids.find((id) => !received.has(id));
+  if (missing) throw new CliError(`the export lacks ${missing}, and may be cut short; try again`);
 }
 
 function fileDigestIn(digests: ReadonlyMap<string, string>, key: string): string | undefined {
@@ -104,14 +109,16 @@ function digestOfFile(file: string): Promise<string> {
   return readDocumentFile(file, MAX_OUTPUT_BYTES).then(digestOf, () => 'unreadable');
 }
 
-function textOf(value: JsonObject): string {
-  const pretty = `${printPretty(value)}\n`;
-  return Buffer.byteLength(pretty) <= MAX_DOCUMENT_BYTES ? pretty : printJson(value);
-}
-
-async function applyUpdate(dir: string, { key, existing, text }: Update): Promise<void> {
-  const file = existing && formatOfFile(existing) === 'json' ? existing : join(dir, `${key}.json`);
-  if (text !== undefined) await writeAtomically(file, text);
-  if (existing && (text === undefined || existing !== file))
-    await aboutFile(existing, () => rm(existing));
+function report(revision: number, updates: readonly Update[], { json }: PullOptions): void {
+  const updated = updates.filter(({ text }) => text !== undefined).map(({ key }) => key);
+  const removed = updates.filter(({ text }) => text === undefined).map(({ key }) => key);
+  if (json) {
+    print(JSON.stringify({ revision, updated, removed }));
+    return;
+  }
+  for (const key of updated) print(key);
+  for (const key of removed) print(`${key} (removed)`);
+  tell(
+    `At revision ${revision}: ${count(updated.length, 'file')} updated, ${removed.length} removed.`,
+  );
 }

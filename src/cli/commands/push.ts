@@ -4,7 +4,9 @@ import type { Change } from '../../core/planning/stage.js';
 import type { PlatformListing } from '../../core/read.js';
 import { listSome } from '../../support/text.js';
 import { readDocumentFile } from '../files.js';
-import { findFile, mirror } from '../folder/mirror.js';
+import { type Continuity, continuity } from '../folder/agreement.js';
+import { FileFinder } from '../folder/files.js';
+import { mirror } from '../folder/mirror.js';
 import { digestOf, readState, type SyncState, UNPUBLISHED, writeState } from '../folder/state.js';
 import { blamingFiles, readTree, SETTINGS, type Tree } from '../folder/tree.js';
 import type { WriteOptions } from '../options.js';
@@ -40,12 +42,15 @@ export async function push(dir: string, options: PushOptions): Promise<void> {
   }
   // The server then checks that nothing has changed since that comparison.
   const baseRevision = options.force ? undefined : compared?.revision;
-  const result = await blamingFiles(tree.files, () =>
-    api.commit({ changes, baseRevision }, options),
+  const { result, position } = await blamingFiles(tree.files, () =>
+    api.commitWithPosition({ changes, baseRevision }, options),
   );
-  if (state && compared?.isSameStore && !options.dryRun) {
+  if (state && compared && compared.continues !== 'no' && !options.dryRun) {
     await notePushed(dir, state, changes);
-    await writeState(dir, state);
+    // A position vouches for every digest beside it, so a note that had none gets none.
+    const isSure = compared.continues === 'yes' && position;
+    const when = isSure ? { revision: result.revision, position } : { position: undefined };
+    await writeState(dir, { ...state, ...when });
   }
   await printCommit(api, result, options);
 }
@@ -66,18 +71,19 @@ async function compareWithServer(
   api: Api,
   base: SyncState,
   changes: readonly Change[],
-): Promise<{ revision: number; isSameStore: boolean; overwritten: string[] }> {
-  const { store, revision, records } = await api.export('content');
-  const isSameStore = store === base.store;
+): Promise<{ revision: number; continues: Continuity; overwritten: string[] }> {
+  const exported = await api.export('content', base.position);
+  const { revision, records } = exported;
+  const continues = continuity(base, exported);
   const theirs = new Map<string, string>();
   for await (const { key, digest } of mirror(records, 'content')) theirs.set(key, digest);
 
   const overwritten = [...digestsAfter(changes)]
-    // Another store may lack what was pulled from this one, but nobody deleted it there.
-    .filter(([id]) => isSameStore || theirs.has(id))
+    // Another store or history may lack what was pulled from this one, but nobody deleted it there.
+    .filter(([id]) => continues !== 'no' || theirs.has(id))
     .filter(([id, ours]) => overwrites(base.digests.get(id), theirs.get(id), ours))
     .map(([id]) => id);
-  return { revision, isSameStore, overwritten };
+  return { revision, continues, overwritten };
 }
 
 function overwrites(base: Digest, theirs: Digest, ours: Digest): boolean {
@@ -111,9 +117,10 @@ async function notePushed(
     if (digest === undefined) digests.delete(id);
     else digests.set(id, digest);
   }
+  const finder = new FileFinder(dir, () => true);
   for (const { platform } of changes.filter(({ op }) => op === 'platform')) {
     const key = formatId(platform, SETTINGS);
-    const file = findFile(dir, key, true);
+    const file = await finder.find(key);
     if (file) digests.set(key, digestOf(await readDocumentFile(file)));
   }
 }

@@ -6,6 +6,7 @@ import { printJson, printPretty } from '../../json/print.js';
 import { runAtOnce } from '../../support/task.js';
 import { blamingFiles, readTree } from '../folder/tree.js';
 import { printValue } from '../output/report.js';
+import { warnUnpublished } from '../remote.js';
 import { printAll } from '../terminal.js';
 
 interface ResolveOptions {
@@ -23,8 +24,10 @@ export async function resolve(
     const { writes } = runAtOnce(stage(EMPTY_SNAPSHOT, changes));
     return runAtOnce(plan(EMPTY_SNAPSHOT, writes));
   });
-  if (reference === undefined) await printAll(outputsById(after, changed, options));
-  else printValue(selectEntry(after, reference, options.match).output, options);
+  if (reference === undefined) return printAll(outputsById(after, changed, options));
+  const { id, document, output } = selectEntry(after, reference, options.match);
+  if (!document.published) warnUnpublished(id);
+  printValue(output, options);
 }
 
 /** One JSON object, in pieces: all outputs together can be longer than any string. */

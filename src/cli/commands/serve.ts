@@ -1,9 +1,8 @@
-import { openRegistry } from '../../registry/registry.js';
+import { openRegistry, type RegistryOptions } from '../../registry/registry.js';
 import { type ServerOptions, startServer } from '../../server/start.js';
 import { CliError, print } from '../terminal.js';
 
-interface ServeOptions extends Omit<ServerOptions, 'trustProxy'> {
-  readonly db: string;
+interface ServeOptions extends Omit<ServerOptions, 'trustProxy'>, RegistryOptions {
   /** `true` is one proxy. */
   readonly trustProxy?: number | true;
 }

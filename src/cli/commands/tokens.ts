@@ -1,8 +1,9 @@
-import type { Scope } from '../../core/model/tokens.js';
+import type { Scope, TokenWarning } from '../../core/model/tokens.js';
+import { listSome, quote } from '../../support/text.js';
 import type { RemoteOptions } from '../options.js';
 import { printData } from '../output/report.js';
 import { apiFor } from '../remote.js';
-import { tell } from '../terminal.js';
+import { CliError, tell } from '../terminal.js';
 
 interface CreateOptions extends RemoteOptions {
   readonly read?: readonly string[];
@@ -24,6 +25,7 @@ export async function create(name: string, options: CreateOptions): Promise<void
   });
   printData(created, options, () => [[created.token]]);
   tell(`Created token ${created.id}. Its secret will not be shown again.`);
+  warn(created.warnings);
 }
 
 export async function list(options: RemoteOptions): Promise<void> {
@@ -39,7 +41,23 @@ export async function list(options: RemoteOptions): Promise<void> {
   );
 }
 
-export async function revoke(id: string, options: RemoteOptions): Promise<void> {
-  printData(await apiFor(options).revokeToken(id), options, () => []);
+export async function revoke(idOrName: string, options: RemoteOptions): Promise<void> {
+  const api = apiFor(options);
+  const tokens = await api.tokens();
+  const isId = tokens.some(({ id }) => id === idOrName);
+  const named = isId ? [] : tokens.filter(({ name }) => name === idOrName).map(({ id }) => id);
+  if (named.length > 1) {
+    throw new CliError(
+      `${named.length} tokens are named ${quote(idOrName)}; give one id: ${listSome(named)}`,
+    );
+  }
+  const [id = idOrName] = named;
+  const revoked = await api.revokeToken(id);
+  printData(revoked, options, () => []);
   tell(`Revoked token ${id}.`);
+  warn(revoked.warnings);
+}
+
+function warn(warnings: readonly TokenWarning[] = []): void {
+  for (const { message } of warnings) tell(`warning: ${message}`);
 }

@@ -4,7 +4,7 @@ import { parseJson } from '../../json/parse-json.js';
 import { messageOf } from '../../support/text.js';
 import type { RemoteOptions } from '../options.js';
 import { printValue } from '../output/report.js';
-import { tokenFromEnvironment } from '../remote.js';
+import { tokenFromEnvironment, warnUnpublished } from '../remote.js';
 import { reportFailure, tell } from '../terminal.js';
 
 export async function watch(
@@ -26,6 +26,7 @@ export async function watch(
   function show(): void {
     lastProblem = undefined;
     tell(`${config.id} at revision ${config.revision}:`);
+    if (!config.published) warnUnpublished(config.id);
     printValue(parseJson(config.text), options);
   }
 

@@ -8,12 +8,15 @@ export function defineInspectCommands(program: Command): void {
 
   remoteCommand(
     program,
-    'explain <reference> [pointer]',
+    'explain <reference> [path]',
     'show who set each value, and whom it overrode',
   )
     .addOption(matchOption())
     .addOption(atOption())
-    .addHelpText('after', examples('stemma explain ios/latest', 'stemma explain ios/2.0.0 /api'))
+    .addHelpText(
+      'after',
+      examples('stemma explain ios/latest', 'stemma explain ios/2.0.0 api.retries'),
+    )
     .action(async (reference, pointer, options) =>
       (await inspect()).explain(reference, pointer, options),
     );

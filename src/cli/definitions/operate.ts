@@ -1,50 +1,13 @@
-import { type Command, Option } from 'commander';
-import { examples, remoteCommand, repeatable, wholeNumber } from '../options.js';
+import type { Command } from 'commander';
+import { examples, remoteCommand, repeatable } from '../options.js';
+import { defineServeCommand, storeOption } from './serve.js';
 
-const serve = () => import('../commands/serve.js');
 const tokens = () => import('../commands/tokens.js');
 const backup = () => import('../commands/backup.js');
 
 export function defineOperateCommands(program: Command): void {
   program.commandsGroup('Run a registry:');
-  const dbOption = () =>
-    new Option('--db <store>', 'a SQLite file, or a postgres:// URL').env('STEMMA_DB');
-
-  program
-    .command('serve')
-    .description('run the server')
-    .addOption(
-      new Option('--port <port>', '0 picks a free one')
-        .env('PORT')
-        .default(3000)
-        .argParser(wholeNumber(65_535)),
-    )
-    .addOption(
-      new Option('--host <host>', 'where to listen').env('STEMMA_HOST').default('127.0.0.1'),
-    )
-    .addOption(dbOption().default('stemma.db'))
-    .option('--cors <origin>', 'let pages at this origin use the API (repeatable)', repeatable)
-    .option('--trust-proxy [count]', 'take client addresses from X-Forwarded-For', wholeNumber(16))
-    .option(
-      '--auth-limit <count>',
-      'wrong tokens a minute per address (default: 120)',
-      wholeNumber(),
-    )
-    .option('--write-limit <count>', 'writes a minute per token (default: 6000)', wholeNumber())
-    .addOption(
-      new Option('--log-level <level>', 'debug adds every request')
-        .choices(['debug', 'info', 'warn', 'error', 'silent'])
-        .default('info'),
-    )
-    .addHelpText(
-      'after',
-      examples(
-        'stemma serve',
-        'stemma serve --port 0 --db data/stemma.db',
-        'STEMMA_ADMIN_TOKEN=… stemma serve --host 0.0.0.0 --db postgres://db/stemma',
-      ),
-    )
-    .action(async (options) => (await serve()).serve(options));
+  defineServeCommand(program);
 
   const token = program
     .command('token')
@@ -60,8 +23,11 @@ export function defineOperateCommands(program: Command): void {
   remoteCommand(token, 'list', 'list the tokens')
     .addHelpText('after', examples('stemma token list --json'))
     .action(async (options) => (await tokens()).list(options));
-  remoteCommand(token, 'revoke <id>', 'revoke a token on every server')
-    .addHelpText('after', examples('stemma token revoke 3f9a1c07b2d4e658'))
+  remoteCommand(token, 'revoke <id-or-name>', 'revoke a token on every server')
+    .addHelpText(
+      'after',
+      examples('stemma token revoke ios-ci', 'stemma token revoke 3f9a1c07b2d4e658'),
+    )
     .action(async (id, options) => (await tokens()).revoke(id, options));
 
   remoteCommand(program, 'backup <file>', 'save the whole store, history included, while it runs')
@@ -71,7 +37,7 @@ export function defineOperateCommands(program: Command): void {
   program
     .command('restore <file>')
     .description('fill an empty store from a backup')
-    .addOption(dbOption().makeOptionMandatory())
+    .addOption(storeOption().makeOptionMandatory())
     .option('--json', 'print JSON, for scripts')
     .addHelpText('after', examples('stemma restore stemma.backup --db restored.db'))
     .action(async (file, options) => (await backup()).restore(file, options));

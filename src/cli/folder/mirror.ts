@@ -1,5 +1,3 @@
-import { existsSync } from 'node:fs';
-import { join } from 'node:path';
 import type { Exported, ExportedPlatform, Side } from '../../core/insight/export.js';
 import { checkPlatformName, formatId } from '../../core/model/names.js';
 import { DEFAULT_SCHEME, schemeNamed } from '../../core/model/schemes.js';
@@ -7,7 +5,7 @@ import { fromPlain } from '../../json/plain.js';
 import { requireObject } from '../../json/read.js';
 import type { JsonObject } from '../../json/value.js';
 import { digestOf, UNPUBLISHED } from './state.js';
-import { EXTENSIONS, SETTINGS } from './tree.js';
+import { SETTINGS } from './tree.js';
 
 /** One file that a pull would write or, with no value, a version that is only listed. */
 export interface Mirrored {
@@ -63,13 +61,4 @@ function settingsOf({ scheme, unpublished, latest }: ExportedPlatform): JsonObje
   return requireObject(
     fromPlain({ scheme, versions: unpublished.length > 0 ? unpublished : undefined }),
   );
-}
-
-/** The file in a folder that holds a key, under any name that a push would read as that key. */
-export function findFile(dir: string, key: string, keepsLeadingV: boolean): string | undefined {
-  const names = keepsLeadingV ? [key] : [key, key.replace(/\/(?=\d)/, '/v')];
-  const endings = EXTENSIONS.flatMap((ending) => [ending, ending.toUpperCase()]);
-  return names
-    .flatMap((name) => endings.map((ending) => join(dir, name + ending)))
-    .find(existsSync);
 }

@@ -3,6 +3,7 @@ import { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Side } from '../../core/insight/export.js';
+import { findPosition } from '../../core/model/position.js';
 import { decodeText } from '../../json/decode.js';
 import { parseJson } from '../../json/parse-json.js';
 import { toPlain } from '../../json/plain.js';
@@ -20,9 +21,11 @@ export const UNPUBLISHED = 'unpublished';
 /** What a folder and the server last agreed on, which tells whose change a difference is. */
 export interface SyncState {
   readonly side: Side;
-  /** Where and when it was pulled. */
+  /** Where and when it was last pulled or pushed. */
   readonly store: string;
   readonly revision: number;
+  /** Format 1 had none, and noted the revision of a pull but not that of a push. */
+  readonly position: string | undefined;
   /** By `platform/name`, the digest of each file's value, or `UNPUBLISHED`. */
   readonly digests: Map<string, string>;
 }
@@ -38,7 +41,8 @@ export async function readState(dir: string): Promise<SyncState | undefined> {
   const data = await aboutFile(file, async () =>
     toPlain(parseJson(decodeText(await readFile(file)))),
   );
-  const { format, side, store, revision, digests }: Record<string, unknown> = Object(data);
+  const { format, side, store, revision, position, digests }: Record<string, unknown> =
+    Object(data);
   if (format !== FORMAT || (side !== 'content' && side !== 'output') || !digests) {
     throw new CliError(`${file}: cannot be read by this Stemma; delete it and pull again`);
   }
@@ -46,6 +50,7 @@ export async function readState(dir: string): Promise<SyncState | undefined> {
     side,
     store: String(store),
     revision: Number(revision),
+    position: findPosition(String(position)) && String(position),
     digests: new Map(Object.entries(digests)),
   };
 }

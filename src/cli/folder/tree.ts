@@ -9,10 +9,10 @@ import { isListOfText } from '../../json/value.js';
 import { quote } from '../../support/text.js';
 import { aboutFile, readDocumentFile } from '../files.js';
 import { CliError, tell } from '../terminal.js';
+import { hasDocumentEnding } from './files.js';
 
-export const EXTENSIONS = ['.json', '.jsonc', '.yaml', '.yml'];
 export const SETTINGS = 'platform';
-const SETTINGS_FILE = `${SETTINGS}.json`;
+const LIKE_A_VERSION = /^v?\d/;
 
 /** A folder of `<platform>/<version>.json` files, as changes. */
 export interface Tree {
@@ -34,13 +34,13 @@ export async function readTree(dir: string, known: readonly PlatformListing[] = 
   const files = new Map<string, string>();
   for (const platform of await namesIn(dir)) {
     const folder = join(dir, platform);
-    if (!(await aboutFile(folder, () => stat(folder))).isDirectory()) continue;
-    const names = (await namesIn(folder)).filter((name) => isDocumentFile(folder, name));
+    const names = await documentsIn(folder);
     if (names.length === 0) continue;
 
     inFile(folder, () => checkPlatformName(platform));
-    const settingsFile = join(folder, SETTINGS_FILE);
-    const settings = names.includes(SETTINGS_FILE) ? await readSettings(settingsFile) : {};
+    const settingsName = names.find((name) => parse(name).name === SETTINGS);
+    const settingsFile = join(folder, settingsName ?? '');
+    const settings = settingsName ? await readSettings(settingsFile) : {};
     const schemeName = settings.scheme ?? knownSchemes.get(platform) ?? DEFAULT_SCHEME;
     const scheme = inFile(settingsFile, () => schemeNamed(schemeName));
     const versions = settings.versions?.map((text) =>
@@ -48,7 +48,7 @@ export async function readTree(dir: string, known: readonly PlatformListing[] = 
     );
     changes.push({ op: 'platform', platform, scheme: settings.scheme, versions });
 
-    for (const name of names.filter((each) => each !== SETTINGS_FILE)) {
+    for (const name of names.filter((each) => each !== settingsName)) {
       const file = join(folder, name);
       const version = String(inFile(file, () => scheme.parseVersion(parse(name).name)));
       const id = formatId(platform, version);
@@ -83,12 +83,35 @@ async function namesIn(folder: string): Promise<string[]> {
   return names.filter((name) => !name.startsWith('.')).sort();
 }
 
-function isDocumentFile(folder: string, name: string): boolean {
-  if (EXTENSIONS.includes(parse(name).ext.toLowerCase())) return true;
-  // A README is no surprise, but `1.0.0.jsn` was probably meant to be read.
-  if (/^v?\d/.test(name))
-    tell(`warning: skipped ${join(folder, name)}: not .json, .jsonc, .yaml or .yml`);
-  return false;
+/** Passes over a README in silence, but warns of whatever was probably meant to be read. */
+async function documentsIn(folder: string): Promise<string[]> {
+  if (!(await isFolder(folder))) {
+    if (LIKE_A_VERSION.test(parse(folder).name)) warnOfPlace(folder);
+    return [];
+  }
+  const names: string[] = [];
+  for (const name of await namesIn(folder)) {
+    const path = join(folder, name);
+    if (hasDocumentEnding(name)) names.push(name);
+    else if (await isFolder(path).catch(() => false)) await warnOfDocumentsBelow(path);
+    else if (LIKE_A_VERSION.test(name))
+      tell(`warning: skipped ${path}: not .json, .jsonc, .yaml or .yml`);
+  }
+  return names;
+}
+
+async function warnOfDocumentsBelow(folder: string): Promise<void> {
+  const below = await readdir(folder, { recursive: true }).catch(() => []);
+  const [first, ...rest] = below.filter(hasDocumentEnding).sort();
+  if (first) warnOfPlace(join(folder, first) + (rest.length > 0 ? ` and ${rest.length} more` : ''));
+}
+
+function warnOfPlace(what: string): void {
+  tell(`warning: skipped ${what}: a document must be at <platform>/<version>.json`);
+}
+
+async function isFolder(path: string): Promise<boolean> {
+  return (await aboutFile(path, () => stat(path))).isDirectory();
 }
 
 async function readSettings(file: string): Promise<Settings> {

@@ -1,5 +1,5 @@
 import type { Api, RuleResult } from '../../client/api.js';
-import { ApiError } from '../../client/http.js';
+import { unlessMissing } from '../../client/http.js';
 import { stringify } from '../../json/plain.js';
 import { printJson, printPretty } from '../../json/print.js';
 import { EMPTY_OBJECT, type JsonObject, type JsonValue } from '../../json/value.js';
@@ -53,11 +53,6 @@ async function printImpact(api: Api, result: RuleResult): Promise<void> {
 }
 
 async function outputIfListed(api: Api, id: string, at: number): Promise<JsonObject | undefined> {
-  try {
-    const { id: selected, output } = await api.output(id, { at });
-    return selected === id ? output : undefined;
-  } catch (error) {
-    if (error instanceof ApiError && error.status === 404) return undefined;
-    throw error;
-  }
+  const selected = await unlessMissing(api.output(id, { at }));
+  return selected?.id === id ? selected.output : undefined;
 }

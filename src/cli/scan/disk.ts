@@ -4,14 +4,14 @@
 import { type Dirent, readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { join, sep } from 'node:path';
 import { sortBy } from '../../support/collections.js';
-import { mebibytes } from '../../support/text.js';
+import { formatSize } from '../../support/text.js';
 import { readUpTo } from '../files.js';
 import { CliError } from '../terminal.js';
 import type { Problems } from './problems.js';
 
 export async function readWhole(file: string, limit: number): Promise<Buffer> {
   const stats = file === '-' ? undefined : statSync(file);
-  const tooLarge = () => new CliError(`${file}: the file is larger than ${mebibytes(limit)}`);
+  const tooLarge = () => new CliError(`${file}: the file is larger than ${formatSize(limit)}`);
   if (stats && stats.size > limit) throw tooLarge();
   const bytes = stats?.isFile() ? readFileSync(file) : await readUpTo(file, limit);
   if (bytes.length > limit) throw tooLarge();

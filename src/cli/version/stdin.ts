@@ -1,6 +1,6 @@
 import { decodeText } from '../../json/decode.js';
 import { JsonError } from '../../json/errors.js';
-import { mebibytes } from '../../support/text.js';
+import { formatSize } from '../../support/text.js';
 import { CliError } from '../terminal.js';
 import { isVersionError, type Session } from './session.js';
 
@@ -15,7 +15,7 @@ export async function readText({ host }: Session): Promise<string> {
   let room = MAX_BYTES;
   for await (const chunk of host.stdin) {
     room -= chunk.length;
-    if (room < 0) throw new CliError(`stdin is larger than ${mebibytes(MAX_BYTES)}`);
+    if (room < 0) throw new CliError(`stdin is larger than ${formatSize(MAX_BYTES)}`);
     chunks.push(chunk);
   }
   try {

@@ -4,7 +4,7 @@ import { quote } from '../../support/text.js';
 import { ApiError, Http } from '../http.js';
 import { ANSWER_MS, follow } from './follow.js';
 import { LastGoodCopy, type Shelf } from './last-good-copy.js';
-import { Source, type State } from './source.js';
+import { type Served, Source } from './source.js';
 
 export interface ConnectOptions {
   readonly url: string;
@@ -15,7 +15,7 @@ export interface ConnectOptions {
   readonly token?: string;
   /** Where to keep the last good copy: a file, or in a browser a key in `localStorage`. */
   readonly cacheFile?: string;
-  /** Told whenever the server cannot be read or the copy cannot be saved. The client carries on. */
+  /** Told whenever the value may be stale, or the copy cannot be saved. The client carries on. */
   readonly onError?: (error: unknown) => void;
 }
 
@@ -27,6 +27,8 @@ export interface LiveConfig<Value = Record<string, unknown>> {
   readonly text: string;
   /** The version that the reference selects, as `platform/version`. */
   readonly id: string;
+  /** False if that version is only listed. It has no document yet, and reads as `{}`. */
+  readonly published: boolean;
   /** A revision at which the store held this value. */
   readonly revision: number;
   /** The value at a JSON Pointer such as `/api/timeoutMs`, or `undefined`. */
@@ -48,28 +50,40 @@ export async function connectWith<Value>(
   options: ConnectOptions,
   shelfAt: (name: string) => Shelf,
 ): Promise<LiveConfig<Value>> {
+  checkOptions(options);
   const { url, token, reference, match, cacheFile, onError } = options;
   const report = (error: unknown) => shielded(() => onError?.(error));
-  const source = new Source(new Http(url, token), reference, match);
+  const http = new Http(url, token);
+  const source = new Source(http, reference, match);
   const subject = match ? `${reference} ${match}` : reference;
   const copy = new LastGoodCopy(cacheFile ? shelfAt(cacheFile) : undefined, subject, report);
 
   const state = await firstState(source, await copy.load(), report);
+  if (state.url !== undefined && state.url !== http.address) {
+    const message = `starting from a copy that came from ${state.url}, not from ${http.address}`;
+    report(new ApiError(0, 'copy_from_another_url', message, { url: state.url }));
+  }
   await copy.save(state);
   return new Following(state, source, copy, report);
 }
 
+/** For callers without types, and for a variable that was not set. */
+function checkOptions(options: Partial<ConnectOptions> = {}): void {
+  const examples = { url: 'http://localhost:3000', reference: 'ios/^2.0.0' };
+  for (const name of ['url', 'reference'] as const) {
+    if (typeof options?.[name] === 'string') continue;
+    const message = `connect needs the option "${name}", a string such as "${examples[name]}"`;
+    throw new ApiError(0, 'invalid_request', message);
+  }
+}
+
 async function firstState(
   source: Source,
-  copied: State | undefined,
+  copied: Served | undefined,
   report: Report,
-): Promise<State> {
+): Promise<Served> {
   try {
-    const served = await source.poll(
-      copied,
-      AbortSignal.timeout(copied ? ANSWER_MS : FIRST_READ_MS),
-    );
-    return copied && isOlder(served, copied) ? copied : served;
+    return await source.poll(copied, AbortSignal.timeout(copied ? ANSWER_MS : FIRST_READ_MS));
   } catch (error) {
     const isRefused =
       error instanceof ApiError &&
@@ -82,19 +96,19 @@ async function firstState(
 }
 
 class Following<Value> implements LiveConfig<Value> {
-  #state: State;
+  #state: Served;
   #value: Value;
   readonly #copy: LastGoodCopy;
   readonly #stop = new AbortController();
   readonly #listeners = new Set<(value: Value) => void>();
 
-  constructor(state: State, source: Source, copy: LastGoodCopy, report: Report) {
+  constructor(state: Served, source: Source, copy: LastGoodCopy, report: Report) {
     this.#state = state;
     this.#value = parseFrozen(state.text);
     this.#copy = copy;
     follow(
       source,
-      { current: () => this.#state, offer: (next) => this.#offer(next), report },
+      { current: () => this.#state, take: (next) => this.#take(next), report },
       this.#stop.signal,
     );
   }
@@ -109,6 +123,10 @@ class Following<Value> implements LiveConfig<Value> {
 
   get id(): string {
     return this.#state.id;
+  }
+
+  get published(): boolean {
+    return this.#state.published !== false;
   }
 
   get revision(): number {
@@ -127,22 +145,16 @@ class Following<Value> implements LiveConfig<Value> {
     return this.#copy.save(this.#state);
   };
 
-  #offer(next: State): boolean {
+  #take(next: Served): void {
+    if (this.#stop.signal.aborted) return;
     const last = this.#state;
-    if (isOlder(next, last) || this.#stop.signal.aborted) return false;
     this.#state = next;
     this.#copy.save(next);
     if (next.text !== last.text || next.id !== last.id) {
       this.#value = parseFrozen(next.text);
       for (const listener of [...this.#listeners]) shielded(() => listener(this.#value));
     }
-    return true;
   }
-}
-
-/** A restored store has a new id, and its revisions have nothing to do with the old one's. */
-function isOlder(state: State, than: State): boolean {
-  return state.store === than.store && state.revision < than.revision;
 }
 
 function parseFrozen<Value>(text: string): Value {

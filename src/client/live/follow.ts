@@ -1,5 +1,5 @@
 import { ApiError } from '../http.js';
-import type { Source, State } from './source.js';
+import { type Served, type Source, seemsOlder } from './source.js';
 
 /** A stream whose first event takes longer than this is being held back by a proxy. */
 export const ANSWER_MS = 5000;
@@ -10,9 +10,8 @@ const FIRST_DELAY_MS = 100;
 const LONGEST_DELAY_MS = 3000;
 
 export interface Follower {
-  current(): State;
-  /** Gives false if the state is older than the one held. */
-  offer(state: State): boolean;
+  current(): Served;
+  take(served: Served): void;
   report(error: unknown): void;
 }
 
@@ -22,8 +21,9 @@ export async function follow(source: Source, follower: Follower, stop: AbortSign
     const started = Date.now();
     await withDeadline(stop, ANSWER_MS, async (signal, extend) => {
       for await (const state of source.watch(signal, () => extend(SILENCE_MS))) {
-        // A lagging server may stay so; the next connection may reach a better one.
-        if (!follower.offer(state)) break;
+        // The poll finds out why, and the next connection may reach a better server.
+        if (seemsOlder(state, follower.current())) break;
+        follower.take(state);
       }
     }).catch(() => {
       // Whatever keeps the stream from working, the poll either gets past it or reports it.
@@ -33,7 +33,7 @@ export async function follow(source: Source, follower: Follower, stop: AbortSign
 
     let retryAfter = 0;
     try {
-      follower.offer(
+      follower.take(
         await withDeadline(stop, POLL_TIMEOUT_MS, (signal) =>
           source.poll(follower.current(), signal),
         ),

@@ -1,5 +1,5 @@
 import { Queue } from '../../support/queue.js';
-import type { State } from './source.js';
+import type { Served } from './source.js';
 
 /** Where a copy is kept. A write must replace the old text whole, or not at all. */
 export interface Shelf {
@@ -11,8 +11,8 @@ const FORMAT = 1;
 
 /** The last state that a server gave, kept for the next start. With no shelf, it keeps nothing. */
 export class LastGoodCopy {
-  #saved: State | undefined;
-  #newest: State | undefined;
+  #saved: Served | undefined;
+  #newest: Served | undefined;
   readonly #writes = new Queue();
 
   /** @param subject What it is a copy of, so that it never stands in for anything else. */
@@ -23,7 +23,7 @@ export class LastGoodCopy {
   ) {}
 
   /** Gives nothing if the copy is missing, damaged, of another subject or of a newer format. */
-  async load(): Promise<State | undefined> {
+  async load(): Promise<Served | undefined> {
     try {
       const { format, subject, state, checksum } = JSON.parse((await this.shelf?.read()) ?? '');
       if (format === FORMAT && subject === this.subject && checksum === checksumOf(state))
@@ -35,15 +35,11 @@ export class LastGoodCopy {
   }
 
   /** Of states that come faster than they can be written, only the newest is. */
-  save(next: State): Promise<void> {
+  save(next: Served): Promise<void> {
     this.#newest = next;
     return this.#writes.run(async () => {
       const state = this.#newest ?? next;
-      if (
-        !this.shelf ||
-        (state.store === this.#saved?.store && state.revision === this.#saved.revision)
-      )
-        return;
+      if (!this.shelf || (this.#saved && isSame(state, this.#saved))) return;
       const copy = { format: FORMAT, subject: this.subject, state, checksum: checksumOf(state) };
       try {
         await this.shelf.write(JSON.stringify(copy));
@@ -55,8 +51,14 @@ export class LastGoodCopy {
   }
 }
 
+/** By content too: a store that was put back from a copy gives one revision to two values. */
+function isSame(a: Served, b: Served): boolean {
+  const fields = ['store', 'revision', 'id', 'etag', 'url', 'position', 'published'] as const;
+  return fields.every((field) => a[field] === b[field]);
+}
+
 /** FNV-1a. It guards against accidents only, and browsers offer no hash outside HTTPS. */
-function checksumOf({ store, revision, id, etag, text }: State): number {
+function checksumOf({ store, revision, id, etag, text }: Served): number {
   const all = JSON.stringify([store, revision, id, etag, text]);
   let hash = 0x811c9dc5;
   for (let index = 0; index < all.length; index++)

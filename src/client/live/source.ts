@@ -5,17 +5,27 @@ import { printJson } from '../../json/print.js';
 import { requireObject } from '../../json/read.js';
 import type { JsonObject } from '../../json/value.js';
 import { splitLines } from '../../support/lines.js';
-import { type Http, parseBody } from '../http.js';
+import { ApiError, type Http, parseBody } from '../http.js';
 import { pathOf } from '../paths.js';
 
-/** What one server said that a reference gives. */
-export interface State {
+/** What one server said that a reference gives. A server or a copy of format 1 lacks the last three. */
+export interface Served {
   readonly store: string;
   readonly revision: number;
   readonly id: string;
   readonly etag: string;
   /** The output, as exact JSON text. */
   readonly text: string;
+  readonly url?: string;
+  readonly position?: string;
+  readonly published?: boolean;
+}
+
+type Progress = Pick<Served, 'store' | 'revision'>;
+
+/** Either that server lags, or its store was put back from a copy. Only it can say which. */
+export function seemsOlder(served: Progress, than: Progress): boolean {
+  return served.store === than.store && served.revision < than.revision;
 }
 
 /** The two ways to ask a server about one reference. */
@@ -30,37 +40,35 @@ export class Source {
     this.#path = pathOf(reference);
   }
 
-  async poll(known: State | undefined, signal: AbortSignal): Promise<State> {
-    const headers = known ? { 'if-none-match': known.etag } : undefined;
-    const response = await this.http.send('GET', `${this.#path}/output`, {
-      query: { match: this.match },
-      headers,
-      signal,
-    });
-    const header = (name: string) => response.headers.get(name) ?? '';
+  /** Throws rather than give what would be a step back from `known`. */
+  async poll(known: Served | undefined, signal: AbortSignal): Promise<Served> {
+    const response = await this.http.requireSuccess(await this.#askUnlessBehind(known, signal));
+    const { headers } = response;
     const text = await this.http.read(response, (body) => {
       // A captive portal also answers 200, and perhaps even with JSON.
-      if (header('stemma-revision') === '') throw new TypeError('not from Stemma');
+      if (!headers.has('stemma-revision')) throw new TypeError('not from Stemma');
       return known && response.status === 304
         ? known.text
         : printJson(requireObject(parseJson(body)));
     });
     return {
-      store: header('stemma-store'),
-      revision: Number(header('stemma-revision')),
-      id: formatId(platformOf(this.reference), header('stemma-version')),
-      etag: header('etag'),
+      ...progressIn(response),
+      id: formatId(platformOf(this.reference), headers.get('stemma-version') ?? ''),
+      etag: headers.get('etag') ?? '',
       text,
+      url: this.http.address,
+      position: headers.get('stemma-position') ?? undefined,
+      published: !headers.has('stemma-unpublished'),
     };
   }
 
   /** @param onData Called whenever anything arrives, a heartbeat too. */
-  async *watch(signal: AbortSignal, onData: () => void): AsyncIterable<State> {
+  async *watch(signal: AbortSignal, onData: () => void): AsyncIterable<Served> {
     const response = await this.http.send('GET', `${this.#path}/watch`, {
       query: { match: this.match },
       signal,
     });
-    const store = response.headers.get('stemma-store') ?? '';
+    const { store } = progressIn(response);
     let fields = new Map<string, string>();
     for await (const line of splitLines(tap(this.http.stream(response), onData))) {
       if (line !== '') {
@@ -69,14 +77,48 @@ export class Source {
         continue;
       }
       if (fields.get('event') === 'output') {
-        const { output, id, revision, etag } = await parseBody<State & { output: JsonObject }>(
-          fields.get('data') ?? '',
-        );
-        yield { store, revision, id, etag, text: printJson(requireObject(output)) };
+        const event = await parseBody<Served & { output: JsonObject }>(fields.get('data') ?? '');
+        const { id, revision, etag, published = true } = event;
+        const text = printJson(requireObject(event.output));
+        const [url, position] = [this.http.address, fields.get('id')];
+        yield { store, revision, id, etag, text, url, position, published };
       }
       fields = new Map();
     }
   }
+
+  async #askUnlessBehind(known: Served | undefined, signal: AbortSignal): Promise<Response> {
+    const headers = known && { 'if-none-match': known.etag };
+    // The usual poll leaves out `since`, so that it is one URL for every client and cache.
+    for (let since: string | undefined; ; since = known?.position) {
+      const query = { match: this.match, since };
+      const response = await this.http.ask('GET', `${this.#path}/output`, {
+        query,
+        headers,
+        signal,
+      });
+      const progress = progressIn(response);
+      const dependsOnRevision = [200, 304, 404].includes(response.status);
+      if (!known || !dependsOnRevision || !seemsOlder(progress, known)) return response;
+      if (response.headers.get('stemma-since') === 'elsewhere') return response;
+      await response.body?.cancel().catch(() => {});
+      if (since === known.position) throw behind(progress.revision, known.revision);
+    }
+  }
+}
+
+function progressIn({ headers }: Response): Progress {
+  return {
+    store: headers.get('stemma-store') ?? '',
+    revision: Number(headers.get('stemma-revision')),
+  };
+}
+
+function behind(serverRevision: number, revision: number): ApiError {
+  const message =
+    `the server is behind, at revision ${serverRevision}; ` +
+    `keeping the value of revision ${revision}`;
+  return new ApiError(0, 'behind', message, { serverRevision, revision });
 }
 
 async function* tap(chunks: AsyncIterable<string>, onData: () => void): AsyncIterable<string> {

@@ -1,4 +1,4 @@
-import { mebibytes } from '../../support/text.js';
+import { formatSize } from '../../support/text.js';
 import { StemmaError } from '../errors.js';
 import { MAX_DERIVED_BYTES } from '../limits.js';
 
@@ -10,7 +10,7 @@ export function budgetFor(answer: string): (bytes: number) => void {
     if (spent <= MAX_DERIVED_BYTES) return;
     throw new StemmaError(
       'output_too_large',
-      `${answer} would be larger than ${mebibytes(MAX_DERIVED_BYTES)}`,
+      `${answer} would be larger than ${formatSize(MAX_DERIVED_BYTES)}`,
     );
   };
 }

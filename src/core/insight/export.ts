@@ -24,6 +24,10 @@ export interface ExportedVersion {
 
 export type Exported = ExportedPlatform | ExportedVersion;
 
+export function countRecords(platforms: readonly Platform[]): number {
+  return platforms.reduce((sum, { published }) => sum + 1 + published.length, 0);
+}
+
 export function* exportPlatform(
   snapshot: Snapshot,
   platform: Platform,

@@ -10,7 +10,7 @@ import {
   type JsonObject,
   type JsonValue,
 } from '../../json/value.js';
-import { mebibytes, quote } from '../../support/text.js';
+import { formatSize, quote } from '../../support/text.js';
 import { StemmaError } from '../errors.js';
 import { parseReference, type Reference } from './names.js';
 
@@ -134,10 +134,11 @@ function checkDirective(key: string, value: JsonValue): Reference[] {
   throw refuse(`unknown directive; did you mean "${/^@e/i.test(key) ? EXTENDS : UNSET}"?`);
 }
 
-function measureDocument(id: string, content: JsonObject): Measure {
+/** Refuses what is past the limits of a document. */
+export function measureDocument(id: string, content: JsonObject): Measure {
   const extent = measure(content, MAX_DOCUMENT_BYTES);
   if (extent.bytes > MAX_DOCUMENT_BYTES) {
-    const limit = mebibytes(MAX_DOCUMENT_BYTES);
+    const limit = formatSize(MAX_DOCUMENT_BYTES);
     throw new StemmaError('too_large', `${id} is larger than ${limit} as compact JSON`, { id });
   }
   if (extent.nesting > MAX_NESTING) {

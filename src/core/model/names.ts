@@ -22,6 +22,13 @@ export function checkName(name: string, kind: string): void {
 }
 
 export function checkPlatformName(name: string): void {
+  // As npm and Docker write a version.
+  const [, before = '', version] = /^([^@:]+)[@:]([\d^~<>=*v].*|latest)$/.exec(name) ?? [];
+  if (version && NAME.test(before)) {
+    const meant = quote(formatId(before, version));
+    const message = `${quote(name)} is not a valid platform name; did you mean ${meant}?`;
+    throw new StemmaError('invalid_name', message);
+  }
   checkName(name, 'platform name');
   if (name.toLowerCase() === 'schemas') {
     throw new StemmaError('invalid_name', `the platform name ${quote(name)} is reserved`);

@@ -2,6 +2,7 @@ import { openEnvelope } from '../../json/plain.js';
 import type { JsonObject, JsonValue } from '../../json/value.js';
 import type { Version, VersionRange } from '../../versions/index.js';
 import { StemmaError } from '../errors.js';
+import { Refusal } from '../refusal.js';
 import type { PlatformScheme } from './schemes.js';
 
 /** A JSON Schema that the outputs of a platform's published versions must meet. */
@@ -55,7 +56,13 @@ export function bindRule<Kind extends RuleKind>(
     ranges = texts.map((text) => scheme.parseRuleRange(text));
   } catch (error) {
     if (!(error instanceof StemmaError)) throw error;
-    throw new StemmaError(error.code, `${kind} ${rule.id}: ${error.message}`);
+    throw new Refusal({
+      code: 'invalid_selector',
+      rule: `${kind} ${rule.id}`,
+      scheme: scheme.name,
+      platform: terms.platform,
+      reason: error.message,
+    });
   }
   const covers = (version: Version) =>
     ranges.length === 0 || ranges.some((range) => range.contains(version));

@@ -29,6 +29,11 @@ export interface TokenRequest {
   readonly expiresAt?: string | null;
 }
 
+export interface TokenWarning {
+  readonly code: 'admin_expires';
+  readonly message: string;
+}
+
 type Rights = Pick<Token, 'admin' | 'read' | 'write'>;
 
 export function mayWrite({ admin, write }: Rights, platform: string): boolean {

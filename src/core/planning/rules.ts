@@ -3,6 +3,7 @@ import { fromEnvelope } from '../../json/plain.js';
 import { groupBy, sortBy } from '../../support/collections.js';
 import { quote } from '../../support/text.js';
 import { StemmaError } from '../errors.js';
+import { measureDocument } from '../model/document.js';
 import { checkName } from '../model/names.js';
 import { bindRule, type Rule, type RuleKind, readRule, type Terms } from '../model/rules.js';
 import { findPlatform, type Snapshot } from '../model/snapshot.js';
@@ -23,6 +24,7 @@ export function stageRule<Kind extends RuleKind>(
   terms?: Terms[Kind],
 ): Staged {
   checkName(id, `${kind} id`);
+  if (terms && 'schema' in terms) measureDocument(`the schema of ${id}`, terms.schema);
   if (terms) requirePlatform(snapshot, terms.platform);
   else if (!snapshot.rules[kind].has(id)) {
     throw new StemmaError('not_found', `there is no ${kind} ${quote(id)}`);

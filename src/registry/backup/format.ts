@@ -30,6 +30,7 @@ export async function* writeBackup(store: Store, revision: number): AsyncIterabl
 }
 
 async function* recordsOf(store: Store, revision: number): AsyncIterable<object> {
+  const start = await store.status(revision);
   yield { stemma: 'backup', format: FORMAT, revision };
   const { version, tokens } = await store.tokens();
   yield { access: { version, tokens: tokens.filter(({ sessionOf }) => !sessionOf) } };
@@ -37,6 +38,10 @@ async function* recordsOf(store: Store, revision: number): AsyncIterable<object>
     yield { commit };
     for (const write of writes) yield { write };
   }
+  // The pages would be of two histories, and the checksum would vouch for the mixture.
+  const end = await store.status(revision);
+  if (end.id !== start.id || end.time !== start.time)
+    throw new BackupError('the database was rewound during the backup; take another');
 }
 
 export type BackupPart =

@@ -19,6 +19,7 @@ export class Caller implements Viewer {
   readonly canRead: (platform: string) => boolean;
   readonly canWrite: (platform: string) => boolean;
   readonly readsEverything: boolean;
+  readonly isAdmin: boolean;
 
   /** @param isLive Whether the credentials still hold; a stream or a slow upload outlasts its check. */
   constructor(
@@ -28,6 +29,7 @@ export class Caller implements Viewer {
     const { admin, read, write } = grant;
     this.canRead = (platform) => mayRead(grant, platform);
     this.canWrite = (platform) => mayWrite(grant, platform);
+    this.isAdmin = admin;
     this.readsEverything = admin || read === '*' || write === '*';
   }
 
@@ -46,6 +48,10 @@ export class Caller implements Viewer {
   requireWrite(platform: string): void {
     this.requireRead(platform);
     if (!this.canWrite(platform)) throw this.#forbidden(`may read ${platform}, but not write it`);
+  }
+
+  requireWriteOfSomething(): void {
+    if (!this.isAdmin && this.grant.write.length === 0) throw this.#forbidden('may only read');
   }
 
   requireReadOfEverything(): void {
@@ -67,13 +73,15 @@ export class Caller implements Viewer {
       if (use) {
         const { reference } = use;
         const path = pointerTo(use.place);
-        const miss = missingPlatform(reference.platform);
+        // The words depend on the token alone, so they do not tell whether the platform exists.
+        const { reason, nearest } = missingPlatform(reference.platform);
         throw new Refusal({
           code: 'unresolved_reference',
           id,
           path,
           reference: reference.text,
-          ...miss,
+          reason: `${reason}, or the token ${quote(this.grant.name)} lacks the right to read it`,
+          nearest,
         });
       }
       yield;

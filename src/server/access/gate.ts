@@ -1,3 +1,4 @@
+import { scryptSync } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import { LRUCache } from 'lru-cache';
 import { StemmaError } from '../../core/errors.js';
@@ -9,12 +10,19 @@ import { Caller, type Grant } from './caller.js';
 import { requireOwnOrigin, sessionSecretIn } from './cookies.js';
 import { guardOpenMode } from './open-mode.js';
 import { RateLimit } from './rate-limit.js';
+import { ticketFor, tokenIdIn } from './tickets.js';
 
 /**
  * What a route asks of its caller. `read` and `write` are about the platform in its path; a route
- * that has none shows or changes only what the caller may.
+ * that has none shows or changes only what the caller may. `own` changes only the caller's session.
  */
-export type Access = 'public' | 'read' | 'write' | 'readAll' | 'adminRead' | 'adminWrite';
+export type Access = 'public' | 'read' | 'own' | 'write' | 'readAll' | 'adminRead' | 'adminWrite';
+
+/** What a request offers in place of `Authorization`, on a route that takes it. */
+export interface OtherProof {
+  readonly apiKey?: string;
+  readonly ticket?: string;
+}
 
 export interface AccessOptions {
   /** An admin's token that is not in the store. Giving one starts token mode. */
@@ -49,11 +57,13 @@ export class Gate {
   readonly #refused = new WeakSet<IncomingMessage>();
   readonly #failures: RateLimit;
   readonly #writes: RateLimit;
+  #adminTicketKey: string | undefined;
 
   constructor(
     private readonly keyring: Keyring,
     private readonly origins: readonly string[],
     private readonly options: AccessOptions,
+    private readonly onWrongToken: (address: string) => void,
   ) {
     this.#adminHash = options.adminToken ? hashOf(options.adminToken) : undefined;
     this.#failures = new RateLimit(options.authLimit ?? 120, 'wrong tokens');
@@ -69,8 +79,8 @@ export class Gate {
   }
 
   /** Gives the caller, or throws why the request may not go on. */
-  admit(request: IncomingMessage, access: Access, platform?: string): Caller {
-    const isWrite = access === 'write' || access === 'adminWrite';
+  admit(request: IncomingMessage, access: Access, platform?: string, other?: OtherProof): Caller {
+    const isWrite = access === 'own' || access === 'write' || access === 'adminWrite';
     if (this.isOpen) {
       guardOpenMode(request, isWrite, this.origins);
       if (isWrite && this.options.writeLimit) this.#writes.spend(this.#anyone.grant.id);
@@ -78,15 +88,49 @@ export class Gate {
     }
     if (access === 'public') return this.#nobody;
 
-    const caller = this.#bySession(request, isWrite) ?? this.#byToken(request);
+    const caller =
+      this.#byOtherProof(request, other, platform) ??
+      this.#bySession(request, isWrite) ??
+      this.#byToken(request, this.#tokenHashIn(request));
     if (access === 'adminRead' || access === 'adminWrite') caller.requireAdmin();
     if (access === 'readAll') caller.requireReadOfEverything();
     if (platform !== undefined) {
       if (isWrite) caller.requireWrite(platform);
       else caller.requireRead(platform);
     }
+    // Which platforms it writes is in the body, but a mere reader's need not be read.
+    if (access === 'write') caller.requireWriteOfSomething();
     if (isWrite) this.#writes.spend(caller.grant.sessionOf ?? caller.grant.id);
     return caller;
+  }
+
+  /** None in open mode, which needs none. */
+  ticketFor({ grant: { id } }: Caller, platform: string): string | undefined {
+    const key = this.#ticketKeyOf(id);
+    return key && ticketFor(id, key, platform);
+  }
+
+  #ticketKeyOf(id: string): string | undefined {
+    if (id !== this.#admin.grant.id || !this.#adminHash) return this.keyring.findById(id)?.hash;
+    // A person chose this token, and a ticket in a proxy's log must not make it cheap to guess.
+    this.#adminTicketKey ??= scryptSync(this.#adminHash, 'stemma ticket', 32).toString('base64');
+    return this.#adminTicketKey;
+  }
+
+  #byOtherProof(
+    request: IncomingMessage,
+    { apiKey, ticket }: OtherProof = {},
+    platform = '',
+  ): Caller | undefined {
+    if (request.headers.authorization) return undefined;
+    if (apiKey) return this.#byToken(request, hashOf(apiKey));
+    if (!ticket) return undefined;
+    const id = tokenIdIn(ticket);
+    const key = this.#ticketKeyOf(id);
+    const token = this.keyring.findById(id);
+    const isGenuine = key !== undefined && isSameSecret(ticketFor(id, key, platform), ticket);
+    if (!isGenuine || (token && hasExpired(token, Date.now()))) throw this.#refuse(request);
+    return token ? this.#callerOf(token) : this.#asAdmin(request);
   }
 
   /** @param caller Who sent the request, by a token: a session cannot renew itself. */
@@ -127,23 +171,32 @@ export class Gate {
     return hashOf(`${secret} ${this.#adminHash}`);
   }
 
-  #byToken(request: IncomingMessage): Caller {
-    const hash = this.#tokenHashIn(request);
+  #byToken(request: IncomingMessage, hash: string): Caller {
     const token = this.keyring.find(hash);
     // Our tokens cannot be guessed, so a neighbour's failures need not lock out their holders.
     if (token && !token.sessionOf && !hasExpired(token, Date.now())) return this.#callerOf(token);
 
+    if (hash !== this.#adminHash) throw this.#refuse(request);
+    return this.#asAdmin(request);
+  }
+
+  /** A person chose that token. A guesser who is over the limit must not learn that it was right. */
+  #asAdmin(request: IncomingMessage): Caller {
     const address = this.#addressOf(request);
-    if (hash === this.#adminHash) {
-      // This one a person chose. A guesser who is over the limit must not learn that it was right.
-      if (!this.#adminAddresses.get(address)) this.#failures.check(address);
-      this.#adminAddresses.set(address, true);
-      return this.#admin;
-    }
+    if (!this.#adminAddresses.get(address)) this.#failures.check(address);
+    this.#adminAddresses.set(address, true);
+    return this.#admin;
+  }
+
+  #refuse(request: IncomingMessage): StemmaError {
     // The shortcut and then a route may both ask about one request, which is still one failure.
-    if (!this.#refused.has(request)) this.#failures.spend(address);
-    this.#refused.add(request);
-    throw new StemmaError('unauthorized', 'the token is unknown, expired or revoked');
+    if (!this.#refused.has(request)) {
+      const address = this.#addressOf(request);
+      this.#failures.spend(address);
+      this.#refused.add(request);
+      this.onWrongToken(address);
+    }
+    return new StemmaError('unauthorized', 'the token is unknown, expired or revoked');
   }
 
   /** Only the hashing is remembered for a connection; whether the token holds is asked every time. */

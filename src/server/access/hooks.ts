@@ -1,12 +1,15 @@
-import { noSuchRoute } from '../http/errors.js';
+import type { FastifyRequest } from 'fastify';
+import { noSuchRoute } from '../http/no-route.js';
 import type { App } from '../http/validation.js';
 import { errorResponses } from '../routes/schemas.js';
 import type { Caller } from './caller.js';
-import type { Access, Gate } from './gate.js';
+import type { Access, Gate, OtherProof } from './gate.js';
 
 declare module 'fastify' {
   interface FastifyContextConfig {
     access?: Access;
+    /** For a route that also takes credentials elsewhere than in `Authorization`. */
+    otherProof?: (request: FastifyRequest) => OtherProof;
   }
   interface FastifyRequest {
     caller: Caller;
@@ -28,14 +31,13 @@ export function guardRoutes(app: App, gate: Gate): void {
         : { ...schema, response: { ...(schema.response as object), ...errors } };
   });
 
-  app.addHook('onRequest', async (request) => {
+  app.addHook('onRequest', async (request, reply) => {
     const { platform } = request.params as { platform?: string };
     // Our own routes start with /api/-/, so a mistyped one would pass for a platform's.
-    if (platform === '-') throw noSuchRoute(request);
-    request.caller = gate.admit(
-      request.raw,
-      request.routeOptions.config.access ?? 'read',
-      platform,
-    );
+    if (platform === '-') throw noSuchRoute(request, reply);
+    const { access = 'read', otherProof } = request.routeOptions.config;
+    request.caller = gate.admit(request.raw, access, platform, otherProof?.(request));
+    // Not left to the handler for that, which runs only once the body has been read.
+    if (request.is404) throw noSuchRoute(request, reply);
   });
 }

@@ -7,7 +7,8 @@ import { openEnvelope } from '../../json/plain.js';
 import { requireObject } from '../../json/read.js';
 import { isObject, type JsonObject, type JsonValue } from '../../json/value.js';
 import { runInSlices, type Task } from '../../support/task.js';
-import { mebibytes, quote } from '../../support/text.js';
+import { formatSize, quote } from '../../support/text.js';
+import { BodyMemory } from './body-memory.js';
 import { parseYamlAside } from './yaml.js';
 
 declare module 'fastify' {
@@ -30,12 +31,20 @@ export function acceptBodies(app: FastifyInstance): void {
     headers['content-type'] = type === YAML_TYPE ? YAML_TYPE : JSON_TYPE;
   });
   app.removeAllContentTypeParsers();
-  app.addContentTypeParser([JSON_TYPE, YAML_TYPE], { parseAs: 'buffer' }, readBody);
+  const memory = new BodyMemory(app);
+  app.addContentTypeParser(
+    [JSON_TYPE, YAML_TYPE],
+    { parseAs: 'buffer' },
+    async (request: FastifyRequest, bytes: Buffer) => {
+      await memory.admit(request, bytes.length);
+      return readBody(request, bytes);
+    },
+  );
 }
 
 async function readBody(request: FastifyRequest, bytes: Buffer): Promise<unknown> {
   const { bodyIsDocument } = request.routeOptions.config;
-  if (request.is404 || (bytes.length === 0 && !bodyIsDocument)) return {};
+  if (bytes.length === 0 && !bodyIsDocument) return {};
   try {
     const body = await parse(request, bytes, bodyIsDocument ? parseJsonTask : parseRequestTask);
     return bodyIsDocument ? body : openEnvelope(body, isDocument);
@@ -61,7 +70,7 @@ async function parse(
     return requireObject(await runInSlices(parseTask(decodeText(bytes))));
   }
   if (bytes.length > MAX_YAML_BYTES) {
-    const limit = mebibytes(MAX_YAML_BYTES);
+    const limit = formatSize(MAX_YAML_BYTES);
     throw new JsonError('too_large', `a YAML body is limited to ${limit}; send it as JSON`);
   }
   return requireObject(await parseYamlAside(decodeText(bytes)));

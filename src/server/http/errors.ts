@@ -3,7 +3,7 @@ import type { Duplex } from 'node:stream';
 import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
 import { type ErrorCode, type ErrorDetails, StemmaError } from '../../core/errors.js';
 import { Refusal } from '../../core/refusal.js';
-import { mebibytes, messageOf, quote } from '../../support/text.js';
+import { formatSize, messageOf } from '../../support/text.js';
 import { JSON_CONTENT_TYPE } from './representation.js';
 
 /** Every other code is bad input: 400. */
@@ -11,6 +11,7 @@ const STATUS_BY_CODE: Partial<Record<ErrorCode, number>> = {
   unauthorized: 401,
   forbidden: 403,
   not_found: 404,
+  method_not_allowed: 405,
   already_published: 409,
   duplicate_version: 409,
   has_dependents: 409,
@@ -50,10 +51,6 @@ export function sendError(
     .send(JSON.stringify({ ...body, ...extend?.(body) }));
 }
 
-export function noSuchRoute({ method, url }: FastifyRequest): StemmaError {
-  return new StemmaError('not_found', `there is no route ${method} ${quote(url)}; see /api-docs`);
-}
-
 function translate(error: Error, request: FastifyRequest): [number, ErrorBody] {
   if (error instanceof StemmaError) {
     const { code, message, details } =
@@ -62,7 +59,7 @@ function translate(error: Error, request: FastifyRequest): [number, ErrorBody] {
   }
   const { statusCode = 500 } = error as FastifyError;
   if (statusCode === 413) {
-    const limit = mebibytes(request.routeOptions.bodyLimit);
+    const limit = formatSize(request.routeOptions.bodyLimit);
     return [413, { error: `the request body is larger than ${limit}`, code: 'too_large' }];
   }
   if (statusCode < 500) return [400, { error: error.message, code: 'invalid_request' }];

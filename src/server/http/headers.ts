@@ -1,7 +1,23 @@
 import { versionOf } from '../../core/model/names.js';
+import { formatPosition } from '../../core/model/position.js';
+import type { Snapshot } from '../../core/model/snapshot.js';
 import { recallIdOf } from '../../core/read.js';
 import type { Engine } from '../../registry/engine.js';
 import type { Located } from '../../registry/past.js';
+
+/** The headers that a page at another origin may read. */
+export const EXPOSED_HEADERS = [
+  'ETag',
+  'Retry-After',
+  'Stemma-Lines',
+  'Stemma-Position',
+  'Stemma-Recalled',
+  'Stemma-Revision',
+  'Stemma-Since',
+  'Stemma-Store',
+  'Stemma-Unpublished',
+  'Stemma-Version',
+];
 
 /** What every response carries. */
 export function commonHeaders({ snapshot, storeId }: Engine): Record<string, string> {
@@ -17,12 +33,25 @@ export function cacheControl(isOpen: boolean): string {
   return isOpen ? 'no-cache' : 'private, no-cache';
 }
 
-/** Which version a read selected, and at which revision. */
-export function selectionHeaders({ snapshot, entry }: Located): Record<string, string> {
-  const recall = recallIdOf(snapshot, entry.id);
+/** Which state an answer is of. One that was read from the past has a revision, but no position. */
+export function revisionHeaders(engine: Engine, snapshot: Snapshot): Record<string, string> {
+  const position = engine.positionOf(snapshot);
   return {
     'stemma-revision': String(snapshot.revision),
+    ...(position && { 'stemma-position': formatPosition(position) }),
+  };
+}
+
+/** Which version a read selected, and in which state. */
+export function selectionHeaders(
+  engine: Engine,
+  { snapshot, entry }: Located,
+): Record<string, string> {
+  const recall = recallIdOf(snapshot, entry.id);
+  return {
+    ...revisionHeaders(engine, snapshot),
     'stemma-version': versionOf(entry.id),
+    ...(!entry.document.published && { 'stemma-unpublished': entry.id }),
     ...(recall && { 'stemma-recalled': recall }),
   };
 }

@@ -24,5 +24,6 @@ export function createHttpServer(listener: RequestListener, timeouts = TIMEOUTS)
     keepAliveTimeout: timeouts.idle,
     connectionsCheckingInterval: Math.ceil(timeouts.headers / 5),
   };
-  return createServer(options, listener).setTimeout(timeouts.silence);
+  // With a listener for it, Node leaves "100 Continue" to us, to send once the caller is admitted.
+  return createServer(options, listener).on('checkContinue', listener).setTimeout(timeouts.silence);
 }

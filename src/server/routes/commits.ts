@@ -1,9 +1,11 @@
 import Type from 'typebox';
 import { StemmaError } from '../../core/errors.js';
 import { MAX_COMMIT_BYTES } from '../../core/limits.js';
+import { platformOf } from '../../core/model/names.js';
 import type { Change } from '../../core/planning/stage.js';
-import { changing, reverting, revertMessage } from '../../registry/proposals.js';
+import { changing, type Proposal, reverting, revertMessage } from '../../registry/proposals.js';
 import type { Caller } from '../access/caller.js';
+import { SMALL_BODY_BYTES } from '../http/body-memory.js';
 import type { App } from '../http/validation.js';
 import type { Services } from '../services.js';
 import { commit } from './committing.js';
@@ -41,10 +43,10 @@ const AnyChange = Type.Unsafe<Change>({
 });
 
 const EXAMPLE = {
-  message: 'Start with a shared core',
+  message: 'Start with shared settings',
   changes: [
-    { op: 'put', platform: 'core', version: '1.0.0', content: { timeout: 30 } },
-    { op: 'put', platform: 'mobile', version: '2.0.0', content: { '@extends': 'core/^1.0.0' } },
+    { op: 'put', platform: 'shared', version: '1.0.0', content: { timeout: 30 } },
+    { op: 'put', platform: 'mobile', version: '2.0.0', content: { '@extends': 'shared/^1.0.0' } },
   ],
 };
 
@@ -75,8 +77,14 @@ export function commitRoutes(app: App, services: Services): void {
       },
     },
     async ({ body: { changes, ...options }, query, caller }, reply) => {
-      for (const { platform } of changes) caller.requireWrite(platform);
-      return (await commit(services, reply, changing(changes), { ...query, ...options })).result;
+      for (const { platform } of changes) caller.requireRead(platform);
+      // A pushed folder holds all that its token can read. What it leaves as it is needs no right.
+      const proposal: Proposal = async (snapshot) => {
+        const staged = await changing(changes)(snapshot);
+        for (const { key } of staged.writes) caller.requireWrite(platformOf(key));
+        return staged;
+      };
+      return (await commit(services, reply, proposal, { ...query, ...options })).result;
     },
   );
 
@@ -84,6 +92,7 @@ export function commitRoutes(app: App, services: Services): void {
     '/api/-/commits/:revision/revert',
     {
       config: { access: 'write' },
+      bodyLimit: SMALL_BODY_BYTES,
       schema: {
         tags,
         summary: 'Undo a commit with a new one',

@@ -1,11 +1,20 @@
 import type { FastifyReply } from 'fastify';
+import { StemmaError } from '../../core/errors.js';
 import type { Plan } from '../../core/planning/plan.js';
 import { type CommitResult, commitResult } from '../../core/results.js';
 import { visibleIds } from '../../core/visibility.js';
 import type { CommitOptions } from '../../registry/engine.js';
 import type { Proposal } from '../../registry/proposals.js';
 import { runInSlices } from '../../support/task.js';
+import { revisionHeaders } from '../http/headers.js';
 import type { Services } from '../services.js';
+
+/** A write may wait long for its turn. By then its token may have lapsed, or its sender have left. */
+export function requireStillWanted({ request }: FastifyReply): void {
+  request.caller.requireLive();
+  if (request.raw.socket.destroyed)
+    throw new StemmaError('unavailable', 'the sender has gone, so the write was dropped');
+}
 
 /** The one way that a route writes. The route has checked that the caller may write these platforms. */
 export async function commit(
@@ -19,19 +28,19 @@ export async function commit(
   const stopTimer = metrics.commitSeconds.startTimer();
   const planned = await engine.commit(
     async (snapshot) => {
-      caller.requireLive();
-      reply.header('stemma-revision', snapshot.revision);
+      reply.headers(revisionHeaders(engine, snapshot));
       const staged = await proposal(snapshot);
-      await runInSlices(caller.requireReadOfParents(staged.wanted));
+      await runInSlices(caller.requireReadOfParents(staged.writes));
       return staged;
     },
     { ...options, author },
+    () => requireStillWanted(reply),
   );
 
   const changed = caller.readsEverything ? planned.changed : visibleIds(caller, planned.changed);
   const result = await runInSlices(commitResult({ ...planned, changed }, options.dryRun));
   const { revision } = result;
-  reply.header('stemma-revision', revision);
+  reply.headers(revisionHeaders(engine, options.dryRun ? planned.before : planned.after));
   if (revision > planned.before.revision) {
     stopTimer();
     reply.log.info({ revision, author, changedCount: planned.changed.length }, 'committed');

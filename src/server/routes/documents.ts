@@ -152,8 +152,10 @@ function failedPrecondition(
 ): string | undefined {
   if (ifMatch !== undefined) {
     if (!entry) return 'does not exist, so If-Match cannot hold';
-    if (!listsStrongly(ifMatch, etagOf(entry)))
+    if (!listsWeakly(ifMatch, etagOf(entry)))
       return 'has changed since it had the ETag in If-Match';
+    if (!listsStrongly(ifMatch, etagOf(entry)))
+      return 'has not changed, but the ETag in If-Match is weak, as a proxy that compresses makes it; send it without "W/"';
   }
   if (ifNoneMatch !== undefined && entry?.document.published) {
     if (listsWeakly(ifNoneMatch, etagOf(entry))) return 'is already published';

@@ -2,18 +2,43 @@ import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
 import Type from 'typebox';
 import { StemmaError } from '../../core/errors.js';
 import { findFlag, MAX_FLAG_KEY_LENGTH } from '../../core/insight/flags.js';
+import { formatId } from '../../core/model/names.js';
+import { findPosition } from '../../core/model/position.js';
 import { quote } from '../../support/text.js';
+import type { OtherProof } from '../access/gate.js';
+import { SMALL_BODY_BYTES } from '../http/body-memory.js';
 import { sendError } from '../http/errors.js';
 import { sendRepresentation } from '../http/representation.js';
 import type { App } from '../http/validation.js';
 import { evaluation } from '../response-cache.js';
 import type { Services } from '../services.js';
+import { EVENT_STREAM, serveStream } from '../watch/stream.js';
 import { selectFor } from './reading.js';
 import { MatchQuery, responses, SelectorPath } from './schemas.js';
 
 // OpenFeature's remote evaluation protocol, OFREP.
 
 const FLAGS = '/api/:platform/:selector/ofrep/v1/evaluate/flags';
+
+const EVENTS = 'ofrep/v1/events';
+
+/** What a proxy that serves us under a path says that it took off. */
+const PATH_PREFIX = /^(?:\/[\w.~%-]+)+/;
+
+const EventStream = Type.Object({
+  type: Type.Literal('sse'),
+  endpoint: Type.Object({ requestUri: Type.String() }),
+});
+
+const BulkQuery = Type.Object({
+  ...MatchQuery.properties,
+  flagConfigEtag: Type.Optional(Type.String({ description: 'From the event that prompted this.' })),
+});
+
+const EventsQuery = Type.Object({
+  ...MatchQuery.properties,
+  ticket: Type.Optional(Type.String({ description: 'In place of a token; from `eventStreams`.' })),
+});
 
 const Evaluation = Type.Object({
   key: Type.String(),
@@ -42,7 +67,12 @@ const common = {
 };
 
 export function flagRoutes(app: App, services: Services): void {
-  const options = { config: { access: 'read' }, errorHandler: sendFlagError } as const;
+  const { gate, progress, watches } = services;
+  const options = {
+    config: { access: 'read', otherProof: apiKeyIn },
+    bodyLimit: SMALL_BODY_BYTES,
+    errorHandler: sendFlagError,
+  } as const;
 
   app.post(
     FLAGS,
@@ -52,11 +82,12 @@ export function flagRoutes(app: App, services: Services): void {
         ...common,
         summary: 'Evaluate every flag, for OpenFeature',
         params: SelectorPath,
+        querystring: BulkQuery,
         response: responses(
           {
             200: [
               'Each value of the output, at every depth.',
-              Type.Object({ flags: Type.Array(Evaluation) }),
+              Type.Object({ flags: Type.Array(Evaluation), eventStreams: Type.Array(EventStream) }),
             ],
             304: ['`If-None-Match` lists the current `ETag`.'],
           },
@@ -64,10 +95,48 @@ export function flagRoutes(app: App, services: Services): void {
         ),
       },
     },
-    async ({ params, query: { match } }, reply) => {
+    async ({ params, query: { match, flagConfigEtag = '' }, headers, caller }, reply) => {
+      // The event may have come from a server that is ahead of this one, and no other will follow.
+      const seen = findPosition(flagConfigEtag);
+      if (seen && (await progress.isBehind(seen))) await progress.reach(seen.revision);
+      caller.requireLive();
       const { entry } = await selectFor(services, { params, query: { match } }, reply);
-      return sendRepresentation(reply, services.responses.get(entry, 'flags'));
+
+      const { platform, selector } = params;
+      const [prefix = ''] = PATH_PREFIX.exec(String(headers['x-forwarded-prefix'])) ?? [];
+      const path = `${prefix}/api/${platform}/${encodeURIComponent(selector)}/${EVENTS}`;
+      const ticket = gate.ticketFor(caller, platform);
+      const query = String(
+        new URLSearchParams({ ...(match && { match }), ...(ticket && { ticket }) }),
+      );
+      const streams = [
+        { type: 'sse', endpoint: { requestUri: query ? `${path}?${query}` : path } },
+      ];
+      const flags = services.responses.extended(entry, 'flags', 'eventStreams', streams);
+      return sendRepresentation(reply, flags);
     },
+  );
+
+  app.get(
+    `/api/:platform/:selector/${EVENTS}`,
+    {
+      config: { access: 'read', otherProof: ticketIn },
+      exposeHeadRoute: false,
+      schema: {
+        tags: common.tags,
+        summary: 'Hear when to evaluate the flags again, for OpenFeature',
+        description: 'Server-sent events with the data `{"type":"refetchEvaluation","etag"}`.',
+        produces: [EVENT_STREAM],
+        params: SelectorPath,
+        querystring: EventsQuery,
+        response: responses({ 200: ['The stream.', Type.String()] }, 404),
+      },
+    },
+    ({ params, query: { match }, caller }, reply) =>
+      serveStream(services, reply, (open) => {
+        const reference = formatId(params.platform, params.selector);
+        watches.add({ reference, match, tells: 'refetch' }, caller, () => open());
+      }),
   );
 
   // The providers put a key in the URL as it is, so a pointer's slashes arrive unencoded.
@@ -96,6 +165,14 @@ export function flagRoutes(app: App, services: Services): void {
       },
     );
   }
+}
+
+function apiKeyIn({ headers }: FastifyRequest): OtherProof {
+  return { apiKey: headers['x-api-key']?.toString() };
+}
+
+function ticketIn({ query }: FastifyRequest): OtherProof {
+  return { ticket: (query as { ticket?: unknown }).ticket?.toString() };
 }
 
 function keyOf(params: unknown): string | undefined {

@@ -126,9 +126,12 @@ export function historyRoutes(app: App, { engine }: Services): void {
         response: responses({ 200: ['The difference.', Type.Object({ patch: Patch })] }, 404),
       },
     },
-    async ({ query: { from, to, of }, caller }) => {
+    async ({ query: { from, to, of }, caller }, reply) => {
       for (const side of [from, to]) caller.requireRead(platformOf(splitRevision(side)[0]));
-      return { patch: await diffBetween(engine, from, to, of) };
+      const { patch, entries } = await diffBetween(engine, from, to, of);
+      const unpublished = entries.filter(({ document }) => !document.published).map(({ id }) => id);
+      if (unpublished.length > 0) reply.header('stemma-unpublished', unpublished.join(', '));
+      return { patch };
     },
   );
 }

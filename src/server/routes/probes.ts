@@ -7,7 +7,11 @@ import { Ok, Revision, responses } from './schemas.js';
 const tags = ['Operations'];
 const PROMETHEUS_TEXT = 'text/plain; version=0.0.4; charset=utf-8';
 
-const Ready = Type.Object({ ok: Type.Literal(true), revision: Revision });
+const Ready = Type.Object({
+  ok: Type.Literal(true),
+  revision: Revision,
+  writable: Type.Boolean({ description: 'False while commits are known to fail.' }),
+});
 
 export function probeRoutes(app: App, { engine, metrics }: Services): void {
   app.get(
@@ -35,7 +39,7 @@ export function probeRoutes(app: App, { engine, metrics }: Services): void {
     },
     async () => {
       const { revision } = engine.snapshot;
-      if (engine.isInTouch) return { ok: true, revision };
+      if (engine.isInTouch) return { ok: true, revision, writable: engine.takesWrites };
       const message = `the database is out of reach: writes fail, and reads stay at revision ${revision}`;
       throw new StemmaError('unavailable', message, { revision });
     },

@@ -16,6 +16,6 @@ export async function selectFor(
   reply: FastifyReply,
 ): Promise<Located> {
   const located = await locate(engine, formatId(params.platform, params.selector), query);
-  reply.headers(selectionHeaders(located));
+  reply.headers(selectionHeaders(engine, located));
   return located;
 }

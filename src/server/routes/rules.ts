@@ -55,7 +55,9 @@ const RULES: Readonly<Record<RuleKind, RuleRoutes>> = {
         reason: Message,
       },
       {
-        examples: [{ platform: 'core', affected_versions: ['>=1.1.0 <1.1.3'], reason: 'Too slow' }],
+        examples: [
+          { platform: 'shared', affected_versions: ['>=1.1.0 <1.1.3'], reason: 'Too slow' },
+        ],
       },
     ),
     result: Type.Object({ ...CommitResult.properties, stuck: Ids }),

@@ -4,6 +4,7 @@ import { StemmaError } from '../../core/errors.js';
 import type { Session } from '../../core/model/tokens.js';
 import type { Caller } from '../access/caller.js';
 import { sessionCookie } from '../access/cookies.js';
+import { SMALL_BODY_BYTES } from '../http/body-memory.js';
 import type { App } from '../http/validation.js';
 import type { Services } from '../services.js';
 import { Ok, responses, Strict, TextOrNull } from './schemas.js';
@@ -57,7 +58,8 @@ export function sessionRoutes(app: App, { gate }: Services): void {
   app.post(
     '/api/-/session',
     {
-      config: { access: 'write' },
+      config: { access: 'own' },
+      bodyLimit: SMALL_BODY_BYTES,
       schema: {
         tags,
         summary: 'Exchange a token for a session cookie',
@@ -77,7 +79,8 @@ export function sessionRoutes(app: App, { gate }: Services): void {
   app.delete(
     '/api/-/session',
     {
-      config: { access: 'write' },
+      config: { access: 'own' },
+      bodyLimit: SMALL_BODY_BYTES,
       schema: {
         tags,
         summary: 'Sign out',

@@ -1,7 +1,8 @@
 import Type from 'typebox';
-import type { Scope as PlatformScope } from '../../core/model/tokens.js';
+import type { Scope as PlatformScope, TokenWarning } from '../../core/model/tokens.js';
 import type { App } from '../http/validation.js';
 import type { Services } from '../services.js';
+import { requireStillWanted } from './committing.js';
 import { Ok, responses, Strict, TextOrNull } from './schemas.js';
 
 const tags = ['Tokens'];
@@ -26,7 +27,20 @@ const NewToken = Strict(
 
 const Token = Type.Object({ id: Type.String(), ...NewToken.properties, createdAt: Type.String() });
 
+const warnings = Type.Optional(
+  Type.Array(Type.Object({ code: Type.String(), message: Type.String() })),
+);
+
 export function tokenRoutes(app: App, { engine: { keyring }, gate }: Services): void {
+  function warnOfLockOut(): { warnings?: TokenWarning[] } {
+    const expiry = keyring.lastAdminExpiry;
+    if (gate.hasAdminToken || expiry === undefined) return {};
+    const message =
+      `the last admin token expires at ${expiry}; make another before then, or only a server ` +
+      'started with STEMMA_ADMIN_TOKEN will let an admin in';
+    return { warnings: [{ code: 'admin_expires', message }] };
+  }
+
   app.get(
     '/api/-/tokens',
     {
@@ -53,16 +67,18 @@ export function tokenRoutes(app: App, { engine: { keyring }, gate }: Services): 
         response: responses({
           201: [
             'The secret is shown only this once.',
-            Type.Object({ id: Type.String(), token: Type.String() }),
+            Type.Object({ id: Type.String(), token: Type.String(), warnings }),
           ],
         }),
       },
     },
     async ({ body, caller, log }, reply) => {
-      caller.requireLive();
-      const created = await keyring.create(body, gate.isOpen);
+      const created = await keyring.create(body, gate.isOpen, () => requireStillWanted(reply));
       log.info({ id: created.id, name: body.name, by: caller.grant.name }, 'token created');
-      return reply.code(201).header('cache-control', 'no-store').send(created);
+      return reply
+        .code(201)
+        .header('cache-control', 'no-store')
+        .send({ ...created, ...warnOfLockOut() });
     },
   );
 
@@ -75,14 +91,17 @@ export function tokenRoutes(app: App, { engine: { keyring }, gate }: Services): 
         summary: 'Revoke a token',
         params: Type.Object({ id: Type.String() }),
         querystring: Strict({}),
-        response: responses({ 200: ['Revoked.', Ok] }, 404, 409),
+        response: responses(
+          { 200: ['Revoked.', Type.Object({ ...Ok.properties, warnings })] },
+          404,
+          409,
+        ),
       },
     },
-    async ({ params: { id }, caller, log }) => {
-      caller.requireLive();
-      await keyring.revoke(id, gate.hasAdminToken);
+    async ({ params: { id }, caller, log }, reply) => {
+      await keyring.revoke(id, gate.hasAdminToken, () => requireStillWanted(reply));
       log.info({ id, by: caller.grant.name }, 'token revoked');
-      return { ok: true };
+      return { ok: true, ...warnOfLockOut() };
     },
   );
 }

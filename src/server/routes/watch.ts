@@ -1,27 +1,16 @@
-import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
-import type { FastifyReply } from 'fastify';
 import Type from 'typebox';
 import { formatId } from '../../core/model/names.js';
-import { commonHeaders, selectionHeaders } from '../http/headers.js';
+import { selectionHeaders } from '../http/headers.js';
 import type { App } from '../http/validation.js';
 import type { Services } from '../services.js';
+import { EVENT_STREAM, serveStream } from '../watch/stream.js';
 import { MatchQuery, responses, SelectorPath } from './schemas.js';
 
-const STREAM_HEADERS = {
-  'content-type': 'text/event-stream',
-  'cache-control': 'no-store, no-transform',
-  'x-accel-buffering': 'no',
-};
-
 const OPTIONS = { config: { access: 'read' }, exposeHeadRoute: false } as const;
-const SCHEMA = { tags: ['Delivery'], produces: [STREAM_HEADERS['content-type']] };
+const SCHEMA = { tags: ['Delivery'], produces: [EVENT_STREAM] };
 
-export function watchRoutes(app: App, { engine, watches, metrics }: Services): void {
-  function openStream(reply: FastifyReply, headers?: Record<string, string>): ServerResponse {
-    reply.headers({ ...commonHeaders(engine), ...headers, ...STREAM_HEADERS });
-    metrics.countRequest(`GET ${reply.routeOptions.url}`, 200);
-    return reply.hijack().raw.writeHead(200, reply.getHeaders() as OutgoingHttpHeaders);
-  }
+export function watchRoutes(app: App, services: Services): void {
+  const { engine, watches } = services;
 
   app.get(
     '/api/:platform/:selector/watch',
@@ -32,17 +21,20 @@ export function watchRoutes(app: App, { engine, watches, metrics }: Services): v
         summary: 'Follow an output as it changes',
         description:
           'Server-sent events named `output`, with the data `{"id","revision","etag","output"}`: ' +
-          'the current state at once, then whenever the output or the selected version changes.',
+          'the current state at once, then whenever the output or the selected version changes. ' +
+          'Honours `Last-Event-ID`.',
         params: SelectorPath,
         querystring: MatchQuery,
         response: responses({ 200: ['The stream.', Type.String()] }, 404),
       },
     },
-    ({ params, query, caller }, reply) => {
-      watches.add(formatId(params.platform, params.selector), query.match, caller, (entry) =>
-        openStream(reply, selectionHeaders({ snapshot: engine.snapshot, entry })),
-      );
-    },
+    ({ params, query: { match }, caller }, reply) =>
+      serveStream(services, reply, (open) => {
+        const reference = formatId(params.platform, params.selector);
+        watches.add({ reference, match, tells: 'output' }, caller, (entry) =>
+          open(selectionHeaders(engine, { snapshot: engine.snapshot, entry })),
+        );
+      }),
   );
 
   app.get(
@@ -56,6 +48,7 @@ export function watchRoutes(app: App, { engine, watches, metrics }: Services): v
         response: responses({ 200: ['The stream.', Type.String()] }),
       },
     },
-    ({ caller }, reply) => watches.addGeneral(caller, openStream(reply)),
+    ({ caller }, reply) =>
+      serveStream(services, reply, (open) => watches.addGeneral(caller, open())),
   );
 }

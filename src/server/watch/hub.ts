@@ -7,17 +7,22 @@ import { type Match, selectEntry } from '../../core/read.js';
 import type { Engine } from '../../registry/engine.js';
 import type { Caller } from '../access/caller.js';
 import type { ResponseCache } from '../response-cache.js';
+import { outputEvent, refetchEvent, revisionEvent } from './events.js';
 import { Watcher } from './watcher.js';
 
-const EVENT_END = Buffer.from('}\n\n');
 const HEARTBEAT_MS = 15_000;
 /** How soon a stream ends after its token expires. */
 const EXPIRY_CHECK_MS = 500;
 
-/** All who watch the same reference, and what they were last told. */
-interface Channel {
+export interface Topic {
   readonly reference: string;
   readonly match: Match | undefined;
+  /** The output itself, or only that it has changed. */
+  readonly tells: 'output' | 'refetch';
+}
+
+/** All who watch the same topic, and what they were last told. */
+interface Channel extends Topic {
   readonly watchers: Set<Watcher>;
   platform: Platform | undefined;
   entry: Entry;
@@ -29,6 +34,8 @@ export class WatchHub {
   readonly #channels = new Map<string, Channel>();
   /** Those who want to hear of every revision. */
   readonly #general = new Set<Watcher>();
+  /** Those who wait for this server to catch up with them. */
+  readonly #held = new Set<Watcher>();
   /** By id, for the current revision. They last one turn of the event loop. */
   readonly #events = new Map<string, Buffer>();
   readonly #timers: readonly NodeJS.Timeout[];
@@ -46,18 +53,14 @@ export class WatchHub {
   }
 
   get size(): number {
-    let size = this.#general.size;
+    let size = this.#general.size + this.#held.size;
     for (const { watchers } of this.#channels.values()) size += watchers.size;
     return size;
   }
 
   /** @param open Starts the response, once the reference is known to select something. */
-  add(
-    reference: string,
-    match: Match | undefined,
-    caller: Caller,
-    open: (entry: Entry) => ServerResponse,
-  ): void {
+  add(topic: Topic, caller: Caller, open: (entry: Entry) => ServerResponse): void {
+    const { reference, match, tells } = topic;
     // Those who watch already must hear of a commit before the channel counts it as told.
     if (this.#scheduled) this.#broadcast();
     const { snapshot } = this.engine;
@@ -65,10 +68,9 @@ export class WatchHub {
     const response = open(entry);
     if (response.destroyed) return;
 
-    const key = `${match} ${reference}`;
+    const key = `${tells} ${match} ${reference}`;
     const channel = this.#channels.get(key) ?? {
-      reference,
-      match,
+      ...topic,
       watchers: new Set(),
       platform: findPlatform(snapshot, platformOf(reference)),
       entry,
@@ -81,15 +83,24 @@ export class WatchHub {
       channel.watchers.delete(watcher);
       if (channel.watchers.size === 0) this.#channels.delete(key);
     });
-    watcher.send(this.#eventFor(entry));
+    watcher.send(this.#eventFor(channel, entry));
   }
 
   addGeneral(caller: Caller, response: ServerResponse): void {
+    if (this.#scheduled) this.#broadcast();
     if (response.destroyed) return;
     const watcher = new Watcher(response, caller);
     this.#general.add(watcher);
     response.once('close', () => this.#general.delete(watcher));
-    watcher.send(this.#revisionEvent());
+    watcher.send(revisionEvent(this.engine.position));
+  }
+
+  /** Keeps a stream alive that is not yet to hear anything. Gives the function that lets go of it. */
+  hold(caller: Caller, response: ServerResponse, event: Buffer): () => void {
+    const watcher = new Watcher(response, caller);
+    this.#held.add(watcher);
+    watcher.send(event);
+    return () => this.#held.delete(watcher);
   }
 
   close(): void {
@@ -111,8 +122,8 @@ export class WatchHub {
   #broadcast(): void {
     clearImmediate(this.#scheduled);
     this.#scheduled = undefined;
-    const revisionEvent = this.#revisionEvent();
-    for (const watcher of this.#general) watcher.send(revisionEvent);
+    const revision = revisionEvent(this.engine.position);
+    for (const watcher of this.#general) watcher.send(revision);
     for (const channel of this.#channels.values()) {
       const entry = this.#reselect(channel);
       if (entry === channel.entry) continue;
@@ -121,10 +132,13 @@ export class WatchHub {
         continue;
       }
       const { etag } = this.responses.get(entry, 'output');
-      const isNews = entry.id !== channel.entry.id || etag !== channel.etag;
+      const isNews =
+        entry.id !== channel.entry.id ||
+        etag !== channel.etag ||
+        entry.document.published !== channel.entry.document.published;
       Object.assign(channel, { entry, etag });
       if (!isNews) continue;
-      const event = this.#eventFor(entry);
+      const event = this.#eventFor(channel, entry);
       for (const watcher of channel.watchers) watcher.send(event);
     }
   }
@@ -142,24 +156,19 @@ export class WatchHub {
     }
   }
 
-  #eventFor(entry: Entry): Buffer {
+  #eventFor({ tells }: Topic, entry: Entry): Buffer {
+    if (tells === 'refetch') return refetchEvent(this.engine.position);
     const known = this.#events.get(entry.id);
     if (known) return known;
-    const { etag, body } = this.responses.get(entry, 'output');
-    const head = JSON.stringify({ id: entry.id, revision: this.engine.snapshot.revision, etag });
-    const opening = Buffer.from(`event: output\ndata: ${head.slice(0, -1)},"output":`);
-    const event = Buffer.concat([opening, body, EVENT_END]);
+    const event = outputEvent(entry, this.responses.get(entry, 'output'), this.engine.position);
     if (this.#events.size === 0) setImmediate(() => this.#events.clear());
     this.#events.set(entry.id, event);
     return event;
   }
 
-  #revisionEvent(): Buffer {
-    return Buffer.from(`event: revision\ndata: {"revision":${this.engine.snapshot.revision}}\n\n`);
-  }
-
   #forEach(act: (watcher: Watcher) => void): void {
     this.#general.forEach(act);
+    this.#held.forEach(act);
     for (const { watchers } of this.#channels.values()) watchers.forEach(act);
   }
 

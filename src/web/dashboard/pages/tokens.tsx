@@ -92,7 +92,8 @@ function TokenRow({ token }: { token: Token }): ReactNode {
 
 function NewTokenDialog({ onClose }: { onClose: () => void }): ReactNode {
   const { isOpen } = useRights();
-  const [secret, setSecret] = useState<string>();
+  const [created, setCreated] = useState<Awaited<ReturnType<typeof api.createToken>>>();
+  const secret = created?.token;
 
   async function create(field: (name: string) => string): Promise<void> {
     const [read, write] = ['read', 'write'].map((name) =>
@@ -102,9 +103,9 @@ function NewTokenDialog({ onClose }: { onClose: () => void }): ReactNode {
     );
     const expiresAt = field('expires') ? new Date(field('expires')).toISOString() : null;
     const admin = isOpen || field('access') === ADMIN;
-    const { token } = await api.createToken({ name: field('name'), admin, read, write, expiresAt });
-    setSecret(token);
-    await (isOpen ? signIn(token) : refreshAll());
+    const made = await api.createToken({ name: field('name'), admin, read, write, expiresAt });
+    setCreated(made);
+    await (isOpen ? signIn(made.token) : refreshAll());
   }
 
   return (
@@ -112,6 +113,11 @@ function NewTokenDialog({ onClose }: { onClose: () => void }): ReactNode {
       {secret ? (
         <Form key="done" action="Done" onSubmit={onClose}>
           <Snippet label="It will not be shown again" text={secret} />
+          {created.warnings?.map(({ code, message }) => (
+            <p key={code} className="notice warning">
+              Note that {message}.
+            </p>
+          ))}
         </Form>
       ) : (
         <Form action="Create" onSubmit={create} onCancel={onClose}>

@@ -1,23 +1,22 @@
+import { Socket } from 'node:net';
 import pg from 'pg';
-import { messageOf } from '../support/text.js';
 import {
   type Connection,
   type Database,
+  type Dialect,
+  type Remote,
   type SqlValue,
-  StoreError,
   unavailable,
-} from './database.js';
-import { MIGRATIONS, migrate } from './migrations.js';
+} from '../database.js';
 
 const CHANNEL = 'stemma';
-/** Any number would do, so long as every server uses the same: this is "Stem" in ASCII. */
-const MIGRATION_LOCK = 0x5374656d;
 const CONNECT_TIMEOUT_MS = 5000;
 const QUERY_TIMEOUT_MS = 30_000;
 const RELISTEN_MS = 500;
+const GOODBYE_MS = 500;
 
-/** SQLSTATEs that are about the server's condition, not about our SQL. */
-const OUTAGE = /^(?:08|25006|25P03|28|3D|40|53|55P03|57|58)/;
+/** SQLSTATEs that are about the server's condition or our rights, not about our SQL. */
+const OUTAGE = /^(?:08|25006|25P03|28|3D|40|42501|53|55P03|57|58)/;
 
 // A frozen server must not hold the next revision for ever, and the others wait for it meanwhile.
 // They give up before our own time limit does, which would leave their connections waiting.
@@ -26,35 +25,21 @@ const BEGIN = `BEGIN ISOLATION LEVEL READ COMMITTED;
   SET LOCAL lock_timeout = '25s';
   SELECT set_config('synchronous_commit', 'on', true) WHERE current_setting('synchronous_commit') = 'off'`;
 
-export async function openPostgres(url: string, migrations = MIGRATIONS): Promise<Database> {
-  const database = new Postgres(url);
-  try {
-    await database.transaction(async (connection) => {
-      const [setting] = await connection.query<{ server_encoding: string }>('SHOW server_encoding');
-      if (setting?.server_encoding !== 'UTF8' && setting?.server_encoding !== 'SQL_ASCII') {
-        throw new StoreError(
-          `${database.name} is in ${setting?.server_encoding}; Stemma needs UTF8`,
-        );
-      }
-      await connection.query('SELECT pg_advisory_xact_lock(?)', [MIGRATION_LOCK]);
-      await migrate(connection, database, migrations);
-    });
-    return database;
-  } catch (error) {
-    await database.close();
-    if (error instanceof StoreError) throw error;
-    const cause =
-      (error as NodeJS.ErrnoException & { cause?: NodeJS.ErrnoException }).cause ?? error;
-    const reason = messageOf(cause) || (cause as NodeJS.ErrnoException).code;
-    throw new StoreError(`cannot open ${database.name}: ${reason}`, { cause });
-  }
-}
+const DIALECT: Dialect = {
+  key: 'TEXT COLLATE "C"',
+  integer: 'BIGINT',
+  keyOnly: '',
+  takesWrites: `CAST(current_setting('transaction_read_only') = 'off'
+    AND has_table_privilege('stemma_commits', 'INSERT') AS INTEGER)`,
+};
 
-class Postgres implements Database {
+export class Postgres implements Database, Remote {
   readonly name: string;
-  readonly dialect = { key: 'TEXT COLLATE "C"', integer: 'BIGINT', keyOnly: '' };
+  readonly dialect = DIALECT;
+  readonly remote: Remote = this;
   readonly #config: pg.ClientConfig;
   readonly #pool: pg.Pool;
+  readonly #sockets = new Set<Socket>();
   #listener: pg.Client | undefined;
   #closing: Promise<unknown> | undefined;
 
@@ -64,11 +49,12 @@ class Postgres implements Database {
     const types = new pg.TypeOverrides();
     types.setTypeParser(pg.types.builtins.INT8, Number);
     this.#config = {
-      connectionString: url,
+      connectionString: withPlainSslMode(url),
       fallback_application_name: 'stemma',
       connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
       query_timeout: QUERY_TIMEOUT_MS,
       keepAlive: true,
+      stream: () => this.#newSocket(),
       types,
     };
     this.#pool = new pg.Pool({ ...this.#config, max: 5 });
@@ -107,10 +93,28 @@ class Postgres implements Database {
       .then(onChange, () => client.end());
   }
 
+  hangUp(reason: Error): void {
+    for (const socket of this.#sockets) socket.destroy(reason);
+  }
+
   async close(): Promise<void> {
+    // A frozen database never closes its end, and our sockets would keep the process alive.
+    setTimeout(() => this.hangUp(new Error('the store is closed')), GOODBYE_MS).unref();
     this.#closing ??= Promise.all([this.#pool.end(), this.#listener?.end()]);
     await this.#closing;
   }
+
+  #newSocket(): Socket {
+    const socket = new Socket().on('error', ignore);
+    this.#sockets.add(socket);
+    return socket.once('close', () => this.#sockets.delete(socket));
+  }
+}
+
+/** The driver verifies the certificate in these modes too, but prints a warning that it may stop. */
+function withPlainSslMode(url: string): string {
+  if (/[?&]uselibpqcompat=true/.test(url)) return url;
+  return url.replace(/(?<=[?&]sslmode=)(?:prefer|require|verify-ca)(?=&|$)/, 'verify-full');
 }
 
 function connectionOver(client: pg.Pool | pg.PoolClient): Connection {

@@ -1,0 +1,71 @@
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { examples, wholeNumber } from '../options.js';
+
+const serve = () => import('../commands/serve.js');
+
+export function storeOption(): Option {
+  return new Option('--db <store>', 'a SQLite file, or a postgres:// URL').env('STEMMA_DB');
+}
+
+function serveOptions(): Option[] {
+  return [
+    new Option('--port <port>', '0 picks a free one')
+      .env('PORT')
+      .default(3000)
+      .argParser(wholeNumber(65_535)),
+    new Option('--host <host>', 'where to listen').default('127.0.0.1'),
+    storeOption().default('stemma.db'),
+    switchOption('--poll-only', 'do without LISTEN, as behind PgBouncer in transaction mode'),
+    new Option('--cors <origin>', 'let pages at this origin use the API (repeatable)').argParser(
+      listOfWords,
+    ),
+    new Option('--trust-proxy [count]', 'take client addresses from X-Forwarded-For').argParser(
+      (text) => (/^\d/.test(text) ? wholeNumber(16)(text) : Number(parseSwitch(text))),
+    ),
+    new Option(
+      '--auth-limit <count>',
+      'wrong tokens a minute per address (default: 120)',
+    ).argParser(wholeNumber()),
+    new Option('--write-limit <count>', 'writes a minute per token (default: 6000)').argParser(
+      wholeNumber(),
+    ),
+    new Option('--log-level <level>', 'debug adds every request')
+      .choices(['debug', 'info', 'warn', 'error', 'silent'])
+      .default('info'),
+  ];
+}
+
+export function defineServeCommand(program: Command): void {
+  const command = program
+    .command('serve')
+    .description('run the server')
+    .addHelpText(
+      'after',
+      examples(
+        'stemma serve',
+        'stemma serve --port 0 --db data/stemma.db',
+        'STEMMA_ADMIN_TOKEN=… stemma serve --host 0.0.0.0 --db postgres://db/stemma',
+      ),
+    )
+    .action(async (options) => (await serve()).serve(options));
+  // Every flag has a variable, for containers.
+  for (const option of serveOptions()) {
+    const variable = `STEMMA_${option.name().toUpperCase().replaceAll('-', '_')}`;
+    command.addOption(option.env(option.envVar ?? variable));
+  }
+}
+
+/** Commander would take a plain flag for on whenever its variable is set, even to "false". */
+function switchOption(flag: string, help: string): Option {
+  return new Option(`${flag} [yes]`, help).argParser(parseSwitch);
+}
+
+function parseSwitch(text: string): boolean {
+  if (/^(?:true|yes|on|1)$/i.test(text)) return true;
+  if (/^(?:false|no|off|0|)$/i.test(text)) return false;
+  throw new InvalidArgumentError('Give true or false.');
+}
+
+function listOfWords(text: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, ...text.split(/[\s,]+/).filter(Boolean)];
+}

@@ -1,0 +1,19 @@
+import { type Position, positionAt, type Standing } from '../core/model/position.js';
+import type { Store } from '../store/store.js';
+
+/** Judges a position that a reader has seen, from where a server is now. */
+export async function standingOf(seen: Position, now: Position, store: Store): Promise<Standing> {
+  if (seen.store !== now.store) return 'elsewhere';
+  if (seen.revision === now.revision) return seen.time === now.time ? 'reached' : 'elsewhere';
+  if (seen.revision < now.revision) return (await isInLog(seen, store)) ? 'reached' : 'elsewhere';
+  // Until it has a commit of its own, a copy that was put back is just like a server that lags.
+  if (now.time <= seen.time) return 'ahead';
+  // Servers' clocks differ, so a later time is only a hint. The database decides, if it answers.
+  return (await isInLog(seen, store).catch(() => true)) ? 'ahead' : 'elsewhere';
+}
+
+async function isInLog(seen: Position, store: Store): Promise<boolean> {
+  const { id, time } = await store.status(seen.revision);
+  const stored = positionAt(id, seen.revision, time);
+  return stored.store === seen.store && stored.time === seen.time;
+}

@@ -1,0 +1,64 @@
+import { StemmaError } from '../core/errors.js';
+import type { Position, Standing } from '../core/model/position.js';
+import type { Engine } from '../registry/engine.js';
+import { standingOf } from '../registry/standing.js';
+import type { ThrottledLog } from './log.js';
+
+const PATIENCE_MS = 5000;
+
+/** How far this server has got, beside what its readers have seen elsewhere. */
+export class Progress {
+  constructor(
+    private readonly engine: Engine,
+    private readonly log: ThrottledLog,
+  ) {}
+
+  async standingOf(seen: Position): Promise<Standing> {
+    const { position: now, store } = this.engine;
+    const standing = await standingOf(seen, now, store);
+    // A store that was put back while no server ran shows it in no other way.
+    if (standing === 'elsewhere' && seen.store === now.store) {
+      const fields = { seen: seen.revision, revision: now.revision };
+      this.log.warn('a reader has seen a commit that this store lacks; was it rewound?', fields);
+    }
+    return standing;
+  }
+
+  /** Whether what this server has would be a step back for a reader. */
+  async isBehind(seen: Position): Promise<boolean> {
+    const isLower = seen.revision > this.engine.snapshot.revision;
+    return isLower && (await this.standingOf(seen)) === 'ahead';
+  }
+
+  /** Waits a little for a revision, and throws if it does not come. */
+  async reach(wanted: number): Promise<void> {
+    const { engine } = this;
+    if (await this.until(() => engine.snapshot.revision >= wanted, PATIENCE_MS)) return;
+    const message = `this server is at revision ${engine.snapshot.revision}, not yet at ${wanted}`;
+    throw new StemmaError('unavailable', message);
+  }
+
+  /** Tests now and after each commit. Gives whether the test passed in time. */
+  async until(test: () => boolean | Promise<boolean>, milliseconds: number): Promise<boolean> {
+    const deadline = performance.now() + milliseconds;
+    for (;;) {
+      const { snapshot } = this.engine;
+      if (await test()) return true;
+      const left = deadline - performance.now();
+      if (left <= 0) return false;
+      if (this.engine.snapshot === snapshot) await this.#nextCommit(left);
+    }
+  }
+
+  #nextCommit(milliseconds: number): Promise<void> {
+    return new Promise((resolve) => {
+      const end = () => {
+        clearTimeout(timer);
+        this.engine.off('advance', end);
+        resolve();
+      };
+      const timer = setTimeout(end, milliseconds).unref();
+      this.engine.on('advance', end);
+    });
+  }
+}

@@ -1,0 +1,63 @@
+import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
+import type { FastifyReply } from 'fastify';
+import { StemmaError } from '../../core/errors.js';
+import { findPosition, type Position } from '../../core/model/position.js';
+import { commonHeaders } from '../http/headers.js';
+import type { Services } from '../services.js';
+import { behindEvent } from './events.js';
+
+export const EVENT_STREAM = 'text/event-stream';
+
+const STREAM_HEADERS = {
+  'content-type': EVENT_STREAM,
+  'cache-control': 'no-store, no-transform',
+  'x-accel-buffering': 'no',
+};
+
+/** After this, a reader that is ahead of us connects again, perhaps to a better server. */
+const LONGEST_HOLD_MS = 15_000;
+
+/** Starts the response with these headers, unless it has started already. */
+export type OpenStream = (headers?: Record<string, string>) => ServerResponse;
+
+/**
+ * Answers a request with a stream, by calling `join`. If the reader has seen more than this server
+ * has, that waits: with an open stream, since an `EventSource` gives up on any other answer.
+ */
+export async function serveStream(
+  { engine, metrics, progress, watches }: Services,
+  reply: FastifyReply,
+  join: (open: OpenStream) => void,
+): Promise<void> {
+  const open: OpenStream = (headers) => {
+    if (reply.raw.headersSent) return reply.raw;
+    reply.headers({ ...commonHeaders(engine), ...headers, ...STREAM_HEADERS });
+    metrics.countRequest(`GET ${reply.routeOptions.url}`, 200);
+    return reply.hijack().raw.writeHead(200, reply.getHeaders() as OutgoingHttpHeaders);
+  };
+
+  const { headers, caller } = reply.request;
+  const seen = positionIn(String(headers['last-event-id']), engine.position);
+  if (!seen || !(await progress.isBehind(seen))) return join(open);
+
+  const response = open();
+  const release = watches.hold(caller, response, behindEvent(engine.snapshot.revision));
+  const isOver = () => response.writableEnded || response.destroyed;
+  const hasCaughtUp = await progress.until(
+    async () => isOver() || !(await progress.isBehind(seen)),
+    LONGEST_HOLD_MS,
+  );
+  release();
+  try {
+    if (hasCaughtUp && !isOver()) return join(open);
+  } catch (error) {
+    // It selects nothing, which the reader is told when it connects again.
+    if (!(error instanceof StemmaError)) reply.log.error({ err: error }, 'request failed');
+  }
+  response.end();
+}
+
+/** A bare revision is taken as one of this store's. */
+function positionIn(eventId: string, now: Position): Position | undefined {
+  return /^\d+$/.test(eventId) ? { ...now, revision: Number(eventId) } : findPosition(eventId);
+}

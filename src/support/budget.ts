@@ -1,0 +1,31 @@
+/** Shares out a fixed amount, such as bytes of memory, first come first served. */
+export class Budget {
+  #free: number;
+  readonly #waiting: { amount: number; admit: () => void }[] = [];
+
+  constructor(private readonly total: number) {
+    this.#free = total;
+  }
+
+  /** Waits for room, and gives the function that frees it. More than the total waits to be alone. */
+  async take(wanted: number): Promise<() => void> {
+    let amount = Math.min(wanted, this.total);
+    await new Promise<void>((admit) => {
+      this.#waiting.push({ amount, admit });
+      this.#admitWhatFits();
+    });
+    return () => {
+      this.#free += amount;
+      amount = 0;
+      this.#admitWhatFits();
+    };
+  }
+
+  #admitWhatFits(): void {
+    for (let next = this.#waiting[0]; next && next.amount <= this.#free; next = this.#waiting[0]) {
+      this.#waiting.shift();
+      this.#free -= next.amount;
+      next.admit();
+    }
+  }
+}
