@@ -1,4 +1,4 @@
-import { count, mebibytes } from '../../support/text.js';
+import { count, formatSize } from '../../support/text.js';
 import { LockfileError } from './lockfile.js';
 
 export const MAX_LOCKFILE_BYTES = 64 * 1024 * 1024;
@@ -9,7 +9,7 @@ const ITEM_MARKS = ['\n', '\r', ',', '[', '{'];
 
 export function checkBytes(bytes: Uint8Array): void {
   if (bytes.length > MAX_LOCKFILE_BYTES) {
-    throw new LockfileError(`the file is larger than ${mebibytes(MAX_LOCKFILE_BYTES)}`);
+    throw new LockfileError(`the file is larger than ${formatSize(MAX_LOCKFILE_BYTES)}`);
   }
 }
 
