@@ -17,7 +17,7 @@ export default defineConfig({
         test: {
           name: 'node',
           include: ['test/**/*.test.ts'],
-          exclude: ['test/browser/**'],
+          exclude: ['test/browser/**', 'test/promises/**'],
           globalSetup: ['test/support/shared-postgres.ts'],
         },
       },
@@ -27,6 +27,16 @@ export default defineConfig({
           name: 'browser',
           include: ['test/browser/*.test.ts'],
           globalSetup: ['test/support/shared-postgres.ts'],
+        },
+      },
+      {
+        extends: true,
+        test: {
+          name: 'promises',
+          include: ['test/promises/**/*.test.ts'],
+          // One test runs some fifty commands, which is slow on a busy machine.
+          testTimeout: 300_000,
+          globalSetup: ['test/promises/support/set-up.ts', 'test/support/shared-postgres.ts'],
         },
       },
     ],

@@ -1,16 +1,18 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { text } from 'node:stream/consumers';
 import { fileURLToPath } from 'node:url';
 import { onTestFinished } from 'vitest';
 import { caller } from './http.js';
 
-const MAIN = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
+/** The option `build` names the folder of a built package. By default it is this checkout. */
+export const THIS_BUILD = fileURLToPath(new URL('../..', import.meta.url));
 
 /** Starts the built command, with none of this shell's settings, and ends it after the test. */
-export function launch(args, { env = {}, cwd } = {}) {
-  const child = spawn(process.execPath, [MAIN, ...args], {
+export function launch(args, { env = {}, cwd, build = THIS_BUILD } = {}) {
+  const child = spawn(process.execPath, [join(build, 'dist/cli/main.js'), ...args], {
     cwd,
     env: { PATH: process.env.PATH, ...env },
   });
@@ -31,13 +33,13 @@ export async function stemma(args, { input = '', ...options } = {}) {
 }
 
 /** `stemma serve` as a process of its own. `run` runs other commands against it. */
-export async function serveProcess(db, { args = [], env = {}, port = 0 } = {}) {
-  const server = launch(['serve', '--port', String(port), '--db', db, ...args], { env });
+export async function serveProcess(db, { args = [], env = {}, port = 0, build } = {}) {
+  const server = launch(['serve', '--port', String(port), '--db', db, ...args], { env, build });
   const [line] = await Promise.race([
     once(createInterface(server.child.stdout), 'line'),
     server.stderr.then((why) => Promise.reject(new Error(`the server did not start: ${why}`))),
   ]);
   const [url] = /http:\S+/.exec(line);
-  const run = (...words) => stemma([...words, '--url', url]);
+  const run = (...words) => stemma([...words, '--url', url], { build });
   return { ...server, ...caller(url), run };
 }

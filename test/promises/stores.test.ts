@@ -1,0 +1,97 @@
+import { statSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, it } from 'vitest';
+import { caller } from '../support/http.js';
+import { serveProcess, stemma } from '../support/processes.js';
+import { scratch } from '../support/scratch.js';
+import { postgres, sqlite } from '../support/stores.js';
+import { brokenAnswers } from './support/answers.js';
+import { readEverything } from './support/reads.js';
+import { describeReleases, serveRelease } from './support/released.js';
+import { ADMIN_TOKEN, FLEET, fillStore, TOKEN_MODE } from './support/rich-store.js';
+
+describeReleases((release) => {
+  async function written(store) {
+    const db = await store.locate();
+    const server = await serveRelease(release, db, TOKEN_MODE);
+    const filled = await fillStore(server);
+    return { db, server, filled, answers: await readEverything(server, filled) };
+  }
+
+  it.each([
+    ['a SQLite store', sqlite, 'SIGTERM'],
+    ['a SQLite store left by kill -9', sqlite, 'SIGKILL'],
+    ['a PostgreSQL store', postgres, 'SIGTERM'],
+  ])('%s opens whole, and carries on', async (_, store, signal) => {
+    const { db, server, filled, answers } = await written(store);
+    await server.stop(signal);
+    if (signal === 'SIGKILL') expect(statSync(`${db}-wal`).size).toBeGreaterThan(0);
+
+    const today = await serveProcess(db, TOKEN_MODE);
+    expect(brokenAnswers(answers, await readEverything(today, filled))).toEqual([]);
+    await expectToCarryOn(today, filled);
+
+    // A migration must last. With no STEMMA_ADMIN_TOKEN, the store alone must ask for tokens.
+    await today.stop();
+    const again = await serveProcess(db);
+    expect((await again.get('/readyz')).body.revision).toBe(filled.revision + 2);
+    expect((await again.get('/api/schemas')).status).toBe(401);
+  });
+
+  it.each([
+    ['from SQLite, on PostgreSQL', sqlite, postgres],
+    ['from PostgreSQL, on SQLite', postgres, sqlite],
+  ])('a backup %s, restores whole and carries on', async (_, source, target) => {
+    const { server, filled, answers } = await written(source);
+    const file = join(scratch(), 'stemma.backup');
+    const backup = await stemma(['backup', file, '--url', server.url], {
+      build: release.build,
+      env: { STEMMA_TOKEN: ADMIN_TOKEN },
+    });
+    expect(backup.code, backup.stderr).toBe(0);
+    await server.stop();
+
+    // A backup leaves sessions out, so the cookie is now as good as one that was signed out.
+    const { session, ...callers } = filled.callers;
+    const restored = { ...filled, callers: { ...callers, signedOut: session } };
+    const expected = Object.fromEntries(
+      Object.entries(answers).filter(([request]) => !request.startsWith('session:')),
+    );
+    const db = await target.locate();
+    const restore = await stemma(['restore', file, '--db', db]);
+    expect(restore.code, restore.stderr).toBe(0);
+    const today = await serveProcess(db, TOKEN_MODE);
+    const read = await readEverything(today, restored);
+    expect(brokenAnswers(expected, read, { exceptHeaders: ['stemma-store'] })).toEqual([]);
+    await expectToCarryOn(today, restored);
+  });
+});
+
+async function expectToCarryOn(server, { revision, callers }) {
+  const [ops, team] = [callers.ops, callers.team].map((headers) => caller(server.url, headers));
+  const pastOf = async (api) => ({
+    history: (await api.get(`/api/${FLEET[7]}/history`)).body,
+    output: (await api.get(`/api/${FLEET[7]}/output?at=${revision}`)).text,
+  });
+  const before = await pastOf(ops);
+
+  const tooShort = await ops.put('/api/core/1.0.0', { api: { timeout: 1 } });
+  expect(tooShort.body.code).toBe('contract_violation');
+  expect((await team.put('/api/core/1.0.0', {})).status).toBe(403);
+
+  // The release's last commit, then a cascade over the dependents that it stored.
+  const undone = await team.post(`/api/-/commits/${revision}/revert`);
+  expect(undone.body).toMatchObject({ revision: revision + 1, changed: ['ios/2.1.0'] });
+  const cascade = await ops.put('/api/core/1.0.0?message=Onward', { api: { timeout: 60 } });
+  expect(cascade.body.revision).toBe(revision + 2);
+  expect(cascade.body.changed).toEqual(expect.arrayContaining(FLEET.slice(0, -1)));
+
+  expect((await ops.get(`/api/${FLEET[7]}/output`)).body).toEqual({ api: { timeout: 60 }, n: 7 });
+  expect(await pastOf(ops)).toEqual({
+    output: before.output,
+    history: [
+      expect.objectContaining({ revision: revision + 2, author: 'ops', message: 'Onward' }),
+      ...before.history,
+    ],
+  });
+}

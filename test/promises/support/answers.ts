@@ -1,0 +1,61 @@
+import { breaks, parseExactly } from './compare.js';
+
+const TRANSPORT = ['date', 'connection', 'keep-alive', 'content-length', 'transfer-encoding'];
+
+/** What a program may rely on in a response. */
+export function answerOf(path, { status, headers, text }) {
+  const kept = Object.entries(headers).filter(([name]) => !TRANSPORT.includes(name));
+  // A list of names that may grow.
+  const vary = headers.vary?.split(/,\s*/).map((name) => [name.toLowerCase(), true]);
+  return {
+    status,
+    headers: { ...Object.fromEntries(kept), vary: vary && Object.fromEntries(vary) },
+    body: text && bodyOf(path, status, headers['content-type'], text),
+    text,
+  };
+}
+
+function bodyOf(path, status, type, text) {
+  if (type.startsWith('text/event-stream')) return eventIn(text);
+  if (type.startsWith('text/plain')) return metricsIn(text);
+  if (type.startsWith('application/x-ndjson')) {
+    // A backup's checksum changes with any new field.
+    return text.trim().split('\n').map(parseExactly).map(withoutValueOf('sha256'));
+  }
+  const body = parseExactly(text);
+  // Programs go by the code of an error; its wording is free.
+  if (status >= 400) return withoutValueOf('error', 'errorDetails')(body);
+  return /\/output(\?|$)/.test(path) ? { output: body } : body;
+}
+
+function withoutValueOf(...keys) {
+  return (record) => ({
+    ...record,
+    ...Object.fromEntries(keys.filter((key) => key in record).map((k) => [k, typeof record[k]])),
+  });
+}
+
+function eventIn(text) {
+  const fields = Object.fromEntries([...text.matchAll(/^(\w+): (.*)$/gm)].map((m) => m.slice(1)));
+  return { ...fields, data: parseExactly(fields.data) };
+}
+
+/** The type of each of our metrics, and the values that depend on the store alone. */
+function metricsIn(text) {
+  const found = [/^# (TYPE stemma_\w+) (\w+)$/gm, /^(stemma_revision|stemma_versions) (\d+)$/gm];
+  return Object.fromEntries(
+    found.flatMap((each) => [...text.matchAll(each)].map((m) => m.slice(1))),
+  );
+}
+
+/** The breaks between two sets of answers, each keyed by its request. */
+export function brokenAnswers(released, today, { exceptHeaders = [] } = {}) {
+  return Object.entries(released).flatMap(([request, { text, ...answer }]) => {
+    const headers = { ...answer.headers };
+    for (const name of exceptHeaders) delete headers[name];
+    // A body that gained a field has another tag, but must still have one.
+    if (headers.etag && text !== today[request]?.text)
+      headers.etag = today[request]?.headers.etag ?? headers.etag;
+    return breaks({ ...answer, headers }, today[request], request);
+  });
+}
