@@ -1,4 +1,5 @@
-import { chmodSync, writeFileSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
+import { chmodSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { freePort } from './ports.js';
 import { scratch } from './scratch.js';
@@ -29,4 +30,34 @@ export function nginxBefore(context, target, directives = '') {
     (port) => `events {}
       http { server { listen 127.0.0.1:${port}; location / { proxy_pass ${target}; ${directives} } } }`,
   );
+}
+
+/** The examples in docs/proxy.md: the whole file, and the block for a sub-path. */
+export function documentedExamples() {
+  const page = readFileSync(new URL('../../docs/proxy.md', import.meta.url), 'utf8');
+  const [whole, subPath] = [...page.matchAll(/```nginx\n(.*?)```/gs)].map(([, text]) => text);
+  return { whole, subPath };
+}
+
+/**
+ * The documented nginx.conf, with only its addresses and certificate swapped, in front of these two
+ * URLs. `locations` replaces its `location` block. `ca` is the certificate to trust.
+ */
+export async function documentedNginx(context, upstreams, locations) {
+  const keys = scratch();
+  const request =
+    'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=stemma ' +
+    '-addext subjectAltName=IP:127.0.0.1 -keyout config.key -out config.pem';
+  execFileSync(tool(context, 'openssl'), request.split(' '), { cwd: keys, stdio: 'pipe' });
+
+  const hosts = upstreams.map((url) => new URL(url).host);
+  const nginx = await startNginx(context, (port) =>
+    documentedExamples()
+      .whole.replace(/(?<=^\s*server )[^\s{;]+/gm, () => hosts.shift())
+      .replace(/(?<=listen )\S+/g, `127.0.0.1:${port}`)
+      .replaceAll('/etc/ssl', keys)
+      .replace(/location \/ \{.*?\}/s, (block) => locations ?? block),
+  );
+  const ca = readFileSync(join(keys, 'config.pem'));
+  return { ...nginx, url: `https://127.0.0.1:${nginx.port}`, ca };
 }
