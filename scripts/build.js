@@ -11,6 +11,8 @@ chmodSync('dist/cli/main.js', 0o755);
 await build({
   configFile: false,
   root: 'src/web',
+  // Relative links, so that the pages work under any prefix that a proxy gives them.
+  base: './',
   logLevel: 'warn',
   build: {
     outDir: resolve('dist/web'),

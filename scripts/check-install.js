@@ -43,7 +43,7 @@ async function check(folder, specifier) {
     const output = await (await fetch(`${url}/api/ios/latest/output`)).json();
     assert.equal(output.api.baseUrl, 'https://api.example.com');
     const page = await (await fetch(`${url}/api-docs`)).text();
-    assert.equal((await fetch(url + /src="([^"]+)"/.exec(page)[1])).status, 200);
+    assert.equal((await fetch(new URL(/src="([^"]+)"/.exec(page)[1], url))).status, 200);
   } finally {
     server.kill();
   }

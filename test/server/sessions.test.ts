@@ -68,3 +68,30 @@ it('ends on signing out, and when the admin token is changed', async () => {
   expect((await caller(changed.url, { cookie: kept.cookie }).get('/api/schemas')).status).toBe(401);
   await changed.close();
 });
+
+it.each([
+  [{}, '/'],
+  [{ 'stemma-root': '/' }, '/'],
+  [{ 'stemma-root': '/tools/api/config/' }, '/tools/api/config/'],
+])('given %o, sets and clears the cookie at %s', async (headers, path) => {
+  const session = await signIn(await serve({}, { adminToken: 'secret' }), headers);
+  expect(session.header).toContain(`; Path=${path}; `);
+  const [cleared] = (await session.delete('/api/-/session', headers)).headers['set-cookie'];
+  expect(cleared).toContain(`stemma_session=; Path=${path}; Expires=Thu, 01 Jan 1970`);
+});
+
+it.each(['', 'config/', '/config', '/a; Domain=example.com/', '/a b/', `/${'a'.repeat(1024)}/`])(
+  'refuses a root that is no cookie path, and keeps the session (%#)',
+  async (root) => {
+    const api = await serve({}, { adminToken: 'secret' });
+    const session = await signIn(api);
+    const headers = { 'stemma-root': root };
+    for (const answer of [
+      await api.post('/api/-/session', undefined, headers),
+      await session.delete('/api/-/session', headers),
+    ]) {
+      expect([answer.status, answer.headers['set-cookie']]).toEqual([400, undefined]);
+    }
+    expect((await session.get('/api/schemas')).status).toBe(200);
+  },
+);

@@ -25,15 +25,26 @@ function policyWith(nonce: string): string {
   );
 }
 
+/**
+ * The way from a request's URL up to our root, such as `../..`. A proxy may have taken a prefix off
+ * that URL, so only relative links are sure to lead back here.
+ */
+function rootFrom(url: string): string {
+  const path = url.replace(/^https?:\/\/[^/]*|\?.*/g, '');
+  const folders = path.split('/').slice(1, -1);
+  return folders.map(() => '..').join('/') || '.';
+}
+
 export function pageRoutes(app: App): void {
   for (const [url, file] of Object.entries(PAGES)) {
     const html = readFileSync(new URL(file, BUILT_PAGES), 'utf8');
-    app.get(url, PUBLIC, async (_request, reply) => {
+    app.get(url, PUBLIC, async (request, reply) => {
       const nonce = randomBytes(16).toString('base64');
+      const page = html.replaceAll('="./', `="${rootFrom(request.url)}/`);
       return reply
         .headers({ 'content-security-policy': policyWith(nonce), 'referrer-policy': 'same-origin' })
         .type('text/html; charset=utf-8')
-        .send(html.replace('{nonce}', nonce));
+        .send(page.replace('{nonce}', nonce));
     });
   }
 
@@ -49,5 +60,8 @@ export function pageRoutes(app: App): void {
     });
   }
 
-  app.get('/openapi.json', PUBLIC, async () => app.swagger());
+  app.get('/openapi.json', PUBLIC, async ({ url }) => ({
+    ...app.swagger(),
+    servers: [{ url: rootFrom(url) }],
+  }));
 }

@@ -3,7 +3,7 @@ import Type from 'typebox';
 import { StemmaError } from '../../core/errors.js';
 import type { Session } from '../../core/model/tokens.js';
 import type { Caller } from '../access/caller.js';
-import { sessionCookie } from '../access/cookies.js';
+import { cookiePathFor, sessionCookie } from '../access/cookies.js';
 import { SMALL_BODY_BYTES } from '../http/body-memory.js';
 import type { App } from '../http/validation.js';
 import type { Services } from '../services.js';
@@ -70,8 +70,9 @@ export function sessionRoutes(app: App, { gate }: Services): void {
     },
     async ({ raw, caller }, reply) => {
       if (gate.isOpen) return describe(caller, reply);
+      const path = cookiePathFor(raw);
       const { secret, expiresAt } = await gate.startSession(raw, caller);
-      reply.header('set-cookie', sessionCookie(raw, secret, expiresAt));
+      reply.header('set-cookie', sessionCookie(raw, path, secret, expiresAt));
       return describe(caller, reply);
     },
   );
@@ -89,9 +90,10 @@ export function sessionRoutes(app: App, { gate }: Services): void {
       },
     },
     async ({ raw }, reply) => {
+      const path = cookiePathFor(raw);
       await gate.endSession(raw);
       return reply
-        .header('set-cookie', sessionCookie(raw, '', new Date(0).toISOString()))
+        .header('set-cookie', sessionCookie(raw, path, '', new Date(0).toISOString()))
         .send({ ok: true });
     },
   );

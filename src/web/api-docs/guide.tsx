@@ -1,14 +1,16 @@
 import type { ReactNode } from 'react';
+import { SERVER_URL } from '../root.js';
 
-const api = `${location.origin}/api`;
+const api = `${SERVER_URL}/api`;
 
-const QUICK_START = `curl -X PUT ${api}/core/1.0.0 -d '{"timeout": 30, "theme": "light"}'
-curl -X PUT ${api}/mobile/1.0.0 -d '{"@extends": "core/^1.0.0", "theme": "dark"}'
+// These writes are real, so they keep clear of the platforms in examples/.
+const QUICK_START = `curl -X PUT ${api}/shared/1.0.0 -d '{"timeout": 30, "theme": "light"}'
+curl -X PUT ${api}/mobile/1.0.0 -d '{"@extends": "shared/^1.0.0", "theme": "dark"}'
 curl ${api}/mobile/latest/output
 # {"timeout":30,"theme":"dark"}`;
 
 const COMPOSITION = `{
-  "@extends": ["core/^1.0.0", "brand/latest"],
+  "@extends": ["shared/^1.0.0", "brand/latest"],
   "@unset": ["debug"],
   "network": { "@extends": "retry-policy/~2.1", "timeout": 10 }
 }`;
@@ -37,8 +39,8 @@ export function Guide(): ReactNode {
       <p>Save shared settings, inherit them by range, and read the result.</p>
       <pre>{QUICK_START}</pre>
       <p>
-        Now save <code>core/1.1.0</code>. The range moves to it, and <code>mobile</code> changes in
-        the same commit.
+        Now save <code>shared/1.1.0</code>. The range moves to it, and <code>mobile</code> changes
+        in the same commit.
       </p>
 
       <h2 id="composition">Composition</h2>

@@ -1,9 +1,9 @@
 import { type ReactNode, useEffect, useState } from 'react';
 import { createRoot } from 'react-dom/client';
+import { SERVER_URL } from '../root.js';
 import { Guide } from './guide.js';
 import { loadOperations, type Operation } from './openapi.js';
 import { OperationCard } from './operation.js';
-import '../theme.css';
 import './api-docs.css';
 
 function ApiDocs(): ReactNode {
@@ -12,13 +12,13 @@ function ApiDocs(): ReactNode {
     <main className="docs">
       <h1>Stemma API</h1>
       <nav aria-label="Sections">
-        <a href="/">Dashboard</a>
+        <a href={`${SERVER_URL}/`}>Dashboard</a>
         <a href="#quick-start">Quick start</a>
         <a href="#composition">Composition</a>
         <a href="#validation">Validation</a>
         <a href="#errors">Errors</a>
         <a href="#try-it">Try it</a>
-        <a href="/openapi.json">openapi.json</a>
+        <a href={`${SERVER_URL}/openapi.json`}>openapi.json</a>
       </nav>
       <Guide />
       <h2 id="try-it">Try it</h2>

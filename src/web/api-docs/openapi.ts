@@ -1,3 +1,5 @@
+import { ROOT_HEADER, ROOT_PATH, SERVER_URL } from '../root.js';
+
 export interface Parameter {
   readonly name: string;
   readonly in: 'path' | 'query';
@@ -25,7 +27,7 @@ export interface Operation {
 type Paths = Record<string, Record<string, Omit<Operation, 'method' | 'path'>>>;
 
 export async function loadOperations(): Promise<Operation[]> {
-  const { paths }: { paths: Paths } = await (await fetch('/openapi.json')).json();
+  const { paths }: { paths: Paths } = await (await fetch(`${SERVER_URL}/openapi.json`)).json();
   return Object.entries(paths).flatMap(([path, methods]) =>
     Object.entries(methods).map(([method, rest]) => ({
       ...rest,
@@ -41,7 +43,7 @@ export async function tryOperation(
   form: FormData,
   token: string,
 ): Promise<string> {
-  let { path } = operation;
+  let path = ROOT_PATH + operation.path.slice(1);
   const query = new URLSearchParams();
   for (const { name, in: place } of operation.parameters ?? []) {
     const value = String(form.get(name));
@@ -52,7 +54,7 @@ export async function tryOperation(
   const response = await fetch(url, {
     method: operation.method,
     body: form.get('body'),
-    headers: token === '' ? {} : { authorization: `Bearer ${token}` },
+    headers: { ...ROOT_HEADER, ...(token && { authorization: `Bearer ${token}` }) },
   });
   const headers = [...response.headers].filter(([name]) => /^(?:etag|stemma-)/.test(name));
   return [

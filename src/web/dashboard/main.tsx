@@ -1,6 +1,7 @@
 import { QueryClientProvider } from '@tanstack/react-query';
 import { createRoot } from 'react-dom/client';
-import { createBrowserRouter, RouterProvider } from 'react-router';
+import { createBrowserRouter, type RouteObject, RouterProvider } from 'react-router';
+import { ICON_URL, ROOT_PATH } from '../root.js';
 import { queryClient } from './data/queries.js';
 import { Contracts } from './pages/contracts.js';
 import { Home } from './pages/home.js';
@@ -26,7 +27,7 @@ const compare = async () => (await import('./pages/compare.js')).Compare;
 const graph = async () => (await import('./graph/graph-page.js')).GraphPage;
 const lineage = async () => (await import('./graph/graph-page.js')).Lineage;
 
-const router = createBrowserRouter([
+const routes: RouteObject[] = [
   {
     Component: Shell,
     ErrorBoundary: Crashed,
@@ -53,8 +54,11 @@ const router = createBrowserRouter([
       { path: '*', Component: NoSuchPage },
     ],
   },
-]);
+];
+const router = createBrowserRouter(routes, { basename: ROOT_PATH });
 
+// The link is relative, and browsers resolve it again whenever the router changes the address.
+document.querySelector('link[rel=icon]')?.setAttribute('href', ICON_URL);
 applyTheme();
 createRoot(document.getElementById('root') as HTMLElement).render(
   <QueryClientProvider client={queryClient}>

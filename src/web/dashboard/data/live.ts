@@ -1,4 +1,5 @@
 import { useEffect, useState } from 'react';
+import { SERVER_URL } from '../../root.js';
 import { refreshAll, refreshSession } from './queries.js';
 
 const RETRY_MS = 2000;
@@ -29,7 +30,7 @@ export function useLive(isSignedIn: boolean): Live {
       disconnect();
       // A browser allows one server six connections over all tabs, so hidden tabs give theirs up.
       if (document.hidden) return;
-      source = new EventSource('/api/-/watch');
+      source = new EventSource(`${SERVER_URL}/api/-/watch`);
       source.addEventListener('revision', ({ data }) => {
         setLive({ revision: JSON.parse(data).revision, isLost: false });
         refresh();

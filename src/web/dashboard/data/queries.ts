@@ -8,8 +8,9 @@ import {
 import { Api } from '../../../client/api.js';
 import { ApiError } from '../../../client/http.js';
 import type { PlatformDetails, PlatformListing } from '../../../core/read.js';
+import { SERVER_URL } from '../../root.js';
 
-export const api = new Api(location.origin);
+export const api = new Api(SERVER_URL);
 
 export const SESSION_KEY = ['session'];
 

@@ -1,6 +1,7 @@
 import { type ReactNode, useState } from 'react';
 import { pathOf } from '../../../client/paths.js';
 import { formatId, parseId } from '../../../core/model/names.js';
+import { SERVER_URL } from '../../root.js';
 import { useRights } from '../data/rights.js';
 import { Field } from '../ui/form.js';
 import { Snippet } from '../ui/snippet.js';
@@ -11,7 +12,7 @@ export function Usage(): ReactNode {
   const [selector, setSelector] = useState(version);
   const { isOpen } = useRights();
   const reference = formatId(platform, selector || 'latest');
-  const url = `${location.origin}/api/${pathOf(reference).replaceAll("'", '%27')}`;
+  const url = `${SERVER_URL}/api/${pathOf(reference)}`.replaceAll("'", '%27');
   const curl = isOpen ? 'curl' : 'curl -H "Authorization: Bearer $STEMMA_TOKEN"';
   const [token, headers] = isOpen
     ? ['', '']
@@ -35,7 +36,7 @@ export function Usage(): ReactNode {
         text={`import { connect } from "stemma/client";
 
 const config = await connect({
-  url: "${location.origin}",
+  url: "${SERVER_URL}",
   reference: ${JSON.stringify(reference)},${token}
 });
 config.onChange((value) => console.log(value));`}

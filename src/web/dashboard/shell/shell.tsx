@@ -2,6 +2,7 @@ import { useQuery } from '@tanstack/react-query';
 import { type ReactNode, useState } from 'react';
 import { Outlet } from 'react-router';
 import type { Session } from '../../../core/model/tokens.js';
+import { ICON_URL } from '../../root.js';
 import { useLive } from '../data/live.js';
 import { api, SESSION_KEY } from '../data/queries.js';
 import { RightsContext, rightsOf } from '../data/rights.js';
@@ -30,7 +31,7 @@ function Frame({ session: { open, caller } }: { session: Session }): ReactNode {
   if (!identity) {
     return (
       <main className="centred">
-        <img src="/assets/icon.svg" alt="" width={44} height={44} />
+        <img src={ICON_URL} alt="" width={44} height={44} />
         <h1>Sign in to Stemma</h1>
         <SignInForm />
       </main>

@@ -13,9 +13,10 @@ import {
 import { type ReactNode, useState } from 'react';
 import { Link, useLocation } from 'react-router';
 import { messageOf } from '../../../support/text.js';
+import { ICON_URL, ROOT_PATH, SERVER_URL } from '../../root.js';
 import type { Live } from '../data/live.js';
-import { api } from '../data/queries.js';
 import { useRights } from '../data/rights.js';
+import { endSession } from '../data/session.js';
 import { toast } from '../ui/toast.js';
 import { ThemeSwitch } from './theme-switch.js';
 
@@ -34,8 +35,8 @@ const ADMIN_PAGES = [
 
 /** Loading the page afresh leaves nothing of what the session could read in memory. */
 function signOut(): void {
-  api.session('DELETE').then(
-    () => location.assign('/'),
+  endSession().then(
+    () => location.assign(ROOT_PATH),
     (error) => toast(`Could not sign out: ${messageOf(error)}`),
   );
 }
@@ -50,7 +51,7 @@ export function Sidebar({ name, live }: { name: string | undefined; live: Live }
     <aside className={isOpen ? 'sidebar open' : 'sidebar'}>
       <header>
         <Link to="/" className="brand">
-          <img src="/assets/icon.svg" alt="" width={24} height={24} /> Stemma
+          <img src={ICON_URL} alt="" width={24} height={24} /> Stemma
         </Link>
         <button
           type="button"
@@ -73,7 +74,7 @@ export function Sidebar({ name, live }: { name: string | undefined; live: Live }
             <Icon /> {label}
           </Link>
         ))}
-        <a href="/api-docs">
+        <a href={`${SERVER_URL}/api-docs`}>
           <BookOpen /> API
         </a>
       </nav>

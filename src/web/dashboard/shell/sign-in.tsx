@@ -1,10 +1,10 @@
 import type { ReactNode } from 'react';
-import { Api } from '../../../client/api.js';
 import { refreshAll } from '../data/queries.js';
+import { startSession } from '../data/session.js';
 import { Field, Form } from '../ui/form.js';
 
 export async function signIn(token: string): Promise<void> {
-  await new Api(location.origin, token).session('POST');
+  await startSession(token);
   await refreshAll();
 }
 
