@@ -3,10 +3,12 @@ import { execSync } from 'node:child_process';
 import { chmodSync, rmSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { build } from 'vite';
+import { writeCommonJsTypes } from './commonjs-types.js';
 
 rmSync('dist', { recursive: true, force: true });
 execSync('tsc', { stdio: 'inherit' });
 chmodSync('dist/cli/main.js', 0o755);
+writeCommonJsTypes();
 
 await build({
   configFile: false,

@@ -1,12 +1,14 @@
 // Installs the package as users do, from a tarball and from git, and has each copy do the job.
 import assert from 'node:assert/strict';
-import { execFileSync, spawn } from 'node:child_process';
+import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { pathToFileURL } from 'node:url';
+import { checkEngines } from './install/engines.js';
+import { checkTypes } from './install/types.js';
 
 const USE_LIBRARY = `
   import { openRegistry } from 'stemma';
@@ -25,10 +27,18 @@ function run(cwd, command, ...args) {
   });
 }
 
-async function check(folder, specifier) {
+function install(folder, specifier) {
   mkdirSync(folder);
   writeFileSync(join(folder, 'package.json'), '{"private": true}');
-  run(folder, 'npm', 'install', '--no-audit', '--no-fund', '--loglevel=error', specifier);
+  const args = ['install', '--no-audit', '--no-fund', '--loglevel=warn', specifier];
+  const { status, stderr } = spawnSync('npm', args, { cwd: folder, encoding: 'utf8' });
+  assert.ok(status === 0 && !stderr.includes('EBADENGINE'), stderr);
+}
+
+async function check(folder, specifier) {
+  install(folder, specifier);
+  checkEngines(folder);
+  checkTypes(folder);
 
   const stemma = join(folder, 'node_modules/.bin/stemma');
   const server = spawn(stemma, ['serve', '--port', '0', '--log-level', 'warn'], {
@@ -56,6 +66,7 @@ async function check(folder, specifier) {
 
 const scratch = mkdtempSync(join(tmpdir(), 'stemma-install-'));
 try {
+  checkEngines('.');
   run('.', 'npm', 'pack', '--silent', '--pack-destination', scratch);
   const [tarball] = readdirSync(scratch);
   await check(join(scratch, 'from-tarball'), join(scratch, tarball));
