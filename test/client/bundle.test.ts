@@ -6,7 +6,7 @@ it.each(['client', 'versions'])(
   async (entry) => {
     const { exports } = (await import('../../package.json')).default;
     const target = exports[`./${entry}`];
-    const lib = { entry: target.browser ?? target, formats: ['es'] };
+    const lib = { entry: target.browser ?? target.default, formats: ['es'] };
     const [{ output }] = await build({
       configFile: false,
       logLevel: 'silent',
