@@ -18,7 +18,7 @@ export default defineConfig({
           name: 'node',
           include: ['test/**/*.test.ts'],
           exclude: ['test/browser/**', 'test/promises/**'],
-          globalSetup: ['test/support/shared-postgres.ts'],
+          globalSetup: ['test/support/shared-postgres.ts', 'test/support/declared-routes.ts'],
         },
       },
       {
@@ -26,7 +26,7 @@ export default defineConfig({
         test: {
           name: 'browser',
           include: ['test/browser/*.test.ts'],
-          globalSetup: ['test/support/shared-postgres.ts'],
+          globalSetup: ['test/support/shared-postgres.ts', 'test/support/declared-routes.ts'],
         },
       },
       {
@@ -36,7 +36,11 @@ export default defineConfig({
           include: ['test/promises/**/*.test.ts'],
           // One test runs some fifty commands, which is slow on a busy machine.
           testTimeout: 300_000,
-          globalSetup: ['test/promises/support/set-up.ts', 'test/support/shared-postgres.ts'],
+          globalSetup: [
+            'test/promises/support/set-up.ts',
+            'test/support/shared-postgres.ts',
+            'test/support/declared-routes.ts',
+          ],
         },
       },
     ],

@@ -1,9 +1,8 @@
 export { type ErrorCode, StemmaError } from './core/errors.js';
 export type { Explanation } from './core/insight/explain.js';
-export type { Dependent, Graph } from './core/insight/graph.js';
-export type { Contract, Recall } from './core/model/rules.js';
-export type { PlatformListing } from './core/read.js';
-export type { CommitResult, RecallResult, ResolvedDocument } from './core/results.js';
+export type { Contract } from './core/kinds/contract.js';
+export type { Recall } from './core/kinds/recall.js';
+export type { ReadOptions } from './core/read.js';
 export type { PatchOperation } from './json/diff.js';
 export { JsonError } from './json/errors.js';
 export { parseJson } from './json/parse-json.js';
@@ -13,7 +12,6 @@ export { type JsonArray, JsonNumber, type JsonObject, type JsonValue } from './j
 export { BackupError } from './registry/backup/format.js';
 export { type RestoreOptions, restoreBackup } from './registry/backup/restore.js';
 export type { CommitOptions } from './registry/engine.js';
-export type { PageOptions, ReadOptions } from './registry/past.js';
 export {
   type Change,
   openRegistry,
@@ -24,3 +22,8 @@ export {
 export { type Server, type ServerOptions, startServer } from './server/start.js';
 export type { CommitHeader } from './store/commit.js';
 export { StoreError } from './store/database.js';
+export type { CommitResult, RecallResult } from './wire/commits.js';
+export type { ResolvedDocument } from './wire/documents.js';
+export type { PageQuery as PageOptions } from './wire/history.js';
+export type { Dependent, Graph } from './wire/insight.js';
+export type { PlatformListing } from './wire/platforms.js';

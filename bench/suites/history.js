@@ -1,5 +1,6 @@
 // A long log must not slow start-up, a history page or a read of the past.
-import { copyFileSync } from 'node:fs';
+import { copyFileSync, statSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { openRegistry } from '../../dist/index.js';
 import { race, seededRandom, times } from '../support/measure.js';
 import { ms, report } from '../support/report.js';
@@ -58,3 +59,61 @@ await compare(
   registries,
 );
 for (const registry of registries) await registry.close();
+
+// A store that grows: a base with 10,000 dependents gains one between edits.
+const growing = scratch('growing.db');
+const heir = (n, own) => ({
+  op: 'put',
+  platform: `heir${n}`,
+  version: '1.0.0',
+  content: { '@extends': 'base', ...own },
+});
+
+/** The bytes that 100 edits add to the file, with or without a new dependent before each. */
+async function growth(isGrowing) {
+  const before = statSync(growing).size;
+  const registry = await openRegistry({ db: growing });
+  for (let n = 0; n < 100; n++) {
+    if (isGrowing) await registry.commit([heir(`${random(10_000)}-${n}`)]);
+    await registry.put('base/1.0.0', settings(random(1e6)));
+  }
+  await registry.close();
+  return statSync(growing).size - before;
+}
+
+const seeded = await openRegistry({ db: growing });
+await seeded.put('base/1.0.0', {});
+await seeded.commit(times(10_000, (n) => heir(n)));
+await seeded.close();
+await growth(false);
+const [steady, grown] = [await growth(false), await growth(true)];
+report('bytes stored by an edit: growing over steady', grown / steady, {
+  atMost: 5,
+  note: `${Math.round(grown / 100)} bytes an edit`,
+});
+
+// Children that all override the key being edited must not keep each old base alive.
+const masked = scratch('masked.db');
+const wide = (n) => ({
+  ...Object.fromEntries(times(500, (key) => [`k${key}`, settings(key)])),
+  key: n,
+});
+async function heapWhile(use) {
+  const registry = await openRegistry({ db: masked });
+  await use(registry);
+  for (const { name } of registry.list()) registry.read(name);
+  for (const _ of [1, 2]) await sleep(50).then(() => gc());
+  const { heapUsed } = process.memoryUsage();
+  await registry.close();
+  return heapUsed;
+}
+const worked = await heapWhile(async (registry) => {
+  for (let n = 0; n < 100; n++) {
+    await registry.put('base/1.0.0', wide(n));
+    await registry.commit([heir(n, { key: 'own' })]);
+    registry.read(`heir${n}`);
+  }
+});
+report('heap after 100 masked edits: over reopened', worked / (await heapWhile(() => {})), {
+  atMost: 1.25,
+});

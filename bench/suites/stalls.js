@@ -1,71 +1,144 @@
-// How long reads wait while a large write is under way.
-import { Agent, request } from 'node:http';
+// The longest that an unrelated read waits while the server does something large.
+import assert from 'node:assert/strict';
+import { once } from 'node:events';
+import { request } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { apps, settings } from '../support/documents.js';
-import { median, percentile, time } from '../support/measure.js';
+import { Worker } from 'node:worker_threads';
+import { audience } from '../support/audience.js';
+import { app, apps, settings } from '../support/documents.js';
+import { median, time, times } from '../support/measure.js';
 import { ADMIN, startStemma } from '../support/processes.js';
 import { ms, report } from '../support/report.js';
 import { scratch } from '../support/scratch.js';
 
-const ROUNDS = 7;
-const server = await startStemma(scratch('stalls.db'));
-await server.load([['base', settings(5000)], ['read', settings(5000)], ...apps(10_000)]);
-const agent = new Agent({ keepAlive: true });
+const ROUNDS = 3;
+const bodyOf = (value) => Buffer.from(JSON.stringify(value));
+const settingsAt = (bytes, round) => bodyOf({ ...settings(bytes), round });
 
-function send(method, path, body, headers) {
-  return new Promise((resolve, reject) => {
-    request(
-      `${server.url}/api/${path}`,
-      { method, agent, headers: { ...ADMIN, ...headers } },
-      (response) => {
-        response
-          .resume()
-          .on('end', () =>
-            response.statusCode < 300
-              ? resolve()
-              : reject(new Error(`${path}: ${response.statusCode}`)),
-          );
-      },
-    )
-      .on('error', reject)
-      .end(body);
-  });
-}
-
-/** A read starts every 2 ms, whether or not the last is back: else a stall would count only once. */
-async function readsDuring(work) {
-  const reads = [];
-  const timer = setInterval(() => reads.push(time(() => send('GET', 'read/%5E1.0.0/output'))), 2);
-  const length = await time(work).finally(() => clearInterval(timer));
-  return { length, waits: await Promise.all(reads) };
-}
-
-await readsDuring(() => sleep(1000));
-const idle = percentile((await readsDuring(() => sleep(2000))).waits, 0.99);
-report('idle: p99', idle, { unit: 'ms' });
-
-for (const [label, path, bytes, headers] of [
-  ['an 8 MiB save', 'big/1.0.0', 7.7e6],
-  ['a 1 MiB save in YAML', 'yaml/1.0.0', 0.97e6, { 'content-type': 'application/yaml' }],
-  ['a cascade to 10,000', 'base/1.0.0', 5000],
-]) {
-  const rounds = [];
-  for (let round = 1; round <= ROUNDS; round++) {
-    const body = Buffer.from(JSON.stringify(settings(bytes, 'section', round)));
-    rounds.push(await readsDuring(() => send('PUT', path, body, headers)));
+/** A server with these documents, and a reader that asks it for another one all the time. */
+async function scene(name, documents, play) {
+  if (!name.includes(process.env.SHAPE ?? '')) return;
+  const server = await startStemma(scratch(`${name}.db`));
+  await server.load([['read', settings(5000)], ...documents]);
+  const workerData = { url: `${server.url}/api/read/%5E1.0.0/output`, headers: ADMIN };
+  const probe = new Worker(new URL('../peers/probe.js', import.meta.url), { workerData });
+  async function waitsSinceLast() {
+    await sleep(100);
+    probe.postMessage('');
+    return (await once(probe, 'message'))[0];
   }
-  const p99 = percentile(
-    rounds.flatMap(({ waits }) => waits),
-    0.99,
-  );
-  report(
-    `${label}: longest wait over its length`,
-    median(rounds.map(({ waits, length }) => Math.max(...waits) / length)),
-    {
-      atMost: 0.5,
-      note: `p99 ${ms(p99)}; the write takes ${ms(median(rounds.map(({ length }) => length)))}`,
-    },
-  );
+
+  async function send(method, path, body, { status = 200, headers } = {}) {
+    const sending = request(`${server.url}/api/${path}`, {
+      method,
+      headers: { ...ADMIN, ...headers },
+    });
+    const [response] = await once(sending.end(body), 'response');
+    await once(response.resume(), 'end');
+    assert.equal(response.statusCode, status, path);
+  }
+
+  /** `prepare` is not measured; what it gives goes to `work`. */
+  async function during(label, work, prepare = () => {}) {
+    const [lengths, longest] = [[], []];
+    for (let round = 1; round <= ROUNDS; round++) {
+      const prepared = await prepare(round);
+      await waitsSinceLast();
+      lengths.push(await time(() => work(prepared)));
+      longest.push(Math.max(...(await waitsSinceLast())));
+    }
+    const note = `typically ${ms(median(longest))}; the work takes ${ms(median(lengths))}`;
+    report(label, Math.max(...longest), { unit: 'ms', atMost: 50, note });
+  }
+
+  await sleep(1000);
+  await play({ server, send, during });
+  await probe.terminate();
+  await server.stop();
 }
-agent.destroy();
-await server.stop();
+
+await scene('cascade', [['base', settings(5000)], ...apps(10_000)], async ({ send, during }) => {
+  await during('idle', () => sleep(1000));
+  await during(
+    'a cascade to 10,000',
+    (body) => send('PUT', 'base/1.0.0', body),
+    (round) => settingsAt(5000, round),
+  );
+  await during('their graph, and their list', async () => {
+    for (const path of ['-/graph', 'base/1.0.0/dependents', 'schemas']) await send('GET', path);
+  });
+});
+
+await scene('heirs', [['base', settings(1e6)], ...apps(100)], async ({ send, during }) => {
+  const dryRun = (body) => send('PUT', 'base/1.0.0?dryRun=true', body);
+  await during('a dry run of a 1 MB parent with 100 heirs', dryRun, (round) =>
+    settingsAt(1e6, round),
+  );
+  await during('the same, with every section changed', dryRun, (round) =>
+    bodyOf(settings(1e6, 'section', round)),
+  );
+});
+
+const LARGE = 7e6;
+await scene(
+  'large',
+  [
+    ['base', settings(LARGE)],
+    ['app', app(1)],
+    ['yaml', {}],
+  ],
+  async ({ send, during }) => {
+    const save = (body) => send('PUT', 'base/1.0.0', body);
+    await during('7 MB: a save', save, (round) => settingsAt(LARGE, round));
+    let serial = 0;
+    // A small edit of the heir, so that no answer comes from a cache.
+    const touch = () => send('PUT', 'app/1.0.0', bodyOf(app(++serial + 1)));
+    for (const [label, method, path] of [
+      ['a first read', 'GET', 'app/1.0.0'],
+      ['OFREP in bulk', 'POST', 'app/1.0.0/ofrep/v1/evaluate/flags'],
+      ['explain', 'GET', 'app/1.0.0/explain'],
+      ['annotated', 'GET', 'app/1.0.0/annotated'],
+      ['export', 'GET', '-/export'],
+      ['diff, with an old revision', 'GET', '-/diff?from=base@1&to=app'],
+      ['a backup', 'GET', '-/backup'],
+    ])
+      await during(`7 MB: ${label}`, () => send(method, path), touch);
+    const schema = { additionalProperties: { properties: { endpoint: { format: 'uri' } } } };
+    await during('7 MB: a contract', () =>
+      send('PUT', '-/contracts/c?dryRun=true', bodyOf({ platform: 'base', schema })),
+    );
+    const headers = { 'content-type': 'application/yaml' };
+    await during(
+      'a 1 MiB save in YAML',
+      (body) => send('PUT', 'yaml/1.0.0', body, { headers }),
+      (round) => settingsAt(0.97e6, round),
+    );
+  },
+);
+
+await scene(
+  'watchers',
+  [['base', settings(50_000)], ...apps(1000)],
+  async ({ server, send, during }) => {
+    const watchers = await audience(
+      server.url,
+      await server.readToken(),
+      1000,
+      (n) => `app${n}/1.0.0`,
+    );
+    const edit = (body) => watchers.after(() => send('PUT', 'base/1.0.0', body));
+    await during('1,000 watchers, each of another heir of 50 KB', edit, (round) =>
+      settingsAt(50_000, round),
+    );
+    await watchers.leave();
+  },
+);
+
+await scene('pattern', [['p', { name: 'a' }]], async ({ send, during }) => {
+  const schema = { properties: { name: { pattern: '^(a+)+$' } } };
+  await send('PUT', '-/contracts/c', bodyOf({ platform: 'p', schema }));
+  const body = bodyOf({ name: `${'a'.repeat(60)}!` });
+  await during('a contract whose pattern backtracks', () =>
+    Promise.all(times(2, () => send('PUT', 'p/1.0.0', body, { status: 400 }))),
+  );
+});

@@ -1,42 +1,14 @@
 // From sending one change until the last of 10,000 watchers has all of its 5 KB event.
-import { once } from 'node:events';
-import { connect } from 'node:net';
 import { createDatabase, startPostgres } from '../../test/support/postgres.js';
-import { app, settings } from '../support/documents.js';
-import { takeTurns, time, times } from '../support/measure.js';
+import { audience } from '../support/audience.js';
+import { app, apps, settings } from '../support/documents.js';
+import { takeTurns } from '../support/measure.js';
 import { startScript, startStemma } from '../support/processes.js';
 import { ms, report } from '../support/report.js';
 import { scratch } from '../support/scratch.js';
 
 const WATCHERS = 10_000;
-const END_OF_EVENT = '}\n\n\r\n';
 const baseAt = (round) => ({ ...settings(4500), round });
-
-/** Raw sockets that only look for the end of an event, so that the readers cost little. */
-async function audience(url, token, size) {
-  let waiting = 0;
-  let allHeard;
-  const hear = (count, act) => {
-    waiting = count;
-    return Promise.all([new Promise((resolve) => (allHeard = resolve)), act()]);
-  };
-  const sockets = [];
-  const open = () =>
-    connect(new URL(url).port, '127.0.0.1').on('data', (chunk) => {
-      if (chunk.latin1Slice(chunk.length - END_OF_EVENT.length) === END_OF_EVENT && --waiting === 0)
-        allHeard();
-    });
-  const request = `GET /api/app/%5E1.0.0/watch HTTP/1.1\r\nHost: localhost\r\nAuthorization: Bearer ${token}\r\n\r\n`;
-  while (sockets.length < size) {
-    const batch = times(Math.min(500, size), open);
-    sockets.push(...batch);
-    await hear(batch.length, () => batch.map((socket) => socket.write(request)));
-  }
-  return {
-    after: (change) => time(() => hear(size, change)),
-    leave: () => Promise.all(sockets.map((socket) => once(socket.destroy(), 'close'))),
-  };
-}
 
 async function filled(db) {
   const server = await startStemma(db);
@@ -52,8 +24,8 @@ async function filled(db) {
 }
 
 /** Each audience comes and goes in its turn: 20,000 sockets would pass the usual limit on files. */
-async function delay(url, token, change, size = WATCHERS, whileThere = () => {}) {
-  const watchers = await audience(url, token, size);
+async function delay(url, token, change, size = WATCHERS, whileThere = () => {}, referenceOf) {
+  const watchers = await audience(url, token, size, referenceOf);
   whileThere();
   const result = await takeTurns(5, {
     delay: (round) => watchers.after(() => change(Date.now() + round)),
@@ -64,7 +36,7 @@ async function delay(url, token, change, size = WATCHERS, whileThere = () => {})
 
 const [stemma, bare] = [await filled(scratch('watch.db')), await startScript('bare-watch', [])];
 const output = await stemma.call('GET', 'app/1.0.0/output');
-const event = `event: output\ndata: ${JSON.stringify({ id: 'app/1.0.0', revision: 1, etag: `"${'x'.repeat(27)}"`, output })}\n\n`;
+const event = `event: output\ndata: ${JSON.stringify({ id: 'app/1.0.0', revision: 1, etag: `"${'x'.repeat(27)}"`, output })}\nid: 1-mjf3k1qp-3f9a1c07\n\n`;
 const idle = stemma.resident();
 let crowded;
 
@@ -78,6 +50,20 @@ report('10,000 watchers: over node:http', result.stemma / result.bare, {
   note: `${ms(result.stemma)} beside ${ms(result.bare)}`,
 });
 report('resident memory per watcher', ((crowded - idle) * 1024) / WATCHERS, { unit: 'KiB' });
+
+await stemma.load(apps(1000));
+const spread = await delay(
+  stemma.url,
+  stemma.token,
+  stemma.edit,
+  WATCHERS,
+  undefined,
+  (n) => `app${n % 1000}/%5E1.0.0`,
+);
+report('on 1,000 references: over node:http with one', spread / result.bare, {
+  atMost: 1.5,
+  note: ms(spread),
+});
 await Promise.all([stemma.stop(), bare.stop()]);
 
 const cluster = await startPostgres();

@@ -1,8 +1,8 @@
 import type { Path } from './input/errors.js';
-import type { Rule } from './rules/rule.js';
+import type { AdvisoryRule } from './rules/rule.js';
 
 export interface Finding {
-  readonly rule: Rule;
+  readonly rule: AdvisoryRule;
   readonly name: string;
   /** The locked version, or what a `package.json` asks for. */
   readonly version: string;

@@ -4,14 +4,14 @@ import type { Lockfile } from './lockfiles/index.js';
 import { admittedBy } from './manifest/overlap.js';
 import type { Declaration } from './manifest/read.js';
 import { Clause } from './rules/clause.js';
-import type { PackageRule, Rule } from './rules/rule.js';
+import type { AdvisoryRule, PackageRule } from './rules/rule.js';
 import { SEVERITIES } from './rules/vocabulary.js';
 
 /** Rules by package name, to be matched against any number of files. */
 export class Matcher {
   readonly #clauses = new Map<string, Clause[]>();
 
-  constructor(rules: readonly Rule[]) {
+  constructor(rules: readonly AdvisoryRule[]) {
     for (const rule of rules) {
       for (const terms of rule.package_rules) this.#add(rule, terms);
       for (const { package_name } of rule.dropper_packages ?? []) {
@@ -50,7 +50,7 @@ export class Matcher {
     return this.#matches(findings, unjudged);
   }
 
-  #add(rule: Rule, terms: PackageRule): void {
+  #add(rule: AdvisoryRule, terms: PackageRule): void {
     const clause = new Clause(rule, terms);
     const others = this.#clauses.get(terms.package_name);
     if (others) others.push(clause);

@@ -1,5 +1,6 @@
-import { Api, type ReadQuery } from '../client/api.js';
+import { Api } from '../client/api.js';
 import { splitRevision } from '../core/model/names.js';
+import type { ReadQuery } from '../wire/documents.js';
 import type { RemoteOptions } from './options.js';
 import { tell } from './terminal.js';
 

@@ -1,59 +1,25 @@
-import type { Annotated } from '../core/insight/annotate.js';
-import type { Explanation } from '../core/insight/explain.js';
-import type { Exported, Side } from '../core/insight/export.js';
-import type { Dependent, Graph } from '../core/insight/graph.js';
+import type { RuleName, Terms } from '../core/kinds/index.js';
 import { formatId, platformOf } from '../core/model/names.js';
 import type { Standing } from '../core/model/position.js';
-import type { RuleKind, Terms } from '../core/model/rules.js';
-import type { Session, Token, TokenRequest, TokenWarning } from '../core/model/tokens.js';
-import type { Kind } from '../core/model/writes.js';
-import type { Change } from '../core/planning/stage.js';
-import type { Match, PlatformDetails, PlatformListing } from '../core/read.js';
-import type { CommitResult, RecallResult, ResolvedDocument } from '../core/results.js';
-import type { PatchOperation } from '../json/diff.js';
 import { parseJson } from '../json/parse-json.js';
 import { requireObject } from '../json/read.js';
 import type { JsonObject } from '../json/value.js';
 import { splitLines } from '../support/lines.js';
+import type { CommitRequest, CommitResult, RecallResult, WriteQuery } from '../wire/commits.js';
+import type { ReadQuery, ResolvedDocument } from '../wire/documents.js';
+import type { CommitDetails, Difference, LogItem, PageQuery } from '../wire/history.js';
+import type {
+  Annotated,
+  Dependents,
+  Explanation,
+  GraphQuery,
+  LimitedGraph,
+} from '../wire/insight.js';
+import type { PlatformDetails, PlatformListing } from '../wire/platforms.js';
+import type { CreatedToken, RevokedToken, Session, Token, TokenRequest } from '../wire/tokens.js';
+import type { Exported, Side } from '../wire/transfer.js';
 import { ApiError, Http, parseBody, type RequestParts } from './http.js';
 import { pathOf, segment } from './paths.js';
-
-export interface CommitRequest {
-  readonly changes: readonly Change[];
-  readonly message?: string;
-  readonly baseRevision?: number;
-}
-
-export interface ReadQuery {
-  readonly match?: Match;
-  readonly at?: number;
-}
-
-export interface WriteQuery {
-  readonly message?: string;
-  readonly dryRun?: boolean;
-}
-
-export interface PageQuery {
-  readonly before?: number;
-  readonly limit?: number;
-}
-
-/** `author` and `message` are `null` for a caller who may not see them. */
-export interface LogItem {
-  readonly revision: number;
-  readonly time: string;
-  readonly author: string | null;
-  readonly message: string | null;
-}
-
-export interface CommitDetails extends LogItem {
-  readonly writes: readonly {
-    readonly kind: Kind;
-    readonly key: string;
-    readonly deleted: boolean;
-  }[];
-}
 
 /** Which version a read selected, and when. */
 export interface Selected {
@@ -71,10 +37,6 @@ export interface Export {
   /** Whether `records` would throw if it were cut short. */
   readonly isCounted: boolean;
   readonly records: AsyncIterable<Exported>;
-}
-
-interface Warned {
-  readonly warnings?: readonly TokenWarning[];
 }
 
 export type RuleResult = CommitResult & Partial<RecallResult>;
@@ -132,19 +94,19 @@ export class Api extends Http {
     };
   }
 
-  explain(reference: string, { match, at }: ReadQuery = {}): Promise<Explanation<string | null>> {
+  explain(reference: string, { match, at }: ReadQuery = {}): Promise<Explanation> {
     return this.json('GET', `${pathOf(reference)}/explain`, { query: { match, at } });
   }
 
-  dependents(reference: string): Promise<{ id: string; dependents: Dependent[] }> {
+  dependents(reference: string): Promise<Dependents> {
     return this.json('GET', `${pathOf(reference)}/dependents`);
   }
 
-  graph(query: { around?: string; limit?: number } = {}): Promise<Graph & { omitted: number }> {
+  graph(query: GraphQuery = {}): Promise<LimitedGraph> {
     return this.json('GET', '-/graph', { query });
   }
 
-  diff(from: string, to: string, of?: Side): Promise<{ patch: PatchOperation[] }> {
+  diff(from: string, to: string, of?: Side): Promise<Difference> {
     return this.json('GET', '-/diff', { query: { from, to, of } });
   }
 
@@ -176,12 +138,12 @@ export class Api extends Http {
     return this.json('POST', `-/commits/${revision}/revert`, { query: { message, dryRun } });
   }
 
-  rules<Rule extends RuleKind>(kind: Rule): Promise<({ id: string } & Terms[Rule])[]> {
+  rules<Rule extends RuleName>(kind: Rule): Promise<({ id: string } & Terms[Rule])[]> {
     return this.json('GET', `-/${kind}s`);
   }
 
-  /** Saves a contract or a recall or, without terms, lifts it. */
-  setRule<Rule extends RuleKind>(
+  /** Saves a rule or, without terms, lifts it. */
+  setRule<Rule extends RuleName>(
     kind: Rule,
     id: string,
     terms: Terms[Rule] | undefined,
@@ -200,11 +162,11 @@ export class Api extends Http {
     return this.json('GET', '-/tokens');
   }
 
-  createToken(body: TokenRequest): Promise<{ id: string; token: string } & Warned> {
+  createToken(body: TokenRequest): Promise<CreatedToken> {
     return this.json('POST', '-/tokens', { body });
   }
 
-  revokeToken(id: string): Promise<{ ok: true } & Warned> {
+  revokeToken(id: string): Promise<RevokedToken> {
     return this.json('DELETE', `-/tokens/${segment(id)}`);
   }
 

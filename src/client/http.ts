@@ -1,7 +1,7 @@
 import type { ErrorDetails } from '../core/errors.js';
 import { parseEnvelopeTask } from '../json/parse-json.js';
 import { openEnvelope, stringify } from '../json/plain.js';
-import { runInSlices } from '../support/task.js';
+import { runAtOnce, runInSlices } from '../support/task.js';
 import { messageOf, quote } from '../support/text.js';
 
 /** A request that failed. `status` is 0 when no answer came. */
@@ -140,9 +140,8 @@ export class Http {
 const EXACT_FIELDS = new Set(['content', 'output', 'schema', 'value']);
 
 export async function parseBody<Body>(text: string): Promise<Body> {
-  return openEnvelope(await runInSlices(parseEnvelopeTask(text)), (key) =>
-    EXACT_FIELDS.has(key),
-  ) as Body;
+  const body = await runInSlices(parseEnvelopeTask(text));
+  return runAtOnce(openEnvelope(body, (key) => EXACT_FIELDS.has(key))) as Body;
 }
 
 function parseErrorBody(text: string): { error: string; code: string; details?: ErrorDetails } {

@@ -1,4 +1,7 @@
-import { sortBy } from '../support/collections.js';
+import { mapTask, sortTask } from '../support/collections.js';
+import type { Task } from '../support/task.js';
+import type { Match } from '../wire/names.js';
+import type { PlatformDetails, PlatformListing } from '../wire/platforms.js';
 import { StemmaError } from './errors.js';
 import { explainMiss, type Miss, missingPlatform } from './model/miss.js';
 import {
@@ -9,19 +12,43 @@ import {
   versionOf,
 } from './model/names.js';
 import { type Platform, recallOf } from './model/platform.js';
-import { DEFAULT_SCHEME, type SchemeName } from './model/schemes.js';
+import { DEFAULT_SCHEME } from './model/schemes.js';
 import { parseFloor, parseSelector, select } from './model/select.js';
-import { type Entry, entryOf, findPlatform, type Snapshot } from './model/snapshot.js';
+import { entryOf, findPlatform, type Snapshot } from './model/snapshot.js';
+import type { Entry } from './output/entry.js';
+import { ALL_SEEING } from './visibility.js';
 
-/** `floor` reads the selector as an app's own version, and selects the highest at or below it. */
-export type Match = 'floor';
+export interface ReadOptions {
+  readonly match?: Match;
+  /** Read as things were at this revision. */
+  readonly at?: number;
+}
 
-export interface PlatformListing {
-  readonly name: string;
-  /** Ascending. */
-  readonly versions: readonly string[];
-  /** Absent for `semver`. */
-  readonly scheme?: SchemeName;
+/** What is being read. Routes, caches, streams and the library all say it in this one way. */
+export interface ReadTarget extends ReadOptions {
+  readonly platform: string;
+  readonly selector: string;
+}
+
+/** What a target resolved to. The snapshot holds at least the entry's ancestors. */
+export interface Located {
+  readonly snapshot: Snapshot;
+  readonly entry: Entry;
+}
+
+export function targetOf(reference: string, { match, at }: ReadOptions = {}): ReadTarget {
+  const { platform, selector } = parseReference(reference);
+  return { platform, selector, match, at };
+}
+
+/** The same for targets that always resolve alike. */
+export function keyOfTarget({ platform, selector, match, at }: ReadTarget): string {
+  return `${match} ${at} ${formatId(platform, selector)}`;
+}
+
+export function locateIn(snapshot: Snapshot, { platform, selector, match }: ReadTarget): Located {
+  const id = selectId(requirePlatform(snapshot, platform), selector, match);
+  return { snapshot, entry: entryOf(snapshot, id) };
 }
 
 export function notFound({ reason, nearest }: Miss): StemmaError {
@@ -43,8 +70,7 @@ export function selectId(platform: Platform, text: string, match?: Match): strin
 }
 
 export function selectEntry(snapshot: Snapshot, reference: string, match?: Match): Entry {
-  const { platform, selector } = parseReference(reference);
-  return entryOf(snapshot, selectId(requirePlatform(snapshot, platform), selector, match));
+  return locateIn(snapshot, targetOf(reference, { match })).entry;
 }
 
 /** The entry of exactly this name, as writes address it. */
@@ -65,7 +91,7 @@ export function requireEntry(snapshot: Snapshot, name: string, text: string): En
 /** The id of the first recall that covers a listed version. */
 export function recallIdOf(snapshot: Snapshot, id: string): string | undefined {
   const platform = findPlatform(snapshot, platformOf(id));
-  if (!platform?.recalls.length) return undefined;
+  if (!platform?.rules.recall) return undefined;
   return recallOf(platform, platform.scheme.parseVersion(versionOf(id)))?.id;
 }
 
@@ -74,19 +100,6 @@ export function listingOf({ name, listed, scheme }: Platform): PlatformListing {
   return scheme.name === DEFAULT_SCHEME
     ? { name, versions }
     : { name, versions, scheme: scheme.name };
-}
-
-export interface PlatformDetails {
-  readonly name: string;
-  readonly scheme: SchemeName;
-  /** Ascending. */
-  readonly versions: readonly {
-    readonly version: string;
-    readonly published: boolean;
-    readonly prerelease: boolean;
-    /** The id of a recall that covers it. */
-    readonly recall: string | null;
-  }[];
 }
 
 export function detailsOf(platform: Platform): PlatformDetails {
@@ -103,6 +116,9 @@ export function detailsOf(platform: Platform): PlatformDetails {
   };
 }
 
-export function platformsByName(snapshot: Snapshot): Platform[] {
-  return sortBy(snapshot.platforms.values(), ({ name }) => name);
+export function* platformsByName({ platforms }: Snapshot, viewer = ALL_SEEING): Task<Platform[]> {
+  const shown = yield* mapTask(platforms.values(), (platform) =>
+    viewer.canRead(platform.name) ? platform : undefined,
+  );
+  return yield* sortTask(shown, ({ name }) => name);
 }

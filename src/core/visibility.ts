@@ -1,4 +1,3 @@
-import type { Explanation } from './insight/explain.js';
 import { platformOf } from './model/names.js';
 
 /** Whose platforms someone may know about. */
@@ -16,20 +15,4 @@ export function sees(viewer: Viewer, id: string): boolean {
 
 export function visibleIds(viewer: Viewer, ids: Iterable<string>): string[] {
   return [...ids].filter((id) => sees(viewer, id));
-}
-
-export function redactExplanation(
-  viewer: Viewer,
-  { id, references, values }: Explanation,
-): Explanation<string | null> {
-  const name = (other: string) => (sees(viewer, other) ? other : null);
-  return {
-    id,
-    references: references.map((each) => ({ ...each, selected: name(each.selected) })),
-    values: values.map((each) => ({
-      ...each,
-      source: name(each.source),
-      overrides: each.overrides.map(name),
-    })),
-  };
 }

@@ -1,5 +1,7 @@
-import { equal } from './equal.js';
-import { measure } from './measure.js';
+import { isPauseDue, type Task } from '../support/task.js';
+import { type Delta, isUntouched, memberOf } from './delta.js';
+import { equalTask } from './equal.js';
+import { measureTask } from './measure.js';
 import { formatPointer } from './pointer.js';
 import { isObject, type JsonObject, type JsonValue } from './value.js';
 
@@ -12,49 +14,65 @@ export type PatchOperation =
 /**
  * The patch from one object to another. Arrays are replaced whole, as they are when merging.
  * A patch has no word for order, so where keys changed places, each is moved onto itself in turn.
+ *
+ * @param known What is known of the change already; it spares looking anywhere else.
  */
-export function diff(before: JsonObject, after: JsonObject): PatchOperation[] {
+export function* diff(
+  before: JsonObject,
+  after: JsonObject,
+  known?: Delta,
+): Task<PatchOperation[]> {
   const patch: PatchOperation[] = [];
 
-  function compare(earlier: JsonValue, later: JsonValue, path: string): void {
-    if (earlier === later) return;
-    if (isObject(earlier) && isObject(later)) compareObjects(earlier, later, path);
-    else if (!equal(earlier, later)) patch.push({ op: 'replace', path, value: later });
-  }
-
-  function compareObjects(earlier: JsonObject, later: JsonObject, parent: string): void {
+  function* compare(
+    earlier: JsonObject,
+    later: JsonObject,
+    parent: string,
+    delta: Delta | undefined,
+  ): Task<void> {
     const pathOf = (key: string) => parent + formatPointer([key]);
     const places = new Map<string, number>();
     for (const [key] of earlier) {
+      if (isPauseDue()) yield;
+      if (isUntouched(delta, key)) continue;
       if (later.get(key) === undefined) patch.push({ op: 'remove', path: pathOf(key) });
       else places.set(key, places.size);
     }
     let lastPlace = -1;
     let isReordered = false;
     for (const [key, value] of later) {
-      const path = pathOf(key);
+      if (isPauseDue()) yield;
+      if (isUntouched(delta, key)) continue;
       const place = places.get(key);
       if (place === undefined) {
-        patch.push({ op: 'add', path, value });
+        patch.push({ op: 'add', path: pathOf(key), value });
         continue;
       }
       isReordered ||= place < lastPlace;
       lastPlace = place;
-      if (isReordered) patch.push({ op: 'move', from: path, path });
-      compare(earlier.get(key) as JsonValue, value, path);
+      if (isReordered) patch.push({ op: 'move', from: pathOf(key), path: pathOf(key) });
+      const old = earlier.get(key);
+      if (old === value) continue;
+      if (isObject(old) && isObject(value)) {
+        const inner = delta?.members && !delta.isOpen ? memberOf(delta, key) : undefined;
+        yield* compare(old, value, pathOf(key), inner);
+      } else if (!(yield* equalTask(old, value))) {
+        patch.push({ op: 'replace', path: pathOf(key), value });
+      }
     }
   }
 
-  compare(before, after, '');
+  yield* compare(before, after, '', known);
   return patch;
 }
 
 /** About how many bytes a patch takes as text. */
-export function sizeOfPatch(patch: readonly PatchOperation[]): number {
-  const sizeOf = (step: PatchOperation) =>
-    'value' in step ? measure(step.value).bytes : step.path.length;
-  return patch.reduce(
-    (sum, step) => sum + '{"op":"replace","path":""}'.length + step.path.length + sizeOf(step),
-    0,
-  );
+export function* sizeOfPatch(patch: readonly PatchOperation[]): Task<number> {
+  let bytes = 0;
+  for (const step of patch) {
+    bytes += '{"op":"replace","path":""}'.length + step.path.length;
+    bytes += 'value' in step ? (yield* measureTask(step.value)).bytes : step.path.length;
+    if (isPauseDue()) yield;
+  }
+  return bytes;
 }

@@ -1,30 +1,29 @@
-import {
-  isArray,
-  isObject,
-  type JsonArray,
-  JsonNumber,
-  type JsonObject,
-  type JsonValue,
-} from './value.js';
+import { isPauseDue, runAtOnce, type Task } from '../support/task.js';
+import { isArray, isObject, JsonNumber, type Slot } from './value.js';
 
 /** Whether both print the same: `2.0` is not `2`, and the order of keys counts. */
-export function equal(a: JsonValue | undefined, b: JsonValue | undefined): boolean {
+export function equal(a: Slot, b: Slot): boolean {
+  return a === b || runAtOnce(equalTask(a, b));
+}
+
+export function* equalTask(a: Slot, b: Slot): Task<boolean> {
   if (a === b) return true;
   if (a instanceof JsonNumber) return b instanceof JsonNumber && a.text === b.text;
-  if (isArray(a)) return isArray(b) && equalArrays(a, b);
-  return isObject(a) && isObject(b) && equalObjects(a, b);
-}
-
-function equalArrays(a: JsonArray, b: JsonArray): boolean {
-  return a.length === b.length && a.every((item, index) => equal(item, b[index]));
-}
-
-function equalObjects(a: JsonObject, b: JsonObject): boolean {
-  if (a.size !== b.size) return false;
+  if (isArray(a)) {
+    if (!isArray(b) || a.length !== b.length) return false;
+    for (let index = 0; index < a.length; index++) {
+      if (a[index] !== b[index] && !(yield* equalTask(a[index], b[index]))) return false;
+      if (isPauseDue()) yield;
+    }
+    return true;
+  }
+  if (!isObject(a) || !isObject(b)) return false;
   const others = b[Symbol.iterator]();
   for (const [key, member] of a) {
-    const other = others.next();
-    if (other.done || other.value[0] !== key || !equal(member, other.value[1])) return false;
+    const { done, value: other } = others.next();
+    if (done || other[0] !== key) return false;
+    if (member !== other[1] && !(yield* equalTask(member, other[1]))) return false;
+    if (isPauseDue()) yield;
   }
-  return true;
+  return others.next().done === true;
 }

@@ -1,4 +1,13 @@
-import { isArray, type JsonArray, JsonNumber, type JsonObject, type JsonValue } from './value.js';
+import { isPauseDue, runAtOnce, type Task } from '../support/task.js';
+import {
+  isArray,
+  isScalar,
+  type JsonArray,
+  JsonNumber,
+  type JsonObject,
+  type JsonValue,
+  type Scalar,
+} from './value.js';
 
 export interface Measure {
   /** The size of the compact text in UTF-8; approximate beyond 2^53. */
@@ -20,6 +29,15 @@ export function measure(value: JsonValue, enough?: number): Measure {
   return new Measurer(enough).measure(value);
 }
 
+export function measureTask(value: JsonValue, enough?: number): Task<Measure> {
+  return new Measurer(enough).measureTask(value);
+}
+
+export function scalarBytes(value: Scalar): number {
+  if (typeof value === 'string') return quotedBytes(value);
+  return (value instanceof JsonNumber ? value.text : String(value)).length;
+}
+
 /** Remembers, and so keeps alive, all it has measured: for a run of values that share parts. */
 export class Measurer {
   private readonly containers = new Map<JsonArray | JsonObject, Measure>();
@@ -28,42 +46,30 @@ export class Measurer {
   constructor(private readonly enough = Number.POSITIVE_INFINITY) {}
 
   measure(value: JsonValue): Measure {
-    if (typeof value === 'string') return { bytes: this.stringBytes(value), nesting: 0 };
-    if (value instanceof JsonNumber) return { bytes: value.text.length, nesting: 0 };
-    if (value === null || typeof value === 'boolean') {
-      return { bytes: String(value).length, nesting: 0 };
+    return runAtOnce(this.measureTask(value));
+  }
+
+  *measureTask(value: JsonValue): Task<Measure> {
+    if (isScalar(value)) return { bytes: this.scalarBytes(value), nesting: 0 };
+    const known = this.containers.get(value);
+    if (known) return known;
+    let [bytes, nesting] = [0, 0];
+    for (const [key, item] of isArray(value) ? value.entries() : value) {
+      if (bytes > this.enough) break;
+      const part = yield* this.measureTask(item);
+      if (typeof key === 'string') bytes += this.scalarBytes(key) + ':'.length;
+      bytes += part.bytes + ','.length;
+      nesting = Math.max(nesting, part.nesting);
+      if (isPauseDue()) yield;
     }
-    let result = this.containers.get(value);
-    if (result === undefined) {
-      result = this.measureContainer(value);
-      this.containers.set(value, result);
-    }
+    // The closing bracket takes the place of the last comma, if there is one.
+    const result = { bytes: Math.max(bytes + 1, 2), nesting: nesting + 1 };
+    this.containers.set(value, result);
     return result;
   }
 
-  private measureContainer(container: JsonArray | JsonObject): Measure {
-    let bytes = 0;
-    let nesting = 0;
-    const add = (child: JsonValue) => {
-      if (bytes > this.enough) return;
-      const part = this.measure(child);
-      bytes += part.bytes + ','.length;
-      nesting = Math.max(nesting, part.nesting);
-    };
-    if (isArray(container)) {
-      for (const item of container) add(item);
-    } else {
-      for (const [key, member] of container) {
-        bytes += this.stringBytes(key) + ':'.length;
-        add(member);
-      }
-    }
-    // The closing bracket takes the place of the last comma, if there is one.
-    return { bytes: Math.max(bytes + 1, 2), nesting: nesting + 1 };
-  }
-
-  private stringBytes(text: string): number {
-    if (text.length < LONG_STRING) return quotedBytes(text);
+  private scalarBytes(text: Scalar): number {
+    if (typeof text !== 'string' || text.length < LONG_STRING) return scalarBytes(text);
     let bytes = this.strings.get(text);
     if (bytes === undefined) {
       bytes = quotedBytes(text);

@@ -1,9 +1,10 @@
+import { isPauseDue, type Task } from '../support/task.js';
 import { quote } from '../support/text.js';
 import { JsonError, type JsonErrorCode } from './errors.js';
 import { ENVELOPE_LEVELS, MAX_NESTING } from './limits.js';
 import { formatPointer } from './pointer.js';
 import { printJson } from './print.js';
-import { isArray, isObject, JsonNumber, type JsonValue } from './value.js';
+import { isArray, isScalar, JsonNumber, type JsonValue } from './value.js';
 
 const JSON_NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][-+]?\d+)?$/;
 const MAX_POINTER_LENGTH = 120;
@@ -18,18 +19,19 @@ export function toPlain(value: JsonValue): unknown {
 }
 
 /** `toPlain` for a message: the fields that hold users' JSON stay exact. */
-export function openEnvelope(
+export function* openEnvelope(
   value: JsonValue,
   isExact: (key: string, field: JsonValue) => boolean,
-): unknown {
-  if (isArray(value)) return value.map((item) => openEnvelope(item, isExact));
-  if (!isObject(value)) return toPlain(value);
-  return Object.fromEntries(
-    Array.from(value, ([key, field]) => [
-      key,
-      isExact(key, field) ? field : openEnvelope(field, isExact),
-    ]),
-  );
+): Task<unknown> {
+  if (isScalar(value)) return toPlain(value);
+  const opened: unknown[] = [];
+  for (const [key, field] of isArray(value) ? value.entries() : value) {
+    const isMember = typeof key === 'string';
+    const plain = isMember && isExact(key, field) ? field : yield* openEnvelope(field, isExact);
+    opened.push(isMember ? [key, plain] : plain);
+    if (isPauseDue()) yield;
+  }
+  return isArray(value) ? opened : Object.fromEntries(opened as [string, unknown][]);
 }
 
 /**

@@ -15,6 +15,11 @@ export type JsonArray = readonly JsonValue[];
 /** Values are never changed once built, so subtrees are shared freely. */
 export type JsonValue = null | boolean | string | JsonNumber | JsonArray | JsonObject;
 
+/** What is at some place: a value, or nothing. */
+export type Slot = JsonValue | undefined;
+
+export type Scalar = Exclude<JsonValue, JsonArray | JsonObject>;
+
 export const EMPTY_OBJECT: JsonObject = new Map();
 
 export function isArray(value: JsonValue | undefined): value is JsonArray {
@@ -25,6 +30,10 @@ export function isObject(value: JsonValue | undefined): value is JsonObject {
   return (
     typeof value === 'object' && value !== null && !isArray(value) && !(value instanceof JsonNumber)
   );
+}
+
+export function isScalar(value: unknown): value is Scalar {
+  return value === null || typeof value !== 'object' || value instanceof JsonNumber;
 }
 
 export function isListOfText(value: JsonValue): value is readonly string[] {

@@ -2,16 +2,16 @@ import { EventEmitter } from 'node:events';
 import { StemmaError } from '../core/errors.js';
 import { type Position, positionAt } from '../core/model/position.js';
 import { EMPTY_SNAPSHOT, type Snapshot } from '../core/model/snapshot.js';
-import { type Plan, plan } from '../core/planning/plan.js';
+import type { Plan } from '../core/planning/plan.js';
 import { unavailable } from '../store/database.js';
 import { openStore } from '../store/open.js';
 import type { Status, Store } from '../store/store.js';
 import { Queue } from '../support/queue.js';
 import { runInSlices } from '../support/task.js';
-import { listSome } from '../support/text.js';
+import { planChecked } from './checks.js';
 import { Contact } from './contact.js';
+import type { Intent } from './intents.js';
 import { Keyring } from './keyring.js';
-import type { Proposal } from './proposals.js';
 import { encodeCommit, loadSnapshot, replay } from './stored.js';
 
 export interface CommitOptions {
@@ -104,14 +104,14 @@ export class Engine extends EventEmitter<Events> {
    *
    * @param guard Runs when the commit has its turn and just before it is stored, and throws to drop it.
    */
-  async commit(propose: Proposal, options: CommitOptions = {}, guard?: () => void): Promise<Plan> {
+  async commit(intent: Intent, options: CommitOptions = {}, guard?: () => void): Promise<Plan> {
     if (this.#closed) throw new StemmaError('unavailable', 'the registry is closed');
     if (this.#contact?.silence) throw unavailable(this.#contact.silence, false);
     return this.#commits.run(async () => {
       for (;;) {
         await this.#catchUp();
         guard?.();
-        const planned = await this.#plan(propose, options);
+        const planned = await planChecked(this.store, this.#snapshot, intent, options.baseRevision);
         if (options.dryRun || planned.writes.length === 0) return planned;
         guard?.();
         // Only a lost race is tried again. A commit that failed may be stored all the same.
@@ -153,38 +153,6 @@ export class Engine extends EventEmitter<Events> {
     if (this.takesWrites !== before) this.emit('writable');
   }
 
-  async #plan(propose: Proposal, { baseRevision }: CommitOptions): Promise<Plan> {
-    const before = this.#snapshot;
-    const { writes, wanted } = await propose(before);
-    if (baseRevision !== undefined) {
-      const ids = wanted.filter(({ kind }) => kind === 'version').map(({ key }) => key);
-      await this.#requireUntouched(ids, baseRevision);
-    }
-    if (writes.length === 0) return { before, after: before, writes, changed: [] };
-    const planned = await runInSlices(plan(before, writes));
-    if (planned.after.rules.contract.size > 0) {
-      // Ajv is slow to load, and a registry without contracts never needs it.
-      const { enforceContracts } = await import('./contracts.js');
-      await runInSlices(enforceContracts(planned));
-    }
-    return planned;
-  }
-
-  async #requireUntouched(ids: readonly string[], baseRevision: number): Promise<void> {
-    const { revision } = this.#snapshot;
-    if (baseRevision > revision) {
-      const message = `the base revision is ${baseRevision}, but the store is only at ${revision}`;
-      throw new StemmaError('revision_conflict', message);
-    }
-    const conflicts = await this.store.state.writtenAfter(baseRevision, 'version', ids);
-    if (conflicts.length === 0) return;
-    throw new StemmaError(
-      'revision_conflict',
-      `${listSome(conflicts)} changed after revision ${baseRevision}`,
-      { conflicts },
-    );
-  }
-
   async #append(planned: Plan, options: CommitOptions): Promise<boolean> {
     const [author, message] = [options.author ?? ANONYMOUS, options.message ?? ''];
     const header = { time: new Date().toISOString(), author, message };
@@ -216,8 +184,8 @@ export class Engine extends EventEmitter<Events> {
     // A database that was read-only and is so no longer deserves another try.
     this.#noteWrites(!status.takesWrites, this.#hasWriteFailed && !this.#isReadOnly);
     // While we were cut off, it may have been put back and have reached the same count another way.
-    if (status.tokensVersion !== this.keyring.version || !this.isInTouch)
-      await this.keyring.reload();
+    if (!this.isInTouch) await this.keyring.reload();
+    else if (status.tokensVersion !== this.keyring.version) await this.keyring.catchUp();
     if (status.head === revision && this.#isOurLog(status)) this.#catchUpFailure = undefined;
     else this.#queueCatchUp();
     if (this.#catchUpFailure) throw this.#catchUpFailure;
@@ -247,7 +215,7 @@ export class Engine extends EventEmitter<Events> {
       this.emit('reset', from);
       return;
     }
-    if (status.tokensVersion !== this.keyring.version) await this.keyring.reload();
+    if (status.tokensVersion !== this.keyring.version) await this.keyring.catchUp();
     for await (const commit of this.store.log.commits(this.#snapshot.revision, status.head)) {
       this.#advance((await runInSlices(replay(this.#snapshot, commit))).after, commit.time);
     }

@@ -1,41 +1,44 @@
 import { StemmaError } from '../core/errors.js';
+import { patchBetween, sideTarget } from '../core/insight/compare.js';
 import { type Explanation, explain } from '../core/insight/explain.js';
-import type { Side } from '../core/insight/export.js';
-import { type Dependent, dependentsOf, type Graph, graphOf } from '../core/insight/graph.js';
+import { allIds, dependentsOf, graphOf } from '../core/insight/graph.js';
 import { stuckAfter } from '../core/insight/impact.js';
+import { type Contract, contract as contracts } from '../core/kinds/contract.js';
+import { type Recall, recall as recalls } from '../core/kinds/recall.js';
 import { formatId, parseId, splitId } from '../core/model/names.js';
-import type { Contract, Recall } from '../core/model/rules.js';
-import { listRules } from '../core/planning/rules.js';
-import type { Change as ExactChange } from '../core/planning/stage.js';
-import { listingOf, type PlatformListing, platformsByName, selectEntry } from '../core/read.js';
 import {
-  type CommitResult,
-  commitResult,
-  type RecallResult,
-  type ResolvedDocument,
-  resolvedDocument,
-} from '../core/results.js';
+  listingOf,
+  platformsByName,
+  type ReadOptions,
+  selectEntry,
+  targetOf,
+} from '../core/read.js';
+import { commitResult, resolvedDocument } from '../core/results.js';
 import type { PatchOperation } from '../json/diff.js';
 import { JsonError } from '../json/errors.js';
 import { fromPlain, toPlain } from '../json/plain.js';
 import { requireObject } from '../json/read.js';
 import type { JsonObject } from '../json/value.js';
 import type { CommitHeader } from '../store/commit.js';
-import { runInSlices } from '../support/task.js';
+import { runAtOnce, runInSlices } from '../support/task.js';
+import type { CommitResult, Change as ExactChange, RecallResult } from '../wire/commits.js';
+import type { ResolvedDocument } from '../wire/documents.js';
+import type { PageQuery as PageOptions } from '../wire/history.js';
+import type { Dependent, Graph } from '../wire/insight.js';
+import type { PlatformListing } from '../wire/platforms.js';
+import type { Side } from '../wire/transfer.js';
 import { writeBackup } from './backup/format.js';
 import { type CommitOptions, Engine } from './engine.js';
-import {
-  diffBetween,
-  historyOf,
-  locate,
-  logOf,
-  type PageOptions,
-  type ReadOptions,
-} from './past.js';
-import { changing, type Proposal, reverting, revertMessage, ruling } from './proposals.js';
+import { historyOf, logOf } from './history.js';
+import { changing, type Intent, reverting, revertMessage, ruling } from './intents.js';
+import { locate } from './past.js';
 
 /** A document is given as a plain object, or as an exact one from `parseJson`. */
-export type Change = ExactChange<object>;
+export type Change = WithPlainContent<ExactChange>;
+
+type WithPlainContent<Exact> = Exact extends { readonly content: JsonObject }
+  ? Omit<Exact, 'content'> & { readonly content: object }
+  : Exact;
 
 export type SelectOptions = Pick<ReadOptions, 'match'>;
 
@@ -75,7 +78,7 @@ export class Registry {
 
   /** Every platform, by name. */
   list(): PlatformListing[] {
-    return platformsByName(this.engine.snapshot).map(listingOf);
+    return runAtOnce(platformsByName(this.engine.snapshot)).map(listingOf);
   }
 
   /** The output as a plain object, with numbers rounded as `JSON.parse` would round them. */
@@ -86,7 +89,7 @@ export class Registry {
   /** The selected document and its output, as exact values. */
   read(reference: string, { match }: SelectOptions = {}): ResolvedDocument & { id: string } {
     const entry = selectEntry(this.engine.snapshot, reference, match);
-    return { id: entry.id, ...resolvedDocument(entry) };
+    return { id: entry.id, ...runAtOnce(resolvedDocument(entry)) };
   }
 
   async put(id: string, content: object, options?: CommitOptions): Promise<CommitResult> {
@@ -101,13 +104,14 @@ export class Registry {
 
   /** Applies all of the changes or none. Only the end state is checked. */
   async commit(changes: readonly Change[], options?: CommitOptions): Promise<CommitResult> {
-    return (await this.#propose(changing(changes.map(toExactChange)), options)).result;
+    return (await this.#commit(changing(changes.map(toExactChange)), options)).result;
   }
 
   /** Undoes a commit with a new one. */
   async revert(revision: number, options?: CommitOptions): Promise<CommitResult> {
     const message = options?.message ?? revertMessage(revision);
-    return (await this.#propose(reverting(this.engine, revision), { ...options, message })).result;
+    return (await this.#commit(reverting(this.engine.store, revision), { ...options, message }))
+      .result;
   }
 
   /** As `read`, as things were at a revision. */
@@ -116,23 +120,24 @@ export class Registry {
     reference: string,
     options?: SelectOptions,
   ): Promise<ResolvedDocument & { id: string }> {
-    const { entry } = await locate(this.engine, reference, { ...options, at: revision });
-    return { id: entry.id, ...resolvedDocument(entry) };
+    const { entry } = await locate(this.engine, targetOf(reference, { ...options, at: revision }));
+    return { id: entry.id, ...(await runInSlices(resolvedDocument(entry))) };
   }
 
   /** For each value of an output, who set it and whom it overrode. */
   async explain(reference: string, options: ReadOptions = {}): Promise<Explanation> {
-    const { snapshot, entry } = await locate(this.engine, reference, options);
-    return runInSlices(explain(snapshot, entry));
+    const { entry } = await locate(this.engine, targetOf(reference, options));
+    return runInSlices(explain(entry)) as Promise<Explanation>;
   }
 
   dependents(reference: string): Dependent[] {
     const { snapshot } = this.engine;
-    return dependentsOf(snapshot, selectEntry(snapshot, reference).id);
+    return runAtOnce(dependentsOf(snapshot, selectEntry(snapshot, reference).id));
   }
 
   graph(): Graph {
-    return graphOf(this.engine.snapshot);
+    const { snapshot } = this.engine;
+    return runAtOnce(graphOf(snapshot, runAtOnce(allIds(snapshot))));
   }
 
   /** The patch between two outputs, or documents. `core/1.0.0@12` reads at revision 12. */
@@ -141,12 +146,14 @@ export class Registry {
     to: string,
     options: { readonly of?: Side } = {},
   ): Promise<PatchOperation[]> {
-    return (await diffBetween(this.engine, from, to, options.of)).patch;
+    const side = (text: string) => locate(this.engine, sideTarget(text));
+    const [before, after] = await Promise.all([side(from), side(to)]);
+    return runInSlices(patchBetween(before.entry, after.entry, options.of));
   }
 
   /** The commits that wrote a version or changed its output, newest first. */
-  history(id: string, page: PageOptions = {}): Promise<CommitHeader[]> {
-    return historyOf(this.engine, id, page);
+  async history(id: string, page: PageOptions = {}): Promise<CommitHeader[]> {
+    return historyOf(this.engine, targetOf(id), page);
   }
 
   /** All commits, newest first. */
@@ -155,7 +162,7 @@ export class Registry {
   }
 
   contracts(): (Contract & { id: string })[] {
-    return listRules(this.engine.snapshot, 'contract');
+    return contracts.list(this.engine.snapshot);
   }
 
   async putContract(
@@ -163,21 +170,16 @@ export class Registry {
     contract: Contract<object>,
     options?: CommitOptions,
   ): Promise<CommitResult> {
-    requireText({ range: contract.range ?? '' });
-    const terms = {
-      ...contract,
-      range: contract.range ?? undefined,
-      schema: copyExactly(id, contract.schema),
-    };
-    return (await this.#propose(ruling('contract', id, terms), options)).result;
+    const terms = { ...contract, schema: copyExactly(id, contract.schema) };
+    return (await this.#commit(ruling(contracts, id, terms), options)).result;
   }
 
   async deleteContract(id: string, options?: CommitOptions): Promise<CommitResult> {
-    return (await this.#propose(ruling('contract', id), options)).result;
+    return (await this.#commit(ruling(contracts, id), options)).result;
   }
 
   recalls(): (Recall & { id: string })[] {
-    return listRules(this.engine.snapshot, 'recall');
+    return recalls.list(this.engine.snapshot);
   }
 
   putRecall(id: string, recall: Recall, options?: CommitOptions): Promise<RecallResult> {
@@ -198,14 +200,13 @@ export class Registry {
   }
 
   async #recall(id: string, recall?: Recall, options?: CommitOptions): Promise<RecallResult> {
-    if (recall) requireRecall(recall);
-    const { planned, result } = await this.#propose(ruling('recall', id, recall), options);
+    const { planned, result } = await this.#commit(ruling(recalls, id, recall), options);
     return { ...result, stuck: stuckAfter(planned, id) };
   }
 
-  async #propose(proposal: Proposal, options: CommitOptions = {}) {
+  async #commit(intent: Intent, options: CommitOptions = {}) {
     requireText({ author: options.author ?? '', message: options.message ?? '' });
-    const planned = await this.engine.commit(proposal, options);
+    const planned = await this.engine.commit(intent, options);
     return { planned, result: await runInSlices(commitResult(planned, options.dryRun)) };
   }
 }
@@ -216,12 +217,6 @@ function requireText(fields: Readonly<Record<string, unknown>>): void {
     if (typeof value !== 'string')
       throw new StemmaError('invalid_request', `"${name}" must be a string`);
   }
-}
-
-function requireRecall({ reason, affected_versions: ranges }: Recall): void {
-  requireText({ reason });
-  if (Array.isArray(ranges) && ranges.every((range) => typeof range === 'string')) return;
-  throw new StemmaError('invalid_request', '"affected_versions" must be a list of strings');
 }
 
 function toExactChange(change: Change): ExactChange {

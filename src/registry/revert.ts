@@ -1,8 +1,9 @@
 import { StemmaError } from '../core/errors.js';
+import { currentValue, KINDS } from '../core/kinds/index.js';
 import { formatId, platformOf } from '../core/model/names.js';
 import { findPlatform, type Snapshot } from '../core/model/snapshot.js';
-import { currentValue, KINDS, type Write } from '../core/model/writes.js';
-import { alters, type Staged } from '../core/planning/stage.js';
+import type { Write } from '../core/model/writes.js';
+import { altering, type Staged } from '../core/planning/stage.js';
 import type { Store } from '../store/store.js';
 import { runInSlices } from '../support/task.js';
 import { listSome } from '../support/text.js';
@@ -15,13 +16,10 @@ export async function stageRevert(
   revision: number,
 ): Promise<Staged> {
   const made = await runInSlices(decodeWrites((await store.log.commit(revision)).writes));
-  refuseIfAny(
-    revision,
-    made.filter((write) => alters(snapshot, write)),
-  );
+  refuseIfAny(revision, await runInSlices(altering(snapshot, made)));
 
   let undo: Write[] = [];
-  for (const kind of KINDS) {
+  for (const kind of KINDS.keys()) {
     const keys = made.filter((write) => write.kind === kind).map(({ key }) => key);
     const earlier = await loadValues(store, revision - 1, kind, keys);
     const values = new Map(earlier.map(({ key, value }) => [key, value]));
@@ -55,10 +53,10 @@ async function platformsToRestore(
   );
   for (const { kind, key } of undo) if (kind === 'platform') names.delete(key);
   const earlier = await loadValues(store, revision - 1, 'platform', [...names]);
-  const altered = earlier.filter((write) => alters(snapshot, write));
+  const altered = await runInSlices(altering(snapshot, earlier));
   refuseIfAny(
     revision,
-    altered.filter(({ key }) => currentValue(snapshot, 'platform', key)),
+    altered.filter((write) => currentValue(snapshot, write)),
   );
   return altered;
 }

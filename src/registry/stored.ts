@@ -1,25 +1,25 @@
+import { KINDS, ownersOf } from '../core/kinds/index.js';
 import { EMPTY_SNAPSHOT, type Snapshot } from '../core/model/snapshot.js';
-import { KINDS, type Kind, type Write } from '../core/model/writes.js';
+import type { Write } from '../core/model/writes.js';
 import { type Plan, plan } from '../core/planning/plan.js';
 import { parseEnvelopeTask } from '../json/parse-json.js';
 import { printJsonTask } from '../json/print.js';
 import type { Commit, CommitHeader, NewCommit, StoredWrite } from '../store/commit.js';
 import type { Store } from '../store/store.js';
 import { runInSlices, type Task } from '../support/task.js';
-import { countLeading } from '../versions/algebra/search.js';
 
 // Between the core, which works on values, and the store, which keeps text.
 
 export async function loadSnapshot(store: Store, revision: number): Promise<Snapshot> {
   let writes: Write[] = [];
-  for (const kind of KINDS) writes = writes.concat(await loadState(store, revision, kind));
+  for (const kind of KINDS.keys()) writes = writes.concat(await loadState(store, revision, kind));
   return (await runInSlices(plan(EMPTY_SNAPSHOT, writes, revision))).after;
 }
 
 /** Everything of one kind, as it was at a revision. */
-export async function loadState(store: Store, revision: number, kind: Kind): Promise<Write[]> {
+export async function loadState(store: Store, revision: number, kind: string): Promise<Write[]> {
   const writes: Write[] = [];
-  for await (const page of store.state.allAt(revision, kind)) {
+  for await (const page of store.records.allAt(revision, kind)) {
     writes.push(...(await runInSlices(decodeWrites(page))));
   }
   return writes;
@@ -29,10 +29,10 @@ export async function loadState(store: Store, revision: number, kind: Kind): Pro
 export async function loadValues(
   store: Store,
   revision: number,
-  kind: Kind,
+  kind: string,
   keys: readonly string[],
 ): Promise<Write[]> {
-  return runInSlices(decodeWrites(await store.state.valuesAt(revision, kind, keys)));
+  return runInSlices(decodeWrites(await store.records.valuesAt(revision, kind, keys)));
 }
 
 /** Plans a commit that is already in a log. */
@@ -63,12 +63,12 @@ export function* encodeCommit(
     revision: planned.after.revision,
     writes: stored,
     affected: affectedBy(planned),
+    owners: ownersOf(stored),
   };
 }
 
 /** The ids in whose history a commit belongs. */
-function affectedBy({ writes, changed }: Plan): string[] {
+function affectedBy({ writes, changed, deltas }: Plan): string[] {
   const written = writes.filter(({ kind }) => kind === 'version').map(({ key }) => key);
-  const isChanged = (id: string) => changed[countLeading(changed, (other) => other < id)] === id;
-  return changed.concat(written.filter((id) => !isChanged(id)));
+  return changed.concat(written.filter((id) => !deltas.has(id)));
 }

@@ -15,6 +15,7 @@ import { useSchemas } from './http/validation.js';
 import { logStoreEvents, ThrottledLog } from './log.js';
 import { Metrics } from './metrics.js';
 import { Progress } from './progress.js';
+import { Reads } from './reads.js';
 import { ResponseCache } from './response-cache.js';
 import { acceptRevisions, stampRevisions } from './revisions.js';
 import { commitRoutes } from './routes/commits.js';
@@ -70,9 +71,10 @@ export async function buildApp(engine: Engine, options: AppOptions): Promise<Fas
   const progress = new Progress(engine, warnings);
   const responses = new ResponseCache();
   const watches = new WatchHub(engine, responses);
-  const metrics = new Metrics({ engine, responses, watches });
+  const metrics = new Metrics(engine, responses, watches);
+  const reads = new Reads(engine);
   const vary = options.origins.length > 0 ? 'Origin, Accept-Encoding' : 'Accept-Encoding';
-  const shortcut = new Shortcut({ engine, gate, responses, metrics }, vary);
+  const shortcut = new Shortcut({ engine, gate, reads, responses, metrics }, vary);
   const isTracing = options.logLevel === 'debug';
 
   function addCommonHeaders(reply: FastifyReply): FastifyReply {
@@ -141,12 +143,12 @@ export async function buildApp(engine: Engine, options: AppOptions): Promise<Fas
     },
   });
   for (const addRoutes of ROUTES)
-    addRoutes(app, { engine, gate, progress, responses, shortcut, watches, metrics });
+    addRoutes(app, { engine, gate, progress, reads, responses, shortcut, watches, metrics });
 
   const stopLogging = logStoreEvents(engine, app.log);
   app.addHook('preClose', async () => {
     stopLogging();
-    watches.close();
+    await watches.close();
   });
   app.addHook('onClose', async () => shortcut.close());
   return fastify;

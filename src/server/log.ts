@@ -41,6 +41,7 @@ export function logStoreEvents(engine: Engine, log: FastifyBaseLogger): () => vo
     log.warn(fields, 'the database was rewound or replaced, and has been loaded again');
   }
 
+  log.info({ store: engine.store.name, revision: engine.snapshot.revision }, 'opened the store');
   if (!engine.takesWrites) onWritable();
   engine.on('health', onHealth).on('writable', onWritable).on('reset', onReset);
   return () => engine.off('health', onHealth).off('writable', onWritable).off('reset', onReset);

@@ -1,5 +1,7 @@
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
-import type { Services } from './services.js';
+import type { Engine } from '../registry/engine.js';
+import type { ResponseCache } from './response-cache.js';
+import type { WatchHub } from './watch/hub.js';
 
 let processMetrics: Registry | undefined;
 
@@ -16,7 +18,7 @@ export class Metrics {
     registers: [this.#registry],
   });
 
-  constructor({ engine, responses, watches }: Pick<Services, 'engine' | 'responses' | 'watches'>) {
+  constructor(engine: Engine, responses: ResponseCache, watches: WatchHub) {
     this.#gauge('stemma_revision', 'The revision being served.', () => engine.snapshot.revision);
     this.#gauge('stemma_versions', 'Listed versions.', () => engine.snapshot.entries.size);
     this.#gauge('stemma_store_up', '1 while the database answers.', () => Number(engine.isInTouch));

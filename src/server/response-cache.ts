@@ -1,32 +1,49 @@
 import { LRUCache } from 'lru-cache';
-import { allFlags } from '../core/insight/flags.js';
-import { versionOf } from '../core/model/names.js';
-import type { Entry } from '../core/model/snapshot.js';
+import { budgetFor } from '../core/insight/budget.js';
+import { allFlags, evaluation } from '../core/insight/flags.js';
+import type { Entry } from '../core/output/entry.js';
 import { resolvedDocument } from '../core/results.js';
-import { printJson } from '../json/print.js';
-import type { JsonValue } from '../json/value.js';
+import { Pieces } from '../json/pieces.js';
+import { mapTask } from '../support/collections.js';
+import { runInSlices, type Task } from '../support/task.js';
+import { encode, encodeJson, slicesOf } from './http/encode.js';
 import { Representation } from './http/representation.js';
 
-/** The output alone, the document with its output, or the output as OpenFeature's flags. */
-export type View = 'output' | 'document' | 'flags';
+const VIEWS = {
+  *output(entry) {
+    return yield* encodeJson(yield* entry.build());
+  },
+  *document(entry) {
+    return yield* encodeJson(yield* resolvedDocument(entry));
+  },
+  *flags(entry) {
+    const all = yield* allFlags(yield* entry.build());
+    const flags = yield* mapTask(all, ([key, value]) => evaluation(entry, key, value));
+    return yield* encodeJson({ flags }, new Pieces(budgetFor('the list of all flags')));
+  },
+} satisfies Record<string, (entry: Entry) => Task<Buffer>>;
+
+/** The ways in which an entry is sent. */
+export type View = keyof typeof VIEWS;
 
 const BUDGET_BYTES = 128 * 2 ** 20;
 const OVERHEAD_BYTES = 1024;
 
-interface Cached {
-  /** Weak, so that a stale response does not keep an old document alive. */
-  readonly entry: WeakRef<Entry>;
-  readonly representation: Representation;
+interface Stamped<Value> {
+  readonly stamp: Entry['stamp'];
+  readonly value: Value;
 }
 
 /** The bytes of recently read documents. Keyed by id, so new spellings of a range add nothing. */
 export class ResponseCache {
-  readonly #cache = new LRUCache<string, Cached>({
+  readonly #cache = new LRUCache<string, Stamped<Representation>>({
     maxSize: BUDGET_BYTES,
     // Half as much again leaves room for the compressed forms.
-    sizeCalculation: ({ representation }, key) =>
-      Math.ceil(representation.body.length * 1.5) + key.length + OVERHEAD_BYTES,
+    sizeCalculation: ({ value }, key) =>
+      Math.ceil(value.body.length * 1.5) + key.length + OVERHEAD_BYTES,
   });
+  /** So that the many who ask while one is being printed wait for that one. */
+  readonly #underWay = new Map<string, Stamped<Promise<Representation>>>();
 
   get bytes(): number {
     return this.#cache.calculatedSize;
@@ -37,49 +54,49 @@ export class ResponseCache {
     return `${view} ${id}`;
   }
 
+  /** Only what is ready. */
+  peek({ stamp }: Entry, key: string): Representation | undefined {
+    const cached = this.#cache.get(key);
+    return cached?.stamp === stamp ? cached.value : undefined;
+  }
+
   /** @param entry From the current snapshot. */
-  get(entry: Entry, view: View, key = ResponseCache.keyOf(entry, view)): Representation {
-    return this.#find(entry, key) ?? this.#keep(entry, key, represent(entry, view));
+  get(entry: Entry, view: View): Promise<Representation> {
+    return this.#get(entry, ResponseCache.keyOf(entry, view), () => represent(entry, view));
   }
 
   /** The same object with one more member, which is not the same for every caller. */
-  extended(entry: Entry, view: View, name: string, value: unknown): Representation {
+  extended(entry: Entry, view: View, name: string, value: unknown): Promise<Representation> {
     const ending = `,${JSON.stringify(name)}:${JSON.stringify(value)}}`;
-    const key = ResponseCache.keyOf(entry, view) + ending;
-    const known = this.#find(entry, key);
+    return this.#get(entry, ResponseCache.keyOf(entry, view) + ending, async () => {
+      const start = (await this.get(entry, view)).body.subarray(0, -1);
+      const body = await runInSlices(encode([...slicesOf(start), ending]));
+      return runInSlices(Representation.of(body));
+    });
+  }
+
+  async #get(
+    entry: Entry,
+    key: string,
+    make: () => Promise<Representation>,
+  ): Promise<Representation> {
+    const { stamp } = entry;
+    const started = this.#underWay.get(key);
+    const known = this.peek(entry, key) ?? (started?.stamp === stamp && started.value);
     if (known) return known;
-    const start = this.get(entry, view).body.subarray(0, -1);
-    return this.#keep(entry, key, new Representation(Buffer.concat([start, Buffer.from(ending)])));
-  }
-
-  #find(entry: Entry, key: string): Representation | undefined {
-    const cached = this.#cache.get(key);
-    return cached?.entry.deref() === entry ? cached.representation : undefined;
-  }
-
-  #keep(entry: Entry, key: string, representation: Representation): Representation {
-    this.#cache.set(key, { entry: new WeakRef(entry), representation });
-    return representation;
+    const making = { stamp, value: make() };
+    this.#underWay.set(key, making);
+    try {
+      const value = await making.value;
+      if (this.#underWay.get(key) === making) this.#cache.set(key, { stamp, value });
+      return value;
+    } finally {
+      if (this.#underWay.get(key) === making) this.#underWay.delete(key);
+    }
   }
 }
 
-export function represent(entry: Entry, view: View): Representation {
-  return new Representation(Buffer.from(printJson(VIEWS[view](entry))));
-}
-
-const VIEWS: Readonly<Record<View, (entry: Entry) => JsonValue>> = {
-  output: ({ output }) => output,
-  document: (entry) => new Map(Object.entries(resolvedDocument(entry))),
-  flags: (entry) =>
-    new Map([
-      [
-        'flags',
-        Array.from(allFlags(entry.output), ([key, value]) => evaluation(entry, key, value)),
-      ],
-    ]),
-};
-
-/** One flag as OpenFeature's protocol gives it. */
-export function evaluation({ id }: Entry, key: string, value: JsonValue): JsonValue {
-  return new Map(Object.entries({ key, value, reason: 'STATIC', variant: versionOf(id) }));
+/** With no caching, as for an entry of the past. */
+export async function represent(entry: Entry, view: View): Promise<Representation> {
+  return runInSlices(Representation.of(await runInSlices(VIEWS[view](entry))));
 }

@@ -2,9 +2,10 @@ import Type, { type TObject } from 'typebox';
 import { StemmaError } from '../core/errors.js';
 import { parsePosition } from '../core/model/position.js';
 import type { Engine } from '../registry/engine.js';
+import { revision } from '../wire/shape.js';
 import type { App } from './http/validation.js';
 import type { Progress } from './progress.js';
-import { errorResponses, revision } from './routes/schemas.js';
+import { errorResponses } from './routes/schemas.js';
 
 const WHEN = {
   minRevision: Type.Optional(revision('Wait up to 5 s for this server to reach this revision.')),

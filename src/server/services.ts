@@ -2,6 +2,7 @@ import type { Engine } from '../registry/engine.js';
 import type { Gate } from './access/gate.js';
 import type { Metrics } from './metrics.js';
 import type { Progress } from './progress.js';
+import type { Reads } from './reads.js';
 import type { ResponseCache } from './response-cache.js';
 import type { Shortcut } from './shortcut.js';
 import type { WatchHub } from './watch/hub.js';
@@ -10,6 +11,7 @@ import type { WatchHub } from './watch/hub.js';
 export interface Services {
   readonly engine: Engine;
   readonly gate: Gate;
+  readonly reads: Reads;
   readonly progress: Progress;
   readonly responses: ResponseCache;
   readonly shortcut: Shortcut;

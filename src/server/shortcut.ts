@@ -1,26 +1,35 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { LRUCache } from 'lru-cache';
-import { platformOf } from '../core/model/names.js';
-import type { Entry } from '../core/model/snapshot.js';
-import { type Match, selectEntry } from '../core/read.js';
+import type { Entry } from '../core/output/entry.js';
+import type { Located, ReadTarget } from '../core/read.js';
+import type { Engine } from '../registry/engine.js';
+import type { Gate } from './access/gate.js';
 import { listsWeakly } from './http/etags.js';
 import { cacheControl, commonHeaders, selectionHeaders } from './http/headers.js';
 import { chooseEncoding } from './http/representation.js';
+import type { Metrics } from './metrics.js';
+import type { Reads } from './reads.js';
 import { ResponseCache, type View } from './response-cache.js';
-import type { Services } from './services.js';
 
 const MOST_URLS = 20_000;
 const LONGEST_URL = 512;
 
 /** Each can change what a URL selects, or the headers that go with it. */
-const EVENTS = ['advance', 'reset', 'tokens'] as const;
+const EVENTS = ['advance', 'reset', 'tokens', 'health'] as const;
+
+interface Parts {
+  readonly engine: Engine;
+  readonly gate: Gate;
+  readonly reads: Reads;
+  readonly responses: ResponseCache;
+  readonly metrics: Metrics;
+}
 
 /** What a route has understood a URL to mean. */
 export interface Reading {
   /** Method and pattern, for the metrics. */
   readonly route: string;
-  readonly reference: string;
-  readonly match: Match | undefined;
+  readonly target: ReadTarget;
   readonly view: View;
 }
 
@@ -40,7 +49,7 @@ export class Shortcut {
 
   /** @param vary The request headers that the routes say their answer depends on. */
   constructor(
-    private readonly services: Pick<Services, 'engine' | 'gate' | 'responses' | 'metrics'>,
+    private readonly services: Parts,
     private readonly vary: string,
   ) {
     for (const event of EVENTS) services.engine.on(event, this.#forgetSelections);
@@ -61,18 +70,26 @@ export class Shortcut {
     const reading = this.#readings.get(request.url ?? '');
     if (!reading) return false;
     try {
-      this.services.gate.admit(request, 'read', platformOf(reading.reference));
-      return this.#send(reading, request, response);
+      const { gate, reads } = this.services;
+      const caller = gate.admit(request, 'read', reading.target.platform);
+      const selection =
+        this.#selections.get(reading) ?? this.#select(reading, reads.now(reading.target, caller));
+      return this.#send(reading, selection, request, response);
     } catch {
       // The route will come to the same refusal, and answer with it.
       return false;
     }
   }
 
-  #send(reading: Reading, request: IncomingMessage, response: ServerResponse): boolean {
+  #send(
+    reading: Reading,
+    selection: Selection,
+    request: IncomingMessage,
+    response: ServerResponse,
+  ): boolean {
     const { responses, metrics } = this.services;
-    const selection = this.#selections.get(reading) ?? this.#select(reading);
-    const representation = responses.get(selection.entry, reading.view, selection.key);
+    const representation = responses.peek(selection.entry, selection.key);
+    if (!representation) return false;
     const { etag, contentType } = representation;
     const { 'if-none-match': ifNoneMatch, 'accept-encoding': accepted } = request.headers;
     const headers = [...selection.headers, 'etag', etag];
@@ -91,10 +108,8 @@ export class Shortcut {
     return true;
   }
 
-  #select(reading: Reading): Selection {
+  #select(reading: Reading, { snapshot, entry }: Located): Selection {
     const { engine, gate } = this.services;
-    const { snapshot } = engine;
-    const entry = selectEntry(snapshot, reading.reference, reading.match);
     const headers = {
       ...commonHeaders(engine),
       ...selectionHeaders(engine, { snapshot, entry }),

@@ -1,5 +1,3 @@
-import type { Kind } from '../core/model/writes.js';
-
 export interface CommitHeader {
   readonly revision: number;
   /** ISO 8601, in UTC. */
@@ -10,7 +8,7 @@ export interface CommitHeader {
 
 /** A write whose value is JSON text, or `null` for a deletion. */
 export interface StoredWrite {
-  readonly kind: Kind;
+  readonly kind: string;
   readonly key: string;
   readonly value: string | null;
 }
@@ -22,4 +20,6 @@ export interface Commit extends CommitHeader {
 export interface NewCommit extends Commit {
   /** The ids in whose history it belongs, each once. */
   readonly affected: readonly string[];
+  /** The platforms that own all that it writes. If left out, it is for admins only. */
+  readonly owners?: readonly string[] | null;
 }

@@ -1,5 +1,5 @@
 import { StemmaError } from '../core/errors.js';
-import { nextTurn } from '../support/task.js';
+import { nextSlice } from '../support/task.js';
 
 export type SqlValue = string | number | null;
 
@@ -52,6 +52,7 @@ export function unavailable(cause: unknown, isUncertain: boolean): StemmaError {
 }
 
 const ROWS_PER_INSERT = 250;
+const CHARACTERS_PER_INSERT = 2 ** 20;
 
 /** @param into The table and its columns, such as `stemma_keys (kind, key)`. */
 export async function insertRows(
@@ -60,15 +61,22 @@ export async function insertRows(
   rows: readonly (readonly SqlValue[])[],
   onConflict = '',
 ): Promise<void> {
-  for (let start = 0; start < rows.length; start += ROWS_PER_INSERT) {
-    // SQLite answers without yielding, and a long commit must not keep readers waiting.
-    if (start > 0) await nextTurn();
-    const batch = rows.slice(start, start + ROWS_PER_INSERT);
+  for (let start = 0; start < rows.length; ) {
+    // A store in memory answers without yielding, and a long commit must not keep readers waiting.
+    if (start > 0) await nextSlice();
+    let size = 0;
+    const batch = rows.slice(start, start + ROWS_PER_INSERT).filter((row) => {
+      const fits = size < CHARACTERS_PER_INSERT;
+      for (const value of row) size += typeof value === 'string' ? value.length : 0;
+      return fits;
+    });
+    start += batch.length;
     const values = batch.map((row) => `(${placeholders(row)})`).join(',');
     await connection.query(`INSERT INTO ${into} VALUES ${values} ${onConflict}`, batch.flat());
   }
 }
 
+/** Even, so that a list of pairs is never cut inside one. */
 const VALUES_PER_LIST = 500;
 
 /** Runs a query whose last parameters are a list, however long that is. */

@@ -1,19 +1,29 @@
-import { createHash } from 'node:crypto';
-import { type Connection, insertRows } from './database.js';
+import type { Cover } from './cohorts.js';
+import { type Connection, insertRows, queryList } from './database.js';
 
-const SMALLEST_COHORT = 100;
-
-/**
- * Enters a commit in the history of each id. Edits of a shared base reach the same thousands of
- * ids time after time, so a large set is stored once, as a cohort, and then costs one row a commit.
- */
+/** Enters a commit in the history of each id: with one row for a cohort, however large. */
 export async function recordHistory(
   connection: Connection,
   revision: number,
-  ids: readonly string[],
+  { cohorts, singles }: Cover,
 ): Promise<void> {
-  const subjects = ids.length < SMALLEST_COHORT ? ids : [await cohortOf(connection, ids)];
-  const rows = subjects.map((subject) => [subject, revision]);
+  const names = cohorts.map(({ name }) => name);
+  const known = await queryList<{ cohort: string }>(
+    connection,
+    cohorts.flatMap(({ name, ids }) => [ids[0] as string, name]),
+    (list) => [
+      `SELECT cohort FROM stemma_cohorts WHERE (id, cohort) IN (VALUES ${list.replaceAll('?,?', '(?,?)')})`,
+    ],
+  );
+  const stored = new Set(known.map(({ cohort }) => cohort));
+  for (const { name, ids } of cohorts.filter((cohort) => !stored.has(cohort.name))) {
+    await insertRows(
+      connection,
+      'stemma_cohorts (id, cohort)',
+      ids.map((id) => [id, name]),
+    );
+  }
+  const rows = [...names, ...singles].map((subject) => [subject, revision]);
   await insertRows(connection, 'stemma_history (subject, revision)', rows);
 }
 
@@ -44,17 +54,4 @@ export async function revisionsOf(
     revisions.push(...rows.map(({ revision }) => revision));
   }
   return revisions.sort((a, b) => b - a).slice(0, limit);
-}
-
-async function cohortOf(connection: Connection, ids: readonly string[]): Promise<string> {
-  const digest = createHash('sha256').update(ids.join(' ')).digest('base64url');
-  const cohort = `#${digest.slice(0, 22)}`;
-  const known = await connection.query('SELECT 1 FROM stemma_history WHERE subject = ? LIMIT 1', [
-    cohort,
-  ]);
-  if (known.length === 0) {
-    const members = ids.map((id) => [id, cohort]);
-    await insertRows(connection, 'stemma_cohorts (id, cohort)', members);
-  }
-  return cohort;
 }

@@ -1,5 +1,5 @@
-import { platformOf } from '../core/model/names.js';
-import { isRule } from '../core/model/writes.js';
+import { runInSlices } from '../support/task.js';
+import { Cohorts } from './cohorts.js';
 import type { Commit, CommitHeader, NewCommit, StoredWrite } from './commit.js';
 import { type Connection, type Database, insertRows, queryList } from './database.js';
 import { isWriteBeyondFormat1, shutOutFormat1 } from './fence.js';
@@ -17,11 +17,18 @@ const CHARACTERS_PER_PAGE = 4 * 2 ** 20;
 
 /** The store as a list of commits. */
 export class Log {
+  readonly #cohorts = new Cohorts();
+
   constructor(private readonly database: Database) {}
 
   /** Gives false, and stores nothing, if the commit's revision is taken. */
   append(commit: NewCommit): Promise<boolean> {
-    return this.database.transaction((connection) => insertCommit(connection, commit));
+    return this.database.transaction((connection) => this.insert(connection, commit));
+  }
+
+  /** `append`, within a transaction of the caller's. */
+  insert(connection: Connection, commit: NewCommit): Promise<boolean> {
+    return insertCommit(connection, commit, this.#cohorts);
   }
 
   /** The commits after one revision and up to another, oldest first. */
@@ -58,8 +65,8 @@ export class Log {
     return headers.map(decodeHeader);
   }
 
-  /** By revision, the platforms that each commit wrote; `null` if it wrote a contract or a recall. */
-  async platformsOf(revisions: readonly number[]): Promise<Map<number, readonly string[] | null>> {
+  /** By revision, the `owners` of each commit. */
+  async ownersOf(revisions: readonly number[]): Promise<Map<number, readonly string[] | null>> {
     const rows = await queryList<{ revision: number; platforms: string }>(
       this.database,
       revisions,
@@ -89,19 +96,18 @@ export class Log {
   }
 }
 
-export async function insertCommit(connection: Connection, commit: NewCommit): Promise<boolean> {
-  const { revision, time, author, message, writes, affected } = commit;
+async function insertCommit(
+  connection: Connection,
+  commit: NewCommit,
+  cohorts: Cohorts,
+): Promise<boolean> {
+  const { revision, time, author, message, writes, affected, owners = null } = commit;
   const size = writes.reduce((sum, { key, value }) => sum + key.length + (value?.length ?? 0), 0);
   // Free text is stored as JSON: SQLite's driver cuts text at a NUL, and PostgreSQL refuses one.
   const claimed = await connection.query(
     `INSERT INTO stemma_commits (revision, time, author, message, platforms, size) VALUES (?, ?, ?, ?, ?, ?)
      ON CONFLICT DO NOTHING RETURNING revision`,
-    [
-      revision,
-      time,
-      ...[author, message, platformsIn(writes)].map((value) => JSON.stringify(value)),
-      size,
-    ],
+    [revision, time, ...[author, message, owners].map((value) => JSON.stringify(value)), size],
   );
   if (claimed.length === 0) return false;
 
@@ -109,14 +115,9 @@ export async function insertCommit(connection: Connection, commit: NewCommit): P
   await insertRows(connection, 'stemma_keys (kind, key)', keys, 'ON CONFLICT DO NOTHING');
   const values = writes.map(({ kind, key, value }) => [kind, key, revision, value]);
   await insertRows(connection, 'stemma_writes (kind, key, revision, value)', values);
-  await recordHistory(connection, revision, affected);
+  await recordHistory(connection, revision, await runInSlices(cohorts.cover(affected)));
   if (writes.some(isWriteBeyondFormat1)) await shutOutFormat1(connection);
   return true;
-}
-
-function platformsIn(writes: readonly StoredWrite[]): string[] | null {
-  if (writes.some(({ kind }) => isRule(kind))) return null;
-  return [...new Set(writes.map(({ key }) => platformOf(key)))];
 }
 
 function decodeHeader({ revision, time, author, message }: CommitHeader): CommitHeader {

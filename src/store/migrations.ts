@@ -32,22 +32,25 @@ export const MIGRATIONS: readonly Migration[] = [
     `INSERT INTO stemma_meta VALUES ('id', '${randomUUID()}'), ('tokens', '0')`,
   ],
   // Servers of format 1 may be running, and must be able to go on: see fence.ts.
-  (_, isShared) => [
+  ({ key, integer, keyOnly }, isShared) => [
+    `CREATE TABLE stemma_row_changes (
+      name ${key}, version ${integer}, id ${key}, PRIMARY KEY (name, version, id)
+    ) ${keyOnly}`,
     "INSERT INTO stemma_meta VALUES ('needs', '1')",
     ...(isShared ? [`ALTER TABLE stemma_meta ADD ${KEEP_FORMAT_1_FROM_TOKENS}`] : []),
   ],
 ];
 
 /** Reads the format of a store, and refuses one that these migrations do not lead up to. */
-export function checkFormat(name: string, stored: unknown, migrations = MIGRATIONS): number {
+export function checkFormat(name: string, stored: unknown, newest: number): number {
   const format = Number(stored);
   if (!Number.isInteger(format) || format < 0) {
     throw new StoreError(`${name} is damaged: its format version cannot be read`);
   }
-  if (format <= migrations.length) return format;
+  if (format <= newest) return format;
   throw new StoreError(
     `${name} has store format ${format}, but this Stemma reads formats up to ` +
-      `${migrations.length}; upgrade Stemma to open it`,
+      `${newest}; upgrade Stemma to open it`,
   );
 }
 
@@ -63,7 +66,7 @@ export async function migrate(
     'CREATE TABLE IF NOT EXISTS stemma_meta (name TEXT PRIMARY KEY, value TEXT NOT NULL)',
   );
   const [row] = await connection.query<{ value: string }>(FORMAT_QUERY);
-  const pending = migrations.slice(checkFormat(name, row?.value ?? 0, migrations));
+  const pending = migrations.slice(checkFormat(name, row?.value ?? 0, migrations.length));
   if (pending.length === 0) return;
   for (const statement of pending.flatMap((step) => step(dialect, remote !== undefined))) {
     await connection.query(statement);

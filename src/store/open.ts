@@ -11,5 +11,10 @@ export async function openStore(location: string): Promise<Store> {
   // Any other URL would quietly become a folder named after its scheme and its password.
   const scheme = /^([a-z][\w+.-]+):\/\//i.exec(location)?.[1];
   if (scheme) throw new StoreError(`a store is a file or a postgres:// URL, not ${scheme}://`);
-  return new Store(await (await import('./sqlite.js')).openSqlite(location));
+  if (/:\/\/|^["'\s]|(?:^|\s)(?:host|dbname)=/.test(location)) {
+    throw new StoreError(
+      'a store is a file or a postgres:// URL, with no quotes or spaces around it, and no host=…',
+    );
+  }
+  return new Store(await (await import('./sqlite/open.js')).openSqlite(location));
 }

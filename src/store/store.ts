@@ -1,16 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import type { NewCommit } from './commit.js';
 import { type Database, type Remote, StoreError, unavailable } from './database.js';
-import { insertCommit, Log } from './log.js';
+import { isTokenBeyondFormat1 } from './fence.js';
+import { Log } from './log.js';
 import { MIGRATIONS } from './migrations.js';
-import { State } from './state.js';
-import {
-  lockTokens,
-  readTokens,
-  type StoredToken,
-  type TokenState,
-  writeTokens,
-} from './tokens.js';
+import { Records } from './records.js';
+import { RowTable } from './rows.js';
+import type { StoredToken, TokenState } from './tokens.js';
 
 export interface Status {
   /** The newest revision. */
@@ -21,11 +17,12 @@ export interface Status {
   readonly id: string;
   readonly tokensVersion: number;
   readonly takesWrites: boolean;
+  /** The oldest format that knows all that the store holds. */
+  readonly needs: number;
 }
 
 interface StatusRow extends Pick<Status, 'head' | 'time' | 'id'> {
   readonly tokens: string;
-  /** The oldest format whose servers can still follow this store. */
   readonly needs: string;
   readonly writable: number;
 }
@@ -36,13 +33,18 @@ interface StatusRow extends Pick<Status, 'head' | 'time' | 'id'> {
  */
 export class Store {
   readonly log: Log;
-  readonly state: State;
+  readonly records: Records;
+  readonly tokens: RowTable<StoredToken>;
   readonly remote: Remote | undefined;
+  /** For messages; never holds a password. */
+  readonly name: string;
 
   constructor(private readonly database: Database) {
     this.log = new Log(database);
-    this.state = new State(database);
+    this.records = new Records(database);
+    this.tokens = new RowTable<StoredToken>(database, 'tokens', isTokenBeyondFormat1);
     this.remote = database.remote;
+    this.name = database.name;
   }
 
   /** @param revision The one whose time to give. */
@@ -60,7 +62,7 @@ export class Store {
       throw unavailable(new Error(`the store now needs format ${needs}; upgrade Stemma`), false);
     }
     const tokensVersion = Number.parseInt(tokens, 10);
-    return { head, time, id, tokensVersion, takesWrites: writable === 1 };
+    return { head, time, id, tokensVersion, takesWrites: writable === 1, needs: Number(needs) };
   }
 
   /** Gives the store a new id, if it still has this one. */
@@ -71,31 +73,18 @@ export class Store {
     ]);
   }
 
-  tokens(): Promise<TokenState> {
-    return readTokens(this.database);
-  }
-
-  changeTokens(change: (state: TokenState) => readonly StoredToken[]): Promise<TokenState> {
-    return this.database.transaction(async (connection) => {
-      const before = await lockTokens(connection);
-      const after = { version: before.version + 1, tokens: change(before) };
-      await writeTokens(connection, before, after);
-      return after;
-    });
-  }
-
   /** Appends a whole log to an empty store, in one transaction. */
   fill(commits: AsyncIterable<NewCommit>, tokens: TokenState): Promise<void> {
     return this.database.transaction(async (connection) => {
       const notEmpty = new StoreError(
         `${this.database.name} is not empty; restore into a new store`,
       );
-      const before = await lockTokens(connection);
+      const before = await this.tokens.lock(connection);
       const stored = await connection.query('SELECT 1 FROM stemma_commits LIMIT 1');
       if (before.version > 0 || stored.length > 0) throw notEmpty;
-      await writeTokens(connection, before, tokens);
+      await this.tokens.write(connection, tokens.version, { put: tokens.tokens });
       for await (const commit of commits) {
-        if (!(await insertCommit(connection, commit))) throw notEmpty;
+        if (!(await this.log.insert(connection, commit))) throw notEmpty;
       }
     });
   }

@@ -1,8 +1,9 @@
 import { randomUUID } from 'node:crypto';
-import { mkdir, readlink, realpath, rename, rm, writeFile } from 'node:fs/promises';
+import { chmod, mkdir, readlink, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 
 export interface DraftOptions {
+  /** By default, that of the old file. */
   readonly mode?: number;
   /** Whether it must survive a power cut. */
   readonly durable?: boolean;
@@ -23,7 +24,10 @@ export async function replaceFile(
   const draft = join(dirname(file), `.draft-${randomUUID()}`);
   await mkdir(dirname(file), { recursive: true });
   try {
-    await writeFile(draft, text, { mode, flush: durable });
+    const kept = mode ?? (await stat(file).catch(() => undefined))?.mode;
+    await writeFile(draft, text, { mode: kept, flush: durable });
+    // The umask may have taken some of it away.
+    if (kept !== undefined) await chmod(draft, kept);
     await check?.(draft);
     await rename(draft, file);
   } catch (error) {

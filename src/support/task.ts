@@ -1,10 +1,19 @@
 /**
  * Pure work that can be paused: it yields wherever a pause is safe, and its caller decides
- * whether to take one. Yielding is cheap, but not free; do it every few hundred microseconds.
+ * whether to take one. In a loop, write `if (isPauseDue()) yield`.
  */
 export type Task<Result> = Generator<void, Result, void>;
 
 const SLICE_MS = 4;
+const STEPS_BETWEEN_PAUSES = 128;
+
+let steps = 0;
+
+/** Counts a small step. Yielding passes through every caller, which is too slow to do at each. */
+export function isPauseDue(): boolean {
+  steps = (steps + 1) % STEPS_BETWEEN_PAUSES;
+  return steps === 0;
+}
 
 export function runAtOnce<Result>(task: Task<Result>): Result {
   for (;;) {
@@ -13,25 +22,38 @@ export function runAtOnce<Result>(task: Task<Result>): Result {
   }
 }
 
-/** Lets waiting requests or, in a browser, waiting input have their turn. */
-export function nextTurn(): Promise<void> {
-  const { setImmediate = setTimeout } = globalThis as {
-    setImmediate?: (resume: () => void) => unknown;
-  };
-  return new Promise((resume) => setImmediate(resume));
-}
-
-/** Shared, or the several short tasks of one commit would add up to one long stall. */
-let sliceEnd = 0;
-
-/** Runs a task in short slices, so that requests are answered between them. */
+/** Runs a task in short slices, so that requests or, in a browser, input are served between them. */
 export async function runInSlices<Result>(task: Task<Result>): Promise<Result> {
   for (;;) {
     const step = task.next();
-    if (performance.now() >= sliceEnd) {
-      await nextTurn();
-      sliceEnd = performance.now() + SLICE_MS;
-    }
     if (step.done) return step.value;
+    if (isSliceOver()) await nextSlice();
   }
+}
+
+// All tasks share one slice in each turn of the event loop. With one each, many would add up to a stall.
+let sliceEnd: number | undefined;
+const waiting: (() => void)[] = [];
+
+/** Waits until all else that is ready has had its turn. */
+export function nextSlice(): Promise<void> {
+  if (sliceEnd === undefined) startSlice();
+  return new Promise((resume) => waiting.push(resume));
+}
+
+function isSliceOver(): boolean {
+  return performance.now() >= (sliceEnd ?? startSlice());
+}
+
+function startSlice(): number {
+  const { setImmediate = setTimeout } = globalThis as {
+    setImmediate?: (resume: () => void) => unknown;
+  };
+  setImmediate(() => {
+    sliceEnd = undefined;
+    if (waiting.length > 0) startSlice();
+    waiting.shift()?.();
+  });
+  sliceEnd = performance.now() + SLICE_MS;
+  return sliceEnd;
 }

@@ -1,4 +1,4 @@
-import { readdirSync, readlinkSync, symlinkSync } from 'node:fs';
+import { chmodSync, readdirSync, readlinkSync, statSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { folderFor } from '../support/folders.js';
@@ -120,9 +120,24 @@ describe('files as people keep them', () => {
     const api = await serve();
     const files = { 'core/1.0.0.Yaml': 'a: 1', 'core/platform.Json': '{"versions": ["2.0.0"]}' };
     const { dir, run } = folderFor(api, files);
-    await run('push');
+    expect((await run('push')).code).toBe(0);
     await run('pull', '--force');
     expect(readdirSync(join(dir, 'core'))).toEqual(['1.0.0.Yaml', 'platform.Json']);
+  });
+
+  it('does not prune a version whose file was skipped', async () => {
+    const api = await serve({ ...CORE, 'core/2.0.0': {} });
+    const { run } = folderFor(api, { 'core/1.0.0.json5': '{}', 'core/2.0.0.json': '{}' });
+    expect((await run('push', '--prune')).stderr).toContain('--prune would delete core/1.0.0');
+  });
+
+  it("keeps a file's mode, and takes an unedited output for nobody's work", async () => {
+    const { dir, run, read } = folderFor(await serve(CORE));
+    await run('pull', '--resolved');
+    chmodSync(join(dir, 'core/1.0.0.json'), 0o660);
+    await run('pull', '--resolved', '--url', (await serve({ 'core/1.0.0': { a: 2 } })).url);
+    expect(JSON.parse(read('core/1.0.0.json'))).toEqual({ a: 2 });
+    expect(statSync(join(dir, 'core/1.0.0.json')).mode & 0o777).toBe(0o660);
   });
 
   it('warns of a document too deep or too shallow', async () => {

@@ -7,6 +7,7 @@ import { connected } from '../support/live.js';
 import { relayTo } from '../support/relay.js';
 import { serveRewindable, serveWithLaggard } from '../support/rewinding.js';
 import { scratch } from '../support/scratch.js';
+import { postgres } from '../support/stores.js';
 import { eventually } from '../support/watch.js';
 
 const P = { 'p/1.0.0': { n: 1 } };
@@ -94,4 +95,14 @@ it.each([
     name: 'ApiError',
     message: expect.stringContaining(`needs the option "${name}"`),
   });
+});
+
+it('says so when its server loses the database, and when it starts from such a server', async () => {
+  const db = await relayTo(await postgres.locate());
+  const api = await serve(P, { db: db.url });
+  const { errors } = await connected(api.url);
+  await eventually(async () => (await api.get('/metrics')).text).toContain('stemma_watchers 1');
+  db.passes = (_text, _way, cut) => !cut();
+  await eventually(() => errors).toContain('stale');
+  expect((await connected(api.url)).errors).toContain('stale');
 });

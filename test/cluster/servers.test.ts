@@ -1,3 +1,4 @@
+import pg from 'pg';
 import { expect, it, onTestFinished } from 'vitest';
 import { createDatabase, sql, startPostgres } from '../support/postgres.js';
 import { serveProcess } from '../support/processes.js';
@@ -107,8 +108,11 @@ it('reloads a database that was rewound under it, as another store', async () =>
   await server.put('/api/p/1.0.0', { n: 1 });
   const { headers } = await server.put('/api/p/1.0.0', { n: 2 });
   const stream = await server.watch('/api/p/latest/watch');
-  // Read twice, so that it is answered ahead of the router.
-  for (const _ of [1, 2]) expect(await outputOn(server, 'p/latest')()).toEqual({ n: 2 });
+  // This holds up the reload, so that what is read meanwhile is remembered from before it.
+  const lock = new pg.Client(db);
+  await lock.connect();
+  onTestFinished(() => lock.end());
+  await lock.query('BEGIN; LOCK stemma_keys');
 
   await sql(
     db,
@@ -116,6 +120,11 @@ it('reloads a database that was rewound under it, as another store', async () =>
       .map((table) => `DELETE FROM stemma_${table} WHERE revision = 2`)
       .join(';'),
   );
+  const waiting =
+    "pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'";
+  await eventually(() => sql(db, `SELECT 1 FROM ${waiting}`)).toHaveLength(1);
+  for (const _ of [1, 2]) expect(await outputOn(server, 'p/latest')()).toEqual({ n: 2 });
+  await lock.query('COMMIT');
   await eventually(() => stream.ended).toBe(true);
   expect(await outputOn(server, 'p/latest')()).toEqual({ n: 1 });
   const next = await server.put('/api/p/1.0.0', { n: 3 });

@@ -8,8 +8,7 @@ import { runAtOnce } from '../../src/support/task.js';
 import { apply, snapshotOf } from '../support/core.js';
 import { histories } from '../support/generate.js';
 
-const explained = (snapshot, reference) =>
-  runAtOnce(explain(snapshot, selectEntry(snapshot, reference)));
+const explained = (snapshot, reference) => runAtOnce(explain(selectEntry(snapshot, reference)));
 const platformOf = (id) => id.split('/')[0];
 
 const PARENTS = {

@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { selectEntry } from '../../src/core/read.js';
 import { resolvedDocument } from '../../src/core/results.js';
+import { runAtOnce } from '../../src/support/task.js';
 import { outputText, refusal, snapshotOf } from '../support/core.js';
 
 const PARENTS = {
@@ -72,7 +73,11 @@ describe('resolving', () => {
   it('lists references as written, each once, in document order', () => {
     const document = '{"o":{"@extends":"part/^1"},"@extends":["base/v1.0.0","part/^1","left"]}';
     const entry = selectEntry(snapshotOf({ ...PARENTS, 'app/1.0.0': document }), 'app');
-    expect(resolvedDocument(entry).dependencies).toEqual(['part/^1', 'base/v1.0.0', 'left']);
+    expect(runAtOnce(resolvedDocument(entry)).dependencies).toEqual([
+      'part/^1',
+      'base/v1.0.0',
+      'left',
+    ]);
   });
 
   it.each([

@@ -48,13 +48,17 @@ it('lets only so many large bodies arrive at once, and small ones pass them', as
   expect(await waiting.answer).toBe('continue');
 });
 
-it('takes many costly bodies at once with its heap capped', async () => {
+it('takes many costly bodies at once with its heap capped, and refuses one that cannot fit', async () => {
   const server = await serveProcess(':memory:', {
     env: { NODE_OPTIONS: '--max-old-space-size=512' },
   });
-  const body = `{"@extends":"none","a":[${Array(450_000).fill('{"a":0}')}]}`;
+  const body = `{"@extends":"none","a":[${Array(400_000).fill('{"a":0}')}]}`;
   const responses = await Promise.all(
-    Array.from({ length: 8 }, (_, n) => server.put(`/api/p${n}/1.0.0`, body)),
+    Array.from({ length: 12 }, (_, n) => server.put(`/api/p${n}/1.0.0`, body)),
   );
   for (const { body } of responses) expect(body.code).toBe('unresolved_reference');
+
+  const tooCostly = `{"changes":[${'{"":0},'.repeat(6e6)}{}]}`;
+  expect((await server.post('/api/-/commits', tooCostly)).body.error).toContain('more memory');
+  expect((await server.put('/api/p/1.0.0', {})).status).toBe(201);
 });

@@ -1,6 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { copyFileSync, statSync } from 'node:fs';
 import { expect, it } from 'vitest';
+import { openRegistry } from '../../src/index.js';
 import { serve } from '../support/http.js';
 import { serveProcess, stemma } from '../support/processes.js';
 import { sqlite } from '../support/stores.js';
@@ -28,7 +29,7 @@ it('logs tokens, backups and refusals, the last only so often', async () => {
 
   const log = await server.stderr;
   const lines = log.match(/.+/g).map((line) => JSON.parse(line));
-  expect(lines.slice(1, -1)).toMatchObject([
+  expect(lines.slice(2, -1)).toMatchObject([
     { msg: 'token created', id, name: 'app', by: 'admin' },
     { msg: 'refused a request', method: 'PUT', reason: expect.stringContaining('"app"') },
     { msg: 'token revoked', id, by: 'admin' },
@@ -51,7 +52,8 @@ it('has a variable for every flag of serve', async () => {
       STEMMA_TRUST_PROXY: 'true',
       STEMMA_AUTH_LIMIT: '1',
       STEMMA_WRITE_LIMIT: '1',
-      STEMMA_LOG_LEVEL: 'silent',
+      STEMMA_LOG_LEVEL: 'SILENT',
+      STEMMA_HOST: '',
     },
   });
   const { headers } = await server.get('/healthz', { origin: 'https://b.example' });
@@ -64,6 +66,11 @@ it('has a variable for every flag of serve', async () => {
   await server.stop();
   expect(await server.stderr).toBe('');
 });
+
+it.each(['"postgres://u:pw@db/x"', ' postgres://u:pw@db/x', 'host=db password=pw'])(
+  'does not take %s for the name of a file',
+  (db) => expect(openRegistry({ db })).rejects.toThrow(/with no quotes or spaces around it/),
+);
 
 it('gives metrics that promtool accepts', async (context) => {
   const promtool = tool(context, 'promtool');

@@ -26,10 +26,9 @@ const NOVELTIES = {
     }),
   'a new field of a token': ({ db }) =>
     inStore(db, (store) =>
-      store.changeTokens(({ tokens }) => [
-        ...tokens,
-        { ...tokens[0], id: 'new', hash: 'new', unheardOf: true },
-      ]),
+      store.tokens.change(undefined, ({ put: [token] }) => ({
+        put: [{ ...token, id: 'new', hash: 'new', unheardOf: true }],
+      })),
     ),
 };
 

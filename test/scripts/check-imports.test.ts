@@ -6,6 +6,8 @@ it.each([
   ['core/a.ts', "import type { A } from '../store/a.js';", 'store is above core'],
   ['json/a.ts', "await import('../cli/a.js');", 'cli is above json'],
   ['versions/a.ts', "export * from 'semver';", 'versions stands alone'],
+  ['web/a.ts', "import { Token } from '../wire/tokens.js';", 'import the type'],
+  ['core/a.ts', "import type { A } from './a.js';", 'A circle of imports'],
   ['client/a.ts', "import 'node:fs';", 'client must run in browsers'],
   ['web/a.tsx', "import { a } from '../server/a.js';", 'server does not run in browsers'],
 ])('objects to %s: %s', (file, code, reason) => {

@@ -41,7 +41,7 @@ describe.each(STORES)('a store on $name', ({ locate }) => {
       store.log.append(commit(1, { b: '2' })),
     ]);
     expect(results.sort()).toEqual([false, true]);
-    expect(await collect(store.state.allAt(1, 'version'))).toHaveLength(1);
+    expect(await collect(store.records.allAt(1, 'version'))).toHaveLength(1);
   });
 
   it('keeps nothing of a commit that fails part way', async () => {
@@ -58,13 +58,18 @@ describe.each(STORES)('a store on $name', ({ locate }) => {
     await store.log.append(commit(1, { a: '1', b: '1', c: '1' }));
     await store.log.append(commit(2, { a: '2', b: null }));
     const valuesAt = async (revision) =>
-      (await collect(store.state.allAt(revision, 'version'))).map(({ key, value }) => key + value);
+      (await collect(store.records.allAt(revision, 'version'))).map(
+        ({ key, value }) => key + value,
+      );
     expect([await valuesAt(0), await valuesAt(1), await valuesAt(2)]).toEqual([
       [],
       ['a1', 'b1', 'c1'],
       ['a2', 'c1'],
     ]);
-    expect(await store.state.writtenAfter(1, 'version', ['a', 'b', 'c', 'd'])).toEqual(['a', 'b']);
+    expect(await store.records.writtenAfter(1, 'version', ['a', 'b', 'c', 'd'])).toEqual([
+      'a',
+      'b',
+    ]);
   });
 
   it('keeps nothing of a restore that fails part way', async () => {
@@ -82,10 +87,11 @@ describe.each(STORES)('a store on $name', ({ locate }) => {
   it('lets changes to tokens take turns', async () => {
     const store = await open();
     await Promise.all(
-      ['a', 'b', 'c'].map((id) => store.changeTokens(({ tokens }) => [...tokens, { id }])),
+      ['a', 'b', 'c'].map((id) => store.tokens.change(0, () => ({ put: [{ id }] }))),
     );
-    await store.changeTokens(({ tokens }) => tokens.filter(({ id }) => id !== 'b'));
-    expect(await store.tokens()).toEqual({ version: 4, tokens: [{ id: 'a' }, { id: 'c' }] });
+    await store.tokens.change(3, () => ({ remove: ['b'] }));
+    const { version, put } = await store.tokens.read();
+    expect([version, put.map(({ id }) => id).sort()]).toEqual([4, ['a', 'c']]);
   });
 
   it('pages through many keys and large commits', async () => {
@@ -94,7 +100,7 @@ describe.each(STORES)('a store on $name', ({ locate }) => {
     await store.log.append(commit(1, Object.fromEntries(keys.map((key) => [key, '1']))));
     for (const revision of [2, 3, 4])
       await store.log.append(commit(revision, { big: 'x'.repeat(3e6) }));
-    expect((await collect(store.state.allAt(1, 'version'))).map(({ key }) => key)).toEqual(
+    expect((await collect(store.records.allAt(1, 'version'))).map(({ key }) => key)).toEqual(
       keys.sort(),
     );
     expect((await collect(store.log.commits(0, 4))).map(({ writes }) => writes.length)).toEqual([

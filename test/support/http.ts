@@ -1,10 +1,11 @@
 import { request } from 'node:http';
 import { onTestFinished } from 'vitest';
 import { openRegistry, startServer } from '../../src/index.js';
+import { requireDeclaredShape } from './shapes.js';
 import { watch } from './watch.js';
 
 /** Calls a server with no help from `fetch`, which would decompress and forbid some headers. */
-export function caller(url, defaultHeaders = {}) {
+export function caller(url, defaultHeaders = {}, check = () => {}) {
   function call(method, path, body, headers = {}) {
     const payload =
       body === undefined || typeof body === 'string' || Buffer.isBuffer(body)
@@ -30,12 +31,15 @@ export function caller(url, defaultHeaders = {}) {
       })
         .on('error', reject)
         .end(payload);
+    }).then((response) => {
+      check(method, path, response);
+      return response;
     });
   }
   return {
     url,
     call,
-    as: (token) => caller(url, token && { authorization: `Bearer ${token}` }),
+    as: (token) => caller(url, token && { authorization: `Bearer ${token}` }, check),
     watch: (path, headers) => watch(url + path, { ...defaultHeaders, ...headers }),
     get: (path, headers) => call('GET', path, undefined, headers),
     put: (path, body, headers) => call('PUT', path, body, headers),
@@ -44,7 +48,7 @@ export function caller(url, defaultHeaders = {}) {
   };
 }
 
-/** A real server in this process, holding these documents, stopped after the test. */
+/** A real server in this process, holding these documents, stopped after the test. Its answers must have their declared shapes. */
 export async function serve(documents = {}, { db = ':memory:', ...options } = {}) {
   const registry = await openRegistry({ db });
   const server = await startServer(registry, { port: 0, logLevel: 'silent', ...options });
@@ -54,5 +58,5 @@ export async function serve(documents = {}, { db = ':memory:', ...options } = {}
   });
   for (const [id, content] of Object.entries(documents)) await registry.put(id, content);
   const authorization = options.adminToken && { authorization: `Bearer ${options.adminToken}` };
-  return { ...caller(server.url, authorization), registry, server };
+  return { ...caller(server.url, authorization, requireDeclaredShape), registry, server };
 }

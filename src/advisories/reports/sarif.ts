@@ -5,7 +5,7 @@ import { createHash } from 'node:crypto';
 import type { Finding } from '../finding.js';
 import { adviceOf } from '../rules/fix.js';
 import { webAddress } from '../rules/osv-description.js';
-import type { Rule } from '../rules/rule.js';
+import type { AdvisoryRule } from '../rules/rule.js';
 import type { Report, ScannedFile } from './report.js';
 
 const SCHEMA =
@@ -49,7 +49,7 @@ export function sarifReport({ files, notices, errors }: Report, toolVersion: str
   };
 }
 
-function descriptorOf(rule: Rule): object {
+function descriptorOf(rule: AdvisoryRule): object {
   const { level, score } = RATINGS[rule.severity];
   const helpUri = rule.references?.map(({ url }) => webAddress(url)).find(Boolean);
   const summary = rule.summary || rule.title;

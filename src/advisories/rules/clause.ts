@@ -1,12 +1,12 @@
 import type { Ecosystem } from '../lockfiles/index.js';
 import { isAffected } from './affected-range.js';
 import { fixesOf } from './fix.js';
-import type { PackageRule, Rule } from './rule.js';
+import type { AdvisoryRule, PackageRule } from './rule.js';
 
 /** What one rule says of one package. */
 export class Clause {
   constructor(
-    readonly rule: Rule,
+    readonly rule: AdvisoryRule,
     readonly terms: PackageRule,
   ) {}
 

@@ -2,7 +2,7 @@
 // of a package rule: "Fixed in 1.1.12, 2.0.2."
 
 import { semver } from '../../versions/semver/index.js';
-import type { PackageRule, Rule } from './rule.js';
+import type { AdvisoryRule, PackageRule } from './rule.js';
 
 const FIXED_IN = /\bfixed in (v?\d[\w.+-]*(?:, v?\d[\w.+-]*)*)/i;
 
@@ -18,6 +18,6 @@ export function fixesOf({ notes }: PackageRule): string[] {
 }
 
 /** What the rule tells its reader to do, a sentence or step at a time. */
-export function adviceOf({ remediation }: Rule): string[] {
+export function adviceOf({ remediation }: AdvisoryRule): string[] {
   return [remediation?.summary ?? '', ...(remediation?.steps ?? [])].filter((line) => line !== '');
 }

@@ -9,11 +9,11 @@ import { inOrder } from './affected-range.js';
 import { notesOfFixes } from './fix.js';
 import { describeRecord } from './osv-description.js';
 import type { OsvAffected, OsvRecord } from './osv-record.js';
-import { type PackageRule, packageName, type Rule } from './rule.js';
+import { type AdvisoryRule, type PackageRule, packageName } from './rule.js';
 
 export interface ConvertedRecord {
   /** Absent if no npm version is left. */
-  readonly rule: Rule | undefined;
+  readonly rule: AdvisoryRule | undefined;
   /** What was read as it was probably meant. */
   readonly warnings: readonly string[];
   /** What is missing from the rule, so that it may pass an affected version. */

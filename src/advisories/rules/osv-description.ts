@@ -2,7 +2,7 @@
 // of that format is strict about URLs and dates, so malformed ones are dropped.
 
 import type { OsvRecord } from './osv-record.js';
-import type { Rule } from './rule.js';
+import type { AdvisoryRule } from './rule.js';
 import { SEVERITIES, type Severity } from './vocabulary.js';
 
 const EMBEDDED_MALICIOUS_CODE = 'CWE-506';
@@ -20,7 +20,7 @@ export function statedSeverity({ database_specific }: OsvRecord): Severity | und
   return word === 'moderate' ? 'medium' : SEVERITIES.find((known) => known === word);
 }
 
-export function describeRecord(record: OsvRecord): Omit<Rule, 'package_rules'> {
+export function describeRecord(record: OsvRecord): Omit<AdvisoryRule, 'package_rules'> {
   const { id, summary, details, published, modified, database_specific } = record;
   const weaknesses = database_specific?.cwe_ids;
   const isMalware =

@@ -5,14 +5,14 @@ import { isRecord } from '../input/shape.js';
 import { convertRecord } from './from-osv.js';
 import { statedSeverity } from './osv-description.js';
 import { type OsvRecord, recordShape } from './osv-record.js';
-import { type Rule, ruleFileShape } from './rule.js';
+import { type AdvisoryRule, ruleFileShape } from './rule.js';
 
 export const MAX_RULES_BYTES = 128 * 1024 * 1024;
 
 /** What one file holds. */
 export interface RuleSource {
   readonly format: 'rules' | 'osv';
-  readonly rules: readonly Rule[];
+  readonly rules: readonly AdvisoryRule[];
   /** What was ignored, or read as it was probably meant. */
   readonly warnings: readonly string[];
   /** Affected versions that no rule covers. */
@@ -21,7 +21,7 @@ export interface RuleSource {
   readonly withdrawn: readonly string[];
   readonly foreign: readonly string[];
   /** Rules whose severity is a default, since their record names none. */
-  readonly unrated: readonly Rule[];
+  readonly unrated: readonly AdvisoryRule[];
 }
 
 /**
@@ -60,12 +60,12 @@ function fromRecords(items: readonly unknown[], pathOf: (index: number) => Path)
   if (items.length === 0) throw new AdvisoryError('the list of records is empty');
   const source = {
     format: 'osv' as const,
-    rules: [] as Rule[],
+    rules: [] as AdvisoryRule[],
     warnings: [] as string[],
     omissions: [] as AdvisoryError[],
     withdrawn: [] as string[],
     foreign: [] as string[],
-    unrated: [] as Rule[],
+    unrated: [] as AdvisoryRule[],
   };
   for (const [index, item] of items.entries()) {
     const record = checkRecord(item, pathOf(index));

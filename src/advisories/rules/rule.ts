@@ -62,9 +62,9 @@ export const ruleFileShape = objectOf({
   vital: ['rules'],
 });
 
-export type Rule = ReturnType<typeof ruleShape>;
+export type AdvisoryRule = ReturnType<typeof ruleShape>;
 export type PackageRule = ReturnType<typeof packageRule>;
 
-export function ruleFileOf(rules: readonly Rule[]): ReturnType<typeof ruleFileShape> {
+export function ruleFileOf(rules: readonly AdvisoryRule[]): ReturnType<typeof ruleFileShape> {
   return { schema_version: '1.0.0', rules };
 }

@@ -12,4 +12,4 @@ export const KINDS = [
 ] as const;
 
 export type Severity = (typeof SEVERITIES)[number];
-export type Kind = (typeof KINDS)[number];
+export type AdvisoryKind = (typeof KINDS)[number];

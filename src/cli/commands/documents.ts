@@ -1,6 +1,6 @@
-import type { ReadQuery } from '../../client/api.js';
 import { parseId, splitId } from '../../core/model/names.js';
-import type { Change } from '../../core/planning/stage.js';
+import type { Change } from '../../wire/commits.js';
+import type { ReadQuery } from '../../wire/documents.js';
 import { nameOf, readDocumentFile } from '../files.js';
 import { blamingFiles } from '../folder/tree.js';
 import type { RemoteOptions, WriteOptions } from '../options.js';

@@ -1,4 +1,4 @@
-import type { RuleKind, Terms } from '../../core/model/rules.js';
+import type { RuleName, Terms } from '../../core/kinds/index.js';
 import { readDocumentFile } from '../files.js';
 import type { RemoteOptions, WriteOptions } from '../options.js';
 import { printCommit, printData } from '../output/report.js';
@@ -38,7 +38,7 @@ export async function listRecalls(options: RemoteOptions): Promise<void> {
   );
 }
 
-export async function setRule<Kind extends RuleKind>(
+export async function setRule<Kind extends RuleName>(
   kind: Kind,
   id: string,
   terms: Terms[Kind] | undefined,

@@ -1,7 +1,7 @@
 import { notesOfFixes } from '../../advisories/rules/fix.js';
 import { convertTexts } from '../../advisories/rules/from-text.js';
-import { type Rule, ruleFileOf, ruleShape } from '../../advisories/rules/rule.js';
-import type { Kind, Severity } from '../../advisories/rules/vocabulary.js';
+import { type AdvisoryRule, ruleFileOf, ruleShape } from '../../advisories/rules/rule.js';
+import type { AdvisoryKind, Severity } from '../../advisories/rules/vocabulary.js';
 import { count, listSome, quote } from '../../support/text.js';
 import { semver } from '../../versions/semver/index.js';
 import { loadRules } from '../scan/load-rules.js';
@@ -14,7 +14,7 @@ interface Description {
   readonly id?: string;
   readonly title?: string;
   readonly severity?: Severity;
-  readonly kind?: Kind;
+  readonly kind?: AdvisoryKind;
   readonly fixed?: readonly string[];
 }
 
@@ -46,7 +46,7 @@ export async function importRules(
   tell(`Imported ${count(rules.length, 'rule')}${caveat}.`);
 }
 
-async function fromRecords(paths: readonly string[], problems: Problems): Promise<Rule[]> {
+async function fromRecords(paths: readonly string[], problems: Problems): Promise<AdvisoryRule[]> {
   const loaded = await loadRules(paths, problems);
   for (const [file, { format }] of loaded) {
     if (format === 'rules') problems.errors.push(`${file}: this is a rule file, not an OSV record`);
@@ -72,7 +72,7 @@ function fromRanges(
   from: 'maven' | 'github',
   { package: names, id, title, severity = 'high', kind = 'vulnerability', fixed = [] }: Description,
   problems: Problems,
-): Rule[] {
+): AdvisoryRule[] {
   if (!names || !id) throw new CliError(`--from ${from} needs --package and --id`);
   const malformed = fixed.find((version) => !semver.isValid(version));
   if (malformed !== undefined) throw new CliError(`--fixed: ${quote(malformed)} is no version`);

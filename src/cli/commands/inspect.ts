@@ -1,10 +1,11 @@
-import type { PageQuery, ReadQuery } from '../../client/api.js';
-import type { Graph } from '../../core/insight/graph.js';
 import { splitRevision } from '../../core/model/names.js';
 import { stringify } from '../../json/plain.js';
 import { parsePointer } from '../../json/pointer.js';
 import { printJson } from '../../json/print.js';
 import { quote } from '../../support/text.js';
+import type { ReadQuery } from '../../wire/documents.js';
+import type { PageQuery } from '../../wire/history.js';
+import type { Graph } from '../../wire/insight.js';
 import type { RemoteOptions } from '../options.js';
 import { printPatch } from '../output/patch.js';
 import { printData } from '../output/report.js';

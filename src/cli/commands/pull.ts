@@ -1,10 +1,10 @@
-import type { Side } from '../../core/insight/export.js';
 import { MAX_OUTPUT_BYTES } from '../../core/limits.js';
 import { formatId, platformOf } from '../../core/model/names.js';
 import { mayRead } from '../../core/model/tokens.js';
-import type { PlatformListing } from '../../core/read.js';
 import type { JsonObject } from '../../json/value.js';
 import { count, listSome } from '../../support/text.js';
+import type { PlatformListing } from '../../wire/platforms.js';
+import type { Side } from '../../wire/transfer.js';
 import { readDocumentFile } from '../files.js';
 import { continuity, wasOnServer } from '../folder/agreement.js';
 import { FileFinder } from '../folder/files.js';
@@ -55,7 +55,9 @@ export async function pull(dir: string, options: PullOptions): Promise<void> {
     let base = fileDigestIn(agreed, key);
     const needsProof = continues === 'unsure' && ours && base && base !== theirs;
     if (state && needsProof && !(await wasOnServer(api, state, key))) base = undefined;
-    const isEdited = ours !== undefined && ours !== base;
+    // An output as it was written is nobody's work, whatever store it came from.
+    const isGenerated = side === 'output' && theirs && ours === state?.digests.get(key);
+    const isEdited = ours !== undefined && ours !== base && !isGenerated;
     if (!isEdited || (options.force && (theirs ?? base)))
       updates.push({ key, existing, text: value && textOf(value) });
     else if (theirs !== base) conflicts.push(existing ?? key);

@@ -1,8 +1,9 @@
+import { parse, sep } from 'node:path';
 import type { Api } from '../../client/api.js';
 import { formatId } from '../../core/model/names.js';
-import type { Change } from '../../core/planning/stage.js';
-import type { PlatformListing } from '../../core/read.js';
 import { listSome } from '../../support/text.js';
+import type { Change } from '../../wire/commits.js';
+import type { PlatformListing } from '../../wire/platforms.js';
 import { readDocumentFile } from '../files.js';
 import { type Continuity, continuity } from '../folder/agreement.js';
 import { FileFinder } from '../folder/files.js';
@@ -55,7 +56,10 @@ export async function push(dir: string, options: PushOptions): Promise<void> {
   await printCommit(api, result, options);
 }
 
-function absentVersions({ changes, files }: Tree, platforms: readonly PlatformListing[]): Change[] {
+function absentVersions(
+  { changes, files, skipped }: Tree,
+  platforms: readonly PlatformListing[],
+): Change[] {
   const listed = new Map(platforms.map(({ name, versions }) => [name, versions]));
   return changes.flatMap((change) => {
     if (change.op !== 'platform') return [];
@@ -63,7 +67,18 @@ function absentVersions({ changes, files }: Tree, platforms: readonly PlatformLi
     const kept = new Set(change.versions);
     return (listed.get(platform) ?? [])
       .filter((version) => !kept.has(version) && !files.has(formatId(platform, version)))
-      .map((version): Change => ({ op: 'delete', platform, version }));
+      .map((version): Change => {
+        const file = skipped.find(
+          (path) =>
+            path.split(sep).includes(platform) &&
+            [version, `v${version}`].includes(parse(path).name),
+        );
+        if (!file) return { op: 'delete', platform, version };
+        const id = formatId(platform, version);
+        throw new CliError(
+          `--prune would delete ${id}, as ${file} was skipped; rename or remove that file`,
+        );
+      });
   });
 }
 

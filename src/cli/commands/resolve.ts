@@ -1,9 +1,10 @@
 import { EMPTY_SNAPSHOT, entryOf, type Snapshot } from '../../core/model/snapshot.js';
 import { plan } from '../../core/planning/plan.js';
 import { stage } from '../../core/planning/stage.js';
-import { type Match, selectEntry } from '../../core/read.js';
+import { selectEntry } from '../../core/read.js';
 import { printJson, printPretty } from '../../json/print.js';
 import { runAtOnce } from '../../support/task.js';
+import type { Match } from '../../wire/names.js';
 import { blamingFiles, readTree } from '../folder/tree.js';
 import { printValue } from '../output/report.js';
 import { warnUnpublished } from '../remote.js';

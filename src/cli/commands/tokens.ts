@@ -1,5 +1,5 @@
-import type { Scope, TokenWarning } from '../../core/model/tokens.js';
 import { listSome, quote } from '../../support/text.js';
+import type { Scope, TokenWarning } from '../../wire/tokens.js';
 import type { RemoteOptions } from '../options.js';
 import { printData } from '../output/report.js';
 import { apiFor } from '../remote.js';

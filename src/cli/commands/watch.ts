@@ -1,7 +1,7 @@
 import { ApiError, connect } from '../../client/node.js';
-import type { Match } from '../../core/read.js';
 import { parseJson } from '../../json/parse-json.js';
 import { messageOf } from '../../support/text.js';
+import type { Match } from '../../wire/names.js';
 import type { RemoteOptions } from '../options.js';
 import { printValue } from '../output/report.js';
 import { tokenFromEnvironment, warnUnpublished } from '../remote.js';

@@ -3,6 +3,8 @@ import { examples, wholeNumber } from '../options.js';
 
 const serve = () => import('../commands/serve.js');
 
+const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'silent'];
+
 export function storeOption(): Option {
   return new Option('--db <store>', 'a SQLite file, or a postgres:// URL').env('STEMMA_DB');
 }
@@ -30,7 +32,8 @@ function serveOptions(): Option[] {
       wholeNumber(),
     ),
     new Option('--log-level <level>', 'debug adds every request')
-      .choices(['debug', 'info', 'warn', 'error', 'silent'])
+      .choices(LOG_LEVELS)
+      .argParser(parseLogLevel)
       .default('info'),
   ];
 }
@@ -51,6 +54,8 @@ export function defineServeCommand(program: Command): void {
   // Every flag has a variable, for containers.
   for (const option of serveOptions()) {
     const variable = `STEMMA_${option.name().toUpperCase().replaceAll('-', '_')}`;
+    // Compose's `${NAME:-}` sets an empty one. For the store, that must not quietly mean another.
+    if (process.env[variable] === '' && variable !== 'STEMMA_DB') delete process.env[variable];
     command.addOption(option.env(option.envVar ?? variable));
   }
 }
@@ -64,6 +69,11 @@ function parseSwitch(text: string): boolean {
   if (/^(?:true|yes|on|1)$/i.test(text)) return true;
   if (/^(?:false|no|off|0|)$/i.test(text)) return false;
   throw new InvalidArgumentError('Give true or false.');
+}
+
+function parseLogLevel(text: string): string {
+  if (LOG_LEVELS.includes(text.toLowerCase())) return text.toLowerCase();
+  throw new InvalidArgumentError(`Give one of ${LOG_LEVELS.join(', ')}.`);
 }
 
 function listOfWords(text: string, earlier: readonly string[] = []): string[] {

@@ -1,9 +1,9 @@
-import type { Exported, ExportedPlatform, Side } from '../../core/insight/export.js';
 import { checkPlatformName, formatId } from '../../core/model/names.js';
 import { DEFAULT_SCHEME, schemeNamed } from '../../core/model/schemes.js';
 import { fromPlain } from '../../json/plain.js';
 import { requireObject } from '../../json/read.js';
 import type { JsonObject } from '../../json/value.js';
+import type { Exported, ExportedPlatform, Side } from '../../wire/transfer.js';
 import { digestOf, UNPUBLISHED } from './state.js';
 import { SETTINGS } from './tree.js';
 

@@ -2,13 +2,13 @@ import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { Side } from '../../core/insight/export.js';
 import { findPosition } from '../../core/model/position.js';
 import { decodeText } from '../../json/decode.js';
 import { parseJson } from '../../json/parse-json.js';
 import { toPlain } from '../../json/plain.js';
 import { printJson } from '../../json/print.js';
 import type { JsonObject } from '../../json/value.js';
+import type { Side } from '../../wire/transfer.js';
 import { aboutFile, writeAtomically } from '../files.js';
 import { CliError } from '../terminal.js';
 

@@ -3,22 +3,26 @@ import { join, parse } from 'node:path';
 import { type ErrorDetails, StemmaError } from '../../core/errors.js';
 import { checkPlatformName, formatId } from '../../core/model/names.js';
 import { DEFAULT_SCHEME, schemeNamed } from '../../core/model/schemes.js';
-import type { Change } from '../../core/planning/stage.js';
-import type { PlatformListing } from '../../core/read.js';
 import { isListOfText } from '../../json/value.js';
 import { quote } from '../../support/text.js';
+import type { Change } from '../../wire/commits.js';
+import type { PlatformListing } from '../../wire/platforms.js';
 import { aboutFile, readDocumentFile } from '../files.js';
 import { CliError, tell } from '../terminal.js';
 import { hasDocumentEnding } from './files.js';
 
 export const SETTINGS = 'platform';
 const LIKE_A_VERSION = /^v?\d/;
+const MISPLACED = 'a document must be at <platform>/<version>.json';
+const MOST_WARNINGS = 20;
 
 /** A folder of `<platform>/<version>.json` files, as changes. */
 export interface Tree {
   readonly changes: readonly Change[];
   /** By id, the file that each document came from. */
   readonly files: ReadonlyMap<string, string>;
+  /** What was passed over, though it was probably meant to be read. */
+  readonly skipped: readonly string[];
 }
 
 interface Settings {
@@ -32,9 +36,14 @@ export async function readTree(dir: string, known: readonly PlatformListing[] = 
   const knownSchemes = new Map(known.map(({ name, scheme }) => [name, scheme]));
   const changes: Change[] = [];
   const files = new Map<string, string>();
+  const skipped: string[] = [];
+  function skip(path: string, reason: string): void {
+    if (skipped.push(path) <= MOST_WARNINGS) tell(`warning: skipped ${path}: ${reason}`);
+  }
+
   for (const platform of await namesIn(dir)) {
     const folder = join(dir, platform);
-    const names = await documentsIn(folder);
+    const names = await documentsIn(folder, skip);
     if (names.length === 0) continue;
 
     inFile(folder, () => checkPlatformName(platform));
@@ -57,7 +66,7 @@ export async function readTree(dir: string, known: readonly PlatformListing[] = 
       changes.push({ op: 'put', platform, version, content: await readDocumentFile(file) });
     }
   }
-  if (changes.length > 0) return { changes, files };
+  if (changes.length > 0) return { changes, files, skipped };
   throw new CliError(
     `${dir}: no documents; expected files such as ${join(dir, 'core', '1.0.0.json')}`,
   );
@@ -84,30 +93,27 @@ async function namesIn(folder: string): Promise<string[]> {
 }
 
 /** Passes over a README in silence, but warns of whatever was probably meant to be read. */
-async function documentsIn(folder: string): Promise<string[]> {
+async function documentsIn(
+  folder: string,
+  skip: (path: string, reason: string) => void,
+): Promise<string[]> {
   if (!(await isFolder(folder))) {
-    if (LIKE_A_VERSION.test(parse(folder).name)) warnOfPlace(folder);
+    if (LIKE_A_VERSION.test(parse(folder).name)) skip(folder, MISPLACED);
     return [];
   }
   const names: string[] = [];
   for (const name of await namesIn(folder)) {
     const path = join(folder, name);
-    if (hasDocumentEnding(name)) names.push(name);
-    else if (await isFolder(path).catch(() => false)) await warnOfDocumentsBelow(path);
-    else if (LIKE_A_VERSION.test(name))
-      tell(`warning: skipped ${path}: not .json, .jsonc, .yaml or .yml`);
+    if (hasDocumentEnding(name)) {
+      names.push(name);
+    } else if (await isFolder(path).catch(() => false)) {
+      const below = await readdir(path, { recursive: true }).catch(() => []);
+      for (const file of below.filter(hasDocumentEnding).sort()) skip(join(path, file), MISPLACED);
+    } else if (LIKE_A_VERSION.test(name)) {
+      skip(path, 'not .json, .jsonc, .yaml or .yml');
+    }
   }
   return names;
-}
-
-async function warnOfDocumentsBelow(folder: string): Promise<void> {
-  const below = await readdir(folder, { recursive: true }).catch(() => []);
-  const [first, ...rest] = below.filter(hasDocumentEnding).sort();
-  if (first) warnOfPlace(join(folder, first) + (rest.length > 0 ? ` and ${rest.length} more` : ''));
-}
-
-function warnOfPlace(what: string): void {
-  tell(`warning: skipped ${what}: a document must be at <platform>/<version>.json`);
 }
 
 async function isFolder(path: string): Promise<boolean> {

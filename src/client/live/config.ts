@@ -1,6 +1,6 @@
-import type { Match } from '../../core/read.js';
 import { parsePointer } from '../../json/pointer.js';
 import { quote } from '../../support/text.js';
+import type { Match } from '../../wire/names.js';
 import { ApiError, Http } from '../http.js';
 import { ANSWER_MS, follow } from './follow.js';
 import { LastGoodCopy, type Shelf } from './last-good-copy.js';
@@ -54,7 +54,7 @@ export async function connectWith<Value>(
   const { url, token, reference, match, cacheFile, onError } = options;
   const report = (error: unknown) => shielded(() => onError?.(error));
   const http = new Http(url, token);
-  const source = new Source(http, reference, match);
+  const source = new Source(http, reference, match, report);
   const subject = match ? `${reference} ${match}` : reference;
   const copy = new LastGoodCopy(cacheFile ? shelfAt(cacheFile) : undefined, subject, report);
 

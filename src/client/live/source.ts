@@ -1,10 +1,10 @@
 import { formatId, platformOf } from '../../core/model/names.js';
-import type { Match } from '../../core/read.js';
 import { parseJson } from '../../json/parse-json.js';
 import { printJson } from '../../json/print.js';
 import { requireObject } from '../../json/read.js';
 import type { JsonObject } from '../../json/value.js';
 import { splitLines } from '../../support/lines.js';
+import type { Match } from '../../wire/names.js';
 import { ApiError, type Http, parseBody } from '../http.js';
 import { pathOf } from '../paths.js';
 
@@ -36,6 +36,7 @@ export class Source {
     private readonly http: Http,
     private readonly reference: string,
     private readonly match: Match | undefined,
+    private readonly onStale: (error: ApiError) => void,
   ) {
     this.#path = pathOf(reference);
   }
@@ -44,6 +45,7 @@ export class Source {
   async poll(known: Served | undefined, signal: AbortSignal): Promise<Served> {
     const response = await this.http.requireSuccess(await this.#askUnlessBehind(known, signal));
     const { headers } = response;
+    if (headers.has('stemma-stale')) this.onStale(stale());
     const text = await this.http.read(response, (body) => {
       // A captive portal also answers 200, and perhaps even with JSON.
       if (!headers.has('stemma-revision')) throw new TypeError('not from Stemma');
@@ -70,7 +72,15 @@ export class Source {
     });
     const { store } = progressIn(response);
     let fields = new Map<string, string>();
+    let isStale = response.headers.has('stemma-stale');
     for await (const line of splitLines(tap(this.http.stream(response), onData))) {
+      if (line.startsWith(':')) {
+        // At the second in a row, it is time to try for a better server.
+        if (isStale && line === ': stale') return;
+        isStale = line === ': stale';
+        if (isStale) this.onStale(stale());
+        continue;
+      }
       if (line !== '') {
         const colon = line.indexOf(':');
         fields.set(line.slice(0, colon), line.slice(colon + 1).trimStart());
@@ -112,6 +122,14 @@ function progressIn({ headers }: Response): Progress {
     store: headers.get('stemma-store') ?? '',
     revision: Number(headers.get('stemma-revision')),
   };
+}
+
+function stale(): ApiError {
+  return new ApiError(
+    0,
+    'stale',
+    'the server has lost its database, so the value may be out of date',
+  );
 }
 
 function behind(serverRevision: number, revision: number): ApiError {

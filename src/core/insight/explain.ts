@@ -1,45 +1,67 @@
 import { formatPointer } from '../../json/pointer.js';
-import { isObject, type JsonObject, type JsonValue } from '../../json/value.js';
-import type { Task } from '../../support/task.js';
+import { isObject, type JsonObject } from '../../json/value.js';
+import { mapTask } from '../../support/collections.js';
+import { isPauseDue, type Task } from '../../support/task.js';
+import type * as wire from '../../wire/insight.js';
 import { pointerTo } from '../model/document.js';
-import { type Entry, entryOf, type Snapshot } from '../model/snapshot.js';
+import type { Entry } from '../output/entry.js';
+import { ALL_SEEING, sees, type Viewer } from '../visibility.js';
 import { budgetFor } from './budget.js';
-import { parentsOf } from './graph.js';
-import { type Origin, sourcesIn, traceOrigins } from './origins.js';
+import { type Origin, originsOf, sourcesIn } from './origins.js';
 
 /** The names of an item's fields, and its punctuation. */
 const BYTES_PER_ITEM = 50;
 
-/** One leaf of an output: a scalar, an array or an empty object. */
-export interface ExplainedValue<Id = string> {
-  readonly path: string;
-  readonly value: JsonValue;
-  readonly source: Id;
-  /** The ids whose value at this place it replaced, nearest first. */
-  readonly overrides: readonly Id[];
-}
+type Leaf = wire.Explanation['values'][number];
+type Mention = wire.Explanation['references'][number];
 
+/** For a reader from whom nothing is hidden, no id is `null`. */
 export interface Explanation<Id = string> {
   readonly id: string;
-  readonly references: readonly {
-    /** Of the object that extends it. */
-    readonly path: string;
-    readonly reference: string;
-    readonly selected: Id;
-  }[];
-  readonly values: readonly ExplainedValue<Id>[];
+  readonly references: readonly (Omit<Mention, 'selected'> & { readonly selected: Id })[];
+  readonly values: readonly (Omit<Leaf, 'source' | 'overrides'> & {
+    readonly source: Id;
+    /** The ids whose value at this place it replaced, nearest first. */
+    readonly overrides: readonly Id[];
+  })[];
 }
 
-export function* explain(snapshot: Snapshot, { id, document, output }: Entry): Task<Explanation> {
-  const spend = budgetFor(`the explanation of ${id}`);
-  const references = document.uses.map(({ place, reference: { text } }) => {
-    const path = pointerTo(place);
+export function* explain(entry: Entry, viewer = ALL_SEEING): Task<wire.Explanation> {
+  const spend = budgetFor(`the explanation of ${entry.id}`);
+  const references = yield* mapTask(entry.document.uses, ({ site, reference: { text } }) => {
+    const path = pointerTo(site);
     spend(path.length + BYTES_PER_ITEM);
-    return { path, reference: text, selected: snapshot.links.targetOf(text) };
+    return { path, reference: text, selected: shown(viewer, entry.parent(text).id) };
   });
-  const values: ExplainedValue[] = [];
+  const values: Leaf[] = [];
+  yield* forEachLeaf(entry, viewer, spend, (leaf) => values.push(leaf));
+  return { id: entry.id, references, values };
+}
 
-  function* list(
+/** An explanation that is little larger than its output, for showing the two together. */
+export function* annotate(entry: Entry, viewer: Viewer): Task<wire.Annotated> {
+  const runs: (Pick<Leaf, 'source' | 'overrides'> & { count: number })[] = [];
+  const spend = budgetFor(`the explanation of ${entry.id}`);
+  yield* forEachLeaf(entry, viewer, spend, ({ source, overrides }) => {
+    const last = runs.at(-1);
+    const isSame =
+      last?.source === source &&
+      last.overrides.length === overrides.length &&
+      last.overrides.every((each, index) => each === overrides[index]);
+    if (isSame) last.count++;
+    else runs.push({ count: 1, source, overrides });
+  });
+  return { id: entry.id, output: entry.output, runs };
+}
+
+/** A leaf is a scalar, an array or an empty object. */
+function* forEachLeaf(
+  entry: Entry,
+  viewer: Viewer,
+  spend: (bytes: number) => void,
+  visit: (leaf: Leaf) => void,
+): Task<void> {
+  function* walk(
     object: JsonObject,
     parent: Origin,
     pointer: string,
@@ -48,37 +70,23 @@ export function* explain(snapshot: Snapshot, { id, document, output }: Entry): T
     for (const [key, value] of object) {
       const origin = parent.members?.get(key) as Origin;
       const path = pointer + formatPointer([key]);
-      const replaced = [...new Set([...sourcesIn(origin.replaced), ...above])];
+      const replaced =
+        origin.replaced.length > 0 ? yield* sourcesIn(origin.replaced, above) : above;
       if (isObject(value) && origin.members?.size) {
-        yield* list(value, origin, path, replaced);
+        yield* walk(value, origin, path, replaced);
       } else {
         const { source } = origin;
         spend(path.length + BYTES_PER_ITEM + source.length * (replaced.length + 1));
-        values.push({ path, value, source, overrides: replaced.filter((each) => each !== source) });
-        yield;
+        const overrides = replaced.filter((id) => id !== source).map((id) => shown(viewer, id));
+        visit({ path, value, source: shown(viewer, source), overrides });
       }
+      if (isPauseDue()) yield;
     }
   }
 
-  yield* list(output, yield* originsOf(snapshot, id), '', []);
-  return { id, references, values };
+  yield* walk(yield* entry.build(), yield* originsOf(entry), '', []);
 }
 
-/** Traces each ancestor once, parents first, without recursion. */
-function* originsOf(snapshot: Snapshot, id: string): Task<Origin> {
-  const traced = new Map<string, Origin>();
-  const originOf = (reference: string) => traced.get(snapshot.links.targetOf(reference)) as Origin;
-  const pending = [id];
-  for (let next = pending.pop(); next !== undefined; next = pending.pop()) {
-    if (traced.has(next)) continue;
-    const untraced = parentsOf(snapshot, next).filter((parent) => !traced.has(parent));
-    if (untraced.length === 0) {
-      const { content } = entryOf(snapshot, next).document;
-      traced.set(next, traceOrigins(next, content, undefined, originOf));
-    } else {
-      for (const each of [next, ...untraced]) pending.push(each);
-    }
-    yield;
-  }
-  return traced.get(id) as Origin;
+function shown(viewer: Viewer, id: string): string | null {
+  return sees(viewer, id) ? id : null;
 }

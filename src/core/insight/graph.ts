@@ -1,82 +1,70 @@
-import { sortBy } from '../../support/collections.js';
-import { referencesOf } from '../model/document.js';
+import { mapTask, sortedTexts } from '../../support/collections.js';
+import { isPauseDue, type Task } from '../../support/task.js';
+import type { Dependent, Graph } from '../../wire/insight.js';
 import { entryOf, type Snapshot } from '../model/snapshot.js';
 import { recallIdOf } from '../read.js';
 
-export interface Dependent {
-  readonly id: string;
-  readonly direct: boolean;
-}
-
-export interface Graph {
-  readonly nodes: readonly {
-    readonly id: string;
-    readonly published: boolean;
-    readonly recalled: boolean;
-  }[];
-  /** `from` extends `to`, by this reference. */
-  readonly edges: readonly {
-    readonly from: string;
-    readonly to: string;
-    readonly reference: string;
-  }[];
-}
-
-export function parentsOf(snapshot: Snapshot, id: string): string[] {
-  return referencesOf(entryOf(snapshot, id).document).map(({ text }) =>
-    snapshot.links.targetOf(text),
-  );
-}
-
-/** All that `next` leads to from `start`, with its distance, nearest first. `start` is left out. */
-function reach(start: string, next: (id: string) => readonly string[]): Map<string, number> {
-  const distances = new Map([[start, 0]]);
-  for (const [id, distance] of distances) {
-    for (const other of next(id)) {
-      if (!distances.has(other)) distances.set(other, distance + 1);
+/** All that `next` leads to from `start`, in rings by distance. `start` is left out. */
+function* ringsAround(start: string, next: (id: string) => Task<string[]>): Task<string[][]> {
+  const seen = new Set([start]);
+  const rings = [[start]];
+  for (const ring of rings) {
+    const further: string[] = [];
+    for (const id of ring) {
+      for (const other of yield* next(id)) {
+        if (!seen.has(other)) further.push(other);
+        seen.add(other);
+        if (isPauseDue()) yield;
+      }
+      if (isPauseDue()) yield;
     }
+    if (further.length > 0) rings.push(further);
   }
-  distances.delete(start);
-  return distances;
+  return rings.slice(1);
 }
 
-export function dependentsOf({ links }: Snapshot, id: string): Dependent[] {
-  const reached = reach(id, (each) => links.dependentsOf(each));
-  return sortBy(reached, ([each]) => each).map(([each, distance]) => ({
+function heirsOf({ links }: Snapshot, id: string): Task<string[][]> {
+  return ringsAround(id, function* (parent) {
+    let ids: string[] = [];
+    for (const { users } of links.toVersion(parent) ?? [])
+      ids = ids.concat(yield* mapTask(users, (user) => user));
+    return yield* sortedTexts(ids);
+  });
+}
+
+export function* dependentsOf(snapshot: Snapshot, id: string): Task<Dependent[]> {
+  const rings = yield* heirsOf(snapshot, id);
+  const direct = new Set(rings[0]);
+  return yield* mapTask(yield* sortedTexts(rings.flat()), (each) => ({
     id: each,
-    direct: distance === 1,
+    direct: direct.has(each),
   }));
 }
 
 /** An id with its ancestors and its dependents, nearest first. */
-export function lineageOf(snapshot: Snapshot, id: string): string[] {
-  const ancestors = reach(id, (each) => parentsOf(snapshot, each));
-  const dependents = reach(id, (each) => snapshot.links.dependentsOf(each).toSorted());
-  const nearestFirst = [...ancestors, ...dependents].sort(([, a], [, b]) => a - b);
-  return [id, ...nearestFirst.map(([each]) => each)];
+export function* lineageOf(snapshot: Snapshot, id: string): Task<string[]> {
+  const above = yield* ringsAround(id, (child) =>
+    mapTask(entryOf(snapshot, child).parents.values(), (parent) => parent.id),
+  );
+  const below = yield* heirsOf(snapshot, id);
+  const longer = above.length > below.length ? above : below;
+  return [[id], ...longer.flatMap((_, ring) => [above[ring] ?? [], below[ring] ?? []])].flat();
+}
+
+export function* allIds({ entries }: Snapshot): Task<string[]> {
+  return yield* sortedTexts(yield* mapTask(entries.keys(), (id) => id));
 }
 
 /** These ids, and the edges between them. */
-export function graphOf(
-  snapshot: Snapshot,
-  ids: Iterable<string> = snapshot.entries.keys(),
-): Graph {
+export function* graphOf(snapshot: Snapshot, ids: readonly string[]): Task<Graph> {
   const members = new Set(ids);
-  const entries = [...members].sort().map((id) => entryOf(snapshot, id));
-  return {
-    nodes: entries.map(({ id, document }) => ({
-      id,
-      published: document.published,
-      recalled: recallIdOf(snapshot, id) !== undefined,
-    })),
-    edges: entries
-      .flatMap(({ id, document }) =>
-        referencesOf(document).map(({ text }) => ({
-          from: id,
-          to: snapshot.links.targetOf(text),
-          reference: text,
-        })),
-      )
-      .filter(({ to }) => members.has(to)),
-  };
+  const edges: Graph['edges'][number][] = [];
+  const nodes = yield* mapTask(yield* sortedTexts(ids), (id) => {
+    const { document, parents } = entryOf(snapshot, id);
+    for (const [reference, { id: to }] of parents) {
+      if (members.has(to)) edges.push({ from: id, to, reference });
+    }
+    return { id, published: document.published, recalled: recallIdOf(snapshot, id) !== undefined };
+  });
+  return { nodes, edges };
 }

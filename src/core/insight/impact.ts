@@ -1,6 +1,8 @@
-import { diff, type PatchOperation, sizeOfPatch } from '../../json/diff.js';
-import { EMPTY_OBJECT } from '../../json/value.js';
+import { diff, sizeOfPatch } from '../../json/diff.js';
+import { EMPTY_OBJECT, type JsonObject } from '../../json/value.js';
 import type { Task } from '../../support/task.js';
+import type { Impact, Move } from '../../wire/commits.js';
+import { recall } from '../kinds/recall.js';
 import { MAX_DERIVED_BYTES } from '../limits.js';
 import { formatId, platformOf, versionOf } from '../model/names.js';
 import { recallOf } from '../model/platform.js';
@@ -11,27 +13,20 @@ import { platformsOfRule } from '../planning/rules.js';
 
 const MOST_PATCHES = 100;
 
-/** How one output would change. One that appears starts from `{}`, and one that vanishes ends so. */
-export interface Impact {
-  readonly id: string;
-  readonly patch: readonly PatchOperation[];
-}
-
-/** The ids that a reference selects before and after a commit; `null` for none. */
-export interface Move {
-  readonly reference: string;
-  readonly from: string | null;
-  readonly to: string | null;
-}
-
-export function* impactOf({ before, after, changed }: Plan): Task<Impact[]> {
-  const outputIn = (snapshot: Snapshot, id: string) =>
-    snapshot.entries.get(id)?.output ?? EMPTY_OBJECT;
+export function* impactOf({ before, after, changed, deltas }: Plan): Task<Impact[]> {
+  function* outputIn(snapshot: Snapshot, id: string): Task<JsonObject> {
+    const entry = snapshot.entries.get(id);
+    return entry ? yield* entry.build() : EMPTY_OBJECT;
+  }
   const impact: Impact[] = [];
   let bytes = 0;
   for (const id of changed.slice(0, MOST_PATCHES)) {
-    const patch = diff(outputIn(before, id), outputIn(after, id));
-    bytes += sizeOfPatch(patch);
+    const patch = yield* diff(
+      yield* outputIn(before, id),
+      yield* outputIn(after, id),
+      deltas.get(id),
+    );
+    bytes += yield* sizeOfPatch(patch);
     if (bytes > MAX_DERIVED_BYTES) break;
     impact.push({ id, patch });
     yield;
@@ -64,7 +59,7 @@ export function* movesOf({ before, after, writes }: Plan): Task<Move[]> {
 export function stuckAfter({ before, after }: Plan, id: string): string[] {
   const stuck = new Set<string>();
   for (const snapshot of [before, after]) {
-    const name = snapshot.rules.recall.get(id)?.terms.platform;
+    const name = recall.find(snapshot, id)?.terms.platform;
     const platform = name === undefined ? undefined : findPlatform(after, name);
     if (!platform) continue;
     for (const { target, users } of after.links.toPlatform(platform.name)) {

@@ -1,6 +1,8 @@
 import { Map as PersistentMap } from 'immutable';
 import { isObject, type JsonValue } from '../../json/value.js';
-import { directiveOf, EXTENDS, UNSET } from '../model/document.js';
+import { isPauseDue, type Task } from '../../support/task.js';
+import { type Entry, lineOf } from '../output/entry.js';
+import { type Medium, resolve } from '../output/resolve.js';
 
 /** Who set a value, and what it replaced. A tree of these mirrors an output. */
 export interface Origin {
@@ -15,40 +17,70 @@ type Members = PersistentMap<string, Origin>;
 /** Origins, nearest first. Nested rather than copied, since a chain can be very long. */
 export type Trail = readonly (Origin | Trail)[];
 
-/** Follows the same steps as `buildOutput`, on origins instead of values. */
-export function traceOrigins(
-  source: string,
-  value: JsonValue,
-  inherited: Origin | undefined,
-  originOf: (reference: string) => Origin,
-): Origin {
-  if (!isObject(value)) return merge(inherited, { source, replaced: [] });
+const NO_TRAIL: Trail = [];
 
-  let base = merge(inherited, { source, replaced: [], members: PersistentMap() });
-  for (const reference of directiveOf(value, EXTENDS)) base = merge(base, originOf(reference));
-  let members = (base.members ?? PersistentMap()).deleteAll(directiveOf(value, UNSET));
-  for (const [key, member] of value) {
-    if (key === EXTENDS || key === UNSET) continue;
-    members = members.set(key, traceOrigins(source, member, members.get(key), originOf));
+/** Resolves an entry and its ancestors with origins in the place of values. */
+export function* originsOf(last: Entry): Task<Origin> {
+  const traced = new Map<Entry, Origin>();
+  for (const entry of yield* lineOf(last)) {
+    const parentOf = (reference: string) => traced.get(entry.parent(reference)) as Origin;
+    traced.set(entry, yield* resolve(entry.document, originsFrom(entry.id), parentOf));
   }
-  return { source, replaced: base.replaced, members };
+  return traced.get(last) as Origin;
 }
 
-function merge(earlier: Origin | undefined, later: Origin): Origin {
-  if (!earlier || earlier === later) return later;
-  if (!earlier.members || !later.members)
-    return { ...later, replaced: join(later.replaced, [earlier]) };
+function originsFrom(source: string): Medium<Origin> {
+  const leaf: Origin = { source, replaced: NO_TRAIL };
+  const object: Origin = { ...leaf, members: PersistentMap() };
+
+  function* over(inherited: Origin | undefined, data: JsonValue): Task<Origin> {
+    if (!isObject(data)) return replace(inherited, leaf);
+    const base = yield* merge(inherited, object);
+    const members = membersOf(base).asMutable();
+    for (const [key, member] of data) {
+      members.set(key, yield* over(members.get(key), member));
+      if (isPauseDue()) yield;
+    }
+    return { source, replaced: base.replaced, members: members.asImmutable() };
+  }
+
   return {
-    source: later.source,
-    replaced: join(later.replaced, earlier.replaced),
-    members: mergeMembers(earlier.members, later.members),
+    over,
+    inherit: merge,
+    list: (inherited) => replace(inherited, leaf),
+    member: (base, key) => base.members?.get(key),
+    without: (base, keys) => ({ ...base, members: membersOf(base).deleteAll(keys) }),
+    *withMembers(base, own) {
+      const members = membersOf(base).asMutable();
+      for (const [key, origin] of own) {
+        members.set(key, origin);
+        if (isPauseDue()) yield;
+      }
+      return { source, replaced: base.replaced, members: members.asImmutable() };
+    },
   };
 }
 
-// Not `mergeWith`, which passes over the keys `__proto__` and `constructor`.
-function mergeMembers(earlier: Members, later: Members): Members {
-  if (earlier.size === 0) return later;
-  return later.reduce((all, origin, key) => all.set(key, merge(all.get(key), origin)), earlier);
+function membersOf({ members }: Origin): Members {
+  return members ?? PersistentMap();
+}
+
+function replace(earlier: Origin | undefined, later: Origin): Origin {
+  if (!earlier || earlier === later) return later;
+  return { ...later, replaced: join(later.replaced, [earlier]) };
+}
+
+function* merge(earlier: Origin | undefined, later: Origin): Task<Origin> {
+  if (!earlier?.members || !later.members || earlier === later) return replace(earlier, later);
+  const replaced = join(later.replaced, earlier.replaced);
+  if (earlier.members.size === 0) return { ...later, replaced };
+  // Not `mergeWith`, which passes over the keys `__proto__` and `constructor`.
+  const members = earlier.members.asMutable();
+  for (const [key, origin] of later.members) {
+    members.set(key, yield* merge(members.get(key), origin));
+    if (isPauseDue()) yield;
+  }
+  return { source: later.source, replaced, members: members.asImmutable() };
 }
 
 function join(nearer: Trail, further: Trail): Trail {
@@ -56,21 +88,23 @@ function join(nearer: Trail, further: Trail): Trail {
   return further.length === 0 ? nearer : [nearer, further];
 }
 
-/** Everyone who had set any part of what a trail holds, nearest first, some more than once. */
-export function sourcesIn(trail: Trail): string[] {
-  const sources: string[] = [];
+/** Everyone who had set any part of what a trail holds, nearest first, and then those of `above`. */
+export function* sourcesIn(trail: Trail, above: readonly string[]): Task<readonly string[]> {
+  const sources = new Set<string>();
   const seen = new Set<Origin | Trail>();
   const pending: (Origin | Trail)[] = [trail];
   for (let next = pending.pop(); next; next = pending.pop()) {
     if (seen.has(next)) continue;
     seen.add(next);
     if ('source' in next) {
-      sources.push(next.source);
+      sources.add(next.source);
       pending.push(next.replaced);
       for (const member of next.members?.values() ?? []) pending.push(member);
     } else {
       pending.push(...next.toReversed());
     }
+    if (isPauseDue()) yield;
   }
-  return sources;
+  for (const source of above) sources.add(source);
+  return [...sources];
 }

@@ -1,15 +1,17 @@
+import { internString } from '../../json/intern.js';
 import { MAX_DOCUMENT_BYTES, MAX_NESTING } from '../../json/limits.js';
-import { type Measure, measure } from '../../json/measure.js';
+import { type Measure, scalarBytes } from '../../json/measure.js';
 import { formatPointer } from '../../json/pointer.js';
 import {
   EMPTY_OBJECT,
   isArray,
   isListOfText,
-  isObject,
+  isScalar,
   type JsonArray,
   type JsonObject,
   type JsonValue,
 } from '../../json/value.js';
+import { isPauseDue, type Task } from '../../support/task.js';
 import { formatSize, quote } from '../../support/text.js';
 import { StemmaError } from '../errors.js';
 import { parseReference, type Reference } from './names.js';
@@ -18,133 +20,142 @@ export const EXTENDS = '@extends';
 export const UNSET = '@unset';
 const NEAR_MISS = /^@(extend|unset)s?$/i;
 
-/** Somewhere below the top of a document. Linked, since many places can share one very long path. */
-export interface Place {
-  readonly parent: Place | undefined;
+/** Somewhere below the top of a document. Linked, since many sites can share one very long path. */
+export interface Site {
+  readonly parent: Site | undefined;
   readonly key: string | number;
   /** How many containers enclose it. */
   readonly depth: number;
 }
 
-/** One mention of a reference. */
+/** One mention of a reference. Which version that selects is a `Link`, which many uses share. */
 export interface Use {
   readonly reference: Reference;
   /** Of the object that extends it; none for the top. */
-  readonly place: Place | undefined;
+  readonly site: Site | undefined;
 }
 
 /** Content whose directives have been checked and found. */
-export interface Document {
+export interface Document extends Measure {
   readonly content: JsonObject;
   readonly published: boolean;
-  readonly extent: Measure;
   /** In document order. */
   readonly uses: readonly Use[];
+  /** The same for documents that use the same references, in the same order and at the same depths. */
+  readonly signature: string;
   /** The containers below the top that have a directive in them. All others are plain data. */
   readonly carriers: ReadonlySet<JsonValue>;
-  /** The reference, if one `@extends` of one parent at the top is its only directive, as is usual. */
-  readonly soleParent: string | undefined;
 }
 
 const NO_CARRIERS: ReadonlySet<JsonValue> = new Set();
+const NOTHING: readonly string[] = [];
 
 export const UNPUBLISHED: Document = {
   content: EMPTY_OBJECT,
   published: false,
-  extent: measure(EMPTY_OBJECT),
+  bytes: '{}'.length,
+  nesting: 1,
   uses: [],
+  signature: '',
   carriers: NO_CARRIERS,
-  soleParent: undefined,
 };
 
-export function compileDocument(id: string, content: JsonObject): Document {
-  const extent = measureDocument(id, content);
+/** Checks content against the limits and the rules for directives, in one pass. */
+export function* compileDocument(id: string, content: JsonObject): Task<Document> {
   const uses: Use[] = [];
   const carriers = new Set<JsonValue>();
+  let [bytes, nesting, signature, directives] = [0, 0, '', 0];
 
-  function scan(container: JsonArray | JsonObject, place: Place | undefined): boolean {
-    let carries = false;
+  function* scan(container: JsonArray | JsonObject, site: Site | undefined): Task<void> {
+    nesting = Math.max(nesting, (site?.depth ?? 0) + 1);
+    const directivesBefore = directives;
+    // Two brackets, and a comma between any two members.
+    bytes += 1 + Math.max(1, isArray(container) ? container.length : container.size);
     for (const [key, item] of isArray(container) ? container.entries() : container) {
-      if (typeof key === 'string' && key[0] === '@' && NEAR_MISS.test(key)) {
-        readDirective(key, item, place);
-        carries = true;
-      } else if ((isArray(item) || isObject(item)) && scan(item, inside(place, key))) {
-        carriers.add(item);
-        carries = true;
+      requireWithinLimits(id, bytes, nesting);
+      if (typeof key === 'string') {
+        bytes += scalarBytes(key) + ':'.length;
+        if (key[0] === '@' && NEAR_MISS.test(key)) yield* readDirective(key, item, site);
       }
+      if (isScalar(item)) bytes += scalarBytes(item);
+      else yield* scan(item, inside(site, key));
+      if (isPauseDue()) yield;
     }
-    return carries;
+    if (site && directives > directivesBefore) carriers.add(container);
   }
 
-  function readDirective(key: string, value: JsonValue, place: Place | undefined): void {
+  function* readDirective(key: string, value: JsonValue, site: Site | undefined): Task<void> {
+    directives++;
     try {
-      for (const reference of checkDirective(key, value)) uses.push({ reference, place });
+      for (const text of referencesIn(key, value)) {
+        uses.push({ reference: parseReference(text), site });
+        signature += `${site?.depth ?? 0} ${text.length} ${text}`;
+        if (isPauseDue()) yield;
+      }
     } catch (error) {
       if (!(error instanceof StemmaError)) throw error;
-      const path = pointerTo(inside(place, key));
-      throw new StemmaError('invalid_directive', `${id} at ${quote(path)}: ${error.message}`, {
-        id,
-        path,
-      });
+      const path = pointerTo(inside(site, key));
+      const message = `${id} at ${quote(path)}: ${error.message}`;
+      throw new StemmaError('invalid_directive', message, { id, path });
     }
   }
 
-  scan(content, undefined);
-  const isSimple = uses.length === 1 && carriers.size === 0 && content.get(UNSET) === undefined;
+  yield* scan(content, undefined);
+  requireWithinLimits(id, bytes, nesting);
   return {
     content,
     published: true,
-    extent,
+    bytes,
+    nesting,
     uses: uses.slice(), // A copy has no spare capacity, which adds up over many documents.
+    signature: internString(signature),
     carriers: carriers.size > 0 ? carriers : NO_CARRIERS,
-    soleParent: isSimple ? uses[0]?.reference.text : undefined,
   };
 }
 
-function inside(parent: Place | undefined, key: Place['key']): Place {
+export function requireWithinLimits(id: string, bytes: number, nesting: number): void {
+  if (bytes > MAX_DOCUMENT_BYTES) {
+    const limit = formatSize(MAX_DOCUMENT_BYTES);
+    throw new StemmaError('too_large', `${id} is larger than ${limit} as compact JSON`, { id });
+  }
+  if (nesting > MAX_NESTING) {
+    const message = `${id} has nesting deeper than ${MAX_NESTING} levels`;
+    throw new StemmaError('too_deep', message, { id });
+  }
+}
+
+function inside(parent: Site | undefined, key: Site['key']): Site {
   return { parent, key, depth: (parent?.depth ?? 0) + 1 };
 }
 
-export function pointerTo(place: Place | undefined): string {
-  return place ? pointerTo(place.parent) + formatPointer([place.key]) : '';
+export function pointerTo(site: Site | undefined): string {
+  return site ? pointerTo(site.parent) + formatPointer([site.key]) : '';
 }
 
 /** Each reference once, in document order. */
 export function referencesOf({ uses }: Document): Reference[] {
-  return [...new Map(uses.map(({ reference }) => [reference.text, reference])).values()];
+  const byText = new Map<string, Reference>();
+  for (const { reference } of uses) byText.set(reference.text, reference);
+  return [...byText.values()];
 }
 
 /** The references or keys that a checked directive names. */
 export function directiveOf(object: JsonObject, key: string): readonly string[] {
-  const value = object.get(key) ?? [];
+  const value = object.get(key) ?? NOTHING;
   return typeof value === 'string' ? [value] : (value as readonly string[]);
 }
 
-function checkDirective(key: string, value: JsonValue): Reference[] {
+/** Throws unless the directive is well formed. */
+function referencesIn(key: string, value: JsonValue): readonly string[] {
   const refuse = (reason: string) => new StemmaError('invalid_directive', reason);
   if (key === UNSET) {
-    if (isListOfText(value)) return [];
+    if (isListOfText(value)) return NOTHING;
     throw refuse(`"${UNSET}" takes a list of keys, such as ["debug"]`);
   }
   if (key === EXTENDS) {
     const texts = typeof value === 'string' ? [value] : value;
-    if (isListOfText(texts)) return texts.map(parseReference);
+    if (isListOfText(texts)) return texts;
     throw refuse(`"${EXTENDS}" takes a reference such as "core/^1.0.0", or a list of references`);
   }
   throw refuse(`unknown directive; did you mean "${/^@e/i.test(key) ? EXTENDS : UNSET}"?`);
-}
-
-/** Refuses what is past the limits of a document. */
-export function measureDocument(id: string, content: JsonObject): Measure {
-  const extent = measure(content, MAX_DOCUMENT_BYTES);
-  if (extent.bytes > MAX_DOCUMENT_BYTES) {
-    const limit = formatSize(MAX_DOCUMENT_BYTES);
-    throw new StemmaError('too_large', `${id} is larger than ${limit} as compact JSON`, { id });
-  }
-  if (extent.nesting > MAX_NESTING) {
-    throw new StemmaError('too_deep', `${id} has nesting deeper than ${MAX_NESTING} levels`, {
-      id,
-    });
-  }
-  return extent;
 }

@@ -40,11 +40,9 @@ export class Links {
     return this.byPlatform.get(name)?.values() ?? [];
   }
 
-  /** The documents that extend `id` directly; one that does so by two references is listed twice. */
-  dependentsOf(id: string): readonly string[] {
-    const links = this.byTarget.get(id);
-    if (!links) return NOBODY;
-    return links.size === 1 ? sorted(links.first() as Link) : [...links.values()].flatMap(sorted);
+  /** The links that select an id, if there are any. */
+  toVersion(id: string): Iterable<Link> | undefined {
+    return this.byTarget.get(id)?.values();
   }
 
   with(link: Link): Links {
@@ -61,16 +59,6 @@ export class Links {
       remove(this.byTarget, link.target, link),
     );
   }
-}
-
-const NOBODY: readonly string[] = [];
-const sortedUsers = new WeakMap<Link['users'], readonly string[]>();
-
-/** Kept from one cascade to the next, whose list of changed ids is then all but sorted already. */
-function sorted({ users }: Link): readonly string[] {
-  const ids = sortedUsers.get(users) ?? users.toArray().sort();
-  sortedUsers.set(users, ids);
-  return ids;
 }
 
 function add(index: Index, key: string, link: Link): Index {

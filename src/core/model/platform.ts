@@ -9,13 +9,12 @@ export interface Platform {
   readonly scheme: PlatformScheme;
   readonly listed: readonly Version[];
   readonly published: readonly Version[];
-  /** By id, as are the contracts. */
-  readonly recalls: readonly BoundRule<'recall'>[];
-  readonly contracts: readonly BoundRule<'contract'>[];
+  /** By kind; each list is sorted by id. */
+  readonly rules: Readonly<Record<string, readonly BoundRule[]>>;
 }
 
-export function recallOf({ recalls }: Platform, version: Version): BoundRule<'recall'> | undefined {
-  return recalls.find(({ covers }) => covers(version));
+export function recallOf({ rules }: Platform, version: Version): BoundRule | undefined {
+  return rules.recall?.find(({ covers }) => covers(version));
 }
 
 /** Where `version` is in the listing, or would go. */
@@ -39,7 +38,7 @@ export function relist(platform: Platform, changes: readonly ListingChange[]): P
   const rank = ({ state }: ListingChange) => (state === 'absent' ? 0 : 1);
   const ascending = changes.toSorted((a, b) => order(a.version, b.version) || rank(a) - rank(b));
 
-  // Comparing is the dear part, so find each change's place by search and copy what lies between.
+  // Comparing versions is slow, so each change's place is found by binary search, and the rest is copied.
   function splice(before: readonly Version[], belongs: (change: ListingChange) => boolean) {
     const after: Version[] = [];
     let next = 0;

@@ -3,11 +3,10 @@ import { compareBuilds } from '../../versions/identifiers.js';
 import type { Scheme, Version } from '../../versions/index.js';
 import { kong, perl, semver, VersionError } from '../../versions/index.js';
 import type { VersionRange } from '../../versions/range.js';
+import { SCHEME_NAMES, type SchemeName } from '../../wire/names.js';
 import { type ErrorCode, StemmaError } from '../errors.js';
 import { MAX_RANGE_LENGTH, MAX_VERSION_LENGTH } from '../limits.js';
 
-export const SCHEME_NAMES = ['semver', 'kong', 'perl'] as const;
-export type SchemeName = (typeof SCHEME_NAMES)[number];
 export const DEFAULT_SCHEME: SchemeName = 'semver';
 
 /** Perl also reads `undef` and `.5`, but a version here has to serve as a path and a file name. */

@@ -1,36 +1,27 @@
 import { Map as PersistentMap } from 'immutable';
-import type { Measure } from '../../json/measure.js';
-import type { JsonObject } from '../../json/value.js';
-import type { Document } from './document.js';
+import type { Entry } from '../output/entry.js';
+import { Entries } from './entries.js';
 import { Links } from './links.js';
 import type { Platform } from './platform.js';
-import type { Rule, RuleKind } from './rules.js';
-
-/** A listed version. The same object stays in use until its document or its output changes. */
-export interface Entry {
-  readonly id: string;
-  readonly document: Document;
-  readonly output: JsonObject;
-  /** The output is no larger and no deeper than this. */
-  readonly bound: Measure;
-}
+import type { Rule } from './rules.js';
 
 /** Everything at one revision. Immutable, and sharing most of its memory with the one before. */
 export interface Snapshot {
   readonly revision: number;
   /** By lower-case name, since names may not differ by letter case alone. */
   readonly platforms: PersistentMap<string, Platform>;
-  readonly entries: PersistentMap<string, Entry>;
+  readonly entries: Entries;
   readonly links: Links;
-  readonly rules: { readonly [Kind in RuleKind]: PersistentMap<string, Rule<Kind>> };
+  /** By kind, and then by id. */
+  readonly rules: PersistentMap<string, PersistentMap<string, Rule>>;
 }
 
 export const EMPTY_SNAPSHOT: Snapshot = {
   revision: 0,
   platforms: PersistentMap(),
-  entries: PersistentMap(),
+  entries: Entries.NONE,
   links: Links.NONE,
-  rules: { contract: PersistentMap(), recall: PersistentMap() },
+  rules: PersistentMap(),
 };
 
 export function findPlatform(

@@ -1,38 +1,7 @@
 import { quote } from '../../support/text.js';
+import type { Scope, Token, TokenRequest } from '../../wire/tokens.js';
 import { StemmaError } from '../errors.js';
 import { checkPlatformName } from './names.js';
-
-/** A list of platform names, or all of them. */
-export type Scope = readonly string[] | '*';
-
-export interface Token {
-  readonly id: string;
-  readonly name: string;
-  readonly read: Scope;
-  readonly write: Scope;
-  readonly admin: boolean;
-  readonly createdAt: string;
-  readonly expiresAt: string | null;
-}
-
-/** Who the server takes a caller for; `null` if it has no valid credentials. */
-export interface Session {
-  readonly open: boolean;
-  readonly caller: Omit<Token, 'id' | 'createdAt'> | null;
-}
-
-export interface TokenRequest {
-  readonly name: string;
-  readonly read?: Scope;
-  readonly write?: Scope;
-  readonly admin?: boolean;
-  readonly expiresAt?: string | null;
-}
-
-export interface TokenWarning {
-  readonly code: 'admin_expires';
-  readonly message: string;
-}
 
 type Rights = Pick<Token, 'admin' | 'read' | 'write'>;
 

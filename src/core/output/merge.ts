@@ -1,64 +1,81 @@
-import { isObject, type JsonObject, type JsonValue } from '../../json/value.js';
-import { isBare, overlay } from './overlay.js';
+import { isBare, layered } from '../../json/layered.js';
+import { EMPTY_OBJECT, isObject, type JsonObject, type JsonValue } from '../../json/value.js';
+import { isPauseDue, type Task } from '../../support/task.js';
+import type { Medium } from './resolve.js';
 
-type MergeObjects = (base: JsonObject, top: JsonObject) => JsonObject;
+/** Builds outputs, which share all that they leave unchanged with their parents and documents. */
+export const VALUES: Medium<JsonValue> = {
+  *over(inherited, data) {
+    return isObject(inherited) && isObject(data) ? yield* mergeObjects(inherited, data) : data;
+  },
+  inherit: (object, parent, step) => mergeParent(object as JsonObject, parent as JsonObject, step),
+  list: (_inherited, items) => items,
+  member: (object, key) => (object as JsonObject).get(key),
+  without: (object, keys) => layered(object as JsonObject, EMPTY_OBJECT, new Set(keys)),
+  *withMembers(object, members) {
+    if (isPauseDue()) yield;
+    return layered(object as JsonObject, members);
+  },
+};
 
-function mergeWith(base: JsonObject, top: JsonObject, mergeInner: MergeObjects): JsonObject {
-  // `top` serves as the new layer as it is, unless it is a view or one of its values must change.
-  let layer = top instanceof Map ? undefined : new Map(top);
-  for (const [key, value] of layer ?? top) {
-    if (!isObject(value)) continue;
-    const inherited = base.get(key);
-    if (!isObject(inherited)) continue;
-    layer ??= new Map(top);
-    layer.set(key, mergeInner(inherited, value));
-  }
-  return overlay(base, layer ?? top);
-}
-
-function mergeOwn(base: JsonObject, top: JsonObject): JsonObject {
-  return mergeWith(base, top, mergeOwn);
-}
-
-/** Two objects merge key by key; in every other case the later value replaces the earlier. */
-export function merge(earlier: JsonValue | undefined, later: JsonValue): JsonValue {
-  return isObject(later) && isObject(earlier) ? mergeOwn(earlier, later) : later;
-}
-
+/** By the two objects that were merged, the result. */
 type Memo = WeakMap<JsonObject, WeakMap<JsonObject, JsonObject>>;
 
-/** Each remembered step of a list keeps the next alive, so only the first few are remembered. */
+/**
+ * A remembered result stays in memory for as long as the two objects do. It is also the next step's
+ * input, so a list of thousands of parents would keep every step. Only the first few are remembered.
+ */
 const MOST_SHARED_STEPS = 8;
 const sharedSteps: Memo = new WeakMap();
 
-/** Merges outputs in, left to right. Documents that extend the same parents share the result. */
-export function mergeParents(inherited: JsonObject, parents: readonly JsonObject[]): JsonObject {
-  return parents.reduce((base, top, step) => {
-    if (base === top || isBare(base)) return top;
-    return step < MOST_SHARED_STEPS
-      ? remembered(sharedSteps, base, top, mergeOutputs)
-      : mergeOutputs(base, top);
-  }, inherited);
+/** Documents that extend the same parents share the result. */
+export function* mergeParent(base: JsonObject, top: JsonObject, step: number): Task<JsonObject> {
+  if (base === top || isBare(base)) return top;
+  return (
+    sharedSteps.get(base)?.get(top) ??
+    remember(
+      step < MOST_SHARED_STEPS && sharedSteps,
+      base,
+      top,
+      yield* mergeObjects(base, top, new WeakMap()),
+    )
+  );
 }
 
-/** An output can hold one subtree at thousands of places; the result then does so too. */
-function mergeOutputs(base: JsonObject, top: JsonObject): JsonObject {
-  const memo: Memo = new WeakMap();
-  const mergeInner: MergeObjects = (earlier, later) =>
-    earlier === later
-      ? later
-      : remembered(memo, earlier, later, () => mergeWith(earlier, later, mergeInner));
-  return mergeWith(base, top, mergeInner);
+/**
+ * Two objects merge key by key; in every other case the later value replaces the earlier.
+ *
+ * @param memo For outputs, which can hold one subtree at thousands of places. The result then does too.
+ */
+function* mergeObjects(base: JsonObject, top: JsonObject, memo?: Memo): Task<JsonObject> {
+  const merged = new Map<string, JsonValue>();
+  for (const [key, value] of top) {
+    if (isPauseDue()) yield;
+    if (!isObject(value)) continue;
+    const inherited = base.get(key);
+    if (!isObject(inherited) || inherited === value) continue;
+    const known = memo?.get(inherited)?.get(value);
+    merged.set(
+      key,
+      known ?? remember(memo, inherited, value, yield* mergeObjects(inherited, value, memo)),
+    );
+  }
+  // `top` serves as the new layer as it is, unless it is a view or one of its values must change.
+  if (top instanceof Map && merged.size === 0) return layered(base, top);
+  const layer = new Map<string, JsonValue>();
+  for (const [key, value] of top) {
+    layer.set(key, merged.get(key) ?? value);
+    if (isPauseDue()) yield;
+  }
+  return layered(base, layer);
 }
 
-function remembered(
-  memo: Memo,
+function remember(
+  memo: Memo | false | undefined,
   base: JsonObject,
   top: JsonObject,
-  mergeAfresh: MergeObjects,
+  merged: JsonObject,
 ): JsonObject {
-  const byTop = memo.get(base) ?? new WeakMap<JsonObject, JsonObject>();
-  const merged = byTop.get(top) ?? mergeAfresh(base, top);
-  memo.set(base, byTop.set(top, merged));
+  if (memo) memo.set(base, (memo.get(base) ?? new WeakMap()).set(top, merged));
   return merged;
 }

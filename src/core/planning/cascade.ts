@@ -1,86 +1,98 @@
-import type { Task } from '../../support/task.js';
+// Invariants, which test/core/laws.test.ts checks:
+// 1. An id has a delta exactly if its output differs, appeared or vanished; and the delta is true.
+// 2. An entry's parents are the entries of its own snapshot. So every heir of a written document gets
+//    a new entry, even if its output is the same, and nothing keeps an old parent in memory.
+// 3. An entry keeps its stamp exactly if its document and its output are as they were.
+// 4. The snapshot before is left as it was.
+
+import {
+  ADDED_OR_REMOVED,
+  type Delta,
+  findObjectDelta,
+  type ObjectDelta,
+  UNKNOWN,
+} from '../../json/delta.js';
+import { isPauseDue, type Task } from '../../support/task.js';
 import type { Document } from '../model/document.js';
-import { type Entry, entryOf, type Snapshot } from '../model/snapshot.js';
-import { ChangeDetector, firstDifference, inheritsAt } from '../output/change-detector.js';
-import { buildEntry } from '../output/entry.js';
-import { parentsFirst } from './order.js';
+import type { Entries } from '../model/entries.js';
+import { entryOf } from '../model/snapshot.js';
+import type { Entry } from '../output/entry.js';
+import { enforceLimits, mayPassLimits } from '../output/limits.js';
+import { Family } from './family.js';
+import { parentsFirst, slotsOfUsers } from './order.js';
 import type { Relinked, WrittenDocuments } from './relink.js';
 
 export interface Cascade {
-  readonly entries: Snapshot['entries'];
-  /** The ids whose output differs, appeared or vanished, sorted. */
-  readonly changed: readonly string[];
+  readonly entries: Entries;
+  /** By id, how each output changed. */
+  readonly deltas: ReadonlyMap<string, Delta>;
 }
 
-const UPDATES_PER_PAUSE = 8;
-
-/** Rebuilds each affected output once, and stops wherever an output comes out the same. */
+/**
+ * Works out once where each written document's output changed, and passes that down to its heirs.
+ * One is built only if the paths alone leave it in doubt whether it changed.
+ *
+ * @param within Leaves all other ids as they were, which makes the result good for a preview only.
+ */
 export function* cascade(
-  snapshot: Snapshot,
+  old: Entries,
   { links, moved }: Relinked,
   written: WrittenDocuments,
+  within?: ReadonlySet<string>,
 ): Task<Cascade> {
-  const entries = snapshot.entries.asMutable();
-  const changed: string[] = [];
-  const roots = moved.flatMap(({ users }) => users.toArray());
+  const entries = old.draft();
+  const deltas = new Map<string, Delta>();
+  const writtenAt = new Map<number, readonly [id: string, document: Document]>();
   for (const [id, document] of written) {
     if (document) {
-      roots.push(id);
+      writtenAt.set(entries.reserve(id), [id, document]);
     } else {
       entries.delete(id);
-      changed.push(id);
+      deltas.set(id, ADDED_OR_REMOVED);
     }
+    if (isPauseDue()) yield;
+  }
+  const roots = [...writtenAt.keys()].concat(yield* slotsOfUsers(moved, entries));
+  const idAt = (slot: number) => old.at(slot)?.id ?? (writtenAt.get(slot)?.[0] as string);
+
+  // These are safe to remember: a parent is final before any of its heirs is reached.
+  const families = new Map<string, Family>();
+  const moves = new Map<string, ObjectDelta | undefined>();
+  const select = (reference: string) => entryOf({ entries }, links.targetOf(reference));
+
+  function* changeOfParent(before: Entry, after: Entry): Task<ObjectDelta | undefined> {
+    if (before.id === after.id) return deltas.get(after.id) as ObjectDelta | undefined;
+    const move = `${before.id} ${after.id}`;
+    if (!moves.has(move)) moves.set(move, yield* compare(before, after));
+    return moves.get(move);
   }
 
-  // Both are safe to remember: a parent is final before any of its dependents is built.
-  const parentOf = memoized((reference) => entryOf({ entries }, links.targetOf(reference)));
-  const changeInParent = memoized((reference) =>
-    firstDifference(
-      entryOf(snapshot, snapshot.links.targetOf(reference)).output,
-      parentOf(reference).output,
-    ),
-  );
-
-  /** Proves a change without building the output, where the parent's change is not overridden. */
-  function inheritsChange({ soleParent, content }: Document): boolean {
-    const path = soleParent === undefined ? undefined : changeInParent(soleParent);
-    return path !== undefined && inheritsAt(content, path);
-  }
-
-  const detector = new ChangeDetector();
-  function update(id: string): boolean {
-    const before = entries.get(id);
-    const rewritten = written.get(id);
-    const entry = buildEntry(id, rewritten ?? (before as Entry).document, parentOf);
-    const hasChanged =
-      !before ||
-      (!rewritten && inheritsChange(entry.document)) ||
-      detector.differs(before.output, entry.output);
-    if (hasChanged) entries.set(id, entry);
-    else if (rewritten)
-      entries.set(id, { id, document: rewritten, output: before.output, bound: before.bound });
-    return hasChanged;
-  }
-
-  let updates = 0;
-  for (const { id, stale, dependents } of yield* parentsFirst(roots, links)) {
-    if (!stale) continue;
-    if (update(id)) {
-      changed.push(id);
-      for (const dependent of dependents) dependent.stale = true;
+  for (const slot of yield* parentsFirst(roots, { entries, links, idAt, within })) {
+    const before = old.at(slot);
+    const rewritten = writtenAt.get(slot)?.[1];
+    const document = rewritten ?? (before as Entry).document;
+    let family = families.get(document.signature);
+    if (!family) {
+      family = yield* Family.of(document, select);
+      families.set(document.signature, family);
     }
-    if (++updates % UPDATES_PER_PAUSE === 0) yield;
+    const entry = family.newEntry(idAt(slot), document);
+    if (mayPassLimits(entry)) yield* enforceLimits(entry);
+
+    let delta: Delta | undefined = ADDED_OR_REMOVED;
+    if (before) {
+      if (!rewritten && !family.knowsChanges) yield* family.learnChanges(before, changeOfParent);
+      delta = rewritten ? UNKNOWN : family.deltaOf(document);
+      if (delta && !delta.isSure) delta = yield* compare(before, entry, delta);
+      if (!delta && !rewritten) entry.stamp = before.stamp;
+    }
+    if (delta) deltas.set(entry.id, delta);
+    entries.set(slot, entry);
+    if (isPauseDue()) yield;
   }
-  return { entries: entries.asImmutable(), changed: changed.sort() };
+  return { entries: entries.finish(), deltas };
 }
 
-function memoized<Result>(compute: (reference: string) => Result): (reference: string) => Result {
-  const results = new Map<string, Result>();
-  return (reference) => {
-    const known = results.get(reference);
-    if (known !== undefined || results.has(reference)) return known as Result;
-    const result = compute(reference);
-    results.set(reference, result);
-    return result;
-  };
+function* compare(before: Entry, after: Entry, known?: Delta): Task<ObjectDelta | undefined> {
+  return yield* findObjectDelta(yield* before.build(), yield* after.build(), known);
 }

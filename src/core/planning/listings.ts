@@ -1,10 +1,11 @@
 import type { Task } from '../../support/task.js';
 import type { Version } from '../../versions/index.js';
 import { StemmaError } from '../errors.js';
+import { schemeOfValue } from '../kinds/platform.js';
 import { formatId, platformOf, versionOf } from '../model/names.js';
 import { type ListingChange, type Platform, placeOf, relist } from '../model/platform.js';
 import { findPlatform, type Snapshot } from '../model/snapshot.js';
-import { schemeOfValue, type Write } from '../model/writes.js';
+import type { Write } from '../model/writes.js';
 import { Refusal } from '../refusal.js';
 import { type Ruled, updateRules } from './rules.js';
 
@@ -12,6 +13,8 @@ export interface Listings extends Ruled {
   /** By platform, the versions that came, went or were published. An edit is none of these. */
   readonly relisted: ReadonlyMap<string, readonly ListingChange[]>;
 }
+
+const NO_RULES: Platform['rules'] = {};
 
 /** Works out which platforms, versions and rules there are after the writes. */
 export function* updateListings(snapshot: Snapshot, writes: readonly Write[]): Task<Listings> {
@@ -31,8 +34,7 @@ export function* updateListings(snapshot: Snapshot, writes: readonly Write[]): T
       scheme,
       listed: [],
       published: [],
-      recalls: [],
-      contracts: [],
+      rules: NO_RULES,
     });
     yield;
   }
@@ -58,7 +60,7 @@ export function* updateListings(snapshot: Snapshot, writes: readonly Write[]): T
     platforms.set(name.toLowerCase(), next);
     yield;
   }
-  return { ...updateRules(snapshot, platforms.asImmutable(), writes), relisted };
+  return { ...(yield* updateRules(snapshot, platforms.asImmutable(), writes)), relisted };
 }
 
 function stateOf(value: Write['value']): ListingChange['state'] {

@@ -1,66 +1,85 @@
-import type { Task } from '../../support/task.js';
-import type { Links } from '../model/links.js';
+import { mapTask, sortedTexts } from '../../support/collections.js';
+import { isPauseDue, type Task } from '../../support/task.js';
+import type { Entries } from '../model/entries.js';
+import type { Link, Links } from '../model/links.js';
 import { Refusal } from '../refusal.js';
 
-export interface Node {
-  readonly id: string;
-  readonly dependents: readonly Node[];
-  /** Whether its document, or something that it inherits, has changed. */
-  stale: boolean;
+/** The inheritance graph, by slot. */
+export interface Graph {
+  readonly entries: Entries;
+  readonly links: Links;
+  idAt(slot: number): string;
+  /** If given, the walk keeps to these ids. */
+  readonly within?: ReadonlySet<string>;
 }
 
-interface Visit extends Node {
-  readonly dependents: Visit[];
-  readonly dependentIds: readonly string[];
-  done: boolean;
+interface Visit {
+  readonly slot: number;
+  readonly dependents: readonly number[];
+  /** How many of them are still to be visited. */
+  left: number;
 }
 
-const STEPS_PER_PAUSE = 256;
-const NO_VISITS: Visit[] = [];
+const [UNDER_WAY, FINISHED] = [1, 2];
 
 /**
- * The roots, marked stale, and all that inherits from them, parents first. Any new cycle passes
- * through a root, so this finds it. The walk keeps its own stack: chains have no length limit.
+ * The roots and all that inherits from them, parents first. Any new cycle passes through a root, so
+ * this finds it. The walk keeps its own stack: chains have no length limit.
  */
-export function* parentsFirst(roots: Iterable<string>, links: Links): Task<Node[]> {
-  const visits = new Map<string, Visit>();
-  const stack: Visit[] = [];
-  const finished: Node[] = [];
+export function* parentsFirst(roots: readonly number[], graph: Graph): Task<number[]> {
+  const states = new Uint8Array(graph.entries.slotCount);
+  const finished: number[] = [];
+  const stack: Visit[] = [{ slot: -1, dependents: roots.toReversed(), left: roots.length }];
 
-  function visit(id: string): Visit {
-    const known = visits.get(id);
-    if (known && !known.done) throw cycleAt(known, stack);
-    if (known) return known;
-    const dependentIds = links.dependentsOf(id);
-    // Most are leaves, which are finished as soon as they are met.
-    const done = dependentIds.length === 0;
-    const fresh = { id, dependents: done ? NO_VISITS : [], dependentIds, stale: false, done };
-    visits.set(id, fresh);
-    (done ? finished : stack).push(fresh);
-    return fresh;
-  }
-
-  let steps = 0;
-  for (const root of roots) {
-    visit(root).stale = true;
-    for (let top = stack.at(-1); top; top = stack.at(-1)) {
-      // From the last to the first, as the result is reversed.
-      const next = top.dependentIds.at(-1 - top.dependents.length);
-      if (next === undefined) {
-        top.done = true;
-        finished.push(stack.pop() as Visit);
-      } else {
-        top.dependents.push(visit(next));
+  for (let top = stack.at(-1); top; top = stack.at(-1)) {
+    if (isPauseDue()) yield;
+    // From the last to the first, as the result is reversed.
+    const slot = top.dependents[--top.left];
+    if (slot === undefined) {
+      stack.pop();
+      if (stack.length === 0) break;
+      states[top.slot] = FINISHED;
+      finished.push(top.slot);
+    } else if (states[slot] === UNDER_WAY) {
+      throw cycleAt(slot, stack, graph);
+    } else if (states[slot] !== FINISHED) {
+      const id = graph.idAt(slot);
+      if (graph.within?.has(id) === false) continue;
+      const links = graph.links.toVersion(id);
+      // Most are leaves, which are finished as soon as they are met.
+      states[slot] = links ? UNDER_WAY : FINISHED;
+      if (!links) finished.push(slot);
+      else {
+        const dependents = yield* slotsOfUsers(links, graph.entries);
+        stack.push({ slot, dependents, left: dependents.length });
       }
-      if (++steps % STEPS_PER_PAUSE === 0) yield;
     }
-    if (++steps % STEPS_PER_PAUSE === 0) yield;
   }
   return finished.reverse();
 }
 
+/** In the order of their ids, so that a cascade's list of changed ids is all but sorted already. */
+const slotsByUsers = new WeakMap<Link['users'], readonly number[]>();
+
+/** A document that uses two of the links is listed twice. */
+export function* slotsOfUsers(links: Iterable<Link>, entries: Entries): Task<number[]> {
+  const lists: (readonly number[])[] = [];
+  for (const { users } of links) {
+    let slots = slotsByUsers.get(users);
+    if (!slots) {
+      const ids = yield* sortedTexts(yield* mapTask(users, (id) => id));
+      slots = yield* mapTask(ids, (id) => entries.slotOf(id));
+      slotsByUsers.set(users, slots);
+    }
+    lists.push(slots);
+    if (isPauseDue()) yield;
+  }
+  return lists.length === 1 ? (lists[0] as number[]) : lists.flat();
+}
+
 /** The stack runs from parent to child; people read a chain the way `@extends` points. */
-function cycleAt(start: Visit, stack: readonly Visit[]): Refusal {
-  const loop = stack.slice(stack.indexOf(start)).reverse();
-  return new Refusal({ code: 'circular_dependency', chain: [start, ...loop].map(({ id }) => id) });
+function cycleAt(start: number, stack: readonly Visit[], { idAt }: Graph): Refusal {
+  const slots = stack.map(({ slot }) => slot);
+  const loop = slots.slice(slots.indexOf(start)).reverse();
+  return new Refusal({ code: 'circular_dependency', chain: [start, ...loop].map(idAt) });
 }

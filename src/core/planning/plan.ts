@@ -1,8 +1,11 @@
+import type { Delta } from '../../json/delta.js';
 import { requireObject } from '../../json/read.js';
-import type { Task } from '../../support/task.js';
-import { compileDocument, type Document, UNPUBLISHED } from '../model/document.js';
-import type { Snapshot } from '../model/snapshot.js';
+import { sortedTexts } from '../../support/collections.js';
+import { isPauseDue, type Task } from '../../support/task.js';
+import { compileDocument, type Document, referencesOf, UNPUBLISHED } from '../model/document.js';
+import { entryOf, type Snapshot } from '../model/snapshot.js';
 import type { Write } from '../model/writes.js';
+import type { Entry } from '../output/entry.js';
 import { cascade } from './cascade.js';
 import { updateListings } from './listings.js';
 import { relink, type WrittenDocuments } from './relink.js';
@@ -13,6 +16,12 @@ export interface Plan {
   readonly writes: readonly Write[];
   /** The ids whose output differs, appeared or vanished, sorted. */
   readonly changed: readonly string[];
+  /** By each of those ids, where. */
+  readonly deltas: ReadonlyMap<string, Delta>;
+}
+
+export function emptyPlan(snapshot: Snapshot): Plan {
+  return { before: snapshot, after: snapshot, writes: [], changed: [], deltas: new Map() };
 }
 
 /**
@@ -27,10 +36,23 @@ export function* plan(
   const listings = yield* updateListings(before, writes);
   const written = yield* compileDocuments(writes);
   const relinked = yield* relink(before, listings, written);
-  const { entries, changed } = yield* cascade(before, relinked, written);
+  const { entries, deltas } = yield* cascade(before.entries, relinked, written);
   const { platforms, rules } = listings;
   const after = { revision, platforms, entries, links: relinked.links, rules };
-  return { before, after, writes, changed };
+  return { before, after, writes, changed: yield* sortedTexts([...deltas.keys()]), deltas };
+}
+
+/** The entry that an id would have after the writes. Its heirs are not looked at. */
+export function* preview(before: Snapshot, writes: readonly Write[], id: string): Task<Entry> {
+  const written = yield* compileDocuments(writes);
+  const relinked = yield* relink(before, yield* updateListings(before, writes), written);
+  const ancestors = new Set([id]);
+  for (const next of ancestors) {
+    for (const { text } of referencesOf(written.get(next) ?? entryOf(before, next).document))
+      ancestors.add(relinked.links.targetOf(text));
+    if (isPauseDue()) yield;
+  }
+  return entryOf(yield* cascade(before.entries, relinked, written, ancestors), id);
 }
 
 function* compileDocuments(writes: readonly Write[]): Task<WrittenDocuments> {
@@ -38,9 +60,9 @@ function* compileDocuments(writes: readonly Write[]): Task<WrittenDocuments> {
   for (const { kind, key, value } of writes) {
     if (kind !== 'version') continue;
     if (value === undefined) documents.set(key, undefined);
-    else
-      documents.set(key, value === null ? UNPUBLISHED : compileDocument(key, requireObject(value)));
-    yield;
+    else if (value === null) documents.set(key, UNPUBLISHED);
+    else documents.set(key, yield* compileDocument(key, requireObject(value)));
+    if (isPauseDue()) yield;
   }
   return documents;
 }

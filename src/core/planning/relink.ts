@@ -75,7 +75,7 @@ function newLink(
     return new Refusal({
       code,
       id,
-      path: pointerTo(use?.place),
+      path: pointerTo(use?.site),
       reference: reference.text,
       ...miss,
     });
@@ -99,13 +99,13 @@ function* reselect(before: Links, listings: Listings): Task<Relinked> {
   let links = before;
   const moved: Link[] = [];
   const stranded = new Set<string>();
-  for (const name of new Set([...listings.relisted.keys(), ...listings.recalled])) {
+  for (const name of new Set([...listings.relisted.keys(), ...listings.unsettled])) {
     const changes = listings.relisted.get(name) ?? [];
     const platform = findPlatform(listings, name);
     for (const link of before.toPlatform(name)) {
       const isSafe =
         platform &&
-        !listings.recalled.has(name) &&
+        !listings.unsettled.has(name) &&
         changes.length <= MOST_VERSIONS_TO_TEST &&
         !changes.some(({ version }) => concerns(platform.scheme, link.selector, version));
       if (isSafe) continue;

@@ -1,117 +1,86 @@
-import type { Map as PersistentMap } from 'immutable';
-import { fromEnvelope } from '../../json/plain.js';
-import { groupBy, sortBy } from '../../support/collections.js';
-import { quote } from '../../support/text.js';
+import { Map as PersistentMap } from 'immutable';
+import { groupBy, mapTask, sortBy } from '../../support/collections.js';
+import type { Task } from '../../support/task.js';
 import { StemmaError } from '../errors.js';
-import { measureDocument } from '../model/document.js';
-import { checkName } from '../model/names.js';
-import { bindRule, type Rule, type RuleKind, readRule, type Terms } from '../model/rules.js';
+import { RULES } from '../kinds/index.js';
+import type { RuleKind } from '../kinds/rule.js';
+import type { Platform } from '../model/platform.js';
+import type { BoundRule, Rule } from '../model/rules.js';
 import { findPlatform, type Snapshot } from '../model/snapshot.js';
-import { isRule, type Write } from '../model/writes.js';
-import { requirePlatform } from '../read.js';
-import { alters, type Staged } from './stage.js';
+import type { Write } from '../model/writes.js';
+import { Refusal } from '../refusal.js';
 
 export interface Ruled extends Pick<Snapshot, 'platforms' | 'rules'> {
-  /** The platforms whose recalls changed, so that any reference to them may move. */
-  readonly recalled: ReadonlySet<string>;
-}
-
-/** Saves a contract or a recall or, without terms, deletes it. */
-export function stageRule<Kind extends RuleKind>(
-  snapshot: Snapshot,
-  kind: Kind,
-  id: string,
-  terms?: Terms[Kind],
-): Staged {
-  checkName(id, `${kind} id`);
-  if (terms && 'schema' in terms) measureDocument(`the schema of ${id}`, terms.schema);
-  if (terms) requirePlatform(snapshot, terms.platform);
-  else if (!snapshot.rules[kind].has(id)) {
-    throw new StemmaError('not_found', `there is no ${kind} ${quote(id)}`);
-  }
-  const write: Write = { kind, key: id, value: terms && fromEnvelope(inFixedOrder(terms)) };
-  return { wanted: [write], writes: alters(snapshot, write) ? [write] : [] };
-}
-
-/** So that the same terms, given in another order, are no change. */
-function inFixedOrder(terms: Terms[RuleKind]): Terms[RuleKind] {
-  const { platform } = terms;
-  if ('schema' in terms) return { platform, range: terms.range, schema: terms.schema };
-  const { affected_versions, reason } = terms;
-  if (affected_versions.length > 0) return { platform, affected_versions, reason };
-  throw new StemmaError('invalid_request', 'a recall needs a range in "affected_versions"');
+  /** The platforms whose rules changed in such a way that any reference to them may move. */
+  readonly unsettled: ReadonlySet<string>;
 }
 
 /** Applies the writes of rules, and binds the rules of each platform that needs it afresh. */
-export function updateRules(
+export function* updateRules(
   before: Snapshot,
   listed: Snapshot['platforms'],
   writes: readonly Write[],
-): Ruled {
-  const rules = {
-    contract: applyWrites('contract', before.rules.contract, writes),
-    recall: applyWrites('recall', before.rules.recall, writes),
-  };
-  const ruledBy = (kind: RuleKind) =>
-    writes
-      .filter((write) => write.kind === kind)
-      .flatMap((write) => platformsOfRule(before, write));
-  const recalled = new Set(ruledBy('recall'));
+): Task<Ruled> {
+  let [{ rules }, platforms] = [before, listed];
+  const unsettled = new Set<string>();
   const created = writes.filter(({ kind }) => kind === 'platform').map(({ key }) => key);
-  const stale = new Set([...created, ...recalled, ...ruledBy('contract')]);
-  if (stale.size === 0) return { platforms: listed, rules, recalled };
 
-  const [contractsOf, recallsOf] = [byPlatform(rules.contract), byPlatform(rules.recall)];
-  const platforms = listed.withMutations((draft) => {
-    for (const name of stale) {
-      const platform = findPlatform({ platforms: listed }, name);
-      if (!platform) continue;
-      draft.set(name.toLowerCase(), {
-        ...platform,
-        contracts: contractsOf(name).map((rule) => bindRule('contract', rule, platform.scheme)),
-        recalls: recallsOf(name).map((rule) => bindRule('recall', rule, platform.scheme)),
-      });
+  for (const kind of RULES) {
+    let all = rules.get(kind.name) ?? PersistentMap<string, Rule>();
+    const written = writes.filter((write) => write.kind === kind.name);
+    if (all.size === 0 && written.length === 0) continue;
+    const stale = new Set(created);
+    for (const write of written) {
+      const { key, value } = write;
+      all = value === undefined ? all.delete(key) : all.set(key, kind.read(key, value));
+      for (const name of platformsOfRule(before, write)) {
+        stale.add(name);
+        if (kind.movesRanges) unsettled.add(name);
+      }
+      yield;
     }
-  });
-  return { platforms, rules, recalled };
+    rules = rules.set(kind.name, all);
+    if (stale.size === 0) continue;
+
+    const concerned = yield* mapTask(all.values(), (rule) =>
+      stale.has(rule.terms.platform) ? rule : undefined,
+    );
+    const byPlatform = groupBy(concerned, ({ terms }) => terms.platform);
+    for (const name of stale) {
+      const platform = findPlatform({ platforms }, name);
+      const own = byPlatform.get(name) ?? [];
+      if (!platform || (own.length === 0 && !platform.rules[kind.name])) continue;
+      const bound = sortBy(own, ({ id }) => id).map((rule) => bind(kind, rule, platform));
+      const next = { ...platform, rules: { ...platform.rules, [kind.name]: bound } };
+      platforms = platforms.set(name.toLowerCase(), next);
+      yield;
+    }
+  }
+  return { platforms, rules, unsettled };
 }
 
 /** The platform that a rule was about before a write, and the one that it is about afterwards. */
-export function platformsOfRule(before: Snapshot, { kind, key, value }: Write): string[] {
-  if (!isRule(kind)) return [];
-  const rules = [
-    before.rules[kind].get(key),
-    value === undefined ? undefined : readRule(key, value),
-  ];
+export function platformsOfRule(before: Snapshot, { kind: name, key, value }: Write): string[] {
+  const kind = RULES.find((each) => each.name === name);
+  const rules = [kind?.find(before, key), value === undefined ? undefined : kind?.read(key, value)];
   return rules.flatMap((rule) => (rule ? [rule.terms.platform] : []));
 }
 
-export function listRules<Kind extends RuleKind>(
-  snapshot: Snapshot,
-  kind: Kind,
-): ({ id: string } & Terms[Kind])[] {
-  return byId(snapshot.rules[kind]).map(({ id, terms }) => ({ id, ...terms }));
-}
-
-function applyWrites<Kind extends RuleKind>(
-  kind: Kind,
-  before: PersistentMap<string, Rule<Kind>>,
-  writes: readonly Write[],
-): PersistentMap<string, Rule<Kind>> {
-  let rules = before;
-  for (const { key, value } of writes.filter((write) => write.kind === kind)) {
-    rules = value === undefined ? rules.delete(key) : rules.set(key, readRule(key, value));
+function bind(kind: RuleKind, rule: Rule, { name, scheme }: Platform): BoundRule {
+  try {
+    const ranges = kind.rangesOf(rule.terms).map((text) => scheme.parseRuleRange(text));
+    return {
+      ...rule,
+      covers: (version) => ranges.length === 0 || ranges.some((range) => range.contains(version)),
+    };
+  } catch (error) {
+    if (!(error instanceof StemmaError)) throw error;
+    throw new Refusal({
+      code: 'invalid_selector',
+      rule: `${kind.name} ${rule.id}`,
+      scheme: scheme.name,
+      platform: name,
+      reason: error.message,
+    });
   }
-  return rules;
-}
-
-function byPlatform<Kind extends RuleKind>(
-  rules: PersistentMap<string, Rule<Kind>>,
-): (name: string) => readonly Rule<Kind>[] {
-  const groups = groupBy(byId(rules), ({ terms }) => terms.platform);
-  return (name) => groups.get(name) ?? [];
-}
-
-function byId<Kind extends RuleKind>(rules: PersistentMap<string, Rule<Kind>>): Rule<Kind>[] {
-  return sortBy(rules.values(), ({ id }) => id);
 }

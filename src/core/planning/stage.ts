@@ -1,31 +1,19 @@
-import { equal } from '../../json/equal.js';
-import type { JsonObject, JsonValue } from '../../json/value.js';
-import type { Task } from '../../support/task.js';
+import { equalTask } from '../../json/equal.js';
+import { fromEnvelope } from '../../json/plain.js';
+import type { JsonValue } from '../../json/value.js';
+import { isPauseDue, type Task } from '../../support/task.js';
 import { quote } from '../../support/text.js';
+import type { Change } from '../../wire/commits.js';
 import { StemmaError } from '../errors.js';
+import { currentValue } from '../kinds/index.js';
+import { platformValue } from '../kinds/platform.js';
+import type { RuleKind } from '../kinds/rule.js';
 import { missingPlatform } from '../model/miss.js';
-import { checkPlatformName, formatId, versionOf } from '../model/names.js';
+import { checkName, checkPlatformName, formatId, versionOf } from '../model/names.js';
 import { DEFAULT_SCHEME, type PlatformScheme, schemeNamed } from '../model/schemes.js';
 import { findPlatform, type Snapshot } from '../model/snapshot.js';
-import { currentValue, platformValue, type Write } from '../model/writes.js';
-import { notFound } from '../read.js';
-
-/** What a person asks for. `put` creates its platform and version as needed. */
-export type Change<Content = JsonObject> =
-  | {
-      readonly op: 'put';
-      readonly platform: string;
-      readonly version: string;
-      readonly content: Content;
-    }
-  | { readonly op: 'delete'; readonly platform: string; readonly version?: string }
-  | {
-      readonly op: 'platform';
-      readonly platform: string;
-      readonly scheme?: string;
-      /** Listed, unpublished, unless they exist already. */
-      readonly versions?: readonly string[];
-    };
+import type { Write } from '../model/writes.js';
+import { notFound, requirePlatform } from '../read.js';
 
 export interface Staged {
   /** All that was asked for. */
@@ -43,24 +31,49 @@ export function* stage(snapshot: Snapshot, changes: readonly Change[]): Task<Sta
     const draft =
       drafts.get(platform) ?? new PlatformDraft(snapshot, platform, schemes.get(platform));
     drafts.set(platform, draft);
-    draft.apply(change);
+    yield* draft.apply(change);
     yield;
   }
 
-  const writes: Write[] = [];
   const wanted: Write[] = [];
   for (const draft of drafts.values()) {
     for (const write of draft.writes()) {
       wanted.push(write);
-      if (alters(snapshot, write)) writes.push(write);
-      yield;
+      if (isPauseDue()) yield;
     }
   }
-  return { wanted, writes };
+  return { wanted, writes: yield* altering(snapshot, wanted) };
 }
 
-export function alters(snapshot: Snapshot, { kind, key, value }: Write): boolean {
-  return !equal(currentValue(snapshot, kind, key), value);
+/** Saves a rule or, without terms, lifts it. Fields that its kind lacks are passed over. */
+export function* stageRule(
+  snapshot: Snapshot,
+  kind: RuleKind,
+  id: string,
+  terms?: object,
+): Task<Staged> {
+  checkName(id, `${kind.name} id`);
+  const known = terms && Object.entries(terms).filter(([name]) => Object.hasOwn(kind.fields, name));
+  const value = known && kind.parse(id, fromEnvelope(new Map(known)));
+  if (value !== undefined) {
+    const rule = kind.read(id, value);
+    requirePlatform(snapshot, rule.terms.platform);
+    if (kind.admit) yield* kind.admit(id, rule.terms);
+  } else if (!kind.find(snapshot, id)) {
+    throw new StemmaError('not_found', `there is no ${kind.name} ${quote(id)}`);
+  }
+  const wanted = [{ kind: kind.name, key: id, value }];
+  return { wanted, writes: yield* altering(snapshot, wanted) };
+}
+
+/** Those of the writes that alter something. */
+export function* altering(snapshot: Snapshot, writes: readonly Write[]): Task<Write[]> {
+  const kept: Write[] = [];
+  for (const write of writes) {
+    if (!(yield* equalTask(currentValue(snapshot, write), write.value))) kept.push(write);
+    yield;
+  }
+  return kept;
 }
 
 /** Read first, since a platform may be declared after the versions that are put in it. */
@@ -91,7 +104,7 @@ class PlatformDraft {
     this.#exists = platform !== undefined;
   }
 
-  apply(change: Change): void {
+  *apply(change: Change): Task<void> {
     switch (change.op) {
       case 'put':
         this.#versions.set(this.#idOf(change.version), change.content);
@@ -99,8 +112,10 @@ class PlatformDraft {
         break;
       case 'platform':
         this.#requireScheme(change.scheme ?? this.#scheme.name);
-        for (const id of (change.versions ?? []).map((version) => this.#idOf(version))) {
+        for (const version of change.versions ?? []) {
+          const id = this.#idOf(version);
           if (!this.#has(id)) this.#versions.set(id, null);
+          if (isPauseDue()) yield;
         }
         this.#exists = true;
         break;

@@ -1,13 +1,15 @@
 import { createHash } from 'node:crypto';
+import { PIECE_LENGTH, Pieces } from '../../json/pieces.js';
+import { printInto } from '../../json/print.js';
 import type { Commit, CommitHeader, StoredWrite } from '../../store/commit.js';
 import type { Store } from '../../store/store.js';
 import type { TokenState } from '../../store/tokens.js';
+import { runInSlices } from '../../support/task.js';
 import { type Fields, isHeaderAfter, isTokenState, isWrite } from './records.js';
 
 // A backup is JSON lines: a header; the tokens; each commit, followed by its writes; and a checksum of all that.
 
-const FORMAT = 1;
-const CHUNK_LENGTH = 64 * 1024;
+const NEWEST_FORMAT = 2;
 
 /** A backup that cannot be trusted. */
 export class BackupError extends Error {
@@ -17,22 +19,28 @@ export class BackupError extends Error {
 /** The whole store up to a revision, in chunks of text. Later commits do not disturb it. */
 export async function* writeBackup(store: Store, revision: number): AsyncIterable<string> {
   const checksum = createHash('sha256');
-  let chunk = '';
-  for await (const record of recordsOf(store, revision)) {
-    const line = `${JSON.stringify(record)}\n`;
-    checksum.update(line);
-    chunk += line;
-    if (chunk.length < CHUNK_LENGTH) continue;
-    yield chunk;
-    chunk = '';
+  let out = new Pieces();
+  function* flush(): Iterable<string> {
+    for (const piece of out.finish()) {
+      checksum.update(piece);
+      yield piece;
+    }
+    out = new Pieces();
   }
-  yield `${chunk}${JSON.stringify({ sha256: checksum.digest('hex') })}\n`;
+  for await (const record of recordsOf(store, revision)) {
+    await runInSlices(printInto(out, record));
+    out.write('\n');
+    if (out.length >= PIECE_LENGTH) yield* flush();
+  }
+  yield* flush();
+  yield `${JSON.stringify({ sha256: checksum.digest('hex') })}\n`;
 }
 
 async function* recordsOf(store: Store, revision: number): AsyncIterable<object> {
+  const { version, put: tokens = [] } = await store.tokens.read();
   const start = await store.status(revision);
-  yield { stemma: 'backup', format: FORMAT, revision };
-  const { version, tokens } = await store.tokens();
+  // The oldest format that fits, so that a store which uses nothing new can still go back a release.
+  yield { stemma: 'backup', format: start.needs, revision };
   yield { access: { version, tokens: tokens.filter(({ sessionOf }) => !sessionOf) } };
   for await (const { writes, ...commit } of store.log.commits(0, revision)) {
     yield { commit };
@@ -105,8 +113,8 @@ function readHeader({ stemma, format, revision }: Fields): number {
   if (stemma !== 'backup' || !Number.isInteger(format) || typeof revision !== 'number') {
     throw new BackupError('this is not a Stemma backup');
   }
-  if (Number(format) <= FORMAT) return revision;
+  if (Number(format) <= NEWEST_FORMAT) return revision;
   throw new BackupError(
-    `it has backup format ${format}, but this Stemma reads formats up to ${FORMAT}; upgrade Stemma`,
+    `it has backup format ${format}, but this Stemma reads formats up to ${NEWEST_FORMAT}; upgrade Stemma`,
   );
 }

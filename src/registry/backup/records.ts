@@ -1,6 +1,6 @@
 // The shapes of a backup's records. A checksum shows that a file is whole, not that Stemma wrote it.
 
-import { KINDS } from '../../core/model/writes.js';
+import { KINDS } from '../../core/kinds/index.js';
 import type { CommitHeader, StoredWrite } from '../../store/commit.js';
 import type { StoredToken, TokenState } from '../../store/tokens.js';
 
@@ -10,6 +10,7 @@ export type Fields = Readonly<Record<string, unknown>>;
 const MAX_TOKENS_VERSION = 2 ** 31 - 1;
 const TOKEN_ID = /^[\w-]{1,128}$/;
 
+/** The check of a field that a later format adds must accept `undefined`. */
 const TOKEN_FIELDS: Readonly<Record<Exclude<keyof StoredToken, 'sessionOf'>, Check>> = {
   id: (id) => isText(id) && TOKEN_ID.test(id),
   name: isText,
@@ -33,7 +34,7 @@ export function isHeaderAfter(
 
 export function isWrite(write: unknown): write is StoredWrite {
   const { kind, key, value }: Fields = Object(write);
-  return KINDS.some((known) => known === kind) && isText(key) && (value === null || isText(value));
+  return isText(kind) && KINDS.has(kind) && isText(key) && (value === null || isText(value));
 }
 
 export function isTokenState(value: unknown): value is TokenState {
@@ -48,9 +49,9 @@ export function isTokenState(value: unknown): value is TokenState {
 
 function isToken(value: unknown): value is StoredToken {
   const token: Fields = Object(value);
-  const checks = Object.entries(TOKEN_FIELDS);
   return (
-    Object.keys(token).length === checks.length && checks.every(([key, fits]) => fits(token[key]))
+    Object.keys(token).every((key) => Object.hasOwn(TOKEN_FIELDS, key)) &&
+    Object.entries(TOKEN_FIELDS).every(([key, fits]) => fits(token[key]))
   );
 }
 

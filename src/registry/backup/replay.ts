@@ -1,20 +1,13 @@
 // Planning trusts its writes to have been staged. Those of a backup are checked here instead.
 
-import {
-  checkName,
-  checkPlatformName,
-  formatId,
-  platformOf,
-  versionOf,
-} from '../../core/model/names.js';
-import type { RuleKind } from '../../core/model/rules.js';
+import { currentValue, KINDS } from '../../core/kinds/index.js';
+import { formatId, platformOf, versionOf } from '../../core/model/names.js';
 import { findPlatform, type Snapshot } from '../../core/model/snapshot.js';
-import { currentValue, isRule, type Write } from '../../core/model/writes.js';
+import type { Write } from '../../core/model/writes.js';
 import { type Plan, plan } from '../../core/planning/plan.js';
-import { isListOfText, isObject, type JsonValue } from '../../json/value.js';
 import type { Commit } from '../../store/commit.js';
 import type { Task } from '../../support/task.js';
-import { quote } from '../../support/text.js';
+import { messageOf, quote } from '../../support/text.js';
 import { decodeWrites } from '../stored.js';
 import { BackupError } from './format.js';
 
@@ -36,28 +29,15 @@ export function* replayChecked(before: Snapshot, commit: Commit): Task<Plan> {
 function checkWrite(before: Snapshot, write: Write): void {
   const { kind, key, value } = write;
   if (value === undefined) {
-    const isThere = currentValue(before, kind, key) !== undefined;
-    if (!isThere) throw damaged(write, 'is deleted, but does not exist');
-  } else if (kind === 'platform') {
-    checkPlatformName(key);
-  } else if (isRule(kind)) {
-    checkName(key, `${kind} id`);
-    if (!areTerms(kind, value)) throw damaged(write, 'has malformed terms');
+    if (currentValue(before, write) === undefined)
+      throw damaged(write, 'is deleted, but does not exist');
+    return;
   }
-}
-
-function areTerms(kind: RuleKind, terms: JsonValue): boolean {
-  if (!isObject(terms) || typeof terms.get('platform') !== 'string') return false;
-  const hasOnly = (...keys: string[]) => [...terms].every(([key]) => keys.includes(key));
-  const isTextIfGiven = (key: string) => typeof (terms.get(key) ?? '') === 'string';
-  if (kind === 'contract') {
-    const hasSchema = isObject(terms.get('schema'));
-    return hasOnly('platform', 'range', 'schema') && isTextIfGiven('range') && hasSchema;
+  try {
+    KINDS.get(kind)?.parse(key, value);
+  } catch (error) {
+    throw damaged(write, `is malformed: ${messageOf(error)}`);
   }
-  const ranges = terms.get('affected_versions') ?? [];
-  // With no range, a recall would cover every version.
-  const hasRanges = isListOfText(ranges) && ranges.length > 0;
-  return hasOnly('platform', 'affected_versions', 'reason') && isTextIfGiven('reason') && hasRanges;
 }
 
 /** Every stored version must be listed on a platform, under the very name that it is stored by. */

@@ -12,7 +12,7 @@ import type { StoredToken } from '../../store/tokens.js';
 import type { Task } from '../../support/task.js';
 import { quote } from '../../support/text.js';
 
-export type Grant = Omit<StoredToken, 'hash' | 'createdAt'>;
+export type Identity = Omit<StoredToken, 'hash' | 'createdAt'>;
 
 /** Who is asking, and what they may do. */
 export class Caller implements Viewer {
@@ -23,12 +23,12 @@ export class Caller implements Viewer {
 
   /** @param isLive Whether the credentials still hold; a stream or a slow upload outlasts its check. */
   constructor(
-    readonly grant: Grant,
+    readonly identity: Identity,
     readonly isLive: () => boolean,
   ) {
-    const { admin, read, write } = grant;
-    this.canRead = (platform) => mayRead(grant, platform);
-    this.canWrite = (platform) => mayWrite(grant, platform);
+    const { admin, read, write } = identity;
+    this.canRead = (platform) => mayRead(identity, platform);
+    this.canWrite = (platform) => mayWrite(identity, platform);
     this.isAdmin = admin;
     this.readsEverything = admin || read === '*' || write === '*';
   }
@@ -50,8 +50,14 @@ export class Caller implements Viewer {
     if (!this.canWrite(platform)) throw this.#forbidden(`may read ${platform}, but not write it`);
   }
 
+  /** @param owners Of some records, as `ownersOf` gives them. */
+  requireWriteOfAll(owners: readonly string[] | null): void {
+    if (owners === null) this.requireAdmin();
+    for (const platform of owners ?? []) this.requireWrite(platform);
+  }
+
   requireWriteOfSomething(): void {
-    if (!this.isAdmin && this.grant.write.length === 0) throw this.#forbidden('may only read');
+    if (!this.isAdmin && this.identity.write.length === 0) throw this.#forbidden('may only read');
   }
 
   requireReadOfEverything(): void {
@@ -59,7 +65,7 @@ export class Caller implements Viewer {
   }
 
   requireAdmin(): void {
-    if (!this.grant.admin) throw this.#forbidden("is not an admin's");
+    if (!this.identity.admin) throw this.#forbidden("is not an admin's");
   }
 
   /** Saving a document copies its parents' values into a place that the caller can read. */
@@ -67,12 +73,12 @@ export class Caller implements Viewer {
     if (this.readsEverything) return;
     for (const { kind, key: id, value } of writes) {
       if (kind !== 'version' || !isObject(value)) continue;
-      const use = compileDocument(id, value).uses.find(
+      const use = (yield* compileDocument(id, value)).uses.find(
         ({ reference }) => !this.canRead(reference.platform),
       );
       if (use) {
         const { reference } = use;
-        const path = pointerTo(use.place);
+        const path = pointerTo(use.site);
         // The words depend on the token alone, so they do not tell whether the platform exists.
         const { reason, nearest } = missingPlatform(reference.platform);
         throw new Refusal({
@@ -80,7 +86,7 @@ export class Caller implements Viewer {
           id,
           path,
           reference: reference.text,
-          reason: `${reason}, or the token ${quote(this.grant.name)} lacks the right to read it`,
+          reason: `${reason}, or the token ${quote(this.identity.name)} lacks the right to read it`,
           nearest,
         });
       }
@@ -89,6 +95,6 @@ export class Caller implements Viewer {
   }
 
   #forbidden(reason: string): StemmaError {
-    return new StemmaError('forbidden', `the token ${quote(this.grant.name)} ${reason}`);
+    return new StemmaError('forbidden', `the token ${quote(this.identity.name)} ${reason}`);
   }
 }

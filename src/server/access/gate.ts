@@ -6,7 +6,7 @@ import { hasExpired } from '../../core/model/tokens.js';
 import { ANONYMOUS } from '../../registry/engine.js';
 import { hashOf, type Keyring, newSecret } from '../../registry/keyring.js';
 import type { StoredToken } from '../../store/tokens.js';
-import { Caller, type Grant } from './caller.js';
+import { Caller, type Identity } from './caller.js';
 import { requireOwnOrigin, sessionSecretIn } from './cookies.js';
 import { guardOpenMode } from './open-mode.js';
 import { RateLimit } from './rate-limit.js';
@@ -36,7 +36,7 @@ export interface AccessOptions {
 }
 
 const EVERYTHING = { read: '*', write: '*', admin: true, expiresAt: null } as const;
-const NOBODY: Grant = {
+const NOBODY: Identity = {
   id: 'nobody',
   name: '',
   read: [],
@@ -83,7 +83,7 @@ export class Gate {
     const isWrite = access === 'own' || access === 'write' || access === 'adminWrite';
     if (this.isOpen) {
       guardOpenMode(request, isWrite, this.origins);
-      if (isWrite && this.options.writeLimit) this.#writes.spend(this.#anyone.grant.id);
+      if (isWrite && this.options.writeLimit) this.#writes.spend(this.#anyone.identity.id);
       return this.#anyone;
     }
     if (access === 'public') return this.#nobody;
@@ -100,18 +100,18 @@ export class Gate {
     }
     // Which platforms it writes is in the body, but a mere reader's need not be read.
     if (access === 'write') caller.requireWriteOfSomething();
-    if (isWrite) this.#writes.spend(caller.grant.sessionOf ?? caller.grant.id);
+    if (isWrite) this.#writes.spend(caller.identity.sessionOf ?? caller.identity.id);
     return caller;
   }
 
   /** None in open mode, which needs none. */
-  ticketFor({ grant: { id } }: Caller, platform: string): string | undefined {
+  ticketFor({ identity: { id } }: Caller, platform: string): string | undefined {
     const key = this.#ticketKeyOf(id);
     return key && ticketFor(id, key, platform);
   }
 
   #ticketKeyOf(id: string): string | undefined {
-    if (id !== this.#admin.grant.id || !this.#adminHash) return this.keyring.findById(id)?.hash;
+    if (id !== this.#admin.identity.id || !this.#adminHash) return this.keyring.rows.get(id)?.hash;
     // A person chose this token, and a ticket in a proxy's log must not make it cheap to guess.
     this.#adminTicketKey ??= scryptSync(this.#adminHash, 'stemma ticket', 32).toString('base64');
     return this.#adminTicketKey;
@@ -127,7 +127,7 @@ export class Gate {
     if (!ticket) return undefined;
     const id = tokenIdIn(ticket);
     const key = this.#ticketKeyOf(id);
-    const token = this.keyring.findById(id);
+    const token = this.keyring.rows.get(id);
     const isGenuine = key !== undefined && isSameSecret(ticketFor(id, key, platform), ticket);
     if (!isGenuine || (token && hasExpired(token, Date.now()))) throw this.#refuse(request);
     return token ? this.#callerOf(token) : this.#asAdmin(request);
@@ -143,7 +143,7 @@ export class Gate {
     const secret = newSecret();
     const isStored = caller !== this.#admin;
     const hash = isStored ? hashOf(secret) : this.#adminSessionHash(secret);
-    return { secret, expiresAt: await this.keyring.startSession(caller.grant, hash, isStored) };
+    return { secret, expiresAt: await this.keyring.startSession(caller.identity, hash, isStored) };
   }
 
   async endSession(request: IncomingMessage): Promise<void> {

@@ -6,7 +6,8 @@ import { DOCUMENT_FIELDS, parseJsonTask, parseRequestTask } from '../../json/par
 import { openEnvelope } from '../../json/plain.js';
 import { requireObject } from '../../json/read.js';
 import { isObject, type JsonObject, type JsonValue } from '../../json/value.js';
-import { runInSlices, type Task } from '../../support/task.js';
+import { runHeavy } from '../../registry/heavy.js';
+import type { Task } from '../../support/task.js';
 import { formatSize, quote } from '../../support/text.js';
 import { BodyMemory } from './body-memory.js';
 import { parseYamlAside } from './yaml.js';
@@ -47,7 +48,7 @@ async function readBody(request: FastifyRequest, bytes: Buffer): Promise<unknown
   if (bytes.length === 0 && !bodyIsDocument) return {};
   try {
     const body = await parse(request, bytes, bodyIsDocument ? parseJsonTask : parseRequestTask);
-    return bodyIsDocument ? body : openEnvelope(body, isDocument);
+    return bodyIsDocument ? body : await runHeavy(openEnvelope(body, isDocument));
   } catch (error) {
     if (!(error instanceof JsonError)) throw error;
     const subject = bodyIsDocument ? Object.values(request.params ?? {}).join('/') : 'request body';
@@ -67,7 +68,7 @@ async function parse(
     throw new StemmaError('unsupported_encoding', message);
   }
   if (headers['content-type'] !== YAML_TYPE) {
-    return requireObject(await runInSlices(parseTask(decodeText(bytes))));
+    return requireObject(await runHeavy(parseTask(decodeText(bytes))));
   }
   if (bytes.length > MAX_YAML_BYTES) {
     const limit = formatSize(MAX_YAML_BYTES);

@@ -1,7 +1,7 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { StemmaError } from '../../core/errors.js';
 import { MAX_DOCUMENT_BYTES } from '../../json/limits.js';
-import { Budget } from '../../support/budget.js';
+import { Semaphore } from '../../support/semaphore.js';
 
 /** A body up to this size never waits. It is all that a caller with no right to write may send. */
 export const SMALL_BODY_BYTES = 128 * 1024;
@@ -12,8 +12,8 @@ const MOST_BYTES_PARSED = MAX_DOCUMENT_BYTES;
 
 /** Bounds the memory that large bodies take together, by making them wait their turn. */
 export class BodyMemory {
-  readonly #arriving = new Budget(MOST_BYTES_ARRIVING);
-  readonly #parsed = new Budget(MOST_BYTES_PARSED);
+  readonly #arriving = new Semaphore(MOST_BYTES_ARRIVING);
+  readonly #parsed = new Semaphore(MOST_BYTES_PARSED);
   readonly #releases = new WeakMap<FastifyRequest, () => void>();
 
   constructor(app: FastifyInstance) {

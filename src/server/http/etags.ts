@@ -1,7 +1,14 @@
 import { createHash } from 'node:crypto';
+import type { Task } from '../../support/task.js';
+import { slicesOf } from './encode.js';
 
-export function etagOf(body: Buffer): string {
-  return `"${createHash('sha256').update(body).digest('base64url').slice(0, 27)}"`;
+export function* etagOf(body: Buffer): Task<string> {
+  const hash = createHash('sha256');
+  for (const [index, slice] of slicesOf(body).entries()) {
+    if (index > 0) yield;
+    hash.update(slice);
+  }
+  return `"${hash.digest('base64url').slice(0, 27)}"`;
 }
 
 /** The strong comparison of RFC 9110, which `If-Match` uses. */

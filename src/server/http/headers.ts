@@ -1,9 +1,8 @@
 import { versionOf } from '../../core/model/names.js';
 import { formatPosition } from '../../core/model/position.js';
 import type { Snapshot } from '../../core/model/snapshot.js';
-import { recallIdOf } from '../../core/read.js';
+import { type Located, recallIdOf } from '../../core/read.js';
 import type { Engine } from '../../registry/engine.js';
-import type { Located } from '../../registry/past.js';
 
 /** The headers that a page at another origin may read. */
 export const EXPOSED_HEADERS = [
@@ -14,16 +13,18 @@ export const EXPOSED_HEADERS = [
   'Stemma-Recalled',
   'Stemma-Revision',
   'Stemma-Since',
+  'Stemma-Stale',
   'Stemma-Store',
   'Stemma-Unpublished',
   'Stemma-Version',
 ];
 
 /** What every response carries. */
-export function commonHeaders({ snapshot, storeId }: Engine): Record<string, string> {
+export function commonHeaders({ snapshot, storeId, isInTouch }: Engine): Record<string, string> {
   return {
     'stemma-revision': String(snapshot.revision),
     'stemma-store': storeId,
+    ...(!isInTouch && { 'stemma-stale': 'true' }),
     'x-content-type-options': 'nosniff',
   };
 }

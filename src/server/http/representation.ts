@@ -1,6 +1,7 @@
 import { promisify } from 'node:util';
 import { brotliCompress, constants, gzip } from 'node:zlib';
 import type { FastifyReply } from 'fastify';
+import type { Task } from '../../support/task.js';
 import { etagOf, listsWeakly } from './etags.js';
 
 export const JSON_CONTENT_TYPE = 'application/json; charset=utf-8';
@@ -16,17 +17,17 @@ const COMPRESSORS: Readonly<Record<Encoding, (body: Buffer) => Promise<Buffer>>>
 
 /** A response body that is printed, tagged and compressed once, however often it is sent. */
 export class Representation {
-  readonly etag: string;
-  readonly body: Buffer;
   readonly #compressing: Partial<Record<Encoding, Promise<Buffer>>> = {};
   readonly #compressed: Partial<Record<Encoding, Buffer>> = {};
 
-  constructor(
-    body: Buffer,
-    readonly contentType = JSON_CONTENT_TYPE,
-  ) {
-    this.body = toOwnBuffer(body);
-    this.etag = etagOf(body);
+  private constructor(
+    readonly body: Buffer,
+    readonly etag: string,
+    readonly contentType: string,
+  ) {}
+
+  static *of(body: Buffer, contentType = JSON_CONTENT_TYPE): Task<Representation> {
+    return new Representation(body, yield* etagOf(body), contentType);
   }
 
   compressed(encoding: Encoding): Promise<Buffer> {

@@ -9,8 +9,9 @@ import type {
 } from 'fastify';
 import type { Static, TSchema } from 'typebox';
 import { StemmaError } from '../../core/errors.js';
-import { stringify } from '../../json/plain.js';
+import { runInSlices } from '../../support/task.js';
 import { quote } from '../../support/text.js';
+import { encodeJson } from './encode.js';
 
 interface TypeBoxProvider extends FastifyTypeProvider {
   validator: this['schema'] extends TSchema ? Static<this['schema']> : unknown;
@@ -38,7 +39,10 @@ export function useSchemas(app: FastifyInstance): App {
       return error ? { error: describe(error, httpPart === 'body') } : true;
     };
   });
-  app.setSerializerCompiler(() => stringify);
+  // A serializer cannot pause, so the printing is done just before it, and it only hands that on.
+  app.addHook('preSerialization', async (_request, _reply, data) => runInSlices(encodeJson(data)));
+  app.setReplySerializer((bytes) => bytes as string);
+  app.setSerializerCompiler(() => String);
   return app.withTypeProvider<TypeBoxProvider>();
 }
 

@@ -1,63 +1,18 @@
 import Type from 'typebox';
 import { StemmaError } from '../../core/errors.js';
+import { ownersOf } from '../../core/kinds/index.js';
 import { MAX_COMMIT_BYTES } from '../../core/limits.js';
-import { platformOf } from '../../core/model/names.js';
-import type { Change } from '../../core/planning/stage.js';
-import { changing, type Proposal, reverting, revertMessage } from '../../registry/proposals.js';
+import { changing, type Intent, reverting, revertMessage } from '../../registry/intents.js';
+import { CommitRequest, CommitResult, Message, WriteQuery } from '../../wire/commits.js';
+import { Strict } from '../../wire/shape.js';
 import type { Caller } from '../access/caller.js';
 import { SMALL_BODY_BYTES } from '../http/body-memory.js';
 import type { App } from '../http/validation.js';
 import type { Services } from '../services.js';
 import { commit } from './committing.js';
-import {
-  CommitResult,
-  Content,
-  Message,
-  Revision,
-  RevisionPath,
-  responses,
-  Scheme,
-  Strict,
-  WriteQuery,
-} from './schemas.js';
+import { RevisionPath, responses } from './schemas.js';
 
 const tags = ['Commits'];
-
-const platform = Type.String();
-const version = Type.String();
-
-const AnyChange = Type.Unsafe<Change>({
-  type: 'object',
-  required: ['op'],
-  discriminator: { propertyName: 'op' },
-  oneOf: [
-    Strict({ op: Type.Literal('put'), platform, version, content: Content }),
-    Strict({ op: Type.Literal('delete'), platform, version: Type.Optional(version) }),
-    Strict({
-      op: Type.Literal('platform'),
-      platform,
-      scheme: Type.Optional(Scheme),
-      versions: Type.Optional(Type.Array(version)),
-    }),
-  ],
-});
-
-const EXAMPLE = {
-  message: 'Start with shared settings',
-  changes: [
-    { op: 'put', platform: 'shared', version: '1.0.0', content: { timeout: 30 } },
-    { op: 'put', platform: 'mobile', version: '2.0.0', content: { '@extends': 'shared/^1.0.0' } },
-  ],
-};
-
-const NewCommit = Strict(
-  {
-    message: Type.Optional(Message),
-    baseRevision: Type.Optional(Revision),
-    changes: Type.Array(AnyChange),
-  },
-  { examples: [EXAMPLE] },
-);
 
 export function commitRoutes(app: App, services: Services): void {
   app.post(
@@ -72,19 +27,19 @@ export function commitRoutes(app: App, services: Services): void {
           'Only the end state is checked, so parents may follow their children. Refused if a ' +
           'document that it touches was written after `baseRevision`.',
         querystring: WriteQuery,
-        body: NewCommit,
+        body: CommitRequest,
         response: responses({ 200: ['Committed.', CommitResult] }, 404, 409, 413),
       },
     },
     async ({ body: { changes, ...options }, query, caller }, reply) => {
       for (const { platform } of changes) caller.requireRead(platform);
       // A pushed folder holds all that its token can read. What it leaves as it is needs no right.
-      const proposal: Proposal = async (snapshot) => {
+      const intent: Intent = async (snapshot) => {
         const staged = await changing(changes)(snapshot);
-        for (const { key } of staged.writes) caller.requireWrite(platformOf(key));
+        caller.requireWriteOfAll(ownersOf(staged.writes));
         return staged;
       };
-      return (await commit(services, reply, proposal, { ...query, ...options })).result;
+      return (await commit(services, reply, intent, { ...query, ...options })).result;
     },
   );
 
@@ -106,7 +61,8 @@ export function commitRoutes(app: App, services: Services): void {
     async ({ params: { revision }, body, query, caller }, reply) => {
       await requireAuthorityOver(revision, caller, services);
       const options = { message: revertMessage(revision), ...query, ...body };
-      return (await commit(services, reply, reverting(services.engine, revision), options)).result;
+      return (await commit(services, reply, reverting(services.engine.store, revision), options))
+        .result;
     },
   );
 }
@@ -117,10 +73,9 @@ async function requireAuthorityOver(
   caller: Caller,
   { engine }: Services,
 ): Promise<void> {
-  const platforms = (await engine.store.log.platformsOf([revision])).get(revision);
-  if (platforms === null) return caller.requireAdmin();
-  if (!platforms?.every(caller.canRead)) {
+  const owners = (await engine.store.log.ownersOf([revision])).get(revision);
+  if (owners === undefined || (owners && !owners.every(caller.canRead))) {
     throw new StemmaError('not_found', `there is no revision ${revision} to revert`);
   }
-  for (const platform of platforms) caller.requireWrite(platform);
+  caller.requireWriteOfAll(owners);
 }

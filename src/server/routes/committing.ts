@@ -1,11 +1,12 @@
 import type { FastifyReply } from 'fastify';
 import { StemmaError } from '../../core/errors.js';
 import type { Plan } from '../../core/planning/plan.js';
-import { type CommitResult, commitResult } from '../../core/results.js';
+import { commitResult } from '../../core/results.js';
 import { visibleIds } from '../../core/visibility.js';
 import type { CommitOptions } from '../../registry/engine.js';
-import type { Proposal } from '../../registry/proposals.js';
+import type { Intent } from '../../registry/intents.js';
 import { runInSlices } from '../../support/task.js';
+import type { CommitResult } from '../../wire/commits.js';
 import { revisionHeaders } from '../http/headers.js';
 import type { Services } from '../services.js';
 
@@ -20,16 +21,16 @@ export function requireStillWanted({ request }: FastifyReply): void {
 export async function commit(
   { engine, metrics }: Services,
   reply: FastifyReply,
-  proposal: Proposal,
+  intent: Intent,
   options: CommitOptions,
 ): Promise<{ planned: Plan; result: CommitResult }> {
   const { caller } = reply.request;
-  const author = caller.grant.name;
+  const author = caller.identity.name;
   const stopTimer = metrics.commitSeconds.startTimer();
   const planned = await engine.commit(
     async (snapshot) => {
       reply.headers(revisionHeaders(engine, snapshot));
-      const staged = await proposal(snapshot);
+      const staged = await intent(snapshot);
       await runInSlices(caller.requireReadOfParents(staged.writes));
       return staged;
     },

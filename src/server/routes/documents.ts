@@ -1,35 +1,23 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import type { FastifyReply } from 'fastify';
-import Type from 'typebox';
 import { StemmaError } from '../../core/errors.js';
 import { formatId } from '../../core/model/names.js';
-import type { Entry } from '../../core/model/snapshot.js';
-import type { Change } from '../../core/planning/stage.js';
+import type { Entry } from '../../core/output/entry.js';
 import { findEntry } from '../../core/read.js';
-import { changing, type Proposal } from '../../registry/proposals.js';
+import { changing, type Intent } from '../../registry/intents.js';
+import { type Change, CommitResult, WriteQuery } from '../../wire/commits.js';
+import { Content, Output, ReadQuery, ResolvedDocument } from '../../wire/documents.js';
 import { listsStrongly, listsWeakly } from '../http/etags.js';
 import { sendRepresentation } from '../http/representation.js';
 import type { App } from '../http/validation.js';
+import { type SelectingRequest, targetIn } from '../reads.js';
 import { represent, type View } from '../response-cache.js';
 import type { Services } from '../services.js';
 import { commit } from './committing.js';
-import { type SelectingRequest, selectFor } from './reading.js';
-import {
-  CommitResult,
-  Content,
-  ExactObject,
-  Ids,
-  ReadQuery,
-  responses,
-  SelectorPath,
-  VersionPath,
-  WriteQuery,
-} from './schemas.js';
+import { responses, SelectorPath, VersionPath } from './schemas.js';
 
 const tags = ['Documents'];
 
-const Output = ExactObject('The document with everything it inherits merged in.');
-const Resolved = Type.Object({ content: Content, dependencies: Ids, output: Output });
 const NOT_MODIFIED: [string] = ['`If-None-Match` lists the current `ETag`.'];
 
 export function documentRoutes(app: App, services: Services): void {
@@ -40,25 +28,27 @@ export function documentRoutes(app: App, services: Services): void {
     request: SelectingRequest,
     reply: FastifyReply,
   ): Promise<FastifyReply> {
-    const { snapshot, entry } = await selectFor(services, request, reply);
-    const { match, ...otherParameters } = request.query;
-    if (Object.keys(otherParameters).length === 0) {
-      const reference = formatId(request.params.platform, request.params.selector);
+    const { snapshot, entry } = await services.reads.select(request, reply);
+    if (Object.keys(request.query).every((name) => name === 'match')) {
       const route = `GET ${reply.routeOptions.url}`;
-      services.shortcut.learn(reply.request.url, { route, reference, match, view });
+      services.shortcut.learn(reply.request.url, { route, target: targetIn(request), view });
     }
     const isCurrent = snapshot === engine.snapshot;
-    return sendRepresentation(reply, isCurrent ? cache.get(entry, view) : represent(entry, view));
+    return sendRepresentation(
+      reply,
+      await (isCurrent ? cache.get(entry, view) : represent(entry, view)),
+    );
   }
 
   /** Checks the preconditions inside the commit, so that nothing can slip in between. */
-  function ifUnchanged(
-    headers: IncomingHttpHeaders,
-    change: Change & { version: string },
-  ): Proposal {
-    return changing((snapshot) => {
+  function ifUnchanged(headers: IncomingHttpHeaders, change: Change & { version: string }): Intent {
+    return changing(async (snapshot) => {
       const entry = findEntry(snapshot, change.platform, change.version);
-      const reason = failedPrecondition(headers, entry, (it) => cache.get(it, 'document').etag);
+      const reason = await failedPrecondition(
+        headers,
+        entry,
+        async (it) => (await cache.get(it, 'document')).etag,
+      );
       if (!reason) return change;
       const id = formatId(change.platform, change.version);
       throw new StemmaError('precondition_failed', `${id} ${reason}`, { id });
@@ -74,7 +64,10 @@ export function documentRoutes(app: App, services: Services): void {
         summary: 'Read a document, its references and its output',
         params: SelectorPath,
         querystring: ReadQuery,
-        response: responses({ 200: ['The selected version.', Resolved], 304: NOT_MODIFIED }, 404),
+        response: responses(
+          { 200: ['The selected version.', ResolvedDocument], 304: NOT_MODIFIED },
+          404,
+        ),
       },
     },
     (request, reply) => read('document', request, reply),
@@ -118,8 +111,8 @@ export function documentRoutes(app: App, services: Services): void {
       },
     },
     async ({ params: { platform, selector: version }, headers, body, query }, reply) => {
-      const proposal = ifUnchanged(headers, { op: 'put', platform, version, content: body });
-      const { planned, result } = await commit(services, reply, proposal, query);
+      const intent = ifUnchanged(headers, { op: 'put', platform, version, content: body });
+      const { planned, result } = await commit(services, reply, intent, query);
       const existed = findEntry(planned.before, platform, version);
       return reply.code(existed || query.dryRun ? 200 : 201).send(result);
     },
@@ -139,26 +132,26 @@ export function documentRoutes(app: App, services: Services): void {
       },
     },
     async ({ params: { platform, selector: version }, headers, query }, reply) => {
-      const proposal = ifUnchanged(headers, { op: 'delete', platform, version });
-      return (await commit(services, reply, proposal, query)).result;
+      const intent = ifUnchanged(headers, { op: 'delete', platform, version });
+      return (await commit(services, reply, intent, query)).result;
     },
   );
 }
 
-function failedPrecondition(
+async function failedPrecondition(
   { 'if-match': ifMatch, 'if-none-match': ifNoneMatch }: IncomingHttpHeaders,
   entry: Entry | undefined,
-  etagOf: (entry: Entry) => string,
-): string | undefined {
+  etagOf: (entry: Entry) => Promise<string>,
+): Promise<string | undefined> {
   if (ifMatch !== undefined) {
     if (!entry) return 'does not exist, so If-Match cannot hold';
-    if (!listsWeakly(ifMatch, etagOf(entry)))
+    if (!listsWeakly(ifMatch, await etagOf(entry)))
       return 'has changed since it had the ETag in If-Match';
-    if (!listsStrongly(ifMatch, etagOf(entry)))
+    if (!listsStrongly(ifMatch, await etagOf(entry)))
       return 'has not changed, but the ETag in If-Match is weak, as a proxy that compresses makes it; send it without "W/"';
   }
   if (ifNoneMatch !== undefined && entry?.document.published) {
-    if (listsWeakly(ifNoneMatch, etagOf(entry))) return 'is already published';
+    if (listsWeakly(ifNoneMatch, await etagOf(entry))) return 'is already published';
   }
   return undefined;
 }

@@ -1,20 +1,26 @@
 import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
 import Type from 'typebox';
 import { StemmaError } from '../../core/errors.js';
-import { findFlag, MAX_FLAG_KEY_LENGTH } from '../../core/insight/flags.js';
-import { formatId } from '../../core/model/names.js';
+import { evaluation, findFlag, MAX_FLAG_KEY_LENGTH } from '../../core/insight/flags.js';
 import { findPosition } from '../../core/model/position.js';
+import { runInSlices } from '../../support/task.js';
 import { quote } from '../../support/text.js';
+import { MatchQuery } from '../../wire/documents.js';
+import {
+  BulkEvaluation,
+  BulkQuery,
+  Evaluation,
+  EvaluationRequest,
+  FlagEventsQuery,
+} from '../../wire/flags.js';
 import type { OtherProof } from '../access/gate.js';
 import { SMALL_BODY_BYTES } from '../http/body-memory.js';
 import { sendError } from '../http/errors.js';
 import { sendRepresentation } from '../http/representation.js';
 import type { App } from '../http/validation.js';
-import { evaluation } from '../response-cache.js';
 import type { Services } from '../services.js';
-import { EVENT_STREAM, serveStream } from '../watch/stream.js';
-import { selectFor } from './reading.js';
-import { MatchQuery, responses, SelectorPath } from './schemas.js';
+import { EVENT_STREAM, serveTarget } from '../watch/stream.js';
+import { responses, SelectorPath } from './schemas.js';
 
 // OpenFeature's remote evaluation protocol, OFREP.
 
@@ -24,28 +30,6 @@ const EVENTS = 'ofrep/v1/events';
 
 /** What a proxy that serves us under a path says that it took off. */
 const PATH_PREFIX = /^(?:\/[\w.~%-]+)+/;
-
-const EventStream = Type.Object({
-  type: Type.Literal('sse'),
-  endpoint: Type.Object({ requestUri: Type.String() }),
-});
-
-const BulkQuery = Type.Object({
-  ...MatchQuery.properties,
-  flagConfigEtag: Type.Optional(Type.String({ description: 'From the event that prompted this.' })),
-});
-
-const EventsQuery = Type.Object({
-  ...MatchQuery.properties,
-  ticket: Type.Optional(Type.String({ description: 'In place of a token; from `eventStreams`.' })),
-});
-
-const Evaluation = Type.Object({
-  key: Type.String(),
-  value: Type.Unknown(),
-  reason: Type.Literal('STATIC'),
-  variant: Type.String({ description: 'The version that was selected.' }),
-});
 
 const KeyPath = Type.Object({
   ...SelectorPath.properties,
@@ -61,13 +45,11 @@ const KeyPath = Type.Object({
 const common = {
   tags: ['Delivery'],
   querystring: MatchQuery,
-  body: Type.Object({
-    context: Type.Optional(Type.Object({}, { description: 'Accepted, and has no effect.' })),
-  }),
+  body: EvaluationRequest,
 };
 
 export function flagRoutes(app: App, services: Services): void {
-  const { gate, progress, watches } = services;
+  const { gate, progress, reads } = services;
   const options = {
     config: { access: 'read', otherProof: apiKeyIn },
     bodyLimit: SMALL_BODY_BYTES,
@@ -85,10 +67,7 @@ export function flagRoutes(app: App, services: Services): void {
         querystring: BulkQuery,
         response: responses(
           {
-            200: [
-              'Each value of the output, at every depth.',
-              Type.Object({ flags: Type.Array(Evaluation), eventStreams: Type.Array(EventStream) }),
-            ],
+            200: ['Each value of the output, at every depth.', BulkEvaluation],
             304: ['`If-None-Match` lists the current `ETag`.'],
           },
           404,
@@ -100,7 +79,7 @@ export function flagRoutes(app: App, services: Services): void {
       const seen = findPosition(flagConfigEtag);
       if (seen && (await progress.isBehind(seen))) await progress.reach(seen.revision);
       caller.requireLive();
-      const { entry } = await selectFor(services, { params, query: { match } }, reply);
+      const { entry } = await reads.select({ params, query: { match } }, reply);
 
       const { platform, selector } = params;
       const [prefix = ''] = PATH_PREFIX.exec(String(headers['x-forwarded-prefix'])) ?? [];
@@ -112,7 +91,7 @@ export function flagRoutes(app: App, services: Services): void {
       const streams = [
         { type: 'sse', endpoint: { requestUri: query ? `${path}?${query}` : path } },
       ];
-      const flags = services.responses.extended(entry, 'flags', 'eventStreams', streams);
+      const flags = await services.responses.extended(entry, 'flags', 'eventStreams', streams);
       return sendRepresentation(reply, flags);
     },
   );
@@ -128,15 +107,11 @@ export function flagRoutes(app: App, services: Services): void {
         description: 'Server-sent events with the data `{"type":"refetchEvaluation","etag"}`.',
         produces: [EVENT_STREAM],
         params: SelectorPath,
-        querystring: EventsQuery,
+        querystring: FlagEventsQuery,
         response: responses({ 200: ['The stream.', Type.String()] }, 404),
       },
     },
-    ({ params, query: { match }, caller }, reply) =>
-      serveStream(services, reply, (open) => {
-        const reference = formatId(params.platform, params.selector);
-        watches.add({ reference, match, tells: 'refetch' }, caller, () => open());
-      }),
+    (request, reply) => serveTarget(services, request, reply, 'refetch'),
   );
 
   // The providers put a key in the URL as it is, so a pointer's slashes arrive unencoded.
@@ -157,9 +132,9 @@ export function flagRoutes(app: App, services: Services): void {
         },
       },
       async ({ params, query: { match } }, reply) => {
-        const { entry } = await selectFor(services, { params, query: { match } }, reply);
+        const { entry } = await reads.select({ params, query: { match } }, reply);
         const { key = '' } = params;
-        const value = findFlag(entry.output, key);
+        const value = findFlag(await runInSlices(entry.build()), key);
         if (value !== undefined) return evaluation(entry, key, value);
         throw new StemmaError('not_found', `${entry.id} has no value at ${quote(key)}`);
       },

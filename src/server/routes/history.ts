@@ -1,59 +1,26 @@
 import Type from 'typebox';
-import { formatId, platformOf, splitRevision } from '../../core/model/names.js';
-import { isRule, KINDS } from '../../core/model/writes.js';
-import { sees } from '../../core/visibility.js';
-import { diffBetween, historyOf, logOf, requireRevision } from '../../registry/past.js';
+import { patchBetween, sideTarget } from '../../core/insight/compare.js';
+import { ownerOf } from '../../core/kinds/index.js';
+import { runHeavy } from '../../registry/heavy.js';
+import { historyOf, logOf } from '../../registry/history.js';
+import { requireRevision } from '../../registry/past.js';
 import type { CommitHeader } from '../../store/commit.js';
+import { CommitDetails, Difference, DiffQuery, LogItem, PageQuery } from '../../wire/history.js';
 import type { Caller } from '../access/caller.js';
 import type { App } from '../http/validation.js';
 import type { Services } from '../services.js';
-import {
-  OneOfText,
-  Patch,
-  Revision,
-  RevisionPath,
-  responses,
-  revision,
-  Side,
-  TextOrNull,
-  VersionPath,
-} from './schemas.js';
+import { RevisionPath, responses, VersionPath } from './schemas.js';
 
 const tags = ['History'];
 
-const Header = Type.Object({
-  revision: Revision,
-  time: Type.String(),
-  author: TextOrNull,
-  message: TextOrNull,
-});
-
-const CommitDetail = Type.Object({
-  ...Header.properties,
-  writes: Type.Array(
-    Type.Object({ kind: OneOfText(KINDS), key: Type.String(), deleted: Type.Boolean() }),
-  ),
-});
-
-const PageQuery = Type.Object({
-  before: Type.Optional(revision('Start below this revision.')),
-  limit: Type.Optional(Type.Integer({ minimum: 1, maximum: 1000, description: '50 by default.' })),
-});
-
-const DiffQuery = Type.Object({
-  from: Type.String({ description: 'A reference; `@12` at its end reads at revision 12.' }),
-  to: Type.String({ description: 'Likewise.' }),
-  of: Type.Optional(Side),
-});
-
-export function historyRoutes(app: App, { engine }: Services): void {
+export function historyRoutes(app: App, { engine, reads }: Services): void {
   /** A message may speak of all that its commit wrote, so it takes the right to read all that. */
   async function shownTo(
     caller: Caller,
     headers: readonly CommitHeader[],
-  ): Promise<readonly object[]> {
-    if (caller.grant.admin) return headers;
-    const written = await engine.store.log.platformsOf(headers.map((header) => header.revision));
+  ): Promise<readonly LogItem[]> {
+    if (caller.identity.admin) return headers;
+    const written = await engine.store.log.ownersOf(headers.map((header) => header.revision));
     return headers.map((header) =>
       written.get(header.revision)?.every(caller.canRead)
         ? header
@@ -71,11 +38,10 @@ export function historyRoutes(app: App, { engine }: Services): void {
         description: 'It may since have been deleted.',
         params: VersionPath,
         querystring: PageQuery,
-        response: responses({ 200: ['Newest first.', Type.Array(Header)] }, 404),
+        response: responses({ 200: ['Newest first.', Type.Array(LogItem)] }, 404),
       },
     },
-    async ({ params, query, caller }) =>
-      shownTo(caller, await historyOf(engine, formatId(params.platform, params.selector), query)),
+    async ({ params, query, caller }) => shownTo(caller, await historyOf(engine, params, query)),
   );
 
   app.get(
@@ -86,7 +52,7 @@ export function historyRoutes(app: App, { engine }: Services): void {
         tags,
         summary: 'List all commits',
         querystring: PageQuery,
-        response: responses({ 200: ['Newest first.', Type.Array(Header)] }),
+        response: responses({ 200: ['Newest first.', Type.Array(LogItem)] }),
       },
     },
     async ({ query, caller }) => shownTo(caller, await logOf(engine, query)),
@@ -100,16 +66,19 @@ export function historyRoutes(app: App, { engine }: Services): void {
         tags,
         summary: 'See what a commit wrote',
         params: RevisionPath,
-        response: responses({ 200: ['The commit.', CommitDetail] }, 404),
+        response: responses({ 200: ['The commit.', CommitDetails] }, 404),
       },
     },
     async ({ params, caller }) => {
-      requireRevision(engine, params.revision, 1);
+      requireRevision(engine.snapshot, params.revision, 1);
       const { writes, ...header } = await engine.store.log.commit(params.revision);
       return {
         ...(await shownTo(caller, [header]))[0],
         writes: writes
-          .filter(({ kind, key }) => (isRule(kind) ? caller.grant.admin : sees(caller, key)))
+          .filter((write) => {
+            const owner = ownerOf(write);
+            return owner === undefined ? caller.isAdmin : caller.canRead(owner);
+          })
           .map(({ kind, key, value }) => ({ kind, key, deleted: value === null })),
       };
     },
@@ -123,12 +92,13 @@ export function historyRoutes(app: App, { engine }: Services): void {
         tags,
         summary: 'Compare two outputs, or two documents',
         querystring: DiffQuery,
-        response: responses({ 200: ['The difference.', Type.Object({ patch: Patch })] }, 404),
+        response: responses({ 200: ['The difference.', Difference] }, 404),
       },
     },
     async ({ query: { from, to, of }, caller }, reply) => {
-      for (const side of [from, to]) caller.requireRead(platformOf(splitRevision(side)[0]));
-      const { patch, entries } = await diffBetween(engine, from, to, of);
+      const side = async (text: string) => (await reads.locate(sideTarget(text), caller)).entry;
+      const entries = await Promise.all([side(from), side(to)]);
+      const patch = await runHeavy(patchBetween(...entries, of));
       const unpublished = entries.filter(({ document }) => !document.published).map(({ id }) => id);
       if (unpublished.length > 0) reply.header('stemma-unpublished', unpublished.join(', '));
       return { patch };

@@ -1,85 +1,28 @@
-import Type from 'typebox';
-import { annotate } from '../../core/insight/annotate.js';
-import { explain } from '../../core/insight/explain.js';
-import { dependentsOf, graphOf, lineageOf } from '../../core/insight/graph.js';
-import { platformOf } from '../../core/model/names.js';
-import { plan } from '../../core/planning/plan.js';
-import { requireEntry, selectEntry } from '../../core/read.js';
-import { redactExplanation, sees, type Viewer, visibleIds } from '../../core/visibility.js';
-import type { Located } from '../../registry/past.js';
-import { changing } from '../../registry/proposals.js';
-import { runInSlices } from '../../support/task.js';
+import { annotate, explain } from '../../core/insight/explain.js';
+import { allIds, dependentsOf, graphOf, lineageOf } from '../../core/insight/graph.js';
+import { preview } from '../../core/planning/plan.js';
+import { targetOf } from '../../core/read.js';
+import { sees, visibleIds } from '../../core/visibility.js';
+import { runHeavy } from '../../registry/heavy.js';
+import { changing } from '../../registry/intents.js';
+import { Content, MatchQuery, ReadQuery } from '../../wire/documents.js';
+import {
+  Annotated,
+  Dependents,
+  Explanation,
+  GraphQuery,
+  LimitedGraph,
+} from '../../wire/insight.js';
+import { Strict } from '../../wire/shape.js';
 import type { App } from '../http/validation.js';
 import type { Services } from '../services.js';
-import { selectFor } from './reading.js';
-import {
-  Content,
-  ExactObject,
-  MatchQuery,
-  ReadQuery,
-  responses,
-  SelectorPath,
-  Strict,
-  TextOrNull,
-  VersionPath,
-} from './schemas.js';
+import { responses, SelectorPath, VersionPath } from './schemas.js';
 
 const tags = ['Inheritance'];
 
-const id = Type.String();
-const path = Type.String({ description: 'A JSON Pointer.' });
-
-const Explanation = Type.Object({
-  id,
-  references: Type.Array(Type.Object({ path, reference: Type.String(), selected: TextOrNull })),
-  values: Type.Array(
-    Type.Object({
-      path,
-      value: Type.Unknown(),
-      source: TextOrNull,
-      overrides: Type.Array(TextOrNull),
-    }),
-  ),
-});
-
 const ANNOTATED = 'Each run covers the next `count` leaves of the output.';
-const Annotated = Type.Object({
-  id,
-  output: ExactObject('The output.'),
-  runs: Type.Array(
-    Type.Object({ count: Type.Integer(), source: TextOrNull, overrides: Type.Array(TextOrNull) }),
-  ),
-});
 
-const Dependents = Type.Object({
-  id,
-  dependents: Type.Array(Type.Object({ id, direct: Type.Boolean() })),
-});
-
-const Graph = Type.Object({
-  nodes: Type.Array(Type.Object({ id, published: Type.Boolean(), recalled: Type.Boolean() })),
-  edges: Type.Array(Type.Object({ from: id, to: id, reference: Type.String() })),
-  omitted: Type.Integer({ description: 'How many nodes `limit` left out.' }),
-});
-
-const GraphQuery = Type.Object({
-  around: Type.Optional(
-    Type.String({ description: 'Only this reference, its ancestors and its dependents.' }),
-  ),
-  limit: Type.Optional(
-    Type.Integer({ minimum: 1, description: 'At most this many nodes; the nearest.' }),
-  ),
-});
-
-async function explainTo(viewer: Viewer, { snapshot, entry }: Located) {
-  return redactExplanation(viewer, await runInSlices(explain(snapshot, entry)));
-}
-
-async function annotateFor(viewer: Viewer, located: Located) {
-  return annotate(located.entry.output, await explainTo(viewer, located));
-}
-
-export function insightRoutes(app: App, services: Services): void {
+export function insightRoutes(app: App, { engine, reads }: Services): void {
   app.get(
     '/api/:platform/:selector/explain',
     {
@@ -95,7 +38,8 @@ export function insightRoutes(app: App, services: Services): void {
         ),
       },
     },
-    async (request, reply) => explainTo(request.caller, await selectFor(services, request, reply)),
+    async (request, reply) =>
+      runHeavy(explain((await reads.select(request, reply)).entry, request.caller)),
   );
 
   app.get(
@@ -111,7 +55,7 @@ export function insightRoutes(app: App, services: Services): void {
       },
     },
     async (request, reply) =>
-      annotateFor(request.caller, await selectFor(services, request, reply)),
+      runHeavy(annotate((await reads.select(request, reply)).entry, request.caller)),
   );
 
   app.post(
@@ -122,7 +66,7 @@ export function insightRoutes(app: App, services: Services): void {
         tags,
         summary: 'Preview the same for a draft',
         description:
-          'Resolves the body as this version. It stores nothing, and checks no contract.',
+          'Resolves the body as this version. It stores nothing, and looks at neither heirs nor contracts.',
         params: VersionPath,
         querystring: Strict({}),
         body: Content,
@@ -130,16 +74,12 @@ export function insightRoutes(app: App, services: Services): void {
       },
     },
     async ({ params: { platform, selector: version }, body, caller }) => {
-      const { snapshot } = services.engine;
-      const { wanted, writes } = await changing([{ op: 'put', platform, version, content: body }])(
-        snapshot,
-      );
-      await runInSlices(caller.requireReadOfParents(wanted));
-      const { after } = await runInSlices(plan(snapshot, writes));
-      return annotateFor(caller, {
-        snapshot: after,
-        entry: requireEntry(after, platform, version),
-      });
+      const { snapshot } = engine;
+      const intent = changing([{ op: 'put', platform, version, content: body }]);
+      const { wanted, writes } = await intent(snapshot);
+      await runHeavy(caller.requireReadOfParents(wanted));
+      const id = wanted.find(({ kind }) => kind === 'version')?.key as string;
+      return runHeavy(annotate(await runHeavy(preview(snapshot, writes, id)), caller));
     },
   );
 
@@ -156,11 +96,9 @@ export function insightRoutes(app: App, services: Services): void {
       },
     },
     async ({ params, query: { match }, caller }, reply) => {
-      const { snapshot, entry } = await selectFor(services, { params, query: { match } }, reply);
-      return {
-        id: entry.id,
-        dependents: dependentsOf(snapshot, entry.id).filter((each) => sees(caller, each.id)),
-      };
+      const { snapshot, entry } = await reads.select({ params, query: { match } }, reply);
+      const all = await runHeavy(dependentsOf(snapshot, entry.id));
+      return { id: entry.id, dependents: all.filter((each) => sees(caller, each.id)) };
     },
   );
 
@@ -173,21 +111,18 @@ export function insightRoutes(app: App, services: Services): void {
         summary: 'Read the inheritance graph',
         querystring: GraphQuery,
         response: responses(
-          { 200: ['An edge goes `from` a document `to` what it extends.', Graph] },
+          { 200: ['An edge goes `from` a document `to` what it extends.', LimitedGraph] },
           404,
         ),
       },
     },
     async ({ query: { around, limit }, caller }) => {
-      if (around !== undefined) caller.requireRead(platformOf(around));
-      const { snapshot } = services.engine;
-      const all =
-        around === undefined
-          ? [...snapshot.entries.keys()].sort()
-          : lineageOf(snapshot, selectEntry(snapshot, around).id);
+      const { snapshot } = engine;
+      const centre = around === undefined ? undefined : reads.now(targetOf(around), caller).entry;
+      const all = await runHeavy(centre ? lineageOf(snapshot, centre.id) : allIds(snapshot));
       const ids = visibleIds(caller, all);
       const shown = ids.slice(0, limit);
-      return { ...graphOf(snapshot, shown), omitted: ids.length - shown.length };
+      return { ...(await runHeavy(graphOf(snapshot, shown))), omitted: ids.length - shown.length };
     },
   );
 }

@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
 import { extname } from 'node:path';
 import { PACKAGE_ROOT } from '../../support/package.js';
+import { runAtOnce } from '../../support/task.js';
 import { Representation, sendRepresentation } from '../http/representation.js';
 import type { App } from '../http/validation.js';
 
@@ -52,9 +53,11 @@ export function pageRoutes(app: App): void {
   for (const name of readdirSync(new URL('assets/', BUILT_PAGES))) {
     let asset: Representation | undefined;
     app.get(`/assets/${name}`, PUBLIC, (_request, reply) => {
-      asset ??= new Representation(
-        readFileSync(new URL(`assets/${name}`, BUILT_PAGES)),
-        ASSET_TYPES[extname(name)],
+      asset ??= runAtOnce(
+        Representation.of(
+          readFileSync(new URL(`assets/${name}`, BUILT_PAGES)),
+          ASSET_TYPES[extname(name)],
+        ),
       );
       return sendRepresentation(reply, asset);
     });

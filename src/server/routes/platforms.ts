@@ -1,8 +1,7 @@
-import Type, { type Static } from 'typebox';
+import Type from 'typebox';
 import { StemmaError } from '../../core/errors.js';
 import { MAX_COMMIT_BYTES } from '../../core/limits.js';
 import type { Snapshot } from '../../core/model/snapshot.js';
-import type { Change } from '../../core/planning/stage.js';
 import {
   detailsOf,
   findEntry,
@@ -11,65 +10,21 @@ import {
   requireEntry,
   requirePlatform,
 } from '../../core/read.js';
-import { changing } from '../../registry/proposals.js';
+import { changing } from '../../registry/intents.js';
+import { mapTask } from '../../support/collections.js';
+import { runInSlices } from '../../support/task.js';
 import { quote } from '../../support/text.js';
+import { type Change, CommitResult, Message, WriteQuery } from '../../wire/commits.js';
+import { NewPlatform, NewVersion, PlatformDetails, PlatformListing } from '../../wire/platforms.js';
+import { Ok, Strict, Texts } from '../../wire/shape.js';
 import type { App } from '../http/validation.js';
 import type { Services } from '../services.js';
 import { commit } from './committing.js';
-import {
-  CommitResult,
-  Content,
-  Message,
-  Ok,
-  PlatformPath,
-  responses,
-  Scheme,
-  Strict,
-  TextOrNull,
-  WriteQuery,
-} from './schemas.js';
+import { PlatformPath, responses } from './schemas.js';
 
 const tags = ['Platforms'];
 
-const Versions = Type.Array(Type.String());
-const Listing = Type.Object({
-  name: Type.String(),
-  versions: Versions,
-  scheme: Type.Optional(Scheme),
-});
-
-const Details = Type.Object({
-  name: Type.String(),
-  scheme: Scheme,
-  versions: Type.Array(
-    Type.Object({
-      version: Type.String(),
-      published: Type.Boolean(),
-      prerelease: Type.Boolean(),
-      recall: TextOrNull,
-    }),
-  ),
-});
-
 const AddQuery = Strict({ message: Type.Optional(Message) });
-
-const NewPlatform = Strict(
-  {
-    name: Type.Optional(Type.String({ description: 'If given, the same as in the path.' })),
-    versions: Type.Optional(Versions),
-    scheme: Type.Optional(Scheme),
-  },
-  { examples: [{ name: 'mobile', versions: ['1.0.0'] }] },
-);
-
-const NewVersion = Strict(
-  {
-    version: Type.String(),
-    content: Type.Optional(Content),
-    from: Type.Optional(Type.String({ description: 'A version whose document to copy.' })),
-  },
-  { examples: [{ version: '1.1.0' }] },
-);
 
 export function platformRoutes(app: App, services: Services): void {
   const { engine } = services;
@@ -81,13 +36,13 @@ export function platformRoutes(app: App, services: Services): void {
       schema: {
         tags,
         summary: 'List the platforms and their versions',
-        response: responses({ 200: ['By name, with versions ascending.', Type.Array(Listing)] }),
+        response: responses({
+          200: ['By name, with versions ascending.', Type.Array(PlatformListing)],
+        }),
       },
     },
     async ({ caller }) =>
-      platformsByName(engine.snapshot)
-        .filter(({ name }) => caller.canRead(name))
-        .map(listingOf),
+      runInSlices(mapTask(await runInSlices(platformsByName(engine.snapshot, caller)), listingOf)),
   );
 
   app.get(
@@ -98,7 +53,7 @@ export function platformRoutes(app: App, services: Services): void {
         tags,
         summary: 'Read a platform',
         params: PlatformPath,
-        response: responses({ 200: ['The platform.', Listing] }, 404),
+        response: responses({ 200: ['The platform.', PlatformListing] }, 404),
       },
     },
     async ({ params }) => listingOf(requirePlatform(engine.snapshot, params.platform)),
@@ -112,7 +67,7 @@ export function platformRoutes(app: App, services: Services): void {
         tags,
         summary: 'Read a platform, with the state of each version',
         params: PlatformPath,
-        response: responses({ 200: ['With versions ascending.', Details] }, 404),
+        response: responses({ 200: ['With versions ascending.', PlatformDetails] }, 404),
       },
     },
     async ({ params }) => detailsOf(requirePlatform(engine.snapshot, params.platform)),
@@ -173,7 +128,7 @@ export function platformRoutes(app: App, services: Services): void {
         tags,
         summary: 'List the versions of a platform',
         params: PlatformPath,
-        response: responses({ 200: ['Ascending.', Versions] }, 404),
+        response: responses({ 200: ['Ascending.', Texts] }, 404),
       },
     },
     async ({ params }) => listingOf(requirePlatform(engine.snapshot, params.platform)).versions,
@@ -196,8 +151,8 @@ export function platformRoutes(app: App, services: Services): void {
       },
     },
     async ({ params: { platform }, body, query }, reply) => {
-      const proposal = changing((snapshot) => addVersion(snapshot, platform, body));
-      const { before } = (await commit(services, reply, proposal, query)).planned;
+      const intent = changing((snapshot) => addVersion(snapshot, platform, body));
+      const { before } = (await commit(services, reply, intent, query)).planned;
       return reply.code(findEntry(before, platform, body.version) ? 200 : 201).send({ ok: true });
     },
   );
@@ -206,7 +161,7 @@ export function platformRoutes(app: App, services: Services): void {
 function addVersion(
   snapshot: Snapshot,
   platform: string,
-  { version, content, from }: Static<typeof NewVersion>,
+  { version, content, from }: NewVersion,
 ): Change {
   requirePlatform(snapshot, platform);
   if (content && from !== undefined) {

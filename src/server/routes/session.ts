@@ -1,36 +1,21 @@
 import type { FastifyReply } from 'fastify';
-import Type from 'typebox';
 import { StemmaError } from '../../core/errors.js';
-import type { Session } from '../../core/model/tokens.js';
+import { Ok, Strict } from '../../wire/shape.js';
+import { Session } from '../../wire/tokens.js';
 import type { Caller } from '../access/caller.js';
 import { cookiePathFor, sessionCookie } from '../access/cookies.js';
 import { SMALL_BODY_BYTES } from '../http/body-memory.js';
 import type { App } from '../http/validation.js';
 import type { Services } from '../services.js';
-import { Ok, responses, Strict, TextOrNull } from './schemas.js';
-import { Scope } from './tokens.js';
+import { responses } from './schemas.js';
 
 const tags = ['Tokens'];
-
-const Identity = Type.Object({
-  open: Type.Boolean({ description: 'Whether the server is in open mode.' }),
-  caller: Type.Union([
-    Type.Object({
-      name: Type.String(),
-      read: Scope,
-      write: Scope,
-      admin: Type.Boolean(),
-      expiresAt: TextOrNull,
-    }),
-    Type.Null(),
-  ]),
-});
 
 export function sessionRoutes(app: App, { gate }: Services): void {
   function describe(caller: Caller | undefined, reply: FastifyReply): Session {
     reply.header('cache-control', 'no-store');
     if (!caller) return { open: false, caller: null };
-    const { name, read, write, admin, expiresAt } = caller.grant;
+    const { name, read, write, admin, expiresAt } = caller.identity;
     return { open: gate.isOpen, caller: { name, read, write, admin, expiresAt } };
   }
 
@@ -41,7 +26,7 @@ export function sessionRoutes(app: App, { gate }: Services): void {
       schema: {
         tags,
         summary: 'See who you are to this server',
-        response: responses({ 200: ['`caller` is `null` without valid credentials.', Identity] }),
+        response: responses({ 200: ['`caller` is `null` without valid credentials.', Session] }),
       },
     },
     async ({ raw }, reply) => {
@@ -65,7 +50,7 @@ export function sessionRoutes(app: App, { gate }: Services): void {
         summary: 'Exchange a token for a session cookie',
         description: 'It lapses with the token, or after a week.',
         querystring: Strict({}),
-        response: responses({ 200: ['Signed in.', Identity] }),
+        response: responses({ 200: ['Signed in.', Session] }),
       },
     },
     async ({ raw, caller }, reply) => {

@@ -1,35 +1,18 @@
 import Type from 'typebox';
-import type { Scope as PlatformScope, TokenWarning } from '../../core/model/tokens.js';
+import { Strict } from '../../wire/shape.js';
+import {
+  CreatedToken,
+  RevokedToken,
+  Token,
+  TokenRequest,
+  type TokenWarning,
+} from '../../wire/tokens.js';
 import type { App } from '../http/validation.js';
 import type { Services } from '../services.js';
 import { requireStillWanted } from './committing.js';
-import { Ok, responses, Strict, TextOrNull } from './schemas.js';
+import { responses } from './schemas.js';
 
 const tags = ['Tokens'];
-
-export const Scope = Type.Unsafe<PlatformScope>({
-  type: ['array', 'string'],
-  items: { type: 'string' },
-  pattern: '^\\*$',
-  description: 'Names of platforms, or `"*"`.',
-});
-
-const NewToken = Strict(
-  {
-    name: Type.String({ minLength: 1, maxLength: 128, description: 'The author of its commits.' }),
-    read: Type.Optional(Scope),
-    write: Type.Optional(Scope),
-    admin: Type.Optional(Type.Boolean()),
-    expiresAt: Type.Optional(TextOrNull),
-  },
-  { examples: [{ name: 'ios-app', read: ['mobile'] }] },
-);
-
-const Token = Type.Object({ id: Type.String(), ...NewToken.properties, createdAt: Type.String() });
-
-const warnings = Type.Optional(
-  Type.Array(Type.Object({ code: Type.String(), message: Type.String() })),
-);
 
 export function tokenRoutes(app: App, { engine: { keyring }, gate }: Services): void {
   function warnOfLockOut(): { warnings?: TokenWarning[] } {
@@ -63,18 +46,15 @@ export function tokenRoutes(app: App, { engine: { keyring }, gate }: Services): 
         summary: 'Create a token',
         description: "The first one ends open mode for good, and so must be an admin's.",
         querystring: Strict({}),
-        body: NewToken,
+        body: TokenRequest,
         response: responses({
-          201: [
-            'The secret is shown only this once.',
-            Type.Object({ id: Type.String(), token: Type.String(), warnings }),
-          ],
+          201: ['The secret is shown only this once.', CreatedToken],
         }),
       },
     },
     async ({ body, caller, log }, reply) => {
       const created = await keyring.create(body, gate.isOpen, () => requireStillWanted(reply));
-      log.info({ id: created.id, name: body.name, by: caller.grant.name }, 'token created');
+      log.info({ id: created.id, name: body.name, by: caller.identity.name }, 'token created');
       return reply
         .code(201)
         .header('cache-control', 'no-store')
@@ -91,16 +71,12 @@ export function tokenRoutes(app: App, { engine: { keyring }, gate }: Services): 
         summary: 'Revoke a token',
         params: Type.Object({ id: Type.String() }),
         querystring: Strict({}),
-        response: responses(
-          { 200: ['Revoked.', Type.Object({ ...Ok.properties, warnings })] },
-          404,
-          409,
-        ),
+        response: responses({ 200: ['Revoked.', RevokedToken] }, 404, 409),
       },
     },
     async ({ params: { id }, caller, log }, reply) => {
       await keyring.revoke(id, gate.hasAdminToken, () => requireStillWanted(reply));
-      log.info({ id, by: caller.grant.name }, 'token revoked');
+      log.info({ id, by: caller.identity.name }, 'token revoked');
       return { ok: true, ...warnOfLockOut() };
     },
   );

@@ -1,29 +1,35 @@
 import { Readable } from 'node:stream';
 import type { FastifyReply } from 'fastify';
 import Type from 'typebox';
-import { countRecords, exportPlatform } from '../../core/insight/export.js';
-import type { Snapshot } from '../../core/model/snapshot.js';
+import { countRecords, exportPlatform, sideOf } from '../../core/insight/export.js';
+import { formatId } from '../../core/model/names.js';
+import type { Platform } from '../../core/model/platform.js';
+import { entryOf, type Snapshot } from '../../core/model/snapshot.js';
 import { platformsByName } from '../../core/read.js';
-import { stringify } from '../../json/plain.js';
+import { Pieces } from '../../json/pieces.js';
+import { printInto } from '../../json/print.js';
 import { writeBackup } from '../../registry/backup/format.js';
 import { requireRevision } from '../../registry/past.js';
 import { loadSnapshot } from '../../registry/stored.js';
-import { Budget } from '../../support/budget.js';
-import { nextTurn } from '../../support/task.js';
+import { Semaphore } from '../../support/semaphore.js';
+import { nextSlice, runInSlices, type Task } from '../../support/task.js';
+import { ReadQuery } from '../../wire/documents.js';
+import { type ExportedVersion, Side } from '../../wire/transfer.js';
 import { revisionHeaders } from '../http/headers.js';
 import type { App } from '../http/validation.js';
 import type { Services } from '../services.js';
-import { ReadQuery, responses, Side } from './schemas.js';
+import { responses } from './schemas.js';
 
 const tags = ['Operations'];
 const JSON_LINES = 'application/x-ndjson';
+const CHARACTERS_PER_BATCH = 512 * 1024;
 
 export function transferRoutes(app: App, { engine }: Services): void {
   /** One at a time, since each takes as much memory as the store did then. */
-  const pastSnapshots = new Budget(1);
+  const pastSnapshots = new Semaphore(1);
 
   async function snapshotAt(revision: number, { raw }: FastifyReply): Promise<Snapshot> {
-    requireRevision(engine, revision);
+    requireRevision(engine.snapshot, revision);
     const isOver = new Promise((resolve) => (raw.closed ? resolve(0) : raw.once('close', resolve)));
     const release = await pastSnapshots.take(1);
     try {
@@ -52,16 +58,13 @@ export function transferRoutes(app: App, { engine }: Services): void {
     async ({ query: { of = 'output', at = engine.snapshot.revision }, caller }, reply) => {
       const snapshot =
         at === engine.snapshot.revision ? engine.snapshot : await snapshotAt(at, reply);
-      const platforms = platformsByName(snapshot).filter(({ name }) => caller.canRead(name));
-      function* lines(): Iterable<string> {
-        for (const platform of platforms) {
-          for (const record of exportPlatform(snapshot, platform, of))
-            yield `${stringify(record)}\n`;
-        }
-      }
+      const platforms = await runInSlices(platformsByName(snapshot, caller));
       // Through a proxy that speaks HTTP/1.0, a stream that is cut looks like one that has ended.
       reply.header('stemma-lines', countRecords(platforms));
-      return sendLines(reply.headers(revisionHeaders(engine, snapshot)), lines());
+      return sendLines(
+        reply.headers(revisionHeaders(engine, snapshot)),
+        exportLines(snapshot, platforms, of),
+      );
     },
   );
 
@@ -78,23 +81,59 @@ export function transferRoutes(app: App, { engine }: Services): void {
     },
     ({ caller, log }, reply) => {
       const { revision } = engine.snapshot;
-      log.info({ revision, by: caller.grant.name }, 'backup taken');
+      log.info({ revision, by: caller.identity.name }, 'backup taken');
       reply.header('content-disposition', `attachment; filename="stemma-${revision}.backup"`);
       return sendLines(reply, writeBackup(engine.store, revision));
     },
   );
 }
 
-function sendLines(
-  reply: FastifyReply,
-  chunks: Iterable<string> | AsyncIterable<string>,
-): FastifyReply {
+async function* exportLines(
+  snapshot: Snapshot,
+  platforms: readonly Platform[],
+  side: Side,
+): AsyncIterable<string> {
+  const lines = (function* () {
+    for (const platform of platforms) {
+      yield { platform };
+      for (const version of platform.published) yield { platform, version: String(version) };
+    }
+  })();
+
+  function* nextBatch(): Task<string[]> {
+    const out = new Pieces();
+    for (let line = lines.next(); !line.done; line = lines.next()) {
+      const { platform, version } = line.value;
+      if (version === undefined) {
+        yield* printInto(out, exportPlatform(platform));
+      } else {
+        const value = yield* sideOf(entryOf(snapshot, formatId(platform.name, version)), side);
+        yield* printInto(out, {
+          platform: platform.name,
+          version,
+          value,
+        } satisfies ExportedVersion);
+      }
+      out.write('\n');
+      if (out.length >= CHARACTERS_PER_BATCH) break;
+    }
+    return out.finish();
+  }
+
+  for (;;) {
+    const pieces = await runInSlices(nextBatch());
+    if (pieces.length === 0) return;
+    yield* pieces;
+  }
+}
+
+function sendLines(reply: FastifyReply, chunks: AsyncIterable<string>): FastifyReply {
   // A fast reader never fills the socket, and would otherwise keep the event loop to itself.
   async function* politely(): AsyncIterable<string> {
     for await (const chunk of chunks) {
       reply.request.caller.requireLive();
       yield chunk;
-      await nextTurn();
+      await nextSlice();
     }
   }
   return reply

@@ -1,16 +1,15 @@
 import Type from 'typebox';
-import { formatId } from '../../core/model/names.js';
-import { selectionHeaders } from '../http/headers.js';
+import { MatchQuery } from '../../wire/documents.js';
 import type { App } from '../http/validation.js';
 import type { Services } from '../services.js';
-import { EVENT_STREAM, serveStream } from '../watch/stream.js';
-import { MatchQuery, responses, SelectorPath } from './schemas.js';
+import { EVENT_STREAM, serveStream, serveTarget } from '../watch/stream.js';
+import { responses, SelectorPath } from './schemas.js';
 
 const OPTIONS = { config: { access: 'read' }, exposeHeadRoute: false } as const;
 const SCHEMA = { tags: ['Delivery'], produces: [EVENT_STREAM] };
 
 export function watchRoutes(app: App, services: Services): void {
-  const { engine, watches } = services;
+  const { watches } = services;
 
   app.get(
     '/api/:platform/:selector/watch',
@@ -28,13 +27,7 @@ export function watchRoutes(app: App, services: Services): void {
         response: responses({ 200: ['The stream.', Type.String()] }, 404),
       },
     },
-    ({ params, query: { match }, caller }, reply) =>
-      serveStream(services, reply, (open) => {
-        const reference = formatId(params.platform, params.selector);
-        watches.add({ reference, match, tells: 'output' }, caller, (entry) =>
-          open(selectionHeaders(engine, { snapshot: engine.snapshot, entry })),
-        );
-      }),
+    (request, reply) => serveTarget(services, request, reply, 'output'),
   );
 
   app.get(

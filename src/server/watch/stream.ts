@@ -2,9 +2,11 @@ import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import type { FastifyReply } from 'fastify';
 import { StemmaError } from '../../core/errors.js';
 import { findPosition, type Position } from '../../core/model/position.js';
-import { commonHeaders } from '../http/headers.js';
+import { commonHeaders, selectionHeaders } from '../http/headers.js';
+import { type SelectingRequest, targetIn } from '../reads.js';
 import type { Services } from '../services.js';
 import { behindEvent } from './events.js';
+import type { News } from './hub.js';
 
 export const EVENT_STREAM = 'text/event-stream';
 
@@ -19,6 +21,22 @@ const LONGEST_HOLD_MS = 15_000;
 
 /** Starts the response with these headers, unless it has started already. */
 export type OpenStream = (headers?: Record<string, string>) => ServerResponse;
+
+/** Answers with a stream of what a route's URL names. */
+export function serveTarget(
+  services: Services,
+  request: SelectingRequest,
+  reply: FastifyReply,
+  news: News,
+): Promise<void> {
+  const { engine, reads, watches } = services;
+  const [target, { caller }] = [targetIn(request), reply.request];
+  return serveStream(services, reply, (open) => {
+    const headers = selectionHeaders(engine, reads.now(target, caller));
+    // A ticket is good for hearing of changes, and not for learning what is selected.
+    watches.add(target, news, caller, open(news === 'output' ? headers : undefined));
+  });
+}
 
 /**
  * Answers a request with a stream, by calling `join`. If the reader has seen more than this server

@@ -1,8 +1,6 @@
 import type { ServerResponse } from 'node:http';
 import type { Caller } from '../access/caller.js';
 
-const HEARTBEAT = Buffer.from(':\n\n');
-
 /** A reader that takes nothing for this many heartbeats has gone without saying so. */
 const MOST_MISSED_HEARTBEATS = 4;
 
@@ -17,7 +15,8 @@ export class Watcher {
   ) {}
 
   send(event: Buffer): void {
-    if (!this.dropIfLapsed()) return;
+    this.endIfLapsed();
+    if (this.response.writableEnded) return;
     if (!this.response.writableNeedDrain) {
       this.response.write(event);
       return;
@@ -26,22 +25,19 @@ export class Watcher {
     this.#waiting = event;
   }
 
-  heartbeat(): void {
+  heartbeat(comment: Buffer): void {
     if (!this.response.writableNeedDrain) {
       this.#missedHeartbeats = 0;
-      this.send(HEARTBEAT);
+      this.send(comment);
     } else if (++this.#missedHeartbeats > MOST_MISSED_HEARTBEATS) {
       this.response.destroy();
     }
   }
 
-  /** Gives whether the stream is still open. */
-  dropIfLapsed(): boolean {
-    if (this.response.writableEnded) return false;
-    if (this.caller.isLive()) return true;
+  endIfLapsed(): void {
+    if (this.caller.isLive()) return;
     this.#waiting = undefined;
     this.end();
-    return false;
   }
 
   /** Ends the stream after the last event, which is never skipped. */

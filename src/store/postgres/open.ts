@@ -67,7 +67,7 @@ async function formatOf(database: Database, migrations: typeof MIGRATIONS): Prom
   }
   if (!first?.found) return 0;
   const [row] = await database.query<{ value: string }>(FORMAT_QUERY);
-  return checkFormat(database.name, row?.value ?? 0, migrations);
+  return checkFormat(database.name, row?.value ?? 0, migrations.length);
 }
 
 async function isUsed(connection: Connection): Promise<boolean> {

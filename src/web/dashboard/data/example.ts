@@ -1,5 +1,5 @@
-import type { Change } from '../../../core/planning/stage.js';
 import { formatOfFile, readDocument } from '../../../json/read.js';
+import type { Change } from '../../../wire/commits.js';
 
 const FILES = import.meta.glob<string>('../../../../examples/*/*', {
   query: '?raw',

@@ -7,7 +7,7 @@ import {
 } from '@tanstack/react-query';
 import { Api } from '../../../client/api.js';
 import { ApiError } from '../../../client/http.js';
-import type { PlatformDetails, PlatformListing } from '../../../core/read.js';
+import type { PlatformDetails, PlatformListing } from '../../../wire/platforms.js';
 import { SERVER_URL } from '../../root.js';
 
 export const api = new Api(SERVER_URL);

@@ -1,5 +1,6 @@
 import { createContext, use } from 'react';
-import { mayWrite, type Session } from '../../../core/model/tokens.js';
+import { mayWrite } from '../../../core/model/tokens.js';
+import type { Session } from '../../../wire/tokens.js';
 
 export type Identity = NonNullable<Session['caller']>;
 

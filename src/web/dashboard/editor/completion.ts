@@ -1,7 +1,7 @@
 import type { Completion, CompletionContext, CompletionResult } from '@codemirror/autocomplete';
 import { EXTENDS, UNSET } from '../../../core/model/document.js';
 import { splitId } from '../../../core/model/names.js';
-import type { PlatformListing } from '../../../core/read.js';
+import type { PlatformListing } from '../../../wire/platforms.js';
 
 const LOOK_BACK = 2000;
 const MOST_OPTIONS = 200;

@@ -1,7 +1,7 @@
-import type { Annotated, Run } from '../../../core/insight/annotate.js';
 import { printPretty } from '../../../json/print.js';
 import { isObject, type JsonObject } from '../../../json/value.js';
 import type { Task } from '../../../support/task.js';
+import type { Annotated, Run } from '../../../wire/insight.js';
 
 /** An output laid out as text, and where each line of it comes from. */
 export interface Listing {

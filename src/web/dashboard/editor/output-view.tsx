@@ -1,8 +1,8 @@
 import { Compartment, type Extension } from '@codemirror/state';
 import { EditorView, GutterMarker, gutter } from '@codemirror/view';
 import { type ReactNode, useEffect, useRef } from 'react';
-import type { Run } from '../../../core/insight/annotate.js';
 import { listSome } from '../../../support/text.js';
+import type { Run } from '../../../wire/insight.js';
 import { jsonView, replaceText } from '../code/setup.js';
 import type { Listing } from './listing.js';
 

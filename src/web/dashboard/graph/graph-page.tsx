@@ -1,8 +1,8 @@
 import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { useSearchParams } from 'react-router';
-import type { Graph } from '../../../core/insight/graph.js';
 import { count } from '../../../support/text.js';
+import type { Graph } from '../../../wire/insight.js';
 import { api } from '../data/queries.js';
 import { useVersion } from '../pages/version.js';
 import { Field, Form } from '../ui/form.js';

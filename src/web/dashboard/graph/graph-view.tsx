@@ -13,9 +13,9 @@ import {
 } from '@xyflow/react';
 import { type ReactNode, useMemo } from 'react';
 import { Link } from 'react-router';
-import type { Graph } from '../../../core/insight/graph.js';
 import { splitId } from '../../../core/model/names.js';
 import { groupBy } from '../../../support/collections.js';
+import type { Graph } from '../../../wire/insight.js';
 import { pageOf } from '../links.js';
 import { layOut, NODE_HEIGHT, NODE_WIDTH } from './layout.js';
 import '@xyflow/react/dist/base.css';

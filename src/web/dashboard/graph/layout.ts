@@ -1,5 +1,5 @@
-import type { Graph } from '../../../core/insight/graph.js';
 import { groupBy } from '../../../support/collections.js';
+import type { Graph } from '../../../wire/insight.js';
 
 export const NODE_WIDTH = 180;
 export const NODE_HEIGHT = 34;

@@ -1,8 +1,8 @@
 import { useInfiniteQuery, useQuery } from '@tanstack/react-query';
 import { type ReactNode, useState } from 'react';
 import { Link } from 'react-router';
-import type { CommitDetails, LogItem } from '../../../client/api.js';
 import { platformOf } from '../../../core/model/names.js';
+import type { CommitDetails, LogItem } from '../../../wire/history.js';
 import { api } from '../data/queries.js';
 import { type Rights, useRights } from '../data/rights.js';
 import { comparison } from '../links.js';

@@ -1,10 +1,10 @@
 import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { useSearchParams } from 'react-router';
-import type { Side as Part } from '../../../core/insight/export.js';
 import { splitRevision } from '../../../core/model/names.js';
 import { printPretty } from '../../../json/print.js';
 import { messageOf } from '../../../support/text.js';
+import type { Side as Part } from '../../../wire/transfer.js';
 import { type Side, SideBySide } from '../code/side-by-side.js';
 import { api, hasStatus } from '../data/queries.js';
 import { Field, Form } from '../ui/form.js';

@@ -1,9 +1,10 @@
 import type { ReactNode } from 'react';
 import { useNavigate } from 'react-router';
 import { formatId } from '../../../core/model/names.js';
-import { SCHEME_NAMES, schemeNamed } from '../../../core/model/schemes.js';
-import type { PlatformDetails } from '../../../core/read.js';
+import { schemeNamed } from '../../../core/model/schemes.js';
 import { printPretty } from '../../../json/print.js';
+import { SCHEME_NAMES } from '../../../wire/names.js';
+import type { PlatformDetails } from '../../../wire/platforms.js';
 import { api, refreshAll } from '../data/queries.js';
 import { pageOf } from '../links.js';
 import { Dialog } from '../ui/dialog.js';

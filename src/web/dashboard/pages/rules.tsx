@@ -1,7 +1,7 @@
 import { useQuery } from '@tanstack/react-query';
 import { Plus } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import type { RuleKind, Terms } from '../../../core/model/rules.js';
+import type { RuleName, Terms } from '../../../core/kinds/index.js';
 import { api } from '../data/queries.js';
 import { useRights } from '../data/rights.js';
 import { ReviewDialog } from '../review/review-dialog.js';
@@ -14,10 +14,10 @@ import { PageHeading } from '../ui/page-heading.js';
 import { Rows } from '../ui/rows.js';
 import { Empty, Loaded } from '../ui/states.js';
 
-export type Listed<Kind extends RuleKind> = { id: string } & Terms[Kind];
+export type Listed<Kind extends RuleName> = { id: string } & Terms[Kind];
 
 /** What differs between the page of contracts and that of recalls. */
-export interface RulePageProps<Kind extends RuleKind> {
+export interface RulePageProps<Kind extends RuleName> {
   readonly kind: Kind;
   readonly title: string;
   readonly about: string;
@@ -26,7 +26,7 @@ export interface RulePageProps<Kind extends RuleKind> {
   readonly readTerms: (field: (name: string) => string) => Terms[Kind];
 }
 
-export function RulePage<Kind extends RuleKind>(page: RulePageProps<Kind>): ReactNode {
+export function RulePage<Kind extends RuleName>(page: RulePageProps<Kind>): ReactNode {
   const { kind, title, about, summary } = page;
   const { isAdmin } = useRights();
   const rules = useQuery({
@@ -90,7 +90,7 @@ export function RulePage<Kind extends RuleKind>(page: RulePageProps<Kind>): Reac
   );
 }
 
-interface RuleDialogProps<Kind extends RuleKind> {
+interface RuleDialogProps<Kind extends RuleName> {
   readonly page: RulePageProps<Kind>;
   readonly rule?: Listed<Kind>;
   /** Ids that a new rule must not have, since saving it would replace that one. */
@@ -98,7 +98,7 @@ interface RuleDialogProps<Kind extends RuleKind> {
   readonly onClose: () => void;
 }
 
-function RuleDialog<Kind extends RuleKind>({
+function RuleDialog<Kind extends RuleName>({
   page,
   rule,
   taken,

@@ -1,8 +1,10 @@
 import { type ReactNode, useMemo, useState } from 'react';
 import type { Platform } from '../../../core/model/platform.js';
 import { schemeNamed } from '../../../core/model/schemes.js';
-import { type Match, type PlatformDetails, selectId } from '../../../core/read.js';
+import { selectId } from '../../../core/read.js';
 import { messageOf } from '../../../support/text.js';
+import type { Match } from '../../../wire/names.js';
+import type { PlatformDetails } from '../../../wire/platforms.js';
 import { IdLink } from '../ui/labels.js';
 
 /** Runs the server's own selection on the listing, so it answers as fast as one types. */
@@ -50,15 +52,16 @@ function toPlatform({ name, scheme: schemeName, versions }: PlatformDetails): Pl
   const parse = (states: typeof versions) =>
     states.map(({ version }) => scheme.parseVersion(version));
   const recalled = new Set(versions.filter(({ recall }) => recall).map(({ version }) => version));
-  const terms = { platform: name, affected_versions: [...recalled], reason: '' };
+  const terms = { platform: name };
   return {
     name,
     scheme,
     listed: parse(versions),
     published: parse(versions.filter(({ published }) => published)),
-    recalls: [
-      { id: 'all', terms, value: null, covers: (version) => recalled.has(version.toString()) },
-    ],
-    contracts: [],
+    rules: {
+      recall: [
+        { id: 'all', terms, value: null, covers: (version) => recalled.has(version.toString()) },
+      ],
+    },
   };
 }

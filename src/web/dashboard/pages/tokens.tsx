@@ -1,7 +1,8 @@
 import { useQuery } from '@tanstack/react-query';
 import { Plus } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import { hasExpired, type Scope, type Token } from '../../../core/model/tokens.js';
+import { hasExpired } from '../../../core/model/tokens.js';
+import type { CreatedToken, Scope, Token } from '../../../wire/tokens.js';
 import { api, refreshAll } from '../data/queries.js';
 import { useRights } from '../data/rights.js';
 import { AdminsOnly } from '../shell/dead-ends.js';
@@ -92,7 +93,7 @@ function TokenRow({ token }: { token: Token }): ReactNode {
 
 function NewTokenDialog({ onClose }: { onClose: () => void }): ReactNode {
   const { isOpen } = useRights();
-  const [created, setCreated] = useState<Awaited<ReturnType<typeof api.createToken>>>();
+  const [created, setCreated] = useState<CreatedToken>();
   const secret = created?.token;
 
   async function create(field: (name: string) => string): Promise<void> {

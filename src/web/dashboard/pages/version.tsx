@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import { Link, NavLink, Outlet, useOutletContext, useParams } from 'react-router';
 import { formatId } from '../../../core/model/names.js';
-import type { PlatformDetails } from '../../../core/read.js';
+import type { PlatformDetails } from '../../../wire/platforms.js';
 import { hasStatus, useDetails } from '../data/queries.js';
 import { useRights } from '../data/rights.js';
 import { CommitList } from '../history/commit-list.js';

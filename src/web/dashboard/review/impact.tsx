@@ -2,11 +2,11 @@ import { useQuery } from '@tanstack/react-query';
 import { TriangleAlert } from 'lucide-react';
 import { Fragment, type ReactNode, useState } from 'react';
 import type { RuleResult } from '../../../client/api.js';
-import type { Impact } from '../../../core/insight/impact.js';
 import { parsePointer, valueAt } from '../../../json/pointer.js';
 import { printJson } from '../../../json/print.js';
 import { EMPTY_OBJECT, type JsonValue } from '../../../json/value.js';
 import { count, listSome } from '../../../support/text.js';
+import type { Impact } from '../../../wire/commits.js';
 import { api } from '../data/queries.js';
 import { Loaded } from '../ui/states.js';
 

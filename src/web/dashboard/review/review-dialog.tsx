@@ -1,7 +1,8 @@
 import { useQuery } from '@tanstack/react-query';
 import { type ReactNode, useId, useState } from 'react';
-import type { RuleResult, WriteQuery } from '../../../client/api.js';
+import type { RuleResult } from '../../../client/api.js';
 import { count } from '../../../support/text.js';
+import type { WriteQuery } from '../../../wire/commits.js';
 import { refreshAll } from '../data/queries.js';
 import { Dialog } from '../ui/dialog.js';
 import { Field, Form } from '../ui/form.js';

@@ -1,7 +1,7 @@
 import { useQuery } from '@tanstack/react-query';
 import { type ReactNode, useState } from 'react';
 import { Outlet } from 'react-router';
-import type { Session } from '../../../core/model/tokens.js';
+import type { Session } from '../../../wire/tokens.js';
 import { ICON_URL } from '../../root.js';
 import { useLive } from '../data/live.js';
 import { api, SESSION_KEY } from '../data/queries.js';

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import { Link } from 'react-router';
-import type { PlatformDetails } from '../../../core/read.js';
+import type { PlatformDetails } from '../../../wire/platforms.js';
 import { pageOf } from '../links.js';
 
 export function IdLink({ id }: { id: string }): ReactNode {

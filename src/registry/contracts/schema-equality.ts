@@ -1,5 +1,5 @@
 import type { Ajv, FuncKeywordDefinition } from 'ajv';
-import { sortBy } from '../support/collections.js';
+import { sortBy } from '../../support/collections.js';
 
 const LONGEST_SHOWN = 200;
 

@@ -1,5 +1,5 @@
 /** Shares out a fixed amount, such as bytes of memory, first come first served. */
-export class Budget {
+export class Semaphore {
   #free: number;
   readonly #waiting: { amount: number; admit: () => void }[] = [];
 

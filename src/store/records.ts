@@ -1,4 +1,3 @@
-import type { Kind } from '../core/model/writes.js';
 import type { StoredWrite } from './commit.js';
 import { type Database, queryList } from './database.js';
 
@@ -20,11 +19,11 @@ function withValues(rows: readonly StoredWrite[]): StoredWrite[] {
 }
 
 /** The store as keys, each with its value at any revision. */
-export class State {
+export class Records {
   constructor(private readonly database: Database) {}
 
   /** The value of every key of a kind at a revision, in pages. */
-  async *allAt(revision: number, kind: Kind): AsyncIterable<readonly StoredWrite[]> {
+  async *allAt(revision: number, kind: string): AsyncIterable<readonly StoredWrite[]> {
     for (let after = ''; ; ) {
       const page = await this.database.query<StoredWrite>(
         `${selectAsOf()} WHERE kind = ? AND key > ? ORDER BY key LIMIT ?`,
@@ -38,7 +37,7 @@ export class State {
   }
 
   /** Those of the keys that had a value at a revision. */
-  async valuesAt(revision: number, kind: Kind, keys: readonly string[]): Promise<StoredWrite[]> {
+  async valuesAt(revision: number, kind: string, keys: readonly string[]): Promise<StoredWrite[]> {
     return withValues(
       await queryList(this.database, keys, (list) => [
         `${selectAsOf()} WHERE kind = ? AND key IN (${list})`,
@@ -62,7 +61,7 @@ export class State {
   }
 
   /** Those of the keys that were written or deleted after a revision. */
-  async writtenAfter(revision: number, kind: Kind, keys: readonly string[]): Promise<string[]> {
+  async writtenAfter(revision: number, kind: string, keys: readonly string[]): Promise<string[]> {
     const rows = await queryList<{ key: string }>(this.database, keys, (list) => [
       `SELECT key FROM stemma_keys k WHERE (
          SELECT max(revision) FROM stemma_writes WHERE kind = k.kind AND key = k.key) > ?

@@ -1,0 +1,38 @@
+import { once } from 'node:events';
+import { connect } from 'node:net';
+import { time, times } from './measure.js';
+
+const END_OF_EVENT = '\n\n\r\n';
+const SHORTEST_EVENT = 20;
+
+/**
+ * Watchers on raw sockets that only look for the end of an event, so that they cost little.
+ * `referenceOf` gives each one's reference, encoded.
+ */
+export async function audience(url, token, size, referenceOf = () => 'app/%5E1.0.0') {
+  let waiting = 0;
+  let allHeard;
+  const hear = (count, act) => {
+    waiting = count;
+    return Promise.all([new Promise((resolve) => (allHeard = resolve)), act()]);
+  };
+  const sockets = [];
+  const open = () =>
+    connect(new URL(url).port, '127.0.0.1').on('data', (chunk) => {
+      const isHeartbeat = chunk.length < SHORTEST_EVENT && chunk.includes('\r\n:');
+      const isEnd =
+        chunk.latin1Slice(Math.max(0, chunk.length - END_OF_EVENT.length)) === END_OF_EVENT;
+      if (isEnd && !isHeartbeat && --waiting === 0) allHeard();
+    });
+  const requestOf = (n) =>
+    `GET /api/${referenceOf(n)}/watch HTTP/1.1\r\nHost: localhost\r\nAuthorization: Bearer ${token}\r\n\r\n`;
+  while (sockets.length < size) {
+    const [first, batch] = [sockets.length, times(Math.min(500, size), open)];
+    sockets.push(...batch);
+    await hear(batch.length, () => batch.map((socket, n) => socket.write(requestOf(first + n))));
+  }
+  return {
+    after: (change) => time(() => hear(size, change)),
+    leave: () => Promise.all(sockets.map((socket) => once(socket.destroy(), 'close'))),
+  };
+}

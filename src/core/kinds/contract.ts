@@ -1,0 +1,31 @@
+import { measureTask } from '../../json/measure.js';
+import type { JsonObject } from '../../json/value.js';
+import { requireWithinLimits } from '../model/document.js';
+import { exactObject, optional, text } from './fields.js';
+import { defineRule, type TermsOf } from './rule.js';
+
+/** A JSON Schema that the outputs of a platform's published versions must meet. */
+export type Contract<Schema = JsonObject> = Omit<TermsOf<typeof contract>, 'schema'> & {
+  readonly schema: Schema;
+};
+
+// Checking one takes a thread, so that is in registry/contracts.
+export const contract = defineRule(
+  {
+    platform: text(),
+    range: optional(text()),
+    schema: exactObject('A JSON Schema: draft 2020-12, or draft-07 if `$schema` says so.'),
+  },
+  {
+    name: 'contract',
+    description:
+      'From now on, the outputs of the published versions in `range` must meet `schema`. ' +
+      'Refused if one already does not.',
+    example: { platform: 'mobile', schema: { required: ['timeout'] } },
+    rangesOf: ({ range }) => [range ?? []].flat(),
+    *admit(id, { schema }) {
+      const { bytes, nesting } = yield* measureTask(schema);
+      requireWithinLimits(`the schema of ${id}`, bytes, nesting);
+    },
+  },
+);

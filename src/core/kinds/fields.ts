@@ -1,0 +1,66 @@
+// A record's fields are declared once. Its type, its check and its OpenAPI schema all follow from that.
+
+import { isListOfText, isObject, type JsonObject, type JsonValue } from '../../json/value.js';
+import { quote } from '../../support/text.js';
+import { StemmaError } from '../errors.js';
+
+export interface Field<Value extends JsonValue> {
+  fits(value: JsonValue): value is Value;
+  /** Ends the sentence "it must be …". */
+  readonly what: string;
+  /** A JSON Schema. Its bounds hold for requests only. */
+  readonly schema: object;
+  readonly isOptional?: boolean;
+}
+
+export type Fields = Readonly<Record<string, Field<JsonValue>>>;
+
+type ValueOf<Declared> = Declared extends Field<infer Value> ? Value : never;
+type OptionalIn<Declared> = {
+  [Name in keyof Declared]: Declared[Name] extends { isOptional: true } ? Name : never;
+}[keyof Declared];
+
+export type RecordOf<Declared> = {
+  readonly [Name in Exclude<keyof Declared, OptionalIn<Declared>>]: ValueOf<Declared[Name]>;
+} & { readonly [Name in OptionalIn<Declared>]?: ValueOf<Declared[Name]> };
+
+export function text(bounds?: object): Field<string> {
+  const fits = (value: JsonValue) => typeof value === 'string';
+  return { fits, what: 'a string', schema: { type: 'string', ...bounds } };
+}
+
+export function texts(bounds?: object): Field<readonly string[]> {
+  return {
+    fits: (value): value is readonly string[] => isListOfText(value) && value.length > 0,
+    what: 'a list of strings, with at least one',
+    schema: { type: 'array', items: { type: 'string' }, minItems: 1, ...bounds },
+  };
+}
+
+/** Users' JSON, which stays exact. */
+export function exactObject(description: string): Field<JsonObject> {
+  const schema = { type: 'object', additionalProperties: true, description };
+  return { fits: isObject, what: 'an object', schema };
+}
+
+export function optional<Value extends JsonValue>(
+  field: Field<Value>,
+): Field<Value> & { readonly isOptional: true } {
+  return { ...field, isOptional: true };
+}
+
+/** Gives the fields in their declared order, so that the same ones in another order are no change. */
+export function parseFields(fields: Fields, record: JsonValue): JsonObject {
+  const refuse = (reason: string) => new StemmaError('invalid_request', reason);
+  if (!isObject(record)) throw refuse('the terms must be an object');
+  for (const [name] of record) {
+    if (!Object.hasOwn(fields, name)) throw refuse(`there is no field ${quote(name)}`);
+  }
+  const parsed = new Map<string, JsonValue>();
+  for (const [name, { fits, what, isOptional }] of Object.entries(fields)) {
+    const value = record.get(name) ?? null;
+    if (fits(value)) parsed.set(name, value);
+    else if (value !== null || !isOptional) throw refuse(`"${name}" must be ${what}`);
+  }
+  return parsed;
+}

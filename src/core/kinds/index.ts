@@ -1,0 +1,40 @@
+// The table of record kinds. docs/architecture.md says how to add one.
+
+import type { Slot } from '../../json/value.js';
+import type { Snapshot } from '../model/snapshot.js';
+import type { Write } from '../model/writes.js';
+import { contract } from './contract.js';
+import type { RecordKind } from './kind.js';
+import { platform } from './platform.js';
+import { recall } from './recall.js';
+import type { RuleKind, TermsOf } from './rule.js';
+import { version } from './version.js';
+
+const RULE_TABLE = { contract, recall };
+
+export type RuleName = keyof typeof RULE_TABLE;
+export type Terms = { readonly [Name in RuleName]: TermsOf<(typeof RULE_TABLE)[Name]> };
+
+export const RULES: readonly RuleKind[] = Object.values(RULE_TABLE);
+
+/** By name, in the order in which a store is loaded. */
+export const KINDS: ReadonlyMap<string, RecordKind> = new Map(
+  Object.entries({ platform, version, ...RULE_TABLE }),
+);
+
+type Key = Pick<Write, 'kind' | 'key'>;
+
+export function currentValue(snapshot: Snapshot, { kind, key }: Key): Slot {
+  return KINDS.get(kind)?.valueIn(snapshot, key);
+}
+
+/** Whose a record is: a platform's or, with none, the admins'. */
+export function ownerOf({ kind, key }: Key): string | undefined {
+  return KINDS.get(kind)?.platformOf(key);
+}
+
+/** The platforms that own all of these records, or `null` if any is the admins'. */
+export function ownersOf(keys: readonly Key[]): string[] | null {
+  const owners = new Set(keys.map(ownerOf));
+  return owners.has(undefined) ? null : ([...owners] as string[]);
+}

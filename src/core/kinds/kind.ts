@@ -1,0 +1,14 @@
+import type { JsonValue, Slot } from '../../json/value.js';
+import type { Snapshot } from '../model/snapshot.js';
+import type { Write } from '../model/writes.js';
+
+/** All that staging, replay, revert, history, access and backups need to know of a kind of record. */
+export interface RecordKind {
+  /** Throws unless they are well formed. Gives the value in the form in which it is stored. */
+  parse(key: string, value: JsonValue): JsonValue;
+  /** The platform whose readers may see the record, and whose writers write it; else only admins may. */
+  platformOf(key: string): string | undefined;
+  valueIn(snapshot: Snapshot, key: string): Slot;
+  /** Throws to refuse a new commit. It is given each write, of any kind; replays are not checked. */
+  check?(before: Snapshot, write: Write): void;
+}

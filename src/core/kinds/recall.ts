@@ -1,0 +1,22 @@
+import { text, texts } from './fields.js';
+import { defineRule, type TermsOf } from './rule.js';
+
+/** A notice that some versions are bad, so that ranges pass over them. */
+export type Recall = TermsOf<typeof recall>;
+
+export const recall = defineRule(
+  {
+    platform: text(),
+    affected_versions: texts({ maxItems: 1000 }),
+    reason: text({ maxLength: 10_000 }),
+  },
+  {
+    name: 'recall',
+    description:
+      'Ranges and `latest` step back from the affected versions. `stuck` lists the documents ' +
+      'that have nowhere else to go.',
+    example: { platform: 'shared', affected_versions: ['>=1.1.0 <1.1.3'], reason: 'Too slow' },
+    rangesOf: (terms) => terms.affected_versions,
+    movesRanges: true,
+  },
+);

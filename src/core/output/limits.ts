@@ -1,0 +1,43 @@
+import { MAX_NESTING } from '../../json/limits.js';
+import { measureTask } from '../../json/measure.js';
+import { isPauseDue, type Task } from '../../support/task.js';
+import { MAX_MERGED_BYTES, MAX_OUTPUT_BYTES } from '../limits.js';
+import { Refusal } from '../refusal.js';
+import type { Entry } from './entry.js';
+
+/** What merging in even an empty parent costs, in bytes of memory. */
+const COST_PER_USE = 256;
+
+/** An output is never more than its document plus its parents, so few have to be really measured. */
+export function mayPassLimits(entry: Entry): boolean {
+  return entry.bytes > MAX_OUTPUT_BYTES || entry.nesting > MAX_NESTING || mayMergeTooMuch(entry);
+}
+
+/** Refuses an entry that is past a limit, and otherwise gives it its true size. */
+export function* enforceLimits(entry: Entry): Task<void> {
+  const { id } = entry;
+  if (mayMergeTooMuch(entry)) yield* limitMerging(entry);
+  const { bytes, nesting } = yield* measureTask(yield* entry.build(), MAX_OUTPUT_BYTES);
+  if (bytes > MAX_OUTPUT_BYTES) throw new Refusal({ code: 'output_too_large', id });
+  if (nesting > MAX_NESTING) throw new Refusal({ code: 'output_too_deep', id });
+  Object.assign(entry, { bytes, nesting });
+}
+
+function mayMergeTooMuch({ bytes, document }: Entry): boolean {
+  return bytes + document.uses.length * COST_PER_USE > MAX_MERGED_BYTES;
+}
+
+/** By the parents' true sizes: their bounds depend on the order in which commits came. */
+function* limitMerging(entry: Entry): Task<void> {
+  const sizes = new Map<Entry, number>();
+  let merged = 0;
+  for (const { reference } of entry.document.uses) {
+    const parent = entry.parent(reference.text);
+    const size = sizes.get(parent) ?? (yield* measureTask(yield* parent.build())).bytes;
+    sizes.set(parent, size);
+    merged += Math.max(size, COST_PER_USE);
+    if (merged > MAX_MERGED_BYTES)
+      throw new Refusal({ code: 'output_too_large', id: entry.id, byMerging: true });
+    if (isPauseDue()) yield;
+  }
+}

@@ -1,0 +1,133 @@
+// How a change of its parents shows in a document's output, worked out without building that. It
+// takes the steps of resolve.ts on deltas: the document masks a change, moves it or passes it on.
+// Where that would depend on more than the paths, it gives a doubt, and the cascade compares.
+
+import {
+  ADDED_OR_REMOVED,
+  type Delta,
+  type DeltaMember,
+  DOUBTFUL,
+  memberOf,
+  type ObjectDelta,
+  objectDelta,
+  REPLACED,
+} from '../../json/delta.js';
+import { isArray, isScalar, type JsonObject, type JsonValue } from '../../json/value.js';
+import { type Document, directiveOf, EXTENDS, UNSET } from '../model/document.js';
+import type { Parents } from './entry.js';
+
+/** What has happened to the parents that some documents share. */
+export interface ParentChanges {
+  /** As they are now. */
+  readonly parents: Parents;
+  /** By reference, for those that changed. */
+  readonly deltas: ReadonlyMap<string, ObjectDelta>;
+  /** Whether any of those is used below the top. */
+  readonly isAnyNested: boolean;
+}
+
+type Carriers = Document['carriers'];
+
+const NO_MEMBERS: readonly DeltaMember[] = [];
+
+/** @param inherited The change of all that the top of the document extends, from `throughParents`. */
+export function throughDocument(
+  { content, carriers }: Document,
+  inherited: ObjectDelta | undefined,
+  changes: ParentChanges,
+): ObjectDelta | undefined {
+  return throughMembers(content, inherited, directiveOf(content, UNSET), carriers, changes);
+}
+
+/** @param isAlone Whether nothing at all is inherited at this place, before its own references. */
+export function throughParents(
+  object: JsonObject,
+  inherited: ObjectDelta | undefined,
+  isAlone: boolean,
+  changes: ParentChanges,
+): ObjectDelta | undefined {
+  return directiveOf(object, EXTENDS).reduce((below, reference, step) => {
+    const above = changes.deltas.get(reference);
+    if (isAlone && step === 0) return above;
+    const parent = changes.parents.get(reference);
+    const showing = below && parent && throughMembers(parent.output, below, [], undefined, changes);
+    return above ? stacked(showing, above) : showing;
+  }, inherited);
+}
+
+/** @param carriers None if the object is plain data. */
+function throughMembers(
+  object: JsonObject,
+  inherited: ObjectDelta | undefined,
+  unset: readonly string[],
+  carriers: Carriers | undefined,
+  changes: ParentChanges,
+): ObjectDelta | undefined {
+  const incoming = inherited?.members ?? NO_MEMBERS;
+  let isOpen = inherited?.isOpen ?? false;
+  // Copied only once it differs, so that heirs which pass a change on as it is all share one delta.
+  let members: DeltaMember[] | undefined;
+
+  for (let index = 0; index < incoming.length; index++) {
+    const [key, below] = incoming[index] as DeltaMember;
+    const own = object.get(key);
+    let delta = unset.includes(key) ? undefined : below;
+    if (own !== undefined) {
+      // The key is there either way, but may have changed its place.
+      isOpen ||= delta === ADDED_OR_REMOVED;
+      delta = throughValue(own, delta, false, carriers, changes);
+    }
+    if (delta !== below) members ??= incoming.slice(0, index);
+    if (delta) members?.push([key, delta]);
+  }
+
+  if (carriers && changes.isAnyNested) {
+    for (const [key, own] of object) {
+      if (!carriers.has(own) || (inherited && memberOf(inherited, key))) continue;
+      const delta = throughValue(own, undefined, false, carriers, changes);
+      members ??= [...incoming];
+      if (delta) members.push([key, delta]);
+    }
+  }
+  if (!members && isOpen === (inherited?.isOpen ?? false)) return inherited;
+  return objectDelta(members ?? incoming, isOpen);
+}
+
+function throughValue(
+  value: JsonValue,
+  inherited: Delta | undefined,
+  isAlone: boolean,
+  carriers: Carriers | undefined,
+  changes: ParentChanges,
+): Delta | undefined {
+  if (isScalar(value)) return undefined;
+  const inner = carriers?.has(value) ? carriers : undefined;
+  if (isArray(value)) {
+    if (!inner || !changes.isAnyNested) return undefined;
+    const items = value.map((item) => throughValue(item, undefined, true, inner, changes));
+    if (items.some((item) => item?.isSure)) return REPLACED;
+    return items.some(Boolean) ? DOUBTFUL : undefined;
+  }
+  if (inherited && !inherited.members) return DOUBTFUL;
+  if (!inner) return throughMembers(value, inherited, [], undefined, changes);
+  const base = throughParents(value, inherited, isAlone, changes);
+  return throughMembers(value, base, directiveOf(value, UNSET), inner, changes);
+}
+
+/** The change of a merge, from that of the later object and what shows of the earlier one's. */
+function stacked(below: ObjectDelta | undefined, above: ObjectDelta): ObjectDelta | undefined {
+  const members: DeltaMember[] = [];
+  let isOpen = above.isOpen || below?.isOpen === true;
+  for (const [key, delta] of above.members) {
+    const under = below && memberOf(below, key);
+    // The earlier object may have that key too.
+    if (delta === ADDED_OR_REMOVED) isOpen = true;
+    else if (!delta.members) members.push([key, delta]);
+    else if (under && !under.members) members.push([key, DOUBTFUL]);
+    else members.push([key, stacked(above.isOpen ? undefined : under, delta) ?? DOUBTFUL]);
+  }
+  // Where the later object may have changed in any way, nothing is known of what it used to hide.
+  if (below && !above.isOpen)
+    members.push(...below.members.filter(([key]) => !memberOf(above, key)));
+  return objectDelta(members, isOpen);
+}

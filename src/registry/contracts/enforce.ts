@@ -1,0 +1,138 @@
+import { StemmaError } from '../../core/errors.js';
+import { type Contract, contract as contracts } from '../../core/kinds/contract.js';
+import { formatId } from '../../core/model/names.js';
+import type { Rule } from '../../core/model/rules.js';
+import { findPlatform } from '../../core/model/snapshot.js';
+import type { Entry } from '../../core/output/entry.js';
+import type { Plan } from '../../core/planning/plan.js';
+import { Refusal } from '../../core/refusal.js';
+import type { Delta } from '../../json/delta.js';
+import { valueAt } from '../../json/pointer.js';
+import { printJsonTask } from '../../json/print.js';
+import type { JsonObject, JsonValue } from '../../json/value.js';
+import { isPauseDue, runInSlices, type Task } from '../../support/task.js';
+import { Thread } from '../../support/thread.js';
+import { type Spot, spotsOf, WHOLE } from './spots.js';
+import type { Complaint, Question, Validator } from './validator.js';
+
+const CHARACTERS_PER_BATCH = 2 ** 20;
+
+const validator = new Thread<Validator>('registry/contracts/validator.js');
+const texts = new WeakMap<JsonObject, string>();
+
+/** One value of an output that must meet one part of a contract. */
+interface Check {
+  readonly entry: Entry;
+  readonly contract: Rule<Contract>;
+  readonly schema: string;
+  readonly pointer: string;
+  readonly value: JsonValue;
+}
+
+/** What one commit has asked of one schema so far. Heirs share deltas and values, and so answers. */
+interface Asked {
+  readonly spots: Map<Delta, readonly Spot[]>;
+  readonly values: Map<string, Set<JsonValue>>;
+}
+
+/** Refuses a plan that leaves any output it affects in breach of a contract. */
+export async function enforceContracts(planned: Plan): Promise<void> {
+  if (!planned.after.rules.get(contracts.name)?.size) return;
+  const fresh = planned.writes.flatMap(({ kind, key }) =>
+    kind === contracts.name ? (contracts.find(planned.after, key) ?? []) : [],
+  );
+  for (const { id, terms } of fresh) {
+    const fault = await validator.call('compile', await runInSlices(textOf(terms.schema)));
+    if (fault) throw new StemmaError('invalid_schema', `contract ${id}: ${fault}`);
+  }
+
+  const checks = await runInSlices(checksFor(planned, fresh));
+  for (let start = 0; start < checks.length; ) {
+    const { count, breach } = await ask(checks, start);
+    start += count;
+    if (!breach) continue;
+    // The whole output decides, and words the refusal.
+    const suspect = checks[start - 1] as Check;
+    const whole = { ...suspect, pointer: '', value: suspect.entry.output };
+    const complaint = suspect.pointer === '' ? breach : (await ask([whole], 0)).breach;
+    if (!complaint) continue;
+    const { path, rule, reason } = complaint;
+    const [id, contract] = [suspect.entry.id, suspect.contract.id];
+    throw new Refusal({ code: 'contract_violation', id, contract, path, rule, reason });
+  }
+}
+
+function* checksFor(planned: Plan, fresh: readonly Rule<Contract>[]): Task<Check[]> {
+  const { before, after, writes, changed, deltas } = planned;
+  const written = writes.filter(({ kind }) => kind === 'version').map(({ key }) => key);
+  const bound = fresh.flatMap(({ terms: { platform } }) =>
+    (findPlatform(after, platform)?.published ?? []).map((version) => formatId(platform, version)),
+  );
+  // A version that is published only now has never been checked, even if it still reads as {}.
+  const unchecked = new Set(written.filter((id) => !before.entries.get(id)?.document.published));
+  const others = new Set([...unchecked, ...bound].filter((id) => !deltas.has(id)));
+
+  const checks: Check[] = [];
+  const askedOf = new Map<string, Asked>();
+  for (const id of changed.concat([...others])) {
+    if (isPauseDue()) yield;
+    const covering = contracts.covering(after, id);
+    const entry = covering.length > 0 ? after.entries.get(id) : undefined;
+    if (!entry?.document.published) continue;
+    for (const contract of covering) {
+      const schema = texts.get(contract.terms.schema) ?? (yield* textOf(contract.terms.schema));
+      const asked: Asked = askedOf.get(schema) ?? { spots: new Map(), values: new Map() };
+      askedOf.set(schema, asked);
+      const isNew = unchecked.has(id) || fresh.some((each) => each.id === contract.id);
+      const delta = deltas.get(id);
+      let spots = isNew ? WHOLE : delta && asked.spots.get(delta);
+      if (!spots && delta) {
+        spots = spotsOf(contract.terms.schema, schema, delta);
+        asked.spots.set(delta, spots);
+      }
+
+      for (const spot of spots ?? []) {
+        const output = yield* entry.build();
+        const found = valueAt(output, spot.path);
+        const isLacking = spot.isRequired && found === undefined;
+        const [pointer, value] = isLacking ? ['', output] : [spot.pointer, found];
+        if (pointer === undefined || value === undefined) continue;
+        const values = asked.values.get(pointer) ?? new Set();
+        if (values.has(value)) continue;
+        asked.values.set(pointer, values.add(value));
+        checks.push({ entry, contract, schema, pointer, value });
+      }
+    }
+  }
+  return checks;
+}
+
+/** Makes some of the checks, in order. `count` says how many; only the last can be the breach. */
+async function ask(
+  checks: readonly Check[],
+  start: number,
+): Promise<{ count: number; breach?: Complaint }> {
+  const schemas = new Map<string, number>();
+  const questions: Question[] = [];
+  function* fill(): Task<void> {
+    let size = 0;
+    for (let index = start; index < checks.length && size < CHARACTERS_PER_BATCH; index++) {
+      const { schema, pointer, value } = checks[index] as Check;
+      if (!schemas.has(schema)) size += schema.length;
+      schemas.set(schema, schemas.get(schema) ?? schemas.size);
+      const text = yield* printJsonTask(value);
+      questions.push([schemas.get(schema) as number, pointer, text]);
+      size += text.length + pointer.length;
+      if (isPauseDue()) yield;
+    }
+  }
+  await runInSlices(fill());
+  const breach = await validator.call('findBreach', [...schemas.keys()], questions);
+  return { count: breach ? breach.index + 1 : questions.length, breach };
+}
+
+function* textOf(schema: JsonObject): Task<string> {
+  const text = texts.get(schema) ?? (yield* printJsonTask(schema));
+  texts.set(schema, text);
+  return text;
+}

@@ -1,0 +1,97 @@
+import Type from 'typebox';
+import type { PatchOperation } from '../json/diff.js';
+import { Content } from './documents.js';
+import { Scheme } from './platforms.js';
+import { Revision, revision, type Shape, Strict, TextOrNull, Texts } from './shape.js';
+
+export const Message = Type.String({ maxLength: 10_000, description: 'Why the change is made.' });
+
+export type WriteQuery = Shape<typeof WriteQuery>;
+export const WriteQuery = Strict({
+  message: Type.Optional(Message),
+  dryRun: Type.Optional(
+    Type.Boolean({ description: 'Check it and show its impact, but store nothing.' }),
+  ),
+});
+
+const [platform, version] = [Type.String(), Type.String()];
+
+const CHANGES = [
+  Strict({ op: Type.Literal('put'), platform, version, content: Content }),
+  Strict({ op: Type.Literal('delete'), platform, version: Type.Optional(version) }),
+  Strict({
+    op: Type.Literal('platform'),
+    platform,
+    scheme: Type.Optional(Type.Unsafe<string>(Scheme)),
+    /** Listed, unpublished, unless they exist already. */
+    versions: Type.Optional(Texts),
+  }),
+] as const;
+
+/** What a person asks for. `put` creates its platform and version as needed. */
+export type Change = Shape<(typeof CHANGES)[number]>;
+export const Change = Type.Unsafe<Change>({
+  type: 'object',
+  required: ['op'],
+  discriminator: { propertyName: 'op' },
+  oneOf: CHANGES,
+});
+
+const EXAMPLE = {
+  message: 'Start with shared settings',
+  changes: [
+    { op: 'put', platform: 'shared', version: '1.0.0', content: { timeout: 30 } },
+    { op: 'put', platform: 'mobile', version: '2.0.0', content: { '@extends': 'shared/^1.0.0' } },
+  ],
+};
+
+export type CommitRequest = Shape<typeof CommitRequest>;
+export const CommitRequest = Strict(
+  {
+    message: Type.Optional(Message),
+    baseRevision: Type.Optional(Revision),
+    changes: Type.Array(Change),
+  },
+  { examples: [EXAMPLE] },
+);
+
+export const Patch = Type.Array(
+  Type.Unsafe<PatchOperation>(
+    Type.Object({ op: Type.String(), path: Type.String() }, { additionalProperties: true }),
+  ),
+  { description: 'A JSON Patch, RFC 6902.' },
+);
+
+/** How one output would change. One that appears starts from `{}`, and one that vanishes ends so. */
+export type Impact = Shape<typeof Impact>;
+export const Impact = Type.Object({ id: Type.String(), patch: Patch });
+
+/** The ids that a reference selects before and after a commit; `null` for none. */
+export type Move = Shape<typeof Move>;
+export const Move = Type.Object({ reference: Type.String(), from: TextOrNull, to: TextOrNull });
+
+export type CommitResult = Shape<typeof CommitResult>;
+export const CommitResult = Type.Object({
+  ok: Type.Literal(true),
+  revision: revision('The new revision, or the current one if nothing had to change.'),
+  changedCount: Type.Integer(),
+  changed: Type.Array(Type.String(), {
+    description: 'The ids whose output differs, appeared or vanished: sorted, and cut at 1,000.',
+  }),
+  impact: Type.Optional(
+    Type.Array(Impact, { description: 'In a dry run: how the first 100 of those would change.' }),
+  ),
+  moved: Type.Optional(
+    Type.Array(Move, {
+      description: "In a dry run: how `latest` and each major's range would move.",
+    }),
+  ),
+});
+
+export type RecallResult = Shape<typeof RecallResult>;
+export const RecallResult = Type.Object({
+  ...CommitResult.properties,
+  stuck: Type.Array(Type.String(), {
+    description: 'The ids that still select a recalled version of the platform directly.',
+  }),
+});

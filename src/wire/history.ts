@@ -1,0 +1,40 @@
+import Type from 'typebox';
+import { Patch } from './commits.js';
+import { Revision, revision, type Shape, TextOrNull } from './shape.js';
+import { Side } from './transfer.js';
+
+/** `author` and `message` are `null` for a caller who may not see them. */
+export type LogItem = Shape<typeof LogItem>;
+export const LogItem = Type.Object({
+  revision: Revision,
+  time: Type.String(),
+  author: TextOrNull,
+  message: TextOrNull,
+});
+
+export type CommitDetails = Shape<typeof CommitDetails>;
+export const CommitDetails = Type.Object({
+  ...LogItem.properties,
+  writes: Type.Array(
+    Type.Object({
+      kind: Type.String({ description: 'Such as `platform`, `version` or `contract`.' }),
+      key: Type.String(),
+      deleted: Type.Boolean(),
+    }),
+  ),
+});
+
+export type PageQuery = Shape<typeof PageQuery>;
+export const PageQuery = Type.Object({
+  before: Type.Optional(revision('Start below this revision.')),
+  limit: Type.Optional(Type.Integer({ minimum: 1, maximum: 1000, description: '50 by default.' })),
+});
+
+export const DiffQuery = Type.Object({
+  from: Type.String({ description: 'A reference; `@12` at its end reads at revision 12.' }),
+  to: Type.String({ description: 'Likewise.' }),
+  of: Type.Optional(Side),
+});
+
+export type Difference = Shape<typeof Difference>;
+export const Difference = Type.Object({ patch: Patch });

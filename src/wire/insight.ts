@@ -1,0 +1,52 @@
+import Type from 'typebox';
+import { Output } from './documents.js';
+import { ExactValue, type Shape, TextOrNull } from './shape.js';
+
+const id = Type.String();
+const path = Type.String({ description: 'A JSON Pointer.' });
+
+/** Who set a value, and whose it replaced, nearest first. An id that the caller may not read is `null`. */
+const origin = { source: TextOrNull, overrides: Type.Array(TextOrNull) };
+
+export type Explanation = Shape<typeof Explanation>;
+export const Explanation = Type.Object({
+  id,
+  references: Type.Array(Type.Object({ path, reference: Type.String(), selected: TextOrNull })),
+  values: Type.Array(Type.Object({ path, value: ExactValue, ...origin })),
+});
+
+/** So many leaves in a row, in the output's order, that have the same origin. */
+export type Run = Shape<typeof Run>;
+export const Run = Type.Object({ count: Type.Integer(), ...origin });
+
+export type Annotated = Shape<typeof Annotated>;
+export const Annotated = Type.Object({ id, output: Output, runs: Type.Array(Run) });
+
+export type Dependent = Shape<typeof Dependent>;
+export const Dependent = Type.Object({ id, direct: Type.Boolean() });
+
+export type Dependents = Shape<typeof Dependents>;
+export const Dependents = Type.Object({ id, dependents: Type.Array(Dependent) });
+
+export type Graph = Shape<typeof Graph>;
+export const Graph = Type.Object({
+  nodes: Type.Array(Type.Object({ id, published: Type.Boolean(), recalled: Type.Boolean() })),
+  /** `from` extends `to`, by this reference. */
+  edges: Type.Array(Type.Object({ from: id, to: id, reference: Type.String() })),
+});
+
+export type LimitedGraph = Shape<typeof LimitedGraph>;
+export const LimitedGraph = Type.Object({
+  ...Graph.properties,
+  omitted: Type.Integer({ description: 'How many nodes `limit` left out.' }),
+});
+
+export type GraphQuery = Shape<typeof GraphQuery>;
+export const GraphQuery = Type.Object({
+  around: Type.Optional(
+    Type.String({ description: 'Only this reference, its ancestors and its dependents.' }),
+  ),
+  limit: Type.Optional(
+    Type.Integer({ minimum: 1, description: 'At most this many nodes; the nearest.' }),
+  ),
+});

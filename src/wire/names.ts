@@ -1,0 +1,7 @@
+// The fixed words of the API. Unlike the rest of this room, it loads no library, so anyone may run it.
+
+export const SCHEME_NAMES = ['semver', 'kong', 'perl'] as const;
+export type SchemeName = (typeof SCHEME_NAMES)[number];
+
+/** `floor` reads the selector as an app's own version, and selects the highest at or below it. */
+export type Match = 'floor';

@@ -1,0 +1,48 @@
+import Type from 'typebox';
+import { Ok, type Shape, Strict, TextOrNull } from './shape.js';
+
+/** A list of platform names, or all of them. */
+export type Scope = readonly string[] | '*';
+export const Scope = Type.Unsafe<Scope>({
+  type: ['array', 'string'],
+  items: { type: 'string' },
+  pattern: '^\\*$',
+  description: 'Names of platforms, or `"*"`.',
+});
+
+const rights = { read: Scope, write: Scope, admin: Type.Boolean(), expiresAt: TextOrNull };
+
+export type TokenRequest = Shape<typeof TokenRequest>;
+export const TokenRequest = Strict(
+  {
+    name: Type.String({ minLength: 1, maxLength: 128, description: 'The author of its commits.' }),
+    ...Type.Partial(Type.Object(rights)).properties,
+  },
+  { examples: [{ name: 'ios-app', read: ['mobile'] }] },
+);
+
+export type Token = Shape<typeof Token>;
+export const Token = Type.Object({
+  id: Type.String(),
+  name: Type.String(),
+  ...rights,
+  createdAt: Type.String(),
+});
+
+export type TokenWarning = Shape<typeof TokenWarning>;
+export const TokenWarning = Type.Object({ code: Type.String(), message: Type.String() });
+
+const warnings = Type.Optional(Type.Array(TokenWarning));
+
+export type CreatedToken = Shape<typeof CreatedToken>;
+export const CreatedToken = Type.Object({ id: Type.String(), token: Type.String(), warnings });
+
+export type RevokedToken = Shape<typeof RevokedToken>;
+export const RevokedToken = Type.Object({ ...Ok.properties, warnings });
+
+/** Who the server takes a caller for; `null` if it has no valid credentials. */
+export type Session = Shape<typeof Session>;
+export const Session = Type.Object({
+  open: Type.Boolean({ description: 'Whether the server is in open mode.' }),
+  caller: Type.Union([Type.Object({ name: Type.String(), ...rights }), Type.Null()]),
+});

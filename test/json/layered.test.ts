@@ -1,0 +1,71 @@
+// The invariants at the top of src/json/layered.ts.
+import fc from 'fast-check';
+import { expect, it } from 'vitest';
+import { findDelta } from '../../src/json/delta.js';
+import { equal } from '../../src/json/equal.js';
+import { layered, MAX_LAYERS } from '../../src/json/layered.js';
+import { printJson } from '../../src/json/print.js';
+import { runAtOnce } from '../../src/support/task.js';
+import { isTrueOf } from '../support/deltas.js';
+import { objects } from '../support/edits.js';
+
+const KEYS = [...'abcdef'];
+const key = fc.constantFrom(...KEYS);
+const step = fc.tuple(
+  fc.array(key, { maxLength: 2 }),
+  fc.array(fc.tuple(key, fc.constantFrom(null, 'é"', 'x')), { maxLength: 3 }),
+);
+
+it('is what deleting from and setting in a copy would give, however many layers there are', () => {
+  fc.assert(
+    fc.property(fc.array(step, { minLength: 70, maxLength: 70 }), (steps) => {
+      const stages = [[new Map(), new Map()]];
+      for (const [dropped, top] of steps) {
+        const [view, plain] = stages.at(-1);
+        const copy = new Map(plain);
+        for (const each of dropped) copy.delete(each);
+        for (const member of top) copy.set(...member);
+        stages.push([layered(view, new Map(top), new Set(dropped)), copy]);
+      }
+      // Only now, so that a later layer would have had the chance to harm an earlier one.
+      const seen = (object) => [
+        [...object],
+        object.size,
+        KEYS.map((each) => object.get(each)),
+        printJson(object),
+      ];
+      expect(stages.map(([view]) => seen(view))).toEqual(stages.map(([, copy]) => seen(copy)));
+      expect(Math.max(...stages.map(([view]) => view.layers ?? 0))).toBeLessThanOrEqual(MAX_LAYERS);
+    }),
+    { numRuns: 40 },
+  );
+});
+
+it('has a true delta from another object exactly if they differ, however many keys do', () => {
+  const wide = fc.dictionary(
+    fc.nat(60).map((n) => `k${n}`),
+    fc.boolean(),
+    { size: 'max', maxKeys: 60 },
+  );
+  const object = fc.oneof(
+    objects(2),
+    wide.map((record) => new Map(Object.entries(record))),
+  );
+  fc.assert(
+    fc.property(object, object, (before, after) => {
+      const delta = runAtOnce(findDelta(before, after));
+      expect([delta === undefined, isTrueOf(delta, before, after)]).toEqual([
+        equal(before, after),
+        true,
+      ]);
+    }),
+    { numRuns: 500 },
+  );
+});
+
+it('prints a long text as JSON.stringify does, wherever a piece ends', () => {
+  for (const padding of [0, 1]) {
+    const text = 'x'.repeat(padding) + '😀"'.repeat(100_000) + '😀'.repeat(100_000);
+    expect(printJson([text]) === JSON.stringify([text])).toBe(true);
+  }
+});
