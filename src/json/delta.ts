@@ -1,6 +1,6 @@
 import { isPauseDue, type Task } from '../support/task.js';
 import { equalTask } from './equal.js';
-import { isObject, type JsonObject, type Slot } from './value.js';
+import { isObject, type JsonObject, type JsonValue, type Slot } from './value.js';
 
 /**
  * Where a value changed, as a tree of paths; `undefined` stands for no change. It may be vague, but
@@ -8,9 +8,14 @@ import { isObject, type JsonObject, type Slot } from './value.js';
  */
 export type Delta = LeafDelta | ObjectDelta;
 
+/** A change that is not looked into. If it is sure, the two values are not both objects. */
 interface LeafDelta {
   readonly isSure: boolean;
   readonly members?: undefined;
+  /** Whether it was there only before, or only after. Otherwise it is there both times. */
+  readonly cameOrWent: boolean;
+  /** What is there now, if that is known and no object. */
+  readonly value?: JsonValue;
 }
 
 /** An object before and after. */
@@ -20,16 +25,14 @@ export interface ObjectDelta {
   readonly members: readonly DeltaMember[];
   /** Anything else in it may have changed too, at any depth, as may the order of its keys. */
   readonly isOpen: boolean;
+  readonly cameOrWent?: undefined;
 }
 
 export type DeltaMember = readonly [key: string, delta: Delta];
 
-/** There before and after, with another value, and not an object both times. */
-export const REPLACED: Delta = { isSure: true };
-/** There only before, or only after. */
-export const ADDED_OR_REMOVED: Delta = { isSure: true };
-/** There before and after, perhaps with another value. */
-export const DOUBTFUL: Delta = { isSure: false };
+export const REPLACED: Delta = { isSure: true, cameOrWent: false };
+export const ADDED_OR_REMOVED: Delta = { isSure: true, cameOrWent: true };
+export const DOUBTFUL: Delta = { isSure: false, cameOrWent: false };
 /** An object of which nothing is known. */
 export const UNKNOWN: ObjectDelta = { isSure: false, members: [], isOpen: true };
 
@@ -60,9 +63,10 @@ export function isUntouched(delta: Delta | undefined, key: string): boolean {
  */
 export function* findDelta(before: Slot, after: Slot, known?: Delta): Task<Delta | undefined> {
   if (before === after) return undefined;
-  if (before === undefined || after === undefined) return ADDED_OR_REMOVED;
   if (isObject(before) && isObject(after)) return yield* findObjectDelta(before, after, known);
-  return (yield* equalTask(before, after)) ? undefined : REPLACED;
+  if (yield* equalTask(before, after)) return undefined;
+  const cameOrWent = before === undefined || after === undefined;
+  return { isSure: true, cameOrWent, value: isObject(after) ? undefined : after };
 }
 
 export function* findObjectDelta(

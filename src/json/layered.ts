@@ -14,6 +14,9 @@ const NO_KEYS: ReadonlySet<string> = new Set();
 export function layered(base: JsonObject, top: JsonObject, dropped = NO_KEYS): JsonObject {
   if (isBare(base)) return top;
   if (isBare(top) && dropped.size === 0) return base;
+  // Dropping keys and then setting some is one layer, so that the base is what siblings share.
+  if (base instanceof Layered && isBare(base.top) && dropped.size === 0)
+    return new Layered(base.base, top, base.dropped);
   return new Layered(base, top, dropped);
 }
 

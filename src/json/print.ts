@@ -1,10 +1,9 @@
 import { isPauseDue, runAtOnce, type Task } from '../support/task.js';
 import { Layered } from './layered.js';
-import { PIECE_LENGTH, Pieces, piecesOf } from './pieces.js';
 import { isArray, isScalar, JsonNumber, type JsonObject, type JsonValue } from './value.js';
+import { joined, PIECE_BYTES, Writer } from './writer.js';
 
-/** Matches all that `JSON.stringify` might escape: quotes, backslashes, controls and surrogates. */
-const MAY_NEED_ESCAPE = /[^ !#-[\]-\uD7FF\uE000-\uFFFF]/;
+type Member = readonly [string, unknown];
 
 /** The compact text. */
 export function printJson(value: JsonValue): string {
@@ -13,66 +12,55 @@ export function printJson(value: JsonValue): string {
 
 /** `printJson` for values large enough to hold up other work. */
 export function* printJsonTask(value: JsonValue): Task<string> {
-  const out = new Pieces();
+  if (isShort(value)) return scalarText(value);
+  const out = new Writer();
   yield* printInto(out, value);
-  return out.finish().join('');
+  return yield* out.finishAsText();
 }
 
 /** @param data An exact value, or a message of ours: plain data, with exact values anywhere in it. */
-export function* printInto(out: Pieces, data: unknown): Task<void> {
-  if (isShort(data)) {
-    out.write(printScalar(data));
-  } else if (typeof data === 'string') {
-    out.write('"');
-    for (const piece of piecesOf(data)) {
-      out.write(JSON.stringify(piece).slice(1, -1));
-      yield;
-    }
-    out.write('"');
-  } else if (Array.isArray(data)) {
-    let before = '[';
-    for (const item of data) {
-      const isDone = isShort(item);
-      out.write(isDone ? before + printScalar(item) : before);
-      if (!isDone) yield* printInto(out, item);
-      before = ',';
-      if (isPauseDue()) yield;
-    }
-    out.write(before === '[' ? '[]' : ']');
-  } else if (data instanceof Layered) {
-    yield* printLayered(out, data);
-  } else {
-    const members = data instanceof Map ? data : membersOf(data as object);
-    out.write((yield* printMembers(out, members, '{')) === '{' ? '{}' : '}');
-  }
+export function printInto(out: Writer, data: unknown): Task<void> {
+  if (data instanceof Map) return printObject(out, data);
+  if (data instanceof Layered) return printLayered(out, data);
+  if (Array.isArray(data)) return printArray(out, data);
+  if (isScalar(data)) return printInPieces(out, data);
+  const object = data as JsonObject | Record<string, unknown>;
+  return printObject(
+    out,
+    Symbol.iterator in object ? (object as JsonObject) : Object.entries(object),
+  );
 }
 
-function membersOf(data: object): Members {
-  return Symbol.iterator in data ? (data as JsonObject) : Object.entries(data);
-}
-
-type Members = Iterable<readonly [string, unknown]>;
-
-/** @param first What goes before the first member. Gives what would go before another. */
-function* printMembers(out: Pieces, members: Members, first: string): Task<string> {
-  let before = first;
-  for (const [key, value] of members) {
-    if (value === undefined) continue;
-    const isDone = isShort(value);
-    out.write(`${before}${printString(key)}:${isDone ? printScalar(value) : ''}`);
-    if (!isDone) yield* printInto(out, value);
-    before = ',';
+function* printArray(out: Writer, items: readonly unknown[]): Task<void> {
+  out.mark('[');
+  for (let index = 0; index < items.length; index++) {
+    if (index > 0) out.mark(',');
+    if (!printedAtOnce(out, items[index])) yield* printInto(out, items[index]);
     if (isPauseDue()) yield;
   }
-  return before;
+  out.mark(']');
+}
+
+/** @param isBegun Whether its opening and some members are out already. */
+function* printObject(out: Writer, members: Iterable<Member>, isBegun = false): Task<void> {
+  let isFirst = !isBegun;
+  if (isFirst) out.mark('{');
+  for (const [key, value] of members) {
+    if (value === undefined) continue;
+    printKey(out, key, isFirst);
+    if (!printedAtOnce(out, value)) yield* printInto(out, value);
+    isFirst = false;
+    if (isPauseDue()) yield;
+  }
+  out.mark('}');
 }
 
 /** Copies the runs of members that it leaves as they are from the text of its base. */
-function* printLayered(out: Pieces, { base, top, dropped }: Layered): Task<void> {
-  const { text, indexes, starts } =
+function* printLayered(out: Writer, { base, top, dropped }: Layered): Task<void> {
+  const { bytes, indexes, starts } =
     printed.get(base) ?? printedBefore.get(base) ?? (yield* printBase(base));
-  const edits: { index: number; member?: readonly [string, JsonValue] }[] = [];
-  const appended: (readonly [string, JsonValue])[] = [];
+  const edits: { index: number; member?: Member }[] = [];
+  const appended: Member[] = [];
   for (const key of dropped) {
     const index = indexes.get(key);
     if (index !== undefined) edits.push({ index });
@@ -83,59 +71,94 @@ function* printLayered(out: Pieces, { base, top, dropped }: Layered): Task<void>
     else edits.push({ index, member });
     if (isPauseDue()) yield;
   }
-  edits.sort((a, b) => a.index - b.index).push({ index: indexes.size });
+  // Nearly always they are in order, and to find that out is far quicker than to sort.
+  if (edits.some(({ index }, at) => index < (edits[at - 1]?.index ?? 0)))
+    edits.sort((a, b) => a.index - b.index);
+  edits.push({ index: indexes.size });
 
-  let [before, next] = ['{', 0];
+  let [isBegun, next] = [false, 0];
   for (const { index, member } of edits) {
     if (index > next) {
-      out.write(before);
-      out.write(text.slice(starts[next], (starts[index] as number) - ','.length));
-      before = ',';
+      out.mark(isBegun ? ',' : '{');
+      out.bytes(bytes.subarray(starts[next], (starts[index] as number) - ','.length));
+      isBegun = true;
     }
-    if (member) before = yield* printMembers(out, [member], before);
     next = index + 1;
+    if (!member) continue;
+    if (!isBegun) out.mark('{');
+    printKey(out, member[0], !isBegun);
+    if (!printedAtOnce(out, member[1])) yield* printInto(out, member[1]);
+    isBegun = true;
+    if (isPauseDue()) yield;
   }
-  out.write((yield* printMembers(out, appended, before)) === '{' ? '{}' : '}');
+  yield* printObject(out, appended, isBegun);
 }
 
 /** An object's members, each followed by a comma, and where each starts. */
 interface PrintedBase {
-  readonly text: string;
+  readonly bytes: Uint8Array;
   readonly indexes: ReadonlyMap<string, number>;
   /** With one more, for the end. */
   readonly starts: readonly number[];
 }
 
 // Weak, so that no old base is kept for its text; in two generations, so that the total is bounded.
-const CHARACTERS_PER_GENERATION = 8 * 2 ** 20;
+const BYTES_PER_GENERATION = 8 * 2 ** 20;
 const COST_PER_MEMBER = 64;
 let printed = new WeakMap<JsonObject, PrintedBase>();
 let printedBefore = new WeakMap<JsonObject, PrintedBase>();
 let spent = 0;
 
 function* printBase(base: JsonObject): Task<PrintedBase> {
-  const [out, indexes, starts] = [new Pieces(), new Map<string, number>(), [0]];
-  for (const member of base) {
-    indexes.set(member[0], indexes.size);
-    yield* printMembers(out, [member], '');
-    out.write(',');
+  const [out, indexes, starts] = [new Writer(), new Map<string, number>(), [0]];
+  for (const [key, value] of base) {
+    indexes.set(key, indexes.size);
+    printKey(out, key, true);
+    if (!printedAtOnce(out, value)) yield* printInto(out, value);
+    out.mark(',');
     starts.push(out.length);
+    if (isPauseDue()) yield;
   }
-  const result = { text: out.finish().join(''), indexes, starts };
-  if (spent > CHARACTERS_PER_GENERATION)
-    [printedBefore, printed, spent] = [printed, new WeakMap(), 0];
-  spent += result.text.length + starts.length * COST_PER_MEMBER;
+  const result = { bytes: yield* joined(out.finish()), indexes, starts };
+  if (spent > BYTES_PER_GENERATION) [printedBefore, printed, spent] = [printed, new WeakMap(), 0];
+  spent += result.bytes.length + starts.length * COST_PER_MEMBER;
   printed.set(base, result);
   return result;
 }
 
-function isShort(data: unknown): boolean {
-  return typeof data === 'string' ? data.length <= PIECE_LENGTH : isScalar(data);
+function printKey(out: Writer, key: string, isFirst: boolean): void {
+  if (!isFirst) out.mark(',');
+  out.quoted(key);
+  out.mark(':');
 }
 
-function printScalar(data: unknown): string {
-  if (typeof data === 'string') return printString(data);
-  return data instanceof JsonNumber ? data.text : String(data ?? null);
+/** Prints a short scalar, and gives whether it was one. */
+function printedAtOnce(out: Writer, data: unknown): boolean {
+  if (!isShort(data)) return false;
+  if (typeof data === 'string') out.quoted(data);
+  else out.text(scalarText(data));
+  return true;
+}
+
+function* printInPieces(out: Writer, data: unknown): Task<void> {
+  if (printedAtOnce(out, data)) return;
+  const text = data as string;
+  out.mark('"');
+  for (let start = 0, end = 0; start < text.length; start = end) {
+    // Never between the halves of a character.
+    end = start + PIECE_BYTES + Number((text.codePointAt(start + PIECE_BYTES - 1) ?? 0) > 0xffff);
+    out.text(JSON.stringify(text.slice(start, end)).slice(1, -1));
+    yield;
+  }
+  out.mark('"');
+}
+
+function isShort(data: unknown): boolean {
+  return typeof data === 'string' ? data.length <= PIECE_BYTES : isScalar(data);
+}
+
+function scalarText(data: unknown): string {
+  return data instanceof JsonNumber ? data.text : JSON.stringify(data ?? null);
 }
 
 /** The layout of `JSON.stringify(value, null, 2)`, with no final newline. */
@@ -144,15 +167,11 @@ export function printPretty(value: JsonValue): string {
 }
 
 function printIndented(value: JsonValue, newline: string): string {
-  if (isScalar(value)) return printScalar(value);
+  if (isScalar(value)) return scalarText(value);
   const inner = `${newline}  `;
   const lines = isArray(value)
     ? value.map((item) => printIndented(item, inner))
-    : Array.from(value, ([key, member]) => `${printString(key)}: ${printIndented(member, inner)}`);
+    : Array.from(value, ([key, member]) => `${scalarText(key)}: ${printIndented(member, inner)}`);
   const body = lines.length === 0 ? '' : `${inner}${lines.join(`,${inner}`)}${newline}`;
   return isArray(value) ? `[${body}]` : `{${body}}`;
-}
-
-function printString(text: string): string {
-  return MAY_NEED_ESCAPE.test(text) ? JSON.stringify(text) : `"${text}"`;
 }

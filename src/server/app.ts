@@ -10,6 +10,7 @@ import { acceptBodies } from './http/bodies.js';
 import { rejectConnection, sendError } from './http/errors.js';
 import { cacheControl, commonHeaders, EXPOSED_HEADERS } from './http/headers.js';
 import { METHODS } from './http/no-route.js';
+import { paceLargeAnswers } from './http/pacing.js';
 import { createHttpServer, MAX_URL_AND_HEADERS, type Timeouts } from './http/server.js';
 import { useSchemas } from './http/validation.js';
 import { logStoreEvents, ThrottledLog } from './log.js';
@@ -106,6 +107,7 @@ export async function buildApp(engine: Engine, options: AppOptions): Promise<Fas
   });
   const app = useSchemas(fastify);
   acceptBodies(app);
+  paceLargeAnswers(app);
   app.setErrorHandler<Error>((error, request, reply) => sendError(error, request, reply));
   app.addHook('onSend', ({ method, routeOptions }, reply, _payload, done) => {
     const { statusCode } = addCommonHeaders(reply);

@@ -1,12 +1,9 @@
 import { LRUCache } from 'lru-cache';
-import { budgetFor } from '../core/insight/budget.js';
-import { allFlags, evaluation } from '../core/insight/flags.js';
+import { printAllFlags } from '../core/insight/flags.js';
 import type { Entry } from '../core/output/entry.js';
 import { resolvedDocument } from '../core/results.js';
-import { Pieces } from '../json/pieces.js';
-import { mapTask } from '../support/collections.js';
 import { runInSlices, type Task } from '../support/task.js';
-import { encode, encodeJson, slicesOf } from './http/encode.js';
+import { bufferOf, encodeJson } from './http/encode.js';
 import { Representation } from './http/representation.js';
 
 const VIEWS = {
@@ -17,9 +14,7 @@ const VIEWS = {
     return yield* encodeJson(yield* resolvedDocument(entry));
   },
   *flags(entry) {
-    const all = yield* allFlags(yield* entry.build());
-    const flags = yield* mapTask(all, ([key, value]) => evaluation(entry, key, value));
-    return yield* encodeJson({ flags }, new Pieces(budgetFor('the list of all flags')));
+    return yield* bufferOf(yield* printAllFlags(entry));
   },
 } satisfies Record<string, (entry: Entry) => Task<Buffer>>;
 
@@ -70,7 +65,7 @@ export class ResponseCache {
     const ending = `,${JSON.stringify(name)}:${JSON.stringify(value)}}`;
     return this.#get(entry, ResponseCache.keyOf(entry, view) + ending, async () => {
       const start = (await this.get(entry, view)).body.subarray(0, -1);
-      const body = await runInSlices(encode([...slicesOf(start), ending]));
+      const body = await runInSlices(bufferOf([start, Buffer.from(ending)]));
       return runInSlices(Representation.of(body));
     });
   }

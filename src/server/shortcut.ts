@@ -6,6 +6,7 @@ import type { Engine } from '../registry/engine.js';
 import type { Gate } from './access/gate.js';
 import { listsWeakly } from './http/etags.js';
 import { cacheControl, commonHeaders, selectionHeaders } from './http/headers.js';
+import { MOST_BYTES_AT_ONCE } from './http/pacing.js';
 import { chooseEncoding } from './http/representation.js';
 import type { Metrics } from './metrics.js';
 import type { Reads } from './reads.js';
@@ -99,7 +100,7 @@ export class Shortcut {
     } else {
       const encoding = chooseEncoding(accepted);
       const body = encoding ? representation.compressedAlready(encoding) : representation.body;
-      if (!body) return false;
+      if (!body || body.length > MOST_BYTES_AT_ONCE) return false;
       if (encoding) headers.push('content-encoding', encoding);
       headers.push('content-type', contentType, 'content-length', String(body.length));
       response.writeHead(200, headers).end(body);

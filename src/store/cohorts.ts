@@ -31,23 +31,26 @@ export class Cohorts {
     sizeCalculation: (cohorts) => cohorts.reduce((sum, { ids }) => sum + ids.length, 0),
   });
 
-  /** @param ids Sorted, or mostly so. */
-  *cover(ids: readonly string[]): Task<Cover> {
-    const cohorts: Cohort[] = [];
-    const rest: string[] = [];
-    const taken = new Uint8Array(ids.length);
-    for (const [start, id] of ids.entries()) {
-      if (isPauseDue()) yield;
-      if (taken[start]) continue;
-      const cohort = this.#recent.get(id)?.find((each) => take(each.ids, ids, start, taken));
-      if (cohort) cohorts.push(cohort);
-      else rest.push(id);
+  /** @param groups Each sorted, or mostly so. No cohort is made of ids from two. */
+  *cover(groups: Iterable<readonly string[]>): Task<Cover> {
+    const [cohorts, singles]: [Cohort[], string[]] = [[], []];
+    for (const ids of groups) {
+      const rest: string[] = [];
+      const taken = new Uint8Array(ids.length);
+      for (let start = taken.indexOf(0); start >= 0; start = taken.indexOf(0, start + 1)) {
+        const id = ids[start] as string;
+        const cohort = this.#recent.get(id)?.find((each) => take(each.ids, ids, start, taken));
+        if (cohort) cohorts.push(cohort);
+        else rest.push(id);
+        if (isPauseDue()) yield;
+      }
+      while (rest.length >= SMALLEST) {
+        cohorts.push(this.#remember(rest.splice(-LARGEST)));
+        yield;
+      }
+      singles.push(...rest);
     }
-    while (rest.length >= SMALLEST) {
-      cohorts.push(this.#remember(rest.splice(-LARGEST)));
-      yield;
-    }
-    return { cohorts, singles: rest };
+    return { cohorts, singles };
   }
 
   #remember(ids: readonly string[]): Cohort {

@@ -1,3 +1,4 @@
+import { groupBy } from '../support/collections.js';
 import { runInSlices } from '../support/task.js';
 import { Cohorts } from './cohorts.js';
 import type { Commit, CommitHeader, NewCommit, StoredWrite } from './commit.js';
@@ -115,7 +116,10 @@ async function insertCommit(
   await insertRows(connection, 'stemma_keys (kind, key)', keys, 'ON CONFLICT DO NOTHING');
   const values = writes.map(({ kind, key, value }) => [kind, key, revision, value]);
   await insertRows(connection, 'stemma_writes (kind, key, revision, value)', values);
-  await recordHistory(connection, revision, await runInSlices(cohorts.cover(affected)));
+  // Apart, because the heirs are much the same next time, while what is written is not.
+  const written = new Set(writes.map(({ key }) => key));
+  const groups = groupBy(affected, (id) => written.has(id)).values();
+  await recordHistory(connection, revision, await runInSlices(cohorts.cover(groups)));
   if (writes.some(isWriteBeyondFormat1)) await shutOutFormat1(connection);
   return true;
 }

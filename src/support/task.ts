@@ -24,10 +24,11 @@ export function runAtOnce<Result>(task: Task<Result>): Result {
 
 /** Runs a task in short slices, so that requests or, in a browser, input are served between them. */
 export async function runInSlices<Result>(task: Task<Result>): Promise<Result> {
-  for (;;) {
+  for (let isFirst = true; ; isFirst = false) {
     const step = task.next();
+    // One that needs no pause at all is not made to queue behind long ones.
+    if (!(step.done && isFirst) && isSliceOver()) await nextSlice();
     if (step.done) return step.value;
-    if (isSliceOver()) await nextSlice();
   }
 }
 

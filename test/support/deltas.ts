@@ -1,4 +1,3 @@
-import { ADDED_OR_REMOVED, REPLACED } from '../../src/json/delta.js';
 import { printJson } from '../../src/json/print.js';
 import { isObject } from '../../src/json/value.js';
 
@@ -10,8 +9,10 @@ export function isTrueOf(delta, before, after, isBelowOpen = false) {
   if (!delta) return text(before) === text(after);
   const presences = [before, after].filter((value) => value !== undefined).length;
   const areObjects = isObject(before) && isObject(after);
-  if (delta === ADDED_OR_REMOVED) return presences === 1;
-  if (delta === REPLACED) return presences === 2 && !areObjects && text(before) !== text(after);
+  if (delta.value !== undefined && text(delta.value) !== text(after)) return false;
+  if (delta.cameOrWent) return presences === 1;
+  if (delta.isSure && !delta.members)
+    return presences === 2 && !areObjects && text(before) !== text(after);
   if (isBelowOpen && !delta.isSure) return true;
   if (!delta.members) return presences === 2;
   if (!areObjects) return false;

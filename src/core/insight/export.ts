@@ -21,5 +21,5 @@ export function exportPlatform(platform: Platform): ExportedPlatform {
 }
 
 export function* sideOf(entry: Entry, side: Side): Task<JsonObject> {
-  return side === 'content' ? entry.document.content : yield* entry.build();
+  return side === 'content' ? entry.document.content : yield* entry.buildOnce();
 }

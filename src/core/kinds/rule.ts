@@ -60,7 +60,7 @@ export function defineRule<Declared extends Fields>(
     covering(snapshot, id) {
       const platform = findPlatform(snapshot, platformOf(id));
       const rules = platform?.rules[name] as readonly BoundRule<Terms>[] | undefined;
-      if (!platform || !rules) return [];
+      if (!platform || !rules || rules.every(({ coversAll }) => coversAll)) return rules ?? [];
       const version = platform.scheme.parseVersion(versionOf(id));
       return rules.filter(({ covers }) => covers(version));
     },

@@ -43,6 +43,8 @@ export interface Document extends Measure {
   readonly uses: readonly Use[];
   /** The same for documents that use the same references, in the same order and at the same depths. */
   readonly signature: string;
+  /** What its top level drops. */
+  readonly unset: readonly string[];
   /** The containers below the top that have a directive in them. All others are plain data. */
   readonly carriers: ReadonlySet<JsonValue>;
 }
@@ -57,6 +59,7 @@ export const UNPUBLISHED: Document = {
   nesting: 1,
   uses: [],
   signature: '',
+  unset: NOTHING,
   carriers: NO_CARRIERS,
 };
 
@@ -109,6 +112,7 @@ export function* compileDocument(id: string, content: JsonObject): Task<Document
     nesting,
     uses: uses.slice(), // A copy has no spare capacity, which adds up over many documents.
     signature: internString(signature),
+    unset: directiveOf(content, UNSET),
     carriers: carriers.size > 0 ? carriers : NO_CARRIERS,
   };
 }

@@ -16,4 +16,6 @@ export interface Rule<Terms = AnyTerms> {
 /** A rule whose ranges have been read in its platform's scheme. */
 export interface BoundRule<Terms = AnyTerms> extends Rule<Terms> {
   covers(version: Version): boolean;
+  /** Spares parsing a version to ask. */
+  readonly coversAll?: boolean;
 }

@@ -38,13 +38,25 @@ export class Entry implements Measure {
   }
 
   *build(): Task<JsonObject> {
+    const built = this.#output ?? (yield* this.buildOnce());
+    // Another task may have built it meanwhile, and heirs may already share that one.
+    this.#output ??= built;
+    return this.#output;
+  }
+
+  /** `build` that does not keep the result, for one who goes through a whole store. */
+  *buildOnce(): Task<JsonObject> {
     if (this.#output) return this.#output;
-    for (const entry of yield* lineOf(this, (each) => each.#output !== undefined)) {
-      const built = yield* resolve(entry.document, VALUES, (text) => entry.parent(text).output);
-      // Another task may have built it meanwhile, and heirs may already share that one.
-      entry.#output ??= built as JsonObject;
+    for (const parent of this.parents.values()) {
+      if (parent.#output) continue;
+      for (const ancestor of yield* lineOf(parent, (each) => each.#output !== undefined))
+        yield* ancestor.build();
     }
-    return this.output;
+    return (yield* resolve(
+      this.document,
+      VALUES,
+      (text) => this.parent(text).output,
+    )) as JsonObject;
   }
 }
 

@@ -3,7 +3,6 @@
 // Where that would depend on more than the paths, it gives a doubt, and the cascade compares.
 
 import {
-  ADDED_OR_REMOVED,
   type Delta,
   type DeltaMember,
   DOUBTFUL,
@@ -32,11 +31,19 @@ const NO_MEMBERS: readonly DeltaMember[] = [];
 
 /** @param inherited The change of all that the top of the document extends, from `throughParents`. */
 export function throughDocument(
-  { content, carriers }: Document,
+  { content, carriers, unset }: Document,
   inherited: ObjectDelta | undefined,
   changes: ParentChanges,
 ): ObjectDelta | undefined {
-  return throughMembers(content, inherited, directiveOf(content, UNSET), carriers, changes);
+  return throughMembers(content, inherited, unset, carriers, changes);
+}
+
+/** Whether that delta is sure at a glance, by a member that the document does not mention. */
+export function showsThrough({ content, unset }: Document, { members }: ObjectDelta): boolean {
+  for (const [key, { isSure }] of members) {
+    if (isSure && content.get(key) === undefined && !unset.includes(key)) return true;
+  }
+  return false;
 }
 
 /** @param isAlone Whether nothing at all is inherited at this place, before its own references. */
@@ -74,7 +81,7 @@ function throughMembers(
     let delta = unset.includes(key) ? undefined : below;
     if (own !== undefined) {
       // The key is there either way, but may have changed its place.
-      isOpen ||= delta === ADDED_OR_REMOVED;
+      isOpen ||= delta?.cameOrWent === true;
       delta = throughValue(own, delta, false, carriers, changes);
     }
     if (delta !== below) members ??= incoming.slice(0, index);
@@ -121,7 +128,7 @@ function stacked(below: ObjectDelta | undefined, above: ObjectDelta): ObjectDelt
   for (const [key, delta] of above.members) {
     const under = below && memberOf(below, key);
     // The earlier object may have that key too.
-    if (delta === ADDED_OR_REMOVED) isOpen = true;
+    if (delta.cameOrWent) isOpen = true;
     else if (!delta.members) members.push([key, delta]);
     else if (under && !under.members) members.push([key, DOUBTFUL]);
     else members.push([key, stacked(above.isOpen ? undefined : under, delta) ?? DOUBTFUL]);

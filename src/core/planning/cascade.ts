@@ -18,14 +18,14 @@ import type { Entries } from '../model/entries.js';
 import { entryOf } from '../model/snapshot.js';
 import type { Entry } from '../output/entry.js';
 import { enforceLimits, mayPassLimits } from '../output/limits.js';
+import { Deltas } from './deltas.js';
 import { Family } from './family.js';
 import { parentsFirst, slotsOfUsers } from './order.js';
 import type { Relinked, WrittenDocuments } from './relink.js';
 
 export interface Cascade {
   readonly entries: Entries;
-  /** By id, how each output changed. */
-  readonly deltas: ReadonlyMap<string, Delta>;
+  readonly deltas: Deltas;
 }
 
 /**
@@ -41,17 +41,19 @@ export function* cascade(
   within?: ReadonlySet<string>,
 ): Task<Cascade> {
   const entries = old.draft();
-  const deltas = new Map<string, Delta>();
+  const deleted: string[] = [];
   const writtenAt = new Map<number, readonly [id: string, document: Document]>();
   for (const [id, document] of written) {
     if (document) {
       writtenAt.set(entries.reserve(id), [id, document]);
     } else {
       entries.delete(id);
-      deltas.set(id, ADDED_OR_REMOVED);
+      deleted.push(id);
     }
     if (isPauseDue()) yield;
   }
+  const deltas = new Deltas(entries);
+  for (const id of deleted) deltas.addDeleted(id);
   const roots = [...writtenAt.keys()].concat(yield* slotsOfUsers(moved, entries));
   const idAt = (slot: number) => old.at(slot)?.id ?? (writtenAt.get(slot)?.[0] as string);
 
@@ -79,14 +81,18 @@ export function* cascade(
     const entry = family.newEntry(idAt(slot), document);
     if (mayPassLimits(entry)) yield* enforceLimits(entry);
 
-    let delta: Delta | undefined = ADDED_OR_REMOVED;
-    if (before) {
-      if (!rewritten && !family.knowsChanges) yield* family.learnChanges(before, changeOfParent);
-      delta = rewritten ? UNKNOWN : family.deltaOf(document);
+    if (before && !rewritten && !family.knowsChanges)
+      yield* family.learnChanges(before, changeOfParent);
+    if (!before) {
+      deltas.add(entry.id, slot, ADDED_OR_REMOVED);
+    } else if (!rewritten && family.surelyChanges(document)) {
+      deltas.add(entry.id, slot, family);
+    } else {
+      let delta = rewritten ? UNKNOWN : family.deltaOf(document);
       if (delta && !delta.isSure) delta = yield* compare(before, entry, delta);
-      if (!delta && !rewritten) entry.stamp = before.stamp;
+      if (delta) deltas.add(entry.id, slot, delta);
+      else if (!rewritten) entry.stamp = before.stamp;
     }
-    if (delta) deltas.set(entry.id, delta);
     entries.set(slot, entry);
     if (isPauseDue()) yield;
   }

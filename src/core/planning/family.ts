@@ -4,7 +4,12 @@ import { isPauseDue, type Task } from '../../support/task.js';
 import { type Document, directiveOf, EXTENDS } from '../model/document.js';
 import { Entry, type Parents } from '../output/entry.js';
 import { mergeParent } from '../output/merge.js';
-import { type ParentChanges, throughDocument, throughParents } from '../output/pass-down.js';
+import {
+  type ParentChanges,
+  showsThrough,
+  throughDocument,
+  throughParents,
+} from '../output/pass-down.js';
 
 /** Passing a change down cannot pause. With more uses, building and comparing is the lesser evil. */
 const MOST_USES_TO_FOLLOW = 500;
@@ -70,6 +75,11 @@ export class Family {
       ];
       this.#inherited = yield* findObjectDelta(old, now, this.#inherited);
     }
+  }
+
+  /** A quick test, which spares working out the delta until someone wants it. */
+  surelyChanges(document: Document): boolean {
+    return this.#inherited !== undefined && showsThrough(document, this.#inherited);
   }
 
   /** How the output of a member changes, if its document does not. */

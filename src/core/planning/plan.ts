@@ -1,12 +1,13 @@
-import type { Delta } from '../../json/delta.js';
 import { requireObject } from '../../json/read.js';
 import { sortedTexts } from '../../support/collections.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import { compileDocument, type Document, referencesOf, UNPUBLISHED } from '../model/document.js';
+import { Entries } from '../model/entries.js';
 import { entryOf, type Snapshot } from '../model/snapshot.js';
 import type { Write } from '../model/writes.js';
 import type { Entry } from '../output/entry.js';
 import { cascade } from './cascade.js';
+import { Deltas } from './deltas.js';
 import { updateListings } from './listings.js';
 import { relink, type WrittenDocuments } from './relink.js';
 
@@ -17,11 +18,17 @@ export interface Plan {
   /** The ids whose output differs, appeared or vanished, sorted. */
   readonly changed: readonly string[];
   /** By each of those ids, where. */
-  readonly deltas: ReadonlyMap<string, Delta>;
+  readonly deltas: Deltas;
 }
 
 export function emptyPlan(snapshot: Snapshot): Plan {
-  return { before: snapshot, after: snapshot, writes: [], changed: [], deltas: new Map() };
+  return {
+    before: snapshot,
+    after: snapshot,
+    writes: [],
+    changed: [],
+    deltas: new Deltas(Entries.NONE),
+  };
 }
 
 /**
@@ -39,7 +46,7 @@ export function* plan(
   const { entries, deltas } = yield* cascade(before.entries, relinked, written);
   const { platforms, rules } = listings;
   const after = { revision, platforms, entries, links: relinked.links, rules };
-  return { before, after, writes, changed: yield* sortedTexts([...deltas.keys()]), deltas };
+  return { before, after, writes, changed: yield* sortedTexts(deltas.ids), deltas };
 }
 
 /** The entry that an id would have after the writes. Its heirs are not looked at. */

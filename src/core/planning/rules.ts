@@ -71,6 +71,7 @@ function bind(kind: RuleKind, rule: Rule, { name, scheme }: Platform): BoundRule
     const ranges = kind.rangesOf(rule.terms).map((text) => scheme.parseRuleRange(text));
     return {
       ...rule,
+      coversAll: ranges.length === 0,
       covers: (version) => ranges.length === 0 || ranges.some((range) => range.contains(version)),
     };
   } catch (error) {

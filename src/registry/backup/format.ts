@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
-import { PIECE_LENGTH, Pieces } from '../../json/pieces.js';
 import { printInto } from '../../json/print.js';
+import { PIECE_BYTES, Writer } from '../../json/writer.js';
 import type { Commit, CommitHeader, StoredWrite } from '../../store/commit.js';
 import type { Store } from '../../store/store.js';
 import type { TokenState } from '../../store/tokens.js';
@@ -19,18 +19,18 @@ export class BackupError extends Error {
 /** The whole store up to a revision, in chunks of text. Later commits do not disturb it. */
 export async function* writeBackup(store: Store, revision: number): AsyncIterable<string> {
   const checksum = createHash('sha256');
-  let out = new Pieces();
+  let out = new Writer();
   function* flush(): Iterable<string> {
     for (const piece of out.finish()) {
       checksum.update(piece);
-      yield piece;
+      yield Buffer.from(piece.buffer, piece.byteOffset, piece.length).toString();
     }
-    out = new Pieces();
+    out = new Writer();
   }
   for await (const record of recordsOf(store, revision)) {
     await runInSlices(printInto(out, record));
-    out.write('\n');
-    if (out.length >= PIECE_LENGTH) yield* flush();
+    out.mark('\n');
+    if (out.length >= PIECE_BYTES) yield* flush();
   }
   yield* flush();
   yield `${JSON.stringify({ sha256: checksum.digest('hex') })}\n`;

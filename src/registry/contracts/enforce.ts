@@ -53,7 +53,7 @@ export async function enforceContracts(planned: Plan): Promise<void> {
     if (!breach) continue;
     // The whole output decides, and words the refusal.
     const suspect = checks[start - 1] as Check;
-    const whole = { ...suspect, pointer: '', value: suspect.entry.output };
+    const whole = { ...suspect, pointer: '', value: await runInSlices(suspect.entry.build()) };
     const complaint = suspect.pointer === '' ? breach : (await ask([whole], 0)).breach;
     if (!complaint) continue;
     const { path, rule, reason } = complaint;
@@ -92,10 +92,10 @@ function* checksFor(planned: Plan, fresh: readonly Rule<Contract>[]): Task<Check
       }
 
       for (const spot of spots ?? []) {
-        const output = yield* entry.build();
-        const found = valueAt(output, spot.path);
+        const found =
+          spot.value === undefined ? valueAt(yield* entry.buildOnce(), spot.path) : spot.value;
         const isLacking = spot.isRequired && found === undefined;
-        const [pointer, value] = isLacking ? ['', output] : [spot.pointer, found];
+        const [pointer, value] = isLacking ? ['', yield* entry.build()] : [spot.pointer, found];
         if (pointer === undefined || value === undefined) continue;
         const values = asked.values.get(pointer) ?? new Set();
         if (values.has(value)) continue;

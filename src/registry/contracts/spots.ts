@@ -3,7 +3,7 @@
 
 import type { Delta } from '../../json/delta.js';
 import { formatPointer, parsePointer, valueAt } from '../../json/pointer.js';
-import { isArray, isObject, type JsonObject, type Slot } from '../../json/value.js';
+import { isArray, isObject, type JsonObject, type JsonValue, type Slot } from '../../json/value.js';
 
 /** A place in an output, and the part of the schema that the value there must meet, if there is one. */
 export interface Spot {
@@ -11,6 +11,8 @@ export interface Spot {
   /** Into the schema. With none, any value will do. */
   readonly pointer?: string;
   readonly isRequired?: boolean;
+  /** What is there, if the change itself tells, so that the output need not be built. */
+  readonly value?: JsonValue;
 }
 
 export const WHOLE: readonly Spot[] = [{ path: [], pointer: '' }];
@@ -36,7 +38,11 @@ export function spotsOf(root: JsonObject, text: string, delta: Delta): readonly 
     const schema = valueAt(root, at);
     if (schema === undefined || schema === true || ++steps > MOST_STEPS) return;
     if (!change.members || change.isOpen || !isSeparable(root, schema)) {
-      spots.push({ path, pointer: formatPointer(at) });
+      spots.push({
+        path,
+        pointer: formatPointer(at),
+        value: change.members ? undefined : change.value,
+      });
       return;
     }
     const target = targetOf(schema);
@@ -49,7 +55,7 @@ export function spotsOf(root: JsonObject, text: string, delta: Delta): readonly 
       const isListed = valueAt(schema, ['properties', key]) !== undefined;
       const own = isListed ? ['properties', key] : ['additionalProperties'];
       visit([...at, ...own], [...path, key], inner);
-      if (!inner.members && listIn(schema, 'required').includes(key))
+      if (inner.cameOrWent && inner.value === undefined && listIn(schema, 'required').includes(key))
         spots.push({ path: [...path, key], isRequired: true });
     }
   }

@@ -1,4 +1,4 @@
-import { scryptSync } from 'node:crypto';
+import { scrypt, scryptSync } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import { LRUCache } from 'lru-cache';
 import { StemmaError } from '../../core/errors.js';
@@ -35,6 +35,7 @@ export interface AccessOptions {
   readonly writeLimit?: number;
 }
 
+const TICKET_SALT = 'stemma ticket';
 const EVERYTHING = { read: '*', write: '*', admin: true, expiresAt: null } as const;
 const NOBODY: Identity = {
   id: 'nobody',
@@ -66,6 +67,11 @@ export class Gate {
     private readonly onWrongToken: (address: string) => void,
   ) {
     this.#adminHash = options.adminToken ? hashOf(options.adminToken) : undefined;
+    if (this.#adminHash) {
+      scrypt(this.#adminHash, TICKET_SALT, 32, (_error, key) => {
+        this.#adminTicketKey ??= key?.toString('base64');
+      });
+    }
     this.#failures = new RateLimit(options.authLimit ?? 120, 'wrong tokens');
     this.#writes = new RateLimit(options.writeLimit ?? 6000, 'writes');
   }
@@ -113,7 +119,8 @@ export class Gate {
   #ticketKeyOf(id: string): string | undefined {
     if (id !== this.#admin.identity.id || !this.#adminHash) return this.keyring.rows.get(id)?.hash;
     // A person chose this token, and a ticket in a proxy's log must not make it cheap to guess.
-    this.#adminTicketKey ??= scryptSync(this.#adminHash, 'stemma ticket', 32).toString('base64');
+    // The key is made at start-up, off this thread; this is for a request that comes before it is ready.
+    this.#adminTicketKey ??= scryptSync(this.#adminHash, TICKET_SALT, 32).toString('base64');
     return this.#adminTicketKey;
   }
 

@@ -2,6 +2,7 @@ import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { StemmaError } from '../../core/errors.js';
 import { MAX_DOCUMENT_BYTES } from '../../json/limits.js';
 import { Semaphore } from '../../support/semaphore.js';
+import { nextSlice } from '../../support/task.js';
 
 /** A body up to this size never waits. It is all that a caller with no right to write may send. */
 export const SMALL_BODY_BYTES = 128 * 1024;
@@ -44,6 +45,9 @@ export class BodyMemory {
   async admit(request: FastifyRequest, size: number): Promise<void> {
     const release = size > SMALL_BODY_BYTES ? await this.#parsed.take(size) : undefined;
     this.#releases.get(request)?.();
-    if (release) this.#releases.set(request, release);
+    if (!release) return;
+    this.#releases.set(request, release);
+    // Joining its chunks has used up this turn.
+    await nextSlice();
   }
 }

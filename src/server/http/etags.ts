@@ -1,12 +1,12 @@
 import { createHash } from 'node:crypto';
+import { piecesOf } from '../../json/writer.js';
 import type { Task } from '../../support/task.js';
-import { slicesOf } from './encode.js';
 
 export function* etagOf(body: Buffer): Task<string> {
   const hash = createHash('sha256');
-  for (const [index, slice] of slicesOf(body).entries()) {
-    if (index > 0) yield;
-    hash.update(slice);
+  for (const piece of piecesOf(body)) {
+    hash.update(piece);
+    if (piece.length < body.length) yield;
   }
   return `"${hash.digest('base64url').slice(0, 27)}"`;
 }

@@ -1,4 +1,3 @@
-import { Readable } from 'node:stream';
 import type { FastifyReply } from 'fastify';
 import Type from 'typebox';
 import { countRecords, exportPlatform, sideOf } from '../../core/insight/export.js';
@@ -6,23 +5,24 @@ import { formatId } from '../../core/model/names.js';
 import type { Platform } from '../../core/model/platform.js';
 import { entryOf, type Snapshot } from '../../core/model/snapshot.js';
 import { platformsByName } from '../../core/read.js';
-import { Pieces } from '../../json/pieces.js';
 import { printInto } from '../../json/print.js';
+import { Writer } from '../../json/writer.js';
 import { writeBackup } from '../../registry/backup/format.js';
 import { requireRevision } from '../../registry/past.js';
 import { loadSnapshot } from '../../registry/stored.js';
 import { Semaphore } from '../../support/semaphore.js';
-import { nextSlice, runInSlices, type Task } from '../../support/task.js';
+import { runInSlices, type Task } from '../../support/task.js';
 import { ReadQuery } from '../../wire/documents.js';
 import { type ExportedVersion, Side } from '../../wire/transfer.js';
 import { revisionHeaders } from '../http/headers.js';
+import { paced } from '../http/pacing.js';
 import type { App } from '../http/validation.js';
 import type { Services } from '../services.js';
 import { responses } from './schemas.js';
 
 const tags = ['Operations'];
 const JSON_LINES = 'application/x-ndjson';
-const CHARACTERS_PER_BATCH = 512 * 1024;
+const BYTES_PER_BATCH = 512 * 1024;
 
 export function transferRoutes(app: App, { engine }: Services): void {
   /** One at a time, since each takes as much memory as the store did then. */
@@ -92,7 +92,7 @@ async function* exportLines(
   snapshot: Snapshot,
   platforms: readonly Platform[],
   side: Side,
-): AsyncIterable<string> {
+): AsyncIterable<Uint8Array> {
   const lines = (function* () {
     for (const platform of platforms) {
       yield { platform };
@@ -100,8 +100,8 @@ async function* exportLines(
     }
   })();
 
-  function* nextBatch(): Task<string[]> {
-    const out = new Pieces();
+  function* nextBatch(): Task<Uint8Array[]> {
+    const out = new Writer();
     for (let line = lines.next(); !line.done; line = lines.next()) {
       const { platform, version } = line.value;
       if (version === undefined) {
@@ -114,8 +114,8 @@ async function* exportLines(
           value,
         } satisfies ExportedVersion);
       }
-      out.write('\n');
-      if (out.length >= CHARACTERS_PER_BATCH) break;
+      out.mark('\n');
+      if (out.length >= BYTES_PER_BATCH) break;
     }
     return out.finish();
   }
@@ -127,17 +127,9 @@ async function* exportLines(
   }
 }
 
-function sendLines(reply: FastifyReply, chunks: AsyncIterable<string>): FastifyReply {
-  // A fast reader never fills the socket, and would otherwise keep the event loop to itself.
-  async function* politely(): AsyncIterable<string> {
-    for await (const chunk of chunks) {
-      reply.request.caller.requireLive();
-      yield chunk;
-      await nextSlice();
-    }
-  }
+function sendLines(reply: FastifyReply, chunks: AsyncIterable<string | Uint8Array>): FastifyReply {
   return reply
     .header('cache-control', 'no-store')
     .type(JSON_LINES)
-    .send(Readable.from(politely(), { objectMode: false }));
+    .send(paced(chunks, () => reply.request.caller.requireLive()));
 }

@@ -8,8 +8,9 @@ import type { Engine } from '../../registry/engine.js';
 import { nextSlice } from '../../support/task.js';
 import type { Watcher } from './watcher.js';
 
-/** Their writes reach the system only after a pause, so the clock would not show the cost. */
-const WATCHERS_PER_SLICE = 500;
+// Writes reach the system only at the next pause, so the clock would not show their cost.
+const BYTES_PER_SLICE = 8 * 2 ** 20;
+const COST_PER_WRITE = 16 * 1024;
 
 /** What a state looks like to a watcher. States that are `about` the same are no news. */
 export interface Telling {
@@ -73,8 +74,9 @@ export class Channel {
     this.#last = { platform, id: entry.id, stamp: entry.stamp, about };
 
     const bytes = audience.length > 0 ? event() : Buffer.alloc(0);
+    const perSlice = Math.ceil(BYTES_PER_SLICE / (bytes.length + COST_PER_WRITE));
     for (const [index, watcher] of audience.entries()) {
-      if (index % WATCHERS_PER_SLICE === WATCHERS_PER_SLICE - 1) await nextSlice();
+      if (index > 0 && index % perSlice === 0) await nextSlice();
       if (!this.#newcomers.has(watcher)) watcher.send(bytes);
     }
   }
