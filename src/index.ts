@@ -1,6 +1,7 @@
 export { type ErrorCode, StemmaError } from './core/errors.js';
 export type { Explanation } from './core/insight/explain.js';
 export type { Contract } from './core/kinds/contract.js';
+export type { Lock } from './core/kinds/lock.js';
 export type { Recall } from './core/kinds/recall.js';
 export type { ReadOptions } from './core/read.js';
 export type { PatchOperation } from './json/diff.js';

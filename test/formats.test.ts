@@ -9,27 +9,29 @@ import { scratch } from './support/scratch.js';
 import { postgres, sqlite } from './support/stores.js';
 
 // These files were written by the release that brought each format. Add to them; never replace one.
-const FIXTURES = 'test/fixtures/format-1';
+// Format 2 is the store of format 1, migrated, with each new feature added.
 const TOKEN = 'stemma_xicJ_ELrW_yuYzG8U1s9mI86VnBtDfZ-ZyUklqjyFQA';
 const OUTPUT = '{"10":9007199254740993,"2":2.0,"own":"é"}';
 
-async function copied(name) {
-  const file = join(scratch(), name);
-  copyFileSync(join(FIXTURES, name), file);
+async function copied(fixture) {
+  const file = join(scratch(), 'copy');
+  copyFileSync(fixture, file);
   return file;
 }
 
-async function restored(store) {
+async function restored(file, store) {
   const db = await store.locate();
-  await restoreBackup({ file: join(FIXTURES, 'store.backup'), db });
+  await restoreBackup({ file, db });
   return db;
 }
 
-describe('format 1', () => {
+describe.each([1, 2])('format %i', (format) => {
+  const fixture = (name) => `test/fixtures/format-${format}/${name}`;
+
   it.each([
-    ['a SQLite store', () => copied('store.sqlite')],
-    ['a backup, on SQLite', () => restored(sqlite)],
-    ['a backup, on PostgreSQL', () => restored(postgres)],
+    ['a SQLite store', () => copied(fixture('store.sqlite'))],
+    ['a backup, on SQLite', () => restored(fixture('store.backup'), sqlite)],
+    ['a backup, on PostgreSQL', () => restored(fixture('store.backup'), postgres)],
   ])('%s opens whole', async (_, locate) => {
     const api = (await serve({}, { db: await locate() })).as(TOKEN);
     expect((await api.get('/api/schemas')).body).toEqual([
@@ -46,11 +48,17 @@ describe('format 1', () => {
       message: 'Add\0app',
     });
     expect((await api.put('/api/app/1.0.0', {})).body.code).toBe('contract_violation');
+    if (format === 1) return;
+    expect((await api.delete('/api/module')).body.code).toBe('locked');
   });
 
   it("a client's last good copy opens whole", async () => {
     const url = `http://127.0.0.1:${await freePort()}`;
-    const config = await connect({ url, reference: 'app', cacheFile: await copied('copy.json') });
+    const config = await connect({
+      url,
+      reference: 'app',
+      cacheFile: await copied(fixture('copy.json')),
+    });
     await config.close();
     expect([config.id, config.text]).toEqual(['app/1.0.0', OUTPUT]);
   });

@@ -3,6 +3,7 @@ import { packageVersion } from '../support/package.js';
 import { defineDocumentCommands } from './definitions/documents.js';
 import { defineGuardCommands } from './definitions/guard.js';
 import { defineInspectCommands } from './definitions/inspect.js';
+import { defineLockCommands } from './definitions/locks.js';
 import { defineOperateCommands } from './definitions/operate.js';
 import { defineScanCommands } from './definitions/scan.js';
 import { examples } from './options.js';
@@ -28,6 +29,7 @@ export function buildProgram(host: Host = process): Command {
   defineDocumentCommands(program);
   defineInspectCommands(program);
   defineGuardCommands(program);
+  defineLockCommands(program);
   program.commandsGroup('Tools that need no server:');
   defineVersionCommand(program, host);
   defineScanCommands(program);

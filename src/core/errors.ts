@@ -22,6 +22,7 @@ export type ErrorCode =
   | 'already_published'
   | 'duplicate_version'
   | 'has_dependents'
+  | 'locked'
   | 'scheme_conflict'
   | 'revision_conflict'
   | 'precondition_failed'

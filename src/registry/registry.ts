@@ -4,6 +4,7 @@ import { type Explanation, explain } from '../core/insight/explain.js';
 import { allIds, dependentsOf, graphOf } from '../core/insight/graph.js';
 import { stuckAfter } from '../core/insight/impact.js';
 import { type Contract, contract as contracts } from '../core/kinds/contract.js';
+import { type Lock, lock as locks } from '../core/kinds/lock.js';
 import { type Recall, recall as recalls } from '../core/kinds/recall.js';
 import { formatId, parseId, splitId } from '../core/model/names.js';
 import {
@@ -188,6 +189,18 @@ export class Registry {
 
   deleteRecall(id: string, options?: CommitOptions): Promise<RecallResult> {
     return this.#recall(id, undefined, options);
+  }
+
+  locks(): (Lock & { id: string })[] {
+    return locks.list(this.engine.snapshot);
+  }
+
+  async putLock(id: string, lock: Lock, options?: CommitOptions): Promise<CommitResult> {
+    return (await this.#commit(ruling(locks, id, { ...lock }), options)).result;
+  }
+
+  async deleteLock(id: string, options?: CommitOptions): Promise<CommitResult> {
+    return (await this.#commit(ruling(locks, id), options)).result;
   }
 
   /** The text of a backup at the current revision, in chunks. `restoreBackup` reads it from a file. */

@@ -139,3 +139,20 @@ it('signs in to a deep link, offers only what the token may do, and lapses with 
   await button(page, 'Sign out').click();
   await page.getByRole('heading', { name: 'Sign in to Stemma' }).waitFor();
 });
+
+it('lists a lock, which then refuses a save', async () => {
+  const api = await serveExample();
+  const page = await visit(`${api.url}/ui/locks`, { refusals: [409] });
+  await button(page, 'New lock').click();
+  await dialog(page).getByLabel('Name').fill('shipped');
+  await dialog(page).getByLabel('Platform').fill('ios');
+  await button(dialog(page), 'Review').click();
+  await confirm(page, 'Apply');
+  await shows(page.getByRole('listitem'), 'every version');
+  await inspect(page, 'locks');
+
+  await page.goto(`${api.url}/ui/platforms/ios/2.0.0`);
+  await write(page, '{}');
+  await button(page, 'Review and save').click();
+  await shows(dialog(page), 'ios/2.0.0 is locked by shipped');
+});

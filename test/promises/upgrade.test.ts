@@ -18,6 +18,7 @@ async function inStore(db, change) {
 
 /** Each stores something that format 1 would misread. Add a line for every new feature. */
 const NOVELTIES = {
+  'a lock': ({ today }) => today.put('/api/-/locks/all', { platform: 'p' }),
   'a new kind of record': ({ db }) =>
     inStore(db, async (store) => {
       const header = { time: new Date().toISOString(), author: '', message: '' };

@@ -5,12 +5,13 @@ import type { Snapshot } from '../model/snapshot.js';
 import type { Write } from '../model/writes.js';
 import { contract } from './contract.js';
 import type { RecordKind } from './kind.js';
+import { lock } from './lock.js';
 import { platform } from './platform.js';
 import { recall } from './recall.js';
 import type { RuleKind, TermsOf } from './rule.js';
 import { version } from './version.js';
 
-const RULE_TABLE = { contract, recall };
+const RULE_TABLE = { contract, recall, lock };
 
 export type RuleName = keyof typeof RULE_TABLE;
 export type Terms = { readonly [Name in RuleName]: TermsOf<(typeof RULE_TABLE)[Name]> };

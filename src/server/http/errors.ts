@@ -16,6 +16,7 @@ const STATUS_BY_CODE: Partial<Record<ErrorCode, number>> = {
   duplicate_version: 409,
   has_dependents: 409,
   last_admin: 409,
+  locked: 409,
   revision_conflict: 409,
   scheme_conflict: 409,
   precondition_failed: 412,

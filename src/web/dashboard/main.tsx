@@ -5,6 +5,7 @@ import { ICON_URL, ROOT_PATH } from '../root.js';
 import { queryClient } from './data/queries.js';
 import { Contracts } from './pages/contracts.js';
 import { Home } from './pages/home.js';
+import { Locks } from './pages/locks.js';
 import { Log } from './pages/log.js';
 import { PlatformPage } from './pages/platform.js';
 import { Recalls } from './pages/recalls.js';
@@ -50,6 +51,7 @@ const routes: RouteObject[] = [
       { path: '/ui/compare', lazy: { Component: compare } },
       { path: '/ui/contracts', Component: Contracts },
       { path: '/ui/recalls', Component: Recalls },
+      { path: '/ui/locks', Component: Locks },
       { path: '/ui/tokens', Component: Tokens },
       { path: '*', Component: NoSuchPage },
     ],

@@ -5,6 +5,7 @@ import {
   History,
   KeyRound,
   Layers,
+  Lock,
   LogOut,
   Menu,
   Network,
@@ -30,6 +31,7 @@ const PAGES = [
 const ADMIN_PAGES = [
   { to: '/ui/contracts', label: 'Contracts', Icon: FileCheck },
   { to: '/ui/recalls', label: 'Recalls', Icon: OctagonAlert },
+  { to: '/ui/locks', label: 'Locks', Icon: Lock },
   { to: '/ui/tokens', label: 'Tokens', Icon: KeyRound },
 ];
 
