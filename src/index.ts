@@ -23,7 +23,7 @@ export {
 export { type Server, type ServerOptions, startServer } from './server/start.js';
 export type { CommitHeader } from './store/commit.js';
 export { StoreError } from './store/database.js';
-export type { CommitResult, RecallResult } from './wire/commits.js';
+export type { CommitResult, RecallResult, Warning } from './wire/commits.js';
 export type { ResolvedDocument } from './wire/documents.js';
 export type { PageQuery as PageOptions } from './wire/history.js';
 export type { Dependent, Graph } from './wire/insight.js';

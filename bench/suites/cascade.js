@@ -49,6 +49,16 @@ const SHAPES = {
     own: (n) => (n % 2 ? { section7: { timeoutMs: n } } : {}),
     changed: DEPENDENTS / 2,
   },
+  'each spreads a list and takes a part': {
+    atLeast: 20,
+    base: () => ({ ...settings(5000), hosts: times(20, (n) => `host${n}.example.com`) }),
+    own: (n) => ({
+      hosts: [{ '@extends': '...' }, `app${n}.example.com`],
+      primary: { '@extends': 'base/^1.0.0#/section3' },
+    }),
+    // For deepmerge, which knows no directives.
+    plain: (base, n) => ({ hosts: [...base.hosts, `app${n}.example.com`], primary: base.section3 }),
+  },
   'each is under a contract that looks at the key': { atLeast: 5, schema: SCHEMA },
   'the edit, and then every output exported': { atLeast: 2, after: readExport },
   'an edit that adds a key, with a second parent': {
@@ -73,10 +83,12 @@ for (const [label, shape] of Object.entries(SHAPES)) {
   if (!label.includes(process.env.SHAPE ?? '')) continue;
   const { own = () => ({}), version = () => '1.0.0', changed = DEPENDENTS } = shape;
   const { edit = (base, round) => Object.assign(base.section7, { timeoutMs: round + 1 }) } = shape;
+  const { base: newBase = () => settings(5000), plain } = shape;
   const children = times(DEPENDENTS, (n) => ({ ...app(n), ...own(n) }));
+  const childAt = (base, n) => (plain ? { ...children[n], ...plain(base, n) } : children[n]);
   const server = await startStemma(scratch(`${label}.db`));
   await server.load([
-    ['base', settings(5000)],
+    ['base', newBase()],
     ['extra', EXTRA],
     ...children.map((child, n) => [`app${n}`, child]),
   ]);
@@ -84,7 +96,7 @@ for (const [label, shape] of Object.entries(SHAPES)) {
     await server.call('PUT', `-/contracts/c${n}`, { platform: `app${n}`, schema: shape.schema });
 
   function baseAt(round) {
-    const base = settings(5000);
+    const base = newBase();
     edit(base, round);
     return base;
   }
@@ -99,12 +111,13 @@ for (const [label, shape] of Object.entries(SHAPES)) {
     stemma,
     deepmerge(round) {
       const base = baseAt(round);
-      for (const child of children) recompute(base, child);
+      for (let n = 0; n < DEPENDENTS; n++) recompute(base, childAt(base, n));
     },
   });
   for (const n of [76, 77]) {
     const output = await server.call('GET', `app${n}/1.0.0/output`);
-    assert.equal(JSON.stringify(output), recompute(baseAt(ROUNDS), children[n]));
+    const base = baseAt(ROUNDS);
+    assert.equal(JSON.stringify(output), recompute(base, childAt(base, n)));
   }
   report(label, result.deepmerge / result.stemma, {
     atLeast: shape.atLeast,

@@ -4,3 +4,8 @@ api:
 features:
   offlineMaps: true
 minimumSdk: 26
+launcherLabel:
+  "@extends": core/^1.0.0#/app/name # A part: just this one value.
+languages:
+  - "@extends": ... # A spread: the inherited items, and then one more.
+  - hi

@@ -10,6 +10,7 @@ export interface RemoteOptions {
 export interface WriteOptions extends RemoteOptions {
   readonly message?: string;
   readonly dryRun?: boolean;
+  readonly strict?: boolean;
 }
 
 /** Adds a command that talks to a server. */
@@ -27,7 +28,12 @@ export function remoteCommand(parent: Command, usage: string, description: strin
 export function writeCommand(parent: Command, usage: string, description: string): Command {
   return remoteCommand(parent, usage, description)
     .option('-m, --message <text>', 'why the change is made')
-    .option('--dry-run', 'show what would change, and store nothing');
+    .option('--dry-run', 'show what would change, and store nothing')
+    .addOption(strictOption());
+}
+
+export function strictOption(): Option {
+  return new Option('--strict', 'fail if there are warnings');
 }
 
 export function atOption(): Option {

@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import type { Warning } from '../wire/commits.js';
 
 // biome-ignore lint/suspicious/noControlCharactersInRegex: they are what it is there to find
 const CONTROLS = /[\0-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]/g;
@@ -44,9 +45,15 @@ export function tell(text: string): void {
   process.stderr.write(`${printable(text)}\n`);
 }
 
+export function printWarnings(warnings: readonly Warning[] = []): void {
+  for (const { code, message } of warnings) tell(`warning: ${message} [${code}]`);
+}
+
 /** The server speaks of headers, which a user of the command line never sees. */
 function explained(error: unknown, message: string): string {
-  if ((error as { code?: string }).code !== 'unauthorized') return message;
+  const { code } = error as { code?: string };
+  if (code === 'warnings') return '--strict allows no warnings';
+  if (code !== 'unauthorized') return message;
   return process.env.STEMMA_TOKEN?.trim()
     ? `${message}; check STEMMA_TOKEN`
     : 'this server needs a token; put one in the variable STEMMA_TOKEN';
@@ -55,6 +62,8 @@ function explained(error: unknown, message: string): string {
 /** One plain line, unless the fault is ours: then the stack helps to find it. */
 export function reportFailure(error: unknown): void {
   const { name, message, stack } = error instanceof Error ? error : new Error(String(error));
+  const { code, details } = Object(error) as { code?: string; details?: { warnings?: Warning[] } };
+  if (code === 'warnings') printWarnings(details?.warnings);
   tell(`error: ${EXPECTED.has(name) ? explained(error, message) : stack}`);
   process.exitCode = 1;
 }

@@ -126,16 +126,18 @@ export class Api extends Http {
 
   async commitWithPosition(
     body: CommitRequest,
-    { message, dryRun }: WriteQuery = {},
+    { message, dryRun, strict }: WriteQuery = {},
   ): Promise<{ result: CommitResult; position: string | undefined }> {
-    const parts = { body: { message, ...body }, query: { dryRun } };
+    const parts = { body: { message, ...body }, query: { dryRun, strict } };
     const response = await this.send('POST', '-/commits', parts);
     const position = response.headers.get('stemma-position') ?? undefined;
     return { result: await this.read(response, parseBody<CommitResult>), position };
   }
 
-  revert(revision: number, { message, dryRun }: WriteQuery = {}): Promise<CommitResult> {
-    return this.json('POST', `-/commits/${revision}/revert`, { query: { message, dryRun } });
+  revert(revision: number, { message, dryRun, strict }: WriteQuery = {}): Promise<CommitResult> {
+    return this.json('POST', `-/commits/${revision}/revert`, {
+      query: { message, dryRun, strict },
+    });
   }
 
   rules<Rule extends RuleName>(kind: Rule): Promise<({ id: string } & Terms[Rule])[]> {
@@ -147,9 +149,9 @@ export class Api extends Http {
     kind: Rule,
     id: string,
     terms: Terms[Rule] | undefined,
-    { message, dryRun }: WriteQuery = {},
+    { message, dryRun, strict }: WriteQuery = {},
   ): Promise<RuleResult> {
-    const parts = { body: terms, query: { message, dryRun } };
+    const parts = { body: terms, query: { message, dryRun, strict } };
     return this.json(terms ? 'PUT' : 'DELETE', `-/${kind}s/${segment(id)}`, parts);
   }
 

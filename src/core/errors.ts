@@ -9,6 +9,7 @@ export type ErrorCode =
   | 'invalid_directive'
   | 'invalid_schema'
   | 'contract_violation'
+  | 'warnings'
   | 'unresolved_reference'
   | 'circular_dependency'
   | 'output_too_large'

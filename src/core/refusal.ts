@@ -12,6 +12,17 @@ interface BadReference extends Miss {
   readonly reference: string;
 }
 
+/** A part that is missing or, if something is `found`, of the wrong type. */
+interface BadPart {
+  readonly code: 'unresolved_reference' | 'invalid_directive';
+  readonly id: string;
+  readonly path: string;
+  readonly mention: string;
+  readonly parent: string;
+  readonly needs: string;
+  readonly found: string | undefined;
+}
+
 interface Violation {
   readonly code: 'contract_violation';
   readonly id: string;
@@ -35,6 +46,7 @@ interface UnreadableRule {
 /** How a commit clashes with the rest of the store, which its author may not be allowed to see. */
 export type Failure =
   | BadReference
+  | BadPart
   | Violation
   | UnreadableRule
   | { readonly code: 'has_dependents'; readonly dependents: readonly string[] }
@@ -64,6 +76,7 @@ export class Refusal extends StemmaError {
 }
 
 function describe(failure: Failure, viewer: Viewer): Wording {
+  if ('mention' in failure) return aboutPart(failure, viewer);
   switch (failure.code) {
     case 'unresolved_reference':
     case 'invalid_selector': {
@@ -119,6 +132,26 @@ function describe(failure: Failure, viewer: Viewer): Wording {
       return [`the platform name ${quote(name)} ${reason}`];
     }
   }
+}
+
+function aboutPart({ id, path, mention, parent, needs, found }: BadPart, viewer: Viewer): Wording {
+  // The parent's id and the type of its value are told too.
+  if (!sees(viewer, id) || !sees(viewer, parent))
+    return [
+      `this would ${found ? 'change the type of' : 'remove'} a part that ${sees(viewer, id) ? id : HIDDEN} uses`,
+    ];
+  const place = path === '' ? id : `${id} at ${quote(path)}`;
+  const why =
+    needs === 'an array'
+      ? 'a spread takes an array'
+      : 'only an object can be merged, with other keys or at the top level';
+  const reason = found
+    ? `that is ${found} in ${parent}, and ${why}`
+    : `${parent} would have no value there`;
+  return [
+    `${place}: cannot resolve ${quote(mention)}: ${reason}`,
+    { id, path, reference: mention },
+  ];
 }
 
 function aboutRule({ rule, scheme, platform, reason }: UnreadableRule, viewer: Viewer): Wording {

@@ -56,10 +56,14 @@ export class Measurer {
     let [bytes, nesting] = [0, 0];
     for (const [key, item] of isArray(value) ? value.entries() : value) {
       if (bytes > this.enough) break;
-      const part = yield* this.measureTask(item);
       if (typeof key === 'string') bytes += this.scalarBytes(key) + ':'.length;
-      bytes += part.bytes + ','.length;
-      nesting = Math.max(nesting, part.nesting);
+      if (isScalar(item)) {
+        bytes += this.scalarBytes(item) + ','.length;
+      } else {
+        const part = this.containers.get(item) ?? (yield* this.measureTask(item));
+        bytes += part.bytes + ','.length;
+        nesting = Math.max(nesting, part.nesting);
+      }
       if (isPauseDue()) yield;
     }
     // The closing bracket takes the place of the last comma, if there is one.

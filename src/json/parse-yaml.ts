@@ -9,6 +9,7 @@ import {
   type YAMLMap,
   type YAMLSeq,
 } from 'yaml';
+import { type Doubt, MOST_DOUBTS, noteDoubts } from './doubts.js';
 import {
   duplicateKey,
   emptyDocument,
@@ -22,7 +23,13 @@ import { MAX_DOCUMENT_BYTES, MAX_NESTING } from './limits.js';
 import { Measurer } from './measure.js';
 import type { Place } from './place.js';
 import { isArray, isObject, type JsonObject, type JsonValue } from './value.js';
-import { isScalarType, readPlain, readTagged, type ScalarType } from './yaml-scalars.js';
+import {
+  isScalarType,
+  readPlain,
+  readTagged,
+  type ScalarType,
+  typeInYaml11,
+} from './yaml-scalars.js';
 import { YamlSource } from './yaml-source.js';
 import { composeYaml } from './yaml-syntax.js';
 
@@ -48,9 +55,11 @@ const MAX_MERGED_KEYS = MAX_DOCUMENT_BYTES / 4;
  */
 export function parseYaml(text: string): JsonValue {
   const source = new YamlSource(text);
-  const { contents, directives } = composeYaml(source);
-  if (contents === null || isSpelled(contents, '')) throw emptyDocument();
-  return new YamlReader(source, directives.yaml.version === '1.1').readDocument(contents);
+  if (text.trim() === '') throw emptyDocument();
+  const document = composeYaml(source);
+  if (!document?.contents) return new Map();
+  const declaresYaml11 = document.directives.yaml.version === '1.1';
+  return new YamlReader(source, declaresYaml11).readDocument(document.contents);
 }
 
 /** Walks the tree once, in document order. An alias shares its anchor's value and copies nothing. */
@@ -62,6 +71,8 @@ class YamlReader {
   /** What aliases and merges have added so far; it stops a bomb where it goes off. */
   private expandedBytes = 0;
   private mergedKeys = 0;
+  private readonly path: string[] = [];
+  private readonly doubts: Doubt[] = [];
 
   constructor(
     private readonly source: YamlSource,
@@ -71,6 +82,14 @@ class YamlReader {
   readDocument(root: ParsedNode): JsonValue {
     const value = this.read(root, 0);
     if (this.measurer.measure(value).bytes > MAX_DOCUMENT_BYTES) throw tooLarge('as compact JSON');
+    if (isObject(value)) noteDoubts(value, this.doubts);
+    return value;
+  }
+
+  private readAt(key: string, node: ParsedNode | null, depth: number): JsonValue {
+    this.path.push(key);
+    const value = this.read(node, depth);
+    this.path.pop();
     return value;
   }
 
@@ -124,6 +143,9 @@ class YamlReader {
       ? readTagged(node.source, type)
       : readPlain(node.source, this.declaresYaml11);
     if ('refusal' in reading) throw this.unsupported(node, reading.refusal);
+    const otherwise = !type && typeof reading.value === 'string' && typeInYaml11(node.source);
+    if (otherwise && this.doubts.length < MOST_DOUBTS)
+      this.doubts.push({ path: [...this.path], text: node.source, otherwise });
     return reading.value;
   }
 
@@ -143,7 +165,7 @@ class YamlReader {
     }
     return isMap(node)
       ? this.readMapping(node, level)
-      : node.items.map((item) => this.read(item, level));
+      : node.items.map((item, index) => this.readAt(String(index), item, level));
   }
 
   /** Merged keys stand where `<<` does. An own key that overrides one takes over its place. */
@@ -165,7 +187,7 @@ class YamlReader {
         const key = this.readKey(pair.key);
         if (ownKeys.has(key)) throw duplicateKey(key, this.placeOf(pair.key));
         ownKeys.add(key);
-        object.set(key, this.read(pair.value, level));
+        object.set(key, this.readAt(key, pair.value, level));
       }
     }
     return object;
@@ -214,7 +236,10 @@ class YamlReader {
     const spelled = tag.replace(CORE_TAG_PREFIX, '!!');
     // A node's range leaves out its tag.
     const offset = this.source.text.lastIndexOf(spelled, node.range[0]);
-    const reason = `the tag ${excerpt(spelled)} is not supported here; remove it, or quote the value`;
+    const advice = isScalar(node)
+      ? `remove it, or put it inside the quotes, as in ${excerpt(`${spelled} ${node.source}`)}`
+      : 'remove it';
+    const reason = `the tag ${excerpt(spelled)} is not supported here; ${advice}`;
     return this.source.error('unsupported_yaml', reason, offset === -1 ? node.range[0] : offset);
   }
 

@@ -1,8 +1,9 @@
 import { decodeText } from './decode.js';
 import { JsonError, tooLarge } from './errors.js';
 import { MAX_DOCUMENT_BYTES } from './limits.js';
+import { withFormatHint } from './other-formats.js';
 import { parseJson } from './parse-json.js';
-import { isArray, isObject, JsonNumber, type JsonObject, type JsonValue } from './value.js';
+import { isObject, type JsonObject, type JsonValue, typeOf } from './value.js';
 
 export type Format = 'json' | 'yaml';
 
@@ -21,16 +22,14 @@ export async function readDocument(
   const text = decodeText(bytes);
   // The YAML library is slow to load, and most runs never need it.
   const parse = format === 'yaml' ? (await import('./parse-yaml.js')).parseYaml : parseJson;
-  return requireObject(parse(text));
+  try {
+    return requireObject(parse(text));
+  } catch (error) {
+    throw withFormatHint(error, text, format);
+  }
 }
 
 export function requireObject(value: JsonValue): JsonObject {
   if (isObject(value)) return value;
-  throw new JsonError('not_an_object', `the top level must be an object, not ${kindOf(value)}`);
-}
-
-function kindOf(value: JsonValue): string {
-  if (value === null) return 'null';
-  if (value instanceof JsonNumber) return 'a number';
-  return isArray(value) ? 'an array' : `a ${typeof value}`;
+  throw new JsonError('not_an_object', `the top level must be an object, not ${typeOf(value)}`);
 }

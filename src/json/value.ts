@@ -36,6 +36,14 @@ export function isScalar(value: unknown): value is Scalar {
   return value === null || typeof value !== 'object' || value instanceof JsonNumber;
 }
 
+/** For messages: `a number`, `an array`, `null`. */
+export function typeOf(value: JsonValue): string {
+  if (value === null) return 'null';
+  if (value instanceof JsonNumber) return 'a number';
+  if (isScalar(value)) return `a ${typeof value}`;
+  return isArray(value) ? 'an array' : 'an object';
+}
+
 export function isListOfText(value: JsonValue): value is readonly string[] {
   return isArray(value) && value.every((item) => typeof item === 'string');
 }

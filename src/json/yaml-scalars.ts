@@ -5,7 +5,7 @@ import { internNumber, internString } from './intern.js';
 import type { JsonValue } from './value.js';
 
 /** A scalar's value, or why it is refused. */
-export type Reading = { readonly value: JsonValue } | { readonly refusal: string };
+export type ScalarReading = { readonly value: JsonValue } | { readonly refusal: string };
 
 export type ScalarType = 'null' | 'bool' | 'int' | 'float' | 'str';
 
@@ -35,7 +35,7 @@ export function isScalarType(name: string): name is ScalarType {
 }
 
 /** Reads a scalar that has neither quotes nor a tag. */
-export function readPlain(text: string, declaresYaml11: boolean): Reading {
+export function readPlain(text: string, declaresYaml11: boolean): ScalarReading {
   const type = TYPES.find((candidate) => SPELLINGS[candidate](text)) ?? 'str';
   if (declaresYaml11 && differsInYaml11(text, type)) {
     const advice = 'quote it, or remove the %YAML 1.1 line';
@@ -44,18 +44,24 @@ export function readPlain(text: string, declaresYaml11: boolean): Reading {
   return convert(text, type);
 }
 
-export function readTagged(text: string, type: ScalarType): Reading {
+export function readTagged(text: string, type: ScalarType): ScalarReading {
   if (!SPELLINGS[type](text)) return { refusal: `${excerpt(text)} is not a valid !!${type}` };
   return convert(text, type);
 }
 
+/** What YAML 1.1 takes an unquoted text for, unless that is a string or null. */
+export function typeInYaml11(text: string): 'boolean' | 'number' | undefined {
+  if (YAML_1_1_BOOL.test(text)) return 'boolean';
+  return YAML_1_1_NUMBERS.some((pattern) => pattern.test(text)) ? 'number' : undefined;
+}
+
 function differsInYaml11(text: string, type: ScalarType): boolean {
-  const wasNumber = YAML_1_1_NUMBERS.some((pattern) => pattern.test(text));
-  if (type === 'str') return wasNumber || YAML_1_1_BOOL.test(text);
+  if (type === 'str') return typeInYaml11(text) !== undefined;
+  const wasNumber = typeInYaml11(text) === 'number';
   return (type === 'int' || type === 'float') && !wasNumber && !NOT_FINITE.test(text);
 }
 
-function convert(text: string, type: ScalarType): Reading {
+function convert(text: string, type: ScalarType): ScalarReading {
   if (type === 'str') return { value: internString(text) };
   if (type === 'null') return { value: null };
   if (type === 'bool') return { value: text.toLowerCase() === 'true' };

@@ -1,7 +1,7 @@
 // YAML text to the library's syntax tree, with every scalar still a string as it was spelled.
 
 import { Composer, type CST, type Document, type ErrorCode, Lexer, Parser } from 'yaml';
-import { emptyDocument, excerpt, type JsonError, mergeConflict, tooDeep } from './errors.js';
+import { excerpt, type JsonError, mergeConflict, tooDeep } from './errors.js';
 import { codePointName } from './json-mistakes.js';
 import { MAX_NESTING } from './limits.js';
 import type { YamlSource } from './yaml-source.js';
@@ -25,7 +25,8 @@ const REWORDED: Partial<Record<ErrorCode, string>> = {
   TAB_AS_INDENT: 'YAML is indented with spaces, not tabs',
 };
 
-export function composeYaml(source: YamlSource): Document.Parsed {
+/** Gives nothing for a text that has only comments and `---`. */
+export function composeYaml(source: YamlSource): Document.Parsed | undefined {
   const control = CONTROL_CHARACTER.exec(source.text);
   if (control) {
     const reason = `YAML cannot hold the control character ${codePointName(control[0])}`;
@@ -33,8 +34,7 @@ export function composeYaml(source: YamlSource): Document.Parsed {
   }
 
   const [document] = strictComposer(source).compose(tokensOf(source));
-  if (document === undefined) throw emptyDocument();
-  const [error] = document.errors;
+  const [error] = document?.errors ?? [];
   if (error) throw syntaxError(source, error.pos[0], error.message);
   return document;
 }
@@ -65,12 +65,19 @@ function* tokensOf(source: YamlSource): Generator<CST.Token> {
       const found = token.source ? `: ${excerpt(token.source)}` : '';
       throw syntaxError(source, token.offset, token.message + found);
     }
+    // Tools that join files leave a `---` at either end.
+    const isBlank = token.type === 'document' && !token.value && !token.start.some(isProperty);
+    if (isBlank || (token.type === 'doc-end' && documents === 0)) continue;
     if (token.type === 'document' && ++documents > 1) {
       const reason = 'a second YAML document starts here; keep one document in a file';
       throw source.error('unsupported_yaml', reason, token.offset);
     }
     yield token;
   }
+}
+
+function isProperty({ type }: CST.SourceToken): boolean {
+  return type === 'tag' || type === 'anchor';
 }
 
 /** Feeds the parser by hand, to stop it as soon as it is too deep. */

@@ -2,7 +2,8 @@ import { StemmaError } from '../core/errors.js';
 import { KINDS } from '../core/kinds/index.js';
 import type { Snapshot } from '../core/model/snapshot.js';
 import type { Write } from '../core/model/writes.js';
-import { emptyPlan, type Plan, plan } from '../core/planning/plan.js';
+import { emptyPlan, plan } from '../core/planning/plan.js';
+import { type CheckedPlan, refuseIfAny, review } from '../core/warnings/review.js';
 import type { Store } from '../store/store.js';
 import { isPauseDue, type Task } from '../support/task.js';
 import { listSome } from '../support/text.js';
@@ -15,15 +16,17 @@ export async function planChecked(
   store: Store,
   before: Snapshot,
   intent: Intent,
-  baseRevision?: number,
-): Promise<Plan> {
+  { baseRevision, strict }: { readonly baseRevision?: number; readonly strict?: boolean },
+): Promise<CheckedPlan> {
   const { writes, wanted } = await intent(before);
   if (baseRevision !== undefined) await requireUntouched(store, before, wanted, baseRevision);
-  if (writes.length === 0) return emptyPlan(before);
+  if (writes.length === 0) return { ...emptyPlan(before), warnings: [] };
   await runHeavy(askEachKind(before, writes));
   const planned = await runHeavy(plan(before, writes));
   await enforceContracts(planned);
-  return planned;
+  const reviewed = await runHeavy(review(planned));
+  if (strict) refuseIfAny(reviewed.warnings);
+  return reviewed;
 }
 
 function* askEachKind(before: Snapshot, writes: readonly Write[]): Task<void> {

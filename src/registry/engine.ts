@@ -3,6 +3,7 @@ import { StemmaError } from '../core/errors.js';
 import { type Position, positionAt } from '../core/model/position.js';
 import { EMPTY_SNAPSHOT, type Snapshot } from '../core/model/snapshot.js';
 import type { Plan } from '../core/planning/plan.js';
+import type { CheckedPlan } from '../core/warnings/review.js';
 import { unavailable } from '../store/database.js';
 import { openStore } from '../store/open.js';
 import type { Status, Store } from '../store/store.js';
@@ -21,6 +22,8 @@ export interface CommitOptions {
   readonly baseRevision?: number;
   /** Make every check and show the impact, but store nothing. */
   readonly dryRun?: boolean;
+  /** Refuse the commit if there are warnings. */
+  readonly strict?: boolean;
 }
 
 interface Events {
@@ -104,14 +107,18 @@ export class Engine extends EventEmitter<Events> {
    *
    * @param guard Runs when the commit has its turn and just before it is stored, and throws to drop it.
    */
-  async commit(intent: Intent, options: CommitOptions = {}, guard?: () => void): Promise<Plan> {
+  async commit(
+    intent: Intent,
+    options: CommitOptions = {},
+    guard?: () => void,
+  ): Promise<CheckedPlan> {
     if (this.#closed) throw new StemmaError('unavailable', 'the registry is closed');
     if (this.#contact?.silence) throw unavailable(this.#contact.silence, false);
     return this.#commits.run(async () => {
       for (;;) {
         await this.#catchUp();
         guard?.();
-        const planned = await planChecked(this.store, this.#snapshot, intent, options.baseRevision);
+        const planned = await planChecked(this.store, this.#snapshot, intent, options);
         if (options.dryRun || planned.writes.length === 0) return planned;
         guard?.();
         // Only a lost race is tried again. A commit that failed may be stored all the same.

@@ -1,6 +1,7 @@
 import { StemmaError } from '../core/errors.js';
 import { RULES } from '../core/kinds/index.js';
-import { compileDocument, referencesOf } from '../core/model/document.js';
+import { compileDocument } from '../core/model/compile.js';
+import { referencesOf } from '../core/model/document.js';
 import { EMPTY_SNAPSHOT, entryOf, type Snapshot } from '../core/model/snapshot.js';
 import type { Write } from '../core/model/writes.js';
 import { updateListings } from '../core/planning/listings.js';

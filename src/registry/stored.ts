@@ -64,6 +64,9 @@ export function* encodeCommit(
     writes: stored,
     affected: affectedBy(planned),
     owners: ownersOf(stored),
+    isBeyondFormat1: stored.some(
+      ({ key }) => planned.after.entries.get(key)?.document.hasPartsOrSpreads,
+    ),
   };
 }
 

@@ -147,7 +147,11 @@ export async function buildApp(engine: Engine, options: AppOptions): Promise<Fas
   for (const addRoutes of ROUTES)
     addRoutes(app, { engine, gate, progress, reads, responses, shortcut, watches, metrics });
 
-  const stopLogging = logStoreEvents(engine, app.log);
+  // Not before, so that a port in use is told in one line.
+  let stopLogging = (): void => {};
+  app.addHook('onListen', async () => {
+    stopLogging = logStoreEvents(engine, app.log);
+  });
   app.addHook('preClose', async () => {
     stopLogging();
     await watches.close();

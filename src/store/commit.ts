@@ -22,4 +22,6 @@ export interface NewCommit extends Commit {
   readonly affected: readonly string[];
   /** The platforms that own all that it writes. If left out, it is for admins only. */
   readonly owners?: readonly string[] | null;
+  /** Whether that format would misread a value in it. The store sees for itself if a kind is new. */
+  readonly isBeyondFormat1?: boolean;
 }

@@ -120,7 +120,7 @@ async function insertCommit(
   const written = new Set(writes.map(({ key }) => key));
   const groups = groupBy(affected, (id) => written.has(id)).values();
   await recordHistory(connection, revision, await runInSlices(cohorts.cover(groups)));
-  if (writes.some(isWriteBeyondFormat1)) await shutOutFormat1(connection);
+  if (commit.isBeyondFormat1 || writes.some(isWriteBeyondFormat1)) await shutOutFormat1(connection);
   return true;
 }
 

@@ -15,6 +15,12 @@ export function isPauseDue(): boolean {
   return steps === 0;
 }
 
+/** A task with nothing left to do. */
+// biome-ignore lint/correctness/useYield: that is the point of it
+export function* done<Result>(result: Result): Task<Result> {
+  return result;
+}
+
 export function runAtOnce<Result>(task: Task<Result>): Result {
   for (;;) {
     const step = task.next();

@@ -12,6 +12,7 @@ export const WriteQuery = Strict({
   dryRun: Type.Optional(
     Type.Boolean({ description: 'Check it and show its impact, but store nothing.' }),
   ),
+  strict: Type.Optional(Type.Boolean({ description: 'Refuse it if there are warnings.' })),
 });
 
 const [platform, version] = [Type.String(), Type.String()];
@@ -70,6 +71,15 @@ export const Impact = Type.Object({ id: Type.String(), patch: Patch });
 export type Move = Shape<typeof Move>;
 export const Move = Type.Object({ reference: Type.String(), from: TextOrNull, to: TextOrNull });
 
+/** A likely mistake in what a commit newly writes. `id` is a document's or a rule's. */
+export type Warning = Shape<typeof Warning>;
+export const Warning = Type.Object({
+  code: Type.String(),
+  message: Type.String(),
+  id: Type.Optional(Type.String()),
+  path: Type.Optional(Type.String()),
+});
+
 export type CommitResult = Shape<typeof CommitResult>;
 export const CommitResult = Type.Object({
   ok: Type.Literal(true),
@@ -78,6 +88,7 @@ export const CommitResult = Type.Object({
   changed: Type.Array(Type.String(), {
     description: 'The ids whose output differs, appeared or vanished: sorted, and cut at 1,000.',
   }),
+  warnings: Type.Optional(Type.Array(Warning, { description: 'If there are any; at most 100.' })),
   impact: Type.Optional(
     Type.Array(Impact, { description: 'In a dry run: how the first 100 of those would change.' }),
   ),

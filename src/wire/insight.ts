@@ -12,7 +12,18 @@ export type Explanation = Shape<typeof Explanation>;
 export const Explanation = Type.Object({
   id,
   references: Type.Array(Type.Object({ path, reference: Type.String(), selected: TextOrNull })),
-  values: Type.Array(Type.Object({ path, value: ExactValue, ...origin })),
+  values: Type.Array(
+    Type.Object({
+      path,
+      value: ExactValue,
+      ...origin,
+      items: Type.Optional(
+        Type.Array(TextOrNull, {
+          description: 'For an array built with a spread, who gave each item.',
+        }),
+      ),
+    }),
+  ),
 });
 
 /** So many leaves in a row, in the output's order, that have the same origin. */

@@ -83,6 +83,24 @@ it('shows the impact on dependents before it saves', async () => {
   await page.getByRole('heading', { name: 'Platforms' }).waitFor();
 });
 
+it('completes a part, and reviews a spread item by item, with its warnings', async () => {
+  const api = await serve({
+    'core/1.0.0': { hosts: ['a'], timeoutMs: 1 },
+    'app/1.0.0': { hosts: ['a'] },
+  });
+  const page = await visit(`${api.url}/ui/platforms/app/1.0.0`, { refusals: [400] });
+  await write(page, '');
+  await page.keyboard.type('{"wait": {"@extends": "core#/ti');
+  await page.getByRole('option', { name: /^\/timeoutMs/ }).click();
+  await shows(editor(page, 'Output'), '"wait": 1');
+
+  await write(page, '{"@extends": "core", "hosts": [{"@extends": "..."}, "b"], "timeoutMS": 2}');
+  await button(page, 'Review and save').click();
+  await shows(dialog(page).locator('.warning'), 'spell it "timeoutMs"');
+  await shows(dialog(page).locator('ins').first(), '/hosts[]: "b"');
+  await inspect(page, 'warnings');
+});
+
 it('completes references, marks errors at their place, and refuses a cycle', async () => {
   const api = await serveExample();
   const page = await visit(`${api.url}/ui/platforms/core/1.1.0`, { refusals: [400] });

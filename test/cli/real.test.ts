@@ -26,7 +26,10 @@ it('gives the expected outputs for real configuration, also after a restart', as
 
   const dir = scratch();
   const first = await serveProcess(join(dir, 'a.db'));
-  for (const tree of trees) expect((await first.run('push', join(real, tree))).code).toBe(0);
+  for (const tree of trees) {
+    const { code, stderr } = await first.run('push', join(real, tree));
+    expect([code, stderr.match(/^warning.*/gm)]).toEqual([0, null]);
+  }
   expect(await outputsOn(first)).toEqual(expected);
   await first.stop();
 

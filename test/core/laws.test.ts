@@ -6,27 +6,50 @@ import { Entry } from '../../src/core/output/entry.js';
 import { preview } from '../../src/core/planning/plan.js';
 import { printJson } from '../../src/json/print.js';
 import { runAtOnce } from '../../src/support/task.js';
+import { composedEdits, composedFamilies } from '../support/composed.js';
 import { apply, puts, refusal, snapshotOf } from '../support/core.js';
 import { isTrueOf } from '../support/deltas.js';
 import { edited, edits, families, putsOf } from '../support/edits.js';
-import { modelApply, modelOutputs } from '../support/model.js';
+import { ModelRefusal, modelApply, modelOutputs } from '../support/model.js';
 
-it('holds its invariants through small edits of any family', () => {
-  const seen = { sure: 0, masked: 0 };
-  const commits = fc.array(fc.array(fc.tuple(fc.nat(2), edits), { minLength: 1, maxLength: 2 }));
+function isAccepted(state) {
+  try {
+    return Boolean(modelOutputs(state));
+  } catch (error) {
+    if (error instanceof ModelRefusal) return false;
+    throw error;
+  }
+}
+
+it.each([
+  ['any family', families(7), edits, 0],
+  ['a family with parts and spreads', composedFamilies(6), composedEdits, 100],
+])('holds its invariants through small edits of %s', (_, family, edit, leastRefused) => {
+  const seen = { sure: 0, masked: 0, refused: 0 };
+  const commits = fc.array(fc.array(fc.tuple(fc.nat(2), edit), { minLength: 1, maxLength: 2 }));
   fc.assert(
-    fc.property(families(7), commits, (start, rounds) => {
-      const documents = [...start];
-      let state = modelApply(new Map(), putsOf(documents.entries()));
-      let snapshot = apply(EMPTY_SNAPSHOT, putsOf(documents.entries())).after;
-      for (const round of rounds) {
-        for (const [n, edit] of round) documents[n] = edited(documents[n], edit);
-        const changes = putsOf(round.map(([n]) => [n, documents[n]]));
+    fc.property(family, commits, (start, rounds) => {
+      let [documents, state, snapshot] = [[], new Map(), EMPTY_SNAPSHOT];
+      for (const round of [undefined, ...rounds]) {
+        const drafts = [...(round ? documents : start)];
+        if (round?.some(([n]) => !drafts[n])) return;
+        for (const [n, each] of round ?? []) drafts[n] = edited(drafts[n], each);
+        const changes = putsOf(round?.map(([n]) => [n, drafts[n]]) ?? drafts.entries());
+        const next = modelApply(state, changes);
+        if (!isAccepted(next)) {
+          expect(refusal(() => apply(snapshot, changes)).code).toMatch(
+            /^(unresolved_reference|invalid_directive)$/,
+          );
+          seen.refused++;
+          continue;
+        }
         const was = modelOutputs(state);
-        state = modelApply(state, changes);
-        const { after, deltas, writes } = apply(snapshot, changes);
+        [documents, state] = [drafts, next];
+        const { after, changed, deltas, writes } = apply(snapshot, changes);
+        const now = modelOutputs(state);
+        expect(changed).toEqual([...now.keys()].filter((id) => now.get(id) !== was.get(id)));
 
-        for (const [id, text] of modelOutputs(state)) {
+        for (const [id, text] of round ? now : []) {
           const [old, entry] = [snapshot.entries.get(id), after.entries.get(id)];
           const isSame = was.get(id) === text;
           const isWritten = writes.some(({ key }) => key === id);
@@ -53,6 +76,7 @@ it('holds its invariants through small edits of any family', () => {
     { numRuns: Number(process.env.FUZZ_RUNS ?? 400) },
   );
   expect(Math.min(seen.sure, seen.masked)).toBeGreaterThan(500);
+  expect(seen.refused).toBeGreaterThanOrEqual(leastRefused);
 });
 
 it.each([
@@ -63,6 +87,9 @@ it.each([
   ['has a later parent', { '@extends': ['base', 'other'] }, true],
   ['has an earlier parent', { '@extends': ['mask', 'base'] }, true],
   ['has a parent that overrides it', { '@extends': ['base', 'mask'] }, false],
+  ['takes it as a part', { '@extends': [], n: { '@extends': 'base#/o/n' } }, true],
+  ['takes another part', { '@extends': [], n: { '@extends': 'base#/o/m' } }, false],
+  ['spreads a list beside it', { list: [{ '@extends': '...' }, 1] }, true],
   ['includes it deeper down', { '@extends': [], a: [{ b: { '@extends': 'base' } }] }, true],
 ])('knows without building it whether an heir that %s has changed', (_, own, hasChanged) => {
   const snapshot = snapshotOf({

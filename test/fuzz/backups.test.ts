@@ -119,9 +119,13 @@ it.each([
   ['versions left behind', write('platform', 'lib'), '"lib" is deleted without its versions'],
   ['a bad platform name', write('platform', '', { scheme: 'kong' }), 'not a valid platform name'],
   ['a bad id', write('recall', 'a\0b', {}), 'not a valid recall id'],
-  ['a recall of no range', recall({ affected_versions: [] }), 'has malformed terms'],
-  ['a recall of a number', recall({ affected_versions: [1] }), 'has malformed terms'],
-  ['no schema', write('contract', 'new', { platform: 'absent' }), 'has malformed terms'],
+  ['a recall of no range', recall({ affected_versions: [] }), '"affected_versions" must be a list'],
+  [
+    'a recall of a number',
+    recall({ affected_versions: [1] }),
+    '"affected_versions" must be a list',
+  ],
+  ['no schema', write('contract', 'new', { platform: 'absent' }), '"schema" must be an object'],
 ])('refuses a backup with a right checksum and %s', async (_, damage, message) => {
   const damaged = structuredClone(records);
   damage(damaged);

@@ -96,8 +96,11 @@ describe('YAML refusals', () => {
     ['a: -.inf', '1:4 "-.inf" has no JSON form; quote it to keep it as text'],
     ['a: .NaN', '1:4 ".NaN" has no JSON form; quote it to keep it as text'],
     ['a: 1\n---\nb: 2', '2:1 a second YAML document starts here; keep one document in a file'],
-    ['a: !Ref b', '1:4 the tag "!Ref" is not supported here; remove it, or quote the value'],
-    ['a: !!set\n  ? b', '1:4 the tag "!!set" is not supported here; remove it, or quote the value'],
+    [
+      'a: !Ref b',
+      '1:4 the tag "!Ref" is not supported here; remove it, or put it inside the quotes, as in "!Ref b"',
+    ],
+    ['a: !!set\n  ? b', '1:4 the tag "!!set" is not supported here; remove it'],
     ['a: !!int b', '1:10 "b" is not a valid !!int'],
     ['a: {{ b }}', '1:5 a key must be a scalar; quote text that starts with { or ['],
     ['a: &x [*x]', '1:8 the alias "*x" is circular'],
@@ -143,7 +146,7 @@ describe('YAML refusals', () => {
     expect(refusal(yaml)).toEqual(['duplicate_key', message]);
   });
 
-  it.each(['', '\n', '# note', '---\n# note\n'])('calls %j empty', (yaml) => {
+  it.each(['', '\n', ' \r\n'])('calls %j empty', (yaml) => {
     expect(refusalOf(() => parseYaml(yaml)).code).toBe('empty_document');
   });
 });
@@ -191,4 +194,8 @@ describe('YAML limits', () => {
     const yaml = `- &base {a: 1}\n${lines(2000, () => '- [*base, {<<: *base}]')}`;
     expect(compact(yaml)).toBe(`[{"a":1}${',[{"a":1},{"a":1}]'.repeat(2000)}]`);
   });
+});
+
+it.each(['# note', '---\n# note\n'])('reads %j as an empty object', (yaml) => {
+  expect(parseYaml(yaml)).toEqual(new Map());
 });

@@ -19,6 +19,8 @@ async function inStore(db, change) {
 /** Each stores something that format 1 would misread. Add a line for every new feature. */
 const NOVELTIES = {
   'a lock': ({ today }) => today.put('/api/-/locks/all', { platform: 'p' }),
+  'a part': ({ today }) => today.put('/api/q/1.0.0', { n: { '@extends': 'p#/n' } }),
+  'a spread': ({ today }) => today.put('/api/q/1.0.0', { list: [{ '@extends': '...' }] }),
   'a new kind of record': ({ db }) =>
     inStore(db, async (store) => {
       const header = { time: new Date().toISOString(), author: '', message: '' };

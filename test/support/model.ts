@@ -1,5 +1,6 @@
 import semver from 'semver';
 import { printJson } from '../../src/json/print.js';
+import { JsonNumber } from '../../src/json/value.js';
 
 // The rules as plainly as they can be written, with node-semver selecting: no sharing, no
 // indexes, nothing incremental. A state maps each id to its document, or to null if unpublished.
@@ -38,15 +39,58 @@ export function modelSelect(state, reference) {
 export function modelOutputs(state) {
   function outputOf(id, chain) {
     if (chain.includes(id)) throw new ModelRefusal('cycle');
-    return resolve(state.get(id) ?? new Map(), undefined, [...chain, id]);
+    return resolve(state.get(id) ?? new Map(), undefined, [...chain, id], true);
   }
 
-  function resolve(value, inherited, chain) {
-    if (Array.isArray(value)) return value.map((item) => resolve(item, undefined, chain));
+  function mentioned(mention, chain) {
+    const [reference, pointer = ''] = mention.split('#');
+    let value = outputOf(modelSelect(state, reference), chain);
+    for (const key of pointer.split('/').slice(1)) {
+      value = Array.isArray(value) && /^\d$/.test(key) ? value[key] : memberOf(value, key);
+      if (value === undefined) throw new ModelRefusal(`no ${mention}`);
+    }
+    return value;
+  }
+
+  function resolveArray(array, inherited, chain) {
+    const [by, secondBy] = array.filter(isSpread).flatMap((spread) => spread.get('@by') ?? []);
+    const names = array.filter((item) => !isSpread(item)).map((item) => scalarAt(item, by));
+    const named = names.filter((name) => name !== undefined);
+    if (secondBy !== undefined || named.some((a, n) => named.findIndex((b) => equal(a, b)) < n))
+      throw new ModelRefusal('ambiguous');
+
+    const cells = array.flatMap((item) => {
+      if (!isSpread(item)) return [{ own: item }];
+      const mention = item.get('@extends').slice(3);
+      const run = mention ? mentioned(mention, chain) : inherited;
+      if (mention && !Array.isArray(run)) throw new ModelRefusal('no array');
+      const nameOf = (each) => (item.has('@by') ? memberOf(each, by) : each);
+      return (Array.isArray(run) ? run : [])
+        .filter((each) => !item.get('@unset')?.some((name) => equal(name, nameOf(each))))
+        .map((taken) => ({ taken }));
+    });
+    for (const cell of cells.filter((each) => 'own' in each)) {
+      const name = scalarAt(cell.own, by);
+      const twin =
+        name !== undefined && cells.find(({ taken }) => equal(memberOf(taken, by), name));
+      (twin || cell).result = resolve(cell.own, twin ? twin.taken : undefined, chain);
+    }
+    return cells
+      .map(({ result, taken }) => (result === undefined ? taken : result))
+      .filter((item) => item !== undefined);
+  }
+
+  function resolve(value, inherited, chain, isTop = false) {
+    if (Array.isArray(value)) return resolveArray(value, inherited, chain);
     if (!(value instanceof Map)) return value;
     let result = new Map(inherited instanceof Map ? inherited : []);
-    for (const reference of [value.get('@extends') ?? []].flat()) {
-      result = merge(result, outputOf(modelSelect(state, reference), chain));
+    const mentions = [value.get('@extends') ?? []].flat();
+    for (const mention of mentions) {
+      if (mention.startsWith('...')) throw new ModelRefusal('a spread outside an array');
+      const parent = mentioned(mention, chain);
+      if (parent instanceof Map) result = merge(result, parent);
+      else if (!isTop && value.size === 1 && mentions.length === 1) return parent;
+      else throw new ModelRefusal('no object');
     }
     for (const key of value.get('@unset') ?? []) result.delete(key);
     for (const [key, own] of value) {
@@ -64,4 +108,21 @@ function merge(earlier, later) {
   const result = new Map(earlier);
   for (const [key, value] of later) result.set(key, merge(result.get(key), value));
   return result;
+}
+
+const memberOf = (value, key) => (value instanceof Map ? value.get(key) : undefined);
+const isSpread = (item) => String(memberOf(item, '@extends')).startsWith('...');
+
+function scalarAt(item, key) {
+  const value = memberOf(item, key);
+  return value instanceof Map || Array.isArray(value) ? undefined : value;
+}
+
+function equal(a, b) {
+  if (a instanceof JsonNumber && b instanceof JsonNumber) return Number(a.text) === Number(b.text);
+  if (Array.isArray(a) && Array.isArray(b))
+    return a.length === b.length && a.every((item, n) => equal(item, b[n]));
+  if (a instanceof Map && b instanceof Map)
+    return a.size === b.size && [...a].every(([key, value]) => equal(value, b.get(key)));
+  return a === b;
 }

@@ -1,9 +1,9 @@
 // Checks parsed JSON where it lies, without copying. A JSON Schema validator takes longer to load
 // and compile than a whole scan.
 
+import { isNearMiss } from '../../support/near-miss.js';
 import { quote } from '../../support/text.js';
 import { AdvisoryError } from './errors.js';
-import { isNearMiss } from './near-miss.js';
 
 /** Gives back the value as a `T`, or throws. Keys that it does not know are added to `ignored`. */
 export type Shape<T> = (value: unknown, ignored?: Set<string>) => T;

@@ -1,10 +1,10 @@
 import { groupBy } from '../../support/collections.js';
+import { letters } from '../../support/near-miss.js';
 import { quote } from '../../support/text.js';
 import { convertOsvEvents, type OsvEvent } from '../../versions/convert/index.js';
 import { VersionError } from '../../versions/errors.js';
 import { semver } from '../../versions/semver/index.js';
 import { AdvisoryError, type Path } from '../input/errors.js';
-import { letters } from '../input/near-miss.js';
 import { inOrder } from './affected-range.js';
 import { notesOfFixes } from './fix.js';
 import { describeRecord } from './osv-description.js';

@@ -6,6 +6,7 @@ import { blamingFiles } from '../folder/tree.js';
 import type { RemoteOptions, WriteOptions } from '../options.js';
 import { printCommit, printData, printValue } from '../output/report.js';
 import { apiFor, parseReading, readingApiFor } from '../remote.js';
+import { sendChanges } from '../sending.js';
 import { tell } from '../terminal.js';
 
 export async function get(reference: string, options: RemoteOptions & ReadQuery): Promise<void> {
@@ -34,5 +35,5 @@ export async function list(name: string | undefined, options: RemoteOptions): Pr
 
 async function commit(change: Change, options: WriteOptions): Promise<void> {
   const api = apiFor(options);
-  await printCommit(api, await api.commit({ changes: [change] }, options), options);
+  await printCommit(api, (await sendChanges(api, { changes: [change] }, options)).result, options);
 }

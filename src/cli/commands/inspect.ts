@@ -1,13 +1,15 @@
 import { splitRevision } from '../../core/model/names.js';
+import { hunksOf } from '../../json/differences.js';
 import { stringify } from '../../json/plain.js';
 import { parsePointer } from '../../json/pointer.js';
 import { printJson } from '../../json/print.js';
+import { isArray } from '../../json/value.js';
 import { quote } from '../../support/text.js';
 import type { ReadQuery } from '../../wire/documents.js';
 import type { PageQuery } from '../../wire/history.js';
 import type { Graph } from '../../wire/insight.js';
 import type { RemoteOptions } from '../options.js';
-import { printPatch } from '../output/patch.js';
+import { printHunks } from '../output/patch.js';
 import { printData } from '../output/report.js';
 import { apiFor, parseReading, readingApiFor } from '../remote.js';
 import { CliError, print, tell } from '../terminal.js';
@@ -26,12 +28,22 @@ export async function explain(
   }
   const name = (id: string | null) => id ?? '(hidden)';
   printData({ ...explanation, values }, options, () =>
-    values.map(({ path, value, source, overrides }) => [
-      path,
-      printJson(value),
-      name(source),
-      overrides.length > 0 ? `overrides ${overrides.map(name).join(', ')}` : '',
-    ]),
+    values.flatMap(({ path, value, source, overrides, items }) =>
+      items?.length && isArray(value)
+        ? value.map((item, index) => [
+            `${path}/${index}`,
+            printJson(item),
+            name(items[index] ?? null),
+          ])
+        : [
+            [
+              path,
+              printJson(value),
+              name(source),
+              overrides.length > 0 ? `overrides ${overrides.map(name).join(', ')}` : '',
+            ],
+          ],
+    ),
   );
 }
 
@@ -65,7 +77,7 @@ export async function diff(
   if (options.json) return print(stringify({ patch }));
   if (patch.length === 0) return tell('No difference.');
   const [reference, at] = splitRevision(from);
-  printPatch((await api.document(reference, { at }))[side], patch);
+  printHunks(hunksOf((await api.document(reference, { at }))[side], patch));
 }
 
 export async function history(

@@ -13,6 +13,7 @@ import { blamingFiles, readTree, SETTINGS, type Tree } from '../folder/tree.js';
 import type { WriteOptions } from '../options.js';
 import { printCommit } from '../output/report.js';
 import { apiFor } from '../remote.js';
+import { sendChanges } from '../sending.js';
 import { CliError } from '../terminal.js';
 
 /** `undefined` for a version that is not there. */
@@ -44,7 +45,7 @@ export async function push(dir: string, options: PushOptions): Promise<void> {
   // The server then checks that nothing has changed since that comparison.
   const baseRevision = options.force ? undefined : compared?.revision;
   const { result, position } = await blamingFiles(tree.files, () =>
-    api.commitWithPosition({ changes, baseRevision }, options),
+    sendChanges(api, { changes, baseRevision }, options),
   );
   if (state && compared && compared.continues !== 'no' && !options.dryRun) {
     await notePushed(dir, state, changes);

@@ -2,17 +2,19 @@ import { EMPTY_SNAPSHOT, entryOf, type Snapshot } from '../../core/model/snapsho
 import { plan } from '../../core/planning/plan.js';
 import { stage } from '../../core/planning/stage.js';
 import { selectEntry } from '../../core/read.js';
+import { refuseIfAny, review } from '../../core/warnings/review.js';
 import { printJson, printPretty } from '../../json/print.js';
 import { runAtOnce } from '../../support/task.js';
 import type { Match } from '../../wire/names.js';
 import { blamingFiles, readTree } from '../folder/tree.js';
 import { printValue } from '../output/report.js';
 import { warnUnpublished } from '../remote.js';
-import { printAll } from '../terminal.js';
+import { printAll, printWarnings } from '../terminal.js';
 
 interface ResolveOptions {
   readonly match?: Match;
   readonly json?: boolean;
+  readonly strict?: boolean;
 }
 
 export async function resolve(
@@ -21,10 +23,12 @@ export async function resolve(
   options: ResolveOptions,
 ): Promise<void> {
   const { changes, files } = await readTree(dir);
-  const { after, changed } = await blamingFiles(files, () => {
+  const { after, changed, warnings } = await blamingFiles(files, () => {
     const { writes } = runAtOnce(stage(EMPTY_SNAPSHOT, changes));
-    return runAtOnce(plan(EMPTY_SNAPSHOT, writes));
+    return runAtOnce(review(runAtOnce(plan(EMPTY_SNAPSHOT, writes))));
   });
+  if (options.strict) refuseIfAny(warnings);
+  printWarnings(warnings);
   if (reference === undefined) return printAll(outputsById(after, changed, options));
   const { id, document, output } = selectEntry(after, reference, options.match);
   if (!document.published) warnUnpublished(id);

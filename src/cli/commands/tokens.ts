@@ -1,9 +1,9 @@
 import { listSome, quote } from '../../support/text.js';
-import type { Scope, TokenWarning } from '../../wire/tokens.js';
+import type { Scope } from '../../wire/tokens.js';
 import type { RemoteOptions } from '../options.js';
 import { printData } from '../output/report.js';
 import { apiFor } from '../remote.js';
-import { CliError, tell } from '../terminal.js';
+import { CliError, printWarnings, tell } from '../terminal.js';
 
 interface CreateOptions extends RemoteOptions {
   readonly read?: readonly string[];
@@ -25,7 +25,7 @@ export async function create(name: string, options: CreateOptions): Promise<void
   });
   printData(created, options, () => [[created.token]]);
   tell(`Created token ${created.id}. Its secret will not be shown again.`);
-  warn(created.warnings);
+  printWarnings(created.warnings);
 }
 
 export async function list(options: RemoteOptions): Promise<void> {
@@ -55,9 +55,5 @@ export async function revoke(idOrName: string, options: RemoteOptions): Promise<
   const revoked = await api.revokeToken(id);
   printData(revoked, options, () => []);
   tell(`Revoked token ${id}.`);
-  warn(revoked.warnings);
-}
-
-function warn(warnings: readonly TokenWarning[] = []): void {
-  for (const { message } of warnings) tell(`warning: ${message}`);
+  printWarnings(revoked.warnings);
 }

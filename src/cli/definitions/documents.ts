@@ -1,5 +1,12 @@
 import type { Command } from 'commander';
-import { atOption, examples, matchOption, remoteCommand, writeCommand } from '../options.js';
+import {
+  atOption,
+  examples,
+  matchOption,
+  remoteCommand,
+  strictOption,
+  writeCommand,
+} from '../options.js';
 
 const documents = () => import('../commands/documents.js');
 const push = () => import('../commands/push.js');
@@ -52,6 +59,7 @@ export function defineDocumentCommands(program: Command): void {
     .command('resolve <dir> [reference]')
     .description('check a folder and print one output, or all of them by id, with no server')
     .addOption(matchOption())
+    .addOption(strictOption())
     .option('--json', 'print JSON on one line')
     .addHelpText('after', examples('stemma resolve config', 'stemma resolve config ios/latest'))
     .action(async (dir, reference, options) => (await resolve()).resolve(dir, reference, options));

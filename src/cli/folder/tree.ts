@@ -82,7 +82,7 @@ export async function blamingFiles<Result>(
   } catch (error) {
     const { details, message } = error as Error & { details?: ErrorDetails };
     const ids = [details?.id, details?.chain].flat();
-    const file = ids.map((id) => files.get(String(id))).find(Boolean);
+    const file = !details?.warnings && ids.map((id) => files.get(String(id))).find(Boolean);
     throw file ? new CliError(`${file}: ${message}`) : error;
   }
 }

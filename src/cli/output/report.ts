@@ -1,12 +1,14 @@
 import type { Api, RuleResult } from '../../client/api.js';
-import { unlessMissing } from '../../client/http.js';
+import { readableImpact } from '../../client/impact.js';
 import { stringify } from '../../json/plain.js';
 import { printJson, printPretty } from '../../json/print.js';
-import { EMPTY_OBJECT, type JsonObject, type JsonValue } from '../../json/value.js';
+import type { JsonValue } from '../../json/value.js';
 import { count, listSome } from '../../support/text.js';
-import { print, tell } from '../terminal.js';
+import { print, printWarnings, tell } from '../terminal.js';
 import { printLine, printTable } from './lines.js';
-import { printPatch } from './patch.js';
+import { printHunks } from './patch.js';
+
+const MOST_HUNKS_PER_GROUP = 200;
 
 interface Style {
   readonly json?: boolean;
@@ -23,6 +25,7 @@ export function printData(data: unknown, { json }: Style, rows: () => (readonly 
 }
 
 export async function printCommit(api: Api, result: RuleResult, { json }: Style): Promise<void> {
+  printWarnings(result.warnings);
   if (json) return print(stringify(result));
   const { revision, changed, changedCount, impact, stuck = [] } = result;
   const outputs = count(changedCount, 'output');
@@ -38,11 +41,14 @@ export async function printCommit(api: Api, result: RuleResult, { json }: Style)
 }
 
 async function printImpact(api: Api, result: RuleResult): Promise<void> {
-  const { revision, changedCount, impact = [], moved = [] } = result;
-  for (const { id, patch } of impact) {
-    const before = await outputIfListed(api, id, revision);
-    printLine(`@@ ${id}${before ? '' : ' (new)'} @@`, 'cyan');
-    printPatch(before ?? EMPTY_OBJECT, patch);
+  const { changedCount, impact = [], moved = [] } = result;
+  const groups = await readableImpact(api, result);
+  const changes = count(groups.flatMap(({ hunks }) => hunks).length, 'distinct change');
+  if (changedCount > 0)
+    printLine(`# ${count(changedCount, 'output')} would change: ${changes}`, 'bold');
+  for (const { ids, hunks } of groups) {
+    printLine(`@@ ${ids.join(', ')} @@`, 'cyan');
+    printHunks(hunks, MOST_HUNKS_PER_GROUP);
   }
   if (changedCount > impact.length)
     printLine(`@@ and ${changedCount - impact.length} more @@`, 'cyan');
@@ -50,9 +56,4 @@ async function printImpact(api: Api, result: RuleResult): Promise<void> {
   for (const { reference, from, to } of moved) {
     printLine(`! ${reference}: ${from ?? 'nothing'} -> ${to ?? 'nothing'}`, 'yellow');
   }
-}
-
-async function outputIfListed(api: Api, id: string, at: number): Promise<JsonObject | undefined> {
-  const selected = await unlessMissing(api.output(id, { at }));
-  return selected?.id === id ? selected.output : undefined;
 }

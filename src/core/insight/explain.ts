@@ -19,8 +19,10 @@ type Mention = wire.Explanation['references'][number];
 export interface Explanation<Id = string> {
   readonly id: string;
   readonly references: readonly (Omit<Mention, 'selected'> & { readonly selected: Id })[];
-  readonly values: readonly (Omit<Leaf, 'source' | 'overrides'> & {
+  readonly values: readonly (Omit<Leaf, 'source' | 'overrides' | 'items'> & {
     readonly source: Id;
+    /** For an array that was built with a spread, who gave each item. */
+    readonly items?: readonly Id[];
     /** The ids whose value at this place it replaced, nearest first. */
     readonly overrides: readonly Id[];
   })[];
@@ -28,11 +30,14 @@ export interface Explanation<Id = string> {
 
 export function* explain(entry: Entry, viewer = ALL_SEEING): Task<wire.Explanation> {
   const spend = budgetFor(`the explanation of ${entry.id}`);
-  const references = yield* mapTask(entry.document.uses, ({ site, reference: { text } }) => {
-    const path = pointerTo(site);
-    spend(path.length + BYTES_PER_ITEM);
-    return { path, reference: text, selected: shown(viewer, entry.parent(text).id) };
-  });
+  const references = yield* mapTask(
+    entry.document.uses,
+    ({ site, mention, reference: { text } }) => {
+      const path = pointerTo(site);
+      spend(path.length + BYTES_PER_ITEM);
+      return { path, reference: mention, selected: shown(viewer, entry.parent(text).id) };
+    },
+  );
   const values: Leaf[] = [];
   yield* forEachLeaf(entry, viewer, spend, (leaf) => values.push(leaf));
   return { id: entry.id, references, values };
@@ -78,7 +83,13 @@ function* forEachLeaf(
         const { source } = origin;
         spend(path.length + BYTES_PER_ITEM + source.length * (replaced.length + 1));
         const overrides = replaced.filter((id) => id !== source).map((id) => shown(viewer, id));
-        visit({ path, value, source: shown(viewer, source), overrides });
+        const items =
+          origin.hasSpread &&
+          (yield* mapTask(origin.items ?? [], (item) => {
+            spend(item.source.length);
+            return shown(viewer, item.source);
+          }));
+        visit({ path, value, source: shown(viewer, source), overrides, ...(items && { items }) });
       }
       if (isPauseDue()) yield;
     }

@@ -1,6 +1,7 @@
 import { mapTask, sortedTexts } from '../../support/collections.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import type { Dependent, Graph } from '../../wire/insight.js';
+import { mentionsOf } from '../model/document.js';
 import { entryOf, type Snapshot } from '../model/snapshot.js';
 import { recallIdOf } from '../read.js';
 
@@ -60,8 +61,10 @@ export function* graphOf(snapshot: Snapshot, ids: readonly string[]): Task<Graph
   const members = new Set(ids);
   const edges: Graph['edges'][number][] = [];
   const nodes = yield* mapTask(yield* sortedTexts(ids), (id) => {
-    const { document, parents } = entryOf(snapshot, id);
-    for (const [reference, { id: to }] of parents) {
+    const entry = entryOf(snapshot, id);
+    const { document } = entry;
+    for (const [reference, text] of mentionsOf(document)) {
+      const to = entry.parent(text).id;
       if (members.has(to)) edges.push({ from: id, to, reference });
     }
     return { id, published: document.published, recalled: recallIdOf(snapshot, id) !== undefined };

@@ -1,8 +1,9 @@
 import { Map as PersistentMap } from 'immutable';
-import { isObject, type JsonValue } from '../../json/value.js';
+import { isArray, isObject, type JsonValue } from '../../json/value.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import { type Entry, lineOf } from '../output/entry.js';
-import { type Medium, resolve } from '../output/resolve.js';
+import type { Medium } from '../output/medium.js';
+import { Resolver } from '../output/resolve.js';
 
 /** Who set a value, and what it replaced. A tree of these mirrors an output. */
 export interface Origin {
@@ -10,6 +11,11 @@ export interface Origin {
   readonly replaced: Trail;
   /** Present if the value is an object. */
   readonly members?: Members;
+  /** Present if it is an array with a directive in it. */
+  readonly items?: readonly Origin[];
+  readonly hasSpread?: boolean;
+  /** Present if it is neither. */
+  readonly data?: JsonValue;
 }
 
 type Members = PersistentMap<string, Origin>;
@@ -24,17 +30,16 @@ export function* originsOf(last: Entry): Task<Origin> {
   const traced = new Map<Entry, Origin>();
   for (const entry of yield* lineOf(last)) {
     const parentOf = (reference: string) => traced.get(entry.parent(reference)) as Origin;
-    traced.set(entry, yield* resolve(entry.document, originsFrom(entry.id), parentOf));
+    traced.set(entry, yield* new Resolver(entry, originsFrom(entry.id), parentOf).resolve());
   }
   return traced.get(last) as Origin;
 }
 
 function originsFrom(source: string): Medium<Origin> {
-  const leaf: Origin = { source, replaced: NO_TRAIL };
-  const object: Origin = { ...leaf, members: PersistentMap() };
+  const object: Origin = { source, replaced: NO_TRAIL, members: PersistentMap() };
 
   function* over(inherited: Origin | undefined, data: JsonValue): Task<Origin> {
-    if (!isObject(data)) return replace(inherited, leaf);
+    if (!isObject(data)) return replace(inherited, { source, replaced: NO_TRAIL, data });
     const base = yield* merge(inherited, object);
     const members = membersOf(base).asMutable();
     for (const [key, member] of data) {
@@ -47,7 +52,11 @@ function originsFrom(source: string): Medium<Origin> {
   return {
     over,
     inherit: merge,
-    list: (inherited) => replace(inherited, leaf),
+    replace,
+    list: (items, hasSpread) => ({ source, replaced: NO_TRAIL, items, hasSpread }),
+    isObject: ({ members }) => members !== undefined,
+    items: itemsOf,
+    data: dataOf,
     member: (base, key) => base.members?.get(key),
     without: (base, keys) => ({ ...base, members: membersOf(base).deleteAll(keys) }),
     *withMembers(base, own) {
@@ -59,6 +68,26 @@ function originsFrom(source: string): Medium<Origin> {
       return { source, replaced: base.replaced, members: members.asImmutable() };
     },
   };
+}
+
+function* itemsOf({ source, items, data }: Origin): Task<readonly Origin[] | undefined> {
+  if (!isArray(data)) return items;
+  const [{ over }, traced]: [Medium<Origin>, Origin[]] = [originsFrom(source), []];
+  for (const item of data) {
+    traced.push(yield* over(undefined, item));
+    if (isPauseDue()) yield;
+  }
+  return traced;
+}
+
+export function* dataOf({ members, items, data = null }: Origin): Task<JsonValue> {
+  const parts: [string | number, JsonValue][] = [];
+  for (const [key, part] of members ?? items?.entries() ?? []) {
+    parts.push([key, yield* dataOf(part)]);
+    if (isPauseDue()) yield;
+  }
+  if (members) return new Map(parts as [string, JsonValue][]);
+  return items ? parts.map(([, item]) => item) : data;
 }
 
 function membersOf({ members }: Origin): Members {

@@ -1,6 +1,7 @@
 import { measureTask } from '../../json/measure.js';
 import type { JsonObject } from '../../json/value.js';
 import { requireWithinLimits } from '../model/document.js';
+import { unknownKeywords } from '../warnings/keywords.js';
 import { exactObject, optional, text } from './fields.js';
 import { defineRule, type TermsOf } from './rule.js';
 
@@ -23,6 +24,7 @@ export const contract = defineRule(
       'Refused if one already does not.',
     example: { platform: 'mobile', schema: { required: ['timeout'] } },
     rangesOf: ({ range }) => [range ?? []].flat(),
+    slipsIn: ({ schema }) => unknownKeywords(schema),
     *admit(id, { schema }) {
       const { bytes, nesting } = yield* measureTask(schema);
       requireWithinLimits(`the schema of ${id}`, bytes, nesting);

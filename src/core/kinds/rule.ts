@@ -4,6 +4,7 @@ import type { Task } from '../../support/task.js';
 import { checkName, platformOf, versionOf } from '../model/names.js';
 import type { AnyTerms, BoundRule, Rule } from '../model/rules.js';
 import { findPlatform, type Snapshot } from '../model/snapshot.js';
+import type { Slip } from '../warnings/slips.js';
 import { type Fields, parseFields, type RecordOf } from './fields.js';
 import type { RecordKind } from './kind.js';
 
@@ -18,6 +19,7 @@ interface RuleDefinition<Terms> extends Pick<RecordKind, 'check'> {
   readonly movesRanges?: boolean;
   /** Throws to refuse new terms, where older ones must still load. */
   admit?(id: string, terms: Terms): Task<void>;
+  slipsIn?(terms: Terms): Task<Slip[]>;
 }
 
 /** A kind of record that admins lay down, under an id of their choosing, for one platform's versions. */

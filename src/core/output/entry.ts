@@ -1,9 +1,11 @@
 import type { Measure } from '../../json/measure.js';
-import type { JsonObject } from '../../json/value.js';
+import { valueAt } from '../../json/pointer.js';
+import type { JsonObject, Slot } from '../../json/value.js';
 import { isPauseDue, runAtOnce, type Task } from '../../support/task.js';
+import { splitMention } from '../model/directives.js';
 import type { Document } from '../model/document.js';
 import { VALUES } from './merge.js';
-import { resolve } from './resolve.js';
+import { Resolver } from './resolve.js';
 
 /** By each of a document's references, what it selects. Siblings share one. */
 export type Parents = ReadonlyMap<string, Entry>;
@@ -52,12 +54,15 @@ export class Entry implements Measure {
       for (const ancestor of yield* lineOf(parent, (each) => each.#output !== undefined))
         yield* ancestor.build();
     }
-    return (yield* resolve(
-      this.document,
-      VALUES,
-      (text) => this.parent(text).output,
-    )) as JsonObject;
+    const resolver = new Resolver(this, VALUES, (reference) => this.parent(reference).output);
+    return (yield* resolver.resolve()) as JsonObject;
   }
+}
+
+/** What a mention gives, if its part exists. */
+export function* valueOfMention(parents: Parents, mention: string): Task<Slot> {
+  const [reference, part] = splitMention(mention);
+  return valueAt(yield* (parents.get(reference) as Entry).build(), part);
 }
 
 /** An entry and its ancestors, parents first. It keeps its own stack: chains have no length limit. */

@@ -1,9 +1,10 @@
 import { MAX_NESTING } from '../../json/limits.js';
 import { measureTask } from '../../json/measure.js';
+import type { JsonValue } from '../../json/value.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import { MAX_MERGED_BYTES, MAX_OUTPUT_BYTES } from '../limits.js';
 import { Refusal } from '../refusal.js';
-import type { Entry } from './entry.js';
+import { type Entry, valueOfMention } from './entry.js';
 
 /** What merging in even an empty parent costs, in bytes of memory. */
 const COST_PER_USE = 256;
@@ -29,11 +30,11 @@ function mayMergeTooMuch({ bytes, document }: Entry): boolean {
 
 /** By the parents' true sizes: their bounds depend on the order in which commits came. */
 function* limitMerging(entry: Entry): Task<void> {
-  const sizes = new Map<Entry, number>();
+  const sizes = new Map<JsonValue, number>();
   let merged = 0;
-  for (const { reference } of entry.document.uses) {
-    const parent = entry.parent(reference.text);
-    const size = sizes.get(parent) ?? (yield* measureTask(yield* parent.build())).bytes;
+  for (const { mention } of entry.document.uses) {
+    const parent = (yield* valueOfMention(entry.parents, mention)) as JsonValue;
+    const size = sizes.get(parent) ?? (yield* measureTask(parent)).bytes;
     sizes.set(parent, size);
     merged += Math.max(size, COST_PER_USE);
     if (merged > MAX_MERGED_BYTES)

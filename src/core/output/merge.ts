@@ -1,7 +1,13 @@
 import { isBare, layered } from '../../json/layered.js';
-import { EMPTY_OBJECT, isObject, type JsonObject, type JsonValue } from '../../json/value.js';
-import { isPauseDue, type Task } from '../../support/task.js';
-import type { Medium } from './resolve.js';
+import {
+  EMPTY_OBJECT,
+  isArray,
+  isObject,
+  type JsonObject,
+  type JsonValue,
+} from '../../json/value.js';
+import { done, isPauseDue, type Task } from '../../support/task.js';
+import type { Medium } from './medium.js';
 
 /** Builds outputs, which share all that they leave unchanged with their parents and documents. */
 export const VALUES: Medium<JsonValue> = {
@@ -9,13 +15,14 @@ export const VALUES: Medium<JsonValue> = {
     return isObject(inherited) && isObject(data) ? yield* mergeObjects(inherited, data) : data;
   },
   inherit: (object, parent, step) => mergeParent(object as JsonObject, parent as JsonObject, step),
-  list: (_inherited, items) => items,
-  member: (object, key) => (object as JsonObject).get(key),
+  replace: (_inherited, later) => later,
+  list: (items) => items,
+  isObject,
+  member: (value, key) => (isObject(value) ? value.get(key) : undefined),
+  items: (value) => done(isArray(value) ? value : undefined),
+  data: done,
   without: (object, keys) => layered(object as JsonObject, EMPTY_OBJECT, new Set(keys)),
-  *withMembers(object, members) {
-    if (isPauseDue()) yield;
-    return layered(object as JsonObject, members);
-  },
+  withMembers: (object, members) => done(layered(object as JsonObject, members)),
 };
 
 /** By the two objects that were merged, the result. */

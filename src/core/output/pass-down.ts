@@ -11,16 +11,16 @@ import {
   objectDelta,
   REPLACED,
 } from '../../json/delta.js';
-import { isArray, isScalar, type JsonObject, type JsonValue } from '../../json/value.js';
-import { type Document, directiveOf, EXTENDS, UNSET } from '../model/document.js';
-import type { Parents } from './entry.js';
+import { isArray, isObject, isScalar, type JsonObject, type JsonValue } from '../../json/value.js';
+import { directiveOf, EXTENDS, spreadOf, UNSET } from '../model/directives.js';
+import type { Document } from '../model/document.js';
 
 /** What has happened to the parents that some documents share. */
 export interface ParentChanges {
-  /** As they are now. */
-  readonly parents: Parents;
-  /** By reference, for those that changed. */
-  readonly deltas: ReadonlyMap<string, ObjectDelta>;
+  /** By mention, what it gives now. That of a document's only use is not needed, if it has no part. */
+  readonly values: ReadonlyMap<string, JsonValue>;
+  /** By mention, for those that changed. */
+  readonly deltas: ReadonlyMap<string, Delta>;
   /** Whether any of those is used below the top. */
   readonly isAnyNested: boolean;
 }
@@ -53,11 +53,11 @@ export function throughParents(
   isAlone: boolean,
   changes: ParentChanges,
 ): ObjectDelta | undefined {
-  return directiveOf(object, EXTENDS).reduce((below, reference, step) => {
-    const above = changes.deltas.get(reference);
+  return directiveOf(object, EXTENDS).reduce((below, mention, step) => {
+    const above = changes.deltas.get(mention) as ObjectDelta | undefined;
     if (isAlone && step === 0) return above;
-    const parent = changes.parents.get(reference);
-    const showing = below && parent && throughMembers(parent.output, below, [], undefined, changes);
+    const parent = changes.values.get(mention) as JsonObject | undefined;
+    const showing = below && parent && throughMembers(parent, below, [], undefined, changes);
     return above ? stacked(showing, above) : showing;
   }, inherited);
 }
@@ -110,10 +110,18 @@ function throughValue(
   if (isScalar(value)) return undefined;
   const inner = carriers?.has(value) ? carriers : undefined;
   if (isArray(value)) {
-    if (!inner || !changes.isAnyNested) return undefined;
+    if (!inner || !(inherited || changes.isAnyNested)) return undefined;
+    // Which items a spread keeps, and which it merges, depends on their values.
+    if (value.some((item) => spreadOf(item) !== undefined)) return DOUBTFUL;
     const items = value.map((item) => throughValue(item, undefined, true, inner, changes));
     if (items.some((item) => item?.isSure)) return REPLACED;
     return items.some(Boolean) ? DOUBTFUL : undefined;
+  }
+  const [mention] = inner ? directiveOf(value, EXTENDS) : [];
+  if (mention !== undefined) {
+    // A part that is no object, or was none, hides all that is inherited.
+    const [part, delta] = [changes.values.get(mention), changes.deltas.get(mention)];
+    if ((part !== undefined && !isObject(part)) || (delta && !delta.members)) return delta;
   }
   if (inherited && !inherited.members) return DOUBTFUL;
   if (!inner) return throughMembers(value, inherited, [], undefined, changes);

@@ -1,63 +1,199 @@
+import { canonical } from '../../json/canonical.js';
 import {
   EMPTY_OBJECT,
   isArray,
   isScalar,
+  type JsonArray,
   type JsonObject,
   type JsonValue,
 } from '../../json/value.js';
 import { isPauseDue, type Task } from '../../support/task.js';
-import { type Document, directiveOf, EXTENDS, UNSET } from '../model/document.js';
+import { MAX_MERGED_BYTES, MAX_OUTPUT_BYTES } from '../limits.js';
+import {
+  BY,
+  directiveOf,
+  EXTENDS,
+  identifyingKey,
+  identityOf,
+  splitMention,
+  spreadOf,
+  UNSET,
+} from '../model/directives.js';
+import { type Document, inside, type Site } from '../model/document.js';
+import { Refusal } from '../refusal.js';
+import type { Medium, Observer } from './medium.js';
 
-/** What the resolver builds with: values for an output, or their origins for an explanation. */
-export interface Medium<Built> {
-  /** Lays data with no directive in it over what is inherited at its place. */
-  over(inherited: Built | undefined, data: JsonValue): Task<Built>;
-  /** Merges a parent into an object. `step` counts the parents before it in its list. */
-  inherit(object: Built, parent: Built, step: number): Task<Built>;
-  list(inherited: Built | undefined, items: Built[]): Built;
-  member(object: Built, key: string): Built | undefined;
-  without(object: Built, keys: readonly string[]): Built;
-  withMembers(object: Built, members: Map<string, Built>): Task<Built>;
-}
+/** An item and its comma. */
+const LEAST_BYTES_PER_ITEM = 2;
 
 /** The one place that says what directives mean. docs/composition.md gives the same steps. */
-export function resolve<Built>(
-  { content, carriers }: Document,
-  medium: Medium<Built>,
-  parentOf: (reference: string) => Built,
-): Task<Built> {
-  function resolveValue(value: JsonValue, inherited: Built | undefined): Task<Built> {
-    if (isScalar(value) || !carriers.has(value)) return medium.over(inherited, value);
-    return isArray(value) ? resolveArray(value, inherited) : resolveObject(value, inherited);
+export class Resolver<Built> {
+  /** Counted before a list is made, so that spreads which double it are stopped in time. */
+  #itemsTaken = 0;
+  #itemsKept = 0;
+
+  constructor(
+    private readonly subject: { readonly id: string; readonly document: Document },
+    private readonly medium: Medium<Built>,
+    private readonly parentOf: (reference: string) => Built,
+    private readonly observer?: Observer<Built>,
+  ) {}
+
+  /** @param inherited What the whole document is laid over, if anything. */
+  resolve(inherited?: Built): Task<Built> {
+    return this.#object(this.subject.document.content, inherited, undefined);
   }
 
-  function* resolveArray(array: readonly JsonValue[], inherited: Built | undefined): Task<Built> {
-    const items: Built[] = [];
-    for (const item of array) {
-      items.push(yield* resolveValue(item, undefined));
-      if (isPauseDue()) yield;
-    }
-    return medium.list(inherited, items);
+  #value(
+    value: JsonValue,
+    inherited: Built | undefined,
+    parent: Site | undefined,
+    key: Site['key'],
+  ): Task<Built> {
+    const site = this.observer && inside(parent, key);
+    let task: Task<Built>;
+    if (isScalar(value) || !this.subject.document.carriers.has(value))
+      task = this.medium.over(inherited, value);
+    else
+      task = isArray(value)
+        ? this.#array(value, inherited, site)
+        : this.#object(value, inherited, site);
+    return site ? this.#observed(task, site, value, inherited) : task;
   }
 
-  function* resolveObject(object: JsonObject, inherited: Built | undefined): Task<Built> {
+  *#observed(
+    task: Task<Built>,
+    site: Site,
+    value: JsonValue,
+    inherited: Built | undefined,
+  ): Task<Built> {
+    const result = yield* task;
+    if (this.observer) yield* this.observer.value(site, value, inherited, result);
+    return result;
+  }
+
+  *#object(object: JsonObject, inherited: Built | undefined, site: Site | undefined): Task<Built> {
+    const { medium } = this;
     let base = yield* medium.over(inherited, EMPTY_OBJECT);
     let step = 0;
-    for (const reference of directiveOf(object, EXTENDS)) {
-      base = yield* medium.inherit(base, parentOf(reference), step++);
+    for (const mention of directiveOf(object, EXTENDS)) {
+      const parent = yield* this.#mentioned(mention);
+      if (!medium.isObject(parent)) return medium.replace(inherited, parent);
+      base = yield* medium.inherit(base, parent, step++);
       if (isPauseDue()) yield;
     }
+    if (this.observer) yield* this.observer.object(site, object, base);
     const unset = directiveOf(object, UNSET);
     if (unset.length > 0) base = medium.without(base, unset);
 
     const own = new Map<string, Built>();
     for (const [key, value] of object) {
       if (key === EXTENDS || key === UNSET) continue;
-      own.set(key, yield* resolveValue(value, medium.member(base, key)));
+      own.set(key, yield* this.#value(value, medium.member(base, key), site, key));
       if (isPauseDue()) yield;
     }
     return yield* medium.withMembers(base, own);
   }
 
-  return resolveObject(content, undefined);
+  *#array(array: JsonArray, inherited: Built | undefined, site: Site | undefined): Task<Built> {
+    const runs = new Map<number, readonly Built[]>();
+    for (const [index, item] of array.entries()) {
+      const mention = spreadOf(item);
+      if (mention === undefined) continue;
+      const source = mention === '' ? inherited : yield* this.#mentioned(mention);
+      const items = (source === undefined ? undefined : yield* this.medium.items(source)) ?? [];
+      runs.set(
+        index,
+        yield* this.#kept(items, item as JsonObject, this.observer && inside(site, index)),
+      );
+    }
+
+    const by = runs.size > 0 ? identifyingKey(array) : undefined;
+    const twins = by === undefined ? undefined : yield* this.#firstByIdentity(runs, by);
+    const own = new Map<number, Built>();
+    for (const [index, item] of array.entries()) {
+      if (runs.has(index)) continue;
+      const identity = by === undefined ? undefined : identityOf(item, by);
+      const twin = identity === undefined ? undefined : twins?.get(identity);
+      const resolved = yield* this.#value(item, twin?.run[twin.place], site, index);
+      if (twin) twin.run[twin.place] = resolved;
+      else own.set(index, resolved);
+      if (isPauseDue()) yield;
+    }
+
+    const items: Built[] = [];
+    for (const index of array.keys()) {
+      for (const item of runs.get(index) ?? (own.has(index) ? [own.get(index) as Built] : [])) {
+        items.push(item);
+        if (isPauseDue()) yield;
+      }
+    }
+    return this.medium.replace(inherited, this.medium.list(items, runs.size > 0));
+  }
+
+  /** The items of a spread, less those that it unsets. */
+  *#kept(
+    items: readonly Built[],
+    spread: JsonObject,
+    site: Site | undefined,
+  ): Task<readonly Built[]> {
+    const { id } = this.subject;
+    this.#itemsTaken += items.length;
+    if (this.#itemsTaken * LEAST_BYTES_PER_ITEM > MAX_MERGED_BYTES)
+      throw new Refusal({ code: 'output_too_large', id, byMerging: true });
+
+    const unset = new Map<string, JsonValue>();
+    for (const value of (spread.get(UNSET) ?? []) as JsonArray)
+      unset.set(yield* canonical(value), value);
+    const idle = new Map(unset);
+    const kept: Built[] = [];
+    for (const item of unset.size > 0 ? items : []) {
+      const name = yield* this.#nameOf(item, spread.get(BY) as string | undefined);
+      if (name !== undefined && unset.has(name)) idle.delete(name);
+      else kept.push(item);
+      if (isPauseDue()) yield;
+    }
+    if (site && idle.size > 0) this.observer?.idleUnset(site, [...idle.values()]);
+
+    const result = unset.size > 0 ? kept : items;
+    this.#itemsKept += result.length;
+    if (this.#itemsKept * LEAST_BYTES_PER_ITEM > MAX_OUTPUT_BYTES)
+      throw new Refusal({ code: 'output_too_large', id });
+    return result;
+  }
+
+  /** Makes each run a copy, so that the item at a place in it can be replaced. */
+  *#firstByIdentity(
+    runs: Map<number, readonly Built[]>,
+    by: string,
+  ): Task<Map<string, { run: Built[]; place: number }>> {
+    const first = new Map<string, { run: Built[]; place: number }>();
+    for (const [index, items] of runs) {
+      const run = [...items];
+      runs.set(index, run);
+      for (const [place, item] of run.entries()) {
+        const name = yield* this.#nameOf(item, by);
+        if (name !== undefined && !first.has(name)) first.set(name, { run, place });
+        if (isPauseDue()) yield;
+      }
+    }
+    return first;
+  }
+
+  /** What an item is compared by: the value of one key or, with none, all of it. */
+  *#nameOf(item: Built, by: string | undefined): Task<string | undefined> {
+    const named = by === undefined ? item : this.medium.member(item, by);
+    return named === undefined ? undefined : yield* canonical(yield* this.medium.data(named));
+  }
+
+  /** The cascade has seen to it that each part exists. */
+  *#mentioned(mention: string): Task<Built> {
+    const [reference, part] = splitMention(mention);
+    let built = this.parentOf(reference);
+    for (const key of part) {
+      const items = yield* this.medium.items(built);
+      built = (items ? items[Number(key)] : this.medium.member(built, key)) as Built;
+    }
+    return built;
+  }
 }

@@ -75,7 +75,7 @@ export function* cascade(
     const document = rewritten ?? (before as Entry).document;
     let family = families.get(document.signature);
     if (!family) {
-      family = yield* Family.of(document, select);
+      family = yield* Family.of(idAt(slot), document, select);
       families.set(document.signature, family);
     }
     const entry = family.newEntry(idAt(slot), document);

@@ -1,8 +1,17 @@
-import { findObjectDelta, type ObjectDelta, UNKNOWN } from '../../json/delta.js';
-import { EMPTY_OBJECT, type JsonObject } from '../../json/value.js';
+import {
+  type Delta,
+  findDelta,
+  findObjectDelta,
+  isUntouched,
+  memberOf,
+  type ObjectDelta,
+  UNKNOWN,
+} from '../../json/delta.js';
+import { EMPTY_OBJECT, type JsonObject, type JsonValue, typeOf } from '../../json/value.js';
 import { isPauseDue, type Task } from '../../support/task.js';
-import { type Document, directiveOf, EXTENDS } from '../model/document.js';
-import { Entry, type Parents } from '../output/entry.js';
+import { directiveOf, EXTENDS, splitMention } from '../model/directives.js';
+import { type Document, pointerTo, type Use } from '../model/document.js';
+import { Entry, type Parents, valueOfMention } from '../output/entry.js';
 import { mergeParent } from '../output/merge.js';
 import {
   type ParentChanges,
@@ -10,6 +19,7 @@ import {
   throughDocument,
   throughParents,
 } from '../output/pass-down.js';
+import { Refusal } from '../refusal.js';
 
 /** Passing a change down cannot pause. With more uses, building and comparing is the lesser evil. */
 const MOST_USES_TO_FOLLOW = 500;
@@ -29,12 +39,15 @@ export class Family {
     private readonly inheritedNesting: number,
   ) {}
 
-  static *of({ uses }: Document, select: (reference: string) => Entry): Task<Family> {
+  /** Refuses a part that is missing or of the wrong type, in the name of this first member. */
+  static *of(id: string, { uses }: Document, select: (reference: string) => Entry): Task<Family> {
     const parents = new Map<string, Entry>();
     let [bytes, nesting] = [0, 0];
-    for (const { reference, site } of uses) {
+    for (const use of uses) {
+      const { reference, mention, site } = use;
       const parent = parents.get(reference.text) ?? select(reference.text);
       parents.set(reference.text, parent);
+      if (mention !== reference.text) yield* checkPart(id, use, parents);
       bytes += parent.bytes;
       nesting = Math.max(nesting, (site?.depth ?? 0) + parent.nesting);
       if (isPauseDue()) yield;
@@ -43,8 +56,14 @@ export class Family {
   }
 
   newEntry(id: string, document: Document): Entry {
-    const nesting = Math.max(document.nesting, this.inheritedNesting);
-    return new Entry(id, document, this.parents, document.bytes + this.inheritedBytes, nesting);
+    const bytes = document.bytes + this.inheritedBytes * document.copies;
+    return new Entry(
+      id,
+      document,
+      this.parents,
+      bytes,
+      Math.max(document.nesting, this.inheritedNesting),
+    );
   }
 
   get knowsChanges(): boolean {
@@ -55,17 +74,33 @@ export class Family {
   *learnChanges(before: Entry, changeOf: ChangeOfParent): Task<void> {
     const { parents } = this;
     const { content, uses } = before.document;
-    const deltas = new Map<string, ObjectDelta>();
-    for (const [reference, parent] of parents) {
-      const delta = yield* changeOf(before.parent(reference), parent);
-      if (delta) deltas.set(reference, delta);
+    const [values, deltas] = [new Map<string, JsonValue>(), new Map<string, Delta>()];
+    for (const { mention, reference } of uses) {
+      if (isPauseDue()) yield;
+      if (values.has(mention)) continue;
+      const whole = yield* changeOf(
+        before.parent(reference.text),
+        parents.get(reference.text) as Entry,
+      );
+      const isWhole = mention === reference.text;
+      // A later parent can mask an earlier one's change, so its value will be looked at.
+      if (uses.length > 1 || !isWhole)
+        values.set(mention, (yield* valueOfMention(parents, mention)) as JsonValue);
+      const known = splitMention(mention)[1].reduce(deltaBelow, whole);
+      const delta =
+        isWhole || !known
+          ? known
+          : yield* findDelta(
+              yield* valueOfMention(before.parents, mention),
+              values.get(mention),
+              known,
+            );
+      if (delta) deltas.set(mention, delta);
     }
-    const isAnyNested = uses.some(({ reference, site }) => site && deltas.has(reference.text));
-    this.#changes = { parents, deltas, isAnyNested };
+    const isAnyNested = uses.some(({ mention, site }) => site && deltas.has(mention));
+    this.#changes = { values, deltas, isAnyNested };
     if (deltas.size === 0 || uses.length > MOST_USES_TO_FOLLOW) return;
 
-    // A later parent can mask an earlier one's change, so its output will be looked at.
-    if (uses.length > 1) for (const parent of parents.values()) yield* parent.build();
     this.#inherited = throughParents(content, undefined, true, this.#changes);
     if (uses.length > 1 && this.#inherited?.isSure === false) {
       // Settled here for all, or each member would have to be built.
@@ -90,9 +125,32 @@ export class Family {
   }
 }
 
+/** What a delta tells of one member: that it is the same, how it changed, or nothing. */
+function deltaBelow(delta: Delta | undefined, key: string): Delta | undefined {
+  if (!delta || isUntouched(delta, key)) return undefined;
+  return delta.members && !delta.isOpen ? memberOf(delta, key) : UNKNOWN;
+}
+
+function* checkPart(
+  id: string,
+  { mention, reference, site, needs }: Use,
+  parents: Parents,
+): Task<void> {
+  const part = yield* valueOfMention(parents, mention);
+  const found = part === undefined ? undefined : typeOf(part);
+  if (found && (needs === 'any value' || needs === found)) return;
+  const parent = (parents.get(reference.text) as Entry).id;
+  const code = found ? 'invalid_directive' : 'unresolved_reference';
+  throw new Refusal({ code, id, path: pointerTo(site), mention, parent, needs, found });
+}
+
 function* mergeAll(content: JsonObject, parents: Parents): Task<JsonObject> {
   let merged = EMPTY_OBJECT;
-  for (const [step, reference] of directiveOf(content, EXTENDS).entries())
-    merged = yield* mergeParent(merged, yield* (parents.get(reference) as Entry).build(), step);
+  for (const [step, mention] of directiveOf(content, EXTENDS).entries())
+    merged = yield* mergeParent(
+      merged,
+      (yield* valueOfMention(parents, mention)) as JsonObject,
+      step,
+    );
   return merged;
 }

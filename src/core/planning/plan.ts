@@ -1,7 +1,8 @@
 import { requireObject } from '../../json/read.js';
 import { sortedTexts } from '../../support/collections.js';
 import { isPauseDue, type Task } from '../../support/task.js';
-import { compileDocument, type Document, referencesOf, UNPUBLISHED } from '../model/document.js';
+import { compileDocument } from '../model/compile.js';
+import { type Document, referencesOf, UNPUBLISHED } from '../model/document.js';
 import { Entries } from '../model/entries.js';
 import { entryOf, type Snapshot } from '../model/snapshot.js';
 import type { Write } from '../model/writes.js';

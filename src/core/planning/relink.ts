@@ -76,7 +76,7 @@ function newLink(
       code,
       id,
       path: pointerTo(use?.site),
-      reference: reference.text,
+      reference: use?.mention ?? reference.text,
       ...miss,
     });
   }

@@ -1,5 +1,6 @@
 import { StemmaError } from '../../core/errors.js';
-import { compileDocument, pointerTo } from '../../core/model/document.js';
+import { compileDocument } from '../../core/model/compile.js';
+import { pointerTo } from '../../core/model/document.js';
 import { missingPlatform } from '../../core/model/miss.js';
 import { checkPlatformName } from '../../core/model/names.js';
 import { mayRead, mayWrite } from '../../core/model/tokens.js';
@@ -85,7 +86,7 @@ export class Caller implements Viewer {
           code: 'unresolved_reference',
           id,
           path,
-          reference: reference.text,
+          reference: use.mention,
           reason: `${reason}, or the token ${quote(this.identity.name)} lacks the right to read it`,
           nearest,
         });

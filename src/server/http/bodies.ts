@@ -2,6 +2,7 @@ import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { StemmaError } from '../../core/errors.js';
 import { decodeText } from '../../json/decode.js';
 import { JsonError } from '../../json/errors.js';
+import { withFormatHint } from '../../json/other-formats.js';
 import { DOCUMENT_FIELDS, parseJsonTask, parseRequestTask } from '../../json/parse-json.js';
 import { openEnvelope } from '../../json/plain.js';
 import { requireObject } from '../../json/read.js';
@@ -29,7 +30,9 @@ export function acceptBodies(app: FastifyInstance): void {
   app.addHook('preParsing', async ({ method, headers }) => {
     if (method === 'GET' || method === 'HEAD') return;
     const type = headers['content-type']?.split(';')[0]?.trim().toLowerCase();
-    headers['content-type'] = type === YAML_TYPE ? YAML_TYPE : JSON_TYPE;
+    headers['content-type'] = /^(?:application|text)\/(?:x-)?yaml$|\+yaml$/.test(type ?? '')
+      ? YAML_TYPE
+      : JSON_TYPE;
   });
   app.removeAllContentTypeParsers();
   const memory = new BodyMemory(app);
@@ -67,14 +70,17 @@ async function parse(
     const message = `a request body cannot be compressed, but Content-Encoding is ${quote(encoding)}`;
     throw new StemmaError('unsupported_encoding', message);
   }
-  if (headers['content-type'] !== YAML_TYPE) {
-    return requireObject(await runHeavy(parseTask(decodeText(bytes))));
-  }
-  if (bytes.length > MAX_YAML_BYTES) {
+  const isYaml = headers['content-type'] === YAML_TYPE;
+  if (isYaml && bytes.length > MAX_YAML_BYTES) {
     const limit = formatSize(MAX_YAML_BYTES);
     throw new JsonError('too_large', `a YAML body is limited to ${limit}; send it as JSON`);
   }
-  return requireObject(await parseYamlAside(decodeText(bytes)));
+  const text = decodeText(bytes);
+  try {
+    return requireObject(await (isYaml ? parseYamlAside(text) : runHeavy(parseTask(text))));
+  } catch (error) {
+    throw withFormatHint(error, text, isYaml ? 'yaml' : 'json');
+  }
 }
 
 /** Anything but an object is made plain, for validation to refuse. */

@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
+import { noteDoubts } from '../../json/doubts.js';
 import { JsonError } from '../../json/errors.js';
 import { parseJsonTask } from '../../json/parse-json.js';
 import type { JsonValue } from '../../json/value.js';
@@ -23,8 +24,10 @@ export async function parseYamlAside(text: string): Promise<JsonValue> {
     return (await import('../../json/parse-yaml.js')).parseYaml(text);
   }
   const result = await conversions.run(() => convert(text));
-  if (typeof result !== 'string') throw new JsonError(result.code, result.reason, result.place);
-  return runInSlices(parseJsonTask(result));
+  if ('code' in result) throw new JsonError(result.code, result.reason, result.place);
+  const document = await runInSlices(parseJsonTask(result.json));
+  noteDoubts(document as object, result.doubts);
+  return document;
 }
 
 async function convert(text: string): Promise<Conversion> {

@@ -57,13 +57,18 @@ export function Guide(): ReactNode {
         </li>
         <li>Its own keys are set. Objects merge key by key; arrays and all else replace.</li>
       </ol>
+      <p>
+        A reference can take one part of an output, as in <code>shared/^1#/db</code>. In an array,{' '}
+        <code>{'{"@extends": "..."}'}</code> stands for the inherited items.
+      </p>
 
       <h2 id="validation">Validation</h2>
       <p>
         A commit is refused whole unless, afterwards, every reference selects a version, no document
         reaches itself, and every output is within 16 MiB and 128 levels and meets its contracts.
         That covers the documents it changes only through inheritance. Add <code>?dryRun=true</code>{' '}
-        to a write to see its impact first.
+        to a write to see its impact first, or <code>?strict=true</code> to have it refused if there
+        are warnings.
       </p>
       <p>
         A document is an object of up to 8 MiB, as JSON, which may have comments and trailing

@@ -32,12 +32,17 @@ function landmarks({ details = {} }: ApiError, id: string): RegExp[] {
   if (chain) {
     const parent = chain[chain.indexOf(id) + 1];
     return parent
-      ? [literal('@extends'), new RegExp(`"${escaped(platformOf(parent))}(?:/[^"]*)?"`, 'g')]
+      ? [
+          literal('@extends'),
+          new RegExp(`"(?:\\.{3})?${escaped(platformOf(parent))}(?:[/#][^"]*)?"`, 'g'),
+        ]
       : [];
   }
   if (details.id !== id) return [];
   const keys = (parsePointer(path ?? '') ?? []).filter((key) => !/^\d+$/.test(key));
-  return [...keys, ...(reference === undefined ? [] : ['@extends', reference])].map(literal);
+  if (reference === undefined) return keys.map(literal);
+  const mention = new RegExp(`"(?:\\.{3})?${escaped(JSON.stringify(reference).slice(1))}`, 'g');
+  return [...[...keys, '@extends'].map(literal), mention];
 }
 
 function literal(text: string): RegExp {

@@ -1,21 +1,32 @@
 import { useQuery } from '@tanstack/react-query';
 import { TriangleAlert } from 'lucide-react';
-import { Fragment, type ReactNode, useState } from 'react';
+import { type ReactNode, useId } from 'react';
 import type { RuleResult } from '../../../client/api.js';
-import { parsePointer, valueAt } from '../../../json/pointer.js';
-import { printJson } from '../../../json/print.js';
-import { EMPTY_OBJECT, type JsonValue } from '../../../json/value.js';
+import { readableImpact } from '../../../client/impact.js';
+import { splitId } from '../../../core/model/names.js';
+import type { Shared } from '../../../json/differences.js';
 import { count, listSome } from '../../../support/text.js';
-import type { Impact } from '../../../wire/commits.js';
-import { api } from '../data/queries.js';
+import { api, usePlatforms } from '../data/queries.js';
 import { Loaded } from '../ui/states.js';
 
 const OPEN_AT_FIRST = 4;
-const MOST_STEPS = 200;
-const LONGEST_VALUE = 1000;
+const MOST_HUNKS = 200;
+const IDS_IN_SUMMARY = 6;
+const TAGS = { '-': 'del', '+': 'ins', '!': 'p' } as const;
 
 export function ImpactView({ result }: { result: RuleResult }): ReactNode {
-  const { revision, changedCount, impact = [], moved = [], stuck = [] } = result;
+  const { revision, changedCount, impact = [], moved = [], stuck = [], warnings = [] } = result;
+  const { data: platforms } = usePlatforms();
+  function isUnlisted(id: string): boolean {
+    const [platform, version = ''] = splitId(id);
+    const listed = platforms?.find(({ name }) => name === platform);
+    return platforms !== undefined && !listed?.versions.includes(version);
+  }
+  const groups = useQuery({
+    queryKey: ['impact', useId(), revision],
+    staleTime: 'static',
+    queryFn: () => readableImpact(api, result, isUnlisted),
+  });
   return (
     <div className="impact">
       <h3>
@@ -23,6 +34,12 @@ export function ImpactView({ result }: { result: RuleResult }): ReactNode {
           ? 'No output will change'
           : `${count(changedCount, 'output')} will change`}
       </h3>
+      {warnings.map(({ code, message }) => (
+        <div key={`${code} ${message}`} className="notice warning">
+          <TriangleAlert />
+          <span>{message}</span>
+        </div>
+      ))}
       {stuck.length > 0 && (
         <div className="notice warning">
           <TriangleAlert />
@@ -39,14 +56,13 @@ export function ImpactView({ result }: { result: RuleResult }): ReactNode {
           ))}
         </ul>
       )}
-      {impact.map((each, index) => (
-        <OutputChange
-          key={each.id}
-          impact={each}
-          revision={revision}
-          startsOpen={index < OPEN_AT_FIRST}
-        />
-      ))}
+      <Loaded query={groups}>
+        {(all) =>
+          all.map((group, index) => (
+            <SharedChanges key={group.ids.join()} {...group} isOpen={index < OPEN_AT_FIRST} />
+          ))
+        }
+      </Loaded>
       {changedCount > impact.length && (
         <p className="muted">and {changedCount - impact.length} more</p>
       )}
@@ -54,68 +70,22 @@ export function ImpactView({ result }: { result: RuleResult }): ReactNode {
   );
 }
 
-function OutputChange({
-  impact,
-  revision,
-  startsOpen,
-}: {
-  impact: Impact;
-  revision: number;
-  startsOpen: boolean;
-}): ReactNode {
-  const [isOpen, setOpen] = useState(startsOpen);
+function SharedChanges({ ids, hunks, isOpen }: Shared & { isOpen: boolean }): ReactNode {
+  const lines = [...hunks.slice(0, MOST_HUNKS).flat().entries()];
   return (
-    <details
-      className="panel"
-      open={isOpen}
-      onToggle={({ currentTarget }) => setOpen(currentTarget.open)}
-    >
+    <details className="panel" open={isOpen}>
       <summary>
-        <span className="id">{impact.id}</span>{' '}
-        <span className="muted">{count(impact.patch.length, 'change')}</span>
+        <span className="id">{listSome(ids, IDS_IN_SUMMARY)}</span>{' '}
+        <span className="muted">{count(hunks.length, 'change')}</span>
       </summary>
-      {isOpen && <Steps impact={impact} revision={revision} />}
+      <div className="patch">
+        {ids.length > IDS_IN_SUMMARY && <p className="muted">{ids.join(', ')}</p>}
+        {lines.map(([place, { sign, text }]) => {
+          const Tag = TAGS[sign];
+          return <Tag key={place}>{`${sign === '-' ? '−' : sign} ${text}`}</Tag>;
+        })}
+        {hunks.length > MOST_HUNKS && <p>and {hunks.length - MOST_HUNKS} more</p>}
+      </div>
     </details>
   );
-}
-
-function Steps({
-  impact: { id, patch },
-  revision,
-}: {
-  impact: Impact;
-  revision: number;
-}): ReactNode {
-  const before = useQuery({
-    queryKey: ['output', id, revision],
-    staleTime: 'static',
-    // A patch that only adds replaces nothing, and its version may not exist yet.
-    queryFn: async () =>
-      patch.every(({ op }) => op === 'add')
-        ? EMPTY_OBJECT
-        : (await api.output(id, { at: revision })).output,
-  });
-  return (
-    <Loaded query={before}>
-      {(output) => (
-        <div className="patch">
-          {patch.slice(0, MOST_STEPS).map((step) => (
-            <Fragment key={`${step.op} ${step.path}`}>
-              {step.op === 'move' && <p>~ {step.path} changes its place</p>}
-              {(step.op === 'replace' || step.op === 'remove') && (
-                <del>− {describe(step.path, valueAt(output, parsePointer(step.path) ?? []))}</del>
-              )}
-              {'value' in step && <ins>+ {describe(step.path, step.value)}</ins>}
-            </Fragment>
-          ))}
-          {patch.length > MOST_STEPS && <p>and {patch.length - MOST_STEPS} more</p>}
-        </div>
-      )}
-    </Loaded>
-  );
-}
-
-function describe(path: string, value: JsonValue | undefined): string {
-  const text = value === undefined ? '' : printJson(value);
-  return `${path}: ${text.slice(0, LONGEST_VALUE)}${text.length > LONGEST_VALUE ? '…' : ''}`;
 }

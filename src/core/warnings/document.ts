@@ -1,0 +1,207 @@
+import { canonical } from '../../json/canonical.js';
+import { isBare } from '../../json/layered.js';
+import { valueAt } from '../../json/pointer.js';
+import { printJson } from '../../json/print.js';
+import {
+  EMPTY_OBJECT,
+  isArray,
+  isObject,
+  isScalar,
+  type JsonObject,
+  type JsonValue,
+  type Scalar,
+  type Slot,
+  typeOf,
+} from '../../json/value.js';
+import { done, isPauseDue, type Task } from '../../support/task.js';
+import { quote } from '../../support/text.js';
+import { dataOf } from '../insight/origins.js';
+import { directiveOf, EXTENDS, UNSET } from '../model/directives.js';
+import { inside, pointerTo, type Site } from '../model/document.js';
+import type { Entry } from '../output/entry.js';
+import type { Medium, Observer } from '../output/medium.js';
+import { VALUES } from '../output/merge.js';
+import { Resolver } from '../output/resolve.js';
+import { meantPath, nested } from './keys.js';
+import { judgeScalar } from './scalars.js';
+import type { Slip } from './slips.js';
+import { undoingsOf } from './undone.js';
+
+/** Enough to leave a full list of new ones after those that a document already had are taken off. */
+const MOST_SLIPS = 5000;
+const MOST_PARENTS_TO_COMPARE = 16;
+
+/** The output is not wanted, so plain data is not merged. */
+const UNMERGED: Medium<JsonValue> = {
+  ...VALUES,
+  over: (inherited, data) => done(isObject(inherited) && isObject(data) ? inherited : data),
+  withMembers: (object) => done(object),
+};
+
+/** Watches the resolver go through one document, and notes its likely mistakes. */
+export class Proofreader implements Observer<JsonValue> {
+  readonly #slips: Slip[] = [];
+
+  /** @param last The content that this document replaces. */
+  constructor(
+    private readonly entry: Entry,
+    private readonly last: JsonObject = EMPTY_OBJECT,
+  ) {}
+
+  *read(): Task<Slip[]> {
+    const { entry } = this;
+    for (const parent of entry.parents.values()) yield* parent.build();
+    yield* new Resolver(
+      entry,
+      UNMERGED,
+      (reference) => entry.parent(reference).output,
+      this,
+    ).resolve();
+    return this.#slips;
+  }
+
+  *object(site: Site | undefined, object: JsonObject, base: JsonValue): Task<void> {
+    const inherited = base as JsonObject;
+    const unset = directiveOf(object, UNSET);
+    for (const key of unset) {
+      if (inherited.get(key) !== undefined) continue;
+      const meant = yield* meantPath(inherited, key);
+      const fix = meant
+        ? `write ${nested(meant.slice(0, -1), `{"${UNSET}": [${quote(meant.at(-1) as string)}]}`)}`
+        : 'remove it, or correct its spelling';
+      this.#note(
+        'unset_nothing',
+        inside(site, UNSET),
+        `${quote(key)} is not inherited here; ${fix}`,
+        key,
+      );
+    }
+    if (!isBare(inherited)) {
+      for (const [key] of object) {
+        const isMissed = key !== EXTENDS && key !== UNSET && inherited.get(key) === undefined;
+        if (isMissed) yield* this.#checkNewKey(site, key, inherited, unset);
+      }
+    }
+    const mentions = directiveOf(object, EXTENDS).slice(0, MOST_PARENTS_TO_COMPARE);
+    if (mentions.length > 1) yield* this.#checkOrder(site, object, inherited, mentions);
+  }
+
+  *value(site: Site, own: JsonValue, inherited: Slot, result: JsonValue): Task<void> {
+    const last = this.#lastAt(site);
+    if (this.entry.document.carriers.has(own)) this.#checkType(site, result, inherited, last);
+    else yield* this.#checkData(site, own, inherited, last);
+  }
+
+  idleUnset(site: Site, values: readonly JsonValue[]): void {
+    for (const value of values) {
+      const advice = `no item that is spread here matches ${printJson(value).slice(0, 80)}; remove it, or use "@by" to name items by a key`;
+      this.#note('unset_nothing', inside(site, UNSET), advice, value);
+    }
+  }
+
+  *#checkData(site: Site, own: JsonValue, inherited: Slot, last: Slot): Task<void> {
+    this.#checkType(site, own, inherited, last);
+    if (isScalar(own)) return this.#checkScalar(site.parent, site.key, own);
+    const base = isObject(own) && isObject(inherited) ? inherited : undefined;
+    const before = isObject(own) && isObject(last) ? last : undefined;
+    for (const [key, item] of isArray(own) ? own.entries() : own) {
+      if (isPauseDue()) yield;
+      const [below, old] = [base?.get(key as string), before?.get(key as string)];
+      if (base && below === undefined) yield* this.#checkNewKey(site, key as string, base, []);
+      if (!isScalar(item)) yield* this.#checkData(inside(site, key), item, below, old);
+      else if (below === undefined && (old === undefined || old === item))
+        this.#checkScalar(site, key, item, old);
+      else {
+        this.#checkType(inside(site, key), item, below, old);
+        this.#checkScalar(site, key, item, old);
+      }
+    }
+  }
+
+  #checkScalar(parent: Site | undefined, key: Site['key'], value: Scalar, last?: Slot): void {
+    const verdict = value === last ? undefined : judgeScalar(value);
+    if (verdict) this.#note(verdict[0], inside(parent, key), verdict[1], value);
+  }
+
+  #checkType(site: Site, own: JsonValue, inherited: Slot, last: Slot): void {
+    if (own === null) {
+      if (!isObject(inherited) || inherited[Symbol.iterator]().next().done) return;
+      const advice = `null replaces the whole inherited object; write {} to keep it, or list its key in "${UNSET}" to drop it`;
+      this.#note('blanks_object', site, advice);
+    } else if (differInType(own, inherited)) {
+      const fix = isArray(inherited)
+        ? `to add to it, write [{"${EXTENDS}": "..."}, "one more"]`
+        : `write ${typeOf(inherited)}, or also list its key in "${UNSET}" if that is meant`;
+      this.#note(
+        'type_changed',
+        site,
+        `${typeOf(own)} replaces ${typeOf(inherited)} that is inherited; ${fix}`,
+        typeOf(own),
+      );
+    } else if (inherited === undefined && differInType(own, last)) {
+      const advice = `${typeOf(own)} replaces what was ${typeOf(last)}; write ${typeOf(last)} unless its readers expect the change`;
+      this.#note('type_changed', site, advice, typeOf(own));
+    }
+  }
+
+  *#checkNewKey(
+    site: Site | undefined,
+    key: string,
+    inherited: JsonObject,
+    unset: readonly string[],
+  ): Task<void> {
+    const meant = yield* meantPath(inherited, key);
+    if (!meant || unset.includes(meant[0] as string)) return;
+    const fix =
+      meant.length === 1 ? `spell it ${quote(meant[0] as string)}` : `write ${nested(meant, '…')}`;
+    this.#note(
+      'near_miss_key',
+      inside(site, key),
+      `this adds a key beside an inherited one; to override that, ${fix}`,
+    );
+  }
+
+  *#checkOrder(
+    site: Site | undefined,
+    object: JsonObject,
+    merged: JsonObject,
+    mentions: readonly string[],
+  ): Task<void> {
+    for (const [index, earlier] of mentions.entries()) {
+      for (const later of mentions.slice(index + 1)) {
+        for (const { path, later: origin } of yield* undoingsOf(this.entry, earlier, later)) {
+          const outcome = valueAt(merged, path);
+          if (outcome === undefined || settles(object, path)) continue;
+          if ((yield* canonical(outcome)) !== (yield* canonical(yield* dataOf(origin)))) continue;
+          const advice = `${quote(earlier)} overrides this, but ${quote(later)} comes later and brings back what it inherits; list ${quote(earlier)} last, or set the value here`;
+          this.#note('override_undone', path.reduce(inside, site) as Site, advice);
+        }
+      }
+    }
+  }
+
+  /** What the last document had there. Items have no lasting place, so nothing is known of them. */
+  #lastAt(site: Site | undefined): Slot {
+    if (!site) return this.last;
+    const parent = this.#lastAt(site.parent);
+    return isObject(parent) && typeof site.key === 'string' ? parent.get(site.key) : undefined;
+  }
+
+  #note(code: string, site: Site, advice: string, written?: JsonValue): void {
+    if (this.#slips.length < MOST_SLIPS)
+      this.#slips.push({ code, path: pointerTo(site), advice, written });
+  }
+}
+
+function differInType(own: JsonValue, other: Slot): other is JsonValue {
+  if (other === undefined || other === null || typeOf(own) === typeOf(other)) return false;
+  // In a document, this may have stood for a part of any type.
+  return !(isObject(other) && other.get(EXTENDS) !== undefined);
+}
+
+/** Whether an object of a document decides for itself what is at a path. */
+function settles(object: JsonObject, [key, ...rest]: readonly string[]): boolean {
+  if (key === undefined || directiveOf(object, UNSET).includes(key)) return true;
+  const own = object.get(key);
+  return isObject(own) ? own.get(EXTENDS) !== undefined || settles(own, rest) : own !== undefined;
+}

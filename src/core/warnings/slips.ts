@@ -1,0 +1,26 @@
+import { printJson } from '../../json/print.js';
+import type { JsonValue } from '../../json/value.js';
+import { quote } from '../../support/text.js';
+import type { Warning } from '../../wire/commits.js';
+
+export const MOST_WARNINGS = 100;
+
+/** A likely mistake at one place of a record. */
+export interface Slip {
+  readonly code: string;
+  readonly path: string;
+  /** What is wrong, and how to write what was probably meant. */
+  readonly advice: string;
+  /** What was written there. A slip that the record already had, with the same value, is no news. */
+  readonly written?: JsonValue;
+}
+
+export function keyOfSlip({ code, path, written }: Slip): string {
+  return `${code} ${path} ${written === undefined ? '' : printJson(written)}`;
+}
+
+/** @param subject How to name the record, if not by its id alone. */
+export function asWarning(id: string, { code, path, advice }: Slip, subject = id): Warning {
+  if (path === '') return { code, message: `${subject}: ${advice}`, id };
+  return { code, message: `${subject} at ${quote(path)}: ${advice}`, id, path };
+}
