@@ -25,6 +25,7 @@ export type { CommitHeader } from './store/commit.js';
 export { StoreError } from './store/database.js';
 export type { CommitResult, RecallResult, Warning } from './wire/commits.js';
 export type { ResolvedDocument } from './wire/documents.js';
+export type { EnvironmentListing } from './wire/environments.js';
 export type { PageQuery as PageOptions } from './wire/history.js';
 export type { Dependent, Graph } from './wire/insight.js';
 export type { PlatformListing } from './wire/platforms.js';

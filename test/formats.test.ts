@@ -49,6 +49,16 @@ describe.each([1, 2])('format %i', (format) => {
     });
     expect((await api.put('/api/app/1.0.0', {})).body.code).toBe('contract_violation');
     if (format === 1) return;
+    expect((await api.get('/api/module@prod-eu/1.10/output')).body).toEqual({
+      list: [true, 'prod'],
+    });
+    expect((await api.put('/api/module@prod-eu/overlay', { '@unset': ['list'] })).body.code).toBe(
+      'contract_violation',
+    );
+    expect((await api.get('/api/-/tokens')).body.find(({ name }) => name === 'eu')).toMatchObject({
+      overlaysOnly: true,
+      defaultEnvironment: 'prod-eu',
+    });
     expect((await api.get('/api/module/1.10/output')).body).toEqual({ list: [true] });
     expect((await api.delete('/api/module')).body.code).toBe('locked');
   });

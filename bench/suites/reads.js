@@ -69,6 +69,13 @@ async function startEtcd(body) {
 }
 
 const [one, many] = [await stemmaWith(1), await stemmaWith(100_000)];
+await one.call('PUT', '-/environments/prod', {});
+await one.call('PUT', 'layer0@prod/overlay', { 'layer0-0': { level: 'warn' } });
+const inProd = await one.call('POST', '-/tokens', {
+  name: 'app',
+  read: '*',
+  environments: ['prod'],
+});
 const sample = await fetch(one.url + PATH, {
   headers: { authorization: `Bearer ${one.token}`, 'accept-encoding': 'identity' },
 });
@@ -94,6 +101,7 @@ const across = (count, step, start = 0) => `local n = ${start}
 const { token } = one;
 const rate = await takeTurns(9, {
   stemma: () => wrk(one.url + PATH, { token }),
+  prod: () => wrk(one.url + PATH.replace('app0', 'app0@prod'), { token: inProd.token }),
   bare: () => wrk(bare.url + PATH, { token }),
   barest: () => wrk(barest.url + PATH, { token }),
   hot: () => wrk(many.url, { token: many.token, lua: across(1000, 100) }),
@@ -116,6 +124,10 @@ beside(`${body.length} bytes: against node:http, same bytes`, rate.bare, { atLea
 beside('against node:http, the body alone', rate.barest);
 beside("against etcd's gateway", rate.etcd, { atLeast: 6 });
 beside('against nginx', rate.nginx);
+report('in an environment: against plain', rate.prod / rate.stemma, {
+  atLeast: 0.9,
+  note: perSecond(rate.prod),
+});
 report('a hot 1,000 of 100,000: against one', rate.hot / rate.stemma, {
   atLeast: 0.5,
   note: perSecond(rate.hot),

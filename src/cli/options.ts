@@ -57,6 +57,11 @@ export function wholeNumber(most = Number.MAX_SAFE_INTEGER): (text: string) => n
   };
 }
 
+/** For an option that takes names, separated by commas or given one by one. */
+export function names(value: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, ...value.split(',').map((name) => name.trim())];
+}
+
 export function repeatable(value: string, earlier: readonly string[] = []): string[] {
   return [...earlier, value];
 }

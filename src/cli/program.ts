@@ -1,6 +1,7 @@
 import { Command } from 'commander';
 import { packageVersion } from '../support/package.js';
 import { defineDocumentCommands } from './definitions/documents.js';
+import { defineEnvironmentCommands } from './definitions/environments.js';
 import { defineGuardCommands } from './definitions/guard.js';
 import { defineInspectCommands } from './definitions/inspect.js';
 import { defineLockCommands } from './definitions/locks.js';
@@ -27,6 +28,7 @@ export function buildProgram(host: Host = process): Command {
 
   defineOperateCommands(program);
   defineDocumentCommands(program);
+  defineEnvironmentCommands(program);
   defineInspectCommands(program);
   defineGuardCommands(program);
   defineLockCommands(program);

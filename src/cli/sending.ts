@@ -1,6 +1,6 @@
 import type { Api } from '../client/api.js';
 import { unlessMissing } from '../client/http.js';
-import { formatId } from '../core/model/names.js';
+import { savedBy } from '../core/model/changes.js';
 import { refuseIfAny } from '../core/warnings/review.js';
 import { yamlSlips } from '../core/warnings/scalars.js';
 import { asWarning, MOST_WARNINGS } from '../core/warnings/slips.js';
@@ -27,10 +27,10 @@ export async function sendChanges(
 async function yamlWarnings(api: Api, changes: readonly Change[]): Promise<Warning[]> {
   const warnings: Warning[] = [];
   for (const change of changes) {
-    if (change.op !== 'put' || doubtsOf(change.content).length === 0) continue;
-    const id = formatId(change.platform, change.version);
-    const stored = await unlessMissing(api.document(id));
-    const slips = yamlSlips(change.content, stored?.content ?? EMPTY_OBJECT);
+    const [id, content] = savedBy(change) ?? [];
+    if (!id || !content || doubtsOf(content).length === 0) continue;
+    const stored = await unlessMissing(api.saved(id));
+    const slips = yamlSlips(content, stored?.content ?? EMPTY_OBJECT);
     warnings.push(...slips.map((slip) => asWarning(id, slip)));
   }
   return warnings;

@@ -1,5 +1,6 @@
 import type { RuleName, Terms } from '../core/kinds/index.js';
-import { formatId, platformOf } from '../core/model/names.js';
+import { isOverlayId } from '../core/model/changes.js';
+import { formatId } from '../core/model/names.js';
 import type { Standing } from '../core/model/position.js';
 import { parseJson } from '../json/parse-json.js';
 import { requireObject } from '../json/read.js';
@@ -7,6 +8,7 @@ import type { JsonObject } from '../json/value.js';
 import { splitLines } from '../support/lines.js';
 import type { CommitRequest, CommitResult, RecallResult, WriteQuery } from '../wire/commits.js';
 import type { ReadQuery, ResolvedDocument } from '../wire/documents.js';
+import type { EnvironmentListing, EnvironmentTerms } from '../wire/environments.js';
 import type { CommitDetails, Difference, LogItem, PageQuery } from '../wire/history.js';
 import type {
   Annotated,
@@ -19,7 +21,7 @@ import type { PlatformDetails, PlatformListing } from '../wire/platforms.js';
 import type { CreatedToken, RevokedToken, Session, Token, TokenRequest } from '../wire/tokens.js';
 import type { Exported, Side } from '../wire/transfer.js';
 import { ApiError, Http, parseBody, type RequestParts } from './http.js';
-import { pathOf, segment } from './paths.js';
+import { pathOf, segment, selectedId } from './paths.js';
 
 /** Which version a read selected, and when. */
 export interface Selected {
@@ -78,7 +80,30 @@ export class Api extends Http {
 
   /** The saved output with the origin of each value or, given a draft, what that would be. */
   annotated(id: string, draft?: JsonObject, signal?: AbortSignal): Promise<Annotated> {
-    return this.json(draft ? 'POST' : 'GET', `${pathOf(id)}/annotated`, { body: draft, signal });
+    const path = pathOf(draft && isOverlayId(id) ? formatId(id, 'overlay') : id);
+    return this.json(draft ? 'POST' : 'GET', `${path}/annotated`, { body: draft, signal });
+  }
+
+  /** A version's document or an overlay, as it was saved. */
+  async saved(id: string): Promise<{ content: JsonObject; revision: number }> {
+    if (!isOverlayId(id)) return this.document(id);
+    const response = await this.send('GET', pathOf(formatId(id, 'overlay')));
+    const content = await this.read(response, (text) => requireObject(parseJson(text)));
+    return { content, revision: Number(response.headers.get('stemma-revision')) };
+  }
+
+  environments(): Promise<EnvironmentListing[]> {
+    return this.json('GET', '-/environments');
+  }
+
+  /** Saves an environment or, without terms, deletes it. */
+  setEnvironment(
+    name: string,
+    terms: EnvironmentTerms | undefined,
+    { message, dryRun, strict }: WriteQuery = {},
+  ): Promise<CommitResult> {
+    const parts = { body: terms, query: { message, dryRun, strict } };
+    return this.json(terms ? 'PUT' : 'DELETE', `-/environments/${segment(name)}`, parts);
   }
 
   async output(
@@ -174,7 +199,9 @@ export class Api extends Http {
 
   /** @param since A position, to learn whether this export comes after it in one history. */
   async export(of: Side, since?: string): Promise<Export> {
-    const response = await this.send('GET', '-/export', { query: { of, since } });
+    const response = await this.send('GET', '-/export', {
+      query: { of, since, environments: true },
+    });
     const header = (name: string) => response.headers.get(`stemma-${name}`) ?? undefined;
     return {
       store: header('store') ?? '',
@@ -206,6 +233,6 @@ async function* readRecords(
 }
 
 function selectedIn({ headers }: Response, reference: string): Selected {
-  const id = formatId(platformOf(reference), headers.get('stemma-version') ?? '');
+  const id = selectedId(reference, headers);
   return { id, revision: Number(headers.get('stemma-revision')) };
 }

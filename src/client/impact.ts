@@ -1,3 +1,4 @@
+import { versionOf } from '../core/model/names.js';
 import { type Hunk, hunksOf, type Shared, shareHunks } from '../json/differences.js';
 import { EMPTY_OBJECT } from '../json/value.js';
 import type { CommitResult } from '../wire/commits.js';
@@ -18,7 +19,8 @@ export async function readableImpact(
   for (const { id, patch } of impact) {
     const isNew = patch.every(({ op }) => op === 'add') && isKnownNew(id);
     const selected = isNew ? undefined : await unlessMissing(api.output(id, { at: revision }));
-    const before = selected?.id === id ? selected.output : undefined;
+    const isExact = selected && versionOf(selected.id) === versionOf(id);
+    const before = isExact ? selected.output : undefined;
     const hunks = hunksOf(before ?? EMPTY_OBJECT, patch);
     const blank: Hunk = [{ sign: '!', text: before ? 'removed' : 'empty' }];
     byId.push([before ? id : `${id} (new)`, hunks.length > 0 ? hunks : [blank]]);

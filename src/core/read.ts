@@ -1,20 +1,27 @@
-import { mapTask, sortTask } from '../support/collections.js';
+import type { JsonObject } from '../json/value.js';
+import { mapTask, sortBy, sortTask } from '../support/collections.js';
 import type { Task } from '../support/task.js';
+import { quote } from '../support/text.js';
+import type { EnvironmentListing } from '../wire/environments.js';
 import type { Match } from '../wire/names.js';
 import type { PlatformDetails, PlatformListing } from '../wire/platforms.js';
 import { StemmaError } from './errors.js';
+import { findOverlay, requireEnvironment } from './model/environment.js';
 import { explainMiss, type Miss, missingPlatform } from './model/miss.js';
 import {
   checkPlatformName,
+  formatFacet,
   formatId,
-  parseReference,
+  idIn,
+  parseReaderReference,
   platformOf,
+  splitFacet,
   versionOf,
 } from './model/names.js';
 import { type Platform, recallOf } from './model/platform.js';
 import { DEFAULT_SCHEME } from './model/schemes.js';
 import { parseFloor, parseSelector, select } from './model/select.js';
-import { entryOf, findPlatform, type Snapshot } from './model/snapshot.js';
+import { entryIn, findPlatform, type Snapshot } from './model/snapshot.js';
 import type { Entry } from './output/entry.js';
 import { ALL_SEEING } from './visibility.js';
 
@@ -27,28 +34,69 @@ export interface ReadOptions {
 /** What is being read. Routes, caches, streams and the library all say it in this one way. */
 export interface ReadTarget extends ReadOptions {
   readonly platform: string;
+  /** None for a plain read. */
+  readonly environment?: string;
   readonly selector: string;
 }
 
 /** What a target resolved to. The snapshot holds at least the entry's ancestors. */
 export interface Located {
   readonly snapshot: Snapshot;
+  /** The plain entry, unless an overlay takes part. */
   readonly entry: Entry;
+  /** As the reader knows it, such as `ios@prod/2.0.0`. */
+  readonly id: string;
 }
 
 export function targetOf(reference: string, { match, at }: ReadOptions = {}): ReadTarget {
-  const { platform, selector } = parseReference(reference);
-  return { platform, selector, match, at };
+  return { ...parseReaderReference(reference), match, at };
 }
 
 /** The same for targets that always resolve alike. */
-export function keyOfTarget({ platform, selector, match, at }: ReadTarget): string {
-  return `${match} ${at} ${formatId(platform, selector)}`;
+export function keyOfTarget({ platform, environment, selector, match, at }: ReadTarget): string {
+  return `${match} ${at} ${formatId(formatFacet(platform, environment), selector)}`;
 }
 
-export function locateIn(snapshot: Snapshot, { platform, selector, match }: ReadTarget): Located {
-  const id = selectId(requirePlatform(snapshot, platform), selector, match);
-  return { snapshot, entry: entryOf(snapshot, id) };
+export function locateIn(
+  snapshot: Snapshot,
+  { platform, environment, selector, match }: ReadTarget,
+): Located {
+  const id = selectId(requireFacet(snapshot, platform, environment), selector, match);
+  return {
+    snapshot,
+    entry: entryIn(snapshot, id, environment) as Entry,
+    id: idIn(environment, id),
+  };
+}
+
+export function requireFacet(
+  snapshot: Snapshot,
+  name: string,
+  environment: string | undefined,
+): Platform {
+  const platform = requirePlatform(snapshot, name);
+  if (environment !== undefined) requireEnvironment(snapshot.environments, environment);
+  return platform;
+}
+
+export function requireOverlay(snapshot: Snapshot, id: string): JsonObject {
+  requireFacet(snapshot, ...splitFacet(id));
+  const overlay = findOverlay(snapshot.environments, id);
+  if (overlay) return overlay.saved.content;
+  throw new StemmaError('not_found', `there is no overlay ${quote(id)}`);
+}
+
+export function environmentsByName(
+  { environments }: Snapshot,
+  viewer = ALL_SEEING,
+): EnvironmentListing[] {
+  return sortBy(environments.values(), ({ name }) => name).map(({ name, parent, overlays }) => ({
+    name,
+    ...(parent !== undefined && { parent }),
+    overlays: [...overlays.keys()]
+      .filter((platform) => viewer.canRead(formatFacet(platform, name)))
+      .sort(),
+  }));
 }
 
 export function notFound({ reason, nearest }: Miss): StemmaError {
@@ -67,10 +115,6 @@ export function selectId(platform: Platform, text: string, match?: Match): strin
   const version = select(platform, selector);
   if (!version) throw notFound(explainMiss(platform, selector));
   return formatId(platform.name, version);
-}
-
-export function selectEntry(snapshot: Snapshot, reference: string, match?: Match): Entry {
-  return locateIn(snapshot, targetOf(reference, { match })).entry;
 }
 
 /** The entry of exactly this name, as writes address it. */

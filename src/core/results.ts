@@ -1,29 +1,55 @@
+import { mapTask, sortedTexts } from '../support/collections.js';
 import type { Task } from '../support/task.js';
 import type { CommitResult } from '../wire/commits.js';
 import type { ResolvedDocument } from '../wire/documents.js';
 import { impactOf, movesOf } from './insight/impact.js';
 import { mentionsOf } from './model/document.js';
+import { documentOf } from './model/environment.js';
 import type { Entry } from './output/entry.js';
+import { standsFor } from './planning/plan.js';
+import { ALL_SEEING, visibleIds } from './visibility.js';
 import type { CheckedPlan } from './warnings/review.js';
 
 const MOST_CHANGED_IDS = 1000;
 
-export function* commitResult(plan: CheckedPlan, dryRun = false): Task<CommitResult> {
-  const { before, after, changed, warnings } = plan;
+export function* commitResult(
+  plan: CheckedPlan,
+  dryRun = false,
+  viewer = ALL_SEEING,
+): Task<CommitResult> {
+  const { before, after, warnings } = plan;
+  const plain = visibleIds(viewer, plan.changed);
+  const overlaid = new Map<string, readonly string[]>();
+  for (const [name, { deltas }] of plan.overlaid) {
+    if (viewer.holds(name)) overlaid.set(name, visibleIds(viewer, deltas.ids));
+    yield;
+  }
+  const further =
+    plain.length < MOST_CHANGED_IDS ? yield* sortedTexts([...overlaid.values()].flat()) : [];
+  const changed = plain
+    .slice(0, MOST_CHANGED_IDS)
+    .concat(further.slice(0, MOST_CHANGED_IDS - plain.length));
+
+  const names = [...new Set([...before.environments.keys(), ...after.environments.keys()])].sort();
+  const reached = yield* mapTask(names, (name) => {
+    const isReached = overlaid.get(name)?.length || plain.some((id) => standsFor(plan, id, name));
+    return viewer.holds(name) && isReached ? name : undefined;
+  });
   const result = {
     ok: true,
     revision: (dryRun ? before : after).revision,
-    changedCount: changed.length,
-    changed: changed.slice(0, MOST_CHANGED_IDS),
+    changedCount: [...overlaid.values()].reduce((sum, { length }) => sum + length, plain.length),
+    changed,
+    ...(names.length > 0 && { reached }),
     ...(warnings.length > 0 && { warnings }),
   } as const;
   return dryRun
-    ? { ...result, impact: yield* impactOf(plan), moved: yield* movesOf(plan) }
+    ? { ...result, impact: yield* impactOf(plan, changed), moved: yield* movesOf(plan) }
     : result;
 }
 
 export function* resolvedDocument(entry: Entry): Task<ResolvedDocument> {
-  const { document } = entry;
+  const document = documentOf(entry);
   return {
     content: document.content,
     dependencies: [...mentionsOf(document).keys()],

@@ -4,15 +4,24 @@ import { platformOf } from './model/names.js';
 export interface Viewer {
   /** Only admins may know the terms of contracts and recalls. */
   readonly isAdmin: boolean;
-  canRead(platform: string): boolean;
+  /** Whether nothing needs to be kept from them. */
+  readonly seesAll: boolean;
+  /** @param facet A platform, or one in an environment. */
+  canRead(facet: string): boolean;
+  holds(environment: string): boolean;
 }
 
-export const ALL_SEEING: Viewer = { isAdmin: true, canRead: () => true };
+export const ALL_SEEING: Viewer = {
+  isAdmin: true,
+  seesAll: true,
+  canRead: () => true,
+  holds: () => true,
+};
 
 export function sees(viewer: Viewer, id: string): boolean {
   return viewer.canRead(platformOf(id));
 }
 
-export function visibleIds(viewer: Viewer, ids: Iterable<string>): string[] {
-  return [...ids].filter((id) => sees(viewer, id));
+export function visibleIds(viewer: Viewer, ids: readonly string[]): readonly string[] {
+  return viewer.seesAll ? ids : ids.filter((id) => sees(viewer, id));
 }

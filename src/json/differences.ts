@@ -23,6 +23,8 @@ export interface Line {
   /** Removed, added, or a remark. */
   readonly sign: '-' | '+' | '!';
   readonly text: string;
+  /** The same without the place of an item, which may differ among those who share the change. */
+  readonly unplaced?: string;
 }
 
 /** The lines that belong together, such as an old value and its replacement. */
@@ -54,7 +56,11 @@ export function hunksOf(before: JsonObject, patch: readonly PatchOperation[], pr
 function hunksOfList(before: JsonArray, after: JsonArray, path: string): Hunk[] {
   const [old, now] = [before.map(printJson), after.map(printJson)];
   const [isGone, isNew] = [unmatched(old, now), unmatched(now, old)];
-  const gone = new Set(before.filter((_, index) => isGone[index]).map((item) => ({ item })));
+  const gone = new Set(before.flatMap((item, index) => (isGone[index] ? [{ item, index }] : [])));
+  const itemLine = (sign: Line['sign'], index: number, text = ''): Line => ({
+    ...line(sign, `${path}[${index}]`, text),
+    unplaced: line(sign, `${path}[]`, text).text,
+  });
   const key = namingKey(before, after);
   const nameOf = (item: JsonValue) =>
     key !== undefined && `${key}=${printJson((item as JsonObject).get(key) ?? null)}`;
@@ -64,7 +70,7 @@ function hunksOfList(before: JsonArray, after: JsonArray, path: string): Hunk[] 
     if (!isNew[index]) return [];
     const name = nameOf(item);
     const twin = name && goneByName.get(name);
-    if (!twin) return [[line('+', `${path}[]`, now[index] as string)]];
+    if (!twin) return [[itemLine('+', index, now[index])]];
     gone.delete(twin);
     const patch = runAtOnce(diff(twin.item as JsonObject, item as JsonObject));
     return hunksOf(twin.item as JsonObject, patch, `${path}[${cut(name, 0)}]`);
@@ -73,10 +79,7 @@ function hunksOfList(before: JsonArray, after: JsonArray, path: string): Hunk[] 
   const isReordered = old
     .filter((_, index) => !isGone[index])
     .some((text, index) => text !== kept[index]);
-  const all = [
-    ...[...gone].map(({ item }): Hunk => [line('-', `${path}[]`, printJson(item))]),
-    ...hunks,
-  ];
+  const all = [...[...gone].map(({ index }): Hunk => [itemLine('-', index, old[index])]), ...hunks];
   return isReordered || all.length === 0
     ? [...all, [{ sign: '!', text: `${path}: items reordered` }]]
     : all;
@@ -137,12 +140,14 @@ export function shareHunks(
     const times = new Map<string, number>();
     for (const hunk of hunks) {
       // Two equal items added to one list are two changes.
-      const text = JSON.stringify(hunk);
+      const unplaced = hunk.map(({ sign, text, unplaced = text }) => ({ sign, text: unplaced }));
+      const text = JSON.stringify(unplaced);
       times.set(text, (times.get(text) ?? 0) + 1);
       const key = `${times.get(text)} ${text}`;
       const change = changes.get(key) ?? { hunk, ids: [] };
       changes.set(key, change);
       change.ids.push(id);
+      if (change.hunk[0]?.text !== hunk[0]?.text) change.hunk = unplaced;
     }
   }
   return [...groupBy(changes.values(), ({ ids }) => ids.join(' ')).values()]

@@ -1,10 +1,11 @@
 import { StemmaError } from '../core/errors.js';
-import { KINDS } from '../core/kinds/index.js';
+import { isDocument, KINDS } from '../core/kinds/index.js';
 import type { Snapshot } from '../core/model/snapshot.js';
 import type { Write } from '../core/model/writes.js';
 import { emptyPlan, plan } from '../core/planning/plan.js';
 import { type CheckedPlan, refuseIfAny, review } from '../core/warnings/review.js';
 import type { Store } from '../store/store.js';
+import { groupBy } from '../support/collections.js';
 import { isPauseDue, type Task } from '../support/task.js';
 import { listSome } from '../support/text.js';
 import { enforceContracts } from './contracts/enforce.js';
@@ -46,8 +47,11 @@ async function requireUntouched(
     const message = `the base revision is ${baseRevision}, but the store is only at ${revision}`;
     throw new StemmaError('revision_conflict', message);
   }
-  const ids = wanted.filter(({ kind }) => kind === 'version').map(({ key }) => key);
-  const conflicts = await store.records.writtenAfter(baseRevision, 'version', ids);
+  let conflicts: string[] = [];
+  for (const [kind, writes] of groupBy(wanted.filter(isDocument), (write) => write.kind)) {
+    const ids = writes.map(({ key }) => key);
+    conflicts = conflicts.concat(await store.records.writtenAfter(baseRevision, kind, ids));
+  }
   if (conflicts.length === 0) return;
   const message = `${listSome(conflicts)} changed after revision ${baseRevision}`;
   throw new StemmaError('revision_conflict', message, { conflicts });

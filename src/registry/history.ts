@@ -1,11 +1,14 @@
-import { formatId } from '../core/model/names.js';
-import { locateIn, type ReadTarget } from '../core/read.js';
+import { requireEnvironment } from '../core/model/environment.js';
+import { formatId, idIn, splitEnvironment } from '../core/model/names.js';
+import { locateIn, type ReadTarget, requireOverlay } from '../core/read.js';
 import type { CommitHeader } from '../store/commit.js';
-import type { Page } from '../store/log.js';
+import type { Log, Page } from '../store/log.js';
 import type { PageQuery } from '../wire/history.js';
 import type { Timeline } from './past.js';
+import { turnsOf } from './stored.js';
 
 const DEFAULT_PAGE = 50;
+const ALL = 2 ** 31 - 1;
 
 /** The commits that wrote a version or changed its output, newest first. It may since be deleted. */
 export async function historyOf(
@@ -14,11 +17,46 @@ export async function historyOf(
   page: PageQuery,
 ): Promise<CommitHeader[]> {
   const { snapshot, store } = timeline;
-  const { platform, selector } = target;
+  const { platform, environment, selector } = target;
+  if (environment !== undefined) requireEnvironment(snapshot.environments, environment);
   // Its platform may be gone too, and with it the scheme that says whether a "v" is dropped.
   const ids = [formatId(platform, selector), formatId(platform, selector.replace(/^v/, ''))];
   const [known] = await store.records.writtenAfter(0, 'version', ids);
-  return store.log.history(known ?? locateIn(snapshot, target).entry.id, pageOf(timeline, page));
+  const id = known ?? splitEnvironment(locateIn(snapshot, target).id)[0];
+  return environment === undefined
+    ? store.log.history(id, pageOf(timeline, page))
+    : historyIn(store.log, id, environment, pageOf(timeline, page));
+}
+
+/** The commits that wrote an overlay, newest first. It may since be deleted. */
+export async function overlayHistoryOf(
+  timeline: Timeline,
+  id: string,
+  page: PageQuery,
+): Promise<CommitHeader[]> {
+  const [known] = await timeline.store.records.writtenAfter(0, 'overlay', [id]);
+  if (!known) requireOverlay(timeline.snapshot, id);
+  return timeline.store.log.history(id, pageOf(timeline, page));
+}
+
+/** While no overlay takes part in an id, it has no history of its own there: the plain one stands. */
+async function historyIn(
+  log: Log,
+  id: string,
+  environment: string,
+  page: Page,
+): Promise<CommitHeader[]> {
+  const own = idIn(environment, id);
+  const found = await log.history(own, page);
+  const turns = await log.revisions(turnsOf(own), { before: page.before, limit: ALL });
+  // Oldest first, the plain stretches end at the first turn, the third, and so on.
+  const bounds = [0, ...turns.reverse(), page.before];
+  for (let end = 1; end < bounds.length; end += 2) {
+    const [after, before] = bounds.slice(end - 1) as [number, number];
+    const plain = await log.history(id, { before, limit: page.limit });
+    found.push(...plain.filter(({ revision }) => revision > after));
+  }
+  return found.sort((a, b) => b.revision - a.revision).slice(0, page.limit);
 }
 
 /** All commits, newest first. */

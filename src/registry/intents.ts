@@ -1,6 +1,6 @@
 import type { RuleKind } from '../core/kinds/rule.js';
 import type { Snapshot } from '../core/model/snapshot.js';
-import { type Staged, stage, stageRule } from '../core/planning/stage.js';
+import { type Staged, stage, stageDeletedEnvironment, stageRule } from '../core/planning/stage.js';
 import type { Store } from '../store/store.js';
 import type { Change } from '../wire/commits.js';
 import { runHeavy } from './heavy.js';
@@ -19,6 +19,10 @@ export function changing(
 
 export function ruling(kind: RuleKind, id: string, terms?: object): Intent {
   return (snapshot) => runHeavy(stageRule(snapshot, kind, id, terms));
+}
+
+export function deletingEnvironment(name: string): Intent {
+  return async (snapshot) => stageDeletedEnvironment(snapshot, name);
 }
 
 export function reverting(store: Store, revision: number): Intent {

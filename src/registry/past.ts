@@ -1,9 +1,11 @@
 import { StemmaError } from '../core/errors.js';
 import { RULES } from '../core/kinds/index.js';
 import { compileDocument } from '../core/model/compile.js';
-import { referencesOf } from '../core/model/document.js';
-import { EMPTY_SNAPSHOT, entryOf, type Snapshot } from '../core/model/snapshot.js';
+import { referencesOf, UNPUBLISHED } from '../core/model/document.js';
+import { formatFacet, idIn, platformOf } from '../core/model/names.js';
+import { EMPTY_SNAPSHOT, entryIn, type Snapshot } from '../core/model/snapshot.js';
 import type { Write } from '../core/model/writes.js';
+import type { Entry } from '../core/output/entry.js';
 import { updateListings } from '../core/planning/listings.js';
 import { plan } from '../core/planning/plan.js';
 import {
@@ -17,6 +19,7 @@ import {
 import { isObject } from '../json/value.js';
 import type { Store } from '../store/store.js';
 import { runInSlices } from '../support/task.js';
+import { quote } from '../support/text.js';
 import { decodeWrites, loadState, loadValues } from './stored.js';
 
 /** The present, and the log that led to it. */
@@ -56,20 +59,49 @@ class Past {
 
   async locate(target: ReadTarget): Promise<Located> {
     const id = await this.#select(target);
+    const lineage = await this.#loadLineage(target.environment);
     const needed = new Set([id]);
+    const overlaid = new Set<string>();
     for (const next of needed) {
-      const [write] = await loadValues(this.store, this.revision, 'version', [next]);
-      if (!write)
+      const writes = await loadValues(this.store, this.revision, 'version', [next]);
+      if (writes.length === 0)
         throw new Error(`${next} was listed at revision ${this.revision}, but not stored`);
-      this.#writes.push(write);
-      if (!isObject(write.value)) continue;
-      for (const { text } of referencesOf(await runInSlices(compileDocument(next, write.value)))) {
-        needed.add(await this.#select(targetOf(text)));
+      const platform = platformOf(next);
+      if (lineage.length > 0 && !overlaid.has(platform)) {
+        const ids = lineage.map((name) => formatFacet(platform, name));
+        writes.push(...(await loadValues(this.store, this.revision, 'overlay', ids)));
+        overlaid.add(platform);
+      }
+      this.#writes.push(...writes);
+      for (const { key, value } of writes) {
+        const document = isObject(value)
+          ? await runInSlices(compileDocument(key, value))
+          : UNPUBLISHED;
+        for (const { text } of referencesOf(document))
+          needed.add(await this.#select(targetOf(text)));
       }
     }
     const writes = [...this.#writes, ...this.rules];
     const { after } = await runInSlices(plan(EMPTY_SNAPSHOT, writes, this.revision));
-    return { snapshot: after, entry: entryOf(after, id) };
+    const { environment } = target;
+    return {
+      snapshot: after,
+      entry: entryIn(after, id, environment) as Entry,
+      id: idIn(environment, id),
+    };
+  }
+
+  /** The names of an environment and its ancestors. */
+  async #loadLineage(name: string | undefined): Promise<string[]> {
+    if (name === undefined) return [];
+    const [write] = await loadValues(this.store, this.revision, 'environment', [name]);
+    if (!isObject(write?.value))
+      throw new StemmaError(
+        'not_found',
+        `there was no environment ${quote(name)} at revision ${this.revision}`,
+      );
+    this.#writes.push(write);
+    return [name, ...(await this.#loadLineage(write.value.get('parent') as string | undefined))];
   }
 
   async #select({ platform, selector, match }: ReadTarget): Promise<string> {

@@ -6,12 +6,15 @@ import { stuckAfter } from '../core/insight/impact.js';
 import { type Contract, contract as contracts } from '../core/kinds/contract.js';
 import { type Lock, lock as locks } from '../core/kinds/lock.js';
 import { type Recall, recall as recalls } from '../core/kinds/recall.js';
-import { formatId, parseId, splitId } from '../core/model/names.js';
+import { deleting, isOverlayId, saving } from '../core/model/changes.js';
+import { formatFacet, formatId, splitId } from '../core/model/names.js';
 import {
+  environmentsByName,
   listingOf,
+  locateIn,
   platformsByName,
   type ReadOptions,
-  selectEntry,
+  requireOverlay,
   targetOf,
 } from '../core/read.js';
 import { commitResult, resolvedDocument } from '../core/results.js';
@@ -24,14 +27,22 @@ import type { CommitHeader } from '../store/commit.js';
 import { runAtOnce, runInSlices } from '../support/task.js';
 import type { CommitResult, Change as ExactChange, RecallResult } from '../wire/commits.js';
 import type { ResolvedDocument } from '../wire/documents.js';
+import type { EnvironmentListing } from '../wire/environments.js';
 import type { PageQuery as PageOptions } from '../wire/history.js';
 import type { Dependent, Graph } from '../wire/insight.js';
 import type { PlatformListing } from '../wire/platforms.js';
 import type { Side } from '../wire/transfer.js';
 import { writeBackup } from './backup/format.js';
 import { type CommitOptions, Engine } from './engine.js';
-import { historyOf, logOf } from './history.js';
-import { changing, type Intent, reverting, revertMessage, ruling } from './intents.js';
+import { historyOf, logOf, overlayHistoryOf } from './history.js';
+import {
+  changing,
+  deletingEnvironment,
+  type Intent,
+  reverting,
+  revertMessage,
+  ruling,
+} from './intents.js';
 import { locate } from './past.js';
 
 /** A document is given as a plain object, or as an exact one from `parseJson`. */
@@ -39,7 +50,9 @@ export type Change = WithPlainContent<ExactChange>;
 
 type WithPlainContent<Exact> = Exact extends { readonly content: JsonObject }
   ? Omit<Exact, 'content'> & { readonly content: object }
-  : Exact;
+  : Exact extends { readonly op: 'overlay' }
+    ? Omit<Exact, 'content'> & { readonly content: object | null }
+    : Exact;
 
 export type SelectOptions = Pick<ReadOptions, 'match'>;
 
@@ -89,18 +102,23 @@ export class Registry {
 
   /** The selected document and its output, as exact values. */
   read(reference: string, { match }: SelectOptions = {}): ResolvedDocument & { id: string } {
-    const entry = selectEntry(this.engine.snapshot, reference, match);
-    return { id: entry.id, ...runAtOnce(resolvedDocument(entry)) };
+    const { id, entry } = locateIn(this.engine.snapshot, targetOf(reference, { match }));
+    return { id, ...runAtOnce(resolvedDocument(entry)) };
   }
 
+  /** An overlay as it was saved, by an id such as `core@prod`. */
+  overlay(id: string): JsonObject {
+    return requireOverlay(this.engine.snapshot, id);
+  }
+
+  /** Saves `platform/version`, or the overlay `platform@environment`. */
   async put(id: string, content: object, options?: CommitOptions): Promise<CommitResult> {
-    return this.commit([{ op: 'put', ...parseId(id), content }], options);
+    return this.commit([saving(id, content as JsonObject)], options);
   }
 
-  /** Deletes `platform/version`, or a whole `platform`. */
-  delete(id: string, options?: CommitOptions): Promise<CommitResult> {
-    const [platform, version] = splitId(id);
-    return this.commit([{ op: 'delete', platform, version }], options);
+  /** Deletes `platform/version`, a whole `platform`, or the overlay `platform@environment`. */
+  async delete(id: string, options?: CommitOptions): Promise<CommitResult> {
+    return this.commit([deleting(id)], options);
   }
 
   /** Applies all of the changes or none. Only the end state is checked. */
@@ -121,19 +139,21 @@ export class Registry {
     reference: string,
     options?: SelectOptions,
   ): Promise<ResolvedDocument & { id: string }> {
-    const { entry } = await locate(this.engine, targetOf(reference, { ...options, at: revision }));
-    return { id: entry.id, ...(await runInSlices(resolvedDocument(entry))) };
+    const { id, entry } = await locate(
+      this.engine,
+      targetOf(reference, { ...options, at: revision }),
+    );
+    return { id, ...(await runInSlices(resolvedDocument(entry))) };
   }
 
   /** For each value of an output, who set it and whom it overrode. */
   async explain(reference: string, options: ReadOptions = {}): Promise<Explanation> {
-    const { entry } = await locate(this.engine, targetOf(reference, options));
-    return runInSlices(explain(entry)) as Promise<Explanation>;
+    const located = await locate(this.engine, targetOf(reference, options));
+    return runInSlices(explain(located)) as Promise<Explanation>;
   }
 
   dependents(reference: string): Dependent[] {
-    const { snapshot } = this.engine;
-    return runAtOnce(dependentsOf(snapshot, selectEntry(snapshot, reference).id));
+    return runAtOnce(dependentsOf(locateIn(this.engine.snapshot, targetOf(reference))));
   }
 
   graph(): Graph {
@@ -154,12 +174,30 @@ export class Registry {
 
   /** The commits that wrote a version or changed its output, newest first. */
   async history(id: string, page: PageOptions = {}): Promise<CommitHeader[]> {
+    const [facet, rest] = splitId(id);
+    if (rest === 'overlay' && isOverlayId(facet)) return overlayHistoryOf(this.engine, facet, page);
     return historyOf(this.engine, targetOf(id), page);
   }
 
   /** All commits, newest first. */
   commits(page: PageOptions = {}): Promise<CommitHeader[]> {
     return logOf(this.engine, page);
+  }
+
+  environments(): EnvironmentListing[] {
+    return environmentsByName(this.engine.snapshot);
+  }
+
+  putEnvironment(
+    name: string,
+    { parent }: { readonly parent?: string } = {},
+    options?: CommitOptions,
+  ): Promise<CommitResult> {
+    return this.commit([{ op: 'environment', name, parent }], options);
+  }
+
+  async deleteEnvironment(name: string, options?: CommitOptions): Promise<CommitResult> {
+    return (await this.#commit(deletingEnvironment(name), options)).result;
   }
 
   contracts(): (Contract & { id: string })[] {
@@ -196,6 +234,8 @@ export class Registry {
   }
 
   async putLock(id: string, lock: Lock, options?: CommitOptions): Promise<CommitResult> {
+    // A mistyped "range" would lock every version. An `id` comes with what `locks` gives.
+    locks.parse(id, fromPlain({ ...lock, id: undefined }));
     return (await this.#commit(ruling(locks, id, { ...lock }), options)).result;
   }
 
@@ -233,6 +273,10 @@ function requireText(fields: Readonly<Record<string, unknown>>): void {
 }
 
 function toExactChange(change: Change): ExactChange {
+  if (change.op === 'overlay') {
+    const id = formatFacet(change.platform, change.environment);
+    return { ...change, content: change.content === null ? null : copyExactly(id, change.content) };
+  }
   if (change.op !== 'put') return change;
   const id = formatId(change.platform, change.version);
   return { ...change, content: copyExactly(id, change.content) };

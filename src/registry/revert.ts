@@ -1,6 +1,6 @@
 import { StemmaError } from '../core/errors.js';
-import { currentValue, KINDS } from '../core/kinds/index.js';
-import { formatId, platformOf } from '../core/model/names.js';
+import { currentValue, isDocument, KINDS } from '../core/kinds/index.js';
+import { formatFacet, formatId, platformOf } from '../core/model/names.js';
 import { findPlatform, type Snapshot } from '../core/model/snapshot.js';
 import type { Write } from '../core/model/writes.js';
 import { altering, type Staged } from '../core/planning/stage.js';
@@ -32,11 +32,13 @@ export async function stageRevert(
   return { wanted: writes, writes };
 }
 
-/** A platform that the commit created stays if it has gained other versions since. */
+/** A platform that the commit created stays if it has gained other versions, or overlays, since. */
 function withoutPlatformsInUse(snapshot: Snapshot, undo: readonly Write[]): Write[] {
   const deleted = new Set(undo.filter(({ value }) => value === undefined).map(({ key }) => key));
   return undo.filter(({ kind, key, value }) => {
     if (kind !== 'platform' || value !== undefined) return true;
+    for (const { name, overlays } of snapshot.environments.values())
+      if (overlays.has(key) && !deleted.has(formatFacet(key, name))) return false;
     return findPlatform(snapshot, key)?.listed.every((each) => deleted.has(formatId(key, each)));
   });
 }
@@ -63,7 +65,9 @@ async function platformsToRestore(
 
 function refuseIfAny(revision: number, changed: readonly Write[]): void {
   if (changed.length === 0) return;
-  const conflicts = changed.map(({ kind, key }) => (kind === 'version' ? key : `${kind} ${key}`));
+  const conflicts = changed.map((write) =>
+    isDocument(write) ? write.key : `${write.kind} ${write.key}`,
+  );
   const message = `cannot revert revision ${revision}: ${listSome(conflicts)} changed since`;
   throw new StemmaError('revision_conflict', message, { conflicts });
 }

@@ -1,7 +1,8 @@
-import { KINDS, ownersOf } from '../core/kinds/index.js';
+import { isDocument, KINDS, ownersOf } from '../core/kinds/index.js';
+import { idIn } from '../core/model/names.js';
 import { EMPTY_SNAPSHOT, type Snapshot } from '../core/model/snapshot.js';
 import type { Write } from '../core/model/writes.js';
-import { type Plan, plan } from '../core/planning/plan.js';
+import { type Plan, plan, standsFor } from '../core/planning/plan.js';
 import { parseEnvelopeTask } from '../json/parse-json.js';
 import { printJsonTask } from '../json/print.js';
 import type { Commit, CommitHeader, NewCommit, StoredWrite } from '../store/commit.js';
@@ -71,7 +72,23 @@ export function* encodeCommit(
 }
 
 /** The ids in whose history a commit belongs. */
-function affectedBy({ writes, changed, deltas }: Plan): string[] {
-  const written = writes.filter(({ kind }) => kind === 'version').map(({ key }) => key);
-  return changed.concat(written.filter((id) => !deltas.has(id)));
+function affectedBy(planned: Plan): string[] {
+  const { writes, changed, deltas, overlaid } = planned;
+  const written = writes.filter(isDocument).map(({ key }) => key);
+  const inEnvironments = [...overlaid].flatMap(([name, there]) => [
+    there.deltas.ids,
+    written
+      .filter((id) => !there.deltas.has(id) && !standsFor(planned, id, name))
+      .map((id) => idIn(name, id)),
+    there.turned.map(turnsOf),
+  ]);
+  return changed.concat(
+    written.filter((id) => !deltas.has(id)),
+    ...inEnvironments,
+  );
+}
+
+/** Under this name, history holds when an overlay began, and ceased, to take part in an id. */
+export function turnsOf(id: string): string {
+  return `~${id}`;
 }

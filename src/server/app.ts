@@ -21,9 +21,11 @@ import { ResponseCache } from './response-cache.js';
 import { acceptRevisions, stampRevisions } from './revisions.js';
 import { commitRoutes } from './routes/commits.js';
 import { documentRoutes } from './routes/documents.js';
+import { environmentRoutes } from './routes/environments.js';
 import { flagRoutes } from './routes/flags.js';
 import { historyRoutes } from './routes/history.js';
 import { insightRoutes } from './routes/insight.js';
+import { overlayRoutes } from './routes/overlays.js';
 import { pageRoutes } from './routes/pages.js';
 import { platformRoutes } from './routes/platforms.js';
 import { probeRoutes } from './routes/probes.js';
@@ -46,6 +48,8 @@ export interface AppOptions extends AccessOptions {
 const ROUTES = [
   platformRoutes,
   documentRoutes,
+  environmentRoutes,
+  overlayRoutes,
   commitRoutes,
   insightRoutes,
   historyRoutes,

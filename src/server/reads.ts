@@ -1,4 +1,5 @@
 import type { FastifyReply } from 'fastify';
+import { formatFacet, splitFacet } from '../core/model/names.js';
 import { type Located, locateIn, type ReadOptions, type ReadTarget } from '../core/read.js';
 import type { Engine } from '../registry/engine.js';
 import { locate } from '../registry/past.js';
@@ -10,8 +11,16 @@ export interface SelectingRequest {
   readonly query: ReadOptions;
 }
 
-export function targetIn({ params: { platform, selector }, query }: SelectingRequest): ReadTarget {
-  return { platform, selector, match: query.match, at: query.at };
+export function targetIn({ params, query }: SelectingRequest): ReadTarget {
+  const [platform, environment] = splitFacet(params.platform);
+  return { platform, environment, selector: params.selector, match: query.match, at: query.at };
+}
+
+/** The target in the environment that this caller means by it. Throws unless the caller may read that. */
+export function allowed(target: ReadTarget, caller: Caller): ReadTarget {
+  const { platform, environment = caller.identity.defaultEnvironment } = target;
+  caller.requireRead(formatFacet(platform, environment));
+  return { ...target, environment };
 }
 
 /** The one way from what a caller asks for to a snapshot and an entry. */
@@ -20,14 +29,11 @@ export class Reads {
 
   /** For a target in the present. */
   now(target: ReadTarget, caller: Caller): Located {
-    caller.requireRead(target.platform);
-    return locateIn(this.engine.snapshot, target);
+    return locateIn(this.engine.snapshot, allowed(target, caller));
   }
 
   async locate(target: ReadTarget, caller: Caller): Promise<Located> {
-    if (target.at === undefined) return this.now(target, caller);
-    caller.requireRead(target.platform);
-    return locate(this.engine, target);
+    return locate(this.engine, allowed(target, caller));
   }
 
   /** What a route's URL names. The headers of the reply then say which version that was. */

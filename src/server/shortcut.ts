@@ -30,6 +30,8 @@ interface Parts {
 export interface Reading {
   /** Method and pattern, for the metrics. */
   readonly route: string;
+  /** As the URL has it, which is what the gate is asked about. */
+  readonly facet: string;
   readonly target: ReadTarget;
   readonly view: View;
 }
@@ -46,7 +48,8 @@ interface Selection {
  */
 export class Shortcut {
   readonly #readings = new LRUCache<string, Reading>({ max: MOST_URLS });
-  #selections = new WeakMap<Reading, Selection>();
+  /** By the default environment of the callers: to each, one URL can mean something else. */
+  readonly #selections = new Map<string | undefined, WeakMap<Reading, Selection>>();
 
   /** @param vary The request headers that the routes say their answer depends on. */
   constructor(
@@ -72,9 +75,14 @@ export class Shortcut {
     if (!reading) return false;
     try {
       const { gate, reads } = this.services;
-      const caller = gate.admit(request, 'read', reading.target.platform);
-      const selection =
-        this.#selections.get(reading) ?? this.#select(reading, reads.now(reading.target, caller));
+      const caller = gate.admit(request, 'read', reading.facet);
+      const { defaultEnvironment } = caller.identity;
+      let selection = this.#selections.get(defaultEnvironment)?.get(reading);
+      if (!selection) {
+        selection = this.#select(reading, reads.now(reading.target, caller));
+        const known = this.#selections.get(defaultEnvironment) ?? new WeakMap();
+        this.#selections.set(defaultEnvironment, known.set(reading, selection));
+      }
       return this.#send(reading, selection, request, response);
     } catch {
       // The route will come to the same refusal, and answer with it.
@@ -109,21 +117,20 @@ export class Shortcut {
     return true;
   }
 
-  #select(reading: Reading, { snapshot, entry }: Located): Selection {
+  #select(reading: Reading, located: Located): Selection {
+    const { entry } = located;
     const { engine, gate } = this.services;
     const headers = {
       ...commonHeaders(engine),
-      ...selectionHeaders(engine, { snapshot, entry }),
+      ...selectionHeaders(engine, located),
       'cache-control': cacheControl(gate.isOpen),
       vary: this.vary,
     };
     const key = ResponseCache.keyOf(entry, reading.view);
-    const selection = { entry, key, headers: Object.entries(headers).flat() };
-    this.#selections.set(reading, selection);
-    return selection;
+    return { entry, key, headers: Object.entries(headers).flat() };
   }
 
   readonly #forgetSelections = (): void => {
-    this.#selections = new WeakMap();
+    this.#selections.clear();
   };
 }

@@ -57,9 +57,14 @@ export class Log {
     return headers.map(decodeHeader);
   }
 
+  /** Of the commits in the history of an id, newest first. */
+  revisions(id: string, { before, limit }: Page): Promise<number[]> {
+    return revisionsOf(this.database, id, before, limit);
+  }
+
   /** The commits that wrote an id or changed its output, newest first. */
-  async history(id: string, { before, limit }: Page): Promise<CommitHeader[]> {
-    const revisions = await revisionsOf(this.database, id, before, limit);
+  async history(id: string, page: Page): Promise<CommitHeader[]> {
+    const revisions = await this.revisions(id, page);
     const headers = await queryList<CommitHeader>(this.database, revisions, (list) => [
       `SELECT ${HEADER} FROM stemma_commits WHERE revision IN (${list}) ORDER BY revision DESC`,
     ]);

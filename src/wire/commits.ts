@@ -1,6 +1,8 @@
 import Type from 'typebox';
 import type { PatchOperation } from '../json/diff.js';
+import type { JsonObject } from '../json/value.js';
 import { Content } from './documents.js';
+import { EnvironmentTerms } from './environments.js';
 import { Scheme } from './platforms.js';
 import { Revision, revision, type Shape, Strict, TextOrNull, Texts } from './shape.js';
 
@@ -27,6 +29,17 @@ const CHANGES = [
     /** Listed, unpublished, unless they exist already. */
     versions: Type.Optional(Texts),
   }),
+  Strict({
+    op: Type.Literal('overlay'),
+    platform,
+    environment: Type.String(),
+    content: Type.Unsafe<JsonObject | null>({
+      type: ['object', 'null'],
+      additionalProperties: true,
+      description: '`null` removes it.',
+    }),
+  }),
+  Strict({ op: Type.Literal('environment'), name: Type.String(), ...EnvironmentTerms.properties }),
 ] as const;
 
 /** What a person asks for. `put` creates its platform and version as needed. */
@@ -86,8 +99,14 @@ export const CommitResult = Type.Object({
   revision: revision('The new revision, or the current one if nothing had to change.'),
   changedCount: Type.Integer(),
   changed: Type.Array(Type.String(), {
-    description: 'The ids whose output differs, appeared or vanished: sorted, and cut at 1,000.',
+    description:
+      'The ids whose output differs, appeared or vanished: sorted, plain ones first, and cut at 1,000.',
   }),
+  reached: Type.Optional(
+    Type.Array(Type.String(), {
+      description: 'If there are environments, those in which any output changed.',
+    }),
+  ),
   warnings: Type.Optional(Type.Array(Warning, { description: 'If there are any; at most 100.' })),
   impact: Type.Optional(
     Type.Array(Impact, { description: 'In a dry run: how the first 100 of those would change.' }),

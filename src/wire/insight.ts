@@ -11,7 +11,14 @@ const origin = { source: TextOrNull, overrides: Type.Array(TextOrNull) };
 export type Explanation = Shape<typeof Explanation>;
 export const Explanation = Type.Object({
   id,
-  references: Type.Array(Type.Object({ path, reference: Type.String(), selected: TextOrNull })),
+  references: Type.Array(
+    Type.Object({
+      path,
+      reference: Type.String(),
+      selected: TextOrNull,
+      overlay: Type.Optional(Type.String({ description: 'If it is written in one.' })),
+    }),
+  ),
   values: Type.Array(
     Type.Object({
       path,

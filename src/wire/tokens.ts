@@ -1,16 +1,28 @@
 import Type from 'typebox';
 import { Ok, type Shape, Strict, TextOrNull } from './shape.js';
 
-/** A list of platform names, or all of them. */
+/** A list of names of platforms or of environments, or all of them. */
 export type Scope = readonly string[] | '*';
 export const Scope = Type.Unsafe<Scope>({
   type: ['array', 'string'],
   items: { type: 'string' },
   pattern: '^\\*$',
-  description: 'Names of platforms, or `"*"`.',
+  description: 'Names, or `"*"`.',
 });
 
-const rights = { read: Scope, write: Scope, admin: Type.Boolean(), expiresAt: TextOrNull };
+const rights = {
+  read: Scope,
+  write: Scope,
+  admin: Type.Boolean(),
+  expiresAt: TextOrNull,
+  environments: Type.Optional(Scope),
+  overlaysOnly: Type.Optional(
+    Type.Boolean({ description: 'It writes no documents that environments share.' }),
+  ),
+  defaultEnvironment: Type.Optional(
+    Type.String({ description: 'Where it reads when a request names none.' }),
+  ),
+};
 
 export type TokenRequest = Shape<typeof TokenRequest>;
 export const TokenRequest = Strict(

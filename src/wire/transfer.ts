@@ -1,4 +1,5 @@
 import Type from 'typebox';
+import { EnvironmentTerms } from './environments.js';
 import { Scheme } from './platforms.js';
 import { ExactObject, OneOfText, type Shape, TextOrNull, Texts } from './shape.js';
 
@@ -17,9 +18,25 @@ export const ExportedPlatform = Type.Object({
 export type ExportedVersion = Shape<typeof ExportedVersion>;
 export const ExportedVersion = Type.Object({
   platform: Type.String(),
+  environment: Type.Optional(Type.String()),
   version: Type.String(),
   value: ExactObject('Its output, or its document.'),
 });
 
-export type Exported = ExportedPlatform | ExportedVersion;
-export const Exported = Type.Union([ExportedPlatform, ExportedVersion]);
+const ExportedOverlay = Type.Object({
+  platform: Type.String(),
+  environment: Type.String(),
+  value: ExactObject('The overlay.'),
+});
+const ExportedEnvironment = Type.Object({
+  environment: Type.String(),
+  ...EnvironmentTerms.properties,
+});
+
+export type Exported = Shape<typeof Exported>;
+export const Exported = Type.Union([
+  ExportedPlatform,
+  ExportedVersion,
+  ExportedOverlay,
+  ExportedEnvironment,
+]);

@@ -97,7 +97,7 @@ it('completes a part, and reviews a spread item by item, with its warnings', asy
   await write(page, '{"@extends": "core", "hosts": [{"@extends": "..."}, "b"], "timeoutMS": 2}');
   await button(page, 'Review and save').click();
   await shows(dialog(page).locator('.warning'), 'spell it "timeoutMs"');
-  await shows(dialog(page).locator('ins').first(), '/hosts[]: "b"');
+  await shows(dialog(page).locator('ins').first(), '/hosts[1]: "b"');
   await inspect(page, 'warnings');
 });
 

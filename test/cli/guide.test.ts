@@ -5,26 +5,32 @@ import { serve } from '../support/http.js';
 import { stemma } from '../support/processes.js';
 import { scratch } from '../support/scratch.js';
 
-it('the guide to safe change shows what the commands really print', async () => {
-  const env = { STEMMA_URL: (await serve()).url };
-  const cwd = scratch();
-  cpSync('examples', join(cwd, 'examples'), { recursive: true });
-  const steps = [
-    ...readFileSync('docs/safe-change.md', 'utf8').matchAll(/^\$ (.*)\n((?:(?!\$ |```).*\n)*)/gm),
-  ];
-  expect(steps.length).toBeGreaterThan(10);
+it.each(['safe-change', 'environments'])(
+  'the guide %s shows what the commands really print',
+  async (guide) => {
+    const env = { STEMMA_URL: (await serve()).url };
+    const cwd = scratch();
+    cpSync('examples', join(cwd, 'examples'), { recursive: true });
+    const steps = [
+      ...readFileSync(`docs/${guide}.md`, 'utf8').matchAll(/^\$ (.*)\n((?:(?!\$ |```).*\n)*)/gm),
+    ];
+    expect(steps.length).toBeGreaterThan(10);
 
-  for (const [, command, shown] of steps) {
-    const [, text, file] = /^echo '(.*)' > (\S+)$/.exec(command) ?? [];
-    if (file) {
-      writeFileSync(join(cwd, file), text);
-      continue;
+    for (const [, command, shown] of steps) {
+      const [, text, file] = /^echo '(.*)' > (\S+)$/.exec(command) ?? [];
+      if (file) {
+        writeFileSync(join(cwd, file), text);
+        continue;
+      }
+      const [, variable, line = command] = /^export (\w+)=\$\((.*)\)$/.exec(command) ?? [];
+      const words = [...line.matchAll(/"(.*?)"|\S+/g)].map(([word, quoted]) => quoted ?? word);
+      const { stdout, stderr } = await stemma(words.slice(1), { cwd, env });
+      if (variable) env[variable] = stdout.trim();
+      const printed = variable ? stderr.replace(/\b[\da-f]{16}\b/, '…') : stdout + stderr;
+      expect(printed, command).toBe(shown);
     }
-    const words = [...command.matchAll(/"(.*?)"|\S+/g)].map(([word, quoted]) => quoted ?? word);
-    const { stdout, stderr } = await stemma(words.slice(1), { cwd, env });
-    expect(stdout + stderr, command).toBe(shown);
-  }
-});
+  },
+);
 
 it("prints users' text as text, in colour only on request", async () => {
   const api = await serve({ 'a/1.0.0': { k: 1 }, 'b/1.0.0': { '@extends': 'a/>=1 <2 || 3' } });

@@ -46,3 +46,16 @@ it("prints a file's warnings and the server's to stderr, and stores nothing when
     stderr: expect.not.stringContaining('warning'),
   });
 });
+
+it('fails on a skipped file when strict, and explains one item of a list', async () => {
+  const api = await serve({ 'a/1.0.0': { l: [{ '@extends': '...' }, 'm'] } });
+  const folder = folderFor(api, { 'b/1.0.0.json': '{}', 'b/2.0.0.toml': '' });
+  expect((await folder.run('push', '--strict')).code).toBe(1);
+  expect((await stemma(['resolve', folder.dir, '--strict'])).code).toBe(1);
+  expect((await stemma(['explain', 'a', '/l/0', '--url', api.url])).stdout).toBe(
+    '/l/0  "m"  a/1.0.0\n',
+  );
+  await expect(api.registry.putLock('x', { platform: 'a', rang: '^2' })).rejects.toThrow(
+    'no field "rang"',
+  );
+});

@@ -3,12 +3,13 @@ import { expect, it } from 'vitest';
 import { StemmaError } from '../../src/core/errors.js';
 import { explain } from '../../src/core/insight/explain.js';
 import { EMPTY_SNAPSHOT } from '../../src/core/model/snapshot.js';
-import { selectEntry } from '../../src/core/read.js';
+import { locateIn, targetOf } from '../../src/core/read.js';
 import { runAtOnce } from '../../src/support/task.js';
 import { apply, snapshotOf } from '../support/core.js';
 import { histories } from '../support/generate.js';
 
-const explained = (snapshot, reference) => runAtOnce(explain(selectEntry(snapshot, reference)));
+const explained = (snapshot, reference) =>
+  runAtOnce(explain(locateIn(snapshot, targetOf(reference))));
 const platformOf = (id) => id.split('/')[0];
 
 const PARENTS = {

@@ -1,8 +1,7 @@
 import { describe, expect, it } from 'vitest';
-import { selectEntry } from '../../src/core/read.js';
 import { resolvedDocument } from '../../src/core/results.js';
 import { runAtOnce } from '../../src/support/task.js';
-import { outputText, refusal, snapshotOf } from '../support/core.js';
+import { outputText, refusal, selectEntry, snapshotOf } from '../support/core.js';
 
 const PARENTS = {
   'base/1.0.0': '{"a":1,"o":{"x":1,"y":2},"list":[1,2],"n":{"k":1}}',

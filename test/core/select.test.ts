@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { listingOf, requirePlatform, selectEntry } from '../../src/core/read.js';
-import { refusal, snapshotOf } from '../support/core.js';
+import { listingOf, requirePlatform } from '../../src/core/read.js';
+import { refusal, selectEntry, snapshotOf } from '../support/core.js';
 
 const snapshot = snapshotOf({
   'p/1.0.0': {},

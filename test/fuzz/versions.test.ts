@@ -2,9 +2,8 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { StemmaError } from '../../src/core/errors.js';
 import { EMPTY_SNAPSHOT } from '../../src/core/model/snapshot.js';
-import { selectEntry } from '../../src/core/read.js';
 import { convertRange, kong, maven, perl, semver, VersionError } from '../../src/versions/index.js';
-import { apply, puts } from '../support/core.js';
+import { apply, puts, selectEntry } from '../support/core.js';
 import { fuzz, mutatedText, unlessRefused } from '../support/mutate.js';
 
 const SAMPLES = {

@@ -38,6 +38,51 @@ describeReleases((release) => {
     expect((await again.get('/api/schemas')).status).toBe(401);
   });
 
+  it('its tokens see what they saw, also once there are environments', async () => {
+    const db = await sqlite.locate();
+    const old = await serveRelease(release, db, TOKEN_MODE);
+    const { revision } = await fillStore(old);
+    const { token } = (await old.as(ADMIN_TOKEN).post('/api/-/tokens', { name: 'all', write: '*' }))
+      .body;
+    const platforms = (await old.as(token).get('/api/schemas')).body.slice(0, 12);
+    const reads = platforms.flatMap(({ name, versions }) =>
+      versions.flatMap((version) =>
+        ['', '/output', '/explain', '/history', '/dependents'].map(
+          (ending) => `/api/${name}/${encodeURIComponent(version)}${ending}`,
+        ),
+      ),
+    );
+    const paths = [
+      ...reads,
+      '/api/schemas',
+      '/api/-/graph',
+      '/api/-/export',
+      '/api/-/session',
+      `/api/-/commits?before=${revision + 1}`,
+    ];
+    async function seenOn(server) {
+      const answers = [];
+      for (const path of paths) answers.push([path, (await server.as(token).get(path)).text]);
+      return answers;
+    }
+    const before = await seenOn(old);
+    await old.stop();
+
+    const today = await serveProcess(db, TOKEN_MODE);
+    const overlays = platforms.map(({ name }) => ({
+      op: 'overlay',
+      platform: name,
+      environment: 'prod',
+      content: { added: true },
+    }));
+    const changes = [{ op: 'environment', name: 'prod' }, ...overlays];
+    expect((await today.as(ADMIN_TOKEN).post('/api/-/commits', { changes })).body.reached).toEqual([
+      'prod',
+    ]);
+    expect(await seenOn(today)).toEqual(before);
+    expect((await today.as(token).get(`/api/${platforms[0].name}@prod/latest`)).status).toBe(403);
+  });
+
   it.each([
     ['from SQLite, on PostgreSQL', sqlite, postgres],
     ['from PostgreSQL, on SQLite', postgres, sqlite],

@@ -21,6 +21,9 @@ const NOVELTIES = {
   'a lock': ({ today }) => today.put('/api/-/locks/all', { platform: 'p' }),
   'a part': ({ today }) => today.put('/api/q/1.0.0', { n: { '@extends': 'p#/n' } }),
   'a spread': ({ today }) => today.put('/api/q/1.0.0', { list: [{ '@extends': '...' }] }),
+  'an environment': ({ today }) => today.put('/api/-/environments/prod', {}),
+  'a token that writes only overlays': ({ today }) =>
+    today.post('/api/-/tokens', { name: 'o', write: '*', environments: '*', overlaysOnly: true }),
   'a new kind of record': ({ db }) =>
     inStore(db, async (store) => {
       const header = { time: new Date().toISOString(), author: '', message: '' };

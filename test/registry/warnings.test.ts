@@ -75,9 +75,21 @@ describe('a document', () => {
     expect(body.warnings).toMatchObject([{ code: 'type_changed', path: '/region' }]);
   });
 
+  it('is not warned of again for an item that has only moved, nor shown a secret', async () => {
+    const { registry } = await serve({ 'a/1.0.0': { keys: [TOKEN] } });
+    const { warnings } = await registry.put('a/1.0.0', {
+      keys: ['b', TOKEN, { '@extends': '...', '@unset': [TOKEN] }],
+    });
+    expect(warnings).toMatchObject([
+      { code: 'unset_nothing', message: expect.not.stringContaining(TOKEN) },
+    ]);
+  });
+
   it('gives at most 100', async () => {
     const { registry } = await serve();
-    const { warnings } = await registry.put('a/1.0.0', { keys: Array(150).fill(TOKEN) });
+    const { warnings } = await registry.put('a/1.0.0', {
+      keys: Array.from({ length: 150 }, (_, n) => TOKEN + n),
+    });
     expect(warnings).toHaveLength(100);
     await expect(registry.put('b/1.0.0', { TOKEN }, { strict: true })).rejects.toMatchObject({
       code: 'warnings',

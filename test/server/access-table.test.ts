@@ -6,7 +6,10 @@ const PUBLIC = [200, 200, 200, 200];
 const FILTERED = [401, 200, 200, 401];
 const READS_APP = [401, 200, 404, 401];
 const WRITES_APP = [401, 403, 404, 401];
+const IN_PROD = [401, 403, 404, 401];
 const ADMIN = [401, 403, 403, 401];
+
+const OVERLAY = '/api/{platform}/overlay';
 
 const SELECTED = '/api/{platform}/{selector}';
 const CHANGE = { op: 'put', platform: 'app', version: '4.0.0', content: {} };
@@ -47,6 +50,14 @@ const TABLE = {
   'GET /api/-/graph': [FILTERED],
   'GET /api/-/export': [FILTERED],
   'GET /api/-/backup': [ADMIN],
+  'GET /api/-/environments': [FILTERED],
+  'PUT /api/-/environments/{name}': [ADMIN, {}],
+  'DELETE /api/-/environments/{name}': [ADMIN],
+  [`GET ${OVERLAY}`]: [IN_PROD],
+  [`PUT ${OVERLAY}`]: [IN_PROD, {}],
+  [`DELETE ${OVERLAY}`]: [IN_PROD],
+  [`GET ${OVERLAY}/history`]: [IN_PROD],
+  [`POST ${OVERLAY}/annotated`]: [IN_PROD, {}],
   'GET /api/-/contracts': [ADMIN],
   'PUT /api/-/contracts/{id}': [ADMIN, { platform: 'app', schema: {} }],
   'DELETE /api/-/contracts/{id}': [ADMIN],
@@ -61,11 +72,21 @@ const TABLE = {
   'DELETE /api/-/tokens/{id}': [ADMIN],
 };
 
-const PARAMETERS = { platform: 'app', selector: '2.0.0', key: 'n', revision: '4', id: 'old' };
+const PARAMETERS = {
+  platform: 'app',
+  selector: '2.0.0',
+  key: 'n',
+  revision: '4',
+  id: 'old',
+  name: 'prod',
+};
 
 async function call(api, route, body, query = '') {
   const [method, pattern] = route.split(' ');
-  const path = pattern.replace(/\{(\w+)\}/g, (_, name) => PARAMETERS[name]) + query;
+  const path =
+    pattern
+      .replace('/overlay', '@prod/overlay')
+      .replace(/\{(\w+)\}/g, (_, name) => PARAMETERS[name]) + query;
   if (!/\/(?:watch|events)$/.test(path)) return api.call(method, path, body);
   const { response, lines } = await api.watch(path);
   return { status: response.statusCode, text: lines.join() };
@@ -81,6 +102,8 @@ it('has a row for every route in the OpenAPI document', async () => {
 
 it('answers every route by the table, with a warm cache, and leaks nothing', async () => {
   const { admin, issue } = await serveTenants();
+  await admin.registry.putEnvironment('prod');
+  await admin.registry.put('app@prod', { host: 'secret' });
   const revoked = await issue({ admin: true });
   const callers = [
     admin.as(undefined),
@@ -103,5 +126,5 @@ it('answers every route by the table, with a warm cache, and leaks nothing', asy
     for (const { text } of responses) expect(text, route).not.toContain('secret');
     if (statuses[2] === 200) expect(responses[2].text, route).not.toMatch(/"app|Add \d/);
   }
-  expect(admin.registry.revision).toBe(7);
+  expect(admin.registry.revision).toBe(9);
 });

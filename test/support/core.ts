@@ -1,7 +1,7 @@
 import { EMPTY_SNAPSHOT } from '../../src/core/model/snapshot.js';
 import { plan } from '../../src/core/planning/plan.js';
 import { stage } from '../../src/core/planning/stage.js';
-import { selectEntry } from '../../src/core/read.js';
+import { locateIn, targetOf } from '../../src/core/read.js';
 import { parseJson } from '../../src/json/parse-json.js';
 import { fromPlain } from '../../src/json/plain.js';
 import { printJson } from '../../src/json/print.js';
@@ -23,6 +23,10 @@ export function apply(snapshot, changes) {
 
 export function snapshotOf(documents) {
   return apply(EMPTY_SNAPSHOT, puts(documents)).after;
+}
+
+export function selectEntry(snapshot, reference, match) {
+  return locateIn(snapshot, targetOf(reference, { match })).entry;
 }
 
 export function outputText(snapshot, reference) {

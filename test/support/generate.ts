@@ -22,7 +22,7 @@ function referenceFrom(platform) {
   return fc.tuple(target, fc.constantFrom(...SELECTORS)).map((parts) => parts.join('/'));
 }
 
-function objectIn(platform, depth) {
+export function objectIn(platform, depth) {
   const inner = depth < 2 ? [objectIn(platform, depth + 1)] : [];
   const value = fc.oneof(
     scalar,

@@ -3,13 +3,19 @@ import { printJson } from '../../src/json/print.js';
 import { JsonNumber } from '../../src/json/value.js';
 
 // The rules as plainly as they can be written, with node-semver selecting: no sharing, no
-// indexes, nothing incremental. A state maps each id to its document, or to null if unpublished.
+// indexes, nothing incremental. A state maps each id to its document, or to null if unpublished;
+// `core@prod` to that overlay; and `@prod` to the parent of that environment.
 
 export class ModelRefusal extends Error {}
 
 export function modelApply(before, changes) {
   const state = new Map(before);
-  for (const { op, platform, version, versions, content } of changes) {
+  for (const { op, platform, version, versions, content, ...more } of changes) {
+    const overlay = `${platform}@${more.environment}`;
+    if (op === 'environment') state.set(`@${more.name}`, more.parent);
+    if (op === 'overlay' && content) state.set(overlay, content);
+    if (op === 'overlay' && !content && !state.delete(overlay))
+      throw new ModelRefusal('no overlay');
     const id = `${platform}/${version}`;
     if (op === 'put') state.set(id, content);
     if (op === 'delete' && !state.delete(id)) throw new ModelRefusal(`no ${id}`);
@@ -35,11 +41,30 @@ export function modelSelect(state, reference) {
   return `${platform}/${highest}`;
 }
 
-/** The text of every output, by id. */
-export function modelOutputs(state) {
+/**
+ * The text of every output, by id.
+ *
+ * @param overlaid Is given the ids in which an overlay takes part.
+ */
+export function modelOutputs(state, environment, overlaid = new Set()) {
+  const lineage = [];
+  for (let name = environment; name; name = state.get(`@${name}`)) {
+    if (lineage.includes(name) || !state.has(`@${name}`)) throw new ModelRefusal('bad parent');
+    lineage.unshift(name);
+  }
+  const platformOf = (id) => id.split('/')[0];
+
   function outputOf(id, chain) {
     if (chain.includes(id)) throw new ModelRefusal('cycle');
-    return resolve(state.get(id) ?? new Map(), undefined, [...chain, id], true);
+    const output = resolve(state.get(id) ?? new Map(), undefined, [...chain, id], true);
+    const isOwn = chain.length > 0 && platformOf(chain.at(-1)) === platformOf(id);
+    if (isOwn || !state.get(id)) return output;
+    const overlays = lineage.flatMap((name) => state.get(`${platformOf(id)}@${name}`) ?? []);
+    if (overlays.length > 0) overlaid.add(chain[0] ?? id);
+    return overlays.reduce(
+      (below, overlay) => resolve(overlay, below, [...chain, id], true),
+      output,
+    );
   }
 
   function mentioned(mention, chain) {
@@ -100,7 +125,11 @@ export function modelOutputs(state) {
     return result;
   }
 
-  return new Map([...state.keys()].map((id) => [id, printJson(outputOf(id, []))]));
+  return new Map(
+    [...state.keys()]
+      .filter((key) => key.includes('/'))
+      .map((id) => [id, printJson(outputOf(id, []))]),
+  );
 }
 
 function merge(earlier, later) {

@@ -1,4 +1,4 @@
-import { parseId, splitId } from '../../core/model/names.js';
+import { deleting, saving } from '../../core/model/changes.js';
 import type { Change } from '../../wire/commits.js';
 import type { ReadQuery } from '../../wire/documents.js';
 import { nameOf, readDocumentFile } from '../files.js';
@@ -15,13 +15,12 @@ export async function get(reference: string, options: RemoteOptions & ReadQuery)
 }
 
 export async function put(id: string, file: string, options: WriteOptions): Promise<void> {
-  const change: Change = { op: 'put', ...parseId(id), content: await readDocumentFile(file) };
+  const change = saving(id, await readDocumentFile(file));
   await blamingFiles(new Map([[id, nameOf(file)]]), () => commit(change, options));
 }
 
 export async function remove(id: string, options: WriteOptions): Promise<void> {
-  const [platform, version] = splitId(id);
-  await commit({ op: 'delete', platform, version }, options);
+  await commit(deleting(id), options);
 }
 
 export async function list(name: string | undefined, options: RemoteOptions): Promise<void> {

@@ -13,16 +13,25 @@ export async function putContract(
   id: string,
   platform: string,
   file: string,
-  options: WriteOptions & { range?: string },
+  options: WriteOptions & { range?: string; env?: readonly string[] },
 ): Promise<void> {
   const schema = await readDocumentFile(file);
-  await setRule('contract', id, { platform, range: options.range, schema }, options);
+  await setRule(
+    'contract',
+    id,
+    { platform, range: options.range, environments: options.env, schema },
+    options,
+  );
 }
 
 export async function listContracts(options: RemoteOptions): Promise<void> {
   const contracts = await apiFor(options).rules('contract');
   printData(contracts, options, () =>
-    contracts.map(({ id, platform, range = 'every version' }) => [id, platform, range]),
+    contracts.map(({ id, platform, range = 'every version', environments }) => [
+      id,
+      platform,
+      environments ? `${range} in ${environments}` : range,
+    ]),
   );
 }
 

@@ -20,7 +20,12 @@ export async function explain(
   options: RemoteOptions & ReadQuery,
 ): Promise<void> {
   const explanation = await readingApiFor(options).explain(...parseReading(text, options));
-  const values = explanation.values.filter(({ path }) => !below || isAtOrBelow(path, below));
+  const values = explanation.values.filter(
+    ({ path, items = [] }) =>
+      !below ||
+      isAtOrBelow(path, below) ||
+      items.some((_, index) => isAtOrBelow(`${path}/${index}`, below)),
+  );
   if (below && values.length === 0) {
     throw new CliError(
       `${explanation.id} has no value at ${quote(below)}; write a path such as api.retries or /api/retries`,

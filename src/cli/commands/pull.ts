@@ -1,5 +1,5 @@
 import { MAX_OUTPUT_BYTES } from '../../core/limits.js';
-import { formatId, platformOf } from '../../core/model/names.js';
+import { formatId } from '../../core/model/names.js';
 import { mayRead } from '../../core/model/tokens.js';
 import type { JsonObject } from '../../json/value.js';
 import { count, listSome } from '../../support/text.js';
@@ -7,6 +7,12 @@ import type { PlatformListing } from '../../wire/platforms.js';
 import type { Side } from '../../wire/transfer.js';
 import { readDocumentFile } from '../files.js';
 import { continuity, wasOnServer } from '../folder/agreement.js';
+import {
+  declarationsIn,
+  ENVIRONMENTS,
+  facetOfKey,
+  fileOfDeclarations,
+} from '../folder/environments.js';
 import { FileFinder } from '../folder/files.js';
 import { mirror } from '../folder/mirror.js';
 import { digestOf, readState, UNPUBLISHED, writeState } from '../folder/state.js';
@@ -50,7 +56,10 @@ export async function pull(dir: string, options: PullOptions): Promise<void> {
   async function reconcile(key: string, value: JsonObject | undefined): Promise<void> {
     const existing = await finder.find(key);
     if (existing) files.push(existing);
-    const [ours, theirs] = [existing && (await digestOfFile(existing)), fileDigestIn(digests, key)];
+    const [ours, theirs] = [
+      existing && (await digestOfFile(existing, key)),
+      fileDigestIn(digests, key),
+    ];
     if (ours === theirs) return;
     let base = fileDigestIn(agreed, key);
     const needsProof = continues === 'unsure' && ours && base && base !== theirs;
@@ -72,7 +81,9 @@ export async function pull(dir: string, options: PullOptions): Promise<void> {
     if (!exported.isCounted) requireAllOf(platforms, digests);
     for (const [key, digest] of agreed) {
       if (digests.has(key)) continue;
-      if (caller && mayRead(caller, platformOf(key))) await reconcile(key, undefined);
+      const isSent =
+        caller && (key === ENVIRONMENTS ? caller.admin : mayRead(caller, facetOfKey(key)));
+      if (isSent) await reconcile(key, undefined);
       // An unproven digest must not come to stand beside a position, which would vouch for it.
       else if (continues === 'yes') digests.set(key, digest);
     }
@@ -107,8 +118,12 @@ function fileDigestIn(digests: ReadonlyMap<string, string>, key: string): string
 }
 
 /** A file that cannot be read as a document counts as edited, and so is never lost unasked. */
-function digestOfFile(file: string): Promise<string> {
-  return readDocumentFile(file, MAX_OUTPUT_BYTES).then(digestOf, () => 'unreadable');
+function digestOfFile(file: string, key: string): Promise<string> {
+  return readDocumentFile(file, MAX_OUTPUT_BYTES)
+    .then((value) =>
+      digestOf(key === ENVIRONMENTS ? fileOfDeclarations(declarationsIn(value)) : value),
+    )
+    .catch(() => 'unreadable');
 }
 
 function report(revision: number, updates: readonly Update[], { json }: PullOptions): void {

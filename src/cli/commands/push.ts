@@ -1,15 +1,15 @@
-import { parse, sep } from 'node:path';
 import type { Api } from '../../client/api.js';
 import { formatId } from '../../core/model/names.js';
 import { listSome } from '../../support/text.js';
 import type { Change } from '../../wire/commits.js';
-import type { PlatformListing } from '../../wire/platforms.js';
 import { readDocumentFile } from '../files.js';
 import { type Continuity, continuity } from '../folder/agreement.js';
+import { ENVIRONMENTS, fileOfDeclarations } from '../folder/environments.js';
 import { FileFinder } from '../folder/files.js';
 import { mirror } from '../folder/mirror.js';
+import { pruning } from '../folder/prune.js';
 import { digestOf, readState, type SyncState, UNPUBLISHED, writeState } from '../folder/state.js';
-import { blamingFiles, readTree, SETTINGS, type Tree } from '../folder/tree.js';
+import { blamingFiles, readTree, refuseSkipped, SETTINGS } from '../folder/tree.js';
 import type { WriteOptions } from '../options.js';
 import { printCommit } from '../output/report.js';
 import { apiFor } from '../remote.js';
@@ -34,7 +34,8 @@ export async function push(dir: string, options: PushOptions): Promise<void> {
   }
   const platforms = await api.platforms();
   const tree = await readTree(dir, platforms);
-  const changes = [...tree.changes, ...(options.prune ? absentVersions(tree, platforms) : [])];
+  if (options.strict) refuseSkipped(tree);
+  const changes = [...tree.changes, ...(options.prune ? await pruning(api, tree, platforms) : [])];
 
   const compared = state && (await compareWithServer(api, state, changes));
   if (compared?.overwritten.length && !options.force) {
@@ -57,32 +58,6 @@ export async function push(dir: string, options: PushOptions): Promise<void> {
   await printCommit(api, result, options);
 }
 
-function absentVersions(
-  { changes, files, skipped }: Tree,
-  platforms: readonly PlatformListing[],
-): Change[] {
-  const listed = new Map(platforms.map(({ name, versions }) => [name, versions]));
-  return changes.flatMap((change) => {
-    if (change.op !== 'platform') return [];
-    const { platform } = change;
-    const kept = new Set(change.versions);
-    return (listed.get(platform) ?? [])
-      .filter((version) => !kept.has(version) && !files.has(formatId(platform, version)))
-      .map((version): Change => {
-        const file = skipped.find(
-          (path) =>
-            path.split(sep).includes(platform) &&
-            [version, `v${version}`].includes(parse(path).name),
-        );
-        if (!file) return { op: 'delete', platform, version };
-        const id = formatId(platform, version);
-        throw new CliError(
-          `--prune would delete ${id}, as ${file} was skipped; rename or remove that file`,
-        );
-      });
-  });
-}
-
 async function compareWithServer(
   api: Api,
   base: SyncState,
@@ -96,7 +71,7 @@ async function compareWithServer(
 
   const overwritten = [...digestsAfter(changes)]
     // Another store or history may lack what was pulled from this one, but nobody deleted it there.
-    .filter(([id]) => continues !== 'no' || theirs.has(id))
+    .filter(([id]) => (continues !== 'no' && id !== ENVIRONMENTS) || theirs.has(id))
     .filter(([id, ours]) => overwrites(base.digests.get(id), theirs.get(id), ours))
     .map(([id]) => id);
   return { revision, continues, overwritten };
@@ -112,10 +87,16 @@ function overwrites(base: Digest, theirs: Digest, ours: Digest): boolean {
 /** By id, what the changes ask for there. */
 function digestsAfter(changes: readonly Change[]): Map<string, Digest> {
   const digests = new Map<string, Digest>();
+  const declarations = changes.filter((change) => change.op === 'environment');
+  if (declarations.length > 0)
+    digests.set(ENVIRONMENTS, digestOf(fileOfDeclarations(declarations)));
   for (const change of changes) {
+    if (change.op === 'environment') continue;
     const set = (version: string, digest: Digest) =>
       digests.set(formatId(change.platform, version), digest);
-    if (change.op === 'platform')
+    if (change.op === 'overlay')
+      set(`@${change.environment}`, change.content ? digestOf(change.content) : undefined);
+    else if (change.op === 'platform')
       for (const version of change.versions ?? []) set(version, UNPUBLISHED);
     else if (change.version)
       set(change.version, change.op === 'put' ? digestOf(change.content) : undefined);
@@ -134,7 +115,7 @@ async function notePushed(
     else digests.set(id, digest);
   }
   const finder = new FileFinder(dir, () => true);
-  for (const { platform } of changes.filter(({ op }) => op === 'platform')) {
+  for (const { platform } of changes.filter((change) => change.op === 'platform')) {
     const key = formatId(platform, SETTINGS);
     const file = await finder.find(key);
     if (file) digests.set(key, digestOf(await readDocumentFile(file)));

@@ -1,12 +1,15 @@
-import { EMPTY_SNAPSHOT, entryOf, type Snapshot } from '../../core/model/snapshot.js';
+import { splitEnvironment } from '../../core/model/names.js';
+import { EMPTY_SNAPSHOT, entryIn, type Snapshot } from '../../core/model/snapshot.js';
+import type { Entry } from '../../core/output/entry.js';
 import { plan } from '../../core/planning/plan.js';
 import { stage } from '../../core/planning/stage.js';
-import { selectEntry } from '../../core/read.js';
+import { locateIn, targetOf } from '../../core/read.js';
 import { refuseIfAny, review } from '../../core/warnings/review.js';
 import { printJson, printPretty } from '../../json/print.js';
 import { runAtOnce } from '../../support/task.js';
 import type { Match } from '../../wire/names.js';
-import { blamingFiles, readTree } from '../folder/tree.js';
+import { undeclaredIn } from '../folder/environments.js';
+import { blamingFiles, readTree, refuseSkipped } from '../folder/tree.js';
 import { printValue } from '../output/report.js';
 import { warnUnpublished } from '../remote.js';
 import { printAll, printWarnings } from '../terminal.js';
@@ -22,17 +25,22 @@ export async function resolve(
   reference: string | undefined,
   options: ResolveOptions,
 ): Promise<void> {
-  const { changes, files } = await readTree(dir);
-  const { after, changed, warnings } = await blamingFiles(files, () => {
-    const { writes } = runAtOnce(stage(EMPTY_SNAPSHOT, changes));
+  const tree = await readTree(dir);
+  if (options.strict) refuseSkipped(tree);
+  const { changes, files } = tree;
+  const { after, changed, overlaid, warnings } = await blamingFiles(files, () => {
+    const { writes } = runAtOnce(stage(EMPTY_SNAPSHOT, [...changes, ...undeclaredIn(changes)]));
     return runAtOnce(review(runAtOnce(plan(EMPTY_SNAPSHOT, writes))));
   });
   if (options.strict) refuseIfAny(warnings);
   printWarnings(warnings);
-  if (reference === undefined) return printAll(outputsById(after, changed, options));
-  const { id, document, output } = selectEntry(after, reference, options.match);
-  if (!document.published) warnUnpublished(id);
-  printValue(output, options);
+  if (reference === undefined) {
+    const further = [...overlaid.values()].flatMap(({ deltas }) => deltas.ids).sort();
+    return printAll(outputsById(after, changed.concat(further), options));
+  }
+  const { id, entry } = locateIn(after, targetOf(reference, options));
+  if (!entry.document.published) warnUnpublished(id);
+  printValue(entry.output, options);
 }
 
 /** One JSON object, in pieces: all outputs together can be longer than any string. */
@@ -44,7 +52,8 @@ function* outputsById(
   const [printer, end] = json ? [printJson, '}'] : [printPretty, '\n}'];
   yield '{';
   for (const [index, id] of ids.entries()) {
-    const member = printer(new Map([[id, entryOf(snapshot, id).output]])).slice(1, -end.length);
+    const { output } = entryIn(snapshot, ...splitEnvironment(id)) as Entry;
+    const member = printer(new Map([[id, output]])).slice(1, -end.length);
     yield index === 0 ? member : `,${member}`;
   }
   yield `${end}\n`;

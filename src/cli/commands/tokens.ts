@@ -8,18 +8,23 @@ import { CliError, printWarnings, tell } from '../terminal.js';
 interface CreateOptions extends RemoteOptions {
   readonly read?: readonly string[];
   readonly write?: readonly string[];
+  readonly env?: readonly string[];
+  readonly defaultEnv?: string;
+  readonly overlaysOnly?: boolean;
   readonly admin?: boolean;
   readonly expires?: string;
 }
 
 export async function create(name: string, options: CreateOptions): Promise<void> {
-  const [read, write] = [options.read, options.write].map((lists) =>
-    lists?.flatMap((each) => each.split(',')).map((platform) => platform.trim()),
-  );
+  const { read, write, env = [], overlaysOnly } = options;
+  const isLoneReader = env.length === 1 && env[0] !== '*' && !write && !options.admin;
   const created = await apiFor(options).createToken({
     name,
     read,
     write,
+    environments: options.env,
+    defaultEnvironment: options.defaultEnv ?? (isLoneReader ? env[0] : undefined),
+    overlaysOnly,
     admin: options.admin,
     expiresAt: options.expires,
   });
@@ -30,12 +35,22 @@ export async function create(name: string, options: CreateOptions): Promise<void
 
 export async function list(options: RemoteOptions): Promise<void> {
   const tokens = await apiFor(options).tokens();
-  const describe = (verb: string, scope: Scope) => (scope.length > 0 ? [`${verb} ${scope}`] : []);
+  const describe = (verb: string, scope: Scope = []) =>
+    scope.length > 0 ? [`${verb} ${scope}`] : [];
   printData(tokens, options, () =>
-    tokens.map(({ id, name, admin, read, write, expiresAt }) => [
+    tokens.map(({ id, name, admin, read, write, expiresAt, ...more }) => [
       id,
       name,
-      admin ? 'admin' : [...describe('read', read), ...describe('write', write)].join('; '),
+      [
+        ...(admin
+          ? ['admin']
+          : [
+              ...describe('read', read),
+              ...describe(more.overlaysOnly ? 'write overlays of' : 'write', write),
+            ]),
+        ...describe('in', more.environments),
+        ...(more.defaultEnvironment ? [`${more.defaultEnvironment} by default`] : []),
+      ].join('; '),
       expiresAt ? `until ${expiresAt}` : '',
     ]),
   );

@@ -18,7 +18,10 @@ export function defineDocumentCommands(program: Command): void {
   program.commandsGroup('Work with documents:');
 
   writeCommand(program, 'push <dir>', 'save <dir>/<platform>/<version>.{json,yaml} as one commit')
-    .option('--prune', "delete the versions of <dir>'s platforms that it lacks")
+    .option(
+      '--prune',
+      "delete the versions of <dir>'s platforms that it lacks, and their overlays in the environments that it declares",
+    )
     .option('--force', 'overwrite changes made on the server since the last pull')
     .addHelpText(
       'after',
@@ -43,15 +46,22 @@ export function defineDocumentCommands(program: Command): void {
     .addHelpText('after', examples('stemma watch ios/^2.0.0', 'stemma watch ios/latest --json'))
     .action(async (reference, options) => (await watch()).watch(reference, options));
 
-  writeCommand(program, 'put <id> <file>', 'save one document; "-" reads JSON from stdin')
-    .addHelpText('after', examples('stemma put core/1.2.0 core.yaml'))
+  writeCommand(
+    program,
+    'put <id> <file>',
+    'save one document or overlay; "-" reads JSON from stdin',
+  )
+    .addHelpText(
+      'after',
+      examples('stemma put core/1.2.0 core.yaml', 'stemma put core@prod prod.yaml'),
+    )
     .action(async (id, file, options) => (await documents()).put(id, file, options));
 
   remoteCommand(program, 'list [platform]', 'list platforms and their versions')
     .addHelpText('after', examples('stemma list', 'stemma list core --json'))
     .action(async (platform, options) => (await documents()).list(platform, options));
 
-  writeCommand(program, 'delete <id>', 'delete platform/version, or a whole platform')
+  writeCommand(program, 'delete <id>', 'delete platform/version, an overlay, or a whole platform')
     .addHelpText('after', examples('stemma delete ios/1.0.0', 'stemma delete ios'))
     .action(async (id, options) => (await documents()).remove(id, options));
 

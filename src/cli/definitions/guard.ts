@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { examples, remoteCommand, wholeNumber, writeCommand } from '../options.js';
+import { examples, names, remoteCommand, wholeNumber, writeCommand } from '../options.js';
 
 const guard = () => import('../commands/guard.js');
 
@@ -9,6 +9,7 @@ export function defineGuardCommands(program: Command): void {
   const contract = program.command('contract').description('bind outputs to a JSON Schema');
   writeCommand(contract, 'put <id> <platform> <schema-file>', 'save a contract')
     .option('--range <range>', 'bind only these versions')
+    .option('--env <environments>', 'bind only in these, and their descendants', names)
     .addHelpText('after', examples('stemma contract put ios-shape ios schema.json --range ">=2"'))
     .action(async (id, platform, file, options) =>
       (await guard()).putContract(id, platform, file, options),

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { examples, remoteCommand, repeatable } from '../options.js';
+import { examples, names, remoteCommand } from '../options.js';
 import { defineServeCommand, storeOption } from './serve.js';
 
 const tokens = () => import('../commands/tokens.js');
@@ -14,11 +14,20 @@ export function defineOperateCommands(program: Command): void {
     .description('manage who may read and write')
     .addHelpText('after', examples('stemma token create ops --admin', 'stemma token list'));
   remoteCommand(token, 'create <name>', 'create a token, and print its secret this once')
-    .option('--read <platforms>', 'separated by commas, or "*" (repeatable)', repeatable)
-    .option('--write <platforms>', 'likewise; writing includes reading', repeatable)
+    .option('--read <platforms>', 'separated by commas, or "*" (repeatable)', names)
+    .option('--write <platforms>', 'likewise; writing includes reading', names)
+    .option('--env <environments>', 'where it has those rights as well, or "*"', names)
+    .option('--default-env <name>', "where it reads unless told; a reader's lone --env by default")
+    .option('--overlays-only', 'write overlays, but not the versions that all environments share')
     .option('--admin', 'everything, including contracts, recalls, tokens and backups')
     .option('--expires <time>', 'such as 2040-01-31 or 2040-01-31T12:00:00Z')
-    .addHelpText('after', examples('stemma token create ios-ci --read core --write ios'))
+    .addHelpText(
+      'after',
+      examples(
+        'stemma token create ios-ci --read core --write ios',
+        'stemma token create app --read ios --env prod',
+      ),
+    )
     .action(async (name, options) => (await tokens()).create(name, options));
   remoteCommand(token, 'list', 'list the tokens')
     .addHelpText('after', examples('stemma token list --json'))

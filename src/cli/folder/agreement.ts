@@ -22,6 +22,8 @@ export function continuity(state: SyncState | undefined, now: Export): Continuit
 export async function wasOnServer(api: Api, state: SyncState, key: string): Promise<boolean> {
   // It only lists what the server has, and no history is kept of it.
   if (versionOf(key) === SETTINGS) return true;
+  // An overlay's past cannot be read, so its file is kept.
+  if (versionOf(key).startsWith('@')) return false;
 
   async function hadItAt(at: number): Promise<boolean> {
     const found = await unlessMissing(api.document(key, { at }));

@@ -1,6 +1,6 @@
 import { lstat, readdir } from 'node:fs/promises';
 import { join, parse } from 'node:path';
-import { splitId } from '../../core/model/names.js';
+import { splitFacet, splitId } from '../../core/model/names.js';
 import { groupBy } from '../../support/collections.js';
 import { aboutFile } from '../files.js';
 import { CliError } from '../terminal.js';
@@ -26,7 +26,7 @@ export class FileFinder {
   ) {}
 
   async find(key: string): Promise<string | undefined> {
-    const [platform, name = ''] = splitId(key);
+    const [platform, name = ''] = key.includes('/') ? splitId(key) : ['', key];
     const listing = this.#listings.get(platform) ?? (await this.#list(platform));
     this.#listings.set(platform, listing);
     const [file, twin] = listing.get(name) ?? [];
@@ -43,7 +43,7 @@ export class FileFinder {
       .map((name) => join(folder, name));
     return groupBy(files, (file) => {
       const { name } = parse(file);
-      return this.keepsLeadingV(platform) ? name : name.replace(/^v(?=\d)/, '');
+      return this.keepsLeadingV(splitFacet(platform)[0]) ? name : name.replace(/^v(?=\d)/, '');
     });
   }
 }

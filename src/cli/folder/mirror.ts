@@ -1,15 +1,22 @@
-import { checkPlatformName, formatId } from '../../core/model/names.js';
+import {
+  checkEnvironmentName,
+  checkPlatformName,
+  formatFacet,
+  formatId,
+} from '../../core/model/names.js';
 import { DEFAULT_SCHEME, schemeNamed } from '../../core/model/schemes.js';
 import { fromPlain } from '../../json/plain.js';
 import { requireObject } from '../../json/read.js';
 import type { JsonObject } from '../../json/value.js';
 import type { Exported, ExportedPlatform, Side } from '../../wire/transfer.js';
+import type { Declaration } from './environments.js';
+import { ENVIRONMENTS, fileOfDeclarations, overlayKey } from './environments.js';
 import { digestOf, UNPUBLISHED } from './state.js';
 import { SETTINGS } from './tree.js';
 
 /** One file that a pull would write or, with no value, a version that is only listed. */
 export interface Mirrored {
-  /** `platform/name`, where the name is a version, `platform` or `latest`. */
+  /** `platform/name`, where the name is a version, `platform`, `latest` or an overlay's; or `@environments`. */
   readonly key: string;
   readonly value: JsonObject | undefined;
   readonly digest: string;
@@ -21,7 +28,12 @@ export async function* mirror(
   side: Side,
 ): AsyncIterable<Mirrored> {
   let current: ExportedPlatform | undefined;
+  const environments: Omit<Declaration, 'op'>[] = [];
   for await (const record of records) {
+    if (!('platform' in record)) {
+      environments.push({ name: record.environment, parent: record.parent });
+      continue;
+    }
     // These names become paths, so they are checked even though a server sent them.
     checkPlatformName(record.platform);
     if ('scheme' in record) {
@@ -42,12 +54,22 @@ export async function* mirror(
       }
       continue;
     }
-    const { platform, value } = record;
-    const version = listable(current, record.version);
+    const { environment, value } = record;
+    if (environment !== undefined) checkEnvironmentName(environment);
     const digest = digestOf(value);
+    if (!('version' in record)) {
+      yield { key: overlayKey(record.platform, record.environment), value, digest };
+      continue;
+    }
+    const platform = formatFacet(record.platform, environment);
+    const version = listable(current, record.version);
     yield { key: formatId(platform, version), value, digest };
     if (side === 'output' && version === current?.latest)
       yield { key: formatId(platform, 'latest'), value, digest };
+  }
+  if (side === 'content' && environments.length > 0) {
+    const value = fileOfDeclarations(environments);
+    yield { key: ENVIRONMENTS, value, digest: digestOf(value) };
   }
 }
 

@@ -1,7 +1,12 @@
 import { readdir, stat } from 'node:fs/promises';
 import { join, parse } from 'node:path';
 import { type ErrorDetails, StemmaError } from '../../core/errors.js';
-import { checkPlatformName, formatId } from '../../core/model/names.js';
+import {
+  checkEnvironmentName,
+  checkPlatformName,
+  formatFacet,
+  formatId,
+} from '../../core/model/names.js';
 import { DEFAULT_SCHEME, schemeNamed } from '../../core/model/schemes.js';
 import { isListOfText } from '../../json/value.js';
 import { quote } from '../../support/text.js';
@@ -9,11 +14,13 @@ import type { Change } from '../../wire/commits.js';
 import type { PlatformListing } from '../../wire/platforms.js';
 import { aboutFile, readDocumentFile } from '../files.js';
 import { CliError, tell } from '../terminal.js';
-import { hasDocumentEnding } from './files.js';
+import { declarationsIn, ENVIRONMENTS } from './environments.js';
+import { FileFinder, hasDocumentEnding } from './files.js';
 
 export const SETTINGS = 'platform';
-const LIKE_A_VERSION = /^v?\d/;
-const MISPLACED = 'a document must be at <platform>/<version>.json';
+const LIKE_A_DOCUMENT = /^(?:v?\d|@)/;
+const MISPLACED =
+  'a document must be at <platform>/<version>.json, or <platform>/@<environment>.json';
 const MOST_WARNINGS = 20;
 
 /** A folder of `<platform>/<version>.json` files, as changes. */
@@ -37,16 +44,34 @@ export async function readTree(dir: string, known: readonly PlatformListing[] = 
   const changes: Change[] = [];
   const files = new Map<string, string>();
   const skipped: string[] = [];
+  function claim(id: string, file: string): void {
+    if (files.has(id)) throw new CliError(`${files.get(id)} and ${file} are both ${id}`);
+    files.set(id, file);
+  }
   function skip(path: string, reason: string): void {
     if (skipped.push(path) <= MOST_WARNINGS) tell(`warning: skipped ${path}: ${reason}`);
   }
 
+  const declaring = await new FileFinder(dir, () => true).find(ENVIRONMENTS);
+  if (declaring) {
+    const declared = await readDocumentFile(declaring);
+    changes.push(...inFile(declaring, () => declarationsIn(declared)));
+  }
+
   for (const platform of await namesIn(dir)) {
     const folder = join(dir, platform);
-    const names = await documentsIn(folder, skip);
-    if (names.length === 0) continue;
-
+    const all = await documentsIn(folder, skip);
+    if (all.length === 0) continue;
     inFile(folder, () => checkPlatformName(platform));
+    for (const name of all.filter((each) => each.startsWith('@'))) {
+      const [file, environment] = [join(folder, name), parse(name).name.slice(1)];
+      inFile(file, () => checkEnvironmentName(environment));
+      claim(formatFacet(platform, environment), file);
+      changes.push({ op: 'overlay', platform, environment, content: await readDocumentFile(file) });
+    }
+    // A folder of overlays alone says nothing of the platform's versions, so none is pruned.
+    const names = all.filter((each) => !each.startsWith('@'));
+    if (names.length === 0) continue;
     const settingsName = names.find((name) => parse(name).name === SETTINGS);
     const settingsFile = join(folder, settingsName ?? '');
     const settings = settingsName ? await readSettings(settingsFile) : {};
@@ -60,9 +85,7 @@ export async function readTree(dir: string, known: readonly PlatformListing[] = 
     for (const name of names.filter((each) => each !== settingsName)) {
       const file = join(folder, name);
       const version = String(inFile(file, () => scheme.parseVersion(parse(name).name)));
-      const id = formatId(platform, version);
-      if (files.has(id)) throw new CliError(`${files.get(id)} and ${file} are both ${id}`);
-      files.set(id, file);
+      claim(formatId(platform, version), file);
       changes.push({ op: 'put', platform, version, content: await readDocumentFile(file) });
     }
   }
@@ -70,6 +93,11 @@ export async function readTree(dir: string, known: readonly PlatformListing[] = 
   throw new CliError(
     `${dir}: no documents; expected files such as ${join(dir, 'core', '1.0.0.json')}`,
   );
+}
+
+/** For `--strict`: a file that was passed over is a warning too. */
+export function refuseSkipped({ skipped }: Tree): void {
+  if (skipped.length > 0) throw new CliError('--strict allows no warnings');
 }
 
 /** Runs a commit of these files, and names the file behind the document that a refusal is about. */
@@ -98,7 +126,9 @@ async function documentsIn(
   skip: (path: string, reason: string) => void,
 ): Promise<string[]> {
   if (!(await isFolder(folder))) {
-    if (LIKE_A_VERSION.test(parse(folder).name)) skip(folder, MISPLACED);
+    const { name, base } = parse(folder);
+    const isRead = name === ENVIRONMENTS && hasDocumentEnding(base);
+    if (LIKE_A_DOCUMENT.test(name) && !isRead) skip(folder, MISPLACED);
     return [];
   }
   const names: string[] = [];
@@ -109,7 +139,7 @@ async function documentsIn(
     } else if (await isFolder(path).catch(() => false)) {
       const below = await readdir(path, { recursive: true }).catch(() => []);
       for (const file of below.filter(hasDocumentEnding).sort()) skip(join(path, file), MISPLACED);
-    } else if (LIKE_A_VERSION.test(name)) {
+    } else if (LIKE_A_DOCUMENT.test(name)) {
       skip(path, 'not .json, .jsonc, .yaml or .yml');
     }
   }

@@ -27,15 +27,16 @@ export function printData(data: unknown, { json }: Style, rows: () => (readonly 
 export async function printCommit(api: Api, result: RuleResult, { json }: Style): Promise<void> {
   printWarnings(result.warnings);
   if (json) return print(stringify(result));
-  const { revision, changed, changedCount, impact, stuck = [] } = result;
+  const { revision, changed, changedCount, impact, stuck = [], reached = [] } = result;
   const outputs = count(changedCount, 'output');
+  const where = reached.length > 0 ? `, reaching ${reached.join(', ')}` : '';
   if (impact) {
     await printImpact(api, result);
-    tell(`Dry run at revision ${revision}: ${outputs} would change. Nothing was stored.`);
+    tell(`Dry run at revision ${revision}: ${outputs} would change${where}. Nothing was stored.`);
   } else {
     for (const id of changed) print(id);
     const shown = changedCount > changed.length ? `; the first ${changed.length} are listed` : '';
-    tell(`At revision ${revision}: ${outputs} changed${shown}.`);
+    tell(`At revision ${revision}: ${outputs} changed${where}${shown}.`);
   }
   if (stuck.length > 0) tell(`Stuck on a recalled version: ${listSome(stuck, 100)}`);
 }
@@ -44,14 +45,15 @@ async function printImpact(api: Api, result: RuleResult): Promise<void> {
   const { changedCount, impact = [], moved = [] } = result;
   const groups = await readableImpact(api, result);
   const changes = count(groups.flatMap(({ hunks }) => hunks).length, 'distinct change');
+  const among = changedCount > impact.length ? ` in the first ${impact.length}` : '';
   if (changedCount > 0)
-    printLine(`# ${count(changedCount, 'output')} would change: ${changes}`, 'bold');
+    printLine(`# ${count(changedCount, 'output')} would change: ${changes}${among}`, 'bold');
   for (const { ids, hunks } of groups) {
     printLine(`@@ ${ids.join(', ')} @@`, 'cyan');
     printHunks(hunks, MOST_HUNKS_PER_GROUP);
   }
   if (changedCount > impact.length)
-    printLine(`@@ and ${changedCount - impact.length} more @@`, 'cyan');
+    printLine(`@@ and ${changedCount - impact.length} more, not compared @@`, 'cyan');
   if (moved.length > 0) printLine('@@ apps that read by range @@', 'cyan');
   for (const { reference, from, to } of moved) {
     printLine(`! ${reference}: ${from ?? 'nothing'} -> ${to ?? 'nothing'}`, 'yellow');

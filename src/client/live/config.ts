@@ -8,7 +8,7 @@ import { type Served, Source } from './source.js';
 
 export interface ConnectOptions {
   readonly url: string;
-  /** Such as `ios/^2.0.0`. */
+  /** Such as `ios/^2.0.0`, or `ios@prod/^2.0.0`. */
   readonly reference: string;
   /** `floor` reads the reference's selector as the app's own version. */
   readonly match?: Match;
@@ -25,7 +25,7 @@ export interface LiveConfig<Value = Record<string, unknown>> {
   readonly value: Value;
   /** The same as JSON text, with every number exact. */
   readonly text: string;
-  /** The version that the reference selects, as `platform/version`. */
+  /** The version that the reference selects, as `platform/version` or `platform@environment/version`. */
   readonly id: string;
   /** False if that version is only listed. It has no document yet, and reads as `{}`. */
   readonly published: boolean;
@@ -56,7 +56,7 @@ export async function connectWith<Value>(
   const http = new Http(url, token);
   const source = new Source(http, reference, match, report);
   const subject = match ? `${reference} ${match}` : reference;
-  const copy = new LastGoodCopy(cacheFile ? shelfAt(cacheFile) : undefined, subject, report);
+  const copy = new LastGoodCopy(cacheFile ? shelfAt(cacheFile) : undefined, subject, token, report);
 
   const state = await firstState(source, await copy.load(), report);
   if (state.url !== undefined && state.url !== http.address) {

@@ -19,6 +19,7 @@ export class LastGoodCopy {
   constructor(
     private readonly shelf: Shelf | undefined,
     private readonly subject: string,
+    private readonly token: string | undefined,
     private readonly report: (error: unknown) => void,
   ) {}
 
@@ -26,7 +27,7 @@ export class LastGoodCopy {
   async load(): Promise<Served | undefined> {
     try {
       const { format, subject, state, checksum } = JSON.parse((await this.shelf?.read()) ?? '');
-      if (format === FORMAT && subject === this.subject && checksum === checksumOf(state))
+      if (format === FORMAT && subject === this.#subjectOf(state) && checksum === checksumOf(state))
         this.#saved = state;
     } catch {
       // Starting without a copy is always safe.
@@ -40,7 +41,12 @@ export class LastGoodCopy {
     return this.#writes.run(async () => {
       const state = this.#newest ?? next;
       if (!this.shelf || (this.#saved && isSame(state, this.#saved))) return;
-      const copy = { format: FORMAT, subject: this.subject, state, checksum: checksumOf(state) };
+      const copy = {
+        format: FORMAT,
+        subject: this.#subjectOf(state),
+        state,
+        checksum: checksumOf(state),
+      };
       try {
         await this.shelf.write(JSON.stringify(copy));
         this.#saved = state;
@@ -48,6 +54,12 @@ export class LastGoodCopy {
         this.report(error);
       }
     });
+  }
+
+  /** Where the token chose the environment, another token may mean another. */
+  #subjectOf({ id }: Served): string {
+    const isByDefault = id.includes('@') && !this.subject.includes('@');
+    return isByDefault ? `${this.subject} for ${hashOf(String(this.token))}` : this.subject;
   }
 }
 
@@ -57,9 +69,12 @@ function isSame(a: Served, b: Served): boolean {
   return fields.every((field) => a[field] === b[field]);
 }
 
-/** FNV-1a. It guards against accidents only, and browsers offer no hash outside HTTPS. */
 function checksumOf({ store, revision, id, etag, text }: Served): number {
-  const all = JSON.stringify([store, revision, id, etag, text]);
+  return hashOf(JSON.stringify([store, revision, id, etag, text]));
+}
+
+/** FNV-1a. It guards against accidents only, and browsers offer no hash outside HTTPS. */
+function hashOf(all: string): number {
   let hash = 0x811c9dc5;
   for (let index = 0; index < all.length; index++)
     hash = Math.imul(hash ^ all.charCodeAt(index), 0x01000193);

@@ -1,4 +1,3 @@
-import { formatId, platformOf } from '../../core/model/names.js';
 import { parseJson } from '../../json/parse-json.js';
 import { printJson } from '../../json/print.js';
 import { requireObject } from '../../json/read.js';
@@ -6,7 +5,7 @@ import type { JsonObject } from '../../json/value.js';
 import { splitLines } from '../../support/lines.js';
 import type { Match } from '../../wire/names.js';
 import { ApiError, type Http, parseBody } from '../http.js';
-import { pathOf } from '../paths.js';
+import { pathOf, selectedId } from '../paths.js';
 
 /** What one server said that a reference gives. A server or a copy of format 1 lacks the last three. */
 export interface Served {
@@ -55,7 +54,7 @@ export class Source {
     });
     return {
       ...progressIn(response),
-      id: formatId(platformOf(this.reference), headers.get('stemma-version') ?? ''),
+      id: selectedId(this.reference, headers),
       etag: headers.get('etag') ?? '',
       text,
       url: this.http.address,

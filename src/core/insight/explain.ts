@@ -4,7 +4,10 @@ import { mapTask } from '../../support/collections.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import type * as wire from '../../wire/insight.js';
 import { pointerTo } from '../model/document.js';
+import { BENEATH, layersOf } from '../model/environment.js';
+import { splitEnvironment } from '../model/names.js';
 import type { Entry } from '../output/entry.js';
+import type { Located } from '../read.js';
 import { ALL_SEEING, sees, type Viewer } from '../visibility.js';
 import { budgetFor } from './budget.js';
 import { type Origin, originsOf, sourcesIn } from './origins.js';
@@ -12,6 +15,7 @@ import { type Origin, originsOf, sourcesIn } from './origins.js';
 /** The names of an item's fields, and its punctuation. */
 const BYTES_PER_ITEM = 50;
 
+type Named = Pick<Located, 'id' | 'entry'>;
 type Leaf = wire.Explanation['values'][number];
 type Mention = wire.Explanation['references'][number];
 
@@ -28,25 +32,30 @@ export interface Explanation<Id = string> {
   })[];
 }
 
-export function* explain(entry: Entry, viewer = ALL_SEEING): Task<wire.Explanation> {
-  const spend = budgetFor(`the explanation of ${entry.id}`);
-  const references = yield* mapTask(
-    entry.document.uses,
-    ({ site, mention, reference: { text } }) => {
+export function* explain({ id, entry }: Named, viewer = ALL_SEEING): Task<wire.Explanation> {
+  const spend = budgetFor(`the explanation of ${id}`);
+  let references: Mention[] = [];
+  for (const layer of layersOf(entry)) {
+    const { uses, overlay } = layer.document;
+    if (overlay && !sees(viewer, overlay)) continue;
+    const mentions = yield* mapTask(uses, ({ site, mention, reference: { text } }) => {
+      if (text === BENEATH) return undefined;
       const path = pointerTo(site);
       spend(path.length + BYTES_PER_ITEM);
-      return { path, reference: mention, selected: shown(viewer, entry.parent(text).id) };
-    },
-  );
+      const selected = shown(viewer, splitEnvironment(layer.parent(text).id)[0]);
+      return { path, reference: mention, selected, ...(overlay && { overlay }) };
+    });
+    references = references.concat(mentions);
+  }
   const values: Leaf[] = [];
   yield* forEachLeaf(entry, viewer, spend, (leaf) => values.push(leaf));
-  return { id: entry.id, references, values };
+  return { id, references, values };
 }
 
 /** An explanation that is little larger than its output, for showing the two together. */
-export function* annotate(entry: Entry, viewer: Viewer): Task<wire.Annotated> {
+export function* annotate({ id, entry }: Named, viewer: Viewer): Task<wire.Annotated> {
   const runs: (Pick<Leaf, 'source' | 'overrides'> & { count: number })[] = [];
-  const spend = budgetFor(`the explanation of ${entry.id}`);
+  const spend = budgetFor(`the explanation of ${id}`);
   yield* forEachLeaf(entry, viewer, spend, ({ source, overrides }) => {
     const last = runs.at(-1);
     const isSame =
@@ -56,7 +65,7 @@ export function* annotate(entry: Entry, viewer: Viewer): Task<wire.Annotated> {
     if (isSame) last.count++;
     else runs.push({ count: 1, source, overrides });
   });
-  return { id: entry.id, output: entry.output, runs };
+  return { id, output: entry.output, runs };
 }
 
 /** A leaf is a scalar, an array or an empty object. */

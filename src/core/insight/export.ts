@@ -1,15 +1,61 @@
 import type { JsonObject } from '../../json/value.js';
 import type { Task } from '../../support/task.js';
+import { done, isPauseDue } from '../../support/task.js';
 import type { ExportedPlatform, Side } from '../../wire/transfer.js';
+import type { Environment } from '../model/environment.js';
+import { documentOf } from '../model/environment.js';
+import { formatId } from '../model/names.js';
 import type { Platform } from '../model/platform.js';
 import { select } from '../model/select.js';
+import type { Snapshot } from '../model/snapshot.js';
+import { entryIn } from '../model/snapshot.js';
 import type { Entry } from '../output/entry.js';
+import { environmentsByName } from '../read.js';
 
-export function countRecords(platforms: readonly Platform[]): number {
-  return platforms.reduce((sum, { published }) => sum + 1 + published.length, 0);
+/** One line of an export, and how to get its value, if it has one. */
+export type ExportLine = readonly [fields: object, value?: () => Task<JsonObject>];
+
+/** @param environments Those to add, by name. */
+export function* exportLines(
+  snapshot: Snapshot,
+  platforms: readonly Platform[],
+  environments: readonly Environment[],
+  side: Side,
+): Generator<ExportLine> {
+  for (const { name, parent } of environments.length > 0 ? environmentsByName(snapshot) : [])
+    yield [{ environment: name, ...(parent !== undefined && { parent }) }];
+  for (const each of platforms) {
+    const { name: platform, published } = each;
+    yield [exportPlatform(each)];
+    for (const environment of [
+      undefined,
+      ...(side === 'output' ? environments.map(({ name }) => name) : []),
+    ]) {
+      for (const version of published.map(String)) {
+        const entry = entryIn(snapshot, formatId(platform, version), environment) as Entry;
+        yield [
+          { platform, ...(environment && { environment }), version },
+          () => sideOf(entry, side),
+        ];
+      }
+    }
+    for (const { name: environment, overlays } of side === 'content' ? environments : []) {
+      const overlay = overlays.get(platform);
+      if (overlay) yield [{ platform, environment }, () => done(overlay.saved.content)];
+    }
+  }
 }
 
-export function exportPlatform(platform: Platform): ExportedPlatform {
+export function* countLines(lines: Iterable<ExportLine>): Task<number> {
+  let count = 0;
+  for (const _ of lines) {
+    count++;
+    if (isPauseDue()) yield;
+  }
+  return count;
+}
+
+function exportPlatform(platform: Platform): ExportedPlatform {
   const { name, scheme, listed, published } = platform;
   const hasDocument = listed.length > published.length && new Set(published.map(String));
   return {
@@ -21,5 +67,5 @@ export function exportPlatform(platform: Platform): ExportedPlatform {
 }
 
 export function* sideOf(entry: Entry, side: Side): Task<JsonObject> {
-  return side === 'content' ? entry.document.content : yield* entry.buildOnce();
+  return side === 'content' ? documentOf(entry).content : yield* entry.buildOnce();
 }

@@ -2,7 +2,10 @@ import { mapTask, sortedTexts } from '../../support/collections.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import type { Dependent, Graph } from '../../wire/insight.js';
 import { mentionsOf } from '../model/document.js';
-import { entryOf, type Snapshot } from '../model/snapshot.js';
+import type { Environment } from '../model/environment.js';
+import { idIn, splitEnvironment } from '../model/names.js';
+import { entryOf, heirsByOverlay, type Snapshot } from '../model/snapshot.js';
+import type { Located } from '../read.js';
 import { recallIdOf } from '../read.js';
 
 /** All that `next` leads to from `start`, in rings by distance. `start` is left out. */
@@ -24,20 +27,21 @@ function* ringsAround(start: string, next: (id: string) => Task<string[]>): Task
   return rings.slice(1);
 }
 
-function heirsOf({ links }: Snapshot, id: string): Task<string[][]> {
+function heirsOf(snapshot: Snapshot, id: string, environment?: Environment): Task<string[][]> {
   return ringsAround(id, function* (parent) {
-    let ids: string[] = [];
-    for (const { users } of links.toVersion(parent) ?? [])
+    let ids = (environment && heirsByOverlay(snapshot, parent, environment)) ?? [];
+    for (const { users } of snapshot.links.toVersion(parent) ?? [])
       ids = ids.concat(yield* mapTask(users, (user) => user));
     return yield* sortedTexts(ids);
   });
 }
 
-export function* dependentsOf(snapshot: Snapshot, id: string): Task<Dependent[]> {
-  const rings = yield* heirsOf(snapshot, id);
+export function* dependentsOf(located: Pick<Located, 'snapshot' | 'id'>): Task<Dependent[]> {
+  const [{ snapshot }, [id, name]] = [located, splitEnvironment(located.id)];
+  const rings = yield* heirsOf(snapshot, id, snapshot.environments.get(name ?? ''));
   const direct = new Set(rings[0]);
   return yield* mapTask(yield* sortedTexts(rings.flat()), (each) => ({
-    id: each,
+    id: idIn(name, each),
     direct: direct.has(each),
   }));
 }

@@ -4,18 +4,20 @@ import type { Task } from '../../support/task.js';
 import type { Impact, Move } from '../../wire/commits.js';
 import { recall } from '../kinds/recall.js';
 import { MAX_DERIVED_BYTES } from '../limits.js';
-import { formatId, platformOf, versionOf } from '../model/names.js';
+import { formatId, platformOf, splitEnvironment, versionOf } from '../model/names.js';
 import { recallOf } from '../model/platform.js';
 import { parseSelector, select } from '../model/select.js';
-import { findPlatform, type Snapshot } from '../model/snapshot.js';
+import { entryIn, findPlatform, type Snapshot } from '../model/snapshot.js';
 import type { Plan } from '../planning/plan.js';
+import { deltaIn } from '../planning/plan.js';
 import { platformsOfRule } from '../planning/rules.js';
 
 const MOST_PATCHES = 100;
 
-export function* impactOf({ before, after, changed, deltas }: Plan): Task<Impact[]> {
+export function* impactOf(planned: Plan, changed: readonly string[]): Task<Impact[]> {
+  const { before, after } = planned;
   function* outputIn(snapshot: Snapshot, id: string): Task<JsonObject> {
-    const entry = snapshot.entries.get(id);
+    const entry = entryIn(snapshot, ...splitEnvironment(id));
     return entry ? yield* entry.build() : EMPTY_OBJECT;
   }
   const impact: Impact[] = [];
@@ -24,7 +26,7 @@ export function* impactOf({ before, after, changed, deltas }: Plan): Task<Impact
     const patch = yield* diff(
       yield* outputIn(before, id),
       yield* outputIn(after, id),
-      deltas.get(id),
+      deltaIn(planned, ...splitEnvironment(id)),
     );
     bytes += yield* sizeOfPatch(patch);
     if (bytes > MAX_DERIVED_BYTES) break;
@@ -62,7 +64,10 @@ export function stuckAfter({ before, after }: Plan, id: string): string[] {
     const name = recall.find(snapshot, id)?.terms.platform;
     const platform = name === undefined ? undefined : findPlatform(after, name);
     if (!platform) continue;
-    for (const { target, users } of after.links.toPlatform(platform.name)) {
+    const links = [after.links, after.overlayLinks].flatMap((each) => [
+      ...each.toPlatform(platform.name),
+    ]);
+    for (const { target, users } of links) {
       if (!recallOf(platform, platform.scheme.parseVersion(versionOf(target)))) continue;
       for (const user of users) stuck.add(user);
     }

@@ -1,6 +1,7 @@
 import { Map as PersistentMap } from 'immutable';
 import { isArray, isObject, type JsonValue } from '../../json/value.js';
 import { isPauseDue, type Task } from '../../support/task.js';
+import { sourceOf } from '../model/environment.js';
 import { type Entry, lineOf } from '../output/entry.js';
 import type { Medium } from '../output/medium.js';
 import { Resolver } from '../output/resolve.js';
@@ -30,7 +31,7 @@ export function* originsOf(last: Entry): Task<Origin> {
   const traced = new Map<Entry, Origin>();
   for (const entry of yield* lineOf(last)) {
     const parentOf = (reference: string) => traced.get(entry.parent(reference)) as Origin;
-    traced.set(entry, yield* new Resolver(entry, originsFrom(entry.id), parentOf).resolve());
+    traced.set(entry, yield* new Resolver(entry, originsFrom(sourceOf(entry)), parentOf).resolve());
   }
   return traced.get(last) as Origin;
 }

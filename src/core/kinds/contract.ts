@@ -2,7 +2,7 @@ import { measureTask } from '../../json/measure.js';
 import type { JsonObject } from '../../json/value.js';
 import { requireWithinLimits } from '../model/document.js';
 import { unknownKeywords } from '../warnings/keywords.js';
-import { exactObject, optional, text } from './fields.js';
+import { exactObject, optional, text, texts } from './fields.js';
 import { defineRule, type TermsOf } from './rule.js';
 
 /** A JSON Schema that the outputs of a platform's published versions must meet. */
@@ -15,15 +15,17 @@ export const contract = defineRule(
   {
     platform: text(),
     range: optional(text()),
+    environments: optional(texts({ maxItems: 64 })),
     schema: exactObject('A JSON Schema: draft 2020-12, or draft-07 if `$schema` says so.'),
   },
   {
     name: 'contract',
     description:
       'From now on, the outputs of the published versions in `range` must meet `schema`. ' +
-      'Refused if one already does not.',
+      'With `environments`, only in those and their descendants. Refused if one already does not.',
     example: { platform: 'mobile', schema: { required: ['timeout'] } },
     rangesOf: ({ range }) => [range ?? []].flat(),
+    environmentsOf: ({ environments }) => environments,
     slipsIn: ({ schema }) => unknownKeywords(schema),
     *admit(id, { schema }) {
       const { bytes, nesting } = yield* measureTask(schema);

@@ -4,8 +4,10 @@ import type { Slot } from '../../json/value.js';
 import type { Snapshot } from '../model/snapshot.js';
 import type { Write } from '../model/writes.js';
 import { contract } from './contract.js';
+import { environment } from './environment.js';
 import type { RecordKind } from './kind.js';
 import { lock } from './lock.js';
+import { overlay } from './overlay.js';
 import { platform } from './platform.js';
 import { recall } from './recall.js';
 import type { RuleKind, TermsOf } from './rule.js';
@@ -20,7 +22,7 @@ export const RULES: readonly RuleKind[] = Object.values(RULE_TABLE);
 
 /** By name, in the order in which a store is loaded. */
 export const KINDS: ReadonlyMap<string, RecordKind> = new Map(
-  Object.entries({ platform, version, ...RULE_TABLE }),
+  Object.entries({ platform, version, environment, overlay, ...RULE_TABLE }),
 );
 
 type Key = Pick<Write, 'kind' | 'key'>;
@@ -29,7 +31,12 @@ export function currentValue(snapshot: Snapshot, { kind, key }: Key): Slot {
   return KINDS.get(kind)?.valueIn(snapshot, key);
 }
 
-/** Whose a record is: a platform's or, with none, the admins'. */
+/** Whether a write is of something with directives in it: a version's document, or an overlay. */
+export function isDocument({ kind }: Key): boolean {
+  return kind === 'version' || kind === 'overlay';
+}
+
+/** Whose a record is: a facet's or, with none, the admins'. */
 export function ownerOf({ kind, key }: Key): string | undefined {
   return KINDS.get(kind)?.platformOf(key);
 }

@@ -15,6 +15,8 @@ interface RuleDefinition<Terms> extends Pick<RecordKind, 'check'> {
   readonly example: object;
   /** It covers the versions in any of these or, with none, every version. */
   rangesOf(terms: Terms): readonly string[];
+  /** The environments that it names, which must then exist. */
+  environmentsOf?(terms: Terms): readonly string[] | undefined;
   /** Whether it has a part in what a range selects. */
   readonly movesRanges?: boolean;
   /** Throws to refuse new terms, where older ones must still load. */

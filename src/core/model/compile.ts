@@ -30,7 +30,7 @@ import {
   UNPUBLISHED,
   type Use,
 } from './document.js';
-import { parseReference } from './names.js';
+import { parseReference, platformOf } from './names.js';
 
 const NEAR_MISS = /^@(extend|unset)s?$/i;
 
@@ -181,8 +181,11 @@ class Compiler {
           `an output is no array; spread a part of it, such as ${quote(`...${text}#/hosts`)}`,
         );
       this.#hasPartsOrSpreads ||= text !== mention;
-      this.#uses.push({ reference: parseReference(text), mention, site, needs });
-      this.#signature += `${site?.depth ?? 0} ${needs} ${mention.length} ${mention}`;
+      const reference = parseReference(text);
+      this.#uses.push({ reference, mention, site, needs });
+      // In an environment, a reference to one's own platform gives something else.
+      const isOwn = reference.platform === platformOf(this.id);
+      this.#signature += `${site?.depth ?? 0} ${needs} ${isOwn} ${mention.length} ${mention}`;
     } catch (error) {
       throw error instanceof StemmaError
         ? this.#refusal(inside(site, EXTENDS), error.message)

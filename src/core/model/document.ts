@@ -41,6 +41,8 @@ export interface Document extends Measure {
   /** The most times that its output can hold any one thing that it inherits. */
   readonly copies: number;
   readonly hasPartsOrSpreads: boolean;
+  /** Its id, if it is an overlay. */
+  readonly overlay?: string;
 }
 
 export const UNPUBLISHED: Document = {

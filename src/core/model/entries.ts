@@ -1,22 +1,15 @@
 import { Map as PersistentMap } from 'immutable';
 import type { Entry } from '../output/entry.js';
+import { Slots } from './slots.js';
 
-const PAGE_BITS = 8;
-const IN_PAGE = 2 ** PAGE_BITS - 1;
-
-type Page = (Entry | undefined)[];
-
-/**
- * The entries of a snapshot, by id. An id also keeps one number, its slot, for as long as it exists.
- * Slots are in pages that snapshots share, so a cascade replaces thousands without hashing any.
- */
+/** The entries of a snapshot, by id. An id also keeps one number, its slot, for as long as it exists. */
 export class Entries {
-  static readonly NONE = new Entries(PersistentMap(), [], 0);
+  static readonly NONE = new Entries(PersistentMap(), new Slots(), 0);
 
   /** @param slotCount How many have been given out. That of a deleted id is not used again. */
   constructor(
     protected slots: PersistentMap<string, number>,
-    protected readonly pages: Page[],
+    protected readonly bySlot: Slots<Entry>,
     public slotCount: number,
   ) {}
 
@@ -38,7 +31,7 @@ export class Entries {
   }
 
   at(slot: number): Entry | undefined {
-    return this.pages[slot >> PAGE_BITS]?.[slot & IN_PAGE];
+    return this.bySlot.at(slot);
   }
 
   keys(): Iterable<string> {
@@ -51,13 +44,11 @@ export class Entries {
 
   /** A copy to change. It leaves these entries as they are. */
   draft(): EntriesDraft {
-    return new EntriesDraft(this.slots.asMutable(), this.pages.slice(), this.slotCount);
+    return new EntriesDraft(this.slots.asMutable(), this.bySlot.copy(), this.slotCount);
   }
 }
 
 export class EntriesDraft extends Entries {
-  readonly #isCopied: boolean[] = [];
-
   /** Gives an id a slot, unless it has one. */
   reserve(id: string): number {
     const slot = this.slots.get(id) ?? this.slotCount++;
@@ -66,12 +57,7 @@ export class EntriesDraft extends Entries {
   }
 
   set(slot: number, entry: Entry | undefined): void {
-    const index = slot >> PAGE_BITS;
-    if (!this.#isCopied[index]) {
-      this.pages[index] = this.pages[index]?.slice() ?? [];
-      this.#isCopied[index] = true;
-    }
-    (this.pages[index] as Page)[slot & IN_PAGE] = entry;
+    this.bySlot.set(slot, entry);
   }
 
   delete(id: string): void {
@@ -81,6 +67,6 @@ export class EntriesDraft extends Entries {
   }
 
   finish(): Entries {
-    return new Entries(this.slots.asImmutable(), this.pages, this.slotCount);
+    return new Entries(this.slots.asImmutable(), this.bySlot, this.slotCount);
   }
 }

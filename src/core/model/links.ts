@@ -25,6 +25,10 @@ export class Links {
     private readonly byTarget: Index,
   ) {}
 
+  get isEmpty(): boolean {
+    return this.byTarget.size === 0;
+  }
+
   get(reference: string): Link | undefined {
     return this.byPlatform.get(platformOf(reference))?.get(reference);
   }

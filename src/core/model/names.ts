@@ -3,6 +3,8 @@ import { StemmaError } from '../errors.js';
 
 const NAME = /^[A-Za-z0-9_][A-Za-z0-9._-]{0,127}$/;
 
+const ENVIRONMENT = /^[a-z][a-z0-9_-]{0,62}$/;
+
 /** `platform/selector`, or `platform` alone for `platform/latest`. */
 export interface Reference {
   /** As written. */
@@ -29,6 +31,12 @@ export function checkPlatformName(name: string): void {
     const message = `${quote(name)} is not a valid platform name; did you mean ${meant}?`;
     throw new StemmaError('invalid_name', message);
   }
+  const [platform, environment] = splitFacet(name);
+  if (environment !== undefined && NAME.test(platform)) {
+    const message = `${quote(name)} names an environment, where only a platform such as ${quote(platform)} can stand`;
+    throw new StemmaError('invalid_name', message);
+  }
+  if (/^[^@]+@[A-Za-z][\w-]*$/.test(name)) checkEnvironmentName(name.slice(name.indexOf('@') + 1));
   checkName(name, 'platform name');
   if (name.toLowerCase() === 'schemas') {
     throw new StemmaError('invalid_name', `the platform name ${quote(name)} is reserved`);
@@ -39,6 +47,48 @@ export function parseReference(text: string): Reference {
   const [platform, selector = 'latest'] = splitId(text);
   checkPlatformName(platform);
   return { text, platform, selector };
+}
+
+/** A reference as a reader writes it, which may name an environment: `ios@prod/^2`. */
+export function parseReaderReference(text: string): {
+  platform: string;
+  environment: string | undefined;
+  selector: string;
+} {
+  const [facet, selector = 'latest'] = splitId(text);
+  const [platform, environment] = splitFacet(facet);
+  checkPlatformName(platform);
+  return { platform, environment, selector };
+}
+
+export function checkEnvironmentName(name: string): void {
+  if (ENVIRONMENT.test(name)) return;
+  const rule = 'use 1 to 63 small letters, digits, "_" or "-", and start with a letter';
+  throw new StemmaError('invalid_name', `${quote(name)} is not a valid environment name: ${rule}`);
+}
+
+/** A facet is a platform, plain or as seen in an environment. `ios@prod` also names that overlay. */
+export function splitFacet(facet: string): [platform: string, environment: string | undefined] {
+  const at = facet.indexOf('@');
+  const environment = at < 0 ? '' : facet.slice(at + 1);
+  return at >= 0 && ENVIRONMENT.test(environment)
+    ? [facet.slice(0, at), environment]
+    : [facet, undefined];
+}
+
+export function formatFacet(platform: string, environment: string | undefined): string {
+  return environment === undefined ? platform : `${platform}@${environment}`;
+}
+
+/** `ios@prod/2.0.0`, from `ios/2.0.0`. */
+export function idIn(environment: string | undefined, id: string): string {
+  return environment === undefined ? id : id.replace('/', `@${environment}/`);
+}
+
+/** The reverse of `idIn`. */
+export function splitEnvironment(id: string): [id: string, environment: string | undefined] {
+  const [platform, environment] = splitFacet(platformOf(id));
+  return [environment === undefined ? id : formatId(platform, versionOf(id)), environment];
 }
 
 export function formatId(platform: string, version: { toString(): string }): string {

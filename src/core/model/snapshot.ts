@@ -1,7 +1,9 @@
 import { Map as PersistentMap } from 'immutable';
 import type { Entry } from '../output/entry.js';
 import { Entries } from './entries.js';
+import type { Environment, Environments } from './environment.js';
 import { Links } from './links.js';
+import { formatId, splitFacet } from './names.js';
 import type { Platform } from './platform.js';
 import type { Rule } from './rules.js';
 
@@ -12,6 +14,9 @@ export interface Snapshot {
   readonly platforms: PersistentMap<string, Platform>;
   readonly entries: Entries;
   readonly links: Links;
+  readonly environments: Environments;
+  /** The references of overlays. Their users are ids such as `core@prod`. */
+  readonly overlayLinks: Links;
   /** By kind, and then by id. */
   readonly rules: PersistentMap<string, PersistentMap<string, Rule>>;
 }
@@ -21,6 +26,8 @@ export const EMPTY_SNAPSHOT: Snapshot = {
   platforms: PersistentMap(),
   entries: Entries.NONE,
   links: Links.NONE,
+  environments: new Map(),
+  overlayLinks: Links.NONE,
   rules: PersistentMap(),
 };
 
@@ -37,4 +44,48 @@ export function entryOf({ entries }: Pick<Snapshot, 'entries'>, id: string): Ent
   const entry = entries.get(id);
   if (!entry) throw new Error(`the snapshot has no entry for ${id}`);
   return entry;
+}
+
+/** The entry of a plain id as it is seen in an environment or, with none, plainly. */
+export function entryIn(
+  snapshot: Snapshot,
+  id: string,
+  environment: string | undefined,
+): Entry | undefined {
+  if (environment === undefined) return snapshot.entries.get(id);
+  if (!snapshot.environments.has(environment)) return undefined;
+  return overlaidEntry(snapshot, id, environment) ?? snapshot.entries.get(id);
+}
+
+/** The same, only if an overlay takes part in it. */
+export function overlaidEntry(
+  { entries, environments }: Snapshot,
+  id: string,
+  environment: string,
+): Entry | undefined {
+  const slot = entries.slotOf(id);
+  return slot === undefined ? undefined : environments.get(environment)?.entries.at(slot);
+}
+
+export function publishedIds(snapshot: Pick<Snapshot, 'platforms'>, platform: string): string[] {
+  return (findPlatform(snapshot, platform)?.published ?? []).map((version) =>
+    formatId(platform, version),
+  );
+}
+
+/** The versions that inherit from an id directly through an overlay, in an environment. */
+export function heirsByOverlay(
+  snapshot: Snapshot,
+  id: string,
+  { lineage }: Environment,
+): string[] | undefined {
+  const links = snapshot.overlayLinks.toVersion(id);
+  return (
+    links &&
+    [...links]
+      .flatMap(({ users }) => [...users].map(splitFacet))
+      .flatMap(([platform, name = '']) =>
+        lineage.includes(name) ? publishedIds(snapshot, platform) : [],
+      )
+  );
 }

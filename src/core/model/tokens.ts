@@ -1,16 +1,36 @@
 import { quote } from '../../support/text.js';
 import type { Scope, Token, TokenRequest } from '../../wire/tokens.js';
 import { StemmaError } from '../errors.js';
-import { checkPlatformName } from './names.js';
+import { checkEnvironmentName, checkPlatformName, splitFacet } from './names.js';
 
-type Rights = Pick<Token, 'admin' | 'read' | 'write'>;
+type Rights = Pick<Token, 'admin' | 'read' | 'write' | 'environments' | 'overlaysOnly'>;
 
-export function mayWrite({ admin, write }: Rights, platform: string): boolean {
-  return admin || write === '*' || write.includes(platform);
+function includes(scope: Scope | undefined, name: string): boolean {
+  return scope === '*' || scope?.includes(name) === true;
 }
 
-export function mayRead(rights: Rights, platform: string): boolean {
-  return rights.read === '*' || rights.read.includes(platform) || mayWrite(rights, platform);
+export function mayEnter(
+  { admin, environments }: Rights,
+  environment: string | undefined,
+): boolean {
+  return admin || environment === undefined || includes(environments, environment);
+}
+
+/** @param facet A platform for its versions, or one in an environment for that overlay. */
+export function mayWrite(rights: Rights, facet: string): boolean {
+  const [platform, environment] = splitFacet(facet);
+  const isAllowedThere =
+    environment === undefined ? !rights.overlaysOnly : mayEnter(rights, environment);
+  return rights.admin || (isAllowedThere && includes(rights.write, platform));
+}
+
+export function mayRead(rights: Rights, facet: string): boolean {
+  const [platform, environment] = splitFacet(facet);
+  const { admin, read, write } = rights;
+  return (
+    admin ||
+    (mayEnter(rights, environment) && (includes(read, platform) || includes(write, platform)))
+  );
 }
 
 export function hasExpired({ expiresAt }: Token, now: number): boolean {
@@ -34,12 +54,32 @@ export function describeToken(
     admin,
     createdAt: new Date(now).toISOString(),
     expiresAt: expiresAt === null ? null : checkExpiry(expiresAt, now),
+    ...environmentRights({ admin, read, write }, scopes),
   };
 }
 
-function checkScope(scope: Scope = []): Scope {
+/** Only those that are set, so that a token which uses none is still of format 1. */
+function environmentRights(
+  rights: Rights,
+  { environments: given, overlaysOnly, defaultEnvironment }: Partial<TokenRequest>,
+): Partial<Token> {
+  const environments = checkScope(given, checkEnvironmentName);
+  const refuse = (message: string) => new StemmaError('invalid_request', message);
+  if (overlaysOnly && (rights.admin || rights.write.length === 0 || environments.length === 0))
+    throw refuse('"overlaysOnly" needs "write" and "environments", and cannot limit an admin');
+  if (defaultEnvironment !== undefined) checkEnvironmentName(defaultEnvironment);
+  if (!mayEnter({ ...rights, environments }, defaultEnvironment))
+    throw refuse('"defaultEnvironment" must be among the "environments" of the token');
+  return {
+    ...(environments.length > 0 && { environments }),
+    ...(overlaysOnly && { overlaysOnly }),
+    ...(defaultEnvironment && { defaultEnvironment }),
+  };
+}
+
+function checkScope(scope: Scope = [], check = checkPlatformName): Scope {
   if (scope.includes('*')) return '*';
-  for (const name of scope) checkPlatformName(name);
+  for (const name of scope) check(name);
   return scope;
 }
 

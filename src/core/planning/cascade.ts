@@ -5,13 +5,7 @@
 // 3. An entry keeps its stamp exactly if its document and its output are as they were.
 // 4. The snapshot before is left as it was.
 
-import {
-  ADDED_OR_REMOVED,
-  type Delta,
-  findObjectDelta,
-  type ObjectDelta,
-  UNKNOWN,
-} from '../../json/delta.js';
+import { ADDED_OR_REMOVED, type ObjectDelta } from '../../json/delta.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import type { Document } from '../model/document.js';
 import type { Entries } from '../model/entries.js';
@@ -20,12 +14,18 @@ import type { Entry } from '../output/entry.js';
 import { enforceLimits, mayPassLimits } from '../output/limits.js';
 import { Deltas } from './deltas.js';
 import { Family } from './family.js';
+import type { Outcome } from './follow.js';
+import { compareOutputs, follow, isSurelyChanged } from './follow.js';
 import { parentsFirst, slotsOfUsers } from './order.js';
 import type { Relinked, WrittenDocuments } from './relink.js';
 
 export interface Cascade {
   readonly entries: Entries;
   readonly deltas: Deltas;
+  /** The slots whose document or references changed. */
+  readonly roots: readonly number[];
+  /** Those and their heirs: all that have a new entry. */
+  readonly renewed: readonly number[];
 }
 
 /**
@@ -65,11 +65,12 @@ export function* cascade(
   function* changeOfParent(before: Entry, after: Entry): Task<ObjectDelta | undefined> {
     if (before.id === after.id) return deltas.get(after.id) as ObjectDelta | undefined;
     const move = `${before.id} ${after.id}`;
-    if (!moves.has(move)) moves.set(move, yield* compare(before, after));
+    if (!moves.has(move)) moves.set(move, yield* compareOutputs(before, after));
     return moves.get(move);
   }
 
-  for (const slot of yield* parentsFirst(roots, { entries, links, idAt, within })) {
+  const renewed = yield* parentsFirst(roots, { entries, links, idAt, within });
+  for (const slot of renewed) {
     const before = old.at(slot);
     const rewritten = writtenAt.get(slot)?.[1];
     const document = rewritten ?? (before as Entry).document;
@@ -81,24 +82,15 @@ export function* cascade(
     const entry = family.newEntry(idAt(slot), document);
     if (mayPassLimits(entry)) yield* enforceLimits(entry);
 
-    if (before && !rewritten && !family.knowsChanges)
-      yield* family.learnChanges(before, changeOfParent);
-    if (!before) {
-      deltas.add(entry.id, slot, ADDED_OR_REMOVED);
-    } else if (!rewritten && family.surelyChanges(document)) {
-      deltas.add(entry.id, slot, family);
-    } else {
-      let delta = rewritten ? UNKNOWN : family.deltaOf(document);
-      if (delta && !delta.isSure) delta = yield* compare(before, entry, delta);
-      if (delta) deltas.add(entry.id, slot, delta);
-      else if (!rewritten) entry.stamp = before.stamp;
-    }
+    let outcome: Outcome = ADDED_OR_REMOVED;
+    if (before)
+      outcome = isSurelyChanged(before, entry, family)
+        ? family
+        : yield* follow(before, entry, family, changeOfParent);
+    if (outcome) deltas.add(entry.id, slot, outcome);
+    else if (before && !rewritten) entry.stamp = before.stamp;
     entries.set(slot, entry);
     if (isPauseDue()) yield;
   }
-  return { entries: entries.finish(), deltas };
-}
-
-function* compare(before: Entry, after: Entry, known?: Delta): Task<ObjectDelta | undefined> {
-  return yield* findObjectDelta(yield* before.build(), yield* after.build(), known);
+  return { entries: entries.finish(), deltas, roots, renewed };
 }

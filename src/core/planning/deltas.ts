@@ -23,8 +23,9 @@ export class Deltas {
     this.#numbers[slot] = this.#sources.push(source);
   }
 
-  addDeleted(id: string): void {
-    this.ids.push(id);
+  /** @param listed How it is to be listed, if not by its plain id. */
+  addDeleted(id: string, listed = id): void {
+    this.ids.push(listed);
     this.#sources.push(ADDED_OR_REMOVED);
     this.#deleted.add(id);
   }
@@ -33,6 +34,7 @@ export class Deltas {
     return this.get(id) !== undefined;
   }
 
+  /** @param id A plain one, even among the deltas of an environment. */
   get(id: string): Delta | undefined {
     const slot = this.entries.slotOf(id);
     if (slot === undefined) return this.#deleted.has(id) ? ADDED_OR_REMOVED : undefined;

@@ -1,7 +1,8 @@
 import { mapTask, sortedTexts } from '../../support/collections.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import type { Entries } from '../model/entries.js';
-import type { Link, Links } from '../model/links.js';
+import { type Link, Links } from '../model/links.js';
+import { idIn } from '../model/names.js';
 import { Refusal } from '../refusal.js';
 
 /** The inheritance graph, by slot. */
@@ -9,6 +10,8 @@ export interface Graph {
   readonly entries: Entries;
   readonly links: Links;
   idAt(slot: number): string;
+  /** In an environment: its name, and the slots that inherit from an id through overlays. */
+  readonly environment?: { readonly name: string; heirsOf(id: string): number[] | undefined };
   /** If given, the walk keeps to these ids. */
   readonly within?: ReadonlySet<string>;
 }
@@ -46,16 +49,28 @@ export function* parentsFirst(roots: readonly number[], graph: Graph): Task<numb
       const id = graph.idAt(slot);
       if (graph.within?.has(id) === false) continue;
       const links = graph.links.toVersion(id);
+      const further = graph.environment?.heirsOf(id);
       // Most are leaves, which are finished as soon as they are met.
-      states[slot] = links ? UNDER_WAY : FINISHED;
-      if (!links) finished.push(slot);
+      states[slot] = links || further ? UNDER_WAY : FINISHED;
+      if (!links && !further) finished.push(slot);
       else {
-        const dependents = yield* slotsOfUsers(links, graph.entries);
+        const users = yield* slotsOfUsers(narrowed(links ?? [], graph.within), graph.entries);
+        const dependents = further ? users.concat(further) : users;
         stack.push({ slot, dependents, left: dependents.length });
       }
     }
   }
   return finished.reverse();
+}
+
+/** Spares going through a base's many users, where the walk keeps to a few ids. */
+function narrowed(links: Iterable<Link>, within: Graph['within']): Iterable<Link> {
+  if (!within) return links;
+  return Array.from(links, (link) =>
+    link.users.size <= within.size
+      ? link
+      : { ...link, users: Links.NO_USERS.union([...within].filter((id) => link.users.has(id))) },
+  );
 }
 
 /** In the order of their ids, so that a cascade's list of changed ids is all but sorted already. */
@@ -78,8 +93,9 @@ export function* slotsOfUsers(links: Iterable<Link>, entries: Entries): Task<num
 }
 
 /** The stack runs from parent to child; people read a chain the way `@extends` points. */
-function cycleAt(start: number, stack: readonly Visit[], { idAt }: Graph): Refusal {
+function cycleAt(start: number, stack: readonly Visit[], { idAt, environment }: Graph): Refusal {
   const slots = stack.map(({ slot }) => slot);
   const loop = slots.slice(slots.indexOf(start)).reverse();
-  return new Refusal({ code: 'circular_dependency', chain: [start, ...loop].map(idAt) });
+  const chain = [start, ...loop].map((slot) => idIn(environment?.name, idAt(slot)));
+  return new Refusal({ code: 'circular_dependency', chain });
 }

@@ -1,25 +1,35 @@
+import type { Delta } from '../../json/delta.js';
 import { requireObject } from '../../json/read.js';
-import { sortedTexts } from '../../support/collections.js';
+import { mapTask, sortedTexts } from '../../support/collections.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import { compileDocument } from '../model/compile.js';
 import { type Document, referencesOf, UNPUBLISHED } from '../model/document.js';
 import { Entries } from '../model/entries.js';
-import { entryOf, type Snapshot } from '../model/snapshot.js';
+import type { Environments } from '../model/environment.js';
+import { findOverlay } from '../model/environment.js';
+import { entryOf, overlaidEntry, type Snapshot } from '../model/snapshot.js';
 import type { Write } from '../model/writes.js';
 import type { Entry } from '../output/entry.js';
+import type { Cascade } from './cascade.js';
 import { cascade } from './cascade.js';
 import { Deltas } from './deltas.js';
+import { updateEnvironments } from './environments.js';
 import { updateListings } from './listings.js';
+import type { Overlaid } from './overlaying.js';
+import { Overlaying } from './overlaying.js';
 import { relink, type WrittenDocuments } from './relink.js';
+import { Stirred } from './stirred.js';
 
 export interface Plan {
   readonly before: Snapshot;
   readonly after: Snapshot;
   readonly writes: readonly Write[];
-  /** The ids whose output differs, appeared or vanished, sorted. */
+  /** The plain ids whose output differs, appeared or vanished, sorted. */
   readonly changed: readonly string[];
   /** By each of those ids, where. */
   readonly deltas: Deltas;
+  /** By the name of each environment in which an overlay has a part in the commit. */
+  readonly overlaid: ReadonlyMap<string, Overlaid>;
 }
 
 export function emptyPlan(snapshot: Snapshot): Plan {
@@ -29,6 +39,7 @@ export function emptyPlan(snapshot: Snapshot): Plan {
     writes: [],
     changed: [],
     deltas: new Deltas(Entries.NONE),
+    overlaid: new Map(),
   };
 }
 
@@ -43,17 +54,95 @@ export function* plan(
 ): Task<Plan> {
   const listings = yield* updateListings(before, writes);
   const written = yield* compileDocuments(writes);
-  const relinked = yield* relink(before, listings, written);
-  const { entries, deltas } = yield* cascade(before.entries, relinked, written);
+  const relinked = yield* relink(versionsIn(before), listings, written);
+  const { environments, overlays } = yield* updateEnvironments(before, listings, writes);
+  const { links: overlayLinks, moved } = yield* relink(overlaysIn(before), listings, overlays);
+  const plain = yield* cascade(before.entries, relinked, written);
+
   const { platforms, rules } = listings;
-  const after = { revision, platforms, entries, links: relinked.links, rules };
-  return { before, after, writes, changed: yield* sortedTexts(deltas.ids), deltas };
+  const { entries, deltas } = plain;
+  const next = {
+    revision,
+    platforms,
+    entries,
+    links: relinked.links,
+    environments,
+    overlayLinks,
+    rules,
+  };
+  const stirring = [...overlays.keys(), ...moved.flatMap(({ users }) => [...users])];
+  const overlaid = yield* overlayAll(before, next, plain, written, stirring);
+  const after = { ...next, environments: withEntries(environments, overlaid) };
+  return { before, after, writes, changed: yield* sortedTexts(deltas.ids), deltas, overlaid };
+}
+
+/** Where the output of a plain id changed, as it is seen in an environment or, with none, plainly. */
+export function deltaIn(
+  planned: Plan,
+  id: string,
+  environment: string | undefined,
+): Delta | undefined {
+  return environment === undefined || standsFor(planned, id, environment)
+    ? planned.deltas.get(id)
+    : planned.overlaid.get(environment)?.deltas.get(id);
+}
+
+/** Whether the plain output is also that of an environment, both before and after. */
+export function standsFor({ before, after }: Plan, id: string, environment: string): boolean {
+  return !overlaidEntry(before, id, environment) && !overlaidEntry(after, id, environment);
+}
+
+function* overlayAll(
+  before: Snapshot,
+  after: Snapshot,
+  plain: Cascade,
+  written: WrittenDocuments,
+  overlays: readonly string[],
+): Task<Map<string, Overlaid>> {
+  const overlaid = new Map<string, Overlaid>();
+  if (before.environments.size + after.environments.size === 0) return overlaid;
+  const stirred = yield* Stirred.of(before, after, plain, overlays);
+  const deleted = yield* mapTask(written, ([id, document]) =>
+    document ? undefined : before.entries.slotOf(id),
+  );
+  for (const [name, environment] of new Map([...before.environments, ...after.environments])) {
+    const stays = after.environments.has(name);
+    const roots = stays ? yield* stirred.rootsIn(environment) : [];
+    const gone = stays
+      ? deleted.filter((slot) => environment.entries.at(slot))
+      : environment.entries.filled();
+    if (roots.length + gone.length > 0)
+      overlaid.set(name, yield* new Overlaying(before, after, plain, environment).run(roots, gone));
+    if (isPauseDue()) yield;
+  }
+  return overlaid;
+}
+
+function withEntries(environments: Environments, overlaid: Plan['overlaid']): Environments {
+  const renewed = new Map(environments);
+  for (const [name, { entries }] of overlaid) {
+    const environment = environments.get(name);
+    if (environment) renewed.set(name, { ...environment, entries });
+  }
+  return renewed;
+}
+
+function versionsIn({ links, entries }: Snapshot) {
+  return { links, documentOf: (id: string) => entries.get(id)?.document };
+}
+
+function overlaysIn({ overlayLinks: links, environments }: Snapshot) {
+  return { links, documentOf: (id: string) => findOverlay(environments, id)?.saved };
 }
 
 /** The entry that an id would have after the writes. Its heirs are not looked at. */
 export function* preview(before: Snapshot, writes: readonly Write[], id: string): Task<Entry> {
   const written = yield* compileDocuments(writes);
-  const relinked = yield* relink(before, yield* updateListings(before, writes), written);
+  const relinked = yield* relink(
+    versionsIn(before),
+    yield* updateListings(before, writes),
+    written,
+  );
   const ancestors = new Set([id]);
   for (const next of ancestors) {
     for (const { text } of referencesOf(written.get(next) ?? entryOf(before, next).document))

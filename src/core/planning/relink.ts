@@ -5,7 +5,7 @@ import { type Link, Links } from '../model/links.js';
 import { explainMiss, type Miss, missingPlatform } from '../model/miss.js';
 import { formatId, type Reference } from '../model/names.js';
 import { concerns, parseSelector, type Selector, select } from '../model/select.js';
-import { findPlatform, type Snapshot } from '../model/snapshot.js';
+import { findPlatform } from '../model/snapshot.js';
 import { Refusal } from '../refusal.js';
 import type { Listings } from './listings.js';
 
@@ -18,6 +18,12 @@ export interface Relinked {
   readonly moved: readonly Link[];
 }
 
+/** The documents of versions, or overlays, and the links that they use. */
+interface Linked {
+  readonly links: Links;
+  documentOf(id: string): Document | undefined;
+}
+
 type Usage = Pick<Link, 'reference' | 'users'>;
 
 /** Past this many new versions, selecting afresh is cheaper than testing each against a range. */
@@ -25,12 +31,12 @@ const MOST_VERSIONS_TO_TEST = 8;
 
 /** Brings the graph's edges up to date, and refuses a reference that selects nothing. */
 export function* relink(
-  snapshot: Snapshot,
+  before: Linked,
   listings: Listings,
   written: WrittenDocuments,
 ): Task<Relinked> {
-  let { links } = snapshot;
-  for (const { reference, users } of yield* updateUsers(snapshot, written)) {
+  let { links } = before;
+  for (const { reference, users } of yield* updateUsers(before, written)) {
     const user = users.first();
     if (user === undefined) {
       links = links.without(reference.text);
@@ -44,19 +50,22 @@ export function* relink(
 }
 
 /** Who now uses each reference that a written document mentions, or used to mention. */
-function* updateUsers(snapshot: Snapshot, written: WrittenDocuments): Task<Iterable<Usage>> {
+function* updateUsers(
+  { links, documentOf }: Linked,
+  written: WrittenDocuments,
+): Task<Iterable<Usage>> {
   const usages = new Map<string, Usage>();
   function usersOf(reference: Reference): Usage['users'] {
     const usage = usages.get(reference.text) ?? {
       reference,
-      users: (snapshot.links.get(reference.text)?.users ?? Links.NO_USERS).asMutable(),
+      users: (links.get(reference.text)?.users ?? Links.NO_USERS).asMutable(),
     };
     usages.set(reference.text, usage);
     return usage.users;
   }
 
   for (const [id, document] of written) {
-    const before = snapshot.entries.get(id)?.document ?? UNPUBLISHED;
+    const before = documentOf(id) ?? UNPUBLISHED;
     for (const reference of referencesOf(before)) usersOf(reference).delete(id);
     for (const reference of referencesOf(document ?? UNPUBLISHED)) usersOf(reference).add(id);
     yield;
@@ -96,6 +105,7 @@ function newLink(
 }
 
 function* reselect(before: Links, listings: Listings): Task<Relinked> {
+  if (before.isEmpty) return { links: before, moved: [] };
   let links = before;
   const moved: Link[] = [];
   const stranded = new Set<string>();

@@ -5,15 +5,24 @@ import { isPauseDue, type Task } from '../../support/task.js';
 import { quote } from '../../support/text.js';
 import type { Change } from '../../wire/commits.js';
 import { StemmaError } from '../errors.js';
+import { environment, environmentValue } from '../kinds/environment.js';
 import { currentValue } from '../kinds/index.js';
 import { platformValue } from '../kinds/platform.js';
 import type { RuleKind } from '../kinds/rule.js';
+import { findOverlay, requireEnvironment } from '../model/environment.js';
 import { missingPlatform } from '../model/miss.js';
-import { checkName, checkPlatformName, formatId, versionOf } from '../model/names.js';
+import {
+  checkEnvironmentName,
+  checkName,
+  checkPlatformName,
+  formatFacet,
+  formatId,
+  versionOf,
+} from '../model/names.js';
 import { DEFAULT_SCHEME, type PlatformScheme, schemeNamed } from '../model/schemes.js';
 import { findPlatform, type Snapshot } from '../model/snapshot.js';
 import type { Write } from '../model/writes.js';
-import { notFound, requirePlatform } from '../read.js';
+import { notFound, requireOverlay, requirePlatform } from '../read.js';
 
 export interface Staged {
   /** All that was asked for. */
@@ -26,7 +35,13 @@ export interface Staged {
 export function* stage(snapshot: Snapshot, changes: readonly Change[]): Task<Staged> {
   const drafts = new Map<string, PlatformDraft>();
   const schemes = declaredSchemes(changes);
+  const environments = new Map<string, Write>();
   for (const change of changes) {
+    if (change.op === 'environment') {
+      const value = environment.parse(change.name, environmentValue(change.parent));
+      environments.set(change.name, { kind: 'environment', key: change.name, value });
+      continue;
+    }
     const { platform } = change;
     const draft =
       drafts.get(platform) ?? new PlatformDraft(snapshot, platform, schemes.get(platform));
@@ -35,7 +50,7 @@ export function* stage(snapshot: Snapshot, changes: readonly Change[]): Task<Sta
     yield;
   }
 
-  const wanted: Write[] = [];
+  const wanted = [...environments.values()];
   for (const draft of drafts.values()) {
     for (const write of draft.writes()) {
       wanted.push(write);
@@ -66,6 +81,12 @@ export function* stageRule(
   return { wanted, writes: yield* altering(snapshot, wanted) };
 }
 
+export function stageDeletedEnvironment({ environments }: Snapshot, name: string): Staged {
+  requireEnvironment(environments, name);
+  const writes = [{ kind: 'environment', key: name, value: undefined }];
+  return { wanted: writes, writes };
+}
+
 /** Those of the writes that alter something. */
 export function* altering(snapshot: Snapshot, writes: readonly Write[]): Task<Write[]> {
   const kept: Write[] = [];
@@ -91,6 +112,7 @@ function declaredSchemes(changes: readonly Change[]): Map<string, PlatformScheme
 class PlatformDraft {
   readonly #scheme: PlatformScheme;
   readonly #versions = new Map<string, JsonValue | undefined>();
+  readonly #overlays = new Map<string, JsonValue | undefined>();
   #exists: boolean;
 
   constructor(
@@ -124,8 +146,14 @@ class PlatformDraft {
         if (change.version === undefined) this.#deleteAll();
         else this.#delete(change.version);
         break;
+      case 'overlay':
+        this.#setOverlay(change.environment, change.content ?? undefined);
+        break;
       default:
-        throw new StemmaError('invalid_request', '"op" must be "put", "delete" or "platform"');
+        throw new StemmaError(
+          'invalid_request',
+          '"op" must be "put", "delete", "platform", "overlay" or "environment"',
+        );
     }
   }
 
@@ -133,6 +161,17 @@ class PlatformDraft {
     const value = this.#exists ? platformValue(this.#scheme) : undefined;
     yield { kind: 'platform', key: this.name, value };
     for (const [key, value] of this.#versions) yield { kind: 'version', key, value };
+    for (const [key, value] of this.#overlays) yield { kind: 'overlay', key, value };
+  }
+
+  #setOverlay(environment: string, content: JsonValue | undefined): void {
+    checkEnvironmentName(environment);
+    const id = formatFacet(this.name, environment);
+    const exists = this.#overlays.has(id)
+      ? this.#overlays.get(id)
+      : findOverlay(this.snapshot.environments, id);
+    if (content === undefined && !exists) requireOverlay(this.snapshot, id);
+    this.#overlays.set(id, content);
   }
 
   #idOf(version: string): string {
@@ -170,6 +209,9 @@ class PlatformDraft {
     const listed = findPlatform(this.snapshot, this.name)?.listed ?? [];
     const ids = [...this.#versions.keys(), ...listed.map((each) => formatId(this.name, each))];
     for (const id of ids) this.#versions.set(id, undefined);
+    this.#overlays.clear();
+    for (const { name, overlays } of this.snapshot.environments.values())
+      if (overlays.has(this.name)) this.#overlays.set(formatFacet(this.name, name), undefined);
     this.#exists = false;
   }
 }

@@ -18,6 +18,7 @@ import { quote } from '../../support/text.js';
 import { dataOf } from '../insight/origins.js';
 import { directiveOf, EXTENDS, UNSET } from '../model/directives.js';
 import { inside, pointerTo, type Site } from '../model/document.js';
+import { BENEATH } from '../model/environment.js';
 import type { Entry } from '../output/entry.js';
 import type { Medium, Observer } from '../output/medium.js';
 import { VALUES } from '../output/merge.js';
@@ -82,7 +83,9 @@ export class Proofreader implements Observer<JsonValue> {
         if (isMissed) yield* this.#checkNewKey(site, key, inherited, unset);
       }
     }
-    const mentions = directiveOf(object, EXTENDS).slice(0, MOST_PARENTS_TO_COMPARE);
+    const mentions = directiveOf(object, EXTENDS)
+      .filter((mention) => mention !== BENEATH)
+      .slice(0, MOST_PARENTS_TO_COMPARE);
     if (mentions.length > 1) yield* this.#checkOrder(site, object, inherited, mentions);
   }
 
@@ -94,7 +97,9 @@ export class Proofreader implements Observer<JsonValue> {
 
   idleUnset(site: Site, values: readonly JsonValue[]): void {
     for (const value of values) {
-      const advice = `no item that is spread here matches ${printJson(value).slice(0, 80)}; remove it, or use "@by" to name items by a key`;
+      const text = printJson(value);
+      const shown = judgeScalar(text) ? 'a value that looks secret' : text.slice(0, 80);
+      const advice = `no item that is spread here matches ${shown}; remove it, or use "@by" to name items by a key`;
       this.#note('unset_nothing', inside(site, UNSET), advice, value);
     }
   }

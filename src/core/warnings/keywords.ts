@@ -25,7 +25,8 @@ const ALL = [
   ...NAME_SCHEMAS,
   ...ONLY_IN_2020,
   ...words(
-    '$comment $id $ref $schema const contentEncoding contentMediaType default deprecated description ' +
+    // `nullable` is OpenAPI's, but the validator does honour it.
+    'nullable $comment $id $ref $schema const contentEncoding contentMediaType default deprecated description ' +
       'enum examples exclusiveMaximum exclusiveMinimum format maxItems maxLength maxProperties maximum ' +
       'minItems minLength minProperties minimum multipleOf pattern readOnly required title type ' +
       'uniqueItems writeOnly',

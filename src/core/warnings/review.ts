@@ -1,11 +1,16 @@
+import type { JsonObject } from '../../json/value.js';
 import { EMPTY_OBJECT } from '../../json/value.js';
 import type { Task } from '../../support/task.js';
 import { count, listSome } from '../../support/text.js';
 import type { Warning } from '../../wire/commits.js';
 import { StemmaError } from '../errors.js';
-import { RULES } from '../kinds/index.js';
+import { currentValue, isDocument, RULES } from '../kinds/index.js';
 import type { RuleKind } from '../kinds/rule.js';
-import { findPlatform, type Snapshot } from '../model/snapshot.js';
+import { formatId, splitFacet } from '../model/names.js';
+import { select } from '../model/select.js';
+import { entryIn, findPlatform, type Snapshot } from '../model/snapshot.js';
+import type { Write } from '../model/writes.js';
+import type { Entry } from '../output/entry.js';
 import type { Plan } from '../planning/plan.js';
 import { Proofreader } from './document.js';
 import { yamlSlips } from './scalars.js';
@@ -20,22 +25,23 @@ export function* review(planned: Plan): Task<CheckedPlan> {
   const { before, after, writes } = planned;
   const warnings: Warning[] = [];
 
-  function* slipsOfVersion(snapshot: Snapshot, id: string): Task<Slip[]> {
-    const entry = snapshot.entries.get(id);
+  function* slipsOfDocument(snapshot: Snapshot, write: Write): Task<Slip[]> {
+    const entry = entryToRead(snapshot, write);
     if (!entry?.document.published) return [];
     if (snapshot === before) return yield* new Proofreader(entry).read();
-    const last = before.entries.get(id)?.document.content ?? EMPTY_OBJECT;
+    const last = (currentValue(before, write) ?? EMPTY_OBJECT) as JsonObject;
     return [
-      ...yamlSlips(entry.document.content, last),
+      ...yamlSlips(write.value as JsonObject, last),
       ...(yield* new Proofreader(entry, last).read()),
     ];
   }
 
-  for (const { kind, key } of writes) {
+  for (const write of writes) {
+    const { kind, key } = write;
     const rule = RULES.find(({ name }) => name === kind);
-    if (!rule && kind !== 'version') continue;
+    if (!rule && !isDocument(write)) continue;
     const slipsIn = (snapshot: Snapshot) =>
-      rule ? slipsOfRule(snapshot, rule, key) : slipsOfVersion(snapshot, key);
+      rule ? slipsOfRule(snapshot, rule, key) : slipsOfDocument(snapshot, write);
     const slips = yield* slipsIn(after);
     if (slips.length === 0) continue;
     const seen = new Set((yield* slipsIn(before)).map(keyOfSlip));
@@ -46,6 +52,16 @@ export function* review(planned: Plan): Task<CheckedPlan> {
     }
   }
   return { ...planned, warnings };
+}
+
+/** An overlay is read as it lies over the latest version: older ones may well lack its keys. */
+function entryToRead(snapshot: Snapshot, { kind, key }: Write): Entry | undefined {
+  if (kind === 'version') return snapshot.entries.get(key);
+  const [name, environment] = splitFacet(key);
+  const platform = findPlatform(snapshot, name);
+  const latest = platform && select(platform, { kind: 'latest' });
+  const entry = latest && entryIn(snapshot, formatId(name, latest), environment);
+  return entry?.document.overlay === key ? entry : undefined;
 }
 
 function* slipsOfRule(snapshot: Snapshot, kind: RuleKind, id: string): Task<Slip[]> {

@@ -2,6 +2,7 @@ import { doubtsOf } from '../../json/doubts.js';
 import { formatPointer, valueAt } from '../../json/pointer.js';
 import { JsonNumber, type JsonObject, type Scalar } from '../../json/value.js';
 import { quote } from '../../support/text.js';
+import { EXTENDS } from '../model/directives.js';
 import type { Slip } from './slips.js';
 
 const SHORTEST_SECRET = 12;
@@ -41,6 +42,7 @@ export function judgeScalar(value: Scalar): [code: string, advice: string] | und
 export function yamlSlips(content: JsonObject, old: JsonObject): Slip[] {
   return doubtsOf(content)
     .filter(({ path, text }) => valueAt(content, path) === text && valueAt(old, path) !== text)
+    .filter(({ path }) => !path.includes(EXTENDS))
     .map(({ path, text, otherwise }) => {
       const meant =
         otherwise === 'boolean' ? String(/^(?:y|on)/i.test(text)) : 'it in plain digits';

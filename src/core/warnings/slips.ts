@@ -16,7 +16,9 @@ export interface Slip {
 }
 
 export function keyOfSlip({ code, path, written }: Slip): string {
-  return `${code} ${path} ${written === undefined ? '' : printJson(written)}`;
+  if (written === undefined) return `${code} ${path}`;
+  // An item is the same one at another place in its list.
+  return `${code} ${path.replace(/\/\d+(?=\/|$)/g, '/')} ${printJson(written)}`;
 }
 
 /** @param subject How to name the record, if not by its id alone. */

@@ -2,6 +2,7 @@ import { canonical } from '../../json/canonical.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import { dataOf, type Origin, originsOf, sourcesIn } from '../insight/origins.js';
 import { splitMention } from '../model/directives.js';
+import { sourceOf } from '../model/environment.js';
 import { type Entry, lineOf } from '../output/entry.js';
 
 /** A place where a later parent merely inherits a value that an earlier one overrides. */
@@ -34,7 +35,7 @@ export function* undoingsOf(
   const line = yield* lineOf(first);
   if ([...(yield* lineOf(second))].some((each) => line.has(each))) {
     const [below, above] = [yield* originAt(first, earlier), yield* originAt(second, later)];
-    yield* compare(below, above, [], second.id, found);
+    yield* compare(below, above, [], sourceOf(second), found);
   }
   if (byParts.size < MOST_REMEMBERED) byParts.set(parts, found);
   return found;

@@ -20,6 +20,9 @@ const TOKEN_FIELDS: Readonly<Record<Exclude<keyof StoredToken, 'sessionOf'>, Che
   createdAt: isTime,
   expiresAt: (time) => time === null || isTime(time),
   hash: isText,
+  environments: (scope) => scope === undefined || isScope(scope),
+  overlaysOnly: (flag) => flag === undefined || flag === true,
+  defaultEnvironment: (name) => name === undefined || isText(name),
 };
 
 type Check = (value: unknown) => boolean;

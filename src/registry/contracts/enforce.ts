@@ -1,8 +1,6 @@
 import { StemmaError } from '../../core/errors.js';
 import { type Contract, contract as contracts } from '../../core/kinds/contract.js';
-import { formatId } from '../../core/model/names.js';
 import type { Rule } from '../../core/model/rules.js';
-import { findPlatform } from '../../core/model/snapshot.js';
 import type { Entry } from '../../core/output/entry.js';
 import type { Plan } from '../../core/planning/plan.js';
 import { Refusal } from '../../core/refusal.js';
@@ -12,6 +10,7 @@ import { printJsonTask } from '../../json/print.js';
 import type { JsonObject, JsonValue } from '../../json/value.js';
 import { isPauseDue, runInSlices, type Task } from '../../support/task.js';
 import { Thread } from '../../support/thread.js';
+import { dutiesOf } from './duties.js';
 import { type Spot, spotsOf, WHOLE } from './spots.js';
 import type { Complaint, Question, Validator } from './validator.js';
 
@@ -22,6 +21,7 @@ const texts = new WeakMap<JsonObject, string>();
 
 /** One value of an output that must meet one part of a contract. */
 interface Check {
+  readonly id: string;
   readonly entry: Entry;
   readonly contract: Rule<Contract>;
   readonly schema: string;
@@ -57,51 +57,36 @@ export async function enforceContracts(planned: Plan): Promise<void> {
     const complaint = suspect.pointer === '' ? breach : (await ask([whole], 0)).breach;
     if (!complaint) continue;
     const { path, rule, reason } = complaint;
-    const [id, contract] = [suspect.entry.id, suspect.contract.id];
+    const [id, contract] = [suspect.id, suspect.contract.id];
     throw new Refusal({ code: 'contract_violation', id, contract, path, rule, reason });
   }
 }
 
 function* checksFor(planned: Plan, fresh: readonly Rule<Contract>[]): Task<Check[]> {
-  const { before, after, writes, changed, deltas } = planned;
-  const written = writes.filter(({ kind }) => kind === 'version').map(({ key }) => key);
-  const bound = fresh.flatMap(({ terms: { platform } }) =>
-    (findPlatform(after, platform)?.published ?? []).map((version) => formatId(platform, version)),
-  );
-  // A version that is published only now has never been checked, even if it still reads as {}.
-  const unchecked = new Set(written.filter((id) => !before.entries.get(id)?.document.published));
-  const others = new Set([...unchecked, ...bound].filter((id) => !deltas.has(id)));
-
   const checks: Check[] = [];
   const askedOf = new Map<string, Asked>();
-  for (const id of changed.concat([...others])) {
+  for (const duty of dutiesOf(planned, fresh)) {
     if (isPauseDue()) yield;
-    const covering = contracts.covering(after, id);
-    const entry = covering.length > 0 ? after.entries.get(id) : undefined;
-    if (!entry?.document.published) continue;
-    for (const contract of covering) {
-      const schema = texts.get(contract.terms.schema) ?? (yield* textOf(contract.terms.schema));
-      const asked: Asked = askedOf.get(schema) ?? { spots: new Map(), values: new Map() };
-      askedOf.set(schema, asked);
-      const isNew = unchecked.has(id) || fresh.some((each) => each.id === contract.id);
-      const delta = deltas.get(id);
-      let spots = isNew ? WHOLE : delta && asked.spots.get(delta);
-      if (!spots && delta) {
-        spots = spotsOf(contract.terms.schema, schema, delta);
-        asked.spots.set(delta, spots);
-      }
-
-      for (const spot of spots ?? []) {
-        const found =
-          spot.value === undefined ? valueAt(yield* entry.buildOnce(), spot.path) : spot.value;
-        const isLacking = spot.isRequired && found === undefined;
-        const [pointer, value] = isLacking ? ['', yield* entry.build()] : [spot.pointer, found];
-        if (pointer === undefined || value === undefined) continue;
-        const values = asked.values.get(pointer) ?? new Set();
-        if (values.has(value)) continue;
-        asked.values.set(pointer, values.add(value));
-        checks.push({ entry, contract, schema, pointer, value });
-      }
+    if (!duty) continue;
+    const { id, entry, delta, contract, isNew } = duty;
+    const schema = texts.get(contract.terms.schema) ?? (yield* textOf(contract.terms.schema));
+    const asked: Asked = askedOf.get(schema) ?? { spots: new Map(), values: new Map() };
+    askedOf.set(schema, asked);
+    let spots = isNew ? WHOLE : delta && asked.spots.get(delta);
+    if (!spots && delta) {
+      spots = spotsOf(contract.terms.schema, schema, delta);
+      asked.spots.set(delta, spots);
+    }
+    for (const spot of spots ?? []) {
+      const found =
+        spot.value === undefined ? valueAt(yield* entry.buildOnce(), spot.path) : spot.value;
+      const isLacking = spot.isRequired && found === undefined;
+      const [pointer, value] = isLacking ? ['', yield* entry.build()] : [spot.pointer, found];
+      if (pointer === undefined || value === undefined) continue;
+      const values = asked.values.get(pointer) ?? new Set();
+      if (values.has(value)) continue;
+      asked.values.set(pointer, values.add(value));
+      checks.push({ id, entry, contract, schema, pointer, value });
     }
   }
   return checks;

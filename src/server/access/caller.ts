@@ -1,9 +1,13 @@
 import { StemmaError } from '../../core/errors.js';
+import { findExposure } from '../../core/exposure.js';
+import { isDocument } from '../../core/kinds/index.js';
+import { isOverlayId } from '../../core/model/changes.js';
 import { compileDocument } from '../../core/model/compile.js';
 import { pointerTo } from '../../core/model/document.js';
 import { missingPlatform } from '../../core/model/miss.js';
-import { checkPlatformName } from '../../core/model/names.js';
-import { mayRead, mayWrite } from '../../core/model/tokens.js';
+import { checkPlatformName, splitFacet } from '../../core/model/names.js';
+import type { Snapshot } from '../../core/model/snapshot.js';
+import { mayEnter, mayRead, mayWrite } from '../../core/model/tokens.js';
 import type { Write } from '../../core/model/writes.js';
 import { notFound } from '../../core/read.js';
 import { Refusal } from '../../core/refusal.js';
@@ -17,9 +21,11 @@ export type Identity = Omit<StoredToken, 'hash' | 'createdAt'>;
 
 /** Who is asking, and what they may do. */
 export class Caller implements Viewer {
-  readonly canRead: (platform: string) => boolean;
-  readonly canWrite: (platform: string) => boolean;
-  readonly readsEverything: boolean;
+  readonly canRead: (facet: string) => boolean;
+  readonly canWrite: (facet: string) => boolean;
+  readonly holds: (environment: string) => boolean;
+  readonly seesAll: boolean;
+  readonly #readsEveryPlatform: boolean;
   readonly isAdmin: boolean;
 
   /** @param isLive Whether the credentials still hold; a stream or a slow upload outlasts its check. */
@@ -27,11 +33,13 @@ export class Caller implements Viewer {
     readonly identity: Identity,
     readonly isLive: () => boolean,
   ) {
-    const { admin, read, write } = identity;
-    this.canRead = (platform) => mayRead(identity, platform);
-    this.canWrite = (platform) => mayWrite(identity, platform);
+    const { admin, read, write, environments } = identity;
+    this.canRead = (facet) => mayRead(identity, facet);
+    this.canWrite = (facet) => mayWrite(identity, facet);
+    this.holds = (environment) => mayEnter(identity, environment);
     this.isAdmin = admin;
-    this.readsEverything = admin || read === '*' || write === '*';
+    this.#readsEveryPlatform = admin || read === '*' || write === '*';
+    this.seesAll = admin || (this.#readsEveryPlatform && environments === '*');
   }
 
   requireLive(): void {
@@ -40,21 +48,38 @@ export class Caller implements Viewer {
   }
 
   /** A platform that it may not read is answered just as one that does not exist. */
-  requireRead(platform: string): void {
-    if (this.canRead(platform)) return;
+  requireRead(facet: string): void {
+    if (this.canRead(facet)) return;
+    const [platform, environment] = splitFacet(facet);
+    if (this.canRead(platform))
+      throw this.#forbidden(`has no rights in the environment ${environment}`);
     checkPlatformName(platform);
     throw notFound(missingPlatform(platform));
   }
 
-  requireWrite(platform: string): void {
-    this.requireRead(platform);
-    if (!this.canWrite(platform)) throw this.#forbidden(`may read ${platform}, but not write it`);
+  requireWrite(facet: string): void {
+    this.requireRead(facet);
+    if (this.canWrite(facet)) return;
+    const isShared = this.identity.overlaysOnly && !isOverlayId(facet);
+    throw this.#forbidden(
+      isShared
+        ? `writes only overlays, not the versions of ${facet}`
+        : `may read ${facet}, but not write it`,
+    );
   }
 
   /** @param owners Of some records, as `ownersOf` gives them. */
   requireWriteOfAll(owners: readonly string[] | null): void {
     if (owners === null) this.requireAdmin();
-    for (const platform of owners ?? []) this.requireWrite(platform);
+    for (const facet of owners ?? []) {
+      const [platform, environment] = splitFacet(facet);
+      // The caller need not have named it, and is not to learn where there is an overlay.
+      if (environment !== undefined && this.canRead(platform) && !this.holds(environment))
+        throw this.#forbidden(
+          `lacks an environment in which this would change an overlay of ${platform}`,
+        );
+      this.requireWrite(facet);
+    }
   }
 
   requireWriteOfSomething(): void {
@@ -62,7 +87,7 @@ export class Caller implements Viewer {
   }
 
   requireReadOfEverything(): void {
-    if (!this.readsEverything) throw this.#forbidden('may not read every platform');
+    if (!this.#readsEveryPlatform) throw this.#forbidden('may not read every platform');
   }
 
   requireAdmin(): void {
@@ -70,13 +95,12 @@ export class Caller implements Viewer {
   }
 
   /** Saving a document copies its parents' values into a place that the caller can read. */
-  *requireReadOfParents(writes: readonly Write[]): Task<void> {
-    if (this.readsEverything) return;
-    for (const { kind, key: id, value } of writes) {
-      if (kind !== 'version' || !isObject(value)) continue;
-      const use = (yield* compileDocument(id, value)).uses.find(
-        ({ reference }) => !this.canRead(reference.platform),
-      );
+  *requireReadOfParents(snapshot: Snapshot, writes: readonly Write[]): Task<void> {
+    if (this.#readsEveryPlatform && [...snapshot.environments.keys()].every(this.holds)) return;
+    for (const { key: id, value } of writes.filter(isDocument)) {
+      if (!isObject(value)) continue;
+      const document = yield* compileDocument(id, value);
+      const use = document.uses.find(({ reference }) => !this.canRead(reference.platform));
       if (use) {
         const { reference } = use;
         const path = pointerTo(use.site);
@@ -90,6 +114,13 @@ export class Caller implements Viewer {
           reason: `${reason}, or the token ${quote(this.identity.name)} lacks the right to read it`,
           nearest,
         });
+      }
+      const exposing = yield* findExposure(snapshot, id, document, this);
+      if (exposing) {
+        const { mention, reference } = exposing;
+        throw this.#forbidden(
+          `cannot add the reference ${quote(mention)} to ${id}: it would take in ${reference.platform} in an environment that the token lacks`,
+        );
       }
       yield;
     }

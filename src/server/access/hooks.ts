@@ -1,4 +1,5 @@
 import type { FastifyRequest } from 'fastify';
+import { refuseEnvironment } from '../../core/model/changes.js';
 import { noSuchRoute } from '../http/no-route.js';
 import type { App } from '../http/validation.js';
 import { errorResponses } from '../routes/schemas.js';
@@ -8,6 +9,8 @@ import type { Access, Gate, OtherProof } from './gate.js';
 declare module 'fastify' {
   interface FastifyContextConfig {
     access?: Access;
+    /** For a write whose platform may be named with an environment. */
+    takesEnvironment?: boolean;
     /** For a route that also takes credentials elsewhere than in `Authorization`. */
     otherProof?: (request: FastifyRequest) => OtherProof;
   }
@@ -35,7 +38,11 @@ export function guardRoutes(app: App, gate: Gate): void {
     const { platform } = request.params as { platform?: string };
     // Our own routes start with /api/-/, so a mistyped one would pass for a platform's.
     if (platform === '-') throw noSuchRoute(request, reply);
-    const { access = 'read', otherProof } = request.routeOptions.config;
+    const { access = 'read', otherProof, takesEnvironment } = request.routeOptions.config;
+    if (platform && access === 'write' && !takesEnvironment) {
+      gate.admit(request.raw, 'read');
+      refuseEnvironment(platform, `/api/${platform}/overlay`);
+    }
     request.caller = gate.admit(request.raw, access, platform, otherProof?.(request));
     // Not left to the handler for that, which runs only once the body has been read.
     if (request.is404) throw noSuchRoute(request, reply);

@@ -1,4 +1,4 @@
-import { versionOf } from '../../core/model/names.js';
+import { splitEnvironment, versionOf } from '../../core/model/names.js';
 import { formatPosition } from '../../core/model/position.js';
 import type { Snapshot } from '../../core/model/snapshot.js';
 import { type Located, recallIdOf } from '../../core/read.js';
@@ -8,6 +8,7 @@ import type { Engine } from '../../registry/engine.js';
 export const EXPOSED_HEADERS = [
   'ETag',
   'Retry-After',
+  'Stemma-Environment',
   'Stemma-Lines',
   'Stemma-Position',
   'Stemma-Recalled',
@@ -46,13 +47,15 @@ export function revisionHeaders(engine: Engine, snapshot: Snapshot): Record<stri
 /** Which version a read selected, and in which state. */
 export function selectionHeaders(
   engine: Engine,
-  { snapshot, entry }: Located,
+  { snapshot, entry, id }: Located,
 ): Record<string, string> {
-  const recall = recallIdOf(snapshot, entry.id);
+  const [plainId, environment] = splitEnvironment(id);
+  const recall = recallIdOf(snapshot, plainId);
   return {
     ...revisionHeaders(engine, snapshot),
     'stemma-version': versionOf(entry.id),
-    ...(!entry.document.published && { 'stemma-unpublished': entry.id }),
+    ...(environment && { 'stemma-environment': environment }),
+    ...(!entry.document.published && { 'stemma-unpublished': id }),
     ...(recall && { 'stemma-recalled': recall }),
   };
 }

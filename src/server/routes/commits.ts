@@ -1,8 +1,9 @@
 import Type from 'typebox';
 import { StemmaError } from '../../core/errors.js';
-import { ownersOf } from '../../core/kinds/index.js';
 import { MAX_COMMIT_BYTES } from '../../core/limits.js';
-import { changing, type Intent, reverting, revertMessage } from '../../registry/intents.js';
+import { refuseEnvironment } from '../../core/model/changes.js';
+import { checkEnvironmentName, formatFacet } from '../../core/model/names.js';
+import { changing, reverting, revertMessage } from '../../registry/intents.js';
 import { CommitRequest, CommitResult, Message, WriteQuery } from '../../wire/commits.js';
 import { Strict } from '../../wire/shape.js';
 import type { Caller } from '../access/caller.js';
@@ -32,14 +33,15 @@ export function commitRoutes(app: App, services: Services): void {
       },
     },
     async ({ body: { changes, ...options }, query, caller }, reply) => {
-      for (const { platform } of changes) caller.requireRead(platform);
-      // A pushed folder holds all that its token can read. What it leaves as it is needs no right.
-      const intent: Intent = async (snapshot) => {
-        const staged = await changing(changes)(snapshot);
-        caller.requireWriteOfAll(ownersOf(staged.writes));
-        return staged;
-      };
-      return (await commit(services, reply, intent, { ...query, ...options })).result;
+      for (const change of changes) {
+        if (change.op === 'environment') continue;
+        refuseEnvironment(change.platform);
+        if (change.op === 'overlay') checkEnvironmentName(change.environment);
+        caller.requireRead(
+          formatFacet(change.platform, change.op === 'overlay' ? change.environment : undefined),
+        );
+      }
+      return (await commit(services, reply, changing(changes), { ...query, ...options })).result;
     },
   );
 

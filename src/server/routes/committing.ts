@@ -1,8 +1,8 @@
 import type { FastifyReply } from 'fastify';
 import { StemmaError } from '../../core/errors.js';
+import { ownersOf } from '../../core/kinds/index.js';
 import type { Plan } from '../../core/planning/plan.js';
 import { commitResult } from '../../core/results.js';
-import { visibleIds } from '../../core/visibility.js';
 import type { CommitOptions } from '../../registry/engine.js';
 import type { Intent } from '../../registry/intents.js';
 import { runInSlices } from '../../support/task.js';
@@ -17,7 +17,7 @@ export function requireStillWanted({ request }: FastifyReply): void {
     throw new StemmaError('unavailable', 'the sender has gone, so the write was dropped');
 }
 
-/** The one way that a route writes. The route has checked that the caller may write these platforms. */
+/** The one way that a route writes. What it leaves as it is needs no right, as a pushed folder has much of that. */
 export async function commit(
   { engine, metrics }: Services,
   reply: FastifyReply,
@@ -31,15 +31,15 @@ export async function commit(
     async (snapshot) => {
       reply.headers(revisionHeaders(engine, snapshot));
       const staged = await intent(snapshot);
-      await runInSlices(caller.requireReadOfParents(staged.writes));
+      caller.requireWriteOfAll(ownersOf(staged.writes));
+      await runInSlices(caller.requireReadOfParents(snapshot, staged.writes));
       return staged;
     },
     { ...options, author },
     () => requireStillWanted(reply),
   );
 
-  const changed = caller.readsEverything ? planned.changed : visibleIds(caller, planned.changed);
-  const result = await runInSlices(commitResult({ ...planned, changed }, options.dryRun));
+  const result = await runInSlices(commitResult(planned, options.dryRun, caller));
   const { revision } = result;
   reply.headers(revisionHeaders(engine, options.dryRun ? planned.before : planned.after));
   if (revision > planned.before.revision) {

@@ -1,13 +1,11 @@
-import type { IncomingHttpHeaders } from 'node:http';
 import type { FastifyReply } from 'fastify';
-import { StemmaError } from '../../core/errors.js';
 import { formatId } from '../../core/model/names.js';
-import type { Entry } from '../../core/output/entry.js';
+import { entryIn } from '../../core/model/snapshot.js';
 import { findEntry } from '../../core/read.js';
 import { changing, type Intent } from '../../registry/intents.js';
 import { type Change, CommitResult, WriteQuery } from '../../wire/commits.js';
 import { Content, Output, ReadQuery, ResolvedDocument } from '../../wire/documents.js';
-import { listsStrongly, listsWeakly } from '../http/etags.js';
+import { requirePreconditions } from '../http/preconditions.js';
 import { sendRepresentation } from '../http/representation.js';
 import type { App } from '../http/validation.js';
 import { type SelectingRequest, targetIn } from '../reads.js';
@@ -31,7 +29,12 @@ export function documentRoutes(app: App, services: Services): void {
     const { snapshot, entry } = await services.reads.select(request, reply);
     if (Object.keys(request.query).every((name) => name === 'match')) {
       const route = `GET ${reply.routeOptions.url}`;
-      services.shortcut.learn(reply.request.url, { route, target: targetIn(request), view });
+      services.shortcut.learn(reply.request.url, {
+        route,
+        facet: request.params.platform,
+        target: targetIn(request),
+        view,
+      });
     }
     const isCurrent = snapshot === engine.snapshot;
     return sendRepresentation(
@@ -40,18 +43,25 @@ export function documentRoutes(app: App, services: Services): void {
     );
   }
 
-  /** Checks the preconditions inside the commit, so that nothing can slip in between. */
-  function ifUnchanged(headers: IncomingHttpHeaders, change: Change & { version: string }): Intent {
+  function ifUnchanged(
+    { request }: FastifyReply,
+    change: Change & { platform: string; version: string },
+  ): Intent {
     return changing(async (snapshot) => {
-      const entry = findEntry(snapshot, change.platform, change.version);
-      const reason = await failedPrecondition(
-        headers,
-        entry,
-        async (it) => (await cache.get(it, 'document')).etag,
+      const plain = findEntry(snapshot, change.platform, change.version);
+      // The tag is of what this caller reads.
+      const entry =
+        plain && (entryIn(snapshot, plain.id, request.caller.identity.defaultEnvironment) ?? plain);
+      const current = entry && {
+        isPublished: entry.document.published,
+        etag: async () => (await cache.get(entry, 'document')).etag,
+      };
+      await requirePreconditions(
+        request.headers,
+        formatId(change.platform, change.version),
+        current,
       );
-      if (!reason) return change;
-      const id = formatId(change.platform, change.version);
-      throw new StemmaError('precondition_failed', `${id} ${reason}`, { id });
+      return change;
     });
   }
 
@@ -110,8 +120,8 @@ export function documentRoutes(app: App, services: Services): void {
         ),
       },
     },
-    async ({ params: { platform, selector: version }, headers, body, query }, reply) => {
-      const intent = ifUnchanged(headers, { op: 'put', platform, version, content: body });
+    async ({ params: { platform, selector: version }, body, query }, reply) => {
+      const intent = ifUnchanged(reply, { op: 'put', platform, version, content: body });
       const { planned, result } = await commit(services, reply, intent, query);
       const existed = findEntry(planned.before, platform, version);
       return reply.code(existed || query.dryRun ? 200 : 201).send(result);
@@ -131,27 +141,9 @@ export function documentRoutes(app: App, services: Services): void {
         response: responses({ 200: ['Deleted.', CommitResult] }, 404, 409, 412),
       },
     },
-    async ({ params: { platform, selector: version }, headers, query }, reply) => {
-      const intent = ifUnchanged(headers, { op: 'delete', platform, version });
+    async ({ params: { platform, selector: version }, query }, reply) => {
+      const intent = ifUnchanged(reply, { op: 'delete', platform, version });
       return (await commit(services, reply, intent, query)).result;
     },
   );
-}
-
-async function failedPrecondition(
-  { 'if-match': ifMatch, 'if-none-match': ifNoneMatch }: IncomingHttpHeaders,
-  entry: Entry | undefined,
-  etagOf: (entry: Entry) => Promise<string>,
-): Promise<string | undefined> {
-  if (ifMatch !== undefined) {
-    if (!entry) return 'does not exist, so If-Match cannot hold';
-    if (!listsWeakly(ifMatch, await etagOf(entry)))
-      return 'has changed since it had the ETag in If-Match';
-    if (!listsStrongly(ifMatch, await etagOf(entry)))
-      return 'has not changed, but the ETag in If-Match is weak, as a proxy that compresses makes it; send it without "W/"';
-  }
-  if (ifNoneMatch !== undefined && entry?.document.published) {
-    if (listsWeakly(ifNoneMatch, await etagOf(entry))) return 'is already published';
-  }
-  return undefined;
 }

@@ -132,11 +132,11 @@ export function flagRoutes(app: App, services: Services): void {
         },
       },
       async ({ params, query: { match } }, reply) => {
-        const { entry } = await reads.select({ params, query: { match } }, reply);
+        const { id, entry } = await reads.select({ params, query: { match } }, reply);
         const { key = '' } = params;
         const value = findFlag(await runInSlices(entry.build()), key);
         if (value !== undefined) return evaluation(entry, key, value);
-        throw new StemmaError('not_found', `${entry.id} has no value at ${quote(key)}`);
+        throw new StemmaError('not_found', `${id} has no value at ${quote(key)}`);
       },
     );
   }

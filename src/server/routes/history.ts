@@ -1,6 +1,7 @@
 import Type from 'typebox';
 import { patchBetween, sideTarget } from '../../core/insight/compare.js';
 import { ownerOf } from '../../core/kinds/index.js';
+import type { Engine } from '../../registry/engine.js';
 import { runHeavy } from '../../registry/heavy.js';
 import { historyOf, logOf } from '../../registry/history.js';
 import { requireRevision } from '../../registry/past.js';
@@ -8,26 +9,28 @@ import type { CommitHeader } from '../../store/commit.js';
 import { CommitDetails, Difference, DiffQuery, LogItem, PageQuery } from '../../wire/history.js';
 import type { Caller } from '../access/caller.js';
 import type { App } from '../http/validation.js';
+import { allowed, targetIn } from '../reads.js';
 import type { Services } from '../services.js';
 import { RevisionPath, responses, VersionPath } from './schemas.js';
 
 const tags = ['History'];
 
-export function historyRoutes(app: App, { engine, reads }: Services): void {
-  /** A message may speak of all that its commit wrote, so it takes the right to read all that. */
-  async function shownTo(
-    caller: Caller,
-    headers: readonly CommitHeader[],
-  ): Promise<readonly LogItem[]> {
-    if (caller.identity.admin) return headers;
-    const written = await engine.store.log.ownersOf(headers.map((header) => header.revision));
-    return headers.map((header) =>
-      written.get(header.revision)?.every(caller.canRead)
-        ? header
-        : { ...header, author: null, message: null },
-    );
-  }
+/** A message may speak of all that its commit wrote, so it takes the right to read all that. */
+export async function shownTo(
+  { store }: Engine,
+  caller: Caller,
+  headers: readonly CommitHeader[],
+): Promise<readonly LogItem[]> {
+  if (caller.isAdmin) return headers;
+  const written = await store.log.ownersOf(headers.map((header) => header.revision));
+  return headers.map((header) =>
+    written.get(header.revision)?.every(caller.canRead)
+      ? header
+      : { ...header, author: null, message: null },
+  );
+}
 
+export function historyRoutes(app: App, { engine, reads }: Services): void {
   app.get(
     '/api/:platform/:selector/history',
     {
@@ -41,7 +44,10 @@ export function historyRoutes(app: App, { engine, reads }: Services): void {
         response: responses({ 200: ['Newest first.', Type.Array(LogItem)] }, 404),
       },
     },
-    async ({ params, query, caller }) => shownTo(caller, await historyOf(engine, params, query)),
+    async ({ params, query, caller }) => {
+      const target = allowed(targetIn({ params, query: {} }), caller);
+      return shownTo(engine, caller, await historyOf(engine, target, query));
+    },
   );
 
   app.get(
@@ -55,7 +61,7 @@ export function historyRoutes(app: App, { engine, reads }: Services): void {
         response: responses({ 200: ['Newest first.', Type.Array(LogItem)] }),
       },
     },
-    async ({ query, caller }) => shownTo(caller, await logOf(engine, query)),
+    async ({ query, caller }) => shownTo(engine, caller, await logOf(engine, query)),
   );
 
   app.get(
@@ -73,7 +79,7 @@ export function historyRoutes(app: App, { engine, reads }: Services): void {
       requireRevision(engine.snapshot, params.revision, 1);
       const { writes, ...header } = await engine.store.log.commit(params.revision);
       return {
-        ...(await shownTo(caller, [header]))[0],
+        ...(await shownTo(engine, caller, [header]))[0],
         writes: writes
           .filter((write) => {
             const owner = ownerOf(write);

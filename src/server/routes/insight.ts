@@ -1,7 +1,8 @@
 import { annotate, explain } from '../../core/insight/explain.js';
 import { allIds, dependentsOf, graphOf, lineageOf } from '../../core/insight/graph.js';
-import { preview } from '../../core/planning/plan.js';
-import { targetOf } from '../../core/read.js';
+import { idIn, splitEnvironment } from '../../core/model/names.js';
+import { plan, preview } from '../../core/planning/plan.js';
+import { locateIn, targetOf } from '../../core/read.js';
 import { sees, visibleIds } from '../../core/visibility.js';
 import { runHeavy } from '../../registry/heavy.js';
 import { changing } from '../../registry/intents.js';
@@ -15,6 +16,7 @@ import {
 } from '../../wire/insight.js';
 import { Strict } from '../../wire/shape.js';
 import type { App } from '../http/validation.js';
+import { allowed, targetIn } from '../reads.js';
 import type { Services } from '../services.js';
 import { responses, SelectorPath, VersionPath } from './schemas.js';
 
@@ -38,8 +40,7 @@ export function insightRoutes(app: App, { engine, reads }: Services): void {
         ),
       },
     },
-    async (request, reply) =>
-      runHeavy(explain((await reads.select(request, reply)).entry, request.caller)),
+    async (request, reply) => runHeavy(explain(await reads.select(request, reply), request.caller)),
   );
 
   app.get(
@@ -55,31 +56,44 @@ export function insightRoutes(app: App, { engine, reads }: Services): void {
       },
     },
     async (request, reply) =>
-      runHeavy(annotate((await reads.select(request, reply)).entry, request.caller)),
+      runHeavy(annotate(await reads.select(request, reply), request.caller)),
   );
 
   app.post(
     '/api/:platform/:selector/annotated',
     {
-      config: { access: 'write', bodyIsDocument: true },
+      config: { access: 'write', bodyIsDocument: true, takesEnvironment: true },
       schema: {
         tags,
         summary: 'Preview the same for a draft',
         description:
-          'Resolves the body as this version. It stores nothing, and looks at neither heirs nor contracts.',
+          'Resolves the body as this version. It stores nothing, and checks no contracts.',
         params: VersionPath,
         querystring: Strict({}),
         body: Content,
         response: responses({ 200: [ANNOTATED, Annotated] }, 409, 413),
       },
     },
-    async ({ params: { platform, selector: version }, body, caller }) => {
+    async ({ params, body, caller }) => {
+      const {
+        platform,
+        environment,
+        selector: version,
+      } = allowed(targetIn({ params, query: {} }), caller);
+      caller.requireWrite(platform);
       const { snapshot } = engine;
       const intent = changing([{ op: 'put', platform, version, content: body }]);
       const { wanted, writes } = await intent(snapshot);
-      await runHeavy(caller.requireReadOfParents(wanted));
+      await runHeavy(caller.requireReadOfParents(snapshot, wanted));
       const id = wanted.find(({ kind }) => kind === 'version')?.key as string;
-      return runHeavy(annotate(await runHeavy(preview(snapshot, writes, id)), caller));
+      const located =
+        environment === undefined
+          ? { id, entry: await runHeavy(preview(snapshot, writes, id)) }
+          : locateIn(
+              (await runHeavy(plan(snapshot, writes))).after,
+              targetOf(idIn(environment, id)),
+            );
+      return runHeavy(annotate(located, caller));
     },
   );
 
@@ -96,9 +110,9 @@ export function insightRoutes(app: App, { engine, reads }: Services): void {
       },
     },
     async ({ params, query: { match }, caller }, reply) => {
-      const { snapshot, entry } = await reads.select({ params, query: { match } }, reply);
-      const all = await runHeavy(dependentsOf(snapshot, entry.id));
-      return { id: entry.id, dependents: all.filter((each) => sees(caller, each.id)) };
+      const located = await reads.select({ params, query: { match } }, reply);
+      const all = await runHeavy(dependentsOf(located));
+      return { id: located.id, dependents: all.filter((each) => sees(caller, each.id)) };
     },
   );
 
@@ -118,8 +132,10 @@ export function insightRoutes(app: App, { engine, reads }: Services): void {
     },
     async ({ query: { around, limit }, caller }) => {
       const { snapshot } = engine;
-      const centre = around === undefined ? undefined : reads.now(targetOf(around), caller).entry;
-      const all = await runHeavy(centre ? lineageOf(snapshot, centre.id) : allIds(snapshot));
+      const centre = around === undefined ? undefined : reads.now(targetOf(around), caller);
+      const all = await runHeavy(
+        centre ? lineageOf(snapshot, splitEnvironment(centre.id)[0]) : allIds(snapshot),
+      );
       const ids = visibleIds(caller, all);
       const shown = ids.slice(0, limit);
       return { ...(await runHeavy(graphOf(snapshot, shown))), omitted: ids.length - shown.length };

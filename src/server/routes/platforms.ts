@@ -1,6 +1,7 @@
 import Type from 'typebox';
 import { StemmaError } from '../../core/errors.js';
 import { MAX_COMMIT_BYTES } from '../../core/limits.js';
+import { splitFacet } from '../../core/model/names.js';
 import type { Snapshot } from '../../core/model/snapshot.js';
 import {
   detailsOf,
@@ -8,6 +9,7 @@ import {
   listingOf,
   platformsByName,
   requireEntry,
+  requireFacet,
   requirePlatform,
 } from '../../core/read.js';
 import { changing } from '../../registry/intents.js';
@@ -56,7 +58,7 @@ export function platformRoutes(app: App, services: Services): void {
         response: responses({ 200: ['The platform.', PlatformListing] }, 404),
       },
     },
-    async ({ params }) => listingOf(requirePlatform(engine.snapshot, params.platform)),
+    async ({ params }) => listingOf(requireFacet(engine.snapshot, ...splitFacet(params.platform))),
   );
 
   app.get(
@@ -70,7 +72,7 @@ export function platformRoutes(app: App, services: Services): void {
         response: responses({ 200: ['With versions ascending.', PlatformDetails] }, 404),
       },
     },
-    async ({ params }) => detailsOf(requirePlatform(engine.snapshot, params.platform)),
+    async ({ params }) => detailsOf(requireFacet(engine.snapshot, ...splitFacet(params.platform))),
   );
 
   app.post(
@@ -131,7 +133,8 @@ export function platformRoutes(app: App, services: Services): void {
         response: responses({ 200: ['Ascending.', Texts] }, 404),
       },
     },
-    async ({ params }) => listingOf(requirePlatform(engine.snapshot, params.platform)).versions,
+    async ({ params }) =>
+      listingOf(requireFacet(engine.snapshot, ...splitFacet(params.platform))).versions,
   );
 
   app.post(

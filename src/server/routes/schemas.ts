@@ -3,7 +3,11 @@ import { ErrorBody, Revision } from '../../wire/shape.js';
 
 // What several routes' descriptions share: the parts of their paths, and their errors.
 
-const Platform = Type.String({ description: 'The name of a platform.', examples: ['mobile'] });
+const Platform = Type.String({
+  description:
+    'The name of a platform; in a read, `mobile@prod` is that platform in an environment.',
+  examples: ['mobile'],
+});
 
 export const PlatformPath = Type.Object({ platform: Platform });
 

@@ -15,8 +15,18 @@ export function sessionRoutes(app: App, { gate }: Services): void {
   function describe(caller: Caller | undefined, reply: FastifyReply): Session {
     reply.header('cache-control', 'no-store');
     if (!caller) return { open: false, caller: null };
-    const { name, read, write, admin, expiresAt } = caller.identity;
-    return { open: gate.isOpen, caller: { name, read, write, admin, expiresAt } };
+    const { name, read, write, admin, expiresAt, ...more } = caller.identity;
+    const { environments, overlaysOnly, defaultEnvironment } = more;
+    const rights = {
+      read,
+      write,
+      admin,
+      expiresAt,
+      environments,
+      overlaysOnly,
+      defaultEnvironment,
+    };
+    return { open: gate.isOpen, caller: { name, ...rights } };
   }
 
   app.get(

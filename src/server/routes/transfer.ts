@@ -1,19 +1,19 @@
 import type { FastifyReply } from 'fastify';
 import Type from 'typebox';
-import { countRecords, exportPlatform, sideOf } from '../../core/insight/export.js';
-import { formatId } from '../../core/model/names.js';
-import type { Platform } from '../../core/model/platform.js';
-import { entryOf, type Snapshot } from '../../core/model/snapshot.js';
+import type { ExportLine } from '../../core/insight/export.js';
+import { countLines, exportLines } from '../../core/insight/export.js';
+import type { Snapshot } from '../../core/model/snapshot.js';
 import { platformsByName } from '../../core/read.js';
 import { printInto } from '../../json/print.js';
 import { Writer } from '../../json/writer.js';
 import { writeBackup } from '../../registry/backup/format.js';
 import { requireRevision } from '../../registry/past.js';
 import { loadSnapshot } from '../../registry/stored.js';
+import { sortBy } from '../../support/collections.js';
 import { Semaphore } from '../../support/semaphore.js';
 import { runInSlices, type Task } from '../../support/task.js';
 import { ReadQuery } from '../../wire/documents.js';
-import { type ExportedVersion, Side } from '../../wire/transfer.js';
+import { Side } from '../../wire/transfer.js';
 import { revisionHeaders } from '../http/headers.js';
 import { paced } from '../http/pacing.js';
 import type { App } from '../http/validation.js';
@@ -49,22 +49,37 @@ export function transferRoutes(app: App, { engine }: Services): void {
         description:
           'JSON lines: `{"platform","scheme","unpublished","latest"}` for each platform, then ' +
           '`{"platform","version","value"}` for each of its published versions. The stream is ' +
-          'whole if it has as many lines as the header `Stemma-Lines` says.',
+          'whole if it has as many lines as the header `Stemma-Lines` says. `environments` adds ' +
+          '`{"environment","parent"}` lines first, and outputs or overlays that have an `environment`.',
         produces: [JSON_LINES],
-        querystring: Type.Object({ of: Type.Optional(Side), at: ReadQuery.properties.at }),
+        querystring: Type.Object({
+          of: Type.Optional(Side),
+          at: ReadQuery.properties.at,
+          environments: Type.Optional(Type.Boolean()),
+        }),
         response: responses({ 200: ['The stream.', Type.String()] }, 404),
       },
     },
-    async ({ query: { of = 'output', at = engine.snapshot.revision }, caller }, reply) => {
+    async (
+      { query: { of = 'output', at = engine.snapshot.revision, environments }, caller },
+      reply,
+    ) => {
       const snapshot =
         at === engine.snapshot.revision ? engine.snapshot : await snapshotAt(at, reply);
       const platforms = await runInSlices(platformsByName(snapshot, caller));
-      // Through a proxy that speaks HTTP/1.0, a stream that is cut looks like one that has ended.
-      reply.header('stemma-lines', countRecords(platforms));
-      return sendLines(
-        reply.headers(revisionHeaders(engine, snapshot)),
-        exportLines(snapshot, platforms, of),
+      const added = [...snapshot.environments.values()].filter(
+        ({ name }) => environments && caller.holds(name),
       );
+      const lines = () =>
+        exportLines(
+          snapshot,
+          platforms,
+          sortBy(added, ({ name }) => name),
+          of,
+        );
+      // Through a proxy that speaks HTTP/1.0, a stream that is cut looks like one that has ended.
+      reply.header('stemma-lines', await runInSlices(countLines(lines())));
+      return sendLines(reply.headers(revisionHeaders(engine, snapshot)), printLines(lines()));
     },
   );
 
@@ -88,32 +103,12 @@ export function transferRoutes(app: App, { engine }: Services): void {
   );
 }
 
-async function* exportLines(
-  snapshot: Snapshot,
-  platforms: readonly Platform[],
-  side: Side,
-): AsyncIterable<Uint8Array> {
-  const lines = (function* () {
-    for (const platform of platforms) {
-      yield { platform };
-      for (const version of platform.published) yield { platform, version: String(version) };
-    }
-  })();
-
+async function* printLines(lines: Iterator<ExportLine>): AsyncIterable<Uint8Array> {
   function* nextBatch(): Task<Uint8Array[]> {
     const out = new Writer();
     for (let line = lines.next(); !line.done; line = lines.next()) {
-      const { platform, version } = line.value;
-      if (version === undefined) {
-        yield* printInto(out, exportPlatform(platform));
-      } else {
-        const value = yield* sideOf(entryOf(snapshot, formatId(platform.name, version)), side);
-        yield* printInto(out, {
-          platform: platform.name,
-          version,
-          value,
-        } satisfies ExportedVersion);
-      }
+      const [fields, value] = line.value;
+      yield* printInto(out, value ? { ...fields, value: yield* value() } : fields);
       out.mark('\n');
       if (out.length >= BYTES_PER_BATCH) break;
     }

@@ -1,11 +1,13 @@
 import { StemmaError } from '../../core/errors.js';
+import { idIn, splitEnvironment } from '../../core/model/names.js';
 import type { Platform } from '../../core/model/platform.js';
 import type { Position } from '../../core/model/position.js';
-import { findPlatform, type Snapshot } from '../../core/model/snapshot.js';
+import { entryIn, findPlatform, type Snapshot } from '../../core/model/snapshot.js';
 import type { Entry } from '../../core/output/entry.js';
 import { locateIn, type ReadTarget } from '../../core/read.js';
 import type { Engine } from '../../registry/engine.js';
 import { nextSlice } from '../../support/task.js';
+import type { Watched } from './events.js';
 import type { Watcher } from './watcher.js';
 
 // Writes reach the system only at the next pause, so the clock would not show their cost.
@@ -29,7 +31,7 @@ export class Channel {
   constructor(
     private readonly engine: Engine,
     private readonly target: ReadTarget,
-    private readonly describe: (entry: Entry, position: Position) => Promise<Telling>,
+    private readonly describe: (watched: Watched, position: Position) => Promise<Telling>,
   ) {}
 
   add(watcher: Watcher): void {
@@ -68,10 +70,14 @@ export class Channel {
     // One who comes from now on may have asked for a later revision, and waits for the next round.
     const newcomers = [...this.#newcomers];
     this.#newcomers.clear();
-    const { about, event } = await this.describe(entry, position);
+    const [id] = splitEnvironment(entry.id);
+    const { about, event } = await this.describe(
+      { id: idIn(this.target.environment, id), entry },
+      position,
+    );
     const audience = about === this.#last?.about ? newcomers : [...this.watchers];
     const platform = findPlatform(snapshot, this.target.platform);
-    this.#last = { platform, id: entry.id, stamp: entry.stamp, about };
+    this.#last = { platform, id, stamp: entry.stamp, about };
 
     const bytes = audience.length > 0 ? event() : Buffer.alloc(0);
     const perSlice = Math.ceil(BYTES_PER_SLICE / (bytes.length + COST_PER_WRITE));
@@ -84,7 +90,7 @@ export class Channel {
   #select(snapshot: Snapshot): Entry | undefined {
     const last = this.#last;
     if (last && last.platform === findPlatform(snapshot, this.target.platform))
-      return snapshot.entries.get(last.id);
+      return entryIn(snapshot, last.id, this.target.environment);
     try {
       return locateIn(snapshot, this.target).entry;
     } catch (error) {

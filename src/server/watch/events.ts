@@ -1,15 +1,17 @@
 // The text of server-sent events. Each `id` is a position, which a reader that reconnects sends back.
 
 import { formatPosition, type Position } from '../../core/model/position.js';
-import type { Entry } from '../../core/output/entry.js';
+import type { Located } from '../../core/read.js';
 import type { Representation } from '../http/representation.js';
 
 // Comments, since a program written for format 1 may take every line of data for an output.
 export const HEARTBEAT = Buffer.from(':\n\n');
 export const STALE_HEARTBEAT = Buffer.from(': stale\n\n');
 
+export type Watched = Pick<Located, 'id' | 'entry'>;
+
 export function outputEvent(
-  { id, document }: Entry,
+  { id, entry: { document } }: Watched,
   { etag, body }: Representation,
   position: Position,
 ): Buffer {

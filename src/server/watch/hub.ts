@@ -1,12 +1,12 @@
 import type { ServerResponse } from 'node:http';
 import { formatPosition, type Position } from '../../core/model/position.js';
-import type { Entry } from '../../core/output/entry.js';
 import { keyOfTarget, type ReadTarget } from '../../core/read.js';
 import type { Engine } from '../../registry/engine.js';
 import { isPauseDue, nextSlice } from '../../support/task.js';
 import type { Caller } from '../access/caller.js';
 import type { ResponseCache } from '../response-cache.js';
 import { Channel, type Telling } from './channel.js';
+import type { Watched } from './events.js';
 import { HEARTBEAT, outputEvent, refetchEvent, revisionEvent, STALE_HEARTBEAT } from './events.js';
 import { Watcher } from './watcher.js';
 
@@ -54,7 +54,9 @@ export class WatchHub {
     const key = `${news} ${keyOfTarget(target)}`;
     const channel =
       this.#channels.get(key) ??
-      new Channel(this.engine, target, (entry, position) => this.#describe(news, entry, position));
+      new Channel(this.engine, target, (watched, position) =>
+        this.#describe(news, watched, position),
+      );
     const watcher = new Watcher(response, caller);
     this.#channels.set(key, channel);
     channel.add(watcher);
@@ -123,14 +125,15 @@ export class WatchHub {
     }
   }
 
-  async #describe(news: News, entry: Entry, position: Position): Promise<Telling> {
+  async #describe(news: News, watched: Watched, position: Position): Promise<Telling> {
+    const { id, entry } = watched;
     const output = await this.responses.get(entry, 'output');
-    const about = `${entry.id} ${output.etag} ${entry.document.published}`;
+    const about = `${id} ${output.etag} ${entry.document.published}`;
     if (news === 'refetch') return { about, event: () => refetchEvent(position) };
     const event = () => {
       const key = `${about} ${formatPosition(position)}`;
       if (this.#events.size === 0) setImmediate(() => this.#events.clear());
-      const bytes = this.#events.get(key) ?? outputEvent(entry, output, position);
+      const bytes = this.#events.get(key) ?? outputEvent(watched, output, position);
       this.#events.set(key, bytes);
       return bytes;
     };

@@ -3,7 +3,7 @@ import type { FastifyReply } from 'fastify';
 import { StemmaError } from '../../core/errors.js';
 import { findPosition, type Position } from '../../core/model/position.js';
 import { commonHeaders, selectionHeaders } from '../http/headers.js';
-import { type SelectingRequest, targetIn } from '../reads.js';
+import { allowed, type SelectingRequest, targetIn } from '../reads.js';
 import type { Services } from '../services.js';
 import { behindEvent } from './events.js';
 import type { News } from './hub.js';
@@ -34,7 +34,12 @@ export function serveTarget(
   return serveStream(services, reply, (open) => {
     const headers = selectionHeaders(engine, reads.now(target, caller));
     // A ticket is good for hearing of changes, and not for learning what is selected.
-    watches.add(target, news, caller, open(news === 'output' ? headers : undefined));
+    watches.add(
+      allowed(target, caller),
+      news,
+      caller,
+      open(news === 'output' ? headers : undefined),
+    );
   });
 }
 

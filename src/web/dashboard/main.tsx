@@ -4,6 +4,7 @@ import { createBrowserRouter, type RouteObject, RouterProvider } from 'react-rou
 import { ICON_URL, ROOT_PATH } from '../root.js';
 import { queryClient } from './data/queries.js';
 import { Contracts } from './pages/contracts.js';
+import { Environments } from './pages/environments.js';
 import { Home } from './pages/home.js';
 import { Locks } from './pages/locks.js';
 import { Log } from './pages/log.js';
@@ -24,6 +25,7 @@ import './styles/code.css';
 
 // The editor and the graph bring large libraries, so they load when first shown.
 const editor = async () => (await import('./editor/editor.js')).Editor;
+const overlay = async () => (await import('./pages/overlay.js')).OverlayPage;
 const compare = async () => (await import('./pages/compare.js')).Compare;
 const graph = async () => (await import('./graph/graph-page.js')).GraphPage;
 const lineage = async () => (await import('./graph/graph-page.js')).Lineage;
@@ -46,6 +48,8 @@ const routes: RouteObject[] = [
           { path: 'use', Component: Usage },
         ],
       },
+      { path: '/ui/environments', Component: Environments },
+      { path: '/ui/overlays/:id', lazy: { Component: overlay } },
       { path: '/ui/graph', lazy: { Component: graph } },
       { path: '/ui/log', Component: Log },
       { path: '/ui/compare', lazy: { Component: compare } },

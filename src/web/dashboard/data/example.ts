@@ -1,3 +1,4 @@
+import { saving } from '../../../core/model/changes.js';
 import { formatOfFile, readDocument } from '../../../json/read.js';
 import type { Change } from '../../../wire/commits.js';
 
@@ -7,13 +8,19 @@ const FILES = import.meta.glob<string>('../../../../examples/*/*', {
   eager: true,
 });
 
-/** The project's `examples` folder, as changes. */
-export function exampleChanges(): Promise<Change[]> {
-  return Promise.all(
-    Object.entries(FILES).map(async ([path, text]): Promise<Change> => {
-      const [, platform = '', version = ''] = /([^/]+)\/([^/]+)\.\w+$/.exec(path) ?? [];
-      const content = await readDocument(new TextEncoder().encode(text), formatOfFile(path));
-      return { op: 'put', platform, version, content };
-    }),
-  );
+/**
+ * The project's `examples` folder, as changes.
+ *
+ * @param hasEnvironments Whether to include those, which takes an admin.
+ */
+export async function exampleChanges(hasEnvironments: boolean): Promise<Change[]> {
+  const changes: Change[] = [];
+  for (const [path, text] of Object.entries(FILES)) {
+    const [, platform = '', name = ''] = /([^/]+)\/([^/]+)\.\w+$/.exec(path) ?? [];
+    const content = await readDocument(new TextEncoder().encode(text), formatOfFile(path));
+    if (!name.startsWith('@')) changes.push({ op: 'put', platform, version: name, content });
+    else if (hasEnvironments)
+      changes.push({ op: 'environment', name: name.slice(1) }, saving(platform + name, content));
+  }
+  return changes;
 }

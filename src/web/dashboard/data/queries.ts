@@ -7,6 +7,7 @@ import {
 } from '@tanstack/react-query';
 import { Api } from '../../../client/api.js';
 import { ApiError } from '../../../client/http.js';
+import type { EnvironmentListing } from '../../../wire/environments.js';
 import type { PlatformDetails, PlatformListing } from '../../../wire/platforms.js';
 import { SERVER_URL } from '../../root.js';
 
@@ -53,4 +54,8 @@ export function usePlatforms(): UseQueryResult<PlatformListing[]> {
 
 export function useDetails(platform: string): UseQueryResult<PlatformDetails> {
   return useQuery({ queryKey: ['details', platform], queryFn: () => api.details(platform) });
+}
+
+export function useEnvironments(): UseQueryResult<EnvironmentListing[]> {
+  return useQuery({ queryKey: ['environments'], queryFn: () => api.environments() });
 }

@@ -1,5 +1,5 @@
 import { createContext, use } from 'react';
-import { mayWrite } from '../../../core/model/tokens.js';
+import { mayEnter, mayWrite } from '../../../core/model/tokens.js';
 import type { Session } from '../../../wire/tokens.js';
 
 export type Identity = NonNullable<Session['caller']>;
@@ -7,7 +7,10 @@ export type Identity = NonNullable<Session['caller']>;
 export interface Rights {
   readonly isOpen: boolean;
   readonly isAdmin: boolean;
-  canWrite(platform: string): boolean;
+  /** Where a read that names no environment is made. */
+  readonly defaultEnvironment?: string;
+  canWrite(facet: string): boolean;
+  holds(environment: string): boolean;
   /** Whether it may write some platform that is none of these, and so could create one. */
   canWriteBesides(platforms: readonly string[]): boolean;
 }
@@ -19,7 +22,9 @@ export function rightsOf(identity: Identity, isOpen: boolean): Rights {
     isAdmin: admin,
     canWriteBesides: (platforms) =>
       admin || write === '*' || write.some((name) => !platforms.includes(name)),
-    canWrite: (platform) => mayWrite(identity, platform),
+    defaultEnvironment: identity.defaultEnvironment,
+    canWrite: (facet) => mayWrite(identity, facet),
+    holds: (environment) => mayEnter(identity, environment),
   };
 }
 
@@ -28,6 +33,7 @@ export const RightsContext = createContext<Rights>({
   isAdmin: false,
   canWriteBesides: () => false,
   canWrite: () => false,
+  holds: () => false,
 });
 
 /** For deciding what to offer. The server decides what is allowed. */

@@ -2,7 +2,8 @@ import { useQuery } from '@tanstack/react-query';
 import { TriangleAlert } from 'lucide-react';
 import { type ReactNode, useEffect, useEffectEvent, useMemo, useState } from 'react';
 import { useLocation } from 'react-router';
-import { parseId } from '../../../core/model/names.js';
+import { isOverlayId, saving } from '../../../core/model/changes.js';
+import { platformOf } from '../../../core/model/names.js';
 import { printPretty } from '../../../json/print.js';
 import type { WriteQuery } from '../../../wire/commits.js';
 import { CodeEditor } from '../code/code-editor.js';
@@ -31,7 +32,7 @@ async function readSaved(id: string): Promise<Saved> {
 }
 
 export function Editor(): ReactNode {
-  const { id, state } = useVersion();
+  const { id, seenAs, state } = useVersion();
   const saved = useQuery({
     queryKey: ['document', id],
     queryFn: () => readSaved(id),
@@ -46,26 +47,30 @@ export function Editor(): ReactNode {
     <Workbench
       key={id}
       id={id}
+      seenAs={seenAs}
       saved={loaded ?? { text: '' }}
       isPublished={state?.published ?? false}
     />
   );
 }
 
-function Workbench({
+/** Edits a version's document, or an overlay, beside the output that comes of it. */
+export function Workbench({
   id,
+  seenAs = id,
   saved,
   isPublished,
 }: {
   id: string;
+  seenAs?: string;
   saved: Saved;
   isPublished: boolean;
 }): ReactNode {
-  const canWrite = useRights().canWrite(parseId(id).platform);
+  const canWrite = useRights().canWrite(platformOf(id));
   const { data: platforms = [] } = usePlatforms();
   const copied: string | undefined = useLocation().state?.draft;
   const draft = useDraft(saved.text, isPublished ? undefined : copied);
-  const preview = usePreview(id, draft.isEdited ? draft.text : undefined);
+  const preview = usePreview(seenAs, draft.isEdited ? draft.text : undefined);
   const mark = useMemo(
     () => markFor(preview.error, id, preview.text ?? ''),
     [preview.error, preview.text, id],
@@ -76,7 +81,7 @@ function Workbench({
 
   async function save(query: WriteQuery) {
     const content = await parseDraft(draft.text);
-    const changes = [{ op: 'put' as const, ...parseId(id), content }];
+    const changes = [saving(id, content)];
     try {
       const result = await api.commit({ changes, baseRevision: saved.revision }, query);
       if (query.dryRun) return result;
@@ -111,7 +116,7 @@ function Workbench({
       <div className="workbench">
         <section className="panel">
           <header>
-            <h2>Document</h2>
+            <h2>{isOverlayId(id) ? 'Overlay' : 'Document'}</h2>
             {draft.isEdited && <span className="badge warning">unsaved</span>}
             {!canWrite && <span className="badge">read-only</span>}
             <span className="spacer" />

@@ -22,6 +22,12 @@ function ContractFields({ rule }: { rule: Listed<'contract'> | undefined }): Rea
         defaultValue={rule?.range}
         hint="Leave it empty to bind every version."
       />
+      <Field
+        label="Environments"
+        name="environments"
+        defaultValue={rule?.environments?.join(', ')}
+        hint="Leave it empty to bind everywhere."
+      />
       <div className="field">
         <span>JSON Schema</span>
         <input type="hidden" name="schema" value={schema} />
@@ -41,13 +47,17 @@ export function Contracts(): ReactNode {
       kind="contract"
       title="Contracts"
       about="A JSON Schema that outputs must meet. An edit that would break one is refused, even a parent's."
-      summary={({ range }) =>
-        range ? <code>{range}</code> : <span className="muted">every version</span>
-      }
+      summary={({ range, environments }) => (
+        <>
+          {range ? <code>{range}</code> : <span className="muted">every version</span>}
+          {environments && <span className="badge">in {environments.join(', ')}</span>}
+        </>
+      )}
       Fields={ContractFields}
       readTerms={(field) => ({
         platform: field('platform'),
         range: field('range') || undefined,
+        environments: field('environments').match(/[^\s,]+/g) ?? undefined,
         schema: requireObject(parseJson(field('schema'))),
       })}
     />

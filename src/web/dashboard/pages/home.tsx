@@ -90,10 +90,10 @@ function PlatformList({ platforms }: { platforms: readonly PlatformListing[] }):
 
 function Welcome(): ReactNode {
   const navigate = useNavigate();
-  const { canWrite } = useRights();
+  const { canWrite, isAdmin } = useRights();
   const load = useMutation({
     mutationFn: async () => {
-      const changes = await (await import('../data/example.js')).exampleChanges();
+      const changes = await (await import('../data/example.js')).exampleChanges(isAdmin);
       await api.commit({ changes }, { message: 'Load the example' });
       await navigate(pageOf('ios/2.0.0'));
       refreshAll();

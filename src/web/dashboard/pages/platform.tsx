@@ -15,6 +15,7 @@ import { Rows } from '../ui/rows.js';
 import { SearchBox } from '../ui/search-box.js';
 import { Empty, Loaded } from '../ui/states.js';
 import { NewVersionDialog } from './create-dialogs.js';
+import { OverlayLinks } from './environments.js';
 import { SelectorBox } from './selector-box.js';
 
 export function PlatformPage(): ReactNode {
@@ -48,6 +49,7 @@ export function PlatformPage(): ReactNode {
             <Empty title="No versions yet">Each version holds one document.</Empty>
           ) : (
             <>
+              <OverlayLinks platform={name} />
               <SelectorBox platform={loaded} />
               <VersionList platform={loaded} />
             </>

@@ -18,6 +18,7 @@ import { Empty, Loaded } from '../ui/states.js';
 
 const ADMIN = 'Everything, as an admin';
 const SCOPED = 'Only the platforms below';
+const OVERLAYS_ONLY = 'The same, but writing only their overlays';
 
 export function Tokens(): ReactNode {
   const { isAdmin, isOpen } = useRights();
@@ -77,7 +78,11 @@ function TokenRow({ token }: { token: Token }): ReactNode {
       <span className="grows chips">
         {admin && <span className="badge warning">admin</span>}
         {scope('reads', read)}
-        {scope('writes', write)}
+        {scope(token.overlaysOnly ? 'writes overlays of' : 'writes', write)}
+        {scope('in', token.environments ?? [])}
+        {token.defaultEnvironment && (
+          <span className="badge">{token.defaultEnvironment} by default</span>
+        )}
       </span>
       {expiresAt && (
         <span className="muted">
@@ -97,14 +102,25 @@ function NewTokenDialog({ onClose }: { onClose: () => void }): ReactNode {
   const secret = created?.token;
 
   async function create(field: (name: string) => string): Promise<void> {
-    const [read, write] = ['read', 'write'].map((name) =>
+    const [read, write = [], environments = []] = ['read', 'write', 'environments'].map((name) =>
       field(name)
         .split(/[\s,]+/)
         .filter(Boolean),
     );
     const expiresAt = field('expires') ? new Date(field('expires')).toISOString() : null;
     const admin = isOpen || field('access') === ADMIN;
-    const made = await api.createToken({ name: field('name'), admin, read, write, expiresAt });
+    const isLoneReader =
+      !admin && write.length === 0 && environments.length === 1 && environments[0] !== '*';
+    const made = await api.createToken({
+      name: field('name'),
+      admin,
+      read,
+      write,
+      expiresAt,
+      environments,
+      overlaysOnly: field('access') === OVERLAYS_ONLY,
+      defaultEnvironment: isLoneReader ? environments[0] : undefined,
+    });
     setCreated(made);
     await (isOpen ? signIn(made.token) : refreshAll());
   }
@@ -130,7 +146,7 @@ function NewTokenDialog({ onClose }: { onClose: () => void }): ReactNode {
           <Field label="Name" name="name" required placeholder="ios-pipeline" />
           {!isOpen && (
             <>
-              <Field label="Access" name="access" choices={[SCOPED, ADMIN]} />
+              <Field label="Access" name="access" choices={[SCOPED, OVERLAYS_ONLY, ADMIN]} />
               <Field
                 label="May read"
                 name="read"
@@ -138,6 +154,12 @@ function NewTokenDialog({ onClose }: { onClose: () => void }): ReactNode {
                 hint="Names of platforms, or * for all."
               />
               <Field label="May write" name="write" hint="Writing includes reading." />
+              <Field
+                label="Environments"
+                name="environments"
+                placeholder="prod"
+                hint="Where it has those rights as well, or * for all. A reader with just one reads there by default."
+              />
             </>
           )}
           <Field

@@ -8,7 +8,7 @@ import { Snippet } from '../ui/snippet.js';
 import { useVersion } from './version.js';
 
 export function Usage(): ReactNode {
-  const { platform, version } = parseId(useVersion().id);
+  const { platform, version } = parseId(useVersion().seenAs);
   const [selector, setSelector] = useState(version);
   const { isOpen } = useRights();
   const reference = formatId(platform, selector || 'latest');

@@ -1,12 +1,13 @@
 import type { ReactNode } from 'react';
 import { Link, NavLink, Outlet, useOutletContext, useParams } from 'react-router';
-import { formatId } from '../../../core/model/names.js';
+import { formatId, idIn } from '../../../core/model/names.js';
 import type { PlatformDetails } from '../../../wire/platforms.js';
 import { hasStatus, useDetails } from '../data/queries.js';
 import { useRights } from '../data/rights.js';
 import { CommitList } from '../history/commit-list.js';
 import { pageOf } from '../links.js';
 import { DeleteButton } from '../review/delete-button.js';
+import { EnvironmentSwitch, useEnvironment } from '../ui/environment-switch.js';
 import { VersionBadges } from '../ui/labels.js';
 import { PageHeading } from '../ui/page-heading.js';
 import { Loaded, Problem } from '../ui/states.js';
@@ -20,6 +21,8 @@ const TABS = {
 
 interface VersionContext {
   readonly id: string;
+  /** The same in the chosen environment. */
+  readonly seenAs: string;
   /** None if there is no such version, or no longer. */
   readonly state: PlatformDetails['versions'][number] | undefined;
 }
@@ -33,6 +36,7 @@ export function VersionPage(): ReactNode {
   const details = useDetails(platform);
   const canWrite = useRights().canWrite(platform);
   const id = formatId(platform, version);
+  const seenAs = idIn(useEnvironment(), id);
   const isGone = hasStatus(details.error, 404);
   const state = isGone
     ? undefined
@@ -48,11 +52,12 @@ export function VersionPage(): ReactNode {
   return (
     <>
       <PageHeading title={id} display={display}>
+        <EnvironmentSwitch />
         {state && canWrite && <DeleteButton id={id} />}
       </PageHeading>
       <nav className="tabs" aria-label="This version">
         {Object.entries(TABS).map(([path, label]) => (
-          <NavLink key={path} to={pageOf(id) + path} end>
+          <NavLink key={path} to={pageOf(seenAs, path)} end>
             {label}
           </NavLink>
         ))}
@@ -63,7 +68,7 @@ export function VersionPage(): ReactNode {
         />
       )}
       {isKnown ? (
-        <Outlet context={{ id, state } satisfies VersionContext} />
+        <Outlet context={{ id, seenAs, state } satisfies VersionContext} />
       ) : (
         <Loaded query={details}>{() => null}</Loaded>
       )}
@@ -72,5 +77,5 @@ export function VersionPage(): ReactNode {
 }
 
 export function VersionHistory(): ReactNode {
-  return <CommitList id={useVersion().id} />;
+  return <CommitList id={useVersion().seenAs} />;
 }

@@ -1,16 +1,18 @@
 import { Trash2 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { useNavigate } from 'react-router';
-import { splitId } from '../../../core/model/names.js';
+import { deleting, isOverlayId } from '../../../core/model/changes.js';
+import { platformOf, splitFacet } from '../../../core/model/names.js';
 import { api } from '../data/queries.js';
 import { pageOf } from '../links.js';
 import { Opener } from '../ui/opener.js';
 import { ReviewDialog } from './review-dialog.js';
 
-/** Deletes a version given by its id, or a whole platform. */
+/** Deletes a version, an overlay or a whole platform, given by its id. */
 export function DeleteButton({ id }: { id: string }): ReactNode {
   const navigate = useNavigate();
-  const [platform, version] = splitId(id);
+  const [platform] = splitFacet(platformOf(id));
+  const kind = (isOverlayId(id) && 'overlay') || (id === platform ? 'platform' : 'version');
   return (
     <Opener
       opens={(close) => (
@@ -18,13 +20,15 @@ export function DeleteButton({ id }: { id: string }): ReactNode {
           title={`Delete ${id}`}
           action="Delete"
           isDangerous
-          write={(query) => api.commit({ changes: [{ op: 'delete', platform, version }] }, query)}
+          write={(query) => api.commit({ changes: [deleting(id)] }, query)}
           onClose={close}
-          onDone={() => navigate(version ? pageOf(platform) : '/', { state: { isDeleted: true } })}
+          onDone={() =>
+            navigate(id === platform ? '/' : pageOf(platform), { state: { isDeleted: true } })
+          }
         />
       )}
     >
-      <Trash2 /> Delete {version ? 'version' : 'platform'}
+      <Trash2 /> Delete {kind}
     </Opener>
   );
 }

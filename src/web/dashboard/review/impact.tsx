@@ -3,10 +3,10 @@ import { TriangleAlert } from 'lucide-react';
 import { type ReactNode, useId } from 'react';
 import type { RuleResult } from '../../../client/api.js';
 import { readableImpact } from '../../../client/impact.js';
-import { splitId } from '../../../core/model/names.js';
+import { splitEnvironment, splitId } from '../../../core/model/names.js';
 import type { Shared } from '../../../json/differences.js';
 import { count, listSome } from '../../../support/text.js';
-import { api, usePlatforms } from '../data/queries.js';
+import { api, useEnvironments, usePlatforms } from '../data/queries.js';
 import { Loaded } from '../ui/states.js';
 
 const OPEN_AT_FIRST = 4;
@@ -17,9 +17,12 @@ const TAGS = { '-': 'del', '+': 'ins', '!': 'p' } as const;
 export function ImpactView({ result }: { result: RuleResult }): ReactNode {
   const { revision, changedCount, impact = [], moved = [], stuck = [], warnings = [] } = result;
   const { data: platforms } = usePlatforms();
+  const { data: environments } = useEnvironments();
   function isUnlisted(id: string): boolean {
-    const [platform, version = ''] = splitId(id);
+    const [platform, version = ''] = splitId(splitEnvironment(id)[0]);
     const listed = platforms?.find(({ name }) => name === platform);
+    const [, environment] = splitEnvironment(id);
+    if (environment && environments?.every(({ name }) => name !== environment)) return true;
     return platforms !== undefined && !listed?.versions.includes(version);
   }
   const groups = useQuery({
@@ -33,6 +36,7 @@ export function ImpactView({ result }: { result: RuleResult }): ReactNode {
         {changedCount === 0
           ? 'No output will change'
           : `${count(changedCount, 'output')} will change`}
+        {result.reached?.length ? `, reaching ${result.reached.join(', ')}` : ''}
       </h3>
       {warnings.map(({ code, message }) => (
         <div key={`${code} ${message}`} className="notice warning">
@@ -64,7 +68,7 @@ export function ImpactView({ result }: { result: RuleResult }): ReactNode {
         }
       </Loaded>
       {changedCount > impact.length && (
-        <p className="muted">and {changedCount - impact.length} more</p>
+        <p className="muted">and {changedCount - impact.length} more, not compared</p>
       )}
     </div>
   );

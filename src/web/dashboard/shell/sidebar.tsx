@@ -10,6 +10,7 @@ import {
   Menu,
   Network,
   OctagonAlert,
+  Server,
 } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { Link, useLocation } from 'react-router';
@@ -23,6 +24,7 @@ import { ThemeSwitch } from './theme-switch.js';
 
 const PAGES = [
   { to: '/', label: 'Platforms', Icon: Layers },
+  { to: '/ui/environments', label: 'Environments', Icon: Server },
   { to: '/ui/graph', label: 'Graph', Icon: Network },
   { to: '/ui/log', label: 'Audit log', Icon: History },
   { to: '/ui/compare', label: 'Compare', Icon: GitCompare },

@@ -1,0 +1,2 @@
+app:
+  statusUrl: https://status.example.com

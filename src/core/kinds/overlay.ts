@@ -1,0 +1,16 @@
+import { requireObject } from '../../json/read.js';
+import { findOverlay } from '../model/environment.js';
+import { checkEnvironmentName, checkPlatformName, splitFacet } from '../model/names.js';
+import type { RecordKind } from './kind.js';
+
+/** The key is its id, such as `core@prod`, and the value its document. */
+export const overlay: RecordKind = {
+  parse(id, value) {
+    const [platform, environment = ''] = splitFacet(id);
+    checkPlatformName(platform);
+    checkEnvironmentName(environment);
+    return requireObject(value);
+  },
+  platformOf: (id) => id,
+  valueIn: ({ environments }, id) => findOverlay(environments, id)?.saved.content,
+};

@@ -1,0 +1,39 @@
+// The changes that an id stands for where people name one: a version, a platform or an overlay.
+
+import type { JsonObject } from '../../json/value.js';
+import type { Change } from '../../wire/commits.js';
+import { StemmaError } from '../errors.js';
+import { formatFacet, formatId, parseId, platformOf, splitFacet, splitId } from './names.js';
+
+export function isOverlayId(id: string): boolean {
+  return splitFacet(id)[1] !== undefined;
+}
+
+export function saving(id: string, content: JsonObject): Change {
+  const [platform, environment] = splitFacet(id);
+  if (environment !== undefined) return { op: 'overlay', platform, environment, content };
+  refuseEnvironment(platformOf(id));
+  return { op: 'put', ...parseId(id), content };
+}
+
+export function deleting(id: string): Change {
+  const [name, environment] = splitFacet(id);
+  if (environment !== undefined)
+    return { op: 'overlay', platform: name, environment, content: null };
+  const [platform, version] = splitId(id);
+  refuseEnvironment(platform);
+  return { op: 'delete', platform, version };
+}
+
+/** The id of the document or overlay that a change saves, and that content. */
+export function savedBy(change: Change): [id: string, content: JsonObject] | undefined {
+  if (change.op === 'put') return [formatId(change.platform, change.version), change.content];
+  if (change.op !== 'overlay' || !change.content) return undefined;
+  return [formatFacet(change.platform, change.environment), change.content];
+}
+
+export function refuseEnvironment(facet: string, overlay = facet): void {
+  if (!isOverlayId(facet)) return;
+  const message = `all environments share the versions of a platform; to change one alone, write its overlay, ${overlay}`;
+  throw new StemmaError('invalid_request', message);
+}

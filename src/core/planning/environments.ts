@@ -1,0 +1,141 @@
+import { Map as PersistentMap } from 'immutable';
+import { requireObject } from '../../json/read.js';
+import { isObject } from '../../json/value.js';
+import type { Task } from '../../support/task.js';
+import { listSome } from '../../support/text.js';
+import { StemmaError } from '../errors.js';
+import { RULES } from '../kinds/index.js';
+import type { Environment, Environments, Overlay } from '../model/environment.js';
+import { compileOverlay, MOST_ENVIRONMENTS, requireEnvironment } from '../model/environment.js';
+import { formatFacet, splitFacet } from '../model/names.js';
+import { Slots } from '../model/slots.js';
+import type { Snapshot } from '../model/snapshot.js';
+import type { Write } from '../model/writes.js';
+import type { Entry } from '../output/entry.js';
+import { requirePlatform } from '../read.js';
+import { Refusal } from '../refusal.js';
+import type { Listings } from './listings.js';
+import type { WrittenDocuments } from './relink.js';
+
+export interface Declared {
+  /** Each still with the entries that it had before. */
+  readonly environments: Environments;
+  /** By id, the overlays that are written. */
+  readonly overlays: WrittenDocuments;
+}
+
+type Draft = Map<string, Environment>;
+
+/** Works out which environments and overlays there are after the writes. */
+export function* updateEnvironments(
+  before: Snapshot,
+  listings: Listings,
+  writes: readonly Write[],
+): Task<Declared> {
+  const environments: Draft = new Map(before.environments);
+  const declarations = writes.filter(({ kind }) => kind === 'environment');
+  for (const { key: name, value } of declarations) {
+    if (!isObject(value)) continue;
+    const blank = {
+      name,
+      lineage: [],
+      overlays: PersistentMap<string, Overlay>(),
+      entries: new Slots<Entry>(),
+    };
+    environments.set(name, {
+      ...(environments.get(name) ?? blank),
+      parent: value.get('parent') as string | undefined,
+    });
+  }
+
+  const overlays = new Map<string, Overlay['saved'] | undefined>();
+  for (const { kind, key: id, value } of writes) {
+    if (kind !== 'overlay') continue;
+    const [platform, name = ''] = splitFacet(id);
+    if (value !== undefined) requirePlatform(listings, platform);
+    const environment = requireEnvironment(environments, name);
+    const overlay =
+      value === undefined ? undefined : yield* compileOverlay(id, requireObject(value));
+    const all = overlay
+      ? environment.overlays.set(platform, overlay)
+      : environment.overlays.delete(platform);
+    environments.set(name, { ...environment, overlays: all });
+    overlays.set(id, overlay?.saved);
+    yield;
+  }
+
+  const deleted = declarations.filter(({ value }) => value === undefined).map(({ key }) => key);
+  for (const name of deleted) requireUnused(name, environments, deleted, listings);
+  for (const name of deleted) environments.delete(name);
+  if (declarations.length > 0) traceLineages(environments);
+  if (environments.size > 0 || before.rules.size > 0 || listings.rules.size > 0) {
+    for (const write of writes) requireWhole(write, environments, listings);
+  }
+  return { environments, overlays };
+}
+
+function requireUnused(
+  name: string,
+  environments: Draft,
+  deleted: readonly string[],
+  { rules }: Listings,
+): void {
+  const overlaid = [...requireEnvironment(environments, name).overlays.keys()];
+  const children = [...environments.values()].filter(
+    (each) => each.parent === name && !deleted.includes(each.name),
+  );
+  const naming = RULES.flatMap((kind) =>
+    [...(rules.get(kind.name)?.values() ?? [])]
+      .filter(({ terms }) => kind.environmentsOf?.(terms)?.includes(name))
+      .map(({ id }) => `${kind.name} ${id}`),
+  );
+  const dependents = [
+    ...overlaid.map((platform) => formatFacet(platform, name)).sort(),
+    ...children.map((child) => `environment ${child.name}`).sort(),
+    ...naming.sort(),
+  ];
+  if (dependents.length === 0) return;
+  const message = `the environment ${name} is still needed by ${listSome(dependents)}`;
+  throw new StemmaError('has_dependents', message, { dependents: dependents.slice(0, 1000) });
+}
+
+function traceLineages(environments: Draft): void {
+  if (environments.size > MOST_ENVIRONMENTS)
+    throw new StemmaError(
+      'invalid_request',
+      `a store has at most ${MOST_ENVIRONMENTS} environments`,
+    );
+  for (const [name, environment] of environments) {
+    const chain = [name];
+    for (
+      let { parent } = environment;
+      parent !== undefined;
+      { parent } = requireEnvironment(environments, parent)
+    ) {
+      if (chain.includes(parent)) {
+        const message = `an environment cannot be its own ancestor: ${[...chain, parent].join(' -> ')}`;
+        throw new StemmaError('circular_dependency', message);
+      }
+      chain.push(parent);
+    }
+    const lineage = chain.reverse();
+    // A lineage that is the same stays the same object, which is how the cascade tells.
+    if (String(lineage) !== String(environment.lineage))
+      environments.set(name, { ...environment, lineage });
+  }
+}
+
+/** No overlay outlives its platform, and no rule names an environment that is not there. */
+function requireWhole({ kind, key, value }: Write, environments: Draft, { rules }: Listings): void {
+  if (kind === 'platform' && value === undefined) {
+    const left = [...environments.values()].filter(({ overlays }) => overlays.has(key));
+    if (left.length > 0)
+      throw new Refusal({
+        code: 'has_dependents',
+        dependents: left.map(({ name }) => formatFacet(key, name)),
+      });
+  }
+  const rule = rules.get(kind)?.get(key);
+  const named = rule && RULES.find(({ name }) => name === kind)?.environmentsOf?.(rule.terms);
+  for (const name of named ?? []) requireEnvironment(environments, name);
+}

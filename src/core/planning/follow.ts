@@ -1,0 +1,36 @@
+// One step of any cascade: how an entry's output differs from that of the one that it replaces.
+
+import type { Delta, ObjectDelta } from '../../json/delta.js';
+import { findObjectDelta } from '../../json/delta.js';
+import type { Task } from '../../support/task.js';
+import type { Entry } from '../output/entry.js';
+import type { ChangeOfParent, Family } from './family.js';
+
+/** A family stands for the delta that it can work out. */
+export type Outcome = Delta | Family | undefined;
+
+/** The usual case, which needs no task. */
+export function isSurelyChanged(before: Entry, entry: Entry, family: Family): boolean {
+  return before.document === entry.document && family.surelyChanges(entry.document);
+}
+
+export function* follow(
+  before: Entry,
+  entry: Entry,
+  family: Family,
+  changeOf: ChangeOfParent,
+): Task<Outcome> {
+  if (before.document !== entry.document) return yield* compareOutputs(before, entry);
+  if (!family.knowsChanges) yield* family.learnChanges(before, changeOf);
+  if (family.surelyChanges(entry.document)) return family;
+  const delta = family.deltaOf(entry.document);
+  return delta && !delta.isSure ? yield* compareOutputs(before, entry, delta) : delta;
+}
+
+export function* compareOutputs(
+  before: Entry,
+  after: Entry,
+  known?: Delta,
+): Task<ObjectDelta | undefined> {
+  return yield* findObjectDelta(yield* before.build(), yield* after.build(), known);
+}

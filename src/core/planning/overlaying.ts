@@ -1,0 +1,182 @@
+// The cascade in one environment. It keeps the invariants of cascade.ts, and one more: an environment
+// has an entry for an id exactly if an overlay takes part in its output.
+
+import type { ObjectDelta } from '../../json/delta.js';
+import { ADDED_OR_REMOVED } from '../../json/delta.js';
+import type { Task } from '../../support/task.js';
+import { isPauseDue } from '../../support/task.js';
+import type { Environment, Overlay } from '../model/environment.js';
+import { BENEATH, layersOf, overlaysOn } from '../model/environment.js';
+import { idIn, platformOf, splitEnvironment } from '../model/names.js';
+import type { Slots } from '../model/slots.js';
+import type { Snapshot } from '../model/snapshot.js';
+import { heirsByOverlay } from '../model/snapshot.js';
+import type { Entry } from '../output/entry.js';
+import { enforceLimits, mayPassLimits } from '../output/limits.js';
+import type { Cascade } from './cascade.js';
+import { Deltas } from './deltas.js';
+import type { ChangeOfParent } from './family.js';
+import { Family } from './family.js';
+import type { Outcome } from './follow.js';
+import { compareOutputs, follow, isSurelyChanged } from './follow.js';
+import { parentsFirst } from './order.js';
+
+/** What a commit does to the outputs of one environment that an overlay takes part in, or did. */
+export interface Overlaid {
+  readonly entries: Slots<Entry>;
+  /** Its `ids` are like `ios@prod/2.0.0`. */
+  readonly deltas: Deltas;
+  /** The ids, in that form, in which an overlay has begun or ceased to take part. */
+  readonly turned: readonly string[];
+}
+
+const NO_OVERLAYS: readonly Overlay[] = [];
+
+export class Overlaying {
+  readonly #old: Slots<Entry>;
+  readonly #entries: Slots<Entry>;
+  readonly #deltas: Deltas;
+  readonly #turned: string[] = [];
+  /** By signature. There is none where no overlay takes part in a parent. */
+  readonly #families = new Map<string, Family | undefined>();
+  /** By entry, how it differs from an earlier one, where no list of deltas says so. */
+  readonly #changes = new Map<Entry, Map<Entry, ObjectDelta | undefined>>();
+  readonly #existed: boolean;
+  readonly #hasSameOverlays: boolean;
+
+  /** @param after Whose environments still have the entries that they had before. */
+  constructor(
+    private readonly before: Snapshot,
+    private readonly after: Snapshot,
+    private readonly plain: Cascade,
+    private readonly environment: Environment,
+  ) {
+    const { name, lineage, entries } = environment;
+    [this.#old, this.#entries, this.#deltas] = [entries, entries.copy(), new Deltas(after.entries)];
+    this.#existed = before.environments.has(name);
+    this.#hasSameOverlays = lineage.every(
+      (each) => before.environments.get(each) === after.environments.get(each),
+    );
+  }
+
+  /** @param gone The slots of entries that go, with their version or with the environment. */
+  *run(roots: readonly number[], gone: readonly number[]): Task<Overlaid> {
+    const { after, environment } = this;
+    const { entries, links } = after;
+    for (const slot of gone) {
+      const { id } = this.#old.at(slot) as Entry;
+      if (entries.at(slot)) this.#deltas.add(id, slot, ADDED_OR_REMOVED);
+      else this.#deltas.addDeleted(splitEnvironment(id)[0], id);
+      this.#entries.set(slot, undefined);
+      this.#turned.push(id);
+      if (isPauseDue()) yield;
+    }
+    const heirsOf = (id: string) =>
+      heirsByOverlay(after, id, environment)?.map((heir) => entries.slotOf(heir) as number);
+    const idAt = (slot: number) => (entries.at(slot) as Entry).id;
+    for (const slot of yield* parentsFirst(roots, {
+      entries,
+      links,
+      idAt,
+      environment: { name: environment.name, heirsOf },
+    })) {
+      yield* this.#renew(slot);
+      if (isPauseDue()) yield;
+    }
+    return { entries: this.#entries, deltas: this.#deltas, turned: this.#turned };
+  }
+
+  *#renew(slot: number): Task<void> {
+    const plain = this.after.entries.at(slot) as Entry;
+    const { document } = plain;
+    const [old, before] = [this.#old.at(slot), this.#previous(slot)];
+    const id = old?.id ?? idIn(this.environment.name, plain.id);
+    const layers = before?.document.overlay ? layersOf(before) : [before];
+
+    let family = this.#families.get(document.signature);
+    if (!family && !this.#families.has(document.signature))
+      family = yield* this.#newFamily(id, plain);
+    let entry = family ? family.newEntry(id, document) : plain;
+    if (family && mayPassLimits(entry)) yield* enforceLimits(entry);
+
+    const isKnownBare = this.#hasSameOverlays && old && !old.document.overlay;
+    const overlays = isKnownBare || !document.published ? NO_OVERLAYS : this.#overlaysOn(plain);
+    for (const [depth, { laid }] of overlays.entries()) {
+      const [beneath, earlier] = [entry, layers[depth]];
+      if (earlier && family)
+        this.#remember(
+          earlier,
+          beneath,
+          family,
+          yield* follow(earlier, beneath, family, this.#changeOf),
+        );
+      family = yield* Family.of(laid.overlay as string, laid, (reference) =>
+        reference === BENEATH
+          ? beneath
+          : this.#current(this.after.overlayLinks.targetOf(reference)),
+      );
+      entry = family.newEntry(id, laid);
+      if (mayPassLimits(entry)) yield* enforceLimits(entry);
+    }
+    if (!family && !old) return;
+
+    let outcome: Outcome = ADDED_OR_REMOVED;
+    if (before && !family) outcome = yield* compareOutputs(before, entry);
+    else if (before && family)
+      outcome = isSurelyChanged(before, entry, family)
+        ? family
+        : yield* follow(before, entry, family, this.#changeOf);
+    // Only the family of the version's own document can be asked later.
+    if (outcome instanceof Family && overlays.length > 0) outcome = outcome.deltaOf(entry.document);
+    if (outcome) this.#deltas.add(id, slot, outcome);
+    else if (family && before && layers[0]?.document === document) entry.stamp = before.stamp;
+    this.#entries.set(slot, family && entry);
+    if (!old || !family) this.#turned.push(id);
+  }
+
+  *#newFamily(id: string, { id: plainId, document, parents }: Entry): Task<Family | undefined> {
+    const select = (reference: string) => {
+      const parent = this.#current(this.after.links.targetOf(reference));
+      // So that an overlay applies once, however many of its platform's versions extend each other.
+      return platformOf(reference) === platformOf(plainId) ? layersOf(parent)[0] : parent;
+    };
+    const isOverlaid = [...parents].some(([reference, parent]) => select(reference) !== parent);
+    const family = isOverlaid ? yield* Family.of(id, document, select) : undefined;
+    this.#families.set(document.signature, family);
+    return family;
+  }
+
+  #overlaysOn({ id }: Entry): readonly Overlay[] {
+    return overlaysOn(this.after.environments, this.environment, platformOf(id));
+  }
+
+  #current(id: string): Entry {
+    const slot = this.after.entries.slotOf(id) as number;
+    return (this.#entries.at(slot) ?? this.after.entries.at(slot)) as Entry;
+  }
+
+  #previous(slot: number): Entry | undefined {
+    return this.#old.at(slot) ?? (this.#existed ? this.before.entries.at(slot) : undefined);
+  }
+
+  #remember(before: Entry, after: Entry, family: Family | undefined, outcome: Outcome): void {
+    const delta =
+      outcome === family ? family?.deltaOf(after.document) : (outcome as ObjectDelta | undefined);
+    this.#changes.set(after, (this.#changes.get(after) ?? new Map()).set(before, delta));
+  }
+
+  readonly #changeOf: ChangeOfParent = (before, after) => this.#findChange(before, after);
+
+  *#findChange(before: Entry, after: Entry): Task<ObjectDelta | undefined> {
+    if (before === after) return undefined;
+    const [id] = splitEnvironment(after.id);
+    const slot = this.after.entries.slotOf(id) as number;
+    if (before === this.before.entries.at(slot) && after === this.after.entries.at(slot))
+      return this.plain.deltas.get(id) as ObjectDelta | undefined;
+    if (before === this.#previous(slot) && after === this.#entries.at(slot))
+      return this.#deltas.get(id) as ObjectDelta | undefined;
+    if (!this.#changes.get(after)?.has(before))
+      this.#remember(before, after, undefined, yield* compareOutputs(before, after));
+    return this.#changes.get(after)?.get(before);
+  }
+}

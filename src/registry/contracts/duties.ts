@@ -1,0 +1,91 @@
+import type { Contract } from '../../core/kinds/contract.js';
+import { contract as contracts } from '../../core/kinds/contract.js';
+import type { Environment } from '../../core/model/environment.js';
+import { idIn, splitEnvironment } from '../../core/model/names.js';
+import type { Rule } from '../../core/model/rules.js';
+import type { Snapshot } from '../../core/model/snapshot.js';
+import { entryIn, publishedIds } from '../../core/model/snapshot.js';
+import type { Entry } from '../../core/output/entry.js';
+import type { Plan } from '../../core/planning/plan.js';
+import { deltaIn } from '../../core/planning/plan.js';
+import type { Delta } from '../../json/delta.js';
+
+/** An output that a plan affects, and the contracts that it must still meet. */
+export interface Duty {
+  readonly id: string;
+  readonly entry: Entry;
+  readonly delta: Delta | undefined;
+  readonly contract: Rule<Contract>;
+  /** Whether it has never been held to this contract, so that a delta does not say enough. */
+  readonly isNew: boolean;
+}
+
+/** Gives `undefined` for an output with none, so that the caller can pause. */
+export function* dutiesOf(
+  planned: Plan,
+  fresh: readonly Rule<Contract>[],
+): Generator<Duty | undefined> {
+  const { before, after, writes, changed, overlaid } = planned;
+  const idsUnder = (rules: readonly { platform: string }[]) =>
+    rules.flatMap(({ platform }) => publishedIds(after, platform));
+  const bound = idsUnder(fresh.map(({ terms }) => terms));
+  // A version that is published only now has never been checked, even if it still reads as {}.
+  const written = writes.filter(({ kind }) => kind === 'version').map(({ key }) => key);
+  const unchecked = new Set(written.filter((id) => !before.entries.get(id)?.document.published));
+  const others = [...new Set([...unchecked, ...bound])];
+
+  function* dutiesIn(
+    environment: Environment | undefined,
+    ids: Iterable<string>,
+    isRebound = false,
+  ) {
+    const name = environment?.name;
+    for (const id of ids) {
+      const covering = contracts.covering(after, id);
+      const entry = covering.length > 0 ? entryIn(after, id, name) : undefined;
+      yield undefined;
+      if (!entry?.document.published) continue;
+      for (const contract of covering) {
+        const { environments } = contract.terms;
+        // One that binds everywhere has already seen the plain output.
+        const binds = environments
+          ? isAmong(environment, environments)
+          : !environment || entry.id !== id;
+        if (!binds) continue;
+        const isNew =
+          isRebound || unchecked.has(id) || fresh.some((each) => each.id === contract.id);
+        yield { id: idIn(name, id), entry, delta: deltaIn(planned, id, name), contract, isNew };
+      }
+    }
+  }
+
+  yield* dutiesIn(undefined, changed.concat(others.filter((id) => !planned.deltas.has(id))));
+  if (after.environments.size === 0) return;
+  const scoped = scopedContracts(after);
+  for (const environment of after.environments.values()) {
+    const own = scoped.filter(({ environments = [] }) => isAmong(environment, environments));
+    const isRebound = environment.lineage !== before.environments.get(environment.name)?.lineage;
+    const ids = [
+      (overlaid.get(environment.name)?.deltas.ids ?? []).map((id) => splitEnvironment(id)[0]),
+      others,
+      own.length > 0 ? changed : [],
+      isRebound ? idsUnder(own) : [],
+    ];
+    yield* dutiesIn(environment, new Set(ids.flat()), isRebound);
+  }
+}
+
+const scopedByRules = new WeakMap<object, readonly Contract[]>();
+
+/** Those that name environments. */
+function scopedContracts(snapshot: Snapshot): readonly Contract[] {
+  const rules = snapshot.rules.get(contracts.name) as object;
+  const scoped =
+    scopedByRules.get(rules) ?? contracts.list(snapshot).filter(({ environments }) => environments);
+  scopedByRules.set(rules, scoped);
+  return scoped;
+}
+
+function isAmong(environment: Environment | undefined, names: readonly string[]): boolean {
+  return environment?.lineage.some((name) => names.includes(name)) === true;
+}

@@ -1,0 +1,180 @@
+import type { FastifyReply } from 'fastify';
+import Type from 'typebox';
+import { StemmaError } from '../../core/errors.js';
+import { annotate } from '../../core/insight/explain.js';
+import { deleting, isOverlayId, saving } from '../../core/model/changes.js';
+import { findOverlay } from '../../core/model/environment.js';
+import { checkPlatformName } from '../../core/model/names.js';
+import { plan } from '../../core/planning/plan.js';
+import { locateIn, requireOverlay, targetOf } from '../../core/read.js';
+import type { JsonObject } from '../../json/value.js';
+import { runHeavy } from '../../registry/heavy.js';
+import { overlayHistoryOf } from '../../registry/history.js';
+import type { Intent } from '../../registry/intents.js';
+import { changing } from '../../registry/intents.js';
+import { runInSlices } from '../../support/task.js';
+import type { Change } from '../../wire/commits.js';
+import { CommitResult, WriteQuery } from '../../wire/commits.js';
+import { Content } from '../../wire/documents.js';
+import { LogItem, PageQuery } from '../../wire/history.js';
+import { Annotated } from '../../wire/insight.js';
+import { Strict } from '../../wire/shape.js';
+import { encodeJson } from '../http/encode.js';
+import { requirePreconditions } from '../http/preconditions.js';
+import { Representation, sendRepresentation } from '../http/representation.js';
+import type { App } from '../http/validation.js';
+import type { Services } from '../services.js';
+import { commit } from './committing.js';
+import { shownTo } from './history.js';
+import { responses } from './schemas.js';
+
+const OVERLAY = '/api/:platform/overlay';
+const common = {
+  tags: ['Environments'],
+  params: Type.Object({
+    platform: Type.String({
+      description: 'A platform and an environment.',
+      examples: ['mobile@prod'],
+    }),
+  }),
+};
+const WRITING = { access: 'write', takesEnvironment: true } as const;
+
+export function overlayRoutes(app: App, services: Services): void {
+  const { engine } = services;
+
+  function ifUnchanged({ request }: FastifyReply, id: string, change: Change): Intent {
+    return changing(async ({ environments }) => {
+      const content = findOverlay(environments, id)?.saved.content;
+      const current = content && {
+        isPublished: true,
+        etag: async () => (await representation(content)).etag,
+      };
+      await requirePreconditions(request.headers, id, current);
+      return change;
+    });
+  }
+
+  app.get(
+    OVERLAY,
+    {
+      config: { access: 'read' },
+      schema: {
+        ...common,
+        summary: 'Read an overlay',
+        response: responses(
+          {
+            200: ['As it was saved.', Content],
+            304: ['`If-None-Match` lists the current `ETag`.'],
+          },
+          403,
+          404,
+        ),
+      },
+    },
+    async ({ params }, reply) =>
+      sendRepresentation(
+        reply,
+        await representation(requireOverlay(engine.snapshot, idOf(params))),
+      ),
+  );
+
+  app.put(
+    OVERLAY,
+    {
+      config: { ...WRITING, bodyIsDocument: true },
+      schema: {
+        ...common,
+        summary: 'Save an overlay',
+        description:
+          'In that environment it is laid over every version of the platform. Honours `If-Match` and `If-None-Match: *`.',
+        consumes: ['application/json', 'application/yaml'],
+        querystring: WriteQuery,
+        body: Content,
+        response: responses(
+          { 200: ['Saved.', CommitResult], 201: ['Saved as a new overlay.', CommitResult] },
+          404,
+          412,
+          413,
+        ),
+      },
+    },
+    async ({ params, body, query }, reply) => {
+      const id = idOf(params);
+      const { planned, result } = await commit(
+        services,
+        reply,
+        ifUnchanged(reply, id, saving(id, body)),
+        query,
+      );
+      return reply
+        .code(findOverlay(planned.before.environments, id) || query.dryRun ? 200 : 201)
+        .send(result);
+    },
+  );
+
+  app.delete(
+    OVERLAY,
+    {
+      config: WRITING,
+      schema: {
+        ...common,
+        summary: 'Delete an overlay',
+        querystring: WriteQuery,
+        response: responses({ 200: ['Deleted.', CommitResult] }, 404, 412),
+      },
+    },
+    async ({ params, query }, reply) => {
+      const id = idOf(params);
+      return (await commit(services, reply, ifUnchanged(reply, id, deleting(id)), query)).result;
+    },
+  );
+
+  app.get(
+    `${OVERLAY}/history`,
+    {
+      config: { access: 'read' },
+      schema: {
+        ...common,
+        summary: 'List the commits that wrote an overlay',
+        querystring: PageQuery,
+        response: responses({ 200: ['Newest first.', Type.Array(LogItem)] }, 403, 404),
+      },
+    },
+    async ({ params, query, caller }) =>
+      shownTo(engine, caller, await overlayHistoryOf(engine, idOf(params), query)),
+  );
+
+  app.post(
+    `${OVERLAY}/annotated`,
+    {
+      config: { ...WRITING, bodyIsDocument: true },
+      schema: {
+        ...common,
+        summary: 'Preview a draft of an overlay on the latest version',
+        querystring: Strict({}),
+        body: Content,
+        response: responses({ 200: ['As `annotated` gives it.', Annotated] }, 404, 413),
+      },
+    },
+    async ({ params, body, caller }) => {
+      const id = idOf(params);
+      const { snapshot } = engine;
+      const { wanted, writes } = await changing([saving(id, body)])(snapshot);
+      await runHeavy(caller.requireReadOfParents(snapshot, wanted));
+      const { after } = await runHeavy(plan(snapshot, writes));
+      return runHeavy(annotate(locateIn(after, targetOf(id)), caller));
+    },
+  );
+}
+
+function idOf({ platform }: { readonly platform: string }): string {
+  if (isOverlayId(platform)) return platform;
+  checkPlatformName(platform);
+  const message = `an overlay belongs to an environment; name one, as in /api/${platform}@prod/overlay`;
+  throw new StemmaError('invalid_request', message);
+}
+
+async function representation(content: JsonObject): Promise<Representation> {
+  return runInSlices(Representation.of(await runInSlices(encodeJson(content))));
+}

@@ -1,0 +1,50 @@
+import { expect, it } from 'vitest';
+import {
+  button,
+  confirm,
+  dialog,
+  editor,
+  inspect,
+  link,
+  serveExample,
+  shows,
+  visit,
+  write,
+} from './support.js';
+
+it('switches environment, and adds, edits and deletes an overlay', async () => {
+  const api = await serveExample();
+  const page = await visit(`${api.url}/ui/platforms/ios/2.0.0`);
+  await shows(editor(page, 'Output'), 'https://api.example.com');
+  await page.getByLabel('Environment', { exact: true }).selectOption('staging');
+  await shows(editor(page, 'Output'), 'https://api.staging.example.com');
+  await write(page, '{"@extends": "core", "draft": 1}');
+  await shows(editor(page, 'Output'), /staging.*"draft": 1/s);
+  await inspect(page, 'environment-switch');
+  await button(page, 'Discard').click();
+  await link(page, 'core@staging').click();
+  await shows(editor(page), 'api.staging.example.com');
+
+  await link(page, 'Environments').click();
+  await button(page, 'New environment').click();
+  await page.keyboard.type('prod-eu');
+  await page.getByLabel('Parent').selectOption('prod');
+  await button(page, 'Review').click();
+  await confirm(page, 'Save', 'Open in Europe');
+  await shows(page.locator('main'), 'under prod');
+  await inspect(page, 'environments');
+
+  await page.goto(`${api.url}/ui/platforms/ios`);
+  await link(page, 'Add one for prod-eu').click();
+  await write(page, '{"region": "eu"}');
+  await shows(editor(page, 'Output'), /statusUrl.*"region": "eu"/s);
+  await inspect(page, 'overlay');
+  await button(page, 'Review and save').click();
+  await shows(dialog(page), '2 outputs will change, reaching prod-eu');
+  await confirm(page, 'Save', 'Name the region');
+  expect(api.registry.get('ios@prod-eu/1.0.0').region).toBe('eu');
+
+  await button(page, 'Delete overlay').click();
+  await confirm(page, 'Delete', 'No longer');
+  expect(api.registry.get('ios@prod-eu').region).toBeUndefined();
+});
