@@ -9,6 +9,7 @@ export { JsonError } from './json/errors.js';
 export { parseJson } from './json/parse-json.js';
 export { toPlain } from './json/plain.js';
 export { printJson } from './json/print.js';
+export type { Source } from './json/source/source.js';
 export { type JsonArray, JsonNumber, type JsonObject, type JsonValue } from './json/value.js';
 export { BackupError } from './registry/backup/format.js';
 export { type RestoreOptions, restoreBackup } from './registry/backup/restore.js';

@@ -49,6 +49,7 @@ describe.each([1, 2])('format %i', (format) => {
     });
     expect((await api.put('/api/app/1.0.0', {})).body.code).toBe('contract_violation');
     if (format === 1) return;
+    expect((await api.get('/api/module@prod-eu/overlay/source')).text).toBe('# A comment.\n{}\n');
     expect((await api.get('/api/module@prod-eu/1.10/output')).body).toEqual({
       list: [true, 'prod'],
     });

@@ -1,8 +1,11 @@
 import { createReadStream } from 'node:fs';
 import { getSystemErrorMap } from 'node:util';
+import { decodeText } from '../json/decode.js';
 import { JsonError } from '../json/errors.js';
 import { MAX_DOCUMENT_BYTES } from '../json/limits.js';
 import { formatOfFile, readDocument } from '../json/read.js';
+import type { Source } from '../json/source/source.js';
+import { sourceOfText } from '../json/source/source.js';
 import type { JsonObject } from '../json/value.js';
 import { type DraftOptions, replaceFile } from '../support/replace-file.js';
 import { CliError } from './terminal.js';
@@ -13,10 +16,33 @@ export function nameOf(file: string): string {
   return file === STDIN ? 'stdin' : file;
 }
 
-export function readDocumentFile(file: string, limit = MAX_DOCUMENT_BYTES): Promise<JsonObject> {
-  return aboutFile(file, async () =>
-    readDocument(await readUpTo(file, limit), formatOfFile(file), limit),
-  );
+export interface DocumentFile {
+  readonly content: JsonObject;
+  readonly source: Source;
+  /** Gives a text the line ends and the byte-order mark of this file. */
+  dress(text: string): string;
+}
+
+export async function readDocumentFile(
+  file: string,
+  limit = MAX_DOCUMENT_BYTES,
+): Promise<JsonObject> {
+  return (await openDocumentFile(file, limit)).content;
+}
+
+export function openDocumentFile(file: string, limit = MAX_DOCUMENT_BYTES): Promise<DocumentFile> {
+  return aboutFile(file, async () => {
+    const [bytes, format] = [await readUpTo(file, limit), formatOfFile(file)];
+    const content = await readDocument(bytes, format, limit);
+    const written = decodeText(bytes);
+    const mark = bytes[0] === 0xef ? '\uFEFF' : '';
+    const end = /\r\n|\r|\n/.exec(written)?.[0] ?? '\n';
+    return {
+      content,
+      source: sourceOfText(written, format),
+      dress: (text) => mark + text.replaceAll('\n', end),
+    };
+  });
 }
 
 export function writeAtomically(

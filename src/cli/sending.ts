@@ -1,18 +1,23 @@
 import type { Api } from '../client/api.js';
 import { unlessMissing } from '../client/http.js';
-import { savedBy } from '../core/model/changes.js';
+import { savedBy, saving } from '../core/model/changes.js';
 import { refuseIfAny } from '../core/warnings/review.js';
 import { yamlSlips } from '../core/warnings/scalars.js';
 import { asWarning, MOST_WARNINGS } from '../core/warnings/slips.js';
 import { doubtsOf } from '../json/doubts.js';
+import { MAX_YAML_BYTES } from '../json/limits.js';
+import type { Source } from '../json/source/source.js';
+import { isWorthKeeping } from '../json/source/source.js';
 import { EMPTY_OBJECT } from '../json/value.js';
+import { formatSize } from '../support/text.js';
 import type { Change, CommitRequest, Warning } from '../wire/commits.js';
 import type { WriteOptions } from './options.js';
+import { tell } from './terminal.js';
 
 /** Commits changes that were read from files, with the warnings that only their YAML shows. */
 export async function sendChanges(
   api: Api,
-  request: CommitRequest,
+  request: CommitRequest & { readonly changes: readonly Change[] },
   options: WriteOptions,
 ): ReturnType<Api['commitWithPosition']> {
   const own = await yamlWarnings(api, request.changes);
@@ -24,11 +29,37 @@ export async function sendChanges(
   return own.length > 0 ? { ...sent, result: { ...sent.result, warnings } } : sent;
 }
 
+/**
+ * Adds their files' text to the changes: on request, or where the server already keeps some.
+ *
+ * @param sources By id.
+ */
+export async function withSources(
+  api: Api,
+  changes: readonly Change[],
+  sources: ReadonlyMap<string, Source>,
+  { comments }: { readonly comments?: boolean },
+): Promise<Change[]> {
+  const kept =
+    comments || ![...sources.values()].some(isWorthKeeping) ? new Set() : await api.sourceIds();
+  return changes.map((change) => {
+    const [id = '', content] = savedBy(change) ?? [];
+    const source = sources.get(id);
+    if (!content || !source || !(comments || (kept.has(id) && isWorthKeeping(source))))
+      return change;
+    if (source.format === 'json' || Buffer.byteLength(source.text) <= MAX_YAML_BYTES)
+      return saving(id, content, source);
+    tell(`warning: ${id} is over ${formatSize(MAX_YAML_BYTES)} of YAML, so only its value is sent`);
+    return change;
+  });
+}
+
 async function yamlWarnings(api: Api, changes: readonly Change[]): Promise<Warning[]> {
   const warnings: Warning[] = [];
   for (const change of changes) {
     const [id, content] = savedBy(change) ?? [];
-    if (!id || !content || doubtsOf(content).length === 0) continue;
+    // The server sees a source for itself.
+    if (!id || !content || 'source' in change || doubtsOf(content).length === 0) continue;
     const stored = await unlessMissing(api.saved(id));
     const slips = yamlSlips(content, stored?.content ?? EMPTY_OBJECT);
     warnings.push(...slips.map((slip) => asWarning(id, slip)));

@@ -4,6 +4,7 @@ import { formatId } from '../core/model/names.js';
 import type { Standing } from '../core/model/position.js';
 import { parseJson } from '../json/parse-json.js';
 import { requireObject } from '../json/read.js';
+import type { Source } from '../json/source/source.js';
 import type { JsonObject } from '../json/value.js';
 import { splitLines } from '../support/lines.js';
 import type { CommitRequest, CommitResult, RecallResult, WriteQuery } from '../wire/commits.js';
@@ -20,7 +21,7 @@ import type {
 import type { PlatformDetails, PlatformListing } from '../wire/platforms.js';
 import type { CreatedToken, RevokedToken, Session, Token, TokenRequest } from '../wire/tokens.js';
 import type { Exported, Side } from '../wire/transfer.js';
-import { ApiError, Http, parseBody, type RequestParts } from './http.js';
+import { ApiError, Http, parseBody, type RequestParts, unlessMissing } from './http.js';
 import { pathOf, segment, selectedId } from './paths.js';
 
 /** Which version a read selected, and when. */
@@ -92,6 +93,24 @@ export class Api extends Http {
     return { content, revision: Number(response.headers.get('stemma-revision')) };
   }
 
+  /** The text of a document, or of an overlay named as `core@prod`. */
+  async source(id: string, { match, at }: ReadQuery = {}): Promise<Source & { revision: number }> {
+    const path = pathOf(isOverlayId(id) ? formatId(id, 'overlay') : id);
+    const response = await this.send('GET', `${path}/source`, { query: { match, at } });
+    const { headers } = response;
+    const format = headers.get('content-type')?.includes('yaml') ? 'yaml' : 'json';
+    return {
+      format,
+      text: await this.read(response, (text) => text),
+      revision: Number(headers.get('stemma-revision')),
+    };
+  }
+
+  /** The ids whose text is kept. A server of format 1 has none. */
+  async sourceIds(): Promise<Set<string>> {
+    return new Set(await unlessMissing(this.json<string[]>('GET', '-/sources')));
+  }
+
   environments(): Promise<EnvironmentListing[]> {
     return this.json('GET', '-/environments');
   }
@@ -153,8 +172,24 @@ export class Api extends Http {
     body: CommitRequest,
     { message, dryRun, strict }: WriteQuery = {},
   ): Promise<{ result: CommitResult; position: string | undefined }> {
-    const parts = { body: { message, ...body }, query: { dryRun, strict } };
-    const response = await this.send('POST', '-/commits', parts);
+    // The server parses a source for itself.
+    const changes = body.changes.map((change) =>
+      'source' in change ? { ...change, content: undefined } : change,
+    );
+    const post = (origin: string | undefined) =>
+      this.send('POST', '-/commits', {
+        body: { message, ...body, origin, changes },
+        query: { dryRun, strict },
+      });
+    const response = await post(body.origin).catch((error: unknown) => {
+      // A server of format 1 refuses the field, and has no use for it.
+      const isUnknown =
+        error instanceof ApiError &&
+        error.code === 'invalid_request' &&
+        error.message.includes('"origin"');
+      if (body.origin && isUnknown) return post(undefined);
+      throw error;
+    });
     const position = response.headers.get('stemma-position') ?? undefined;
     return { result: await this.read(response, parseBody<CommitResult>), position };
   }

@@ -26,7 +26,9 @@ export type ErrorCode =
   | 'locked'
   | 'scheme_conflict'
   | 'revision_conflict'
+  | 'patch_conflict'
   | 'precondition_failed'
+  | 'unsupported_media_type'
   | 'unsupported_encoding'
   | 'unavailable';
 

@@ -39,7 +39,7 @@ export function duplicateKey(key: string, place: Place): JsonError {
   return new JsonError('duplicate_key', `duplicate key ${excerpt(key)}`, place);
 }
 
-export function tooDeep(place: Place): JsonError {
+export function tooDeep(place?: Place): JsonError {
   return new JsonError('too_deep', `nesting is deeper than ${MAX_NESTING} levels`, place);
 }
 

@@ -9,3 +9,6 @@ export const ENVELOPE_LEVELS = 6;
 
 /** Holds for a document as received, and as compact JSON. */
 export const MAX_DOCUMENT_BYTES = 8 * 1024 * 1024;
+
+/** What a server takes. YAML is many times slower to read. */
+export const MAX_YAML_BYTES = 1024 * 1024;

@@ -14,7 +14,7 @@ export function withFormatHint(error: unknown, text: string, readAs: 'json' | 'y
   const advice =
     looks === 'YAML'
       ? 'name the file .yaml, or send it as application/yaml'
-      : 'Stemma reads JSON and YAML, so convert it first';
+      : '`stemma import` can convert it';
   const reason = `${error.reason} (this looks like ${looks}; ${advice})`;
   return new JsonError(error.code, reason, error.place);
 }

@@ -54,12 +54,24 @@ const MAX_MERGED_KEYS = MAX_DOCUMENT_BYTES / 4;
  * printJson(parseYaml('on: no\nsize: 1.10\nmask: 0x1F')); // {"on":"no","size":1.10,"mask":31}
  */
 export function parseYaml(text: string): JsonValue {
+  return parseYamlTree(text).value;
+}
+
+/** For a tool with other rules: what it takes an unquoted value for, or nothing to go by ours. */
+export type PlainScalars = (text: string) => JsonValue | undefined;
+
+/** The same, with the library's syntax tree. */
+export function parseYamlTree(
+  text: string,
+  dialect?: PlainScalars,
+): { value: JsonValue; node?: ParsedNode } {
   const source = new YamlSource(text);
   if (text.trim() === '') throw emptyDocument();
   const document = composeYaml(source);
-  if (!document?.contents) return new Map();
+  if (!document?.contents) return { value: new Map() };
   const declaresYaml11 = document.directives.yaml.version === '1.1';
-  return new YamlReader(source, declaresYaml11).readDocument(document.contents);
+  const node = document.contents;
+  return { value: new YamlReader(source, declaresYaml11, dialect).readDocument(node), node };
 }
 
 /** Walks the tree once, in document order. An alias shares its anchor's value and copies nothing. */
@@ -77,6 +89,7 @@ class YamlReader {
   constructor(
     private readonly source: YamlSource,
     private readonly declaresYaml11: boolean,
+    private readonly dialect?: PlainScalars,
   ) {}
 
   readDocument(root: ParsedNode): JsonValue {
@@ -139,6 +152,8 @@ class YamlReader {
       throw this.unsupported(node, SPECIAL_SPACE);
     }
     const type = this.declaredType(node);
+    const foreign = type ? undefined : this.dialect?.(node.source);
+    if (foreign !== undefined) return foreign;
     const reading = type
       ? readTagged(node.source, type)
       : readPlain(node.source, this.declaresYaml11);
@@ -252,7 +267,7 @@ class YamlReader {
   }
 }
 
-function isMergeKey(node: ParsedNode): boolean {
+export function isMergeKey(node: ParsedNode): boolean {
   return isSpelled(node, '<<') || (isScalar(node) && node.tag === `${CORE_TAG_PREFIX}merge`);
 }
 

@@ -19,7 +19,16 @@ export async function readDocument(
   limit = MAX_DOCUMENT_BYTES,
 ): Promise<JsonObject> {
   if (bytes.length > limit) throw tooLarge('as received');
-  const text = decodeText(bytes);
+  return parseDocument({ format, text: decodeText(bytes) });
+}
+
+export async function parseDocument({
+  format,
+  text,
+}: {
+  format: Format;
+  text: string;
+}): Promise<JsonObject> {
   // The YAML library is slow to load, and most runs never need it.
   const parse = format === 'yaml' ? (await import('./parse-yaml.js')).parseYaml : parseJson;
   try {

@@ -1,33 +1,58 @@
 import { StemmaError } from '../core/errors.js';
-import { isDocument, KINDS } from '../core/kinds/index.js';
+import { KINDS } from '../core/kinds/index.js';
 import type { Snapshot } from '../core/model/snapshot.js';
 import type { Write } from '../core/model/writes.js';
 import { emptyPlan, plan } from '../core/planning/plan.js';
-import { type CheckedPlan, refuseIfAny, review } from '../core/warnings/review.js';
+import type { Staged } from '../core/planning/stage.js';
+import type { CheckedPlan } from '../core/warnings/review.js';
+import { refuseIfAny, review } from '../core/warnings/review.js';
+import { MOST_WARNINGS } from '../core/warnings/slips.js';
 import type { Store } from '../store/store.js';
-import { groupBy } from '../support/collections.js';
-import { isPauseDue, type Task } from '../support/task.js';
-import { listSome } from '../support/text.js';
+import type { Task } from '../support/task.js';
+import { isPauseDue } from '../support/task.js';
 import { enforceContracts } from './contracts/enforce.js';
 import { runHeavy } from './heavy.js';
 import type { Intent } from './intents.js';
+import { undoneEdits } from './live-edits.js';
+import { rebase } from './rebase.js';
+import { fitSources } from './sources/keep.js';
+
+export interface CheckOptions {
+  /** Refuse the commit if a document that it touches was written after this revision. */
+  readonly baseRevision?: number;
+  /** Instead, merge with what was written since, and refuse only where both changed one place. */
+  readonly merge?: boolean;
+  /** Refuse the commit if there are warnings. */
+  readonly strict?: boolean;
+  /** Marks the push of a folder, which is warned when it undoes an edit made by other means. */
+  readonly origin?: 'push';
+}
 
 /** Plans a new commit, with all the checks that a commit already in the log does not need again. */
 export async function planChecked(
   store: Store,
   before: Snapshot,
   intent: Intent,
-  { baseRevision, strict }: { readonly baseRevision?: number; readonly strict?: boolean },
-): Promise<CheckedPlan> {
-  const { writes, wanted } = await intent(before);
-  if (baseRevision !== undefined) await requireUntouched(store, before, wanted, baseRevision);
-  if (writes.length === 0) return { ...emptyPlan(before), warnings: [] };
-  await runHeavy(askEachKind(before, writes));
+  { baseRevision, merge, strict, origin }: CheckOptions,
+): Promise<CheckedPlan & Pick<Staged, 'wanted'>> {
+  if (merge && baseRevision === undefined)
+    throw new StemmaError('invalid_request', '"merge" needs a "baseRevision"');
+  const timeline = { store, snapshot: before };
+  const asked = await intent(before);
+  const staged =
+    baseRevision === undefined ? asked : await rebase(timeline, asked, baseRevision, merge);
+  await runHeavy(askEachKind(before, staged.writes));
+  const writes = await fitSources(before, staged);
+  if (writes.length === 0) return { ...emptyPlan(before), warnings: [], wanted: staged.wanted };
   const planned = await runHeavy(plan(before, writes));
   await enforceContracts(planned);
-  const reviewed = await runHeavy(review(planned));
-  if (strict) refuseIfAny(reviewed.warnings);
-  return reviewed;
+  const undone = origin === 'push' ? await undoneEdits(timeline, staged.writes) : [];
+  const warnings = [...undone, ...(await runHeavy(review(planned))).warnings].slice(
+    0,
+    MOST_WARNINGS,
+  );
+  if (strict) refuseIfAny(warnings);
+  return { ...planned, warnings, wanted: staged.wanted };
 }
 
 function* askEachKind(before: Snapshot, writes: readonly Write[]): Task<void> {
@@ -35,24 +60,4 @@ function* askEachKind(before: Snapshot, writes: readonly Write[]): Task<void> {
     for (const kind of KINDS.values()) kind.check?.(before, write);
     if (isPauseDue()) yield;
   }
-}
-
-async function requireUntouched(
-  store: Store,
-  { revision }: Snapshot,
-  wanted: readonly Write[],
-  baseRevision: number,
-): Promise<void> {
-  if (baseRevision > revision) {
-    const message = `the base revision is ${baseRevision}, but the store is only at ${revision}`;
-    throw new StemmaError('revision_conflict', message);
-  }
-  let conflicts: string[] = [];
-  for (const [kind, writes] of groupBy(wanted.filter(isDocument), (write) => write.kind)) {
-    const ids = writes.map(({ key }) => key);
-    conflicts = conflicts.concat(await store.records.writtenAfter(baseRevision, kind, ids));
-  }
-  if (conflicts.length === 0) return;
-  const message = `${listSome(conflicts)} changed after revision ${baseRevision}`;
-  throw new StemmaError('revision_conflict', message, { conflicts });
 }

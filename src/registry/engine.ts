@@ -9,21 +9,19 @@ import { openStore } from '../store/open.js';
 import type { Status, Store } from '../store/store.js';
 import { Queue } from '../support/queue.js';
 import { runInSlices } from '../support/task.js';
+import type { CheckOptions } from './checks.js';
 import { planChecked } from './checks.js';
 import { Contact } from './contact.js';
 import type { Intent } from './intents.js';
 import { Keyring } from './keyring.js';
+import { notePush } from './live-edits.js';
 import { encodeCommit, loadSnapshot, replay } from './stored.js';
 
-export interface CommitOptions {
+export interface CommitOptions extends CheckOptions {
   readonly message?: string;
   readonly author?: string;
-  /** Refuse the commit if a document that it touches was written after this revision. */
-  readonly baseRevision?: number;
   /** Make every check and show the impact, but store nothing. */
   readonly dryRun?: boolean;
-  /** Refuse the commit if there are warnings. */
-  readonly strict?: boolean;
 }
 
 interface Events {
@@ -119,10 +117,13 @@ export class Engine extends EventEmitter<Events> {
         await this.#catchUp();
         guard?.();
         const planned = await planChecked(this.store, this.#snapshot, intent, options);
-        if (options.dryRun || planned.writes.length === 0) return planned;
+        if (options.dryRun) return planned;
         guard?.();
         // Only a lost race is tried again. A commit that failed may be stored all the same.
-        if (await this.#append(planned, options)) return planned;
+        if (planned.writes.length > 0 && !(await this.#append(planned, options))) continue;
+        if (options.origin === 'push')
+          await notePush(this.store, planned.wanted, planned.after.revision);
+        return planned;
       }
     });
   }
@@ -162,7 +163,7 @@ export class Engine extends EventEmitter<Events> {
 
   async #append(planned: Plan, options: CommitOptions): Promise<boolean> {
     const [author, message] = [options.author ?? ANONYMOUS, options.message ?? ''];
-    const header = { time: new Date().toISOString(), author, message };
+    const header = { time: new Date().toISOString(), author, message, origin: options.origin };
     const commit = await runInSlices(encodeCommit(planned, header));
     const won = await this.store.log.append(commit).catch((error: unknown) => {
       this.#noteWrites(this.#isReadOnly, true);

@@ -1,6 +1,14 @@
+import { StemmaError } from '../core/errors.js';
 import type { RuleKind } from '../core/kinds/rule.js';
+import { isOverlayId, saving } from '../core/model/changes.js';
+import { parseId, platformOf } from '../core/model/names.js';
 import type { Snapshot } from '../core/model/snapshot.js';
 import { type Staged, stage, stageDeletedEnvironment, stageRule } from '../core/planning/stage.js';
+import { requireEntry, requireOverlay } from '../core/read.js';
+import { JsonError } from '../json/errors.js';
+import { applyJsonPatch, applyMergePatch, PatchError } from '../json/patch.js';
+import { requireObject } from '../json/read.js';
+import type { JsonObject, JsonValue } from '../json/value.js';
 import type { Store } from '../store/store.js';
 import type { Change } from '../wire/commits.js';
 import { runHeavy } from './heavy.js';
@@ -15,6 +23,33 @@ export function changing(
 ): Intent {
   return async (snapshot) =>
     runHeavy(stage(snapshot, typeof changes === 'function' ? [await changes(snapshot)] : changes));
+}
+
+export type PatchType = 'json-patch' | 'merge-patch';
+
+/** The change that a patch makes to a version's document, or to an overlay. */
+export async function patched(
+  snapshot: Snapshot,
+  id: string,
+  type: PatchType,
+  patch: JsonValue,
+): Promise<Change> {
+  let content: JsonObject;
+  if (isOverlayId(id)) content = requireOverlay(snapshot, id);
+  else content = requireEntry(snapshot, platformOf(id), parseId(id).version).document.content;
+  try {
+    const apply = type === 'json-patch' ? applyJsonPatch : applyMergePatch;
+    return saving(id, requireObject(await runHeavy(apply(content, patch))));
+  } catch (error) {
+    if (error instanceof JsonError)
+      throw new StemmaError(error.code, `${id}: ${error.message}`, { id });
+    if (!(error instanceof PatchError)) throw error;
+    throw new StemmaError(
+      error.conflicts ? 'patch_conflict' : 'invalid_request',
+      `${id}: ${error.message}`,
+      { id },
+    );
+  }
 }
 
 export function ruling(kind: RuleKind, id: string, terms?: object): Intent {

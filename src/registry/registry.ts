@@ -4,6 +4,7 @@ import { type Explanation, explain } from '../core/insight/explain.js';
 import { allIds, dependentsOf, graphOf } from '../core/insight/graph.js';
 import { stuckAfter } from '../core/insight/impact.js';
 import { type Contract, contract as contracts } from '../core/kinds/contract.js';
+import { environment } from '../core/kinds/environment.js';
 import { type Lock, lock as locks } from '../core/kinds/lock.js';
 import { type Recall, recall as recalls } from '../core/kinds/recall.js';
 import { deleting, isOverlayId, saving } from '../core/model/changes.js';
@@ -22,10 +23,17 @@ import type { PatchOperation } from '../json/diff.js';
 import { JsonError } from '../json/errors.js';
 import { fromPlain, toPlain } from '../json/plain.js';
 import { requireObject } from '../json/read.js';
-import type { JsonObject } from '../json/value.js';
+import type { Source } from '../json/source/source.js';
+import type { JsonObject, JsonValue } from '../json/value.js';
 import type { CommitHeader } from '../store/commit.js';
 import { runAtOnce, runInSlices } from '../support/task.js';
-import type { CommitResult, Change as ExactChange, RecallResult } from '../wire/commits.js';
+import type {
+  CommitResult,
+  Change as ExactChange,
+  RecallResult,
+  RequestedChange,
+  Written,
+} from '../wire/commits.js';
 import type { ResolvedDocument } from '../wire/documents.js';
 import type { EnvironmentListing } from '../wire/environments.js';
 import type { PageQuery as PageOptions } from '../wire/history.js';
@@ -39,14 +47,17 @@ import {
   changing,
   deletingEnvironment,
   type Intent,
+  patched,
   reverting,
   revertMessage,
   ruling,
 } from './intents.js';
 import { locate } from './past.js';
+import { readSources } from './sources/keep.js';
+import { sourceOfOverlay, sourceOfVersion } from './sources/read.js';
 
 /** A document is given as a plain object, or as an exact one from `parseJson`. */
-export type Change = WithPlainContent<ExactChange>;
+export type Change = WithPlainContent<ExactChange> | (RequestedChange & Required<Written>);
 
 type WithPlainContent<Exact> = Exact extends { readonly content: JsonObject }
   ? Omit<Exact, 'content'> & { readonly content: object }
@@ -113,7 +124,8 @@ export class Registry {
 
   /** Saves `platform/version`, or the overlay `platform@environment`. */
   async put(id: string, content: object, options?: CommitOptions): Promise<CommitResult> {
-    return this.commit([saving(id, content as JsonObject)], options);
+    // In a change, `null` would remove an overlay.
+    return this.commit([saving(id, (content ?? copyExactly(id, content)) as JsonObject)], options);
   }
 
   /** Deletes `platform/version`, a whole `platform`, or the overlay `platform@environment`. */
@@ -123,7 +135,29 @@ export class Registry {
 
   /** Applies all of the changes or none. Only the end state is checked. */
   async commit(changes: readonly Change[], options?: CommitOptions): Promise<CommitResult> {
-    return (await this.#commit(changing(changes.map(toExactChange)), options)).result;
+    const exact = changes.map(toExactChange);
+    // Inside the commit, so that commits are made in the order of the calls.
+    const intent: Intent = async (snapshot) => changing(await readSources(exact))(snapshot);
+    return (await this.#commit(intent, options)).result;
+  }
+
+  /** Applies a JSON Patch, which is a list, or else a JSON Merge Patch, to a document or an overlay. */
+  async patch(id: string, patch: object, options?: CommitOptions): Promise<CommitResult> {
+    const exact = copyExactly(id, { patch }).get('patch') as JsonValue;
+    const type = Array.isArray(patch) ? 'json-patch' : 'merge-patch';
+    return (
+      await this.#commit(
+        changing((snapshot) => patched(snapshot, id, type, exact)),
+        options,
+      )
+    ).result;
+  }
+
+  /** The text of a document, or of `core@prod/overlay`, as it was saved; or else as indented JSON. */
+  async source(reference: string, options: ReadOptions = {}): Promise<Source> {
+    const overlay = overlayIn(reference);
+    if (overlay) return sourceOfOverlay(this.engine, overlay, options.at);
+    return sourceOfVersion(this.engine, await locate(this.engine, targetOf(reference, options)));
   }
 
   /** Undoes a commit with a new one. */
@@ -174,8 +208,8 @@ export class Registry {
 
   /** The commits that wrote a version or changed its output, newest first. */
   async history(id: string, page: PageOptions = {}): Promise<CommitHeader[]> {
-    const [facet, rest] = splitId(id);
-    if (rest === 'overlay' && isOverlayId(facet)) return overlayHistoryOf(this.engine, facet, page);
+    const overlay = overlayIn(id);
+    if (overlay) return overlayHistoryOf(this.engine, overlay, page);
     return historyOf(this.engine, targetOf(id), page);
   }
 
@@ -188,12 +222,14 @@ export class Registry {
     return environmentsByName(this.engine.snapshot);
   }
 
-  putEnvironment(
+  async putEnvironment(
     name: string,
-    { parent }: { readonly parent?: string } = {},
+    terms: { readonly parent?: string } = {},
     options?: CommitOptions,
   ): Promise<CommitResult> {
-    return this.commit([{ op: 'environment', name, parent }], options);
+    requireText({ name });
+    environment.parse(name, fromPlain(terms));
+    return this.commit([{ op: 'environment', name, parent: terms.parent }], options);
   }
 
   async deleteEnvironment(name: string, options?: CommitOptions): Promise<CommitResult> {
@@ -272,7 +308,14 @@ function requireText(fields: Readonly<Record<string, unknown>>): void {
   }
 }
 
-function toExactChange(change: Change): ExactChange {
+function overlayIn(reference: string): string | undefined {
+  const [facet, rest] = splitId(reference);
+  return rest === 'overlay' && isOverlayId(facet) ? facet : undefined;
+}
+
+function toExactChange(given: Change): RequestedChange {
+  if ('source' in given && given.source !== undefined) return given as RequestedChange;
+  const change = given as WithPlainContent<ExactChange>;
   if (change.op === 'overlay') {
     const id = formatFacet(change.platform, change.environment);
     return { ...change, content: change.content === null ? null : copyExactly(id, change.content) };

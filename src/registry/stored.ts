@@ -5,7 +5,7 @@ import type { Write } from '../core/model/writes.js';
 import { type Plan, plan, standsFor } from '../core/planning/plan.js';
 import { parseEnvelopeTask } from '../json/parse-json.js';
 import { printJsonTask } from '../json/print.js';
-import type { Commit, CommitHeader, NewCommit, StoredWrite } from '../store/commit.js';
+import type { Commit, NewCommit, StoredWrite } from '../store/commit.js';
 import type { Store } from '../store/store.js';
 import { runInSlices, type Task } from '../support/task.js';
 
@@ -52,7 +52,7 @@ export function* decodeWrites(stored: readonly StoredWrite[]): Task<Write[]> {
 
 export function* encodeCommit(
   planned: Plan,
-  header: Omit<CommitHeader, 'revision'>,
+  header: Omit<Commit, 'revision' | 'writes'>,
 ): Task<NewCommit> {
   const stored: StoredWrite[] = [];
   for (const { kind, key, value } of planned.writes) {
@@ -74,7 +74,11 @@ export function* encodeCommit(
 /** The ids in whose history a commit belongs. */
 function affectedBy(planned: Plan): string[] {
   const { writes, changed, deltas, overlaid } = planned;
-  const written = writes.filter(isDocument).map(({ key }) => key);
+  const written = [
+    ...new Set(
+      writes.filter((write) => isDocument(write) || write.kind === 'source').map(({ key }) => key),
+    ),
+  ];
   const inEnvironments = [...overlaid].flatMap(([name, there]) => [
     there.deltas.ids,
     written

@@ -31,6 +31,7 @@ import { platformRoutes } from './routes/platforms.js';
 import { probeRoutes } from './routes/probes.js';
 import { ruleRoutes } from './routes/rules.js';
 import { sessionRoutes } from './routes/session.js';
+import { sourceRoutes } from './routes/sources.js';
 import { tokenRoutes } from './routes/tokens.js';
 import { transferRoutes } from './routes/transfer.js';
 import { watchRoutes } from './routes/watch.js';
@@ -50,6 +51,7 @@ const ROUTES = [
   documentRoutes,
   environmentRoutes,
   overlayRoutes,
+  sourceRoutes,
   commitRoutes,
   insightRoutes,
   historyRoutes,

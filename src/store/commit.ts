@@ -14,6 +14,7 @@ export interface StoredWrite {
 }
 
 export interface Commit extends CommitHeader {
+  readonly origin?: 'push';
   readonly writes: readonly StoredWrite[];
 }
 

@@ -82,14 +82,20 @@ export class Log {
   }
 
   async #pageOfCommits(after: number, upTo: number): Promise<Commit[]> {
-    const headers = await this.database.query<CommitHeader & { size: number }>(
-      `SELECT ${HEADER}, size FROM stemma_commits WHERE revision > ? AND revision <= ? ORDER BY revision`,
+    const headers = await this.database.query<
+      CommitHeader & { size: number; origin: 'push' | null }
+    >(
+      `SELECT ${HEADER}, size, origin FROM stemma_commits WHERE revision > ? AND revision <= ? ORDER BY revision`,
       [after, Math.min(upTo, after + COMMITS_PER_PAGE)],
     );
     const page: (CommitHeader & { writes: StoredWrite[] })[] = [];
     let size = 0;
     for (const header of headers) {
-      page.push({ ...decodeHeader(header), writes: [] });
+      page.push({
+        ...decodeHeader(header),
+        ...(header.origin && { origin: header.origin }),
+        writes: [],
+      });
       size += header.size;
       if (size >= CHARACTERS_PER_PAGE) break;
     }
@@ -111,9 +117,15 @@ async function insertCommit(
   const size = writes.reduce((sum, { key, value }) => sum + key.length + (value?.length ?? 0), 0);
   // Free text is stored as JSON: SQLite's driver cuts text at a NUL, and PostgreSQL refuses one.
   const claimed = await connection.query(
-    `INSERT INTO stemma_commits (revision, time, author, message, platforms, size) VALUES (?, ?, ?, ?, ?, ?)
+    `INSERT INTO stemma_commits (revision, time, author, message, platforms, size, origin) VALUES (?, ?, ?, ?, ?, ?, ?)
      ON CONFLICT DO NOTHING RETURNING revision`,
-    [revision, time, ...[author, message, owners].map((value) => JSON.stringify(value)), size],
+    [
+      revision,
+      time,
+      ...[author, message, owners].map((value) => JSON.stringify(value)),
+      size,
+      commit.origin ?? null,
+    ],
   );
   if (claimed.length === 0) return false;
 

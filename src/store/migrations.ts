@@ -36,6 +36,10 @@ export const MIGRATIONS: readonly Migration[] = [
     `CREATE TABLE stemma_row_changes (
       name ${key}, version ${integer}, id ${key}, PRIMARY KEY (name, version, id)
     ) ${keyOnly}`,
+    'ALTER TABLE stemma_commits ADD origin TEXT',
+    `CREATE TABLE stemma_pushes (
+      kind ${key}, key ${key}, revision ${integer}, PRIMARY KEY (kind, key, revision)
+    ) ${keyOnly}`,
     "INSERT INTO stemma_meta VALUES ('needs', '1')",
     ...(isShared ? [`ALTER TABLE stemma_meta ADD ${KEEP_FORMAT_1_FROM_TOKENS}`] : []),
   ],

@@ -4,6 +4,7 @@ import { type Database, type Remote, StoreError, unavailable } from './database.
 import { isTokenBeyondFormat1 } from './fence.js';
 import { Log } from './log.js';
 import { MIGRATIONS } from './migrations.js';
+import { Pushes } from './pushes.js';
 import { Records } from './records.js';
 import { RowTable } from './rows.js';
 import type { StoredToken, TokenState } from './tokens.js';
@@ -34,6 +35,7 @@ interface StatusRow extends Pick<Status, 'head' | 'time' | 'id'> {
 export class Store {
   readonly log: Log;
   readonly records: Records;
+  readonly pushes: Pushes;
   readonly tokens: RowTable<StoredToken>;
   readonly remote: Remote | undefined;
   /** For messages; never holds a password. */
@@ -42,6 +44,7 @@ export class Store {
   constructor(private readonly database: Database) {
     this.log = new Log(database);
     this.records = new Records(database);
+    this.pushes = new Pushes(database);
     this.tokens = new RowTable<StoredToken>(database, 'tokens', isTokenBeyondFormat1);
     this.remote = database.remote;
     this.name = database.name;

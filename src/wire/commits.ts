@@ -4,7 +4,7 @@ import type { JsonObject } from '../json/value.js';
 import { Content } from './documents.js';
 import { EnvironmentTerms } from './environments.js';
 import { Scheme } from './platforms.js';
-import { Revision, revision, type Shape, Strict, TextOrNull, Texts } from './shape.js';
+import { OneOfText, Revision, revision, type Shape, Strict, TextOrNull, Texts } from './shape.js';
 
 export const Message = Type.String({ maxLength: 10_000, description: 'Why the change is made.' });
 
@@ -19,8 +19,22 @@ export const WriteQuery = Strict({
 
 const [platform, version] = [Type.String(), Type.String()];
 
+export type Written = Shape<typeof Written>;
+const Written = Type.Object({
+  source: Type.Optional(
+    Type.String({ description: 'In place of `content`: its text, which is kept.' }),
+  ),
+  format: Type.Optional(OneOfText(['json', 'yaml'], 'Of `source`.')),
+});
+
 const CHANGES = [
-  Strict({ op: Type.Literal('put'), platform, version, content: Content }),
+  Strict({
+    op: Type.Literal('put'),
+    platform,
+    version,
+    content: Type.Optional(Content),
+    ...Written.properties,
+  }),
   Strict({ op: Type.Literal('delete'), platform, version: Type.Optional(version) }),
   Strict({
     op: Type.Literal('platform'),
@@ -33,18 +47,31 @@ const CHANGES = [
     op: Type.Literal('overlay'),
     platform,
     environment: Type.String(),
-    content: Type.Unsafe<JsonObject | null>({
-      type: ['object', 'null'],
-      additionalProperties: true,
-      description: '`null` removes it.',
-    }),
+    content: Type.Optional(
+      Type.Unsafe<JsonObject | null>({
+        type: ['object', 'null'],
+        additionalProperties: true,
+        description: '`null` removes it.',
+      }),
+    ),
+    ...Written.properties,
   }),
   Strict({ op: Type.Literal('environment'), name: Type.String(), ...EnvironmentTerms.properties }),
 ] as const;
 
 /** What a person asks for. `put` creates its platform and version as needed. */
-export type Change = Shape<(typeof CHANGES)[number]>;
-export const Change = Type.Unsafe<Change>({
+export type RequestedChange = Shape<(typeof CHANGES)[number]>;
+
+/** The same once any `source` is parsed, so that it has its `content`. */
+export type Change = WithContent<RequestedChange>;
+type WithContent<Each> = Each extends {
+  readonly op: 'put' | 'overlay';
+  readonly content?: infer Value;
+}
+  ? Each & { readonly content: Value }
+  : Each;
+
+const RequestedChange = Type.Unsafe<RequestedChange>({
   type: 'object',
   required: ['op'],
   discriminator: { propertyName: 'op' },
@@ -64,7 +91,18 @@ export const CommitRequest = Strict(
   {
     message: Type.Optional(Message),
     baseRevision: Type.Optional(Revision),
-    changes: Type.Array(Change),
+    merge: Type.Optional(
+      Type.Boolean({
+        description: 'Merge with what was written after `baseRevision`, key by key.',
+      }),
+    ),
+    origin: Type.Optional(
+      OneOfText(
+        ['push'],
+        'Marks it as the push of a folder, which is warned when it undoes a live edit.',
+      ),
+    ),
+    changes: Type.Array(RequestedChange),
   },
   { examples: [EXAMPLE] },
 );

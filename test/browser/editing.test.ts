@@ -188,3 +188,21 @@ it('keeps a draft when its version appears, and guards the way back to a deletio
   await page.evaluate(() => history.back());
   await shows(dialog(page), 'Leave without saving?');
 });
+
+it('saves YAML with its comments, merged with a save made meanwhile', async () => {
+  const api = await serve();
+  await api.put('/api/core/1.0.0/source', 'a: 1 # one\n\nb: 2\n', {
+    'content-type': 'application/yaml',
+  });
+  const page = await visit(`${api.url}/ui/platforms/core/1.0.0`);
+  await shows(editor(page), '# one');
+  await write(page, 'a: 5 # five\n\nb: 2\n');
+  await shows(editor(page, 'Output'), '"a": 5');
+  await api.registry.patch('core/1.0.0', { b: 6 });
+  await shows(page.locator('.notice'), 'saving merges the two');
+  await inspect(page, 'yaml');
+  await button(page, 'Review and save').click();
+  await confirm(page, 'Save', 'Five');
+  await shows(editor(page), 'b: 6');
+  expect((await api.registry.source('core')).text).toBe('a: 5 # five\n\nb: 6\n');
+});

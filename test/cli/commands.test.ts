@@ -9,7 +9,7 @@ it('pushes, lists, gets, puts and deletes', async () => {
   const run = (args, input) => stemma(args, { input, env: { STEMMA_URL: api.url } });
 
   expect((await run(['push', 'examples', '-m', 'First'])).stderr).toBe(
-    'At revision 1: 6 outputs changed.\n',
+    'At revision 1: 18 outputs changed, reaching prod, staging.\n',
   );
   expect(JSON.parse((await run(['push', 'examples', '--json'])).stdout)).toMatchObject({
     revision: 1,

@@ -23,7 +23,8 @@ it('pushes, pulls and prunes overlays, in the environments that a folder declare
   await api.registry.put('core@prod', { host: 'live fix' });
   expect((await folder.run('push')).stderr).toContain('core/@prod changed on the server');
   expect((await folder.run('pull')).stdout).toBe('core/@prod\n');
-  rmSync(join(folder.dir, 'core/@prod.json'));
+  expect(folder.read('core/@prod.yaml')).toBe('host: live fix # Ours.\n');
+  rmSync(join(folder.dir, 'core/@prod.yaml'));
   await folder.run('push', '--prune');
 
   await api.registry.putEnvironment('dev');
@@ -57,11 +58,15 @@ it('writes the outputs of every environment, and leaves alone what a token canno
   await site.run('pull', '--resolved');
   expect(JSON.parse(site.read('core@prod-eu/latest.json'))).toEqual({ host: 'p' });
 
-  const { token } = (await api.post('/api/-/tokens', { name: 'plain', read: '*' })).body;
+  const { token } = (await api.post('/api/-/tokens', { name: 'plain', write: '*' })).body;
   expect(
     (await stemma(['pull', folder.dir, '--url', api.url], { env: { STEMMA_TOKEN: token } })).code,
   ).toBe(0);
   expect(folder.contents()).toMatchObject(FILES);
+  const pushed = await stemma(['push', folder.dir, '--url', api.url], {
+    env: { STEMMA_TOKEN: token },
+  });
+  expect(pushed).toMatchObject({ code: 0, stdout: '' });
 });
 
 it('resolves an undeclared environment, and names the file of a mistake', async () => {

@@ -24,6 +24,7 @@ const NOVELTIES = {
   'an environment': ({ today }) => today.put('/api/-/environments/prod', {}),
   'a token that writes only overlays': ({ today }) =>
     today.post('/api/-/tokens', { name: 'o', write: '*', environments: '*', overlaysOnly: true }),
+  'a source': ({ today }) => today.put('/api/p/1.0.0/source', '{"n": 1} // note'),
   'a new kind of record': ({ db }) =>
     inStore(db, async (store) => {
       const header = { time: new Date().toISOString(), author: '', message: '' };

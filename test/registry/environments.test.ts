@@ -201,6 +201,7 @@ it.each([
   ['app/2.0.0', { '@extends': 'core@prod' }, 'invalid_directive'],
   ['core@prod', { '@extends': 'app' }, 'circular_dependency'],
   ['core@prd', {}, 'not_found'],
+  ['core@prod', null, 'not_an_object'],
   ['absent@prod', {}, 'not_found'],
   ['core@prod/1.0.0', {}, 'invalid_request'],
 ])('refuses %s as %j', async (id, content, code) => {

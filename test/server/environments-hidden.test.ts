@@ -15,8 +15,13 @@ async function serveWith(overlays) {
   const { registry } = admin;
   await registry.commit(['prod', 'staging'].map((name) => ({ op: 'environment', name })));
   await registry.put('app@staging', { host: 'staging' });
-  for (const [id, content] of overlays)
-    await registry.put(id, content, { message: `secret ${id}` });
+  for (const [id, content] of overlays) {
+    const [platform, environment] = id.split('@');
+    const source = `// A secret.\n${JSON.stringify(content)}`;
+    await registry.commit([{ op: 'overlay', platform, environment, source, format: 'json' }], {
+      message: `secret ${id}`,
+    });
+  }
   const issue = async (terms) =>
     admin.as((await admin.post('/api/-/tokens', { name: 'team', ...terms })).body.token);
   return { admin, registry, issue };
@@ -50,6 +55,10 @@ const REQUESTS = {
   [`POST ${SELECTED}/ofrep/v1/evaluate/flags`]: [['', {}]],
   [`POST ${SELECTED}/ofrep/v1/evaluate/flags/{key}`]: [['', {}]],
   'PUT /api/{platform}/overlay': [[DRY, EDIT]],
+  'PUT /api/{platform}/overlay/source': [[DRY, EDIT]],
+  'PATCH /api/{platform}/overlay': [[DRY, EDIT]],
+  [`PUT ${SELECTED}/source`]: [[DRY, EDIT]],
+  [`PATCH ${SELECTED}`]: [[DRY, EDIT]],
   'DELETE /api/{platform}/overlay': [[DRY]],
   'POST /api/{platform}/overlay/annotated': [['', EDIT]],
   'POST /api/-/commits': [
@@ -122,7 +131,9 @@ async function answerOf(api, method, path, body) {
       response.statusCode === 200 && lines.filter((line) => line.startsWith('data')),
     ];
   } else {
-    const { status, text, headers } = await api.call(method, path, body);
+    const { status, text, headers } = await api.call(method, path, body, {
+      'content-type': 'application/merge-patch+json',
+    });
     answer = [status, text, headers['stemma-lines'], headers['stemma-environment']];
   }
   // Times, tickets and positions differ between any two stores.

@@ -130,3 +130,15 @@ it.each([
   const { api } = await serveProd();
   expect((await api.post('/api/-/tokens', { name: 'n', ...terms })).body.error).toContain(message);
 });
+
+it('warns of a token for an environment that does not exist', async () => {
+  const { api } = await serveProd();
+  const { body } = await api.post('/api/-/tokens', {
+    name: 'n',
+    read: '*',
+    environments: ['prod', 'prdo'],
+  });
+  expect(body.warnings).toEqual([
+    { code: 'matches_nothing', message: 'there is no environment prdo yet' },
+  ]);
+});

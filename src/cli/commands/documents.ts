@@ -1,21 +1,44 @@
-import { deleting, saving } from '../../core/model/changes.js';
+import { checkSavable, deleting, saving } from '../../core/model/changes.js';
+import { parseDocument } from '../../json/read.js';
 import type { Change } from '../../wire/commits.js';
 import type { ReadQuery } from '../../wire/documents.js';
-import { nameOf, readDocumentFile } from '../files.js';
+import { nameOf, openDocumentFile } from '../files.js';
 import { blamingFiles } from '../folder/tree.js';
 import type { RemoteOptions, WriteOptions } from '../options.js';
 import { printCommit, printData, printValue } from '../output/report.js';
 import { apiFor, parseReading, readingApiFor } from '../remote.js';
-import { sendChanges } from '../sending.js';
-import { tell } from '../terminal.js';
+import { sendChanges, withSources } from '../sending.js';
+import { print, tell } from '../terminal.js';
 
-export async function get(reference: string, options: RemoteOptions & ReadQuery): Promise<void> {
-  const { output } = await readingApiFor(options).output(...parseReading(reference, options));
-  printValue(output, options);
+interface GetOptions extends RemoteOptions, ReadQuery {
+  readonly content?: boolean;
+  readonly source?: boolean;
 }
 
-export async function put(id: string, file: string, options: WriteOptions): Promise<void> {
-  const change = saving(id, await readDocumentFile(file));
+export async function get(text: string, options: GetOptions): Promise<void> {
+  const [api, reading] = [readingApiFor(options), parseReading(text, options)];
+  if (!options.content && !options.source)
+    return printValue((await api.output(...reading)).output, options);
+  const source = await api.source(...reading);
+  if (options.content) printValue(await parseDocument(source), options);
+  // A terminal must not run what a text holds; a file must get it as it is.
+  else if (process.stdout.isTTY) print(source.text.replace(/\n$/, ''));
+  else process.stdout.write(source.text);
+}
+
+export async function put(
+  id: string,
+  file: string,
+  options: WriteOptions & { comments?: boolean },
+): Promise<void> {
+  checkSavable(id);
+  const { content, source } = await openDocumentFile(file);
+  const [change] = (await withSources(
+    apiFor(options),
+    [saving(id, content)],
+    new Map([[id, source]]),
+    options,
+  )) as [Change];
   await blamingFiles(new Map([[id, nameOf(file)]]), () => commit(change, options));
 }
 

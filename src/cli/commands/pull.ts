@@ -1,22 +1,15 @@
-import { MAX_OUTPUT_BYTES } from '../../core/limits.js';
 import { formatId } from '../../core/model/names.js';
 import { mayRead } from '../../core/model/tokens.js';
-import type { JsonObject } from '../../json/value.js';
 import { count, listSome } from '../../support/text.js';
 import type { PlatformListing } from '../../wire/platforms.js';
 import type { Side } from '../../wire/transfer.js';
-import { readDocumentFile } from '../files.js';
-import { continuity, wasOnServer } from '../folder/agreement.js';
-import {
-  declarationsIn,
-  ENVIRONMENTS,
-  facetOfKey,
-  fileOfDeclarations,
-} from '../folder/environments.js';
+import { continuity } from '../folder/agreement.js';
+import { ENVIRONMENTS, facetOfKey } from '../folder/environments.js';
 import { FileFinder } from '../folder/files.js';
 import { mirror } from '../folder/mirror.js';
-import { digestOf, readState, UNPUBLISHED, writeState } from '../folder/state.js';
-import { applyUpdates, textOf, type Update } from '../folder/updates.js';
+import { Reconciler } from '../folder/reconciler.js';
+import { readState, writeState } from '../folder/state.js';
+import { applyUpdates, type Update } from '../folder/updates.js';
 import type { RemoteOptions } from '../options.js';
 import { withProgress } from '../output/progress.js';
 import { apiFor } from '../remote.js';
@@ -25,9 +18,10 @@ import { CliError, print, tell } from '../terminal.js';
 interface PullOptions extends RemoteOptions {
   readonly resolved?: boolean;
   readonly force?: boolean;
+  readonly comments?: boolean;
 }
 
-/** Brings in the server's changes and keeps the folder's own. Where both changed, it stops first. */
+/** Brings in the server's changes and keeps the folder's own. Where both changed one key, it stops first. */
 export async function pull(dir: string, options: PullOptions): Promise<void> {
   const side: Side = options.resolved ? 'output' : 'content';
   const state = await readState(dir);
@@ -43,39 +37,29 @@ export async function pull(dir: string, options: PullOptions): Promise<void> {
   const { caller } = await api.session();
   const exported = await api.export(side, state?.position);
   const continues = continuity(state, exported);
-  // What another store lacks, or another history of this one, nobody has deleted or changed.
   const agreed = state && continues !== 'no' ? state.digests : new Map<string, string>();
   if (state && continues === 'no')
     tell(`warning: the server lacks the state that ${dir} last saw, so nothing is removed`);
 
   const digests = new Map<string, string>();
-  const files: string[] = [];
-  const updates: Update[] = [];
-  const conflicts: string[] = [];
-
-  async function reconcile(key: string, value: JsonObject | undefined): Promise<void> {
-    const existing = await finder.find(key);
-    if (existing) files.push(existing);
-    const [ours, theirs] = [
-      existing && (await digestOfFile(existing, key)),
-      fileDigestIn(digests, key),
-    ];
-    if (ours === theirs) return;
-    let base = fileDigestIn(agreed, key);
-    const needsProof = continues === 'unsure' && ours && base && base !== theirs;
-    if (state && needsProof && !(await wasOnServer(api, state, key))) base = undefined;
-    // An output as it was written is nobody's work, whatever store it came from.
-    const isGenerated = side === 'output' && theirs && ours === state?.digests.get(key);
-    const isEdited = ours !== undefined && ours !== base && !isGenerated;
-    if (!isEdited || (options.force && (theirs ?? base)))
-      updates.push({ key, existing, text: value && textOf(value) });
-    else if (theirs !== base) conflicts.push(existing ?? key);
-  }
+  const { store, revision, position } = exported;
+  const sourced = options.comments ? await api.sourceIds() : new Set<string>();
+  const reconciler = new Reconciler({
+    api,
+    finder,
+    side,
+    state,
+    continues,
+    revision,
+    sourced,
+    force: options.force === true,
+  });
+  const { files, updates, conflicts, texts } = reconciler;
 
   await withProgress(async (show) => {
     for await (const { key, value, digest } of mirror(exported.records, side)) {
       digests.set(key, digest);
-      await reconcile(key, value);
+      await reconciler.reconcile(key, value, value && digest);
       show(`Compared ${count(digests.size, 'file')}`);
     }
     if (!exported.isCounted) requireAllOf(platforms, digests);
@@ -83,7 +67,7 @@ export async function pull(dir: string, options: PullOptions): Promise<void> {
       if (digests.has(key)) continue;
       const isSent =
         caller && (key === ENVIRONMENTS ? caller.admin : mayRead(caller, facetOfKey(key)));
-      if (isSent) await reconcile(key, undefined);
+      if (isSent) await reconciler.reconcile(key, undefined, undefined);
       // An unproven digest must not come to stand beside a position, which would vouch for it.
       else if (continues === 'yes') digests.set(key, digest);
     }
@@ -94,9 +78,8 @@ export async function pull(dir: string, options: PullOptions): Promise<void> {
     );
   }
 
-  const { store, revision, position } = exported;
   await applyUpdates(dir, files, updates);
-  await writeState(dir, { side, store, revision, position, digests });
+  await writeState(dir, { side, store, revision, position, digests, texts });
   report(revision, updates, options);
 }
 
@@ -110,20 +93,6 @@ function requireAllOf(
   );
   const missing = ids.find((id) => !received.has(id));
   if (missing) throw new CliError(`the export lacks ${missing}, and may be cut short; try again`);
-}
-
-function fileDigestIn(digests: ReadonlyMap<string, string>, key: string): string | undefined {
-  const digest = digests.get(key);
-  return digest === UNPUBLISHED ? undefined : digest;
-}
-
-/** A file that cannot be read as a document counts as edited, and so is never lost unasked. */
-function digestOfFile(file: string, key: string): Promise<string> {
-  return readDocumentFile(file, MAX_OUTPUT_BYTES)
-    .then((value) =>
-      digestOf(key === ENVIRONMENTS ? fileOfDeclarations(declarationsIn(value)) : value),
-    )
-    .catch(() => 'unreadable');
 }
 
 function report(revision: number, updates: readonly Update[], { json }: PullOptions): void {

@@ -1,10 +1,13 @@
 import type { Api } from '../../client/api.js';
+import { savedBy } from '../../core/model/changes.js';
 import { formatId } from '../../core/model/names.js';
-import { listSome } from '../../support/text.js';
+import { mayRead } from '../../core/model/tokens.js';
+import { isWorthKeeping } from '../../json/source/source.js';
+import { listSome, quote } from '../../support/text.js';
 import type { Change } from '../../wire/commits.js';
 import { readDocumentFile } from '../files.js';
 import { type Continuity, continuity } from '../folder/agreement.js';
-import { ENVIRONMENTS, fileOfDeclarations } from '../folder/environments.js';
+import { ENVIRONMENTS, fileOfDeclarations, keyOfId } from '../folder/environments.js';
 import { FileFinder } from '../folder/files.js';
 import { mirror } from '../folder/mirror.js';
 import { pruning } from '../folder/prune.js';
@@ -13,7 +16,7 @@ import { blamingFiles, readTree, refuseSkipped, SETTINGS } from '../folder/tree.
 import type { WriteOptions } from '../options.js';
 import { printCommit } from '../output/report.js';
 import { apiFor } from '../remote.js';
-import { sendChanges } from '../sending.js';
+import { sendChanges, withSources } from '../sending.js';
 import { CliError } from '../terminal.js';
 
 /** `undefined` for a version that is not there. */
@@ -22,6 +25,7 @@ type Digest = string | undefined;
 interface PushOptions extends WriteOptions {
   readonly prune?: boolean;
   readonly force?: boolean;
+  readonly comments?: boolean;
 }
 
 export async function push(dir: string, options: PushOptions): Promise<void> {
@@ -35,7 +39,10 @@ export async function push(dir: string, options: PushOptions): Promise<void> {
   const platforms = await api.platforms();
   const tree = await readTree(dir, platforms);
   if (options.strict) refuseSkipped(tree);
-  const changes = [...tree.changes, ...(options.prune ? await pruning(api, tree, platforms) : [])];
+  const changes = [
+    ...(await withoutUnreadable(api, tree.changes, state)),
+    ...(options.prune ? await pruning(api, tree, platforms) : []),
+  ];
 
   const compared = state && (await compareWithServer(api, state, changes));
   if (compared?.overwritten.length && !options.force) {
@@ -45,17 +52,45 @@ export async function push(dir: string, options: PushOptions): Promise<void> {
   }
   // The server then checks that nothing has changed since that comparison.
   const baseRevision = options.force ? undefined : compared?.revision;
+  // A text that nobody has edited since the pull must not replace newer comments on the server.
+  const edited = [...tree.sources].filter(
+    ([id, { text }]) => options.comments || state?.texts.get(keyOfId(id)) !== digestOf(text),
+  );
+  // Nor must a file that a pull wrote as plain JSON.
+  const texts = new Map(edited.filter(([, source]) => !state || isWorthKeeping(source)));
+  const sent = await withSources(api, changes, texts, options);
   const { result, position } = await blamingFiles(tree.files, () =>
-    sendChanges(api, { changes, baseRevision }, options),
+    sendChanges(api, { changes: sent, baseRevision, origin: 'push' }, options),
   );
   if (state && compared && compared.continues !== 'no' && !options.dryRun) {
     await notePushed(dir, state, changes);
+    for (const [id, source] of edited)
+      if (isWorthKeeping(source)) state.texts.set(keyOfId(id), digestOf(source.text));
     // A position vouches for every digest beside it, so a note that had none gets none.
     const isSure = compared.continues === 'yes' && position;
     const when = isSure ? { revision: result.revision, position } : { position: undefined };
     await writeState(dir, { ...state, ...when });
   }
   await printCommit(api, result, options);
+}
+
+/** A pull leaves alone the overlays that its token cannot read, so a push does too, unless they were edited. */
+async function withoutUnreadable(
+  api: Api,
+  changes: readonly Change[],
+  state: SyncState | undefined,
+): Promise<readonly Change[]> {
+  const caller =
+    state && changes.some(({ op }) => op === 'overlay') && (await api.session()).caller;
+  if (!caller) return changes;
+  return changes.filter((change) => {
+    const [id = '', content] = (change.op === 'overlay' && savedBy(change)) || [];
+    if (!content || mayRead(caller, id)) return true;
+    if (digestOf(content) === state.digests.get(keyOfId(id))) return false;
+    throw new CliError(
+      `${id} is edited here, but the token ${quote(caller.name)} has no right to it`,
+    );
+  });
 }
 
 async function compareWithServer(

@@ -1,14 +1,17 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import {
   atOption,
   examples,
   matchOption,
   remoteCommand,
+  repeatable,
   strictOption,
   writeCommand,
 } from '../options.js';
 
 const documents = () => import('../commands/documents.js');
+const edit = () => import('../commands/edit.js');
+const importer = () => import('../commands/import.js');
 const push = () => import('../commands/push.js');
 const pull = () => import('../commands/pull.js');
 const watch = () => import('../commands/watch.js');
@@ -23,6 +26,7 @@ export function defineDocumentCommands(program: Command): void {
       "delete the versions of <dir>'s platforms that it lacks, and their overlays in the environments that it declares",
     )
     .option('--force', 'overwrite changes made on the server since the last pull')
+    .option('--comments', "store the files' text too, with their comments")
     .addHelpText(
       'after',
       examples('stemma push config --dry-run', 'stemma push config -m "Raise the timeout"'),
@@ -32,10 +36,19 @@ export function defineDocumentCommands(program: Command): void {
   remoteCommand(program, 'pull <dir>', 'write every document to a folder')
     .option('--resolved', 'write the outputs instead, for a static web server')
     .option('--force', 'overwrite changes made in the folder')
+    .addOption(
+      new Option('--comments', 'write the text as it was saved, with its comments').conflicts(
+        'resolved',
+      ),
+    )
     .addHelpText('after', examples('stemma pull config', 'stemma pull public --resolved'))
     .action(async (dir, options) => (await pull()).pull(dir, options));
 
   remoteCommand(program, 'get <reference>', 'print an output as JSON')
+    .option('--content', 'print the document instead; for core@prod, the overlay')
+    .addOption(
+      new Option('--source', 'likewise, but as the text that was saved').conflicts('content'),
+    )
     .addOption(matchOption())
     .addOption(atOption())
     .addHelpText('after', examples('stemma get ios/^2.0.0', 'stemma get ios/2.3.7 --match floor'))
@@ -55,7 +68,33 @@ export function defineDocumentCommands(program: Command): void {
       'after',
       examples('stemma put core/1.2.0 core.yaml', 'stemma put core@prod prod.yaml'),
     )
+    .option('--comments', "store the file's text too, with its comments")
     .action(async (id, file, options) => (await documents()).put(id, file, options));
+
+  writeCommand(program, 'set <id> [PATH=VALUE...]', 'change some values of a document or overlay')
+    .option('--remove <path>', 'take a key out (repeatable)', repeatable)
+    .option('--string', 'take every value as text, even if it is JSON')
+    .addHelpText(
+      'after',
+      examples('stemma set core/1.1.0 api.retries=5', 'stemma set core@prod --remove debug'),
+    )
+    .action(async (id, assignments, options) => (await edit()).set(id, assignments, options));
+
+  writeCommand(
+    program,
+    'edit <id>',
+    'open a document or overlay in $VISUAL or $EDITOR, and save it',
+  )
+    .addHelpText('after', examples('stemma edit core/1.1.0'))
+    .action(async (id, options) => (await edit()).edit(id, options));
+
+  program
+    .command('import <id> <files...>')
+    .description('write a folder from the files of Spring Boot, .NET, node-config, Helm or dotenv')
+    .requiredOption('--to <dir>', 'the folder to write')
+    .option('--force', 'overwrite files that are there')
+    .addHelpText('after', examples('stemma import shop/1.0.0 application*.yml --to config'))
+    .action(async (id, files, options) => (await importer()).importFiles(id, files, options));
 
   remoteCommand(program, 'list [platform]', 'list platforms and their versions')
     .addHelpText('after', examples('stemma list', 'stemma list core --json'))

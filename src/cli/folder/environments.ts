@@ -2,6 +2,7 @@
 
 import { StemmaError } from '../../core/errors.js';
 import { environment, environmentValue } from '../../core/kinds/environment.js';
+import { isOverlayId } from '../../core/model/changes.js';
 import { formatId, splitId } from '../../core/model/names.js';
 import type { JsonObject } from '../../json/value.js';
 import { EMPTY_OBJECT } from '../../json/value.js';
@@ -16,6 +17,14 @@ export type Declaration = Extract<Change, { op: 'environment' }>;
 /** `core/@prod`, which is where its file is, less the ending. */
 export function overlayKey(platform: string, environment: string): string {
   return formatId(platform, `@${environment}`);
+}
+
+export function keyOfId(id: string): string {
+  return isOverlayId(id) ? id.replace('@', '/@') : id;
+}
+
+export function idOfKey(key: string): string {
+  return key.replace('/@', '@');
 }
 
 /** What one must be able to read, to be sent the file of a key. */

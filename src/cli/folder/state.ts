@@ -7,7 +7,7 @@ import { decodeText } from '../../json/decode.js';
 import { parseJson } from '../../json/parse-json.js';
 import { toPlain } from '../../json/plain.js';
 import { printJson } from '../../json/print.js';
-import type { JsonObject } from '../../json/value.js';
+import type { JsonValue } from '../../json/value.js';
 import type { Side } from '../../wire/transfer.js';
 import { aboutFile, writeAtomically } from '../files.js';
 import { CliError } from '../terminal.js';
@@ -28,10 +28,12 @@ export interface SyncState {
   readonly position: string | undefined;
   /** By `platform/name`, the digest of each file's value, or `UNPUBLISHED`. */
   readonly digests: Map<string, string>;
+  /** By the same keys, the digest of each text with comments, as a pull or a push left it. */
+  readonly texts: Map<string, string>;
 }
 
 /** Comments and layout have no part in it. */
-export function digestOf(value: JsonObject): string {
+export function digestOf(value: JsonValue): string {
   return createHash('sha256').update(printJson(value)).digest('base64url').slice(0, 22);
 }
 
@@ -41,7 +43,7 @@ export async function readState(dir: string): Promise<SyncState | undefined> {
   const data = await aboutFile(file, async () =>
     toPlain(parseJson(decodeText(await readFile(file)))),
   );
-  const { format, side, store, revision, position, digests }: Record<string, unknown> =
+  const { format, side, store, revision, position, digests, texts }: Record<string, unknown> =
     Object(data);
   if (format !== FORMAT || (side !== 'content' && side !== 'output') || !digests) {
     throw new CliError(`${file}: cannot be read by this Stemma; delete it and pull again`);
@@ -52,10 +54,16 @@ export async function readState(dir: string): Promise<SyncState | undefined> {
     revision: Number(revision),
     position: findPosition(String(position)) && String(position),
     digests: new Map(Object.entries(digests)),
+    texts: new Map(Object.entries(texts ?? {})),
   };
 }
 
-export function writeState(dir: string, { digests, ...rest }: SyncState): Promise<void> {
-  const state = { format: FORMAT, ...rest, digests: Object.fromEntries([...digests].sort()) };
+export function writeState(dir: string, { digests, texts, ...rest }: SyncState): Promise<void> {
+  const state = {
+    format: FORMAT,
+    ...rest,
+    digests: Object.fromEntries([...digests].sort()),
+    texts: texts.size > 0 ? Object.fromEntries([...texts].sort()) : undefined,
+  };
   return writeAtomically(join(dir, STATE_FILE), `${JSON.stringify(state, null, 2)}\n`);
 }

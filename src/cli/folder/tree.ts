@@ -1,6 +1,7 @@
 import { readdir, stat } from 'node:fs/promises';
 import { join, parse } from 'node:path';
 import { type ErrorDetails, StemmaError } from '../../core/errors.js';
+import { saving } from '../../core/model/changes.js';
 import {
   checkEnvironmentName,
   checkPlatformName,
@@ -8,11 +9,12 @@ import {
   formatId,
 } from '../../core/model/names.js';
 import { DEFAULT_SCHEME, schemeNamed } from '../../core/model/schemes.js';
+import type { Source } from '../../json/source/source.js';
 import { isListOfText } from '../../json/value.js';
 import { quote } from '../../support/text.js';
 import type { Change } from '../../wire/commits.js';
 import type { PlatformListing } from '../../wire/platforms.js';
-import { aboutFile, readDocumentFile } from '../files.js';
+import { aboutFile, openDocumentFile, readDocumentFile } from '../files.js';
 import { CliError, tell } from '../terminal.js';
 import { declarationsIn, ENVIRONMENTS } from './environments.js';
 import { FileFinder, hasDocumentEnding } from './files.js';
@@ -28,6 +30,8 @@ export interface Tree {
   readonly changes: readonly Change[];
   /** By id, the file that each document came from. */
   readonly files: ReadonlyMap<string, string>;
+  /** By id, the text of each. */
+  readonly sources: ReadonlyMap<string, Source>;
   /** What was passed over, though it was probably meant to be read. */
   readonly skipped: readonly string[];
 }
@@ -44,9 +48,13 @@ export async function readTree(dir: string, known: readonly PlatformListing[] = 
   const changes: Change[] = [];
   const files = new Map<string, string>();
   const skipped: string[] = [];
-  function claim(id: string, file: string): void {
+  const sources = new Map<string, Source>();
+  async function add(id: string, file: string): Promise<void> {
     if (files.has(id)) throw new CliError(`${files.get(id)} and ${file} are both ${id}`);
     files.set(id, file);
+    const { content, source } = await openDocumentFile(file);
+    sources.set(id, source);
+    changes.push(saving(id, content));
   }
   function skip(path: string, reason: string): void {
     if (skipped.push(path) <= MOST_WARNINGS) tell(`warning: skipped ${path}: ${reason}`);
@@ -66,8 +74,7 @@ export async function readTree(dir: string, known: readonly PlatformListing[] = 
     for (const name of all.filter((each) => each.startsWith('@'))) {
       const [file, environment] = [join(folder, name), parse(name).name.slice(1)];
       inFile(file, () => checkEnvironmentName(environment));
-      claim(formatFacet(platform, environment), file);
-      changes.push({ op: 'overlay', platform, environment, content: await readDocumentFile(file) });
+      await add(formatFacet(platform, environment), file);
     }
     // A folder of overlays alone says nothing of the platform's versions, so none is pruned.
     const names = all.filter((each) => !each.startsWith('@'));
@@ -85,11 +92,10 @@ export async function readTree(dir: string, known: readonly PlatformListing[] = 
     for (const name of names.filter((each) => each !== settingsName)) {
       const file = join(folder, name);
       const version = String(inFile(file, () => scheme.parseVersion(parse(name).name)));
-      claim(formatId(platform, version), file);
-      changes.push({ op: 'put', platform, version, content: await readDocumentFile(file) });
+      await add(formatId(platform, version), file);
     }
   }
-  if (changes.length > 0) return { changes, files, skipped };
+  if (changes.length > 0) return { changes, files, sources, skipped };
   throw new CliError(
     `${dir}: no documents; expected files such as ${join(dir, 'core', '1.0.0.json')}`,
   );

@@ -1,9 +1,6 @@
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { MAX_DOCUMENT_BYTES } from '../../json/limits.js';
-import { printJson, printPretty } from '../../json/print.js';
-import { formatOfFile } from '../../json/read.js';
-import type { JsonObject } from '../../json/value.js';
+import type { Format } from '../../json/read.js';
 import { groupBy } from '../../support/collections.js';
 import { followLinks } from '../../support/replace-file.js';
 import { aboutFile, writeAtomically } from '../files.js';
@@ -15,11 +12,8 @@ export interface Update {
   readonly key: string;
   readonly existing: string | undefined;
   readonly text: string | undefined;
-}
-
-export function textOf(value: JsonObject): string {
-  const pretty = `${printPretty(value)}\n`;
-  return Buffer.byteLength(pretty) <= MAX_DOCUMENT_BYTES ? pretty : printJson(value);
+  /** Of a new file. */
+  readonly format?: Format;
 }
 
 /**
@@ -32,23 +26,17 @@ export async function applyUpdates(
   files: readonly string[],
   updates: readonly Update[],
 ): Promise<void> {
-  const shared = await findSharedFiles(updates.length > 0 ? files : [], updates);
-  for (const { key, existing, text } of updates) {
-    // JSON is YAML too, so a link, and what a link points to, can keep its name.
-    const keepsName =
-      existing &&
-      (formatOfFile(existing) === 'json' || shared.has(existing) || (await isLink(existing)));
-    const file = keepsName ? existing : join(dir, `${key}.json`);
-    if (text !== undefined) await writeAtomically(file, text);
-    if (existing && (text === undefined || existing !== file))
-      await aboutFile(existing, () => rm(existing));
+  await checkSharedFiles(updates.length > 0 ? files : [], updates);
+  for (const { key, existing, text, format = 'json' } of updates) {
+    if (text !== undefined) await writeAtomically(existing ?? join(dir, `${key}.${format}`), text);
+    else if (existing) await aboutFile(existing, () => rm(existing));
   }
 }
 
-async function findSharedFiles(
+async function checkSharedFiles(
   files: readonly string[],
   updates: readonly Update[],
-): Promise<Set<string>> {
+): Promise<void> {
   const byFile = new Map(updates.map((update) => [update.existing, update]));
   const targets = new Map<string, string>();
   for (const file of files) targets.set(file, await aboutFile(file, () => followLinks(file)));
@@ -67,5 +55,4 @@ async function findSharedFiles(
       `${names.join(' and ')} are one file, but now differ on the server; replace the link with a copy`,
     );
   }
-  return new Set(shared.flat());
 }

@@ -28,7 +28,7 @@ function pathOfKey(output: JsonObject, key: string): string[] | undefined {
 }
 
 /** A dot may also be part of a name, as in `{"checkout.redesign": true}`; the whole name wins. */
-function findDotted(value: Slot, key: string): string[] | undefined {
+export function findDotted(value: Slot, key: string): string[] | undefined {
   if (value === undefined) return undefined;
   if (valueAt(value, [key]) !== undefined) return [key];
   for (let dot = key.indexOf('.'); dot >= 0; dot = key.indexOf('.', dot + 1)) {

@@ -11,6 +11,7 @@ import { overlay } from './overlay.js';
 import { platform } from './platform.js';
 import { recall } from './recall.js';
 import type { RuleKind, TermsOf } from './rule.js';
+import { source } from './source.js';
 import { version } from './version.js';
 
 const RULE_TABLE = { contract, recall, lock };
@@ -22,7 +23,7 @@ export const RULES: readonly RuleKind[] = Object.values(RULE_TABLE);
 
 /** By name, in the order in which a store is loaded. */
 export const KINDS: ReadonlyMap<string, RecordKind> = new Map(
-  Object.entries({ platform, version, environment, overlay, ...RULE_TABLE }),
+  Object.entries({ platform, version, environment, overlay, source, ...RULE_TABLE }),
 );
 
 type Key = Pick<Write, 'kind' | 'key'>;

@@ -1,6 +1,8 @@
 // The changes that an id stands for where people name one: a version, a platform or an overlay.
 
+import type { Source } from '../../json/source/source.js';
 import type { JsonObject } from '../../json/value.js';
+import { EMPTY_OBJECT } from '../../json/value.js';
 import type { Change } from '../../wire/commits.js';
 import { StemmaError } from '../errors.js';
 import { formatFacet, formatId, parseId, platformOf, splitFacet, splitId } from './names.js';
@@ -9,11 +11,17 @@ export function isOverlayId(id: string): boolean {
   return splitFacet(id)[1] !== undefined;
 }
 
-export function saving(id: string, content: JsonObject): Change {
+/** @param source The text that `content` was parsed from, if that is to be kept. */
+export function saving(id: string, content: JsonObject, source?: Source): Change {
+  const written = { content, ...(source && { source: source.text, format: source.format }) };
   const [platform, environment] = splitFacet(id);
-  if (environment !== undefined) return { op: 'overlay', platform, environment, content };
+  if (environment !== undefined) return { op: 'overlay', platform, environment, ...written };
   refuseEnvironment(platformOf(id));
-  return { op: 'put', ...parseId(id), content };
+  return { op: 'put', ...parseId(id), ...written };
+}
+
+export function checkSavable(id: string): void {
+  saving(id, EMPTY_OBJECT);
 }
 
 export function deleting(id: string): Change {

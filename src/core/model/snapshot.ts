@@ -1,4 +1,5 @@
 import { Map as PersistentMap } from 'immutable';
+import type { JsonValue } from '../../json/value.js';
 import type { Entry } from '../output/entry.js';
 import { Entries } from './entries.js';
 import type { Environment, Environments } from './environment.js';
@@ -17,6 +18,8 @@ export interface Snapshot {
   readonly environments: Environments;
   /** The references of overlays. Their users are ids such as `core@prod`. */
   readonly overlayLinks: Links;
+  /** By the id of a version or an overlay, as they are stored. No output depends on them. */
+  readonly sources: PersistentMap<string, JsonValue>;
   /** By kind, and then by id. */
   readonly rules: PersistentMap<string, PersistentMap<string, Rule>>;
 }
@@ -28,6 +31,7 @@ export const EMPTY_SNAPSHOT: Snapshot = {
   links: Links.NONE,
   environments: new Map(),
   overlayLinks: Links.NONE,
+  sources: PersistentMap(),
   rules: PersistentMap(),
 };
 

@@ -113,7 +113,7 @@ function traceLineages(environments: Draft): void {
       { parent } = requireEnvironment(environments, parent)
     ) {
       if (chain.includes(parent)) {
-        const message = `an environment cannot be its own ancestor: ${[...chain, parent].join(' -> ')}`;
+        const message = `an environment cannot be its own ancestor: ${[...chain.slice(chain.indexOf(parent)), parent].join(' -> ')}`;
         throw new StemmaError('circular_dependency', message);
       }
       chain.push(parent);

@@ -61,6 +61,12 @@ export function* plan(
 
   const { platforms, rules } = listings;
   const { entries, deltas } = plain;
+  let { sources } = before;
+  for (const { kind, key, value } of writes) {
+    if (kind === 'source')
+      sources = value === undefined ? sources.delete(key) : sources.set(key, value);
+    if (isPauseDue()) yield;
+  }
   const next = {
     revision,
     platforms,
@@ -68,6 +74,7 @@ export function* plan(
     links: relinked.links,
     environments,
     overlayLinks,
+    sources,
     rules,
   };
   const stirring = [...overlays.keys(), ...moved.flatMap(({ users }) => [...users])];

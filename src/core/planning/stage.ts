@@ -3,12 +3,13 @@ import { fromEnvelope } from '../../json/plain.js';
 import type { JsonValue } from '../../json/value.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import { quote } from '../../support/text.js';
-import type { Change } from '../../wire/commits.js';
+import type { Change, Written } from '../../wire/commits.js';
 import { StemmaError } from '../errors.js';
 import { environment, environmentValue } from '../kinds/environment.js';
 import { currentValue } from '../kinds/index.js';
 import { platformValue } from '../kinds/platform.js';
 import type { RuleKind } from '../kinds/rule.js';
+import { sourceValue } from '../kinds/source.js';
 import { findOverlay, requireEnvironment } from '../model/environment.js';
 import { missingPlatform } from '../model/miss.js';
 import {
@@ -113,6 +114,8 @@ class PlatformDraft {
   readonly #scheme: PlatformScheme;
   readonly #versions = new Map<string, JsonValue | undefined>();
   readonly #overlays = new Map<string, JsonValue | undefined>();
+  /** Of the documents that were given as text. */
+  readonly #sources = new Map<string, JsonValue | undefined>();
   #exists: boolean;
 
   constructor(
@@ -130,6 +133,7 @@ class PlatformDraft {
     switch (change.op) {
       case 'put':
         this.#versions.set(this.#idOf(change.version), change.content);
+        this.#setSource(this.#idOf(change.version), change);
         this.#exists = true;
         break;
       case 'platform':
@@ -148,6 +152,7 @@ class PlatformDraft {
         break;
       case 'overlay':
         this.#setOverlay(change.environment, change.content ?? undefined);
+        this.#setSource(formatFacet(this.name, change.environment), change);
         break;
       default:
         throw new StemmaError(
@@ -162,6 +167,14 @@ class PlatformDraft {
     yield { kind: 'platform', key: this.name, value };
     for (const [key, value] of this.#versions) yield { kind: 'version', key, value };
     for (const [key, value] of this.#overlays) yield { kind: 'overlay', key, value };
+    for (const [key, value] of this.#sources) {
+      if (this.#versions.get(key) ?? this.#overlays.get(key)) yield { kind: 'source', key, value };
+    }
+  }
+
+  #setSource(id: string, { source: text, format = 'json' }: Written): void {
+    if (text === undefined) this.#sources.delete(id);
+    else this.#sources.set(id, sourceValue({ format, text }));
   }
 
   #setOverlay(environment: string, content: JsonValue | undefined): void {

@@ -31,7 +31,8 @@ export function isHeaderAfter(
   value: unknown,
   last: CommitHeader | undefined,
 ): value is CommitHeader {
-  const { revision, time, author, message }: Fields = Object(value);
+  const { revision, time, author, message, origin = 'push' }: Fields = Object(value);
+  if (origin !== 'push') return false;
   return revision === (last?.revision ?? 0) + 1 && isTime(time) && [author, message].every(isText);
 }
 

@@ -2,34 +2,45 @@ import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { StemmaError } from '../../core/errors.js';
 import { decodeText } from '../../json/decode.js';
 import { JsonError } from '../../json/errors.js';
-import { withFormatHint } from '../../json/other-formats.js';
-import { DOCUMENT_FIELDS, parseJsonTask, parseRequestTask } from '../../json/parse-json.js';
+import {
+  DOCUMENT_FIELDS,
+  parseEnvelopeTask,
+  parseJsonTask,
+  parseRequestTask,
+} from '../../json/parse-json.js';
 import { openEnvelope } from '../../json/plain.js';
-import { requireObject } from '../../json/read.js';
-import { isObject, type JsonObject, type JsonValue } from '../../json/value.js';
+import type { Source } from '../../json/source/source.js';
+import { isObject, type JsonValue } from '../../json/value.js';
 import { runHeavy } from '../../registry/heavy.js';
-import type { Task } from '../../support/task.js';
-import { formatSize, quote } from '../../support/text.js';
+import { parseAside } from '../../registry/sources/aside.js';
+import { quote } from '../../support/text.js';
 import { BodyMemory } from './body-memory.js';
-import { parseYamlAside } from './yaml.js';
 
 declare module 'fastify' {
   interface FastifyContextConfig {
     /** The whole body is a document, rather than a request that may hold some. */
     bodyIsDocument?: boolean;
   }
+  interface FastifyRequest {
+    /** The media type that the caller gave. */
+    sentType: string;
+    /** The text of the body, on a route whose body is a document. */
+    source: Source | undefined;
+  }
 }
 
 const JSON_TYPE = 'application/json';
 const YAML_TYPE = 'application/yaml';
-const MAX_YAML_BYTES = 2 ** 20;
 
 /** Reads every request body as people write them: YAML if it says so, and otherwise JSON. */
 export function acceptBodies(app: FastifyInstance): void {
+  app.decorateRequest('sentType', '').decorateRequest('source');
   // Fastify would refuse a missing or odd content type before any parser saw it.
-  app.addHook('preParsing', async ({ method, headers }) => {
+  app.addHook('preParsing', async (request) => {
+    const { method, headers } = request;
     if (method === 'GET' || method === 'HEAD') return;
     const type = headers['content-type']?.split(';')[0]?.trim().toLowerCase();
+    request.sentType = type ?? '';
     headers['content-type'] = /^(?:application|text)\/(?:x-)?yaml$|\+yaml$/.test(type ?? '')
       ? YAML_TYPE
       : JSON_TYPE;
@@ -50,7 +61,11 @@ async function readBody(request: FastifyRequest, bytes: Buffer): Promise<unknown
   const { bodyIsDocument } = request.routeOptions.config;
   if (bytes.length === 0 && !bodyIsDocument) return {};
   try {
-    const body = await parse(request, bytes, bodyIsDocument ? parseJsonTask : parseRequestTask);
+    const source = decode(request, bytes);
+    // A JSON Patch is a list.
+    if (request.method === 'PATCH') return await runHeavy(parseEnvelopeTask(source.text));
+    if (bodyIsDocument) request.source = source;
+    const body = await parseAside(source, bodyIsDocument ? parseJsonTask : parseRequestTask);
     return bodyIsDocument ? body : await runHeavy(openEnvelope(body, isDocument));
   } catch (error) {
     if (!(error instanceof JsonError)) throw error;
@@ -60,27 +75,16 @@ async function readBody(request: FastifyRequest, bytes: Buffer): Promise<unknown
   }
 }
 
-async function parse(
-  { headers }: FastifyRequest,
-  bytes: Buffer,
-  parseTask: (text: string) => Task<JsonValue>,
-): Promise<JsonObject> {
+function decode({ headers }: FastifyRequest, bytes: Buffer): Source {
   const encoding = headers['content-encoding'] ?? 'identity';
   if (encoding !== 'identity') {
     const message = `a request body cannot be compressed, but Content-Encoding is ${quote(encoding)}`;
     throw new StemmaError('unsupported_encoding', message);
   }
-  const isYaml = headers['content-type'] === YAML_TYPE;
-  if (isYaml && bytes.length > MAX_YAML_BYTES) {
-    const limit = formatSize(MAX_YAML_BYTES);
-    throw new JsonError('too_large', `a YAML body is limited to ${limit}; send it as JSON`);
-  }
-  const text = decodeText(bytes);
-  try {
-    return requireObject(await (isYaml ? parseYamlAside(text) : runHeavy(parseTask(text))));
-  } catch (error) {
-    throw withFormatHint(error, text, isYaml ? 'yaml' : 'json');
-  }
+  return {
+    format: headers['content-type'] === YAML_TYPE ? 'yaml' : 'json',
+    text: decodeText(bytes),
+  };
 }
 
 /** Anything but an object is made plain, for validation to refuse. */

@@ -2,7 +2,7 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import { StemmaError } from '../../core/errors.js';
 import { quote } from '../../support/text.js';
 
-export const METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'DELETE'] as const;
+export const METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE'] as const;
 
 /** A 404 or, if the path has routes for other methods, a 405 that lists them in `Allow`. */
 export function noSuchRoute(

@@ -4,6 +4,7 @@ import { MAX_COMMIT_BYTES } from '../../core/limits.js';
 import { refuseEnvironment } from '../../core/model/changes.js';
 import { checkEnvironmentName, formatFacet } from '../../core/model/names.js';
 import { changing, reverting, revertMessage } from '../../registry/intents.js';
+import { readSources } from '../../registry/sources/keep.js';
 import { CommitRequest, CommitResult, Message, WriteQuery } from '../../wire/commits.js';
 import { Strict } from '../../wire/shape.js';
 import type { Caller } from '../access/caller.js';
@@ -41,7 +42,8 @@ export function commitRoutes(app: App, services: Services): void {
           formatFacet(change.platform, change.op === 'overlay' ? change.environment : undefined),
         );
       }
-      return (await commit(services, reply, changing(changes), { ...query, ...options })).result;
+      const intent = changing(await readSources(changes));
+      return (await commit(services, reply, intent, { ...query, ...options })).result;
     },
   );
 

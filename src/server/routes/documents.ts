@@ -1,11 +1,9 @@
 import type { FastifyReply } from 'fastify';
 import { formatId } from '../../core/model/names.js';
-import { entryIn } from '../../core/model/snapshot.js';
 import { findEntry } from '../../core/read.js';
 import { changing, type Intent } from '../../registry/intents.js';
 import { type Change, CommitResult, WriteQuery } from '../../wire/commits.js';
 import { Content, Output, ReadQuery, ResolvedDocument } from '../../wire/documents.js';
-import { requirePreconditions } from '../http/preconditions.js';
 import { sendRepresentation } from '../http/representation.js';
 import type { App } from '../http/validation.js';
 import { type SelectingRequest, targetIn } from '../reads.js';
@@ -13,6 +11,7 @@ import { represent, type View } from '../response-cache.js';
 import type { Services } from '../services.js';
 import { commit } from './committing.js';
 import { responses, SelectorPath, VersionPath } from './schemas.js';
+import { requireUnchanged } from './unchanged.js';
 
 const tags = ['Documents'];
 
@@ -48,18 +47,11 @@ export function documentRoutes(app: App, services: Services): void {
     change: Change & { platform: string; version: string },
   ): Intent {
     return changing(async (snapshot) => {
-      const plain = findEntry(snapshot, change.platform, change.version);
-      // The tag is of what this caller reads.
-      const entry =
-        plain && (entryIn(snapshot, plain.id, request.caller.identity.defaultEnvironment) ?? plain);
-      const current = entry && {
-        isPublished: entry.document.published,
-        etag: async () => (await cache.get(entry, 'document')).etag,
-      };
-      await requirePreconditions(
-        request.headers,
+      await requireUnchanged(
+        services,
+        request,
+        snapshot,
         formatId(change.platform, change.version),
-        current,
       );
       return change;
     });

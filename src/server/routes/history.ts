@@ -44,8 +44,9 @@ export function historyRoutes(app: App, { engine, reads }: Services): void {
         response: responses({ 200: ['Newest first.', Type.Array(LogItem)] }, 404),
       },
     },
-    async ({ params, query, caller }) => {
+    async ({ params, query, caller }, reply) => {
       const target = allowed(targetIn({ params, query: {} }), caller);
+      if (target.environment) reply.header('stemma-environment', target.environment);
       return shownTo(engine, caller, await historyOf(engine, target, query));
     },
   );
@@ -77,7 +78,7 @@ export function historyRoutes(app: App, { engine, reads }: Services): void {
     },
     async ({ params, caller }) => {
       requireRevision(engine.snapshot, params.revision, 1);
-      const { writes, ...header } = await engine.store.log.commit(params.revision);
+      const { writes, origin: _, ...header } = await engine.store.log.commit(params.revision);
       return {
         ...(await shownTo(engine, caller, [header]))[0],
         writes: writes

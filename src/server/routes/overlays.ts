@@ -7,50 +7,34 @@ import { findOverlay } from '../../core/model/environment.js';
 import { checkPlatformName } from '../../core/model/names.js';
 import { plan } from '../../core/planning/plan.js';
 import { locateIn, requireOverlay, targetOf } from '../../core/read.js';
-import type { JsonObject } from '../../json/value.js';
 import { runHeavy } from '../../registry/heavy.js';
 import { overlayHistoryOf } from '../../registry/history.js';
 import type { Intent } from '../../registry/intents.js';
 import { changing } from '../../registry/intents.js';
-import { runInSlices } from '../../support/task.js';
 import type { Change } from '../../wire/commits.js';
 import { CommitResult, WriteQuery } from '../../wire/commits.js';
 import { Content } from '../../wire/documents.js';
 import { LogItem, PageQuery } from '../../wire/history.js';
 import { Annotated } from '../../wire/insight.js';
 import { Strict } from '../../wire/shape.js';
-import { encodeJson } from '../http/encode.js';
-import { requirePreconditions } from '../http/preconditions.js';
-import { Representation, sendRepresentation } from '../http/representation.js';
+import { sendRepresentation } from '../http/representation.js';
 import type { App } from '../http/validation.js';
 import type { Services } from '../services.js';
 import { commit } from './committing.js';
 import { shownTo } from './history.js';
-import { responses } from './schemas.js';
+import { OverlayPath, responses } from './schemas.js';
+import { representOverlay, requireUnchanged } from './unchanged.js';
 
 const OVERLAY = '/api/:platform/overlay';
-const common = {
-  tags: ['Environments'],
-  params: Type.Object({
-    platform: Type.String({
-      description: 'A platform and an environment.',
-      examples: ['mobile@prod'],
-    }),
-  }),
-};
+const common = { tags: ['Environments'], params: OverlayPath };
 const WRITING = { access: 'write', takesEnvironment: true } as const;
 
 export function overlayRoutes(app: App, services: Services): void {
   const { engine } = services;
 
   function ifUnchanged({ request }: FastifyReply, id: string, change: Change): Intent {
-    return changing(async ({ environments }) => {
-      const content = findOverlay(environments, id)?.saved.content;
-      const current = content && {
-        isPublished: true,
-        etag: async () => (await representation(content)).etag,
-      };
-      await requirePreconditions(request.headers, id, current);
+    return changing(async (snapshot) => {
+      await requireUnchanged(services, request, snapshot, id);
       return change;
     });
   }
@@ -75,7 +59,7 @@ export function overlayRoutes(app: App, services: Services): void {
     async ({ params }, reply) =>
       sendRepresentation(
         reply,
-        await representation(requireOverlay(engine.snapshot, idOf(params))),
+        await representOverlay(requireOverlay(engine.snapshot, overlayIdIn(params))),
       ),
   );
 
@@ -100,7 +84,7 @@ export function overlayRoutes(app: App, services: Services): void {
       },
     },
     async ({ params, body, query }, reply) => {
-      const id = idOf(params);
+      const id = overlayIdIn(params);
       const { planned, result } = await commit(
         services,
         reply,
@@ -125,7 +109,7 @@ export function overlayRoutes(app: App, services: Services): void {
       },
     },
     async ({ params, query }, reply) => {
-      const id = idOf(params);
+      const id = overlayIdIn(params);
       return (await commit(services, reply, ifUnchanged(reply, id, deleting(id)), query)).result;
     },
   );
@@ -142,7 +126,7 @@ export function overlayRoutes(app: App, services: Services): void {
       },
     },
     async ({ params, query, caller }) =>
-      shownTo(engine, caller, await overlayHistoryOf(engine, idOf(params), query)),
+      shownTo(engine, caller, await overlayHistoryOf(engine, overlayIdIn(params), query)),
   );
 
   app.post(
@@ -158,7 +142,7 @@ export function overlayRoutes(app: App, services: Services): void {
       },
     },
     async ({ params, body, caller }) => {
-      const id = idOf(params);
+      const id = overlayIdIn(params);
       const { snapshot } = engine;
       const { wanted, writes } = await changing([saving(id, body)])(snapshot);
       await runHeavy(caller.requireReadOfParents(snapshot, wanted));
@@ -168,13 +152,9 @@ export function overlayRoutes(app: App, services: Services): void {
   );
 }
 
-function idOf({ platform }: { readonly platform: string }): string {
+export function overlayIdIn({ platform }: { readonly platform: string }): string {
   if (isOverlayId(platform)) return platform;
   checkPlatformName(platform);
   const message = `an overlay belongs to an environment; name one, as in /api/${platform}@prod/overlay`;
   throw new StemmaError('invalid_request', message);
-}
-
-async function representation(content: JsonObject): Promise<Representation> {
-  return runInSlices(Representation.of(await runInSlices(encodeJson(content))));
 }

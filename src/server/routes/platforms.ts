@@ -1,7 +1,9 @@
 import Type from 'typebox';
 import { StemmaError } from '../../core/errors.js';
+import { sourceOfValue } from '../../core/kinds/source.js';
 import { MAX_COMMIT_BYTES } from '../../core/limits.js';
-import { splitFacet } from '../../core/model/names.js';
+import { saving } from '../../core/model/changes.js';
+import { formatId, splitFacet } from '../../core/model/names.js';
 import type { Snapshot } from '../../core/model/snapshot.js';
 import {
   detailsOf,
@@ -170,7 +172,8 @@ function addVersion(
   if (content && from !== undefined) {
     throw new StemmaError('invalid_request', 'give "content" or "from", not both');
   }
-  const source = from === undefined ? undefined : requireEntry(snapshot, platform, from).document;
+  const copied = from === undefined ? undefined : requireEntry(snapshot, platform, from);
+  const source = copied?.document;
   const existing = findEntry(snapshot, platform, version);
   if ((content || source) && existing?.document.published) {
     const message = `${existing.id} is already published; use PUT to replace its document`;
@@ -179,6 +182,10 @@ function addVersion(
   // Published as `{}`, the copy of an unpublished version would blank the apps that read by range.
   const document = source?.published ? source.content : content;
   return document
-    ? { op: 'put', platform, version, content: document }
+    ? saving(
+        formatId(platform, version),
+        document,
+        sourceOfValue(copied && snapshot.sources.get(copied.id)),
+      )
     : { op: 'platform', platform, versions: [version] };
 }

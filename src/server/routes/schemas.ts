@@ -22,6 +22,13 @@ export const VersionPath = Type.Object({
   selector: Type.String({ description: 'A version, named exactly.', examples: ['1.0.0'] }),
 });
 
+export const OverlayPath = Type.Object({
+  platform: Type.String({
+    description: 'A platform and an environment.',
+    examples: ['mobile@prod'],
+  }),
+});
+
 export const RevisionPath = Type.Object({ revision: Revision });
 
 const ERRORS = {

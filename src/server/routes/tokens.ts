@@ -1,4 +1,5 @@
 import Type from 'typebox';
+import { listSome } from '../../support/text.js';
 import { Strict } from '../../wire/shape.js';
 import {
   CreatedToken,
@@ -14,14 +15,30 @@ import { responses } from './schemas.js';
 
 const tags = ['Tokens'];
 
-export function tokenRoutes(app: App, { engine: { keyring }, gate }: Services): void {
-  function warnOfLockOut(): { warnings?: TokenWarning[] } {
+export function tokenRoutes(app: App, { engine, gate }: Services): void {
+  const { keyring } = engine;
+
+  function warningsFor({ environments = [] }: Partial<TokenRequest> = {}): {
+    warnings?: TokenWarning[];
+  } {
+    const unknown = [environments]
+      .flat()
+      .filter((name) => name !== '*' && !engine.snapshot.environments.has(name));
+    const message = `there is no environment ${listSome(unknown)} yet`;
+    const warnings = [
+      ...warnOfLockOut(),
+      ...(unknown.length > 0 ? [{ code: 'matches_nothing', message }] : []),
+    ];
+    return warnings.length > 0 ? { warnings } : {};
+  }
+
+  function warnOfLockOut(): TokenWarning[] {
     const expiry = keyring.lastAdminExpiry;
-    if (gate.hasAdminToken || expiry === undefined) return {};
+    if (gate.hasAdminToken || expiry === undefined) return [];
     const message =
       `the last admin token expires at ${expiry}; make another before then, or only a server ` +
       'started with STEMMA_ADMIN_TOKEN will let an admin in';
-    return { warnings: [{ code: 'admin_expires', message }] };
+    return [{ code: 'admin_expires', message }];
   }
 
   app.get(
@@ -58,7 +75,7 @@ export function tokenRoutes(app: App, { engine: { keyring }, gate }: Services): 
       return reply
         .code(201)
         .header('cache-control', 'no-store')
-        .send({ ...created, ...warnOfLockOut() });
+        .send({ ...created, ...warningsFor(body) });
     },
   );
 
@@ -77,7 +94,7 @@ export function tokenRoutes(app: App, { engine: { keyring }, gate }: Services): 
     async ({ params: { id }, caller, log }, reply) => {
       await keyring.revoke(id, gate.hasAdminToken, () => requireStillWanted(reply));
       log.info({ id, by: caller.identity.name }, 'token revoked');
-      return { ok: true, ...warnOfLockOut() };
+      return { ok: true, ...warningsFor() };
     },
   );
 }

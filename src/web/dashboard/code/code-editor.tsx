@@ -9,7 +9,8 @@ import { indentOnInput } from '@codemirror/language';
 import { setDiagnostics } from '@codemirror/lint';
 import { EditorView, keymap } from '@codemirror/view';
 import { type ReactNode, useEffect, useEffectEvent, useRef } from 'react';
-import { jsonView, replaceText } from './setup.js';
+import { guessSource } from '../../../json/source/source.js';
+import { jsonView, replaceText, setFormat } from './setup.js';
 
 /** A problem, and the stretch of text that it is about. */
 export interface Mark {
@@ -67,7 +68,7 @@ export function CodeEditor({
       parent: host.current as HTMLElement,
       doc: currentText(),
       extensions: [
-        jsonView(label, isReadOnly),
+        jsonView(label, isReadOnly, guessSource(currentText()).format),
         history(),
         typeOverSelection,
         indentOnInput(),
@@ -85,6 +86,11 @@ export function CodeEditor({
     view.current = created;
     return () => created.destroy();
   }, [label, isReadOnly]);
+
+  const { format } = guessSource(text.slice(0, 1000));
+  useEffect(() => {
+    if (view.current) setFormat(view.current, format);
+  }, [format]);
 
   // Text that came from the editor may be behind it by now, so only other text is put in.
   useEffect(() => {

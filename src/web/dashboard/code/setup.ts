@@ -1,14 +1,23 @@
 import { json } from '@codemirror/lang-json';
+import { yaml } from '@codemirror/lang-yaml';
 import { bracketMatching, syntaxHighlighting } from '@codemirror/language';
 import { searchKeymap } from '@codemirror/search';
-import { EditorState, type Extension } from '@codemirror/state';
+import { Compartment, EditorState, type Extension } from '@codemirror/state';
 import { EditorView, highlightSpecialChars, keymap, lineNumbers } from '@codemirror/view';
 import { classHighlighter } from '@lezer/highlight';
+import type { Format } from '../../../json/read.js';
 
 const nonce = document.querySelector<HTMLMetaElement>('meta[name="style-nonce"]')?.nonce ?? '';
 
-/** What every view of JSON has. Its colours are in styles/code.css. */
-export function jsonView(label: string, isReadOnly: boolean): Extension {
+const language = new Compartment();
+const languageOf = (format: Format) => (format === 'yaml' ? yaml() : json());
+
+export function setFormat(view: EditorView, format: Format): void {
+  view.dispatch({ effects: language.reconfigure(languageOf(format)) });
+}
+
+/** What every view of a document has. Its colours are in styles/code.css. */
+export function jsonView(label: string, isReadOnly: boolean, format: Format = 'json'): Extension {
   return [
     EditorView.cspNonce.of(nonce),
     EditorView.contentAttributes.of({ 'aria-label': label, tabindex: '0' }),
@@ -16,7 +25,7 @@ export function jsonView(label: string, isReadOnly: boolean): Extension {
     lineNumbers(),
     highlightSpecialChars(),
     bracketMatching(),
-    json(),
+    language.of(languageOf(format)),
     syntaxHighlighting(classHighlighter),
     keymap.of(searchKeymap),
   ];

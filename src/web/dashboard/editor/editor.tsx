@@ -2,12 +2,13 @@ import { useQuery } from '@tanstack/react-query';
 import { TriangleAlert } from 'lucide-react';
 import { type ReactNode, useEffect, useEffectEvent, useMemo, useState } from 'react';
 import { useLocation } from 'react-router';
+import { ApiError } from '../../../client/http.js';
 import { isOverlayId, saving } from '../../../core/model/changes.js';
 import { platformOf } from '../../../core/model/names.js';
-import { printPretty } from '../../../json/print.js';
+import { guessSource } from '../../../json/source/source.js';
 import type { WriteQuery } from '../../../wire/commits.js';
 import { CodeEditor } from '../code/code-editor.js';
-import { api, hasStatus, queryClient, usePlatforms } from '../data/queries.js';
+import { api, queryClient, usePlatforms } from '../data/queries.js';
 import { useRights } from '../data/rights.js';
 import { useVersion } from '../pages/version.js';
 import { ReviewDialog } from '../review/review-dialog.js';
@@ -17,25 +18,15 @@ import { ConflictDialog } from './conflict-dialog.js';
 import { LeaveGuard } from './leave-guard.js';
 import { markFor } from './marks.js';
 import { OutputPanel } from './output-panel.js';
+import type { Saved } from './use-draft.js';
 import { useDraft } from './use-draft.js';
 import { parseDraft, usePreview } from './use-preview.js';
-
-interface Saved {
-  readonly text: string;
-  /** The revision at which it was read; none if the version has been deleted. */
-  readonly revision?: number;
-}
-
-async function readSaved(id: string): Promise<Saved> {
-  const { content, revision } = await api.document(id);
-  return { text: printPretty(content), revision };
-}
 
 export function Editor(): ReactNode {
   const { id, seenAs, state } = useVersion();
   const saved = useQuery({
     queryKey: ['document', id],
-    queryFn: () => readSaved(id),
+    queryFn: () => api.source(id),
     enabled: state !== undefined,
   });
   // A draft begun while the version was absent must stay on screen while the version loads.
@@ -69,32 +60,42 @@ export function Workbench({
   const canWrite = useRights().canWrite(platformOf(id));
   const { data: platforms = [] } = usePlatforms();
   const copied: string | undefined = useLocation().state?.draft;
-  const draft = useDraft(saved.text, isPublished ? undefined : copied);
+  const draft = useDraft(saved, isPublished ? undefined : copied);
   const preview = usePreview(seenAs, draft.isEdited ? draft.text : undefined);
   const mark = useMemo(
     () => markFor(preview.error, id, preview.text ?? ''),
     [preview.error, preview.text, id],
   );
   const [isSaving, setSaving] = useState(false);
+  const [hasClashed, setClashed] = useState(false);
+  const hasConflict = draft.isOvertaken && (hasClashed || saved.revision === undefined);
+  if (hasClashed && !isSaving) setClashed(false);
   const canSave = canWrite && (draft.isEdited || !isPublished);
   useSaveShortcut(() => setSaving(canSave));
 
   async function save(query: WriteQuery) {
     const content = await parseDraft(draft.text);
-    const changes = [saving(id, content)];
+    const changes = [saving(id, content, guessSource(draft.text))];
+    const { baseRevision } = draft;
     try {
-      const result = await api.commit({ changes, baseRevision: saved.revision }, query);
+      const result = await api.commit(
+        { changes, baseRevision, merge: baseRevision !== undefined },
+        query,
+      );
       if (query.dryRun) return result;
       // Our own save must not look like someone else's when it is read back.
       queryClient.setQueryData<Saved>(['document', id], {
-        text: printPretty(content),
+        text: draft.text,
         revision: result.revision,
       });
       draft.discard();
       return result;
     } catch (error) {
       // Reading the document again turns this refusal into the view of the difference.
-      if (hasStatus(error, 409)) queryClient.invalidateQueries({ queryKey: ['document', id] });
+      if (error instanceof ApiError && error.code === 'revision_conflict') {
+        setClashed(true);
+        queryClient.invalidateQueries({ queryKey: ['document', id] });
+      }
       throw error;
     }
   }
@@ -102,13 +103,20 @@ export function Workbench({
   const close = () => setSaving(false);
   return (
     <>
-      {draft.hasConflict && (
+      {draft.isOvertaken && (
         <div className="notice warning" role="status">
           <TriangleAlert />
           <span>
-            Someone else changed this document while you were editing. Your draft is kept.
+            Someone else changed this document while you were editing. Your draft is kept, and
+            saving merges the two.
           </span>
-          <button type="button" onClick={() => setSaving(true)}>
+          <button
+            type="button"
+            onClick={() => {
+              setSaving(true);
+              setClashed(true);
+            }}
+          >
             See the difference
           </button>
         </div>
@@ -148,7 +156,8 @@ export function Workbench({
           {canWrite && !preview.error && (
             <footer>
               <span>
-                Inherit with <code>"@extends": "platform/^1.0.0"</code>. Comments are not stored.
+                Inherit with <code>"@extends": "platform/^1.0.0"</code>. JSON or YAML; comments are
+                kept.
               </span>
             </footer>
           )}
@@ -156,10 +165,10 @@ export function Workbench({
         <OutputPanel id={id} listing={preview.listing} isStale={preview.error !== null} />
       </div>
       {draft.isEdited && <LeaveGuard />}
-      {isSaving && draft.hasConflict && (
+      {isSaving && hasConflict && (
         <ConflictDialog saved={saved.text} draft={draft} onClose={close} />
       )}
-      {isSaving && !draft.hasConflict && (
+      {isSaving && !hasConflict && (
         <ReviewDialog title={`Save ${id}`} action="Save" write={save} onClose={close} />
       )}
     </>

@@ -1,7 +1,8 @@
 import { useQuery } from '@tanstack/react-query';
 import { useEffect, useState } from 'react';
 import { parseJsonTask } from '../../../json/parse-json.js';
-import { requireObject } from '../../../json/read.js';
+import { parseDocument, requireObject } from '../../../json/read.js';
+import { guessSource } from '../../../json/source/source.js';
 import type { JsonObject } from '../../../json/value.js';
 import { runInSlices } from '../../../support/task.js';
 import { api } from '../data/queries.js';
@@ -20,7 +21,10 @@ export interface Preview {
 }
 
 export async function parseDraft(text: string): Promise<JsonObject> {
-  return requireObject(await runInSlices(parseJsonTask(text)));
+  const source = guessSource(text);
+  return source.format === 'yaml'
+    ? parseDocument(source)
+    : requireObject(await runInSlices(parseJsonTask(text)));
 }
 
 /** The output of a draft as it is typed or, with no draft, that of the saved document. */

@@ -2,7 +2,6 @@ import type { ReactNode } from 'react';
 import { useNavigate } from 'react-router';
 import { formatId } from '../../../core/model/names.js';
 import { schemeNamed } from '../../../core/model/schemes.js';
-import { printPretty } from '../../../json/print.js';
 import { SCHEME_NAMES } from '../../../wire/names.js';
 import type { PlatformDetails } from '../../../wire/platforms.js';
 import { api, refreshAll } from '../data/queries.js';
@@ -85,10 +84,7 @@ export function NewVersionDialog({
   const published = versions.filter((each) => each.published).map(({ version }) => version);
 
   async function create(version: string, from: string): Promise<void> {
-    const draft =
-      from === NOTHING
-        ? undefined
-        : printPretty((await api.document(formatId(name, from))).content);
+    const draft = from === NOTHING ? undefined : (await api.source(formatId(name, from))).text;
     await add(name, scheme, version, draft);
   }
 

@@ -2,8 +2,6 @@ import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { Link, useParams } from 'react-router';
 import { splitFacet } from '../../../core/model/names.js';
-import { printPretty } from '../../../json/print.js';
-import { EMPTY_OBJECT } from '../../../json/value.js';
 import { api, useEnvironments } from '../data/queries.js';
 import { useRights } from '../data/rights.js';
 import { Workbench } from '../editor/editor.js';
@@ -26,8 +24,7 @@ export function OverlayPage(): ReactNode {
       const isThere = (await api.environments()).some(
         (each) => each.name === environment && each.overlays.includes(platform),
       );
-      const found = isThere ? await api.saved(id) : { content: EMPTY_OBJECT, revision };
-      return { text: printPretty(found.content), revision: found.revision };
+      return isThere ? api.source(id) : { text: '{}\n', revision };
     },
   });
   const display = (

@@ -1,0 +1,149 @@
+import { spawnSync } from 'node:child_process';
+import { mkdtemp, rm, writeFile } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import type { Api } from '../../client/api.js';
+import { unlessMissing } from '../../client/http.js';
+import { findDotted } from '../../core/insight/flags.js';
+import { checkSavable, isOverlayId, saving } from '../../core/model/changes.js';
+import { splitEnvironment, versionOf } from '../../core/model/names.js';
+import { MAX_NESTING } from '../../json/limits.js';
+import { parseJson } from '../../json/parse-json.js';
+import { PatchError, PatchedValue } from '../../json/patch.js';
+import { parsePointer, valueAt } from '../../json/pointer.js';
+import { requireObject } from '../../json/read.js';
+import type { Source } from '../../json/source/source.js';
+import { isWorthKeeping, plainSource } from '../../json/source/source.js';
+import type { JsonValue } from '../../json/value.js';
+import { EMPTY_OBJECT } from '../../json/value.js';
+import { quote } from '../../support/text.js';
+import type { Change } from '../../wire/commits.js';
+import { openDocumentFile } from '../files.js';
+import type { WriteOptions } from '../options.js';
+import { printCommit } from '../output/report.js';
+import { apiFor } from '../remote.js';
+import { CliError, tell } from '../terminal.js';
+
+interface SetOptions extends WriteOptions {
+  readonly remove?: readonly string[];
+  readonly string?: boolean;
+}
+
+export async function set(
+  id: string,
+  assignments: readonly string[],
+  options: SetOptions,
+): Promise<void> {
+  const { remove = [] } = options;
+  if (assignments.length + remove.length === 0)
+    throw new CliError('give PATH=VALUE, or --remove PATH');
+  const api = apiFor(options);
+  const { content, revision } = await readToEdit(api, id, () => api.saved(id), {
+    content: EMPTY_OBJECT,
+  });
+  const draft = new PatchedValue(content);
+  try {
+    for (const place of remove) draft.remove(pathIn(draft.root, place));
+    for (const assignment of assignments) assign(draft, assignment, options);
+  } catch (error) {
+    if (!(error instanceof PatchError)) throw error;
+    throw new CliError(`${id}: in its own document, ${error.message}`);
+  }
+  await save(api, saving(id, requireObject(draft.root)), revision, options);
+}
+
+function assign(draft: PatchedValue, assignment: string, { string }: SetOptions): void {
+  const [, place, text = ''] = /^([^=]+)=(.*)$/s.exec(assignment) ?? [];
+  if (!place) throw new CliError(`${quote(assignment)} is not PATH=VALUE, such as api.retries=3`);
+  const path = pathIn(draft.root, place);
+  for (let length = 1; length < path.length; length++) {
+    const parent = path.slice(0, length);
+    if ((valueAt(draft.root, parent) ?? null) === null) draft.set(parent, new Map(), false);
+  }
+  draft.set(path, string ? text : parseValue(text), false);
+}
+
+/** A dot is part of a key where the document already has such a key. */
+function pathIn(document: JsonValue, place: string): string[] {
+  const path = place.startsWith('/')
+    ? parsePointer(place)
+    : (findDotted(document, place) ?? place.split('.'));
+  if (path && path.length <= MAX_NESTING && (place.startsWith('/') || !path.includes('')))
+    return path;
+  throw new CliError(`${quote(place)} is not a path such as api.retries or /api/retries`);
+}
+
+function parseValue(text: string): JsonValue {
+  try {
+    const value = parseJson(text);
+    // Text such as `1 // one` is not meant as a number with a comment.
+    return isWorthKeeping({ format: 'json', text }) ? text : value;
+  } catch {
+    return text;
+  }
+}
+
+export async function edit(id: string, options: WriteOptions): Promise<void> {
+  const api = apiFor(options);
+  const saved = await readToEdit<Source>(api, id, () => api.source(id), plainSource(EMPTY_OBJECT));
+  const dir = await mkdtemp(join(tmpdir(), 'stemma-edit-'));
+  const file = join(
+    dir,
+    `${id.replace(/[^\w.@-]/g, '-')}.${saved.format === 'yaml' ? 'yaml' : 'jsonc'}`,
+  );
+  await writeFile(file, saved.text);
+  let isKept = true;
+  try {
+    runEditor(file);
+    const { content, source } = await openDocumentFile(file);
+    if (source.text === saved.text) tell('Nothing changed.');
+    else await save(api, saving(id, content, source), saved.revision, options);
+    isKept = source.text !== saved.text && options.dryRun === true;
+  } finally {
+    if (isKept) tell(`Your text is kept in ${file}`);
+    else await rm(dir, { recursive: true });
+  }
+}
+
+/** As git does it: the variable is a shell command, and may have arguments. */
+function runEditor(file: string): void {
+  const isWindows = process.platform === 'win32';
+  const editor = process.env.VISUAL || process.env.EDITOR || (isWindows ? 'notepad' : 'vi');
+  const { status } = isWindows
+    ? spawnSync(`${editor} "${file}"`, { stdio: 'inherit', shell: true })
+    : spawnSync('sh', ['-c', `${editor} "$1"`, 'sh', file], { stdio: 'inherit' });
+  if (status !== 0) throw new CliError(`the editor ${quote(editor)} failed, so nothing was saved`);
+}
+
+/** An overlay that is not there yet starts blank. */
+async function readToEdit<Saved>(
+  api: Api,
+  id: string,
+  read: () => Promise<Saved & { revision: number }>,
+  blank: Saved,
+): Promise<Saved & { revision: number }> {
+  checkSavable(id);
+  if (!isOverlayId(id)) {
+    const { id: selected } = await api.output(id);
+    if (![versionOf(id), versionOf(id).replace(/^v/, '')].includes(versionOf(selected)))
+      throw new CliError(
+        `name the version exactly; ${id} selects ${splitEnvironment(selected)[0]}`,
+      );
+    return read();
+  }
+  const [{ revision } = { revision: 0 }] = await api.history(undefined, { limit: 1 });
+  return (await unlessMissing(read())) ?? { ...blank, revision };
+}
+
+async function save(
+  api: Api,
+  change: Change,
+  baseRevision: number,
+  options: WriteOptions,
+): Promise<void> {
+  await printCommit(
+    api,
+    await api.commit({ changes: [change], baseRevision, merge: true }, options),
+    options,
+  );
+}

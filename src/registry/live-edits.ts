@@ -1,0 +1,99 @@
+import { currentValue, isDocument } from '../core/kinds/index.js';
+import { sourceOfValue } from '../core/kinds/source.js';
+import type { Write } from '../core/model/writes.js';
+import { asWarning, MOST_WARNINGS } from '../core/warnings/slips.js';
+import { equalTask } from '../json/equal.js';
+import { formatPointer } from '../json/pointer.js';
+import { commentsIn } from '../json/source/comments.js';
+import type { Slot } from '../json/value.js';
+import { isObject } from '../json/value.js';
+import type { Store } from '../store/store.js';
+import { groupBy } from '../support/collections.js';
+import type { Task } from '../support/task.js';
+import { isPauseDue } from '../support/task.js';
+import type { Warning } from '../wire/commits.js';
+import { runHeavy } from './heavy.js';
+import type { Timeline } from './past.js';
+import { loadValues } from './stored.js';
+
+/** Warns where a push puts back what was last pushed, over an edit that was made by other means. */
+export async function undoneEdits(
+  { snapshot, store }: Timeline,
+  writes: readonly Write[],
+): Promise<Warning[]> {
+  const warnings: Warning[] = [];
+  for (const [kind, pushed] of groupBy(writes.filter(isPushable), (write) => write.kind)) {
+    const revisions = await store.pushes.overtaken(
+      kind,
+      pushed.map(({ key }) => key),
+    );
+    for (const write of pushed) {
+      const revision = revisions.get(write.key);
+      if (revision === undefined || warnings.length >= MOST_WARNINGS) continue;
+      const [last] = await loadValues(store, revision, kind, [write.key]);
+      const live = currentValue(snapshot, write);
+      const paths: string[] = [];
+      if (kind !== 'source') await runHeavy(findUndone(last?.value, live, write.value, '', paths));
+      else if (losesComments(last?.value, live, write.value)) paths.push('');
+      const what =
+        kind === 'source'
+          ? 'drops comments that were written'
+          : `undoes ${live ? 'an edit' : 'a deletion'} that was made`;
+      const advice = `this ${what} since the last push; pull${kind === 'source' ? ' --comments' : ''} first to keep that`;
+      for (const path of paths)
+        warnings.push(asWarning(write.key, { code: 'undoes_live_edit', path, advice }));
+    }
+  }
+  return warnings;
+}
+
+/** So that what a push found as it was also counts as pushed. */
+export async function notePush(
+  store: Store,
+  wanted: readonly Write[],
+  revision: number,
+): Promise<void> {
+  for (const [kind, writes] of groupBy(wanted.filter(isPushable), (write) => write.kind)) {
+    // It only serves a later warning, so the push has succeeded even if this fails.
+    await store.pushes
+      .note(
+        kind,
+        writes.map(({ key }) => key),
+        revision,
+      )
+      .catch(() => {});
+  }
+}
+
+function isPushable(write: Write): boolean {
+  return write.kind === 'source' || (isDocument(write) && Boolean(write.value));
+}
+
+function losesComments(last: Slot, live: Slot, next: Slot): boolean {
+  const commentsOf = (value: Slot) => commentsIn(sourceOfValue(value)?.text ?? '');
+  const known = new Set(commentsOf(last).concat(commentsOf(next)));
+  return commentsOf(live).some((comment) => !known.has(comment));
+}
+
+function* findUndone(
+  last: Slot,
+  live: Slot,
+  next: Slot,
+  pointer: string,
+  paths: string[],
+): Task<void> {
+  if (isPauseDue()) yield;
+  if (paths.length >= MOST_WARNINGS) return;
+  if (isObject(last) && isObject(live) && isObject(next)) {
+    for (const key of new Set([...live, ...next].map(([each]) => each)))
+      yield* findUndone(
+        last.get(key),
+        live.get(key),
+        next.get(key),
+        pointer + formatPointer([key]),
+        paths,
+      );
+  } else if ((yield* equalTask(next, last)) && !(yield* equalTask(next, live))) {
+    paths.push(pointer);
+  }
+}

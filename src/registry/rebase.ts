@@ -1,0 +1,122 @@
+// What a commit does about the documents that were written after the revision that it started from.
+
+import { StemmaError } from '../core/errors.js';
+import { currentValue, isDocument } from '../core/kinds/index.js';
+import { sourceOfValue, sourceValue } from '../core/kinds/source.js';
+import type { Write } from '../core/model/writes.js';
+import type { Staged } from '../core/planning/stage.js';
+import { altering } from '../core/planning/stage.js';
+import { JsonError } from '../json/errors.js';
+import { mergeThreeWays } from '../json/merge.js';
+import { textsToMerge } from '../json/source/comments.js';
+import type { Source } from '../json/source/source.js';
+import { isObject } from '../json/value.js';
+import { groupBy } from '../support/collections.js';
+import { listSome, quote } from '../support/text.js';
+import { runHeavy } from './heavy.js';
+import type { Timeline } from './past.js';
+import { editAside } from './sources/aside.js';
+import { keptSource } from './sources/read.js';
+import { loadValues } from './stored.js';
+
+const MOST_PATHS = 1000;
+
+export async function rebase(
+  timeline: Timeline,
+  staged: Staged,
+  baseRevision: number,
+  merges = false,
+): Promise<Staged> {
+  const { snapshot, store } = timeline;
+  if (baseRevision > snapshot.revision) {
+    const message = `the base revision is ${baseRevision}, but the store is only at ${snapshot.revision}`;
+    throw new StemmaError('revision_conflict', message);
+  }
+  const texts = staged.wanted.filter((write) => isDocument(write) || write.kind === 'source');
+  const overtaken = new Set<string>();
+  for (const [kind, writes] of groupBy(texts, (write) => write.kind)) {
+    for (const id of await store.records.writtenAfter(
+      baseRevision,
+      kind,
+      writes.map(({ key }) => key),
+    ))
+      overtaken.add(id);
+  }
+  if (overtaken.size === 0) return staged;
+  if (!merges) {
+    const conflicts = [...overtaken];
+    throw new StemmaError(
+      'revision_conflict',
+      `${listSome(conflicts)} changed after revision ${baseRevision}`,
+      { conflicts },
+    );
+  }
+
+  const byId = groupBy(
+    texts.filter(({ key }) => overtaken.has(key)),
+    ({ key }) => key,
+  );
+  const replaced = new Set([...byId.values()].flat());
+  const wanted = staged.wanted.filter((write) => !replaced.has(write));
+  const clashes = new Map<string, string[]>();
+  for (const [id, [document, source]] of byId) {
+    const paths: string[] = [];
+    wanted.push(
+      ...(await merged(
+        timeline,
+        document as Write,
+        sourceOfValue(source?.value),
+        baseRevision,
+        paths,
+      )),
+    );
+    if (paths.length > 0) clashes.set(id, paths);
+  }
+  if (clashes.size === 0) return { wanted, writes: await runHeavy(altering(snapshot, wanted)) };
+  const places = [...clashes].flatMap(([id, paths]) =>
+    paths.map((path) => (path ? `${id} at ${quote(path)}` : id)),
+  );
+  const details = {
+    conflicts: [...clashes.keys()],
+    paths: [...new Set([...clashes.values()].flat())].slice(0, MOST_PATHS),
+  };
+  throw new StemmaError(
+    'revision_conflict',
+    `${listSome(places)} changed differently after revision ${baseRevision}`,
+    details,
+  );
+}
+
+async function merged(
+  timeline: Timeline,
+  ours: Write,
+  text: Source | undefined,
+  baseRevision: number,
+  conflicts: string[],
+): Promise<Write[]> {
+  const { snapshot, store } = timeline;
+  const { kind, key } = ours;
+  const [base] = await loadValues(store, baseRevision, kind, [key]);
+  // A version that is only listed has no document to lose.
+  const [was, mine, theirs] = [base?.value, ours.value, currentValue(snapshot, ours)].map(
+    (value) => value ?? undefined,
+  );
+  const value = await runHeavy(mergeThreeWays(was, mine, theirs, conflicts));
+  if (!isObject(value)) return ours.value ? [] : [ours];
+  if (!text || conflicts.length > 0) return [{ kind, key, value }];
+
+  const earlier = await keptSource(timeline, key, baseRevision);
+  const candidates = textsToMerge(earlier, text, sourceOfValue(snapshot.sources.get(key)));
+  for (const candidate of candidates) {
+    const edited = await editAside(candidate, value).catch((error: unknown) => {
+      // Lines from both sides need not parse together.
+      if (!(error instanceof JsonError)) throw error;
+    });
+    if (edited)
+      return [
+        { kind, key, value },
+        { kind: 'source', key, value: sourceValue(edited) },
+      ];
+  }
+  return [{ kind, key, value }];
+}

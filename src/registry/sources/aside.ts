@@ -1,0 +1,78 @@
+// Parsing YAML and editing a source are slow and cannot pause, so all but the shortest go to a thread.
+
+import { once } from 'node:events';
+import { Worker } from 'node:worker_threads';
+import { noteDoubts } from '../../json/doubts.js';
+import { JsonError } from '../../json/errors.js';
+import { MAX_DOCUMENT_BYTES, MAX_YAML_BYTES } from '../../json/limits.js';
+import { withFormatHint } from '../../json/other-formats.js';
+import { parseJsonTask } from '../../json/parse-json.js';
+import { printJsonTask } from '../../json/print.js';
+import { parseDocument, requireObject } from '../../json/read.js';
+import type { Source } from '../../json/source/source.js';
+import type { JsonObject } from '../../json/value.js';
+import { PACKAGE_ROOT } from '../../support/package.js';
+import { Queue } from '../../support/queue.js';
+import { runInSlices } from '../../support/task.js';
+import { formatSize } from '../../support/text.js';
+import { runHeavy } from '../heavy.js';
+import type { Job, Outcome } from './aside-worker.js';
+
+const WORKER = new URL('dist/registry/sources/aside-worker.js', PACKAGE_ROOT);
+const LONGEST_IN_PLACE = 8 * 1024;
+
+/** One at a time: each can take hundreds of megabytes. */
+const jobs = new Queue();
+
+export function isWithinLimit({ format, text }: Source): boolean {
+  return Buffer.byteLength(text) <= (format === 'yaml' ? MAX_YAML_BYTES : MAX_DOCUMENT_BYTES);
+}
+
+export async function parseAside(source: Source, parseTask = parseJsonTask): Promise<JsonObject> {
+  const { format, text } = source;
+  if (format === 'json') {
+    try {
+      return requireObject(await runHeavy(parseTask(text)));
+    } catch (error) {
+      throw withFormatHint(error, text, format);
+    }
+  }
+  if (!isWithinLimit(source))
+    throw new JsonError(
+      'too_large',
+      `a YAML body is limited to ${formatSize(MAX_YAML_BYTES)}; send it as JSON`,
+    );
+  if (isShort(text)) return parseDocument(source);
+  const { text: json, doubts = [] } = await inThread({ source });
+  const document = requireObject(await runInSlices(parseJsonTask(json)));
+  noteDoubts(document, doubts);
+  return document;
+}
+
+/** Nothing if the result would be past the limit of a source. */
+export async function editAside(source: Source, value: JsonObject): Promise<Source | undefined> {
+  const json = await runInSlices(printJsonTask(value));
+  const edited =
+    isShort(source.text) && json.length <= LONGEST_IN_PLACE
+      ? (await import('../../json/source/edit.js')).editSource(source, value)
+      : { ...source, text: (await inThread({ source, json })).text };
+  return isWithinLimit(edited) ? edited : undefined;
+}
+
+/** An alias can make a short text expand to megabytes. */
+function isShort(text: string): boolean {
+  return text.length <= LONGEST_IN_PLACE && !text.includes('*');
+}
+
+async function inThread(job: Job): Promise<Extract<Outcome, { text: string }>> {
+  const [outcome]: Outcome[] = await jobs
+    // With no flags of the parent's: some, such as --input-type, would stop a worker from starting.
+    .run(() => once(new Worker(WORKER, { workerData: job, execArgv: [] }), 'message'))
+    .catch((error: NodeJS.ErrnoException) => {
+      if (error.code !== 'ERR_WORKER_OUT_OF_MEMORY') throw error;
+      throw new JsonError('too_large', 'this YAML takes too much memory to read; send it as JSON');
+    });
+  if (outcome && 'code' in outcome)
+    throw new JsonError(outcome.code, outcome.reason, outcome.place);
+  return outcome as Extract<Outcome, { text: string }>;
+}

@@ -1,0 +1,91 @@
+// A source always parses to exactly its document. Every commit passes through here to keep it so.
+
+import { StemmaError } from '../../core/errors.js';
+import { currentValue, isDocument } from '../../core/kinds/index.js';
+import { kindOfDocument, sourceOfValue, sourceValue } from '../../core/kinds/source.js';
+import { compileDocument } from '../../core/model/compile.js';
+import { formatFacet, formatId } from '../../core/model/names.js';
+import type { Snapshot } from '../../core/model/snapshot.js';
+import type { Write } from '../../core/model/writes.js';
+import type { Staged } from '../../core/planning/stage.js';
+import { equal } from '../../json/equal.js';
+import { JsonError, tooLarge } from '../../json/errors.js';
+import { sourceOfText } from '../../json/source/source.js';
+import type { Slot } from '../../json/value.js';
+import { isObject } from '../../json/value.js';
+import { nextSlice } from '../../support/task.js';
+import type { Change, RequestedChange } from '../../wire/commits.js';
+import { runHeavy } from '../heavy.js';
+import { editAside, isWithinLimit, parseAside } from './aside.js';
+
+/** Parses the changes that give their document as text. */
+export async function readSources(changes: readonly RequestedChange[]): Promise<Change[]> {
+  const read: Change[] = [];
+  for (const change of changes) {
+    const isParsed =
+      !('source' in change || 'format' in change) &&
+      ('content' in change || !['put', 'overlay'].includes(change.op));
+    read.push(isParsed ? (change as Change) : await readSource(change as Saving));
+  }
+  return read;
+}
+
+type Saving = Extract<RequestedChange, { op: 'put' | 'overlay' }>;
+
+async function readSource(change: Saving): Promise<Change> {
+  const { platform, content, source: text, format } = change;
+  const id =
+    change.op === 'put'
+      ? formatId(platform, change.version)
+      : formatFacet(platform, change.environment);
+  if (content !== undefined && text === undefined && format === undefined) return change as Change;
+  if (content !== undefined || typeof text !== 'string' || (format !== 'json' && format !== 'yaml'))
+    throw new StemmaError(
+      'invalid_request',
+      `${id}: give "content", or else "source" and its "format", "json" or "yaml"`,
+      { id },
+    );
+  try {
+    const source = sourceOfText(text, format);
+    if (format === 'json' && !isWithinLimit(source)) throw tooLarge('as received');
+    return { ...change, source: source.text, content: await parseAside(source) };
+  } catch (error) {
+    if (!(error instanceof JsonError)) throw error;
+    const { line, column } = error.place ?? {};
+    throw new StemmaError(error.code, `${id}: ${error.message}`, { id, line, column });
+  }
+}
+
+/** Edits the source of each document that is written without one, or the reverse. */
+export async function fitSources(
+  before: Snapshot,
+  { wanted, writes }: Staged,
+): Promise<readonly Write[]> {
+  const given = wanted.filter(({ kind }) => kind === 'source');
+  if (before.sources.size + given.length === 0) return writes;
+  const documents = new Set(wanted.filter(isDocument).map(({ key }) => key));
+  const sourced = new Set(given.map(({ key }) => key));
+  const fitted: Write[] = [];
+  async function fit(key: string, text: Slot, content: Slot): Promise<void> {
+    const source = sourceOfValue(text);
+    const value = sourceValue(
+      source && isObject(content) ? await editAside(source, content) : undefined,
+    );
+    if (!equal(value, before.sources.get(key))) fitted.push({ kind: 'source', key, value });
+    await nextSlice();
+  }
+
+  for (const write of writes) {
+    const { kind, key, value } = write;
+    if (kind === 'source' && !documents.has(key)) {
+      await fit(key, value, currentValue(before, { kind: kindOfDocument(key), key }));
+      continue;
+    }
+    fitted.push(write);
+    if (!isDocument(write) || sourced.has(key) || !before.sources.has(key)) continue;
+    // Its limits and directives are checked first, so that a refusal is quick.
+    if (isObject(value)) await runHeavy(compileDocument(key, value));
+    await fit(key, before.sources.get(key), value);
+  }
+  return fitted;
+}

@@ -1,0 +1,61 @@
+import { StemmaError } from '../../core/errors.js';
+import { sourceOfValue } from '../../core/kinds/source.js';
+import { documentOf } from '../../core/model/environment.js';
+import { splitEnvironment } from '../../core/model/names.js';
+import type { Located } from '../../core/read.js';
+import { requireOverlay } from '../../core/read.js';
+import { MAX_YAML_BYTES } from '../../json/limits.js';
+import { printJsonTask } from '../../json/print.js';
+import type { Source } from '../../json/source/source.js';
+import { plainSource } from '../../json/source/source.js';
+import type { JsonObject } from '../../json/value.js';
+import { isObject } from '../../json/value.js';
+import { runInSlices } from '../../support/task.js';
+import { quote } from '../../support/text.js';
+import type { Timeline } from '../past.js';
+import { requireRevision } from '../past.js';
+import { loadValues } from '../stored.js';
+
+/** The text of a located version's own document, which is the same in every environment. */
+export async function sourceOfVersion(
+  timeline: Timeline,
+  { snapshot, entry }: Located,
+): Promise<Source> {
+  const [id] = splitEnvironment(entry.id);
+  return (
+    (await keptSource(timeline, id, snapshot.revision)) ?? printedSource(documentOf(entry).content)
+  );
+}
+
+export async function sourceOfOverlay(
+  { snapshot, store }: Timeline,
+  id: string,
+  at = snapshot.revision,
+): Promise<Source> {
+  requireRevision(snapshot, at);
+  const content =
+    at === snapshot.revision
+      ? requireOverlay(snapshot, id)
+      : (await loadValues(store, at, 'overlay', [id]))[0]?.value;
+  if (!isObject(content))
+    throw new StemmaError('not_found', `there was no overlay ${quote(id)} at revision ${at}`);
+  return (await keptSource({ snapshot, store }, id, at)) ?? printedSource(content);
+}
+
+export async function keptSource(
+  { snapshot, store }: Timeline,
+  id: string,
+  at: number,
+): Promise<Source | undefined> {
+  return sourceOfValue(
+    at === snapshot.revision
+      ? snapshot.sources.get(id)
+      : (await loadValues(store, at, 'source', [id]))[0]?.value,
+  );
+}
+
+export async function printedSource(content: JsonObject): Promise<Source> {
+  // Indenting cannot pause, and could make a large document too large to save again.
+  const text = await runInSlices(printJsonTask(content));
+  return text.length > MAX_YAML_BYTES * 2 ? { format: 'json', text } : plainSource(content);
+}

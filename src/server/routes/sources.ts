@@ -1,0 +1,215 @@
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import Type from 'typebox';
+import { StemmaError } from '../../core/errors.js';
+import { sourceOfValue } from '../../core/kinds/source.js';
+import { isOverlayId, saving } from '../../core/model/changes.js';
+import { findOverlay } from '../../core/model/environment.js';
+import { formatId, platformOf, versionOf } from '../../core/model/names.js';
+import type { Snapshot } from '../../core/model/snapshot.js';
+import { findEntry } from '../../core/read.js';
+import { visibleIds } from '../../core/visibility.js';
+import type { Source } from '../../json/source/source.js';
+import { sourceOfText } from '../../json/source/source.js';
+import type { JsonObject, JsonValue } from '../../json/value.js';
+import type { PatchType } from '../../registry/intents.js';
+import { changing, patched } from '../../registry/intents.js';
+import { printedSource, sourceOfOverlay, sourceOfVersion } from '../../registry/sources/read.js';
+import { sortedTexts } from '../../support/collections.js';
+import { runInSlices } from '../../support/task.js';
+import type { Change } from '../../wire/commits.js';
+import { CommitResult, WriteQuery } from '../../wire/commits.js';
+import { Content, ReadQuery } from '../../wire/documents.js';
+import { Texts } from '../../wire/shape.js';
+import { requirePreconditions } from '../http/preconditions.js';
+import { JSON_CONTENT_TYPE, Representation, sendRepresentation } from '../http/representation.js';
+import type { App } from '../http/validation.js';
+import type { Services } from '../services.js';
+import { commit } from './committing.js';
+import { overlayIdIn } from './overlays.js';
+import { OverlayPath, responses, SelectorPath, VersionPath } from './schemas.js';
+import { requireUnchanged } from './unchanged.js';
+
+const tags = ['Sources'];
+const MEDIA_TYPES = { json: JSON_CONTENT_TYPE, yaml: 'application/yaml; charset=utf-8' };
+const PATCH_TYPES: Readonly<Record<string, PatchType>> = {
+  'application/json-patch+json': 'json-patch',
+  'application/merge-patch+json': 'merge-patch',
+};
+const TEXT = responses(
+  {
+    200: ['As it was saved, or else as indented JSON.', Type.Unsafe({})],
+    304: ['`If-None-Match` lists the current `ETag`.'],
+  },
+  403,
+  404,
+);
+
+interface Path {
+  readonly platform: string;
+  readonly selector?: string;
+}
+
+export function sourceRoutes(app: App, services: Services): void {
+  const { engine, reads } = services;
+
+  app.get(
+    '/api/:platform/:selector/source',
+    {
+      config: { access: 'read' },
+      schema: {
+        tags,
+        summary: 'Read the text of a document',
+        params: SelectorPath,
+        querystring: ReadQuery,
+        response: TEXT,
+      },
+    },
+    async (request, reply) =>
+      send(reply, await sourceOfVersion(engine, await reads.select(request, reply))),
+  );
+
+  app.get(
+    '/api/:platform/overlay/source',
+    {
+      config: { access: 'read' },
+      schema: {
+        tags,
+        summary: 'Read the text of an overlay',
+        params: OverlayPath,
+        querystring: Type.Object({ at: ReadQuery.properties.at }),
+        response: TEXT,
+      },
+    },
+    async ({ params, query }, reply) =>
+      send(reply, await sourceOfOverlay(engine, overlayIdIn(params), query.at)),
+  );
+
+  app.get(
+    '/api/-/sources',
+    {
+      config: { access: 'read' },
+      schema: {
+        tags,
+        summary: 'List the documents and overlays whose text is kept',
+        response: responses({ 200: ['Their ids, sorted.', Texts] }),
+      },
+    },
+    ({ caller }) =>
+      runInSlices(sortedTexts(visibleIds(caller, [...engine.snapshot.sources.keys()]) as string[])),
+  );
+
+  addWrites(app, services, '/api/:platform/:selector', VersionPath, 'a document');
+  addWrites(app, services, '/api/:platform/overlay', OverlayPath, 'an overlay');
+}
+
+function addWrites(app: App, services: Services, url: string, params: object, what: string): void {
+  const config = {
+    access: 'write',
+    bodyIsDocument: true,
+    takesEnvironment: params === OverlayPath,
+  } as const;
+  const common = { tags, params, querystring: WriteQuery };
+
+  app.put(
+    `${url}/source`,
+    {
+      config,
+      schema: {
+        ...common,
+        summary: `Save ${what}, and keep its text`,
+        description: 'Honours `If-Match`, with the `ETag` of that text, and `If-None-Match: *`.',
+        consumes: ['application/json', 'application/yaml'],
+        body: Content,
+        response: responses(
+          { 200: ['Saved.', CommitResult], 201: ['Saved as a new one.', CommitResult] },
+          404,
+          409,
+          412,
+          413,
+        ),
+      },
+    },
+    async (request, reply) => {
+      const { text, format } = request.source as Source;
+      const id = idOf(request);
+      let existed = false;
+      const intent = changing(async (snapshot): Promise<Change> => {
+        const found = findDocument(snapshot, id);
+        existed = found !== undefined;
+        const etag = async () =>
+          (await represent(await currentSource(snapshot, found as Found))).etag;
+        await requirePreconditions(
+          request.headers,
+          id,
+          found && { isPublished: found.isPublished, etag },
+        );
+        return saving(id, request.body, sourceOfText(text, format));
+      });
+      const { result } = await commit(services, reply, intent, request.query);
+      return reply.code(existed || request.query.dryRun ? 200 : 201).send(result);
+    },
+  );
+
+  app.patch(
+    url,
+    {
+      config,
+      schema: {
+        ...common,
+        summary: `Change a part of ${what}`,
+        description:
+          'Takes a JSON Patch or a JSON Merge Patch, by its media type. Honours `If-Match`.',
+        consumes: Object.keys(PATCH_TYPES),
+        body: Type.Unsafe<JsonValue>({ examples: [{ timeout: 60 }] }),
+        response: responses({ 200: ['Saved.', CommitResult] }, 404, 409, 412, 413),
+      },
+    },
+    async (request, reply) => {
+      const type = Object.hasOwn(PATCH_TYPES, request.sentType) && PATCH_TYPES[request.sentType];
+      if (!type) {
+        reply.header('accept-patch', Object.keys(PATCH_TYPES).join(', '));
+        throw new StemmaError(
+          'unsupported_media_type',
+          `a patch needs the Content-Type ${Object.keys(PATCH_TYPES).join(' or ')}`,
+        );
+      }
+      const id = idOf(request);
+      const intent = changing(async (snapshot) => {
+        await requireUnchanged(services, request, snapshot, id);
+        return patched(snapshot, id, type, request.body);
+      });
+      return (await commit(services, reply, intent, request.query)).result;
+    },
+  );
+}
+
+function idOf({ params }: Pick<FastifyRequest, 'params'>): string {
+  const { platform, selector } = params as Path;
+  return selector === undefined ? overlayIdIn({ platform }) : formatId(platform, selector);
+}
+
+interface Found {
+  readonly id: string;
+  readonly content: JsonObject;
+  readonly isPublished: boolean;
+}
+
+function findDocument(snapshot: Snapshot, id: string): Found | undefined {
+  const entry = isOverlayId(id) ? undefined : findEntry(snapshot, platformOf(id), versionOf(id));
+  const document = entry?.document ?? findOverlay(snapshot.environments, id)?.saved;
+  return (
+    document && { id: entry?.id ?? id, content: document.content, isPublished: document.published }
+  );
+}
+
+async function currentSource({ sources }: Snapshot, { id, content }: Found): Promise<Source> {
+  return sourceOfValue(sources.get(id)) ?? printedSource(content);
+}
+
+function represent({ format, text }: Source): Promise<Representation> {
+  return runInSlices(Representation.of(Buffer.from(text), MEDIA_TYPES[format]));
+}
+
+async function send(reply: FastifyReply, source: Source): Promise<FastifyReply> {
+  return sendRepresentation(reply, await represent(source));
+}

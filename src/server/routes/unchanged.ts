@@ -1,0 +1,40 @@
+import type { FastifyRequest } from 'fastify';
+import { isOverlayId } from '../../core/model/changes.js';
+import { findOverlay } from '../../core/model/environment.js';
+import { platformOf, versionOf } from '../../core/model/names.js';
+import type { Snapshot } from '../../core/model/snapshot.js';
+import { entryIn } from '../../core/model/snapshot.js';
+import type { Entry } from '../../core/output/entry.js';
+import { findEntry } from '../../core/read.js';
+import type { JsonObject } from '../../json/value.js';
+import { runInSlices } from '../../support/task.js';
+import { encodeJson } from '../http/encode.js';
+import { requirePreconditions } from '../http/preconditions.js';
+import { Representation } from '../http/representation.js';
+import type { Services } from '../services.js';
+
+/** The preconditions of a write to a version or an overlay, by the `ETag` that this caller reads there. */
+export function requireUnchanged(
+  { responses }: Services,
+  { headers, caller }: Pick<FastifyRequest, 'headers' | 'caller'>,
+  snapshot: Snapshot,
+  id: string,
+): Promise<void> {
+  if (isOverlayId(id)) {
+    const content = findOverlay(snapshot.environments, id)?.saved.content;
+    const etag = async () => (await representOverlay(content as JsonObject)).etag;
+    return requirePreconditions(headers, id, content && { isPublished: true, etag });
+  }
+  const plain = findEntry(snapshot, platformOf(id), versionOf(id));
+  const entry = plain && (entryIn(snapshot, plain.id, caller.identity.defaultEnvironment) ?? plain);
+  const etag = async () => (await responses.get(entry as Entry, 'document')).etag;
+  return requirePreconditions(
+    headers,
+    id,
+    entry && { isPublished: entry.document.published, etag },
+  );
+}
+
+export async function representOverlay(content: JsonObject): Promise<Representation> {
+  return runInSlices(Representation.of(await runInSlices(encodeJson(content))));
+}

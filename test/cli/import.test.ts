@@ -1,0 +1,143 @@
+import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { config as loadDotenv } from 'dotenv';
+import { expect, it } from 'vitest';
+import { stemma } from '../support/processes.js';
+import { scratch } from '../support/scratch.js';
+
+async function imported(files) {
+  const cwd = scratch(files);
+  const run = (...flags) =>
+    stemma(['import', 'app/1.0.0', ...Object.keys(files), '--to', 'out', ...flags], { cwd });
+  const result = await run();
+  const text =
+    result.code === 0 ? (await stemma(['resolve', 'out', '--json'], { cwd })).stdout : '{}';
+  const outputs = JSON.parse(text);
+  const outputIn = (name) => outputs[`app@${name}/1.0.0`] ?? outputs['app/1.0.0'];
+  return {
+    ...result,
+    cwd,
+    run,
+    text,
+    outputIn,
+    read: (name) => readFileSync(join(cwd, 'out', name), 'utf8'),
+  };
+}
+
+it('gives what node-config loads', async () => {
+  const { cwd, outputIn, stderr } = await imported({
+    'default.json5':
+      "// Ours.\n{db: {host: 'a1', port: 0x10, pool: +.5}, list: [1, 2], k2: 'x 1 // 2', gone: {a: 1},}",
+    'default.yaml': 'db: {port: 5432}\nflag: no',
+    'production.toml': 'list = [3]\n[db]\nhost = "p"\n',
+    'staging.json': '{"gone": null, "db": {"ssl": true}}',
+    'custom-environment-variables.json': '{}',
+  });
+  for (const name of ['development', 'production', 'staging']) {
+    const env = { NODE_ENV: name, NODE_CONFIG_DIR: cwd };
+    const loaded = execFileSync(process.execPath, ['-p', 'JSON.stringify(require("config"))'], {
+      env,
+      stdio: 'pipe',
+    });
+    expect(outputIn(name)).toEqual(JSON.parse(loaded));
+  }
+  expect(stderr).toContain('skipped custom-environment-variables.json');
+});
+
+it('gives what dotenv loads', async () => {
+  const { cwd, outputIn, stderr, read } = await imported({
+    '.env': 'export PORT=80 # c\r\nKEY="a\nb"\nQ=\'#x\'\nnonsense\nEMPTY=\n',
+    '.env.production': "PORT=443\nQ='#x'",
+  });
+  const path = ['.env.production', '.env'].map((name) => join(cwd, name));
+  expect(outputIn('production')).toEqual(loadDotenv({ path, processEnv: {}, quiet: true }).parsed);
+  expect([JSON.parse(read('app/@production.json')), stderr.match(/line \d+/g)]).toEqual([
+    { PORT: '443' },
+    ['line 5'],
+  ]);
+});
+
+it("gives what Java's Properties loads", async () => {
+  const text =
+    '! note\na = 1\nb:two  \nc three\nd=x\\\n   y\ne\\ f=\\u00e9\\t\\q\ng\nh=caf\xe9\r\ni==j\\\\\nk=#l\na=again';
+  const { cwd, outputIn } = await imported({
+    'application.properties': Buffer.from(text, 'latin1'),
+  });
+  const printed = execFileSync(
+    'java',
+    ['test/fixtures/PrintProperties.java', join(cwd, 'application.properties')],
+    { encoding: 'utf8' },
+  );
+  const pairs = printed
+    .replace(/\n$/, '')
+    .split('\n')
+    .map((line) => line.split(' ').map((hex) => Buffer.from(hex, 'hex').toString()));
+  expect(outputIn()).toEqual(Object.fromEntries(pairs));
+});
+
+it('follows the rules of Spring Boot', async () => {
+  const { outputIn, stderr } = await imported({
+    'application.yml': [
+      'server.port: 80\nmy-app: {hosts: [a, b], debug: on}\nv: @project.version@',
+      'spring.config.activate.on-profile: prod | qa\nserver: {port: 1}\nmyApp.debug: off',
+      'spring:\n  config.activate.on-profile: "!prod"\nlocal: true',
+    ].join('\n---\n'),
+    'application.properties': 'log.org=INFO\nlog.org.web=DEBUG\nmap[a.b]=0\nMAP[a.b]=1',
+    'application-prod.properties': 'server.port=443\nmy-app.hosts[0]=p',
+  });
+  const common = {
+    v: '@project.version@',
+    log: { org: 'INFO', 'org.web': 'DEBUG' },
+    map: { 'a.b': '1' },
+  };
+  expect(['none', 'qa', 'prod'].map(outputIn)).toEqual([
+    { ...common, server: { port: 80 }, 'my-app': { hosts: ['a', 'b'], debug: true }, local: true },
+    { ...common, server: { port: 1 }, 'my-app': { hosts: ['a', 'b'], debug: false }, local: true },
+    { ...common, server: { port: '443' }, 'my-app': { hosts: ['p'], debug: false } },
+  ]);
+  expect(stderr).toContain('map.a.b and MAP.a.b are taken for one key');
+  expect(stderr).toContain('@project.version@ is filled in by the build');
+});
+
+it('follows the rules of .NET', async () => {
+  const { outputIn } = await imported({
+    'appsettings.json': '\uFEFF{"Db": {"Host": "a"}, /* c */ "L": [{"A": 1, "B": 2}, 2, 3],}',
+    'appsettings.Production.json': '{"db:host": "p", "l": [{"a": 9}], "L:2": 4}',
+  });
+  expect(outputIn('production')).toEqual({ Db: { Host: 'p' }, L: [{ A: 9, B: 2 }, 2, 4] });
+});
+
+it('follows the rules of Helm, keeps comments, and overwrites nothing unasked', async () => {
+  const values = '# Ours.\nprobe: {http: 1}\nreplicas: 1 # few\n';
+  const { outputIn, read, run } = await imported({
+    'values.yaml': values,
+    'values.prod.yaml': 'probe: {http: null, exec: 1}\nreplicas: 1\nmode: 0644\nsafe: y',
+  });
+  expect(outputIn('prod')).toEqual({ probe: { exec: 1 }, replicas: 1, mode: 420, safe: true });
+  expect([read('app/1.0.0.yaml'), read('app/@prod.yaml').includes('replicas')]).toEqual([
+    values,
+    false,
+  ]);
+  expect([(await run()).code, (await run('--force')).code]).toEqual([1, 0]);
+});
+
+it.each(['default.json5', 'default.toml'])('rounds no integer of %s', async (name) => {
+  const { text } = await imported({
+    [name]: name.endsWith('toml') ? 'n = 9007199254740993' : '{n: 9007199254740993}',
+  });
+  expect(text).toContain('9007199254740993');
+});
+
+it.each([
+  [{ 'default.json5': '{\n a: }' }, /default\.json5: line 2/],
+  [{ 'default.json5': '{a: NaN}' }, /default\.json5: at "\/a": NaN has no JSON form/],
+  [{ 'default.json5': `{a:${'['.repeat(5000)}${']'.repeat(5000)}}` }, /deeper than 128/],
+  [{ 'default.toml': 'a = 1\nb = ' }, /default\.toml: line 2/],
+  [{ 'application.yml': 'a: 1\n---\nb: [' }, /application\.yml: line 3/],
+  [{ 'application.properties': `${'a.'.repeat(500)}b=1` }, /deeper than 128/],
+  [{ 'default.json': '{"a": 1, "@unset": []}' }, /directives here/],
+  [{ '.env': '', 'values.yaml': '' }, /both Helm and dotenv/],
+])('refuses %j', async (files, message) => {
+  expect(await imported(files)).toMatchObject({ code: 1, stderr: expect.stringMatching(message) });
+});
