@@ -5,7 +5,7 @@ features:
   offlineMaps: true
 minimumSdk: 26
 launcherLabel:
-  "@extends": core/^1.0.0#/app/name # A part: just this one value.
+  "@extends": core/1.0.0#/app/name # A part: just this one value.
 languages:
   - "@extends": ... # A spread: the inherited items, and then one more.
   - hi

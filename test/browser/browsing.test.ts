@@ -82,7 +82,7 @@ it('compares revisions from the history, and reverts', async () => {
   await link(page, 'Audit log').click();
   await page.getByText('Retry harder').click();
   await button(page, 'Revert…').click();
-  await shows(dialog(page), '4 outputs will change');
+  await shows(dialog(page), '12 outputs will change');
   await confirm(page, 'Revert');
   await page.getByText('Revert revision 2').waitFor();
   expect(api.registry.get('ios').api.retries).toBe(3);

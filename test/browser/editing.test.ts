@@ -47,6 +47,7 @@ it('loads the example, marks each value with its source, and follows a parent li
     'ios/2.0.0 *',
     'core/1.0.0',
     'core/1.1.0',
+    ...Array(4).fill('core/1.0.0'),
     'ios/2.0.0',
   ]);
   await inspect(page, 'editor');

@@ -78,9 +78,10 @@ it("pull keeps comments and local edits, takes the server's changes, and stops a
   await api.delete('/api/old');
   expect((await run('pull')).stdout).toBe('core/1.0.0\nold/1.0.0 (removed)\n');
   expect([readdirSync(join(dir, 'core')), existsSync(join(dir, 'old/1.0.0.json'))]).toEqual([
-    ['1.0.0.json'],
+    ['v1.0.0.yaml'],
     false,
   ]);
+  expect(read('core/v1.0.0.yaml')).toBe('# why\na: 2\n');
 
   await api.put('/api/app/1.0.0', { theirs: true });
   expect((await run('pull')).stderr).toContain('would overwrite your changes in');

@@ -64,7 +64,7 @@ function examplesIn(format) {
 }
 
 const SNAPSHOT = snapshotOf({
-  'core/1.0.0': { debug: true, http: { timeout: 30, retry: { count: 2 } } },
+  'core/1.0.0': { app: { name: 'a' }, debug: true, http: { timeout: 30, retry: { count: 2 } } },
   'core/1.1.0': { '@extends': 'core/1.0.0', list: [1] },
   'core/2.0.0': null,
   'theme/1.0.0': { http: 'none', colour: 'red' },

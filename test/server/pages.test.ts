@@ -9,6 +9,7 @@ it('describes its routes in valid OpenAPI 3.1', async () => {
   expect(Object.keys(body.paths['/api/{platform}/{selector}']).sort()).toEqual([
     'delete',
     'get',
+    'patch',
     'put',
   ]);
 });

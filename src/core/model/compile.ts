@@ -30,6 +30,7 @@ import {
   UNPUBLISHED,
   type Use,
 } from './document.js';
+import type { Reference } from './names.js';
 import { parseReference, platformOf } from './names.js';
 
 const NEAR_MISS = /^@(extend|unset)s?$/i;
@@ -44,7 +45,9 @@ class Compiler {
   readonly #carriers = new Set<JsonValue>();
   #bytes = 0;
   #nesting = 0;
-  #signature = '';
+  /** Joined at the end: a string that is added to a million times takes many times its length. */
+  readonly #signature: (string | number)[] = [];
+  readonly #references = new Map<string, Reference>();
   #directives = 0;
   #copies = 1;
   #hasPartsOrSpreads = false;
@@ -60,7 +63,7 @@ class Compiler {
       bytes: this.#bytes,
       nesting: this.#nesting,
       uses: this.#uses.slice(), // A copy has no spare capacity, which adds up over many documents.
-      signature: internString(this.#signature),
+      signature: internString(this.#signature.join(' ')),
       unset: directiveOf(content, UNSET),
       carriers: this.#carriers.size > 0 ? this.#carriers : UNPUBLISHED.carriers,
       copies: this.#copies,
@@ -181,11 +184,12 @@ class Compiler {
           `an output is no array; spread a part of it, such as ${quote(`...${text}#/hosts`)}`,
         );
       this.#hasPartsOrSpreads ||= text !== mention;
-      const reference = parseReference(text);
+      const reference = this.#references.get(text) ?? parseReference(text);
+      this.#references.set(text, reference);
       this.#uses.push({ reference, mention, site, needs });
       // In an environment, a reference to one's own platform gives something else.
       const isOwn = reference.platform === platformOf(this.id);
-      this.#signature += `${site?.depth ?? 0} ${needs} ${isOwn} ${mention.length} ${mention}`;
+      this.#signature.push(site?.depth ?? 0, needs, Number(isOwn), mention.length, mention);
     } catch (error) {
       throw error instanceof StemmaError
         ? this.#refusal(inside(site, EXTENDS), error.message)
