@@ -8,7 +8,7 @@ import { ADMIN, startStemma } from '../support/processes.js';
 import { ms, report } from '../support/report.js';
 import { scratch } from '../support/scratch.js';
 
-const text = stringify(settings(830_000)).replace(/^section/gm, '# About it.\nsection');
+const text = stringify(settings(920_000)).replace(/^section/gm, '# About it.\nsection');
 assert.ok(text.length > 1_000_000 && text.length < 2 ** 20, String(text.length));
 
 const server = await startStemma(scratch('sources.db'));

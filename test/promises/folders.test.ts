@@ -67,7 +67,8 @@ describeReleases((release) => {
     expect(filesIn(edited)).toEqual({
       ...files,
       'core/1.0.0.json': holding({ theirs: 1 }),
-      'ios/2.0.0.json': holding({ theirs: 2 }),
+      // It is edited in place, so it keeps the layout that it had.
+      'ios/2.0.0.json': isPushed ? '{"theirs": 2}' : holding({ theirs: 2 }),
       'web/1.0.0.json': undefined,
       'module/1.10.json': COMMENTED,
     });

@@ -1,4 +1,5 @@
-const PAGE_BITS = 8;
+/** Small, since the entries of an environment are scattered, and each page with one is copied whole. */
+const PAGE_BITS = 5;
 const IN_PAGE = 2 ** PAGE_BITS - 1;
 
 type Page<Value> = (Value | undefined)[];
@@ -17,6 +18,13 @@ export class Slots<Value> {
     return this.pages.flatMap((page, index) =>
       page.flatMap((value, place) => (value === undefined ? [] : [(index << PAGE_BITS) + place])),
     );
+  }
+
+  /** Those of the slots that have a value. */
+  among(slots: readonly number[]): number[] {
+    const found: number[] = [];
+    for (const slot of slots) if (this.at(slot) !== undefined) found.push(slot);
+    return found;
   }
 
   /** To be changed, in place of this one, which must stay as it is from now on. */

@@ -67,7 +67,7 @@ export class Stirred {
       for (const overlays of overlaid)
         for (const platform of overlays.keys()) platforms.add(platform);
     } else {
-      lists.push(this.plain.renewed.filter((slot) => entries.at(slot)));
+      lists.push(entries.among(this.plain.renewed));
       for (const [parent, slots] of this.#byParent) if (entries.at(parent)) lists.push(slots);
       for (const overlays of overlaid) {
         const fewer = overlays.size < this.#byPlatform.size ? overlays : this.#byPlatform;

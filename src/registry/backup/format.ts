@@ -4,6 +4,7 @@ import { PIECE_BYTES, Writer } from '../../json/writer.js';
 import type { Commit, CommitHeader, StoredWrite } from '../../store/commit.js';
 import type { Store } from '../../store/store.js';
 import type { TokenState } from '../../store/tokens.js';
+import { sortBy } from '../../support/collections.js';
 import { runInSlices } from '../../support/task.js';
 import { type Fields, isHeaderAfter, isTokenState, isWrite } from './records.js';
 
@@ -41,7 +42,8 @@ async function* recordsOf(store: Store, revision: number): AsyncIterable<object>
   const start = await store.status(revision);
   // The oldest format that fits, so that a store which uses nothing new can still go back a release.
   yield { stemma: 'backup', format: start.needs, revision };
-  yield { access: { version, tokens: tokens.filter(({ sessionOf }) => !sessionOf) } };
+  const lasting = tokens.filter(({ sessionOf }) => !sessionOf);
+  yield { access: { version, tokens: sortBy(lasting, ({ id }) => id) } };
   for await (const { writes, ...commit } of store.log.commits(0, revision)) {
     yield { commit };
     for (const write of writes) yield { write };
