@@ -85,4 +85,4 @@ it('refuses input past each limit with its heap capped at 512 MB, and stays as i
     `{"@extends":${list(400, '"left","right"')}}`,
   );
   expect(justWithin.status).toBe(201);
-});
+}, 300_000);

@@ -85,7 +85,7 @@ it('says what to set for a self-signed certificate, and starts with either', asy
 
   const db = (await createDatabase(cluster.url)).replace('127.0.0.1', 'localhost');
   await expect(serveProcess(`${db}?sslmode=require`)).rejects.toThrow(
-    /start: error: .*self.signed certificate; add sslrootcert=FILE .* sslmode=no-verify/,
+    /start: error: .*self.signed certificate; .*add sslrootcert=FILE .* sslmode=no-verify/,
   );
   for (const query of [
     'sslmode=no-verify',

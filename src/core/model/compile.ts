@@ -30,7 +30,6 @@ import {
   UNPUBLISHED,
   type Use,
 } from './document.js';
-import type { Reference } from './names.js';
 import { parseReference, platformOf } from './names.js';
 
 const NEAR_MISS = /^@(extend|unset)s?$/i;
@@ -46,8 +45,9 @@ class Compiler {
   #bytes = 0;
   #nesting = 0;
   /** Joined at the end: a string that is added to a million times takes many times its length. */
-  readonly #signature: (string | number)[] = [];
-  readonly #references = new Map<string, Reference>();
+  readonly #signature: string[] = [];
+  /** By mention, its last use and that one's part of the signature. A list can repeat one endlessly. */
+  readonly #lastUses = new Map<string, readonly [Use, string]>();
   #directives = 0;
   #copies = 1;
   #hasPartsOrSpreads = false;
@@ -176,6 +176,15 @@ class Compiler {
   }
 
   #use(mention: string, site: Site | undefined, needs: Use['needs']): void {
+    const last = this.#lastUses.get(mention);
+    const known = last && last[0].site === site && last[0].needs === needs;
+    const [use, signature] = known ? last : this.#newUse(mention, site, needs);
+    if (!known) this.#lastUses.set(mention, [use, signature]);
+    this.#uses.push(use);
+    this.#signature.push(signature);
+  }
+
+  #newUse(mention: string, site: Site | undefined, needs: Use['needs']): [Use, string] {
     try {
       const [text] = splitMention(mention);
       if (text === mention && needs === 'an array')
@@ -184,12 +193,11 @@ class Compiler {
           `an output is no array; spread a part of it, such as ${quote(`...${text}#/hosts`)}`,
         );
       this.#hasPartsOrSpreads ||= text !== mention;
-      const reference = this.#references.get(text) ?? parseReference(text);
-      this.#references.set(text, reference);
-      this.#uses.push({ reference, mention, site, needs });
+      const reference = parseReference(text);
       // In an environment, a reference to one's own platform gives something else.
       const isOwn = reference.platform === platformOf(this.id);
-      this.#signature.push(site?.depth ?? 0, needs, Number(isOwn), mention.length, mention);
+      const signature = [site?.depth ?? 0, needs, isOwn, mention.length, mention].join(' ');
+      return [{ reference, mention, site, needs }, signature];
     } catch (error) {
       throw error instanceof StemmaError
         ? this.#refusal(inside(site, EXTENDS), error.message)
