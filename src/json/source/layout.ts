@@ -18,6 +18,11 @@ interface Gap {
 const GAP_TOKENS = /\/\*[\s\S]*?\*\/|(?:\/\/|#).*|[,\n]/g;
 const ENDS_IN_COMMENT = /(?:\/\/|#)[^\n]*$/;
 
+/** Whether no item comes, goes or moves. */
+export function keepsShape({ items }: Syntax, pieces: readonly Piece[]): boolean {
+  return pieces.length === items.length && pieces.every(({ index }, place) => index === place);
+}
+
 export function layOut(
   text: string,
   syntax: Syntax,
@@ -29,7 +34,7 @@ export function layOut(
   const between = (index: number) =>
     text.slice(items[index - 1]?.value.end ?? from, items[index]?.start ?? to);
   const enclose = (inner: string) => text.slice(start, from) + inner + text.slice(to, end);
-  if (pieces.length === items.length && pieces.every(({ index }, place) => index === place))
+  if (keepsShape(syntax, pieces))
     return enclose(
       pieces.map((piece, index) => between(index) + piece.text).join('') + between(items.length),
     );

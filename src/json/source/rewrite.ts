@@ -2,7 +2,7 @@ import { equal } from '../equal.js';
 import { printJson, printPretty } from '../print.js';
 import type { JsonObject, JsonValue, Slot } from '../value.js';
 import { isArray, isObject, isScalar } from '../value.js';
-import { layOut } from './layout.js';
+import { keepsShape, layOut } from './layout.js';
 import type { Pairing } from './pairing.js';
 import { pairItems, pairMembers } from './pairing.js';
 import { printAfterOpener, printYaml, printYamlItem, printYamlLike } from './print-yaml.js';
@@ -72,8 +72,8 @@ export class Rewriter {
       const text = item && this.#item(item, pairing, style, indent);
       return { index: pairing.index, text: text ?? this.#printItem(pairing, style, indent) };
     });
-    const isSameShape =
-      pieces.length === items.length && pieces.every(({ index }, place) => index === place);
+    // Finding a column in one long line is slow, and is needed only to lay items out anew.
+    const isSameShape = keepsShape(syntax, pieces);
     return layOut(this.#text, syntax, pieces, indent ?? (isSameShape ? '' : this.#columnOf(first)));
   }
 
