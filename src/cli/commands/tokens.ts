@@ -1,3 +1,4 @@
+import { loneEnvironment } from '../../core/model/tokens.js';
 import { listSome, quote } from '../../support/text.js';
 import type { Scope } from '../../wire/tokens.js';
 import type { RemoteOptions } from '../options.js';
@@ -17,13 +18,12 @@ interface CreateOptions extends RemoteOptions {
 
 export async function create(name: string, options: CreateOptions): Promise<void> {
   const { read, write, env = [], overlaysOnly } = options;
-  const isLoneReader = env.length === 1 && env[0] !== '*' && !write && !options.admin;
   const created = await apiFor(options).createToken({
     name,
     read,
     write,
     environments: options.env,
-    defaultEnvironment: options.defaultEnv ?? (isLoneReader ? env[0] : undefined),
+    defaultEnvironment: options.defaultEnv ?? loneEnvironment(env, { admin: options.admin, write }),
     overlaysOnly,
     admin: options.admin,
     expiresAt: options.expires,

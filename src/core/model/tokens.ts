@@ -33,6 +33,17 @@ export function mayRead(rights: Rights, facet: string): boolean {
   );
 }
 
+/** The default that people mean by giving just one environment to a token that cannot write. */
+export function loneEnvironment(
+  environments: readonly string[],
+  { admin, write = [] }: Partial<Rights>,
+): string | undefined {
+  const [only] = environments;
+  return environments.length === 1 && only !== '*' && !admin && write.length === 0
+    ? only
+    : undefined;
+}
+
 export function hasExpired({ expiresAt }: Token, now: number): boolean {
   return expiresAt !== null && Date.parse(expiresAt) <= now;
 }

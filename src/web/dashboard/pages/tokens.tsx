@@ -1,7 +1,7 @@
 import { useQuery } from '@tanstack/react-query';
 import { Plus } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import { hasExpired } from '../../../core/model/tokens.js';
+import { hasExpired, loneEnvironment } from '../../../core/model/tokens.js';
 import type { CreatedToken, Scope, Token } from '../../../wire/tokens.js';
 import { api, refreshAll } from '../data/queries.js';
 import { useRights } from '../data/rights.js';
@@ -109,8 +109,6 @@ function NewTokenDialog({ onClose }: { onClose: () => void }): ReactNode {
     );
     const expiresAt = field('expires') ? new Date(field('expires')).toISOString() : null;
     const admin = isOpen || field('access') === ADMIN;
-    const isLoneReader =
-      !admin && write.length === 0 && environments.length === 1 && environments[0] !== '*';
     const made = await api.createToken({
       name: field('name'),
       admin,
@@ -119,7 +117,7 @@ function NewTokenDialog({ onClose }: { onClose: () => void }): ReactNode {
       expiresAt,
       environments,
       overlaysOnly: field('access') === OVERLAYS_ONLY,
-      defaultEnvironment: isLoneReader ? environments[0] : undefined,
+      defaultEnvironment: loneEnvironment(environments, { admin, write }),
     });
     setCreated(made);
     await (isOpen ? signIn(made.token) : refreshAll());
