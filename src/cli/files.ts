@@ -1,9 +1,9 @@
 import { createReadStream } from 'node:fs';
 import { getSystemErrorMap } from 'node:util';
 import { decodeText } from '../json/decode.js';
-import { JsonError } from '../json/errors.js';
+import { JsonError, tooLarge } from '../json/errors.js';
 import { MAX_DOCUMENT_BYTES } from '../json/limits.js';
-import { formatOfFile, readDocument } from '../json/read.js';
+import { formatOfFile, parseDocument } from '../json/read.js';
 import type { Source } from '../json/source/source.js';
 import { sourceOfText } from '../json/source/source.js';
 import type { JsonObject } from '../json/value.js';
@@ -33,8 +33,9 @@ export async function readDocumentFile(
 export function openDocumentFile(file: string, limit = MAX_DOCUMENT_BYTES): Promise<DocumentFile> {
   return aboutFile(file, async () => {
     const [bytes, format] = [await readUpTo(file, limit), formatOfFile(file)];
-    const content = await readDocument(bytes, format, limit);
+    if (bytes.length > limit) throw tooLarge('as received');
     const written = decodeText(bytes);
+    const content = await parseDocument({ format, text: written });
     const mark = bytes[0] === 0xef ? '\uFEFF' : '';
     const end = /\r\n|\r|\n/.exec(written)?.[0] ?? '\n';
     return {

@@ -47,10 +47,11 @@ export async function planChecked(
   const planned = await runHeavy(plan(before, writes));
   await enforceContracts(planned);
   const undone = origin === 'push' ? await undoneEdits(timeline, staged.writes) : [];
-  const warnings = [...undone, ...(await runHeavy(review(planned))).warnings].slice(
-    0,
-    MOST_WARNINGS,
-  );
+  const warnings = [
+    ...(staged.warnings ?? []),
+    ...undone,
+    ...(await runHeavy(review(planned))).warnings,
+  ].slice(0, MOST_WARNINGS);
   if (strict) refuseIfAny(warnings);
   return { ...planned, warnings, wanted: staged.wanted };
 }

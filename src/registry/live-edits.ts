@@ -4,7 +4,7 @@ import type { Write } from '../core/model/writes.js';
 import { asWarning, MOST_WARNINGS } from '../core/warnings/slips.js';
 import { equalTask } from '../json/equal.js';
 import { formatPointer } from '../json/pointer.js';
-import { commentsIn } from '../json/source/comments.js';
+import { lostComments } from '../json/source/comments.js';
 import type { Slot } from '../json/value.js';
 import { isObject } from '../json/value.js';
 import type { Store } from '../store/store.js';
@@ -44,6 +44,26 @@ export async function undoneEdits(
         warnings.push(asWarning(write.key, { code: 'undoes_live_edit', path, advice }));
     }
   }
+  return warnings.concat(await prunedAdditions(store, writes));
+}
+
+/** What was added by other means since pushing began, and has never been in a push. */
+async function prunedAdditions(store: Store, writes: readonly Write[]): Promise<Warning[]> {
+  const deleted = writes.filter((write) => isDocument(write) && write.value === undefined);
+  const first = deleted.length > 0 ? await store.pushes.first() : undefined;
+  if (first === undefined) return [];
+  const advice = 'this deletes what was added since the last push; pull first to keep that';
+  const warnings: Warning[] = [];
+  for (const [kind, ofKind] of groupBy(deleted, (write) => write.kind)) {
+    const recent = await store.records.writtenAfter(
+      first,
+      kind,
+      ofKind.map(({ key }) => key),
+    );
+    for (const [id, pushedAt] of await store.pushes.overtaken(kind, recent))
+      if (pushedAt === 0)
+        warnings.push(asWarning(id, { code: 'undoes_live_edit', path: '', advice }));
+  }
   return warnings;
 }
 
@@ -70,9 +90,7 @@ function isPushable(write: Write): boolean {
 }
 
 function losesComments(last: Slot, live: Slot, next: Slot): boolean {
-  const commentsOf = (value: Slot) => commentsIn(sourceOfValue(value)?.text ?? '');
-  const known = new Set(commentsOf(last).concat(commentsOf(next)));
-  return commentsOf(live).some((comment) => !known.has(comment));
+  return lostComments(sourceOfValue(last), [sourceOfValue(live)], sourceOfValue(next)).length > 0;
 }
 
 function* findUndone(

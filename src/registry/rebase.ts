@@ -6,13 +6,15 @@ import { sourceOfValue, sourceValue } from '../core/kinds/source.js';
 import type { Write } from '../core/model/writes.js';
 import type { Staged } from '../core/planning/stage.js';
 import { altering } from '../core/planning/stage.js';
+import { asWarning } from '../core/warnings/slips.js';
 import { JsonError } from '../json/errors.js';
 import { mergeThreeWays } from '../json/merge.js';
-import { textsToMerge } from '../json/source/comments.js';
+import { lostComments, textsToMerge } from '../json/source/comments.js';
 import type { Source } from '../json/source/source.js';
 import { isObject } from '../json/value.js';
 import { groupBy } from '../support/collections.js';
-import { listSome, quote } from '../support/text.js';
+import { count, listSome, quote } from '../support/text.js';
+import type { Warning } from '../wire/commits.js';
 import { runHeavy } from './heavy.js';
 import type { Timeline } from './past.js';
 import { editAside } from './sources/aside.js';
@@ -59,20 +61,28 @@ export async function rebase(
   const replaced = new Set([...byId.values()].flat());
   const wanted = staged.wanted.filter((write) => !replaced.has(write));
   const clashes = new Map<string, string[]>();
+  const warnings: Warning[] = [];
   for (const [id, [document, source]] of byId) {
     const paths: string[] = [];
-    wanted.push(
-      ...(await merged(
-        timeline,
-        document as Write,
-        sourceOfValue(source?.value),
-        baseRevision,
-        paths,
-      )),
-    );
+    const ours = sourceOfValue(source?.value);
+    const writes = await merged(timeline, document as Write, ours, baseRevision, paths);
+    wanted.push(...writes);
     if (paths.length > 0) clashes.set(id, paths);
+    const kept = sourceOfValue(writes[1]?.value);
+    if (!ours || !kept) continue;
+    const [base, theirs] = [
+      await keptSource(timeline, id, baseRevision),
+      sourceOfValue(snapshot.sources.get(id)),
+    ];
+    const lost = lostComments(base, [ours, theirs], kept);
+    const advice = `the merge could not keep ${count(lost.length, 'new comment')}; write again ${listSome(
+      lost.map((text) => quote(text)),
+      3,
+    )}`;
+    if (lost.length > 0) warnings.push(asWarning(id, { code: 'drops_comments', path: '', advice }));
   }
-  if (clashes.size === 0) return { wanted, writes: await runHeavy(altering(snapshot, wanted)) };
+  if (clashes.size === 0)
+    return { wanted, writes: await runHeavy(altering(snapshot, wanted)), warnings };
   const places = [...clashes].flatMap(([id, paths]) =>
     paths.map((path) => (path ? `${id} at ${quote(path)}` : id)),
   );

@@ -25,6 +25,14 @@ export class Pushes {
     return new Map(rows.map(({ key, pushed, found }) => [key, Math.max(pushed, found)]));
   }
 
+  /** The revision of the first push that made a commit. Format 1 did not mark them. */
+  async first(): Promise<number | undefined> {
+    const [row] = await this.database.query<{ revision: number }>(
+      "SELECT revision FROM stemma_commits WHERE origin = 'push' ORDER BY revision LIMIT 1",
+    );
+    return row?.revision;
+  }
+
   /** A push has these values, which they have at this revision. That makes no commit, so backups lack it. */
   async note(kind: string, keys: readonly string[], revision: number): Promise<void> {
     const rows = Array.from((await this.overtaken(kind, keys)).keys(), (key) => [

@@ -29,7 +29,7 @@ it('gives what node-config loads', async () => {
   const { cwd, outputIn, stderr } = await imported({
     'default.json5':
       "// Ours.\n{db: {host: 'a1', port: 0x10, pool: +.5}, list: [1, 2], k2: 'x 1 // 2', gone: {a: 1},}",
-    'default.yaml': 'db: {port: 5432}\nflag: no',
+    'default.yaml': 'db: {port: 5432}\nflag: no\nmode: 010',
     'production.toml': 'list = [3]\n[db]\nhost = "p"\n',
     'staging.json': '{"gone": null, "db": {"ssl": true}}',
     'custom-environment-variables.json': '{}',
@@ -112,7 +112,8 @@ it('follows the rules of Helm, keeps comments, and overwrites nothing unasked', 
   const values = '# Ours.\nprobe: {http: 1}\nreplicas: 1 # few\n';
   const { outputIn, read, run } = await imported({
     'values.yaml': values,
-    'values.prod.yaml': 'probe: {http: null, exec: 1}\nreplicas: 1\nmode: 0644\nsafe: y',
+    'values.prod.yaml':
+      'probe: {http: null, exec: 0}\nreplicas: 1\n---\nprobe: {exec: 1}\nmode: 0644\nsafe: y',
   });
   expect(outputIn('prod')).toEqual({ probe: { exec: 1 }, replicas: 1, mode: 420, safe: true });
   expect([read('app/1.0.0.yaml'), read('app/@prod.yaml').includes('replicas')]).toEqual([

@@ -154,3 +154,32 @@ it.each([
   await api.registry.patch('a/1.0.0', { n: 6 });
   expect((await push({ n: 5, m: 1 }, '?strict=true')).code).toBe('warnings');
 });
+
+it('warns a push that prunes what was added live, and not what was pushed', async () => {
+  const api = await serve({ 'a/0.1.0': {} });
+  const push = (changes) => api.registry.commit(changes, { origin: 'push' });
+  await push([{ op: 'put', platform: 'a', version: '1.0.0', content: {} }]);
+  await api.registry.put('a/2.0.0', {});
+  const { warnings } = await push(
+    ['0.1.0', '1.0.0', '2.0.0'].map((version) => ({ op: 'delete', platform: 'a', version })),
+  );
+  expect(warnings).toMatchObject([{ code: 'undoes_live_edit', id: 'a/2.0.0' }]);
+});
+
+it('names the comments that a merge cannot keep', async () => {
+  const { registry } = await serve();
+  const save = (source, options) =>
+    registry.commit(
+      [{ op: 'put', platform: 'a', version: '1.0.0', source, format: 'yaml' }],
+      options,
+    );
+  await save(TEXT);
+  await save(TEXT.replace('b: 2', 'b: 2 # theirs'));
+  const { warnings } = await save(TEXT.replace('b: 2', 'b: 5 # ours'), {
+    baseRevision: 1,
+    merge: true,
+  });
+  expect(warnings).toMatchObject([
+    { code: 'drops_comments', message: expect.stringContaining('"# theirs"') },
+  ]);
+});

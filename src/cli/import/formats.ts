@@ -50,6 +50,20 @@ export function readYaml(text: string, dialect?: PlainScalars): JsonObject {
     : requireObject(parseYamlTree(text, dialect).value ?? EMPTY_OBJECT);
 }
 
+export function readYamlDocuments(text: string, dialect: PlainScalars): JsonObject[] {
+  let lines = 0;
+  return text.split(/^(?=---(?:\s|$))/m).map((document) => {
+    // Padded, so that an error has the line of the whole file.
+    const value = readYaml('\n'.repeat(lines) + document, dialect);
+    lines += document.split('\n').length - 1;
+    return value;
+  });
+}
+
+/** YAML 1.2 to the letter, as node-config has it: `010` is ten. */
+export const yaml12: PlainScalars = (text) =>
+  /^[-+]?0\d+$/.test(text) ? new JsonNumber(String(BigInt(text))) : undefined;
+
 /** YAML 1.1, as SnakeYAML reads it for Spring and, with `y` and `n` too, Go's library for Helm. */
 export function yaml11(booleans: RegExp): PlainScalars {
   return (text) => {

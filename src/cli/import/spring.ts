@@ -2,7 +2,7 @@ import { printJson } from '../../json/print.js';
 import type { JsonObject, JsonValue } from '../../json/value.js';
 import { quote } from '../../support/text.js';
 import { aboutFile } from '../files.js';
-import { readProperties, readYaml, yaml11 } from './formats.js';
+import { readProperties, readYamlDocuments, yaml11 } from './formats.js';
 import type { KeyPath } from './key-tree.js';
 import { flatten, KeyTree } from './key-tree.js';
 import type { Input, Tool } from './tool.js';
@@ -63,13 +63,9 @@ function documentsOf({ ending, text, note }: Input): [KeyPath, JsonValue][][] {
     note(`${placeholder} is filled in by the build, and stays text here`);
     return `"${placeholder}"`;
   });
-  let lines = 0;
-  return quoted.split(/^(?=---(?:\s|$))/m).map((document) => {
-    // Padded, so that an error has the line of the whole file.
-    const value = readYaml('\n'.repeat(lines) + document, SCALARS);
-    lines += document.split('\n').length - 1;
-    return flatten(value, splitKey).map(([path, leaf]) => [path, leaf ?? '']);
-  });
+  return readYamlDocuments(quoted, SCALARS).map((value) =>
+    flatten(value, splitKey).map(([path, leaf]) => [path, leaf ?? '']),
+  );
 }
 
 /** `a.b[0]` has three steps, and so has `a.b[c.d]`. */

@@ -2,7 +2,15 @@ import { parseJson } from '../../json/parse-json.js';
 import { requireObject } from '../../json/read.js';
 import type { JsonObject } from '../../json/value.js';
 import { EMPTY_OBJECT, isObject } from '../../json/value.js';
-import { readDotenv, readJson5, readToml, readYaml, yaml11 } from './formats.js';
+import {
+  readDotenv,
+  readJson5,
+  readToml,
+  readYaml,
+  readYamlDocuments,
+  yaml11,
+  yaml12,
+} from './formats.js';
 import { flatten, KeyTree } from './key-tree.js';
 import { spring } from './spring.js';
 import type { Tool } from './tool.js';
@@ -34,8 +42,9 @@ const helm: Tool = {
   load: (inputs) =>
     inLayers(
       inputs,
-      ({ text }) => readYaml(text, yaml11(/^(?:y|n|yes|no|on|off)$/i)),
-      (layers) => layers.reduce((below, above) => deepMerge(below, above, true), EMPTY_OBJECT),
+      // Among the documents of one file, `null` is still a value.
+      ({ text }) => mergeAll(readYamlDocuments(text, yaml11(/^(?:y|n|yes|no|on|off)$/i)), false),
+      (layers) => mergeAll(layers, true),
     ),
 };
 
@@ -56,8 +65,8 @@ const NODE_READERS: Readonly<Record<string, (text: string) => JsonObject>> = {
   jsonc: readJson5,
   json5: readJson5,
   toml: readToml,
-  yaml: readYaml,
-  yml: readYaml,
+  yaml: (text) => readYaml(text, yaml12),
+  yml: (text) => readYaml(text, yaml12),
 };
 
 const nodeConfig: Tool = {
@@ -72,12 +81,16 @@ const nodeConfig: Tool = {
       byEnding(inputs, Object.keys(NODE_READERS)),
       ({ ending, text }) =>
         text.trim() === '' ? EMPTY_OBJECT : (NODE_READERS[ending] as typeof readToml)(text),
-      (layers) => layers.reduce((below, above) => deepMerge(below, above, false), EMPTY_OBJECT),
+      (layers) => mergeAll(layers, false),
     ),
 };
 
 /** The last takes nearly any name, so it comes into question only where no other does. */
 export const TOOLS: readonly Tool[] = [spring, dotnet, helm, dotenv, nodeConfig];
+
+function mergeAll(layers: readonly JsonObject[], nullDeletes: boolean): JsonObject {
+  return layers.reduce((below, above) => deepMerge(below, above, nullDeletes), EMPTY_OBJECT);
+}
 
 function deepMerge(below: JsonObject, above: JsonObject, nullDeletes: boolean): JsonObject {
   const merged = new Map(below);

@@ -3,7 +3,7 @@ import { fromEnvelope } from '../../json/plain.js';
 import type { JsonValue } from '../../json/value.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import { quote } from '../../support/text.js';
-import type { Change, Written } from '../../wire/commits.js';
+import type { Change, Warning, Written } from '../../wire/commits.js';
 import { StemmaError } from '../errors.js';
 import { environment, environmentValue } from '../kinds/environment.js';
 import { currentValue } from '../kinds/index.js';
@@ -30,6 +30,8 @@ export interface Staged {
   readonly wanted: readonly Write[];
   /** Those of them that alter something. */
   readonly writes: readonly Write[];
+  /** About how they were arrived at. */
+  readonly warnings?: readonly Warning[];
 }
 
 /** Applies changes in order, and gives the difference that they make as writes. */

@@ -16,8 +16,18 @@ export function textsToMerge(
 }
 
 /** Roughly: it does not tell what is inside quotes. */
-export function commentsIn(text: string): string[] {
+function commentsIn(text: string): string[] {
   return text.match(/(?<=^|\s)(?:#|\/\/|\/\*).*/gm) ?? [];
+}
+
+/** The comments that a side has added since the base, and that their merge lacks. */
+export function lostComments(
+  base: Source | undefined,
+  sides: readonly (Source | undefined)[],
+  merged: Source | undefined,
+): string[] {
+  const known = new Set(commentsIn(base?.text ?? '').concat(commentsIn(merged?.text ?? '')));
+  return sides.flatMap((side) => commentsIn(side?.text ?? '')).filter((text) => !known.has(text));
 }
 
 /** Only where one side's edits all come before the other's. */

@@ -5,6 +5,7 @@ import { splitEnvironment } from '../../core/model/names.js';
 import type { Located } from '../../core/read.js';
 import { requireOverlay } from '../../core/read.js';
 import { MAX_YAML_BYTES } from '../../json/limits.js';
+import { measureTask } from '../../json/measure.js';
 import { printJsonTask } from '../../json/print.js';
 import type { Source } from '../../json/source/source.js';
 import { plainSource } from '../../json/source/source.js';
@@ -22,9 +23,7 @@ export async function sourceOfVersion(
   { snapshot, entry }: Located,
 ): Promise<Source> {
   const [id] = splitEnvironment(entry.id);
-  return (
-    (await keptSource(timeline, id, snapshot.revision)) ?? printedSource(documentOf(entry).content)
-  );
+  return sourceOfDocument(timeline, { id, content: documentOf(entry).content }, snapshot.revision);
 }
 
 export async function sourceOfOverlay(
@@ -39,7 +38,15 @@ export async function sourceOfOverlay(
       : (await loadValues(store, at, 'overlay', [id]))[0]?.value;
   if (!isObject(content))
     throw new StemmaError('not_found', `there was no overlay ${quote(id)} at revision ${at}`);
-  return (await keptSource({ snapshot, store }, id, at)) ?? printedSource(content);
+  return sourceOfDocument({ snapshot, store }, { id, content }, at);
+}
+
+export async function sourceOfDocument(
+  timeline: Timeline,
+  { id, content }: { readonly id: string; readonly content: JsonObject },
+  at = timeline.snapshot.revision,
+): Promise<Source> {
+  return (await keptSource(timeline, id, at)) ?? printedSource(content);
 }
 
 export async function keptSource(
@@ -54,8 +61,9 @@ export async function keptSource(
   );
 }
 
-export async function printedSource(content: JsonObject): Promise<Source> {
+async function printedSource(content: JsonObject): Promise<Source> {
   // Indenting cannot pause, and could make a large document too large to save again.
-  const text = await runInSlices(printJsonTask(content));
-  return text.length > MAX_YAML_BYTES * 2 ? { format: 'json', text } : plainSource(content);
+  const { bytes } = await runInSlices(measureTask(content));
+  if (bytes <= MAX_YAML_BYTES * 2) return plainSource(content);
+  return { format: 'json', text: await runInSlices(printJsonTask(content)) };
 }

@@ -1,7 +1,6 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import Type from 'typebox';
 import { StemmaError } from '../../core/errors.js';
-import { sourceOfValue } from '../../core/kinds/source.js';
 import { isOverlayId, saving } from '../../core/model/changes.js';
 import { findOverlay } from '../../core/model/environment.js';
 import { formatId, platformOf, versionOf } from '../../core/model/names.js';
@@ -13,7 +12,7 @@ import { sourceOfText } from '../../json/source/source.js';
 import type { JsonObject, JsonValue } from '../../json/value.js';
 import type { PatchType } from '../../registry/intents.js';
 import { changing, patched } from '../../registry/intents.js';
-import { printedSource, sourceOfOverlay, sourceOfVersion } from '../../registry/sources/read.js';
+import { sourceOfDocument, sourceOfOverlay, sourceOfVersion } from '../../registry/sources/read.js';
 import { sortedTexts } from '../../support/collections.js';
 import { runInSlices } from '../../support/task.js';
 import type { Change } from '../../wire/commits.js';
@@ -137,7 +136,11 @@ function addWrites(app: App, services: Services, url: string, params: object, wh
         const found = findDocument(snapshot, id);
         existed = found !== undefined;
         const etag = async () =>
-          (await represent(await currentSource(snapshot, found as Found))).etag;
+          (
+            await represent(
+              await sourceOfDocument({ snapshot, store: services.engine.store }, found as Found),
+            )
+          ).etag;
         await requirePreconditions(
           request.headers,
           id,
@@ -200,10 +203,6 @@ function findDocument(snapshot: Snapshot, id: string): Found | undefined {
   return (
     document && { id: entry?.id ?? id, content: document.content, isPublished: document.published }
   );
-}
-
-async function currentSource({ sources }: Snapshot, { id, content }: Found): Promise<Source> {
-  return sourceOfValue(sources.get(id)) ?? printedSource(content);
 }
 
 function represent({ format, text }: Source): Promise<Representation> {
