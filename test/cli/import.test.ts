@@ -61,7 +61,7 @@ it('gives what dotenv loads', async () => {
 it("gives what Java's Properties loads", async () => {
   const text =
     '! note\na = 1\nb:two  \nc three\nd=x\\\n   y\ne\\ f=\\u00e9\\t\\q\ng\nh=caf\xe9\r\ni==j\\\\\nk=#l\na=again';
-  const { cwd, outputIn } = await imported({
+  const { cwd, outputIn, stderr } = await imported({
     'application.properties': Buffer.from(text, 'latin1'),
   });
   const printed = execFileSync(
@@ -74,6 +74,7 @@ it("gives what Java's Properties loads", async () => {
     .split('\n')
     .map((line) => line.split(' ').map((hex) => Buffer.from(hex, 'hex').toString()));
   expect(outputIn()).toEqual(Object.fromEntries(pairs));
+  expect(stderr).toContain('read as Latin-1');
 });
 
 it('follows the rules of Spring Boot', async () => {

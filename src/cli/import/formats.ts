@@ -27,20 +27,23 @@ export interface InputFile {
 
 export async function readInput(path: string): Promise<InputFile> {
   const bytes = await aboutFile(path, () => readUpTo(path, MAX_DOCUMENT_BYTES));
+  const said = new Set<string>();
+  function note(message: string): void {
+    if (said.size < said.add(message).size && said.size <= 20) tell(`warning: ${path}: ${message}`);
+  }
   const text = await aboutFile(path, () => {
     if (bytes.length > MAX_DOCUMENT_BYTES) throw tooLarge('as received');
     try {
       return decodeText(bytes);
     } catch (error) {
-      // That is the encoding which Java gives these files.
-      if (extname(path) === '.properties' && !bytes.includes(0)) return bytes.toString('latin1');
-      throw error;
+      if (extname(path) !== '.properties' || bytes.includes(0)) throw error;
+      note(
+        'it is not UTF-8, so it is read as Latin-1, as Java does; if that garbles it, save it as UTF-8',
+      );
+      return bytes.toString('latin1');
     }
   });
-  const said = new Set<string>();
-  function note(message: string): void {
-    if (said.size < said.add(message).size && said.size <= 20) tell(`warning: ${path}: ${message}`);
-  }
+  if (text.trim() === '') note('it is empty');
   return { path, text: text.replace(/\r\n?/g, '\n'), note };
 }
 
