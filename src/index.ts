@@ -11,12 +11,13 @@ export { toPlain } from './json/plain.js';
 export { printJson } from './json/print.js';
 export type { Source } from './json/source/source.js';
 export { type JsonArray, JsonNumber, type JsonObject, type JsonValue } from './json/value.js';
+export type { CommitOptions } from './registry/admission.js';
 export { BackupError } from './registry/backup/format.js';
 export { type RestoreOptions, restoreBackup } from './registry/backup/restore.js';
-export type { CommitOptions } from './registry/engine.js';
 export {
   type Change,
   openRegistry,
+  type ProposeOptions,
   type Registry,
   type RegistryOptions,
   type SelectOptions,
@@ -30,3 +31,4 @@ export type { EnvironmentListing } from './wire/environments.js';
 export type { PageQuery as PageOptions } from './wire/history.js';
 export type { Dependent, Graph } from './wire/insight.js';
 export type { PlatformListing } from './wire/platforms.js';
+export type { Policy, Proposal, ProposalDetails, ProposalResult, Stage } from './wire/proposals.js';

@@ -49,6 +49,13 @@ describe.each([1, 2])('format %i', (format) => {
     });
     expect((await api.put('/api/app/1.0.0', {})).body.code).toBe('contract_violation');
     if (format === 1) return;
+    expect((await api.get('/api/app@prod/latest/output?reader=qa')).body.next).toBe(true);
+    expect((await api.get('/api/-/proposals/next')).body).toMatchObject({
+      approvals: ['bo'],
+      needs: [],
+    });
+    expect((await api.get('/api/app@prod-eu/overlay/history')).body[0].override).toBe('An outage');
+    expect((await api.delete('/api/app@prod-eu/overlay')).body.code).toBe('approval_required');
     expect((await api.get('/api/module@prod-eu/overlay/source')).text).toBe('# A comment.\n{}\n');
     expect((await api.get('/api/module@prod-eu/1.10/output')).body).toEqual({
       list: [true, 'prod'],

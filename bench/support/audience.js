@@ -9,7 +9,13 @@ const SHORTEST_EVENT = 20;
  * Watchers on raw sockets that only look for the end of an event, so that they cost little.
  * `referenceOf` gives each one's reference, encoded.
  */
-export async function audience(url, token, size, referenceOf = () => 'app/%5E1.0.0') {
+export async function audience(
+  url,
+  token,
+  size,
+  referenceOf = () => 'app/%5E1.0.0',
+  queryOf = () => '',
+) {
   let waiting = 0;
   let allHeard;
   const hear = (count, act) => {
@@ -25,7 +31,7 @@ export async function audience(url, token, size, referenceOf = () => 'app/%5E1.0
       if (isEnd && !isHeartbeat && --waiting === 0) allHeard();
     });
   const requestOf = (n) =>
-    `GET /api/${referenceOf(n)}/watch HTTP/1.1\r\nHost: localhost\r\nAuthorization: Bearer ${token}\r\n\r\n`;
+    `GET /api/${referenceOf(n)}/watch${queryOf(n)} HTTP/1.1\r\nHost: localhost\r\nAuthorization: Bearer ${token}\r\n\r\n`;
   while (sockets.length < size) {
     const [first, batch] = [sockets.length, times(Math.min(500, size), open)];
     sockets.push(...batch);

@@ -11,6 +11,12 @@ export interface WriteOptions extends RemoteOptions {
   readonly message?: string;
   readonly dryRun?: boolean;
   readonly strict?: boolean;
+  readonly override?: string;
+  /** The id of the proposal to send the changes as. */
+  readonly propose?: string;
+  readonly stage?: readonly string[];
+  readonly abortAfter?: number;
+  readonly restart?: boolean;
 }
 
 /** Adds a command that talks to a server. */
@@ -29,7 +35,36 @@ export function writeCommand(parent: Command, usage: string, description: string
   return remoteCommand(parent, usage, description)
     .option('-m, --message <text>', 'why the change is made')
     .option('--dry-run', 'show what would change, and store nothing')
-    .addOption(strictOption());
+    .addOption(strictOption())
+    .option('--override <reason>', 'as an admin, pass the policies; the log keeps the reason');
+}
+
+/** Adds a command whose changes can also be sent as a proposal. */
+export function changeCommand(parent: Command, usage: string, description: string): Command {
+  return writeCommand(parent, usage, description)
+    .addOption(
+      new Option('--propose <id>', 'open or amend this proposal instead').conflicts('override'),
+    )
+    .option(
+      '--stage <spec>',
+      'roll it out so: staging, prod:5%:10m, prod:readers=qa (repeatable)',
+      repeatable,
+    )
+    .option(
+      '--abort-after <readers>',
+      'abort it once this many readers have refused it',
+      wholeNumber(),
+    )
+    .option('--restart', 'amend it even if it is rolling')
+    .hook('preAction', (command) => {
+      const { propose, stage, abortAfter, restart } = command.opts();
+      if (propose === undefined && (stage ?? abortAfter ?? restart) !== undefined)
+        command.error('error: --stage, --abort-after and --restart need --propose');
+    });
+}
+
+export function readerOption(): Option {
+  return new Option('--reader <id>', 'a lasting name, by which a rollout may serve a candidate');
 }
 
 export function strictOption(): Option {

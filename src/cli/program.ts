@@ -6,6 +6,7 @@ import { defineGuardCommands } from './definitions/guard.js';
 import { defineInspectCommands } from './definitions/inspect.js';
 import { defineLockCommands } from './definitions/locks.js';
 import { defineOperateCommands } from './definitions/operate.js';
+import { defineProposalCommands } from './definitions/proposals.js';
 import { defineScanCommands } from './definitions/scan.js';
 import { examples } from './options.js';
 import { defineVersionCommand } from './version/definition.js';
@@ -32,6 +33,7 @@ export function buildProgram(host: Host = process): Command {
   defineInspectCommands(program);
   defineGuardCommands(program);
   defineLockCommands(program);
+  defineProposalCommands(program);
   program.commandsGroup('Tools that need no server:');
   defineVersionCommand(program, host);
   defineScanCommands(program);

@@ -30,5 +30,5 @@ export function warnUnpublished(id: string): void {
 /** `REF@12` is the same as `REF --at 12`. */
 export function parseReading(text: string, options: ReadQuery): [reference: string, ReadQuery] {
   const [reference, at = options.at] = splitRevision(text);
-  return [reference, { match: options.match, at }];
+  return [reference, { ...options, at }];
 }

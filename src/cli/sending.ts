@@ -1,6 +1,7 @@
 import type { Api } from '../client/api.js';
-import { unlessMissing } from '../client/http.js';
+import { ApiError, unlessMissing } from '../client/http.js';
 import { savedBy, saving } from '../core/model/changes.js';
+import { parseStage } from '../core/proposals/stages.js';
 import { refuseIfAny } from '../core/warnings/review.js';
 import { yamlSlips } from '../core/warnings/scalars.js';
 import { asWarning, MOST_WARNINGS } from '../core/warnings/slips.js';
@@ -12,7 +13,7 @@ import { EMPTY_OBJECT } from '../json/value.js';
 import { formatSize } from '../support/text.js';
 import type { Change, CommitRequest, Warning } from '../wire/commits.js';
 import type { WriteOptions } from './options.js';
-import { tell } from './terminal.js';
+import { CliError, tell } from './terminal.js';
 
 /** Commits changes that were read from files, with the warnings that only their YAML shows. */
 export async function sendChanges(
@@ -23,10 +24,39 @@ export async function sendChanges(
   const own = await yamlWarnings(api, request.changes);
   // It must not land, but the server's warnings are wanted too.
   const isRefused = options.strict && own.length > 0;
-  const sent = await api.commitWithPosition(request, isRefused ? { dryRun: true } : options);
+  const sent = await commitOrPropose(
+    api,
+    request,
+    isRefused ? { ...options, dryRun: true, strict: false } : options,
+  );
   const warnings = [...own, ...(sent.result.warnings ?? [])].slice(0, MOST_WARNINGS);
   if (isRefused) refuseIfAny(warnings);
   return own.length > 0 ? { ...sent, result: { ...sent.result, warnings } } : sent;
+}
+
+export async function commitOrPropose(
+  api: Api,
+  request: CommitRequest | { readonly revert: number },
+  options: WriteOptions,
+): ReturnType<Api['commitWithPosition']> {
+  const { propose: id, stage, abortAfter } = options;
+  if (id !== undefined) {
+    const result = await api.propose(
+      id,
+      { ...request, stages: stage?.map(parseStage), abortAfter },
+      options,
+    );
+    return { result, position: undefined };
+  }
+  try {
+    if (!('revert' in request)) return await api.commitWithPosition(request, options);
+    return { result: await api.revert(request.revert, options), position: undefined };
+  } catch (error) {
+    if (!(error instanceof ApiError) || error.code !== 'approval_required') throw error;
+    throw new CliError(
+      error.message.replace('send it as a proposal', 'to propose it, add --propose NAME'),
+    );
+  }
 }
 
 /**

@@ -7,7 +7,13 @@ import { requireObject } from '../json/read.js';
 import type { Source } from '../json/source/source.js';
 import type { JsonObject } from '../json/value.js';
 import { splitLines } from '../support/lines.js';
-import type { CommitRequest, CommitResult, RecallResult, WriteQuery } from '../wire/commits.js';
+import type {
+  CommitRequest,
+  CommitResult,
+  RecallResult,
+  RequestedChange,
+  WriteQuery,
+} from '../wire/commits.js';
 import type { ReadQuery, ResolvedDocument } from '../wire/documents.js';
 import type { EnvironmentListing, EnvironmentTerms } from '../wire/environments.js';
 import type { CommitDetails, Difference, LogItem, PageQuery } from '../wire/history.js';
@@ -18,7 +24,15 @@ import type {
   GraphQuery,
   LimitedGraph,
 } from '../wire/insight.js';
+import type { ProposalState } from '../wire/names.js';
 import type { PlatformDetails, PlatformListing } from '../wire/platforms.js';
+import type {
+  Policy,
+  Proposal,
+  ProposalDetails,
+  ProposalRequest,
+  ProposalResult,
+} from '../wire/proposals.js';
 import type { CreatedToken, RevokedToken, Session, Token, TokenRequest } from '../wire/tokens.js';
 import type { Exported, Side } from '../wire/transfer.js';
 import { ApiError, Http, parseBody, type RequestParts, unlessMissing } from './http.js';
@@ -44,6 +58,20 @@ export interface Export {
 
 export type RuleResult = CommitResult & Partial<RecallResult>;
 
+/** Callers pass whole sets of options, and the server refuses a parameter that it does not know. */
+function writeQuery({ message, dryRun, strict, override }: WriteQuery = {}): WriteQuery {
+  return { message, dryRun, strict, override };
+}
+
+function readQuery({ match, at, reader, proposal }: ReadQuery = {}): ReadQuery {
+  return { match, at, reader, proposal };
+}
+
+/** The server parses a source for itself. */
+function forTheWire(changes: readonly RequestedChange[]): RequestedChange[] {
+  return changes.map((change) => ('source' in change ? { ...change, content: undefined } : change));
+}
+
 /** The HTTP API as typed calls. Documents stay exact in both directions. */
 export class Api extends Http {
   /** Told the ids whenever a read was of a version that has no document, and so reads as `{}`. */
@@ -68,11 +96,8 @@ export class Api extends Http {
     return this.json('GET', `-/platforms/${segment(platform)}`);
   }
 
-  async document(
-    reference: string,
-    { match, at }: ReadQuery = {},
-  ): Promise<ResolvedDocument & Selected> {
-    const response = await this.send('GET', pathOf(reference), { query: { match, at } });
+  async document(reference: string, query?: ReadQuery): Promise<ResolvedDocument & Selected> {
+    const response = await this.send('GET', pathOf(reference), { query: readQuery(query) });
     return {
       ...selectedIn(response, reference),
       ...(await this.read(response, parseBody<ResolvedDocument>)),
@@ -119,18 +144,15 @@ export class Api extends Http {
   setEnvironment(
     name: string,
     terms: EnvironmentTerms | undefined,
-    { message, dryRun, strict }: WriteQuery = {},
+    query?: WriteQuery,
   ): Promise<CommitResult> {
-    const parts = { body: terms, query: { message, dryRun, strict } };
+    const parts = { body: terms, query: writeQuery(query) };
     return this.json(terms ? 'PUT' : 'DELETE', `-/environments/${segment(name)}`, parts);
   }
 
-  async output(
-    reference: string,
-    { match, at }: ReadQuery = {},
-  ): Promise<Selected & { output: JsonObject }> {
+  async output(reference: string, query?: ReadQuery): Promise<Selected & { output: JsonObject }> {
     const response = await this.send('GET', `${pathOf(reference)}/output`, {
-      query: { match, at },
+      query: readQuery(query),
     });
     return {
       ...selectedIn(response, reference),
@@ -138,8 +160,8 @@ export class Api extends Http {
     };
   }
 
-  explain(reference: string, { match, at }: ReadQuery = {}): Promise<Explanation> {
-    return this.json('GET', `${pathOf(reference)}/explain`, { query: { match, at } });
+  explain(reference: string, query?: ReadQuery): Promise<Explanation> {
+    return this.json('GET', `${pathOf(reference)}/explain`, { query: readQuery(query) });
   }
 
   dependents(reference: string): Promise<Dependents> {
@@ -170,16 +192,13 @@ export class Api extends Http {
 
   async commitWithPosition(
     body: CommitRequest,
-    { message, dryRun, strict }: WriteQuery = {},
+    { message, dryRun, strict, override }: WriteQuery = {},
   ): Promise<{ result: CommitResult; position: string | undefined }> {
-    // The server parses a source for itself.
-    const changes = body.changes.map((change) =>
-      'source' in change ? { ...change, content: undefined } : change,
-    );
+    const changes = forTheWire(body.changes);
     const post = (origin: string | undefined) =>
       this.send('POST', '-/commits', {
         body: { message, ...body, origin, changes },
-        query: { dryRun, strict },
+        query: { dryRun, strict, override },
       });
     const response = await post(body.origin).catch((error: unknown) => {
       // A server of format 1 refuses the field, and has no use for it.
@@ -194,9 +213,59 @@ export class Api extends Http {
     return { result: await this.read(response, parseBody<CommitResult>), position };
   }
 
-  revert(revision: number, { message, dryRun, strict }: WriteQuery = {}): Promise<CommitResult> {
-    return this.json('POST', `-/commits/${revision}/revert`, {
-      query: { message, dryRun, strict },
+  revert(revision: number, query?: WriteQuery): Promise<CommitResult> {
+    return this.json('POST', `-/commits/${revision}/revert`, { query: writeQuery(query) });
+  }
+
+  proposals(state?: ProposalState): Promise<Proposal[]> {
+    return this.json('GET', '-/proposals', { query: { state } });
+  }
+
+  proposal(id: string): Promise<ProposalDetails> {
+    return this.json('GET', `-/proposals/${segment(id)}`);
+  }
+
+  /** If its changes alter nothing, nothing opens, and the answer is that of an empty commit. */
+  propose(
+    id: string,
+    request: ProposalRequest,
+    query: WriteQuery & { readonly restart?: boolean } = {},
+  ): Promise<ProposalDetails | CommitResult> {
+    const body = { ...request, changes: request.changes && forTheWire(request.changes) };
+    return this.json('PUT', `-/proposals/${segment(id)}`, {
+      body,
+      query: { ...writeQuery(query), restart: query.restart },
+    });
+  }
+
+  approve(id: string, digest: string, query?: WriteQuery): Promise<ProposalResult> {
+    return this.json('POST', `-/proposals/${segment(id)}/approve`, {
+      body: { digest },
+      query: writeQuery(query),
+    });
+  }
+
+  /** @param stage The present one. */
+  advance(id: string, stage: number, query?: WriteQuery): Promise<ProposalResult> {
+    return this.json('POST', `-/proposals/${segment(id)}/advance`, {
+      body: { stage },
+      query: writeQuery(query),
+    });
+  }
+
+  abort(id: string, query?: WriteQuery): Promise<ProposalResult> {
+    return this.json('POST', `-/proposals/${segment(id)}/abort`, { query: writeQuery(query) });
+  }
+
+  policies(): Promise<({ id: string } & Policy)[]> {
+    return this.json('GET', '-/policies');
+  }
+
+  /** Saves a policy or, without terms, lifts it. */
+  setPolicy(id: string, terms: Policy | undefined, query?: WriteQuery): Promise<CommitResult> {
+    return this.json(terms ? 'PUT' : 'DELETE', `-/policies/${segment(id)}`, {
+      body: terms,
+      query: writeQuery(query),
     });
   }
 
@@ -209,9 +278,9 @@ export class Api extends Http {
     kind: Rule,
     id: string,
     terms: Terms[Rule] | undefined,
-    { message, dryRun, strict }: WriteQuery = {},
+    query?: WriteQuery,
   ): Promise<RuleResult> {
-    const parts = { body: terms, query: { message, dryRun, strict } };
+    const parts = { body: terms, query: writeQuery(query) };
     return this.json(terms ? 'PUT' : 'DELETE', `-/${kind}s/${segment(id)}`, parts);
   }
 

@@ -1,7 +1,12 @@
-import { type ConnectOptions, connectWith, type LiveConfig } from './live/config.js';
+import {
+  type ConnectOptions,
+  connectWith,
+  type LiveConfig,
+  type Validating,
+} from './live/config.js';
 
 export { ApiError } from './http.js';
-export type { ConnectOptions, LiveConfig };
+export type { ConnectOptions, LiveConfig, Validating };
 
 declare const localStorage: {
   getItem(key: string): string | null;
@@ -10,7 +15,7 @@ declare const localStorage: {
 
 /** As in Node, but `cacheFile` names a key in `localStorage`. */
 export function connect<Value = Record<string, unknown>>(
-  options: ConnectOptions,
+  options: ConnectOptions & Validating<Value>,
 ): Promise<LiveConfig<Value>> {
   return connectWith(options, (key) => ({
     read: async () => localStorage.getItem(key),

@@ -1,10 +1,15 @@
 import { readFile } from 'node:fs/promises';
 import { decodeText } from '../json/decode.js';
 import { replaceFile } from '../support/replace-file.js';
-import { type ConnectOptions, connectWith, type LiveConfig } from './live/config.js';
+import {
+  type ConnectOptions,
+  connectWith,
+  type LiveConfig,
+  type Validating,
+} from './live/config.js';
 
 export { ApiError } from './http.js';
-export type { ConnectOptions, LiveConfig };
+export type { ConnectOptions, LiveConfig, Validating };
 
 /**
  * Reads an output and keeps it up to date, until `close`.
@@ -15,7 +20,7 @@ export type { ConnectOptions, LiveConfig };
  * config.onChange((value) => console.log(value));
  */
 export function connect<Value = Record<string, unknown>>(
-  options: ConnectOptions,
+  options: ConnectOptions & Validating<Value>,
 ): Promise<LiveConfig<Value>> {
   return connectWith(options, (file) => ({
     read: async () => decodeText(await readFile(file)),

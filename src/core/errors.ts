@@ -27,6 +27,8 @@ export type ErrorCode =
   | 'scheme_conflict'
   | 'revision_conflict'
   | 'patch_conflict'
+  | 'rollout_conflict'
+  | 'approval_required'
   | 'precondition_failed'
   | 'unsupported_media_type'
   | 'unsupported_encoding'
@@ -45,5 +47,15 @@ export class StemmaError extends Error {
     options?: ErrorOptions,
   ) {
     super(message, options);
+  }
+}
+
+/** `undefined` in place of a `StemmaError`. */
+export function unlessRefused<Result>(work: () => Result): Result | undefined {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof StemmaError) return undefined;
+    throw error;
   }
 }

@@ -8,3 +8,9 @@ export const MAX_MERGED_BYTES = 128 * 2 ** 20;
 
 /** An explanation, a patch or a list of flags. Each repeats paths, so it can dwarf its output. */
 export const MAX_DERIVED_BYTES = 64 * 2 ** 20;
+
+/** The changes of one proposal, which are stored as one record. */
+export const MAX_PROPOSAL_BYTES = 24 * 2 ** 20;
+
+/** How many rejections a proposal keeps. */
+export const MOST_REJECTIONS = 100;

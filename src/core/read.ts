@@ -29,6 +29,10 @@ export interface ReadOptions {
   readonly match?: Match;
   /** Read as things were at this revision. */
   readonly at?: number;
+  /** The name that an app gives itself. A rollout may serve it a candidate. */
+  readonly reader?: string;
+  /** Read the candidate of this proposal. */
+  readonly proposal?: string;
 }
 
 /** What is being read. Routes, caches, streams and the library all say it in this one way. */
@@ -46,13 +50,18 @@ export interface Located {
   readonly entry: Entry;
   /** As the reader knows it, such as `ios@prod/2.0.0`. */
   readonly id: string;
+  /** If the snapshot is a candidate: whose, and the state of the store that it stands beside. */
+  readonly proposal?: { readonly id: string; readonly beside: Snapshot };
 }
 
-export function targetOf(reference: string, { match, at }: ReadOptions = {}): ReadTarget {
-  return { ...parseReaderReference(reference), match, at };
+export function targetOf(
+  reference: string,
+  { match, at, reader, proposal }: ReadOptions = {},
+): ReadTarget {
+  return { ...parseReaderReference(reference), match, at, reader, proposal };
 }
 
-/** The same for targets that always resolve alike. */
+/** The same for targets that resolve alike for any one reader. */
 export function keyOfTarget({ platform, environment, selector, match, at }: ReadTarget): string {
   return `${match} ${at} ${formatId(formatFacet(platform, environment), selector)}`;
 }

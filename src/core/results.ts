@@ -42,6 +42,7 @@ export function* commitResult(
     changed,
     ...(names.length > 0 && { reached }),
     ...(warnings.length > 0 && { warnings }),
+    ...(plan.needs?.length && { needs: plan.needs }),
   } as const;
   return dryRun
     ? { ...result, impact: yield* impactOf(plan, changed), moved: yield* movesOf(plan) }

@@ -2,18 +2,18 @@ import { StemmaError } from '../core/errors.js';
 import { KINDS } from '../core/kinds/index.js';
 import type { Snapshot } from '../core/model/snapshot.js';
 import type { Write } from '../core/model/writes.js';
+import type { Plan } from '../core/planning/plan.js';
 import { emptyPlan, plan } from '../core/planning/plan.js';
 import type { Staged } from '../core/planning/stage.js';
 import type { CheckedPlan } from '../core/warnings/review.js';
 import { refuseIfAny, review } from '../core/warnings/review.js';
 import { MOST_WARNINGS } from '../core/warnings/slips.js';
-import type { Store } from '../store/store.js';
 import type { Task } from '../support/task.js';
 import { isPauseDue } from '../support/task.js';
 import { enforceContracts } from './contracts/enforce.js';
 import { runHeavy } from './heavy.js';
-import type { Intent } from './intents.js';
 import { undoneEdits } from './live-edits.js';
+import type { Timeline } from './past.js';
 import { rebase } from './rebase.js';
 import { fitSources } from './sources/keep.js';
 
@@ -28,32 +28,36 @@ export interface CheckOptions {
   readonly origin?: 'push';
 }
 
-/** Plans a new commit, with all the checks that a commit already in the log does not need again. */
+/** Plans new writes, with all the checks that a commit already in the log does not need again. */
 export async function planChecked(
-  store: Store,
-  before: Snapshot,
-  intent: Intent,
-  { baseRevision, merge, strict, origin }: CheckOptions,
-): Promise<CheckedPlan & Pick<Staged, 'wanted'>> {
+  timeline: Timeline,
+  asked: Staged,
+  { baseRevision, merge, strict, origin }: CheckOptions = {},
+): Promise<CheckedPlan & { readonly staged: Staged }> {
   if (merge && baseRevision === undefined)
     throw new StemmaError('invalid_request', '"merge" needs a "baseRevision"');
-  const timeline = { store, snapshot: before };
-  const asked = await intent(before);
+  const before = timeline.snapshot;
   const staged =
     baseRevision === undefined ? asked : await rebase(timeline, asked, baseRevision, merge);
   await runHeavy(askEachKind(before, staged.writes));
   const writes = await fitSources(before, staged);
-  if (writes.length === 0) return { ...emptyPlan(before), warnings: [], wanted: staged.wanted };
+  if (writes.length === 0) return { ...emptyPlan(before), warnings: [], staged };
+
   const planned = await runHeavy(plan(before, writes));
   await enforceContracts(planned);
   const undone = origin === 'push' ? await undoneEdits(timeline, staged.writes) : [];
-  const warnings = [
-    ...(staged.warnings ?? []),
-    ...undone,
-    ...(await runHeavy(review(planned))).warnings,
-  ].slice(0, MOST_WARNINGS);
+  const slips = (await runHeavy(review(planned))).warnings;
+  const warnings = [...(staged.warnings ?? []), ...undone, ...slips].slice(0, MOST_WARNINGS);
   if (strict) refuseIfAny(warnings);
-  return { ...planned, warnings, wanted: staged.wanted };
+  return { ...planned, warnings, staged };
+}
+
+/** Those of the checks that can refuse writes which once passed them all. */
+export async function planAgain(before: Snapshot, writes: readonly Write[]): Promise<Plan> {
+  await runHeavy(askEachKind(before, writes));
+  const planned = await runHeavy(plan(before, writes));
+  await enforceContracts(planned);
+  return planned;
 }
 
 function* askEachKind(before: Snapshot, writes: readonly Write[]): Task<void> {

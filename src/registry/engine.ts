@@ -1,28 +1,23 @@
 import { EventEmitter } from 'node:events';
 import { StemmaError } from '../core/errors.js';
+import type { Actor } from '../core/model/actor.js';
+import { trustedActor } from '../core/model/actor.js';
 import { type Position, positionAt } from '../core/model/position.js';
 import { EMPTY_SNAPSHOT, type Snapshot } from '../core/model/snapshot.js';
-import type { Plan } from '../core/planning/plan.js';
-import type { CheckedPlan } from '../core/warnings/review.js';
 import { unavailable } from '../store/database.js';
 import { openStore } from '../store/open.js';
 import type { Status, Store } from '../store/store.js';
 import { Queue } from '../support/queue.js';
 import { runInSlices } from '../support/task.js';
-import type { CheckOptions } from './checks.js';
-import { planChecked } from './checks.js';
+import type { Admitted, CommitOptions } from './admission.js';
+import { admit } from './admission.js';
 import { Contact } from './contact.js';
 import type { Intent } from './intents.js';
 import { Keyring } from './keyring.js';
 import { notePush } from './live-edits.js';
+import { Candidates } from './proposals/candidates.js';
+import type { Present } from './proposals/review.js';
 import { encodeCommit, loadSnapshot, replay } from './stored.js';
-
-export interface CommitOptions extends CheckOptions {
-  readonly message?: string;
-  readonly author?: string;
-  /** Make every check and show the impact, but store nothing. */
-  readonly dryRun?: boolean;
-}
 
 interface Events {
   /** There is a newer snapshot. */
@@ -42,6 +37,7 @@ export const ANONYMOUS = 'anonymous';
 export class Engine extends EventEmitter<Events> {
   readonly keyring: Keyring;
   #snapshot = EMPTY_SNAPSHOT;
+  #candidates = Candidates.NONE;
   /** Of the snapshot's commit. With the store's id, it tells our log from a rewound one. */
   #time: string | null = null;
   #storeId = '';
@@ -74,6 +70,17 @@ export class Engine extends EventEmitter<Events> {
 
   get snapshot(): Snapshot {
     return this.#snapshot;
+  }
+
+  /** Always those of the current snapshot. */
+  get candidates(): Candidates {
+    return this.#candidates;
+  }
+
+  /** One state, for work that takes a while. */
+  get present(): Present {
+    const { snapshot, store, candidates, storeId } = this;
+    return { snapshot, store, candidates, storeId };
   }
 
   /** Revisions can be compared only between servers that have the same one. */
@@ -109,20 +116,21 @@ export class Engine extends EventEmitter<Events> {
     intent: Intent,
     options: CommitOptions = {},
     guard?: () => void,
-  ): Promise<CheckedPlan> {
+    actor = trustedActor(options.author ?? ANONYMOUS),
+  ): Promise<Admitted> {
     if (this.#closed) throw new StemmaError('unavailable', 'the registry is closed');
     if (this.#contact?.silence) throw unavailable(this.#contact.silence, false);
     return this.#commits.run(async () => {
       for (;;) {
         await this.#catchUp();
         guard?.();
-        const planned = await planChecked(this.store, this.#snapshot, intent, options);
+        const planned = await admit(this.present, await intent(this.#snapshot), options, actor);
         if (options.dryRun) return planned;
         guard?.();
         // Only a lost race is tried again. A commit that failed may be stored all the same.
-        if (planned.writes.length > 0 && !(await this.#append(planned, options))) continue;
+        if (planned.writes.length > 0 && !(await this.#append(planned, actor))) continue;
         if (options.origin === 'push')
-          await notePush(this.store, planned.wanted, planned.after.revision);
+          await notePush(this.store, planned.staged.wanted, planned.after.revision);
         return planned;
       }
     });
@@ -161,27 +169,29 @@ export class Engine extends EventEmitter<Events> {
     if (this.takesWrites !== before) this.emit('writable');
   }
 
-  async #append(planned: Plan, options: CommitOptions): Promise<boolean> {
-    const [author, message] = [options.author ?? ANONYMOUS, options.message ?? ''];
-    const header = { time: new Date().toISOString(), author, message, origin: options.origin };
+  async #append(planned: Admitted, { name: author }: Actor): Promise<boolean> {
+    const candidates = await this.#candidates.after(planned, planned.rebuilt);
+    const { time = new Date().toISOString(), message = '', origin, override } = planned.header;
+    const header = { time, author, message, origin, override };
     const commit = await runInSlices(encodeCommit(planned, header));
     const won = await this.store.log.append(commit).catch((error: unknown) => {
       this.#noteWrites(this.#isReadOnly, true);
       throw error;
     });
     this.#noteWrites(false, false);
-    if (won) this.#advance(planned.after, header.time);
+    if (won) this.#advance(candidates, time);
     return won;
   }
 
-  #advance(snapshot: Snapshot, time: string): void {
-    this.#adopt(snapshot, time);
+  #advance(candidates: Candidates, time: string): void {
+    this.#adopt(candidates, time);
     this.emit('advance');
   }
 
-  #adopt(snapshot: Snapshot, time: string | null): void {
+  #adopt(candidates: Candidates, time: string | null): void {
+    const { snapshot } = candidates;
     this.#positions.set(snapshot, positionAt(this.#storeId, snapshot.revision, time));
-    [this.#snapshot, this.#time] = [snapshot, time];
+    [this.#snapshot, this.#candidates, this.#time] = [snapshot, candidates, time];
   }
 
   /** Looks at the store outside the queue, so that a long commit cannot delay a revocation. */
@@ -225,7 +235,8 @@ export class Engine extends EventEmitter<Events> {
     }
     if (status.tokensVersion !== this.keyring.version) await this.keyring.catchUp();
     for await (const commit of this.store.log.commits(this.#snapshot.revision, status.head)) {
-      this.#advance((await runInSlices(replay(this.#snapshot, commit))).after, commit.time);
+      const planned = await runInSlices(replay(this.#snapshot, commit));
+      this.#advance(await this.#candidates.after(planned), commit.time);
     }
   }
 
@@ -237,8 +248,8 @@ export class Engine extends EventEmitter<Events> {
     const { head } = await this.store.status(0);
     const { id, time, takesWrites } = await this.store.status(head);
     await this.keyring.reload();
-    const snapshot = await loadSnapshot(this.store, head);
+    const candidates = await Candidates.of(await loadSnapshot(this.store, head));
     [this.#storeId, this.#isReadOnly] = [id, !takesWrites];
-    this.#adopt(snapshot, time);
+    this.#adopt(candidates, time);
   }
 }

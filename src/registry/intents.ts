@@ -4,6 +4,7 @@ import { isOverlayId, saving } from '../core/model/changes.js';
 import { parseId, platformOf } from '../core/model/names.js';
 import type { Snapshot } from '../core/model/snapshot.js';
 import { type Staged, stage, stageDeletedEnvironment, stageRule } from '../core/planning/stage.js';
+import { stagePolicy } from '../core/proposals/approvals.js';
 import { requireEntry, requireOverlay } from '../core/read.js';
 import { JsonError } from '../json/errors.js';
 import { applyJsonPatch, applyMergePatch, PatchError } from '../json/patch.js';
@@ -11,6 +12,7 @@ import { requireObject } from '../json/read.js';
 import type { JsonObject, JsonValue } from '../json/value.js';
 import type { Store } from '../store/store.js';
 import type { Change } from '../wire/commits.js';
+import type { Policy } from '../wire/proposals.js';
 import { runHeavy } from './heavy.js';
 import { requireRevision } from './past.js';
 import { stageRevert } from './revert.js';
@@ -54,6 +56,10 @@ export async function patched(
 
 export function ruling(kind: RuleKind, id: string, terms?: object): Intent {
   return (snapshot) => runHeavy(stageRule(snapshot, kind, id, terms));
+}
+
+export function settingPolicy(id: string, terms?: Policy): Intent {
+  return (snapshot) => runHeavy(stagePolicy(snapshot, id, terms));
 }
 
 export function deletingEnvironment(name: string): Intent {

@@ -6,7 +6,9 @@ import { stuckAfter } from '../core/insight/impact.js';
 import { type Contract, contract as contracts } from '../core/kinds/contract.js';
 import { environment } from '../core/kinds/environment.js';
 import { type Lock, lock as locks } from '../core/kinds/lock.js';
+import { policy } from '../core/kinds/policy.js';
 import { type Recall, recall as recalls } from '../core/kinds/recall.js';
+import { trustedActor } from '../core/model/actor.js';
 import { deleting, isOverlayId, saving } from '../core/model/changes.js';
 import { formatFacet, formatId, splitId } from '../core/model/names.js';
 import {
@@ -38,10 +40,13 @@ import type { ResolvedDocument } from '../wire/documents.js';
 import type { EnvironmentListing } from '../wire/environments.js';
 import type { PageQuery as PageOptions } from '../wire/history.js';
 import type { Dependent, Graph } from '../wire/insight.js';
+import type { ProposalState } from '../wire/names.js';
 import type { PlatformListing } from '../wire/platforms.js';
+import type { Policy, Proposal, ProposalDetails, ProposalResult } from '../wire/proposals.js';
 import type { Side } from '../wire/transfer.js';
+import type { CommitOptions } from './admission.js';
 import { writeBackup } from './backup/format.js';
-import { type CommitOptions, Engine } from './engine.js';
+import { ANONYMOUS, Engine } from './engine.js';
 import { historyOf, logOf, overlayHistoryOf } from './history.js';
 import {
   changing,
@@ -51,8 +56,13 @@ import {
   reverting,
   revertMessage,
   ruling,
+  settingPolicy,
 } from './intents.js';
 import { locate } from './past.js';
+import { Pacer } from './proposals/pacer.js';
+import type { Requester } from './proposals/proposals.js';
+import { Proposals } from './proposals/proposals.js';
+import type { Sending } from './proposals/sending.js';
 import { readSources } from './sources/keep.js';
 import { sourceOfOverlay, sourceOfVersion } from './sources/read.js';
 
@@ -65,7 +75,10 @@ type WithPlainContent<Exact> = Exact extends { readonly content: JsonObject }
     ? Omit<Exact, 'content'> & { readonly content: object | null }
     : Exact;
 
-export type SelectOptions = Pick<ReadOptions, 'match'>;
+export type SelectOptions = Pick<ReadOptions, 'match' | 'reader'>;
+
+/** What a proposal has beside its changes, with the options of the commit that opens it. */
+export type ProposeOptions = Sending & Pick<CommitOptions, 'author' | 'dryRun'>;
 
 export interface RegistryOptions {
   /** A SQLite file, created if need be; `:memory:`; or a `postgres://` URL. */
@@ -91,10 +104,15 @@ export async function openRegistry({ db, pollOnly }: RegistryOptions): Promise<R
 export class Registry {
   /** @internal */
   readonly engine: Engine;
+  /** @internal */
+  readonly pacer: Pacer;
+  readonly #proposals: Proposals;
 
   /** @internal */
   constructor(engine: Engine) {
     this.engine = engine;
+    this.pacer = new Pacer(engine);
+    this.#proposals = new Proposals(engine);
   }
 
   get revision(): number {
@@ -112,9 +130,18 @@ export class Registry {
   }
 
   /** The selected document and its output, as exact values. */
-  read(reference: string, { match }: SelectOptions = {}): ResolvedDocument & { id: string } {
-    const { id, entry } = locateIn(this.engine.snapshot, targetOf(reference, { match }));
-    return { id, ...runAtOnce(resolvedDocument(entry)) };
+  read(
+    reference: string,
+    { match, reader }: SelectOptions = {},
+  ): ResolvedDocument & { id: string; proposal?: string } {
+    const { id, entry, proposal } = this.engine.candidates.locate(
+      targetOf(reference, { match, reader }),
+    );
+    return {
+      id,
+      ...runAtOnce(resolvedDocument(entry)),
+      ...(proposal && { proposal: proposal.id }),
+    };
   }
 
   /** An overlay as it was saved, by an id such as `core@prod`. */
@@ -135,10 +162,7 @@ export class Registry {
 
   /** Applies all of the changes or none. Only the end state is checked. */
   async commit(changes: readonly Change[], options?: CommitOptions): Promise<CommitResult> {
-    const exact = changes.map(toExactChange);
-    // Inside the commit, so that commits are made in the order of the calls.
-    const intent: Intent = async (snapshot) => changing(await readSources(exact))(snapshot);
-    return (await this.#commit(intent, options)).result;
+    return (await this.#commit(intentOf(changes), options)).result;
   }
 
   /** Applies a JSON Patch, which is a list, or else a JSON Merge Patch, to a document or an overlay. */
@@ -182,7 +206,10 @@ export class Registry {
 
   /** For each value of an output, who set it and whom it overrode. */
   async explain(reference: string, options: ReadOptions = {}): Promise<Explanation> {
-    const located = await locate(this.engine, targetOf(reference, options));
+    const located = await this.#proposals.locate(
+      targetOf(reference, options),
+      trustedActor(ANONYMOUS),
+    );
     return runInSlices(explain(located)) as Promise<Explanation>;
   }
 
@@ -279,13 +306,91 @@ export class Registry {
     return (await this.#commit(ruling(locks, id), options)).result;
   }
 
+  policies(): (Policy & { id: string })[] {
+    return Array.from(policy.list(this.engine.snapshot), ([id, terms]) =>
+      structuredClone({ id, ...terms }),
+    );
+  }
+
+  async putPolicy(id: string, terms: Policy, options?: CommitOptions): Promise<CommitResult> {
+    return (await this.#commit(settingPolicy(id, { ...terms, id: undefined } as Policy), options))
+      .result;
+  }
+
+  async deletePolicy(id: string, options?: CommitOptions): Promise<CommitResult> {
+    return (await this.#commit(settingPolicy(id), options)).result;
+  }
+
+  proposals(state?: ProposalState): Promise<Proposal[]> {
+    return this.#proposals.list(trustedActor(ANONYMOUS), state);
+  }
+
+  proposal(id: string): Promise<ProposalDetails> {
+    return this.#proposals.get(id, trustedActor(ANONYMOUS));
+  }
+
+  /** As `read`, in the candidate of a proposal. */
+  async readProposed(
+    proposal: string,
+    reference: string,
+    options?: SelectOptions,
+  ): Promise<ResolvedDocument & { id: string }> {
+    const { id, entry } = await this.#proposals.locate(
+      targetOf(reference, { ...options, proposal }),
+      trustedActor(ANONYMOUS),
+    );
+    return { id, ...(await runInSlices(resolvedDocument(entry))) };
+  }
+
+  /** Opens or amends a proposal. If the changes alter nothing, it gives the result of an empty commit. */
+  async propose(
+    id: string,
+    changes: readonly Change[],
+    options: ProposeOptions = {},
+  ): Promise<ProposalDetails | CommitResult> {
+    const { dryRun } = options;
+    return (
+      await this.#proposals.send(
+        id,
+        intentOf(changes),
+        options,
+        { dryRun },
+        this.#requester(options),
+      )
+    ).result;
+  }
+
+  /** The `author` approves, and counts as `token:AUTHOR`. */
+  async approve(id: string, digest: string, options: CommitOptions = {}): Promise<ProposalResult> {
+    return this.#proposals.approve(id, digest, options, this.#requester(options));
+  }
+
+  /** @param stage The present one, so that a retry never skips a stage. */
+  async advance(id: string, stage: number, options: CommitOptions = {}): Promise<ProposalResult> {
+    return this.#proposals.advance(id, stage, options, this.#requester(options));
+  }
+
+  async abort(id: string, options: CommitOptions = {}): Promise<ProposalResult> {
+    return this.#proposals.abort(id, options, this.#requester(options));
+  }
+
   /** The text of a backup at the current revision, in chunks. `restoreBackup` reads it from a file. */
   backup(): AsyncIterable<string> {
     return writeBackup(this.engine.store, this.revision);
   }
 
   close(): Promise<void> {
+    this.pacer.stop();
     return this.engine.close();
+  }
+
+  #requester({ author = ANONYMOUS, message = '' }: CommitOptions): Requester {
+    requireText({ author, message });
+    const actor = trustedActor(author);
+    return {
+      actor,
+      commit: (intent, options) => this.engine.commit(intent, options, undefined, actor),
+    };
   }
 
   async #recall(id: string, recall?: Recall, options?: CommitOptions): Promise<RecallResult> {
@@ -306,6 +411,12 @@ function requireText(fields: Readonly<Record<string, unknown>>): void {
     if (typeof value !== 'string')
       throw new StemmaError('invalid_request', `"${name}" must be a string`);
   }
+}
+
+function intentOf(changes: readonly Change[]): Intent {
+  const exact = changes.map(toExactChange);
+  // Inside the commit, so that commits are made in the order of the calls.
+  return async (snapshot) => changing(await readSources(exact))(snapshot);
 }
 
 function overlayIn(reference: string): string | undefined {

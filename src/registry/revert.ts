@@ -1,5 +1,5 @@
 import { StemmaError } from '../core/errors.js';
-import { currentValue, isDocument, KINDS } from '../core/kinds/index.js';
+import { currentValue, isBookkeeping, isDocument, KINDS } from '../core/kinds/index.js';
 import { formatFacet, formatId, platformOf } from '../core/model/names.js';
 import { findPlatform, type Snapshot } from '../core/model/snapshot.js';
 import type { Write } from '../core/model/writes.js';
@@ -15,7 +15,15 @@ export async function stageRevert(
   snapshot: Snapshot,
   revision: number,
 ): Promise<Staged> {
-  const made = await runInSlices(decodeWrites((await store.log.commit(revision)).writes));
+  const written = (await store.log.commit(revision)).writes.filter(
+    (write) => !isBookkeeping(write),
+  );
+  if (written.length === 0)
+    throw new StemmaError(
+      'invalid_request',
+      `revision ${revision} is a step of a proposal; abort that instead`,
+    );
+  const made = await runInSlices(decodeWrites(written));
   refuseIfAny(revision, await runInSlices(altering(snapshot, made)));
 
   let undo: Write[] = [];

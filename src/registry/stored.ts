@@ -1,4 +1,5 @@
-import { isDocument, KINDS, ownersOf } from '../core/kinds/index.js';
+import { isBookkeeping, isDocument, KINDS, ownersOf } from '../core/kinds/index.js';
+import { proposal } from '../core/kinds/proposal.js';
 import { idIn } from '../core/model/names.js';
 import { EMPTY_SNAPSHOT, type Snapshot } from '../core/model/snapshot.js';
 import type { Write } from '../core/model/writes.js';
@@ -64,11 +65,25 @@ export function* encodeCommit(
     revision: planned.after.revision,
     writes: stored,
     affected: affectedBy(planned),
-    owners: ownersOf(stored),
+    owners: ownersOfCommit(planned),
     isBeyondFormat1: stored.some(
       ({ key }) => planned.after.entries.get(key)?.document.hasPartsOrSpreads,
     ),
   };
+}
+
+/** Among the owners of a commit, it marks the id of a proposal. No platform starts so. */
+export const STEP_OF = '#';
+
+/** A mere step of a proposal belongs to that, and to the owners of what it would write. */
+function ownersOfCommit({ after, writes }: Plan): readonly string[] | null {
+  const own = writes.filter((write) => !isBookkeeping(write));
+  if (own.length > 0) return ownersOf(own);
+  return [
+    ...new Set(
+      writes.flatMap(({ key }) => [STEP_OF + key, ...(proposal.find(after, key)?.owners ?? [])]),
+    ),
+  ];
 }
 
 /** The ids in whose history a commit belongs. */

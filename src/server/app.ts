@@ -2,7 +2,8 @@ import cors from '@fastify/cors';
 import swagger from '@fastify/swagger';
 import Fastify, { type FastifyInstance, type FastifyReply, LogController } from 'fastify';
 import { MAX_DOCUMENT_BYTES } from '../json/limits.js';
-import type { Engine } from '../registry/engine.js';
+import { Proposals } from '../registry/proposals/proposals.js';
+import type { Registry } from '../registry/registry.js';
 import { packageVersion } from '../support/package.js';
 import { type AccessOptions, Gate } from './access/gate.js';
 import { guardRoutes } from './access/hooks.js';
@@ -28,7 +29,10 @@ import { insightRoutes } from './routes/insight.js';
 import { overlayRoutes } from './routes/overlays.js';
 import { pageRoutes } from './routes/pages.js';
 import { platformRoutes } from './routes/platforms.js';
+import { policyRoutes } from './routes/policies.js';
 import { probeRoutes } from './routes/probes.js';
+import { proposalRoutes } from './routes/proposals.js';
+import { rejectionRoutes } from './routes/rejections.js';
 import { ruleRoutes } from './routes/rules.js';
 import { sessionRoutes } from './routes/session.js';
 import { sourceRoutes } from './routes/sources.js';
@@ -56,6 +60,9 @@ const ROUTES = [
   insightRoutes,
   historyRoutes,
   ruleRoutes,
+  policyRoutes,
+  proposalRoutes,
+  rejectionRoutes,
   watchRoutes,
   flagRoutes,
   tokenRoutes,
@@ -70,7 +77,10 @@ function describeRequest({ method, url }: { method: string; url: string }): Reco
   return { method, path: url.replace(/\?.*/s, '').replace(/stemma_[\w-]{43}/g, '(token)') };
 }
 
-export async function buildApp(engine: Engine, options: AppOptions): Promise<FastifyInstance> {
+export async function buildApp(
+  { engine, pacer }: Registry,
+  options: AppOptions,
+): Promise<FastifyInstance> {
   const warnings: ThrottledLog = new ThrottledLog(() => fastify.log);
   const gate = new Gate(engine.keyring, options.origins, options, (address) =>
     warnings.warn('refused a token', { address }),
@@ -79,7 +89,8 @@ export async function buildApp(engine: Engine, options: AppOptions): Promise<Fas
   const responses = new ResponseCache();
   const watches = new WatchHub(engine, responses);
   const metrics = new Metrics(engine, responses, watches);
-  const reads = new Reads(engine);
+  const proposals = new Proposals(engine);
+  const reads = new Reads(engine, proposals);
   const vary = options.origins.length > 0 ? 'Origin, Accept-Encoding' : 'Accept-Encoding';
   const shortcut = new Shortcut({ engine, gate, reads, responses, metrics }, vary);
   const isTracing = options.logLevel === 'debug';
@@ -121,7 +132,7 @@ export async function buildApp(engine: Engine, options: AppOptions): Promise<Fas
     done();
   });
   app.addHook('onError', async (request, _reply, error) => {
-    if (error.code === 'forbidden')
+    if (error.code === 'forbidden' || error.code === 'approval_required')
       warnings.warn('refused a request', { ...describeRequest(request), reason: error.message });
   });
 
@@ -151,7 +162,18 @@ export async function buildApp(engine: Engine, options: AppOptions): Promise<Fas
     },
   });
   for (const addRoutes of ROUTES)
-    addRoutes(app, { engine, gate, progress, reads, responses, shortcut, watches, metrics });
+    addRoutes(app, {
+      engine,
+      gate,
+      progress,
+      proposals,
+      pacer,
+      reads,
+      responses,
+      shortcut,
+      watches,
+      metrics,
+    });
 
   // Not before, so that a port in use is told in one line.
   let stopLogging = (): void => {};

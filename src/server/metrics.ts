@@ -1,5 +1,8 @@
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
+import { proposal } from '../core/kinds/proposal.js';
 import type { Engine } from '../registry/engine.js';
+import { groupBy } from '../support/collections.js';
+import { PROPOSAL_STATES } from '../wire/names.js';
 import type { ResponseCache } from './response-cache.js';
 import type { WatchHub } from './watch/hub.js';
 
@@ -18,7 +21,23 @@ export class Metrics {
     registers: [this.#registry],
   });
 
+  readonly rejections = new Counter({
+    name: 'stemma_rejections_total',
+    help: 'Times that a reader told this server that it refuses a candidate.',
+    registers: [this.#registry],
+  });
+
   constructor(engine: Engine, responses: ResponseCache, watches: WatchHub) {
+    new Gauge({
+      name: 'stemma_proposals',
+      help: 'Proposals in each state.',
+      labelNames: ['state'],
+      registers: [this.#registry],
+      collect() {
+        const byState = groupBy(proposal.list(engine.snapshot).values(), ({ state }) => state);
+        for (const state of PROPOSAL_STATES) this.set({ state }, byState.get(state)?.length ?? 0);
+      },
+    });
     this.#gauge('stemma_revision', 'The revision being served.', () => engine.snapshot.revision);
     this.#gauge('stemma_versions', 'Listed versions.', () => engine.snapshot.entries.size);
     this.#gauge('stemma_store_up', '1 while the database answers.', () => Number(engine.isInTouch));

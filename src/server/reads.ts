@@ -1,8 +1,9 @@
 import type { FastifyReply } from 'fastify';
 import { formatFacet, splitFacet } from '../core/model/names.js';
-import { type Located, locateIn, type ReadOptions, type ReadTarget } from '../core/read.js';
+import type { Located, ReadOptions, ReadTarget } from '../core/read.js';
 import type { Engine } from '../registry/engine.js';
 import { locate } from '../registry/past.js';
+import type { Proposals } from '../registry/proposals/proposals.js';
 import type { Caller } from './access/caller.js';
 import { selectionHeaders } from './http/headers.js';
 
@@ -13,7 +14,8 @@ export interface SelectingRequest {
 
 export function targetIn({ params, query }: SelectingRequest): ReadTarget {
   const [platform, environment] = splitFacet(params.platform);
-  return { platform, environment, selector: params.selector, match: query.match, at: query.at };
+  const { match, at, reader, proposal } = query;
+  return { platform, environment, selector: params.selector, match, at, reader, proposal };
 }
 
 /** The target in the environment that this caller means by it. Throws unless the caller may read that. */
@@ -25,20 +27,38 @@ export function allowed(target: ReadTarget, caller: Caller): ReadTarget {
 
 /** The one way from what a caller asks for to a snapshot and an entry. */
 export class Reads {
-  constructor(private readonly engine: Engine) {}
+  constructor(
+    private readonly engine: Engine,
+    private readonly proposals: Proposals,
+  ) {}
 
-  /** For a target in the present. */
+  /** For a target in the present, as its reader is served it. */
   now(target: ReadTarget, caller: Caller): Located {
-    return locateIn(this.engine.snapshot, allowed(target, caller));
+    return this.engine.candidates.locate(allowed(target, caller));
   }
 
-  async locate(target: ReadTarget, caller: Caller): Promise<Located> {
+  /** What the store holds or held, whatever is rolling out. */
+  async stored(target: ReadTarget, caller: Caller): Promise<Located> {
     return locate(this.engine, allowed(target, caller));
   }
 
-  /** What a route's URL names. The headers of the reply then say which version that was. */
+  /** What an app that asks for a route's URL is served. The headers of the reply then say which version that was. */
+  async serve(request: SelectingRequest, reply: FastifyReply): Promise<Located> {
+    const { caller } = reply.request;
+    return this.#tell(
+      reply,
+      await this.proposals.locate(allowed(targetIn(request), caller), caller.actor),
+    );
+  }
+
+  /** The same for those who look into the store, and get a candidate only by naming a reader or a proposal. */
   async select(request: SelectingRequest, reply: FastifyReply): Promise<Located> {
-    const located = await this.locate(targetIn(request), reply.request.caller);
+    if (request.query.reader !== undefined || request.query.proposal !== undefined)
+      return this.serve(request, reply);
+    return this.#tell(reply, await this.stored(targetIn(request), reply.request.caller));
+  }
+
+  #tell(reply: FastifyReply, located: Located): Located {
     reply.headers(selectionHeaders(this.engine, located));
     return located;
   }

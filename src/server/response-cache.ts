@@ -1,6 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import { printAllFlags } from '../core/insight/flags.js';
 import type { Entry } from '../core/output/entry.js';
+import type { Located } from '../core/read.js';
 import { resolvedDocument } from '../core/results.js';
 import { runInSlices, type Task } from '../support/task.js';
 import { bufferOf, encodeJson } from './http/encode.js';
@@ -24,6 +25,9 @@ export type View = keyof typeof VIEWS;
 const BUDGET_BYTES = 128 * 2 ** 20;
 const OVERHEAD_BYTES = 1024;
 
+/** A candidate's entry is cached beside the store's of the same id. */
+export type Served = Pick<Located, 'entry' | 'proposal'>;
+
 interface Stamped<Value> {
   readonly stamp: Entry['stamp'];
   readonly value: Value;
@@ -45,8 +49,8 @@ export class ResponseCache {
   }
 
   /** Building and hashing a key costs more than the look-up, so a frequent caller can keep it. */
-  static keyOf({ id }: Entry, view: View): string {
-    return `${view} ${id}`;
+  static keyOf({ entry, proposal }: Served, view: View): string {
+    return `${view} ${entry.id} ${proposal?.id ?? ''}`;
   }
 
   /** Only what is ready. */
@@ -55,16 +59,18 @@ export class ResponseCache {
     return cached?.stamp === stamp ? cached.value : undefined;
   }
 
-  /** @param entry From the current snapshot. */
-  get(entry: Entry, view: View): Promise<Representation> {
-    return this.#get(entry, ResponseCache.keyOf(entry, view), () => represent(entry, view));
+  /** @param served From the current snapshot, or a candidate beside it. */
+  get(served: Served, view: View): Promise<Representation> {
+    return this.#get(served.entry, ResponseCache.keyOf(served, view), () =>
+      represent(served.entry, view),
+    );
   }
 
   /** The same object with one more member, which is not the same for every caller. */
-  extended(entry: Entry, view: View, name: string, value: unknown): Promise<Representation> {
+  extended(served: Served, view: View, name: string, value: unknown): Promise<Representation> {
     const ending = `,${JSON.stringify(name)}:${JSON.stringify(value)}}`;
-    return this.#get(entry, ResponseCache.keyOf(entry, view) + ending, async () => {
-      const start = (await this.get(entry, view)).body.subarray(0, -1);
+    return this.#get(served.entry, ResponseCache.keyOf(served, view) + ending, async () => {
+      const start = (await this.get(served, view)).body.subarray(0, -1);
       const body = await runInSlices(bufferOf([start, Buffer.from(ending)]));
       return runInSlices(Representation.of(body));
     });

@@ -18,6 +18,7 @@ interface When {
   readonly minRevision?: number;
   readonly since?: string;
   readonly at?: unknown;
+  readonly proposal?: unknown;
 }
 
 /**
@@ -47,10 +48,15 @@ export function acceptRevisions(app: App, progress: Progress): void {
       response: { ...(schema.response as object), ...errorResponses(503) },
     };
     route.preHandler = async ({ query: given, caller }, reply) => {
-      const { minRevision, since, at } = given as When;
+      const { minRevision, since, at, proposal } = given as When;
       // Ignored like other unknown parameters, it would pass off today's data as that revision's.
       if (at !== undefined && !query?.at)
         throw new StemmaError('invalid_request', 'this route cannot read the past; leave out "at"');
+      if (proposal !== undefined && !query?.proposal)
+        throw new StemmaError(
+          'invalid_request',
+          'this route cannot read a candidate; leave out "proposal"',
+        );
       if (minRevision) await progress.reach(minRevision);
       if (since) reply.header('stemma-since', await progress.standingOf(parsePosition(since)));
       caller.requireLive();

@@ -1,4 +1,6 @@
 import type { Engine } from '../registry/engine.js';
+import type { Pacer } from '../registry/proposals/pacer.js';
+import type { Proposals } from '../registry/proposals/proposals.js';
 import type { Gate } from './access/gate.js';
 import type { Metrics } from './metrics.js';
 import type { Progress } from './progress.js';
@@ -13,6 +15,8 @@ export interface Services {
   readonly gate: Gate;
   readonly reads: Reads;
   readonly progress: Progress;
+  readonly proposals: Proposals;
+  readonly pacer: Pacer;
   readonly responses: ResponseCache;
   readonly shortcut: Shortcut;
   readonly watches: WatchHub;

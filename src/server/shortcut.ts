@@ -1,8 +1,11 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { LRUCache } from 'lru-cache';
+import { isReader } from '../core/model/names.js';
 import type { Entry } from '../core/output/entry.js';
 import type { Located, ReadTarget } from '../core/read.js';
 import type { Engine } from '../registry/engine.js';
+import type { Serving } from '../registry/proposals/candidates.js';
+import type { Caller } from './access/caller.js';
 import type { Gate } from './access/gate.js';
 import { listsWeakly } from './http/etags.js';
 import { cacheControl, commonHeaders, selectionHeaders } from './http/headers.js';
@@ -10,6 +13,7 @@ import { MOST_BYTES_AT_ONCE } from './http/pacing.js';
 import { chooseEncoding } from './http/representation.js';
 import type { Metrics } from './metrics.js';
 import type { Reads } from './reads.js';
+import { allowed } from './reads.js';
 import { ResponseCache, type View } from './response-cache.js';
 
 const MOST_URLS = 20_000;
@@ -42,6 +46,28 @@ interface Selection {
   readonly headers: readonly string[];
 }
 
+/** What a URL gives at one revision: the store's, or to some readers a candidate's. Each is made when first wanted. */
+interface Choice {
+  readonly serving: Serving | undefined;
+  stored?: Selection;
+  proposed?: Selection;
+}
+
+const READER = /([?&])reader=([^&]*)(&?)/;
+
+/** Takes the reader out of a URL, so that a million of them are one entry. */
+function splitReader(url: string): [rest: string, reader?: string] {
+  const match = READER.exec(url);
+  if (!match) return [url];
+  const [whole, opening, text = '', closing] = match;
+  const reader = /[%+]/.test(text) ? decodeURIComponent(text.replaceAll('+', ' ')) : text;
+  if (!isReader(reader)) throw new RangeError('not a reader');
+  return [
+    url.slice(0, match.index) + (closing && opening) + url.slice(match.index + whole.length),
+    reader,
+  ];
+}
+
 /**
  * Answers a repeated read before the router sees it, which costs as much as all the rest. It parses
  * no URL and words no error: whatever is not a plain success is left to the routes.
@@ -49,7 +75,7 @@ interface Selection {
 export class Shortcut {
   readonly #readings = new LRUCache<string, Reading>({ max: MOST_URLS });
   /** By the default environment of the callers: to each, one URL can mean something else. */
-  readonly #selections = new Map<string | undefined, WeakMap<Reading, Selection>>();
+  readonly #selections = new Map<string | undefined, WeakMap<Reading, Choice>>();
 
   /** @param vary The request headers that the routes say their answer depends on. */
   constructor(
@@ -64,30 +90,47 @@ export class Shortcut {
   }
 
   learn(url: string, reading: Reading): void {
-    if (url.length <= LONGEST_URL) this.#readings.set(url, reading);
+    try {
+      const [rest] = splitReader(url);
+      // A reader that is spelled in some other way must not be remembered as none.
+      if (rest.length <= LONGEST_URL && !/\?(?!match=floor$)/.test(rest))
+        this.#readings.set(rest, reading);
+    } catch {
+      // The router is more lenient, and will go on answering this URL.
+    }
   }
 
   /** Gives whether it has dealt with the request. */
   answer(request: IncomingMessage, response: ServerResponse): boolean {
     // A request from another origin needs CORS headers.
     if (request.method !== 'GET' || request.headers.origin !== undefined) return false;
-    const reading = this.#readings.get(request.url ?? '');
-    if (!reading) return false;
     try {
+      const [url, reader] = splitReader(request.url ?? '');
+      const reading = this.#readings.get(url);
+      if (!reading) return false;
       const { gate, reads } = this.services;
       const caller = gate.admit(request, 'read', reading.facet);
-      const { defaultEnvironment } = caller.identity;
-      let selection = this.#selections.get(defaultEnvironment)?.get(reading);
-      if (!selection) {
-        selection = this.#select(reading, reads.now(reading.target, caller));
-        const known = this.#selections.get(defaultEnvironment) ?? new WeakMap();
-        this.#selections.set(defaultEnvironment, known.set(reading, selection));
-      }
-      return this.#send(reading, selection, request, response);
+      const choice = this.#choiceOf(reading, caller);
+      const side = choice.serving?.covers(reader) ? 'proposed' : 'stored';
+      choice[side] ??= this.#select(reading, reads.now({ ...reading.target, reader }, caller));
+      return this.#send(reading, choice[side], request, response);
     } catch {
       // The route will come to the same refusal, and answer with it.
       return false;
     }
+  }
+
+  #choiceOf(reading: Reading, caller: Caller): Choice {
+    const { defaultEnvironment } = caller.identity;
+    const known = this.#selections.get(defaultEnvironment);
+    let choice = known?.get(reading);
+    if (!choice) {
+      choice = {
+        serving: this.services.engine.candidates.servingOf(allowed(reading.target, caller)),
+      };
+      this.#selections.set(defaultEnvironment, (known ?? new WeakMap()).set(reading, choice));
+    }
+    return choice;
   }
 
   #send(
@@ -126,7 +169,7 @@ export class Shortcut {
       'cache-control': cacheControl(gate.isOpen),
       vary: this.vary,
     };
-    const key = ResponseCache.keyOf(entry, reading.view);
+    const key = ResponseCache.keyOf(located, reading.view);
     return { entry, key, headers: Object.entries(headers).flat() };
   }
 

@@ -47,7 +47,7 @@ export async function startServer(
     const message = `without tokens, Stemma listens on loopback only, not on ${quote(host)}; set STEMMA_ADMIN_TOKEN`;
     throw new StemmaError('invalid_request', message);
   }
-  const app = await buildApp(registry.engine, {
+  const app = await buildApp(registry, {
     ...options,
     origins: cors.map(parseOrigin),
     logLevel,

@@ -4,6 +4,8 @@ export interface CommitHeader {
   readonly time: string;
   readonly author: string;
   readonly message: string;
+  /** Why an admin passed a policy. */
+  readonly override?: string;
 }
 
 /** A write whose value is JSON text, or `null` for a deletion. */

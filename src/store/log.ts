@@ -12,7 +12,7 @@ export interface Page {
   readonly limit: number;
 }
 
-const HEADER = 'revision, time, author, message';
+const HEADER = 'revision, time, author, message, override';
 const COMMITS_PER_PAGE = 500;
 const CHARACTERS_PER_PAGE = 4 * 2 ** 20;
 
@@ -117,7 +117,7 @@ async function insertCommit(
   const size = writes.reduce((sum, { key, value }) => sum + key.length + (value?.length ?? 0), 0);
   // Free text is stored as JSON: SQLite's driver cuts text at a NUL, and PostgreSQL refuses one.
   const claimed = await connection.query(
-    `INSERT INTO stemma_commits (revision, time, author, message, platforms, size, origin) VALUES (?, ?, ?, ?, ?, ?, ?)
+    `INSERT INTO stemma_commits (revision, time, author, message, platforms, size, origin, override) VALUES (?, ?, ?, ?, ?, ?, ?, ?)
      ON CONFLICT DO NOTHING RETURNING revision`,
     [
       revision,
@@ -125,6 +125,7 @@ async function insertCommit(
       ...[author, message, owners].map((value) => JSON.stringify(value)),
       size,
       commit.origin ?? null,
+      commit.override === undefined ? null : JSON.stringify(commit.override),
     ],
   );
   if (claimed.length === 0) return false;
@@ -141,6 +142,12 @@ async function insertCommit(
   return true;
 }
 
-function decodeHeader({ revision, time, author, message }: CommitHeader): CommitHeader {
-  return { revision, time, author: JSON.parse(author), message: JSON.parse(message) };
+function decodeHeader({ revision, time, author, message, override }: CommitHeader): CommitHeader {
+  return {
+    revision,
+    time,
+    author: JSON.parse(author),
+    message: JSON.parse(message),
+    ...(override && { override: JSON.parse(override) }),
+  };
 }

@@ -37,6 +37,11 @@ export const MIGRATIONS: readonly Migration[] = [
       name ${key}, version ${integer}, id ${key}, PRIMARY KEY (name, version, id)
     ) ${keyOnly}`,
     'ALTER TABLE stemma_commits ADD origin TEXT',
+    'ALTER TABLE stemma_commits ADD override TEXT',
+    `CREATE TABLE stemma_rejections (
+      proposal ${key}, round ${integer}, reader ${key}, time TEXT NOT NULL, record TEXT NOT NULL,
+      PRIMARY KEY (proposal, round, reader)
+    )`,
     `CREATE TABLE stemma_pushes (
       kind ${key}, key ${key}, revision ${integer}, PRIMARY KEY (kind, key, revision)
     ) ${keyOnly}`,

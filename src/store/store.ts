@@ -6,6 +6,7 @@ import { Log } from './log.js';
 import { MIGRATIONS } from './migrations.js';
 import { Pushes } from './pushes.js';
 import { Records } from './records.js';
+import { Rejections } from './rejections.js';
 import { RowTable } from './rows.js';
 import type { StoredToken, TokenState } from './tokens.js';
 
@@ -36,6 +37,7 @@ export class Store {
   readonly log: Log;
   readonly records: Records;
   readonly pushes: Pushes;
+  readonly rejections: Rejections;
   readonly tokens: RowTable<StoredToken>;
   readonly remote: Remote | undefined;
   /** For messages; never holds a password. */
@@ -45,6 +47,7 @@ export class Store {
     this.log = new Log(database);
     this.records = new Records(database);
     this.pushes = new Pushes(database);
+    this.rejections = new Rejections(database);
     this.tokens = new RowTable<StoredToken>(database, 'tokens', isTokenBeyondFormat1);
     this.remote = database.remote;
     this.name = database.name;

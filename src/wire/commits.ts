@@ -8,6 +8,11 @@ import { OneOfText, Revision, revision, type Shape, Strict, TextOrNull, Texts } 
 
 export const Message = Type.String({ maxLength: 10_000, description: 'Why the change is made.' });
 
+export const Override = Type.String({
+  maxLength: 1000,
+  description: 'For an admin: pass the policies, for this reason, which the log keeps.',
+});
+
 export type WriteQuery = Shape<typeof WriteQuery>;
 export const WriteQuery = Strict({
   message: Type.Optional(Message),
@@ -15,6 +20,7 @@ export const WriteQuery = Strict({
     Type.Boolean({ description: 'Check it and show its impact, but store nothing.' }),
   ),
   strict: Type.Optional(Type.Boolean({ description: 'Refuse it if there are warnings.' })),
+  override: Type.Optional(Override),
 });
 
 const [platform, version] = [Type.String(), Type.String()];
@@ -71,7 +77,7 @@ type WithContent<Each> = Each extends {
   ? Each & { readonly content: Value }
   : Each;
 
-const RequestedChange = Type.Unsafe<RequestedChange>({
+export const RequestedChange = Type.Unsafe<RequestedChange>({
   type: 'object',
   required: ['op'],
   discriminator: { propertyName: 'op' },
@@ -131,6 +137,10 @@ export const Warning = Type.Object({
   path: Type.Optional(Type.String()),
 });
 
+/** A policy, and how many approvals it still lacks. */
+export type Need = Shape<typeof Need>;
+export const Need = Type.Object({ policy: Type.String(), missing: Type.Integer() });
+
 export type CommitResult = Shape<typeof CommitResult>;
 export const CommitResult = Type.Object({
   ok: Type.Literal(true),
@@ -146,6 +156,9 @@ export const CommitResult = Type.Object({
     }),
   ),
   warnings: Type.Optional(Type.Array(Warning, { description: 'If there are any; at most 100.' })),
+  needs: Type.Optional(
+    Type.Array(Need, { description: 'In a dry run: the approvals that it would take.' }),
+  ),
   impact: Type.Optional(
     Type.Array(Impact, { description: 'In a dry run: how the first 100 of those would change.' }),
   ),

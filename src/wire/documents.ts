@@ -1,5 +1,6 @@
 import Type from 'typebox';
 import type { Match } from './names.js';
+import { MAX_READER_LENGTH } from './names.js';
 import { ExactObject, OneOfText, revision, type Shape } from './shape.js';
 
 export const Content = ExactObject('A document. It may use `@extends` and `@unset`.', {
@@ -26,8 +27,26 @@ export const MatchQuery = Type.Object({
   ),
 });
 
-export type ReadQuery = Shape<typeof ReadQuery>;
-export const ReadQuery = Type.Object({
+export const Reader = Type.String({
+  minLength: 1,
+  maxLength: MAX_READER_LENGTH,
+  description: 'A lasting name of this app or device. A rollout may serve it a candidate.',
+});
+
+export const ReaderQuery = Type.Object({ ...MatchQuery.properties, reader: Type.Optional(Reader) });
+
+export const PastQuery = Type.Object({
   ...MatchQuery.properties,
   at: Type.Optional(revision('Read as things were at this revision.')),
+});
+
+export const ProposalQuery = Type.Object({
+  proposal: Type.Optional(Type.String({ description: 'Read the candidate of this proposal.' })),
+});
+
+export type ReadQuery = Shape<typeof ReadQuery>;
+export const ReadQuery = Type.Object({
+  ...PastQuery.properties,
+  ...ReaderQuery.properties,
+  ...ProposalQuery.properties,
 });

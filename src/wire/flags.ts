@@ -5,7 +5,12 @@ import { MatchQuery } from './documents.js';
 import { ExactValue, type Shape } from './shape.js';
 
 export const EvaluationRequest = Type.Object({
-  context: Type.Optional(Type.Object({}, { description: 'Accepted, and has no effect.' })),
+  context: Type.Optional(
+    Type.Object(
+      {},
+      { description: 'Its `targetingKey` names the reader, for rollouts. The rest has no effect.' },
+    ),
+  ),
 });
 
 export type Evaluation = Shape<typeof Evaluation>;

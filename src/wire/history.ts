@@ -10,6 +10,7 @@ export const LogItem = Type.Object({
   time: Type.String(),
   author: TextOrNull,
   message: TextOrNull,
+  override: Type.Optional(Type.String({ description: 'Why an admin passed a policy.' })),
 });
 
 export type CommitDetails = Shape<typeof CommitDetails>;

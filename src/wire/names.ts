@@ -5,3 +5,8 @@ export type SchemeName = (typeof SCHEME_NAMES)[number];
 
 /** `floor` reads the selector as an app's own version, and selects the highest at or below it. */
 export type Match = 'floor';
+
+export const PROPOSAL_STATES = ['open', 'rolling', 'landed', 'aborted'] as const;
+export type ProposalState = (typeof PROPOSAL_STATES)[number];
+
+export const MAX_READER_LENGTH = 256;

@@ -8,6 +8,7 @@ import {
   link,
   serveExample,
   shows,
+  signIn,
   visit,
   write,
 } from './support.js';
@@ -15,11 +16,6 @@ import {
 async function fillIn(page, fields) {
   for (const [label, text] of Object.entries(fields))
     await dialog(page).getByLabel(label, { exact: true }).fill(text);
-}
-
-async function signIn(page, token) {
-  await page.getByLabel('Token', { exact: true }).fill(token);
-  await button(page, 'Sign in').click();
 }
 
 it('recalls a version, and lifts the recall', async () => {

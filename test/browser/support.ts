@@ -115,3 +115,8 @@ export async function confirm(page, action, message = '') {
   await button(dialog(page), action).click();
   await page.getByRole('dialog').first().waitFor({ state: 'detached' });
 }
+
+export async function signIn(page, token) {
+  await page.getByLabel('Token', { exact: true }).fill(token);
+  await button(page, 'Sign in').click();
+}

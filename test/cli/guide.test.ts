@@ -1,34 +1,56 @@
-import { cpSync, readFileSync, writeFileSync } from 'node:fs';
+import { execFile } from 'node:child_process';
+import { chmodSync, cpSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { serve } from '../support/http.js';
-import { stemma } from '../support/processes.js';
+import { stemma, THIS_BUILD } from '../support/processes.js';
 import { scratch } from '../support/scratch.js';
 
-it.each(['safe-change', 'environments'])(
-  'the guide %s shows what the commands really print',
-  async (guide) => {
-    const env = { STEMMA_URL: (await serve()).url };
-    const cwd = scratch();
-    cpSync('examples', join(cwd, 'examples'), { recursive: true });
-    const steps = [
-      ...readFileSync(`docs/${guide}.md`, 'utf8').matchAll(/^\$ (.*)\n((?:(?!\$ |```).*\n)*)/gm),
-    ];
-    expect(steps.length).toBeGreaterThan(10);
+const STEP = /^\$ (.*)\n((?:(?!\$ |```).*\n)*)/gm;
 
-    for (const [, command, shown] of steps) {
-      const [, text, file] = /^echo '(.*)' > (\S+)$/.exec(command) ?? [];
-      if (file) {
-        writeFileSync(join(cwd, file), text);
-        continue;
-      }
-      const [, variable, line = command] = /^export (\w+)=\$\((.*)\)$/.exec(command) ?? [];
-      const words = [...line.matchAll(/"(.*?)"|\S+/g)].map(([word, quoted]) => quoted ?? word);
-      const { stdout, stderr } = await stemma(words.slice(1), { cwd, env });
+/** A folder with the examples, this package, and each script that a guide shows under its file name. */
+function workplaceFor(guide) {
+  const scripts = [...guide.matchAll(/^```js\n\/\/ (\S+\.mjs)\n(.*?)^```/gms)].map(
+    ([, name, code]) => [name, code],
+  );
+  const cwd = scratch({
+    ...Object.fromEntries(scripts),
+    stemma: `#!/bin/sh\nexec node ${THIS_BUILD}dist/cli/main.js "$@"`,
+  });
+  chmodSync(join(cwd, 'stemma'), 0o755);
+  cpSync('examples', join(cwd, 'examples'), { recursive: true });
+  mkdirSync(join(cwd, 'node_modules'));
+  symlinkSync(THIS_BUILD, join(cwd, 'node_modules/stemma'));
+  return cwd;
+}
+
+// With UPDATE=1, it writes what they print into the guide.
+it.each(['safe-change', 'environments', 'proposals'])(
+  'the guide %s shows what the commands really print',
+  async (name) => {
+    const guide = readFileSync(`docs/${name}.md`, 'utf8');
+    const cwd = workplaceFor(guide);
+    const env = { STEMMA_URL: (await serve()).url, PATH: `${cwd}:${process.env.PATH}` };
+    const printed = [];
+    for (const [, command] of guide.matchAll(STEP)) {
+      const [, variable, value] = /^export (\w+)=(.*)$/.exec(command) ?? [];
+      const [stdout, stderr] = await new Promise((resolve) =>
+        execFile('sh', ['-c', variable ? `echo ${value}` : command], { cwd, env }, (_, ...texts) =>
+          resolve(texts),
+        ),
+      );
       if (variable) env[variable] = stdout.trim();
-      const printed = variable ? stderr.replace(/\b[\da-f]{16}\b/, '…') : stdout + stderr;
-      expect(printed, command).toBe(shown);
+      printed.push(
+        `$ ${command}\n${variable ? '' : stdout}${stderr}`.replace(
+          /\b(?:[\da-f]{16}){1,2}\b/g,
+          '…',
+        ),
+      );
     }
+    expect(printed.length).toBeGreaterThan(10);
+    const actual = guide.replace(STEP, () => printed.shift());
+    if (process.env.UPDATE) writeFileSync(`docs/${name}.md`, actual);
+    else expect(actual).toBe(guide);
   },
 );
 

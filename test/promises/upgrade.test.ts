@@ -25,6 +25,9 @@ const NOVELTIES = {
   'a token that writes only overlays': ({ today }) =>
     today.post('/api/-/tokens', { name: 'o', write: '*', environments: '*', overlaysOnly: true }),
   'a source': ({ today }) => today.put('/api/p/1.0.0/source', '{"n": 1} // note'),
+  'a policy': ({ today }) => today.put('/api/-/policies/all', { platforms: '*', approvals: 1 }),
+  'a proposal': ({ today }) =>
+    today.put('/api/-/proposals/gone', { changes: [{ op: 'delete', platform: 'p' }] }),
   'a new kind of record': ({ db }) =>
     inStore(db, async (store) => {
       const header = { time: new Date().toISOString(), author: '', message: '' };

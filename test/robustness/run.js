@@ -7,6 +7,8 @@ import { InvalidArgumentError, program } from 'commander';
 import { tally } from './check/activity.js';
 import { check } from './check/check.js';
 import { record } from './record/record.js';
+import { checkRollouts, tallyRollouts } from './rollouts/check.js';
+import { recordRollouts } from './rollouts/record.js';
 import { CYCLE } from './schedule.js';
 
 /** The whole history is kept in memory. */
@@ -22,10 +24,14 @@ const options = program
   .name('robustness')
   .option('--seed <number>', 'fixes the requests and faults (default: random)', upTo(2 ** 32 - 1))
   .option('--rounds <number>', 'how many faults', upTo(MOST_ROUNDS), 10 * CYCLE)
+  .option('--rollouts', 'run proposals beside the commits, with readers that name themselves')
   .option('--command <path>', 'the dist/cli/main.js of another build', (path) => resolve(path))
   .parse()
   .opts();
 const { seed = randomInt(1, 2 ** 32), rounds, command } = options;
+const scene = options.rollouts
+  ? { record: recordRollouts, tally: tallyRollouts, check: checkRollouts }
+  : { record, tally, check };
 
 function onRound({ faults, rests }) {
   const { kind, server, isMidCommit } = faults.at(-1);
@@ -35,9 +41,9 @@ function onRound({ faults, rests }) {
 }
 
 function report(history) {
-  for (const [what, count] of Object.entries(tally(history)))
+  for (const [what, count] of Object.entries(scene.tally(history)))
     console.log(`${String(count).padStart(8)} ${what}`);
-  const violations = check(history);
+  const violations = scene.check(history);
   console.log(`${String(violations.length).padStart(8)} violations`);
   if (violations.length === 0) return;
 
@@ -61,7 +67,9 @@ process.on('SIGINT', stop).on('SIGTERM', stop).on('SIGHUP', stop);
 process.on('uncaughtException', (error) => interrupt.abort(error));
 
 console.log(`Seed ${seed}, ${rounds} rounds`);
-await record({ seed, rounds, command, signal: interrupt.signal, onRound }).then(report, (error) => {
-  console.error(`The run failed: ${error.message}`);
-  process.exitCode = 1;
-});
+await scene
+  .record({ seed, rounds, command, signal: interrupt.signal, onRound })
+  .then(report, (error) => {
+    console.error(`The run failed: ${error.message}`);
+    process.exitCode = 1;
+  });

@@ -7,6 +7,7 @@ const FILTERED = [401, 200, 200, 401];
 const READS_APP = [401, 200, 404, 401];
 const WRITES_APP = [401, 403, 404, 401];
 const IN_PROD = [401, 403, 404, 401];
+const HIDDEN = [401, 404, 404, 401];
 const ADMIN = [401, 403, 403, 401];
 
 const OVERLAY = '/api/{platform}/overlay';
@@ -74,6 +75,16 @@ const TABLE = {
   'GET /api/-/locks': [ADMIN],
   'PUT /api/-/locks/{id}': [ADMIN, { platform: 'app' }],
   'DELETE /api/-/locks/{id}': [ADMIN],
+  'GET /api/-/policies': [ADMIN],
+  'PUT /api/-/policies/{id}': [ADMIN, { platforms: '*', approvals: 1 }],
+  'DELETE /api/-/policies/{id}': [ADMIN],
+  'GET /api/-/proposals': [FILTERED],
+  'GET /api/-/proposals/{id}': [HIDDEN],
+  'PUT /api/-/proposals/{id}': [WRITES_APP, { changes: [CHANGE] }],
+  'POST /api/-/proposals/{id}/approve': [HIDDEN, { digest: '' }],
+  'POST /api/-/proposals/{id}/advance': [HIDDEN, { stage: 0 }],
+  'POST /api/-/proposals/{id}/abort': [HIDDEN],
+  [`POST ${SELECTED}/rejections`]: [[401, 202, 404, 401], { reader: 'r', etag: '' }],
   'GET /api/-/tokens': [ADMIN],
   'POST /api/-/tokens': [ADMIN, { name: 'mine', admin: true }],
   'DELETE /api/-/tokens/{id}': [ADMIN],
@@ -111,6 +122,7 @@ it('answers every route by the table, with a warm cache, and leaks nothing', asy
   const { admin, issue } = await serveTenants();
   await admin.registry.putEnvironment('prod');
   await admin.registry.put('app@prod', { host: 'secret' });
+  await admin.registry.propose('old', [CHANGE], { message: 'secret' });
   const revoked = await issue({ admin: true });
   const callers = [
     admin.as(undefined),
@@ -133,5 +145,5 @@ it('answers every route by the table, with a warm cache, and leaks nothing', asy
     for (const { text } of responses) expect(text, route).not.toContain('secret');
     if (statuses[2] === 200) expect(responses[2].text, route).not.toMatch(/"app|Add \d/);
   }
-  expect(admin.registry.revision).toBe(9);
+  expect(admin.registry.revision).toBe(10);
 });

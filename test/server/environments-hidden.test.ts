@@ -87,6 +87,22 @@ const REQUESTS = {
   ...RULE('contracts', { platform: 'app', schema: {} }),
   ...RULE('recalls', { platform: 'app', affected_versions: ['*'], reason: '' }),
   ...RULE('locks', { platform: 'app' }),
+  ...RULE('policies', { platforms: '*', approvals: 1 }),
+  // The answer has a random seed; policies.test.ts checks what a proposal shows.
+  'PUT /api/-/proposals/{id}': [
+    [
+      DRY,
+      {
+        changes: [
+          { op: 'overlay', platform: 'core', environment: 'prod', content: { host: 'secret' } },
+        ],
+      },
+    ],
+  ],
+  'POST /api/-/proposals/{id}/approve': [[DRY, { digest: '' }]],
+  'POST /api/-/proposals/{id}/advance': [[DRY, { stage: 0 }]],
+  'POST /api/-/proposals/{id}/abort': [[DRY]],
+  [`POST ${SELECTED}/rejections`]: [['', { reader: 'r', etag: '' }]],
   'POST /api/-/tokens': [['', { name: 'mine', admin: true }]],
   'DELETE /api/-/tokens/{id}': [['']],
   'POST /api/-/session': [['']],

@@ -9,7 +9,7 @@ function closed(schema) {
   if (typeof schema !== 'object' || schema === null) return schema;
   if (Array.isArray(schema)) return schema.map(closed);
   const copy = Object.fromEntries(Object.entries(schema).map(([key, part]) => [key, closed(part)]));
-  return copy.type === 'object' ? { additionalProperties: false, ...copy } : copy;
+  return copy.type === 'object' && !copy.oneOf ? { additionalProperties: false, ...copy } : copy;
 }
 
 /** Throws unless a JSON answer has the shape that OpenAPI declares for its route and status. */

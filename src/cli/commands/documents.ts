@@ -1,4 +1,4 @@
-import { checkSavable, deleting, saving } from '../../core/model/changes.js';
+import { checkSavable, deleting, isOverlayId, saving } from '../../core/model/changes.js';
 import { parseDocument } from '../../json/read.js';
 import type { Change } from '../../wire/commits.js';
 import type { ReadQuery } from '../../wire/documents.js';
@@ -8,7 +8,7 @@ import type { RemoteOptions, WriteOptions } from '../options.js';
 import { printCommit, printData, printValue } from '../output/report.js';
 import { apiFor, parseReading, readingApiFor } from '../remote.js';
 import { sendChanges, withSources } from '../sending.js';
-import { print, tell } from '../terminal.js';
+import { CliError, print, tell } from '../terminal.js';
 
 interface GetOptions extends RemoteOptions, ReadQuery {
   readonly content?: boolean;
@@ -19,6 +19,11 @@ export async function get(text: string, options: GetOptions): Promise<void> {
   const [api, reading] = [readingApiFor(options), parseReading(text, options)];
   if (!options.content && !options.source)
     return printValue((await api.output(...reading)).output, options);
+  if ((options.reader ?? options.proposal) !== undefined) {
+    if (isOverlayId(text))
+      throw new CliError('a proposed overlay is shown by `stemma proposal show --json`');
+    return printValue((await api.document(...reading)).content, options);
+  }
   const source = await api.source(...reading);
   if (options.content) printValue(await parseDocument(source), options);
   // A terminal must not run what a text holds; a file must get it as it is.

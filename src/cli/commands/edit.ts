@@ -22,6 +22,7 @@ import { openDocumentFile } from '../files.js';
 import type { WriteOptions } from '../options.js';
 import { printCommit } from '../output/report.js';
 import { apiFor } from '../remote.js';
+import { commitOrPropose } from '../sending.js';
 import { CliError, tell } from '../terminal.js';
 
 interface SetOptions extends WriteOptions {
@@ -141,9 +142,10 @@ async function save(
   baseRevision: number,
   options: WriteOptions,
 ): Promise<void> {
-  await printCommit(
+  const { result } = await commitOrPropose(
     api,
-    await api.commit({ changes: [change], baseRevision, merge: true }, options),
+    { changes: [change], baseRevision, merge: true },
     options,
   );
+  await printCommit(api, result, options);
 }

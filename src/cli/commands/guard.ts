@@ -3,10 +3,15 @@ import { readDocumentFile } from '../files.js';
 import type { RemoteOptions, WriteOptions } from '../options.js';
 import { printCommit, printData } from '../output/report.js';
 import { apiFor } from '../remote.js';
+import { commitOrPropose } from '../sending.js';
 
 export async function revert(revision: number, options: WriteOptions): Promise<void> {
   const api = apiFor(options);
-  await printCommit(api, await api.revert(revision, options), options);
+  await printCommit(
+    api,
+    (await commitOrPropose(api, { revert: revision }, options)).result,
+    options,
+  );
 }
 
 export async function putContract(

@@ -91,11 +91,11 @@ export async function history(
 ): Promise<void> {
   const commits = await apiFor(options).history(id, options);
   printData(commits, options, () =>
-    commits.map(({ revision, time, author, message }) => [
+    commits.map(({ revision, time, author, message, override }) => [
       String(revision),
       time,
       author ?? '(hidden)',
-      message ?? '',
+      `${message ?? ''}${override === undefined ? '' : ` (override: ${override})`}`.trim(),
     ]),
   );
 }

@@ -62,7 +62,13 @@ export async function push(dir: string, options: PushOptions): Promise<void> {
   const { result, position } = await blamingFiles(tree.files, () =>
     sendChanges(api, { changes: sent, baseRevision, origin: 'push' }, options),
   );
-  if (state && compared && compared.continues !== 'no' && !options.dryRun) {
+  if (
+    state &&
+    compared &&
+    compared.continues !== 'no' &&
+    !options.dryRun &&
+    options.propose === undefined
+  ) {
     await notePushed(dir, state, changes);
     for (const [id, source] of edited)
       if (isWorthKeeping(source)) state.texts.set(keyOfId(id), digestOf(source.text));

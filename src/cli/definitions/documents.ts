@@ -1,12 +1,13 @@
 import { type Command, Option } from 'commander';
 import {
   atOption,
+  changeCommand,
   examples,
   matchOption,
+  readerOption,
   remoteCommand,
   repeatable,
   strictOption,
-  writeCommand,
 } from '../options.js';
 
 const documents = () => import('../commands/documents.js');
@@ -20,7 +21,7 @@ const resolve = () => import('../commands/resolve.js');
 export function defineDocumentCommands(program: Command): void {
   program.commandsGroup('Work with documents:');
 
-  writeCommand(program, 'push <dir>', 'save <dir>/<platform>/<version>.{json,yaml} as one commit')
+  changeCommand(program, 'push <dir>', 'save <dir>/<platform>/<version>.{json,yaml} as one commit')
     .option(
       '--prune',
       "delete the versions of <dir>'s platforms that it lacks, and their overlays in the environments that it declares",
@@ -51,6 +52,13 @@ export function defineDocumentCommands(program: Command): void {
     )
     .addOption(matchOption())
     .addOption(atOption())
+    .addOption(readerOption().conflicts('source'))
+    .addOption(
+      new Option('--proposal <id>', 'read the candidate of this proposal').conflicts([
+        'source',
+        'at',
+      ]),
+    )
     .addHelpText('after', examples('stemma get ios/^2.0.0', 'stemma get ios/2.3.7 --match floor'))
     .action(async (reference, options) => (await documents()).get(reference, options));
 
@@ -59,7 +67,7 @@ export function defineDocumentCommands(program: Command): void {
     .addHelpText('after', examples('stemma watch ios/^2.0.0', 'stemma watch ios/latest --json'))
     .action(async (reference, options) => (await watch()).watch(reference, options));
 
-  writeCommand(
+  changeCommand(
     program,
     'put <id> <file>',
     'save one document or overlay; "-" reads JSON from stdin',
@@ -71,7 +79,7 @@ export function defineDocumentCommands(program: Command): void {
     .option('--comments', "store the file's text too, with its comments")
     .action(async (id, file, options) => (await documents()).put(id, file, options));
 
-  writeCommand(program, 'set <id> [PATH=VALUE...]', 'change some values of a document or overlay')
+  changeCommand(program, 'set <id> [PATH=VALUE...]', 'change some values of a document or overlay')
     .option('--remove <path>', 'take a key out (repeatable)', repeatable)
     .option('--string', 'take every value as text, even if it is JSON')
     .addHelpText(
@@ -80,7 +88,7 @@ export function defineDocumentCommands(program: Command): void {
     )
     .action(async (id, assignments, options) => (await edit()).set(id, assignments, options));
 
-  writeCommand(
+  changeCommand(
     program,
     'edit <id>',
     'open a document or overlay in $VISUAL or $EDITOR, and save it',
@@ -100,7 +108,7 @@ export function defineDocumentCommands(program: Command): void {
     .addHelpText('after', examples('stemma list', 'stemma list core --json'))
     .action(async (platform, options) => (await documents()).list(platform, options));
 
-  writeCommand(program, 'delete <id>', 'delete platform/version, an overlay, or a whole platform')
+  changeCommand(program, 'delete <id>', 'delete platform/version, an overlay, or a whole platform')
     .addHelpText('after', examples('stemma delete ios/1.0.0', 'stemma delete ios'))
     .action(async (id, options) => (await documents()).remove(id, options));
 

@@ -1,5 +1,12 @@
 import type { Command } from 'commander';
-import { examples, names, remoteCommand, wholeNumber, writeCommand } from '../options.js';
+import {
+  changeCommand,
+  examples,
+  names,
+  remoteCommand,
+  wholeNumber,
+  writeCommand,
+} from '../options.js';
 
 const guard = () => import('../commands/guard.js');
 
@@ -47,7 +54,7 @@ export function defineGuardCommands(program: Command): void {
       .action(async (id, options) => (await guard()).setRule(kind, id, undefined, options));
   }
 
-  writeCommand(program, 'revert', 'undo a commit with a new one')
+  changeCommand(program, 'revert', 'undo a commit with a new one')
     .argument('<revision>', 'the commit to undo', wholeNumber())
     .addHelpText('after', examples('stemma revert 12 --dry-run', 'stemma revert 12'))
     .action(async (revision, options) => (await guard()).revert(revision, options));

@@ -1,8 +1,11 @@
+import { isReader } from '../../core/model/names.js';
 import { parsePointer } from '../../json/pointer.js';
 import { quote } from '../../support/text.js';
 import type { Match } from '../../wire/names.js';
+import { MAX_READER_LENGTH } from '../../wire/names.js';
 import { ApiError, Http } from '../http.js';
 import { ANSWER_MS, follow } from './follow.js';
+import { Judge, parseFrozen } from './judge.js';
 import { LastGoodCopy, type Shelf } from './last-good-copy.js';
 import { type Served, Source } from './source.js';
 
@@ -13,10 +16,18 @@ export interface ConnectOptions {
   /** `floor` reads the reference's selector as the app's own version. */
   readonly match?: Match;
   readonly token?: string;
+  /** A lasting name of this app or device. With one, it takes part in rollouts by percentage. */
+  readonly reader?: string;
+
   /** Where to keep the last good copy: a file, or in a browser a key in `localStorage`. */
   readonly cacheFile?: string;
   /** Told whenever the value may be stale, or the copy cannot be saved. The client carries on. */
   readonly onError?: (error: unknown) => void;
+}
+
+export interface Validating<Value> {
+  /** Throws, or rejects, to refuse a value. The last good one stays, and a rollout hears of it. */
+  readonly validate?: (value: Value) => unknown;
 }
 
 /** An output that keeps itself up to date. */
@@ -47,28 +58,48 @@ const FIRST_READ_MS = 30_000;
 
 /** @param shelfAt Gives the place that `cacheFile` names on this platform. */
 export async function connectWith<Value>(
-  options: ConnectOptions,
+  options: ConnectOptions & Validating<Value>,
   shelfAt: (name: string) => Shelf,
 ): Promise<LiveConfig<Value>> {
   checkOptions(options);
-  const { url, token, reference, match, cacheFile, onError } = options;
+  const { url, token, reference, match, reader, validate, cacheFile, onError } = options;
   const report = (error: unknown) => shielded(() => onError?.(error));
   const http = new Http(url, token);
-  const source = new Source(http, reference, match, report);
+  const source = new Source(http, reference, { match, reader }, report);
+  const judge = new Judge(validate, source, report);
   const subject = match ? `${reference} ${match}` : reference;
   const copy = new LastGoodCopy(cacheFile ? shelfAt(cacheFile) : undefined, subject, token, report);
 
-  const state = await firstState(source, await copy.load(), report);
+  const loaded = await copy.load();
+  const copied = loaded && (await judge.wouldAccept(loaded)) ? loaded : undefined;
+  let state = await firstState(source, copied, report);
+  if (state.text !== copied?.text && !(await judge.accepts(state))) {
+    await judge.told();
+    // A stage can cover reads with no reader too, but a read at a revision is always of the store.
+    const others = [{ match }, { match, at: state.revision }].map(
+      (query) => new Source(http, reference, query, report),
+    );
+    const good =
+      copied ?? (state.proposal === undefined ? undefined : await firstAccepted(others, judge));
+    if (!good) throw judge.objection;
+    state = good;
+  }
   if (state.url !== undefined && state.url !== http.address) {
     const message = `starting from a copy that came from ${state.url}, not from ${http.address}`;
     report(new ApiError(0, 'copy_from_another_url', message, { url: state.url }));
   }
   await copy.save(state);
-  return new Following(state, source, copy, report);
+  return new Following(state, source, copy, judge, report);
 }
 
 /** For callers without types, and for a variable that was not set. */
 function checkOptions(options: Partial<ConnectOptions> = {}): void {
+  if (options?.reader !== undefined && !isReader(options.reader))
+    throw new ApiError(
+      0,
+      'invalid_request',
+      `the option "reader" must be a string of 1 to ${MAX_READER_LENGTH} characters`,
+    );
   const examples = { url: 'http://localhost:3000', reference: 'ios/^2.0.0' };
   for (const name of ['url', 'reference'] as const) {
     if (typeof options?.[name] === 'string') continue;
@@ -95,6 +126,19 @@ async function firstState(
   }
 }
 
+async function firstAccepted<Value>(
+  sources: readonly Source[],
+  judge: Judge<Value>,
+): Promise<Served | undefined> {
+  for (const source of sources) {
+    const state = await source
+      .poll(undefined, AbortSignal.timeout(FIRST_READ_MS))
+      .catch(() => undefined);
+    if (state && (await judge.wouldAccept(state))) return state;
+  }
+  return undefined;
+}
+
 class Following<Value> implements LiveConfig<Value> {
   #state: Served;
   #value: Value;
@@ -102,7 +146,13 @@ class Following<Value> implements LiveConfig<Value> {
   readonly #stop = new AbortController();
   readonly #listeners = new Set<(value: Value) => void>();
 
-  constructor(state: Served, source: Source, copy: LastGoodCopy, report: Report) {
+  constructor(
+    state: Served,
+    source: Source,
+    copy: LastGoodCopy,
+    private readonly judge: Judge<Value>,
+    report: Report,
+  ) {
     this.#state = state;
     this.#value = parseFrozen(state.text);
     this.#copy = copy;
@@ -145,7 +195,9 @@ class Following<Value> implements LiveConfig<Value> {
     return this.#copy.save(this.#state);
   };
 
-  #take(next: Served): void {
+  async #take(next: Served): Promise<void> {
+    if (next.text === this.#state.text) this.judge.forgive();
+    else if (!(await this.judge.accepts(next))) return;
     if (this.#stop.signal.aborted) return;
     const last = this.#state;
     this.#state = next;
@@ -155,10 +207,6 @@ class Following<Value> implements LiveConfig<Value> {
       for (const listener of [...this.#listeners]) shielded(() => listener(this.#value));
     }
   }
-}
-
-function parseFrozen<Value>(text: string): Value {
-  return JSON.parse(text, (_key, value) => Object.freeze(value));
 }
 
 function lookUp(root: unknown, pointer: string): unknown {

@@ -11,7 +11,7 @@ const LONGEST_DELAY_MS = 3000;
 
 export interface Follower {
   current(): Served;
-  take(served: Served): void;
+  take(served: Served): Promise<void>;
   report(error: unknown): void;
 }
 
@@ -23,7 +23,7 @@ export async function follow(source: Source, follower: Follower, stop: AbortSign
       for await (const state of source.watch(signal, () => extend(SILENCE_MS))) {
         // The poll finds out why, and the next connection may reach a better server.
         if (seemsOlder(state, follower.current())) break;
-        follower.take(state);
+        await follower.take(state);
       }
     }).catch(() => {
       // Whatever keeps the stream from working, the poll either gets past it or reports it.
@@ -33,7 +33,7 @@ export async function follow(source: Source, follower: Follower, stop: AbortSign
 
     let retryAfter = 0;
     try {
-      follower.take(
+      await follower.take(
         await withDeadline(stop, POLL_TIMEOUT_MS, (signal) =>
           source.poll(follower.current(), signal),
         ),

@@ -3,11 +3,11 @@ import { printJson } from '../../json/print.js';
 import { requireObject } from '../../json/read.js';
 import type { JsonObject } from '../../json/value.js';
 import { splitLines } from '../../support/lines.js';
-import type { Match } from '../../wire/names.js';
+import type { ReadQuery } from '../../wire/documents.js';
 import { ApiError, type Http, parseBody } from '../http.js';
 import { pathOf, selectedId } from '../paths.js';
 
-/** What one server said that a reference gives. A server or a copy of format 1 lacks the last three. */
+/** What one server said that a reference gives. A server or a copy of format 1 lacks the optional fields. */
 export interface Served {
   readonly store: string;
   readonly revision: number;
@@ -18,7 +18,11 @@ export interface Served {
   readonly url?: string;
   readonly position?: string;
   readonly published?: boolean;
+  /** Whose candidate it is. */
+  readonly proposal?: string;
 }
+
+const REJECTION_MS = 10_000;
 
 type Progress = Pick<Served, 'store' | 'revision'>;
 
@@ -34,7 +38,7 @@ export class Source {
   constructor(
     private readonly http: Http,
     private readonly reference: string,
-    private readonly match: Match | undefined,
+    private readonly query: Pick<ReadQuery, 'match' | 'reader' | 'at'>,
     private readonly onStale: (error: ApiError) => void,
   ) {
     this.#path = pathOf(reference);
@@ -60,13 +64,28 @@ export class Source {
       url: this.http.address,
       position: headers.get('stemma-position') ?? undefined,
       published: !headers.has('stemma-unpublished'),
+      proposal: headers.get('stemma-proposal') ?? undefined,
     };
+  }
+
+  /** Tells the server that the app will not have this. Only a candidate is its business. */
+  async reject({ etag, revision, proposal }: Served, reason: string): Promise<void> {
+    const { match, reader } = this.query;
+    if (reader === undefined || proposal === undefined) return;
+    // It may reach another server, which must know of the rollout by then.
+    const query = { match, minRevision: revision };
+    const signal = AbortSignal.timeout(REJECTION_MS);
+    await this.http.json('POST', `${this.#path}/rejections`, {
+      query,
+      body: { reader, etag, reason: reason.slice(0, 1000) },
+      signal,
+    });
   }
 
   /** @param onData Called whenever anything arrives, a heartbeat too. */
   async *watch(signal: AbortSignal, onData: () => void): AsyncIterable<Served> {
     const response = await this.http.send('GET', `${this.#path}/watch`, {
-      query: { match: this.match },
+      query: this.query,
       signal,
     });
     const { store } = progressIn(response);
@@ -87,10 +106,10 @@ export class Source {
       }
       if (fields.get('event') === 'output') {
         const event = await parseBody<Served & { output: JsonObject }>(fields.get('data') ?? '');
-        const { id, revision, etag, published = true } = event;
+        const { id, revision, etag, published = true, proposal } = event;
         const text = printJson(requireObject(event.output));
         const [url, position] = [this.http.address, fields.get('id')];
-        yield { store, revision, id, etag, text, url, position, published };
+        yield { store, revision, id, etag, text, url, position, published, proposal };
       }
       fields = new Map();
     }
@@ -100,7 +119,7 @@ export class Source {
     const headers = known && { 'if-none-match': known.etag };
     // The usual poll leaves out `since`, so that it is one URL for every client and cache.
     for (let since: string | undefined; ; since = known?.position) {
-      const query = { match: this.match, since };
+      const query = { ...this.query, since };
       const response = await this.http.ask('GET', `${this.#path}/output`, {
         query,
         headers,

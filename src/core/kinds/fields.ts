@@ -1,7 +1,16 @@
 // A record's fields are declared once. Its type, its check and its OpenAPI schema all follow from that.
 
-import { isListOfText, isObject, type JsonObject, type JsonValue } from '../../json/value.js';
-import { quote } from '../../support/text.js';
+import type { JsonArray } from '../../json/value.js';
+import {
+  isArray,
+  isListOfText,
+  isObject,
+  JsonNumber,
+  type JsonObject,
+  type JsonValue,
+} from '../../json/value.js';
+import { messageOf, quote } from '../../support/text.js';
+import type { Scope } from '../../wire/tokens.js';
 import { StemmaError } from '../errors.js';
 
 export interface Field<Value extends JsonValue> {
@@ -35,6 +44,60 @@ export function texts(bounds?: object): Field<readonly string[]> {
     what: 'a list of strings, with at least one',
     schema: { type: 'array', items: { type: 'string' }, minItems: 1, ...bounds },
   };
+}
+
+export function anyTexts(): Field<readonly string[]> {
+  return {
+    fits: isListOfText,
+    what: 'a list of strings',
+    schema: { type: 'array', items: { type: 'string' } },
+  };
+}
+
+export function scope(): Field<Scope> {
+  const fits = (value: JsonValue): value is Scope => value === '*' || isListOfText(value);
+  return { fits, what: 'a list of names, or "*"', schema: { type: ['array', 'string'] } };
+}
+
+export function oneOf<Text extends string>(choices: readonly Text[]): Field<Text> {
+  const fits = (value: JsonValue): value is Text => choices.includes(value as Text);
+  return { fits, what: choices.map((each) => quote(each)).join(' or '), schema: { enum: choices } };
+}
+
+export function flag(): Field<boolean> {
+  return {
+    fits: (value) => typeof value === 'boolean',
+    what: 'true or false',
+    schema: { type: 'boolean' },
+  };
+}
+
+export function amount(least: number, most: number, decimals = 0): Field<JsonNumber> {
+  function fits(value: JsonValue): value is JsonNumber {
+    const given = value instanceof JsonNumber ? Number(value.text) : Number.NaN;
+    return given >= least && given <= most && Number(given.toFixed(decimals)) === given;
+  }
+  const what =
+    decimals === 0
+      ? `a whole number from ${least} to ${most}`
+      : `a number from ${least} to ${most}, with at most ${decimals} decimals`;
+  return { fits, what, schema: { type: 'number' } };
+}
+
+/** It refuses a bad item itself, so as to name it. */
+export function listOf(noun: string, fields: Fields): Field<JsonArray> {
+  function fits(value: JsonValue): value is JsonArray {
+    if (!isArray(value)) return false;
+    for (const [index, item] of value.entries()) {
+      try {
+        parseFields(fields, item);
+      } catch (error) {
+        throw new StemmaError('invalid_request', `${noun} ${index + 1}: ${messageOf(error)}`);
+      }
+    }
+    return true;
+  }
+  return { fits, what: 'a list', schema: { type: 'array' } };
 }
 
 /** Users' JSON, which stays exact. */

@@ -9,6 +9,8 @@ import type { RecordKind } from './kind.js';
 import { lock } from './lock.js';
 import { overlay } from './overlay.js';
 import { platform } from './platform.js';
+import { policy } from './policy.js';
+import { changeset, proposal } from './proposal.js';
 import { recall } from './recall.js';
 import type { RuleKind, TermsOf } from './rule.js';
 import { source } from './source.js';
@@ -23,7 +25,17 @@ export const RULES: readonly RuleKind[] = Object.values(RULE_TABLE);
 
 /** By name, in the order in which a store is loaded. */
 export const KINDS: ReadonlyMap<string, RecordKind> = new Map(
-  Object.entries({ platform, version, environment, overlay, source, ...RULE_TABLE }),
+  Object.entries({
+    platform,
+    version,
+    environment,
+    overlay,
+    source,
+    ...RULE_TABLE,
+    policy,
+    proposal,
+    changeset,
+  }),
 );
 
 type Key = Pick<Write, 'kind' | 'key'>;
@@ -35,6 +47,10 @@ export function currentValue(snapshot: Snapshot, { kind, key }: Key): Slot {
 /** Whether a write is of something with directives in it: a version's document, or an overlay. */
 export function isDocument({ kind }: Key): boolean {
   return kind === 'version' || kind === 'overlay';
+}
+
+export function isBookkeeping({ kind }: Key): boolean {
+  return KINDS.get(kind)?.isBookkeeping === true;
 }
 
 /** Whose a record is: a facet's or, with none, the admins'. */

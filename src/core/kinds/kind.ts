@@ -9,6 +9,10 @@ export interface RecordKind {
   /** The platform, or facet, whose readers may see the record, and whose writers write it; else only admins may. */
   platformOf(key: string): string | undefined;
   valueIn(snapshot: Snapshot, key: string): Slot;
+  /** Whether no output depends on it, so that a snapshot just holds it in `records`. */
+  readonly isPlain?: boolean;
+  /** Whether it only follows the course of a proposal. It is never reverted, and owns no commit. */
+  readonly isBookkeeping?: boolean;
   /** Throws to refuse a new commit. It is given each write, of any kind; replays are not checked. */
   check?(before: Snapshot, write: Write): void;
 }

@@ -74,6 +74,16 @@ export function requireEnvironment(environments: Environments, name: string): En
   throw new StemmaError('not_found', `there is no environment ${quote(name)}${hint}`);
 }
 
+/** Whether an environment is among those named or their descendants. Naming none means everywhere. */
+export function appliesIn(
+  names: readonly string[] | undefined,
+  environments: Environments,
+  environment: string | undefined,
+): boolean {
+  if (!names?.length) return true;
+  return environments.get(environment ?? '')?.lineage.some((name) => names.includes(name)) === true;
+}
+
 export function findOverlay(environments: Environments, id: string): Overlay | undefined {
   const [platform, name = ''] = splitFacet(id);
   return environments.get(name)?.overlays.get(platform);

@@ -1,4 +1,5 @@
 import { quote } from '../../support/text.js';
+import { MAX_READER_LENGTH } from '../../wire/names.js';
 import { StemmaError } from '../errors.js';
 
 const NAME = /^[A-Za-z0-9_][A-Za-z0-9._-]{0,127}$/;
@@ -123,4 +124,10 @@ export function parseId(id: string): { platform: string; version: string } {
 export function splitRevision(text: string): [reference: string, at: number | undefined] {
   const match = /@(\d+)$/.exec(text);
   return match ? [text.slice(0, match.index), Number(match[1])] : [text, undefined];
+}
+
+/** Whether an app can name itself so. The limit counts characters, not halves of them. */
+export function isReader(text: unknown): text is string {
+  if (typeof text !== 'string' || text === '' || text.length > 2 * MAX_READER_LENGTH) return false;
+  return text.length <= MAX_READER_LENGTH || [...text].length <= MAX_READER_LENGTH;
 }

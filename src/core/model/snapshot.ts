@@ -1,5 +1,5 @@
 import { Map as PersistentMap } from 'immutable';
-import type { JsonValue } from '../../json/value.js';
+import type { JsonObject, JsonValue } from '../../json/value.js';
 import type { Entry } from '../output/entry.js';
 import { Entries } from './entries.js';
 import type { Environment, Environments } from './environment.js';
@@ -22,6 +22,8 @@ export interface Snapshot {
   readonly sources: PersistentMap<string, JsonValue>;
   /** By kind, and then by id. */
   readonly rules: PersistentMap<string, PersistentMap<string, Rule>>;
+  /** Of the plain kinds, in the same way. */
+  readonly records: PersistentMap<string, PersistentMap<string, JsonObject>>;
 }
 
 export const EMPTY_SNAPSHOT: Snapshot = {
@@ -33,6 +35,7 @@ export const EMPTY_SNAPSHOT: Snapshot = {
   overlayLinks: Links.NONE,
   sources: PersistentMap(),
   rules: PersistentMap(),
+  records: PersistentMap(),
 };
 
 export function findPlatform(

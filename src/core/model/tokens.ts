@@ -3,9 +3,9 @@ import type { Scope, Token, TokenRequest } from '../../wire/tokens.js';
 import { StemmaError } from '../errors.js';
 import { checkEnvironmentName, checkPlatformName, splitFacet } from './names.js';
 
-type Rights = Pick<Token, 'admin' | 'read' | 'write' | 'environments' | 'overlaysOnly'>;
+export type Rights = Pick<Token, 'admin' | 'read' | 'write' | 'environments' | 'overlaysOnly'>;
 
-function includes(scope: Scope | undefined, name: string): boolean {
+export function inScope(scope: Scope | undefined, name: string): boolean {
   return scope === '*' || scope?.includes(name) === true;
 }
 
@@ -13,7 +13,7 @@ export function mayEnter(
   { admin, environments }: Rights,
   environment: string | undefined,
 ): boolean {
-  return admin || environment === undefined || includes(environments, environment);
+  return admin || environment === undefined || inScope(environments, environment);
 }
 
 /** @param facet A platform for its versions, or one in an environment for that overlay. */
@@ -21,7 +21,7 @@ export function mayWrite(rights: Rights, facet: string): boolean {
   const [platform, environment] = splitFacet(facet);
   const isAllowedThere =
     environment === undefined ? !rights.overlaysOnly : mayEnter(rights, environment);
-  return rights.admin || (isAllowedThere && includes(rights.write, platform));
+  return rights.admin || (isAllowedThere && inScope(rights.write, platform));
 }
 
 export function mayRead(rights: Rights, facet: string): boolean {
@@ -29,7 +29,7 @@ export function mayRead(rights: Rights, facet: string): boolean {
   const { admin, read, write } = rights;
   return (
     admin ||
-    (mayEnter(rights, environment) && (includes(read, platform) || includes(write, platform)))
+    (mayEnter(rights, environment) && (inScope(read, platform) || inScope(write, platform)))
   );
 }
 
@@ -88,7 +88,7 @@ function environmentRights(
   };
 }
 
-function checkScope(scope: Scope = [], check = checkPlatformName): Scope {
+export function checkScope(scope: Scope = [], check = checkPlatformName): Scope {
   if (scope.includes('*')) return '*';
   for (const name of scope) check(name);
   return scope;

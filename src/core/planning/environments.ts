@@ -5,6 +5,7 @@ import type { Task } from '../../support/task.js';
 import { listSome } from '../../support/text.js';
 import { StemmaError } from '../errors.js';
 import { RULES } from '../kinds/index.js';
+import { policy } from '../kinds/policy.js';
 import type { Environment, Environments, Overlay } from '../model/environment.js';
 import { compileOverlay, MOST_ENVIRONMENTS, requireEnvironment } from '../model/environment.js';
 import { formatFacet, splitFacet } from '../model/names.js';
@@ -24,12 +25,14 @@ export interface Declared {
   readonly overlays: WrittenDocuments;
 }
 
+type Listed = Listings & Pick<Snapshot, 'records'>;
+
 type Draft = Map<string, Environment>;
 
 /** Works out which environments and overlays there are after the writes. */
 export function* updateEnvironments(
   before: Snapshot,
-  listings: Listings,
+  listings: Listed,
   writes: readonly Write[],
 ): Task<Declared> {
   const environments: Draft = new Map(before.environments);
@@ -68,7 +71,7 @@ export function* updateEnvironments(
   for (const name of deleted) requireUnused(name, environments, deleted, listings);
   for (const name of deleted) environments.delete(name);
   if (declarations.length > 0) traceLineages(environments);
-  if (environments.size > 0 || before.rules.size > 0 || listings.rules.size > 0) {
+  if (environments.size + before.rules.size + listings.rules.size + listings.records.size > 0) {
     for (const write of writes) requireWhole(write, environments, listings);
   }
   return { environments, overlays };
@@ -78,7 +81,7 @@ function requireUnused(
   name: string,
   environments: Draft,
   deleted: readonly string[],
-  { rules }: Listings,
+  { rules, records }: Listed,
 ): void {
   const overlaid = [...requireEnvironment(environments, name).overlays.keys()];
   const children = [...environments.values()].filter(
@@ -89,6 +92,8 @@ function requireUnused(
       .filter(({ terms }) => kind.environmentsOf?.(terms)?.includes(name))
       .map(({ id }) => `${kind.name} ${id}`),
   );
+  for (const [id, terms] of policy.list({ records }))
+    if (terms.environments?.includes(name)) naming.push(`policy ${id}`);
   const dependents = [
     ...overlaid.map((platform) => formatFacet(platform, name)).sort(),
     ...children.map((child) => `environment ${child.name}`).sort(),
@@ -126,7 +131,11 @@ function traceLineages(environments: Draft): void {
 }
 
 /** No overlay outlives its platform, and no rule names an environment that is not there. */
-function requireWhole({ kind, key, value }: Write, environments: Draft, { rules }: Listings): void {
+function requireWhole(
+  { kind, key, value }: Write,
+  environments: Draft,
+  { rules, records }: Listed,
+): void {
   if (kind === 'platform' && value === undefined) {
     const left = [...environments.values()].filter(({ overlays }) => overlays.has(key));
     if (left.length > 0)
@@ -136,6 +145,9 @@ function requireWhole({ kind, key, value }: Write, environments: Draft, { rules 
       });
   }
   const rule = rules.get(kind)?.get(key);
-  const named = rule && RULES.find(({ name }) => name === kind)?.environmentsOf?.(rule.terms);
+  const named =
+    kind === policy.name
+      ? policy.find({ records }, key)?.environments
+      : rule && RULES.find(({ name }) => name === kind)?.environmentsOf?.(rule.terms);
   for (const name of named ?? []) requireEnvironment(environments, name);
 }

@@ -45,7 +45,7 @@ export function* updateListings(snapshot: Snapshot, writes: readonly Write[]): T
     if (value && snapshot.entries.get(key)?.document.published) continue;
     const name = platformOf(key);
     const platform = findPlatform({ platforms }, name) ?? findPlatform(snapshot, name);
-    if (!platform) throw new Error(`${key} is written without its platform`);
+    if (!platform) throw new StemmaError('not_found', `${key} is written without its platform`);
     const changes = relisted.get(name) ?? [];
     relisted.set(name, changes);
     changes.push({ version: platform.scheme.parseVersion(versionOf(key)), state: stateOf(value) });

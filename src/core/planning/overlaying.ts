@@ -28,6 +28,8 @@ export interface Overlaid {
   readonly deltas: Deltas;
   /** The ids, in that form, in which an overlay has begun or ceased to take part. */
   readonly turned: readonly string[];
+  /** The slots that the commit reaches there, whether or not their outputs change. */
+  readonly renewed: readonly number[];
 }
 
 const NO_OVERLAYS: readonly Overlay[] = [];
@@ -74,16 +76,17 @@ export class Overlaying {
     const heirsOf = (id: string) =>
       heirsByOverlay(after, id, environment)?.map((heir) => entries.slotOf(heir) as number);
     const idAt = (slot: number) => (entries.at(slot) as Entry).id;
-    for (const slot of yield* parentsFirst(roots, {
+    const renewed = yield* parentsFirst(roots, {
       entries,
       links,
       idAt,
       environment: { name: environment.name, heirsOf },
-    })) {
+    });
+    for (const slot of renewed) {
       yield* this.#renew(slot);
       if (isPauseDue()) yield;
     }
-    return { entries: this.#entries, deltas: this.#deltas, turned: this.#turned };
+    return { entries: this.#entries, deltas: this.#deltas, turned: this.#turned, renewed };
   }
 
   *#renew(slot: number): Task<void> {

@@ -2,6 +2,7 @@ import type { Delta } from '../../json/delta.js';
 import { requireObject } from '../../json/read.js';
 import { mapTask, sortedTexts } from '../../support/collections.js';
 import { isPauseDue, type Task } from '../../support/task.js';
+import { KINDS } from '../kinds/index.js';
 import { compileDocument } from '../model/compile.js';
 import { type Document, referencesOf, UNPUBLISHED } from '../model/document.js';
 import { Entries } from '../model/entries.js';
@@ -28,6 +29,8 @@ export interface Plan {
   readonly changed: readonly string[];
   /** By each of those ids, where. */
   readonly deltas: Deltas;
+  /** The slots of the plain entries that it reaches, whether or not their outputs change. */
+  readonly renewed: readonly number[];
   /** By the name of each environment in which an overlay has a part in the commit. */
   readonly overlaid: ReadonlyMap<string, Overlaid>;
 }
@@ -39,6 +42,7 @@ export function emptyPlan(snapshot: Snapshot): Plan {
     writes: [],
     changed: [],
     deltas: new Deltas(Entries.NONE),
+    renewed: [],
     overlaid: new Map(),
   };
 }
@@ -55,12 +59,17 @@ export function* plan(
   const listings = yield* updateListings(before, writes);
   const written = yield* compileDocuments(writes);
   const relinked = yield* relink(versionsIn(before), listings, written);
-  const { environments, overlays } = yield* updateEnvironments(before, listings, writes);
+  const records = updateRecords(before, writes);
+  const { environments, overlays } = yield* updateEnvironments(
+    before,
+    { ...listings, records },
+    writes,
+  );
   const { links: overlayLinks, moved } = yield* relink(overlaysIn(before), listings, overlays);
   const plain = yield* cascade(before.entries, relinked, written);
 
   const { platforms, rules } = listings;
-  const { entries, deltas } = plain;
+  const { entries, deltas, renewed } = plain;
   let { sources } = before;
   for (const { kind, key, value } of writes) {
     if (kind === 'source')
@@ -76,11 +85,37 @@ export function* plan(
     overlayLinks,
     sources,
     rules,
+    records,
   };
   const stirring = [...overlays.keys(), ...moved.flatMap(({ users }) => [...users])];
   const overlaid = yield* overlayAll(before, next, plain, written, stirring);
   const after = { ...next, environments: withEntries(environments, overlaid) };
-  return { before, after, writes, changed: yield* sortedTexts(deltas.ids), deltas, overlaid };
+  return {
+    before,
+    after,
+    writes,
+    changed: yield* sortedTexts(deltas.ids),
+    deltas,
+    renewed,
+    overlaid,
+  };
+}
+
+/** The same plan, also making some writes of plain kinds. */
+export function withRecords<Planned extends Plan>(
+  planned: Planned,
+  writes: readonly Write[],
+): Planned {
+  if (writes.length === 0) return planned;
+  const after = { ...planned.after, records: updateRecords(planned.after, writes) };
+  return { ...planned, after, writes: planned.writes.concat(writes) };
+}
+
+function updateRecords({ records }: Snapshot, writes: readonly Write[]): Snapshot['records'] {
+  return writes.reduce((all, { kind, key, value }) => {
+    if (!KINDS.get(kind)?.isPlain) return all;
+    return value === undefined ? all.deleteIn([kind, key]) : all.setIn([kind, key], value);
+  }, records);
 }
 
 /** Where the output of a plain id changed, as it is seen in an environment or, with none, plainly. */

@@ -7,6 +7,7 @@ import type { Change, Warning, Written } from '../../wire/commits.js';
 import { StemmaError } from '../errors.js';
 import { environment, environmentValue } from '../kinds/environment.js';
 import { currentValue } from '../kinds/index.js';
+import type { PlainKind } from '../kinds/plain.js';
 import { platformValue } from '../kinds/platform.js';
 import type { RuleKind } from '../kinds/rule.js';
 import { sourceValue } from '../kinds/source.js';
@@ -25,6 +26,14 @@ import { findPlatform, type Snapshot } from '../model/snapshot.js';
 import type { Write } from '../model/writes.js';
 import { notFound, requireOverlay, requirePlatform } from '../read.js';
 
+export interface Heading {
+  readonly time?: string;
+  readonly message?: string;
+  readonly origin?: 'push';
+  /** Why an admin passed a policy. */
+  readonly override?: string;
+}
+
 export interface Staged {
   /** All that was asked for. */
   readonly wanted: readonly Write[];
@@ -32,7 +41,13 @@ export interface Staged {
   readonly writes: readonly Write[];
   /** About how they were arrived at. */
   readonly warnings?: readonly Warning[];
+  /** Whether they are those of a proposal that has all its approvals. */
+  readonly isApproved?: boolean;
+  /** What the log is to say of the commit, where that depends on the state. */
+  readonly header?: Heading;
 }
+
+export const NOTHING_STAGED: Staged = { wanted: [], writes: [] };
 
 /** Applies changes in order, and gives the difference that they make as writes. */
 export function* stage(snapshot: Snapshot, changes: readonly Change[]): Task<Staged> {
@@ -81,6 +96,19 @@ export function* stageRule(
     throw new StemmaError('not_found', `there is no ${kind.name} ${quote(id)}`);
   }
   const wanted = [{ kind: kind.name, key: id, value }];
+  return { wanted, writes: yield* altering(snapshot, wanted) };
+}
+
+/** Saves a record of a plain kind or, without terms, deletes it. */
+export function* stageRecord(
+  snapshot: Snapshot,
+  kind: PlainKind<object>,
+  id: string,
+  terms?: object,
+): Task<Staged> {
+  if (!terms && !kind.find(snapshot, id))
+    throw new StemmaError('not_found', `there is no ${kind.name} ${quote(id)}`);
+  const wanted = [kind.write(id, terms)];
   return { wanted, writes: yield* altering(snapshot, wanted) };
 }
 

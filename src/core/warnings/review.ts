@@ -2,7 +2,7 @@ import type { JsonObject } from '../../json/value.js';
 import { EMPTY_OBJECT } from '../../json/value.js';
 import type { Task } from '../../support/task.js';
 import { count, listSome } from '../../support/text.js';
-import type { Warning } from '../../wire/commits.js';
+import type { Need, Warning } from '../../wire/commits.js';
 import { StemmaError } from '../errors.js';
 import { currentValue, isDocument, RULES } from '../kinds/index.js';
 import type { RuleKind } from '../kinds/rule.js';
@@ -18,6 +18,8 @@ import { asWarning, keyOfSlip, MOST_WARNINGS, type Slip } from './slips.js';
 
 export interface CheckedPlan extends Plan {
   readonly warnings: readonly Warning[];
+  /** In a dry run, the approvals that it lacks. */
+  readonly needs?: readonly Need[];
 }
 
 /** Finds the likely mistakes in what a plan newly writes. */

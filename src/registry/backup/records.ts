@@ -31,9 +31,13 @@ export function isHeaderAfter(
   value: unknown,
   last: CommitHeader | undefined,
 ): value is CommitHeader {
-  const { revision, time, author, message, origin = 'push' }: Fields = Object(value);
+  const { revision, time, author, message, origin = 'push', override = '' }: Fields = Object(value);
   if (origin !== 'push') return false;
-  return revision === (last?.revision ?? 0) + 1 && isTime(time) && [author, message].every(isText);
+  return (
+    revision === (last?.revision ?? 0) + 1 &&
+    isTime(time) &&
+    [author, message, override].every(isText)
+  );
 }
 
 export function isWrite(write: unknown): write is StoredWrite {

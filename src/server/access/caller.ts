@@ -1,6 +1,7 @@
 import { StemmaError } from '../../core/errors.js';
 import { findExposure } from '../../core/exposure.js';
 import { isDocument } from '../../core/kinds/index.js';
+import type { Actor } from '../../core/model/actor.js';
 import { isOverlayId } from '../../core/model/changes.js';
 import { compileDocument } from '../../core/model/compile.js';
 import { pointerTo } from '../../core/model/document.js';
@@ -27,13 +28,19 @@ export class Caller implements Viewer {
   readonly seesAll: boolean;
   readonly #readsEveryPlatform: boolean;
   readonly isAdmin: boolean;
+  readonly actor: Actor;
 
   /** @param isLive Whether the credentials still hold; a stream or a slow upload outlasts its check. */
   constructor(
     readonly identity: Identity,
     readonly isLive: () => boolean,
   ) {
-    const { admin, read, write, environments } = identity;
+    const { name, admin, read, write, environments, overlaysOnly } = identity;
+    this.actor = {
+      name,
+      labels: [`token:${name}`],
+      rights: [{ admin, read, write, environments, overlaysOnly }],
+    };
     this.canRead = (facet) => mayRead(identity, facet);
     this.canWrite = (facet) => mayWrite(identity, facet);
     this.holds = (environment) => mayEnter(identity, environment);

@@ -14,7 +14,8 @@ import { ticketFor, tokenIdIn } from './tickets.js';
 
 /**
  * What a route asks of its caller. `read` and `write` are about the platform in its path; a route
- * that has none shows or changes only what the caller may. `own` changes only the caller's session.
+ * that has none shows or changes only what the caller may. `own` writes what takes no right to write: the
+ * caller's session, or its say on a proposal.
  */
 export type Access = 'public' | 'read' | 'own' | 'write' | 'readAll' | 'adminRead' | 'adminWrite';
 

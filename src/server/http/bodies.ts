@@ -20,6 +20,8 @@ declare module 'fastify' {
   interface FastifyContextConfig {
     /** The whole body is a document, rather than a request that may hold some. */
     bodyIsDocument?: boolean;
+    /** Whatever is sent is not even read. */
+    ignoresBody?: boolean;
   }
   interface FastifyRequest {
     /** The media type that the caller gave. */
@@ -39,6 +41,11 @@ export function acceptBodies(app: FastifyInstance): void {
   app.addHook('preParsing', async (request) => {
     const { method, headers } = request;
     if (method === 'GET' || method === 'HEAD') return;
+    if (request.routeOptions.config.ignoresBody) {
+      for (const name of ['content-type', 'content-length', 'transfer-encoding'])
+        delete headers[name];
+      return;
+    }
     const type = headers['content-type']?.split(';')[0]?.trim().toLowerCase();
     request.sentType = type ?? '';
     headers['content-type'] = /^(?:application|text)\/(?:x-)?yaml$|\+yaml$/.test(type ?? '')

@@ -20,6 +20,8 @@ const STATUS_BY_CODE: Partial<Record<ErrorCode, number>> = {
   revision_conflict: 409,
   scheme_conflict: 409,
   patch_conflict: 409,
+  rollout_conflict: 409,
+  approval_required: 403,
   precondition_failed: 412,
   unsupported_media_type: 415,
   too_large: 413,

@@ -11,6 +11,7 @@ export const EXPOSED_HEADERS = [
   'Stemma-Environment',
   'Stemma-Lines',
   'Stemma-Position',
+  'Stemma-Proposal',
   'Stemma-Recalled',
   'Stemma-Revision',
   'Stemma-Since',
@@ -47,12 +48,13 @@ export function revisionHeaders(engine: Engine, snapshot: Snapshot): Record<stri
 /** Which version a read selected, and in which state. */
 export function selectionHeaders(
   engine: Engine,
-  { snapshot, entry, id }: Located,
+  { snapshot, entry, id, proposal }: Located,
 ): Record<string, string> {
   const [plainId, environment] = splitEnvironment(id);
   const recall = recallIdOf(snapshot, plainId);
   return {
-    ...revisionHeaders(engine, snapshot),
+    ...revisionHeaders(engine, proposal?.beside ?? snapshot),
+    ...(proposal && { 'stemma-proposal': proposal.id }),
     'stemma-version': versionOf(entry.id),
     ...(environment && { 'stemma-environment': environment }),
     ...(!entry.document.published && { 'stemma-unpublished': id }),

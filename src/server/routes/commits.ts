@@ -3,8 +3,10 @@ import { StemmaError } from '../../core/errors.js';
 import { MAX_COMMIT_BYTES } from '../../core/limits.js';
 import { refuseEnvironment } from '../../core/model/changes.js';
 import { checkEnvironmentName, formatFacet } from '../../core/model/names.js';
+import type { Intent } from '../../registry/intents.js';
 import { changing, reverting, revertMessage } from '../../registry/intents.js';
 import { readSources } from '../../registry/sources/keep.js';
+import type { RequestedChange } from '../../wire/commits.js';
 import { CommitRequest, CommitResult, Message, WriteQuery } from '../../wire/commits.js';
 import { Strict } from '../../wire/shape.js';
 import type { Caller } from '../access/caller.js';
@@ -34,15 +36,7 @@ export function commitRoutes(app: App, services: Services): void {
       },
     },
     async ({ body: { changes, ...options }, query, caller }, reply) => {
-      for (const change of changes) {
-        if (change.op === 'environment') continue;
-        refuseEnvironment(change.platform);
-        if (change.op === 'overlay') checkEnvironmentName(change.environment);
-        caller.requireRead(
-          formatFacet(change.platform, change.op === 'overlay' ? change.environment : undefined),
-        );
-      }
-      const intent = changing(await readSources(changes));
+      const intent = await intentOfChanges(changes, caller);
       return (await commit(services, reply, intent, { ...query, ...options })).result;
     },
   );
@@ -71,8 +65,24 @@ export function commitRoutes(app: App, services: Services): void {
   );
 }
 
+/** A platform that the caller may not read is refused before anything is said about its content. */
+export async function intentOfChanges(
+  changes: readonly RequestedChange[],
+  caller: Caller,
+): Promise<Intent> {
+  for (const change of changes) {
+    if (change.op === 'environment') continue;
+    refuseEnvironment(change.platform);
+    if (change.op === 'overlay') checkEnvironmentName(change.environment);
+    caller.requireRead(
+      formatFacet(change.platform, change.op === 'overlay' ? change.environment : undefined),
+    );
+  }
+  return changing(await readSources(changes));
+}
+
 /** To undo a commit takes the right to have made it. */
-async function requireAuthorityOver(
+export async function requireAuthorityOver(
   revision: number,
   caller: Caller,
   { engine }: Services,

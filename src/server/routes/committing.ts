@@ -3,10 +3,12 @@ import { StemmaError } from '../../core/errors.js';
 import { ownersOf } from '../../core/kinds/index.js';
 import type { Plan } from '../../core/planning/plan.js';
 import { commitResult } from '../../core/results.js';
-import type { CommitOptions } from '../../registry/engine.js';
+import type { CommitOptions } from '../../registry/admission.js';
 import type { Intent } from '../../registry/intents.js';
+import type { Requester } from '../../registry/proposals/proposals.js';
 import { runInSlices } from '../../support/task.js';
 import type { CommitResult } from '../../wire/commits.js';
+import type { Caller } from '../access/caller.js';
 import { revisionHeaders } from '../http/headers.js';
 import type { Services } from '../services.js';
 
@@ -17,34 +19,52 @@ export function requireStillWanted({ request }: FastifyReply): void {
     throw new StemmaError('unavailable', 'the sender has gone, so the write was dropped');
 }
 
-/** The one way that a route writes. What it leaves as it is needs no right, as a pushed folder has much of that. */
+/** What an intent leaves as it is needs no right, as a pushed folder has much of that. */
+export function authorized(intent: Intent, caller: Caller): Intent {
+  return async (snapshot) => {
+    const staged = await intent(snapshot);
+    caller.requireWriteOfAll(ownersOf(staged.writes));
+    await runInSlices(caller.requireReadOfParents(snapshot, staged.writes));
+    return staged;
+  };
+}
+
+/** The caller of a route, for intents that check its rights themselves. */
+export function requesterOf({ engine, metrics }: Services, reply: FastifyReply): Requester {
+  const { actor } = reply.request.caller;
+  return {
+    actor,
+    async commit(intent, options) {
+      const stopTimer = metrics.commitSeconds.startTimer();
+      const stamped: Intent = (snapshot) => {
+        reply.headers(revisionHeaders(engine, snapshot));
+        return intent(snapshot);
+      };
+      const planned = await engine.commit(stamped, options, () => requireStillWanted(reply), actor);
+      const { before, after, changed, header } = planned;
+      reply.headers(revisionHeaders(engine, options.dryRun ? before : after));
+      if (!options.dryRun && after.revision > before.revision) {
+        stopTimer();
+        const fields = {
+          revision: after.revision,
+          author: actor.name,
+          changedCount: changed.length,
+        };
+        reply.log.info({ ...fields, override: header.override }, 'committed');
+      }
+      return planned;
+    },
+  };
+}
+
+/** The one way that a route writes records. */
 export async function commit(
-  { engine, metrics }: Services,
+  services: Services,
   reply: FastifyReply,
   intent: Intent,
   options: CommitOptions,
 ): Promise<{ planned: Plan; result: CommitResult }> {
   const { caller } = reply.request;
-  const author = caller.identity.name;
-  const stopTimer = metrics.commitSeconds.startTimer();
-  const planned = await engine.commit(
-    async (snapshot) => {
-      reply.headers(revisionHeaders(engine, snapshot));
-      const staged = await intent(snapshot);
-      caller.requireWriteOfAll(ownersOf(staged.writes));
-      await runInSlices(caller.requireReadOfParents(snapshot, staged.writes));
-      return staged;
-    },
-    { ...options, author },
-    () => requireStillWanted(reply),
-  );
-
-  const result = await runInSlices(commitResult(planned, options.dryRun, caller));
-  const { revision } = result;
-  reply.headers(revisionHeaders(engine, options.dryRun ? planned.before : planned.after));
-  if (revision > planned.before.revision) {
-    stopTimer();
-    reply.log.info({ revision, author, changedCount: planned.changed.length }, 'committed');
-  }
-  return { planned, result };
+  const planned = await requesterOf(services, reply).commit(authorized(intent, caller), options);
+  return { planned, result: await runInSlices(commitResult(planned, options.dryRun, caller)) };
 }

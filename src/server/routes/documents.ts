@@ -25,20 +25,21 @@ export function documentRoutes(app: App, services: Services): void {
     request: SelectingRequest,
     reply: FastifyReply,
   ): Promise<FastifyReply> {
-    const { snapshot, entry } = await services.reads.select(request, reply);
-    if (Object.keys(request.query).every((name) => name === 'match')) {
+    const located = await services.reads.serve(request, reply);
+    if (Object.keys(request.query).every((name) => name === 'match' || name === 'reader')) {
       const route = `GET ${reply.routeOptions.url}`;
+      const target = { ...targetIn(request), reader: undefined };
       services.shortcut.learn(reply.request.url, {
         route,
         facet: request.params.platform,
-        target: targetIn(request),
+        target,
         view,
       });
     }
-    const isCurrent = snapshot === engine.snapshot;
+    const isCurrent = (located.proposal?.beside ?? located.snapshot) === engine.snapshot;
     return sendRepresentation(
       reply,
-      await (isCurrent ? cache.get(entry, view) : represent(entry, view)),
+      await (isCurrent ? cache.get(located, view) : represent(located.entry, view)),
     );
   }
 

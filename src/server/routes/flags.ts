@@ -2,6 +2,7 @@ import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
 import Type from 'typebox';
 import { StemmaError } from '../../core/errors.js';
 import { evaluation, findFlag, MAX_FLAG_KEY_LENGTH } from '../../core/insight/flags.js';
+import { isReader } from '../../core/model/names.js';
 import { findPosition } from '../../core/model/position.js';
 import { runInSlices } from '../../support/task.js';
 import { quote } from '../../support/text.js';
@@ -74,12 +75,15 @@ export function flagRoutes(app: App, services: Services): void {
         ),
       },
     },
-    async ({ params, query: { match, flagConfigEtag = '' }, headers, caller }, reply) => {
+    async ({ params, query: { match, flagConfigEtag = '' }, body, headers, caller }, reply) => {
       // The event may have come from a server that is ahead of this one, and no other will follow.
       const seen = findPosition(flagConfigEtag);
       if (seen && (await progress.isBehind(seen))) await progress.reach(seen.revision);
       caller.requireLive();
-      const { entry } = await reads.select({ params, query: { match } }, reply);
+      const located = await reads.serve(
+        { params, query: { match, reader: readerIn(body) } },
+        reply,
+      );
 
       const { platform, selector } = params;
       const [prefix = ''] = PATH_PREFIX.exec(String(headers['x-forwarded-prefix'])) ?? [];
@@ -91,7 +95,7 @@ export function flagRoutes(app: App, services: Services): void {
       const streams = [
         { type: 'sse', endpoint: { requestUri: query ? `${path}?${query}` : path } },
       ];
-      const flags = await services.responses.extended(entry, 'flags', 'eventStreams', streams);
+      const flags = await services.responses.extended(located, 'flags', 'eventStreams', streams);
       return sendRepresentation(reply, flags);
     },
   );
@@ -131,8 +135,11 @@ export function flagRoutes(app: App, services: Services): void {
           response: responses({ 200: ['The value.', Evaluation] }, 404),
         },
       },
-      async ({ params, query: { match } }, reply) => {
-        const { id, entry } = await reads.select({ params, query: { match } }, reply);
+      async ({ params, query: { match }, body }, reply) => {
+        const { id, entry } = await reads.serve(
+          { params, query: { match, reader: readerIn(body) } },
+          reply,
+        );
         const { key = '' } = params;
         const value = findFlag(await runInSlices(entry.build()), key);
         if (value !== undefined) return evaluation(entry, key, value);
@@ -140,6 +147,11 @@ export function flagRoutes(app: App, services: Services): void {
       },
     );
   }
+}
+
+function readerIn({ context }: { context?: object }): string | undefined {
+  const { targetingKey } = Object(context);
+  return isReader(targetingKey) ? targetingKey : undefined;
 }
 
 function apiKeyIn({ headers }: FastifyRequest): OtherProof {

@@ -1,10 +1,13 @@
 import Type from 'typebox';
 import { patchBetween, sideTarget } from '../../core/insight/compare.js';
-import { ownerOf } from '../../core/kinds/index.js';
+import { isBookkeeping, ownerOf } from '../../core/kinds/index.js';
+import { proposal } from '../../core/kinds/proposal.js';
 import type { Engine } from '../../registry/engine.js';
 import { runHeavy } from '../../registry/heavy.js';
 import { historyOf, logOf } from '../../registry/history.js';
 import { requireRevision } from '../../registry/past.js';
+import { Review } from '../../registry/proposals/review.js';
+import { STEP_OF } from '../../registry/stored.js';
 import type { CommitHeader } from '../../store/commit.js';
 import { CommitDetails, Difference, DiffQuery, LogItem, PageQuery } from '../../wire/history.js';
 import type { Caller } from '../access/caller.js';
@@ -17,16 +20,23 @@ const tags = ['History'];
 
 /** A message may speak of all that its commit wrote, so it takes the right to read all that. */
 export async function shownTo(
-  { store }: Engine,
+  { store, candidates }: Engine,
   caller: Caller,
   headers: readonly CommitHeader[],
 ): Promise<readonly LogItem[]> {
   if (caller.isAdmin) return headers;
   const written = await store.log.ownersOf(headers.map((header) => header.revision));
+  const hidden = new Set<string>();
+  for (const owner of new Set([...written.values()].flatMap((owners) => owners ?? []))) {
+    const isShown = owner.startsWith(STEP_OF)
+      ? (await Review.find(candidates, owner.slice(1)))?.isShownTo(caller.actor)
+      : caller.canRead(owner);
+    if (!isShown) hidden.add(owner);
+  }
   return headers.map((header) =>
-    written.get(header.revision)?.every(caller.canRead)
+    written.get(header.revision)?.every((owner) => !hidden.has(owner))
       ? header
-      : { ...header, author: null, message: null },
+      : { revision: header.revision, time: header.time, author: null, message: null },
   );
 }
 
@@ -79,10 +89,19 @@ export function historyRoutes(app: App, { engine, reads }: Services): void {
     async ({ params, caller }) => {
       requireRevision(engine.snapshot, params.revision, 1);
       const { writes, origin: _, ...header } = await engine.store.log.commit(params.revision);
+      const proposals = new Set<string>();
+      for (const { kind, key } of writes)
+        if (
+          kind === proposal.name &&
+          (await Review.find(engine.candidates, key))?.isShownTo(caller.actor)
+        )
+          proposals.add(key);
       return {
         ...(await shownTo(engine, caller, [header]))[0],
         writes: writes
           .filter((write) => {
+            if (isBookkeeping(write))
+              return write.kind === proposal.name && proposals.has(write.key);
             const owner = ownerOf(write);
             return owner === undefined ? caller.isAdmin : caller.canRead(owner);
           })
@@ -103,7 +122,7 @@ export function historyRoutes(app: App, { engine, reads }: Services): void {
       },
     },
     async ({ query: { from, to, of }, caller }, reply) => {
-      const side = async (text: string) => (await reads.locate(sideTarget(text), caller)).entry;
+      const side = async (text: string) => (await reads.stored(sideTarget(text), caller)).entry;
       const entries = await Promise.all([side(from), side(to)]);
       const patch = await runHeavy(patchBetween(...entries, of));
       const unpublished = entries.filter(({ document }) => !document.published).map(({ id }) => id);

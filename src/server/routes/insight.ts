@@ -132,7 +132,8 @@ export function insightRoutes(app: App, { engine, reads }: Services): void {
     },
     async ({ query: { around, limit }, caller }) => {
       const { snapshot } = engine;
-      const centre = around === undefined ? undefined : reads.now(targetOf(around), caller);
+      const centre =
+        around === undefined ? undefined : locateIn(snapshot, allowed(targetOf(around), caller));
       const all = await runHeavy(
         centre ? lineageOf(snapshot, splitEnvironment(centre.id)[0]) : allIds(snapshot),
       );

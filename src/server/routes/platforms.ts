@@ -18,7 +18,7 @@ import { changing } from '../../registry/intents.js';
 import { mapTask } from '../../support/collections.js';
 import { runInSlices } from '../../support/task.js';
 import { quote } from '../../support/text.js';
-import { type Change, CommitResult, Message, WriteQuery } from '../../wire/commits.js';
+import { type Change, CommitResult, Message, Override, WriteQuery } from '../../wire/commits.js';
 import { NewPlatform, NewVersion, PlatformDetails, PlatformListing } from '../../wire/platforms.js';
 import { Ok, Strict, Texts } from '../../wire/shape.js';
 import type { App } from '../http/validation.js';
@@ -28,7 +28,7 @@ import { PlatformPath, responses } from './schemas.js';
 
 const tags = ['Platforms'];
 
-const AddQuery = Strict({ message: Type.Optional(Message) });
+const AddQuery = Strict({ message: Type.Optional(Message), override: Type.Optional(Override) });
 
 export function platformRoutes(app: App, services: Services): void {
   const { engine } = services;

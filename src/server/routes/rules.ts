@@ -3,16 +3,14 @@ import Type from 'typebox';
 import { stuckAfter } from '../../core/insight/impact.js';
 import { RULES } from '../../core/kinds/index.js';
 import type { RuleKind } from '../../core/kinds/rule.js';
-import type { CommitOptions } from '../../registry/engine.js';
+import type { CommitOptions } from '../../registry/admission.js';
 import { ruling } from '../../registry/intents.js';
 import { CommitResult, RecallResult, WriteQuery } from '../../wire/commits.js';
 import { Strict } from '../../wire/shape.js';
 import type { App } from '../http/validation.js';
 import type { Services } from '../services.js';
 import { commit } from './committing.js';
-import { responses } from './schemas.js';
-
-const IdPath = Type.Object({ id: Type.String({ description: 'A name of your choosing.' }) });
+import { IdPath, responses } from './schemas.js';
 
 export function ruleRoutes(app: App, services: Services): void {
   for (const kind of RULES) addRoutes(app, services, kind);

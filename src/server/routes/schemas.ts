@@ -29,6 +29,8 @@ export const OverlayPath = Type.Object({
   }),
 });
 
+export const IdPath = Type.Object({ id: Type.String({ description: 'A name of your choosing.' }) });
+
 export const RevisionPath = Type.Object({ revision: Revision });
 
 const ERRORS = {

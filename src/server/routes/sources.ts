@@ -17,7 +17,7 @@ import { sortedTexts } from '../../support/collections.js';
 import { runInSlices } from '../../support/task.js';
 import type { Change } from '../../wire/commits.js';
 import { CommitResult, WriteQuery } from '../../wire/commits.js';
-import { Content, ReadQuery } from '../../wire/documents.js';
+import { Content, PastQuery, ReadQuery } from '../../wire/documents.js';
 import { Texts } from '../../wire/shape.js';
 import { requirePreconditions } from '../http/preconditions.js';
 import { JSON_CONTENT_TYPE, Representation, sendRepresentation } from '../http/representation.js';
@@ -59,12 +59,15 @@ export function sourceRoutes(app: App, services: Services): void {
         tags,
         summary: 'Read the text of a document',
         params: SelectorPath,
-        querystring: ReadQuery,
+        querystring: PastQuery,
         response: TEXT,
       },
     },
-    async (request, reply) =>
-      send(reply, await sourceOfVersion(engine, await reads.select(request, reply))),
+    async ({ params, query: { match, at } }, reply) =>
+      send(
+        reply,
+        await sourceOfVersion(engine, await reads.select({ params, query: { match, at } }, reply)),
+      ),
   );
 
   app.get(

@@ -27,7 +27,7 @@ export function requireUnchanged(
   }
   const plain = findEntry(snapshot, platformOf(id), versionOf(id));
   const entry = plain && (entryIn(snapshot, plain.id, caller.identity.defaultEnvironment) ?? plain);
-  const etag = async () => (await responses.get(entry as Entry, 'document')).etag;
+  const etag = async () => (await responses.get({ entry: entry as Entry }, 'document')).etag;
   return requirePreconditions(
     headers,
     id,

@@ -1,5 +1,5 @@
 import Type from 'typebox';
-import { MatchQuery } from '../../wire/documents.js';
+import { ReaderQuery } from '../../wire/documents.js';
 import type { App } from '../http/validation.js';
 import type { Services } from '../services.js';
 import { EVENT_STREAM, serveStream, serveTarget } from '../watch/stream.js';
@@ -23,7 +23,7 @@ export function watchRoutes(app: App, services: Services): void {
           'the current state at once, then whenever the output or the selected version changes. ' +
           'Honours `Last-Event-ID`.',
         params: SelectorPath,
-        querystring: MatchQuery,
+        querystring: ReaderQuery,
         response: responses({ 200: ['The stream.', Type.String()] }, 404),
       },
     },

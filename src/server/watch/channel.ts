@@ -1,11 +1,13 @@
-import { StemmaError } from '../../core/errors.js';
-import { idIn, splitEnvironment } from '../../core/model/names.js';
+import { unlessRefused } from '../../core/errors.js';
+import { idIn } from '../../core/model/names.js';
 import type { Platform } from '../../core/model/platform.js';
 import type { Position } from '../../core/model/position.js';
-import { entryIn, findPlatform, type Snapshot } from '../../core/model/snapshot.js';
-import type { Entry } from '../../core/output/entry.js';
-import { locateIn, type ReadTarget } from '../../core/read.js';
+import type { Snapshot } from '../../core/model/snapshot.js';
+import { entryIn, findPlatform } from '../../core/model/snapshot.js';
+import type { ReadTarget } from '../../core/read.js';
+import { selectId } from '../../core/read.js';
 import type { Engine } from '../../registry/engine.js';
+import type { Serving } from '../../registry/proposals/candidates.js';
 import { nextSlice } from '../../support/task.js';
 import type { Watched } from './events.js';
 import type { Watcher } from './watcher.js';
@@ -20,18 +22,34 @@ export interface Telling {
   event(): Buffer;
 }
 
-/** All who watch the same target in the same way, and what they were last told. */
+/** What a target gives at one revision. A side is missing where it selects nothing. */
+export interface Sides {
+  readonly stored: Watched | undefined;
+  readonly serving: Serving | undefined;
+  readonly proposed: Watched | undefined;
+}
+
+/** Gives what to tell each reader, or nothing to end its stream. */
+export type Describe = (
+  sides: Sides,
+  position: Position,
+) => Promise<(reader: string | undefined) => Telling | undefined>;
+
+/** All who watch the same target in the same way, whatever their readers. */
 export class Channel {
   readonly watchers = new Set<Watcher>();
   /** Those of them who have been told nothing yet. */
   readonly #newcomers = new Set<Watcher>();
-  #last: { platform: Platform | undefined; id: string; stamp: number; about: string } | undefined;
+  /** By platform, the id that the target selects there. */
+  readonly #selected = new WeakMap<Platform, string>();
+  /** Of the sides that all the others have been told. */
+  #told: string | undefined;
   #telling: Promise<void> | undefined;
 
   constructor(
     private readonly engine: Engine,
     private readonly target: ReadTarget,
-    private readonly describe: (watched: Watched, position: Position) => Promise<Telling>,
+    private readonly describe: Describe,
   ) {}
 
   add(watcher: Watcher): void {
@@ -47,9 +65,19 @@ export class Channel {
 
   /** Tells whoever has not heard the newest state. Gives nothing to wait for if that is nobody. */
   update(): Promise<void> | undefined {
-    if (this.#telling || this.#isUpToDate()) return this.#telling;
-    this.#telling = this.#tell()
-      .catch(() => this.#end())
+    if (this.#telling || this.watchers.size === 0) return this.#telling;
+    const sides = this.#sides();
+    const mark = `${sides.stored?.entry.stamp} ${sides.proposed?.entry.stamp} ${sides.serving?.key}`;
+    if (mark === this.#told && this.#newcomers.size === 0) return undefined;
+
+    // One who comes from now on may have asked for a later revision, and waits for the next round.
+    const audience = [...(mark === this.#told ? this.#newcomers : this.watchers)];
+    this.#newcomers.clear();
+    this.#told = mark;
+    this.#telling = this.#tell(sides, audience)
+      .catch(() => {
+        for (const watcher of this.watchers) this.#end(watcher);
+      })
       .then(() => {
         this.#telling = undefined;
         return this.update();
@@ -57,53 +85,50 @@ export class Channel {
     return this.#telling;
   }
 
-  #isUpToDate(): boolean {
-    if (this.watchers.size === 0) return true;
-    const entry = this.#newcomers.size === 0 && this.#select(this.engine.snapshot);
-    return Boolean(entry && entry.stamp === this.#last?.stamp);
-  }
-
-  async #tell(): Promise<void> {
-    const { snapshot, position } = this.engine;
-    const entry = this.#select(snapshot);
-    if (!entry) return this.#end();
-    // One who comes from now on may have asked for a later revision, and waits for the next round.
-    const newcomers = [...this.#newcomers];
-    this.#newcomers.clear();
-    const [id] = splitEnvironment(entry.id);
-    const { about, event } = await this.describe(
-      { id: idIn(this.target.environment, id), entry },
-      position,
-    );
-    const audience = about === this.#last?.about ? newcomers : [...this.watchers];
-    const platform = findPlatform(snapshot, this.target.platform);
-    this.#last = { platform, id, stamp: entry.stamp, about };
-
-    const bytes = audience.length > 0 ? event() : Buffer.alloc(0);
-    const perSlice = Math.ceil(BYTES_PER_SLICE / (bytes.length + COST_PER_WRITE));
-    for (const [index, watcher] of audience.entries()) {
-      if (index > 0 && index % perSlice === 0) await nextSlice();
-      if (!this.#newcomers.has(watcher)) watcher.send(bytes);
+  async #tell(sides: Sides, audience: readonly Watcher[]): Promise<void> {
+    const tellingFor = await this.describe(sides, this.engine.position);
+    let cost = 0;
+    for (const watcher of audience) {
+      const telling = tellingFor(watcher.reader);
+      if (!telling) this.#end(watcher);
+      else if (watcher.about !== telling.about) {
+        const bytes = telling.event();
+        watcher.about = telling.about;
+        watcher.send(bytes);
+        cost += bytes.length + COST_PER_WRITE;
+      }
+      if (cost < BYTES_PER_SLICE) continue;
+      cost = 0;
+      await nextSlice();
     }
   }
 
-  #select(snapshot: Snapshot): Entry | undefined {
-    const last = this.#last;
-    if (last && last.platform === findPlatform(snapshot, this.target.platform))
-      return entryIn(snapshot, last.id, this.target.environment);
-    try {
-      return locateIn(snapshot, this.target).entry;
-    } catch (error) {
-      if (error instanceof StemmaError) return undefined;
-      throw error;
-    }
+  #sides(): Sides {
+    const { snapshot, candidates } = this.engine;
+    const serving = candidates.servingOf(this.target);
+    const proposed = serving && this.#select(serving.candidate);
+    return {
+      stored: this.#select(snapshot),
+      serving,
+      proposed: proposed && { ...proposed, proposal: { id: serving.id, beside: snapshot } },
+    };
   }
 
-  /** Readers connect again, and are then told what is wrong. */
-  #end(): void {
-    for (const watcher of this.watchers) {
-      watcher.end();
-      this.remove(watcher);
-    }
+  #select(snapshot: Snapshot): Watched | undefined {
+    const { platform: name, environment, selector, match } = this.target;
+    const platform = findPlatform(snapshot, name);
+    const id =
+      platform &&
+      (this.#selected.get(platform) ?? unlessRefused(() => selectId(platform, selector, match)));
+    const entry = id && entryIn(snapshot, id, environment);
+    if (!entry) return undefined;
+    this.#selected.set(platform, id);
+    return { id: idIn(environment, id), entry };
+  }
+
+  /** Its reader connects again, and is then told what is wrong. */
+  #end(watcher: Watcher): void {
+    watcher.end();
+    this.remove(watcher);
   }
 }

@@ -8,15 +8,21 @@ import type { Representation } from '../http/representation.js';
 export const HEARTBEAT = Buffer.from(':\n\n');
 export const STALE_HEARTBEAT = Buffer.from(': stale\n\n');
 
-export type Watched = Pick<Located, 'id' | 'entry'>;
+export type Watched = Pick<Located, 'id' | 'entry' | 'proposal'>;
 
 export function outputEvent(
-  { id, entry: { document } }: Watched,
+  { id, entry: { document }, proposal }: Watched,
   { etag, body }: Representation,
   position: Position,
 ): Buffer {
   const published = document.published ? undefined : false;
-  const head = JSON.stringify({ id, revision: position.revision, etag, published });
+  const head = JSON.stringify({
+    id,
+    revision: position.revision,
+    etag,
+    published,
+    proposal: proposal?.id,
+  });
   const opening = `event: output\ndata: ${head.slice(0, -1)},"output":`;
   return Buffer.concat([Buffer.from(opening), body, Buffer.from(`}${ending(position)}`)]);
 }

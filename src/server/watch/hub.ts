@@ -5,6 +5,7 @@ import type { Engine } from '../../registry/engine.js';
 import { isPauseDue, nextSlice } from '../../support/task.js';
 import type { Caller } from '../access/caller.js';
 import type { ResponseCache } from '../response-cache.js';
+import type { Describe, Sides } from './channel.js';
 import { Channel, type Telling } from './channel.js';
 import type { Watched } from './events.js';
 import { HEARTBEAT, outputEvent, refetchEvent, revisionEvent, STALE_HEARTBEAT } from './events.js';
@@ -54,10 +55,8 @@ export class WatchHub {
     const key = `${news} ${keyOfTarget(target)}`;
     const channel =
       this.#channels.get(key) ??
-      new Channel(this.engine, target, (watched, position) =>
-        this.#describe(news, watched, position),
-      );
-    const watcher = new Watcher(response, caller);
+      new Channel(this.engine, target, (sides, position) => this.#describe(news, sides, position));
+    const watcher = new Watcher(response, caller, target.reader);
     this.#channels.set(key, channel);
     channel.add(watcher);
     response.once('close', () => {
@@ -125,19 +124,35 @@ export class WatchHub {
     }
   }
 
-  async #describe(news: News, watched: Watched, position: Position): Promise<Telling> {
-    const { id, entry } = watched;
-    const output = await this.responses.get(entry, 'output');
-    const about = `${id} ${output.etag} ${entry.document.published}`;
-    if (news === 'refetch') return { about, event: () => refetchEvent(position) };
-    const event = () => {
-      const key = `${about} ${formatPosition(position)}`;
-      if (this.#events.size === 0) setImmediate(() => this.#events.clear());
-      const bytes = this.#events.get(key) ?? outputEvent(watched, output, position);
-      this.#events.set(key, bytes);
-      return bytes;
+  async #describe(news: News, sides: Sides, position: Position): ReturnType<Describe> {
+    const stored = sides.stored && (await this.#tellingOf(sides.stored, position));
+    const proposed = sides.proposed && (await this.#tellingOf(sides.proposed, position));
+    const { serving } = sides;
+    if (news === 'output') return (reader) => (serving?.covers(reader) ? proposed : stored);
+
+    // This stream names no reader, so it tells of whatever may concern any.
+    const rollout =
+      serving && proposed?.about !== stored?.about ? `${proposed?.about} ${serving.key}` : '';
+    const event = refetchEvent(position);
+    const telling = (stored ?? proposed) && {
+      about: `${stored?.about} ${rollout}`,
+      event: () => event,
     };
-    return { about, event };
+    return () => telling;
+  }
+
+  async #tellingOf(watched: Watched, position: Position): Promise<Telling> {
+    const output = await this.responses.get(watched, 'output');
+    const about = `${watched.id} ${output.etag} ${watched.entry.document.published}`;
+    let bytes: Buffer | undefined;
+    const print = () => {
+      const key = `${about} ${watched.proposal?.id} ${formatPosition(position)}`;
+      if (this.#events.size === 0) setImmediate(() => this.#events.clear());
+      const event = this.#events.get(key) ?? outputEvent(watched, output, position);
+      this.#events.set(key, event);
+      return event;
+    };
+    return { about, event: () => (bytes ??= print()) };
   }
 
   #forEach(act: (watcher: Watcher) => void): void {

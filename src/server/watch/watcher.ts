@@ -6,12 +6,15 @@ const MOST_MISSED_HEARTBEATS = 4;
 
 /** One open stream. However far behind its reader falls, at most one more event waits for it. */
 export class Watcher {
+  /** What it was last told of. */
+  about: string | undefined;
   #waiting: Buffer | undefined;
   #missedHeartbeats = 0;
 
   constructor(
     private readonly response: ServerResponse,
     private readonly caller: Caller,
+    readonly reader?: string,
   ) {}
 
   send(event: Buffer): void {

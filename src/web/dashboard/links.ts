@@ -13,3 +13,7 @@ export function pageOf(id: string, tab = ''): string {
 export function comparison(from: string, to: string, of = 'output'): string {
   return `/ui/compare?${new URLSearchParams({ from, to, of })}`;
 }
+
+export function proposalPage(id: string): string {
+  return `/ui/proposals/${encodeURIComponent(id)}`;
+}

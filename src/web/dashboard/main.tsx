@@ -9,10 +9,13 @@ import { Home } from './pages/home.js';
 import { Locks } from './pages/locks.js';
 import { Log } from './pages/log.js';
 import { PlatformPage } from './pages/platform.js';
+import { Policies } from './pages/policies.js';
 import { Recalls } from './pages/recalls.js';
 import { Tokens } from './pages/tokens.js';
 import { Usage } from './pages/usage.js';
 import { VersionHistory, VersionPage } from './pages/version.js';
+import { ProposalList } from './proposals/proposal-list.js';
+import { ProposalPage } from './proposals/proposal-page.js';
 import { Crashed, NoSuchPage } from './shell/dead-ends.js';
 import { Shell } from './shell/shell.js';
 import { applyTheme } from './shell/theme-switch.js';
@@ -21,6 +24,7 @@ import '../theme.css';
 import './styles/shell.css';
 import './styles/controls.css';
 import './styles/pages.css';
+import './styles/proposals.css';
 import './styles/code.css';
 
 // The editor and the graph bring large libraries, so they load when first shown.
@@ -51,6 +55,9 @@ const routes: RouteObject[] = [
       { path: '/ui/environments', Component: Environments },
       { path: '/ui/overlays/:id', lazy: { Component: overlay } },
       { path: '/ui/graph', lazy: { Component: graph } },
+      { path: '/ui/proposals', Component: ProposalList },
+      { path: '/ui/proposals/:id', Component: ProposalPage },
+      { path: '/ui/policies', Component: Policies },
       { path: '/ui/log', Component: Log },
       { path: '/ui/compare', lazy: { Component: compare } },
       { path: '/ui/contracts', Component: Contracts },

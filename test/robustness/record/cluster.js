@@ -1,9 +1,12 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { text } from 'node:stream/consumers';
+import { fileURLToPath } from 'node:url';
 import { freePort } from '../../support/ports.js';
 import { sql, startPostgres } from '../../support/postgres.js';
 import { SERVERS } from '../schedule.js';
+
+export const BUILT = fileURLToPath(new URL('../../../dist/cli/main.js', import.meta.url));
 
 /** Unlike the servers' queries, ours are not held by `holdCommits`. */
 const OWN_QUERIES = { options: '-c synchronous_commit=local', query_timeout: 30_000 };
@@ -35,8 +38,15 @@ export class Cluster {
 
   /** What is really stored, with no server in between. A commit's message names its write. */
   async log() {
-    const rows = await this.#sql('SELECT revision, message FROM stemma_commits ORDER BY revision');
-    return rows.map((row) => ({ revision: Number(row.revision), name: JSON.parse(row.message) }));
+    const rows = await this.#sql(
+      'SELECT revision, message, author, time FROM stemma_commits ORDER BY revision',
+    );
+    return rows.map((row) => ({
+      revision: Number(row.revision),
+      name: JSON.parse(row.message),
+      author: JSON.parse(row.author),
+      time: row.time,
+    }));
   }
 
   /**

@@ -2,8 +2,8 @@ import { request } from 'node:http';
 import { text } from 'node:stream/consumers';
 
 /** One connection and one attempt, so that the history holds exactly what was sent. */
-export function open(url, signal, body) {
-  const options = { method: body ? 'POST' : 'GET', agent: false, signal };
+export function open(url, signal, body, method = body ? 'POST' : 'GET') {
+  const options = { method, agent: false, signal };
   return new Promise((resolve, reject) => {
     request(url, options, resolve)
       .on('error', reject)
@@ -12,9 +12,9 @@ export function open(url, signal, body) {
 }
 
 /** With no whole answer there is no `status`, and `wasSent` says if the server may have heard. */
-export async function call(url, signal, body) {
+export async function call(url, signal, body, method) {
   try {
-    const response = await open(url, signal, body);
+    const response = await open(url, signal, body, method);
     return { status: response.statusCode, headers: response.headers, text: await text(response) };
   } catch (error) {
     return { wasSent: error.code !== 'ECONNREFUSED' };

@@ -1,16 +1,15 @@
 import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { fileURLToPath, pathToFileURL } from 'node:url';
+import { pathToFileURL } from 'node:url';
 import { stragglers } from '../check/rest.js';
 import { Timeline } from '../check/timeline.js';
 import { schedule } from '../schedule.js';
 import { startBalancer } from './balancer.js';
-import { Cluster } from './cluster.js';
+import { BUILT, Cluster } from './cluster.js';
 import { call } from './http.js';
 import { Load } from './load.js';
 import { watchLive, watchStream } from './watchers.js';
 
-const BUILT = fileURLToPath(new URL('../../../dist/cli/main.js', import.meta.url));
 const WATCHED = ['app/latest', 'app/1.0.0', 'left/^1.0.0'];
 // These two guard against hangs; they measure nothing.
 const CATCH_UP_MS = 30_000;

@@ -4,9 +4,12 @@ import { open, routeOf } from './http.js';
 const RECONNECT_MS = 50;
 
 /** Follows one server's raw stream until `signal` aborts. With no reference, of the whole store. */
-export async function watchStream(url, { reference, events }, now, signal) {
+export async function watchStream(url, { reference, reader, events }, now, signal) {
   while (!signal.aborted) {
-    for await (const data of dataOf(`${url}${routeOf(reference ?? '-')}/watch`, signal)) {
+    for await (const data of dataOf(
+      `${url}${routeOf(reference ?? '-')}/watch${reader ? `?reader=${reader}` : ''}`,
+      signal,
+    )) {
       const { revision, id, output } = JSON.parse(data);
       events.push({ end: now(), revision, outputs: id && { [id]: JSON.stringify(output) } });
     }
@@ -15,8 +18,8 @@ export async function watchStream(url, { reference, events }, now, signal) {
 }
 
 /** Notes each value that the live client hands its app. Gives a function that closes it. */
-export async function watchLive(connect, url, { reference, events }, now) {
-  const config = await connect({ url, reference });
+export async function watchLive(connect, url, { reference, reader, events }, now) {
+  const config = await connect({ url, reference, reader });
   function note() {
     events.push({ end: now(), revision: config.revision, outputs: { [config.id]: config.text } });
   }

@@ -6,7 +6,7 @@ import { ApiError } from '../../../client/http.js';
 import { isOverlayId, saving } from '../../../core/model/changes.js';
 import { platformOf } from '../../../core/model/names.js';
 import { guessSource } from '../../../json/source/source.js';
-import type { WriteQuery } from '../../../wire/commits.js';
+import type { CommitRequest, WriteQuery } from '../../../wire/commits.js';
 import { CodeEditor } from '../code/code-editor.js';
 import { api, queryClient, usePlatforms } from '../data/queries.js';
 import { useRights } from '../data/rights.js';
@@ -73,15 +73,15 @@ export function Workbench({
   const canSave = canWrite && (draft.isEdited || !isPublished);
   useSaveShortcut(() => setSaving(canSave));
 
-  async function save(query: WriteQuery) {
-    const content = await parseDraft(draft.text);
-    const changes = [saving(id, content, guessSource(draft.text))];
+  async function request(): Promise<CommitRequest> {
+    const changes = [saving(id, await parseDraft(draft.text), guessSource(draft.text))];
     const { baseRevision } = draft;
+    return { changes, baseRevision, merge: baseRevision !== undefined };
+  }
+
+  async function save(query: WriteQuery) {
     try {
-      const result = await api.commit(
-        { changes, baseRevision, merge: baseRevision !== undefined },
-        query,
-      );
+      const result = await api.commit(await request(), query);
       if (query.dryRun) return result;
       // Our own save must not look like someone else's when it is read back.
       queryClient.setQueryData<Saved>(['document', id], {
@@ -169,7 +169,14 @@ export function Workbench({
         <ConflictDialog saved={saved.text} draft={draft} onClose={close} />
       )}
       {isSaving && !hasConflict && (
-        <ReviewDialog title={`Save ${id}`} action="Save" write={save} onClose={close} />
+        <ReviewDialog
+          title={`Save ${id}`}
+          action="Save"
+          write={save}
+          proposing={request}
+          onProposed={draft.discard}
+          onClose={close}
+        />
       )}
     </>
   );

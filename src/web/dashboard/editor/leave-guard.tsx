@@ -9,7 +9,7 @@ export function LeaveGuard(): ReactNode {
     ({ currentLocation, nextLocation, historyAction }) =>
       currentLocation.pathname !== nextLocation.pathname &&
       // The mark stays in the history, where going back to it is a departure like any other.
-      !(historyAction === 'PUSH' && nextLocation.state?.isDeleted),
+      !(historyAction === 'PUSH' && nextLocation.state?.isSettled),
   );
   useEffect(() => {
     const ask = (event: Event) => event.preventDefault();

@@ -59,6 +59,7 @@ function CommitRow({ commit, id }: { commit: LogItem; id: string | undefined }):
           <span className={message ? 'grows' : 'grows muted'}>
             {message || (message === null ? 'Hidden from you' : 'No message')}
           </span>
+          {commit.override && <span className="badge danger">override: {commit.override}</span>}
           <span>{author}</span>
           <Time iso={time} />
         </summary>
@@ -101,6 +102,7 @@ function CommitWrites({ revision, id }: { revision: number; id: string | undefin
                     title={`Revert revision ${revision}`}
                     action="Revert"
                     write={(query) => api.revert(revision, query)}
+                    proposing={() => ({ revert: revision })}
                     onClose={close}
                   />
                 )}
@@ -117,5 +119,6 @@ function CommitWrites({ revision, id }: { revision: number; id: string | undefin
 
 /** A commit whose author is shown is one whose writes are all shown too. */
 function canRevert({ author, writes }: CommitDetails, { canWrite }: Rights): boolean {
-  return author !== null && writes.every(({ key }) => canWrite(platformOf(key)));
+  const own = writes.filter(({ kind }) => kind !== 'proposal');
+  return author !== null && own.length > 0 && own.every(({ key }) => canWrite(platformOf(key)));
 }

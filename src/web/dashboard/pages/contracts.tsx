@@ -1,10 +1,11 @@
 import { lazy, type ReactNode, Suspense, useState } from 'react';
+import type { Terms } from '../../../core/kinds/index.js';
 import { parseJson } from '../../../json/parse-json.js';
 import { printPretty } from '../../../json/print.js';
 import { requireObject } from '../../../json/read.js';
-import { Field } from '../ui/form.js';
+import { Field, namesIn } from '../ui/form.js';
 import { Loading } from '../ui/states.js';
-import { type Listed, RulePage } from './rules.js';
+import { PlatformRulePage } from './rules.js';
 
 const CodeEditor = lazy(async () => ({
   default: (await import('../code/code-editor.js')).CodeEditor,
@@ -12,7 +13,7 @@ const CodeEditor = lazy(async () => ({
 
 const STARTER = '{\n  "type": "object",\n  "required": []\n}';
 
-function ContractFields({ rule }: { rule: Listed<'contract'> | undefined }): ReactNode {
+function ContractFields({ rule }: { rule: Terms['contract'] | undefined }): ReactNode {
   const [schema, setSchema] = useState(rule ? printPretty(rule.schema) : STARTER);
   return (
     <>
@@ -43,7 +44,7 @@ function ContractFields({ rule }: { rule: Listed<'contract'> | undefined }): Rea
 
 export function Contracts(): ReactNode {
   return (
-    <RulePage
+    <PlatformRulePage
       kind="contract"
       title="Contracts"
       about="A JSON Schema that outputs must meet. An edit that would break one is refused, even a parent's."
@@ -57,7 +58,7 @@ export function Contracts(): ReactNode {
       readTerms={(field) => ({
         platform: field('platform'),
         range: field('range') || undefined,
-        environments: field('environments').match(/[^\s,]+/g) ?? undefined,
+        environments: namesIn(field('environments')),
         schema: requireObject(parseJson(field('schema'))),
       })}
     />

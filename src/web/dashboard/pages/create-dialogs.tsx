@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react';
 import { useNavigate } from 'react-router';
+import { ApiError } from '../../../client/http.js';
 import { formatId } from '../../../core/model/names.js';
 import { schemeNamed } from '../../../core/model/schemes.js';
 import { SCHEME_NAMES } from '../../../wire/names.js';
@@ -22,10 +23,17 @@ function useAddVersion(): (
   return async (platform, scheme, text, draft) => {
     const version = schemeNamed(scheme).parseVersion(text).toString();
     const id = formatId(platform, version);
-    const { changedCount } = await api.commit(
-      { changes: [{ op: 'platform', platform, scheme, versions: [version] }] },
-      { message: `Add ${id}` },
-    );
+    const { changedCount } = await api
+      .commit(
+        { changes: [{ op: 'platform', platform, scheme, versions: [version] }] },
+        { message: `Add ${id}` },
+      )
+      .catch((error: unknown) => {
+        // Under a policy even listing it needs approval, so it comes into being with its first save.
+        if (error instanceof ApiError && error.code === 'approval_required')
+          return { changedCount: 1 };
+        throw error;
+      });
     if (changedCount === 0) throw new Error(`${id} exists already`);
     await refreshAll();
     await navigate(pageOf(id), { state: { draft } });

@@ -1,8 +1,9 @@
 import type { ReactNode } from 'react';
+import type { Terms } from '../../../core/kinds/index.js';
 import { Field } from '../ui/form.js';
-import { type Listed, RulePage } from './rules.js';
+import { PlatformRulePage } from './rules.js';
 
-function LockFields({ rule }: { rule: Listed<'lock'> | undefined }): ReactNode {
+function LockFields({ rule }: { rule: Terms['lock'] | undefined }): ReactNode {
   return (
     <Field
       label="Range"
@@ -15,7 +16,7 @@ function LockFields({ rule }: { rule: Listed<'lock'> | undefined }): ReactNode {
 
 export function Locks(): ReactNode {
   return (
-    <RulePage
+    <PlatformRulePage
       kind="lock"
       title="Locks"
       about="Keep published documents from being changed or deleted. New versions can still be published."

@@ -1,8 +1,9 @@
 import type { ReactNode } from 'react';
+import type { Terms } from '../../../core/kinds/index.js';
 import { Field } from '../ui/form.js';
-import { type Listed, RulePage } from './rules.js';
+import { PlatformRulePage } from './rules.js';
 
-function RecallFields({ rule }: { rule: Listed<'recall'> | undefined }): ReactNode {
+function RecallFields({ rule }: { rule: Terms['recall'] | undefined }): ReactNode {
   return (
     <>
       <Field
@@ -20,7 +21,7 @@ function RecallFields({ rule }: { rule: Listed<'recall'> | undefined }): ReactNo
 
 export function Recalls(): ReactNode {
   return (
-    <RulePage
+    <PlatformRulePage
       kind="recall"
       title="Recalls"
       about="Mark versions as bad, and every range steps back from them in one commit."

@@ -1,7 +1,10 @@
 import { useQuery } from '@tanstack/react-query';
 import { Plus } from 'lucide-react';
-import { type ReactNode, useState } from 'react';
+import type { ReactNode } from 'react';
+import { useState } from 'react';
+import type { RuleResult } from '../../../client/api.js';
 import type { RuleName, Terms } from '../../../core/kinds/index.js';
+import type { WriteQuery } from '../../../wire/commits.js';
 import { api } from '../data/queries.js';
 import { useRights } from '../data/rights.js';
 import { ReviewDialog } from '../review/review-dialog.js';
@@ -14,32 +17,61 @@ import { PageHeading } from '../ui/page-heading.js';
 import { Rows } from '../ui/rows.js';
 import { Empty, Loaded } from '../ui/states.js';
 
-export type Listed<Kind extends RuleName> = { id: string } & Terms[Kind];
-
-/** What differs between the page of contracts and that of recalls. */
-export interface RulePageProps<Kind extends RuleName> {
-  readonly kind: Kind;
+/** What differs between the pages of the records that admins lay down by name. */
+export interface RulePageProps<Terms> {
+  readonly kind: string;
   readonly title: string;
   readonly about: string;
-  readonly summary: (rule: Listed<Kind>) => ReactNode;
-  readonly Fields: (props: { rule: Listed<Kind> | undefined }) => ReactNode;
-  readonly readTerms: (field: (name: string) => string) => Terms[Kind];
+  readonly list: () => Promise<Listed<Terms>[]>;
+  /** Saves one or, without terms, lifts it. */
+  readonly set: (id: string, terms: Terms | undefined, query: WriteQuery) => Promise<RuleResult>;
+  readonly summary: (rule: Listed<Terms>) => ReactNode;
+  readonly Fields: (props: { rule: Listed<Terms> | undefined }) => ReactNode;
+  readonly readTerms: (field: (name: string) => string) => Terms;
 }
 
-export function RulePage<Kind extends RuleName>(page: RulePageProps<Kind>): ReactNode {
-  const { kind, title, about, summary } = page;
+export type Listed<Terms> = { id: string } & Terms;
+
+/** For the rules that are about one platform. */
+export function PlatformRulePage<Kind extends RuleName>({
+  kind,
+  summary,
+  Fields,
+  ...page
+}: Omit<RulePageProps<Terms[Kind]>, 'list' | 'set'> & { kind: Kind }): ReactNode {
+  // One component for as long as the page lasts, or a form would lose its input at each commit.
+  const [WithPlatform] = useState(() => ({ rule }: { rule: Listed<Terms[Kind]> | undefined }) => (
+    <>
+      <Field label="Platform" name="platform" required defaultValue={rule?.platform} />
+      <Fields rule={rule} />
+    </>
+  ));
+  return (
+    <RulePage<Terms[Kind]>
+      {...page}
+      kind={kind}
+      list={() => api.rules(kind)}
+      set={(id, terms, query) => api.setRule(kind, id, terms, query)}
+      summary={(rule) => (
+        <>
+          <IdLink id={rule.platform} />
+          {summary(rule)}
+        </>
+      )}
+      Fields={WithPlatform}
+    />
+  );
+}
+
+export function RulePage<Terms>(page: RulePageProps<Terms>): ReactNode {
+  const { kind, title, about, summary, list, set } = page;
   const { isAdmin } = useRights();
-  const rules = useQuery({
-    queryKey: ['rules', kind],
-    queryFn: () => api.rules(kind),
-    enabled: isAdmin,
-  });
+  const rules = useQuery({ queryKey: ['rules', kind], queryFn: list, enabled: isAdmin });
   const taken = rules.data?.map(({ id }) => id) ?? [];
 
-  const row = (rule: Listed<Kind>) => (
+  const row = (rule: Listed<Terms>) => (
     <li key={rule.id}>
       <strong className="name">{rule.id}</strong>
-      <IdLink id={rule.platform} />
       <span className="grows chips">{summary(rule)}</span>
       <Opener
         aria-label={`Edit ${rule.id}`}
@@ -53,7 +85,7 @@ export function RulePage<Kind extends RuleName>(page: RulePageProps<Kind>): Reac
           <ReviewDialog
             title={`Lift the ${kind} ${rule.id}`}
             action="Lift"
-            write={(query) => api.setRule(kind, rule.id, undefined, query)}
+            write={(query) => set(rule.id, undefined, query)}
             onClose={close}
           />
         )}
@@ -79,7 +111,9 @@ export function RulePage<Kind extends RuleName>(page: RulePageProps<Kind>): Reac
         <Loaded query={rules}>
           {(all) =>
             all.length === 0 ? (
-              <Empty title={`No ${kind}s`}>You will see what one affects before it applies.</Empty>
+              <Empty title={`No ${title.toLowerCase()}`}>
+                You will see what one affects before it applies.
+              </Empty>
             ) : (
               <Rows items={all}>{row}</Rows>
             )
@@ -90,34 +124,29 @@ export function RulePage<Kind extends RuleName>(page: RulePageProps<Kind>): Reac
   );
 }
 
-interface RuleDialogProps<Kind extends RuleName> {
-  readonly page: RulePageProps<Kind>;
-  readonly rule?: Listed<Kind>;
+interface RuleDialogProps<Terms> {
+  readonly page: RulePageProps<Terms>;
+  readonly rule?: Listed<Terms>;
   /** Ids that a new rule must not have, since saving it would replace that one. */
   readonly taken?: readonly string[];
   readonly onClose: () => void;
 }
 
-function RuleDialog<Kind extends RuleName>({
-  page,
-  rule,
-  taken,
-  onClose,
-}: RuleDialogProps<Kind>): ReactNode {
-  const { kind, Fields, readTerms } = page;
-  const [proposed, setProposed] = useState<{ id: string; terms: Terms[Kind] }>();
+function RuleDialog<Terms>({ page, rule, taken, onClose }: RuleDialogProps<Terms>): ReactNode {
+  const { kind, Fields, readTerms, set } = page;
+  const [reviewed, setReviewed] = useState<{ id: string; terms: Terms }>();
 
-  function propose(field: (name: string) => string): void {
+  function review(field: (name: string) => string): void {
     const id = field('id');
     if (taken?.includes(id)) throw new Error(`there is a ${kind} named ${id} already`);
-    setProposed({ id, terms: readTerms(field) });
+    setReviewed({ id, terms: readTerms(field) });
   }
 
   // The form stays open under the review, so that a refusal loses nothing that was typed.
   return (
     <>
       <Dialog title={rule ? `Edit the ${kind}` : `New ${kind}`} onClose={onClose}>
-        <Form action="Review" onSubmit={propose} onCancel={onClose}>
+        <Form action="Review" onSubmit={review} onCancel={onClose}>
           <Field
             label="Name"
             name="id"
@@ -125,16 +154,15 @@ function RuleDialog<Kind extends RuleName>({
             defaultValue={rule?.id}
             readOnly={rule !== undefined}
           />
-          <Field label="Platform" name="platform" required defaultValue={rule?.platform} />
           <Fields rule={rule} />
         </Form>
       </Dialog>
-      {proposed && (
+      {reviewed && (
         <ReviewDialog
-          title={`Apply the ${kind} ${proposed.id}`}
+          title={`Apply the ${kind} ${reviewed.id}`}
           action="Apply"
-          write={(query) => api.setRule(kind, proposed.id, proposed.terms, query)}
-          onClose={() => setProposed(undefined)}
+          write={(query) => set(reviewed.id, reviewed.terms, query)}
+          onClose={() => setReviewed(undefined)}
           onDone={onClose}
         />
       )}

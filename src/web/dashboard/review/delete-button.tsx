@@ -21,9 +21,10 @@ export function DeleteButton({ id }: { id: string }): ReactNode {
           action="Delete"
           isDangerous
           write={(query) => api.commit({ changes: [deleting(id)] }, query)}
+          proposing={() => ({ changes: [deleting(id)] })}
           onClose={close}
           onDone={() =>
-            navigate(id === platform ? '/' : pageOf(platform), { state: { isDeleted: true } })
+            navigate(id === platform ? '/' : pageOf(platform), { state: { isSettled: true } })
           }
         />
       )}

@@ -1,9 +1,18 @@
 import { useQuery } from '@tanstack/react-query';
-import { type ReactNode, useId, useState } from 'react';
+import { ShieldCheck } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { useId, useState } from 'react';
+import { useNavigate } from 'react-router';
 import type { RuleResult } from '../../../client/api.js';
+import { describeNeeds } from '../../../core/proposals/approvals.js';
 import { count } from '../../../support/text.js';
 import type { WriteQuery } from '../../../wire/commits.js';
-import { refreshAll } from '../data/queries.js';
+import type { ProposalRequest, Stage } from '../../../wire/proposals.js';
+import { api, refreshAll } from '../data/queries.js';
+import { useRights } from '../data/rights.js';
+import { proposalPage } from '../links.js';
+import { ProposalFields } from '../proposals/proposal-fields.js';
+import { Choices } from '../ui/choices.js';
 import { Dialog } from '../ui/dialog.js';
 import { Field, Form } from '../ui/form.js';
 import { Loaded } from '../ui/states.js';
@@ -16,60 +25,131 @@ interface ReviewProps {
   readonly isDangerous?: boolean;
   /** Called first as a dry run, and again for real once the person agrees. */
   readonly write: (query: WriteQuery) => Promise<RuleResult>;
+  /** The same changes, if they can be sent as a proposal instead. */
+  readonly proposing?: () => ProposalRequest | Promise<ProposalRequest>;
   readonly onClose: () => void;
   readonly onDone?: () => unknown;
+  readonly onProposed?: () => void;
 }
 
-/** Every change that can reach an app goes through here: see the impact, say why, commit. */
+const WAYS = { commit: 'Apply it now', propose: 'Propose it', override: 'Override the policy' };
+type Way = keyof typeof WAYS;
+
+/** Every change that can reach an app goes through here: see the impact, say why, and commit or propose it. */
 export function ReviewDialog({
   title,
   action,
   isDangerous,
   write,
+  proposing,
   onClose,
   onDone,
+  onProposed,
 }: ReviewProps): ReactNode {
   const [isCommitting, setCommitting] = useState(false);
+  const [chosen, setChosen] = useState<Way>();
+  const [stages, setStages] = useState<readonly Stage[]>([]);
+  const { isAdmin } = useRights();
+  const navigate = useNavigate();
   const dryRun = useQuery({
     queryKey: ['dry run', useId()],
     queryFn: () => write({ dryRun: true }),
     enabled: !isCommitting,
   });
 
-  async function commit(message: string): Promise<void> {
-    setCommitting(true);
-    const { revision, changedCount } = await write({ message: message || undefined }).catch(
-      (error: unknown) => {
-        setCommitting(false);
-        throw error;
-      },
-    );
+  const needs = dryRun.data?.needs ?? [];
+  const isOffered = {
+    commit: needs.length === 0,
+    propose: proposing !== undefined,
+    override: needs.length > 0 && isAdmin,
+  };
+  const ways = (Object.keys(WAYS) as Way[]).filter((each) => isOffered[each]);
+  const way = chosen && ways.includes(chosen) ? chosen : ways[0];
+
+  async function commit(field: (name: string) => string): Promise<void> {
+    const override = way === 'override' ? field('override') : undefined;
+    const { revision, changedCount } = await write({
+      message: field('message') || undefined,
+      override,
+    });
     toast(`Revision ${revision}: ${count(changedCount, 'output')} changed.`);
     onClose();
     await onDone?.();
+  }
+
+  async function propose(field: (name: string) => string): Promise<void> {
+    const id = field('proposal');
+    // Sending it again would replace that one.
+    const taken = await api.proposals().then((all) => all.find((each) => each.id === id));
+    if (taken?.state === 'open' || taken?.state === 'rolling')
+      throw new Error(`there is a proposal named ${id} already`);
+    const abortAfter = Number(field('abortAfter')) || undefined;
+    const result = await api.propose(id, {
+      ...(await proposing?.()),
+      message: field('message') || undefined,
+      stages,
+      abortAfter,
+    });
+    if (!('state' in result))
+      throw new Error('this changes nothing, so there is nothing to propose');
+    onProposed?.();
+    onClose();
+    await navigate(proposalPage(id), { state: { isSettled: true } });
+  }
+
+  async function submit(field: (name: string) => string): Promise<void> {
+    setCommitting(true);
+    await (way === 'propose' ? propose : commit)(field).catch((error: unknown) => {
+      setCommitting(false);
+      throw error;
+    });
     refreshAll();
   }
 
   return (
     <Dialog title={title} isWide onClose={onClose}>
       <Form
-        action={action}
-        isDangerous={isDangerous}
-        isDisabled={!dryRun.isSuccess}
-        onSubmit={(field) => commit(field('message'))}
+        action={way === 'propose' ? 'Propose' : action}
+        isDangerous={way === 'override' || (isDangerous && way !== 'propose')}
+        isDisabled={!dryRun.isSuccess || !way}
+        onSubmit={submit}
         onCancel={onClose}
       >
-        <div className="scrolls">
+        <div className="scrolls stack">
           <Loaded query={dryRun}>
             {(result) => dryRun.isSuccess && <ImpactView result={result} />}
           </Loaded>
+          {needs.length > 0 && (
+            <p className="notice info">
+              <ShieldCheck />
+              <span>This needs {describeNeeds(needs)}.</span>
+            </p>
+          )}
+          <Field
+            label="Message"
+            name="message"
+            placeholder="Why are you making this change?"
+            spellCheck
+          />
+          {ways.length > 1 && (
+            <Choices
+              label="What to do"
+              choices={ways.map((each) => [each, WAYS[each]])}
+              value={way}
+              onChange={setChosen}
+            />
+          )}
+          {way === 'override' && (
+            <Field
+              label="Reason for the override"
+              name="override"
+              required
+              hint="The log keeps it."
+              spellCheck
+            />
+          )}
+          {way === 'propose' && <ProposalFields stages={stages} onChange={setStages} />}
         </div>
-        <Field
-          label="Message"
-          name="message"
-          placeholder="Why are you making this change?"
-          spellCheck
-        />
       </Form>
     </Dialog>
   );

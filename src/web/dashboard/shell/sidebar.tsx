@@ -2,6 +2,7 @@ import {
   BookOpen,
   FileCheck,
   GitCompare,
+  GitPullRequest,
   History,
   KeyRound,
   Layers,
@@ -11,6 +12,7 @@ import {
   Network,
   OctagonAlert,
   Server,
+  ShieldCheck,
 } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { Link, useLocation } from 'react-router';
@@ -24,6 +26,7 @@ import { ThemeSwitch } from './theme-switch.js';
 
 const PAGES = [
   { to: '/', label: 'Platforms', Icon: Layers },
+  { to: '/ui/proposals', label: 'Proposals', Icon: GitPullRequest },
   { to: '/ui/environments', label: 'Environments', Icon: Server },
   { to: '/ui/graph', label: 'Graph', Icon: Network },
   { to: '/ui/log', label: 'Audit log', Icon: History },
@@ -31,6 +34,7 @@ const PAGES = [
 ];
 
 const ADMIN_PAGES = [
+  { to: '/ui/policies', label: 'Policies', Icon: ShieldCheck },
   { to: '/ui/contracts', label: 'Contracts', Icon: FileCheck },
   { to: '/ui/recalls', label: 'Recalls', Icon: OctagonAlert },
   { to: '/ui/locks', label: 'Locks', Icon: Lock },

@@ -77,3 +77,8 @@ export function Field({ label, hint, choices, ...input }: FieldProps): ReactNode
     </div>
   );
 }
+
+/** The names in a field, separated by commas or spaces; nothing if there are none. */
+export function namesIn(text: string): string[] | undefined {
+  return text.match(/[^\s,]+/g) ?? undefined;
+}

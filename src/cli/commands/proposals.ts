@@ -1,0 +1,95 @@
+import { progressOf } from '../../core/proposals/stages.js';
+import { stringify } from '../../json/plain.js';
+import { count } from '../../support/text.js';
+import type { WriteQuery } from '../../wire/commits.js';
+import type { ProposalState } from '../../wire/names.js';
+import type { Policy } from '../../wire/proposals.js';
+import type { RemoteOptions, WriteOptions } from '../options.js';
+import { printCommit, printData, printImpact, printProposal } from '../output/report.js';
+import { apiFor } from '../remote.js';
+import { print } from '../terminal.js';
+
+export async function list(options: RemoteOptions & { state?: ProposalState }): Promise<void> {
+  const proposals = await apiFor(options).proposals(options.state);
+  printData(proposals, options, () =>
+    proposals.map((each) => [
+      each.id,
+      progressOf(each),
+      each.authors.join(', '),
+      each.message ?? '(hidden)',
+    ]),
+  );
+}
+
+export async function show(id: string, options: RemoteOptions): Promise<void> {
+  const api = apiFor(options);
+  const details = await api.proposal(id);
+  if (options.json) print(stringify(details));
+  else await printProposal(api, details);
+}
+
+export async function approve(
+  id: string,
+  options: WriteOptions & { digest?: string },
+): Promise<void> {
+  const api = apiFor(options);
+  let { digest } = options;
+  if (digest === undefined) {
+    // What is approved is what was shown.
+    const details = await api.proposal(id);
+    if (!options.json) await printImpact(api, details);
+    ({ digest } = details);
+  }
+  await printCommit(api, await api.approve(id, digest, options), options);
+}
+
+export async function advance(
+  id: string,
+  options: RemoteOptions & WriteQuery & { stage?: number },
+): Promise<void> {
+  const api = apiFor(options);
+  await printCommit(
+    api,
+    await api.advance(id, options.stage ?? (await api.proposal(id)).stage, options),
+    options,
+  );
+}
+
+export async function abort(id: string, options: WriteOptions): Promise<void> {
+  const api = apiFor(options);
+  await printCommit(api, await api.abort(id, options), options);
+}
+
+export async function putPolicy(
+  id: string,
+  options: WriteOptions & { platforms?: readonly string[]; env?: readonly string[] } & Pick<
+      Policy,
+      'approvals' | 'approvers'
+    >,
+): Promise<void> {
+  const { platforms = ['*'], env: environments, approvals, approvers } = options;
+  const api = apiFor(options);
+  const terms = {
+    platforms: platforms.includes('*') ? '*' : platforms,
+    environments,
+    approvals,
+    approvers,
+  } as const;
+  await printCommit(api, await api.setPolicy(id, terms, options), options);
+}
+
+export async function deletePolicy(id: string, options: WriteOptions): Promise<void> {
+  const api = apiFor(options);
+  await printCommit(api, await api.setPolicy(id, undefined, options), options);
+}
+
+export async function listPolicies(options: RemoteOptions): Promise<void> {
+  const policies = await apiFor(options).policies();
+  printData(policies, options, () =>
+    policies.map(({ id, platforms, environments, approvals, approvers }) => [
+      id,
+      `${platforms} ${environments?.length ? `in ${environments}` : 'everywhere'}`,
+      count(approvals, 'approval') + (approvers ? ` among ${approvers}` : ''),
+    ]),
+  );
+}

@@ -1,0 +1,155 @@
+import { requireObject } from '../../json/read.js';
+import type { JsonArray, JsonObject, JsonValue } from '../../json/value.js';
+import { isArray } from '../../json/value.js';
+import type { ProposalState } from '../../wire/names.js';
+import { MAX_READER_LENGTH, PROPOSAL_STATES } from '../../wire/names.js';
+import type { Stage } from '../../wire/proposals.js';
+import { StemmaError } from '../errors.js';
+import { MOST_REJECTIONS } from '../limits.js';
+import type { Actor } from '../model/actor.js';
+import { isReader } from '../model/names.js';
+import type { Write } from '../model/writes.js';
+import { amount, anyTexts, flag, listOf, oneOf, optional, scope, text, texts } from './fields.js';
+import type { RecordKind } from './kind.js';
+import { overlay } from './overlay.js';
+import { definePlain } from './plain.js';
+import { platform } from './platform.js';
+import { source } from './source.js';
+import { version } from './version.js';
+
+// A proposal is two records under one id, so that a step does not store its changes again.
+
+const MOST_STAGES = 20;
+const MOST_READERS = 1000;
+const LONGEST_HOLD_SECONDS = 30 * 24 * 60 * 60;
+
+export interface ProposalRecord {
+  readonly state: ProposalState;
+  readonly message: string;
+  /** How many stages have begun. */
+  readonly stage: number;
+  readonly stages: readonly Stage[];
+  readonly abortAfter?: number;
+  readonly seed: string;
+  readonly digest: string;
+  readonly authors: readonly Actor[];
+  readonly approvals: readonly Actor[];
+  /** The facets that it writes. */
+  readonly owners: readonly string[];
+  /** Why it was aborted or, while it is open, why it is stale. */
+  readonly reason?: string;
+  /** The revision of its first stage. Rejections count from then. */
+  readonly startedAt?: number;
+  /** When its present stage began, and in which store: a restored one has another id. */
+  readonly since?: string;
+  readonly store?: string;
+  readonly endedAt?: number;
+  /** Once it has no candidate to tell by, who else may see it: by label, and as writers of facets. */
+  readonly witnesses?: readonly string[];
+  readonly reached?: readonly string[];
+}
+
+const revision = amount(0, Number.MAX_SAFE_INTEGER);
+
+const actors = listOf('actor', {
+  name: text(),
+  labels: texts(),
+  isBearer: optional(flag()),
+  rights: listOf('right', {
+    admin: flag(),
+    read: scope(),
+    write: scope(),
+    environments: optional(scope()),
+    overlaysOnly: optional(flag()),
+  }),
+});
+
+export const proposal = definePlain<ProposalRecord>({
+  name: 'proposal',
+  isBookkeeping: true,
+  fields: {
+    state: oneOf(PROPOSAL_STATES),
+    message: text(),
+    stage: amount(0, MOST_STAGES),
+    stages: listOf('stage', {
+      environments: optional(anyTexts()),
+      percent: optional(amount(0, 100, 2)),
+      readers: optional(anyTexts()),
+      holdSeconds: optional(amount(0, LONGEST_HOLD_SECONDS, 3)),
+    }),
+    abortAfter: optional(amount(1, MOST_REJECTIONS)),
+    seed: text(),
+    digest: text(),
+    authors: actors,
+    approvals: actors,
+    owners: anyTexts(),
+    reason: optional(text()),
+    startedAt: optional(revision),
+    since: optional(text()),
+    store: optional(text()),
+    endedAt: optional(revision),
+    witnesses: optional(anyTexts()),
+    reached: optional(anyTexts()),
+  },
+  admit({ stages }) {
+    const refuse = (message: string) => new StemmaError('invalid_request', message);
+    if (stages.length > MOST_STAGES) throw refuse(`a proposal has at most ${MOST_STAGES} stages`);
+    for (const [index, { readers = [] }] of stages.entries()) {
+      if (readers.length > MOST_READERS || !readers.every(isReader))
+        throw refuse(
+          `stage ${index + 1}: name at most ${MOST_READERS} readers, each of 1 to ${MAX_READER_LENGTH} characters`,
+        );
+    }
+  },
+});
+
+/** What a proposal would write. It is deleted when that ends, so these are the live ones. */
+export interface Changeset {
+  readonly writes: readonly Write[];
+  readonly origin?: 'push';
+}
+
+/** All that a proposal can write. */
+export const PROPOSABLE: ReadonlyMap<string, RecordKind> = new Map(
+  Object.entries({ platform, version, overlay, source }),
+);
+
+export const changeset = definePlain<Changeset>({
+  name: 'changeset',
+  isBookkeeping: true,
+  fields: {
+    writes: { fits: isArray, what: 'a list', schema: {} },
+    origin: optional(oneOf(['push'])),
+  },
+  read: readChangeset,
+  admit({ writes }) {
+    for (const { kind, key, value } of writes) {
+      const known = PROPOSABLE.get(kind);
+      if (!known || typeof key !== 'string')
+        throw new StemmaError(
+          'invalid_request',
+          `a proposal changes versions and overlays, and no ${kind}`,
+        );
+      if (value !== undefined) known.parse(key, value);
+    }
+  },
+});
+
+export function readChangeset(stored: JsonObject): Changeset {
+  const writes = (stored.get('writes') as JsonArray).map(requireObject).map((write) => ({
+    kind: write.get('kind') as string,
+    key: write.get('key') as string,
+    value: write.get('value'),
+  }));
+  return { writes, origin: stored.get('origin') as 'push' | undefined };
+}
+
+/** It shares the documents, where `fromPlain` would copy them. */
+export function changesetValue({ writes, origin }: Changeset): JsonObject {
+  const objectOf = (fields: object) =>
+    new Map<string, JsonValue>(Object.entries(fields).filter(([, value]) => value !== undefined));
+  return objectOf({
+    writes: writes.map(({ kind, key, value }) => objectOf({ kind, key, value })),
+    origin,
+  });
+}

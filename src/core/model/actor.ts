@@ -1,0 +1,39 @@
+import type { Viewer } from '../visibility.js';
+import type { Rights } from './tokens.js';
+import { mayEnter, mayRead, mayWrite } from './tokens.js';
+
+/** Someone who writes or approves, as a proposal remembers them. */
+export interface Actor {
+  readonly name: string;
+  /** What a policy can call them. The first is their identity, which counts once. */
+  readonly labels: readonly string[];
+  /** Each stands alone: two never combine into a third. */
+  readonly rights: readonly Rights[];
+  /** A JWT's bearer approves only where a policy names its grant. */
+  readonly isBearer?: boolean;
+}
+
+/** The library's caller, or the server itself. */
+export function trustedActor(name: string): Actor {
+  return { name, labels: [`token:${name}`], rights: [{ admin: true, read: '*', write: '*' }] };
+}
+
+export function isAmong(actor: Actor, others: readonly Actor[]): boolean {
+  return others.some(({ labels }) => labels[0] === actor.labels[0]);
+}
+
+export function writesTo({ rights }: Actor, facet: string): boolean {
+  return rights.some((each) => mayWrite(each, facet));
+}
+
+export function viewerOf({ rights }: Actor): Viewer {
+  return {
+    isAdmin: rights.some(({ admin }) => admin),
+    seesAll: rights.some(
+      ({ admin, read, write, environments }) =>
+        admin || ((read === '*' || write === '*') && environments === '*'),
+    ),
+    canRead: (facet) => rights.some((each) => mayRead(each, facet)),
+    holds: (environment) => rights.some((each) => mayEnter(each, environment)),
+  };
+}

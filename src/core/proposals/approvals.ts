@@ -1,0 +1,103 @@
+import type { Task } from '../../support/task.js';
+import { count, listSome } from '../../support/text.js';
+import type { Need } from '../../wire/commits.js';
+import type { Policy } from '../../wire/proposals.js';
+import type { Scope } from '../../wire/tokens.js';
+import { StemmaError } from '../errors.js';
+import { policy } from '../kinds/policy.js';
+import type { Actor } from '../model/actor.js';
+import { viewerOf, writesTo } from '../model/actor.js';
+import { appliesIn } from '../model/environment.js';
+import type { Snapshot } from '../model/snapshot.js';
+import { findPlatform } from '../model/snapshot.js';
+import type { Staged } from '../planning/stage.js';
+import { stageRecord } from '../planning/stage.js';
+import { asWarning } from '../warnings/slips.js';
+import type { Reach } from './reach.js';
+import { facetsOf } from './reach.js';
+
+/** A policy, and the part of some reach that it guards. */
+export interface Guard {
+  readonly id: string;
+  readonly terms: Policy;
+  readonly guarded: Reach;
+}
+
+/** @param later The state that a commit leads to, where an environment may have another parent. */
+export function guardsOver(reach: Reach, snapshot: Snapshot, later = snapshot): Guard[] {
+  return [...policy.list(snapshot)].flatMap(([id, terms]) => {
+    const guarded = new Map<string | undefined, ReadonlySet<string>>();
+    for (const [environment, platforms] of reach) {
+      if (
+        ![snapshot, later].some(({ environments }) =>
+          appliesIn(terms.environments, environments, environment),
+        )
+      )
+        continue;
+      const named = narrowed(platforms, terms.platforms);
+      if (named.size > 0) guarded.set(environment, named);
+    }
+    return guarded.size > 0 ? [{ id, terms, guarded }] : [];
+  });
+}
+
+function narrowed(platforms: ReadonlySet<string>, scope: Scope): ReadonlySet<string> {
+  return scope === '*' ? platforms : new Set(scope.filter((name) => platforms.has(name)));
+}
+
+export function countsFor({ terms, guarded }: Guard, actor: Actor): boolean {
+  if (terms.approvers) return terms.approvers.some((label) => actor.labels.includes(label));
+  return !actor.isBearer && writesToAny(actor, facetsOf(guarded));
+}
+
+export function writesToAny(actor: Actor, facets: Iterable<string>): boolean {
+  for (const facet of facets) if (writesTo(actor, facet)) return true;
+  return false;
+}
+
+/** The policies that still lack approvals. */
+export function needsOf(guards: readonly Guard[], approvals: readonly Actor[] = []): Need[] {
+  return guards
+    .map((guard) => ({
+      policy: guard.id,
+      missing: guard.terms.approvals - approvals.filter((actor) => countsFor(guard, actor)).length,
+    }))
+    .filter(({ missing }) => missing > 0);
+}
+
+export function describeNeeds(needs: readonly Need[]): string {
+  return listSome(
+    needs.map((need) => `${count(need.missing, 'approval')} under the policy ${need.policy}`),
+  );
+}
+
+/** Throws unless nothing is needed, or an admin overrides it. Gives the reason that the log is to keep. */
+export function passPolicies(
+  needs: readonly Need[],
+  actor: Actor,
+  override: string | undefined,
+  advice = '',
+): string | undefined {
+  if (override !== undefined && !viewerOf(actor).isAdmin)
+    throw new StemmaError('forbidden', 'only an admin can override a policy');
+  if (override !== undefined && (typeof override !== 'string' || override.trim() === ''))
+    throw new StemmaError('invalid_request', 'an override needs a reason');
+  if (needs.length === 0) return undefined;
+  if (override !== undefined) return override;
+  throw new StemmaError('approval_required', `this needs ${describeNeeds(needs)}${advice}`, {
+    needs,
+  });
+}
+
+/** Saves a policy or, without terms, lifts it. A mistyped platform would guard nothing. */
+export function* stagePolicy(snapshot: Snapshot, id: string, terms?: Policy): Task<Staged> {
+  const staged = yield* stageRecord(snapshot, policy, id, terms);
+  const names = terms && terms.platforms !== '*' ? terms.platforms : [];
+  const unknown = names.filter((name) => name !== '*' && !findPlatform(snapshot, name));
+  if (unknown.length === 0) return staged;
+  const advice = `there is no platform ${listSome(unknown)} yet; check the name`;
+  return {
+    ...staged,
+    warnings: [asWarning(id, { code: 'matches_nothing', path: '', advice }, `policy ${id}`)],
+  };
+}

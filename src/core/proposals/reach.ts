@@ -1,0 +1,117 @@
+import { groupBy, mapTask } from '../../support/collections.js';
+import type { Task } from '../../support/task.js';
+import { isPauseDue } from '../../support/task.js';
+import type { Actor } from '../model/actor.js';
+import { viewerOf } from '../model/actor.js';
+import { formatFacet, platformOf, splitFacet } from '../model/names.js';
+import type { Platform } from '../model/platform.js';
+import { recallOf } from '../model/platform.js';
+import { findPlatform } from '../model/snapshot.js';
+import type { Plan } from '../planning/plan.js';
+import { standsFor } from '../planning/plan.js';
+import { platformsOfRule } from '../planning/rules.js';
+
+/** By environment, some platforms there. `undefined` is the key for plain outputs. */
+export type Reach = ReadonlyMap<string | undefined, ReadonlySet<string>>;
+
+/** Where some reader would get something else: an output changes, or a range moves. */
+export function* changedBy(planned: Plan): Task<Reach> {
+  const moved = movedPlatforms(planned);
+  const plain = yield* platformsOf(planned.changed, moved);
+  const reach = new Map<string | undefined, ReadonlySet<string>>([[undefined, plain]]);
+  for (const name of environmentsOf(planned)) {
+    const own = planned.overlaid.get(name)?.deltas.ids;
+    const shared =
+      own &&
+      (yield* mapTask(planned.changed, (id) => (standsFor(planned, id, name) ? id : undefined)));
+    reach.set(name, shared ? yield* platformsOf(shared.concat(own), moved) : plain);
+  }
+  return reach;
+}
+
+/** Where a plan arrives, whether or not an override then hides what it changes. */
+export function* renewedBy(planned: Plan): Task<Reach> {
+  const idsAt = (slots: readonly number[]) =>
+    mapTask(slots, (slot) => planned.after.entries.at(slot)?.id);
+  const plain = yield* platformsOf(yield* idsAt(planned.renewed), movedPlatforms(planned));
+  const reach = new Map<string | undefined, ReadonlySet<string>>([[undefined, plain]]);
+  for (const name of environmentsOf(planned)) {
+    const slots = planned.overlaid.get(name)?.renewed;
+    reach.set(name, slots ? yield* platformsOf(yield* idsAt(slots), plain) : plain);
+  }
+  return reach;
+}
+
+/**
+ * What policies hold these writers to. Where one of them cannot read, reaching an output counts as
+ * changing it: otherwise a refusal would confirm a guess at its value.
+ */
+export function* answerableFor(
+  planned: Plan,
+  changed: Reach,
+  writers: readonly Actor[],
+): Task<Reach> {
+  const viewers = writers.map(viewerOf).filter(({ seesAll }) => !seesAll);
+  if (viewers.length === 0) return changed;
+  const reach = new Map<string | undefined, ReadonlySet<string>>();
+  for (const [environment, platforms] of yield* renewedBy(planned)) {
+    const unseen = yield* mapTask(platforms, (platform) =>
+      viewers.every(({ canRead }) => canRead(formatFacet(platform, environment)))
+        ? undefined
+        : platform,
+    );
+    reach.set(environment, yield* platformsOf(unseen, changed.get(environment)));
+  }
+  return reach;
+}
+
+export function* facetsOf(reach: Reach): Iterable<string> {
+  for (const [environment, platforms] of reach)
+    for (const platform of platforms) yield formatFacet(platform, environment);
+}
+
+export function overlap(one: Reach, other: Reach): boolean {
+  return [...one].some(([environment, platforms]) =>
+    intersect(platforms, other.get(environment) ?? new Set()),
+  );
+}
+
+export function intersect(one: ReadonlySet<string>, other: ReadonlySet<string>): boolean {
+  if (one.size > other.size) return intersect(other, one);
+  for (const name of one) if (other.has(name)) return true;
+  return false;
+}
+
+function environmentsOf({ before, after }: Plan): Set<string> {
+  return new Set([...before.environments.keys(), ...after.environments.keys()]);
+}
+
+function* platformsOf(ids: readonly string[], more?: Iterable<string>): Task<Set<string>> {
+  const platforms = new Set(more);
+  for (const id of ids) {
+    platforms.add(splitFacet(platformOf(id))[0]);
+    if (isPauseDue()) yield;
+  }
+  return platforms;
+}
+
+/** The platforms on which some range selects another version, which need not change any output. */
+function movedPlatforms({ before, after, writes }: Plan): string[] {
+  const names = writes.flatMap((write) =>
+    write.kind === 'version' ? platformOf(write.key) : platformsOfRule(before, write),
+  );
+  return [...new Set(names)].filter((name) => {
+    const [was, now] = [findPlatform(before, name), findPlatform(after, name)];
+    return was !== now && preferenceOf(was) !== preferenceOf(now);
+  });
+}
+
+/** Every range selects the last of these that it contains. */
+function preferenceOf(platform: Platform | undefined): string {
+  if (!platform) return '';
+  const groups = groupBy(
+    platform.published,
+    (version) => recallOf(platform, version) !== undefined,
+  );
+  return [groups.get(true) ?? [], groups.get(false) ?? []].flat().join(' ');
+}

@@ -1,0 +1,102 @@
+import { listSome, quote } from '../../support/text.js';
+import type { Proposal, Stage } from '../../wire/proposals.js';
+import { StemmaError } from '../errors.js';
+import type { Environments } from '../model/environment.js';
+import { appliesIn } from '../model/environment.js';
+import type { Reach } from './reach.js';
+
+export const BUCKETS = 10_000;
+
+/** Whom the stages so far cover in one environment. They add up, so nobody goes back and forth. */
+export interface Audience {
+  /** Readers whose bucket is below this. */
+  readonly buckets: number;
+  readonly readers: ReadonlySet<string>;
+  /** Whether a read with no reader is covered too. */
+  readonly hasNameless: boolean;
+}
+
+/** Nothing if they cover nobody there. */
+export function audienceOf(
+  stages: readonly Stage[],
+  environments: Environments,
+  environment: string | undefined,
+): Audience | undefined {
+  const covering = stages.filter((stage) =>
+    appliesIn(stage.environments, environments, environment),
+  );
+  const buckets = Math.max(0, ...covering.map(bucketsOf));
+  const readers = new Set(covering.flatMap((stage) => stage.readers ?? []));
+  const hasNameless = covering.some(
+    (stage) => stage.environments?.length && bucketsOf(stage) === BUCKETS,
+  );
+  return buckets > 0 || readers.size > 0 ? { buckets, readers, hasNameless } : undefined;
+}
+
+/** The part of a reach that some reader is served after these stages. */
+export function exposedBy(
+  stages: readonly Stage[],
+  environments: Environments,
+  reach: Reach,
+): Reach {
+  return new Map(
+    [...reach].filter(([environment]) => audienceOf(stages, environments, environment)),
+  );
+}
+
+export function percentOf({ percent, readers }: Stage): number {
+  return percent ?? (readers ? 0 : 100);
+}
+
+function bucketsOf(stage: Stage): number {
+  return Math.round(percentOf(stage) * 100);
+}
+
+/** `5% and qa-phone in prod for 10m` */
+export function describeStage(stage: Stage): string {
+  const { environments = [], readers = [], holdSeconds } = stage;
+  const share = percentOf(stage) > 0 || readers.length === 0 ? [`${percentOf(stage)}%`] : [];
+  const who = [...share, ...(readers.length > 0 ? [listSome(readers, 3)] : [])].join(' and ');
+  const where = environments.length > 0 ? `in ${environments.join(', ')}` : 'everywhere';
+  return `${who} ${where}${holdSeconds === undefined ? '' : ` for ${formatDuration(holdSeconds)}`}`;
+}
+
+const UNITS = { d: 86_400, h: 3600, m: 60, s: 1 };
+
+function formatDuration(seconds: number): string {
+  const [unit, size] = Object.entries(UNITS).find(
+    ([, each]) => seconds >= each && seconds % each === 0,
+  ) ?? ['s', 1];
+  return `${seconds / size}${unit}`;
+}
+
+/** `staging`, `prod:5%:10m`, `prod,eu:readers=qa-phone,qa-tablet`; with no environment, everywhere. */
+export function parseStage(text: string): Stage {
+  let stage: Stage = {};
+  for (const [place, part] of text
+    .split(':')
+    .map((each) => each.trim())
+    .entries()) {
+    const [, amount, unit] = /^(\d+(?:\.\d+)?)([%dhms])$/.exec(part) ?? [];
+    let more: Stage | undefined;
+    if (unit === '%') more = { percent: Number(amount) };
+    else if (unit)
+      more = { holdSeconds: Math.round(Number(amount) * UNITS[unit as 's'] * 1000) / 1000 };
+    else if (/^readers=./.test(part)) more = { readers: part.slice('readers='.length).split(',') };
+    else if (place === 0 && /^[a-z]/.test(part))
+      more = { environments: part.split(',').map((name) => name.trim()) };
+    if (!more || Object.keys(more).some((field) => field in stage))
+      throw new StemmaError(
+        'invalid_request',
+        `${quote(text)} is not a stage such as staging, prod:5%:10m or prod:readers=qa-phone`,
+      );
+    stage = { ...stage, ...more };
+  }
+  return stage;
+}
+
+/** `open`, `rolling, stage 2 of 3` */
+export function progressOf({ state, stage, stages, reason }: Proposal): string {
+  if (state === 'rolling') return `rolling, stage ${stage} of ${stages.length}`;
+  return state === 'open' && reason !== undefined ? 'stale' : state;
+}

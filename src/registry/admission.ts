@@ -1,0 +1,81 @@
+import { policy } from '../core/kinds/policy.js';
+import { PROPOSABLE } from '../core/kinds/proposal.js';
+import type { Actor } from '../core/model/actor.js';
+import type { Plan } from '../core/planning/plan.js';
+import { withRecords } from '../core/planning/plan.js';
+import type { Heading, Staged } from '../core/planning/stage.js';
+import type { Guard } from '../core/proposals/approvals.js';
+import { guardsOver, needsOf, passPolicies } from '../core/proposals/approvals.js';
+import { answerableFor, changedBy } from '../core/proposals/reach.js';
+import type { CheckedPlan } from '../core/warnings/review.js';
+import { MOST_WARNINGS } from '../core/warnings/slips.js';
+import type { Task } from '../support/task.js';
+import type { CheckOptions } from './checks.js';
+import { planChecked } from './checks.js';
+import { runHeavy } from './heavy.js';
+import { consequencesOf } from './proposals/beside.js';
+import type { Outline } from './proposals/candidates.js';
+import type { Present } from './proposals/review.js';
+
+export interface CommitOptions extends CheckOptions {
+  readonly message?: string;
+  readonly author?: string;
+  /** Make every check and show the impact, but store nothing. */
+  readonly dryRun?: boolean;
+  /** Pass the policies without approval, for this reason, which the log keeps. */
+  readonly override?: string;
+}
+
+export interface Admitted extends CheckedPlan {
+  readonly staged: Staged;
+  readonly header: Heading;
+  readonly rebuilt: ReadonlyMap<string, Outline>;
+}
+
+/** All that a commit must pass: its checks, then the policies. It then settles the live proposals. */
+export async function admit(
+  present: Present,
+  asked: Staged,
+  options: CommitOptions,
+  actor: Actor,
+): Promise<Admitted> {
+  const checked = await planChecked(present, asked, options);
+  const guards = await runHeavy(guardsOfCommit(checked, actor));
+  const needs = asked.isApproved ? [] : needsOf(guards);
+  const override = passPolicies(
+    options.dryRun ? [] : needs,
+    actor,
+    options.override,
+    adviceFor(checked),
+  );
+  const { writes, warnings, rebuilt } = await consequencesOf(
+    present.candidates,
+    checked,
+    guards,
+    actor,
+  );
+  return {
+    ...withRecords(checked, writes),
+    warnings: [...warnings, ...checked.warnings].slice(0, MOST_WARNINGS),
+    needs: options.dryRun ? needs : undefined,
+    header: {
+      override,
+      origin: options.origin,
+      ...asked.header,
+      message: options.message ?? asked.header?.message,
+    },
+    rebuilt,
+  };
+}
+
+function adviceFor({ writes }: Plan): string {
+  return writes.every(({ kind }) => PROPOSABLE.has(kind))
+    ? '; send it as a proposal'
+    : '; as it cannot be proposed, an admin must override that';
+}
+
+function* guardsOfCommit(planned: Plan, actor: Actor): Task<Guard[]> {
+  if (policy.list(planned.before).size === 0) return [];
+  const reach = yield* answerableFor(planned, yield* changedBy(planned), [actor]);
+  return guardsOver(reach, planned.before, planned.after);
+}

@@ -1,0 +1,118 @@
+import { hash, randomBytes } from 'node:crypto';
+import { StemmaError } from '../../core/errors.js';
+import { ownersOf } from '../../core/kinds/index.js';
+import type { ProposalRecord } from '../../core/kinds/proposal.js';
+import { changeset, changesetValue, PROPOSABLE, proposal } from '../../core/kinds/proposal.js';
+import { MAX_PROPOSAL_BYTES } from '../../core/limits.js';
+import type { Actor } from '../../core/model/actor.js';
+import { isAmong } from '../../core/model/actor.js';
+import { requireEnvironment } from '../../core/model/environment.js';
+import { checkName } from '../../core/model/names.js';
+import type { Staged } from '../../core/planning/stage.js';
+import { NOTHING_STAGED } from '../../core/planning/stage.js';
+import type { CheckedPlan } from '../../core/warnings/review.js';
+import { canonical } from '../../json/canonical.js';
+import { equalTask } from '../../json/equal.js';
+import { measureTask } from '../../json/measure.js';
+import { fromPlain } from '../../json/plain.js';
+import { printJsonTask } from '../../json/print.js';
+import type { JsonObject } from '../../json/value.js';
+import { sortTask } from '../../support/collections.js';
+import { runAtOnce } from '../../support/task.js';
+import { formatSize } from '../../support/text.js';
+import type { Stage } from '../../wire/proposals.js';
+import type { CheckOptions } from '../checks.js';
+import { planChecked } from '../checks.js';
+import { runHeavy } from '../heavy.js';
+import type { Present } from './review.js';
+import { conflict, nextDigest, Review } from './review.js';
+
+const MOST_LIVE = 100;
+
+export interface Sending extends CheckOptions {
+  readonly message?: string;
+  readonly stages?: readonly Stage[];
+  readonly abortAfter?: number;
+  /** Amend it even if it is rolling, which takes its readers back to the store. */
+  readonly restart?: boolean;
+}
+
+/** Opens or amends a proposal. `trial` is the dry run of its changes. */
+export async function stageSending(
+  present: Present,
+  id: string,
+  asked: Staged,
+  sending: Sending,
+  actor: Actor,
+): Promise<{ staged: Staged; trial: CheckedPlan }> {
+  const { snapshot } = present;
+  const { message = '', stages = [], abortAfter, origin } = sending;
+  checkName(id, 'proposal id');
+  const odd = asked.writes.find(({ kind }) => !PROPOSABLE.has(kind));
+  if (odd) {
+    const advice = 'an admin changes that in a commit of its own';
+    throw new StemmaError(
+      'invalid_request',
+      `a proposal cannot change the ${odd.kind} ${odd.key}; ${advice}`,
+    );
+  }
+  const trial = await planChecked(present, asked, sending);
+  if (trial.writes.length === 0) return { staged: NOTHING_STAGED, trial };
+
+  // In one order, so that the same changes in another are no amendment.
+  const writes = await runHeavy(sortTask(trial.staged.writes, ({ kind, key }) => `${key} ${kind}`));
+  const value = changesetValue({ writes, origin });
+  if ((await runHeavy(measureTask(value))).bytes > MAX_PROPOSAL_BYTES)
+    throw new StemmaError(
+      'too_large',
+      `the changes of a proposal are limited to ${formatSize(MAX_PROPOSAL_BYTES)}`,
+    );
+
+  const live =
+    changeset.find(snapshot, id) && (await Review.require(present.candidates, id, actor));
+  if (live && !live.mayAmend(actor))
+    throw new StemmaError(
+      'forbidden',
+      `amending ${id} needs the right to write all that it writes now`,
+    );
+  if (!live && changeset.list(snapshot).size >= MOST_LIVE)
+    throw conflict(`${MOST_LIVE} proposals are open or rolling; land or abort some first`);
+
+  const old = live?.record;
+  const planText = (terms: Sending) =>
+    canonical(fromPlain([terms.stages ?? [], terms.abortAfter ?? null]));
+  const isSame =
+    old !== undefined &&
+    old.reason === undefined &&
+    runAtOnce(planText(old)) === runAtOnce(planText(sending)) &&
+    (await runHeavy(
+      equalTask(value.get('writes'), (changeset.valueIn(snapshot, id) as JsonObject).get('writes')),
+    ));
+  if (isSame && old.message === message) return { staged: NOTHING_STAGED, trial };
+  if (old?.state === 'rolling' && !sending.restart)
+    throw conflict(
+      `${id} is rolling; to take its readers back to the store and amend it, send it with "restart"`,
+    );
+
+  const seed = old?.seed ?? randomBytes(12).toString('hex');
+  const content =
+    hash('sha256', await runHeavy(printJsonTask(value))) + runAtOnce(planText(sending));
+  const others = (old?.authors ?? []).filter((author) => !isAmong(author, [actor]));
+  const record: ProposalRecord = {
+    state: 'open',
+    message,
+    stage: 0,
+    stages,
+    abortAfter,
+    seed,
+    digest: isSame ? old.digest : nextDigest(old?.digest ?? seed, content),
+    authors: [...others, actor],
+    approvals: [],
+    owners: ownersOf(writes) as string[],
+  };
+  const records = [proposal.write(id, record), changeset.write(id, value)];
+  for (const name of stages.flatMap((stage) => stage.environments ?? []))
+    requireEnvironment(snapshot.environments, name);
+  const header = { message: `${old ? 'Amend' : 'Propose'} ${id}${message && `: ${message}`}` };
+  return { staged: { wanted: records, writes: records, header }, trial };
+}

@@ -1,0 +1,136 @@
+import { StemmaError } from '../../core/errors.js';
+import type { Changeset } from '../../core/kinds/proposal.js';
+import { changeset } from '../../core/kinds/proposal.js';
+import type { Actor } from '../../core/model/actor.js';
+import { isAmong } from '../../core/model/actor.js';
+import type { Write } from '../../core/model/writes.js';
+import type { Heading, Staged } from '../../core/planning/stage.js';
+import { NOTHING_STAGED } from '../../core/planning/stage.js';
+import { passPolicies } from '../../core/proposals/approvals.js';
+import { overlap } from '../../core/proposals/reach.js';
+import { describeStage } from '../../core/proposals/stages.js';
+import { quote } from '../../support/text.js';
+import type { Stage } from '../../wire/proposals.js';
+import { planAgain } from '../checks.js';
+import type { Candidates, Outline } from './candidates.js';
+import type { Present } from './review.js';
+import { conflict, Review } from './review.js';
+
+const MOST_ROLLING = 10;
+
+function step(writes: readonly Write[], header: Heading): Staged {
+  return { wanted: writes, writes, header };
+}
+
+export function stageApproval(review: Review, digest: string, actor: Actor): Staged {
+  const { id, record } = review;
+  requireFit(review);
+  if (isAmong(actor, record.authors))
+    throw new StemmaError(
+      'forbidden',
+      `${quote(actor.name)} has sent ${id}, so someone else must approve it`,
+    );
+  if (!review.isApprover(actor))
+    throw new StemmaError(
+      'forbidden',
+      `no policy over ${id} counts an approval by ${quote(actor.name)}`,
+    );
+  if (digest !== record.digest)
+    throw conflict(`${id} has changed since it had that digest; look at it again`);
+  if (isAmong(actor, record.approvals)) return NOTHING_STAGED;
+  return step([review.updating({ approvals: [...record.approvals, actor] })], {
+    message: `Approve ${id}`,
+  });
+}
+
+/** Starts the next stage or, after the last, lands the changes. */
+export async function stageAdvance(
+  present: Present,
+  review: Review,
+  { stage, override }: { readonly stage: number; readonly override?: string },
+  actor: Actor,
+): Promise<Staged> {
+  const { id, record, snapshot } = review;
+  requireSteering(review, actor);
+  if (review.isLive && stage !== record.stage)
+    throw conflict(`${id} is at stage ${record.stage}, not ${stage}`);
+  requireFit(review);
+  const { writes, origin } = changeset.find(snapshot, id) as Changeset;
+  // One that is rolling has been checked with every commit.
+  if (record.state === 'open' || !review.outline) {
+    await planAgain(snapshot, writes).catch((error: unknown) => {
+      throw stale(id, review.describe(error));
+    });
+  }
+  if (!review.outline) throw stale(id, 'it could not be planned');
+  const isLanding = stage >= record.stages.length;
+  if (!isLanding && record.state === 'open')
+    await requireRoom(present.candidates, id, review.outline, actor);
+  const passed = { override: passPolicies(review.nextNeeds, actor, override) };
+
+  if (isLanding) {
+    const header = { ...passed, message: record.message || `Land ${id}`, origin };
+    return {
+      ...step([...writes, ...review.ending('landed', undefined, actor)], header),
+      isApproved: true,
+    };
+  }
+  const time = new Date().toISOString();
+  const startedAt = record.startedAt ?? snapshot.revision + 1;
+  const next = review.updating({
+    state: 'rolling',
+    stage: stage + 1,
+    startedAt,
+    since: time,
+    store: present.storeId,
+  });
+  const message = `Roll out ${id} to ${describeStage(record.stages[stage] as Stage)}`;
+  return step([next], { ...passed, time, message });
+}
+
+/** Again is no error, as an alert may fire more than once. */
+export function stageAbort(review: Review, reason: string | undefined, actor: Actor): Staged {
+  const { id, record } = review;
+  if (record.state === 'aborted') return NOTHING_STAGED;
+  if (record.state === 'landed')
+    throw conflict(`${id} has landed; revert revision ${record.endedAt} instead`);
+  requireSteering(review, actor);
+  const writes = review.ending('aborted', reason || `aborted by ${actor.name}`, actor);
+  return step(writes, { message: `Abort ${id}${reason ? `: ${reason}` : ''}` });
+}
+
+function requireSteering(review: Review, actor: Actor): void {
+  if (review.isLive && !review.maySteer(actor))
+    throw new StemmaError(
+      'forbidden',
+      `only who may amend or approve ${review.id} can advance or abort it`,
+    );
+}
+
+function requireFit({ id, isLive, record: { state, reason } }: Review): void {
+  if (!isLive) throw conflict(`${id} has ${state === 'landed' ? 'landed' : 'been aborted'}`);
+  if (reason !== undefined) throw stale(id, reason);
+}
+
+function stale(id: string, reason: string): StemmaError {
+  return conflict(`${id} is stale, and must be sent again: ${reason}`);
+}
+
+async function requireRoom(
+  candidates: Candidates,
+  id: string,
+  { changed }: Outline,
+  actor: Actor,
+): Promise<void> {
+  const { rolling } = candidates;
+  if (rolling.length >= MOST_ROLLING)
+    throw conflict(`${MOST_ROLLING} proposals are rolling; land or abort one first`);
+  const rival = rolling.find(({ outline }) => overlap(changed, outline.changed));
+  if (!rival) return;
+  const name = (await Review.find(candidates, rival.id))?.isShownTo(actor)
+    ? rival.id
+    : 'another proposal';
+  throw conflict(
+    `${name} is rolling out to some of the platforms that ${id} changes; land or abort that first`,
+  );
+}

@@ -1,0 +1,108 @@
+import type { Changeset } from '../../core/kinds/proposal.js';
+import { changeset, readChangeset } from '../../core/kinds/proposal.js';
+import { MOST_REJECTIONS } from '../../core/limits.js';
+import type { Actor } from '../../core/model/actor.js';
+import { viewerOf } from '../../core/model/actor.js';
+import { emptyPlan } from '../../core/planning/plan.js';
+import { changesOf } from '../../core/proposals/changes.js';
+import { commitResult } from '../../core/results.js';
+import { sees } from '../../core/visibility.js';
+import type { CheckedPlan } from '../../core/warnings/review.js';
+import { isObject } from '../../json/value.js';
+import type { Store } from '../../store/store.js';
+import type { Proposal, ProposalDetails } from '../../wire/proposals.js';
+import { planChecked } from '../checks.js';
+import { runHeavy } from '../heavy.js';
+import { loadValues } from '../stored.js';
+import type { Present } from './review.js';
+import { holdEndOf, Review } from './review.js';
+
+/** A message or a reason may speak of all that it writes, so it takes the right to read all that. */
+export function summaryOf(review: Review, actor: Actor, storeId: string): Proposal {
+  const {
+    state,
+    message,
+    stage,
+    stages,
+    abortAfter,
+    seed,
+    digest,
+    authors,
+    approvals,
+    reason,
+    owners,
+  } = review.record;
+  const isWhole = owners.every(viewerOf(actor).canRead);
+  const holdEnd = holdEndOf(review.record, storeId);
+  return {
+    id: review.id,
+    state,
+    message: isWhole ? message : null,
+    stage,
+    stages,
+    ...(abortAfter !== undefined && { abortAfter }),
+    seed,
+    digest,
+    authors: authors.map(({ name }) => name),
+    approvals: approvals.map(({ name }) => name),
+    ...(reason !== undefined && { reason: isWhole ? reason : 'hidden from you' }),
+    ...(holdEnd !== undefined && { holdEndsAt: new Date(holdEnd).toJSON() }),
+    ...(review.awaits(actor) && { awaitsYou: true }),
+  };
+}
+
+/** @param trial Its dry run, if that is at hand. */
+export async function detailsOfProposal(
+  present: Present,
+  review: Review,
+  actor: Actor,
+  trial?: CheckedPlan,
+): Promise<ProposalDetails> {
+  const { id, record, snapshot, needs, nextNeeds, guards } = review;
+  const viewer = viewerOf(actor);
+  const { writes } = await changesetOf(present.store, review);
+  let planned: CheckedPlan = trial ?? { ...emptyPlan(snapshot), warnings: [] };
+  let { reason } = record;
+  if (!trial && review.isLive && reason === undefined) {
+    try {
+      planned = await planChecked({ snapshot, store: present.store }, { wanted: writes, writes });
+    } catch (error) {
+      reason = review.describe(error);
+    }
+  }
+  const rejections = record.startedAt
+    ? await present.store.rejections.list(id, record.startedAt, MOST_REJECTIONS)
+    : [];
+  const spent = [...record.approvals, ...record.authors].map(({ labels }) => labels[0]);
+  const warnings = planned.warnings.filter((warning) => sees(viewer, warning.id ?? ''));
+  const dryRun = await runHeavy(commitResult({ ...planned, warnings }, true, viewer));
+  return {
+    ...summaryOf(
+      new Review(id, { ...record, reason }, review.outline, snapshot),
+      actor,
+      present.storeId,
+    ),
+    ...dryRun,
+    moved: dryRun.moved?.filter(({ reference }) => sees(viewer, reference)),
+    changes: changesOf(writes, viewer),
+    needs,
+    nextNeeds,
+    approvers: guards.flatMap(({ id: policy, terms: { approvers } }) =>
+      approvers && needs.some((need) => need.policy === policy)
+        ? [{ policy, approvers: approvers.filter((label) => !spent.includes(label)) }]
+        : [],
+    ),
+    rejections: rejections.map((each) =>
+      sees(viewer, each.id) ? each : { reader: null, id: null, reason: null, time: each.time },
+    ),
+    maySteer: review.isLive && review.maySteer(actor),
+  };
+}
+
+/** Those of one that has ended are only in the log. */
+async function changesetOf(store: Store, { id, record, snapshot }: Review): Promise<Changeset> {
+  const live = changeset.find(snapshot, id);
+  if (live || !record.endedAt) return live ?? { writes: [] };
+  const [last] = await loadValues(store, record.endedAt - 1, changeset.name, [id]);
+  return isObject(last?.value) ? readChangeset(last.value) : { writes: [] };
+}

@@ -1,0 +1,47 @@
+import type { Database } from './database.js';
+import { insertRows } from './database.js';
+
+export interface StoredRejection {
+  readonly reader: string;
+  /** The version that it was served. */
+  readonly id: string;
+  readonly reason: string;
+  readonly time: string;
+}
+
+/** What readers have refused. A round is one rollout of a proposal, named by the revision at which it began. */
+export class Rejections {
+  constructor(private readonly database: Database) {}
+
+  /** A reader counts once. The proposal's earlier rounds go. */
+  add(proposal: string, round: number, rejection: StoredRejection): Promise<void> {
+    return this.database.transaction(async (connection) => {
+      await connection.query('DELETE FROM stemma_rejections WHERE proposal = ? AND round < ?', [
+        proposal,
+        round,
+      ]);
+      const row = [
+        proposal,
+        round,
+        JSON.stringify(rejection.reader),
+        rejection.time,
+        JSON.stringify(rejection),
+      ];
+      await insertRows(
+        connection,
+        'stemma_rejections (proposal, round, reader, time, record)',
+        [row],
+        'ON CONFLICT DO NOTHING',
+      );
+    });
+  }
+
+  /** Oldest first. */
+  async list(proposal: string, round: number, limit: number): Promise<StoredRejection[]> {
+    const rows = await this.database.query<{ record: string }>(
+      'SELECT record FROM stemma_rejections WHERE proposal = ? AND round = ? ORDER BY time, reader LIMIT ?',
+      [proposal, round, limit],
+    );
+    return rows.map(({ record }) => JSON.parse(record));
+  }
+}

@@ -1,0 +1,73 @@
+import type { ReactNode } from 'react';
+import { count } from '../../../support/text.js';
+import type { Policy } from '../../../wire/proposals.js';
+import { api } from '../data/queries.js';
+import { Field, namesIn } from '../ui/form.js';
+import { RulePage } from './rules.js';
+
+function PolicyFields({ rule }: { rule: Policy | undefined }): ReactNode {
+  return (
+    <>
+      <Field
+        label="Platforms"
+        name="platforms"
+        required
+        defaultValue={String(rule?.platforms ?? '*')}
+        hint="Names, or * for all."
+      />
+      <Field
+        label="Environments"
+        name="environments"
+        defaultValue={rule?.environments?.join(', ')}
+        hint="Leave it empty to guard everywhere."
+      />
+      <Field
+        label="Approvals"
+        name="approvals"
+        type="number"
+        required
+        min={1}
+        max={100}
+        defaultValue={rule?.approvals ?? 1}
+      />
+      <Field
+        label="Approvers"
+        name="approvers"
+        defaultValue={rule?.approvers?.join(', ')}
+        placeholder="token:ana, grant:sre"
+        hint="Leave it empty for anyone who may write what it guards."
+      />
+    </>
+  );
+}
+
+export function Policies(): ReactNode {
+  return (
+    <RulePage<Policy>
+      kind="policy"
+      title="Policies"
+      about="Outputs that change only by an approved proposal, however the change reaches them."
+      list={() => api.policies()}
+      set={(id, terms, query) => api.setPolicy(id, terms, query)}
+      summary={({ platforms, environments, approvals, approvers }) => (
+        <>
+          <code>{platforms === '*' ? 'every platform' : platforms.join(', ')}</code>
+          <span className="badge">
+            {environments?.length ? `in ${environments.join(', ')}` : 'everywhere'}
+          </span>
+          <span className="muted">
+            {count(approvals, 'approval')}
+            {approvers && ` among ${approvers.join(', ')}`}
+          </span>
+        </>
+      )}
+      Fields={PolicyFields}
+      readTerms={(field) => ({
+        platforms: field('platforms') === '*' ? '*' : (namesIn(field('platforms')) ?? []),
+        environments: namesIn(field('environments')),
+        approvals: Number(field('approvals')),
+        approvers: field('approvers') ? field('approvers').split(/\s*,\s*/) : undefined,
+      })}
+    />
+  );
+}

@@ -1,0 +1,38 @@
+import { expect, it } from 'vitest';
+import { parseStage } from '../../src/core/proposals/stages.js';
+import { folderFor } from '../support/folders.js';
+import { serve } from '../support/http.js';
+import { stemma } from '../support/processes.js';
+
+it.each([
+  ['staging', { environments: ['staging'] }],
+  ['prod,eu:0.5%:10m', { environments: ['prod', 'eu'], percent: 0.5, holdSeconds: 600 }],
+  ['5%:readers=a,b', { percent: 5, readers: ['a', 'b'] }],
+])('reads the stage %s', (text, stage) => expect(parseStage(text)).toEqual(stage));
+
+it.each(['', 'prod:5', 'prod:5%:6%', 'prod:staging'])('refuses the stage %j', (text) =>
+  expect(() => parseStage(text)).toThrow('is not a stage'),
+);
+
+it('proposes a push, a deletion and a revert, and changes nothing until they land', async () => {
+  const api = await serve({ 'a/1.0.0': { n: 1 }, 'b/1.0.0': {} });
+  const run = (...args) => stemma([...args, '--url', api.url]);
+  const folder = folderFor(api);
+  await folder.run('pull');
+  folder.write('a/1.0.0.json', '{"n": 2}');
+  await folder.run('push', '--propose', 'pushed');
+  // The folder's edit is still its own.
+  await folder.run('pull');
+  await run('delete', 'b', '--propose', 'gone');
+  expect([api.registry.get('a'), folder.read('a/1.0.0.json')]).toEqual([{ n: 1 }, '{"n": 2}']);
+  expect((await run('get', 'a', '--content', '--proposal', 'pushed', '--json')).stdout).toBe(
+    '{"n":2}\n',
+  );
+
+  for (const id of ['gone', 'pushed']) await run('proposal', 'advance', id);
+  await run('revert', '5', '--propose', 'back');
+  expect(api.registry.list()).toHaveLength(1);
+  await run('proposal', 'advance', 'back');
+  expect([api.registry.list().length, api.registry.get('a')]).toEqual([2, { n: 2 }]);
+  expect((await run('delete', 'b', '--stage', '5%')).stderr).toContain('need --propose');
+});
