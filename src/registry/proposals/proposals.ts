@@ -38,9 +38,9 @@ export class Proposals {
     const { snapshot, candidates, storeId } = this.engine;
     const list: Proposal[] = [];
     for (const [id, record] of proposal.list(snapshot)) {
-      const review =
-        (state ?? record.state) === record.state && (await Review.find(candidates, id));
-      if (review && review.isShownTo(actor)) list.push(summaryOf(review, actor, storeId));
+      if (state !== undefined && state !== record.state) continue;
+      const review = await Review.find(candidates, id);
+      if (review?.isShownTo(actor)) list.push(summaryOf(review, actor, storeId));
       if (isPauseDue()) await nextSlice();
     }
     return list;
