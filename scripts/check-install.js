@@ -8,6 +8,7 @@ import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { pathToFileURL } from 'node:url';
 import { checkEngines } from './install/engines.js';
+import { checkSmallPackage, SMALL_PACKAGES } from './install/small-packages.js';
 import { checkTypes } from './install/types.js';
 
 const USE_LIBRARY = `
@@ -67,9 +68,19 @@ async function check(folder, specifier) {
 const scratch = mkdtempSync(join(tmpdir(), 'stemma-install-'));
 try {
   checkEngines('.');
-  run('.', 'npm', 'pack', '--silent', '--pack-destination', scratch);
-  const [tarball] = readdirSync(scratch);
-  await check(join(scratch, 'from-tarball'), join(scratch, tarball));
+  run('.', 'npm', 'run', 'pack:all', '--', scratch);
+  const tarballs = readdirSync(scratch);
+  const tarballOf = (name) =>
+    join(
+      scratch,
+      tarballs.find((file) => new RegExp(`^${name}-\\d`).test(file)),
+    );
+  for (const name of SMALL_PACKAGES) {
+    install(join(scratch, name), tarballOf(name));
+    checkSmallPackage(join(scratch, name), name);
+    console.log(`${name} works alone.`);
+  }
+  await check(join(scratch, 'from-tarball'), tarballOf('stemma'));
   console.log('Installed from a tarball, it works.');
   await check(join(scratch, 'from-git'), `git+${pathToFileURL('.')}`);
   console.log('Installed from git, it works.');

@@ -14,7 +14,10 @@ const ONE_CORE = { core: 0 };
 const PATH = '/api/app0/%5E1.0.0/output';
 
 async function stemmaWith(count) {
-  const server = await startStemma(scratch(`${count}.db`), ONE_CORE);
+  const server = await startStemma(scratch(`${count}.db`), {
+    ...ONE_CORE,
+    args: ['--public', 'app0@phones'],
+  });
   const parent = (n) => [
     `layer${n}`,
     { '@extends': n ? `layer${n - 1}/^1.0.0` : [], ...settings(460, `layer${n}-`) },
@@ -23,7 +26,8 @@ async function stemmaWith(count) {
   return { ...server, token: await server.readToken() };
 }
 
-async function startNginx() {
+/** It serves the scratch folder, and under /api/ its cache of an upstream. */
+async function startNginx(upstream) {
   return startProcess((port) => {
     const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map(
       (name) => `${name}_temp_path ${scratch(name)};`,
@@ -32,7 +36,9 @@ async function startNginx() {
       scratch('nginx.conf'),
       `daemon off; master_process off; pid ${scratch('nginx.pid')}; error_log stderr; events {}
        http { access_log off; keepalive_requests 1000000; open_file_cache max=10; ${temporary.join(' ')}
-         server { listen 127.0.0.1:${port}; root ${scratch('')}; } }`,
+         proxy_cache_path ${scratch('cache')} keys_zone=stemma:1m;
+        server { listen 127.0.0.1:${port}; root ${scratch('')};
+          location /api/ { proxy_pass ${upstream}; proxy_cache stemma; } } }`,
     );
     return ['nginx', '-e', 'stderr', '-c', scratch('nginx.conf')];
   }, ONE_CORE);
@@ -71,6 +77,8 @@ async function startEtcd(body) {
 const [one, many] = [await stemmaWith(1), await stemmaWith(100_000)];
 await one.call('PUT', '-/environments/prod', {});
 await one.call('PUT', 'layer0@prod/overlay', { 'layer0-0': { level: 'warn' } });
+await one.call('PUT', '-/environments/phones', { parent: 'prod' });
+const PUBLIC = PATH.replace('app0', 'app0@phones');
 const inProd = await one.call('POST', '-/tokens', {
   name: 'app',
   read: '*',
@@ -91,7 +99,7 @@ const bare = await startScript(
   ONE_CORE,
 );
 const barest = await startScript('bare-read', [file, headersLike(/^content-/)], ONE_CORE);
-const nginx = isInstalled('nginx', 'nginx-light') && (await startNginx());
+const nginx = isInstalled('nginx', 'nginx-light') && (await startNginx(one.url));
 const etcd = isInstalled('etcd', 'etcd-server') && (await startEtcd(body));
 
 /** Goes round `count` documents, and starts each round where none has yet. */
@@ -105,7 +113,12 @@ const rate = await takeTurns(9, {
   bare: () => wrk(bare.url + PATH, { token }),
   barest: () => wrk(barest.url + PATH, { token }),
   hot: () => wrk(many.url, { token: many.token, lua: across(1000, 100) }),
-  ...(nginx && { nginx: () => wrk(`${nginx.url}/output.json`) }),
+  open: () => wrk(one.url + PUBLIC),
+  yaml: () => wrk(`${one.url + PATH}.yaml`, { token }),
+  ...(nginx && {
+    nginx: () => wrk(`${nginx.url}/output.json`),
+    proxied: () => wrk(nginx.url + PUBLIC),
+  }),
   ...(etcd && { etcd: () => wrk(`${etcd.url}/v3/kv/range`, etcd) }),
 });
 const { cold } = await takeTurns(3, {
@@ -124,6 +137,13 @@ beside(`${body.length} bytes: against node:http, same bytes`, rate.bare, { atLea
 beside('against node:http, the body alone', rate.barest);
 beside("against etcd's gateway", rate.etcd, { atLeast: 6 });
 beside('against nginx', rate.nginx);
+report('as YAML: against JSON', rate.yaml / rate.stemma);
+if (nginx) {
+  report('public: against nginx', rate.open / rate.nginx, { note: perSecond(rate.open) });
+  report("public, from nginx's cache: against its static file", rate.proxied / rate.nginx, {
+    note: perSecond(rate.proxied),
+  });
+}
 report('in an environment: against plain', rate.prod / rate.stemma, {
   atLeast: 0.9,
   note: perSecond(rate.prod),

@@ -74,6 +74,7 @@ export async function startStemma(db, options) {
       db,
       '--write-limit',
       '0',
+      ...(options?.args ?? []),
     ],
     { ...options, env: { STEMMA_ADMIN_TOKEN: ADMIN.authorization.split(' ')[1] } },
   );

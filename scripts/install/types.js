@@ -42,8 +42,12 @@ const MODULE = `
 
 /** Compiles a .cts and an .mts file against the copy installed in this folder, and runs them. */
 export function checkTypes(folder) {
-  writeFileSync(join(folder, 'common.cts'), COMMON_JS);
-  writeFileSync(join(folder, 'main.mts'), MODULE);
+  compileAndRun(folder, { 'common.cts': COMMON_JS, 'main.mts': MODULE }, { 'main.mjs': '1.2.0\n' });
+}
+
+/** @param expected By compiled file, what it must print. */
+export function compileAndRun(folder, sources, expected) {
+  for (const [file, text] of Object.entries(sources)) writeFileSync(join(folder, file), text);
   const options = { cwd: folder, encoding: 'utf8' };
   for (const module of ['node16', 'nodenext']) {
     const compilerOptions = {
@@ -54,9 +58,10 @@ export function checkTypes(folder) {
       types: ['node'],
       typeRoots: [resolve('node_modules/@types')],
     };
-    const config = { compilerOptions, files: ['common.cts', 'main.mts'] };
+    const config = { compilerOptions, files: Object.keys(sources) };
     writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify(config));
     execFileSync(resolve('node_modules/.bin/tsc'), { ...options, stdio: 'inherit' });
-    assert.equal(execFileSync('node', ['main.mjs'], options), '1.2.0\n');
+    for (const [file, printed] of Object.entries(expected))
+      assert.equal(execFileSync('node', [file], options), printed);
   }
 }

@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import { OUTPUT_FORMATS, VARIABLE_PREFIX } from '../wire/names.js';
 
 // What several commands' definitions share.
 
@@ -61,6 +62,43 @@ export function changeCommand(parent: Command, usage: string, description: strin
       if (propose === undefined && (stage ?? abortAfter ?? restart) !== undefined)
         command.error('error: --stage, --abort-after and --restart need --propose');
     });
+}
+
+/** Adds the options that name environment variables. */
+export function withNaming(command: Command): Command {
+  return command
+    .option('--prefix <text>', 'put this before the name of each variable', prefix)
+    .addOption(
+      new Option('--style <style>', 'name variables as .NET reads them').choices(['dotnet']),
+    );
+}
+
+/** Adds the options that say how an output is printed. */
+export function withFormat(command: Command): Command {
+  const format = new Option('--format <format>', 'print it so (default: json)').choices(
+    OUTPUT_FORMATS,
+  );
+  return withNaming(command.addOption(format)).hook('preAction', () => {
+    const options = command.opts();
+    // The ending of the file says enough.
+    options.format ??= /\.(ya?ml|env|properties)$/
+      .exec(options.out ?? '')?.[1]
+      ?.replace('yml', 'yaml');
+    if (options.format !== 'env' && (options.prefix ?? options.style) !== undefined)
+      command.error('error: --prefix and --style need --format env');
+  });
+}
+
+function prefix(text: string): string {
+  if (VARIABLE_PREFIX.test(text)) return text;
+  throw new InvalidArgumentError('Use letters, digits and "_", and start with no digit.');
+}
+
+export function cacheOption(): Option {
+  return new Option(
+    '--cache <file>',
+    'keep the last good copy here, to start from if the server is away',
+  );
 }
 
 export function readerOption(): Option {

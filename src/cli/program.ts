@@ -1,5 +1,6 @@
 import { Command } from 'commander';
 import { packageVersion } from '../support/package.js';
+import { defineDeliveryCommands } from './definitions/deliver.js';
 import { defineDocumentCommands } from './definitions/documents.js';
 import { defineEnvironmentCommands } from './definitions/environments.js';
 import { defineGuardCommands } from './definitions/guard.js';
@@ -30,6 +31,7 @@ export function buildProgram(host: Host = process): Command {
   defineOperateCommands(program);
   defineDocumentCommands(program);
   defineEnvironmentCommands(program);
+  defineDeliveryCommands(program);
   defineInspectCommands(program);
   defineGuardCommands(program);
   defineLockCommands(program);

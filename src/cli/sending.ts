@@ -7,11 +7,11 @@ import { yamlSlips } from '../core/warnings/scalars.js';
 import { asWarning, MOST_WARNINGS } from '../core/warnings/slips.js';
 import { doubtsOf } from '../json/doubts.js';
 import { MAX_YAML_BYTES } from '../json/limits.js';
-import type { Source } from '../json/source/source.js';
-import { isWorthKeeping } from '../json/source/source.js';
+import { isWorthKeeping, type Source } from '../json/source/source.js';
 import { EMPTY_OBJECT } from '../json/value.js';
-import { formatSize } from '../support/text.js';
+import { formatSize, listSome } from '../support/text.js';
 import type { Change, CommitRequest, Warning } from '../wire/commits.js';
+import type { Proposal } from '../wire/proposals.js';
 import type { WriteOptions } from './options.js';
 import { CliError, tell } from './terminal.js';
 
@@ -41,22 +41,41 @@ export async function commitOrPropose(
 ): ReturnType<Api['commitWithPosition']> {
   const { propose: id, stage, abortAfter } = options;
   if (id !== undefined) {
-    const result = await api.propose(
-      id,
-      { ...request, stages: stage?.map(parseStage), abortAfter },
-      options,
-    );
+    const earlier = await unlessMissing(api.proposal(id));
+    const result = await api
+      .propose(id, { ...request, stages: stage?.map(parseStage), abortAfter }, options)
+      .catch(inFlags);
+    if (earlier && 'digest' in result) warnOfReplacing(earlier, result);
     return { result, position: undefined };
   }
   try {
     if (!('revert' in request)) return await api.commitWithPosition(request, options);
     return { result: await api.revert(request.revert, options), position: undefined };
   } catch (error) {
-    if (!(error instanceof ApiError) || error.code !== 'approval_required') throw error;
-    throw new CliError(
-      error.message.replace('send it as a proposal', 'to propose it, add --propose NAME'),
-    );
+    return inFlags(error);
   }
+}
+
+/** The server speaks of fields and routes. */
+function inFlags(error: unknown): never {
+  if (!(error instanceof ApiError)) throw error;
+  const message = error.message
+    .replace('send it as a proposal', 'to propose it, add --propose NAME')
+    .replace('send it with "restart"', 'add --restart')
+    .replace(/"holdSeconds" must be .*/, 'it can be held for up to 30 days');
+  throw message === error.message ? error : new CliError(message);
+}
+
+/** It is easy to take a second `set --propose` for an addition to the first. */
+function warnOfReplacing(earlier: Proposal, now: Proposal): void {
+  if (earlier.seed !== now.seed || earlier.digest === now.digest) return;
+  const hasLostStages = earlier.stages.length > 0 && now.stages.length === 0;
+  const ending = hasLostStages
+    ? '; it now has no stages, and so will land for everyone at once'
+    : '';
+  tell(
+    `warning: this replaces all that ${listSome(earlier.authors)} had proposed as ${now.id}${ending}`,
+  );
 }
 
 /**

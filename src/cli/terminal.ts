@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { unicodeEscape } from '../support/text.js';
 import type { Warning } from '../wire/commits.js';
 
 // biome-ignore lint/suspicious/noControlCharactersInRegex: they are what it is there to find
@@ -22,15 +23,17 @@ const EXPECTED = new Set([
 
 /** Escapes whatever a terminal would obey. JSON text keeps its meaning, as the escapes are JSON's. */
 export function printable(text: string): string {
-  return text.replace(
-    CONTROLS,
-    (control) => `\\u${control.charCodeAt(0).toString(16).padStart(4, '0')}`,
-  );
+  return text.replace(CONTROLS, unicodeEscape);
 }
 
 /** Data, to stdout. */
 export function print(text: string): void {
   process.stdout.write(`${printable(text)}\n`);
+}
+
+/** The text of a file, to stdout. A terminal must not obey what it holds; a file must get it as it is. */
+export function printExactly(text: string): void {
+  process.stdout.write(process.stdout.isTTY ? printable(text).replace(/[^\n]$/, '$&\n') : text);
 }
 
 /** Data of any length, to stdout, no faster than it is read. */
@@ -66,4 +69,14 @@ export function reportFailure(error: unknown): void {
   if (code === 'warnings') printWarnings(details?.warnings);
   tell(`error: ${EXPECTED.has(name) ? explained(error, message) : stack}`);
   process.exitCode = 1;
+}
+
+/** Asks on the terminal. Gives nothing if there is none to ask on. */
+export async function confirm(question: string): Promise<boolean | undefined> {
+  if (!process.stdin.isTTY) return undefined;
+  const { createInterface } = await import('node:readline/promises');
+  const lines = createInterface({ input: process.stdin, output: process.stderr });
+  const answer = await lines.question(`${printable(question)} [y/N] `).catch(() => '');
+  lines.close();
+  return /^y(?:es)?$/i.test(answer.trim());
 }

@@ -19,6 +19,7 @@ import type { EnvironmentListing, EnvironmentTerms } from '../wire/environments.
 import type { CommitDetails, Difference, LogItem, PageQuery } from '../wire/history.js';
 import type {
   Annotated,
+  Binding,
   Dependents,
   Explanation,
   GraphQuery,
@@ -162,6 +163,14 @@ export class Api extends Http {
 
   explain(reference: string, query?: ReadQuery): Promise<Explanation> {
     return this.json('GET', `${pathOf(reference)}/explain`, { query: readQuery(query) });
+  }
+
+  /** None for a caller who may only read. */
+  bindings(reference: string): Promise<Binding[] | undefined> {
+    return this.json<Binding[]>('GET', `${pathOf(reference)}/contracts`).catch((error: unknown) => {
+      if (error instanceof ApiError && [403, 404].includes(error.status)) return undefined;
+      throw error;
+    });
   }
 
   dependents(reference: string): Promise<Dependents> {

@@ -1,12 +1,8 @@
-import {
-  type ConnectOptions,
-  connectWith,
-  type LiveConfig,
-  type Validating,
-} from './live/config.js';
+import { connectWith } from './live/config.js';
+import type { ConnectOptions, LiveConfig, Validating, ValueAt } from './live/types.js';
 
 export { ApiError } from './http.js';
-export type { ConnectOptions, LiveConfig, Validating };
+export type { ConnectOptions, LiveConfig, Validating, ValueAt };
 
 declare const localStorage: {
   getItem(key: string): string | null;

@@ -1,15 +1,11 @@
 import { readFile } from 'node:fs/promises';
 import { decodeText } from '../json/decode.js';
 import { replaceFile } from '../support/replace-file.js';
-import {
-  type ConnectOptions,
-  connectWith,
-  type LiveConfig,
-  type Validating,
-} from './live/config.js';
+import { connectWith } from './live/config.js';
+import type { ConnectOptions, LiveConfig, Validating, ValueAt } from './live/types.js';
 
 export { ApiError } from './http.js';
-export type { ConnectOptions, LiveConfig, Validating };
+export type { ConnectOptions, LiveConfig, Validating, ValueAt };
 
 /**
  * Reads an output and keeps it up to date, until `close`.

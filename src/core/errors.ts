@@ -14,6 +14,7 @@ export type ErrorCode =
   | 'circular_dependency'
   | 'output_too_large'
   | 'output_too_deep'
+  | 'unprintable'
   | 'unauthorized'
   | 'forbidden'
   | 'rate_limited'

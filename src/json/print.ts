@@ -142,14 +142,8 @@ function printedAtOnce(out: Writer, data: unknown): boolean {
 
 function* printInPieces(out: Writer, data: unknown): Task<void> {
   if (printedAtOnce(out, data)) return;
-  const text = data as string;
   out.mark('"');
-  for (let start = 0, end = 0; start < text.length; start = end) {
-    // Never between the halves of a character.
-    end = start + PIECE_BYTES + Number((text.codePointAt(start + PIECE_BYTES - 1) ?? 0) > 0xffff);
-    out.text(JSON.stringify(text.slice(start, end)).slice(1, -1));
-    yield;
-  }
+  yield* out.escaped(data as string, (piece) => JSON.stringify(piece).slice(1, -1));
   out.mark('"');
 }
 

@@ -41,6 +41,15 @@ export class Writer {
     if (!this.#copyPlain(text, true)) this.bytes(encoder.encode(JSON.stringify(text)));
   }
 
+  /** A text of any length, escaped a piece at a time. No piece ends between the halves of a character. */
+  *escaped(text: string, escapePiece: (piece: string) => string): Task<void> {
+    for (let start = 0, end = 0; start < text.length; start = end) {
+      if (start > 0) yield;
+      end = start + PIECE_BYTES + Number((text.codePointAt(start + PIECE_BYTES - 1) ?? 0) > 0xffff);
+      this.text(escapePiece(text.slice(start, end)));
+    }
+  }
+
   /** They must never change, as a long run is kept rather than copied. */
   bytes(bytes: Uint8Array): void {
     if (this.#used + bytes.length > PIECE_BYTES) this.#flush();

@@ -36,6 +36,7 @@ import { rejectionRoutes } from './routes/rejections.js';
 import { ruleRoutes } from './routes/rules.js';
 import { sessionRoutes } from './routes/session.js';
 import { sourceRoutes } from './routes/sources.js';
+import { springRoutes } from './routes/spring.js';
 import { tokenRoutes } from './routes/tokens.js';
 import { transferRoutes } from './routes/transfer.js';
 import { watchRoutes } from './routes/watch.js';
@@ -65,6 +66,7 @@ const ROUTES = [
   rejectionRoutes,
   watchRoutes,
   flagRoutes,
+  springRoutes,
   tokenRoutes,
   sessionRoutes,
   transferRoutes,
@@ -136,6 +138,7 @@ export async function buildApp(
       warnings.warn('refused a request', { ...describeRequest(request), reason: error.message });
   });
 
+  gate.publicReads.answerPreflights(fastify, options.origins);
   // Ahead of the gate, so that an allowed page can read a refusal too.
   if (options.origins.length > 0) {
     await app.register(cors, {

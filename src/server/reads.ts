@@ -45,10 +45,15 @@ export class Reads {
   /** What an app that asks for a route's URL is served. The headers of the reply then say which version that was. */
   async serve(request: SelectingRequest, reply: FastifyReply): Promise<Located> {
     const { caller } = reply.request;
-    return this.#tell(
-      reply,
-      await this.proposals.locate(allowed(targetIn(request), caller), caller.actor),
-    );
+    const target = allowed(targetIn(request), caller);
+    const located = await this.proposals.locate(target, caller.actor).catch((error: unknown) => {
+      // A candidate may be why nothing is selected.
+      const isCurrent = (target.at ?? target.proposal) === undefined;
+      const serving = this.engine.candidates.servingOf(target);
+      if (isCurrent && serving?.covers(target.reader)) reply.header('stemma-proposal', serving.id);
+      throw error;
+    });
+    return this.#tell(reply, located);
   }
 
   /** The same for those who look into the store, and get a candidate only by naming a reader or a proposal. */

@@ -1,26 +1,10 @@
 import { LRUCache } from 'lru-cache';
-import { printAllFlags } from '../core/insight/flags.js';
 import type { Entry } from '../core/output/entry.js';
 import type { Located } from '../core/read.js';
-import { resolvedDocument } from '../core/results.js';
-import { runInSlices, type Task } from '../support/task.js';
-import { bufferOf, encodeJson } from './http/encode.js';
+import { runInSlices } from '../support/task.js';
+import { bufferOf } from './http/encode.js';
 import { Representation } from './http/representation.js';
-
-const VIEWS = {
-  *output(entry) {
-    return yield* encodeJson(yield* entry.build());
-  },
-  *document(entry) {
-    return yield* encodeJson(yield* resolvedDocument(entry));
-  },
-  *flags(entry) {
-    return yield* bufferOf(yield* printAllFlags(entry));
-  },
-} satisfies Record<string, (entry: Entry) => Task<Buffer>>;
-
-/** The ways in which an entry is sent. */
-export type View = keyof typeof VIEWS;
+import { represent, type View } from './views.js';
 
 const BUDGET_BYTES = 128 * 2 ** 20;
 const OVERHEAD_BYTES = 1024;
@@ -50,7 +34,7 @@ export class ResponseCache {
 
   /** Building and hashing a key costs more than the look-up, so a frequent caller can keep it. */
   static keyOf({ entry, proposal }: Served, view: View): string {
-    return `${view} ${entry.id} ${proposal?.id ?? ''}`;
+    return `${view.key} ${entry.id} ${proposal?.id ?? ''}`;
   }
 
   /** Only what is ready. */
@@ -66,12 +50,11 @@ export class ResponseCache {
     );
   }
 
-  /** The same object with one more member, which is not the same for every caller. */
-  extended(served: Served, view: View, name: string, value: unknown): Promise<Representation> {
-    const ending = `,${JSON.stringify(name)}:${JSON.stringify(value)}}`;
-    return this.#get(served.entry, ResponseCache.keyOf(served, view) + ending, async () => {
-      const start = (await this.get(served, view)).body.subarray(0, -1);
-      const body = await runInSlices(bufferOf([start, Buffer.from(ending)]));
+  /** A view inside JSON text that is not the same for every caller. */
+  framed(served: Served, view: View, start: string, end: string): Promise<Representation> {
+    return this.#get(served.entry, ResponseCache.keyOf(served, view) + start + end, async () => {
+      const middle = (await this.get(served, view)).body;
+      const body = await runInSlices(bufferOf([Buffer.from(start), middle, Buffer.from(end)]));
       return runInSlices(Representation.of(body));
     });
   }
@@ -95,9 +78,4 @@ export class ResponseCache {
       if (this.#underWay.get(key) === making) this.#underWay.delete(key);
     }
   }
-}
-
-/** With no caching, as for an entry of the past. */
-export async function represent(entry: Entry, view: View): Promise<Representation> {
-  return runInSlices(Representation.of(await runInSlices(VIEWS[view](entry))));
 }

@@ -7,14 +7,15 @@ import type { Engine } from '../registry/engine.js';
 import type { Serving } from '../registry/proposals/candidates.js';
 import type { Caller } from './access/caller.js';
 import type { Gate } from './access/gate.js';
+import { ANY_ORIGIN } from './access/public-reads.js';
 import { listsWeakly } from './http/etags.js';
 import { cacheControl, commonHeaders, selectionHeaders } from './http/headers.js';
 import { MOST_BYTES_AT_ONCE } from './http/pacing.js';
-import { chooseEncoding } from './http/representation.js';
+import { chooseEncoding, withEncoding } from './http/representation.js';
 import type { Metrics } from './metrics.js';
-import type { Reads } from './reads.js';
-import { allowed } from './reads.js';
-import { ResponseCache, type View } from './response-cache.js';
+import { allowed, type Reads } from './reads.js';
+import { ResponseCache } from './response-cache.js';
+import type { View } from './views.js';
 
 const MOST_URLS = 20_000;
 const LONGEST_URL = 512;
@@ -38,6 +39,7 @@ export interface Reading {
   readonly facet: string;
   readonly target: ReadTarget;
   readonly view: View;
+  readonly mayBePublic: boolean;
 }
 
 interface Selection {
@@ -53,6 +55,8 @@ interface Choice {
   proposed?: Selection;
 }
 
+/** Parameters that say only what is read, and how it is printed. */
+const PLAIN_URL = /^[^?]*(?:\?(?:(?:match|style|prefix)=\w+(?:&|$))+)?$/;
 const READER = /([?&])reader=([^&]*)(&?)/;
 
 /** Takes the reader out of a URL, so that a million of them are one entry. */
@@ -74,8 +78,8 @@ function splitReader(url: string): [rest: string, reader?: string] {
  */
 export class Shortcut {
   readonly #readings = new LRUCache<string, Reading>({ max: MOST_URLS });
-  /** By the default environment of the callers: to each, one URL can mean something else. */
-  readonly #selections = new Map<string | undefined, WeakMap<Reading, Choice>>();
+  /** By the kind of caller: to each default environment, and to the public, one URL can give another answer. */
+  readonly #selections = new Map<string | boolean | undefined, WeakMap<Reading, Choice>>();
 
   /** @param vary The request headers that the routes say their answer depends on. */
   constructor(
@@ -93,8 +97,7 @@ export class Shortcut {
     try {
       const [rest] = splitReader(url);
       // A reader that is spelled in some other way must not be remembered as none.
-      if (rest.length <= LONGEST_URL && !/\?(?!match=floor$)/.test(rest))
-        this.#readings.set(rest, reading);
+      if (rest.length <= LONGEST_URL && PLAIN_URL.test(rest)) this.#readings.set(rest, reading);
     } catch {
       // The router is more lenient, and will go on answering this URL.
     }
@@ -102,17 +105,28 @@ export class Shortcut {
 
   /** Gives whether it has dealt with the request. */
   answer(request: IncomingMessage, response: ServerResponse): boolean {
-    // A request from another origin needs CORS headers.
-    if (request.method !== 'GET' || request.headers.origin !== undefined) return false;
+    if (request.method !== 'GET') return false;
     try {
       const [url, reader] = splitReader(request.url ?? '');
       const reading = this.#readings.get(url);
       if (!reading) return false;
       const { gate, reads } = this.services;
-      const caller = gate.admit(request, 'read', reading.facet);
-      const choice = this.#choiceOf(reading, caller);
+      const { facet, mayBePublic } = reading;
+      const caller = mayBePublic
+        ? gate.admitReader(request, facet)
+        : gate.admit(request, 'read', facet);
+      // Its CORS headers would depend on the origin.
+      if (request.headers.origin !== undefined && !caller.isPublic) return false;
+
+      const isShared = caller.isPublic && reader === undefined;
+      const choice = this.#choiceOf(reading, caller, isShared);
       const side = choice.serving?.covers(reader) ? 'proposed' : 'stored';
-      choice[side] ??= this.#select(reading, reads.now({ ...reading.target, reader }, caller));
+      choice[side] ??= this.#select(
+        reading,
+        reads.now({ ...reading.target, reader }, caller),
+        caller,
+        isShared,
+      );
       return this.#send(reading, choice[side], request, response);
     } catch {
       // The route will come to the same refusal, and answer with it.
@@ -120,15 +134,15 @@ export class Shortcut {
     }
   }
 
-  #choiceOf(reading: Reading, caller: Caller): Choice {
-    const { defaultEnvironment } = caller.identity;
-    const known = this.#selections.get(defaultEnvironment);
+  #choiceOf(reading: Reading, caller: Caller, isShared: boolean): Choice {
+    const kind = caller.isPublic ? isShared : caller.identity.defaultEnvironment;
+    const known = this.#selections.get(kind);
     let choice = known?.get(reading);
     if (!choice) {
       choice = {
         serving: this.services.engine.candidates.servingOf(allowed(reading.target, caller)),
       };
-      this.#selections.set(defaultEnvironment, (known ?? new WeakMap()).set(reading, choice));
+      this.#selections.set(kind, (known ?? new WeakMap()).set(reading, choice));
     }
     return choice;
   }
@@ -160,14 +174,16 @@ export class Shortcut {
     return true;
   }
 
-  #select(reading: Reading, located: Located): Selection {
+  #select(reading: Reading, located: Located, caller: Caller, isShared: boolean): Selection {
     const { entry } = located;
     const { engine, gate } = this.services;
+    const caching = isShared ? gate.publicReads.cachingOf(reading.facet) : {};
     const headers = {
       ...commonHeaders(engine),
       ...selectionHeaders(engine, located),
       'cache-control': cacheControl(gate.isOpen),
       vary: this.vary,
+      ...(caller.isPublic && { ...ANY_ORIGIN, ...caching, vary: withEncoding(caching.vary) }),
     };
     const key = ResponseCache.keyOf(located, reading.view);
     return { entry, key, headers: Object.entries(headers).flat() };

@@ -1,6 +1,5 @@
 import Type from 'typebox';
-import type { Match } from './names.js';
-import { MAX_READER_LENGTH } from './names.js';
+import { MAX_READER_LENGTH, type Match, type VariableStyle } from './names.js';
 import { ExactObject, OneOfText, revision, type Shape } from './shape.js';
 
 export const Content = ExactObject('A document. It may use `@extends` and `@unset`.', {
@@ -49,4 +48,16 @@ export const ReadQuery = Type.Object({
   ...PastQuery.properties,
   ...ReaderQuery.properties,
   ...ProposalQuery.properties,
+});
+
+export const NamingQuery = Type.Object({
+  style: Type.Optional(
+    OneOfText<VariableStyle>(
+      ['dotnet'],
+      'Name variables as .NET reads them: `api__timeoutMs`, `hosts__0`.',
+    ),
+  ),
+  prefix: Type.Optional(
+    Type.String({ description: 'Put before the name of each variable, such as `APP_`.' }),
+  ),
 });

@@ -1,6 +1,6 @@
 import Type from 'typebox';
 import { Output } from './documents.js';
-import { ExactValue, type Shape, TextOrNull } from './shape.js';
+import { ExactObject, ExactValue, type Shape, TextOrNull } from './shape.js';
 
 const id = Type.String();
 const path = Type.String({ description: 'A JSON Pointer.' });
@@ -68,3 +68,7 @@ export const GraphQuery = Type.Object({
     Type.Integer({ minimum: 1, description: 'At most this many nodes; the nearest.' }),
   ),
 });
+
+/** A contract, as it binds one output. */
+export type Binding = Shape<typeof Binding>;
+export const Binding = Type.Object({ id, schema: ExactObject('A JSON Schema.') });

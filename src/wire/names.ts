@@ -10,3 +10,10 @@ export const PROPOSAL_STATES = ['open', 'rolling', 'landed', 'aborted'] as const
 export type ProposalState = (typeof PROPOSAL_STATES)[number];
 
 export const MAX_READER_LENGTH = 256;
+
+export const OUTPUT_FORMATS = ['json', 'yaml', 'env', 'properties'] as const;
+export type OutputFormat = (typeof OUTPUT_FORMATS)[number];
+
+/** `dotnet` names variables as .NET reads them. */
+export type VariableStyle = 'dotnet';
+export const VARIABLE_PREFIX = /^(?:[A-Za-z_]\w{0,127})?$/;

@@ -6,6 +6,7 @@ import { expect, it, onTestFinished } from 'vitest';
 import { serve } from '../support/http.js';
 import { relayTo } from '../support/relay.js';
 import { serveWithLaggard } from '../support/rewinding.js';
+import { snippet } from '../support/snippets.js';
 import { eventually } from '../support/watch.js';
 import { visit } from './support.js';
 
@@ -46,6 +47,25 @@ it('the live client and the version toolkit run in a page of another origin', as
       "import('/versions/index.js').then(({ perl }) => perl.sort(['1.9', '1.10']))",
     ),
   ).toEqual(['1.10', '1.9']);
+});
+
+it('the lines for a browser in docs/clients.md follow a public output, from any origin', async () => {
+  const api = await serve(
+    { 'ios/2.0.0': { api: { timeoutMs: 1 } } },
+    { adminToken: 't', public: ['ios@prod'] },
+  );
+  await api.registry.putEnvironment('prod');
+  const origin = await appOrigin(
+    snippet('A browser', api.url).replace('stemma-client', '/client/browser.js'),
+  );
+  const page = await visit(origin, { origins: [api.url] });
+  // The second start has a copy, and so asks with If-None-Match, which takes a preflight.
+  for (const timeoutMs of [8000, 9000]) {
+    await page.reload();
+    await page.evaluate("import('/bundle.js').then(() => {})");
+    await api.registry.put('ios@prod', { api: { timeoutMs } });
+    await eventually(() => page.title()).toBe(String(timeoutMs));
+  }
 });
 
 it("OpenFeature's web provider follows a flag with its default options", async () => {

@@ -69,11 +69,7 @@ it("gives what Java's Properties loads", async () => {
     ['test/fixtures/PrintProperties.java', join(cwd, 'application.properties')],
     { encoding: 'utf8' },
   );
-  const pairs = printed
-    .replace(/\n$/, '')
-    .split('\n')
-    .map((line) => line.split(' ').map((hex) => Buffer.from(hex, 'hex').toString()));
-  expect(outputIn()).toEqual(Object.fromEntries(pairs));
+  expect(outputIn()).toEqual(JSON.parse(printed));
   expect(stderr).toContain('read as Latin-1');
 });
 

@@ -3,6 +3,7 @@ import { parseStage } from '../../src/core/proposals/stages.js';
 import { folderFor } from '../support/folders.js';
 import { serve } from '../support/http.js';
 import { stemma } from '../support/processes.js';
+import { serveForProposals } from '../support/proposals.js';
 
 it.each([
   ['staging', { environments: ['staging'] }],
@@ -35,4 +36,28 @@ it('proposes a push, a deletion and a revert, and changes nothing until they lan
   await run('proposal', 'advance', 'back');
   expect([api.registry.list().length, api.registry.get('a')]).toEqual([2, { n: 2 }]);
   expect((await run('delete', 'b', '--stage', '5%')).stderr).toContain('need --propose');
+});
+
+it('says what an amendment drops, what a step would do, and when a stage serves nobody', async () => {
+  const { admin } = await serveForProposals();
+  const run = async (line) =>
+    (
+      await stemma([...line.split(' '), '--url', admin.url], {
+        env: { STEMMA_TOKEN: 'the-admin-token' },
+      })
+    ).stderr;
+  expect(await run('set app@prod n=2 --propose p --stage staging --stage prod')).toMatch(
+    /^warning: stage 1 of p serves nobody[^\n]*\nAt/,
+  );
+  expect(await run('proposal advance p --dry-run')).toContain('p would be rolling, stage 1 of 2');
+  expect(await run('set app@prod n=3 --propose p')).toContain(
+    'replaces all that admin had proposed as p; it now has no stages',
+  );
+
+  await admin.propose('gone', [{ op: 'delete', platform: 'solo', version: '1.0.0' }], {
+    stages: [{ readers: ['r'] }],
+  });
+  await admin.advance('gone', 0);
+  const { status, headers } = await admin.get('/api/solo/latest/output?reader=r');
+  expect([status, headers['stemma-proposal']]).toEqual([404, 'gone']);
 });

@@ -29,6 +29,15 @@ const TABLE = {
   [`PUT ${SELECTED}`]: [WRITES_APP, {}],
   [`DELETE ${SELECTED}`]: [WRITES_APP],
   [`GET ${SELECTED}/output`]: [READS_APP],
+  ...Object.fromEntries(
+    ['json', 'yaml', 'env', 'properties'].map((format) => [
+      `GET ${SELECTED}/output.${format}`,
+      [READS_APP],
+    ]),
+  ),
+  'GET /spring/{platform}/{profiles}': [READS_APP],
+  'GET /spring/{platform}/{profiles}/{label}': [READS_APP],
+  [`GET ${SELECTED}/contracts`]: [WRITES_APP],
   [`GET ${SELECTED}/explain`]: [READS_APP],
   [`GET ${SELECTED}/dependents`]: [READS_APP],
   [`GET ${SELECTED}/history`]: [READS_APP],
@@ -97,6 +106,8 @@ const PARAMETERS = {
   revision: '4',
   id: 'old',
   name: 'prod',
+  profiles: 'default',
+  label: 'latest',
 };
 
 async function call(api, route, body, query = '') {

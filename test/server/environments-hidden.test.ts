@@ -112,7 +112,15 @@ const REQUESTS = {
 };
 
 const FACETS = ['app', 'core', 'app@staging', 'app@prod', 'core@prod', 'keys@prod'];
-const PARAMETERS = { selector: '1.0.0', key: 'host', revision: '7', id: 'x', name: 'prod' };
+const PARAMETERS = {
+  selector: '1.0.0',
+  key: 'host',
+  revision: '7',
+  id: 'x',
+  name: 'prod',
+  profiles: 'prod',
+  label: 'latest',
+};
 
 async function answersOf(api, paths) {
   const answers = {};

@@ -32,11 +32,13 @@ export function nginxBefore(context, target, directives = '') {
   );
 }
 
-/** The examples in docs/proxy.md: the whole file, and the block for a sub-path. */
+/** The examples in docs/proxy.md: the whole file, the block for a sub-path, and those for a cache. */
 export function documentedExamples() {
   const page = readFileSync(new URL('../../docs/proxy.md', import.meta.url), 'utf8');
-  const [whole, subPath] = [...page.matchAll(/```nginx\n(.*?)```/gs)].map(([, text]) => text);
-  return { whole, subPath };
+  const [whole, subPath, cache] = [...page.matchAll(/```nginx\n(.*?)```/gs)].map(
+    ([, text]) => text,
+  );
+  return { whole, subPath, cache };
 }
 
 /**

@@ -1,4 +1,4 @@
-import { spawn } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { connect } from 'node:net';
@@ -36,4 +36,12 @@ async function isListening(port) {
   const result = await once(socket, 'connect').catch(() => false);
   socket.destroy();
   return Boolean(result);
+}
+
+/** Debian's PyYAML is for its own Python, which need not be the first on the path. */
+export function pythonWithYaml(context) {
+  const path = ['python3', '/usr/bin/python3'].find(
+    (each) => spawnSync(each, ['-c', 'import yaml']).status === 0,
+  );
+  return path ?? tool(context, 'PyYAML');
 }

@@ -1,3 +1,4 @@
+import type { Printing } from '../../core/formats/print.js';
 import { checkSavable, deleting, isOverlayId, saving } from '../../core/model/changes.js';
 import { parseDocument } from '../../json/read.js';
 import type { Change } from '../../wire/commits.js';
@@ -5,12 +6,13 @@ import type { ReadQuery } from '../../wire/documents.js';
 import { nameOf, openDocumentFile } from '../files.js';
 import { blamingFiles } from '../folder/tree.js';
 import type { RemoteOptions, WriteOptions } from '../options.js';
-import { printCommit, printData, printValue } from '../output/report.js';
+import { printFormatted } from '../output/formats.js';
+import { printCommit, printData } from '../output/report.js';
 import { apiFor, parseReading, readingApiFor } from '../remote.js';
 import { sendChanges, withSources } from '../sending.js';
-import { CliError, print, tell } from '../terminal.js';
+import { CliError, printExactly, tell } from '../terminal.js';
 
-interface GetOptions extends RemoteOptions, ReadQuery {
+interface GetOptions extends RemoteOptions, ReadQuery, Printing {
   readonly content?: boolean;
   readonly source?: boolean;
 }
@@ -18,17 +20,15 @@ interface GetOptions extends RemoteOptions, ReadQuery {
 export async function get(text: string, options: GetOptions): Promise<void> {
   const [api, reading] = [readingApiFor(options), parseReading(text, options)];
   if (!options.content && !options.source)
-    return printValue((await api.output(...reading)).output, options);
+    return printFormatted((await api.output(...reading)).output, options);
   if ((options.reader ?? options.proposal) !== undefined) {
     if (isOverlayId(text))
       throw new CliError('a proposed overlay is shown by `stemma proposal show --json`');
-    return printValue((await api.document(...reading)).content, options);
+    return printFormatted((await api.document(...reading)).content, options);
   }
   const source = await api.source(...reading);
-  if (options.content) printValue(await parseDocument(source), options);
-  // A terminal must not run what a text holds; a file must get it as it is.
-  else if (process.stdout.isTTY) print(source.text.replace(/\n$/, ''));
-  else process.stdout.write(source.text);
+  if (options.content) printFormatted(await parseDocument(source), options);
+  else printExactly(source.text);
 }
 
 export async function put(

@@ -5,9 +5,9 @@ import type { WriteQuery } from '../../wire/commits.js';
 import type { ProposalState } from '../../wire/names.js';
 import type { Policy } from '../../wire/proposals.js';
 import type { RemoteOptions, WriteOptions } from '../options.js';
-import { printCommit, printData, printImpact, printProposal } from '../output/report.js';
+import { printCommit, printData, printProposal } from '../output/report.js';
 import { apiFor } from '../remote.js';
-import { print } from '../terminal.js';
+import { CliError, confirm, print, tell } from '../terminal.js';
 
 export async function list(options: RemoteOptions & { state?: ProposalState }): Promise<void> {
   const proposals = await apiFor(options).proposals(options.state);
@@ -37,10 +37,14 @@ export async function approve(
   if (digest === undefined) {
     // What is approved is what was shown.
     const details = await api.proposal(id);
-    if (!options.json) await printImpact(api, details);
+    if (!options.json) await printProposal(api, details);
+    if (!options.json && (await confirm(`Approve ${id}?`)) === false)
+      throw new CliError('nothing was approved');
     ({ digest } = details);
   }
-  await printCommit(api, await api.approve(id, digest, options), options);
+  const result = await api.approve(id, digest, options);
+  if (!options.dryRun) tell(`Approved ${id}.`);
+  await printCommit(api, result, options);
 }
 
 export async function advance(

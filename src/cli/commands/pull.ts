@@ -1,3 +1,4 @@
+import { keyOfPrinting, type Printing } from '../../core/formats/print.js';
 import { formatId } from '../../core/model/names.js';
 import { mayRead } from '../../core/model/tokens.js';
 import { count, listSome } from '../../support/text.js';
@@ -7,6 +8,7 @@ import { continuity } from '../folder/agreement.js';
 import { ENVIRONMENTS, facetOfKey } from '../folder/environments.js';
 import { FileFinder } from '../folder/files.js';
 import { mirror } from '../folder/mirror.js';
+import { PrintedFiles } from '../folder/printed.js';
 import { Reconciler } from '../folder/reconciler.js';
 import { readState, writeState } from '../folder/state.js';
 import { applyUpdates, type Update } from '../folder/updates.js';
@@ -15,7 +17,7 @@ import { withProgress } from '../output/progress.js';
 import { apiFor } from '../remote.js';
 import { CliError, print, tell } from '../terminal.js';
 
-interface PullOptions extends RemoteOptions {
+interface PullOptions extends RemoteOptions, Printing {
   readonly resolved?: boolean;
   readonly force?: boolean;
   readonly comments?: boolean;
@@ -30,6 +32,13 @@ export async function pull(dir: string, options: PullOptions): Promise<void> {
       `${dir} was pulled ${options.resolved ? 'without' : 'with'} --resolved; use another folder`,
     );
   }
+  const printing = (options.format ?? 'json') === 'json' ? undefined : keyOfPrinting(options);
+  if (printing && !options.resolved) throw new CliError('--format needs --resolved');
+  if (state && state.printing !== printing)
+    throw new CliError(
+      `${dir} was pulled with --format ${state.printing ?? 'json'}; use another folder`,
+    );
+
   const api = apiFor(options);
   const platforms = await api.platforms();
   const perl = new Set(platforms.filter(({ scheme }) => scheme === 'perl').map(({ name }) => name));
@@ -44,22 +53,23 @@ export async function pull(dir: string, options: PullOptions): Promise<void> {
   const digests = new Map<string, string>();
   const { store, revision, position } = exported;
   const sourced = options.comments ? await api.sourceIds() : new Set<string>();
-  const reconciler = new Reconciler({
-    api,
-    finder,
-    side,
-    state,
-    continues,
-    revision,
-    sourced,
-    force: options.force === true,
-  });
+  const reconciler = printing
+    ? new PrintedFiles(dir, options, state)
+    : new Reconciler({
+        api,
+        finder,
+        side,
+        state,
+        continues,
+        revision,
+        sourced,
+        force: options.force === true,
+      });
   const { files, updates, conflicts, texts } = reconciler;
 
   await withProgress(async (show) => {
     for await (const { key, value, digest } of mirror(exported.records, side)) {
-      digests.set(key, digest);
-      await reconciler.reconcile(key, value, value && digest);
+      digests.set(key, (await reconciler.reconcile(key, value, value && digest)) ?? digest);
       show(`Compared ${count(digests.size, 'file')}`);
     }
     if (!exported.isCounted) requireAllOf(platforms, digests);
@@ -79,7 +89,7 @@ export async function pull(dir: string, options: PullOptions): Promise<void> {
   }
 
   await applyUpdates(dir, files, updates);
-  await writeState(dir, { side, store, revision, position, digests, texts });
+  await writeState(dir, { side, printing, store, revision, position, digests, texts });
   report(revision, updates, options);
 }
 

@@ -1,3 +1,4 @@
+import type { Printing } from '../../core/formats/print.js';
 import { splitEnvironment } from '../../core/model/names.js';
 import { EMPTY_SNAPSHOT, entryIn, type Snapshot } from '../../core/model/snapshot.js';
 import type { Entry } from '../../core/output/entry.js';
@@ -10,11 +11,11 @@ import { runAtOnce } from '../../support/task.js';
 import type { Match } from '../../wire/names.js';
 import { undeclaredIn } from '../folder/environments.js';
 import { blamingFiles, readTree, refuseSkipped } from '../folder/tree.js';
-import { printValue } from '../output/report.js';
+import { formatOutput, printFormatted } from '../output/formats.js';
 import { warnUnpublished } from '../remote.js';
-import { printAll, printWarnings } from '../terminal.js';
+import { CliError, printAll, printWarnings } from '../terminal.js';
 
-interface ResolveOptions {
+interface ResolveOptions extends Printing {
   readonly match?: Match;
   readonly json?: boolean;
   readonly strict?: boolean;
@@ -25,6 +26,8 @@ export async function resolve(
   reference: string | undefined,
   options: ResolveOptions,
 ): Promise<void> {
+  if (reference === undefined && (options.format === 'env' || options.format === 'properties'))
+    throw new CliError(`--format ${options.format} holds one output; name it, as in ios/latest`);
   const tree = await readTree(dir);
   if (options.strict) refuseSkipped(tree);
   const { changes, files } = tree;
@@ -40,20 +43,25 @@ export async function resolve(
   }
   const { id, entry } = locateIn(after, targetOf(reference, options));
   if (!entry.document.published) warnUnpublished(id);
-  printValue(entry.output, options);
+  printFormatted(entry.output, options);
 }
 
-/** One JSON object, in pieces: all outputs together can be longer than any string. */
+/** One object, in pieces: all outputs together can be longer than any string. */
 function* outputsById(
   snapshot: Snapshot,
   ids: readonly string[],
-  { json }: ResolveOptions,
+  { json, format }: ResolveOptions,
 ): Iterable<string> {
+  const memberOf = (id: string) =>
+    new Map([[id, (entryIn(snapshot, ...splitEnvironment(id)) as Entry).output]]);
+  if (format === 'yaml' && ids.length > 0) {
+    for (const id of ids) yield formatOutput(memberOf(id), { format });
+    return;
+  }
   const [printer, end] = json ? [printJson, '}'] : [printPretty, '\n}'];
   yield '{';
   for (const [index, id] of ids.entries()) {
-    const { output } = entryIn(snapshot, ...splitEnvironment(id)) as Entry;
-    const member = printer(new Map([[id, output]])).slice(1, -end.length);
+    const member = printer(memberOf(id)).slice(1, -end.length);
     yield index === 0 ? member : `,${member}`;
   }
   yield `${end}\n`;

@@ -8,6 +8,7 @@ import {
   remoteCommand,
   repeatable,
   strictOption,
+  withFormat,
 } from '../options.js';
 
 const documents = () => import('../commands/documents.js');
@@ -15,7 +16,7 @@ const edit = () => import('../commands/edit.js');
 const importer = () => import('../commands/import.js');
 const push = () => import('../commands/push.js');
 const pull = () => import('../commands/pull.js');
-const watch = () => import('../commands/watch.js');
+
 const resolve = () => import('../commands/resolve.js');
 
 export function defineDocumentCommands(program: Command): void {
@@ -34,7 +35,7 @@ export function defineDocumentCommands(program: Command): void {
     )
     .action(async (dir, options) => (await push()).push(dir, options));
 
-  remoteCommand(program, 'pull <dir>', 'write every document to a folder')
+  withFormat(remoteCommand(program, 'pull <dir>', 'write every document to a folder'))
     .option('--resolved', 'write the outputs instead, for a static web server')
     .option('--force', 'overwrite changes made in the folder')
     .addOption(
@@ -45,10 +46,13 @@ export function defineDocumentCommands(program: Command): void {
     .addHelpText('after', examples('stemma pull config', 'stemma pull public --resolved'))
     .action(async (dir, options) => (await pull()).pull(dir, options));
 
-  remoteCommand(program, 'get <reference>', 'print an output as JSON')
+  withFormat(remoteCommand(program, 'get <reference>', 'print an output'))
     .option('--content', 'print the document instead; for core@prod, the overlay')
     .addOption(
-      new Option('--source', 'likewise, but as the text that was saved').conflicts('content'),
+      new Option('--source', 'likewise, but as the text that was saved').conflicts([
+        'content',
+        'format',
+      ]),
     )
     .addOption(matchOption())
     .addOption(atOption())
@@ -61,11 +65,6 @@ export function defineDocumentCommands(program: Command): void {
     )
     .addHelpText('after', examples('stemma get ios/^2.0.0', 'stemma get ios/2.3.7 --match floor'))
     .action(async (reference, options) => (await documents()).get(reference, options));
-
-  remoteCommand(program, 'watch <reference>', 'print an output now, and whenever it changes')
-    .addOption(matchOption())
-    .addHelpText('after', examples('stemma watch ios/^2.0.0', 'stemma watch ios/latest --json'))
-    .action(async (reference, options) => (await watch()).watch(reference, options));
 
   changeCommand(
     program,
@@ -112,8 +111,7 @@ export function defineDocumentCommands(program: Command): void {
     .addHelpText('after', examples('stemma delete ios/1.0.0', 'stemma delete ios'))
     .action(async (id, options) => (await documents()).remove(id, options));
 
-  program
-    .command('resolve <dir> [reference]')
+  withFormat(program.command('resolve <dir> [reference]'))
     .description('check a folder and print one output, or all of them by id, with no server')
     .addOption(matchOption())
     .addOption(strictOption())

@@ -1,5 +1,12 @@
 import type { Command } from 'commander';
-import { atOption, examples, matchOption, remoteCommand, wholeNumber } from '../options.js';
+import {
+  atOption,
+  examples,
+  matchOption,
+  readerOption,
+  remoteCommand,
+  wholeNumber,
+} from '../options.js';
 
 const inspect = () => import('../commands/inspect.js');
 
@@ -13,6 +20,8 @@ export function defineInspectCommands(program: Command): void {
   )
     .addOption(matchOption())
     .addOption(atOption())
+    .addOption(readerOption())
+    .option('--proposal <id>', 'explain the candidate of this proposal')
     .addHelpText(
       'after',
       examples('stemma explain ios/latest', 'stemma explain ios/2.0.0 api.retries'),

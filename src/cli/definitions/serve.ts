@@ -21,6 +21,13 @@ function serveOptions(): Option[] {
     new Option('--cors <origin>', 'let pages at this origin use the API (repeatable)').argParser(
       listOfWords,
     ),
+    new Option(
+      '--public <platform>',
+      'let anyone read its outputs, as in ios@prod (repeatable)',
+    ).argParser(listOfWords),
+    new Option('--max-age <seconds>', 'how long caches may keep those (default: 30)').argParser(
+      wholeNumber(),
+    ),
     new Option('--trust-proxy [count]', 'take client addresses from X-Forwarded-For').argParser(
       (text) => (/^\d/.test(text) ? wholeNumber(16)(text) : Number(parseSwitch(text))),
     ),

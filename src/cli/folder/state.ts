@@ -21,6 +21,8 @@ export const UNPUBLISHED = 'unpublished';
 /** What a folder and the server last agreed on, which tells whose change a difference is. */
 export interface SyncState {
   readonly side: Side;
+  /** How its outputs are printed, unless as JSON. */
+  readonly printing?: string;
   /** Where and when it was last pulled or pushed. */
   readonly store: string;
   readonly revision: number;
@@ -43,13 +45,22 @@ export async function readState(dir: string): Promise<SyncState | undefined> {
   const data = await aboutFile(file, async () =>
     toPlain(parseJson(decodeText(await readFile(file)))),
   );
-  const { format, side, store, revision, position, digests, texts }: Record<string, unknown> =
-    Object(data);
+  const {
+    format,
+    side,
+    printing,
+    store,
+    revision,
+    position,
+    digests,
+    texts,
+  }: Record<string, unknown> = Object(data);
   if (format !== FORMAT || (side !== 'content' && side !== 'output') || !digests) {
     throw new CliError(`${file}: cannot be read by this Stemma; delete it and pull again`);
   }
   return {
     side,
+    printing: printing?.toString(),
     store: String(store),
     revision: Number(revision),
     position: findPosition(String(position)) && String(position),

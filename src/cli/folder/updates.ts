@@ -1,8 +1,8 @@
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { Format } from '../../json/read.js';
 import { groupBy } from '../../support/collections.js';
 import { followLinks } from '../../support/replace-file.js';
+import type { OutputFormat } from '../../wire/names.js';
 import { aboutFile, writeAtomically } from '../files.js';
 import { CliError } from '../terminal.js';
 import { isLink } from './files.js';
@@ -13,7 +13,7 @@ export interface Update {
   readonly existing: string | undefined;
   readonly text: string | undefined;
   /** Of a new file. */
-  readonly format?: Format;
+  readonly format?: OutputFormat;
 }
 
 /**

@@ -34,7 +34,8 @@ export async function printCommit(
 ): Promise<void> {
   printWarnings(result.warnings);
   if (json) return print(stringify(result));
-  if ('state' in result && !dryRun) return printStep(result);
+  // A step that lands nothing changes no stored output, so the impact of its dry run is empty.
+  if ('state' in result && (!dryRun || result.changedCount === 0)) return printStep(result, dryRun);
   const {
     revision,
     changed,
@@ -58,7 +59,7 @@ export async function printCommit(
   if (stuck.length > 0) tell(`Stuck on a recalled version: ${listSome(stuck, 100)}`);
 }
 
-function printStep(result: ProposalResult): void {
+function printStep(result: ProposalResult, dryRun = false): void {
   const { id, revision, state, stage, stages, changed, changedCount, needs } = result;
   const outputs = count(changedCount, 'output');
   const ending = {
@@ -68,9 +69,11 @@ function printStep(result: ProposalResult): void {
     aborted: '',
   }[state];
   if (state === 'landed') for (const each of changed) print(each);
-  tell(
-    `At revision ${revision}: ${id} ${state === 'landed' ? 'has' : 'is'} ${progressOf(result)}${ending}.`,
-  );
+  if (dryRun) tell(`Dry run: ${id} would be ${progressOf(result)}${ending}. Nothing was stored.`);
+  else
+    tell(
+      `At revision ${revision}: ${id} ${state === 'landed' ? 'has' : 'is'} ${progressOf(result)}${ending}.`,
+    );
   if (needs.length > 0) tell(`To land, it needs ${describeNeeds(needs)}.`);
 }
 
@@ -107,7 +110,7 @@ export async function printProposal(api: Api, details: ProposalDetails): Promise
         `Stage ${index + 1}`,
         describeStage(each) + (state === 'rolling' && index + 1 === stage ? '  <- now' : ''),
       ]),
-      ['Held until', details.holdEndsAt ?? ''],
+      ['Held until', details.holdEndsAt ?? (state === 'rolling' ? 'someone advances it' : '')],
       ...rejections.map((each) => [
         'Refused by',
         each.reader === null ? '(hidden)' : `${each.reader}, on ${each.id}: ${each.reason}`,

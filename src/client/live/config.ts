@@ -1,54 +1,13 @@
 import { isReader } from '../../core/model/names.js';
 import { parsePointer } from '../../json/pointer.js';
 import { quote } from '../../support/text.js';
-import type { Match } from '../../wire/names.js';
 import { MAX_READER_LENGTH } from '../../wire/names.js';
 import { ApiError, Http } from '../http.js';
 import { ANSWER_MS, follow } from './follow.js';
 import { Judge, parseFrozen } from './judge.js';
 import { LastGoodCopy, type Shelf } from './last-good-copy.js';
 import { type Served, Source } from './source.js';
-
-export interface ConnectOptions {
-  readonly url: string;
-  /** Such as `ios/^2.0.0`, or `ios@prod/^2.0.0`. */
-  readonly reference: string;
-  /** `floor` reads the reference's selector as the app's own version. */
-  readonly match?: Match;
-  readonly token?: string;
-  /** A lasting name of this app or device. With one, it takes part in rollouts by percentage. */
-  readonly reader?: string;
-
-  /** Where to keep the last good copy: a file, or in a browser a key in `localStorage`. */
-  readonly cacheFile?: string;
-  /** Told whenever the value may be stale, or the copy cannot be saved. The client carries on. */
-  readonly onError?: (error: unknown) => void;
-}
-
-export interface Validating<Value> {
-  /** Throws, or rejects, to refuse a value. The last good one stays, and a rollout hears of it. */
-  readonly validate?: (value: Value) => unknown;
-}
-
-/** An output that keeps itself up to date. */
-export interface LiveConfig<Value = Record<string, unknown>> {
-  /** As `JSON.parse` gives it, so integers beyond 2^53 are rounded. Frozen. */
-  readonly value: Value;
-  /** The same as JSON text, with every number exact. */
-  readonly text: string;
-  /** The version that the reference selects, as `platform/version` or `platform@environment/version`. */
-  readonly id: string;
-  /** False if that version is only listed. It has no document yet, and reads as `{}`. */
-  readonly published: boolean;
-  /** A revision at which the store held this value. */
-  readonly revision: number;
-  /** The value at a JSON Pointer such as `/api/timeoutMs`, or `undefined`. */
-  get(pointer: string): unknown;
-  /** Calls back when the output or the selected version changes. Gives a function that stops that. */
-  onChange(listener: (value: Value) => void): () => void;
-  /** Resolves once the last good copy is saved. */
-  close(): Promise<void>;
-}
+import type { ConnectOptions, LiveConfig, Validating } from './types.js';
 
 type Report = (error: unknown) => void;
 
@@ -183,7 +142,11 @@ class Following<Value> implements LiveConfig<Value> {
     return this.#state.revision;
   }
 
-  readonly get = (pointer: string): unknown => lookUp(this.#value, pointer);
+  readonly get = ((pointer: string, ...more: unknown[]): unknown => {
+    const found = lookUp(this.#value, pointer);
+    // In `pointers.map(config.get)`, what follows the pointer is no fallback.
+    return found === undefined && more.length === 1 ? more[0] : found;
+  }) as LiveConfig<Value>['get'];
 
   readonly onChange = (listener: (value: Value) => void): (() => void) => {
     this.#listeners.add(listener);

@@ -1,5 +1,7 @@
 import { messageOf } from '../../support/text.js';
+import { ApiError } from '../http.js';
 import type { Served, Source } from './source.js';
+import type { Validating } from './types.js';
 
 const RETRIES_MS = [500, 2000, 8000];
 
@@ -14,7 +16,7 @@ export class Judge<Value> {
   #telling: Promise<void> = Promise.resolve();
 
   constructor(
-    private readonly validate: ((value: Value) => unknown) | undefined,
+    private readonly validate: Validating<Value>['validate'],
     private readonly source: Source,
     private readonly report: (error: unknown) => void,
   ) {}
@@ -32,7 +34,7 @@ export class Judge<Value> {
   /** For a value to fall back on, which says nothing of what this reader is served. */
   async wouldAccept({ text }: Served): Promise<boolean> {
     try {
-      await this.validate?.(parseFrozen(text));
+      await this.validate?.(parseFrozen(text), text);
       return true;
     } catch {
       return false;
@@ -43,7 +45,7 @@ export class Judge<Value> {
     const key = `${state.proposal} ${state.etag}`;
     if (key === this.#refused?.key) return false;
     try {
-      await this.validate?.(parseFrozen(state.text));
+      await this.validate?.(parseFrozen(state.text), state.text);
       this.#refused = undefined;
       return true;
     } catch (error) {
@@ -61,6 +63,8 @@ export class Judge<Value> {
 
   #tell(state: Served, reason: string, [delay, ...later]: readonly number[]): void {
     this.#telling = this.source.reject(state, reason).catch((error: unknown) => {
+      // A public reader has no say, and asking again would not change that.
+      if (error instanceof ApiError && error.status === 401) return;
       if (delay === undefined) return this.report(error);
       const timer = setTimeout(() => this.#tell(state, reason, later), delay);
       // In Node, this alone must not keep the process alive.

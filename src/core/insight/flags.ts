@@ -40,13 +40,13 @@ export function findDotted(value: Slot, key: string): string[] | undefined {
 }
 
 /**
- * `{"flags"}`, with every value at every depth, objects too: an SDK that reads in bulk never asks
+ * The list of flags: every value at every depth, objects too: an SDK that reads in bulk never asks
  * for another key. Each is printed as it is found, since there can be millions.
  */
 export function* printAllFlags(entry: Entry): Task<Uint8Array[]> {
   const output = yield* entry.build();
   const out = new Writer(budgetFor('the list of all flags'));
-  out.text('{"flags":[');
+  out.mark('[');
   const start = out.length;
 
   function* visit(object: JsonObject, parent: readonly string[]): Task<void> {
@@ -62,6 +62,6 @@ export function* printAllFlags(entry: Entry): Task<Uint8Array[]> {
   }
 
   yield* visit(output, []);
-  out.text(']}');
+  out.mark(']');
   return out.finish();
 }

@@ -1,6 +1,6 @@
+import { unicodeEscape } from '../../support/text.js';
 import { printJson } from '../print.js';
-import type { JsonArray, JsonObject, JsonValue } from '../value.js';
-import { isArray, isObject } from '../value.js';
+import { isArray, isObject, type JsonArray, type JsonObject, type JsonValue } from '../value.js';
 import { readPlain } from '../yaml-scalars.js';
 
 const PLAIN = /^[A-Za-z_/](?:[\w./@+-]|:(?=[\w/])| (?=\w))*$/;
@@ -21,8 +21,8 @@ export function printYaml(value: JsonValue, indent = ''): string {
       : Array.from(value, ([key, member]) => printYamlItem(key, member, indent));
     return items.join(`\n${indent}`);
   }
-  if (typeof value !== 'string' || value.length > LONGEST_PLAIN || !PLAIN.test(value))
-    return printJson(value);
+  if (typeof value !== 'string') return printJson(value);
+  if (value.length > LONGEST_PLAIN || !PLAIN.test(value)) return quoteForYaml(value);
   const reading = readPlain(value, true);
   return 'value' in reading && reading.value === value ? value : printJson(value);
 }
@@ -30,9 +30,18 @@ export function printYaml(value: JsonValue, indent = ''): string {
 /** @param key None for an item of a list. */
 export function printYamlItem(key: string | undefined, value: JsonValue, indent: string): string {
   if (key === undefined) return `-${printAfterOpener(value, indent, true)}`;
+  return printYamlKey(key, indent) + printAfterOpener(value, indent, false);
+}
+
+/** With its colon. */
+export function printYamlKey(key: string, indent: string): string {
   const name = printYaml(key);
-  const opener = name.length > LONGEST_SIMPLE_KEY ? `? ${name}\n${indent}:` : `${name}:`;
-  return opener + printAfterOpener(value, indent, false);
+  return name.length > LONGEST_SIMPLE_KEY ? `? ${name}\n${indent}:` : `${name}:`;
+}
+
+/** JSON leaves some characters bare that YAML forbids, or takes for line breaks. */
+export function quoteForYaml(text: string): string {
+  return printJson(text).replace(/[\x7f-\x9f\u2028\u2029\ufeff\ufffe\uffff]/g, unicodeEscape);
 }
 
 /** What follows a colon or a dash that stands at this indentation. */
@@ -53,5 +62,5 @@ export function printYamlLike(old: string, value: JsonValue, indent: string): st
       .map((line) => line && inner + line);
     return [`|${value.endsWith('\n') ? '' : '-'}${comment}`, ...lines].join('\n');
   }
-  return old.startsWith('"') ? printJson(value) : printYaml(value);
+  return old.startsWith('"') ? quoteForYaml(value) : printYaml(value);
 }

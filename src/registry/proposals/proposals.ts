@@ -1,8 +1,11 @@
 import { StemmaError } from '../../core/errors.js';
-import type { Changeset, ProposalRecord } from '../../core/kinds/proposal.js';
-import { changeset, proposal } from '../../core/kinds/proposal.js';
-import type { Actor } from '../../core/model/actor.js';
-import { viewerOf } from '../../core/model/actor.js';
+import {
+  type Changeset,
+  changeset,
+  type ProposalRecord,
+  proposal,
+} from '../../core/kinds/proposal.js';
+import { type Actor, viewerOf } from '../../core/model/actor.js';
 import type { Staged } from '../../core/planning/stage.js';
 import type { Located, ReadTarget } from '../../core/read.js';
 import { commitResult } from '../../core/results.js';
@@ -19,10 +22,9 @@ import type { Intent } from '../intents.js';
 import { locate } from '../past.js';
 import { outlineOf } from './candidates.js';
 import { conflict, Review } from './review.js';
-import type { Sending } from './sending.js';
-import { stageSending } from './sending.js';
+import { type Sending, stageSending } from './sending.js';
 import { stageAbort, stageAdvance, stageApproval } from './steps.js';
-import { detailsOfProposal, summaryOf } from './views.js';
+import { detailsOfProposal, idleStages, summaryOf } from './views.js';
 
 /** Who asks, and how their commits are made. */
 export interface Requester {
@@ -103,9 +105,13 @@ export class Proposals {
       actor,
       trial,
     );
+    const warnings = [
+      ...(details.warnings ?? []),
+      ...idleStages(id, record, outline, planned.after, actor),
+    ];
     return {
       isNew: !changeset.find(planned.before, id),
-      result: { ...details, revision: result.revision },
+      result: { ...details, revision: result.revision, ...(warnings.length > 0 && { warnings }) },
     };
   }
 

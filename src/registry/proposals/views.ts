@@ -1,21 +1,28 @@
-import type { Changeset } from '../../core/kinds/proposal.js';
-import { changeset, readChangeset } from '../../core/kinds/proposal.js';
+import {
+  type Changeset,
+  changeset,
+  type ProposalRecord,
+  readChangeset,
+} from '../../core/kinds/proposal.js';
 import { MOST_REJECTIONS } from '../../core/limits.js';
-import type { Actor } from '../../core/model/actor.js';
-import { viewerOf } from '../../core/model/actor.js';
+import { type Actor, viewerOf } from '../../core/model/actor.js';
+import type { Snapshot } from '../../core/model/snapshot.js';
 import { emptyPlan } from '../../core/planning/plan.js';
 import { changesOf } from '../../core/proposals/changes.js';
+import { facetsOf } from '../../core/proposals/reach.js';
+import { exposedBy } from '../../core/proposals/stages.js';
 import { commitResult } from '../../core/results.js';
 import { sees } from '../../core/visibility.js';
 import type { CheckedPlan } from '../../core/warnings/review.js';
 import { isObject } from '../../json/value.js';
 import type { Store } from '../../store/store.js';
+import type { Warning } from '../../wire/commits.js';
 import type { Proposal, ProposalDetails } from '../../wire/proposals.js';
 import { planChecked } from '../checks.js';
 import { runHeavy } from '../heavy.js';
 import { loadValues } from '../stored.js';
-import type { Present } from './review.js';
-import { holdEndOf, Review } from './review.js';
+import type { Outline } from './candidates.js';
+import { holdEndOf, type Present, Review } from './review.js';
 
 /** A message or a reason may speak of all that it writes, so it takes the right to read all that. */
 export function summaryOf(review: Review, actor: Actor, storeId: string): Proposal {
@@ -105,4 +112,21 @@ async function changesetOf(store: Store, { id, record, snapshot }: Review): Prom
   if (live || !record.endedAt) return live ?? { writes: [] };
   const [last] = await loadValues(store, record.endedAt - 1, changeset.name, [id]);
   return isObject(last?.value) ? readChangeset(last.value) : { writes: [] };
+}
+
+/** A stage that serves nothing gives a false sense of having tried the change. */
+export function idleStages(
+  id: string,
+  { stages }: ProposalRecord,
+  { changed }: Outline,
+  { environments }: Snapshot,
+  actor: Actor,
+): Warning[] {
+  // To anyone else, this would tell what a change does to outputs that they cannot read.
+  if (!viewerOf(actor).seesAll) return [];
+  return stages.flatMap((stage, index) => {
+    const [first] = facetsOf(exposedBy([stage], environments, changed));
+    const message = `stage ${index + 1} of ${id} serves nobody anything new; check its environments`;
+    return first ? [] : [{ code: 'matches_nothing', message, id }];
+  });
 }

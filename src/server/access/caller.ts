@@ -30,10 +30,14 @@ export class Caller implements Viewer {
   readonly isAdmin: boolean;
   readonly actor: Actor;
 
-  /** @param isLive Whether the credentials still hold; a stream or a slow upload outlasts its check. */
+  /**
+   * @param isLive Whether the credentials still hold; a stream or a slow upload outlasts its check.
+   * @param isPublic Whether it stands for anyone at all.
+   */
   constructor(
     readonly identity: Identity,
     readonly isLive: () => boolean,
+    readonly isPublic = false,
   ) {
     const { name, admin, read, write, environments, overlaysOnly } = identity;
     this.actor = {

@@ -2,6 +2,7 @@ import { scrypt, scryptSync } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import { LRUCache } from 'lru-cache';
 import { StemmaError } from '../../core/errors.js';
+import { isOverlayId } from '../../core/model/changes.js';
 import { hasExpired } from '../../core/model/tokens.js';
 import { ANONYMOUS } from '../../registry/engine.js';
 import { hashOf, type Keyring, newSecret } from '../../registry/keyring.js';
@@ -9,6 +10,7 @@ import type { StoredToken } from '../../store/tokens.js';
 import { Caller, type Identity } from './caller.js';
 import { requireOwnOrigin, sessionSecretIn } from './cookies.js';
 import { guardOpenMode } from './open-mode.js';
+import { type PublicOptions, PublicReads } from './public-reads.js';
 import { RateLimit } from './rate-limit.js';
 import { ticketFor, tokenIdIn } from './tickets.js';
 
@@ -23,9 +25,11 @@ export type Access = 'public' | 'read' | 'own' | 'write' | 'readAll' | 'adminRea
 export interface OtherProof {
   readonly apiKey?: string;
   readonly ticket?: string;
+  /** Of Basic authentication. */
+  readonly password?: string;
 }
 
-export interface AccessOptions {
+export interface AccessOptions extends PublicOptions {
   /** An admin's token that is not in the store. Giving one starts token mode. */
   readonly adminToken?: string;
   /** How many proxies in front of the server add to `X-Forwarded-For`; none by default. */
@@ -49,6 +53,7 @@ const NOBODY: Identity = {
 
 /** The one access check. Every request passes it, whether a route or the cache then answers. */
 export class Gate {
+  readonly publicReads: PublicReads;
   readonly #anyone = new Caller({ id: 'open', name: ANONYMOUS, ...EVERYTHING }, () => this.isOpen);
   readonly #nobody = new Caller(NOBODY, () => true);
   readonly #admin = new Caller({ id: 'admin', name: 'admin', ...EVERYTHING }, () => true);
@@ -67,6 +72,7 @@ export class Gate {
     private readonly options: AccessOptions,
     private readonly onWrongToken: (address: string) => void,
   ) {
+    this.publicReads = new PublicReads(options);
     this.#adminHash = options.adminToken ? hashOf(options.adminToken) : undefined;
     if (this.#adminHash) {
       scrypt(this.#adminHash, TICKET_SALT, 32, (_error, key) => {
@@ -95,10 +101,7 @@ export class Gate {
     }
     if (access === 'public') return this.#nobody;
 
-    const caller =
-      this.#byOtherProof(request, other, platform) ??
-      this.#bySession(request, isWrite) ??
-      this.#byToken(request, this.#tokenHashIn(request));
+    const caller = this.#identify(request, isWrite, platform, other);
     if (access === 'adminRead' || access === 'adminWrite') caller.requireAdmin();
     if (access === 'readAll') caller.requireReadOfEverything();
     if (platform !== undefined) {
@@ -111,10 +114,43 @@ export class Gate {
     return caller;
   }
 
+  /** `admit` for a read of a current output, which needs no credentials where that is public. */
+  admitReader(request: IncomingMessage, facet: string, other?: OtherProof): Caller {
+    const anyone = this.publicReads.callerFor(facet);
+    if (!anyone) return this.admit(request, 'read', facet, other);
+    if (this.isOpen) {
+      guardOpenMode(request, false, this.origins);
+      return anyone;
+    }
+    const hasToken = Boolean(request.headers.authorization || other?.apiKey || other?.ticket);
+    if (!hasToken && !this.#sessionIn(request)) return anyone;
+    try {
+      const caller = this.#identify(request, false, facet, other);
+      return caller.canRead(facet) ? caller : anyone;
+    } catch (error) {
+      // A lapsed token may have meant its default environment, and must not get plain values instead.
+      if (hasToken && !isOverlayId(facet)) throw error;
+      return anyone;
+    }
+  }
+
   /** None in open mode, which needs none. */
   ticketFor({ identity: { id } }: Caller, platform: string): string | undefined {
     const key = this.#ticketKeyOf(id);
     return key && ticketFor(id, key, platform);
+  }
+
+  #identify(
+    request: IncomingMessage,
+    isWrite: boolean,
+    platform?: string,
+    other?: OtherProof,
+  ): Caller {
+    return (
+      this.#byOtherProof(request, other, platform) ??
+      this.#bySession(request, isWrite) ??
+      this.#byToken(request, this.#tokenHashIn(request))
+    );
   }
 
   #ticketKeyOf(id: string): string | undefined {
@@ -127,9 +163,10 @@ export class Gate {
 
   #byOtherProof(
     request: IncomingMessage,
-    { apiKey, ticket }: OtherProof = {},
+    { apiKey, ticket, password }: OtherProof = {},
     platform = '',
   ): Caller | undefined {
+    if (password) return this.#byToken(request, hashOf(password));
     if (request.headers.authorization) return undefined;
     if (apiKey) return this.#byToken(request, hashOf(apiKey));
     if (!ticket) return undefined;

@@ -1,16 +1,20 @@
 import type { FastifyRequest } from 'fastify';
 import { refuseEnvironment } from '../../core/model/changes.js';
+import type { ReadOptions } from '../../core/read.js';
 import { noSuchRoute } from '../http/no-route.js';
 import type { App } from '../http/validation.js';
 import { errorResponses } from '../routes/schemas.js';
 import type { Caller } from './caller.js';
 import type { Access, Gate, OtherProof } from './gate.js';
+import { ANY_ORIGIN } from './public-reads.js';
 
 declare module 'fastify' {
   interface FastifyContextConfig {
     access?: Access;
     /** For a write whose platform may be named with an environment. */
     takesEnvironment?: boolean;
+    /** For a read of an output, which `--public` can open to anyone. */
+    mayBePublic?: boolean;
     /** For a route that also takes credentials elsewhere than in `Authorization`. */
     otherProof?: (request: FastifyRequest) => OtherProof;
   }
@@ -38,12 +42,22 @@ export function guardRoutes(app: App, gate: Gate): void {
     const { platform } = request.params as { platform?: string };
     // Our own routes start with /api/-/, so a mistyped one would pass for a platform's.
     if (platform === '-') throw noSuchRoute(request, reply);
-    const { access = 'read', otherProof, takesEnvironment } = request.routeOptions.config;
+    const {
+      access = 'read',
+      otherProof,
+      takesEnvironment,
+      mayBePublic,
+    } = request.routeOptions.config;
     if (platform && access === 'write' && !takesEnvironment) {
       gate.admit(request.raw, 'read');
       refuseEnvironment(platform, `/api/${platform}/overlay`);
     }
-    request.caller = gate.admit(request.raw, access, platform, otherProof?.(request));
+    const { at, proposal } = request.query as ReadOptions;
+    request.caller =
+      platform && mayBePublic && at === undefined && proposal === undefined
+        ? gate.admitReader(request.raw, platform, otherProof?.(request))
+        : gate.admit(request.raw, access, platform, otherProof?.(request));
+    if (request.caller.isPublic) reply.headers(ANY_ORIGIN).removeHeader('vary');
     // Not left to the handler for that, which runs only once the body has been read.
     if (request.is404) throw noSuchRoute(request, reply);
   });

@@ -56,14 +56,18 @@ export async function sendRepresentation(
 ): Promise<FastifyReply> {
   const { headers } = reply.request;
   const { etag, body, contentType } = representation;
-  const vary = [reply.getHeader('vary'), 'Accept-Encoding'].filter(Boolean).join(', ');
-  reply.headers({ etag, vary });
+  reply.headers({ etag, vary: withEncoding(reply.getHeader('vary')?.toString()) });
   if (listsWeakly(headers['if-none-match'] ?? '', etag)) return reply.code(304).send();
 
   reply.type(contentType);
   const encoding = chooseEncoding(headers['accept-encoding']);
   if (!encoding) return reply.send(body);
   return reply.header('content-encoding', encoding).send(await representation.compressed(encoding));
+}
+
+/** The `Vary` of an answer that may be compressed. */
+export function withEncoding(vary: string | undefined): string {
+  return vary ? `${vary}, Accept-Encoding` : 'Accept-Encoding';
 }
 
 export function chooseEncoding(acceptEncoding: string | undefined): Encoding | undefined {

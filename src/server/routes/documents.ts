@@ -1,21 +1,29 @@
 import type { FastifyReply } from 'fastify';
+import { Type } from 'typebox';
+import type { Naming } from '../../core/formats/variables.js';
 import { formatId } from '../../core/model/names.js';
 import { findEntry } from '../../core/read.js';
 import { changing, type Intent } from '../../registry/intents.js';
 import { type Change, CommitResult, WriteQuery } from '../../wire/commits.js';
-import { Content, Output, ReadQuery, ResolvedDocument } from '../../wire/documents.js';
+import { Content, NamingQuery, Output, ReadQuery, ResolvedDocument } from '../../wire/documents.js';
+import { OUTPUT_FORMATS } from '../../wire/names.js';
 import { sendRepresentation } from '../http/representation.js';
 import type { App } from '../http/validation.js';
 import { type SelectingRequest, targetIn } from '../reads.js';
-import { represent, type View } from '../response-cache.js';
 import type { Services } from '../services.js';
+import {
+  DOCUMENT_VIEW,
+  MEDIA_TYPES,
+  OUTPUT_VIEW,
+  outputView,
+  represent,
+  type View,
+} from '../views.js';
 import { commit } from './committing.js';
-import { responses, SelectorPath, VersionPath } from './schemas.js';
+import { NOT_MODIFIED, responses, SelectorPath, VersionPath } from './schemas.js';
 import { requireUnchanged } from './unchanged.js';
 
 const tags = ['Documents'];
-
-const NOT_MODIFIED: [string] = ['`If-None-Match` lists the current `ETag`.'];
 
 export function documentRoutes(app: App, services: Services): void {
   const { engine, responses: cache } = services;
@@ -26,21 +34,22 @@ export function documentRoutes(app: App, services: Services): void {
     reply: FastifyReply,
   ): Promise<FastifyReply> {
     const located = await services.reads.serve(request, reply);
-    if (Object.keys(request.query).every((name) => name === 'match' || name === 'reader')) {
-      const route = `GET ${reply.routeOptions.url}`;
-      const target = { ...targetIn(request), reader: undefined };
-      services.shortcut.learn(reply.request.url, {
-        route,
-        facet: request.params.platform,
-        target,
-        view,
-      });
-    }
+    services.shortcut.learn(reply.request.url, {
+      route: `GET ${reply.routeOptions.url}`,
+      facet: request.params.platform,
+      target: { ...targetIn(request), reader: undefined },
+      view,
+      mayBePublic: reply.routeOptions.config.mayBePublic === true,
+    });
     const isCurrent = (located.proposal?.beside ?? located.snapshot) === engine.snapshot;
-    return sendRepresentation(
-      reply,
-      await (isCurrent ? cache.get(located, view) : represent(located.entry, view)),
-    );
+    const representation = await (isCurrent
+      ? cache.get(located, view)
+      : represent(located.entry, view));
+    // Each of these makes the answer one caller's own.
+    const isShared = !['reader', 'since', 'minRevision'].some((name) => name in request.query);
+    if (reply.request.caller.isPublic && isShared)
+      reply.headers(services.gate.publicReads.cachingOf(request.params.platform));
+    return sendRepresentation(reply, representation);
   }
 
   function ifUnchanged(
@@ -73,13 +82,13 @@ export function documentRoutes(app: App, services: Services): void {
         ),
       },
     },
-    (request, reply) => read('document', request, reply),
+    (request, reply) => read(DOCUMENT_VIEW, request, reply),
   );
 
   app.get(
     '/api/:platform/:selector/output',
     {
-      config: { access: 'read' },
+      config: { access: 'read', mayBePublic: true },
       schema: {
         tags,
         summary: 'Read an output',
@@ -88,8 +97,36 @@ export function documentRoutes(app: App, services: Services): void {
         response: responses({ 200: ['The output alone.', Output], 304: NOT_MODIFIED }, 404),
       },
     },
-    (request, reply) => read('output', request, reply),
+    (request, reply) => read(OUTPUT_VIEW, request, reply),
   );
+
+  for (const format of OUTPUT_FORMATS) {
+    app.get(
+      `/api/:platform/:selector/output.${format}`,
+      {
+        config: { access: 'read', mayBePublic: true },
+        schema: {
+          tags: ['Delivery'],
+          summary: `Read an output as ${format}`,
+          produces: [MEDIA_TYPES[format].replace(/;.*/, '')],
+          params: SelectorPath,
+          querystring: Type.Object({
+            ...ReadQuery.properties,
+            ...(format === 'env' && NamingQuery.properties),
+          }),
+          response: responses(
+            {
+              200: ['The output alone.', format === 'json' ? Output : Type.String()],
+              304: NOT_MODIFIED,
+            },
+            404,
+          ),
+        },
+      },
+      (request, reply) =>
+        read(outputView({ ...(request.query as Naming), format }), request, reply),
+    );
+  }
 
   app.put(
     '/api/:platform/:selector',

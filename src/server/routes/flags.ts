@@ -20,6 +20,7 @@ import { sendError } from '../http/errors.js';
 import { sendRepresentation } from '../http/representation.js';
 import type { App } from '../http/validation.js';
 import type { Services } from '../services.js';
+import { FLAGS_VIEW } from '../views.js';
 import { EVENT_STREAM, serveTarget } from '../watch/stream.js';
 import { responses, SelectorPath } from './schemas.js';
 
@@ -52,7 +53,7 @@ const common = {
 export function flagRoutes(app: App, services: Services): void {
   const { gate, progress, reads } = services;
   const options = {
-    config: { access: 'read', otherProof: apiKeyIn },
+    config: { access: 'read', otherProof: apiKeyIn, mayBePublic: true },
     bodyLimit: SMALL_BODY_BYTES,
     errorHandler: sendFlagError,
   } as const;
@@ -95,7 +96,12 @@ export function flagRoutes(app: App, services: Services): void {
       const streams = [
         { type: 'sse', endpoint: { requestUri: query ? `${path}?${query}` : path } },
       ];
-      const flags = await services.responses.extended(located, 'flags', 'eventStreams', streams);
+      const flags = await services.responses.framed(
+        located,
+        FLAGS_VIEW,
+        '{"flags":',
+        `,"eventStreams":${JSON.stringify(streams)}}`,
+      );
       return sendRepresentation(reply, flags);
     },
   );
@@ -103,7 +109,7 @@ export function flagRoutes(app: App, services: Services): void {
   app.get(
     `/api/:platform/:selector/${EVENTS}`,
     {
-      config: { access: 'read', otherProof: ticketIn },
+      config: { access: 'read', otherProof: ticketIn, mayBePublic: true },
       exposeHeadRoute: false,
       schema: {
         tags: common.tags,

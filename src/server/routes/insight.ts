@@ -1,6 +1,9 @@
+import { Type } from 'typebox';
 import { annotate, explain } from '../../core/insight/explain.js';
 import { allIds, dependentsOf, graphOf, lineageOf } from '../../core/insight/graph.js';
-import { idIn, splitEnvironment } from '../../core/model/names.js';
+import { contract } from '../../core/kinds/contract.js';
+import { appliesIn } from '../../core/model/environment.js';
+import { idIn, platformOf, splitEnvironment } from '../../core/model/names.js';
 import { plan, preview } from '../../core/planning/plan.js';
 import { locateIn, targetOf } from '../../core/read.js';
 import { sees, visibleIds } from '../../core/visibility.js';
@@ -9,6 +12,7 @@ import { changing } from '../../registry/intents.js';
 import { Content, MatchQuery, ReadQuery } from '../../wire/documents.js';
 import {
   Annotated,
+  Binding,
   Dependents,
   Explanation,
   GraphQuery,
@@ -113,6 +117,31 @@ export function insightRoutes(app: App, { engine, reads }: Services): void {
       const located = await reads.select({ params, query: { match } }, reply);
       const all = await runHeavy(dependentsOf(located));
       return { id: located.id, dependents: all.filter((each) => sees(caller, each.id)) };
+    },
+  );
+
+  app.get(
+    '/api/:platform/:selector/contracts',
+    {
+      config: { access: 'read' },
+      schema: {
+        tags,
+        summary: 'Read the contracts that an output must meet',
+        description:
+          'For those who may write its document or its overlay, and so must keep to them.',
+        params: SelectorPath,
+        querystring: MatchQuery,
+        response: responses({ 200: ['By id.', Type.Array(Binding)] }, 403, 404),
+      },
+    },
+    async ({ params, query: { match }, caller }, reply) => {
+      const { snapshot, id } = await reads.select({ params, query: { match } }, reply);
+      const [plainId, environment] = splitEnvironment(id);
+      if (!caller.canWrite(platformOf(id))) caller.requireWrite(platformOf(plainId));
+      return contract
+        .covering(snapshot, plainId)
+        .filter(({ terms }) => appliesIn(terms.environments, snapshot.environments, environment))
+        .map((each) => ({ id: each.id, schema: each.terms.schema }));
     },
   );
 

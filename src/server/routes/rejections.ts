@@ -1,15 +1,17 @@
-import { unlessRefused } from '../../core/errors.js';
-import type { Located, ReadTarget } from '../../core/read.js';
-import { locateIn } from '../../core/read.js';
-import { MatchQuery } from '../../wire/documents.js';
+import { Type } from 'typebox';
+import { StemmaError, unlessRefused } from '../../core/errors.js';
+import type { Naming } from '../../core/formats/variables.js';
+import { type Located, locateIn, type ReadTarget } from '../../core/read.js';
+import { MatchQuery, NamingQuery } from '../../wire/documents.js';
+import { OUTPUT_FORMATS } from '../../wire/names.js';
 import { RejectionRequest } from '../../wire/proposals.js';
 import { Ok } from '../../wire/shape.js';
 import { SMALL_BODY_BYTES } from '../http/body-memory.js';
 import { listsWeakly } from '../http/etags.js';
 import type { App } from '../http/validation.js';
 import { allowed, targetIn } from '../reads.js';
-import type { View } from '../response-cache.js';
 import type { Services } from '../services.js';
+import { DOCUMENT_VIEW, outputView } from '../views.js';
 import { responses, SelectorPath } from './schemas.js';
 
 export function rejectionRoutes(
@@ -21,13 +23,17 @@ export function rejectionRoutes(
     located: Located,
     target: ReadTarget,
     etag: string,
+    naming: Naming,
   ): Promise<boolean> {
     const quoted = /^(?:W\/)?"/.test(etag) ? etag : `"${etag}"`;
-    for (const view of REFUSABLE_VIEWS) {
-      const own = await cache.get(located, view);
-      if (!listsWeakly(quoted, own.etag)) continue;
+    const views = OUTPUT_FORMATS.map((format) => outputView({ ...naming, format }));
+    for (const view of [...views, DOCUMENT_VIEW]) {
+      const etagOf = async (side: Located) =>
+        (await cache.get(side, view).catch(unlessUnprintable))?.etag;
+      const own = await etagOf(located);
+      if (!own || !listsWeakly(quoted, own)) continue;
       const stored = unlessRefused(() => locateIn(engine.snapshot, target));
-      return !stored || (await cache.get(stored, view)).etag !== own.etag;
+      return !stored || (await etagOf(stored)) !== own;
     }
     return false;
   }
@@ -43,16 +49,19 @@ export function rejectionRoutes(
         description:
           'It counts if that body comes from a candidate. Enough of them abort the proposal.',
         params: SelectorPath,
-        querystring: MatchQuery,
+        querystring: Type.Object({ ...MatchQuery.properties, ...NamingQuery.properties }),
         body: RejectionRequest,
         response: responses({ 202: ['Heard, whether or not it counts.', Ok] }, 404),
       },
     },
-    async ({ params, query: { match }, body: { reader, etag, reason = '' }, caller }, reply) => {
+    async (
+      { params, query: { match, style, prefix }, body: { reader, etag, reason = '' }, caller },
+      reply,
+    ) => {
       const target = allowed(targetIn({ params, query: { match, reader } }), caller);
       const located = reads.now(target, caller);
       const rollout = engine.candidates.rolling.find(({ id }) => id === located.proposal?.id);
-      if (rollout && (await isFromCandidate(located, target, etag))) {
+      if (rollout && (await isFromCandidate(located, target, etag, { style, prefix }))) {
         metrics.rejections.inc();
         await pacer.reject(rollout, { reader, id: located.id, reason });
       }
@@ -61,4 +70,6 @@ export function rejectionRoutes(
   );
 }
 
-const REFUSABLE_VIEWS: readonly View[] = ['output', 'document'];
+function unlessUnprintable(error: unknown): undefined {
+  if (!(error instanceof StemmaError)) throw error;
+}

@@ -62,3 +62,5 @@ export function errorResponses(...statuses: (keyof typeof ERRORS)[]): Record<num
     statuses.map((status) => [status, { ...ErrorBody, description: ERRORS[status] }]),
   );
 }
+
+export const NOT_MODIFIED: [string] = ['`If-None-Match` lists the current `ETag`.'];

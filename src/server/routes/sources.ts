@@ -7,29 +7,27 @@ import { formatId, platformOf, versionOf } from '../../core/model/names.js';
 import type { Snapshot } from '../../core/model/snapshot.js';
 import { findEntry } from '../../core/read.js';
 import { visibleIds } from '../../core/visibility.js';
-import type { Source } from '../../json/source/source.js';
-import { sourceOfText } from '../../json/source/source.js';
+import { type Source, sourceOfText } from '../../json/source/source.js';
 import type { JsonObject, JsonValue } from '../../json/value.js';
-import type { PatchType } from '../../registry/intents.js';
-import { changing, patched } from '../../registry/intents.js';
+import { changing, type PatchType, patched } from '../../registry/intents.js';
 import { sourceOfDocument, sourceOfOverlay, sourceOfVersion } from '../../registry/sources/read.js';
 import { sortedTexts } from '../../support/collections.js';
 import { runInSlices } from '../../support/task.js';
-import type { Change } from '../../wire/commits.js';
-import { CommitResult, WriteQuery } from '../../wire/commits.js';
+import { type Change, CommitResult, WriteQuery } from '../../wire/commits.js';
 import { Content, PastQuery, ReadQuery } from '../../wire/documents.js';
 import { Texts } from '../../wire/shape.js';
 import { requirePreconditions } from '../http/preconditions.js';
-import { JSON_CONTENT_TYPE, Representation, sendRepresentation } from '../http/representation.js';
+import { Representation, sendRepresentation } from '../http/representation.js';
 import type { App } from '../http/validation.js';
 import type { Services } from '../services.js';
+import { MEDIA_TYPES } from '../views.js';
 import { commit } from './committing.js';
 import { overlayIdIn } from './overlays.js';
 import { OverlayPath, responses, SelectorPath, VersionPath } from './schemas.js';
 import { requireUnchanged } from './unchanged.js';
 
 const tags = ['Sources'];
-const MEDIA_TYPES = { json: JSON_CONTENT_TYPE, yaml: 'application/yaml; charset=utf-8' };
+
 const PATCH_TYPES: Readonly<Record<string, PatchType>> = {
   'application/json-patch+json': 'json-patch',
   'application/merge-patch+json': 'merge-patch',

@@ -2,8 +2,7 @@ import type { FastifyRequest } from 'fastify';
 import { isOverlayId } from '../../core/model/changes.js';
 import { findOverlay } from '../../core/model/environment.js';
 import { platformOf, versionOf } from '../../core/model/names.js';
-import type { Snapshot } from '../../core/model/snapshot.js';
-import { entryIn } from '../../core/model/snapshot.js';
+import { entryIn, type Snapshot } from '../../core/model/snapshot.js';
 import type { Entry } from '../../core/output/entry.js';
 import { findEntry } from '../../core/read.js';
 import type { JsonObject } from '../../json/value.js';
@@ -12,6 +11,7 @@ import { encodeJson } from '../http/encode.js';
 import { requirePreconditions } from '../http/preconditions.js';
 import { Representation } from '../http/representation.js';
 import type { Services } from '../services.js';
+import { DOCUMENT_VIEW } from '../views.js';
 
 /** The preconditions of a write to a version or an overlay, by the `ETag` that this caller reads there. */
 export function requireUnchanged(
@@ -27,7 +27,7 @@ export function requireUnchanged(
   }
   const plain = findEntry(snapshot, platformOf(id), versionOf(id));
   const entry = plain && (entryIn(snapshot, plain.id, caller.identity.defaultEnvironment) ?? plain);
-  const etag = async () => (await responses.get({ entry: entry as Entry }, 'document')).etag;
+  const etag = async () => (await responses.get({ entry: entry as Entry }, DOCUMENT_VIEW)).etag;
   return requirePreconditions(
     headers,
     id,

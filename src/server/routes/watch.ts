@@ -15,6 +15,7 @@ export function watchRoutes(app: App, services: Services): void {
     '/api/:platform/:selector/watch',
     {
       ...OPTIONS,
+      config: { access: 'read', mayBePublic: true },
       schema: {
         ...SCHEMA,
         summary: 'Follow an output as it changes',

@@ -5,10 +5,16 @@ import type { Engine } from '../../registry/engine.js';
 import { isPauseDue, nextSlice } from '../../support/task.js';
 import type { Caller } from '../access/caller.js';
 import type { ResponseCache } from '../response-cache.js';
-import type { Describe, Sides } from './channel.js';
-import { Channel, type Telling } from './channel.js';
-import type { Watched } from './events.js';
-import { HEARTBEAT, outputEvent, refetchEvent, revisionEvent, STALE_HEARTBEAT } from './events.js';
+import { OUTPUT_VIEW } from '../views.js';
+import { Channel, type Describe, type Sides, type Telling } from './channel.js';
+import {
+  HEARTBEAT,
+  outputEvent,
+  refetchEvent,
+  revisionEvent,
+  STALE_HEARTBEAT,
+  type Watched,
+} from './events.js';
 import { Watcher } from './watcher.js';
 
 const HEARTBEAT_MS = 15_000;
@@ -142,7 +148,7 @@ export class WatchHub {
   }
 
   async #tellingOf(watched: Watched, position: Position): Promise<Telling> {
-    const output = await this.responses.get(watched, 'output');
+    const output = await this.responses.get(watched, OUTPUT_VIEW);
     const about = `${watched.id} ${output.etag} ${watched.entry.document.published}`;
     let bytes: Buffer | undefined;
     const print = () => {

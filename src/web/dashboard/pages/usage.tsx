@@ -33,7 +33,7 @@ export function Usage(): ReactNode {
       <Snippet label="Watch it" text={`${curl} -N '${url}/watch'`} />
       <Snippet
         label="Node and browsers"
-        text={`import { connect } from "stemma/client";
+        text={`import { connect } from "stemma-client";
 
 const config = await connect({
   url: "${SERVER_URL}",

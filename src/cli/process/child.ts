@@ -1,0 +1,122 @@
+import { type ChildProcess, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { constants } from 'node:os';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { messageOf, quote } from '../../support/text.js';
+import { tell } from '../terminal.js';
+
+const STOP_GRACE_MS = 10_000;
+const LEFTOVER_GRACE_MS = 2000;
+const POLL_MS = 20;
+const HAS_GROUPS = process.platform !== 'win32';
+
+/** These mean "end" to every process. The others, such as SIGHUP, mean something only to the first. */
+const ENDING_SIGNALS: readonly NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGQUIT'];
+
+export function isEnding(signal: NodeJS.Signals): boolean {
+  return ENDING_SIGNALS.includes(signal);
+}
+
+interface ChildOptions {
+  /** Those that this process has already win. */
+  readonly variables?: ReadonlyMap<string, string>;
+  /** Leave it in our process group, where it can use the terminal as any command does. */
+  readonly sharesTerminal?: boolean;
+  /** Whether what it starts may outlive it, as a daemon that a script restarts. */
+  readonly mayLeaveOthers?: boolean;
+  readonly shell?: boolean;
+}
+
+/** Someone's command, in a process group of its own, so that all that it starts can be ended with it. */
+export class Child {
+  /** Its exit code as a shell would give it, once its group has gone too. */
+  readonly ended: Promise<number>;
+  readonly #process: ChildProcess;
+  readonly #hasGroup: boolean;
+
+  static inShell(command: string): Child {
+    return new Child([command], { shell: true, mayLeaveOthers: true });
+  }
+
+  constructor(
+    [program = '', ...args]: readonly string[],
+    private readonly options: ChildOptions,
+  ) {
+    const { variables = [], sharesTerminal, shell } = options;
+    const {
+      STEMMA_TOKEN: _,
+      STEMMA_ADMIN_TOKEN: __,
+      ...env
+    } = { ...Object.fromEntries(variables), ...process.env };
+    this.#hasGroup = HAS_GROUPS && !sharesTerminal;
+    this.#process = spawn(program, args, {
+      env,
+      shell,
+      stdio: 'inherit',
+      detached: this.#hasGroup,
+    });
+    this.ended = this.#wait(program);
+  }
+
+  signal(signal: NodeJS.Signals): void {
+    if (this.#hasGroup && isEnding(signal)) this.#signalGroup(signal);
+    // The terminal has sent those that come from the keyboard to the child as well.
+    else if (!this.options.sharesTerminal || signal === 'SIGTERM' || !isEnding(signal))
+      this.#process.kill(signal);
+  }
+
+  /** Asks it to end, and after a while no longer asks. */
+  async stop(): Promise<void> {
+    this.signal('SIGTERM');
+    const timer = setTimeout(() => this.#process.kill('SIGKILL'), STOP_GRACE_MS);
+    await this.ended;
+    clearTimeout(timer);
+  }
+
+  async #wait(program: string): Promise<number> {
+    const { pid } = this.#process;
+    const guardian = pid && HAS_GROUPS ? guard(this.#hasGroup ? -pid : pid) : undefined;
+    try {
+      const [code, signal] = await once(this.#process, 'exit');
+      if (this.#hasGroup && !this.options.mayLeaveOthers) await this.#endLeftovers();
+      return code ?? 128 + constants.signals[signal as NodeJS.Signals];
+    } catch (error) {
+      const isMissing = (error as NodeJS.ErrnoException).code === 'ENOENT';
+      tell(
+        `error: cannot run ${quote(program)}: ${isMissing ? 'there is no such command' : messageOf(error)}`,
+      );
+      return isMissing ? 127 : 126;
+    } finally {
+      guardian?.kill('SIGKILL');
+    }
+  }
+
+  async #endLeftovers(): Promise<void> {
+    const deadline = performance.now() + LEFTOVER_GRACE_MS;
+    for (let isThere = this.#signalGroup('SIGTERM'); isThere; isThere = this.#signalGroup(0)) {
+      if (performance.now() > deadline) return void this.#signalGroup('SIGKILL');
+      await sleep(POLL_MS);
+    }
+  }
+
+  /** Gives whether any process was there. */
+  #signalGroup(signal: NodeJS.Signals | 0): boolean {
+    try {
+      return this.#process.pid !== undefined && process.kill(-this.#process.pid, signal);
+    } catch {
+      return false;
+    }
+  }
+}
+
+/** If this process is killed outright, the pipe to this small shell closes, and it ends the child for us. */
+function guard(target: number): ChildProcess {
+  const script = 'read -r _; kill -s TERM -- "$0" && sleep 2 && kill -s KILL -- "$0"';
+  const guardian = spawn('/bin/sh', ['-c', script, String(target)], {
+    detached: true,
+    stdio: ['pipe', 'ignore', 'ignore'],
+    env: { PATH: '/usr/bin:/bin' },
+  });
+  // An image may have no shell.
+  return guardian.on('error', () => {});
+}

@@ -1,0 +1,23 @@
+import { isRunByShells } from '../../core/formats/variables.js';
+
+// Whoever may write a document must not thereby be able to run code on every machine that reads it.
+
+/** The variables by which a system, a shell or a language finds or loads code. */
+const LOADERS = [
+  'PATH|PATHEXT|HOME|SHELL|COMSPEC|IFS|CDPATH|FPATH|ZDOTDIR|BASH\\w*|SHELLOPTS|XDG_(?:CONFIG|DATA)_\\w+',
+  'LD_\\w+|DYLD_\\w+|LIBPATH|SHLIB_PATH|GCONV_PATH|GLIBC_TUNABLES|LOCPATH|NLSPATH|OPENSSL_(?:CONF\\w*|MODULES|ENGINES)',
+  'NODE_(?:OPTIONS|PATH|REPL_\\w+|COMPILE_CACHE)|NPM_CONFIG_\\w+|YARN_\\w+|COREPACK_\\w+|BUN_OPTIONS|ELECTRON_RUN_AS_NODE',
+  'PYTHON(?:PATH|HOME|STARTUP|USERBASE|WARNINGS|BREAKPOINT|INSPECT|EXECUTABLE|PLATLIBDIR|PYCACHEPREFIX)|PIP_\\w+|BROWSER',
+  'PERL5\\w+|PERLLIB|PERLIO|RUBYOPT|RUBYLIB|RUBYPATH|GEM_(?:HOME|PATH)|BUNDLE_(?:GEMFILE|PATH)',
+  '(?:_|JDK_|IBM_|OPENJ9_)?JAVA_(?:TOOL_)?(?:OPTIONS|OPTS)|JAVA_HOME|CLASSPATH|(?:MAVEN|GRADLE|CATALINA)_OPTS|LOADER_(?:PATH|MAIN)',
+  'DOTNET_(?:STARTUP_HOOKS|ADDITIONAL_DEPS|SHARED_STORE|ROOT\\w*)|COR(?:ECLR)?_\\w*PROFIL\\w+|ASPNETCORE_HOSTINGSTARTUPASSEMBLIES',
+  'PHPRC|PHP_INI_SCAN_DIR|LUA_(?:INIT|C?PATH)\\w*|TCLLIBPATH|ERL_\\w*(?:FLAGS|LIBS)|R_PROFILE\\w*|GOFLAGS|RUSTC\\w*',
+  'GIT_(?:SSH\\w*|ASKPASS|EXEC_PATH|CONFIG\\w*|EXTERNAL_DIFF|\\w*EDITOR|PAGER|PROXY_COMMAND|TEMPLATE_DIR)|S(?:SH|UDO)_ASKPASS',
+  'EDITOR|VISUAL|PAGER|LESSOPEN|LESSCLOSE|GTK_MODULES|QT_PLUGIN_PATH',
+];
+// Windows and npm ignore case. Elsewhere `path` is harmless, but zsh is not alone in reading it.
+const LOADER = new RegExp(`^(?:${LOADERS.join('|')})$`, 'i');
+
+export function loadsCode(name: string, value: string): boolean {
+  return LOADER.test(name) || isRunByShells(name, value);
+}

@@ -1,0 +1,89 @@
+import type { FastifyRequest } from 'fastify';
+import { Type } from 'typebox';
+import { StemmaError } from '../../core/errors.js';
+import { checkPlatformName, formatFacet, formatId, versionOf } from '../../core/model/names.js';
+import { listSome, quote } from '../../support/text.js';
+import { ReaderQuery } from '../../wire/documents.js';
+import { SpringEnvironment } from '../../wire/spring.js';
+import type { Caller } from '../access/caller.js';
+import type { OtherProof } from '../access/gate.js';
+import { sendRepresentation } from '../http/representation.js';
+import type { App } from '../http/validation.js';
+import type { Services } from '../services.js';
+import { SPRING_VIEW } from '../views.js';
+import { NOT_MODIFIED, responses, SelectorPath } from './schemas.js';
+
+// Spring Cloud Config's protocol.
+
+const SpringPath = Type.Object({
+  platform: Type.String({ description: 'The application.', examples: ['mobile'] }),
+  profiles: Type.String({
+    description: 'Separated by commas. The last that names an environment picks it.',
+    examples: ['default'],
+  }),
+});
+const LabelledPath = Type.Object({
+  ...SpringPath.properties,
+  label: SelectorPath.properties.selector,
+});
+
+export function springRoutes(app: App, { engine, reads, responses: cache }: Services): void {
+  function environmentOf(profiles: readonly string[], { identity }: Caller): string | undefined {
+    const { environments } = engine.snapshot;
+    const picked =
+      profiles.findLast((name) => environments.has(name)) ?? identity.defaultEnvironment;
+    if (picked || environments.size === 0 || profiles.every((name) => name === 'default'))
+      return picked;
+    // Falling back on the plain output would give a mistyped profile the wrong values.
+    throw new StemmaError(
+      'not_found',
+      `none of the profiles ${quote(profiles.join())} is an environment; there are ${listSome([...environments.keys()].sort())}`,
+    );
+  }
+
+  for (const [ending, params] of [
+    ['', SpringPath],
+    ['/:label', LabelledPath],
+  ] as const) {
+    app.get(
+      `/spring/:platform/:profiles${ending}`,
+      {
+        config: { access: 'read', otherProof: passwordIn },
+        schema: {
+          tags: ['Delivery'],
+          summary: `Read ${ending ? 'an' : 'the latest'} output, for Spring Cloud Config`,
+          description: 'The token may be the password of Basic authentication.',
+          params,
+          querystring: ReaderQuery,
+          response: responses(
+            { 200: ['With one property source.', SpringEnvironment], 304: NOT_MODIFIED },
+            403,
+            404,
+          ),
+        },
+      },
+      async ({ params: path, query: { match, reader }, caller }, reply) => {
+        const { platform: name, label = null } = path as { platform: string; label?: string };
+        checkPlatformName(name);
+        const profiles = path.profiles.split(',').map((profile) => profile.trim());
+        const environment = environmentOf(profiles, caller);
+        const selected = { platform: formatFacet(name, environment), selector: label ?? 'latest' };
+        const located = await reads.serve({ params: selected, query: { match, reader } }, reply);
+
+        const version = versionOf(located.id);
+        const head = JSON.stringify({ name, profiles, label, version, state: null }).slice(0, -1);
+        // With "-PROFILE" in its name, Spring ranks a source above the app's own files for that profile.
+        const source = JSON.stringify(
+          formatId(environment ? `${name}-${environment}` : name, version),
+        );
+        const start = `${head},"propertySources":[{"name":${source},"source":`;
+        return sendRepresentation(reply, await cache.framed(located, SPRING_VIEW, start, '}]}'));
+      },
+    );
+  }
+}
+
+function passwordIn({ headers: { authorization = '' } }: FastifyRequest): OtherProof {
+  const pair = Buffer.from(/^Basic +(.+)$/i.exec(authorization)?.[1] ?? '', 'base64').toString();
+  return { password: pair.slice(pair.indexOf(':') + 1) };
+}

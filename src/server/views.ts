@@ -1,0 +1,63 @@
+import { keyOfPrinting, type Printing, printOutput } from '../core/formats/print.js';
+import { propertiesOf } from '../core/formats/properties.js';
+import { printAllFlags } from '../core/insight/flags.js';
+import type { Entry } from '../core/output/entry.js';
+import { resolvedDocument } from '../core/results.js';
+import { runInSlices, type Task } from '../support/task.js';
+import type { OutputFormat } from '../wire/names.js';
+import { bufferOf, encodeJson } from './http/encode.js';
+import { JSON_CONTENT_TYPE, Representation } from './http/representation.js';
+
+/** A way in which an entry is sent. */
+export interface View {
+  /** The same for views that give the same bytes. */
+  readonly key: string;
+  readonly contentType?: string;
+  print(entry: Entry): Task<Buffer>;
+}
+
+export const MEDIA_TYPES: Readonly<Record<OutputFormat, string>> = {
+  json: JSON_CONTENT_TYPE,
+  yaml: 'application/yaml; charset=utf-8',
+  env: 'text/plain; charset=utf-8',
+  properties: 'text/plain; charset=us-ascii',
+};
+
+export function outputView(printing: Printing): View {
+  return {
+    key: keyOfPrinting(printing),
+    contentType: MEDIA_TYPES[printing.format ?? 'json'],
+    *print(entry) {
+      return yield* bufferOf(yield* printOutput(yield* entry.build(), printing));
+    },
+  };
+}
+
+export const OUTPUT_VIEW = outputView({});
+
+export const DOCUMENT_VIEW: View = {
+  key: 'document',
+  *print(entry) {
+    return yield* encodeJson(yield* resolvedDocument(entry));
+  },
+};
+
+export const FLAGS_VIEW: View = {
+  key: 'flags',
+  *print(entry) {
+    return yield* bufferOf(yield* printAllFlags(entry));
+  },
+};
+
+/** One JSON object of properties. */
+export const SPRING_VIEW: View = {
+  key: 'spring',
+  *print(entry) {
+    return yield* encodeJson(yield* propertiesOf(yield* entry.build()));
+  },
+};
+
+/** With no caching, as for an entry of the past. */
+export async function represent(entry: Entry, view: View): Promise<Representation> {
+  return runInSlices(Representation.of(await runInSlices(view.print(entry)), view.contentType));
+}
