@@ -104,7 +104,7 @@ export class SchemaView {
 
   /** @param key None for any that is not described. */
   member(key?: string): SchemaView {
-    return this.#below((schema) => {
+    return this.below((schema) => {
       const described = key === undefined ? undefined : valueAt(schema, ['properties', key]);
       // Patterns are never run here, as one may take for ever.
       return (
@@ -116,10 +116,10 @@ export class SchemaView {
 
   /** Of every item, unless the first ones have schemas of their own. */
   get item(): SchemaView {
-    return this.#below((schema) => (schema.get('prefixItems') ? undefined : schema.get('items')));
+    return this.below((schema) => (schema.get('prefixItems') ? undefined : schema.get('items')));
   }
 
-  #below(pick: (schema: JsonObject) => Slot): SchemaView {
+  private below(pick: (schema: JsonObject) => Slot): SchemaView {
     return SchemaView.gather(this.parts.map(({ schema, root }) => [pick(schema), root]));
   }
 }
