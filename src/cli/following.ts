@@ -1,8 +1,8 @@
 import { ApiError } from '../client/http.js';
 import type { LiveConfig } from '../client/live/types.js';
 import { connect } from '../client/node.js';
+import { requireObject } from '../json/errors.js';
 import { parseJson } from '../json/parse-json.js';
-import { requireObject } from '../json/read.js';
 import type { JsonObject } from '../json/value.js';
 import { messageOf } from '../support/text.js';
 import type { Match } from '../wire/names.js';

@@ -81,9 +81,11 @@ export function withFormat(command: Command): Command {
   return withNaming(command.addOption(format)).hook('preAction', () => {
     const options = command.opts();
     // The ending of the file says enough.
-    options.format ??= /\.(ya?ml|env|properties)$/
+    options.format ??= /\.(ya?ml|env|properties)(?:\.(?!json)\w+)?$/
       .exec(options.out ?? '')?.[1]
       ?.replace('yml', 'yaml');
+    if (options.json && (options.format ?? 'json') !== 'json' && !options.resolved)
+      command.error('error: give --json or another format, not both');
     if (options.format !== 'env' && (options.prefix ?? options.style) !== undefined)
       command.error('error: --prefix and --style need --format env');
   });

@@ -1,6 +1,7 @@
 import { formatSize, quote } from '../support/text.js';
 import { MAX_DOCUMENT_BYTES, MAX_NESTING } from './limits.js';
 import type { Place } from './place.js';
+import { isObject, type JsonObject, type JsonValue, typeOf } from './value.js';
 
 export type JsonErrorCode =
   | 'invalid_encoding'
@@ -51,4 +52,9 @@ export function tooLarge(form: string, place?: Place): JsonError {
 
 export function mergeConflict(place: Place): JsonError {
   return new JsonError('syntax_error', 'unresolved merge conflict', place);
+}
+
+export function requireObject(value: JsonValue): JsonObject {
+  if (isObject(value)) return value;
+  throw new JsonError('not_an_object', `the top level must be an object, not ${typeOf(value)}`);
 }

@@ -1,9 +1,9 @@
 import { decodeText } from './decode.js';
-import { JsonError, tooLarge } from './errors.js';
+import { requireObject, tooLarge } from './errors.js';
 import { MAX_DOCUMENT_BYTES } from './limits.js';
 import { withFormatHint } from './other-formats.js';
 import { parseJson } from './parse-json.js';
-import { isObject, type JsonObject, type JsonValue, typeOf } from './value.js';
+import type { JsonObject } from './value.js';
 
 export type Format = 'json' | 'yaml';
 
@@ -36,9 +36,4 @@ export async function parseDocument({
   } catch (error) {
     throw withFormatHint(error, text, format);
   }
-}
-
-export function requireObject(value: JsonValue): JsonObject {
-  if (isObject(value)) return value;
-  throw new JsonError('not_an_object', `the top level must be an object, not ${typeOf(value)}`);
 }

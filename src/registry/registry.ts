@@ -22,9 +22,8 @@ import {
 } from '../core/read.js';
 import { commitResult, resolvedDocument } from '../core/results.js';
 import type { PatchOperation } from '../json/diff.js';
-import { JsonError } from '../json/errors.js';
+import { JsonError, requireObject } from '../json/errors.js';
 import { fromPlain, toPlain } from '../json/plain.js';
-import { requireObject } from '../json/read.js';
 import type { Source } from '../json/source/source.js';
 import type { JsonObject, JsonValue } from '../json/value.js';
 import type { CommitHeader } from '../store/commit.js';
@@ -60,8 +59,7 @@ import {
 } from './intents.js';
 import { locate } from './past.js';
 import { Pacer } from './proposals/pacer.js';
-import type { Requester } from './proposals/proposals.js';
-import { Proposals } from './proposals/proposals.js';
+import { Proposals, type Requester } from './proposals/proposals.js';
 import type { Sending } from './proposals/sending.js';
 import { readSources } from './sources/keep.js';
 import { sourceOfOverlay, sourceOfVersion } from './sources/read.js';

@@ -1,6 +1,8 @@
 import type { AddressInfo } from 'node:net';
 import type { FastifyInstance } from 'fastify';
-import { StemmaError } from '../core/errors.js';
+import { StemmaError, unlessRefused } from '../core/errors.js';
+import { splitFacet } from '../core/model/names.js';
+import { requireFacet } from '../core/read.js';
 import type { Registry } from '../registry/registry.js';
 import { messageOf, quote } from '../support/text.js';
 import type { AccessOptions } from './access/gate.js';
@@ -61,6 +63,11 @@ export async function startServer(
     const reason = isTaken ? 'it is already in use' : messageOf(error);
     throw new StemmaError('unavailable', `cannot listen on port ${port} of ${host}: ${reason}`);
   }
+  for (const facet of options.public ?? []) {
+    if (!unlessRefused(() => requireFacet(registry.engine.snapshot, ...splitFacet(facet))))
+      app.log.warn({ public: facet }, 'this is to be public, but does not exist yet');
+  }
+
   const address = app.server.address() as AddressInfo;
   return {
     url: `http://${host.includes(':') ? `[${host}]` : host}:${address.port}`,

@@ -32,6 +32,11 @@ export async function run(
   command: readonly string[],
   options: RunOptions,
 ): Promise<void> {
+  // Without it, we would take those of the command's flags that we know for our own.
+  if (!process.argv.includes('--'))
+    throw new CliError(
+      `put -- before the command, as in: stemma run ${reference} -- ${command[0]}`,
+    );
   const config = await followOutput(reference, options, (output) => variablesFor(output, options));
   if (!config.published) warnUnpublished(config.id);
   if (!options.watch) await config.close();
@@ -46,6 +51,13 @@ export async function run(
     process.on(signal, () => {
       isEnded ||= isEnding(signal);
       child.signal(signal);
+    });
+  }
+  process.on('SIGCONT', () => child.signal('SIGCONT'));
+  if (process.platform !== 'win32') {
+    process.on('SIGTSTP', () => {
+      child.signal('SIGSTOP');
+      process.kill(process.pid, 'SIGSTOP');
     });
   }
   config.onChange(() => {
@@ -91,7 +103,7 @@ function settable(variables: ReadonlyMap<string, string>): Map<string, string> {
     .map(([name]) => name);
   if (refused.length > 0)
     tell(
-      `warning: not setting ${listSome(refused)}, by which a program loads code; --prefix avoids that`,
+      `warning: not setting ${listSome(refused, 100)}, by which a program loads or trusts code; a --prefix such as APP_ avoids that`,
     );
   return new Map(unset.filter(([name]) => !refused.includes(name)));
 }

@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import type { Printing } from '../../core/formats/print.js';
 import { Queue } from '../../support/queue.js';
 import { messageOf, quote } from '../../support/text.js';
@@ -18,6 +19,9 @@ interface WatchOptions extends FollowOptions, Printing {
 export async function watch(reference: string, options: WatchOptions): Promise<void> {
   const { out, exec } = options;
   if (exec !== undefined && out === undefined) throw new CliError('--exec needs --out');
+
+  if (out && options.cache && resolve(out) === resolve(options.cache))
+    throw new CliError('--out and --cache must be two files');
 
   const stopped = new AbortController();
   const config = await followOutput(

@@ -5,12 +5,11 @@ import {
   formatId,
 } from '../../core/model/names.js';
 import { DEFAULT_SCHEME, schemeNamed } from '../../core/model/schemes.js';
+import { requireObject } from '../../json/errors.js';
 import { fromPlain } from '../../json/plain.js';
-import { requireObject } from '../../json/read.js';
 import type { JsonObject } from '../../json/value.js';
 import type { Exported, ExportedPlatform, Side } from '../../wire/transfer.js';
-import type { Declaration } from './environments.js';
-import { ENVIRONMENTS, fileOfDeclarations, overlayKey } from './environments.js';
+import { type Declaration, ENVIRONMENTS, fileOfDeclarations, overlayKey } from './environments.js';
 import { digestOf, UNPUBLISHED } from './state.js';
 import { SETTINGS } from './tree.js';
 

@@ -6,14 +6,19 @@ import { parse as parseDotenv } from 'dotenv';
 import JSON5 from 'json5';
 import { parse as parseToml, TomlError } from 'smol-toml';
 import { decodeText } from '../../json/decode.js';
-import { JsonError, tooLarge } from '../../json/errors.js';
+import { JsonError, requireObject, tooLarge } from '../../json/errors.js';
 import { MAX_DOCUMENT_BYTES, MAX_NESTING } from '../../json/limits.js';
 import { type PlainScalars, parseYamlTree } from '../../json/parse-yaml.js';
 import { placeAt } from '../../json/place.js';
 import { fromPlain } from '../../json/plain.js';
-import { requireObject } from '../../json/read.js';
-import type { JsonObject, JsonValue } from '../../json/value.js';
-import { EMPTY_OBJECT, isArray, isScalar, JsonNumber } from '../../json/value.js';
+import {
+  EMPTY_OBJECT,
+  isArray,
+  isScalar,
+  JsonNumber,
+  type JsonObject,
+  type JsonValue,
+} from '../../json/value.js';
 import { readPlain, typeInYaml11 } from '../../json/yaml-scalars.js';
 import { aboutFile, readUpTo } from '../files.js';
 import { tell } from '../terminal.js';

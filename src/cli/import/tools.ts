@@ -1,7 +1,6 @@
+import { requireObject } from '../../json/errors.js';
 import { parseJson } from '../../json/parse-json.js';
-import { requireObject } from '../../json/read.js';
-import type { JsonObject } from '../../json/value.js';
-import { EMPTY_OBJECT, isObject } from '../../json/value.js';
+import { EMPTY_OBJECT, isObject, type JsonObject } from '../../json/value.js';
 import {
   readDotenv,
   readJson5,
@@ -13,8 +12,7 @@ import {
 } from './formats.js';
 import { flatten, KeyTree } from './key-tree.js';
 import { spring } from './spring.js';
-import type { Tool } from './tool.js';
-import { byEnding, inLayers } from './tool.js';
+import { byEnding, inLayers, type Tool } from './tool.js';
 
 const dotnet: Tool = {
   name: '.NET',

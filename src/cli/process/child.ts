@@ -2,7 +2,7 @@ import { type ChildProcess, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { constants } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { messageOf, quote } from '../../support/text.js';
+import { quote } from '../../support/text.js';
 import { tell } from '../terminal.js';
 
 const STOP_GRACE_MS = 10_000;
@@ -59,7 +59,8 @@ export class Child {
   }
 
   signal(signal: NodeJS.Signals): void {
-    if (this.#hasGroup && isEnding(signal)) this.#signalGroup(signal);
+    if (this.#hasGroup && (isEnding(signal) || signal === 'SIGSTOP' || signal === 'SIGCONT'))
+      this.#signalGroup(signal);
     // The terminal has sent those that come from the keyboard to the child as well.
     else if (!this.options.sharesTerminal || signal === 'SIGTERM' || !isEnding(signal))
       this.#process.kill(signal);
@@ -83,7 +84,7 @@ export class Child {
     } catch (error) {
       const isMissing = (error as NodeJS.ErrnoException).code === 'ENOENT';
       tell(
-        `error: cannot run ${quote(program)}: ${isMissing ? 'there is no such command' : messageOf(error)}`,
+        `error: cannot run ${quote(program)}: ${isMissing ? 'there is no such command' : 'it is not executable'}`,
       );
       return isMissing ? 127 : 126;
     } finally {

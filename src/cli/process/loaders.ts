@@ -14,6 +14,8 @@ const LOADERS = [
   'PHPRC|PHP_INI_SCAN_DIR|LUA_(?:INIT|C?PATH)\\w*|TCLLIBPATH|ERL_\\w*(?:FLAGS|LIBS)|R_PROFILE\\w*|GOFLAGS|RUSTC\\w*',
   'GIT_(?:SSH\\w*|ASKPASS|EXEC_PATH|CONFIG\\w*|EXTERNAL_DIFF|\\w*EDITOR|PAGER|PROXY_COMMAND|TEMPLATE_DIR)|S(?:SH|UDO)_ASKPASS',
   'EDITOR|VISUAL|PAGER|LESSOPEN|LESSCLOSE|GTK_MODULES|QT_PLUGIN_PATH',
+  // These decide whose downloads it believes.
+  'NODE_TLS_REJECT_UNAUTHORIZED|NODE_EXTRA_CA_CERTS|SSL_CERT_(?:FILE|DIR)|(?:CURL|REQUESTS)_CA_BUNDLE',
 ];
 // Windows and npm ignore case. Elsewhere `path` is harmless, but zsh is not alone in reading it.
 const LOADER = new RegExp(`^(?:${LOADERS.join('|')})$`, 'i');

@@ -1,6 +1,6 @@
+import { requireObject } from '../../json/errors.js';
 import { parseJson } from '../../json/parse-json.js';
 import { printJson } from '../../json/print.js';
-import { requireObject } from '../../json/read.js';
 import type { JsonObject } from '../../json/value.js';
 import { splitLines } from '../../support/lines.js';
 import type { ReadQuery } from '../../wire/documents.js';

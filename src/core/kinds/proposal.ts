@@ -1,8 +1,6 @@
-import { requireObject } from '../../json/read.js';
-import type { JsonArray, JsonObject, JsonValue } from '../../json/value.js';
-import { isArray } from '../../json/value.js';
-import type { ProposalState } from '../../wire/names.js';
-import { MAX_READER_LENGTH, PROPOSAL_STATES } from '../../wire/names.js';
+import { requireObject } from '../../json/errors.js';
+import { isArray, type JsonArray, type JsonObject, type JsonValue } from '../../json/value.js';
+import { MAX_READER_LENGTH, PROPOSAL_STATES, type ProposalState } from '../../wire/names.js';
 import type { Stage } from '../../wire/proposals.js';
 import { StemmaError } from '../errors.js';
 import { MOST_REJECTIONS } from '../limits.js';

@@ -1,4 +1,4 @@
-import { requireObject } from '../../json/read.js';
+import { requireObject } from '../../json/errors.js';
 import { platformOf } from '../model/names.js';
 import type { RecordKind } from './kind.js';
 

@@ -1,13 +1,19 @@
 import { Map as PersistentMap } from 'immutable';
-import { requireObject } from '../../json/read.js';
+import { requireObject } from '../../json/errors.js';
 import { isObject } from '../../json/value.js';
 import type { Task } from '../../support/task.js';
 import { listSome } from '../../support/text.js';
 import { StemmaError } from '../errors.js';
 import { RULES } from '../kinds/index.js';
 import { policy } from '../kinds/policy.js';
-import type { Environment, Environments, Overlay } from '../model/environment.js';
-import { compileOverlay, MOST_ENVIRONMENTS, requireEnvironment } from '../model/environment.js';
+import {
+  compileOverlay,
+  type Environment,
+  type Environments,
+  MOST_ENVIRONMENTS,
+  type Overlay,
+  requireEnvironment,
+} from '../model/environment.js';
 import { formatFacet, splitFacet } from '../model/names.js';
 import { Slots } from '../model/slots.js';
 import type { Snapshot } from '../model/snapshot.js';

@@ -1,23 +1,20 @@
 import type { Delta } from '../../json/delta.js';
-import { requireObject } from '../../json/read.js';
+import { requireObject } from '../../json/errors.js';
 import { mapTask, sortedTexts } from '../../support/collections.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import { KINDS } from '../kinds/index.js';
 import { compileDocument } from '../model/compile.js';
 import { type Document, referencesOf, UNPUBLISHED } from '../model/document.js';
 import { Entries } from '../model/entries.js';
-import type { Environments } from '../model/environment.js';
-import { findOverlay } from '../model/environment.js';
+import { type Environments, findOverlay } from '../model/environment.js';
 import { entryOf, overlaidEntry, type Snapshot } from '../model/snapshot.js';
 import type { Write } from '../model/writes.js';
 import type { Entry } from '../output/entry.js';
-import type { Cascade } from './cascade.js';
-import { cascade } from './cascade.js';
+import { type Cascade, cascade } from './cascade.js';
 import { Deltas } from './deltas.js';
 import { updateEnvironments } from './environments.js';
 import { updateListings } from './listings.js';
-import type { Overlaid } from './overlaying.js';
-import { Overlaying } from './overlaying.js';
+import { type Overlaid, Overlaying } from './overlaying.js';
 import { relink, type WrittenDocuments } from './relink.js';
 import { Stirred } from './stirred.js';
 

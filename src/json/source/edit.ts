@@ -1,16 +1,13 @@
 import { equal } from '../equal.js';
-import { JsonError } from '../errors.js';
+import { JsonError, requireObject } from '../errors.js';
 import { parseJson } from '../parse-json.js';
 import { parseYaml, parseYamlTree } from '../parse-yaml.js';
 import { printPretty } from '../print.js';
-import { requireObject } from '../read.js';
 import type { JsonObject } from '../value.js';
 import { printYaml } from './print-yaml.js';
 import { Rewriter } from './rewrite.js';
-import type { Source } from './source.js';
-import { plainSource } from './source.js';
-import type { Syntax } from './syntax.js';
-import { jsonSyntax, yamlSyntax } from './syntax.js';
+import { plainSource, type Source } from './source.js';
+import { jsonSyntax, type Syntax, yamlSyntax } from './syntax.js';
 
 /**
  * The source, changed so that it parses to this value. Untouched lines stay as they are or, where YAML

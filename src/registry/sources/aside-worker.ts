@@ -1,10 +1,9 @@
 import { parentPort, workerData } from 'node:worker_threads';
-import type { Doubt } from '../../json/doubts.js';
-import { doubtsOf } from '../../json/doubts.js';
-import { JsonError } from '../../json/errors.js';
+import { type Doubt, doubtsOf } from '../../json/doubts.js';
+import { JsonError, requireObject } from '../../json/errors.js';
 import { parseJson } from '../../json/parse-json.js';
 import { printJson } from '../../json/print.js';
-import { parseDocument, requireObject } from '../../json/read.js';
+import { parseDocument } from '../../json/read.js';
 import type { Source } from '../../json/source/source.js';
 
 /** To parse a source or, given a value as JSON, to edit it. */

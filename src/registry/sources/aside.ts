@@ -3,12 +3,12 @@
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import { noteDoubts } from '../../json/doubts.js';
-import { JsonError } from '../../json/errors.js';
+import { JsonError, requireObject } from '../../json/errors.js';
 import { MAX_DOCUMENT_BYTES, MAX_YAML_BYTES } from '../../json/limits.js';
 import { withFormatHint } from '../../json/other-formats.js';
 import { parseJsonTask } from '../../json/parse-json.js';
 import { printJsonTask } from '../../json/print.js';
-import { parseDocument, requireObject } from '../../json/read.js';
+import { parseDocument } from '../../json/read.js';
 import type { Source } from '../../json/source/source.js';
 import type { JsonObject } from '../../json/value.js';
 import { PACKAGE_ROOT } from '../../support/package.js';

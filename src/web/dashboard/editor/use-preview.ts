@@ -1,7 +1,8 @@
 import { useQuery } from '@tanstack/react-query';
 import { useEffect, useState } from 'react';
+import { requireObject } from '../../../json/errors.js';
 import { parseJsonTask } from '../../../json/parse-json.js';
-import { parseDocument, requireObject } from '../../../json/read.js';
+import { parseDocument } from '../../../json/read.js';
 import { guessSource } from '../../../json/source/source.js';
 import type { JsonObject } from '../../../json/value.js';
 import { runInSlices } from '../../../support/task.js';

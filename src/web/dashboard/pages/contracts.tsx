@@ -1,8 +1,8 @@
 import { lazy, type ReactNode, Suspense, useState } from 'react';
 import type { Terms } from '../../../core/kinds/index.js';
+import { requireObject } from '../../../json/errors.js';
 import { parseJson } from '../../../json/parse-json.js';
 import { printPretty } from '../../../json/print.js';
-import { requireObject } from '../../../json/read.js';
 import { Field, namesIn } from '../ui/form.js';
 import { Loading } from '../ui/states.js';
 import { PlatformRulePage } from './rules.js';
