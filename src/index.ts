@@ -32,3 +32,4 @@ export type { PageQuery as PageOptions } from './wire/history.js';
 export type { Dependent, Graph } from './wire/insight.js';
 export type { PlatformListing } from './wire/platforms.js';
 export type { Policy, Proposal, ProposalDetails, ProposalResult, Stage } from './wire/proposals.js';
+export type { ForgetRequest, ForgetResult, Grant } from './wire/team.js';

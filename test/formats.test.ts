@@ -49,6 +49,15 @@ describe.each([1, 2])('format %i', (format) => {
     });
     expect((await api.put('/api/app/1.0.0', {})).body.code).toBe('contract_violation');
     if (format === 1) return;
+    expect((await api.get('/api/-/grants')).body).toEqual([
+      { id: 'team', claims: { groups: 'dev' }, read: ['mod*'] },
+    ]);
+    expect((await api.get('/api/-/webhooks')).body).toMatchObject([
+      { id: 'chat', format: 'slack' },
+    ]);
+    expect((await api.get('/api/-/commits')).body[0].message).toMatch(
+      /^Forget the old values of module/,
+    );
     expect((await api.get('/api/app@prod/latest/output?reader=qa')).body.next).toBe(true);
     expect((await api.get('/api/-/proposals/next')).body).toMatchObject({
       approvals: ['bo'],

@@ -64,6 +64,24 @@ export function changeCommand(parent: Command, usage: string, description: strin
     });
 }
 
+/** Adds the options that give a token or a grant its rights. */
+export function withRights(command: Command): Command {
+  return command
+    .option(
+      '--read <platforms>',
+      'separated by commas: names, prefixes such as "ios-*", or "*" (repeatable)',
+      names,
+    )
+    .option('--write <platforms>', 'likewise; writing includes reading', names)
+    .option('--env <environments>', 'where it has those rights as well, or "*"', names)
+    .option(
+      '--default-env <name>',
+      "where it reads unless told; by default, a reading token's lone --env",
+    )
+    .option('--overlays-only', 'write overlays, but not the versions that all environments share')
+    .option('--admin', 'everything, including contracts, recalls, tokens and backups');
+}
+
 /** Adds the options that name environment variables. */
 export function withNaming(command: Command): Command {
   return command

@@ -71,12 +71,13 @@ export function reportFailure(error: unknown): void {
   process.exitCode = 1;
 }
 
-/** Asks on the terminal. Gives nothing if there is none to ask on. */
-export async function confirm(question: string): Promise<boolean | undefined> {
-  if (!process.stdin.isTTY) return undefined;
-  const { createInterface } = await import('node:readline/promises');
-  const lines = createInterface({ input: process.stdin, output: process.stderr });
-  const answer = await lines.question(`${printable(question)} [y/N] `).catch(() => '');
+/** Asks on stderr, and reads one line of stdin. With none to read, the answer is no. */
+export async function confirm(question: string): Promise<boolean> {
+  const { createInterface } = await import('node:readline');
+  process.stderr.write(`${printable(question)} [y/N] `);
+  const lines = createInterface({ input: process.stdin });
+  const { value: answer = '' } = await lines[Symbol.asyncIterator]().next();
   lines.close();
+  if (!process.stdin.isTTY) tell('');
   return /^y(?:es)?$/i.test(answer.trim());
 }

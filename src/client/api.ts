@@ -34,6 +34,15 @@ import type {
   ProposalRequest,
   ProposalResult,
 } from '../wire/proposals.js';
+import type {
+  ForgetRequest,
+  ForgetResult,
+  Grant,
+  PersonListing,
+  SavedWebhook,
+  Webhook,
+  WebhookTerms,
+} from '../wire/team.js';
 import type { CreatedToken, RevokedToken, Session, Token, TokenRequest } from '../wire/tokens.js';
 import type { Exported, Side } from '../wire/transfer.js';
 import { ApiError, Http, parseBody, type RequestParts, unlessMissing } from './http.js';
@@ -276,6 +285,42 @@ export class Api extends Http {
       body: terms,
       query: writeQuery(query),
     });
+  }
+
+  grants(): Promise<({ id: string } & Grant)[]> {
+    return this.json('GET', '-/grants');
+  }
+
+  /** Saves a grant or, without terms, lifts it. */
+  setGrant(id: string, terms: Grant | undefined, query?: WriteQuery): Promise<CommitResult> {
+    return this.json(terms ? 'PUT' : 'DELETE', `-/grants/${segment(id)}`, {
+      body: terms,
+      query: writeQuery(query),
+    });
+  }
+
+  people(): Promise<PersonListing[]> {
+    return this.json('GET', '-/people');
+  }
+
+  revokePerson(id: string): Promise<unknown> {
+    return this.json('DELETE', `-/people/${segment(id)}`);
+  }
+
+  webhooks(): Promise<Webhook[]> {
+    return this.json('GET', '-/webhooks');
+  }
+
+  putWebhook(id: string, body: WebhookTerms): Promise<SavedWebhook> {
+    return this.json('PUT', `-/webhooks/${segment(id)}`, { body });
+  }
+
+  deleteWebhook(id: string): Promise<unknown> {
+    return this.json('DELETE', `-/webhooks/${segment(id)}`);
+  }
+
+  forget(body: ForgetRequest, { message, dryRun }: WriteQuery = {}): Promise<ForgetResult> {
+    return this.json('POST', '-/forget', { body, query: { message, dryRun } });
   }
 
   rules<Rule extends RuleName>(kind: Rule): Promise<({ id: string } & Terms[Rule])[]> {

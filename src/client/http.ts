@@ -18,10 +18,10 @@ export class ApiError extends Error {
   }
 }
 
-/** `undefined` in place of a 404. */
+/** `undefined` in place of a 404, or of a value that has been forgotten. */
 export function unlessMissing<Result>(request: Promise<Result>): Promise<Result | undefined> {
   return request.catch((error: unknown) => {
-    if (error instanceof ApiError && error.status === 404) return undefined;
+    if (error instanceof ApiError && [404, 410].includes(error.status)) return undefined;
     throw error;
   });
 }

@@ -20,6 +20,7 @@ export type ErrorCode =
   | 'rate_limited'
   | 'last_admin'
   | 'not_found'
+  | 'forgotten'
   | 'method_not_allowed'
   | 'already_published'
   | 'duplicate_version'

@@ -2,15 +2,12 @@
 
 import { MAX_NESTING } from '../json/limits.js';
 import { formatPointer } from '../json/pointer.js';
-import type { Task } from '../support/task.js';
-import { isPauseDue } from '../support/task.js';
+import { isPauseDue, type Task } from '../support/task.js';
 import { splitMention } from './model/directives.js';
 import type { Document, Use } from './model/document.js';
-import type { Environment } from './model/environment.js';
-import { overlaysOn } from './model/environment.js';
-import { platformOf, splitFacet } from './model/names.js';
-import type { Snapshot } from './model/snapshot.js';
-import { entryOf, overlaidEntry, publishedIds } from './model/snapshot.js';
+import { type Environment, overlaysOn } from './model/environment.js';
+import { formatFacet, platformOf, splitFacet } from './model/names.js';
+import { entryOf, overlaidEntry, publishedIds, type Snapshot } from './model/snapshot.js';
 import type { Viewer } from './visibility.js';
 
 /** The first use in a new document that would newly take in what the writer cannot read somewhere. */
@@ -29,7 +26,10 @@ export function* findExposure(
 
   for (const environment of snapshot.environments.values()) {
     const applies = written === undefined || environment.lineage.includes(written);
-    if (!applies || writer.holds(environment.name)) continue;
+    const unread = [...foreign.values()].filter(
+      ({ reference }) => !writer.canRead(formatFacet(reference.platform, environment.name)),
+    );
+    if (!applies || unread.length === 0) continue;
     byVersions ??= yield* takenBy(
       publishedIds(snapshot, platform).map((each) => entryOf(snapshot, each).document),
     );
@@ -37,7 +37,7 @@ export function* findExposure(
       overlaysOn(snapshot.environments, environment, platform).map(({ saved }) => saved),
     );
     const harmless = new Set<string>();
-    for (const use of foreign.values()) {
+    for (const use of unread) {
       const source = use.reference.platform;
       const isTaken = wholesOf(use).some((key) => byVersions?.has(key) || byOverlays.has(key));
       if (isTaken || harmless.has(source)) continue;

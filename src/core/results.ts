@@ -5,9 +5,10 @@ import type { ResolvedDocument } from '../wire/documents.js';
 import { impactOf, movesOf } from './insight/impact.js';
 import { mentionsOf } from './model/document.js';
 import { documentOf } from './model/environment.js';
+import { idIn } from './model/names.js';
 import type { Entry } from './output/entry.js';
 import { standsFor } from './planning/plan.js';
-import { ALL_SEEING, visibleIds } from './visibility.js';
+import { ALL_SEEING, sees, visibleIds } from './visibility.js';
 import type { CheckedPlan } from './warnings/review.js';
 
 const MOST_CHANGED_IDS = 1000;
@@ -32,8 +33,11 @@ export function* commitResult(
 
   const names = [...new Set([...before.environments.keys(), ...after.environments.keys()])].sort();
   const reached = yield* mapTask(names, (name) => {
-    const isReached = overlaid.get(name)?.length || plain.some((id) => standsFor(plan, id, name));
-    return viewer.holds(name) && isReached ? name : undefined;
+    const isReached =
+      overlaid.get(name)?.length ||
+      (viewer.holds(name) &&
+        plain.some((id) => standsFor(plan, id, name) && sees(viewer, idIn(name, id))));
+    return isReached ? name : undefined;
   });
   const result = {
     ok: true,

@@ -1,23 +1,23 @@
 import { EventEmitter } from 'node:events';
 import { StemmaError } from '../core/errors.js';
-import type { Actor } from '../core/model/actor.js';
-import { trustedActor } from '../core/model/actor.js';
+import { type Actor, trustedActor } from '../core/model/actor.js';
 import { type Position, positionAt } from '../core/model/position.js';
 import { EMPTY_SNAPSHOT, type Snapshot } from '../core/model/snapshot.js';
+import { FORGOTTEN } from '../store/commit.js';
 import { unavailable } from '../store/database.js';
 import { openStore } from '../store/open.js';
 import type { Status, Store } from '../store/store.js';
 import { Queue } from '../support/queue.js';
 import { runInSlices } from '../support/task.js';
-import type { Admitted, CommitOptions } from './admission.js';
-import { admit } from './admission.js';
+import { type Admitted, admit, type CommitOptions } from './admission.js';
+import { announcer } from './announcements.js';
 import { Contact } from './contact.js';
 import type { Intent } from './intents.js';
 import { Keyring } from './keyring.js';
 import { notePush } from './live-edits.js';
 import { Candidates } from './proposals/candidates.js';
 import type { Present } from './proposals/review.js';
-import { encodeCommit, loadSnapshot, replay } from './stored.js';
+import { encodeCommit, loadSnapshot, replay, unlessForgotten } from './stored.js';
 
 interface Events {
   /** There is a newer snapshot. */
@@ -174,7 +174,8 @@ export class Engine extends EventEmitter<Events> {
     const { time = new Date().toISOString(), message = '', origin, override } = planned.header;
     const header = { time, author, message, origin, override };
     const commit = await runInSlices(encodeCommit(planned, header));
-    const won = await this.store.log.append(commit).catch((error: unknown) => {
+    const announce = announcer(planned, header, this.#candidates, candidates);
+    const won = await this.store.log.append({ ...commit, announce }).catch((error: unknown) => {
       this.#noteWrites(this.#isReadOnly, true);
       throw error;
     });
@@ -235,6 +236,12 @@ export class Engine extends EventEmitter<Events> {
     }
     if (status.tokensVersion !== this.keyring.version) await this.keyring.catchUp();
     for await (const commit of this.store.log.commits(this.#snapshot.revision, status.head)) {
+      if (commit.writes.some(({ value }) => value === FORGOTTEN)) {
+        // It cannot be replayed, but what replaced its values is in the present.
+        await this.#load();
+        this.emit('advance');
+        return;
+      }
       const planned = await runInSlices(replay(this.#snapshot, commit));
       this.#advance(await this.#candidates.after(planned), commit.time);
     }
@@ -248,7 +255,13 @@ export class Engine extends EventEmitter<Events> {
     const { head } = await this.store.status(0);
     const { id, time, takesWrites } = await this.store.status(head);
     await this.keyring.reload();
-    const candidates = await Candidates.of(await loadSnapshot(this.store, head));
+    const snapshot = await loadSnapshot(this.store, head).catch(async (error: unknown) => {
+      // Meanwhile a value may have been replaced, and forgotten.
+      if ((await this.store.status(0)).head === head) throw error;
+      return unlessForgotten(error);
+    });
+    if (!snapshot) return this.#load();
+    const candidates = await Candidates.of(snapshot);
     [this.#storeId, this.#isReadOnly] = [id, !takesWrites];
     this.#adopt(candidates, time);
   }

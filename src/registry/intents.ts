@@ -1,9 +1,16 @@
 import { StemmaError } from '../core/errors.js';
+import { grant } from '../core/kinds/grant.js';
 import type { RuleKind } from '../core/kinds/rule.js';
 import { isOverlayId, saving } from '../core/model/changes.js';
 import { parseId, platformOf } from '../core/model/names.js';
 import type { Snapshot } from '../core/model/snapshot.js';
-import { type Staged, stage, stageDeletedEnvironment, stageRule } from '../core/planning/stage.js';
+import {
+  type Staged,
+  stage,
+  stageDeletedEnvironment,
+  stageRecord,
+  stageRule,
+} from '../core/planning/stage.js';
 import { stagePolicy } from '../core/proposals/approvals.js';
 import { requireEntry, requireOverlay } from '../core/read.js';
 import { JsonError, requireObject } from '../json/errors.js';
@@ -12,6 +19,7 @@ import type { JsonObject, JsonValue } from '../json/value.js';
 import type { Store } from '../store/store.js';
 import type { Change } from '../wire/commits.js';
 import type { Policy } from '../wire/proposals.js';
+import type { Grant } from '../wire/team.js';
 import { runHeavy } from './heavy.js';
 import { requireRevision } from './past.js';
 import { stageRevert } from './revert.js';
@@ -59,6 +67,10 @@ export function ruling(kind: RuleKind, id: string, terms?: object): Intent {
 
 export function settingPolicy(id: string, terms?: Policy): Intent {
   return (snapshot) => runHeavy(stagePolicy(snapshot, id, terms));
+}
+
+export function settingGrant(id: string, terms?: Grant): Intent {
+  return (snapshot) => runHeavy(stageRecord(snapshot, grant, id, terms));
 }
 
 export function deletingEnvironment(name: string): Intent {

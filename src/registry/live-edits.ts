@@ -5,16 +5,14 @@ import { asWarning, MOST_WARNINGS } from '../core/warnings/slips.js';
 import { equalTask } from '../json/equal.js';
 import { formatPointer } from '../json/pointer.js';
 import { lostComments } from '../json/source/comments.js';
-import type { Slot } from '../json/value.js';
-import { isObject } from '../json/value.js';
+import { isObject, type Slot } from '../json/value.js';
 import type { Store } from '../store/store.js';
 import { groupBy } from '../support/collections.js';
-import type { Task } from '../support/task.js';
-import { isPauseDue } from '../support/task.js';
+import { isPauseDue, type Task } from '../support/task.js';
 import type { Warning } from '../wire/commits.js';
 import { runHeavy } from './heavy.js';
 import type { Timeline } from './past.js';
-import { loadValues } from './stored.js';
+import { loadValues, unlessForgotten } from './stored.js';
 
 /** Warns where a push puts back what was last pushed, over an edit that was made by other means. */
 export async function undoneEdits(
@@ -30,7 +28,9 @@ export async function undoneEdits(
     for (const write of pushed) {
       const revision = revisions.get(write.key);
       if (revision === undefined || warnings.length >= MOST_WARNINGS) continue;
-      const [last] = await loadValues(store, revision, kind, [write.key]);
+      const earlier = await loadValues(store, revision, kind, [write.key]).catch(unlessForgotten);
+      if (!earlier) continue;
+      const [last] = earlier;
       const live = currentValue(snapshot, write);
       const paths: string[] = [];
       if (kind !== 'source') await runHeavy(findUndone(last?.value, live, write.value, '', paths));

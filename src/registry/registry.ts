@@ -5,6 +5,8 @@ import { allIds, dependentsOf, graphOf } from '../core/insight/graph.js';
 import { stuckAfter } from '../core/insight/impact.js';
 import { type Contract, contract as contracts } from '../core/kinds/contract.js';
 import { environment } from '../core/kinds/environment.js';
+import { forgetting, LAST_FORGETTING } from '../core/kinds/forgetting.js';
+import { grant } from '../core/kinds/grant.js';
 import { type Lock, lock as locks } from '../core/kinds/lock.js';
 import { policy } from '../core/kinds/policy.js';
 import { type Recall, recall as recalls } from '../core/kinds/recall.js';
@@ -42,10 +44,12 @@ import type { Dependent, Graph } from '../wire/insight.js';
 import type { ProposalState } from '../wire/names.js';
 import type { PlatformListing } from '../wire/platforms.js';
 import type { Policy, Proposal, ProposalDetails, ProposalResult } from '../wire/proposals.js';
+import type { ForgetRequest, ForgetResult, Grant } from '../wire/team.js';
 import type { Side } from '../wire/transfer.js';
 import type { CommitOptions } from './admission.js';
 import { writeBackup } from './backup/format.js';
 import { ANONYMOUS, Engine } from './engine.js';
+import { forget } from './forget.js';
 import { historyOf, logOf, overlayHistoryOf } from './history.js';
 import {
   changing,
@@ -55,6 +59,7 @@ import {
   reverting,
   revertMessage,
   ruling,
+  settingGrant,
   settingPolicy,
 } from './intents.js';
 import { locate } from './past.js';
@@ -305,9 +310,7 @@ export class Registry {
   }
 
   policies(): (Policy & { id: string })[] {
-    return Array.from(policy.list(this.engine.snapshot), ([id, terms]) =>
-      structuredClone({ id, ...terms }),
-    );
+    return policy.listing(this.engine.snapshot);
   }
 
   async putPolicy(id: string, terms: Policy, options?: CommitOptions): Promise<CommitResult> {
@@ -317,6 +320,25 @@ export class Registry {
 
   async deletePolicy(id: string, options?: CommitOptions): Promise<CommitResult> {
     return (await this.#commit(settingPolicy(id), options)).result;
+  }
+
+  grants(): (Grant & { id: string })[] {
+    return grant.listing(this.engine.snapshot);
+  }
+
+  async putGrant(id: string, terms: Grant, options?: CommitOptions): Promise<CommitResult> {
+    return (await this.#commit(settingGrant(id, { ...terms, id: undefined } as Grant), options))
+      .result;
+  }
+
+  async deleteGrant(id: string, options?: CommitOptions): Promise<CommitResult> {
+    return (await this.#commit(settingGrant(id), options)).result;
+  }
+
+  /** Drops for good the values, of one document or of all, that had been replaced or deleted by a revision. */
+  async forget(request: ForgetRequest, options: CommitOptions = {}): Promise<ForgetResult> {
+    forgetting.write(LAST_FORGETTING, request);
+    return forget(this.engine, request, options, this.#requester(options).commit);
   }
 
   proposals(state?: ProposalState): Promise<Proposal[]> {

@@ -1,4 +1,5 @@
 import { StemmaError } from '../core/errors.js';
+import { forgetting } from '../core/kinds/forgetting.js';
 import { currentValue, isBookkeeping, isDocument, KINDS } from '../core/kinds/index.js';
 import { formatFacet, formatId, platformOf } from '../core/model/names.js';
 import { findPlatform, type Snapshot } from '../core/model/snapshot.js';
@@ -22,6 +23,11 @@ export async function stageRevert(
     throw new StemmaError(
       'invalid_request',
       `revision ${revision} is a step of a proposal; abort that instead`,
+    );
+  if (written.some(({ kind }) => kind === forgetting.name))
+    throw new StemmaError(
+      'forgotten',
+      `revision ${revision} dropped old values for good, and cannot be reverted`,
     );
   const made = await runInSlices(decodeWrites(written));
   refuseIfAny(revision, await runInSlices(altering(snapshot, made)));

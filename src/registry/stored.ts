@@ -1,3 +1,4 @@
+import { StemmaError } from '../core/errors.js';
 import { isBookkeeping, isDocument, KINDS, ownersOf } from '../core/kinds/index.js';
 import { proposal } from '../core/kinds/proposal.js';
 import { idIn } from '../core/model/names.js';
@@ -6,7 +7,7 @@ import type { Write } from '../core/model/writes.js';
 import { type Plan, plan, standsFor } from '../core/planning/plan.js';
 import { parseEnvelopeTask } from '../json/parse-json.js';
 import { printJsonTask } from '../json/print.js';
-import type { Commit, NewCommit, StoredWrite } from '../store/commit.js';
+import { type Commit, FORGOTTEN, type NewCommit, type StoredWrite } from '../store/commit.js';
 import type { Store } from '../store/store.js';
 import { runInSlices, type Task } from '../support/task.js';
 
@@ -37,6 +38,11 @@ export async function loadValues(
   return runInSlices(decodeWrites(await store.records.valuesAt(revision, kind, keys)));
 }
 
+/** For those who can do without an old value. */
+export function unlessForgotten(error: unknown): undefined {
+  if (!(error instanceof StemmaError && error.code === 'forgotten')) throw error;
+}
+
 /** Plans a commit that is already in a log. */
 export function* replay(snapshot: Snapshot, commit: Commit): Task<Plan> {
   return yield* plan(snapshot, yield* decodeWrites(commit.writes), commit.revision);
@@ -45,6 +51,12 @@ export function* replay(snapshot: Snapshot, commit: Commit): Task<Plan> {
 export function* decodeWrites(stored: readonly StoredWrite[]): Task<Write[]> {
   const writes: Write[] = [];
   for (const { kind, key, value } of stored) {
+    // It names no id, since the reader may not be allowed to know of that one.
+    if (value === FORGOTTEN)
+      throw new StemmaError(
+        'forgotten',
+        'this needs an old value, which an admin has had forgotten',
+      );
     writes.push({ kind, key, value: value === null ? undefined : yield* parseEnvelopeTask(value) });
     yield;
   }

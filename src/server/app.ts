@@ -1,6 +1,7 @@
 import cors from '@fastify/cors';
 import swagger from '@fastify/swagger';
 import Fastify, { type FastifyInstance, type FastifyReply, LogController } from 'fastify';
+import { grant } from '../core/kinds/grant.js';
 import { MAX_DOCUMENT_BYTES } from '../json/limits.js';
 import { Proposals } from '../registry/proposals/proposals.js';
 import type { Registry } from '../registry/registry.js';
@@ -20,32 +21,39 @@ import { Progress } from './progress.js';
 import { Reads } from './reads.js';
 import { ResponseCache } from './response-cache.js';
 import { acceptRevisions, stampRevisions } from './revisions.js';
+import { adminRecordRoutes } from './routes/admin-records.js';
 import { commitRoutes } from './routes/commits.js';
 import { documentRoutes } from './routes/documents.js';
 import { environmentRoutes } from './routes/environments.js';
 import { flagRoutes } from './routes/flags.js';
+import { forgetRoutes } from './routes/forget.js';
 import { historyRoutes } from './routes/history.js';
 import { insightRoutes } from './routes/insight.js';
 import { overlayRoutes } from './routes/overlays.js';
 import { pageRoutes } from './routes/pages.js';
+import { peopleRoutes } from './routes/people.js';
 import { platformRoutes } from './routes/platforms.js';
-import { policyRoutes } from './routes/policies.js';
 import { probeRoutes } from './routes/probes.js';
 import { proposalRoutes } from './routes/proposals.js';
 import { rejectionRoutes } from './routes/rejections.js';
 import { ruleRoutes } from './routes/rules.js';
 import { sessionRoutes } from './routes/session.js';
+import { signOnRoutes } from './routes/sign-on.js';
 import { sourceRoutes } from './routes/sources.js';
 import { springRoutes } from './routes/spring.js';
 import { tokenRoutes } from './routes/tokens.js';
 import { transferRoutes } from './routes/transfer.js';
 import { watchRoutes } from './routes/watch.js';
+import { webhookRoutes } from './routes/webhooks.js';
 import { Shortcut } from './shortcut.js';
+import { Provider, type SignOnOptions } from './sign-on/provider.js';
 import { WatchHub } from './watch/hub.js';
+import { Courier } from './webhooks/courier.js';
 
 export type LogLevel = 'debug' | 'info' | 'warn' | 'error' | 'silent';
 
-export interface AppOptions extends AccessOptions {
+export interface AppOptions extends AccessOptions, SignOnOptions {
+  readonly webhooksAllowPrivate?: boolean;
   readonly origins: readonly string[];
   readonly logLevel: LogLevel;
   readonly timeouts?: Timeouts;
@@ -61,7 +69,7 @@ const ROUTES = [
   insightRoutes,
   historyRoutes,
   ruleRoutes,
-  policyRoutes,
+  adminRecordRoutes,
   proposalRoutes,
   rejectionRoutes,
   watchRoutes,
@@ -69,6 +77,10 @@ const ROUTES = [
   springRoutes,
   tokenRoutes,
   sessionRoutes,
+  signOnRoutes,
+  peopleRoutes,
+  webhookRoutes,
+  forgetRoutes,
   transferRoutes,
   probeRoutes,
   pageRoutes,
@@ -84,8 +96,13 @@ export async function buildApp(
   options: AppOptions,
 ): Promise<FastifyInstance> {
   const warnings: ThrottledLog = new ThrottledLog(() => fastify.log);
-  const gate = new Gate(engine.keyring, options.origins, options, (address) =>
-    warnings.warn('refused a token', { address }),
+  const provider = Provider.of(options);
+  const gate = new Gate(
+    engine.keyring,
+    () => grant.list(engine.snapshot),
+    options.origins,
+    options,
+    (address) => warnings.warn('refused a token', { address }),
   );
   const progress = new Progress(engine, warnings);
   const responses = new ResponseCache();
@@ -164,8 +181,11 @@ export async function buildApp(
       security: [{ token: [] }],
     },
   });
+  const courier = new Courier(engine, options.webhooksAllowPrivate === true, warnings);
   for (const addRoutes of ROUTES)
     addRoutes(app, {
+      provider,
+      courier,
       engine,
       gate,
       progress,
@@ -185,7 +205,7 @@ export async function buildApp(
   });
   app.addHook('preClose', async () => {
     stopLogging();
-    await watches.close();
+    await Promise.all([watches.close(), courier.close()]);
   });
   app.addHook('onClose', async () => shortcut.close());
   return fastify;

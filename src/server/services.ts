@@ -7,12 +7,16 @@ import type { Progress } from './progress.js';
 import type { Reads } from './reads.js';
 import type { ResponseCache } from './response-cache.js';
 import type { Shortcut } from './shortcut.js';
+import type { Provider } from './sign-on/provider.js';
 import type { WatchHub } from './watch/hub.js';
+import type { Courier } from './webhooks/courier.js';
 
 /** What the routes work with. */
 export interface Services {
   readonly engine: Engine;
   readonly gate: Gate;
+  readonly provider: Provider | undefined;
+  readonly courier: Courier;
   readonly reads: Reads;
   readonly progress: Progress;
   readonly proposals: Proposals;

@@ -5,12 +5,15 @@ import { splitFacet } from '../core/model/names.js';
 import { requireFacet } from '../core/read.js';
 import type { Registry } from '../registry/registry.js';
 import { messageOf, quote } from '../support/text.js';
+import { isLoopback } from '../support/urls.js';
 import type { AccessOptions } from './access/gate.js';
-import { isLoopback } from './access/open-mode.js';
 import { buildApp, type LogLevel } from './app.js';
 import type { Timeouts } from './http/server.js';
+import type { SignOnOptions } from './sign-on/provider.js';
 
-export interface ServerOptions extends AccessOptions {
+export interface ServerOptions extends AccessOptions, SignOnOptions {
+  /** Let webhooks reach addresses that are not public, such as those of your own network. */
+  readonly webhooksAllowPrivate?: boolean;
   /** 3000 by default; 0 picks a free one. */
   readonly port?: number;
   /** 127.0.0.1 by default. */
@@ -45,7 +48,12 @@ export async function startServer(
   options: ServerOptions = {},
 ): Promise<Server> {
   const { port = 3000, host = '127.0.0.1', cors = [], logLevel = 'info' } = options;
-  if (!isLoopback(host) && !options.adminToken && !registry.engine.keyring.hasHadTokens) {
+  if (
+    !isLoopback(host) &&
+    !options.adminToken &&
+    !options.oidcIssuer &&
+    !registry.engine.keyring.hasHadTokens
+  ) {
     const message = `without tokens, Stemma listens on loopback only, not on ${quote(host)}; set STEMMA_ADMIN_TOKEN`;
     throw new StemmaError('invalid_request', message);
   }

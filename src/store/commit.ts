@@ -1,3 +1,5 @@
+import type { Scope } from '../wire/tokens.js';
+
 export interface CommitHeader {
   readonly revision: number;
   /** ISO 8601, in UTC. */
@@ -8,7 +10,10 @@ export interface CommitHeader {
   readonly override?: string;
 }
 
-/** A write whose value is JSON text, or `null` for a deletion. */
+/** In place of a value that has been dropped. No JSON text is empty. */
+export const FORGOTTEN = '';
+
+/** A write whose value is JSON text, `FORGOTTEN`, or `null` for a deletion. */
 export interface StoredWrite {
   readonly kind: string;
   readonly key: string;
@@ -27,4 +32,6 @@ export interface NewCommit extends Commit {
   readonly owners?: readonly string[] | null;
   /** Whether that format would misread a value in it. The store sees for itself if a kind is new. */
   readonly isBeyondFormat1?: boolean;
+  /** What a webhook for these platforms is to be told of it, as JSON text. Asked only if there is one. */
+  readonly announce?: (platforms: Scope | undefined) => Promise<string | undefined>;
 }

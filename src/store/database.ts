@@ -17,6 +17,8 @@ export interface Dialect {
   readonly keyOnly: string;
   /** An expression that is 1 unless the database says that it would refuse a commit. */
   readonly takesWrites: string;
+  /** An expression for milliseconds since 1970, by the one clock that all servers share. */
+  readonly now: string;
 }
 
 /** What the store needs from a database. All SQL about commits is written once, above this. */
@@ -28,6 +30,8 @@ export interface Database extends Connection {
   readonly remote?: Remote;
   /** Durable once it resolves. If `work` throws, nothing is kept. */
   transaction<Result>(work: (connection: Connection) => Promise<Result>): Promise<Result>;
+  /** Frees the space of values that were dropped and, where it can, wipes what is left of them. */
+  scrub(): Promise<void>;
   close(): Promise<void>;
 }
 

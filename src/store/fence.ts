@@ -2,6 +2,8 @@
 // they would misread. The transaction that first stores such a thing shuts them out: from then on
 // they fail /readyz and every write, as if the database were down.
 
+import { isPrefix } from '../core/model/tokens.js';
+import type { Token } from '../wire/tokens.js';
 import type { StoredWrite } from './commit.js';
 import type { Connection } from './database.js';
 
@@ -32,8 +34,11 @@ export function isWriteBeyondFormat1({ kind }: StoredWrite): boolean {
   return !KINDS_OF_FORMAT_1.includes(kind);
 }
 
-export function isTokenBeyondFormat1(token: object): boolean {
-  return Object.keys(token).some((field) => !TOKEN_FIELDS_OF_FORMAT_1.includes(field));
+export function isTokenBeyondFormat1(token: Token): boolean {
+  const hasPrefix = [token.read, token.write].some(
+    (scope) => Array.isArray(scope) && scope.some(isPrefix),
+  );
+  return hasPrefix || Object.keys(token).some((field) => !TOKEN_FIELDS_OF_FORMAT_1.includes(field));
 }
 
 export async function shutOutFormat1(connection: Connection): Promise<void> {

@@ -1,5 +1,5 @@
 import type { Cover } from './cohorts.js';
-import { type Connection, insertRows, queryList } from './database.js';
+import { type Connection, insertRows, queryList, type SqlValue } from './database.js';
 
 /** Enters a commit in the history of each id: with one row for a cohort, however large. */
 export async function recordHistory(
@@ -54,4 +54,54 @@ export async function revisionsOf(
     revisions.push(...rows.map(({ revision }) => revision));
   }
   return revisions.sort((a, b) => b - a).slice(0, limit);
+}
+
+/** Rows of the two tables of history. A backup holds those that cannot be worked out again. */
+export type HistoryRows =
+  | { readonly history: readonly (readonly [subject: string, revision: number])[] }
+  | { readonly cohorts: readonly (readonly [id: string, cohort: string])[] };
+
+const ROWS_PER_PAGE = 1000;
+
+export async function* historyUpTo(
+  connection: Connection,
+  revision: number,
+): AsyncIterable<HistoryRows> {
+  async function* pagesOf<Second extends SqlValue>(
+    table: string,
+    columns: string,
+    condition: string,
+    least: Second,
+  ) {
+    for (let after: readonly [string, Second] | undefined = ['', least]; after; ) {
+      const rows: object[] = await connection.query(
+        `SELECT ${columns} FROM ${table} WHERE (${columns}) > (?, ?) AND ${condition} ORDER BY ${columns} LIMIT ?`,
+        [...after, revision, ROWS_PER_PAGE],
+      );
+      const page: [string, Second][] = rows.map((row) => Object.values(row) as [string, Second]);
+      if (page.length > 0) yield page;
+      after = page.at(-1);
+    }
+  }
+  for await (const history of pagesOf<number>(
+    'stemma_history',
+    'subject, revision',
+    'revision <= ?',
+    0,
+  ))
+    yield { history };
+  const isUsed = '(SELECT min(revision) FROM stemma_history WHERE subject = cohort) <= ?';
+  for await (const cohorts of pagesOf<string>('stemma_cohorts', 'id, cohort', isUsed, ''))
+    yield { cohorts };
+}
+
+export function insertHistory(connection: Connection, rows: HistoryRows): Promise<void> {
+  return 'history' in rows
+    ? insertRows(
+        connection,
+        'stemma_history (subject, revision)',
+        rows.history,
+        'ON CONFLICT DO NOTHING',
+      )
+    : insertRows(connection, 'stemma_cohorts (id, cohort)', rows.cohorts, 'ON CONFLICT DO NOTHING');
 }

@@ -5,6 +5,7 @@ import type { Commit, CommitHeader, NewCommit, StoredWrite } from './commit.js';
 import { type Connection, type Database, insertRows, queryList } from './database.js';
 import { isWriteBeyondFormat1, shutOutFormat1 } from './fence.js';
 import { recordHistory, revisionsOf } from './history.js';
+import { fillOutbox } from './webhooks.js';
 
 /** Up to `limit` commits, from just below the revision `before` downwards. */
 export interface Page {
@@ -116,9 +117,9 @@ async function insertCommit(
   const { revision, time, author, message, writes, affected, owners = null } = commit;
   const size = writes.reduce((sum, { key, value }) => sum + key.length + (value?.length ?? 0), 0);
   // Free text is stored as JSON: SQLite's driver cuts text at a NUL, and PostgreSQL refuses one.
-  const claimed = await connection.query(
+  const [claimed] = await connection.query<{ webhooks: number }>(
     `INSERT INTO stemma_commits (revision, time, author, message, platforms, size, origin, override) VALUES (?, ?, ?, ?, ?, ?, ?, ?)
-     ON CONFLICT DO NOTHING RETURNING revision`,
+     ON CONFLICT DO NOTHING RETURNING (SELECT count(*) FROM stemma_webhooks) AS webhooks`,
     [
       revision,
       time,
@@ -128,7 +129,9 @@ async function insertCommit(
       commit.override === undefined ? null : JSON.stringify(commit.override),
     ],
   );
-  if (claimed.length === 0) return false;
+  if (!claimed) return false;
+  if (claimed.webhooks > 0 && commit.announce)
+    await fillOutbox(connection, revision, commit.announce);
 
   const keys = writes.map(({ kind, key }) => [kind, key]);
   await insertRows(connection, 'stemma_keys (kind, key)', keys, 'ON CONFLICT DO NOTHING');

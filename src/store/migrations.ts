@@ -45,6 +45,13 @@ export const MIGRATIONS: readonly Migration[] = [
     `CREATE TABLE stemma_pushes (
       kind ${key}, key ${key}, revision ${integer}, PRIMARY KEY (kind, key, revision)
     ) ${keyOnly}`,
+    `CREATE TABLE stemma_webhooks (
+      id ${key} PRIMARY KEY, record TEXT NOT NULL, store TEXT NOT NULL, revision ${integer} NOT NULL, holder TEXT,
+      busy_until ${integer} NOT NULL DEFAULT 0, failures ${integer} NOT NULL DEFAULT 0, last_error TEXT
+    )`,
+    `CREATE TABLE stemma_outbox (
+      webhook ${key}, revision ${integer}, event TEXT NOT NULL, PRIMARY KEY (webhook, revision)
+    )`,
     "INSERT INTO stemma_meta VALUES ('needs', '1')",
     ...(isShared ? [`ALTER TABLE stemma_meta ADD ${KEEP_FORMAT_1_FROM_TOKENS}`] : []),
   ],

@@ -60,6 +60,15 @@ export class Records {
     );
   }
 
+  /** The last revision that wrote a key, or 0. */
+  async lastWritten(kind: string, key: string): Promise<number> {
+    const [row] = await this.database.query<{ last: number | null }>(
+      'SELECT max(revision) AS last FROM stemma_writes WHERE kind = ? AND key = ?',
+      [kind, key],
+    );
+    return row?.last ?? 0;
+  }
+
   /** Those of the keys that were written or deleted after a revision. */
   async writtenAfter(revision: number, kind: string, keys: readonly string[]): Promise<string[]> {
     const rows = await queryList<{ key: string }>(this.database, keys, (list) => [

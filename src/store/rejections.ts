@@ -1,5 +1,4 @@
-import type { Database } from './database.js';
-import { insertRows } from './database.js';
+import { type Database, insertRows } from './database.js';
 
 export interface StoredRejection {
   readonly reader: string;
@@ -34,6 +33,14 @@ export class Rejections {
         'ON CONFLICT DO NOTHING',
       );
     });
+  }
+
+  /** Of its rounds that began by a revision. */
+  async remove(proposal: string, upTo: number): Promise<void> {
+    await this.database.query('DELETE FROM stemma_rejections WHERE proposal = ? AND round <= ?', [
+      proposal,
+      upTo,
+    ]);
   }
 
   /** Oldest first. */

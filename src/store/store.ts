@@ -1,7 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import type { NewCommit } from './commit.js';
 import { type Database, type Remote, StoreError, unavailable } from './database.js';
+import { Erasure } from './erasure.js';
 import { isTokenBeyondFormat1 } from './fence.js';
+import { type HistoryRows, historyUpTo, insertHistory } from './history.js';
 import { Log } from './log.js';
 import { MIGRATIONS } from './migrations.js';
 import { Pushes } from './pushes.js';
@@ -9,6 +11,7 @@ import { Records } from './records.js';
 import { Rejections } from './rejections.js';
 import { RowTable } from './rows.js';
 import type { StoredToken, TokenState } from './tokens.js';
+import { insertWebhook, type StoredWebhook, Webhooks } from './webhooks.js';
 
 export interface Status {
   /** The newest revision. */
@@ -38,6 +41,8 @@ export class Store {
   readonly records: Records;
   readonly pushes: Pushes;
   readonly rejections: Rejections;
+  readonly erasure: Erasure;
+  readonly webhooks: Webhooks;
   readonly tokens: RowTable<StoredToken>;
   readonly remote: Remote | undefined;
   /** For messages; never holds a password. */
@@ -48,6 +53,8 @@ export class Store {
     this.records = new Records(database);
     this.pushes = new Pushes(database);
     this.rejections = new Rejections(database);
+    this.erasure = new Erasure(database);
+    this.webhooks = new Webhooks(database);
     this.tokens = new RowTable<StoredToken>(database, 'tokens', isTokenBeyondFormat1);
     this.remote = database.remote;
     this.name = database.name;
@@ -79,18 +86,29 @@ export class Store {
     ]);
   }
 
+  historyUpTo(revision: number): AsyncIterable<HistoryRows> {
+    return historyUpTo(this.database, revision);
+  }
+
   /** Appends a whole log to an empty store, in one transaction. */
-  fill(commits: AsyncIterable<NewCommit>, tokens: TokenState): Promise<void> {
+  fill(
+    parts: AsyncIterable<NewCommit | HistoryRows | { readonly webhook: StoredWebhook }>,
+    tokens: TokenState,
+  ): Promise<void> {
     return this.database.transaction(async (connection) => {
       const notEmpty = new StoreError(
         `${this.database.name} is not empty; restore into a new store`,
       );
       const before = await this.tokens.lock(connection);
-      const stored = await connection.query('SELECT 1 FROM stemma_commits LIMIT 1');
+      const stored = await connection.query(
+        'SELECT 1 FROM stemma_commits UNION ALL SELECT 1 FROM stemma_webhooks LIMIT 1',
+      );
       if (before.version > 0 || stored.length > 0) throw notEmpty;
       await this.tokens.write(connection, tokens.version, { put: tokens.tokens });
-      for await (const commit of commits) {
-        if (!(await this.log.insert(connection, commit))) throw notEmpty;
+      for await (const part of parts) {
+        if ('webhook' in part) await insertWebhook(connection, part.webhook);
+        else if (!('writes' in part)) await insertHistory(connection, part);
+        else if (!(await this.log.insert(connection, part))) throw notEmpty;
       }
     });
   }

@@ -2,8 +2,7 @@ import { Type } from 'typebox';
 import { CommitRequest, CommitResult, Need, RequestedChange } from './commits.js';
 import { Reader } from './documents.js';
 import { PROPOSAL_STATES } from './names.js';
-import type { Shape } from './shape.js';
-import { OneOfText, revision, Strict, TextOrNull, Texts } from './shape.js';
+import { OneOfText, revision, type Shape, Strict, TextOrNull, Texts } from './shape.js';
 import { Scope } from './tokens.js';
 
 export type Stage = Shape<typeof Stage>;
@@ -98,6 +97,7 @@ export type ProposalDetails = Shape<typeof ProposalDetails>;
 export const ProposalDetails = Type.Object({
   ...ProposalResult.properties,
   changes: Type.Array(RequestedChange),
+  forgotten: Type.Optional(Type.Literal(true, { description: 'Its changes have been dropped.' })),
   rejections: Type.Array(Rejection, {
     description: 'All but the time is `null` for who may not read that output.',
   }),

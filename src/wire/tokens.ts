@@ -1,5 +1,5 @@
 import Type from 'typebox';
-import { Ok, type Shape, Strict, TextOrNull } from './shape.js';
+import { Ok, type Shape, Strict, TextOrNull, Texts } from './shape.js';
 
 /** A list of names of platforms or of environments, or all of them. */
 export type Scope = readonly string[] | '*';
@@ -7,7 +7,7 @@ export const Scope = Type.Unsafe<Scope>({
   type: ['array', 'string'],
   items: { type: 'string' },
   pattern: '^\\*$',
-  description: 'Names, or `"*"`.',
+  description: 'Names, or `"*"`. A platform may be a prefix, such as `ios-*`.',
 });
 
 const rights = {
@@ -24,6 +24,18 @@ const rights = {
   ),
 };
 
+const { expiresAt: _expiresAt, ...lasting } = rights;
+
+export type AskedRights = Shape<typeof AskedRights>;
+export const AskedRights = Type.Partial(Type.Object(lasting));
+
+const owner = Type.Optional(
+  Type.Object(
+    { id: Type.String(), name: Type.String() },
+    { description: 'The person whom it counts as.' },
+  ),
+);
+
 export type TokenRequest = Shape<typeof TokenRequest>;
 export const TokenRequest = Strict(
   {
@@ -39,6 +51,7 @@ export const Token = Type.Object({
   name: Type.String(),
   ...rights,
   createdAt: Type.String(),
+  person: owner,
 });
 
 export type TokenWarning = Shape<typeof TokenWarning>;
@@ -56,5 +69,27 @@ export const RevokedToken = Type.Object({ ...Ok.properties, warnings });
 export type Session = Shape<typeof Session>;
 export const Session = Type.Object({
   open: Type.Boolean({ description: 'Whether the server is in open mode.' }),
-  caller: Type.Union([Type.Object({ name: Type.String(), ...rights }), Type.Null()]),
+  caller: Type.Union([
+    Type.Object({
+      name: Type.String(),
+      ...rights,
+      rights: Type.Optional(
+        Type.Array(Type.Object(lasting), {
+          description: 'If grants give them: those of each. The fields beside it are of the first.',
+        }),
+      ),
+      grants: Type.Optional(Texts),
+      person: owner,
+      lacksGroups: Type.Optional(
+        Type.Literal(true, { description: 'The provider left them out, as too many.' }),
+      ),
+    }),
+    Type.Null(),
+  ]),
+  signOn: Type.Optional(
+    Type.Object(
+      { contact: Type.String({ description: 'Whom to ask for a grant.' }) },
+      { description: 'If `/auth/login` is offered.' },
+    ),
+  ),
 });

@@ -1,9 +1,9 @@
 import pg from 'pg';
 import { expect, it, onTestFinished } from 'vitest';
-import { createDatabase, sql, startPostgres } from '../support/postgres.js';
+import { createDatabase, sql } from '../support/postgres.js';
 import { serveProcess } from '../support/processes.js';
 import { relayTo } from '../support/relay.js';
-import { postgres } from '../support/stores.js';
+import { ownCluster, postgres } from '../support/stores.js';
 import { eventually } from '../support/watch.js';
 
 const twoServers = (db) => Promise.all([serveProcess(db), serveProcess(db)]);
@@ -37,7 +37,7 @@ it('two servers start together, give gap-free revisions, and let one half of a c
 });
 
 it('reads and watches go on without PostgreSQL, and the servers recover unaided', async () => {
-  const cluster = await startPostgres();
+  const cluster = await ownCluster();
   onTestFinished(cluster.remove);
   const [a, b] = await twoServers(await createDatabase(cluster.url));
   await a.put('/api/p/1.0.0', { n: 1 });

@@ -1,17 +1,17 @@
 import { request } from 'node:http';
 import pg from 'pg';
 import { expect, it, onTestFinished } from 'vitest';
-import { createDatabase, sql, startPostgres } from '../support/postgres.js';
+import { createDatabase, sql } from '../support/postgres.js';
 import { serveProcess } from '../support/processes.js';
 import { relayTo } from '../support/relay.js';
-import { postgres } from '../support/stores.js';
+import { ownCluster, postgres } from '../support/stores.js';
 import { eventually } from '../support/watch.js';
 
 // The limits are well short of the driver's own 30 s, so only giving up on the database meets them.
 it('fails all writes together while PostgreSQL is frozen, and exits when told to', {
   timeout: 60_000,
 }, async () => {
-  const cluster = await startPostgres();
+  const cluster = await ownCluster();
   onTestFinished(cluster.remove);
   const server = await serveProcess(await createDatabase(cluster.url));
   await server.put('/api/p/1.0.0', { n: 0 });

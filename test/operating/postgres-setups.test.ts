@@ -6,10 +6,10 @@ import { expect, it, onTestFinished } from 'vitest';
 import { openRegistry } from '../../src/index.js';
 import { serve } from '../support/http.js';
 import { freePort } from '../support/ports.js';
-import { createDatabase, sql, startPostgres } from '../support/postgres.js';
+import { createDatabase, sql } from '../support/postgres.js';
 import { serveProcess } from '../support/processes.js';
 import { scratch } from '../support/scratch.js';
-import { postgres } from '../support/stores.js';
+import { ownCluster, postgres } from '../support/stores.js';
 import { daemon, tool } from '../support/tools.js';
 import { eventually } from '../support/watch.js';
 
@@ -75,7 +75,7 @@ it('runs as a role without CREATE, and says what a new store needs', async () =>
 
 it('says what to set for a self-signed certificate, and starts with either', async (context) => {
   const openssl = tool(context, 'openssl');
-  const cluster = await startPostgres();
+  const cluster = await ownCluster();
   onTestFinished(cluster.remove);
   const request = `req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -subj /CN=localhost -keyout server.key -out server.crt`;
   execFileSync(openssl, request.split(' '), { ...cluster.user, cwd: cluster.data, stdio: 'pipe' });

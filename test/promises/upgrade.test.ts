@@ -28,6 +28,9 @@ const NOVELTIES = {
   'a policy': ({ today }) => today.put('/api/-/policies/all', { platforms: '*', approvals: 1 }),
   'a proposal': ({ today }) =>
     today.put('/api/-/proposals/gone', { changes: [{ op: 'delete', platform: 'p' }] }),
+  'a grant': ({ today }) => today.put('/api/-/grants/all', { claims: {}, read: '*' }),
+  'a prefix': ({ today }) => today.post('/api/-/tokens', { name: 'p', read: ['p*'] }),
+  'a webhook': ({ today }) => today.put('/api/-/webhooks/w', { url: 'http://localhost' }),
   'a new kind of record': ({ db }) =>
     inStore(db, async (store) => {
       const header = { time: new Date().toISOString(), author: '', message: '' };

@@ -86,6 +86,10 @@ const REQUESTS = {
   'DELETE /api/-/environments/{name}': [[DRY]],
   ...RULE('contracts', { platform: 'app', schema: {} }),
   ...RULE('recalls', { platform: 'app', affected_versions: ['*'], reason: '' }),
+  ...RULE('grants', { claims: {}, admin: true }),
+  ...RULE('webhooks', { url: 'http://localhost' }),
+  'DELETE /api/-/people/{id}': [['']],
+  'POST /api/-/forget': [[DRY, { upTo: 1 }]],
   ...RULE('locks', { platform: 'app' }),
   ...RULE('policies', { platforms: '*', approvals: 1 }),
   // The answer has a random seed; policies.test.ts checks what a proposal shows.

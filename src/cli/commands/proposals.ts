@@ -38,7 +38,7 @@ export async function approve(
     // What is approved is what was shown.
     const details = await api.proposal(id);
     if (!options.json) await printProposal(api, details);
-    if (!options.json && (await confirm(`Approve ${id}?`)) === false)
+    if (process.stdin.isTTY && !options.json && !(await confirm(`Approve ${id}?`)))
       throw new CliError('nothing was approved');
     ({ digest } = details);
   }

@@ -1,6 +1,7 @@
 import { keyOfPrinting, type Printing } from '../../core/formats/print.js';
+import { viewerOf } from '../../core/model/actor.js';
 import { formatId } from '../../core/model/names.js';
-import { mayRead } from '../../core/model/tokens.js';
+import { rightsIn } from '../../core/model/tokens.js';
 import { count, listSome } from '../../support/text.js';
 import type { PlatformListing } from '../../wire/platforms.js';
 import type { Side } from '../../wire/transfer.js';
@@ -76,7 +77,10 @@ export async function pull(dir: string, options: PullOptions): Promise<void> {
     for (const [key, digest] of agreed) {
       if (digests.has(key)) continue;
       const isSent =
-        caller && (key === ENVIRONMENTS ? caller.admin : mayRead(caller, facetOfKey(key)));
+        caller &&
+        (key === ENVIRONMENTS
+          ? caller.admin
+          : viewerOf({ rights: rightsIn(caller) }).canRead(facetOfKey(key)));
       if (isSent) await reconciler.reconcile(key, undefined, undefined);
       // An unproven digest must not come to stand beside a position, which would vouch for it.
       else if (continues === 'yes') digests.set(key, digest);

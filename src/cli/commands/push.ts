@@ -1,7 +1,8 @@
 import type { Api } from '../../client/api.js';
+import { viewerOf } from '../../core/model/actor.js';
 import { savedBy } from '../../core/model/changes.js';
 import { formatId } from '../../core/model/names.js';
-import { mayRead } from '../../core/model/tokens.js';
+import { rightsIn } from '../../core/model/tokens.js';
 import { isWorthKeeping } from '../../json/source/source.js';
 import { listSome, quote } from '../../support/text.js';
 import type { Change } from '../../wire/commits.js';
@@ -91,7 +92,7 @@ async function withoutUnreadable(
   if (!caller) return changes;
   return changes.filter((change) => {
     const [id = '', content] = (change.op === 'overlay' && savedBy(change)) || [];
-    if (!content || mayRead(caller, id)) return true;
+    if (!content || viewerOf({ rights: rightsIn(caller) }).canRead(id)) return true;
     if (digestOf(content) === state.digests.get(keyOfId(id))) return false;
     throw new CliError(
       `${id} is edited here, but the token ${quote(caller.name)} has no right to it`,

@@ -16,7 +16,12 @@ export async function serve(options: ServeOptions): Promise<void> {
   process.stderr.on('error', () => {});
   const registry = await openRegistry(options);
   try {
-    const server = await startServer(registry, { ...options, trustProxy, adminToken });
+    const server = await startServer(registry, {
+      ...options,
+      trustProxy,
+      adminToken,
+      oidcClientSecret: process.env.STEMMA_OIDC_CLIENT_SECRET?.trim(),
+    });
     const stopped = stopSignal();
     print(`Stemma is listening on ${server.url}`);
     await stopped;

@@ -1,31 +1,20 @@
 import { loneEnvironment } from '../../core/model/tokens.js';
-import { listSome, quote } from '../../support/text.js';
-import type { Scope } from '../../wire/tokens.js';
 import type { RemoteOptions } from '../options.js';
 import { printData } from '../output/report.js';
 import { apiFor } from '../remote.js';
-import { CliError, printWarnings, tell } from '../terminal.js';
+import { describeRights, idAmong, type RightsOptions, rightsFrom } from '../rights.js';
+import { printWarnings, tell } from '../terminal.js';
 
-interface CreateOptions extends RemoteOptions {
-  readonly read?: readonly string[];
-  readonly write?: readonly string[];
-  readonly env?: readonly string[];
-  readonly defaultEnv?: string;
-  readonly overlaysOnly?: boolean;
-  readonly admin?: boolean;
+interface CreateOptions extends RemoteOptions, RightsOptions {
   readonly expires?: string;
 }
 
 export async function create(name: string, options: CreateOptions): Promise<void> {
-  const { read, write, env = [], overlaysOnly } = options;
+  const { write, admin, env = [] } = options;
   const created = await apiFor(options).createToken({
     name,
-    read,
-    write,
-    environments: options.env,
-    defaultEnvironment: options.defaultEnv ?? loneEnvironment(env, { admin: options.admin, write }),
-    overlaysOnly,
-    admin: options.admin,
+    ...rightsFrom(options),
+    defaultEnvironment: options.defaultEnv ?? loneEnvironment(env, { admin, write }),
     expiresAt: options.expires,
   });
   printData(created, options, () => [[created.token]]);
@@ -35,22 +24,11 @@ export async function create(name: string, options: CreateOptions): Promise<void
 
 export async function list(options: RemoteOptions): Promise<void> {
   const tokens = await apiFor(options).tokens();
-  const describe = (verb: string, scope: Scope = []) =>
-    scope.length > 0 ? [`${verb} ${scope}`] : [];
   printData(tokens, options, () =>
-    tokens.map(({ id, name, admin, read, write, expiresAt, ...more }) => [
+    tokens.map(({ id, name, person, expiresAt, ...rights }) => [
       id,
-      name,
-      [
-        ...(admin
-          ? ['admin']
-          : [
-              ...describe('read', read),
-              ...describe(more.overlaysOnly ? 'write overlays of' : 'write', write),
-            ]),
-        ...describe('in', more.environments),
-        ...(more.defaultEnvironment ? [`${more.defaultEnvironment} by default`] : []),
-      ].join('; '),
+      person ? `${name} (${person.name})` : name,
+      describeRights(rights),
       expiresAt ? `until ${expiresAt}` : '',
     ]),
   );
@@ -58,15 +36,7 @@ export async function list(options: RemoteOptions): Promise<void> {
 
 export async function revoke(idOrName: string, options: RemoteOptions): Promise<void> {
   const api = apiFor(options);
-  const tokens = await api.tokens();
-  const isId = tokens.some(({ id }) => id === idOrName);
-  const named = isId ? [] : tokens.filter(({ name }) => name === idOrName).map(({ id }) => id);
-  if (named.length > 1) {
-    throw new CliError(
-      `${named.length} tokens are named ${quote(idOrName)}; give one id: ${listSome(named)}`,
-    );
-  }
-  const [id = idOrName] = named;
+  const id = idAmong(await api.tokens(), idOrName, 'tokens');
   const revoked = await api.revokeToken(id);
   printData(revoked, options, () => []);
   tell(`Revoked token ${id}.`);

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
-import { examples, names, remoteCommand } from '../options.js';
+import { examples, remoteCommand, wholeNumber, withRights } from '../options.js';
 import { defineServeCommand, storeOption } from './serve.js';
+import { defineTeamCommands } from './team.js';
 
 const tokens = () => import('../commands/tokens.js');
 const backup = () => import('../commands/backup.js');
@@ -13,13 +14,9 @@ export function defineOperateCommands(program: Command): void {
     .command('token')
     .description('manage who may read and write')
     .addHelpText('after', examples('stemma token create ops --admin', 'stemma token list'));
-  remoteCommand(token, 'create <name>', 'create a token, and print its secret this once')
-    .option('--read <platforms>', 'separated by commas, or "*" (repeatable)', names)
-    .option('--write <platforms>', 'likewise; writing includes reading', names)
-    .option('--env <environments>', 'where it has those rights as well, or "*"', names)
-    .option('--default-env <name>', "where it reads unless told; a reader's lone --env by default")
-    .option('--overlays-only', 'write overlays, but not the versions that all environments share')
-    .option('--admin', 'everything, including contracts, recalls, tokens and backups')
+  withRights(
+    remoteCommand(token, 'create <name>', 'create a token, and print its secret this once'),
+  )
     .option('--expires <time>', 'such as 2040-01-31 or 2040-01-31T12:00:00Z')
     .addHelpText(
       'after',
@@ -38,6 +35,24 @@ export function defineOperateCommands(program: Command): void {
       examples('stemma token revoke ios-ci', 'stemma token revoke 3f9a1c07b2d4e658'),
     )
     .action(async (id, options) => (await tokens()).revoke(id, options));
+
+  defineTeamCommands(program);
+
+  remoteCommand(
+    program,
+    'forget [id]',
+    'drop for good the old values of a document, an overlay, or all',
+  )
+    .option(
+      '--up-to <revision>',
+      'those that had been replaced by then (default: now)',
+      wholeNumber(),
+    )
+    .option('-m, --message <text>', 'why, for the log')
+    .option('--dry-run', 'only count them')
+    .option('-y, --yes', 'do not ask first')
+    .addHelpText('after', examples('stemma forget core@prod', 'stemma forget --up-to 5000 --yes'))
+    .action(async (id, options) => (await import('../commands/forget.js')).forget(id, options));
 
   remoteCommand(program, 'backup <file>', 'save the whole store, history included, while it runs')
     .addHelpText('after', examples('stemma backup stemma.backup'))

@@ -38,6 +38,12 @@ function serveOptions(): Option[] {
     new Option('--write-limit <count>', 'writes a minute per token (default: 6000)').argParser(
       wholeNumber(),
     ),
+    new Option('--oidc-issuer <url>', 'offer sign-on through this OpenID Connect provider'),
+    new Option('--oidc-client-id <id>', 'its secret goes in STEMMA_OIDC_CLIENT_SECRET'),
+    new Option('--oidc-scope <scopes>', '(default: openid email profile, and groups if offered)'),
+    new Option('--public-url <url>', "where people's browsers find this server, for sign-on"),
+    new Option('--contact <text>', 'whom a person with no grant is told to ask'),
+    switchOption('--webhooks-allow-private', 'let webhooks reach addresses that are not public'),
     new Option('--log-level <level>', 'debug adds every request')
       .choices(LOG_LEVELS)
       .argParser(parseLogLevel)

@@ -8,6 +8,7 @@ import { tell } from '../terminal.js';
 const STOP_GRACE_MS = 10_000;
 const LEFTOVER_GRACE_MS = 2000;
 const POLL_MS = 20;
+const OUR_SECRETS = ['STEMMA_TOKEN', 'STEMMA_ADMIN_TOKEN', 'STEMMA_OIDC_CLIENT_SECRET'];
 const HAS_GROUPS = process.platform !== 'win32';
 
 /** These mean "end" to every process. The others, such as SIGHUP, mean something only to the first. */
@@ -43,11 +44,8 @@ export class Child {
     private readonly options: ChildOptions,
   ) {
     const { variables = [], sharesTerminal, shell } = options;
-    const {
-      STEMMA_TOKEN: _,
-      STEMMA_ADMIN_TOKEN: __,
-      ...env
-    } = { ...Object.fromEntries(variables), ...process.env };
+    const env = { ...Object.fromEntries(variables), ...process.env };
+    for (const name of OUR_SECRETS) delete env[name];
     this.#hasGroup = HAS_GROUPS && !sharesTerminal;
     this.#process = spawn(program, args, {
       env,

@@ -1,16 +1,14 @@
 import type { JsonObject } from '../../json/value.js';
-import type { Task } from '../../support/task.js';
-import { done, isPauseDue } from '../../support/task.js';
+import { done, isPauseDue, type Task } from '../../support/task.js';
 import type { ExportedPlatform, Side } from '../../wire/transfer.js';
-import type { Environment } from '../model/environment.js';
-import { documentOf } from '../model/environment.js';
-import { formatId } from '../model/names.js';
+import { documentOf, type Environment } from '../model/environment.js';
+import { formatFacet, formatId } from '../model/names.js';
 import type { Platform } from '../model/platform.js';
 import { select } from '../model/select.js';
-import type { Snapshot } from '../model/snapshot.js';
-import { entryIn } from '../model/snapshot.js';
+import { entryIn, type Snapshot } from '../model/snapshot.js';
 import type { Entry } from '../output/entry.js';
 import { environmentsByName } from '../read.js';
+import type { Viewer } from '../visibility.js';
 
 /** One line of an export, and how to get its value, if it has one. */
 export type ExportLine = readonly [fields: object, value?: () => Task<JsonObject>];
@@ -21,15 +19,17 @@ export function* exportLines(
   platforms: readonly Platform[],
   environments: readonly Environment[],
   side: Side,
+  viewer: Viewer,
 ): Generator<ExportLine> {
   for (const { name, parent } of environments.length > 0 ? environmentsByName(snapshot) : [])
     yield [{ environment: name, ...(parent !== undefined && { parent }) }];
   for (const each of platforms) {
     const { name: platform, published } = each;
+    const readable = environments.filter(({ name }) => viewer.canRead(formatFacet(platform, name)));
     yield [exportPlatform(each)];
     for (const environment of [
       undefined,
-      ...(side === 'output' ? environments.map(({ name }) => name) : []),
+      ...(side === 'output' ? readable.map(({ name }) => name) : []),
     ]) {
       for (const version of published.map(String)) {
         const entry = entryIn(snapshot, formatId(platform, version), environment) as Entry;
@@ -39,7 +39,7 @@ export function* exportLines(
         ];
       }
     }
-    for (const { name: environment, overlays } of side === 'content' ? environments : []) {
+    for (const { name: environment, overlays } of side === 'content' ? readable : []) {
       const overlay = overlays.get(platform);
       if (overlay) yield [{ platform, environment }, () => done(overlay.saved.content)];
     }

@@ -5,6 +5,8 @@ import type { Snapshot } from '../model/snapshot.js';
 import type { Write } from '../model/writes.js';
 import { contract } from './contract.js';
 import { environment } from './environment.js';
+import { forgetting } from './forgetting.js';
+import { grant } from './grant.js';
 import type { RecordKind } from './kind.js';
 import { lock } from './lock.js';
 import { overlay } from './overlay.js';
@@ -35,6 +37,8 @@ export const KINDS: ReadonlyMap<string, RecordKind> = new Map(
     policy,
     proposal,
     changeset,
+    grant,
+    forgetting,
   }),
 );
 

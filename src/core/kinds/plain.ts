@@ -4,8 +4,7 @@ import { sortBy } from '../../support/collections.js';
 import { checkName } from '../model/names.js';
 import type { Snapshot } from '../model/snapshot.js';
 import type { Write } from '../model/writes.js';
-import type { Fields } from './fields.js';
-import { parseFields } from './fields.js';
+import { type Fields, parseFields } from './fields.js';
 import type { RecordKind } from './kind.js';
 
 interface PlainDefinition<Terms> {
@@ -24,6 +23,8 @@ export interface PlainKind<Terms> extends RecordKind {
   find(snapshot: Pick<Snapshot, 'records'>, id: string): Terms | undefined;
   /** By id. */
   list(snapshot: Pick<Snapshot, 'records'>): ReadonlyMap<string, Terms>;
+  /** The same as copies, each with its id, for callers outside. */
+  listing(snapshot: Pick<Snapshot, 'records'>): (Terms & { id: string })[];
   /** The write that saves these terms or, with none, deletes the record. */
   write(id: string, terms: object | undefined): Write;
 }
@@ -75,6 +76,9 @@ export function definePlain<Terms extends object>(
         new Map(sortBy(all, ([id]) => id).map(([id, value]) => [id, termsOf(value)]));
       lists.set(all, list);
       return list;
+    },
+    listing(snapshot) {
+      return Array.from(this.list(snapshot), ([id, terms]) => structuredClone({ id, ...terms }));
     },
     write: (id, terms) => ({
       kind: name,

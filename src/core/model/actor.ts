@@ -1,6 +1,5 @@
 import type { Viewer } from '../visibility.js';
-import type { Rights } from './tokens.js';
-import { mayEnter, mayRead, mayWrite } from './tokens.js';
+import { mayEnter, mayRead, mayWrite, type Rights } from './tokens.js';
 
 /** Someone who writes or approves, as a proposal remembers them. */
 export interface Actor {
@@ -26,7 +25,7 @@ export function writesTo({ rights }: Actor, facet: string): boolean {
   return rights.some((each) => mayWrite(each, facet));
 }
 
-export function viewerOf({ rights }: Actor): Viewer {
+export function viewerOf({ rights }: Pick<Actor, 'rights'>): Viewer {
   return {
     isAdmin: rights.some(({ admin }) => admin),
     seesAll: rights.some(

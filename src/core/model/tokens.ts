@@ -1,12 +1,57 @@
 import { quote } from '../../support/text.js';
-import type { Scope, Token, TokenRequest } from '../../wire/tokens.js';
+import type { AskedRights, Scope, Token, TokenRequest } from '../../wire/tokens.js';
 import { StemmaError } from '../errors.js';
-import { checkEnvironmentName, checkPlatformName, splitFacet } from './names.js';
+import { checkEnvironmentName, checkName, checkPlatformName, splitFacet } from './names.js';
 
 export type Rights = Pick<Token, 'admin' | 'read' | 'write' | 'environments' | 'overlaysOnly'>;
 
+/** An item such as `ios-*` covers every name that starts so. */
 export function inScope(scope: Scope | undefined, name: string): boolean {
-  return scope === '*' || scope?.includes(name) === true;
+  return (
+    scope === '*' ||
+    scope?.some(
+      (item) => item === name || (isPrefix(item) && name.startsWith(item.slice(0, -1))),
+    ) === true
+  );
+}
+
+export function isPrefix(item: string): boolean {
+  return item.endsWith('*');
+}
+
+/** What both of them allow. */
+export function commonRights(one: Rights, other: Rights): Rights {
+  if (one.admin || other.admin) return onlyRights(one.admin ? other : one);
+  const readable = ({ read, write }: Rights): Scope =>
+    read === '*' || write === '*' ? '*' : [...read, ...write];
+  return onlyRights({
+    admin: false,
+    read: commonScope(readable(one), readable(other)),
+    write: commonScope(one.write, other.write),
+    environments: commonScope(one.environments, other.environments),
+    overlaysOnly: one.overlaysOnly || other.overlaysOnly,
+  });
+}
+
+function commonScope(one: Scope = [], other: Scope = []): Scope {
+  if (one === '*' || other === '*') return one === '*' ? other : one;
+  return [
+    ...new Set([
+      ...one.filter((item) => inScope(other, item)),
+      ...other.filter((item) => inScope(one, item)),
+    ]),
+  ];
+}
+
+export function onlyRights({ admin, read, write, environments, overlaysOnly }: Rights): Rights {
+  return { admin, read, write, environments, overlaysOnly };
+}
+
+/** Those of a caller as the server describes it. */
+export function rightsIn(
+  caller: Rights & { readonly rights?: readonly Rights[] },
+): readonly Rights[] {
+  return caller.rights ?? [caller];
 }
 
 export function mayEnter(
@@ -44,36 +89,44 @@ export function loneEnvironment(
     : undefined;
 }
 
-export function hasExpired({ expiresAt }: Token, now: number): boolean {
+export function hasExpired({ expiresAt }: Pick<Token, 'expiresAt'>, now: number): boolean {
   return expiresAt !== null && Date.parse(expiresAt) <= now;
 }
 
 export function describeToken(
   id: string,
-  { name, admin = false, expiresAt = null, ...scopes }: TokenRequest,
+  { name, expiresAt = null, ...asked }: TokenRequest,
   now: number,
-): Token {
-  const [read, write] = [checkScope(scopes.read), checkScope(scopes.write)];
-  if (!admin && read.length === 0 && write.length === 0) {
-    throw new StemmaError('invalid_request', 'a token needs "read", "write" or "admin"');
-  }
+): Omit<Token, 'person'> {
+  const { read, write, admin, ...more } = checkRights('token', asked);
+  const createdAt = new Date(now).toISOString();
   return {
     id,
     name,
     read,
     write,
     admin,
-    createdAt: new Date(now).toISOString(),
+    createdAt,
     expiresAt: expiresAt === null ? null : checkExpiry(expiresAt, now),
-    ...environmentRights({ admin, read, write }, scopes),
+    ...more,
   };
+}
+
+export function checkRights(
+  holder: 'token' | 'grant',
+  { admin = false, ...scopes }: AskedRights,
+): Rights & AskedRights {
+  const [read, write] = [checkScope(scopes.read), checkScope(scopes.write)];
+  if (!admin && read.length === 0 && write.length === 0)
+    throw new StemmaError('invalid_request', `a ${holder} needs "read", "write" or "admin"`);
+  return { read, write, admin, ...environmentRights({ admin, read, write }, scopes) };
 }
 
 /** Only those that are set, so that a token which uses none is still of format 1. */
 function environmentRights(
   rights: Rights,
-  { environments: given, overlaysOnly, defaultEnvironment }: Partial<TokenRequest>,
-): Partial<Token> {
+  { environments: given, overlaysOnly, defaultEnvironment }: AskedRights,
+): AskedRights {
   const environments = checkScope(given, checkEnvironmentName);
   const refuse = (message: string) => new StemmaError('invalid_request', message);
   if (overlaysOnly && (rights.admin || rights.write.length === 0 || environments.length === 0))
@@ -88,7 +141,12 @@ function environmentRights(
   };
 }
 
-export function checkScope(scope: Scope = [], check = checkPlatformName): Scope {
+function checkPlatformOrPrefix(item: string): void {
+  if (isPrefix(item)) checkName(item.slice(0, -1), 'platform name');
+  else checkPlatformName(item);
+}
+
+export function checkScope(scope: Scope = [], check = checkPlatformOrPrefix): Scope {
   if (scope.includes('*')) return '*';
   for (const name of scope) check(name);
   return scope;

@@ -5,16 +5,13 @@ import type { Policy } from '../../wire/proposals.js';
 import type { Scope } from '../../wire/tokens.js';
 import { StemmaError } from '../errors.js';
 import { policy } from '../kinds/policy.js';
-import type { Actor } from '../model/actor.js';
-import { viewerOf, writesTo } from '../model/actor.js';
+import { type Actor, viewerOf, writesTo } from '../model/actor.js';
 import { appliesIn } from '../model/environment.js';
-import type { Snapshot } from '../model/snapshot.js';
-import { findPlatform } from '../model/snapshot.js';
-import type { Staged } from '../planning/stage.js';
-import { stageRecord } from '../planning/stage.js';
+import { findPlatform, type Snapshot } from '../model/snapshot.js';
+import { inScope, isPrefix } from '../model/tokens.js';
+import { type Staged, stageRecord } from '../planning/stage.js';
 import { asWarning } from '../warnings/slips.js';
-import type { Reach } from './reach.js';
-import { facetsOf } from './reach.js';
+import { facetsOf, type Reach } from './reach.js';
 
 /** A policy, and the part of some reach that it guards. */
 export interface Guard {
@@ -42,7 +39,9 @@ export function guardsOver(reach: Reach, snapshot: Snapshot, later = snapshot): 
 }
 
 function narrowed(platforms: ReadonlySet<string>, scope: Scope): ReadonlySet<string> {
-  return scope === '*' ? platforms : new Set(scope.filter((name) => platforms.has(name)));
+  if (scope === '*') return platforms;
+  const tried = scope.some(isPrefix) ? [...platforms] : scope;
+  return new Set(tried.filter((name) => platforms.has(name) && inScope(scope, name)));
 }
 
 export function countsFor({ terms, guarded }: Guard, actor: Actor): boolean {
@@ -93,7 +92,13 @@ export function passPolicies(
 export function* stagePolicy(snapshot: Snapshot, id: string, terms?: Policy): Task<Staged> {
   const staged = yield* stageRecord(snapshot, policy, id, terms);
   const names = terms && terms.platforms !== '*' ? terms.platforms : [];
-  const unknown = names.filter((name) => name !== '*' && !findPlatform(snapshot, name));
+  const unknown = names.filter(
+    (name) =>
+      name !== '*' &&
+      !(isPrefix(name)
+        ? snapshot.platforms.some((each) => inScope([name], each.name))
+        : findPlatform(snapshot, name)),
+  );
   if (unknown.length === 0) return staged;
   const advice = `there is no platform ${listSome(unknown)} yet; check the name`;
   return {

@@ -25,10 +25,10 @@ export async function* readBackupFile(file: string): AsyncIterable<BackupPart> {
 /** Reads a backup to its end, and gives all of it but the commits. */
 export async function verifyBackupFile(
   file: string,
-): Promise<{ revision: number; access: TokenState }> {
-  const summary = { revision: 0, access: { version: 0, tokens: [] } };
+): Promise<{ revision: number; forgottenAt: number; access: TokenState }> {
+  const summary = { revision: 0, forgottenAt: 0, access: { version: 0, tokens: [] } };
   for await (const part of readBackupFile(file)) {
-    if (!('commit' in part)) Object.assign(summary, part);
+    if ('revision' in part || 'access' in part) Object.assign(summary, part);
   }
   return summary;
 }

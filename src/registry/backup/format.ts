@@ -1,16 +1,30 @@
 import { createHash } from 'node:crypto';
+import { forgetting, LAST_FORGETTING } from '../../core/kinds/forgetting.js';
 import { printInto } from '../../json/print.js';
 import { PIECE_BYTES, Writer } from '../../json/writer.js';
-import type { Commit, CommitHeader, StoredWrite } from '../../store/commit.js';
+import type { Commit, CommitHeader, NewCommit, StoredWrite } from '../../store/commit.js';
+import type { HistoryRows } from '../../store/history.js';
 import type { Store } from '../../store/store.js';
 import type { TokenState } from '../../store/tokens.js';
+import type { StoredWebhook } from '../../store/webhooks.js';
 import { sortBy } from '../../support/collections.js';
 import { runInSlices } from '../../support/task.js';
-import { type Fields, isHeaderAfter, isTokenState, isWrite } from './records.js';
+import {
+  type Fields,
+  isHeaderAfter,
+  isHistory,
+  isTokenState,
+  isWebhook,
+  isWithin,
+  isWrite,
+} from './records.js';
 
-// A backup is JSON lines: a header; the tokens; each commit, followed by its writes; and a checksum of all that.
+// A backup is JSON lines: a header; the tokens; any webhooks; each commit, followed by its writes; and a checksum
+// of all that. Commits up to the last forgetting may not replay, so for those it also holds what replaying would give:
+// their owners, and the rows of history.
 
 const NEWEST_FORMAT = 2;
+const OWNERS_PER_PAGE = 500;
 
 /** A backup that cannot be trusted. */
 export class BackupError extends Error {
@@ -40,29 +54,47 @@ export async function* writeBackup(store: Store, revision: number): AsyncIterabl
 async function* recordsOf(store: Store, revision: number): AsyncIterable<object> {
   const { version, put: tokens = [] } = await store.tokens.read();
   const start = await store.status(revision);
+  const lastForgetting = () => store.records.lastWritten(forgetting.name, LAST_FORGETTING);
+  const forgottenAt = await lastForgetting();
   // The oldest format that fits, so that a store which uses nothing new can still go back a release.
-  yield { stemma: 'backup', format: start.needs, revision };
+  yield { stemma: 'backup', format: start.needs, revision, forgottenAt: forgottenAt || undefined };
   const lasting = tokens.filter(({ sessionOf }) => !sessionOf);
   yield { access: { version, tokens: sortBy(lasting, ({ id }) => id) } };
+  for (const { webhook } of await store.webhooks.list()) yield { webhook };
+  if (forgottenAt > 0) yield* store.historyUpTo(forgottenAt);
+
+  let owners = new Map<number, readonly string[] | null>();
   for await (const { writes, ...commit } of store.log.commits(0, revision)) {
-    yield { commit };
+    const isOld = commit.revision <= forgottenAt;
+    if (isOld && !owners.has(commit.revision))
+      owners = await store.log.ownersOf(
+        Array.from({ length: OWNERS_PER_PAGE }, (_, n) => commit.revision + n),
+      );
+    yield { commit: isOld ? { ...commit, owners: owners.get(commit.revision) } : commit };
     for (const write of writes) yield { write };
   }
   // The pages would be of two histories, and the checksum would vouch for the mixture.
   const end = await store.status(revision);
   if (end.id !== start.id || end.time !== start.time)
     throw new BackupError('the database was rewound during the backup; take another');
+  if ((await lastForgetting()) > revision)
+    throw new BackupError('old values were forgotten during the backup; take another');
 }
 
 export type BackupPart =
-  { readonly revision: number } | { readonly access: TokenState } | { readonly commit: Commit };
+  | { readonly revision: number; readonly forgottenAt: number }
+  | { readonly access: TokenState }
+  | { readonly rows: HistoryRows | { readonly webhook: StoredWebhook } }
+  | { readonly commit: Commit & Pick<NewCommit, 'owners'> };
 
 /** The header, the tokens, then each commit. Only its end shows a backup to be whole: until then, trust nothing. */
 export async function* readBackup(lines: AsyncIterable<string>): AsyncIterable<BackupPart> {
   const checksum = createHash('sha256');
   let commit: (CommitHeader & { writes: StoredWrite[] }) | undefined;
   let revision: number | undefined;
+  let forgottenAt = 0;
   let hasTokens = false;
+  const webhooks = new Set<string>();
   let ended = false;
   let number = 0;
 
@@ -75,12 +107,21 @@ export async function* readBackup(lines: AsyncIterable<string>): AsyncIterable<B
 
     if (revision === undefined) {
       revision = readHeader(record);
-      yield { revision };
+      forgottenAt = Number(record.forgottenAt ?? 0);
+      if (!isWithin(forgottenAt, 0, Math.max(revision, 0))) throw damaged('the header is damaged');
+      yield { revision, forgottenAt };
     } else if (!hasTokens) {
       // Without them, a store that needed a token would come back open to all.
       if (!isTokenState(record.access)) throw damaged('the tokens are damaged or cut off');
       hasTokens = true;
       yield { access: record.access };
+    } else if (isWebhook(record.webhook) && !webhooks.has(record.webhook.id)) {
+      webhooks.add(record.webhook.id);
+      yield { rows: { webhook: record.webhook } };
+    } else if (!commit && isHistory(record, forgottenAt)) {
+      yield {
+        rows: 'history' in record ? { history: record.history } : { cohorts: record.cohorts },
+      };
     } else if (commit && isWrite(record.write)) {
       commit.writes.push(record.write);
     } else if (isHeaderAfter(record.commit, commit)) {

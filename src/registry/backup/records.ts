@@ -2,7 +2,10 @@
 
 import { KINDS } from '../../core/kinds/index.js';
 import type { CommitHeader, StoredWrite } from '../../store/commit.js';
+import type { HistoryRows } from '../../store/history.js';
 import type { StoredToken, TokenState } from '../../store/tokens.js';
+import type { StoredWebhook } from '../../store/webhooks.js';
+import { webUrl } from '../../support/urls.js';
 
 export type Fields = Readonly<Record<string, unknown>>;
 
@@ -23,6 +26,7 @@ const TOKEN_FIELDS: Readonly<Record<Exclude<keyof StoredToken, 'sessionOf'>, Che
   environments: (scope) => scope === undefined || isScope(scope),
   overlaysOnly: (flag) => flag === undefined || flag === true,
   defaultEnvironment: (name) => name === undefined || isText(name),
+  person: (person) => person === undefined || isPerson(person),
 };
 
 type Check = (value: unknown) => boolean;
@@ -31,8 +35,16 @@ export function isHeaderAfter(
   value: unknown,
   last: CommitHeader | undefined,
 ): value is CommitHeader {
-  const { revision, time, author, message, origin = 'push', override = '' }: Fields = Object(value);
-  if (origin !== 'push') return false;
+  const {
+    revision,
+    time,
+    author,
+    message,
+    origin = 'push',
+    override = '',
+    owners,
+  }: Fields = Object(value);
+  if (origin !== 'push' || owners === '*' || !isScope(owners ?? [])) return false;
   return (
     revision === (last?.revision ?? 0) + 1 &&
     isTime(time) &&
@@ -63,11 +75,42 @@ function isToken(value: unknown): value is StoredToken {
   );
 }
 
+function isPerson(value: unknown): boolean {
+  const { id, issuer, subject, name, claims }: Fields = Object(value);
+  return [id, issuer, subject, name].every(isText) && typeof claims === 'object' && claims !== null;
+}
+
+export function isWebhook(value: unknown): value is StoredWebhook {
+  const { id, url, secret, platforms = '*', format = 'json' }: Fields = Object(value);
+  const isKnown = format === 'json' || format === 'slack';
+  return (
+    isText(id) &&
+    /^[\w.-]+$/.test(id) &&
+    isText(url) &&
+    webUrl(url) !== undefined &&
+    isText(secret) &&
+    isScope(platforms) &&
+    isKnown
+  );
+}
+
+export function isHistory(record: object, upTo: number): record is HistoryRows {
+  const { history, cohorts } = record as Fields;
+  const isName = (value: unknown) => isText(value) && !value.includes('\0');
+  const fits = (row: unknown) =>
+    Array.isArray(row) &&
+    row.length === 2 &&
+    isName(row[0]) &&
+    (history ? isWithin(row[1], 1, upTo) : isName(row[1]));
+  const rows = 'history' in record ? history : cohorts;
+  return upTo > 0 && Array.isArray(rows) && rows.every(fits);
+}
+
 function isScope(value: unknown): boolean {
   return value === '*' || (Array.isArray(value) && value.every(isText));
 }
 
-function isWithin(value: unknown, least: number, most: number): boolean {
+export function isWithin(value: unknown, least: number, most: number): boolean {
   return Number.isInteger(value) && Number(value) >= least && Number(value) <= most;
 }
 

@@ -1,18 +1,57 @@
 // Planning trusts its writes to have been staged. Those of a backup are checked here instead.
 
+import { forgetting, LAST_FORGETTING } from '../../core/kinds/forgetting.js';
 import { currentValue, KINDS } from '../../core/kinds/index.js';
 import { formatId, platformOf, versionOf } from '../../core/model/names.js';
-import { findPlatform, type Snapshot } from '../../core/model/snapshot.js';
+import { EMPTY_SNAPSHOT, findPlatform, type Snapshot } from '../../core/model/snapshot.js';
 import type { Write } from '../../core/model/writes.js';
 import { type Plan, plan } from '../../core/planning/plan.js';
-import type { Commit } from '../../store/commit.js';
+import type { Commit, NewCommit, StoredWrite } from '../../store/commit.js';
+import { groupBy } from '../../support/collections.js';
 import type { Task } from '../../support/task.js';
 import { messageOf, quote } from '../../support/text.js';
-import { decodeWrites } from '../stored.js';
+import { decodeWrites, encodeCommit } from '../stored.js';
 import { BackupError } from './format.js';
 
+/** Takes the commits of a backup in order, and gives each as it is to be stored. */
+export class Replayer {
+  #snapshot = EMPTY_SNAPSHOT;
+  /** Of each record, until the state can be planned. */
+  readonly #lastWrites = new Map<string, StoredWrite>();
+
+  /** @param forgottenAt The first revision at which every value is sure to be there. */
+  constructor(private readonly forgottenAt: number) {}
+
+  *next(commit: Commit & Pick<NewCommit, 'owners'>): Task<NewCommit> {
+    if (commit.revision > this.forgottenAt) {
+      const planned = yield* replayChecked(this.#snapshot, commit);
+      this.#snapshot = planned.after;
+      // Printed afresh, since the store's queries count on compact text.
+      return yield* encodeCommit(planned, commit);
+    }
+
+    const own = new Set<string>();
+    for (const write of commit.writes) {
+      const subject = `${write.kind} ${write.key}`;
+      if (own.has(subject)) throw damaged(write, 'is written twice');
+      own.add(subject);
+      if (write.value === null) this.#lastWrites.delete(subject);
+      else this.#lastWrites.set(subject, write);
+    }
+    if (commit.revision === this.forgottenAt) {
+      if (!own.has(`${forgetting.name} ${LAST_FORGETTING}`))
+        throw new BackupError('it forgets nothing');
+      const byKind = groupBy(this.#lastWrites.values(), ({ kind }) => kind);
+      const writes = [...KINDS.keys()].flatMap((kind) => byKind.get(kind) ?? []);
+      this.#snapshot = (yield* replayChecked(EMPTY_SNAPSHOT, { ...commit, writes })).after;
+      this.#lastWrites.clear();
+    }
+    return { ...commit, affected: [] };
+  }
+}
+
 /** Plans a commit, and throws if a store that held it would not load as this plan's snapshot. */
-export function* replayChecked(before: Snapshot, commit: Commit): Task<Plan> {
+function* replayChecked(before: Snapshot, commit: Commit): Task<Plan> {
   const writes = yield* decodeWrites(commit.writes);
   const seen = new Set<string>();
   for (const write of writes) {
@@ -55,6 +94,6 @@ function checkListing({ before, after }: Plan, write: Write): void {
   }
 }
 
-function damaged({ kind, key }: Write, problem: string): BackupError {
+function damaged({ kind, key }: Pick<Write, 'kind' | 'key'>, problem: string): BackupError {
   return new BackupError(`the ${kind} ${quote(key)} ${problem}`);
 }

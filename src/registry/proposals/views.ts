@@ -20,7 +20,7 @@ import type { Warning } from '../../wire/commits.js';
 import type { Proposal, ProposalDetails } from '../../wire/proposals.js';
 import { planChecked } from '../checks.js';
 import { runHeavy } from '../heavy.js';
-import { loadValues } from '../stored.js';
+import { loadValues, unlessForgotten } from '../stored.js';
 import type { Outline } from './candidates.js';
 import { holdEndOf, type Present, Review } from './review.js';
 
@@ -67,7 +67,8 @@ export async function detailsOfProposal(
 ): Promise<ProposalDetails> {
   const { id, record, snapshot, needs, nextNeeds, guards } = review;
   const viewer = viewerOf(actor);
-  const { writes } = await changesetOf(present.store, review);
+  const proposed = await changesetOf(present.store, review).catch(unlessForgotten);
+  const writes = proposed?.writes ?? [];
   let planned: CheckedPlan = trial ?? { ...emptyPlan(snapshot), warnings: [] };
   let { reason } = record;
   if (!trial && review.isLive && reason === undefined) {
@@ -92,6 +93,7 @@ export async function detailsOfProposal(
     ...dryRun,
     moved: dryRun.moved?.filter(({ reference }) => sees(viewer, reference)),
     changes: changesOf(writes, viewer),
+    ...(!proposed && { forgotten: true }),
     needs,
     nextNeeds,
     approvers: guards.flatMap(({ id: policy, terms: { approvers } }) =>

@@ -1,14 +1,14 @@
 import { StemmaError } from '../../core/errors.js';
 import { findExposure } from '../../core/exposure.js';
 import { isDocument } from '../../core/kinds/index.js';
-import type { Actor } from '../../core/model/actor.js';
+import { type Actor, viewerOf, writesTo } from '../../core/model/actor.js';
 import { isOverlayId } from '../../core/model/changes.js';
 import { compileDocument } from '../../core/model/compile.js';
 import { pointerTo } from '../../core/model/document.js';
 import { missingPlatform } from '../../core/model/miss.js';
 import { checkPlatformName, splitFacet } from '../../core/model/names.js';
 import type { Snapshot } from '../../core/model/snapshot.js';
-import { mayEnter, mayRead, mayWrite } from '../../core/model/tokens.js';
+import { onlyRights } from '../../core/model/tokens.js';
 import type { Write } from '../../core/model/writes.js';
 import { notFound } from '../../core/read.js';
 import { Refusal } from '../../core/refusal.js';
@@ -20,6 +20,22 @@ import { quote } from '../../support/text.js';
 
 export type Identity = Omit<StoredToken, 'hash' | 'createdAt'>;
 
+interface Standing {
+  /** Whether it stands for anyone at all. */
+  readonly isPublic?: boolean;
+  readonly grants?: readonly string[];
+  /** By default, that of a token with the rights of the identity. */
+  readonly actor?: Actor;
+}
+
+function tokenActor(identity: Identity): Actor {
+  return {
+    name: identity.name,
+    labels: [`token:${identity.name}`],
+    rights: [onlyRights(identity)],
+  };
+}
+
 /** Who is asking, and what they may do. */
 export class Caller implements Viewer {
   readonly canRead: (facet: string) => boolean;
@@ -27,30 +43,35 @@ export class Caller implements Viewer {
   readonly holds: (environment: string) => boolean;
   readonly seesAll: boolean;
   readonly #readsEveryPlatform: boolean;
+  readonly isPublic: boolean;
+  /** If its rights come from grants, their ids. */
+  readonly grants: readonly string[] | undefined;
   readonly isAdmin: boolean;
   readonly actor: Actor;
 
-  /**
-   * @param isLive Whether the credentials still hold; a stream or a slow upload outlasts its check.
-   * @param isPublic Whether it stands for anyone at all.
-   */
+  /** @param isLive Whether the credentials still hold; a stream or a slow upload outlasts its check. */
   constructor(
     readonly identity: Identity,
     readonly isLive: () => boolean,
-    readonly isPublic = false,
+    { isPublic = false, grants, actor = tokenActor(identity) }: Standing = {},
   ) {
-    const { name, admin, read, write, environments, overlaysOnly } = identity;
-    this.actor = {
-      name,
-      labels: [`token:${name}`],
-      rights: [{ admin, read, write, environments, overlaysOnly }],
-    };
-    this.canRead = (facet) => mayRead(identity, facet);
-    this.canWrite = (facet) => mayWrite(identity, facet);
-    this.holds = (environment) => mayEnter(identity, environment);
-    this.isAdmin = admin;
-    this.#readsEveryPlatform = admin || read === '*' || write === '*';
-    this.seesAll = admin || (this.#readsEveryPlatform && environments === '*');
+    const viewer = viewerOf(actor);
+    [this.actor, this.isPublic, this.grants] = [actor, isPublic, grants];
+    [this.canRead, this.holds, this.isAdmin, this.seesAll] = [
+      viewer.canRead,
+      viewer.holds,
+      viewer.isAdmin,
+      viewer.seesAll,
+    ];
+    this.canWrite = (facet) => writesTo(actor, facet);
+    this.#readsEveryPlatform = actor.rights.some(
+      ({ admin, read, write }) => admin || read === '*' || write === '*',
+    );
+  }
+
+  /** Anyone at the provider can sign on, and must learn nothing by that alone. */
+  requireSomeRight(): void {
+    if (this.actor.rights.length === 0) throw this.#forbidden('has no grant; ask an admin for one');
   }
 
   requireLive(): void {
@@ -71,7 +92,8 @@ export class Caller implements Viewer {
   requireWrite(facet: string): void {
     this.requireRead(facet);
     if (this.canWrite(facet)) return;
-    const isShared = this.identity.overlaysOnly && !isOverlayId(facet);
+    const isShared =
+      this.actor.rights.some(({ overlaysOnly }) => overlaysOnly) && !isOverlayId(facet);
     throw this.#forbidden(
       isShared
         ? `writes only overlays, not the versions of ${facet}`
@@ -85,7 +107,7 @@ export class Caller implements Viewer {
     for (const facet of owners ?? []) {
       const [platform, environment] = splitFacet(facet);
       // The caller need not have named it, and is not to learn where there is an overlay.
-      if (environment !== undefined && this.canRead(platform) && !this.holds(environment))
+      if (environment !== undefined && this.canRead(platform) && !this.canRead(facet))
         throw this.#forbidden(
           `lacks an environment in which this would change an overlay of ${platform}`,
         );
@@ -94,7 +116,8 @@ export class Caller implements Viewer {
   }
 
   requireWriteOfSomething(): void {
-    if (!this.isAdmin && this.identity.write.length === 0) throw this.#forbidden('may only read');
+    if (!this.isAdmin && this.actor.rights.every(({ write }) => write.length === 0))
+      throw this.#forbidden('may only read');
   }
 
   requireReadOfEverything(): void {
@@ -102,12 +125,12 @@ export class Caller implements Viewer {
   }
 
   requireAdmin(): void {
-    if (!this.identity.admin) throw this.#forbidden("is not an admin's");
+    if (!this.isAdmin) throw this.#forbidden(this.grants ? 'is not an admin' : "is not an admin's");
   }
 
   /** Saving a document copies its parents' values into a place that the caller can read. */
   *requireReadOfParents(snapshot: Snapshot, writes: readonly Write[]): Task<void> {
-    if (this.#readsEveryPlatform && [...snapshot.environments.keys()].every(this.holds)) return;
+    if (this.seesAll || (this.#readsEveryPlatform && snapshot.environments.size === 0)) return;
     for (const { key: id, value } of writes.filter(isDocument)) {
       if (!isObject(value)) continue;
       const document = yield* compileDocument(id, value);
@@ -122,7 +145,7 @@ export class Caller implements Viewer {
           id,
           path,
           reference: use.mention,
-          reason: `${reason}, or the token ${quote(this.identity.name)} lacks the right to read it`,
+          reason: `${reason}, or ${this.#subject} lacks the right to read it`,
           nearest,
         });
       }
@@ -137,7 +160,12 @@ export class Caller implements Viewer {
     }
   }
 
+  get #subject(): string {
+    const { name, person, sessionOf } = this.identity;
+    return person && sessionOf === person.id ? quote(name) : `the token ${quote(name)}`;
+  }
+
   #forbidden(reason: string): StemmaError {
-    return new StemmaError('forbidden', `the token ${quote(this.identity.name)} ${reason}`);
+    return new StemmaError('forbidden', `${this.#subject} ${reason}`);
   }
 }

@@ -26,9 +26,11 @@ export function sessionCookie(
   path: string,
   secret: string,
   expiresAt: string,
+  isKnownTls = false,
 ): string {
   // Believing either header can only make the cookie stricter.
-  const isTls = headers.origin?.startsWith('https:') || headers['x-forwarded-proto'] === 'https';
+  const isTls =
+    isKnownTls || headers.origin?.startsWith('https:') || headers['x-forwarded-proto'] === 'https';
   const expires = new Date(expiresAt).toUTCString();
   return `stemma_session=${secret}; Path=${path}; Expires=${expires}; HttpOnly; SameSite=Strict${isTls ? '; Secure' : ''}`;
 }

@@ -7,8 +7,11 @@ import { hasExpired } from '../../core/model/tokens.js';
 import { ANONYMOUS } from '../../registry/engine.js';
 import { hashOf, type Keyring, newSecret } from '../../registry/keyring.js';
 import type { StoredToken } from '../../store/tokens.js';
+import type { Grant } from '../../wire/team.js';
+import { Bearers } from './bearers.js';
 import { Caller, type Identity } from './caller.js';
 import { requireOwnOrigin, sessionSecretIn } from './cookies.js';
+import { callerByGrants, type Grantee, granteeOf } from './grantees.js';
 import { guardOpenMode } from './open-mode.js';
 import { type PublicOptions, PublicReads } from './public-reads.js';
 import { RateLimit } from './rate-limit.js';
@@ -17,9 +20,10 @@ import { ticketFor, tokenIdIn } from './tickets.js';
 /**
  * What a route asks of its caller. `read` and `write` are about the platform in its path; a route
  * that has none shows or changes only what the caller may. `own` writes what takes no right to write: the
- * caller's session, or its say on a proposal.
+ * caller's session or tokens, or its say on a proposal. `self` is the same, even with no rights at all.
  */
-export type Access = 'public' | 'read' | 'own' | 'write' | 'readAll' | 'adminRead' | 'adminWrite';
+export type Access =
+  'public' | 'read' | 'self' | 'own' | 'write' | 'readAll' | 'adminRead' | 'adminWrite';
 
 /** What a request offers in place of `Authorization`, on a route that takes it. */
 export interface OtherProof {
@@ -32,6 +36,8 @@ export interface OtherProof {
 export interface AccessOptions extends PublicOptions {
   /** An admin's token that is not in the store. Giving one starts token mode. */
   readonly adminToken?: string;
+  /** The URL of an OpenID Connect provider. Giving one starts token mode too. */
+  readonly oidcIssuer?: string;
   /** How many proxies in front of the server add to `X-Forwarded-For`; none by default. */
   readonly trustProxy?: number;
   /** Wrong tokens a minute from one address: 120 by default, and 0 for no limit. */
@@ -59,7 +65,9 @@ export class Gate {
   readonly #admin = new Caller({ id: 'admin', name: 'admin', ...EVERYTHING }, () => true);
   readonly #adminHash: string | undefined;
   readonly #adminAddresses = new LRUCache<string, true>({ max: 1000 });
-  readonly #callers = new WeakMap<StoredToken, Caller>();
+  readonly #callers = new WeakMap<StoredToken | Grantee, Caller>();
+  readonly #bearers: Bearers;
+  readonly #jwtFaults = new WeakMap<IncomingMessage, string>();
   readonly #lastHashed = new WeakMap<object, { authorization: string; hash: string }>();
   readonly #refused = new WeakSet<IncomingMessage>();
   readonly #failures: RateLimit;
@@ -68,11 +76,13 @@ export class Gate {
 
   constructor(
     private readonly keyring: Keyring,
+    private readonly grants: () => ReadonlyMap<string, Grant>,
     private readonly origins: readonly string[],
     private readonly options: AccessOptions,
     private readonly onWrongToken: (address: string) => void,
   ) {
     this.publicReads = new PublicReads(options);
+    this.#bearers = new Bearers(grants);
     this.#adminHash = options.adminToken ? hashOf(options.adminToken) : undefined;
     if (this.#adminHash) {
       scrypt(this.#adminHash, TICKET_SALT, 32, (_error, key) => {
@@ -84,16 +94,39 @@ export class Gate {
   }
 
   get isOpen(): boolean {
-    return !this.hasAdminToken && !this.keyring.hasHadTokens;
+    return !this.hasAdminToken && !this.options.oidcIssuer && !this.keyring.hasHadTokens;
   }
 
   get hasAdminToken(): boolean {
     return this.#adminHash !== undefined;
   }
 
+  /** Checks a JWT that has not been seen before, which may take a call to its issuer. Call it before `admit`. */
+  prepare(request: IncomingMessage, other?: OtherProof): Promise<void> | undefined {
+    const secret = other?.password || bearerIn(request) || other?.apiKey || '';
+    if (this.isOpen || !Bearers.isJwt(secret) || this.#bearers.find(hashOf(secret)))
+      return undefined;
+    return this.#bearers.verify(secret).then((fault) => {
+      if (fault) this.#jwtFaults.set(request, fault);
+    });
+  }
+
+  /** Who is asking, even if they have no rights. */
+  whoIs(request: IncomingMessage): Caller {
+    return this.isOpen ? this.admit(request, 'read') : this.#identify(request, false);
+  }
+
+  /** Counts a try that proves nothing until someone else is asked. Gives the function to call if it was false. */
+  allowAttempt(request: IncomingMessage): () => void {
+    const address = this.#addressOf(request);
+    this.#failures.check(address);
+    return () => this.#failures.spend(address);
+  }
+
   /** Gives the caller, or throws why the request may not go on. */
   admit(request: IncomingMessage, access: Access, platform?: string, other?: OtherProof): Caller {
-    const isWrite = access === 'own' || access === 'write' || access === 'adminWrite';
+    const isWrite =
+      access === 'self' || access === 'own' || access === 'write' || access === 'adminWrite';
     if (this.isOpen) {
       guardOpenMode(request, isWrite, this.origins);
       if (isWrite && this.options.writeLimit) this.#writes.spend(this.#anyone.identity.id);
@@ -102,6 +135,7 @@ export class Gate {
     if (access === 'public') return this.#nobody;
 
     const caller = this.#identify(request, isWrite, platform, other);
+    if (access !== 'self') caller.requireSomeRight();
     if (access === 'adminRead' || access === 'adminWrite') caller.requireAdmin();
     if (access === 'readAll') caller.requireReadOfEverything();
     if (platform !== undefined) {
@@ -185,6 +219,8 @@ export class Gate {
   ): Promise<{ secret: string; expiresAt: string }> {
     if (!request.headers.authorization)
       throw new StemmaError('unauthorized', 'signing in needs a token');
+    if (caller.actor.isBearer)
+      throw new StemmaError('forbidden', 'a JWT cannot be exchanged for a session');
     const secret = newSecret();
     const isStored = caller !== this.#admin;
     const hash = isStored ? hashOf(secret) : this.#adminSessionHash(secret);
@@ -221,8 +257,13 @@ export class Gate {
     // Our tokens cannot be guessed, so a neighbour's failures need not lock out their holders.
     if (token && !token.sessionOf && !hasExpired(token, Date.now())) return this.#callerOf(token);
 
-    if (hash !== this.#adminHash) throw this.#refuse(request);
-    return this.#asAdmin(request);
+    if (hash === this.#adminHash) return this.#asAdmin(request);
+
+    const bearer = this.#bearers.find(hash);
+    const caller = bearer && this.#remembered(bearer, () => callerByGrants(bearer, this.grants));
+    if (caller?.grants?.length) return caller;
+    if (caller) this.#jwtFaults.set(request, 'no grant applies to it');
+    throw this.#refuse(request);
   }
 
   /** A person chose that token. A guesser who is over the limit must not learn that it was right. */
@@ -241,14 +282,22 @@ export class Gate {
       this.#refused.add(request);
       this.onWrongToken(address);
     }
-    return new StemmaError('unauthorized', 'the token is unknown, expired or revoked');
+    const fault = this.#jwtFaults.get(request);
+    return new StemmaError(
+      'unauthorized',
+      fault ? `the JWT is refused, as ${fault}` : 'the token is unknown, expired or revoked',
+    );
   }
 
   /** Only the hashing is remembered for a connection; whether the token holds is asked every time. */
-  #tokenHashIn({ headers: { authorization = '' }, socket }: IncomingMessage): string {
+  #tokenHashIn(request: IncomingMessage): string {
+    const {
+      headers: { authorization = '' },
+      socket,
+    } = request;
     const last = this.#lastHashed.get(socket);
     if (last && isSameSecret(last.authorization, authorization)) return last.hash;
-    const secret = /^Bearer +(.+)$/i.exec(authorization)?.[1];
+    const secret = bearerIn(request);
     if (secret === undefined) {
       throw new StemmaError(
         'unauthorized',
@@ -261,14 +310,19 @@ export class Gate {
   }
 
   #callerOf(token: StoredToken): Caller {
-    let caller = this.#callers.get(token);
-    if (!caller) {
-      caller = new Caller(
-        token,
-        () => this.keyring.find(token.hash) === token && !hasExpired(token, Date.now()),
-      );
-      this.#callers.set(token, caller);
-    }
+    return this.#remembered(token, () => {
+      const holds = () => this.keyring.find(token.hash) === token && !hasExpired(token, Date.now());
+      return token.person
+        ? callerByGrants(granteeOf(token, token.person, holds), this.grants)
+        : new Caller(token, holds);
+    });
+  }
+
+  #remembered(proof: StoredToken | Grantee, make: () => Caller): Caller {
+    const known = this.#callers.get(proof);
+    if (known && (!known.grants || known.isLive())) return known;
+    const caller = make();
+    this.#callers.set(proof, caller);
     return caller;
   }
 
@@ -279,6 +333,10 @@ export class Gate {
     const hops = forwarded === undefined ? [] : String(forwarded).split(',');
     return hops.slice(-trustProxy)[0]?.trim() ?? socket.remoteAddress ?? '';
   }
+}
+
+function bearerIn({ headers: { authorization = '' } }: IncomingMessage): string | undefined {
+  return /^Bearer +(.+)$/i.exec(authorization)?.[1];
 }
 
 /** In constant time: behind a proxy, strangers share a connection. */

@@ -31,7 +31,7 @@ export function guardRoutes(app: App, gate: Gate): void {
     const access = route.config?.access;
     if (!access) throw new Error(`${route.method} ${route.url} declares no access`);
     const { schema = {} } = route;
-    const errors = access === 'read' ? errorResponses(401, 429) : errorResponses(401, 403, 429);
+    const errors = errorResponses(401, 403, 429);
     route.schema =
       access === 'public'
         ? { ...schema, security: [] }
@@ -48,6 +48,9 @@ export function guardRoutes(app: App, gate: Gate): void {
       takesEnvironment,
       mayBePublic,
     } = request.routeOptions.config;
+    const other = otherProof?.(request);
+    const checking = gate.prepare(request.raw, other);
+    if (checking) await checking;
     if (platform && access === 'write' && !takesEnvironment) {
       gate.admit(request.raw, 'read');
       refuseEnvironment(platform, `/api/${platform}/overlay`);
@@ -55,8 +58,8 @@ export function guardRoutes(app: App, gate: Gate): void {
     const { at, proposal } = request.query as ReadOptions;
     request.caller =
       platform && mayBePublic && at === undefined && proposal === undefined
-        ? gate.admitReader(request.raw, platform, otherProof?.(request))
-        : gate.admit(request.raw, access, platform, otherProof?.(request));
+        ? gate.admitReader(request.raw, platform, other)
+        : gate.admit(request.raw, access, platform, other);
     if (request.caller.isPublic) reply.headers(ANY_ORIGIN).removeHeader('vary');
     // Not left to the handler for that, which runs only once the body has been read.
     if (request.is404) throw noSuchRoute(request, reply);

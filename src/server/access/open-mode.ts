@@ -1,12 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import { StemmaError } from '../../core/errors.js';
 import { quote } from '../../support/text.js';
-
-const LOOPBACK = /^(?:(?:[\w-]+\.)*localhost\.?|127(?:\.\d{1,3}){3}|::1|\[::1\])$/i;
-
-export function isLoopback(host: string): boolean {
-  return LOOPBACK.test(host);
-}
+import { isLoopback } from '../../support/urls.js';
 
 /**
  * Open mode trusts whoever can reach the port, which includes every page in the user's browser.

@@ -49,7 +49,7 @@ export class PublicReads {
         admin: false,
       };
       const identity = { id: 'public', name: ANONYMOUS, expiresAt: null, ...rights };
-      this.#callers.set(facet, new Caller(identity, () => true, true));
+      this.#callers.set(facet, new Caller(identity, () => true, { isPublic: true }));
     }
   }
 

@@ -22,6 +22,7 @@ const STATUS_BY_CODE: Partial<Record<ErrorCode, number>> = {
   patch_conflict: 409,
   rollout_conflict: 409,
   approval_required: 403,
+  forgotten: 410,
   precondition_failed: 412,
   unsupported_media_type: 415,
   too_large: 413,
@@ -56,11 +57,15 @@ export function sendError(
     .send(JSON.stringify({ ...body, ...extend?.(body) }));
 }
 
+export function statusOf({ code }: Pick<StemmaError, 'code'>): number {
+  return STATUS_BY_CODE[code] ?? 400;
+}
+
 function translate(error: Error, request: FastifyRequest): [number, ErrorBody] {
   if (error instanceof StemmaError) {
     const { code, message, details } =
       error instanceof Refusal ? error.shownTo(request.caller) : error;
-    return [STATUS_BY_CODE[code] ?? 400, { error: message, code, details }];
+    return [statusOf({ code }), { error: message, code, details }];
   }
   const { statusCode = 500 } = error as FastifyError;
   if (statusCode === 413) {

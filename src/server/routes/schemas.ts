@@ -39,6 +39,7 @@ const ERRORS = {
   403: 'The token may not do this.',
   404: 'No such platform or version.',
   409: 'It conflicts with what is stored.',
+  410: 'It needs a value that has been forgotten.',
   412: '`If-Match` or `If-None-Match` does not hold.',
   413: 'The body is past its limit.',
   429: 'Too many writes, or wrong tokens; see `Retry-After`.',

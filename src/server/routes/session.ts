@@ -11,22 +11,33 @@ import { responses } from './schemas.js';
 
 const tags = ['Tokens'];
 
-export function sessionRoutes(app: App, { gate }: Services): void {
+export function sessionRoutes(app: App, { gate, provider }: Services): void {
   function describe(caller: Caller | undefined, reply: FastifyReply): Session {
     reply.header('cache-control', 'no-store');
-    if (!caller) return { open: false, caller: null };
-    const { name, read, write, admin, expiresAt, ...more } = caller.identity;
-    const { environments, overlaysOnly, defaultEnvironment } = more;
-    const rights = {
-      read,
-      write,
-      admin,
-      expiresAt,
-      environments,
-      overlaysOnly,
-      defaultEnvironment,
+    const signOn = provider && { contact: provider.contact };
+    if (!caller) return { open: false, caller: null, signOn };
+
+    const { identity, actor, grants } = caller;
+    const { expiresAt, defaultEnvironment, person } = identity;
+    const [first = { admin: false, read: [], write: [] }] = actor.rights;
+    const granted = grants && {
+      rights: actor.rights,
+      grants,
+      person: person && { id: person.id, name: person.name },
+      lacksGroups: person?.lacksGroups,
     };
-    return { open: gate.isOpen, caller: { name, ...rights } };
+    return {
+      open: gate.isOpen,
+      caller: {
+        name: actor.name,
+        ...first,
+        admin: caller.isAdmin,
+        expiresAt,
+        defaultEnvironment,
+        ...granted,
+      },
+      signOn,
+    };
   }
 
   app.get(
@@ -41,7 +52,7 @@ export function sessionRoutes(app: App, { gate }: Services): void {
     },
     async ({ raw }, reply) => {
       try {
-        return describe(gate.admit(raw, 'read'), reply);
+        return describe(gate.whoIs(raw), reply);
       } catch (error) {
         if (error instanceof StemmaError && error.code === 'unauthorized')
           return describe(undefined, reply);
@@ -75,7 +86,7 @@ export function sessionRoutes(app: App, { gate }: Services): void {
   app.delete(
     '/api/-/session',
     {
-      config: { access: 'own' },
+      config: { access: 'self' },
       bodyLimit: SMALL_BODY_BYTES,
       schema: {
         tags,

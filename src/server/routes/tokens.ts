@@ -1,19 +1,64 @@
 import Type from 'typebox';
+import { StemmaError } from '../../core/errors.js';
+import { checkRights, inScope, isPrefix } from '../../core/model/tokens.js';
 import { listSome } from '../../support/text.js';
 import { Strict } from '../../wire/shape.js';
 import {
   CreatedToken,
   RevokedToken,
+  type Scope,
   Token,
   TokenRequest,
   type TokenWarning,
 } from '../../wire/tokens.js';
+import type { Caller } from '../access/caller.js';
 import type { App } from '../http/validation.js';
 import type { Services } from '../services.js';
 import { requireStillWanted } from './committing.js';
 import { responses } from './schemas.js';
 
 const tags = ['Tokens'];
+
+/** An admin manages all tokens. Anyone else who has signed on manages their own, and this is their id. */
+function ownerAmongTokens(caller: Caller): string | undefined {
+  const { person, sessionOf } = caller.identity;
+  if (!caller.isAdmin && person && sessionOf === person.id) return person.id;
+  caller.requireAdmin();
+  return undefined;
+}
+
+/** Its rights are bounded at each use. This is so that nobody is surprised by that later. */
+function requireMayMake(caller: Caller, request: TokenRequest): void {
+  const { person, sessionOf } = caller.identity;
+  ownerAmongTokens(caller);
+  if (!person) return;
+  // Or a chain of them would never lapse.
+  if (sessionOf !== person.id)
+    throw new StemmaError('forbidden', "a person's token cannot make another; sign in to make one");
+
+  const { admin, read, write, environments } = checkRights('token', request);
+  if (admin) caller.requireAdmin();
+  const named = (scope: Scope = []) =>
+    scope === '*' ? [] : scope.filter((name) => !isPrefix(name));
+  const [lacking] = [
+    ...named(read).filter((name) => !caller.canRead(name)),
+    ...named(write).filter(
+      (name) => !caller.isAdmin && !caller.actor.rights.some((each) => inScope(each.write, name)),
+    ),
+    ...named(environments).filter((name) => !caller.holds(name)),
+  ];
+  if (lacking !== undefined)
+    throw new StemmaError(
+      'forbidden',
+      `a token holds no more than your grants give, and they do not give that on ${lacking}`,
+    );
+}
+
+/** Before the body is read, as the gate does for admins' routes. */
+const MANAGING = {
+  config: { access: 'own' },
+  onRequest: async ({ caller }: { caller: Caller }) => void ownerAmongTokens(caller),
+} as const;
 
 export function tokenRoutes(app: App, { engine, gate }: Services): void {
   const { keyring } = engine;
@@ -44,20 +89,20 @@ export function tokenRoutes(app: App, { engine, gate }: Services): void {
   app.get(
     '/api/-/tokens',
     {
-      config: { access: 'adminRead' },
+      config: { access: 'read' },
       schema: {
         tags,
         summary: 'List the tokens',
         response: responses({ 200: ['Oldest first, without their secrets.', Type.Array(Token)] }),
       },
     },
-    async () => keyring.list(),
+    async ({ caller }) => keyring.list(ownerAmongTokens(caller)),
   );
 
   app.post(
     '/api/-/tokens',
     {
-      config: { access: 'adminWrite' },
+      ...MANAGING,
       schema: {
         tags,
         summary: 'Create a token',
@@ -70,19 +115,25 @@ export function tokenRoutes(app: App, { engine, gate }: Services): void {
       },
     },
     async ({ body, caller, log }, reply) => {
-      const created = await keyring.create(body, gate.isOpen, () => requireStillWanted(reply));
+      requireMayMake(caller, body);
+      const created = await keyring.create(
+        body,
+        gate.isOpen,
+        () => requireStillWanted(reply),
+        caller.identity.person,
+      );
       log.info({ id: created.id, name: body.name, by: caller.identity.name }, 'token created');
       return reply
         .code(201)
         .header('cache-control', 'no-store')
-        .send({ ...created, ...warningsFor(body) });
+        .send({ ...created, ...(caller.isAdmin && warningsFor(body)) });
     },
   );
 
   app.delete(
     '/api/-/tokens/:id',
     {
-      config: { access: 'adminWrite' },
+      ...MANAGING,
       schema: {
         tags,
         summary: 'Revoke a token',
@@ -92,9 +143,14 @@ export function tokenRoutes(app: App, { engine, gate }: Services): void {
       },
     },
     async ({ params: { id }, caller, log }, reply) => {
-      await keyring.revoke(id, gate.hasAdminToken, () => requireStillWanted(reply));
+      await keyring.revoke(
+        id,
+        gate.hasAdminToken,
+        () => requireStillWanted(reply),
+        ownerAmongTokens(caller),
+      );
       log.info({ id, by: caller.identity.name }, 'token revoked');
-      return { ok: true, ...warningsFor() };
+      return { ok: true, ...(caller.isAdmin && warningsFor()) };
     },
   );
 }

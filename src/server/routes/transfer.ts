@@ -1,7 +1,6 @@
 import type { FastifyReply } from 'fastify';
 import Type from 'typebox';
-import type { ExportLine } from '../../core/insight/export.js';
-import { countLines, exportLines } from '../../core/insight/export.js';
+import { countLines, type ExportLine, exportLines } from '../../core/insight/export.js';
 import type { Snapshot } from '../../core/model/snapshot.js';
 import { platformsByName } from '../../core/read.js';
 import { printInto } from '../../json/print.js';
@@ -76,6 +75,7 @@ export function transferRoutes(app: App, { engine }: Services): void {
           platforms,
           sortBy(added, ({ name }) => name),
           of,
+          caller,
         );
       // Through a proxy that speaks HTTP/1.0, a stream that is cut looks like one that has ended.
       reply.header('stemma-lines', await runInSlices(countLines(lines())));

@@ -29,6 +29,7 @@ const DIALECT: Dialect = {
   key: 'TEXT COLLATE "C"',
   integer: 'BIGINT',
   keyOnly: '',
+  now: 'CAST(extract(epoch FROM clock_timestamp()) * 1000 AS BIGINT)',
   takesWrites: `CAST(current_setting('transaction_read_only') = 'off'
     AND has_table_privilege('stemma_commits', 'INSERT') AS INTEGER)`,
 };
@@ -79,6 +80,11 @@ export class Postgres implements Database, Remote {
       client.release(true);
       throw error;
     }
+  }
+
+  async scrub(): Promise<void> {
+    // If this takes too long, or the role may not do it, autovacuum will.
+    await this.query('VACUUM stemma_writes').catch(ignore);
   }
 
   listen(onChange: () => void): void {

@@ -1,3 +1,4 @@
+import { StemmaError } from '../../core/errors.js';
 import { Queue } from '../../support/queue.js';
 import { type Calls, Thread } from '../../support/thread.js';
 import { type Connection, type Database, type SqlValue, unavailable } from '../database.js';
@@ -36,6 +37,7 @@ class Sqlite implements Database {
     integer: 'INTEGER',
     keyOnly: 'WITHOUT ROWID',
     takesWrites: '1',
+    now: "CAST(unixepoch('subsec') * 1000 AS INTEGER)",
   };
   readonly #idle = setTimeout(() => this.#checkpoint(), IDLE_MS).unref();
   /** There is one connection, so a query must not land inside someone else's transaction. */
@@ -71,6 +73,23 @@ class Sqlite implements Database {
         this.#idle.refresh();
       }
     });
+  }
+
+  /** Old bytes linger in free pages, in the gaps of full ones and in the log, so all is written afresh. */
+  scrub(): Promise<void> {
+    return this.#turns
+      .run(() =>
+        this.#call(
+          'execute',
+          'PRAGMA secure_delete = ON; VACUUM; PRAGMA secure_delete = OFF; PRAGMA wal_checkpoint(TRUNCATE)',
+        ),
+      )
+      .catch((cause: unknown) => {
+        if (!isDiskFailure(cause)) throw cause;
+        const message =
+          'the values are dropped, but there is no room to wipe them from the file; make room for two more copies of it, and forget again';
+        throw new StemmaError('unavailable', message, undefined, { cause });
+      });
   }
 
   close(): Promise<void> {

@@ -5,6 +5,7 @@ import { ICON_URL, ROOT_PATH } from '../root.js';
 import { queryClient } from './data/queries.js';
 import { Contracts } from './pages/contracts.js';
 import { Environments } from './pages/environments.js';
+import { Grants } from './pages/grants.js';
 import { Home } from './pages/home.js';
 import { Locks } from './pages/locks.js';
 import { Log } from './pages/log.js';
@@ -14,6 +15,7 @@ import { Recalls } from './pages/recalls.js';
 import { Tokens } from './pages/tokens.js';
 import { Usage } from './pages/usage.js';
 import { VersionHistory, VersionPage } from './pages/version.js';
+import { Webhooks } from './pages/webhooks.js';
 import { ProposalList } from './proposals/proposal-list.js';
 import { ProposalPage } from './proposals/proposal-page.js';
 import { Crashed, NoSuchPage } from './shell/dead-ends.js';
@@ -64,6 +66,8 @@ const routes: RouteObject[] = [
       { path: '/ui/recalls', Component: Recalls },
       { path: '/ui/locks', Component: Locks },
       { path: '/ui/tokens', Component: Tokens },
+      { path: '/ui/grants', Component: Grants },
+      { path: '/ui/webhooks', Component: Webhooks },
       { path: '*', Component: NoSuchPage },
     ],
   },

@@ -1,5 +1,6 @@
 import { createContext, use } from 'react';
-import { mayEnter, mayWrite } from '../../../core/model/tokens.js';
+import { viewerOf } from '../../../core/model/actor.js';
+import { mayWrite, rightsIn } from '../../../core/model/tokens.js';
 import type { Session } from '../../../wire/tokens.js';
 
 export type Identity = NonNullable<Session['caller']>;
@@ -7,8 +8,11 @@ export type Identity = NonNullable<Session['caller']>;
 export interface Rights {
   readonly isOpen: boolean;
   readonly isAdmin: boolean;
+  /** Whether they have signed on, and so can make tokens of their own. */
+  readonly isPerson: boolean;
   /** Where a read that names no environment is made. */
   readonly defaultEnvironment?: string;
+  canRead(facet: string): boolean;
   canWrite(facet: string): boolean;
   holds(environment: string): boolean;
   /** Whether it may write some platform that is none of these, and so could create one. */
@@ -16,25 +20,25 @@ export interface Rights {
 }
 
 export function rightsOf(identity: Identity, isOpen: boolean): Rights {
-  const { admin, write } = identity;
+  const rights = rightsIn(identity);
+  const { isAdmin, canRead, holds } = viewerOf({ rights });
   return {
     isOpen,
-    isAdmin: admin,
-    canWriteBesides: (platforms) =>
-      admin || write === '*' || write.some((name) => !platforms.includes(name)),
+    isAdmin,
+    isPerson: identity.person !== undefined,
     defaultEnvironment: identity.defaultEnvironment,
-    canWrite: (facet) => mayWrite(identity, facet),
-    holds: (environment) => mayEnter(identity, environment),
+    canRead,
+    canWrite: (facet) => rights.some((each) => mayWrite(each, facet)),
+    holds,
+    canWriteBesides: (platforms) =>
+      isAdmin ||
+      rights.some(({ write }) => write === '*' || write.some((name) => !platforms.includes(name))),
   };
 }
 
-export const RightsContext = createContext<Rights>({
-  isOpen: false,
-  isAdmin: false,
-  canWriteBesides: () => false,
-  canWrite: () => false,
-  holds: () => false,
-});
+export const RightsContext = createContext(
+  rightsOf({ name: '', read: [], write: [], admin: false, expiresAt: null }, false),
+);
 
 /** For deciding what to offer. The server decides what is allowed. */
 export function useRights(): Rights {

@@ -2,40 +2,46 @@ import { useQuery } from '@tanstack/react-query';
 import { Plus } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { hasExpired, loneEnvironment } from '../../../core/model/tokens.js';
-import type { CreatedToken, Scope, Token } from '../../../wire/tokens.js';
+import type { CreatedToken, Token } from '../../../wire/tokens.js';
 import { api, refreshAll } from '../data/queries.js';
 import { useRights } from '../data/rights.js';
 import { AdminsOnly } from '../shell/dead-ends.js';
 import { signIn } from '../shell/sign-in.js';
+import { ConfirmButton } from '../ui/confirm-button.js';
 import { Dialog } from '../ui/dialog.js';
 import { Field, Form } from '../ui/form.js';
 import { Time } from '../ui/labels.js';
 import { Opener } from '../ui/opener.js';
 import { PageHeading } from '../ui/page-heading.js';
+import { RightsBadges, RightsFields, readRights } from '../ui/rights-fields.js';
 import { Rows } from '../ui/rows.js';
 import { Snippet } from '../ui/snippet.js';
 import { Empty, Loaded } from '../ui/states.js';
 
-const ADMIN = 'Everything, as an admin';
-const SCOPED = 'Only the platforms below';
-const OVERLAYS_ONLY = 'The same, but writing only their overlays';
-
 export function Tokens(): ReactNode {
-  const { isAdmin, isOpen } = useRights();
-  const tokens = useQuery({ queryKey: ['tokens'], queryFn: () => api.tokens(), enabled: isAdmin });
+  const { isAdmin, isOpen, isPerson } = useRights();
+  const tokens = useQuery({
+    queryKey: ['tokens'],
+    queryFn: () => api.tokens(),
+    enabled: isAdmin || isPerson,
+  });
   return (
     <>
       <PageHeading
         title="Tokens"
-        about="Who may read and write. A token's name is the author of its commits."
+        about={
+          isPerson
+            ? 'A token that you make counts as you, holds no more than your grants give, and lapses within 90 days.'
+            : "Who may read and write. A token's name is the author of its commits."
+        }
       >
-        {isAdmin && (
+        {(isAdmin || isPerson) && (
           <Opener className="primary" opens={(close) => <NewTokenDialog onClose={close} />}>
             <Plus /> New token
           </Opener>
         )}
       </PageHeading>
-      <AdminsOnly>
+      <AdminsOnly unless={isPerson}>
         <Loaded query={tokens}>
           {(all) =>
             all.length === 0 ? (
@@ -55,69 +61,38 @@ export function Tokens(): ReactNode {
 }
 
 function TokenRow({ token }: { token: Token }): ReactNode {
-  const { id, name, admin, read, write, expiresAt } = token;
-  const scope = (verb: string, platforms: Scope) =>
-    platforms.length > 0 && (
-      <span className="badge">{`${verb} ${platforms === '*' ? 'all' : platforms.join(', ')}`}</span>
-    );
-  const revoke = (close: () => void) => (
-    <Dialog title={`Revoke ${name}?`} onClose={close}>
-      <Form
-        action="Revoke"
-        isDangerous
-        onCancel={close}
-        onSubmit={() => api.revokeToken(id).then(close).then(refreshAll)}
-      >
-        <p>Whatever uses it loses access at once. This cannot be undone.</p>
-      </Form>
-    </Dialog>
-  );
+  const { id, name, person, expiresAt } = token;
   return (
     <li>
       <strong className="name">{name}</strong>
       <span className="grows chips">
-        {admin && <span className="badge warning">admin</span>}
-        {scope('reads', read)}
-        {scope(token.overlaysOnly ? 'writes overlays of' : 'writes', write)}
-        {scope('in', token.environments ?? [])}
-        {token.defaultEnvironment && (
-          <span className="badge">{token.defaultEnvironment} by default</span>
-        )}
+        {person && <span className="badge info">{person.name}</span>}
+        <RightsBadges rights={token} />
       </span>
       {expiresAt && (
         <span className="muted">
           {hasExpired(token, Date.now()) ? 'expired' : 'until'} <Time iso={expiresAt} />
         </span>
       )}
-      <Opener aria-label={`Revoke ${name}`} opens={revoke}>
-        Revoke
-      </Opener>
+      <ConfirmButton action="Revoke" subject={name} act={() => api.revokeToken(id)}>
+        Whatever uses it loses access at once. This cannot be undone.
+      </ConfirmButton>
     </li>
   );
 }
 
 function NewTokenDialog({ onClose }: { onClose: () => void }): ReactNode {
-  const { isOpen } = useRights();
+  const { isOpen, isPerson } = useRights();
   const [created, setCreated] = useState<CreatedToken>();
   const secret = created?.token;
 
   async function create(field: (name: string) => string): Promise<void> {
-    const [read, write = [], environments = []] = ['read', 'write', 'environments'].map((name) =>
-      field(name)
-        .split(/[\s,]+/)
-        .filter(Boolean),
-    );
-    const expiresAt = field('expires') ? new Date(field('expires')).toISOString() : null;
-    const admin = isOpen || field('access') === ADMIN;
+    const rights = isOpen ? { admin: true } : readRights(field);
     const made = await api.createToken({
       name: field('name'),
-      admin,
-      read,
-      write,
-      expiresAt,
-      environments,
-      overlaysOnly: field('access') === OVERLAYS_ONLY,
-      defaultEnvironment: loneEnvironment(environments, { admin, write }),
+      ...rights,
+      expiresAt: field('expires') ? new Date(field('expires')).toISOString() : null,
+      defaultEnvironment: loneEnvironment([rights.environments ?? []].flat(), rights),
     });
     setCreated(made);
     await (isOpen ? signIn(made.token) : refreshAll());
@@ -142,29 +117,12 @@ function NewTokenDialog({ onClose }: { onClose: () => void }): ReactNode {
             </p>
           )}
           <Field label="Name" name="name" required placeholder="ios-pipeline" />
-          {!isOpen && (
-            <>
-              <Field label="Access" name="access" choices={[SCOPED, OVERLAYS_ONLY, ADMIN]} />
-              <Field
-                label="May read"
-                name="read"
-                placeholder="core, ios"
-                hint="Names of platforms, or * for all."
-              />
-              <Field label="May write" name="write" hint="Writing includes reading." />
-              <Field
-                label="Environments"
-                name="environments"
-                placeholder="prod"
-                hint="Where it has those rights as well, or * for all. A reader with just one reads there by default."
-              />
-            </>
-          )}
+          {!isOpen && <RightsFields />}
           <Field
             label="Expires"
             name="expires"
             type="datetime-local"
-            hint="Leave it empty for never."
+            hint={`Leave it empty for ${isPerson ? '90 days' : 'never'}.`}
           />
         </Form>
       )}

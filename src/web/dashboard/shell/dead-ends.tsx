@@ -15,9 +15,15 @@ export function NoSuchPage(): ReactNode {
   );
 }
 
-export function AdminsOnly({ children }: { children: ReactNode }): ReactNode {
-  if (useRights().isAdmin) return children;
-  return <Empty title="This page is for admins">Sign in with an admin's token to use it.</Empty>;
+export function AdminsOnly({
+  unless,
+  children,
+}: {
+  unless?: boolean;
+  children: ReactNode;
+}): ReactNode {
+  if (useRights().isAdmin || unless) return children;
+  return <Empty title="This page is for admins">Sign in as one to use it.</Empty>;
 }
 
 /** Also what an open tab meets when an upgrade has replaced the files that it would load next. */

@@ -10,10 +10,17 @@ import { Dialog } from '../ui/dialog.js';
 import { Loaded } from '../ui/states.js';
 import { Toasts } from '../ui/toast.js';
 import { Sidebar } from './sidebar.js';
-import { SignInForm } from './sign-in.js';
+import { LacksGroups, NoGrant, SignInForm } from './sign-in.js';
+
+const GRANT_POLL_MS = 2000;
 
 export function Shell(): ReactNode {
-  const session = useQuery({ queryKey: SESSION_KEY, queryFn: () => api.session() });
+  const session = useQuery({
+    queryKey: SESSION_KEY,
+    queryFn: () => api.session(),
+    // Without a right, there is no stream to tell of a new grant.
+    refetchInterval: ({ state }) => state.data?.caller?.rights?.length === 0 && GRANT_POLL_MS,
+  });
   if (session.data) return <Frame session={session.data} />;
   return (
     <main className="centred">
@@ -22,18 +29,22 @@ export function Shell(): ReactNode {
   );
 }
 
-function Frame({ session: { open, caller } }: { session: Session }): ReactNode {
+function Frame({ session: { open, caller, signOn } }: { session: Session }): ReactNode {
   // When a session lapses the page stays under the sign-in form, so that no draft is lost.
   const [identity, setIdentity] = useState(caller);
   if (caller && caller !== identity) setIdentity(caller);
-  const live = useLive(caller !== null);
+  const hasNoGrant = caller?.rights?.length === 0;
+  const live = useLive(caller !== null && !hasNoGrant);
+  const signInForm = <SignInForm hasSignOn={signOn !== undefined} />;
+
+  if (hasNoGrant) return <NoGrant identity={caller} contact={signOn?.contact ?? 'an admin'} />;
 
   if (!identity) {
     return (
       <main className="centred">
         <img src={ICON_URL} alt="" width={44} height={44} />
         <h1>Sign in to Stemma</h1>
-        <SignInForm />
+        {signInForm}
       </main>
     );
   }
@@ -45,15 +56,12 @@ function Frame({ session: { open, caller } }: { session: Session }): ReactNode {
       <div className="shell">
         <Sidebar name={open ? undefined : identity.name} live={live} />
         <main id="main" tabIndex={-1}>
+          {identity.lacksGroups && <LacksGroups />}
           <Outlet />
         </main>
       </div>
       <Toasts />
-      {!caller && (
-        <Dialog title="Sign in to go on">
-          <SignInForm />
-        </Dialog>
-      )}
+      {!caller && <Dialog title="Sign in to go on">{signInForm}</Dialog>}
     </RightsContext>
   );
 }

@@ -13,15 +13,15 @@ import {
   OctagonAlert,
   Server,
   ShieldCheck,
+  Users,
+  Webhook as WebhookIcon,
 } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { Link, useLocation } from 'react-router';
-import { messageOf } from '../../../support/text.js';
-import { ICON_URL, ROOT_PATH, SERVER_URL } from '../../root.js';
+import { ICON_URL, SERVER_URL } from '../../root.js';
 import type { Live } from '../data/live.js';
 import { useRights } from '../data/rights.js';
-import { endSession } from '../data/session.js';
-import { toast } from '../ui/toast.js';
+import { signOut } from './sign-in.js';
 import { ThemeSwitch } from './theme-switch.js';
 
 const PAGES = [
@@ -38,22 +38,22 @@ const ADMIN_PAGES = [
   { to: '/ui/contracts', label: 'Contracts', Icon: FileCheck },
   { to: '/ui/recalls', label: 'Recalls', Icon: OctagonAlert },
   { to: '/ui/locks', label: 'Locks', Icon: Lock },
-  { to: '/ui/tokens', label: 'Tokens', Icon: KeyRound },
+  { to: '/ui/grants', label: 'People', Icon: Users },
+  { to: '/ui/webhooks', label: 'Webhooks', Icon: WebhookIcon },
 ];
 
-/** Loading the page afresh leaves nothing of what the session could read in memory. */
-function signOut(): void {
-  endSession().then(
-    () => location.assign(ROOT_PATH),
-    (error) => toast(`Could not sign out: ${messageOf(error)}`),
-  );
-}
+const TOKENS = { to: '/ui/tokens', label: 'Tokens', Icon: KeyRound };
 
 export function Sidebar({ name, live }: { name: string | undefined; live: Live }): ReactNode {
   const { pathname } = useLocation();
   const [isOpen, setOpen] = useState(false);
   const current = pathname.startsWith('/ui/platforms/') ? '/' : pathname;
-  const pages = useRights().isAdmin ? [...PAGES, ...ADMIN_PAGES] : PAGES;
+  const { isAdmin, isPerson } = useRights();
+  const pages = [
+    ...PAGES,
+    ...(isAdmin ? ADMIN_PAGES : []),
+    ...(isAdmin || isPerson ? [TOKENS] : []),
+  ];
 
   return (
     <aside className={isOpen ? 'sidebar open' : 'sidebar'}>

@@ -1,15 +1,30 @@
 import type { ReactNode } from 'react';
+import { useLocation } from 'react-router';
+import { messageOf } from '../../../support/text.js';
+import { ROOT_PATH, SERVER_URL } from '../../root.js';
 import { refreshAll } from '../data/queries.js';
-import { startSession } from '../data/session.js';
+import type { Identity } from '../data/rights.js';
+import { endSession, startSession } from '../data/session.js';
 import { Field, Form } from '../ui/form.js';
+import { PageHeading } from '../ui/page-heading.js';
+import { Toasts, toast } from '../ui/toast.js';
 
 export async function signIn(token: string): Promise<void> {
   await startSession(token);
   await refreshAll();
 }
 
-export function SignInForm(): ReactNode {
-  return (
+/** Loading the page afresh leaves nothing of what the session could read in memory. */
+export function signOut(): void {
+  endSession().then(
+    () => location.assign(ROOT_PATH),
+    (error) => toast(`Could not sign out: ${messageOf(error)}`),
+  );
+}
+
+export function SignInForm({ hasSignOn }: { hasSignOn: boolean }): ReactNode {
+  const { pathname, search } = useLocation();
+  const byToken = (
     <Form action="Sign in" onSubmit={(field) => signIn(field('token'))}>
       <Field
         label="Token"
@@ -19,5 +34,48 @@ export function SignInForm(): ReactNode {
         hint="It is exchanged for a session cookie, and is not kept in this browser."
       />
     </Form>
+  );
+  if (!hasSignOn) return byToken;
+  return (
+    <div className="stack">
+      <a
+        className="button primary"
+        href={`${SERVER_URL}/auth/login?${new URLSearchParams({ next: pathname + search })}`}
+      >
+        Continue with single sign-on
+      </a>
+      <details className="stack">
+        <summary className="muted">Use a token instead</summary>
+        {byToken}
+      </details>
+    </div>
+  );
+}
+
+export function LacksGroups(): ReactNode {
+  return (
+    <p className="notice warning">
+      You are in so many groups that your provider sent none, so no grant by group applies to you.
+      An admin can have it send only the groups that are assigned to Stemma.
+    </p>
+  );
+}
+
+export function NoGrant({ identity, contact }: { identity: Identity; contact: string }): ReactNode {
+  return (
+    <main className="centred stack">
+      <PageHeading title="You have no access yet" />
+      <p>
+        You are signed in as {identity.name}, but no grant applies to you. Ask {contact} for one;
+        this page opens as soon as you have it.
+      </p>
+      {identity.lacksGroups && <LacksGroups />}
+      <div>
+        <button type="button" onClick={signOut}>
+          Sign out
+        </button>
+      </div>
+      <Toasts />
+    </main>
   );
 }

@@ -56,9 +56,11 @@ interface FieldProps extends ComponentProps<'input'> {
   readonly hint?: ReactNode;
   /** Makes it a list to choose from. */
   readonly choices?: readonly string[];
+  /** Makes it take several lines. */
+  readonly lines?: number;
 }
 
-export function Field({ label, hint, choices, ...input }: FieldProps): ReactNode {
+export function Field({ label, hint, choices, lines, ...input }: FieldProps): ReactNode {
   const id = useId();
   const common = { id, name: input.name, 'aria-describedby': hint ? `${id}-hint` : undefined };
   return (
@@ -70,6 +72,15 @@ export function Field({ label, hint, choices, ...input }: FieldProps): ReactNode
             <option key={choice}>{choice}</option>
           ))}
         </select>
+      ) : lines ? (
+        <textarea
+          {...common}
+          rows={lines}
+          spellCheck={false}
+          required={input.required}
+          placeholder={input.placeholder}
+          defaultValue={input.defaultValue}
+        />
       ) : (
         <input autoComplete="off" spellCheck={false} {...input} {...common} />
       )}

@@ -1,0 +1,32 @@
+import { count, listSome } from '../../support/text.js';
+import type { WriteOptions } from '../options.js';
+import { printData } from '../output/report.js';
+import { apiFor } from '../remote.js';
+import { CliError, confirm, tell } from '../terminal.js';
+
+interface ForgetOptions extends WriteOptions {
+  readonly upTo?: number;
+  readonly yes?: boolean;
+}
+
+export async function forget(id: string | undefined, options: ForgetOptions): Promise<void> {
+  const api = apiFor(options);
+  const upTo = options.upTo ?? (await api.history(undefined, { limit: 1 }))[0]?.revision ?? 0;
+  const describe = (amount: number) =>
+    `${count(amount, 'old value')} of ${id ?? 'all documents'}, up to revision ${upTo}`;
+
+  if (!options.yes && !options.dryRun) {
+    const { forgotten } = await api.forget({ upTo, id }, { dryRun: true });
+    if (!(await confirm(`Forget ${describe(forgotten)}? This cannot be undone.`)))
+      throw new CliError('nothing was forgotten; in a script, add --yes');
+  }
+  const result = await api.forget({ upTo, id }, options);
+  printData(result, options, () => []);
+  tell(
+    `${options.dryRun ? 'Dry run: this would forget' : 'Forgot'} ${describe(result.forgotten)}.`,
+  );
+  if (result.proposals.length > 0)
+    tell(
+      `warning: proposals that have not ended keep their copies: ${listSome(result.proposals)}; to drop those, abort them and forget again`,
+    );
+}

@@ -1,0 +1,52 @@
+import { isObject, isScalar, type JsonObject } from '../../json/value.js';
+import { quote } from '../../support/text.js';
+import { isTrustworthy } from '../../support/urls.js';
+import type { Grant } from '../../wire/team.js';
+import { StemmaError } from '../errors.js';
+import { checkRights } from '../model/tokens.js';
+import { type Field, flag, optional, scope, text } from './fields.js';
+import { definePlain } from './plain.js';
+
+const claims: Field<JsonObject> = {
+  fits: (value): value is JsonObject =>
+    isObject(value) && [...value].every(([, claim]) => claim !== null && isScalar(claim)),
+  what: 'an object of strings, numbers and booleans; for "this or that", make two grants',
+  schema: {},
+};
+
+/** Rights for whoever a provider vouches for: people who sign on or, with an issuer, bearers of its JWTs. */
+export const grant = definePlain<Grant>({
+  name: 'grant',
+  fields: {
+    claims,
+    issuer: optional(text()),
+    audience: optional(text()),
+    read: optional(scope()),
+    write: optional(scope()),
+    admin: optional(flag()),
+    environments: optional(scope()),
+    overlaysOnly: optional(flag()),
+    defaultEnvironment: optional(text()),
+  },
+  admit(terms) {
+    const refuse = (message: string) => new StemmaError('invalid_request', message);
+    checkRights('grant', terms);
+    const values = Object.values(terms.claims);
+    if (values.some((value) => typeof value === 'number' && !Number.isSafeInteger(value)))
+      throw refuse('a number in "claims" must be whole, and below 2^53; write it as a string');
+    if (terms.issuer === undefined && terms.audience === undefined) return;
+    // Anyone can get a JWT from an issuer such as GitHub's, for any audience.
+    if (!terms.issuer || !terms.audience || values.length === 0)
+      throw refuse('a grant for JWTs needs an "issuer", an "audience" and at least one claim');
+    checkIssuer(terms.issuer);
+  },
+});
+
+/** Its keys decide who gets in, so they must not cross a network in the clear. */
+export function checkIssuer(issuer: string): void {
+  if (isTrustworthy(issuer) && !/[?#]/.test(issuer)) return;
+  throw new StemmaError(
+    'invalid_request',
+    `the issuer ${quote(issuer)} must be an https:// URL with no query`,
+  );
+}

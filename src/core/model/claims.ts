@@ -1,0 +1,54 @@
+import type { Grant } from '../../wire/team.js';
+
+export type Claims = Readonly<Record<string, unknown>>;
+
+/** Someone who has signed on. */
+export interface Person {
+  /** Follows from the issuer and the subject, which alone say who it is. */
+  readonly id: string;
+  readonly issuer: string;
+  readonly subject: string;
+  /** Only shown. */
+  readonly name: string;
+  /** As of their last sign-in. */
+  readonly claims: Claims;
+  readonly lacksGroups?: true;
+}
+
+export type Granted = readonly (readonly [id: string, terms: Grant])[];
+
+/** @param issuer Of a JWT that was sent as a bearer token; none for a person. */
+export function grantsFor(
+  grants: ReadonlyMap<string, Grant>,
+  claims: Claims,
+  issuer?: string,
+): Granted {
+  return [...grants].filter(
+    ([, terms]) =>
+      terms.issuer === issuer &&
+      (terms.audience === undefined || has(claims.aud, terms.audience)) &&
+      Object.entries(terms.claims).every(([name, wanted]) => has(claimAt(claims, name), wanted)),
+  );
+}
+
+/** As text, since providers disagree on whether an id is a number, and `true` a string. */
+function has(claim: unknown, wanted: string | number | boolean): boolean {
+  return [claim]
+    .flat()
+    .some(
+      (item) => item !== undefined && typeof item !== 'object' && String(item) === String(wanted),
+    );
+}
+
+function claimAt(claims: Claims, name: string): unknown {
+  // Many providers let anyone type in any address.
+  if (name === 'email' && !has(claims.email_verified, true)) return undefined;
+  const steps = Object.hasOwn(claims, name) ? [name] : name.split('.');
+  return steps.reduce<unknown>(
+    (parent, step) =>
+      typeof parent === 'object' && parent && Object.hasOwn(parent, step)
+        ? (parent as Claims)[step]
+        : undefined,
+    claims,
+  );
+}

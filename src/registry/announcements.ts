@@ -1,0 +1,91 @@
+import { isBookkeeping, ownerOf } from '../core/kinds/index.js';
+import { type ProposalRecord, proposal } from '../core/kinds/proposal.js';
+import { viewerOf } from '../core/model/actor.js';
+import { platformsOfRule } from '../core/planning/rules.js';
+import { facetsOf } from '../core/proposals/reach.js';
+import { commitResult } from '../core/results.js';
+import type { CheckedPlan } from '../core/warnings/review.js';
+import type { CommitHeader, NewCommit } from '../store/commit.js';
+import { runInSlices } from '../support/task.js';
+import type { Candidates } from './proposals/candidates.js';
+
+/** What a webhook is told of a revision. It never holds a value. */
+export interface Announcement {
+  readonly type: 'commit' | `proposal.${'opened' | 'approved' | 'advanced' | 'landed' | 'aborted'}`;
+  readonly timestamp: string;
+  readonly data: {
+    readonly revision: number;
+    readonly author: string;
+    readonly message: string;
+    readonly changedCount: number;
+    readonly changed: readonly string[];
+    readonly proposal?: string;
+    /** The rollouts that a commit has stopped. */
+    readonly aborted?: readonly string[];
+    readonly override?: string;
+  };
+}
+
+/** Gives the function that words a commit for a webhook, or gives nothing if it is none of its business. */
+export function announcer(
+  planned: CheckedPlan,
+  { time, author, message, override }: Omit<CommitHeader, 'revision'>,
+  before: Candidates,
+  after: Candidates,
+): NewCommit['announce'] {
+  return async (platforms = '*') => {
+    const viewer = viewerOf({
+      rights: [{ admin: false, read: platforms, write: [], environments: '*' }],
+    });
+    const { changedCount, changed } = await runInSlices(commitResult(planned, false, viewer));
+
+    const own = planned.writes.filter((write) => !isBookkeeping(write));
+    const steps: { id: string; step: Step }[] = [];
+    for (const { key: id } of planned.writes.filter(({ kind }) => kind === proposal.name)) {
+      const [was, now] = [
+        proposal.find(planned.before, id),
+        proposal.find(planned.after, id) as ProposalRecord,
+      ];
+      const step = stepOf(was, now);
+      // Beside other writes, a proposal can only land or be upset.
+      if (own.length > 0 && step !== 'landed' && step !== 'aborted') continue;
+      const outline =
+        platforms === '*' ? undefined : ((await after.outline(id)) ?? (await before.outline(id)));
+      if ([...now.owners, ...facetsOf(outline?.changed ?? new Map())].some(viewer.canRead))
+        steps.push({ id, step });
+    }
+
+    const isWritten = own.some((write) =>
+      [ownerOf(write) ?? platformsOfRule(planned.before, write)].flat().some(viewer.canRead),
+    );
+    if (platforms !== '*' && changedCount === 0 && steps.length === 0 && !isWritten)
+      return undefined;
+
+    const main = steps.find(({ step }) => own.length === 0 || step === 'landed');
+    const aborted = steps.filter((each) => each !== main).map(({ id }) => id);
+    const data = {
+      revision: planned.after.revision,
+      author,
+      message,
+      changedCount,
+      changed,
+      proposal: main?.id,
+      override,
+    };
+    const type = main ? (`proposal.${main.step}` as const) : 'commit';
+    return JSON.stringify({
+      type,
+      timestamp: time,
+      data: { ...data, ...(aborted.length > 0 && { aborted }) },
+    } satisfies Announcement);
+  };
+}
+
+type Step = ReturnType<typeof stepOf>;
+
+function stepOf(was: ProposalRecord | undefined, now: ProposalRecord) {
+  if (now.state === 'landed' || now.state === 'aborted') return now.state;
+  if (now.seed !== was?.seed) return 'opened';
+  if (now.stage > was.stage) return 'advanced';
+  return now.approvals.length > was.approvals.length ? 'approved' : 'opened';
+}

@@ -1,0 +1,66 @@
+import { Type } from 'typebox';
+import { grant } from '../../core/kinds/grant.js';
+import { grantsFor, type Person } from '../../core/model/claims.js';
+import type { StoredToken } from '../../store/tokens.js';
+import { mapTask, sortTask } from '../../support/collections.js';
+import { runInSlices } from '../../support/task.js';
+import { Ok, Strict } from '../../wire/shape.js';
+import { PersonListing } from '../../wire/team.js';
+import type { App } from '../http/validation.js';
+import type { Services } from '../services.js';
+import { requireStillWanted } from './committing.js';
+import { responses } from './schemas.js';
+
+const tags = ['People'];
+
+export function peopleRoutes(app: App, { engine }: Services): void {
+  const { keyring } = engine;
+
+  app.get(
+    '/api/-/people',
+    {
+      config: { access: 'adminRead' },
+      schema: {
+        tags,
+        summary: 'List the people who have a session or a token',
+        response: responses({ 200: ['By name.', Type.Array(PersonListing)] }),
+      },
+    },
+    async () => {
+      const grants = grant.list(engine.snapshot);
+      const people = await runInSlices(
+        mapTask(keyring.people(), (held) => {
+          const { claims, ...person } = (held[0] as StoredToken).person as Person;
+          const sessions = held.filter(({ sessionOf }) => sessionOf).length;
+          return {
+            ...person,
+            grants: grantsFor(grants, claims).map(([id]) => id),
+            sessions,
+            tokens: held.length - sessions,
+          };
+        }),
+      );
+      return runInSlices(sortTask(people, ({ name }) => name));
+    },
+  );
+
+  app.delete(
+    '/api/-/people/:id',
+    {
+      config: { access: 'adminWrite' },
+      schema: {
+        tags,
+        summary: "End all of a person's sessions and tokens",
+        description: 'They can sign in again for as long as the provider lets them.',
+        params: Type.Object({ id: Type.String() }),
+        querystring: Strict({}),
+        response: responses({ 200: ['Ended.', Ok] }, 404),
+      },
+    },
+    async ({ params: { id }, caller, log }, reply) => {
+      await keyring.revokePerson(id, () => requireStillWanted(reply));
+      log.info({ id, by: caller.identity.name }, 'person revoked');
+      return { ok: true };
+    },
+  );
+}

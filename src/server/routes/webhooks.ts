@@ -1,0 +1,112 @@
+import { randomBytes } from 'node:crypto';
+import { Type } from 'typebox';
+import { StemmaError } from '../../core/errors.js';
+import { checkName } from '../../core/model/names.js';
+import { checkScope } from '../../core/model/tokens.js';
+import { quote } from '../../support/text.js';
+import { webUrl } from '../../support/urls.js';
+import { Ok, Strict } from '../../wire/shape.js';
+import { SavedWebhook, Webhook, WebhookTerms } from '../../wire/team.js';
+import type { App } from '../http/validation.js';
+import type { Services } from '../services.js';
+import { requirePublicIfLiteral } from '../webhooks/addresses.js';
+import { SECRET_PREFIX } from '../webhooks/send.js';
+import { IdPath, responses } from './schemas.js';
+
+const tags = ['Webhooks'];
+const MOST_WEBHOOKS = 100;
+
+export function webhookRoutes(app: App, { engine, courier }: Services): void {
+  const { webhooks } = engine.store;
+
+  async function list(): Promise<Webhook[]> {
+    const head = engine.snapshot.revision;
+    return (await webhooks.list()).map(
+      ({ webhook: { secret: _, ...terms }, isPaused, revision, pending, lastError }) => ({
+        ...terms,
+        revision: pending > 0 || isPaused ? revision : Math.max(revision, head),
+        pending,
+        paused: isPaused,
+        lastError,
+      }),
+    );
+  }
+
+  app.get(
+    '/api/-/webhooks',
+    {
+      config: { access: 'adminRead' },
+      schema: {
+        tags,
+        summary: 'List the webhooks, and how far each has got',
+        response: responses({ 200: ['By id.', Type.Array(Webhook)] }),
+      },
+    },
+    list,
+  );
+
+  app.put(
+    '/api/-/webhooks/:id',
+    {
+      config: { access: 'adminWrite' },
+      schema: {
+        tags,
+        summary: 'Save a webhook',
+        description:
+          'It is told of each later revision that concerns it. Saving it again resumes it, and retries at once.',
+        params: IdPath,
+        querystring: Strict({}),
+        body: WebhookTerms,
+        response: responses({ 200: ['Saved.', SavedWebhook], 201: ['Created.', SavedWebhook] }),
+      },
+    },
+    async ({ params: { id }, body: { url, platforms, format = 'json' }, caller, log }, reply) => {
+      const refuse = (message: string) => new StemmaError('invalid_request', message);
+      checkName(id, 'webhook id');
+      const parsed = webUrl(url);
+      if (!parsed) throw refuse('"url" must be an http:// or https:// URL');
+      if (!courier.allowsPrivate) requirePublicIfLiteral(parsed);
+      if (platforms?.length === 0)
+        throw refuse('"platforms" must name at least one, or be left out');
+      if ((await list()).filter((each) => each.id !== id).length >= MOST_WEBHOOKS)
+        throw refuse(`a store has at most ${MOST_WEBHOOKS} webhooks`);
+
+      const secret = SECRET_PREFIX + randomBytes(32).toString('base64');
+      const isNew = await webhooks.save({
+        id,
+        url,
+        platforms: platforms && checkScope(platforms),
+        format,
+        secret,
+      });
+      log.info({ id, by: caller.identity.name }, 'webhook saved');
+      courier.wake();
+      const saved = (await list()).find((each) => each.id === id);
+      return reply
+        .code(isNew ? 201 : 200)
+        .header('cache-control', 'no-store')
+        .send({ ok: true, ...saved, ...(isNew && { secret }) });
+    },
+  );
+
+  app.delete(
+    '/api/-/webhooks/:id',
+    {
+      config: { access: 'adminWrite' },
+      schema: {
+        tags,
+        summary: 'Delete a webhook, with what it has not been sent',
+        params: IdPath,
+        querystring: Strict({}),
+        response: responses({ 200: ['Deleted.', Ok] }, 404),
+      },
+    },
+    async ({ params: { id }, caller, log }) => {
+      checkName(id, 'webhook id');
+      if (!(await webhooks.remove(id)))
+        throw new StemmaError('not_found', `there is no webhook ${quote(id)}`);
+      log.info({ id, by: caller.identity.name }, 'webhook deleted');
+      return { ok: true };
+    },
+  );
+}

@@ -1,0 +1,196 @@
+import { LRUCache } from 'lru-cache';
+import type { ServerMetadata } from 'openid-client';
+import { StemmaError } from '../../core/errors.js';
+import { checkIssuer } from '../../core/kinds/grant.js';
+import type { Claims, Person } from '../../core/model/claims.js';
+import { messageOf, quote } from '../../support/text.js';
+import { webUrl } from '../../support/urls.js';
+import { personOf } from './person.js';
+
+export interface SignOnOptions {
+  readonly oidcIssuer?: string;
+  readonly oidcClientId?: string;
+  readonly oidcClientSecret?: string;
+  /** By default `openid email profile`, and `groups` if the provider lists that. */
+  readonly oidcScope?: string;
+  /** Where people's browsers find this server. */
+  readonly publicUrl?: string;
+  /** Whom someone with no grant is told to ask. */
+  readonly contact?: string;
+}
+
+/** What ties a callback to the browser that began the sign-in. */
+export interface Attempt {
+  readonly state: string;
+  readonly nonce: string;
+  readonly verifier: string;
+}
+
+const TIMEOUT_SECONDS = 10;
+const DISCOVERY_MS = 10 * 60 * 1000;
+
+/** An OpenID Connect provider, by the code flow with PKCE. It is first contacted when someone signs in. */
+export class Provider {
+  /** With a slash at the end. */
+  readonly root: URL;
+  readonly contact: string;
+  readonly #issuer: string;
+  readonly #clientId: string;
+  readonly #secret: string;
+  readonly #discovered = new LRUCache<string, ServerMetadata>({
+    max: 1,
+    ttl: DISCOVERY_MS,
+    fetchMethod: () => this.#discover(),
+  });
+
+  /** Nothing if sign-on is not wanted. */
+  static of(options: SignOnOptions): Provider | undefined {
+    return (options.oidcIssuer ?? options.oidcClientId) === undefined
+      ? undefined
+      : new Provider(options);
+  }
+
+  private constructor(private readonly options: SignOnOptions) {
+    const { oidcIssuer, oidcClientId, oidcClientSecret, publicUrl } = options;
+    if (!oidcIssuer || !oidcClientId || !oidcClientSecret || !publicUrl)
+      throw new StemmaError(
+        'invalid_request',
+        'sign-on needs --oidc-issuer, --oidc-client-id, --public-url and STEMMA_OIDC_CLIENT_SECRET',
+      );
+    checkIssuer(oidcIssuer);
+    const root = webUrl(publicUrl.replace(/\/?$/, '/'));
+    if (!root || root.search || root.hash || root.pathname.includes(';'))
+      throw new StemmaError(
+        'invalid_request',
+        `${quote(publicUrl)} is not a public URL such as https://config.example.com`,
+      );
+    [this.root, this.#issuer, this.#clientId, this.#secret] = [
+      root,
+      oidcIssuer,
+      oidcClientId,
+      oidcClientSecret,
+    ];
+    this.contact = options.contact ?? 'an admin of this Stemma';
+  }
+
+  get #callback(): URL {
+    return new URL('auth/callback', this.root);
+  }
+
+  /** Where to send the browser. */
+  async begin(): Promise<{ url: URL; attempt: Attempt }> {
+    const client = await import('openid-client');
+    const attempt = {
+      state: client.randomState(),
+      nonce: client.randomNonce(),
+      verifier: client.randomPKCECodeVerifier(),
+    };
+    const configuration = await this.#configure('client_secret_basic');
+    const hasGroups = configuration.serverMetadata().scopes_supported?.includes('groups');
+    const url = client.buildAuthorizationUrl(configuration, {
+      redirect_uri: this.#callback.href,
+      scope: this.options.oidcScope ?? `openid email profile${hasGroups ? ' groups' : ''}`,
+      state: attempt.state,
+      nonce: attempt.nonce,
+      code_challenge: await client.calculatePKCECodeChallenge(attempt.verifier),
+      code_challenge_method: 'S256',
+    });
+    return { url, attempt };
+  }
+
+  /** @param query Of the callback, as it came. */
+  async finish(query: string, { state, nonce, verifier }: Attempt): Promise<Person> {
+    const client = await import('openid-client');
+    const checks = {
+      expectedState: state,
+      expectedNonce: nonce,
+      pkceCodeVerifier: verifier,
+      idTokenExpected: true,
+    };
+    const redeem = async (method: AuthMethod) => {
+      const configuration = await this.#configure(method);
+      const tokens = await client.authorizationCodeGrant(
+        configuration,
+        new URL(query, this.#callback),
+        checks,
+      );
+      const claims = tokens.claims() as Claims & { iss: string; sub: string };
+      const hasMore = configuration.serverMetadata().userinfo_endpoint !== undefined;
+      return personOf(
+        claims,
+        hasMore ? await client.fetchUserInfo(configuration, tokens.access_token, claims.sub) : {},
+      );
+    };
+    // Only the provider knows which way this client was registered. A refusal leaves the code unspent.
+    return redeem('client_secret_basic')
+      .catch((error) =>
+        error?.status === 401 || error?.error === 'invalid_client'
+          ? redeem('client_secret_post')
+          : Promise.reject(error),
+      )
+      .catch((error: unknown) => {
+        throw explained(error);
+      });
+  }
+
+  /** A new one each time, which fetches the provider's keys anew, so that a rotation never locks anyone out. */
+  async #configure(method: AuthMethod) {
+    const client = await import('openid-client');
+    const metadata = (await this.#discovered.fetch('')) as ServerMetadata;
+    const authenticate =
+      method === 'client_secret_basic' ? client.ClientSecretBasic : client.ClientSecretPost;
+    const configuration = new client.Configuration(
+      metadata,
+      this.#clientId,
+      undefined,
+      authenticate(this.#secret),
+    );
+    configuration.timeout = TIMEOUT_SECONDS;
+    if (this.#issuer.startsWith('http:')) client.allowInsecureRequests(configuration);
+    client.enableNonRepudiationChecks(configuration);
+    return configuration;
+  }
+
+  async #discover(): Promise<ServerMetadata> {
+    const client = await import('openid-client');
+    const options = {
+      timeout: TIMEOUT_SECONDS,
+      execute: this.#issuer.startsWith('http:') ? [client.allowInsecureRequests] : [],
+    };
+    try {
+      return (
+        await client.discovery(new URL(this.#issuer), this.#clientId, undefined, undefined, options)
+      ).serverMetadata() as ServerMetadata;
+    } catch (error) {
+      throw outOfReach(error);
+    }
+  }
+}
+
+type AuthMethod = 'client_secret_basic' | 'client_secret_post';
+
+function outOfReach(cause: unknown): StemmaError {
+  return new StemmaError(
+    'unavailable',
+    `the sign-on provider cannot be reached, or is not set up as one: ${messageOf(cause)}`,
+    undefined,
+    { cause },
+  );
+}
+
+function explained(error: unknown): StemmaError {
+  if (error instanceof StemmaError) return error;
+  const {
+    code,
+    cause,
+    error: word,
+    error_description: description,
+    status = cause?.status,
+  } = Object(error);
+  if (messageOf(error) === 'fetch failed' || code === 'OAUTH_TIMEOUT' || status >= 500)
+    return outOfReach(error);
+  const reason = word
+    ? `the provider says ${quote(description ?? word)}`
+    : `the provider's answer is not valid: ${messageOf(cause instanceof Error ? cause : error)}`;
+  return new StemmaError('invalid_request', reason);
+}

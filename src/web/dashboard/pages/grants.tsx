@@ -1,0 +1,131 @@
+import { useQuery } from '@tanstack/react-query';
+import type { ReactNode } from 'react';
+import { count, quote } from '../../../support/text.js';
+import type { Grant, PersonListing } from '../../../wire/team.js';
+import { api } from '../data/queries.js';
+import { useRights } from '../data/rights.js';
+import { Card } from '../ui/card.js';
+import { ConfirmButton } from '../ui/confirm-button.js';
+import { Field } from '../ui/form.js';
+import { RightsBadges, RightsFields, readRights } from '../ui/rights-fields.js';
+import { Rows } from '../ui/rows.js';
+import { Loaded } from '../ui/states.js';
+import { RulePage } from './rules.js';
+
+function GrantFields({ rule }: { rule: Grant | undefined }): ReactNode {
+  const claims = Object.entries(rule?.claims ?? {}).map((pair) => pair.join('='));
+  return (
+    <>
+      <Field
+        label="Claims"
+        name="claims"
+        required
+        lines={2}
+        defaultValue={rule && (claims.join('\n') || EVERYONE)}
+        placeholder="groups=mobile"
+        hint={`One to a line; all must hold. Write ${EVERYONE} for all who can sign on.`}
+      />
+      <RightsFields rights={rule} />
+      <input type="hidden" name="defaultEnvironment" value={rule?.defaultEnvironment ?? ''} />
+      <Field
+        label="Issuer"
+        name="issuer"
+        defaultValue={rule?.issuer}
+        hint="Only for JWTs from CI, such as https://token.actions.githubusercontent.com."
+      />
+      <Field
+        label="Audience"
+        name="audience"
+        defaultValue={rule?.audience}
+        hint="Whom those JWTs must be for."
+      />
+    </>
+  );
+}
+
+const EVERYONE = 'everyone';
+
+function readClaims(text: string): Grant['claims'] {
+  const pairs = (text === EVERYONE ? [] : text.split(/\s*\n\s*/)).map((line) => {
+    const [, name, value = ''] = /^([^=]+?)\s*=\s*(.*)$/.exec(line) ?? [];
+    if (!name) throw new Error(`${quote(line)} is not a claim such as groups=mobile`);
+    return [name, value] as const;
+  });
+  if (new Map(pairs).size < pairs.length)
+    throw new Error('a claim is given twice; for "this or that", make two grants');
+  return Object.fromEntries(pairs);
+}
+
+export function Grants(): ReactNode {
+  return (
+    <>
+      <RulePage<Grant>
+        kind="grant"
+        title="Grants"
+        about="Rights for people who sign on, and for JWTs from CI, by what their provider says of them."
+        list={() => api.grants()}
+        set={(id, terms, query) => api.setGrant(id, terms, query)}
+        summary={(terms) => (
+          <>
+            <code>
+              {Object.entries(terms.claims)
+                .map((pair) => pair.join('='))
+                .join(', ') || EVERYONE}
+            </code>
+            {terms.issuer && (
+              <span className="badge info">JWTs of {new URL(terms.issuer).host}</span>
+            )}
+            <RightsBadges rights={terms} />
+          </>
+        )}
+        Fields={GrantFields}
+        readTerms={(field) => ({
+          claims: readClaims(field('claims')),
+          issuer: field('issuer') || undefined,
+          audience: field('audience') || undefined,
+          defaultEnvironment: field('defaultEnvironment') || undefined,
+          ...readRights(field),
+        })}
+      />
+      {useRights().isAdmin && <People />}
+    </>
+  );
+}
+
+function People(): ReactNode {
+  const people = useQuery({ queryKey: ['people'], queryFn: () => api.people() });
+  const row = ({ id, name, grants, sessions, tokens, lacksGroups }: PersonListing) => (
+    <li key={id}>
+      <strong className="name">{name}</strong>
+      <span className="grows chips">
+        {grants.map((each) => (
+          <span key={each} className="badge">
+            {each}
+          </span>
+        ))}
+        {grants.length === 0 && <span className="muted">no grant</span>}
+        {lacksGroups && <span className="badge warning">the provider left out their groups</span>}
+      </span>
+      <span className="muted">
+        {count(sessions, 'session')}, {count(tokens, 'token')}
+      </span>
+      <ConfirmButton action="Revoke" subject={name} act={() => api.revokePerson(id)}>
+        All their sessions and tokens end at once. Remove them at the provider too, or they can sign
+        in again.
+      </ConfirmButton>
+    </li>
+  );
+  return (
+    <Card title="People who are signed in, or have a token">
+      <Loaded query={people}>
+        {(all) =>
+          all.length === 0 ? (
+            <p className="facts muted">Nobody yet.</p>
+          ) : (
+            <Rows items={all}>{row}</Rows>
+          )
+        }
+      </Loaded>
+    </Card>
+  );
+}

@@ -1,0 +1,86 @@
+import { Type } from 'typebox';
+import { Ok, OneOfText, Revision, revision, type Shape, Strict, Texts } from './shape.js';
+import { AskedRights, Scope } from './tokens.js';
+
+export type Grant = Shape<typeof Grant>;
+export const Grant = Strict(
+  {
+    claims: Type.Unsafe<Readonly<Record<string, string | number | boolean>>>({
+      type: 'object',
+      additionalProperties: true,
+      description:
+        'It applies if each equals that claim or, if the claim is a list, one of its items.',
+    }),
+    issuer: Type.Optional(
+      Type.String({
+        description: "With `audience`: it is for this issuer's JWTs, and not for people.",
+      }),
+    ),
+    audience: Type.Optional(Type.String()),
+    ...AskedRights.properties,
+  },
+  { examples: [{ claims: { groups: 'mobile' }, read: '*', write: ['mobile'] }] },
+);
+
+export type PersonListing = Shape<typeof PersonListing>;
+export const PersonListing = Type.Object({
+  id: Type.String(),
+  name: Type.String(),
+  issuer: Type.String(),
+  subject: Type.String(),
+  grants: Texts,
+  sessions: Type.Integer(),
+  tokens: Type.Integer(),
+  lacksGroups: Type.Optional(Type.Literal(true)),
+});
+
+export type WebhookTerms = Shape<typeof WebhookTerms>;
+export const WebhookTerms = Strict(
+  {
+    url: Type.String({ maxLength: 2048 }),
+    platforms: Type.Optional(Scope),
+    format: Type.Optional(OneOfText(['json', 'slack'])),
+  },
+  { examples: [{ url: 'https://hooks.example.com/stemma' }] },
+);
+
+export type Webhook = Shape<typeof Webhook>;
+export const Webhook = Type.Object({
+  id: Type.String(),
+  ...WebhookTerms.properties,
+  revision: revision('All that concerns it up to here has been delivered.'),
+  pending: Type.Integer(),
+  paused: Type.Boolean({ description: 'After a restore or a rewind, until it is saved again.' }),
+  lastError: Type.Union([
+    Type.Object({ time: Type.String(), message: Type.String() }),
+    Type.Null(),
+  ]),
+});
+
+export type SavedWebhook = Shape<typeof SavedWebhook>;
+export const SavedWebhook = Type.Object({
+  ...Ok.properties,
+  ...Webhook.properties,
+  secret: Type.Optional(Type.String({ description: 'Shown only when it is created.' })),
+});
+
+export type ForgetRequest = Shape<typeof ForgetRequest>;
+export const ForgetRequest = Strict(
+  {
+    upTo: revision('Drop the values that had been replaced or deleted by this revision.'),
+    id: Type.Optional(Type.String({ description: 'Only those of this version or overlay.' })),
+  },
+  { examples: [{ upTo: 1, id: 'shared/1.0.0' }] },
+);
+
+export type ForgetResult = Shape<typeof ForgetResult>;
+export const ForgetResult = Type.Object({
+  ...Ok.properties,
+  revision: Revision,
+  forgotten: Type.Integer({
+    description: 'How many documents, sources and changes of proposals were dropped.',
+  }),
+  proposals: Type.Array(Type.String(), {
+    description: 'Those that have not ended, and so keep their copies.',
+  }),
+});
