@@ -9,6 +9,8 @@ import { ms, report } from '../support/report.js';
 
 const INGRESS = fileURLToPath(new URL('../../../shared/real/ingress', import.meta.url));
 
+const FRAME_MS = 1000 / 60;
+
 const registry = await openRegistry({ db: ':memory:' });
 const section = (n) =>
   Object.fromEntries(
@@ -20,6 +22,11 @@ await registry.put(
   Object.fromEntries(times(2200, (n) => [`section${n}`, section(n)])),
 );
 await registry.put('child/1.0.0', { '@extends': 'large' });
+for (const name of ['staging', 'prod']) {
+  await registry.putEnvironment(name);
+  for (const platform of ['small', 'large'])
+    await registry.put(`${platform}@${name}`, { section2100: { setting0: name }, region: name });
+}
 const documents = { small: 'small/1.0.0', '2 MB': 'large/1.0.0' };
 if (existsSync(INGRESS)) {
   await registry.commit((await readTree(INGRESS)).changes);
@@ -30,6 +37,67 @@ if (existsSync(INGRESS)) {
 
 const server = await startServer(registry, { port: 0, logLevel: 'silent' });
 const browser = await launchChromium();
+
+/** From each key to the frame that shows it. */
+async function typing(page, text) {
+  await page.evaluate(() => {
+    window.delays = [];
+    addEventListener(
+      'keydown',
+      ({ timeStamp }) =>
+        requestAnimationFrame(() =>
+          setTimeout(() => window.delays.push(performance.now() - timeStamp)),
+        ),
+      true,
+    );
+  });
+  await page.keyboard.type(text, { delay: 60 });
+  return median(await page.evaluate('delays'));
+}
+
+/** The median of three, each in a new page, which is left open for the last. */
+async function opening(path, ready) {
+  const [openings, pages] = [[], []];
+  for (let round = 0; round < 3; round++) {
+    await pages.pop()?.close();
+    const page = pages[pages.push(await browser.newPage()) - 1];
+    openings.push(
+      await time(() =>
+        page.goto(`${server.url}/ui/platforms/${path}`).then(() => ready(page).first().waitFor()),
+      ),
+    );
+  }
+  return [median(openings), pages[0]];
+}
+
+async function tables(id) {
+  const [text, editor] = await opening(`${id}/text`, (page) =>
+    page.getByRole('textbox', { name: 'Output' }).filter({ hasText: '{' }),
+  );
+  await editor.close();
+  for (const [name, tab, field] of [
+    ['the table', '', 'section2100.setting0'],
+    ['the comparison of three', '/environments', 'section2100.setting0 in prod'],
+  ]) {
+    const [opens, page] = await opening(id + tab, (each) => each.getByRole('rowheader'));
+    report(`opening ${name}, 2 MB: over the text editor`, opens / text, {
+      atMost: 2,
+      note: `${ms(opens)} and ${ms(text)}`,
+    });
+    await page.getByRole('searchbox').focus();
+    const filtering = await typing(page, 'section2100.setting');
+    await page.getByLabel(field, { exact: true }).focus();
+    for (const [where, delay] of [
+      ['its filter', filtering],
+      ['a value', await typing(page, 'abcdefghijklmnopqrst')],
+    ])
+      report(`  a keystroke in ${where}: over a frame`, delay / FRAME_MS, {
+        atMost: 1,
+        note: ms(delay),
+      });
+    await page.close();
+  }
+}
 
 /** Opens a document, types in it, waits for the preview, reviews and saves. */
 async function session(id) {
@@ -43,8 +111,8 @@ async function session(id) {
   });
   const shown = (text) =>
     page.getByRole('textbox', { name: 'Output' }).filter({ hasText: text }).waitFor();
-  const opening = await time(() =>
-    page.goto(`${server.url}/ui/platforms/${id}`).then(() => shown('{')),
+  const opens = await time(() =>
+    page.goto(`${server.url}/ui/platforms/${id}/text`).then(() => shown('{')),
   );
   await page.getByRole('textbox', { name: 'Document' }).press('ArrowRight');
   await page.keyboard.insertText('"typed": "",');
@@ -65,7 +133,7 @@ async function session(id) {
   await page.getByText(/outputs? changed/).waitFor();
   const longest = await page.evaluate('longest');
   await page.close();
-  return { opening, key: median(keys), longest };
+  return { opening: opens, key: median(keys), longest };
 }
 
 try {
@@ -76,6 +144,7 @@ try {
     const note = `${ms(result.key)}; opens in ${ms(result.opening)}; longest task ${ms(result.longest)}`;
     report(`a keystroke, ${name}: over small`, result.key / small.key, { note });
   }
+  await tables('large/1.0.0');
 } finally {
   await browser.close();
   await server.close();

@@ -69,6 +69,13 @@ await scene('cascade', [['base', settings(5000)], ...apps(10_000)], async ({ sen
   });
 });
 
+await scene('search', [['base', settings(5000)], ...apps(100_000)], async ({ send, during }) => {
+  await during('100,000 documents: a search that finds nothing', () =>
+    send('GET', '-/search?q=absent'),
+  );
+  await during('100,000 documents: the graph by platform', () => send('GET', '-/graph/platforms'));
+});
+
 await scene('heirs', [['base', settings(1e6)], ...apps(100)], async ({ send, during }) => {
   const dryRun = (body) => send('PUT', 'base/1.0.0?dryRun=true', body);
   await during('a dry run of a 1 MB parent with 100 heirs', dryRun, (round) =>

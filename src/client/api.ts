@@ -8,6 +8,7 @@ import type { Source } from '../json/source/source.js';
 import type { JsonObject } from '../json/value.js';
 import { splitLines } from '../support/lines.js';
 import type {
+  Change,
   CommitRequest,
   CommitResult,
   RecallResult,
@@ -16,7 +17,7 @@ import type {
 } from '../wire/commits.js';
 import type { ReadQuery, ResolvedDocument } from '../wire/documents.js';
 import type { EnvironmentListing, EnvironmentTerms } from '../wire/environments.js';
-import type { CommitDetails, Difference, LogItem, PageQuery } from '../wire/history.js';
+import type { CommitDetails, CommitEdits, Difference, LogItem, LogQuery } from '../wire/history.js';
 import type {
   Annotated,
   Binding,
@@ -24,6 +25,9 @@ import type {
   Explanation,
   GraphQuery,
   LimitedGraph,
+  PlatformGraph,
+  PlatformGraphQuery,
+  SearchResult,
 } from '../wire/insight.js';
 import type { ProposalState } from '../wire/names.js';
 import type { PlatformDetails, PlatformListing } from '../wire/platforms.js';
@@ -114,10 +118,19 @@ export class Api extends Http {
     };
   }
 
-  /** The saved output with the origin of each value or, given a draft, what that would be. */
-  annotated(id: string, draft?: JsonObject, signal?: AbortSignal): Promise<Annotated> {
-    const path = pathOf(draft && isOverlayId(id) ? formatId(id, 'overlay') : id);
-    return this.json(draft ? 'POST' : 'GET', `${path}/annotated`, { body: draft, signal });
+  /** An output with the origin of each value, as it would be after some changes, or none. */
+  annotated(
+    reference: string,
+    changes: readonly Change[],
+    signal?: AbortSignal,
+  ): Promise<Annotated> {
+    return changes.length === 0
+      ? this.json('GET', `${pathOf(reference)}/annotated`, { signal })
+      : this.json('POST', `${pathOf(reference)}/preview`, { body: { changes }, signal });
+  }
+
+  search(q: string, limit?: number, signal?: AbortSignal): Promise<SearchResult> {
+    return this.json('GET', '-/search', { query: { q, limit }, signal });
   }
 
   /** A version's document or an overlay, as it was saved. */
@@ -190,14 +203,25 @@ export class Api extends Http {
     return this.json('GET', '-/graph', { query });
   }
 
+  platformGraph(query: PlatformGraphQuery): Promise<PlatformGraph> {
+    return this.json('GET', '-/graph/platforms', { query });
+  }
+
   diff(from: string, to: string, of?: Side): Promise<Difference> {
     return this.json('GET', '-/diff', { query: { from, to, of } });
   }
 
   /** Of one version, or of the whole store. */
-  history(id: string | undefined, { before, limit }: PageQuery = {}): Promise<LogItem[]> {
+  history(
+    id: string | undefined,
+    { before, limit, platform, environment, author }: LogQuery = {},
+  ): Promise<LogItem[]> {
     const path = id === undefined ? '-/commits' : `${pathOf(id)}/history`;
-    return this.json('GET', path, { query: { before, limit } });
+    return this.json('GET', path, { query: { before, limit, platform, environment, author } });
+  }
+
+  commitEdits(revision: number): Promise<CommitEdits> {
+    return this.json('GET', `-/commits/${revision}/edits`);
   }
 
   commitDetails(revision: number): Promise<CommitDetails> {

@@ -47,3 +47,8 @@ export function typeOf(value: JsonValue): string {
 export function isListOfText(value: JsonValue): value is readonly string[] {
   return isArray(value) && value.every((item) => typeof item === 'string');
 }
+
+/** As people read it: a string has no quotes. */
+export function textOf(value: Scalar): string {
+  return value instanceof JsonNumber ? value.text : String(value);
+}

@@ -1,12 +1,15 @@
 import { isBookkeeping, ownerOf } from '../core/kinds/index.js';
 import { type ProposalRecord, proposal } from '../core/kinds/proposal.js';
 import { viewerOf } from '../core/model/actor.js';
+import { platformOf, splitFacet } from '../core/model/names.js';
+import type { Snapshot } from '../core/model/snapshot.js';
 import { platformsOfRule } from '../core/planning/rules.js';
 import { facetsOf } from '../core/proposals/reach.js';
 import { commitResult } from '../core/results.js';
 import type { CheckedPlan } from '../core/warnings/review.js';
 import type { CommitHeader, NewCommit } from '../store/commit.js';
-import { runInSlices } from '../support/task.js';
+import { mapTask } from '../support/collections.js';
+import { runInSlices, type Task } from '../support/task.js';
 import type { Candidates } from './proposals/candidates.js';
 
 /** What a webhook is told of a revision. It never holds a value. */
@@ -51,8 +54,11 @@ export function announcer(
       if (own.length > 0 && step !== 'landed' && step !== 'aborted') continue;
       const outline =
         platforms === '*' ? undefined : ((await after.outline(id)) ?? (await before.outline(id)));
-      if ([...now.owners, ...facetsOf(outline?.changed ?? new Map())].some(viewer.canRead))
-        steps.push({ id, step });
+      // A stale one can no longer be planned, but those who heard it open must hear it end.
+      const reached = outline
+        ? facetsOf(outline.changed)
+        : await runInSlices(withHeirs(planned.before, platforms === '*' ? [] : now.owners));
+      if ([...now.owners, ...reached].some(viewer.canRead)) steps.push({ id, step });
     }
 
     const isWritten = own.some((write) =>
@@ -79,6 +85,19 @@ export function announcer(
       data: { ...data, ...(aborted.length > 0 && { aborted }) },
     } satisfies Announcement);
   };
+}
+
+/** Those platforms, and all that inherit from any version of them. */
+function* withHeirs(
+  { links, overlayLinks }: Snapshot,
+  facets: readonly string[],
+): Task<Set<string>> {
+  const platforms = new Set(facets.map((facet) => splitFacet(facet)[0]));
+  for (const name of platforms) {
+    for (const { users } of [...links.toPlatform(name), ...overlayLinks.toPlatform(name)])
+      yield* mapTask(users, (user) => void platforms.add(splitFacet(platformOf(user))[0]));
+  }
+  return platforms;
 }
 
 type Step = ReturnType<typeof stepOf>;

@@ -2,7 +2,7 @@ import { StemmaError } from '../core/errors.js';
 import { forgetting, LAST_FORGETTING } from '../core/kinds/forgetting.js';
 import { changeset } from '../core/kinds/proposal.js';
 import { kindOfDocument } from '../core/kinds/source.js';
-import { checkSavable } from '../core/model/changes.js';
+import { checkSavable, isOverlayId } from '../core/model/changes.js';
 import type { Plan } from '../core/planning/plan.js';
 import { NOTHING_STAGED } from '../core/planning/stage.js';
 import type { Obsolete } from '../store/erasure.js';
@@ -95,6 +95,8 @@ async function storedId({ store }: Engine, given: string): Promise<string> {
     return given;
   throw new StemmaError(
     'not_found',
-    `there has never been a document ${quote(given)}; name its version exactly`,
+    isOverlayId(given)
+      ? `there has never been an overlay ${quote(given)}`
+      : `there has never been a document ${quote(given)}; name its version exactly`,
   );
 }

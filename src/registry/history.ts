@@ -1,13 +1,15 @@
 import { requireEnvironment } from '../core/model/environment.js';
 import { formatId, idIn, splitEnvironment } from '../core/model/names.js';
 import { locateIn, type ReadTarget, requireOverlay } from '../core/read.js';
+import type { Viewer } from '../core/visibility.js';
 import type { CommitHeader } from '../store/commit.js';
-import type { Log, Page } from '../store/log.js';
+import type { Log, LogFilter, Page } from '../store/log.js';
 import type { PageQuery } from '../wire/history.js';
 import type { Timeline } from './past.js';
 import { turnsOf } from './stored.js';
 
-const DEFAULT_PAGE = 50;
+export const DEFAULT_PAGE = 50;
+const REVISIONS_PER_QUERY = 2000;
 const ALL = 2 ** 31 - 1;
 
 /** The commits that wrote a version or changed its output, newest first. It may since be deleted. */
@@ -62,6 +64,23 @@ async function historyIn(
 /** All commits, newest first. */
 export function logOf(timeline: Timeline, page: PageQuery): Promise<CommitHeader[]> {
   return timeline.store.log.page(pageOf(timeline, page));
+}
+
+/** The commits that fit a filter, newest first, a few at a time. */
+export async function* filteredLog(
+  timeline: Timeline,
+  filter: LogFilter & PageQuery,
+  viewer: Viewer,
+): AsyncIterable<CommitHeader[]> {
+  const { log } = timeline.store;
+  const { limit, before: end } = pageOf(timeline, filter);
+  // In stretches, so that a filter that fits nothing never holds the database for long.
+  for (let before = end; before > 1; before -= REVISIONS_PER_QUERY) {
+    const rows = await log.matching(filter, before - REVISIONS_PER_QUERY, before);
+    const shown = rows.filter(({ overlay }) => overlay === null || viewer.canRead(overlay));
+    const revisions = [...new Set(shown.map(({ revision }) => revision))].sort((a, b) => b - a);
+    while (revisions.length > 0) yield await log.headers(revisions.splice(0, limit));
+  }
 }
 
 /** The log may be ahead of the snapshot, and must not show a revision that cannot be read yet. */

@@ -37,6 +37,7 @@ import { probeRoutes } from './routes/probes.js';
 import { proposalRoutes } from './routes/proposals.js';
 import { rejectionRoutes } from './routes/rejections.js';
 import { ruleRoutes } from './routes/rules.js';
+import { searchRoutes } from './routes/search.js';
 import { sessionRoutes } from './routes/session.js';
 import { signOnRoutes } from './routes/sign-on.js';
 import { sourceRoutes } from './routes/sources.js';
@@ -67,6 +68,7 @@ const ROUTES = [
   sourceRoutes,
   commitRoutes,
   insightRoutes,
+  searchRoutes,
   historyRoutes,
   ruleRoutes,
   adminRecordRoutes,
@@ -91,10 +93,8 @@ function describeRequest({ method, url }: { method: string; url: string }): Reco
   return { method, path: url.replace(/\?.*/s, '').replace(/stemma_[\w-]{43}/g, '(token)') };
 }
 
-export async function buildApp(
-  { engine, pacer }: Registry,
-  options: AppOptions,
-): Promise<FastifyInstance> {
+export async function buildApp(registry: Registry, options: AppOptions): Promise<FastifyInstance> {
+  const { engine, pacer } = registry;
   const warnings: ThrottledLog = new ThrottledLog(() => fastify.log);
   const provider = Provider.of(options);
   const gate = new Gate(

@@ -2,7 +2,13 @@ import { groupBy } from '../support/collections.js';
 import { runInSlices } from '../support/task.js';
 import { Cohorts } from './cohorts.js';
 import type { Commit, CommitHeader, NewCommit, StoredWrite } from './commit.js';
-import { type Connection, type Database, insertRows, queryList } from './database.js';
+import {
+  type Connection,
+  type Database,
+  insertRows,
+  queryList,
+  type SqlValue,
+} from './database.js';
 import { isWriteBeyondFormat1, shutOutFormat1 } from './fence.js';
 import { recordHistory, revisionsOf } from './history.js';
 import { fillOutbox } from './webhooks.js';
@@ -11,6 +17,20 @@ import { fillOutbox } from './webhooks.js';
 export interface Page {
   readonly before: number;
   readonly limit: number;
+}
+
+/** A record that a commit wrote, without its value. */
+export interface WrittenKey {
+  readonly kind: string;
+  readonly key: string;
+  readonly deleted: boolean;
+}
+
+/** What commits must have in common. */
+export interface LogFilter {
+  readonly platform?: string;
+  readonly environment?: string;
+  readonly author?: string;
 }
 
 const HEADER = 'revision, time, author, message, override';
@@ -65,7 +85,51 @@ export class Log {
 
   /** The commits that wrote an id or changed its output, newest first. */
   async history(id: string, page: Page): Promise<CommitHeader[]> {
-    const revisions = await this.revisions(id, page);
+    return this.headers(await this.revisions(id, page));
+  }
+
+  async keysWritten(revision: number): Promise<WrittenKey[]> {
+    const rows = await this.database.query<{ kind: string; key: string; deleted: unknown }>(
+      'SELECT kind, key, value IS NULL AS deleted FROM stemma_writes WHERE revision = ? ORDER BY kind, key',
+      [revision],
+    );
+    return rows.map((row) => ({ ...row, deleted: Boolean(row.deleted) }));
+  }
+
+  /** Those of the revisions from `from` to below `before` that fit, with each overlay by which one does. */
+  matching(
+    { platform, environment, author }: LogFilter,
+    from: number,
+    before: number,
+  ): Promise<{ revision: number; overlay: string | null }[]> {
+    const tests: [string, ...SqlValue[]][] = [['revision >= ? AND revision < ?', from, before]];
+    if (author !== undefined) tests.push(['author = ?', JSON.stringify(author)]);
+    if (platform !== undefined) {
+      // "0" follows "/", and "A" follows "@".
+      tests.push([
+        `kind IN ('platform', 'version', 'overlay', 'source') AND (key = ? OR key > ? AND key < ? OR key > ? AND key < ?)`,
+        ...['', '/', '0', '@', 'A'].map((end) => platform + end),
+      ]);
+    }
+    if (environment !== undefined) {
+      tests.push([
+        `(kind = 'environment' AND key = ? OR kind IN ('overlay', 'source') AND substr(key, length(key) - ${environment.length}) = ?)`,
+        environment,
+        `@${environment}`,
+      ]);
+    }
+    const overlay =
+      (platform ?? environment) === undefined ? 'NULL' : "CASE WHEN key LIKE '%@%' THEN key END";
+    return this.database.query(
+      `SELECT DISTINCT revision, ${overlay} AS overlay FROM stemma_commits CROSS JOIN (
+          SELECT revision AS written, kind, key FROM stemma_writes) w
+        WHERE written = revision AND ${tests.map(([sql]) => sql).join(' AND ')}`,
+      tests.flatMap(([, ...values]) => values),
+    );
+  }
+
+  /** Newest first. */
+  async headers(revisions: readonly number[]): Promise<CommitHeader[]> {
     const headers = await queryList<CommitHeader>(this.database, revisions, (list) => [
       `SELECT ${HEADER} FROM stemma_commits WHERE revision IN (${list}) ORDER BY revision DESC`,
     ]);

@@ -1,6 +1,6 @@
 import Type from 'typebox';
 import { Patch } from './commits.js';
-import { Revision, revision, type Shape, TextOrNull } from './shape.js';
+import { OneOfText, Revision, revision, type Shape, TextOrNull } from './shape.js';
 import { Side } from './transfer.js';
 
 /** `author` and `message` are `null` for a caller who may not see them. */
@@ -29,6 +29,40 @@ export type PageQuery = Shape<typeof PageQuery>;
 export const PageQuery = Type.Object({
   before: Type.Optional(revision('Start below this revision.')),
   limit: Type.Optional(Type.Integer({ minimum: 1, maximum: 1000, description: '50 by default.' })),
+});
+
+export type LogQuery = Shape<typeof LogQuery>;
+export const LogQuery = Type.Object({
+  ...PageQuery.properties,
+  platform: Type.Optional(
+    Type.String({ description: 'Only those that wrote its versions or overlays.' }),
+  ),
+  environment: Type.Optional(
+    Type.String({ description: 'Only those that wrote it, or an overlay in it.' }),
+  ),
+  author: Type.Optional(Type.String()),
+});
+
+export type CommitEdits = Shape<typeof CommitEdits>;
+export const CommitEdits = Type.Object({
+  writes: Type.Array(
+    Type.Object({
+      kind: Type.String(),
+      key: Type.String(),
+      state: OneOfText(['added', 'changed', 'deleted']),
+      edits: Type.Array(
+        Type.Object({
+          path: Type.String(),
+          from: Type.Optional(Type.String()),
+          to: Type.Optional(Type.String()),
+        }),
+        { description: 'The first 20 in a changed document. Values are JSON text, cut short.' },
+      ),
+      editCount: Type.Integer(),
+    }),
+    { description: 'The first 20.' },
+  ),
+  writeCount: Type.Integer(),
 });
 
 export const DiffQuery = Type.Object({

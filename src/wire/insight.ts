@@ -72,3 +72,43 @@ export const GraphQuery = Type.Object({
 /** A contract, as it binds one output. */
 export type Binding = Shape<typeof Binding>;
 export const Binding = Type.Object({ id, schema: ExactObject('A JSON Schema.') });
+
+export type PlatformGraph = Shape<typeof PlatformGraph>;
+export const PlatformGraph = Type.Object({
+  nodes: Type.Array(
+    Type.Object({
+      id,
+      versions: Type.Optional(Type.Integer({ description: 'Of a platform: how many it has.' })),
+      published: Type.Optional(Type.Boolean()),
+      recalled: Type.Optional(Type.Boolean()),
+    }),
+  ),
+  edges: Graph.properties.edges,
+  omitted: Type.Integer({ description: 'How many platforms and versions were left out.' }),
+});
+
+export type PlatformGraphQuery = Shape<typeof PlatformGraphQuery>;
+export const PlatformGraphQuery = Type.Object({
+  expand: Type.Optional(
+    Type.String({ description: 'Platforms to give as their versions, separated by commas.' }),
+  ),
+  around: Type.Optional(Type.String({ description: 'Only this platform and its neighbours.' })),
+  limit: Type.Optional(
+    Type.Integer({ minimum: 1, maximum: 1000, description: 'Of platforms; 40 by default.' }),
+  ),
+});
+
+export const SearchQuery = Type.Object({
+  q: Type.String({
+    minLength: 1,
+    maxLength: 1000,
+    description: 'Part of a dotted path, or of a value.',
+  }),
+  limit: Type.Optional(Type.Integer({ minimum: 1, maximum: 1000, description: '100 by default.' })),
+});
+
+export type SearchResult = Shape<typeof SearchResult>;
+export const SearchResult = Type.Object({
+  matches: Type.Array(Type.Object({ id, path, value: ExactValue })),
+  more: Type.Boolean(),
+});

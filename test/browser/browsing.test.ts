@@ -21,7 +21,7 @@ it('searches, marks versions, and shows what a selector selects', async () => {
     affected_versions: ['1.1.0'],
     reason: '',
   });
-  const page = await visit(api.url);
+  const page = await visit(`${api.url}/ui/platforms`);
   await link(page, 'core').waitFor();
   await inspect(page, 'platforms');
   await page.getByRole('searchbox').fill('3.2');
@@ -45,7 +45,7 @@ it('searches, marks versions, and shows what a selector selects', async () => {
 
 it('draws the graph with its ranges, and a neighbourhood of a large one', async () => {
   const api = await serveExample();
-  const page = await visit(`${api.url}/ui/graph`);
+  const page = await visit(`${api.url}/ui/graph?expand=core,ios,android,web`);
   await shows(page.locator('.react-flow__edge-text'), '~1.0.0');
   expect(await page.locator('.version-box').count()).toBe(6);
   await inspect(page, 'graph');
@@ -57,6 +57,7 @@ it('draws the graph with its ranges, and a neighbourhood of a large one', async 
     content: { '@extends': 'core/^1.0.0' },
   });
   await api.registry.commit(Array.from({ length: 10_000 }, child));
+  await shows(page.locator('main'), '9,964 more are not drawn');
   await link(page, 'core/1.1.0').click();
   await shows(page.locator('main'), '9,989 more versions not drawn');
   expect(await page.locator('.version-box').count()).toBe(16);
@@ -128,13 +129,14 @@ it('gives snippets to copy, and remembers the theme', async () => {
 
 it('works on a narrow screen, by keyboard', async () => {
   const api = await serveExample();
-  const page = await visit(api.url, { viewport: { width: 380, height: 800 } });
+  const page = await visit(`${api.url}/ui/platforms`, { viewport: { width: 380, height: 800 } });
   await link(page, 'core').waitFor();
-  for (const key of ['Tab', 'Tab', 'Tab', 'Enter']) await page.keyboard.press(key);
+  for (const key of ['Tab', 'Tab', 'Tab', 'Tab', 'Enter']) await page.keyboard.press(key);
   await link(page, 'Audit log').waitFor();
   await inspect(page, 'narrow-menu');
 
   await link(page, 'ios/2.0.0').press('Enter');
+  await link(page, 'Text').press('Enter');
   await shows(editor(page, 'Output'), 'Trailhead');
   await editor(page).press('Tab');
   expect(await page.evaluate(() => document.activeElement.ariaLabel)).toBe('Output');

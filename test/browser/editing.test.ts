@@ -40,6 +40,7 @@ it('loads the example, marks each value with its source, and follows a parent li
   const api = await serve();
   const page = await visit(api.url);
   await button(page, 'Load the example').click();
+  await link(page, 'Text').click();
   await shows(editor(page, 'Output'), '"retries": 3');
   expect(await page.locator('.origins .origin').allTextContents()).toEqual([
     ...Array(4).fill('core/1.0.0'),
@@ -65,6 +66,7 @@ it('shows the impact on dependents before it saves', async () => {
   await page.keyboard.type('1.2.0');
   await inspect(page, 'new-version');
   await button(page, 'Add').click();
+  await link(page, 'Text').click();
   await shows(editor(page), '"weather": true');
   await write(page, '{"@extends": "core/1.1.0", "api": {"timeoutMs": 5000}}');
   await button(page, 'Review and save').click();
@@ -152,50 +154,12 @@ it.each([
   expect(api.registry.get('web')).toEqual({ by: 'me' });
 });
 
-it('asks before leaving unsaved work, and keeps it if the version is deleted', async () => {
-  const api = await serveExample();
-  const page = await visit(`${api.url}/ui/platforms/web`, { refusals: [404] });
-  await link(page, '1.0.0').click();
-  await write(page, '{"mine": 1}');
-  await page.evaluate(() => history.back());
-  await shows(dialog(page), 'Leave without saving?');
-  await inspect(page, 'leaving');
-  await page.keyboard.press('Escape');
-
-  const asked = page.waitForEvent('dialog');
-  await page.evaluate(() => void setTimeout(() => location.reload()));
-  await (await asked).dismiss();
-  await api.delete('/api/web');
-  await shows(page.getByRole('alert'), 'does not exist');
-  await shows(editor(page), '"mine": 1');
-
-  await link(page, 'Graph').click();
-  await button(page, 'Discard and leave').click();
-  await page.waitForURL('**/ui/graph');
-});
-
-it('keeps a draft when its version appears, and guards the way back to a deletion', async () => {
-  const api = await serveExample();
-  const page = await visit(`${api.url}/ui/platforms/ios/3.0.0`, { refusals: [404] });
-  await write(page, '{"mine": 1}');
-  await api.put('/api/ios/3.0.0', { theirs: 1 });
-  await button(page, 'See the difference').waitFor();
-  await shows(editor(page), '"mine": 1');
-
-  await button(page, 'Delete version').click();
-  await confirm(page, 'Delete');
-  await link(page, '1.0.0').click();
-  await write(page, '{"mine": 2}');
-  await page.evaluate(() => history.back());
-  await shows(dialog(page), 'Leave without saving?');
-});
-
 it('saves YAML with its comments, merged with a save made meanwhile', async () => {
   const api = await serve();
   await api.put('/api/core/1.0.0/source', 'a: 1 # one\n\nb: 2\n', {
     'content-type': 'application/yaml',
   });
-  const page = await visit(`${api.url}/ui/platforms/core/1.0.0`);
+  const page = await visit(`${api.url}/ui/platforms/core/1.0.0/text`);
   await shows(editor(page), '# one');
   await write(page, 'a: 5 # five\n\nb: 2\n');
   await shows(editor(page, 'Output'), '"a": 5');

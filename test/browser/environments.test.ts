@@ -14,15 +14,17 @@ import {
 
 it('switches environment, and adds, edits and deletes an overlay', async () => {
   const api = await serveExample();
-  const page = await visit(`${api.url}/ui/platforms/ios/2.0.0`);
+  const page = await visit(`${api.url}/ui/platforms/ios/2.0.0/text`);
   await shows(editor(page, 'Output'), 'https://api.example.com');
-  await page.getByLabel('Environment', { exact: true }).selectOption('staging');
-  await shows(editor(page, 'Output'), 'https://api.staging.example.com');
   await write(page, '{"@extends": "core", "draft": 1}');
-  await shows(editor(page, 'Output'), /staging.*"draft": 1/s);
+  await page.getByRole('radio', { name: 'staging' }).click();
+  await shows(editor(page, 'Output'), /api\.staging\.example\.com.*"draft": 1/s);
   await inspect(page, 'environment-switch');
-  await button(page, 'Discard').click();
+  await button(page, 'Discard your changes').click();
+  await button(dialog(page), 'Discard').click();
   await link(page, 'core@staging').click();
+  await page.waitForURL('**/core/1.1.0?environment=staging');
+  await link(page, 'Text').click();
   await shows(editor(page), 'api.staging.example.com');
 
   await link(page, 'Environments').click();

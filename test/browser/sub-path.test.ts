@@ -70,7 +70,7 @@ it.for(['/config/', '/ui/platforms/api/', '/api/assets/r%C3%A9glages/'])(
     );
     await page.locator('.brand img').evaluate((image) => image.decode());
 
-    await link(page, 'Platforms').click();
+    await link(page, 'Home').click();
     expect(page.url()).toBe(root);
     await page.reload();
     await link(page, 'core').waitFor();

@@ -57,7 +57,11 @@ const TABLE = {
   'DELETE /api/-/session': [FILTERED],
   [`GET ${SELECTED}/annotated`]: [READS_APP],
   [`POST ${SELECTED}/annotated`]: [WRITES_APP, {}],
+  [`POST ${SELECTED}/preview`]: [WRITES_APP, { changes: [CHANGE] }],
   'GET /api/-/graph': [FILTERED],
+  'GET /api/-/graph/platforms': [FILTERED],
+  'GET /api/-/search': [FILTERED],
+  'GET /api/-/commits/{revision}/edits': [FILTERED],
   'GET /api/-/export': [FILTERED],
   'GET /api/-/backup': [ADMIN],
   'GET /api/-/environments': [FILTERED],
@@ -67,7 +71,6 @@ const TABLE = {
   [`PUT ${OVERLAY}`]: [IN_PROD, {}],
   [`DELETE ${OVERLAY}`]: [IN_PROD],
   [`GET ${OVERLAY}/history`]: [IN_PROD],
-  [`POST ${OVERLAY}/annotated`]: [IN_PROD, {}],
   [`GET ${OVERLAY}/source`]: [IN_PROD],
   [`PUT ${OVERLAY}/source`]: [IN_PROD, {}],
   [`PATCH ${OVERLAY}`]: [IN_PROD, {}],
@@ -125,6 +128,7 @@ async function call(api, route, body, query = '') {
     pattern
       .replace('/overlay', '@prod/overlay')
       .replace(/\{(\w+)\}/g, (_, name) => PARAMETERS[name]) + query;
+  if (path.endsWith('/search')) return api.get(`${path}?q=host`);
   if (!/\/(?:watch|events)$/.test(path)) return api.call(method, path, body);
   const { response, lines } = await api.watch(path);
   return { status: response.statusCode, text: lines.join() };

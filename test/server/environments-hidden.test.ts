@@ -60,7 +60,25 @@ const REQUESTS = {
   [`PUT ${SELECTED}/source`]: [[DRY, EDIT]],
   [`PATCH ${SELECTED}`]: [[DRY, EDIT]],
   'DELETE /api/{platform}/overlay': [[DRY]],
-  'POST /api/{platform}/overlay/annotated': [['', EDIT]],
+  [`POST ${SELECTED}/preview`]: [
+    ['', { changes: [{ op: 'put', platform: 'core', version: '1.1.0', content: EDIT }] }],
+    [
+      '',
+      {
+        changes: [
+          { op: 'overlay', platform: 'core', environment: 'prod', content: { host: 'secret' } },
+        ],
+      },
+    ],
+  ],
+  'GET /api/-/search': [['?q=secret'], ['?q=e&limit=2']],
+  'GET /api/-/commits': [
+    '',
+    '?platform=core',
+    '?platform=keys',
+    '?environment=prod',
+    '?author=library',
+  ].map((query) => [query]),
   'POST /api/-/commits': [
     [DRY, { changes: [{ op: 'put', platform: 'core', version: '1.1.0', content: EDIT }] }],
     [

@@ -140,6 +140,7 @@ it('matches claims, lists and paths, and an address only if its own source has v
   const cases = [
     [200, { email: 'a@x', email_verified: true }],
     [200, {}, { email: 'a@x', email_verified: true }],
+    [200, { email: 'A@X', email_verified: true }],
     [403, { email: 'a@x' }],
     [403, { email: 'a@x', email_verified: false }],
     [403, { email: 'a@x' }, { email: 'b@x', email_verified: true }],
@@ -325,6 +326,8 @@ it('takes the JWTs that a grant names, and contacts no other issuer', async () =
     { exp: undefined },
     { nbf: now + 600 },
     { sub: undefined },
+    { sub: '' },
+    { sub: null },
   ];
   const callers = [
     ...(await Promise.all(refused.map((each) => bearing(each)))),
@@ -337,6 +340,15 @@ it('takes the JWTs that a grant names, and contacts no other issuer', async () =
   ])
     expect(await statusOf(each)).toBe(401);
   expect(stranger.requests).toEqual([]);
+  expect((await (await bearing({ aud: 'typo' })).get('/api/schemas')).body.error).toContain(
+    'audience "typo"',
+  );
+  await admin.put('/api/-/grants/boss', { ...terms, claims: { repository_id: '9' }, admin: true });
+  const minted = await (await bearing({ repository_id: '9' })).post('/api/-/tokens', {
+    name: 'lasting',
+    admin: true,
+  });
+  expect(minted.body.error).toBe('a JWT cannot make a token, which would outlast it');
 
   await ci.rotate();
   await eventually(async () => statusOf(await bearing({}))).toBe(200);
@@ -350,4 +362,20 @@ it('takes the JWTs that a grant names, and contacts no other issuer', async () =
   expect(await statusOf(job)).toBe(200);
   travel(601_000);
   expect(await statusOf(job)).not.toBe(200);
+});
+
+it('warns of an environment or a grant that does not exist', async () => {
+  const { admin } = await serveTeam(DEVS);
+  const saved = [
+    await admin.put('/api/-/grants/g', { claims: {}, read: '*', environments: ['prod', 'prd'] }),
+    await admin.put('/api/-/policies/p', {
+      platforms: '*',
+      approvals: 1,
+      approvers: ['grant:devs', 'grant:dves'],
+    }),
+  ];
+  expect(saved.flatMap(({ body }) => body.warnings.map(({ message }) => message))).toEqual([
+    'grant g: there is no environment "prd" yet',
+    'policy p: there is no grant "dves" yet',
+  ]);
 });

@@ -187,3 +187,20 @@ describe.each(STORES)('on $name', (store) => {
     );
   });
 });
+
+it('tells of the end of a stale proposal, and keeps its terms when it is resumed', async () => {
+  const { admin } = await serveForProposals(PRIVATE);
+  const apps = await hooked(admin, 'apps', { platforms: ['app'] });
+  const env = { STEMMA_URL: admin.url, STEMMA_TOKEN: 'the-admin-token' };
+  expect((await stemma(['webhook', 'resume', 'apps'], { env })).stderr).toBe(
+    'Saved webhook apps: json, for app.\n',
+  );
+  await admin.propose('p', [put('core/1.0.0', { n: 2 })]);
+  await admin.put('/api/core/1.0.0', { n: 3 });
+  await admin.abort('p');
+  await eventually(() => apps.events.map(({ type }) => type)).toEqual([
+    'proposal.opened',
+    'commit',
+    'proposal.aborted',
+  ]);
+});

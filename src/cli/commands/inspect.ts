@@ -1,4 +1,5 @@
 import { splitRevision } from '../../core/model/names.js';
+import { printBriefly } from '../../json/brief.js';
 import { hunksOf } from '../../json/differences.js';
 import { stringify } from '../../json/plain.js';
 import { parsePointer } from '../../json/pointer.js';
@@ -6,7 +7,7 @@ import { printJson } from '../../json/print.js';
 import { isArray } from '../../json/value.js';
 import { quote } from '../../support/text.js';
 import type { ReadQuery } from '../../wire/documents.js';
-import type { PageQuery } from '../../wire/history.js';
+import type { LogQuery } from '../../wire/history.js';
 import type { Graph } from '../../wire/insight.js';
 import type { RemoteOptions } from '../options.js';
 import { printHunks } from '../output/patch.js';
@@ -59,6 +60,18 @@ function isAtOrBelow(pointer: string, place: string): boolean {
   return keys.some((_, index) => keys.slice(0, index + 1).join('.') === place);
 }
 
+export async function search(
+  text: string,
+  options: RemoteOptions & { limit?: number },
+): Promise<void> {
+  const result = await apiFor(options).search(text, options.limit);
+  printData(result, options, () =>
+    result.matches.map(({ id, path, value }) => [id, path, printBriefly(value, 200)]),
+  );
+  if (result.matches.length === 0) tell(`No key or value contains ${quote(text)}.`);
+  if (result.more) tell('There are more. Search for a longer text, or raise --limit.');
+}
+
 export async function dependents(reference: string, options: RemoteOptions): Promise<void> {
   const result = await apiFor(options).dependents(reference);
   printData(result, options, () =>
@@ -87,9 +100,11 @@ export async function diff(
 
 export async function history(
   id: string | undefined,
-  options: RemoteOptions & PageQuery,
+  options: RemoteOptions & LogQuery & { env?: string },
 ): Promise<void> {
-  const commits = await apiFor(options).history(id, options);
+  if (id !== undefined && (options.platform ?? options.env ?? options.author) !== undefined)
+    throw new CliError('--platform, --env and --author filter the whole log; leave out the id');
+  const commits = await apiFor(options).history(id, { ...options, environment: options.env });
   printData(commits, options, () =>
     commits.map(({ revision, time, author, message, override }) => [
       String(revision),

@@ -21,6 +21,8 @@ export async function putGrant(id: string, options: GrantOptions): Promise<void>
     if (!name) throw new CliError(`${quote(text)} is not NAME=VALUE, such as groups=mobile`);
     if (claims.has(name))
       throw new CliError(`${quote(name)} is given twice; for "this or that", make two grants`);
+    if (/^[^=]+,/.test(value) && !value.includes('='))
+      tell(`Note that ${quote(value)} is one value; for "this or that", make two grants.`);
     claims.set(name, value);
   }
   const api = apiFor(options);
@@ -62,7 +64,8 @@ export async function listPeople(options: RemoteOptions): Promise<void> {
 
 export async function revokePerson(idOrName: string, options: RemoteOptions): Promise<void> {
   const api = apiFor(options);
-  const id = idAmong(await api.people(), idOrName, 'people');
+  const people = (await api.people()).map(({ id, name }) => ({ id, name: name.toLowerCase() }));
+  const id = idAmong(people, idOrName.toLowerCase(), 'people');
   printData(await api.revokePerson(id), options, () => []);
   tell(
     `Ended the sessions and tokens of ${idOrName}. Remove them at the provider too, or they can sign in again.`,

@@ -1,8 +1,9 @@
+import { quote } from '../../support/text.js';
 import type { WebhookTerms } from '../../wire/team.js';
 import type { RemoteOptions } from '../options.js';
 import { printData } from '../output/report.js';
 import { apiFor } from '../remote.js';
-import { tell } from '../terminal.js';
+import { CliError, tell } from '../terminal.js';
 
 export async function put(
   id: string,
@@ -18,18 +19,29 @@ export async function put(
   tell(
     saved.secret
       ? `Created webhook ${id}. Its secret will not be shown again.`
-      : `Saved webhook ${id}.`,
+      : `Saved webhook ${id}: ${describe(saved)}.`,
   );
+}
+
+export async function resume(id: string, options: RemoteOptions): Promise<void> {
+  const found = (await apiFor(options).webhooks()).find((each) => each.id === id);
+  if (!found) throw new CliError(`there is no webhook ${quote(id)}`);
+  await put(id, found.url, { ...options, platforms: found.platforms, format: found.format });
+}
+
+function describe({ format = 'json', platforms = '*' }: Omit<WebhookTerms, 'url'>): string {
+  return `${format}, for ${platforms === '*' ? 'every platform' : platforms.join(', ')}`;
 }
 
 export async function list(options: RemoteOptions): Promise<void> {
   const webhooks = await apiFor(options).webhooks();
   printData(webhooks, options, () =>
-    webhooks.map(({ id, url, revision, pending, paused, lastError }) => [
+    webhooks.map(({ id, url, revision, pending, paused, lastError, ...terms }) => [
       id,
       // The rest of a URL is often its secret.
       new URL(url).host,
-      paused ? 'paused; put it again' : `at revision ${revision}, ${pending} pending`,
+      describe(terms),
+      paused ? 'paused; resume it' : `at revision ${revision}, ${pending} pending`,
       lastError?.message ?? '',
     ]),
   );

@@ -30,6 +30,11 @@ export function defineInspectCommands(program: Command): void {
       (await inspect()).explain(reference, pointer, options),
     );
 
+  remoteCommand(program, 'search <text>', 'find where a key is set, or a value is written')
+    .option('--limit <count>', 'at most this many (default: 100)', wholeNumber())
+    .addHelpText('after', examples('stemma search api.timeout', 'stemma search example.com'))
+    .action(async (text, options) => (await inspect()).search(text, options));
+
   remoteCommand(program, 'dependents <reference>', 'list who inherits from a version')
     .addHelpText('after', examples('stemma dependents core/1.0.0'))
     .action(async (reference, options) => (await inspect()).dependents(reference, options));
@@ -50,6 +55,9 @@ export function defineInspectCommands(program: Command): void {
   remoteCommand(program, 'history [id]', 'list the commits that changed a version, or all commits')
     .option('--limit <count>', 'at most this many (default: 50)', wholeNumber())
     .option('--before <revision>', 'start below this revision', wholeNumber())
+    .option('--platform <name>', 'only those that wrote its versions or overlays')
+    .option('--env <name>', 'only those that wrote an overlay there')
+    .option('--author <name>', 'only theirs')
     .addHelpText('after', examples('stemma history', 'stemma history ios/2.0.0 --limit 5'))
     .action(async (id, options) => (await inspect()).history(id, options));
 }

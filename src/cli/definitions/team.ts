@@ -65,6 +65,9 @@ export function defineTeamCommands(program: Command): void {
   remoteCommand(webhook, 'list', 'show how far each has got')
     .addHelpText('after', examples('stemma webhook list --json'))
     .action(async (options) => (await webhooks()).list(options));
+  remoteCommand(webhook, 'resume <id>', 'go on after a pause, or retry at once')
+    .addHelpText('after', examples('stemma webhook resume chat'))
+    .action(async (id, options) => (await webhooks()).resume(id, options));
   remoteCommand(webhook, 'delete <id>', 'delete a webhook')
     .addHelpText('after', examples('stemma webhook delete chat'))
     .action(async (id, options) => (await webhooks()).remove(id, options));

@@ -1,5 +1,5 @@
 import { printJsonTask } from '../../json/print.js';
-import { isScalar, JsonNumber, type JsonObject, type Scalar } from '../../json/value.js';
+import { isScalar, type JsonObject, type Scalar, textOf } from '../../json/value.js';
 import type { Writer } from '../../json/writer.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import { quote } from '../../support/text.js';
@@ -74,7 +74,7 @@ export function* variablesOf(
 }
 
 export function textOfScalar(value: Scalar): string {
-  return value instanceof JsonNumber ? value.text : String(value ?? '');
+  return textOf(value ?? '');
 }
 
 /** Lines that `sh` can source, and that dotenv reads. */

@@ -66,12 +66,16 @@ export function* graphOf(snapshot: Snapshot, ids: readonly string[]): Task<Graph
   const edges: Graph['edges'][number][] = [];
   const nodes = yield* mapTask(yield* sortedTexts(ids), (id) => {
     const entry = entryOf(snapshot, id);
-    const { document } = entry;
-    for (const [reference, text] of mentionsOf(document)) {
+    for (const [reference, text] of mentionsOf(entry.document)) {
       const to = entry.parent(text).id;
       if (members.has(to)) edges.push({ from: id, to, reference });
     }
-    return { id, published: document.published, recalled: recallIdOf(snapshot, id) !== undefined };
+    return nodeOfVersion(snapshot, id);
   });
   return { nodes, edges };
+}
+
+export function nodeOfVersion(snapshot: Snapshot, id: string): Graph['nodes'][number] {
+  const { published } = entryOf(snapshot, id).document;
+  return { id, published, recalled: recallIdOf(snapshot, id) !== undefined };
 }

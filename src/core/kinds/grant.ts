@@ -44,9 +44,9 @@ export const grant = definePlain<Grant>({
 
 /** Its keys decide who gets in, so they must not cross a network in the clear. */
 export function checkIssuer(issuer: string): void {
-  if (isTrustworthy(issuer) && !/[?#]/.test(issuer)) return;
+  if (isTrustworthy(issuer) && !/[?#]|\/\.well-known\//.test(issuer)) return;
   throw new StemmaError(
     'invalid_request',
-    `the issuer ${quote(issuer)} must be an https:// URL with no query`,
+    `the issuer ${quote(issuer)} must be an https:// URL with no query, and without /.well-known/`,
   );
 }

@@ -27,7 +27,9 @@ export function grantsFor(
     ([, terms]) =>
       terms.issuer === issuer &&
       (terms.audience === undefined || has(claims.aud, terms.audience)) &&
-      Object.entries(terms.claims).every(([name, wanted]) => has(claimAt(claims, name), wanted)),
+      Object.entries(terms.claims).every(([name, wanted]) =>
+        has(claimAt(claims, name), name === 'email' ? lowerAscii(String(wanted)) : wanted),
+      ),
   );
 }
 
@@ -40,9 +42,17 @@ function has(claim: unknown, wanted: string | number | boolean): boolean {
     );
 }
 
+/** Not `toLowerCase`, which turns the Kelvin sign into a "k", and so one address into another. */
+function lowerAscii(text: string): string {
+  return text.replace(/[A-Z]/g, (letter) => letter.toLowerCase());
+}
+
 function claimAt(claims: Claims, name: string): unknown {
   // Many providers let anyone type in any address.
-  if (name === 'email' && !has(claims.email_verified, true)) return undefined;
+  if (name === 'email')
+    return has(claims.email_verified, true) && typeof claims.email === 'string'
+      ? lowerAscii(claims.email)
+      : undefined;
   const steps = Object.hasOwn(claims, name) ? [name] : name.split('.');
   return steps.reduce<unknown>(
     (parent, step) =>

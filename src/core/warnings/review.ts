@@ -1,10 +1,12 @@
 import type { JsonObject } from '../../json/value.js';
 import { EMPTY_OBJECT } from '../../json/value.js';
 import type { Task } from '../../support/task.js';
-import { count, listSome } from '../../support/text.js';
+import { count, listSome, quote } from '../../support/text.js';
 import type { Need, Warning } from '../../wire/commits.js';
 import { StemmaError } from '../errors.js';
+import { grant } from '../kinds/grant.js';
 import { currentValue, isDocument, RULES } from '../kinds/index.js';
+import { policy } from '../kinds/policy.js';
 import type { RuleKind } from '../kinds/rule.js';
 import { formatId, splitFacet } from '../model/names.js';
 import { select } from '../model/select.js';
@@ -41,6 +43,8 @@ export function* review(planned: Plan): Task<CheckedPlan> {
   for (const write of writes) {
     const { kind, key } = write;
     const rule = RULES.find(({ name }) => name === kind);
+    for (const advice of unknownNamesIn(after, write))
+      warnings.push({ code: 'matches_nothing', message: `${kind} ${key}: ${advice}`, id: key });
     if (!rule && !isDocument(write)) continue;
     const slipsIn = (snapshot: Snapshot) =>
       rule ? slipsOfRule(snapshot, rule, key) : slipsOfDocument(snapshot, write);
@@ -54,6 +58,21 @@ export function* review(planned: Plan): Task<CheckedPlan> {
     }
   }
   return { ...planned, warnings };
+}
+
+function unknownNamesIn(snapshot: Snapshot, { kind, key }: Write): string[] {
+  const environments = kind === grant.name ? grant.find(snapshot, key)?.environments : [];
+  const approvers = kind === policy.name ? policy.find(snapshot, key)?.approvers : [];
+  return [
+    ...[environments ?? []]
+      .flat()
+      .filter((name) => name !== '*' && !snapshot.environments.has(name))
+      .map((name) => `environment ${quote(name)}`),
+    ...(approvers ?? [])
+      .flatMap((label) => /^grant:(.*)/.exec(label)?.[1] ?? [])
+      .filter((id) => !grant.find(snapshot, id))
+      .map((id) => `grant ${quote(id)}`),
+  ].map((what) => `there is no ${what} yet`);
 }
 
 /** An overlay is read as it lies over the latest version: older ones may well lack its keys. */

@@ -13,9 +13,13 @@ import { jsonSyntax, type Syntax, yamlSyntax } from './syntax.js';
  * The source, changed so that it parses to this value. Untouched lines stay as they are or, where YAML
  * forbids that, the comments do. Each attempt is parsed and compared, so the result is never wrong.
  */
-export function editSource(source: Source, value: JsonObject): Source {
+export function editSource(
+  source: Source,
+  wanted: JsonObject | ((old: JsonObject) => JsonObject),
+): Source {
   const { format, text } = source;
-  const { old, root } = read(source);
+  const { old, root } = readSource(source);
+  const value = typeof wanted === 'function' ? wanted(old) : wanted;
   if (equal(old, value)) return source;
   const comments = () =>
     text
@@ -37,7 +41,10 @@ export function editSource(source: Source, value: JsonObject): Source {
   return { format, text: plainSource(value).text };
 }
 
-function read({ format, text }: Source): { old: JsonObject; root: Syntax | undefined } {
+export function readSource({ format, text }: Source): {
+  old: JsonObject;
+  root: Syntax | undefined;
+} {
   if (format === 'json') return { old: requireObject(parseJson(text)), root: jsonSyntax(text) };
   const { value, node } = parseYamlTree(text);
   return { old: requireObject(value), root: node && yamlSyntax(text, node) };

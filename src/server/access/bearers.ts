@@ -2,7 +2,7 @@ import type { JWTVerifyGetKey } from 'jose';
 import { LRUCache } from 'lru-cache';
 import { StemmaError } from '../../core/errors.js';
 import { hashOf } from '../../registry/keyring.js';
-import { messageOf } from '../../support/text.js';
+import { messageOf, quote } from '../../support/text.js';
 import { isTrustworthy } from '../../support/urls.js';
 import type { Grant } from '../../wire/team.js';
 import { type Grantee, subjectId } from './grantees.js';
@@ -46,7 +46,7 @@ export class Bearers {
       typeof issuer !== 'string' ||
       ![...this.grants().values()].some((each) => each.issuer === issuer)
     )
-      return 'no grant applies to it';
+      return `no grant applies to it: none has the issuer ${quote(String(issuer))}`;
 
     try {
       const options = {
@@ -55,10 +55,9 @@ export class Bearers {
         clockTolerance: CLOCK_TOLERANCE_SECONDS,
       };
       const { payload: claims } = await jwtVerify(jwt, await this.#keysOf(issuer), options);
-      const [subject, expiry] = [
-        String(claims.sub),
-        Math.min(Number(claims.exp) * 1000, Date.UTC(9999)),
-      ];
+      if (typeof claims.sub !== 'string' || claims.sub.trim() === '')
+        return 'its "sub" names nobody';
+      const [subject, expiry] = [claims.sub, Math.min(Number(claims.exp) * 1000, Date.UTC(9999))];
       const holds = () => Date.now() < expiry;
       if (!holds()) return 'it has expired';
 

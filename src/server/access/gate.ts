@@ -7,6 +7,7 @@ import { hasExpired } from '../../core/model/tokens.js';
 import { ANONYMOUS } from '../../registry/engine.js';
 import { hashOf, type Keyring, newSecret } from '../../registry/keyring.js';
 import type { StoredToken } from '../../store/tokens.js';
+import { quote } from '../../support/text.js';
 import type { Grant } from '../../wire/team.js';
 import { Bearers } from './bearers.js';
 import { Caller, type Identity } from './caller.js';
@@ -262,7 +263,15 @@ export class Gate {
     const bearer = this.#bearers.find(hash);
     const caller = bearer && this.#remembered(bearer, () => callerByGrants(bearer, this.grants));
     if (caller?.grants?.length) return caller;
-    if (caller) this.#jwtFaults.set(request, 'no grant applies to it');
+    if (bearer) {
+      const [audience, subject] = [bearer.claims.aud, bearer.claims.sub].map((each) =>
+        quote(String(each)),
+      );
+      this.#jwtFaults.set(
+        request,
+        `no grant applies to it: compare its audience ${audience}, and the claims of ${subject}, with the grants of its issuer`,
+      );
+    }
     throw this.#refuse(request);
   }
 

@@ -2,14 +2,25 @@ import Type from 'typebox';
 import { patchBetween, sideTarget } from '../../core/insight/compare.js';
 import { isBookkeeping, ownerOf } from '../../core/kinds/index.js';
 import { proposal } from '../../core/kinds/proposal.js';
+import { checkEnvironmentName, checkPlatformName, formatFacet } from '../../core/model/names.js';
+import { describeEdits } from '../../registry/edits.js';
 import type { Engine } from '../../registry/engine.js';
 import { runHeavy } from '../../registry/heavy.js';
-import { historyOf, logOf } from '../../registry/history.js';
+import { DEFAULT_PAGE, filteredLog, historyOf, logOf } from '../../registry/history.js';
 import { requireRevision } from '../../registry/past.js';
 import { Review } from '../../registry/proposals/review.js';
 import { STEP_OF } from '../../registry/stored.js';
 import type { CommitHeader } from '../../store/commit.js';
-import { CommitDetails, Difference, DiffQuery, LogItem, PageQuery } from '../../wire/history.js';
+import type { WrittenKey } from '../../store/log.js';
+import {
+  CommitDetails,
+  CommitEdits,
+  Difference,
+  DiffQuery,
+  LogItem,
+  LogQuery,
+  PageQuery,
+} from '../../wire/history.js';
 import type { Caller } from '../access/caller.js';
 import type { App } from '../http/validation.js';
 import { allowed, targetIn } from '../reads.js';
@@ -40,6 +51,28 @@ export async function shownTo(
   );
 }
 
+async function writesShownTo(
+  engine: Engine,
+  caller: Caller,
+  revision: number,
+): Promise<WrittenKey[]> {
+  requireRevision(engine.snapshot, revision, 1);
+  const writes = await engine.store.log.keysWritten(revision);
+  const proposals = new Set<string>();
+  for (const { kind, key } of writes) {
+    if (
+      kind === proposal.name &&
+      (await Review.find(engine.candidates, key))?.isShownTo(caller.actor)
+    )
+      proposals.add(key);
+  }
+  return writes.filter((write) => {
+    if (isBookkeeping(write)) return write.kind === proposal.name && proposals.has(write.key);
+    const owner = ownerOf(write);
+    return owner === undefined ? caller.isAdmin : caller.canRead(owner);
+  });
+}
+
 export function historyRoutes(app: App, { engine, reads }: Services): void {
   app.get(
     '/api/:platform/:selector/history',
@@ -67,12 +100,29 @@ export function historyRoutes(app: App, { engine, reads }: Services): void {
       config: { access: 'read' },
       schema: {
         tags,
-        summary: 'List all commits',
-        querystring: PageQuery,
+        summary: 'List all commits, or some',
+        querystring: LogQuery,
         response: responses({ 200: ['Newest first.', Type.Array(LogItem)] }),
       },
     },
-    async ({ query, caller }) => shownTo(engine, caller, await logOf(engine, query)),
+    async ({ query, caller }) => {
+      const { platform, environment, author, limit = DEFAULT_PAGE } = query;
+      if ((platform ?? environment ?? author) === undefined)
+        return shownTo(engine, caller, await logOf(engine, query));
+      if (environment !== undefined) checkEnvironmentName(environment);
+      if (platform !== undefined) {
+        checkPlatformName(platform);
+        caller.requireRead(formatFacet(platform, environment));
+      }
+      const found: LogItem[] = [];
+      for await (const headers of filteredLog(engine, query, caller)) {
+        const items = await shownTo(engine, caller, headers);
+        // Or a filter would tell who the hidden authors are.
+        found.push(...items.filter((item) => author === undefined || item.author !== null));
+        if (found.length >= limit) break;
+      }
+      return found.slice(0, limit);
+    },
   );
 
   app.get(
@@ -86,28 +136,26 @@ export function historyRoutes(app: App, { engine, reads }: Services): void {
         response: responses({ 200: ['The commit.', CommitDetails] }, 404),
       },
     },
-    async ({ params, caller }) => {
-      requireRevision(engine.snapshot, params.revision, 1);
-      const { writes, origin: _, ...header } = await engine.store.log.commit(params.revision);
-      const proposals = new Set<string>();
-      for (const { kind, key } of writes)
-        if (
-          kind === proposal.name &&
-          (await Review.find(engine.candidates, key))?.isShownTo(caller.actor)
-        )
-          proposals.add(key);
-      return {
-        ...(await shownTo(engine, caller, [header]))[0],
-        writes: writes
-          .filter((write) => {
-            if (isBookkeeping(write))
-              return write.kind === proposal.name && proposals.has(write.key);
-            const owner = ownerOf(write);
-            return owner === undefined ? caller.isAdmin : caller.canRead(owner);
-          })
-          .map(({ kind, key, value }) => ({ kind, key, deleted: value === null })),
-      };
+    async ({ params: { revision }, caller }) => {
+      const writes = await writesShownTo(engine, caller, revision);
+      const [item] = await shownTo(engine, caller, await engine.store.log.headers([revision]));
+      return { ...item, writes };
     },
+  );
+
+  app.get(
+    '/api/-/commits/:revision/edits',
+    {
+      config: { access: 'read' },
+      schema: {
+        tags,
+        summary: 'See which values a commit changed',
+        params: RevisionPath,
+        response: responses({ 200: ['Documents come first.', CommitEdits] }, 404),
+      },
+    },
+    async ({ params: { revision }, caller }) =>
+      describeEdits(engine.store, revision, await writesShownTo(engine, caller, revision)),
   );
 
   app.get(

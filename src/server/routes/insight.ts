@@ -1,14 +1,17 @@
 import { Type } from 'typebox';
 import { annotate, explain } from '../../core/insight/explain.js';
 import { allIds, dependentsOf, graphOf, lineageOf } from '../../core/insight/graph.js';
+import { platformGraph } from '../../core/insight/platform-graph.js';
 import { contract } from '../../core/kinds/contract.js';
+import { MAX_COMMIT_BYTES } from '../../core/limits.js';
 import { appliesIn } from '../../core/model/environment.js';
 import { idIn, platformOf, splitEnvironment } from '../../core/model/names.js';
 import { plan, preview } from '../../core/planning/plan.js';
-import { locateIn, targetOf } from '../../core/read.js';
+import { locateIn, requirePlatform, targetOf } from '../../core/read.js';
 import { sees, visibleIds } from '../../core/visibility.js';
 import { runHeavy } from '../../registry/heavy.js';
 import { changing } from '../../registry/intents.js';
+import { RequestedChange } from '../../wire/commits.js';
 import { Content, MatchQuery, ReadQuery } from '../../wire/documents.js';
 import {
   Annotated,
@@ -17,11 +20,15 @@ import {
   Explanation,
   GraphQuery,
   LimitedGraph,
+  PlatformGraph,
+  PlatformGraphQuery,
 } from '../../wire/insight.js';
 import { Strict } from '../../wire/shape.js';
 import type { App } from '../http/validation.js';
 import { allowed, targetIn } from '../reads.js';
 import type { Services } from '../services.js';
+import { intentOfChanges } from './commits.js';
+import { authorized } from './committing.js';
 import { responses, SelectorPath, VersionPath } from './schemas.js';
 
 const tags = ['Inheritance'];
@@ -98,6 +105,56 @@ export function insightRoutes(app: App, { engine, reads }: Services): void {
               targetOf(idIn(environment, id)),
             );
       return runHeavy(annotate(located, caller));
+    },
+  );
+
+  app.post(
+    '/api/:platform/:selector/preview',
+    {
+      config: { access: 'read' },
+      // Before the body is read, since that can be large.
+      onRequest: async ({ caller }) => caller.requireWriteOfSomething(),
+      bodyLimit: MAX_COMMIT_BYTES,
+      schema: {
+        tags,
+        summary: 'Read the same as it would be after some changes',
+        description:
+          'It takes the rights to make them. It stores nothing, and checks no contracts.',
+        params: SelectorPath,
+        querystring: Strict({}),
+        body: Strict({ changes: Type.Array(RequestedChange) }),
+        response: responses({ 200: [ANNOTATED, Annotated] }, 404, 409, 413),
+      },
+    },
+    async ({ params, body, caller }) => {
+      const target = allowed(targetIn({ params, query: {} }), caller);
+      const intent = authorized(await intentOfChanges(body.changes, caller), caller);
+      const { snapshot } = engine;
+      const { after } = await runHeavy(plan(snapshot, (await intent(snapshot)).writes));
+      return runHeavy(annotate(locateIn(after, target), caller));
+    },
+  );
+
+  app.get(
+    '/api/-/graph/platforms',
+    {
+      config: { access: 'read' },
+      schema: {
+        tags,
+        summary: 'Read the inheritance graph by platform',
+        querystring: PlatformGraphQuery,
+        response: responses(
+          { 200: ['Those that most others inherit from come first.', PlatformGraph] },
+          404,
+        ),
+      },
+    },
+    async ({ query, caller }) => {
+      if (query.around !== undefined) {
+        caller.requireRead(query.around);
+        requirePlatform(engine.snapshot, query.around);
+      }
+      return runHeavy(platformGraph(engine.snapshot, caller, query));
     },
   );
 

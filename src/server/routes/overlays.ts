@@ -1,13 +1,10 @@
 import type { FastifyReply } from 'fastify';
 import Type from 'typebox';
 import { StemmaError } from '../../core/errors.js';
-import { annotate } from '../../core/insight/explain.js';
 import { deleting, isOverlayId, saving } from '../../core/model/changes.js';
 import { findOverlay } from '../../core/model/environment.js';
 import { checkPlatformName } from '../../core/model/names.js';
-import { plan } from '../../core/planning/plan.js';
-import { locateIn, requireOverlay, targetOf } from '../../core/read.js';
-import { runHeavy } from '../../registry/heavy.js';
+import { requireOverlay } from '../../core/read.js';
 import { overlayHistoryOf } from '../../registry/history.js';
 import type { Intent } from '../../registry/intents.js';
 import { changing } from '../../registry/intents.js';
@@ -15,8 +12,6 @@ import type { Change } from '../../wire/commits.js';
 import { CommitResult, WriteQuery } from '../../wire/commits.js';
 import { Content } from '../../wire/documents.js';
 import { LogItem, PageQuery } from '../../wire/history.js';
-import { Annotated } from '../../wire/insight.js';
-import { Strict } from '../../wire/shape.js';
 import { sendRepresentation } from '../http/representation.js';
 import type { App } from '../http/validation.js';
 import type { Services } from '../services.js';
@@ -127,28 +122,6 @@ export function overlayRoutes(app: App, services: Services): void {
     },
     async ({ params, query, caller }) =>
       shownTo(engine, caller, await overlayHistoryOf(engine, overlayIdIn(params), query)),
-  );
-
-  app.post(
-    `${OVERLAY}/annotated`,
-    {
-      config: { ...WRITING, bodyIsDocument: true },
-      schema: {
-        ...common,
-        summary: 'Preview a draft of an overlay on the latest version',
-        querystring: Strict({}),
-        body: Content,
-        response: responses({ 200: ['As `annotated` gives it.', Annotated] }, 404, 413),
-      },
-    },
-    async ({ params, body, caller }) => {
-      const id = overlayIdIn(params);
-      const { snapshot } = engine;
-      const { wanted, writes } = await changing([saving(id, body)])(snapshot);
-      await runHeavy(caller.requireReadOfParents(snapshot, wanted));
-      const { after } = await runHeavy(plan(snapshot, writes));
-      return runHeavy(annotate(locateIn(after, targetOf(id)), caller));
-    },
   );
 }
 

@@ -31,6 +31,8 @@ function ownerAmongTokens(caller: Caller): string | undefined {
 function requireMayMake(caller: Caller, request: TokenRequest): void {
   const { person, sessionOf } = caller.identity;
   ownerAmongTokens(caller);
+  if (caller.actor.isBearer)
+    throw new StemmaError('forbidden', 'a JWT cannot make a token, which would outlast it');
   if (!person) return;
   // Or a chain of them would never lapse.
   if (sessionOf !== person.id)

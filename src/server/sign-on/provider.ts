@@ -52,11 +52,15 @@ export class Provider {
 
   private constructor(private readonly options: SignOnOptions) {
     const { oidcIssuer, oidcClientId, oidcClientSecret, publicUrl } = options;
-    if (!oidcIssuer || !oidcClientId || !oidcClientSecret || !publicUrl)
-      throw new StemmaError(
-        'invalid_request',
-        'sign-on needs --oidc-issuer, --oidc-client-id, --public-url and STEMMA_OIDC_CLIENT_SECRET',
-      );
+    if (!oidcIssuer || !oidcClientId || !oidcClientSecret || !publicUrl) {
+      const missing = Object.entries({
+        '--oidc-issuer': oidcIssuer,
+        '--oidc-client-id': oidcClientId,
+        '--public-url': publicUrl,
+        STEMMA_OIDC_CLIENT_SECRET: oidcClientSecret,
+      }).flatMap(([name, value]) => (value ? [] : name));
+      throw new StemmaError('invalid_request', `sign-on needs ${missing.join(' and ')} too`);
+    }
     checkIssuer(oidcIssuer);
     const root = webUrl(publicUrl.replace(/\/?$/, '/'));
     if (!root || root.search || root.hash || root.pathname.includes(';'))

@@ -1,13 +1,25 @@
 import { isOverlayId } from '../../core/model/changes.js';
-import { splitEnvironment, splitId } from '../../core/model/names.js';
+import { EXTENDS, UNSET } from '../../core/model/directives.js';
+import { formatId, splitEnvironment, splitId } from '../../core/model/names.js';
 
 /** The page of a platform, an overlay or a version, given by its id. */
 export function pageOf(id: string, tab = ''): string {
-  if (isOverlayId(id)) return `/ui/overlays/${id}`;
+  if (isOverlayId(id)) return pageOf(formatId(id, 'latest'), tab);
   const [plainId, environment] = splitEnvironment(id);
   const parts = splitId(plainId).filter((part) => part !== undefined);
   const query = environment ? `?environment=${environment}` : '';
   return `/ui/platforms/${parts.map(encodeURIComponent).join('/')}${tab}${query}`;
+}
+
+/** The page of a document, with one key in view. */
+export function placeIn(id: string, path: readonly string[]): string {
+  if (path.some((key) => key === EXTENDS || key === UNSET)) return pageOf(id, '/text');
+  // A list is one row.
+  const item = path.findIndex((key, at) => at > 0 && /^\d+$/.test(key));
+  const find = new URLSearchParams({ find: path.slice(0, item < 0 ? undefined : item).join('.') });
+  const page = pageOf(id);
+  // Without it, a token's default environment would be shown.
+  return `${page}${page.includes('?') ? '&' : '?environment=&'}${find}`;
 }
 
 export function comparison(from: string, to: string, of = 'output'): string {

@@ -3,13 +3,14 @@ import { createRoot } from 'react-dom/client';
 import { createBrowserRouter, type RouteObject, RouterProvider } from 'react-router';
 import { ICON_URL, ROOT_PATH } from '../root.js';
 import { queryClient } from './data/queries.js';
+import { Home } from './home/home.js';
 import { Contracts } from './pages/contracts.js';
 import { Environments } from './pages/environments.js';
 import { Grants } from './pages/grants.js';
-import { Home } from './pages/home.js';
 import { Locks } from './pages/locks.js';
 import { Log } from './pages/log.js';
 import { PlatformPage } from './pages/platform.js';
+import { Platforms } from './pages/platforms.js';
 import { Policies } from './pages/policies.js';
 import { Recalls } from './pages/recalls.js';
 import { Tokens } from './pages/tokens.js';
@@ -31,7 +32,8 @@ import './styles/code.css';
 
 // The editor and the graph bring large libraries, so they load when first shown.
 const editor = async () => (await import('./editor/editor.js')).Editor;
-const overlay = async () => (await import('./pages/overlay.js')).OverlayPage;
+const values = async () => (await import('./values/values-page.js')).ValuesPage;
+const comparison = async () => (await import('./values/comparison-page.js')).ComparisonPage;
 const compare = async () => (await import('./pages/compare.js')).Compare;
 const graph = async () => (await import('./graph/graph-page.js')).GraphPage;
 const lineage = async () => (await import('./graph/graph-page.js')).Lineage;
@@ -43,19 +45,21 @@ const routes: RouteObject[] = [
     HydrateFallback: Loading,
     children: [
       { path: '/', Component: Home },
+      { path: '/ui/platforms', Component: Platforms },
       { path: '/ui/platforms/:platform', Component: PlatformPage },
       {
         path: '/ui/platforms/:platform/:version',
         Component: VersionPage,
         children: [
-          { index: true, lazy: { Component: editor } },
+          { index: true, lazy: { Component: values } },
+          { path: 'text', lazy: { Component: editor } },
+          { path: 'environments', lazy: { Component: comparison } },
           { path: 'inheritance', lazy: { Component: lineage } },
           { path: 'history', Component: VersionHistory },
           { path: 'use', Component: Usage },
         ],
       },
       { path: '/ui/environments', Component: Environments },
-      { path: '/ui/overlays/:id', lazy: { Component: overlay } },
       { path: '/ui/graph', lazy: { Component: graph } },
       { path: '/ui/proposals', Component: ProposalList },
       { path: '/ui/proposals/:id', Component: ProposalPage },

@@ -57,5 +57,14 @@ export function useDetails(platform: string): UseQueryResult<PlatformDetails> {
 }
 
 export function useEnvironments(): UseQueryResult<EnvironmentListing[]> {
-  return useQuery({ queryKey: ['environments'], queryFn: () => api.environments() });
+  return useQuery({
+    queryKey: ['environments'],
+    queryFn: async () => productionLast(await api.environments()),
+  });
+}
+
+/** The order in which a change passes through them. */
+function productionLast(environments: EnvironmentListing[]): EnvironmentListing[] {
+  const rank = ({ name }: EnvironmentListing) => Number(name.startsWith('prod'));
+  return environments.toSorted((a, b) => rank(a) - rank(b));
 }

@@ -6,9 +6,11 @@ import type { Mark } from '../code/code-editor.js';
 
 /** Where in a draft an error belongs. The server names a place by its keys, which are looked up. */
 export function markFor(error: Error | null, id: string, text: string): Mark | undefined {
-  if (error instanceof JsonError) {
-    const from = Math.min(error.place?.offset ?? 0, Math.max(0, text.length - 1));
-    return { from, to: from + 1, message: error.reason };
+  const unparsed = error?.cause as { id: string; error: unknown } | undefined;
+  if (unparsed?.id === id && unparsed.error instanceof JsonError) {
+    const { place, reason } = unparsed.error;
+    const from = Math.min(place?.offset ?? 0, Math.max(0, text.length - 1));
+    return { from, to: from + 1, message: reason };
   }
   if (!(error instanceof ApiError)) return undefined;
 

@@ -2,44 +2,77 @@ import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { useSearchParams } from 'react-router';
 import { count } from '../../../support/text.js';
-import type { Graph } from '../../../wire/insight.js';
 import { api } from '../data/queries.js';
 import { useVersion } from '../pages/version.js';
-import { Field, Form } from '../ui/form.js';
+import { Field, Form, namesIn } from '../ui/form.js';
 import { IdLink } from '../ui/labels.js';
 import { PageHeading } from '../ui/page-heading.js';
 import { Rows } from '../ui/rows.js';
 import { Empty, Loaded } from '../ui/states.js';
 import { GraphView } from './graph-view.js';
 
-const MOST_IN_WHOLE = 60;
 const MOST_AROUND = 16;
 
-async function readGraph(
-  around: string | undefined,
-): Promise<Graph & { omitted: number; around?: string }> {
-  if (around) return { ...(await api.graph({ around, limit: MOST_AROUND })), around };
-  const whole = await api.graph({ limit: MOST_IN_WHOLE });
-  return whole.omitted === 0 ? { ...whole, around } : readGraph(whole.nodes[0]?.id);
+function Neighbourhood({ around }: { around: string }): ReactNode {
+  const query = useQuery({
+    queryKey: ['graph', around],
+    queryFn: () => api.graph({ around, limit: MOST_AROUND }),
+  });
+  return (
+    <Loaded query={query}>
+      {(graph) => (
+        <>
+          <p className="muted">
+            Around {around}. Values flow from left to right. Choose a version to centre on it.
+            {graph.omitted > 0 && ` ${count(graph.omitted, 'more version')} not drawn.`}
+          </p>
+          <GraphView graph={graph} focus={around} />
+        </>
+      )}
+    </Loaded>
+  );
 }
 
-function Neighbourhood({ around }: { around: string | undefined }): ReactNode {
-  const query = useQuery({ queryKey: ['graph', around], queryFn: () => readGraph(around) });
+function Whole({ around }: { around: string | undefined }): ReactNode {
+  const [search, setSearch] = useSearchParams();
+  const expanded = namesIn(search.get('expand') ?? '') ?? [];
+  const expand = (names: string[]) =>
+    setSearch({ ...Object.fromEntries(search), expand: names.join() });
+  const query = useQuery({
+    queryKey: ['platform graph', around, expanded],
+    queryFn: () => api.platformGraph({ around, expand: expanded.join() }),
+    placeholderData: (last) => last,
+  });
   return (
     <Loaded query={query}>
       {(graph) =>
         graph.nodes.length === 0 ? (
           <Empty title="Nothing to draw yet">
-            Documents appear here, linked by their references.
+            Platforms appear here, linked by their references.
           </Empty>
         ) : (
           <>
-            <p className="muted">
-              {graph.around && `Around ${graph.around}. `}Values flow from left to right. Choose a
-              version to centre on it.
-              {graph.omitted > 0 && ` ${count(graph.omitted, 'more version')} not drawn.`}
-            </p>
-            <GraphView graph={graph} focus={graph.around} />
+            <div className="actions">
+              <span className="muted grows">
+                Values flow from left to right. Choose a platform to see its versions.
+                {graph.omitted > 0 &&
+                  ` ${graph.omitted.toLocaleString()} more are not drawn; centre on one to see it.`}
+              </span>
+              {expanded.map((name) => (
+                <button
+                  key={name}
+                  type="button"
+                  onClick={() => expand(expanded.filter((each) => each !== name))}
+                >
+                  Collapse {name}
+                </button>
+              ))}
+            </div>
+            <GraphView
+              graph={graph}
+              focus={around}
+              onExpand={(name) => expand([...expanded, name])}
+            />
           </>
         )
       }
@@ -63,12 +96,12 @@ export function GraphPage(): ReactNode {
               label="Centre on"
               name="around"
               defaultValue={around}
-              placeholder="core/latest"
+              placeholder="core, or core/latest"
             />
           </Form>
         </div>
       </PageHeading>
-      <Neighbourhood around={around} />
+      {around?.includes('/') ? <Neighbourhood around={around} /> : <Whole around={around} />}
     </>
   );
 }

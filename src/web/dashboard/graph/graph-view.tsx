@@ -15,30 +15,46 @@ import { type ReactNode, useMemo } from 'react';
 import { Link } from 'react-router';
 import { splitId } from '../../../core/model/names.js';
 import { groupBy } from '../../../support/collections.js';
-import type { Graph } from '../../../wire/insight.js';
+import { count } from '../../../support/text.js';
+import type { PlatformGraph } from '../../../wire/insight.js';
 import { pageOf } from '../links.js';
 import { layOut, NODE_HEIGHT, NODE_WIDTH } from './layout.js';
 import '@xyflow/react/dist/base.css';
 import '../styles/graph.css';
 
-type VersionNode = Node<Graph['nodes'][number] & { isFocus: boolean }>;
+type Expand = (platform: string) => void;
+type BoxNode = Node<PlatformGraph['nodes'][number] & { isFocus: boolean; onExpand?: Expand }>;
 
-function VersionBox({
-  data: { id, published, recalled, isFocus },
-}: NodeProps<VersionNode>): ReactNode {
+/** A version, or a platform that stands for all of its versions. */
+function Box({
+  data: { id, versions, published, recalled, isFocus, onExpand },
+}: NodeProps<BoxNode>): ReactNode {
   const note = recalled ? 'recalled' : !published && 'unpublished';
   return (
     <>
       <Handle type="target" position={Position.Left} isConnectable={false} />
-      <Link
-        className={`version-box ${note || ''}`}
-        aria-current={isFocus}
-        title={id}
-        to={`${pageOf(id)}/inheritance`}
-      >
-        <span>{id}</span>
-        {note && <small>{note}</small>}
-      </Link>
+      {versions === undefined ? (
+        <Link
+          className={`version-box ${note || ''}`}
+          aria-current={isFocus}
+          title={id}
+          to={`${pageOf(id)}/inheritance`}
+        >
+          <span>{id}</span>
+          {note && <small>{note}</small>}
+        </Link>
+      ) : (
+        <button
+          type="button"
+          className="version-box platform"
+          aria-current={isFocus}
+          aria-expanded={false}
+          title={id}
+          onClick={() => onExpand?.(id)}
+        >
+          <span>{id}</span> <small>{count(versions, 'version')}</small>
+        </button>
+      )}
       <Handle type="source" position={Position.Right} isConnectable={false} />
     </>
   );
@@ -69,10 +85,10 @@ function RangeEdge({
   return <BaseEdge path={`${curve} H${targetX}`} label={label} labelX={labelX} labelY={labelY} />;
 }
 
-const NODE_TYPES = { version: VersionBox };
+const NODE_TYPES = { version: Box };
 const EDGE_TYPES = { range: RangeEdge };
 
-function toNodes(graph: Graph, focus: string | undefined): VersionNode[] {
+function toNodes(graph: PlatformGraph, focus: string | undefined, onExpand?: Expand): BoxNode[] {
   const points = layOut(graph);
   return graph.nodes.map((node) => ({
     id: node.id,
@@ -80,12 +96,12 @@ function toNodes(graph: Graph, focus: string | undefined): VersionNode[] {
     position: points.get(node.id) ?? { x: 0, y: 0 },
     width: NODE_WIDTH,
     height: NODE_HEIGHT,
-    data: { ...node, isFocus: node.id === focus },
+    data: { ...node, isFocus: node.id === focus, onExpand },
   }));
 }
 
 /** One edge for each pair, labelled with the selectors that lead from the child to that parent. */
-function toEdges({ edges }: Graph): Edge[] {
+function toEdges({ edges }: PlatformGraph): Edge[] {
   const edgesFrom = groupBy(edges, ({ from }) => from);
   return Array.from(
     groupBy(edges, ({ from, to }) => `${to} ${from}`),
@@ -105,15 +121,19 @@ function toEdges({ edges }: Graph): Edge[] {
   );
 }
 
-export function GraphView({ graph, focus }: { graph: Graph; focus?: string }): ReactNode {
-  const [nodes, edges] = useMemo(
-    () => [toNodes(graph, focus), toEdges(graph)] as const,
-    [graph, focus],
-  );
+interface GraphViewProps {
+  readonly graph: PlatformGraph;
+  readonly focus?: string;
+  readonly onExpand?: Expand;
+}
+
+export function GraphView({ graph, focus, onExpand }: GraphViewProps): ReactNode {
+  const nodes = useMemo(() => toNodes(graph, focus, onExpand), [graph, focus, onExpand]);
+  const edges = useMemo(() => toEdges(graph), [graph]);
   return (
     <div className="panel graph">
       <ReactFlow
-        key={focus}
+        key={`${focus} ${nodes.length}`}
         nodes={nodes}
         edges={edges}
         nodeTypes={NODE_TYPES}

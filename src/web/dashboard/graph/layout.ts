@@ -1,7 +1,7 @@
 import { groupBy } from '../../../support/collections.js';
-import type { Graph } from '../../../wire/insight.js';
+import type { PlatformGraph } from '../../../wire/insight.js';
 
-export const NODE_WIDTH = 180;
+export const NODE_WIDTH = 200;
 export const NODE_HEIGHT = 34;
 const COLUMN = NODE_WIDTH + 240;
 const ROW = NODE_HEIGHT + 10;
@@ -14,12 +14,16 @@ export interface Point {
 }
 
 /** Parents go left of their children, each child as near as it can be to its parents' height. */
-export function layOut({ nodes, edges }: Graph): Map<string, Point> {
+export function layOut({ nodes, edges }: PlatformGraph): Map<string, Point> {
   const edgesFrom = groupBy(edges, ({ from }) => from);
   const parentsOf = (id: string) => (edgesFrom.get(id) ?? []).map(({ to }) => to);
   const depths = new Map<string, number>();
   function depthOf(id: string): number {
-    const depth = depths.get(id) ?? Math.max(-1, ...parentsOf(id).map(depthOf)) + 1;
+    const known = depths.get(id);
+    if (known !== undefined) return known;
+    // Platforms, unlike versions, can inherit from each other in a circle.
+    depths.set(id, -1);
+    const depth = Math.max(-1, ...parentsOf(id).map(depthOf)) + 1;
     depths.set(id, depth);
     return depth;
   }

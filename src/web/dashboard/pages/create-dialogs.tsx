@@ -5,7 +5,8 @@ import { formatId } from '../../../core/model/names.js';
 import { schemeNamed } from '../../../core/model/schemes.js';
 import { SCHEME_NAMES } from '../../../wire/names.js';
 import type { PlatformDetails } from '../../../wire/platforms.js';
-import { api, refreshAll } from '../data/queries.js';
+import { api, queryClient, refreshAll } from '../data/queries.js';
+import { savedQuery, writeDraft } from '../drafts/saved.js';
 import { pageOf } from '../links.js';
 import { Dialog } from '../ui/dialog.js';
 import { Field, Form } from '../ui/form.js';
@@ -35,8 +36,9 @@ function useAddVersion(): (
         throw error;
       });
     if (changedCount === 0) throw new Error(`${id} exists already`);
+    if (draft !== undefined) writeDraft(id, await queryClient.fetchQuery(savedQuery(id)), draft);
     await refreshAll();
-    await navigate(pageOf(id), { state: { draft } });
+    await navigate(`${pageOf(id)}?environment=`);
   };
 }
 

@@ -2,7 +2,7 @@ import { Plus } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { useState } from 'react';
 import { Link } from 'react-router';
-import { formatFacet } from '../../../core/model/names.js';
+import { formatFacet, formatId } from '../../../core/model/names.js';
 import type { EnvironmentListing } from '../../../wire/environments.js';
 import { api, useEnvironments } from '../data/queries.js';
 import { useRights } from '../data/rights.js';
@@ -163,6 +163,7 @@ export function OverlayLinks({ platform }: { platform: string }): ReactNode {
     links.length > 0 && (
       <p className="overlays">
         <strong>Overlays</strong> {links}
+        <Link to={pageOf(formatId(platform, 'latest'), '/environments')}>Compare environments</Link>
       </p>
     )
   );

@@ -47,7 +47,7 @@ export function SelectorBox({ platform: details }: { platform: PlatformDetails }
   );
 }
 
-function toPlatform({ name, scheme: schemeName, versions }: PlatformDetails): Platform {
+export function toPlatform({ name, scheme: schemeName, versions }: PlatformDetails): Platform {
   const scheme = schemeNamed(schemeName);
   const parse = (states: typeof versions) =>
     states.map(({ version }) => scheme.parseVersion(version));

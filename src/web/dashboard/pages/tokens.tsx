@@ -48,7 +48,7 @@ export function Tokens(): ReactNode {
               <Empty title="No tokens">
                 {isOpen
                   ? 'This server is in open mode: anyone on its machine can read and write.'
-                  : 'Make one for each app, person and pipeline.'}
+                  : `Make one for ${isPerson ? 'your command line' : 'each app, person and pipeline'}.`}
               </Empty>
             ) : (
               <Rows items={all}>{(token) => <TokenRow key={token.id} token={token} />}</Rows>
@@ -66,7 +66,7 @@ function TokenRow({ token }: { token: Token }): ReactNode {
     <li>
       <strong className="name">{name}</strong>
       <span className="grows chips">
-        {person && <span className="badge info">{person.name}</span>}
+        {person && <span className="badge info">within the grants of {person.name}</span>}
         <RightsBadges rights={token} />
       </span>
       {expiresAt && (
@@ -116,8 +116,18 @@ function NewTokenDialog({ onClose }: { onClose: () => void }): ReactNode {
               The first token is an admin's, and ends open mode for good.
             </p>
           )}
-          <Field label="Name" name="name" required placeholder="ios-pipeline" />
-          {!isOpen && <RightsFields />}
+          <Field
+            label="Name"
+            name="name"
+            required
+            placeholder={isPerson ? 'laptop' : 'ios-pipeline'}
+          />
+          {isPerson && <p className="muted">Here, * stands for all that your grants give.</p>}
+          {!isOpen && (
+            <RightsFields
+              rights={isPerson ? { read: '*', write: '*', environments: '*' } : undefined}
+            />
+          )}
           <Field
             label="Expires"
             name="expires"

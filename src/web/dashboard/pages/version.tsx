@@ -1,9 +1,25 @@
+import { TriangleAlert } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { Link, NavLink, Outlet, useOutletContext, useParams } from 'react-router';
-import { formatId, idIn } from '../../../core/model/names.js';
+import {
+  Link,
+  Navigate,
+  NavLink,
+  Outlet,
+  useLocation,
+  useOutletContext,
+  useParams,
+  useSearchParams,
+} from 'react-router';
+import { isOverlayId } from '../../../core/model/changes.js';
+import { formatId, idIn, parseId, platformOf, splitFacet } from '../../../core/model/names.js';
+import { selectId } from '../../../core/read.js';
 import type { PlatformDetails } from '../../../wire/platforms.js';
-import { hasStatus, useDetails } from '../data/queries.js';
+import { hasStatus, useDetails, useEnvironments } from '../data/queries.js';
 import { useRights } from '../data/rights.js';
+import { DraftBar } from '../drafts/draft-bar.js';
+import { hasOverlay } from '../drafts/saved.js';
+import { drafts } from '../drafts/store.js';
+import { useWorkspace, type Workspace } from '../drafts/use-workspace.js';
 import { CommitList } from '../history/commit-list.js';
 import { pageOf } from '../links.js';
 import { DeleteButton } from '../review/delete-button.js';
@@ -11,37 +27,89 @@ import { EnvironmentSwitch, useEnvironment } from '../ui/environment-switch.js';
 import { VersionBadges } from '../ui/labels.js';
 import { PageHeading } from '../ui/page-heading.js';
 import { Loaded, Problem } from '../ui/states.js';
+import { editedIdOf } from '../values/tree.js';
+import { toPlatform } from './selector-box.js';
 
 const TABS = {
-  '': 'Document',
+  '': 'Values',
+  '/text': 'Text',
+  '/environments': 'Compare environments',
   '/inheritance': 'Inheritance',
   '/history': 'History',
   '/use': 'Use it',
 };
+const TABS_OF_ALL_ENVIRONMENTS = ['/environments', '/inheritance'];
 
 interface VersionContext {
   readonly id: string;
   /** The same in the chosen environment. */
   readonly seenAs: string;
+  /** Its own id or, in an environment, that of the platform's overlay. */
+  readonly editedId: string;
   /** None if there is no such version, or no longer. */
   readonly state: PlatformDetails['versions'][number] | undefined;
+  readonly workspace: Workspace;
 }
 
 export function useVersion(): VersionContext {
   return useOutletContext();
 }
 
+/** Leads from any selector to the version that it selects, since only a version can be edited. */
 export function VersionPage(): ReactNode {
   const { platform = '', version = '' } = useParams();
-  const details = useDetails(platform);
-  const canWrite = useRights().canWrite(platform);
+  const { pathname } = useLocation();
+  const [search] = useSearchParams();
+  const query = useDetails(platform);
+  const tab =
+    Object.keys(TABS).findLast(
+      (path) => pathname.split('/').length > 5 && pathname.endsWith(path),
+    ) ?? '';
   const id = formatId(platform, version);
-  const seenAs = idIn(useEnvironment(), id);
-  const isGone = hasStatus(details.error, 404);
-  const state = isGone
-    ? undefined
-    : details.data?.versions.find((each) => each.version === version);
-  const isKnown = isGone || details.data !== undefined;
+  const isGone = hasStatus(query.error, 404);
+  const details = isGone ? undefined : query.data;
+  const state = details?.versions.find((each) => each.version === version);
+  const isFloor = search.get('match') === 'floor';
+  const instead = (body: ReactNode) => (
+    <>
+      <PageHeading title={id} />
+      {body}
+    </>
+  );
+
+  if (!details && !isGone) return instead(<Loaded query={query}>{() => null}</Loaded>);
+  if (details && (!state || isFloor) && !drafts.all.has(id)) {
+    const listing = toPlatform(details);
+    try {
+      const selected = selectId(listing, version, isFloor ? 'floor' : undefined);
+      const rest = new URLSearchParams([...search].filter(([name]) => name !== 'match'));
+      return <Navigate replace to={`${pageOf(selected, tab)}?${rest}`} />;
+    } catch (error) {
+      if (isFloor || !listing.scheme.isVersion(version)) return instead(<Problem error={error} />);
+    }
+  }
+  if (isGone && !/^v?\d/.test(version)) return instead(<Problem error={query.error} />);
+  return <Version key={id} id={id} state={state} tab={tab} />;
+}
+
+function Version({
+  id,
+  state,
+  tab,
+}: Pick<VersionContext, 'id' | 'state'> & { tab: string }): ReactNode {
+  const { platform, version } = parseId(id);
+  const { canWrite } = useRights();
+  const { data: environments = [] } = useEnvironments();
+  const [search] = useSearchParams();
+  const isOfAll = TABS_OF_ALL_ENVIRONMENTS.includes(tab);
+  const environment = useEnvironment();
+  const seenAs = idIn(environment, id);
+  const editedId = isOfAll ? id : editedIdOf(seenAs);
+  const workspace = useWorkspace(id, editedId, !state?.published);
+  const isDeletable = isOverlayId(editedId)
+    ? hasOverlay(environments, editedId)
+    : state !== undefined;
+  const kept = new URLSearchParams([...search].filter(([name]) => name === 'environment'));
 
   const display = (
     <>
@@ -52,30 +120,50 @@ export function VersionPage(): ReactNode {
   return (
     <>
       <PageHeading title={id} display={display}>
-        <EnvironmentSwitch />
-        {state && canWrite && <DeleteButton id={id} />}
+        {!isOfAll && <EnvironmentSwitch platform={platform} />}
+        {isDeletable && canWrite(platformOf(editedId)) && <DeleteButton id={editedId} />}
       </PageHeading>
       <nav className="tabs" aria-label="This version">
         {Object.entries(TABS).map(([path, label]) => (
-          <NavLink key={path} to={pageOf(seenAs, path)} end>
+          <NavLink key={path} to={{ pathname: pageOf(id, path), search: String(kept) }} end>
             {label}
           </NavLink>
         ))}
       </nav>
-      {isKnown && !state && (
-        <Problem
-          error={`${id} does not exist. If it was deleted, its history can bring it back.`}
-        />
+      {!state && (
+        <div className="notice warning" role="alert">
+          <TriangleAlert />
+          <span>
+            {id} does not exist. Saving creates it; if it was deleted, its history can bring it
+            back.
+          </span>
+        </div>
       )}
-      {isKnown ? (
-        <Outlet context={{ id, seenAs, state } satisfies VersionContext} />
-      ) : (
-        <Loaded query={details}>{() => null}</Loaded>
-      )}
+      <Outlet context={{ id, seenAs, editedId, state, workspace } satisfies VersionContext} />
     </>
   );
 }
 
+/** For the tabs that edit one document. */
+export function EditingBar(): ReactNode {
+  const { editedId, workspace } = useVersion();
+  const [platform, environment] = splitFacet(editedId);
+  const canWrite = useRights().canWrite(platformOf(editedId));
+  const hasEnvironments = (useEnvironments().data?.length ?? 0) > 0;
+  return (
+    <DraftBar workspace={workspace} canWrite={canWrite}>
+      {!canWrite && `You may read ${editedId}, but not change it.`}
+      {canWrite &&
+        environment &&
+        `An edit here goes to ${editedId}, and reaches every version of ${platform} in ${environment}.`}
+      {canWrite &&
+        !environment &&
+        `An edit here goes to ${editedId}, and reaches ${hasEnvironments ? 'every environment, and ' : ''}all that inherit from it.`}
+    </DraftBar>
+  );
+}
+
 export function VersionHistory(): ReactNode {
-  return <CommitList id={useVersion().seenAs} />;
+  const { seenAs, editedId } = useVersion();
+  return <CommitList id={seenAs} restores={editedId} />;
 }

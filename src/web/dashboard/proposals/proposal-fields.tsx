@@ -17,11 +17,7 @@ export function ProposalFields({ stages, onChange }: StagesProps): ReactNode {
   const unused = names.filter(
     (name) => !stages.some(({ environments }) => environments?.includes(name)),
   );
-  // Production is seldom where one starts.
-  const next =
-    unused.find((name) => !name.startsWith('prod')) ??
-    unused[0] ??
-    stages.at(-1)?.environments?.[0];
+  const next = unused[0] ?? stages.at(-1)?.environments?.[0];
 
   return (
     <>

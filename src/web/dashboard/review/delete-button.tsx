@@ -4,6 +4,7 @@ import { useNavigate } from 'react-router';
 import { deleting, isOverlayId } from '../../../core/model/changes.js';
 import { platformOf, splitFacet } from '../../../core/model/names.js';
 import { api } from '../data/queries.js';
+import { drafts } from '../drafts/store.js';
 import { pageOf } from '../links.js';
 import { Opener } from '../ui/opener.js';
 import { ReviewDialog } from './review-dialog.js';
@@ -23,9 +24,10 @@ export function DeleteButton({ id }: { id: string }): ReactNode {
           write={(query) => api.commit({ changes: [deleting(id)] }, query)}
           proposing={() => ({ changes: [deleting(id)] })}
           onClose={close}
-          onDone={() =>
-            navigate(id === platform ? '/' : pageOf(platform), { state: { isSettled: true } })
-          }
+          onDone={() => {
+            drafts.set(id, undefined);
+            if (kind !== 'overlay') navigate(id === platform ? '/ui/platforms' : pageOf(platform));
+          }}
         />
       )}
     >

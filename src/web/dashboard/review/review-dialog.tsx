@@ -94,7 +94,7 @@ export function ReviewDialog({
       throw new Error('this changes nothing, so there is nothing to propose');
     onProposed?.();
     onClose();
-    await navigate(proposalPage(id), { state: { isSettled: true } });
+    await navigate(proposalPage(id));
   }
 
   async function submit(field: (name: string) => string): Promise<void> {

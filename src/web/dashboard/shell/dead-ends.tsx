@@ -9,7 +9,7 @@ export function NoSuchPage(): ReactNode {
     <>
       <PageHeading title="Not found" />
       <Empty title="There is no such page">
-        Go back to the <Link to="/">platforms</Link>.
+        Go back to the <Link to="/">home page</Link>.
       </Empty>
     </>
   );

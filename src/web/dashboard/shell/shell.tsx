@@ -6,6 +6,7 @@ import { ICON_URL } from '../../root.js';
 import { useLive } from '../data/live.js';
 import { api, SESSION_KEY } from '../data/queries.js';
 import { RightsContext, rightsOf } from '../data/rights.js';
+import { drafts } from '../drafts/store.js';
 import { Dialog } from '../ui/dialog.js';
 import { Loaded } from '../ui/states.js';
 import { Toasts } from '../ui/toast.js';
@@ -17,7 +18,11 @@ const GRANT_POLL_MS = 2000;
 export function Shell(): ReactNode {
   const session = useQuery({
     queryKey: SESSION_KEY,
-    queryFn: () => api.session(),
+    queryFn: async () => {
+      const session = await api.session();
+      if (session.caller) drafts.open(session.caller.person?.id ?? session.caller.name);
+      return session;
+    },
     // Without a right, there is no stream to tell of a new grant.
     refetchInterval: ({ state }) => state.data?.caller?.rights?.length === 0 && GRANT_POLL_MS,
   });

@@ -4,10 +4,10 @@ import {
   GitCompare,
   GitPullRequest,
   History,
+  House,
   KeyRound,
   Layers,
   Lock,
-  LogOut,
   Menu,
   Network,
   OctagonAlert,
@@ -21,16 +21,18 @@ import { Link, useLocation } from 'react-router';
 import { ICON_URL, SERVER_URL } from '../../root.js';
 import type { Live } from '../data/live.js';
 import { useRights } from '../data/rights.js';
-import { signOut } from './sign-in.js';
+import { SearchButton } from '../search/search-button.js';
+import { SignOutButton } from './sign-in.js';
 import { ThemeSwitch } from './theme-switch.js';
 
 const PAGES = [
-  { to: '/', label: 'Platforms', Icon: Layers },
+  { to: '/', label: 'Home', Icon: House },
+  { to: '/ui/platforms', label: 'Platforms', Icon: Layers },
   { to: '/ui/proposals', label: 'Proposals', Icon: GitPullRequest },
   { to: '/ui/environments', label: 'Environments', Icon: Server },
   { to: '/ui/graph', label: 'Graph', Icon: Network },
   { to: '/ui/log', label: 'Audit log', Icon: History },
-  { to: '/ui/compare', label: 'Compare', Icon: GitCompare },
+  { to: '/ui/compare', label: 'Compare versions', Icon: GitCompare },
 ];
 
 const ADMIN_PAGES = [
@@ -47,13 +49,19 @@ const TOKENS = { to: '/ui/tokens', label: 'Tokens', Icon: KeyRound };
 export function Sidebar({ name, live }: { name: string | undefined; live: Live }): ReactNode {
   const { pathname } = useLocation();
   const [isOpen, setOpen] = useState(false);
-  const current = pathname.startsWith('/ui/platforms/') ? '/' : pathname;
+  const current = pathname.split('/', 3).join('/');
   const { isAdmin, isPerson } = useRights();
-  const pages = [
-    ...PAGES,
-    ...(isAdmin ? ADMIN_PAGES : []),
-    ...(isAdmin || isPerson ? [TOKENS] : []),
-  ];
+  const settings = [...(isAdmin ? ADMIN_PAGES : []), ...(isAdmin || isPerson ? [TOKENS] : [])];
+  const linkTo = ({ to, label, Icon }: typeof TOKENS) => (
+    <Link
+      key={to}
+      to={to}
+      aria-current={to === current ? 'page' : undefined}
+      onClick={() => setOpen(false)}
+    >
+      <Icon /> {label}
+    </Link>
+  );
 
   return (
     <aside className={isOpen ? 'sidebar open' : 'sidebar'}>
@@ -61,6 +69,7 @@ export function Sidebar({ name, live }: { name: string | undefined; live: Live }
         <Link to="/" className="brand">
           <img src={ICON_URL} alt="" width={24} height={24} /> Stemma
         </Link>
+        <SearchButton />
         <button
           type="button"
           className="icon menu"
@@ -72,16 +81,9 @@ export function Sidebar({ name, live }: { name: string | undefined; live: Live }
         </button>
       </header>
       <nav aria-label="Main">
-        {pages.map(({ to, label, Icon }) => (
-          <Link
-            key={to}
-            to={to}
-            aria-current={to === current ? 'page' : undefined}
-            onClick={() => setOpen(false)}
-          >
-            <Icon /> {label}
-          </Link>
-        ))}
+        {PAGES.map(linkTo)}
+        <hr />
+        {settings.map(linkTo)}
         <a href={`${SERVER_URL}/api-docs`}>
           <BookOpen /> API
         </a>
@@ -94,17 +96,7 @@ export function Sidebar({ name, live }: { name: string | undefined; live: Live }
           </span>
         </div>
         <ThemeSwitch />
-        {name !== undefined && (
-          <button
-            type="button"
-            className="icon"
-            aria-label="Sign out"
-            title="Sign out"
-            onClick={signOut}
-          >
-            <LogOut />
-          </button>
-        )}
+        {name !== undefined && <SignOutButton />}
       </footer>
     </aside>
   );

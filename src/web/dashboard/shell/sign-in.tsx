@@ -1,10 +1,13 @@
-import type { ReactNode } from 'react';
+import { LogOut } from 'lucide-react';
+import { type ReactNode, useState } from 'react';
 import { useLocation } from 'react-router';
-import { messageOf } from '../../../support/text.js';
+import { listSome, messageOf } from '../../../support/text.js';
 import { ROOT_PATH, SERVER_URL } from '../../root.js';
 import { refreshAll } from '../data/queries.js';
 import type { Identity } from '../data/rights.js';
 import { endSession, startSession } from '../data/session.js';
+import { drafts } from '../drafts/store.js';
+import { Dialog } from '../ui/dialog.js';
 import { Field, Form } from '../ui/form.js';
 import { PageHeading } from '../ui/page-heading.js';
 import { Toasts, toast } from '../ui/toast.js';
@@ -17,8 +20,37 @@ export async function signIn(token: string): Promise<void> {
 /** Loading the page afresh leaves nothing of what the session could read in memory. */
 export function signOut(): void {
   endSession().then(
-    () => location.assign(ROOT_PATH),
+    () => {
+      drafts.clear();
+      location.assign(ROOT_PATH);
+    },
     (error) => toast(`Could not sign out: ${messageOf(error)}`),
+  );
+}
+
+/** Drafts hold values, so they go with the session. */
+export function SignOutButton(): ReactNode {
+  const [isAsking, setAsking] = useState(false);
+  const close = () => setAsking(false);
+  return (
+    <>
+      <button
+        type="button"
+        className="icon"
+        aria-label="Sign out"
+        title="Sign out"
+        onClick={() => (drafts.all.size > 0 ? setAsking(true) : signOut())}
+      >
+        <LogOut />
+      </button>
+      {isAsking && (
+        <Dialog title="Sign out without saving?" onClose={close}>
+          <Form action="Discard and sign out" isDangerous onSubmit={signOut} onCancel={close}>
+            <p>Your changes to {listSome([...drafts.all.keys()])} will be lost.</p>
+          </Form>
+        </Dialog>
+      )}
+    </>
   );
 }
 

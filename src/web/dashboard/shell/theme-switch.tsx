@@ -1,5 +1,6 @@
 import { Monitor, Moon, Sun } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
+import { storage } from '../data/storage.js';
 
 const KEY = 'stemma-theme';
 const THEMES = {
@@ -7,15 +8,6 @@ const THEMES = {
   light: { Icon: Sun, next: 'dark' },
   dark: { Icon: Moon, next: 'system' },
 } as const;
-
-/** A browser that blocks storage throws at the mere mention of it. */
-function storage(): Storage | undefined {
-  try {
-    return localStorage;
-  } catch {
-    return undefined;
-  }
-}
 
 function chosenTheme(): keyof typeof THEMES {
   const stored = storage()?.getItem(KEY);

@@ -1,32 +1,38 @@
 import type { ReactNode } from 'react';
 import { useSearchParams } from 'react-router';
+import { formatFacet } from '../../../core/model/names.js';
 import { useEnvironments } from '../data/queries.js';
 import { useRights } from '../data/rights.js';
+import { Choices } from './choices.js';
 
-/** The environment that the page is seen in, which is kept in its address. */
+const MOST_SIDE_BY_SIDE = 5;
+
+/** The environment that the page is seen in, which is kept in its address. An empty one is the base. */
 export function useEnvironment(): string | undefined {
   const { defaultEnvironment } = useRights();
-  return useSearchParams()[0].get('environment') || defaultEnvironment;
+  return (useSearchParams()[0].get('environment') ?? defaultEnvironment) || undefined;
 }
 
-export function EnvironmentSwitch(): ReactNode {
-  const { holds, defaultEnvironment } = useRights();
-  const [, setParameters] = useSearchParams();
-  const environment = useEnvironment();
-  const names = (useEnvironments().data ?? []).map(({ name }) => name).filter(holds);
+export function EnvironmentSwitch({ platform }: { platform: string }): ReactNode {
+  const { canRead } = useRights();
+  const [search, setSearch] = useSearchParams();
+  const value = useEnvironment() ?? '';
+  const names = (useEnvironments().data ?? [])
+    .map(({ name }) => name)
+    .filter((name) => canRead(formatFacet(platform, name)));
+  const choices = ['', ...names].map((name) => [name, name || 'Base'] as const);
+  const choose = (environment: string) => setSearch({ ...Object.fromEntries(search), environment });
+
+  if (names.length === 0) return null;
+  if (choices.length <= MOST_SIDE_BY_SIDE)
+    return <Choices label="Environment" choices={choices} value={value} onChange={choose} />;
   return (
-    names.length > 0 && (
-      <select
-        aria-label="Environment"
-        className="switch"
-        value={environment ?? ''}
-        onChange={({ target: { value } }) => setParameters(value ? { environment: value } : {})}
-      >
-        {!defaultEnvironment && <option value="">No environment</option>}
-        {names.map((name) => (
-          <option key={name}>{name}</option>
-        ))}
-      </select>
-    )
+    <select aria-label="Environment" value={value} onChange={({ target }) => choose(target.value)}>
+      {choices.map(([name, label]) => (
+        <option key={name} value={name}>
+          {label}
+        </option>
+      ))}
+    </select>
   );
 }

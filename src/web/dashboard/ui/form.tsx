@@ -28,6 +28,7 @@ export function Form({
       className="form"
       onSubmit={(event) => {
         event.preventDefault();
+        event.stopPropagation();
         submit.mutate(new FormData(event.currentTarget));
       }}
     >

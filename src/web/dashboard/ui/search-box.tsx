@@ -3,9 +3,11 @@ import type { ReactNode } from 'react';
 
 export function SearchBox({
   label,
+  start,
   onChange,
 }: {
   label: string;
+  start?: string;
   onChange: (text: string) => void;
 }): ReactNode {
   return (
@@ -13,6 +15,7 @@ export function SearchBox({
       <Search />
       <input
         type="search"
+        defaultValue={start}
         aria-label={label}
         placeholder={label}
         onChange={({ target }) => onChange(target.value.trim().toLowerCase())}

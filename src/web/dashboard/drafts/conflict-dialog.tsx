@@ -1,26 +1,31 @@
 import type { ReactNode } from 'react';
 import { SideBySide } from '../code/side-by-side.js';
 import { Dialog } from '../ui/dialog.js';
-import type { Draft } from './use-draft.js';
+import { drafts } from './store.js';
+import type { OpenDocument } from './use-workspace.js';
 
 interface ConflictProps {
-  readonly saved: string;
-  readonly draft: Draft;
+  readonly document: OpenDocument;
   readonly onClose: () => void;
 }
 
-export function ConflictDialog({ saved, draft, onClose }: ConflictProps): ReactNode {
+export default function ConflictDialog({
+  document: { id, saved, text },
+  onClose,
+}: ConflictProps): ReactNode {
   function takeTheirs(): void {
-    draft.discard();
+    drafts.set(id, undefined);
     onClose();
   }
+  const keepMine = () =>
+    drafts.set(id, { text, base: saved.fingerprint, baseRevision: saved.revision });
   return (
-    <Dialog title="Someone else changed this document" isWide onClose={onClose}>
+    <Dialog title={`Someone else changed ${id}`} isWide onClose={onClose}>
       <div className="form">
         <p>Your draft is safe. Saving it as it is would replace their change.</p>
         <SideBySide
-          left={{ label: 'Saved now', text: saved }}
-          right={{ label: 'Your draft', text: draft.text }}
+          left={{ label: 'Saved now', text: saved.text }}
+          right={{ label: 'Your draft', text }}
         />
         <footer>
           <button type="button" onClick={takeTheirs}>
@@ -29,7 +34,7 @@ export function ConflictDialog({ saved, draft, onClose }: ConflictProps): ReactN
           <button type="button" onClick={onClose}>
             Keep editing
           </button>
-          <button type="button" className="primary" onClick={draft.rebase}>
+          <button type="button" className="primary" onClick={keepMine}>
             Review saving my draft
           </button>
         </footer>

@@ -1,0 +1,89 @@
+import { isDocument } from '../core/kinds/index.js';
+import { platformOf } from '../core/model/names.js';
+import { printBriefly } from '../json/brief.js';
+import { diff } from '../json/diff.js';
+import { formatPointer, parsePointer, valueAt } from '../json/pointer.js';
+import { EMPTY_OBJECT, isObject, type JsonObject, type Slot } from '../json/value.js';
+import type { WrittenKey } from '../store/log.js';
+import type { Store } from '../store/store.js';
+import type { CommitEdits } from '../wire/history.js';
+import { runHeavy } from './heavy.js';
+import { decodeWrites, unlessForgotten } from './stored.js';
+
+const MOST_WRITES = 20;
+const MOST_EDITS = 20;
+const LONGEST_VALUE = 80;
+
+type Described = CommitEdits['writes'][number];
+
+/** What a commit did to some of the records that it wrote, for a person who reads the log. */
+export async function describeEdits(
+  store: Store,
+  revision: number,
+  written: readonly WrittenKey[],
+): Promise<CommitEdits> {
+  const keys = new Set(written.filter(isDocument).map(({ key }) => key));
+  const platforms = new Set([...keys].map(platformOf));
+  // The text of a document, and a platform that comes or goes with one, go without saying.
+  const notable = written.filter(
+    ({ kind, key }) =>
+      !(kind === 'source' && keys.has(key)) && !(kind === 'platform' && platforms.has(key)),
+  );
+  const writes: Described[] = [];
+  const documentsFirst = [
+    ...notable.filter(isDocument),
+    ...notable.filter((each) => !isDocument(each)),
+  ];
+  for (const write of documentsFirst.slice(0, MOST_WRITES))
+    writes.push(await describe(store, revision, write));
+  return { writes, writeCount: notable.length };
+}
+
+async function describe(
+  store: Store,
+  revision: number,
+  { kind, key, deleted }: WrittenKey,
+): Promise<Described> {
+  const bare = { kind, key, edits: [], editCount: 0 };
+  if (deleted) return { ...bare, state: 'deleted' };
+  const earlier = await store.records.valuesAt(revision - 1, kind, [key]);
+  if (earlier.length === 0) return { ...bare, state: 'added' };
+  if (!isDocument(bare)) return { ...bare, state: 'changed' };
+
+  const both = [...earlier, ...(await store.records.valuesAt(revision, kind, [key]))];
+  const sides = (await runHeavy(decodeWrites(both)).catch(unlessForgotten)) ?? [];
+  const [before = EMPTY_OBJECT, after = EMPTY_OBJECT] = sides.map(({ value }) =>
+    isObject(value) ? value : undefined,
+  );
+  const patch = (await runHeavy(diff(before, after))).filter(({ op }) => op !== 'move');
+  const edits = patch.slice(0, MOST_EDITS).map(({ path: pointer }) => {
+    const path = parsePointer(pointer) ?? [];
+    // An object that comes or goes with one value in it is told as that value.
+    for (
+      let only = loneKey(before, after, path);
+      only !== undefined;
+      only = loneKey(before, after, path)
+    )
+      path.push(only);
+    const [from, to] = [before, after].map((side) => valueAt(side, path));
+    return { path: formatPointer(path), from: brief(from), to: brief(to) };
+  });
+  return { kind, key, state: 'changed', edits, editCount: patch.length };
+}
+
+function loneKey(
+  before: JsonObject,
+  after: JsonObject,
+  path: readonly string[],
+): string | undefined {
+  const [value, other] = [before, after]
+    .map((side) => valueAt(side, path))
+    .filter((each) => each !== undefined);
+  return other === undefined && isObject(value) && value.size === 1
+    ? [...value][0]?.[0]
+    : undefined;
+}
+
+function brief(value: Slot): string | undefined {
+  return value === undefined ? undefined : printBriefly(value, LONGEST_VALUE);
+}

@@ -1,0 +1,68 @@
+import type { ValueEdit } from '../../../core/model/value-edits.js';
+import { printJson } from '../../../json/print.js';
+import type { Slot } from '../../../json/value.js';
+import { queryClient } from '../data/queries.js';
+import { savedQuery, writeDraft } from './saved.js';
+import { drafts } from './store.js';
+import type { Jobs, Outline } from './text-worker.js';
+
+type Answer = { result: unknown; problem?: string };
+
+let worker: Worker | undefined;
+/** The worker answers in the order in which it is asked. */
+const waiting: ((answer: Answer) => void)[] = [];
+let editing: Promise<unknown> = Promise.resolve();
+
+function startWorker(): Worker {
+  const started = new Worker(new URL('./text-worker.ts', import.meta.url), { type: 'module' });
+  started.addEventListener('message', ({ data }) => waiting.shift()?.(data));
+  started.addEventListener('error', () => {
+    worker = undefined;
+    for (const answer of waiting.splice(0))
+      answer({ result: undefined, problem: 'a part of this page did not load; reload it' });
+  });
+  return started;
+}
+
+function ask<Job extends keyof Jobs>(
+  job: Job,
+  ...inputs: Parameters<Jobs[Job]>
+): Promise<ReturnType<Jobs[Job]>> {
+  worker ??= startWorker();
+  worker.postMessage([job, ...inputs]);
+  return new Promise((resolve, reject) =>
+    waiting.push(({ result, problem }) =>
+      problem === undefined ? resolve(result as ReturnType<Jobs[Job]>) : reject(new Error(problem)),
+    ),
+  );
+}
+
+/** None for a text that does not parse, which the preview reports. */
+export function outlineOf(text: string): Promise<Outline | undefined> {
+  return ask('outline', text).catch(() => undefined);
+}
+
+/** Changes values in the draft of an id, and leaves the rest of its text as it is. */
+export function editValues(id: string, edits: readonly ValueEdit[]): Promise<void> {
+  const print = (value: Slot) => (value === undefined ? undefined : printJson(value));
+  const sent = edits.map((edit) => ({
+    ...edit,
+    value: print(edit.value),
+    before: print(edit.before),
+  }));
+  const done = editing.then(async () => {
+    const saved = await queryClient.ensureQueryData(savedQuery(id));
+    const current = () => drafts.all.get(id)?.text ?? saved.text;
+    // Again, if the text was typed in meanwhile.
+    for (let text = current(); ; text = current()) {
+      const edited = await ask('edit', text, sent);
+      if (text === current()) return writeDraft(id, saved, edited);
+    }
+  });
+  editing = done.catch(() => {});
+  return done;
+}
+
+export async function editsDone(): Promise<void> {
+  await editing;
+}

@@ -1,0 +1,94 @@
+import { Fragment, type ReactNode } from 'react';
+import { Link } from 'react-router';
+import { parsePointer } from '../../../json/pointer.js';
+import type { CommitEdits } from '../../../wire/history.js';
+import { comparison } from '../links.js';
+import { RestoreButton } from './restore-button.js';
+
+type Write = CommitEdits['writes'][number];
+
+const VERBS = { added: 'Added', changed: 'Changed', deleted: 'Deleted' };
+const NOUNS: Readonly<Record<string, string>> = {
+  version: '',
+  overlay: '',
+  source: 'the comments of ',
+};
+const EDITS_IN_GIST = 2;
+const WRITES_IN_GIST = 3;
+
+function titleOf({ state, kind, key }: Write): string {
+  return `${VERBS[state]} ${NOUNS[kind] ?? `the ${kind} `}${key}`;
+}
+
+function dotted(pointer: string): string {
+  return parsePointer(pointer)?.join('.') ?? pointer;
+}
+
+/** What a commit changed, in one line. */
+export function gistOf({ writes, writeCount }: CommitEdits): string {
+  const told = writes.slice(0, WRITES_IN_GIST).map((write) => {
+    const edits = write.edits
+      .slice(0, EDITS_IN_GIST)
+      .map(
+        ({ path, from, to }) =>
+          `${dotted(path)} ${from === undefined ? '=' : `${from} →`} ${to ?? 'removed'}`,
+      );
+    const more =
+      write.editCount > edits.length ? ` and ${write.editCount - edits.length} more` : '';
+    return edits.length > 0 ? `${write.key}: ${edits.join(', ')}${more}` : titleOf(write);
+  });
+  if (writeCount > told.length) told.push(`${(writeCount - told.length).toLocaleString()} more`);
+  return told.join(' · ') || 'Nothing that you can read';
+}
+
+interface WritesProps {
+  readonly revision: number;
+  readonly edits: CommitEdits;
+  readonly offersRestore: boolean;
+}
+
+export function Writes({
+  revision,
+  edits: { writes, writeCount },
+  offersRestore,
+}: WritesProps): ReactNode {
+  return (
+    <ul className="rows">
+      {writes.map((write) => {
+        const { kind, key, state, edits, editCount } = write;
+        const isDocument = kind === 'version' || kind === 'overlay' || kind === 'source';
+        return (
+          <li key={`${kind} ${key}`}>
+            <span className="id grows">{titleOf(write)}</span>
+            {kind === 'version' && (
+              <Link to={comparison(`${key}@${revision - 1}`, `${key}@${revision}`, 'content')}>
+                See the edit
+              </Link>
+            )}
+            {isDocument && offersRestore && (
+              <RestoreButton
+                id={key}
+                revision={revision}
+                isDeletion={state === 'deleted' && kind !== 'source'}
+              />
+            )}
+            {edits.length > 0 && (
+              <div className="patch">
+                {edits.map(({ path, from, to }) => (
+                  <Fragment key={path}>
+                    {from && <del>{`− ${dotted(path)}: ${from}`}</del>}
+                    {to && <ins>{`+ ${dotted(path)}: ${to}`}</ins>}
+                  </Fragment>
+                ))}
+                {editCount > edits.length && <p>and {editCount - edits.length} more</p>}
+              </div>
+            )}
+          </li>
+        );
+      })}
+      {writeCount > writes.length && (
+        <li className="muted">and {(writeCount - writes.length).toLocaleString()} more</li>
+      )}
+    </ul>
+  );
+}

@@ -1,0 +1,148 @@
+import { useQuery } from '@tanstack/react-query';
+import { Link, useNavigate } from 'react-router';
+import { formatId } from '../../../core/model/names.js';
+import { printBriefly } from '../../../json/brief.js';
+import { parsePointer } from '../../../json/pointer.js';
+import type { SearchResult } from '../../../wire/insight.js';
+import type { PlatformListing } from '../../../wire/platforms.js';
+import { api, usePlatforms } from '../data/queries.js';
+import { pageOf, placeIn } from '../links.js';
+import { Dialog } from '../ui/dialog.js';
+import { Problem } from '../ui/states.js';
+import '../styles/search.css';
+import {
+  type KeyboardEvent as ReactKeyboardEvent,
+  type ReactNode,
+  useId,
+  useMemo,
+  useState,
+} from 'react';
+
+const PAUSE_MS = 150;
+const MOST_NAMES = 6;
+const MOST_PLACES = 40;
+
+interface Found {
+  readonly to: string;
+  readonly kind: string;
+  readonly title: string;
+  readonly value?: string;
+  readonly where?: string;
+}
+
+function findNames(platforms: readonly PlatformListing[], text: string): Found[] {
+  const byName = platforms.filter(({ name }) => name.toLowerCase().includes(text));
+  const found = byName
+    .toSorted((a, b) => a.name.length - b.name.length)
+    .slice(0, MOST_NAMES)
+    .map(({ name }) => ({ to: pageOf(name), kind: 'platform', title: name }));
+  const most = found.length + MOST_NAMES;
+  for (const { name, versions } of platforms) {
+    for (const version of versions.toReversed()) {
+      if (found.length === most) return found;
+      const id = formatId(name, version);
+      if (id.toLowerCase().includes(text))
+        found.push({ to: pageOf(id), kind: 'version', title: id });
+    }
+  }
+  return found;
+}
+
+function foundAt({ id, path: pointer, value }: SearchResult['matches'][number]): Found {
+  const path = parsePointer(pointer) ?? [];
+  return {
+    to: placeIn(id, path),
+    kind: 'key',
+    title: path.join('.'),
+    value: printBriefly(value, 60),
+    where: id,
+  };
+}
+
+export function SearchDialog({ onClose }: { onClose: () => void }): ReactNode {
+  const navigate = useNavigate();
+  const listId = useId();
+  const [text, setText] = useState('');
+  const [chosen, setChosen] = useState(0);
+  const { data: platforms } = usePlatforms();
+  const places = useQuery({
+    queryKey: ['search', text],
+    enabled: text !== '',
+    staleTime: 'static',
+    queryFn: async ({ signal }) => {
+      await new Promise((resume) => setTimeout(resume, PAUSE_MS));
+      signal.throwIfAborted();
+      return api.search(text, MOST_PLACES, signal);
+    },
+  });
+  const names = useMemo(
+    () => (text ? findNames(platforms ?? [], text.toLowerCase()) : []),
+    [platforms, text],
+  );
+  const found = [...names, ...(places.data?.matches.map(foundAt) ?? [])];
+
+  function onKeyDown(event: ReactKeyboardEvent): void {
+    const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+    const to = found[chosen]?.to;
+    if (!to || (!step && event.key !== 'Enter')) return;
+    event.preventDefault();
+    if (!step) {
+      onClose();
+      navigate(to);
+      return;
+    }
+    const next = (chosen + step + found.length) % found.length;
+    setChosen(next);
+    document.getElementById(`${listId}-${next}`)?.scrollIntoView({ block: 'nearest' });
+  }
+
+  return (
+    <Dialog title="Search" isWide onClose={onClose}>
+      <div className="form finder">
+        <input
+          role="combobox"
+          aria-label="Platform, version, key or value"
+          placeholder="A platform, a version, a key or a value"
+          aria-autocomplete="list"
+          aria-expanded={found.length > 0}
+          aria-controls={listId}
+          aria-activedescendant={found[chosen] && `${listId}-${chosen}`}
+          maxLength={1000}
+          spellCheck={false}
+          onChange={({ target }) => {
+            setText(target.value.trim());
+            setChosen(0);
+          }}
+          onKeyDown={onKeyDown}
+        />
+        <div id={listId} role="listbox" aria-label="Results" hidden={found.length === 0}>
+          {[...found.entries()].map(([at, { to, kind, title, value, where }]) => (
+            <Link
+              key={at}
+              id={`${listId}-${at}`}
+              role="option"
+              tabIndex={-1}
+              aria-selected={at === chosen}
+              to={to}
+              onClick={onClose}
+            >
+              <span className="badge">{kind}</span>
+              <span className="id grows">
+                {title} {value && <span className="muted">= {value}</span>}
+              </span>
+              {where && <span className="id">{where}</span>}
+            </Link>
+          ))}
+        </div>
+        <Problem error={places.error} />
+        <p role="status" className="muted">
+          {text === '' && 'Finds where a key is set, in every document that you may read.'}
+          {places.isFetching && 'Searching…'}
+          {places.data?.more &&
+            `These are the first ${MOST_PLACES} keys. Type more to narrow them.`}
+          {places.data && found.length === 0 && `Nothing contains “${text}”.`}
+        </p>
+      </div>
+    </Dialog>
+  );
+}

@@ -1,0 +1,126 @@
+import { type ReactNode, useId, useState } from 'react';
+import type { SchemaView } from '../../../core/insight/schema-view.js';
+import { printBriefly } from '../../../json/brief.js';
+import { equal } from '../../../json/equal.js';
+import {
+  isScalar,
+  JsonNumber,
+  type JsonValue,
+  type Scalar,
+  type Slot,
+  textOf,
+} from '../../../json/value.js';
+import { describeBounds, numberProblem } from './numbers.js';
+
+export interface ControlProps<Value> {
+  readonly label: string;
+  readonly value: Value;
+  readonly schema: SchemaView;
+  readonly onChange: (value: JsonValue) => void;
+}
+
+const LONGEST_LINE = 2000;
+
+export function fitsOnLine(value: Slot): value is Exclude<Scalar, null> {
+  if (typeof value === 'string') return value.length <= LONGEST_LINE && !/[\r\n]/.test(value);
+  return value !== undefined && value !== null && isScalar(value);
+}
+
+export function ScalarControl(props: ControlProps<Exclude<Scalar, null>>): ReactNode {
+  const { label, value, schema, onChange } = props;
+  if (
+    typeof value === 'boolean' &&
+    (schema.choices ?? []).every((each) => typeof each === 'boolean')
+  ) {
+    return (
+      <label className="toggle">
+        <input
+          type="checkbox"
+          role="switch"
+          aria-label={label}
+          aria-checked={value}
+          checked={value}
+          onChange={() => onChange(!value)}
+        />
+        <span aria-hidden>{String(value)}</span>
+      </label>
+    );
+  }
+  if (!schema.choices) return <TypedControl {...props} />;
+
+  const choices = schema.choices.some((each) => equal(each, value))
+    ? schema.choices
+    : [value, ...schema.choices];
+  return (
+    <select
+      aria-label={label}
+      value={choices.findIndex((each) => equal(each, value))}
+      onChange={({ target }) => onChange(choices[Number(target.value)] as JsonValue)}
+    >
+      {[...choices.entries()].map(([index, choice]) => (
+        <option key={index} value={index}>
+          {isScalar(choice) ? textOf(choice) : printBriefly(choice, 60)}
+        </option>
+      ))}
+    </select>
+  );
+}
+
+/** It holds text, so a number is saved as it is spelled. That is taken on Enter, or on leaving the field. */
+function TypedControl({
+  label,
+  value,
+  schema,
+  onChange,
+}: ControlProps<Exclude<Scalar, null>>): ReactNode {
+  const [typed, setTyped] = useState<string>();
+  const [problem, setProblem] = useState<string>();
+  const [isLong] = useState(!fitsOnLine(value));
+  const noteId = useId();
+  const isNumber = value instanceof JsonNumber;
+  const note = problem ?? (isNumber ? describeBounds(schema) : '');
+  const Tag = isLong ? 'textarea' : 'input';
+
+  function take(field: HTMLInputElement | HTMLTextAreaElement, text = typed): void {
+    const found = isNumber && text !== undefined ? numberProblem(text.trim(), schema) : undefined;
+    setProblem(found);
+    field.setCustomValidity(found ?? '');
+    if (found) return;
+    setTyped(undefined);
+    if (text !== undefined && text !== textOf(value))
+      onChange(isNumber ? new JsonNumber(text.trim()) : text);
+  }
+
+  return (
+    <>
+      <Tag
+        className={isNumber ? 'number' : undefined}
+        aria-label={label}
+        aria-invalid={problem !== undefined}
+        aria-describedby={note ? noteId : undefined}
+        inputMode={isNumber ? 'decimal' : undefined}
+        placeholder={isNumber ? undefined : 'empty text'}
+        rows={isLong ? 8 : undefined}
+        autoComplete="off"
+        spellCheck={false}
+        value={typed ?? textOf(value)}
+        onChange={({ target }) => setTyped(target.value)}
+        onBlur={({ target }) => take(target)}
+        onKeyDown={({ key, currentTarget, nativeEvent }) => {
+          if (key === 'Enter' && !isLong && !nativeEvent.isComposing) take(currentTarget);
+          if (key === 'Escape' && typed !== undefined) {
+            nativeEvent.preventDefault();
+            setTyped(undefined);
+            setProblem(undefined);
+            currentTarget.setCustomValidity('');
+          }
+        }}
+      />
+      {note && (
+        <small id={noteId} role={problem && 'alert'} className={problem && 'problem'}>
+          {note}
+        </small>
+      )}
+    </>
+  );
+}

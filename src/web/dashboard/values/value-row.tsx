@@ -1,0 +1,145 @@
+import { Plus, Trash2 } from 'lucide-react';
+import { memo, type ReactNode } from 'react';
+import { Link } from 'react-router';
+import type { ValueEdit } from '../../../core/model/value-edits.js';
+import { formatPointer } from '../../../json/pointer.js';
+import type { JsonValue } from '../../../json/value.js';
+import { count } from '../../../support/text.js';
+import type { Outline } from '../drafts/text-worker.js';
+import { placeIn } from '../links.js';
+import { Opener } from '../ui/opener.js';
+import { KeyCell } from './key-table.js';
+import type { Row } from './rows.js';
+import type { Place } from './tree.js';
+import type { Guide } from './use-guide.js';
+import type { RowsInView } from './use-rows.js';
+import { editOf, type ValueEdits } from './use-value-edits.js';
+import { ValueCell } from './value-cell.js';
+import { NewKeyDialog } from './value-dialogs.js';
+
+interface TableProps {
+  readonly editedId: string;
+  readonly isWritable: boolean;
+  readonly edits: ValueEdits;
+  readonly guide: Guide;
+  readonly outline: Outline | undefined;
+  readonly setOpen: RowsInView['setOpen'];
+}
+
+export const ValueRow = memo(function ValueRow({
+  row,
+  ...table
+}: TableProps & { row: Row }): ReactNode {
+  const { editedId, isWritable, edits, guide, outline, setOpen } = table;
+  const {
+    path,
+    pointer,
+    isGroup,
+    places: [place],
+  } = row;
+  const [name, description] = [path.join('.'), guide.descriptionOf(row)];
+  const apply = (op: ValueEdit['op'], value?: JsonValue) =>
+    edits.apply(editedId, [editOf(op, path, place, value)]);
+  const overrides = !place || (place.isOwn && place.isInherited);
+
+  return (
+    <tr className={isGroup ? 'group' : (place?.isOwn ?? true) ? 'own' : undefined}>
+      <KeyCell row={row} description={description} setOpen={setOpen} />
+      <td>
+        {!place && <span className="muted">removed</span>}
+        {isGroup && <span className="muted">{count(place?.members?.size ?? 0, 'key')}</span>}
+        {place && !isGroup && (
+          <ValueCell
+            label={name}
+            value={edits.valueAt(editedId, pointer, place)}
+            schema={guide.schemaAt(path)}
+            description={description}
+            isWritable={isWritable}
+            isComposed={outline?.composed.includes(pointer)}
+            onChange={(value) => apply('set', value)}
+          />
+        )}
+      </td>
+      <td>
+        <SetBy place={place} path={path} />
+      </td>
+      {isWritable && (
+        <td className="row-actions">
+          {isGroup && <AddKey path={path} place={place} {...table} />}
+          {!isGroup && (overrides || !place.isOwn) && (
+            <button
+              type="button"
+              aria-label={`${overrides ? 'Back to inherited' : 'Override here'}: ${name}`}
+              onClick={() => (overrides ? apply('inherit') : apply('set', place.value))}
+            >
+              {overrides ? 'Back to inherited' : 'Override here'}
+            </button>
+          )}
+          {place && (
+            <button
+              type="button"
+              className="icon"
+              aria-label={`Remove ${name}`}
+              title="Remove"
+              onClick={() => apply('remove')}
+            >
+              <Trash2 />
+            </button>
+          )}
+        </td>
+      )}
+    </tr>
+  );
+});
+
+function SetBy({ place, path }: { place: Place | undefined; path: readonly string[] }): ReactNode {
+  if (!place) return <span className="badge info">here</span>;
+  if (!place.run)
+    return place.isOwn && place.isInherited && <span className="muted">partly here</span>;
+  const { source, overrides } = place.run;
+  if (!place.isOwn) {
+    return source === null ? (
+      <span className="muted">hidden from you</span>
+    ) : (
+      <Link className="id" to={placeIn(source, path)}>
+        {source}
+      </Link>
+    );
+  }
+  return (
+    <>
+      <span className="badge info">here</span>{' '}
+      {overrides.length > 0 && <small>over {overrides[0] ?? 'a hidden one'}</small>}
+    </>
+  );
+}
+
+export function AddKey({
+  path,
+  place,
+  editedId,
+  edits,
+  guide,
+  setOpen,
+}: TableProps & { path: readonly string[]; place: Place | undefined }): ReactNode {
+  function add(key: string, value: JsonValue): void {
+    edits.apply(editedId, [editOf('set', [...path, key], undefined, value)]);
+    setOpen([formatPointer(path)], true);
+  }
+  return (
+    <Opener
+      aria-label={path.length > 0 ? `Add a key to ${path.join('.')}` : undefined}
+      opens={(close) => (
+        <NewKeyDialog
+          path={path}
+          parent={place}
+          schema={guide.schemaAt(path)}
+          onAdd={add}
+          onClose={close}
+        />
+      )}
+    >
+      <Plus /> Add a key
+    </Opener>
+  );
+}
