@@ -1,5 +1,6 @@
 import { semver } from '../versions/semver/index.js';
 import type { Finding, Matches } from './finding.js';
+import { type AdvisoryError, attempt } from './input/errors.js';
 import type { Lockfile } from './lockfiles/index.js';
 import { admittedBy } from './manifest/overlap.js';
 import type { Declaration } from './manifest/read.js';
@@ -22,7 +23,7 @@ export class Matcher {
     }
   }
 
-  matchLockfile({ ecosystem, packages, skipped }: Lockfile): Matches {
+  matchLockfile({ ecosystem, packages, skipped, unversioned = [] }: Lockfile): Matches {
     const findings: Finding[] = [];
     for (const { name, version } of packages) {
       for (const clause of this.#clauses.get(name) ?? []) {
@@ -31,23 +32,34 @@ export class Matcher {
         findings.push({ rule: clause.rule, name, version, fix });
       }
     }
-    return this.#matches(findings, skipped);
-  }
-
-  /** @throws {AdvisoryError} If a rule names a package whose range cannot be read. */
-  matchManifest(declarations: readonly Declaration[]): Matches {
-    const findings: Finding[] = [];
-    const unjudged = declarations.filter(({ source }) => source === 'elsewhere');
-    for (const declaration of declarations) {
-      if (declaration.source === 'local' || declaration.source === 'elsewhere') continue;
-      for (const clause of this.#clauses.get(declaration.name) ?? []) {
-        if (!clause.appliesTo('npm')) continue;
-        const finding = admittedBy(declaration, clause);
+    for (const { name } of unversioned) {
+      for (const clause of this.#clauses.get(name) ?? []) {
+        const finding =
+          clause.appliesTo(ecosystem) && clause.findingAtAnyVersion({ name, version: '*' });
         if (finding) findings.push(finding);
-        else if (declaration.source === 'catalog') unjudged.push(declaration);
       }
     }
-    return this.#matches(findings, unjudged);
+    return this.#matches(findings, [...skipped, ...unversioned], []);
+  }
+
+  /** A range that cannot be read is an error only if a rule names its package. */
+  matchManifest(declarations: readonly Declaration[]): Matches {
+    const [findings, errors]: [Finding[], AdvisoryError[]] = [[], []];
+    const unjudged = declarations.filter(
+      ({ source }) => source === 'elsewhere' || source === 'packed',
+    );
+    for (const declaration of declarations) {
+      if (declaration.source !== 'registry' && declaration.source !== 'catalog') continue;
+      attempt(errors, () => {
+        for (const clause of this.#clauses.get(declaration.name) ?? []) {
+          if (!clause.appliesTo('npm')) continue;
+          const finding = admittedBy(declaration, clause);
+          if (finding) findings.push(finding);
+          else if (declaration.source === 'catalog') unjudged.push(declaration);
+        }
+      });
+    }
+    return this.#matches(findings, unjudged, errors);
   }
 
   #add(rule: AdvisoryRule, terms: PackageRule): void {
@@ -57,15 +69,21 @@ export class Matcher {
     else this.#clauses.set(terms.package_name, [clause]);
   }
 
-  #matches(findings: Finding[], unjudged: readonly { readonly name: string }[]): Matches {
+  #matches(
+    findings: Finding[],
+    unjudged: readonly { readonly name: string; readonly why?: string }[],
+    errors: readonly AdvisoryError[],
+  ): Matches {
     const seen = new Set<string>();
     const isFirst = ({ rule, name, version }: Finding) =>
       seen.size < seen.add(`${rule.id}\0${name}\0${version}`).size;
-    const names = [...new Set(unjudged.map(({ name }) => name))].sort();
+    const reasons = new Map(unjudged.map(({ name, why }) => [name, why]));
     return {
       findings: findings.sort(inReportOrder).filter(isFirst),
-      unjudged: names
-        .map((name) => ({ name, isNamed: this.#clauses.has(name) }))
+      errors,
+      unjudged: [...reasons.keys()]
+        .sort()
+        .map((name) => ({ name, why: reasons.get(name), isNamed: this.#clauses.has(name) }))
         .sort((a, b) => Number(b.isNamed) - Number(a.isNamed)),
     };
   }
@@ -75,6 +93,8 @@ function inReportOrder(a: Finding, b: Finding): number {
   const severity = SEVERITIES.indexOf(b.rule.severity) - SEVERITIES.indexOf(a.rule.severity);
   if (severity !== 0) return severity;
   if (a.name !== b.name) return a.name < b.name ? -1 : 1;
-  // Declared ranges have no order of their own.
-  return a.path ? 0 : semver.compare(a.version, b.version);
+  // Ranges have no order of their own.
+  if (a.path || a.description || b.description)
+    return a.path ? 0 : Number(!!a.description) - Number(!!b.description);
+  return semver.compare(a.version, b.version);
 }

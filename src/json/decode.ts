@@ -30,6 +30,7 @@ function detectEncoding(bytes: Uint8Array): Encoding {
   if (first === 0xff && second === 0xfe) return 'utf-16le';
   if (first === 0xfe && second === 0xff) return 'utf-16be';
 
+  if (!bytes.subarray(0, SAMPLE_BYTES).includes(0)) return 'utf-8';
   // Punctuation is ASCII, which UTF-16 pairs with a NUL. One stray NUL is not evidence enough.
   let little = 0;
   let big = 0;

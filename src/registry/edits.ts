@@ -47,10 +47,14 @@ async function describe(
   const bare = { kind, key, edits: [], editCount: 0 };
   if (deleted) return { ...bare, state: 'deleted' };
   const earlier = await store.records.valuesAt(revision - 1, kind, [key]);
-  if (earlier.length === 0) return { ...bare, state: 'added' };
-  if (!isDocument(bare)) return { ...bare, state: 'changed' };
+  const state = earlier.length === 0 ? 'added' : 'changed';
+  // All of a new overlay is a change of what was there, unlike a new version.
+  if (kind !== 'overlay' && (kind !== 'version' || state === 'added')) return { ...bare, state };
 
-  const both = [...earlier, ...(await store.records.valuesAt(revision, kind, [key]))];
+  const both = [
+    earlier[0] ?? { kind, key, value: '{}' },
+    ...(await store.records.valuesAt(revision, kind, [key])),
+  ];
   const sides = (await runHeavy(decodeWrites(both)).catch(unlessForgotten)) ?? [];
   const [before = EMPTY_OBJECT, after = EMPTY_OBJECT] = sides.map(({ value }) =>
     isObject(value) ? value : undefined,
@@ -68,7 +72,7 @@ async function describe(
     const [from, to] = [before, after].map((side) => valueAt(side, path));
     return { path: formatPointer(path), from: brief(from), to: brief(to) };
   });
-  return { kind, key, state: 'changed', edits, editCount: patch.length };
+  return { kind, key, state, edits, editCount: patch.length };
 }
 
 function loneKey(

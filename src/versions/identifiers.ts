@@ -36,6 +36,6 @@ export function compareBuilds(a: readonly string[], b: readonly string[]): Order
 
 const DIGITS = /^\d+$/;
 
-function toIdentifier(text: string): Identifier {
+export function toIdentifier(text: string): Identifier {
   return DIGITS.test(text) ? toNumeral(text) : text;
 }

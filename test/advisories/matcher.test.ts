@@ -1,8 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { readManifest } from '../../src/advisories/manifest/read.js';
 import { Matcher } from '../../src/advisories/matcher.js';
-import { readRules } from '../../src/advisories/rules/read.js';
-import { affectedBy, record, ruleFile, ruleOf } from './samples.js';
+import { affectedBy, readRules, record, ruleFile, ruleOf } from './samples.js';
 
 const matcherOf = (text) => new Matcher(readRules(text).rules);
 
@@ -50,7 +49,7 @@ describe('in a lockfile', () => {
 describe('in package.json', () => {
   const match = (manifest, range = '>=1.2.0 <1.3.0', name = 'left') =>
     matcherOf(ruleFile(ruleOf([range], {}, name))).matchManifest(
-      readManifest(JSON.stringify(manifest)),
+      readManifest(JSON.stringify(manifest)).declarations,
     );
   const declaring = (left, range) => match({ dependencies: { left } }, range);
 
@@ -61,7 +60,7 @@ describe('in package.json', () => {
 
   it.each(['^1.3.0', '<1.2.0', '>1.2.3 <1.2.4', '>=1.2.0-a <1.2.0', 'npm:other@^1'])(
     '%j does not',
-    (wanted) => expect(declaring(wanted)).toEqual({ findings: [], unjudged: [] }),
+    (wanted) => expect(declaring(wanted)).toEqual({ findings: [], unjudged: [], errors: [] }),
   );
 
   it('a range admits a pre-release only if npm would install it', () => {
@@ -97,7 +96,7 @@ describe('in package.json', () => {
   });
 
   it.each(['workspace:*', 'link:../left', 'file:left', '../left'])('%s is our own', (wanted) => {
-    expect(declaring(wanted, '*')).toEqual({ findings: [], unjudged: [] });
+    expect(declaring(wanted, '*')).toEqual({ findings: [], unjudged: [], errors: [] });
   });
 
   it.each([
@@ -111,13 +110,17 @@ describe('in package.json', () => {
   });
 
   it('a malformed range is an error where it would decide something', () => {
-    expect(() => declaring('^1.2.3.4')).toThrow('dependencies.left: "^1.2.3.4" is neither');
+    expect(declaring('^1.2.3.4').errors[0].message).toContain(
+      'dependencies.left: "^1.2.3.4" is neither',
+    );
     expect(match({ dependencies: { other: '^1.2.3.4' } }).findings).toEqual([]);
-    expect(() => match({ dependencies: ['left'] })).toThrow('expected an object, found a list');
+    expect(readManifest('{"dependencies": ["left"]}').errors[0].message).toContain(
+      'expected an object, found a list',
+    );
   });
 
   it('keys may repeat, as npm allows', () => {
     const text = '{"//": 1, "//": 2, "dependencies": {"//": [], "left": "1", "left": "2"}}';
-    expect(readManifest(text)).toMatchObject([{ name: 'left', wanted: '2' }]);
+    expect(readManifest(text).declarations).toMatchObject([{ name: 'left', wanted: '2' }]);
   });
 });

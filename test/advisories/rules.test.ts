@@ -4,10 +4,9 @@ import { AdvisoryError } from '../../src/advisories/input/errors.js';
 import { placed } from '../../src/advisories/input/json-text.js';
 import { readManifest } from '../../src/advisories/manifest/read.js';
 import { Matcher } from '../../src/advisories/matcher.js';
-import { readRules } from '../../src/advisories/rules/read.js';
 import { JsonError } from '../../src/json/errors.js';
 import { fuzz, mutatedText } from '../support/mutate.js';
-import { affectedBy, record, ruleFile, ruleOf } from './samples.js';
+import { affectedBy, readRules, readWhole, record, ruleFile, ruleOf } from './samples.js';
 
 describe('a rule file', () => {
   const file = ruleFile(ruleOf(['1.0.0'], { dropper_packages: [{ package_name: 'drop' }] }));
@@ -26,20 +25,20 @@ describe('a rule file', () => {
     ['"affected_versions"', '"affected_versions" : ["2.0.0"], $&', 'duplicate key'],
     ['"kind"', `"deep": ${'['.repeat(9999)}${']'.repeat(9999)}, $&`, 'nesting is deeper'],
   ])('with %j as %.30j is refused', (from, to, message) => {
-    expect(() => readRules(file.replace(from, to))).toThrow(message);
+    expect(() => readWhole(file.replace(from, to))).toThrow(message);
   });
 
   it('may have comments, nulls and keys of its own, which are reported', () => {
-    const { rules, warnings } = readRules(
+    const { rules, unknownKeys } = readRules(
       file.replace('"kind"', '/* why */ "owner": "a\\": b", "summary": null, "kind"'),
     );
     expect(rules).toMatchObject([{ id: 'DEMO-1' }]);
-    expect(warnings).toEqual(['the unknown key "owner" was ignored']);
+    expect([...unknownKeys]).toEqual(['owner']);
   });
 
   it.each(['', '{}', '[]', '7', '{"id": "settings"}', JSON.stringify([ruleOf(['*'])]), ruleFile()])(
     'is not %.30j',
-    (text) => expect(() => readRules(text)).toThrow(AdvisoryError),
+    (text) => expect(() => readWhole(text)).toThrow(AdvisoryError),
   );
 });
 
@@ -97,7 +96,7 @@ describe('an OSV record', () => {
 
   it('is refused if a key that holds versions is misspelt', () => {
     const entry = { ...affectedBy([{ introduced: '2.0.0' }]), version: ['1.0.0'] };
-    expect(() => termsOf(entry)).toThrow('did you mean "versions"?');
+    expect(() => readWhole(record([entry]))).toThrow('did you mean "versions"?');
   });
 
   it('is skipped if withdrawn, also in a list or an answer of the API', () => {
@@ -135,11 +134,14 @@ describe('any edit gives a value, or an error of ours with a place', () => {
   );
   const scan = (rulesText, manifestText) => {
     const source = readRules(rulesText);
-    for (const omission of source.omissions) expect(placed(rulesText, omission)).toMatch(/^line/);
+    for (const omission of source.omissions.filter(({ path }) => path.length > 0))
+      expect(placed(rulesText, omission)).toMatch(/^line/);
     const matcher = new Matcher(source.rules);
     const packages = [{ name: 'left', version: '1.1.0' }];
     matcher.matchLockfile({ ecosystem: 'npm', packages, skipped: [] });
-    matcher.matchManifest(readManifest(manifestText));
+    const { declarations, errors } = readManifest(manifestText);
+    const [error] = [...source.omissions, ...errors, ...matcher.matchManifest(declarations).errors];
+    if (error) throw error;
   };
 
   const value = fc.oneof(

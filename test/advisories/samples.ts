@@ -1,3 +1,4 @@
+import { noRemarks, RuleReader } from '../../src/advisories/rules/read.js';
 // Builders of small rules, records and lockfiles.
 
 export const ruleOf = (affected_versions, extra = {}, package_name = 'left') => ({
@@ -31,4 +32,22 @@ export function packageLock(packages) {
     null,
     2,
   );
+}
+
+/** All that one text gives, with every package mattering. */
+export function readRules(text) {
+  const [rules, unrated, remarks] = [[], [], noRemarks()];
+  const reader = new RuleReader(
+    (rule, isRated) => rules.push(rule) && !isRated && unrated.push(rule),
+  );
+  reader.readText(text, remarks);
+  const { withdrawn, foreign } = reader;
+  return { ...remarks, warnings: [...remarks.warnings], rules, unrated, withdrawn, foreign };
+}
+
+/** The same, but whatever is left out is thrown. */
+export function readWhole(text) {
+  const read = readRules(text);
+  if (read.omissions.length > 0) throw read.omissions[0];
+  return read;
 }

@@ -31,7 +31,7 @@ it('keeps a draft over a reload, a lapsed session and a save by someone else, un
   );
   const replicas = control(page, 'controller.replicaCount');
   await signIn(page, first.token);
-  await typeInto(replicas, '7', 'Enter');
+  await typeInto(replicas, '7');
   await page.getByText('unsaved: aws@prod').waitFor();
   await page.reload();
   await eventually(() => replicas.inputValue()).toBe('7');
@@ -83,19 +83,34 @@ it('keeps a draft when one leaves its page, and when its version is deleted or a
   await shows(editor(page), '"theirs": 1');
 });
 
-it('asks about a change by someone else when several drafts are saved as one', async () => {
-  const api = await serveExample();
-  const page = await visit(`${api.url}/ui/platforms/web/1.0.0`);
-  await write(page, '{"base": 1}');
-  await page.getByRole('radio', { name: 'prod' }).click();
-  await shows(page.locator('h2'), 'Overlay');
-  await write(page, '{"there": 1}');
-  await api.put('/api/web@prod/overlay', { theirs: 1 });
+it('merges several drafts with a change by someone else, or asks if they have no one base', async () => {
+  const api = await serve({ 'app/1.0.0': { a: 1, b: 1 } });
+  await api.registry.putEnvironment('prod');
+  await api.registry.put('app@prod', { c: 1 });
+  const page = await visit(`${api.url}/ui/platforms/app/1.0.0/environments`);
+  await page.getByLabel('Only differences').uncheck();
+  const set = async (label, text, unsaved) => {
+    await typeInto(control(page, label), text, 'Enter');
+    await page.getByText(`unsaved: ${unsaved}`).waitFor();
+  };
+  await set('a in Base', '2', 'app/1.0.0');
+  await set('c in prod', '2', 'app/1.0.0, app@prod');
+  await api.registry.patch('app/1.0.0', { b: 2 });
   await button(page, 'See the difference').waitFor();
+  await button(page, 'Review and save').click();
+  await confirm(page, 'Save');
+  expect(api.registry.get('app@prod')).toEqual({ a: 2, b: 2, c: 2 });
+
+  await set('a in Base', '3', 'app/1.0.0');
+  await api.registry.patch('app@prod', { c: 9 });
+  await api.registry.patch('app/1.0.0', { b: 3 });
+  await eventually(() => control(page, 'c in prod').inputValue()).toBe('9');
+  // From the older base, this would look like no change at all.
+  await set('c in prod', '2', 'app/1.0.0, app@prod');
   await button(page, 'Review and save').click();
   await button(page, 'Review saving my draft').click();
   await confirm(page, 'Save');
-  expect(api.registry.get('web@prod')).toEqual({ base: 1, there: 1 });
+  expect(api.registry.get('app@prod')).toEqual({ a: 3, b: 2, c: 2 });
 });
 
 it('asks before a reload only if the browser has no room for the draft', async () => {

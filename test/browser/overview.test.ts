@@ -44,6 +44,13 @@ it('finds platforms, versions, keys and values from one box', async (context) =>
   await eventually(() => control(page, 'controller.minReadySeconds').inputValue()).toBe('10');
   expect(await page.getByRole('radio', { name: 'prod' }).isChecked()).toBe(true);
 
+  await search('chart replicaCount');
+  await shows(
+    page.getByRole('option').first(),
+    'controller.replicaCount = 1chart/4.15.1and 10 older',
+  );
+  await page.keyboard.press('Escape');
+
   await search('no such thing');
   await shows(dialog(page), 'Nothing contains');
   await inspect(page, 'search-empty');

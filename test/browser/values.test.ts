@@ -61,6 +61,8 @@ it('changes each kind of value by keyboard, with no JSON, and keeps the comments
   await typeInto(control(page, 'controller.replicaCount'), '21', 'Enter');
   await shows(page.getByRole('alert'), 'It must be at most 20.');
   await inspect(page, 'values-out-of-bounds');
+  await page.keyboard.press('ControlOrMeta+S');
+  await page.getByText('Correct this value first').waitFor();
   await typeInto(control(page, 'controller.replicaCount'), '3', 'Enter');
 
   await filter(page, 'controller.kind');
@@ -81,6 +83,9 @@ it('changes each kind of value by keyboard, with no JSON, and keeps the comments
   await filter(page, 'controller.minAvailable');
   await byKeyboard(button(page, 'Remove controller.minAvailable'), 'Enter');
   await shows(row(page, 'minAvailable'), 'removed');
+  await byKeyboard(button(page, 'Remove controller'), 'Enter');
+  await page.getByText('None fits the filter').waitFor();
+  await byKeyboard(button(page, 'Undo'), 'Enter');
   await filter(page, 'externalTrafficPolicy');
   await byKeyboard(
     button(page, 'Back to inherited: controller.service.externalTrafficPolicy'),
@@ -88,7 +93,7 @@ it('changes each kind of value by keyboard, with no JSON, and keeps the comments
   );
 
   await byKeyboard(button(page, 'Add a key'), 'Enter');
-  await page.keyboard.type('accountId');
+  await page.keyboard.type('cloud.accountId');
   await byKeyboard(control(dialog(page), 'Type'), 'ArrowDown');
   await typeInto(control(dialog(page), 'Value'), '9007199254740993');
   await inspect(page, 'values-new-key');
@@ -111,7 +116,8 @@ it('changes each kind of value by keyboard, with no JSON, and keeps the comments
   dnsPolicy: ClusterFirst
   "@unset":
     - minAvailable
-accountId: 9007199254740993
+cloud:
+  accountId: 9007199254740993
 `,
   );
 });

@@ -28,7 +28,7 @@ describe('reports', () => {
   it('a clean scan exits with 0 and says what it covered', async () => {
     expect(await scan({ 'package-lock.json': CLEAN })).toEqual({
       code: 0,
-      stdout: 'No findings in 1 lockfile, against 1 rule.\n',
+      stdout: 'No findings in 1 lockfile, against 1 rule. Checked 1 package.\n',
       stderr: '',
     });
   });
@@ -53,7 +53,12 @@ describe('reports', () => {
         { ...common, version: '1.1.0', lockfile: 'package-lock.json' },
         { ...common, version: '^1.0.0', lockfile: 'package.json', description },
       ],
-      summary: { total_findings: 2, lockfiles_scanned: 2, elapsed_ms: expect.any(Number) },
+      summary: {
+        total_findings: 2,
+        lockfiles_scanned: 2,
+        elapsed_ms: expect.any(Number),
+        packages_checked: 1,
+      },
     });
   });
 

@@ -28,3 +28,18 @@ function formatPath(path: Path): string {
     })
     .join('');
 }
+
+/** Does one part of some reading. If the input is at fault, that is noted and spares the other parts. */
+export function attempt<Result>(
+  errors: AdvisoryError[],
+  work: () => Result,
+  path: Path = [],
+): Result | undefined {
+  try {
+    return work();
+  } catch (error) {
+    if (!(error instanceof AdvisoryError)) throw error;
+    errors.push(error.within(...path));
+    return undefined;
+  }
+}

@@ -63,9 +63,10 @@ export async function readLockfile(baseName: string, bytes: Uint8Array): Promise
     checkItems(text);
     read(text, inventory);
   } catch (error) {
-    throw error instanceof JsonError || error instanceof LockfileError
-      ? explain(error, text)
-      : error;
+    if (!(error instanceof JsonError || error instanceof LockfileError)) throw error;
+    // What was read before a cut showed is still worth checking.
+    if (inventory.contents().packages.length === 0) throw explain(error, text);
+    inventory.report(explain(error, text).message);
   }
   return { ecosystem: format.ecosystem, ...inventory.contents() };
 }

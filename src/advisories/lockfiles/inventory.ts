@@ -13,8 +13,15 @@ import {
 
 const PLAIN_VERSION = /^(?:0|[1-9]\d*)\.(?:0|[1-9]\d*)\.(?:0|[1-9]\d*)$/;
 
+const MOST_ERRORS = 20;
+
 /** Gathers what a reader finds, each thing once. */
 export class Inventory {
+  readonly own = new Set<string>();
+  readonly workspaces = new Set<string>();
+  private readonly unversioned = new Map<string, Lockfile['unversioned'][number]>();
+  private readonly errors: string[] = [];
+  private errorCount = 0;
   private readonly packages = new Map<string, Release>();
   private readonly skipped = new Map<string, Lockfile['skipped'][number]>();
 
@@ -33,14 +40,42 @@ export class Inventory {
     }
   }
 
-  /** Adds a package that was asked for by its place, not by its version. */
-  addFrom(name: string, source: string): void {
+  /**
+   * Adds a package that was asked for by its place, not by its version.
+   *
+   * @param stated The version that the entry gives. It counts for a tarball on disk, which is a packed release.
+   */
+  addFrom(name: string, source: string, stated?: string): void {
     const kind = kindOf(source);
     if (kind === 'range') throw unknownSource(source);
-    if (kind === 'local') return;
     const release = kind === 'url' ? releaseAt(source) : undefined;
     if (release) this.add(release.name, release.version);
+    else if (kind === 'packed' && stated !== undefined) this.add(name, stated);
+    else if (kind === 'local') this.own.add(name);
     else this.skip(name, source);
+  }
+
+  addUnversioned(name: string, why: string): void {
+    this.unversioned.set(`${name} ${why}`, { name, why });
+  }
+
+  /** Reads each entry of a section. One that is odd is reported by its key, and spares the others. */
+  each<Value>(
+    entries: Iterable<readonly [string, Value]>,
+    read: (value: Value, key: string) => void,
+  ): void {
+    for (const [key, value] of entries) {
+      try {
+        read(value, key);
+      } catch (error) {
+        if (!(error instanceof LockfileError)) throw error;
+        this.report(`entry ${quote(withoutCredentials(key))}: ${error.message}`);
+      }
+    }
+  }
+
+  report(error: string): void {
+    if (++this.errorCount <= MOST_ERRORS) this.errors.push(error);
   }
 
   skip(name: string, written: string): void {
@@ -49,7 +84,18 @@ export class Inventory {
   }
 
   contents(): Omit<Lockfile, 'ecosystem'> {
-    return { packages: [...this.packages.values()], skipped: [...this.skipped.values()] };
+    const { own, workspaces, errors, errorCount } = this;
+    return {
+      packages: [...this.packages.values()],
+      skipped: [...this.skipped.values()],
+      unversioned: [...this.unversioned.values()],
+      own,
+      workspaces,
+      errors:
+        errorCount > MOST_ERRORS
+          ? [...errors, `and ${errorCount - MOST_ERRORS} more errors`]
+          : errors,
+    };
   }
 }
 

@@ -6,6 +6,14 @@ export interface Lockfile {
   readonly packages: readonly { readonly name: string; readonly version: string }[];
   /** Git and tarball entries, which cannot be judged by version. */
   readonly skipped: readonly { readonly name: string; readonly source: string }[];
+  /** Packages of the registry that are installed at a version that it does not record. */
+  readonly unversioned: readonly { readonly name: string; readonly why: string }[];
+  /** The names that it links to the project's own code. */
+  readonly own: ReadonlySet<string>;
+  /** The folders of its workspaces, relative to it. */
+  readonly workspaces: ReadonlySet<string>;
+  /** What could not be read. The rest has been. */
+  readonly errors: readonly string[];
 }
 
 /** The message gives place and cause, and leaves the file's name to the caller. */

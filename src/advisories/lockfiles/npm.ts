@@ -1,12 +1,14 @@
 import { parseLeniently } from '../input/json-text.js';
 import { isRecord } from '../input/shape.js';
 import type { Inventory } from './inventory.js';
-import { eachEntry, optionalText, textField, unknownVersion, wrongKind } from './shape.js';
+import { optionalText, textField, unknownVersion, wrongKind } from './shape.js';
 import { isUsualUrl, kindOf, releaseAt, splitName } from './sources.js';
 
 type Fields = Readonly<Record<string, unknown>>;
 
 const MODULES = 'node_modules/';
+const NO_VERSION = 'its entry has none';
+const NO_NAMES: readonly string[] = [];
 const REQUESTS = ['dependencies', 'devDependencies', 'optionalDependencies', 'peerDependencies'];
 
 export function readPackageLock(text: string, inventory: Inventory): void {
@@ -27,7 +29,7 @@ function rootOf(text: string): Fields {
 
 function readVersioned(root: Fields, version: unknown, inventory: Inventory): void {
   if (typeof version !== 'number') throw wrongKind(version, '"lockfileVersion"', 'a number');
-  if (![1, 2, 3].includes(version)) throw unknownVersion(String(version), '1 to 3');
+  if (![1, 2, 3, 4].includes(version)) throw unknownVersion(String(version), '1 to 4');
   // npm prefers "packages" whatever the number says, and falls back on the older tree.
   const hasTree = version === 1 || (version === 2 && root.dependencies !== undefined);
   if (root.packages === undefined && hasTree) readTree(root, inventory);
@@ -38,9 +40,10 @@ function readVersioned(root: Fields, version: unknown, inventory: Inventory): vo
 function readTree(root: Fields, inventory: Inventory): void {
   const levels = [optionalFields(root, 'dependencies')];
   for (const level of levels) {
-    eachEntry(entriesOf(level), (value, name) => {
+    inventory.each(entriesOf(level), (value, name) => {
       const entry = fields(value, 'it');
       if (entry.dependencies !== undefined) levels.push(optionalFields(entry, 'dependencies'));
+      if (entry.version === undefined) return inventory.addUnversioned(name, NO_VERSION);
       const version = textField(entry.version, 'version');
       const resolved = resolvedOf(entry);
       const from = optionalText(entry.from, 'from') ?? '';
@@ -49,7 +52,7 @@ function readTree(root: Fields, inventory: Inventory): void {
       } else if (kindOf(version) !== 'range') {
         inventory.addFrom(name, version);
       } else if (resolved && !isFromRegistry(resolved, () => !/^(?:\S+@)?https?:/.test(from))) {
-        inventory.addFrom(name, resolved);
+        inventory.addFrom(name, resolved, version);
       } else {
         inventory.add(name, version, resolved);
       }
@@ -57,25 +60,44 @@ function readTree(root: Fields, inventory: Inventory): void {
   }
 }
 
-/** Versions 2 and 3 list entries by their folder. */
+/** Later versions list entries by their folder. */
 function readFolders(folders: Fields, inventory: Inventory): void {
   const requests = new Requests(folders);
-  eachEntry(entriesOf(folders), (value, path) => {
+  inventory.each(entriesOf(folders), (value, path) => {
     const entry = fields(value, 'it');
     const installedAs = nameOfFolder(path);
-    if (installedAs === undefined || entry.link === true) return;
+    if (installedAs === undefined) return void inventory.workspaces.add(path);
+    if (entry.link === true) return void inventory.own.add(installedAs);
     const name = optionalText(entry.name, 'name') ?? installedAs;
     const resolved = resolvedOf(entry);
-    if (resolved === undefined) {
-      if (!requests.isWorkspace(path)) inventory.add(name, textField(entry.version, 'version'));
-    } else if (typeof entry.version === 'string' && isUsualUrl(resolved, name, entry.version)) {
-      inventory.add(name, entry.version);
-    } else if (isFromRegistry(resolved, () => requests.isByRange(installedAs, resolved))) {
-      inventory.add(name, textField(entry.version, 'version'), resolved);
-    } else {
-      inventory.addFrom(name, resolved);
+    if (resolved === undefined && requests.isWorkspace(path))
+      return void inventory.workspaces.add(path);
+
+    for (const bundled of bundledIn(entry)) {
+      if (!hasBundled(folders, path, bundled))
+        inventory.addUnversioned(bundled, `bundled in ${name}`);
     }
+    const version = optionalText(entry.version, 'version');
+    if (resolved && version && isUsualUrl(resolved, name, version)) inventory.add(name, version);
+    else if (resolved && !isFromRegistry(resolved, () => requests.isByRange(installedAs, resolved)))
+      inventory.addFrom(name, resolved, version);
+    else if (version !== undefined) inventory.add(name, version, resolved);
+    else if (resolved && releaseAt(resolved)) inventory.addFrom(name, resolved);
+    else inventory.addUnversioned(name, NO_VERSION);
   });
+}
+
+function bundledIn({ bundleDependencies: bundled, dependencies }: Fields): readonly string[] {
+  if (bundled === true) return Object.keys(isRecord(dependencies) ? dependencies : {});
+  return Array.isArray(bundled) ? bundled.map(String) : NO_NAMES;
+}
+
+/** npm lists what is in a bundle only if it has unpacked that. */
+function hasBundled(folders: Fields, path: string, name: string): boolean {
+  if (folders[`${path}/${MODULES}${name}`] !== undefined) return true;
+  // A bundle within a bundle shares what is in the outer one.
+  const isInner = Object(folders[path]).inBundle === true && path.includes(`/${MODULES}`);
+  return isInner && hasBundled(folders, path.slice(0, path.lastIndexOf(`/${MODULES}`)), name);
 }
 
 /** A private registry's URL can look like any tarball's. Then only the request tells them apart. */

@@ -1,10 +1,9 @@
-import { isObject, type JsonObject } from '../../json/value.js';
+import { isArray, isObject, type JsonObject } from '../../json/value.js';
 import { quote } from '../../support/text.js';
 import { semver } from '../../versions/semver/index.js';
 import type { Inventory } from './inventory.js';
 import { LockfileError } from './lockfile.js';
 import {
-  eachEntry,
   incomplete,
   mapping,
   optionalText,
@@ -66,10 +65,10 @@ export function readPnpm(text: string, inventory: Inventory): void {
   for (const document of documents) {
     const root = mapping(document, 'the top level');
     const layout = layoutOf(textField(root.get('lockfileVersion'), 'lockfileVersion'));
-    eachEntry(section(root, 'packages'), (entry, key) => {
+    inventory.each(section(root, 'packages'), (entry, key) => {
       readEntry(withoutSuffixes(key), mapping(entry, 'it'), layout, inventory);
     });
-    checkComplete(root, layout);
+    readGraph(root, layout, inventory);
   }
 }
 
@@ -95,13 +94,22 @@ function readEntry(key: string, entry: JsonObject, layout: Layout, inventory: In
   const resolution = section(entry, 'resolution');
   const type = optionalText(resolution.get('type'), 'type');
   const tarball = optionalText(resolution.get('tarball'), 'tarball');
-  if (type === 'directory' || tarball?.startsWith('file:')) return;
 
   const release = layout.releaseOf(key);
   const [keyName, keySource] = layout.hasSnapshots ? splitName(key) : [key, key];
   const name = optionalText(entry.get('name'), 'name') ?? release?.name ?? keyName;
   const version = optionalText(entry.get('version'), 'version') ?? release?.version;
-  if (type === 'git') {
+  const bundled = entry.get('bundledDependencies');
+  if (isArray(bundled))
+    for (const each of bundled) inventory.addUnversioned(String(each), `bundled in ${name}`);
+  else if (bundled === 'true') inventory.skip(`what ${name} bundles`, keySource);
+
+  if (type === 'directory') {
+    inventory.own.add(name);
+  } else if (tarball?.startsWith('file:')) {
+    if (version === undefined || name === key) throw incomplete('it states no name and version');
+    inventory.add(name, version);
+  } else if (type === 'git') {
     const [repo, commit] = ['repo', 'commit'].map((field) =>
       textField(resolution.get(field), field),
     );
@@ -119,8 +127,8 @@ function readEntry(key: string, entry: JsonObject, layout: Layout, inventory: In
   }
 }
 
-/** YAML has no closing mark. What shows a cut is a dependency whose entry never comes. */
-function checkComplete(root: JsonObject, layout: Layout): void {
+/** Finds the links, and any cut. YAML has no closing mark, so that shows as a dependency whose entry never comes. */
+function readGraph(root: JsonObject, layout: Layout, inventory: Inventory): void {
   const packages = section(root, 'packages');
   const graph = layout.hasSnapshots ? section(root, 'snapshots') : packages;
   const importers = section(root, 'importers');
@@ -138,6 +146,7 @@ function checkComplete(root: JsonObject, layout: Layout): void {
         if (graph.get(layout.keyOf(name, target)) || graph.get(target)) continue;
         if (!target.startsWith('link:'))
           throw incomplete(`the dependency ${quote(name)} has no entry`);
+        inventory.own.add(name);
       }
     }
     if (dependencies === 0 && section(dependent, 'specifiers').size > 0) {
@@ -145,8 +154,9 @@ function checkComplete(root: JsonObject, layout: Layout): void {
     }
   };
   checkDependent(root);
-  eachEntry(importers, (importer) => checkDependent(mapping(importer, 'it')));
-  eachEntry(graph, (node, key) => {
+  for (const [folder] of importers) inventory.workspaces.add(folder);
+  inventory.each(importers, (importer) => checkDependent(mapping(importer, 'it')));
+  inventory.each(graph, (node, key) => {
     checkDependent(mapping(node, 'it'));
     if (!packages.get(key) && !packages.get(withoutSuffixes(key))) {
       throw incomplete('it is not among the packages');

@@ -5,21 +5,6 @@ import { quote } from '../../support/text.js';
 import { LockfileError } from './lockfile.js';
 import { withoutCredentials } from './sources.js';
 
-/** Reads each entry of a section, and puts the entry's key before any complaint about it. */
-export function eachEntry<Value>(
-  entries: Iterable<readonly [string, Value]>,
-  read: (value: Value, key: string) => void,
-): void {
-  for (const [key, value] of entries) {
-    try {
-      read(value, key);
-    } catch (error) {
-      if (!(error instanceof LockfileError)) throw error;
-      throw new LockfileError(`entry ${quote(withoutCredentials(key))}: ${error.message}`);
-    }
-  }
-}
-
 export function mapping(value: JsonValue | undefined, what: string): JsonObject {
   if (isObject(value)) return value;
   throw wrongKind(value, what, 'a mapping');

@@ -7,10 +7,12 @@ export interface Release {
   readonly version: string;
 }
 
-/** `range` is whatever asks a registry: a version, a range, a tag or an alias. */
-export type SourceKind = 'local' | 'git' | 'url' | 'range';
+/** `range` is whatever asks a registry: a version, a range, a tag or an alias. `packed` is a tarball on disk. */
+export type SourceKind = 'local' | 'packed' | 'git' | 'url' | 'range';
 
 const LOCAL = /^(?:(?:file|link|portal|workspace|root):|\.{1,2}(?:[/\\]|$)|~?\/|[a-z]:[/\\])/i;
+/** Bun writes it as a bare path, and Yarn adds a hash. */
+const PACKED = /^(?:file:|[a-z]:[/\\])?[^:#]*\.(?:tgz|tar\.gz|tar)(?:#|::|$)/i;
 const HTTP = /^https?:\/\//i;
 const GIT_OVER_HTTP = /\.git(?:#|$)|#commit=|\/tar\.gz\/[\da-f]{40}/;
 const GIT_PROTOCOL = /^(?:git(?:\+\w+)?|ssh|github|gitlab|bitbucket|gist|sourcehut):/i;
@@ -19,6 +21,7 @@ const GIT_SHORTHAND = /^[\w.-]+(?:@[\w.-]+:|\/[\w.-]+(?:#|$))/;
 
 export function kindOf(source: string): SourceKind {
   if (HTTP.test(source)) return GIT_OVER_HTTP.test(source) ? 'git' : 'url';
+  if (PACKED.test(source)) return 'packed';
   if (LOCAL.test(source)) return 'local';
   return GIT_PROTOCOL.test(source) || GIT_SHORTHAND.test(source) ? 'git' : 'range';
 }

@@ -2,9 +2,9 @@ import type { JsonObject } from '../../json/value.js';
 import type { Inventory } from './inventory.js';
 import { LockfileError } from './lockfile.js';
 import {
-  eachEntry,
   incomplete,
   mapping,
+  optionalText,
   section,
   textField,
   unknownSource,
@@ -25,7 +25,7 @@ export function readBerry(text: string, inventory: Inventory): JsonObject {
   if (!/^(?:[1-9]|10)$/.test(version)) throw unknownVersion(version, '1 to 10');
 
   let hasWorkspace = false;
-  eachEntry(root, (value, key) => {
+  inventory.each(root, (value, key) => {
     if (key === '__metadata') return;
     const entry = mapping(value, 'it');
     const [name, source] = unwrap(textField(entry.get('resolution'), 'resolution'));
@@ -36,8 +36,12 @@ export function readBerry(text: string, inventory: Inventory): JsonObject {
       inventory.add(name, before(source, '::').slice('npm:'.length), unescapeAscii(archive));
     } else if (source.startsWith('exec:')) {
       inventory.skip(name, before(source, '#'));
+    } else if (source.startsWith('condition:')) {
+      // Only a switch between two packages, which have entries of their own.
     } else {
-      inventory.addFrom(name, source);
+      if (source.startsWith('workspace:'))
+        inventory.workspaces.add(source.slice('workspace:'.length));
+      inventory.addFrom(name, source, optionalText(entry.get('version'), 'version'));
     }
   });
   // Whenever Yarn writes the file, it writes an entry for the project itself.

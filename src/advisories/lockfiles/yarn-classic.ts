@@ -1,14 +1,7 @@
 import type { JsonObject } from '../../json/value.js';
 import type { Inventory } from './inventory.js';
 import { LockfileError } from './lockfile.js';
-import {
-  eachEntry,
-  mapping,
-  optionalText,
-  textField,
-  unknownSource,
-  unknownVersion,
-} from './shape.js';
+import { mapping, optionalText, textField, unknownSource, unknownVersion } from './shape.js';
 import { before, kindOf, releaseAt, splitName } from './sources.js';
 import { parseYarnClassic } from './syntax/yarn-classic.js';
 
@@ -24,7 +17,7 @@ export function readClassic(text: string, inventory: Inventory): JsonObject {
   if (version === undefined && entries.size === 0) {
     throw new LockfileError('the file has no entries and no "# yarn lockfile v1" line');
   }
-  eachEntry(entries, (entry, key) => readEntry(key, mapping(entry, 'it'), inventory));
+  inventory.each(entries, (entry, key) => readEntry(key, mapping(entry, 'it'), inventory));
   return entries;
 }
 
@@ -44,8 +37,13 @@ function readEntry(key: string, entry: JsonObject, inventory: Inventory): void {
   const place = requests.find(([, request]) => kindOf(request) !== 'range');
   if (place) {
     const [name, request] = place;
-    const isOnDisk = kindOf(request) === 'local' && releaseAt(url) === undefined;
-    if (!isOnDisk) inventory.addFrom(name, kindOf(resolved) === 'range' ? request : resolved);
+    const isOnDisk = ['local', 'packed'].includes(kindOf(request)) && releaseAt(url) === undefined;
+    const source = isOnDisk || kindOf(resolved) === 'range' ? request : resolved;
+    inventory.addFrom(
+      isOnDisk ? (optionalText(entry.get('name'), 'name') ?? name) : name,
+      source,
+      version,
+    );
     return;
   }
 

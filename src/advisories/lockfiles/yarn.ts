@@ -1,7 +1,7 @@
-import type { JsonObject } from '../../json/value.js';
+import { isObject, type JsonObject } from '../../json/value.js';
 import { quote } from '../../support/text.js';
 import type { Inventory } from './inventory.js';
-import { eachEntry, incomplete, mapping, section } from './shape.js';
+import { incomplete, section } from './shape.js';
 import { splitName } from './sources.js';
 import { readBerry } from './yarn-berry.js';
 import { readClassic } from './yarn-classic.js';
@@ -9,22 +9,22 @@ import { readClassic } from './yarn-classic.js';
 /** Two formats share the name `yarn.lock`. Only that of Yarn 2 and later has `__metadata`. */
 export function readYarn(text: string, inventory: Inventory): void {
   const read = /^["']?__metadata["']?:/m.test(text) ? readBerry : readClassic;
-  checkComplete(read(text, inventory));
+  checkComplete(read(text, inventory), inventory);
 }
 
 /**
  * Entries are sorted, so a cut shows as a dependency that would come after the last of them. One
  * that is missing earlier proves nothing: Yarn 1 writes no entry for a workspace.
  */
-function checkComplete(entries: JsonObject): void {
+function checkComplete(entries: JsonObject, inventory: Inventory): void {
   const names = new Set<string>();
   let last = '';
   for (const [key] of entries) {
     if (key > last && key !== '__metadata') last = key;
     for (const request of key.split(', ')) names.add(splitName(request)[0]);
   }
-  eachEntry(entries, (entry) => {
-    for (const [name] of section(mapping(entry, 'it'), 'dependencies')) {
+  inventory.each(entries, (entry) => {
+    for (const [name] of isObject(entry) ? section(entry, 'dependencies') : []) {
       if (!names.has(name) && `${name}@` > last) {
         throw incomplete(`the dependency ${quote(name)} has no entry`);
       }

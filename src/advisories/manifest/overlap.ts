@@ -6,17 +6,12 @@ import type { Clause } from '../rules/clause.js';
 import type { Declaration } from './read.js';
 import { parseWanted } from './specifier.js';
 
-const EVERY_VERSION = inOrder('*');
-
 /** A finding, if some version is both declared and affected. */
 export function admittedBy(declaration: Declaration, clause: Clause): Finding | undefined {
   const { name, wanted, path } = declaration;
   const found = { rule: clause.rule, name, version: wanted || '*', path };
+  if (declaration.source === 'catalog') return clause.findingAtAnyVersion(found);
   const ranges = clause.terms.affected_versions.map(parseAffected);
-  if (declaration.source === 'catalog') {
-    if (!ranges.some((range) => EVERY_VERSION.isSubsetOf(range))) return undefined;
-    return { ...found, fix: undefined, description: 'every version is affected' };
-  }
 
   const declared = declaredBy(declaration);
   const overlaps = ranges.map((range) => (declared === 'tag' ? range : range.intersect(declared)));

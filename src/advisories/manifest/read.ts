@@ -1,5 +1,5 @@
 import { MAX_NESTING } from '../../json/limits.js';
-import { AdvisoryError, type Path } from '../input/errors.js';
+import { AdvisoryError, attempt, type Path } from '../input/errors.js';
 import { parseLeniently } from '../input/json-text.js';
 import { expected, isRecord } from '../input/shape.js';
 import { readSpecifier, type Specifier } from './specifier.js';
@@ -20,24 +20,58 @@ const DEPENDENCIES = [
 /** Where npm, Yarn and pnpm force a version on a package further down. */
 const OVERRIDES = [['overrides'], ['resolutions'], ['pnpm', 'overrides']];
 
-/**
- * Every package that a `package.json` asks for.
- *
- * @throws {JsonError | AdvisoryError}
- */
-export function readManifest(text: string): Declaration[] {
+export interface Manifest {
+  readonly name: unknown;
+  /** Every package that it asks for. */
+  readonly declarations: readonly Declaration[];
+  /** Patterns for their folders. */
+  readonly workspaces: readonly string[];
+  /** What could not be read. The rest has been. */
+  readonly errors: readonly AdvisoryError[];
+}
+
+/** @throws {JsonError | AdvisoryError} */
+export function readManifest(text: string): Manifest {
   const manifest = parseLeniently(text);
   if (!isRecord(manifest)) throw expected('an object', manifest);
   const at = (path: readonly string[]) =>
     path.reduce<unknown>((value, key) => (isRecord(value) ? value[key] : undefined), manifest);
-  return [
+  const errors: AdvisoryError[] = [];
+  const each = (
+    section: unknown,
+    path: Path,
+    read: (key: string, value: unknown) => Declaration[],
+  ) =>
+    (attempt(errors, () => entriesOf(section, path)) ?? []).flatMap(
+      ([key, value]) => attempt(errors, () => read(key, value)) ?? [],
+    );
+
+  function overridesIn(section: unknown, path: Path): Declaration[] {
+    if (path.length > MAX_NESTING) throw new AdvisoryError('the overrides are nested too deeply');
+    return each(section, path, (key, wanted) => {
+      if (isRecord(wanted)) return overridesIn(wanted, [...path, key]);
+      // "$name" repeats a dependency, which is checked where it stands; "-" removes one.
+      if (typeof wanted === 'string' && /^(?:\$|-$)/.test(wanted)) return [];
+      const selector = key === '.' ? String(path.at(-1)) : key;
+      return [declare(overriddenName(selector), wanted, [...path, key])];
+    });
+  }
+
+  const declarations = [
     ...DEPENDENCIES.flatMap((section) =>
-      entriesOf(manifest[section], [section]).map(([name, wanted]) =>
+      each(manifest[section], [section], (name, wanted) => [
         declare(name, wanted, [section, name]),
-      ),
+      ]),
     ),
     ...OVERRIDES.flatMap((path) => overridesIn(at(path), path)),
   ];
+  const workspaces = [at(['workspaces', 'packages']) ?? manifest.workspaces].flat();
+  return {
+    name: manifest.name,
+    declarations,
+    workspaces: workspaces.filter((each) => typeof each === 'string'),
+    errors,
+  };
 }
 
 function entriesOf(section: unknown, path: Path): [string, unknown][] {
@@ -50,17 +84,6 @@ function entriesOf(section: unknown, path: Path): [string, unknown][] {
 function declare(name: string, wanted: unknown, path: Path): Declaration {
   if (typeof wanted !== 'string') throw expected('a range in quotes', wanted).within(...path);
   return { ...readSpecifier(name, wanted), path };
-}
-
-function overridesIn(section: unknown, path: Path): Declaration[] {
-  if (path.length > MAX_NESTING) throw new AdvisoryError('the overrides are nested too deeply');
-  return entriesOf(section, path).flatMap(([key, wanted]) => {
-    if (isRecord(wanted)) return overridesIn(wanted, [...path, key]);
-    // "$name" repeats a dependency, which is checked where it stands; "-" removes one.
-    if (typeof wanted === 'string' && /^(?:\$|-$)/.test(wanted)) return [];
-    const selector = key === '.' ? String(path.at(-1)) : key;
-    return [declare(overriddenName(selector), wanted, [...path, key])];
-  });
 }
 
 /** `b` of npm's `b@1`, Yarn's `a/b` and pnpm's `a@1>b@<2`. */

@@ -15,7 +15,9 @@ export interface Specifier {
     | 'catalog'
     /** The project's own code. */
     | 'local'
-    /** Git, a tarball or another registry, where version numbers say nothing. */
+    /** A tarball on disk, whose version only a lockfile can tell. */
+    | 'packed'
+    /** Git, another tarball or another registry, where version numbers say nothing. */
     | 'elsewhere';
 }
 
@@ -42,7 +44,7 @@ function unaliased(name: string, wanted: string): Specifier {
 function bySource(name: string, wanted: string): Specifier {
   if (wanted.startsWith('catalog:')) return { name, wanted, source: 'catalog' };
   const kind = kindOf(wanted);
-  if (kind === 'local') return { name, wanted, source: 'local' };
+  if (kind === 'local' || kind === 'packed') return { name, wanted, source: kind };
   const release = kind === 'url' && releaseAt(wanted);
   if (release) return { name: release.name, wanted: release.version, source: 'registry' };
   return { name, wanted, source: /[:/]/.test(wanted) ? 'elsewhere' : 'registry' };

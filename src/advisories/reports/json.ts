@@ -1,7 +1,9 @@
-import type { Report } from './report.js';
+import { countIgnored, countPackages, type Report } from './report.js';
 
-/** gouvernante's report. `notices` and `errors` are ours, and appear only if there are any. */
-export function jsonReport({ files, notices, errors, elapsedMs }: Report): object {
+/** gouvernante's report, with keys of ours for what was checked, ignored and left out. */
+export function jsonReport(report: Report): object {
+  const { files, notices, errors, elapsedMs } = report;
+  const ignored = countIgnored(report);
   const findings = files.flatMap(({ label, findings }) =>
     findings.map(({ rule, name, version, description }) => ({
       rule_id: rule.id,
@@ -20,6 +22,8 @@ export function jsonReport({ files, notices, errors, elapsedMs }: Report): objec
       total_findings: findings.length,
       lockfiles_scanned: files.length,
       elapsed_ms: Math.round(elapsedMs),
+      packages_checked: countPackages(report),
+      ...(ignored > 0 && { ignored_findings: ignored }),
     },
     ...(notices.length > 0 && { notices }),
     ...(errors.length > 0 && { errors }),

@@ -7,8 +7,9 @@ export interface ScannedFile {
   readonly location: string;
   readonly isManifest: boolean;
   readonly findings: readonly Finding[];
-  /** The line of each finding, if the report needs them. */
-  readonly lines?: readonly number[] | undefined;
+  readonly ignored: readonly (Finding & { readonly reason: string })[];
+  /** How many were checked. One that a lockfile has does not count again for its `package.json`. */
+  readonly packageCount: number;
 }
 
 export interface Report {
@@ -26,4 +27,12 @@ export interface Report {
 
 export function countFindings({ files }: Report): number {
   return files.reduce((total, { findings }) => total + findings.length, 0);
+}
+
+export function countIgnored({ files }: Report): number {
+  return files.reduce((total, { ignored }) => total + ignored.length, 0);
+}
+
+export function countPackages({ files }: Report): number {
+  return files.reduce((total, { packageCount }) => total + packageCount, 0);
 }

@@ -6,7 +6,7 @@ import type { Finding } from '../finding.js';
 import { adviceOf } from '../rules/fix.js';
 import { webAddress } from '../rules/osv-description.js';
 import type { AdvisoryRule } from '../rules/rule.js';
-import type { Report, ScannedFile } from './report.js';
+import { countIgnored, countPackages, type Report, type ScannedFile } from './report.js';
 
 const SCHEMA =
   'https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json';
@@ -18,18 +18,31 @@ const RATINGS = {
   low: { level: 'note', score: '2.0' },
 };
 
-export function sarifReport({ files, notices, errors }: Report, toolVersion: string): object {
-  const rules = new Map(
-    files.flatMap(({ findings }) => findings.map(({ rule }) => [rule.id, rule] as const)),
-  );
-  const indexes = new Map(Array.from(rules.keys(), (id, index) => [id, index]));
-  const results = files.flatMap((file) =>
-    file.findings.map((finding, index) => ({
-      ruleId: finding.rule.id,
-      ruleIndex: indexes.get(finding.rule.id),
-      ...resultOf(finding, file, file.lines?.[index] ?? 1),
+/** GitHub refuses a longer description of a rule. */
+const LONGEST_DESCRIPTION = 1024;
+
+export function sarifReport(report: Report, toolVersion: string): object {
+  const { files, notices, errors } = report;
+  const found = files.flatMap((file) =>
+    [...file.findings, ...file.ignored].map((finding: Finding & { reason?: string }) => ({
+      file,
+      finding,
     })),
   );
+  const rules = new Map(found.map(({ finding: { rule } }) => [rule.id, rule] as const));
+  const indexes = new Map(Array.from(rules.keys(), (id, index) => [id, index]));
+  const hasIgnored = countIgnored(report) > 0;
+  const results = found.map(({ file, finding }) => ({
+    ruleId: finding.rule.id,
+    ruleIndex: indexes.get(finding.rule.id),
+    ...resultOf(finding, file, finding.line ?? 1),
+    // Either all results have this list, or none (section 3.27.23).
+    ...(hasIgnored && {
+      suppressions: finding.reason
+        ? [{ kind: 'external', status: 'accepted', justification: finding.reason }]
+        : [],
+    }),
+  }));
   const invocation = {
     executionSuccessful: errors.length === 0,
     toolExecutionNotifications: [
@@ -45,7 +58,14 @@ export function sarifReport({ files, notices, errors }: Report, toolVersion: str
   return {
     $schema: SCHEMA,
     version: '2.1.0',
-    runs: [{ tool: { driver }, invocations: [invocation], results }],
+    runs: [
+      {
+        tool: { driver },
+        invocations: [invocation],
+        results,
+        properties: { packagesChecked: countPackages(report) },
+      },
+    ],
   };
 }
 
@@ -55,8 +75,8 @@ function descriptorOf(rule: AdvisoryRule): object {
   const summary = rule.summary || rule.title;
   return {
     id: rule.id,
-    shortDescription: plain(rule.title),
-    fullDescription: plain(summary),
+    shortDescription: brief(rule.title),
+    fullDescription: brief(summary),
     help: plain(adviceOf(rule).join('\n') || summary),
     ...(helpUri && { helpUri }),
     defaultConfiguration: { level },
@@ -76,6 +96,13 @@ function resultOf(finding: Finding, { location }: ScannedFile, startLine: number
     locations: [{ physicalLocation: { artifactLocation: { uri }, region: { startLine } } }],
     partialFingerprints: { 'package/v1': createHash('sha256').update(identity).digest('hex') },
   };
+}
+
+function brief(whole: string): { text: string } {
+  const { text } = plain(whole);
+  if (text.length <= LONGEST_DESCRIPTION) return { text };
+  // Not between two braces, or the halves of a character.
+  return { text: `${text.slice(0, LONGEST_DESCRIPTION - 1).replace(/[{}\ud800-\udbff]+$/, '')}…` };
 }
 
 /** Even in plain text, braces make placeholders (section 3.11.5) and brackets links (3.11.6). */

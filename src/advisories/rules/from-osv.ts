@@ -1,115 +1,68 @@
-import { groupBy } from '../../support/collections.js';
 import { letters } from '../../support/near-miss.js';
 import { quote } from '../../support/text.js';
-import { convertOsvEvents, type OsvEvent } from '../../versions/convert/index.js';
-import { VersionError } from '../../versions/errors.js';
-import { semver } from '../../versions/semver/index.js';
-import { AdvisoryError, type Path } from '../input/errors.js';
-import { inOrder } from './affected-range.js';
-import { notesOfFixes } from './fix.js';
-import { describeRecord } from './osv-description.js';
-import type { OsvAffected, OsvRecord } from './osv-record.js';
-import { type AdvisoryRule, type PackageRule, packageName } from './rule.js';
+import { convertOsvEvents } from '../../versions/convert/osv.js';
+import type { OsvEvent } from '../../versions/convert/osv-events.js';
+import { semver } from '../../versions/semver/scheme.js';
+import { attempt, type Path } from '../input/errors.js';
+import { type ConvertedRecord, EntryReader, type Wants } from './entries.js';
+import { affectedShape, type OsvAffected, type OsvRecord } from './osv-record.js';
 
-export interface ConvertedRecord {
-  /** Absent if no npm version is left. */
-  readonly rule: AdvisoryRule | undefined;
-  /** What was read as it was probably meant. */
-  readonly warnings: readonly string[];
-  /** What is missing from the rule, so that it may pass an affected version. */
-  readonly omissions: readonly AdvisoryError[];
+export function convertRecord(record: OsvRecord, wants: Wants): ConvertedRecord {
+  const reader = new EntryReader(wants);
+  for (const [index, affected] of (record.affected ?? []).entries()) {
+    const path = ['affected', index];
+    if (!mayConcern(affected, wants)) continue;
+    const checked = attempt(reader.omissions, () => affectedShape(affected), path);
+    if (checked) readAffected(reader, checked, path);
+  }
+  return reader.finish(record);
 }
 
-/** The versions of one entry of `affected`. */
-interface Entry {
-  readonly name: string;
-  readonly ranges: string[];
-  readonly fixes: string[];
-}
-
-export function convertRecord(record: OsvRecord): ConvertedRecord {
-  const reader = new EntryReader();
-  const entries = (record.affected ?? []).flatMap((affected, index) =>
-    reader.read(affected, ['affected', index]),
+/** One that is too odd to tell what it is about may be about anything. */
+export function mayConcern(affected: unknown, wants: Wants): boolean {
+  const { ecosystem, name } = Object(Object(affected).package);
+  return (
+    typeof ecosystem !== 'string' || typeof name !== 'string' || (isNpm(ecosystem) && wants(name))
   );
-  const package_rules = Array.from(
-    groupBy(entries, ({ name }) => name),
-    ([name, group]) => packageRuleOf(name, group),
-  );
-  return {
-    rule: package_rules.length > 0 ? { ...describeRecord(record), package_rules } : undefined,
-    warnings: reader.warnings.map((warning) => `${record.id}: ${warning}`),
-    omissions: reader.omissions,
-  };
 }
 
-function packageRuleOf(name: string, entries: readonly Entry[]): PackageRule {
-  return {
-    package_name: name,
-    affected_versions: [...new Set(entries.flatMap(({ ranges }) => ranges))],
-    ...notesOfFixes(entries.flatMap(({ fixes }) => fixes)),
-  };
+export function isNpm(ecosystem: unknown): boolean {
+  return ecosystem === 'npm' || (typeof ecosystem === 'string' && letters(ecosystem) === 'npm');
 }
 
-class EntryReader {
-  readonly warnings: string[] = [];
-  readonly omissions: AdvisoryError[] = [];
+function readAffected(reader: EntryReader, affected: OsvAffected, path: Path): void {
+  const ranges = affected.ranges ?? [];
+  const versions = affected.versions ?? [];
+  const hasOnlyCommits = ranges.every(({ type }) => type === 'GIT');
+  // An entry about a git repository rightly names no package.
+  if (!affected.package && !hasOnlyCommits) reader.omit('the key "package" is missing', path);
+  const entry =
+    affected.package && reader.open(affected.package.name, [...path, 'package', 'name']);
+  if (!entry) return;
 
-  /** Gives nothing for another ecosystem, or if no version is left. */
-  read(affected: OsvAffected, path: Path): Entry[] {
-    const ranges = affected.ranges ?? [];
-    const versions = affected.versions ?? [];
-    const hasOnlyCommits = ranges.every(({ type }) => type === 'GIT');
-    // An entry about a git repository rightly names no package.
-    if (!affected.package && !hasOnlyCommits) {
-      this.omissions.push(new AdvisoryError('the key "package" is missing', path));
+  if (versions.length === 0 && hasOnlyCommits) {
+    const given = ranges.length === 0 ? 'neither ranges nor versions' : 'only GIT ranges';
+    reader.omit(`${quote(entry.name)} has ${given}, so no version can be judged`, path);
+    return;
+  }
+  for (const [index, { type, events }] of ranges.entries()) {
+    if (type === 'GIT') {
+      reader.warn(entry, 'its versions stand in for a GIT range');
+      continue;
     }
-    if (!affected.package || letters(affected.package.ecosystem) !== 'npm') return [];
-    const entry: Entry = { name: affected.package.name, ranges: [], fixes: [] };
-    if (!this.attempt([...path, 'package', 'name'], () => packageName(entry.name))) return [];
-
-    if (versions.length === 0 && hasOnlyCommits) {
-      const given = ranges.length === 0 ? 'neither ranges nor versions' : 'only GIT ranges';
-      const reason = `${quote(entry.name)} has ${given}, so no version can be judged`;
-      this.omissions.push(new AdvisoryError(reason, path));
-      return [];
-    }
-    for (const [index, { type, events }] of ranges.entries()) {
+    reader.attempt([...path, 'ranges', index], () => {
       // The converter checks the events.
-      const add = () => this.addRange(entry, events as readonly OsvEvent[]);
-      if (type !== 'GIT') this.attempt([...path, 'ranges', index], add);
-      else this.warnings.push(`${entry.name}: its versions stand in for a GIT range`);
-    }
-    for (const [index, version] of versions.entries()) {
-      this.attempt([...path, 'versions', index], () => this.addVersion(entry, version));
-    }
-    return entry.ranges.length > 0 ? [entry] : [];
+      const checked = events as readonly OsvEvent[];
+      if (!reader.addRange(entry, convertOsvEvents(checked))) return;
+      for (const { fixed } of checked) if (fixed) entry.fixes.push(semver.parsePartial(fixed).key);
+    });
   }
-
-  private addRange(entry: Entry, events: readonly OsvEvent[]): void {
-    const { range, warnings } = convertOsvEvents(events);
-    this.warnings.push(...warnings.map((warning) => `${entry.name}: ${warning}`));
-    if (inOrder(range).isEmpty()) return;
-    for (const interval of range.split(' || ')) entry.ranges.push(interval);
-    for (const { fixed } of events) if (fixed) entry.fixes.push(semver.parsePartial(fixed).key);
-  }
-
-  private addVersion(entry: Entry, written: string): void {
-    const version = semver.parseTolerant(written);
-    if (version.toString() !== written) {
-      this.warnings.push(`${entry.name}: the version ${quote(written)} was read as ${version}`);
-    }
-    entry.ranges.push(version.key);
-  }
-
-  private attempt(path: Path, work: () => unknown): boolean {
-    try {
-      work();
-      return true;
-    } catch (error) {
-      if (!(error instanceof VersionError || error instanceof AdvisoryError)) throw error;
-      this.omissions.push(new AdvisoryError(error.message, path));
-      return false;
-    }
+  for (const [index, written] of versions.entries()) {
+    reader.attempt([...path, 'versions', index], () => {
+      const version = semver.parseTolerant(written);
+      if (version.toString() !== written)
+        reader.warn(entry, `the version ${quote(written)} was read as ${version}`);
+      entry.ranges.push(version.key);
+    });
   }
 }

@@ -1,11 +1,12 @@
 // What an OSV record says besides its versions, in the rule format's words. The published schema
 // of that format is strict about URLs and dates, so malformed ones are dropped.
 
+import { cvssScore, severityOfScore } from './cvss.js';
 import type { OsvRecord } from './osv-record.js';
 import type { AdvisoryRule } from './rule.js';
 import { SEVERITIES, type Severity } from './vocabulary.js';
 
-const EMBEDDED_MALICIOUS_CODE = 'CWE-506';
+export const EMBEDDED_MALICIOUS_CODE = 'CWE-506';
 const ALIAS_TYPES = ['cve', 'ghsa', 'snyk'];
 const REFERENCE_TYPES = new Map([
   ['ADVISORY', 'advisory'],
@@ -14,18 +15,47 @@ const REFERENCE_TYPES = new Map([
 ]);
 const DATE_TIME = /^(\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d)(?:\.\d+)?(?:Z|[+-](?:0\d|1[0-4]):[0-5]\d)$/;
 
-export function statedSeverity({ database_specific }: OsvRecord): Severity | undefined {
+/** The record's own word for it or, but for malware, the highest score of its CVSS 3 vectors. */
+export function severityOf(record: OsvRecord): Severity | undefined {
+  const scores = isMalware(record)
+    ? []
+    : vectorsOf(record).flatMap((vector) => cvssScore(vector) ?? []);
+  return (
+    statedSeverity(record) ??
+    (scores.length > 0 ? severityOfScore(scores.reduce((a, b) => Math.max(a, b))) : undefined)
+  );
+}
+
+export function vectorsOf(record: OsvRecord): string[] {
+  return [record, ...(record.affected ?? [])]
+    .flatMap((each) => Object(each).severity ?? [])
+    .map((each) => Object(each).score)
+    .filter((score) => typeof score === 'string' && score.startsWith('CVSS:'));
+}
+
+function isMalware({ id, database_specific }: OsvRecord): boolean {
+  const weaknesses = database_specific?.cwe_ids;
+  return (
+    id.startsWith('MAL-') ||
+    (Array.isArray(weaknesses) && weaknesses.includes(EMBEDDED_MALICIOUS_CODE))
+  );
+}
+
+/** Only from a real date that has passed. Programs write the year 1 or 1970 for one that was never set. */
+export function isWithdrawn(date: unknown): boolean {
+  if (typeof date !== 'string') return false;
+  const whole = date.toUpperCase().replace(/^.{10}$/, '$&T00:00:00Z');
+  return isDateTime(whole) && whole > '1971' && Date.parse(whole) <= Date.now();
+}
+
+function statedSeverity({ database_specific }: OsvRecord): Severity | undefined {
   const stated = database_specific?.severity;
   const word = typeof stated === 'string' ? stated.toLowerCase() : undefined;
   return word === 'moderate' ? 'medium' : SEVERITIES.find((known) => known === word);
 }
 
 export function describeRecord(record: OsvRecord): Omit<AdvisoryRule, 'package_rules'> {
-  const { id, summary, details, published, modified, database_specific } = record;
-  const weaknesses = database_specific?.cwe_ids;
-  const isMalware =
-    id.startsWith('MAL-') ||
-    (Array.isArray(weaknesses) && weaknesses.includes(EMBEDDED_MALICIOUS_CODE));
+  const { id, summary, details, published, modified } = record;
   const aliases = (record.aliases ?? []).filter(Boolean).map((value) => ({
     type: ALIAS_TYPES.find((type) => value.toLowerCase().startsWith(`${type}-`)) ?? 'other',
     value,
@@ -41,9 +71,9 @@ export function describeRecord(record: OsvRecord): Omit<AdvisoryRule, 'package_r
   return {
     id,
     title: summary || id,
-    kind: isMalware ? 'malicious-package' : 'vulnerability',
+    kind: isMalware(record) ? 'malicious-package' : 'vulnerability',
     ecosystem: 'npm',
-    severity: statedSeverity(record) ?? (isMalware ? 'critical' : 'high'),
+    severity: severityOf(record) ?? (isMalware(record) ? 'critical' : 'high'),
     ...(details && { summary: details }),
     ...(aliases.length > 0 && { aliases }),
     ...(references.length > 0 && { references }),

@@ -8,12 +8,13 @@ const range = objectOf({
   vital: ['events'],
 });
 
-const affected = objectOf({
+export const affectedShape = objectOf({
   required: {},
   optional: {
     package: objectOf({ required: { ecosystem: text, name: text }, optional: {} }),
     ranges: listOf(range),
     versions: listOf(anyText),
+    severity: anything,
   },
   vital: ['package', 'ranges', 'versions'],
 });
@@ -21,8 +22,10 @@ const affected = objectOf({
 export const recordShape = objectOf({
   required: { id: text },
   optional: {
-    affected: listOf(affected),
-    withdrawn: anyText,
+    // Each is checked as it is read, so that an odd one spares the others.
+    affected: listOf(anything),
+    severity: anything,
+    withdrawn: anything,
     summary: anyText,
     details: anyText,
     published: anyText,
@@ -38,4 +41,4 @@ export const recordShape = objectOf({
 });
 
 export type OsvRecord = ReturnType<typeof recordShape>;
-export type OsvAffected = ReturnType<typeof affected>;
+export type OsvAffected = ReturnType<typeof affectedShape>;

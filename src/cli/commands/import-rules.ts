@@ -1,11 +1,12 @@
 import { notesOfFixes } from '../../advisories/rules/fix.js';
 import { convertTexts } from '../../advisories/rules/from-text.js';
+import { RuleReader } from '../../advisories/rules/read.js';
 import { type AdvisoryRule, ruleFileOf, ruleShape } from '../../advisories/rules/rule.js';
 import type { AdvisoryKind, Severity } from '../../advisories/rules/vocabulary.js';
 import { count, listSome, quote } from '../../support/text.js';
 import { semver } from '../../versions/semver/index.js';
 import { loadRules } from '../scan/load-rules.js';
-import { deliver, tellAll } from '../scan/output.js';
+import { deliverPieces, tellAll } from '../scan/output.js';
 import { Problems } from '../scan/problems.js';
 import { CliError, tell } from '../terminal.js';
 
@@ -41,30 +42,37 @@ export async function importRules(
   tellAll('note', notices);
   tellAll('error', errors);
   if (rules.length === 0) return;
-  await deliver(JSON.stringify(ruleFileOf(rules), null, json ? 0 : 2), output);
+  await deliverPieces(piecesOf(rules, json ? 0 : 2), output);
   const caveat = errors.length > 0 ? ', without what the errors above name' : '';
   tell(`Imported ${count(rules.length, 'rule')}${caveat}.`);
 }
 
+/** The text of a rule file, a rule at a time. */
+function* piecesOf(rules: readonly AdvisoryRule[], indent: number): Iterable<string> {
+  const [start = '', end] = JSON.stringify(ruleFileOf([null]), null, indent).split('null');
+  const newline = /\s*$/.exec(start)?.[0] ?? '';
+  for (const [index, rule] of rules.entries())
+    yield (index === 0 ? start : `,${newline}`) +
+      JSON.stringify(rule, null, indent).replaceAll('\n', newline);
+  yield `${end}\n`;
+}
+
 async function fromRecords(paths: readonly string[], problems: Problems): Promise<AdvisoryRule[]> {
-  const loaded = await loadRules(paths, problems);
-  for (const [file, { format }] of loaded) {
-    if (format === 'rules') problems.errors.push(`${file}: this is a rule file, not an OSV record`);
-  }
-  const sources = [...loaded.values()].filter(({ format }) => format === 'osv');
-  const note = (what: string, ids: readonly string[]) => {
+  const [rules, unrated]: [AdvisoryRule[], string[]] = [[], []];
+  const reader = new RuleReader((rule, isRated) => {
+    rules.push(rule);
+    if (!isRated) unrated.push(`${rule.id} (${rule.severity})`);
+  });
+  reader.refusesRuleFiles = true;
+  await loadRules(paths, reader, problems);
+  for (const [what, ids] of [
+    ['Skipped as withdrawn', reader.withdrawn],
+    ['Skipped, with no npm versions', reader.foreign],
+    ['Given a default severity', unrated],
+  ] as const) {
     if (ids.length > 0) problems.notices.push(`${what}: ${listSome(ids)}`);
-  };
-  const withdrawn = sources.flatMap((source) => source.withdrawn);
-  const foreign = sources.flatMap((source) => source.foreign);
-  const unrated = sources.flatMap((source) => source.unrated);
-  note('Skipped as withdrawn', withdrawn);
-  note('Skipped, with no npm versions', foreign);
-  note(
-    'Given a default severity',
-    unrated.map(({ id, severity }) => `${id} (${severity})`),
-  );
-  return sources.flatMap((source) => source.rules);
+  }
+  return rules;
 }
 
 function fromRanges(

@@ -64,6 +64,7 @@ export async function search(
   text: string,
   options: RemoteOptions & { limit?: number },
 ): Promise<void> {
+  if (text === '') throw new CliError('give part of a key or of a value, such as api.timeout');
   const result = await apiFor(options).search(text, options.limit);
   printData(result, options, () =>
     result.matches.map(({ id, path, value }) => [id, path, printBriefly(value, 200)]),

@@ -1,6 +1,7 @@
 import { jsonReport } from '../../advisories/reports/json.js';
 import { countFindings, type Report } from '../../advisories/reports/report.js';
 import { sarifReport } from '../../advisories/reports/sarif.js';
+import { SEVERITIES, type Severity } from '../../advisories/rules/vocabulary.js';
 import { packageVersion } from '../../support/package.js';
 import { printLine } from '../output/lines.js';
 import { deliver, tellAll } from '../scan/output.js';
@@ -11,6 +12,7 @@ import { tell } from '../terminal.js';
 interface ScanOptions extends ScanRequest {
   readonly json?: boolean;
   readonly output?: string;
+  readonly failOn?: Severity;
 }
 
 const FAILURE = 1;
@@ -21,8 +23,12 @@ export async function scan(options: ScanOptions): Promise<void> {
   const hasErrors = report.errors.length > 0;
   const hasFindings = countFindings(report) > 0;
 
+  const least = SEVERITIES.indexOf(options.failOn ?? 'low');
+  const fails = report.files.some(({ findings }) =>
+    findings.some(({ rule }) => SEVERITIES.indexOf(rule.severity) >= least),
+  );
   // Before any output: a reader that closes its pipe, of either kind, must not change the verdict.
-  if (hasErrors || hasFindings) process.exitCode = hasErrors ? FAILURE : FINDINGS;
+  if (hasErrors || fails) process.exitCode = hasErrors ? FAILURE : FINDINGS;
   process.stderr.on('error', () => {});
 
   // An incomplete scan that found nothing has no report, lest it be taken for an all-clear.

@@ -8,10 +8,25 @@ export function defineScanCommands(program: Command): void {
   program
     .command('scan')
     .description('check lockfiles and package.json against advisories, offline')
-    .requiredOption('--rules <path>', 'rule files or OSV records: a file or folder', repeatable)
+    .requiredOption(
+      '--rules <path>',
+      "rule files, OSV records or zips, GitHub's advisories or an npm audit: a file or folder",
+      repeatable,
+    )
     .option('--dir <dir>', 'the folder to scan; by default this one', once)
     .option('--lockfile <file>', 'scan this file', repeatable)
     .option('--recursive', 'scan the subfolders too')
+    .option('--exclude <glob>', 'leave out these files and folders', repeatable)
+    .option(
+      '--ignore <file>',
+      'a JSON list of {id, reason, expires?} whose findings do not count',
+      once,
+    )
+    .addOption(
+      new Option('--fail-on <severity>', 'exit with 2 only from this severity up').choices(
+        SEVERITIES,
+      ),
+    )
     .option('--json', "print JSON, in gouvernante's shape")
     .addOption(new Option('--sarif', 'print SARIF 2.1.0').conflicts('json'))
     .option('--output <file>', 'write the report here instead')
@@ -37,7 +52,7 @@ export function defineScanCommands(program: Command): void {
     .addHelpText('after', importExamples)
     .command('import')
     .description('turn OSV records, or Maven or GitHub ranges, into a rule file')
-    .argument('<inputs...>', 'OSV files or folders; with --from maven or github, ranges')
+    .argument('<inputs...>', 'files or folders of advisories; with --from maven or github, ranges')
     .addOption(
       new Option('--from <format>', 'what the inputs are')
         .choices(['osv', 'maven', 'github'])

@@ -21,12 +21,16 @@ export async function readWhole(file: string, limit: number): Promise<Buffer> {
 export interface Search {
   readonly wants: (fileName: string) => boolean;
   readonly enters: (folderName: string) => boolean;
+  /** For a file or folder that would otherwise be taken. */
+  readonly excludes?: (path: string) => boolean;
+  /** Told of each file that is not wanted, and whose name would do for a folder to enter. */
+  readonly passesOver?: (file: string) => void;
 }
 
 /** The wanted files in and below a folder. Links are followed, and each folder is visited once. */
 export async function findFiles(
   root: string,
-  { wants, enters }: Search,
+  { wants, enters, excludes, passesOver }: Search,
   problems: Problems,
 ): Promise<string[]> {
   const files: string[] = [];
@@ -37,6 +41,7 @@ export async function findFiles(
     for (const entry of (await problems.attempt(folder, () => list(folder, visited))) ?? []) {
       const path = join(folder, entry.name);
       if (!wants(entry.name) && !enters(entry.name)) continue;
+      if ((wants(entry.name) || !entry.isFile()) && excludes?.(path)) continue;
       const target = entry.isSymbolicLink()
         ? await problems.attempt(path, () => follow(path, wants(entry.name)))
         : entry;
@@ -47,6 +52,8 @@ export async function findFiles(
         // Reading a pipe or a device might never end.
         if (target.isFile()) files.push(path);
         else problems.errors.push(`${path}: not a regular file`);
+      } else if (target) {
+        passesOver?.(path);
       }
     }
   };

@@ -18,7 +18,8 @@ export class Problems {
       return await aboutFile(file, work);
     } catch (error) {
       if (error instanceof CliError) this.errors.push(error.message);
-      else if (error instanceof LockfileError) this.errors.push(`${file}: ${error.message}`);
+      else if (error instanceof LockfileError || error instanceof AdvisoryError)
+        this.errors.push(`${file}: ${error.message}`);
       else throw error;
       return undefined;
     }

@@ -1,5 +1,11 @@
 import type { Finding } from '../../advisories/finding.js';
-import { countFindings, type Report, type ScannedFile } from '../../advisories/reports/report.js';
+import {
+  countFindings,
+  countIgnored,
+  countPackages,
+  type Report,
+  type ScannedFile,
+} from '../../advisories/reports/report.js';
 import { adviceOf } from '../../advisories/rules/fix.js';
 import { count } from '../../support/text.js';
 import type { Colour } from '../output/lines.js';
@@ -36,6 +42,8 @@ export function summaryOf(report: Report): string {
   return [
     `${total === 0 ? 'No findings' : count(total, 'finding')} in ${both(scanned)},`,
     `against ${count(ruleCount, 'rule')}.`,
+    `Checked ${count(countPackages(report), 'package')}.`,
+    countIgnored(report) > 0 && `Ignored ${count(countIgnored(report), 'finding')}.`,
     both(skipped) && `Skipped ${both(skipped)}.`,
     manifests === files.length && 'Without a lockfile, indirect dependencies are not checked.',
     errors.length > 0 && `The scan is incomplete: ${count(errors.length, 'error')}.`,

@@ -1,13 +1,16 @@
 import { basename, isAbsolute, relative, resolve, sep } from 'node:path';
 import { ecosystemOf } from '../../advisories/lockfiles/index.js';
 import { MANIFEST } from '../../advisories/manifest/read.js';
+import { listSome } from '../../support/text.js';
 import { findFiles } from './disk.js';
+import { globTest, relativePath } from './globs.js';
 import type { Problems } from './problems.js';
 
 export interface Scope {
   readonly dir?: string;
   readonly lockfile?: readonly string[];
   readonly recursive?: boolean;
+  readonly exclude?: readonly string[];
 }
 
 export interface Target {
@@ -17,13 +20,20 @@ export interface Target {
 }
 
 /** Installed and generated code: the folders that gouvernante passes over. */
-const PASSED_OVER = new Set(['node_modules', '.git', 'vendor', 'dist', '.next', '__pycache__']);
+export const PASSED_OVER = new Set([
+  'node_modules',
+  '.git',
+  'vendor',
+  'dist',
+  '.next',
+  '__pycache__',
+]);
 
 /** The files that were named, and those of the folder unless only files were named. */
 export async function findTargets(scope: Scope, problems: Problems): Promise<Target[]> {
   const { dir = '.', lockfile: named = [], recursive = false } = scope;
   const hasFolder = scope.dir !== undefined || recursive || named.length === 0;
-  const found = hasFolder ? await filesIn(dir, recursive, problems) : [];
+  const found = hasFolder ? await filesIn(dir, scope, problems) : [];
   const isAlone = !hasFolder && named.length === 1;
   const targets = [
     ...named.map((file) => targetOf(file, isAlone ? basename(file) : file)),
@@ -32,19 +42,33 @@ export async function findTargets(scope: Scope, problems: Problems): Promise<Tar
   return [...new Map(targets.map((target) => [resolve(target.file), target])).values()];
 }
 
-async function filesIn(dir: string, recursive: boolean, problems: Problems): Promise<string[]> {
+async function filesIn(
+  dir: string,
+  { recursive = false, exclude = [] }: Scope,
+  problems: Problems,
+): Promise<string[]> {
+  // As in .gitignore, a pattern with no slash in it fits at any depth.
+  const isExcluded = await globTest(
+    exclude.map((pattern) => pattern.replace(/^(!?)([^/]+\/?)$/, '$1**/$2')),
+  );
+  const excluded: string[] = [];
   const earlierErrors = problems.errors.length;
   const files = await findFiles(
     dir,
     {
       wants: (name) => name === MANIFEST || ecosystemOf(name) !== undefined,
       enters: (name) => recursive && !PASSED_OVER.has(name),
+      excludes: (path) =>
+        isExcluded(relativePath(dir, path)) && excluded.push(relativePath(dir, path)) > 0,
     },
     problems,
   );
+  if (excluded.length > 0) problems.notices.push(`Excluded: ${listSome(excluded)}`);
   if (files.length === 0 && problems.errors.length === earlierErrors) {
     const where = recursive ? 'here or below' : 'here; --recursive looks in subfolders';
-    problems.errors.push(`${dir}: nothing to scan: no lockfile or ${MANIFEST} is ${where}`);
+    problems.errors.push(
+      `${dir}: nothing to scan: no lockfile or ${MANIFEST} is ${excluded.length > 0 ? 'left after --exclude' : where}`,
+    );
   }
   // Bun ignores its binary lockfile once there is a text one.
   const all = new Set(files);

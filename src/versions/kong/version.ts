@@ -1,6 +1,7 @@
 import type { Order, Ordering } from '../algebra/order.js';
 import { compareIdentifiers, type Identifier, NO_IDENTIFIERS } from '../identifiers.js';
 import type { Numeral } from '../numeral.js';
+import { precedenceKey } from '../order-key.js';
 import type { Version } from '../version.js';
 
 /** The most that a number can be, and the most for a revision: Kong keeps them in 64 bits. */
@@ -61,6 +62,14 @@ export class KongVersion implements Version {
 
   toJSON(): string {
     return this.toString();
+  }
+
+  /** Makes `a < b` follow precedence. */
+  [Symbol.toPrimitive](hint: string): string {
+    const { major, minor, patch, revision, prerelease } = this;
+    return hint === 'number'
+      ? precedenceKey([major, minor, patch, revision], prerelease)
+      : this.toString();
   }
 }
 

@@ -1,5 +1,6 @@
 import type { Ordering } from '../algebra/order.js';
 import type { Numeral } from '../numeral.js';
+import { numeralKey, wordKey } from '../order-key.js';
 
 /** Starts a section: Maven nests the rest of the version in a list of its own there. */
 export const SECTION = null;
@@ -58,6 +59,18 @@ export function compareTokens(a: readonly Token[], b: readonly Token[]): Orderin
   if (leans !== 0) return leans < 0 ? -1 : 1;
   if (left === undefined || right === undefined) return 0;
   return precedes(left, right) ? -1 : 1;
+}
+
+/** A text that sorts as `compareTokens` does: before each token, how it and those after it lean. */
+export function tokensKey(tokens: readonly Token[]): string {
+  const pieces = ['='];
+  let leaning = '=';
+  for (const token of tokens.toReversed()) {
+    if (token !== SECTION && !isPadding(token)) leaning = marksPrerelease(token) ? '<' : '>';
+    if (typeof token === 'string') pieces.push(`${leaning}a${rank(token)}${wordKey(token)}`);
+    else pieces.push(token === SECTION ? `${leaning}b` : `${leaning}c${numeralKey(token)}`);
+  }
+  return pieces.reverse().join('');
 }
 
 /** Whether the tokens from `start` on lower a version or raise it. */

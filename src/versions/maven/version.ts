@@ -1,7 +1,7 @@
 import type { Order, Ordering } from '../algebra/order.js';
 import { NO_IDENTIFIERS } from '../identifiers.js';
 import type { Version } from '../version.js';
-import { compareTokens, marksPrerelease, type Token } from './tokens.js';
+import { compareTokens, marksPrerelease, type Token, tokensKey } from './tokens.js';
 
 /**
  * A Maven version. It prints as it was written.
@@ -37,6 +37,11 @@ export class MavenVersion implements Version {
 
   toJSON(): string {
     return this.text;
+  }
+
+  /** Makes `a < b` follow the order. */
+  [Symbol.toPrimitive](hint: string): string {
+    return hint === 'number' ? tokensKey(this.#tokens) : this.text;
   }
 }
 

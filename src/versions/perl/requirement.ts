@@ -3,7 +3,12 @@ import { VersionError } from '../errors.js';
 import { VersionRange } from '../range.js';
 import { parseConjunction } from './conditions.js';
 import { dialect } from './dialect.js';
-import { OPERATORS, type PerlCondition, type PerlOperator } from './operators.js';
+import {
+  OPERATORS,
+  type PerlOperator,
+  type PrintablePerlCondition,
+  printable,
+} from './operators.js';
 import type { PerlVersion, PerlVersionRecord } from './version.js';
 
 /** Text, a range that needs no `||`, or conditions that must all hold. */
@@ -29,13 +34,13 @@ export interface PerlConditionRecord {
  * requirement.range.isSubsetOf('> 1'); // true
  */
 export class PerlRequirement {
-  readonly conditions: readonly PerlCondition[];
+  readonly conditions: readonly PrintablePerlCondition[];
   /** The same versions as a set. */
   readonly range: VersionRange<PerlVersion>;
 
   constructor(source: PerlRequirementSource) {
     const text = toText(source);
-    this.conditions = Object.freeze(parseConjunction(text));
+    this.conditions = Object.freeze(parseConjunction(text).map(printable));
     this.range = VersionRange.from(dialect, text);
     Object.freeze(this);
   }
@@ -46,9 +51,7 @@ export class PerlRequirement {
 
   /** @example perl.requirement('1.2 , < 2').toString(); // '1.2, <2' */
   toString(): string {
-    return this.conditions
-      .map(({ operator, version, isBare }) => `${isBare ? '' : operator}${version.toJSON()}`)
-      .join(', ');
+    return this.conditions.join(', ');
   }
 
   /**
@@ -57,7 +60,7 @@ export class PerlRequirement {
    * @example perl.requirement('1.2, < 2').toURLString(); // '>=1.2,<2'
    */
   toURLString(): string {
-    return this.conditions.map(({ operator, version }) => operator + version.toJSON()).join(',');
+    return this.conditions.map((condition) => condition.toURLString()).join(',');
   }
 
   toJSON(): string {

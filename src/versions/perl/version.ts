@@ -1,5 +1,6 @@
 import type { Ordering } from '../algebra/order.js';
 import { NO_IDENTIFIERS } from '../identifiers.js';
+import { numeralKey } from '../order-key.js';
 import type { Version } from '../version.js';
 
 /** A version field by field, under the keys that the Go port writes. */
@@ -100,6 +101,16 @@ export class PerlVersion implements Version {
     const text = this.stringify();
     // Perl prints a declared `.1` as `v.1`, which it cannot read.
     return text.startsWith('v.') ? `v0${text.slice(1)}` : text;
+  }
+
+  /** Makes `a < b` follow the order. It is the decimal form at a fixed width, so `Number` reads it too. */
+  [Symbol.toPrimitive](hint: string): string {
+    if (hint !== 'number') return this.toString();
+    const [whole = 0, ...rest] = this.parts.slice(0, this.#significant);
+    const fraction = rest.map((part) =>
+      part > 999 ? `999~${numeralKey(part)}` : String(part).padStart(3, '0'),
+    );
+    return `${String(whole).padStart(16, '0')}.${fraction.join('')}`;
   }
 
   /** As `toString()`, except that undef stays `undef`. */

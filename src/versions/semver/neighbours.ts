@@ -36,7 +36,7 @@ export function holdsPrerelease({ from, to }: Interval<SemVer>): boolean {
 }
 
 /** The first version of a proper interval that starts at this cut. */
-function firstPast({ version, side }: Cut<SemVer>): SemVer {
+export function firstPast({ version, side }: Cut<SemVer>): SemVer {
   if (version === null) return earliest(0, 0, 0);
   return side === BELOW ? version : successor(version);
 }

@@ -6,6 +6,7 @@
 //     pattern      ( "v" | "=" )*  part ( "." part ( "." part  pre-release? )? )?  build?
 //     part         number | "x" | "X" | "*"
 
+import { BOTTOM, TOP } from '../algebra/cut.js';
 import { EVERYTHING, type Interval, overlap } from '../algebra/interval.js';
 import type { Members } from '../dialect.js';
 import { NO_IDENTIFIERS } from '../identifiers.js';
@@ -22,34 +23,51 @@ interface WrittenPattern extends Pattern {
 }
 
 export function parseRange(text: string, includePrerelease: boolean): Members<SemVer> {
-  const scanner = new Scanner(text, 'range');
+  const alternatives = readComparators(new Scanner(text, 'range'), includePrerelease);
+  return membersOf(alternatives.map(allOf), includePrerelease);
+}
+
+/** For each alternative, the interval of each comparator as it is written. */
+export function readComparators(
+  scanner: Scanner,
+  includePrerelease: boolean,
+): Interval<SemVer>[][] {
   const alternatives = [readAlternative(scanner, includePrerelease)];
   while (scanner.accept('|')) {
     if (!scanner.accept('|')) scanner.expected('a second "|"');
     alternatives.push(readAlternative(scanner, includePrerelease));
   }
-  return membersOf(alternatives, includePrerelease);
+  return alternatives;
 }
 
-function readAlternative(scanner: Scanner, includePrerelease: boolean): Interval<SemVer> {
-  let interval: Interval<SemVer> = EVERYTHING;
+export function allOf(comparators: readonly Interval<SemVer>[]): Interval<SemVer> {
+  return comparators.length === 0
+    ? EVERYTHING
+    : comparators.reduce((all, next) => overlap(precedence, all, next));
+}
+
+function readAlternative(scanner: Scanner, includePrerelease: boolean): Interval<SemVer>[] {
+  const comparators: Interval<SemVer>[] = [];
   scanner.skipSpace();
-  for (let isFirst = true; !endsAlternative(scanner); isFirst = false) {
+  while (!endsAlternative(scanner)) {
     const operator = readOperator(scanner);
     const pattern = readPattern(scanner);
     if (!scanner.skipSpace() && !endsAlternative(scanner)) {
       scanner.expected('a space, "||" or the end');
     }
-    if (isFirst && operator === '=' && scanner.accept('-')) {
-      return hyphenInterval(pattern, readHyphenEnd(scanner), includePrerelease);
+    if (comparators.length === 0 && operator === '=' && scanner.accept('-')) {
+      const { from, to } = hyphenInterval(pattern, readHyphenEnd(scanner), includePrerelease);
+      return [
+        { from, to: TOP },
+        { from: BOTTOM, to },
+      ];
     }
     if (pattern.flaw !== null && operator !== '~' && operator !== '^') {
       scanner.fail(pattern.flaw.reason, pattern.flaw.position);
     }
-    const comparator = comparatorInterval(operator, pattern, includePrerelease);
-    interval = isFirst ? comparator : overlap(precedence, interval, comparator);
+    comparators.push(comparatorInterval(operator, pattern, includePrerelease));
   }
-  return interval;
+  return comparators;
 }
 
 function endsAlternative(scanner: Scanner): boolean {

@@ -9,8 +9,8 @@ import { type Fields, readBuildIdentifiers, readPrereleaseIdentifiers } from './
 /** A whole number, or its digits. */
 export type NumberLike = Numeral | string;
 
-/** A pre-release or a build: `'rc.1'`, `['rc', 1]` or `7`. `null`, `''` and `[]` mean none. */
-export type LabelLike = Identifier | readonly Identifier[] | null;
+/** A pre-release or a build: `'rc.1'`, `['rc', 1]`, `7`, or the text as UTF-8. `null`, `''` and `[]` mean none. */
+export type LabelLike = Identifier | readonly Identifier[] | Uint8Array | null;
 
 export interface SemVerParts {
   readonly major: NumberLike;
@@ -86,6 +86,8 @@ function readLabel<T>(
   part: string,
   readIdentifiers: (scanner: Scanner) => readonly T[],
 ): readonly T[] {
+  if (label instanceof Uint8Array)
+    return readLabel(new TextDecoder().decode(label), part, readIdentifiers);
   if (label === null || label === '') return NO_IDENTIFIERS;
   const items: readonly unknown[] = Array.isArray(label) ? label : [label];
   if (items.length === 0) return NO_IDENTIFIERS;

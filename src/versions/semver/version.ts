@@ -2,6 +2,7 @@ import type { Order, Ordering } from '../algebra/order.js';
 import { describe, VersionError, wrongType } from '../errors.js';
 import type { Identifier } from '../identifiers.js';
 import { increment, type Numeral } from '../numeral.js';
+import { precedenceKey } from '../order-key.js';
 import { Scanner } from '../scanner.js';
 import type { Version } from '../version.js';
 import { canStandIn, comparePrecedence, matches } from './comparison.js';
@@ -69,30 +70,24 @@ export class SemVer implements Version {
   }
 
   /**
-   * A version from any of its forms. Text is read strictly.
+   * A version from any of its forms. Text is read strictly. Called on a subclass, it gives one of those.
    *
    * @example SemVer.from({ major: 1, minor: 2 }).equals(SemVer.from([1, 2])); // true
    */
-  static from(version: SemVerLike): SemVer {
-    if (version instanceof SemVer) return version;
-    if (typeof version === 'string' || version instanceof Uint8Array) {
-      return fromFields(readStrict(new Scanner(toText(version), 'version')));
-    }
-    if (typeof version !== 'object' || version === null) {
-      throw wrongType('version', 'semver', version);
-    }
-    if (isTuple(version)) {
-      if (version.length > PART_NAMES.length) throw noSuchPart(PART_NAMES.length, PART_NAMES);
-      return new SemVer(...version);
-    }
-    checkPartNames(version);
-    return new SemVer(
-      version.major,
-      version.minor,
-      version.patch,
-      version.prerelease,
-      version.build,
-    );
+  static from<Own extends SemVer>(
+    this: new (
+      ...parts: ConstructorParameters<typeof SemVer>
+    ) => Own,
+    version: SemVerLike,
+  ): Own;
+  static from(version: SemVerLike): SemVer;
+  static from(this: unknown, version: SemVerLike): SemVer {
+    const read = toSemVer(version);
+    // biome-ignore lint/complexity/noThisInStatic: it is the subclass, or nothing if the function was passed around
+    const Own = this as typeof SemVer | undefined;
+    if (!(Own?.prototype instanceof SemVer) || read instanceof Own) return read;
+    const { major, minor, patch, prerelease, build } = read;
+    return new Own(major, minor, patch, prerelease, build);
   }
 
   get isPrerelease(): boolean {
@@ -115,7 +110,7 @@ export class SemVer implements Version {
    * @example semver.parse('1.2.3').compare([1, 3]); // -1
    */
   compare(other: SemVerLike): Ordering {
-    return comparePrecedence(this, SemVer.from(other));
+    return comparePrecedence(this, toSemVer(other));
   }
 
   /** Whether both have the same precedence: `1.0.0+a` equals `1.0.0+b`. */
@@ -140,7 +135,7 @@ export class SemVer implements Version {
    * @example semver.parse('1.0.0').isCompatible('1.1.0'); // true
    */
   isCompatible(other: SemVerLike): boolean {
-    return canStandIn(SemVer.from(other), this);
+    return canStandIn(toSemVer(other), this);
   }
 
   /** `2.0.0` for `1.2.3` and for `1.2.3-rc.1`. */
@@ -283,6 +278,13 @@ export class SemVer implements Version {
   toJSON(): string {
     return this.toString();
   }
+
+  /** Makes `a < b` follow precedence. */
+  [Symbol.toPrimitive](hint: string): string {
+    return hint === 'number'
+      ? precedenceKey([this.major, this.minor, this.patch], this.prerelease)
+      : this.toString();
+  }
 }
 
 export const precedence: Order<SemVer> = { compare: comparePrecedence };
@@ -299,10 +301,25 @@ export function toText(text: string | Uint8Array): string {
   throw wrongType('version', 'semver', text);
 }
 
+function toSemVer(version: SemVerLike): SemVer {
+  if (version instanceof SemVer) return version;
+  if (typeof version === 'string' || version instanceof Uint8Array) {
+    return fromFields(readStrict(new Scanner(toText(version), 'version')));
+  }
+  if (typeof version !== 'object' || version === null)
+    throw wrongType('version', 'semver', version);
+  if (isTuple(version)) {
+    if (version.length > PART_NAMES.length) throw noSuchPart(PART_NAMES.length, PART_NAMES);
+    return new SemVer(...version);
+  }
+  checkPartNames(version);
+  return new SemVer(version.major, version.minor, version.patch, version.prerelease, version.build);
+}
+
 function isTuple(value: object): value is readonly unknown[] {
   return Array.isArray(value);
 }
 
 function trimmed(label: LabelLike): LabelLike {
-  return typeof label === 'string' ? label.trim() : label;
+  return typeof label === 'string' || label instanceof Uint8Array ? toText(label).trim() : label;
 }

@@ -19,7 +19,7 @@ describe('npm', () => {
     [{ version: '1.0.0', resolved: `${HOST}/@s/a/-/a-1.0.0.tgz` }, counts('@s/a@1.0.0', 'a@1.0.0')],
     [{ version: '1.0.0', resolved: GIT }, skips(`a ${GIT}`)],
     [{ version: '1.0.0', resolved: ARCHIVE }, skips(`a ${ARCHIVE}`)],
-    [{ version: '1.0.0', resolved: 'file:a.tgz' }, NOTHING],
+    [{ version: '1.0.0', resolved: 'file:a.tgz' }, counts('a@1.0.0')],
   ])('reads %j in both layouts', async (entry, expected) => {
     expect(await lock({ lockfileVersion: 1, dependencies: { a: entry } })).toEqual(expected);
     expect(await lock({ lockfileVersion: 3, packages: { 'node_modules/a': entry } })).toEqual(
@@ -146,7 +146,7 @@ describe('Yarn 1', () => {
     ['a@demo/a#main', ARCHIVE, skips(`a ${ARCHIVE}`)],
     ['a@^1, "a@github:demo/a"', ARCHIVE, skips(`a ${ARCHIVE}`)],
     ['a@^1', GIT, skips(`a ${GIT}`)],
-    ['a@../a.tgz', '../a.tgz#abc', NOTHING],
+    ['a@../a.tgz', '../a.tgz#abc', counts('a@1.0.0')],
   ])('reads %s', async (key, resolved, expected) => {
     const text = `${key}:\n  version "1.0.0"\n  resolved "${resolved}"\n  integrity "sha1-x= sha512-y=="\n`;
     expect(await read('yarn.lock', text)).toEqual(expected);
@@ -182,8 +182,8 @@ describe('Bun', () => {
     [0, ['a@workspace:packages/a', { dependencies: {} }], NOTHING],
     [1, ['a@link:a', {}], NOTHING],
     [1, ['@root:', {}], NOTHING],
-    [1, ['a@vendor/a.tgz', {}], NOTHING],
-    [1, ['a@a.tar.gz', {}], NOTHING],
+    [1, ['a@vendor/a.tgz', {}], skips('a vendor/a.tgz')],
+    [1, ['a@a.tar.gz', {}], skips('a a.tar.gz')],
     [2, ['a@github:demo/a#abc', {}, 'demo-a-abc'], skips('a github:demo/a#abc')],
     [3, ['@s/b@1.0.0-x.tgz', '', {}, 'sha512-x'], counts('@s/b@1.0.0-x.tgz')],
   ])('reads, in version %i, %j', async (lockfileVersion, a, expected) => {

@@ -30,6 +30,7 @@ describe.each(FIXTURES)('one project, locked as %s', (name) => {
 
   it('yields the same packages as in every other format', async () => {
     const { packages, skipped } = await read(file, text);
+    const statesPacked = name !== 'npm-v1' && name !== 'bun';
     expect(packages).toEqual([
       '@demo/by-url@6.1.0',
       '@demo/real@5.0.0',
@@ -37,6 +38,7 @@ describe.each(FIXTURES)('one project, locked as %s', (name) => {
       'by-url@6.0.0',
       'hidden@3.0.0',
       'odd-url@1.1.0',
+      ...(statesPacked ? ['packed@9.0.0'] : []),
       'parent@1.0.0',
       'patched@7.0.0',
       'peer_user@1.0.0',
@@ -50,6 +52,7 @@ describe.each(FIXTURES)('one project, locked as %s', (name) => {
     expect(skipped).toEqual([
       ...git,
       expect.stringMatching(/^loose https:\/\/example\.org\/files\/loose\.tgz/),
+      ...(statesPacked ? [] : [expect.stringMatching(/^packed .*tgz$/)]),
     ]);
   });
 

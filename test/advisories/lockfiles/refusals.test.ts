@@ -51,8 +51,8 @@ it.each([
   [NPM, '{\n"lockfileVersion": 3', 'line 2, column 21: expected "," or "}"'],
   [
     NPM,
-    '{"lockfileVersion": 3, "packages": {"node_modules/a": {}}}',
-    'entry "node_modules/a": "version" is missing',
+    '{"lockfileVersion": 3, "packages": {"node_modules/a": {"version": 1}}}',
+    'entry "node_modules/a": "version" must be text',
   ],
   [
     NPM,

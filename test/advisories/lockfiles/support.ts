@@ -29,14 +29,15 @@ export function fixture(name: string) {
 
 /** Sorted lists of `name@version` and of `name source`. */
 export async function read(file: string, content: string | Uint8Array) {
-  const { packages, skipped } = await readLockfile(file, Buffer.from(content));
+  const { packages, skipped, errors } = await readLockfile(file, Buffer.from(content));
+  if (errors.length > 0) throw new LockfileError(errors[0]);
   return {
     packages: packages.map(({ name, version }) => `${name}@${version}`).sort(),
     skipped: skipped.map(({ name, source }) => `${name} ${source}`).sort(),
   };
 }
 
-/** The message of the refusal, or undefined if there is none. Any other error is thrown on. */
+/** The message of the first error, or undefined if there is none. Any other error is thrown on. */
 export async function refusal(file: string, content: string | Uint8Array) {
   try {
     await read(file, content);

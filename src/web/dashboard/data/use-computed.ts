@@ -1,4 +1,4 @@
-import { useEffect, useState } from 'react';
+import { startTransition, useEffect, useState } from 'react';
 
 /** The last result of some slow work, which runs again whenever the function is another. */
 export function useComputed<Result>(
@@ -7,7 +7,7 @@ export function useComputed<Result>(
   const [result, setResult] = useState<Result>();
   useEffect(() => {
     let isWanted = true;
-    compute()?.then((computed) => isWanted && setResult(computed));
+    compute()?.then((computed) => isWanted && startTransition(() => setResult(computed)));
     return () => {
       isWanted = false;
     };

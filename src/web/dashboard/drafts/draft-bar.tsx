@@ -1,4 +1,4 @@
-import { TriangleAlert } from 'lucide-react';
+import { TriangleAlert, Undo2 } from 'lucide-react';
 import { lazy, type ReactNode, Suspense, useState } from 'react';
 import { flushSync } from 'react-dom';
 import { ApiError } from '../../../client/http.js';
@@ -7,10 +7,11 @@ import type { CommitRequest, CommitResult, WriteQuery } from '../../../wire/comm
 import { api, queryClient } from '../data/queries.js';
 import { ReviewDialog } from '../review/review-dialog.js';
 import { ConfirmButton } from '../ui/confirm-button.js';
+import { toast } from '../ui/toast.js';
 import { useShortcut } from '../ui/use-shortcut.js';
-import { savedAs, savedQuery } from './saved.js';
+import { readSavedAt, savedAs, savedQuery } from './saved.js';
 import { drafts } from './store.js';
-import { editsDone } from './texts.js';
+import { editsDone, undoAmong } from './texts.js';
 import { changesOf } from './use-preview.js';
 import type { Workspace } from './use-workspace.js';
 
@@ -27,6 +28,7 @@ export function DraftBar({ workspace, canWrite, children }: DraftBarProps): Reac
   const ids = workspace.unsaved.map(({ id }) => id);
   const drafted = ids.filter((id) => drafts.all.has(id));
   const overtaken = workspace.documents.find(({ isOvertaken }) => isOvertaken);
+  const undo = undoAmong(drafted);
   const [saving, setSaving] = useState<'merging' | 'clashing'>();
 
   async function review(): Promise<void> {
@@ -34,7 +36,9 @@ export function DraftBar({ workspace, canWrite, children }: DraftBarProps): Reac
     // A value is taken when its field is left.
     const focused = document.activeElement as HTMLElement | null;
     flushSync(() => focused?.blur());
-    focused?.focus();
+    const invalid = document.querySelector<HTMLElement>('main [aria-invalid=true]');
+    (invalid ?? focused)?.focus();
+    if (invalid) return toast('Correct this value first, or press Escape to leave it as it was.');
     await editsDone();
     setSaving('merging');
   }
@@ -48,6 +52,11 @@ export function DraftBar({ workspace, canWrite, children }: DraftBarProps): Reac
         <span role="status">
           {ids.length > 0 && <span className="badge warning">unsaved: {listSome(ids, 3)}</span>}
         </span>
+        {undo && (
+          <button type="button" onClick={undo}>
+            <Undo2 /> Undo
+          </button>
+        )}
         {drafted.length > 0 && (
           <ConfirmButton action="Discard" subject="your changes" act={async () => discard(drafted)}>
             What you have changed in {listSome(drafted)} will be lost.
@@ -63,8 +72,8 @@ export function DraftBar({ workspace, canWrite, children }: DraftBarProps): Reac
         <div className="notice warning" role="status">
           <TriangleAlert />
           <span>
-            Someone else changed {overtaken.id} while you were editing. Your draft is kept
-            {ids.length === 1 && ', and saving merges the two'}.
+            Someone else changed {overtaken.id} while you were editing. Your draft is kept, and
+            saving merges the two.
           </span>
           <button type="button" onClick={() => setSaving('clashing')}>
             See the difference
@@ -104,10 +113,8 @@ function Saving({
   const open = documents.filter(({ id }) => ids.includes(id));
   if (open.length < ids.length) return null;
 
-  // A commit has one base, so only a lone draft can be merged from an older one.
   const clashing = open.find(
-    ({ isOvertaken, saved }) =>
-      isOvertaken && (hasClashed || open.length > 1 || saved.revision === undefined),
+    ({ isOvertaken, saved }) => isOvertaken && (hasClashed || saved.revision === undefined),
   );
   if (clashing)
     return (
@@ -119,6 +126,13 @@ function Saving({
   async function request(): Promise<CommitRequest> {
     const bases = open.flatMap(({ baseRevision }) => baseRevision ?? []);
     const baseRevision = bases.length > 0 ? Math.min(...bases) : undefined;
+    // A commit has one base, so each draft must have been begun from what its document was then.
+    for (const { id } of open.length > 1 && open.some(({ isOvertaken }) => isOvertaken)
+      ? open
+      : []) {
+      if ((await readSavedAt(id, baseRevision)).fingerprint !== drafts.all.get(id)?.base)
+        throw new ApiError(409, 'revision_conflict', `${id} has changed more than once meanwhile`);
+    }
     return {
       changes: await changesOf(unsaved, true),
       baseRevision,

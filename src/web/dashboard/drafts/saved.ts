@@ -28,7 +28,11 @@ async function readSaved(id: string): Promise<Saved> {
     const [{ revision } = { revision: 0 }] = await api.history(undefined, { limit: 1 });
     if (!hasOverlay(await api.environments(), id)) return savedAs(BLANK, revision);
   }
-  const source = await unlessMissing(api.source(id));
+  return readSavedAt(id);
+}
+
+export async function readSavedAt(id: string, at?: number): Promise<Saved> {
+  const source = await unlessMissing(api.source(id, { at }));
   return savedAs(source?.text ?? BLANK, source?.revision);
 }
 

@@ -3,7 +3,7 @@ import { printJson } from '../../../json/print.js';
 import type { Slot } from '../../../json/value.js';
 import { queryClient } from '../data/queries.js';
 import { savedQuery, writeDraft } from './saved.js';
-import { drafts } from './store.js';
+import { type Draft, drafts } from './store.js';
 import type { Jobs, Outline } from './text-worker.js';
 
 type Answer = { result: unknown; problem?: string };
@@ -11,6 +11,8 @@ type Answer = { result: unknown; problem?: string };
 let worker: Worker | undefined;
 /** The worker answers in the order in which it is asked. */
 const waiting: ((answer: Answer) => void)[] = [];
+const MOST_UNDOS = 20;
+let made: readonly { id: string; before: Draft | undefined; after: string }[] = [];
 let editing: Promise<unknown> = Promise.resolve();
 
 function startWorker(): Worker {
@@ -56,11 +58,25 @@ export function editValues(id: string, edits: readonly ValueEdit[]): Promise<voi
     // Again, if the text was typed in meanwhile.
     for (let text = current(); ; text = current()) {
       const edited = await ask('edit', text, sent);
-      if (text === current()) return writeDraft(id, saved, edited);
+      if (text !== current()) continue;
+      const before = drafts.all.get(id);
+      made = [...made.slice(-MOST_UNDOS), { id, before, after: edited }];
+      return writeDraft(id, saved, edited);
     }
   });
   editing = done.catch(() => {});
   return done;
+}
+
+/** What takes back the last edit of a value, if that is in one of these drafts and nothing has come after it. */
+export function undoAmong(ids: readonly string[]): (() => void) | undefined {
+  const last = made.at(-1);
+  if (!last || !ids.includes(last.id) || drafts.all.get(last.id)?.text !== last.after)
+    return undefined;
+  return () => {
+    made = made.slice(0, -1);
+    drafts.set(last.id, last.before);
+  };
 }
 
 export async function editsDone(): Promise<void> {

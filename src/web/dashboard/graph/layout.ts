@@ -29,7 +29,9 @@ export function layOut({ nodes, edges }: PlatformGraph): Map<string, Point> {
   }
 
   const linked = new Set(edges.flatMap(({ from, to }) => [from, to]));
-  const columns = [...groupBy([...linked].sort(), depthOf)].sort(([a], [b]) => a - b);
+  const columns = [
+    ...groupBy([...linked].sort(new Intl.Collator('en', { numeric: true }).compare), depthOf),
+  ].sort(([a], [b]) => a - b);
   const points = new Map<string, Point>();
   for (const [depth, ids] of columns) {
     const heightOf = (id: string) =>

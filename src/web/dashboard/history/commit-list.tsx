@@ -88,9 +88,7 @@ function CommitRow({ commit, id, restores }: CommitListProps & { commit: LogItem
         <summary>
           <span className="badge">#{revision}</span>
           <span className="grows">
-            <span className={message ? undefined : 'muted'}>
-              {message || (message === null ? 'Hidden from you' : 'No message')}
-            </span>
+            <span className={message ? undefined : 'muted'}>{message ?? 'Hidden from you'}</span>
             <small className="gist">{query.data ? gistOf(query.data) : '…'}</small>
           </span>
           {commit.override && <span className="badge danger">override: {commit.override}</span>}

@@ -21,7 +21,9 @@ function titleOf({ state, kind, key }: Write): string {
 }
 
 function dotted(pointer: string): string {
-  return parsePointer(pointer)?.join('.') ?? pointer;
+  return (parsePointer(pointer)?.join('.') ?? pointer)
+    .replace(/\.?@unset$/, ' (removed keys)')
+    .trim();
 }
 
 /** What a commit changed, in one line. */

@@ -11,8 +11,16 @@ import {
   useSearchParams,
 } from 'react-router';
 import { isOverlayId } from '../../../core/model/changes.js';
-import { formatId, idIn, parseId, platformOf, splitFacet } from '../../../core/model/names.js';
+import {
+  formatFacet,
+  formatId,
+  idIn,
+  parseId,
+  platformOf,
+  splitFacet,
+} from '../../../core/model/names.js';
 import { selectId } from '../../../core/read.js';
+import { listSome } from '../../../support/text.js';
 import type { PlatformDetails } from '../../../wire/platforms.js';
 import { hasStatus, useDetails, useEnvironments } from '../data/queries.js';
 import { useRights } from '../data/rights.js';
@@ -148,11 +156,16 @@ function Version({
 export function EditingBar(): ReactNode {
   const { editedId, workspace } = useVersion();
   const [platform, environment] = splitFacet(editedId);
-  const canWrite = useRights().canWrite(platformOf(editedId));
-  const hasEnvironments = (useEnvironments().data?.length ?? 0) > 0;
+  const rights = useRights();
+  const canWrite = rights.canWrite(platformOf(editedId));
+  const names = (useEnvironments().data ?? []).map(({ name }) => name);
+  const hasEnvironments = names.length > 0;
+  const writable = names.filter((name) => rights.canWrite(formatFacet(platformOf(platform), name)));
+  if (!rights.canRead(platformOf(editedId))) return null;
   return (
     <DraftBar workspace={workspace} canWrite={canWrite}>
       {!canWrite && `You may read ${editedId}, but not change it.`}
+      {!canWrite && writable.length > 0 && ` You may change its values in ${listSome(writable)}.`}
       {canWrite &&
         environment &&
         `An edit here goes to ${editedId}, and reaches every version of ${platform} in ${environment}.`}

@@ -119,7 +119,7 @@ function Approvals({ proposal }: Shown): ReactNode {
           </li>
         ))}
         {needs.length === 0 && isUnderWay(proposal) && !proposal.reason && (
-          <li className="muted">It lacks no approval.</li>
+          <li className="muted">No further approval is needed.</li>
         )}
       </ul>
     </Card>

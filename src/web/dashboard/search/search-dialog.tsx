@@ -1,8 +1,9 @@
 import { useQuery } from '@tanstack/react-query';
 import { Link, useNavigate } from 'react-router';
-import { formatId } from '../../../core/model/names.js';
+import { formatId, platformOf } from '../../../core/model/names.js';
 import { printBriefly } from '../../../json/brief.js';
 import { parsePointer } from '../../../json/pointer.js';
+import { groupBy } from '../../../support/collections.js';
 import type { SearchResult } from '../../../wire/insight.js';
 import type { PlatformListing } from '../../../wire/platforms.js';
 import { api, usePlatforms } from '../data/queries.js';
@@ -21,6 +22,7 @@ import {
 const PAUSE_MS = 150;
 const MOST_NAMES = 6;
 const MOST_PLACES = 40;
+const MOST_ASKED = 1000;
 
 interface Found {
   readonly to: string;
@@ -28,6 +30,8 @@ interface Found {
   readonly title: string;
   readonly value?: string;
   readonly where?: string;
+  /** How many earlier versions have it too. */
+  readonly older?: number;
 }
 
 function findNames(platforms: readonly PlatformListing[], text: string): Found[] {
@@ -46,6 +50,26 @@ function findNames(platforms: readonly PlatformListing[], text: string): Found[]
     }
   }
   return found;
+}
+
+/** Those that have every word, once for each platform or overlay; a key of just that name comes first. */
+function bestOf({ matches }: SearchResult, words: readonly string[]): Found[] {
+  const fitting = matches
+    .map(foundAt)
+    .filter(
+      ({ title, value, where }) =>
+        words.length < 2 ||
+        words.every((word) => `${where} ${title} ${value}`.toLowerCase().includes(word)),
+    );
+  const isExact = ({ title }: Found) =>
+    words.some((word) => `.${title.toLowerCase()}`.endsWith(`.${word}`));
+  return Array.from(
+    groupBy(fitting, ({ title, where = '' }) => `${platformOf(where)} ${title}`).values(),
+    ([newest, ...older]) => ({
+      ...(newest as Found),
+      older: older.length,
+    }),
+  ).sort((a, b) => Number(isExact(b)) - Number(isExact(a)));
 }
 
 function foundAt({ id, path: pointer, value }: SearchResult['matches'][number]): Found {
@@ -72,14 +96,21 @@ export function SearchDialog({ onClose }: { onClose: () => void }): ReactNode {
     queryFn: async ({ signal }) => {
       await new Promise((resume) => setTimeout(resume, PAUSE_MS));
       signal.throwIfAborted();
-      return api.search(text, MOST_PLACES, signal);
+      const words = text.toLowerCase().split(/\s+/);
+      const result = await api.search(
+        words.reduce((a, b) => (b.length > a.length ? b : a)),
+        MOST_ASKED,
+        signal,
+      );
+      const best = bestOf(result, words);
+      return { found: best.slice(0, MOST_PLACES), more: result.more || best.length > MOST_PLACES };
     },
   });
   const names = useMemo(
     () => (text ? findNames(platforms ?? [], text.toLowerCase()) : []),
     [platforms, text],
   );
-  const found = [...names, ...(places.data?.matches.map(foundAt) ?? [])];
+  const found = [...names, ...(places.data?.found ?? [])];
 
   function onKeyDown(event: ReactKeyboardEvent): void {
     const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
@@ -116,7 +147,7 @@ export function SearchDialog({ onClose }: { onClose: () => void }): ReactNode {
           onKeyDown={onKeyDown}
         />
         <div id={listId} role="listbox" aria-label="Results" hidden={found.length === 0}>
-          {[...found.entries()].map(([at, { to, kind, title, value, where }]) => (
+          {[...found.entries()].map(([at, { to, kind, title, value, where, older = 0 }]) => (
             <Link
               key={at}
               id={`${listId}-${at}`}
@@ -131,6 +162,7 @@ export function SearchDialog({ onClose }: { onClose: () => void }): ReactNode {
                 {title} {value && <span className="muted">= {value}</span>}
               </span>
               {where && <span className="id">{where}</span>}
+              {older > 0 && <small>and {older} older</small>}
             </Link>
           ))}
         </div>
@@ -138,8 +170,7 @@ export function SearchDialog({ onClose }: { onClose: () => void }): ReactNode {
         <p role="status" className="muted">
           {text === '' && 'Finds where a key is set, in every document that you may read.'}
           {places.isFetching && 'Searching…'}
-          {places.data?.more &&
-            `These are the first ${MOST_PLACES} keys. Type more to narrow them.`}
+          {places.data?.more && 'There are more. Add a word, such as the name of a platform.'}
           {places.data && found.length === 0 && `Nothing contains “${text}”.`}
         </p>
       </div>

@@ -14,13 +14,16 @@ export function useEnvironment(): string | undefined {
 }
 
 export function EnvironmentSwitch({ platform }: { platform: string }): ReactNode {
-  const { canRead } = useRights();
+  const { canRead, canWrite, defaultEnvironment } = useRights();
   const [search, setSearch] = useSearchParams();
   const value = useEnvironment() ?? '';
   const names = (useEnvironments().data ?? [])
     .map(({ name }) => name)
     .filter((name) => canRead(formatFacet(platform, name)));
-  const choices = ['', ...names].map((name) => [name, name || 'Base'] as const);
+  // With a default environment, a token cannot read the plain output; it may still have to edit the document.
+  const choices = [...(defaultEnvironment && !canWrite(platform) ? [] : ['']), ...names].map(
+    (name) => [name, name || 'Base'] as const,
+  );
   const choose = (environment: string) => setSearch({ ...Object.fromEntries(search), environment });
 
   if (names.length === 0) return null;

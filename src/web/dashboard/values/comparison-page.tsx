@@ -117,7 +117,7 @@ function Comparison({ ids }: { ids: readonly string[] }): ReactNode {
     if (copies.length > 0) edits.apply(editedId, copies);
     toast(
       copies.length > 0
-        ? `Copied ${count(copies.length, 'value')} to ${name}. Review and save when you are ready.`
+        ? `Copied ${count(copies.length, 'value')} to the draft for ${name}.`
         : 'They are the same already.',
     );
     setPicked(new Set());

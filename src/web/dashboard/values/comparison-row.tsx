@@ -81,7 +81,7 @@ export function ComparisonRow({
                 isWritable={isWritable}
                 onChange={(value) => apply('set', value)}
               />
-              {isWritable && place?.isOwn && isOverlayId(editedId) && (
+              {isWritable && (place ? place.isOwn : differs) && isOverlayId(editedId) && (
                 <button
                   type="button"
                   className="icon"

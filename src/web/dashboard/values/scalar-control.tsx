@@ -1,4 +1,4 @@
-import { type ReactNode, useId, useState } from 'react';
+import { type ReactNode, useEffect, useEffectEvent, useId, useState } from 'react';
 import type { SchemaView } from '../../../core/insight/schema-view.js';
 import { printBriefly } from '../../../json/brief.js';
 import { equal } from '../../../json/equal.js';
@@ -20,6 +20,8 @@ export interface ControlProps<Value> {
 }
 
 const LONGEST_LINE = 2000;
+const TAKEN_AFTER_MS = 700;
+const NOT_LIKE_TEXT = /^(?:-?\d+|true|false|null)$/;
 
 export function fitsOnLine(value: Slot): value is Exclude<Scalar, null> {
   if (typeof value === 'string') return value.length <= LONGEST_LINE && !/[\r\n]/.test(value);
@@ -66,7 +68,7 @@ export function ScalarControl(props: ControlProps<Exclude<Scalar, null>>): React
   );
 }
 
-/** It holds text, so a number is saved as it is spelled. That is taken on Enter, or on leaving the field. */
+/** It holds text, so a number is saved as it is spelled. That is taken on Enter, on leaving the field, or after a pause. */
 function TypedControl({
   label,
   value,
@@ -78,18 +80,25 @@ function TypedControl({
   const [isLong] = useState(!fitsOnLine(value));
   const noteId = useId();
   const isNumber = value instanceof JsonNumber;
-  const note = problem ?? (isNumber ? describeBounds(schema) : '');
+  const note =
+    problem ?? (isNumber ? describeBounds(schema) : NOT_LIKE_TEXT.test(textOf(value)) && 'as text');
   const Tag = isLong ? 'textarea' : 'input';
 
-  function take(field: HTMLInputElement | HTMLTextAreaElement, text = typed): void {
-    const found = isNumber && text !== undefined ? numberProblem(text.trim(), schema) : undefined;
-    setProblem(found);
-    field.setCustomValidity(found ?? '');
-    if (found) return;
+  const found = isNumber && typed !== undefined ? numberProblem(typed.trim(), schema) : undefined;
+
+  function take(field?: HTMLInputElement | HTMLTextAreaElement): void {
+    field?.setCustomValidity(found ?? '');
+    if (field || !found) setProblem(found);
+    if (found || typed === undefined) return;
     setTyped(undefined);
-    if (text !== undefined && text !== textOf(value))
-      onChange(isNumber ? new JsonNumber(text.trim()) : text);
+    if (typed !== textOf(value)) onChange(isNumber ? new JsonNumber(typed.trim()) : typed);
   }
+
+  const pause = useEffectEvent(take);
+  useEffect(() => {
+    const timer = typed === undefined ? undefined : setTimeout(pause, TAKEN_AFTER_MS);
+    return () => clearTimeout(timer);
+  }, [typed]);
 
   return (
     <>

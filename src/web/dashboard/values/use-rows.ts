@@ -1,4 +1,4 @@
-import { useCallback, useState } from 'react';
+import { startTransition, useCallback, useState } from 'react';
 import { useSearchParams } from 'react-router';
 import { runInSlices } from '../../../support/task.js';
 import { useComputed } from '../data/use-computed.js';
@@ -51,7 +51,10 @@ export function useRows(
     hasMore: found !== undefined && found.rows.length > found.limit,
     find,
     setText: useCallback(
-      (text) => setFilter((last) => ({ ...last, text, opened: new Map(), limit: ROWS_AT_A_TIME })),
+      (text) =>
+        startTransition(() =>
+          setFilter((last) => ({ ...last, text, opened: new Map(), limit: ROWS_AT_A_TIME })),
+        ),
       [],
     ),
     setOpen: useCallback(

@@ -5,8 +5,10 @@ import type { JsonValue } from '../../../json/value.js';
 import { quote } from '../../../support/text.js';
 import { Dialog } from '../ui/dialog.js';
 import { Field, Form } from '../ui/form.js';
+import { Check } from './key-table.js';
 import type { ControlProps } from './scalar-control.js';
 import type { Place } from './tree.js';
+import { schemaAt } from './use-guide.js';
 import { KindSelect, startingValue, ValueEditor } from './value-editor.js';
 
 interface ValueFieldsProps extends ControlProps<JsonValue> {
@@ -17,8 +19,13 @@ function ValueFields({ description, ...control }: ValueFieldsProps): ReactNode {
   return (
     <div className="scrolls stack value-fields">
       {description && <span className="muted">{description}</span>}
-      <KindSelect label="Type" value={control.value} onChange={control.onChange} />
       <ValueEditor {...control} />
+      <span className="actions">
+        <span className="muted" aria-hidden>
+          Type
+        </span>
+        <KindSelect label="Type" value={control.value} onChange={control.onChange} />
+      </span>
     </div>
   );
 }
@@ -36,17 +43,24 @@ export function ValueDialog({
   ...fields
 }: ValueDialogProps): ReactNode {
   const [value, setValue] = useState(fields.value);
+  const [isWarned, setWarned] = useState(false);
+  const dismiss = () => (isWarned || value === fields.value ? onClose() : setWarned(true));
   function submit(): void {
     onChange(value);
     onClose();
   }
   return (
-    <Dialog title={fields.label} isWide onClose={onClose}>
+    <Dialog title={fields.label} isWide onClose={dismiss}>
       <Form action="Done" onSubmit={submit} onCancel={onClose}>
         {isComposed && (
           <p className="notice warning">
             This list inherits items. Adding at its end keeps that; any other change writes them all
             out here.
+          </p>
+        )}
+        {isWarned && (
+          <p className="notice warning" role="alert">
+            Choose Done to keep your changes, or Cancel to drop them.
           </p>
         )}
         <ValueFields {...fields} value={value} onChange={setValue} />
@@ -59,7 +73,7 @@ interface NewKeyProps {
   readonly path: readonly string[];
   readonly parent: Place | undefined;
   readonly schema: SchemaView;
-  readonly onAdd: (key: string, value: JsonValue) => void;
+  readonly onAdd: (keys: readonly string[], value: JsonValue) => void;
   readonly onClose: () => void;
 }
 
@@ -67,13 +81,21 @@ export function NewKeyDialog({ path, parent, schema, onAdd, onClose }: NewKeyPro
   const [key, setKey] = useState('');
   const [given, setGiven] = useState<JsonValue>();
   const listId = useId();
-  const member = schema.member(key);
+  const [isOneKey, setOneKey] = useState(false);
+  const keys = isOneKey ? [key] : key.split('.');
+  const member = schemaAt(schema, keys);
   const value = given === undefined ? startingValue(member) : given;
 
   function submit(): void {
-    if (parent?.members?.has(key)) throw new Error(`there is a key ${quote(key)} already`);
-    if (key === EXTENDS || key === UNSET) throw new Error(`write ${quote(key)} in the text`);
-    onAdd(key, value);
+    let place = parent;
+    for (const [at, each] of keys.entries()) {
+      if (each === EXTENDS || each === UNSET) throw new Error(`write ${quote(each)} in the text`);
+      if (each === '') throw new Error('a dot must stand between two names');
+      place = place?.members?.get(each);
+      if (place && (at === keys.length - 1 || !place.members))
+        throw new Error(`there is a key ${quote(keys.slice(0, at + 1).join('.'))} already`);
+    }
+    onAdd(keys, value);
     onClose();
   }
   return (
@@ -90,6 +112,13 @@ export function NewKeyDialog({ path, parent, schema, onAdd, onClose }: NewKeyPro
           pattern=".*\S.*"
           onChange={({ target }) => setKey(target.value.trim())}
         />
+        {key.includes('.') && (
+          <Check
+            label="The dots are part of its name, and make no groups"
+            isOn={isOneKey}
+            onChange={setOneKey}
+          />
+        )}
         <datalist id={listId}>
           {schema.keys
             .filter((each) => !parent?.members?.has(each))

@@ -1,4 +1,4 @@
-import { Plus, X } from 'lucide-react';
+import { ArrowUp, Plus, X } from 'lucide-react';
 import { type ReactNode, useRef, useState } from 'react';
 import { flushSync } from 'react-dom';
 import type { SchemaView } from '../../../core/insight/schema-view.js';
@@ -50,12 +50,16 @@ export function KindSelect({
   value,
   onChange,
 }: Omit<ControlProps<JsonValue>, 'schema'>): ReactNode {
+  // Going back to a type brings back what it had.
+  const [left] = useState(new Map<string, JsonValue>());
+  const choose = (kind: string) =>
+    onChange(left.set(kindOf(value), value).get(kind) ?? blankOf(kind));
   return (
     <select
       className="kind"
       aria-label={label}
       value={kindOf(value)}
-      onChange={({ target }) => onChange(blankOf(target.value))}
+      onChange={({ target }) => choose(target.value)}
     >
       {Object.entries(KINDS).map(([kind, [name]]) => (
         <option key={kind} value={kind}>
@@ -117,6 +121,19 @@ function PartsEditor({
               <span className="id">{typeof key === 'number' ? key + 1 : key}</span>
               <ValueEditor label={name} value={part} schema={schemaOf(key)} onChange={set} />
               <KindSelect label={`Type of ${name}`} value={part} onChange={set} />
+              {isArray(value) && (
+                <button
+                  type="button"
+                  className="icon"
+                  aria-label={`Move up ${name}`}
+                  disabled={place === 0}
+                  onClick={() =>
+                    change(parts.toSpliced(place, 1).toSpliced(place - 1, 0, [key, part]))
+                  }
+                >
+                  <ArrowUp />
+                </button>
+              )}
               <button
                 type="button"
                 className="icon"

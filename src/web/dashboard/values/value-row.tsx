@@ -122,9 +122,12 @@ export function AddKey({
   guide,
   setOpen,
 }: TableProps & { path: readonly string[]; place: Place | undefined }): ReactNode {
-  function add(key: string, value: JsonValue): void {
-    edits.apply(editedId, [editOf('set', [...path, key], undefined, value)]);
-    setOpen([formatPointer(path)], true);
+  function add(keys: readonly string[], value: JsonValue): void {
+    edits.apply(editedId, [editOf('set', [...path, ...keys], undefined, value)]);
+    setOpen(
+      keys.map((_, at) => formatPointer([...path, ...keys.slice(0, at)])),
+      true,
+    );
   }
   return (
     <Opener

@@ -1,0 +1,107 @@
+import { groupBy } from '../../support/collections.js';
+import { quote } from '../../support/text.js';
+import { VersionError } from '../../versions/errors.js';
+import { AdvisoryError, attempt, type Path } from '../input/errors.js';
+import { inOrder } from './affected-range.js';
+import { notesOfFixes } from './fix.js';
+import { describeRecord, severityOf, vectorsOf } from './osv-description.js';
+import type { OsvRecord } from './osv-record.js';
+import { type AdvisoryRule, type PackageRule, packageName } from './rule.js';
+
+/** Whether a package of this name matters to the reader of the rules. */
+export type Wants = (name: string) => boolean;
+
+export interface ConvertedRecord {
+  /** Absent if no npm version is left. */
+  readonly rule: AdvisoryRule | undefined;
+  readonly isRated: boolean;
+  /** What was read as it was probably meant. */
+  readonly warnings: readonly string[];
+  /** What is missing from the rule, so that it may pass an affected version. */
+  readonly omissions: readonly AdvisoryError[];
+}
+
+/** Some affected versions of one package. */
+export interface Entry {
+  readonly name: string;
+  readonly ranges: string[];
+  readonly fixes: string[];
+}
+
+/** Gathers the entries of one advisory, in whatever format, into a rule. */
+export class EntryReader {
+  readonly omissions: AdvisoryError[] = [];
+  readonly #warnings: string[] = [];
+  readonly #entries: Entry[] = [];
+
+  constructor(private readonly wants: Wants) {}
+
+  /** None if the package does not matter, or has no name. */
+  open(written: unknown, path: Path): Entry | undefined {
+    if (typeof written === 'string' && !this.wants(written)) return undefined;
+    const name = attempt(this.omissions, () => packageName(written), path);
+    return name === undefined
+      ? undefined
+      : this.#entries[this.#entries.push({ name, ranges: [], fixes: [] }) - 1];
+  }
+
+  /** Gives whether it holds any version. */
+  addRange(
+    entry: Entry,
+    { range, warnings }: { range: string; warnings: readonly string[] },
+  ): boolean {
+    for (const warning of warnings) this.warn(entry, warning);
+    if (inOrder(range).isEmpty()) return false;
+    for (const interval of range.split(' || ')) entry.ranges.push(interval);
+    return true;
+  }
+
+  warn({ name }: Entry, warning: string): void {
+    this.#warnings.push(`${name}: ${warning}`);
+  }
+
+  omit(reason: string, path: Path): void {
+    this.omissions.push(new AdvisoryError(reason, path));
+  }
+
+  attempt(path: Path, work: () => unknown): void {
+    try {
+      work();
+    } catch (error) {
+      if (!(error instanceof VersionError || error instanceof AdvisoryError)) throw error;
+      this.omit(error.message, path);
+    }
+  }
+
+  finish(record: OsvRecord): ConvertedRecord {
+    const package_rules = Array.from(
+      groupBy(
+        this.#entries.filter(({ ranges }) => ranges.length > 0),
+        ({ name }) => name,
+      ),
+      ([name, group]): PackageRule => ({
+        package_name: name,
+        affected_versions: [...new Set(group.flatMap(({ ranges }) => ranges))],
+        ...notesOfFixes(group.flatMap(({ fixes }) => fixes)),
+      }),
+    );
+    const rule =
+      package_rules.length > 0 ? { ...describeRecord(record), package_rules } : undefined;
+    const isRated = severityOf(record) !== undefined;
+    const [vector] = vectorsOf(record);
+    if (rule?.kind === 'vulnerability' && !isRated && vector)
+      this.#warnings.push(
+        `its vector ${quote(vector, 8)} is not scored, so it counts as ${rule.severity}`,
+      );
+    if (rule && record.withdrawn)
+      this.#warnings.push(
+        `it still counts, since it is withdrawn from ${quote(String(record.withdrawn))}, which is no date that has passed`,
+      );
+    return {
+      rule,
+      isRated,
+      warnings: this.#warnings.map((warning) => `${record.id}: ${warning}`),
+      omissions: this.omissions,
+    };
+  }
+}
