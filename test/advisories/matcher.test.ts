@@ -106,7 +106,7 @@ describe('in package.json', () => {
     'catalog:a',
   ])('%s cannot be judged', (wanted) => {
     const unjudged = [{ name: 'left', isNamed: true }];
-    expect(declaring(wanted)).toEqual({ findings: [], unjudged });
+    expect(declaring(wanted)).toEqual({ findings: [], unjudged, errors: [] });
   });
 
   it('a malformed range is an error where it would decide something', () => {

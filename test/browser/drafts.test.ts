@@ -155,3 +155,21 @@ it.for([
       expect(await control(dialog(page), label).inputValue()).toBe(text);
   },
 );
+
+it('reads again what was on its way when a commit landed', async () => {
+  const api = await serve({ 'app/1.0.0': { n: 1 } });
+  const page = await visit(api.url);
+  await page.route(
+    '**/annotated',
+    async (route) => {
+      const response = await route.fetch();
+      await api.registry.put('app/1.0.0', { n: 2 });
+      await shows(page.locator('.live'), 'Revision 2');
+      await route.fulfill({ response });
+    },
+    { times: 1 },
+  );
+  await link(page, 'app').click();
+  await link(page, '1.0.0').click();
+  await eventually(() => control(page, 'n').inputValue()).toBe('2');
+});

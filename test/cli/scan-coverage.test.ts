@@ -59,7 +59,7 @@ describe('in every format', () => {
         'packages:\n  left@file:v/l.tgz:\n    resolution: {tarball: file:v/l.tgz}\n    version: 1.0.0\n',
       ),
     ],
-    ['Yarn 4', berry('left@file:./v/l.tgz#./v/l.tgz::hash=1a&locator=app%40workspace%3A.')],
+    ['Yarn 4', berry('left@file:./v/left.tgz#./v/left.tgz::hash=1a&locator=app%40workspace%3A.')],
     [
       'npm, under an alias',
       npm({ 'node_modules/l': { name: 'left', version: '1.0.0', resolved: 'file:l.tar.gz' } }),
@@ -124,7 +124,7 @@ describe('in every format', () => {
       'pnpm',
       pnpm(
         '9.0',
-        'importers:\n  .:\n    dependencies:\n      evil: {version: link:p/evil}\n  p/app: {}\n',
+        'importers:\n  .:\n    dependencies:\n      evil: {version: link:p/evil}\n  p/app:\n    dependencies:\n      evil: {version: link:../evil}\n',
       ),
     ],
     ['Yarn 1', yarn1('')],
@@ -183,8 +183,49 @@ describe('in every format', () => {
       optionalDependencies: { mac: '1' },
     });
     expect((await scan({ ...LOCKED, 'package.json': manifest })).notes).toMatch(
-      /out of date: package.json asks for kit,/,
+      /out of date: package.json asks for left@3, kit@1,/,
     );
+  });
+
+  it.each([
+    npm({ 'node_modules/ok': { version: '1.0.0', dependencies: { evil: '1' } } }),
+    bun({ ok: ['ok@1.0.0', '', { dependencies: { evil: '1' } }, ''] }),
+    yarn1('ok@1:\n  version "1.0.0"\n  dependencies:\n    evil "1"\n'),
+  ])('a dependency with no entry is not passed over: %j', async (files) => {
+    expect((await scan(files)).found).toEqual(['MAL-1 evil@*']);
+  });
+
+  it('a link counts only for the folder that has it, and a workspace must be locked too', async () => {
+    const linked = npm({
+      'p/a/node_modules/evil': { link: true, resolved: 'p/evil' },
+      'node_modules/ok': { version: '1.0.0' },
+    });
+    const { found, notes } = await scan({
+      ...linked,
+      'package.json': json({ workspaces: ['p/*'], dependencies: { evil: '1.0.0' } }),
+      'p/b/package.json': json({ dependencies: { kit: '1' } }),
+    });
+    expect([found, notes]).toEqual([
+      ['MAL-1 evil@1.0.0'],
+      expect.stringContaining('p/b/package.json asks for kit@1'),
+    ]);
+  });
+
+  it('Yarn may know a tarball by an alias, which is noted', async () => {
+    expect(
+      (await scan(berry('x@file:./evil-1.0.0.tgz#./evil-1.0.0.tgz::hash=1a'))).notes,
+    ).toContain('version: x');
+  });
+
+  it('an audit that found nothing is no error', async () => {
+    expect(
+      (
+        await scan({
+          ...LOCKED,
+          'rules/a.json': json({ auditReportVersion: 2, vulnerabilities: {} }),
+        })
+      ).errors,
+    ).toBe('');
   });
 });
 

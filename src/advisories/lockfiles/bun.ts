@@ -13,8 +13,17 @@ export function readBun(text: string, inventory: Inventory): void {
   if (!/^[0-3]$/.test(version.text)) throw unknownVersion(version.text, '0 to 3');
 
   for (const [folder] of section(root, 'workspaces')) inventory.workspaces.add(folder);
-  inventory.each(mapping(root.get('packages'), '"packages"'), (entry) => {
+  const packages = mapping(root.get('packages'), '"packages"');
+  const listed = new Set(
+    Array.from(packages, ([key]) => /(?:@[^/]+\/)?[^/]+$/.exec(key)?.[0] ?? key),
+  );
+  inventory.each(packages, (entry) => {
     const [id, url, details] = isArray(entry) ? entry : [];
+    if (isObject(details))
+      inventory.expectAll(
+        Array.from(section(details, 'dependencies'), ([name]) => name),
+        listed,
+      );
     if (typeof id !== 'string')
       throw wrongKind(entry, 'it', 'a list that starts with name@version');
     // A project without a name that depends on itself.

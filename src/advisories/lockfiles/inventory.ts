@@ -14,6 +14,7 @@ import {
 const PLAIN_VERSION = /^(?:0|[1-9]\d*)\.(?:0|[1-9]\d*)\.(?:0|[1-9]\d*)$/;
 
 const MOST_ERRORS = 20;
+export const NO_ENTRY = 'needed, but has no entry';
 
 /** Gathers what a reader finds, each thing once. */
 export class Inventory {
@@ -53,6 +54,19 @@ export class Inventory {
     else if (kind === 'packed' && stated !== undefined) this.add(name, stated);
     else if (kind === 'local') this.own.add(name);
     else this.skip(name, source);
+  }
+
+  /** Yarn knows a tarball only by the name that it was asked for by, which may be an alias. */
+  addPackedAs(name: string, source: string, stated?: string): void {
+    this.addFrom(name, source, stated);
+    const file = before(source, '#').split('/').at(-1) ?? '';
+    if (kindOf(source) === 'packed' && !file.includes(name.split('/').at(-1) ?? ''))
+      this.skip(name, source);
+  }
+
+  /** Notes each of the dependencies that has no entry under any of these names. */
+  expectAll(dependencies: Iterable<string>, listed: ReadonlySet<string>): void {
+    for (const name of dependencies) if (!listed.has(name)) this.addUnversioned(name, NO_ENTRY);
   }
 
   addUnversioned(name: string, why: string): void {

@@ -8,7 +8,7 @@ export interface Lockfile {
   readonly skipped: readonly { readonly name: string; readonly source: string }[];
   /** Packages of the registry that are installed at a version that it does not record. */
   readonly unversioned: readonly { readonly name: string; readonly why: string }[];
-  /** The names that it links to the project's own code. */
+  /** The names that it links to the project's own code: for all its folders or, as `folder name`, for one. */
   readonly own: ReadonlySet<string>;
   /** The folders of its workspaces, relative to it. */
   readonly workspaces: ReadonlySet<string>;

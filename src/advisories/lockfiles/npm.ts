@@ -63,11 +63,18 @@ function readTree(root: Fields, inventory: Inventory): void {
 /** Later versions list entries by their folder. */
 function readFolders(folders: Fields, inventory: Inventory): void {
   const requests = new Requests(folders);
+  const [listed, needed] = [new Set<string>(), new Set<string>()];
   inventory.each(entriesOf(folders), (value, path) => {
     const entry = fields(value, 'it');
     const installedAs = nameOfFolder(path);
+    // What a linked folder outside the project needs is not installed with it.
+    if (!path.startsWith('../')) for (const name in entry.dependencies as object) needed.add(name);
     if (installedAs === undefined) return void inventory.workspaces.add(path);
-    if (entry.link === true) return void inventory.own.add(installedAs);
+    listed.add(installedAs);
+    if (entry.link === true) {
+      const folder = path.slice(0, -`/${MODULES}${installedAs}`.length);
+      return void inventory.own.add(folder ? `${folder} ${installedAs}` : installedAs);
+    }
     const name = optionalText(entry.name, 'name') ?? installedAs;
     const resolved = resolvedOf(entry);
     if (resolved === undefined && requests.isWorkspace(path))
@@ -85,6 +92,7 @@ function readFolders(folders: Fields, inventory: Inventory): void {
     else if (resolved && releaseAt(resolved)) inventory.addFrom(name, resolved);
     else inventory.addUnversioned(name, NO_VERSION);
   });
+  inventory.expectAll(needed, listed);
 }
 
 function bundledIn({ bundleDependencies: bundled, dependencies }: Fields): readonly string[] {

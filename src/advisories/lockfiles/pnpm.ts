@@ -136,7 +136,7 @@ function readGraph(root: JsonObject, layout: Layout, inventory: Inventory): void
     throw incomplete('there are neither importers nor packages');
   }
 
-  const checkDependent = (dependent: JsonObject) => {
+  const checkDependent = (dependent: JsonObject, folder?: string) => {
     let dependencies = 0;
     for (const field of DEPENDENCIES) {
       for (const [name, value] of section(dependent, field)) {
@@ -146,16 +146,16 @@ function readGraph(root: JsonObject, layout: Layout, inventory: Inventory): void
         if (graph.get(layout.keyOf(name, target)) || graph.get(target)) continue;
         if (!target.startsWith('link:'))
           throw incomplete(`the dependency ${quote(name)} has no entry`);
-        inventory.own.add(name);
+        if (folder) inventory.own.add(`${folder} ${name}`);
       }
     }
     if (dependencies === 0 && section(dependent, 'specifiers').size > 0) {
       throw incomplete('there are specifiers but no dependencies');
     }
   };
-  checkDependent(root);
+  checkDependent(root, '.');
   for (const [folder] of importers) inventory.workspaces.add(folder);
-  inventory.each(importers, (importer) => checkDependent(mapping(importer, 'it')));
+  inventory.each(importers, (importer, folder) => checkDependent(mapping(importer, 'it'), folder));
   inventory.each(graph, (node, key) => {
     checkDependent(mapping(node, 'it'));
     if (!packages.get(key) && !packages.get(withoutSuffixes(key))) {

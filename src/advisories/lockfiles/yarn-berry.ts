@@ -41,7 +41,7 @@ export function readBerry(text: string, inventory: Inventory): JsonObject {
     } else {
       if (source.startsWith('workspace:'))
         inventory.workspaces.add(source.slice('workspace:'.length));
-      inventory.addFrom(name, source, optionalText(entry.get('version'), 'version'));
+      inventory.addPackedAs(name, source, optionalText(entry.get('version'), 'version'));
     }
   });
   // Whenever Yarn writes the file, it writes an entry for the project itself.

@@ -39,7 +39,7 @@ function readEntry(key: string, entry: JsonObject, inventory: Inventory): void {
     const [name, request] = place;
     const isOnDisk = ['local', 'packed'].includes(kindOf(request)) && releaseAt(url) === undefined;
     const source = isOnDisk || kindOf(resolved) === 'range' ? request : resolved;
-    inventory.addFrom(
+    inventory.addPackedAs(
       isOnDisk ? (optionalText(entry.get('name'), 'name') ?? name) : name,
       source,
       version,

@@ -24,10 +24,12 @@ function checkComplete(entries: JsonObject, inventory: Inventory): void {
     for (const request of key.split(', ')) names.add(splitName(request)[0]);
   }
   inventory.each(entries, (entry) => {
-    for (const [name] of isObject(entry) ? section(entry, 'dependencies') : []) {
+    for (const [name, wanted] of isObject(entry) ? section(entry, 'dependencies') : []) {
       if (!names.has(name) && `${name}@` > last) {
         throw incomplete(`the dependency ${quote(name)} has no entry`);
       }
+      // Yarn 1 may leave out the entry of an alias, if the real package has one.
+      if (!names.has(name)) inventory.expectAll([readSpecifier(name, String(wanted)).name], names);
     }
   });
 }

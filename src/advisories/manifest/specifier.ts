@@ -58,7 +58,7 @@ export function parseWanted(wanted: string): Range | 'tag' {
   throw new AdvisoryError(`${quote(wanted)} is neither an npm range nor a tag`);
 }
 
-function rangeIn(text: string): Range | undefined {
+export function rangeIn(text: string): Range | undefined {
   try {
     return semver.parseRange(text);
   } catch (error) {

@@ -91,11 +91,11 @@ export class EntryReader {
     const [vector] = vectorsOf(record);
     if (rule?.kind === 'vulnerability' && !isRated && vector)
       this.#warnings.push(
-        `its vector ${quote(vector, 8)} is not scored, so it counts as ${rule.severity}`,
+        `its vector ${quote(vector)} is not scored, so it counts as ${rule.severity}; only a whole one of CVSS 3 is`,
       );
     if (rule && record.withdrawn)
       this.#warnings.push(
-        `it still counts, since it is withdrawn from ${quote(String(record.withdrawn))}, which is no date that has passed`,
+        `it still counts, since it is withdrawn from ${quote(String(record.withdrawn))}, which is a placeholder, no date, or yet to come`,
       );
     return {
       rule,

@@ -40,6 +40,12 @@ export function convertAdvisory(item: unknown, wants: Wants): ConvertedRecord {
     reader.attempt([...path, 'vulnerable_version_range'], () =>
       reader.addRange(entry, convertRange(text(range), 'github')),
     );
+    const short = /<=\s*(\d+(?:\.\d+)?)\s*$/.exec(String(range))?.[1];
+    if (short)
+      reader.warn(
+        entry,
+        `"<= ${short}" was read as ending at ${semver.parsePartial(short.replace(/\b0+\B/g, ''))}`,
+      );
     const fix = patched?.identifier ?? patched;
     if (semver.isValid(fix)) entry.fixes.push(fix);
   }

@@ -48,8 +48,12 @@ export function isWithdrawn(date: unknown): boolean {
   return isDateTime(whole) && whole > '1971' && Date.parse(whole) <= Date.now();
 }
 
-function statedSeverity({ database_specific }: OsvRecord): Severity | undefined {
-  const stated = database_specific?.severity;
+function statedSeverity({ database_specific, affected }: OsvRecord): Severity | undefined {
+  const ofEntries = (affected ?? []).flatMap((each) => [
+    Object(each).ecosystem_specific,
+    Object(each).database_specific,
+  ]);
+  const stated = [database_specific, ...ofEntries].map((each) => each?.severity).find(Boolean);
   const word = typeof stated === 'string' ? stated.toLowerCase() : undefined;
   return word === 'moderate' ? 'medium' : SEVERITIES.find((known) => known === word);
 }

@@ -34,6 +34,8 @@ export class RuleReader {
   readonly withdrawn: string[] = [];
   readonly foreign: string[] = [];
   refusesRuleFiles = false;
+  /** That of a healthy project rightly has no rules. */
+  hasReadAudit = false;
   readonly #wants: Wants;
 
   /**
@@ -72,7 +74,12 @@ export class RuleReader {
       readList(ruleFileShape(json, remarks.unknownKeys).rules, 'rules');
     } else if ('id' in json || isFromGithub(json)) {
       this.readItem(json, [], remarks);
+    } else if (isRecord(json.error) && 'summary' in json.error) {
+      throw new AdvisoryError(
+        `npm audit failed: ${quote(String(json.error.summary || json.message))}`,
+      );
     } else if (isAudit(json)) {
+      this.hasReadAudit = true;
       remarks.warnings.add('an audit has advisories only for what was installed when it was made');
       for (const [advisory, path] of advisoriesIn(json))
         attempt(

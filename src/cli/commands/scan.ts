@@ -1,7 +1,7 @@
 import { jsonReport } from '../../advisories/reports/json.js';
 import { countFindings, type Report } from '../../advisories/reports/report.js';
 import { sarifReport } from '../../advisories/reports/sarif.js';
-import { SEVERITIES, type Severity } from '../../advisories/rules/vocabulary.js';
+import { SEVERITIES } from '../../advisories/rules/vocabulary.js';
 import { packageVersion } from '../../support/package.js';
 import { printLine } from '../output/lines.js';
 import { deliver, tellAll } from '../scan/output.js';
@@ -12,7 +12,6 @@ import { tell } from '../terminal.js';
 interface ScanOptions extends ScanRequest {
   readonly json?: boolean;
   readonly output?: string;
-  readonly failOn?: Severity;
 }
 
 const FAILURE = 1;

@@ -14,7 +14,8 @@ import type { ReadAt } from './zip.js';
 const JSON_FILE = /\.jsonc?$/i;
 const RULES_FILE = /\.(?:jsonc?|zip)$/i;
 const PROSE_FILE = /(?:^|\/)(?:readme|licen[cs]e|notice)[^/]*$|\.md$/i;
-const HIDDEN = /(?:^|\/)(?:\.(?!\.?\/)|__MACOSX\/)/;
+const HIDDEN = /^\./;
+const MAC_METADATA = /(?:^|\/)(?:__MACOSX\/|\._|\.DS_Store$)/;
 /** Of one text that is parsed whole. */
 const MOST_BYTES = 128 * 2 ** 20;
 /** A larger file is read a record at a time. */
@@ -38,7 +39,7 @@ export async function loadRules(
         await problems.attempt(file, () => loader.load(file));
     }
   }
-  if (problems.errors.length === earlierErrors && reader.ruleCount === 0) {
+  if (problems.errors.length === earlierErrors && reader.ruleCount === 0 && !reader.hasReadAudit) {
     const withdrawn = count(reader.withdrawn.length, 'withdrawn record');
     const foreign = count(reader.foreign.length, 'record');
     problems.errors.push(
@@ -108,7 +109,7 @@ class Loader {
     const others: string[] = [];
     for await (const { name, unpack } of filesInZip(readAt, size)) {
       const place = `${file}/${name}`;
-      if (HIDDEN.test(name)) continue;
+      if (MAC_METADATA.test(name)) continue;
       if (!JSON_FILE.test(name)) others.push(place);
       else this.#attempt(place, () => this.#loadText(place, unpack(MOST_BYTES)));
     }

@@ -2,6 +2,7 @@ import { statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { placed } from '../../advisories/input/json-text.js';
 import { readLockfile } from '../../advisories/lockfiles/index.js';
+import { NO_ENTRY } from '../../advisories/lockfiles/inventory.js';
 import { MAX_LOCKFILE_BYTES } from '../../advisories/lockfiles/limits.js';
 import type { Lockfile } from '../../advisories/lockfiles/lockfile.js';
 import {
@@ -10,6 +11,7 @@ import {
   type Manifest,
   readManifest,
 } from '../../advisories/manifest/read.js';
+import { rangeIn } from '../../advisories/manifest/specifier.js';
 import { decodeText } from '../../json/decode.js';
 import { MAX_DOCUMENT_BYTES } from '../../json/limits.js';
 import { groupBy } from '../../support/collections.js';
@@ -24,6 +26,8 @@ const ALWAYS_INSTALLED = ['dependencies', 'devDependencies'];
 
 export interface OpenLockfile extends Target {
   readonly lockfile: Lockfile;
+  /** The `package.json` beside it, and those of its workspaces. */
+  readonly members: readonly OpenManifest[];
 }
 
 export interface OpenManifest extends Target {
@@ -71,20 +75,13 @@ export async function openProjects(
     ),
     ({ folder }) => folder,
   );
-  for (const open of lockfiles.filter(({ lockfile }) => isEmpty(lockfile))) {
-    // Named alone, it must not give an all-clear either.
-    const beside = await manifestBeside(open.file);
-    const isScanned = manifests.some(({ file }) => resolve(file) === resolve(beside?.file ?? ''));
-    if (beside && !isScanned) declaredIn(beside, [open], problems);
-  }
+  // Whether or not they are scanned themselves, they tell if a lockfile is out of date.
+  for (const open of lockfiles)
+    for (const manifest of open.members) checkUpToDate(open, manifest, problems);
   return {
     lockfiles,
     manifests: manifests.map((each) =>
-      declaredIn(
-        each,
-        byFolder.get(resolve(dirname(each.file)))?.map(({ open }) => open) ?? [],
-        problems,
-      ),
+      declaredIn(each, byFolder.get(resolve(dirname(each.file)))?.map(({ open }) => open) ?? []),
     ),
   };
 }
@@ -109,78 +106,113 @@ async function openLockfile(target: Target): Promise<OpenLockfile> {
     basename(target.file),
     await readWhole(target.file, MAX_LOCKFILE_BYTES),
   );
+  const root = await manifestBeside(target.file);
+  const inner = root ? await workspacesOf(root) : [];
+  const folders = inner.map(({ file }) => relativePath(dirname(target.file), dirname(file)));
+  // Yarn 1 writes nothing of its workspaces.
   const isYarn1 = lockfile.ecosystem === 'yarn' && lockfile.workspaces.size === 0;
-  return { ...target, lockfile: isYarn1 ? await withWorkspaces(lockfile, target.file) : lockfile };
+  const own = new Set([
+    ...lockfile.own,
+    ...(isYarn1 ? inner.map(({ manifest }) => String(manifest.name)) : []),
+  ]);
+  const unversioned = lockfile.unversioned.filter(
+    ({ name, why }) => why !== NO_ENTRY || !own.has(name),
+  );
+  return {
+    ...target,
+    lockfile: {
+      ...lockfile,
+      own,
+      unversioned,
+      workspaces: new Set([...lockfile.workspaces, ...folders]),
+    },
+    members: root ? [root, ...inner] : [],
+  };
 }
 
-/** Yarn 1 writes nothing of workspaces, so they are looked for as it does. */
-async function withWorkspaces(lockfile: Lockfile, file: string): Promise<Lockfile> {
-  const patterns =
-    (await manifestBeside(file))?.manifest.workspaces.filter((each) => /[^!./]/.test(each)) ?? [];
-  if (patterns.length === 0) return lockfile;
+async function workspacesOf({ file, manifest }: OpenManifest): Promise<OpenManifest[]> {
+  const patterns = manifest.workspaces.filter((each) => /[^!./]/.test(each));
+  if (patterns.length === 0) return [];
   const [root, isWorkspace] = [dirname(file), await globTest(patterns)];
-  const [own, workspaces] = [new Set(lockfile.own), new Set<string>()];
   const search = {
     wants: (name: string) => name === MANIFEST,
     enters: (name: string) => !PASSED_OVER.has(name),
   };
-  for (const found of await findFiles(root, search, new Problems())) {
-    const folder = relativePath(root, dirname(found));
-    if (folder === '' || !isWorkspace(folder)) continue;
-    workspaces.add(folder);
-    own.add(String((await manifestBeside(found))?.manifest.name));
+  const found: OpenManifest[] = [];
+  for (const each of await findFiles(root, search, new Problems())) {
+    const folder = relativePath(root, dirname(each));
+    const member = folder !== '' && isWorkspace(folder) && (await manifestBeside(each));
+    if (member) found.push(member);
   }
-  return { ...lockfile, own, workspaces };
+  return found;
 }
 
-function isEmpty({ packages, skipped, unversioned }: Lockfile): boolean {
-  return packages.length + skipped.length + unversioned.length === 0;
-}
+const installedBy = new WeakMap<Lockfile, Map<string, { readonly version?: string }[]>>();
 
-const installedBy = new WeakMap<Lockfile, ReadonlySet<string>>();
-
-export function installedNames(lockfile: Lockfile): ReadonlySet<string> {
+/** The entries of a name. Not all have a version. */
+function installed(lockfile: Lockfile, name: string): readonly { readonly version?: string }[] {
   const { packages, skipped, unversioned } = lockfile;
-  const names =
-    installedBy.get(lockfile) ??
-    new Set([...packages, ...skipped, ...unversioned].map(({ name }) => name));
-  installedBy.set(lockfile, names);
-  return names;
+  if (!installedBy.has(lockfile)) {
+    const all = [...packages, ...skipped, ...unversioned.filter(({ why }) => why !== NO_ENTRY)];
+    installedBy.set(
+      lockfile,
+      groupBy<{ name: string; version?: string }, string>(all, (each) => each.name),
+    );
+  }
+  return installedBy.get(lockfile)?.get(name) ?? [];
 }
 
-function declaredIn(
-  open: OpenManifest,
-  lockfiles: readonly OpenLockfile[],
-  problems: Problems,
-): Declared {
+function links(
+  { file, lockfile: { own } }: OpenLockfile,
+  manifest: OpenManifest,
+  name: string,
+): boolean {
+  return (
+    own.has(name) ||
+    own.has(`${relativePath(dirname(file), dirname(manifest.file)) || '.'} ${name}`)
+  );
+}
+
+function checkUpToDate(open: OpenLockfile, member: OpenManifest, problems: Problems): void {
+  const { file, label, lockfile } = open;
+  const { declarations } = member.manifest;
+  const overridden = new Set(
+    declarations
+      .filter(({ path }) => !/ependencies$/.test(String(path[0])))
+      .map(({ name }) => name),
+  );
+  function isMet({ name, wanted }: Declaration): boolean {
+    const range = rangeIn(wanted);
+    return installed(lockfile, name).some(
+      ({ version }) => !version || !range || range.contains(version),
+    );
+  }
+  const missing = declarations
+    .filter(
+      ({ path, source }) => source === 'registry' && ALWAYS_INSTALLED.includes(String(path[0])),
+    )
+    .filter(
+      (each) => !overridden.has(each.name) && !links(open, member, each.name) && !isMet(each),
+    );
+  if (missing.length === 0 || lockfile.errors.length > 0) return;
+
+  const lack = `${relativePath(dirname(file), member.file)} asks for ${listSome(missing.map(({ name, wanted }) => `${name}@${wanted}`))}`;
+  if (lockfile.packages.length + lockfile.skipped.length === 0)
+    problems.errors.push(`${file}: it has no packages, though ${lack}; install, and scan again`);
+  else
+    problems.notices.push(`${label}: out of date: ${lack}, whose own dependencies are not checked`);
+}
+
+function declaredIn(open: OpenManifest, lockfiles: readonly OpenLockfile[]): Declared {
   const isLocked = (name: string) =>
-    lockfiles.some(({ lockfile }) => installedNames(lockfile).has(name));
+    lockfiles.some(({ lockfile }) => installed(lockfile, name).length > 0);
   // A name that is linked here and fetched there may be fetched for this file too.
   const isOwn = (name: string) =>
-    !isLocked(name) && lockfiles.some(({ lockfile }) => lockfile.own.has(name));
+    !isLocked(name) && lockfiles.some((each) => links(each, open, name));
   const declarations = open.manifest.declarations.filter(
     ({ name, source }) =>
       source !== 'local' && !isOwn(name) && !(source === 'packed' && isLocked(name)),
   );
-
-  for (const { file, label, lockfile } of lockfiles.filter(
-    (each) => each.lockfile.errors.length === 0,
-  )) {
-    const missing = declarations
-      .filter(
-        ({ path, source }) => source === 'registry' && ALWAYS_INSTALLED.includes(String(path[0])),
-      )
-      .map(({ name }) => name)
-      .filter((name) => !installedNames(lockfile).has(name) && !lockfile.own.has(name));
-    if (missing.length === 0) continue;
-    const lack = `${open.label} asks for ${listSome([...new Set(missing)])}`;
-    if (isEmpty(lockfile))
-      problems.errors.push(`${file}: it has no packages, though ${lack}; install, and scan again`);
-    else
-      problems.notices.push(
-        `${label}: out of date: ${lack}, whose own dependencies are not checked`,
-      );
-  }
   const unlocked = declarations.filter(
     ({ name, source }) => source === 'registry' && !isLocked(name),
   );

@@ -7,6 +7,7 @@ import { linesOf } from '../../advisories/reports/lines.js';
 import type { Report, ScannedFile } from '../../advisories/reports/report.js';
 import { RuleReader } from '../../advisories/rules/read.js';
 import type { AdvisoryRule } from '../../advisories/rules/rule.js';
+import type { Severity } from '../../advisories/rules/vocabulary.js';
 import { decodeText } from '../../json/decode.js';
 import { MAX_DOCUMENT_BYTES } from '../../json/limits.js';
 import { listSome } from '../../support/text.js';
@@ -19,6 +20,7 @@ import { findTargets, type Scope } from './targets.js';
 export interface ScanRequest extends Scope {
   readonly rules: readonly string[];
   readonly ignore?: string;
+  readonly failOn?: Severity;
   /** Only SARIF gives lines, and finding them takes another pass. */
   readonly sarif?: boolean;
 }
@@ -32,7 +34,11 @@ export async function runScan(request: ScanRequest): Promise<Report> {
   const projects = await openProjects(targets, ofProjects);
 
   const [problems, rules]: [Problems, AdvisoryRule[]] = [new Problems(), []];
-  const reader = new RuleReader((rule) => rules.push(rule), namesIn(projects));
+  const unrated = new Set<AdvisoryRule>();
+  const reader = new RuleReader((rule, isRated) => {
+    rules.push(rule);
+    if (!isRated && rule.kind === 'vulnerability') unrated.add(rule);
+  }, namesIn(projects));
   await loadRules(request.rules, reader, problems);
   const indicating = rules.filter((rule) => rule.host_indicators?.length).map(({ id }) => id);
   if (indicating.length > 0)
@@ -50,6 +56,15 @@ export async function runScan(request: ScanRequest): Promise<Report> {
       open && (await ofProjects.attempt(file, () => scanFile(open, matcher, request, ofProjects)));
     if (scanned) files.push(withoutIgnored(scanned, ignores));
   }
+  if (projects.lockfiles.length === 0)
+    ofProjects.notices.push('Without a lockfile, indirect dependencies are not checked.');
+  const guessed = new Set(
+    files.flatMap(({ findings }) =>
+      findings.filter(({ rule }) => unrated.has(rule)).map(({ rule }) => rule.id),
+    ),
+  );
+  if (request.failOn && guessed.size > 0)
+    problems.notices.push(`Taken as high, for want of a severity: ${listSome([...guessed])}`);
   const used = new Set(files.flatMap(({ ignored }) => ignored.map(({ rule }) => rule)));
   const idle = ignores
     .filter((entry) => ![...used].some((rule) => isAbout(entry, rule)))

@@ -45,7 +45,6 @@ export function summaryOf(report: Report): string {
     `Checked ${count(countPackages(report), 'package')}.`,
     countIgnored(report) > 0 && `Ignored ${count(countIgnored(report), 'finding')}.`,
     both(skipped) && `Skipped ${both(skipped)}.`,
-    manifests === files.length && 'Without a lockfile, indirect dependencies are not checked.',
     errors.length > 0 && `The scan is incomplete: ${count(errors.length, 'error')}.`,
   ]
     .filter(Boolean)

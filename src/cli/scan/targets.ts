@@ -29,6 +29,9 @@ export const PASSED_OVER = new Set([
   '__pycache__',
 ]);
 
+/** Those of them that may hold a project after all, so the report names them. */
+const MAY_BE_SOURCE = ['vendor', 'dist'];
+
 /** The files that were named, and those of the folder unless only files were named. */
 export async function findTargets(scope: Scope, problems: Problems): Promise<Target[]> {
   const { dir = '.', lockfile: named = [], recursive = false } = scope;
@@ -57,9 +60,10 @@ async function filesIn(
     dir,
     {
       wants: (name) => name === MANIFEST || ecosystemOf(name) !== undefined,
-      enters: (name) => recursive && !PASSED_OVER.has(name),
+      enters: (name) => recursive && (!PASSED_OVER.has(name) || MAY_BE_SOURCE.includes(name)),
       excludes: (path) =>
-        isExcluded(relativePath(dir, path)) && excluded.push(relativePath(dir, path)) > 0,
+        (MAY_BE_SOURCE.includes(basename(path)) || isExcluded(relativePath(dir, path))) &&
+        excluded.push(relativePath(dir, path)) > 0,
     },
     problems,
   );
@@ -67,7 +71,7 @@ async function filesIn(
   if (files.length === 0 && problems.errors.length === earlierErrors) {
     const where = recursive ? 'here or below' : 'here; --recursive looks in subfolders';
     problems.errors.push(
-      `${dir}: nothing to scan: no lockfile or ${MANIFEST} is ${excluded.length > 0 ? 'left after --exclude' : where}`,
+      `${dir}: nothing to scan: no lockfile or ${MANIFEST} is ${exclude.length > 0 ? 'left after --exclude' : where}`,
     );
   }
   // Bun ignores its binary lockfile once there is a text one.

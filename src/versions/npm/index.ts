@@ -2,4 +2,5 @@
 import * as named from './named.js';
 
 export * from './named.js';
-export default named;
+// A copy, since people's tests replace functions on it.
+export default { ...named };

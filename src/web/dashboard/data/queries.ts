@@ -44,8 +44,13 @@ export const queryClient: QueryClient = new QueryClient({
 });
 
 /** Any commit can change anything through inheritance, so all that is on screen is read again. */
-export function refreshAll(): Promise<void> {
-  return queryClient.invalidateQueries();
+export async function refreshAll(): Promise<void> {
+  // A first read that is under way is not started afresh, and may be from before the commit.
+  const underWay = queryClient
+    .getQueryCache()
+    .findAll({ fetchStatus: 'fetching', predicate: ({ state }) => state.data === undefined });
+  await queryClient.invalidateQueries();
+  await queryClient.invalidateQueries({ predicate: (query) => underWay.includes(query) });
 }
 
 export function usePlatforms(): UseQueryResult<PlatformListing[]> {
