@@ -1,5 +1,6 @@
 import { isObject, type JsonObject } from '../../json/value.js';
 import { quote } from '../../support/text.js';
+import { readSpecifier } from '../manifest/specifier.js';
 import type { Inventory } from './inventory.js';
 import { incomplete, section } from './shape.js';
 import { splitName } from './sources.js';
