@@ -1,8 +1,8 @@
 // A 5 KB output, read by range through ten parents with a token. Each server has one core.
 import assert from 'node:assert/strict';
 import { writeFileSync } from 'node:fs';
-import { freePort } from '../../test/support/ports.js';
 import { apps, settings } from '../support/documents.js';
+import { startEtcd } from '../support/etcd.js';
 import { takeTurns, times } from '../support/measure.js';
 import { isInstalled, startProcess, startScript, startStemma } from '../support/processes.js';
 import { report } from '../support/report.js';
@@ -44,22 +44,8 @@ async function startNginx(upstream) {
   }, ONE_CORE);
 }
 
-async function startEtcd(body) {
-  const server = await startProcess(async (port) => {
-    const [client, peer] = [port, await freePort()].map((each) => `http://127.0.0.1:${each}`);
-    const urls = {
-      'listen-client-urls': client,
-      'advertise-client-urls': client,
-      'listen-peer-urls': peer,
-      'initial-advertise-peer-urls': peer,
-      'initial-cluster': `default=${peer}`,
-    };
-    return [
-      'etcd',
-      `--data-dir=${scratch('etcd')}`,
-      ...Object.entries(urls).map(([flag, url]) => `--${flag}=${url}`),
-    ];
-  }, ONE_CORE);
+async function etcdWith(body) {
+  const server = await startEtcd(ONE_CORE);
   const key = btoa('app0');
   const post = (path, fields) =>
     fetch(`${server.url}/v3/kv/${path}`, {
@@ -100,7 +86,7 @@ const bare = await startScript(
 );
 const barest = await startScript('bare-read', [file, headersLike(/^content-/)], ONE_CORE);
 const nginx = isInstalled('nginx', 'nginx-light') && (await startNginx(one.url));
-const etcd = isInstalled('etcd', 'etcd-server') && (await startEtcd(body));
+const etcd = isInstalled('etcd', 'etcd-server') && (await etcdWith(body));
 
 /** Goes round `count` documents, and starts each round where none has yet. */
 const across = (count, step, start = 0) => `local n = ${start}

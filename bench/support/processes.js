@@ -66,7 +66,7 @@ export async function startStemma(db, options) {
   const server = await startProcess(
     (port) => [
       process.execPath,
-      STEMMA,
+      options?.main ?? STEMMA,
       'serve',
       '--port',
       String(port),

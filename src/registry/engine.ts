@@ -3,7 +3,7 @@ import { StemmaError } from '../core/errors.js';
 import { type Actor, trustedActor } from '../core/model/actor.js';
 import { type Position, positionAt } from '../core/model/position.js';
 import { EMPTY_SNAPSHOT, type Snapshot } from '../core/model/snapshot.js';
-import { FORGOTTEN } from '../store/commit.js';
+import { FORGOTTEN, type NewCommit } from '../store/commit.js';
 import { unavailable } from '../store/database.js';
 import { openStore } from '../store/open.js';
 import type { Status, Store } from '../store/store.js';
@@ -11,6 +11,7 @@ import { Queue } from '../support/queue.js';
 import { runInSlices } from '../support/task.js';
 import { type Admitted, admit, type CommitOptions } from './admission.js';
 import { announcer } from './announcements.js';
+import { type Batch, Batches, type Waiter } from './batches.js';
 import { Contact } from './contact.js';
 import type { Intent } from './intents.js';
 import { Keyring } from './keyring.js';
@@ -31,6 +32,18 @@ interface Events {
   writable: [];
 }
 
+interface Request extends Waiter<Admitted> {
+  readonly intent: Intent;
+  readonly options: CommitOptions;
+  readonly actor: Actor;
+}
+
+/** A commit that has passed its checks, and the state that it leads to. */
+interface Pending {
+  readonly commit: NewCommit;
+  readonly candidates: Candidates;
+}
+
 export const ANONYMOUS = 'anonymous';
 
 /** Holds the current snapshot, and moves it forward one commit at a time. */
@@ -49,6 +62,7 @@ export class Engine extends EventEmitter<Events> {
   #isCatchUpQueued = false;
   #catchUpFailure: unknown;
   readonly #commits = new Queue();
+  readonly #batches = new Batches<Admitted, Request>(() => this.#beginBatch());
 
   private constructor(readonly store: Store) {
     super();
@@ -115,24 +129,22 @@ export class Engine extends EventEmitter<Events> {
   async commit(
     intent: Intent,
     options: CommitOptions = {},
-    guard?: () => void,
+    guard = (): void => {},
     actor = trustedActor(options.author ?? ANONYMOUS),
   ): Promise<Admitted> {
     if (this.#closed) throw new StemmaError('unavailable', 'the registry is closed');
     if (this.#contact?.silence) throw unavailable(this.#contact.silence, false);
-    return this.#commits.run(async () => {
-      for (;;) {
-        await this.#catchUp();
-        guard?.();
-        const planned = await admit(this.present, await intent(this.#snapshot), options, actor);
-        if (options.dryRun) return planned;
-        guard?.();
-        // Only a lost race is tried again. A commit that failed may be stored all the same.
-        if (planned.writes.length > 0 && !(await this.#append(planned, actor))) continue;
-        if (options.origin === 'push')
-          await notePush(this.store, planned.staged.wanted, planned.after.revision);
-        return planned;
-      }
+    // A base revision, and a push, are checked against what the store holds.
+    const canShare =
+      intent.needsOnlySnapshot === true &&
+      !options.dryRun &&
+      (options.baseRevision ?? options.origin) === undefined;
+    return new Promise((resolve, reject) => {
+      const request = { intent, options, actor, guard, canShare, resolve, reject };
+      this.#batches.add(request);
+      this.#commits
+        .run(() => this.#batches.serve(request))
+        .catch((reason) => this.#batches.abandon(request, reason));
     });
   }
 
@@ -169,18 +181,57 @@ export class Engine extends EventEmitter<Events> {
     if (this.takesWrites !== before) this.emit('writable');
   }
 
-  async #append(planned: Admitted, { name: author }: Actor): Promise<boolean> {
-    const candidates = await this.#candidates.after(planned, planned.rebuilt);
+  async #beginBatch(): Promise<Batch<Request, Admitted>> {
+    await this.#catchUp();
+    const pending: Pending[] = [];
+    let pushed: Admitted | undefined;
+    return {
+      plan: async ({ intent, options, actor }) => {
+        const candidates = pending.at(-1)?.candidates ?? this.#candidates;
+        const { snapshot } = candidates;
+        const planned = await admit(
+          { ...this.present, snapshot, candidates },
+          await intent(snapshot),
+          options,
+          actor,
+        );
+        if (options.dryRun) return planned;
+        if (planned.writes.length > 0)
+          pending.push(await this.#prepare(planned, candidates, actor));
+        if (options.origin === 'push') pushed = planned;
+        return planned;
+      },
+      get hasWrites() {
+        return pending.length > 0 || pushed !== undefined;
+      },
+      store: async () => {
+        if (pending.length > 0 && !(await this.#append(pending))) return false;
+        if (pushed) await notePush(this.store, pushed.staged.wanted, pushed.after.revision);
+        return true;
+      },
+    };
+  }
+
+  async #prepare(planned: Admitted, before: Candidates, { name: author }: Actor): Promise<Pending> {
+    const candidates = await before.after(planned, planned.rebuilt);
     const { time = new Date().toISOString(), message = '', origin, override } = planned.header;
     const header = { time, author, message, origin, override };
     const commit = await runInSlices(encodeCommit(planned, header));
-    const announce = announcer(planned, header, this.#candidates, candidates);
-    const won = await this.store.log.append({ ...commit, announce }).catch((error: unknown) => {
-      this.#noteWrites(this.#isReadOnly, true);
-      throw error;
-    });
+    return {
+      commit: { ...commit, announce: announcer(planned, header, before, candidates) },
+      candidates,
+    };
+  }
+
+  async #append(pending: readonly Pending[]): Promise<boolean> {
+    const won = await this.store.log
+      .append(...pending.map(({ commit }) => commit))
+      .catch((error: unknown) => {
+        this.#noteWrites(this.#isReadOnly, true);
+        throw error;
+      });
     this.#noteWrites(false, false);
-    if (won) this.#advance(candidates, time);
+    for (const { candidates, commit } of won ? pending : []) this.#advance(candidates, commit.time);
     return won;
   }
 

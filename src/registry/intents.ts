@@ -25,13 +25,27 @@ import { requireRevision } from './past.js';
 import { stageRevert } from './revert.js';
 
 /** Decides what to write, given the newest state. It runs again if another server commits first. */
-export type Intent = (snapshot: Snapshot) => Promise<Staged>;
+export interface Intent {
+  (snapshot: Snapshot): Promise<Staged>;
+  /** Whether it looks at neither the store nor the engine, and so can follow a commit that they lack as yet. */
+  readonly needsOnlySnapshot?: boolean;
+}
+
+/** Adds work to an intent that needs no more than it does. */
+export function wrapping({ needsOnlySnapshot }: Intent, whole: Intent): Intent {
+  return Object.assign(whole, { needsOnlySnapshot });
+}
 
 export function changing(
-  changes: readonly Change[] | ((snapshot: Snapshot) => Change | Promise<Change>),
+  changes:
+    | readonly Change[]
+    | ((snapshot: Snapshot) => Change | Promise<Change | readonly Change[]>),
 ): Intent {
-  return async (snapshot) =>
-    runHeavy(stage(snapshot, typeof changes === 'function' ? [await changes(snapshot)] : changes));
+  const intent: Intent = async (snapshot) =>
+    runHeavy(
+      stage(snapshot, typeof changes === 'function' ? [await changes(snapshot)].flat() : changes),
+    );
+  return Object.assign(intent, { needsOnlySnapshot: true });
 }
 
 export type PatchType = 'json-patch' | 'merge-patch';

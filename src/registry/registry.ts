@@ -436,7 +436,7 @@ function requireText(fields: Readonly<Record<string, unknown>>): void {
 function intentOf(changes: readonly Change[]): Intent {
   const exact = changes.map(toExactChange);
   // Inside the commit, so that commits are made in the order of the calls.
-  return async (snapshot) => changing(await readSources(exact))(snapshot);
+  return changing(() => readSources(exact));
 }
 
 function overlayIn(reference: string): string | undefined {

@@ -1,13 +1,16 @@
 import type { Cover } from './cohorts.js';
 import { type Connection, insertRows, queryList, type SqlValue } from './database.js';
 
-/** Enters a commit in the history of each id: with one row for a cohort, however large. */
+/** Enters commits in the history of each id: with one row for a cohort, however large. */
 export async function recordHistory(
   connection: Connection,
-  revision: number,
-  { cohorts, singles }: Cover,
+  covers: readonly (readonly [revision: number, cover: Cover])[],
 ): Promise<void> {
-  const names = cohorts.map(({ name }) => name);
+  const cohorts = [
+    ...new Map(
+      covers.flatMap(([, cover]) => cover.cohorts.map((each) => [each.name, each] as const)),
+    ).values(),
+  ];
   const known = await queryList<{ cohort: string }>(
     connection,
     cohorts.flatMap(({ name, ids }) => [ids[0] as string, name]),
@@ -23,7 +26,12 @@ export async function recordHistory(
       ids.map((id) => [id, name]),
     );
   }
-  const rows = [...names, ...singles].map((subject) => [subject, revision]);
+  const rows = covers.flatMap(([revision, cover]) =>
+    [...cover.cohorts.map(({ name }) => name), ...cover.singles].map((subject) => [
+      subject,
+      revision,
+    ]),
+  );
   await insertRows(connection, 'stemma_history (subject, revision)', rows);
 }
 

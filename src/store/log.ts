@@ -1,17 +1,8 @@
-import { groupBy } from '../support/collections.js';
-import { runInSlices } from '../support/task.js';
+import { insertCommits } from './append.js';
 import { Cohorts } from './cohorts.js';
 import type { Commit, CommitHeader, NewCommit, StoredWrite } from './commit.js';
-import {
-  type Connection,
-  type Database,
-  insertRows,
-  queryList,
-  type SqlValue,
-} from './database.js';
-import { isWriteBeyondFormat1, shutOutFormat1 } from './fence.js';
-import { recordHistory, revisionsOf } from './history.js';
-import { fillOutbox } from './webhooks.js';
+import { type Connection, type Database, queryList, type SqlValue } from './database.js';
+import { revisionsOf } from './history.js';
 
 /** Up to `limit` commits, from just below the revision `before` downwards. */
 export interface Page {
@@ -43,14 +34,14 @@ export class Log {
 
   constructor(private readonly database: Database) {}
 
-  /** Gives false, and stores nothing, if the commit's revision is taken. */
-  append(commit: NewCommit): Promise<boolean> {
-    return this.database.transaction((connection) => this.insert(connection, commit));
+  /** Stores commits that follow each other, as one. Gives false, and stores nothing, if the first one's revision is taken. */
+  append(...commits: NewCommit[]): Promise<boolean> {
+    return this.database.transaction((connection) => this.insert(connection, ...commits));
   }
 
   /** `append`, within a transaction of the caller's. */
-  insert(connection: Connection, commit: NewCommit): Promise<boolean> {
-    return insertCommit(connection, commit, this.#cohorts);
+  insert(connection: Connection, ...commits: NewCommit[]): Promise<boolean> {
+    return insertCommits(connection, commits, this.#cohorts);
   }
 
   /** The commits after one revision and up to another, oldest first. */
@@ -171,42 +162,6 @@ export class Log {
     for (const { revision, ...write } of writes) page[revision - after - 1]?.writes.push(write);
     return page;
   }
-}
-
-async function insertCommit(
-  connection: Connection,
-  commit: NewCommit,
-  cohorts: Cohorts,
-): Promise<boolean> {
-  const { revision, time, author, message, writes, affected, owners = null } = commit;
-  const size = writes.reduce((sum, { key, value }) => sum + key.length + (value?.length ?? 0), 0);
-  // Free text is stored as JSON: SQLite's driver cuts text at a NUL, and PostgreSQL refuses one.
-  const [claimed] = await connection.query<{ webhooks: number }>(
-    `INSERT INTO stemma_commits (revision, time, author, message, platforms, size, origin, override) VALUES (?, ?, ?, ?, ?, ?, ?, ?)
-     ON CONFLICT DO NOTHING RETURNING (SELECT count(*) FROM stemma_webhooks) AS webhooks`,
-    [
-      revision,
-      time,
-      ...[author, message, owners].map((value) => JSON.stringify(value)),
-      size,
-      commit.origin ?? null,
-      commit.override === undefined ? null : JSON.stringify(commit.override),
-    ],
-  );
-  if (!claimed) return false;
-  if (claimed.webhooks > 0 && commit.announce)
-    await fillOutbox(connection, revision, commit.announce);
-
-  const keys = writes.map(({ kind, key }) => [kind, key]);
-  await insertRows(connection, 'stemma_keys (kind, key)', keys, 'ON CONFLICT DO NOTHING');
-  const values = writes.map(({ kind, key, value }) => [kind, key, revision, value]);
-  await insertRows(connection, 'stemma_writes (kind, key, revision, value)', values);
-  // Apart, because the heirs are much the same next time, while what is written is not.
-  const written = new Set(writes.map(({ key }) => key));
-  const groups = groupBy(affected, (id) => written.has(id)).values();
-  await recordHistory(connection, revision, await runInSlices(cohorts.cover(groups)));
-  if (commit.isBeyondFormat1 || writes.some(isWriteBeyondFormat1)) await shutOutFormat1(connection);
-  return true;
 }
 
 function decodeHeader({ revision, time, author, message, override }: CommitHeader): CommitHeader {

@@ -4,7 +4,7 @@ import { ownersOf } from '../../core/kinds/index.js';
 import type { Plan } from '../../core/planning/plan.js';
 import { commitResult } from '../../core/results.js';
 import type { CommitOptions } from '../../registry/admission.js';
-import type { Intent } from '../../registry/intents.js';
+import { type Intent, wrapping } from '../../registry/intents.js';
 import type { Requester } from '../../registry/proposals/proposals.js';
 import { runInSlices } from '../../support/task.js';
 import type { CommitResult } from '../../wire/commits.js';
@@ -21,12 +21,12 @@ export function requireStillWanted({ request }: FastifyReply): void {
 
 /** What an intent leaves as it is needs no right, as a pushed folder has much of that. */
 export function authorized(intent: Intent, caller: Caller): Intent {
-  return async (snapshot) => {
+  return wrapping(intent, async (snapshot) => {
     const staged = await intent(snapshot);
     caller.requireWriteOfAll(ownersOf(staged.writes));
     await runInSlices(caller.requireReadOfParents(snapshot, staged.writes));
     return staged;
-  };
+  });
 }
 
 /** The caller of a route, for intents that check its rights themselves. */
@@ -36,11 +36,18 @@ export function requesterOf({ engine, metrics }: Services, reply: FastifyReply):
     actor,
     async commit(intent, options) {
       const stopTimer = metrics.commitSeconds.startTimer();
-      const stamped: Intent = (snapshot) => {
-        reply.headers(revisionHeaders(engine, snapshot));
+      let judgedAt = engine.snapshot;
+      const noting = wrapping(intent, (snapshot) => {
+        judgedAt = snapshot;
         return intent(snapshot);
-      };
-      const planned = await engine.commit(stamped, options, () => requireStillWanted(reply), actor);
+      });
+      const planned = await engine
+        .commit(noting, options, () => requireStillWanted(reply), actor)
+        .catch((error: unknown) => {
+          // One that was never stored has no position, and its revision may yet be another's.
+          if (engine.positionOf(judgedAt)) reply.headers(revisionHeaders(engine, judgedAt));
+          throw error;
+        });
       const { before, after, changed, header } = planned;
       reply.headers(revisionHeaders(engine, options.dryRun ? before : after));
       if (!options.dryRun && after.revision > before.revision) {
