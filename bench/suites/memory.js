@@ -1,54 +1,97 @@
-// 100,000 documents of 0.5 KB over a base of 50 KB: 5 GB, if every output were kept as text.
-import assert from 'node:assert/strict';
-import { Agent, get } from 'node:http';
-import { apps, settings } from '../support/documents.js';
-import { takeTurns, time, times } from '../support/measure.js';
-import { ADMIN, startStemma } from '../support/processes.js';
+// Documents of 0.5 KB over a base of 50 KB. For 100,000 of them, that is 5 GB of outputs.
+import { app, settings } from '../support/documents.js';
+import { median, takeTurns, time, times } from '../support/measure.js';
+import { isInstalled, startStemma } from '../support/processes.js';
+import { released } from '../support/released.js';
 import { ms, report } from '../support/report.js';
 import { scratch } from '../support/scratch.js';
+import { wrk } from '../support/wrk.js';
 
-async function storeOf(count) {
-  const db = scratch(`${count}.db`);
-  const server = await startStemma(db);
-  await server.load([['base', settings(50_000)], ...apps(count)]);
+if (!isInstalled('wrk', 'wrk')) process.exit(1);
+
+async function storeOf(count, main) {
+  const db = scratch(`${count}${main ? '-released' : ''}.db`);
+  const server = await startStemma(db, { main });
+  await server.load([['base', settings(50_000)]]);
+  for (let start = 0; start < count; start += 10_000)
+    await server.load(times(10_000, (n) => [`app${start + n}`, app(start + n)]));
+  const token = await server.readToken();
   await server.stop();
-  return db;
+  return { db, main, token, count };
 }
 
-async function startUp(db) {
+async function started({ db, main }) {
   let server;
-  const taken = await time(async () => {
-    server = await startStemma(db);
+  const startUp = await time(async () => {
+    server = await startStemma(db, { main });
   });
-  await server.stop();
-  return taken;
+  return { ...server, startUp };
 }
 
-const [small, large] = [await storeOf(10_000), await storeOf(100_000)];
-const start = await takeTurns(3, { small: () => startUp(small), large: () => startUp(large) });
+async function startUpOf(store) {
+  const server = await started(store);
+  await server.stop();
+  return server.startUp;
+}
+
+/** Reads so many documents, one after another, so that no answer comes from a cache. */
+async function reading(store, reads) {
+  const server = await started(store);
+  const rates = [];
+  for (let done = 0; done < reads; done += Math.ceil(rates.at(-1) * 2)) {
+    const lua = `local n = ${done} request = function() n = n + 1; return wrk.format(nil, "/api/app" .. n % ${store.count} .. "/%5E1.0.0/output") end`;
+    rates.push(await wrk(server.url, { token: store.token, lua, seconds: 2 }));
+  }
+  const result = {
+    rate: median(rates),
+    resident: server.resident(),
+    peak: server.peakResident(),
+    startUp: server.startUp,
+  };
+  await server.stop();
+  return result;
+}
+
+const mebibytes = (...values) => `${values.map(Math.round).join(' beside ')} MiB`;
+const main = released();
+const [small, large, old] = [
+  await storeOf(10_000),
+  await storeOf(100_000),
+  main && (await storeOf(100_000, main)),
+];
+const start = await takeTurns(3, {
+  small: () => startUpOf(small),
+  large: () => startUpOf(large),
+  ...(old && { old: () => startUpOf(old) }),
+});
 report('start-up: 100,000 documents over 10,000', start.large / start.small, {
   atMost: 12,
   note: ms(start.large),
 });
-
-const server = await startStemma(large);
-const agent = new Agent({ keepAlive: true });
-const read = (n) =>
-  new Promise((resolve, reject) => {
-    get(`${server.url}/api/app${n}/%5E1.0.0/output`, { agent, headers: ADMIN }, (response) => {
-      assert(response.statusCode === 200 && response.headers['content-length'] > 50_000);
-      response.resume().on('end', resolve);
-    }).on('error', reject);
+const now = await reading(large, 100_000);
+report('resident after reading them all', now.resident, {
+  unit: 'MiB',
+  atMost: 1024,
+  note: `at its peak ${mebibytes(now.peak)}`,
+});
+if (old) {
+  const then = await reading(old, 100_000);
+  report('  that, over d458804', now.resident / then.resident, {
+    atMost: 0.5,
+    note: mebibytes(now.resident, then.resident),
   });
-let next = 0;
-const reading = await time(() =>
-  Promise.all(
-    times(8, async () => {
-      while (next < 100_000) await read(next++);
-    }),
-  ),
-);
-const note = `at its peak ${Math.round(server.peakResident())} MiB; reading took ${ms(reading)}`;
-report('resident after reading them all', server.resident(), { unit: 'MiB', atMost: 1024, note });
-agent.destroy();
-await server.stop();
+  report('start-up: over d458804', start.large / start.old, { atMost: 1, note: ms(start.old) });
+  report('first reads: against d458804', now.rate / then.rate, {
+    atLeast: 3,
+    note: `${Math.round(now.rate)}/s beside ${Math.round(then.rate)}/s`,
+  });
+}
+
+if (!process.env.SHAPE) {
+  const huge = await reading(await storeOf(1_000_000), 200_000);
+  report('1,000,000 documents: peak, after 200,000 reads', huge.peak, {
+    unit: 'MiB',
+    atMost: 3072,
+    note: `starts in ${ms(huge.startUp)}; ${Math.round(huge.rate)} first reads a second`,
+  });
+}

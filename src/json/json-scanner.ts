@@ -1,6 +1,6 @@
 import { internNumber, internString, MAX_SHARED_LENGTH } from './intern.js';
 import { brokenString, type Expectation, syntaxError, unexpected } from './json-mistakes.js';
-import type { JsonValue } from './value.js';
+import { JsonNumber, type JsonValue } from './value.js';
 
 const TAB = 0x09;
 const LINE_FEED = 0x0a;
@@ -23,7 +23,11 @@ const LINE_COMMENT = /\/\/[^\r\n]*/y;
 export class JsonScanner {
   offset = 0;
 
-  constructor(private readonly text: string) {}
+  /** @param isKept Whether the text outlives what is read from it, which may then be views of it. */
+  constructor(
+    private readonly text: string,
+    private readonly isKept = false,
+  ) {}
 
   /** Moves past white space and comments. Gives the character there, or `''` at the end. */
   peek(): string {
@@ -57,7 +61,8 @@ export class JsonScanner {
     if (first === 't' || first === 'f' || first === 'n') {
       if (this.skip(KEYWORD)) return first === 'n' ? null : first === 't';
     } else if (this.skip(NUMBER)) {
-      return internNumber(this.text.slice(start, this.offset));
+      const digits = this.text.slice(start, this.offset);
+      return this.isKept ? new JsonNumber(digits) : internNumber(digits);
     }
     throw this.unexpected('value');
   }
@@ -81,7 +86,7 @@ export class JsonScanner {
     // JSON.parse unescapes, and its result is flat and holds no reference to the text.
     return escaped || end - start - 1 > MAX_SHARED_LENGTH
       ? JSON.parse(text.slice(start, end + 1))
-      : internString(text.slice(start + 1, end));
+      : this.keep(text.slice(start + 1, end));
   }
 
   private skipComment(): boolean {
@@ -97,5 +102,9 @@ export class JsonScanner {
     if (!pattern.test(this.text)) return false;
     this.offset = pattern.lastIndex;
     return true;
+  }
+
+  private keep(text: string): string {
+    return this.isKept ? text : internString(text);
   }
 }

@@ -18,6 +18,11 @@ export function parseJson(text: string): JsonValue {
   return runAtOnce(parseJsonTask(text));
 }
 
+/** `parseJson` for a text that is kept longer than its value, and so need not be copied from. */
+export function parseKeptJson(text: string): JsonValue {
+  return runAtOnce(drive(new JsonParser(text, MAX_NESTING, true)));
+}
+
 /** `parseJson` for texts long enough to hold up other work. */
 export function parseJsonTask(text: string): Task<JsonValue> {
   return drive(new JsonParser(text, MAX_NESTING));
@@ -61,8 +66,9 @@ class JsonParser {
   constructor(
     private readonly text: string,
     private readonly maxNesting: number,
+    isKept = false,
   ) {
-    this.scanner = new JsonScanner(text);
+    this.scanner = new JsonScanner(text, isKept);
     if (this.scanner.peek() === '') throw emptyDocument();
   }
 

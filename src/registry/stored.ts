@@ -2,9 +2,11 @@ import { StemmaError } from '../core/errors.js';
 import { isBookkeeping, isDocument, KINDS, ownersOf } from '../core/kinds/index.js';
 import { proposal } from '../core/kinds/proposal.js';
 import { idIn } from '../core/model/names.js';
+import { MOST_PACKED_BYTES } from '../core/model/packing.js';
 import { EMPTY_SNAPSHOT, type Snapshot } from '../core/model/snapshot.js';
 import type { Write } from '../core/model/writes.js';
 import { type Plan, plan, standsFor } from '../core/planning/plan.js';
+import { Packed } from '../json/packed.js';
 import { parseEnvelopeTask } from '../json/parse-json.js';
 import { printJsonTask } from '../json/print.js';
 import { type Commit, FORGOTTEN, type NewCommit, type StoredWrite } from '../store/commit.js';
@@ -23,7 +25,7 @@ export async function loadSnapshot(store: Store, revision: number): Promise<Snap
 export async function loadState(store: Store, revision: number, kind: string): Promise<Write[]> {
   const writes: Write[] = [];
   for await (const page of store.records.allAt(revision, kind)) {
-    writes.push(...(await runInSlices(decodeWrites(page))));
+    writes.push(...(await runInSlices(decodeWrites(page, kind === 'version'))));
   }
   return writes;
 }
@@ -48,7 +50,8 @@ export function* replay(snapshot: Snapshot, commit: Commit): Task<Plan> {
   return yield* plan(snapshot, yield* decodeWrites(commit.writes), commit.revision);
 }
 
-export function* decodeWrites(stored: readonly StoredWrite[]): Task<Write[]> {
+/** @param packs Whether documents may stay text, so that a whole store is never held parsed. */
+export function* decodeWrites(stored: readonly StoredWrite[], packs = false): Task<Write[]> {
   const writes: Write[] = [];
   for (const { kind, key, value } of stored) {
     // It names no id, since the reader may not be allowed to know of that one.
@@ -57,7 +60,13 @@ export function* decodeWrites(stored: readonly StoredWrite[]): Task<Write[]> {
         'forgotten',
         'this needs an old value, which an admin has had forgotten',
       );
-    writes.push({ kind, key, value: value === null ? undefined : yield* parseEnvelopeTask(value) });
+    if (value === null) writes.push({ kind, key, value: undefined });
+    else if (packs && value[0] === '{' && value.length <= MOST_PACKED_BYTES)
+      writes.push({ kind, key, value: new Packed(value) });
+    // Nearly all platforms have the same value.
+    else if (value === stored[writes.length - 1]?.value)
+      writes.push({ kind, key, value: writes.at(-1)?.value });
+    else writes.push({ kind, key, value: yield* parseEnvelopeTask(value) });
     yield;
   }
   return writes;

@@ -28,7 +28,7 @@ export function outputView(printing: Printing): View {
     key: keyOfPrinting(printing),
     contentType: MEDIA_TYPES[printing.format ?? 'json'],
     *print(entry) {
-      return yield* bufferOf(yield* printOutput(yield* entry.build(), printing));
+      return yield* bufferOf(yield* printOutput(yield* entry.buildOnce(), printing));
     },
   };
 }

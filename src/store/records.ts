@@ -24,15 +24,17 @@ export class Records {
 
   /** The value of every key of a kind at a revision, in pages. */
   async *allAt(revision: number, kind: string): AsyncIterable<readonly StoredWrite[]> {
-    for (let after = ''; ; ) {
-      const page = await this.database.query<StoredWrite>(
+    const pageAfter = (key: string) =>
+      this.database.query<StoredWrite>(
         `${selectAsOf()} WHERE kind = ? AND key > ? ORDER BY key LIMIT ?`,
-        [revision, kind, after, KEYS_PER_PAGE],
+        [revision, kind, key, KEYS_PER_PAGE],
       );
-      const last = page.at(-1);
-      if (!last) return;
+    for (let page = await pageAfter(''), last = page.at(-1); last; last = page.at(-1)) {
+      // The database reads the next while this one is worked on. Its failure is met below, if the caller goes on.
+      const next = pageAfter(last.key);
+      next.catch(() => {});
       yield withValues(page);
-      after = last.key;
+      page = await next;
     }
   }
 

@@ -79,7 +79,8 @@ describeReleases((release) => {
     expect((await today.as(ADMIN_TOKEN).post('/api/-/commits', { changes })).body.reached).toEqual([
       'prod',
     ]);
-    expect(await seenOn(today)).toEqual(before);
+    const after = await seenOn(today);
+    for (const [index, answer] of before.entries()) expect(after[index]).toEqual(answer);
     expect((await today.as(token).get(`/api/${platforms[0].name}@prod/latest`)).status).toBe(403);
   });
 

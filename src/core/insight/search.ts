@@ -1,3 +1,4 @@
+import { unpacked } from '../../json/packed.js';
 import { formatPointer } from '../../json/pointer.js';
 import { isArray, isScalar, type JsonArray, type JsonObject, textOf } from '../../json/value.js';
 import { mapTask, sortBy, sortTask } from '../../support/collections.js';
@@ -65,7 +66,7 @@ export function* search(
     }
     for (const version of published.toReversed()) {
       const id = formatId(name, version);
-      if (yield* walk(id, entryOf(snapshot, id).document.content, '', false))
+      if (yield* walk(id, unpacked(entryOf(snapshot, id).document.content), '', false))
         return { matches, more: true };
       if (isPauseDue()) yield;
     }

@@ -1,5 +1,6 @@
 import { internString } from '../../json/intern.js';
 import { measureTask, scalarBytes } from '../../json/measure.js';
+import { unpacked } from '../../json/packed.js';
 import {
   isArray,
   isListOfText,
@@ -36,7 +37,7 @@ const NEAR_MISS = /^@(extend|unset)s?$/i;
 
 /** Checks content against the limits and the rules for directives, in one pass. */
 export function compileDocument(id: string, content: JsonObject): Task<Document> {
-  return new Compiler(id).compile(content);
+  return new Compiler(id).compile(unpacked(content));
 }
 
 class Compiler {
@@ -59,6 +60,7 @@ class Compiler {
     requireWithinLimits(this.id, this.#bytes, this.#nesting);
     return {
       content,
+      outline: content,
       published: true,
       bytes: this.#bytes,
       nesting: this.#nesting,

@@ -29,6 +29,8 @@ export interface Use {
 /** Content whose directives have been checked and found. */
 export interface Document extends Measure {
   readonly content: JsonObject;
+  /** Its keys at every depth, for a cascade. A value that is no object and has no directive in it may be `null` here. */
+  readonly outline: JsonObject;
   readonly published: boolean;
   /** In document order. */
   readonly uses: readonly Use[];
@@ -47,6 +49,7 @@ export interface Document extends Measure {
 
 export const UNPUBLISHED: Document = {
   content: EMPTY_OBJECT,
+  outline: EMPTY_OBJECT,
   published: false,
   bytes: '{}'.length,
   nesting: 1,

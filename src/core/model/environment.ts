@@ -61,7 +61,13 @@ export function* compileOverlay(id: string, content: JsonObject): Task<Overlay> 
   extended.set(EXTENDS, [BENEATH, ...directiveOf(content, EXTENDS)]);
   return {
     saved,
-    laid: { ...saved, content: extended, uses: [USE_OF_BENEATH, ...saved.uses], overlay: id },
+    laid: {
+      ...saved,
+      content: extended,
+      outline: extended,
+      uses: [USE_OF_BENEATH, ...saved.uses],
+      overlay: id,
+    },
   };
 }
 

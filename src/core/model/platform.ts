@@ -51,12 +51,15 @@ export function relist(platform: Platform, changes: readonly ListingChange[]): P
       if (belongs(change)) after.push(change.version);
     }
     copyUpTo(before.length);
-    return after;
+    // A copy has no spare capacity, which adds up over many platforms.
+    return after.slice();
   }
 
+  const listed = splice(platform.listed, ({ state }) => state !== 'absent');
+  const published = splice(platform.published, ({ state }) => state === 'published');
   return {
     ...platform,
-    listed: splice(platform.listed, ({ state }) => state !== 'absent'),
-    published: splice(platform.published, ({ state }) => state === 'published'),
+    listed,
+    published: published.length === listed.length ? listed : published,
   };
 }

@@ -44,7 +44,7 @@ function commonScope(one: Scope = [], other: Scope = []): Scope {
 }
 
 export function onlyRights({ admin, read, write, environments, overlaysOnly }: Rights): Rights {
-  return { admin, read, write, environments, overlaysOnly };
+  return { read, write, admin, environments, overlaysOnly };
 }
 
 /** Those of a caller as the server describes it. */

@@ -31,17 +31,17 @@ const NO_MEMBERS: readonly DeltaMember[] = [];
 
 /** @param inherited The change of all that the top of the document extends, from `throughParents`. */
 export function throughDocument(
-  { content, carriers, unset }: Document,
+  { outline, carriers, unset }: Document,
   inherited: ObjectDelta | undefined,
   changes: ParentChanges,
 ): ObjectDelta | undefined {
-  return throughMembers(content, inherited, unset, carriers, changes);
+  return throughMembers(outline, inherited, unset, carriers, changes);
 }
 
 /** Whether that delta is sure at a glance, by a member that the document does not mention. */
-export function showsThrough({ content, unset }: Document, { members }: ObjectDelta): boolean {
+export function showsThrough({ outline, unset }: Document, { members }: ObjectDelta): boolean {
   for (const [key, { isSure }] of members) {
-    if (isSure && content.get(key) === undefined && !unset.includes(key)) return true;
+    if (isSure && outline.get(key) === undefined && !unset.includes(key)) return true;
   }
   return false;
 }

@@ -1,4 +1,5 @@
 import { canonical } from '../../json/canonical.js';
+import { unpacked } from '../../json/packed.js';
 import {
   EMPTY_OBJECT,
   isArray,
@@ -41,7 +42,7 @@ export class Resolver<Built> {
 
   /** @param inherited What the whole document is laid over, if anything. */
   resolve(inherited?: Built): Task<Built> {
-    return this.#object(this.subject.document.content, inherited, undefined);
+    return this.#object(unpacked(this.subject.document.content), inherited, undefined);
   }
 
   #value(

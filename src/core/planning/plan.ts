@@ -7,6 +7,7 @@ import { compileDocument } from '../model/compile.js';
 import { type Document, referencesOf, UNPUBLISHED } from '../model/document.js';
 import { Entries } from '../model/entries.js';
 import { type Environments, findOverlay } from '../model/environment.js';
+import { pack } from '../model/packing.js';
 import { entryOf, overlaidEntry, type Snapshot } from '../model/snapshot.js';
 import type { Write } from '../model/writes.js';
 import type { Entry } from '../output/entry.js';
@@ -197,7 +198,11 @@ function* compileDocuments(writes: readonly Write[]): Task<WrittenDocuments> {
     if (kind !== 'version') continue;
     if (value === undefined) documents.set(key, undefined);
     else if (value === null) documents.set(key, UNPUBLISHED);
-    else documents.set(key, yield* compileDocument(key, requireObject(value)));
+    else
+      documents.set(
+        key,
+        pack(yield* compileDocument(key, requireObject(value)), requireObject(value)),
+      );
     if (isPauseDue()) yield;
   }
   return documents;
