@@ -18,6 +18,7 @@ export type Ignore = ReturnType<typeof entryShape>;
 
 /** @throws {JsonError | AdvisoryError} */
 export function readIgnores(written: string): readonly Ignore[] {
+  if (!/\S/.test(written)) return [];
   const entry: Shape<Ignore> = (value) => {
     // Under another key, an expiry would never come.
     const unknown = Object.keys(isRecord(value) ? value : {}).find((key) => !KEYS.includes(key));

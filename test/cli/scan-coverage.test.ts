@@ -428,6 +428,10 @@ describe('options', () => {
     });
     for (const odd of [{ expiry: '2020-01-01' }, { expires: '1/2/2020' }, { reason: '' }])
       expect((await ignoring(odd)).code).toBe(1);
+    expect(await run({ 'i.json': '\r\n' }, '--ignore', 'i.json')).toMatchObject({
+      code: 2,
+      stderr: '',
+    });
     const [{ results, properties }] = JSON.parse((await ignoring({}, '--sarif')).stdout).runs;
     expect([results[0].suppressions, properties]).toEqual([
       [{ kind: 'external', status: 'accepted', justification: 'Unused' }],

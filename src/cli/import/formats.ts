@@ -87,7 +87,7 @@ export function yaml11(booleans: RegExp): PlainScalars {
 
 /** Strings, comments and names, which are passed over; or else a number. */
 const JSON5_TOKENS =
-  /"(?:[^"\\]|\\[\s\S])*"|'(?:[^'\\]|\\[\s\S])*'|\/\/.*|\/\*[\s\S]*?\*\/|[\p{L}_$\\][\p{L}\d_$\\]*|([-+]?(?:0[xX][\da-fA-F]+|(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?))/gu;
+  /"(?:[^"\\]|\\[\s\S])*"|'(?:[^'\\]|\\[\s\S])*'|\/\/.*|\/\*[\s\S]*?\*\/|[\p{L}\p{Nl}_$\\](?:[\p{L}\p{Nl}\p{M}\p{Nd}\p{Pc}$\\]|\u200c|\u200d)*|([-+]?(?:0[xX][\da-fA-F]+|(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?))/gu;
 
 /** The library rounds numbers, so it is given each one's index, and the spelling is put back. */
 export function readJson5(text: string): JsonObject {
