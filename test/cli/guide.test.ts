@@ -19,40 +19,40 @@ function workplaceFor(guide) {
   });
   chmodSync(join(cwd, 'stemma'), 0o755);
   cpSync('examples', join(cwd, 'examples'), { recursive: true });
-  mkdirSync(join(cwd, 'node_modules'));
+  mkdirSync(join(cwd, 'node_modules/.bin'), { recursive: true });
+  symlinkSync(join(cwd, 'stemma'), join(cwd, 'node_modules/.bin/stemma'));
   symlinkSync(THIS_BUILD, join(cwd, 'node_modules/stemma'));
   return cwd;
 }
 
 // With UPDATE=1, it writes what they print into the guide.
-it.each(['safe-change', 'environments', 'proposals'])(
-  'the guide %s shows what the commands really print',
-  async (name) => {
-    const guide = readFileSync(`docs/${name}.md`, 'utf8');
-    const cwd = workplaceFor(guide);
-    const env = { STEMMA_URL: (await serve()).url, PATH: `${cwd}:${process.env.PATH}` };
-    const printed = [];
-    for (const [, command] of guide.matchAll(STEP)) {
-      const [, variable, value] = /^export (\w+)=(.*)$/.exec(command) ?? [];
-      const [stdout, stderr] = await new Promise((resolve) =>
-        execFile('sh', ['-c', variable ? `echo ${value}` : command], { cwd, env }, (_, ...texts) =>
-          resolve(texts),
-        ),
-      );
-      if (variable) env[variable] = stdout.trim();
-      printed.push(
-        `$ ${command}\n${variable ? '' : stdout}${stderr}`.replace(
-          /\b(?:[\da-f]{16}){1,2}\b/g,
-          '…',
-        ),
-      );
-    }
-    expect(printed.length).toBeGreaterThan(10);
-    const actual = guide.replace(STEP, () => printed.shift());
-    if (process.env.UPDATE) writeFileSync(`docs/${name}.md`, actual);
-    else expect(actual).toBe(guide);
-  },
-);
+it.each([
+  ['README.md', 3],
+  ['docs/safe-change.md', 10],
+  ['docs/environments.md', 10],
+  ['docs/proposals.md', 10],
+])('%s shows what the commands really print', async (path, steps) => {
+  const guide = readFileSync(path, 'utf8');
+  const cwd = workplaceFor(guide);
+  const env = { STEMMA_URL: (await serve()).url, PATH: `${cwd}:${process.env.PATH}` };
+  const printed = [];
+  for (const [, command] of guide.matchAll(STEP)) {
+    const [, variable, value] = /^export (\w+)=(.*)$/.exec(command) ?? [];
+    const [stdout, stderr] = await new Promise((resolve) =>
+      execFile('sh', ['-c', variable ? `echo ${value}` : command], { cwd, env }, (_, ...texts) =>
+        resolve(texts),
+      ),
+    );
+    if (variable) env[variable] = stdout.trim();
+    printed.push(
+      `$ ${command}\n${variable ? '' : stdout}${stderr}`.replace(/\b(?:[\da-f]{16}){1,2}\b/g, '…'),
+    );
+  }
+  expect(printed.length).toBeGreaterThan(steps);
+  const actual = guide.replace(STEP, () => printed.shift());
+  if (process.env.UPDATE) writeFileSync(path, actual);
+  else expect(actual).toBe(guide);
+});
 
 it("prints users' text as text, in colour only on request", async () => {
   const api = await serve({ 'a/1.0.0': { k: 1 }, 'b/1.0.0': { '@extends': 'a/>=1 <2 || 3' } });

@@ -5,6 +5,7 @@ import { describeStage, progressOf } from '../../../core/proposals/stages.js';
 import type { ProposalDetails, ProposalResult } from '../../../wire/proposals.js';
 import { api, refreshAll } from '../data/queries.js';
 import { useRights } from '../data/rights.js';
+import { OverrideField } from '../review/override-field.js';
 import { Dialog } from '../ui/dialog.js';
 import { Field, Form } from '../ui/form.js';
 import { toast } from '../ui/toast.js';
@@ -45,15 +46,7 @@ export function ProposalActions({ proposal }: { proposal: ProposalDetails }): Re
           {isBlocked && (
             <p className="notice warning">This step needs {describeNeeds(nextNeeds)}.</p>
           )}
-          {isBlocked && isAdmin && (
-            <Field
-              label="Reason for the override"
-              name="override"
-              required
-              hint="The log keeps it."
-              spellCheck
-            />
-          )}
+          {isBlocked && isAdmin && <OverrideField />}
         </Step>
       )}
       {awaitsYou && (

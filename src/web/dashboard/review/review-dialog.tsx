@@ -18,6 +18,7 @@ import { Field, Form } from '../ui/form.js';
 import { Loaded } from '../ui/states.js';
 import { toast } from '../ui/toast.js';
 import { ImpactView } from './impact.js';
+import { OverrideField } from './override-field.js';
 
 interface ReviewProps {
   readonly title: string;
@@ -139,15 +140,7 @@ export function ReviewDialog({
               onChange={setChosen}
             />
           )}
-          {way === 'override' && (
-            <Field
-              label="Reason for the override"
-              name="override"
-              required
-              hint="The log keeps it."
-              spellCheck
-            />
-          )}
+          {way === 'override' && <OverrideField />}
           {way === 'propose' && <ProposalFields stages={stages} onChange={setStages} />}
         </div>
       </Form>
