@@ -5,7 +5,7 @@ export default defineConfig({
   test: {
     setupFiles: ['test/support/seed.ts'],
     // A guard against hangs only: speed is measured by the benchmarks.
-    testTimeout: 120_000,
+    testTimeout: process.env.FUZZ_RUNS ? 0 : 120_000,
     hookTimeout: 120_000,
     // Most tests wait on servers, so even two cores have room for two.
     maxWorkers: Math.max(2, availableParallelism() - 1),
@@ -16,6 +16,8 @@ export default defineConfig({
         extends: true,
         test: {
           name: 'node',
+          // Loading the server anew for each file took a quarter of the time.
+          isolate: false,
           include: ['test/**/*.test.ts'],
           exclude: ['test/browser/**', 'test/promises/**'],
           globalSetup: ['test/support/shared-postgres.ts', 'test/support/declared-routes.ts'],

@@ -44,6 +44,7 @@ it.each([
   ['a revert', ['POST', '/api/-/commits/5/revert', {}]],
   ["an environment's parent", ['PUT', '/api/-/environments/prod', { parent: 'staging' }]],
   ['an environment that leaves the guarded one', ['PUT', '/api/-/environments/prod-eu', {}]],
+  ['an environment that joins it', ['PUT', '/api/-/environments/staging', { parent: 'prod' }]],
   [
     'a prune',
     commit({ origin: 'push', changes: [{ op: 'delete', platform: 'app', version: '0.9.0' }] }),

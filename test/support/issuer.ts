@@ -46,6 +46,7 @@ export async function startIssuer() {
         ]),
       ),
       jwks_uri: `${issuer.url}/keys`,
+      ...issuer.discovery,
     }),
     '/keys': async () => ({ keys: [{ ...(await exportJWK(key.publicKey)), kid: key.kid }] }),
     async '/token'(request) {

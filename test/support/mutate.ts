@@ -1,10 +1,9 @@
 // Damage to valid samples, for fuzzing. `FUZZ_RUNS=N` sets the length of each run; `SEED=N` varies it.
 
 import fc from 'fast-check';
-import { expect, vi } from 'vitest';
+import { expect } from 'vitest';
 
 const { FUZZ_RUNS } = process.env;
-if (FUZZ_RUNS) vi.setConfig({ testTimeout: 0 });
 
 /**
  * Gives each input to `accepts`, which says whether it was accepted and throws on any fault.

@@ -1,0 +1,36 @@
+import { expect, it } from 'vitest';
+import { serve } from '../support/http.js';
+import { listen, startIssuer } from '../support/issuer.js';
+
+/** The status of a read with a genuine JWT, once the issuer's discovery document has been altered. */
+async function readWith(alter) {
+  const ci = await startIssuer();
+  const keys = await (await fetch(`${ci.url}/keys`)).text();
+  ci.discovery = await alter(ci, keys);
+  const admin = await serve({ 'app/1.0.0': {} }, { adminToken: 'the-admin-token' });
+  await admin.registry.putGrant('ci', {
+    issuer: ci.url,
+    audience: 'stemma',
+    claims: { sub: 'someone' },
+    read: '*',
+  });
+  const job = admin.as(await ci.sign({}));
+  return (await job.get('/api/app/latest/output')).status;
+}
+
+const answering = async (status, headers, body) => ({
+  jwks_uri: await listen((_, response) => response.writeHead(status, headers).end(body)),
+});
+
+it('takes the keys from where the issuer says they are', async () => {
+  expect(await readWith((_, keys) => answering(200, {}, keys))).toBe(200);
+});
+
+it.each([
+  ['that names another issuer', (ci) => ({ issuer: `${ci.url}/other` })],
+  ['whose keys are not at an https:// URL', (_, keys) => ({ jwks_uri: `data:,${keys}` })],
+  ['whose keys have moved', (ci) => answering(302, { location: `${ci.url}/keys` })],
+  ['whose keys come with an error', (_, keys) => answering(500, {}, keys)],
+])('takes no JWT from an issuer %s', async (_, alter) => {
+  expect(await readWith(alter)).toBe(503);
+});
