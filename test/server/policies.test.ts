@@ -169,6 +169,13 @@ it('needs for a stage only what that exposes, and counts each approver once', as
   expect((await admin.get('/api/-/commits')).body[0].override).toBe('Urgent');
 });
 
+it('counts an approval only under the policies that name its giver', async () => {
+  const { admin, ana, bo } = await guarded({ ...GUARD, approvers: ['token:bo'] });
+  await admin.put('/api/-/policies/sre', { ...GUARD, approvers: ['token:sre'] });
+  await ana.propose('p', CORE);
+  expect((await bo.approve('p')).body.needs).toEqual([{ policy: 'sre', missing: 1 }]);
+});
+
 it('shows a proposal to those with a part in it, and clears approvals when it is amended', async () => {
   const { ana, issue } = await guarded({ ...GUARD, approvers: ['token:sre'] });
   await ana.propose('p', [...CORE, put('secret/1.0.0', {})], { message: 'secret' });
