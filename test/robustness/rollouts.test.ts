@@ -12,12 +12,17 @@ const DOCTORINGS = {
     Object.assign(events[1], { outputs: events[0].outputs }),
   'went back': ({ watchers: [{ events }] }) => events.push(events[0]),
   stale: ({ watchers: [{ events }] }) => events.splice(1),
-  early: ({ log }) =>
+  early: ({ timelines: [{ log }] }) =>
     Object.assign(
       log.find(({ author }) => author === 'stemma'),
       { time: log[0].time },
     ),
-  undead: ({ log }) =>
+  skipped: ({ deliveries }) => deliveries.shift(),
+  undelivered: ({ deliveries }) => deliveries.splice(1),
+  'made up': ({ deliveries }) => deliveries.push({ revision: 1, time: 'never' }),
+  'forgot too much': ({ reads }) =>
+    Object.assign(reads.at(-1), { isForgotten: true, revision: Number.MAX_SAFE_INTEGER }),
+  undead: ({ timelines: [{ log }] }) =>
     log.push({ ...log.find(({ name }) => name.startsWith('Land')), revision: log.length + 1 }),
   lost: ({ acknowledged }) =>
     Object.assign(
@@ -26,7 +31,7 @@ const DOCTORINGS = {
     ),
 };
 
-it('each reader gets the store or its one candidate, while servers are killed', {
+it('each reader gets the store or its one candidate, and a webhook every event, through each fault', {
   timeout: 300_000,
 }, async ({ signal }) => {
   const recording = recordRollouts({ seed: Number(process.env.SEED ?? 1), rounds: 6, signal });

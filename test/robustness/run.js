@@ -24,7 +24,7 @@ const options = program
   .name('robustness')
   .option('--seed <number>', 'fixes the requests and faults (default: random)', upTo(2 ** 32 - 1))
   .option('--rounds <number>', 'how many faults', upTo(MOST_ROUNDS), 10 * CYCLE)
-  .option('--rollouts', 'run proposals beside the commits, with readers that name themselves')
+  .option('--rollouts', 'add proposals, overlays, forgetting, a webhook, freezes and rewinds')
   .option('--command <path>', 'the dist/cli/main.js of another build', (path) => resolve(path))
   .parse()
   .opts();

@@ -3,12 +3,13 @@ import semver from 'semver';
 
 class Refusal extends Error {}
 
-export const idOf = ({ platform, version }) => `${platform}/${version}`;
+export const idOf = ({ platform, version, environment }) =>
+  environment ? `${platform}@${environment}` : `${platform}/${version}`;
 
 export function apply(before, changes) {
   const state = new Map(before);
   for (const change of changes) {
-    if (change.op === 'put') state.set(idOf(change), change.content);
+    if (change.content) state.set(idOf(change), change.content);
     else state.delete(idOf(change));
   }
   return state;
@@ -35,8 +36,8 @@ export function select(ids, reference) {
 }
 
 /** The text of every output, by id. */
-export function outputsOf(state) {
-  const ids = [...state.keys()];
+export function outputsOf(state, environment) {
+  const ids = [...state.keys()].filter((id) => id.includes('/'));
   function outputOf(id, chain) {
     if (chain.includes(id)) throw new Refusal(`${id} inherits from itself`);
     const { '@extends': references = [], ...own } = state.get(id);
@@ -45,7 +46,8 @@ export function outputsOf(state) {
       if (!parent) throw new Refusal(`${reference} selects nothing`);
       return outputOf(parent, [...chain, id]);
     });
-    return [...inherited, own].reduce(merge, {});
+    const overlay = state.get(`${id.split('/')[0]}@${environment}`) ?? {};
+    return [...inherited, own, overlay].reduce(merge, {});
   }
   return Object.fromEntries(ids.map((id) => [id, JSON.stringify(outputOf(id, []))]));
 }

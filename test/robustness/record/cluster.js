@@ -1,5 +1,6 @@
-import { spawn } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { renameSync, rmSync } from 'node:fs';
 import { text } from 'node:stream/consumers';
 import { fileURLToPath } from 'node:url';
 import { freePort } from '../../support/ports.js';
@@ -16,6 +17,7 @@ export class Cluster {
   servers = [];
   #postgres;
   #isPostgresDown = false;
+  #isPostgresFrozen = false;
 
   /** @param run An `AbortController`, aborted here if a server ends by itself. */
   constructor(command, run) {
@@ -73,13 +75,33 @@ export class Cluster {
       isolate: () => this.#isolate(server),
       shutdown: () => this.#stopPostgres('SIGINT'),
       crash: () => this.#stopPostgres('SIGQUIT'),
+      freeze: () => this.#freeze(),
       blackout: () => Promise.all([this.#stopPostgres('SIGQUIT'), ...this.servers.map(kill)]),
     }[kind]();
     if (isMidCommit && !this.#isPostgresDown) await this.#sql('SELECT pg_reload_conf()');
   }
 
+  /** Keeps a copy of the database's files, as they are after a crash, for `rewind`. */
+  async copy() {
+    await this.#stopPostgres('SIGQUIT');
+    execFileSync('cp', ['-a', this.#postgres.data, `${this.#postgres.data}.copy`]);
+    await this.heal();
+  }
+
+  /** Puts the copy back beneath running servers. Gives the log that is lost. */
+  async rewind() {
+    for (const server of this.servers) await this.#isolate(server);
+    const lost = await this.log();
+    await this.#stopPostgres('SIGQUIT');
+    rmSync(this.#postgres.data, { recursive: true });
+    renameSync(`${this.#postgres.data}.copy`, this.#postgres.data);
+    return lost;
+  }
+
   /** Starts whatever is down. Servers that still run must recover unaided. */
   async heal() {
+    if (this.#isPostgresFrozen) this.#postgres.thaw();
+    this.#isPostgresFrozen = false;
     if (this.#isPostgresDown) await this.#postgres.start();
     this.#isPostgresDown = false;
     await this.#sql(this.servers.map(({ role }) => `ALTER ROLE ${role} LOGIN`).join(';'));
@@ -96,7 +118,8 @@ export class Cluster {
     signal.throwIfAborted();
     const db = this.#postgres.url.replace('stemma@', `${server.role}@`);
     const args = ['serve', '--port', String(server.port), '--db', db, '--log-level', 'silent'];
-    const child = spawn(process.execPath, [this.command, ...args], { env: {} });
+    const env = { STEMMA_WEBHOOKS_ALLOW_PRIVATE: 'true' };
+    const child = spawn(process.execPath, [this.command, ...args], { env });
     server.child = child;
     server.ended = Promise.all([text(child.stderr), once(child, 'exit')]).then(([said]) => {
       if (!child.killed) this.run.abort(new Error(`${server.role} ended by itself: ${said}`));
@@ -109,6 +132,11 @@ export class Cluster {
     await this.#sql(
       `SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity WHERE usename = '${role}'`,
     );
+  }
+
+  #freeze() {
+    this.#isPostgresFrozen = true;
+    this.#postgres.freeze();
   }
 
   #stopPostgres(signal) {

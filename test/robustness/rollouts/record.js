@@ -1,36 +1,33 @@
-// Proposals advance, abort and land beside other commits, while servers and the database are killed.
+// Proposals, overlays, forgetting and a webhook, while servers are killed and the database crashes, freezes and is rewound.
 import { setMaxListeners } from 'node:events';
-import { setTimeout as sleep } from 'node:timers/promises';
-import { seededRandom, times } from '../../../bench/support/measure.js';
+import { seededRandom } from '../../../bench/support/measure.js';
 import { startBalancer } from '../record/balancer.js';
 import { BUILT, Cluster } from '../record/cluster.js';
 import { call } from '../record/http.js';
 import { watchLive, watchStream } from '../record/watchers.js';
 import { SERVERS } from '../schedule.js';
 import { stragglers } from './check.js';
+import { replay } from './model.js';
+import { startReceiver } from './receiver.js';
+import { FACETS, READERS, Traffic } from './traffic.js';
 
-const FAULTS = ['kill', 'kill', 'isolate', 'kill', 'crash', 'blackout'];
-const READERS = [undefined, 'qa', ...times(12, (n) => `phone-${n}`)];
-const FACETS = ['app', 'app@staging', 'app@prod', 'solo@staging', 'solo@prod'];
-const PARENTS = { fix: [], base: ['fix'], app: ['base/^1.0.0'], solo: [] };
-const STAGES = [
-  { environments: ['staging'], holdSeconds: 0.15 },
-  { environments: ['prod'], percent: 30, readers: ['qa'] },
-  { percent: 70, holdSeconds: 0.15 },
+const FAULTS = [
+  { kind: 'kill' },
+  { kind: 'rewind' },
+  { kind: 'isolate', lasts: 1000 },
+  { kind: 'freeze' },
+  { kind: 'crash' },
+  { kind: 'blackout' },
+  // Long enough for the servers to give up on their connections, and a webhook's sender to lose its turn.
+  { kind: 'freeze', lasts: 12_000 },
 ];
-/** So many proposals end between two faults, on any machine. */
-const ENDINGS_PER_ROUND = 4;
+/** So many proposals end before a fault, and after it, on any machine. */
+const ENDINGS = 2;
 // These guard against hangs; they measure nothing.
 const ROUND_MS = 120_000;
 const CATCH_UP_MS = 30_000;
 
-const put = (platform, version, name) => ({
-  op: 'put',
-  platform,
-  version,
-  content: { '@extends': PARENTS[platform], [platform]: name },
-});
-
+/** The history has a timeline for each rewind, and one more. `start` and `end` are ticks of one counter. */
 export async function recordRollouts({ seed, rounds, command = BUILT, signal, onRound }) {
   const run = new AbortController();
   setMaxListeners(0, run.signal);
@@ -59,96 +56,72 @@ class Scene {
     sent: {},
     seeds: {},
     acknowledged: [],
-    statuses: [],
+    failures: [],
     reads: [],
     watchers: [],
+    deliveries: [],
     faults: [],
     rests: [],
-    log: [],
+    timelines: [{ start: 0, log: [] }],
   };
   #closers = [];
   #ticks = 0;
   #now = () => ++this.#ticks;
-  #names = 0;
-  #endings = 0;
-  #isBusy = false;
+  #receiver;
 
   constructor(cluster, random, signal) {
     Object.assign(this, { cluster, random, signal });
+    const { history } = this;
+    this.traffic = new Traffic({
+      servers: cluster.servers,
+      history,
+      random,
+      now: this.#now,
+      signal,
+    });
   }
 
   async begin(command) {
     const { connect } = await import(command.replace('cli/main.js', 'client/node.js'));
+    const { servers } = this.cluster;
     await this.cluster.start();
-    const environments = ['staging', 'prod'].map((name) => ({ op: 'environment', name }));
-    const changes = Object.keys(PARENTS).map((platform) => put(platform, '1.0.0', 'first'));
-    this.history.sent.first = { changes };
-    await this.#send('POST', '-/commits', {
-      message: 'first',
-      changes: [...environments, ...changes],
-    });
+    await this.traffic.found();
+    this.#receiver = await startReceiver(this.history.deliveries, this.#now, this.random);
+    const balancer = await startBalancer(servers.map(({ port }) => port));
+    this.#closers.push(this.#receiver.close, balancer.close);
+    await this.#saveWebhook();
 
-    const balancer = await startBalancer(this.cluster.servers.map(({ port }) => port));
-    this.#closers.push(balancer.close);
-    for (const { url } of this.cluster.servers)
-      await call(`${url}/api/schemas?minRevision=1`, this.signal);
+    for (const { url } of servers) await call(`${url}/api/schemas?minRevision=1`, this.signal);
     for (const [n, reader] of READERS.entries()) {
       for (const facet of ['app@prod', FACETS[n % FACETS.length]]) {
-        const watcher = {
-          name: `watcher ${this.history.watchers.length}`,
-          reference: `${facet}/latest`,
-          reader,
-          events: [],
-        };
+        const name = `watcher ${this.history.watchers.length}`;
+        const watcher = { name, reference: `${facet}/latest`, reader, events: [] };
         this.history.watchers.push(watcher);
         if (n % 4 === 1)
           this.#closers.push(await watchLive(connect, balancer.url, watcher, this.#now));
         else {
-          const watching = watchStream(
-            this.cluster.servers[n % SERVERS].url,
-            watcher,
-            this.#now,
-            this.signal,
-          );
+          const watching = watchStream(servers[n % SERVERS].url, watcher, this.#now, this.signal);
           this.#closers.push(() => watching);
         }
       }
     }
   }
 
-  async play(kind) {
-    const { cluster, history } = this;
-    this.#isBusy = true;
-    const work = [
-      this.#propose('base'),
-      this.#propose('solo'),
-      this.#commit(),
-      this.#read(),
-      this.#read(),
-    ];
+  async play({ kind, lasts = 200 }) {
+    const { cluster, history, traffic } = this;
+    const stopTraffic = traffic.start();
     await this.#untilEndings();
-    await sleep(this.random(150));
+    await traffic.pause(this.random(150));
     history.faults.push({ kind, server: this.random(SERVERS) });
-    await cluster.strike(history.faults.at(-1));
-    await sleep(200);
-    await cluster.heal();
-    await this.#untilEndings();
-    this.#isBusy = false;
-    await Promise.all(work);
-
-    for (const deadline = performance.now() + CATCH_UP_MS; ; await this.#pause(50)) {
-      history.log = await cluster.log();
-      const { body: proposals } = await this.#send(
-        'GET',
-        `-/proposals?minRevision=${history.log.length}`,
-      );
-      if (!Array.isArray(proposals)) continue;
-      for (const { id, seed } of proposals) history.seeds[id] = seed;
-      const rest = { end: this.#now(), head: history.log.length };
-      if (!stragglers(rest, history).next().done && performance.now() < deadline) continue;
-      history.rests.push(rest);
-      return;
+    if (kind === 'rewind') await this.#rewind();
+    else {
+      await cluster.strike(history.faults.at(-1));
+      await traffic.pause(lasts);
+      await cluster.heal();
     }
+    await this.#untilEndings();
+    await stopTraffic();
+    await this.#rest();
   }
 
   async close() {
@@ -156,96 +129,47 @@ class Scene {
     await Promise.all(this.#closers.map((close) => close()));
   }
 
+  async #rewind() {
+    const { cluster, history, traffic } = this;
+    await cluster.copy();
+    await this.#untilEndings();
+    history.timelines.at(-1).log = await cluster.rewind();
+    history.timelines.push({ start: this.#now(), log: [] });
+    await cluster.heal();
+
+    // What an operator does next: stop the rollouts that have come back, and resume the webhook.
+    const { proposals } = replay(await cluster.log(), history.sent).states.at(-1);
+    for (const [id, { state }] of Object.entries(proposals)) {
+      if (state === 'open' || state === 'rolling')
+        await traffic.send('POST', `-/proposals/${id}/abort`, {});
+    }
+    while (!(await traffic.insist('GET', '-/webhooks'))[0].paused) await traffic.pause(50);
+    await this.#saveWebhook();
+  }
+
+  async #saveWebhook() {
+    await this.traffic.insist('PUT', '-/webhooks/all', { url: this.#receiver.url });
+    this.history.timelines.at(-1).hookedAt = (await this.cluster.log()).length;
+  }
+
+  /** With no more writes to prod them, all watchers and the webhook must catch up. */
+  async #rest() {
+    const { history, traffic } = this;
+    const timeline = history.timelines.length - 1;
+    for (const deadline = performance.now() + CATCH_UP_MS; ; await traffic.pause(50)) {
+      const log = await this.cluster.log();
+      history.timelines[timeline].log = log;
+      const rest = { end: this.#now(), timeline, head: log.length };
+      if (!stragglers(rest, history).next().done && performance.now() < deadline) continue;
+      history.rests.push(rest);
+      // Until now, a server could be excused for serving what was lost.
+      if (timeline > 0) history.timelines[timeline - 1].end ??= rest.end;
+      return;
+    }
+  }
+
   async #untilEndings() {
-    for (const due = this.#endings + ENDINGS_PER_ROUND / 2; this.#endings < due; )
-      await this.#pause(10);
-  }
-
-  /** Takes one proposal after another to its end, whatever goes unanswered on the way. */
-  async #propose(platform) {
-    while (this.#isBusy) {
-      const id = `p${++this.#names}`;
-      const proposal = {
-        changes: [put(platform, this.random(3) ? '1.0.0' : `1.${this.#names}.0`, id)],
-        stages: STAGES,
-      };
-      const abortAt = this.random(12);
-      this.history.sent[id] = proposal;
-      let { body } = await this.#send('PUT', `-/proposals/${id}`, proposal);
-      while (body?.state !== 'landed' && body?.state !== 'aborted') {
-        const { state, stage, reason } = body ?? {};
-        if (state && (reason || stage === abortAt))
-          await this.#send('POST', `-/proposals/${id}/abort`, {});
-        // Now and then it races the servers' timers.
-        else if (state && (!STAGES[stage - 1]?.holdSeconds || this.random(8) === 0))
-          await this.#send('POST', `-/proposals/${id}/advance`, { stage });
-        await this.#pause(40);
-        ({ body } = await this.#send(
-          ...(state ? ['GET', `-/proposals/${id}`] : this.#opening(id, proposal)),
-        ));
-      }
-      this.#endings++;
-    }
-  }
-
-  /** Sending it again could open it a second time, after an end that went unheard. */
-  #opening(id, proposal) {
-    const isKnown = this.history.acknowledged.some(({ name }) => name === id);
-    return isKnown ? ['GET', `-/proposals/${id}`] : ['PUT', `-/proposals/${id}`, proposal];
-  }
-
-  async #commit() {
-    while (this.#isBusy) {
-      const message = `w${++this.#names}`;
-      const platform = this.random(25)
-        ? ['fix', 'app'][this.random(2)]
-        : ['base', 'solo'][this.random(2)];
-      const commit = { message, changes: [put(platform, '1.0.0', message)] };
-      this.history.sent[message] = commit;
-      await this.#send('POST', '-/commits', commit);
-      await this.#pause(60);
-    }
-  }
-
-  async #read() {
-    while (this.#isBusy) {
-      const [server, reader] = [this.random(SERVERS), READERS[this.random(READERS.length)]];
-      const reference = `${FACETS[this.random(FACETS.length)]}/latest`;
-      const { status, headers, text } = await call(
-        `${this.cluster.servers[server].url}/api/${reference}/output${reader ? `?reader=${reader}` : ''}`,
-        this.signal,
-      );
-      if (status) this.history.statuses.push(status);
-      if (status === 200)
-        this.history.reads.push({
-          server,
-          reference,
-          reader,
-          text,
-          revision: Number(headers['stemma-revision']),
-          proposal: headers['stemma-proposal'],
-        });
-      await this.#pause(5);
-    }
-  }
-
-  async #send(method, path, request) {
-    const { url } = this.cluster.servers[this.random(SERVERS)];
-    const { status, text } = await call(`${url}/api/${path}`, this.signal, request, method);
-    if (status) this.history.statuses.push(status);
-    if (!(status < 300)) return {};
-    const body = JSON.parse(text);
-    if (method !== 'GET')
-      this.history.acknowledged.push({
-        name: body.id ?? request.message,
-        revision: body.revision,
-        state: body.state,
-        stage: body.stage,
-      });
-    return { body };
-  }
-
-  #pause(milliseconds) {
-    return sleep(milliseconds, undefined, { signal: this.signal });
+    const { traffic } = this;
+    for (const due = traffic.endings + ENDINGS; traffic.endings < due; ) await traffic.pause(10);
   }
 }
