@@ -1,9 +1,7 @@
-import type { Task } from '../support/task.js';
-import { isPauseDue } from '../support/task.js';
+import { isPauseDue, type Task } from '../support/task.js';
 import { equal, equalTask } from './equal.js';
 import { formatPointer } from './pointer.js';
-import type { JsonObject, JsonValue, Slot } from './value.js';
-import { EMPTY_OBJECT, isObject } from './value.js';
+import { EMPTY_OBJECT, isObject, type JsonObject, type JsonValue, type Slot } from './value.js';
 
 /** What both sides changed differently is left as theirs, and its JSON Pointer added to `conflicts`. */
 export function* mergeThreeWays(

@@ -1,15 +1,22 @@
 // JSON Patch, RFC 6902, and JSON Merge Patch, RFC 7386, on exact values.
 
-import type { Task } from '../support/task.js';
-import { isPauseDue } from '../support/task.js';
+import { isPauseDue, type Task } from '../support/task.js';
 import { quote } from '../support/text.js';
 import { canonical } from './canonical.js';
 import { tooLarge } from './errors.js';
 import { MAX_DOCUMENT_BYTES, MAX_NESTING } from './limits.js';
 import { measureTask } from './measure.js';
 import { formatPointer, parsePointer, valueAt } from './pointer.js';
-import type { JsonObject, JsonValue, Slot } from './value.js';
-import { EMPTY_OBJECT, isArray, isObject, isScalar, typeOf } from './value.js';
+import {
+  EMPTY_OBJECT,
+  isArray,
+  isObject,
+  isScalar,
+  type JsonObject,
+  type JsonValue,
+  type Slot,
+  typeOf,
+} from './value.js';
 
 /** `conflicts` if the patch is well formed, but does not fit the document. */
 export class PatchError extends Error {

@@ -1,6 +1,5 @@
 import Type from 'typebox';
-import type { Shape } from './shape.js';
-import { Strict } from './shape.js';
+import { type Shape, Strict } from './shape.js';
 
 export type EnvironmentTerms = Shape<typeof EnvironmentTerms>;
 export const EnvironmentTerms = Strict(

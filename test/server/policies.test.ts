@@ -254,3 +254,46 @@ it('keeps approvals through a commit under the policy, but exposes nothing newly
     'aborted',
   ]);
 });
+
+it('lets nobody steer or amend a proposal by a right to only some of what it writes', async () => {
+  const { ana, issue } = await guarded();
+  const part = await issue('part', { write: ['solo'] });
+  await ana.propose('p', [...CORE, put('solo/1.0.0', {})], { stages: [{ percent: 0 }] });
+  const answers = [
+    await part.advance('p', 0),
+    await part.abort('p'),
+    await part.propose('p', [put('solo/1.0.0', {})]),
+  ];
+  expect(answers.map(({ status }) => status)).toEqual([403, 403, 403]);
+});
+
+it('names a rollout that is in the way, or is aborted, only to those who may see it', async () => {
+  const { admin, issue } = await serveForProposals();
+  const stages = [{ environments: ['staging'] }];
+  await admin.propose('secret', CORE, { stages });
+  await admin.advance('secret', 0);
+  await admin.put('/api/base/1.0.0', {});
+  await admin.put('/api/app/1.0.0', { '@extends': ['core/^1', 'base'] });
+  const part = await issue('part', { write: ['base'], environments: '*' });
+  await part.propose('p', [put('base/1.0.0', { b: 1 })], { stages });
+  expect((await part.advance('p', 0)).body.error).toMatch(/^another proposal is rolling/);
+  expect((await admin.advance('p', 0)).body.error).toMatch(/^secret is rolling/);
+
+  await admin.abort('secret');
+  await admin.put('/api/base/1.0.0', { b: {} });
+  await admin.propose('secret', [put('solo/1.0.0', { '@extends': 'base#/b' })], { stages });
+  await admin.advance('secret', 0);
+  expect((await part.put('/api/base/1.0.0', {})).body.warnings).toEqual([
+    { code: 'aborts_proposal', message: 'this aborts a rollout that you cannot see' },
+  ]);
+});
+
+it('takes a refusal while a stage whose time is up waits for approval', async () => {
+  const { ana } = await guarded();
+  await ana.propose('p', CORE, { stages: [{ environments: ['staging'], holdSeconds: 0 }] });
+  await ana.advance('p', 0);
+  const { etag } = (await ana.get('/api/app@staging/latest/output?reader=a')).headers;
+  const refusal = { reader: 'a', etag, reason: 'bad' };
+  expect((await ana.post('/api/app@staging/latest/rejections', refusal)).status).toBe(202);
+  expect(await ana.show('p')).toMatchObject({ state: 'rolling', rejections: [{ reader: 'a' }] });
+});

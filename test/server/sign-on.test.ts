@@ -379,3 +379,20 @@ it('warns of an environment or a grant that does not exist', async () => {
     'policy p: there is no grant "dves" yet',
   ]);
 });
+
+it("ends a person's streams when they are revoked, and a JWT's when it expires", async () => {
+  const { admin, issuer } = await serveTeam(DEVS);
+  const ci = { issuer: issuer.url, audience: 'stemma', claims: { sub: 'someone' }, read: '*' };
+  await admin.put('/api/-/grants/ci', ci);
+  const job = admin.as(await issuer.sign({}));
+  const ofPerson = await (await signOn(admin, DEV)).watch('/api/app/latest/watch');
+  const ofJob = await job.watch('/api/app/latest/watch');
+  await eventually(() => [ofPerson.events.length, ofJob.events.length]).toEqual([1, 1]);
+
+  await admin.delete(`/api/-/people/${(await admin.get('/api/-/people')).body[0].id}`);
+  await eventually(() => ofPerson.ended).toBe(true);
+  expect(ofJob.ended).toBe(false);
+  travel(HOUR);
+  await eventually(() => ofJob.ended).toBe(true);
+  expect(await statusOf(job)).toBe(401);
+});

@@ -1,5 +1,4 @@
-import type { Command } from 'commander';
-import { Option } from 'commander';
+import { type Command, Option } from 'commander';
 import { PROPOSAL_STATES } from '../../wire/names.js';
 import { examples, names, remoteCommand, wholeNumber, writeCommand } from '../options.js';
 

@@ -1,7 +1,6 @@
 import { tooDeep } from '../../json/errors.js';
 import { MAX_NESTING } from '../../json/limits.js';
-import type { JsonObject, JsonValue } from '../../json/value.js';
-import { isArray, isObject, isScalar } from '../../json/value.js';
+import { isArray, isObject, isScalar, type JsonObject, type JsonValue } from '../../json/value.js';
 
 /** A number is the index of an item. */
 export type KeyPath = readonly (string | number)[];

@@ -1,7 +1,6 @@
 import { UNSET } from '../../core/model/directives.js';
 import { equal } from '../../json/equal.js';
-import type { JsonObject, JsonValue } from '../../json/value.js';
-import { isObject, typeOf } from '../../json/value.js';
+import { isObject, type JsonObject, type JsonValue, typeOf } from '../../json/value.js';
 
 /** The smallest overlay that turns one object into another. */
 export function overlayBetween(base: JsonObject, wanted: JsonObject): JsonObject {

@@ -3,10 +3,8 @@ import type { JsonObject, JsonValue } from '../../json/value.js';
 import { quote } from '../../support/text.js';
 import { aboutFile } from '../files.js';
 import { readProperties, readYamlDocuments, yaml11 } from './formats.js';
-import type { KeyPath } from './key-tree.js';
-import { flatten, KeyTree } from './key-tree.js';
-import type { Input, Tool } from './tool.js';
-import { byEnding } from './tool.js';
+import { flatten, type KeyPath, KeyTree } from './key-tree.js';
+import { byEnding, type Input, type Tool } from './tool.js';
 
 const SCALARS = yaml11(/^(?:yes|no|on|off)$/i);
 const PROFILE_KEYS = ['spring.config.activate.onprofile', 'spring.profiles'];

@@ -5,8 +5,7 @@ import { mentionsOf } from '../model/document.js';
 import type { Environment } from '../model/environment.js';
 import { idIn, splitEnvironment } from '../model/names.js';
 import { entryOf, heirsByOverlay, type Snapshot } from '../model/snapshot.js';
-import type { Located } from '../read.js';
-import { recallIdOf } from '../read.js';
+import { type Located, recallIdOf } from '../read.js';
 
 /** All that `next` leads to from `start`, in rings by distance. `start` is left out. */
 function* ringsAround(start: string, next: (id: string) => Task<string[]>): Task<string[][]> {

@@ -8,8 +8,7 @@ import { formatId, platformOf, splitEnvironment, versionOf } from '../model/name
 import { recallOf } from '../model/platform.js';
 import { parseSelector, select } from '../model/select.js';
 import { entryIn, findPlatform, type Snapshot } from '../model/snapshot.js';
-import type { Plan } from '../planning/plan.js';
-import { deltaIn } from '../planning/plan.js';
+import { deltaIn, type Plan } from '../planning/plan.js';
 import { platformsOfRule } from '../planning/rules.js';
 
 const MOST_PATCHES = 100;

@@ -1,10 +1,10 @@
 // A record's fields are declared once. Its type, its check and its OpenAPI schema all follow from that.
 
-import type { JsonArray } from '../../json/value.js';
 import {
   isArray,
   isListOfText,
   isObject,
+  type JsonArray,
   JsonNumber,
   type JsonObject,
   type JsonValue,

@@ -89,17 +89,19 @@ export const proposal = definePlain<ProposalRecord>({
     witnesses: optional(anyTexts()),
     reached: optional(anyTexts()),
   },
-  admit({ stages }) {
-    const refuse = (message: string) => new StemmaError('invalid_request', message);
-    if (stages.length > MOST_STAGES) throw refuse(`a proposal has at most ${MOST_STAGES} stages`);
-    for (const [index, { readers = [] }] of stages.entries()) {
-      if (readers.length > MOST_READERS || !readers.every(isReader))
-        throw refuse(
-          `stage ${index + 1}: name at most ${MOST_READERS} readers, each of 1 to ${MAX_READER_LENGTH} characters`,
-        );
-    }
-  },
+  admit: ({ stages }) => checkStages(stages),
 });
+
+export function checkStages(stages: readonly Stage[]): void {
+  const refuse = (message: string) => new StemmaError('invalid_request', message);
+  if (stages.length > MOST_STAGES) throw refuse(`a proposal has at most ${MOST_STAGES} stages`);
+  for (const [index, { readers = [] }] of stages.entries()) {
+    if (readers.length > MOST_READERS || !readers.every(isReader))
+      throw refuse(
+        `stage ${index + 1}: name at most ${MOST_READERS} readers, each of 1 to ${MAX_READER_LENGTH} characters`,
+      );
+  }
+}
 
 /** What a proposal would write. It is deleted when that ends, so these are the live ones. */
 export interface Changeset {

@@ -1,7 +1,5 @@
-import type { Source } from '../../json/source/source.js';
-import { isWorthKeeping } from '../../json/source/source.js';
-import type { JsonObject, Slot } from '../../json/value.js';
-import { isObject } from '../../json/value.js';
+import { isWorthKeeping, type Source } from '../../json/source/source.js';
+import { isObject, type JsonObject, type Slot } from '../../json/value.js';
 import { isOverlayId } from '../model/changes.js';
 import { platformOf } from '../model/names.js';
 import { parseFields, text } from './fields.js';

@@ -1,8 +1,7 @@
 // The changes that an id stands for where people name one: a version, a platform or an overlay.
 
 import type { Source } from '../../json/source/source.js';
-import type { JsonObject } from '../../json/value.js';
-import { EMPTY_OBJECT } from '../../json/value.js';
+import { EMPTY_OBJECT, type JsonObject } from '../../json/value.js';
 import type { Change } from '../../wire/commits.js';
 import { StemmaError } from '../errors.js';
 import { formatFacet, formatId, parseId, platformOf, splitFacet, splitId } from './names.js';

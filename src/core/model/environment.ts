@@ -1,14 +1,12 @@
 import type { Map as PersistentMap } from 'immutable';
 import type { JsonObject, JsonValue } from '../../json/value.js';
-import type { Task } from '../../support/task.js';
-import { isPauseDue } from '../../support/task.js';
+import { isPauseDue, type Task } from '../../support/task.js';
 import { listSome, quote } from '../../support/text.js';
 import { StemmaError } from '../errors.js';
 import type { Entry } from '../output/entry.js';
 import { compileDocument } from './compile.js';
 import { directiveOf, EXTENDS } from './directives.js';
-import type { Document, Use } from './document.js';
-import { inside, pointerTo } from './document.js';
+import { type Document, inside, pointerTo, type Use } from './document.js';
 import { splitEnvironment, splitFacet } from './names.js';
 import type { Slots } from './slots.js';
 

@@ -1,7 +1,13 @@
 import { quote } from '../../support/text.js';
 import { compareBuilds } from '../../versions/identifiers.js';
-import type { Scheme, Version } from '../../versions/index.js';
-import { kong, perl, semver, VersionError } from '../../versions/index.js';
+import {
+  kong,
+  perl,
+  type Scheme,
+  semver,
+  type Version,
+  VersionError,
+} from '../../versions/index.js';
 import type { VersionRange } from '../../versions/range.js';
 import { SCHEME_NAMES, type SchemeName } from '../../wire/names.js';
 import { type ErrorCode, StemmaError } from '../errors.js';

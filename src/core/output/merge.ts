@@ -25,28 +25,25 @@ export const VALUES: Medium<JsonValue> = {
   withMembers: (object, members) => done(layered(object as JsonObject, members)),
 };
 
-/** By the two objects that were merged, the result. */
-type Memo = WeakMap<JsonObject, WeakMap<JsonObject, JsonObject>>;
+/** By the two objects that were merged, the result. It lasts for one merge. */
+type Memo = Map<JsonObject, Map<JsonObject, JsonObject>>;
 
 /**
  * A remembered result stays in memory for as long as the two objects do. It is also the next step's
  * input, so a list of thousands of parents would keep every step. Only the first few are remembered.
  */
 const MOST_SHARED_STEPS = 8;
-const sharedSteps: Memo = new WeakMap();
+const sharedSteps = new WeakMap<JsonObject, WeakMap<JsonObject, JsonObject>>();
 
 /** Documents that extend the same parents share the result. */
 export function* mergeParent(base: JsonObject, top: JsonObject, step: number): Task<JsonObject> {
   if (base === top || isBare(base)) return top;
-  return (
-    sharedSteps.get(base)?.get(top) ??
-    remember(
-      step < MOST_SHARED_STEPS && sharedSteps,
-      base,
-      top,
-      yield* mergeObjects(base, top, new WeakMap()),
-    )
-  );
+  const known = sharedSteps.get(base)?.get(top);
+  if (known) return known;
+  const merged = yield* mergeObjects(base, top, new Map());
+  if (step < MOST_SHARED_STEPS)
+    sharedSteps.set(base, (sharedSteps.get(base) ?? new WeakMap()).set(top, merged));
+  return merged;
 }
 
 /**
@@ -62,10 +59,9 @@ function* mergeObjects(base: JsonObject, top: JsonObject, memo?: Memo): Task<Jso
     const inherited = base.get(key);
     if (!isObject(inherited) || inherited === value) continue;
     const known = memo?.get(inherited)?.get(value);
-    merged.set(
-      key,
-      known ?? remember(memo, inherited, value, yield* mergeObjects(inherited, value, memo)),
-    );
+    const result = known ?? (yield* mergeObjects(inherited, value, memo));
+    if (!known) memo?.set(inherited, (memo.get(inherited) ?? new Map()).set(value, result));
+    merged.set(key, result);
   }
   // `top` serves as the new layer as it is, unless it is a view or one of its values must change.
   if (top instanceof Map && merged.size === 0) return layered(base, top);
@@ -75,14 +71,4 @@ function* mergeObjects(base: JsonObject, top: JsonObject, memo?: Memo): Task<Jso
     if (isPauseDue()) yield;
   }
   return layered(base, layer);
-}
-
-function remember(
-  memo: Memo | false | undefined,
-  base: JsonObject,
-  top: JsonObject,
-  merged: JsonObject,
-): JsonObject {
-  if (memo) memo.set(base, (memo.get(base) ?? new WeakMap()).set(top, merged));
-  return merged;
 }

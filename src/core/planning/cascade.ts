@@ -14,8 +14,7 @@ import type { Entry } from '../output/entry.js';
 import { enforceLimits, mayPassLimits } from '../output/limits.js';
 import { Deltas } from './deltas.js';
 import { Family } from './family.js';
-import type { Outcome } from './follow.js';
-import { compareOutputs, follow, isSurelyChanged } from './follow.js';
+import { compareOutputs, follow, isSurelyChanged, type Outcome } from './follow.js';
 import { parentsFirst, slotsOfUsers } from './order.js';
 import type { Relinked, WrittenDocuments } from './relink.js';
 

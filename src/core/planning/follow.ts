@@ -1,7 +1,6 @@
 // One step of any cascade: how an entry's output differs from that of the one that it replaces.
 
-import type { Delta, ObjectDelta } from '../../json/delta.js';
-import { findObjectDelta } from '../../json/delta.js';
+import { type Delta, findObjectDelta, type ObjectDelta } from '../../json/delta.js';
 import type { Task } from '../../support/task.js';
 import type { Entry } from '../output/entry.js';
 import type { ChangeOfParent, Family } from './family.js';

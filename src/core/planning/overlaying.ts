@@ -1,24 +1,24 @@
 // The cascade in one environment. It keeps the invariants of cascade.ts, and one more: an environment
 // has an entry for an id exactly if an overlay takes part in its output.
 
-import type { ObjectDelta } from '../../json/delta.js';
-import { ADDED_OR_REMOVED } from '../../json/delta.js';
-import type { Task } from '../../support/task.js';
-import { isPauseDue } from '../../support/task.js';
-import type { Environment, Overlay } from '../model/environment.js';
-import { BENEATH, layersOf, overlaysOn } from '../model/environment.js';
+import { ADDED_OR_REMOVED, type ObjectDelta } from '../../json/delta.js';
+import { isPauseDue, type Task } from '../../support/task.js';
+import {
+  BENEATH,
+  type Environment,
+  layersOf,
+  type Overlay,
+  overlaysOn,
+} from '../model/environment.js';
 import { idIn, platformOf, splitEnvironment } from '../model/names.js';
 import type { Slots } from '../model/slots.js';
-import type { Snapshot } from '../model/snapshot.js';
-import { heirsByOverlay } from '../model/snapshot.js';
+import { heirsByOverlay, type Snapshot } from '../model/snapshot.js';
 import type { Entry } from '../output/entry.js';
 import { enforceLimits, mayPassLimits } from '../output/limits.js';
 import type { Cascade } from './cascade.js';
 import { Deltas } from './deltas.js';
-import type { ChangeOfParent } from './family.js';
-import { Family } from './family.js';
-import type { Outcome } from './follow.js';
-import { compareOutputs, follow, isSurelyChanged } from './follow.js';
+import { type ChangeOfParent, Family } from './family.js';
+import { compareOutputs, follow, isSurelyChanged, type Outcome } from './follow.js';
 import { parentsFirst } from './order.js';
 
 /** What a commit does to the outputs of one environment that an overlay takes part in, or did. */

@@ -1,10 +1,8 @@
 import { mapTask } from '../../support/collections.js';
-import type { Task } from '../../support/task.js';
-import { isPauseDue } from '../../support/task.js';
+import { isPauseDue, type Task } from '../../support/task.js';
 import type { Environment } from '../model/environment.js';
 import { platformOf, splitFacet } from '../model/names.js';
-import type { Snapshot } from '../model/snapshot.js';
-import { publishedIds } from '../model/snapshot.js';
+import { publishedIds, type Snapshot } from '../model/snapshot.js';
 import type { Entry } from '../output/entry.js';
 import type { Cascade } from './cascade.js';
 

@@ -1,5 +1,4 @@
-import type { Task } from '../../support/task.js';
-import { isPauseDue } from '../../support/task.js';
+import { isPauseDue, type Task } from '../../support/task.js';
 import { ownerOf } from '../kinds/index.js';
 import type { Document } from '../model/document.js';
 import { platformOf, splitFacet } from '../model/names.js';

@@ -1,11 +1,9 @@
-import type { Task } from '../../support/task.js';
-import { isPauseDue } from '../../support/task.js';
+import { isPauseDue, type Task } from '../../support/task.js';
 import { isDocument } from '../kinds/index.js';
 import type { Changeset } from '../kinds/proposal.js';
 import { formatId, platformOf, splitFacet } from '../model/names.js';
 import { parseSelector, select } from '../model/select.js';
-import type { Snapshot } from '../model/snapshot.js';
-import { findPlatform } from '../model/snapshot.js';
+import { findPlatform, type Snapshot } from '../model/snapshot.js';
 import type { Write } from '../model/writes.js';
 import { updateListings } from '../planning/listings.js';
 import type { Plan } from '../planning/plan.js';

@@ -1,14 +1,10 @@
 import { groupBy, mapTask } from '../../support/collections.js';
-import type { Task } from '../../support/task.js';
-import { isPauseDue } from '../../support/task.js';
-import type { Actor } from '../model/actor.js';
-import { viewerOf } from '../model/actor.js';
+import { isPauseDue, type Task } from '../../support/task.js';
+import { type Actor, viewerOf } from '../model/actor.js';
 import { formatFacet, platformOf, splitFacet } from '../model/names.js';
-import type { Platform } from '../model/platform.js';
-import { recallOf } from '../model/platform.js';
+import { type Platform, recallOf } from '../model/platform.js';
 import { findPlatform } from '../model/snapshot.js';
-import type { Plan } from '../planning/plan.js';
-import { standsFor } from '../planning/plan.js';
+import { type Plan, standsFor } from '../planning/plan.js';
 import { platformsOfRule } from '../planning/rules.js';
 
 /** By environment, some platforms there. `undefined` is the key for plain outputs. */

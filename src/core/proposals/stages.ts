@@ -1,8 +1,7 @@
 import { listSome, quote } from '../../support/text.js';
 import type { Proposal, Stage } from '../../wire/proposals.js';
 import { StemmaError } from '../errors.js';
-import type { Environments } from '../model/environment.js';
-import { appliesIn } from '../model/environment.js';
+import { appliesIn, type Environments } from '../model/environment.js';
 import type { Reach } from './reach.js';
 
 export const BUCKETS = 10_000;

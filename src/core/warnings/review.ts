@@ -1,5 +1,4 @@
-import type { JsonObject } from '../../json/value.js';
-import { EMPTY_OBJECT } from '../../json/value.js';
+import { EMPTY_OBJECT, type JsonObject } from '../../json/value.js';
 import type { Task } from '../../support/task.js';
 import { count, listSome, quote } from '../../support/text.js';
 import type { Need, Warning } from '../../wire/commits.js';

@@ -3,8 +3,7 @@
 import { groupBy } from '../../support/collections.js';
 import { equal } from '../equal.js';
 import { printJson } from '../print.js';
-import type { JsonArray, JsonObject, JsonValue, Slot } from '../value.js';
-import { isObject } from '../value.js';
+import { isObject, type JsonArray, type JsonObject, type JsonValue, type Slot } from '../value.js';
 import type { Item, Syntax } from './syntax.js';
 
 export interface Pairing {

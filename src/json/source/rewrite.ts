@@ -1,14 +1,18 @@
 import { equal } from '../equal.js';
 import { printJson, printPretty } from '../print.js';
-import type { JsonObject, JsonValue, Slot } from '../value.js';
-import { isArray, isObject, isScalar } from '../value.js';
+import {
+  isArray,
+  isObject,
+  isScalar,
+  type JsonObject,
+  type JsonValue,
+  type Slot,
+} from '../value.js';
 import { keepsShape, layOut } from './layout.js';
-import type { Pairing } from './pairing.js';
-import { pairItems, pairMembers } from './pairing.js';
+import { type Pairing, pairItems, pairMembers } from './pairing.js';
 import { printAfterOpener, printYaml, printYamlItem, printYamlLike } from './print-yaml.js';
 import type { Source } from './source.js';
-import type { Item, Syntax } from './syntax.js';
-import { startOfLine } from './syntax.js';
+import { type Item, type Syntax, startOfLine } from './syntax.js';
 
 /** Writes a text again for a new value, and copies whatever still fits. It goes in the new order. */
 export class Rewriter {

@@ -1,13 +1,10 @@
-import type { Contract } from '../../core/kinds/contract.js';
-import { contract as contracts } from '../../core/kinds/contract.js';
+import { type Contract, contract as contracts } from '../../core/kinds/contract.js';
 import type { Environment } from '../../core/model/environment.js';
 import { idIn, splitEnvironment } from '../../core/model/names.js';
 import type { Rule } from '../../core/model/rules.js';
-import type { Snapshot } from '../../core/model/snapshot.js';
-import { entryIn, publishedIds } from '../../core/model/snapshot.js';
+import { entryIn, publishedIds, type Snapshot } from '../../core/model/snapshot.js';
 import type { Entry } from '../../core/output/entry.js';
-import type { Plan } from '../../core/planning/plan.js';
-import { deltaIn } from '../../core/planning/plan.js';
+import { deltaIn, type Plan } from '../../core/planning/plan.js';
 import type { Delta } from '../../json/delta.js';
 
 /** An output that a plan affects, and the contracts that it must still meet. */

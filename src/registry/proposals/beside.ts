@@ -4,21 +4,23 @@ import { policy } from '../../core/kinds/policy.js';
 import type { Changeset } from '../../core/kinds/proposal.js';
 import type { Actor } from '../../core/model/actor.js';
 import type { Write } from '../../core/model/writes.js';
-import type { Plan } from '../../core/planning/plan.js';
-import { plan } from '../../core/planning/plan.js';
-import type { Guard } from '../../core/proposals/approvals.js';
-import { guardsOver } from '../../core/proposals/approvals.js';
+import { type Plan, plan } from '../../core/planning/plan.js';
+import { type Guard, guardsOver } from '../../core/proposals/approvals.js';
 import { touches } from '../../core/proposals/footprint.js';
 import { findOvertaking } from '../../core/proposals/overtaking.js';
-import type { Reach } from '../../core/proposals/reach.js';
-import { changedBy, overlap } from '../../core/proposals/reach.js';
+import { changedBy, overlap, type Reach } from '../../core/proposals/reach.js';
 import { exposedBy } from '../../core/proposals/stages.js';
 import { runInSlices } from '../../support/task.js';
 import type { Warning } from '../../wire/commits.js';
 import { planAgain } from '../checks.js';
 import { runHeavy } from '../heavy.js';
-import type { Candidates, Outline } from './candidates.js';
-import { footprintOfCommit, liveProposals, outlineOf } from './candidates.js';
+import {
+  type Candidates,
+  footprintOfCommit,
+  liveProposals,
+  type Outline,
+  outlineOf,
+} from './candidates.js';
 import { nextDigest, Review } from './review.js';
 
 // A commit is never held up by a proposal. This is what it does to those that are live.

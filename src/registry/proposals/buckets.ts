@@ -1,6 +1,5 @@
 import { hash } from 'node:crypto';
-import type { Audience } from '../../core/proposals/stages.js';
-import { BUCKETS } from '../../core/proposals/stages.js';
+import { type Audience, BUCKETS } from '../../core/proposals/stages.js';
 
 export function bucketOf(seed: string, reader: string): number {
   return Number.parseInt(hash('sha256', `${seed}.${reader}`).slice(0, 8), 16) % BUCKETS;

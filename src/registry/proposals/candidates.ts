@@ -1,21 +1,19 @@
 import { StemmaError } from '../../core/errors.js';
-import type { Changeset, ProposalRecord } from '../../core/kinds/proposal.js';
-import { changeset, proposal } from '../../core/kinds/proposal.js';
+import {
+  type Changeset,
+  changeset,
+  type ProposalRecord,
+  proposal,
+} from '../../core/kinds/proposal.js';
 import type { Actor } from '../../core/model/actor.js';
-import type { Snapshot } from '../../core/model/snapshot.js';
-import { EMPTY_SNAPSHOT } from '../../core/model/snapshot.js';
+import { EMPTY_SNAPSHOT, type Snapshot } from '../../core/model/snapshot.js';
 import type { Deltas } from '../../core/planning/deltas.js';
-import type { Plan } from '../../core/planning/plan.js';
-import { plan } from '../../core/planning/plan.js';
-import type { Footprint } from '../../core/proposals/footprint.js';
-import { footprintOf, touches } from '../../core/proposals/footprint.js';
-import type { Reach } from '../../core/proposals/reach.js';
-import { answerableFor, changedBy } from '../../core/proposals/reach.js';
+import { type Plan, plan } from '../../core/planning/plan.js';
+import { type Footprint, footprintOf, touches } from '../../core/proposals/footprint.js';
+import { answerableFor, changedBy, type Reach } from '../../core/proposals/reach.js';
 import { audienceOf } from '../../core/proposals/stages.js';
-import type { Located, ReadTarget } from '../../core/read.js';
-import { locateIn } from '../../core/read.js';
-import type { Task } from '../../support/task.js';
-import { runInSlices } from '../../support/task.js';
+import { type Located, locateIn, type ReadTarget } from '../../core/read.js';
+import { runInSlices, type Task } from '../../support/task.js';
 import { isCovered } from './buckets.js';
 
 /** What a proposal would do to the store. It holds until a commit touches its footprint. */

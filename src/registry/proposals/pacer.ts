@@ -1,8 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import { MOST_REJECTIONS } from '../../core/limits.js';
 import { trustedActor } from '../../core/model/actor.js';
-import type { Staged } from '../../core/planning/stage.js';
-import { NOTHING_STAGED } from '../../core/planning/stage.js';
+import { NOTHING_STAGED, type Staged } from '../../core/planning/stage.js';
 import type { StoredRejection } from '../../store/rejections.js';
 import { Queue } from '../../support/queue.js';
 import { count } from '../../support/text.js';

@@ -1,13 +1,16 @@
 import { hash } from 'node:crypto';
 import { StemmaError } from '../../core/errors.js';
-import type { ProposalRecord } from '../../core/kinds/proposal.js';
-import { changeset, proposal } from '../../core/kinds/proposal.js';
-import type { Actor } from '../../core/model/actor.js';
-import { isAmong, writesTo } from '../../core/model/actor.js';
+import { changeset, type ProposalRecord, proposal } from '../../core/kinds/proposal.js';
+import { type Actor, isAmong, writesTo } from '../../core/model/actor.js';
 import type { Snapshot } from '../../core/model/snapshot.js';
 import type { Write } from '../../core/model/writes.js';
-import type { Guard } from '../../core/proposals/approvals.js';
-import { countsFor, guardsOver, needsOf, writesToAny } from '../../core/proposals/approvals.js';
+import {
+  countsFor,
+  type Guard,
+  guardsOver,
+  needsOf,
+  writesToAny,
+} from '../../core/proposals/approvals.js';
 import { facetsOf } from '../../core/proposals/reach.js';
 import { exposedBy } from '../../core/proposals/stages.js';
 import { Refusal } from '../../core/refusal.js';

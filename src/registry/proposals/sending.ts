@@ -1,15 +1,19 @@
 import { hash, randomBytes } from 'node:crypto';
 import { StemmaError } from '../../core/errors.js';
 import { ownersOf } from '../../core/kinds/index.js';
-import type { ProposalRecord } from '../../core/kinds/proposal.js';
-import { changeset, changesetValue, PROPOSABLE, proposal } from '../../core/kinds/proposal.js';
+import {
+  changeset,
+  changesetValue,
+  checkStages,
+  PROPOSABLE,
+  type ProposalRecord,
+  proposal,
+} from '../../core/kinds/proposal.js';
 import { MAX_PROPOSAL_BYTES } from '../../core/limits.js';
-import type { Actor } from '../../core/model/actor.js';
-import { isAmong } from '../../core/model/actor.js';
+import { type Actor, isAmong } from '../../core/model/actor.js';
 import { requireEnvironment } from '../../core/model/environment.js';
 import { checkName } from '../../core/model/names.js';
-import type { Staged } from '../../core/planning/stage.js';
-import { NOTHING_STAGED } from '../../core/planning/stage.js';
+import { NOTHING_STAGED, type Staged } from '../../core/planning/stage.js';
 import type { CheckedPlan } from '../../core/warnings/review.js';
 import { canonical } from '../../json/canonical.js';
 import { equalTask } from '../../json/equal.js';
@@ -21,11 +25,9 @@ import { sortTask } from '../../support/collections.js';
 import { runAtOnce } from '../../support/task.js';
 import { formatSize } from '../../support/text.js';
 import type { Stage } from '../../wire/proposals.js';
-import type { CheckOptions } from '../checks.js';
-import { planChecked } from '../checks.js';
+import { type CheckOptions, planChecked } from '../checks.js';
 import { runHeavy } from '../heavy.js';
-import type { Present } from './review.js';
-import { conflict, nextDigest, Review } from './review.js';
+import { conflict, nextDigest, type Present, Review } from './review.js';
 
 const MOST_LIVE = 100;
 
@@ -56,17 +58,16 @@ export async function stageSending(
       `a proposal cannot change the ${odd.kind} ${odd.key}; ${advice}`,
     );
   }
+  checkStages(stages);
+  // Before planning, which takes far longer, and again with the sources and merges that it adds.
+  await requireSmall(changesetValue({ writes: asked.writes }));
   const trial = await planChecked(present, asked, sending);
   if (trial.writes.length === 0) return { staged: NOTHING_STAGED, trial };
 
   // In one order, so that the same changes in another are no amendment.
   const writes = await runHeavy(sortTask(trial.staged.writes, ({ kind, key }) => `${key} ${kind}`));
   const value = changesetValue({ writes, origin });
-  if ((await runHeavy(measureTask(value))).bytes > MAX_PROPOSAL_BYTES)
-    throw new StemmaError(
-      'too_large',
-      `the changes of a proposal are limited to ${formatSize(MAX_PROPOSAL_BYTES)}`,
-    );
+  await requireSmall(value);
 
   const live =
     changeset.find(snapshot, id) && (await Review.require(present.candidates, id, actor));
@@ -115,4 +116,10 @@ export async function stageSending(
     requireEnvironment(snapshot.environments, name);
   const header = { message: `${old ? 'Amend' : 'Propose'} ${id}${message && `: ${message}`}` };
   return { staged: { wanted: records, writes: records, header }, trial };
+}
+
+async function requireSmall(changes: JsonObject): Promise<void> {
+  if ((await runHeavy(measureTask(changes))).bytes <= MAX_PROPOSAL_BYTES) return;
+  const message = `the changes of a proposal are limited to ${formatSize(MAX_PROPOSAL_BYTES)}`;
+  throw new StemmaError('too_large', message);
 }

@@ -1,11 +1,8 @@
 import { StemmaError } from '../../core/errors.js';
-import type { Changeset } from '../../core/kinds/proposal.js';
-import { changeset } from '../../core/kinds/proposal.js';
-import type { Actor } from '../../core/model/actor.js';
-import { isAmong } from '../../core/model/actor.js';
+import { type Changeset, changeset } from '../../core/kinds/proposal.js';
+import { type Actor, isAmong } from '../../core/model/actor.js';
 import type { Write } from '../../core/model/writes.js';
-import type { Heading, Staged } from '../../core/planning/stage.js';
-import { NOTHING_STAGED } from '../../core/planning/stage.js';
+import { type Heading, NOTHING_STAGED, type Staged } from '../../core/planning/stage.js';
 import { passPolicies } from '../../core/proposals/approvals.js';
 import { overlap } from '../../core/proposals/reach.js';
 import { describeStage } from '../../core/proposals/stages.js';
@@ -13,8 +10,7 @@ import { quote } from '../../support/text.js';
 import type { Stage } from '../../wire/proposals.js';
 import { planAgain } from '../checks.js';
 import type { Candidates, Outline } from './candidates.js';
-import type { Present } from './review.js';
-import { conflict, Review } from './review.js';
+import { conflict, type Present, Review } from './review.js';
 
 const MOST_ROLLING = 10;
 

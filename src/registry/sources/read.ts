@@ -2,19 +2,15 @@ import { StemmaError } from '../../core/errors.js';
 import { sourceOfValue } from '../../core/kinds/source.js';
 import { documentOf } from '../../core/model/environment.js';
 import { splitEnvironment } from '../../core/model/names.js';
-import type { Located } from '../../core/read.js';
-import { requireOverlay } from '../../core/read.js';
+import { type Located, requireOverlay } from '../../core/read.js';
 import { MAX_YAML_BYTES } from '../../json/limits.js';
 import { measureTask } from '../../json/measure.js';
 import { printJsonTask } from '../../json/print.js';
-import type { Source } from '../../json/source/source.js';
-import { plainSource } from '../../json/source/source.js';
-import type { JsonObject } from '../../json/value.js';
-import { isObject } from '../../json/value.js';
+import { plainSource, type Source } from '../../json/source/source.js';
+import { isObject, type JsonObject } from '../../json/value.js';
 import { runInSlices } from '../../support/task.js';
 import { quote } from '../../support/text.js';
-import type { Timeline } from '../past.js';
-import { requireRevision } from '../past.js';
+import { requireRevision, type Timeline } from '../past.js';
 import { loadValues } from '../stored.js';
 
 /** The text of a located version's own document, which is the same in every environment. */

@@ -3,11 +3,15 @@ import { StemmaError } from '../../core/errors.js';
 import { MAX_COMMIT_BYTES } from '../../core/limits.js';
 import { refuseEnvironment } from '../../core/model/changes.js';
 import { checkEnvironmentName, formatFacet } from '../../core/model/names.js';
-import type { Intent } from '../../registry/intents.js';
-import { changing, reverting, revertMessage } from '../../registry/intents.js';
+import { changing, type Intent, reverting, revertMessage } from '../../registry/intents.js';
 import { readSources } from '../../registry/sources/keep.js';
-import type { RequestedChange } from '../../wire/commits.js';
-import { CommitRequest, CommitResult, Message, WriteQuery } from '../../wire/commits.js';
+import {
+  CommitRequest,
+  CommitResult,
+  Message,
+  type RequestedChange,
+  WriteQuery,
+} from '../../wire/commits.js';
 import { Strict } from '../../wire/shape.js';
 import type { Caller } from '../access/caller.js';
 import { SMALL_BODY_BYTES } from '../http/body-memory.js';

@@ -1,6 +1,5 @@
 import { Plus } from 'lucide-react';
-import type { ReactNode } from 'react';
-import { useState } from 'react';
+import { type ReactNode, useState } from 'react';
 import { Link } from 'react-router';
 import { formatFacet, formatId } from '../../../core/model/names.js';
 import type { EnvironmentListing } from '../../../wire/environments.js';

@@ -1,7 +1,6 @@
 import { useQuery } from '@tanstack/react-query';
 import { Plus } from 'lucide-react';
-import type { ReactNode } from 'react';
-import { useState } from 'react';
+import { type ReactNode, useState } from 'react';
 import type { RuleResult } from '../../../client/api.js';
 import type { RuleName, Terms } from '../../../core/kinds/index.js';
 import type { WriteQuery } from '../../../wire/commits.js';

@@ -1,5 +1,4 @@
-import type { ReactNode } from 'react';
-import { useState } from 'react';
+import { type ReactNode, useState } from 'react';
 import { describeNeeds } from '../../../core/proposals/approvals.js';
 import { describeStage, progressOf } from '../../../core/proposals/stages.js';
 import type { ProposalDetails, ProposalResult } from '../../../wire/proposals.js';

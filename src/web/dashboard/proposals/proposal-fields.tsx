@@ -1,6 +1,5 @@
 import { Plus, X } from 'lucide-react';
-import type { ReactNode } from 'react';
-import { useState } from 'react';
+import { type ReactNode, useState } from 'react';
 import type { Stage } from '../../../wire/proposals.js';
 import { useEnvironments } from '../data/queries.js';
 import { Field } from '../ui/form.js';
