@@ -87,11 +87,9 @@ if (old) {
   });
 }
 
-if (!process.env.SHAPE) {
-  const huge = await reading(await storeOf(1_000_000), 200_000);
-  report('1,000,000 documents: peak, after 200,000 reads', huge.peak, {
-    unit: 'MiB',
-    atMost: 3072,
-    note: `starts in ${ms(huge.startUp)}; ${Math.round(huge.rate)} first reads a second`,
-  });
-}
+const huge = await reading(await storeOf(1_000_000), 200_000);
+report('1,000,000 documents: peak, after 200,000 reads', huge.peak, {
+  unit: 'MiB',
+  atMost: 3072,
+  note: `starts in ${ms(huge.startUp)}; ${Math.round(huge.rate)} first reads a second`,
+});

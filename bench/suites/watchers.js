@@ -1,4 +1,5 @@
 // From sending one change until the last of 10,000 watchers has all of its 5 KB event.
+import { execSync } from 'node:child_process';
 import { createDatabase, startPostgres } from '../../test/support/postgres.js';
 import { audience } from '../support/audience.js';
 import { app, apps, settings } from '../support/documents.js';
@@ -37,19 +38,31 @@ async function delay(url, token, change, size = WATCHERS, whileThere = () => {},
 const [stemma, bare] = [await filled(scratch('watch.db')), await startScript('bare-watch', [])];
 const output = await stemma.call('GET', 'app/1.0.0/output');
 const event = `event: output\ndata: ${JSON.stringify({ id: 'app/1.0.0', revision: 1, etag: `"${'x'.repeat(27)}"`, output })}\nid: 1-mjf3k1qp-3f9a1c07\n\n`;
+const sendBare = () => fetch(bare.url, { method: 'PUT', body: event });
 const idle = stemma.resident();
 let crowded;
 
 const result = await takeTurns(3, {
   stemma: () =>
     delay(stemma.url, stemma.token, stemma.edit, WATCHERS, () => (crowded ??= stemma.resident())),
-  bare: () => delay(bare.url, stemma.token, () => fetch(bare.url, { method: 'PUT', body: event })),
+  bare: () => delay(bare.url, stemma.token, sendBare),
 });
 report('10,000 watchers: over node:http', result.stemma / result.bare, {
   atMost: 1.5,
   note: `${ms(result.stemma)} beside ${ms(result.bare)}`,
 });
 report('resident memory per watcher', ((crowded - idle) * 1024) / WATCHERS, { unit: 'KiB' });
+
+const mostFiles = Number(execSync('ulimit -n', { encoding: 'utf8' })) || Number.POSITIVE_INFINITY;
+const most = Math.min(50_000, Math.floor(mostFiles / 500) * 500 - 500);
+const crowd = await takeTurns(3, {
+  stemma: () => delay(stemma.url, stemma.token, stemma.edit, most),
+  bare: () => delay(bare.url, stemma.token, sendBare, most),
+});
+report(`${most.toLocaleString('en')} watchers: over node:http`, crowd.stemma / crowd.bare, {
+  atMost: 1.2,
+  note: `${ms(crowd.stemma)} beside ${ms(crowd.bare)}; a process may open ${mostFiles} files`,
+});
 
 await stemma.load(apps(1000));
 const spread = await delay(

@@ -23,8 +23,13 @@ export async function audience(
     return Promise.all([new Promise((resolve) => (allHeard = resolve)), act()]);
   };
   const sockets = [];
+  // One address has too few ports for more.
+  const from = () =>
+    sockets.length >= 10_000 && {
+      localAddress: `127.0.0.${1 + Math.floor(sockets.length / 10_000)}`,
+    };
   const open = () =>
-    connect(new URL(url).port, '127.0.0.1').on('data', (chunk) => {
+    connect({ port: new URL(url).port, host: '127.0.0.1', ...from() }).on('data', (chunk) => {
       const isHeartbeat = chunk.length < SHORTEST_EVENT && chunk.includes('\r\n:');
       const isEnd =
         chunk.latin1Slice(Math.max(0, chunk.length - END_OF_EVENT.length)) === END_OF_EVENT;
