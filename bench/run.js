@@ -3,10 +3,16 @@ import { spawnSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { fileURLToPath } from 'node:url';
+import { parseArgs } from 'node:util';
 
 const suites = new URL('suites/', import.meta.url);
 const known = readdirSync(suites).map((file) => file.replace(/\.js$/, ''));
-const wanted = process.argv.length > 2 ? process.argv.slice(2) : known;
+const { values, positionals } = parseArgs({
+  options: { together: { type: 'boolean' } },
+  allowPositionals: true,
+});
+const wanted = positionals.length > 0 ? positionals : known;
+if (values.together) process.env.BENCH_TOGETHER = '1';
 
 const unknown = wanted.find((name) => !known.includes(name));
 if (unknown) {

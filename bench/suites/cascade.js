@@ -33,7 +33,8 @@ async function readExport({ url }) {
   let lines = 0;
   for await (const chunk of response)
     for (let at = chunk.indexOf(10); at >= 0; at = chunk.indexOf(10, at + 1)) lines++;
-  assert.equal(lines, 2 * (DEPENDENTS + 2));
+  assert.equal(lines, Number(response.headers['stemma-lines']));
+  assert(lines >= 2 * (DEPENDENTS + 2));
 }
 
 const SHAPES = {

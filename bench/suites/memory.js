@@ -1,6 +1,6 @@
 // Documents of 0.5 KB over a base of 50 KB. For 100,000 of them, that is 5 GB of outputs.
 import { app, settings } from '../support/documents.js';
-import { median, takeTurns, time, times } from '../support/measure.js';
+import { median, takeTurns, times } from '../support/measure.js';
 import { isInstalled, startStemma } from '../support/processes.js';
 import { released } from '../support/released.js';
 import { ms, report } from '../support/report.js';
@@ -20,23 +20,15 @@ async function storeOf(count, main) {
   return { db, main, token, count };
 }
 
-async function started({ db, main }) {
-  let server;
-  const startUp = await time(async () => {
-    server = await startStemma(db, { main });
-  });
-  return { ...server, startUp };
-}
-
-async function startUpOf(store) {
-  const server = await started(store);
+async function startUpOf({ db, main }) {
+  const server = await startStemma(db, { main });
   await server.stop();
   return server.startUp;
 }
 
 /** Reads so many documents, one after another, so that no answer comes from a cache. */
 async function reading(store, reads) {
-  const server = await started(store);
+  const server = await startStemma(store.db, { main: store.main });
   const rates = [];
   for (let done = 0; done < reads; done += Math.ceil(rates.at(-1) * 2)) {
     const lua = `local n = ${done} request = function() n = n + 1; return wrk.format(nil, "/api/app" .. n % ${store.count} .. "/%5E1.0.0/output") end`;

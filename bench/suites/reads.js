@@ -120,6 +120,7 @@ const beside = (label, peer, target) =>
     note: `${perSecond(rate.stemma)} beside ${perSecond(peer)}`,
   });
 beside(`${body.length} bytes: against node:http, same bytes`, rate.bare, { atLeast: 0.8 });
+report('in an environment: against node:http, same bytes', rate.prod / rate.bare, { atLeast: 0.9 });
 beside('against node:http, the body alone', rate.barest);
 beside("against etcd's gateway", rate.etcd, { atLeast: 6 });
 beside('against nginx', rate.nginx);

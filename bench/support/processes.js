@@ -4,6 +4,7 @@ import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { freePort } from '../../test/support/ports.js';
+import { isTogether, useEveryFeature } from './together.js';
 
 export const STEMMA = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
 export const ADMIN = { authorization: 'Bearer the-benchmark-admin-token' };
@@ -30,6 +31,7 @@ export async function startProcess(wordsFor, { core, env } = {}) {
   const port = await freePort();
   const words = await wordsFor(port);
   const [command, ...args] = core === undefined ? words : onCore(core, words);
+  const start = performance.now();
   const child = spawn(command, args, { stdio: 'ignore', env: { ...process.env, ...env } });
   running.add(child);
   const url = `http://127.0.0.1:${port}`;
@@ -50,6 +52,8 @@ export async function startProcess(wordsFor, { core, env } = {}) {
     ) / 1024;
   return {
     url,
+    /** Milliseconds until it first answered. */
+    startUp: performance.now() - start,
     /** MiB, on Linux. */
     resident: () => memory('VmRSS'),
     peakResident: () => memory('VmHWM'),
@@ -63,6 +67,8 @@ export async function startProcess(wordsFor, { core, env } = {}) {
 
 /** `stemma serve` in token mode. */
 export async function startStemma(db, options) {
+  // An earlier release has too few features for that.
+  const isShared = isTogether && !options?.main;
   const server = await startProcess(
     (port) => [
       process.execPath,
@@ -74,25 +80,30 @@ export async function startStemma(db, options) {
       db,
       '--write-limit',
       '0',
+      ...(isShared ? ['--webhooks-allow-private'] : []),
       ...(options?.args ?? []),
     ],
     { ...options, env: { STEMMA_ADMIN_TOKEN: ADMIN.authorization.split(' ')[1] } },
   );
 
-  async function call(method, path, body) {
+  async function call(method, path, body, headers) {
     const text = typeof body === 'string' ? body : JSON.stringify(body);
     const response = await fetch(`${server.url}/api/${path}`, {
       method,
-      headers: ADMIN,
+      headers: { ...ADMIN, ...headers },
       body: text,
     });
     if (!response.ok) throw new Error(await response.text());
     return response.json();
   }
 
+  const receiver = isShared ? await startScript('receiver', []) : undefined;
+  if (receiver) await useEveryFeature({ call }, receiver.url);
+
   return {
     ...server,
     call,
+    stop: () => Promise.all([server.stop(), receiver?.stop()]),
     /** Saves `[platform, content]` pairs as version 1.0.0, some thousands to a commit. */
     async load(documents) {
       for (let start = 0; start < documents.length; start += 10_000) {
