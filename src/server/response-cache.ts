@@ -1,7 +1,7 @@
-import { LRUCache } from 'lru-cache';
 import type { Entry } from '../core/output/entry.js';
 import type { Located } from '../core/read.js';
 import { runInSlices } from '../support/task.js';
+import { TwoQueueCache } from '../support/two-queue-cache.js';
 import { bufferOf } from './http/encode.js';
 import { Representation } from './http/representation.js';
 import { represent, type View } from './views.js';
@@ -19,17 +19,16 @@ interface Stamped<Value> {
 
 /** The bytes of recently read documents. Keyed by id, so new spellings of a range add nothing. */
 export class ResponseCache {
-  readonly #cache = new LRUCache<string, Stamped<Representation>>({
-    maxSize: BUDGET_BYTES,
+  readonly #cache = new TwoQueueCache<Stamped<Representation>>(
+    BUDGET_BYTES,
     // Half as much again leaves room for the compressed forms.
-    sizeCalculation: ({ value }, key) =>
-      Math.ceil(value.body.length * 1.5) + key.length + OVERHEAD_BYTES,
-  });
+    ({ value }, key) => Math.ceil(value.body.length * 1.5) + key.length + OVERHEAD_BYTES,
+  );
   /** So that the many who ask while one is being printed wait for that one. */
   readonly #underWay = new Map<string, Stamped<Promise<Representation>>>();
 
   get bytes(): number {
-    return this.#cache.calculatedSize;
+    return this.#cache.size;
   }
 
   /** Building and hashing a key costs more than the look-up, so a frequent caller can keep it. */
