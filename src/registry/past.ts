@@ -34,15 +34,46 @@ export function requireRevision(now: Snapshot, revision: number, least = 0): voi
   throw new StemmaError('not_found', message);
 }
 
-export async function locate({ snapshot, store }: Timeline, target: ReadTarget): Promise<Located> {
+/**
+ * For whatever reads the store as it was at a revision. A database that was rewound before this
+ * server could notice would otherwise give its last state for all the revisions that it has lost.
+ */
+export async function readPast<Result>(
+  { snapshot, store }: Timeline,
+  revision: number,
+  read: () => Promise<Result>,
+): Promise<Result> {
+  requireRevision(snapshot, revision);
+  const before = await store.status(revision);
+  if (before.head >= revision) {
+    const result = await read();
+    if ((await store.status(revision)).time === before.time) return result;
+  }
+  throw new StemmaError('unavailable', 'the database has been rewound; try again');
+}
+
+export async function locate(timeline: Timeline, target: ReadTarget): Promise<Located> {
+  const { snapshot, store } = timeline;
   const { at = snapshot.revision } = target;
   if (at === snapshot.revision) return locateIn(snapshot, target);
-  requireRevision(snapshot, at);
-  let rules: Write[] = [];
-  for (const { name, movesRanges } of RULES) {
-    if (movesRanges) rules = rules.concat(await loadState(store, at, name));
-  }
-  return new Past(store, at, rules).locate(target);
+  return readPast(timeline, at, async () => {
+    let rules: Write[] = [];
+    for (const { name, movesRanges } of RULES) {
+      if (movesRanges) rules = rules.concat(await loadState(store, at, name));
+    }
+    return new Past(store, at, rules).locate(target);
+  });
+}
+
+/** The value that one record had at a revision. */
+export async function pastValue(
+  timeline: Timeline,
+  revision: number,
+  kind: string,
+  key: string,
+): Promise<Write['value']> {
+  const read = () => loadValues(timeline.store, revision, kind, [key]);
+  return (await readPast(timeline, revision, read))[0]?.value;
 }
 
 /** Reads from the log just what one output needed at one revision, and resolves that. */

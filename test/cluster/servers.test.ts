@@ -102,6 +102,28 @@ it('never applies twice a commit whose acknowledgement was lost', async () => {
   expect(await sql(db, 'SELECT revision FROM stemma_commits')).toHaveLength(1);
 });
 
+it('gives no other state for a revision that a rewind has taken, before it has reloaded', async () => {
+  const db = await postgres.locate();
+  const server = await serveProcess(db);
+  await server.put('/api/-/environments/prod', {});
+  await server.put('/api/p/1.0.0', { n: 2 });
+  for (const n of [3, 4, 5]) await server.put('/api/p@prod/overlay', { n });
+  // This holds up the reload.
+  const lock = new pg.Client(db);
+  await lock.connect();
+  onTestFinished(() => lock.end());
+  await lock.query('BEGIN; LOCK stemma_tokens');
+  const tables = ['commits', 'writes', 'history'];
+  await sql(db, tables.map((table) => `DELETE FROM stemma_${table} WHERE revision > 3`).join(';'));
+
+  for (const path of ['p@prod/latest/output', 'p@prod/overlay/source', '-/export']) {
+    const statuses = [3, 4].map((at) => statusOf(server, `/api/${path}?at=${at}`)());
+    expect(await Promise.all(statuses), path).toEqual([200, 503]);
+  }
+  await lock.query('COMMIT');
+  await eventually(statusOf(server, '/api/p@prod/latest/output?at=4')).toBe(404);
+});
+
 it('reloads a database that was rewound under it, as another store', async () => {
   const db = await postgres.locate();
   const server = await serveProcess(db);

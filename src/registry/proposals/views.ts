@@ -20,7 +20,8 @@ import type { Warning } from '../../wire/commits.js';
 import type { Proposal, ProposalDetails } from '../../wire/proposals.js';
 import { planChecked } from '../checks.js';
 import { runHeavy } from '../heavy.js';
-import { loadValues, unlessForgotten } from '../stored.js';
+import { pastValue } from '../past.js';
+import { unlessForgotten } from '../stored.js';
 import type { Outline } from './candidates.js';
 import { holdEndOf, type Present, Review } from './review.js';
 
@@ -112,8 +113,8 @@ export async function detailsOfProposal(
 async function changesetOf(store: Store, { id, record, snapshot }: Review): Promise<Changeset> {
   const live = changeset.find(snapshot, id);
   if (live || !record.endedAt) return live ?? { writes: [] };
-  const [last] = await loadValues(store, record.endedAt - 1, changeset.name, [id]);
-  return isObject(last?.value) ? readChangeset(last.value) : { writes: [] };
+  const last = await pastValue({ snapshot, store }, record.endedAt - 1, changeset.name, id);
+  return isObject(last) ? readChangeset(last) : { writes: [] };
 }
 
 /** A stage that serves nothing gives a false sense of having tried the change. */

@@ -10,8 +10,7 @@ import { plainSource, type Source } from '../../json/source/source.js';
 import { isObject, type JsonObject } from '../../json/value.js';
 import { runInSlices } from '../../support/task.js';
 import { quote } from '../../support/text.js';
-import { requireRevision, type Timeline } from '../past.js';
-import { loadValues } from '../stored.js';
+import { pastValue, type Timeline } from '../past.js';
 
 /** The text of a located version's own document, which is the same in every environment. */
 export async function sourceOfVersion(
@@ -27,11 +26,10 @@ export async function sourceOfOverlay(
   id: string,
   at = snapshot.revision,
 ): Promise<Source> {
-  requireRevision(snapshot, at);
   const content =
     at === snapshot.revision
       ? requireOverlay(snapshot, id)
-      : (await loadValues(store, at, 'overlay', [id]))[0]?.value;
+      : await pastValue({ snapshot, store }, at, 'overlay', id);
   if (!isObject(content))
     throw new StemmaError('not_found', `there was no overlay ${quote(id)} at revision ${at}`);
   return sourceOfDocument({ snapshot, store }, { id, content }, at);
@@ -53,7 +51,7 @@ export async function keptSource(
   return sourceOfValue(
     at === snapshot.revision
       ? snapshot.sources.get(id)
-      : (await loadValues(store, at, 'source', [id]))[0]?.value,
+      : await pastValue({ snapshot, store }, at, 'source', id),
   );
 }
 

@@ -6,7 +6,7 @@ import { platformsByName } from '../../core/read.js';
 import { printInto } from '../../json/print.js';
 import { Writer } from '../../json/writer.js';
 import { writeBackup } from '../../registry/backup/format.js';
-import { requireRevision } from '../../registry/past.js';
+import { readPast, requireRevision } from '../../registry/past.js';
 import { loadSnapshot } from '../../registry/stored.js';
 import { sortBy } from '../../support/collections.js';
 import { Semaphore } from '../../support/semaphore.js';
@@ -32,7 +32,8 @@ export function transferRoutes(app: App, { engine }: Services): void {
     const isOver = new Promise((resolve) => (raw.closed ? resolve(0) : raw.once('close', resolve)));
     const release = await pastSnapshots.take(1);
     try {
-      return await loadSnapshot(engine.store, raw.closed ? 0 : revision);
+      const load = () => loadSnapshot(engine.store, raw.closed ? 0 : revision);
+      return await readPast(engine, revision, load);
     } finally {
       isOver.then(release);
     }
