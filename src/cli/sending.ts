@@ -87,7 +87,7 @@ export async function withSources(
   api: Api,
   changes: readonly Change[],
   sources: ReadonlyMap<string, Source>,
-  { comments }: { readonly comments?: boolean },
+  { comments, strict }: { readonly comments?: boolean; readonly strict?: boolean },
 ): Promise<Change[]> {
   const kept =
     comments || ![...sources.values()].some(isWorthKeeping) ? new Set() : await api.sourceIds();
@@ -98,7 +98,9 @@ export async function withSources(
       return change;
     if (source.format === 'json' || Buffer.byteLength(source.text) <= MAX_YAML_BYTES)
       return saving(id, content, source);
-    tell(`warning: ${id} is over ${formatSize(MAX_YAML_BYTES)} of YAML, so only its value is sent`);
+    const cause = `${id} is over ${formatSize(MAX_YAML_BYTES)} of YAML`;
+    if (strict) throw new CliError(`${cause}; without --strict, only its value would be sent`);
+    tell(`warning: ${cause}, so only its value is sent`);
     return change;
   });
 }

@@ -37,14 +37,17 @@ export async function planChecked(
   const staged =
     baseRevision === undefined ? asked : await rebase(timeline, asked, baseRevision, merge);
   await runHeavy(askEachKind(before, staged.writes));
-  const writes = await fitSources(before, staged);
+  const { writes, warnings: outgrown } = await fitSources(before, staged);
   if (writes.length === 0) return { ...emptyPlan(before), warnings: [], staged };
 
   const planned = await runHeavy(plan(before, writes));
   await enforceContracts(planned);
   const undone = origin === 'push' ? await undoneEdits(timeline, staged.writes) : [];
   const slips = (await runHeavy(review(planned))).warnings;
-  const warnings = [...(staged.warnings ?? []), ...undone, ...slips].slice(0, MOST_WARNINGS);
+  const warnings = [...(staged.warnings ?? []), ...outgrown, ...undone, ...slips].slice(
+    0,
+    MOST_WARNINGS,
+  );
   if (strict) refuseIfAny(warnings);
   return { ...planned, warnings, staged };
 }

@@ -108,3 +108,13 @@ it('sets, edits and prints a document and an overlay', async () => {
   ]);
   expect((await run(['set', 'core/^1', 'a=1'])).stderr).toContain('name the version exactly');
 });
+
+it('sends only the value of too large a source, with a warning that --strict refuses', async () => {
+  const api = await serve();
+  const folder = folderFor(api, { 'p/1.0.0.yaml': `# ${'x'.repeat(2 ** 20)}\na: 1\n` });
+  const refused = await folder.run('push', '--comments', '--strict');
+  expect([refused.code === 0, api.registry.revision]).toEqual([false, 0]);
+  expect(refused.stderr).toContain('p/1.0.0 is over 1 MiB of YAML');
+  expect((await folder.run('push', '--comments')).stderr).toContain('only its value is sent');
+  expect(api.registry.get('p')).toEqual({ a: 1 });
+});

@@ -66,8 +66,21 @@ it.each([
   [{ changes: [put('core/1.0.0', { '@extends': 'app' })] }, 400, 'Circular'],
   [{ changes: CORE, stages: [{ percent: 5.001 }] }, 400, 'stage 1: "percent"'],
   [{ changes: CORE, stages: [{}, { percent: 101 }] }, 400, 'stage 2: "percent"'],
-  [{ changes: CORE, stages: [{ readers: ['x'.repeat(257)] }] }, 400, '256 characters'],
-  [{ changes: CORE, stages: [{ environments: ['prd'] }] }, 404, 'no environment "prd"'],
+  [
+    { changes: CORE, stages: [{ readers: ['a', 'x'.repeat(257)] }] },
+    400,
+    'stage 1: reader 2 must have 1 to 256 characters',
+  ],
+  [
+    { changes: CORE, stages: [{}, { readers: Array.from({ length: 1001 }, (_, n) => `r${n}`) }] },
+    400,
+    'stage 2 names 1001 readers',
+  ],
+  [
+    { changes: CORE, stages: [{}, { environments: ['prdo'] }] },
+    404,
+    'stage 2: there is no environment "prdo"',
+  ],
   [{ changes: CORE, stages: Array(21).fill({}) }, 400, 'at most 20 stages'],
   [{ changes: CORE, abortAfter: 0 }, 400, '"abortAfter"'],
   [{ changes: CORE, baseRevision: 0 }, 409, 'changed after revision 0'],
@@ -380,4 +393,24 @@ describe.each(STORES)('on $name', ({ locate }) => {
     });
     expect((await admin.get('/metrics')).text).toContain('stemma_proposals{state="aborted"} 1');
   });
+});
+
+it.each([
+  [0, 'staging', 'open', true],
+  [1, 'staging', 'aborted', true],
+  [1, 'prod-eu', 'aborted', true],
+  [2, 'staging', 'rolling', false],
+])('at stage %i, deleting %s leaves a proposal %s', async (stage, name, state, isStopped) => {
+  const { admin } = await serveForProposals();
+  const stages = [{ environments: ['staging'] }, { environments: ['prod-eu'] }];
+  await admin.propose('p', CORE, { stages });
+  for (let n = 0; n < stage; n++) await admin.advance('p', n);
+  expect((await admin.call('DELETE', `/api/-/environments/${name}`)).status).toBe(200);
+
+  const shown = await admin.show('p');
+  expect([shown.state, shown.reason]).toEqual([
+    state,
+    isStopped ? expect.stringContaining(`deleted the environment ${name}`) : undefined,
+  ]);
+  expect((await admin.advance('p', stage)).status).toBe(isStopped ? 409 : 200);
 });

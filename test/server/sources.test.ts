@@ -183,3 +183,20 @@ it('names the comments that a merge cannot keep', async () => {
     { code: 'drops_comments', message: expect.stringContaining('"# theirs"') },
   ]);
 });
+
+it('warns when an edit takes a source past its limit', async () => {
+  const api = await serve({});
+  const text = `# ${'x'.repeat(2 ** 20 - 20)}\na: 1\n`;
+  await api.put('/api/p/1.0.0/source', text, YAML);
+  const grow = (query) =>
+    api.call(
+      'PATCH',
+      `/api/p/1.0.0${query}`,
+      { b: 'some more words. '.repeat(9) },
+      patchOf('merge'),
+    );
+
+  expect((await grow('?strict=true')).body.code).toBe('warnings');
+  expect((await api.get('/api/p/1.0.0/source')).text).toBe(text);
+  expect((await grow('')).body.warnings).toMatchObject([{ code: 'drops_comments', id: 'p/1.0.0' }]);
+});

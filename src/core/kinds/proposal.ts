@@ -96,10 +96,12 @@ export function checkStages(stages: readonly Stage[]): void {
   const refuse = (message: string) => new StemmaError('invalid_request', message);
   if (stages.length > MOST_STAGES) throw refuse(`a proposal has at most ${MOST_STAGES} stages`);
   for (const [index, { readers = [] }] of stages.entries()) {
-    if (readers.length > MOST_READERS || !readers.every(isReader))
-      throw refuse(
-        `stage ${index + 1}: name at most ${MOST_READERS} readers, each of 1 to ${MAX_READER_LENGTH} characters`,
-      );
+    const place = `stage ${index + 1}`;
+    if (readers.length > MOST_READERS)
+      throw refuse(`${place} names ${readers.length} readers; the limit is ${MOST_READERS}`);
+    const odd = readers.findIndex((reader) => !isReader(reader));
+    if (odd >= 0)
+      throw refuse(`${place}: reader ${odd + 1} must have 1 to ${MAX_READER_LENGTH} characters`);
   }
 }
 

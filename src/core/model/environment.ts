@@ -69,13 +69,18 @@ export function* compileOverlay(id: string, content: JsonObject): Task<Overlay> 
   };
 }
 
-export function requireEnvironment(environments: Environments, name: string): Environment {
+/** @param place The start of the message, where it is not plain what named it. */
+export function requireEnvironment(
+  environments: Environments,
+  name: string,
+  place = '',
+): Environment {
   const environment = environments.get(name);
   if (environment) return environment;
   const known =
     environments.size > 0 ? `; there are ${listSome([...environments.keys()].sort())}` : '';
   const hint = /^(v\d|latest$)/.test(name) ? `; a version follows "/", not "@"` : known;
-  throw new StemmaError('not_found', `there is no environment ${quote(name)}${hint}`);
+  throw new StemmaError('not_found', `${place}there is no environment ${quote(name)}${hint}`);
 }
 
 /** Whether an environment is among those named or their descendants. Naming none means everywhere. */

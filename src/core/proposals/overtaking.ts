@@ -1,6 +1,6 @@
 import { isPauseDue, type Task } from '../../support/task.js';
 import { isDocument } from '../kinds/index.js';
-import type { Changeset } from '../kinds/proposal.js';
+import type { Changeset, ProposalRecord } from '../kinds/proposal.js';
 import { formatId, platformOf, splitFacet } from '../model/names.js';
 import { parseSelector, select } from '../model/select.js';
 import { findPlatform, type Snapshot } from '../model/snapshot.js';
@@ -42,6 +42,18 @@ export function* findOvertaking(
     if (id) return `changed ${id}, which it moves readers away from`;
   }
   return undefined;
+}
+
+/** A stage whose environment is gone would pass without any reader having tried the change. */
+export function findLostStage(
+  { before, after }: Plan,
+  { stages, stage }: ProposalRecord,
+): string | undefined {
+  const lost = stages
+    .slice(Math.max(0, stage - 1))
+    .flatMap(({ environments = [] }) => environments)
+    .find((name) => before.environments.has(name) && !after.environments.has(name));
+  return lost && `deleted the environment ${lost}, which a stage needs`;
 }
 
 function claimsOf(proposed: Changeset): Claims {

@@ -7,7 +7,7 @@ import type { Write } from '../../core/model/writes.js';
 import { type Plan, plan } from '../../core/planning/plan.js';
 import { type Guard, guardsOver } from '../../core/proposals/approvals.js';
 import { touches } from '../../core/proposals/footprint.js';
-import { findOvertaking } from '../../core/proposals/overtaking.js';
+import { findLostStage, findOvertaking } from '../../core/proposals/overtaking.js';
 import { changedBy, overlap, type Reach } from '../../core/proposals/reach.js';
 import { exposedBy } from '../../core/proposals/stages.js';
 import { runInSlices } from '../../support/task.js';
@@ -61,7 +61,9 @@ export async function consequencesOf(
   const rolling: { changed: Reach; isRebuilt: boolean }[] = [];
 
   for (const { id, record, proposed } of live) {
-    const overtaking = await runInSlices(findOvertaking(planned, proposed)).catch(asCause);
+    const overtaking =
+      findLostStage(planned, record) ??
+      (await runInSlices(findOvertaking(planned, proposed)).catch(asCause));
     const isRolling = record.state === 'rolling';
     // The checks of an open one can wait for its next step. Only its approvals cannot.
     if (!overtaking && !isRolling && others.length === 0) continue;

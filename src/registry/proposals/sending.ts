@@ -112,8 +112,9 @@ export async function stageSending(
     owners: ownersOf(writes) as string[],
   };
   const records = [proposal.write(id, record), changeset.write(id, value)];
-  for (const name of stages.flatMap((stage) => stage.environments ?? []))
-    requireEnvironment(snapshot.environments, name);
+  for (const [index, { environments = [] }] of stages.entries())
+    for (const name of environments)
+      requireEnvironment(snapshot.environments, name, `stage ${index + 1}: `);
   const header = { message: `${old ? 'Amend' : 'Propose'} ${id}${message && `: ${message}`}` };
   return { staged: { wanted: records, writes: records, header }, trial };
 }

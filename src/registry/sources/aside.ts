@@ -40,7 +40,7 @@ export async function parseAside(source: Source, parseTask = parseJsonTask): Pro
   if (!isWithinLimit(source))
     throw new JsonError(
       'too_large',
-      `a YAML body is limited to ${formatSize(MAX_YAML_BYTES)}; send it as JSON`,
+      `a YAML body is limited to ${formatSize(MAX_YAML_BYTES)}; send it as JSON, which loses its comments`,
     );
   if (isShort(text)) return parseDocument(source);
   const { text: json, doubts = [] } = await inThread({ source });

@@ -8,12 +8,13 @@ import { formatFacet, formatId } from '../../core/model/names.js';
 import type { Snapshot } from '../../core/model/snapshot.js';
 import type { Write } from '../../core/model/writes.js';
 import type { Staged } from '../../core/planning/stage.js';
+import { asWarning } from '../../core/warnings/slips.js';
 import { equal } from '../../json/equal.js';
 import { JsonError, tooLarge } from '../../json/errors.js';
 import { sourceOfText } from '../../json/source/source.js';
 import { isObject, type Slot } from '../../json/value.js';
 import { nextSlice } from '../../support/task.js';
-import type { Change, RequestedChange } from '../../wire/commits.js';
+import type { Change, RequestedChange, Warning } from '../../wire/commits.js';
 import { runHeavy } from '../heavy.js';
 import { editAside, isWithinLimit, parseAside } from './aside.js';
 
@@ -55,13 +56,20 @@ async function readSource(change: Saving): Promise<Change> {
   }
 }
 
+const OUTGROWN = {
+  code: 'drops_comments',
+  path: '',
+  advice: 'this takes its source past the limit, so only its value is kept; split the document',
+};
+
 /** Edits the source of each document that is written without one, or the reverse. */
 export async function fitSources(
   before: Snapshot,
   { wanted, writes }: Staged,
-): Promise<readonly Write[]> {
+): Promise<{ readonly writes: readonly Write[]; readonly warnings: readonly Warning[] }> {
   const given = wanted.filter(({ kind }) => kind === 'source');
-  if (before.sources.size + given.length === 0) return writes;
+  const warnings: Warning[] = [];
+  if (before.sources.size + given.length === 0) return { writes, warnings };
   const documents = new Set(wanted.filter(isDocument).map(({ key }) => key));
   const sourced = new Set(given.map(({ key }) => key));
   const fitted: Write[] = [];
@@ -70,6 +78,7 @@ export async function fitSources(
     const value = sourceValue(
       source && isObject(content) ? await editAside(source, content) : undefined,
     );
+    if (source && isObject(content) && value === undefined) warnings.push(asWarning(key, OUTGROWN));
     if (!equal(value, before.sources.get(key))) fitted.push({ kind: 'source', key, value });
     await nextSlice();
   }
@@ -86,5 +95,5 @@ export async function fitSources(
     if (isObject(value)) await runHeavy(compileDocument(key, value));
     await fit(key, before.sources.get(key), value);
   }
-  return fitted;
+  return { writes: fitted, warnings };
 }
