@@ -44,6 +44,12 @@ interface Pending {
   readonly candidates: Candidates;
 }
 
+/** Where a snapshot was while it was the current one. The store's id may have changed since. */
+interface Place {
+  readonly position: Position;
+  readonly storeId: string;
+}
+
 export const ANONYMOUS = 'anonymous';
 
 /** Holds the current snapshot, and moves it forward one commit at a time. */
@@ -54,7 +60,7 @@ export class Engine extends EventEmitter<Events> {
   /** Of the snapshot's commit. With the store's id, it tells our log from a rewound one. */
   #time: string | null = null;
   #storeId = '';
-  readonly #positions = new WeakMap<Snapshot, Position>();
+  readonly #places = new WeakMap<Snapshot, Place>();
   #contact: Contact | undefined;
   #isReadOnly = false;
   #hasWriteFailed = false;
@@ -103,12 +109,12 @@ export class Engine extends EventEmitter<Events> {
   }
 
   get position(): Position {
-    return this.#positions.get(this.#snapshot) as Position;
+    return (this.#places.get(this.#snapshot) as Place).position;
   }
 
-  /** Only a snapshot that has been the current one has a position. */
-  positionOf(snapshot: Snapshot): Position | undefined {
-    return this.#positions.get(snapshot);
+  /** Only a snapshot that has been the current one has a place. */
+  placeOf(snapshot: Snapshot): Place | undefined {
+    return this.#places.get(snapshot);
   }
 
   /** Whether the store answers, so that the snapshot is not falling behind. */
@@ -242,7 +248,8 @@ export class Engine extends EventEmitter<Events> {
 
   #adopt(candidates: Candidates, time: string | null): void {
     const { snapshot } = candidates;
-    this.#positions.set(snapshot, positionAt(this.#storeId, snapshot.revision, time));
+    const { storeId } = this;
+    this.#places.set(snapshot, { position: positionAt(storeId, snapshot.revision, time), storeId });
     [this.#snapshot, this.#candidates, this.#time] = [snapshot, candidates, time];
   }
 

@@ -1,5 +1,7 @@
 import pg from 'pg';
 import { expect, it, onTestFinished } from 'vitest';
+import { Engine } from '../../src/registry/engine.js';
+import { commonHeaders, revisionHeaders } from '../../src/server/http/headers.js';
 import { createDatabase, sql } from '../support/postgres.js';
 import { serveProcess } from '../support/processes.js';
 import { relayTo } from '../support/relay.js';
@@ -122,6 +124,19 @@ it('gives no other state for a revision that a rewind has taken, before it has r
   }
   await lock.query('COMMIT');
   await eventually(statusOf(server, '/api/p@prod/latest/output?at=4')).toBe(404);
+});
+
+it('names the old store in an answer that was begun before a rewind', async () => {
+  const db = await postgres.locate();
+  await (await serveProcess(db)).put('/api/p/1.0.0', {});
+  const engine = await Engine.open(db);
+  onTestFinished(() => engine.close());
+  const { snapshot, storeId } = engine;
+  await sql(db, "UPDATE stemma_meta SET value = 'abcdef01-another' WHERE name = 'id'");
+  await eventually(() => engine.storeId).toBe('abcdef01-another');
+
+  const headers = { ...commonHeaders(engine), ...revisionHeaders(engine, snapshot) };
+  expect(headers['stemma-store']).toBe(storeId);
 });
 
 it('reloads a database that was rewound under it, as another store', async () => {

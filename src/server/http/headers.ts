@@ -38,10 +38,14 @@ export function cacheControl(isOpen: boolean): string {
 
 /** Which state an answer is of. One that was read from the past has a revision, but no position. */
 export function revisionHeaders(engine: Engine, snapshot: Snapshot): Record<string, string> {
-  const position = engine.positionOf(snapshot);
+  const place = engine.placeOf(snapshot);
   return {
     'stemma-revision': String(snapshot.revision),
-    ...(position && { 'stemma-position': formatPosition(position) }),
+    ...(place && {
+      'stemma-position': formatPosition(place.position),
+      // A rewind may come before the answer is sent, which must not pass for one of the new store.
+      'stemma-store': place.storeId,
+    }),
   };
 }
 

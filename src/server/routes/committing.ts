@@ -45,7 +45,7 @@ export function requesterOf({ engine, metrics }: Services, reply: FastifyReply):
         .commit(noting, options, () => requireStillWanted(reply), actor)
         .catch((error: unknown) => {
           // One that was never stored has no position, and its revision may yet be another's.
-          if (engine.positionOf(judgedAt)) reply.headers(revisionHeaders(engine, judgedAt));
+          if (engine.placeOf(judgedAt)) reply.headers(revisionHeaders(engine, judgedAt));
           throw error;
         });
       const { before, after, changed, header } = planned;
