@@ -1,9 +1,9 @@
-import { expect, it } from 'vitest';
+import { expect, it, onTestFinished, vi } from 'vitest';
 import { serve } from '../support/http.js';
 import { listen, startIssuer } from '../support/issuer.js';
 
-/** The status of a read with a genuine JWT, once the issuer's discovery document has been altered. */
-async function readWith(alter) {
+/** Gives what reads with a genuine JWT, once the issuer's discovery document has been altered. */
+async function readerWith(alter) {
   const ci = await startIssuer();
   const keys = await (await fetch(`${ci.url}/keys`)).text();
   ci.discovery = await alter(ci, keys);
@@ -15,8 +15,10 @@ async function readWith(alter) {
     read: '*',
   });
   const job = admin.as(await ci.sign({}));
-  return (await job.get('/api/app/latest/output')).status;
+  return async () => (await job.get('/api/app/latest/output')).status;
 }
+
+const readWith = async (alter) => (await readerWith(alter))();
 
 const answering = async (status, headers, body) => ({
   jwks_uri: await listen((_, response) => response.writeHead(status, headers).end(body)),
@@ -33,4 +35,16 @@ it.each([
   ['whose keys come with an error', (_, keys) => answering(500, {}, keys)],
 ])('takes no JWT from an issuer %s', async (_, alter) => {
   expect(await readWith(alter)).toBe(503);
+});
+
+it('asks for keys that fail only once a second, however many JWTs come', async () => {
+  let asked = 0;
+  const read = await readerWith(async () => ({
+    jwks_uri: await listen((_, response) => response.writeHead(500).end(String(++asked))),
+  }));
+  vi.useFakeTimers({ toFake: ['Date'] });
+  onTestFinished(() => vi.useRealTimers());
+  expect([await read(), await read(), await read(), asked]).toEqual([503, 503, 503, 1]);
+  vi.setSystemTime(Date.now() + 1000);
+  expect([await read(), asked]).toEqual([503, 2]);
 });

@@ -267,6 +267,15 @@ it('lets nobody steer or amend a proposal by a right to only some of what it wri
   expect(answers.map(({ status }) => status)).toEqual([403, 403, 403]);
 });
 
+it('hides the words of a proposal from who may read only some of what it writes', async () => {
+  const { ana, issue } = await guarded();
+  const part = await issue('part', { write: ['solo'] });
+  await ana.propose('p', [...CORE, put('solo/1.0.0', {})], { message: 'About core' });
+  await ana.abort('p');
+  expect(await ana.show('p')).toMatchObject({ message: 'About core' });
+  expect(await part.show('p')).toMatchObject({ message: null, reason: 'hidden from you' });
+});
+
 it('names a rollout that is in the way, or is aborted, only to those who may see it', async () => {
   const { admin, issue } = await serveForProposals();
   const stages = [{ environments: ['staging'] }];
