@@ -5,7 +5,7 @@ import { isInstalled, startStemma } from '../support/processes.js';
 import { released } from '../support/released.js';
 import { ms, report } from '../support/report.js';
 import { scratch } from '../support/scratch.js';
-import { wrk } from '../support/wrk.js';
+import { underLoad } from '../support/wrk.js';
 
 if (!isInstalled('wrk', 'wrk')) process.exit(1);
 
@@ -27,15 +27,16 @@ async function startUpOf({ db, main }) {
 }
 
 /** Reads so many documents, one after another, so that no answer comes from a cache. */
-async function reading(store, reads) {
+async function reading(store, reads, { seconds = 2, patience } = {}) {
   const server = await startStemma(store.db, { main: store.main });
-  const rates = [];
-  for (let done = 0; done < reads; done += Math.ceil(rates.at(-1) * 2)) {
+  const runs = [];
+  for (let done = 0; done < reads; done += Math.ceil(runs.at(-1).rate * seconds)) {
     const lua = `local n = ${done} request = function() n = n + 1; return wrk.format(nil, "/api/app" .. n % ${store.count} .. "/%5E1.0.0/output") end`;
-    rates.push(await wrk(server.url, { token: store.token, lua, seconds: 2 }));
+    runs.push(await underLoad(server.url, { token: store.token, lua, seconds, patience }));
   }
   const result = {
-    rate: median(rates),
+    rate: median(runs.map(({ rate }) => rate)),
+    longest: Math.max(...runs.map(({ longest }) => longest)),
     resident: server.resident(),
     peak: server.peakResident(),
     startUp: server.startUp,
@@ -79,9 +80,10 @@ if (old) {
   });
 }
 
-const huge = await reading(await storeOf(1_000_000), 200_000);
+// Collecting a heap of this size can hold a read up for seconds, so the longest wait is shown.
+const huge = await reading(await storeOf(1_000_000), 200_000, { seconds: 20, patience: 20 });
 report('1,000,000 documents: peak, after 200,000 reads', huge.peak, {
   unit: 'MiB',
   atMost: 3072,
-  note: `starts in ${ms(huge.startUp)}; ${Math.round(huge.rate)} first reads a second`,
+  note: `starts in ${ms(huge.startUp)}; ${Math.round(huge.rate)} first reads a second; longest wait ${ms(huge.longest)}`,
 });

@@ -44,6 +44,7 @@ export async function audience(
   }
   return {
     after: (change) => time(() => hear(size, change)),
-    leave: () => Promise.all(sockets.map((socket) => once(socket.destroy(), 'close'))),
+    // A plain close would hold each port for a minute, and the next audience would find none.
+    leave: () => Promise.all(sockets.map((socket) => once(socket.resetAndDestroy(), 'close'))),
   };
 }

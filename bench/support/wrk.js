@@ -4,9 +4,17 @@ import { promisify } from 'node:util';
 import { onCore } from './processes.js';
 import { scratch } from './scratch.js';
 
-/** Requests a second from `wrk -t1 -c32` on the second core. Any failed request fails the run. */
-export async function wrk(url, { token, lua, seconds = 2 } = {}) {
-  const words = ['wrk', '-t1', '-c32', `-d${seconds}s`];
+const MS_IN = { us: 0.001, ms: 1, s: 1000 };
+
+/** Requests a second. */
+export const wrk = async (url, options) => (await underLoad(url, options)).rate;
+
+/**
+ * The rate and the longest wait under `wrk -t1 -c32` on the second core.
+ * A request that fails, or takes over `patience` seconds, fails the run.
+ */
+export async function underLoad(url, { token, lua, seconds = 2, patience = 2 } = {}) {
+  const words = ['wrk', '-t1', '-c32', `-d${seconds}s`, `--timeout=${patience}s`];
   if (token) words.push('-H', `Authorization: Bearer ${token}`);
   if (lua) {
     writeFileSync(scratch('wrk.lua'), lua);
@@ -15,5 +23,9 @@ export async function wrk(url, { token, lua, seconds = 2 } = {}) {
   const [command, ...args] = onCore(1, [...words, url]);
   const { stdout } = await promisify(execFile)(command, args);
   if (/Non-2xx|Socket errors/.test(stdout)) throw new Error(stdout);
-  return Number(/Requests\/sec:\s+([\d.]+)/.exec(stdout)[1]);
+  const [, longest, unit] = /Latency\s+\S+\s+\S+\s+([\d.]+)(\w+)/.exec(stdout);
+  return {
+    rate: Number(/Requests\/sec:\s+([\d.]+)/.exec(stdout)[1]),
+    longest: longest * MS_IN[unit],
+  };
 }
