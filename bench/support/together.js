@@ -24,7 +24,7 @@ export async function useEveryFeature({ call }, receiverUrl) {
     changes: [
       put('shop', settings(5000)),
       ...apps,
-      ...['staging', 'prod'].flatMap((name) => [{ op: 'environment', name }, overlay(name)]),
+      ...['shop-test', 'shop-live'].flatMap((name) => [{ op: 'environment', name }, overlay(name)]),
     ],
   });
   await call('PUT', 'shop-notes/1.0.0/source', '# Kept with its comments.\nopen: true\n', {
@@ -40,12 +40,12 @@ export async function useEveryFeature({ call }, receiverUrl) {
   await call('PUT', '-/grants/shop', { claims: { groups: 'shop' }, write: ['shop', 'shop-*'] });
   await call('PUT', '-/policies/shop', {
     platforms: ['shop', 'shop-*'],
-    environments: ['prod'],
+    environments: ['shop-live'],
     approvals: 1,
   });
   await call('PUT', '-/proposals/shop', {
     changes: [put('shop', settings(5000, 'section', 1))],
-    stages: [{ environments: ['staging'], percent: 50 }],
+    stages: [{ environments: ['shop-test'], percent: 50 }],
   });
   await call('POST', '-/proposals/shop/advance', { stage: 0 });
   await call('PUT', '-/webhooks/all', { url: receiverUrl });
