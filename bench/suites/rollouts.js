@@ -6,6 +6,7 @@ import { median, race, takeTurns, times } from '../support/measure.js';
 import { isInstalled, startStemma } from '../support/processes.js';
 import { ms, report } from '../support/report.js';
 import { scratch } from '../support/scratch.js';
+import { isTogether } from '../support/together.js';
 import { wrk } from '../support/wrk.js';
 
 const baseAt = (round) => ({ ...settings(4500), round });
@@ -101,7 +102,8 @@ async function writers() {
   ];
   const documents = times(11, (n) => family(`base${n}`)).flat();
   const [calm, busy] = [await stemmaWith('idle', documents), await stemmaWith('busy', documents)];
-  for (let n = 0; n < 10; n++) {
+  // No more than ten may roll, and the other team has one.
+  for (let n = isTogether ? 1 : 0; n < 10; n++) {
     await busy.propose(`p${n}`, [put(`base${n}`, baseAt(1))], [{ percent: 5 }]);
     await busy.advance(`p${n}`, 0);
   }
