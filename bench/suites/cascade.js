@@ -9,6 +9,7 @@ import { race, time, times } from '../support/measure.js';
 import { ADMIN, startStemma } from '../support/processes.js';
 import { ms, report } from '../support/report.js';
 import { scratch } from '../support/scratch.js';
+import { OTHERS_DOCUMENTS } from '../support/together.js';
 
 const DEPENDENTS = 10_000;
 const ROUNDS = 15;
@@ -34,7 +35,7 @@ async function readExport({ url }) {
   for await (const chunk of response)
     for (let at = chunk.indexOf(10); at >= 0; at = chunk.indexOf(10, at + 1)) lines++;
   assert.equal(lines, Number(response.headers['stemma-lines']));
-  assert(lines >= 2 * (DEPENDENTS + 2));
+  assert.equal(lines, 2 * (DEPENDENTS + 2 + OTHERS_DOCUMENTS));
 }
 
 const SHAPES = {

@@ -1,17 +1,25 @@
 import { app, settings } from './documents.js';
+import { times } from './measure.js';
 
 /** Whether `npm run bench` was given `--together`. */
 export const isTogether = process.env.BENCH_TOGETHER === '1';
+
+const APPS = 100;
+
+/** How many documents the other team adds to a store: its apps, their base and its notes. */
+export const OTHERS_DOCUMENTS = isTogether ? APPS + 2 : 0;
 
 /**
  * Has another team use every feature in the store that is about to be measured.
  * Its webhook hears of every commit, the benchmark's too.
  */
 export async function useEveryFeature({ call }, receiverUrl) {
-  if ((await call('GET', '-/webhooks')).length > 0) {
-    await call('PUT', '-/webhooks/all', { url: receiverUrl });
-    return;
-  }
+  // A store that is opened again has all but the receiver's new port.
+  if ((await call('GET', '-/webhooks')).length === 0) await moveIn(call);
+  await call('PUT', '-/webhooks/all', { url: receiverUrl });
+}
+
+async function moveIn(call) {
   const put = (platform, content) => ({ op: 'put', platform, version: '1.0.0', content });
   const overlay = (environment) => ({
     op: 'overlay',
@@ -19,7 +27,7 @@ export async function useEveryFeature({ call }, receiverUrl) {
     environment,
     content: { section3: { endpoint: `https://${environment}.example.com` } },
   });
-  const apps = Array.from({ length: 100 }, (_, n) => put(`shop-${n}`, app(n, 'shop/^1.0.0')));
+  const apps = times(APPS, (n) => put(`shop-${n}`, app(n, 'shop/^1.0.0')));
   await call('POST', '-/commits', {
     changes: [
       put('shop', settings(5000)),
@@ -48,5 +56,4 @@ export async function useEveryFeature({ call }, receiverUrl) {
     stages: [{ environments: ['shop-test'], percent: 50 }],
   });
   await call('POST', '-/proposals/shop/advance', { stage: 0 });
-  await call('PUT', '-/webhooks/all', { url: receiverUrl });
 }
