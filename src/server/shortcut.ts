@@ -55,6 +55,12 @@ interface Choice {
   proposed?: Selection;
 }
 
+/**
+ * One URL can give a different answer to each of these: the environment that a caller with
+ * credentials means by it, or, for the public, whether a shared cache may keep the answer.
+ */
+type CallerKind = string | undefined | boolean;
+
 /** Parameters that say only what is read, and how it is printed. */
 const PLAIN_URL = /^[^?]*(?:\?(?:(?:match|style|prefix)=\w+(?:&|$))+)?$/;
 const READER = /([?&])reader=([^&]*)(&?)/;
@@ -78,8 +84,7 @@ function splitReader(url: string): [rest: string, reader?: string] {
  */
 export class Shortcut {
   readonly #readings = new LRUCache<string, Reading>({ max: MOST_URLS });
-  /** By the kind of caller: to each default environment, and to the public, one URL can give another answer. */
-  readonly #selections = new Map<string | boolean | undefined, WeakMap<Reading, Choice>>();
+  readonly #selections = new Map<CallerKind, WeakMap<Reading, Choice>>();
 
   /** @param vary The request headers that the routes say their answer depends on. */
   constructor(
@@ -111,6 +116,8 @@ export class Shortcut {
       const reading = this.#readings.get(url);
       if (!reading) return false;
       const { gate, reads } = this.services;
+      // Only the route can wait for the issuer. Here it would count as a wrong token.
+      if (gate.uncheckedJwtIn(request)) return false;
       const { facet, mayBePublic } = reading;
       const caller = mayBePublic
         ? gate.admitReader(request, facet)
@@ -118,12 +125,18 @@ export class Shortcut {
       // Its CORS headers would depend on the origin.
       if (request.headers.origin !== undefined && !caller.isPublic) return false;
 
+      // Asked at every read: two callers with one default environment can differ in their rights.
+      const target = allowed(reading.target, caller);
       const isShared = caller.isPublic && reader === undefined;
-      const choice = this.#choiceOf(reading, caller, isShared);
+      const choice = this.#choiceOf(
+        reading,
+        target,
+        caller.isPublic ? isShared : target.environment,
+      );
       const side = choice.serving?.covers(reader) ? 'proposed' : 'stored';
       choice[side] ??= this.#select(
         reading,
-        reads.now({ ...reading.target, reader }, caller),
+        reads.now({ ...target, reader }, caller),
         caller,
         isShared,
       );
@@ -134,14 +147,11 @@ export class Shortcut {
     }
   }
 
-  #choiceOf(reading: Reading, caller: Caller, isShared: boolean): Choice {
-    const kind = caller.isPublic ? isShared : caller.identity.defaultEnvironment;
+  #choiceOf(reading: Reading, target: ReadTarget, kind: CallerKind): Choice {
     const known = this.#selections.get(kind);
     let choice = known?.get(reading);
     if (!choice) {
-      choice = {
-        serving: this.services.engine.candidates.servingOf(allowed(reading.target, caller)),
-      };
+      choice = { serving: this.services.engine.candidates.servingOf(target) };
       this.#selections.set(kind, (known ?? new WeakMap()).set(reading, choice));
     }
     return choice;

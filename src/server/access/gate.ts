@@ -104,12 +104,18 @@ export class Gate {
 
   /** Checks a JWT that has not been seen before, which may take a call to its issuer. Call it before `admit`. */
   prepare(request: IncomingMessage, other?: OtherProof): Promise<void> | undefined {
-    const secret = other?.password || bearerIn(request) || other?.apiKey || '';
-    if (this.isOpen || !Bearers.isJwt(secret) || this.#bearers.find(hashOf(secret)))
-      return undefined;
-    return this.#bearers.verify(secret).then((fault) => {
+    const jwt = this.uncheckedJwtIn(request, other);
+    if (jwt === undefined) return undefined;
+    return this.#bearers.verify(jwt).then((fault) => {
       if (fault) this.#jwtFaults.set(request, fault);
     });
+  }
+
+  uncheckedJwtIn(request: IncomingMessage, other?: OtherProof): string | undefined {
+    const secret = other?.password || bearerIn(request) || other?.apiKey || '';
+    const isUnchecked =
+      !this.isOpen && Bearers.isJwt(secret) && !this.#bearers.find(hashOf(secret));
+    return isUnchecked ? secret : undefined;
   }
 
   /** Who is asking, even if they have no rights. */
