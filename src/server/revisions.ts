@@ -39,8 +39,9 @@ export function stampRevisions(app: App, engine: Engine): void {
 export function acceptRevisions(app: App, progress: Progress): void {
   app.addHook('onRoute', (route) => {
     const { config, schema = {}, url } = route;
-    if (!url.startsWith('/api/') || (config?.access !== 'read' && config?.access !== 'adminRead'))
-      return;
+    const isRead =
+      config?.access === 'read' || (config?.access === 'admin' && config.effect === 'none');
+    if (!url.startsWith('/api/') || !isRead) return;
     const query = (schema.querystring as TObject | undefined)?.properties;
     route.schema = {
       ...schema,

@@ -6,6 +6,7 @@ import type { Located, ReadTarget } from '../core/read.js';
 import type { Engine } from '../registry/engine.js';
 import type { Serving } from '../registry/proposals/candidates.js';
 import type { Caller } from './access/caller.js';
+import { READING } from './access/gate.js';
 import type { Gate } from './access/gate.js';
 import { ANY_ORIGIN } from './access/public-reads.js';
 import { listsWeakly } from './http/etags.js';
@@ -121,7 +122,7 @@ export class Shortcut {
       const { facet, mayBePublic } = reading;
       const caller = mayBePublic
         ? gate.admitReader(request, facet)
-        : gate.admit(request, 'read', facet);
+        : gate.admit(request, READING, facet);
       // Its CORS headers would depend on the origin.
       if (request.headers.origin !== undefined && !caller.isPublic) return false;
 

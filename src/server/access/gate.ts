@@ -19,12 +19,24 @@ import { RateLimit } from './rate-limit.js';
 import { ticketFor, tokenIdIn } from './tickets.js';
 
 /**
- * What a route asks of its caller. `read` and `write` are about the platform in its path; a route
- * that has none shows or changes only what the caller may. `own` writes what takes no right to write: the
- * caller's session or tokens, or its say on a proposal. `self` is the same, even with no rights at all.
+ * Who may call a route. `read` and `write` are about the platform in its path; a route that has none
+ * shows or changes only what the caller may. `own` takes any right at all, and is for the caller's
+ * session or tokens, or its say on a proposal. `self` is the same, even with no rights.
  */
-export type Access =
-  'public' | 'read' | 'self' | 'own' | 'write' | 'readAll' | 'adminRead' | 'adminWrite';
+export type Access = 'public' | 'read' | 'self' | 'own' | 'write' | 'readAll' | 'admin';
+
+/**
+ * What a call does, whoever makes it. One that `costs` or `changes` counts against the write limit.
+ * One that `changes` or `stops` is refused to a page of another origin. Stopping is never limited.
+ */
+export type Effect = 'none' | 'costs' | 'changes' | 'stops';
+
+export interface Demands {
+  readonly access: Access;
+  readonly effect: Effect;
+}
+
+export const READING: Demands = { access: 'read', effect: 'none' };
 
 /** What a request offers in place of `Authorization`, on a route that takes it. */
 export interface OtherProof {
@@ -120,7 +132,7 @@ export class Gate {
 
   /** Who is asking, even if they have no rights. */
   whoIs(request: IncomingMessage): Caller {
-    return this.isOpen ? this.admit(request, 'read') : this.#identify(request, false);
+    return this.isOpen ? this.admit(request, READING) : this.#identify(request, false);
   }
 
   /** Counts a try that proves nothing until someone else is asked. Gives the function to call if it was false. */
@@ -131,34 +143,39 @@ export class Gate {
   }
 
   /** Gives the caller, or throws why the request may not go on. */
-  admit(request: IncomingMessage, access: Access, platform?: string, other?: OtherProof): Caller {
-    const isWrite =
-      access === 'self' || access === 'own' || access === 'write' || access === 'adminWrite';
+  admit(
+    request: IncomingMessage,
+    { access, effect }: Demands,
+    platform?: string,
+    other?: OtherProof,
+  ): Caller {
+    const isWrite = effect === 'changes' || effect === 'stops';
+    const isLimited = effect === 'changes' || effect === 'costs';
     if (this.isOpen) {
       guardOpenMode(request, isWrite, this.origins);
-      if (isWrite && this.options.writeLimit) this.#writes.spend(this.#anyone.identity.id);
+      if (isLimited && this.options.writeLimit) this.#writes.spend(this.#anyone.identity.id);
       return this.#anyone;
     }
     if (access === 'public') return this.#nobody;
 
     const caller = this.#identify(request, isWrite, platform, other);
     if (access !== 'self') caller.requireSomeRight();
-    if (access === 'adminRead' || access === 'adminWrite') caller.requireAdmin();
+    if (access === 'admin') caller.requireAdmin();
     if (access === 'readAll') caller.requireReadOfEverything();
     if (platform !== undefined) {
-      if (isWrite) caller.requireWrite(platform);
+      if (access === 'write') caller.requireWrite(platform);
       else caller.requireRead(platform);
     }
     // Which platforms it writes is in the body, but a mere reader's need not be read.
     if (access === 'write') caller.requireWriteOfSomething();
-    if (isWrite) this.#writes.spend(caller.identity.sessionOf ?? caller.identity.id);
+    if (isLimited) this.#writes.spend(caller.identity.sessionOf ?? caller.identity.id);
     return caller;
   }
 
   /** `admit` for a read of a current output, which needs no credentials where that is public. */
   admitReader(request: IncomingMessage, facet: string, other?: OtherProof): Caller {
     const anyone = this.publicReads.callerFor(facet);
-    if (!anyone) return this.admit(request, 'read', facet, other);
+    if (!anyone) return this.admit(request, READING, facet, other);
     if (this.isOpen) {
       guardOpenMode(request, false, this.origins);
       return anyone;

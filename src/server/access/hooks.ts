@@ -1,16 +1,18 @@
-import type { FastifyRequest } from 'fastify';
+import type { FastifyRequest, RouteOptions } from 'fastify';
 import { refuseEnvironment } from '../../core/model/changes.js';
 import type { ReadOptions } from '../../core/read.js';
 import { noSuchRoute } from '../http/no-route.js';
 import type { App } from '../http/validation.js';
 import { errorResponses } from '../routes/schemas.js';
 import type { Caller } from './caller.js';
-import type { Access, Gate, OtherProof } from './gate.js';
+import { type Access, type Effect, type Gate, type OtherProof, READING } from './gate.js';
 import { ANY_ORIGIN } from './public-reads.js';
 
 declare module 'fastify' {
   interface FastifyContextConfig {
     access?: Access;
+    /** By default `none` for GET, and `changes` for any other method. */
+    effect?: Effect;
     /** For a write whose platform may be named with an environment. */
     takesEnvironment?: boolean;
     /** For a read of an output, which `--public` can open to anyone. */
@@ -30,6 +32,7 @@ export function guardRoutes(app: App, gate: Gate): void {
   app.addHook('onRoute', (route) => {
     const access = route.config?.access;
     if (!access) throw new Error(`${route.method} ${route.url} declares no access`);
+    route.config = { effect: effectOf(route), ...route.config };
     const { schema = {} } = route;
     const errors = errorResponses(401, 403, 429);
     route.schema =
@@ -44,6 +47,7 @@ export function guardRoutes(app: App, gate: Gate): void {
     if (platform === '-') throw noSuchRoute(request, reply);
     const {
       access = 'read',
+      effect = 'none',
       otherProof,
       takesEnvironment,
       mayBePublic,
@@ -52,16 +56,22 @@ export function guardRoutes(app: App, gate: Gate): void {
     const checking = gate.prepare(request.raw, other);
     if (checking) await checking;
     if (platform && access === 'write' && !takesEnvironment) {
-      gate.admit(request.raw, 'read');
+      gate.admit(request.raw, READING);
       refuseEnvironment(platform, `/api/${platform}/overlay`);
     }
     const { at, proposal } = request.query as ReadOptions;
+    // Reading a candidate may mean planning it.
+    const demands = { access, effect: effect === 'none' && proposal ? 'costs' : effect } as const;
     request.caller =
       platform && mayBePublic && at === undefined && proposal === undefined
         ? gate.admitReader(request.raw, platform, other)
-        : gate.admit(request.raw, access, platform, other);
+        : gate.admit(request.raw, demands, platform, other);
     if (request.caller.isPublic) reply.headers(ANY_ORIGIN).removeHeader('vary');
     // Not left to the handler for that, which runs only once the body has been read.
     if (request.is404) throw noSuchRoute(request, reply);
   });
+}
+
+function effectOf({ method }: Pick<RouteOptions, 'method'>): Effect {
+  return [method].flat().every((each) => each === 'GET' || each === 'HEAD') ? 'none' : 'changes';
 }

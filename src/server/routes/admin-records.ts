@@ -54,7 +54,7 @@ function addRoutes<Terms>(
   app.get(
     `/api/-/${plural}`,
     {
-      config: { access: 'adminRead' },
+      config: { access: 'admin' },
       schema: {
         tags: common.tags,
         summary: `List the ${plural}`,
@@ -69,7 +69,7 @@ function addRoutes<Terms>(
   app.put(
     `/api/-/${plural}/:id`,
     {
-      config: { access: 'adminWrite' },
+      config: { access: 'admin' },
       schema: {
         ...common,
         summary: `Save a ${kind.name}`,
@@ -91,7 +91,7 @@ function addRoutes<Terms>(
   app.delete(
     `/api/-/${plural}/:id`,
     {
-      config: { access: 'adminWrite' },
+      config: { access: 'admin' },
       schema: {
         ...common,
         summary: `Lift a ${kind.name}`,

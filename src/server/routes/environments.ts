@@ -28,7 +28,7 @@ export function environmentRoutes(app: App, services: Services): void {
   app.put(
     '/api/-/environments/:name',
     {
-      config: { access: 'adminWrite' },
+      config: { access: 'admin' },
       schema: {
         tags,
         summary: 'Create an environment, or give it another parent',
@@ -46,7 +46,7 @@ export function environmentRoutes(app: App, services: Services): void {
   app.delete(
     '/api/-/environments/:name',
     {
-      config: { access: 'adminWrite' },
+      config: { access: 'admin' },
       schema: {
         tags,
         summary: 'Delete an environment',

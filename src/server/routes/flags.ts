@@ -53,7 +53,7 @@ const common = {
 export function flagRoutes(app: App, services: Services): void {
   const { gate, progress, reads } = services;
   const options = {
-    config: { access: 'read', otherProof: apiKeyIn, mayBePublic: true },
+    config: { access: 'read', effect: 'none', otherProof: apiKeyIn, mayBePublic: true },
     bodyLimit: SMALL_BODY_BYTES,
     errorHandler: sendFlagError,
   } as const;

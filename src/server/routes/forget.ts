@@ -12,7 +12,7 @@ export function forgetRoutes(app: App, services: Services): void {
   app.post(
     '/api/-/forget',
     {
-      config: { access: 'adminWrite' },
+      config: { access: 'admin' },
       schema: {
         tags: ['Operations'],
         summary: 'Drop old values for good',

@@ -111,7 +111,7 @@ export function insightRoutes(app: App, { engine, reads }: Services): void {
   app.post(
     '/api/:platform/:selector/preview',
     {
-      config: { access: 'read' },
+      config: { access: 'read', effect: 'costs' },
       // Before the body is read, since that can be large.
       onRequest: async ({ caller }) => caller.requireWriteOfSomething(),
       bodyLimit: MAX_COMMIT_BYTES,

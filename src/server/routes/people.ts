@@ -19,7 +19,7 @@ export function peopleRoutes(app: App, { engine }: Services): void {
   app.get(
     '/api/-/people',
     {
-      config: { access: 'adminRead' },
+      config: { access: 'admin' },
       schema: {
         tags,
         summary: 'List the people who have a session or a token',
@@ -47,7 +47,7 @@ export function peopleRoutes(app: App, { engine }: Services): void {
   app.delete(
     '/api/-/people/:id',
     {
-      config: { access: 'adminWrite' },
+      config: { access: 'admin' },
       schema: {
         tags,
         summary: "End all of a person's sessions and tokens",

@@ -63,7 +63,7 @@ export function proposalRoutes(app: App, services: Services): void {
   app.get(
     PROPOSAL,
     {
-      config: { access: 'read' },
+      config: { access: 'read', effect: 'costs' },
       schema: {
         tags,
         summary: 'Read a proposal, with its dry run as of now',
@@ -151,7 +151,7 @@ export function proposalRoutes(app: App, services: Services): void {
   app.post(
     `${PROPOSAL}/abort`,
     {
-      config: { access: 'own', ignoresBody: true },
+      config: { access: 'own', effect: 'stops', ignoresBody: true },
       schema: {
         ...step,
         summary: 'Take every reader back to the store',

@@ -41,7 +41,7 @@ export function rejectionRoutes(
   app.post(
     '/api/:platform/:selector/rejections',
     {
-      config: { access: 'read' },
+      config: { access: 'read', effect: 'stops' },
       bodyLimit: SMALL_BODY_BYTES,
       schema: {
         tags: ['Proposals'],

@@ -36,7 +36,7 @@ function addRoutes(app: App, services: Services, kind: RuleKind): void {
   app.get(
     `/api/-/${name}s`,
     {
-      config: { access: 'adminRead' },
+      config: { access: 'admin' },
       schema: {
         tags,
         summary: `List the ${name}s`,
@@ -51,7 +51,7 @@ function addRoutes(app: App, services: Services, kind: RuleKind): void {
   app.put(
     `/api/-/${name}s/:id`,
     {
-      config: { access: 'adminWrite' },
+      config: { access: 'admin' },
       schema: {
         ...common,
         summary: `Save a ${name}`,
@@ -66,7 +66,7 @@ function addRoutes(app: App, services: Services, kind: RuleKind): void {
   app.delete(
     `/api/-/${name}s/:id`,
     {
-      config: { access: 'adminWrite' },
+      config: { access: 'admin' },
       schema: {
         ...common,
         summary: `Lift a ${name}`,

@@ -87,7 +87,7 @@ export function transferRoutes(app: App, { engine }: Services): void {
   app.get(
     '/api/-/backup',
     {
-      config: { access: 'adminRead' },
+      config: { access: 'admin' },
       schema: {
         tags,
         summary: 'Stream a backup of the whole store, history included',

@@ -35,7 +35,7 @@ export function webhookRoutes(app: App, { engine, courier }: Services): void {
   app.get(
     '/api/-/webhooks',
     {
-      config: { access: 'adminRead' },
+      config: { access: 'admin' },
       schema: {
         tags,
         summary: 'List the webhooks, and how far each has got',
@@ -48,7 +48,7 @@ export function webhookRoutes(app: App, { engine, courier }: Services): void {
   app.put(
     '/api/-/webhooks/:id',
     {
-      config: { access: 'adminWrite' },
+      config: { access: 'admin' },
       schema: {
         tags,
         summary: 'Save a webhook',
@@ -92,7 +92,7 @@ export function webhookRoutes(app: App, { engine, courier }: Services): void {
   app.delete(
     '/api/-/webhooks/:id',
     {
-      config: { access: 'adminWrite' },
+      config: { access: 'admin' },
       schema: {
         tags,
         summary: 'Delete a webhook, with what it has not been sent',
