@@ -9,9 +9,10 @@ import type { CheckedPlan } from '../core/warnings/review.js';
 import { MOST_WARNINGS } from '../core/warnings/slips.js';
 import type { Task } from '../support/task.js';
 import { type CheckOptions, planChecked } from './checks.js';
-import { runHeavy } from './heavy.js';
-import { consequencesOf } from './proposals/beside.js';
-import type { Outline } from './proposals/candidates.js';
+import type { Intended } from './intents.js';
+import { runHeavy } from './memory-guard.js';
+import { consequencesOf } from './proposals/commit-effects.js';
+import type { Outline } from './proposals/outline.js';
 import type { Present } from './proposals/review.js';
 
 export interface CommitOptions extends CheckOptions {
@@ -26,13 +27,14 @@ export interface CommitOptions extends CheckOptions {
 export interface Admitted extends CheckedPlan {
   readonly staged: Staged;
   readonly header: Heading;
-  readonly rebuilt: ReadonlyMap<string, Outline>;
+  /** Of the rollouts, as they are after it. */
+  readonly outlines: ReadonlyMap<string, Outline>;
 }
 
 /** All that a commit must pass: its checks, then the policies. It then settles the live proposals. */
 export async function admit(
   present: Present,
-  asked: Staged,
+  asked: Intended,
   options: CommitOptions,
   actor: Actor,
 ): Promise<Admitted> {
@@ -45,7 +47,7 @@ export async function admit(
     options.override,
     adviceFor(checked),
   );
-  const { writes, warnings, rebuilt } = await consequencesOf(
+  const { writes, warnings, outlines } = await consequencesOf(
     present.candidates,
     checked,
     guards,
@@ -61,7 +63,7 @@ export async function admit(
       ...asked.header,
       message: options.message ?? asked.header?.message,
     },
-    rebuilt,
+    outlines: asked.starting ?? outlines,
   };
 }
 

@@ -1,16 +1,14 @@
 import { isBookkeeping, ownerOf } from '../core/kinds/index.js';
 import { type ProposalRecord, proposal } from '../core/kinds/proposal.js';
 import { viewerOf } from '../core/model/actor.js';
-import { platformOf, splitFacet } from '../core/model/names.js';
-import type { Snapshot } from '../core/model/snapshot.js';
 import { platformsOfRule } from '../core/planning/rules.js';
 import { facetsOf } from '../core/proposals/reach.js';
 import { commitResult } from '../core/results.js';
 import type { CheckedPlan } from '../core/warnings/review.js';
 import type { CommitHeader, NewCommit } from '../store/commit.js';
-import { mapTask } from '../support/collections.js';
-import { runInSlices, type Task } from '../support/task.js';
+import { runInSlices } from '../support/task.js';
 import type { Candidates } from './proposals/candidates.js';
+import { Review } from './proposals/review.js';
 
 /** What a webhook is told of a revision. It never holds a value. */
 export interface Announcement {
@@ -52,12 +50,7 @@ export function announcer(
       const step = stepOf(was, now);
       // Beside other writes, a proposal can only land or be upset.
       if (own.length > 0 && step !== 'landed' && step !== 'aborted') continue;
-      const outline =
-        platforms === '*' ? undefined : ((await after.outline(id)) ?? (await before.outline(id)));
-      // A stale one can no longer be planned, but those who heard it open must hear it end.
-      const reached = outline
-        ? facetsOf(outline.changed)
-        : await runInSlices(withHeirs(planned.before, platforms === '*' ? [] : now.owners));
+      const reached = platforms === '*' ? [] : await reachedBy(id, before, after);
       if ([...now.owners, ...reached].some(viewer.canRead)) steps.push({ id, step });
     }
 
@@ -87,17 +80,18 @@ export function announcer(
   };
 }
 
-/** Those platforms, and all that inherit from any version of them. */
-function* withHeirs(
-  { links, overlayLinks }: Snapshot,
-  facets: readonly string[],
-): Task<Set<string>> {
-  const platforms = new Set(facets.map((facet) => splitFacet(facet)[0]));
-  for (const name of platforms) {
-    for (const { users } of [...links.toPlatform(name), ...overlayLinks.toPlatform(name)])
-      yield* mapTask(users, (user) => void platforms.add(splitFacet(platformOf(user))[0]));
-  }
-  return platforms;
+async function reachedBy(
+  id: string,
+  before: Candidates,
+  after: Candidates,
+): Promise<Iterable<string>> {
+  const now = (await Review.find(after, id)) as Review;
+  const scope =
+    now.scope ??
+    (await Review.find(before, id))?.scope ??
+    // A stale one has no scope, but those who heard it open must hear it end.
+    (await now.atWidest()).scope;
+  return scope ? facetsOf(scope.changed) : [];
 }
 
 type Step = ReturnType<typeof stepOf>;

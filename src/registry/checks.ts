@@ -8,8 +8,8 @@ import { type CheckedPlan, refuseIfAny, review } from '../core/warnings/review.j
 import { MOST_WARNINGS } from '../core/warnings/slips.js';
 import { isPauseDue, type Task } from '../support/task.js';
 import { enforceContracts } from './contracts/enforce.js';
-import { runHeavy } from './heavy.js';
 import { undoneEdits } from './live-edits.js';
+import { runHeavy, ShortOfMemory } from './memory-guard.js';
 import type { Timeline } from './past.js';
 import { rebase } from './rebase.js';
 import { fitSources } from './sources/keep.js';
@@ -36,7 +36,7 @@ export async function planChecked(
   const before = timeline.snapshot;
   const staged =
     baseRevision === undefined ? asked : await rebase(timeline, asked, baseRevision, merge);
-  await runHeavy(askEachKind(before, staged.writes));
+  await checkWrites(before, staged.writes);
   const { writes, warnings: outgrown } = await fitSources(before, staged);
   if (writes.length === 0) return { ...emptyPlan(before), warnings: [], staged };
 
@@ -54,10 +54,24 @@ export async function planChecked(
 
 /** Those of the checks that can refuse writes which once passed them all. */
 export async function planAgain(before: Snapshot, writes: readonly Write[]): Promise<Plan> {
-  await runHeavy(askEachKind(before, writes));
+  await checkWrites(before, writes);
   const planned = await runHeavy(plan(before, writes));
   await enforceContracts(planned);
   return planned;
+}
+
+/** Whether a check has refused the writes themselves, rather than failed to be made. */
+export function isVerdict(error: unknown): error is StemmaError {
+  return (
+    error instanceof StemmaError &&
+    error.code !== 'unavailable' &&
+    !(error instanceof ShortOfMemory)
+  );
+}
+
+/** The checks that need no plan, such as that of locks. */
+export function checkWrites(before: Snapshot, writes: readonly Write[]): Promise<void> {
+  return runHeavy(askEachKind(before, writes));
 }
 
 function* askEachKind(before: Snapshot, writes: readonly Write[]): Task<void> {

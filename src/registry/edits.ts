@@ -7,7 +7,7 @@ import { EMPTY_OBJECT, isObject, type JsonObject, type Slot } from '../json/valu
 import type { WrittenKey } from '../store/log.js';
 import type { Store } from '../store/store.js';
 import type { CommitEdits } from '../wire/history.js';
-import { runHeavy } from './heavy.js';
+import { runHeavy } from './memory-guard.js';
 import { decodeWrites, unlessForgotten } from './stored.js';
 
 const MOST_WRITES = 20;

@@ -4,16 +4,17 @@ import { type Actor, trustedActor } from '../core/model/actor.js';
 import { type Position, positionAt } from '../core/model/position.js';
 import { EMPTY_SNAPSHOT, type Snapshot } from '../core/model/snapshot.js';
 import { FORGOTTEN, type NewCommit } from '../store/commit.js';
-import { unavailable } from '../store/database.js';
+import { type Connection, unavailable } from '../store/database.js';
 import { openStore } from '../store/open.js';
 import type { Status, Store } from '../store/store.js';
 import { Queue } from '../support/queue.js';
 import { runInSlices } from '../support/task.js';
+import { messageOf } from '../support/text.js';
 import { type Admitted, admit, type CommitOptions } from './admission.js';
 import { announcer } from './announcements.js';
-import { type Batch, Batches, type Waiter } from './batches.js';
+import { CommitLine, type Turn } from './commit-line.js';
 import { Contact } from './contact.js';
-import type { Intent } from './intents.js';
+import type { Intended, Intent } from './intents.js';
 import { Keyring } from './keyring.js';
 import { notePush } from './live-edits.js';
 import { Candidates } from './proposals/candidates.js';
@@ -30,18 +31,17 @@ interface Events {
   health: [failure: unknown];
   /** `takesWrites` has changed. */
   writable: [];
+  /** Work that runs by itself has failed, and will be tried again. */
+  fault: [job: string, error: unknown];
 }
 
-interface Request extends Waiter<Admitted> {
-  readonly intent: Intent;
-  readonly options: CommitOptions;
-  readonly actor: Actor;
-}
-
-/** A commit that has passed its checks, and the state that it leads to. */
-interface Pending {
-  readonly commit: NewCommit;
-  readonly candidates: Candidates;
+/** Who makes a commit, and how it waits. */
+export interface Sender {
+  readonly actor?: Actor;
+  /** Runs when the commit has its turn and just before it is stored, and throws to drop it. */
+  guard?(): void;
+  /** For an abort, which passes all other commits. If it is `sure` to be made, other servers wait for it too. */
+  readonly stop?: 'sure' | 'maybe';
 }
 
 /** Where a snapshot was while it was the current one. The store's id may have changed since. */
@@ -55,6 +55,7 @@ export const ANONYMOUS = 'anonymous';
 /** Holds the current snapshot, and moves it forward one commit at a time. */
 export class Engine extends EventEmitter<Events> {
   readonly keyring: Keyring;
+  readonly line: CommitLine;
   #snapshot = EMPTY_SNAPSHOT;
   #candidates = Candidates.NONE;
   /** Of the snapshot's commit. With the store's id, it tells our log from a rewound one. */
@@ -65,15 +66,16 @@ export class Engine extends EventEmitter<Events> {
   #isReadOnly = false;
   #hasWriteFailed = false;
   #closed = false;
-  #isCatchUpQueued = false;
+  #nextCatchUp: Promise<void> | undefined;
   #catchUpFailure: unknown;
-  readonly #commits = new Queue();
-  readonly #batches = new Batches<Admitted, Request>(() => this.#beginBatch());
+  /** All that replaces the snapshot. Planning is done outside it, so that a stop can pass. */
+  readonly #moves = new Queue();
 
   private constructor(readonly store: Store) {
     super();
     this.setMaxListeners(0);
     this.keyring = new Keyring(store, () => this.emit('tokens'));
+    this.line = new CommitLine(store.remote && store.turns);
   }
 
   static async open(location: string, pollOnly = false): Promise<Engine> {
@@ -117,6 +119,10 @@ export class Engine extends EventEmitter<Events> {
     return this.#places.get(snapshot);
   }
 
+  get isClosed(): boolean {
+    return this.#closed;
+  }
+
   /** Whether the store answers, so that the snapshot is not falling behind. */
   get isInTouch(): boolean {
     return !this.#closed && this.#contact?.isInTouch !== false;
@@ -127,38 +133,53 @@ export class Engine extends EventEmitter<Events> {
     return this.isInTouch && !this.#isReadOnly && !this.#hasWriteFailed;
   }
 
-  /**
-   * Resolves once the commit is durable and readers see it. A plan with no writes made none.
-   *
-   * @param guard Runs when the commit has its turn and just before it is stored, and throws to drop it.
-   */
+  /** Resolves once the commit is durable and readers see it. A plan with no writes made none. */
   async commit(
     intent: Intent,
     options: CommitOptions = {},
-    guard = (): void => {},
-    actor = trustedActor(options.author ?? ANONYMOUS),
+    sender: Sender = {},
   ): Promise<Admitted> {
-    if (this.#closed) throw new StemmaError('unavailable', 'the registry is closed');
-    if (this.#contact?.silence) throw unavailable(this.#contact.silence, false);
-    // A base revision, and a push, are checked against what the store holds.
-    const canShare =
-      intent.needsOnlySnapshot === true &&
-      !options.dryRun &&
-      (options.baseRevision ?? options.origin) === undefined;
-    return new Promise((resolve, reject) => {
-      const request = { intent, options, actor, guard, canShare, resolve, reject };
-      this.#batches.add(request);
-      this.#commits
-        .run(() => this.#batches.serve(request))
-        .catch((reason) => this.#batches.abandon(request, reason));
-    });
+    const { actor = trustedActor(options.author ?? ANONYMOUS), guard, stop } = sender;
+    this.#requireStore();
+    const plan = async () => {
+      // First, so that it sees all that was acknowledged before it came.
+      await this.#catchUp();
+      guard?.();
+      const { present } = this;
+      const intended = await intent(present.snapshot, present);
+      return { present, intended, planned: await admit(present, intended, options, actor) };
+    };
+    if (options.dryRun) return (await this.line.trial(plan)).planned;
+
+    const work = async (turn: Turn): Promise<Admitted> => {
+      if (stop === 'sure') await turn.claim();
+      for (;;) {
+        const { present, intended, planned } = await plan();
+        const isEmpty = planned.writes.length === 0;
+        if (isEmpty || (await this.#store(planned, present, intended, { actor, guard }, turn))) {
+          if (options.origin === 'push')
+            await notePush(this.store, planned.staged.wanted, planned.after.revision);
+          return planned;
+        }
+        await turn.wait();
+      }
+    };
+    return stop ? this.line.stop(work) : this.line.commit(work);
+  }
+
+  /** For a failure that no caller is there to hear. An outage is told once, as `health`. */
+  report(job: string, error: unknown): void {
+    if (this.#closed || (error instanceof StemmaError && error.code === 'unavailable')) return;
+    if (!this.emit('fault', job, error))
+      process.emitWarning(`the ${job} failed: ${messageOf(error)}`);
   }
 
   /** Lets the commits under way finish first. */
   async close(): Promise<void> {
     this.#closed = true;
     // Polling goes on meanwhile, as it is what ends their wait for a frozen database.
-    await this.#commits.drained();
+    await this.line.drained();
+    await this.#moves.drained();
     this.#contact?.stop();
     await this.store.close();
   }
@@ -174,8 +195,8 @@ export class Engine extends EventEmitter<Events> {
       },
       onSilence: (reason: Error) => {
         // Otherwise each would wait in its turn for the same answer.
-        this.#commits.failWaiting(unavailable(reason, false));
-        this.keyring.failWaiting(unavailable(reason, false));
+        for (const queue of [this.line, this.#moves, this.keyring])
+          queue.failWaiting(unavailable(reason, false));
       },
     };
     this.#contact = new Contact(remote, handlers, pollOnly);
@@ -187,57 +208,54 @@ export class Engine extends EventEmitter<Events> {
     if (this.takesWrites !== before) this.emit('writable');
   }
 
-  async #beginBatch(): Promise<Batch<Request, Admitted>> {
-    await this.#catchUp();
-    const pending: Pending[] = [];
-    let pushed: Admitted | undefined;
-    return {
-      plan: async ({ intent, options, actor }) => {
-        const candidates = pending.at(-1)?.candidates ?? this.#candidates;
-        const { snapshot } = candidates;
-        const planned = await admit(
-          { ...this.present, snapshot, candidates },
-          await intent(snapshot),
-          options,
-          actor,
-        );
-        if (options.dryRun) return planned;
-        if (planned.writes.length > 0)
-          pending.push(await this.#prepare(planned, candidates, actor));
-        if (options.origin === 'push') pushed = planned;
-        return planned;
-      },
-      get hasWrites() {
-        return pending.length > 0 || pushed !== undefined;
-      },
-      store: async () => {
-        if (pending.length > 0 && !(await this.#append(pending))) return false;
-        if (pushed) await notePush(this.store, pushed.staged.wanted, pushed.after.revision);
-        return true;
-      },
-    };
+  #requireStore(): void {
+    if (this.#closed) throw new StemmaError('unavailable', 'the registry is closed');
+    if (this.#contact?.silence) throw unavailable(this.#contact.silence, false);
   }
 
-  async #prepare(planned: Admitted, before: Candidates, { name: author }: Actor): Promise<Pending> {
-    const candidates = await before.after(planned, planned.rebuilt);
+  /** Gives false, and stores nothing, if another commit has come first or is to. */
+  async #store(
+    planned: Admitted,
+    { candidates: before }: Present,
+    { stillHolds }: Intended,
+    { actor, guard }: Sender & { actor: Actor },
+    turn: Turn,
+  ): Promise<boolean> {
+    if (before !== this.#candidates) return false;
+    const after = await before.after(planned, planned.outlines);
     const { time = new Date().toISOString(), message = '', origin, override } = planned.header;
-    const header = { time, author, message, origin, override };
-    const commit = await runInSlices(encodeCommit(planned, header));
-    return {
-      commit: { ...commit, announce: announcer(planned, header, before, candidates) },
-      candidates,
+    const header = { time, author: actor.name, message, origin, override };
+    const commit = {
+      ...(await runInSlices(encodeCommit(planned, header))),
+      announce: announcer(planned, header, before, after),
     };
+    const mayGo = async (transaction: Connection) =>
+      (await stillHolds?.(transaction)) !== false && turn.isNext(transaction);
+
+    for (;;) {
+      const isStored = await this.#moves.run(async () => {
+        if (before !== this.#candidates) return false;
+        if (!turn.isStop && this.line.hasStops) return undefined;
+        guard?.();
+        const won = await this.#append(commit, mayGo);
+        if (won) this.#advance(after, time);
+        return won;
+      });
+      if (isStored !== undefined) return isStored;
+      await this.line.afterStops();
+    }
   }
 
-  async #append(pending: readonly Pending[]): Promise<boolean> {
-    const won = await this.store.log
-      .append(...pending.map(({ commit }) => commit))
-      .catch((error: unknown) => {
-        this.#noteWrites(this.#isReadOnly, true);
-        throw error;
-      });
+  async #append(
+    commit: NewCommit,
+    mayGo: (transaction: Connection) => Promise<boolean>,
+  ): Promise<boolean> {
+    // It is never tried again after an error, since it may be stored all the same.
+    const won = await this.store.log.append(commit, mayGo).catch((error: unknown) => {
+      this.#noteWrites(this.#isReadOnly, true);
+      throw error;
+    });
     this.#noteWrites(false, false);
-    for (const { candidates, commit } of won ? pending : []) this.#advance(candidates, commit.time);
     return won;
   }
 
@@ -253,7 +271,7 @@ export class Engine extends EventEmitter<Events> {
     [this.#snapshot, this.#candidates, this.#time] = [snapshot, candidates, time];
   }
 
-  /** Looks at the store outside the queue, so that a long commit cannot delay a revocation. */
+  /** Does not wait for the snapshot to catch up, so that a long commit cannot delay a revocation. */
   async #check(): Promise<void> {
     const { revision } = this.#snapshot;
     const status = await this.store.status(revision);
@@ -264,25 +282,39 @@ export class Engine extends EventEmitter<Events> {
     if (!this.isInTouch) await this.keyring.reload();
     else if (status.tokensVersion !== this.keyring.version) await this.keyring.catchUp();
     if (status.head === revision && this.#isOurLog(status)) this.#catchUpFailure = undefined;
-    else this.#queueCatchUp();
+    else this.#catchUpSoon();
     if (this.#catchUpFailure) throw this.#catchUpFailure;
   }
 
-  #queueCatchUp(): void {
-    if (this.#isCatchUpQueued) return;
-    this.#isCatchUpQueued = true;
-    this.#commits
-      .run(async () => {
-        this.#isCatchUpQueued = false;
-        this.#catchUpFailure = await this.#catchUp().catch((error: unknown) => error);
+  #catchUpSoon(): void {
+    this.#catchUp().then(
+      () => {
+        this.#catchUpFailure = undefined;
+      },
+      (error: unknown) => {
+        this.#catchUpFailure = error;
+      },
+    );
+  }
+
+  /** All who ask before it has begun share one. */
+  #catchUp(): Promise<void> {
+    if (this.#nextCatchUp) return this.#nextCatchUp;
+    const forget = () => {
+      if (this.#nextCatchUp === next) this.#nextCatchUp = undefined;
+    };
+    const next: Promise<void> = this.#moves
+      .run(() => {
+        forget();
+        return this.#replay();
       })
-      .catch(() => {
-        this.#isCatchUpQueued = false;
-      });
+      .finally(forget);
+    this.#nextCatchUp = next;
+    return next;
   }
 
   /** Applies what the log has and the snapshot lacks. */
-  async #catchUp(): Promise<void> {
+  async #replay(): Promise<void> {
     const status = await this.store.status(this.#snapshot.revision);
     if (!this.#isOurLog(status)) {
       // A database that was rewound in place will give out the same revisions for other commits.

@@ -16,36 +16,37 @@ import { requireEntry, requireOverlay } from '../core/read.js';
 import { JsonError, requireObject } from '../json/errors.js';
 import { applyJsonPatch, applyMergePatch, PatchError } from '../json/patch.js';
 import type { JsonObject, JsonValue } from '../json/value.js';
+import type { Connection } from '../store/database.js';
 import type { Store } from '../store/store.js';
 import type { Change } from '../wire/commits.js';
 import type { Policy } from '../wire/proposals.js';
 import type { Grant } from '../wire/team.js';
-import { runHeavy } from './heavy.js';
+import { runHeavy } from './memory-guard.js';
 import { requireRevision } from './past.js';
+import type { Outline } from './proposals/outline.js';
+import type { Present } from './proposals/review.js';
 import { stageRevert } from './revert.js';
 
-/** Decides what to write, given the newest state. It runs again if another server commits first. */
-export interface Intent {
-  (snapshot: Snapshot): Promise<Staged>;
-  /** Whether it looks at neither the store nor the engine, and so can follow a commit that they lack as yet. */
-  readonly needsOnlySnapshot?: boolean;
+/** Writes, with what only a step of a proposal adds to them. */
+export interface Intended extends Staged {
+  /** Asked in the transaction that is to store them. If it says no, the intent is asked again. */
+  stillHolds?(transaction: Connection): Promise<boolean>;
+  /** Of the proposal that starts to roll, so that it need not be planned twice. */
+  readonly starting?: ReadonlyMap<string, Outline>;
 }
 
-/** Adds work to an intent that needs no more than it does. */
-export function wrapping({ needsOnlySnapshot }: Intent, whole: Intent): Intent {
-  return Object.assign(whole, { needsOnlySnapshot });
-}
+/** Decides what to write, given the newest state. It runs again if another commit comes first. */
+export type Intent = (snapshot: Snapshot, present: Present) => Promise<Intended>;
 
 export function changing(
   changes:
     | readonly Change[]
     | ((snapshot: Snapshot) => Change | Promise<Change | readonly Change[]>),
 ): Intent {
-  const intent: Intent = async (snapshot) =>
+  return async (snapshot) =>
     runHeavy(
       stage(snapshot, typeof changes === 'function' ? [await changes(snapshot)].flat() : changes),
     );
-  return Object.assign(intent, { needsOnlySnapshot: true });
 }
 
 export type PatchType = 'json-patch' | 'merge-patch';

@@ -10,7 +10,7 @@ import type { Store } from '../store/store.js';
 import { groupBy } from '../support/collections.js';
 import { isPauseDue, type Task } from '../support/task.js';
 import type { Warning } from '../wire/commits.js';
-import { runHeavy } from './heavy.js';
+import { runHeavy } from './memory-guard.js';
 import type { Timeline } from './past.js';
 import { loadValues, unlessForgotten } from './stored.js';
 

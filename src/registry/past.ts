@@ -113,7 +113,7 @@ class Past {
       }
     }
     const writes = [...this.#writes, ...this.rules];
-    const { after } = await runInSlices(plan(EMPTY_SNAPSHOT, writes, this.revision));
+    const { after } = await runInSlices(plan(EMPTY_SNAPSHOT, writes, { revision: this.revision }));
     const { environment } = target;
     return {
       snapshot: after,

@@ -14,7 +14,7 @@ import { isObject } from '../json/value.js';
 import { groupBy } from '../support/collections.js';
 import { count, listSome, quote } from '../support/text.js';
 import type { Warning } from '../wire/commits.js';
-import { runHeavy } from './heavy.js';
+import { runHeavy } from './memory-guard.js';
 import type { Timeline } from './past.js';
 import { editAside } from './sources/aside.js';
 import { keptSource } from './sources/read.js';

@@ -63,7 +63,6 @@ import {
   settingPolicy,
 } from './intents.js';
 import { locate } from './past.js';
-import { Pacer } from './proposals/pacer.js';
 import { Proposals, type Requester } from './proposals/proposals.js';
 import type { Sending } from './proposals/sending.js';
 import { readSources } from './sources/keep.js';
@@ -108,14 +107,12 @@ export class Registry {
   /** @internal */
   readonly engine: Engine;
   /** @internal */
-  readonly pacer: Pacer;
-  readonly #proposals: Proposals;
+  readonly review: Proposals;
 
   /** @internal */
   constructor(engine: Engine) {
     this.engine = engine;
-    this.pacer = new Pacer(engine);
-    this.#proposals = new Proposals(engine);
+    this.review = new Proposals(engine);
   }
 
   get revision(): number {
@@ -209,10 +206,7 @@ export class Registry {
 
   /** For each value of an output, who set it and whom it overrode. */
   async explain(reference: string, options: ReadOptions = {}): Promise<Explanation> {
-    const located = await this.#proposals.locate(
-      targetOf(reference, options),
-      trustedActor(ANONYMOUS),
-    );
+    const located = await this.review.locate(targetOf(reference, options), trustedActor(ANONYMOUS));
     return runInSlices(explain(located)) as Promise<Explanation>;
   }
 
@@ -342,11 +336,11 @@ export class Registry {
   }
 
   proposals(state?: ProposalState): Promise<Proposal[]> {
-    return this.#proposals.list(trustedActor(ANONYMOUS), state);
+    return this.review.list(trustedActor(ANONYMOUS), state);
   }
 
   proposal(id: string): Promise<ProposalDetails> {
-    return this.#proposals.get(id, trustedActor(ANONYMOUS));
+    return this.review.get(id, trustedActor(ANONYMOUS));
   }
 
   /** As `read`, in the candidate of a proposal. */
@@ -355,7 +349,7 @@ export class Registry {
     reference: string,
     options?: SelectOptions,
   ): Promise<ResolvedDocument & { id: string }> {
-    const { id, entry } = await this.#proposals.locate(
+    const { id, entry } = await this.review.locate(
       targetOf(reference, { ...options, proposal }),
       trustedActor(ANONYMOUS),
     );
@@ -370,28 +364,22 @@ export class Registry {
   ): Promise<ProposalDetails | CommitResult> {
     const { dryRun } = options;
     return (
-      await this.#proposals.send(
-        id,
-        intentOf(changes),
-        options,
-        { dryRun },
-        this.#requester(options),
-      )
+      await this.review.send(id, intentOf(changes), options, { dryRun }, this.#requester(options))
     ).result;
   }
 
   /** The `author` approves, and counts as `token:AUTHOR`. */
   async approve(id: string, digest: string, options: CommitOptions = {}): Promise<ProposalResult> {
-    return this.#proposals.approve(id, digest, options, this.#requester(options));
+    return this.review.approve(id, digest, options, this.#requester(options));
   }
 
   /** @param stage The present one, so that a retry never skips a stage. */
   async advance(id: string, stage: number, options: CommitOptions = {}): Promise<ProposalResult> {
-    return this.#proposals.advance(id, stage, options, this.#requester(options));
+    return this.review.advance(id, stage, options, this.#requester(options));
   }
 
   async abort(id: string, options: CommitOptions = {}): Promise<ProposalResult> {
-    return this.#proposals.abort(id, options, this.#requester(options));
+    return this.review.abort(id, options, this.#requester(options));
   }
 
   /** The text of a backup at the current revision, in chunks. `restoreBackup` reads it from a file. */
@@ -400,7 +388,7 @@ export class Registry {
   }
 
   close(): Promise<void> {
-    this.pacer.stop();
+    this.review.timer.stop();
     return this.engine.close();
   }
 
@@ -409,7 +397,7 @@ export class Registry {
     const actor = trustedActor(author);
     return {
       actor,
-      commit: (intent, options) => this.engine.commit(intent, options, undefined, actor),
+      commit: (intent, options, stop) => this.engine.commit(intent, options, { actor, stop }),
     };
   }
 

@@ -17,3 +17,19 @@ async function isInLog(seen: Position, store: Store): Promise<boolean> {
   const stored = positionAt(id, seen.revision, time);
   return stored.store === seen.store && stored.time === seen.time;
 }
+
+/** A position, or only its revision. */
+export type Seen = Pick<Position, 'revision'> & Partial<Position>;
+
+/** Whether the database itself lacks a commit that someone has seen, which no lag can explain. */
+export async function isLost(seen: Seen, now: Position, store: Store): Promise<boolean> {
+  if ((seen.store ?? now.store) !== now.store) return false;
+  const isKnown =
+    seen.time === undefined
+      ? seen.revision <= now.revision
+      : seen.revision === now.revision && seen.time === now.time;
+  if (isKnown) return false;
+  const { time } = await store.status(seen.revision);
+  if (time === null) return true;
+  return seen.time !== undefined && Date.parse(time) !== seen.time;
+}

@@ -18,7 +18,7 @@ import { runInSlices, type Task } from '../support/task.js';
 export async function loadSnapshot(store: Store, revision: number): Promise<Snapshot> {
   let writes: Write[] = [];
   for (const kind of KINDS.keys()) writes = writes.concat(await loadState(store, revision, kind));
-  return (await runInSlices(plan(EMPTY_SNAPSHOT, writes, revision))).after;
+  return (await runInSlices(plan(EMPTY_SNAPSHOT, writes, { revision }))).after;
 }
 
 /** Everything of one kind, as it was at a revision. */
@@ -47,7 +47,7 @@ export function unlessForgotten(error: unknown): undefined {
 
 /** Plans a commit that is already in a log. */
 export function* replay(snapshot: Snapshot, commit: Commit): Task<Plan> {
-  return yield* plan(snapshot, yield* decodeWrites(commit.writes), commit.revision);
+  return yield* plan(snapshot, yield* decodeWrites(commit.writes), { revision: commit.revision });
 }
 
 /** @param packs Whether documents may stay text, so that a whole store is never held parsed. */

@@ -3,7 +3,6 @@ import swagger from '@fastify/swagger';
 import Fastify, { type FastifyInstance, type FastifyReply, LogController } from 'fastify';
 import { grant } from '../core/kinds/grant.js';
 import { MAX_DOCUMENT_BYTES } from '../json/limits.js';
-import { Proposals } from '../registry/proposals/proposals.js';
 import type { Registry } from '../registry/registry.js';
 import { packageVersion } from '../support/package.js';
 import { type AccessOptions, Gate } from './access/gate.js';
@@ -94,7 +93,7 @@ function describeRequest({ method, url }: { method: string; url: string }): Reco
 }
 
 export async function buildApp(registry: Registry, options: AppOptions): Promise<FastifyInstance> {
-  const { engine, pacer } = registry;
+  const { engine, review: proposals } = registry;
   const warnings: ThrottledLog = new ThrottledLog(() => fastify.log);
   const provider = Provider.of(options);
   const gate = new Gate(
@@ -104,11 +103,10 @@ export async function buildApp(registry: Registry, options: AppOptions): Promise
     options,
     (address) => warnings.warn('refused a token', { address }),
   );
-  const progress = new Progress(engine, warnings);
+  const progress = new Progress(engine, proposals.clock, warnings);
   const responses = new ResponseCache();
   const watches = new WatchHub(engine, responses);
   const metrics = new Metrics(engine, responses, watches);
-  const proposals = new Proposals(engine);
   const reads = new Reads(engine, proposals);
   const vary = options.origins.length > 0 ? 'Origin, Accept-Encoding' : 'Accept-Encoding';
   const shortcut = new Shortcut({ engine, gate, reads, responses, metrics }, vary);
@@ -190,7 +188,6 @@ export async function buildApp(registry: Registry, options: AppOptions): Promise
       gate,
       progress,
       proposals,
-      pacer,
       reads,
       responses,
       shortcut,
@@ -199,12 +196,12 @@ export async function buildApp(registry: Registry, options: AppOptions): Promise
     });
 
   // Not before, so that a port in use is told in one line.
-  let stopLogging = (): void => {};
+  let whileListening: (() => void)[] = [];
   app.addHook('onListen', async () => {
-    stopLogging = logStoreEvents(engine, app.log);
+    whileListening = [logStoreEvents(engine, app.log), proposals.clock.serve()];
   });
   app.addHook('preClose', async () => {
-    stopLogging();
+    for (const stop of whileListening.splice(0)) stop();
     await Promise.all([watches.close(), courier.close()]);
   });
   app.addHook('onClose', async () => shortcut.close());

@@ -1,7 +1,9 @@
 import { StemmaError } from '../core/errors.js';
 import type { Position, Standing } from '../core/model/position.js';
 import type { Engine } from '../registry/engine.js';
-import { standingOf } from '../registry/standing.js';
+import type { HoldClock } from '../registry/proposals/hold-clock.js';
+import { type Seen, standingOf } from '../registry/standing.js';
+import type { Caller } from './access/caller.js';
 import type { ThrottledLog } from './log.js';
 
 const PATIENCE_MS = 5000;
@@ -10,6 +12,7 @@ const PATIENCE_MS = 5000;
 export class Progress {
   constructor(
     private readonly engine: Engine,
+    private readonly clock: HoldClock,
     private readonly log: ThrottledLog,
   ) {}
 
@@ -22,6 +25,22 @@ export class Progress {
       this.log.warn('a reader has seen a commit that this store lacks; was it rewound?', fields);
     }
     return standing;
+  }
+
+  /** Tells the timed stages what a caller has seen. As with a refusal, that takes a token. */
+  async note(seen: Seen | undefined, caller: Caller): Promise<void> {
+    if (!seen || caller.isPublic) return;
+    try {
+      for (const proposal of await this.clock.pauseIfLost(seen)) {
+        const fields = { proposal, seen: seen.revision, by: caller.actor.name };
+        this.log.warn(
+          'a timed stage now waits, as this store lacks a commit that was seen',
+          fields,
+        );
+      }
+    } catch (error) {
+      this.engine.report('check for a rewind', error);
+    }
   }
 
   /** Whether what this server has would be a step back for a reader. */

@@ -58,8 +58,10 @@ export function acceptRevisions(app: App, progress: Progress): void {
           'invalid_request',
           'this route cannot read a candidate; leave out "proposal"',
         );
+      const seen = since ? parsePosition(since) : undefined;
+      await progress.note(seen ?? (minRevision ? { revision: minRevision } : undefined), caller);
       if (minRevision) await progress.reach(minRevision);
-      if (since) reply.header('stemma-since', await progress.standingOf(parsePosition(since)));
+      if (seen) reply.header('stemma-since', await progress.standingOf(seen));
       caller.requireLive();
     };
   });

@@ -1,5 +1,4 @@
 import type { Engine } from '../registry/engine.js';
-import type { Pacer } from '../registry/proposals/pacer.js';
 import type { Proposals } from '../registry/proposals/proposals.js';
 import type { Gate } from './access/gate.js';
 import type { Metrics } from './metrics.js';
@@ -20,7 +19,6 @@ export interface Services {
   readonly reads: Reads;
   readonly progress: Progress;
   readonly proposals: Proposals;
-  readonly pacer: Pacer;
   readonly responses: ResponseCache;
   readonly shortcut: Shortcut;
   readonly watches: WatchHub;

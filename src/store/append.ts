@@ -1,6 +1,6 @@
 import { groupBy } from '../support/collections.js';
 import { runInSlices } from '../support/task.js';
-import type { Cohorts, Cover } from './cohorts.js';
+import type { Cohorts } from './cohorts.js';
 import type { NewCommit } from './commit.js';
 import { type Connection, insertRows, type SqlValue } from './database.js';
 import { isWriteBeyondFormat1, shutOutFormat1 } from './fence.js';
@@ -33,49 +33,30 @@ function rowOf({
   ];
 }
 
-/** Whoever claims the first revision has the rest, since nobody else can plan on top of it yet. */
-export async function insertCommits(
+/** Gives false if another commit has its revision. */
+export async function insertCommit(
   connection: Connection,
-  commits: readonly NewCommit[],
+  commit: NewCommit,
   cohorts: Cohorts,
 ): Promise<boolean> {
-  const [first, ...rest] = commits.map(rowOf);
+  const { revision, writes, affected, announce, isBeyondFormat1 } = commit;
   const [claimed] = await connection.query<{ webhooks: number }>(
     `INSERT INTO ${COMMITS} VALUES (?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING
       RETURNING (SELECT count(*) FROM stemma_webhooks) AS webhooks`,
-    first,
+    rowOf(commit),
   );
   if (!claimed) return false;
-  await insertRows(connection, COMMITS, rest);
-  for (const { revision, announce } of claimed.webhooks > 0 ? commits : [])
-    if (announce) await fillOutbox(connection, revision, announce);
+  if (claimed.webhooks > 0 && announce) await fillOutbox(connection, revision, announce);
 
-  const values = commits.flatMap(({ revision, writes }) =>
-    writes.map(({ kind, key, value }) => [kind, key, revision, value]),
-  );
-  await insertRows(
-    connection,
-    'stemma_keys (kind, key)',
-    values.map((row) => row.slice(0, 2)),
-    'ON CONFLICT DO NOTHING',
-  );
+  const keys = writes.map(({ kind, key }) => [kind, key]);
+  await insertRows(connection, 'stemma_keys (kind, key)', keys, 'ON CONFLICT DO NOTHING');
+  const values = writes.map(({ kind, key, value }) => [kind, key, revision, value]);
   await insertRows(connection, 'stemma_writes (kind, key, revision, value)', values);
 
-  const covers: [number, Cover][] = [];
-  for (const { revision, writes, affected } of commits) {
-    // Apart, because the heirs are much the same next time, while what is written is not.
-    const written = new Set(writes.map(({ key }) => key));
-    covers.push([
-      revision,
-      await runInSlices(cohorts.cover(groupBy(affected, (id) => written.has(id)).values())),
-    ]);
-  }
-  await recordHistory(connection, covers);
-  if (
-    commits.some(
-      ({ isBeyondFormat1, writes }) => isBeyondFormat1 || writes.some(isWriteBeyondFormat1),
-    )
-  )
-    await shutOutFormat1(connection);
+  // Apart, because the heirs are much the same next time, while what is written is not.
+  const written = new Set(writes.map(({ key }) => key));
+  const groups = groupBy(affected, (id) => written.has(id)).values();
+  await recordHistory(connection, revision, await runInSlices(cohorts.cover(groups)));
+  if (isBeyondFormat1 || writes.some(isWriteBeyondFormat1)) await shutOutFormat1(connection);
   return true;
 }

@@ -4,13 +4,9 @@ import { type Connection, insertRows, queryList, type SqlValue } from './databas
 /** Enters commits in the history of each id: with one row for a cohort, however large. */
 export async function recordHistory(
   connection: Connection,
-  covers: readonly (readonly [revision: number, cover: Cover])[],
+  revision: number,
+  { cohorts, singles }: Cover,
 ): Promise<void> {
-  const cohorts = [
-    ...new Map(
-      covers.flatMap(([, cover]) => cover.cohorts.map((each) => [each.name, each] as const)),
-    ).values(),
-  ];
   const known = await queryList<{ cohort: string }>(
     connection,
     cohorts.flatMap(({ name, ids }) => [ids[0] as string, name]),
@@ -26,12 +22,8 @@ export async function recordHistory(
       ids.map((id) => [id, name]),
     );
   }
-  const rows = covers.flatMap(([revision, cover]) =>
-    [...cover.cohorts.map(({ name }) => name), ...cover.singles].map((subject) => [
-      subject,
-      revision,
-    ]),
-  );
+  const subjects = [...cohorts.map(({ name }) => name), ...singles];
+  const rows = subjects.map((subject) => [subject, revision]);
   await insertRows(connection, 'stemma_history (subject, revision)', rows);
 }
 

@@ -1,4 +1,4 @@
-import { insertCommits } from './append.js';
+import { insertCommit } from './append.js';
 import { Cohorts } from './cohorts.js';
 import type { Commit, CommitHeader, NewCommit, StoredWrite } from './commit.js';
 import { type Connection, type Database, queryList, type SqlValue } from './database.js';
@@ -34,14 +34,24 @@ export class Log {
 
   constructor(private readonly database: Database) {}
 
-  /** Stores commits that follow each other, as one. Gives false, and stores nothing, if the first one's revision is taken. */
-  append(...commits: NewCommit[]): Promise<boolean> {
-    return this.database.transaction((connection) => this.insert(connection, ...commits));
+  /**
+   * Gives false, and stores nothing, if its revision is taken.
+   *
+   * @param mayGo Asked first, in the same transaction. It can refuse the commit in the same way.
+   */
+  append(
+    commit: NewCommit,
+    mayGo?: (transaction: Connection) => Promise<boolean>,
+  ): Promise<boolean> {
+    return this.database.transaction(
+      async (connection) =>
+        (await mayGo?.(connection)) !== false && this.insert(connection, commit),
+    );
   }
 
   /** `append`, within a transaction of the caller's. */
-  insert(connection: Connection, ...commits: NewCommit[]): Promise<boolean> {
-    return insertCommits(connection, commits, this.#cohorts);
+  insert(connection: Connection, commit: NewCommit): Promise<boolean> {
+    return insertCommit(connection, commit, this.#cohorts);
   }
 
   /** The commits after one revision and up to another, oldest first. */

@@ -55,6 +55,17 @@ export const MIGRATIONS: readonly Migration[] = [
     "INSERT INTO stemma_meta VALUES ('needs', '1')",
     ...(isShared ? [`ALTER TABLE stemma_meta ADD ${KEEP_FORMAT_1_FROM_TOKENS}`] : []),
   ],
+  // Servers of format 2 ignore these tables, and so go on working.
+  ({ key, integer }) => [
+    `CREATE TABLE stemma_turns (
+      id ${key} PRIMARY KEY, since ${integer} NOT NULL, expires ${integer} NOT NULL
+    )`,
+    `CREATE TABLE stemma_holds (
+      proposal ${key}, since ${key}, held ${integer} NOT NULL, counted_to ${integer} NOT NULL,
+      by_server ${integer} NOT NULL, paused ${integer} NOT NULL DEFAULT 0, PRIMARY KEY (proposal, since)
+    )`,
+    "INSERT INTO stemma_meta VALUES ('rejections', '')",
+  ],
 ];
 
 /** Reads the format of a store, and refuses one that these migrations do not lead up to. */

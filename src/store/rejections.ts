@@ -1,4 +1,4 @@
-import { type Database, insertRows } from './database.js';
+import { type Connection, type Database, insertRows } from './database.js';
 
 export interface StoredRejection {
   readonly reader: string;
@@ -12,9 +12,10 @@ export interface StoredRejection {
 export class Rejections {
   constructor(private readonly database: Database) {}
 
-  /** A reader counts once. The proposal's earlier rounds go. */
-  add(proposal: string, round: number, rejection: StoredRejection): Promise<void> {
+  /** A reader counts once, and a round keeps no more than `most`. The proposal's earlier rounds go. */
+  add(proposal: string, round: number, rejection: StoredRejection, most: number): Promise<void> {
     return this.database.transaction(async (connection) => {
+      if ((await this.count(proposal, round, connection)) >= most) return;
       await connection.query('DELETE FROM stemma_rejections WHERE proposal = ? AND round < ?', [
         proposal,
         round,
@@ -33,6 +34,16 @@ export class Rejections {
         'ON CONFLICT DO NOTHING',
       );
     });
+  }
+
+  /** @param transaction If given, the count holds until that has ended: no rejection is added meanwhile. */
+  async count(proposal: string, round: number, transaction?: Connection): Promise<number> {
+    await transaction?.query("UPDATE stemma_meta SET value = value WHERE name = 'rejections'");
+    const [row] = await (transaction ?? this.database).query<{ total: number }>(
+      'SELECT count(*) AS total FROM stemma_rejections WHERE proposal = ? AND round = ?',
+      [proposal, round],
+    );
+    return row?.total ?? 0;
   }
 
   /** Of its rounds that began by a revision. */

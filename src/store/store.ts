@@ -4,6 +4,7 @@ import { type Database, type Remote, StoreError, unavailable } from './database.
 import { Erasure } from './erasure.js';
 import { isTokenBeyondFormat1 } from './fence.js';
 import { type HistoryRows, historyUpTo, insertHistory } from './history.js';
+import { Holds } from './holds.js';
 import { Log } from './log.js';
 import { MIGRATIONS } from './migrations.js';
 import { Pushes } from './pushes.js';
@@ -11,6 +12,7 @@ import { Records } from './records.js';
 import { Rejections } from './rejections.js';
 import { RowTable } from './rows.js';
 import type { StoredToken, TokenState } from './tokens.js';
+import { Turns } from './turns.js';
 import { insertWebhook, type StoredWebhook, Webhooks } from './webhooks.js';
 
 export interface Status {
@@ -41,6 +43,8 @@ export class Store {
   readonly records: Records;
   readonly pushes: Pushes;
   readonly rejections: Rejections;
+  readonly holds: Holds;
+  readonly turns: Turns;
   readonly erasure: Erasure;
   readonly webhooks: Webhooks;
   readonly tokens: RowTable<StoredToken>;
@@ -53,6 +57,8 @@ export class Store {
     this.records = new Records(database);
     this.pushes = new Pushes(database);
     this.rejections = new Rejections(database);
+    this.holds = new Holds(database);
+    this.turns = new Turns(database);
     this.erasure = new Erasure(database);
     this.webhooks = new Webhooks(database);
     this.tokens = new RowTable<StoredToken>(database, 'tokens', isTokenBeyondFormat1);

@@ -1,6 +1,16 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { openRegistry } from '../../src/index.js';
+import { unlessRefused } from '../../src/core/errors.js';
+import { changeset, proposal } from '../../src/core/kinds/proposal.js';
+import { plan } from '../../src/core/planning/plan.js';
+import { guardsOver } from '../../src/core/proposals/approvals.js';
+import { changedBy, facetsOf } from '../../src/core/proposals/reach.js';
+import { readScope, scopeOf, storedScope } from '../../src/core/proposals/scope.js';
+import { Shift } from '../../src/core/proposals/shift.js';
+import { openRegistry, printJson } from '../../src/index.js';
+import { fromPlain } from '../../src/json/plain.js';
+import { changing } from '../../src/registry/intents.js';
+import { runAtOnce } from '../../src/support/task.js';
 
 const PLATFORMS = ['a', 'b', 'c', 'd', 'e', 'f'];
 const VERSIONS = ['1.0.0', '1.1.0', '2.0.0'];
@@ -20,8 +30,8 @@ const change = fc.oneof(
     arbitrary: fc.record({
       op: fc.constant('overlay'),
       platform,
-      environment: fc.constant('prod'),
-      content,
+      environment: fc.constantFrom('prod', 'eu'),
+      content: fc.option(content, { freq: 6 }),
     }),
   },
   { weight: 1, arbitrary: fc.record({ op: fc.constant('delete'), platform, version }) },
@@ -50,7 +60,7 @@ function play(registry, { op, ...rest }) {
 
 function allReads(registry, reader) {
   const references = PLATFORMS.flatMap((name) =>
-    ['', '@prod'].flatMap((at) =>
+    ['', '@prod', '@eu'].flatMap((at) =>
       ['latest', '^1', ...VERSIONS].map((each) => `${name}${at}/${each}`),
     ),
   );
@@ -63,57 +73,131 @@ function allReads(registry, reader) {
   });
 }
 
-it('a covered reader gets what landing now would give, whatever is committed beside the rollout', async () => {
-  const seen = { kept: 0, rebuilt: 0 };
-  await fc.assert(
-    fc.asyncProperty(
-      fc.array(change, { maxLength: 6 }),
-      change,
-      fc.array(event, { minLength: 4, maxLength: 10 }),
-      async (start, proposed, events) => {
-        const [rolling, landed] = await Promise.all(
-          [0, 1].map(() => openRegistry({ db: ':memory:' })),
-        );
-        try {
-          for (const registry of [rolling, landed]) {
-            await registry.putEnvironment('prod');
-            await registry.commit(
-              PLATFORMS.map((name) => ({
-                op: 'put',
-                platform: name,
-                version: '1.0.0',
-                content: {},
-              })),
-            );
-            for (const each of start) await play(registry, each);
-          }
-          if (
-            !(await refusable(
-              rolling
-                .propose('p', [proposed], { stages: [{}] })
-                .then(() => rolling.advance('p', 0)),
-            ))
-          )
-            return;
-
-          for (const each of events) {
-            const [before] = rolling.engine.candidates.rolling;
-            if (!(await play(rolling, each))) continue;
-            const [after] = rolling.engine.candidates.rolling;
-            if (!after) return;
-            seen[after.outline === before.outline ? 'kept' : 'rebuilt']++;
-            await play(landed, each);
-            expect(allReads(rolling)).toEqual(allReads(landed));
-            const { revision } = await landed.commit([proposed]);
-            expect(allReads(rolling, 'anyone')).toEqual(allReads(landed));
-            await landed.revert(revision);
-          }
-        } finally {
-          await Promise.all([rolling.close(), landed.close()]);
-        }
-      },
-    ),
-    { numRuns: Number(process.env.FUZZ_RUNS ?? 120) },
+async function openWith(start) {
+  const registry = await openRegistry({ db: ':memory:' });
+  await registry.putEnvironment('prod');
+  await registry.putEnvironment('eu', { parent: 'prod' });
+  await registry.commit(
+    PLATFORMS.map((name) => ({ op: 'put', platform: name, version: '1.0.0', content: {} })),
   );
-  expect(Math.min(seen.kept, seen.rebuilt)).toBeGreaterThan(40);
+  for (const each of start) await play(registry, each);
+  return registry;
+}
+
+/** Runs a check for each case in which there is something to propose. */
+function forProposals(check) {
+  const cases = fc.record({
+    start: fc.array(change, { minLength: 4, maxLength: 14 }),
+    proposed: fc.array(change, { minLength: 1, maxLength: 2 }),
+    events: fc.array(event, { minLength: 4, maxLength: 10 }),
+  });
+  return fc.assert(
+    fc.asyncProperty(cases, async ({ start, proposed, events }) => {
+      const [registry, other] = [await openWith(start), await openWith(start)];
+      try {
+        const isSent = await refusable(registry.propose('p', proposed, { stages: [{}] }));
+        if (isSent && (await registry.proposals()).length > 0)
+          await check({ registry, other, proposed, events });
+      } finally {
+        await Promise.all([registry.close(), other.close()]);
+      }
+    }),
+    { numRuns: Number(process.env.FUZZ_RUNS ?? 150) },
+  );
+}
+
+const sorted = (reach) => [...facetsOf(reach)].sort();
+const facetsIn = ({ changed, answerable }) => [sorted(changed), sorted(answerable)];
+const writesOf = ({ engine }) => changeset.find(engine.snapshot, 'p').writes;
+
+it('a covered reader gets what landing now would give, whatever is committed beside the rollout', async () => {
+  let compared = 0;
+  await forProposals(async ({ registry, other: landed, events }) => {
+    await registry.advance('p', 0);
+    for (const each of events) {
+      if (!(await play(registry, each))) continue;
+      if (registry.engine.candidates.rolling.length === 0) return;
+      await play(landed, each);
+      expect(allReads(registry)).toEqual(allReads(landed));
+      const writes = writesOf(registry);
+      const { after } = await landed.engine.commit(async () => ({ wanted: writes, writes }));
+      expect(allReads(registry, 'anyone')).toEqual(allReads(landed));
+      await landed.revert(after.revision);
+      compared++;
+    }
+  });
+  expect(compared).toBeGreaterThan(100);
+});
+
+it('the scope of a rollout that has followed commits is the one that planning it afresh gives', async () => {
+  const seen = { moved: 0, unchangedButAnswerable: 0 };
+  const rights = [{ admin: false, read: ['a', 'b'], write: [], environments: ['prod'] }];
+  const actor = { name: 'half-blind', labels: ['token:half-blind'], rights };
+  await forProposals(async ({ registry, events }) => {
+    const { engine, review } = registry;
+    const writes = writesOf(registry);
+    await registry.abort('p');
+    const commit = (intent, options) => engine.commit(intent, options, { actor });
+    const intent = async () => ({ wanted: writes, writes });
+    await review.send('p', intent, { stages: [{}] }, {}, { actor, commit });
+    await registry.advance('p', 0);
+    for (const each of events) {
+      const { outline: before } = engine.candidates.find('p');
+      await play(registry, each);
+      const outline = engine.candidates.find('p')?.outline;
+      if (!outline) return;
+      const fresh = runAtOnce(scopeOf(runAtOnce(plan(engine.snapshot, writes)), [actor]));
+      expect(facetsIn(outline)).toEqual(facetsIn(fresh));
+      expect(facetsIn(readScope(storedScope(fresh)))).toEqual(facetsIn(fresh));
+      if (outline.drift > 0 && outline.changed !== before.changed) seen.moved++;
+      if (sorted(fresh.answerable).length > sorted(fresh.changed).length)
+        seen.unchangedButAnswerable++;
+    }
+  });
+  expect(Math.min(...Object.values(seen))).toBeGreaterThan(5);
+});
+
+it('planning part of an open proposal gives what planning all of it does', async () => {
+  const seen = { shifted: 0, spared: 0 };
+  await forProposals(async ({ registry, other: landed, proposed, events }) => {
+    await landed.commit(proposed);
+    for (const reference of PLATFORMS.flatMap((name) => [name, `${name}@eu/^1`])) {
+      const outcomeOf = (read) =>
+        read().then(
+          ({ id, output }) => [id, printJson(output)],
+          ({ code }) => code,
+        );
+      expect(await outcomeOf(() => registry.readProposed('p', reference))).toEqual(
+        await outcomeOf(async () => landed.read(reference)),
+      );
+    }
+
+    await registry.putPolicy('x', {
+      platforms: ['a', 'b', 'c'],
+      environments: ['eu'],
+      approvals: 1,
+    });
+    await registry.putPolicy('y', { platforms: ['d'], approvals: 1 });
+    const { engine } = registry;
+    const { snapshot } = engine;
+    const guarded = (reach) => guardsOver(reach, snapshot);
+    for (const each of events.filter(({ op }) => op !== 'recall')) {
+      const intent = changing([{ ...each, content: each.content && fromPlain(each.content) }]);
+      const planned = await engine.commit(intent, { dryRun: true }).catch(() => {});
+      const { reason } = (planned && proposal.find(planned.after, 'p')) ?? { reason: 'refused' };
+      if (reason) continue;
+      const passed = guarded(runAtOnce(changedBy(planned)));
+      const candidate = runAtOnce(plan(snapshot, writesOf(registry))).after;
+      const whole = unlessRefused(() => runAtOnce(plan(candidate, planned.writes)));
+      if (!whole) continue;
+      const expected = guarded(runAtOnce(changedBy(whole)))
+        .filter(({ id }) => !passed.some((guard) => guard.id === id))
+        .flatMap((guard) => sorted(guard.guarded));
+      const shift = runAtOnce(Shift.of(planned, passed));
+      const found = sorted(runAtOnce(shift.in(changeset.find(snapshot, 'p'))));
+      expect(found).toEqual(expected.sort());
+      seen[found.length > 0 ? 'shifted' : 'spared']++;
+    }
+  });
+  expect(Math.min(...Object.values(seen))).toBeGreaterThan(3);
 });

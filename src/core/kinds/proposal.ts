@@ -42,8 +42,9 @@ export interface ProposalRecord {
   readonly since?: string;
   readonly store?: string;
   readonly endedAt?: number;
-  /** Once it has no candidate to tell by, who else may see it: by label, and as writers of facets. */
+  /** Once it has ended or is stale, who else may see it, by label. */
   readonly witnesses?: readonly string[];
+  /** While it is open, its scope. Afterwards some of the facets that it changed, whose writers may see it. */
   readonly reached?: readonly string[];
 }
 

@@ -62,7 +62,11 @@ export class Overlaying {
   }
 
   /** @param gone The slots of entries that go, with their version or with the environment. */
-  *run(roots: readonly number[], gone: readonly number[]): Task<Overlaid> {
+  *run(
+    roots: readonly number[],
+    gone: readonly number[],
+    within?: ReadonlySet<string>,
+  ): Task<Overlaid> {
     const { after, environment } = this;
     const { entries, links } = after;
     for (const slot of gone) {
@@ -80,6 +84,7 @@ export class Overlaying {
       entries,
       links,
       idAt,
+      within,
       environment: { name: environment.name, heirsOf },
     });
     for (const slot of renewed) {

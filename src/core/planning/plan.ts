@@ -7,6 +7,7 @@ import { compileDocument } from '../model/compile.js';
 import { type Document, referencesOf, UNPUBLISHED } from '../model/document.js';
 import { Entries } from '../model/entries.js';
 import { type Environments, findOverlay } from '../model/environment.js';
+import { platformOf } from '../model/names.js';
 import { pack } from '../model/packing.js';
 import { entryOf, overlaidEntry, type Snapshot } from '../model/snapshot.js';
 import type { Write } from '../model/writes.js';
@@ -45,6 +46,13 @@ export function emptyPlan(snapshot: Snapshot): Plan {
   };
 }
 
+/** A part of a store. All else is left as it was, so only that part of the result is right. */
+export interface Within {
+  /** From `ancestorsOf`. */
+  readonly ids: ReadonlySet<string>;
+  readonly environments: ReadonlySet<string | undefined>;
+}
+
 /**
  * The snapshot that the writes lead to, or a `StemmaError` if it would break a rule. The cost is in
  * proportion to what the writes affect. Committing, loading a store and resolving files all use it.
@@ -52,19 +60,11 @@ export function emptyPlan(snapshot: Snapshot): Plan {
 export function* plan(
   before: Snapshot,
   writes: readonly Write[],
-  revision = before.revision + 1,
+  { revision = before.revision + 1, within }: { revision?: number; within?: Within } = {},
 ): Task<Plan> {
-  const listings = yield* updateListings(before, writes);
-  const written = yield* compileDocuments(writes);
-  const relinked = yield* relink(versionsIn(before), listings, written);
-  const records = updateRecords(before, writes);
-  const { environments, overlays } = yield* updateEnvironments(
-    before,
-    { ...listings, records },
-    writes,
-  );
-  const { links: overlayLinks, moved } = yield* relink(overlaysIn(before), listings, overlays);
-  const plain = yield* cascade(before.entries, relinked, written);
+  const { listings, written, relinked, records, environments, overlays, overlayLinks, moved } =
+    yield* linkUp(before, writes);
+  const plain = yield* cascade(before.entries, relinked, written, within?.ids);
 
   const { platforms, rules } = listings;
   const { entries, deltas, renewed } = plain;
@@ -86,7 +86,7 @@ export function* plan(
     records,
   };
   const stirring = [...overlays.keys(), ...moved.flatMap(({ users }) => [...users])];
-  const overlaid = yield* overlayAll(before, next, plain, written, stirring);
+  const overlaid = yield* overlayAll(before, next, plain, written, stirring, within);
   const after = { ...next, environments: withEntries(environments, overlaid) };
   return {
     before,
@@ -97,6 +97,17 @@ export function* plan(
     renewed,
     overlaid,
   };
+}
+
+/** All of a plan but its outputs: what is listed, and what each reference selects. */
+function* linkUp(before: Snapshot, writes: readonly Write[]) {
+  const listings = yield* updateListings(before, writes);
+  const written = yield* compileDocuments(writes);
+  const relinked = yield* relink(versionsIn(before), listings, written);
+  const records = updateRecords(before, writes);
+  const declared = yield* updateEnvironments(before, { ...listings, records }, writes);
+  const { links, moved } = yield* relink(overlaysIn(before), listings, declared.overlays);
+  return { listings, written, relinked, records, ...declared, overlayLinks: links, moved };
 }
 
 /** The same plan, also making some writes of plain kinds. */
@@ -138,6 +149,7 @@ function* overlayAll(
   plain: Cascade,
   written: WrittenDocuments,
   overlays: readonly string[],
+  within: Within | undefined,
 ): Task<Map<string, Overlaid>> {
   const overlaid = new Map<string, Overlaid>();
   if (before.environments.size + after.environments.size === 0) return overlaid;
@@ -146,13 +158,17 @@ function* overlayAll(
     document ? undefined : before.entries.slotOf(id),
   );
   for (const [name, environment] of new Map([...before.environments, ...after.environments])) {
+    if (within?.environments.has(name) === false) continue;
     const stays = after.environments.has(name);
     const roots = stays ? yield* stirred.rootsIn(environment) : [];
     const gone = stays
       ? deleted.filter((slot) => environment.entries.at(slot))
       : environment.entries.filled();
     if (roots.length + gone.length > 0)
-      overlaid.set(name, yield* new Overlaying(before, after, plain, environment).run(roots, gone));
+      overlaid.set(
+        name,
+        yield* new Overlaying(before, after, plain, environment).run(roots, gone, within?.ids),
+      );
     if (isPauseDue()) yield;
   }
   return overlaid;
@@ -175,21 +191,47 @@ function overlaysIn({ overlayLinks: links, environments }: Snapshot) {
   return { links, documentOf: (id: string) => findOverlay(environments, id)?.saved };
 }
 
-/** The entry that an id would have after the writes. Its heirs are not looked at. */
-export function* preview(before: Snapshot, writes: readonly Write[], id: string): Task<Entry> {
-  const written = yield* compileDocuments(writes);
-  const relinked = yield* relink(
-    versionsIn(before),
-    yield* updateListings(before, writes),
-    written,
-  );
-  const ancestors = new Set([id]);
-  for (const next of ancestors) {
-    for (const { text } of referencesOf(written.get(next) ?? entryOf(before, next).document))
-      ancestors.add(relinked.links.targetOf(text));
+/** Those ids, the ones that are written, and all that they inherit once the writes are made in any of the snapshots. */
+export function* ancestorsOf(
+  ids: Iterable<string>,
+  snapshots: readonly Snapshot[],
+  writes: readonly Write[],
+): Task<Set<string>> {
+  const states = [];
+  for (const snapshot of snapshots) states.push({ snapshot, ...(yield* linkUp(snapshot, writes)) });
+  const ancestors = new Set([...ids, ...(states[0]?.written.keys() ?? [])]);
+  const platforms = new Set<string>();
+  for (const id of ancestors) {
+    const platform = platformOf(id);
+    const isFirst = platforms.size < platforms.add(platform).size;
+    for (const { snapshot, written, relinked, environments, overlayLinks } of states) {
+      const document = written.has(id) ? written.get(id) : snapshot.entries.get(id)?.document;
+      for (const { text } of referencesOf(document ?? UNPUBLISHED))
+        ancestors.add(relinked.links.targetOf(text));
+      for (const { overlays } of isFirst ? environments.values() : [])
+        for (const { text } of referencesOf(overlays.get(platform)?.saved ?? UNPUBLISHED))
+          ancestors.add(overlayLinks.targetOf(text));
+    }
     if (isPauseDue()) yield;
   }
-  return entryOf(yield* cascade(before.entries, relinked, written, ancestors), id);
+  return ancestors;
+}
+
+/** The store after the writes, as far as it takes to read these ids in one environment, or plainly. */
+export function* planToRead(
+  before: Snapshot,
+  writes: readonly Write[],
+  ids: Iterable<string>,
+  environment?: string,
+): Task<Snapshot> {
+  const ancestors = yield* ancestorsOf(ids, [before], writes);
+  const within = { ids: ancestors, environments: new Set([environment]) };
+  return (yield* plan(before, writes, { within })).after;
+}
+
+/** The entry that an id would have after the writes. Its heirs are not looked at. */
+export function* preview(before: Snapshot, writes: readonly Write[], id: string): Task<Entry> {
+  return entryOf(yield* planToRead(before, writes, [id]), id);
 }
 
 function* compileDocuments(writes: readonly Write[]): Task<WrittenDocuments> {

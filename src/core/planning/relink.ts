@@ -66,6 +66,8 @@ function* updateUsers(
 
   for (const [id, document] of written) {
     const before = documentOf(id) ?? UNPUBLISHED;
+    // The same users stay the same set, and so keep all that has been worked out from that.
+    if (before.signature === document?.signature) continue;
     for (const reference of referencesOf(before)) usersOf(reference).delete(id);
     for (const reference of referencesOf(document ?? UNPUBLISHED)) usersOf(reference).add(id);
     yield;

@@ -9,7 +9,7 @@ import { updateListings } from '../planning/listings.js';
 import type { Plan } from '../planning/plan.js';
 
 /** What a changeset writes, in the form in which each commit asks about it. */
-interface Claims {
+export interface Claims {
   /** Ids of versions and overlays. */
   readonly ids: ReadonlySet<string>;
   /** By name, whether it deletes that platform. */
@@ -56,7 +56,7 @@ export function findLostStage(
   return lost && `deleted the environment ${lost}, which a stage needs`;
 }
 
-function claimsOf(proposed: Changeset): Claims {
+export function claimsOf(proposed: Changeset): Claims {
   const known = claims.get(proposed);
   if (known) return known;
   const [ids, platforms] = [new Set<string>(), new Map<string, boolean>()];

@@ -1,9 +1,10 @@
 import { groupBy, mapTask } from '../../support/collections.js';
 import { isPauseDue, type Task } from '../../support/task.js';
+import { ownerOf } from '../kinds/index.js';
 import { type Actor, viewerOf } from '../model/actor.js';
 import { formatFacet, platformOf, splitFacet } from '../model/names.js';
 import { type Platform, recallOf } from '../model/platform.js';
-import { findPlatform } from '../model/snapshot.js';
+import { findPlatform, type Snapshot } from '../model/snapshot.js';
 import { type Plan, standsFor } from '../planning/plan.js';
 import { platformsOfRule } from '../planning/rules.js';
 
@@ -66,6 +67,45 @@ export function* facetsOf(reach: Reach): Iterable<string> {
     for (const platform of platforms) yield formatFacet(platform, environment);
 }
 
+export function union(reaches: readonly Reach[]): Reach {
+  const all = new Map<string | undefined, ReadonlySet<string>>();
+  for (const reach of reaches) {
+    for (const [environment, platforms] of reach) {
+      const known = all.get(environment);
+      all.set(environment, known ? new Set([...known, ...platforms]) : platforms);
+    }
+  }
+  return all;
+}
+
+/** By each platform that some plans write or arrive at, the plain ids that they renew or delete. */
+export function* idsTouchedBy(...plans: readonly Plan[]): Task<Map<string, Set<string>>> {
+  const touched = new Map<string, Set<string>>();
+  function on(platform: string): Set<string> {
+    const ids = touched.get(platform) ?? new Set();
+    touched.set(platform, ids);
+    return ids;
+  }
+  for (const { before, after, writes, renewed, overlaid } of plans) {
+    for (const write of writes) {
+      for (const facet of [ownerOf(write) ?? platformsOfRule(before, write)].flat())
+        on(splitFacet(facet)[0]);
+      if (write.kind === 'version') on(platformOf(write.key)).add(write.key);
+      if (isPauseDue()) yield;
+    }
+    const isSeen = new Uint8Array(after.entries.slotCount);
+    for (const slots of [renewed, ...Array.from(overlaid.values(), (there) => there.renewed)]) {
+      for (const slot of slots) {
+        const id = isSeen[slot] ? undefined : after.entries.at(slot)?.id;
+        if (id) on(platformOf(id)).add(id);
+        isSeen[slot] = 1;
+        if (isPauseDue()) yield;
+      }
+    }
+  }
+  return touched;
+}
+
 export function overlap(one: Reach, other: Reach): boolean {
   return [...one].some(([environment, platforms]) =>
     intersect(platforms, other.get(environment) ?? new Set()),
@@ -96,10 +136,13 @@ function movedPlatforms({ before, after, writes }: Plan): string[] {
   const names = writes.flatMap((write) =>
     write.kind === 'version' ? platformOf(write.key) : platformsOfRule(before, write),
   );
-  return [...new Set(names)].filter((name) => {
-    const [was, now] = [findPlatform(before, name), findPlatform(after, name)];
-    return was !== now && preferenceOf(was) !== preferenceOf(now);
-  });
+  return [...new Set(names)].filter((name) => isMoved(before, after, name));
+}
+
+export function isMoved(before: Snapshot, after: Snapshot, platform: string): boolean {
+  const was = findPlatform(before, platform);
+  const now = findPlatform(after, platform);
+  return was !== now && preferenceOf(was) !== preferenceOf(now);
 }
 
 /** Every range selects the last of these that it contains. */

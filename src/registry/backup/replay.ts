@@ -22,6 +22,11 @@ export class Replayer {
   /** @param forgottenAt The first revision at which every value is sure to be there. */
   constructor(private readonly forgottenAt: number) {}
 
+  /** After the commits so far. */
+  get snapshot(): Snapshot {
+    return this.#snapshot;
+  }
+
   *next(commit: Commit & Pick<NewCommit, 'owners'>): Task<NewCommit> {
     if (commit.revision > this.forgottenAt) {
       const planned = yield* replayChecked(this.#snapshot, commit);
@@ -60,7 +65,7 @@ function* replayChecked(before: Snapshot, commit: Commit): Task<Plan> {
     seen.add(subject);
     checkWrite(before, write);
   }
-  const planned = yield* plan(before, writes, commit.revision);
+  const planned = yield* plan(before, writes, { revision: commit.revision });
   for (const write of writes) checkListing(planned, write);
   return planned;
 }

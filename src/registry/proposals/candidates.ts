@@ -1,31 +1,16 @@
-import { StemmaError } from '../../core/errors.js';
 import {
   type Changeset,
   changeset,
   type ProposalRecord,
   proposal,
 } from '../../core/kinds/proposal.js';
-import type { Actor } from '../../core/model/actor.js';
 import { EMPTY_SNAPSHOT, type Snapshot } from '../../core/model/snapshot.js';
-import type { Deltas } from '../../core/planning/deltas.js';
-import { type Plan, plan } from '../../core/planning/plan.js';
-import { type Footprint, footprintOf, touches } from '../../core/proposals/footprint.js';
-import { answerableFor, changedBy, type Reach } from '../../core/proposals/reach.js';
+import { emptyPlan, type Plan } from '../../core/planning/plan.js';
 import { audienceOf } from '../../core/proposals/stages.js';
 import { type Located, locateIn, type ReadTarget } from '../../core/read.js';
-import { runInSlices, type Task } from '../../support/task.js';
+import { isVerdict } from '../checks.js';
 import { isCovered } from './buckets.js';
-
-/** What a proposal would do to the store. It holds until a commit touches its footprint. */
-export interface Outline {
-  readonly proposed: Changeset;
-  readonly footprint: Footprint;
-  readonly changed: Reach;
-  /** What its authors answer for to the policies. */
-  readonly answerable: Reach;
-  /** Up to date only on the platforms that it stirs. One that nobody is served is let go. */
-  readonly candidate?: Snapshot;
-}
+import { type Outline, outlineAfter } from './outline.js';
 
 /** A rollout, as it bears on one platform in one environment. */
 export interface Serving {
@@ -42,22 +27,6 @@ export interface Rollout {
   readonly outline: Outline;
 }
 
-export function* outlineOf(
-  planned: Plan,
-  proposed: Changeset,
-  authors: readonly Actor[],
-): Task<Outline> {
-  const changed = yield* changedBy(planned);
-  const answerable = yield* answerableFor(planned, changed, authors);
-  return {
-    proposed,
-    footprint: yield* footprintOf(planned),
-    changed,
-    answerable,
-    candidate: planned.after,
-  };
-}
-
 /** The proposals that are open or rolling. */
 export function liveProposals(
   snapshot: Snapshot,
@@ -68,66 +37,43 @@ export function liveProposals(
   });
 }
 
-const footprints = new WeakMap<Deltas, Promise<Footprint>>();
-
-/** Worked out once, for the checks of a commit and for the state after it. */
-export function footprintOfCommit(planned: Plan): Promise<Footprint> {
-  const footprint = footprints.get(planned.deltas) ?? runInSlices(footprintOf(planned));
-  footprints.set(planned.deltas, footprint);
-  return footprint;
-}
-
-/** The candidates beside one snapshot. Those that are rolling are ready before anyone reads it. */
+/** The candidates of the rollouts beside one snapshot. An open proposal has none. */
 export class Candidates {
-  static readonly NONE = new Candidates(EMPTY_SNAPSHOT, new Map());
+  static readonly NONE = new Candidates(EMPTY_SNAPSHOT, []);
 
-  /** Oldest first. */
-  readonly rolling: Rollout[] = [];
   readonly #servings = new Map<string, Serving | undefined>();
 
+  /** @param rolling Oldest first. */
   private constructor(
     readonly snapshot: Snapshot,
-    private readonly outlines: Map<string, Outline>,
+    readonly rolling: readonly Rollout[],
   ) {}
 
-  static async of(snapshot: Snapshot, known = new Map<string, Outline>()): Promise<Candidates> {
-    const candidates = new Candidates(snapshot, known);
-    for (const { id, record } of liveProposals(snapshot)) {
-      const outline =
-        record.state === 'rolling' ? await candidates.outline(id, true) : known.get(id);
-      if (outline && record.state === 'rolling') candidates.rolling.push({ id, record, outline });
-      else if (outline?.candidate) known.set(id, { ...outline, candidate: undefined });
-    }
-    candidates.rolling.sort((a, b) => Number(a.record.startedAt) - Number(b.record.startedAt));
-    return candidates;
+  static of(snapshot: Snapshot): Promise<Candidates> {
+    return Candidates.NONE.after(emptyPlan(snapshot));
   }
 
-  /** @param rebuilt Those that the checks of the commit have already planned on top of it. */
-  async after(planned: Plan, rebuilt?: ReadonlyMap<string, Outline>): Promise<Candidates> {
-    const kept = new Map<string, Outline>();
-    for (const [id, outline] of this.outlines)
-      if (!touches(await footprintOfCommit(planned), outline.footprint)) kept.set(id, outline);
-    const isLive = ([id, { proposed }]: [string, Outline]) =>
-      changeset.find(planned.after, id) === proposed;
-    return Candidates.of(planned.after, new Map([...kept, ...(rebuilt ?? [])].filter(isLive)));
+  /** @param ready Those that the checks of the commit have already brought up to date. */
+  async after(planned: Plan, ready?: ReadonlyMap<string, Outline>): Promise<Candidates> {
+    const rolling: Rollout[] = [];
+    for (const { id, record, proposed } of liveProposals(planned.after)) {
+      if (record.state !== 'rolling') continue;
+      try {
+        const outline =
+          ready?.get(id) ??
+          (await outlineAfter(this.find(id)?.outline, planned, { ...record, proposed }, false));
+        rolling.push({ id, record, outline });
+      } catch (error) {
+        // Its readers get the store, and the next commit aborts it.
+        if (!isVerdict(error)) throw error;
+      }
+    }
+    rolling.sort((a, b) => Number(a.record.startedAt) - Number(b.record.startedAt));
+    return new Candidates(planned.after, rolling);
   }
 
-  /** Nothing for a proposal that has ended or is stale, or whose changes no longer fit the store. */
-  async outline(id: string, withCandidate = false): Promise<Outline | undefined> {
-    const [record, proposed] = [
-      proposal.find(this.snapshot, id),
-      changeset.find(this.snapshot, id),
-    ];
-    if (!record || !proposed || record.reason !== undefined) return undefined;
-    const known = this.outlines.get(id);
-    if (known && (known.candidate || !withCandidate)) return known;
-    try {
-      const planned = await runInSlices(plan(this.snapshot, proposed.writes));
-      this.outlines.set(id, await runInSlices(outlineOf(planned, proposed, record.authors)));
-    } catch (error) {
-      if (!(error instanceof StemmaError)) throw error;
-    }
-    return this.outlines.get(id);
+  find(id: string): Rollout | undefined {
+    return this.rolling.find((each) => each.id === id);
   }
 
   /** There is at most one, as no two that roll change one platform in one environment. */
@@ -159,7 +105,7 @@ export class Candidates {
     return (
       audience && {
         id,
-        candidate: outline.candidate as Snapshot,
+        candidate: outline.candidate,
         key: `${id} ${startedAt} ${audience.buckets} ${audience.readers.size} ${audience.hasNameless}`,
         covers: (reader) => isCovered(audience, seed, reader),
       }

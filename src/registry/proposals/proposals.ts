@@ -6,7 +6,11 @@ import {
   proposal,
 } from '../../core/kinds/proposal.js';
 import { type Actor, viewerOf } from '../../core/model/actor.js';
-import type { Staged } from '../../core/planning/stage.js';
+import type { Snapshot } from '../../core/model/snapshot.js';
+import type { Write } from '../../core/model/writes.js';
+import { planToRead } from '../../core/planning/plan.js';
+import { NOTHING_STAGED } from '../../core/planning/stage.js';
+import { idsOn, type Scope, scopeOf } from '../../core/proposals/scope.js';
 import type { Located, ReadTarget } from '../../core/read.js';
 import { commitResult } from '../../core/results.js';
 import { sees } from '../../core/visibility.js';
@@ -16,12 +20,16 @@ import type { CommitResult } from '../../wire/commits.js';
 import type { ProposalState } from '../../wire/names.js';
 import type { Proposal, ProposalDetails, ProposalResult } from '../../wire/proposals.js';
 import type { Admitted, CommitOptions } from '../admission.js';
-import type { Engine } from '../engine.js';
-import { runHeavy } from '../heavy.js';
-import type { Intent } from '../intents.js';
+import { isVerdict, planAgain, planChecked } from '../checks.js';
+import type { Engine, Sender } from '../engine.js';
+import type { Intended, Intent } from '../intents.js';
+import { runHeavy } from '../memory-guard.js';
 import { locate } from '../past.js';
-import { outlineOf } from './candidates.js';
-import { conflict, Review } from './review.js';
+import { Brakes, roundOf } from './brakes.js';
+import { HoldClock } from './hold-clock.js';
+import { type Look, lookAt, requireChance } from './look.js';
+import { conflict, describeFailure, type Present, Review } from './review.js';
+import { RolloutTimer } from './rollout-timer.js';
 import { type Sending, stageSending } from './sending.js';
 import { stageAbort, stageAdvance, stageApproval } from './steps.js';
 import { detailsOfProposal, idleStages, summaryOf } from './views.js';
@@ -29,33 +37,60 @@ import { detailsOfProposal, idleStages, summaryOf } from './views.js';
 /** Who asks, and how their commits are made. */
 export interface Requester {
   readonly actor: Actor;
-  commit(intent: Intent, options: CommitOptions): Promise<Admitted>;
+  commit(intent: Intent, options: CommitOptions, stop?: Sender['stop']): Promise<Admitted>;
 }
 
 /** What the routes and the library do with proposals. Each step is one commit. */
 export class Proposals {
-  constructor(private readonly engine: Engine) {}
+  readonly brakes: Brakes;
+  readonly clock: HoldClock;
+  readonly timer: RolloutTimer;
+
+  constructor(private readonly engine: Engine) {
+    this.brakes = new Brakes(engine);
+    this.clock = new HoldClock(engine);
+    this.timer = new RolloutTimer(engine, this.brakes, this.clock);
+  }
 
   async list(actor: Actor, state?: ProposalState): Promise<Proposal[]> {
-    const { snapshot, candidates, storeId } = this.engine;
+    const { snapshot, candidates } = this.engine;
     const list: Proposal[] = [];
     for (const [id, record] of proposal.list(snapshot)) {
       if (state !== undefined && state !== record.state) continue;
       const review = await Review.find(candidates, id);
-      if (review?.isShownTo(actor)) list.push(summaryOf(review, actor, storeId));
-      if (isPauseDue()) await nextSlice();
+      if (review?.isShownTo(actor)) list.push(summaryOf(review, actor, this.clock));
+      if (review?.isPending || isPauseDue()) await nextSlice();
     }
     return list;
   }
 
-  async get(id: string, actor: Actor): Promise<ProposalDetails> {
+  /** @param guard Runs when its dry run has its turn, and throws to drop it. */
+  async get(id: string, actor: Actor, guard?: () => void): Promise<ProposalDetails> {
+    const { engine, clock } = this;
+    const review = await requireChance(engine.candidates, id, actor);
+    if (!review.isLive || review.record.reason !== undefined)
+      return detailsOfProposal(engine.store, clock, { review }, actor);
+    return engine.line.trial(async () => {
+      guard?.();
+      return detailsOfProposal(engine.store, clock, await this.#dryRun(id, actor), actor);
+    });
+  }
+
+  async #dryRun(id: string, actor: Actor): Promise<Look<CheckedPlan>> {
     const { present } = this.engine;
-    return detailsOfProposal(present, await Review.require(present.candidates, id, actor), actor);
+    const plan = (writes: readonly Write[]) => planChecked(present, { wanted: writes, writes });
+    const look = await lookAt(present.candidates, id, actor, plan);
+    const { review } = look;
+    if (review.record.state !== 'rolling') return look;
+    return plan((changeset.find(present.snapshot, id) as Changeset).writes).then(
+      (planned) => ({ review, planned }),
+      (error: unknown) => ({ review, failure: describeFailure(error, review.record) }),
+    );
   }
 
   /** Any target: in the past, as its reader is served it, or in the candidate that it names. */
   async locate(target: ReadTarget, actor: Actor): Promise<Located> {
-    const { candidates, snapshot } = this.engine;
+    const { candidates } = this.engine;
     const { at, proposal: id } = target;
     if (id === undefined)
       return at === undefined ? candidates.locate(target) : locate(this.engine, target);
@@ -64,11 +99,14 @@ export class Proposals {
         'invalid_request',
         'a candidate has no past; give "at" or "proposal", not both',
       );
-    const { isLive } = await Review.require(candidates, id, actor);
-    const outline = await candidates.outline(id, true);
-    if (!outline?.candidate)
-      throw conflict(`${id} has no candidate, as it ${isLive ? 'is stale' : 'has ended'}`);
-    const candidate = outline.footprint.stirred.has(target.platform) ? outline.candidate : snapshot;
+    const known = await requireChance(candidates, id, actor);
+    // Only its dry run can tell whether it has come to concern this actor.
+    if (!known.isShownTo(actor)) await this.get(id, actor);
+    const candidate = known.isPending
+      ? await candidateToRead(known, target)
+      : candidates.find(id)?.outline.candidate;
+    if (!candidate)
+      throw conflict(`${id} has no candidate, as it ${known.isLive ? 'is stale' : 'has ended'}`);
     return candidates.locateIn({ id, candidate }, target);
   }
 
@@ -81,11 +119,11 @@ export class Proposals {
     { actor, commit }: Requester,
   ): Promise<{ isNew: boolean; result: ProposalDetails | CommitResult }> {
     let trial!: CheckedPlan;
-    const planned = await commit(async (snapshot) => {
+    const planned = await commit(async (snapshot, present) => {
       const sent = await stageSending(
-        this.engine.present,
+        present,
         id,
-        await changes(snapshot),
+        await changes(snapshot, present),
         sending,
         actor,
       );
@@ -96,18 +134,13 @@ export class Proposals {
     if (trial.writes.length === 0) return { isNew: false, result };
 
     const record = proposal.find(planned.after, id) as ProposalRecord;
-    const outline = await runHeavy(
-      outlineOf(trial, changeset.find(planned.after, id) as Changeset, record.authors),
-    );
-    const details = await detailsOfProposal(
-      this.engine.present,
-      new Review(id, record, outline, planned.after),
-      actor,
-      trial,
-    );
+    const scope = await runInSlices(scopeOf(trial, record.authors));
+    const review = new Review(id, record, scope, planned.after);
+    const { store } = this.engine;
+    const details = await detailsOfProposal(store, this.clock, { review, planned: trial }, actor);
     const warnings = [
       ...(details.warnings ?? []),
-      ...idleStages(id, record, outline, planned.after, actor),
+      ...idleStages(id, record, scope, planned.after, actor),
     ];
     return {
       isNew: !changeset.find(planned.before, id),
@@ -121,7 +154,7 @@ export class Proposals {
     options: CommitOptions,
     by: Requester,
   ): Promise<ProposalResult> {
-    return this.#step(id, options, by, (review) => stageApproval(review, digest, by.actor));
+    return this.#step(id, options, by, (look) => stageApproval(look, digest, by.actor));
   }
 
   advance(
@@ -131,40 +164,66 @@ export class Proposals {
     by: Requester,
   ): Promise<ProposalResult> {
     const { override } = options;
-    return this.#step(id, options, by, (review) =>
-      stageAdvance(this.engine.present, review, { stage, override }, by.actor),
+    return this.#step(id, options, by, async (look, present) =>
+      this.brakes.pass(
+        look.review,
+        await stageAdvance(present, look, { stage, override }, by.actor),
+      ),
     );
   }
 
-  abort(
+  /** It plans nothing, and passes all that is waiting. */
+  async abort(
     id: string,
-    { message, ...options }: CommitOptions,
-    by: Requester,
+    { message, dryRun, strict, override }: CommitOptions,
+    { actor, commit }: Requester,
   ): Promise<ProposalResult> {
-    return this.#step(id, options, by, (review) => stageAbort(review, message, by.actor));
+    const known = await Review.find(this.engine.candidates, id);
+    const isSure = !dryRun && known?.isLive && known.isShownTo(actor) && known.maySteer(actor);
+    let isFirstTry = true;
+    const intent: Intent = async (_, { candidates }) => {
+      const review = await Review.require(candidates, id, actor);
+      // Tried again after an outage, it must not end what has been sent since.
+      if (!isFirstTry && known && roundOf(review.record) !== roundOf(known.record))
+        return NOTHING_STAGED;
+      return stageAbort(review, message, actor);
+    };
+    const stop = () =>
+      commit(intent, { dryRun, strict, override }, isSure ? 'sure' : 'maybe').finally(() => {
+        isFirstTry = false;
+      });
+    const planned = await (isSure ? this.brakes.abort(known.record, stop) : stop());
+    return this.#resultOf(id, planned, undefined, actor, dryRun);
   }
 
   async #step(
     id: string,
     { message, dryRun, strict, override }: CommitOptions,
     { actor, commit }: Requester,
-    decide: (review: Review) => Staged | Promise<Staged>,
+    decide: (look: Look, present: Present) => Intended | Promise<Intended>,
   ): Promise<ProposalResult> {
-    let before!: Review;
+    let scope: Scope | undefined;
     const planned = await commit(
-      async () => {
-        before = await Review.require(this.engine.candidates, id, actor);
-        return decide(before);
+      async (snapshot, present) => {
+        const plan = (writes: readonly Write[]) => planAgain(snapshot, writes);
+        const look = await lookAt(present.candidates, id, actor, plan);
+        ({ scope } = look.review);
+        return decide(look, present);
       },
       { message, dryRun, strict, override },
     );
+    return this.#resultOf(id, planned, scope, actor, dryRun);
+  }
+
+  async #resultOf(
+    id: string,
+    planned: Admitted,
+    scope: Scope | undefined,
+    actor: Actor,
+    dryRun: boolean | undefined,
+  ): Promise<ProposalResult> {
     const record = proposal.find(planned.after, id) as ProposalRecord;
-    const after = new Review(
-      id,
-      record,
-      record.endedAt ? undefined : before.outline,
-      planned.after,
-    );
+    const after = new Review(id, record, record.endedAt ? undefined : scope, planned.after);
     // An approver need not be able to read all that lands.
     const viewer = viewerOf(actor);
     const warnings = planned.warnings.filter(
@@ -173,10 +232,24 @@ export class Proposals {
     const result = await runInSlices(commitResult({ ...planned, warnings }, dryRun, viewer));
     const moved = result.moved?.filter(({ reference }) => sees(viewer, reference));
     return {
-      ...summaryOf(after, actor, this.engine.storeId),
+      ...summaryOf(after, actor, this.clock),
       ...result,
       moved,
       needs: after.needs,
     };
+  }
+}
+
+/** Of an open proposal, as far as one read needs it. Nothing if its changes no longer fit the store. */
+async function candidateToRead(
+  { id, snapshot }: Review,
+  { platform, environment }: ReadTarget,
+): Promise<Snapshot | undefined> {
+  const { writes } = changeset.find(snapshot, id) as Changeset;
+  try {
+    return await runHeavy(planToRead(snapshot, writes, idsOn(snapshot, platform), environment));
+  } catch (error) {
+    if (!isVerdict(error)) throw error;
+    return undefined;
   }
 }

@@ -11,13 +11,17 @@ import {
   needsOf,
   writesToAny,
 } from '../../core/proposals/approvals.js';
+import { widestReach } from '../../core/proposals/heirs.js';
 import { facetsOf } from '../../core/proposals/reach.js';
+import { readScope, type Scope } from '../../core/proposals/scope.js';
 import { exposedBy } from '../../core/proposals/stages.js';
 import { Refusal } from '../../core/refusal.js';
+import { runInSlices } from '../../support/task.js';
 import { quote } from '../../support/text.js';
 import type { Need } from '../../wire/commits.js';
+import { isVerdict } from '../checks.js';
 import type { Timeline } from '../past.js';
-import type { Candidates, Outline } from './candidates.js';
+import type { Candidates } from './candidates.js';
 
 const MOST_FACETS_REMEMBERED = 100;
 
@@ -36,39 +40,75 @@ export function nextDigest(last: string, news: string): string {
   return hash('sha256', `${last} ${news}`).slice(0, 32);
 }
 
-/** When a stage ends by itself. After a restore or a rewind, it does not. */
-export function holdEndOf(
-  { state, stage, stages, since = '', store }: ProposalRecord,
-  storeId: string,
-): number | undefined {
-  const seconds = stages[stage - 1]?.holdSeconds;
-  if (state !== 'rolling' || store !== storeId || seconds === undefined) return undefined;
-  return Math.ceil(Date.parse(since) + seconds * 1000);
+/** Words a failed check so that it names nothing but what the proposal writes. Throws any other error. */
+export function describeFailure(error: unknown, { owners }: ProposalRecord): string {
+  if (!isVerdict(error)) throw error;
+  const viewer = {
+    isAdmin: false,
+    seesAll: false,
+    canRead: (facet: string) => owners.includes(facet),
+    holds: () => false,
+  };
+  return (error instanceof Refusal ? error.shownTo(viewer) : error).message.replace(
+    'a document that you cannot read',
+    'another document',
+  );
 }
+
+/** One that the actor may not see is answered just as one that does not exist. */
+export function noProposal(id: string): StemmaError {
+  return new StemmaError('not_found', `there is no proposal ${quote(id)}`);
+}
+
+/** Of open proposals, as of when each was last planned. */
+const scopes = new WeakMap<ProposalRecord, Scope>();
 
 /** One proposal at one revision: what it lacks, and who may do what with it. */
 export class Review {
   readonly guards: readonly Guard[];
 
+  /** @param scope Absent if it has ended or is stale. */
   constructor(
     readonly id: string,
     readonly record: ProposalRecord,
-    readonly outline: Outline | undefined,
+    readonly scope: Scope | undefined,
     readonly snapshot: Snapshot,
   ) {
-    this.guards = outline ? guardsOver(outline.answerable, snapshot) : [];
+    this.guards = scope ? guardsOver(scope.answerable, snapshot) : [];
   }
 
+  /** It plans nothing, so an open proposal has the scope that it had when it was last looked at. */
   static async find(candidates: Candidates, id: string): Promise<Review | undefined> {
-    const record = proposal.find(candidates.snapshot, id);
-    return record && new Review(id, record, await candidates.outline(id), candidates.snapshot);
+    const { snapshot } = candidates;
+    const record = proposal.find(snapshot, id);
+    if (!record) return undefined;
+    const review = new Review(id, record, candidates.find(id)?.outline, snapshot);
+    if (!review.isPending) return review;
+    const known = scopes.get(record) ?? (record.reached && readScope(record.reached));
+    return known ? review.seenAs(known) : review.atWidest();
   }
 
-  /** One that the actor may not see is answered just as one that does not exist. */
   static async require(candidates: Candidates, id: string, actor: Actor): Promise<Review> {
     const review = await Review.find(candidates, id);
     if (review?.isShownTo(actor)) return review;
-    throw new StemmaError('not_found', `there is no proposal ${quote(id)}`);
+    throw noProposal(id);
+  }
+
+  /** For an open proposal whose scope has been worked out. Lists go by that from now on. */
+  seenAs(scope: Scope): Review {
+    scopes.set(this.record, scope);
+    return new Review(this.id, this.record, scope, this.snapshot);
+  }
+
+  /** As if it changed all that inherits from what it writes. */
+  async atWidest(): Promise<Review> {
+    const reach = await runInSlices(widestReach(this.snapshot, this.record.owners));
+    return new Review(this.id, this.record, { changed: reach, answerable: reach }, this.snapshot);
+  }
+
+  /** Open and not stale. */
+  get isPending(): boolean {
+    return this.record.state === 'open' && this.record.reason === undefined;
   }
 
   get isLive(): boolean {
@@ -85,11 +125,11 @@ export class Review {
   }
 
   needsAtStage(stage: number): Need[] {
-    const { outline, snapshot, record } = this;
+    const { scope, snapshot, record } = this;
     const exposed = exposedBy(
       record.stages.slice(0, stage),
       snapshot.environments,
-      outline?.answerable ?? new Map(),
+      scope?.answerable ?? new Map(),
     );
     const ids = guardsOver(exposed, snapshot).map(({ id }) => id);
     return this.needs.filter((need) => ids.includes(need.policy));
@@ -119,7 +159,7 @@ export class Review {
     const { owners, witnesses = [], reached = [] } = this.record;
     return (
       writesToAny(actor, owners) ||
-      writesToAny(actor, this.outline ? facetsOf(this.outline.changed) : reached) ||
+      writesToAny(actor, this.scope ? facetsOf(this.scope.changed) : reached) ||
       this.isApprover(actor) ||
       actor.labels.some((label) => witnesses.includes(label))
     );
@@ -131,15 +171,15 @@ export class Review {
 
   /** The write that leaves it with no candidate, and so notes who could see it. */
   shelving(fields: Partial<ProposalRecord>, by?: Actor): Write {
-    const { record, outline, guards } = this;
+    const { record, scope, guards } = this;
     const approvers = [...record.approvals, ...(by && this.isApprover(by) ? [by] : [])];
     const witnesses = new Set([
       ...(record.witnesses ?? []),
       ...guards.flatMap(({ terms }) => terms.approvers ?? []),
       ...approvers.flatMap(({ labels }) => labels.slice(0, 1)),
     ]);
-    const reached = [...(record.reached ?? [])];
-    for (const facet of outline ? facetsOf(outline.changed) : [])
+    const reached: string[] = [];
+    for (const facet of scope ? facetsOf(scope.changed) : (record.reached ?? []))
       if (reached.push(facet) >= MOST_FACETS_REMEMBERED) break;
     return this.updating({ ...fields, witnesses: [...witnesses], reached });
   }
@@ -149,21 +189,5 @@ export class Review {
       this.shelving({ state, reason, endedAt: this.snapshot.revision + 1 }, by),
       changeset.write(this.id, undefined),
     ];
-  }
-
-  /** Words a failed check so that it names nothing but what the proposal writes. */
-  describe(error: unknown): string {
-    if (!(error instanceof StemmaError) || error.code === 'unavailable') throw error;
-    const { owners } = this.record;
-    const viewer = {
-      isAdmin: false,
-      seesAll: false,
-      canRead: (facet: string) => owners.includes(facet),
-      holds: () => false,
-    };
-    return (error instanceof Refusal ? error.shownTo(viewer) : error).message.replace(
-      'a document that you cannot read',
-      'another document',
-    );
   }
 }

@@ -14,6 +14,7 @@ import { type Actor, isAmong } from '../../core/model/actor.js';
 import { requireEnvironment } from '../../core/model/environment.js';
 import { checkName } from '../../core/model/names.js';
 import { NOTHING_STAGED, type Staged } from '../../core/planning/stage.js';
+import { scopeOf, storedScope } from '../../core/proposals/scope.js';
 import type { CheckedPlan } from '../../core/warnings/review.js';
 import { canonical } from '../../json/canonical.js';
 import { equalTask } from '../../json/equal.js';
@@ -26,7 +27,7 @@ import { runAtOnce } from '../../support/task.js';
 import { formatSize } from '../../support/text.js';
 import type { Stage } from '../../wire/proposals.js';
 import { type CheckOptions, planChecked } from '../checks.js';
-import { runHeavy } from '../heavy.js';
+import { runHeavy } from '../memory-guard.js';
 import { conflict, nextDigest, type Present, Review } from './review.js';
 
 const MOST_LIVE = 100;
@@ -99,6 +100,7 @@ export async function stageSending(
   const content =
     hash('sha256', await runHeavy(printJsonTask(value))) + runAtOnce(planText(sending));
   const others = (old?.authors ?? []).filter((author) => !isAmong(author, [actor]));
+  const authors = [...others, actor];
   const record: ProposalRecord = {
     state: 'open',
     message,
@@ -107,9 +109,10 @@ export async function stageSending(
     abortAfter,
     seed,
     digest: isSame ? old.digest : nextDigest(old?.digest ?? seed, content),
-    authors: [...others, actor],
+    authors,
     approvals: [],
     owners: ownersOf(writes) as string[],
+    reached: storedScope(await runHeavy(scopeOf(trial, authors))),
   };
   const records = [proposal.write(id, record), changeset.write(id, value)];
   for (const [index, { environments = [] }] of stages.entries())

@@ -5,11 +5,13 @@ import type { Write } from '../../core/model/writes.js';
 import { type Heading, NOTHING_STAGED, type Staged } from '../../core/planning/stage.js';
 import { passPolicies } from '../../core/proposals/approvals.js';
 import { overlap } from '../../core/proposals/reach.js';
+import { type Scope, storedScope } from '../../core/proposals/scope.js';
 import { describeStage } from '../../core/proposals/stages.js';
 import { quote } from '../../support/text.js';
 import type { Stage } from '../../wire/proposals.js';
-import { planAgain } from '../checks.js';
-import type { Candidates, Outline } from './candidates.js';
+import type { Intended } from '../intents.js';
+import type { Candidates } from './candidates.js';
+import type { Look } from './look.js';
 import { conflict, type Present, Review } from './review.js';
 
 const MOST_ROLLING = 10;
@@ -18,9 +20,10 @@ function step(writes: readonly Write[], header: Heading): Staged {
   return { wanted: writes, writes, header };
 }
 
-export function stageApproval(review: Review, digest: string, actor: Actor): Staged {
+export function stageApproval(look: Look, digest: string, actor: Actor): Staged {
+  const { review } = look;
   const { id, record } = review;
-  requireFit(review);
+  const scope = requireFit(look);
   if (isAmong(actor, record.authors))
     throw new StemmaError(
       'forbidden',
@@ -34,34 +37,28 @@ export function stageApproval(review: Review, digest: string, actor: Actor): Sta
   if (digest !== record.digest)
     throw conflict(`${id} has changed since it had that digest; look at it again`);
   if (isAmong(actor, record.approvals)) return NOTHING_STAGED;
-  return step([review.updating({ approvals: [...record.approvals, actor] })], {
-    message: `Approve ${id}`,
-  });
+  const reached = record.state === 'open' ? storedScope(scope) : undefined;
+  const approved = review.updating({ approvals: [...record.approvals, actor], reached });
+  return step([approved], { message: `Approve ${id}` });
 }
 
 /** Starts the next stage or, after the last, lands the changes. */
 export async function stageAdvance(
   present: Present,
-  review: Review,
+  look: Look,
   { stage, override }: { readonly stage: number; readonly override?: string },
   actor: Actor,
-): Promise<Staged> {
+): Promise<Intended> {
+  const { review, outline } = look;
   const { id, record, snapshot } = review;
   requireSteering(review, actor);
   if (review.isLive && stage !== record.stage)
     throw conflict(`${id} is at stage ${record.stage}, not ${stage}`);
-  requireFit(review);
+  const scope = requireFit(look);
   const { writes, origin } = changeset.find(snapshot, id) as Changeset;
-  // One that is rolling has been checked with every commit.
-  if (record.state === 'open' || !review.outline) {
-    await planAgain(snapshot, writes).catch((error: unknown) => {
-      throw stale(id, review.describe(error));
-    });
-  }
-  if (!review.outline) throw stale(id, 'it could not be planned');
   const isLanding = stage >= record.stages.length;
   if (!isLanding && record.state === 'open')
-    await requireRoom(present.candidates, id, review.outline, actor);
+    await requireRoom(present.candidates, id, scope, actor);
   const passed = { override: passPolicies(review.nextNeeds, actor, override) };
 
   if (isLanding) {
@@ -79,9 +76,11 @@ export async function stageAdvance(
     startedAt,
     since: time,
     store: present.storeId,
+    reached: undefined,
   });
   const message = `Roll out ${id} to ${describeStage(record.stages[stage] as Stage)}`;
-  return step([next], { ...passed, time, message });
+  const starting = outline && new Map([[id, outline]]);
+  return { ...step([next], { ...passed, time, message }), starting };
 }
 
 /** Again is no error, as an alert may fire more than once. */
@@ -103,9 +102,11 @@ function requireSteering(review: Review, actor: Actor): void {
     );
 }
 
-function requireFit({ id, isLive, record: { state, reason } }: Review): void {
-  if (!isLive) throw conflict(`${id} has ${state === 'landed' ? 'landed' : 'been aborted'}`);
-  if (reason !== undefined) throw stale(id, reason);
+function requireFit({ review: { id, isLive, record, scope }, failure }: Look): Scope {
+  if (!isLive) throw conflict(`${id} has ${record.state === 'landed' ? 'landed' : 'been aborted'}`);
+  const reason = record.reason ?? failure;
+  if (reason !== undefined || !scope) throw stale(id, reason ?? 'it could not be planned');
+  return scope;
 }
 
 function stale(id: string, reason: string): StemmaError {
@@ -115,7 +116,7 @@ function stale(id: string, reason: string): StemmaError {
 async function requireRoom(
   candidates: Candidates,
   id: string,
-  { changed }: Outline,
+  { changed }: Scope,
   actor: Actor,
 ): Promise<void> {
   const { rolling } = candidates;

@@ -10,23 +10,24 @@ import type { Snapshot } from '../../core/model/snapshot.js';
 import { emptyPlan } from '../../core/planning/plan.js';
 import { changesOf } from '../../core/proposals/changes.js';
 import { facetsOf } from '../../core/proposals/reach.js';
+import type { Scope } from '../../core/proposals/scope.js';
 import { exposedBy } from '../../core/proposals/stages.js';
 import { commitResult } from '../../core/results.js';
 import { sees } from '../../core/visibility.js';
 import type { CheckedPlan } from '../../core/warnings/review.js';
 import { isObject } from '../../json/value.js';
 import type { Store } from '../../store/store.js';
+import { runInSlices } from '../../support/task.js';
 import type { Warning } from '../../wire/commits.js';
 import type { Proposal, ProposalDetails } from '../../wire/proposals.js';
-import { planChecked } from '../checks.js';
-import { runHeavy } from '../heavy.js';
 import { pastValue } from '../past.js';
 import { unlessForgotten } from '../stored.js';
-import type { Outline } from './candidates.js';
-import { holdEndOf, type Present, Review } from './review.js';
+import type { HoldClock } from './hold-clock.js';
+import type { Look } from './look.js';
+import { Review } from './review.js';
 
 /** A message or a reason may speak of all that it writes, so it takes the right to read all that. */
-export function summaryOf(review: Review, actor: Actor, storeId: string): Proposal {
+export function summaryOf(review: Review, actor: Actor, clock: HoldClock): Proposal {
   const {
     state,
     message,
@@ -41,7 +42,7 @@ export function summaryOf(review: Review, actor: Actor, storeId: string): Propos
     owners,
   } = review.record;
   const isWhole = owners.every(viewerOf(actor).canRead);
-  const holdEnd = holdEndOf(review.record, storeId);
+  const holdEnd = clock.endOf(review.id, review.record);
   return {
     id: review.id,
     state,
@@ -59,38 +60,26 @@ export function summaryOf(review: Review, actor: Actor, storeId: string): Propos
   };
 }
 
-/** @param trial Its dry run, if that is at hand. */
 export async function detailsOfProposal(
-  present: Present,
-  review: Review,
+  store: Store,
+  clock: HoldClock,
+  { review, failure, planned: trial }: Look<CheckedPlan>,
   actor: Actor,
-  trial?: CheckedPlan,
 ): Promise<ProposalDetails> {
   const { id, record, snapshot, needs, nextNeeds, guards } = review;
   const viewer = viewerOf(actor);
-  const proposed = await changesetOf(present.store, review).catch(unlessForgotten);
+  const proposed = await changesetOf(store, review).catch(unlessForgotten);
   const writes = proposed?.writes ?? [];
-  let planned: CheckedPlan = trial ?? { ...emptyPlan(snapshot), warnings: [] };
-  let { reason } = record;
-  if (!trial && review.isLive && reason === undefined) {
-    try {
-      planned = await planChecked({ snapshot, store: present.store }, { wanted: writes, writes });
-    } catch (error) {
-      reason = review.describe(error);
-    }
-  }
+  const planned = trial ?? { ...emptyPlan(snapshot), warnings: [] };
+  const reason = record.reason ?? failure;
   const rejections = record.startedAt
-    ? await present.store.rejections.list(id, record.startedAt, MOST_REJECTIONS)
+    ? await store.rejections.list(id, record.startedAt, MOST_REJECTIONS)
     : [];
   const spent = [...record.approvals, ...record.authors].map(({ labels }) => labels[0]);
   const warnings = planned.warnings.filter((warning) => sees(viewer, warning.id ?? ''));
-  const dryRun = await runHeavy(commitResult({ ...planned, warnings }, true, viewer));
+  const dryRun = await runInSlices(commitResult({ ...planned, warnings }, true, viewer));
   return {
-    ...summaryOf(
-      new Review(id, { ...record, reason }, review.outline, snapshot),
-      actor,
-      present.storeId,
-    ),
+    ...summaryOf(new Review(id, { ...record, reason }, review.scope, snapshot), actor, clock),
     ...dryRun,
     moved: dryRun.moved?.filter(({ reference }) => sees(viewer, reference)),
     changes: changesOf(writes, viewer),
@@ -121,7 +110,7 @@ async function changesetOf(store: Store, { id, record, snapshot }: Review): Prom
 export function idleStages(
   id: string,
   { stages }: ProposalRecord,
-  { changed }: Outline,
+  { changed }: Scope,
   { environments }: Snapshot,
   actor: Actor,
 ): Warning[] {

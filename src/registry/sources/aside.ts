@@ -15,7 +15,7 @@ import { PACKAGE_ROOT } from '../../support/package.js';
 import { Queue } from '../../support/queue.js';
 import { runInSlices } from '../../support/task.js';
 import { formatSize } from '../../support/text.js';
-import { runHeavy } from '../heavy.js';
+import { runHeavy } from '../memory-guard.js';
 import type { Job, Outcome } from './aside-worker.js';
 
 const WORKER = new URL('dist/registry/sources/aside-worker.js', PACKAGE_ROOT);

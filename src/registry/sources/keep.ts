@@ -15,7 +15,7 @@ import { sourceOfText } from '../../json/source/source.js';
 import { isObject, type Slot } from '../../json/value.js';
 import { nextSlice } from '../../support/task.js';
 import type { Change, RequestedChange, Warning } from '../../wire/commits.js';
-import { runHeavy } from '../heavy.js';
+import { runHeavy } from '../memory-guard.js';
 import { editAside, isWithinLimit, parseAside } from './aside.js';
 
 /** Parses the changes that give their document as text. */

@@ -4,7 +4,7 @@ import { ownersOf } from '../../core/kinds/index.js';
 import type { Plan } from '../../core/planning/plan.js';
 import { commitResult } from '../../core/results.js';
 import type { CommitOptions } from '../../registry/admission.js';
-import { type Intent, wrapping } from '../../registry/intents.js';
+import type { Intent } from '../../registry/intents.js';
 import type { Requester } from '../../registry/proposals/proposals.js';
 import { runInSlices } from '../../support/task.js';
 import type { CommitResult } from '../../wire/commits.js';
@@ -21,28 +21,35 @@ export function requireStillWanted({ request }: FastifyReply): void {
 
 /** What an intent leaves as it is needs no right, as a pushed folder has much of that. */
 export function authorized(intent: Intent, caller: Caller): Intent {
-  return wrapping(intent, async (snapshot) => {
-    const staged = await intent(snapshot);
+  return async (snapshot, present) => {
+    const staged = await intent(snapshot, present);
     caller.requireWriteOfAll(ownersOf(staged.writes));
     await runInSlices(caller.requireReadOfParents(snapshot, staged.writes));
     return staged;
-  });
+  };
 }
 
 /** The caller of a route, for intents that check its rights themselves. */
-export function requesterOf({ engine, metrics }: Services, reply: FastifyReply): Requester {
-  const { actor } = reply.request.caller;
+export function requesterOf(
+  { engine, metrics, progress }: Services,
+  reply: FastifyReply,
+): Requester {
+  const { caller } = reply.request;
+  const { actor } = caller;
   return {
     actor,
-    async commit(intent, options) {
+    async commit(intent, options, stop) {
+      if (options.baseRevision) await progress.note({ revision: options.baseRevision }, caller);
       const stopTimer = metrics.commitSeconds.startTimer();
       let judgedAt = engine.snapshot;
-      const noting = wrapping(intent, (snapshot) => {
+      const noting: Intent = (snapshot, present) => {
         judgedAt = snapshot;
-        return intent(snapshot);
-      });
+        return intent(snapshot, present);
+      };
+      // A stop is made even if its sender has left: an alert waits only so long.
+      const guard = stop ? undefined : () => requireStillWanted(reply);
       const planned = await engine
-        .commit(noting, options, () => requireStillWanted(reply), actor)
+        .commit(noting, options, { actor, guard, stop })
         .catch((error: unknown) => {
           // One that was never stored has no position, and its revision may yet be another's.
           if (engine.placeOf(judgedAt)) reply.headers(revisionHeaders(engine, judgedAt));

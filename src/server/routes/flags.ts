@@ -79,6 +79,7 @@ export function flagRoutes(app: App, services: Services): void {
     async ({ params, query: { match, flagConfigEtag = '' }, body, headers, caller }, reply) => {
       // The event may have come from a server that is ahead of this one, and no other will follow.
       const seen = findPosition(flagConfigEtag);
+      await progress.note(seen, caller);
       if (seen && (await progress.isBehind(seen))) await progress.reach(seen.revision);
       caller.requireLive();
       const located = await reads.serve(

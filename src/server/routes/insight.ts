@@ -9,8 +9,8 @@ import { idIn, platformOf, splitEnvironment } from '../../core/model/names.js';
 import { plan, preview } from '../../core/planning/plan.js';
 import { locateIn, requirePlatform, targetOf } from '../../core/read.js';
 import { sees, visibleIds } from '../../core/visibility.js';
-import { runHeavy } from '../../registry/heavy.js';
 import { changing } from '../../registry/intents.js';
+import { runHeavy } from '../../registry/memory-guard.js';
 import { RequestedChange } from '../../wire/commits.js';
 import { Content, MatchQuery, ReadQuery } from '../../wire/documents.js';
 import {
@@ -92,9 +92,9 @@ export function insightRoutes(app: App, { engine, reads }: Services): void {
         selector: version,
       } = allowed(targetIn({ params, query: {} }), caller);
       caller.requireWrite(platform);
-      const { snapshot } = engine;
+      const { present, snapshot } = engine;
       const intent = changing([{ op: 'put', platform, version, content: body }]);
-      const { wanted, writes } = await intent(snapshot);
+      const { wanted, writes } = await intent(snapshot, present);
       await runHeavy(caller.requireReadOfParents(snapshot, wanted));
       const id = wanted.find(({ kind }) => kind === 'version')?.key as string;
       const located =
@@ -129,8 +129,8 @@ export function insightRoutes(app: App, { engine, reads }: Services): void {
     async ({ params, body, caller }) => {
       const target = allowed(targetIn({ params, query: {} }), caller);
       const intent = authorized(await intentOfChanges(body.changes, caller), caller);
-      const { snapshot } = engine;
-      const { after } = await runHeavy(plan(snapshot, (await intent(snapshot)).writes));
+      const { present, snapshot } = engine;
+      const { after } = await runHeavy(plan(snapshot, (await intent(snapshot, present)).writes));
       return runHeavy(annotate(locateIn(after, target), caller));
     },
   );

@@ -16,7 +16,7 @@ import { SMALL_BODY_BYTES } from '../http/body-memory.js';
 import type { App } from '../http/validation.js';
 import type { Services } from '../services.js';
 import { intentOfChanges, requireAuthorityOver } from './commits.js';
-import { authorized, requesterOf } from './committing.js';
+import { authorized, requesterOf, requireStillWanted } from './committing.js';
 import { IdPath, responses } from './schemas.js';
 
 const tags = ['Proposals'];
@@ -71,7 +71,8 @@ export function proposalRoutes(app: App, services: Services): void {
         response: responses({ 200: ['The proposal.', ProposalDetails] }, 404),
       },
     },
-    ({ params, caller }) => proposals.get(params.id, caller.actor),
+    ({ params, caller }, reply) =>
+      proposals.get(params.id, caller.actor, () => requireStillWanted(reply)),
   );
 
   app.put(
@@ -105,6 +106,7 @@ export function proposalRoutes(app: App, services: Services): void {
       },
     },
     async ({ params, query: { dryRun, ...query }, body, caller }, reply) => {
+      if (body.baseRevision) await services.progress.note({ revision: body.baseRevision }, caller);
       const intent = authorized(await intentOf(body, caller), caller);
       const message = body.revert === undefined ? undefined : revertMessage(body.revert);
       const sent = await proposals.send(

@@ -16,7 +16,7 @@ import { responses, SelectorPath } from './schemas.js';
 
 export function rejectionRoutes(
   app: App,
-  { engine, pacer, reads, responses: cache, metrics }: Services,
+  { engine, proposals, reads, responses: cache, metrics }: Services,
 ): void {
   /** Whether a reader has that body from a candidate, and would not have it from the store. */
   async function isFromCandidate(
@@ -60,10 +60,10 @@ export function rejectionRoutes(
     ) => {
       const target = allowed(targetIn({ params, query: { match, reader } }), caller);
       const located = reads.now(target, caller);
-      const rollout = engine.candidates.rolling.find(({ id }) => id === located.proposal?.id);
+      const rollout = located.proposal && engine.candidates.find(located.proposal.id);
       if (rollout && (await isFromCandidate(located, target, etag, { style, prefix }))) {
         metrics.rejections.inc();
-        await pacer.reject(rollout, { reader, id: located.id, reason });
+        await proposals.brakes.refuse(rollout, { reader, id: located.id, reason });
       }
       return reply.code(202).send({ ok: true });
     },

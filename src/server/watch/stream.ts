@@ -1,7 +1,8 @@
 import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import type { FastifyReply } from 'fastify';
 import { StemmaError } from '../../core/errors.js';
-import { findPosition, type Position } from '../../core/model/position.js';
+import { findPosition } from '../../core/model/position.js';
+import type { Seen } from '../../registry/standing.js';
 import { commonHeaders, selectionHeaders } from '../http/headers.js';
 import { allowed, type SelectingRequest, targetIn } from '../reads.js';
 import type { Services } from '../services.js';
@@ -60,7 +61,10 @@ export async function serveStream(
   };
 
   const { headers, caller } = reply.request;
-  const seen = positionIn(String(headers['last-event-id']), engine.position);
+  const shown = seenIn(String(headers['last-event-id']));
+  if (shown) await progress.note(shown, caller);
+  // A bare revision is taken as one of this store's.
+  const seen = shown && { ...engine.position, ...shown };
   if (!seen || !(await progress.isBehind(seen))) return join(open);
 
   const response = open();
@@ -80,7 +84,6 @@ export async function serveStream(
   response.end();
 }
 
-/** A bare revision is taken as one of this store's. */
-function positionIn(eventId: string, now: Position): Position | undefined {
-  return /^\d+$/.test(eventId) ? { ...now, revision: Number(eventId) } : findPosition(eventId);
+function seenIn(eventId: string): Seen | undefined {
+  return /^\d{1,15}$/.test(eventId) ? { revision: Number(eventId) } : findPosition(eventId);
 }

@@ -19,12 +19,6 @@ const revisionsOf = async (commits) =>
       value?.revision ?? value?.after.revision ?? reason.code ?? reason.message,
   );
 
-/** A slow machine must not end a batch early. */
-function stopClock() {
-  const clock = vi.spyOn(performance, 'now').mockReturnValue(performance.now());
-  onTestFinished(() => clock.mockRestore());
-}
-
 async function stateOf(registry) {
   const ids = registry.list().flatMap(({ name, versions }) => versions.map((v) => `${name}/${v}`));
   return Promise.all(
@@ -52,20 +46,18 @@ it('gives commits that come at once the results that they get one by one', async
 });
 
 describe.each(STORES)('on $name', ({ locate }) => {
-  it('stores them in one transaction, each as a revision of its own', async () => {
+  it('stores them in the order in which they came, each as a revision of its own', async () => {
     const db = await locate();
     const registry = await open(db);
-    const append = vi.spyOn(registry.engine.store.log, 'append');
-    stopClock();
     expect(
       await revisionsOf([
         registry.put('core/1.0.0', { n: 1 }, { author: 'a' }),
         registry.put('app/1.0.0', { '@extends': 'none' }),
+        registry.put('app/1.0.0', { '@extends': 'core' }, { dryRun: true }),
         registry.put('app/1.0.0', { '@extends': 'core' }, { author: 'b' }),
         registry.put('core/1.0.0', { n: 2 }, { author: 'c' }),
       ]),
-    ).toEqual([1, 'unresolved_reference', 2, 3]);
-    expect(append).toHaveBeenCalledTimes(1);
+    ).toEqual([1, 'unresolved_reference', expect.any(Number), 2, 3]);
     await registry.close();
 
     const reopened = await open(db);
@@ -76,49 +68,41 @@ describe.each(STORES)('on $name', ({ locate }) => {
     ]);
   });
 
-  it('fails them all if the write does, also one that was refused for the sake of another', async () => {
+  it('plans none on top of one whose write has failed', async () => {
     const registry = await open(await locate());
     vi.spyOn(registry.engine.store.log, 'append').mockRejectedValueOnce(new Error('no room'));
-    await registry.commit([]);
-    stopClock();
     expect(
       await revisionsOf([
         registry.put('core/1.0.0', {}),
         registry.put('app/1.0.0', { '@extends': 'core' }),
-        registry.delete('core/1.0.0'),
+        registry.put('web/1.0.0', {}),
       ]),
-    ).toEqual(['no room', 'no room', 'no room']);
-    expect(registry.revision).toBe(0);
-    expect((await registry.put('web/1.0.0', {})).revision).toBe(1);
+    ).toEqual(['no room', 'unresolved_reference', 1]);
   });
 });
 
-it('plans the others again if the sender of one leaves', async () => {
+it('drops one whose sender leaves while it is planned', async () => {
   const registry = await open(':memory:');
-  const { engine } = registry;
   let hasLeft = false;
-  stopClock();
+  const leaving = changing(() => {
+    hasLeft = true;
+    return puts({ 'core/1.0.0': {} });
+  });
+  function guard() {
+    if (hasLeft) throw new Error('left');
+  }
   expect(
     await revisionsOf([
-      engine.commit(changing(puts({ 'core/1.0.0': {} })), {}, () => {
-        if (hasLeft) throw new Error('left');
-      }),
-      engine.commit(
-        changing(() => {
-          hasLeft = true;
-          return puts({ 'app/1.0.0': { '@extends': 'core' } });
-        }),
-      ),
+      registry.engine.commit(leaving, {}, { guard }),
+      registry.put('app/1.0.0', { '@extends': 'core' }),
       registry.put('web/1.0.0', {}),
     ]),
   ).toEqual(['left', 'unresolved_reference', 1]);
-  expect(registry.list().map(({ name }) => name)).toEqual(['web']);
 });
 
 it('checks a base revision against a commit that came just before', async () => {
   const registry = await open(':memory:');
   await registry.put('core/1.0.0', { n: 0 });
-  stopClock();
   expect(
     await revisionsOf([
       registry.put('core/1.0.0', { n: 1 }),
@@ -127,11 +111,10 @@ it('checks a base revision against a commit that came just before', async () => 
   ).toEqual([2, 'revision_conflict']);
 });
 
-it('plans them all again if another server commits first', async () => {
+it('plans one again if another server commits first', async () => {
   const db = await postgres.locate();
   const [one, other] = [await open(db), await open(db)];
   let race = null;
-  stopClock();
   expect(
     await revisionsOf([
       one.put('a/1.0.0', {}),
@@ -143,6 +126,6 @@ it('plans them all again if another server commits first', async () => {
         }),
       ),
     ]),
-  ).toEqual([2, 3]);
+  ).toEqual([1, 3]);
   expect(one.list().map(({ name }) => name)).toEqual(['a', 'b', 'c']);
 });

@@ -1,0 +1,119 @@
+import { requireObject } from '../../json/errors.js';
+import { isObject } from '../../json/value.js';
+import type { Task } from '../../support/task.js';
+import { isDocument, KINDS, ownerOf } from '../kinds/index.js';
+import type { Changeset } from '../kinds/proposal.js';
+import { compileDocument } from '../model/compile.js';
+import { platformOf, splitFacet } from '../model/names.js';
+import { ancestorsOf, type Plan, plan } from '../planning/plan.js';
+import { type Guard, guardsOver } from './approvals.js';
+import { reachOfFacets, withHeirs } from './heirs.js';
+import { claimsOf } from './overtaking.js';
+import { changedBy, idsTouchedBy, intersect, type Reach, renewedBy, union } from './reach.js';
+import { idsOn } from './scope.js';
+
+const NOWHERE: Reach = new Map();
+
+/**
+ * What was approved is what lands. This finds the outputs of a candidate that a commit changes, under
+ * a policy that the commit did not have to pass. As a rule the commit arrives at no such output, and
+ * nothing is planned. Otherwise only the versions that it arrives at are, with their ancestors.
+ */
+export class Shift {
+  private constructor(
+    private readonly planned: Plan,
+    private readonly passed: readonly Guard[],
+    /** Where the commit arrives in the store, or writes. */
+    private readonly arrival: Reach,
+    private readonly touched: ReadonlyMap<string, ReadonlySet<string>>,
+    private readonly unpassed: Reach,
+  ) {}
+
+  /** @param passed The policies that the commit falls under. */
+  static *of(planned: Plan, passed: readonly Guard[]): Task<Shift> {
+    const facets = planned.writes.flatMap((write) => (isDocument(write) && ownerOf(write)) || []);
+    const arrival = union([yield* renewedBy(planned), reachOfFacets(planned.after, facets)]);
+    const touched = yield* idsTouchedBy(planned);
+    return new Shift(planned, passed, arrival, touched, guardedPart(arrival, planned, passed));
+  }
+
+  /** Throws a `StemmaError` if the part that it plans breaks a rule. */
+  *in(proposed: Changeset): Task<Reach> {
+    const { planned, passed } = this;
+    const further = guardedPart(yield* this.#beyondStore(proposed), planned, passed);
+    if (this.unpassed.size + further.size === 0) return NOWHERE;
+
+    const own = yield* withHeirs(planned.after, claimsOf(proposed).platforms.keys());
+    const ids = new Set<string>();
+    for (const platform of platformsIn(this.unpassed))
+      for (const id of (own.has(platform) && this.touched.get(platform)) || []) ids.add(id);
+    for (const platform of platformsIn(further))
+      for (const id of idsOn(planned.after, platform)) ids.add(id);
+    if (ids.size + further.size === 0) return NOWHERE;
+
+    const { before, after } = planned;
+    const writes = planned.writes.filter(({ kind }) => !KINDS.get(kind)?.isPlain);
+    for (const { kind, key } of writes) if (kind === 'version') ids.add(key);
+    const environments = new Set([...this.unpassed.keys(), ...further.keys()]);
+    const within = { ids: yield* ancestorsOf(ids, [before, after], proposed.writes), environments };
+    const { after: candidate } = yield* plan(before, proposed.writes, { within });
+    const changed = yield* changedBy(yield* plan(candidate, writes, { within }));
+    const looked = new Map([...changed].filter(([environment]) => environments.has(environment)));
+    return guardedPart(looked, planned, passed);
+  }
+
+  /** Where the commit may arrive by way of a reference that only the candidate has. */
+  *#beyondStore(proposed: Changeset): Task<Reach> {
+    const { after, writes } = this.planned;
+    const parents = parentsByChangeset.get(proposed) ?? (yield* parentsIn(proposed));
+    // Another parent for an environment can bring any overlay into it.
+    const isAnywhere = writes.some(({ kind }) => kind === 'environment');
+    const reach = new Map<string | undefined, ReadonlySet<string>>();
+    for (const [environment, arrived] of this.arrival) {
+      let found = new Set<string>();
+      for (;;) {
+        const more = [...parents].flatMap(([platform, above]) =>
+          !found.has(platform) &&
+          (isAnywhere || intersect(above, arrived) || intersect(above, found))
+            ? platform
+            : [],
+        );
+        if (more.length === 0) break;
+        found = yield* withHeirs(after, [...found, ...more]);
+      }
+      if (found.size > 0) reach.set(environment, found);
+      yield;
+    }
+    return reach;
+  }
+}
+
+function guardedPart(reach: Reach, { before, after }: Plan, passed: readonly Guard[]): Reach {
+  if (reach.size === 0) return reach;
+  const guards = guardsOver(reach, before, after);
+  return union(
+    guards.flatMap(({ id, guarded }) => (passed.some((each) => each.id === id) ? [] : [guarded])),
+  );
+}
+
+function platformsIn(reach: Reach): Set<string> {
+  return new Set([...reach.values()].flatMap((platforms) => [...platforms]));
+}
+
+const parentsByChangeset = new WeakMap<Changeset, ReadonlyMap<string, ReadonlySet<string>>>();
+
+/** By each platform that a proposal writes: that one, and those which its new documents reference. */
+function* parentsIn(proposed: Changeset): Task<ReadonlyMap<string, ReadonlySet<string>>> {
+  const parents = new Map<string, Set<string>>();
+  for (const write of proposed.writes) {
+    const [platform] = splitFacet(platformOf(write.key));
+    const above = parents.get(platform) ?? new Set([platform]);
+    parents.set(platform, above);
+    if (!isDocument(write) || !isObject(write.value)) continue;
+    const { uses } = yield* compileDocument(write.key, requireObject(write.value));
+    for (const { reference } of uses) above.add(reference.platform);
+    yield;
+  }
+  parentsByChangeset.set(proposed, parents);
+  return parents;
+}

@@ -1,0 +1,141 @@
+import { LRUCache } from 'lru-cache';
+import { StemmaError } from '../../core/errors.js';
+import type { ProposalRecord } from '../../core/kinds/proposal.js';
+import { MOST_REJECTIONS } from '../../core/limits.js';
+import { trustedActor } from '../../core/model/actor.js';
+import { NOTHING_STAGED } from '../../core/planning/stage.js';
+import type { Connection } from '../../store/database.js';
+import type { StoredRejection } from '../../store/rejections.js';
+import { Queue } from '../../support/queue.js';
+import { count } from '../../support/text.js';
+import type { Engine } from '../engine.js';
+import type { Intended } from '../intents.js';
+import type { Rollout } from './candidates.js';
+import { conflict, Review } from './review.js';
+import { stageAbort } from './steps.js';
+
+const LONGEST_REASON = 1000;
+
+/** The author of the steps that nobody asks for. */
+export const STEMMA = trustedActor('stemma');
+
+/** What stops a rollout: an abort that someone has asked for, or enough readers that refuse it. */
+export class Brakes {
+  /** One at a time, so that a crowd of readers that refuse at once cannot swamp the database. */
+  readonly #storing = new Queue();
+  /** By round, the readers whose refusal this server has stored, or is storing. */
+  readonly #refusals = new LRUCache<string, Map<string, Promise<void>>>({ max: 100 });
+  /** By round, the aborts that the database failed to take. */
+  readonly #owed = new LRUCache<string, () => Promise<unknown>>({ max: 100 });
+
+  constructor(private readonly engine: Engine) {}
+
+  /**
+   * Runs an abort that is known to be allowed. If the database fails it, `apply` tries it again:
+   * the alert that sent it may never fire again.
+   */
+  abort<Result>(record: ProposalRecord, commit: () => Promise<Result>): Promise<Result> {
+    return this.engine.line.holdBack(() =>
+      commit().catch((error: unknown) => {
+        if (record.state !== 'rolling' || !isOutage(error) || this.engine.isClosed) throw error;
+        this.#owed.set(roundOf(record), commit);
+        const message = `${error.message}; this server will abort it as soon as it can`;
+        throw new StemmaError(
+          'unavailable',
+          message,
+          { outcome: 'unknown' },
+          { cause: error.cause },
+        );
+      }),
+    );
+  }
+
+  /** Resolves once the refusal is stored and, if it is one too many, the rollout has ended. */
+  refuse(rollout: Rollout, rejection: Omit<StoredRejection, 'time'>): Promise<void> {
+    const key = `${this.engine.storeId} ${roundOf(rollout.record)}`;
+    const readers = this.#refusals.get(key) ?? new Map<string, Promise<void>>();
+    this.#refusals.set(key, readers);
+    const known = readers.get(rejection.reader);
+    if (known) return known;
+    // No more are kept. This one is taken once those are.
+    if (readers.size >= MOST_REJECTIONS) return Promise.all(readers.values()).then(() => {});
+
+    const stored = this.engine.line.holdBack(() =>
+      this.#storing.run(() => this.#store(rollout, rejection)),
+    );
+    readers.set(rejection.reader, stored);
+    stored.catch(() => readers.delete(rejection.reader));
+    return stored;
+  }
+
+  /** Ends a rollout if an abort is owed, or enough readers have refused it on any server. */
+  async apply({ id, record }: Rollout): Promise<void> {
+    const owed = this.#owed.get(roundOf(record));
+    if (owed) {
+      await this.engine.line.holdBack(owed).catch((error: unknown) => {
+        if (!isOutage(error)) this.#owed.delete(roundOf(record));
+        throw error;
+      });
+      this.#owed.delete(roundOf(record));
+    } else if (await this.#isRefused(id, record)) {
+      await this.engine.line.holdBack(() => this.#abortRefused(id, record));
+    }
+  }
+
+  /** Lets a step forward through, unless the rollout is to stop, though its abort is not stored yet. */
+  async pass({ id, record }: Review, step: Intended): Promise<Intended> {
+    if (record.state !== 'rolling') return step;
+    if (this.#owed.has(roundOf(record))) throw conflict(`${id} is being aborted`);
+    if (await this.#isRefused(id, record))
+      throw conflict(`${id} is being aborted, as ${refusedBy(record)}`);
+    // Another server may take a refusal at any moment until the step is stored.
+    const stillHolds = async (transaction: Connection) =>
+      !this.#owed.has(roundOf(record)) && !(await this.#isRefused(id, record, transaction));
+    return { ...step, stillHolds };
+  }
+
+  /** @param connection Of a transaction. No refusal is then taken until that has ended. */
+  async #isRefused(id: string, record: ProposalRecord, connection?: Connection): Promise<boolean> {
+    const { abortAfter, startedAt } = record;
+    if (!abortAfter || !startedAt) return false;
+    return (await this.engine.store.rejections.count(id, startedAt, connection)) >= abortAfter;
+  }
+
+  async #store({ id, record }: Rollout, rejection: Omit<StoredRejection, 'time'>): Promise<void> {
+    const current = this.engine.candidates.find(id);
+    if (!current || roundOf(current.record) !== roundOf(record)) return;
+    const stored = {
+      ...rejection,
+      reason: rejection.reason.slice(0, LONGEST_REASON),
+      time: new Date().toISOString(),
+    };
+    await this.engine.store.rejections.add(id, record.startedAt as number, stored, MOST_REJECTIONS);
+    await this.apply(current);
+  }
+
+  async #abortRefused(id: string, record: ProposalRecord): Promise<void> {
+    await this.engine.commit(
+      async (_, { candidates }) => {
+        const review = await Review.find(candidates, id);
+        return review?.isLive && roundOf(review.record) === roundOf(record)
+          ? stageAbort(review, refusedBy(record), STEMMA)
+          : NOTHING_STAGED;
+      },
+      {},
+      { actor: STEMMA, stop: 'sure' },
+    );
+  }
+}
+
+/** Names one run through the stages. A proposal that is sent again starts another. */
+export function roundOf({ seed, startedAt }: ProposalRecord): string {
+  return `${seed} ${startedAt}`;
+}
+
+function refusedBy({ abortAfter = 0 }: ProposalRecord): string {
+  return `${count(abortAfter, 'reader')} refused it`;
+}
+
+function isOutage(error: unknown): error is StemmaError {
+  return error instanceof StemmaError && error.code === 'unavailable';
+}
