@@ -1,9 +1,10 @@
+import { proposal } from '../../core/kinds/proposal.js';
 import { verifyBackupFile } from '../../registry/backup/file.js';
 import { aboutFile, writeAtomically } from '../files.js';
 import type { RemoteOptions } from '../options.js';
 import { withProgress } from '../output/progress.js';
 import { apiFor } from '../remote.js';
-import { print, tell } from '../terminal.js';
+import { print, printWarnings, tell } from '../terminal.js';
 
 export async function backup(file: string, options: RemoteOptions): Promise<void> {
   const chunks = await apiFor(options).backup();
@@ -33,12 +34,23 @@ export async function restore(
   file: string,
   options: { db: string; json?: boolean },
 ): Promise<void> {
-  const { restoreBackup } = await import('../../registry/backup/restore.js');
-  const revision = await withProgress((show) => {
+  const { restoreSnapshot } = await import('../../registry/backup/restore.js');
+  const snapshot = await withProgress((show) => {
     const onProgress = (done: number, total: number) =>
       show(`Restored ${done} of ${total} commits`);
-    return aboutFile(file, () => restoreBackup({ file, db: options.db, onProgress }));
+    return aboutFile(file, () => restoreSnapshot({ file, db: options.db, onProgress }));
   });
-  if (options.json) print(JSON.stringify({ revision }));
+  const { revision } = snapshot;
+  const rollouts = [...proposal.list(snapshot)].filter(([, { state }]) => state === 'rolling');
+  printWarnings(
+    rollouts.map(([id, { stage, stages }]) => ({
+      code: 'rolling_again',
+      message:
+        `${id} is rolling again, at stage ${stage} of ${stages.length}, and waits for someone to ` +
+        'advance it; if it was stopped after this backup was taken, abort it again',
+    })),
+  );
+  const rolling = rollouts.length > 0 ? rollouts.map(([id]) => id) : undefined;
+  if (options.json) print(JSON.stringify({ revision, rolling }));
   else tell(`Restored revision ${revision}.`);
 }

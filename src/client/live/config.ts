@@ -40,7 +40,10 @@ export async function connectWith<Value>(
     );
     const good =
       copied ?? (state.proposal === undefined ? undefined : await firstAccepted(others, judge));
-    if (!good) throw judge.objection;
+    if (!good) {
+      judge.close();
+      throw judge.objection;
+    }
     state = good;
   }
   if (state.url !== undefined && state.url !== http.address) {
@@ -155,6 +158,7 @@ class Following<Value> implements LiveConfig<Value> {
 
   readonly close = (): Promise<void> => {
     this.#stop.abort();
+    this.judge.close();
     return this.#copy.save(this.#state);
   };
 

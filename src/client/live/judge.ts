@@ -3,7 +3,18 @@ import { ApiError } from '../http.js';
 import type { Served, Source } from './source.js';
 import type { Validating } from './types.js';
 
-const RETRIES_MS = [500, 2000, 8000];
+const FIRST_DELAY_MS = 250;
+/** Well within the time that a server gives readers to come back after an outage. */
+const LONGEST_DELAY_MS = 2000;
+const TRIES_BEFORE_REPORTING = 4;
+/** Asking again would not change these. A public reader, for one, has no say. */
+const FINAL_STATUSES = new Set([400, 401, 403, 404]);
+
+interface Refused {
+  readonly key: string;
+  readonly revision: number;
+  readonly error: unknown;
+}
 
 export function parseFrozen<Value>(text: string): Value {
   return JSON.parse(text, (_key, value) => Object.freeze(value));
@@ -12,7 +23,8 @@ export function parseFrozen<Value>(text: string): Value {
 /** Asks the app whether it will have a value, and tells the server when it will not. */
 export class Judge<Value> {
   /** The last that was refused, which every poll brings again. */
-  #refused: { readonly key: string; readonly error: unknown } | undefined;
+  #refused: Refused | undefined;
+  #isClosed = false;
   #telling: Promise<void> = Promise.resolve();
 
   constructor(
@@ -43,15 +55,18 @@ export class Judge<Value> {
 
   async accepts(state: Served): Promise<boolean> {
     const key = `${state.proposal} ${state.etag}`;
-    if (key === this.#refused?.key) return false;
+    if (key === this.#refused?.key) {
+      // The rollout may have started over while this reader was away, and counts anew.
+      if (state.revision !== this.#refused.revision) this.#refuse(key, state, this.#refused.error);
+      return false;
+    }
     try {
       await this.validate?.(parseFrozen(state.text), state.text);
       this.#refused = undefined;
       return true;
     } catch (error) {
-      this.#refused = { key, error };
       this.report(error);
-      this.#tell(state, messageOf(error), RETRIES_MS);
+      this.#refuse(key, state, error);
       return false;
     }
   }
@@ -61,14 +76,29 @@ export class Judge<Value> {
     this.#refused = undefined;
   }
 
-  #tell(state: Served, reason: string, [delay, ...later]: readonly number[]): void {
-    this.#telling = this.source.reject(state, reason).catch((error: unknown) => {
-      // A public reader has no say, and asking again would not change that.
-      if (error instanceof ApiError && error.status === 401) return;
-      if (delay === undefined) return this.report(error);
-      const timer = setTimeout(() => this.#tell(state, reason, later), delay);
+  close(): void {
+    this.#isClosed = true;
+  }
+
+  #refuse(key: string, state: Served, error: unknown): void {
+    this.#refused = { key, revision: state.revision, error };
+    this.#tell(state, this.#refused, 1);
+  }
+
+  /** Repeats a refusal until a server has taken it, or this reader is served something else. */
+  #tell(state: Served, refused: Refused, tries: number): void {
+    this.#telling = this.source.reject(state, messageOf(refused.error)).catch((error: unknown) => {
+      const status =
+        error instanceof ApiError && error.code !== 'unexpected_response' ? error.status : 0;
+      if (status !== 401 && (FINAL_STATUSES.has(status) || tries === TRIES_BEFORE_REPORTING))
+        this.report(error);
+      if (FINAL_STATUSES.has(status)) return;
+      const delay = Math.min(LONGEST_DELAY_MS, FIRST_DELAY_MS * 2 ** (tries - 1));
+      const again = () => {
+        if (this.#refused === refused && !this.#isClosed) this.#tell(state, refused, tries + 1);
+      };
       // In Node, this alone must not keep the process alive.
-      Object(timer).unref?.();
+      Object(setTimeout(again, delay * (0.5 + Math.random() / 2))).unref?.();
     });
   }
 }

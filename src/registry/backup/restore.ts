@@ -1,3 +1,4 @@
+import type { Snapshot } from '../../core/model/snapshot.js';
 import type { NewCommit } from '../../store/commit.js';
 import type { HistoryRows } from '../../store/history.js';
 import { openStore } from '../../store/open.js';
@@ -16,14 +17,18 @@ export interface RestoreOptions {
 }
 
 /** Fills an empty store from a backup, wholly or not at all, and gives its revision. */
-export async function restoreBackup({ file, db, onProgress }: RestoreOptions): Promise<number> {
+export async function restoreBackup(options: RestoreOptions): Promise<number> {
+  return (await restoreSnapshot(options)).revision;
+}
+
+export async function restoreSnapshot({ file, db, onProgress }: RestoreOptions): Promise<Snapshot> {
   const { revision: total, forgottenAt, access } = await verifyBackupFile(file);
+  const replayer = new Replayer(forgottenAt);
 
   // Planning each commit again rebuilds the history, and proves that the store will open.
   async function* parts(): AsyncIterable<
     NewCommit | HistoryRows | { readonly webhook: StoredWebhook }
   > {
-    const replayer = new Replayer(forgottenAt);
     for await (const part of readBackupFile(file)) {
       if ('rows' in part) yield part.rows;
       if (!('commit' in part)) continue;
@@ -47,5 +52,5 @@ export async function restoreBackup({ file, db, onProgress }: RestoreOptions): P
   } finally {
     await store.close();
   }
-  return total;
+  return replayer.snapshot;
 }
