@@ -15,17 +15,28 @@ import { runInSlices, type Task } from '../support/task.js';
 
 // Between the core, which works on values, and the store, which keeps text.
 
-export async function loadSnapshot(store: Store, revision: number): Promise<Snapshot> {
+/** @param run Does the work. One that a request asks for should be given `runHeavy`. */
+export async function loadSnapshot(
+  store: Store,
+  revision: number,
+  run = runInSlices,
+): Promise<Snapshot> {
   let writes: Write[] = [];
-  for (const kind of KINDS.keys()) writes = writes.concat(await loadState(store, revision, kind));
-  return (await runInSlices(plan(EMPTY_SNAPSHOT, writes, { revision }))).after;
+  for (const kind of KINDS.keys())
+    writes = writes.concat(await loadState(store, revision, kind, run));
+  return (await run(plan(EMPTY_SNAPSHOT, writes, { revision }))).after;
 }
 
 /** Everything of one kind, as it was at a revision. */
-export async function loadState(store: Store, revision: number, kind: string): Promise<Write[]> {
+export async function loadState(
+  store: Store,
+  revision: number,
+  kind: string,
+  run = runInSlices,
+): Promise<Write[]> {
   const writes: Write[] = [];
   for await (const page of store.records.allAt(revision, kind)) {
-    writes.push(...(await runInSlices(decodeWrites(page, kind === 'version'))));
+    writes.push(...(await run(decodeWrites(page, kind === 'version'))));
   }
   return writes;
 }

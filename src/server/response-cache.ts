@@ -3,7 +3,8 @@ import type { Located } from '../core/read.js';
 import { runInSlices } from '../support/task.js';
 import { TwoQueueCache } from '../support/two-queue-cache.js';
 import { bufferOf } from './http/encode.js';
-import { Representation } from './http/representation.js';
+import { etagOf } from './http/etags.js';
+import { type Deferred, Representation } from './http/representation.js';
 import { represent, type View } from './views.js';
 
 const BUDGET_BYTES = 128 * 2 ** 20;
@@ -13,7 +14,8 @@ const OVERHEAD_BYTES = 1024;
 export type Served = Pick<Located, 'entry' | 'proposal'>;
 
 interface Stamped<Value> {
-  readonly stamp: Entry['stamp'];
+  /** Of the entry or, for a framed view, its `ETag`. */
+  readonly stamp: Entry['stamp'] | string;
   readonly value: Value;
 }
 
@@ -37,35 +39,39 @@ export class ResponseCache {
   }
 
   /** Only what is ready. */
-  peek({ stamp }: Entry, key: string): Representation | undefined {
+  peek({ stamp }: Pick<Stamped<unknown>, 'stamp'>, key: string): Representation | undefined {
     const cached = this.#cache.get(key);
     return cached?.stamp === stamp ? cached.value : undefined;
   }
 
   /** @param served From the current snapshot, or a candidate beside it. */
   get(served: Served, view: View): Promise<Representation> {
-    return this.#get(served.entry, ResponseCache.keyOf(served, view), () =>
+    return this.#get(served.entry.stamp, ResponseCache.keyOf(served, view), () =>
       represent(served.entry, view),
     );
   }
 
-  /** A view inside JSON text that is not the same for every caller. */
-  framed(served: Served, view: View, start: string, end: string): Promise<Representation> {
-    return this.#get(served.entry, ResponseCache.keyOf(served, view) + start + end, async () => {
-      const middle = (await this.get(served, view)).body;
-      const body = await runInSlices(bufferOf([Buffer.from(start), middle, Buffer.from(end)]));
-      return runInSlices(Representation.of(body));
-    });
+  /** A view inside JSON text that callers can vary without end. Only the last such body is kept. */
+  async framed(served: Served, view: View, start: string, end: string): Promise<Deferred> {
+    const middle = await this.get(served, view);
+    const etag = await runInSlices(etagOf(Buffer.from(start + middle.etag + end)));
+    const join = async () => {
+      const pieces = [Buffer.from(start), middle.body, Buffer.from(end)];
+      return new Representation(await runInSlices(bufferOf(pieces)), etag);
+    };
+    return {
+      etag,
+      make: () => this.#get(etag, `framed ${ResponseCache.keyOf(served, view)}`, join),
+    };
   }
 
   async #get(
-    entry: Entry,
+    stamp: Stamped<unknown>['stamp'],
     key: string,
     make: () => Promise<Representation>,
   ): Promise<Representation> {
-    const { stamp } = entry;
     const started = this.#underWay.get(key);
-    const known = this.peek(entry, key) ?? (started?.stamp === stamp && started.value);
+    const known = this.peek({ stamp }, key) ?? (started?.stamp === stamp && started.value);
     if (known) return known;
     const making = { stamp, value: make() };
     this.#underWay.set(key, making);

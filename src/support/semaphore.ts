@@ -7,6 +7,10 @@ export class Semaphore {
     this.#free = total;
   }
 
+  get isWanted(): boolean {
+    return this.#waiting.length > 0;
+  }
+
   /** Waits for room, and gives the function that frees it. More than the total waits to be alone. */
   async take(wanted: number): Promise<() => void> {
     let amount = Math.min(wanted, this.total);

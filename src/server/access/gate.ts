@@ -1,5 +1,5 @@
 import { scrypt, scryptSync } from 'node:crypto';
-import type { IncomingMessage } from 'node:http';
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import { LRUCache } from 'lru-cache';
 import { StemmaError } from '../../core/errors.js';
 import { isOverlayId } from '../../core/model/changes.js';
@@ -16,6 +16,7 @@ import { callerByGrants, type Grantee, granteeOf } from './grantees.js';
 import { guardOpenMode } from './open-mode.js';
 import { type PublicOptions, PublicReads } from './public-reads.js';
 import { RateLimit } from './rate-limit.js';
+import { StreamLimit } from './stream-limit.js';
 import { ticketFor, tokenIdIn } from './tickets.js';
 
 /**
@@ -57,6 +58,8 @@ export interface AccessOptions extends PublicOptions {
   readonly authLimit?: number;
   /** Writes a minute by one caller; 0 for no limit. By default 6,000, and none in open mode. */
   readonly writeLimit?: number;
+  /** Open streams of one token, and of one address: 20,000 by default, and 0 for no limit. */
+  readonly streamLimit?: number;
 }
 
 const TICKET_SALT = 'stemma ticket';
@@ -85,6 +88,7 @@ export class Gate {
   readonly #refused = new WeakSet<IncomingMessage>();
   readonly #failures: RateLimit;
   readonly #writes: RateLimit;
+  readonly #streams: StreamLimit;
   #adminTicketKey: string | undefined;
 
   constructor(
@@ -104,6 +108,7 @@ export class Gate {
     }
     this.#failures = new RateLimit(options.authLimit ?? 120, 'wrong tokens');
     this.#writes = new RateLimit(options.writeLimit ?? 6000, 'writes');
+    this.#streams = new StreamLimit(options.streamLimit ?? 20_000);
   }
 
   get isOpen(): boolean {
@@ -190,6 +195,11 @@ export class Gate {
       if (hasToken && !isOverlayId(facet)) throw error;
       return anyone;
     }
+  }
+
+  admitStream(response: ServerResponse, { identity, isPublic }: Caller): void {
+    const token = isPublic || this.isOpen ? undefined : (identity.sessionOf ?? identity.id);
+    this.#streams.admit(response, this.#addressOf(response.req), token);
   }
 
   /** None in open mode, which needs none. */

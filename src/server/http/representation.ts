@@ -20,10 +20,10 @@ export class Representation {
   readonly #compressing: Partial<Record<Encoding, Promise<Buffer>>> = {};
   readonly #compressed: Partial<Record<Encoding, Buffer>> = {};
 
-  private constructor(
+  constructor(
     readonly body: Buffer,
     readonly etag: string,
-    readonly contentType: string,
+    readonly contentType = JSON_CONTENT_TYPE,
   ) {}
 
   static *of(body: Buffer, contentType = JSON_CONTENT_TYPE): Task<Representation> {
@@ -43,6 +43,12 @@ export class Representation {
   }
 }
 
+/** One whose tag is known without its body, which a 304 then never needs. */
+export interface Deferred {
+  readonly etag: string;
+  make(): Promise<Representation>;
+}
+
 /** Small buffers are slices of shared blocks, which a cache would keep whole without counting them. */
 function toOwnBuffer(bytes: Buffer): Buffer {
   return bytes.length === bytes.buffer.byteLength
@@ -52,16 +58,17 @@ function toOwnBuffer(bytes: Buffer): Buffer {
 
 export async function sendRepresentation(
   reply: FastifyReply,
-  representation: Representation,
+  given: Representation | Deferred,
 ): Promise<FastifyReply> {
   const { headers } = reply.request;
-  const { etag, body, contentType } = representation;
+  const { etag } = given;
   reply.headers({ etag, vary: withEncoding(reply.getHeader('vary')?.toString()) });
   if (listsWeakly(headers['if-none-match'] ?? '', etag)) return reply.code(304).send();
 
-  reply.type(contentType);
+  const representation = given instanceof Representation ? given : await given.make();
+  reply.type(representation.contentType);
   const encoding = chooseEncoding(headers['accept-encoding']);
-  if (!encoding) return reply.send(body);
+  if (!encoding) return reply.send(representation.body);
   return reply.header('content-encoding', encoding).send(await representation.compressed(encoding));
 }
 

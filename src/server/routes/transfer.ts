@@ -6,11 +6,9 @@ import { platformsByName } from '../../core/read.js';
 import { printInto } from '../../json/print.js';
 import { Writer } from '../../json/writer.js';
 import { writeBackup } from '../../registry/backup/format.js';
-import { readPast, requireRevision } from '../../registry/past.js';
-import { loadSnapshot } from '../../registry/stored.js';
+import { type Loan, lasting, PastSnapshots } from '../../registry/past-snapshots.js';
 import { sortBy } from '../../support/collections.js';
-import { Semaphore } from '../../support/semaphore.js';
-import { runInSlices, type Task } from '../../support/task.js';
+import { isPauseDue, runInSlices, type Task } from '../../support/task.js';
 import { ReadQuery } from '../../wire/documents.js';
 import { Side } from '../../wire/transfer.js';
 import { revisionHeaders } from '../http/headers.js';
@@ -24,20 +22,7 @@ const JSON_LINES = 'application/x-ndjson';
 const BYTES_PER_BATCH = 512 * 1024;
 
 export function transferRoutes(app: App, { engine }: Services): void {
-  /** One at a time, since each takes as much memory as the store did then. */
-  const pastSnapshots = new Semaphore(1);
-
-  async function snapshotAt(revision: number, { raw }: FastifyReply): Promise<Snapshot> {
-    requireRevision(engine.snapshot, revision);
-    const isOver = new Promise((resolve) => (raw.closed ? resolve(0) : raw.once('close', resolve)));
-    const release = await pastSnapshots.take(1);
-    try {
-      const load = () => loadSnapshot(engine.store, raw.closed ? 0 : revision);
-      return await readPast(engine, revision, load);
-    } finally {
-      isOver.then(release);
-    }
-  }
+  const past = new PastSnapshots(engine);
 
   app.get(
     '/api/-/export',
@@ -64,23 +49,30 @@ export function transferRoutes(app: App, { engine }: Services): void {
       { query: { of = 'output', at = engine.snapshot.revision, environments }, caller },
       reply,
     ) => {
-      const snapshot =
-        at === engine.snapshot.revision ? engine.snapshot : await snapshotAt(at, reply);
-      const platforms = await runInSlices(platformsByName(snapshot, caller));
-      const added = [...snapshot.environments.values()].filter(
-        ({ name }) => environments && caller.holds(name),
-      );
-      const lines = () =>
-        exportLines(
+      async function linesIn(
+        snapshot: Snapshot,
+      ): Promise<Iterator<ExportLine> & Iterable<ExportLine>> {
+        const platforms = await runInSlices(platformsByName(snapshot, caller));
+        const added = [...snapshot.environments.values()].filter(
+          ({ name }) => environments && caller.holds(name),
+        );
+        return exportLines(
           snapshot,
           platforms,
           sortBy(added, ({ name }) => name),
           of,
           caller,
         );
-      // Through a proxy that speaks HTTP/1.0, a stream that is cut looks like one that has ended.
-      reply.header('stemma-lines', await runInSlices(countLines(lines())));
-      return sendLines(reply.headers(revisionHeaders(engine, snapshot)), printLines(lines()));
+      }
+      const loan = at === engine.snapshot.revision ? lasting(engine.snapshot) : past.lend(at);
+      reply.raw.once('close', loan.end);
+      if (reply.raw.closed) loan.end();
+      await loan.use(async (snapshot) => {
+        // Through a proxy that speaks HTTP/1.0, a stream that is cut looks like one that has ended.
+        reply.header('stemma-lines', await runInSlices(countLines(await linesIn(snapshot))));
+        reply.headers(revisionHeaders(engine, snapshot));
+      });
+      return sendLines(reply, printLines(loan, linesIn));
     },
   );
 
@@ -104,20 +96,37 @@ export function transferRoutes(app: App, { engine }: Services): void {
   );
 }
 
-async function* printLines(lines: Iterator<ExportLine>): AsyncIterable<Uint8Array> {
-  function* nextBatch(): Task<Uint8Array[]> {
+async function* printLines(
+  loan: Loan,
+  linesIn: (snapshot: Snapshot) => Promise<Iterator<ExportLine>>,
+): AsyncIterable<Uint8Array> {
+  // Weakly, so that a snapshot which has been taken back is not kept by our place in it.
+  const places = new WeakMap<Snapshot, Iterator<ExportLine>>();
+  let printed = 0;
+
+  function* nextBatch(lines: Iterator<ExportLine>, skipped: number): Task<Uint8Array[]> {
+    for (let left = skipped; left > 0; left--) {
+      lines.next();
+      if (isPauseDue()) yield;
+    }
     const out = new Writer();
     for (let line = lines.next(); !line.done; line = lines.next()) {
       const [fields, value] = line.value;
       yield* printInto(out, value ? { ...fields, value: yield* value() } : fields);
       out.mark('\n');
+      printed++;
       if (out.length >= BYTES_PER_BATCH) break;
     }
     return out.finish();
   }
 
   for (;;) {
-    const pieces = await runInSlices(nextBatch());
+    const pieces = await loan.use(async (snapshot) => {
+      const known = places.get(snapshot);
+      const lines = known ?? (await linesIn(snapshot));
+      places.set(snapshot, lines);
+      return runInSlices(nextBatch(lines, known ? 0 : printed));
+    });
     if (pieces.length === 0) return;
     yield* pieces;
   }

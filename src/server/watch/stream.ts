@@ -49,7 +49,7 @@ export function serveTarget(
  * has, that waits: with an open stream, since an `EventSource` gives up on any other answer.
  */
 export async function serveStream(
-  { engine, metrics, progress, watches }: Services,
+  { engine, gate, metrics, progress, watches }: Services,
   reply: FastifyReply,
   join: (open: OpenStream) => void,
 ): Promise<void> {
@@ -61,6 +61,7 @@ export async function serveStream(
   };
 
   const { headers, caller } = reply.request;
+  gate.admitStream(reply.raw, caller);
   const shown = seenIn(String(headers['last-event-id']));
   if (shown) await progress.note(shown, caller);
   // A bare revision is taken as one of this store's.
