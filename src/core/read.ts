@@ -58,7 +58,7 @@ export function targetOf(
   reference: string,
   { match, at, reader, proposal }: ReadOptions = {},
 ): ReadTarget {
-  return { ...parseReaderReference(reference), match, at, reader, proposal };
+  return { ...parseReaderReference(reference), match, at, reader: reader || undefined, proposal };
 }
 
 /** The same for targets that resolve alike for any one reader. */

@@ -9,7 +9,9 @@ import { idIn } from './model/names.js';
 import type { Entry } from './output/entry.js';
 import { standsFor } from './planning/plan.js';
 import { ALL_SEEING, sees, visibleIds } from './visibility.js';
+import { warningsOfBase } from './warnings/base.js';
 import type { CheckedPlan } from './warnings/review.js';
+import { MOST_WARNINGS } from './warnings/slips.js';
 
 const MOST_CHANGED_IDS = 1000;
 
@@ -18,7 +20,8 @@ export function* commitResult(
   dryRun = false,
   viewer = ALL_SEEING,
 ): Task<CommitResult> {
-  const { before, after, warnings } = plan;
+  const { before, after } = plan;
+  const warnings = [...warningsOfBase(plan, viewer), ...plan.warnings].slice(0, MOST_WARNINGS);
   const plain = visibleIds(viewer, plan.changed);
   const overlaid = new Map<string, readonly string[]>();
   for (const [name, { deltas }] of plan.overlaid) {

@@ -30,6 +30,7 @@ import type { Source } from '../json/source/source.js';
 import type { JsonObject, JsonValue } from '../json/value.js';
 import type { CommitHeader } from '../store/commit.js';
 import { runAtOnce, runInSlices } from '../support/task.js';
+import { quote } from '../support/text.js';
 import type {
   CommitResult,
   Change as ExactChange,
@@ -294,8 +295,6 @@ export class Registry {
   }
 
   async putLock(id: string, lock: Lock, options?: CommitOptions): Promise<CommitResult> {
-    // A mistyped "range" would lock every version. An `id` comes with what `locks` gives.
-    locks.parse(id, fromPlain({ ...lock, id: undefined }));
     return (await this.#commit(ruling(locks, id, { ...lock }), options)).result;
   }
 
@@ -432,7 +431,27 @@ function overlayIn(reference: string): string | undefined {
   return rest === 'overlay' && isOverlayId(facet) ? facet : undefined;
 }
 
+const FIELDS_OF_CHANGES: Readonly<Record<string, readonly string[]>> = {
+  put: ['platform', 'version', 'content', 'source', 'format'],
+  delete: ['platform', 'version'],
+  platform: ['platform', 'scheme', 'versions'],
+  overlay: ['platform', 'environment', 'content', 'source', 'format'],
+  environment: ['name', 'parent'],
+};
+
+/** As over HTTP. A deletion with a mistyped "version" would take the whole platform. */
+function requireKnownFields({ op, ...fields }: Change): void {
+  const known = FIELDS_OF_CHANGES[op];
+  const odd = Object.entries(fields).find(
+    ([name, value]) => value !== undefined && known?.includes(name) === false,
+  );
+  if (!odd) return;
+  const message = `a change with "op": "${op}" has no field ${quote(odd[0])}; it takes ${known?.join(', ')}`;
+  throw new StemmaError('invalid_request', message);
+}
+
 function toExactChange(given: Change): RequestedChange {
+  requireKnownFields(given);
   if ('source' in given && given.source !== undefined) return given as RequestedChange;
   const change = given as WithPlainContent<ExactChange>;
   if (change.op === 'overlay') {

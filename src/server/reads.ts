@@ -15,7 +15,15 @@ export interface SelectingRequest {
 export function targetIn({ params, query }: SelectingRequest): ReadTarget {
   const [platform, environment] = splitFacet(params.platform);
   const { match, at, reader, proposal } = query;
-  return { platform, environment, selector: params.selector, match, at, reader, proposal };
+  return {
+    platform,
+    environment,
+    selector: params.selector,
+    match,
+    at,
+    reader: reader || undefined,
+    proposal,
+  };
 }
 
 /** The target in the environment that this caller means by it. Throws unless the caller may read that. */
@@ -58,7 +66,7 @@ export class Reads {
 
   /** The same for those who look into the store, and get a candidate only by naming a reader or a proposal. */
   async select(request: SelectingRequest, reply: FastifyReply): Promise<Located> {
-    if (request.query.reader !== undefined || request.query.proposal !== undefined)
+    if (request.query.reader || request.query.proposal !== undefined)
       return this.serve(request, reply);
     return this.#tell(reply, await this.stored(targetIn(request), reply.request.caller));
   }

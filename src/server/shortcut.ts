@@ -72,10 +72,10 @@ function splitReader(url: string): [rest: string, reader?: string] {
   if (!match) return [url];
   const [whole, opening, text = '', closing] = match;
   const reader = /[%+]/.test(text) ? decodeURIComponent(text.replaceAll('+', ' ')) : text;
-  if (!isReader(reader)) throw new RangeError('not a reader');
+  if (reader !== '' && !isReader(reader)) throw new RangeError('not a reader');
   return [
     url.slice(0, match.index) + (closing && opening) + url.slice(match.index + whole.length),
-    reader,
+    reader || undefined,
   ];
 }
 

@@ -26,13 +26,23 @@ export const MatchQuery = Type.Object({
   ),
 });
 
+const ABOUT_READER = 'A lasting name of this app or device. A rollout may serve it a candidate.';
+
 export const Reader = Type.String({
   minLength: 1,
   maxLength: MAX_READER_LENGTH,
-  description: 'A lasting name of this app or device. A rollout may serve it a candidate.',
+  description: ABOUT_READER,
 });
 
-export const ReaderQuery = Type.Object({ ...MatchQuery.properties, reader: Type.Optional(Reader) });
+export const ReaderQuery = Type.Object({
+  ...MatchQuery.properties,
+  reader: Type.Optional(
+    Type.String({
+      maxLength: MAX_READER_LENGTH,
+      description: `${ABOUT_READER} An empty one is none.`,
+    }),
+  ),
+});
 
 export const PastQuery = Type.Object({
   ...MatchQuery.properties,

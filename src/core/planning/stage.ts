@@ -86,8 +86,10 @@ export function* stageRule(
   terms?: object,
 ): Task<Staged> {
   checkName(id, `${kind.name} id`);
-  const known = terms && Object.entries(terms).filter(([name]) => Object.hasOwn(kind.fields, name));
-  const value = known && kind.parse(id, fromEnvelope(new Map(known)));
+  // An `id` comes with each rule of a listing, which may be saved again as it is.
+  const given =
+    terms && Object.entries(terms).filter(([name, each]) => name !== 'id' && each !== undefined);
+  const value = given && kind.parse(id, fromEnvelope(new Map(given)));
   if (value !== undefined) {
     const rule = kind.read(id, value);
     requirePlatform(snapshot, rule.terms.platform);

@@ -54,7 +54,10 @@ function bucketsOf(stage: Stage): number {
 /** `5% and qa-phone in prod for 10m` */
 export function describeStage(stage: Stage): string {
   const { environments = [], readers = [], holdSeconds } = stage;
-  const share = percentOf(stage) > 0 || readers.length === 0 ? [`${percentOf(stage)}%`] : [];
+  const percent = percentOf(stage);
+  // Below 100% it goes without saying, and a stage that names its environments covers the others too.
+  const whom = percent === 100 && environments.length === 0 ? ' of named readers' : '';
+  const share = percent > 0 || readers.length === 0 ? [`${percent}%${whom}`] : [];
   const who = [...share, ...(readers.length > 0 ? [listSome(readers, 3)] : [])].join(' and ');
   const where = environments.length > 0 ? `in ${environments.join(', ')}` : 'everywhere';
   return `${who} ${where}${holdSeconds === undefined ? '' : ` for ${formatDuration(holdSeconds)}`}`;

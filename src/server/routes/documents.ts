@@ -46,7 +46,8 @@ export function documentRoutes(app: App, services: Services): void {
       ? cache.get(located, view)
       : represent(located.entry, view));
     // Each of these makes the answer one caller's own.
-    const isShared = !['reader', 'since', 'minRevision'].some((name) => name in request.query);
+    const isShared =
+      !request.query.reader && !['since', 'minRevision'].some((name) => name in request.query);
     if (reply.request.caller.isPublic && isShared)
       reply.headers(services.gate.publicReads.cachingOf(request.params.platform));
     return sendRepresentation(reply, representation);

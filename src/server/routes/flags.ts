@@ -158,7 +158,8 @@ export function flagRoutes(app: App, services: Services): void {
 
 function readerIn({ context }: { context?: object }): string | undefined {
   const { targetingKey } = Object(context);
-  return isReader(targetingKey) ? targetingKey : undefined;
+  const reader = typeof targetingKey === 'number' ? String(targetingKey) : targetingKey;
+  return isReader(reader) ? reader : undefined;
 }
 
 function apiKeyIn({ headers }: FastifyRequest): OtherProof {

@@ -1,6 +1,7 @@
 import Type from 'typebox';
 import { StemmaError } from '../../core/errors.js';
 import { checkRights, inScope, isPrefix } from '../../core/model/tokens.js';
+import { warningsOfRights } from '../../core/warnings/base.js';
 import { listSome } from '../../support/text.js';
 import { Strict } from '../../wire/shape.js';
 import {
@@ -124,11 +125,15 @@ export function tokenRoutes(app: App, { engine, gate }: Services): void {
         () => requireStillWanted(reply),
         caller.identity.person,
       );
+      const warnings = [
+        ...((caller.isAdmin && warningsFor(body).warnings) || []),
+        ...warningsOfRights('this token', body),
+      ];
       log.info({ id: created.id, name: body.name, by: caller.identity.name }, 'token created');
       return reply
         .code(201)
         .header('cache-control', 'no-store')
-        .send({ ...created, ...(caller.isAdmin && warningsFor(body)) });
+        .send({ ...created, ...(warnings.length > 0 && { warnings }) });
     },
   );
 

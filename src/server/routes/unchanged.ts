@@ -1,7 +1,7 @@
 import type { FastifyRequest } from 'fastify';
 import { isOverlayId } from '../../core/model/changes.js';
 import { findOverlay } from '../../core/model/environment.js';
-import { platformOf, versionOf } from '../../core/model/names.js';
+import { formatFacet, platformOf, versionOf } from '../../core/model/names.js';
 import { entryIn, type Snapshot } from '../../core/model/snapshot.js';
 import type { Entry } from '../../core/output/entry.js';
 import { findEntry } from '../../core/read.js';
@@ -20,13 +20,17 @@ export function requireUnchanged(
   snapshot: Snapshot,
   id: string,
 ): Promise<void> {
+  // A precondition that holds confirms a guess, so it is only ever about what this caller may read.
+  caller.requireRead(platformOf(id));
   if (isOverlayId(id)) {
     const content = findOverlay(snapshot.environments, id)?.saved.content;
     const etag = async () => (await representOverlay(content as JsonObject)).etag;
     return requirePreconditions(headers, id, content && { isPublished: true, etag });
   }
   const plain = findEntry(snapshot, platformOf(id), versionOf(id));
-  const entry = plain && (entryIn(snapshot, plain.id, caller.identity.defaultEnvironment) ?? plain);
+  const { defaultEnvironment } = caller.identity;
+  const isOpen = caller.canRead(formatFacet(platformOf(id), defaultEnvironment));
+  const entry = plain && ((isOpen && entryIn(snapshot, plain.id, defaultEnvironment)) || plain);
   const etag = async () => (await responses.get({ entry: entry as Entry }, DOCUMENT_VIEW)).etag;
   return requirePreconditions(
     headers,
