@@ -17,6 +17,7 @@ import { Contact } from './contact.js';
 import type { Intended, Intent } from './intents.js';
 import { Keyring } from './keyring.js';
 import { notePush } from './live-edits.js';
+import { requireRoomFor } from './memory-guard.js';
 import { Candidates } from './proposals/candidates.js';
 import type { Present } from './proposals/review.js';
 import { encodeCommit, loadSnapshot, replay, unlessForgotten } from './stored.js';
@@ -229,6 +230,7 @@ export class Engine extends EventEmitter<Events> {
       ...(await runInSlices(encodeCommit(planned, header))),
       announce: announcer(planned, header, before, after),
     };
+    requireRoomFor(planned, commit);
     const mayGo = async (transaction: Connection) =>
       (await stillHolds?.(transaction)) !== false && turn.isNext(transaction);
 

@@ -14,7 +14,7 @@ import { METHODS } from './http/no-route.js';
 import { paceLargeAnswers } from './http/pacing.js';
 import { createHttpServer, MAX_URL_AND_HEADERS, type Timeouts } from './http/server.js';
 import { useSchemas } from './http/validation.js';
-import { logStoreEvents, ThrottledLog } from './log.js';
+import { logStoreEvents, logTrouble, ThrottledLog } from './log.js';
 import { Metrics } from './metrics.js';
 import { Progress } from './progress.js';
 import { Reads } from './reads.js';
@@ -204,6 +204,10 @@ export async function buildApp(registry: Registry, options: AppOptions): Promise
     for (const stop of whileListening.splice(0)) stop();
     await Promise.all([watches.close(), courier.close()]);
   });
-  app.addHook('onClose', async () => shortcut.close());
+  const stopWatching = logTrouble(engine, warnings, metrics.backgroundErrors);
+  app.addHook('onClose', async () => {
+    stopWatching();
+    shortcut.close();
+  });
   return fastify;
 }

@@ -1,6 +1,9 @@
 import type { FastifyBaseLogger } from 'fastify';
+import type { Counter } from 'prom-client';
 import type { Position } from '../core/model/position.js';
 import type { Engine } from '../registry/engine.js';
+import { isMemoryLow } from '../registry/memory-guard.js';
+import { usedShare } from '../support/heap.js';
 import { messageOf } from '../support/text.js';
 
 const WINDOW_MS = 60_000;
@@ -45,4 +48,22 @@ export function logStoreEvents(engine: Engine, log: FastifyBaseLogger): () => vo
   if (!engine.takesWrites) onWritable();
   engine.on('health', onHealth).on('writable', onWritable).on('reset', onReset);
   return () => engine.off('health', onHealth).off('writable', onWritable).off('reset', onReset);
+}
+
+/** Logs what no request is there to report. Gives the function that stops that. */
+export function logTrouble(engine: Engine, log: ThrottledLog, errors: Counter<'job'>): () => void {
+  function onFault(job: string, error: unknown): void {
+    errors.inc({ job });
+    log.warn(`the ${job} failed, and goes on`, { err: error });
+  }
+
+  function onAdvance(): void {
+    if (!isMemoryLow()) return;
+    const message =
+      'memory is running low, and the store will soon stop growing; raise --max-old-space-size';
+    log.warn(message, { heapUsed: `${Math.round(usedShare() * 100)}%` });
+  }
+
+  engine.on('fault', onFault).on('advance', onAdvance);
+  return () => engine.off('fault', onFault).off('advance', onAdvance);
 }

@@ -2,6 +2,7 @@ import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom
 import { proposal } from '../core/kinds/proposal.js';
 import type { Engine } from '../registry/engine.js';
 import { groupBy } from '../support/collections.js';
+import { usedShare } from '../support/heap.js';
 import { PROPOSAL_STATES } from '../wire/names.js';
 import type { ResponseCache } from './response-cache.js';
 import type { WatchHub } from './watch/hub.js';
@@ -27,6 +28,13 @@ export class Metrics {
     registers: [this.#registry],
   });
 
+  readonly backgroundErrors = new Counter({
+    name: 'stemma_background_errors_total',
+    help: 'Failures of work that runs by itself, other than outages of the database.',
+    labelNames: ['job'],
+    registers: [this.#registry],
+  });
+
   constructor(engine: Engine, responses: ResponseCache, watches: WatchHub) {
     new Gauge({
       name: 'stemma_proposals',
@@ -43,6 +51,11 @@ export class Metrics {
     this.#gauge('stemma_store_up', '1 while the database answers.', () => Number(engine.isInTouch));
     this.#gauge('stemma_store_writable', '1 unless commits are known to fail.', () =>
       Number(engine.takesWrites),
+    );
+    this.#gauge(
+      'stemma_heap_used_ratio',
+      'The share of the heap that the last full collection left in use.',
+      usedShare,
     );
     this.#gauge('stemma_watchers', 'Open watch streams.', () => watches.size);
     this.#gauge(

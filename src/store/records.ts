@@ -2,6 +2,11 @@ import type { StoredWrite } from './commit.js';
 import { type Database, queryList } from './database.js';
 
 const KEYS_PER_PAGE = 500;
+/** A page leaves out longer values, so that loading a store never holds much of it as text too. */
+const LONGEST_IN_PAGE = 32 * 1024;
+const LEFT_OUT = '?';
+const IF_SHORT = `CASE WHEN octet_length(value) > ${LONGEST_IN_PAGE} THEN '${LEFT_OUT}' ELSE value END`;
+const LONG_VALUES_PER_PAGE = 4;
 
 /**
  * Selects keys, each with an expression over its newest write at some revision. Written as a join,
@@ -22,18 +27,21 @@ function withValues(rows: readonly StoredWrite[]): StoredWrite[] {
 export class Records {
   constructor(private readonly database: Database) {}
 
-  /** The value of every key of a kind at a revision, in pages. */
+  /** The value of every key of a kind at a revision, in pages, and in no order. */
   async *allAt(revision: number, kind: string): AsyncIterable<readonly StoredWrite[]> {
     const pageAfter = (key: string) =>
       this.database.query<StoredWrite>(
-        `${selectAsOf()} WHERE kind = ? AND key > ? ORDER BY key LIMIT ?`,
+        `${selectAsOf(IF_SHORT)} WHERE kind = ? AND key > ? ORDER BY key LIMIT ?`,
         [revision, kind, key, KEYS_PER_PAGE],
       );
     for (let page = await pageAfter(''), last = page.at(-1); last; last = page.at(-1)) {
       // The database reads the next while this one is worked on. Its failure is met below, if the caller goes on.
       const next = pageAfter(last.key);
       next.catch(() => {});
-      yield withValues(page);
+      yield withValues(page).filter(({ value }) => value !== LEFT_OUT);
+      const long = page.flatMap(({ key, value }) => (value === LEFT_OUT ? key : []));
+      while (long.length > 0)
+        yield await this.valuesAt(revision, kind, long.splice(0, LONG_VALUES_PER_PAGE));
       page = await next;
     }
   }

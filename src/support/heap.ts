@@ -1,8 +1,12 @@
+import { constants, type NodeGCPerformanceDetail, PerformanceObserver } from 'node:perf_hooks';
 import { getHeapSpaceStatistics, getHeapStatistics, setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import type { Task } from './task.js';
 
+// All sizes here are shares of the part of the heap in which objects can stay.
+
 const FULL = 0.75;
+const BRIM = 0.92;
 const PAUSES_BETWEEN_LOOKS = 64;
 
 /** The limit that V8 reports includes its young generation, in which nothing can stay. */
@@ -10,31 +14,47 @@ const YOUNG_BYTES = (Number.parseInt(process.versions.node, 10) > 22 ? 192 : 48)
 
 /** Stops a long task before it fills the heap, which would end the process. */
 export function* withinHeap<Result>(task: Task<Result>, refusal: () => Error): Task<Result> {
-  const start = oldBytes();
+  const start = filledShare();
+  // A store that is large to begin with may still be changed, by what fits in half of the rest.
+  const most = Math.min(BRIM, Math.max(FULL, (start + 1) / 2));
   for (let pauses = 1; ; pauses++) {
     const step = task.next();
     if (step.done) return step.value;
-    if (pauses % PAUSES_BETWEEN_LOOKS === 0) {
-      const whole = getHeapStatistics().heap_size_limit;
-      const limit = Math.max(whole - YOUNG_BYTES, whole / 2);
-      // A store that is large to begin with may still be changed, by what fits in half of the rest.
-      const most = Math.max(limit * FULL, (start + limit) / 2);
-      // With a margin, or it would collect again at every look.
-      if (oldBytes() > most && liveBytes() > most * 0.9) throw refusal();
-    }
+    // With a margin, or it would collect again at every look.
+    if (pauses % PAUSES_BETWEEN_LOOKS === 0 && filledShare() > most && measureShare() > most * 0.9)
+      throw refusal();
     yield;
   }
 }
 
-/** So that the garbage of earlier requests gets none refused. */
-function liveBytes(): number {
-  setFlagsFromString('--expose-gc');
-  runInNewContext('gc')();
-  return oldBytes();
+let lastShare: number | undefined;
+
+/** What the last full collection left. It costs nothing to ask. */
+export function usedShare(): number {
+  if (lastShare === undefined) {
+    lastShare = 0;
+    new PerformanceObserver((list) => {
+      const kinds = list
+        .getEntries()
+        .map((each) => (each as { detail?: NodeGCPerformanceDetail }).detail?.kind);
+      if (kinds.includes(constants.NODE_PERFORMANCE_GC_MAJOR)) lastShare = filledShare();
+    }).observe({ entryTypes: ['gc'] });
+  }
+  return lastShare === 0 ? filledShare() : Math.min(lastShare, filledShare());
 }
 
-function oldBytes(): number {
-  return getHeapSpaceStatistics()
+/** What is in use now. It collects first, which holds up all else. */
+export function measureShare(): number {
+  setFlagsFromString('--expose-gc');
+  runInNewContext('gc')();
+  return filledShare();
+}
+
+/** Garbage included. */
+export function filledShare(): number {
+  const whole = getHeapStatistics().heap_size_limit;
+  const bytes = getHeapSpaceStatistics()
     .filter(({ space_name: name }) => !name.startsWith('new_'))
     .reduce((sum, { space_used_size: size }) => sum + size, 0);
+  return bytes / Math.max(whole - YOUNG_BYTES, whole / 2);
 }

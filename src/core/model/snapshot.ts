@@ -1,8 +1,9 @@
 import { Map as PersistentMap } from 'immutable';
 import type { JsonObject, JsonValue } from '../../json/value.js';
 import type { Entry } from '../output/entry.js';
+import type { Document } from './document.js';
 import { Entries } from './entries.js';
-import type { Environment, Environments } from './environment.js';
+import { type Environment, type Environments, findOverlay } from './environment.js';
 import { Links } from './links.js';
 import { formatId, splitFacet } from './names.js';
 import type { Platform } from './platform.js';
@@ -44,6 +45,14 @@ export function findPlatform(
 ): Platform | undefined {
   const platform = platforms.get(name.toLowerCase());
   return platform?.name === name ? platform : undefined;
+}
+
+/** By the id of a version or an overlay. */
+export function savedDocument(
+  { entries, environments }: Snapshot,
+  id: string,
+): Document | undefined {
+  return entries.get(id)?.document ?? findOverlay(environments, id)?.saved;
 }
 
 /** For an id that the snapshot itself gave out. */

@@ -1,6 +1,5 @@
 // Parsing YAML and editing a source are slow and cannot pause, so all but the shortest go to a thread.
 
-import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import { noteDoubts } from '../../json/doubts.js';
 import { JsonError, requireObject } from '../../json/errors.js';
@@ -65,14 +64,22 @@ function isShort(text: string): boolean {
 }
 
 async function inThread(job: Job): Promise<Extract<Outcome, { text: string }>> {
-  const [outcome]: Outcome[] = await jobs
-    // With no flags of the parent's: some, such as --input-type, would stop a worker from starting.
-    .run(() => once(new Worker(WORKER, { workerData: job, execArgv: [] }), 'message'))
+  const outcome = await jobs
+    .run(() => outcomeOf(job))
     .catch((error: NodeJS.ErrnoException) => {
       if (error.code !== 'ERR_WORKER_OUT_OF_MEMORY') throw error;
       throw new JsonError('too_large', 'this YAML takes too much memory to read; send it as JSON');
     });
-  if (outcome && 'code' in outcome)
-    throw new JsonError(outcome.code, outcome.reason, outcome.place);
-  return outcome as Extract<Outcome, { text: string }>;
+  if ('code' in outcome) throw new JsonError(outcome.code, outcome.reason, outcome.place);
+  return outcome;
+}
+
+function outcomeOf(job: Job): Promise<Outcome> {
+  return new Promise((resolve, reject) => {
+    // With no flags of the parent's: some, such as --input-type, would stop a worker from starting.
+    new Worker(WORKER, { workerData: job, execArgv: [] })
+      .on('message', resolve)
+      .on('error', reject)
+      .on('exit', (code) => reject(new Error(`the source worker exited with code ${code}`)));
+  });
 }

@@ -73,12 +73,14 @@ export class Channel {
     this.#newcomers.clear();
     this.#told = mark;
     this.#telling = this.#tell(sides, audience)
-      .catch(() => {
-        for (const watcher of this.watchers) this.#end(watcher);
-      })
       .then(() => {
         this.#telling = undefined;
         return this.update();
+      })
+      .catch((error: unknown) => {
+        this.#telling = undefined;
+        this.engine.report('watch hub', error);
+        for (const watcher of this.watchers) this.#end(watcher);
       });
     return this.#telling;
   }

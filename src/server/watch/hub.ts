@@ -109,7 +109,11 @@ export class WatchHub {
   readonly #schedule = (): void => {
     this.#broadcasting ??= nextSlice().then(async () => {
       const { snapshot } = this.engine;
-      await this.#broadcast();
+      await this.#broadcast().catch((error: unknown) => {
+        this.engine.report('watch hub', error);
+        // Some have not been told. They connect again, and so get the present.
+        this.#endAll();
+      });
       this.#broadcasting = undefined;
       if (this.engine.snapshot !== snapshot) this.#schedule();
     });

@@ -49,7 +49,7 @@ export class Courier {
     if (this.#isLooking || this.#stop.signal.aborted || !this.engine.isInTouch) return;
     this.#isLooking = true;
     const wakings = this.#wakings;
-    const found = await this.engine.store.webhooks.survey(this.#holder).catch(() => undefined);
+    const found = await this.engine.store.webhooks.survey(this.#holder).catch(this.#report);
     this.#isLooking = false;
     this.#hasWebhooks = found?.length !== 0 || wakings !== this.#wakings;
     for (const { id, due } of found ?? []) {
@@ -57,7 +57,7 @@ export class Courier {
       this.#rounds.set(
         id,
         this.#makeRound(id)
-          .catch(() => {})
+          .catch(this.#report)
           .finally(() => this.#rounds.delete(id)),
       );
     }
@@ -69,6 +69,10 @@ export class Courier {
     this.#stop.abort();
     await Promise.all(this.#rounds.values());
   }
+
+  readonly #report = (error: unknown): undefined => {
+    this.engine.report('webhook sender', error);
+  };
 
   readonly #lookIfAny = (): void => {
     if (this.#hasWebhooks) this.look();
@@ -82,7 +86,7 @@ export class Courier {
     const keepTurn = async (): Promise<void> => {
       // Counted from before asking, so that we stop sending before another server can start.
       const next = setTimeout(giveUp, TURN_MS).unref();
-      const isHeld = await webhooks.hold(id, this.#holder, TURN_MS).catch(() => false);
+      const isHeld = await webhooks.hold(id, this.#holder, TURN_MS).catch(this.#report);
       clearTimeout(expiry);
       expiry = this.engine.store.remote ? next : void clearTimeout(next);
       if (!isHeld) giveUp();
