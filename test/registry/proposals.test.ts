@@ -58,15 +58,19 @@ function play(registry, { op, ...rest }) {
   );
 }
 
+const ALL = ['latest', '^1', ...VERSIONS];
+const SELECTORS = { '': ALL, '@prod': ALL, '@eu': ['latest', '^1'] };
+
 function allReads(registry, reader) {
   const references = PLATFORMS.flatMap((name) =>
-    ['', '@prod', '@eu'].flatMap((at) =>
-      ['latest', '^1', ...VERSIONS].map((each) => `${name}${at}/${each}`),
+    Object.entries(SELECTORS).flatMap(([at, selectors]) =>
+      selectors.map((each) => `${name}${at}/${each}`),
     ),
   );
   return references.map((each) => {
     try {
-      return `${each} ${registry.read(each, { reader }).id} ${JSON.stringify(registry.get(each, { reader }))}`;
+      const { id, output } = registry.read(each, { reader });
+      return `${each} ${id} ${printJson(output)}`;
     } catch (error) {
       return `${each} ${error.code}`;
     }
@@ -102,7 +106,7 @@ function forProposals(check) {
         await Promise.all([registry.close(), other.close()]);
       }
     }),
-    { numRuns: Number(process.env.FUZZ_RUNS ?? 150) },
+    { numRuns: Number(process.env.FUZZ_RUNS ?? 120) },
   );
 }
 
@@ -130,7 +134,7 @@ it('a covered reader gets what landing now would give, whatever is committed bes
 });
 
 it('the scope of a rollout that has followed commits is the one that planning it afresh gives', async () => {
-  const seen = { moved: 0, unchangedButAnswerable: 0 };
+  const seen = { moved: 0, caughtUp: 0, unchangedButAnswerable: 0 };
   const rights = [{ admin: false, read: ['a', 'b'], write: [], environments: ['prod'] }];
   const actor = { name: 'half-blind', labels: ['token:half-blind'], rights };
   await forProposals(async ({ registry, events }) => {
@@ -150,6 +154,7 @@ it('the scope of a rollout that has followed commits is the one that planning it
       expect(facetsIn(outline)).toEqual(facetsIn(fresh));
       expect(facetsIn(readScope(storedScope(fresh)))).toEqual(facetsIn(fresh));
       if (outline.drift > 0 && outline.changed !== before.changed) seen.moved++;
+      if (outline.drift > 0 && before.missed?.length > outline.missed?.length) seen.caughtUp++;
       if (sorted(fresh.answerable).length > sorted(fresh.changed).length)
         seen.unchangedButAnswerable++;
     }

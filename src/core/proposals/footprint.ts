@@ -61,3 +61,13 @@ export function touches(commit: Footprint, candidate: Footprint): boolean {
     intersect(commit.parents, candidate.stirred)
   );
 }
+
+export function joined(one: Footprint, other: Footprint): Footprint {
+  const both = (names: ReadonlySet<string>, more: ReadonlySet<string>) =>
+    [...more].every((name) => names.has(name)) ? names : new Set([...names, ...more]);
+  return {
+    ...one,
+    stirred: both(one.stirred, other.stirred),
+    parents: both(one.parents, other.parents),
+  };
+}

@@ -1,24 +1,34 @@
 import { KINDS } from '../../core/kinds/index.js';
 import { type Changeset, PROPOSABLE } from '../../core/kinds/proposal.js';
 import type { Actor } from '../../core/model/actor.js';
-import type { Snapshot } from '../../core/model/snapshot.js';
+import { type Snapshot, savedDocument } from '../../core/model/snapshot.js';
 import type { Write } from '../../core/model/writes.js';
 import { type Plan, plan } from '../../core/planning/plan.js';
+import { type Footprint, footprintOf, joined, touches } from '../../core/proposals/footprint.js';
 import { claimsOf } from '../../core/proposals/overtaking.js';
 import { type Scope, scopeAfter, scopeOf } from '../../core/proposals/scope.js';
 import { runInSlices } from '../../support/task.js';
 import { checkWrites, isVerdict, planAgain } from '../checks.js';
+import { runHeavy } from '../memory-guard.js';
 
-/** Below this many entries, keeping a second copy of them is not worth avoiding. */
-const FEW_ENTRIES = 1000;
+// Work is counted in entries.
+/** What planning costs, however little it changes. */
+const LEAST_WORK = 100;
+const BYTES_PER_ENTRY = 256;
+/** So much is never worth a fresh start. */
+const LITTLE_WORK = 2000;
 
 /** What a rolling proposal does to one state of the store. */
 export interface Outline extends Scope {
   readonly proposed: Changeset;
+  readonly footprint: Footprint;
+  /** Up to date only on the platforms that it stirs. */
   readonly candidate: Snapshot;
-  /** How many entries it took to plan. */
-  readonly size: number;
-  /** How many the commits since then have renewed, which the candidate holds its own copies of. */
+  /** The writes of the commits that it lacks, which were all elsewhere. None once it is cheaper to start afresh. */
+  readonly missed: readonly (readonly Write[])[] | undefined;
+  /** What planning it took. */
+  readonly work: number;
+  /** What the commits since then took. The candidate has its own copy of all that, or will have. */
   readonly drift: number;
 }
 
@@ -28,7 +38,18 @@ export async function outlineOf(
   authors: readonly Actor[],
 ): Promise<Outline> {
   const scope = await runInSlices(scopeOf(planned, authors));
-  return { ...scope, proposed, candidate: planned.after, size: sizeOf(planned), drift: 0 };
+  const footprint = await runInSlices(footprintOf(planned));
+  const candidate = planned.after;
+  return { ...scope, proposed, footprint, candidate, missed: [], work: workOf(planned), drift: 0 };
+}
+
+const footprints = new WeakMap<Plan['deltas'], Promise<Footprint>>();
+
+/** Worked out once for all rollouts. */
+function footprintOfCommit(planned: Plan): Promise<Footprint> {
+  const footprint = footprints.get(planned.deltas) ?? runInSlices(footprintOf(planned));
+  footprints.set(planned.deltas, footprint);
+  return footprint;
 }
 
 /**
@@ -43,8 +64,9 @@ export async function outlineAfter(
   { proposed, authors }: { readonly proposed: Changeset; readonly authors: readonly Actor[] },
   isNew: boolean,
 ): Promise<Outline> {
+  const run = isNew ? runHeavy : runInSlices;
   const planOn = (snapshot: Snapshot, writes: readonly Write[]) =>
-    isNew ? planAgain(snapshot, writes) : runInSlices(plan(snapshot, writes));
+    isNew ? planAgain(snapshot, writes) : run(plan(snapshot, writes));
 
   if (known?.proposed === proposed) {
     const { ids } = claimsOf(proposed);
@@ -52,15 +74,22 @@ export async function outlineAfter(
       ({ kind, key }) => !KINDS.get(kind)?.isPlain && !(kind === 'source' && ids.has(key)),
     );
     if (writes.length === 0) return known;
-    const isSmall = known.drift + sizeOf(planned) <= known.size / 2 + FEW_ENTRIES;
-    if (isSmall && writes.every(({ kind }) => kind !== 'environment')) {
+    const drift = known.drift + workOf(planned);
+    const missed = drift <= known.work / 2 + LITTLE_WORK ? known.missed : undefined;
+    const commit = await footprintOfCommit(planned);
+    if (!touches(commit, known.footprint))
+      return { ...known, drift, missed: missed && [...missed, writes] };
+    if (missed && !commit.isEverywhere) {
       try {
         // A new rule may forbid what the proposal writes.
         if (isNew && writes.some(({ kind }) => !PROPOSABLE.has(kind)))
           await checkWrites(planned.after, proposed.writes);
-        const made = await planOn(known.candidate, writes);
+        let { candidate } = known;
+        for (const earlier of missed) candidate = (await run(plan(candidate, earlier))).after;
+        const made = await planOn(candidate, writes);
         const scope = await runInSlices(scopeAfter(known, planned, made, proposed, authors));
-        return { ...known, ...scope, candidate: made.after, drift: known.drift + sizeOf(made) };
+        const footprint = joined(known.footprint, await runInSlices(footprintOf(made)));
+        return { ...known, ...scope, footprint, candidate: made.after, missed: [], drift };
       } catch (error) {
         // In the other order, the failure is put in terms of what the proposal writes.
         if (!isVerdict(error)) throw error;
@@ -70,9 +99,10 @@ export async function outlineAfter(
   return outlineOf(await planOn(planned.after, proposed.writes), proposed, authors);
 }
 
-function sizeOf({ writes, renewed, overlaid }: Plan): number {
-  return [...overlaid.values()].reduce(
-    (sum, there) => sum + there.renewed.length,
-    writes.length + renewed.length,
-  );
+function workOf({ after, writes, renewed, overlaid }: Plan): number {
+  let work = LEAST_WORK + renewed.length;
+  for (const there of overlaid.values()) work += there.renewed.length;
+  for (const { key } of writes)
+    work += 1 + (savedDocument(after, key)?.bytes ?? 0) / BYTES_PER_ENTRY;
+  return work;
 }

@@ -102,9 +102,11 @@ export class Proposals {
     const known = await requireChance(candidates, id, actor);
     // Only its dry run can tell whether it has come to concern this actor.
     if (!known.isShownTo(actor)) await this.get(id, actor);
+    const outline = candidates.find(id)?.outline;
+    const isStirred = outline?.footprint.stirred.has(target.platform);
     const candidate = known.isPending
       ? await candidateToRead(known, target)
-      : candidates.find(id)?.outline.candidate;
+      : outline && (isStirred ? outline.candidate : candidates.snapshot);
     if (!candidate)
       throw conflict(`${id} has no candidate, as it ${known.isLive ? 'is stale' : 'has ended'}`);
     return candidates.locateIn({ id, candidate }, target);
