@@ -4,7 +4,7 @@ import { type Database, queryList } from './database.js';
 const KEYS_PER_PAGE = 500;
 /** A page leaves out longer values, so that loading a store never holds much of it as text too. */
 const LONGEST_IN_PAGE = 32 * 1024;
-const LEFT_OUT = '?';
+const LEFT_OUT = '-';
 const IF_SHORT = `CASE WHEN octet_length(value) > ${LONGEST_IN_PAGE} THEN '${LEFT_OUT}' ELSE value END`;
 const LONG_VALUES_PER_PAGE = 4;
 

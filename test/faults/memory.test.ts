@@ -88,7 +88,7 @@ describe.each([
     const db = await sqlite.locate();
     const server = await serveWithHeap(db, 512);
     let saved = 0;
-    let answer;
+    let answer = null;
     do answer = await server.put(`/api/big${saved}/1.0.0`, make(saved));
     while (answer.status === 201 && ++saved < 200);
     expect(answer.body).toMatchObject({

@@ -68,6 +68,17 @@ describe.each(STORES)('on $name', ({ locate }) => {
     ]);
   });
 
+  it('opens again with long and short documents alike', async () => {
+    const db = await locate();
+    const registry = await open(db);
+    const contentOf = (n) => ({ text: 'é'.repeat(n % 3 ? 40_000 + n : n) });
+    const names = Array.from({ length: 12 }, (_, n) => `p${n}`);
+    await Promise.all(names.map((name, n) => registry.put(`${name}/1.0.0`, contentOf(n))));
+    await registry.close();
+    const reopened = await open(db);
+    expect(names.map((name) => reopened.get(name))).toEqual(names.map((_, n) => contentOf(n)));
+  });
+
   it('plans none on top of one whose write has failed', async () => {
     const registry = await open(await locate());
     vi.spyOn(registry.engine.store.log, 'append').mockRejectedValueOnce(new Error('no room'));

@@ -75,7 +75,7 @@ it('fails only the request whose source worker exits', async () => {
     queueMicrotask(() => this.terminate());
     return on.apply(this, args);
   });
-  let status;
+  let status = null;
   save().then(
     (answer) => (status = answer.status),
     () => {},

@@ -17,7 +17,7 @@ it('lets an export of the past go by one whose reader has stopped, which then en
   onTestFinished(() => void request.destroy());
   const [stalled] = await once(request, 'response');
 
-  let other;
+  let other = null;
   api.get(path).then(
     (answer) => (other = answer),
     () => {},

@@ -2,8 +2,8 @@ import { onTestFinished, vi } from 'vitest';
 
 /** Holds up whoever awaits `pass()` until `open()`. `reached` resolves when the first has come. */
 export function gate() {
-  let open;
-  let arrive;
+  let open = null;
+  let arrive = null;
   const opened = new Promise((resolve) => (open = resolve));
   const reached = new Promise((resolve) => (arrive = resolve));
   onTestFinished(() => open());
