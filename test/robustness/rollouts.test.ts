@@ -2,7 +2,20 @@ import { expect, it, onTestFinished } from 'vitest';
 import { checkRollouts } from './rollouts/check.js';
 import { recordRollouts } from './rollouts/record.js';
 
+/** As if each rollout that met such an objection had landed in place of its abort. */
+const landInSpiteOf =
+  (kind) =>
+  ({ objections, timelines }) => {
+    const ids = objections.flatMap((each) => (each.kind === kind ? each.id : []));
+    for (const commit of timelines.flatMap(({ log }) => log)) {
+      const [, id] = /^Abort (p\d+)/.exec(commit.name) ?? [];
+      if (ids.includes(id)) commit.name = `Land ${id}`;
+    }
+  };
+
 const DOCTORINGS = {
+  'ignored refusal': landInSpiteOf('refusal'),
+  'ignored abort': landInSpiteOf('abort'),
   'wrong value': ({ reads }) =>
     Object.assign(
       reads.find(({ proposal }) => proposal),

@@ -1,4 +1,5 @@
 import { expected, replay, STEP } from './model.js';
+import { countInFaults, ignoredObjections, tallyObjections } from './objectors.js';
 
 const textOf = ({ outputs }) => Object.values(outputs)[0];
 
@@ -24,7 +25,12 @@ export function* stragglers(rest, history, timeline) {
     yield `undelivered: the webhook never heard of revision ${head}`;
 }
 
-export function tallyRollouts({ timelines, reads, watchers, faults, deliveries }) {
+export function tallyRollouts(history) {
+  return { ...activityIn(history), 'of those, during a fault': countInFaults(history) };
+}
+
+function activityIn(history) {
+  const { timelines, reads, watchers, faults, deliveries } = history;
   const commits = (pattern, author) =>
     timelines
       .at(-1)
@@ -42,6 +48,7 @@ export function tallyRollouts({ timelines, reads, watchers, faults, deliveries }
     'reads of what is forgotten': reads.filter(({ isForgotten }) => isForgotten).length,
     events: watchers.flatMap(({ events }) => events).length,
     deliveries: deliveries.length,
+    ...tallyObjections(history),
   };
 }
 
@@ -106,13 +113,14 @@ export function checkRollouts(history) {
   const timelines = history.timelines.map((timeline) => modelled(timeline, history));
   return [
     ...timelines.flatMap(({ flaws }) => flaws),
+    ...timelines.flatMap((timeline) => [...ignoredObjections(history, timeline)]),
     ...lostWrites(history, timelines),
     ...wrongReads(history, timelines),
     ...history.watchers.flatMap((watcher) => [...wrongEvents(watcher, history, timelines)]),
     ...wrongDeliveries(history, timelines),
     ...history.rests.flatMap((rest) => [...stragglers(rest, history, timelines[rest.timeline])]),
     ...history.failures.map((failure) => `bad status: ${JSON.stringify(failure)}`),
-    ...Object.entries(tallyRollouts(history)).flatMap(([what, count]) =>
+    ...Object.entries(activityIn(history)).flatMap(([what, count]) =>
       count > 0 ? [] : `too quiet: no ${what}`,
     ),
   ];

@@ -61,6 +61,7 @@ class Scene {
     watchers: [],
     deliveries: [],
     faults: [],
+    objections: [],
     rests: [],
     timelines: [{ start: 0, log: [] }],
   };
@@ -92,6 +93,8 @@ class Scene {
     await this.#saveWebhook();
 
     for (const { url } of servers) await call(`${url}/api/schemas?minRevision=1`, this.signal);
+    for (const client of await this.traffic.objectors.connect(connect, balancer.url))
+      this.#closers.push(client.close);
     for (const [n, reader] of READERS.entries()) {
       for (const facet of ['app@prod', FACETS[n % FACETS.length]]) {
         const name = `watcher ${this.history.watchers.length}`;
@@ -112,13 +115,15 @@ class Scene {
     const stopTraffic = traffic.start();
     await this.#untilEndings();
     await traffic.pause(this.random(150));
-    history.faults.push({ kind, server: this.random(SERVERS) });
+    const fault = { kind, server: this.random(SERVERS), at: Date.now() };
+    history.faults.push(fault);
     if (kind === 'rewind') await this.#rewind();
     else {
-      await cluster.strike(history.faults.at(-1));
+      await cluster.strike(fault);
       await traffic.pause(lasts);
       await cluster.heal();
     }
+    fault.healedAt = Date.now();
     await this.#untilEndings();
     await stopTraffic();
     await this.#rest();

@@ -3,11 +3,12 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { times } from '../../../bench/support/measure.js';
 import { call } from '../record/http.js';
 import { SERVERS } from '../schedule.js';
+import { Objectors } from './objectors.js';
 
 export const READERS = [undefined, 'qa', ...times(12, (n) => `phone-${n}`)];
 export const FACETS = ['app', 'app@staging', 'app@prod', 'solo@staging', 'solo@prod'];
 const ENVIRONMENTS = ['staging', 'prod'];
-const PARENTS = { fix: [], base: ['fix'], app: ['base/^1.0.0'], solo: [] };
+const PARENTS = { fix: [], base: ['fix'], app: ['base/^1.0.0'], solo: [], canary: [] };
 const STAGES = [
   { environments: ['staging'], holdSeconds: 0.15 },
   { environments: ['prod'], percent: 30, readers: ['qa'] },
@@ -30,6 +31,7 @@ export class Traffic {
 
   constructor({ servers, history, random, now, signal }) {
     Object.assign(this, { servers, history, random, now, signal });
+    this.objectors = new Objectors(this);
   }
 
   async found() {
@@ -48,7 +50,9 @@ export class Traffic {
     const work = Promise.all([
       this.#repeat(0, () => this.#propose('base')),
       this.#repeat(0, () => this.#propose('solo')),
+      this.#repeat(0, () => this.#object()),
       this.#repeat(60, () => this.#commit()),
+      this.#repeat(200, () => this.#dryRun()),
       this.#repeat(700, () => this.#forget()),
       this.#repeat(50, () => this.#read(Math.max(1, this.#newest - this.random(60)))),
       ...times(2, () => this.#repeat(5, () => this.#read())),
@@ -110,6 +114,16 @@ export class Traffic {
         await this.send('POST', `${path}/advance`, { stage });
       await this.pause(40);
     }
+  }
+
+  #object() {
+    const id = `p${++this.#names}`;
+    return this.objectors.play(id, put('canary', '1.0.0', id));
+  }
+
+  #dryRun() {
+    const changes = times(300, (n) => put('app', `2.${n}.0`, 'tried'));
+    return this.send('POST', '-/commits?dryRun=true', { changes });
   }
 
   async #commit() {
