@@ -9,7 +9,7 @@ import { scratch } from './support/scratch.js';
 import { postgres, sqlite } from './support/stores.js';
 
 // These files were written by the release that brought each format. Add to them; never replace one.
-// Format 2 is the store of format 1, migrated, with each new feature added.
+// Each format has the stores of the one before, migrated, with each new feature added.
 const TOKEN = 'stemma_xicJ_ELrW_yuYzG8U1s9mI86VnBtDfZ-ZyUklqjyFQA';
 const OUTPUT = '{"10":9007199254740993,"2":2.0,"own":"é"}';
 
@@ -25,14 +25,17 @@ async function restored(file, store) {
   return db;
 }
 
-describe.each([1, 2])('format %i', (format) => {
-  const fixture = (name) => `test/fixtures/format-${format}/${name}`;
+const sourcesOf = (format, name) => {
+  const file = `test/fixtures/format-${format}/${name}`;
+  return [
+    ['a SQLite store', () => copied(`${file}.sqlite`)],
+    ['a backup, on SQLite', () => restored(`${file}.backup`, sqlite)],
+    ['a backup, on PostgreSQL', () => restored(`${file}.backup`, postgres)],
+  ];
+};
 
-  it.each([
-    ['a SQLite store', () => copied(fixture('store.sqlite'))],
-    ['a backup, on SQLite', () => restored(fixture('store.backup'), sqlite)],
-    ['a backup, on PostgreSQL', () => restored(fixture('store.backup'), postgres)],
-  ])('%s opens whole', async (_, locate) => {
+describe.each([1, 2, 3])('format %i', (format) => {
+  it.each(sourcesOf(format, 'store'))('%s opens whole', async (_, locate) => {
     const api = (await serve({}, { db: await locate() })).as(TOKEN);
     expect((await api.get('/api/schemas')).body).toEqual([
       { name: 'app', versions: ['1.0.0'] },
@@ -85,9 +88,64 @@ describe.each([1, 2])('format %i', (format) => {
     const config = await connect({
       url,
       reference: 'app',
-      cacheFile: await copied(fixture('copy.json')),
+      cacheFile: await copied(`test/fixtures/format-${format}/copy.json`),
     });
     await config.close();
     expect([config.id, config.text]).toEqual(['app/1.0.0', OUTPUT]);
   });
+});
+
+// Each proposal changes `n` from 0 to 1 in the platform of its own name. Prod takes one approval.
+describe.each([2, 3])('the proposals of format %i', (format) => {
+  it.each(sourcesOf(format, 'proposals'))(
+    '%s opens whole, and carries on',
+    async (source, locate) => {
+      const { registry } = await serve({}, { db: await locate() });
+      const proposals = await registry.proposals();
+      expect(proposals).toMatchObject([
+        { id: 'aborted', state: 'aborted', stage: 1, approvals: [], reason: 'Enough' },
+        { id: 'approved', state: 'open', stage: 0, approvals: ['bo'] },
+        { id: 'landed', state: 'landed', approvals: ['bo'] },
+        { id: 'open', state: 'open', stages: [{ environments: ['staging'] }], approvals: [] },
+        { id: 'rolling', state: 'rolling', stage: 1, approvals: ['bo'], abortAfter: 2 },
+        { id: 'stale', state: 'open', reason: 'revision 15 changed stale/1.0.0, which it writes' },
+        { id: 'timed', state: 'rolling', stage: 1, approvals: [] },
+      ]);
+      for (const { id } of proposals) {
+        expect(await registry.proposal(id)).toMatchObject({
+          message: `Make it ${id}`,
+          authors: ['ana'],
+          changes: [{ op: 'put', platform: id, version: '1.0.0' }],
+        });
+      }
+      // After a restore, a stage waits for a person.
+      expect('holdEndsAt' in proposals.at(-1)).toBe(source === 'a SQLite store');
+      const isServed = (reader) => registry.get('rolling@prod', { reader }).n === 1;
+      expect([...'abcdefgh'].filter(isServed).join('')).toBe('acdfg');
+      expect(registry.get('timed@staging')).toEqual({ n: 1 });
+
+      await expect(registry.advance('stale', 0)).rejects.toMatchObject({
+        code: 'rollout_conflict',
+      });
+      await registry.advance('open', 0);
+      await expect(registry.advance('open', 1)).rejects.toMatchObject({
+        code: 'approval_required',
+      });
+      await registry.approve('open', proposals[3].digest, { author: 'bo' });
+      await registry.advance('open', 1);
+      await registry.advance('approved', 0);
+      await registry.advance('rolling', 1);
+      await registry.abort('timed');
+      const served = proposals.map(({ id }) => [id, registry.get(`${id}@staging`).n]);
+      expect(Object.fromEntries(served)).toEqual({
+        aborted: 0,
+        approved: 1,
+        landed: 1,
+        open: 1,
+        rolling: 1,
+        stale: 2,
+        timed: 0,
+      });
+    },
+  );
 });
