@@ -1,10 +1,10 @@
 import { expect, it } from 'vitest';
-import { serveProcess, THIS_BUILD } from '../support/processes.js';
-import { runScript, SCRIPT } from './support/command-script.js';
+import { THIS_BUILD } from '../support/processes.js';
+import { runScript, scriptOf } from './support/command-script.js';
 import { breaks } from './support/compare.js';
 import { allHelpOf, helpsOf } from './support/help.js';
 import { describeReleases } from './support/released.js';
-import { EXACT, TOKEN_MODE } from './support/rich-store.js';
+import { EXACT, signOnMode } from './support/rich-store.js';
 
 describeReleases((release) => {
   it('every command is still there, with its arguments and flags', () => {
@@ -29,17 +29,17 @@ describeReleases((release) => {
     const remote = allHelpOf(release.build)
       .filter(({ offers }) => offers.includes('--url VALUE'))
       .map(({ command }) => command.join(' '));
-    const isRun = (name) => name === 'watch' || SCRIPT.some((line) => line.startsWith(`${name} `));
+    const isRun = (name) =>
+      name === 'watch' || scriptOf(release.format).some((line) => line.startsWith(`${name} `));
     expect(remote).toContain('token create');
     expect(remote.filter((name) => !isRun(name))).toEqual([]);
   });
 
   // What the server itself answers is compared in the tests of routes and stores.
   it("the released commands work on today's server, and today's print what they do", async () => {
+    const mode = await signOnMode();
     const [released, today] = await Promise.all(
-      [release.build, THIS_BUILD].map(async (build) =>
-        runScript(build, await serveProcess(':memory:', TOKEN_MODE)),
-      ),
+      [release.build, THIS_BUILD].map((build) => runScript(build, release.format, mode)),
     );
     expect(released.watch).toEqual(['{"timeout":60}', EXACT]);
     expect(breaks(released, today)).toEqual([]);

@@ -5,7 +5,7 @@ import { withoutChance } from './support/compare.js';
 import { narrowings, routesIn } from './support/openapi.js';
 import { readsByRoute } from './support/reads.js';
 import { describeReleases, serveRelease } from './support/released.js';
-import { ADMIN_TOKEN, fillStore, TOKEN_MODE } from './support/rich-store.js';
+import { ADMIN_TOKEN, fillStore, signOnMode, TOKEN_MODE } from './support/rich-store.js';
 
 /** Requests that store nothing, each with the status that the rich store gives it. */
 const TRIALS = [
@@ -33,31 +33,35 @@ const TRIALS = [
 ];
 
 describeReleases((release) => {
-  const serveBoth = () =>
-    Promise.all([
-      serveRelease(release, ':memory:', TOKEN_MODE),
-      serveProcess(':memory:', TOKEN_MODE),
-    ]);
+  const serveBoth = (mode) =>
+    Promise.all([serveRelease(release, ':memory:', mode), serveProcess(':memory:', mode)]);
   const documentOf = async (server) => (await server.get('/openapi.json')).body;
 
   it('every route still takes what it took, and the tests of stores read by each', async () => {
-    const [released, today] = await Promise.all((await serveBoth()).map(documentOf));
+    const [released, today] = await Promise.all((await serveBoth(TOKEN_MODE)).map(documentOf));
     expect(narrowings(released, today)).toEqual([]);
 
     const reads = routesIn(released).flatMap(([route]) => (route.startsWith('GET ') ? route : []));
     expect(reads).toContain('GET /api/schemas');
-    expect(Object.keys(readsByRoute(1))).toEqual(expect.arrayContaining(reads));
+    expect(Object.keys(readsByRoute({ ...release, revision: 1 }))).toEqual(
+      expect.arrayContaining(reads),
+    );
   });
 
   it('writes, dry runs and refusals are answered as they were', async () => {
-    const [released, today] = await Promise.all((await serveBoth()).map(answersToWrites));
+    const mode = await signOnMode();
+    const [released, today] = await Promise.all(
+      (await serveBoth(mode)).map((server) => answersToWrites(server, release.format, mode.issuer)),
+    );
     const exceptHeaders = ['stemma-store', 'set-cookie'];
-    expect(brokenAnswers(released, today, { exceptHeaders })).toEqual([]);
+    // A position is a revision, its time and its store.
+    const except = [/stemma-position: was "(\d+)-\w+-\w+", is "\1-\w+-\w+"$/];
+    expect(brokenAnswers(released, today, { exceptHeaders, except })).toEqual([]);
   });
 });
 
-async function answersToWrites(server) {
-  const { log } = await fillStore(server);
+async function answersToWrites(server, format, issuer) {
+  const { log } = await fillStore(server, format, issuer);
   for (const [status, method, path, ...rest] of TRIALS) {
     const response = await server.as(ADMIN_TOKEN).call(method, path, ...rest);
     expect(response.status, `${method} ${path}: ${response.text}`).toBe(status);

@@ -1,4 +1,4 @@
-import { statSync } from 'node:fs';
+import { copyFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { caller } from '../support/http.js';
@@ -6,16 +6,36 @@ import { serveProcess, stemma } from '../support/processes.js';
 import { scratch } from '../support/scratch.js';
 import { postgres, sqlite } from '../support/stores.js';
 import { brokenAnswers } from './support/answers.js';
+import { expectFormat2ToCarryOn } from './support/format-2.js';
 import { readEverything } from './support/reads.js';
 import { describeReleases, serveRelease } from './support/released.js';
-import { ADMIN_TOKEN, FLEET, fillStore, TOKEN_MODE } from './support/rich-store.js';
+import { ADMIN_TOKEN, FLEET, fillStore, signOnMode, TOKEN_MODE } from './support/rich-store.js';
+
+/** What every restore changes, the release's own too. */
+const BY_RESTORING = [
+  // A position ends with the store's id.
+  /: was "(\d+-\w+)-\w{8}", is "\1-\w{8}"$/,
+  /\/people > .* > sessions: was "#1", is "#0"$/,
+  /\/webhooks > .* > (paused: was false, is true|revision: was "#\d+", is "#0")$/,
+  / > holdEndsAt: was ".+", is missing$/,
+  / > rejections: was .+, is \[\]$/,
+];
 
 describeReleases((release) => {
-  async function written(store) {
+  async function written(store, signal) {
     const db = await store.locate();
-    const server = await serveRelease(release, db, TOKEN_MODE);
-    const filled = await fillStore(server);
-    return { db, server, filled, answers: await readEverything(server, filled) };
+    const mode = await signOnMode();
+    let server = await serveRelease(release, db, mode);
+    const filled = await fillStore(server, release.format, mode.issuer);
+    if (signal === 'SIGKILL') {
+      // An idle server empties its write-ahead log, so it is killed at once, and reads from a copy.
+      await server.stop(signal);
+      expect(statSync(`${db}-wal`).size).toBeGreaterThan(0);
+      const copy = await store.locate();
+      for (const ending of ['', '-wal']) copyFileSync(db + ending, copy + ending);
+      server = await serveRelease(release, copy, mode);
+    }
+    return { db, mode, server, filled, answers: await readEverything(server, filled) };
   }
 
   it.each([
@@ -23,25 +43,25 @@ describeReleases((release) => {
     ['a SQLite store left by kill -9', sqlite, 'SIGKILL'],
     ['a PostgreSQL store', postgres, 'SIGTERM'],
   ])('%s opens whole, and carries on', async (_, store, signal) => {
-    const { db, server, filled, answers } = await written(store);
+    const { db, mode, server, filled, answers } = await written(store, signal);
     await server.stop(signal);
-    if (signal === 'SIGKILL') expect(statSync(`${db}-wal`).size).toBeGreaterThan(0);
 
-    const today = await serveProcess(db, TOKEN_MODE);
+    const today = await serveProcess(db, mode);
     expect(brokenAnswers(answers, await readEverything(today, filled))).toEqual([]);
     await expectToCarryOn(today, filled);
+    const { revision } = (await today.get('/readyz')).body;
 
     // A migration must last. With no STEMMA_ADMIN_TOKEN, the store alone must ask for tokens.
     await today.stop();
     const again = await serveProcess(db);
-    expect((await again.get('/readyz')).body.revision).toBe(filled.revision + 2);
+    expect((await again.get('/readyz')).body.revision).toBe(revision);
     expect((await again.get('/api/schemas')).status).toBe(401);
   });
 
   it('its tokens see what they saw, also once there are environments', async () => {
     const db = await sqlite.locate();
     const old = await serveRelease(release, db, TOKEN_MODE);
-    const { revision } = await fillStore(old);
+    const { revision } = await fillStore(old, 1);
     const { token } = (await old.as(ADMIN_TOKEN).post('/api/-/tokens', { name: 'all', write: '*' }))
       .body;
     const platforms = (await old.as(token).get('/api/schemas')).body.slice(0, 12);
@@ -88,7 +108,7 @@ describeReleases((release) => {
     ['from SQLite, on PostgreSQL', sqlite, postgres],
     ['from PostgreSQL, on SQLite', postgres, sqlite],
   ])('a backup %s, restores whole and carries on', async (_, source, target) => {
-    const { server, filled, answers } = await written(source);
+    const { mode, server, filled, answers } = await written(source);
     const file = join(scratch(), 'stemma.backup');
     const backup = await stemma(['backup', file, '--url', server.url], {
       build: release.build,
@@ -99,21 +119,24 @@ describeReleases((release) => {
 
     // A backup leaves sessions out, so the cookie is now as good as one that was signed out.
     const { session, ...callers } = filled.callers;
-    const restored = { ...filled, callers: { ...callers, signedOut: session } };
+    const restored = { ...filled, isRestored: true, callers: { ...callers, signedOut: session } };
     const expected = Object.fromEntries(
       Object.entries(answers).filter(([request]) => !request.startsWith('session:')),
     );
     const db = await target.locate();
     const restore = await stemma(['restore', file, '--db', db]);
     expect(restore.code, restore.stderr).toBe(0);
-    const today = await serveProcess(db, TOKEN_MODE);
+    const today = await serveProcess(db, mode);
     const read = await readEverything(today, restored);
-    expect(brokenAnswers(expected, read, { exceptHeaders: ['stemma-store'] })).toEqual([]);
+    expect(
+      brokenAnswers(expected, read, { exceptHeaders: ['stemma-store'], except: BY_RESTORING }),
+    ).toEqual([]);
     await expectToCarryOn(today, restored);
   });
 });
 
-async function expectToCarryOn(server, { revision, callers }) {
+async function expectToCarryOn(server, filled) {
+  const { format, revision, callers } = filled;
   const [ops, team] = [callers.ops, callers.team].map((headers) => caller(server.url, headers));
   const pastOf = async (api) => ({
     history: (await api.get(`/api/${FLEET[7]}/history`)).body,
@@ -140,4 +163,5 @@ async function expectToCarryOn(server, { revision, callers }) {
       ...before.history,
     ],
   });
+  if (format >= 2) await expectFormat2ToCarryOn(server, filled);
 }

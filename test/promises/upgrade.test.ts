@@ -6,7 +6,11 @@ import { sql } from '../support/postgres.js';
 import { serveProcess } from '../support/processes.js';
 import { postgres } from '../support/stores.js';
 import { eventually } from '../support/watch.js';
+import { brokenAnswers } from './support/answers.js';
+import { expectFormat2ToCarryOn } from './support/format-2.js';
+import { readEverything } from './support/reads.js';
 import { describeReleases, serveRelease } from './support/released.js';
+import { fillStore, signOnMode } from './support/rich-store.js';
 
 const env = { STEMMA_ADMIN_TOKEN: 't' };
 
@@ -16,8 +20,7 @@ async function inStore(db, change) {
   await change(store);
 }
 
-/** Each stores something that format 1 would misread. Add a line for every new feature. */
-const NOVELTIES = {
+const BEYOND_FORMAT_1 = {
   'a lock': ({ today }) => today.put('/api/-/locks/all', { platform: 'p' }),
   'a part': ({ today }) => today.put('/api/q/1.0.0', { n: { '@extends': 'p#/n' } }),
   'a spread': ({ today }) => today.put('/api/q/1.0.0', { list: [{ '@extends': '...' }] }),
@@ -45,7 +48,12 @@ const NOVELTIES = {
     ),
 };
 
+/** By format, ways to store what it would misread. Add a line for every new feature. */
+const NOVELTIES = { 1: BEYOND_FORMAT_1, 2: {} };
+
 describeReleases((release) => {
+  const novelties = NOVELTIES[release.format];
+
   async function midUpgrade() {
     const db = await postgres.locate();
     const old = (await serveRelease(release, db, { env })).as('t');
@@ -80,10 +88,44 @@ describeReleases((release) => {
     expect((await old.get('/readyz')).status).toBe(200);
   });
 
-  it.each(Object.keys(NOVELTIES))('the old one is shut out by %s', async (novelty) => {
+  it.each(
+    release.format < 2
+      ? []
+      : [
+          ['today', 'old'],
+          ['old', 'today'],
+        ],
+  )(
+    'the proposals of the %s server are taken to their ends by the %s one',
+    async (first, second) => {
+      const [db, mode] = await Promise.all([postgres.locate(), signOnMode()]);
+      const servers = {
+        old: await serveRelease(release, db, mode),
+        today: await serveProcess(db, mode),
+      };
+      const filled = await fillStore(servers[first], release.format, mode.issuer);
+      const { admin, author, approver, bystander } = filled.callers;
+      const callers = { admin, author, approver, bystander };
+      async function expectToAgreeWith(writer) {
+        const { revision } = (await writer.get('/readyz')).body;
+        const answers = [];
+        for (const server of [servers.old, servers.today]) {
+          await eventually(async () => (await server.get('/readyz')).body.revision).toBe(revision);
+          answers.push(await readEverything(server, { ...filled, revision, callers }));
+        }
+        expect(brokenAnswers(...answers)).toEqual([]);
+      }
+
+      await expectToAgreeWith(servers[first]);
+      await expectFormat2ToCarryOn(servers[second], filled);
+      await expectToAgreeWith(servers[second]);
+    },
+  );
+
+  it.each(Object.keys(novelties))('the old one is shut out by %s', async (novelty) => {
     const servers = await midUpgrade();
     const { old, today, id } = servers;
-    await NOVELTIES[novelty](servers);
+    await novelties[novelty](servers);
 
     // At once, before it can have polled; and again after today's server has changed the tokens.
     for (const name of ['first', 'second']) {

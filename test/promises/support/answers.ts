@@ -17,7 +17,8 @@ export function answerOf(path, { status, headers, text }) {
 
 function bodyOf(path, status, type, text) {
   if (type.startsWith('text/event-stream')) return eventIn(text);
-  if (type.startsWith('text/plain')) return metricsIn(text);
+  if (path === '/metrics' && status === 200) return metricsIn(text);
+  if (status === 200 && /\/(source|output\.\w+)(\?|$)/.test(path)) return text;
   if (type.startsWith('application/x-ndjson')) {
     // A backup's checksum changes with any new field.
     return text.trim().split('\n').map(parseExactly).map(withoutValueOf('sha256'));
@@ -48,14 +49,23 @@ function metricsIn(text) {
   );
 }
 
-/** The breaks between two sets of answers, each keyed by its request. */
-export function brokenAnswers(released, today, { exceptHeaders = [] } = {}) {
+/** The breaks that are meant. */
+const INTENDED = [
+  // The tags of these two answers are made in another way since format 2.
+  /(\/evaluate\/flags|GET \/spring\/\S+)(\?\S+)? > headers > etag: was ".+", is ".+"$/,
+  // A timed stage that is under way at an upgrade starts its hold anew.
+  / > holdEndsAt: was ".+", is ".+"$/,
+];
+
+/** The breaks between two sets of answers, each keyed by its request, but for those that match `except`. */
+export function brokenAnswers(released, today, { exceptHeaders = [], except = [] } = {}) {
+  const isBreak = (line) => ![...INTENDED, ...except].some((each) => each.test(line));
   return Object.entries(released).flatMap(([request, { text, ...answer }]) => {
     const headers = { ...answer.headers };
     for (const name of exceptHeaders) delete headers[name];
     // A body that gained a field has another tag, but must still have one.
     if (headers.etag && text !== today[request]?.text)
       headers.etag = today[request]?.headers.etag ?? headers.etag;
-    return breaks({ ...answer, headers }, today[request], request);
+    return breaks({ ...answer, headers }, today[request], request).filter(isBreak);
   });
 }

@@ -1,6 +1,7 @@
 import { createInterface } from 'node:readline';
 import { expect } from 'vitest';
-import { launch, stemma } from '../../support/processes.js';
+import { signOn } from '../../support/issuer.js';
+import { launch, serveProcess, stemma } from '../../support/processes.js';
 import { scratch } from '../../support/scratch.js';
 import { eventually } from '../../support/watch.js';
 import { parseExactly, withoutChance } from './compare.js';
@@ -12,12 +13,13 @@ const FILES = {
   'config/ios/2.0.0.jsonc': '{"@extends": "core/^1.0.0"} // A comment',
   'config/module/platform.json': '{"scheme": "perl", "versions": ["1.10"]}',
   'next.json': '{"timeout": 60}',
+  'editor.json': '{"region": "eu-west"}',
   'bad.json': '{"timeout": 1}',
   'schema.json': '{"properties": {"timeout": {"minimum": 10}}}',
 };
 
 /** In this order. A line that starts with `!` must fail. */
-export const SCRIPT = [
+const FORMAT_1 = [
   'push config -m Start --json',
   'contract put sane ios schema.json --range >=2 --json',
   '! put core/1.2.0 bad.json',
@@ -46,16 +48,82 @@ export const SCRIPT = [
   'backup stemma.backup --json',
 ];
 
-/** Runs the script and `watch` with the commands of a build. Gives what each printed for scripts. */
-export async function runScript(build, server) {
-  const env = { STEMMA_URL: server.url, STEMMA_TOKEN: ADMIN_TOKEN };
+const FORMAT_2 = [
+  'env put prod --json',
+  'env put eu --parent prod --json',
+  'put core@prod next.json --json',
+  'set core@eu region=eu --json',
+  'edit core@eu --json',
+  'env list --json',
+  'get ios@eu --format env --prefix APP_',
+  'get core/1.1.0 --source',
+  'run ios@eu -- printenv REGION',
+  'types ios@eu --name Ios',
+  'search region --json',
+  'history --env eu --json',
+  'pull commented --comments --json',
+  'lock put shipped core --range 1.0.0 --json',
+  'lock list --json',
+  'lock delete shipped --json',
+  'policy put prod --env prod --approvals 1 --json',
+  '! set core@prod timeout=70',
+  'set core@prod timeout=70 --propose slow --stage eu:5%:1h:readers=qa --abort-after 2 --json',
+  '! proposal approve slow',
+  'proposal approve slow --json AS_PERSON',
+  'proposal advance slow --stage 0 --json',
+  'get ios@eu --reader qa --json',
+  'proposal show slow --json',
+  'proposal advance slow --json',
+  'delete core@eu --propose bare --json',
+  'get ios@eu --proposal bare --json',
+  'proposal abort bare -m No --json',
+  'proposal list --json',
+  'delete core@eu --override Outage --json',
+  'policy list --json',
+  'policy delete prod --json',
+  'env delete eu --json',
+  'grant put mobile --claim groups=mobile --read core --write ios-* --env * --json',
+  'grant list --json',
+  'grant delete mobile --json',
+  'person list --json',
+  'person revoke ana@example.com --json',
+  'forget core@prod --yes --json',
+  'webhook put quiet ISSUER --platforms none --json',
+  'webhook resume quiet --json',
+  'webhook list --json',
+  'webhook delete quiet --json',
+];
+
+export const scriptOf = (format) => [...FORMAT_1, ...(format >= 2 ? FORMAT_2 : [])];
+
+/** A token of someone who has signed on, and may approve. */
+async function personalToken(server) {
+  const rights = { write: '*', environments: '*' };
+  await server.as(ADMIN_TOKEN).put('/api/-/grants/all', { claims: {}, ...rights });
+  const ana = await signOn(server, { email: 'ana@example.com', email_verified: true });
+  return (await ana.post('/api/-/tokens', { name: 'own', ...rights })).body.token;
+}
+
+/** Runs a format's script and `watch` with the commands of a build. Gives what each printed for scripts. */
+export async function runScript(build, format, mode) {
+  const server = await serveProcess(':memory:', mode);
+  const env = { STEMMA_URL: server.url, STEMMA_TOKEN: ADMIN_TOKEN, EDITOR: 'cp editor.json' };
   const options = { build, env, cwd: scratch(FILES) };
   const printed = {};
   let tokenId = '';
-  for (const line of SCRIPT) {
-    const words = line.replace(/^! /, '').replace('TOKEN_ID', tokenId).split(' ');
-    const { code, stdout, stderr } = await stemma(words, options);
+  for (const line of scriptOf(format)) {
+    const words = line
+      .replace(/^! | AS_PERSON$/, '')
+      .replace('TOKEN_ID', tokenId)
+      .replace('ISSUER', mode.issuer.url)
+      .split(' ');
+    const STEMMA_TOKEN = line.endsWith('AS_PERSON') ? await personalToken(server) : ADMIN_TOKEN;
+    const { code, stdout, stderr } = await stemma(words, {
+      ...options,
+      env: { ...env, STEMMA_TOKEN },
+    });
     expect(code, `${line}: ${stderr}`).toBe(line.startsWith('!') ? 1 : 0);
+    if (['get', 'run', 'types'].includes(words[0])) printed[line] = stdout;
     if (!words.includes('--json')) continue;
     if (line.startsWith('token create')) tokenId = JSON.parse(stdout).id;
     const data = parseExactly(withoutChance(stdout));

@@ -37,7 +37,9 @@ export function withoutChance(text) {
   return text
     .replace(/20\d\d-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{3}Z/g, '<time>')
     .replace(/stemma_[\w-]{43}/g, '<secret>')
-    .replace(/(?<="id":")[0-9a-f]{16}(?=")/g, '<token id>');
+    .replace(/(?<="id":")[0-9a-f]{16}(?=")/g, '<token id>')
+    .replace(/whsec_[\w+/=]+/g, '<secret>')
+    .replace(/(?<="(seed|digest)":")[0-9a-f]+(?=")/g, '<$1>');
 }
 
 const isRecord = (value) => typeof value === 'object' && value !== null && !Array.isArray(value);

@@ -1,6 +1,7 @@
 import { caller } from '../../support/http.js';
 import { eventually, watch } from '../../support/watch.js';
 import { answerOf } from './answers.js';
+import { PROPOSALS } from './format-2.js';
 
 const PLATFORMS = ['core', 'ios', 'gateway', 'module', 'empty', 'gone'];
 const REFERENCES = [
@@ -19,7 +20,7 @@ const below = (references, end) =>
 /**
  * By route, what to ask of the rich store. A `brief` list is enough to show what a token may see.
  */
-export function readsByRoute(revision, brief = false) {
+export function readsByRoute({ format, revision }, brief = false) {
   const all = Array.from({ length: revision }, (_, index) => index + 1);
   const revisions = brief ? [2, 10, revision] : all;
   const references = brief ? ['core/latest', 'ios/latest', 'module/latest'] : REFERENCES;
@@ -39,7 +40,7 @@ export function readsByRoute(revision, brief = false) {
     .concat('/healthz', '/readyz', '/metrics');
   const selected = 'GET /api/{platform}/{selector}';
   const flags = 'POST /api/{platform}/{selector}/ofrep/v1/evaluate/flags';
-  return {
+  const reads = {
     ...Object.fromEntries(plain.map((path) => [`GET ${path}`, [path]])),
     'GET /api/{platform}': below(platforms, ''),
     'GET /api/{platform}/versions': below(platforms, '/versions'),
@@ -72,13 +73,52 @@ export function readsByRoute(revision, brief = false) {
     ),
     'GET /api/-/export': ['/api/-/export', '/api/-/export?of=content'],
   };
+  if (format === 1) return reads;
+
+  const ids = Object.keys(PROPOSALS);
+  const shop = ['shop/2.0.0', 'shop@eu/latest', 'app-rolling@eu/latest?reader=qa'];
+  const candidates = ids.map((id) => `app-${id}@prod/latest?proposal=${id}`);
+  const lists = ['environments', 'sources', 'locks', 'policies', 'grants', 'people', 'webhooks'];
+  const overlays = ['shop@prod', 'shop@eu', 'shop@staging'];
+  const added = [
+    ...[...lists, 'proposals', 'graph/platforms'].map((name) => [
+      `GET /api/-/${name}`,
+      [`/api/-/${name}`],
+    ]),
+    ...['', '/history', '/source'].map((end) => [
+      `GET /api/{platform}/overlay${end}`,
+      below(overlays, `/overlay${end}`),
+    ]),
+    ...['', '/output', '/explain', '/annotated', '/watch']
+      .concat(['json', 'yaml', 'env', 'properties'].map((type) => `/output.${type}`))
+      .map((end) => [selected + end, below(shop, end)]),
+    ...['/source', '/contracts', '/history', '/ofrep/v1/events'].map((end) => [
+      selected + end,
+      below(shop.slice(0, 2), end),
+    ]),
+    [`${selected}/output`, [...below(candidates, '/output'), ...past(['shop/1.0.0'], '/output')]],
+    [`${selected}/output`, ids.map((id) => `/api/app-${id}@staging/latest/output`)],
+    ['GET /api/-/proposals', ['/api/-/proposals?state=open']],
+    ['GET /api/-/proposals/{id}', ids.map((id) => `/api/-/proposals/${id}`)],
+    ['GET /api/-/commits', ['/api/-/commits?environment=eu', '/api/-/commits?author=author']],
+    ['GET /api/-/commits/{revision}/edits', revisions.map((at) => `/api/-/commits/${at}/edits`)],
+    ['GET /api/-/search', ['/api/-/search?q=live', '/api/-/search?q=own']],
+    ['GET /api/-/export', ['/api/-/export?environments=true']],
+    ['GET /spring/{platform}/{profiles}', ['/spring/shop/eu', '/spring/app-rolling/eu?reader=qa']],
+    ['GET /spring/{platform}/{profiles}/{label}', ['/spring/shop/default/1.0.0']],
+  ];
+  for (const [route, paths] of added) reads[route] = [...(reads[route] ?? []), ...paths];
+  return reads;
 }
 
 /** What a server answers to each caller of the rich store, by request. */
-export async function readEverything({ url }, { revision, callers }) {
+export async function readEverything({ url }, filled) {
+  // Until then, an open proposal of format 2 is listed for all who inherit from what it writes.
+  for (const id of filled.format >= 2 ? Object.keys(PROPOSALS) : [])
+    await caller(url, filled.callers.admin).get(`/api/-/proposals/${id}`);
   const answers = {};
-  for (const [who, headers] of Object.entries(callers)) {
-    const reads = Object.entries(readsByRoute(revision, who !== 'admin'));
+  for (const [who, headers] of Object.entries(filled.callers)) {
+    const reads = Object.entries(readsByRoute(filled, who !== 'admin'));
     const { status } = await caller(url, headers).get('/api/schemas');
     // One who is turned away is asked only the first of each kind.
     const requests = reads.flatMap(([route, paths]) =>
@@ -97,7 +137,7 @@ export async function readEverything({ url }, { revision, callers }) {
 }
 
 async function read(url, headers, method, path) {
-  if (!path.includes('/watch')) return caller(url, headers).call(method, path);
+  if (!/\/(watch|events)\b/.test(path)) return caller(url, headers).call(method, path);
   const stream = await watch(url + path, headers);
   const { response, events, lines } = stream;
   // An error has no line end, so a stream would not show it.

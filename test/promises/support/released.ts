@@ -3,9 +3,9 @@ import { join } from 'node:path';
 import { beforeEach, describe, inject } from 'vitest';
 import { serveProcess } from '../../support/processes.js';
 
-/** Defines tests once for each release. They skip, and say why, if it could not be had. */
-export function describeReleases(define) {
-  for (const release of inject('releases')) {
+/** Defines tests once for each release from a format on. They skip, and say why, if it could not be had. */
+export function describeReleases(define, firstFormat = 1) {
+  for (const release of inject('releases').filter(({ format }) => format >= firstFormat)) {
     describe(release.name, () => {
       beforeEach((context) => context.skip(Boolean(release.missing), release.missing));
       define(release);

@@ -1,10 +1,27 @@
 import { expect } from 'vitest';
 import { caller } from '../../support/http.js';
+import { startIssuer } from '../../support/issuer.js';
+import { addFormat2 } from './format-2.js';
 
 export const ADMIN_TOKEN = 'the-admin-token';
 
 /** For `serveProcess`. Reads with a revoked token would soon meet the limit. */
 export const TOKEN_MODE = { env: { STEMMA_ADMIN_TOKEN: ADMIN_TOKEN }, args: ['--auth-limit', '0'] };
+
+/** As `TOKEN_MODE`, but people can sign on at its `issuer`. Format 1 ignores these variables. */
+export async function signOnMode() {
+  const issuer = await startIssuer();
+  const env = {
+    ...TOKEN_MODE.env,
+    STEMMA_OIDC_ISSUER: issuer.url,
+    STEMMA_OIDC_CLIENT_ID: issuer.options.oidcClientId,
+    STEMMA_OIDC_CLIENT_SECRET: issuer.options.oidcClientSecret,
+    STEMMA_PUBLIC_URL: issuer.options.publicUrl,
+    // The tests' webhooks name the issuer too, and hear of nothing.
+    STEMMA_WEBHOOKS_ALLOW_PRIVATE: 'true',
+  };
+  return { ...TOKEN_MODE, env, issuer };
+}
 
 /** From 100 ids on, a commit's history is stored in another way. */
 export const FLEET = Array.from({ length: 110 }, (_, index) => `fleet/1.${index}.0`);
@@ -31,10 +48,10 @@ const core = (timeout) => ({ api: { timeout, retries: 3 }, debug: true, hosts: [
 const saying = (message) => `?message=${encodeURIComponent(message)}`;
 
 /**
- * Puts one of everything in an empty store, by way of every write route. Gives the `revision`, the
- * headers of several `callers`, and each request with its response in `log`.
+ * Puts one of everything that a format has in an empty store, by way of every write route. Gives the
+ * `revision`, the headers of several `callers`, and each request with its response in `log`.
  */
-export async function fillStore(server) {
+export async function fillStore(server, format, issuer) {
   const log = [];
   const callers = { admin: { authorization: `Bearer ${ADMIN_TOKEN}` }, nobody: {} };
   async function send(who, method, path, body, headers) {
@@ -102,7 +119,8 @@ export async function fillStore(server) {
   await send('ops', 'POST', `/api/-/commits/${mistake.body.revision}/revert`);
   await admin('DELETE', '/api/fleet/1.109.0');
   await admin('DELETE', `/api/gone${saying('Gone')}`);
+  if (format >= 2) await addFormat2(server, issuer, callers, send);
   await admin('DELETE', '/api/ios/2.1.0');
   const last = await admin('PUT', '/api/ios/2.1.0', { '@extends': 'ios/2.0.0', again: true });
-  return { revision: last.body.revision, callers, log };
+  return { format, revision: last.body.revision, callers, log };
 }
