@@ -11,6 +11,7 @@ import { openRegistry, printJson } from '../../src/index.js';
 import { fromPlain } from '../../src/json/plain.js';
 import { changing } from '../../src/registry/intents.js';
 import { runAtOnce } from '../../src/support/task.js';
+import { put } from '../support/proposals.js';
 
 const PLATFORMS = ['a', 'b', 'c', 'd', 'e', 'f'];
 const VERSIONS = ['1.0.0', '1.1.0', '2.0.0'];
@@ -88,6 +89,13 @@ async function openWith(start) {
   return registry;
 }
 
+/** An edit that changes nothing in the store, but ends what `d` inherits from the proposal. */
+const CUTTING_LOOSE = {
+  start: [put('a/1.0.0', { y: 0 }), put('d/1.0.0', { '@extends': 'a' })],
+  proposed: [put('a/1.0.0', {})],
+  events: [put('d/1.0.0', { y: 0 })],
+};
+
 /** Runs a check for each case in which there is something to propose. */
 function forProposals(check) {
   const cases = fc.record({
@@ -106,7 +114,7 @@ function forProposals(check) {
         await Promise.all([registry.close(), other.close()]);
       }
     }),
-    { numRuns: Number(process.env.FUZZ_RUNS ?? 120) },
+    { numRuns: Number(process.env.FUZZ_RUNS ?? 120), examples: [[CUTTING_LOOSE]] },
   );
 }
 

@@ -48,7 +48,7 @@ export function emptyPlan(snapshot: Snapshot): Plan {
 
 /** A part of a store. All else is left as it was, so only that part of the result is right. */
 export interface Within {
-  /** From `ancestorsOf`. */
+  /** With all their ancestors, and all that is written. */
   readonly ids: ReadonlySet<string>;
   readonly environments: ReadonlySet<string | undefined>;
 }
@@ -62,8 +62,12 @@ export function* plan(
   writes: readonly Write[],
   { revision = before.revision + 1, within }: { revision?: number; within?: Within } = {},
 ): Task<Plan> {
-  const { listings, written, relinked, records, environments, overlays, overlayLinks, moved } =
-    yield* linkUp(before, writes);
+  return yield* withOutputs(yield* linkUp(before, writes), revision, within);
+}
+
+function* withOutputs(linked: Linked, revision: number, within?: Within): Task<Plan> {
+  const { before, writes, listings, written, relinked, records } = linked;
+  const { environments, overlays, overlayLinks, moved } = linked;
   const plain = yield* cascade(before.entries, relinked, written, within?.ids);
 
   const { platforms, rules } = listings;
@@ -99,6 +103,8 @@ export function* plan(
   };
 }
 
+type Linked = ReturnType<typeof linkUp> extends Task<infer Result> ? Result : never;
+
 /** All of a plan but its outputs: what is listed, and what each reference selects. */
 function* linkUp(before: Snapshot, writes: readonly Write[]) {
   const listings = yield* updateListings(before, writes);
@@ -107,7 +113,17 @@ function* linkUp(before: Snapshot, writes: readonly Write[]) {
   const records = updateRecords(before, writes);
   const declared = yield* updateEnvironments(before, { ...listings, records }, writes);
   const { links, moved } = yield* relink(overlaysIn(before), listings, declared.overlays);
-  return { listings, written, relinked, records, ...declared, overlayLinks: links, moved };
+  return {
+    before,
+    writes,
+    listings,
+    written,
+    relinked,
+    records,
+    ...declared,
+    overlayLinks: links,
+    moved,
+  };
 }
 
 /** The same plan, also making some writes of plain kinds. */
@@ -191,21 +207,37 @@ function overlaysIn({ overlayLinks: links, environments }: Snapshot) {
   return { links, documentOf: (id: string) => findOverlay(environments, id)?.saved };
 }
 
-/** Those ids, the ones that are written, and all that they inherit once the writes are made in any of the snapshots. */
-export function* ancestorsOf(
-  ids: Iterable<string>,
-  snapshots: readonly Snapshot[],
+/**
+ * Plans only as much as it takes to read these ids in these environments.
+ *
+ * @param later The part is then also large enough for the commit that leads to this state.
+ */
+export function* planPart(
+  before: Snapshot,
   writes: readonly Write[],
-): Task<Set<string>> {
-  const states = [];
-  for (const snapshot of snapshots) states.push({ snapshot, ...(yield* linkUp(snapshot, writes)) });
-  const ancestors = new Set([...ids, ...(states[0]?.written.keys() ?? [])]);
+  { ids, environments }: { ids: Iterable<string>; environments: Within['environments'] },
+  later = before,
+): Task<{ after: Snapshot; within: Within }> {
+  const linked = yield* linkUp(before, writes);
+  const isRelinked = (['links', 'overlayLinks', 'platforms'] as const).some(
+    (part) => before[part] !== later[part],
+  );
+  const states = isRelinked ? [linked, yield* linkUp(later, writes)] : [linked];
+  const within = {
+    ids: yield* ancestorsOf([...ids, ...linked.written.keys()], states),
+    environments,
+  };
+  return { after: (yield* withOutputs(linked, before.revision + 1, within)).after, within };
+}
+
+function* ancestorsOf(ids: readonly string[], states: readonly Linked[]): Task<Set<string>> {
+  const ancestors = new Set(ids);
   const platforms = new Set<string>();
   for (const id of ancestors) {
     const platform = platformOf(id);
     const isFirst = platforms.size < platforms.add(platform).size;
-    for (const { snapshot, written, relinked, environments, overlayLinks } of states) {
-      const document = written.has(id) ? written.get(id) : snapshot.entries.get(id)?.document;
+    for (const { before, written, relinked, environments, overlayLinks } of states) {
+      const document = written.has(id) ? written.get(id) : before.entries.get(id)?.document;
       for (const { text } of referencesOf(document ?? UNPUBLISHED))
         ancestors.add(relinked.links.targetOf(text));
       for (const { overlays } of isFirst ? environments.values() : [])
@@ -217,21 +249,12 @@ export function* ancestorsOf(
   return ancestors;
 }
 
-/** The store after the writes, as far as it takes to read these ids in one environment, or plainly. */
-export function* planToRead(
-  before: Snapshot,
-  writes: readonly Write[],
-  ids: Iterable<string>,
-  environment?: string,
-): Task<Snapshot> {
-  const ancestors = yield* ancestorsOf(ids, [before], writes);
-  const within = { ids: ancestors, environments: new Set([environment]) };
-  return (yield* plan(before, writes, { within })).after;
-}
-
 /** The entry that an id would have after the writes. Its heirs are not looked at. */
 export function* preview(before: Snapshot, writes: readonly Write[], id: string): Task<Entry> {
-  return entryOf(yield* planToRead(before, writes, [id]), id);
+  return entryOf(
+    (yield* planPart(before, writes, { ids: [id], environments: new Set() })).after,
+    id,
+  );
 }
 
 function* compileDocuments(writes: readonly Write[]): Task<WrittenDocuments> {

@@ -5,7 +5,7 @@ import { isDocument, KINDS, ownerOf } from '../kinds/index.js';
 import type { Changeset } from '../kinds/proposal.js';
 import { compileDocument } from '../model/compile.js';
 import { platformOf, splitFacet } from '../model/names.js';
-import { ancestorsOf, type Plan, plan } from '../planning/plan.js';
+import { type Plan, plan, planPart } from '../planning/plan.js';
 import { type Guard, guardsOver } from './approvals.js';
 import { reachOfFacets, withHeirs } from './heirs.js';
 import { claimsOf } from './overtaking.js';
@@ -43,20 +43,28 @@ export class Shift {
     const further = guardedPart(yield* this.#beyondStore(proposed), planned, passed);
     if (this.unpassed.size + further.size === 0) return NOWHERE;
 
-    const own = yield* withHeirs(planned.after, claimsOf(proposed).platforms.keys());
+    const { before, after } = planned;
+    const written = [...claimsOf(proposed).platforms.keys()];
+    const own = yield* withHeirs(after, written);
+    // The commit may be the one that ends what an heir inherits from the proposal.
+    if (before.links !== after.links || before.overlayLinks !== after.overlayLinks)
+      for (const platform of yield* withHeirs(before, written)) own.add(platform);
     const ids = new Set<string>();
     for (const platform of platformsIn(this.unpassed))
       for (const id of (own.has(platform) && this.touched.get(platform)) || []) ids.add(id);
     for (const platform of platformsIn(further))
-      for (const id of idsOn(planned.after, platform)) ids.add(id);
+      for (const id of idsOn(after, platform)) ids.add(id);
     if (ids.size + further.size === 0) return NOWHERE;
 
-    const { before, after } = planned;
     const writes = planned.writes.filter(({ kind }) => !KINDS.get(kind)?.isPlain);
     for (const { kind, key } of writes) if (kind === 'version') ids.add(key);
     const environments = new Set([...this.unpassed.keys(), ...further.keys()]);
-    const within = { ids: yield* ancestorsOf(ids, [before, after], proposed.writes), environments };
-    const { after: candidate } = yield* plan(before, proposed.writes, { within });
+    const { after: candidate, within } = yield* planPart(
+      before,
+      proposed.writes,
+      { ids, environments },
+      after,
+    );
     const changed = yield* changedBy(yield* plan(candidate, writes, { within }));
     const looked = new Map([...changed].filter(([environment]) => environments.has(environment)));
     return guardedPart(looked, planned, passed);

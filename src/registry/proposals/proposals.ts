@@ -8,7 +8,7 @@ import {
 import { type Actor, viewerOf } from '../../core/model/actor.js';
 import type { Snapshot } from '../../core/model/snapshot.js';
 import type { Write } from '../../core/model/writes.js';
-import { planToRead } from '../../core/planning/plan.js';
+import { planPart } from '../../core/planning/plan.js';
 import { NOTHING_STAGED } from '../../core/planning/stage.js';
 import { idsOn, type Scope, scopeOf } from '../../core/proposals/scope.js';
 import type { Located, ReadTarget } from '../../core/read.js';
@@ -249,7 +249,8 @@ async function candidateToRead(
 ): Promise<Snapshot | undefined> {
   const { writes } = changeset.find(snapshot, id) as Changeset;
   try {
-    return await runHeavy(planToRead(snapshot, writes, idsOn(snapshot, platform), environment));
+    const part = { ids: idsOn(snapshot, platform), environments: new Set([environment]) };
+    return (await runHeavy(planPart(snapshot, writes, part))).after;
   } catch (error) {
     if (!isVerdict(error)) throw error;
     return undefined;
