@@ -1,4 +1,4 @@
-import { sortBy } from '../support/collections.js';
+import { mapTask, sortTask } from '../support/collections.js';
 import { isPauseDue, type Task } from '../support/task.js';
 import { isArray, isScalar, JsonNumber, type JsonValue, type Scalar } from './value.js';
 
@@ -6,7 +6,10 @@ import { isArray, isScalar, JsonNumber, type JsonValue, type Scalar } from './va
 export function* canonical(value: JsonValue): Task<string> {
   if (isScalar(value)) return canonicalScalar(value);
   const parts: string[] = [];
-  for (const [key, item] of isArray(value) ? value.entries() : sortBy(value, ([key]) => key)) {
+  const members = isArray(value)
+    ? value.entries()
+    : yield* sortTask(yield* mapTask(value, (member) => member), ([key]) => key);
+  for (const [key, item] of members) {
     parts.push(`${isArray(value) ? '' : JSON.stringify(key)}:${yield* canonical(item)}`);
     if (isPauseDue()) yield;
   }

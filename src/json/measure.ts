@@ -8,6 +8,7 @@ import {
   type JsonValue,
   type Scalar,
 } from './value.js';
+import { endOfPiece } from './writer.js';
 
 export interface Measure {
   /** The size of the compact text in UTF-8; approximate beyond 2^53. */
@@ -18,6 +19,7 @@ export interface Measure {
 
 /** A shorter string is counted again rather than remembered. */
 const LONG_STRING = 256;
+const QUOTES = 2;
 const SHORT_ESCAPES = '\b\t\n\f\r"\\';
 
 /**
@@ -50,15 +52,20 @@ export class Measurer {
   }
 
   *measureTask(value: JsonValue): Task<Measure> {
-    if (isScalar(value)) return { bytes: this.scalarBytes(value), nesting: 0 };
+    if (isScalar(value)) {
+      const bytes = isLongText(value) ? yield* this.longTextBytes(value) : scalarBytes(value);
+      return { bytes, nesting: 0 };
+    }
     const known = this.containers.get(value);
     if (known) return known;
     let [bytes, nesting] = [0, 0];
     for (const [key, item] of isArray(value) ? value.entries() : value) {
       if (bytes > this.enough) break;
-      if (typeof key === 'string') bytes += this.scalarBytes(key) + ':'.length;
+      if (typeof key === 'string')
+        bytes += (isLongText(key) ? yield* this.longTextBytes(key) : scalarBytes(key)) + ':'.length;
       if (isScalar(item)) {
-        bytes += this.scalarBytes(item) + ','.length;
+        bytes +=
+          (isLongText(item) ? yield* this.longTextBytes(item) : scalarBytes(item)) + ','.length;
       } else {
         const part = this.containers.get(item) ?? (yield* this.measureTask(item));
         bytes += part.bytes + ','.length;
@@ -72,20 +79,27 @@ export class Measurer {
     return result;
   }
 
-  private scalarBytes(text: Scalar): number {
-    if (typeof text !== 'string' || text.length < LONG_STRING) return scalarBytes(text);
-    let bytes = this.strings.get(text);
-    if (bytes === undefined) {
-      bytes = quotedBytes(text);
-      this.strings.set(text, bytes);
+  private *longTextBytes(text: string): Task<number> {
+    const known = this.strings.get(text);
+    if (known !== undefined) return known;
+    let bytes = QUOTES;
+    for (let start = 0, end = 0; start < text.length; start = end) {
+      end = endOfPiece(text, start);
+      bytes += quotedBytes(text.slice(start, end)) - QUOTES;
+      yield;
     }
+    this.strings.set(text, bytes);
     return bytes;
   }
 }
 
+function isLongText(value: JsonValue): value is string {
+  return typeof value === 'string' && value.length >= LONG_STRING;
+}
+
 /** The UTF-8 size of `JSON.stringify(text)`. */
 function quotedBytes(text: string): number {
-  let bytes = 2;
+  let bytes = QUOTES;
   for (let index = 0; index < text.length; index++) {
     const code = text.charCodeAt(index);
     if (code < 0x20 || code === 0x22 || code === 0x5c) {

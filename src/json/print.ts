@@ -5,6 +5,9 @@ import { joined, PIECE_BYTES, Writer } from './writer.js';
 
 type Member = readonly [string, unknown];
 
+/** Putting a view's edits in order cannot pause. One with more is printed member by member. */
+const MOST_EDITS = 2048;
+
 /** The compact text. */
 export function printJson(value: JsonValue): string {
   return runAtOnce(printJsonTask(value));
@@ -21,7 +24,7 @@ export function* printJsonTask(value: JsonValue): Task<string> {
 /** @param data An exact value, or a message of ours: plain data, with exact values anywhere in it. */
 export function printInto(out: Writer, data: unknown): Task<void> {
   if (data instanceof Map) return printObject(out, data);
-  if (data instanceof Layered) return printLayered(out, data);
+  if (data instanceof Layered && data.top.size <= MOST_EDITS) return printLayered(out, data);
   if (Array.isArray(data)) return printArray(out, data);
   if (isScalar(data)) return printInPieces(out, data);
   const object = data as JsonObject | Record<string, unknown>;
@@ -64,6 +67,7 @@ function* printLayered(out: Writer, { base, top, dropped }: Layered): Task<void>
   for (const key of dropped) {
     const index = indexes.get(key);
     if (index !== undefined) edits.push({ index });
+    if (isPauseDue()) yield;
   }
   for (const member of top) {
     const index = dropped.has(member[0]) ? undefined : indexes.get(member[0]);

@@ -41,11 +41,11 @@ export class Writer {
     if (!this.#copyPlain(text, true)) this.bytes(encoder.encode(JSON.stringify(text)));
   }
 
-  /** A text of any length, escaped a piece at a time. No piece ends between the halves of a character. */
+  /** A text of any length, escaped a piece at a time. */
   *escaped(text: string, escapePiece: (piece: string) => string): Task<void> {
     for (let start = 0, end = 0; start < text.length; start = end) {
       if (start > 0) yield;
-      end = start + PIECE_BYTES + Number((text.codePointAt(start + PIECE_BYTES - 1) ?? 0) > 0xffff);
+      end = endOfPiece(text, start);
       this.text(escapePiece(text.slice(start, end)));
     }
   }
@@ -107,6 +107,11 @@ export class Writer {
     this.#piecesLength += piece.length;
     this.onPiece?.(piece.length);
   }
+}
+
+/** No piece of a text ends between the halves of a character. */
+export function endOfPiece(text: string, start: number): number {
+  return start + PIECE_BYTES + Number((text.codePointAt(start + PIECE_BYTES - 1) ?? 0) > 0xffff);
 }
 
 /** Views of some bytes, each a piece long. */

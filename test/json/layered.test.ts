@@ -3,7 +3,8 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { findDelta } from '../../src/json/delta.js';
 import { equal } from '../../src/json/equal.js';
-import { layered, MAX_LAYERS } from '../../src/json/layered.js';
+import { layered, MAX_LAYERS, MAX_SKIPPED } from '../../src/json/layered.js';
+import { measure } from '../../src/json/measure.js';
 import { printJson } from '../../src/json/print.js';
 import { runAtOnce } from '../../src/support/task.js';
 import { isTrueOf } from '../support/deltas.js';
@@ -25,7 +26,7 @@ it('is what deleting from and setting in a copy would give, however many layers 
         const copy = new Map(plain);
         for (const each of dropped) copy.delete(each);
         for (const member of top) copy.set(...member);
-        stages.push([layered(view, new Map(top), new Set(dropped)), copy]);
+        stages.push([runAtOnce(layered(view, new Map(top), dropped)), copy]);
       }
       // Only now, so that a later layer would have had the chance to harm an earlier one.
       const seen = (object) => [
@@ -38,6 +39,29 @@ it('is what deleting from and setting in a copy would give, however many layers 
       expect(Math.max(...stages.map(([view]) => view.layers ?? 0))).toBeLessThanOrEqual(MAX_LAYERS);
     }),
     { numRuns: 40 },
+  );
+});
+
+it('is the same where a layer drops or overrides too many keys to skip them as it is read', () => {
+  const range = fc.tuple(fc.nat(4 * MAX_SKIPPED), fc.nat(3 * MAX_SKIPPED));
+  const keysIn = ([from, length]) => Array.from({ length }, (_, n) => `k${from + length - n}`);
+  fc.assert(
+    fc.property(fc.array(fc.tuple(range, range), { minLength: 5, maxLength: 5 }), (steps) => {
+      let view = new Map();
+      const copy = new Map();
+      for (const [index, [gone, set]] of steps.entries()) {
+        const top = new Map(keysIn(set).map((each) => [each, `v${index}`]));
+        view = runAtOnce(layered(view, top, keysIn(gone)));
+        for (const each of keysIn(gone)) copy.delete(each);
+        for (const member of top) copy.set(...member);
+        expect([view.size, [...view].join(), printJson(view)]).toEqual([
+          copy.size,
+          [...copy].join(),
+          printJson(copy),
+        ]);
+      }
+    }),
+    { numRuns: 30 },
   );
 });
 
@@ -63,9 +87,10 @@ it('has a true delta from another object exactly if they differ, however many ke
   );
 });
 
-it('prints a long text as JSON.stringify does, wherever a piece ends', () => {
+it('prints and measures a long text as JSON.stringify does, wherever a piece ends', () => {
   for (const padding of [0, 1]) {
     const text = 'x'.repeat(padding) + '😀"'.repeat(100_000) + '😀'.repeat(100_000);
     expect(printJson([text]) === JSON.stringify([text])).toBe(true);
+    expect(measure([text]).bytes).toBe(Buffer.byteLength(JSON.stringify([text])));
   }
 });

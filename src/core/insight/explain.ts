@@ -10,7 +10,7 @@ import type { Entry } from '../output/entry.js';
 import type { Located } from '../read.js';
 import { ALL_SEEING, sees, type Viewer } from '../visibility.js';
 import { budgetFor } from './budget.js';
-import { type Origin, originsOf, sourcesIn } from './origins.js';
+import { type Origin, originsOf, sourcesIn, type Trail } from './origins.js';
 
 /** The names of an item's fields, and its punctuation. */
 const BYTES_PER_ITEM = 50;
@@ -75,6 +75,9 @@ function* forEachLeaf(
   spend: (bytes: number) => void,
   visit: (leaf: Leaf) => void,
 ): Task<void> {
+  // Neighbours mostly share their trail, which can be as long as all the mentions.
+  let last: { trail: Trail; above: readonly string[]; sources: readonly string[] } | undefined;
+
   function* walk(
     object: JsonObject,
     parent: Origin,
@@ -84,14 +87,18 @@ function* forEachLeaf(
     for (const [key, value] of object) {
       const origin = parent.members?.get(key) as Origin;
       const path = pointer + formatPointer([key]);
-      const replaced =
-        origin.replaced.length > 0 ? yield* sourcesIn(origin.replaced, above) : above;
+      const trail = origin.replaced;
+      if (last?.trail !== trail || last.above !== above)
+        last = { trail, above, sources: yield* sourcesIn(trail, above) };
+      const replaced = last.sources;
       if (isObject(value) && origin.members?.size) {
         yield* walk(value, origin, path, replaced);
       } else {
         const { source } = origin;
         spend(path.length + BYTES_PER_ITEM + source.length * (replaced.length + 1));
-        const overrides = replaced.filter((id) => id !== source).map((id) => shown(viewer, id));
+        const overrides = yield* mapTask(replaced, (id) =>
+          id === source ? undefined : shown(viewer, id),
+        );
         const items =
           origin.hasSpread &&
           (yield* mapTask(origin.items ?? [], (item) => {

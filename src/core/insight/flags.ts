@@ -3,7 +3,7 @@ import { formatPointer, parsePointer, valueAt } from '../../json/pointer.js';
 import { printInto } from '../../json/print.js';
 import { isObject, type JsonObject, type JsonValue, type Slot } from '../../json/value.js';
 import { Writer } from '../../json/writer.js';
-import type { Task } from '../../support/task.js';
+import { isPauseDue, type Task } from '../../support/task.js';
 import type { Evaluation } from '../../wire/flags.js';
 import { versionOf } from '../model/names.js';
 import type { Entry } from '../output/entry.js';
@@ -51,6 +51,7 @@ export function* printAllFlags(entry: Entry): Task<Uint8Array[]> {
 
   function* visit(object: JsonObject, parent: readonly string[]): Task<void> {
     for (const [name, value] of object) {
+      if (isPauseDue()) yield;
       const path = [...parent, name];
       const dotted = path.join('.');
       if (dotted.length > MAX_FLAG_KEY_LENGTH) continue;

@@ -21,27 +21,36 @@ export interface Origin {
 
 type Members = PersistentMap<string, Origin>;
 
-/** Origins, nearest first. Nested rather than copied, since a chain can be very long. */
-export type Trail = readonly (Origin | Trail)[];
+/**
+ * What was replaced, nearest first: an object's origin, or only the source of any other value.
+ * Nested rather than copied, since a chain can be very long.
+ */
+export type Trail = string | Origin | readonly Trail[];
+
+type Join = (nearer: Trail, further: Trail) => Trail;
 
 const NO_TRAIL: Trail = [];
+const MOST_SHARED_TRAILS = 4096;
 
 /** Resolves an entry and its ancestors with origins in the place of values. */
 export function* originsOf(last: Entry): Task<Origin> {
-  const traced = new Map<Entry, Origin>();
+  const [traced, join] = [new Map<Entry, Origin>(), joiner()];
   for (const entry of yield* lineOf(last)) {
     const parentOf = (reference: string) => traced.get(entry.parent(reference)) as Origin;
-    traced.set(entry, yield* new Resolver(entry, originsFrom(sourceOf(entry)), parentOf).resolve());
+    traced.set(
+      entry,
+      yield* new Resolver(entry, originsFrom(sourceOf(entry), join), parentOf).resolve(),
+    );
   }
   return traced.get(last) as Origin;
 }
 
-function originsFrom(source: string): Medium<Origin> {
+function originsFrom(source: string, join: Join): Medium<Origin> {
   const object: Origin = { source, replaced: NO_TRAIL, members: PersistentMap() };
 
   function* over(inherited: Origin | undefined, data: JsonValue): Task<Origin> {
-    if (!isObject(data)) return replace(inherited, { source, replaced: NO_TRAIL, data });
-    const base = yield* merge(inherited, object);
+    if (!isObject(data)) return replace(inherited, { source, replaced: NO_TRAIL, data }, join);
+    const base = yield* merge(inherited, object, join);
     const members = membersOf(base).asMutable();
     for (const [key, member] of data) {
       members.set(key, yield* over(members.get(key), member));
@@ -52,14 +61,28 @@ function originsFrom(source: string): Medium<Origin> {
 
   return {
     over,
-    inherit: merge,
-    replace,
+    *inherit(base, parents) {
+      let merged = base;
+      for (const parent of parents) {
+        merged = yield* merge(merged, parent, join);
+        if (isPauseDue()) yield;
+      }
+      return merged;
+    },
+    replace: (earlier, later) => replace(earlier, later, join),
     list: (items, hasSpread) => ({ source, replaced: NO_TRAIL, items, hasSpread }),
     isObject: ({ members }) => members !== undefined,
-    items: itemsOf,
+    items: (origin) => itemsOf(origin, join),
     data: dataOf,
     member: (base, key) => base.members?.get(key),
-    without: (base, keys) => ({ ...base, members: membersOf(base).deleteAll(keys) }),
+    *without(base, keys) {
+      const members = membersOf(base).asMutable();
+      for (const key of keys) {
+        members.delete(key);
+        if (isPauseDue()) yield;
+      }
+      return { ...base, members: members.asImmutable() };
+    },
     *withMembers(base, own) {
       const members = membersOf(base).asMutable();
       for (const [key, origin] of own) {
@@ -71,9 +94,12 @@ function originsFrom(source: string): Medium<Origin> {
   };
 }
 
-function* itemsOf({ source, items, data }: Origin): Task<readonly Origin[] | undefined> {
+function* itemsOf(
+  { source, items, data }: Origin,
+  join: Join,
+): Task<readonly Origin[] | undefined> {
   if (!isArray(data)) return items;
-  const [{ over }, traced]: [Medium<Origin>, Origin[]] = [originsFrom(source), []];
+  const [{ over }, traced]: [Medium<Origin>, Origin[]] = [originsFrom(source, join), []];
   for (const item of data) {
     traced.push(yield* over(undefined, item));
     if (isPauseDue()) yield;
@@ -82,58 +108,81 @@ function* itemsOf({ source, items, data }: Origin): Task<readonly Origin[] | und
 }
 
 export function* dataOf({ members, items, data = null }: Origin): Task<JsonValue> {
-  const parts: [string | number, JsonValue][] = [];
+  if (!members && !items) return data;
+  const parts = new Map<string | number, JsonValue>();
   for (const [key, part] of members ?? items?.entries() ?? []) {
-    parts.push([key, yield* dataOf(part)]);
+    parts.set(key, yield* dataOf(part));
     if (isPauseDue()) yield;
   }
-  if (members) return new Map(parts as [string, JsonValue][]);
-  return items ? parts.map(([, item]) => item) : data;
+  return members ? (parts as Map<string, JsonValue>) : [...parts.values()];
 }
 
 function membersOf({ members }: Origin): Members {
   return members ?? PersistentMap();
 }
 
-function replace(earlier: Origin | undefined, later: Origin): Origin {
+function replace(earlier: Origin | undefined, later: Origin, join: Join): Origin {
   if (!earlier || earlier === later) return later;
-  return { ...later, replaced: join(later.replaced, [earlier]) };
+  const trail = earlier.members ? earlier : join(earlier.source, earlier.replaced);
+  return { ...later, replaced: join(later.replaced, trail) };
 }
 
-function* merge(earlier: Origin | undefined, later: Origin): Task<Origin> {
-  if (!earlier?.members || !later.members || earlier === later) return replace(earlier, later);
+function* merge(earlier: Origin | undefined, later: Origin, join: Join): Task<Origin> {
+  if (!earlier?.members || !later.members || earlier === later)
+    return replace(earlier, later, join);
   const replaced = join(later.replaced, earlier.replaced);
   if (earlier.members.size === 0) return { ...later, replaced };
   // Not `mergeWith`, which passes over the keys `__proto__` and `constructor`.
   const members = earlier.members.asMutable();
   for (const [key, origin] of later.members) {
-    members.set(key, yield* merge(members.get(key), origin));
+    members.set(key, yield* merge(members.get(key), origin, join));
     if (isPauseDue()) yield;
   }
   return { source: later.source, replaced, members: members.asImmutable() };
 }
 
-function join(nearer: Trail, further: Trail): Trail {
-  if (nearer.length === 0) return further;
-  return further.length === 0 ? nearer : [nearer, further];
+/**
+ * Values with the same history share one trail. With one each, the memory would be that of all
+ * parents at every mention, and collecting it would hold up other work.
+ */
+function joiner(): Join {
+  const known = new Map<Trail, Map<Trail, Trail>>();
+  let count = 0;
+  return (nearer, further) => {
+    if (nearer === NO_TRAIL) return further;
+    if (further === NO_TRAIL) return nearer;
+    const shared = known.get(nearer)?.get(further);
+    if (shared) return shared;
+    // Starting over needs no bookkeeping, and what is common is back at once.
+    if (++count % MOST_SHARED_TRAILS === 0) known.clear();
+    const trail = [nearer, further];
+    known.set(nearer, (known.get(nearer) ?? new Map()).set(further, trail));
+    return trail;
+  };
 }
 
 /** Everyone who had set any part of what a trail holds, nearest first, and then those of `above`. */
 export function* sourcesIn(trail: Trail, above: readonly string[]): Task<readonly string[]> {
+  if (trail === NO_TRAIL) return above;
   const sources = new Set<string>();
-  const seen = new Set<Origin | Trail>();
-  const pending: (Origin | Trail)[] = [trail];
+  const seen = new Set<Trail>();
+  const pending: Trail[] = [trail];
   for (let next = pending.pop(); next; next = pending.pop()) {
+    if (isPauseDue()) yield;
     if (seen.has(next)) continue;
     seen.add(next);
-    if ('source' in next) {
+    if (typeof next === 'string') {
+      sources.add(next);
+    } else if ('source' in next) {
       sources.add(next.source);
       pending.push(next.replaced);
-      for (const member of next.members?.values() ?? []) pending.push(member);
+      for (const member of next.members?.values() ?? []) {
+        pending.push(member);
+        if (isPauseDue()) yield;
+      }
     } else {
       pending.push(...next.toReversed());
     }
-    if (isPauseDue()) yield;
   }
   for (const source of above) sources.add(source);
   return [...sources];

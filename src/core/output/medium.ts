@@ -6,10 +6,10 @@ import type { Site } from '../model/document.js';
 export interface Medium<Built> {
   /** Lays data with no directive in it over what is inherited at its place. */
   over(inherited: Built | undefined, data: JsonValue): Task<Built>;
-  /** Merges a parent's object into another. `step` counts the parents before it in its list. */
-  inherit(object: Built, parent: Built, step: number): Task<Built>;
+  /** Merges the objects of some parents into another, in their order. */
+  inherit(object: Built, parents: readonly Built[]): Task<Built>;
   replace(inherited: Built | undefined, later: Built): Built;
-  without(object: Built, keys: readonly string[]): Built;
+  without(object: Built, keys: readonly string[]): Task<Built>;
   withMembers(object: Built, members: Map<string, Built>): Task<Built>;
   list(items: Built[], hasSpread: boolean): Built;
 
@@ -29,5 +29,5 @@ export interface Observer<Built> {
   /** A value of the document's own, what is inherited at its place, and what comes of the two. */
   value(site: Site, own: JsonValue, inherited: Built | undefined, result: Built): Task<void>;
   /** The values in a spread's `@unset` that left nothing out. */
-  idleUnset(site: Site, values: readonly JsonValue[]): void;
+  idleUnset(site: Site, values: Iterable<JsonValue>): Task<void>;
 }

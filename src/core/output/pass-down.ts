@@ -10,6 +10,7 @@ import {
   type ObjectDelta,
   objectDelta,
   REPLACED,
+  UNKNOWN,
 } from '../../json/delta.js';
 import { isArray, isObject, isScalar, type JsonObject, type JsonValue } from '../../json/value.js';
 import { directiveOf, EXTENDS, spreadOf, UNSET } from '../model/directives.js';
@@ -29,17 +30,31 @@ type Carriers = Document['carriers'];
 
 const NO_MEMBERS: readonly DeltaMember[] = [];
 
+/**
+ * Nothing here can pause, and its work is that of the change times that of the document. So past
+ * this many steps it gives a doubt for the rest. Building and comparing is slower, but pauses.
+ */
+const MOST_STEPS = 10_000;
+let stepsLeft = 0;
+
+function canAfford(steps: number): boolean {
+  stepsLeft -= steps;
+  return stepsLeft >= 0;
+}
+
 /** @param inherited The change of all that the top of the document extends, from `throughParents`. */
 export function throughDocument(
   { outline, carriers, unset }: Document,
   inherited: ObjectDelta | undefined,
   changes: ParentChanges,
 ): ObjectDelta | undefined {
+  stepsLeft = MOST_STEPS;
   return throughMembers(outline, inherited, unset, carriers, changes);
 }
 
 /** Whether that delta is sure at a glance, by a member that the document does not mention. */
 export function showsThrough({ outline, unset }: Document, { members }: ObjectDelta): boolean {
+  if (members.length * unset.length > MOST_STEPS) return false;
   for (const [key, { isSure }] of members) {
     if (isSure && outline.get(key) === undefined && !unset.includes(key)) return true;
   }
@@ -48,6 +63,16 @@ export function showsThrough({ outline, unset }: Document, { members }: ObjectDe
 
 /** @param isAlone Whether nothing at all is inherited at this place, before its own references. */
 export function throughParents(
+  object: JsonObject,
+  inherited: ObjectDelta | undefined,
+  isAlone: boolean,
+  changes: ParentChanges,
+): ObjectDelta | undefined {
+  stepsLeft = MOST_STEPS;
+  return throughMentions(object, inherited, isAlone, changes);
+}
+
+function throughMentions(
   object: JsonObject,
   inherited: ObjectDelta | undefined,
   isAlone: boolean,
@@ -71,6 +96,8 @@ function throughMembers(
   changes: ParentChanges,
 ): ObjectDelta | undefined {
   const incoming = inherited?.members ?? NO_MEMBERS;
+  const scanned = carriers && changes.isAnyNested ? object.size : 0;
+  if (!canAfford(incoming.length * (1 + unset.length) + scanned)) return UNKNOWN;
   let isOpen = inherited?.isOpen ?? false;
   // Copied only once it differs, so that heirs which pass a change on as it is all share one delta.
   let members: DeltaMember[] | undefined;
@@ -111,6 +138,7 @@ function throughValue(
   const inner = carriers?.has(value) ? carriers : undefined;
   if (isArray(value)) {
     if (!inner || !(inherited || changes.isAnyNested)) return undefined;
+    if (!canAfford(value.length)) return DOUBTFUL;
     // Which items a spread keeps, and which it merges, depends on their values.
     if (value.some((item) => spreadOf(item) !== undefined)) return DOUBTFUL;
     const items = value.map((item) => throughValue(item, undefined, true, inner, changes));
@@ -125,12 +153,13 @@ function throughValue(
   }
   if (inherited && !inherited.members) return DOUBTFUL;
   if (!inner) return throughMembers(value, inherited, [], undefined, changes);
-  const base = throughParents(value, inherited, isAlone, changes);
+  const base = throughMentions(value, inherited, isAlone, changes);
   return throughMembers(value, base, directiveOf(value, UNSET), inner, changes);
 }
 
 /** The change of a merge, from that of the later object and what shows of the earlier one's. */
 function stacked(below: ObjectDelta | undefined, above: ObjectDelta): ObjectDelta | undefined {
+  if (!canAfford(above.members.length * (1 + (below?.members.length ?? 0)))) return UNKNOWN;
   const members: DeltaMember[] = [];
   let isOpen = above.isOpen || below?.isOpen === true;
   for (const [key, delta] of above.members) {

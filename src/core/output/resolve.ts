@@ -75,17 +75,18 @@ export class Resolver<Built> {
 
   *#object(object: JsonObject, inherited: Built | undefined, site: Site | undefined): Task<Built> {
     const { medium } = this;
-    let base = yield* medium.over(inherited, EMPTY_OBJECT);
-    let step = 0;
+    const parents: Built[] = [];
     for (const mention of directiveOf(object, EXTENDS)) {
       const parent = yield* this.#mentioned(mention);
       if (!medium.isObject(parent)) return medium.replace(inherited, parent);
-      base = yield* medium.inherit(base, parent, step++);
+      parents.push(parent);
       if (isPauseDue()) yield;
     }
+    let base = yield* medium.over(inherited, EMPTY_OBJECT);
+    if (parents.length > 0) base = yield* medium.inherit(base, parents);
     if (this.observer) yield* this.observer.object(site, object, base);
     const unset = directiveOf(object, UNSET);
-    if (unset.length > 0) base = medium.without(base, unset);
+    if (unset.length > 0) base = yield* medium.without(base, unset);
 
     const own = new Map<string, Built>();
     for (const [key, value] of object) {
@@ -99,6 +100,7 @@ export class Resolver<Built> {
   *#array(array: JsonArray, inherited: Built | undefined, site: Site | undefined): Task<Built> {
     const runs = new Map<number, readonly Built[]>();
     for (const [index, item] of array.entries()) {
+      if (isPauseDue()) yield;
       const mention = spreadOf(item);
       if (mention === undefined) continue;
       const source = mention === '' ? inherited : yield* this.#mentioned(mention);
@@ -113,17 +115,18 @@ export class Resolver<Built> {
     const twins = by === undefined ? undefined : yield* this.#firstByIdentity(runs, by);
     const own = new Map<number, Built>();
     for (const [index, item] of array.entries()) {
+      if (isPauseDue()) yield;
       if (runs.has(index)) continue;
       const identity = by === undefined ? undefined : identityOf(item, by);
       const twin = identity === undefined ? undefined : twins?.get(identity);
       const resolved = yield* this.#value(item, twin?.run[twin.place], site, index);
       if (twin) twin.run[twin.place] = resolved;
       else own.set(index, resolved);
-      if (isPauseDue()) yield;
     }
 
     const items: Built[] = [];
     for (const index of array.keys()) {
+      if (isPauseDue()) yield;
       for (const item of runs.get(index) ?? (own.has(index) ? [own.get(index) as Built] : [])) {
         items.push(item);
         if (isPauseDue()) yield;
@@ -143,10 +146,13 @@ export class Resolver<Built> {
     if (this.#itemsTaken * LEAST_BYTES_PER_ITEM > MAX_MERGED_BYTES)
       throw new Refusal({ code: 'output_too_large', id, byMerging: true });
 
-    const unset = new Map<string, JsonValue>();
-    for (const value of (spread.get(UNSET) ?? []) as JsonArray)
-      unset.set(yield* canonical(value), value);
-    const idle = new Map(unset);
+    const [unset, idle] = [new Set<string>(), new Map<string, JsonValue>()];
+    for (const value of (spread.get(UNSET) ?? []) as JsonArray) {
+      const name = yield* canonical(value);
+      unset.add(name);
+      idle.set(name, value);
+      if (isPauseDue()) yield;
+    }
     const kept: Built[] = [];
     for (const item of unset.size > 0 ? items : []) {
       const name = yield* this.#nameOf(item, spread.get(BY) as string | undefined);
@@ -154,7 +160,7 @@ export class Resolver<Built> {
       else kept.push(item);
       if (isPauseDue()) yield;
     }
-    if (site && idle.size > 0) this.observer?.idleUnset(site, [...idle.values()]);
+    if (site && this.observer) yield* this.observer.idleUnset(site, idle.values());
 
     const result = unset.size > 0 ? kept : items;
     this.#itemsKept += result.length;
@@ -172,6 +178,7 @@ export class Resolver<Built> {
     for (const [index, items] of runs) {
       const run = [...items];
       runs.set(index, run);
+      if (isPauseDue()) yield;
       for (const [place, item] of run.entries()) {
         const name = yield* this.#nameOf(item, by);
         if (name !== undefined && !first.has(name)) first.set(name, { run, place });
@@ -192,6 +199,7 @@ export class Resolver<Built> {
     const [reference, part] = splitMention(mention);
     let built = this.parentOf(reference);
     for (const key of part) {
+      if (isPauseDue()) yield;
       const items = yield* this.medium.items(built);
       built = (items ? items[Number(key)] : this.medium.member(built, key)) as Built;
     }

@@ -1,7 +1,6 @@
 import { canonical } from '../../json/canonical.js';
-import { isBare } from '../../json/layered.js';
 import { valueAt } from '../../json/pointer.js';
-import { printJson } from '../../json/print.js';
+import { printJsonTask } from '../../json/print.js';
 import {
   EMPTY_OBJECT,
   isArray,
@@ -42,6 +41,7 @@ const UNMERGED: Medium<JsonValue> = {
 /** Watches the resolver go through one document, and notes its likely mistakes. */
 export class Proofreader implements Observer<JsonValue> {
   readonly #slips: Slip[] = [];
+  readonly #unsets = new Map<JsonObject, ReadonlySet<string>>();
 
   /** @param last The content that this document replaces. */
   constructor(
@@ -63,8 +63,8 @@ export class Proofreader implements Observer<JsonValue> {
 
   *object(site: Site | undefined, object: JsonObject, base: JsonValue): Task<void> {
     const inherited = base as JsonObject;
-    const unset = directiveOf(object, UNSET);
-    for (const key of unset) {
+    for (const key of directiveOf(object, UNSET)) {
+      if (isPauseDue()) yield;
       if (inherited.get(key) !== undefined) continue;
       const meant = yield* meantPath(inherited, key);
       const fix = meant
@@ -77,10 +77,11 @@ export class Proofreader implements Observer<JsonValue> {
         key,
       );
     }
-    if (!isBare(inherited)) {
+    if (inherited.size > 0) {
       for (const [key] of object) {
+        if (isPauseDue()) yield;
         const isMissed = key !== EXTENDS && key !== UNSET && inherited.get(key) === undefined;
-        if (isMissed) yield* this.#checkNewKey(site, key, inherited, unset);
+        if (isMissed) yield* this.#checkNewKey(site, key, inherited, object);
       }
     }
     const mentions = directiveOf(object, EXTENDS)
@@ -95,9 +96,10 @@ export class Proofreader implements Observer<JsonValue> {
     else yield* this.#checkData(site, own, inherited, last);
   }
 
-  idleUnset(site: Site, values: readonly JsonValue[]): void {
+  *idleUnset(site: Site, values: Iterable<JsonValue>): Task<void> {
     for (const value of values) {
-      const text = printJson(value);
+      if (isPauseDue()) yield;
+      const text = yield* printJsonTask(value);
       const shown = judgeScalar(text) ? 'a value that looks secret' : text.slice(0, 80);
       const advice = `no item that is spread here matches ${shown}; remove it, or use "@by" to name items by a key`;
       this.#note('unset_nothing', inside(site, UNSET), advice, value);
@@ -112,7 +114,8 @@ export class Proofreader implements Observer<JsonValue> {
     for (const [key, item] of isArray(own) ? own.entries() : own) {
       if (isPauseDue()) yield;
       const [below, old] = [base?.get(key as string), before?.get(key as string)];
-      if (base && below === undefined) yield* this.#checkNewKey(site, key as string, base, []);
+      if (base && below === undefined)
+        yield* this.#checkNewKey(site, key as string, base, EMPTY_OBJECT);
       if (!isScalar(item)) yield* this.#checkData(inside(site, key), item, below, old);
       else if (below === undefined && (old === undefined || old === item))
         this.#checkScalar(site, key, item, old);
@@ -130,7 +133,7 @@ export class Proofreader implements Observer<JsonValue> {
 
   #checkType(site: Site, own: JsonValue, inherited: Slot, last: Slot): void {
     if (own === null) {
-      if (!isObject(inherited) || inherited[Symbol.iterator]().next().done) return;
+      if (!isObject(inherited) || inherited.size === 0) return;
       const advice = `null replaces the whole inherited object; write {} to keep it, or list its key in "${UNSET}" to drop it`;
       this.#note('blanks_object', site, advice);
     } else if (differInType(own, inherited)) {
@@ -153,10 +156,10 @@ export class Proofreader implements Observer<JsonValue> {
     site: Site | undefined,
     key: string,
     inherited: JsonObject,
-    unset: readonly string[],
+    owner: JsonObject,
   ): Task<void> {
     const meant = yield* meantPath(inherited, key);
-    if (!meant || unset.includes(meant[0] as string)) return;
+    if (!meant || (yield* this.#unsetIn(owner)).has(meant[0] as string)) return;
     const fix =
       meant.length === 1 ? `spell it ${quote(meant[0] as string)}` : `write ${nested(meant, '…')}`;
     this.#note(
@@ -175,14 +178,36 @@ export class Proofreader implements Observer<JsonValue> {
     for (const [index, earlier] of mentions.entries()) {
       for (const later of mentions.slice(index + 1)) {
         for (const { path, later: origin } of yield* undoingsOf(this.entry, earlier, later)) {
+          if (isPauseDue()) yield;
           const outcome = valueAt(merged, path);
-          if (outcome === undefined || settles(object, path)) continue;
+          if (outcome === undefined || (yield* this.#settles(object, path))) continue;
           if ((yield* canonical(outcome)) !== (yield* canonical(yield* dataOf(origin)))) continue;
           const advice = `${quote(earlier)} overrides this, but ${quote(later)} comes later and brings back what it inherits; list ${quote(earlier)} last, or set the value here`;
           this.#note('override_undone', path.reduce(inside, site) as Site, advice);
         }
       }
     }
+  }
+
+  /** Whether an object of a document decides for itself what is at a path. */
+  *#settles(object: JsonObject, [key, ...rest]: readonly string[]): Task<boolean> {
+    if (key === undefined || (yield* this.#unsetIn(object)).has(key)) return true;
+    const own = object.get(key);
+    if (!isObject(own)) return own !== undefined;
+    return own.get(EXTENDS) !== undefined || (yield* this.#settles(own, rest));
+  }
+
+  /** As a set, since a long list may be asked about as many keys as it has. */
+  *#unsetIn(object: JsonObject): Task<ReadonlySet<string>> {
+    const known = this.#unsets.get(object);
+    if (known) return known;
+    const keys = new Set<string>();
+    for (const key of directiveOf(object, UNSET)) {
+      keys.add(key);
+      if (isPauseDue()) yield;
+    }
+    this.#unsets.set(object, keys);
+    return keys;
   }
 
   /** What the last document had there. Items have no lasting place, so nothing is known of them. */
@@ -202,11 +227,4 @@ function differInType(own: JsonValue, other: Slot): other is JsonValue {
   if (other === undefined || other === null || typeOf(own) === typeOf(other)) return false;
   // In a document, this may have stood for a part of any type.
   return !(isObject(other) && other.get(EXTENDS) !== undefined);
-}
-
-/** Whether an object of a document decides for itself what is at a path. */
-function settles(object: JsonObject, [key, ...rest]: readonly string[]): boolean {
-  if (key === undefined || directiveOf(object, UNSET).includes(key)) return true;
-  const own = object.get(key);
-  return isObject(own) ? own.get(EXTENDS) !== undefined || settles(own, rest) : own !== undefined;
 }

@@ -49,9 +49,10 @@ export function* review(planned: Plan): Task<CheckedPlan> {
       rule ? slipsOfRule(snapshot, rule, key) : slipsOfDocument(snapshot, write);
     const slips = yield* slipsIn(after);
     if (slips.length === 0) continue;
-    const seen = new Set((yield* slipsIn(before)).map(keyOfSlip));
+    const seen = new Set<string>();
+    for (const slip of yield* slipsIn(before)) seen.add(yield* keyOfSlip(slip));
     for (const slip of slips) {
-      if (seen.size === seen.add(keyOfSlip(slip)).size) continue;
+      if (seen.size === seen.add(yield* keyOfSlip(slip)).size) continue;
       if (warnings.push(asWarning(key, slip, rule && `${kind} ${key}`)) === MOST_WARNINGS)
         return { ...planned, warnings };
     }

@@ -1,5 +1,6 @@
-import { printJson } from '../../json/print.js';
+import { printJsonTask } from '../../json/print.js';
 import type { JsonValue } from '../../json/value.js';
+import { isPauseDue, type Task } from '../../support/task.js';
 import { quote } from '../../support/text.js';
 import type { Warning } from '../../wire/commits.js';
 
@@ -15,10 +16,11 @@ export interface Slip {
   readonly written?: JsonValue;
 }
 
-export function keyOfSlip({ code, path, written }: Slip): string {
+export function* keyOfSlip({ code, path, written }: Slip): Task<string> {
+  if (isPauseDue()) yield;
   if (written === undefined) return `${code} ${path}`;
   // An item is the same one at another place in its list.
-  return `${code} ${path.replace(/\/\d+(?=\/|$)/g, '/')} ${printJson(written)}`;
+  return `${code} ${path.replace(/\/\d+(?=\/|$)/g, '/')} ${yield* printJsonTask(written)}`;
 }
 
 /** @param subject How to name the record, if not by its id alone. */

@@ -1,4 +1,5 @@
 import { canonical } from '../../json/canonical.js';
+import { mapTask, sortedTexts } from '../../support/collections.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import { dataOf, type Origin, originsOf, sourcesIn } from '../insight/origins.js';
 import { splitMention } from '../model/directives.js';
@@ -57,7 +58,8 @@ function* compare(
   if (isPauseDue()) yield;
   if (!earlier || !later) return;
   if (earlier.members && later.members) {
-    for (const key of [...earlier.members.keys()].sort())
+    const keys = yield* mapTask(earlier.members.keys(), (key) => key);
+    for (const key of yield* sortedTexts(keys))
       yield* compare(
         earlier.members.get(key),
         later.members.get(key),
