@@ -123,6 +123,38 @@ await scene(
   },
 );
 
+/** Just under 1 MiB of small keys. */
+const wide = (prefix, value) =>
+  Object.fromEntries(times(90_000, (n) => [`${prefix}${n.toString(36)}x`, value]));
+
+await scene(
+  'mentions',
+  [
+    ['a', wide('a', 0)],
+    ['b', wide('b', 0)],
+  ],
+  async ({ send, during }) => {
+    const mentions = times(126, (n) => 'ab'[n % 2]);
+    const label = '126 mentions of two 1 MiB parents';
+    await during(
+      `${label}: a save and a first read`,
+      async (id) => {
+        await send('PUT', id, bodyOf({ '@extends': mentions }), { status: 201 });
+        await send('GET', `${id}/output`);
+      },
+      async (round) => {
+        if (round > 1) await send('DELETE', `app/${round - 1}.0.0`);
+        return `app/${round}.0.0`;
+      },
+    );
+    await during(
+      `${label}: an edit of one`,
+      (body) => send('PUT', 'a/1.0.0', body),
+      (round) => bodyOf({ [`new${round}`]: 0, ...wide('a', 0) }),
+    );
+  },
+);
+
 await scene(
   'watchers',
   [['base', settings(50_000)], ...apps(1000)],
