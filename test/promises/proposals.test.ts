@@ -34,9 +34,14 @@ const CASES = {
     await admin.put('/api/app-open/1.0.0?override=Outage', {});
     expect((await approver.post(`${OPEN}/abort`)).status).toBe(404);
   },
-  async 'is listed for a writer whom a later commit brings in'({ admin, bystander }) {
+  async 'is listed for a writer whom a later commit brings in, once it has been read'({
+    admin,
+    bystander,
+  }) {
     await admin.get(OPEN);
     await admin.put('/api/own-open/1.0.0?override=Outage', { '@extends': 'lib-open' });
+    // A list plans nothing.
+    await admin.get(OPEN);
     expect(await isListed(bystander)).toBe(true);
   },
 };

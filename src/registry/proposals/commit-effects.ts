@@ -66,8 +66,9 @@ export async function consequencesOf(
       else rolling.push({ changed, isNew });
     }
     if (verdict.outline) consequences.outlines.set(each.id, verdict.outline);
-    if (verdict.cause || verdict.losesApprovals)
-      apply(verdict, (await Review.find(candidates, each.id)) as Review, actor, consequences);
+    if (!verdict.cause && !verdict.losesApprovals) continue;
+    const review = (await Review.find(candidates, each.id)) as Review;
+    apply(verdict, verdict.cause ? await review.fitToShelve() : review, actor, consequences);
   }
   return consequences;
 }

@@ -28,7 +28,7 @@ import { locate } from '../past.js';
 import { Brakes, roundOf } from './brakes.js';
 import { HoldClock } from './hold-clock.js';
 import { type Look, lookAt, requireChance } from './look.js';
-import { conflict, describeFailure, type Present, Review } from './review.js';
+import { conflict, describeFailure, noProposal, type Present, Review } from './review.js';
 import { RolloutTimer } from './rollout-timer.js';
 import { type Sending, stageSending } from './sending.js';
 import { stageAbort, stageAdvance, stageApproval } from './steps.js';
@@ -174,7 +174,7 @@ export class Proposals {
     );
   }
 
-  /** It plans nothing, and passes all that is waiting. */
+  /** It passes all that is waiting. For a rollout it plans nothing. */
   async abort(
     id: string,
     { message, dryRun, strict, override }: CommitOptions,
@@ -184,7 +184,10 @@ export class Proposals {
     const isSure = !dryRun && known?.isLive && known.isShownTo(actor) && known.maySteer(actor);
     let isFirstTry = true;
     const intent: Intent = async (_, { candidates }) => {
-      const review = await Review.require(candidates, id, actor);
+      const found = await requireChance(candidates, id, actor);
+      // Whether anyone else may abort it depends on what it changes now.
+      const review = await (found.mayAmend(actor) ? found.fitToShelve() : found.upToDate());
+      if (!review.isShownTo(actor)) throw noProposal(id);
       // Tried again after an outage, it must not end what has been sent since.
       if (!isFirstTry && known && roundOf(review.record) !== roundOf(known.record))
         return NOTHING_STAGED;

@@ -4,6 +4,7 @@ import { changeset, type ProposalRecord, proposal } from '../../core/kinds/propo
 import { type Actor, isAmong, writesTo } from '../../core/model/actor.js';
 import type { Snapshot } from '../../core/model/snapshot.js';
 import type { Write } from '../../core/model/writes.js';
+import { plan } from '../../core/planning/plan.js';
 import {
   countsFor,
   type Guard,
@@ -13,13 +14,15 @@ import {
 } from '../../core/proposals/approvals.js';
 import { widestReach } from '../../core/proposals/heirs.js';
 import { facetsOf } from '../../core/proposals/reach.js';
-import { readScope, type Scope } from '../../core/proposals/scope.js';
+import { readScope, type Scope, scopeOf } from '../../core/proposals/scope.js';
 import { exposedBy } from '../../core/proposals/stages.js';
 import { Refusal } from '../../core/refusal.js';
+import { Queue } from '../../support/queue.js';
 import { runInSlices } from '../../support/task.js';
 import { quote } from '../../support/text.js';
 import type { Need } from '../../wire/commits.js';
 import { isVerdict } from '../checks.js';
+import { runHeavy, ShortOfMemory } from '../memory-guard.js';
 import type { Timeline } from '../past.js';
 import type { Candidates } from './candidates.js';
 
@@ -60,8 +63,11 @@ export function noProposal(id: string): StemmaError {
   return new StemmaError('not_found', `there is no proposal ${quote(id)}`);
 }
 
-/** Of open proposals, as of when each was last planned. */
-const scopes = new WeakMap<ProposalRecord, Scope>();
+/** Of open proposals, as of when each was last planned: at that revision, if this process did it. */
+const scopes = new WeakMap<ProposalRecord, { scope: Scope; revision?: number }>();
+/** One at a time, since an abort asks for these and is not rate-limited. */
+const replanning = new Queue();
+const NOBODY: Scope = { changed: new Map(), answerable: new Map() };
 
 /** One proposal at one revision: what it lacks, and who may do what with it. */
 export class Review {
@@ -84,8 +90,10 @@ export class Review {
     if (!record) return undefined;
     const review = new Review(id, record, candidates.find(id)?.outline, snapshot);
     if (!review.isPending) return review;
-    const known = scopes.get(record) ?? (record.reached && readScope(record.reached));
-    return known ? review.seenAs(known) : review.atWidest();
+    if (record.reached && !scopes.has(record))
+      scopes.set(record, { scope: readScope(record.reached) });
+    const known = scopes.get(record);
+    return known ? new Review(id, record, known.scope, snapshot) : review.atWidest();
   }
 
   static async require(candidates: Candidates, id: string, actor: Actor): Promise<Review> {
@@ -96,8 +104,34 @@ export class Review {
 
   /** For an open proposal whose scope has been worked out. Lists go by that from now on. */
   seenAs(scope: Scope): Review {
-    scopes.set(this.record, scope);
+    scopes.set(this.record, { scope, revision: this.snapshot.revision });
     return new Review(this.id, this.record, scope, this.snapshot);
+  }
+
+  /** With the scope that it has now, which for an open one may take planning it. */
+  async upToDate(): Promise<Review> {
+    if (!this.isPending) return this;
+    const { id, record, snapshot } = this;
+    return replanning.run(async () => {
+      const known = scopes.get(record);
+      if (known?.revision === snapshot.revision) return this.seenAs(known.scope);
+      try {
+        const planned = await runHeavy(plan(snapshot, changeset.find(snapshot, id)?.writes ?? []));
+        return this.seenAs(await runHeavy(scopeOf(planned, record.authors)));
+      } catch (error) {
+        if (!isVerdict(error)) throw error;
+        return new Review(id, record, NOBODY, snapshot);
+      }
+    });
+  }
+
+  /** With a scope that is no guess, since `shelving` keeps that for good. Lack of memory cannot stop it. */
+  async fitToShelve(): Promise<Review> {
+    if (scopes.has(this.record)) return this;
+    return this.upToDate().catch((error: unknown) => {
+      if (!(error instanceof ShortOfMemory)) throw error;
+      return new Review(this.id, this.record, NOBODY, this.snapshot);
+    });
   }
 
   /** As if it changed all that inherits from what it writes. */
