@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { unlessRefused } from '../../src/core/errors.js';
 import { changeset, proposal } from '../../src/core/kinds/proposal.js';
+import { recall } from '../../src/core/kinds/recall.js';
 import { plan } from '../../src/core/planning/plan.js';
 import { guardsOver } from '../../src/core/proposals/approvals.js';
 import { changedBy, facetsOf } from '../../src/core/proposals/reach.js';
@@ -9,7 +10,7 @@ import { readScope, scopeOf, storedScope } from '../../src/core/proposals/scope.
 import { Shift } from '../../src/core/proposals/shift.js';
 import { openRegistry, printJson } from '../../src/index.js';
 import { fromPlain } from '../../src/json/plain.js';
-import { changing } from '../../src/registry/intents.js';
+import { changing, ruling } from '../../src/registry/intents.js';
 import { runAtOnce } from '../../src/support/task.js';
 import { put } from '../support/proposals.js';
 
@@ -48,14 +49,15 @@ const refusable = (work) =>
     (error) => (error.name === 'StemmaError' ? false : Promise.reject(error)),
   );
 
-function play(registry, { op, ...rest }) {
-  if (op !== 'recall') return refusable(registry.commit([{ op, ...rest }]));
+const recallOf = ({ platform, version }) => ({
+  platform,
+  affected_versions: [version],
+  reason: '',
+});
+
+function play(registry, step) {
   return refusable(
-    registry.putRecall('r', {
-      platform: rest.platform,
-      affected_versions: [rest.version],
-      reason: '',
-    }),
+    step.op === 'recall' ? registry.putRecall('r', recallOf(step)) : registry.commit([step]),
   );
 }
 
@@ -96,6 +98,13 @@ const CUTTING_LOOSE = {
   events: [put('d/1.0.0', { y: 0 })],
 };
 
+/** A recall of a version that only the candidate has. */
+const RECALLING_AHEAD = {
+  start: [],
+  proposed: [put('d/2.0.0', { x: 1 })],
+  events: [{ op: 'recall', platform: 'd', version: '2.0.0' }],
+};
+
 /** Runs a check for each case in which there is something to propose. */
 function forProposals(check) {
   const cases = fc.record({
@@ -114,7 +123,10 @@ function forProposals(check) {
         await Promise.all([registry.close(), other.close()]);
       }
     }),
-    { numRuns: Number(process.env.FUZZ_RUNS ?? 120), examples: [[CUTTING_LOOSE]] },
+    {
+      numRuns: Number(process.env.FUZZ_RUNS ?? 120),
+      examples: [[CUTTING_LOOSE], [RECALLING_AHEAD]],
+    },
   );
 }
 
@@ -194,8 +206,11 @@ it('planning part of an open proposal gives what planning all of it does', async
     const { engine } = registry;
     const { snapshot } = engine;
     const guarded = (reach) => guardsOver(reach, snapshot);
-    for (const each of events.filter(({ op }) => op !== 'recall')) {
-      const intent = changing([{ ...each, content: each.content && fromPlain(each.content) }]);
+    for (const each of events) {
+      const intent =
+        each.op === 'recall'
+          ? ruling(recall, 'r', recallOf(each))
+          : changing([{ ...each, content: each.content && fromPlain(each.content) }]);
       const planned = await engine.commit(intent, { dryRun: true }).catch(() => {});
       const { reason } = (planned && proposal.find(planned.after, 'p')) ?? { reason: 'refused' };
       if (reason) continue;

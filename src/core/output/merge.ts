@@ -43,7 +43,7 @@ export function* mergeParents(base: JsonObject, parents: readonly JsonObject[]):
 }
 
 /** Documents that extend the same parents share the result. */
-export function* mergeParent(base: JsonObject, top: JsonObject, step: number): Task<JsonObject> {
+function* mergeParent(base: JsonObject, top: JsonObject, step: number): Task<JsonObject> {
   if (base === top || base.size === 0) return top;
   const known = sharedSteps.get(base)?.get(top);
   if (known) return known;

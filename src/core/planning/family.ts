@@ -12,7 +12,7 @@ import { isPauseDue, type Task } from '../../support/task.js';
 import { directiveOf, EXTENDS, splitMention } from '../model/directives.js';
 import { type Document, pointerTo, type Use } from '../model/document.js';
 import { Entry, type Parents, valueOfMention } from '../output/entry.js';
-import { mergeParent } from '../output/merge.js';
+import { mergeParents } from '../output/merge.js';
 import {
   type ParentChanges,
   showsThrough,
@@ -145,12 +145,8 @@ function* checkPart(
 }
 
 function* mergeAll(content: JsonObject, parents: Parents): Task<JsonObject> {
-  let merged = EMPTY_OBJECT;
-  for (const [step, mention] of directiveOf(content, EXTENDS).entries())
-    merged = yield* mergeParent(
-      merged,
-      (yield* valueOfMention(parents, mention)) as JsonObject,
-      step,
-    );
-  return merged;
+  const objects: JsonObject[] = [];
+  for (const mention of directiveOf(content, EXTENDS))
+    objects.push((yield* valueOfMention(parents, mention)) as JsonObject);
+  return yield* mergeParents(EMPTY_OBJECT, objects);
 }

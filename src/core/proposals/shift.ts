@@ -6,6 +6,7 @@ import type { Changeset } from '../kinds/proposal.js';
 import { compileDocument } from '../model/compile.js';
 import { platformOf, splitFacet } from '../model/names.js';
 import { type Plan, plan, planPart } from '../planning/plan.js';
+import { platformsOfRule } from '../planning/rules.js';
 import { type Guard, guardsOver } from './approvals.js';
 import { reachOfFacets, withHeirs } from './heirs.js';
 import { claimsOf } from './overtaking.js';
@@ -31,7 +32,10 @@ export class Shift {
 
   /** @param passed The policies that the commit falls under. */
   static *of(planned: Plan, passed: readonly Guard[]): Task<Shift> {
-    const facets = planned.writes.flatMap((write) => (isDocument(write) && ownerOf(write)) || []);
+    // A rule can move a range in the candidate alone, as by recalling a version that only that has.
+    const facets = planned.writes.flatMap((write) =>
+      isDocument(write) ? (ownerOf(write) ?? []) : platformsOfRule(planned.before, write),
+    );
     const arrival = union([yield* renewedBy(planned), reachOfFacets(planned.after, facets)]);
     const touched = yield* idsTouchedBy(planned);
     return new Shift(planned, passed, arrival, touched, guardedPart(arrival, planned, passed));
