@@ -391,12 +391,14 @@ export class Registry {
     return this.engine.close();
   }
 
-  #requester({ author = ANONYMOUS, message = '' }: CommitOptions): Requester {
+  #requester(options: CommitOptions): Requester {
+    const { author = ANONYMOUS, message = '' } = options;
     requireText({ author, message });
+    refuseMisspelled(options);
     const actor = trustedActor(author);
     return {
       actor,
-      commit: (intent, options, stop) => this.engine.commit(intent, options, { actor, stop }),
+      commit: (intent, terms, stop) => this.engine.commit(intent, terms, { actor, stop }),
     };
   }
 
@@ -406,8 +408,7 @@ export class Registry {
   }
 
   async #commit(intent: Intent, options: CommitOptions = {}) {
-    requireText({ author: options.author ?? '', message: options.message ?? '' });
-    const planned = await this.engine.commit(intent, options);
+    const planned = await this.#requester(options).commit(intent, options);
     return { planned, result: await runInSlices(commitResult(planned, options.dryRun)) };
   }
 }
@@ -417,6 +418,21 @@ function requireText(fields: Readonly<Record<string, unknown>>): void {
   for (const [name, value] of Object.entries(fields)) {
     if (typeof value !== 'string')
       throw new StemmaError('invalid_request', `"${name}" must be a string`);
+  }
+}
+
+const OPTIONS_IN_CAMEL_CASE = ['dryRun', 'baseRevision', 'abortAfter'];
+
+/** Left out in silence, `dryrun` would make a real commit. Other unknown options may be the caller's own. */
+function refuseMisspelled(options: object): void {
+  for (const name of Object.keys(options)) {
+    const letters = name.replace(/[-_]/g, '').toLowerCase();
+    const meant = OPTIONS_IN_CAMEL_CASE.find((each) => each.toLowerCase() === letters);
+    if (meant && meant !== name)
+      throw new StemmaError(
+        'invalid_request',
+        `there is no option ${quote(name)}; write "${meant}"`,
+      );
   }
 }
 

@@ -54,7 +54,7 @@ export function logStoreEvents(engine: Engine, log: FastifyBaseLogger): () => vo
 export function logTrouble(engine: Engine, log: ThrottledLog, errors: Counter<'job'>): () => void {
   function onFault(job: string, error: unknown): void {
     errors.inc({ job });
-    log.warn(`the ${job} failed, and goes on`, { err: error });
+    log.warn(`the ${job} failed`, { err: error });
   }
 
   function onAdvance(): void {

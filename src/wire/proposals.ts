@@ -63,6 +63,9 @@ export const Proposal = Type.Object({
   holdEndsAt: Type.Optional(
     Type.String({ description: 'When its stage ends by itself, if approvals allow.' }),
   ),
+  holdStopped: Type.Optional(
+    Type.String({ description: 'Why its stage no longer ends by itself.' }),
+  ),
   awaitsYou: Type.Optional(
     Type.Literal(true, { description: "The caller's approval is one that it lacks." }),
   ),

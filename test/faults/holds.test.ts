@@ -119,8 +119,8 @@ describe('a copy that is put back, from before an abort', () => {
   }
 
   const isWaiting = async (api) => {
-    const { state, holdEndsAt } = await listedOn(api);
-    return state === 'rolling' && holdEndsAt === undefined;
+    const { state, holdEndsAt, holdStopped = '' } = await listedOn(api);
+    return state === 'rolling' && !holdEndsAt && holdStopped.includes('this store lacks');
   };
 
   it('waits for a person once a client has come back, also after a restart', async () => {
@@ -129,6 +129,7 @@ describe('a copy that is put back, from before an abort', () => {
     await api.server.close();
     await api.registry.close();
     const again = await serve({}, { db });
+    expect(await isWaiting(again)).toBe(true);
     await sleep(5000 + HOLD_MS + 1000);
     expect(await isWaiting(again)).toBe(true);
     expect((await withProposals(again).advance('bad', 1)).body.state).toBe('landed');

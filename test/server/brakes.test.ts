@@ -131,6 +131,21 @@ it('makes an abort that the database could not take, once that is back', async (
   await eventually(() => stateOn(api)).toBe('aborted');
 });
 
+it('reports an abort that another server overtook while this one was cut off', async () => {
+  const db = await postgres.locate();
+  const relay = await relayTo(db);
+  const api = await serveRolling({ db: relay.url });
+  const faults = [];
+  api.registry.engine.on('fault', (_, { message }) => faults.push(message));
+  relay.passes = (_text, _way, cut) => !cut();
+  expect((await api.abort('p')).body.error).toContain('call again, at another if you can');
+  await withProposals(await serve({}, { db })).advance('p', 1);
+  relay.passes = () => true;
+  await eventually(() => faults).toContainEqual(
+    expect.stringMatching(/^p landed.*revert revision 4/),
+  );
+});
+
 it('gives its turn to a commit that keeps losing to another server', async () => {
   const db = await postgres.locate();
   const [slow, quick] = [await serve({}, { db }), await serve({}, { db })];

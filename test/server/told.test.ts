@@ -82,10 +82,12 @@ it.each([
   expect((await registry[method]('r', { ...right, id: 'r' })).ok).toBe(true);
 });
 
-it('refuses a mistyped field in a change that the library is given', async () => {
+it('refuses a mistyped field in a change or an option that the library is given', async () => {
   const { registry } = await serveForProposals();
   await expect(
     registry.commit([{ op: 'delete', platform: 'solo', verison: '2.0.0' }]),
   ).rejects.toThrow('has no field "verison"');
+  await expect(registry.delete('solo', { dryrun: true })).rejects.toThrow('write "dryRun"');
+  await expect(registry.propose('p', [], { abort_after: 1 })).rejects.toThrow('"abortAfter"');
   expect(registry.get('solo')).toEqual({ s: 1 });
 });

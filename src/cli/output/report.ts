@@ -111,6 +111,7 @@ export async function printProposal(api: Api, details: ProposalDetails): Promise
         describeStage(each) + (state === 'rolling' && index + 1 === stage ? '  <- now' : ''),
       ]),
       ['Held until', details.holdEndsAt ?? (state === 'rolling' ? 'someone advances it' : '')],
+      ['Because', details.holdStopped ?? ''],
       ...rejections.map((each) => [
         'Refused by',
         each.reader === null ? '(hidden)' : `${each.reader}, on ${each.id}: ${each.reason}`,

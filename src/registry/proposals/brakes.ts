@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import { StemmaError } from '../../core/errors.js';
-import type { ProposalRecord } from '../../core/kinds/proposal.js';
+import { type ProposalRecord, proposal } from '../../core/kinds/proposal.js';
 import { MOST_REJECTIONS } from '../../core/limits.js';
 import { trustedActor } from '../../core/model/actor.js';
 import { NOTHING_STAGED } from '../../core/planning/stage.js';
@@ -26,20 +26,22 @@ export class Brakes {
   /** By round, the readers whose refusal this server has stored, or is storing. */
   readonly #refusals = new LRUCache<string, Map<string, Promise<void>>>({ max: 100 });
   /** By round, the aborts that the database failed to take. */
-  readonly #owed = new LRUCache<string, () => Promise<unknown>>({ max: 100 });
+  readonly #owed = new Map<string, { id: string; commit(): Promise<unknown> }>();
 
-  constructor(private readonly engine: Engine) {}
+  constructor(private readonly engine: Engine) {
+    engine.on('advance', this.#dropEnded).on('reset', this.#dropEnded);
+  }
 
   /**
    * Runs an abort that is known to be allowed. If the database fails it, `apply` tries it again:
    * the alert that sent it may never fire again.
    */
-  abort<Result>(record: ProposalRecord, commit: () => Promise<Result>): Promise<Result> {
+  abort<Result>({ id, record }: Review, commit: () => Promise<Result>): Promise<Result> {
     return this.engine.line.holdBack(() =>
       commit().catch((error: unknown) => {
         if (record.state !== 'rolling' || !isOutage(error) || this.engine.isClosed) throw error;
-        this.#owed.set(roundOf(record), commit);
-        const message = `${error.message}; this server will abort it as soon as it can`;
+        this.#owed.set(roundOf(record), { id, commit });
+        const message = `${error.message}; this server will abort it as soon as it can, but others may go on until then, so call again, at another if you can`;
         throw new StemmaError(
           'unavailable',
           message,
@@ -72,7 +74,7 @@ export class Brakes {
   async apply({ id, record }: Rollout): Promise<void> {
     const owed = this.#owed.get(roundOf(record));
     if (owed) {
-      await this.engine.line.holdBack(owed).catch((error: unknown) => {
+      await this.engine.line.holdBack(owed.commit).catch((error: unknown) => {
         if (!isOutage(error)) this.#owed.delete(roundOf(record));
         throw error;
       });
@@ -100,6 +102,18 @@ export class Brakes {
     if (!abortAfter || !startedAt) return false;
     return (await this.engine.store.rejections.count(id, startedAt, connection)) >= abortAfter;
   }
+
+  readonly #dropEnded = (): void => {
+    for (const [round, { id }] of this.#owed) {
+      const record = proposal.find(this.engine.snapshot, id);
+      const isSame = record && roundOf(record) === round;
+      if (isSame && record.state === 'rolling') continue;
+      this.#owed.delete(round);
+      if (!isSame || record.state !== 'landed') continue;
+      const message = `${id} landed while this server could not store its abort; revert revision ${record.endedAt}`;
+      this.engine.report('abort', new Error(message));
+    }
+  };
 
   async #store({ id, record }: Rollout, rejection: Omit<StoredRejection, 'time'>): Promise<void> {
     const current = this.engine.candidates.find(id);

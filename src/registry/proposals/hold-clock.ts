@@ -81,6 +81,26 @@ export class HoldClock {
     }
   }
 
+  /** Until a stage has been counted once, this process does not know if it is paused. */
+  async load(): Promise<void> {
+    for (const [id, { hold }] of this.#timings) {
+      if (hold || !this.engine.takesWrites) continue;
+      await this.count(id).catch((error: unknown) => this.engine.report('rollout timer', error));
+    }
+  }
+
+  /** Why a timed stage waits for a person, if it does. */
+  whyStopped(id: string, record: ProposalRecord): string | undefined {
+    const isTimed = record.stages[record.stage - 1]?.holdSeconds !== undefined;
+    if (record.state !== 'rolling' || !isTimed || this.endOf(id, record) !== undefined)
+      return undefined;
+    const cause =
+      record.store === this.engine.storeId
+        ? 'a caller has seen a commit that this store lacks'
+        : 'the store was restored or rewound';
+    return `${cause}, so an abort may have been lost`;
+  }
+
   /** When counting will find a stage over. Nothing if that is known already, or it waits for a person. */
   dueIn(id: string): number | undefined {
     const timing = this.#timings.get(id);

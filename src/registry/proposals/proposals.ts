@@ -53,6 +53,7 @@ export class Proposals {
   }
 
   async list(actor: Actor, state?: ProposalState): Promise<Proposal[]> {
+    await this.clock.load();
     const { snapshot, candidates } = this.engine;
     const list: Proposal[] = [];
     for (const [id, record] of proposal.list(snapshot)) {
@@ -67,6 +68,7 @@ export class Proposals {
   /** @param guard Runs when its dry run has its turn, and throws to drop it. */
   async get(id: string, actor: Actor, guard?: () => void): Promise<ProposalDetails> {
     const { engine, clock } = this;
+    await clock.load();
     const review = await requireChance(engine.candidates, id, actor);
     if (!review.isLive || review.record.reason !== undefined)
       return detailsOfProposal(engine.store, clock, { review }, actor);
@@ -197,7 +199,7 @@ export class Proposals {
       commit(intent, { dryRun, strict, override }, isSure ? 'sure' : 'maybe').finally(() => {
         isFirstTry = false;
       });
-    const planned = await (isSure ? this.brakes.abort(known.record, stop) : stop());
+    const planned = await (isSure ? this.brakes.abort(known, stop) : stop());
     return this.#resultOf(id, planned, undefined, actor, dryRun);
   }
 

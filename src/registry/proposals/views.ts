@@ -43,6 +43,7 @@ export function summaryOf(review: Review, actor: Actor, clock: HoldClock): Propo
   } = review.record;
   const isWhole = owners.every(viewerOf(actor).canRead);
   const holdEnd = clock.endOf(review.id, review.record);
+  const holdStopped = clock.whyStopped(review.id, review.record);
   return {
     id: review.id,
     state,
@@ -56,6 +57,7 @@ export function summaryOf(review: Review, actor: Actor, clock: HoldClock): Propo
     approvals: approvals.map(({ name }) => name),
     ...(reason !== undefined && { reason: isWhole ? reason : 'hidden from you' }),
     ...(holdEnd !== undefined && { holdEndsAt: new Date(holdEnd).toJSON() }),
+    ...(holdStopped !== undefined && { holdStopped }),
     ...(review.awaits(actor) && { awaitsYou: true }),
   };
 }

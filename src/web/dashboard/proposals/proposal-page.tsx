@@ -74,7 +74,7 @@ interface Shown {
   readonly proposal: ProposalDetails;
 }
 
-function Stages({ proposal: { state, stage, stages, holdEndsAt } }: Shown): ReactNode {
+function Stages({ proposal: { state, stage, stages, holdEndsAt, holdStopped } }: Shown): ReactNode {
   const steps = ['Review', ...stages.map(describeStage), 'Landed for everyone'];
   const present = state === 'landed' ? steps.length - 1 : stage;
   return (
@@ -90,6 +90,7 @@ function Stages({ proposal: { state, stage, stages, holdEndsAt } }: Shown): Reac
             {place === present && state === 'aborted' && (
               <span className="muted"> · aborted here</span>
             )}
+            {place === present && holdStopped && <strong> · waits for you: {holdStopped}</strong>}
             {place === present && holdEndsAt && (
               <span className="muted">
                 {' '}
