@@ -392,8 +392,8 @@ export class Registry {
   }
 
   #requester(options: CommitOptions): Requester {
-    const { author = ANONYMOUS, message = '' } = options;
-    requireText({ author, message });
+    const author = options.author ?? ANONYMOUS;
+    requireText({ author, message: options.message ?? '' });
     refuseMisspelled(options);
     const actor = trustedActor(author);
     return {
