@@ -39,7 +39,8 @@ const editApp = (server) => server.put('/api/app7/1.3.0', { '@extends': 'core', 
 it('lists open proposals on a wide store, also after a restart', async () => {
   const db = await sqlite.locate();
   const server = await serveWide(db, 512);
-  for (const n of [1, 2, 3, 4]) expect((await server.propose(`p${n}`, onCore(n))).status).toBe(201);
+  for (const n of many(10, (n) => n + 1))
+    expect((await server.propose(`p${n}`, onCore(n))).status).toBe(201);
   expect((await editApp(server)).status).toBe(200);
   const issue = async (rights) => (await server.post('/api/-/tokens', rights)).body.token;
   const reader = await issue({ name: 'reader', read: '*' });
@@ -47,20 +48,20 @@ it('lists open proposals on a wide store, also after a restart', async () => {
 
   async function expectLists(api) {
     expect((await api.as(reader).get('/api/-/proposals')).body).toEqual([]);
-    expect((await api.as(team).get('/api/-/proposals')).body).toHaveLength(4);
+    expect((await api.as(team).get('/api/-/proposals')).body).toHaveLength(10);
   }
   await expectLists(server);
   await server.stop();
   const again = await serveWithHeap(db, 512);
   await expectLists(again);
-  for (const n of [1, 2, 3, 4]) {
+  for (const n of [1, 10]) {
     expect((await again.show(`p${n}`)).changedCount).toBe(13 * 30_001);
     expect((await again.read('app7@env3', `?proposal=p${n}`)).n).toBe(n);
   }
 }, 600_000);
 
 it('keeps a rollout on a wide store through edits that fit, and those that do not', async () => {
-  const server = await serveWide(await sqlite.locate(), 600);
+  const server = await serveWide(await sqlite.locate(), 300);
   await server.put('/api/solo/1.0.0', {});
   await server.put('/api/-/policies/solo', { platforms: ['solo'], approvals: 1 });
   await server.propose('p', onCore(1), { stages: [{ percent: 50 }, {}] });
