@@ -11,9 +11,9 @@ export { toPlain } from './json/plain.js';
 export { printJson } from './json/print.js';
 export type { Source } from './json/source/source.js';
 export { type JsonArray, JsonNumber, type JsonObject, type JsonValue } from './json/value.js';
-export type { CommitOptions } from './registry/admission.js';
 export { BackupError } from './registry/backup/format.js';
 export { type RestoreOptions, restoreBackup } from './registry/backup/restore.js';
+export type { CommitOptions } from './registry/commits/check-commit.js';
 export {
   type Change,
   openRegistry,

@@ -1,7 +1,7 @@
 // What sessions cost, and whether forgetting gives space back.
 import { statSync } from 'node:fs';
 import { openRegistry, startServer } from '../../dist/index.js';
-import { hashOf } from '../../dist/registry/keyring.js';
+import { hashOf } from '../../dist/registry/access/keyring.js';
 import { settings } from '../support/documents.js';
 import { race } from '../support/measure.js';
 import { ms, report } from '../support/report.js';

@@ -1,8 +1,8 @@
 // The time of looking for warnings, over that of the rest of a durable commit over HTTP.
 import { EMPTY_SNAPSHOT } from '../../dist/core/model/snapshot.js';
 import { plan } from '../../dist/core/planning/plan.js';
-import { stage } from '../../dist/core/planning/stage.js';
-import { review } from '../../dist/core/warnings/review.js';
+import { stage } from '../../dist/core/planning/prepare.js';
+import { review } from '../../dist/core/warnings/find-warnings.js';
 import { parseJson } from '../../dist/json/parse-json.js';
 import { runAtOnce } from '../../dist/support/task.js';
 import { app, apps, settings } from '../support/documents.js';

@@ -10,8 +10,8 @@ import type { Entry } from './output/entry.js';
 import { standsFor } from './planning/plan.js';
 import { ALL_SEEING, sees, visibleIds } from './visibility.js';
 import { warningsOfBase } from './warnings/base.js';
-import type { CheckedPlan } from './warnings/review.js';
-import { MOST_WARNINGS } from './warnings/slips.js';
+import type { CheckedPlan } from './warnings/find-warnings.js';
+import { MOST_WARNINGS } from './warnings/mistakes.js';
 
 const MOST_CHANGED_IDS = 1000;
 

@@ -47,11 +47,10 @@ import type { PlatformListing } from '../wire/platforms.js';
 import type { Policy, Proposal, ProposalDetails, ProposalResult } from '../wire/proposals.js';
 import type { ForgetRequest, ForgetResult, Grant } from '../wire/team.js';
 import type { Side } from '../wire/transfer.js';
-import type { CommitOptions } from './admission.js';
 import { writeBackup } from './backup/format.js';
-import { ANONYMOUS, Engine } from './engine.js';
-import { forget } from './forget.js';
-import { historyOf, logOf, overlayHistoryOf } from './history.js';
+import type { CommitOptions } from './commits/check-commit.js';
+import { ANONYMOUS, Engine } from './commits/engine.js';
+import { forget } from './commits/forget.js';
 import {
   changing,
   deletingEnvironment,
@@ -62,11 +61,12 @@ import {
   ruling,
   settingGrant,
   settingPolicy,
-} from './intents.js';
-import { locate } from './past.js';
+} from './commits/intents.js';
+import { historyOf, logOf, overlayHistoryOf } from './history/list-commits.js';
+import { locate } from './history/read-past.js';
 import { Proposals, type Requester } from './proposals/proposals.js';
 import type { Sending } from './proposals/sending.js';
-import { readSources } from './sources/keep.js';
+import { readSources } from './sources/keep-comments.js';
 import { sourceOfOverlay, sourceOfVersion } from './sources/read.js';
 
 /** A document is given as a plain object, or as an exact one from `parseJson`. */

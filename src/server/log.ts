@@ -1,7 +1,7 @@
 import type { FastifyBaseLogger } from 'fastify';
 import type { Counter } from 'prom-client';
 import type { Position } from '../core/model/position.js';
-import type { Engine } from '../registry/engine.js';
+import type { Engine } from '../registry/commits/engine.js';
 import { isMemoryLow } from '../registry/memory-guard.js';
 import { usedShare } from '../support/heap.js';
 import { messageOf } from '../support/text.js';

@@ -1,6 +1,6 @@
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
 import { proposal } from '../core/kinds/proposal.js';
-import type { Engine } from '../registry/engine.js';
+import type { Engine } from '../registry/commits/engine.js';
 import { groupBy } from '../support/collections.js';
 import { usedShare } from '../support/heap.js';
 import { PROPOSAL_STATES } from '../wire/names.js';

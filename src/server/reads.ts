@@ -1,8 +1,8 @@
 import type { FastifyReply } from 'fastify';
 import { formatFacet, splitFacet } from '../core/model/names.js';
 import type { Located, ReadOptions, ReadTarget } from '../core/read.js';
-import type { Engine } from '../registry/engine.js';
-import { locate } from '../registry/past.js';
+import type { Engine } from '../registry/commits/engine.js';
+import { locate } from '../registry/history/read-past.js';
 import type { Proposals } from '../registry/proposals/proposals.js';
 import type { Caller } from './access/caller.js';
 import { selectionHeaders } from './http/headers.js';

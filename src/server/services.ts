@@ -1,14 +1,14 @@
-import type { Engine } from '../registry/engine.js';
+import type { Engine } from '../registry/commits/engine.js';
 import type { Proposals } from '../registry/proposals/proposals.js';
 import type { Gate } from './access/gate.js';
+import type { Progress } from './catching-up.js';
 import type { Metrics } from './metrics.js';
-import type { Progress } from './progress.js';
 import type { Reads } from './reads.js';
 import type { ResponseCache } from './response-cache.js';
 import type { Shortcut } from './shortcut.js';
 import type { Provider } from './sign-on/provider.js';
 import type { WatchHub } from './watch/hub.js';
-import type { Courier } from './webhooks/courier.js';
+import type { Courier } from './webhooks/sender.js';
 
 /** What the routes work with. */
 export interface Services {

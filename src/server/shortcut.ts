@@ -3,7 +3,7 @@ import { LRUCache } from 'lru-cache';
 import { isReader } from '../core/model/names.js';
 import type { Entry } from '../core/output/entry.js';
 import type { Located, ReadTarget } from '../core/read.js';
-import type { Engine } from '../registry/engine.js';
+import type { Engine } from '../registry/commits/engine.js';
 import type { Serving } from '../registry/proposals/candidates.js';
 import type { Caller } from './access/caller.js';
 import type { Gate } from './access/gate.js';

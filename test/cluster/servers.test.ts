@@ -1,6 +1,6 @@
 import pg from 'pg';
 import { expect, it, onTestFinished } from 'vitest';
-import { Engine } from '../../src/registry/engine.js';
+import { Engine } from '../../src/registry/commits/engine.js';
 import { commonHeaders, revisionHeaders } from '../../src/server/http/headers.js';
 import { createDatabase, sql } from '../support/postgres.js';
 import { serveProcess } from '../support/processes.js';

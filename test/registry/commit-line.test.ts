@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { openRegistry, printJson } from '../../src/index.js';
-import { changing } from '../../src/registry/intents.js';
+import { changing } from '../../src/registry/commits/intents.js';
 import { puts } from '../support/core.js';
 import { histories } from '../support/generate.js';
 import { postgres, STORES } from '../support/stores.js';

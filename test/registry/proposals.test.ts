@@ -10,7 +10,7 @@ import { readScope, scopeOf, storedScope } from '../../src/core/proposals/scope.
 import { Shift } from '../../src/core/proposals/shift.js';
 import { openRegistry, printJson } from '../../src/index.js';
 import { fromPlain } from '../../src/json/plain.js';
-import { changing, ruling } from '../../src/registry/intents.js';
+import { changing, ruling } from '../../src/registry/commits/intents.js';
 import { runAtOnce } from '../../src/support/task.js';
 import { put } from '../support/proposals.js';
 

@@ -1,7 +1,7 @@
 import { request } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, it } from 'vitest';
-import { changing } from '../../src/registry/intents.js';
+import { changing } from '../../src/registry/commits/intents.js';
 import { gate, gateBefore } from '../support/gates.js';
 import { serve } from '../support/http.js';
 import { put, withProposals } from '../support/proposals.js';

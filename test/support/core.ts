@@ -1,6 +1,6 @@
 import { EMPTY_SNAPSHOT } from '../../src/core/model/snapshot.js';
 import { plan } from '../../src/core/planning/plan.js';
-import { stage } from '../../src/core/planning/stage.js';
+import { stage } from '../../src/core/planning/prepare.js';
 import { locateIn, targetOf } from '../../src/core/read.js';
 import { parseJson } from '../../src/json/parse-json.js';
 import { fromPlain } from '../../src/json/plain.js';

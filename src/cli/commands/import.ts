@@ -9,7 +9,7 @@ import {
 } from '../../core/model/names.js';
 import { EMPTY_SNAPSHOT } from '../../core/model/snapshot.js';
 import { plan } from '../../core/planning/plan.js';
-import { stage } from '../../core/planning/stage.js';
+import { stage } from '../../core/planning/prepare.js';
 import { locateIn } from '../../core/read.js';
 import { canonical } from '../../json/canonical.js';
 import { formatOfFile } from '../../json/read.js';

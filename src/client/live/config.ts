@@ -4,10 +4,10 @@ import { quote } from '../../support/text.js';
 import { MAX_READER_LENGTH } from '../../wire/names.js';
 import { ApiError, Http } from '../http.js';
 import { ANSWER_MS, follow } from './follow.js';
-import { Judge, parseFrozen } from './judge.js';
 import { LastGoodCopy, type Shelf } from './last-good-copy.js';
 import { type Served, Source } from './source.js';
 import type { ConnectOptions, LiveConfig, Validating } from './types.js';
+import { Judge, parseFrozen } from './validator.js';
 
 type Report = (error: unknown) => void;
 

@@ -4,7 +4,7 @@ import type { Task } from '../../support/task.js';
 import { checkName, platformOf, versionOf } from '../model/names.js';
 import type { AnyTerms, BoundRule, Rule } from '../model/rules.js';
 import { findPlatform, type Snapshot } from '../model/snapshot.js';
-import type { Slip } from '../warnings/slips.js';
+import type { Slip } from '../warnings/mistakes.js';
 import { type Fields, parseFields, type RecordOf } from './fields.js';
 import type { RecordKind } from './kind.js';
 

@@ -12,13 +12,13 @@ import { pack } from '../model/packing.js';
 import { entryOf, overlaidEntry, type Snapshot } from '../model/snapshot.js';
 import type { Write } from '../model/writes.js';
 import type { Entry } from '../output/entry.js';
+import { Stirred } from './affected-environments.js';
 import { type Cascade, cascade } from './cascade.js';
 import { Deltas } from './deltas.js';
 import { updateEnvironments } from './environments.js';
 import { updateListings } from './listings.js';
 import { type Overlaid, Overlaying } from './overlaying.js';
 import { relink, type WrittenDocuments } from './relink.js';
-import { Stirred } from './stirred.js';
 
 export interface Plan {
   readonly before: Snapshot;

@@ -9,8 +9,8 @@ import { type Actor, viewerOf, writesTo } from '../model/actor.js';
 import { appliesIn } from '../model/environment.js';
 import { findPlatform, type Snapshot } from '../model/snapshot.js';
 import { inScope, isPrefix } from '../model/tokens.js';
-import { type Staged, stageRecord } from '../planning/stage.js';
-import { asWarning } from '../warnings/slips.js';
+import { type Staged, stageRecord } from '../planning/prepare.js';
+import { asWarning } from '../warnings/mistakes.js';
 import { facetsOf, type Reach } from './reach.js';
 
 /** A policy, and the part of some reach that it guards. */

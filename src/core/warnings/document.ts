@@ -23,8 +23,8 @@ import type { Medium, Observer } from '../output/medium.js';
 import { VALUES } from '../output/merge.js';
 import { Resolver } from '../output/resolve.js';
 import { meantPath, nested } from './keys.js';
+import type { Slip } from './mistakes.js';
 import { judgeScalar } from './scalars.js';
-import type { Slip } from './slips.js';
 import { undoingsOf } from './undone.js';
 
 /** Enough to leave a full list of new ones after those that a document already had are taken off. */

@@ -3,7 +3,7 @@ import { isArray, isObject, type JsonObject, type Slot } from '../../json/value.
 import { isNearMiss } from '../../support/near-miss.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import { quote } from '../../support/text.js';
-import { MOST_WARNINGS, type Slip } from './slips.js';
+import { MOST_WARNINGS, type Slip } from './mistakes.js';
 
 const words = (text: string) => text.split(' ');
 

@@ -3,7 +3,7 @@ import { formatPointer, valueAt } from '../../json/pointer.js';
 import { JsonNumber, type JsonObject, type Scalar } from '../../json/value.js';
 import { quote } from '../../support/text.js';
 import { EXTENDS } from '../model/directives.js';
-import type { Slip } from './slips.js';
+import type { Slip } from './mistakes.js';
 
 const SHORTEST_SECRET = 12;
 const TOKEN_PREFIXES =

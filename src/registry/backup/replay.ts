@@ -10,7 +10,7 @@ import type { Commit, NewCommit, StoredWrite } from '../../store/commit.js';
 import { groupBy } from '../../support/collections.js';
 import type { Task } from '../../support/task.js';
 import { messageOf, quote } from '../../support/text.js';
-import { decodeWrites, encodeCommit } from '../stored.js';
+import { decodeWrites, encodeCommit } from '../history/encoding.js';
 import { BackupError } from './format.js';
 
 /** Takes the commits of a backup in order, and gives each as it is to be stored. */

@@ -10,8 +10,8 @@ import { printJsonTask } from '../../json/print.js';
 import type { JsonObject, JsonValue } from '../../json/value.js';
 import { isPauseDue, runInSlices, type Task } from '../../support/task.js';
 import { Thread } from '../../support/thread.js';
-import { dutiesOf } from './duties.js';
-import { type Spot, spotsOf, WHOLE } from './spots.js';
+import { type Spot, spotsOf, WHOLE } from './changed-paths.js';
+import { dutiesOf } from './contract-checks.js';
 import type { Complaint, Question, Validator } from './validator.js';
 
 const CHARACTERS_PER_BATCH = 2 ** 20;

@@ -8,9 +8,9 @@ import { EMPTY_SNAPSHOT, type Snapshot } from '../../core/model/snapshot.js';
 import { emptyPlan, type Plan } from '../../core/planning/plan.js';
 import { audienceOf } from '../../core/proposals/stages.js';
 import { type Located, locateIn, type ReadTarget } from '../../core/read.js';
-import { isVerdict } from '../checks.js';
+import { isVerdict } from '../commits/check-writes.js';
 import { isCovered } from './buckets.js';
-import { type Outline, outlineAfter } from './outline.js';
+import { type Outline, outlineAfter } from './candidate-plan.js';
 
 /** A rollout, as it bears on one platform in one environment. */
 export interface Serving {

@@ -11,8 +11,8 @@ import { exposedBy } from '../../core/proposals/stages.js';
 import { runInSlices } from '../../support/task.js';
 import type { Warning } from '../../wire/commits.js';
 import { runHeavy } from '../memory-guard.js';
+import { type Outline, outlineAfter } from './candidate-plan.js';
 import { type Candidates, liveProposals } from './candidates.js';
-import { type Outline, outlineAfter } from './outline.js';
 import { describeFailure, nextDigest, Review } from './review.js';
 
 // A commit is never held up by a proposal. This is what it does to those that are live.

@@ -1,7 +1,7 @@
 import type { ProposalRecord } from '../../core/kinds/proposal.js';
 import type { Hold, StageKey } from '../../store/holds.js';
-import type { Engine } from '../engine.js';
-import { isLost, type Seen } from '../standing.js';
+import type { Engine } from '../commits/engine.js';
+import { isLost, type Seen } from '../history/position-check.js';
 import type { Rollout } from './candidates.js';
 
 /** After an outage, a client reconnects within 3 s and then repeats its refusal. */

@@ -21,9 +21,9 @@ import { Queue } from '../../support/queue.js';
 import { runInSlices } from '../../support/task.js';
 import { quote } from '../../support/text.js';
 import type { Need } from '../../wire/commits.js';
-import { isVerdict } from '../checks.js';
+import { isVerdict } from '../commits/check-writes.js';
+import type { Timeline } from '../history/read-past.js';
 import { runHeavy, ShortOfMemory } from '../memory-guard.js';
-import type { Timeline } from '../past.js';
 import type { Candidates } from './candidates.js';
 
 const MOST_FACETS_REMEMBERED = 100;

@@ -1,6 +1,6 @@
 import { StemmaError } from '../../core/errors.js';
-import { NOTHING_STAGED } from '../../core/planning/stage.js';
-import type { Engine } from '../engine.js';
+import { NOTHING_STAGED } from '../../core/planning/prepare.js';
+import type { Engine } from '../commits/engine.js';
 import { type Brakes, STEMMA } from './brakes.js';
 import type { Rollout } from './candidates.js';
 import type { HoldClock } from './hold-clock.js';

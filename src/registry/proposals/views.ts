@@ -14,16 +14,16 @@ import type { Scope } from '../../core/proposals/scope.js';
 import { exposedBy } from '../../core/proposals/stages.js';
 import { commitResult } from '../../core/results.js';
 import { sees } from '../../core/visibility.js';
-import type { CheckedPlan } from '../../core/warnings/review.js';
+import type { CheckedPlan } from '../../core/warnings/find-warnings.js';
 import { isObject } from '../../json/value.js';
 import type { Store } from '../../store/store.js';
 import { runInSlices } from '../../support/task.js';
 import type { Warning } from '../../wire/commits.js';
 import type { Proposal, ProposalDetails } from '../../wire/proposals.js';
-import { pastValue } from '../past.js';
-import { unlessForgotten } from '../stored.js';
+import { unlessForgotten } from '../history/encoding.js';
+import { pastValue } from '../history/read-past.js';
 import type { HoldClock } from './hold-clock.js';
-import type { Look } from './look.js';
+import type { Look } from './plan-open.js';
 import { Review } from './review.js';
 
 /** A message or a reason may speak of all that it writes, so it takes the right to read all that. */

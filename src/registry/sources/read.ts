@@ -10,7 +10,7 @@ import { plainSource, type Source } from '../../json/source/source.js';
 import { isObject, type JsonObject } from '../../json/value.js';
 import { runInSlices } from '../../support/task.js';
 import { quote } from '../../support/text.js';
-import { pastValue, type Timeline } from '../past.js';
+import { pastValue, type Timeline } from '../history/read-past.js';
 
 /** The text of a located version's own document, which is the same in every environment. */
 export async function sourceOfVersion(

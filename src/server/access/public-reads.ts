@@ -2,7 +2,7 @@ import type { FastifyInstance } from 'fastify';
 import { StemmaError } from '../../core/errors.js';
 import { isOverlayId } from '../../core/model/changes.js';
 import { checkPlatformName, splitFacet } from '../../core/model/names.js';
-import { ANONYMOUS } from '../../registry/engine.js';
+import { ANONYMOUS } from '../../registry/commits/engine.js';
 import { EXPOSED_HEADERS } from '../http/headers.js';
 import { Caller } from './caller.js';
 

@@ -12,7 +12,7 @@ import { openEnvelope } from '../../json/plain.js';
 import type { Source } from '../../json/source/source.js';
 import { isObject, type JsonValue } from '../../json/value.js';
 import { runHeavy } from '../../registry/memory-guard.js';
-import { parseAside } from '../../registry/sources/aside.js';
+import { parseAside } from '../../registry/sources/parse-and-edit.js';
 import { quote } from '../../support/text.js';
 import { BodyMemory } from './body-memory.js';
 

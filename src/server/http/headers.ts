@@ -2,7 +2,7 @@ import { splitEnvironment, versionOf } from '../../core/model/names.js';
 import { formatPosition } from '../../core/model/position.js';
 import type { Snapshot } from '../../core/model/snapshot.js';
 import { type Located, recallIdOf } from '../../core/read.js';
-import type { Engine } from '../../registry/engine.js';
+import type { Engine } from '../../registry/commits/engine.js';
 
 /** The headers that a page at another origin may read. */
 export const EXPOSED_HEADERS = [

@@ -3,7 +3,7 @@ import { StemmaError } from '../../core/errors.js';
 import { grant } from '../../core/kinds/grant.js';
 import type { PlainKind } from '../../core/kinds/plain.js';
 import { policy } from '../../core/kinds/policy.js';
-import { type Intent, settingGrant, settingPolicy } from '../../registry/intents.js';
+import { type Intent, settingGrant, settingPolicy } from '../../registry/commits/intents.js';
 import { CommitResult, WriteQuery } from '../../wire/commits.js';
 import { Policy } from '../../wire/proposals.js';
 import { Grant } from '../../wire/team.js';

@@ -3,8 +3,8 @@ import { StemmaError } from '../../core/errors.js';
 import { MAX_COMMIT_BYTES } from '../../core/limits.js';
 import { refuseEnvironment } from '../../core/model/changes.js';
 import { checkEnvironmentName, formatFacet } from '../../core/model/names.js';
-import { changing, type Intent, reverting, revertMessage } from '../../registry/intents.js';
-import { readSources } from '../../registry/sources/keep.js';
+import { changing, type Intent, reverting, revertMessage } from '../../registry/commits/intents.js';
+import { readSources } from '../../registry/sources/keep-comments.js';
 import {
   CommitRequest,
   CommitResult,

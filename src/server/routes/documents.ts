@@ -3,7 +3,7 @@ import { Type } from 'typebox';
 import type { Naming } from '../../core/formats/variables.js';
 import { formatId } from '../../core/model/names.js';
 import { findEntry } from '../../core/read.js';
-import { changing, type Intent } from '../../registry/intents.js';
+import { changing, type Intent } from '../../registry/commits/intents.js';
 import { type Change, CommitResult, WriteQuery } from '../../wire/commits.js';
 import { Content, NamingQuery, Output, ReadQuery, ResolvedDocument } from '../../wire/documents.js';
 import { OUTPUT_FORMATS } from '../../wire/names.js';
@@ -20,8 +20,8 @@ import {
   type View,
 } from '../views.js';
 import { commit } from './committing.js';
+import { requireUnchanged } from './preconditions.js';
 import { NOT_MODIFIED, responses, SelectorPath, VersionPath } from './schemas.js';
-import { requireUnchanged } from './unchanged.js';
 
 const tags = ['Documents'];
 

@@ -1,6 +1,6 @@
 import Type from 'typebox';
 import { environmentsByName } from '../../core/read.js';
-import { changing, deletingEnvironment } from '../../registry/intents.js';
+import { changing, deletingEnvironment } from '../../registry/commits/intents.js';
 import { CommitResult, WriteQuery } from '../../wire/commits.js';
 import { EnvironmentListing, EnvironmentTerms } from '../../wire/environments.js';
 import type { App } from '../http/validation.js';

@@ -1,5 +1,5 @@
 import { Type } from 'typebox';
-import { forget } from '../../registry/forget.js';
+import { forget } from '../../registry/commits/forget.js';
 import { Message, WriteQuery } from '../../wire/commits.js';
 import { Strict } from '../../wire/shape.js';
 import { ForgetRequest, ForgetResult } from '../../wire/team.js';

@@ -3,13 +3,18 @@ import { patchBetween, sideTarget } from '../../core/insight/compare.js';
 import { isBookkeeping, ownerOf } from '../../core/kinds/index.js';
 import { proposal } from '../../core/kinds/proposal.js';
 import { checkEnvironmentName, checkPlatformName, formatFacet } from '../../core/model/names.js';
-import { describeEdits } from '../../registry/edits.js';
-import type { Engine } from '../../registry/engine.js';
-import { DEFAULT_PAGE, filteredLog, historyOf, logOf } from '../../registry/history.js';
+import type { Engine } from '../../registry/commits/engine.js';
+import { describeEdits } from '../../registry/history/describe-edits.js';
+import { STEP_OF } from '../../registry/history/encoding.js';
+import {
+  DEFAULT_PAGE,
+  filteredLog,
+  historyOf,
+  logOf,
+} from '../../registry/history/list-commits.js';
+import { requireRevision } from '../../registry/history/read-past.js';
 import { runHeavy } from '../../registry/memory-guard.js';
-import { requireRevision } from '../../registry/past.js';
 import { Review } from '../../registry/proposals/review.js';
-import { STEP_OF } from '../../registry/stored.js';
 import type { CommitHeader } from '../../store/commit.js';
 import type { WrittenKey } from '../../store/log.js';
 import {

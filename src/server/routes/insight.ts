@@ -9,7 +9,7 @@ import { idIn, platformOf, splitEnvironment } from '../../core/model/names.js';
 import { plan, preview } from '../../core/planning/plan.js';
 import { locateIn, requirePlatform, targetOf } from '../../core/read.js';
 import { sees, visibleIds } from '../../core/visibility.js';
-import { changing } from '../../registry/intents.js';
+import { changing } from '../../registry/commits/intents.js';
 import { runHeavy } from '../../registry/memory-guard.js';
 import { RequestedChange } from '../../wire/commits.js';
 import { Content, MatchQuery, ReadQuery } from '../../wire/documents.js';

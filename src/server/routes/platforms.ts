@@ -14,7 +14,7 @@ import {
   requireFacet,
   requirePlatform,
 } from '../../core/read.js';
-import { changing } from '../../registry/intents.js';
+import { changing } from '../../registry/commits/intents.js';
 import { mapTask } from '../../support/collections.js';
 import { runInSlices } from '../../support/task.js';
 import { quote } from '../../support/text.js';

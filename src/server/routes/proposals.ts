@@ -1,7 +1,7 @@
 import { Type } from 'typebox';
 import { StemmaError } from '../../core/errors.js';
 import { MAX_COMMIT_BYTES } from '../../core/limits.js';
-import { type Intent, reverting, revertMessage } from '../../registry/intents.js';
+import { type Intent, reverting, revertMessage } from '../../registry/commits/intents.js';
 import { CommitResult, WriteQuery } from '../../wire/commits.js';
 import {
   Proposal,

@@ -3,7 +3,7 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import { StemmaError } from '../../core/errors.js';
 import { grant } from '../../core/kinds/grant.js';
 import { grantsFor } from '../../core/model/claims.js';
-import { hashOf, newSecret } from '../../registry/keyring.js';
+import { hashOf, newSecret } from '../../registry/access/keyring.js';
 import { sessionCookie } from '../access/cookies.js';
 import { statusOf } from '../http/errors.js';
 import type { App } from '../http/validation.js';

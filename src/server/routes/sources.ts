@@ -9,7 +9,7 @@ import { findEntry } from '../../core/read.js';
 import { visibleIds } from '../../core/visibility.js';
 import { type Source, sourceOfText } from '../../json/source/source.js';
 import type { JsonObject, JsonValue } from '../../json/value.js';
-import { changing, type PatchType, patched } from '../../registry/intents.js';
+import { changing, type PatchType, patched } from '../../registry/commits/intents.js';
 import { sourceOfDocument, sourceOfOverlay, sourceOfVersion } from '../../registry/sources/read.js';
 import { sortedTexts } from '../../support/collections.js';
 import { runInSlices } from '../../support/task.js';
@@ -23,8 +23,8 @@ import type { Services } from '../services.js';
 import { MEDIA_TYPES } from '../views.js';
 import { commit } from './committing.js';
 import { overlayIdIn } from './overlays.js';
+import { requireUnchanged } from './preconditions.js';
 import { OverlayPath, responses, SelectorPath, VersionPath } from './schemas.js';
-import { requireUnchanged } from './unchanged.js';
 
 const tags = ['Sources'];
 

@@ -4,7 +4,7 @@ import type { Platform } from '../../core/model/platform.js';
 import type { Position } from '../../core/model/position.js';
 import { entryIn, findPlatform, type Snapshot } from '../../core/model/snapshot.js';
 import { type ReadTarget, selectId } from '../../core/read.js';
-import type { Engine } from '../../registry/engine.js';
+import type { Engine } from '../../registry/commits/engine.js';
 import type { Serving } from '../../registry/proposals/candidates.js';
 import { nextSlice } from '../../support/task.js';
 import type { Watched } from './events.js';

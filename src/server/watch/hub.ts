@@ -1,7 +1,7 @@
 import type { ServerResponse } from 'node:http';
 import { formatPosition, type Position } from '../../core/model/position.js';
 import { keyOfTarget, type ReadTarget } from '../../core/read.js';
-import type { Engine } from '../../registry/engine.js';
+import type { Engine } from '../../registry/commits/engine.js';
 import { isPauseDue, nextSlice } from '../../support/task.js';
 import type { Caller } from '../access/caller.js';
 import type { ResponseCache } from '../response-cache.js';

@@ -2,7 +2,7 @@ import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import type { FastifyReply } from 'fastify';
 import { StemmaError } from '../../core/errors.js';
 import { findPosition } from '../../core/model/position.js';
-import type { Seen } from '../../registry/standing.js';
+import type { Seen } from '../../registry/history/position-check.js';
 import { commonHeaders, selectionHeaders } from '../http/headers.js';
 import { allowed, type SelectingRequest, targetIn } from '../reads.js';
 import type { Services } from '../services.js';

@@ -1,7 +1,7 @@
 import { createHmac } from 'node:crypto';
 import { request as plainRequest } from 'node:http';
 import { request as secureRequest } from 'node:https';
-import type { Announcement } from '../../registry/announcements.js';
+import type { Announcement } from '../../registry/webhooks/events.js';
 import type { Delivery } from '../../store/webhooks.js';
 import { lookUpPublic, requirePublicIfLiteral } from './addresses.js';
 import { slackMessage } from './slack.js';

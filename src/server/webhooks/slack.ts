@@ -1,4 +1,4 @@
-import type { Announcement } from '../../registry/announcements.js';
+import type { Announcement } from '../../registry/webhooks/events.js';
 import { listSome } from '../../support/text.js';
 
 const LONGEST_TEXT = 500;

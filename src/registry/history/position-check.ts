@@ -1,5 +1,5 @@
-import { type Position, positionAt, type Standing } from '../core/model/position.js';
-import type { Store } from '../store/store.js';
+import { type Position, positionAt, type Standing } from '../../core/model/position.js';
+import type { Store } from '../../store/store.js';
 
 /** Judges a position that a reader has seen, from where a server is now. */
 export async function standingOf(seen: Position, now: Position, store: Store): Promise<Standing> {

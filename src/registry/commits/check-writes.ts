@@ -1,18 +1,18 @@
-import { StemmaError } from '../core/errors.js';
-import { KINDS } from '../core/kinds/index.js';
-import type { Snapshot } from '../core/model/snapshot.js';
-import type { Write } from '../core/model/writes.js';
-import { emptyPlan, type Plan, plan } from '../core/planning/plan.js';
-import type { Staged } from '../core/planning/stage.js';
-import { type CheckedPlan, refuseIfAny, review } from '../core/warnings/review.js';
-import { MOST_WARNINGS } from '../core/warnings/slips.js';
-import { isPauseDue, type Task } from '../support/task.js';
-import { enforceContracts } from './contracts/enforce.js';
-import { undoneEdits } from './live-edits.js';
-import { runHeavy, ShortOfMemory } from './memory-guard.js';
-import type { Timeline } from './past.js';
+import { StemmaError } from '../../core/errors.js';
+import { KINDS } from '../../core/kinds/index.js';
+import type { Snapshot } from '../../core/model/snapshot.js';
+import type { Write } from '../../core/model/writes.js';
+import { emptyPlan, type Plan, plan } from '../../core/planning/plan.js';
+import type { Staged } from '../../core/planning/prepare.js';
+import { type CheckedPlan, refuseIfAny, review } from '../../core/warnings/find-warnings.js';
+import { MOST_WARNINGS } from '../../core/warnings/mistakes.js';
+import { isPauseDue, type Task } from '../../support/task.js';
+import { enforceContracts } from '../contracts/enforce.js';
+import type { Timeline } from '../history/read-past.js';
+import { runHeavy, ShortOfMemory } from '../memory-guard.js';
+import { fitSources } from '../sources/keep-comments.js';
 import { rebase } from './rebase.js';
-import { fitSources } from './sources/keep.js';
+import { undoneEdits } from './undone-edits.js';
 
 export interface CheckOptions {
   /** Refuse the commit if a document that it touches was written after this revision. */

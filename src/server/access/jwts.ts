@@ -1,7 +1,7 @@
 import type { JWTVerifyGetKey } from 'jose';
 import { LRUCache } from 'lru-cache';
 import { StemmaError } from '../../core/errors.js';
-import { hashOf } from '../../registry/keyring.js';
+import { hashOf } from '../../registry/access/keyring.js';
 import { messageOf, quote } from '../../support/text.js';
 import { isTrustworthy } from '../../support/urls.js';
 import type { Grant } from '../../wire/team.js';

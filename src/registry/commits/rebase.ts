@@ -1,24 +1,24 @@
 // What a commit does about the documents that were written after the revision that it started from.
 
-import { StemmaError } from '../core/errors.js';
-import { currentValue, isDocument } from '../core/kinds/index.js';
-import { sourceOfValue, sourceValue } from '../core/kinds/source.js';
-import type { Write } from '../core/model/writes.js';
-import { altering, type Staged } from '../core/planning/stage.js';
-import { asWarning } from '../core/warnings/slips.js';
-import { JsonError } from '../json/errors.js';
-import { mergeThreeWays } from '../json/merge.js';
-import { lostComments, textsToMerge } from '../json/source/comments.js';
-import type { Source } from '../json/source/source.js';
-import { isObject } from '../json/value.js';
-import { groupBy } from '../support/collections.js';
-import { count, listSome, quote } from '../support/text.js';
-import type { Warning } from '../wire/commits.js';
-import { runHeavy } from './memory-guard.js';
-import type { Timeline } from './past.js';
-import { editAside } from './sources/aside.js';
-import { keptSource } from './sources/read.js';
-import { loadValues } from './stored.js';
+import { StemmaError } from '../../core/errors.js';
+import { currentValue, isDocument } from '../../core/kinds/index.js';
+import { sourceOfValue, sourceValue } from '../../core/kinds/source.js';
+import type { Write } from '../../core/model/writes.js';
+import { altering, type Staged } from '../../core/planning/prepare.js';
+import { asWarning } from '../../core/warnings/mistakes.js';
+import { JsonError } from '../../json/errors.js';
+import { mergeThreeWays } from '../../json/merge.js';
+import { lostComments, textsToMerge } from '../../json/source/comments.js';
+import type { Source } from '../../json/source/source.js';
+import { isObject } from '../../json/value.js';
+import { groupBy } from '../../support/collections.js';
+import { count, listSome, quote } from '../../support/text.js';
+import type { Warning } from '../../wire/commits.js';
+import { loadValues } from '../history/encoding.js';
+import type { Timeline } from '../history/read-past.js';
+import { runHeavy } from '../memory-guard.js';
+import { editAside } from '../sources/parse-and-edit.js';
+import { keptSource } from '../sources/read.js';
 
 const MOST_PATHS = 1000;
 

@@ -1,14 +1,14 @@
 import { hash, randomBytes } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
-import { StemmaError } from '../core/errors.js';
-import type { Person } from '../core/model/claims.js';
-import { describeToken, hasExpired } from '../core/model/tokens.js';
-import type { Store } from '../store/store.js';
-import type { StoredToken } from '../store/tokens.js';
-import { sortBy } from '../support/collections.js';
-import { quote } from '../support/text.js';
-import type { CreatedToken, Token, TokenRequest } from '../wire/tokens.js';
-import { Mirror } from './mirror.js';
+import { StemmaError } from '../../core/errors.js';
+import type { Person } from '../../core/model/claims.js';
+import { describeToken, hasExpired } from '../../core/model/tokens.js';
+import type { Store } from '../../store/store.js';
+import type { StoredToken } from '../../store/tokens.js';
+import { sortBy } from '../../support/collections.js';
+import { quote } from '../../support/text.js';
+import type { CreatedToken, Token, TokenRequest } from '../../wire/tokens.js';
+import { Mirror } from './table-cache.js';
 
 const HOUR_MS = 60 * 60 * 1000;
 const SESSION_MS = 7 * 24 * HOUR_MS;

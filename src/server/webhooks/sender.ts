@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { setMaxListeners } from 'node:events';
-import type { Engine } from '../../registry/engine.js';
+import type { Engine } from '../../registry/commits/engine.js';
 import type { Delivery } from '../../store/webhooks.js';
 import { messageOf } from '../../support/text.js';
 import type { ThrottledLog } from '../log.js';

@@ -1,26 +1,26 @@
 import { EventEmitter } from 'node:events';
-import { StemmaError } from '../core/errors.js';
-import { type Actor, trustedActor } from '../core/model/actor.js';
-import { type Position, positionAt } from '../core/model/position.js';
-import { EMPTY_SNAPSHOT, type Snapshot } from '../core/model/snapshot.js';
-import { FORGOTTEN, type NewCommit } from '../store/commit.js';
-import { type Connection, unavailable } from '../store/database.js';
-import { openStore } from '../store/open.js';
-import type { Status, Store } from '../store/store.js';
-import { Queue } from '../support/queue.js';
-import { runInSlices } from '../support/task.js';
-import { messageOf } from '../support/text.js';
-import { type Admitted, admit, type CommitOptions } from './admission.js';
-import { announcer } from './announcements.js';
+import { StemmaError } from '../../core/errors.js';
+import { type Actor, trustedActor } from '../../core/model/actor.js';
+import { type Position, positionAt } from '../../core/model/position.js';
+import { EMPTY_SNAPSHOT, type Snapshot } from '../../core/model/snapshot.js';
+import { FORGOTTEN, type NewCommit } from '../../store/commit.js';
+import { type Connection, unavailable } from '../../store/database.js';
+import { openStore } from '../../store/open.js';
+import type { Status, Store } from '../../store/store.js';
+import { Queue } from '../../support/queue.js';
+import { runInSlices } from '../../support/task.js';
+import { messageOf } from '../../support/text.js';
+import { Keyring } from '../access/keyring.js';
+import { encodeCommit, loadSnapshot, replay, unlessForgotten } from '../history/encoding.js';
+import { requireRoomFor } from '../memory-guard.js';
+import { Candidates } from '../proposals/candidates.js';
+import type { Present } from '../proposals/review.js';
+import { announcer } from '../webhooks/events.js';
+import { type Admitted, admit, type CommitOptions } from './check-commit.js';
 import { CommitLine, type Turn } from './commit-line.js';
-import { Contact } from './contact.js';
+import { Contact } from './database-health.js';
 import type { Intended, Intent } from './intents.js';
-import { Keyring } from './keyring.js';
-import { notePush } from './live-edits.js';
-import { requireRoomFor } from './memory-guard.js';
-import { Candidates } from './proposals/candidates.js';
-import type { Present } from './proposals/review.js';
-import { encodeCommit, loadSnapshot, replay, unlessForgotten } from './stored.js';
+import { notePush } from './undone-edits.js';
 
 interface Events {
   /** There is a newer snapshot. */

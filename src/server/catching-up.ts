@@ -1,8 +1,8 @@
 import { StemmaError } from '../core/errors.js';
 import type { Position, Standing } from '../core/model/position.js';
-import type { Engine } from '../registry/engine.js';
+import type { Engine } from '../registry/commits/engine.js';
+import { type Seen, standingOf } from '../registry/history/position-check.js';
 import type { HoldClock } from '../registry/proposals/hold-clock.js';
-import { type Seen, standingOf } from '../registry/standing.js';
 import type { Caller } from './access/caller.js';
 import type { ThrottledLog } from './log.js';
 

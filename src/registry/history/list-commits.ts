@@ -1,12 +1,12 @@
-import { requireEnvironment } from '../core/model/environment.js';
-import { formatId, idIn, splitEnvironment } from '../core/model/names.js';
-import { locateIn, type ReadTarget, requireOverlay } from '../core/read.js';
-import type { Viewer } from '../core/visibility.js';
-import type { CommitHeader } from '../store/commit.js';
-import type { Log, LogFilter, Page } from '../store/log.js';
-import type { PageQuery } from '../wire/history.js';
-import type { Timeline } from './past.js';
-import { turnsOf } from './stored.js';
+import { requireEnvironment } from '../../core/model/environment.js';
+import { formatId, idIn, splitEnvironment } from '../../core/model/names.js';
+import { locateIn, type ReadTarget, requireOverlay } from '../../core/read.js';
+import type { Viewer } from '../../core/visibility.js';
+import type { CommitHeader } from '../../store/commit.js';
+import type { Log, LogFilter, Page } from '../../store/log.js';
+import type { PageQuery } from '../../wire/history.js';
+import { turnsOf } from './encoding.js';
+import type { Timeline } from './read-past.js';
 
 export const DEFAULT_PAGE = 50;
 const REVISIONS_PER_QUERY = 2000;

@@ -1,4 +1,4 @@
-import type { Remote } from '../store/database.js';
+import type { Remote } from '../../store/database.js';
 
 const POLL_MS = 250;
 // Silence is counted in polls, not in time, so that a stall of our own is not blamed on the database.

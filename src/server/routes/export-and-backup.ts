@@ -6,7 +6,7 @@ import { platformsByName } from '../../core/read.js';
 import { printInto } from '../../json/print.js';
 import { Writer } from '../../json/writer.js';
 import { writeBackup } from '../../registry/backup/format.js';
-import { type Loan, lasting, PastSnapshots } from '../../registry/past-snapshots.js';
+import { type Loan, lasting, PastSnapshots } from '../../registry/history/past-snapshots.js';
 import { sortBy } from '../../support/collections.js';
 import { isPauseDue, runInSlices, type Task } from '../../support/task.js';
 import { ReadQuery } from '../../wire/documents.js';

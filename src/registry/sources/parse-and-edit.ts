@@ -15,9 +15,9 @@ import { Queue } from '../../support/queue.js';
 import { runInSlices } from '../../support/task.js';
 import { formatSize } from '../../support/text.js';
 import { runHeavy } from '../memory-guard.js';
-import type { Job, Outcome } from './aside-worker.js';
+import type { Job, Outcome } from './source-worker.js';
 
-const WORKER = new URL('dist/registry/sources/aside-worker.js', PACKAGE_ROOT);
+const WORKER = new URL('dist/registry/sources/source-worker.js', PACKAGE_ROOT);
 const LONGEST_IN_PLACE = 8 * 1024;
 
 /** One at a time: each can take hundreds of megabytes. */

@@ -1,30 +1,30 @@
-import { StemmaError } from '../core/errors.js';
-import { grant } from '../core/kinds/grant.js';
-import type { RuleKind } from '../core/kinds/rule.js';
-import { isOverlayId, saving } from '../core/model/changes.js';
-import { parseId, platformOf } from '../core/model/names.js';
-import type { Snapshot } from '../core/model/snapshot.js';
+import { StemmaError } from '../../core/errors.js';
+import { grant } from '../../core/kinds/grant.js';
+import type { RuleKind } from '../../core/kinds/rule.js';
+import { isOverlayId, saving } from '../../core/model/changes.js';
+import { parseId, platformOf } from '../../core/model/names.js';
+import type { Snapshot } from '../../core/model/snapshot.js';
 import {
   type Staged,
   stage,
   stageDeletedEnvironment,
   stageRecord,
   stageRule,
-} from '../core/planning/stage.js';
-import { stagePolicy } from '../core/proposals/approvals.js';
-import { requireEntry, requireOverlay } from '../core/read.js';
-import { JsonError, requireObject } from '../json/errors.js';
-import { applyJsonPatch, applyMergePatch, PatchError } from '../json/patch.js';
-import type { JsonObject, JsonValue } from '../json/value.js';
-import type { Connection } from '../store/database.js';
-import type { Store } from '../store/store.js';
-import type { Change } from '../wire/commits.js';
-import type { Policy } from '../wire/proposals.js';
-import type { Grant } from '../wire/team.js';
-import { runHeavy } from './memory-guard.js';
-import { requireRevision } from './past.js';
-import type { Outline } from './proposals/outline.js';
-import type { Present } from './proposals/review.js';
+} from '../../core/planning/prepare.js';
+import { stagePolicy } from '../../core/proposals/approvals.js';
+import { requireEntry, requireOverlay } from '../../core/read.js';
+import { JsonError, requireObject } from '../../json/errors.js';
+import { applyJsonPatch, applyMergePatch, PatchError } from '../../json/patch.js';
+import type { JsonObject, JsonValue } from '../../json/value.js';
+import type { Connection } from '../../store/database.js';
+import type { Store } from '../../store/store.js';
+import type { Change } from '../../wire/commits.js';
+import type { Policy } from '../../wire/proposals.js';
+import type { Grant } from '../../wire/team.js';
+import { requireRevision } from '../history/read-past.js';
+import { runHeavy } from '../memory-guard.js';
+import type { Outline } from '../proposals/candidate-plan.js';
+import type { Present } from '../proposals/review.js';
 import { stageRevert } from './revert.js';
 
 /** Writes, with what only a step of a proposal adds to them. */

@@ -1,13 +1,13 @@
-import { StemmaError } from '../core/errors.js';
-import { RULES } from '../core/kinds/index.js';
-import { compileDocument } from '../core/model/compile.js';
-import { referencesOf, UNPUBLISHED } from '../core/model/document.js';
-import { formatFacet, idIn, platformOf } from '../core/model/names.js';
-import { EMPTY_SNAPSHOT, entryIn, type Snapshot } from '../core/model/snapshot.js';
-import type { Write } from '../core/model/writes.js';
-import type { Entry } from '../core/output/entry.js';
-import { updateListings } from '../core/planning/listings.js';
-import { plan } from '../core/planning/plan.js';
+import { StemmaError } from '../../core/errors.js';
+import { RULES } from '../../core/kinds/index.js';
+import { compileDocument } from '../../core/model/compile.js';
+import { referencesOf, UNPUBLISHED } from '../../core/model/document.js';
+import { formatFacet, idIn, platformOf } from '../../core/model/names.js';
+import { EMPTY_SNAPSHOT, entryIn, type Snapshot } from '../../core/model/snapshot.js';
+import type { Write } from '../../core/model/writes.js';
+import type { Entry } from '../../core/output/entry.js';
+import { updateListings } from '../../core/planning/listings.js';
+import { plan } from '../../core/planning/plan.js';
 import {
   type Located,
   locateIn,
@@ -15,12 +15,12 @@ import {
   requirePlatform,
   selectId,
   targetOf,
-} from '../core/read.js';
-import { isObject } from '../json/value.js';
-import type { Store } from '../store/store.js';
-import { runInSlices } from '../support/task.js';
-import { quote } from '../support/text.js';
-import { decodeWrites, loadState, loadValues } from './stored.js';
+} from '../../core/read.js';
+import { isObject } from '../../json/value.js';
+import type { Store } from '../../store/store.js';
+import { runInSlices } from '../../support/task.js';
+import { quote } from '../../support/text.js';
+import { decodeWrites, loadState, loadValues } from './encoding.js';
 
 /** The present, and the log that led to it. */
 export interface Timeline {

@@ -1,14 +1,14 @@
-import { isDocument } from '../core/kinds/index.js';
-import { platformOf } from '../core/model/names.js';
-import { printBriefly } from '../json/brief.js';
-import { diff } from '../json/diff.js';
-import { formatPointer, parsePointer, valueAt } from '../json/pointer.js';
-import { EMPTY_OBJECT, isObject, type JsonObject, type Slot } from '../json/value.js';
-import type { WrittenKey } from '../store/log.js';
-import type { Store } from '../store/store.js';
-import type { CommitEdits } from '../wire/history.js';
-import { runHeavy } from './memory-guard.js';
-import { decodeWrites, unlessForgotten } from './stored.js';
+import { isDocument } from '../../core/kinds/index.js';
+import { platformOf } from '../../core/model/names.js';
+import { printBriefly } from '../../json/brief.js';
+import { diff } from '../../json/diff.js';
+import { formatPointer, parsePointer, valueAt } from '../../json/pointer.js';
+import { EMPTY_OBJECT, isObject, type JsonObject, type Slot } from '../../json/value.js';
+import type { WrittenKey } from '../../store/log.js';
+import type { Store } from '../../store/store.js';
+import type { CommitEdits } from '../../wire/history.js';
+import { runHeavy } from '../memory-guard.js';
+import { decodeWrites, unlessForgotten } from './encoding.js';
 
 const MOST_WRITES = 20;
 const MOST_EDITS = 20;

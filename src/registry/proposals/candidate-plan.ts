@@ -8,7 +8,7 @@ import { type Footprint, footprintOf, joined, touches } from '../../core/proposa
 import { claimsOf } from '../../core/proposals/overtaking.js';
 import { type Scope, scopeAfter, scopeOf } from '../../core/proposals/scope.js';
 import { runInSlices } from '../../support/task.js';
-import { checkWrites, isVerdict, planAgain } from '../checks.js';
+import { checkWrites, isVerdict, planAgain } from '../commits/check-writes.js';
 import { runHeavy } from '../memory-guard.js';
 
 // Work is counted in entries.

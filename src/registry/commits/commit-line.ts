@@ -6,9 +6,9 @@
 
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Connection } from '../store/database.js';
-import { CLAIM_MS, type Turns } from '../store/turns.js';
-import { Queue } from '../support/queue.js';
+import type { Connection } from '../../store/database.js';
+import { CLAIM_MS, type Turns } from '../../store/turns.js';
+import { Queue } from '../../support/queue.js';
 
 /** Small commits settle a race sooner by trying again than by taking turns. */
 const PATIENCE_MS = 100;

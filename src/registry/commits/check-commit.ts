@@ -1,19 +1,19 @@
-import { policy } from '../core/kinds/policy.js';
-import { PROPOSABLE } from '../core/kinds/proposal.js';
-import type { Actor } from '../core/model/actor.js';
-import { type Plan, withRecords } from '../core/planning/plan.js';
-import type { Heading, Staged } from '../core/planning/stage.js';
-import { type Guard, guardsOver, needsOf, passPolicies } from '../core/proposals/approvals.js';
-import { answerableFor, changedBy } from '../core/proposals/reach.js';
-import type { CheckedPlan } from '../core/warnings/review.js';
-import { MOST_WARNINGS } from '../core/warnings/slips.js';
-import type { Task } from '../support/task.js';
-import { type CheckOptions, planChecked } from './checks.js';
+import { policy } from '../../core/kinds/policy.js';
+import { PROPOSABLE } from '../../core/kinds/proposal.js';
+import type { Actor } from '../../core/model/actor.js';
+import { type Plan, withRecords } from '../../core/planning/plan.js';
+import type { Heading, Staged } from '../../core/planning/prepare.js';
+import { type Guard, guardsOver, needsOf, passPolicies } from '../../core/proposals/approvals.js';
+import { answerableFor, changedBy } from '../../core/proposals/reach.js';
+import type { CheckedPlan } from '../../core/warnings/find-warnings.js';
+import { MOST_WARNINGS } from '../../core/warnings/mistakes.js';
+import type { Task } from '../../support/task.js';
+import { runHeavy } from '../memory-guard.js';
+import type { Outline } from '../proposals/candidate-plan.js';
+import { consequencesOf } from '../proposals/commit-effects.js';
+import type { Present } from '../proposals/review.js';
+import { type CheckOptions, planChecked } from './check-writes.js';
 import type { Intended } from './intents.js';
-import { runHeavy } from './memory-guard.js';
-import { consequencesOf } from './proposals/commit-effects.js';
-import type { Outline } from './proposals/outline.js';
-import type { Present } from './proposals/review.js';
 
 export interface CommitOptions extends CheckOptions {
   readonly message?: string;

@@ -7,8 +7,8 @@ import { compileDocument } from '../../core/model/compile.js';
 import { formatFacet, formatId } from '../../core/model/names.js';
 import type { Snapshot } from '../../core/model/snapshot.js';
 import type { Write } from '../../core/model/writes.js';
-import type { Staged } from '../../core/planning/stage.js';
-import { asWarning } from '../../core/warnings/slips.js';
+import type { Staged } from '../../core/planning/prepare.js';
+import { asWarning } from '../../core/warnings/mistakes.js';
 import { equal } from '../../json/equal.js';
 import { JsonError, tooLarge } from '../../json/errors.js';
 import { sourceOfText } from '../../json/source/source.js';
@@ -16,7 +16,7 @@ import { isObject, type Slot } from '../../json/value.js';
 import { nextSlice } from '../../support/task.js';
 import type { Change, RequestedChange, Warning } from '../../wire/commits.js';
 import { runHeavy } from '../memory-guard.js';
-import { editAside, isWithinLimit, parseAside } from './aside.js';
+import { editAside, isWithinLimit, parseAside } from './parse-and-edit.js';
 
 /** Parses the changes that give their document as text. */
 export async function readSources(changes: readonly RequestedChange[]): Promise<Change[]> {

@@ -1,10 +1,10 @@
 import Type, { type TObject } from 'typebox';
 import { StemmaError } from '../core/errors.js';
 import { parsePosition } from '../core/model/position.js';
-import type { Engine } from '../registry/engine.js';
+import type { Engine } from '../registry/commits/engine.js';
 import { revision } from '../wire/shape.js';
+import type { Progress } from './catching-up.js';
 import type { App } from './http/validation.js';
-import type { Progress } from './progress.js';
 import { errorResponses } from './routes/schemas.js';
 
 const WHEN = {

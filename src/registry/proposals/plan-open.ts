@@ -2,8 +2,8 @@ import { type Changeset, changeset } from '../../core/kinds/proposal.js';
 import type { Actor } from '../../core/model/actor.js';
 import type { Write } from '../../core/model/writes.js';
 import type { Plan } from '../../core/planning/plan.js';
+import { type Outline, outlineOf } from './candidate-plan.js';
 import type { Candidates } from './candidates.js';
-import { type Outline, outlineOf } from './outline.js';
 import { describeFailure, noProposal, Review } from './review.js';
 
 /** A proposal as it is now. If it is open, that took planning it, which gave a plan or a failure. */

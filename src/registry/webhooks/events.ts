@@ -1,14 +1,14 @@
-import { isBookkeeping, ownerOf } from '../core/kinds/index.js';
-import { type ProposalRecord, proposal } from '../core/kinds/proposal.js';
-import { viewerOf } from '../core/model/actor.js';
-import { platformsOfRule } from '../core/planning/rules.js';
-import { facetsOf } from '../core/proposals/reach.js';
-import { commitResult } from '../core/results.js';
-import type { CheckedPlan } from '../core/warnings/review.js';
-import type { CommitHeader, NewCommit } from '../store/commit.js';
-import { runInSlices } from '../support/task.js';
-import type { Candidates } from './proposals/candidates.js';
-import { Review } from './proposals/review.js';
+import { isBookkeeping, ownerOf } from '../../core/kinds/index.js';
+import { type ProposalRecord, proposal } from '../../core/kinds/proposal.js';
+import { viewerOf } from '../../core/model/actor.js';
+import { platformsOfRule } from '../../core/planning/rules.js';
+import { facetsOf } from '../../core/proposals/reach.js';
+import { commitResult } from '../../core/results.js';
+import type { CheckedPlan } from '../../core/warnings/find-warnings.js';
+import type { CommitHeader, NewCommit } from '../../store/commit.js';
+import { runInSlices } from '../../support/task.js';
+import type { Candidates } from '../proposals/candidates.js';
+import { Review } from '../proposals/review.js';
 
 /** What a webhook is told of a revision. It never holds a value. */
 export interface Announcement {

@@ -1,18 +1,18 @@
-import { currentValue, isDocument } from '../core/kinds/index.js';
-import { sourceOfValue } from '../core/kinds/source.js';
-import type { Write } from '../core/model/writes.js';
-import { asWarning, MOST_WARNINGS } from '../core/warnings/slips.js';
-import { equalTask } from '../json/equal.js';
-import { formatPointer } from '../json/pointer.js';
-import { lostComments } from '../json/source/comments.js';
-import { isObject, type Slot } from '../json/value.js';
-import type { Store } from '../store/store.js';
-import { groupBy } from '../support/collections.js';
-import { isPauseDue, type Task } from '../support/task.js';
-import type { Warning } from '../wire/commits.js';
-import { runHeavy } from './memory-guard.js';
-import type { Timeline } from './past.js';
-import { loadValues, unlessForgotten } from './stored.js';
+import { currentValue, isDocument } from '../../core/kinds/index.js';
+import { sourceOfValue } from '../../core/kinds/source.js';
+import type { Write } from '../../core/model/writes.js';
+import { asWarning, MOST_WARNINGS } from '../../core/warnings/mistakes.js';
+import { equalTask } from '../../json/equal.js';
+import { formatPointer } from '../../json/pointer.js';
+import { lostComments } from '../../json/source/comments.js';
+import { isObject, type Slot } from '../../json/value.js';
+import type { Store } from '../../store/store.js';
+import { groupBy } from '../../support/collections.js';
+import { isPauseDue, type Task } from '../../support/task.js';
+import type { Warning } from '../../wire/commits.js';
+import { loadValues, unlessForgotten } from '../history/encoding.js';
+import type { Timeline } from '../history/read-past.js';
+import { runHeavy } from '../memory-guard.js';
 
 /** Warns where a push puts back what was last pushed, over an edit that was made by other means. */
 export async function undoneEdits(

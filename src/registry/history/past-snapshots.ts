@@ -1,10 +1,10 @@
-import { StemmaError } from '../core/errors.js';
-import type { Snapshot } from '../core/model/snapshot.js';
-import { Semaphore } from '../support/semaphore.js';
-import type { Engine } from './engine.js';
-import { runHeavy } from './memory-guard.js';
-import { readPast, requireRevision } from './past.js';
-import { loadSnapshot } from './stored.js';
+import { StemmaError } from '../../core/errors.js';
+import type { Snapshot } from '../../core/model/snapshot.js';
+import { Semaphore } from '../../support/semaphore.js';
+import type { Engine } from '../commits/engine.js';
+import { runHeavy } from '../memory-guard.js';
+import { loadSnapshot } from './encoding.js';
+import { readPast, requireRevision } from './read-past.js';
 
 /** How long a borrower may idle, all told, while others wait. Never less than loading took. */
 const LEAST_PATIENCE_MS = 500;

@@ -1,5 +1,5 @@
-import type { Row, RowChanges, RowTable, RowUpdate } from '../store/rows.js';
-import { Queue } from '../support/queue.js';
+import type { Row, RowChanges, RowTable, RowUpdate } from '../../store/rows.js';
+import { Queue } from '../../support/queue.js';
 
 /** A table of rows, held in memory so that looking one up never waits for the database. */
 export class Mirror<Kept extends Row> {

@@ -1,17 +1,17 @@
-import { StemmaError } from '../core/errors.js';
-import { isBookkeeping, isDocument, KINDS, ownersOf } from '../core/kinds/index.js';
-import { proposal } from '../core/kinds/proposal.js';
-import { idIn } from '../core/model/names.js';
-import { MOST_PACKED_BYTES } from '../core/model/packing.js';
-import { EMPTY_SNAPSHOT, type Snapshot } from '../core/model/snapshot.js';
-import type { Write } from '../core/model/writes.js';
-import { type Plan, plan, standsFor } from '../core/planning/plan.js';
-import { Packed } from '../json/packed.js';
-import { parseEnvelopeTask } from '../json/parse-json.js';
-import { printJsonTask } from '../json/print.js';
-import { type Commit, FORGOTTEN, type NewCommit, type StoredWrite } from '../store/commit.js';
-import type { Store } from '../store/store.js';
-import { runInSlices, type Task } from '../support/task.js';
+import { StemmaError } from '../../core/errors.js';
+import { isBookkeeping, isDocument, KINDS, ownersOf } from '../../core/kinds/index.js';
+import { proposal } from '../../core/kinds/proposal.js';
+import { idIn } from '../../core/model/names.js';
+import { MOST_PACKED_BYTES } from '../../core/model/packing.js';
+import { EMPTY_SNAPSHOT, type Snapshot } from '../../core/model/snapshot.js';
+import type { Write } from '../../core/model/writes.js';
+import { type Plan, plan, standsFor } from '../../core/planning/plan.js';
+import { Packed } from '../../json/packed.js';
+import { parseEnvelopeTask } from '../../json/parse-json.js';
+import { printJsonTask } from '../../json/print.js';
+import { type Commit, FORGOTTEN, type NewCommit, type StoredWrite } from '../../store/commit.js';
+import type { Store } from '../../store/store.js';
+import { runInSlices, type Task } from '../../support/task.js';
 
 // Between the core, which works on values, and the store, which keeps text.
 

@@ -1,14 +1,14 @@
-import { StemmaError } from '../core/errors.js';
-import { forgetting } from '../core/kinds/forgetting.js';
-import { currentValue, isBookkeeping, isDocument, KINDS } from '../core/kinds/index.js';
-import { formatFacet, formatId, platformOf } from '../core/model/names.js';
-import { findPlatform, type Snapshot } from '../core/model/snapshot.js';
-import type { Write } from '../core/model/writes.js';
-import { altering, type Staged } from '../core/planning/stage.js';
-import type { Store } from '../store/store.js';
-import { runInSlices } from '../support/task.js';
-import { listSome } from '../support/text.js';
-import { decodeWrites, loadValues } from './stored.js';
+import { StemmaError } from '../../core/errors.js';
+import { forgetting } from '../../core/kinds/forgetting.js';
+import { currentValue, isBookkeeping, isDocument, KINDS } from '../../core/kinds/index.js';
+import { formatFacet, formatId, platformOf } from '../../core/model/names.js';
+import { findPlatform, type Snapshot } from '../../core/model/snapshot.js';
+import type { Write } from '../../core/model/writes.js';
+import { altering, type Staged } from '../../core/planning/prepare.js';
+import type { Store } from '../../store/store.js';
+import { runInSlices } from '../../support/task.js';
+import { listSome } from '../../support/text.js';
+import { decodeWrites, loadValues } from '../history/encoding.js';
 
 /** The writes that put back what a commit replaced, provided that its own values still stand. */
 export async function stageRevert(

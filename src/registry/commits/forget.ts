@@ -1,17 +1,17 @@
-import { StemmaError } from '../core/errors.js';
-import { forgetting, LAST_FORGETTING } from '../core/kinds/forgetting.js';
-import { changeset } from '../core/kinds/proposal.js';
-import { kindOfDocument } from '../core/kinds/source.js';
-import { checkSavable, isOverlayId } from '../core/model/changes.js';
-import type { Plan } from '../core/planning/plan.js';
-import { NOTHING_STAGED } from '../core/planning/stage.js';
-import type { Obsolete } from '../store/erasure.js';
-import { quote } from '../support/text.js';
-import type { ForgetRequest, ForgetResult } from '../wire/team.js';
-import type { CommitOptions } from './admission.js';
+import { StemmaError } from '../../core/errors.js';
+import { forgetting, LAST_FORGETTING } from '../../core/kinds/forgetting.js';
+import { changeset } from '../../core/kinds/proposal.js';
+import { kindOfDocument } from '../../core/kinds/source.js';
+import { checkSavable, isOverlayId } from '../../core/model/changes.js';
+import type { Plan } from '../../core/planning/plan.js';
+import { NOTHING_STAGED } from '../../core/planning/prepare.js';
+import type { Obsolete } from '../../store/erasure.js';
+import { quote } from '../../support/text.js';
+import type { ForgetRequest, ForgetResult } from '../../wire/team.js';
+import { requireRevision } from '../history/read-past.js';
+import type { CommitOptions } from './check-commit.js';
 import type { Engine } from './engine.js';
 import type { Intent } from './intents.js';
-import { requireRevision } from './past.js';
 
 /** Drops the values that had been replaced or deleted by a revision. Doing it again finishes one that was cut short. */
 export async function forget(

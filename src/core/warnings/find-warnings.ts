@@ -14,8 +14,8 @@ import type { Write } from '../model/writes.js';
 import type { Entry } from '../output/entry.js';
 import type { Plan } from '../planning/plan.js';
 import { Proofreader } from './document.js';
+import { asWarning, keyOfSlip, MOST_WARNINGS, type Slip } from './mistakes.js';
 import { yamlSlips } from './scalars.js';
-import { asWarning, keyOfSlip, MOST_WARNINGS, type Slip } from './slips.js';
 
 export interface CheckedPlan extends Plan {
   readonly warnings: readonly Warning[];
