@@ -1,7 +1,7 @@
 // The time of looking for warnings, over that of the rest of a durable commit over HTTP.
 import { EMPTY_SNAPSHOT } from '../../dist/core/model/snapshot.js';
 import { plan } from '../../dist/core/planning/plan.js';
-import { stage } from '../../dist/core/planning/prepare.js';
+import { prepare } from '../../dist/core/planning/prepare.js';
 import { review } from '../../dist/core/warnings/find-warnings.js';
 import { parseJson } from '../../dist/json/parse-json.js';
 import { runAtOnce } from '../../dist/support/task.js';
@@ -32,7 +32,7 @@ function planned(snapshot, documents) {
     version: '1.0.0',
     content: parseJson(JSON.stringify(content)),
   }));
-  return runAtOnce(plan(snapshot, runAtOnce(stage(snapshot, changes)).writes));
+  return runAtOnce(plan(snapshot, runAtOnce(prepare(snapshot, changes)).writes));
 }
 
 const server = await startStemma(scratch('warnings.db'));

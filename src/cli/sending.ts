@@ -4,7 +4,7 @@ import { savedBy, saving } from '../core/model/changes.js';
 import { parseStage } from '../core/proposals/stages.js';
 import { refuseIfAny } from '../core/warnings/find-warnings.js';
 import { asWarning, MOST_WARNINGS } from '../core/warnings/mistakes.js';
-import { yamlSlips } from '../core/warnings/scalars.js';
+import { yamlMistakes } from '../core/warnings/scalars.js';
 import { doubtsOf } from '../json/doubts.js';
 import { MAX_YAML_BYTES } from '../json/limits.js';
 import { isWorthKeeping, type Source } from '../json/source/source.js';
@@ -112,8 +112,8 @@ async function yamlWarnings(api: Api, changes: readonly Change[]): Promise<Warni
     // The server sees a source for itself.
     if (!id || !content || 'source' in change || doubtsOf(content).length === 0) continue;
     const stored = await unlessMissing(api.saved(id));
-    const slips = yamlSlips(content, stored?.content ?? EMPTY_OBJECT);
-    warnings.push(...slips.map((slip) => asWarning(id, slip)));
+    const mistakes = yamlMistakes(content, stored?.content ?? EMPTY_OBJECT);
+    warnings.push(...mistakes.map((mistake) => asWarning(id, mistake)));
   }
   return warnings;
 }

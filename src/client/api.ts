@@ -1,7 +1,7 @@
 import type { RuleName, Terms } from '../core/kinds/index.js';
 import { isOverlayId } from '../core/model/changes.js';
 import { formatId } from '../core/model/names.js';
-import type { Standing } from '../core/model/position.js';
+import type { PositionStatus } from '../core/model/position.js';
 import { requireObject } from '../json/errors.js';
 import { parseJson } from '../json/parse-json.js';
 import type { Source } from '../json/source/source.js';
@@ -64,7 +64,7 @@ export interface Export {
   readonly revision: number;
   readonly position: string | undefined;
   /** Of the position that was asked about. */
-  readonly standing: Standing | undefined;
+  readonly standing: PositionStatus | undefined;
   /** Whether `records` would throw if it were cut short. */
   readonly isCounted: boolean;
   readonly records: AsyncIterable<Exported>;
@@ -389,7 +389,7 @@ export class Api extends Http {
       store: header('store') ?? '',
       revision: Number(header('revision')),
       position: header('position'),
-      standing: header('since') as Standing | undefined,
+      standing: header('since') as PositionStatus | undefined,
       isCounted: header('lines') !== undefined,
       records: readRecords(splitLines(this.stream(response)), Number(header('lines') ?? 0)),
     };

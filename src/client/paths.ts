@@ -1,21 +1,24 @@
 import {
-  formatFacet,
   formatId,
+  formatPlatformInEnv,
   parseReaderReference,
   platformOf,
-  splitFacet,
+  splitPlatformInEnv,
 } from '../core/model/names.js';
 
 export function pathOf(reference: string): string {
   const { platform, environment, selector } = parseReaderReference(reference);
-  return formatId(formatFacet(platform, environment), segment(selector));
+  return formatId(formatPlatformInEnv(platform, environment), segment(selector));
 }
 
 /** What a read selected. Its environment may be the token's default, which the reference does not name. */
 export function selectedId(reference: string, headers: Headers): string {
-  const [platform] = splitFacet(platformOf(reference));
-  const facet = formatFacet(platform, headers.get('stemma-environment') ?? undefined);
-  return formatId(facet, headers.get('stemma-version') ?? '');
+  const [platform] = splitPlatformInEnv(platformOf(reference));
+  const platformInEnv = formatPlatformInEnv(
+    platform,
+    headers.get('stemma-environment') ?? undefined,
+  );
+  return formatId(platformInEnv, headers.get('stemma-version') ?? '');
 }
 
 /** A URL would swallow an empty segment or one of dots, and so name another route. */

@@ -6,7 +6,7 @@ import { isPauseDue, type Task } from '../support/task.js';
 import { splitMention } from './model/directives.js';
 import type { Document, Use } from './model/document.js';
 import { type Environment, overlaysOn } from './model/environment.js';
-import { formatFacet, platformOf, splitFacet } from './model/names.js';
+import { formatPlatformInEnv, platformOf, splitPlatformInEnv } from './model/names.js';
 import { entryOf, overlaidEntry, publishedIds, type Snapshot } from './model/snapshot.js';
 import type { Viewer } from './visibility.js';
 
@@ -17,7 +17,7 @@ export function* findExposure(
   { uses }: Document,
   writer: Viewer,
 ): Task<Use | undefined> {
-  const [platform, written] = splitFacet(platformOf(id));
+  const [platform, written] = splitPlatformInEnv(platformOf(id));
   const foreign = new Map(
     uses.filter((use) => use.reference.platform !== platform).map((use) => [use.mention, use]),
   );
@@ -27,7 +27,7 @@ export function* findExposure(
   for (const environment of snapshot.environments.values()) {
     const applies = written === undefined || environment.lineage.includes(written);
     const unread = [...foreign.values()].filter(
-      ({ reference }) => !writer.canRead(formatFacet(reference.platform, environment.name)),
+      ({ reference }) => !writer.canRead(formatPlatformInEnv(reference.platform, environment.name)),
     );
     if (!applies || unread.length === 0) continue;
     byVersions ??= yield* takenBy(

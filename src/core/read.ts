@@ -10,12 +10,12 @@ import { findOverlay, requireEnvironment } from './model/environment.js';
 import { explainMiss, type Miss, missingPlatform } from './model/miss.js';
 import {
   checkPlatformName,
-  formatFacet,
   formatId,
+  formatPlatformInEnv,
   idIn,
   parseReaderReference,
   platformOf,
-  splitFacet,
+  splitPlatformInEnv,
   versionOf,
 } from './model/names.js';
 import { type Platform, recallOf } from './model/platform.js';
@@ -63,14 +63,14 @@ export function targetOf(
 
 /** The same for targets that resolve alike for any one reader. */
 export function keyOfTarget({ platform, environment, selector, match, at }: ReadTarget): string {
-  return `${match} ${at} ${formatId(formatFacet(platform, environment), selector)}`;
+  return `${match} ${at} ${formatId(formatPlatformInEnv(platform, environment), selector)}`;
 }
 
 export function locateIn(
   snapshot: Snapshot,
   { platform, environment, selector, match }: ReadTarget,
 ): Located {
-  const id = selectId(requireFacet(snapshot, platform, environment), selector, match);
+  const id = selectId(requirePlatformInEnv(snapshot, platform, environment), selector, match);
   return {
     snapshot,
     entry: entryIn(snapshot, id, environment) as Entry,
@@ -78,7 +78,7 @@ export function locateIn(
   };
 }
 
-export function requireFacet(
+export function requirePlatformInEnv(
   snapshot: Snapshot,
   name: string,
   environment: string | undefined,
@@ -89,7 +89,7 @@ export function requireFacet(
 }
 
 export function requireOverlay(snapshot: Snapshot, id: string): JsonObject {
-  requireFacet(snapshot, ...splitFacet(id));
+  requirePlatformInEnv(snapshot, ...splitPlatformInEnv(id));
   const overlay = findOverlay(snapshot.environments, id);
   if (overlay) return overlay.saved.content;
   throw new StemmaError('not_found', `there is no overlay ${quote(id)}`);
@@ -103,7 +103,7 @@ export function environmentsByName(
     name,
     ...(parent !== undefined && { parent }),
     overlays: [...overlays.keys()]
-      .filter((platform) => viewer.canRead(formatFacet(platform, name)))
+      .filter((platform) => viewer.canRead(formatPlatformInEnv(platform, name)))
       .sort(),
   }));
 }

@@ -6,8 +6,8 @@ export interface Viewer {
   readonly isAdmin: boolean;
   /** Whether nothing needs to be kept from them. */
   readonly seesAll: boolean;
-  /** @param facet A platform, or one in an environment. */
-  canRead(facet: string): boolean;
+  /** @param platformInEnv A platform, or one in an environment. */
+  canRead(platformInEnv: string): boolean;
   holds(environment: string): boolean;
 }
 

@@ -21,7 +21,7 @@ export class ShortOfMemory extends StemmaError {
 }
 
 /** Runs work whose size a request decides: in slices, and only for as long as there is memory. */
-export function runHeavy<Result>(task: Task<Result>): Promise<Result> {
+export function runWithinMemory<Result>(task: Task<Result>): Promise<Result> {
   const message = 'this needs more memory than the server has left; send it in smaller parts';
   return runInSlices(withinHeap(task, () => new ShortOfMemory(message)));
 }

@@ -12,7 +12,7 @@ import { policy } from '../core/kinds/policy.js';
 import { type Recall, recall as recalls } from '../core/kinds/recall.js';
 import { trustedActor } from '../core/model/actor.js';
 import { deleting, isOverlayId, saving } from '../core/model/changes.js';
-import { formatFacet, formatId, splitId } from '../core/model/names.js';
+import { formatId, formatPlatformInEnv, splitId } from '../core/model/names.js';
 import {
   environmentsByName,
   listingOf,
@@ -443,8 +443,8 @@ function intentOf(changes: readonly Change[]): Intent {
 }
 
 function overlayIn(reference: string): string | undefined {
-  const [facet, rest] = splitId(reference);
-  return rest === 'overlay' && isOverlayId(facet) ? facet : undefined;
+  const [platformInEnv, rest] = splitId(reference);
+  return rest === 'overlay' && isOverlayId(platformInEnv) ? platformInEnv : undefined;
 }
 
 const FIELDS_OF_CHANGES: Readonly<Record<string, readonly string[]>> = {
@@ -471,7 +471,7 @@ function toExactChange(given: Change): RequestedChange {
   if ('source' in given && given.source !== undefined) return given as RequestedChange;
   const change = given as WithPlainContent<ExactChange>;
   if (change.op === 'overlay') {
-    const id = formatFacet(change.platform, change.environment);
+    const id = formatPlatformInEnv(change.platform, change.environment);
     return { ...change, content: change.content === null ? null : copyExactly(id, change.content) };
   }
   if (change.op !== 'put') return change;

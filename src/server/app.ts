@@ -7,7 +7,7 @@ import type { Registry } from '../registry/registry.js';
 import { packageVersion } from '../support/package.js';
 import { type AccessOptions, Gate } from './access/gate.js';
 import { guardRoutes } from './access/hooks.js';
-import { Progress } from './catching-up.js';
+import { CatchingUp } from './catching-up.js';
 import { acceptBodies } from './http/bodies.js';
 import { rejectConnection, sendError } from './http/errors.js';
 import { cacheControl, commonHeaders, EXPOSED_HEADERS } from './http/headers.js';
@@ -24,12 +24,12 @@ import { adminRecordRoutes } from './routes/admin-records.js';
 import { commitRoutes } from './routes/commits.js';
 import { documentRoutes } from './routes/documents.js';
 import { environmentRoutes } from './routes/environments.js';
-import { transferRoutes } from './routes/export-and-backup.js';
+import { exportAndBackupRoutes } from './routes/export-and-backup.js';
 import { forgetRoutes } from './routes/forget.js';
-import { probeRoutes } from './routes/health.js';
+import { healthRoutes } from './routes/health.js';
 import { historyRoutes } from './routes/history.js';
 import { insightRoutes } from './routes/insight.js';
-import { flagRoutes } from './routes/open-feature.js';
+import { openFeatureRoutes } from './routes/open-feature.js';
 import { overlayRoutes } from './routes/overlays.js';
 import { pageRoutes } from './routes/pages.js';
 import { peopleRoutes } from './routes/people.js';
@@ -48,7 +48,7 @@ import { webhookRoutes } from './routes/webhooks.js';
 import { Shortcut } from './shortcut.js';
 import { Provider, type SignOnOptions } from './sign-on/provider.js';
 import { WatchHub } from './watch/hub.js';
-import { Courier } from './webhooks/sender.js';
+import { WebhookSender } from './webhooks/sender.js';
 
 export type LogLevel = 'debug' | 'info' | 'warn' | 'error' | 'silent';
 
@@ -74,7 +74,7 @@ const ROUTES = [
   proposalRoutes,
   rejectionRoutes,
   watchRoutes,
-  flagRoutes,
+  openFeatureRoutes,
   springRoutes,
   tokenRoutes,
   sessionRoutes,
@@ -82,8 +82,8 @@ const ROUTES = [
   peopleRoutes,
   webhookRoutes,
   forgetRoutes,
-  transferRoutes,
-  probeRoutes,
+  exportAndBackupRoutes,
+  healthRoutes,
   pageRoutes,
 ];
 
@@ -103,7 +103,7 @@ export async function buildApp(registry: Registry, options: AppOptions): Promise
     options,
     (address) => warnings.warn('refused a token', { address }),
   );
-  const progress = new Progress(engine, proposals.clock, warnings);
+  const catchingUp = new CatchingUp(engine, proposals.clock, warnings);
   const responses = new ResponseCache();
   const watches = new WatchHub(engine, responses);
   const metrics = new Metrics(engine, responses, watches);
@@ -170,7 +170,7 @@ export async function buildApp(registry: Registry, options: AppOptions): Promise
   }
   guardRoutes(app, gate);
   stampRevisions(app, engine);
-  acceptRevisions(app, progress);
+  acceptRevisions(app, catchingUp);
   await app.register(swagger, {
     openapi: {
       openapi: '3.1.0',
@@ -179,14 +179,14 @@ export async function buildApp(registry: Registry, options: AppOptions): Promise
       security: [{ token: [] }],
     },
   });
-  const courier = new Courier(engine, options.webhooksAllowPrivate === true, warnings);
+  const webhookSender = new WebhookSender(engine, options.webhooksAllowPrivate === true, warnings);
   for (const addRoutes of ROUTES)
     addRoutes(app, {
       provider,
-      courier,
+      webhookSender,
       engine,
       gate,
-      progress,
+      catchingUp,
       proposals,
       reads,
       responses,
@@ -202,7 +202,7 @@ export async function buildApp(registry: Registry, options: AppOptions): Promise
   });
   app.addHook('preClose', async () => {
     for (const stop of whileListening.splice(0)) stop();
-    await Promise.all([watches.close(), courier.close()]);
+    await Promise.all([watches.close(), webhookSender.close()]);
   });
   const stopWatching = logTrouble(engine, warnings, metrics.backgroundErrors);
   app.addHook('onClose', async () => {

@@ -1,7 +1,7 @@
 import { StemmaError } from '../core/errors.js';
-import type { Position, Standing } from '../core/model/position.js';
+import type { Position, PositionStatus } from '../core/model/position.js';
 import type { Engine } from '../registry/commits/engine.js';
-import { type Seen, standingOf } from '../registry/history/position-check.js';
+import { checkPosition, type Seen } from '../registry/history/position-check.js';
 import type { HoldClock } from '../registry/proposals/hold-clock.js';
 import type { Caller } from './access/caller.js';
 import type { ThrottledLog } from './log.js';
@@ -9,16 +9,16 @@ import type { ThrottledLog } from './log.js';
 const PATIENCE_MS = 5000;
 
 /** How far this server has got, beside what its readers have seen elsewhere. */
-export class Progress {
+export class CatchingUp {
   constructor(
     private readonly engine: Engine,
     private readonly clock: HoldClock,
     private readonly log: ThrottledLog,
   ) {}
 
-  async standingOf(seen: Position): Promise<Standing> {
+  async checkPosition(seen: Position): Promise<PositionStatus> {
     const { position: now, store } = this.engine;
-    const standing = await standingOf(seen, now, store);
+    const standing = await checkPosition(seen, now, store);
     // A store that was put back while no server ran shows it in no other way.
     if (standing === 'elsewhere' && seen.store === now.store) {
       const fields = { seen: seen.revision, revision: now.revision };
@@ -46,7 +46,7 @@ export class Progress {
   /** Whether what this server has would be a step back for a reader. */
   async isBehind(seen: Position): Promise<boolean> {
     const isLower = seen.revision > this.engine.snapshot.revision;
-    return isLower && (await this.standingOf(seen)) === 'ahead';
+    return isLower && (await this.checkPosition(seen)) === 'ahead';
   }
 
   /** Waits a little for a revision, and throws if it does not come. */

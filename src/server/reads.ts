@@ -1,5 +1,5 @@
 import type { FastifyReply } from 'fastify';
-import { formatFacet, splitFacet } from '../core/model/names.js';
+import { formatPlatformInEnv, splitPlatformInEnv } from '../core/model/names.js';
 import type { Located, ReadOptions, ReadTarget } from '../core/read.js';
 import type { Engine } from '../registry/commits/engine.js';
 import { locate } from '../registry/history/read-past.js';
@@ -13,7 +13,7 @@ export interface SelectingRequest {
 }
 
 export function targetIn({ params, query }: SelectingRequest): ReadTarget {
-  const [platform, environment] = splitFacet(params.platform);
+  const [platform, environment] = splitPlatformInEnv(params.platform);
   const { match, at, reader, proposal } = query;
   return {
     platform,
@@ -29,7 +29,7 @@ export function targetIn({ params, query }: SelectingRequest): ReadTarget {
 /** The target in the environment that this caller means by it. Throws unless the caller may read that. */
 export function allowed(target: ReadTarget, caller: Caller): ReadTarget {
   const { platform, environment = caller.identity.defaultEnvironment } = target;
-  caller.requireRead(formatFacet(platform, environment));
+  caller.requireRead(formatPlatformInEnv(platform, environment));
   return { ...target, environment };
 }
 

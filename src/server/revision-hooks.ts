@@ -3,7 +3,7 @@ import { StemmaError } from '../core/errors.js';
 import { parsePosition } from '../core/model/position.js';
 import type { Engine } from '../registry/commits/engine.js';
 import { revision } from '../wire/shape.js';
-import type { Progress } from './catching-up.js';
+import type { CatchingUp } from './catching-up.js';
 import type { App } from './http/validation.js';
 import { errorResponses } from './routes/schemas.js';
 
@@ -36,7 +36,7 @@ export function stampRevisions(app: App, engine: Engine): void {
 }
 
 /** Gives every read the parameters that relate it to what its caller has seen on other servers. */
-export function acceptRevisions(app: App, progress: Progress): void {
+export function acceptRevisions(app: App, catchingUp: CatchingUp): void {
   app.addHook('onRoute', (route) => {
     const { config, schema = {}, url } = route;
     const isRead =
@@ -59,9 +59,9 @@ export function acceptRevisions(app: App, progress: Progress): void {
           'this route cannot read a candidate; leave out "proposal"',
         );
       const seen = since ? parsePosition(since) : undefined;
-      await progress.note(seen ?? (minRevision ? { revision: minRevision } : undefined), caller);
-      if (minRevision) await progress.reach(minRevision);
-      if (seen) reply.header('stemma-since', await progress.standingOf(seen));
+      await catchingUp.note(seen ?? (minRevision ? { revision: minRevision } : undefined), caller);
+      if (minRevision) await catchingUp.reach(minRevision);
+      if (seen) reply.header('stemma-since', await catchingUp.checkPosition(seen));
       caller.requireLive();
     };
   });

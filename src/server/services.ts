@@ -1,23 +1,23 @@
 import type { Engine } from '../registry/commits/engine.js';
 import type { Proposals } from '../registry/proposals/proposals.js';
 import type { Gate } from './access/gate.js';
-import type { Progress } from './catching-up.js';
+import type { CatchingUp } from './catching-up.js';
 import type { Metrics } from './metrics.js';
 import type { Reads } from './reads.js';
 import type { ResponseCache } from './response-cache.js';
 import type { Shortcut } from './shortcut.js';
 import type { Provider } from './sign-on/provider.js';
 import type { WatchHub } from './watch/hub.js';
-import type { Courier } from './webhooks/sender.js';
+import type { WebhookSender } from './webhooks/sender.js';
 
 /** What the routes work with. */
 export interface Services {
   readonly engine: Engine;
   readonly gate: Gate;
   readonly provider: Provider | undefined;
-  readonly courier: Courier;
+  readonly webhookSender: WebhookSender;
   readonly reads: Reads;
-  readonly progress: Progress;
+  readonly catchingUp: CatchingUp;
   readonly proposals: Proposals;
   readonly responses: ResponseCache;
   readonly shortcut: Shortcut;

@@ -37,7 +37,7 @@ export interface Reading {
   /** Method and pattern, for the metrics. */
   readonly route: string;
   /** As the URL has it, which is what the gate is asked about. */
-  readonly facet: string;
+  readonly platformInEnv: string;
   readonly target: ReadTarget;
   readonly view: View;
   readonly mayBePublic: boolean;
@@ -119,10 +119,10 @@ export class Shortcut {
       const { gate, reads } = this.services;
       // Only the route can wait for the issuer. Here it would count as a wrong token.
       if (gate.uncheckedJwtIn(request)) return false;
-      const { facet, mayBePublic } = reading;
+      const { platformInEnv, mayBePublic } = reading;
       const caller = mayBePublic
-        ? gate.admitReader(request, facet)
-        : gate.admit(request, READING, facet);
+        ? gate.authorizeReader(request, platformInEnv)
+        : gate.authorize(request, READING, platformInEnv);
       // Its CORS headers would depend on the origin.
       if (request.headers.origin !== undefined && !caller.isPublic) return false;
 
@@ -188,7 +188,7 @@ export class Shortcut {
   #select(reading: Reading, located: Located, caller: Caller, isShared: boolean): Selection {
     const { entry } = located;
     const { engine, gate } = this.services;
-    const caching = isShared ? gate.publicReads.cachingOf(reading.facet) : {};
+    const caching = isShared ? gate.publicReads.cachingOf(reading.platformInEnv) : {};
     const headers = {
       ...commonHeaders(engine),
       ...selectionHeaders(engine, located),

@@ -1,8 +1,8 @@
 import type { AddressInfo } from 'node:net';
 import type { FastifyInstance } from 'fastify';
 import { StemmaError, unlessRefused } from '../core/errors.js';
-import { splitFacet } from '../core/model/names.js';
-import { requireFacet } from '../core/read.js';
+import { splitPlatformInEnv } from '../core/model/names.js';
+import { requirePlatformInEnv } from '../core/read.js';
 import type { Registry } from '../registry/registry.js';
 import { messageOf, quote } from '../support/text.js';
 import { isLoopback } from '../support/urls.js';
@@ -71,9 +71,13 @@ export async function startServer(
     const reason = isTaken ? 'it is already in use' : messageOf(error);
     throw new StemmaError('unavailable', `cannot listen on port ${port} of ${host}: ${reason}`);
   }
-  for (const facet of options.public ?? []) {
-    if (!unlessRefused(() => requireFacet(registry.engine.snapshot, ...splitFacet(facet))))
-      app.log.warn({ public: facet }, 'this is to be public, but does not exist yet');
+  for (const platformInEnv of options.public ?? []) {
+    if (
+      !unlessRefused(() =>
+        requirePlatformInEnv(registry.engine.snapshot, ...splitPlatformInEnv(platformInEnv)),
+      )
+    )
+      app.log.warn({ public: platformInEnv }, 'this is to be public, but does not exist yet');
   }
 
   const address = app.server.address() as AddressInfo;

@@ -58,7 +58,7 @@ export class Records {
   }
 
   /** The versions that a platform had at a revision, with `{}` in place of each document. */
-  async outlineAt(revision: number, platform: string): Promise<StoredWrite[]> {
+  async versionsAt(revision: number, platform: string): Promise<StoredWrite[]> {
     // A length is known without reading a large value, and only `null` has this one.
     const outline = "CASE WHEN octet_length(value) <> 4 THEN '{}' ELSE value END";
     // The ids of a platform lie between "name/" and "name0", as "0" follows "/".

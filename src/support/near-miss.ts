@@ -1,8 +1,8 @@
-const MOST_SLIPS = 2;
+const MOST_MISTAKES = 2;
 
 /** Whether two keys differ only in case, punctuation and a slip or two of the finger. */
 export function isNearMiss(written: string, known: string): boolean {
-  return isWithin(letters(written), letters(known), MOST_SLIPS);
+  return isWithin(letters(written), letters(known), MOST_MISTAKES);
 }
 
 /** `npm` of ` NPM.`, and of the same in full-width or accented letters. */

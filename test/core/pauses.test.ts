@@ -5,7 +5,7 @@ import { printOutput } from '../../src/core/formats/print.js';
 import { explain } from '../../src/core/insight/explain.js';
 import { printAllFlags } from '../../src/core/insight/flags.js';
 import { plan } from '../../src/core/planning/plan.js';
-import { stage } from '../../src/core/planning/prepare.js';
+import { prepare } from '../../src/core/planning/prepare.js';
 import { review } from '../../src/core/warnings/find-warnings.js';
 import { runAtOnce } from '../../src/support/task.js';
 import { OUTPUT_FORMATS } from '../../src/wire/names.js';
@@ -109,7 +109,7 @@ describe('does little between two pauses', () => {
       return result;
     }
     function save(name, snapshot, documents) {
-      const { writes } = runAtOnce(stage(snapshot, puts(versioned(documents))));
+      const { writes } = runAtOnce(prepare(snapshot, puts(versioned(documents))));
       return run(`warnings of ${name}`, review(run(name, plan(snapshot, writes)))).after;
     }
 

@@ -5,7 +5,7 @@ import { changeset, proposal } from '../../src/core/kinds/proposal.js';
 import { recall } from '../../src/core/kinds/recall.js';
 import { plan } from '../../src/core/planning/plan.js';
 import { guardsOver } from '../../src/core/proposals/approvals.js';
-import { changedBy, facetsOf } from '../../src/core/proposals/reach.js';
+import { changedBy, platformsInEnvOf } from '../../src/core/proposals/reach.js';
 import { readScope, scopeOf, storedScope } from '../../src/core/proposals/scope.js';
 import { Shift } from '../../src/core/proposals/shift.js';
 import { openRegistry, printJson } from '../../src/index.js';
@@ -130,7 +130,7 @@ function forProposals(check) {
   );
 }
 
-const sorted = (reach) => [...facetsOf(reach)].sort();
+const sorted = (reach) => [...platformsInEnvOf(reach)].sort();
 const facetsIn = ({ changed, answerable }) => [sorted(changed), sorted(answerable)];
 const writesOf = ({ engine }) => changeset.find(engine.snapshot, 'p').writes;
 
@@ -166,15 +166,16 @@ it('the scope of a rollout that has followed commits is the one that planning it
     await review.send('p', intent, { stages: [{}] }, {}, { actor, commit });
     await registry.advance('p', 0);
     for (const each of events) {
-      const { outline: before } = engine.candidates.find('p');
+      const { candidatePlan: before } = engine.candidates.find('p');
       await play(registry, each);
-      const outline = engine.candidates.find('p')?.outline;
-      if (!outline) return;
+      const candidatePlan = engine.candidates.find('p')?.candidatePlan;
+      if (!candidatePlan) return;
       const fresh = runAtOnce(scopeOf(runAtOnce(plan(engine.snapshot, writes)), [actor]));
-      expect(facetsIn(outline)).toEqual(facetsIn(fresh));
+      expect(facetsIn(candidatePlan)).toEqual(facetsIn(fresh));
       expect(facetsIn(readScope(storedScope(fresh)))).toEqual(facetsIn(fresh));
-      if (outline.drift > 0 && outline.changed !== before.changed) seen.moved++;
-      if (outline.drift > 0 && before.missed?.length > outline.missed?.length) seen.caughtUp++;
+      if (candidatePlan.drift > 0 && candidatePlan.changed !== before.changed) seen.moved++;
+      if (candidatePlan.drift > 0 && before.missed?.length > candidatePlan.missed?.length)
+        seen.caughtUp++;
       if (sorted(fresh.answerable).length > sorted(fresh.changed).length)
         seen.unchangedButAnswerable++;
     }

@@ -37,16 +37,19 @@ describe.each(['/api/p/latest/watch', '/api/-/watch'])('reconnecting to %s', (pa
 it('says where a position stands', async () => {
   const api = await serveRewindable(P);
   const positionNow = async () => (await api.get('/api/p/latest')).headers['stemma-position'];
-  const standingOf = async (since) =>
+  const checkPosition = async (since) =>
     (await api.get(`/api/schemas?since=${since}`)).headers['stemma-since'];
   const kept = await positionNow();
   await api.copy();
   const lost = (await api.put('/api/p/1.0.0', { n: 2 })).headers['stemma-position'];
   await api.putBack();
-  expect([await standingOf(kept), await standingOf(lost)]).toEqual(['reached', 'ahead']);
+  expect([await checkPosition(kept), await checkPosition(lost)]).toEqual(['reached', 'ahead']);
   for (const n of [3, 4]) {
     await api.put('/api/p/1.0.0', { n });
-    expect([await standingOf(kept), await standingOf(lost)]).toEqual(['reached', 'elsewhere']);
+    expect([await checkPosition(kept), await checkPosition(lost)]).toEqual([
+      'reached',
+      'elsewhere',
+    ]);
   }
   expect((await api.get('/api/schemas?since=5')).body.error).toContain('not a position');
 });

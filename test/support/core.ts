@@ -1,6 +1,6 @@
 import { EMPTY_SNAPSHOT } from '../../src/core/model/snapshot.js';
 import { plan } from '../../src/core/planning/plan.js';
-import { stage } from '../../src/core/planning/prepare.js';
+import { prepare } from '../../src/core/planning/prepare.js';
 import { locateIn, targetOf } from '../../src/core/read.js';
 import { parseJson } from '../../src/json/parse-json.js';
 import { fromPlain } from '../../src/json/plain.js';
@@ -18,7 +18,7 @@ export function puts(documents) {
 }
 
 export function apply(snapshot, changes) {
-  return runAtOnce(plan(snapshot, runAtOnce(stage(snapshot, changes)).writes));
+  return runAtOnce(plan(snapshot, runAtOnce(prepare(snapshot, changes)).writes));
 }
 
 export function snapshotOf(documents) {

@@ -2,14 +2,14 @@ import { basename, join } from 'node:path';
 import { isOverlayId, saving } from '../../core/model/changes.js';
 import {
   checkPlatformName,
-  formatFacet,
   formatId,
+  formatPlatformInEnv,
   parseId,
-  splitFacet,
+  splitPlatformInEnv,
 } from '../../core/model/names.js';
 import { EMPTY_SNAPSHOT } from '../../core/model/snapshot.js';
 import { plan } from '../../core/planning/plan.js';
-import { stage } from '../../core/planning/prepare.js';
+import { prepare } from '../../core/planning/prepare.js';
 import { locateIn } from '../../core/read.js';
 import { canonical } from '../../json/canonical.js';
 import { formatOfFile } from '../../json/read.js';
@@ -48,7 +48,10 @@ export async function importFiles(
   const environments = [...outputs.keys()].filter((name) => name !== undefined);
   const overlays = environments.map(
     (name) =>
-      [formatFacet(platform, name), overlayBetween(base, outputs.get(name) as JsonObject)] as const,
+      [
+        formatPlatformInEnv(platform, name),
+        overlayBetween(base, outputs.get(name) as JsonObject),
+      ] as const,
   );
   const documents = new Map([[formatId(platform, version), base], ...overlays]);
   requireSameOutputs(platform, documents, outputs);
@@ -60,7 +63,7 @@ export async function importFiles(
     const existing = await finder.find(key);
     if (existing && !force) throw new CliError(`${existing} exists; add --force to overwrite it`);
     if (isOverlayId(each) && content.size === 0 && !existing) continue;
-    const environment = splitFacet(each)[1];
+    const environment = splitPlatformInEnv(each)[1];
     const own = inputs.filter((input) => input.environment?.toLowerCase() === environment);
     updates.push({ key, existing, ...textOf(content, own, existing) });
   }
@@ -129,7 +132,7 @@ function requireSameOutputs(
   outputs: Outputs,
 ): void {
   const changes = Array.from(documents, ([id, content]) => saving(id, content));
-  const { writes } = runAtOnce(stage(EMPTY_SNAPSHOT, [...changes, ...undeclaredIn(changes)]));
+  const { writes } = runAtOnce(prepare(EMPTY_SNAPSHOT, [...changes, ...undeclaredIn(changes)]));
   const { after } = runAtOnce(plan(EMPTY_SNAPSHOT, writes));
   for (const [environment, wanted] of outputs) {
     const { id, entry } = locateIn(after, { platform, environment, selector: 'latest' });

@@ -6,7 +6,7 @@ import { count, listSome } from '../../support/text.js';
 import type { PlatformListing } from '../../wire/platforms.js';
 import type { Side } from '../../wire/transfer.js';
 import { continuity } from '../folder/agreement.js';
-import { ENVIRONMENTS, facetOfKey } from '../folder/environments.js';
+import { ENVIRONMENTS, platformInEnvOfKey } from '../folder/environments.js';
 import { FileFinder } from '../folder/files.js';
 import { mirror } from '../folder/mirror.js';
 import { PrintedFiles } from '../folder/printed.js';
@@ -80,7 +80,7 @@ export async function pull(dir: string, options: PullOptions): Promise<void> {
         caller &&
         (key === ENVIRONMENTS
           ? caller.admin
-          : viewerOf({ rights: rightsIn(caller) }).canRead(facetOfKey(key)));
+          : viewerOf({ rights: rightsIn(caller) }).canRead(platformInEnvOfKey(key)));
       if (isSent) await reconciler.reconcile(key, undefined, undefined);
       // An unproven digest must not come to stand beside a position, which would vouch for it.
       else if (continues === 'yes') digests.set(key, digest);

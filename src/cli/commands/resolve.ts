@@ -3,7 +3,7 @@ import { splitEnvironment } from '../../core/model/names.js';
 import { EMPTY_SNAPSHOT, entryIn, type Snapshot } from '../../core/model/snapshot.js';
 import type { Entry } from '../../core/output/entry.js';
 import { plan } from '../../core/planning/plan.js';
-import { stage } from '../../core/planning/prepare.js';
+import { prepare } from '../../core/planning/prepare.js';
 import { locateIn, targetOf } from '../../core/read.js';
 import { refuseIfAny, review } from '../../core/warnings/find-warnings.js';
 import { printJson, printPretty } from '../../json/print.js';
@@ -32,7 +32,7 @@ export async function resolve(
   if (options.strict) refuseSkipped(tree);
   const { changes, files } = tree;
   const { after, changed, overlaid, warnings } = await blamingFiles(files, () => {
-    const { writes } = runAtOnce(stage(EMPTY_SNAPSHOT, [...changes, ...undeclaredIn(changes)]));
+    const { writes } = runAtOnce(prepare(EMPTY_SNAPSHOT, [...changes, ...undeclaredIn(changes)]));
     return runAtOnce(review(runAtOnce(plan(EMPTY_SNAPSHOT, writes))));
   });
   if (options.strict) refuseIfAny(warnings);

@@ -27,7 +27,7 @@ export function idOfKey(key: string): string {
 }
 
 /** What one must be able to read, to be sent the file of a key. */
-export function facetOfKey(key: string): string {
+export function platformInEnvOfKey(key: string): string {
   const [folder, name = ''] = splitId(key);
   return name.startsWith('@') ? folder + name : folder;
 }

@@ -1,6 +1,6 @@
 import { lstat, readdir } from 'node:fs/promises';
 import { join, parse } from 'node:path';
-import { splitFacet, splitId } from '../../core/model/names.js';
+import { splitId, splitPlatformInEnv } from '../../core/model/names.js';
 import { groupBy } from '../../support/collections.js';
 import { aboutFile } from '../files.js';
 import { CliError } from '../terminal.js';
@@ -43,7 +43,9 @@ export class FileFinder {
       .map((name) => join(folder, name));
     return groupBy(files, (file) => {
       const { name } = parse(file);
-      return this.keepsLeadingV(splitFacet(platform)[0]) ? name : name.replace(/^v(?=\d)/, '');
+      return this.keepsLeadingV(splitPlatformInEnv(platform)[0])
+        ? name
+        : name.replace(/^v(?=\d)/, '');
     });
   }
 }

@@ -1,8 +1,8 @@
 import {
   checkEnvironmentName,
   checkPlatformName,
-  formatFacet,
   formatId,
+  formatPlatformInEnv,
 } from '../../core/model/names.js';
 import { DEFAULT_SCHEME, schemeNamed } from '../../core/model/schemes.js';
 import { requireObject } from '../../json/errors.js';
@@ -60,7 +60,7 @@ export async function* mirror(
       yield { key: overlayKey(record.platform, record.environment), value, digest };
       continue;
     }
-    const platform = formatFacet(record.platform, environment);
+    const platform = formatPlatformInEnv(record.platform, environment);
     const version = listable(current, record.version);
     yield { key: formatId(platform, version), value, digest };
     if (side === 'output' && version === current?.latest)

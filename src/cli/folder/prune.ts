@@ -1,7 +1,7 @@
 import { parse, sep } from 'node:path';
 import type { Api } from '../../client/api.js';
 import { deleting } from '../../core/model/changes.js';
-import { formatFacet, formatId } from '../../core/model/names.js';
+import { formatId, formatPlatformInEnv } from '../../core/model/names.js';
 import type { Change } from '../../wire/commits.js';
 import type { PlatformListing } from '../../wire/platforms.js';
 import { CliError } from '../terminal.js';
@@ -44,7 +44,7 @@ async function absentOverlays(api: Api, tree: Tree): Promise<Change[]> {
       overlays
         .filter((platform) => present.has(platform))
         .flatMap((platform) =>
-          deleteIfAbsent(tree, formatFacet(platform, name), platform, [`@${name}`]),
+          deleteIfAbsent(tree, formatPlatformInEnv(platform, name), platform, [`@${name}`]),
         ),
     );
 }

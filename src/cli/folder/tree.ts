@@ -5,8 +5,8 @@ import { saving } from '../../core/model/changes.js';
 import {
   checkEnvironmentName,
   checkPlatformName,
-  formatFacet,
   formatId,
+  formatPlatformInEnv,
 } from '../../core/model/names.js';
 import { DEFAULT_SCHEME, schemeNamed } from '../../core/model/schemes.js';
 import type { Source } from '../../json/source/source.js';
@@ -74,7 +74,7 @@ export async function readTree(dir: string, known: readonly PlatformListing[] = 
     for (const name of all.filter((each) => each.startsWith('@'))) {
       const [file, environment] = [join(folder, name), parse(name).name.slice(1)];
       inFile(file, () => checkEnvironmentName(environment));
-      await add(formatFacet(platform, environment), file);
+      await add(formatPlatformInEnv(platform, environment), file);
     }
     // A folder of overlays alone says nothing of the platform's versions, so none is pruned.
     const names = all.filter((each) => !each.startsWith('@'));

@@ -7,7 +7,7 @@ import { ANSWER_MS, follow } from './follow.js';
 import { LastGoodCopy, type Shelf } from './last-good-copy.js';
 import { type Served, Source } from './source.js';
 import type { ConnectOptions, LiveConfig, Validating } from './types.js';
-import { Judge, parseFrozen } from './validator.js';
+import { parseFrozen, Validator } from './validator.js';
 
 type Report = (error: unknown) => void;
 
@@ -25,24 +25,24 @@ export async function connectWith<Value>(
   const report = (error: unknown) => shielded(() => onError?.(error));
   const http = new Http(url, token);
   const source = new Source(http, reference, { match, reader }, report);
-  const judge = new Judge(validate, source, report);
+  const validator = new Validator(validate, source, report);
   const subject = match ? `${reference} ${match}` : reference;
   const copy = new LastGoodCopy(cacheFile ? shelfAt(cacheFile) : undefined, subject, token, report);
 
   const loaded = await copy.load();
-  const copied = loaded && (await judge.wouldAccept(loaded)) ? loaded : undefined;
+  const copied = loaded && (await validator.wouldAccept(loaded)) ? loaded : undefined;
   let state = await firstState(source, copied, report);
-  if (state.text !== copied?.text && !(await judge.accepts(state))) {
-    await judge.told();
+  if (state.text !== copied?.text && !(await validator.accepts(state))) {
+    await validator.told();
     // A stage can cover reads with no reader too, but a read at a revision is always of the store.
     const others = [{ match }, { match, at: state.revision }].map(
       (query) => new Source(http, reference, query, report),
     );
     const good =
-      copied ?? (state.proposal === undefined ? undefined : await firstAccepted(others, judge));
+      copied ?? (state.proposal === undefined ? undefined : await firstAccepted(others, validator));
     if (!good) {
-      judge.close();
-      throw judge.objection;
+      validator.close();
+      throw validator.objection;
     }
     state = good;
   }
@@ -51,7 +51,7 @@ export async function connectWith<Value>(
     report(new ApiError(0, 'copy_from_another_url', message, { url: state.url }));
   }
   await copy.save(state);
-  return new Following(state, source, copy, judge, report);
+  return new Following(state, source, copy, validator, report);
 }
 
 /** For callers without types, and for a variable that was not set. */
@@ -90,13 +90,13 @@ async function firstState(
 
 async function firstAccepted<Value>(
   sources: readonly Source[],
-  judge: Judge<Value>,
+  validator: Validator<Value>,
 ): Promise<Served | undefined> {
   for (const source of sources) {
     const state = await source
       .poll(undefined, AbortSignal.timeout(FIRST_READ_MS))
       .catch(() => undefined);
-    if (state && (await judge.wouldAccept(state))) return state;
+    if (state && (await validator.wouldAccept(state))) return state;
   }
   return undefined;
 }
@@ -112,7 +112,7 @@ class Following<Value> implements LiveConfig<Value> {
     state: Served,
     source: Source,
     copy: LastGoodCopy,
-    private readonly judge: Judge<Value>,
+    private readonly validator: Validator<Value>,
     report: Report,
   ) {
     this.#state = state;
@@ -158,13 +158,13 @@ class Following<Value> implements LiveConfig<Value> {
 
   readonly close = (): Promise<void> => {
     this.#stop.abort();
-    this.judge.close();
+    this.validator.close();
     return this.#copy.save(this.#state);
   };
 
   async #take(next: Served): Promise<void> {
-    if (next.text === this.#state.text) this.judge.forgive();
-    else if (!(await this.judge.accepts(next))) return;
+    if (next.text === this.#state.text) this.validator.forgive();
+    else if (!(await this.validator.accepts(next))) return;
     if (this.#stop.signal.aborted) return;
     const last = this.#state;
     this.#state = next;

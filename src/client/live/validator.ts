@@ -21,7 +21,7 @@ export function parseFrozen<Value>(text: string): Value {
 }
 
 /** Asks the app whether it will have a value, and tells the server when it will not. */
-export class Judge<Value> {
+export class Validator<Value> {
   /** The last that was refused, which every poll brings again. */
   #refused: Refused | undefined;
   #isClosed = false;

@@ -2,7 +2,7 @@ import type { JsonObject } from '../../json/value.js';
 import { done, isPauseDue, type Task } from '../../support/task.js';
 import type { ExportedPlatform, Side } from '../../wire/transfer.js';
 import { documentOf, type Environment } from '../model/environment.js';
-import { formatFacet, formatId } from '../model/names.js';
+import { formatId, formatPlatformInEnv } from '../model/names.js';
 import type { Platform } from '../model/platform.js';
 import { select } from '../model/select.js';
 import { entryIn, type Snapshot } from '../model/snapshot.js';
@@ -25,7 +25,9 @@ export function* exportLines(
     yield [{ environment: name, ...(parent !== undefined && { parent }) }];
   for (const each of platforms) {
     const { name: platform, published } = each;
-    const readable = environments.filter(({ name }) => viewer.canRead(formatFacet(platform, name)));
+    const readable = environments.filter(({ name }) =>
+      viewer.canRead(formatPlatformInEnv(platform, name)),
+    );
     yield [exportPlatform(each)];
     for (const environment of [
       undefined,

@@ -4,7 +4,7 @@ import { isArray, isScalar, type JsonArray, type JsonObject, textOf } from '../.
 import { mapTask, sortBy, sortTask } from '../../support/collections.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import type { SearchResult } from '../../wire/insight.js';
-import { formatFacet, formatId } from '../model/names.js';
+import { formatId, formatPlatformInEnv } from '../model/names.js';
 import { entryOf, type Snapshot } from '../model/snapshot.js';
 import type { Viewer } from '../visibility.js';
 
@@ -60,7 +60,10 @@ export function* search(
     if (isPauseDue()) yield;
     if (!viewer.canRead(name)) continue;
     for (const environment of environments) {
-      const [id, overlay] = [formatFacet(name, environment.name), environment.overlays.get(name)];
+      const [id, overlay] = [
+        formatPlatformInEnv(name, environment.name),
+        environment.overlays.get(name),
+      ];
       if (overlay && viewer.canRead(id) && (yield* walk(id, overlay.saved.content, '', false)))
         return { matches, more: true };
     }

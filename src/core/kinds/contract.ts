@@ -26,8 +26,8 @@ export const contract = defineRule(
     example: { platform: 'mobile', schema: { required: ['timeout'] } },
     rangesOf: ({ range }) => [range ?? []].flat(),
     environmentsOf: ({ environments }) => environments,
-    slipsIn: ({ schema }) => unknownKeywords(schema),
-    *admit(id, { schema }) {
+    mistakesIn: ({ schema }) => unknownKeywords(schema),
+    *validateNew(id, { schema }) {
       const { bytes, nesting } = yield* measureTask(schema);
       requireWithinLimits(`the schema of ${id}`, bytes, nesting);
     },

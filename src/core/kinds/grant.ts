@@ -28,7 +28,7 @@ export const grant = definePlain<Grant>({
     overlaysOnly: optional(flag()),
     defaultEnvironment: optional(text()),
   },
-  admit(terms) {
+  validateNew(terms) {
     const refuse = (message: string) => new StemmaError('invalid_request', message);
     checkRights('grant', terms);
     const values = Object.values(terms.claims);

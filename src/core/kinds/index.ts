@@ -57,7 +57,7 @@ export function isBookkeeping({ kind }: Key): boolean {
   return KINDS.get(kind)?.isBookkeeping === true;
 }
 
-/** Whose a record is: a facet's or, with none, the admins'. */
+/** The platform that a record belongs to, in its environment if it is an overlay. Without one, it is the admins'. */
 export function ownerOf({ kind, key }: Key): string | undefined {
   return KINDS.get(kind)?.platformOf(key);
 }

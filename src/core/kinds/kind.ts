@@ -6,7 +6,7 @@ import type { Write } from '../model/writes.js';
 export interface RecordKind {
   /** Throws unless they are well formed. Gives the value in the form in which it is stored. */
   parse(key: string, value: JsonValue): JsonValue;
-  /** The platform, or facet, whose readers may see the record, and whose writers write it; else only admins may. */
+  /** The platform, perhaps in an environment, whose readers may see the record and whose writers write it. Otherwise only admins may. */
   platformOf(key: string): string | undefined;
   valueIn(snapshot: Snapshot, key: string): Slot;
   /** Whether no output depends on it, so that a snapshot just holds it in `records`. */

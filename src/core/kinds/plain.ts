@@ -14,7 +14,7 @@ interface PlainDefinition<Terms> {
   /** By default, as `JSON.parse` would. */
   read?(value: JsonObject): Terms;
   /** Throws to refuse terms whose fields are each well formed. */
-  admit?(terms: Terms): void;
+  validateNew?(terms: Terms): void;
 }
 
 /** A kind of record that no output depends on. Its terms stay one object for as long as it does not change. */
@@ -39,7 +39,7 @@ export function definePlain<Terms extends object>(
     fields,
     isBookkeeping,
     read = (value) => toPlain(value) as Terms,
-    admit,
+    validateNew,
   } = definition;
   const known = new WeakMap<object, Terms>();
   const lists = new WeakMap<object, ReadonlyMap<string, Terms>>();
@@ -53,7 +53,7 @@ export function definePlain<Terms extends object>(
   function parse(id: string, given: JsonValue): JsonObject {
     checkName(id, `${name} id`);
     const value = parseFields(fields, given);
-    admit?.(termsOf(value));
+    validateNew?.(termsOf(value));
     return value;
   }
 

@@ -15,7 +15,7 @@ export const policy = definePlain<Policy>({
     approvals: amount(1, 100),
     approvers: optional(texts()),
   },
-  admit({ platforms, approvers = [] }) {
+  validateNew({ platforms, approvers = [] }) {
     if (checkScope(platforms).length === 0)
       throw new StemmaError('invalid_request', '"platforms" must name at least one, or be "*"');
     const odd = approvers.find((each) => !APPROVER.test(each));

@@ -32,7 +32,7 @@ export interface ProposalRecord {
   readonly digest: string;
   readonly authors: readonly Actor[];
   readonly approvals: readonly Actor[];
-  /** The facets that it writes. */
+  /** The platforms that it writes: `ios` for versions, and `ios@prod` for an overlay. */
   readonly owners: readonly string[];
   /** Why it was aborted or, while it is open, why it is stale. */
   readonly reason?: string;
@@ -44,7 +44,7 @@ export interface ProposalRecord {
   readonly endedAt?: number;
   /** Once it has ended or is stale, who else may see it, by label. */
   readonly witnesses?: readonly string[];
-  /** While it is open, its scope. Afterwards some of the facets that it changed, whose writers may see it. */
+  /** While it is open, its scope. Afterwards some of the platforms that it changed, whose writers may see it. */
   readonly reached?: readonly string[];
 }
 
@@ -90,7 +90,7 @@ export const proposal = definePlain<ProposalRecord>({
     witnesses: optional(anyTexts()),
     reached: optional(anyTexts()),
   },
-  admit: ({ stages }) => checkStages(stages),
+  validateNew: ({ stages }) => checkStages(stages),
 });
 
 export function checkStages(stages: readonly Stage[]): void {
@@ -125,7 +125,7 @@ export const changeset = definePlain<Changeset>({
     origin: optional(oneOf(['push'])),
   },
   read: readChangeset,
-  admit({ writes }) {
+  validateNew({ writes }) {
     for (const { kind, key, value } of writes) {
       const known = PROPOSABLE.get(kind);
       if (!known || typeof key !== 'string')

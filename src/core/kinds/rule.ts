@@ -4,7 +4,7 @@ import type { Task } from '../../support/task.js';
 import { checkName, platformOf, versionOf } from '../model/names.js';
 import type { AnyTerms, BoundRule, Rule } from '../model/rules.js';
 import { findPlatform, type Snapshot } from '../model/snapshot.js';
-import type { Slip } from '../warnings/mistakes.js';
+import type { Mistake } from '../warnings/mistakes.js';
 import { type Fields, parseFields, type RecordOf } from './fields.js';
 import type { RecordKind } from './kind.js';
 
@@ -20,8 +20,8 @@ interface RuleDefinition<Terms> extends Pick<RecordKind, 'check'> {
   /** Whether it has a part in what a range selects. */
   readonly movesRanges?: boolean;
   /** Throws to refuse new terms, where older ones must still load. */
-  admit?(id: string, terms: Terms): Task<void>;
-  slipsIn?(terms: Terms): Task<Slip[]>;
+  validateNew?(id: string, terms: Terms): Task<void>;
+  mistakesIn?(terms: Terms): Task<Mistake[]>;
 }
 
 /** A kind of record that admins lay down, under an id of their choosing, for one platform's versions. */

@@ -21,8 +21,8 @@ export function isAmong(actor: Actor, others: readonly Actor[]): boolean {
   return others.some(({ labels }) => labels[0] === actor.labels[0]);
 }
 
-export function writesTo({ rights }: Actor, facet: string): boolean {
-  return rights.some((each) => mayWrite(each, facet));
+export function writesTo({ rights }: Actor, platformInEnv: string): boolean {
+  return rights.some((each) => mayWrite(each, platformInEnv));
 }
 
 export function viewerOf({ rights }: Pick<Actor, 'rights'>): Viewer {
@@ -32,7 +32,7 @@ export function viewerOf({ rights }: Pick<Actor, 'rights'>): Viewer {
       ({ admin, read, write, environments }) =>
         admin || ((read === '*' || write === '*') && environments === '*'),
     ),
-    canRead: (facet) => rights.some((each) => mayRead(each, facet)),
+    canRead: (platformInEnv) => rights.some((each) => mayRead(each, platformInEnv)),
     holds: (environment) => rights.some((each) => mayEnter(each, environment)),
   };
 }

@@ -4,16 +4,23 @@ import type { Source } from '../../json/source/source.js';
 import { EMPTY_OBJECT, type JsonObject } from '../../json/value.js';
 import type { Change } from '../../wire/commits.js';
 import { StemmaError } from '../errors.js';
-import { formatFacet, formatId, parseId, platformOf, splitFacet, splitId } from './names.js';
+import {
+  formatId,
+  formatPlatformInEnv,
+  parseId,
+  platformOf,
+  splitId,
+  splitPlatformInEnv,
+} from './names.js';
 
 export function isOverlayId(id: string): boolean {
-  return splitFacet(id)[1] !== undefined;
+  return splitPlatformInEnv(id)[1] !== undefined;
 }
 
 /** @param source The text that `content` was parsed from, if that is to be kept. */
 export function saving(id: string, content: JsonObject, source?: Source): Change {
   const written = { content, ...(source && { source: source.text, format: source.format }) };
-  const [platform, environment] = splitFacet(id);
+  const [platform, environment] = splitPlatformInEnv(id);
   if (environment !== undefined) return { op: 'overlay', platform, environment, ...written };
   refuseEnvironment(platformOf(id));
   return { op: 'put', ...parseId(id), ...written };
@@ -24,7 +31,7 @@ export function checkSavable(id: string): void {
 }
 
 export function deleting(id: string): Change {
-  const [name, environment] = splitFacet(id);
+  const [name, environment] = splitPlatformInEnv(id);
   if (environment !== undefined)
     return { op: 'overlay', platform: name, environment, content: null };
   const [platform, version] = splitId(id);
@@ -36,11 +43,11 @@ export function deleting(id: string): Change {
 export function savedBy(change: Change): [id: string, content: JsonObject] | undefined {
   if (change.op === 'put') return [formatId(change.platform, change.version), change.content];
   if (change.op !== 'overlay' || !change.content) return undefined;
-  return [formatFacet(change.platform, change.environment), change.content];
+  return [formatPlatformInEnv(change.platform, change.environment), change.content];
 }
 
-export function refuseEnvironment(facet: string, overlay = facet): void {
-  if (!isOverlayId(facet)) return;
+export function refuseEnvironment(platformInEnv: string, overlay = platformInEnv): void {
+  if (!isOverlayId(platformInEnv)) return;
   const message = `all environments share the versions of a platform; to change one alone, write its overlay, ${overlay}`;
   throw new StemmaError('invalid_request', message);
 }

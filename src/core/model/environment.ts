@@ -7,7 +7,7 @@ import type { Entry } from '../output/entry.js';
 import { compileDocument } from './compile.js';
 import { directiveOf, EXTENDS } from './directives.js';
 import { type Document, inside, pointerTo, type Use } from './document.js';
-import { splitEnvironment, splitFacet } from './names.js';
+import { splitEnvironment, splitPlatformInEnv } from './names.js';
 import type { Slots } from './slots.js';
 
 export const MOST_ENVIRONMENTS = 64;
@@ -44,7 +44,7 @@ const USE_OF_BENEATH: Use = {
 
 export function* compileOverlay(id: string, content: JsonObject): Task<Overlay> {
   const saved = yield* compileDocument(id, content);
-  const [platform] = splitFacet(id);
+  const [platform] = splitPlatformInEnv(id);
   const own = saved.uses.find(({ reference }) => reference.platform === platform);
   if (own) {
     const path = pointerTo(inside(own.site, EXTENDS));
@@ -94,7 +94,7 @@ export function appliesIn(
 }
 
 export function findOverlay(environments: Environments, id: string): Overlay | undefined {
-  const [platform, name = ''] = splitFacet(id);
+  const [platform, name = ''] = splitPlatformInEnv(id);
   return environments.get(name)?.overlays.get(platform);
 }
 

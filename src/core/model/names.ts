@@ -32,7 +32,7 @@ export function checkPlatformName(name: string): void {
     const message = `${quote(name)} is not a valid platform name; did you mean ${meant}?`;
     throw new StemmaError('invalid_name', message);
   }
-  const [platform, environment] = splitFacet(name);
+  const [platform, environment] = splitPlatformInEnv(name);
   if (environment !== undefined && NAME.test(platform)) {
     const message = `${quote(name)} names an environment, where only a platform such as ${quote(platform)} can stand`;
     throw new StemmaError('invalid_name', message);
@@ -56,8 +56,8 @@ export function parseReaderReference(text: string): {
   environment: string | undefined;
   selector: string;
 } {
-  const [facet, selector = 'latest'] = splitId(text);
-  const [platform, environment] = splitFacet(facet);
+  const [platformInEnv, selector = 'latest'] = splitId(text);
+  const [platform, environment] = splitPlatformInEnv(platformInEnv);
   checkPlatformName(platform);
   return { platform, environment, selector };
 }
@@ -68,16 +68,18 @@ export function checkEnvironmentName(name: string): void {
   throw new StemmaError('invalid_name', `${quote(name)} is not a valid environment name: ${rule}`);
 }
 
-/** A facet is a platform, plain or as seen in an environment. `ios@prod` also names that overlay. */
-export function splitFacet(facet: string): [platform: string, environment: string | undefined] {
-  const at = facet.indexOf('@');
-  const environment = at < 0 ? '' : facet.slice(at + 1);
+/** `ios` or `ios@prod`: a platform, plain or as seen in an environment. The second also names that overlay. */
+export function splitPlatformInEnv(
+  platformInEnv: string,
+): [platform: string, environment: string | undefined] {
+  const at = platformInEnv.indexOf('@');
+  const environment = at < 0 ? '' : platformInEnv.slice(at + 1);
   return at >= 0 && ENVIRONMENT.test(environment)
-    ? [facet.slice(0, at), environment]
-    : [facet, undefined];
+    ? [platformInEnv.slice(0, at), environment]
+    : [platformInEnv, undefined];
 }
 
-export function formatFacet(platform: string, environment: string | undefined): string {
+export function formatPlatformInEnv(platform: string, environment: string | undefined): string {
   return environment === undefined ? platform : `${platform}@${environment}`;
 }
 
@@ -88,7 +90,7 @@ export function idIn(environment: string | undefined, id: string): string {
 
 /** The reverse of `idIn`. */
 export function splitEnvironment(id: string): [id: string, environment: string | undefined] {
-  const [platform, environment] = splitFacet(platformOf(id));
+  const [platform, environment] = splitPlatformInEnv(platformOf(id));
   return [environment === undefined ? id : formatId(platform, versionOf(id)), environment];
 }
 

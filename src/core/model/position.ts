@@ -17,7 +17,7 @@ export interface Position {
  * Where a position stands, as seen by a server: in its past or present; ahead of it, so that the
  * server may be lagging; or in a history that this store does not continue.
  */
-export type Standing = 'reached' | 'ahead' | 'elsewhere';
+export type PositionStatus = 'reached' | 'ahead' | 'elsewhere';
 
 const POSITION = /^(\d{1,15})-(-?[\da-z]{1,11})-([\da-f]{8})$/;
 

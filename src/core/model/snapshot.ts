@@ -5,7 +5,7 @@ import type { Document } from './document.js';
 import { Entries } from './entries.js';
 import { type Environment, type Environments, findOverlay } from './environment.js';
 import { Links } from './links.js';
-import { formatId, splitFacet } from './names.js';
+import { formatId, splitPlatformInEnv } from './names.js';
 import type { Platform } from './platform.js';
 import type { Rule } from './rules.js';
 
@@ -99,7 +99,7 @@ export function heirsByOverlay(
   return (
     links &&
     [...links]
-      .flatMap(({ users }) => [...users].map(splitFacet))
+      .flatMap(({ users }) => [...users].map(splitPlatformInEnv))
       .flatMap(([platform, name = '']) =>
         lineage.includes(name) ? publishedIds(snapshot, platform) : [],
       )

@@ -1,7 +1,7 @@
 import { quote } from '../../support/text.js';
 import type { AskedRights, Scope, Token, TokenRequest } from '../../wire/tokens.js';
 import { StemmaError } from '../errors.js';
-import { checkEnvironmentName, checkName, checkPlatformName, splitFacet } from './names.js';
+import { checkEnvironmentName, checkName, checkPlatformName, splitPlatformInEnv } from './names.js';
 
 export type Rights = Pick<Token, 'admin' | 'read' | 'write' | 'environments' | 'overlaysOnly'>;
 
@@ -61,16 +61,16 @@ export function mayEnter(
   return admin || environment === undefined || inScope(environments, environment);
 }
 
-/** @param facet A platform for its versions, or one in an environment for that overlay. */
-export function mayWrite(rights: Rights, facet: string): boolean {
-  const [platform, environment] = splitFacet(facet);
+/** @param platformInEnv A platform for its versions, or one in an environment for that overlay. */
+export function mayWrite(rights: Rights, platformInEnv: string): boolean {
+  const [platform, environment] = splitPlatformInEnv(platformInEnv);
   const isAllowedThere =
     environment === undefined ? !rights.overlaysOnly : mayEnter(rights, environment);
   return rights.admin || (isAllowedThere && inScope(rights.write, platform));
 }
 
-export function mayRead(rights: Rights, facet: string): boolean {
-  const [platform, environment] = splitFacet(facet);
+export function mayRead(rights: Rights, platformInEnv: string): boolean {
+  const [platform, environment] = splitPlatformInEnv(platformInEnv);
   const { admin, read, write } = rights;
   return (
     admin ||

@@ -1,13 +1,13 @@
 import { mapTask } from '../../support/collections.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import type { Environment } from '../model/environment.js';
-import { platformOf, splitFacet } from '../model/names.js';
+import { platformOf, splitPlatformInEnv } from '../model/names.js';
 import { publishedIds, type Snapshot } from '../model/snapshot.js';
 import type { Entry } from '../output/entry.js';
 import type { Cascade } from './cascade.js';
 
 /** Finds where a commit enters each environment, at a cost that follows the commit, not the store. */
-export class Stirred {
+export class AffectedEnvironments {
   /** By the slot of a parent, the roots of the plain cascade that have it. */
   readonly #byParent = new Map<number, number[]>();
   /** By platform, the slots of the versions that are written. */
@@ -27,12 +27,12 @@ export class Stirred {
     after: Snapshot,
     plain: Cascade,
     overlays: Iterable<string>,
-  ): Task<Stirred> {
-    const stirred = new Stirred(before, after, plain);
-    for (const id of overlays) stirred.#overlays.add(id);
+  ): Task<AffectedEnvironments> {
+    const affected = new AffectedEnvironments(before, after, plain);
+    for (const id of overlays) affected.#overlays.add(id);
     // Environments that are all new, as when a store is loaded, start from their overlays alone.
-    if (before.environments.size > 0) yield* stirred.#index();
-    return stirred;
+    if (before.environments.size > 0) yield* affected.#index();
+    return affected;
   }
 
   *#index(): Task<void> {
@@ -73,7 +73,7 @@ export class Stirred {
           if (overlays.has(platform)) lists.push(this.#byPlatform.get(platform) ?? []);
       }
       for (const id of this.#overlays) {
-        const [platform, environment = ''] = splitFacet(id);
+        const [platform, environment = ''] = splitPlatformInEnv(id);
         if (lineage.includes(environment)) platforms.add(platform);
       }
     }

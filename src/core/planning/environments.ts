@@ -14,7 +14,7 @@ import {
   type Overlay,
   requireEnvironment,
 } from '../model/environment.js';
-import { formatFacet, splitFacet } from '../model/names.js';
+import { formatPlatformInEnv, splitPlatformInEnv } from '../model/names.js';
 import { Slots } from '../model/slots.js';
 import type { Snapshot } from '../model/snapshot.js';
 import type { Write } from '../model/writes.js';
@@ -60,7 +60,7 @@ export function* updateEnvironments(
   const overlays = new Map<string, Overlay['saved'] | undefined>();
   for (const { kind, key: id, value } of writes) {
     if (kind !== 'overlay') continue;
-    const [platform, name = ''] = splitFacet(id);
+    const [platform, name = ''] = splitPlatformInEnv(id);
     if (value !== undefined) requirePlatform(listings, platform);
     const environment = requireEnvironment(environments, name);
     const overlay =
@@ -101,7 +101,7 @@ function requireUnused(
   for (const [id, terms] of policy.list({ records }))
     if (terms.environments?.includes(name)) naming.push(`policy ${id}`);
   const dependents = [
-    ...overlaid.map((platform) => formatFacet(platform, name)).sort(),
+    ...overlaid.map((platform) => formatPlatformInEnv(platform, name)).sort(),
     ...children.map((child) => `environment ${child.name}`).sort(),
     ...naming.sort(),
   ];
@@ -147,7 +147,7 @@ function requireWhole(
     if (left.length > 0)
       throw new Refusal({
         code: 'has_dependents',
-        dependents: left.map(({ name }) => formatFacet(key, name)),
+        dependents: left.map(({ name }) => formatPlatformInEnv(key, name)),
       });
   }
   const rule = rules.get(kind)?.get(key);

@@ -12,7 +12,7 @@ import { pack } from '../model/packing.js';
 import { entryOf, overlaidEntry, type Snapshot } from '../model/snapshot.js';
 import type { Write } from '../model/writes.js';
 import type { Entry } from '../output/entry.js';
-import { Stirred } from './affected-environments.js';
+import { AffectedEnvironments } from './affected-environments.js';
 import { type Cascade, cascade } from './cascade.js';
 import { Deltas } from './deltas.js';
 import { updateEnvironments } from './environments.js';
@@ -89,8 +89,8 @@ function* withOutputs(linked: Linked, revision: number, within?: Within): Task<P
     rules,
     records,
   };
-  const stirring = [...overlays.keys(), ...moved.flatMap(({ users }) => [...users])];
-  const overlaid = yield* overlayAll(before, next, plain, written, stirring, within);
+  const affecting = [...overlays.keys(), ...moved.flatMap(({ users }) => [...users])];
+  const overlaid = yield* overlayAll(before, next, plain, written, affecting, within);
   const after = { ...next, environments: withEntries(environments, overlaid) };
   return {
     before,
@@ -169,14 +169,14 @@ function* overlayAll(
 ): Task<Map<string, Overlaid>> {
   const overlaid = new Map<string, Overlaid>();
   if (before.environments.size + after.environments.size === 0) return overlaid;
-  const stirred = yield* Stirred.of(before, after, plain, overlays);
+  const affected = yield* AffectedEnvironments.of(before, after, plain, overlays);
   const deleted = yield* mapTask(written, ([id, document]) =>
     document ? undefined : before.entries.slotOf(id),
   );
   for (const [name, environment] of new Map([...before.environments, ...after.environments])) {
     if (within?.environments.has(name) === false) continue;
     const stays = after.environments.has(name);
-    const roots = stays ? yield* stirred.rootsIn(environment) : [];
+    const roots = stays ? yield* affected.rootsIn(environment) : [];
     const gone = stays
       ? deleted.filter((slot) => environment.entries.at(slot))
       : environment.entries.filled();

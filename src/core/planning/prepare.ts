@@ -17,8 +17,8 @@ import {
   checkEnvironmentName,
   checkName,
   checkPlatformName,
-  formatFacet,
   formatId,
+  formatPlatformInEnv,
   versionOf,
 } from '../model/names.js';
 import { DEFAULT_SCHEME, type PlatformScheme, schemeNamed } from '../model/schemes.js';
@@ -34,7 +34,7 @@ export interface Heading {
   readonly override?: string;
 }
 
-export interface Staged {
+export interface Prepared {
   /** All that was asked for. */
   readonly wanted: readonly Write[];
   /** Those of them that alter something. */
@@ -47,10 +47,10 @@ export interface Staged {
   readonly header?: Heading;
 }
 
-export const NOTHING_STAGED: Staged = { wanted: [], writes: [] };
+export const NO_WRITES: Prepared = { wanted: [], writes: [] };
 
 /** Applies changes in order, and gives the difference that they make as writes. */
-export function* stage(snapshot: Snapshot, changes: readonly Change[]): Task<Staged> {
+export function* prepare(snapshot: Snapshot, changes: readonly Change[]): Task<Prepared> {
   const drafts = new Map<string, PlatformDraft>();
   const schemes = declaredSchemes(changes);
   const environments = new Map<string, Write>();
@@ -79,12 +79,12 @@ export function* stage(snapshot: Snapshot, changes: readonly Change[]): Task<Sta
 }
 
 /** Saves a rule or, without terms, lifts it. Fields that its kind lacks are passed over. */
-export function* stageRule(
+export function* prepareRule(
   snapshot: Snapshot,
   kind: RuleKind,
   id: string,
   terms?: object,
-): Task<Staged> {
+): Task<Prepared> {
   checkName(id, `${kind.name} id`);
   // An `id` comes with each rule of a listing, which may be saved again as it is.
   const given =
@@ -93,7 +93,7 @@ export function* stageRule(
   if (value !== undefined) {
     const rule = kind.read(id, value);
     requirePlatform(snapshot, rule.terms.platform);
-    if (kind.admit) yield* kind.admit(id, rule.terms);
+    if (kind.validateNew) yield* kind.validateNew(id, rule.terms);
   } else if (!kind.find(snapshot, id)) {
     throw new StemmaError('not_found', `there is no ${kind.name} ${quote(id)}`);
   }
@@ -102,19 +102,19 @@ export function* stageRule(
 }
 
 /** Saves a record of a plain kind or, without terms, deletes it. */
-export function* stageRecord(
+export function* prepareRecord(
   snapshot: Snapshot,
   kind: PlainKind<object>,
   id: string,
   terms?: object,
-): Task<Staged> {
+): Task<Prepared> {
   if (!terms && !kind.find(snapshot, id))
     throw new StemmaError('not_found', `there is no ${kind.name} ${quote(id)}`);
   const wanted = [kind.write(id, terms)];
   return { wanted, writes: yield* altering(snapshot, wanted) };
 }
 
-export function stageDeletedEnvironment({ environments }: Snapshot, name: string): Staged {
+export function prepareDeletedEnvironment({ environments }: Snapshot, name: string): Prepared {
   requireEnvironment(environments, name);
   const writes = [{ kind: 'environment', key: name, value: undefined }];
   return { wanted: writes, writes };
@@ -184,7 +184,7 @@ class PlatformDraft {
         break;
       case 'overlay':
         this.#setOverlay(change.environment, change.content ?? undefined);
-        this.#setSource(formatFacet(this.name, change.environment), change);
+        this.#setSource(formatPlatformInEnv(this.name, change.environment), change);
         break;
       default:
         throw new StemmaError(
@@ -211,7 +211,7 @@ class PlatformDraft {
 
   #setOverlay(environment: string, content: JsonValue | undefined): void {
     checkEnvironmentName(environment);
-    const id = formatFacet(this.name, environment);
+    const id = formatPlatformInEnv(this.name, environment);
     const exists = this.#overlays.has(id)
       ? this.#overlays.get(id)
       : findOverlay(this.snapshot.environments, id);
@@ -256,7 +256,8 @@ class PlatformDraft {
     for (const id of ids) this.#versions.set(id, undefined);
     this.#overlays.clear();
     for (const { name, overlays } of this.snapshot.environments.values())
-      if (overlays.has(this.name)) this.#overlays.set(formatFacet(this.name, name), undefined);
+      if (overlays.has(this.name))
+        this.#overlays.set(formatPlatformInEnv(this.name, name), undefined);
     this.#exists = false;
   }
 }

@@ -9,9 +9,9 @@ import { type Actor, viewerOf, writesTo } from '../model/actor.js';
 import { appliesIn } from '../model/environment.js';
 import { findPlatform, type Snapshot } from '../model/snapshot.js';
 import { inScope, isPrefix } from '../model/tokens.js';
-import { type Staged, stageRecord } from '../planning/prepare.js';
+import { type Prepared, prepareRecord } from '../planning/prepare.js';
 import { asWarning } from '../warnings/mistakes.js';
-import { facetsOf, type Reach } from './reach.js';
+import { platformsInEnvOf, type Reach } from './reach.js';
 
 /** A policy, and the part of some reach that it guards. */
 export interface Guard {
@@ -46,11 +46,11 @@ function narrowed(platforms: ReadonlySet<string>, scope: Scope): ReadonlySet<str
 
 export function countsFor({ terms, guarded }: Guard, actor: Actor): boolean {
   if (terms.approvers) return terms.approvers.some((label) => actor.labels.includes(label));
-  return !actor.isBearer && writesToAny(actor, facetsOf(guarded));
+  return !actor.isBearer && writesToAny(actor, platformsInEnvOf(guarded));
 }
 
-export function writesToAny(actor: Actor, facets: Iterable<string>): boolean {
-  for (const facet of facets) if (writesTo(actor, facet)) return true;
+export function writesToAny(actor: Actor, platformsInEnv: Iterable<string>): boolean {
+  for (const platformInEnv of platformsInEnv) if (writesTo(actor, platformInEnv)) return true;
   return false;
 }
 
@@ -89,8 +89,8 @@ export function passPolicies(
 }
 
 /** Saves a policy or, without terms, lifts it. A mistyped platform would guard nothing. */
-export function* stagePolicy(snapshot: Snapshot, id: string, terms?: Policy): Task<Staged> {
-  const staged = yield* stageRecord(snapshot, policy, id, terms);
+export function* preparePolicy(snapshot: Snapshot, id: string, terms?: Policy): Task<Prepared> {
+  const prepared = yield* prepareRecord(snapshot, policy, id, terms);
   const names = terms && terms.platforms !== '*' ? terms.platforms : [];
   const unknown = names.filter(
     (name) =>
@@ -99,10 +99,10 @@ export function* stagePolicy(snapshot: Snapshot, id: string, terms?: Policy): Ta
         ? snapshot.platforms.some((each) => inScope([name], each.name))
         : findPlatform(snapshot, name)),
   );
-  if (unknown.length === 0) return staged;
+  if (unknown.length === 0) return prepared;
   const advice = `there is no platform ${listSome(unknown)} yet; check the name`;
   return {
-    ...staged,
+    ...prepared,
     warnings: [asWarning(id, { code: 'matches_nothing', path: '', advice }, `policy ${id}`)],
   };
 }

@@ -5,7 +5,7 @@ import { isDocument, ownerOf } from '../kinds/index.js';
 import { schemeOfValue } from '../kinds/platform.js';
 import { sourceOfValue } from '../kinds/source.js';
 import { deleting, saving } from '../model/changes.js';
-import { platformOf, splitFacet, versionOf } from '../model/names.js';
+import { platformOf, splitPlatformInEnv, versionOf } from '../model/names.js';
 import { DEFAULT_SCHEME } from '../model/schemes.js';
 import type { Write } from '../model/writes.js';
 import type { Viewer } from '../visibility.js';
@@ -13,7 +13,7 @@ import type { Viewer } from '../visibility.js';
 /** Writes as the changes that ask for them, for those that a viewer may read. */
 export function changesOf(writes: readonly Write[], viewer: Viewer): RequestedChange[] {
   const shown = writes.filter((write) => viewer.canRead(ownerOf(write) as string));
-  const byPlatform = groupBy(shown, ({ key }) => splitFacet(platformOf(key))[0]);
+  const byPlatform = groupBy(shown, ({ key }) => splitPlatformInEnv(platformOf(key))[0]);
   return [...byPlatform].flatMap(([platform, own]): RequestedChange[] => {
     const declared = own.find(({ kind }) => kind === 'platform');
     if (declared && declared.value === undefined) return [{ op: 'delete', platform }];

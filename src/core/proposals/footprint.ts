@@ -1,19 +1,19 @@
 import { isPauseDue, type Task } from '../../support/task.js';
 import { ownerOf } from '../kinds/index.js';
 import type { Document } from '../model/document.js';
-import { platformOf, splitFacet } from '../model/names.js';
+import { platformOf, splitPlatformInEnv } from '../model/names.js';
 import type { Entry } from '../output/entry.js';
 import type { Plan } from '../planning/plan.js';
 import { platformsOfRule } from '../planning/rules.js';
 import { intersect } from './reach.js';
 
 // Invariant, which test/registry/proposals.test.ts checks: a commit that does not touch the footprint of
-// a candidate leaves it as it is on every platform that it stirs, and makes it stir no other.
+// a candidate leaves it as it is on every platform that it affects, and makes it affect no other.
 
 /** The part of the inheritance graph that a plan has to do with, by platform. */
 export interface Footprint {
   /** What it writes, and all that inherits from that in any environment. */
-  readonly stirred: ReadonlySet<string>;
+  readonly affected: ReadonlySet<string>;
   /** What those reference. */
   readonly parents: ReadonlySet<string>;
   /** Whether it changes the environments, which can alter anything. */
@@ -21,7 +21,7 @@ export interface Footprint {
 }
 
 export function* footprintOf({ before, after, writes, renewed, overlaid }: Plan): Task<Footprint> {
-  const [stirred, parents] = [new Set<string>(), new Set<string>()];
+  const [affected, parents] = [new Set<string>(), new Set<string>()];
   const signatures = new Set<string>();
   const addParents = ({ uses }: Document) => {
     for (const { reference } of uses) parents.add(reference.platform);
@@ -31,34 +31,34 @@ export function* footprintOf({ before, after, writes, renewed, overlaid }: Plan)
     const owner = write.kind === 'source' ? undefined : ownerOf(write);
     for (const name of owner === undefined
       ? platformsOfRule(before, write)
-      : [splitFacet(owner)[0]])
-      stirred.add(name);
+      : [splitPlatformInEnv(owner)[0]])
+      affected.add(name);
     if (isPauseDue()) yield;
   }
   for (const slots of [renewed, ...Array.from(overlaid.values(), (there) => there.renewed)]) {
     for (const slot of slots) {
       const { id, document } = after.entries.at(slot) as Entry;
-      stirred.add(platformOf(id));
+      affected.add(platformOf(id));
       if (signatures.size < signatures.add(document.signature).size) addParents(document);
       if (isPauseDue()) yield;
     }
   }
   for (const { overlays } of after.environments.values()) {
-    for (const platform of overlays.size < stirred.size ? overlays.keys() : stirred) {
-      const overlay = stirred.has(platform) && overlays.get(platform);
+    for (const platform of overlays.size < affected.size ? overlays.keys() : affected) {
+      const overlay = affected.has(platform) && overlays.get(platform);
       if (overlay) addParents(overlay.saved);
       if (isPauseDue()) yield;
     }
   }
-  return { stirred, parents, isEverywhere: writes.some(({ kind }) => kind === 'environment') };
+  return { affected, parents, isEverywhere: writes.some(({ kind }) => kind === 'environment') };
 }
 
 export function touches(commit: Footprint, candidate: Footprint): boolean {
   return (
     commit.isEverywhere ||
-    intersect(commit.stirred, candidate.stirred) ||
-    intersect(commit.stirred, candidate.parents) ||
-    intersect(commit.parents, candidate.stirred)
+    intersect(commit.affected, candidate.affected) ||
+    intersect(commit.affected, candidate.parents) ||
+    intersect(commit.parents, candidate.affected)
   );
 }
 
@@ -67,7 +67,7 @@ export function joined(one: Footprint, other: Footprint): Footprint {
     [...more].every((name) => names.has(name)) ? names : new Set([...names, ...more]);
   return {
     ...one,
-    stirred: both(one.stirred, other.stirred),
+    affected: both(one.affected, other.affected),
     parents: both(one.parents, other.parents),
   };
 }

@@ -1,6 +1,6 @@
 import { isPauseDue, type Task } from '../../support/task.js';
 import type { Link } from '../model/links.js';
-import { platformOf, splitFacet } from '../model/names.js';
+import { platformOf, splitPlatformInEnv } from '../model/names.js';
 import type { Snapshot } from '../model/snapshot.js';
 import type { Reach } from './reach.js';
 
@@ -26,16 +26,19 @@ export function* withHeirs(
 function* platformsOfUsers(users: Link['users']): Task<ReadonlySet<string>> {
   const platforms = new Set<string>();
   for (const user of users) {
-    platforms.add(splitFacet(platformOf(user))[0]);
+    platforms.add(splitPlatformInEnv(platformOf(user))[0]);
     if (isPauseDue()) yield;
   }
   platformsByUsers.set(users, platforms);
   return platforms;
 }
 
-/** By environment, the platforms whose documents or overlays there are among these facets. */
-export function reachOfFacets({ environments }: Snapshot, facets: readonly string[]): Reach {
-  const parts = facets.map(splitFacet);
+/** By environment, the platforms whose documents or overlays there are among these. */
+export function reachOfOwners(
+  { environments }: Snapshot,
+  platformsInEnv: readonly string[],
+): Reach {
+  const parts = platformsInEnv.map(splitPlatformInEnv);
   const platformsUnder = (lineage: readonly string[]) =>
     new Set(parts.flatMap(([name, at]) => (at === undefined || lineage.includes(at) ? name : [])));
   return new Map<string | undefined, ReadonlySet<string>>([
@@ -44,10 +47,10 @@ export function reachOfFacets({ environments }: Snapshot, facets: readonly strin
   ]);
 }
 
-/** All that writes to these facets could change. */
-export function* widestReach(snapshot: Snapshot, facets: readonly string[]): Task<Reach> {
+/** All that writes to these platforms or overlays could change. */
+export function* widestReach(snapshot: Snapshot, platformsInEnv: readonly string[]): Task<Reach> {
   const reach = new Map<string | undefined, ReadonlySet<string>>();
-  for (const [environment, platforms] of reachOfFacets(snapshot, facets))
+  for (const [environment, platforms] of reachOfOwners(snapshot, platformsInEnv))
     reach.set(environment, yield* withHeirs(snapshot, platforms));
   return reach;
 }

@@ -1,7 +1,7 @@
 import { isPauseDue, type Task } from '../../support/task.js';
 import { isDocument } from '../kinds/index.js';
 import type { Changeset, ProposalRecord } from '../kinds/proposal.js';
-import { formatId, platformOf, splitFacet } from '../model/names.js';
+import { formatId, platformOf, splitPlatformInEnv } from '../model/names.js';
 import { parseSelector, select } from '../model/select.js';
 import { findPlatform, type Snapshot } from '../model/snapshot.js';
 import type { Write } from '../model/writes.js';
@@ -29,7 +29,7 @@ export function* findOvertaking(
     if (isPauseDue()) yield;
     const { kind, key } = write;
     if (kind !== 'platform' && !isDocument(write)) continue;
-    const [name] = splitFacet(platformOf(key));
+    const [name] = splitPlatformInEnv(platformOf(key));
     if (!platforms.has(name)) continue;
     if (ids.has(key)) return `changed ${key}, which it writes`;
     if (kind === 'platform' || platforms.get(name))
@@ -61,7 +61,7 @@ export function claimsOf(proposed: Changeset): Claims {
   if (known) return known;
   const [ids, platforms] = [new Set<string>(), new Map<string, boolean>()];
   for (const { kind, key, value } of proposed.writes) {
-    const [name] = splitFacet(platformOf(key));
+    const [name] = splitPlatformInEnv(platformOf(key));
     if (kind !== 'platform') ids.add(key);
     platforms.set(name, platforms.get(name) || (kind === 'platform' && value === undefined));
   }

@@ -2,7 +2,7 @@ import { groupBy, mapTask } from '../../support/collections.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import { ownerOf } from '../kinds/index.js';
 import { type Actor, viewerOf } from '../model/actor.js';
-import { formatFacet, platformOf, splitFacet } from '../model/names.js';
+import { formatPlatformInEnv, platformOf, splitPlatformInEnv } from '../model/names.js';
 import { type Platform, recallOf } from '../model/platform.js';
 import { findPlatform, type Snapshot } from '../model/snapshot.js';
 import { type Plan, standsFor } from '../planning/plan.js';
@@ -53,7 +53,7 @@ export function* answerableFor(
   const reach = new Map<string | undefined, ReadonlySet<string>>();
   for (const [environment, platforms] of yield* renewedBy(planned)) {
     const unseen = yield* mapTask(platforms, (platform) =>
-      viewers.every(({ canRead }) => canRead(formatFacet(platform, environment)))
+      viewers.every(({ canRead }) => canRead(formatPlatformInEnv(platform, environment)))
         ? undefined
         : platform,
     );
@@ -62,9 +62,9 @@ export function* answerableFor(
   return reach;
 }
 
-export function* facetsOf(reach: Reach): Iterable<string> {
+export function* platformsInEnvOf(reach: Reach): Iterable<string> {
   for (const [environment, platforms] of reach)
-    for (const platform of platforms) yield formatFacet(platform, environment);
+    for (const platform of platforms) yield formatPlatformInEnv(platform, environment);
 }
 
 export function union(reaches: readonly Reach[]): Reach {
@@ -88,8 +88,8 @@ export function* idsTouchedBy(...plans: readonly Plan[]): Task<Map<string, Set<s
   }
   for (const { before, after, writes, renewed, overlaid } of plans) {
     for (const write of writes) {
-      for (const facet of [ownerOf(write) ?? platformsOfRule(before, write)].flat())
-        on(splitFacet(facet)[0]);
+      for (const platformInEnv of [ownerOf(write) ?? platformsOfRule(before, write)].flat())
+        on(splitPlatformInEnv(platformInEnv)[0]);
       if (write.kind === 'version') on(platformOf(write.key)).add(write.key);
       if (isPauseDue()) yield;
     }
@@ -125,7 +125,7 @@ function environmentsOf({ before, after }: Plan): Set<string> {
 function* platformsOf(ids: readonly string[], more?: Iterable<string>): Task<Set<string>> {
   const platforms = new Set(more);
   for (const id of ids) {
-    platforms.add(splitFacet(platformOf(id))[0]);
+    platforms.add(splitPlatformInEnv(platformOf(id))[0]);
     if (isPauseDue()) yield;
   }
   return platforms;

@@ -1,13 +1,25 @@
 import { isPauseDue, type Task } from '../../support/task.js';
 import type { Changeset } from '../kinds/proposal.js';
 import { type Actor, viewerOf } from '../model/actor.js';
-import { formatFacet, formatId, splitEnvironment, splitFacet } from '../model/names.js';
+import {
+  formatId,
+  formatPlatformInEnv,
+  splitEnvironment,
+  splitPlatformInEnv,
+} from '../model/names.js';
 import { entryIn, findPlatform, type Snapshot } from '../model/snapshot.js';
 import type { Entry } from '../output/entry.js';
 import { compareOutputs } from '../planning/follow.js';
 import type { Plan } from '../planning/plan.js';
 import { claimsOf } from './overtaking.js';
-import { answerableFor, changedBy, facetsOf, idsTouchedBy, isMoved, type Reach } from './reach.js';
+import {
+  answerableFor,
+  changedBy,
+  idsTouchedBy,
+  isMoved,
+  platformsInEnvOf,
+  type Reach,
+} from './reach.js';
 
 /** Whom a proposal concerns. */
 export interface Scope {
@@ -21,27 +33,33 @@ export function* scopeOf(planned: Plan, authors: readonly Actor[]): Task<Scope> 
   return { changed, answerable: yield* answerableFor(planned, changed, authors) };
 }
 
-const MOST_FACETS_STORED = 10_000;
-/** Marks a facet that is answered for, but does not change. No platform starts so. */
+const MOST_STORED = 10_000;
+/** Marks a platform that is answered for, but does not change. No platform starts so. */
 const UNCHANGED = '~';
 
 /** As the record of an open proposal keeps it, so that a list needs no planning. */
 export function storedScope({ changed, answerable }: Scope): string[] | undefined {
-  const facets: string[] = [];
+  const platformsInEnv: string[] = [];
   for (const [environment, platforms] of answerable) {
-    if (facets.length + platforms.size > MOST_FACETS_STORED) return undefined;
-    for (const facet of facetsOf(new Map([[environment, platforms]])))
-      facets.push(changed.get(environment)?.has(splitFacet(facet)[0]) ? facet : UNCHANGED + facet);
+    if (platformsInEnv.length + platforms.size > MOST_STORED) return undefined;
+    for (const platformInEnv of platformsInEnvOf(new Map([[environment, platforms]])))
+      platformsInEnv.push(
+        changed.get(environment)?.has(splitPlatformInEnv(platformInEnv)[0])
+          ? platformInEnv
+          : UNCHANGED + platformInEnv,
+      );
   }
-  return facets;
+  return platformsInEnv;
 }
 
-export function readScope(facets: readonly string[]): Scope {
+export function readScope(platformsInEnv: readonly string[]): Scope {
   const changed = new Map<string | undefined, Set<string>>();
   const answerable = new Map<string | undefined, Set<string>>();
-  for (const facet of facets) {
-    const isChanged = !facet.startsWith(UNCHANGED);
-    const [platform, environment] = splitFacet(isChanged ? facet : facet.slice(1));
+  for (const platformInEnv of platformsInEnv) {
+    const isChanged = !platformInEnv.startsWith(UNCHANGED);
+    const [platform, environment] = splitPlatformInEnv(
+      isChanged ? platformInEnv : platformInEnv.slice(1),
+    );
     for (const reach of isChanged ? [changed, answerable] : [answerable])
       reach.set(environment, (reach.get(environment) ?? new Set()).add(platform));
   }
@@ -85,7 +103,7 @@ export function* scopeAfter(
       const isChanged = hasMoved || (yield* passesAny(known.changed, differ));
       const isAnswerable =
         isChanged ||
-        (!viewers.every(({ canRead }) => canRead(formatFacet(platform, environment))) &&
+        (!viewers.every(({ canRead }) => canRead(formatPlatformInEnv(platform, environment))) &&
           (yield* passesAny(known.answerable, (...both) =>
             isReached(both, proposed, store, candidate),
           )));

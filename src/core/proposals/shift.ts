@@ -4,11 +4,11 @@ import type { Task } from '../../support/task.js';
 import { isDocument, KINDS, ownerOf } from '../kinds/index.js';
 import type { Changeset } from '../kinds/proposal.js';
 import { compileDocument } from '../model/compile.js';
-import { platformOf, splitFacet } from '../model/names.js';
+import { platformOf, splitPlatformInEnv } from '../model/names.js';
 import { type Plan, plan, planPart } from '../planning/plan.js';
 import { platformsOfRule } from '../planning/rules.js';
 import { type Guard, guardsOver } from './approvals.js';
-import { reachOfFacets, withHeirs } from './heirs.js';
+import { reachOfOwners, withHeirs } from './heirs.js';
 import { claimsOf } from './overtaking.js';
 import { changedBy, idsTouchedBy, intersect, type Reach, renewedBy, union } from './reach.js';
 import { idsOn } from './scope.js';
@@ -33,10 +33,13 @@ export class Shift {
   /** @param passed The policies that the commit falls under. */
   static *of(planned: Plan, passed: readonly Guard[]): Task<Shift> {
     // A rule can move a range in the candidate alone, as by recalling a version that only that has.
-    const facets = planned.writes.flatMap((write) =>
+    const platformsInEnv = planned.writes.flatMap((write) =>
       isDocument(write) ? (ownerOf(write) ?? []) : platformsOfRule(planned.before, write),
     );
-    const arrival = union([yield* renewedBy(planned), reachOfFacets(planned.after, facets)]);
+    const arrival = union([
+      yield* renewedBy(planned),
+      reachOfOwners(planned.after, platformsInEnv),
+    ]);
     const touched = yield* idsTouchedBy(planned);
     return new Shift(planned, passed, arrival, touched, guardedPart(arrival, planned, passed));
   }
@@ -118,7 +121,7 @@ const parentsByChangeset = new WeakMap<Changeset, ReadonlyMap<string, ReadonlySe
 function* parentsIn(proposed: Changeset): Task<ReadonlyMap<string, ReadonlySet<string>>> {
   const parents = new Map<string, Set<string>>();
   for (const write of proposed.writes) {
-    const [platform] = splitFacet(platformOf(write.key));
+    const [platform] = splitPlatformInEnv(platformOf(write.key));
     const above = parents.get(platform) ?? new Set([platform]);
     parents.set(platform, above);
     if (!isDocument(write) || !isObject(write.value)) continue;

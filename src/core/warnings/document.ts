@@ -23,12 +23,12 @@ import type { Medium, Observer } from '../output/medium.js';
 import { VALUES } from '../output/merge.js';
 import { Resolver } from '../output/resolve.js';
 import { meantPath, nested } from './keys.js';
-import type { Slip } from './mistakes.js';
+import type { Mistake } from './mistakes.js';
 import { judgeScalar } from './scalars.js';
 import { undoingsOf } from './undone.js';
 
 /** Enough to leave a full list of new ones after those that a document already had are taken off. */
-const MOST_SLIPS = 5000;
+const MOST_MISTAKES = 5000;
 const MOST_PARENTS_TO_COMPARE = 16;
 
 /** The output is not wanted, so plain data is not merged. */
@@ -40,7 +40,7 @@ const UNMERGED: Medium<JsonValue> = {
 
 /** Watches the resolver go through one document, and notes its likely mistakes. */
 export class Proofreader implements Observer<JsonValue> {
-  readonly #slips: Slip[] = [];
+  readonly #mistakes: Mistake[] = [];
   readonly #unsets = new Map<JsonObject, ReadonlySet<string>>();
 
   /** @param last The content that this document replaces. */
@@ -49,7 +49,7 @@ export class Proofreader implements Observer<JsonValue> {
     private readonly last: JsonObject = EMPTY_OBJECT,
   ) {}
 
-  *read(): Task<Slip[]> {
+  *read(): Task<Mistake[]> {
     const { entry } = this;
     for (const parent of entry.parents.values()) yield* parent.build();
     yield* new Resolver(
@@ -58,7 +58,7 @@ export class Proofreader implements Observer<JsonValue> {
       (reference) => entry.parent(reference).output,
       this,
     ).resolve();
-    return this.#slips;
+    return this.#mistakes;
   }
 
   *object(site: Site | undefined, object: JsonObject, base: JsonValue): Task<void> {
@@ -218,8 +218,8 @@ export class Proofreader implements Observer<JsonValue> {
   }
 
   #note(code: string, site: Site, advice: string, written?: JsonValue): void {
-    if (this.#slips.length < MOST_SLIPS)
-      this.#slips.push({ code, path: pointerTo(site), advice, written });
+    if (this.#mistakes.length < MOST_MISTAKES)
+      this.#mistakes.push({ code, path: pointerTo(site), advice, written });
   }
 }
 

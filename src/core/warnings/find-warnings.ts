@@ -7,15 +7,15 @@ import { grant } from '../kinds/grant.js';
 import { currentValue, isDocument, RULES } from '../kinds/index.js';
 import { policy } from '../kinds/policy.js';
 import type { RuleKind } from '../kinds/rule.js';
-import { formatId, splitFacet } from '../model/names.js';
+import { formatId, splitPlatformInEnv } from '../model/names.js';
 import { select } from '../model/select.js';
 import { entryIn, findPlatform, type Snapshot } from '../model/snapshot.js';
 import type { Write } from '../model/writes.js';
 import type { Entry } from '../output/entry.js';
 import type { Plan } from '../planning/plan.js';
 import { Proofreader } from './document.js';
-import { asWarning, keyOfSlip, MOST_WARNINGS, type Slip } from './mistakes.js';
-import { yamlSlips } from './scalars.js';
+import { asWarning, keyOfMistake, type Mistake, MOST_WARNINGS } from './mistakes.js';
+import { yamlMistakes } from './scalars.js';
 
 export interface CheckedPlan extends Plan {
   readonly warnings: readonly Warning[];
@@ -28,13 +28,13 @@ export function* review(planned: Plan): Task<CheckedPlan> {
   const { before, after, writes } = planned;
   const warnings: Warning[] = [];
 
-  function* slipsOfDocument(snapshot: Snapshot, write: Write): Task<Slip[]> {
+  function* mistakesOfDocument(snapshot: Snapshot, write: Write): Task<Mistake[]> {
     const entry = entryToRead(snapshot, write);
     if (!entry?.document.published) return [];
     if (snapshot === before) return yield* new Proofreader(entry).read();
     const last = (currentValue(before, write) ?? EMPTY_OBJECT) as JsonObject;
     return [
-      ...yamlSlips(write.value as JsonObject, last),
+      ...yamlMistakes(write.value as JsonObject, last),
       ...(yield* new Proofreader(entry, last).read()),
     ];
   }
@@ -45,15 +45,15 @@ export function* review(planned: Plan): Task<CheckedPlan> {
     for (const advice of unknownNamesIn(after, write))
       warnings.push({ code: 'matches_nothing', message: `${kind} ${key}: ${advice}`, id: key });
     if (!rule && !isDocument(write)) continue;
-    const slipsIn = (snapshot: Snapshot) =>
-      rule ? slipsOfRule(snapshot, rule, key) : slipsOfDocument(snapshot, write);
-    const slips = yield* slipsIn(after);
-    if (slips.length === 0) continue;
+    const mistakesIn = (snapshot: Snapshot) =>
+      rule ? mistakesOfRule(snapshot, rule, key) : mistakesOfDocument(snapshot, write);
+    const mistakes = yield* mistakesIn(after);
+    if (mistakes.length === 0) continue;
     const seen = new Set<string>();
-    for (const slip of yield* slipsIn(before)) seen.add(yield* keyOfSlip(slip));
-    for (const slip of slips) {
-      if (seen.size === seen.add(yield* keyOfSlip(slip)).size) continue;
-      if (warnings.push(asWarning(key, slip, rule && `${kind} ${key}`)) === MOST_WARNINGS)
+    for (const mistake of yield* mistakesIn(before)) seen.add(yield* keyOfMistake(mistake));
+    for (const mistake of mistakes) {
+      if (seen.size === seen.add(yield* keyOfMistake(mistake)).size) continue;
+      if (warnings.push(asWarning(key, mistake, rule && `${kind} ${key}`)) === MOST_WARNINGS)
         return { ...planned, warnings };
     }
   }
@@ -78,20 +78,20 @@ function unknownNamesIn(snapshot: Snapshot, { kind, key }: Write): string[] {
 /** An overlay is read as it lies over the latest version: older ones may well lack its keys. */
 function entryToRead(snapshot: Snapshot, { kind, key }: Write): Entry | undefined {
   if (kind === 'version') return snapshot.entries.get(key);
-  const [name, environment] = splitFacet(key);
+  const [name, environment] = splitPlatformInEnv(key);
   const platform = findPlatform(snapshot, name);
   const latest = platform && select(platform, { kind: 'latest' });
   const entry = latest && entryIn(snapshot, formatId(name, latest), environment);
   return entry?.document.overlay === key ? entry : undefined;
 }
 
-function* slipsOfRule(snapshot: Snapshot, kind: RuleKind, id: string): Task<Slip[]> {
+function* mistakesOfRule(snapshot: Snapshot, kind: RuleKind, id: string): Task<Mistake[]> {
   const rule = kind.find(snapshot, id);
   const platform = rule && findPlatform(snapshot, rule.terms.platform);
   const bound = platform?.rules[kind.name]?.find((each) => each.id === id);
   if (!platform || !bound) return [];
-  const slips = kind.slipsIn ? yield* kind.slipsIn(bound.terms) : [];
-  if (platform.listed.some(bound.covers)) return slips;
+  const mistakes = kind.mistakesIn ? yield* kind.mistakesIn(bound.terms) : [];
+  if (platform.listed.some(bound.covers)) return mistakes;
   const newest = platform.listed.slice(-5).map(String);
   const hint =
     newest.length > 0 ? `check it against ${listSome(newest)}` : 'check the name of the platform';
@@ -103,7 +103,7 @@ function* slipsOfRule(snapshot: Snapshot, kind: RuleKind, id: string): Task<Slip
       advice,
       written: [platform.name, ...kind.rangesOf(bound.terms)],
     },
-    ...slips,
+    ...mistakes,
   ];
 }
 

@@ -3,7 +3,7 @@ import { isArray, isObject, type JsonObject, type Slot } from '../../json/value.
 import { isNearMiss } from '../../support/near-miss.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import { quote } from '../../support/text.js';
-import { MOST_WARNINGS, type Slip } from './mistakes.js';
+import { type Mistake, MOST_WARNINGS } from './mistakes.js';
 
 const words = (text: string) => text.split(' ');
 
@@ -34,12 +34,12 @@ const ALL = [
 ];
 
 /** The keywords of a JSON Schema that its draft lacks, and that therefore check nothing. */
-export function* unknownKeywords(root: JsonObject): Task<Slip[]> {
+export function* unknownKeywords(root: JsonObject): Task<Mistake[]> {
   const isDraft07 = String(root.get('$schema')).includes('draft-07');
   const known = ALL.filter((word) =>
     isDraft07 ? !ONLY_IN_2020.includes(word) : word !== 'additionalItems',
   );
-  const slips: Slip[] = [];
+  const mistakes: Mistake[] = [];
 
   function* visit(schema: Slot, path: readonly (string | number)[]): Task<void> {
     if (isPauseDue()) yield;
@@ -49,8 +49,8 @@ export function* unknownKeywords(root: JsonObject): Task<Slip[]> {
     for (const [keyword, value] of schema) {
       const at = [...path, keyword];
       if (!known.includes(keyword)) {
-        if (!keyword.startsWith('x-') && slips.length < MOST_WARNINGS * 10)
-          slips.push({
+        if (!keyword.startsWith('x-') && mistakes.length < MOST_WARNINGS * 10)
+          mistakes.push({
             code: 'unknown_keyword',
             path: formatPointer(at),
             advice: adviceFor(keyword, value),
@@ -76,5 +76,5 @@ export function* unknownKeywords(root: JsonObject): Task<Slip[]> {
   }
 
   yield* visit(root, []);
-  return slips;
+  return mistakes;
 }

@@ -7,16 +7,16 @@ import type { Warning } from '../../wire/commits.js';
 export const MOST_WARNINGS = 100;
 
 /** A likely mistake at one place of a record. */
-export interface Slip {
+export interface Mistake {
   readonly code: string;
   readonly path: string;
   /** What is wrong, and how to write what was probably meant. */
   readonly advice: string;
-  /** What was written there. A slip that the record already had, with the same value, is no news. */
+  /** What was written there. A mistake that the record already had, with the same value, is no news. */
   readonly written?: JsonValue;
 }
 
-export function* keyOfSlip({ code, path, written }: Slip): Task<string> {
+export function* keyOfMistake({ code, path, written }: Mistake): Task<string> {
   if (isPauseDue()) yield;
   if (written === undefined) return `${code} ${path}`;
   // An item is the same one at another place in its list.
@@ -24,7 +24,7 @@ export function* keyOfSlip({ code, path, written }: Slip): Task<string> {
 }
 
 /** @param subject How to name the record, if not by its id alone. */
-export function asWarning(id: string, { code, path, advice }: Slip, subject = id): Warning {
+export function asWarning(id: string, { code, path, advice }: Mistake, subject = id): Warning {
   if (path === '') return { code, message: `${subject}: ${advice}`, id };
   return { code, message: `${subject} at ${quote(path)}: ${advice}`, id, path };
 }

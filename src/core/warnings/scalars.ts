@@ -3,7 +3,7 @@ import { formatPointer, valueAt } from '../../json/pointer.js';
 import { JsonNumber, type JsonObject, type Scalar } from '../../json/value.js';
 import { quote } from '../../support/text.js';
 import { EXTENDS } from '../model/directives.js';
-import type { Slip } from './mistakes.js';
+import type { Mistake } from './mistakes.js';
 
 const SHORTEST_SECRET = 12;
 const TOKEN_PREFIXES =
@@ -39,7 +39,7 @@ export function judgeScalar(value: Scalar): [code: string, advice: string] | und
 }
 
 /** What the YAML parser noted of a document, where it differs from the one that it replaces. */
-export function yamlSlips(content: JsonObject, old: JsonObject): Slip[] {
+export function yamlMistakes(content: JsonObject, old: JsonObject): Mistake[] {
   return doubtsOf(content)
     .filter(({ path, text }) => valueAt(content, path) === text && valueAt(old, path) !== text)
     .filter(({ path }) => !path.includes(EXTENDS))

@@ -1,4 +1,4 @@
-// Planning trusts its writes to have been staged. Those of a backup are checked here instead.
+// Planning trusts its writes to have been prepared. Those of a backup are checked here instead.
 
 import { forgetting, LAST_FORGETTING } from '../../core/kinds/forgetting.js';
 import { currentValue, KINDS } from '../../core/kinds/index.js';

@@ -2,14 +2,14 @@ import { policy } from '../../core/kinds/policy.js';
 import { PROPOSABLE } from '../../core/kinds/proposal.js';
 import type { Actor } from '../../core/model/actor.js';
 import { type Plan, withRecords } from '../../core/planning/plan.js';
-import type { Heading, Staged } from '../../core/planning/prepare.js';
+import type { Heading, Prepared } from '../../core/planning/prepare.js';
 import { type Guard, guardsOver, needsOf, passPolicies } from '../../core/proposals/approvals.js';
 import { answerableFor, changedBy } from '../../core/proposals/reach.js';
 import type { CheckedPlan } from '../../core/warnings/find-warnings.js';
 import { MOST_WARNINGS } from '../../core/warnings/mistakes.js';
 import type { Task } from '../../support/task.js';
-import { runHeavy } from '../memory-guard.js';
-import type { Outline } from '../proposals/candidate-plan.js';
+import { runWithinMemory } from '../memory-guard.js';
+import type { CandidatePlan } from '../proposals/candidate-plan.js';
 import { consequencesOf } from '../proposals/commit-effects.js';
 import type { Present } from '../proposals/review.js';
 import { type CheckOptions, planChecked } from './check-writes.js';
@@ -24,22 +24,22 @@ export interface CommitOptions extends CheckOptions {
   readonly override?: string;
 }
 
-export interface Admitted extends CheckedPlan {
-  readonly staged: Staged;
+export interface CheckedCommit extends CheckedPlan {
+  readonly prepared: Prepared;
   readonly header: Heading;
   /** Of the rollouts, as they are after it. */
-  readonly outlines: ReadonlyMap<string, Outline>;
+  readonly candidatePlans: ReadonlyMap<string, CandidatePlan>;
 }
 
 /** All that a commit must pass: its checks, then the policies. It then settles the live proposals. */
-export async function admit(
+export async function checkCommit(
   present: Present,
   asked: Intended,
   options: CommitOptions,
   actor: Actor,
-): Promise<Admitted> {
+): Promise<CheckedCommit> {
   const checked = await planChecked(present, asked, options);
-  const guards = await runHeavy(guardsOfCommit(checked, actor));
+  const guards = await runWithinMemory(guardsOfCommit(checked, actor));
   const needs = asked.isApproved ? [] : needsOf(guards);
   const override = passPolicies(
     options.dryRun ? [] : needs,
@@ -47,7 +47,7 @@ export async function admit(
     options.override,
     adviceFor(checked),
   );
-  const { writes, warnings, outlines } = await consequencesOf(
+  const { writes, warnings, candidatePlans } = await consequencesOf(
     present.candidates,
     checked,
     guards,
@@ -63,7 +63,7 @@ export async function admit(
       ...asked.header,
       message: options.message ?? asked.header?.message,
     },
-    outlines: asked.starting ?? outlines,
+    candidatePlans: asked.starting ?? candidatePlans,
   };
 }
 

@@ -3,13 +3,13 @@ import { KINDS } from '../../core/kinds/index.js';
 import type { Snapshot } from '../../core/model/snapshot.js';
 import type { Write } from '../../core/model/writes.js';
 import { emptyPlan, type Plan, plan } from '../../core/planning/plan.js';
-import type { Staged } from '../../core/planning/prepare.js';
+import type { Prepared } from '../../core/planning/prepare.js';
 import { type CheckedPlan, refuseIfAny, review } from '../../core/warnings/find-warnings.js';
 import { MOST_WARNINGS } from '../../core/warnings/mistakes.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import { enforceContracts } from '../contracts/enforce.js';
 import type { Timeline } from '../history/read-past.js';
-import { runHeavy, ShortOfMemory } from '../memory-guard.js';
+import { runWithinMemory, ShortOfMemory } from '../memory-guard.js';
 import { fitSources } from '../sources/keep-comments.js';
 import { rebase } from './rebase.js';
 import { undoneEdits } from './undone-edits.js';
@@ -28,34 +28,34 @@ export interface CheckOptions {
 /** Plans new writes, with all the checks that a commit already in the log does not need again. */
 export async function planChecked(
   timeline: Timeline,
-  asked: Staged,
+  asked: Prepared,
   { baseRevision, merge, strict, origin }: CheckOptions = {},
-): Promise<CheckedPlan & { readonly staged: Staged }> {
+): Promise<CheckedPlan & { readonly prepared: Prepared }> {
   if (merge && baseRevision === undefined)
     throw new StemmaError('invalid_request', '"merge" needs a "baseRevision"');
   const before = timeline.snapshot;
-  const staged =
+  const prepared =
     baseRevision === undefined ? asked : await rebase(timeline, asked, baseRevision, merge);
-  await checkWrites(before, staged.writes);
-  const { writes, warnings: outgrown } = await fitSources(before, staged);
-  if (writes.length === 0) return { ...emptyPlan(before), warnings: [], staged };
+  await checkWrites(before, prepared.writes);
+  const { writes, warnings: outgrown } = await fitSources(before, prepared);
+  if (writes.length === 0) return { ...emptyPlan(before), warnings: [], prepared };
 
-  const planned = await runHeavy(plan(before, writes));
+  const planned = await runWithinMemory(plan(before, writes));
   await enforceContracts(planned);
-  const undone = origin === 'push' ? await undoneEdits(timeline, staged.writes) : [];
-  const slips = (await runHeavy(review(planned))).warnings;
-  const warnings = [...(staged.warnings ?? []), ...outgrown, ...undone, ...slips].slice(
+  const undone = origin === 'push' ? await undoneEdits(timeline, prepared.writes) : [];
+  const mistakes = (await runWithinMemory(review(planned))).warnings;
+  const warnings = [...(prepared.warnings ?? []), ...outgrown, ...undone, ...mistakes].slice(
     0,
     MOST_WARNINGS,
   );
   if (strict) refuseIfAny(warnings);
-  return { ...planned, warnings, staged };
+  return { ...planned, warnings, prepared };
 }
 
 /** Those of the checks that can refuse writes which once passed them all. */
 export async function planAgain(before: Snapshot, writes: readonly Write[]): Promise<Plan> {
   await checkWrites(before, writes);
-  const planned = await runHeavy(plan(before, writes));
+  const planned = await runWithinMemory(plan(before, writes));
   await enforceContracts(planned);
   return planned;
 }
@@ -71,7 +71,7 @@ export function isVerdict(error: unknown): error is StemmaError {
 
 /** The checks that need no plan, such as that of locks. */
 export function checkWrites(before: Snapshot, writes: readonly Write[]): Promise<void> {
-  return runHeavy(askEachKind(before, writes));
+  return runWithinMemory(askEachKind(before, writes));
 }
 
 function* askEachKind(before: Snapshot, writes: readonly Write[]): Task<void> {

@@ -5,7 +5,7 @@ const POLL_MS = 250;
 const POLLS_UNTIL_OUT_OF_TOUCH = 12;
 const POLLS_UNTIL_GIVING_UP = 16;
 
-export interface ContactHandlers {
+export interface HealthHandlers {
   /** Asks the database how things stand. */
   check(): Promise<void>;
   /** The checks have started to fail or, with no failure, work again. */
@@ -18,7 +18,7 @@ export interface ContactHandlers {
  * Keeps a server in step with a database that others write to. Notifications make that quick, and
  * polling makes it certain, since they are lost whenever their connection is.
  */
-export class Contact {
+export class DatabaseHealth {
   /** Why the last check failed, if it did. */
   #failure: unknown;
   #unansweredPolls = 0;
@@ -29,7 +29,7 @@ export class Contact {
 
   constructor(
     private readonly remote: Remote,
-    private readonly handlers: ContactHandlers,
+    private readonly handlers: HealthHandlers,
     pollOnly: boolean,
   ) {
     if (!pollOnly) remote.listen(() => this.#wake());

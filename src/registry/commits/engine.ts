@@ -16,9 +16,9 @@ import { requireRoomFor } from '../memory-guard.js';
 import { Candidates } from '../proposals/candidates.js';
 import type { Present } from '../proposals/review.js';
 import { announcer } from '../webhooks/events.js';
-import { type Admitted, admit, type CommitOptions } from './check-commit.js';
+import { type CheckedCommit, type CommitOptions, checkCommit } from './check-commit.js';
 import { CommitLine, type Turn } from './commit-line.js';
-import { Contact } from './database-health.js';
+import { DatabaseHealth } from './database-health.js';
 import type { Intended, Intent } from './intents.js';
 import { notePush } from './undone-edits.js';
 
@@ -63,7 +63,7 @@ export class Engine extends EventEmitter<Events> {
   #time: string | null = null;
   #storeId = '';
   readonly #places = new WeakMap<Snapshot, Place>();
-  #contact: Contact | undefined;
+  #health: DatabaseHealth | undefined;
   #isReadOnly = false;
   #hasWriteFailed = false;
   #closed = false;
@@ -126,7 +126,7 @@ export class Engine extends EventEmitter<Events> {
 
   /** Whether the store answers, so that the snapshot is not falling behind. */
   get isInTouch(): boolean {
-    return !this.#closed && this.#contact?.isInTouch !== false;
+    return !this.#closed && this.#health?.isInTouch !== false;
   }
 
   /** False if the database is out of reach or read-only, or failed the last commit that was tried. */
@@ -139,7 +139,7 @@ export class Engine extends EventEmitter<Events> {
     intent: Intent,
     options: CommitOptions = {},
     sender: Sender = {},
-  ): Promise<Admitted> {
+  ): Promise<CheckedCommit> {
     const { actor = trustedActor(options.author ?? ANONYMOUS), guard, stop } = sender;
     this.#requireStore();
     const plan = async () => {
@@ -148,18 +148,18 @@ export class Engine extends EventEmitter<Events> {
       guard?.();
       const { present } = this;
       const intended = await intent(present.snapshot, present);
-      return { present, intended, planned: await admit(present, intended, options, actor) };
+      return { present, intended, planned: await checkCommit(present, intended, options, actor) };
     };
     if (options.dryRun) return (await this.line.trial(plan)).planned;
 
-    const work = async (turn: Turn): Promise<Admitted> => {
+    const work = async (turn: Turn): Promise<CheckedCommit> => {
       if (stop === 'sure') await turn.claim();
       for (;;) {
         const { present, intended, planned } = await plan();
         const isEmpty = planned.writes.length === 0;
         if (isEmpty || (await this.#store(planned, present, intended, { actor, guard }, turn))) {
           if (options.origin === 'push')
-            await notePush(this.store, planned.staged.wanted, planned.after.revision);
+            await notePush(this.store, planned.prepared.wanted, planned.after.revision);
           return planned;
         }
         await turn.wait();
@@ -181,7 +181,7 @@ export class Engine extends EventEmitter<Events> {
     // Polling goes on meanwhile, as it is what ends their wait for a frozen database.
     await this.line.drained();
     await this.#moves.drained();
-    this.#contact?.stop();
+    this.#health?.stop();
     await this.store.close();
   }
 
@@ -200,7 +200,7 @@ export class Engine extends EventEmitter<Events> {
           queue.failWaiting(unavailable(reason, false));
       },
     };
-    this.#contact = new Contact(remote, handlers, pollOnly);
+    this.#health = new DatabaseHealth(remote, handlers, pollOnly);
   }
 
   #noteWrites(isReadOnly: boolean, hasWriteFailed: boolean): void {
@@ -211,19 +211,19 @@ export class Engine extends EventEmitter<Events> {
 
   #requireStore(): void {
     if (this.#closed) throw new StemmaError('unavailable', 'the registry is closed');
-    if (this.#contact?.silence) throw unavailable(this.#contact.silence, false);
+    if (this.#health?.silence) throw unavailable(this.#health.silence, false);
   }
 
   /** Gives false, and stores nothing, if another commit has come first or is to. */
   async #store(
-    planned: Admitted,
+    planned: CheckedCommit,
     { candidates: before }: Present,
     { stillHolds }: Intended,
     { actor, guard }: Sender & { actor: Actor },
     turn: Turn,
   ): Promise<boolean> {
     if (before !== this.#candidates) return false;
-    const after = await before.after(planned, planned.outlines);
+    const after = await before.after(planned, planned.candidatePlans);
     const { time = new Date().toISOString(), message = '', origin, override } = planned.header;
     const header = { time, author: actor.name, message, origin, override };
     const commit = {

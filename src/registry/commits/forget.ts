@@ -4,7 +4,7 @@ import { changeset } from '../../core/kinds/proposal.js';
 import { kindOfDocument } from '../../core/kinds/source.js';
 import { checkSavable, isOverlayId } from '../../core/model/changes.js';
 import type { Plan } from '../../core/planning/plan.js';
-import { NOTHING_STAGED } from '../../core/planning/prepare.js';
+import { NO_WRITES } from '../../core/planning/prepare.js';
 import type { Obsolete } from '../../store/erasure.js';
 import { quote } from '../../support/text.js';
 import type { ForgetRequest, ForgetResult } from '../../wire/team.js';
@@ -36,7 +36,7 @@ export async function forget(
           return { wanted: writes, writes };
         }
       }
-      return NOTHING_STAGED;
+      return NO_WRITES;
     },
     {
       ...options,

@@ -5,13 +5,13 @@ import { isOverlayId, saving } from '../../core/model/changes.js';
 import { parseId, platformOf } from '../../core/model/names.js';
 import type { Snapshot } from '../../core/model/snapshot.js';
 import {
-  type Staged,
-  stage,
-  stageDeletedEnvironment,
-  stageRecord,
-  stageRule,
+  type Prepared,
+  prepare,
+  prepareDeletedEnvironment,
+  prepareRecord,
+  prepareRule,
 } from '../../core/planning/prepare.js';
-import { stagePolicy } from '../../core/proposals/approvals.js';
+import { preparePolicy } from '../../core/proposals/approvals.js';
 import { requireEntry, requireOverlay } from '../../core/read.js';
 import { JsonError, requireObject } from '../../json/errors.js';
 import { applyJsonPatch, applyMergePatch, PatchError } from '../../json/patch.js';
@@ -22,17 +22,17 @@ import type { Change } from '../../wire/commits.js';
 import type { Policy } from '../../wire/proposals.js';
 import type { Grant } from '../../wire/team.js';
 import { requireRevision } from '../history/read-past.js';
-import { runHeavy } from '../memory-guard.js';
-import type { Outline } from '../proposals/candidate-plan.js';
+import { runWithinMemory } from '../memory-guard.js';
+import type { CandidatePlan } from '../proposals/candidate-plan.js';
 import type { Present } from '../proposals/review.js';
-import { stageRevert } from './revert.js';
+import { prepareRevert } from './revert.js';
 
 /** Writes, with what only a step of a proposal adds to them. */
-export interface Intended extends Staged {
+export interface Intended extends Prepared {
   /** Asked in the transaction that is to store them. If it says no, the intent is asked again. */
   stillHolds?(transaction: Connection): Promise<boolean>;
   /** Of the proposal that starts to roll, so that it need not be planned twice. */
-  readonly starting?: ReadonlyMap<string, Outline>;
+  readonly starting?: ReadonlyMap<string, CandidatePlan>;
 }
 
 /** Decides what to write, given the newest state. It runs again if another commit comes first. */
@@ -44,8 +44,8 @@ export function changing(
     | ((snapshot: Snapshot) => Change | Promise<Change | readonly Change[]>),
 ): Intent {
   return async (snapshot) =>
-    runHeavy(
-      stage(snapshot, typeof changes === 'function' ? [await changes(snapshot)].flat() : changes),
+    runWithinMemory(
+      prepare(snapshot, typeof changes === 'function' ? [await changes(snapshot)].flat() : changes),
     );
 }
 
@@ -63,7 +63,7 @@ export async function patched(
   else content = requireEntry(snapshot, platformOf(id), parseId(id).version).document.content;
   try {
     const apply = type === 'json-patch' ? applyJsonPatch : applyMergePatch;
-    return saving(id, requireObject(await runHeavy(apply(content, patch))));
+    return saving(id, requireObject(await runWithinMemory(apply(content, patch))));
   } catch (error) {
     if (error instanceof JsonError)
       throw new StemmaError(error.code, `${id}: ${error.message}`, { id });
@@ -77,25 +77,25 @@ export async function patched(
 }
 
 export function ruling(kind: RuleKind, id: string, terms?: object): Intent {
-  return (snapshot) => runHeavy(stageRule(snapshot, kind, id, terms));
+  return (snapshot) => runWithinMemory(prepareRule(snapshot, kind, id, terms));
 }
 
 export function settingPolicy(id: string, terms?: Policy): Intent {
-  return (snapshot) => runHeavy(stagePolicy(snapshot, id, terms));
+  return (snapshot) => runWithinMemory(preparePolicy(snapshot, id, terms));
 }
 
 export function settingGrant(id: string, terms?: Grant): Intent {
-  return (snapshot) => runHeavy(stageRecord(snapshot, grant, id, terms));
+  return (snapshot) => runWithinMemory(prepareRecord(snapshot, grant, id, terms));
 }
 
 export function deletingEnvironment(name: string): Intent {
-  return async (snapshot) => stageDeletedEnvironment(snapshot, name);
+  return async (snapshot) => prepareDeletedEnvironment(snapshot, name);
 }
 
 export function reverting(store: Store, revision: number): Intent {
   return async (snapshot) => {
     requireRevision(snapshot, revision, 1);
-    return stageRevert(store, snapshot, revision);
+    return prepareRevert(store, snapshot, revision);
   };
 }
 

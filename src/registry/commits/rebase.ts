@@ -4,7 +4,7 @@ import { StemmaError } from '../../core/errors.js';
 import { currentValue, isDocument } from '../../core/kinds/index.js';
 import { sourceOfValue, sourceValue } from '../../core/kinds/source.js';
 import type { Write } from '../../core/model/writes.js';
-import { altering, type Staged } from '../../core/planning/prepare.js';
+import { altering, type Prepared } from '../../core/planning/prepare.js';
 import { asWarning } from '../../core/warnings/mistakes.js';
 import { JsonError } from '../../json/errors.js';
 import { mergeThreeWays } from '../../json/merge.js';
@@ -16,24 +16,24 @@ import { count, listSome, quote } from '../../support/text.js';
 import type { Warning } from '../../wire/commits.js';
 import { loadValues } from '../history/encoding.js';
 import type { Timeline } from '../history/read-past.js';
-import { runHeavy } from '../memory-guard.js';
-import { editAside } from '../sources/parse-and-edit.js';
+import { runWithinMemory } from '../memory-guard.js';
+import { editSourceAsync } from '../sources/parse-and-edit.js';
 import { keptSource } from '../sources/read.js';
 
 const MOST_PATHS = 1000;
 
 export async function rebase(
   timeline: Timeline,
-  staged: Staged,
+  prepared: Prepared,
   baseRevision: number,
   merges = false,
-): Promise<Staged> {
+): Promise<Prepared> {
   const { snapshot, store } = timeline;
   if (baseRevision > snapshot.revision) {
     const message = `the base revision is ${baseRevision}, but the store is only at ${snapshot.revision}`;
     throw new StemmaError('revision_conflict', message);
   }
-  const texts = staged.wanted.filter((write) => isDocument(write) || write.kind === 'source');
+  const texts = prepared.wanted.filter((write) => isDocument(write) || write.kind === 'source');
   const overtaken = new Set<string>();
   for (const [kind, writes] of groupBy(texts, (write) => write.kind)) {
     for (const id of await store.records.writtenAfter(
@@ -43,7 +43,7 @@ export async function rebase(
     ))
       overtaken.add(id);
   }
-  if (overtaken.size === 0) return staged;
+  if (overtaken.size === 0) return prepared;
   if (!merges) {
     const conflicts = [...overtaken];
     throw new StemmaError(
@@ -58,7 +58,7 @@ export async function rebase(
     ({ key }) => key,
   );
   const replaced = new Set([...byId.values()].flat());
-  const wanted = staged.wanted.filter((write) => !replaced.has(write));
+  const wanted = prepared.wanted.filter((write) => !replaced.has(write));
   const clashes = new Map<string, string[]>();
   const warnings: Warning[] = [];
   for (const [id, [document, source]] of byId) {
@@ -81,7 +81,7 @@ export async function rebase(
     if (lost.length > 0) warnings.push(asWarning(id, { code: 'drops_comments', path: '', advice }));
   }
   if (clashes.size === 0)
-    return { wanted, writes: await runHeavy(altering(snapshot, wanted)), warnings };
+    return { wanted, writes: await runWithinMemory(altering(snapshot, wanted)), warnings };
   const places = [...clashes].flatMap(([id, paths]) =>
     paths.map((path) => (path ? `${id} at ${quote(path)}` : id)),
   );
@@ -110,14 +110,14 @@ async function merged(
   const [was, mine, theirs] = [base?.value, ours.value, currentValue(snapshot, ours)].map(
     (value) => value ?? undefined,
   );
-  const value = await runHeavy(mergeThreeWays(was, mine, theirs, conflicts));
+  const value = await runWithinMemory(mergeThreeWays(was, mine, theirs, conflicts));
   if (!isObject(value)) return ours.value ? [] : [ours];
   if (!text || conflicts.length > 0) return [{ kind, key, value }];
 
   const earlier = await keptSource(timeline, key, baseRevision);
   const candidates = textsToMerge(earlier, text, sourceOfValue(snapshot.sources.get(key)));
   for (const candidate of candidates) {
-    const edited = await editAside(candidate, value).catch((error: unknown) => {
+    const edited = await editSourceAsync(candidate, value).catch((error: unknown) => {
       // Lines from both sides need not parse together.
       if (!(error instanceof JsonError)) throw error;
     });

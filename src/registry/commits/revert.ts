@@ -1,21 +1,21 @@
 import { StemmaError } from '../../core/errors.js';
 import { forgetting } from '../../core/kinds/forgetting.js';
 import { currentValue, isBookkeeping, isDocument, KINDS } from '../../core/kinds/index.js';
-import { formatFacet, formatId, platformOf } from '../../core/model/names.js';
+import { formatId, formatPlatformInEnv, platformOf } from '../../core/model/names.js';
 import { findPlatform, type Snapshot } from '../../core/model/snapshot.js';
 import type { Write } from '../../core/model/writes.js';
-import { altering, type Staged } from '../../core/planning/prepare.js';
+import { altering, type Prepared } from '../../core/planning/prepare.js';
 import type { Store } from '../../store/store.js';
 import { runInSlices } from '../../support/task.js';
 import { listSome } from '../../support/text.js';
 import { decodeWrites, loadValues } from '../history/encoding.js';
 
 /** The writes that put back what a commit replaced, provided that its own values still stand. */
-export async function stageRevert(
+export async function prepareRevert(
   store: Store,
   snapshot: Snapshot,
   revision: number,
-): Promise<Staged> {
+): Promise<Prepared> {
   const written = (await store.log.commit(revision)).writes.filter(
     (write) => !isBookkeeping(write),
   );
@@ -52,7 +52,7 @@ function withoutPlatformsInUse(snapshot: Snapshot, undo: readonly Write[]): Writ
   return undo.filter(({ kind, key, value }) => {
     if (kind !== 'platform' || value !== undefined) return true;
     for (const { name, overlays } of snapshot.environments.values())
-      if (overlays.has(key) && !deleted.has(formatFacet(key, name))) return false;
+      if (overlays.has(key) && !deleted.has(formatPlatformInEnv(key, name))) return false;
     return findPlatform(snapshot, key)?.listed.every((each) => deleted.has(formatId(key, each)));
   });
 }

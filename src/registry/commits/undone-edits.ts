@@ -12,7 +12,7 @@ import { isPauseDue, type Task } from '../../support/task.js';
 import type { Warning } from '../../wire/commits.js';
 import { loadValues, unlessForgotten } from '../history/encoding.js';
 import type { Timeline } from '../history/read-past.js';
-import { runHeavy } from '../memory-guard.js';
+import { runWithinMemory } from '../memory-guard.js';
 
 /** Warns where a push puts back what was last pushed, over an edit that was made by other means. */
 export async function undoneEdits(
@@ -33,7 +33,8 @@ export async function undoneEdits(
       const [last] = earlier;
       const live = currentValue(snapshot, write);
       const paths: string[] = [];
-      if (kind !== 'source') await runHeavy(findUndone(last?.value, live, write.value, '', paths));
+      if (kind !== 'source')
+        await runWithinMemory(findUndone(last?.value, live, write.value, '', paths));
       else if (losesComments(last?.value, live, write.value)) paths.push('');
       const what =
         kind === 'source'

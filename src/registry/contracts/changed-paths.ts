@@ -6,7 +6,7 @@ import { formatPointer, parsePointer, valueAt } from '../../json/pointer.js';
 import { isArray, isObject, type JsonObject, type JsonValue, type Slot } from '../../json/value.js';
 
 /** A place in an output, and the part of the schema that the value there must meet, if there is one. */
-export interface Spot {
+export interface ChangedPath {
   readonly path: readonly string[];
   /** Into the schema. With none, any value will do. */
   readonly pointer?: string;
@@ -15,7 +15,7 @@ export interface Spot {
   readonly value?: JsonValue;
 }
 
-export const WHOLE: readonly Spot[] = [{ path: [], pointer: '' }];
+export const WHOLE: readonly ChangedPath[] = [{ path: [], pointer: '' }];
 
 /** The keywords that are followed below, and those that a change inside an object cannot upset. */
 const SEPARABLE =
@@ -25,20 +25,24 @@ const SEPARABLE =
 const MOST_STEPS = 500;
 
 /** @param text The schema as JSON. */
-export function spotsOf(root: JsonObject, text: string, delta: Delta): readonly Spot[] {
+export function changedPathsOf(
+  root: JsonObject,
+  text: string,
+  delta: Delta,
+): readonly ChangedPath[] {
   // With these, what a reference means depends on how it was reached.
   const ids = text.split('"$id":').length - 1;
   if (ids > Number(root.get('$id') !== undefined) || /"\$(?:dynamic|recursive)/.test(text))
     return WHOLE;
 
-  const spots: Spot[] = [];
+  const changedPaths: ChangedPath[] = [];
   let steps = 0;
 
   function visit(at: readonly string[], path: readonly string[], change: Delta): void {
     const schema = valueAt(root, at);
     if (schema === undefined || schema === true || ++steps > MOST_STEPS) return;
     if (!change.members || change.isOpen || !isSeparable(root, schema)) {
-      spots.push({
+      changedPaths.push({
         path,
         pointer: formatPointer(at),
         value: change.members ? undefined : change.value,
@@ -56,12 +60,12 @@ export function spotsOf(root: JsonObject, text: string, delta: Delta): readonly 
       const own = isListed ? ['properties', key] : ['additionalProperties'];
       visit([...at, ...own], [...path, key], inner);
       if (inner.cameOrWent && inner.value === undefined && listIn(schema, 'required').includes(key))
-        spots.push({ path: [...path, key], isRequired: true });
+        changedPaths.push({ path: [...path, key], isRequired: true });
     }
   }
 
   visit([], [], delta);
-  return steps > MOST_STEPS ? WHOLE : spots;
+  return steps > MOST_STEPS ? WHOLE : changedPaths;
 }
 
 function isSeparable(root: JsonObject, schema: Slot): schema is JsonObject {

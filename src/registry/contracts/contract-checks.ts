@@ -8,7 +8,7 @@ import { deltaIn, type Plan } from '../../core/planning/plan.js';
 import type { Delta } from '../../json/delta.js';
 
 /** An output that a plan affects, and the contracts that it must still meet. */
-export interface Duty {
+export interface ContractCheck {
   readonly id: string;
   readonly entry: Entry;
   readonly delta: Delta | undefined;
@@ -18,10 +18,10 @@ export interface Duty {
 }
 
 /** Gives `undefined` for an output with none, so that the caller can pause. */
-export function* dutiesOf(
+export function* contractChecksOf(
   planned: Plan,
   fresh: readonly Rule<Contract>[],
-): Generator<Duty | undefined> {
+): Generator<ContractCheck | undefined> {
   const { before, after, writes, changed, overlaid } = planned;
   const idsUnder = (rules: readonly { platform: string }[]) =>
     rules.flatMap(({ platform }) => publishedIds(after, platform));
@@ -31,7 +31,7 @@ export function* dutiesOf(
   const unchecked = new Set(written.filter((id) => !before.entries.get(id)?.document.published));
   const others = [...new Set([...unchecked, ...bound])];
 
-  function* dutiesIn(
+  function* contractChecksIn(
     environment: Environment | undefined,
     ids: Iterable<string>,
     isRebound = false,
@@ -56,7 +56,10 @@ export function* dutiesOf(
     }
   }
 
-  yield* dutiesIn(undefined, changed.concat(others.filter((id) => !planned.deltas.has(id))));
+  yield* contractChecksIn(
+    undefined,
+    changed.concat(others.filter((id) => !planned.deltas.has(id))),
+  );
   if (after.environments.size === 0) return;
   const scoped = scopedContracts(after);
   for (const environment of after.environments.values()) {
@@ -68,7 +71,7 @@ export function* dutiesOf(
       own.length > 0 ? changed : [],
       isRebound ? idsUnder(own) : [],
     ];
-    yield* dutiesIn(environment, new Set(ids.flat()), isRebound);
+    yield* contractChecksIn(environment, new Set(ids.flat()), isRebound);
   }
 }
 

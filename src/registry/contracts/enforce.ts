@@ -10,8 +10,8 @@ import { printJsonTask } from '../../json/print.js';
 import type { JsonObject, JsonValue } from '../../json/value.js';
 import { isPauseDue, runInSlices, type Task } from '../../support/task.js';
 import { Thread } from '../../support/thread.js';
-import { type Spot, spotsOf, WHOLE } from './changed-paths.js';
-import { dutiesOf } from './contract-checks.js';
+import { type ChangedPath, changedPathsOf, WHOLE } from './changed-paths.js';
+import { contractChecksOf } from './contract-checks.js';
 import type { Complaint, Question, Validator } from './validator.js';
 
 const CHARACTERS_PER_BATCH = 2 ** 20;
@@ -31,7 +31,7 @@ interface Check {
 
 /** What one commit has asked of one schema so far. Heirs share deltas and values, and so answers. */
 interface Asked {
-  readonly spots: Map<Delta, readonly Spot[]>;
+  readonly changedPaths: Map<Delta, readonly ChangedPath[]>;
   readonly values: Map<string, Set<JsonValue>>;
 }
 
@@ -65,23 +65,27 @@ export async function enforceContracts(planned: Plan): Promise<void> {
 function* checksFor(planned: Plan, fresh: readonly Rule<Contract>[]): Task<Check[]> {
   const checks: Check[] = [];
   const askedOf = new Map<string, Asked>();
-  for (const duty of dutiesOf(planned, fresh)) {
+  for (const check of contractChecksOf(planned, fresh)) {
     if (isPauseDue()) yield;
-    if (!duty) continue;
-    const { id, entry, delta, contract, isNew } = duty;
+    if (!check) continue;
+    const { id, entry, delta, contract, isNew } = check;
     const schema = texts.get(contract.terms.schema) ?? (yield* textOf(contract.terms.schema));
-    const asked: Asked = askedOf.get(schema) ?? { spots: new Map(), values: new Map() };
+    const asked: Asked = askedOf.get(schema) ?? { changedPaths: new Map(), values: new Map() };
     askedOf.set(schema, asked);
-    let spots = isNew ? WHOLE : delta && asked.spots.get(delta);
-    if (!spots && delta) {
-      spots = spotsOf(contract.terms.schema, schema, delta);
-      asked.spots.set(delta, spots);
+    let changedPaths = isNew ? WHOLE : delta && asked.changedPaths.get(delta);
+    if (!changedPaths && delta) {
+      changedPaths = changedPathsOf(contract.terms.schema, schema, delta);
+      asked.changedPaths.set(delta, changedPaths);
     }
-    for (const spot of spots ?? []) {
+    for (const changedPath of changedPaths ?? []) {
       const found =
-        spot.value === undefined ? valueAt(yield* entry.buildOnce(), spot.path) : spot.value;
-      const isLacking = spot.isRequired && found === undefined;
-      const [pointer, value] = isLacking ? ['', yield* entry.build()] : [spot.pointer, found];
+        changedPath.value === undefined
+          ? valueAt(yield* entry.buildOnce(), changedPath.path)
+          : changedPath.value;
+      const isLacking = changedPath.isRequired && found === undefined;
+      const [pointer, value] = isLacking
+        ? ['', yield* entry.build()]
+        : [changedPath.pointer, found];
       if (pointer === undefined || value === undefined) continue;
       const values = asked.values.get(pointer) ?? new Set();
       if (values.has(value)) continue;

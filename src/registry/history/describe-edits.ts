@@ -7,7 +7,7 @@ import { EMPTY_OBJECT, isObject, type JsonObject, type Slot } from '../../json/v
 import type { WrittenKey } from '../../store/log.js';
 import type { Store } from '../../store/store.js';
 import type { CommitEdits } from '../../wire/history.js';
-import { runHeavy } from '../memory-guard.js';
+import { runWithinMemory } from '../memory-guard.js';
 import { decodeWrites, unlessForgotten } from './encoding.js';
 
 const MOST_WRITES = 20;
@@ -55,11 +55,11 @@ async function describe(
     earlier[0] ?? { kind, key, value: '{}' },
     ...(await store.records.valuesAt(revision, kind, [key])),
   ];
-  const sides = (await runHeavy(decodeWrites(both)).catch(unlessForgotten)) ?? [];
+  const sides = (await runWithinMemory(decodeWrites(both)).catch(unlessForgotten)) ?? [];
   const [before = EMPTY_OBJECT, after = EMPTY_OBJECT] = sides.map(({ value }) =>
     isObject(value) ? value : undefined,
   );
-  const patch = (await runHeavy(diff(before, after))).filter(({ op }) => op !== 'move');
+  const patch = (await runWithinMemory(diff(before, after))).filter(({ op }) => op !== 'move');
   const edits = patch.slice(0, MOST_EDITS).map(({ path: pointer }) => {
     const path = parsePointer(pointer) ?? [];
     // An object that comes or goes with one value in it is told as that value.

@@ -15,7 +15,7 @@ import { runInSlices, type Task } from '../../support/task.js';
 
 // Between the core, which works on values, and the store, which keeps text.
 
-/** @param run Does the work. One that a request asks for should be given `runHeavy`. */
+/** @param run Does the work. One that a request asks for should be given `runWithinMemory`. */
 export async function loadSnapshot(
   store: Store,
   revision: number,

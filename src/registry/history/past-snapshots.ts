@@ -2,7 +2,7 @@ import { StemmaError } from '../../core/errors.js';
 import type { Snapshot } from '../../core/model/snapshot.js';
 import { Semaphore } from '../../support/semaphore.js';
 import type { Engine } from '../commits/engine.js';
-import { runHeavy } from '../memory-guard.js';
+import { runWithinMemory } from '../memory-guard.js';
 import { loadSnapshot } from './encoding.js';
 import { readPast, requireRevision } from './read-past.js';
 
@@ -77,7 +77,7 @@ class PastLoan implements Loan {
       throw new StemmaError('unavailable', 'the database has been rewound; try again');
     const start = performance.now();
     const snapshot = await readPast(engine, revision, () =>
-      loadSnapshot(engine.store, revision, runHeavy),
+      loadSnapshot(engine.store, revision, runWithinMemory),
     );
     this.#patienceMs = Math.max(LEAST_PATIENCE_MS, performance.now() - start);
     return snapshot;

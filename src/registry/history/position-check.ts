@@ -1,8 +1,12 @@
-import { type Position, positionAt, type Standing } from '../../core/model/position.js';
+import { type Position, type PositionStatus, positionAt } from '../../core/model/position.js';
 import type { Store } from '../../store/store.js';
 
 /** Judges a position that a reader has seen, from where a server is now. */
-export async function standingOf(seen: Position, now: Position, store: Store): Promise<Standing> {
+export async function checkPosition(
+  seen: Position,
+  now: Position,
+  store: Store,
+): Promise<PositionStatus> {
   if (seen.store !== now.store) return 'elsewhere';
   if (seen.revision === now.revision) return seen.time === now.time ? 'reached' : 'elsewhere';
   if (seen.revision < now.revision) return (await isInLog(seen, store)) ? 'reached' : 'elsewhere';

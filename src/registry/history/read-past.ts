@@ -2,7 +2,7 @@ import { StemmaError } from '../../core/errors.js';
 import { RULES } from '../../core/kinds/index.js';
 import { compileDocument } from '../../core/model/compile.js';
 import { referencesOf, UNPUBLISHED } from '../../core/model/document.js';
-import { formatFacet, idIn, platformOf } from '../../core/model/names.js';
+import { formatPlatformInEnv, idIn, platformOf } from '../../core/model/names.js';
 import { EMPTY_SNAPSHOT, entryIn, type Snapshot } from '../../core/model/snapshot.js';
 import type { Write } from '../../core/model/writes.js';
 import type { Entry } from '../../core/output/entry.js';
@@ -99,7 +99,7 @@ class Past {
         throw new Error(`${next} was listed at revision ${this.revision}, but not stored`);
       const platform = platformOf(next);
       if (lineage.length > 0 && !overlaid.has(platform)) {
-        const ids = lineage.map((name) => formatFacet(platform, name));
+        const ids = lineage.map((name) => formatPlatformInEnv(platform, name));
         writes.push(...(await loadValues(this.store, this.revision, 'overlay', ids)));
         overlaid.add(platform);
       }
@@ -144,7 +144,7 @@ class Past {
   async #loadListing(name: string): Promise<Pick<Snapshot, 'platforms'>> {
     const platform = await loadValues(this.store, this.revision, 'platform', [name]);
     const versions = await runInSlices(
-      decodeWrites(await this.store.records.outlineAt(this.revision, name)),
+      decodeWrites(await this.store.records.versionsAt(this.revision, name)),
     );
     this.#writes.push(...platform);
     return runInSlices(updateListings(EMPTY_SNAPSHOT, [...platform, ...versions, ...this.rules]));

@@ -3,7 +3,7 @@ import { StemmaError } from '../../core/errors.js';
 import { type ProposalRecord, proposal } from '../../core/kinds/proposal.js';
 import { MOST_REJECTIONS } from '../../core/limits.js';
 import { trustedActor } from '../../core/model/actor.js';
-import { NOTHING_STAGED } from '../../core/planning/prepare.js';
+import { NO_WRITES } from '../../core/planning/prepare.js';
 import type { Connection } from '../../store/database.js';
 import type { StoredRejection } from '../../store/rejections.js';
 import { Queue } from '../../support/queue.js';
@@ -12,7 +12,7 @@ import type { Engine } from '../commits/engine.js';
 import type { Intended } from '../commits/intents.js';
 import type { Rollout } from './candidates.js';
 import { conflict, Review } from './review.js';
-import { stageAbort } from './steps.js';
+import { prepareAbort } from './steps.js';
 
 const LONGEST_REASON = 1000;
 
@@ -132,8 +132,8 @@ export class Brakes {
       async (_, { candidates }) => {
         const review = await Review.find(candidates, id);
         return review?.isLive && roundOf(review.record) === roundOf(record)
-          ? stageAbort(review, refusedBy(record), STEMMA)
-          : NOTHING_STAGED;
+          ? prepareAbort(review, refusedBy(record), STEMMA)
+          : NO_WRITES;
       },
       {},
       { actor: STEMMA, stop: 'sure' },

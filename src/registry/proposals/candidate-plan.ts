@@ -9,7 +9,7 @@ import { claimsOf } from '../../core/proposals/overtaking.js';
 import { type Scope, scopeAfter, scopeOf } from '../../core/proposals/scope.js';
 import { runInSlices } from '../../support/task.js';
 import { checkWrites, isVerdict, planAgain } from '../commits/check-writes.js';
-import { runHeavy } from '../memory-guard.js';
+import { runWithinMemory } from '../memory-guard.js';
 
 // Work is counted in entries.
 /** What planning costs, however little it changes. */
@@ -19,10 +19,10 @@ const BYTES_PER_ENTRY = 256;
 const LITTLE_WORK = 2000;
 
 /** What a rolling proposal does to one state of the store. */
-export interface Outline extends Scope {
+export interface CandidatePlan extends Scope {
   readonly proposed: Changeset;
   readonly footprint: Footprint;
-  /** Up to date only on the platforms that it stirs. */
+  /** Up to date only on the platforms that it affects. */
   readonly candidate: Snapshot;
   /** The writes of the commits that it lacks, which were all elsewhere. None once it is cheaper to start afresh. */
   readonly missed: readonly (readonly Write[])[] | undefined;
@@ -32,11 +32,11 @@ export interface Outline extends Scope {
   readonly drift: number;
 }
 
-export async function outlineOf(
+export async function candidatePlanOf(
   planned: Plan,
   proposed: Changeset,
   authors: readonly Actor[],
-): Promise<Outline> {
+): Promise<CandidatePlan> {
   const scope = await runInSlices(scopeOf(planned, authors));
   const footprint = await runInSlices(footprintOf(planned));
   const candidate = planned.after;
@@ -53,18 +53,18 @@ function footprintOfCommit(planned: Plan): Promise<Footprint> {
 }
 
 /**
- * The outline after a commit that writes other things than the proposal does. The two can be made
+ * The candidate after a commit that writes other things than the proposal does. The two can be made
  * in either order, so this plans the smaller on top of the larger.
  *
  * @param isNew Whether the commit is still to be stored. The candidate must then pass the checks.
  */
-export async function outlineAfter(
-  known: Outline | undefined,
+export async function candidatePlanAfter(
+  known: CandidatePlan | undefined,
   planned: Plan,
   { proposed, authors }: { readonly proposed: Changeset; readonly authors: readonly Actor[] },
   isNew: boolean,
-): Promise<Outline> {
-  const run = isNew ? runHeavy : runInSlices;
+): Promise<CandidatePlan> {
+  const run = isNew ? runWithinMemory : runInSlices;
   const planOn = (snapshot: Snapshot, writes: readonly Write[]) =>
     isNew ? planAgain(snapshot, writes) : run(plan(snapshot, writes));
 
@@ -96,7 +96,7 @@ export async function outlineAfter(
       }
     }
   }
-  return outlineOf(await planOn(planned.after, proposed.writes), proposed, authors);
+  return candidatePlanOf(await planOn(planned.after, proposed.writes), proposed, authors);
 }
 
 function workOf({ after, writes, renewed, overlaid }: Plan): number {

@@ -10,7 +10,7 @@ import { audienceOf } from '../../core/proposals/stages.js';
 import { type Located, locateIn, type ReadTarget } from '../../core/read.js';
 import { isVerdict } from '../commits/check-writes.js';
 import { isCovered } from './buckets.js';
-import { type Outline, outlineAfter } from './candidate-plan.js';
+import { type CandidatePlan, candidatePlanAfter } from './candidate-plan.js';
 
 /** A rollout, as it bears on one platform in one environment. */
 export interface Serving {
@@ -24,7 +24,7 @@ export interface Serving {
 export interface Rollout {
   readonly id: string;
   readonly record: ProposalRecord;
-  readonly outline: Outline;
+  readonly candidatePlan: CandidatePlan;
 }
 
 /** The proposals that are open or rolling. */
@@ -54,15 +54,20 @@ export class Candidates {
   }
 
   /** @param ready Those that the checks of the commit have already brought up to date. */
-  async after(planned: Plan, ready?: ReadonlyMap<string, Outline>): Promise<Candidates> {
+  async after(planned: Plan, ready?: ReadonlyMap<string, CandidatePlan>): Promise<Candidates> {
     const rolling: Rollout[] = [];
     for (const { id, record, proposed } of liveProposals(planned.after)) {
       if (record.state !== 'rolling') continue;
       try {
-        const outline =
+        const candidatePlan =
           ready?.get(id) ??
-          (await outlineAfter(this.find(id)?.outline, planned, { ...record, proposed }, false));
-        rolling.push({ id, record, outline });
+          (await candidatePlanAfter(
+            this.find(id)?.candidatePlan,
+            planned,
+            { ...record, proposed },
+            false,
+          ));
+        rolling.push({ id, record, candidatePlan });
       } catch (error) {
         // Its readers get the store, and the next commit aborts it.
         if (!isVerdict(error)) throw error;
@@ -78,8 +83,8 @@ export class Candidates {
 
   /** There is at most one, as no two that roll change one platform in one environment. */
   servingOf({ platform, environment }: ReadTarget): Serving | undefined {
-    const rollout = this.rolling.find(({ outline }) =>
-      outline.changed.get(environment)?.has(platform),
+    const rollout = this.rolling.find(({ candidatePlan }) =>
+      candidatePlan.changed.get(environment)?.has(platform),
     );
     if (!rollout) return undefined;
     const key = `${rollout.id} ${environment}`;
@@ -99,13 +104,16 @@ export class Candidates {
     return { ...locateIn(candidate, target), proposal: { id, beside: this.snapshot } };
   }
 
-  #serve({ id, record, outline }: Rollout, environment: string | undefined): Serving | undefined {
+  #serve(
+    { id, record, candidatePlan }: Rollout,
+    environment: string | undefined,
+  ): Serving | undefined {
     const { stages, stage, seed, startedAt } = record;
     const audience = audienceOf(stages.slice(0, stage), this.snapshot.environments, environment);
     return (
       audience && {
         id,
-        candidate: outline.candidate,
+        candidate: candidatePlan.candidate,
         key: `${id} ${startedAt} ${audience.buckets} ${audience.readers.size} ${audience.hasNameless}`,
         covers: (reader) => isCovered(audience, seed, reader),
       }

@@ -10,8 +10,8 @@ import { Shift } from '../../core/proposals/shift.js';
 import { exposedBy } from '../../core/proposals/stages.js';
 import { runInSlices } from '../../support/task.js';
 import type { Warning } from '../../wire/commits.js';
-import { runHeavy } from '../memory-guard.js';
-import { type Outline, outlineAfter } from './candidate-plan.js';
+import { runWithinMemory } from '../memory-guard.js';
+import { type CandidatePlan, candidatePlanAfter } from './candidate-plan.js';
 import { type Candidates, liveProposals } from './candidates.js';
 import { describeFailure, nextDigest, Review } from './review.js';
 
@@ -22,14 +22,14 @@ export interface Consequences {
   readonly writes: Write[];
   readonly warnings: Warning[];
   /** The candidates, brought up to date with it. */
-  readonly outlines: Map<string, Outline>;
+  readonly candidatePlans: Map<string, CandidatePlan>;
 }
 
 interface Verdict {
   /** Why it cannot go on, as the end of "revision 12 …". */
   readonly cause?: string;
   readonly losesApprovals?: boolean;
-  readonly outline?: Outline;
+  readonly candidatePlan?: CandidatePlan;
 }
 
 type Live = ReturnType<typeof liveProposals>[number];
@@ -41,31 +41,31 @@ export async function consequencesOf(
   passed: readonly Guard[],
   actor: Actor,
 ): Promise<Consequences> {
-  const consequences: Consequences = { writes: [], warnings: [], outlines: new Map() };
+  const consequences: Consequences = { writes: [], warnings: [], candidatePlans: new Map() };
   const live = liveProposals(planned.after).filter(({ record }) => record.reason === undefined);
   if (live.length === 0 || planned.writes.every(isBookkeeping)) return consequences;
 
   const passesAll = policy.list(planned.before).size === passed.length;
-  const shift = passesAll ? undefined : await runHeavy(Shift.of(planned, passed));
+  const shift = passesAll ? undefined : await runWithinMemory(Shift.of(planned, passed));
   // Of two that come to overlap, the one that began later gives way.
   live.sort((a, b) => (a.record.startedAt ?? 0) - (b.record.startedAt ?? 0));
   const rolling: { changed: Reach; isNew: boolean }[] = [];
 
   for (const each of live) {
-    const known = candidates.find(each.id)?.outline;
+    const known = candidates.find(each.id)?.candidatePlan;
     let verdict = await judge(each, known, planned, shift).catch(
       (error: unknown): Verdict => ({
         cause: `made it fail: ${describeFailure(error, each.record)}`,
       }),
     );
-    if (verdict.outline) {
-      const { changed } = verdict.outline;
+    if (verdict.candidatePlan) {
+      const { changed } = verdict.candidatePlan;
       const isNew = changed !== known?.changed;
       if (rolling.some((other) => (isNew || other.isNew) && overlap(changed, other.changed)))
         verdict = { cause: 'made it overlap another rollout' };
       else rolling.push({ changed, isNew });
     }
-    if (verdict.outline) consequences.outlines.set(each.id, verdict.outline);
+    if (verdict.candidatePlan) consequences.candidatePlans.set(each.id, verdict.candidatePlan);
     if (!verdict.cause && !verdict.losesApprovals) continue;
     const review = (await Review.find(candidates, each.id)) as Review;
     apply(verdict, verdict.cause ? await review.fitToShelve() : review, actor, consequences);
@@ -75,7 +75,7 @@ export async function consequencesOf(
 
 async function judge(
   { id, record, proposed }: Live,
-  known: Outline | undefined,
+  known: CandidatePlan | undefined,
   planned: Plan,
   shift: Shift | undefined,
 ): Promise<Verdict> {
@@ -84,23 +84,23 @@ async function judge(
   if (overtaking) return { cause: overtaking };
 
   // The checks of an open one can wait for its next step. Only its approvals cannot.
-  const outline =
+  const candidatePlan =
     record.state === 'rolling'
-      ? await outlineAfter(known, planned, { ...record, proposed }, true)
+      ? await candidatePlanAfter(known, planned, { ...record, proposed }, true)
       : undefined;
-  const shifted: Reach = shift ? await runHeavy(shift.in(proposed)) : new Map();
-  if (!outline) return { losesApprovals: shifted.size > 0 };
+  const shifted: Reach = shift ? await runWithinMemory(shift.in(proposed)) : new Map();
+  if (!candidatePlan) return { losesApprovals: shifted.size > 0 };
 
   // A policy that is new with this commit is judged at the next step.
   const judged = { ...planned.after, records: planned.before.records };
   const lacked = new Review(id, record, known, planned.before).needsAtStage(record.stage);
-  const lacks = new Review(id, record, outline, judged).needsAtStage(record.stage);
+  const lacks = new Review(id, record, candidatePlan, judged).needsAtStage(record.stage);
   if (
     exposedBy(record.stages.slice(0, record.stage), judged.environments, shifted).size > 0 ||
     lacks.some((need) => !lacked.some((old) => old.policy === need.policy))
   )
     return { cause: 'changed what it serves under a policy, without approval' };
-  return { outline, losesApprovals: shifted.size > 0 };
+  return { candidatePlan, losesApprovals: shifted.size > 0 };
 }
 
 function apply(

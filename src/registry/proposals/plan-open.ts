@@ -2,7 +2,7 @@ import { type Changeset, changeset } from '../../core/kinds/proposal.js';
 import type { Actor } from '../../core/model/actor.js';
 import type { Write } from '../../core/model/writes.js';
 import type { Plan } from '../../core/planning/plan.js';
-import { type Outline, outlineOf } from './candidate-plan.js';
+import { type CandidatePlan, candidatePlanOf } from './candidate-plan.js';
 import type { Candidates } from './candidates.js';
 import { describeFailure, noProposal, Review } from './review.js';
 
@@ -10,7 +10,7 @@ import { describeFailure, noProposal, Review } from './review.js';
 export interface Look<Planned extends Plan = Plan> {
   readonly review: Review;
   readonly planned?: Planned;
-  readonly outline?: Outline;
+  readonly candidatePlan?: CandidatePlan;
   readonly failure?: string;
 }
 
@@ -39,10 +39,13 @@ export async function lookAt<Planned extends Plan>(
   let look: Look<Planned>;
   try {
     const planned = await plan(proposed.writes);
-    const outline = await outlineOf(planned, proposed, known.record.authors);
-    // Not the outline itself, which would keep the candidate in memory.
-    const review = known.seenAs({ changed: outline.changed, answerable: outline.answerable });
-    look = { review, planned, outline };
+    const candidatePlan = await candidatePlanOf(planned, proposed, known.record.authors);
+    // Only the scope, and not the whole plan, which would keep the candidate in memory.
+    const review = known.seenAs({
+      changed: candidatePlan.changed,
+      answerable: candidatePlan.answerable,
+    });
+    look = { review, planned, candidatePlan };
   } catch (error) {
     look = { review: known, failure: describeFailure(error, known.record) };
   }

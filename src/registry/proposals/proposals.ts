@@ -9,7 +9,7 @@ import { type Actor, viewerOf } from '../../core/model/actor.js';
 import type { Snapshot } from '../../core/model/snapshot.js';
 import type { Write } from '../../core/model/writes.js';
 import { planPart } from '../../core/planning/plan.js';
-import { NOTHING_STAGED } from '../../core/planning/prepare.js';
+import { NO_WRITES } from '../../core/planning/prepare.js';
 import { idsOn, type Scope, scopeOf } from '../../core/proposals/scope.js';
 import type { Located, ReadTarget } from '../../core/read.js';
 import { commitResult } from '../../core/results.js';
@@ -19,25 +19,25 @@ import { isPauseDue, nextSlice, runInSlices } from '../../support/task.js';
 import type { CommitResult } from '../../wire/commits.js';
 import type { ProposalState } from '../../wire/names.js';
 import type { Proposal, ProposalDetails, ProposalResult } from '../../wire/proposals.js';
-import type { Admitted, CommitOptions } from '../commits/check-commit.js';
+import type { CheckedCommit, CommitOptions } from '../commits/check-commit.js';
 import { isVerdict, planAgain, planChecked } from '../commits/check-writes.js';
 import type { Engine, Sender } from '../commits/engine.js';
 import type { Intended, Intent } from '../commits/intents.js';
 import { locate } from '../history/read-past.js';
-import { runHeavy } from '../memory-guard.js';
+import { runWithinMemory } from '../memory-guard.js';
 import { Brakes, roundOf } from './brakes.js';
 import { HoldClock } from './hold-clock.js';
 import { type Look, lookAt, requireChance } from './plan-open.js';
 import { conflict, describeFailure, noProposal, type Present, Review } from './review.js';
 import { RolloutTimer } from './rollout-timer.js';
-import { type Sending, stageSending } from './sending.js';
-import { stageAbort, stageAdvance, stageApproval } from './steps.js';
+import { prepareSending, type Sending } from './sending.js';
+import { prepareAbort, prepareAdvance, prepareApproval } from './steps.js';
 import { detailsOfProposal, idleStages, summaryOf } from './views.js';
 
 /** Who asks, and how their commits are made. */
 export interface Requester {
   readonly actor: Actor;
-  commit(intent: Intent, options: CommitOptions, stop?: Sender['stop']): Promise<Admitted>;
+  commit(intent: Intent, options: CommitOptions, stop?: Sender['stop']): Promise<CheckedCommit>;
 }
 
 /** What the routes and the library do with proposals. Each step is one commit. */
@@ -104,11 +104,11 @@ export class Proposals {
     const known = await requireChance(candidates, id, actor);
     // Only its dry run can tell whether it has come to concern this actor.
     if (!known.isShownTo(actor)) await this.get(id, actor);
-    const outline = candidates.find(id)?.outline;
-    const isStirred = outline?.footprint.stirred.has(target.platform);
+    const candidatePlan = candidates.find(id)?.candidatePlan;
+    const isAffected = candidatePlan?.footprint.affected.has(target.platform);
     const candidate = known.isPending
       ? await candidateToRead(known, target)
-      : outline && (isStirred ? outline.candidate : candidates.snapshot);
+      : candidatePlan && (isAffected ? candidatePlan.candidate : candidates.snapshot);
     if (!candidate)
       throw conflict(`${id} has no candidate, as it ${known.isLive ? 'is stale' : 'has ended'}`);
     return candidates.locateIn({ id, candidate }, target);
@@ -124,7 +124,7 @@ export class Proposals {
   ): Promise<{ isNew: boolean; result: ProposalDetails | CommitResult }> {
     let trial!: CheckedPlan;
     const planned = await commit(async (snapshot, present) => {
-      const sent = await stageSending(
+      const sent = await prepareSending(
         present,
         id,
         await changes(snapshot, present),
@@ -132,7 +132,7 @@ export class Proposals {
         actor,
       );
       ({ trial } = sent);
-      return sent.staged;
+      return sent.prepared;
     }, options);
     const result = await runInSlices(commitResult(planned, options.dryRun, viewerOf(actor)));
     if (trial.writes.length === 0) return { isNew: false, result };
@@ -158,7 +158,7 @@ export class Proposals {
     options: CommitOptions,
     by: Requester,
   ): Promise<ProposalResult> {
-    return this.#step(id, options, by, (look) => stageApproval(look, digest, by.actor));
+    return this.#step(id, options, by, (look) => prepareApproval(look, digest, by.actor));
   }
 
   advance(
@@ -171,7 +171,7 @@ export class Proposals {
     return this.#step(id, options, by, async (look, present) =>
       this.brakes.pass(
         look.review,
-        await stageAdvance(present, look, { stage, override }, by.actor),
+        await prepareAdvance(present, look, { stage, override }, by.actor),
       ),
     );
   }
@@ -192,8 +192,8 @@ export class Proposals {
       if (!review.isShownTo(actor)) throw noProposal(id);
       // Tried again after an outage, it must not end what has been sent since.
       if (!isFirstTry && known && roundOf(review.record) !== roundOf(known.record))
-        return NOTHING_STAGED;
-      return stageAbort(review, message, actor);
+        return NO_WRITES;
+      return prepareAbort(review, message, actor);
     };
     const stop = () =>
       commit(intent, { dryRun, strict, override }, isSure ? 'sure' : 'maybe').finally(() => {
@@ -224,7 +224,7 @@ export class Proposals {
 
   async #resultOf(
     id: string,
-    planned: Admitted,
+    planned: CheckedCommit,
     scope: Scope | undefined,
     actor: Actor,
     dryRun: boolean | undefined,
@@ -255,7 +255,7 @@ async function candidateToRead(
   const { writes } = changeset.find(snapshot, id) as Changeset;
   try {
     const part = { ids: idsOn(snapshot, platform), environments: new Set([environment]) };
-    return (await runHeavy(planPart(snapshot, writes, part))).after;
+    return (await runWithinMemory(planPart(snapshot, writes, part))).after;
   } catch (error) {
     if (!isVerdict(error)) throw error;
     return undefined;

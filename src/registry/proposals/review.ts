@@ -13,7 +13,7 @@ import {
   writesToAny,
 } from '../../core/proposals/approvals.js';
 import { widestReach } from '../../core/proposals/heirs.js';
-import { facetsOf } from '../../core/proposals/reach.js';
+import { platformsInEnvOf } from '../../core/proposals/reach.js';
 import { readScope, type Scope, scopeOf } from '../../core/proposals/scope.js';
 import { exposedBy } from '../../core/proposals/stages.js';
 import { Refusal } from '../../core/refusal.js';
@@ -23,10 +23,10 @@ import { quote } from '../../support/text.js';
 import type { Need } from '../../wire/commits.js';
 import { isVerdict } from '../commits/check-writes.js';
 import type { Timeline } from '../history/read-past.js';
-import { runHeavy, ShortOfMemory } from '../memory-guard.js';
+import { runWithinMemory, ShortOfMemory } from '../memory-guard.js';
 import type { Candidates } from './candidates.js';
 
-const MOST_FACETS_REMEMBERED = 100;
+const MOST_REMEMBERED = 100;
 
 /** The present, with its candidates. */
 export interface Present extends Timeline {
@@ -49,7 +49,7 @@ export function describeFailure(error: unknown, { owners }: ProposalRecord): str
   const viewer = {
     isAdmin: false,
     seesAll: false,
-    canRead: (facet: string) => owners.includes(facet),
+    canRead: (platformInEnv: string) => owners.includes(platformInEnv),
     holds: () => false,
   };
   return (error instanceof Refusal ? error.shownTo(viewer) : error).message.replace(
@@ -88,7 +88,7 @@ export class Review {
     const { snapshot } = candidates;
     const record = proposal.find(snapshot, id);
     if (!record) return undefined;
-    const review = new Review(id, record, candidates.find(id)?.outline, snapshot);
+    const review = new Review(id, record, candidates.find(id)?.candidatePlan, snapshot);
     if (!review.isPending) return review;
     if (record.reached && !scopes.has(record))
       scopes.set(record, { scope: readScope(record.reached) });
@@ -116,8 +116,10 @@ export class Review {
       const known = scopes.get(record);
       if (known?.revision === snapshot.revision) return this.seenAs(known.scope);
       try {
-        const planned = await runHeavy(plan(snapshot, changeset.find(snapshot, id)?.writes ?? []));
-        return this.seenAs(await runHeavy(scopeOf(planned, record.authors)));
+        const planned = await runWithinMemory(
+          plan(snapshot, changeset.find(snapshot, id)?.writes ?? []),
+        );
+        return this.seenAs(await runWithinMemory(scopeOf(planned, record.authors)));
       } catch (error) {
         if (!isVerdict(error)) throw error;
         return new Review(id, record, NOBODY, snapshot);
@@ -182,7 +184,7 @@ export class Review {
   }
 
   mayAmend(actor: Actor): boolean {
-    return this.record.owners.every((facet) => writesTo(actor, facet));
+    return this.record.owners.every((platformInEnv) => writesTo(actor, platformInEnv));
   }
 
   maySteer(actor: Actor): boolean {
@@ -193,7 +195,7 @@ export class Review {
     const { owners, witnesses = [], reached = [] } = this.record;
     return (
       writesToAny(actor, owners) ||
-      writesToAny(actor, this.scope ? facetsOf(this.scope.changed) : reached) ||
+      writesToAny(actor, this.scope ? platformsInEnvOf(this.scope.changed) : reached) ||
       this.isApprover(actor) ||
       actor.labels.some((label) => witnesses.includes(label))
     );
@@ -213,8 +215,8 @@ export class Review {
       ...approvers.flatMap(({ labels }) => labels.slice(0, 1)),
     ]);
     const reached: string[] = [];
-    for (const facet of scope ? facetsOf(scope.changed) : (record.reached ?? []))
-      if (reached.push(facet) >= MOST_FACETS_REMEMBERED) break;
+    for (const platformInEnv of scope ? platformsInEnvOf(scope.changed) : (record.reached ?? []))
+      if (reached.push(platformInEnv) >= MOST_REMEMBERED) break;
     return this.updating({ ...fields, witnesses: [...witnesses], reached });
   }
 

@@ -1,11 +1,11 @@
 import { StemmaError } from '../../core/errors.js';
-import { NOTHING_STAGED } from '../../core/planning/prepare.js';
+import { NO_WRITES } from '../../core/planning/prepare.js';
 import type { Engine } from '../commits/engine.js';
 import { type Brakes, STEMMA } from './brakes.js';
 import type { Rollout } from './candidates.js';
 import type { HoldClock } from './hold-clock.js';
 import { conflict, Review } from './review.js';
-import { stageAdvance } from './steps.js';
+import { prepareAdvance } from './steps.js';
 
 const TICK_MS = 1000;
 const SHORTEST_TICK_MS = 10;
@@ -76,9 +76,12 @@ export class RolloutTimer {
       async (_, present) => {
         // Another server may have taken the step meanwhile.
         const review = await this.#findDue(rollout.id, present);
-        if (!review || review.record.since !== rollout.record.since) return NOTHING_STAGED;
+        if (!review || review.record.since !== rollout.record.since) return NO_WRITES;
         const { stage } = review.record;
-        return this.brakes.pass(review, await stageAdvance(present, { review }, { stage }, STEMMA));
+        return this.brakes.pass(
+          review,
+          await prepareAdvance(present, { review }, { stage }, STEMMA),
+        );
       },
       {},
       {

@@ -13,7 +13,7 @@ import { MAX_PROPOSAL_BYTES } from '../../core/limits.js';
 import { type Actor, isAmong } from '../../core/model/actor.js';
 import { requireEnvironment } from '../../core/model/environment.js';
 import { checkName } from '../../core/model/names.js';
-import { NOTHING_STAGED, type Staged } from '../../core/planning/prepare.js';
+import { NO_WRITES, type Prepared } from '../../core/planning/prepare.js';
 import { scopeOf, storedScope } from '../../core/proposals/scope.js';
 import type { CheckedPlan } from '../../core/warnings/find-warnings.js';
 import { canonical } from '../../json/canonical.js';
@@ -27,7 +27,7 @@ import { runAtOnce } from '../../support/task.js';
 import { formatSize } from '../../support/text.js';
 import type { Stage } from '../../wire/proposals.js';
 import { type CheckOptions, planChecked } from '../commits/check-writes.js';
-import { runHeavy } from '../memory-guard.js';
+import { runWithinMemory } from '../memory-guard.js';
 import { conflict, nextDigest, type Present, Review } from './review.js';
 
 const MOST_LIVE = 100;
@@ -41,13 +41,13 @@ export interface Sending extends CheckOptions {
 }
 
 /** Opens or amends a proposal. `trial` is the dry run of its changes. */
-export async function stageSending(
+export async function prepareSending(
   present: Present,
   id: string,
-  asked: Staged,
+  asked: Prepared,
   sending: Sending,
   actor: Actor,
-): Promise<{ staged: Staged; trial: CheckedPlan }> {
+): Promise<{ prepared: Prepared; trial: CheckedPlan }> {
   const { snapshot } = present;
   const { message = '', stages = [], abortAfter, origin } = sending;
   checkName(id, 'proposal id');
@@ -63,10 +63,12 @@ export async function stageSending(
   // Before planning, which takes far longer, and again with the sources and merges that it adds.
   await requireSmall(changesetValue({ writes: asked.writes }));
   const trial = await planChecked(present, asked, sending);
-  if (trial.writes.length === 0) return { staged: NOTHING_STAGED, trial };
+  if (trial.writes.length === 0) return { prepared: NO_WRITES, trial };
 
   // In one order, so that the same changes in another are no amendment.
-  const writes = await runHeavy(sortTask(trial.staged.writes, ({ kind, key }) => `${key} ${kind}`));
+  const writes = await runWithinMemory(
+    sortTask(trial.prepared.writes, ({ kind, key }) => `${key} ${kind}`),
+  );
   const value = changesetValue({ writes, origin });
   await requireSmall(value);
 
@@ -87,10 +89,10 @@ export async function stageSending(
     old !== undefined &&
     old.reason === undefined &&
     runAtOnce(planText(old)) === runAtOnce(planText(sending)) &&
-    (await runHeavy(
+    (await runWithinMemory(
       equalTask(value.get('writes'), (changeset.valueIn(snapshot, id) as JsonObject).get('writes')),
     ));
-  if (isSame && old.message === message) return { staged: NOTHING_STAGED, trial };
+  if (isSame && old.message === message) return { prepared: NO_WRITES, trial };
   if (old?.state === 'rolling' && !sending.restart)
     throw conflict(
       `${id} is rolling; to take its readers back to the store and amend it, send it with "restart"`,
@@ -98,7 +100,7 @@ export async function stageSending(
 
   const seed = old?.seed ?? randomBytes(12).toString('hex');
   const content =
-    hash('sha256', await runHeavy(printJsonTask(value))) + runAtOnce(planText(sending));
+    hash('sha256', await runWithinMemory(printJsonTask(value))) + runAtOnce(planText(sending));
   const others = (old?.authors ?? []).filter((author) => !isAmong(author, [actor]));
   const authors = [...others, actor];
   const record: ProposalRecord = {
@@ -112,18 +114,18 @@ export async function stageSending(
     authors,
     approvals: [],
     owners: ownersOf(writes) as string[],
-    reached: storedScope(await runHeavy(scopeOf(trial, authors))),
+    reached: storedScope(await runWithinMemory(scopeOf(trial, authors))),
   };
   const records = [proposal.write(id, record), changeset.write(id, value)];
   for (const [index, { environments = [] }] of stages.entries())
     for (const name of environments)
       requireEnvironment(snapshot.environments, name, `stage ${index + 1}: `);
   const header = { message: `${old ? 'Amend' : 'Propose'} ${id}${message && `: ${message}`}` };
-  return { staged: { wanted: records, writes: records, header }, trial };
+  return { prepared: { wanted: records, writes: records, header }, trial };
 }
 
 async function requireSmall(changes: JsonObject): Promise<void> {
-  if ((await runHeavy(measureTask(changes))).bytes <= MAX_PROPOSAL_BYTES) return;
+  if ((await runWithinMemory(measureTask(changes))).bytes <= MAX_PROPOSAL_BYTES) return;
   const message = `the changes of a proposal are limited to ${formatSize(MAX_PROPOSAL_BYTES)}`;
   throw new StemmaError('too_large', message);
 }

@@ -2,7 +2,7 @@ import { StemmaError } from '../../core/errors.js';
 import { type Changeset, changeset } from '../../core/kinds/proposal.js';
 import { type Actor, isAmong } from '../../core/model/actor.js';
 import type { Write } from '../../core/model/writes.js';
-import { type Heading, NOTHING_STAGED, type Staged } from '../../core/planning/prepare.js';
+import { type Heading, NO_WRITES, type Prepared } from '../../core/planning/prepare.js';
 import { passPolicies } from '../../core/proposals/approvals.js';
 import { overlap } from '../../core/proposals/reach.js';
 import { type Scope, storedScope } from '../../core/proposals/scope.js';
@@ -16,11 +16,11 @@ import { conflict, type Present, Review } from './review.js';
 
 const MOST_ROLLING = 10;
 
-function step(writes: readonly Write[], header: Heading): Staged {
+function step(writes: readonly Write[], header: Heading): Prepared {
   return { wanted: writes, writes, header };
 }
 
-export function stageApproval(look: Look, digest: string, actor: Actor): Staged {
+export function prepareApproval(look: Look, digest: string, actor: Actor): Prepared {
   const { review } = look;
   const { id, record } = review;
   const scope = requireFit(look);
@@ -36,20 +36,20 @@ export function stageApproval(look: Look, digest: string, actor: Actor): Staged 
     );
   if (digest !== record.digest)
     throw conflict(`${id} has changed since it had that digest; look at it again`);
-  if (isAmong(actor, record.approvals)) return NOTHING_STAGED;
+  if (isAmong(actor, record.approvals)) return NO_WRITES;
   const reached = record.state === 'open' ? storedScope(scope) : undefined;
   const approved = review.updating({ approvals: [...record.approvals, actor], reached });
   return step([approved], { message: `Approve ${id}` });
 }
 
 /** Starts the next stage or, after the last, lands the changes. */
-export async function stageAdvance(
+export async function prepareAdvance(
   present: Present,
   look: Look,
   { stage, override }: { readonly stage: number; readonly override?: string },
   actor: Actor,
 ): Promise<Intended> {
-  const { review, outline } = look;
+  const { review, candidatePlan } = look;
   const { id, record, snapshot } = review;
   requireSteering(review, actor);
   if (review.isLive && stage !== record.stage)
@@ -79,14 +79,14 @@ export async function stageAdvance(
     reached: undefined,
   });
   const message = `Roll out ${id} to ${describeStage(record.stages[stage] as Stage)}`;
-  const starting = outline && new Map([[id, outline]]);
+  const starting = candidatePlan && new Map([[id, candidatePlan]]);
   return { ...step([next], { ...passed, time, message }), starting };
 }
 
 /** Again is no error, as an alert may fire more than once. */
-export function stageAbort(review: Review, reason: string | undefined, actor: Actor): Staged {
+export function prepareAbort(review: Review, reason: string | undefined, actor: Actor): Prepared {
   const { id, record } = review;
-  if (record.state === 'aborted') return NOTHING_STAGED;
+  if (record.state === 'aborted') return NO_WRITES;
   if (record.state === 'landed')
     throw conflict(`${id} has landed; revert revision ${record.endedAt} instead`);
   requireSteering(review, actor);
@@ -122,7 +122,7 @@ async function requireRoom(
   const { rolling } = candidates;
   if (rolling.length >= MOST_ROLLING)
     throw conflict(`${MOST_ROLLING} proposals are rolling; land or abort one first`);
-  const rival = rolling.find(({ outline }) => overlap(changed, outline.changed));
+  const rival = rolling.find(({ candidatePlan }) => overlap(changed, candidatePlan.changed));
   if (!rival) return;
   const name = (await Review.find(candidates, rival.id))?.isShownTo(actor)
     ? rival.id

@@ -9,7 +9,7 @@ import { type Actor, viewerOf } from '../../core/model/actor.js';
 import type { Snapshot } from '../../core/model/snapshot.js';
 import { emptyPlan } from '../../core/planning/plan.js';
 import { changesOf } from '../../core/proposals/changes.js';
-import { facetsOf } from '../../core/proposals/reach.js';
+import { platformsInEnvOf } from '../../core/proposals/reach.js';
 import type { Scope } from '../../core/proposals/scope.js';
 import { exposedBy } from '../../core/proposals/stages.js';
 import { commitResult } from '../../core/results.js';
@@ -119,7 +119,7 @@ export function idleStages(
   // To anyone else, this would tell what a change does to outputs that they cannot read.
   if (!viewerOf(actor).seesAll) return [];
   return stages.flatMap((stage, index) => {
-    const [first] = facetsOf(exposedBy([stage], environments, changed));
+    const [first] = platformsInEnvOf(exposedBy([stage], environments, changed));
     const message = `stage ${index + 1} of ${id} serves nobody anything new; check its environments`;
     return first ? [] : [{ code: 'matches_nothing', message, id }];
   });

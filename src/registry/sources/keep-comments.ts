@@ -4,10 +4,10 @@ import { StemmaError } from '../../core/errors.js';
 import { currentValue, isDocument } from '../../core/kinds/index.js';
 import { kindOfDocument, sourceOfValue, sourceValue } from '../../core/kinds/source.js';
 import { compileDocument } from '../../core/model/compile.js';
-import { formatFacet, formatId } from '../../core/model/names.js';
+import { formatId, formatPlatformInEnv } from '../../core/model/names.js';
 import type { Snapshot } from '../../core/model/snapshot.js';
 import type { Write } from '../../core/model/writes.js';
-import type { Staged } from '../../core/planning/prepare.js';
+import type { Prepared } from '../../core/planning/prepare.js';
 import { asWarning } from '../../core/warnings/mistakes.js';
 import { equal } from '../../json/equal.js';
 import { JsonError, tooLarge } from '../../json/errors.js';
@@ -15,8 +15,8 @@ import { sourceOfText } from '../../json/source/source.js';
 import { isObject, type Slot } from '../../json/value.js';
 import { nextSlice } from '../../support/task.js';
 import type { Change, RequestedChange, Warning } from '../../wire/commits.js';
-import { runHeavy } from '../memory-guard.js';
-import { editAside, isWithinLimit, parseAside } from './parse-and-edit.js';
+import { runWithinMemory } from '../memory-guard.js';
+import { editSourceAsync, isWithinLimit, parseSourceAsync } from './parse-and-edit.js';
 
 /** Parses the changes that give their document as text. */
 export async function readSources(changes: readonly RequestedChange[]): Promise<Change[]> {
@@ -37,7 +37,7 @@ async function readSource(change: Saving): Promise<Change> {
   const id =
     change.op === 'put'
       ? formatId(platform, change.version)
-      : formatFacet(platform, change.environment);
+      : formatPlatformInEnv(platform, change.environment);
   if (content !== undefined && text === undefined && format === undefined) return change as Change;
   if (content !== undefined || typeof text !== 'string' || (format !== 'json' && format !== 'yaml'))
     throw new StemmaError(
@@ -48,7 +48,7 @@ async function readSource(change: Saving): Promise<Change> {
   try {
     const source = sourceOfText(text, format);
     if (format === 'json' && !isWithinLimit(source)) throw tooLarge('as received');
-    return { ...change, source: source.text, content: await parseAside(source) };
+    return { ...change, source: source.text, content: await parseSourceAsync(source) };
   } catch (error) {
     if (!(error instanceof JsonError)) throw error;
     const { line, column } = error.place ?? {};
@@ -65,7 +65,7 @@ const OUTGROWN = {
 /** Edits the source of each document that is written without one, or the reverse. */
 export async function fitSources(
   before: Snapshot,
-  { wanted, writes }: Staged,
+  { wanted, writes }: Prepared,
 ): Promise<{ readonly writes: readonly Write[]; readonly warnings: readonly Warning[] }> {
   const given = wanted.filter(({ kind }) => kind === 'source');
   const warnings: Warning[] = [];
@@ -76,7 +76,7 @@ export async function fitSources(
   async function fit(key: string, text: Slot, content: Slot): Promise<void> {
     const source = sourceOfValue(text);
     const value = sourceValue(
-      source && isObject(content) ? await editAside(source, content) : undefined,
+      source && isObject(content) ? await editSourceAsync(source, content) : undefined,
     );
     if (source && isObject(content) && value === undefined) warnings.push(asWarning(key, OUTGROWN));
     if (!equal(value, before.sources.get(key))) fitted.push({ kind: 'source', key, value });
@@ -92,7 +92,7 @@ export async function fitSources(
     fitted.push(write);
     if (!isDocument(write) || sourced.has(key) || !before.sources.has(key)) continue;
     // Its limits and directives are checked first, so that a refusal is quick.
-    if (isObject(value)) await runHeavy(compileDocument(key, value));
+    if (isObject(value)) await runWithinMemory(compileDocument(key, value));
     await fit(key, before.sources.get(key), value);
   }
   return { writes: fitted, warnings };

@@ -14,7 +14,7 @@ import { PACKAGE_ROOT } from '../../support/package.js';
 import { Queue } from '../../support/queue.js';
 import { runInSlices } from '../../support/task.js';
 import { formatSize } from '../../support/text.js';
-import { runHeavy } from '../memory-guard.js';
+import { runWithinMemory } from '../memory-guard.js';
 import type { Job, Outcome } from './source-worker.js';
 
 const WORKER = new URL('dist/registry/sources/source-worker.js', PACKAGE_ROOT);
@@ -27,11 +27,14 @@ export function isWithinLimit({ format, text }: Source): boolean {
   return Buffer.byteLength(text) <= (format === 'yaml' ? MAX_YAML_BYTES : MAX_DOCUMENT_BYTES);
 }
 
-export async function parseAside(source: Source, parseTask = parseJsonTask): Promise<JsonObject> {
+export async function parseSourceAsync(
+  source: Source,
+  parseTask = parseJsonTask,
+): Promise<JsonObject> {
   const { format, text } = source;
   if (format === 'json') {
     try {
-      return requireObject(await runHeavy(parseTask(text)));
+      return requireObject(await runWithinMemory(parseTask(text)));
     } catch (error) {
       throw withFormatHint(error, text, format);
     }
@@ -49,7 +52,10 @@ export async function parseAside(source: Source, parseTask = parseJsonTask): Pro
 }
 
 /** Nothing if the result would be past the limit of a source. */
-export async function editAside(source: Source, value: JsonObject): Promise<Source | undefined> {
+export async function editSourceAsync(
+  source: Source,
+  value: JsonObject,
+): Promise<Source | undefined> {
   const json = await runInSlices(printJsonTask(value));
   const edited =
     isShort(source.text) && json.length <= LONGEST_IN_PLACE

@@ -2,7 +2,7 @@ import { isBookkeeping, ownerOf } from '../../core/kinds/index.js';
 import { type ProposalRecord, proposal } from '../../core/kinds/proposal.js';
 import { viewerOf } from '../../core/model/actor.js';
 import { platformsOfRule } from '../../core/planning/rules.js';
-import { facetsOf } from '../../core/proposals/reach.js';
+import { platformsInEnvOf } from '../../core/proposals/reach.js';
 import { commitResult } from '../../core/results.js';
 import type { CheckedPlan } from '../../core/warnings/find-warnings.js';
 import type { CommitHeader, NewCommit } from '../../store/commit.js';
@@ -91,7 +91,7 @@ async function reachedBy(
     (await Review.find(before, id))?.scope ??
     // A stale one has no scope, but those who heard it open must hear it end.
     (await now.atWidest()).scope;
-  return scope ? facetsOf(scope.changed) : [];
+  return scope ? platformsInEnvOf(scope.changed) : [];
 }
 
 type Step = ReturnType<typeof stepOf>;

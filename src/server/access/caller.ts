@@ -6,7 +6,7 @@ import { isOverlayId } from '../../core/model/changes.js';
 import { compileDocument } from '../../core/model/compile.js';
 import { pointerTo } from '../../core/model/document.js';
 import { missingPlatform } from '../../core/model/miss.js';
-import { checkPlatformName, splitFacet } from '../../core/model/names.js';
+import { checkPlatformName, splitPlatformInEnv } from '../../core/model/names.js';
 import type { Snapshot } from '../../core/model/snapshot.js';
 import { onlyRights } from '../../core/model/tokens.js';
 import type { Write } from '../../core/model/writes.js';
@@ -20,7 +20,7 @@ import { quote } from '../../support/text.js';
 
 export type Identity = Omit<StoredToken, 'hash' | 'createdAt'>;
 
-interface Standing {
+interface CallerOptions {
   /** Whether it stands for anyone at all. */
   readonly isPublic?: boolean;
   readonly grants?: readonly string[];
@@ -38,8 +38,8 @@ function tokenActor(identity: Identity): Actor {
 
 /** Who is asking, and what they may do. */
 export class Caller implements Viewer {
-  readonly canRead: (facet: string) => boolean;
-  readonly canWrite: (facet: string) => boolean;
+  readonly canRead: (platformInEnv: string) => boolean;
+  readonly canWrite: (platformInEnv: string) => boolean;
   readonly holds: (environment: string) => boolean;
   readonly seesAll: boolean;
   readonly #readsEveryPlatform: boolean;
@@ -53,7 +53,7 @@ export class Caller implements Viewer {
   constructor(
     readonly identity: Identity,
     readonly isLive: () => boolean,
-    { isPublic = false, grants, actor = tokenActor(identity) }: Standing = {},
+    { isPublic = false, grants, actor = tokenActor(identity) }: CallerOptions = {},
   ) {
     const viewer = viewerOf(actor);
     [this.actor, this.isPublic, this.grants] = [actor, isPublic, grants];
@@ -63,7 +63,7 @@ export class Caller implements Viewer {
       viewer.isAdmin,
       viewer.seesAll,
     ];
-    this.canWrite = (facet) => writesTo(actor, facet);
+    this.canWrite = (platformInEnv) => writesTo(actor, platformInEnv);
     this.#readsEveryPlatform = actor.rights.some(
       ({ admin, read, write }) => admin || read === '*' || write === '*',
     );
@@ -80,38 +80,38 @@ export class Caller implements Viewer {
   }
 
   /** A platform that it may not read is answered just as one that does not exist. */
-  requireRead(facet: string): void {
-    if (this.canRead(facet)) return;
-    const [platform, environment] = splitFacet(facet);
+  requireRead(platformInEnv: string): void {
+    if (this.canRead(platformInEnv)) return;
+    const [platform, environment] = splitPlatformInEnv(platformInEnv);
     if (this.canRead(platform))
       throw this.#forbidden(`has no rights in the environment ${environment}`);
     checkPlatformName(platform);
     throw notFound(missingPlatform(platform));
   }
 
-  requireWrite(facet: string): void {
-    this.requireRead(facet);
-    if (this.canWrite(facet)) return;
+  requireWrite(platformInEnv: string): void {
+    this.requireRead(platformInEnv);
+    if (this.canWrite(platformInEnv)) return;
     const isShared =
-      this.actor.rights.some(({ overlaysOnly }) => overlaysOnly) && !isOverlayId(facet);
+      this.actor.rights.some(({ overlaysOnly }) => overlaysOnly) && !isOverlayId(platformInEnv);
     throw this.#forbidden(
       isShared
-        ? `writes only overlays, not the versions of ${facet}`
-        : `may read ${facet}, but not write it`,
+        ? `writes only overlays, not the versions of ${platformInEnv}`
+        : `may read ${platformInEnv}, but not write it`,
     );
   }
 
   /** @param owners Of some records, as `ownersOf` gives them. */
   requireWriteOfAll(owners: readonly string[] | null): void {
     if (owners === null) this.requireAdmin();
-    for (const facet of owners ?? []) {
-      const [platform, environment] = splitFacet(facet);
+    for (const platformInEnv of owners ?? []) {
+      const [platform, environment] = splitPlatformInEnv(platformInEnv);
       // The caller need not have named it, and is not to learn where there is an overlay.
-      if (environment !== undefined && this.canRead(platform) && !this.canRead(facet))
+      if (environment !== undefined && this.canRead(platform) && !this.canRead(platformInEnv))
         throw this.#forbidden(
           `lacks an environment in which this would change an overlay of ${platform}`,
         );
-      this.requireWrite(facet);
+      this.requireWrite(platformInEnv);
     }
   }
 

@@ -12,7 +12,7 @@ import type { Grant } from '../../wire/team.js';
 import { Caller, type Identity } from './caller.js';
 import { requireOwnOrigin, sessionSecretIn } from './cookies.js';
 import { callerByGrants, type Grantee, granteeOf } from './grantees.js';
-import { Bearers } from './jwts.js';
+import { Jwts } from './jwts.js';
 import { guardOpenMode } from './open-mode.js';
 import { type PublicOptions, PublicReads } from './public-reads.js';
 import { RateLimit } from './rate-limit.js';
@@ -82,7 +82,7 @@ export class Gate {
   readonly #adminHash: string | undefined;
   readonly #adminAddresses = new LRUCache<string, true>({ max: 1000 });
   readonly #callers = new WeakMap<StoredToken | Grantee, Caller>();
-  readonly #bearers: Bearers;
+  readonly #jwts: Jwts;
   readonly #jwtFaults = new WeakMap<IncomingMessage, string>();
   readonly #lastHashed = new WeakMap<object, { authorization: string; hash: string }>();
   readonly #refused = new WeakSet<IncomingMessage>();
@@ -99,7 +99,7 @@ export class Gate {
     private readonly onWrongToken: (address: string) => void,
   ) {
     this.publicReads = new PublicReads(options);
-    this.#bearers = new Bearers(grants);
+    this.#jwts = new Jwts(grants);
     this.#adminHash = options.adminToken ? hashOf(options.adminToken) : undefined;
     if (this.#adminHash) {
       scrypt(this.#adminHash, TICKET_SALT, 32, (_error, key) => {
@@ -119,25 +119,24 @@ export class Gate {
     return this.#adminHash !== undefined;
   }
 
-  /** Checks a JWT that has not been seen before, which may take a call to its issuer. Call it before `admit`. */
+  /** Checks a JWT that has not been seen before, which may take a call to its issuer. Call it before `authorize`. */
   prepare(request: IncomingMessage, other?: OtherProof): Promise<void> | undefined {
     const jwt = this.uncheckedJwtIn(request, other);
     if (jwt === undefined) return undefined;
-    return this.#bearers.verify(jwt).then((fault) => {
+    return this.#jwts.verify(jwt).then((fault) => {
       if (fault) this.#jwtFaults.set(request, fault);
     });
   }
 
   uncheckedJwtIn(request: IncomingMessage, other?: OtherProof): string | undefined {
     const secret = other?.password || bearerIn(request) || other?.apiKey || '';
-    const isUnchecked =
-      !this.isOpen && Bearers.isJwt(secret) && !this.#bearers.find(hashOf(secret));
+    const isUnchecked = !this.isOpen && Jwts.isJwt(secret) && !this.#jwts.find(hashOf(secret));
     return isUnchecked ? secret : undefined;
   }
 
   /** Who is asking, even if they have no rights. */
   whoIs(request: IncomingMessage): Caller {
-    return this.isOpen ? this.admit(request, READING) : this.#identify(request, false);
+    return this.isOpen ? this.authorize(request, READING) : this.#identify(request, false);
   }
 
   /** Counts a try that proves nothing until someone else is asked. Gives the function to call if it was false. */
@@ -148,7 +147,7 @@ export class Gate {
   }
 
   /** Gives the caller, or throws why the request may not go on. */
-  admit(
+  authorize(
     request: IncomingMessage,
     { access, effect }: Demands,
     platform?: string,
@@ -177,10 +176,10 @@ export class Gate {
     return caller;
   }
 
-  /** `admit` for a read of a current output, which needs no credentials where that is public. */
-  admitReader(request: IncomingMessage, facet: string, other?: OtherProof): Caller {
-    const anyone = this.publicReads.callerFor(facet);
-    if (!anyone) return this.admit(request, READING, facet, other);
+  /** `authorize` for a read of a current output, which needs no credentials where that is public. */
+  authorizeReader(request: IncomingMessage, platformInEnv: string, other?: OtherProof): Caller {
+    const anyone = this.publicReads.callerFor(platformInEnv);
+    if (!anyone) return this.authorize(request, READING, platformInEnv, other);
     if (this.isOpen) {
       guardOpenMode(request, false, this.origins);
       return anyone;
@@ -188,18 +187,18 @@ export class Gate {
     const hasToken = Boolean(request.headers.authorization || other?.apiKey || other?.ticket);
     if (!hasToken && !this.#sessionIn(request)) return anyone;
     try {
-      const caller = this.#identify(request, false, facet, other);
-      return caller.canRead(facet) ? caller : anyone;
+      const caller = this.#identify(request, false, platformInEnv, other);
+      return caller.canRead(platformInEnv) ? caller : anyone;
     } catch (error) {
       // A lapsed token may have meant its default environment, and must not get plain values instead.
-      if (hasToken && !isOverlayId(facet)) throw error;
+      if (hasToken && !isOverlayId(platformInEnv)) throw error;
       return anyone;
     }
   }
 
-  admitStream(response: ServerResponse, { identity, isPublic }: Caller): void {
+  countStream(response: ServerResponse, { identity, isPublic }: Caller): void {
     const token = isPublic || this.isOpen ? undefined : (identity.sessionOf ?? identity.id);
-    this.#streams.admit(response, this.#addressOf(response.req), token);
+    this.#streams.add(response, this.#addressOf(response.req), token);
   }
 
   /** None in open mode, which needs none. */
@@ -293,7 +292,7 @@ export class Gate {
 
     if (hash === this.#adminHash) return this.#asAdmin(request);
 
-    const bearer = this.#bearers.find(hash);
+    const bearer = this.#jwts.find(hash);
     const caller = bearer && this.#remembered(bearer, () => callerByGrants(bearer, this.grants));
     if (caller?.grants?.length) return caller;
     if (bearer) {

@@ -56,7 +56,7 @@ export function guardRoutes(app: App, gate: Gate): void {
     const checking = gate.prepare(request.raw, other);
     if (checking) await checking;
     if (platform && access === 'write' && !takesEnvironment) {
-      gate.admit(request.raw, READING);
+      gate.authorize(request.raw, READING);
       refuseEnvironment(platform, `/api/${platform}/overlay`);
     }
     const { at, proposal } = request.query as ReadOptions;
@@ -64,8 +64,8 @@ export function guardRoutes(app: App, gate: Gate): void {
     const demands = { access, effect: effect === 'none' && proposal ? 'costs' : effect } as const;
     request.caller =
       platform && mayBePublic && at === undefined && proposal === undefined
-        ? gate.admitReader(request.raw, platform, other)
-        : gate.admit(request.raw, demands, platform, other);
+        ? gate.authorizeReader(request.raw, platform, other)
+        : gate.authorize(request.raw, demands, platform, other);
     if (request.caller.isPublic) reply.headers(ANY_ORIGIN).removeHeader('vary');
     // Not left to the handler for that, which runs only once the body has been read.
     if (request.is404) throw noSuchRoute(request, reply);

@@ -16,7 +16,7 @@ const DISCOVERY_MS = 10 * 60 * 1000;
 const CLOCK_TOLERANCE_SECONDS = 60;
 
 /** The JWTs that CI systems send as bearer tokens. Only issuers that a grant names are ever contacted. */
-export class Bearers {
+export class Jwts {
   /** By the hash of a JWT. */
   readonly #verified = new LRUCache<string, Grantee>({ max: 2000 });
   readonly #keys = new LRUCache<string, Promise<JWTVerifyGetKey>>({ max: 100, ttl: DISCOVERY_MS });

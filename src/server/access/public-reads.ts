@@ -1,7 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 import { StemmaError } from '../../core/errors.js';
 import { isOverlayId } from '../../core/model/changes.js';
-import { checkPlatformName, splitFacet } from '../../core/model/names.js';
+import { checkPlatformName, splitPlatformInEnv } from '../../core/model/names.js';
 import { ANONYMOUS } from '../../registry/commits/engine.js';
 import { EXPOSED_HEADERS } from '../http/headers.js';
 import { Caller } from './caller.js';
@@ -34,13 +34,13 @@ export class PublicReads {
   readonly #callers = new Map<string, Caller>();
   readonly #cacheControl: string;
 
-  constructor({ public: facets = [], maxAge = 30 }: PublicOptions) {
+  constructor({ public: platformsInEnv = [], maxAge = 30 }: PublicOptions) {
     if (!Number.isSafeInteger(maxAge) || maxAge < 0)
       throw new StemmaError('invalid_request', '"maxAge" must be a whole number of seconds');
     this.#cacheControl = `public, max-age=${maxAge}, stale-if-error=${STALE_IF_ERROR_SECONDS}`;
 
-    for (const facet of facets) {
-      const [platform, environment] = splitFacet(facet);
+    for (const platformInEnv of platformsInEnv) {
+      const [platform, environment] = splitPlatformInEnv(platformInEnv);
       checkPlatformName(platform);
       const rights = {
         read: [platform],
@@ -49,20 +49,20 @@ export class PublicReads {
         admin: false,
       };
       const identity = { id: 'public', name: ANONYMOUS, expiresAt: null, ...rights };
-      this.#callers.set(facet, new Caller(identity, () => true, { isPublic: true }));
+      this.#callers.set(platformInEnv, new Caller(identity, () => true, { isPublic: true }));
     }
   }
 
-  callerFor(facet: string | undefined): Caller | undefined {
-    return facet === undefined ? undefined : this.#callers.get(facet);
+  callerFor(platformInEnv: string | undefined): Caller | undefined {
+    return platformInEnv === undefined ? undefined : this.#callers.get(platformInEnv);
   }
 
   /** The headers of an answer that is the same for all. */
-  cachingOf(facet: string): Record<string, string> {
+  cachingOf(platformInEnv: string): Record<string, string> {
     // To a token with a default environment, a URL that names none means something else.
     return {
       'cache-control': this.#cacheControl,
-      ...(!isOverlayId(facet) && { vary: 'Authorization, Cookie' }),
+      ...(!isOverlayId(platformInEnv) && { vary: 'Authorization, Cookie' }),
     };
   }
 
@@ -72,8 +72,8 @@ export class PublicReads {
     app.addHook('onRequest', async ({ method, url, headers: { origin } }, reply) => {
       if (method !== 'OPTIONS' || !origin || origins.includes(origin) || !PUBLIC_ROUTE.test(url))
         return;
-      const facet = url.split('/')[2]?.replace(/%40/, '@');
-      if (this.callerFor(facet)) await reply.code(204).headers(PREFLIGHT).send();
+      const platformInEnv = url.split('/')[2]?.replace(/%40/, '@');
+      if (this.callerFor(platformInEnv)) await reply.code(204).headers(PREFLIGHT).send();
     });
   }
 }

@@ -11,7 +11,7 @@ export class StreamLimit {
   constructor(private readonly most: number) {}
 
   /** Counts a response until it closes, or throws if there is no room for it. */
-  admit(response: ServerResponse, address: string, token: string | undefined): void {
+  add(response: ServerResponse, address: string, token: string | undefined): void {
     if (this.most === 0 || response.closed) return;
     const keys = [`address ${address}`, ...(token === undefined ? [] : [`token ${token}`])];
     const full = keys.find((key) => (this.#open.get(key) ?? 0) >= this.most);
@@ -19,11 +19,11 @@ export class StreamLimit {
       const message = `this ${full.split(' ')[0]} has ${this.most} streams open, which is the limit; close some, or poll`;
       throw new StemmaError('rate_limited', message, { retryAfter: RETRY_AFTER_SECONDS });
     }
-    this.#add(keys, 1);
-    response.once('close', () => this.#add(keys, -1));
+    this.#change(keys, 1);
+    response.once('close', () => this.#change(keys, -1));
   }
 
-  #add(keys: readonly string[], change: number): void {
+  #change(keys: readonly string[], change: number): void {
     for (const key of keys) {
       const count = (this.#open.get(key) ?? 0) + change;
       if (count === 0) this.#open.delete(key);

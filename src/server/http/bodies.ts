@@ -11,8 +11,8 @@ import {
 import { openEnvelope } from '../../json/plain.js';
 import type { Source } from '../../json/source/source.js';
 import { isObject, type JsonValue } from '../../json/value.js';
-import { runHeavy } from '../../registry/memory-guard.js';
-import { parseAside } from '../../registry/sources/parse-and-edit.js';
+import { runWithinMemory } from '../../registry/memory-guard.js';
+import { parseSourceAsync } from '../../registry/sources/parse-and-edit.js';
 import { quote } from '../../support/text.js';
 import { BodyMemory } from './body-memory.js';
 
@@ -58,7 +58,7 @@ export function acceptBodies(app: FastifyInstance): void {
     [JSON_TYPE, YAML_TYPE],
     { parseAs: 'buffer' },
     async (request: FastifyRequest, bytes: Buffer) => {
-      await memory.admit(request, bytes.length);
+      await memory.reserve(request, bytes.length);
       return readBody(request, bytes);
     },
   );
@@ -70,10 +70,10 @@ async function readBody(request: FastifyRequest, bytes: Buffer): Promise<unknown
   try {
     const source = decode(request, bytes);
     // A JSON Patch is a list.
-    if (request.method === 'PATCH') return await runHeavy(parseEnvelopeTask(source.text));
+    if (request.method === 'PATCH') return await runWithinMemory(parseEnvelopeTask(source.text));
     if (bodyIsDocument) request.source = source;
-    const body = await parseAside(source, bodyIsDocument ? parseJsonTask : parseRequestTask);
-    return bodyIsDocument ? body : await runHeavy(openEnvelope(body, isDocument));
+    const body = await parseSourceAsync(source, bodyIsDocument ? parseJsonTask : parseRequestTask);
+    return bodyIsDocument ? body : await runWithinMemory(openEnvelope(body, isDocument));
   } catch (error) {
     if (!(error instanceof JsonError)) throw error;
     const subject = bodyIsDocument ? Object.values(request.params ?? {}).join('/') : 'request body';

@@ -42,7 +42,7 @@ export class BodyMemory {
   }
 
   /** Waits until a body that has arrived may be parsed. */
-  async admit(request: FastifyRequest, size: number): Promise<void> {
+  async reserve(request: FastifyRequest, size: number): Promise<void> {
     const release = size > SMALL_BODY_BYTES ? await this.#parsed.take(size) : undefined;
     this.#releases.get(request)?.();
     if (!release) return;

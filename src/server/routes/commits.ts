@@ -2,7 +2,7 @@ import Type from 'typebox';
 import { StemmaError } from '../../core/errors.js';
 import { MAX_COMMIT_BYTES } from '../../core/limits.js';
 import { refuseEnvironment } from '../../core/model/changes.js';
-import { checkEnvironmentName, formatFacet } from '../../core/model/names.js';
+import { checkEnvironmentName, formatPlatformInEnv } from '../../core/model/names.js';
 import { changing, type Intent, reverting, revertMessage } from '../../registry/commits/intents.js';
 import { readSources } from '../../registry/sources/keep-comments.js';
 import {
@@ -79,7 +79,10 @@ export async function intentOfChanges(
     refuseEnvironment(change.platform);
     if (change.op === 'overlay') checkEnvironmentName(change.environment);
     caller.requireRead(
-      formatFacet(change.platform, change.op === 'overlay' ? change.environment : undefined),
+      formatPlatformInEnv(
+        change.platform,
+        change.op === 'overlay' ? change.environment : undefined,
+      ),
     );
   }
   return changing(await readSources(changes));

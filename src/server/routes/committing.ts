@@ -22,16 +22,16 @@ export function requireStillWanted({ request }: FastifyReply): void {
 /** What an intent leaves as it is needs no right, as a pushed folder has much of that. */
 export function authorized(intent: Intent, caller: Caller): Intent {
   return async (snapshot, present) => {
-    const staged = await intent(snapshot, present);
-    caller.requireWriteOfAll(ownersOf(staged.writes));
-    await runInSlices(caller.requireReadOfParents(snapshot, staged.writes));
-    return staged;
+    const prepared = await intent(snapshot, present);
+    caller.requireWriteOfAll(ownersOf(prepared.writes));
+    await runInSlices(caller.requireReadOfParents(snapshot, prepared.writes));
+    return prepared;
   };
 }
 
 /** The caller of a route, for intents that check its rights themselves. */
 export function requesterOf(
-  { engine, metrics, progress }: Services,
+  { engine, metrics, catchingUp }: Services,
   reply: FastifyReply,
 ): Requester {
   const { caller } = reply.request;
@@ -39,7 +39,7 @@ export function requesterOf(
   return {
     actor,
     async commit(intent, options, stop) {
-      if (options.baseRevision) await progress.note({ revision: options.baseRevision }, caller);
+      if (options.baseRevision) await catchingUp.note({ revision: options.baseRevision }, caller);
       const stopTimer = metrics.commitSeconds.startTimer();
       let judgedAt = engine.snapshot;
       const noting: Intent = (snapshot, present) => {

@@ -36,7 +36,7 @@ export function documentRoutes(app: App, services: Services): void {
     const located = await services.reads.serve(request, reply);
     services.shortcut.learn(reply.request.url, {
       route: `GET ${reply.routeOptions.url}`,
-      facet: request.params.platform,
+      platformInEnv: request.params.platform,
       target: { ...targetIn(request), reader: undefined },
       view,
       mayBePublic: reply.routeOptions.config.mayBePublic === true,

@@ -21,7 +21,7 @@ const tags = ['Operations'];
 const JSON_LINES = 'application/x-ndjson';
 const BYTES_PER_BATCH = 512 * 1024;
 
-export function transferRoutes(app: App, { engine }: Services): void {
+export function exportAndBackupRoutes(app: App, { engine }: Services): void {
   const past = new PastSnapshots(engine);
 
   app.get(

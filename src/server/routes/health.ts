@@ -14,7 +14,7 @@ const Ready = Type.Object({
   writable: Type.Boolean({ description: 'False while commits are known to fail.' }),
 });
 
-export function probeRoutes(app: App, { engine, metrics }: Services): void {
+export function healthRoutes(app: App, { engine, metrics }: Services): void {
   app.get(
     '/healthz',
     {

@@ -2,7 +2,11 @@ import Type from 'typebox';
 import { patchBetween, sideTarget } from '../../core/insight/compare.js';
 import { isBookkeeping, ownerOf } from '../../core/kinds/index.js';
 import { proposal } from '../../core/kinds/proposal.js';
-import { checkEnvironmentName, checkPlatformName, formatFacet } from '../../core/model/names.js';
+import {
+  checkEnvironmentName,
+  checkPlatformName,
+  formatPlatformInEnv,
+} from '../../core/model/names.js';
 import type { Engine } from '../../registry/commits/engine.js';
 import { describeEdits } from '../../registry/history/describe-edits.js';
 import { STEP_OF } from '../../registry/history/encoding.js';
@@ -13,7 +17,7 @@ import {
   logOf,
 } from '../../registry/history/list-commits.js';
 import { requireRevision } from '../../registry/history/read-past.js';
-import { runHeavy } from '../../registry/memory-guard.js';
+import { runWithinMemory } from '../../registry/memory-guard.js';
 import { Review } from '../../registry/proposals/review.js';
 import type { CommitHeader } from '../../store/commit.js';
 import type { WrittenKey } from '../../store/log.js';
@@ -117,7 +121,7 @@ export function historyRoutes(app: App, { engine, reads }: Services): void {
       if (environment !== undefined) checkEnvironmentName(environment);
       if (platform !== undefined) {
         checkPlatformName(platform);
-        caller.requireRead(formatFacet(platform, environment));
+        caller.requireRead(formatPlatformInEnv(platform, environment));
       }
       const found: LogItem[] = [];
       for await (const headers of filteredLog(engine, query, caller)) {
@@ -177,7 +181,7 @@ export function historyRoutes(app: App, { engine, reads }: Services): void {
     async ({ query: { from, to, of }, caller }, reply) => {
       const side = async (text: string) => (await reads.stored(sideTarget(text), caller)).entry;
       const entries = await Promise.all([side(from), side(to)]);
-      const patch = await runHeavy(patchBetween(...entries, of));
+      const patch = await runWithinMemory(patchBetween(...entries, of));
       const unpublished = entries.filter(({ document }) => !document.published).map(({ id }) => id);
       if (unpublished.length > 0) reply.header('stemma-unpublished', unpublished.join(', '));
       return { patch };

@@ -10,7 +10,7 @@ import { plan, preview } from '../../core/planning/plan.js';
 import { locateIn, requirePlatform, targetOf } from '../../core/read.js';
 import { sees, visibleIds } from '../../core/visibility.js';
 import { changing } from '../../registry/commits/intents.js';
-import { runHeavy } from '../../registry/memory-guard.js';
+import { runWithinMemory } from '../../registry/memory-guard.js';
 import { RequestedChange } from '../../wire/commits.js';
 import { Content, MatchQuery, ReadQuery } from '../../wire/documents.js';
 import {
@@ -51,7 +51,8 @@ export function insightRoutes(app: App, { engine, reads }: Services): void {
         ),
       },
     },
-    async (request, reply) => runHeavy(explain(await reads.select(request, reply), request.caller)),
+    async (request, reply) =>
+      runWithinMemory(explain(await reads.select(request, reply), request.caller)),
   );
 
   app.get(
@@ -67,7 +68,7 @@ export function insightRoutes(app: App, { engine, reads }: Services): void {
       },
     },
     async (request, reply) =>
-      runHeavy(annotate(await reads.select(request, reply), request.caller)),
+      runWithinMemory(annotate(await reads.select(request, reply), request.caller)),
   );
 
   app.post(
@@ -95,16 +96,16 @@ export function insightRoutes(app: App, { engine, reads }: Services): void {
       const { present, snapshot } = engine;
       const intent = changing([{ op: 'put', platform, version, content: body }]);
       const { wanted, writes } = await intent(snapshot, present);
-      await runHeavy(caller.requireReadOfParents(snapshot, wanted));
+      await runWithinMemory(caller.requireReadOfParents(snapshot, wanted));
       const id = wanted.find(({ kind }) => kind === 'version')?.key as string;
       const located =
         environment === undefined
-          ? { id, entry: await runHeavy(preview(snapshot, writes, id)) }
+          ? { id, entry: await runWithinMemory(preview(snapshot, writes, id)) }
           : locateIn(
-              (await runHeavy(plan(snapshot, writes))).after,
+              (await runWithinMemory(plan(snapshot, writes))).after,
               targetOf(idIn(environment, id)),
             );
-      return runHeavy(annotate(located, caller));
+      return runWithinMemory(annotate(located, caller));
     },
   );
 
@@ -130,8 +131,10 @@ export function insightRoutes(app: App, { engine, reads }: Services): void {
       const target = allowed(targetIn({ params, query: {} }), caller);
       const intent = authorized(await intentOfChanges(body.changes, caller), caller);
       const { present, snapshot } = engine;
-      const { after } = await runHeavy(plan(snapshot, (await intent(snapshot, present)).writes));
-      return runHeavy(annotate(locateIn(after, target), caller));
+      const { after } = await runWithinMemory(
+        plan(snapshot, (await intent(snapshot, present)).writes),
+      );
+      return runWithinMemory(annotate(locateIn(after, target), caller));
     },
   );
 
@@ -154,7 +157,7 @@ export function insightRoutes(app: App, { engine, reads }: Services): void {
         caller.requireRead(query.around);
         requirePlatform(engine.snapshot, query.around);
       }
-      return runHeavy(platformGraph(engine.snapshot, caller, query));
+      return runWithinMemory(platformGraph(engine.snapshot, caller, query));
     },
   );
 
@@ -172,7 +175,7 @@ export function insightRoutes(app: App, { engine, reads }: Services): void {
     },
     async ({ params, query: { match }, caller }, reply) => {
       const located = await reads.select({ params, query: { match } }, reply);
-      const all = await runHeavy(dependentsOf(located));
+      const all = await runWithinMemory(dependentsOf(located));
       return { id: located.id, dependents: all.filter((each) => sees(caller, each.id)) };
     },
   );
@@ -220,12 +223,15 @@ export function insightRoutes(app: App, { engine, reads }: Services): void {
       const { snapshot } = engine;
       const centre =
         around === undefined ? undefined : locateIn(snapshot, allowed(targetOf(around), caller));
-      const all = await runHeavy(
+      const all = await runWithinMemory(
         centre ? lineageOf(snapshot, splitEnvironment(centre.id)[0]) : allIds(snapshot),
       );
       const ids = visibleIds(caller, all);
       const shown = ids.slice(0, limit);
-      return { ...(await runHeavy(graphOf(snapshot, shown))), omitted: ids.length - shown.length };
+      return {
+        ...(await runWithinMemory(graphOf(snapshot, shown))),
+        omitted: ids.length - shown.length,
+      };
     },
   );
 }

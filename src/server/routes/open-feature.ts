@@ -50,8 +50,8 @@ const common = {
   body: EvaluationRequest,
 };
 
-export function flagRoutes(app: App, services: Services): void {
-  const { gate, progress, reads } = services;
+export function openFeatureRoutes(app: App, services: Services): void {
+  const { gate, catchingUp, reads } = services;
   const options = {
     config: { access: 'read', effect: 'none', otherProof: apiKeyIn, mayBePublic: true },
     bodyLimit: SMALL_BODY_BYTES,
@@ -79,8 +79,8 @@ export function flagRoutes(app: App, services: Services): void {
     async ({ params, query: { match, flagConfigEtag = '' }, body, headers, caller }, reply) => {
       // The event may have come from a server that is ahead of this one, and no other will follow.
       const seen = findPosition(flagConfigEtag);
-      await progress.note(seen, caller);
-      if (seen && (await progress.isBehind(seen))) await progress.reach(seen.revision);
+      await catchingUp.note(seen, caller);
+      if (seen && (await catchingUp.isBehind(seen))) await catchingUp.reach(seen.revision);
       caller.requireLive();
       const located = await reads.serve(
         { params, query: { match, reader: readerIn(body) } },

@@ -3,7 +3,7 @@ import { StemmaError } from '../../core/errors.js';
 import { sourceOfValue } from '../../core/kinds/source.js';
 import { MAX_COMMIT_BYTES } from '../../core/limits.js';
 import { saving } from '../../core/model/changes.js';
-import { formatId, splitFacet } from '../../core/model/names.js';
+import { formatId, splitPlatformInEnv } from '../../core/model/names.js';
 import type { Snapshot } from '../../core/model/snapshot.js';
 import {
   detailsOf,
@@ -11,8 +11,8 @@ import {
   listingOf,
   platformsByName,
   requireEntry,
-  requireFacet,
   requirePlatform,
+  requirePlatformInEnv,
 } from '../../core/read.js';
 import { changing } from '../../registry/commits/intents.js';
 import { mapTask } from '../../support/collections.js';
@@ -60,7 +60,8 @@ export function platformRoutes(app: App, services: Services): void {
         response: responses({ 200: ['The platform.', PlatformListing] }, 404),
       },
     },
-    async ({ params }) => listingOf(requireFacet(engine.snapshot, ...splitFacet(params.platform))),
+    async ({ params }) =>
+      listingOf(requirePlatformInEnv(engine.snapshot, ...splitPlatformInEnv(params.platform))),
   );
 
   app.get(
@@ -74,7 +75,8 @@ export function platformRoutes(app: App, services: Services): void {
         response: responses({ 200: ['With versions ascending.', PlatformDetails] }, 404),
       },
     },
-    async ({ params }) => detailsOf(requireFacet(engine.snapshot, ...splitFacet(params.platform))),
+    async ({ params }) =>
+      detailsOf(requirePlatformInEnv(engine.snapshot, ...splitPlatformInEnv(params.platform))),
   );
 
   app.post(
@@ -136,7 +138,8 @@ export function platformRoutes(app: App, services: Services): void {
       },
     },
     async ({ params }) =>
-      listingOf(requireFacet(engine.snapshot, ...splitFacet(params.platform))).versions,
+      listingOf(requirePlatformInEnv(engine.snapshot, ...splitPlatformInEnv(params.platform)))
+        .versions,
   );
 
   app.post(

@@ -1,7 +1,7 @@
 import type { FastifyRequest } from 'fastify';
 import { isOverlayId } from '../../core/model/changes.js';
 import { findOverlay } from '../../core/model/environment.js';
-import { formatFacet, platformOf, versionOf } from '../../core/model/names.js';
+import { formatPlatformInEnv, platformOf, versionOf } from '../../core/model/names.js';
 import { entryIn, type Snapshot } from '../../core/model/snapshot.js';
 import type { Entry } from '../../core/output/entry.js';
 import { findEntry } from '../../core/read.js';
@@ -29,7 +29,7 @@ export function requireUnchanged(
   }
   const plain = findEntry(snapshot, platformOf(id), versionOf(id));
   const { defaultEnvironment } = caller.identity;
-  const isOpen = caller.canRead(formatFacet(platformOf(id), defaultEnvironment));
+  const isOpen = caller.canRead(formatPlatformInEnv(platformOf(id), defaultEnvironment));
   const entry = plain && ((isOpen && entryIn(snapshot, plain.id, defaultEnvironment)) || plain);
   const etag = async () => (await responses.get({ entry: entry as Entry }, DOCUMENT_VIEW)).etag;
   return requirePreconditions(

@@ -106,7 +106,8 @@ export function proposalRoutes(app: App, services: Services): void {
       },
     },
     async ({ params, query: { dryRun, ...query }, body, caller }, reply) => {
-      if (body.baseRevision) await services.progress.note({ revision: body.baseRevision }, caller);
+      if (body.baseRevision)
+        await services.catchingUp.note({ revision: body.baseRevision }, caller);
       const intent = authorized(await intentOf(body, caller), caller);
       const message = body.revert === undefined ? undefined : revertMessage(body.revert);
       const sent = await proposals.send(

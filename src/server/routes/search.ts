@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import { StemmaError } from '../../core/errors.js';
 import { search } from '../../core/insight/search.js';
-import { runHeavy } from '../../registry/memory-guard.js';
+import { runWithinMemory } from '../../registry/memory-guard.js';
 import type { Task } from '../../support/task.js';
 import { SearchQuery, SearchResult } from '../../wire/insight.js';
 import type { App } from '../http/validation.js';
@@ -25,7 +25,7 @@ export function searchRoutes(app: App, { engine }: Services): void {
       },
     },
     ({ query: { q, limit = DEFAULT_LIMIT }, caller, raw }) =>
-      runHeavy(whileAwaited(search(engine.snapshot, caller, q, limit), raw)),
+      runWithinMemory(whileAwaited(search(engine.snapshot, caller, q, limit), raw)),
   );
 }
 

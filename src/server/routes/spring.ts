@@ -1,7 +1,12 @@
 import type { FastifyRequest } from 'fastify';
 import { Type } from 'typebox';
 import { StemmaError } from '../../core/errors.js';
-import { checkPlatformName, formatFacet, formatId, versionOf } from '../../core/model/names.js';
+import {
+  checkPlatformName,
+  formatId,
+  formatPlatformInEnv,
+  versionOf,
+} from '../../core/model/names.js';
 import { listSome, quote } from '../../support/text.js';
 import { ReaderQuery } from '../../wire/documents.js';
 import { SpringEnvironment } from '../../wire/spring.js';
@@ -67,7 +72,10 @@ export function springRoutes(app: App, { engine, reads, responses: cache }: Serv
         checkPlatformName(name);
         const profiles = path.profiles.split(',').map((profile) => profile.trim());
         const environment = environmentOf(profiles, caller);
-        const selected = { platform: formatFacet(name, environment), selector: label ?? 'latest' };
+        const selected = {
+          platform: formatPlatformInEnv(name, environment),
+          selector: label ?? 'latest',
+        };
         const located = await reads.serve({ params: selected, query: { match, reader } }, reply);
 
         const version = versionOf(located.id);

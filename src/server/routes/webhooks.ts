@@ -16,7 +16,7 @@ import { IdPath, responses } from './schemas.js';
 const tags = ['Webhooks'];
 const MOST_WEBHOOKS = 100;
 
-export function webhookRoutes(app: App, { engine, courier }: Services): void {
+export function webhookRoutes(app: App, { engine, webhookSender }: Services): void {
   const { webhooks } = engine.store;
 
   async function list(): Promise<Webhook[]> {
@@ -65,7 +65,7 @@ export function webhookRoutes(app: App, { engine, courier }: Services): void {
       checkName(id, 'webhook id');
       const parsed = webUrl(url);
       if (!parsed) throw refuse('"url" must be an http:// or https:// URL');
-      if (!courier.allowsPrivate) requirePublicIfLiteral(parsed);
+      if (!webhookSender.allowsPrivate) requirePublicIfLiteral(parsed);
       if (platforms?.length === 0)
         throw refuse('"platforms" must name at least one, or be left out');
       if ((await list()).filter((each) => each.id !== id).length >= MOST_WEBHOOKS)
@@ -80,7 +80,7 @@ export function webhookRoutes(app: App, { engine, courier }: Services): void {
         secret,
       });
       log.info({ id, by: caller.identity.name }, 'webhook saved');
-      courier.wake();
+      webhookSender.wake();
       const saved = (await list()).find((each) => each.id === id);
       return reply
         .code(isNew ? 201 : 200)

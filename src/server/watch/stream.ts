@@ -49,7 +49,7 @@ export function serveTarget(
  * has, that waits: with an open stream, since an `EventSource` gives up on any other answer.
  */
 export async function serveStream(
-  { engine, gate, metrics, progress, watches }: Services,
+  { engine, gate, metrics, catchingUp, watches }: Services,
   reply: FastifyReply,
   join: (open: OpenStream) => void,
 ): Promise<void> {
@@ -61,18 +61,18 @@ export async function serveStream(
   };
 
   const { headers, caller } = reply.request;
-  gate.admitStream(reply.raw, caller);
+  gate.countStream(reply.raw, caller);
   const shown = seenIn(String(headers['last-event-id']));
-  if (shown) await progress.note(shown, caller);
+  if (shown) await catchingUp.note(shown, caller);
   // A bare revision is taken as one of this store's.
   const seen = shown && { ...engine.position, ...shown };
-  if (!seen || !(await progress.isBehind(seen))) return join(open);
+  if (!seen || !(await catchingUp.isBehind(seen))) return join(open);
 
   const response = open();
   const release = watches.hold(caller, response, behindEvent(engine.snapshot.revision));
   const isOver = () => response.writableEnded || response.destroyed;
-  const hasCaughtUp = await progress.until(
-    async () => isOver() || !(await progress.isBehind(seen)),
+  const hasCaughtUp = await catchingUp.until(
+    async () => isOver() || !(await catchingUp.isBehind(seen)),
     LONGEST_HOLD_MS,
   );
   release();

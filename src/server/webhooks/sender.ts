@@ -14,7 +14,7 @@ const FIRST_DELAY_MS = 500;
 const LONGEST_DELAY_MS = 60_000;
 
 /** Sends each webhook its events, one at a time. Webhooks do not wait for each other, nor commits for them. */
-export class Courier {
+export class WebhookSender {
   /** A file has one server, which need not wait for the turn that it held before a restart. */
   readonly #holder: string;
   readonly #rounds = new Map<string, Promise<void>>();

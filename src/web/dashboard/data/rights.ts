@@ -12,8 +12,8 @@ export interface Rights {
   readonly isPerson: boolean;
   /** Where a read that names no environment is made. */
   readonly defaultEnvironment?: string;
-  canRead(facet: string): boolean;
-  canWrite(facet: string): boolean;
+  canRead(platformInEnv: string): boolean;
+  canWrite(platformInEnv: string): boolean;
   holds(environment: string): boolean;
   /** Whether it may write some platform that is none of these, and so could create one. */
   canWriteBesides(platforms: readonly string[]): boolean;
@@ -28,7 +28,7 @@ export function rightsOf(identity: Identity, isOpen: boolean): Rights {
     isPerson: identity.person !== undefined,
     defaultEnvironment: identity.defaultEnvironment,
     canRead,
-    canWrite: (facet) => rights.some((each) => mayWrite(each, facet)),
+    canWrite: (platformInEnv) => rights.some((each) => mayWrite(each, platformInEnv)),
     holds,
     canWriteBesides: (platforms) =>
       isAdmin ||

@@ -1,7 +1,7 @@
 import { queryOptions } from '@tanstack/react-query';
 import { unlessMissing } from '../../../client/http.js';
 import { isOverlayId } from '../../../core/model/changes.js';
-import { splitFacet } from '../../../core/model/names.js';
+import { splitPlatformInEnv } from '../../../core/model/names.js';
 import type { EnvironmentListing } from '../../../wire/environments.js';
 import { api } from '../data/queries.js';
 import { drafts } from './store.js';
@@ -37,7 +37,7 @@ export async function readSavedAt(id: string, at?: number): Promise<Saved> {
 }
 
 export function hasOverlay(environments: readonly EnvironmentListing[], id: string): boolean {
-  const [platform, name] = splitFacet(id);
+  const [platform, name] = splitPlatformInEnv(id);
   return environments.some((each) => each.name === name && each.overlays.includes(platform));
 }
 

@@ -1,7 +1,7 @@
 import { Plus } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { Link } from 'react-router';
-import { formatFacet, formatId } from '../../../core/model/names.js';
+import { formatId, formatPlatformInEnv } from '../../../core/model/names.js';
 import type { EnvironmentListing } from '../../../wire/environments.js';
 import { api, useEnvironments } from '../data/queries.js';
 import { useRights } from '../data/rights.js';
@@ -73,7 +73,7 @@ function EnvironmentRow({ environment, all }: Shown): ReactNode {
       {parent && <span className="muted">under {parent}</span>}
       <span className="grows chips">
         {overlays.map((platform) => (
-          <IdLink key={platform} id={formatFacet(platform, name)} />
+          <IdLink key={platform} id={formatPlatformInEnv(platform, name)} />
         ))}
       </span>
       {useRights().isAdmin && (
@@ -148,7 +148,7 @@ export function OverlayLinks({ platform }: { platform: string }): ReactNode {
   const { canWrite } = useRights();
   const { data: all = [] } = useEnvironments();
   const links = all.flatMap(({ name, overlays }) => {
-    const id = formatFacet(platform, name);
+    const id = formatPlatformInEnv(platform, name);
     if (overlays.includes(platform)) return <IdLink key={id} id={id} />;
     return canWrite(id) ? (
       <Link key={id} className="muted" to={pageOf(id)}>

@@ -12,12 +12,12 @@ import {
 } from 'react-router';
 import { isOverlayId } from '../../../core/model/changes.js';
 import {
-  formatFacet,
   formatId,
+  formatPlatformInEnv,
   idIn,
   parseId,
   platformOf,
-  splitFacet,
+  splitPlatformInEnv,
 } from '../../../core/model/names.js';
 import { selectId } from '../../../core/read.js';
 import { listSome } from '../../../support/text.js';
@@ -155,12 +155,14 @@ function Version({
 /** For the tabs that edit one document. */
 export function EditingBar(): ReactNode {
   const { editedId, workspace } = useVersion();
-  const [platform, environment] = splitFacet(editedId);
+  const [platform, environment] = splitPlatformInEnv(editedId);
   const rights = useRights();
   const canWrite = rights.canWrite(platformOf(editedId));
   const names = (useEnvironments().data ?? []).map(({ name }) => name);
   const hasEnvironments = names.length > 0;
-  const writable = names.filter((name) => rights.canWrite(formatFacet(platformOf(platform), name)));
+  const writable = names.filter((name) =>
+    rights.canWrite(formatPlatformInEnv(platformOf(platform), name)),
+  );
   if (!rights.canRead(platformOf(editedId))) return null;
   return (
     <DraftBar workspace={workspace} canWrite={canWrite}>

@@ -2,7 +2,7 @@ import { Trash2 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { useNavigate } from 'react-router';
 import { deleting, isOverlayId } from '../../../core/model/changes.js';
-import { platformOf, splitFacet } from '../../../core/model/names.js';
+import { platformOf, splitPlatformInEnv } from '../../../core/model/names.js';
 import { api } from '../data/queries.js';
 import { drafts } from '../drafts/store.js';
 import { pageOf } from '../links.js';
@@ -12,7 +12,7 @@ import { ReviewDialog } from './review-dialog.js';
 /** Deletes a version, an overlay or a whole platform, given by its id. */
 export function DeleteButton({ id }: { id: string }): ReactNode {
   const navigate = useNavigate();
-  const [platform] = splitFacet(platformOf(id));
+  const [platform] = splitPlatformInEnv(platformOf(id));
   const kind = (isOverlayId(id) && 'overlay') || (id === platform ? 'platform' : 'version');
   return (
     <Opener

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import { useSearchParams } from 'react-router';
-import { formatFacet } from '../../../core/model/names.js';
+import { formatPlatformInEnv } from '../../../core/model/names.js';
 import { useEnvironments } from '../data/queries.js';
 import { useRights } from '../data/rights.js';
 import { Choices } from './choices.js';
@@ -19,7 +19,7 @@ export function EnvironmentSwitch({ platform }: { platform: string }): ReactNode
   const value = useEnvironment() ?? '';
   const names = (useEnvironments().data ?? [])
     .map(({ name }) => name)
-    .filter((name) => canRead(formatFacet(platform, name)));
+    .filter((name) => canRead(formatPlatformInEnv(platform, name)));
   // With a default environment, a token cannot read the plain output; it may still have to edit the document.
   const choices = [...(defaultEnvironment && !canWrite(platform) ? [] : ['']), ...names].map(
     (name) => [name, name || 'Base'] as const,
