@@ -13,7 +13,7 @@ export type { Source } from './json/source/source.js';
 export { type JsonArray, JsonNumber, type JsonObject, type JsonValue } from './json/value.js';
 export { BackupError } from './registry/backup/format.js';
 export { type RestoreOptions, restoreBackup } from './registry/backup/restore.js';
-export type { CommitOptions } from './registry/commits/check-commit.js';
+export type { CommitOptions } from './registry/commits/hooks.js';
 export {
   type Change,
   openRegistry,

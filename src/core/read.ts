@@ -23,7 +23,7 @@ import { DEFAULT_SCHEME } from './model/schemes.js';
 import { parseFloor, parseSelector, select } from './model/select.js';
 import { entryIn, findPlatform, type Snapshot } from './model/snapshot.js';
 import type { Entry } from './output/entry.js';
-import { ALL_SEEING } from './visibility.js';
+import type { Viewer } from './visibility.js';
 
 export interface ReadOptions {
   readonly match?: Match;
@@ -66,11 +66,14 @@ export function keyOfTarget({ platform, environment, selector, match, at }: Read
   return `${match} ${at} ${formatId(formatPlatformInEnv(platform, environment), selector)}`;
 }
 
-export function locateIn(
-  snapshot: Snapshot,
-  { platform, environment, selector, match }: ReadTarget,
-): Located {
-  const id = selectId(requirePlatformInEnv(snapshot, platform, environment), selector, match);
+/** For one target that is located again and again: by platform, the id that it selects there. */
+export type KnownIds = WeakMap<Platform, string>;
+
+export function locateIn(snapshot: Snapshot, target: ReadTarget, known?: KnownIds): Located {
+  const { environment, selector, match } = target;
+  const platform = requirePlatformInEnv(snapshot, target.platform, environment);
+  const id = known?.get(platform) ?? selectId(platform, selector, match);
+  known?.set(platform, id);
   return {
     snapshot,
     entry: entryIn(snapshot, id, environment) as Entry,
@@ -97,7 +100,7 @@ export function requireOverlay(snapshot: Snapshot, id: string): JsonObject {
 
 export function environmentsByName(
   { environments }: Snapshot,
-  viewer = ALL_SEEING,
+  viewer: Viewer,
 ): EnvironmentListing[] {
   return sortBy(environments.values(), ({ name }) => name).map(({ name, parent, overlays }) => ({
     name,
@@ -169,7 +172,7 @@ export function detailsOf(platform: Platform): PlatformDetails {
   };
 }
 
-export function* platformsByName({ platforms }: Snapshot, viewer = ALL_SEEING): Task<Platform[]> {
+export function* platformsByName({ platforms }: Snapshot, viewer: Viewer): Task<Platform[]> {
   const shown = yield* mapTask(platforms.values(), (platform) =>
     viewer.canRead(platform.name) ? platform : undefined,
   );

@@ -64,14 +64,14 @@ const HIDDEN = 'a document that you cannot read';
 export class Refusal extends StemmaError {
   readonly #failure: Failure;
 
-  constructor(failure: Failure, viewer = ALL_SEEING) {
-    super(failure.code, ...describe(failure, viewer));
+  constructor(failure: Failure) {
+    super(failure.code, ...describe(failure, ALL_SEEING));
     this.#failure = failure;
   }
 
   /** The same refusal, naming only what the viewer may read. */
-  shownTo(viewer: Viewer): Refusal {
-    return new Refusal(this.#failure, viewer);
+  shownTo(viewer: Viewer): StemmaError {
+    return new StemmaError(this.code, ...describe(this.#failure, viewer));
   }
 }
 

@@ -8,7 +8,7 @@ import { documentOf } from './model/environment.js';
 import { idIn } from './model/names.js';
 import type { Entry } from './output/entry.js';
 import { standsFor } from './planning/plan.js';
-import { ALL_SEEING, sees, visibleIds } from './visibility.js';
+import { sees, type Viewer, visibleIds } from './visibility.js';
 import { warningsOfBase } from './warnings/base.js';
 import type { CheckedPlan } from './warnings/find-warnings.js';
 import { MOST_WARNINGS } from './warnings/mistakes.js';
@@ -17,8 +17,8 @@ const MOST_CHANGED_IDS = 1000;
 
 export function* commitResult(
   plan: CheckedPlan,
-  dryRun = false,
-  viewer = ALL_SEEING,
+  dryRun: boolean | undefined,
+  viewer: Viewer,
 ): Task<CommitResult> {
   const { before, after } = plan;
   const warnings = [...warningsOfBase(plan, viewer), ...plan.warnings].slice(0, MOST_WARNINGS);

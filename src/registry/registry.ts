@@ -13,6 +13,7 @@ import { type Recall, recall as recalls } from '../core/kinds/recall.js';
 import { trustedActor } from '../core/model/actor.js';
 import { deleting, isOverlayId, saving } from '../core/model/changes.js';
 import { formatId, formatPlatformInEnv, splitId } from '../core/model/names.js';
+import type { ProposalTerms } from '../core/proposals/step.js';
 import {
   environmentsByName,
   listingOf,
@@ -23,12 +24,14 @@ import {
   targetOf,
 } from '../core/read.js';
 import { commitResult, resolvedDocument } from '../core/results.js';
+import { ALL_SEEING } from '../core/visibility.js';
 import type { PatchOperation } from '../json/diff.js';
 import { JsonError, requireObject } from '../json/errors.js';
 import { fromPlain, toPlain } from '../json/plain.js';
 import type { Source } from '../json/source/source.js';
 import type { JsonObject, JsonValue } from '../json/value.js';
 import type { CommitHeader } from '../store/commit.js';
+import { openStore } from '../store/open.js';
 import { runAtOnce, runInSlices } from '../support/task.js';
 import { quote } from '../support/text.js';
 import type {
@@ -48,9 +51,10 @@ import type { Policy, Proposal, ProposalDetails, ProposalResult } from '../wire/
 import type { ForgetRequest, ForgetResult, Grant } from '../wire/team.js';
 import type { Side } from '../wire/transfer.js';
 import { writeBackup } from './backup/format.js';
-import type { CommitOptions } from './commits/check-commit.js';
+import type { CheckOptions } from './commits/check-writes.js';
 import { ANONYMOUS, Engine } from './commits/engine.js';
 import { forget } from './commits/forget.js';
+import type { CommitHooks, CommitOptions } from './commits/hooks.js';
 import {
   changing,
   deletingEnvironment,
@@ -64,10 +68,12 @@ import {
 } from './commits/intents.js';
 import { historyOf, logOf, overlayHistoryOf } from './history/list-commits.js';
 import { locate } from './history/read-past.js';
+import { checkPolicies } from './proposals/check-policies.js';
+import { LiveProposals } from './proposals/live-proposals.js';
 import { Proposals, type Requester } from './proposals/proposals.js';
-import type { Sending } from './proposals/sending.js';
 import { readSources } from './sources/keep-comments.js';
 import { sourceOfOverlay, sourceOfVersion } from './sources/read.js';
+import { announcer } from './webhooks/events.js';
 
 /** A document is given as a plain object, or as an exact one from `parseJson`. */
 export type Change = WithPlainContent<ExactChange> | (RequestedChange & Required<Written>);
@@ -81,7 +87,9 @@ type WithPlainContent<Exact> = Exact extends { readonly content: JsonObject }
 export type SelectOptions = Pick<ReadOptions, 'match' | 'reader'>;
 
 /** What a proposal has beside its changes, with the options of the commit that opens it. */
-export type ProposeOptions = Sending & Pick<CommitOptions, 'author' | 'dryRun'>;
+export type ProposeOptions = ProposalTerms &
+  CheckOptions &
+  Pick<CommitOptions, 'author' | 'dryRun'>;
 
 export interface RegistryOptions {
   /** A SQLite file, created if need be; `:memory:`; or a `postgres://` URL. */
@@ -100,7 +108,15 @@ export interface RegistryOptions {
  * registry.get('ios/latest'); // { timeout: 30, theme: 'dark' }
  */
 export async function openRegistry({ db, pollOnly }: RegistryOptions): Promise<Registry> {
-  return new Registry(await Engine.open(db, pollOnly));
+  const engine = new Engine(await openStore(db));
+  const live = new LiveProposals(engine);
+  const hooks: CommitHooks = {
+    check: (commit, options, actor) => checkPolicies(live, commit, options, actor),
+    follow: (planned) => live.follow(planned),
+    announce: (commit, header) => announcer(live, commit, header),
+  };
+  await engine.start(hooks, pollOnly);
+  return new Registry(engine, new Proposals(engine, live));
 }
 
 /** Reads answer from memory. Whatever is declined throws a `StemmaError` and stores nothing. */
@@ -108,12 +124,12 @@ export class Registry {
   /** @internal */
   readonly engine: Engine;
   /** @internal */
-  readonly review: Proposals;
+  readonly proposing: Proposals;
 
   /** @internal */
-  constructor(engine: Engine) {
+  constructor(engine: Engine, proposing: Proposals) {
     this.engine = engine;
-    this.review = new Proposals(engine);
+    this.proposing = proposing;
   }
 
   get revision(): number {
@@ -122,7 +138,7 @@ export class Registry {
 
   /** Every platform, by name. */
   list(): PlatformListing[] {
-    return runAtOnce(platformsByName(this.engine.snapshot)).map(listingOf);
+    return runAtOnce(platformsByName(this.engine.snapshot, ALL_SEEING)).map(listingOf);
   }
 
   /** The output as a plain object, with numbers rounded as `JSON.parse` would round them. */
@@ -135,7 +151,7 @@ export class Registry {
     reference: string,
     { match, reader }: SelectOptions = {},
   ): ResolvedDocument & { id: string; proposal?: string } {
-    const { id, entry, proposal } = this.engine.candidates.locate(
+    const { id, entry, proposal } = this.proposing.live.candidates.locate(
       targetOf(reference, { match, reader }),
     );
     return {
@@ -207,8 +223,11 @@ export class Registry {
 
   /** For each value of an output, who set it and whom it overrode. */
   async explain(reference: string, options: ReadOptions = {}): Promise<Explanation> {
-    const located = await this.review.locate(targetOf(reference, options), trustedActor(ANONYMOUS));
-    return runInSlices(explain(located)) as Promise<Explanation>;
+    const located = await this.proposing.locate(
+      targetOf(reference, options),
+      trustedActor(ANONYMOUS),
+    );
+    return runInSlices(explain(located, ALL_SEEING)) as Promise<Explanation>;
   }
 
   dependents(reference: string): Dependent[] {
@@ -244,7 +263,7 @@ export class Registry {
   }
 
   environments(): EnvironmentListing[] {
-    return environmentsByName(this.engine.snapshot);
+    return environmentsByName(this.engine.snapshot, ALL_SEEING);
   }
 
   async putEnvironment(
@@ -335,11 +354,11 @@ export class Registry {
   }
 
   proposals(state?: ProposalState): Promise<Proposal[]> {
-    return this.review.list(trustedActor(ANONYMOUS), state);
+    return this.proposing.list(trustedActor(ANONYMOUS), state);
   }
 
   proposal(id: string): Promise<ProposalDetails> {
-    return this.review.get(id, trustedActor(ANONYMOUS));
+    return this.proposing.get(id, trustedActor(ANONYMOUS));
   }
 
   /** As `read`, in the candidate of a proposal. */
@@ -348,7 +367,7 @@ export class Registry {
     reference: string,
     options?: SelectOptions,
   ): Promise<ResolvedDocument & { id: string }> {
-    const { id, entry } = await this.review.locate(
+    const { id, entry } = await this.proposing.locate(
       targetOf(reference, { ...options, proposal }),
       trustedActor(ANONYMOUS),
     );
@@ -363,22 +382,28 @@ export class Registry {
   ): Promise<ProposalDetails | CommitResult> {
     const { dryRun } = options;
     return (
-      await this.review.send(id, intentOf(changes), options, { dryRun }, this.#requester(options))
+      await this.proposing.send(
+        id,
+        intentOf(changes),
+        options,
+        { dryRun },
+        this.#requester(options),
+      )
     ).result;
   }
 
   /** The `author` approves, and counts as `token:AUTHOR`. */
   async approve(id: string, digest: string, options: CommitOptions = {}): Promise<ProposalResult> {
-    return this.review.approve(id, digest, options, this.#requester(options));
+    return this.proposing.approve(id, digest, options, this.#requester(options));
   }
 
   /** @param stage The present one, so that a retry never skips a stage. */
   async advance(id: string, stage: number, options: CommitOptions = {}): Promise<ProposalResult> {
-    return this.review.advance(id, stage, options, this.#requester(options));
+    return this.proposing.advance(id, stage, options, this.#requester(options));
   }
 
   async abort(id: string, options: CommitOptions = {}): Promise<ProposalResult> {
-    return this.review.abort(id, options, this.#requester(options));
+    return this.proposing.abort(id, options, this.#requester(options));
   }
 
   /** The text of a backup at the current revision, in chunks. `restoreBackup` reads it from a file. */
@@ -386,9 +411,8 @@ export class Registry {
     return writeBackup(this.engine.store, this.revision);
   }
 
-  close(): Promise<void> {
-    this.review.timer.stop();
-    return this.engine.close();
+  async close(): Promise<void> {
+    await Promise.all([this.proposing.timer.stop(), this.engine.close()]);
   }
 
   #requester(options: CommitOptions): Requester {
@@ -409,7 +433,10 @@ export class Registry {
 
   async #commit(intent: Intent, options: CommitOptions = {}) {
     const planned = await this.#requester(options).commit(intent, options);
-    return { planned, result: await runInSlices(commitResult(planned, options.dryRun)) };
+    return {
+      planned,
+      result: await runInSlices(commitResult(planned, options.dryRun, ALL_SEEING)),
+    };
   }
 }
 

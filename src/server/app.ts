@@ -1,12 +1,11 @@
 import cors from '@fastify/cors';
 import swagger from '@fastify/swagger';
 import Fastify, { type FastifyInstance, type FastifyReply, LogController } from 'fastify';
-import { grant } from '../core/kinds/grant.js';
 import { MAX_DOCUMENT_BYTES } from '../json/limits.js';
 import type { Registry } from '../registry/registry.js';
 import { packageVersion } from '../support/package.js';
 import { type AccessOptions, Gate } from './access/gate.js';
-import { guardRoutes } from './access/hooks.js';
+import { gateRoutes } from './access/hooks.js';
 import { CatchingUp } from './catching-up.js';
 import { acceptBodies } from './http/bodies.js';
 import { rejectConnection, sendError } from './http/errors.js';
@@ -17,8 +16,9 @@ import { createHttpServer, MAX_URL_AND_HEADERS, type Timeouts } from './http/ser
 import { useSchemas } from './http/validation.js';
 import { logStoreEvents, logTrouble, ThrottledLog } from './log.js';
 import { Metrics } from './metrics.js';
-import { Reads } from './reads.js';
-import { ResponseCache } from './response-cache.js';
+import { ResponseCache } from './reads/response-cache.js';
+import { Reads } from './reads/select.js';
+import { Shortcut } from './reads/shortcut.js';
 import { acceptRevisions, stampRevisions } from './revision-hooks.js';
 import { adminRecordRoutes } from './routes/admin-records.js';
 import { commitRoutes } from './routes/commits.js';
@@ -45,7 +45,6 @@ import { springRoutes } from './routes/spring.js';
 import { tokenRoutes } from './routes/tokens.js';
 import { watchRoutes } from './routes/watch.js';
 import { webhookRoutes } from './routes/webhooks.js';
-import { Shortcut } from './shortcut.js';
 import { Provider, type SignOnOptions } from './sign-on/provider.js';
 import { WatchHub } from './watch/hub.js';
 import { WebhookSender } from './webhooks/sender.js';
@@ -93,21 +92,17 @@ function describeRequest({ method, url }: { method: string; url: string }): Reco
 }
 
 export async function buildApp(registry: Registry, options: AppOptions): Promise<FastifyInstance> {
-  const { engine, review: proposals } = registry;
+  const { engine, proposing: proposals } = registry;
   const warnings: ThrottledLog = new ThrottledLog(() => fastify.log);
   const provider = Provider.of(options);
-  const gate = new Gate(
-    engine.keyring,
-    () => grant.list(engine.snapshot),
-    options.origins,
-    options,
-    (address) => warnings.warn('refused a token', { address }),
+  const gate = new Gate(engine, options, (address) =>
+    warnings.warn('refused a token', { address }),
   );
   const catchingUp = new CatchingUp(engine, proposals.clock, warnings);
   const responses = new ResponseCache();
-  const watches = new WatchHub(engine, responses);
-  const metrics = new Metrics(engine, responses, watches);
   const reads = new Reads(engine, proposals);
+  const watches = new WatchHub(engine, reads, responses);
+  const metrics = new Metrics(engine, responses, watches);
   const vary = options.origins.length > 0 ? 'Origin, Accept-Encoding' : 'Accept-Encoding';
   const shortcut = new Shortcut({ engine, gate, reads, responses, metrics }, vary);
   const isTracing = options.logLevel === 'debug';
@@ -168,7 +163,7 @@ export async function buildApp(registry: Registry, options: AppOptions): Promise
       strictPreflight: false,
     });
   }
-  guardRoutes(app, gate);
+  gateRoutes(app, gate);
   stampRevisions(app, engine);
   acceptRevisions(app, catchingUp);
   await app.register(swagger, {

@@ -4,7 +4,7 @@ import type { Engine } from '../registry/commits/engine.js';
 import { groupBy } from '../support/collections.js';
 import { usedShare } from '../support/heap.js';
 import { PROPOSAL_STATES } from '../wire/names.js';
-import type { ResponseCache } from './response-cache.js';
+import type { ResponseCache } from './reads/response-cache.js';
 import type { WatchHub } from './watch/hub.js';
 
 let processMetrics: Registry | undefined;

@@ -1,6 +1,6 @@
 import pg from 'pg';
 import { expect, it, onTestFinished } from 'vitest';
-import { Engine } from '../../src/registry/commits/engine.js';
+import { openRegistry } from '../../src/index.js';
 import { commonHeaders, revisionHeaders } from '../../src/server/http/headers.js';
 import { createDatabase, sql } from '../support/postgres.js';
 import { serveProcess } from '../support/processes.js';
@@ -129,8 +129,9 @@ it('gives no other state for a revision that a rewind has taken, before it has r
 it('names the old store in an answer that was begun before a rewind', async () => {
   const db = await postgres.locate();
   await (await serveProcess(db)).put('/api/p/1.0.0', {});
-  const engine = await Engine.open(db);
-  onTestFinished(() => engine.close());
+  const registry = await openRegistry({ db });
+  onTestFinished(() => registry.close());
+  const { engine } = registry;
   const { snapshot, storeId } = engine;
   await sql(db, "UPDATE stemma_meta SET value = 'abcdef01-another' WHERE name = 'id'");
   await eventually(() => engine.storeId).toBe('abcdef01-another');

@@ -4,7 +4,7 @@ import { unlessRefused } from '../../src/core/errors.js';
 import { changeset, proposal } from '../../src/core/kinds/proposal.js';
 import { recall } from '../../src/core/kinds/recall.js';
 import { plan } from '../../src/core/planning/plan.js';
-import { guardsOver } from '../../src/core/proposals/approvals.js';
+import { policiesOver } from '../../src/core/proposals/approvals.js';
 import { changedBy, platformsInEnvOf } from '../../src/core/proposals/reach.js';
 import { readScope, scopeOf, storedScope } from '../../src/core/proposals/scope.js';
 import { Shift } from '../../src/core/proposals/shift.js';
@@ -140,7 +140,7 @@ it('a covered reader gets what landing now would give, whatever is committed bes
     await registry.advance('p', 0);
     for (const each of events) {
       if (!(await play(registry, each))) continue;
-      if (registry.engine.candidates.rolling.length === 0) return;
+      if (registry.proposing.live.candidates.rolling.length === 0) return;
       await play(landed, each);
       expect(allReads(registry)).toEqual(allReads(landed));
       const writes = writesOf(registry);
@@ -158,17 +158,17 @@ it('the scope of a rollout that has followed commits is the one that planning it
   const rights = [{ admin: false, read: ['a', 'b'], write: [], environments: ['prod'] }];
   const actor = { name: 'half-blind', labels: ['token:half-blind'], rights };
   await forProposals(async ({ registry, events }) => {
-    const { engine, review } = registry;
+    const { engine, proposing } = registry;
     const writes = writesOf(registry);
     await registry.abort('p');
     const commit = (intent, options) => engine.commit(intent, options, { actor });
     const intent = async () => ({ wanted: writes, writes });
-    await review.send('p', intent, { stages: [{}] }, {}, { actor, commit });
+    await proposing.send('p', intent, { stages: [{}] }, {}, { actor, commit });
     await registry.advance('p', 0);
     for (const each of events) {
-      const { candidatePlan: before } = engine.candidates.find('p');
+      const { candidatePlan: before } = proposing.live.candidates.find('p');
       await play(registry, each);
-      const candidatePlan = engine.candidates.find('p')?.candidatePlan;
+      const candidatePlan = proposing.live.candidates.find('p')?.candidatePlan;
       if (!candidatePlan) return;
       const fresh = runAtOnce(scopeOf(runAtOnce(plan(engine.snapshot, writes)), [actor]));
       expect(facetsIn(candidatePlan)).toEqual(facetsIn(fresh));
@@ -206,7 +206,7 @@ it('planning part of an open proposal gives what planning all of it does', async
     await registry.putPolicy('y', { platforms: ['d'], approvals: 1 });
     const { engine } = registry;
     const { snapshot } = engine;
-    const guarded = (reach) => guardsOver(reach, snapshot);
+    const guarded = (reach) => policiesOver(reach, snapshot);
     for (const each of events) {
       const intent =
         each.op === 'recall'

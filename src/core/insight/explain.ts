@@ -8,7 +8,7 @@ import { BENEATH, layersOf } from '../model/environment.js';
 import { splitEnvironment } from '../model/names.js';
 import type { Entry } from '../output/entry.js';
 import type { Located } from '../read.js';
-import { ALL_SEEING, sees, type Viewer } from '../visibility.js';
+import { sees, type Viewer } from '../visibility.js';
 import { budgetFor } from './budget.js';
 import { type Origin, originsOf, sourcesIn, type Trail } from './origins.js';
 
@@ -32,7 +32,7 @@ export interface Explanation<Id = string> {
   })[];
 }
 
-export function* explain({ id, entry }: Named, viewer = ALL_SEEING): Task<wire.Explanation> {
+export function* explain({ id, entry }: Named, viewer: Viewer): Task<wire.Explanation> {
   const spend = budgetFor(`the explanation of ${id}`);
   let references: Mention[] = [];
   for (const layer of layersOf(entry)) {

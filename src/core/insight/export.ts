@@ -21,7 +21,9 @@ export function* exportLines(
   side: Side,
   viewer: Viewer,
 ): Generator<ExportLine> {
-  for (const { name, parent } of environments.length > 0 ? environmentsByName(snapshot) : [])
+  for (const { name, parent } of environments.length > 0
+    ? environmentsByName(snapshot, viewer)
+    : [])
     yield [{ environment: name, ...(parent !== undefined && { parent }) }];
   for (const each of platforms) {
     const { name: platform, published } = each;

@@ -47,7 +47,12 @@ export interface Prepared {
   readonly header?: Heading;
 }
 
-export const NO_WRITES: Prepared = { wanted: [], writes: [] };
+export const NO_WRITES = writing([]);
+
+/** For writes that are known to alter something. */
+export function writing(writes: readonly Write[], header?: Heading): Prepared {
+  return { wanted: writes, writes, header };
+}
 
 /** Applies changes in order, and gives the difference that they make as writes. */
 export function* prepare(snapshot: Snapshot, changes: readonly Change[]): Task<Prepared> {
@@ -116,8 +121,7 @@ export function* prepareRecord(
 
 export function prepareDeletedEnvironment({ environments }: Snapshot, name: string): Prepared {
   requireEnvironment(environments, name);
-  const writes = [{ kind: 'environment', key: name, value: undefined }];
-  return { wanted: writes, writes };
+  return writing([{ kind: 'environment', key: name, value: undefined }]);
 }
 
 /** Those of the writes that alter something. */

@@ -13,17 +13,17 @@ import { type Prepared, prepareRecord } from '../planning/prepare.js';
 import { asWarning } from '../warnings/mistakes.js';
 import { platformsInEnvOf, type Reach } from './reach.js';
 
-/** A policy, and the part of some reach that it guards. */
-export interface Guard {
+/** A policy, and the part of some reach that it covers. */
+export interface CoveringPolicy {
   readonly id: string;
   readonly terms: Policy;
-  readonly guarded: Reach;
+  readonly covered: Reach;
 }
 
 /** @param later The state that a commit leads to, where an environment may have another parent. */
-export function guardsOver(reach: Reach, snapshot: Snapshot, later = snapshot): Guard[] {
+export function policiesOver(reach: Reach, snapshot: Snapshot, later = snapshot): CoveringPolicy[] {
   return [...policy.list(snapshot)].flatMap(([id, terms]) => {
-    const guarded = new Map<string | undefined, ReadonlySet<string>>();
+    const covered = new Map<string | undefined, ReadonlySet<string>>();
     for (const [environment, platforms] of reach) {
       if (
         ![snapshot, later].some(({ environments }) =>
@@ -32,9 +32,9 @@ export function guardsOver(reach: Reach, snapshot: Snapshot, later = snapshot): 
       )
         continue;
       const named = narrowed(platforms, terms.platforms);
-      if (named.size > 0) guarded.set(environment, named);
+      if (named.size > 0) covered.set(environment, named);
     }
-    return guarded.size > 0 ? [{ id, terms, guarded }] : [];
+    return covered.size > 0 ? [{ id, terms, covered }] : [];
   });
 }
 
@@ -44,9 +44,9 @@ function narrowed(platforms: ReadonlySet<string>, scope: Scope): ReadonlySet<str
   return new Set(tried.filter((name) => platforms.has(name) && inScope(scope, name)));
 }
 
-export function countsFor({ terms, guarded }: Guard, actor: Actor): boolean {
+export function countsFor({ terms, covered }: CoveringPolicy, actor: Actor): boolean {
   if (terms.approvers) return terms.approvers.some((label) => actor.labels.includes(label));
-  return !actor.isBearer && writesToAny(actor, platformsInEnvOf(guarded));
+  return !actor.isBearer && writesToAny(actor, platformsInEnvOf(covered));
 }
 
 export function writesToAny(actor: Actor, platformsInEnv: Iterable<string>): boolean {
@@ -55,11 +55,14 @@ export function writesToAny(actor: Actor, platformsInEnv: Iterable<string>): boo
 }
 
 /** The policies that still lack approvals. */
-export function needsOf(guards: readonly Guard[], approvals: readonly Actor[] = []): Need[] {
-  return guards
-    .map((guard) => ({
-      policy: guard.id,
-      missing: guard.terms.approvals - approvals.filter((actor) => countsFor(guard, actor)).length,
+export function needsOf(
+  policies: readonly CoveringPolicy[],
+  approvals: readonly Actor[] = [],
+): Need[] {
+  return policies
+    .map((each) => ({
+      policy: each.id,
+      missing: each.terms.approvals - approvals.filter((actor) => countsFor(each, actor)).length,
     }))
     .filter(({ missing }) => missing > 0);
 }

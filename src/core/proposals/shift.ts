@@ -7,7 +7,7 @@ import { compileDocument } from '../model/compile.js';
 import { platformOf, splitPlatformInEnv } from '../model/names.js';
 import { type Plan, plan, planPart } from '../planning/plan.js';
 import { platformsOfRule } from '../planning/rules.js';
-import { type Guard, guardsOver } from './approvals.js';
+import { type CoveringPolicy, policiesOver } from './approvals.js';
 import { reachOfOwners, withHeirs } from './heirs.js';
 import { claimsOf } from './overtaking.js';
 import { changedBy, idsTouchedBy, intersect, type Reach, renewedBy, union } from './reach.js';
@@ -23,7 +23,7 @@ const NOWHERE: Reach = new Map();
 export class Shift {
   private constructor(
     private readonly planned: Plan,
-    private readonly passed: readonly Guard[],
+    private readonly passed: readonly CoveringPolicy[],
     /** Where the commit arrives in the store, or writes. */
     private readonly arrival: Reach,
     private readonly touched: ReadonlyMap<string, ReadonlySet<string>>,
@@ -31,7 +31,7 @@ export class Shift {
   ) {}
 
   /** @param passed The policies that the commit falls under. */
-  static *of(planned: Plan, passed: readonly Guard[]): Task<Shift> {
+  static *of(planned: Plan, passed: readonly CoveringPolicy[]): Task<Shift> {
     // A rule can move a range in the candidate alone, as by recalling a version that only that has.
     const platformsInEnv = planned.writes.flatMap((write) =>
       isDocument(write) ? (ownerOf(write) ?? []) : platformsOfRule(planned.before, write),
@@ -103,11 +103,15 @@ export class Shift {
   }
 }
 
-function guardedPart(reach: Reach, { before, after }: Plan, passed: readonly Guard[]): Reach {
+function guardedPart(
+  reach: Reach,
+  { before, after }: Plan,
+  passed: readonly CoveringPolicy[],
+): Reach {
   if (reach.size === 0) return reach;
-  const guards = guardsOver(reach, before, after);
+  const guards = policiesOver(reach, before, after);
   return union(
-    guards.flatMap(({ id, guarded }) => (passed.some((each) => each.id === id) ? [] : [guarded])),
+    guards.flatMap(({ id, covered }) => (passed.some((each) => each.id === id) ? [] : [covered])),
   );
 }
 

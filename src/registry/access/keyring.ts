@@ -20,7 +20,7 @@ const MOST_EACH = 50;
 const SWEEP_MS = 60_000;
 
 /** Runs when a change has its turn, which may be long after it was asked for, and throws to stop it. */
-type Guard = () => void;
+type CoveringPolicy = () => void;
 
 export function newSecret(): string {
   return `stemma_${randomBytes(32).toString('base64url')}`;
@@ -107,7 +107,7 @@ export class Keyring extends Mirror<StoredToken> {
   async create(
     request: TokenRequest,
     isOpen: boolean,
-    guard?: Guard,
+    guard?: CoveringPolicy,
     person?: Person,
   ): Promise<CreatedToken> {
     const [secret, now] = [newSecret(), Date.now()];
@@ -150,7 +150,12 @@ export class Keyring extends Mirror<StoredToken> {
    * @param hasOtherWayIn Whether this server has an admin token that is not in the store.
    * @param owner The id of a person, who can revoke only their own.
    */
-  revoke(id: string, hasOtherWayIn: boolean, guard?: Guard, owner?: string): Promise<void> {
+  revoke(
+    id: string,
+    hasOtherWayIn: boolean,
+    guard?: CoveringPolicy,
+    owner?: string,
+  ): Promise<void> {
     return this.change(() => {
       guard?.();
       const revoked = [
@@ -170,7 +175,7 @@ export class Keyring extends Mirror<StoredToken> {
     });
   }
 
-  revokePerson(id: string, guard?: Guard): Promise<void> {
+  revokePerson(id: string, guard?: CoveringPolicy): Promise<void> {
     return this.change(() => {
       guard?.();
       const theirs = this.#ownedBy(id).filter(({ person }) => person?.id === id);

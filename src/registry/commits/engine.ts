@@ -3,9 +3,9 @@ import { StemmaError } from '../../core/errors.js';
 import { type Actor, trustedActor } from '../../core/model/actor.js';
 import { type Position, positionAt } from '../../core/model/position.js';
 import { EMPTY_SNAPSHOT, type Snapshot } from '../../core/model/snapshot.js';
+import { emptyPlan } from '../../core/planning/plan.js';
 import { FORGOTTEN, type NewCommit } from '../../store/commit.js';
 import { type Connection, unavailable } from '../../store/database.js';
-import { openStore } from '../../store/open.js';
 import type { Status, Store } from '../../store/store.js';
 import { Queue } from '../../support/queue.js';
 import { runInSlices } from '../../support/task.js';
@@ -13,12 +13,10 @@ import { messageOf } from '../../support/text.js';
 import { Keyring } from '../access/keyring.js';
 import { encodeCommit, loadSnapshot, replay, unlessForgotten } from '../history/encoding.js';
 import { requireRoomFor } from '../memory-guard.js';
-import { Candidates } from '../proposals/candidates.js';
-import type { Present } from '../proposals/review.js';
-import { announcer } from '../webhooks/events.js';
-import { type CheckedCommit, type CommitOptions, checkCommit } from './check-commit.js';
+import { planChecked } from './check-writes.js';
 import { CommitLine, type Turn } from './commit-line.js';
 import { DatabaseHealth } from './database-health.js';
+import type { CheckedCommit, CommitHooks, CommitOptions } from './hooks.js';
 import type { Intended, Intent } from './intents.js';
 import { notePush } from './undone-edits.js';
 
@@ -37,10 +35,10 @@ interface Events {
 }
 
 /** Who makes a commit, and how it waits. */
-export interface Sender {
+export interface Committer {
   readonly actor?: Actor;
   /** Runs when the commit has its turn and just before it is stored, and throws to drop it. */
-  guard?(): void;
+  requireWanted?(): void;
   /** For an abort, which passes all other commits. If it is `sure` to be made, other servers wait for it too. */
   readonly stop?: 'sure' | 'maybe';
 }
@@ -58,7 +56,7 @@ export class Engine extends EventEmitter<Events> {
   readonly keyring: Keyring;
   readonly line: CommitLine;
   #snapshot = EMPTY_SNAPSHOT;
-  #candidates = Candidates.NONE;
+  #hooks!: CommitHooks;
   /** Of the snapshot's commit. With the store's id, it tells our log from a rewound one. */
   #time: string | null = null;
   #storeId = '';
@@ -72,38 +70,27 @@ export class Engine extends EventEmitter<Events> {
   /** All that replaces the snapshot. Planning is done outside it, so that a stop can pass. */
   readonly #moves = new Queue();
 
-  private constructor(readonly store: Store) {
+  constructor(readonly store: Store) {
     super();
     this.setMaxListeners(0);
     this.keyring = new Keyring(store, () => this.emit('tokens'));
     this.line = new CommitLine(store.remote && store.turns);
   }
 
-  static async open(location: string, pollOnly = false): Promise<Engine> {
-    const engine = new Engine(await openStore(location));
+  /** Loads the store, which it closes if that fails. Call it once, before anything else. */
+  async start(hooks: CommitHooks, pollOnly = false): Promise<void> {
+    this.#hooks = hooks;
     try {
-      await engine.#load();
+      await this.#load();
     } catch (error) {
-      await engine.store.close();
+      await this.store.close();
       throw error;
     }
-    engine.#stayInTouch(pollOnly);
-    return engine;
+    this.#stayInTouch(pollOnly);
   }
 
   get snapshot(): Snapshot {
     return this.#snapshot;
-  }
-
-  /** Always those of the current snapshot. */
-  get candidates(): Candidates {
-    return this.#candidates;
-  }
-
-  /** One state, for work that takes a while. */
-  get present(): Present {
-    const { snapshot, store, candidates, storeId } = this;
-    return { snapshot, store, candidates, storeId };
   }
 
   /** Revisions can be compared only between servers that have the same one. */
@@ -138,26 +125,29 @@ export class Engine extends EventEmitter<Events> {
   async commit(
     intent: Intent,
     options: CommitOptions = {},
-    sender: Sender = {},
+    committer: Committer = {},
   ): Promise<CheckedCommit> {
-    const { actor = trustedActor(options.author ?? ANONYMOUS), guard, stop } = sender;
+    const { actor = trustedActor(options.author ?? ANONYMOUS), requireWanted, stop } = committer;
     this.#requireStore();
     const plan = async () => {
       // First, so that it sees all that was acknowledged before it came.
       await this.#catchUp();
-      guard?.();
-      const { present } = this;
-      const intended = await intent(present.snapshot, present);
-      return { present, intended, planned: await checkCommit(present, intended, options, actor) };
+      requireWanted?.();
+      const { snapshot, store } = this;
+      const intended = await intent(snapshot);
+      const checked = await planChecked({ snapshot, store }, intended, options);
+      const message = options.message ?? intended.header?.message;
+      const header = { origin: options.origin, ...intended.header, message };
+      return { intended, planned: await this.#hooks.check({ ...checked, header }, options, actor) };
     };
     if (options.dryRun) return (await this.line.trial(plan)).planned;
 
     const work = async (turn: Turn): Promise<CheckedCommit> => {
       if (stop === 'sure') await turn.claim();
       for (;;) {
-        const { present, intended, planned } = await plan();
+        const { intended, planned } = await plan();
         const isEmpty = planned.writes.length === 0;
-        if (isEmpty || (await this.#store(planned, present, intended, { actor, guard }, turn))) {
+        if (isEmpty || (await this.#store(planned, intended, { actor, requireWanted }, turn))) {
           if (options.origin === 'push')
             await notePush(this.store, planned.prepared.wanted, planned.after.revision);
           return planned;
@@ -205,7 +195,8 @@ export class Engine extends EventEmitter<Events> {
 
   #noteWrites(isReadOnly: boolean, hasWriteFailed: boolean): void {
     const before = this.takesWrites;
-    [this.#isReadOnly, this.#hasWriteFailed] = [isReadOnly, hasWriteFailed];
+    this.#isReadOnly = isReadOnly;
+    this.#hasWriteFailed = hasWriteFailed;
     if (this.takesWrites !== before) this.emit('writable');
   }
 
@@ -217,18 +208,18 @@ export class Engine extends EventEmitter<Events> {
   /** Gives false, and stores nothing, if another commit has come first or is to. */
   async #store(
     planned: CheckedCommit,
-    { candidates: before }: Present,
     { stillHolds }: Intended,
-    { actor, guard }: Sender & { actor: Actor },
+    { actor, requireWanted }: Committer & { actor: Actor },
     turn: Turn,
   ): Promise<boolean> {
-    if (before !== this.#candidates) return false;
-    const after = await before.after(planned, planned.candidatePlans);
+    const { before, after } = planned;
+    if (before !== this.#snapshot) return false;
+    await this.#hooks.follow(planned);
     const { time = new Date().toISOString(), message = '', origin, override } = planned.header;
     const header = { time, author: actor.name, message, origin, override };
     const commit = {
       ...(await runInSlices(encodeCommit(planned, header))),
-      announce: announcer(planned, header, before, after),
+      announce: this.#hooks.announce(planned, header),
     };
     requireRoomFor(planned, commit);
     const mayGo = async (transaction: Connection) =>
@@ -236,9 +227,9 @@ export class Engine extends EventEmitter<Events> {
 
     for (;;) {
       const isStored = await this.#moves.run(async () => {
-        if (before !== this.#candidates) return false;
+        if (before !== this.#snapshot) return false;
         if (!turn.isStop && this.line.hasStops) return undefined;
-        guard?.();
+        requireWanted?.();
         const won = await this.#append(commit, mayGo);
         if (won) this.#advance(after, time);
         return won;
@@ -261,16 +252,16 @@ export class Engine extends EventEmitter<Events> {
     return won;
   }
 
-  #advance(candidates: Candidates, time: string): void {
-    this.#adopt(candidates, time);
+  #advance(snapshot: Snapshot, time: string): void {
+    this.#adopt(snapshot, time);
     this.emit('advance');
   }
 
-  #adopt(candidates: Candidates, time: string | null): void {
-    const { snapshot } = candidates;
+  #adopt(snapshot: Snapshot, time: string | null): void {
     const { storeId } = this;
     this.#places.set(snapshot, { position: positionAt(storeId, snapshot.revision, time), storeId });
-    [this.#snapshot, this.#candidates, this.#time] = [snapshot, candidates, time];
+    this.#snapshot = snapshot;
+    this.#time = time;
   }
 
   /** Does not wait for the snapshot to catch up, so that a long commit cannot delay a revocation. */
@@ -335,7 +326,8 @@ export class Engine extends EventEmitter<Events> {
         return;
       }
       const planned = await runInSlices(replay(this.#snapshot, commit));
-      this.#advance(await this.#candidates.after(planned), commit.time);
+      await this.#hooks.follow(planned);
+      this.#advance(planned.after, commit.time);
     }
   }
 
@@ -353,8 +345,9 @@ export class Engine extends EventEmitter<Events> {
       return unlessForgotten(error);
     });
     if (!snapshot) return this.#load();
-    const candidates = await Candidates.of(snapshot);
-    [this.#storeId, this.#isReadOnly] = [id, !takesWrites];
-    this.#adopt(candidates, time);
+    await this.#hooks.follow(emptyPlan(snapshot));
+    this.#storeId = id;
+    this.#isReadOnly = !takesWrites;
+    this.#adopt(snapshot, time);
   }
 }

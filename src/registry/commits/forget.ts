@@ -9,8 +9,8 @@ import type { Obsolete } from '../../store/erasure.js';
 import { quote } from '../../support/text.js';
 import type { ForgetRequest, ForgetResult } from '../../wire/team.js';
 import { requireRevision } from '../history/read-past.js';
-import type { CommitOptions } from './check-commit.js';
 import type { Engine } from './engine.js';
+import type { CommitOptions } from './hooks.js';
 import type { Intent } from './intents.js';
 
 /** Drops the values that had been replaced or deleted by a revision. Doing it again finishes one that was cut short. */

@@ -23,20 +23,16 @@ import type { Policy } from '../../wire/proposals.js';
 import type { Grant } from '../../wire/team.js';
 import { requireRevision } from '../history/read-past.js';
 import { runWithinMemory } from '../memory-guard.js';
-import type { CandidatePlan } from '../proposals/candidate-plan.js';
-import type { Present } from '../proposals/review.js';
 import { prepareRevert } from './revert.js';
 
-/** Writes, with what only a step of a proposal adds to them. */
+/** Writes, perhaps with a condition that only the database can check. */
 export interface Intended extends Prepared {
   /** Asked in the transaction that is to store them. If it says no, the intent is asked again. */
   stillHolds?(transaction: Connection): Promise<boolean>;
-  /** Of the proposal that starts to roll, so that it need not be planned twice. */
-  readonly starting?: ReadonlyMap<string, CandidatePlan>;
 }
 
 /** Decides what to write, given the newest state. It runs again if another commit comes first. */
-export type Intent = (snapshot: Snapshot, present: Present) => Promise<Intended>;
+export type Intent = (snapshot: Snapshot) => Promise<Intended>;
 
 export function changing(
   changes:

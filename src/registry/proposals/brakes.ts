@@ -2,17 +2,17 @@ import { LRUCache } from 'lru-cache';
 import { StemmaError } from '../../core/errors.js';
 import { type ProposalRecord, proposal } from '../../core/kinds/proposal.js';
 import { MOST_REJECTIONS } from '../../core/limits.js';
-import { trustedActor } from '../../core/model/actor.js';
+import { type Actor, trustedActor } from '../../core/model/actor.js';
 import { NO_WRITES } from '../../core/planning/prepare.js';
+import type { Review } from '../../core/proposals/review.js';
+import { type Facts, type ProposalEvent, refusedBy, step } from '../../core/proposals/step.js';
 import type { Connection } from '../../store/database.js';
 import type { StoredRejection } from '../../store/rejections.js';
 import { Queue } from '../../support/queue.js';
-import { count } from '../../support/text.js';
 import type { Engine } from '../commits/engine.js';
-import type { Intended } from '../commits/intents.js';
 import type { Rollout } from './candidates.js';
-import { conflict, Review } from './review.js';
-import { prepareAbort } from './steps.js';
+import type { Advance } from './check-policies.js';
+import type { LiveProposals, PlannedReview } from './live-proposals.js';
 
 const LONGEST_REASON = 1000;
 
@@ -28,7 +28,10 @@ export class Brakes {
   /** By round, the aborts that the database failed to take. */
   readonly #owed = new Map<string, { id: string; commit(): Promise<unknown> }>();
 
-  constructor(private readonly engine: Engine) {
+  constructor(
+    private readonly engine: Engine,
+    private readonly live: LiveProposals,
+  ) {
     engine.on('advance', this.#dropEnded).on('reset', this.#dropEnded);
   }
 
@@ -84,16 +87,28 @@ export class Brakes {
     }
   }
 
-  /** Lets a step forward through, unless the rollout is to stop, though its abort is not stored yet. */
-  async pass({ id, record }: Review, step: Intended): Promise<Intended> {
-    if (record.state !== 'rolling') return step;
-    if (this.#owed.has(roundOf(record))) throw conflict(`${id} is being aborted`);
-    if (await this.#isRefused(id, record))
-      throw conflict(`${id} is being aborted, as ${refusedBy(record)}`);
-    // Another server may take a refusal at any moment until the step is stored.
-    const stillHolds = async (transaction: Connection) =>
-      !this.#owed.has(roundOf(record)) && !(await this.#isRefused(id, record, transaction));
-    return { ...step, stillHolds };
+  /** The one way that a proposal advances. It does not if it is to stop, though its abort is not stored yet. */
+  async advance(
+    { review, failure, candidatePlan }: PlannedReview,
+    event: ProposalEvent & { type: 'advance' },
+    actor: Actor,
+  ): Promise<Advance> {
+    const brake = await this.#brakeOn(review);
+    const facts = { ...this.live.factsAt(review.snapshot, actor), failure, brake };
+    const prepared = step(review, event, facts);
+    return {
+      ...prepared,
+      starting:
+        candidatePlan && !prepared.isApproved ? new Map([[review.id, candidatePlan]]) : undefined,
+      // Another server may take a refusal at any moment until the step is stored.
+      stillHolds: async (transaction) => !(await this.#brakeOn(review, transaction)),
+    };
+  }
+
+  async #brakeOn({ id, record }: Review, connection?: Connection): Promise<Facts['brake']> {
+    if (record.state !== 'rolling') return undefined;
+    if (this.#owed.has(roundOf(record))) return 'aborted';
+    return (await this.#isRefused(id, record, connection)) ? 'refused' : undefined;
   }
 
   /** @param connection Of a transaction. No refusal is then taken until that has ended. */
@@ -116,7 +131,7 @@ export class Brakes {
   };
 
   async #store({ id, record }: Rollout, rejection: Omit<StoredRejection, 'time'>): Promise<void> {
-    const current = this.engine.candidates.find(id);
+    const current = this.live.candidates.find(id);
     if (!current || roundOf(current.record) !== roundOf(record)) return;
     const stored = {
       ...rejection,
@@ -129,10 +144,11 @@ export class Brakes {
 
   async #abortRefused(id: string, record: ProposalRecord): Promise<void> {
     await this.engine.commit(
-      async (_, { candidates }) => {
-        const review = await Review.find(candidates, id);
+      async (snapshot) => {
+        const review = await this.live.find(snapshot, id);
+        const facts = this.live.factsAt(snapshot, STEMMA);
         return review?.isLive && roundOf(review.record) === roundOf(record)
-          ? prepareAbort(review, refusedBy(record), STEMMA)
+          ? step(review, { type: 'abort', reason: refusedBy(record) }, facts)
           : NO_WRITES;
       },
       {},
@@ -144,10 +160,6 @@ export class Brakes {
 /** Names one run through the stages. A proposal that is sent again starts another. */
 export function roundOf({ seed, startedAt }: ProposalRecord): string {
   return `${seed} ${startedAt}`;
-}
-
-function refusedBy({ abortAfter = 0 }: ProposalRecord): string {
-  return `${count(abortAfter, 'reader')} refused it`;
 }
 
 function isOutage(error: unknown): error is StemmaError {

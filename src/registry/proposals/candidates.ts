@@ -5,9 +5,9 @@ import {
   proposal,
 } from '../../core/kinds/proposal.js';
 import { EMPTY_SNAPSHOT, type Snapshot } from '../../core/model/snapshot.js';
-import { emptyPlan, type Plan } from '../../core/planning/plan.js';
+import type { Plan } from '../../core/planning/plan.js';
 import { audienceOf } from '../../core/proposals/stages.js';
-import { type Located, locateIn, type ReadTarget } from '../../core/read.js';
+import { type KnownIds, type Located, locateIn, type ReadTarget } from '../../core/read.js';
 import { isVerdict } from '../commits/check-writes.js';
 import { isCovered } from './buckets.js';
 import { type CandidatePlan, candidatePlanAfter } from './candidate-plan.js';
@@ -48,10 +48,6 @@ export class Candidates {
     readonly snapshot: Snapshot,
     readonly rolling: readonly Rollout[],
   ) {}
-
-  static of(snapshot: Snapshot): Promise<Candidates> {
-    return Candidates.NONE.after(emptyPlan(snapshot));
-  }
 
   /** @param ready Those that the checks of the commit have already brought up to date. */
   async after(planned: Plan, ready?: ReadonlyMap<string, CandidatePlan>): Promise<Candidates> {
@@ -100,8 +96,12 @@ export class Candidates {
       : locateIn(this.snapshot, target);
   }
 
-  locateIn({ id, candidate }: Pick<Serving, 'id' | 'candidate'>, target: ReadTarget): Located {
-    return { ...locateIn(candidate, target), proposal: { id, beside: this.snapshot } };
+  locateIn(
+    { id, candidate }: Pick<Serving, 'id' | 'candidate'>,
+    target: ReadTarget,
+    known?: KnownIds,
+  ): Located {
+    return { ...locateIn(candidate, target, known), proposal: { id, beside: this.snapshot } };
   }
 
   #serve(

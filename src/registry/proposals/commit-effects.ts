@@ -3,21 +3,23 @@ import { policy } from '../../core/kinds/policy.js';
 import type { Actor } from '../../core/model/actor.js';
 import type { Write } from '../../core/model/writes.js';
 import type { Plan } from '../../core/planning/plan.js';
-import type { Guard } from '../../core/proposals/approvals.js';
+import type { CoveringPolicy } from '../../core/proposals/approvals.js';
 import { findLostStage, findOvertaking } from '../../core/proposals/overtaking.js';
 import { overlap, type Reach } from '../../core/proposals/reach.js';
+import { Review } from '../../core/proposals/review.js';
 import { Shift } from '../../core/proposals/shift.js';
 import { exposedBy } from '../../core/proposals/stages.js';
+import { step } from '../../core/proposals/step.js';
 import { runInSlices } from '../../support/task.js';
 import type { Warning } from '../../wire/commits.js';
 import { runWithinMemory } from '../memory-guard.js';
 import { type CandidatePlan, candidatePlanAfter } from './candidate-plan.js';
-import { type Candidates, liveProposals } from './candidates.js';
-import { describeFailure, nextDigest, Review } from './review.js';
+import { liveProposals } from './candidates.js';
+import { describeFailure, type LiveProposals } from './live-proposals.js';
 
 // A commit is never held up by a proposal. This is what it does to those that are live.
 
-export interface Consequences {
+export interface Effects {
   /** Of the proposals that it aborts, makes stale, or takes the approvals from. */
   readonly writes: Write[];
   readonly warnings: Warning[];
@@ -35,25 +37,26 @@ interface Verdict {
 type Live = ReturnType<typeof liveProposals>[number];
 
 /** @param passed The policies that the commit itself falls under. */
-export async function consequencesOf(
-  candidates: Candidates,
+export async function effectsOf(
+  live: LiveProposals,
   planned: Plan,
-  passed: readonly Guard[],
+  passed: readonly CoveringPolicy[],
   actor: Actor,
-): Promise<Consequences> {
-  const consequences: Consequences = { writes: [], warnings: [], candidatePlans: new Map() };
-  const live = liveProposals(planned.after).filter(({ record }) => record.reason === undefined);
-  if (live.length === 0 || planned.writes.every(isBookkeeping)) return consequences;
+): Promise<Effects> {
+  const effects: Effects = { writes: [], warnings: [], candidatePlans: new Map() };
+  const { before, after } = planned;
+  const fit = liveProposals(after).filter(({ record }) => record.reason === undefined);
+  if (fit.length === 0 || planned.writes.every(isBookkeeping)) return effects;
 
-  const passesAll = policy.list(planned.before).size === passed.length;
+  const passesAll = policy.list(before).size === passed.length;
   const shift = passesAll ? undefined : await runWithinMemory(Shift.of(planned, passed));
   // Of two that come to overlap, the one that began later gives way.
-  live.sort((a, b) => (a.record.startedAt ?? 0) - (b.record.startedAt ?? 0));
+  fit.sort((a, b) => (a.record.startedAt ?? 0) - (b.record.startedAt ?? 0));
   const rolling: { changed: Reach; isNew: boolean }[] = [];
 
-  for (const each of live) {
-    const known = candidates.find(each.id)?.candidatePlan;
-    let verdict = await judge(each, known, planned, shift).catch(
+  for (const each of fit) {
+    const known = live.candidatesOf(before).find(each.id)?.candidatePlan;
+    let verdict = await verdictOn(each, known, planned, shift).catch(
       (error: unknown): Verdict => ({
         cause: `made it fail: ${describeFailure(error, each.record)}`,
       }),
@@ -65,15 +68,21 @@ export async function consequencesOf(
         verdict = { cause: 'made it overlap another rollout' };
       else rolling.push({ changed, isNew });
     }
-    if (verdict.candidatePlan) consequences.candidatePlans.set(each.id, verdict.candidatePlan);
+    if (verdict.candidatePlan) effects.candidatePlans.set(each.id, verdict.candidatePlan);
     if (!verdict.cause && !verdict.losesApprovals) continue;
-    const review = (await Review.find(candidates, each.id)) as Review;
-    apply(verdict, verdict.cause ? await review.fitToShelve() : review, actor, consequences);
+    const { cause } = verdict;
+    const review = (await live.find(before, each.id)) as Review;
+    const facts = live.factsAt(before, actor);
+    const { writes, warnings = [] } = cause
+      ? step(await live.withKnownScope(review), { type: 'overtaken', cause }, facts)
+      : step(review, { type: 'shifted' }, facts);
+    effects.writes.push(...writes);
+    effects.warnings.push(...warnings);
   }
-  return consequences;
+  return effects;
 }
 
-async function judge(
+async function verdictOn(
   { id, record, proposed }: Live,
   known: CandidatePlan | undefined,
   planned: Plan,
@@ -91,43 +100,15 @@ async function judge(
   const shifted: Reach = shift ? await runWithinMemory(shift.in(proposed)) : new Map();
   if (!candidatePlan) return { losesApprovals: shifted.size > 0 };
 
-  // A policy that is new with this commit is judged at the next step.
-  const judged = { ...planned.after, records: planned.before.records };
+  // A policy that is new with this commit is checked at the next step.
+  const underOldPolicies = { ...planned.after, records: planned.before.records };
   const lacked = new Review(id, record, known, planned.before).needsAtStage(record.stage);
-  const lacks = new Review(id, record, candidatePlan, judged).needsAtStage(record.stage);
+  const lacks = new Review(id, record, candidatePlan, underOldPolicies).needsAtStage(record.stage);
   if (
-    exposedBy(record.stages.slice(0, record.stage), judged.environments, shifted).size > 0 ||
+    exposedBy(record.stages.slice(0, record.stage), underOldPolicies.environments, shifted).size >
+      0 ||
     lacks.some((need) => !lacked.some((old) => old.policy === need.policy))
   )
     return { cause: 'changed what it serves under a policy, without approval' };
   return { candidatePlan, losesApprovals: shifted.size > 0 };
-}
-
-function apply(
-  { cause, losesApprovals }: Verdict,
-  review: Review,
-  actor: Actor,
-  { writes, warnings }: Consequences,
-): void {
-  const { id, record, snapshot } = review;
-  const revision = `revision ${snapshot.revision + 1}`;
-  if (losesApprovals)
-    writes.push(review.updating({ approvals: [], digest: nextDigest(record.digest, revision) }));
-  if (!cause) return;
-
-  const reason = `${revision} ${cause}`;
-  if (record.state === 'open') {
-    writes.push(review.shelving({ reason }));
-    return;
-  }
-  writes.push(...review.ending('aborted', reason));
-  warnings.push(
-    review.isShownTo(actor)
-      ? {
-          code: 'aborts_proposal',
-          message: `this aborts the rollout of ${id}; send that again to start over`,
-          id,
-        }
-      : { code: 'aborts_proposal', message: 'this aborts a rollout that you cannot see' },
-  );
 }

@@ -3,6 +3,7 @@ import type { Hold, StageKey } from '../../store/holds.js';
 import type { Engine } from '../commits/engine.js';
 import { isLost, type Seen } from '../history/position-check.js';
 import type { Rollout } from './candidates.js';
+import type { LiveProposals } from './live-proposals.js';
 
 /** After an outage, a client reconnects within 3 s and then repeats its refusal. */
 export const COMEBACK_MS = 5000;
@@ -30,7 +31,10 @@ export class HoldClock {
   #listensFrom = 0;
   #servers = 0;
 
-  constructor(private readonly engine: Engine) {
+  constructor(
+    private readonly engine: Engine,
+    private readonly live: LiveProposals,
+  ) {
     this.follow();
     this.#start();
     engine.on('health', () => this.#interrupt());
@@ -50,7 +54,7 @@ export class HoldClock {
   follow(): void {
     const before = new Map(this.#timings);
     this.#timings.clear();
-    for (const { id, record } of this.engine.candidates.rolling) {
+    for (const { id, record } of this.live.candidates.rolling) {
       const holdMs = this.#holdOf(record);
       if (holdMs === undefined) continue;
       const key = { proposal: id, since: record.since as string };
@@ -148,8 +152,8 @@ export class HoldClock {
    * it could have ended then waits for a person. Gives the ids of those that did not wait already.
    */
   async pauseIfLost(seen: Seen): Promise<string[]> {
-    const { store, position, candidates, isInTouch } = this.engine;
-    const exposed = candidates.rolling.filter(
+    const { store, position, isInTouch } = this.engine;
+    const exposed = this.live.candidates.rolling.filter(
       ({ id, record }) =>
         this.#leftOf(id) !== undefined && Number(record.startedAt) < seen.revision,
     );
@@ -177,7 +181,7 @@ export class HoldClock {
 
   /** The readers of a rollout that was under way may have found nobody here. */
   #start(): void {
-    if (this.engine.candidates.rolling.length > 0) this.#interrupt();
+    if (this.live.candidates.rolling.length > 0) this.#interrupt();
   }
 
   #interrupt(): void {

@@ -9,8 +9,10 @@ import { type Actor, viewerOf } from '../../core/model/actor.js';
 import type { Snapshot } from '../../core/model/snapshot.js';
 import type { Write } from '../../core/model/writes.js';
 import { planPart } from '../../core/planning/plan.js';
-import { NO_WRITES } from '../../core/planning/prepare.js';
+import { NO_WRITES, writing } from '../../core/planning/prepare.js';
+import { conflict, noProposal, Review } from '../../core/proposals/review.js';
 import { idsOn, type Scope, scopeOf } from '../../core/proposals/scope.js';
+import { type ProposalTerms, step } from '../../core/proposals/step.js';
 import type { Located, ReadTarget } from '../../core/read.js';
 import { commitResult } from '../../core/results.js';
 import { sees } from '../../core/visibility.js';
@@ -19,25 +21,23 @@ import { isPauseDue, nextSlice, runInSlices } from '../../support/task.js';
 import type { CommitResult } from '../../wire/commits.js';
 import type { ProposalState } from '../../wire/names.js';
 import type { Proposal, ProposalDetails, ProposalResult } from '../../wire/proposals.js';
-import type { CheckedCommit, CommitOptions } from '../commits/check-commit.js';
-import { isVerdict, planAgain, planChecked } from '../commits/check-writes.js';
-import type { Engine, Sender } from '../commits/engine.js';
+import { type CheckOptions, isVerdict, planAgain, planChecked } from '../commits/check-writes.js';
+import type { Committer, Engine } from '../commits/engine.js';
+import type { CheckedCommit, CommitOptions } from '../commits/hooks.js';
 import type { Intended, Intent } from '../commits/intents.js';
 import { locate } from '../history/read-past.js';
 import { runWithinMemory } from '../memory-guard.js';
 import { Brakes, roundOf } from './brakes.js';
 import { HoldClock } from './hold-clock.js';
-import { type Look, lookAt, requireChance } from './plan-open.js';
-import { conflict, describeFailure, noProposal, type Present, Review } from './review.js';
+import { describeFailure, type LiveProposals, type PlannedReview } from './live-proposals.js';
+import { prepareProposal } from './prepare-proposal.js';
 import { RolloutTimer } from './rollout-timer.js';
-import { prepareSending, type Sending } from './sending.js';
-import { prepareAbort, prepareAdvance, prepareApproval } from './steps.js';
 import { detailsOfProposal, idleStages, summaryOf } from './views.js';
 
 /** Who asks, and how their commits are made. */
 export interface Requester {
   readonly actor: Actor;
-  commit(intent: Intent, options: CommitOptions, stop?: Sender['stop']): Promise<CheckedCommit>;
+  commit(intent: Intent, options: CommitOptions, stop?: Committer['stop']): Promise<CheckedCommit>;
 }
 
 /** What the routes and the library do with proposals. Each step is one commit. */
@@ -46,45 +46,48 @@ export class Proposals {
   readonly clock: HoldClock;
   readonly timer: RolloutTimer;
 
-  constructor(private readonly engine: Engine) {
-    this.brakes = new Brakes(engine);
-    this.clock = new HoldClock(engine);
-    this.timer = new RolloutTimer(engine, this.brakes, this.clock);
+  constructor(
+    private readonly engine: Engine,
+    readonly live: LiveProposals,
+  ) {
+    this.brakes = new Brakes(engine, live);
+    this.clock = new HoldClock(engine, live);
+    this.timer = new RolloutTimer(engine, live, this.brakes, this.clock);
   }
 
   async list(actor: Actor, state?: ProposalState): Promise<Proposal[]> {
     await this.clock.load();
-    const { snapshot, candidates } = this.engine;
+    const { snapshot } = this.engine;
     const list: Proposal[] = [];
     for (const [id, record] of proposal.list(snapshot)) {
       if (state !== undefined && state !== record.state) continue;
-      const review = await Review.find(candidates, id);
+      const review = await this.live.find(snapshot, id);
       if (review?.isShownTo(actor)) list.push(summaryOf(review, actor, this.clock));
       if (review?.isPending || isPauseDue()) await nextSlice();
     }
     return list;
   }
 
-  /** @param guard Runs when its dry run has its turn, and throws to drop it. */
-  async get(id: string, actor: Actor, guard?: () => void): Promise<ProposalDetails> {
+  /** @param requireWanted Runs when its dry run has its turn, and throws to drop it. */
+  async get(id: string, actor: Actor, requireWanted?: () => void): Promise<ProposalDetails> {
     const { engine, clock } = this;
     await clock.load();
-    const review = await requireChance(engine.candidates, id, actor);
+    const review = await this.live.requireMayConcern(engine.snapshot, id, actor);
     if (!review.isLive || review.record.reason !== undefined)
       return detailsOfProposal(engine.store, clock, { review }, actor);
     return engine.line.trial(async () => {
-      guard?.();
+      requireWanted?.();
       return detailsOfProposal(engine.store, clock, await this.#dryRun(id, actor), actor);
     });
   }
 
-  async #dryRun(id: string, actor: Actor): Promise<Look<CheckedPlan>> {
-    const { present } = this.engine;
-    const plan = (writes: readonly Write[]) => planChecked(present, { wanted: writes, writes });
-    const look = await lookAt(present.candidates, id, actor, plan);
-    const { review } = look;
-    if (review.record.state !== 'rolling') return look;
-    return plan((changeset.find(present.snapshot, id) as Changeset).writes).then(
+  async #dryRun(id: string, actor: Actor): Promise<PlannedReview<CheckedPlan>> {
+    const { snapshot, store } = this.engine;
+    const plan = (writes: readonly Write[]) => planChecked({ snapshot, store }, writing(writes));
+    const found = await this.live.planned(snapshot, id, actor, plan);
+    const { review } = found;
+    if (review.record.state !== 'rolling') return found;
+    return plan((changeset.find(snapshot, id) as Changeset).writes).then(
       (planned) => ({ review, planned }),
       (error: unknown) => ({ review, failure: describeFailure(error, review.record) }),
     );
@@ -92,7 +95,7 @@ export class Proposals {
 
   /** Any target: in the past, as its reader is served it, or in the candidate that it names. */
   async locate(target: ReadTarget, actor: Actor): Promise<Located> {
-    const { candidates } = this.engine;
+    const { candidates } = this.live;
     const { at, proposal: id } = target;
     if (id === undefined)
       return at === undefined ? candidates.locate(target) : locate(this.engine, target);
@@ -101,7 +104,7 @@ export class Proposals {
         'invalid_request',
         'a candidate has no past; give "at" or "proposal", not both',
       );
-    const known = await requireChance(candidates, id, actor);
+    const known = await this.live.requireMayConcern(candidates.snapshot, id, actor);
     // Only its dry run can tell whether it has come to concern this actor.
     if (!known.isShownTo(actor)) await this.get(id, actor);
     const candidatePlan = candidates.find(id)?.candidatePlan;
@@ -118,19 +121,15 @@ export class Proposals {
   async send(
     id: string,
     changes: Intent,
-    sending: Sending,
+    terms: ProposalTerms & CheckOptions,
     options: Pick<CommitOptions, 'dryRun'>,
     { actor, commit }: Requester,
   ): Promise<{ isNew: boolean; result: ProposalDetails | CommitResult }> {
     let trial!: CheckedPlan;
-    const planned = await commit(async (snapshot, present) => {
-      const sent = await prepareSending(
-        present,
-        id,
-        await changes(snapshot, present),
-        sending,
-        actor,
-      );
+    const { store } = this.engine;
+    const planned = await commit(async (snapshot) => {
+      const asked = await changes(snapshot);
+      const sent = await prepareProposal(this.live, { snapshot, store }, id, asked, terms, actor);
       ({ trial } = sent);
       return sent.prepared;
     }, options);
@@ -140,7 +139,6 @@ export class Proposals {
     const record = proposal.find(planned.after, id) as ProposalRecord;
     const scope = await runInSlices(scopeOf(trial, record.authors));
     const review = new Review(id, record, scope, planned.after);
-    const { store } = this.engine;
     const details = await detailsOfProposal(store, this.clock, { review, planned: trial }, actor);
     const warnings = [
       ...(details.warnings ?? []),
@@ -158,7 +156,10 @@ export class Proposals {
     options: CommitOptions,
     by: Requester,
   ): Promise<ProposalResult> {
-    return this.#step(id, options, by, (look) => prepareApproval(look, digest, by.actor));
+    return this.#step(id, options, by, ({ review, failure }) => {
+      const facts = { ...this.live.factsAt(review.snapshot, by.actor), failure };
+      return step(review, { type: 'approve', digest }, facts);
+    });
   }
 
   advance(
@@ -167,13 +168,8 @@ export class Proposals {
     options: CommitOptions,
     by: Requester,
   ): Promise<ProposalResult> {
-    const { override } = options;
-    return this.#step(id, options, by, async (look, present) =>
-      this.brakes.pass(
-        look.review,
-        await prepareAdvance(present, look, { stage, override }, by.actor),
-      ),
-    );
+    const event = { type: 'advance', stage, override: options.override } as const;
+    return this.#step(id, options, by, (found) => this.brakes.advance(found, event, by.actor));
   }
 
   /** It passes all that is waiting. For a rollout it plans nothing. */
@@ -182,18 +178,21 @@ export class Proposals {
     { message, dryRun, strict, override }: CommitOptions,
     { actor, commit }: Requester,
   ): Promise<ProposalResult> {
-    const known = await Review.find(this.engine.candidates, id);
+    const { live } = this;
+    const known = await live.find(this.engine.snapshot, id);
     const isSure = !dryRun && known?.isLive && known.isShownTo(actor) && known.maySteer(actor);
     let isFirstTry = true;
-    const intent: Intent = async (_, { candidates }) => {
-      const found = await requireChance(candidates, id, actor);
+    const intent: Intent = async (snapshot) => {
+      const found = await live.requireMayConcern(snapshot, id, actor);
       // Whether anyone else may abort it depends on what it changes now.
-      const review = await (found.mayAmend(actor) ? found.fitToShelve() : found.upToDate());
+      const review = await (found.mayAmend(actor)
+        ? live.withKnownScope(found)
+        : live.withCurrentScope(found));
       if (!review.isShownTo(actor)) throw noProposal(id);
       // Tried again after an outage, it must not end what has been sent since.
       if (!isFirstTry && known && roundOf(review.record) !== roundOf(known.record))
         return NO_WRITES;
-      return prepareAbort(review, message, actor);
+      return step(review, { type: 'abort', reason: message }, live.factsAt(snapshot, actor));
     };
     const stop = () =>
       commit(intent, { dryRun, strict, override }, isSure ? 'sure' : 'maybe').finally(() => {
@@ -207,15 +206,15 @@ export class Proposals {
     id: string,
     { message, dryRun, strict, override }: CommitOptions,
     { actor, commit }: Requester,
-    decide: (look: Look, present: Present) => Intended | Promise<Intended>,
+    decide: (found: PlannedReview) => Intended | Promise<Intended>,
   ): Promise<ProposalResult> {
     let scope: Scope | undefined;
     const planned = await commit(
-      async (snapshot, present) => {
+      async (snapshot) => {
         const plan = (writes: readonly Write[]) => planAgain(snapshot, writes);
-        const look = await lookAt(present.candidates, id, actor, plan);
-        ({ scope } = look.review);
-        return decide(look, present);
+        const found = await this.live.planned(snapshot, id, actor, plan);
+        ({ scope } = found.review);
+        return decide(found);
       },
       { message, dryRun, strict, override },
     );

@@ -10,6 +10,7 @@ import type { Snapshot } from '../../core/model/snapshot.js';
 import { emptyPlan } from '../../core/planning/plan.js';
 import { changesOf } from '../../core/proposals/changes.js';
 import { platformsInEnvOf } from '../../core/proposals/reach.js';
+import { Review } from '../../core/proposals/review.js';
 import type { Scope } from '../../core/proposals/scope.js';
 import { exposedBy } from '../../core/proposals/stages.js';
 import { commitResult } from '../../core/results.js';
@@ -23,8 +24,7 @@ import type { Proposal, ProposalDetails } from '../../wire/proposals.js';
 import { unlessForgotten } from '../history/encoding.js';
 import { pastValue } from '../history/read-past.js';
 import type { HoldClock } from './hold-clock.js';
-import type { Look } from './plan-open.js';
-import { Review } from './review.js';
+import type { PlannedReview } from './live-proposals.js';
 
 /** A message or a reason may speak of all that it writes, so it takes the right to read all that. */
 export function summaryOf(review: Review, actor: Actor, clock: HoldClock): Proposal {
@@ -65,10 +65,10 @@ export function summaryOf(review: Review, actor: Actor, clock: HoldClock): Propo
 export async function detailsOfProposal(
   store: Store,
   clock: HoldClock,
-  { review, failure, planned: trial }: Look<CheckedPlan>,
+  { review, failure, planned: trial }: PlannedReview<CheckedPlan>,
   actor: Actor,
 ): Promise<ProposalDetails> {
-  const { id, record, snapshot, needs, nextNeeds, guards } = review;
+  const { id, record, snapshot, needs, nextNeeds, policies } = review;
   const viewer = viewerOf(actor);
   const proposed = await changesetOf(store, review).catch(unlessForgotten);
   const writes = proposed?.writes ?? [];
@@ -88,7 +88,7 @@ export async function detailsOfProposal(
     ...(!proposed && { forgotten: true }),
     needs,
     nextNeeds,
-    approvers: guards.flatMap(({ id: policy, terms: { approvers } }) =>
+    approvers: policies.flatMap(({ id: policy, terms: { approvers } }) =>
       approvers && needs.some((need) => need.policy === policy)
         ? [{ policy, approvers: approvers.filter((label) => !spent.includes(label)) }]
         : [],

@@ -3,12 +3,12 @@ import { type ProposalRecord, proposal } from '../../core/kinds/proposal.js';
 import { viewerOf } from '../../core/model/actor.js';
 import { platformsOfRule } from '../../core/planning/rules.js';
 import { platformsInEnvOf } from '../../core/proposals/reach.js';
+import type { Review } from '../../core/proposals/review.js';
 import { commitResult } from '../../core/results.js';
 import type { CheckedPlan } from '../../core/warnings/find-warnings.js';
 import type { CommitHeader, NewCommit } from '../../store/commit.js';
 import { runInSlices } from '../../support/task.js';
-import type { Candidates } from '../proposals/candidates.js';
-import { Review } from '../proposals/review.js';
+import { atWidest, type LiveProposals } from '../proposals/live-proposals.js';
 
 /** What a webhook is told of a revision. It never holds a value. */
 export interface Announcement {
@@ -29,10 +29,9 @@ export interface Announcement {
 
 /** Gives the function that words a commit for a webhook, or gives nothing if it is none of its business. */
 export function announcer(
+  live: LiveProposals,
   planned: CheckedPlan,
   { time, author, message, override }: Omit<CommitHeader, 'revision'>,
-  before: Candidates,
-  after: Candidates,
 ): NewCommit['announce'] {
   return async (platforms = '*') => {
     const viewer = viewerOf({
@@ -50,7 +49,7 @@ export function announcer(
       const step = stepOf(was, now);
       // Beside other writes, a proposal can only land or be upset.
       if (own.length > 0 && step !== 'landed' && step !== 'aborted') continue;
-      const reached = platforms === '*' ? [] : await reachedBy(id, before, after);
+      const reached = platforms === '*' ? [] : await reachedBy(live, planned, id);
       if ([...now.owners, ...reached].some(viewer.canRead)) steps.push({ id, step });
     }
 
@@ -81,16 +80,16 @@ export function announcer(
 }
 
 async function reachedBy(
+  live: LiveProposals,
+  { before, after }: CheckedPlan,
   id: string,
-  before: Candidates,
-  after: Candidates,
 ): Promise<Iterable<string>> {
-  const now = (await Review.find(after, id)) as Review;
+  const now = (await live.find(after, id)) as Review;
   const scope =
     now.scope ??
-    (await Review.find(before, id))?.scope ??
+    (await live.find(before, id))?.scope ??
     // A stale one has no scope, but those who heard it open must hear it end.
-    (await now.atWidest()).scope;
+    (await atWidest(now)).scope;
   return scope ? platformsInEnvOf(scope.changed) : [];
 }
 

@@ -20,6 +20,8 @@ import { quote } from '../../support/text.js';
 
 export type Identity = Omit<StoredToken, 'hash' | 'createdAt'>;
 
+export const EVERYTHING = { read: '*', write: '*', admin: true, expiresAt: null } as const;
+
 interface CallerOptions {
   /** Whether it stands for anyone at all. */
   readonly isPublic?: boolean;
@@ -56,13 +58,13 @@ export class Caller implements Viewer {
     { isPublic = false, grants, actor = tokenActor(identity) }: CallerOptions = {},
   ) {
     const viewer = viewerOf(actor);
-    [this.actor, this.isPublic, this.grants] = [actor, isPublic, grants];
-    [this.canRead, this.holds, this.isAdmin, this.seesAll] = [
-      viewer.canRead,
-      viewer.holds,
-      viewer.isAdmin,
-      viewer.seesAll,
-    ];
+    this.actor = actor;
+    this.isPublic = isPublic;
+    this.grants = grants;
+    this.canRead = viewer.canRead;
+    this.holds = viewer.holds;
+    this.isAdmin = viewer.isAdmin;
+    this.seesAll = viewer.seesAll;
     this.canWrite = (platformInEnv) => writesTo(actor, platformInEnv);
     this.#readsEveryPlatform = actor.rights.some(
       ({ admin, read, write }) => admin || read === '*' || write === '*',

@@ -4,8 +4,10 @@ import type { ReadOptions } from '../../core/read.js';
 import { noSuchRoute } from '../http/no-route.js';
 import type { App } from '../http/validation.js';
 import { errorResponses } from '../routes/schemas.js';
+import type { OtherProof } from './authenticate.js';
+import type { Access } from './authorize.js';
 import type { Caller } from './caller.js';
-import { type Access, type Effect, type Gate, type OtherProof, READING } from './gate.js';
+import { type Effect, type Gate, READING } from './gate.js';
 import { ANY_ORIGIN } from './public-reads.js';
 
 declare module 'fastify' {
@@ -26,7 +28,7 @@ declare module 'fastify' {
 }
 
 /** Puts every route behind the gate. One that does not say what it needs cannot be added. */
-export function guardRoutes(app: App, gate: Gate): void {
+export function gateRoutes(app: App, gate: Gate): void {
   app.decorateRequest('caller');
 
   app.addHook('onRoute', (route) => {
@@ -53,10 +55,10 @@ export function guardRoutes(app: App, gate: Gate): void {
       mayBePublic,
     } = request.routeOptions.config;
     const other = otherProof?.(request);
-    const checking = gate.prepare(request.raw, other);
+    const checking = !gate.isOpen && gate.authenticator.prepare(request.raw, other);
     if (checking) await checking;
     if (platform && access === 'write' && !takesEnvironment) {
-      gate.authorize(request.raw, READING);
+      gate.pass(request.raw, READING);
       refuseEnvironment(platform, `/api/${platform}/overlay`);
     }
     const { at, proposal } = request.query as ReadOptions;
@@ -64,8 +66,8 @@ export function guardRoutes(app: App, gate: Gate): void {
     const demands = { access, effect: effect === 'none' && proposal ? 'costs' : effect } as const;
     request.caller =
       platform && mayBePublic && at === undefined && proposal === undefined
-        ? gate.authorizeReader(request.raw, platform, other)
-        : gate.authorize(request.raw, demands, platform, other);
+        ? gate.passReader(request.raw, platform, other)
+        : gate.pass(request.raw, demands, platform, other);
     if (request.caller.isPublic) reply.headers(ANY_ORIGIN).removeHeader('vary');
     // Not left to the handler for that, which runs only once the body has been read.
     if (request.is404) throw noSuchRoute(request, reply);

@@ -7,7 +7,7 @@ import { isLoopback } from '../../support/urls.js';
  * Open mode trusts whoever can reach the port, which includes every page in the user's browser.
  * The `Host` check stops DNS rebinding, and the `Origin` check stops cross-site writes.
  */
-export function guardOpenMode(
+export function requireLocalRequest(
   { headers: { host = '', origin } }: IncomingMessage,
   isWrite: boolean,
   allowedOrigins: readonly string[],

@@ -3,7 +3,7 @@ import { StemmaError } from '../../core/errors.js';
 import { ownersOf } from '../../core/kinds/index.js';
 import type { Plan } from '../../core/planning/plan.js';
 import { commitResult } from '../../core/results.js';
-import type { CommitOptions } from '../../registry/commits/check-commit.js';
+import type { CommitOptions } from '../../registry/commits/hooks.js';
 import type { Intent } from '../../registry/commits/intents.js';
 import type { Requester } from '../../registry/proposals/proposals.js';
 import { runInSlices } from '../../support/task.js';
@@ -21,8 +21,8 @@ export function requireStillWanted({ request }: FastifyReply): void {
 
 /** What an intent leaves as it is needs no right, as a pushed folder has much of that. */
 export function authorized(intent: Intent, caller: Caller): Intent {
-  return async (snapshot, present) => {
-    const prepared = await intent(snapshot, present);
+  return async (snapshot) => {
+    const prepared = await intent(snapshot);
     caller.requireWriteOfAll(ownersOf(prepared.writes));
     await runInSlices(caller.requireReadOfParents(snapshot, prepared.writes));
     return prepared;
@@ -42,14 +42,14 @@ export function requesterOf(
       if (options.baseRevision) await catchingUp.note({ revision: options.baseRevision }, caller);
       const stopTimer = metrics.commitSeconds.startTimer();
       let judgedAt = engine.snapshot;
-      const noting: Intent = (snapshot, present) => {
+      const noting: Intent = (snapshot) => {
         judgedAt = snapshot;
-        return intent(snapshot, present);
+        return intent(snapshot);
       };
       // A stop is made even if its sender has left: an alert waits only so long.
-      const guard = stop ? undefined : () => requireStillWanted(reply);
+      const requireWanted = stop ? undefined : () => requireStillWanted(reply);
       const planned = await engine
-        .commit(noting, options, { actor, guard, stop })
+        .commit(noting, options, { actor, requireWanted, stop })
         .catch((error: unknown) => {
           // One that was never stored has no position, and its revision may yet be another's.
           if (engine.placeOf(judgedAt)) reply.headers(revisionHeaders(engine, judgedAt));

@@ -9,8 +9,7 @@ import { Content, NamingQuery, Output, ReadQuery, ResolvedDocument } from '../..
 import { OUTPUT_FORMATS } from '../../wire/names.js';
 import { sendRepresentation } from '../http/representation.js';
 import type { App } from '../http/validation.js';
-import { type SelectingRequest, targetIn } from '../reads.js';
-import type { Services } from '../services.js';
+import { type SelectingRequest, targetIn } from '../reads/select.js';
 import {
   DOCUMENT_VIEW,
   MEDIA_TYPES,
@@ -18,7 +17,8 @@ import {
   outputView,
   represent,
   type View,
-} from '../views.js';
+} from '../reads/views.js';
+import type { Services } from '../services.js';
 import { commit } from './committing.js';
 import { requireUnchanged } from './preconditions.js';
 import { NOT_MODIFIED, responses, SelectorPath, VersionPath } from './schemas.js';
@@ -42,9 +42,7 @@ export function documentRoutes(app: App, services: Services): void {
       mayBePublic: reply.routeOptions.config.mayBePublic === true,
     });
     const isCurrent = (located.proposal?.beside ?? located.snapshot) === engine.snapshot;
-    const representation = await (isCurrent
-      ? cache.get(located, view)
-      : represent(located.entry, view));
+    const representation = await (isCurrent ? cache.get(located, view) : represent(located, view));
     // Each of these makes the answer one caller's own.
     const isShared =
       !request.query.reader && !['since', 'minRevision'].some((name) => name in request.query);

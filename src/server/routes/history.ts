@@ -7,7 +7,6 @@ import {
   checkPlatformName,
   formatPlatformInEnv,
 } from '../../core/model/names.js';
-import type { Engine } from '../../registry/commits/engine.js';
 import { describeEdits } from '../../registry/history/describe-edits.js';
 import { STEP_OF } from '../../registry/history/encoding.js';
 import {
@@ -18,7 +17,6 @@ import {
 } from '../../registry/history/list-commits.js';
 import { requireRevision } from '../../registry/history/read-past.js';
 import { runWithinMemory } from '../../registry/memory-guard.js';
-import { Review } from '../../registry/proposals/review.js';
 import type { CommitHeader } from '../../store/commit.js';
 import type { WrittenKey } from '../../store/log.js';
 import {
@@ -30,9 +28,10 @@ import {
   LogQuery,
   PageQuery,
 } from '../../wire/history.js';
+import { authorize } from '../access/authorize.js';
 import type { Caller } from '../access/caller.js';
 import type { App } from '../http/validation.js';
-import { allowed, targetIn } from '../reads.js';
+import { targetIn } from '../reads/select.js';
 import type { Services } from '../services.js';
 import { RevisionPath, responses, VersionPath } from './schemas.js';
 
@@ -40,7 +39,7 @@ const tags = ['History'];
 
 /** A message may speak of all that its commit wrote, so it takes the right to read all that. */
 export async function shownTo(
-  { store, candidates }: Engine,
+  { engine: { store, snapshot }, proposals }: Services,
   caller: Caller,
   headers: readonly CommitHeader[],
 ): Promise<readonly LogItem[]> {
@@ -49,7 +48,7 @@ export async function shownTo(
   const hidden = new Set<string>();
   for (const owner of new Set([...written.values()].flatMap((owners) => owners ?? []))) {
     const isShown = owner.startsWith(STEP_OF)
-      ? (await Review.find(candidates, owner.slice(1)))?.isShownTo(caller.actor)
+      ? (await proposals.live.find(snapshot, owner.slice(1)))?.isShownTo(caller.actor)
       : caller.canRead(owner);
     if (!isShown) hidden.add(owner);
   }
@@ -61,7 +60,7 @@ export async function shownTo(
 }
 
 async function writesShownTo(
-  engine: Engine,
+  { engine, proposals: { live } }: Services,
   caller: Caller,
   revision: number,
 ): Promise<WrittenKey[]> {
@@ -69,10 +68,7 @@ async function writesShownTo(
   const writes = await engine.store.log.keysWritten(revision);
   const proposals = new Set<string>();
   for (const { kind, key } of writes) {
-    if (
-      kind === proposal.name &&
-      (await Review.find(engine.candidates, key))?.isShownTo(caller.actor)
-    )
+    if (kind === proposal.name && (await live.find(engine.snapshot, key))?.isShownTo(caller.actor))
       proposals.add(key);
   }
   return writes.filter((write) => {
@@ -82,7 +78,8 @@ async function writesShownTo(
   });
 }
 
-export function historyRoutes(app: App, { engine, reads }: Services): void {
+export function historyRoutes(app: App, services: Services): void {
+  const { engine, reads } = services;
   app.get(
     '/api/:platform/:selector/history',
     {
@@ -97,9 +94,9 @@ export function historyRoutes(app: App, { engine, reads }: Services): void {
       },
     },
     async ({ params, query, caller }, reply) => {
-      const target = allowed(targetIn({ params, query: {} }), caller);
+      const { target } = authorize(targetIn({ params, query: {} }), caller);
       if (target.environment) reply.header('stemma-environment', target.environment);
-      return shownTo(engine, caller, await historyOf(engine, target, query));
+      return shownTo(services, caller, await historyOf(engine, target, query));
     },
   );
 
@@ -117,7 +114,7 @@ export function historyRoutes(app: App, { engine, reads }: Services): void {
     async ({ query, caller }) => {
       const { platform, environment, author, limit = DEFAULT_PAGE } = query;
       if ((platform ?? environment ?? author) === undefined)
-        return shownTo(engine, caller, await logOf(engine, query));
+        return shownTo(services, caller, await logOf(engine, query));
       if (environment !== undefined) checkEnvironmentName(environment);
       if (platform !== undefined) {
         checkPlatformName(platform);
@@ -125,7 +122,7 @@ export function historyRoutes(app: App, { engine, reads }: Services): void {
       }
       const found: LogItem[] = [];
       for await (const headers of filteredLog(engine, query, caller)) {
-        const items = await shownTo(engine, caller, headers);
+        const items = await shownTo(services, caller, headers);
         // Or a filter would tell who the hidden authors are.
         found.push(...items.filter((item) => author === undefined || item.author !== null));
         if (found.length >= limit) break;
@@ -146,8 +143,8 @@ export function historyRoutes(app: App, { engine, reads }: Services): void {
       },
     },
     async ({ params: { revision }, caller }) => {
-      const writes = await writesShownTo(engine, caller, revision);
-      const [item] = await shownTo(engine, caller, await engine.store.log.headers([revision]));
+      const writes = await writesShownTo(services, caller, revision);
+      const [item] = await shownTo(services, caller, await engine.store.log.headers([revision]));
       return { ...item, writes };
     },
   );
@@ -164,7 +161,7 @@ export function historyRoutes(app: App, { engine, reads }: Services): void {
       },
     },
     async ({ params: { revision }, caller }) =>
-      describeEdits(engine.store, revision, await writesShownTo(engine, caller, revision)),
+      describeEdits(engine.store, revision, await writesShownTo(services, caller, revision)),
   );
 
   app.get(
@@ -179,7 +176,8 @@ export function historyRoutes(app: App, { engine, reads }: Services): void {
       },
     },
     async ({ query: { from, to, of }, caller }, reply) => {
-      const side = async (text: string) => (await reads.stored(sideTarget(text), caller)).entry;
+      const side = async (text: string) =>
+        (await reads.stored(authorize(sideTarget(text), caller))).entry;
       const entries = await Promise.all([side(from), side(to)]);
       const patch = await runWithinMemory(patchBetween(...entries, of));
       const unpublished = entries.filter(({ document }) => !document.published).map(({ id }) => id);

@@ -24,8 +24,9 @@ import {
   PlatformGraphQuery,
 } from '../../wire/insight.js';
 import { Strict } from '../../wire/shape.js';
+import { authorize } from '../access/authorize.js';
 import type { App } from '../http/validation.js';
-import { allowed, targetIn } from '../reads.js';
+import { selectIn, targetIn } from '../reads/select.js';
 import type { Services } from '../services.js';
 import { intentOfChanges } from './commits.js';
 import { authorized } from './committing.js';
@@ -52,7 +53,7 @@ export function insightRoutes(app: App, { engine, reads }: Services): void {
       },
     },
     async (request, reply) =>
-      runWithinMemory(explain(await reads.select(request, reply), request.caller)),
+      runWithinMemory(explain(await reads.inspect(request, reply), request.caller)),
   );
 
   app.get(
@@ -68,7 +69,7 @@ export function insightRoutes(app: App, { engine, reads }: Services): void {
       },
     },
     async (request, reply) =>
-      runWithinMemory(annotate(await reads.select(request, reply), request.caller)),
+      runWithinMemory(annotate(await reads.inspect(request, reply), request.caller)),
   );
 
   app.post(
@@ -91,11 +92,11 @@ export function insightRoutes(app: App, { engine, reads }: Services): void {
         platform,
         environment,
         selector: version,
-      } = allowed(targetIn({ params, query: {} }), caller);
+      } = authorize(targetIn({ params, query: {} }), caller).target;
       caller.requireWrite(platform);
-      const { present, snapshot } = engine;
+      const { snapshot } = engine;
       const intent = changing([{ op: 'put', platform, version, content: body }]);
-      const { wanted, writes } = await intent(snapshot, present);
+      const { wanted, writes } = await intent(snapshot);
       await runWithinMemory(caller.requireReadOfParents(snapshot, wanted));
       const id = wanted.find(({ kind }) => kind === 'version')?.key as string;
       const located =
@@ -128,13 +129,11 @@ export function insightRoutes(app: App, { engine, reads }: Services): void {
       },
     },
     async ({ params, body, caller }) => {
-      const target = allowed(targetIn({ params, query: {} }), caller);
+      const read = authorize(targetIn({ params, query: {} }), caller);
       const intent = authorized(await intentOfChanges(body.changes, caller), caller);
-      const { present, snapshot } = engine;
-      const { after } = await runWithinMemory(
-        plan(snapshot, (await intent(snapshot, present)).writes),
-      );
-      return runWithinMemory(annotate(locateIn(after, target), caller));
+      const { snapshot } = engine;
+      const { after } = await runWithinMemory(plan(snapshot, (await intent(snapshot)).writes));
+      return runWithinMemory(annotate(selectIn(after, read), caller));
     },
   );
 
@@ -174,7 +173,7 @@ export function insightRoutes(app: App, { engine, reads }: Services): void {
       },
     },
     async ({ params, query: { match }, caller }, reply) => {
-      const located = await reads.select({ params, query: { match } }, reply);
+      const located = await reads.inspect({ params, query: { match } }, reply);
       const all = await runWithinMemory(dependentsOf(located));
       return { id: located.id, dependents: all.filter((each) => sees(caller, each.id)) };
     },
@@ -195,7 +194,7 @@ export function insightRoutes(app: App, { engine, reads }: Services): void {
       },
     },
     async ({ params, query: { match }, caller }, reply) => {
-      const { snapshot, id } = await reads.select({ params, query: { match } }, reply);
+      const { snapshot, id } = await reads.inspect({ params, query: { match } }, reply);
       const [plainId, environment] = splitEnvironment(id);
       if (!caller.canWrite(platformOf(id))) caller.requireWrite(platformOf(plainId));
       return contract
@@ -222,7 +221,7 @@ export function insightRoutes(app: App, { engine, reads }: Services): void {
     async ({ query: { around, limit }, caller }) => {
       const { snapshot } = engine;
       const centre =
-        around === undefined ? undefined : locateIn(snapshot, allowed(targetOf(around), caller));
+        around === undefined ? undefined : selectIn(snapshot, authorize(targetOf(around), caller));
       const all = await runWithinMemory(
         centre ? lineageOf(snapshot, splitEnvironment(centre.id)[0]) : allIds(snapshot),
       );

@@ -14,13 +14,13 @@ import {
   EvaluationRequest,
   FlagEventsQuery,
 } from '../../wire/flags.js';
-import type { OtherProof } from '../access/gate.js';
+import type { OtherProof } from '../access/authenticate.js';
 import { SMALL_BODY_BYTES } from '../http/body-memory.js';
 import { sendError } from '../http/errors.js';
 import { sendRepresentation } from '../http/representation.js';
 import type { App } from '../http/validation.js';
+import { FLAGS_VIEW } from '../reads/views.js';
 import type { Services } from '../services.js';
-import { FLAGS_VIEW } from '../views.js';
 import { EVENT_STREAM, serveTarget } from '../watch/stream.js';
 import { responses, SelectorPath } from './schemas.js';
 
@@ -90,7 +90,7 @@ export function openFeatureRoutes(app: App, services: Services): void {
       const { platform, selector } = params;
       const [prefix = ''] = PATH_PREFIX.exec(String(headers['x-forwarded-prefix'])) ?? [];
       const path = `${prefix}/api/${platform}/${encodeURIComponent(selector)}/${EVENTS}`;
-      const ticket = gate.ticketFor(caller, platform);
+      const ticket = gate.authenticator.ticketFor(caller, platform);
       const query = String(
         new URLSearchParams({ ...(match && { match }), ...(ticket && { ticket }) }),
       );

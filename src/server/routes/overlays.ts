@@ -119,7 +119,7 @@ export function overlayRoutes(app: App, services: Services): void {
       },
     },
     async ({ params, query, caller }) =>
-      shownTo(engine, caller, await overlayHistoryOf(engine, overlayIdIn(params), query)),
+      shownTo(services, caller, await overlayHistoryOf(engine, overlayIdIn(params), query)),
   );
 }
 

@@ -2,16 +2,18 @@ import type { FastifyRequest } from 'fastify';
 import { isOverlayId } from '../../core/model/changes.js';
 import { findOverlay } from '../../core/model/environment.js';
 import { formatPlatformInEnv, platformOf, versionOf } from '../../core/model/names.js';
-import { entryIn, type Snapshot } from '../../core/model/snapshot.js';
+import type { Snapshot } from '../../core/model/snapshot.js';
 import type { Entry } from '../../core/output/entry.js';
 import { findEntry } from '../../core/read.js';
 import type { JsonObject } from '../../json/value.js';
 import { runInSlices } from '../../support/task.js';
+import { authorize, authorizeExactly } from '../access/authorize.js';
 import { encodeJson } from '../http/encode.js';
 import { requirePreconditions } from '../http/preconditions.js';
 import { Representation } from '../http/representation.js';
+import { selectIn } from '../reads/select.js';
+import { DOCUMENT_VIEW } from '../reads/views.js';
 import type { Services } from '../services.js';
-import { DOCUMENT_VIEW } from '../views.js';
 
 /** The preconditions of a write to a version or an overlay, by the `ETag` that this caller reads there. */
 export function requireUnchanged(
@@ -27,11 +29,16 @@ export function requireUnchanged(
     const etag = async () => (await representOverlay(content as JsonObject)).etag;
     return requirePreconditions(headers, id, content && { isPublished: true, etag });
   }
-  const plain = findEntry(snapshot, platformOf(id), versionOf(id));
-  const { defaultEnvironment } = caller.identity;
-  const isOpen = caller.canRead(formatPlatformInEnv(platformOf(id), defaultEnvironment));
-  const entry = plain && ((isOpen && entryIn(snapshot, plain.id, defaultEnvironment)) || plain);
-  const etag = async () => (await responses.get({ entry: entry as Entry }, DOCUMENT_VIEW)).etag;
+  const entry = findEntry(snapshot, platformOf(id), versionOf(id));
+  const etag = async () => {
+    const { defaultEnvironment } = caller.identity;
+    const platform = platformOf(id);
+    const target = { platform, selector: versionOf((entry as Entry).id) };
+    const read = caller.canRead(formatPlatformInEnv(platform, defaultEnvironment))
+      ? authorize(target, caller)
+      : authorizeExactly(target, caller);
+    return (await responses.get(selectIn(snapshot, read), DOCUMENT_VIEW)).etag;
+  };
   return requirePreconditions(
     headers,
     id,

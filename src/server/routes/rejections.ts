@@ -1,38 +1,37 @@
 import { Type } from 'typebox';
 import { StemmaError, unlessRefused } from '../../core/errors.js';
 import type { Naming } from '../../core/formats/variables.js';
-import { type Located, locateIn, type ReadTarget } from '../../core/read.js';
 import { MatchQuery, NamingQuery } from '../../wire/documents.js';
 import { OUTPUT_FORMATS } from '../../wire/names.js';
 import { RejectionRequest } from '../../wire/proposals.js';
 import { Ok } from '../../wire/shape.js';
+import { authorize } from '../access/authorize.js';
 import { SMALL_BODY_BYTES } from '../http/body-memory.js';
 import { listsWeakly } from '../http/etags.js';
 import type { App } from '../http/validation.js';
-import { allowed, targetIn } from '../reads.js';
+import { type Selected, targetIn } from '../reads/select.js';
+import { DOCUMENT_VIEW, outputView } from '../reads/views.js';
 import type { Services } from '../services.js';
-import { DOCUMENT_VIEW, outputView } from '../views.js';
 import { responses, SelectorPath } from './schemas.js';
 
 export function rejectionRoutes(
   app: App,
-  { engine, proposals, reads, responses: cache, metrics }: Services,
+  { proposals, reads, responses: cache, metrics }: Services,
 ): void {
   /** Whether a reader has that body from a candidate, and would not have it from the store. */
   async function isFromCandidate(
-    located: Located,
-    target: ReadTarget,
+    located: Selected,
     etag: string,
     naming: Naming,
   ): Promise<boolean> {
     const quoted = /^(?:W\/)?"/.test(etag) ? etag : `"${etag}"`;
     const views = OUTPUT_FORMATS.map((format) => outputView({ ...naming, format }));
     for (const view of [...views, DOCUMENT_VIEW]) {
-      const etagOf = async (side: Located) =>
+      const etagOf = async (side: Selected) =>
         (await cache.get(side, view).catch(unlessUnprintable))?.etag;
       const own = await etagOf(located);
       if (!own || !listsWeakly(quoted, own)) continue;
-      const stored = unlessRefused(() => locateIn(engine.snapshot, target));
+      const stored = unlessRefused(() => reads.from(undefined, located.read));
       return !stored || (await etagOf(stored)) !== own;
     }
     return false;
@@ -58,10 +57,9 @@ export function rejectionRoutes(
       { params, query: { match, style, prefix }, body: { reader, etag, reason = '' }, caller },
       reply,
     ) => {
-      const target = allowed(targetIn({ params, query: { match, reader } }), caller);
-      const located = reads.now(target, caller);
-      const rollout = located.proposal && engine.candidates.find(located.proposal.id);
-      if (rollout && (await isFromCandidate(located, target, etag, { style, prefix }))) {
+      const located = reads.now(authorize(targetIn({ params, query: { match, reader } }), caller));
+      const rollout = located.proposal && proposals.live.candidates.find(located.proposal.id);
+      if (rollout && (await isFromCandidate(located, etag, { style, prefix }))) {
         metrics.rejections.inc();
         await proposals.brakes.refuse(rollout, { reader, id: located.id, reason });
       }

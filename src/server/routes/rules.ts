@@ -3,7 +3,7 @@ import Type from 'typebox';
 import { stuckAfter } from '../../core/insight/impact.js';
 import { RULES } from '../../core/kinds/index.js';
 import type { RuleKind } from '../../core/kinds/rule.js';
-import type { CommitOptions } from '../../registry/commits/check-commit.js';
+import type { CommitOptions } from '../../registry/commits/hooks.js';
 import { ruling } from '../../registry/commits/intents.js';
 import { CommitResult, RecallResult, WriteQuery } from '../../wire/commits.js';
 import { Strict } from '../../wire/shape.js';

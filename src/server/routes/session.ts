@@ -77,7 +77,7 @@ export function sessionRoutes(app: App, { gate, provider }: Services): void {
     async ({ raw, caller }, reply) => {
       if (gate.isOpen) return describe(caller, reply);
       const path = cookiePathFor(raw);
-      const { secret, expiresAt } = await gate.startSession(raw, caller);
+      const { secret, expiresAt } = await gate.authenticator.startSession(raw, caller);
       reply.header('set-cookie', sessionCookie(raw, path, secret, expiresAt));
       return describe(caller, reply);
     },
@@ -97,7 +97,7 @@ export function sessionRoutes(app: App, { gate, provider }: Services): void {
     },
     async ({ raw }, reply) => {
       const path = cookiePathFor(raw);
-      await gate.endSession(raw);
+      await gate.authenticator.endSession(raw);
       return reply
         .header('set-cookie', sessionCookie(raw, path, '', new Date(0).toISOString()))
         .send({ ok: true });

@@ -81,7 +81,7 @@ export function signOnRoutes(app: App, { engine, gate, provider }: Services): vo
         );
       reply.header('set-cookie', attemptCookie(attempt.state, '', 0));
 
-      const countFailure = gate.allowAttempt(raw);
+      const countFailure = gate.limits.allowAttempt(raw);
       const person = await provider
         .finish(url.slice(url.indexOf('?')), attempt)
         .catch((error: unknown) => {

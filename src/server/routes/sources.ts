@@ -19,8 +19,8 @@ import { Texts } from '../../wire/shape.js';
 import { requirePreconditions } from '../http/preconditions.js';
 import { Representation, sendRepresentation } from '../http/representation.js';
 import type { App } from '../http/validation.js';
+import { MEDIA_TYPES } from '../reads/views.js';
 import type { Services } from '../services.js';
-import { MEDIA_TYPES } from '../views.js';
 import { commit } from './committing.js';
 import { overlayIdIn } from './overlays.js';
 import { requireUnchanged } from './preconditions.js';
@@ -64,7 +64,7 @@ export function sourceRoutes(app: App, services: Services): void {
     async ({ params, query: { match, at } }, reply) =>
       send(
         reply,
-        await sourceOfVersion(engine, await reads.select({ params, query: { match, at } }, reply)),
+        await sourceOfVersion(engine, await reads.inspect({ params, query: { match, at } }, reply)),
       ),
   );
 

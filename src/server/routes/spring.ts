@@ -10,12 +10,12 @@ import {
 import { listSome, quote } from '../../support/text.js';
 import { ReaderQuery } from '../../wire/documents.js';
 import { SpringEnvironment } from '../../wire/spring.js';
+import type { OtherProof } from '../access/authenticate.js';
 import type { Caller } from '../access/caller.js';
-import type { OtherProof } from '../access/gate.js';
 import { sendRepresentation } from '../http/representation.js';
 import type { App } from '../http/validation.js';
+import { SPRING_VIEW } from '../reads/views.js';
 import type { Services } from '../services.js';
-import { SPRING_VIEW } from '../views.js';
 import { NOT_MODIFIED, responses, SelectorPath } from './schemas.js';
 
 // Spring Cloud Config's protocol.

@@ -1,13 +1,11 @@
 import { unlessRefused } from '../../core/errors.js';
-import { idIn } from '../../core/model/names.js';
-import type { Platform } from '../../core/model/platform.js';
 import type { Position } from '../../core/model/position.js';
-import { entryIn, findPlatform, type Snapshot } from '../../core/model/snapshot.js';
-import { type ReadTarget, selectId } from '../../core/read.js';
+import type { KnownIds } from '../../core/read.js';
 import type { Engine } from '../../registry/commits/engine.js';
 import type { Serving } from '../../registry/proposals/candidates.js';
 import { nextSlice } from '../../support/task.js';
-import type { Watched } from './events.js';
+import type { AllowedRead } from '../access/authorize.js';
+import type { Reads, Selected } from '../reads/select.js';
 import type { Watcher } from './watcher.js';
 
 // Writes reach the system only at the next pause, so the clock would not show their cost.
@@ -15,38 +13,39 @@ const BYTES_PER_SLICE = 8 * 2 ** 20;
 const COST_PER_WRITE = 16 * 1024;
 
 /** What a state looks like to a watcher. States that are `about` the same are no news. */
-export interface Telling {
+export interface Update {
   readonly about: string;
   event(): Buffer;
 }
 
 /** What a target gives at one revision. A side is missing where it selects nothing. */
 export interface Sides {
-  readonly stored: Watched | undefined;
+  readonly stored: Selected | undefined;
   readonly serving: Serving | undefined;
-  readonly proposed: Watched | undefined;
+  readonly proposed: Selected | undefined;
 }
 
 /** Gives what to tell each reader, or nothing to end its stream. */
 export type Describe = (
   sides: Sides,
   position: Position,
-) => Promise<(reader: string | undefined) => Telling | undefined>;
+) => Promise<(reader: string | undefined) => Update | undefined>;
 
 /** All who watch the same target in the same way, whatever their readers. */
 export class Channel {
   readonly watchers = new Set<Watcher>();
   /** Those of them who have been told nothing yet. */
   readonly #newcomers = new Set<Watcher>();
-  /** By platform, the id that the target selects there. */
-  readonly #selected = new WeakMap<Platform, string>();
+  readonly #ids: KnownIds = new WeakMap();
   /** Of the sides that all the others have been told. */
-  #told: string | undefined;
-  #telling: Promise<void> | undefined;
+  #sentMark: string | undefined;
+  #sending: Promise<void> | undefined;
 
   constructor(
     private readonly engine: Engine,
-    private readonly target: ReadTarget,
+    private readonly reads: Reads,
+    /** That of the first watcher. All the others were allowed one with the same key. */
+    private readonly read: AllowedRead,
     private readonly describe: Describe,
   ) {}
 
@@ -63,37 +62,37 @@ export class Channel {
 
   /** Tells whoever has not heard the newest state. Gives nothing to wait for if that is nobody. */
   update(): Promise<void> | undefined {
-    if (this.#telling || this.watchers.size === 0) return this.#telling;
+    if (this.#sending || this.watchers.size === 0) return this.#sending;
     const sides = this.#sides();
     const mark = `${sides.stored?.entry.stamp} ${sides.proposed?.entry.stamp} ${sides.serving?.key}`;
-    if (mark === this.#told && this.#newcomers.size === 0) return undefined;
+    if (mark === this.#sentMark && this.#newcomers.size === 0) return undefined;
 
     // One who comes from now on may have asked for a later revision, and waits for the next round.
-    const audience = [...(mark === this.#told ? this.#newcomers : this.watchers)];
+    const audience = [...(mark === this.#sentMark ? this.#newcomers : this.watchers)];
     this.#newcomers.clear();
-    this.#told = mark;
-    this.#telling = this.#tell(sides, audience)
+    this.#sentMark = mark;
+    this.#sending = this.#send(sides, audience)
       .then(() => {
-        this.#telling = undefined;
+        this.#sending = undefined;
         return this.update();
       })
       .catch((error: unknown) => {
-        this.#telling = undefined;
+        this.#sending = undefined;
         this.engine.report('watch hub', error);
         for (const watcher of this.watchers) this.#end(watcher);
       });
-    return this.#telling;
+    return this.#sending;
   }
 
-  async #tell(sides: Sides, audience: readonly Watcher[]): Promise<void> {
-    const tellingFor = await this.describe(sides, this.engine.position);
+  async #send(sides: Sides, audience: readonly Watcher[]): Promise<void> {
+    const updateFor = await this.describe(sides, this.engine.position);
     let cost = 0;
     for (const watcher of audience) {
-      const telling = tellingFor(watcher.reader);
-      if (!telling) this.#end(watcher);
-      else if (watcher.about !== telling.about) {
-        const bytes = telling.event();
-        watcher.about = telling.about;
+      const update = updateFor(watcher.reader);
+      if (!update) this.#end(watcher);
+      else if (watcher.about !== update.about) {
+        const bytes = update.event();
+        watcher.about = update.about;
         watcher.send(bytes);
         cost += bytes.length + COST_PER_WRITE;
       }
@@ -104,26 +103,13 @@ export class Channel {
   }
 
   #sides(): Sides {
-    const { snapshot, candidates } = this.engine;
-    const serving = candidates.servingOf(this.target);
-    const proposed = serving && this.#select(serving.candidate);
+    const { reads, read } = this;
+    const serving = reads.servingOf(read);
     return {
-      stored: this.#select(snapshot),
+      stored: unlessRefused(() => reads.from(undefined, read, this.#ids)),
       serving,
-      proposed: proposed && { ...proposed, proposal: { id: serving.id, beside: snapshot } },
+      proposed: serving && unlessRefused(() => reads.from(serving, read, this.#ids)),
     };
-  }
-
-  #select(snapshot: Snapshot): Watched | undefined {
-    const { platform: name, environment, selector, match } = this.target;
-    const platform = findPlatform(snapshot, name);
-    const id =
-      platform &&
-      (this.#selected.get(platform) ?? unlessRefused(() => selectId(platform, selector, match)));
-    const entry = id && entryIn(snapshot, id, environment);
-    if (!entry) return undefined;
-    this.#selected.set(platform, id);
-    return { id: idIn(environment, id), entry };
   }
 
   /** Its reader connects again, and is then told what is wrong. */

@@ -1,17 +1,15 @@
 // The text of server-sent events. Each `id` is a position, which a reader that reconnects sends back.
 
 import { formatPosition, type Position } from '../../core/model/position.js';
-import type { Located } from '../../core/read.js';
 import type { Representation } from '../http/representation.js';
+import type { Selected } from '../reads/select.js';
 
 // Comments, since a program written for format 1 may take every line of data for an output.
 export const HEARTBEAT = Buffer.from(':\n\n');
 export const STALE_HEARTBEAT = Buffer.from(': stale\n\n');
 
-export type Watched = Pick<Located, 'id' | 'entry' | 'proposal'>;
-
 export function outputEvent(
-  { id, entry: { document }, proposal }: Watched,
+  { id, entry: { document }, proposal }: Selected,
   { etag, body }: Representation,
   position: Position,
 ): Buffer {

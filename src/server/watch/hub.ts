@@ -1,20 +1,14 @@
 import type { ServerResponse } from 'node:http';
 import { formatPosition, type Position } from '../../core/model/position.js';
-import { keyOfTarget, type ReadTarget } from '../../core/read.js';
 import type { Engine } from '../../registry/commits/engine.js';
 import { isPauseDue, nextSlice } from '../../support/task.js';
+import type { AllowedRead } from '../access/authorize.js';
 import type { Caller } from '../access/caller.js';
-import type { ResponseCache } from '../response-cache.js';
-import { OUTPUT_VIEW } from '../views.js';
-import { Channel, type Describe, type Sides, type Telling } from './channel.js';
-import {
-  HEARTBEAT,
-  outputEvent,
-  refetchEvent,
-  revisionEvent,
-  STALE_HEARTBEAT,
-  type Watched,
-} from './events.js';
+import type { ResponseCache } from '../reads/response-cache.js';
+import type { Reads, Selected } from '../reads/select.js';
+import { OUTPUT_VIEW } from '../reads/views.js';
+import { Channel, type Describe, type Sides, type Update } from './channel.js';
+import { HEARTBEAT, outputEvent, refetchEvent, revisionEvent, STALE_HEARTBEAT } from './events.js';
 import { Watcher } from './watcher.js';
 
 const HEARTBEAT_MS = 15_000;
@@ -40,6 +34,7 @@ export class WatchHub {
 
   constructor(
     private readonly engine: Engine,
+    private readonly reads: Reads,
     private readonly responses: ResponseCache,
   ) {
     for (const [name, listener] of this.#listeners()) engine.on(name, listener);
@@ -55,14 +50,15 @@ export class WatchHub {
     return size;
   }
 
-  /** @param target One that the caller may read. */
-  add(target: ReadTarget, news: News, caller: Caller, response: ServerResponse): void {
+  add(read: AllowedRead, news: News, response: ServerResponse): void {
     if (response.destroyed) return;
-    const key = `${news} ${keyOfTarget(target)}`;
+    const key = `${news} ${read.key}`;
     const channel =
       this.#channels.get(key) ??
-      new Channel(this.engine, target, (sides, position) => this.#describe(news, sides, position));
-    const watcher = new Watcher(response, caller, target.reader);
+      new Channel(this.engine, this.reads, read, (sides, position) =>
+        this.#describe(news, sides, position),
+      );
+    const watcher = new Watcher(response, read.caller, read.target.reader);
     this.#channels.set(key, channel);
     channel.add(watcher);
     response.once('close', () => {
@@ -135,8 +131,8 @@ export class WatchHub {
   }
 
   async #describe(news: News, sides: Sides, position: Position): ReturnType<Describe> {
-    const stored = sides.stored && (await this.#tellingOf(sides.stored, position));
-    const proposed = sides.proposed && (await this.#tellingOf(sides.proposed, position));
+    const stored = sides.stored && (await this.#updateOf(sides.stored, position));
+    const proposed = sides.proposed && (await this.#updateOf(sides.proposed, position));
     const { serving } = sides;
     if (news === 'output') return (reader) => (serving?.covers(reader) ? proposed : stored);
 
@@ -144,21 +140,21 @@ export class WatchHub {
     const rollout =
       serving && proposed?.about !== stored?.about ? `${proposed?.about} ${serving.key}` : '';
     const event = refetchEvent(position);
-    const telling = (stored ?? proposed) && {
+    const update = (stored ?? proposed) && {
       about: `${stored?.about} ${rollout}`,
       event: () => event,
     };
-    return () => telling;
+    return () => update;
   }
 
-  async #tellingOf(watched: Watched, position: Position): Promise<Telling> {
-    const output = await this.responses.get(watched, OUTPUT_VIEW);
-    const about = `${watched.id} ${output.etag} ${watched.entry.document.published}`;
+  async #updateOf(selected: Selected, position: Position): Promise<Update> {
+    const output = await this.responses.get(selected, OUTPUT_VIEW);
+    const about = `${selected.id} ${output.etag} ${selected.entry.document.published}`;
     let bytes: Buffer | undefined;
     const print = () => {
-      const key = `${about} ${watched.proposal?.id} ${formatPosition(position)}`;
+      const key = `${about} ${selected.proposal?.id} ${formatPosition(position)}`;
       if (this.#events.size === 0) setImmediate(() => this.#events.clear());
-      const event = this.#events.get(key) ?? outputEvent(watched, output, position);
+      const event = this.#events.get(key) ?? outputEvent(selected, output, position);
       this.#events.set(key, event);
       return event;
     };

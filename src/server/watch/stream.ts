@@ -3,8 +3,9 @@ import type { FastifyReply } from 'fastify';
 import { StemmaError } from '../../core/errors.js';
 import { findPosition } from '../../core/model/position.js';
 import type { Seen } from '../../registry/history/position-check.js';
+import { authorize } from '../access/authorize.js';
 import { commonHeaders, selectionHeaders } from '../http/headers.js';
-import { allowed, type SelectingRequest, targetIn } from '../reads.js';
+import { type SelectingRequest, targetIn } from '../reads/select.js';
 import type { Services } from '../services.js';
 import { behindEvent } from './events.js';
 import type { News } from './hub.js';
@@ -31,16 +32,11 @@ export function serveTarget(
   news: News,
 ): Promise<void> {
   const { engine, reads, watches } = services;
-  const [target, { caller }] = [targetIn(request), reply.request];
   return serveStream(services, reply, (open) => {
-    const headers = selectionHeaders(engine, reads.now(target, caller));
+    const read = authorize(targetIn(request), reply.request.caller);
+    const headers = selectionHeaders(engine, reads.now(read));
     // A ticket is good for hearing of changes, and not for learning what is selected.
-    watches.add(
-      allowed(target, caller),
-      news,
-      caller,
-      open(news === 'output' ? headers : undefined),
-    );
+    watches.add(read, news, open(news === 'output' ? headers : undefined));
   });
 }
 

@@ -1,12 +1,13 @@
-import { keyOfPrinting, type Printing, printOutput } from '../core/formats/print.js';
-import { propertiesOf } from '../core/formats/properties.js';
-import { printAllFlags } from '../core/insight/flags.js';
-import type { Entry } from '../core/output/entry.js';
-import { resolvedDocument } from '../core/results.js';
-import { runInSlices, type Task } from '../support/task.js';
-import type { OutputFormat } from '../wire/names.js';
-import { bufferOf, encodeJson } from './http/encode.js';
-import { JSON_CONTENT_TYPE, Representation } from './http/representation.js';
+import { keyOfPrinting, type Printing, printOutput } from '../../core/formats/print.js';
+import { propertiesOf } from '../../core/formats/properties.js';
+import { printAllFlags } from '../../core/insight/flags.js';
+import type { Entry } from '../../core/output/entry.js';
+import { resolvedDocument } from '../../core/results.js';
+import { runInSlices, type Task } from '../../support/task.js';
+import type { OutputFormat } from '../../wire/names.js';
+import { bufferOf, encodeJson } from '../http/encode.js';
+import { JSON_CONTENT_TYPE, Representation } from '../http/representation.js';
+import type { Selected } from './select.js';
 
 /** A way in which an entry is sent. */
 export interface View {
@@ -58,6 +59,6 @@ export const SPRING_VIEW: View = {
 };
 
 /** With no caching, as for an entry of the past. */
-export async function represent(entry: Entry, view: View): Promise<Representation> {
+export async function represent({ entry }: Selected, view: View): Promise<Representation> {
   return runInSlices(Representation.of(await runInSlices(view.print(entry)), view.contentType));
 }

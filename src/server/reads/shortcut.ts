@@ -1,21 +1,20 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { LRUCache } from 'lru-cache';
-import { isReader } from '../core/model/names.js';
-import type { Entry } from '../core/output/entry.js';
-import type { Located, ReadTarget } from '../core/read.js';
-import type { Engine } from '../registry/commits/engine.js';
-import type { Serving } from '../registry/proposals/candidates.js';
-import type { Caller } from './access/caller.js';
-import type { Gate } from './access/gate.js';
-import { READING } from './access/gate.js';
-import { ANY_ORIGIN } from './access/public-reads.js';
-import { listsWeakly } from './http/etags.js';
-import { cacheControl, commonHeaders, selectionHeaders } from './http/headers.js';
-import { MOST_BYTES_AT_ONCE } from './http/pacing.js';
-import { chooseEncoding, withEncoding } from './http/representation.js';
-import type { Metrics } from './metrics.js';
-import { allowed, type Reads } from './reads.js';
+import { isReader } from '../../core/model/names.js';
+import type { ReadTarget } from '../../core/read.js';
+import type { Engine } from '../../registry/commits/engine.js';
+import type { Serving } from '../../registry/proposals/candidates.js';
+import { type AllowedRead, authorize } from '../access/authorize.js';
+import type { Gate } from '../access/gate.js';
+import { READING } from '../access/gate.js';
+import { ANY_ORIGIN } from '../access/public-reads.js';
+import { listsWeakly } from '../http/etags.js';
+import { cacheControl, commonHeaders, selectionHeaders } from '../http/headers.js';
+import { MOST_BYTES_AT_ONCE } from '../http/pacing.js';
+import { chooseEncoding, withEncoding } from '../http/representation.js';
+import type { Metrics } from '../metrics.js';
 import { ResponseCache } from './response-cache.js';
+import type { Reads, Selected } from './select.js';
 import type { View } from './views.js';
 
 const MOST_URLS = 20_000;
@@ -33,7 +32,7 @@ interface Parts {
 }
 
 /** What a route has understood a URL to mean. */
-export interface Reading {
+export interface ParsedUrl {
   /** Method and pattern, for the metrics. */
   readonly route: string;
   /** As the URL has it, which is what the gate is asked about. */
@@ -43,8 +42,8 @@ export interface Reading {
   readonly mayBePublic: boolean;
 }
 
-interface Selection {
-  readonly entry: Entry;
+interface Answer {
+  readonly selected: Selected;
   readonly key: string;
   readonly headers: readonly string[];
 }
@@ -52,8 +51,8 @@ interface Selection {
 /** What a URL gives at one revision: the store's, or to some readers a candidate's. Each is made when first wanted. */
 interface Choice {
   readonly serving: Serving | undefined;
-  stored?: Selection;
-  proposed?: Selection;
+  stored?: Answer;
+  proposed?: Answer;
 }
 
 /**
@@ -84,26 +83,26 @@ function splitReader(url: string): [rest: string, reader?: string] {
  * no URL and words no error: whatever is not a plain success is left to the routes.
  */
 export class Shortcut {
-  readonly #readings = new LRUCache<string, Reading>({ max: MOST_URLS });
-  readonly #selections = new Map<CallerKind, WeakMap<Reading, Choice>>();
+  readonly #urls = new LRUCache<string, ParsedUrl>({ max: MOST_URLS });
+  readonly #choices = new Map<CallerKind, WeakMap<ParsedUrl, Choice>>();
 
   /** @param vary The request headers that the routes say their answer depends on. */
   constructor(
     private readonly services: Parts,
     private readonly vary: string,
   ) {
-    for (const event of EVENTS) services.engine.on(event, this.#forgetSelections);
+    for (const event of EVENTS) services.engine.on(event, this.#forgetChoices);
   }
 
   close(): void {
-    for (const event of EVENTS) this.services.engine.off(event, this.#forgetSelections);
+    for (const event of EVENTS) this.services.engine.off(event, this.#forgetChoices);
   }
 
-  learn(url: string, reading: Reading): void {
+  learn(url: string, parsed: ParsedUrl): void {
     try {
       const [rest] = splitReader(url);
       // A reader that is spelled in some other way must not be remembered as none.
-      if (rest.length <= LONGEST_URL && PLAIN_URL.test(rest)) this.#readings.set(rest, reading);
+      if (rest.length <= LONGEST_URL && PLAIN_URL.test(rest)) this.#urls.set(rest, parsed);
     } catch {
       // The router is more lenient, and will go on answering this URL.
     }
@@ -114,62 +113,55 @@ export class Shortcut {
     if (request.method !== 'GET') return false;
     try {
       const [url, reader] = splitReader(request.url ?? '');
-      const reading = this.#readings.get(url);
-      if (!reading) return false;
+      const parsed = this.#urls.get(url);
+      if (!parsed) return false;
       const { gate, reads } = this.services;
       // Only the route can wait for the issuer. Here it would count as a wrong token.
-      if (gate.uncheckedJwtIn(request)) return false;
-      const { platformInEnv, mayBePublic } = reading;
+      if (!gate.isOpen && gate.authenticator.uncheckedJwtIn(request)) return false;
+      const { platformInEnv, mayBePublic } = parsed;
       const caller = mayBePublic
-        ? gate.authorizeReader(request, platformInEnv)
-        : gate.authorize(request, READING, platformInEnv);
+        ? gate.passReader(request, platformInEnv)
+        : gate.pass(request, READING, platformInEnv);
       // Its CORS headers would depend on the origin.
       if (request.headers.origin !== undefined && !caller.isPublic) return false;
 
       // Asked at every read: two callers with one default environment can differ in their rights.
-      const target = allowed(reading.target, caller);
+      const read = authorize(parsed.target, caller);
       const isShared = caller.isPublic && reader === undefined;
-      const choice = this.#choiceOf(
-        reading,
-        target,
-        caller.isPublic ? isShared : target.environment,
-      );
-      const side = choice.serving?.covers(reader) ? 'proposed' : 'stored';
-      choice[side] ??= this.#select(
-        reading,
-        reads.now({ ...target, reader }, caller),
-        caller,
-        isShared,
-      );
-      return this.#send(reading, choice[side], request, response);
+      const choice = this.#choiceOf(parsed, read, isShared);
+      const serving = choice.serving?.covers(reader) ? choice.serving : undefined;
+      const side = serving ? 'proposed' : 'stored';
+      choice[side] ??= this.#prepare(parsed, reads.from(serving, read), isShared);
+      return this.#send(parsed, choice[side], request, response);
     } catch {
       // The route will come to the same refusal, and answer with it.
       return false;
     }
   }
 
-  #choiceOf(reading: Reading, target: ReadTarget, kind: CallerKind): Choice {
-    const known = this.#selections.get(kind);
-    let choice = known?.get(reading);
+  #choiceOf(parsed: ParsedUrl, read: AllowedRead, isShared: boolean): Choice {
+    const kind = read.caller.isPublic ? isShared : read.target.environment;
+    const known = this.#choices.get(kind);
+    let choice = known?.get(parsed);
     if (!choice) {
-      choice = { serving: this.services.engine.candidates.servingOf(target) };
-      this.#selections.set(kind, (known ?? new WeakMap()).set(reading, choice));
+      choice = { serving: this.services.reads.servingOf(read) };
+      this.#choices.set(kind, (known ?? new WeakMap()).set(parsed, choice));
     }
     return choice;
   }
 
   #send(
-    reading: Reading,
-    selection: Selection,
+    parsed: ParsedUrl,
+    answer: Answer,
     request: IncomingMessage,
     response: ServerResponse,
   ): boolean {
     const { responses, metrics } = this.services;
-    const representation = responses.peek(selection.entry, selection.key);
+    const representation = responses.peek(answer.selected, answer.key);
     if (!representation) return false;
     const { etag, contentType } = representation;
     const { 'if-none-match': ifNoneMatch, 'accept-encoding': accepted } = request.headers;
-    const headers = [...selection.headers, 'etag', etag];
+    const headers = [...answer.headers, 'etag', etag];
 
     if (ifNoneMatch !== undefined && listsWeakly(ifNoneMatch, etag)) {
       response.writeHead(304, headers).end();
@@ -181,26 +173,26 @@ export class Shortcut {
       headers.push('content-type', contentType, 'content-length', String(body.length));
       response.writeHead(200, headers).end(body);
     }
-    metrics.countRequest(reading.route, response.statusCode);
+    metrics.countRequest(parsed.route, response.statusCode);
     return true;
   }
 
-  #select(reading: Reading, located: Located, caller: Caller, isShared: boolean): Selection {
-    const { entry } = located;
+  #prepare(parsed: ParsedUrl, selected: Selected, isShared: boolean): Answer {
+    const { caller } = selected.read;
     const { engine, gate } = this.services;
-    const caching = isShared ? gate.publicReads.cachingOf(reading.platformInEnv) : {};
+    const caching = isShared ? gate.publicReads.cachingOf(parsed.platformInEnv) : {};
     const headers = {
       ...commonHeaders(engine),
-      ...selectionHeaders(engine, located),
+      ...selectionHeaders(engine, selected),
       'cache-control': cacheControl(gate.isOpen),
       vary: this.vary,
       ...(caller.isPublic && { ...ANY_ORIGIN, ...caching, vary: withEncoding(caching.vary) }),
     };
-    const key = ResponseCache.keyOf(located, reading.view);
-    return { entry, key, headers: Object.entries(headers).flat() };
+    const key = ResponseCache.keyOf(selected, parsed.view);
+    return { selected, key, headers: Object.entries(headers).flat() };
   }
 
-  readonly #forgetSelections = (): void => {
-    this.#selections.clear();
+  readonly #forgetChoices = (): void => {
+    this.#choices.clear();
   };
 }

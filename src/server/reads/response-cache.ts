@@ -1,17 +1,14 @@
-import type { Entry } from '../core/output/entry.js';
-import type { Located } from '../core/read.js';
-import { runInSlices } from '../support/task.js';
-import { TwoQueueCache } from '../support/two-queue-cache.js';
-import { bufferOf } from './http/encode.js';
-import { etagOf } from './http/etags.js';
-import { type Deferred, Representation } from './http/representation.js';
+import type { Entry } from '../../core/output/entry.js';
+import { runInSlices } from '../../support/task.js';
+import { TwoQueueCache } from '../../support/two-queue-cache.js';
+import { bufferOf } from '../http/encode.js';
+import { etagOf } from '../http/etags.js';
+import { type Deferred, Representation } from '../http/representation.js';
+import type { Selected } from './select.js';
 import { represent, type View } from './views.js';
 
 const BUDGET_BYTES = 128 * 2 ** 20;
 const OVERHEAD_BYTES = 1024;
-
-/** A candidate's entry is cached beside the store's of the same id. */
-export type Served = Pick<Located, 'entry' | 'proposal'>;
 
 interface Stamped<Value> {
   /** Of the entry or, for a framed view, its `ETag`. */
@@ -33,27 +30,31 @@ export class ResponseCache {
     return this.#cache.size;
   }
 
-  /** Building and hashing a key costs more than the look-up, so a frequent caller can keep it. */
-  static keyOf({ entry, proposal }: Served, view: View): string {
+  /** A candidate's entry is cached beside the store's of the same id. */
+  static keyOf({ entry, proposal }: Selected, view: View): string {
     return `${view.key} ${entry.id} ${proposal?.id ?? ''}`;
   }
 
-  /** Only what is ready. */
-  peek({ stamp }: Pick<Stamped<unknown>, 'stamp'>, key: string): Representation | undefined {
+  /** Gives only what is ready. Building the key costs more than the look-up, so a frequent caller keeps it. */
+  peek({ entry }: Selected, key: string): Representation | undefined {
+    return this.#find(entry.stamp, key);
+  }
+
+  #find(stamp: Stamped<unknown>['stamp'], key: string): Representation | undefined {
     const cached = this.#cache.get(key);
     return cached?.stamp === stamp ? cached.value : undefined;
   }
 
-  /** @param served From the current snapshot, or a candidate beside it. */
-  get(served: Served, view: View): Promise<Representation> {
-    return this.#get(served.entry.stamp, ResponseCache.keyOf(served, view), () =>
-      represent(served.entry, view),
+  /** @param selected From the current snapshot, or a candidate beside it. */
+  get(selected: Selected, view: View): Promise<Representation> {
+    return this.#get(selected.entry.stamp, ResponseCache.keyOf(selected, view), () =>
+      represent(selected, view),
     );
   }
 
   /** A view inside JSON text that callers can vary without end. Only the last such body is kept. */
-  async framed(served: Served, view: View, start: string, end: string): Promise<Deferred> {
-    const middle = await this.get(served, view);
+  async framed(selected: Selected, view: View, start: string, end: string): Promise<Deferred> {
+    const middle = await this.get(selected, view);
     const etag = await runInSlices(etagOf(Buffer.from(start + middle.etag + end)));
     const join = async () => {
       const pieces = [Buffer.from(start), middle.body, Buffer.from(end)];
@@ -61,7 +62,7 @@ export class ResponseCache {
     };
     return {
       etag,
-      make: () => this.#get(etag, `framed ${ResponseCache.keyOf(served, view)}`, join),
+      make: () => this.#get(etag, `framed ${ResponseCache.keyOf(selected, view)}`, join),
     };
   }
 
@@ -71,7 +72,7 @@ export class ResponseCache {
     make: () => Promise<Representation>,
   ): Promise<Representation> {
     const started = this.#underWay.get(key);
-    const known = this.peek({ stamp }, key) ?? (started?.stamp === stamp && started.value);
+    const known = this.#find(stamp, key) ?? (started?.stamp === stamp && started.value);
     if (known) return known;
     const making = { stamp, value: make() };
     this.#underWay.set(key, making);

@@ -1,0 +1,284 @@
+// The rules of a proposal's life. They read no clock and no database: all that comes in as facts.
+
+import { canonical } from '../../json/canonical.js';
+import { fromPlain } from '../../json/plain.js';
+import type { JsonObject } from '../../json/value.js';
+import { runAtOnce } from '../../support/task.js';
+import { count, quote } from '../../support/text.js';
+import type { Warning } from '../../wire/commits.js';
+import type { Stage } from '../../wire/proposals.js';
+import { StemmaError } from '../errors.js';
+import { type Changeset, changeset, type ProposalRecord, proposal } from '../kinds/proposal.js';
+import { type Actor, isAmong } from '../model/actor.js';
+import { requireEnvironment } from '../model/environment.js';
+import type { Snapshot } from '../model/snapshot.js';
+import type { Write } from '../model/writes.js';
+import { NO_WRITES, type Prepared, writing } from '../planning/prepare.js';
+import { passPolicies } from './approvals.js';
+import { overlap, platformsInEnvOf } from './reach.js';
+import { conflict, noProposal, Review } from './review.js';
+import { type Scope, storedScope } from './scope.js';
+import { describeStage } from './stages.js';
+
+const MOST_LIVE = 100;
+const MOST_ROLLING = 10;
+const MOST_REMEMBERED = 100;
+
+/** What a proposal has beside its changes. */
+export interface ProposalTerms {
+  readonly message?: string;
+  readonly stages?: readonly Stage[];
+  readonly abortAfter?: number;
+  /** Amend it even if it is rolling, which takes its readers back to the store. */
+  readonly restart?: boolean;
+}
+
+/** Changes that have passed the checks of a commit. */
+export interface Draft {
+  /** As a changeset stores them. */
+  readonly changes: JsonObject;
+  readonly hash: string;
+  /** Whether the live proposal of this id has just these changes. */
+  readonly isUnchanged: boolean;
+  readonly owners: readonly string[];
+  readonly scope: Scope;
+  /** Used only if the proposal is new. */
+  readonly seed: string;
+}
+
+export type ProposalEvent =
+  | { readonly type: 'send'; readonly terms: ProposalTerms; readonly draft: Draft }
+  | { readonly type: 'approve'; readonly digest: string }
+  | { readonly type: 'advance'; readonly stage: number; readonly override?: string }
+  | { readonly type: 'abort'; readonly reason?: string }
+  /** Another commit has made it unfit. The cause ends the sentence "revision 12 …". */
+  | { readonly type: 'overtaken'; readonly cause: string }
+  /** Another commit has changed what it would do under a policy. */
+  | { readonly type: 'shifted' };
+
+export interface Facts {
+  readonly actor: Actor;
+  readonly time: string;
+  readonly storeId: string;
+  /** Every proposal that is rolling now. */
+  readonly rolling: readonly Review[];
+  hash(text: string): string;
+  /** Why its changes fail the checks now, if they do. */
+  readonly failure?: string;
+  /** Whether enough readers have refused it, or an abort was taken but is not stored yet. */
+  readonly brake?: 'refused' | 'aborted';
+}
+
+/** An id that no live proposal has. */
+interface Vacant {
+  readonly id: string;
+  readonly snapshot: Snapshot;
+}
+
+/** Gives the writes that an event leads to, or throws why it is refused. */
+export function step(review: Review | Vacant, event: ProposalEvent, facts: Facts): Prepared {
+  if (event.type === 'send') return send(review, event.terms, event.draft, facts);
+  if (!(review instanceof Review)) throw noProposal(review.id);
+  switch (event.type) {
+    case 'approve':
+      return approve(review, event.digest, facts);
+    case 'advance':
+      return advance(review, event.stage, event.override, facts);
+    case 'abort':
+      return abort(review, event.reason, facts.actor);
+    case 'overtaken':
+      return overtake(review, event.cause, facts.actor);
+    case 'shifted': {
+      const digest = nextDigest(review.record.digest, nextRevision(review), facts);
+      return writing([update(review, { approvals: [], digest })]);
+    }
+  }
+}
+
+/** The sender, after those who sent it before. */
+export function authorsWith(actor: Actor, old: ProposalRecord | undefined): Actor[] {
+  return [...(old?.authors ?? []).filter((author) => !isAmong(author, [actor])), actor];
+}
+
+export function refusedBy({ abortAfter = 0 }: ProposalRecord): string {
+  return `${count(abortAfter, 'reader')} refused it`;
+}
+
+function send(live: Review | Vacant, terms: ProposalTerms, draft: Draft, facts: Facts): Prepared {
+  const { id, snapshot } = live;
+  const { message = '', stages = [], abortAfter } = terms;
+  const old = live instanceof Review ? live.record : undefined;
+  if (live instanceof Review && !live.mayAmend(facts.actor))
+    throw forbidden(`amending ${id} needs the right to write all that it writes now`);
+  if (!old && changeset.list(snapshot).size >= MOST_LIVE)
+    throw conflict(`${MOST_LIVE} proposals are open or rolling; land or abort some first`);
+
+  const isSame =
+    old && old.reason === undefined && draft.isUnchanged && planText(old) === planText(terms);
+  if (isSame && old.message === message) return NO_WRITES;
+  if (old?.state === 'rolling' && !terms.restart)
+    throw conflict(
+      `${id} is rolling; to take its readers back to the store and amend it, send it with "restart"`,
+    );
+
+  const seed = old?.seed ?? draft.seed;
+  const content = draft.hash + planText(terms);
+  const record = proposal.write(id, {
+    state: 'open',
+    message,
+    stage: 0,
+    stages,
+    abortAfter,
+    seed,
+    digest: isSame ? old.digest : nextDigest(old?.digest ?? seed, content, facts),
+    authors: authorsWith(facts.actor, old),
+    approvals: [],
+    owners: draft.owners,
+    reached: storedScope(draft.scope),
+  } satisfies ProposalRecord);
+  for (const [index, { environments = [] }] of stages.entries())
+    for (const name of environments)
+      requireEnvironment(snapshot.environments, name, `stage ${index + 1}: `);
+  return writing([record, changeset.write(id, draft.changes)], {
+    message: `${old ? 'Amend' : 'Propose'} ${id}${message && `: ${message}`}`,
+  });
+}
+
+function approve(review: Review, digest: string, { actor, failure }: Facts): Prepared {
+  const { id, record } = review;
+  const scope = requireFit(review, failure);
+  if (isAmong(actor, record.authors))
+    throw forbidden(`${quote(actor.name)} has sent ${id}, so someone else must approve it`);
+  if (!review.isApprover(actor))
+    throw forbidden(`no policy over ${id} counts an approval by ${quote(actor.name)}`);
+  if (digest !== record.digest)
+    throw conflict(`${id} has changed since it had that digest; look at it again`);
+  if (isAmong(actor, record.approvals)) return NO_WRITES;
+  const reached = record.state === 'open' ? storedScope(scope) : undefined;
+  const approved = update(review, { approvals: [...record.approvals, actor], reached });
+  return writing([approved], { message: `Approve ${id}` });
+}
+
+/** Starts the next stage or, after the last, lands the changes. */
+function advance(review: Review, stage: number, why: string | undefined, facts: Facts): Prepared {
+  const { id, record, snapshot } = review;
+  const { actor, time } = facts;
+  requireSteering(review, actor);
+  if (review.isLive && stage !== record.stage)
+    throw conflict(`${id} is at stage ${record.stage}, not ${stage}`);
+  const scope = requireFit(review, facts.failure);
+  const next = record.stages[stage];
+  if (next && record.state === 'open') requireRoom(id, scope, facts);
+  const override = passPolicies(review.nextNeeds, actor, why);
+  if (facts.brake)
+    throw conflict(
+      `${id} is being aborted${facts.brake === 'refused' ? `, as ${refusedBy(record)}` : ''}`,
+    );
+
+  if (!next) {
+    const { writes, origin } = changeset.find(snapshot, id) as Changeset;
+    const header = { override, message: record.message || `Land ${id}`, origin };
+    const all = [...writes, ...end(review, 'landed', undefined, actor)];
+    return { ...writing(all, header), isApproved: true };
+  }
+  const started = update(review, {
+    state: 'rolling',
+    stage: stage + 1,
+    startedAt: record.startedAt ?? snapshot.revision + 1,
+    since: time,
+    store: facts.storeId,
+    reached: undefined,
+  });
+  return writing([started], {
+    override,
+    time,
+    message: `Roll out ${id} to ${describeStage(next)}`,
+  });
+}
+
+/** A second abort is no error, as an alert may fire more than once. */
+function abort(review: Review, reason: string | undefined, actor: Actor): Prepared {
+  const { id, record } = review;
+  if (record.state === 'aborted') return NO_WRITES;
+  if (record.state === 'landed')
+    throw conflict(`${id} has landed; revert revision ${record.endedAt} instead`);
+  requireSteering(review, actor);
+  const writes = end(review, 'aborted', reason || `aborted by ${actor.name}`, actor);
+  return writing(writes, { message: `Abort ${id}${reason ? `: ${reason}` : ''}` });
+}
+
+/** An open proposal goes stale. A rolling one is aborted, and the commit's author is warned. */
+function overtake(review: Review, cause: string, actor: Actor): Prepared {
+  const { id, record } = review;
+  const reason = `${nextRevision(review)} ${cause}`;
+  if (record.state === 'open') return writing([dropScope(review, { reason })]);
+  const code = 'aborts_proposal';
+  const warning: Warning = review.isShownTo(actor)
+    ? { code, message: `this aborts the rollout of ${id}; send that again to start over`, id }
+    : { code, message: 'this aborts a rollout that you cannot see' };
+  return { ...writing(end(review, 'aborted', reason)), warnings: [warning] };
+}
+
+function requireSteering(review: Review, actor: Actor): void {
+  if (review.isLive && !review.maySteer(actor))
+    throw forbidden(`only who may amend or approve ${review.id} can advance or abort it`);
+}
+
+function requireFit({ id, isLive, record, scope }: Review, failure: string | undefined): Scope {
+  if (!isLive) throw conflict(`${id} has ${record.state === 'landed' ? 'landed' : 'been aborted'}`);
+  const reason = record.reason ?? failure;
+  if (reason === undefined && scope) return scope;
+  throw conflict(`${id} is stale, and must be sent again: ${reason ?? 'it could not be planned'}`);
+}
+
+function requireRoom(id: string, { changed }: Scope, { rolling, actor }: Facts): void {
+  if (rolling.length >= MOST_ROLLING)
+    throw conflict(`${MOST_ROLLING} proposals are rolling; land or abort one first`);
+  const rival = rolling.find(({ scope }) => scope && overlap(changed, scope.changed));
+  if (!rival) return;
+  const name = rival.isShownTo(actor) ? rival.id : 'another proposal';
+  throw conflict(
+    `${name} is rolling out to some of the platforms that ${id} changes; land or abort that first`,
+  );
+}
+
+function update({ id, record }: Review, fields: Partial<ProposalRecord>): Write {
+  return proposal.write(id, { ...record, ...fields });
+}
+
+/** Who may see a proposal follows from its scope. So when that goes, the record notes who could. */
+function dropScope(review: Review, fields: Partial<ProposalRecord>, by?: Actor): Write {
+  const { record, scope, policies } = review;
+  const approvers = [...record.approvals, ...(by && review.isApprover(by) ? [by] : [])];
+  const witnesses = new Set([
+    ...(record.witnesses ?? []),
+    ...policies.flatMap(({ terms }) => terms.approvers ?? []),
+    ...approvers.flatMap(({ labels }) => labels.slice(0, 1)),
+  ]);
+  const reached: string[] = [];
+  for (const platformInEnv of scope ? platformsInEnvOf(scope.changed) : (record.reached ?? []))
+    if (reached.push(platformInEnv) >= MOST_REMEMBERED) break;
+  return update(review, { ...fields, witnesses: [...witnesses], reached });
+}
+
+function end(review: Review, state: 'landed' | 'aborted', reason?: string, by?: Actor): Write[] {
+  const endedAt = review.snapshot.revision + 1;
+  return [dropScope(review, { state, reason, endedAt }, by), changeset.write(review.id, undefined)];
+}
+
+/** Each digest follows from the last, so that an approval never fits a later state that looks the same. */
+function nextDigest(last: string, news: string, { hash }: Facts): string {
+  return hash(`${last} ${news}`).slice(0, 32);
+}
+
+function nextRevision({ snapshot }: Review): string {
+  return `revision ${snapshot.revision + 1}`;
+}
+
+function planText({ stages = [], abortAfter }: ProposalTerms): string {
+  return runAtOnce(canonical(fromPlain([stages, abortAfter ?? null])));
+}
+
+function forbidden(message: string): StemmaError {
+  return new StemmaError('forbidden', message);
+}

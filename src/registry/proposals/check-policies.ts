@@ -1,0 +1,58 @@
+import { policy } from '../../core/kinds/policy.js';
+import { PROPOSABLE } from '../../core/kinds/proposal.js';
+import type { Actor } from '../../core/model/actor.js';
+import { type Plan, withRecords } from '../../core/planning/plan.js';
+import {
+  type CoveringPolicy,
+  needsOf,
+  passPolicies,
+  policiesOver,
+} from '../../core/proposals/approvals.js';
+import { answerableFor, changedBy } from '../../core/proposals/reach.js';
+import { MOST_WARNINGS } from '../../core/warnings/mistakes.js';
+import type { Task } from '../../support/task.js';
+import type { CheckedCommit, CommitOptions } from '../commits/hooks.js';
+import type { Intended } from '../commits/intents.js';
+import { runWithinMemory } from '../memory-guard.js';
+import type { CandidatePlan } from './candidate-plan.js';
+import { effectsOf } from './commit-effects.js';
+import type { LiveProposals } from './live-proposals.js';
+
+export interface Advance extends Intended {
+  /** The candidate of a proposal that starts to roll, so that it need not be planned twice. */
+  readonly starting?: ReadonlyMap<string, CandidatePlan>;
+}
+
+/** Refuses a commit that lacks approvals. To one that passes, it adds what happens to the live proposals. */
+export async function checkPolicies(
+  live: LiveProposals,
+  commit: CheckedCommit,
+  { dryRun, override: reason }: CommitOptions,
+  actor: Actor,
+): Promise<CheckedCommit> {
+  const { isApproved, starting }: Advance = commit.prepared;
+  const policies = await runWithinMemory(policiesOverCommit(commit, actor));
+  const needs = isApproved ? [] : needsOf(policies);
+  const override = passPolicies(dryRun ? [] : needs, actor, reason, adviceFor(commit));
+  const { writes, warnings, candidatePlans } = await effectsOf(live, commit, policies, actor);
+  const whole = withRecords(commit, writes);
+  live.ready.set(whole.after, starting ?? candidatePlans);
+  return {
+    ...whole,
+    warnings: [...warnings, ...commit.warnings].slice(0, MOST_WARNINGS),
+    needs: dryRun ? needs : undefined,
+    header: { override, ...commit.header },
+  };
+}
+
+function adviceFor({ writes }: Plan): string {
+  return writes.every(({ kind }) => PROPOSABLE.has(kind))
+    ? '; send it as a proposal'
+    : '; as it cannot be proposed, an admin must override that';
+}
+
+function* policiesOverCommit(planned: Plan, actor: Actor): Task<CoveringPolicy[]> {
+  if (policy.list(planned.before).size === 0) return [];
+  const reach = yield* answerableFor(planned, yield* changedBy(planned), [actor]);
+  return policiesOver(reach, planned.before, planned.after);
+}

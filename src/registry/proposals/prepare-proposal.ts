@@ -1,0 +1,77 @@
+import { hash, randomBytes } from 'node:crypto';
+import { StemmaError } from '../../core/errors.js';
+import { ownersOf } from '../../core/kinds/index.js';
+import { changeset, changesetValue, checkStages, PROPOSABLE } from '../../core/kinds/proposal.js';
+import { MAX_PROPOSAL_BYTES } from '../../core/limits.js';
+import type { Actor } from '../../core/model/actor.js';
+import { checkName } from '../../core/model/names.js';
+import { NO_WRITES, type Prepared } from '../../core/planning/prepare.js';
+import { noProposal } from '../../core/proposals/review.js';
+import { scopeOf } from '../../core/proposals/scope.js';
+import { authorsWith, type ProposalTerms, step } from '../../core/proposals/step.js';
+import type { CheckedPlan } from '../../core/warnings/find-warnings.js';
+import { equalTask } from '../../json/equal.js';
+import { measureTask } from '../../json/measure.js';
+import { printJsonTask } from '../../json/print.js';
+import type { JsonObject } from '../../json/value.js';
+import { sortTask } from '../../support/collections.js';
+import { formatSize } from '../../support/text.js';
+import { type CheckOptions, planChecked } from '../commits/check-writes.js';
+import type { Timeline } from '../history/read-past.js';
+import { runWithinMemory } from '../memory-guard.js';
+import type { LiveProposals } from './live-proposals.js';
+
+/** Checks the changes for a new or amended proposal, and takes that step. `trial` is their dry run. */
+export async function prepareProposal(
+  live: LiveProposals,
+  timeline: Timeline,
+  id: string,
+  asked: Prepared,
+  terms: ProposalTerms & CheckOptions,
+  actor: Actor,
+): Promise<{ prepared: Prepared; trial: CheckedPlan }> {
+  const { snapshot } = timeline;
+  const { stages = [], origin } = terms;
+  checkName(id, 'proposal id');
+  const odd = asked.writes.find(({ kind }) => !PROPOSABLE.has(kind));
+  if (odd) {
+    const advice = 'an admin changes that in a commit of its own';
+    throw new StemmaError(
+      'invalid_request',
+      `a proposal cannot change the ${odd.kind} ${odd.key}; ${advice}`,
+    );
+  }
+  checkStages(stages);
+  // Before planning, which takes far longer, and again with the sources and merges that it adds.
+  await requireSmall(changesetValue({ writes: asked.writes }));
+  const trial = await planChecked(timeline, asked, terms);
+  if (trial.writes.length === 0) return { prepared: NO_WRITES, trial };
+
+  // In one order, so that the same changes in another are no amendment.
+  const writes = await runWithinMemory(
+    sortTask(trial.prepared.writes, ({ kind, key }) => `${key} ${kind}`),
+  );
+  const changes = changesetValue({ writes, origin });
+  await requireSmall(changes);
+
+  const old = changeset.valueIn(snapshot, id) as JsonObject | undefined;
+  const review = old && (await live.find(snapshot, id));
+  if (review && !review.isShownTo(actor)) throw noProposal(id);
+  const draft = {
+    changes,
+    hash: hash('sha256', await runWithinMemory(printJsonTask(changes))),
+    isUnchanged: await runWithinMemory(equalTask(changes.get('writes'), old?.get('writes'))),
+    owners: ownersOf(writes) as string[],
+    scope: await runWithinMemory(scopeOf(trial, authorsWith(actor, review?.record))),
+    seed: randomBytes(12).toString('hex'),
+  };
+  const facts = live.factsAt(snapshot, actor);
+  const prepared = step(review ?? { id, snapshot }, { type: 'send', terms, draft }, facts);
+  return { prepared, trial };
+}
+
+async function requireSmall(changes: JsonObject): Promise<void> {
+  if ((await runWithinMemory(measureTask(changes))).bytes <= MAX_PROPOSAL_BYTES) return;
+  const message = `the changes of a proposal are limited to ${formatSize(MAX_PROPOSAL_BYTES)}`;
+  throw new StemmaError('too_large', message);
+}
