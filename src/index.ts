@@ -1,7 +1,9 @@
 export { type ErrorCode, StemmaError } from './core/errors.js';
 export type { Explanation } from './core/insight/explain.js';
 export type { Contract } from './core/kinds/contract.js';
+export type { Grant } from './core/kinds/grant.js';
 export type { Lock } from './core/kinds/lock.js';
+export type { Policy } from './core/kinds/policy.js';
 export type { Recall } from './core/kinds/recall.js';
 export type { ReadOptions } from './core/read.js';
 export type { PatchOperation } from './json/diff.js';
@@ -14,8 +16,8 @@ export { type JsonArray, JsonNumber, type JsonObject, type JsonValue } from './j
 export { BackupError } from './registry/backup/format.js';
 export { type RestoreOptions, restoreBackup } from './registry/backup/restore.js';
 export type { CommitOptions } from './registry/commits/hooks.js';
+export type { Change } from './registry/library-input.js';
 export {
-  type Change,
   openRegistry,
   type ProposeOptions,
   type Registry,
@@ -31,5 +33,5 @@ export type { EnvironmentListing } from './wire/environments.js';
 export type { PageQuery as PageOptions } from './wire/history.js';
 export type { Dependent, Graph } from './wire/insight.js';
 export type { PlatformListing } from './wire/platforms.js';
-export type { Policy, Proposal, ProposalDetails, ProposalResult, Stage } from './wire/proposals.js';
-export type { ForgetRequest, ForgetResult, Grant } from './wire/team.js';
+export type { Proposal, ProposalDetails, ProposalResult, Stage } from './wire/proposals.js';
+export type { ForgetRequest, ForgetResult } from './wire/team.js';

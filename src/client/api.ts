@@ -1,4 +1,4 @@
-import type { RuleName, Terms } from '../core/kinds/index.js';
+import type { AdminName, Terms } from '../core/kinds/index.js';
 import { isOverlayId } from '../core/model/changes.js';
 import { formatId } from '../core/model/names.js';
 import type { PositionStatus } from '../core/model/position.js';
@@ -30,9 +30,9 @@ import type {
   SearchResult,
 } from '../wire/insight.js';
 import type { ProposalState } from '../wire/names.js';
+import { pluralOf } from '../wire/names.js';
 import type { PlatformDetails, PlatformListing } from '../wire/platforms.js';
 import type {
-  Policy,
   Proposal,
   ProposalDetails,
   ProposalRequest,
@@ -41,7 +41,6 @@ import type {
 import type {
   ForgetRequest,
   ForgetResult,
-  Grant,
   PersonListing,
   SavedWebhook,
   Webhook,
@@ -299,30 +298,6 @@ export class Api extends Http {
     return this.json('POST', `-/proposals/${segment(id)}/abort`, { query: writeQuery(query) });
   }
 
-  policies(): Promise<({ id: string } & Policy)[]> {
-    return this.json('GET', '-/policies');
-  }
-
-  /** Saves a policy or, without terms, lifts it. */
-  setPolicy(id: string, terms: Policy | undefined, query?: WriteQuery): Promise<CommitResult> {
-    return this.json(terms ? 'PUT' : 'DELETE', `-/policies/${segment(id)}`, {
-      body: terms,
-      query: writeQuery(query),
-    });
-  }
-
-  grants(): Promise<({ id: string } & Grant)[]> {
-    return this.json('GET', '-/grants');
-  }
-
-  /** Saves a grant or, without terms, lifts it. */
-  setGrant(id: string, terms: Grant | undefined, query?: WriteQuery): Promise<CommitResult> {
-    return this.json(terms ? 'PUT' : 'DELETE', `-/grants/${segment(id)}`, {
-      body: terms,
-      query: writeQuery(query),
-    });
-  }
-
   people(): Promise<PersonListing[]> {
     return this.json('GET', '-/people');
   }
@@ -347,19 +322,19 @@ export class Api extends Http {
     return this.json('POST', '-/forget', { body, query: { message, dryRun } });
   }
 
-  rules<Rule extends RuleName>(kind: Rule): Promise<({ id: string } & Terms[Rule])[]> {
-    return this.json('GET', `-/${kind}s`);
+  records<Kind extends AdminName>(kind: Kind): Promise<({ id: string } & Terms[Kind])[]> {
+    return this.json('GET', `-/${pluralOf(kind)}`);
   }
 
-  /** Saves a rule or, without terms, lifts it. */
-  setRule<Rule extends RuleName>(
-    kind: Rule,
+  /** Saves an admin's record or, without terms, lifts it. */
+  setRecord<Kind extends AdminName>(
+    kind: Kind,
     id: string,
-    terms: Terms[Rule] | undefined,
+    terms: Terms[Kind] | undefined,
     query?: WriteQuery,
   ): Promise<RuleResult> {
     const parts = { body: terms, query: writeQuery(query) };
-    return this.json(terms ? 'PUT' : 'DELETE', `-/${kind}s/${segment(id)}`, parts);
+    return this.json(terms ? 'PUT' : 'DELETE', `-/${pluralOf(kind)}/${segment(id)}`, parts);
   }
 
   /** `POST` exchanges this client's token for a cookie, and `DELETE` ends that. */

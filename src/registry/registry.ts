@@ -1,18 +1,11 @@
-import { StemmaError } from '../core/errors.js';
 import { patchBetween, sideTarget } from '../core/insight/compare.js';
 import { type Explanation, explain } from '../core/insight/explain.js';
 import { allIds, dependentsOf, graphOf } from '../core/insight/graph.js';
-import { stuckAfter } from '../core/insight/impact.js';
-import { type Contract, contract as contracts } from '../core/kinds/contract.js';
 import { environment } from '../core/kinds/environment.js';
 import { forgetting, LAST_FORGETTING } from '../core/kinds/forgetting.js';
-import { grant } from '../core/kinds/grant.js';
-import { type Lock, lock as locks } from '../core/kinds/lock.js';
-import { policy } from '../core/kinds/policy.js';
-import { type Recall, recall as recalls } from '../core/kinds/recall.js';
 import { trustedActor } from '../core/model/actor.js';
 import { deleting, isOverlayId, saving } from '../core/model/changes.js';
-import { formatId, formatPlatformInEnv, splitId } from '../core/model/names.js';
+import { splitId } from '../core/model/names.js';
 import type { ProposalTerms } from '../core/proposals/step.js';
 import {
   environmentsByName,
@@ -26,29 +19,21 @@ import {
 import { commitResult, resolvedDocument } from '../core/results.js';
 import { ALL_SEEING } from '../core/visibility.js';
 import type { PatchOperation } from '../json/diff.js';
-import { JsonError, requireObject } from '../json/errors.js';
 import { fromPlain, toPlain } from '../json/plain.js';
 import type { Source } from '../json/source/source.js';
 import type { JsonObject, JsonValue } from '../json/value.js';
 import type { CommitHeader } from '../store/commit.js';
 import { openStore } from '../store/open.js';
 import { runAtOnce, runInSlices } from '../support/task.js';
-import { quote } from '../support/text.js';
-import type {
-  CommitResult,
-  Change as ExactChange,
-  RecallResult,
-  RequestedChange,
-  Written,
-} from '../wire/commits.js';
+import type { CommitResult } from '../wire/commits.js';
 import type { ResolvedDocument } from '../wire/documents.js';
 import type { EnvironmentListing } from '../wire/environments.js';
 import type { PageQuery as PageOptions } from '../wire/history.js';
 import type { Dependent, Graph } from '../wire/insight.js';
 import type { ProposalState } from '../wire/names.js';
 import type { PlatformListing } from '../wire/platforms.js';
-import type { Policy, Proposal, ProposalDetails, ProposalResult } from '../wire/proposals.js';
-import type { ForgetRequest, ForgetResult, Grant } from '../wire/team.js';
+import type { Proposal, ProposalDetails, ProposalResult } from '../wire/proposals.js';
+import type { ForgetRequest, ForgetResult } from '../wire/team.js';
 import type { Side } from '../wire/transfer.js';
 import { writeBackup } from './backup/format.js';
 import type { CheckOptions } from './commits/check-writes.js';
@@ -62,27 +47,22 @@ import {
   patched,
   reverting,
   revertMessage,
-  ruling,
-  settingGrant,
-  settingPolicy,
 } from './commits/intents.js';
 import { historyOf, logOf, overlayHistoryOf } from './history/list-commits.js';
 import { locate } from './history/read-past.js';
+import {
+  type Change,
+  copyExactly,
+  intentOf,
+  refuseMisspelled,
+  requireText,
+} from './library-input.js';
 import { checkPolicies } from './proposals/check-policies.js';
 import { LiveProposals } from './proposals/live-proposals.js';
 import { Proposals, type Requester } from './proposals/proposals.js';
-import { readSources } from './sources/keep-comments.js';
+import { type RecordMethods, recordMethods } from './record-methods.js';
 import { sourceOfOverlay, sourceOfVersion } from './sources/read.js';
 import { announcer } from './webhooks/events.js';
-
-/** A document is given as a plain object, or as an exact one from `parseJson`. */
-export type Change = WithPlainContent<ExactChange> | (RequestedChange & Required<Written>);
-
-type WithPlainContent<Exact> = Exact extends { readonly content: JsonObject }
-  ? Omit<Exact, 'content'> & { readonly content: object }
-  : Exact extends { readonly op: 'overlay' }
-    ? Omit<Exact, 'content'> & { readonly content: object | null }
-    : Exact;
 
 export type SelectOptions = Pick<ReadOptions, 'match' | 'reader'>;
 
@@ -119,7 +99,10 @@ export async function openRegistry({ db, pollOnly }: RegistryOptions): Promise<R
   return new Registry(engine, new Proposals(engine, live));
 }
 
+export interface Registry extends RecordMethods {}
+
 /** Reads answer from memory. Whatever is declined throws a `StemmaError` and stores nothing. */
+// biome-ignore lint/suspicious/noUnsafeDeclarationMerging: the constructor adds the record methods.
 export class Registry {
   /** @internal */
   readonly engine: Engine;
@@ -130,6 +113,10 @@ export class Registry {
   constructor(engine: Engine, proposing: Proposals) {
     this.engine = engine;
     this.proposing = proposing;
+    Object.assign(
+      this,
+      recordMethods(engine, (intent, options) => this.#commit(intent, options)),
+    );
   }
 
   get revision(): number {
@@ -280,73 +267,6 @@ export class Registry {
     return (await this.#commit(deletingEnvironment(name), options)).result;
   }
 
-  contracts(): (Contract & { id: string })[] {
-    return contracts.list(this.engine.snapshot);
-  }
-
-  async putContract(
-    id: string,
-    contract: Contract<object>,
-    options?: CommitOptions,
-  ): Promise<CommitResult> {
-    const terms = { ...contract, schema: copyExactly(id, contract.schema) };
-    return (await this.#commit(ruling(contracts, id, terms), options)).result;
-  }
-
-  async deleteContract(id: string, options?: CommitOptions): Promise<CommitResult> {
-    return (await this.#commit(ruling(contracts, id), options)).result;
-  }
-
-  recalls(): (Recall & { id: string })[] {
-    return recalls.list(this.engine.snapshot);
-  }
-
-  putRecall(id: string, recall: Recall, options?: CommitOptions): Promise<RecallResult> {
-    return this.#recall(id, recall, options);
-  }
-
-  deleteRecall(id: string, options?: CommitOptions): Promise<RecallResult> {
-    return this.#recall(id, undefined, options);
-  }
-
-  locks(): (Lock & { id: string })[] {
-    return locks.list(this.engine.snapshot);
-  }
-
-  async putLock(id: string, lock: Lock, options?: CommitOptions): Promise<CommitResult> {
-    return (await this.#commit(ruling(locks, id, { ...lock }), options)).result;
-  }
-
-  async deleteLock(id: string, options?: CommitOptions): Promise<CommitResult> {
-    return (await this.#commit(ruling(locks, id), options)).result;
-  }
-
-  policies(): (Policy & { id: string })[] {
-    return policy.listing(this.engine.snapshot);
-  }
-
-  async putPolicy(id: string, terms: Policy, options?: CommitOptions): Promise<CommitResult> {
-    return (await this.#commit(settingPolicy(id, { ...terms, id: undefined } as Policy), options))
-      .result;
-  }
-
-  async deletePolicy(id: string, options?: CommitOptions): Promise<CommitResult> {
-    return (await this.#commit(settingPolicy(id), options)).result;
-  }
-
-  grants(): (Grant & { id: string })[] {
-    return grant.listing(this.engine.snapshot);
-  }
-
-  async putGrant(id: string, terms: Grant, options?: CommitOptions): Promise<CommitResult> {
-    return (await this.#commit(settingGrant(id, { ...terms, id: undefined } as Grant), options))
-      .result;
-  }
-
-  async deleteGrant(id: string, options?: CommitOptions): Promise<CommitResult> {
-    return (await this.#commit(settingGrant(id), options)).result;
-  }
-
   /** Drops for good the values, of one document or of all, that had been replaced or deleted by a revision. */
   async forget(request: ForgetRequest, options: CommitOptions = {}): Promise<ForgetResult> {
     forgetting.write(LAST_FORGETTING, request);
@@ -426,11 +346,6 @@ export class Registry {
     };
   }
 
-  async #recall(id: string, recall?: Recall, options?: CommitOptions): Promise<RecallResult> {
-    const { planned, result } = await this.#commit(ruling(recalls, id, recall), options);
-    return { ...result, stuck: stuckAfter(planned, id) };
-  }
-
   async #commit(intent: Intent, options: CommitOptions = {}) {
     const planned = await this.#requester(options).commit(intent, options);
     return {
@@ -440,78 +355,7 @@ export class Registry {
   }
 }
 
-/** For callers without types: the log would keep such a value, and no backup of it would restore. */
-function requireText(fields: Readonly<Record<string, unknown>>): void {
-  for (const [name, value] of Object.entries(fields)) {
-    if (typeof value !== 'string')
-      throw new StemmaError('invalid_request', `"${name}" must be a string`);
-  }
-}
-
-const OPTIONS_IN_CAMEL_CASE = ['dryRun', 'baseRevision', 'abortAfter'];
-
-/** Left out in silence, `dryrun` would make a real commit. Other unknown options may be the caller's own. */
-function refuseMisspelled(options: object): void {
-  for (const name of Object.keys(options)) {
-    const letters = name.replace(/[-_]/g, '').toLowerCase();
-    const meant = OPTIONS_IN_CAMEL_CASE.find((each) => each.toLowerCase() === letters);
-    if (meant && meant !== name)
-      throw new StemmaError(
-        'invalid_request',
-        `there is no option ${quote(name)}; write "${meant}"`,
-      );
-  }
-}
-
-function intentOf(changes: readonly Change[]): Intent {
-  const exact = changes.map(toExactChange);
-  // Inside the commit, so that commits are made in the order of the calls.
-  return changing(() => readSources(exact));
-}
-
 function overlayIn(reference: string): string | undefined {
   const [platformInEnv, rest] = splitId(reference);
   return rest === 'overlay' && isOverlayId(platformInEnv) ? platformInEnv : undefined;
-}
-
-const FIELDS_OF_CHANGES: Readonly<Record<string, readonly string[]>> = {
-  put: ['platform', 'version', 'content', 'source', 'format'],
-  delete: ['platform', 'version'],
-  platform: ['platform', 'scheme', 'versions'],
-  overlay: ['platform', 'environment', 'content', 'source', 'format'],
-  environment: ['name', 'parent'],
-};
-
-/** As over HTTP. A deletion with a mistyped "version" would take the whole platform. */
-function requireKnownFields({ op, ...fields }: Change): void {
-  const known = FIELDS_OF_CHANGES[op];
-  const odd = Object.entries(fields).find(
-    ([name, value]) => value !== undefined && known?.includes(name) === false,
-  );
-  if (!odd) return;
-  const message = `a change with "op": "${op}" has no field ${quote(odd[0])}; it takes ${known?.join(', ')}`;
-  throw new StemmaError('invalid_request', message);
-}
-
-function toExactChange(given: Change): RequestedChange {
-  requireKnownFields(given);
-  if ('source' in given && given.source !== undefined) return given as RequestedChange;
-  const change = given as WithPlainContent<ExactChange>;
-  if (change.op === 'overlay') {
-    const id = formatPlatformInEnv(change.platform, change.environment);
-    return { ...change, content: change.content === null ? null : copyExactly(id, change.content) };
-  }
-  if (change.op !== 'put') return change;
-  const id = formatId(change.platform, change.version);
-  return { ...change, content: copyExactly(id, change.content) };
-}
-
-/** A copy, so that the caller's later edits cannot reach the snapshot. */
-function copyExactly(id: string, content: object): JsonObject {
-  try {
-    return requireObject(fromPlain(content));
-  } catch (error) {
-    if (!(error instanceof JsonError)) throw error;
-    throw new StemmaError(error.code, `${id}: ${error.message}`, { id });
-  }
 }

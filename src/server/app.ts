@@ -36,7 +36,6 @@ import { peopleRoutes } from './routes/people.js';
 import { platformRoutes } from './routes/platforms.js';
 import { proposalRoutes } from './routes/proposals.js';
 import { rejectionRoutes } from './routes/rejections.js';
-import { ruleRoutes } from './routes/rules.js';
 import { searchRoutes } from './routes/search.js';
 import { sessionRoutes } from './routes/session.js';
 import { signOnRoutes } from './routes/sign-on.js';
@@ -68,7 +67,6 @@ const ROUTES = [
   insightRoutes,
   searchRoutes,
   historyRoutes,
-  ruleRoutes,
   adminRecordRoutes,
   proposalRoutes,
   rejectionRoutes,

@@ -1,9 +1,10 @@
+import { formatOf } from '../core/kinds/index.js';
 import { groupBy } from '../support/collections.js';
 import { runInSlices } from '../support/task.js';
 import type { Cohorts } from './cohorts.js';
 import type { NewCommit } from './commit.js';
 import { type Connection, insertRows, type SqlValue } from './database.js';
-import { isWriteBeyondFormat1, shutOutFormat1 } from './fence.js';
+import { requireFormat } from './fence.js';
 import { recordHistory } from './history.js';
 import { fillOutbox } from './webhooks.js';
 
@@ -39,7 +40,7 @@ export async function insertCommit(
   commit: NewCommit,
   cohorts: Cohorts,
 ): Promise<boolean> {
-  const { revision, writes, affected, announce, isBeyondFormat1 } = commit;
+  const { revision, writes, affected, announce, format = 1 } = commit;
   const [claimed] = await connection.query<{ webhooks: number }>(
     `INSERT INTO ${COMMITS} VALUES (?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING
       RETURNING (SELECT count(*) FROM stemma_webhooks) AS webhooks`,
@@ -57,6 +58,7 @@ export async function insertCommit(
   const written = new Set(writes.map(({ key }) => key));
   const groups = groupBy(affected, (id) => written.has(id)).values();
   await recordHistory(connection, revision, await runInSlices(cohorts.cover(groups)));
-  if (isBeyondFormat1 || writes.some(isWriteBeyondFormat1)) await shutOutFormat1(connection);
+  const needed = writes.reduce((most, { kind }) => Math.max(most, formatOf({ kind })), format);
+  await requireFormat(connection, needed);
   return true;
 }

@@ -30,8 +30,8 @@ export interface NewCommit extends Commit {
   readonly affected: readonly string[];
   /** The platforms that own all that it writes. If left out, it is for admins only. */
   readonly owners?: readonly string[] | null;
-  /** Whether that format would misread a value in it. The store sees for itself if a kind is new. */
-  readonly isBeyondFormat1?: boolean;
+  /** The oldest format that understands its values. The store sees for itself if a kind is newer. */
+  readonly format?: number;
   /** What a webhook for these platforms is to be told of it, as JSON text. Asked only if there is one. */
   readonly announce?: (platforms: Scope | undefined) => Promise<string | undefined>;
 }

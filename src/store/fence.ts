@@ -4,10 +4,8 @@
 
 import { isPrefix } from '../core/model/tokens.js';
 import type { Token } from '../wire/tokens.js';
-import type { StoredWrite } from './commit.js';
 import type { Connection } from './database.js';
 
-const KINDS_OF_FORMAT_1 = ['platform', 'version', 'contract', 'recall'];
 const TOKEN_FIELDS_OF_FORMAT_1 = [
   'id',
   'name',
@@ -30,21 +28,24 @@ export const NOTICE_TO_FORMAT_1 = ' (this store now needs a newer Stemma)';
 export const KEEP_FORMAT_1_FROM_TOKENS =
   "CONSTRAINT stemma_needs_an_upgrade CHECK (value <> 'NaN')";
 
-export function isWriteBeyondFormat1({ kind }: StoredWrite): boolean {
-  return !KINDS_OF_FORMAT_1.includes(kind);
-}
-
-export function isTokenBeyondFormat1(token: Token): boolean {
+/** The oldest format that understands a token. */
+export function formatOfToken(token: Token): number {
   const hasPrefix = [token.read, token.write].some(
     (scope) => Array.isArray(scope) && scope.some(isPrefix),
   );
-  return hasPrefix || Object.keys(token).some((field) => !TOKEN_FIELDS_OF_FORMAT_1.includes(field));
+  const isOld = Object.keys(token).every((field) => TOKEN_FIELDS_OF_FORMAT_1.includes(field));
+  return isOld && !hasPrefix ? 1 : 2;
 }
 
-export async function shutOutFormat1(connection: Connection): Promise<void> {
+/** Shuts out the servers of every format before this one. */
+export async function requireFormat(connection: Connection, format: number): Promise<void> {
+  if (format <= 1) return;
   await connection.query(
     "UPDATE stemma_meta SET value = value || ? WHERE name = 'tokens' AND value NOT LIKE '% %'",
     [NOTICE_TO_FORMAT_1],
   );
-  await connection.query("UPDATE stemma_meta SET value = '2' WHERE name = 'needs' AND value = '1'");
+  await connection.query(
+    "UPDATE stemma_meta SET value = ? WHERE name = 'needs' AND CAST(value AS INTEGER) < ?",
+    [String(format), format],
+  );
 }

@@ -1,5 +1,5 @@
 import { type Connection, type Database, insertRows, queryList } from './database.js';
-import { NOTICE_TO_FORMAT_1, shutOutFormat1 } from './fence.js';
+import { NOTICE_TO_FORMAT_1, requireFormat } from './fence.js';
 
 /** A server that has missed more changes than this reads the whole table again. */
 const CHANGES_KEPT = 1000;
@@ -29,11 +29,11 @@ export interface RowUpdate<Kept> extends RowChanges<Kept> {
 export class RowTable<Kept extends Row> {
   readonly #table: string;
 
-  /** @param isBeyondFormat1 Whether a server of that format would misread a row. */
+  /** @param formatOf The oldest format that understands a row. */
   constructor(
     private readonly database: Database,
     private readonly name: string,
-    private readonly isBeyondFormat1: (row: Kept) => boolean,
+    private readonly formatOf: (row: Kept) => number,
   ) {
     this.#table = `stemma_${name}`;
   }
@@ -109,7 +109,10 @@ export class RowTable<Kept extends Row> {
       "UPDATE stemma_meta SET value = ? || CASE WHEN value LIKE '% %' THEN ? ELSE '' END WHERE name = ?",
       [String(version), NOTICE_TO_FORMAT_1, name],
     );
-    if (put.some(this.isBeyondFormat1)) await shutOutFormat1(connection);
+    await requireFormat(
+      connection,
+      put.reduce((most, row) => Math.max(most, this.formatOf(row)), 1),
+    );
   }
 
   /** One statement, so that the version is that of these very rows. */

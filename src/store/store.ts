@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { NewCommit } from './commit.js';
 import { type Database, type Remote, StoreError, unavailable } from './database.js';
 import { Erasure } from './erasure.js';
-import { isTokenBeyondFormat1 } from './fence.js';
+import { formatOfToken } from './fence.js';
 import { type HistoryRows, historyUpTo, insertHistory } from './history.js';
 import { Holds } from './holds.js';
 import { Log } from './log.js';
@@ -61,7 +61,7 @@ export class Store {
     this.turns = new Turns(database);
     this.erasure = new Erasure(database);
     this.webhooks = new Webhooks(database);
-    this.tokens = new RowTable<StoredToken>(database, 'tokens', isTokenBeyondFormat1);
+    this.tokens = new RowTable<StoredToken>(database, 'tokens', formatOfToken);
     this.remote = database.remote;
     this.name = database.name;
   }

@@ -1,7 +1,7 @@
 import type { WebhookTerms } from '../wire/team.js';
 import type { NewCommit } from './commit.js';
 import { type Connection, type Database, insertRows, type SqlValue } from './database.js';
-import { shutOutFormat1 } from './fence.js';
+import { requireFormat } from './fence.js';
 
 export interface StoredWebhook extends WebhookTerms {
   readonly id: string;
@@ -53,7 +53,7 @@ export async function insertWebhook(connection: Connection, webhook: StoredWebho
   await insertRows(connection, 'stemma_webhooks (id, record, store, revision)', [
     [webhook.id, JSON.stringify(webhook), '', 0],
   ]);
-  await shutOutFormat1(connection);
+  await requireFormat(connection, 2);
 }
 
 /**

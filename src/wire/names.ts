@@ -17,3 +17,10 @@ export type OutputFormat = (typeof OUTPUT_FORMATS)[number];
 /** `dotnet` names variables as .NET reads them. */
 export type VariableStyle = 'dotnet';
 export const VARIABLE_PREFIX = /^(?:[A-Za-z_]\w{0,127})?$/;
+
+/** How routes and library methods name the list of a kind of record. */
+export type Plural<Name extends string> = Name extends `${infer Stem}y` ? `${Stem}ies` : `${Name}s`;
+
+export function pluralOf(name: string): string {
+  return name.endsWith('y') ? `${name.slice(0, -1)}ies` : `${name}s`;
+}

@@ -3,7 +3,6 @@ import { CommitRequest, CommitResult, Need, RequestedChange } from './commits.js
 import { Reader } from './documents.js';
 import { PROPOSAL_STATES } from './names.js';
 import { OneOfText, revision, type Shape, Strict, TextOrNull, Texts } from './shape.js';
-import { Scope } from './tokens.js';
 
 export type Stage = Shape<typeof Stage>;
 export const Stage = Strict({
@@ -110,20 +109,3 @@ export const ProposalDetails = Type.Object({
   }),
   maySteer: Type.Boolean({ description: 'Whether the caller may advance and abort it.' }),
 });
-
-export type Policy = Shape<typeof Policy>;
-export const Policy = Strict(
-  {
-    platforms: Scope,
-    environments: Type.Optional(
-      Type.Array(Type.String(), { description: 'With their descendants. By default, everywhere.' }),
-    ),
-    approvals: Type.Integer({ description: '1 to 100.' }),
-    approvers: Type.Optional(
-      Type.Array(Type.String(), {
-        description: '`token:NAME` or `grant:ID`. By default, whoever may write what it guards.',
-      }),
-    ),
-  },
-  { examples: [{ platforms: '*', approvals: 1 }] },
-);

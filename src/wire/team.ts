@@ -1,26 +1,6 @@
 import { Type } from 'typebox';
 import { Ok, OneOfText, Revision, revision, type Shape, Strict, Texts } from './shape.js';
-import { AskedRights, Scope } from './tokens.js';
-
-export type Grant = Shape<typeof Grant>;
-export const Grant = Strict(
-  {
-    claims: Type.Unsafe<Readonly<Record<string, string | number | boolean>>>({
-      type: 'object',
-      additionalProperties: true,
-      description:
-        'It applies if each equals that claim or, if the claim is a list, one of its items.',
-    }),
-    issuer: Type.Optional(
-      Type.String({
-        description: "With `audience`: it is for this issuer's JWTs, and not for people.",
-      }),
-    ),
-    audience: Type.Optional(Type.String()),
-    ...AskedRights.properties,
-  },
-  { examples: [{ claims: { groups: 'mobile' }, read: '*', write: ['mobile'] }] },
-);
+import { Scope } from './tokens.js';
 
 export type PersonListing = Shape<typeof PersonListing>;
 export const PersonListing = Type.Object({

@@ -24,10 +24,9 @@ const rights = {
   ),
 };
 
-const { expiresAt: _expiresAt, ...lasting } = rights;
+export type AskedRights = Omit<TokenRequest, 'name' | 'expiresAt'>;
 
-export type AskedRights = Shape<typeof AskedRights>;
-export const AskedRights = Type.Partial(Type.Object(lasting));
+const { expiresAt: _expiresAt, ...lasting } = rights;
 
 const owner = Type.Optional(
   Type.Object(

@@ -30,7 +30,7 @@ export async function putContract(
 }
 
 export async function listContracts(options: RemoteOptions): Promise<void> {
-  const contracts = await apiFor(options).rules('contract');
+  const contracts = await apiFor(options).records('contract');
   printData(contracts, options, () =>
     contracts.map(({ id, platform, range = 'every version', environments }) => [
       id,
@@ -41,7 +41,7 @@ export async function listContracts(options: RemoteOptions): Promise<void> {
 }
 
 export async function listRecalls(options: RemoteOptions): Promise<void> {
-  const recalls = await apiFor(options).rules('recall');
+  const recalls = await apiFor(options).records('recall');
   printData(recalls, options, () =>
     recalls.map(({ id, platform, affected_versions, reason }) => [
       id,
@@ -59,5 +59,5 @@ export async function setRule<Kind extends RuleName>(
   options: WriteOptions,
 ): Promise<void> {
   const api = apiFor(options);
-  await printCommit(api, await api.setRule(kind, id, terms, options), options);
+  await printCommit(api, await api.setRecord(kind, id, terms, options), options);
 }

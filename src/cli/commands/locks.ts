@@ -16,7 +16,7 @@ export function remove(id: string, options: WriteOptions): Promise<void> {
 }
 
 export async function list(options: RemoteOptions): Promise<void> {
-  const locks = await apiFor(options).rules('lock');
+  const locks = await apiFor(options).records('lock');
   printData(locks, options, () =>
     locks.map(({ id, platform, range = 'every version' }) => [id, platform, range]),
   );

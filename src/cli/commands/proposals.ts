@@ -1,9 +1,9 @@
+import type { Policy } from '../../core/kinds/policy.js';
 import { progressOf } from '../../core/proposals/stages.js';
 import { stringify } from '../../json/plain.js';
 import { count } from '../../support/text.js';
 import type { WriteQuery } from '../../wire/commits.js';
 import type { ProposalState } from '../../wire/names.js';
-import type { Policy } from '../../wire/proposals.js';
 import type { RemoteOptions, WriteOptions } from '../options.js';
 import { printCommit, printData, printProposal } from '../output/report.js';
 import { apiFor } from '../remote.js';
@@ -79,16 +79,16 @@ export async function putPolicy(
     approvals,
     approvers,
   } as const;
-  await printCommit(api, await api.setPolicy(id, terms, options), options);
+  await printCommit(api, await api.setRecord('policy', id, terms, options), options);
 }
 
 export async function deletePolicy(id: string, options: WriteOptions): Promise<void> {
   const api = apiFor(options);
-  await printCommit(api, await api.setPolicy(id, undefined, options), options);
+  await printCommit(api, await api.setRecord('policy', id, undefined, options), options);
 }
 
 export async function listPolicies(options: RemoteOptions): Promise<void> {
-  const policies = await apiFor(options).policies();
+  const policies = await apiFor(options).records('policy');
   printData(policies, options, () =>
     policies.map(({ id, platforms, environments, approvals, approvers }) => [
       id,

@@ -1,5 +1,5 @@
+import type { Grant } from '../../core/kinds/grant.js';
 import { count, quote } from '../../support/text.js';
-import type { Grant } from '../../wire/team.js';
 import type { RemoteOptions, WriteOptions } from '../options.js';
 import { printCommit, printData } from '../output/report.js';
 import { apiFor } from '../remote.js';
@@ -27,16 +27,16 @@ export async function putGrant(id: string, options: GrantOptions): Promise<void>
   }
   const api = apiFor(options);
   const terms = { claims: Object.fromEntries(claims), issuer, audience, ...rightsFrom(options) };
-  await printCommit(api, await api.setGrant(id, terms, options), options);
+  await printCommit(api, await api.setRecord('grant', id, terms, options), options);
 }
 
 export async function deleteGrant(id: string, options: WriteOptions): Promise<void> {
   const api = apiFor(options);
-  await printCommit(api, await api.setGrant(id, undefined, options), options);
+  await printCommit(api, await api.setRecord('grant', id, undefined, options), options);
 }
 
 export async function listGrants(options: RemoteOptions): Promise<void> {
-  const grants = await apiFor(options).grants();
+  const grants = await apiFor(options).records('grant');
   printData(grants, options, () =>
     grants.map(({ id, claims, issuer, audience, ...rights }) => [
       id,

@@ -3,7 +3,8 @@ import type { JsonObject } from '../../json/value.js';
 import { requireWithinLimits } from '../model/document.js';
 import { unknownKeywords } from '../warnings/keywords.js';
 import { exactObject, optional, text, texts } from './fields.js';
-import { defineRule, type TermsOf } from './rule.js';
+import type { TermsOf } from './kind.js';
+import { defineRule } from './rule.js';
 
 /** A JSON Schema that the outputs of a platform's published versions must meet. */
 export type Contract<Schema = JsonObject> = Omit<TermsOf<typeof contract>, 'schema'> & {
@@ -15,15 +16,18 @@ export const contract = defineRule(
   {
     platform: text(),
     range: optional(text()),
-    environments: optional(texts({ maxItems: 64 })),
+    environments: { ...optional(texts({ maxItems: 64 })), format: 2 },
     schema: exactObject('A JSON Schema: draft 2020-12, or draft-07 if `$schema` says so.'),
   },
   {
     name: 'contract',
-    description:
-      'From now on, the outputs of the published versions in `range` must meet `schema`. ' +
-      'With `environments`, only in those and their descendants. Refused if one already does not.',
-    example: { platform: 'mobile', schema: { required: ['timeout'] } },
+    format: 1,
+    admin: {
+      description:
+        'From now on, the outputs of the published versions in `range` must meet `schema`. ' +
+        'With `environments`, only in those and their descendants. Refused if one already does not.',
+      example: { platform: 'mobile', schema: { required: ['timeout'] } },
+    },
     rangesOf: ({ range }) => [range ?? []].flat(),
     environmentsOf: ({ environments }) => environments,
     mistakesIn: ({ schema }) => unknownKeywords(schema),

@@ -7,6 +7,7 @@ const FIELDS = { parent: optional(text()) };
 
 /** The key is its name, and the value `{"parent"?}`. */
 export const environment: RecordKind = {
+  format: 2,
   parse(name, value) {
     checkEnvironmentName(name);
     return parseFields(FIELDS, value);

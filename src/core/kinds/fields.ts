@@ -13,18 +13,23 @@ import { messageOf, quote } from '../../support/text.js';
 import type { Scope } from '../../wire/tokens.js';
 import { StemmaError } from '../errors.js';
 
-export interface Field<Value extends JsonValue> {
+/** `Value` is how the field is stored, and `Plain` how callers give and get it. */
+export interface Field<Value extends JsonValue, Plain = Value> {
   fits(value: JsonValue): value is Value;
   /** Ends the sentence "it must be …". */
   readonly what: string;
   /** A JSON Schema. Its bounds hold for requests only. */
   readonly schema: object;
   readonly isOptional?: boolean;
+  /** The oldest format that understands it, if that is newer than its record's. */
+  readonly format?: number;
+  /** Never set: it only carries the type. */
+  readonly plain?: Plain;
 }
 
-export type Fields = Readonly<Record<string, Field<JsonValue>>>;
+export type Fields = Readonly<Record<string, Field<JsonValue, unknown>>>;
 
-type ValueOf<Declared> = Declared extends Field<infer Value> ? Value : never;
+type ValueOf<Declared> = Declared extends Field<JsonValue, infer Plain> ? Plain : never;
 type OptionalIn<Declared> = {
   [Name in keyof Declared]: Declared[Name] extends { isOptional: true } ? Name : never;
 }[keyof Declared];
@@ -56,7 +61,13 @@ export function anyTexts(): Field<readonly string[]> {
 
 export function scope(): Field<Scope> {
   const fits = (value: JsonValue): value is Scope => value === '*' || isListOfText(value);
-  return { fits, what: 'a list of names, or "*"', schema: { type: ['array', 'string'] } };
+  const schema = {
+    type: ['array', 'string'],
+    items: { type: 'string' },
+    pattern: '^\\*$',
+    description: 'Names, or `"*"`. A platform may be a prefix, such as `ios-*`.',
+  };
+  return { fits, what: 'a list of names, or "*"', schema };
 }
 
 export function oneOf<Text extends string>(choices: readonly Text[]): Field<Text> {
@@ -72,7 +83,7 @@ export function flag(): Field<boolean> {
   };
 }
 
-export function amount(least: number, most: number, decimals = 0): Field<JsonNumber> {
+export function amount(least: number, most: number, decimals = 0): Field<JsonNumber, number> {
   function fits(value: JsonValue): value is JsonNumber {
     const given = value instanceof JsonNumber ? Number(value.text) : Number.NaN;
     return given >= least && given <= most && Number(given.toFixed(decimals)) === given;
@@ -81,7 +92,7 @@ export function amount(least: number, most: number, decimals = 0): Field<JsonNum
     decimals === 0
       ? `a whole number from ${least} to ${most}`
       : `a number from ${least} to ${most}, with at most ${decimals} decimals`;
-  return { fits, what, schema: { type: 'number' } };
+  return { fits, what, schema: { type: decimals === 0 ? 'integer' : 'number' } };
 }
 
 /** It refuses a bad item itself, so as to name it. */
@@ -106,10 +117,18 @@ export function exactObject(description: string): Field<JsonObject> {
   return { fits: isObject, what: 'an object', schema };
 }
 
-export function optional<Value extends JsonValue>(
-  field: Field<Value>,
-): Field<Value> & { readonly isOptional: true } {
+export function optional<Value extends JsonValue, Plain>(
+  field: Field<Value, Plain>,
+): Field<Value, Plain> & { readonly isOptional: true } {
   return { ...field, isOptional: true };
+}
+
+/** Adds a line for the API page. */
+export function described<Declared extends Fields[string]>(
+  description: string,
+  field: Declared,
+): Declared {
+  return { ...field, schema: { ...field.schema, description } };
 }
 
 /** Gives the fields in their declared order, so that the same ones in another order are no change. */

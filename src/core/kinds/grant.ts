@@ -1,46 +1,65 @@
 import { isObject, isScalar, type JsonObject } from '../../json/value.js';
 import { quote } from '../../support/text.js';
 import { isTrustworthy } from '../../support/urls.js';
-import type { Grant } from '../../wire/team.js';
 import { StemmaError } from '../errors.js';
 import { checkRights } from '../model/tokens.js';
-import { type Field, flag, optional, scope, text } from './fields.js';
-import { definePlain } from './plain.js';
+import { described, type Field, flag, optional, scope, text } from './fields.js';
+import type { TermsOf } from './kind.js';
+import { defineRecord } from './record.js';
 
-const claims: Field<JsonObject> = {
+const claims: Field<JsonObject, Readonly<Record<string, string | number | boolean>>> = {
   fits: (value): value is JsonObject =>
     isObject(value) && [...value].every(([, claim]) => claim !== null && isScalar(claim)),
   what: 'an object of strings, numbers and booleans; for "this or that", make two grants',
-  schema: {},
+  schema: {
+    type: 'object',
+    additionalProperties: true,
+    description:
+      'It applies if each equals that claim or, if the claim is a list, one of its items.',
+  },
 };
 
 /** Rights for whoever a provider vouches for: people who sign on or, with an issuer, bearers of its JWTs. */
-export const grant = definePlain<Grant>({
-  name: 'grant',
-  fields: {
+export type Grant = TermsOf<typeof grant>;
+
+export const grant = defineRecord(
+  {
     claims,
-    issuer: optional(text()),
+    issuer: described(
+      "With `audience`: it is for this issuer's JWTs, and not for people.",
+      optional(text()),
+    ),
     audience: optional(text()),
     read: optional(scope()),
     write: optional(scope()),
     admin: optional(flag()),
     environments: optional(scope()),
-    overlaysOnly: optional(flag()),
-    defaultEnvironment: optional(text()),
+    overlaysOnly: described('It writes no documents that environments share.', optional(flag())),
+    defaultEnvironment: described('Where it reads when a request names none.', optional(text())),
   },
-  validateNew(terms) {
-    const refuse = (message: string) => new StemmaError('invalid_request', message);
-    checkRights('grant', terms);
-    const values = Object.values(terms.claims);
-    if (values.some((value) => typeof value === 'number' && !Number.isSafeInteger(value)))
-      throw refuse('a number in "claims" must be whole, and below 2^53; write it as a string');
-    if (terms.issuer === undefined && terms.audience === undefined) return;
-    // Anyone can get a JWT from an issuer such as GitHub's, for any audience.
-    if (!terms.issuer || !terms.audience || values.length === 0)
-      throw refuse('a grant for JWTs needs an "issuer", an "audience" and at least one claim');
-    checkIssuer(terms.issuer);
+  {
+    name: 'grant',
+    format: 2,
+    admin: {
+      description: 'It gives these rights to whoever has these claims.',
+      example: { claims: { groups: 'mobile' }, read: '*', write: ['mobile'] },
+      tag: 'People',
+      needsTokens: true,
+    },
+    validate(terms) {
+      const refuse = (message: string) => new StemmaError('invalid_request', message);
+      checkRights('grant', terms);
+      const values = Object.values(terms.claims);
+      if (values.some((value) => typeof value === 'number' && !Number.isSafeInteger(value)))
+        throw refuse('a number in "claims" must be whole, and below 2^53; write it as a string');
+      if (terms.issuer === undefined && terms.audience === undefined) return;
+      // Anyone can get a JWT from an issuer such as GitHub's, for any audience.
+      if (!terms.issuer || !terms.audience || values.length === 0)
+        throw refuse('a grant for JWTs needs an "issuer", an "audience" and at least one claim');
+      checkIssuer(terms.issuer);
+    },
   },
-});
+);
 
 /** Its keys decide who gets in, so they must not cross a network in the clear. */
 export function checkIssuer(issuer: string): void {

@@ -1,28 +1,33 @@
-// The table of record kinds. docs/architecture.md says how to add one.
+// The table of record kinds. CONTRIBUTING.md says how to add one.
 
-import type { Slot } from '../../json/value.js';
+import { isObject, type Slot } from '../../json/value.js';
 import type { Snapshot } from '../model/snapshot.js';
 import type { Write } from '../model/writes.js';
 import { contract } from './contract.js';
 import { environment } from './environment.js';
 import { forgetting } from './forgetting.js';
 import { grant } from './grant.js';
-import type { RecordKind } from './kind.js';
+import type { AdminKind, RecordKind, TermsOf } from './kind.js';
 import { lock } from './lock.js';
 import { overlay } from './overlay.js';
 import { platform } from './platform.js';
 import { policy } from './policy.js';
 import { changeset, proposal } from './proposal.js';
 import { recall } from './recall.js';
-import type { RuleKind, TermsOf } from './rule.js';
+import type { RuleKind } from './rule.js';
 import { source } from './source.js';
 import { version } from './version.js';
 
 const RULE_TABLE = { contract, recall, lock };
 
-export type RuleName = keyof typeof RULE_TABLE;
-export type Terms = { readonly [Name in RuleName]: TermsOf<(typeof RULE_TABLE)[Name]> };
+/** The records that admins save by id. Each has routes, library methods and a client through this table. */
+const ADMIN_TABLE = { ...RULE_TABLE, policy, grant };
 
+export type RuleName = keyof typeof RULE_TABLE;
+export type AdminName = keyof typeof ADMIN_TABLE;
+export type Terms = { readonly [Name in AdminName]: TermsOf<(typeof ADMIN_TABLE)[Name]> };
+
+export const ADMIN_KINDS: readonly AdminKind[] = Object.values(ADMIN_TABLE);
 export const RULES: readonly RuleKind[] = Object.values(RULE_TABLE);
 
 /** By name, in the order in which a store is loaded. */
@@ -33,11 +38,9 @@ export const KINDS: ReadonlyMap<string, RecordKind> = new Map(
     environment,
     overlay,
     source,
-    ...RULE_TABLE,
-    policy,
+    ...ADMIN_TABLE,
     proposal,
     changeset,
-    grant,
     forgetting,
   }),
 );
@@ -51,6 +54,13 @@ export function currentValue(snapshot: Snapshot, { kind, key }: Key): Slot {
 /** Whether a write is of something with directives in it: a version's document, or an overlay. */
 export function isDocument({ kind }: Key): boolean {
   return kind === 'version' || kind === 'overlay';
+}
+
+/** The oldest format that understands a write. Without its value, as far as its kind tells. */
+export function formatOf({ kind, value }: Pick<Write, 'kind'> & { value?: Slot }): number {
+  const { format = 1, fields } = KINDS.get(kind) ?? {};
+  if (!fields || !isObject(value)) return format;
+  return Math.max(format, ...Array.from(value, ([name]) => fields[name]?.format ?? 1));
 }
 
 export function isBookkeeping({ kind }: Key): boolean {

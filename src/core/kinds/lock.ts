@@ -13,10 +13,13 @@ export const lock: RuleKind<Lock> = defineRule(
   { platform: text(), range: optional(text()) },
   {
     name: 'lock',
-    description:
-      'From now on, the document of a published version in `range` cannot be changed or deleted. ' +
-      'New versions can be published, and outputs still follow their parents.',
-    example: { platform: 'shared', range: '<2.0.0' },
+    format: 2,
+    admin: {
+      description:
+        'From now on, the document of a published version in `range` cannot be changed or deleted. ' +
+        'New versions can be published, and outputs still follow their parents.',
+      example: { platform: 'shared', range: '<2.0.0' },
+    },
     rangesOf: ({ range }) => [range ?? []].flat(),
     check(before, { kind, key: id }) {
       const [first] = kind === 'version' ? lock.covering(before, id) : [];

@@ -5,6 +5,7 @@ import type { RecordKind } from './kind.js';
 
 /** The key is its id, such as `core@prod`, and the value its document. */
 export const overlay: RecordKind = {
+  format: 2,
   parse(id, value) {
     const [platform, environment = ''] = splitPlatformInEnv(id);
     checkPlatformName(platform);

@@ -6,6 +6,7 @@ import type { RecordKind } from './kind.js';
 
 /** The key is its name, and the value `{"scheme"}`. */
 export const platform: RecordKind = {
+  format: 1,
   parse(name, value) {
     checkPlatformName(name);
     return platformValue(schemeOfValue(value));

@@ -1,28 +1,58 @@
-import { quote } from '../../support/text.js';
-import type { Policy } from '../../wire/proposals.js';
+import { listSome, quote } from '../../support/text.js';
 import { StemmaError } from '../errors.js';
-import { checkScope } from '../model/tokens.js';
-import { amount, anyTexts, optional, scope, texts } from './fields.js';
-import { definePlain } from './plain.js';
+import { findPlatform } from '../model/snapshot.js';
+import { checkScope, inScope, isPrefix } from '../model/tokens.js';
+import { amount, anyTexts, described, optional, scope, texts } from './fields.js';
+import type { TermsOf } from './kind.js';
+import { defineRecord } from './record.js';
 
 const APPROVER = /^(?:token|grant):./s;
 
-export const policy = definePlain<Policy>({
-  name: 'policy',
-  fields: {
+/** Outputs that change only by a proposal with enough approvals. */
+export type Policy = TermsOf<typeof policy>;
+
+export const policy = defineRecord(
+  {
     platforms: scope(),
-    environments: optional(anyTexts()),
-    approvals: amount(1, 100),
-    approvers: optional(texts()),
+    environments: described(
+      'With their descendants. By default, everywhere.',
+      optional(anyTexts()),
+    ),
+    approvals: described('1 to 100.', amount(1, 100)),
+    approvers: described(
+      '`token:NAME` or `grant:ID`. By default, whoever may write what it guards.',
+      optional(texts()),
+    ),
   },
-  validateNew({ platforms, approvers = [] }) {
-    if (checkScope(platforms).length === 0)
-      throw new StemmaError('invalid_request', '"platforms" must name at least one, or be "*"');
-    const odd = approvers.find((each) => !APPROVER.test(each));
-    if (odd !== undefined)
-      throw new StemmaError(
-        'invalid_request',
-        `${quote(odd)} is not an approver such as "token:ana" or "grant:sre"`,
-      );
+  {
+    name: 'policy',
+    format: 2,
+    admin: {
+      description:
+        'From now on, these outputs change only by an approved proposal, however they are reached.',
+      example: { platforms: '*', approvals: 1 },
+      tag: 'Proposals',
+      needsTokens: true,
+    },
+    validate({ platforms, approvers = [] }) {
+      if (checkScope(platforms).length === 0)
+        throw new StemmaError('invalid_request', '"platforms" must name at least one, or be "*"');
+      const odd = approvers.find((each) => !APPROVER.test(each));
+      if (odd !== undefined)
+        throw new StemmaError(
+          'invalid_request',
+          `${quote(odd)} is not an approver such as "token:ana" or "grant:sre"`,
+        );
+    },
+    // With a mistyped platform, it would cover nothing.
+    mistakesIn({ platforms }, snapshot) {
+      const exists = (name: string) =>
+        isPrefix(name)
+          ? snapshot.platforms.some((each) => inScope([name], each.name))
+          : findPlatform(snapshot, name);
+      const unknown = [platforms].flat().filter((name) => name !== '*' && !exists(name));
+      const advice = `there is no platform ${listSome(unknown)} yet; check the name`;
+      return unknown.length > 0 ? [{ code: 'matches_nothing', path: '', advice }] : [];
+    },
   },
-});
+);

@@ -10,8 +10,8 @@ import type { Write } from '../model/writes.js';
 import { amount, anyTexts, flag, listOf, oneOf, optional, scope, text, texts } from './fields.js';
 import type { RecordKind } from './kind.js';
 import { overlay } from './overlay.js';
-import { definePlain } from './plain.js';
 import { platform } from './platform.js';
+import { defineInternalRecord } from './record.js';
 import { source } from './source.js';
 import { version } from './version.js';
 
@@ -63,10 +63,8 @@ const actors = listOf('actor', {
   }),
 });
 
-export const proposal = definePlain<ProposalRecord>({
-  name: 'proposal',
-  isBookkeeping: true,
-  fields: {
+export const proposal = defineInternalRecord<ProposalRecord>(
+  {
     state: oneOf(PROPOSAL_STATES),
     message: text(),
     stage: amount(0, MOST_STAGES),
@@ -90,8 +88,13 @@ export const proposal = definePlain<ProposalRecord>({
     witnesses: optional(anyTexts()),
     reached: optional(anyTexts()),
   },
-  validateNew: ({ stages }) => checkStages(stages),
-});
+  {
+    name: 'proposal',
+    format: 2,
+    isBookkeeping: true,
+    validate: ({ stages }) => checkStages(stages),
+  },
+);
 
 export function checkStages(stages: readonly Stage[]): void {
   const refuse = (message: string) => new StemmaError('invalid_request', message);
@@ -117,26 +120,29 @@ export const PROPOSABLE: ReadonlyMap<string, RecordKind> = new Map(
   Object.entries({ platform, version, overlay, source }),
 );
 
-export const changeset = definePlain<Changeset>({
-  name: 'changeset',
-  isBookkeeping: true,
-  fields: {
+export const changeset = defineInternalRecord<Changeset>(
+  {
     writes: { fits: isArray, what: 'a list', schema: {} },
     origin: optional(oneOf(['push'])),
   },
-  read: readChangeset,
-  validateNew({ writes }) {
-    for (const { kind, key, value } of writes) {
-      const known = PROPOSABLE.get(kind);
-      if (!known || typeof key !== 'string')
-        throw new StemmaError(
-          'invalid_request',
-          `a proposal changes versions and overlays, and no ${kind}`,
-        );
-      if (value !== undefined) known.parse(key, value);
-    }
+  {
+    name: 'changeset',
+    format: 2,
+    isBookkeeping: true,
+    read: readChangeset,
+    validate({ writes }) {
+      for (const { kind, key, value } of writes) {
+        const known = PROPOSABLE.get(kind);
+        if (!known || typeof key !== 'string')
+          throw new StemmaError(
+            'invalid_request',
+            `a proposal changes versions and overlays, and no ${kind}`,
+          );
+        if (value !== undefined) known.parse(key, value);
+      }
+    },
   },
-});
+);
 
 export function readChangeset(stored: JsonObject): Changeset {
   const writes = (stored.get('writes') as JsonArray).map(requireObject).map((write) => ({

@@ -1,5 +1,6 @@
 import { text, texts } from './fields.js';
-import { defineRule, type TermsOf } from './rule.js';
+import type { TermsOf } from './kind.js';
+import { defineRule } from './rule.js';
 
 /** A notice that some versions are bad, so that ranges pass over them. */
 export type Recall = TermsOf<typeof recall>;
@@ -12,10 +13,13 @@ export const recall = defineRule(
   },
   {
     name: 'recall',
-    description:
-      'Ranges and `latest` step back from the affected versions. `stuck` lists the documents ' +
-      'that have nowhere else to go.',
-    example: { platform: 'shared', affected_versions: ['>=1.1.0 <1.1.3'], reason: 'Too slow' },
+    format: 1,
+    admin: {
+      description:
+        'Ranges and `latest` step back from the affected versions. `stuck` lists the documents ' +
+        'that have nowhere else to go.',
+      example: { platform: 'shared', affected_versions: ['>=1.1.0 <1.1.3'], reason: 'Too slow' },
+    },
     rangesOf: (terms) => terms.affected_versions,
     movesRanges: true,
   },

@@ -9,6 +9,7 @@ const FIELDS = { format: text(), text: text() };
 
 /** The key is the id of a version or an overlay, and the value `{"format", "text"}`. */
 export const source: RecordKind = {
+  format: 2,
   parse: (_id, value) => parseFields(FIELDS, value),
   platformOf,
   valueIn: ({ sources }, id) => sources.get(id),

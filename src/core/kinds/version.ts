@@ -4,6 +4,7 @@ import type { RecordKind } from './kind.js';
 
 /** The key is its id, and the value its document, or `null` while it is unpublished. */
 export const version: RecordKind = {
+  format: 1,
   parse: (_id, value) => (value === null ? null : requireObject(value)),
   platformOf,
   valueIn({ entries }, id) {

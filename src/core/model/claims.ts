@@ -1,4 +1,4 @@
-import type { Grant } from '../../wire/team.js';
+import type { Grant } from '../kinds/grant.js';
 
 export type Claims = Readonly<Record<string, unknown>>;
 

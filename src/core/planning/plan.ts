@@ -138,7 +138,7 @@ export function withRecords<Planned extends Plan>(
 
 function updateRecords({ records }: Snapshot, writes: readonly Write[]): Snapshot['records'] {
   return writes.reduce((all, { kind, key, value }) => {
-    if (!KINDS.get(kind)?.isPlain) return all;
+    if (!KINDS.get(kind)?.isSimple) return all;
     return value === undefined ? all.deleteIn([kind, key]) : all.setIn([kind, key], value);
   }, records);
 }

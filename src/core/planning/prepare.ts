@@ -1,5 +1,4 @@
 import { equalTask } from '../../json/equal.js';
-import { fromEnvelope } from '../../json/plain.js';
 import type { JsonValue } from '../../json/value.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import { quote } from '../../support/text.js';
@@ -7,9 +6,8 @@ import type { Change, Warning, Written } from '../../wire/commits.js';
 import { StemmaError } from '../errors.js';
 import { environment, environmentValue } from '../kinds/environment.js';
 import { currentValue } from '../kinds/index.js';
-import type { PlainKind } from '../kinds/plain.js';
+import type { AdminKind } from '../kinds/kind.js';
 import { platformValue } from '../kinds/platform.js';
-import type { RuleKind } from '../kinds/rule.js';
 import { sourceValue } from '../kinds/source.js';
 import { findOverlay, requireEnvironment } from '../model/environment.js';
 import { missingPlatform } from '../model/miss.js';
@@ -24,7 +22,7 @@ import {
 import { DEFAULT_SCHEME, type PlatformScheme, schemeNamed } from '../model/schemes.js';
 import { findPlatform, type Snapshot } from '../model/snapshot.js';
 import type { Write } from '../model/writes.js';
-import { notFound, requireOverlay, requirePlatform } from '../read.js';
+import { notFound, requireOverlay } from '../read.js';
 
 export interface Heading {
   readonly time?: string;
@@ -83,40 +81,20 @@ export function* prepare(snapshot: Snapshot, changes: readonly Change[]): Task<P
   return { wanted, writes: yield* altering(snapshot, wanted) };
 }
 
-/** Saves a rule or, without terms, lifts it. Fields that its kind lacks are passed over. */
-export function* prepareRule(
-  snapshot: Snapshot,
-  kind: RuleKind,
-  id: string,
-  terms?: object,
-): Task<Prepared> {
-  checkName(id, `${kind.name} id`);
-  // An `id` comes with each rule of a listing, which may be saved again as it is.
-  const given =
-    terms && Object.entries(terms).filter(([name, each]) => name !== 'id' && each !== undefined);
-  const value = given && kind.parse(id, fromEnvelope(new Map(given)));
-  if (value !== undefined) {
-    const rule = kind.read(id, value);
-    requirePlatform(snapshot, rule.terms.platform);
-    if (kind.validateNew) yield* kind.validateNew(id, rule.terms);
-  } else if (!kind.find(snapshot, id)) {
-    throw new StemmaError('not_found', `there is no ${kind.name} ${quote(id)}`);
-  }
-  const wanted = [{ kind: kind.name, key: id, value }];
-  return { wanted, writes: yield* altering(snapshot, wanted) };
-}
-
-/** Saves a record of a plain kind or, without terms, deletes it. */
+/** Saves an admin's record or, without a value, deletes it. */
 export function* prepareRecord(
   snapshot: Snapshot,
-  kind: PlainKind<object>,
+  kind: AdminKind,
   id: string,
-  terms?: object,
+  given: JsonValue | undefined,
 ): Task<Prepared> {
-  if (!terms && !kind.find(snapshot, id))
+  checkName(id, `${kind.name} id`);
+  if (given === undefined && kind.valueIn(snapshot, id) === undefined)
     throw new StemmaError('not_found', `there is no ${kind.name} ${quote(id)}`);
-  const wanted = [kind.write(id, terms)];
-  return { wanted, writes: yield* altering(snapshot, wanted) };
+  const value = given && kind.parse(id, given);
+  const warnings = value && kind.checkNew ? yield* kind.checkNew(snapshot, id, value) : [];
+  const wanted = [{ kind: kind.name, key: id, value }];
+  return { wanted, writes: yield* altering(snapshot, wanted), warnings };
 }
 
 export function prepareDeletedEnvironment({ environments }: Snapshot, name: string): Prepared {

@@ -1,16 +1,13 @@
-import type { Task } from '../../support/task.js';
 import { count, listSome } from '../../support/text.js';
 import type { Need } from '../../wire/commits.js';
-import type { Policy } from '../../wire/proposals.js';
 import type { Scope } from '../../wire/tokens.js';
 import { StemmaError } from '../errors.js';
+import type { Policy } from '../kinds/policy.js';
 import { policy } from '../kinds/policy.js';
 import { type Actor, viewerOf, writesTo } from '../model/actor.js';
 import { appliesIn } from '../model/environment.js';
-import { findPlatform, type Snapshot } from '../model/snapshot.js';
+import type { Snapshot } from '../model/snapshot.js';
 import { inScope, isPrefix } from '../model/tokens.js';
-import { type Prepared, prepareRecord } from '../planning/prepare.js';
-import { asWarning } from '../warnings/mistakes.js';
 import { platformsInEnvOf, type Reach } from './reach.js';
 
 /** A policy, and the part of some reach that it covers. */
@@ -89,23 +86,4 @@ export function passPolicies(
   throw new StemmaError('approval_required', `this needs ${describeNeeds(needs)}${advice}`, {
     needs,
   });
-}
-
-/** Saves a policy or, without terms, lifts it. A mistyped platform would guard nothing. */
-export function* preparePolicy(snapshot: Snapshot, id: string, terms?: Policy): Task<Prepared> {
-  const prepared = yield* prepareRecord(snapshot, policy, id, terms);
-  const names = terms && terms.platforms !== '*' ? terms.platforms : [];
-  const unknown = names.filter(
-    (name) =>
-      name !== '*' &&
-      !(isPrefix(name)
-        ? snapshot.platforms.some((each) => inScope([name], each.name))
-        : findPlatform(snapshot, name)),
-  );
-  if (unknown.length === 0) return prepared;
-  const advice = `there is no platform ${listSome(unknown)} yet; check the name`;
-  return {
-    ...prepared,
-    warnings: [asWarning(id, { code: 'matches_nothing', path: '', advice }, `policy ${id}`)],
-  };
 }

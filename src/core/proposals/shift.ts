@@ -63,7 +63,7 @@ export class Shift {
       for (const id of idsOn(after, platform)) ids.add(id);
     if (ids.size + further.size === 0) return NOWHERE;
 
-    const writes = planned.writes.filter(({ kind }) => !KINDS.get(kind)?.isPlain);
+    const writes = planned.writes.filter(({ kind }) => !KINDS.get(kind)?.isSimple);
     for (const { kind, key } of writes) if (kind === 'version') ids.add(key);
     const environments = new Set([...this.unpassed.keys(), ...further.keys()]);
     const { after: candidate, within } = yield* planPart(

@@ -1,6 +1,5 @@
 import { StemmaError } from '../../core/errors.js';
-import { grant } from '../../core/kinds/grant.js';
-import type { RuleKind } from '../../core/kinds/rule.js';
+import type { AdminKind } from '../../core/kinds/kind.js';
 import { isOverlayId, saving } from '../../core/model/changes.js';
 import { parseId, platformOf } from '../../core/model/names.js';
 import type { Snapshot } from '../../core/model/snapshot.js';
@@ -9,18 +8,15 @@ import {
   prepare,
   prepareDeletedEnvironment,
   prepareRecord,
-  prepareRule,
 } from '../../core/planning/prepare.js';
-import { preparePolicy } from '../../core/proposals/approvals.js';
 import { requireEntry, requireOverlay } from '../../core/read.js';
 import { JsonError, requireObject } from '../../json/errors.js';
 import { applyJsonPatch, applyMergePatch, PatchError } from '../../json/patch.js';
+import { fromEnvelope } from '../../json/plain.js';
 import type { JsonObject, JsonValue } from '../../json/value.js';
 import type { Connection } from '../../store/database.js';
 import type { Store } from '../../store/store.js';
 import type { Change } from '../../wire/commits.js';
-import type { Policy } from '../../wire/proposals.js';
-import type { Grant } from '../../wire/team.js';
 import { requireRevision } from '../history/read-past.js';
 import { runWithinMemory } from '../memory-guard.js';
 import { prepareRevert } from './revert.js';
@@ -72,16 +68,24 @@ export async function patched(
   }
 }
 
-export function ruling(kind: RuleKind, id: string, terms?: object): Intent {
-  return (snapshot) => runWithinMemory(prepareRule(snapshot, kind, id, terms));
+/** Saves an admin's record or, without terms, deletes it. The terms are copied at once. */
+export function savingRecord(kind: AdminKind, id: string, terms?: object): Intent {
+  // An `id` comes with each record of a listing, which may be saved again as it is.
+  const fields = Object.entries(terms ?? {}).filter(
+    ([name, each]) => name !== 'id' && each !== undefined,
+  );
+  const value = terms && naming(id, () => fromEnvelope(new Map(fields)));
+  return (snapshot) => runWithinMemory(prepareRecord(snapshot, kind, id, value));
 }
 
-export function settingPolicy(id: string, terms?: Policy): Intent {
-  return (snapshot) => runWithinMemory(preparePolicy(snapshot, id, terms));
-}
-
-export function settingGrant(id: string, terms?: Grant): Intent {
-  return (snapshot) => runWithinMemory(prepareRecord(snapshot, grant, id, terms));
+/** Says whose JSON it was, if that is refused. */
+export function naming<Result>(id: string, read: () => Result): Result {
+  try {
+    return read();
+  } catch (error) {
+    if (!(error instanceof JsonError)) throw error;
+    throw new StemmaError(error.code, `${id}: ${error.message}`, { id });
+  }
 }
 
 export function deletingEnvironment(name: string): Intent {

@@ -81,7 +81,8 @@ const scopedByRules = new WeakMap<object, readonly Contract[]>();
 function scopedContracts(snapshot: Snapshot): readonly Contract[] {
   const rules = snapshot.rules.get(contracts.name) as object;
   const scoped =
-    scopedByRules.get(rules) ?? contracts.list(snapshot).filter(({ environments }) => environments);
+    scopedByRules.get(rules) ??
+    contracts.listing(snapshot).filter(({ environments }) => environments);
   scopedByRules.set(rules, scoped);
   return scoped;
 }

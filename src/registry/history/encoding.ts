@@ -1,5 +1,5 @@
 import { StemmaError } from '../../core/errors.js';
-import { isBookkeeping, isDocument, KINDS, ownersOf } from '../../core/kinds/index.js';
+import { formatOf, isBookkeeping, isDocument, KINDS, ownersOf } from '../../core/kinds/index.js';
 import { proposal } from '../../core/kinds/proposal.js';
 import { idIn } from '../../core/model/names.js';
 import { MOST_PACKED_BYTES } from '../../core/model/packing.js';
@@ -88,7 +88,10 @@ export function* encodeCommit(
   header: Omit<Commit, 'revision' | 'writes'>,
 ): Task<NewCommit> {
   const stored: StoredWrite[] = [];
+  let format = 1;
   for (const { kind, key, value } of planned.writes) {
+    const document = planned.after.entries.get(key)?.document;
+    format = Math.max(format, formatOf({ kind, value }), document?.hasPartsOrSpreads ? 2 : 1);
     stored.push({ kind, key, value: value === undefined ? null : yield* printJsonTask(value) });
     yield;
   }
@@ -98,9 +101,7 @@ export function* encodeCommit(
     writes: stored,
     affected: affectedBy(planned),
     owners: ownersOfCommit(planned),
-    isBeyondFormat1: stored.some(
-      ({ key }) => planned.after.entries.get(key)?.document.hasPartsOrSpreads,
-    ),
+    format,
   };
 }
 

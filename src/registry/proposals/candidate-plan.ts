@@ -71,7 +71,7 @@ export async function candidatePlanAfter(
   if (known?.proposed === proposed) {
     const { ids } = claimsOf(proposed);
     const writes = planned.writes.filter(
-      ({ kind, key }) => !KINDS.get(kind)?.isPlain && !(kind === 'source' && ids.has(key)),
+      ({ kind, key }) => !KINDS.get(kind)?.isSimple && !(kind === 'source' && ids.has(key)),
     );
     if (writes.length === 0) return known;
     const drift = known.drift + workOf(planned);

@@ -1,9 +1,9 @@
 import { hash } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
+import type { Grant } from '../../core/kinds/grant.js';
 import { type Claims, grantsFor, type Person } from '../../core/model/claims.js';
 import { checkRights, commonRights, onlyRights, type Rights } from '../../core/model/tokens.js';
 import type { StoredToken } from '../../store/tokens.js';
-import type { Grant } from '../../wire/team.js';
 import { Caller, type Identity } from './caller.js';
 
 /** Someone whose rights come from grants: a person, by a session or a token, or the bearer of a JWT. */

@@ -1,10 +1,10 @@
 import type { JWTVerifyGetKey } from 'jose';
 import { LRUCache } from 'lru-cache';
 import { StemmaError } from '../../core/errors.js';
+import type { Grant } from '../../core/kinds/grant.js';
 import { hashOf } from '../../registry/access/keyring.js';
 import { messageOf, quote } from '../../support/text.js';
 import { isTrustworthy } from '../../support/urls.js';
-import type { Grant } from '../../wire/team.js';
 import { type Grantee, subjectId } from './grantees.js';
 
 const JWT = /^eyJ[\w-]+\.([\w-]+)\.[\w-]+$/;

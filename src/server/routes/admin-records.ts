@@ -1,65 +1,58 @@
-import { type TObject, Type } from 'typebox';
+import type { FastifyReply } from 'fastify';
+import { Type } from 'typebox';
 import { StemmaError } from '../../core/errors.js';
-import { grant } from '../../core/kinds/grant.js';
-import type { PlainKind } from '../../core/kinds/plain.js';
-import { policy } from '../../core/kinds/policy.js';
-import { type Intent, settingGrant, settingPolicy } from '../../registry/commits/intents.js';
-import { CommitResult, WriteQuery } from '../../wire/commits.js';
-import { Policy } from '../../wire/proposals.js';
-import { Grant } from '../../wire/team.js';
+import { stuckAfter } from '../../core/insight/impact.js';
+import { ADMIN_KINDS } from '../../core/kinds/index.js';
+import type { AdminKind } from '../../core/kinds/kind.js';
+import type { CommitOptions } from '../../registry/commits/hooks.js';
+import { savingRecord } from '../../registry/commits/intents.js';
+import { capitalize } from '../../support/text.js';
+import { CommitResult, RecallResult, WriteQuery } from '../../wire/commits.js';
+import { pluralOf } from '../../wire/names.js';
+import { Strict } from '../../wire/shape.js';
 import type { App } from '../http/validation.js';
 import type { Services } from '../services.js';
 import { commit } from './committing.js';
 import { IdPath, responses } from './schemas.js';
 
-// Policies and grants: records that admins lay down by name, and that mean nothing without tokens.
-
-interface RecordRoutes<Terms> {
-  readonly kind: PlainKind<Terms>;
-  readonly plural: string;
-  readonly tag: string;
-  readonly description: string;
-  readonly shape: TObject;
-  /** Saves one or, without terms, lifts it. */
-  setting(id: string, terms?: Terms): Intent;
-}
-
+/** Lists, saves and lifts each kind of record that admins lay down by id. */
 export function adminRecordRoutes(app: App, services: Services): void {
-  addRoutes(app, services, {
-    kind: policy,
-    plural: 'policies',
-    tag: 'Proposals',
-    shape: Policy,
-    setting: settingPolicy,
-    description:
-      'From now on, these outputs change only by an approved proposal, however they are reached.',
-  });
-  addRoutes(app, services, {
-    kind: grant,
-    plural: 'grants',
-    tag: 'People',
-    shape: Grant,
-    setting: settingGrant,
-    description: 'It gives these rights to whoever has these claims.',
-  });
+  for (const kind of ADMIN_KINDS) addRoutes(app, services, kind);
 }
 
-function addRoutes<Terms>(
-  app: App,
-  services: Services,
-  { kind, plural, tag, description, shape, setting }: RecordRoutes<Terms>,
-): void {
+function addRoutes(app: App, services: Services, kind: AdminKind): void {
+  const { name, movesRanges } = kind;
+  const plural = pluralOf(name);
+  const { description, example, needsTokens, tag = capitalize(plural) } = kind.admin;
+  const fields = Object.fromEntries(
+    Object.entries(kind.fields).map(([field, { schema, isOptional }]) => [
+      field,
+      isOptional ? Type.Optional(Type.Unsafe(schema)) : Type.Unsafe(schema),
+    ]),
+  );
+  const Result = movesRanges ? RecallResult : CommitResult;
   const common = { tags: [tag], params: IdPath, querystring: WriteQuery };
+
+  async function write(reply: FastifyReply, id: string, options: CommitOptions, terms?: object) {
+    if (terms && needsTokens && services.gate.isOpen)
+      throw new StemmaError(
+        'forbidden',
+        `a ${name} needs tokens, to tell people apart; create one first`,
+      );
+    const intent = savingRecord(kind, id, terms);
+    const { planned, result } = await commit(services, reply, intent, options);
+    return movesRanges ? { ...result, stuck: stuckAfter(planned, id) } : result;
+  }
 
   app.get(
     `/api/-/${plural}`,
     {
       config: { access: 'admin' },
       schema: {
-        tags: common.tags,
+        tags: [tag],
         summary: `List the ${plural}`,
         response: responses({
-          200: ['By id.', Type.Array(Type.Object({ ...IdPath.properties, ...shape.properties }))],
+          200: ['By id.', Type.Array(Type.Object({ ...IdPath.properties, ...fields }))],
         }),
       },
     },
@@ -72,20 +65,13 @@ function addRoutes<Terms>(
       config: { access: 'admin' },
       schema: {
         ...common,
-        summary: `Save a ${kind.name}`,
+        summary: `Save a ${name}`,
         description,
-        body: shape,
-        response: responses({ 200: ['Saved.', CommitResult] }, 404),
+        body: Strict(fields, { examples: [example] }),
+        response: responses({ 200: ['Saved.', Result] }, 404, 413),
       },
     },
-    async ({ params, query, body }, reply) => {
-      if (services.gate.isOpen)
-        throw new StemmaError(
-          'forbidden',
-          `a ${kind.name} needs tokens, to tell people apart; create one first`,
-        );
-      return (await commit(services, reply, setting(params.id, body as Terms), query)).result;
-    },
+    ({ params, query, body }, reply) => write(reply, params.id, query, body),
   );
 
   app.delete(
@@ -94,11 +80,10 @@ function addRoutes<Terms>(
       config: { access: 'admin' },
       schema: {
         ...common,
-        summary: `Lift a ${kind.name}`,
-        response: responses({ 200: ['Lifted.', CommitResult] }, 404),
+        summary: `Lift a ${name}`,
+        response: responses({ 200: ['Lifted.', Result] }, 404),
       },
     },
-    async ({ params, query }, reply) =>
-      (await commit(services, reply, setting(params.id), query)).result,
+    ({ params, query }, reply) => write(reply, params.id, query),
   );
 }

@@ -1,7 +1,8 @@
 import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
+import type { Grant } from '../../../core/kinds/grant.js';
 import { count, quote } from '../../../support/text.js';
-import type { Grant, PersonListing } from '../../../wire/team.js';
+import type { PersonListing } from '../../../wire/team.js';
 import { api } from '../data/queries.js';
 import { useRights } from '../data/rights.js';
 import { Card } from '../ui/card.js';
@@ -59,12 +60,10 @@ function readClaims(text: string): Grant['claims'] {
 export function Grants(): ReactNode {
   return (
     <>
-      <RulePage<Grant>
+      <RulePage
         kind="grant"
         title="Grants"
         about="Rights for people who sign on, and for JWTs from CI, by what their provider says of them."
-        list={() => api.grants()}
-        set={(id, terms, query) => api.setGrant(id, terms, query)}
         summary={(terms) => (
           <>
             <code>

@@ -1,7 +1,6 @@
 import type { ReactNode } from 'react';
+import type { Policy } from '../../../core/kinds/policy.js';
 import { count } from '../../../support/text.js';
-import type { Policy } from '../../../wire/proposals.js';
-import { api } from '../data/queries.js';
 import { Field, namesIn } from '../ui/form.js';
 import { RulePage } from './rules.js';
 
@@ -43,12 +42,10 @@ function PolicyFields({ rule }: { rule: Policy | undefined }): ReactNode {
 
 export function Policies(): ReactNode {
   return (
-    <RulePage<Policy>
+    <RulePage
       kind="policy"
       title="Policies"
       about="Outputs that change only by an approved proposal, however the change reaches them."
-      list={() => api.policies()}
-      set={(id, terms, query) => api.setPolicy(id, terms, query)}
       summary={({ platforms, environments, approvals, approvers }) => (
         <>
           <code>{platforms === '*' ? 'every platform' : platforms.join(', ')}</code>

@@ -1,9 +1,7 @@
 import { useQuery } from '@tanstack/react-query';
 import { Plus } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import type { RuleResult } from '../../../client/api.js';
-import type { RuleName, Terms } from '../../../core/kinds/index.js';
-import type { WriteQuery } from '../../../wire/commits.js';
+import type { AdminName, RuleName, Terms } from '../../../core/kinds/index.js';
 import { api } from '../data/queries.js';
 import { useRights } from '../data/rights.js';
 import { ReviewDialog } from '../review/review-dialog.js';
@@ -17,16 +15,13 @@ import { Rows } from '../ui/rows.js';
 import { Empty, Loaded } from '../ui/states.js';
 
 /** What differs between the pages of the records that admins lay down by name. */
-export interface RulePageProps<Terms> {
-  readonly kind: string;
+interface RulePageProps<Kind extends AdminName> {
+  readonly kind: Kind;
   readonly title: string;
   readonly about: string;
-  readonly list: () => Promise<Listed<Terms>[]>;
-  /** Saves one or, without terms, lifts it. */
-  readonly set: (id: string, terms: Terms | undefined, query: WriteQuery) => Promise<RuleResult>;
-  readonly summary: (rule: Listed<Terms>) => ReactNode;
-  readonly Fields: (props: { rule: Listed<Terms> | undefined }) => ReactNode;
-  readonly readTerms: (field: (name: string) => string) => Terms;
+  readonly summary: (rule: Listed<Terms[Kind]>) => ReactNode;
+  readonly Fields: (props: { rule: Listed<Terms[Kind]> | undefined }) => ReactNode;
+  readonly readTerms: (field: (name: string) => string) => Terms[Kind];
 }
 
 export type Listed<Terms> = { id: string } & Terms;
@@ -37,7 +32,7 @@ export function PlatformRulePage<Kind extends RuleName>({
   summary,
   Fields,
   ...page
-}: Omit<RulePageProps<Terms[Kind]>, 'list' | 'set'> & { kind: Kind }): ReactNode {
+}: RulePageProps<Kind>): ReactNode {
   // One component for as long as the page lasts, or a form would lose its input at each commit.
   const [WithPlatform] = useState(() => ({ rule }: { rule: Listed<Terms[Kind]> | undefined }) => (
     <>
@@ -46,11 +41,9 @@ export function PlatformRulePage<Kind extends RuleName>({
     </>
   ));
   return (
-    <RulePage<Terms[Kind]>
+    <RulePage
       {...page}
       kind={kind}
-      list={() => api.rules(kind)}
-      set={(id, terms, query) => api.setRule(kind, id, terms, query)}
       summary={(rule) => (
         <>
           <IdLink id={rule.platform} />
@@ -62,13 +55,17 @@ export function PlatformRulePage<Kind extends RuleName>({
   );
 }
 
-export function RulePage<Terms>(page: RulePageProps<Terms>): ReactNode {
-  const { kind, title, about, summary, list, set } = page;
+export function RulePage<Kind extends AdminName>(page: RulePageProps<Kind>): ReactNode {
+  const { kind, title, about, summary } = page;
   const { isAdmin } = useRights();
-  const rules = useQuery({ queryKey: ['rules', kind], queryFn: list, enabled: isAdmin });
+  const rules = useQuery({
+    queryKey: ['rules', kind],
+    queryFn: () => api.records(kind),
+    enabled: isAdmin,
+  });
   const taken = rules.data?.map(({ id }) => id) ?? [];
 
-  const row = (rule: Listed<Terms>) => (
+  const row = (rule: Listed<Terms[Kind]>) => (
     <li key={rule.id}>
       <strong className="name">{rule.id}</strong>
       <span className="grows chips">{summary(rule)}</span>
@@ -84,7 +81,7 @@ export function RulePage<Terms>(page: RulePageProps<Terms>): ReactNode {
           <ReviewDialog
             title={`Lift the ${kind} ${rule.id}`}
             action="Lift"
-            write={(query) => set(rule.id, undefined, query)}
+            write={(query) => api.setRecord(kind, rule.id, undefined, query)}
             onClose={close}
           />
         )}
@@ -123,17 +120,22 @@ export function RulePage<Terms>(page: RulePageProps<Terms>): ReactNode {
   );
 }
 
-interface RuleDialogProps<Terms> {
-  readonly page: RulePageProps<Terms>;
-  readonly rule?: Listed<Terms>;
+interface RuleDialogProps<Kind extends AdminName> {
+  readonly page: RulePageProps<Kind>;
+  readonly rule?: Listed<Terms[Kind]>;
   /** Ids that a new rule must not have, since saving it would replace that one. */
   readonly taken?: readonly string[];
   readonly onClose: () => void;
 }
 
-function RuleDialog<Terms>({ page, rule, taken, onClose }: RuleDialogProps<Terms>): ReactNode {
-  const { kind, Fields, readTerms, set } = page;
-  const [reviewed, setReviewed] = useState<{ id: string; terms: Terms }>();
+function RuleDialog<Kind extends AdminName>({
+  page,
+  rule,
+  taken,
+  onClose,
+}: RuleDialogProps<Kind>): ReactNode {
+  const { kind, Fields, readTerms } = page;
+  const [reviewed, setReviewed] = useState<{ id: string; terms: Terms[Kind] }>();
 
   function review(field: (name: string) => string): void {
     const id = field('id');
@@ -160,7 +162,7 @@ function RuleDialog<Terms>({ page, rule, taken, onClose }: RuleDialogProps<Terms
         <ReviewDialog
           title={`Apply the ${kind} ${reviewed.id}`}
           action="Apply"
-          write={(query) => set(reviewed.id, reviewed.terms, query)}
+          write={(query) => api.setRecord(kind, reviewed.id, reviewed.terms, query)}
           onClose={() => setReviewed(undefined)}
           onDone={onClose}
         />

@@ -1,46 +1,49 @@
 import { fromPlain, toPlain } from '../../json/plain.js';
 import type { JsonObject, JsonValue } from '../../json/value.js';
 import { sortBy } from '../../support/collections.js';
+import { done } from '../../support/task.js';
 import { checkName } from '../model/names.js';
 import type { Snapshot } from '../model/snapshot.js';
 import type { Write } from '../model/writes.js';
-import { type Fields, parseFields } from './fields.js';
-import type { RecordKind } from './kind.js';
+import { asWarning, type Mistake } from '../warnings/mistakes.js';
+import { type Fields, parseFields, type RecordOf } from './fields.js';
+import type { AdminKind, AdminTerms, RecordKind } from './kind.js';
 
-interface PlainDefinition<Terms> {
+interface RecordDefinition<Terms> extends Pick<RecordKind, 'format' | 'isBookkeeping'> {
   readonly name: string;
-  readonly fields: Fields;
-  readonly isBookkeeping?: boolean;
   /** By default, as `JSON.parse` would. */
   read?(value: JsonObject): Terms;
   /** Throws to refuse terms whose fields are each well formed. */
-  validateNew?(terms: Terms): void;
+  validate?(terms: Terms): void;
+  /** What is probably a mistake in terms that are about to be saved. */
+  mistakesIn?(terms: Terms, snapshot: Snapshot): Mistake[];
 }
 
 /** A kind of record that no output depends on. Its terms stay one object for as long as it does not change. */
-export interface PlainKind<Terms> extends RecordKind {
-  readonly name: string;
+export interface SimpleKind<Terms> extends Omit<AdminKind<Terms>, 'admin'> {
   find(snapshot: Pick<Snapshot, 'records'>, id: string): Terms | undefined;
   /** By id. */
   list(snapshot: Pick<Snapshot, 'records'>): ReadonlyMap<string, Terms>;
-  /** The same as copies, each with its id, for callers outside. */
-  listing(snapshot: Pick<Snapshot, 'records'>): (Terms & { id: string })[];
   /** The write that saves these terms or, with none, deletes the record. */
   write(id: string, terms: object | undefined): Write;
 }
 
 const NONE: ReadonlyMap<string, never> = new Map<string, never>();
 
-export function definePlain<Terms extends object>(
-  definition: PlainDefinition<Terms>,
-): PlainKind<Terms> {
-  const {
-    name,
-    fields,
-    isBookkeeping,
-    read = (value) => toPlain(value) as Terms,
-    validateNew,
-  } = definition;
+/** Declares a record that admins save by id. Listed in `index.ts`, it has routes, library methods and a client. */
+export function defineRecord<Declared extends Fields>(
+  fields: Declared,
+  { admin, ...definition }: RecordDefinition<RecordOf<Declared>> & { readonly admin: AdminTerms },
+): SimpleKind<RecordOf<Declared>> & AdminKind<RecordOf<Declared>> {
+  return { ...defineInternalRecord(fields, definition), admin };
+}
+
+/** Declares a record that only Stemma itself writes. */
+export function defineInternalRecord<Terms extends object>(
+  fields: Fields,
+  definition: RecordDefinition<Terms>,
+): SimpleKind<Terms> {
+  const { name, read = (value) => toPlain(value) as Terms, validate, mistakesIn } = definition;
   const known = new WeakMap<object, Terms>();
   const lists = new WeakMap<object, ReadonlyMap<string, Terms>>();
 
@@ -53,15 +56,23 @@ export function definePlain<Terms extends object>(
   function parse(id: string, given: JsonValue): JsonObject {
     checkName(id, `${name} id`);
     const value = parseFields(fields, given);
-    validateNew?.(termsOf(value));
+    validate?.(termsOf(value));
     return value;
   }
 
   return {
     name,
-    isPlain: true,
-    isBookkeeping,
+    fields,
+    format: definition.format,
+    isSimple: true,
+    isBookkeeping: definition.isBookkeeping,
     parse,
+    checkNew: (snapshot, id, value) =>
+      done(
+        (mistakesIn?.(termsOf(value as JsonObject), snapshot) ?? []).map((mistake) =>
+          asWarning(id, mistake, `${name} ${id}`),
+        ),
+      ),
     platformOf: () => undefined,
     valueIn: ({ records }, id) => records.get(name)?.get(id),
     find({ records }, id) {
