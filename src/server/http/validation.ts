@@ -1,4 +1,4 @@
-import { Ajv, type ErrorObject } from 'ajv';
+import { Ajv, type ErrorObject, type ValidateFunction } from 'ajv';
 import type {
   FastifyBaseLogger,
   FastifyInstance,
@@ -33,8 +33,10 @@ export function useSchemas(app: FastifyInstance): App {
   const forBodies = new Ajv(options);
   const forUrls = new Ajv({ ...options, coerceTypes: true });
   app.setValidatorCompiler(({ schema, httpPart }) => {
-    const validate = (httpPart === 'body' ? forBodies : forUrls).compile(schema);
+    let validate: ValidateFunction | undefined;
     return (data) => {
+      // On first use: compiling those of every route took most of the time to start.
+      validate ??= (httpPart === 'body' ? forBodies : forUrls).compile(schema);
       const [error] = validate(data) ? [] : (validate.errors ?? []);
       return error ? { error: describe(error, httpPart === 'body') } : true;
     };
