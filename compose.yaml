@@ -1,4 +1,4 @@
-# Stemma on PostgreSQL. See docs/deployment.md.
+# Stemma on PostgreSQL. See docs/operating/deployment.md.
 services:
   stemma:
     build: .

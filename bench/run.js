@@ -1,4 +1,4 @@
-// Runs the benchmarks named on the command line, or all of them. See docs/performance.md.
+// Runs the benchmarks named on the command line, or all of them. See docs/operating/performance.md.
 import { spawnSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { cpus } from 'node:os';

@@ -1,12 +1,15 @@
-// Builds dist/: the Node code with tsc, and the pages with Vite.
+// Builds dist/: the library with tsc, the command with Rolldown, and the pages with Vite.
 import { execSync } from 'node:child_process';
 import { chmodSync, rmSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { build as bundle } from 'rolldown';
 import { build } from 'vite';
+import { bundleOf } from './bundle.js';
 import { writeCommonJsTypes } from './commonjs-types.js';
 
 rmSync('dist', { recursive: true, force: true });
 execSync('tsc', { stdio: 'inherit' });
+await bundle(bundleOf(['cli/main']));
 chmodSync('dist/cli/main.js', 0o755);
 writeCommonJsTypes();
 

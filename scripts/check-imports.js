@@ -18,6 +18,21 @@ const ROOMS = [
   'support',
 ];
 
+/** Inside `registry`, imports point down this list too. */
+const REGISTRY = [
+  ['registry.ts'],
+  ['library-input.ts', 'record-methods.ts'],
+  ['webhooks'],
+  ['proposals'],
+  ['backup'],
+  ['commits'],
+  ['contracts'],
+  ['sources'],
+  ['history'],
+  ['access'],
+  ['jobs.ts', 'memory-guard.ts'],
+];
+
 /** These run in browsers too, except for an entry point called node.ts. */
 const PORTABLE = ['web', 'client', 'core', 'wire', 'json', 'versions'];
 
@@ -26,11 +41,21 @@ const IMPORT = /(?:(\b(?:import|export) type\b[^;]*?)?\bfrom\s+|\bimport\s*\(?\s
 const source = process.argv[2] ?? 'src';
 const roomOf = (file) => relative(source, file).split(sep)[0];
 
+function inRegistry(file, imported) {
+  const partOf = (path) => relative(source, path).split(sep)[1].replace(/\.js$/, '.ts');
+  const rankOf = (path) => REGISTRY.findIndex((parts) => parts.includes(partOf(path)));
+  if (rankOf(file) < 0) return `${partOf(file)} is not a known part of registry`;
+  return rankOf(imported) < rankOf(file)
+    ? `${partOf(imported)} is above ${partOf(file)}`
+    : undefined;
+}
+
 function objection(file, specifier, isTypeOnly) {
   const room = roomOf(file);
   if (!ROOMS.includes(room)) return room === 'index.ts' ? undefined : `${room} is not a known room`;
   const target = specifier.startsWith('.') ? roomOf(join(dirname(file), specifier)) : undefined;
-  if (target === room) return undefined;
+  if (target === room)
+    return room === 'registry' ? inRegistry(file, join(dirname(file), specifier)) : undefined;
   if (room === 'versions') return 'versions stands alone';
   if (target === undefined) {
     const isNodeOnly =

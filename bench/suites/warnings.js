@@ -2,7 +2,7 @@
 import { EMPTY_SNAPSHOT } from '../../dist/core/model/snapshot.js';
 import { plan } from '../../dist/core/planning/plan.js';
 import { prepare } from '../../dist/core/planning/prepare.js';
-import { review } from '../../dist/core/warnings/find-warnings.js';
+import { findWarnings } from '../../dist/core/warnings/find-warnings.js';
 import { parseJson } from '../../dist/json/parse-json.js';
 import { runAtOnce } from '../../dist/support/task.js';
 import { app, apps, settings } from '../support/documents.js';
@@ -43,7 +43,7 @@ for (const [label, [rounds, documentsAt]] of Object.entries(SHAPES)) {
   const plans = commits.map((documents) => planned(snapshot, documents));
   const { commit, warnings } = await race(rounds, {
     commit: (round) => server.load(commits[round]),
-    warnings: (round) => runAtOnce(review(plans[round])),
+    warnings: (round) => runAtOnce(findWarnings(plans[round])),
   });
   report(label, warnings / (commit - warnings), {
     atMost: 0.1,

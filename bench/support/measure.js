@@ -1,4 +1,4 @@
-export function percentile(values, fraction) {
+function percentile(values, fraction) {
   return values.toSorted((a, b) => a - b)[
     Math.min(values.length - 1, Math.floor(values.length * fraction))
   ];

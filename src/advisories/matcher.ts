@@ -44,7 +44,8 @@ export class Matcher {
 
   /** A range that cannot be read is an error only if a rule names its package. */
   matchManifest(declarations: readonly Declaration[]): Matches {
-    const [findings, errors]: [Finding[], AdvisoryError[]] = [[], []];
+    const findings: Finding[] = [];
+    const errors: AdvisoryError[] = [];
     const unjudged = declarations.filter(
       ({ source }) => source === 'elsewhere' || source === 'packed',
     );

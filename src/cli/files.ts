@@ -31,7 +31,8 @@ export async function readDocumentFile(
 
 export function openDocumentFile(file: string, limit = MAX_DOCUMENT_BYTES): Promise<DocumentFile> {
   return aboutFile(file, async () => {
-    const [bytes, format] = [await readUpTo(file, limit), formatOfFile(file)];
+    const bytes = await readUpTo(file, limit);
+    const format = formatOfFile(file);
     if (bytes.length > limit) throw tooLarge('as received');
     const written = decodeText(bytes);
     const content = await parseDocument({ format, text: written });

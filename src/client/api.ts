@@ -57,13 +57,13 @@ export interface Selected {
   readonly revision: number;
 }
 
-/** Everything at one revision. A server of format 1 gives no position and no standing. */
+/** Everything at one revision. A server of format 1 gives neither a position nor its status. */
 export interface Export {
   readonly store: string;
   readonly revision: number;
   readonly position: string | undefined;
   /** Of the position that was asked about. */
-  readonly standing: PositionStatus | undefined;
+  readonly sinceStatus: PositionStatus | undefined;
   /** Whether `records` would throw if it were cut short. */
   readonly isCounted: boolean;
   readonly records: AsyncIterable<Exported>;
@@ -364,7 +364,7 @@ export class Api extends Http {
       store: header('store') ?? '',
       revision: Number(header('revision')),
       position: header('position'),
-      standing: header('since') as PositionStatus | undefined,
+      sinceStatus: header('since') as PositionStatus | undefined,
       isCounted: header('lines') !== undefined,
       records: readRecords(splitLines(this.stream(response)), Number(header('lines') ?? 0)),
     };

@@ -6,6 +6,7 @@ import { isPauseDue, type Task } from '../support/task.js';
 import { splitMention } from './model/directives.js';
 import type { Document, Use } from './model/document.js';
 import { type Environment, overlaysOn } from './model/environment.js';
+import type { PlatformName } from './model/ids.js';
 import { formatPlatformInEnv, platformOf, splitPlatformInEnv } from './model/names.js';
 import { entryOf, overlaidEntry, publishedIds, type Snapshot } from './model/snapshot.js';
 import type { Viewer } from './visibility.js';
@@ -67,7 +68,7 @@ function wholesOf({ reference, mention }: Use): string[] {
 }
 
 /** In any version, since a range may move to it. */
-function isOverlaid(snapshot: Snapshot, environment: Environment, platform: string): boolean {
+function isOverlaid(snapshot: Snapshot, environment: Environment, platform: PlatformName): boolean {
   return (
     overlaysOn(snapshot.environments, environment, platform).length > 0 ||
     publishedIds(snapshot, platform).some((id) => overlaidEntry(snapshot, id, environment.name))

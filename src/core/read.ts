@@ -7,6 +7,7 @@ import type { Match } from '../wire/names.js';
 import type { PlatformDetails, PlatformListing } from '../wire/platforms.js';
 import { StemmaError } from './errors.js';
 import { findOverlay, requireEnvironment } from './model/environment.js';
+import type { EnvironmentName, OutputId, PlatformName, VersionId } from './model/ids.js';
 import { explainMiss, type Miss, missingPlatform } from './model/miss.js';
 import {
   checkPlatformName,
@@ -37,9 +38,9 @@ export interface ReadOptions {
 
 /** What is being read. Routes, caches, streams and the library all say it in this one way. */
 export interface ReadTarget extends ReadOptions {
-  readonly platform: string;
+  readonly platform: PlatformName;
   /** None for a plain read. */
-  readonly environment?: string;
+  readonly environment?: EnvironmentName;
   readonly selector: string;
 }
 
@@ -49,7 +50,7 @@ export interface Located {
   /** The plain entry, unless an overlay takes part. */
   readonly entry: Entry;
   /** As the reader knows it, such as `ios@prod/2.0.0`. */
-  readonly id: string;
+  readonly id: OutputId;
   /** If the snapshot is a candidate: whose, and the state of the store that it stands beside. */
   readonly proposal?: { readonly id: string; readonly beside: Snapshot };
 }
@@ -84,7 +85,7 @@ export function locateIn(snapshot: Snapshot, target: ReadTarget, known?: KnownId
 export function requirePlatformInEnv(
   snapshot: Snapshot,
   name: string,
-  environment: string | undefined,
+  environment: EnvironmentName | undefined,
 ): Platform {
   const platform = requirePlatform(snapshot, name);
   if (environment !== undefined) requireEnvironment(snapshot.environments, environment);
@@ -115,14 +116,17 @@ export function notFound({ reason, nearest }: Miss): StemmaError {
   return new StemmaError('not_found', reason, nearest.length > 0 ? { nearest } : undefined);
 }
 
-export function requirePlatform(snapshot: Pick<Snapshot, 'platforms'>, name: string): Platform {
+export function requirePlatform(
+  snapshot: Pick<Snapshot, 'platforms'>,
+  name: PlatformName,
+): Platform {
   const platform = findPlatform(snapshot, name);
   if (platform) return platform;
   checkPlatformName(name);
   throw notFound(missingPlatform(name));
 }
 
-export function selectId(platform: Platform, text: string, match?: Match): string {
+export function selectId(platform: Platform, text: string, match?: Match): VersionId {
   const selector = (match === 'floor' ? parseFloor : parseSelector)(platform.scheme, text);
   const version = select(platform, selector);
   if (!version) throw notFound(explainMiss(platform, selector));

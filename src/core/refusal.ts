@@ -2,6 +2,7 @@ import { MAX_NESTING } from '../json/limits.js';
 import { formatSize, listSome, quote } from '../support/text.js';
 import { type ErrorDetails, StemmaError } from './errors.js';
 import { MAX_MERGED_BYTES, MAX_OUTPUT_BYTES } from './limits.js';
+import type { PlatformName } from './model/ids.js';
 import type { Miss } from './model/miss.js';
 import { ALL_SEEING, sees, type Viewer, visibleIds } from './visibility.js';
 
@@ -39,7 +40,7 @@ interface UnreadableRule {
   /** Its kind and its id. */
   readonly rule: string;
   readonly scheme: string;
-  readonly platform: string;
+  readonly platform: PlatformName;
   readonly reason: string;
 }
 

@@ -1,3 +1,4 @@
+import type { EnvironmentName, PlatformInEnv } from './model/ids.js';
 import { platformOf } from './model/names.js';
 
 /** Whose platforms someone may know about. */
@@ -7,8 +8,8 @@ export interface Viewer {
   /** Whether nothing needs to be kept from them. */
   readonly seesAll: boolean;
   /** @param platformInEnv A platform, or one in an environment. */
-  canRead(platformInEnv: string): boolean;
-  holds(environment: string): boolean;
+  canRead(platformInEnv: PlatformInEnv): boolean;
+  holds(environment: EnvironmentName): boolean;
 }
 
 export const ALL_SEEING: Viewer = {

@@ -54,8 +54,10 @@ export function hunksOf(before: JsonObject, patch: readonly PatchOperation[], pr
 
 /** Items are matched by value or by name, not by place: heirs have one item at different places. */
 function hunksOfList(before: JsonArray, after: JsonArray, path: string): Hunk[] {
-  const [old, now] = [before.map(printJson), after.map(printJson)];
-  const [isGone, isNew] = [unmatched(old, now), unmatched(now, old)];
+  const old = before.map(printJson);
+  const now = after.map(printJson);
+  const isGone = unmatched(old, now);
+  const isNew = unmatched(now, old);
   const gone = new Set(before.flatMap((item, index) => (isGone[index] ? [{ item, index }] : [])));
   const itemLine = (sign: Line['sign'], index: number, text = ''): Line => ({
     ...line(sign, `${path}[${index}]`, text),

@@ -113,7 +113,8 @@ export class Layered implements JsonObject {
     const stack: Layered[] = [];
     let bottom: JsonObject = this;
     for (; bottom instanceof Layered; bottom = bottom.base) stack.unshift(bottom);
-    const [top, dropped] = [new Map<string, JsonValue>(), new Set<string>()];
+    const top = new Map<string, JsonValue>();
+    const dropped = new Set<string>();
     for (const layer of stack) {
       for (const key of layer.dropped) {
         top.delete(key);

@@ -58,7 +58,8 @@ export class Measurer {
     }
     const known = this.containers.get(value);
     if (known) return known;
-    let [bytes, nesting] = [0, 0];
+    let bytes = 0;
+    let nesting = 0;
     for (const [key, item] of isArray(value) ? value.entries() : value) {
       if (bytes > this.enough) break;
       if (typeof key === 'string')

@@ -7,7 +7,8 @@ import type { JsonObject, JsonValue } from './value.js';
 const BYTES_PER_GENERATION = 4 * 2 ** 20;
 
 // Those that were looked into last stay parsed, in two generations, so that their total is bounded.
-let [recent, earlier]: [Packed[], Packed[]] = [[], []];
+let recent: Packed[] = [];
+let earlier: Packed[] = [];
 let spent = 0;
 
 /** An object that is kept as its text, which takes a quarter of the memory, and is parsed when it is looked into. */
@@ -47,7 +48,9 @@ export class Packed implements JsonObject {
   #keep(parsed: JsonObject): JsonObject {
     if (spent > BYTES_PER_GENERATION) {
       for (const each of earlier) each.#parsed = undefined;
-      [earlier, recent, spent] = [recent, [], 0];
+      earlier = recent;
+      recent = [];
+      spent = 0;
     }
     recent.push(this);
     spent += this.text.length;

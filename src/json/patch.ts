@@ -68,7 +68,8 @@ export class PatchedValue {
   constructor(public root: JsonValue) {}
 
   *apply(operation: JsonObject): Task<void> {
-    const [op, path] = [operation.get('op'), pathIn(operation, 'path')];
+    const op = operation.get('op');
+    const path = pathIn(operation, 'path');
     if (op === 'remove') return this.remove(path);
     if (op === 'move' || op === 'copy')
       return yield* this.#take(pathIn(operation, 'from'), path, op === 'move');

@@ -80,7 +80,8 @@ function* printLayered(out: Writer, { base, top, dropped }: Layered): Task<void>
     edits.sort((a, b) => a.index - b.index);
   edits.push({ index: indexes.size });
 
-  let [isBegun, next] = [false, 0];
+  let isBegun = false;
+  let next = 0;
   for (const { index, member } of edits) {
     if (index > next) {
       out.mark(isBegun ? ',' : '{');
@@ -114,7 +115,9 @@ let printedBefore = new WeakMap<JsonObject, PrintedBase>();
 let spent = 0;
 
 function* printBase(base: JsonObject): Task<PrintedBase> {
-  const [out, indexes, starts] = [new Writer(), new Map<string, number>(), [0]];
+  const out = new Writer();
+  const indexes = new Map<string, number>();
+  const starts = [0];
   for (const [key, value] of base) {
     indexes.set(key, indexes.size);
     printKey(out, key, true);

@@ -5,7 +5,8 @@ export const PIECE_BYTES = 64 * 1024;
 
 const LONGEST_BY_HAND = 200;
 const MOST_SPARE_BUFFERS = 4;
-const [QUOTE, BACKSLASH] = [0x22, 0x5c];
+const QUOTE = 0x22;
+const BACKSLASH = 0x5c;
 
 const encoder = new TextEncoder();
 const decoder = new TextDecoder('utf-8', { ignoreBOM: true });

@@ -18,13 +18,13 @@ export class CatchingUp {
 
   async checkPosition(seen: Position): Promise<PositionStatus> {
     const { position: now, store } = this.engine;
-    const standing = await checkPosition(seen, now, store);
+    const status = await checkPosition(seen, now, store);
     // A store that was put back while no server ran shows it in no other way.
-    if (standing === 'elsewhere' && seen.store === now.store) {
+    if (status === 'elsewhere' && seen.store === now.store) {
       const fields = { seen: seen.revision, revision: now.revision };
       this.log.warn('a reader has seen a commit that this store lacks; was it rewound?', fields);
     }
-    return standing;
+    return status;
   }
 
   /** Tells the timed stages what a caller has seen. As with a refusal, that takes a token. */

@@ -4,8 +4,8 @@ import { parsePosition } from '../core/model/position.js';
 import type { Engine } from '../registry/commits/engine.js';
 import { revision } from '../wire/shape.js';
 import type { CatchingUp } from './catching-up.js';
+import { errorResponses } from './http/route-schemas.js';
 import type { App } from './http/validation.js';
-import { errorResponses } from './routes/schemas.js';
 
 const WHEN = {
   minRevision: Type.Optional(revision('Wait up to 5 s for this server to reach this revision.')),

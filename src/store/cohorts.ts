@@ -33,7 +33,8 @@ export class Cohorts {
 
   /** @param groups Each sorted, or mostly so. No cohort is made of ids from two. */
   *cover(groups: Iterable<readonly string[]>): Task<Cover> {
-    const [cohorts, singles]: [Cohort[], string[]] = [[], []];
+    const cohorts: Cohort[] = [];
+    const singles: string[] = [];
     for (const ids of groups) {
       const rest: string[] = [];
       const taken = new Uint8Array(ids.length);

@@ -24,7 +24,8 @@ export function* sortTask<Item>(
   yield;
   const right = yield* sortTask(items.slice(middle), keyOf);
   const merged: Item[] = [];
-  let [l, r] = [0, 0];
+  let l = 0;
+  let r = 0;
   while (l < left.length && r < right.length) {
     const isLeftFirst = keyOf(left[l] as Item) <= keyOf(right[r] as Item);
     merged.push((isLeftFirst ? left[l++] : right[r++]) as Item);

@@ -13,14 +13,15 @@ export function letters(word: string): string {
     .replace(/[^a-z]/g, '');
 }
 
-function isWithin(a: string, b: string, slips: number): boolean {
-  if (slips < 0 || Math.abs(a.length - b.length) > slips) return false;
+function isWithin(a: string, b: string, typos: number): boolean {
+  if (typos < 0 || Math.abs(a.length - b.length) > typos) return false;
   if (a === b) return true;
-  const [restOfA, restOfB] = [a.slice(1), b.slice(1)];
-  if (a[0] === b[0]) return isWithin(restOfA, restOfB, slips);
+  const restOfA = a.slice(1);
+  const restOfB = b.slice(1);
+  if (a[0] === b[0]) return isWithin(restOfA, restOfB, typos);
   return (
-    isWithin(restOfA, b, slips - 1) ||
-    isWithin(a, restOfB, slips - 1) ||
-    isWithin(restOfA, restOfB, slips - 1)
+    isWithin(restOfA, b, typos - 1) ||
+    isWithin(a, restOfB, typos - 1) ||
+    isWithin(restOfA, restOfB, typos - 1)
   );
 }

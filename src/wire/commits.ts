@@ -23,7 +23,8 @@ export const WriteQuery = Strict({
   override: Type.Optional(Override),
 });
 
-const [platform, version] = [Type.String(), Type.String()];
+const platform = Type.String();
+const version = Type.String();
 
 export type Written = Shape<typeof Written>;
 const Written = Type.Object({

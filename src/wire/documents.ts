@@ -49,7 +49,7 @@ export const PastQuery = Type.Object({
   at: Type.Optional(revision('Read as things were at this revision.')),
 });
 
-export const ProposalQuery = Type.Object({
+const ProposalQuery = Type.Object({
   proposal: Type.Optional(Type.String({ description: 'Read the candidate of this proposal.' })),
 });
 

@@ -49,7 +49,7 @@ it('the live client and the version toolkit run in a page of another origin', as
   ).toEqual(['1.10', '1.9']);
 });
 
-it('the lines for a browser in docs/clients.md follow a public output, from any origin', async () => {
+it('the lines for a browser in docs/guides/clients.md follow a public output, from any origin', async () => {
   const api = await serve(
     { 'ios/2.0.0': { api: { timeoutMs: 1 } } },
     { adminToken: 't', public: ['ios@prod'] },

@@ -28,9 +28,9 @@ function workplaceFor(guide) {
 // With UPDATE=1, it writes what they print into the guide.
 it.each([
   ['README.md', 3],
-  ['docs/safe-change.md', 10],
-  ['docs/environments.md', 10],
-  ['docs/proposals.md', 10],
+  ['docs/start/safe-change.md', 10],
+  ['docs/concepts/environments.md', 10],
+  ['docs/guides/proposals.md', 10],
 ])('%s shows what the commands really print', async (path, steps) => {
   const guide = readFileSync(path, 'utf8');
   const cwd = workplaceFor(guide);

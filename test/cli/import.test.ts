@@ -136,6 +136,6 @@ it.each([
   [{ 'application.properties': `${'a.'.repeat(500)}b=1` }, /deeper than 128/],
   [{ 'default.json': '{"a": 1, "@unset": []}' }, /directives here/],
   [{ '.env': '', 'values.yaml': '' }, /both Helm and dotenv/],
-])('refuses %j', async (files, message) => {
+])('refuses bad files, case %#', async (files, message) => {
   expect(await imported(files)).toMatchObject({ code: 1, stderr: expect.stringMatching(message) });
 });

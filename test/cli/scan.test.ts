@@ -15,7 +15,7 @@ const scan = (files, ...args) => scanIn(scratch({ 'rules/a.json': RULES, ...file
 
 describe('reports', () => {
   it('the manual shows what the commands really print', async () => {
-    const manual = readFileSync('docs/scanning.md', 'utf8');
+    const manual = readFileSync('docs/toolkit/scanning.md', 'utf8');
     const cwd = scratch({
       'rules/colours.json': /```json\n(.*?)```/s.exec(manual)[1],
       'package.json': '{"dependencies": {"@demo/colours": "^3.0.0"}}',

@@ -23,7 +23,7 @@ const RUNS = [
 ];
 
 it.for(RUNS)(
-  'the lines for %s in docs/clients.md work',
+  'the lines for %s in docs/guides/clients.md work',
   async ([heading, program, file, command], context) => {
     tool(context, program);
     const api = await serve(

@@ -6,7 +6,7 @@ import { explain } from '../../src/core/insight/explain.js';
 import { printAllFlags } from '../../src/core/insight/flags.js';
 import { plan } from '../../src/core/planning/plan.js';
 import { prepare } from '../../src/core/planning/prepare.js';
-import { review } from '../../src/core/warnings/find-warnings.js';
+import { findWarnings } from '../../src/core/warnings/find-warnings.js';
 import { runAtOnce } from '../../src/support/task.js';
 import { OUTPUT_FORMATS } from '../../src/wire/names.js';
 import { outputText, puts, selectEntry, snapshotOf } from '../support/core.js';
@@ -110,7 +110,7 @@ describe('does little between two pauses', () => {
     }
     function save(name, snapshot, documents) {
       const { writes } = runAtOnce(prepare(snapshot, puts(versioned(documents))));
-      return run(`warnings of ${name}`, review(run(name, plan(snapshot, writes)))).after;
+      return run(`warnings of ${name}`, findWarnings(run(name, plan(snapshot, writes)))).after;
     }
 
     const snapshot = save('the save', snapshotOf(versioned(parents)), { app });

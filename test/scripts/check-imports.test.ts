@@ -8,6 +8,8 @@ it.each([
   ['versions/a.ts', "export * from 'semver';", 'versions stands alone'],
   ['web/a.ts', "import { Token } from '../wire/tokens.js';", 'import the type'],
   ['core/a.ts', "import type { A } from './a.js';", 'A circle of imports'],
+  ['registry/commits/a.ts', "import '../proposals/a.js';", 'proposals is above commits'],
+  ['registry/new/a.ts', "import '../jobs.js';", 'new is not a known part of registry'],
   ['client/a.ts', "import 'node:fs';", 'client must run in browsers'],
   ['web/a.tsx', "import { a } from '../server/a.js';", 'server does not run in browsers'],
 ])('objects to %s: %s', (file, code, reason) => {

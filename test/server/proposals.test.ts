@@ -85,7 +85,7 @@ it.each([
   [{ changes: CORE, abortAfter: 0 }, 400, '"abortAfter"'],
   [{ changes: CORE, baseRevision: 0 }, 409, 'changed after revision 0'],
   [{}, 400, 'needs "changes"'],
-])('refuses %j', async (body, status, message) => {
+])('refuses a bad proposal, case %#', async (body, status, message) => {
   const { admin } = await serveForProposals();
   const response = await admin.put('/api/-/proposals/p', body);
   expect([response.status, response.body.error]).toEqual([

@@ -32,9 +32,9 @@ export function nginxBefore(context, target, directives = '') {
   );
 }
 
-/** The examples in docs/proxy.md: the whole file, the block for a sub-path, and those for a cache. */
+/** The examples in docs/operating/proxy.md: the whole file, the block for a sub-path, and those for a cache. */
 export function documentedExamples() {
-  const page = readFileSync(new URL('../../docs/proxy.md', import.meta.url), 'utf8');
+  const page = readFileSync(new URL('../../docs/operating/proxy.md', import.meta.url), 'utf8');
   const [whole, subPath, cache] = [...page.matchAll(/```nginx\n(.*?)```/gs)].map(
     ([, text]) => text,
   );

@@ -62,7 +62,9 @@ export class LongList {
             ...this.#list.path,
             this.#list.length++,
           ]);
-          [this.#item, this.#held.item, from] = [undefined, 0, at + 1];
+          this.#item = undefined;
+          this.#held.item = 0;
+          from = at + 1;
           this.#hold(TAKEN);
         }
       }

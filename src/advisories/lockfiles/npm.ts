@@ -63,7 +63,8 @@ function readTree(root: Fields, inventory: Inventory): void {
 /** Later versions list entries by their folder. */
 function readFolders(folders: Fields, inventory: Inventory): void {
   const requests = new Requests(folders);
-  const [listed, needed] = [new Set<string>(), new Set<string>()];
+  const listed = new Set<string>();
+  const needed = new Set<string>();
   inventory.each(entriesOf(folders), (value, path) => {
     const entry = fields(value, 'it');
     const installedAs = nameOfFolder(path);

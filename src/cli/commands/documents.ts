@@ -18,7 +18,8 @@ interface GetOptions extends RemoteOptions, ReadQuery, Printing {
 }
 
 export async function get(text: string, options: GetOptions): Promise<void> {
-  const [api, reading] = [readingApiFor(options), parseReading(text, options)];
+  const api = readingApiFor(options);
+  const reading = parseReading(text, options);
   if (!options.content && !options.source)
     return printFormatted((await api.output(...reading)).output, options);
   if ((options.reader ?? options.proposal) !== undefined) {

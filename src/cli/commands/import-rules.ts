@@ -58,7 +58,8 @@ function* piecesOf(rules: readonly AdvisoryRule[], indent: number): Iterable<str
 }
 
 async function fromRecords(paths: readonly string[], problems: Problems): Promise<AdvisoryRule[]> {
-  const [rules, unrated]: [AdvisoryRule[], string[]] = [[], []];
+  const rules: AdvisoryRule[] = [];
+  const unrated: string[] = [];
   const reader = new RuleReader((rule, isRated) => {
     rules.push(rule);
     if (!isRated) unrated.push(`${rule.id} (${rule.severity})`);

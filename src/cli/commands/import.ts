@@ -53,7 +53,7 @@ export async function importFiles(
         overlayBetween(base, outputs.get(name) as JsonObject),
       ] as const,
   );
-  const documents = new Map([[formatId(platform, version), base], ...overlays]);
+  const documents = new Map<string, JsonObject>([[formatId(platform, version), base], ...overlays]);
   requireSameOutputs(platform, documents, outputs);
 
   const finder = new FileFinder(to, () => false);

@@ -1,7 +1,7 @@
 import type { RemoteOptions, WriteOptions } from '../options.js';
 import { printData } from '../output/report.js';
 import { apiFor } from '../remote.js';
-import { setRule } from './guard.js';
+import { setRule } from './rules.js';
 
 export function put(
   id: string,

@@ -5,7 +5,7 @@ import type { Entry } from '../../core/output/entry.js';
 import { plan } from '../../core/planning/plan.js';
 import { prepare } from '../../core/planning/prepare.js';
 import { locateIn, targetOf } from '../../core/read.js';
-import { refuseIfAny, review } from '../../core/warnings/find-warnings.js';
+import { findWarnings, refuseIfAny } from '../../core/warnings/find-warnings.js';
 import { printJson, printPretty } from '../../json/print.js';
 import { runAtOnce } from '../../support/task.js';
 import type { Match } from '../../wire/names.js';
@@ -33,7 +33,7 @@ export async function resolve(
   const { changes, files } = tree;
   const { after, changed, overlaid, warnings } = await blamingFiles(files, () => {
     const { writes } = runAtOnce(prepare(EMPTY_SNAPSHOT, [...changes, ...undeclaredIn(changes)]));
-    return runAtOnce(review(runAtOnce(plan(EMPTY_SNAPSHOT, writes))));
+    return runAtOnce(findWarnings(runAtOnce(plan(EMPTY_SNAPSHOT, writes))));
   });
   if (options.strict) refuseIfAny(warnings);
   printWarnings(warnings);

@@ -45,7 +45,8 @@ export async function run(
   const start = () =>
     new Child(command, { variables, sharesTerminal: process.stdin.isTTY && !options.watch });
   let child = start();
-  let [isRestarting, isEnded] = [false, false];
+  let isRestarting = false;
+  let isEnded = false;
 
   for (const signal of PASSED_ON) {
     process.on(signal, () => {
@@ -73,7 +74,8 @@ export async function run(
   for (;;) {
     process.exitCode = await child.ended;
     if (!isRestarting || isEnded) break;
-    [isRestarting, child] = [false, start()];
+    isRestarting = false;
+    child = start();
   }
   await config.close();
 }

@@ -14,8 +14,8 @@ export type Continuity = 'yes' | 'no' | 'unsure';
 
 export function continuity(state: SyncState | undefined, now: Export): Continuity {
   if (state?.store !== now.store || state.revision > now.revision) return 'no';
-  if (now.standing === undefined) return 'unsure';
-  return now.standing === 'reached' ? 'yes' : 'no';
+  if (now.sinceStatus === undefined) return 'unsure';
+  return now.sinceStatus === 'reached' ? 'yes' : 'no';
 }
 
 /** Settles that for one file, by looking for its value from the noted revision on. */

@@ -141,7 +141,8 @@ export class Reconciler {
   async #valueAtLastSync(key: string, digest: string): Promise<JsonObject | undefined> {
     const { api, state } = this.pulling;
     if (key === ENVIRONMENTS || versionOf(key) === SETTINGS) return undefined;
-    const [id, when] = [idOfKey(key), { at: state?.revision }];
+    const id = idOfKey(key);
+    const when = { at: state?.revision };
     const reading = isOverlayId(id)
       ? api.source(id, when).then(parseDocument)
       : api.document(id, when).then(({ content }) => content);

@@ -72,7 +72,8 @@ export async function readTree(dir: string, known: readonly PlatformListing[] = 
     if (all.length === 0) continue;
     inFile(folder, () => checkPlatformName(platform));
     for (const name of all.filter((each) => each.startsWith('@'))) {
-      const [file, environment] = [join(folder, name), parse(name).name.slice(1)];
+      const file = join(folder, name);
+      const environment = parse(name).name.slice(1);
       inFile(file, () => checkEnvironmentName(environment));
       await add(formatPlatformInEnv(platform, environment), file);
     }

@@ -122,7 +122,7 @@ export async function printProposal(api: Api, details: ProposalDetails): Promise
   await printImpact(api, details);
 }
 
-export async function printImpact(api: Api, result: RuleResult): Promise<void> {
+async function printImpact(api: Api, result: RuleResult): Promise<void> {
   const { changedCount, impact = [], moved = [] } = result;
   const groups = await readableImpact(api, result);
   const changes = count(groups.flatMap(({ hunks }) => hunks).length, 'distinct change');

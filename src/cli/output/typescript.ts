@@ -85,7 +85,8 @@ export function printType(output: JsonObject, contracts: SchemaView): string {
 
     const inner = `${indent}  `;
     const lines = keys.map((key) => {
-      const [member, values] = [view.member(key), valuesOf(key)];
+      const member = view.member(key);
+      const values = valuesOf(key);
       const isSure = view.requires(key) || (values.length > 0 && values.length === samples.length);
       const name = /^[A-Za-z_$][\w$]*$/.test(key) ? key : literalOf(key);
       const comment = member.description ? `${inner}/** ${commentOf(member.description)} */\n` : '';

@@ -74,7 +74,7 @@ export class Child {
 
   async #wait(program: string): Promise<number> {
     const { pid } = this.#process;
-    const guardian = pid && HAS_GROUPS ? guard(this.#hasGroup ? -pid : pid) : undefined;
+    const watchdog = pid && HAS_GROUPS ? startWatchdog(this.#hasGroup ? -pid : pid) : undefined;
     try {
       const [code, signal] = await once(this.#process, 'exit');
       if (this.#hasGroup && !this.options.mayLeaveOthers) await this.#endLeftovers();
@@ -86,7 +86,7 @@ export class Child {
       );
       return isMissing ? 127 : 126;
     } finally {
-      guardian?.kill('SIGKILL');
+      watchdog?.kill('SIGKILL');
     }
   }
 
@@ -109,13 +109,13 @@ export class Child {
 }
 
 /** If this process is killed outright, the pipe to this small shell closes, and it ends the child for us. */
-function guard(target: number): ChildProcess {
+function startWatchdog(target: number): ChildProcess {
   const script = 'read -r _; kill -s TERM -- "$0" && sleep 2 && kill -s KILL -- "$0"';
-  const guardian = spawn('/bin/sh', ['-c', script, String(target)], {
+  const watchdog = spawn('/bin/sh', ['-c', script, String(target)], {
     detached: true,
     stdio: ['pipe', 'ignore', 'ignore'],
     env: { PATH: '/usr/bin:/bin' },
   });
   // An image may have no shell.
-  return guardian.on('error', () => {});
+  return watchdog.on('error', () => {});
 }

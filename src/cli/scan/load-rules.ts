@@ -117,7 +117,8 @@ class Loader {
   }
 
   #loadText(file: string, bytes: Buffer): void {
-    const [text, remarks] = [decodeText(bytes), noRemarks()];
+    const text = decodeText(bytes);
+    const remarks = noRemarks();
     attempt(remarks.omissions, () => this.reader.readText(text, remarks));
     this.#report(file, remarks, (omission) => placed(text, omission));
   }

@@ -53,7 +53,8 @@ export async function openProjects(
   targets: readonly Target[],
   problems: Problems,
 ): Promise<Projects> {
-  const [lockfiles, manifests]: [OpenLockfile[], OpenManifest[]] = [[], []];
+  const lockfiles: OpenLockfile[] = [];
+  const manifests: OpenManifest[] = [];
   for (const target of targets) {
     await problems.attempt(target.file, async () => {
       if (basename(target.file) === MANIFEST) manifests.push(await openManifest(target));
@@ -133,7 +134,8 @@ async function openLockfile(target: Target): Promise<OpenLockfile> {
 async function workspacesOf({ file, manifest }: OpenManifest): Promise<OpenManifest[]> {
   const patterns = manifest.workspaces.filter((each) => /[^!./]/.test(each));
   if (patterns.length === 0) return [];
-  const [root, isWorkspace] = [dirname(file), await globTest(patterns)];
+  const root = dirname(file);
+  const isWorkspace = await globTest(patterns);
   const search = {
     wants: (name: string) => name === MANIFEST,
     enters: (name: string) => !PASSED_OVER.has(name),

@@ -33,7 +33,8 @@ export async function runScan(request: ScanRequest): Promise<Report> {
   const targets = await findTargets(request, ofProjects);
   const projects = await openProjects(targets, ofProjects);
 
-  const [problems, rules]: [Problems, AdvisoryRule[]] = [new Problems(), []];
+  const problems: Problems = new Problems();
+  const rules: AdvisoryRule[] = [];
   const unrated = new Set<AdvisoryRule>();
   const reader = new RuleReader((rule, isRated) => {
     rules.push(rule);

@@ -6,7 +6,8 @@ import { count, formatSize, messageOf } from '../../support/text.js';
 const MOST_ENTRIES = 2_000_000;
 const MOST_UNPACKED_BYTES = 8 * 2 ** 30;
 const BLOCK_BYTES = 256 * 1024;
-const [STORED, DEFLATED] = [0, 8];
+const STORED = 0;
+const DEFLATED = 8;
 const LOCAL_HEADER_BYTES = 30;
 
 /** Gives some bytes of a file, or fewer at its end. */
@@ -20,10 +21,11 @@ export interface Packed {
 
 /** A stream, or a trip through the thread pool, for each of 200,000 small entries costs more than unpacking them. */
 function inBlocks(readAt: ReadAt): ReadAt {
-  let [start, block]: [number, Buffer] = [0, Buffer.alloc(0)];
+  let start: number = 0;
+  let block: Buffer = Buffer.alloc(0);
   return (position, length) => {
-    if (position < start || position + length > start + block.length)
-      [start, block] = [position, readAt(position, Math.max(length, BLOCK_BYTES))];
+    if (position < start || position + length > start + block.length) start = position;
+    block = readAt(position, Math.max(length, BLOCK_BYTES));
     return block.subarray(position - start, position - start + length);
   };
 }

@@ -3,9 +3,9 @@ import { parsePointer } from '../../json/pointer.js';
 import { quote } from '../../support/text.js';
 import { MAX_READER_LENGTH } from '../../wire/names.js';
 import { ApiError, Http } from '../http.js';
+import { Feed, type Served } from './feed.js';
 import { ANSWER_MS, follow } from './follow.js';
 import { LastGoodCopy, type Shelf } from './last-good-copy.js';
-import { type Served, Source } from './source.js';
 import type { ConnectOptions, LiveConfig, Validating } from './types.js';
 import { parseFrozen, Validator } from './validator.js';
 
@@ -24,19 +24,19 @@ export async function connectWith<Value>(
   const { url, token, reference, match, reader, validate, cacheFile, onError } = options;
   const report = (error: unknown) => shielded(() => onError?.(error));
   const http = new Http(url, token);
-  const source = new Source(http, reference, { match, reader }, report);
-  const validator = new Validator(validate, source, report);
+  const feed = new Feed(http, reference, { match, reader }, report);
+  const validator = new Validator(validate, feed, report);
   const subject = match ? `${reference} ${match}` : reference;
   const copy = new LastGoodCopy(cacheFile ? shelfAt(cacheFile) : undefined, subject, token, report);
 
   const loaded = await copy.load();
   const copied = loaded && (await validator.wouldAccept(loaded)) ? loaded : undefined;
-  let state = await firstState(source, copied, report);
+  let state = await firstState(feed, copied, report);
   if (state.text !== copied?.text && !(await validator.accepts(state))) {
     await validator.told();
     // A stage can cover reads with no reader too, but a read at a revision is always of the store.
     const others = [{ match }, { match, at: state.revision }].map(
-      (query) => new Source(http, reference, query, report),
+      (query) => new Feed(http, reference, query, report),
     );
     const good =
       copied ?? (state.proposal === undefined ? undefined : await firstAccepted(others, validator));
@@ -51,7 +51,7 @@ export async function connectWith<Value>(
     report(new ApiError(0, 'copy_from_another_url', message, { url: state.url }));
   }
   await copy.save(state);
-  return new Following(state, source, copy, validator, report);
+  return new Following(state, feed, copy, validator, report);
 }
 
 /** For callers without types, and for a variable that was not set. */
@@ -70,13 +70,9 @@ function checkOptions(options: Partial<ConnectOptions> = {}): void {
   }
 }
 
-async function firstState(
-  source: Source,
-  copied: Served | undefined,
-  report: Report,
-): Promise<Served> {
+async function firstState(feed: Feed, copied: Served | undefined, report: Report): Promise<Served> {
   try {
-    return await source.poll(copied, AbortSignal.timeout(copied ? ANSWER_MS : FIRST_READ_MS));
+    return await feed.poll(copied, AbortSignal.timeout(copied ? ANSWER_MS : FIRST_READ_MS));
   } catch (error) {
     const isRefused =
       error instanceof ApiError &&
@@ -89,11 +85,11 @@ async function firstState(
 }
 
 async function firstAccepted<Value>(
-  sources: readonly Source[],
+  feeds: readonly Feed[],
   validator: Validator<Value>,
 ): Promise<Served | undefined> {
-  for (const source of sources) {
-    const state = await source
+  for (const feed of feeds) {
+    const state = await feed
       .poll(undefined, AbortSignal.timeout(FIRST_READ_MS))
       .catch(() => undefined);
     if (state && (await validator.wouldAccept(state))) return state;
@@ -110,7 +106,7 @@ class Following<Value> implements LiveConfig<Value> {
 
   constructor(
     state: Served,
-    source: Source,
+    feed: Feed,
     copy: LastGoodCopy,
     private readonly validator: Validator<Value>,
     report: Report,
@@ -119,7 +115,7 @@ class Following<Value> implements LiveConfig<Value> {
     this.#value = parseFrozen(state.text);
     this.#copy = copy;
     follow(
-      source,
+      feed,
       { current: () => this.#state, take: (next) => this.#take(next), report },
       this.#stop.signal,
     );

@@ -1,5 +1,5 @@
 import { ApiError } from '../http.js';
-import { type Served, type Source, seemsOlder } from './source.js';
+import { type Feed, type Served, seemsOlder } from './feed.js';
 
 /** A stream whose first event takes longer than this is being held back by a proxy. */
 export const ANSWER_MS = 5000;
@@ -16,11 +16,11 @@ export interface Follower {
 }
 
 /** Watches while that works, and polls once each time that it does not, until `stop` aborts. */
-export async function follow(source: Source, follower: Follower, stop: AbortSignal): Promise<void> {
+export async function follow(feed: Feed, follower: Follower, stop: AbortSignal): Promise<void> {
   for (let failures = 0; !stop.aborted; failures++) {
     const started = Date.now();
     await withDeadline(stop, ANSWER_MS, async (signal, extend) => {
-      for await (const state of source.watch(signal, () => extend(SILENCE_MS))) {
+      for await (const state of feed.watch(signal, () => extend(SILENCE_MS))) {
         // The poll finds out why, and the next connection may reach a better server.
         if (seemsOlder(state, follower.current())) break;
         await follower.take(state);
@@ -35,7 +35,7 @@ export async function follow(source: Source, follower: Follower, stop: AbortSign
     try {
       await follower.take(
         await withDeadline(stop, POLL_TIMEOUT_MS, (signal) =>
-          source.poll(follower.current(), signal),
+          feed.poll(follower.current(), signal),
         ),
       );
     } catch (error) {

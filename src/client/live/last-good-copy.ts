@@ -1,5 +1,5 @@
 import { Queue } from '../../support/queue.js';
-import type { Served } from './source.js';
+import type { Served } from './feed.js';
 
 /** Where a copy is kept. A write must replace the old text whole, or not at all. */
 export interface Shelf {

@@ -1,6 +1,6 @@
 import { messageOf } from '../../support/text.js';
 import { ApiError } from '../http.js';
-import type { Served, Source } from './source.js';
+import type { Feed, Served } from './feed.js';
 import type { Validating } from './types.js';
 
 const FIRST_DELAY_MS = 250;
@@ -29,7 +29,7 @@ export class Validator<Value> {
 
   constructor(
     private readonly validate: Validating<Value>['validate'],
-    private readonly source: Source,
+    private readonly feed: Feed,
     private readonly report: (error: unknown) => void,
   ) {}
 
@@ -87,7 +87,7 @@ export class Validator<Value> {
 
   /** Repeats a refusal until a server has taken it, or this reader is served something else. */
   #tell(state: Served, refused: Refused, tries: number): void {
-    this.#telling = this.source.reject(state, messageOf(refused.error)).catch((error: unknown) => {
+    this.#telling = this.feed.reject(state, messageOf(refused.error)).catch((error: unknown) => {
       const status =
         error instanceof ApiError && error.code !== 'unexpected_response' ? error.status : 0;
       if (status !== 401 && (FINAL_STATUSES.has(status) || tries === TRIES_BEFORE_REPORTING))

@@ -24,7 +24,8 @@ export interface Flattening {
 export function* flatten(output: JsonObject, how: Flattening): Task<Map<string, JsonValue>> {
   const leaves = new Map<string, JsonValue>();
   const places = new Map<string, Site>();
-  const [faults, paths]: [string[], string[]] = [[], []];
+  const faults: string[] = [];
+  const paths: string[] = [];
   const spend = budgetFor(`the output as ${how.noun}`);
 
   function add(name: string, value: JsonValue, site: Site): void {
@@ -43,7 +44,8 @@ export function* flatten(output: JsonObject, how: Flattening): Task<Map<string, 
 
   function* visit(container: JsonArray | JsonObject, parent?: string, outer?: Site): Task<void> {
     for (const [step, value] of isArray(container) ? container.entries() : container) {
-      const [name, site] = [how.nameOf(parent, step), inside(outer, step)];
+      const name = how.nameOf(parent, step);
+      const site = inside(outer, step);
       spend(name.length);
       if (isBlock(value) && (how.entersArrays || !isArray(value))) yield* visit(value, name, site);
       else add(name, value, site);

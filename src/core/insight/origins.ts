@@ -34,7 +34,8 @@ const MOST_SHARED_TRAILS = 4096;
 
 /** Resolves an entry and its ancestors with origins in the place of values. */
 export function* originsOf(last: Entry): Task<Origin> {
-  const [traced, join] = [new Map<Entry, Origin>(), joiner()];
+  const traced = new Map<Entry, Origin>();
+  const join = joiner();
   for (const entry of yield* lineOf(last)) {
     const parentOf = (reference: string) => traced.get(entry.parent(reference)) as Origin;
     traced.set(

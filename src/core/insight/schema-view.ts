@@ -59,7 +59,8 @@ export class SchemaView {
   /** The values that it may have, if they are listed. */
   get choices(): readonly JsonValue[] | undefined {
     const lists = this.parts.flatMap(({ schema }) => {
-      const [only, all] = [schema.get('const'), schema.get('enum')];
+      const only = schema.get('const');
+      const all = schema.get('enum');
       if (only !== undefined) return [[only]];
       return isArray(all) ? [all] : [];
     });

@@ -60,10 +60,8 @@ export function* search(
     if (isPauseDue()) yield;
     if (!viewer.canRead(name)) continue;
     for (const environment of environments) {
-      const [id, overlay] = [
-        formatPlatformInEnv(name, environment.name),
-        environment.overlays.get(name),
-      ];
+      const id = formatPlatformInEnv(name, environment.name);
+      const overlay = environment.overlays.get(name);
       if (overlay && viewer.canRead(id) && (yield* walk(id, overlay.saved.content, '', false)))
         return { matches, more: true };
     }

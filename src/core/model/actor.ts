@@ -1,4 +1,5 @@
 import type { Viewer } from '../visibility.js';
+import type { PlatformInEnv } from './ids.js';
 import { mayEnter, mayRead, mayWrite, type Rights } from './tokens.js';
 
 /** Someone who writes or approves, as a proposal remembers them. */
@@ -21,7 +22,7 @@ export function isAmong(actor: Actor, others: readonly Actor[]): boolean {
   return others.some(({ labels }) => labels[0] === actor.labels[0]);
 }
 
-export function writesTo({ rights }: Actor, platformInEnv: string): boolean {
+export function writesTo({ rights }: Actor, platformInEnv: PlatformInEnv): boolean {
   return rights.some((each) => mayWrite(each, platformInEnv));
 }
 

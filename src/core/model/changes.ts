@@ -4,6 +4,7 @@ import type { Source } from '../../json/source/source.js';
 import { EMPTY_OBJECT, type JsonObject } from '../../json/value.js';
 import type { Change } from '../../wire/commits.js';
 import { StemmaError } from '../errors.js';
+import type { PlatformInEnv } from './ids.js';
 import {
   formatId,
   formatPlatformInEnv,
@@ -46,7 +47,7 @@ export function savedBy(change: Change): [id: string, content: JsonObject] | und
   return [formatPlatformInEnv(change.platform, change.environment), change.content];
 }
 
-export function refuseEnvironment(platformInEnv: string, overlay = platformInEnv): void {
+export function refuseEnvironment(platformInEnv: PlatformInEnv, overlay = platformInEnv): void {
   if (!isOverlayId(platformInEnv)) return;
   const message = `all environments share the versions of a platform; to change one alone, write its overlay, ${overlay}`;
   throw new StemmaError('invalid_request', message);

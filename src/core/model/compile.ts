@@ -102,7 +102,8 @@ class Compiler {
 
   *#readDirective(object: JsonObject, key: string, site: Site | undefined): Task<void> {
     this.#directives++;
-    const [value, at] = [object.get(key) as JsonValue, inside(site, key)];
+    const value = object.get(key) as JsonValue;
+    const at = inside(site, key);
     if (key === UNSET) {
       if (isListOfText(value)) return;
       throw this.#refusal(at, `"${UNSET}" takes a list of keys, such as ["debug"]`);
@@ -152,7 +153,8 @@ class Compiler {
   }
 
   *#checkSpreads(items: JsonArray, site: Site | undefined): Task<void> {
-    let [by, inherited]: [string | undefined, number] = [undefined, 0];
+    let by: string | undefined;
+    let inherited: number = 0;
     for (const [index, item] of items.entries()) {
       const spread = spreadOf(item);
       if (spread === '') inherited++;

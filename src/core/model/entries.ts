@@ -1,5 +1,6 @@
 import { Map as PersistentMap } from 'immutable';
 import type { Entry } from '../output/entry.js';
+import type { VersionId } from './ids.js';
 import { Slots } from './slots.js';
 
 /** The entries of a snapshot, by id. An id also keeps one number, its slot, for as long as it exists. */
@@ -17,16 +18,16 @@ export class Entries {
     return this.slots.size;
   }
 
-  has(id: string): boolean {
+  has(id: VersionId): boolean {
     return this.slots.has(id);
   }
 
-  get(id: string): Entry | undefined {
+  get(id: VersionId): Entry | undefined {
     const slot = this.slots.get(id);
     return slot === undefined ? undefined : this.at(slot);
   }
 
-  slotOf(id: string): number | undefined {
+  slotOf(id: VersionId): number | undefined {
     return this.slots.get(id);
   }
 
@@ -50,7 +51,7 @@ export class Entries {
 
 export class EntriesDraft extends Entries {
   /** Gives an id a slot, unless it has one. */
-  reserve(id: string): number {
+  reserve(id: VersionId): number {
     const slot = this.slots.get(id) ?? this.slotCount++;
     this.slots.set(id, slot);
     return slot;
@@ -60,7 +61,7 @@ export class EntriesDraft extends Entries {
     this.bySlot.set(slot, entry);
   }
 
-  delete(id: string): void {
+  delete(id: VersionId): void {
     const slot = this.slots.get(id);
     if (slot !== undefined) this.set(slot, undefined);
     this.slots.delete(id);

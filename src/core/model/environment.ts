@@ -7,6 +7,7 @@ import type { Entry } from '../output/entry.js';
 import { compileDocument } from './compile.js';
 import { directiveOf, EXTENDS } from './directives.js';
 import { type Document, inside, pointerTo, type Use } from './document.js';
+import type { EnvironmentName, PlatformName } from './ids.js';
 import { splitEnvironment, splitPlatformInEnv } from './names.js';
 import type { Slots } from './slots.js';
 
@@ -14,17 +15,17 @@ export const MOST_ENVIRONMENTS = 64;
 
 /** A second set of entries over the same documents, holding only those that an overlay takes part in. */
 export interface Environment {
-  readonly name: string;
-  readonly parent: string | undefined;
+  readonly name: EnvironmentName;
+  readonly parent: EnvironmentName | undefined;
   /** Its topmost ancestor first, and itself last. */
-  readonly lineage: readonly string[];
+  readonly lineage: readonly EnvironmentName[];
   /** Its own, by platform. */
-  readonly overlays: PersistentMap<string, Overlay>;
+  readonly overlays: PersistentMap<PlatformName, Overlay>;
   /** In the slots of the plain entries, which stand for all the rest. */
   readonly entries: Slots<Entry>;
 }
 
-export type Environments = ReadonlyMap<string, Environment>;
+export type Environments = ReadonlyMap<EnvironmentName, Environment>;
 
 export interface Overlay {
   readonly saved: Document;
@@ -87,7 +88,7 @@ export function requireEnvironment(
 export function appliesIn(
   names: readonly string[] | undefined,
   environments: Environments,
-  environment: string | undefined,
+  environment: EnvironmentName | undefined,
 ): boolean {
   if (!names?.length) return true;
   return environments.get(environment ?? '')?.lineage.some((name) => names.includes(name)) === true;
@@ -102,7 +103,7 @@ export function findOverlay(environments: Environments, id: string): Overlay | u
 export function overlaysOn(
   environments: Environments,
   { lineage }: Environment,
-  platform: string,
+  platform: PlatformName,
 ): Overlay[] {
   return lineage.flatMap((name) => environments.get(name)?.overlays.get(platform) ?? []);
 }

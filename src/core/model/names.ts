@@ -1,6 +1,7 @@
 import { quote } from '../../support/text.js';
 import { MAX_READER_LENGTH } from '../../wire/names.js';
 import { StemmaError } from '../errors.js';
+import type { EnvironmentName, OutputId, PlatformInEnv, PlatformName, VersionId } from './ids.js';
 
 const NAME = /^[A-Za-z0-9_][A-Za-z0-9._-]{0,127}$/;
 
@@ -10,7 +11,7 @@ const ENVIRONMENT = /^[a-z][a-z0-9_-]{0,62}$/;
 export interface Reference {
   /** As written. */
   readonly text: string;
-  readonly platform: string;
+  readonly platform: PlatformName;
   /** Still text: how it is read depends on the platform's scheme. */
   readonly selector: string;
 }
@@ -52,8 +53,8 @@ export function parseReference(text: string): Reference {
 
 /** A reference as a reader writes it, which may name an environment: `ios@prod/^2`. */
 export function parseReaderReference(text: string): {
-  platform: string;
-  environment: string | undefined;
+  platform: PlatformName;
+  environment: EnvironmentName | undefined;
   selector: string;
 } {
   const [platformInEnv, selector = 'latest'] = splitId(text);
@@ -70,50 +71,65 @@ export function checkEnvironmentName(name: string): void {
 
 /** `ios` or `ios@prod`: a platform, plain or as seen in an environment. The second also names that overlay. */
 export function splitPlatformInEnv(
-  platformInEnv: string,
-): [platform: string, environment: string | undefined] {
+  platformInEnv: PlatformInEnv,
+): [platform: PlatformName, environment: EnvironmentName | undefined] {
   const at = platformInEnv.indexOf('@');
   const environment = at < 0 ? '' : platformInEnv.slice(at + 1);
   return at >= 0 && ENVIRONMENT.test(environment)
     ? [platformInEnv.slice(0, at), environment]
-    : [platformInEnv, undefined];
+    : [platformInEnv as PlatformName, undefined];
 }
 
-export function formatPlatformInEnv(platform: string, environment: string | undefined): string {
+export function formatPlatformInEnv(
+  platform: PlatformName,
+  environment: EnvironmentName | undefined,
+): PlatformInEnv {
   return environment === undefined ? platform : `${platform}@${environment}`;
 }
 
 /** `ios@prod/2.0.0`, from `ios/2.0.0`. */
-export function idIn(environment: string | undefined, id: string): string {
+export function idIn(environment: EnvironmentName | undefined, id: VersionId): OutputId {
   return environment === undefined ? id : id.replace('/', `@${environment}/`);
 }
 
 /** The reverse of `idIn`. */
-export function splitEnvironment(id: string): [id: string, environment: string | undefined] {
+export function splitEnvironment(
+  id: OutputId,
+): [id: VersionId, environment: EnvironmentName | undefined] {
   const [platform, environment] = splitPlatformInEnv(platformOf(id));
-  return [environment === undefined ? id : formatId(platform, versionOf(id)), environment];
+  return [
+    environment === undefined ? (id as VersionId) : formatId(platform, versionOf(id)),
+    environment,
+  ];
 }
 
-export function formatId(platform: string, version: { toString(): string }): string {
+type Text = { toString(): string };
+
+export function formatId(platform: PlatformName, version: Text): VersionId;
+export function formatId(platform: PlatformInEnv, version: Text): OutputId;
+export function formatId(platform: string, version: Text): string {
   return `${platform}/${version.toString()}`;
 }
 
 /** Splits an id or a reference at its first slash. */
-export function splitId(id: string): [platform: string, rest: string | undefined] {
+export function splitId(id: string): [platform: PlatformName, rest: string | undefined] {
   const slash = id.indexOf('/');
   return slash < 0 ? [id, undefined] : [id.slice(0, slash), id.slice(slash + 1)];
 }
 
+export function platformOf(id: VersionId): PlatformName;
+/** Of an output or an overlay, with its environment. */
+export function platformOf(id: OutputId | PlatformInEnv): PlatformInEnv;
 export function platformOf(id: string): string {
   return splitId(id)[0];
 }
 
-export function versionOf(id: string): string {
+export function versionOf(id: OutputId): string {
   return id.slice(id.indexOf('/') + 1);
 }
 
 /** Splits `platform/version`, for a write. */
-export function parseId(id: string): { platform: string; version: string } {
+export function parseId(id: string): { platform: PlatformName; version: string } {
   const [platform, version] = splitId(id);
   if (version) return { platform, version };
   throw new StemmaError(

@@ -1,11 +1,12 @@
 import { countLeading } from '../../versions/algebra/search.js';
 import type { Version } from '../../versions/index.js';
+import type { PlatformName } from './ids.js';
 import type { BoundRule } from './rules.js';
 import type { PlatformScheme } from './schemes.js';
 
 /** A named group of versions. Both lists of them ascend in the scheme's order. */
 export interface Platform {
-  readonly name: string;
+  readonly name: PlatformName;
   readonly scheme: PlatformScheme;
   readonly listed: readonly Version[];
   readonly published: readonly Version[];

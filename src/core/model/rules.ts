@@ -1,8 +1,9 @@
 import type { JsonValue } from '../../json/value.js';
 import type { Version } from '../../versions/index.js';
+import type { PlatformName } from './ids.js';
 
 export interface AnyTerms {
-  readonly platform: string;
+  readonly platform: PlatformName;
 }
 
 /** What an admin has laid down for some versions. Deleting their platform does not lift it. */

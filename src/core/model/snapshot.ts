@@ -4,6 +4,7 @@ import type { Entry } from '../output/entry.js';
 import type { Document } from './document.js';
 import { Entries } from './entries.js';
 import { type Environment, type Environments, findOverlay } from './environment.js';
+import type { EnvironmentName, PlatformName, VersionId } from './ids.js';
 import { Links } from './links.js';
 import { formatId, splitPlatformInEnv } from './names.js';
 import type { Platform } from './platform.js';
@@ -23,7 +24,7 @@ export interface Snapshot {
   readonly sources: PersistentMap<string, JsonValue>;
   /** By kind, and then by id. */
   readonly rules: PersistentMap<string, PersistentMap<string, Rule>>;
-  /** Of the plain kinds, in the same way. */
+  /** Of the simple kinds, in the same way. */
   readonly records: PersistentMap<string, PersistentMap<string, JsonObject>>;
 }
 
@@ -41,7 +42,7 @@ export const EMPTY_SNAPSHOT: Snapshot = {
 
 export function findPlatform(
   { platforms }: Pick<Snapshot, 'platforms'>,
-  name: string,
+  name: PlatformName,
 ): Platform | undefined {
   const platform = platforms.get(name.toLowerCase());
   return platform?.name === name ? platform : undefined;
@@ -56,7 +57,7 @@ export function savedDocument(
 }
 
 /** For an id that the snapshot itself gave out. */
-export function entryOf({ entries }: Pick<Snapshot, 'entries'>, id: string): Entry {
+export function entryOf({ entries }: Pick<Snapshot, 'entries'>, id: VersionId): Entry {
   const entry = entries.get(id);
   if (!entry) throw new Error(`the snapshot has no entry for ${id}`);
   return entry;
@@ -65,8 +66,8 @@ export function entryOf({ entries }: Pick<Snapshot, 'entries'>, id: string): Ent
 /** The entry of a plain id as it is seen in an environment or, with none, plainly. */
 export function entryIn(
   snapshot: Snapshot,
-  id: string,
-  environment: string | undefined,
+  id: VersionId,
+  environment: EnvironmentName | undefined,
 ): Entry | undefined {
   if (environment === undefined) return snapshot.entries.get(id);
   if (!snapshot.environments.has(environment)) return undefined;
@@ -76,14 +77,17 @@ export function entryIn(
 /** The same, only if an overlay takes part in it. */
 export function overlaidEntry(
   { entries, environments }: Snapshot,
-  id: string,
-  environment: string,
+  id: VersionId,
+  environment: EnvironmentName,
 ): Entry | undefined {
   const slot = entries.slotOf(id);
   return slot === undefined ? undefined : environments.get(environment)?.entries.at(slot);
 }
 
-export function publishedIds(snapshot: Pick<Snapshot, 'platforms'>, platform: string): string[] {
+export function publishedIds(
+  snapshot: Pick<Snapshot, 'platforms'>,
+  platform: PlatformName,
+): VersionId[] {
   return (findPlatform(snapshot, platform)?.published ?? []).map((version) =>
     formatId(platform, version),
   );

@@ -1,6 +1,7 @@
 import { quote } from '../../support/text.js';
 import type { AskedRights, Scope, Token, TokenRequest } from '../../wire/tokens.js';
 import { StemmaError } from '../errors.js';
+import type { EnvironmentName, PlatformInEnv } from './ids.js';
 import { checkEnvironmentName, checkName, checkPlatformName, splitPlatformInEnv } from './names.js';
 
 export type Rights = Pick<Token, 'admin' | 'read' | 'write' | 'environments' | 'overlaysOnly'>;
@@ -56,20 +57,20 @@ export function rightsIn(
 
 export function mayEnter(
   { admin, environments }: Rights,
-  environment: string | undefined,
+  environment: EnvironmentName | undefined,
 ): boolean {
   return admin || environment === undefined || inScope(environments, environment);
 }
 
 /** @param platformInEnv A platform for its versions, or one in an environment for that overlay. */
-export function mayWrite(rights: Rights, platformInEnv: string): boolean {
+export function mayWrite(rights: Rights, platformInEnv: PlatformInEnv): boolean {
   const [platform, environment] = splitPlatformInEnv(platformInEnv);
   const isAllowedThere =
     environment === undefined ? !rights.overlaysOnly : mayEnter(rights, environment);
   return rights.admin || (isAllowedThere && inScope(rights.write, platform));
 }
 
-export function mayRead(rights: Rights, platformInEnv: string): boolean {
+export function mayRead(rights: Rights, platformInEnv: PlatformInEnv): boolean {
   const [platform, environment] = splitPlatformInEnv(platformInEnv);
   const { admin, read, write } = rights;
   return (
@@ -116,7 +117,8 @@ export function checkRights(
   holder: 'token' | 'grant',
   { admin = false, ...scopes }: AskedRights,
 ): Rights & AskedRights {
-  const [read, write] = [checkScope(scopes.read), checkScope(scopes.write)];
+  const read = checkScope(scopes.read);
+  const write = checkScope(scopes.write);
   if (!admin && read.length === 0 && write.length === 0)
     throw new StemmaError('invalid_request', `a ${holder} needs "read", "write" or "admin"`);
   return { read, write, admin, ...environmentRights({ admin, read, write }, scopes) };

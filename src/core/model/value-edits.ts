@@ -29,7 +29,8 @@ export interface ValueEdit {
 export function applyValueEdit(document: JsonObject, edit: ValueEdit, depth = 0): JsonObject {
   const { path, op, value, before, isInherited } = edit;
   const key = path[depth] as string;
-  const [edited, own] = [new Map(document), document.get(key)];
+  const edited = new Map(document);
+  const own = document.get(key);
 
   if (depth < path.length - 1) {
     const inner = applyValueEdit(isObject(own) ? own : EMPTY_OBJECT, edit, depth + 1);
@@ -64,7 +65,8 @@ function appended(own: Slot, before: Slot, value: JsonValue): JsonArray | undefi
 
 /** JSON Pointers to the keys that a document drops, and to its lists that inherit something. */
 export function directedPlaces(document: JsonObject): { dropped: string[]; composed: string[] } {
-  const [dropped, composed]: [string[], string[]] = [[], []];
+  const dropped: string[] = [];
+  const composed: string[] = [];
   function visit(object: JsonObject, parent: string): void {
     for (const [key, value] of object) {
       if (key === UNSET && isListOfText(value))

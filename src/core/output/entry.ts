@@ -4,6 +4,7 @@ import type { JsonObject, Slot } from '../../json/value.js';
 import { isPauseDue, runAtOnce, type Task } from '../../support/task.js';
 import { splitMention } from '../model/directives.js';
 import type { Document } from '../model/document.js';
+import type { VersionId } from '../model/ids.js';
 import { VALUES } from './merge.js';
 import { Resolver } from './resolve.js';
 
@@ -23,7 +24,7 @@ export class Entry implements Measure {
 
   /** The output is no larger than `bytes`, and no deeper than `nesting`. */
   constructor(
-    readonly id: string,
+    readonly id: VersionId,
     readonly document: Document,
     readonly parents: Parents,
     public bytes: number,

@@ -148,7 +148,8 @@ function throughValue(
   const [mention] = inner ? directiveOf(value, EXTENDS) : [];
   if (mention !== undefined) {
     // A part that is no object, or was none, hides all that is inherited.
-    const [part, delta] = [changes.values.get(mention), changes.deltas.get(mention)];
+    const part = changes.values.get(mention);
+    const delta = changes.deltas.get(mention);
     if ((part !== undefined && !isObject(part)) || (delta && !delta.members)) return delta;
   }
   if (inherited && !inherited.members) return DOUBTFUL;

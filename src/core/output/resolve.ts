@@ -27,7 +27,7 @@ import type { Medium, Observer } from './medium.js';
 /** An item and its comma. */
 const LEAST_BYTES_PER_ITEM = 2;
 
-/** The one place that says what directives mean. docs/composition.md gives the same steps. */
+/** The one place that says what directives mean. docs/concepts/composition.md gives the same steps. */
 export class Resolver<Built> {
   /** Counted before a list is made, so that spreads which double it are stopped in time. */
   #itemsTaken = 0;
@@ -146,7 +146,8 @@ export class Resolver<Built> {
     if (this.#itemsTaken * LEAST_BYTES_PER_ITEM > MAX_MERGED_BYTES)
       throw new Refusal({ code: 'output_too_large', id, byMerging: true });
 
-    const [unset, idle] = [new Set<string>(), new Map<string, JsonValue>()];
+    const unset = new Set<string>();
+    const idle = new Map<string, JsonValue>();
     for (const value of (spread.get(UNSET) ?? []) as JsonArray) {
       const name = yield* canonical(value);
       unset.add(name);

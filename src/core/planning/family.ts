@@ -42,7 +42,8 @@ export class Family {
   /** Refuses a part that is missing or of the wrong type, in the name of this first member. */
   static *of(id: string, { uses }: Document, select: (reference: string) => Entry): Task<Family> {
     const parents = new Map<string, Entry>();
-    let [bytes, nesting] = [0, 0];
+    let bytes = 0;
+    let nesting = 0;
     for (const use of uses) {
       const { reference, mention, site } = use;
       const parent = parents.get(reference.text) ?? select(reference.text);
@@ -74,7 +75,8 @@ export class Family {
   *learnChanges(before: Entry, changeOf: ChangeOfParent): Task<void> {
     const { parents } = this;
     const { content, uses } = before.document;
-    const [values, deltas] = [new Map<string, JsonValue>(), new Map<string, Delta>()];
+    const values = new Map<string, JsonValue>();
+    const deltas = new Map<string, Delta>();
     for (const { mention, reference } of uses) {
       if (isPauseDue()) yield;
       if (values.has(mention)) continue;
@@ -104,10 +106,8 @@ export class Family {
     this.#inherited = throughParents(content, undefined, true, this.#changes);
     if (uses.length > 1 && this.#inherited?.isSure === false) {
       // Settled here for all, or each member would have to be built.
-      const [old, now] = [
-        yield* mergeAll(content, before.parents),
-        yield* mergeAll(content, parents),
-      ];
+      const old = yield* mergeAll(content, before.parents);
+      const now = yield* mergeAll(content, parents);
       this.#inherited = yield* findObjectDelta(old, now, this.#inherited);
     }
   }

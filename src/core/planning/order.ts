@@ -23,7 +23,8 @@ interface Visit {
   left: number;
 }
 
-const [UNDER_WAY, FINISHED] = [1, 2];
+const UNDER_WAY = 1;
+const FINISHED = 2;
 
 /**
  * The roots and all that inherits from them, parents first. Any new cycle passes through a root, so

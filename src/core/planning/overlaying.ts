@@ -54,7 +54,9 @@ export class Overlaying {
     private readonly environment: Environment,
   ) {
     const { name, lineage, entries } = environment;
-    [this.#old, this.#entries, this.#deltas] = [entries, entries.copy(), new Deltas(after.entries)];
+    this.#old = entries;
+    this.#entries = entries.copy();
+    this.#deltas = new Deltas(after.entries);
     this.#existed = before.environments.has(name);
     this.#hasSameOverlays = lineage.every(
       (each) => before.environments.get(each) === after.environments.get(each),
@@ -97,7 +99,8 @@ export class Overlaying {
   *#renew(slot: number): Task<void> {
     const plain = this.after.entries.at(slot) as Entry;
     const { document } = plain;
-    const [old, before] = [this.#old.at(slot), this.#previous(slot)];
+    const old = this.#old.at(slot);
+    const before = this.#previous(slot);
     const id = old?.id ?? idIn(this.environment.name, plain.id);
     const layers = before?.document.overlay ? layersOf(before) : [before];
 
@@ -110,7 +113,8 @@ export class Overlaying {
     const isKnownBare = this.#hasSameOverlays && old && !old.document.overlay;
     const overlays = isKnownBare || !document.published ? NO_OVERLAYS : this.#overlaysOn(plain);
     for (const [depth, { laid }] of overlays.entries()) {
-      const [beneath, earlier] = [entry, layers[depth]];
+      const beneath = entry;
+      const earlier = layers[depth];
       if (earlier && family)
         this.#remember(
           earlier,

@@ -7,6 +7,7 @@ import { compileDocument } from '../model/compile.js';
 import { type Document, referencesOf, UNPUBLISHED } from '../model/document.js';
 import { Entries } from '../model/entries.js';
 import { type Environments, findOverlay } from '../model/environment.js';
+import type { EnvironmentName } from '../model/ids.js';
 import { platformOf } from '../model/names.js';
 import { pack } from '../model/packing.js';
 import { entryOf, overlaidEntry, type Snapshot } from '../model/snapshot.js';
@@ -147,7 +148,7 @@ function updateRecords({ records }: Snapshot, writes: readonly Write[]): Snapsho
 export function deltaIn(
   planned: Plan,
   id: string,
-  environment: string | undefined,
+  environment: EnvironmentName | undefined,
 ): Delta | undefined {
   return environment === undefined || standsFor(planned, id, environment)
     ? planned.deltas.get(id)
@@ -155,7 +156,11 @@ export function deltaIn(
 }
 
 /** Whether the plain output is also that of an environment, both before and after. */
-export function standsFor({ before, after }: Plan, id: string, environment: string): boolean {
+export function standsFor(
+  { before, after }: Plan,
+  id: string,
+  environment: EnvironmentName,
+): boolean {
   return !overlaidEntry(before, id, environment) && !overlaidEntry(after, id, environment);
 }
 

@@ -10,6 +10,7 @@ import type { AdminKind } from '../kinds/kind.js';
 import { platformValue } from '../kinds/platform.js';
 import { sourceValue } from '../kinds/source.js';
 import { findOverlay, requireEnvironment } from '../model/environment.js';
+import type { EnvironmentName } from '../model/ids.js';
 import { missingPlatform } from '../model/miss.js';
 import {
   checkEnvironmentName,
@@ -191,7 +192,7 @@ class PlatformDraft {
     else this.#sources.set(id, sourceValue({ format, text }));
   }
 
-  #setOverlay(environment: string, content: JsonValue | undefined): void {
+  #setOverlay(environment: EnvironmentName, content: JsonValue | undefined): void {
     checkEnvironmentName(environment);
     const id = formatPlatformInEnv(this.name, environment);
     const exists = this.#overlays.has(id)

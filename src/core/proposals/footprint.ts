@@ -21,7 +21,8 @@ export interface Footprint {
 }
 
 export function* footprintOf({ before, after, writes, renewed, overlaid }: Plan): Task<Footprint> {
-  const [affected, parents] = [new Set<string>(), new Set<string>()];
+  const affected = new Set<string>();
+  const parents = new Set<string>();
   const signatures = new Set<string>();
   const addParents = ({ uses }: Document) => {
     for (const { reference } of uses) parents.add(reference.platform);

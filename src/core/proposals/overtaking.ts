@@ -59,7 +59,8 @@ export function findLostStage(
 export function claimsOf(proposed: Changeset): Claims {
   const known = claims.get(proposed);
   if (known) return known;
-  const [ids, platforms] = [new Set<string>(), new Map<string, boolean>()];
+  const ids = new Set<string>();
+  const platforms = new Map<string, boolean>();
   for (const { kind, key, value } of proposed.writes) {
     const [name] = splitPlatformInEnv(platformOf(key));
     if (kind !== 'platform') ids.add(key);
@@ -74,7 +75,8 @@ function* leftBehind(snapshot: Snapshot, writes: readonly Write[]): Task<Set<str
   const left = new Set<string>();
   const listings = yield* updateListings(snapshot, writes);
   for (const [name, changes] of listings.relisted) {
-    const [was, now] = [findPlatform(snapshot, name), findPlatform(listings, name)];
+    const was = findPlatform(snapshot, name);
+    const now = findPlatform(listings, name);
     if (!was || !now) continue;
     const selectors = [
       parseSelector(was.scheme, 'latest'),

@@ -2,6 +2,7 @@ import { groupBy, mapTask } from '../../support/collections.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import { ownerOf } from '../kinds/index.js';
 import { type Actor, viewerOf } from '../model/actor.js';
+import type { PlatformName } from '../model/ids.js';
 import { formatPlatformInEnv, platformOf, splitPlatformInEnv } from '../model/names.js';
 import { type Platform, recallOf } from '../model/platform.js';
 import { findPlatform, type Snapshot } from '../model/snapshot.js';
@@ -81,7 +82,7 @@ export function union(reaches: readonly Reach[]): Reach {
 /** By each platform that some plans write or arrive at, the plain ids that they renew or delete. */
 export function* idsTouchedBy(...plans: readonly Plan[]): Task<Map<string, Set<string>>> {
   const touched = new Map<string, Set<string>>();
-  function on(platform: string): Set<string> {
+  function on(platform: PlatformName): Set<string> {
     const ids = touched.get(platform) ?? new Set();
     touched.set(platform, ids);
     return ids;
@@ -139,7 +140,7 @@ function movedPlatforms({ before, after, writes }: Plan): string[] {
   return [...new Set(names)].filter((name) => isMoved(before, after, name));
 }
 
-export function isMoved(before: Snapshot, after: Snapshot, platform: string): boolean {
+export function isMoved(before: Snapshot, after: Snapshot, platform: PlatformName): boolean {
   const was = findPlatform(before, platform);
   const now = findPlatform(after, platform);
   return was !== now && preferenceOf(was) !== preferenceOf(now);

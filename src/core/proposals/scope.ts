@@ -1,6 +1,7 @@
 import { isPauseDue, type Task } from '../../support/task.js';
 import type { Changeset } from '../kinds/proposal.js';
 import { type Actor, viewerOf } from '../model/actor.js';
+import type { EnvironmentName, PlatformName } from '../model/ids.js';
 import {
   formatId,
   formatPlatformInEnv,
@@ -114,7 +115,7 @@ export function* scopeAfter(
   return { changed: changed.finish(), answerable: answerable.finish() };
 }
 
-export function* idsOn(snapshot: Snapshot, platform: string): Iterable<string> {
+export function* idsOn(snapshot: Snapshot, platform: PlatformName): Iterable<string> {
   for (const version of findPlatform(snapshot, platform)?.listed ?? [])
     yield formatId(platform, version);
 }
@@ -151,7 +152,7 @@ class ReachDraft {
 
   constructor(private readonly reach: Reach) {}
 
-  set(environment: string | undefined, platform: string, isIn: boolean): void {
+  set(environment: EnvironmentName | undefined, platform: PlatformName, isIn: boolean): void {
     const old = this.reach.get(environment);
     if ((old?.has(platform) ?? false) === isIn) return;
     const platforms = this.#own.get(environment) ?? new Set(old);

@@ -41,13 +41,13 @@ export class Shift {
       reachOfOwners(planned.after, platformsInEnv),
     ]);
     const touched = yield* idsTouchedBy(planned);
-    return new Shift(planned, passed, arrival, touched, guardedPart(arrival, planned, passed));
+    return new Shift(planned, passed, arrival, touched, coveredPart(arrival, planned, passed));
   }
 
   /** Throws a `StemmaError` if the part that it plans breaks a rule. */
   *in(proposed: Changeset): Task<Reach> {
     const { planned, passed } = this;
-    const further = guardedPart(yield* this.#beyondStore(proposed), planned, passed);
+    const further = coveredPart(yield* this.#beyondStore(proposed), planned, passed);
     if (this.unpassed.size + further.size === 0) return NOWHERE;
 
     const { before, after } = planned;
@@ -74,7 +74,7 @@ export class Shift {
     );
     const changed = yield* changedBy(yield* plan(candidate, writes, { within }));
     const looked = new Map([...changed].filter(([environment]) => environments.has(environment)));
-    return guardedPart(looked, planned, passed);
+    return coveredPart(looked, planned, passed);
   }
 
   /** Where the commit may arrive by way of a reference that only the candidate has. */
@@ -103,15 +103,15 @@ export class Shift {
   }
 }
 
-function guardedPart(
+function coveredPart(
   reach: Reach,
   { before, after }: Plan,
   passed: readonly CoveringPolicy[],
 ): Reach {
   if (reach.size === 0) return reach;
-  const guards = policiesOver(reach, before, after);
+  const policies = policiesOver(reach, before, after);
   return union(
-    guards.flatMap(({ id, covered }) => (passed.some((each) => each.id === id) ? [] : [covered])),
+    policies.flatMap(({ id, covered }) => (passed.some((each) => each.id === id) ? [] : [covered])),
   );
 }
 

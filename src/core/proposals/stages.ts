@@ -2,6 +2,7 @@ import { listSome, quote } from '../../support/text.js';
 import type { Proposal, Stage } from '../../wire/proposals.js';
 import { StemmaError } from '../errors.js';
 import { appliesIn, type Environments } from '../model/environment.js';
+import type { EnvironmentName } from '../model/ids.js';
 import type { Reach } from './reach.js';
 
 export const BUCKETS = 10_000;
@@ -19,7 +20,7 @@ export interface Audience {
 export function audienceOf(
   stages: readonly Stage[],
   environments: Environments,
-  environment: string | undefined,
+  environment: EnvironmentName | undefined,
 ): Audience | undefined {
   const covering = stages.filter((stage) =>
     appliesIn(stage.environments, environments, environment),
@@ -43,7 +44,7 @@ export function exposedBy(
   );
 }
 
-export function percentOf({ percent, readers }: Stage): number {
+function percentOf({ percent, readers }: Stage): number {
   return percent ?? (readers ? 0 : 100);
 }
 

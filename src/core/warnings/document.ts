@@ -24,7 +24,7 @@ import { VALUES } from '../output/merge.js';
 import { Resolver } from '../output/resolve.js';
 import { meantPath, nested } from './keys.js';
 import type { Mistake } from './mistakes.js';
-import { judgeScalar } from './scalars.js';
+import { mistakeInScalar } from './scalars.js';
 import { undoingsOf } from './undone.js';
 
 /** Enough to leave a full list of new ones after those that a document already had are taken off. */
@@ -100,7 +100,7 @@ export class Proofreader implements Observer<JsonValue> {
     for (const value of values) {
       if (isPauseDue()) yield;
       const text = yield* printJsonTask(value);
-      const shown = judgeScalar(text) ? 'a value that looks secret' : text.slice(0, 80);
+      const shown = mistakeInScalar(text) ? 'a value that looks secret' : text.slice(0, 80);
       const advice = `no item that is spread here matches ${shown}; remove it, or use "@by" to name items by a key`;
       this.#note('unset_nothing', inside(site, UNSET), advice, value);
     }
@@ -113,7 +113,8 @@ export class Proofreader implements Observer<JsonValue> {
     const before = isObject(own) && isObject(last) ? last : undefined;
     for (const [key, item] of isArray(own) ? own.entries() : own) {
       if (isPauseDue()) yield;
-      const [below, old] = [base?.get(key as string), before?.get(key as string)];
+      const below = base?.get(key as string);
+      const old = before?.get(key as string);
       if (base && below === undefined)
         yield* this.#checkNewKey(site, key as string, base, EMPTY_OBJECT);
       if (!isScalar(item)) yield* this.#checkData(inside(site, key), item, below, old);
@@ -127,7 +128,7 @@ export class Proofreader implements Observer<JsonValue> {
   }
 
   #checkScalar(parent: Site | undefined, key: Site['key'], value: Scalar, last?: Slot): void {
-    const verdict = value === last ? undefined : judgeScalar(value);
+    const verdict = value === last ? undefined : mistakeInScalar(value);
     if (verdict) this.#note(verdict[0], inside(parent, key), verdict[1], value);
   }
 

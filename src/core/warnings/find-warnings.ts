@@ -24,7 +24,7 @@ export interface CheckedPlan extends Plan {
 }
 
 /** Finds the likely mistakes in what a plan newly writes. */
-export function* review(planned: Plan): Task<CheckedPlan> {
+export function* findWarnings(planned: Plan): Task<CheckedPlan> {
   const { before, after, writes } = planned;
   const warnings: Warning[] = [];
 

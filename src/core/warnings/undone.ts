@@ -23,7 +23,8 @@ export function* undoingsOf(
   later: string,
 ): Task<readonly Undoing[]> {
   const parentOf = (mention: string) => entry.parent(splitMention(mention)[0]);
-  const [first, second] = [parentOf(earlier), parentOf(later)];
+  const first = parentOf(earlier);
+  const second = parentOf(later);
   if (first.parents.size === 0 || second.parents.size === 0) return [];
   const bySecond = known.get(first) ?? new WeakMap<Entry, Map<string, readonly Undoing[]>>();
   const byParts = bySecond.get(second) ?? new Map<string, readonly Undoing[]>();
@@ -35,7 +36,8 @@ export function* undoingsOf(
   const found: Undoing[] = [];
   const line = yield* lineOf(first);
   if ([...(yield* lineOf(second))].some((each) => line.has(each))) {
-    const [below, above] = [yield* originAt(first, earlier), yield* originAt(second, later)];
+    const below = yield* originAt(first, earlier);
+    const above = yield* originAt(second, later);
     yield* compare(below, above, [], sourceOf(second), found);
   }
   if (byParts.size < MOST_REMEMBERED) byParts.set(parts, found);

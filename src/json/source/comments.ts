@@ -56,7 +56,8 @@ interface Edit {
 
 function editOf(old: readonly string[], now: readonly string[]): Edit {
   const most = Math.min(old.length, now.length);
-  let [from, kept] = [0, 0];
+  let from = 0;
+  let kept = 0;
   while (from < most && old[from] === now[from]) from++;
   while (kept < most - from && old.at(-1 - kept) === now.at(-1 - kept)) kept++;
   return { from, to: old.length - kept, lines: now.slice(from, now.length - kept) };

@@ -27,7 +27,8 @@ export class Rewriter {
     { format, text }: Source,
     private readonly quotesBlocks: boolean,
   ) {
-    [this.#text, this.#isYaml] = [text, format === 'yaml'];
+    this.#text = text;
+    this.#isYaml = format === 'yaml';
     this.#step = /\n([ \t]+)"/.exec(text)?.[1] ?? '  ';
   }
 

@@ -20,7 +20,7 @@ const MOST_EACH = 50;
 const SWEEP_MS = 60_000;
 
 /** Runs when a change has its turn, which may be long after it was asked for, and throws to stop it. */
-type CoveringPolicy = () => void;
+type RequireWanted = () => void;
 
 export function newSecret(): string {
   return `stemma_${randomBytes(32).toString('base64url')}`;
@@ -107,10 +107,11 @@ export class Keyring extends Mirror<StoredToken> {
   async create(
     request: TokenRequest,
     isOpen: boolean,
-    guard?: CoveringPolicy,
+    requireWanted?: RequireWanted,
     person?: Person,
   ): Promise<CreatedToken> {
-    const [secret, now] = [newSecret(), Date.now()];
+    const secret = newSecret();
+    const now = Date.now();
     const token = {
       ...describeToken(newId(), request, now),
       hash: hashOf(secret),
@@ -126,7 +127,7 @@ export class Keyring extends Mirror<StoredToken> {
         );
     }
     await this.change(() => {
-      guard?.();
+      requireWanted?.();
       if (isOpen && this.version > 0)
         throw new StemmaError('unauthorized', 'this store now needs a token');
       if (isOpen && !token.admin) {
@@ -153,11 +154,11 @@ export class Keyring extends Mirror<StoredToken> {
   revoke(
     id: string,
     hasOtherWayIn: boolean,
-    guard?: CoveringPolicy,
+    requireWanted?: RequireWanted,
     owner?: string,
   ): Promise<void> {
     return this.change(() => {
-      guard?.();
+      requireWanted?.();
       const revoked = [
         this.rows.get(id) ?? [],
         this.#ownedBy(id).filter(({ sessionOf }) => sessionOf === id),
@@ -175,9 +176,9 @@ export class Keyring extends Mirror<StoredToken> {
     });
   }
 
-  revokePerson(id: string, guard?: CoveringPolicy): Promise<void> {
+  revokePerson(id: string, requireWanted?: RequireWanted): Promise<void> {
     return this.change(() => {
-      guard?.();
+      requireWanted?.();
       const theirs = this.#ownedBy(id).filter(({ person }) => person?.id === id);
       if (theirs.length > 0) return { remove: idsOf(theirs) };
       throw new StemmaError('not_found', `no person ${quote(id)} has a session or a token`);
@@ -199,7 +200,8 @@ export class Keyring extends Mirror<StoredToken> {
       now + (of.person ? PERSONAL_SESSION_MS : SESSION_MS),
       of.expiresAt ? Date.parse(of.expiresAt) : Number.POSITIVE_INFINITY,
     );
-    const [createdAt, expiresAt] = [new Date(now).toISOString(), new Date(ends).toISOString()];
+    const createdAt = new Date(now).toISOString();
+    const expiresAt = new Date(ends).toISOString();
 
     await this.change(() => {
       const token = isStored ? this.rows.get(of.id) : of;

@@ -17,7 +17,7 @@ import {
   isWebhook,
   isWithin,
   isWrite,
-} from './records.js';
+} from './line-shapes.js';
 
 // A backup is JSON lines: a header; the tokens; any webhooks; each commit, followed by its writes; and a checksum
 // of all that. Commits up to the last forgetting may not replay, so for those it also holds what replaying would give:

@@ -4,7 +4,7 @@ import type { Snapshot } from '../../core/model/snapshot.js';
 import type { Write } from '../../core/model/writes.js';
 import { emptyPlan, type Plan, plan } from '../../core/planning/plan.js';
 import type { Prepared } from '../../core/planning/prepare.js';
-import { type CheckedPlan, refuseIfAny, review } from '../../core/warnings/find-warnings.js';
+import { type CheckedPlan, findWarnings, refuseIfAny } from '../../core/warnings/find-warnings.js';
 import { MOST_WARNINGS } from '../../core/warnings/mistakes.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import { enforceContracts } from '../contracts/enforce.js';
@@ -43,7 +43,7 @@ export async function planChecked(
   const planned = await runWithinMemory(plan(before, writes));
   await enforceContracts(planned);
   const undone = origin === 'push' ? await undoneEdits(timeline, prepared.writes) : [];
-  const mistakes = (await runWithinMemory(review(planned))).warnings;
+  const mistakes = (await runWithinMemory(findWarnings(planned))).warnings;
   const warnings = [...(prepared.warnings ?? []), ...outgrown, ...undone, ...mistakes].slice(
     0,
     MOST_WARNINGS,

@@ -69,10 +69,8 @@ export async function rebase(
     if (paths.length > 0) clashes.set(id, paths);
     const kept = sourceOfValue(writes[1]?.value);
     if (!ours || !kept) continue;
-    const [base, theirs] = [
-      await keptSource(timeline, id, baseRevision),
-      sourceOfValue(snapshot.sources.get(id)),
-    ];
+    const base = await keptSource(timeline, id, baseRevision);
+    const theirs = sourceOfValue(snapshot.sources.get(id));
     const lost = lostComments(base, [ours, theirs], kept);
     const advice = `the merge could not keep ${count(lost.length, 'new comment')}; write again ${listSome(
       lost.map((text) => quote(text)),

@@ -57,7 +57,8 @@ export async function enforceContracts(planned: Plan): Promise<void> {
     const complaint = suspect.pointer === '' ? breach : (await ask([whole], 0)).breach;
     if (!complaint) continue;
     const { path, rule, reason } = complaint;
-    const [id, contract] = [suspect.id, suspect.contract.id];
+    const id = suspect.id;
+    const contract = suspect.contract.id;
     throw new Refusal({ code: 'contract_violation', id, contract, path, rule, reason });
   }
 }

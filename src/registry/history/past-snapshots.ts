@@ -1,10 +1,11 @@
 import { StemmaError } from '../../core/errors.js';
 import type { Snapshot } from '../../core/model/snapshot.js';
 import { Semaphore } from '../../support/semaphore.js';
-import type { Engine } from '../commits/engine.js';
 import { runWithinMemory } from '../memory-guard.js';
 import { loadSnapshot } from './encoding.js';
-import { readPast, requireRevision } from './read-past.js';
+import { readPast, requireRevision, type Timeline } from './read-past.js';
+
+type Present = Timeline & { readonly storeId: string };
 
 /** How long a borrower may idle, all told, while others wait. Never less than loading took. */
 const LEAST_PATIENCE_MS = 500;
@@ -27,7 +28,7 @@ export function lasting(snapshot: Snapshot): Loan {
 export class PastSnapshots {
   readonly #room = new Semaphore(1);
 
-  constructor(private readonly engine: Engine) {}
+  constructor(private readonly engine: Present) {}
 
   lend(revision: number): Loan {
     requireRevision(this.engine.snapshot, revision);
@@ -45,7 +46,7 @@ class PastLoan implements Loan {
   readonly #timer = setInterval(() => this.#check(), CHECK_MS).unref();
 
   constructor(
-    private readonly engine: Engine,
+    private readonly engine: Present,
     private readonly room: Semaphore,
     private readonly revision: number,
   ) {

@@ -6,7 +6,7 @@ import type { Rollout } from './candidates.js';
 import type { LiveProposals } from './live-proposals.js';
 
 /** After an outage, a client reconnects within 3 s and then repeats its refusal. */
-export const COMEBACK_MS = 5000;
+const COMEBACK_MS = 5000;
 /** A process that has not counted for this long was frozen, or cut off from its database. */
 const LONGEST_GAP_MS = 3000;
 /** Less than this is the time that counting takes, and is not shown as a delay. */

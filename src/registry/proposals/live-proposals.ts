@@ -6,6 +6,7 @@ import {
   proposal,
 } from '../../core/kinds/proposal.js';
 import type { Actor } from '../../core/model/actor.js';
+import type { PlatformInEnv } from '../../core/model/ids.js';
 import type { Snapshot } from '../../core/model/snapshot.js';
 import type { Write } from '../../core/model/writes.js';
 import { type Plan, plan } from '../../core/planning/plan.js';
@@ -163,7 +164,7 @@ export function describeFailure(error: unknown, { owners }: ProposalRecord): str
   const viewer = {
     isAdmin: false,
     seesAll: false,
-    canRead: (platformInEnv: string) => owners.includes(platformInEnv),
+    canRead: (platformInEnv: PlatformInEnv) => owners.includes(platformInEnv),
     holds: () => false,
   };
   return (error instanceof Refusal ? error.shownTo(viewer) : error).message.replace(

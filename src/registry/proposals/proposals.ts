@@ -28,11 +28,11 @@ import type { Intended, Intent } from '../commits/intents.js';
 import { locate } from '../history/read-past.js';
 import { runWithinMemory } from '../memory-guard.js';
 import { Brakes, roundOf } from './brakes.js';
+import { detailsOfProposal, idleStages, summaryOf } from './describe-proposal.js';
 import { HoldClock } from './hold-clock.js';
 import { describeFailure, type LiveProposals, type PlannedReview } from './live-proposals.js';
 import { prepareProposal } from './prepare-proposal.js';
 import { RolloutTimer } from './rollout-timer.js';
-import { detailsOfProposal, idleStages, summaryOf } from './views.js';
 
 /** Who asks, and how their commits are made. */
 export interface Requester {

@@ -42,10 +42,8 @@ export function announcer(
     const own = planned.writes.filter((write) => !isBookkeeping(write));
     const steps: { id: string; step: Step }[] = [];
     for (const { key: id } of planned.writes.filter(({ kind }) => kind === proposal.name)) {
-      const [was, now] = [
-        proposal.find(planned.before, id),
-        proposal.find(planned.after, id) as ProposalRecord,
-      ];
+      const was = proposal.find(planned.before, id);
+      const now = proposal.find(planned.after, id) as ProposalRecord;
       const step = stepOf(was, now);
       // Beside other writes, a proposal can only land or be upset.
       if (own.length > 0 && step !== 'landed' && step !== 'aborted') continue;

@@ -5,6 +5,7 @@ import { type Actor, viewerOf, writesTo } from '../../core/model/actor.js';
 import { isOverlayId } from '../../core/model/changes.js';
 import { compileDocument } from '../../core/model/compile.js';
 import { pointerTo } from '../../core/model/document.js';
+import type { PlatformInEnv } from '../../core/model/ids.js';
 import { missingPlatform } from '../../core/model/miss.js';
 import { checkPlatformName, splitPlatformInEnv } from '../../core/model/names.js';
 import type { Snapshot } from '../../core/model/snapshot.js';
@@ -40,8 +41,8 @@ function tokenActor(identity: Identity): Actor {
 
 /** Who is asking, and what they may do. */
 export class Caller implements Viewer {
-  readonly canRead: (platformInEnv: string) => boolean;
-  readonly canWrite: (platformInEnv: string) => boolean;
+  readonly canRead: (platformInEnv: PlatformInEnv) => boolean;
+  readonly canWrite: (platformInEnv: PlatformInEnv) => boolean;
   readonly holds: (environment: string) => boolean;
   readonly seesAll: boolean;
   readonly #readsEveryPlatform: boolean;
@@ -82,7 +83,7 @@ export class Caller implements Viewer {
   }
 
   /** A platform that it may not read is answered just as one that does not exist. */
-  requireRead(platformInEnv: string): void {
+  requireRead(platformInEnv: PlatformInEnv): void {
     if (this.canRead(platformInEnv)) return;
     const [platform, environment] = splitPlatformInEnv(platformInEnv);
     if (this.canRead(platform))
@@ -91,7 +92,7 @@ export class Caller implements Viewer {
     throw notFound(missingPlatform(platform));
   }
 
-  requireWrite(platformInEnv: string): void {
+  requireWrite(platformInEnv: PlatformInEnv): void {
     this.requireRead(platformInEnv);
     if (this.canWrite(platformInEnv)) return;
     const isShared =

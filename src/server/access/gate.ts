@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { grant } from '../../core/kinds/grant.js';
 import { isOverlayId } from '../../core/model/changes.js';
+import type { PlatformInEnv } from '../../core/model/ids.js';
 import { ANONYMOUS, type Engine } from '../../registry/commits/engine.js';
 import { Authenticator, type OtherProof } from './authenticate.js';
 import { type Access, requireAccess } from './authorize.js';
@@ -94,7 +95,7 @@ export class Gate {
   }
 
   /** `pass` for a read of a current output, which needs no credentials where that is public. */
-  passReader(request: IncomingMessage, platformInEnv: string, other?: OtherProof): Caller {
+  passReader(request: IncomingMessage, platformInEnv: PlatformInEnv, other?: OtherProof): Caller {
     const anyone = this.publicReads.callerFor(platformInEnv);
     if (!anyone) return this.pass(request, READING, platformInEnv, other);
     if (this.isOpen) {

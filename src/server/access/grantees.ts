@@ -30,8 +30,8 @@ export function callerByGrants(
   grantsNow: () => ReadonlyMap<string, Grant>,
 ): Caller {
   const { identity, label, claims, issuer, bound } = grantee;
-  let judgedBy = grantsNow();
-  const granted = grantsFor(judgedBy, claims, issuer);
+  let knownGrants = grantsNow();
+  const granted = grantsFor(knownGrants, claims, issuer);
   const grants = granted.map(([id]) => id);
 
   const given = granted.map(([, terms]) => checkRights('grant', terms));
@@ -44,9 +44,9 @@ export function callerByGrants(
 
   function isLive(): boolean {
     const now = grantsNow();
-    if (now !== judgedBy && isDeepStrictEqual(grantsFor(now, claims, issuer), granted))
-      judgedBy = now;
-    return now === judgedBy && grantee.holds();
+    if (now !== knownGrants && isDeepStrictEqual(grantsFor(now, claims, issuer), granted))
+      knownGrants = now;
+    return now === knownGrants && grantee.holds();
   }
   const labels = [label, ...grants.map((id) => `grant:${id}`)];
   const actor = {

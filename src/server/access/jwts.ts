@@ -57,11 +57,13 @@ export class Jwts {
       const { payload: claims } = await jwtVerify(jwt, await this.#keysOf(issuer), options);
       if (typeof claims.sub !== 'string' || claims.sub.trim() === '')
         return 'its "sub" names nobody';
-      const [subject, expiry] = [claims.sub, Math.min(Number(claims.exp) * 1000, Date.UTC(9999))];
+      const subject = claims.sub;
+      const expiry = Math.min(Number(claims.exp) * 1000, Date.UTC(9999));
       const holds = () => Date.now() < expiry;
       if (!holds()) return 'it has expired';
 
-      const [id, expiresAt] = [`jwt:${subjectId(issuer, subject)}`, new Date(expiry).toISOString()];
+      const id = `jwt:${subjectId(issuer, subject)}`;
+      const expiresAt = new Date(expiry).toISOString();
       const identity = {
         id,
         name: subject.slice(0, 256),

@@ -1,6 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 import { StemmaError } from '../../core/errors.js';
 import { isOverlayId } from '../../core/model/changes.js';
+import type { PlatformInEnv } from '../../core/model/ids.js';
 import { checkPlatformName, splitPlatformInEnv } from '../../core/model/names.js';
 import { ANONYMOUS } from '../../registry/commits/engine.js';
 import { EXPOSED_HEADERS } from '../http/headers.js';
@@ -53,12 +54,12 @@ export class PublicReads {
     }
   }
 
-  callerFor(platformInEnv: string | undefined): Caller | undefined {
+  callerFor(platformInEnv: PlatformInEnv | undefined): Caller | undefined {
     return platformInEnv === undefined ? undefined : this.#callers.get(platformInEnv);
   }
 
   /** The headers of an answer that is the same for all. */
-  cachingOf(platformInEnv: string): Record<string, string> {
+  cachingOf(platformInEnv: PlatformInEnv): Record<string, string> {
     // To a token with a default environment, a URL that names none means something else.
     return {
       'cache-control': this.#cacheControl,

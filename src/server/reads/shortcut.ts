@@ -1,5 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { LRUCache } from 'lru-cache';
+import type { PlatformInEnv } from '../../core/model/ids.js';
 import { isReader } from '../../core/model/names.js';
 import type { ReadTarget } from '../../core/read.js';
 import type { Engine } from '../../registry/commits/engine.js';
@@ -36,7 +37,7 @@ export interface ParsedUrl {
   /** Method and pattern, for the metrics. */
   readonly route: string;
   /** As the URL has it, which is what the gate is asked about. */
-  readonly platformInEnv: string;
+  readonly platformInEnv: PlatformInEnv;
   readonly target: ReadTarget;
   readonly view: View;
   readonly mayBePublic: boolean;

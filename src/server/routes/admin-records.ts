@@ -10,10 +10,10 @@ import { capitalize } from '../../support/text.js';
 import { CommitResult, RecallResult, WriteQuery } from '../../wire/commits.js';
 import { pluralOf } from '../../wire/names.js';
 import { Strict } from '../../wire/shape.js';
+import { commit } from '../commit-as-caller.js';
+import { IdPath, responses } from '../http/route-schemas.js';
 import type { App } from '../http/validation.js';
 import type { Services } from '../services.js';
-import { commit } from './committing.js';
-import { IdPath, responses } from './schemas.js';
 
 /** Lists, saves and lifts each kind of record that admins lay down by id. */
 export function adminRecordRoutes(app: App, services: Services): void {

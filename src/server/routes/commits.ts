@@ -14,11 +14,11 @@ import {
 } from '../../wire/commits.js';
 import { Strict } from '../../wire/shape.js';
 import type { Caller } from '../access/caller.js';
+import { commit } from '../commit-as-caller.js';
 import { SMALL_BODY_BYTES } from '../http/body-memory.js';
+import { RevisionPath, responses } from '../http/route-schemas.js';
 import type { App } from '../http/validation.js';
 import type { Services } from '../services.js';
-import { commit } from './committing.js';
-import { RevisionPath, responses } from './schemas.js';
 
 const tags = ['Commits'];
 

@@ -7,8 +7,11 @@ import { changing, type Intent } from '../../registry/commits/intents.js';
 import { type Change, CommitResult, WriteQuery } from '../../wire/commits.js';
 import { Content, NamingQuery, Output, ReadQuery, ResolvedDocument } from '../../wire/documents.js';
 import { OUTPUT_FORMATS } from '../../wire/names.js';
+import { commit } from '../commit-as-caller.js';
 import { sendRepresentation } from '../http/representation.js';
+import { NOT_MODIFIED, responses, SelectorPath, VersionPath } from '../http/route-schemas.js';
 import type { App } from '../http/validation.js';
+import { requireUnchanged } from '../if-match.js';
 import { type SelectingRequest, targetIn } from '../reads/select.js';
 import {
   DOCUMENT_VIEW,
@@ -19,9 +22,6 @@ import {
   type View,
 } from '../reads/views.js';
 import type { Services } from '../services.js';
-import { commit } from './committing.js';
-import { requireUnchanged } from './preconditions.js';
-import { NOT_MODIFIED, responses, SelectorPath, VersionPath } from './schemas.js';
 
 const tags = ['Documents'];
 

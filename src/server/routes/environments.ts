@@ -3,10 +3,10 @@ import { environmentsByName } from '../../core/read.js';
 import { changing, deletingEnvironment } from '../../registry/commits/intents.js';
 import { CommitResult, WriteQuery } from '../../wire/commits.js';
 import { EnvironmentListing, EnvironmentTerms } from '../../wire/environments.js';
+import { commit } from '../commit-as-caller.js';
+import { responses } from '../http/route-schemas.js';
 import type { App } from '../http/validation.js';
 import type { Services } from '../services.js';
-import { commit } from './committing.js';
-import { responses } from './schemas.js';
 
 const tags = ['Environments'];
 const NamePath = Type.Object({ name: Type.String({ examples: ['prod'] }) });

@@ -13,9 +13,9 @@ import { ReadQuery } from '../../wire/documents.js';
 import { Side } from '../../wire/transfer.js';
 import { revisionHeaders } from '../http/headers.js';
 import { paced } from '../http/pacing.js';
+import { responses } from '../http/route-schemas.js';
 import type { App } from '../http/validation.js';
 import type { Services } from '../services.js';
-import { responses } from './schemas.js';
 
 const tags = ['Operations'];
 const JSON_LINES = 'application/x-ndjson';

@@ -3,10 +3,10 @@ import { forget } from '../../registry/commits/forget.js';
 import { Message, WriteQuery } from '../../wire/commits.js';
 import { Strict } from '../../wire/shape.js';
 import { ForgetRequest, ForgetResult } from '../../wire/team.js';
+import { requesterOf } from '../commit-as-caller.js';
+import { responses } from '../http/route-schemas.js';
 import type { App } from '../http/validation.js';
 import type { Services } from '../services.js';
-import { requesterOf } from './committing.js';
-import { responses } from './schemas.js';
 
 export function forgetRoutes(app: App, services: Services): void {
   app.post(

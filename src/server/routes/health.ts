@@ -1,9 +1,9 @@
 import Type from 'typebox';
 import { StemmaError } from '../../core/errors.js';
 import { Ok, Revision } from '../../wire/shape.js';
+import { responses } from '../http/route-schemas.js';
 import type { App } from '../http/validation.js';
 import type { Services } from '../services.js';
-import { responses } from './schemas.js';
 
 const tags = ['Operations'];
 const PROMETHEUS_TEXT = 'text/plain; version=0.0.4; charset=utf-8';

@@ -30,10 +30,10 @@ import {
 } from '../../wire/history.js';
 import { authorize } from '../access/authorize.js';
 import type { Caller } from '../access/caller.js';
+import { RevisionPath, responses, VersionPath } from '../http/route-schemas.js';
 import type { App } from '../http/validation.js';
 import { targetIn } from '../reads/select.js';
 import type { Services } from '../services.js';
-import { RevisionPath, responses, VersionPath } from './schemas.js';
 
 const tags = ['History'];
 

@@ -18,11 +18,11 @@ import type { OtherProof } from '../access/authenticate.js';
 import { SMALL_BODY_BYTES } from '../http/body-memory.js';
 import { sendError } from '../http/errors.js';
 import { sendRepresentation } from '../http/representation.js';
+import { responses, SelectorPath } from '../http/route-schemas.js';
 import type { App } from '../http/validation.js';
 import { FLAGS_VIEW } from '../reads/views.js';
 import type { Services } from '../services.js';
 import { EVENT_STREAM, serveTarget } from '../watch/stream.js';
-import { responses, SelectorPath } from './schemas.js';
 
 // OpenFeature's remote evaluation protocol, OFREP.
 

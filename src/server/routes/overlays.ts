@@ -10,13 +10,13 @@ import { overlayHistoryOf } from '../../registry/history/list-commits.js';
 import { type Change, CommitResult, WriteQuery } from '../../wire/commits.js';
 import { Content } from '../../wire/documents.js';
 import { LogItem, PageQuery } from '../../wire/history.js';
+import { commit } from '../commit-as-caller.js';
 import { sendRepresentation } from '../http/representation.js';
+import { OverlayPath, responses } from '../http/route-schemas.js';
 import type { App } from '../http/validation.js';
+import { representOverlay, requireUnchanged } from '../if-match.js';
 import type { Services } from '../services.js';
-import { commit } from './committing.js';
 import { shownTo } from './history.js';
-import { representOverlay, requireUnchanged } from './preconditions.js';
-import { OverlayPath, responses } from './schemas.js';
 
 const OVERLAY = '/api/:platform/overlay';
 const common = { tags: ['Environments'], params: OverlayPath };

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { extname } from 'node:path';
 import { PACKAGE_ROOT } from '../../support/package.js';
 import { runAtOnce } from '../../support/task.js';
@@ -37,6 +37,15 @@ function rootFrom(url: string): string {
 }
 
 export function pageRoutes(app: App): void {
+  // When it runs from source, Vite serves the pages.
+  if (existsSync(BUILT_PAGES)) addBuiltPages(app);
+  app.get('/openapi.json', PUBLIC, async ({ url }) => ({
+    ...app.swagger(),
+    servers: [{ url: rootFrom(url) }],
+  }));
+}
+
+function addBuiltPages(app: App): void {
   for (const [url, file] of Object.entries(PAGES)) {
     const html = readFileSync(new URL(file, BUILT_PAGES), 'utf8');
     app.get(url, PUBLIC, async (request, reply) => {
@@ -62,9 +71,4 @@ export function pageRoutes(app: App): void {
       return sendRepresentation(reply, asset);
     });
   }
-
-  app.get('/openapi.json', PUBLIC, async ({ url }) => ({
-    ...app.swagger(),
-    servers: [{ url: rootFrom(url) }],
-  }));
 }

@@ -6,10 +6,10 @@ import { mapTask, sortTask } from '../../support/collections.js';
 import { runInSlices } from '../../support/task.js';
 import { Ok, Strict } from '../../wire/shape.js';
 import { PersonListing } from '../../wire/team.js';
+import { requireStillWanted } from '../commit-as-caller.js';
+import { responses } from '../http/route-schemas.js';
 import type { App } from '../http/validation.js';
 import type { Services } from '../services.js';
-import { requireStillWanted } from './committing.js';
-import { responses } from './schemas.js';
 
 const tags = ['People'];
 

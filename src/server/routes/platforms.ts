@@ -21,10 +21,10 @@ import { quote } from '../../support/text.js';
 import { type Change, CommitResult, Message, Override, WriteQuery } from '../../wire/commits.js';
 import { NewPlatform, NewVersion, PlatformDetails, PlatformListing } from '../../wire/platforms.js';
 import { Ok, Strict, Texts } from '../../wire/shape.js';
+import { commit } from '../commit-as-caller.js';
+import { PlatformPath, responses } from '../http/route-schemas.js';
 import type { App } from '../http/validation.js';
 import type { Services } from '../services.js';
-import { commit } from './committing.js';
-import { PlatformPath, responses } from './schemas.js';
 
 const tags = ['Platforms'];
 

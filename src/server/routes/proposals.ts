@@ -12,12 +12,12 @@ import {
 } from '../../wire/proposals.js';
 import { Strict } from '../../wire/shape.js';
 import type { Caller } from '../access/caller.js';
+import { authorized, requesterOf, requireStillWanted } from '../commit-as-caller.js';
 import { SMALL_BODY_BYTES } from '../http/body-memory.js';
+import { IdPath, responses } from '../http/route-schemas.js';
 import type { App } from '../http/validation.js';
 import type { Services } from '../services.js';
 import { intentOfChanges, requireAuthorityOver } from './commits.js';
-import { authorized, requesterOf, requireStillWanted } from './committing.js';
-import { IdPath, responses } from './schemas.js';
 
 const tags = ['Proposals'];
 const PROPOSAL = '/api/-/proposals/:id';

@@ -8,11 +8,11 @@ import { Ok } from '../../wire/shape.js';
 import { authorize } from '../access/authorize.js';
 import { SMALL_BODY_BYTES } from '../http/body-memory.js';
 import { listsWeakly } from '../http/etags.js';
+import { responses, SelectorPath } from '../http/route-schemas.js';
 import type { App } from '../http/validation.js';
 import { type Selected, targetIn } from '../reads/select.js';
 import { DOCUMENT_VIEW, outputView } from '../reads/views.js';
 import type { Services } from '../services.js';
-import { responses, SelectorPath } from './schemas.js';
 
 export function rejectionRoutes(
   app: App,

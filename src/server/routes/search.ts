@@ -4,9 +4,9 @@ import { search } from '../../core/insight/search.js';
 import { runWithinMemory } from '../../registry/memory-guard.js';
 import type { Task } from '../../support/task.js';
 import { SearchQuery, SearchResult } from '../../wire/insight.js';
+import { responses } from '../http/route-schemas.js';
 import type { App } from '../http/validation.js';
 import type { Services } from '../services.js';
-import { responses } from './schemas.js';
 
 const DEFAULT_LIMIT = 100;
 

@@ -5,9 +5,9 @@ import { Session } from '../../wire/tokens.js';
 import type { Caller } from '../access/caller.js';
 import { cookiePathFor, sessionCookie } from '../access/cookies.js';
 import { SMALL_BODY_BYTES } from '../http/body-memory.js';
+import { responses } from '../http/route-schemas.js';
 import type { App } from '../http/validation.js';
 import type { Services } from '../services.js';
-import { responses } from './schemas.js';
 
 const tags = ['Tokens'];
 

@@ -16,15 +16,15 @@ import { runInSlices } from '../../support/task.js';
 import { type Change, CommitResult, WriteQuery } from '../../wire/commits.js';
 import { Content, PastQuery, ReadQuery } from '../../wire/documents.js';
 import { Texts } from '../../wire/shape.js';
+import { commit } from '../commit-as-caller.js';
 import { requirePreconditions } from '../http/preconditions.js';
 import { Representation, sendRepresentation } from '../http/representation.js';
+import { OverlayPath, responses, SelectorPath, VersionPath } from '../http/route-schemas.js';
 import type { App } from '../http/validation.js';
+import { requireUnchanged } from '../if-match.js';
 import { MEDIA_TYPES } from '../reads/views.js';
 import type { Services } from '../services.js';
-import { commit } from './committing.js';
 import { overlayIdIn } from './overlays.js';
-import { requireUnchanged } from './preconditions.js';
-import { OverlayPath, responses, SelectorPath, VersionPath } from './schemas.js';
 
 const tags = ['Sources'];
 

@@ -13,10 +13,10 @@ import { SpringEnvironment } from '../../wire/spring.js';
 import type { OtherProof } from '../access/authenticate.js';
 import type { Caller } from '../access/caller.js';
 import { sendRepresentation } from '../http/representation.js';
+import { NOT_MODIFIED, responses, SelectorPath } from '../http/route-schemas.js';
 import type { App } from '../http/validation.js';
 import { SPRING_VIEW } from '../reads/views.js';
 import type { Services } from '../services.js';
-import { NOT_MODIFIED, responses, SelectorPath } from './schemas.js';
 
 // Spring Cloud Config's protocol.
 

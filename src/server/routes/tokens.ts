@@ -13,10 +13,10 @@ import {
   type TokenWarning,
 } from '../../wire/tokens.js';
 import type { Caller } from '../access/caller.js';
+import { requireStillWanted } from '../commit-as-caller.js';
+import { responses } from '../http/route-schemas.js';
 import type { App } from '../http/validation.js';
 import type { Services } from '../services.js';
-import { requireStillWanted } from './committing.js';
-import { responses } from './schemas.js';
 
 const tags = ['Tokens'];
 

@@ -1,9 +1,9 @@
 import Type from 'typebox';
 import { ReaderQuery } from '../../wire/documents.js';
+import { responses, SelectorPath } from '../http/route-schemas.js';
 import type { App } from '../http/validation.js';
 import type { Services } from '../services.js';
 import { EVENT_STREAM, serveStream, serveTarget } from '../watch/stream.js';
-import { responses, SelectorPath } from './schemas.js';
 
 const OPTIONS = { config: { access: 'read' }, exposeHeadRoute: false } as const;
 const SCHEMA = { tags: ['Delivery'], produces: [EVENT_STREAM] };

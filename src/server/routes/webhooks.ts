@@ -7,11 +7,11 @@ import { quote } from '../../support/text.js';
 import { webUrl } from '../../support/urls.js';
 import { Ok, Strict } from '../../wire/shape.js';
 import { SavedWebhook, Webhook, WebhookTerms } from '../../wire/team.js';
+import { IdPath, responses } from '../http/route-schemas.js';
 import type { App } from '../http/validation.js';
 import type { Services } from '../services.js';
 import { requirePublicIfLiteral } from '../webhooks/addresses.js';
-import { SECRET_PREFIX } from '../webhooks/send.js';
-import { IdPath, responses } from './schemas.js';
+import { SECRET_PREFIX } from '../webhooks/post-event.js';
 
 const tags = ['Webhooks'];
 const MOST_WEBHOOKS = 100;

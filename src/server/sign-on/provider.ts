@@ -68,12 +68,10 @@ export class Provider {
         'invalid_request',
         `${quote(publicUrl)} is not a public URL such as https://config.example.com`,
       );
-    [this.root, this.#issuer, this.#clientId, this.#secret] = [
-      root,
-      oidcIssuer,
-      oidcClientId,
-      oidcClientSecret,
-    ];
+    this.root = root;
+    this.#issuer = oidcIssuer;
+    this.#clientId = oidcClientId;
+    this.#secret = oidcClientSecret;
     this.contact = options.contact ?? 'an admin of this Stemma';
   }
 

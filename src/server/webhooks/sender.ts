@@ -4,7 +4,7 @@ import { type Job, Jobs, LEASE_MS, whileHolding } from '../../registry/jobs.js';
 import type { Delivery } from '../../store/webhooks.js';
 import { messageOf } from '../../support/text.js';
 import type { ThrottledLog } from '../log.js';
-import { sendEvent } from './send.js';
+import { sendEvent } from './post-event.js';
 
 const TICK_MS = 500;
 const FIRST_DELAY_MS = 500;

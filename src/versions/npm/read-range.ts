@@ -52,7 +52,8 @@ function printComparator({ from, to }: Interval<SemVer>): string {
   return (to.side === BELOW ? '<' : '<=') + to.version?.key;
 }
 
-const [LOWEST, FIRST_RELEASE] = [earliest(0, 0, 0), releaseOf(earliest(0, 0, 0))];
+const LOWEST = earliest(0, 0, 0);
+const FIRST_RELEASE = releaseOf(earliest(0, 0, 0));
 const NONE: readonly Interval<SemVer>[] = [{ from: BOTTOM, to: below(LOWEST) }];
 
 /** Splits each interval into its two bounds, and leaves out those that say nothing. */

@@ -63,7 +63,9 @@ function readLoosely(scanner: Scanner): Fields {
     if (!((isFirst || scanner.accept('.')) && scanner.skipDigits())) scanner.expected('a number');
     return scanner.numeralFrom(start);
   };
-  const [major, minor, patch] = [number(true), number(), number()];
+  const major = number(true);
+  const minor = number();
+  const patch = number();
   const hasLabels = scanner.accept('-') || !(scanner.atEnd || scanner.sees('+'));
   const prerelease = hasLabels ? readBuildIdentifiers(scanner).map(toIdentifier) : NO_IDENTIFIERS;
   const build = readBuild(scanner);

@@ -107,7 +107,8 @@ export function truncate(
 
 /** The kind of release that leads from the lower to the higher. */
 export function diff(a: VersionLike, b: VersionLike): ReleaseType | null {
-  const [first, second] = [fieldsOf(a, optionsOf(false)), fieldsOf(b, optionsOf(false))];
+  const first = fieldsOf(a, optionsOf(false));
+  const second = fieldsOf(b, optionsOf(false));
   const order = comparePrecedence(first, second);
   if (order === 0) return null;
   const [low, high] = order < 0 ? [first, second] : [second, first];

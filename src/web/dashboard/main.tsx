@@ -4,19 +4,14 @@ import { createBrowserRouter, type RouteObject, RouterProvider } from 'react-rou
 import { ICON_URL, ROOT_PATH } from '../root.js';
 import { queryClient } from './data/queries.js';
 import { Home } from './home/home.js';
-import { Contracts } from './pages/contracts.js';
+import { ADMIN_PAGES } from './pages/admin-pages.js';
 import { Environments } from './pages/environments.js';
-import { Grants } from './pages/grants.js';
-import { Locks } from './pages/locks.js';
 import { Log } from './pages/log.js';
 import { PlatformPage } from './pages/platform.js';
 import { Platforms } from './pages/platforms.js';
-import { Policies } from './pages/policies.js';
-import { Recalls } from './pages/recalls.js';
 import { Tokens } from './pages/tokens.js';
 import { Usage } from './pages/usage.js';
 import { VersionHistory, VersionPage } from './pages/version.js';
-import { Webhooks } from './pages/webhooks.js';
 import { ProposalList } from './proposals/proposal-list.js';
 import { ProposalPage } from './proposals/proposal-page.js';
 import { Crashed, NoSuchPage } from './shell/dead-ends.js';
@@ -63,15 +58,10 @@ const routes: RouteObject[] = [
       { path: '/ui/graph', lazy: { Component: graph } },
       { path: '/ui/proposals', Component: ProposalList },
       { path: '/ui/proposals/:id', Component: ProposalPage },
-      { path: '/ui/policies', Component: Policies },
       { path: '/ui/log', Component: Log },
       { path: '/ui/compare', lazy: { Component: compare } },
-      { path: '/ui/contracts', Component: Contracts },
-      { path: '/ui/recalls', Component: Recalls },
-      { path: '/ui/locks', Component: Locks },
       { path: '/ui/tokens', Component: Tokens },
-      { path: '/ui/grants', Component: Grants },
-      { path: '/ui/webhooks', Component: Webhooks },
+      ...ADMIN_PAGES.map(({ to, Component }) => ({ path: to, Component })),
       { path: '*', Component: NoSuchPage },
     ],
   },

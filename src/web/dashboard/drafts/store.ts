@@ -79,7 +79,8 @@ class Drafts {
 
   #write(): void {
     for (const id of this.#unwritten) {
-      const [draft, kept] = [this.all.get(id), storage()];
+      const draft = this.all.get(id);
+      const kept = storage();
       try {
         if (draft) kept?.setItem(this.#prefix + id, JSON.stringify(draft));
         else kept?.removeItem(this.#prefix + id);

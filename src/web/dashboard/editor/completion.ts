@@ -32,7 +32,8 @@ export async function completeDocument(
   if (written === undefined) return null;
   const typed = written.startsWith(SPREAD) ? written.slice(SPREAD.length) : written;
   const rest = /^[^"\n]*(?=")/.exec(state.sliceDoc(pos, pos + LOOK_BACK))?.[0] ?? '';
-  const [hash, to] = [typed.indexOf('#'), pos + rest.length];
+  const hash = typed.indexOf('#');
+  const to = pos + rest.length;
   if (hash >= 0) {
     const pointer = typed.slice(hash + 1);
     return {

@@ -44,7 +44,8 @@ export function layOut({ nodes, edges }: PlatformGraph): Map<string, Point> {
 
   const below = Math.max(0, ...Array.from(points.values(), ({ y }) => y + 2 * ROW));
   for (const [index, { id }] of nodes.filter((node) => !linked.has(node.id)).entries()) {
-    const [row, column] = [Math.floor(index / UNLINKED_PER_ROW), index % UNLINKED_PER_ROW];
+    const row = Math.floor(index / UNLINKED_PER_ROW);
+    const column = index % UNLINKED_PER_ROW;
     points.set(id, { x: column * UNLINKED_COLUMN, y: below + row * ROW });
   }
   return points;

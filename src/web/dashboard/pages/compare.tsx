@@ -34,7 +34,8 @@ async function readSides(from: string, to: string, part: Part): Promise<[Side, S
 
 export function Compare(): ReactNode {
   const [search, setSearch] = useSearchParams();
-  const [from, to] = [search.get('from') ?? '', search.get('to') ?? ''];
+  const from = search.get('from') ?? '';
+  const to = search.get('to') ?? '';
   const part = search.get('of') === 'content' ? 'content' : 'output';
   const sides = useQuery({
     queryKey: ['compare', from, to, part],

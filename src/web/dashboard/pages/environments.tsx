@@ -104,7 +104,8 @@ function EnvironmentDialog({
   const others = all.map(({ name }) => name).filter((name) => name !== environment?.name);
 
   function propose(field: (name: string) => string): void {
-    const [name, parent] = [field('name'), field('parent')];
+    const name = field('name');
+    const parent = field('parent');
     if (others.includes(name)) throw new Error(`there is an environment named ${name} already`);
     setProposed({ name, parent: parent === NO_PARENT ? undefined : parent });
   }

@@ -161,7 +161,7 @@ export function EditingBar(): ReactNode {
   const names = (useEnvironments().data ?? []).map(({ name }) => name);
   const hasEnvironments = names.length > 0;
   const writable = names.filter((name) =>
-    rights.canWrite(formatPlatformInEnv(platformOf(platform), name)),
+    rights.canWrite(formatPlatformInEnv(platformOf(platform as string), name)),
   );
   if (!rights.canRead(platformOf(editedId))) return null;
   return (

@@ -1,26 +1,21 @@
 import {
   BookOpen,
-  FileCheck,
   GitCompare,
   GitPullRequest,
   History,
   House,
   KeyRound,
   Layers,
-  Lock,
   Menu,
   Network,
-  OctagonAlert,
   Server,
-  ShieldCheck,
-  Users,
-  Webhook as WebhookIcon,
 } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { Link, useLocation } from 'react-router';
 import { ICON_URL, SERVER_URL } from '../../root.js';
 import type { Live } from '../data/live.js';
 import { useRights } from '../data/rights.js';
+import { ADMIN_PAGES } from '../pages/admin-pages.js';
 import { SearchButton } from '../search/search-button.js';
 import { SignOutButton } from './sign-in.js';
 import { ThemeSwitch } from './theme-switch.js';
@@ -33,15 +28,6 @@ const PAGES = [
   { to: '/ui/graph', label: 'Graph', Icon: Network },
   { to: '/ui/log', label: 'Audit log', Icon: History },
   { to: '/ui/compare', label: 'Compare versions', Icon: GitCompare },
-];
-
-const ADMIN_PAGES = [
-  { to: '/ui/policies', label: 'Policies', Icon: ShieldCheck },
-  { to: '/ui/contracts', label: 'Contracts', Icon: FileCheck },
-  { to: '/ui/recalls', label: 'Recalls', Icon: OctagonAlert },
-  { to: '/ui/locks', label: 'Locks', Icon: Lock },
-  { to: '/ui/grants', label: 'People', Icon: Users },
-  { to: '/ui/webhooks', label: 'Webhooks', Icon: WebhookIcon },
 ];
 
 const TOKENS = { to: '/ui/tokens', label: 'Tokens', Icon: KeyRound };

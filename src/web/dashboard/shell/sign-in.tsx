@@ -18,7 +18,7 @@ export async function signIn(token: string): Promise<void> {
 }
 
 /** Loading the page afresh leaves nothing of what the session could read in memory. */
-export function signOut(): void {
+function signOut(): void {
   endSession().then(
     () => {
       drafts.clear();

@@ -43,7 +43,8 @@ export function* rowsOf(
       if (rows.length > limit) return;
       const places = parent.places.map((place) => place?.members?.get(key));
       const isGroup = places.some(Boolean) && places.every((place) => !place || place.members);
-      const [pointer, name] = [parent.pointer + formatPointer([key]), dotted + key.toLowerCase()];
+      const pointer = parent.pointer + formatPointer([key]);
+      const name = dotted + key.toLowerCase();
       const row = {
         path: [...parent.path, key],
         pointer,

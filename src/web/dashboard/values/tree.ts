@@ -33,7 +33,9 @@ export function editedIdOf(seenAs: string): string {
 
 export function* treeOf({ output, runs }: Annotated, seenAs: string): Task<Tree> {
   const editedId = editedIdOf(seenAs);
-  let [next, left, leafCount] = [0, 0, 0];
+  let next = 0;
+  let left = 0;
+  let leafCount = 0;
 
   function leaf(value: JsonValue): Place {
     if (left === 0) left = runs[next++]?.count ?? 0;
@@ -52,7 +54,8 @@ export function* treeOf({ output, runs }: Annotated, seenAs: string): Task<Tree>
 
   function* group(value: JsonObject): Task<Place> {
     const members = new Map<string, Place>();
-    let [isOwn, isInherited] = [false, false];
+    let isOwn = false;
+    let isInherited = false;
     for (const [key, member] of value) {
       const place = isObject(member) && member.size > 0 ? yield* group(member) : leaf(member);
       members.set(key, place);

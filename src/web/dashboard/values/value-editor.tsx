@@ -30,7 +30,7 @@ export function kindOf(value: JsonValue): string {
   return typeOf(value).replace(/^an? /, '');
 }
 
-export function blankOf(kind: string): JsonValue {
+function blankOf(kind: string): JsonValue {
   return KINDS[kind]?.[1] ?? null;
 }
 

@@ -37,7 +37,8 @@ export const ValueRow = memo(function ValueRow({
     isGroup,
     places: [place],
   } = row;
-  const [name, description] = [path.join('.'), guide.descriptionOf(row)];
+  const name = path.join('.');
+  const description = guide.descriptionOf(row);
   const apply = (op: ValueEdit['op'], value?: JsonValue) =>
     edits.apply(editedId, [editOf(op, path, place, value)]);
   const overrides = !place || (place.isOwn && place.isInherited);

@@ -1,0 +1,166 @@
+import { requireObject } from '../../json/errors.js';
+import { parseJson } from '../../json/parse-json.js';
+import { printJson } from '../../json/print.js';
+import type { JsonObject } from '../../json/value.js';
+import { splitLines } from '../../support/lines.js';
+import type { ReadQuery } from '../../wire/documents.js';
+import { ApiError, type Http, parseBody } from '../http.js';
+import { pathOf, selectedId } from '../paths.js';
+
+/** What one server said that a reference gives. A server or a copy of format 1 lacks the optional fields. */
+export interface Served {
+  readonly store: string;
+  readonly revision: number;
+  readonly id: string;
+  readonly etag: string;
+  /** The output, as exact JSON text. */
+  readonly text: string;
+  readonly url?: string;
+  readonly position?: string;
+  readonly published?: boolean;
+  /** Whose candidate it is. */
+  readonly proposal?: string;
+}
+
+const REJECTION_MS = 10_000;
+
+type Progress = Pick<Served, 'store' | 'revision'>;
+
+/** Either that server lags, or its store was put back from a copy. Only it can say which. */
+export function seemsOlder(served: Progress, than: Progress): boolean {
+  return served.store === than.store && served.revision < than.revision;
+}
+
+/** The two ways to ask a server about one reference. */
+export class Feed {
+  readonly #path: string;
+
+  constructor(
+    private readonly http: Http,
+    private readonly reference: string,
+    private readonly query: Pick<ReadQuery, 'match' | 'reader' | 'at'>,
+    private readonly onStale: (error: ApiError) => void,
+  ) {
+    this.#path = pathOf(reference);
+  }
+
+  /** Throws rather than give what would be a step back from `known`. */
+  async poll(known: Served | undefined, signal: AbortSignal): Promise<Served> {
+    const response = await this.http.requireSuccess(await this.#askUnlessBehind(known, signal));
+    const { headers } = response;
+    if (headers.has('stemma-stale')) this.onStale(stale());
+    const text = await this.http.read(response, (body) => {
+      // A captive portal also answers 200, and perhaps even with JSON.
+      if (!headers.has('stemma-revision')) throw new TypeError('not from Stemma');
+      return known && response.status === 304
+        ? known.text
+        : printJson(requireObject(parseJson(body)));
+    });
+    return {
+      ...progressIn(response),
+      id: selectedId(this.reference, headers),
+      etag: headers.get('etag') ?? '',
+      text,
+      url: this.http.address,
+      position: headers.get('stemma-position') ?? undefined,
+      published: !headers.has('stemma-unpublished'),
+      proposal: headers.get('stemma-proposal') ?? undefined,
+    };
+  }
+
+  /** Tells the server that the app will not have this. Only a candidate is its business. */
+  async reject({ etag, revision, proposal }: Served, reason: string): Promise<void> {
+    const { match, reader } = this.query;
+    if (reader === undefined || proposal === undefined) return;
+    // It may reach another server, which must know of the rollout by then.
+    const query = { match, minRevision: revision };
+    const signal = AbortSignal.timeout(REJECTION_MS);
+    await this.http.json('POST', `${this.#path}/rejections`, {
+      query,
+      body: { reader, etag, reason: reason.slice(0, 1000) },
+      signal,
+    });
+  }
+
+  /** @param onData Called whenever anything arrives, a heartbeat too. */
+  async *watch(signal: AbortSignal, onData: () => void): AsyncIterable<Served> {
+    const response = await this.http.send('GET', `${this.#path}/watch`, {
+      query: this.query,
+      signal,
+    });
+    const { store } = progressIn(response);
+    let fields = new Map<string, string>();
+    let isStale = response.headers.has('stemma-stale');
+    for await (const line of splitLines(tap(this.http.stream(response), onData))) {
+      if (line.startsWith(':')) {
+        // At the second in a row, it is time to try for a better server.
+        if (isStale && line === ': stale') return;
+        isStale = line === ': stale';
+        if (isStale) this.onStale(stale());
+        continue;
+      }
+      if (line !== '') {
+        const colon = line.indexOf(':');
+        fields.set(line.slice(0, colon), line.slice(colon + 1).trimStart());
+        continue;
+      }
+      if (fields.get('event') === 'output') {
+        const event = await parseBody<Served & { output: JsonObject }>(fields.get('data') ?? '');
+        const { id, revision, etag, published = true, proposal } = event;
+        const text = printJson(requireObject(event.output));
+        const url = this.http.address;
+        const position = fields.get('id');
+        yield { store, revision, id, etag, text, url, position, published, proposal };
+      }
+      fields = new Map();
+    }
+  }
+
+  async #askUnlessBehind(known: Served | undefined, signal: AbortSignal): Promise<Response> {
+    const headers = known && { 'if-none-match': known.etag };
+    // The usual poll leaves out `since`, so that it is one URL for every client and cache.
+    for (let since: string | undefined; ; since = known?.position) {
+      const query = { ...this.query, since };
+      const response = await this.http.ask('GET', `${this.#path}/output`, {
+        query,
+        headers,
+        signal,
+      });
+      const progress = progressIn(response);
+      const dependsOnRevision = [200, 304, 404].includes(response.status);
+      if (!known || !dependsOnRevision || !seemsOlder(progress, known)) return response;
+      if (response.headers.get('stemma-since') === 'elsewhere') return response;
+      await response.body?.cancel().catch(() => {});
+      if (since === known.position) throw behind(progress.revision, known.revision);
+    }
+  }
+}
+
+function progressIn({ headers }: Response): Progress {
+  return {
+    store: headers.get('stemma-store') ?? '',
+    revision: Number(headers.get('stemma-revision')),
+  };
+}
+
+function stale(): ApiError {
+  return new ApiError(
+    0,
+    'stale',
+    'the server has lost its database, so the value may be out of date',
+  );
+}
+
+function behind(serverRevision: number, revision: number): ApiError {
+  const message =
+    `the server is behind, at revision ${serverRevision}; ` +
+    `keeping the value of revision ${revision}`;
+  return new ApiError(0, 'behind', message, { serverRevision, revision });
+}
+
+async function* tap(chunks: AsyncIterable<string>, onData: () => void): AsyncIterable<string> {
+  for await (const chunk of chunks) {
+    onData();
+    yield chunk;
+  }
+}
