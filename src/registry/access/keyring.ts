@@ -8,7 +8,7 @@ import type { StoredToken } from '../../store/tokens.js';
 import { sortBy } from '../../support/collections.js';
 import { quote } from '../../support/text.js';
 import type { CreatedToken, Token, TokenRequest } from '../../wire/tokens.js';
-import { Mirror } from './table-cache.js';
+import { TableCache } from './table-cache.js';
 
 const HOUR_MS = 60 * 60 * 1000;
 const SESSION_MS = 7 * 24 * HOUR_MS;
@@ -36,7 +36,7 @@ export function hashOf(secret: string): string {
 }
 
 /** The store's tokens and sessions. Signing in, and looking one up, cost the same however many there are. */
-export class Keyring extends Mirror<StoredToken> {
+export class Keyring extends TableCache<StoredToken> {
   readonly #byHash = new Map<string, StoredToken>();
   /** By the id of a token, its sessions; by that of a person, all that is theirs. */
   readonly #byOwner = new Map<string, Set<StoredToken>>();

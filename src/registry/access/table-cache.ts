@@ -2,7 +2,7 @@ import type { Row, RowChanges, RowTable, RowUpdate } from '../../store/rows.js';
 import { Queue } from '../../support/queue.js';
 
 /** A table of rows, held in memory so that looking one up never waits for the database. */
-export class Mirror<Kept extends Row> {
+export class TableCache<Kept extends Row> {
   readonly #rows = new Map<string, Kept>();
   #version: number | undefined;
   readonly #turns = new Queue();
