@@ -158,3 +158,13 @@ export function names(value: string, earlier: readonly string[] = []): string[] 
 export function repeatable(value: string, earlier: readonly string[] = []): string[] {
   return [...earlier, value];
 }
+
+/** A module's functions, each of which loads the module when it is called. So no command pays for another's imports. */
+export function lazily<Module extends object>(load: () => Promise<Module>): Module {
+  return new Proxy({} as Module, {
+    get:
+      (_, name) =>
+      async (...args: unknown[]) =>
+        Reflect.apply(Reflect.get(await load(), name) as () => unknown, undefined, args),
+  });
+}

@@ -17,7 +17,7 @@ import type {
 } from '../wire/commits.js';
 import type { ReadQuery, ResolvedDocument } from '../wire/documents.js';
 import type { EnvironmentListing, EnvironmentTerms } from '../wire/environments.js';
-import type { CommitDetails, CommitEdits, Difference, LogItem, LogQuery } from '../wire/history.js';
+import type { CommitEdits, Difference, LogItem, LogQuery } from '../wire/history.js';
 import type {
   Annotated,
   Binding,
@@ -221,10 +221,6 @@ export class Api extends Http {
 
   commitEdits(revision: number): Promise<CommitEdits> {
     return this.json('GET', `-/commits/${revision}/edits`);
-  }
-
-  commitDetails(revision: number): Promise<CommitDetails> {
-    return this.json('GET', `-/commits/${revision}`);
   }
 
   async commit(body: CommitRequest, query?: WriteQuery): Promise<CommitResult> {

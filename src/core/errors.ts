@@ -61,3 +61,7 @@ export function unlessRefused<Result>(work: () => Result): Result | undefined {
     throw error;
   }
 }
+
+export function invalidRequest(message: string): StemmaError {
+  return new StemmaError('invalid_request', message);
+}

@@ -1,6 +1,6 @@
 // What the library's callers give it is checked and copied here, as the routes' schemas do for requests.
 
-import { StemmaError } from '../core/errors.js';
+import { invalidRequest } from '../core/errors.js';
 import { formatId, formatPlatformInEnv } from '../core/model/names.js';
 import { requireObject } from '../json/errors.js';
 import { fromPlain } from '../json/plain.js';
@@ -22,8 +22,7 @@ type WithPlainContent<Exact> = Exact extends { readonly content: JsonObject }
 /** For callers without types: the log would keep such a value, and no backup of it would restore. */
 export function requireText(fields: Readonly<Record<string, unknown>>): void {
   for (const [name, value] of Object.entries(fields)) {
-    if (typeof value !== 'string')
-      throw new StemmaError('invalid_request', `"${name}" must be a string`);
+    if (typeof value !== 'string') throw invalidRequest(`"${name}" must be a string`);
   }
 }
 
@@ -35,10 +34,7 @@ export function refuseMisspelled(options: object): void {
     const letters = name.replace(/[-_]/g, '').toLowerCase();
     const meant = OPTIONS_IN_CAMEL_CASE.find((each) => each.toLowerCase() === letters);
     if (meant && meant !== name)
-      throw new StemmaError(
-        'invalid_request',
-        `there is no option ${quote(name)}; write "${meant}"`,
-      );
+      throw invalidRequest(`there is no option ${quote(name)}; write "${meant}"`);
   }
 }
 
@@ -64,7 +60,7 @@ function requireKnownFields({ op, ...fields }: Change): void {
   );
   if (!odd) return;
   const message = `a change with "op": "${op}" has no field ${quote(odd[0])}; it takes ${known?.join(', ')}`;
-  throw new StemmaError('invalid_request', message);
+  throw invalidRequest(message);
 }
 
 function toExactChange(given: Change): RequestedChange {

@@ -91,7 +91,7 @@ function describeRequest({ method, url }: { method: string; url: string }): Reco
 
 export async function buildApp(registry: Registry, options: AppOptions): Promise<FastifyInstance> {
   const { engine, proposing: proposals } = registry;
-  const warnings: ThrottledLog = new ThrottledLog(() => fastify.log);
+  const warnings: ThrottledLog = new ThrottledLog(() => app.log);
   const provider = Provider.of(options);
   const gate = new Gate(engine, options, (address) =>
     warnings.warn('refused a token', { address }),
@@ -113,7 +113,7 @@ export async function buildApp(registry: Registry, options: AppOptions): Promise
     return reply;
   }
 
-  const fastify = Fastify({
+  const app = Fastify({
     logger: {
       level: options.logLevel,
       stream: process.stderr,
@@ -132,7 +132,7 @@ export async function buildApp(registry: Registry, options: AppOptions): Promise
     clientErrorHandler: rejectConnection,
     frameworkErrors: (error, request, reply) => sendError(error, request, addCommonHeaders(reply)),
   });
-  const app = useSchemas(fastify);
+  useSchemas(app);
   acceptBodies(app);
   paceLargeAnswers(app);
   app.setErrorHandler<Error>((error, request, reply) => sendError(error, request, reply));
@@ -146,7 +146,7 @@ export async function buildApp(registry: Registry, options: AppOptions): Promise
       warnings.warn('refused a request', { ...describeRequest(request), reason: error.message });
   });
 
-  gate.publicReads.answerPreflights(fastify, options.origins);
+  gate.publicReads.answerPreflights(app, options.origins);
   // Ahead of the gate, so that an allowed page can read a refusal too.
   if (options.origins.length > 0) {
     await app.register(cors, {
@@ -202,5 +202,5 @@ export async function buildApp(registry: Registry, options: AppOptions): Promise
     stopWatching();
     shortcut.close();
   });
-  return fastify;
+  return app;
 }

@@ -1,11 +1,11 @@
 import Type, { type TObject } from 'typebox';
-import { StemmaError } from '../core/errors.js';
+import { invalidRequest } from '../core/errors.js';
 import { parsePosition } from '../core/model/position.js';
 import type { Engine } from '../registry/commits/engine.js';
 import { revision } from '../wire/shape.js';
 import type { CatchingUp } from './catching-up.js';
+import type { App } from './http/route.js';
 import { errorResponses } from './http/route-schemas.js';
-import type { App } from './http/validation.js';
 
 const WHEN = {
   minRevision: Type.Optional(revision('Wait up to 5 s for this server to reach this revision.')),
@@ -52,12 +52,9 @@ export function acceptRevisions(app: App, catchingUp: CatchingUp): void {
       const { minRevision, since, at, proposal } = given as When;
       // Ignored like other unknown parameters, it would pass off today's data as that revision's.
       if (at !== undefined && !query?.at)
-        throw new StemmaError('invalid_request', 'this route cannot read the past; leave out "at"');
+        throw invalidRequest('this route cannot read the past; leave out "at"');
       if (proposal !== undefined && !query?.proposal)
-        throw new StemmaError(
-          'invalid_request',
-          'this route cannot read a candidate; leave out "proposal"',
-        );
+        throw invalidRequest('this route cannot read a candidate; leave out "proposal"');
       const seen = since ? parsePosition(since) : undefined;
       await catchingUp.note(seen ?? (minRevision ? { revision: minRevision } : undefined), caller);
       if (minRevision) await catchingUp.reach(minRevision);

@@ -1,6 +1,6 @@
 import type { AddressInfo } from 'node:net';
 import type { FastifyInstance } from 'fastify';
-import { StemmaError, unlessRefused } from '../core/errors.js';
+import { invalidRequest, StemmaError, unlessRefused } from '../core/errors.js';
 import { splitPlatformInEnv } from '../core/model/names.js';
 import { requirePlatformInEnv } from '../core/read.js';
 import type { Registry } from '../registry/registry.js';
@@ -55,7 +55,7 @@ export async function startServer(
     !registry.engine.keyring.hasHadTokens
   ) {
     const message = `without tokens, Stemma listens on loopback only, not on ${quote(host)}; set STEMMA_ADMIN_TOKEN`;
-    throw new StemmaError('invalid_request', message);
+    throw invalidRequest(message);
   }
   const app = await buildApp(registry, {
     ...options,
@@ -93,7 +93,7 @@ function parseOrigin(text: string): string {
     return `${url.protocol}//${url.host}`;
   }
   const message = `${quote(text)} is not an origin; write one such as https://app.example.com`;
-  throw new StemmaError('invalid_request', message);
+  throw invalidRequest(message);
 }
 
 async function shutDown(app: FastifyInstance): Promise<void> {

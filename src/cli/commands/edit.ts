@@ -147,3 +147,12 @@ async function save(
   );
   await printCommit(api, result, options);
 }
+
+export async function revert(revision: number, options: WriteOptions): Promise<void> {
+  const api = apiFor(options);
+  await printCommit(
+    api,
+    (await commitOrPropose(api, { revert: revision }, options)).result,
+    options,
+  );
+}

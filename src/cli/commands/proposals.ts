@@ -1,7 +1,5 @@
-import type { Policy } from '../../core/kinds/policy.js';
 import { progressOf } from '../../core/proposals/stages.js';
 import { stringify } from '../../json/plain.js';
-import { count } from '../../support/text.js';
 import type { WriteQuery } from '../../wire/commits.js';
 import type { ProposalState } from '../../wire/names.js';
 import type { RemoteOptions, WriteOptions } from '../options.js';
@@ -62,38 +60,4 @@ export async function advance(
 export async function abort(id: string, options: WriteOptions): Promise<void> {
   const api = apiFor(options);
   await printCommit(api, await api.abort(id, options), options);
-}
-
-export async function putPolicy(
-  id: string,
-  options: WriteOptions & { platforms?: readonly string[]; env?: readonly string[] } & Pick<
-      Policy,
-      'approvals' | 'approvers'
-    >,
-): Promise<void> {
-  const { platforms = ['*'], env: environments, approvals, approvers } = options;
-  const api = apiFor(options);
-  const terms = {
-    platforms: platforms.includes('*') ? '*' : platforms,
-    environments,
-    approvals,
-    approvers,
-  } as const;
-  await printCommit(api, await api.setRecord('policy', id, terms, options), options);
-}
-
-export async function deletePolicy(id: string, options: WriteOptions): Promise<void> {
-  const api = apiFor(options);
-  await printCommit(api, await api.setRecord('policy', id, undefined, options), options);
-}
-
-export async function listPolicies(options: RemoteOptions): Promise<void> {
-  const policies = await apiFor(options).records('policy');
-  printData(policies, options, () =>
-    policies.map(({ id, platforms, environments, approvals, approvers }) => [
-      id,
-      `${platforms} ${environments?.length ? `in ${environments}` : 'everywhere'}`,
-      count(approvals, 'approval') + (approvers ? ` among ${approvers}` : ''),
-    ]),
-  );
 }

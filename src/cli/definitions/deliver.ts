@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import {
   cacheOption,
   examples,
+  lazily,
   matchOption,
   readerOption,
   remoteCommand,
@@ -9,9 +10,9 @@ import {
   withNaming,
 } from '../options.js';
 
-const run = () => import('../commands/run.js');
-const types = () => import('../commands/types.js');
-const watch = () => import('../commands/watch.js');
+const run = lazily(() => import('../commands/run.js'));
+const types = lazily(() => import('../commands/types.js'));
+const watch = lazily(() => import('../commands/watch.js'));
 
 export function defineDeliveryCommands(program: Command): void {
   program.commandsGroup('Hand it to a program:');
@@ -35,7 +36,7 @@ export function defineDeliveryCommands(program: Command): void {
         'stemma run web@prod --prefix APP_ --watch -- ./server',
       ),
     )
-    .action(async (reference, command, options) => (await run()).run(reference, command, options));
+    .action(run.run);
 
   withFormat(
     remoteCommand(program, 'watch <reference>', 'print an output now, and whenever it changes'),
@@ -52,7 +53,7 @@ export function defineDeliveryCommands(program: Command): void {
         'stemma watch web@prod --out app.yaml --exec "systemctl reload app"',
       ),
     )
-    .action(async (reference, options) => (await watch()).watch(reference, options));
+    .action(watch.watch);
 
   remoteCommand(
     program,
@@ -62,5 +63,5 @@ export function defineDeliveryCommands(program: Command): void {
     .option('--name <name>', 'of the type', 'Config')
     .addOption(matchOption())
     .addHelpText('after', examples('stemma types web@prod > config.ts'))
-    .action(async (reference, options) => (await types()).types(reference, options));
+    .action(types.types);
 }

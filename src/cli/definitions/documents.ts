@@ -3,6 +3,7 @@ import {
   atOption,
   changeCommand,
   examples,
+  lazily,
   matchOption,
   readerOption,
   remoteCommand,
@@ -11,13 +12,13 @@ import {
   withFormat,
 } from '../options.js';
 
-const documents = () => import('../commands/documents.js');
-const edit = () => import('../commands/edit.js');
-const importer = () => import('../commands/import.js');
-const push = () => import('../commands/push.js');
-const pull = () => import('../commands/pull.js');
+const documents = lazily(() => import('../commands/documents.js'));
+const edit = lazily(() => import('../commands/edit.js'));
+const importer = lazily(() => import('../commands/import.js'));
+const push = lazily(() => import('../commands/push.js'));
+const pull = lazily(() => import('../commands/pull.js'));
 
-const resolve = () => import('../commands/resolve.js');
+const resolve = lazily(() => import('../commands/resolve.js'));
 
 export function defineDocumentCommands(program: Command): void {
   program.commandsGroup('Work with documents:');
@@ -33,7 +34,7 @@ export function defineDocumentCommands(program: Command): void {
       'after',
       examples('stemma push config --dry-run', 'stemma push config -m "Raise the timeout"'),
     )
-    .action(async (dir, options) => (await push()).push(dir, options));
+    .action(push.push);
 
   withFormat(remoteCommand(program, 'pull <dir>', 'write every document to a folder'))
     .option('--resolved', 'write the outputs instead, for a static web server')
@@ -44,7 +45,7 @@ export function defineDocumentCommands(program: Command): void {
       ),
     )
     .addHelpText('after', examples('stemma pull config', 'stemma pull public --resolved'))
-    .action(async (dir, options) => (await pull()).pull(dir, options));
+    .action(pull.pull);
 
   withFormat(remoteCommand(program, 'get <reference>', 'print an output'))
     .option('--content', 'print the document instead; for core@prod, the overlay')
@@ -64,7 +65,7 @@ export function defineDocumentCommands(program: Command): void {
       ]),
     )
     .addHelpText('after', examples('stemma get ios/^2.0.0', 'stemma get ios/2.3.7 --match floor'))
-    .action(async (reference, options) => (await documents()).get(reference, options));
+    .action(documents.get);
 
   changeCommand(
     program,
@@ -76,7 +77,7 @@ export function defineDocumentCommands(program: Command): void {
       examples('stemma put core/1.2.0 core.yaml', 'stemma put core@prod prod.yaml'),
     )
     .option('--comments', "store the file's text too, with its comments")
-    .action(async (id, file, options) => (await documents()).put(id, file, options));
+    .action(documents.put);
 
   changeCommand(program, 'set <id> [PATH=VALUE...]', 'change some values of a document or overlay')
     .option('--remove <path>', 'take a key out (repeatable)', repeatable)
@@ -85,7 +86,7 @@ export function defineDocumentCommands(program: Command): void {
       'after',
       examples('stemma set core/1.1.0 api.retries=5', 'stemma set core@prod --remove debug'),
     )
-    .action(async (id, assignments, options) => (await edit()).set(id, assignments, options));
+    .action(edit.set);
 
   changeCommand(
     program,
@@ -93,7 +94,7 @@ export function defineDocumentCommands(program: Command): void {
     'open a document or overlay in $VISUAL or $EDITOR, and save it',
   )
     .addHelpText('after', examples('stemma edit core/1.1.0'))
-    .action(async (id, options) => (await edit()).edit(id, options));
+    .action(edit.edit);
 
   program
     .command('import <id> <files...>')
@@ -101,15 +102,15 @@ export function defineDocumentCommands(program: Command): void {
     .requiredOption('--to <dir>', 'the folder to write')
     .option('--force', 'overwrite files that are there')
     .addHelpText('after', examples('stemma import shop/1.0.0 application*.yml --to config'))
-    .action(async (id, files, options) => (await importer()).importFiles(id, files, options));
+    .action(importer.importFiles);
 
   remoteCommand(program, 'list [platform]', 'list platforms and their versions')
     .addHelpText('after', examples('stemma list', 'stemma list core --json'))
-    .action(async (platform, options) => (await documents()).list(platform, options));
+    .action(documents.list);
 
   changeCommand(program, 'delete <id>', 'delete platform/version, an overlay, or a whole platform')
     .addHelpText('after', examples('stemma delete ios/1.0.0', 'stemma delete ios'))
-    .action(async (id, options) => (await documents()).remove(id, options));
+    .action(documents.remove);
 
   withFormat(program.command('resolve <dir> [reference]'))
     .description('check a folder and print one output, or all of them by id, with no server')
@@ -117,5 +118,5 @@ export function defineDocumentCommands(program: Command): void {
     .addOption(strictOption())
     .option('--json', 'print JSON on one line')
     .addHelpText('after', examples('stemma resolve config', 'stemma resolve config ios/latest'))
-    .action(async (dir, reference, options) => (await resolve()).resolve(dir, reference, options));
+    .action(resolve.resolve);
 }

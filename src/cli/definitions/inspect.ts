@@ -2,13 +2,14 @@ import type { Command } from 'commander';
 import {
   atOption,
   examples,
+  lazily,
   matchOption,
   readerOption,
   remoteCommand,
   wholeNumber,
 } from '../options.js';
 
-const inspect = () => import('../commands/inspect.js');
+const inspect = lazily(() => import('../commands/inspect.js'));
 
 export function defineInspectCommands(program: Command): void {
   program.commandsGroup('Look into it:');
@@ -26,18 +27,16 @@ export function defineInspectCommands(program: Command): void {
       'after',
       examples('stemma explain ios/latest', 'stemma explain ios/2.0.0 api.retries'),
     )
-    .action(async (reference, pointer, options) =>
-      (await inspect()).explain(reference, pointer, options),
-    );
+    .action(inspect.explain);
 
   remoteCommand(program, 'search <text>', 'find where a key is set, or a value is written')
     .option('--limit <count>', 'at most this many (default: 100)', wholeNumber())
     .addHelpText('after', examples('stemma search api.timeout', 'stemma search example.com'))
-    .action(async (text, options) => (await inspect()).search(text, options));
+    .action(inspect.search);
 
   remoteCommand(program, 'dependents <reference>', 'list who inherits from a version')
     .addHelpText('after', examples('stemma dependents core/1.0.0'))
-    .action(async (reference, options) => (await inspect()).dependents(reference, options));
+    .action(inspect.dependents);
 
   remoteCommand(
     program,
@@ -45,12 +44,12 @@ export function defineInspectCommands(program: Command): void {
     "print the inheritance graph, or one version's part, as Mermaid",
   )
     .addHelpText('after', examples('stemma graph > graph.mmd', 'stemma graph ios/latest'))
-    .action(async (reference, options) => (await inspect()).graph(reference, options));
+    .action(inspect.graph);
 
   remoteCommand(program, 'diff <from> <to>', 'compare two outputs; REF@12 reads at revision 12')
     .option('--content', 'compare the documents as saved')
     .addHelpText('after', examples('stemma diff ios/1.0.0 ios/2.0.0', 'stemma diff ios@12 ios'))
-    .action(async (from, to, options) => (await inspect()).diff(from, to, options));
+    .action(inspect.diff);
 
   remoteCommand(program, 'history [id]', 'list the commits that changed a version, or all commits')
     .option('--limit <count>', 'at most this many (default: 50)', wholeNumber())
@@ -59,5 +58,5 @@ export function defineInspectCommands(program: Command): void {
     .option('--env <name>', 'only those that wrote an overlay there')
     .option('--author <name>', 'only theirs')
     .addHelpText('after', examples('stemma history', 'stemma history ios/2.0.0 --limit 5'))
-    .action(async (id, options) => (await inspect()).history(id, options));
+    .action(inspect.history);
 }

@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
-import { examples, remoteCommand, wholeNumber, withRights } from '../options.js';
+import { examples, lazily, remoteCommand, wholeNumber, withRights } from '../options.js';
 import { defineServeCommand, storeOption } from './serve.js';
 import { defineTeamCommands } from './team.js';
 
-const tokens = () => import('../commands/tokens.js');
-const backup = () => import('../commands/backup.js');
+const tokens = lazily(() => import('../commands/tokens.js'));
+const backup = lazily(() => import('../commands/backup.js'));
 
 export function defineOperateCommands(program: Command): void {
   program.commandsGroup('Run a registry:');
@@ -25,16 +25,16 @@ export function defineOperateCommands(program: Command): void {
         'stemma token create app --read ios --env prod',
       ),
     )
-    .action(async (name, options) => (await tokens()).create(name, options));
+    .action(tokens.create);
   remoteCommand(token, 'list', 'list the tokens')
     .addHelpText('after', examples('stemma token list --json'))
-    .action(async (options) => (await tokens()).list(options));
+    .action(tokens.list);
   remoteCommand(token, 'revoke <id-or-name>', 'revoke a token on every server')
     .addHelpText(
       'after',
       examples('stemma token revoke ios-ci', 'stemma token revoke 3f9a1c07b2d4e658'),
     )
-    .action(async (id, options) => (await tokens()).revoke(id, options));
+    .action(tokens.revoke);
 
   defineTeamCommands(program);
 
@@ -56,7 +56,7 @@ export function defineOperateCommands(program: Command): void {
 
   remoteCommand(program, 'backup <file>', 'save the whole store, history included, while it runs')
     .addHelpText('after', examples('stemma backup stemma.backup'))
-    .action(async (file, options) => (await backup()).backup(file, options));
+    .action(backup.backup);
 
   program
     .command('restore <file>')
@@ -64,5 +64,5 @@ export function defineOperateCommands(program: Command): void {
     .addOption(storeOption().makeOptionMandatory())
     .option('--json', 'print JSON, for scripts')
     .addHelpText('after', examples('stemma restore stemma.backup --db restored.db'))
-    .action(async (file, options) => (await backup()).restore(file, options));
+    .action(backup.restore);
 }

@@ -1,8 +1,9 @@
 import { type Command, Option } from 'commander';
 import { PROPOSAL_STATES } from '../../wire/names.js';
-import { examples, names, remoteCommand, wholeNumber, writeCommand } from '../options.js';
+import { examples, lazily, remoteCommand, wholeNumber, writeCommand } from '../options.js';
+import { definePolicyCommands } from './records.js';
 
-const proposals = () => import('../commands/proposals.js');
+const proposals = lazily(() => import('../commands/proposals.js'));
 
 export function defineProposalCommands(program: Command): void {
   const proposal = program
@@ -19,16 +20,16 @@ export function defineProposalCommands(program: Command): void {
   remoteCommand(proposal, 'list', 'list the proposals that you have a part in')
     .addOption(new Option('--state <state>', 'only these').choices(PROPOSAL_STATES))
     .addHelpText('after', examples('stemma proposal list --state rolling'))
-    .action(async (options) => (await proposals()).list(options));
+    .action(proposals.list);
 
   remoteCommand(proposal, 'show <id>', 'show what it changes, how far it is, and what it needs')
     .addHelpText('after', examples('stemma proposal show retry'))
-    .action(async (id, options) => (await proposals()).show(id, options));
+    .action(proposals.show);
 
   writeCommand(proposal, 'approve <id>', 'approve it')
     .option('--digest <digest>', 'only if it is still what `show` gave; by default, as it is now')
     .addHelpText('after', examples('stemma proposal approve retry'))
-    .action(async (id, options) => (await proposals()).approve(id, options));
+    .action(proposals.approve);
 
   writeCommand(proposal, 'advance <id>', 'start its next stage or, after the last, land it')
     .option(
@@ -40,34 +41,11 @@ export function defineProposalCommands(program: Command): void {
       'after',
       examples('stemma proposal advance retry', 'stemma proposal advance retry --stage 1'),
     )
-    .action(async (id, options) => (await proposals()).advance(id, options));
+    .action(proposals.advance);
 
   writeCommand(proposal, 'abort <id>', 'take every reader back to the store')
     .addHelpText('after', examples('stemma proposal abort retry -m "Errors are up"'))
-    .action(async (id, options) => (await proposals()).abort(id, options));
+    .action(proposals.abort);
 
-  const policy = program
-    .command('policy')
-    .description('require approvals for changes to some outputs')
-    .addHelpText('after', examples('stemma policy list', 'stemma policy put --help'));
-
-  writeCommand(policy, 'put <id>', 'save a policy')
-    .option('--platforms <names>', 'separated by commas (default: all)', names)
-    .option('--env <environments>', 'guard only in these, and their descendants', names)
-    .option('--approvals <count>', 'how many it takes', wholeNumber(), 1)
-    .option(
-      '--approvers <names>',
-      'such as token:ana,grant:sre (default: whoever may write there)',
-      names,
-    )
-    .addHelpText('after', examples('stemma policy put prod --env prod --approvals 2'))
-    .action(async (id, options) => (await proposals()).putPolicy(id, options));
-
-  remoteCommand(policy, 'list', 'list the policies')
-    .addHelpText('after', examples('stemma policy list --json'))
-    .action(async (options) => (await proposals()).listPolicies(options));
-
-  writeCommand(policy, 'delete <id>', 'lift a policy')
-    .addHelpText('after', examples('stemma policy delete prod'))
-    .action(async (id, options) => (await proposals()).deletePolicy(id, options));
+  definePolicyCommands(program);
 }

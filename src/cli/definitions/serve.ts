@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { examples, wholeNumber } from '../options.js';
+import { examples, lazily, wholeNumber } from '../options.js';
 
-const serve = () => import('../commands/serve.js');
+const serve = lazily(() => import('../commands/serve.js'));
 
 const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'silent'];
 
@@ -67,7 +67,7 @@ export function defineServeCommand(program: Command): void {
         'STEMMA_ADMIN_TOKEN=… stemma serve --host 0.0.0.0 --db postgres://db/stemma',
       ),
     )
-    .action(async (options) => (await serve()).serve(options));
+    .action(serve.serve);
   // Every flag has a variable, for containers.
   for (const option of serveOptions()) {
     const variable = `STEMMA_${option.name().toUpperCase().replaceAll('-', '_')}`;

@@ -4,7 +4,7 @@ import type { Writer } from '../../json/writer.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import { quote } from '../../support/text.js';
 import { VARIABLE_PREFIX, type VariableStyle } from '../../wire/names.js';
-import { StemmaError } from '../errors.js';
+import { invalidRequest } from '../errors.js';
 import { flatten } from './flatten.js';
 
 export interface Naming {
@@ -29,8 +29,7 @@ export function isRunByShells(name: string, value: string): boolean {
 
 function checkPrefix(prefix: string): void {
   if (VARIABLE_PREFIX.test(prefix)) return;
-  throw new StemmaError(
-    'invalid_request',
+  throw invalidRequest(
     `${quote(prefix)} is not a prefix such as APP_: use letters, digits and "_", and start with no digit`,
   );
 }

@@ -11,7 +11,7 @@ import {
 } from '../../json/value.js';
 import { messageOf, quote } from '../../support/text.js';
 import type { Scope } from '../../wire/tokens.js';
-import { StemmaError } from '../errors.js';
+import { invalidRequest } from '../errors.js';
 
 /** `Value` is how the field is stored, and `Plain` how callers give and get it. */
 export interface Field<Value extends JsonValue, Plain = Value> {
@@ -103,7 +103,7 @@ export function listOf(noun: string, fields: Fields): Field<JsonArray> {
       try {
         parseFields(fields, item);
       } catch (error) {
-        throw new StemmaError('invalid_request', `${noun} ${index + 1}: ${messageOf(error)}`);
+        throw invalidRequest(`${noun} ${index + 1}: ${messageOf(error)}`);
       }
     }
     return true;
@@ -133,16 +133,15 @@ export function described<Declared extends Fields[string]>(
 
 /** Gives the fields in their declared order, so that the same ones in another order are no change. */
 export function parseFields(fields: Fields, record: JsonValue): JsonObject {
-  const refuse = (reason: string) => new StemmaError('invalid_request', reason);
-  if (!isObject(record)) throw refuse('the terms must be an object');
+  if (!isObject(record)) throw invalidRequest('the terms must be an object');
   for (const [name] of record) {
-    if (!Object.hasOwn(fields, name)) throw refuse(`there is no field ${quote(name)}`);
+    if (!Object.hasOwn(fields, name)) throw invalidRequest(`there is no field ${quote(name)}`);
   }
   const parsed = new Map<string, JsonValue>();
   for (const [name, { fits, what, isOptional }] of Object.entries(fields)) {
     const value = record.get(name) ?? null;
     if (fits(value)) parsed.set(name, value);
-    else if (value !== null || !isOptional) throw refuse(`"${name}" must be ${what}`);
+    else if (value !== null || !isOptional) throw invalidRequest(`"${name}" must be ${what}`);
   }
   return parsed;
 }

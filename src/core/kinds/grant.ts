@@ -1,7 +1,7 @@
 import { isObject, isScalar, type JsonObject } from '../../json/value.js';
 import { quote } from '../../support/text.js';
 import { isTrustworthy } from '../../support/urls.js';
-import { StemmaError } from '../errors.js';
+import { invalidRequest } from '../errors.js';
 import { checkRights } from '../model/tokens.js';
 import { described, type Field, flag, optional, scope, text } from './fields.js';
 import type { TermsOf } from './kind.js';
@@ -47,15 +47,18 @@ export const grant = defineRecord(
       needsTokens: true,
     },
     validate(terms) {
-      const refuse = (message: string) => new StemmaError('invalid_request', message);
       checkRights('grant', terms);
       const values = Object.values(terms.claims);
       if (values.some((value) => typeof value === 'number' && !Number.isSafeInteger(value)))
-        throw refuse('a number in "claims" must be whole, and below 2^53; write it as a string');
+        throw invalidRequest(
+          'a number in "claims" must be whole, and below 2^53; write it as a string',
+        );
       if (terms.issuer === undefined && terms.audience === undefined) return;
       // Anyone can get a JWT from an issuer such as GitHub's, for any audience.
       if (!terms.issuer || !terms.audience || values.length === 0)
-        throw refuse('a grant for JWTs needs an "issuer", an "audience" and at least one claim');
+        throw invalidRequest(
+          'a grant for JWTs needs an "issuer", an "audience" and at least one claim',
+        );
       checkIssuer(terms.issuer);
     },
   },
@@ -64,8 +67,7 @@ export const grant = defineRecord(
 /** Its keys decide who gets in, so they must not cross a network in the clear. */
 export function checkIssuer(issuer: string): void {
   if (isTrustworthy(issuer) && !/[?#]|\/\.well-known\//.test(issuer)) return;
-  throw new StemmaError(
-    'invalid_request',
+  throw invalidRequest(
     `the issuer ${quote(issuer)} must be an https:// URL with no query, and without /.well-known/`,
   );
 }

@@ -1,5 +1,5 @@
 import { listSome, quote } from '../../support/text.js';
-import { StemmaError } from '../errors.js';
+import { invalidRequest } from '../errors.js';
 import { findPlatform } from '../model/snapshot.js';
 import { checkScope, inScope, isPrefix } from '../model/tokens.js';
 import { amount, anyTexts, described, optional, scope, texts } from './fields.js';
@@ -36,13 +36,10 @@ export const policy = defineRecord(
     },
     validate({ platforms, approvers = [] }) {
       if (checkScope(platforms).length === 0)
-        throw new StemmaError('invalid_request', '"platforms" must name at least one, or be "*"');
+        throw invalidRequest('"platforms" must name at least one, or be "*"');
       const odd = approvers.find((each) => !APPROVER.test(each));
       if (odd !== undefined)
-        throw new StemmaError(
-          'invalid_request',
-          `${quote(odd)} is not an approver such as "token:ana" or "grant:sre"`,
-        );
+        throw invalidRequest(`${quote(odd)} is not an approver such as "token:ana" or "grant:sre"`);
     },
     // With a mistyped platform, it would cover nothing.
     mistakesIn({ platforms }, snapshot) {

@@ -2,7 +2,7 @@ import { requireObject } from '../../json/errors.js';
 import { isArray, type JsonArray, type JsonObject, type JsonValue } from '../../json/value.js';
 import { MAX_READER_LENGTH, PROPOSAL_STATES, type ProposalState } from '../../wire/names.js';
 import type { Stage } from '../../wire/proposals.js';
-import { StemmaError } from '../errors.js';
+import { invalidRequest } from '../errors.js';
 import { MOST_REJECTIONS } from '../limits.js';
 import type { Actor } from '../model/actor.js';
 import { isReader } from '../model/names.js';
@@ -97,15 +97,19 @@ export const proposal = defineInternalRecord<ProposalRecord>(
 );
 
 export function checkStages(stages: readonly Stage[]): void {
-  const refuse = (message: string) => new StemmaError('invalid_request', message);
-  if (stages.length > MOST_STAGES) throw refuse(`a proposal has at most ${MOST_STAGES} stages`);
+  if (stages.length > MOST_STAGES)
+    throw invalidRequest(`a proposal has at most ${MOST_STAGES} stages`);
   for (const [index, { readers = [] }] of stages.entries()) {
     const place = `stage ${index + 1}`;
     if (readers.length > MOST_READERS)
-      throw refuse(`${place} names ${readers.length} readers; the limit is ${MOST_READERS}`);
+      throw invalidRequest(
+        `${place} names ${readers.length} readers; the limit is ${MOST_READERS}`,
+      );
     const odd = readers.findIndex((reader) => !isReader(reader));
     if (odd >= 0)
-      throw refuse(`${place}: reader ${odd + 1} must have 1 to ${MAX_READER_LENGTH} characters`);
+      throw invalidRequest(
+        `${place}: reader ${odd + 1} must have 1 to ${MAX_READER_LENGTH} characters`,
+      );
   }
 }
 
@@ -134,10 +138,7 @@ export const changeset = defineInternalRecord<Changeset>(
       for (const { kind, key, value } of writes) {
         const known = PROPOSABLE.get(kind);
         if (!known || typeof key !== 'string')
-          throw new StemmaError(
-            'invalid_request',
-            `a proposal changes versions and overlays, and no ${kind}`,
-          );
+          throw invalidRequest(`a proposal changes versions and overlays, and no ${kind}`);
         if (value !== undefined) known.parse(key, value);
       }
     },

@@ -3,7 +3,7 @@
 import type { Source } from '../../json/source/source.js';
 import { EMPTY_OBJECT, type JsonObject } from '../../json/value.js';
 import type { Change } from '../../wire/commits.js';
-import { StemmaError } from '../errors.js';
+import { invalidRequest } from '../errors.js';
 import type { PlatformInEnv } from './ids.js';
 import {
   formatId,
@@ -50,5 +50,5 @@ export function savedBy(change: Change): [id: string, content: JsonObject] | und
 export function refuseEnvironment(platformInEnv: PlatformInEnv, overlay = platformInEnv): void {
   if (!isOverlayId(platformInEnv)) return;
   const message = `all environments share the versions of a platform; to change one alone, write its overlay, ${overlay}`;
-  throw new StemmaError('invalid_request', message);
+  throw invalidRequest(message);
 }

@@ -1,5 +1,5 @@
 import { quote } from '../../support/text.js';
-import { StemmaError } from '../errors.js';
+import { invalidRequest } from '../errors.js';
 
 /**
  * One state of one history. A revision alone does not name that: a store that is put back from a
@@ -38,5 +38,5 @@ export function parsePosition(text: string): Position {
   const position = findPosition(text);
   if (position) return position;
   const message = `${quote(text)} is not a position; give one from the header Stemma-Position`;
-  throw new StemmaError('invalid_request', message);
+  throw invalidRequest(message);
 }

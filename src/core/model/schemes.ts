@@ -10,7 +10,7 @@ import {
 } from '../../versions/index.js';
 import type { VersionRange } from '../../versions/range.js';
 import { SCHEME_NAMES, type SchemeName } from '../../wire/names.js';
-import { type ErrorCode, StemmaError } from '../errors.js';
+import { type ErrorCode, invalidRequest, StemmaError } from '../errors.js';
 import { MAX_RANGE_LENGTH, MAX_VERSION_LENGTH } from '../limits.js';
 
 export const DEFAULT_SCHEME: SchemeName = 'semver';
@@ -129,8 +129,5 @@ const SCHEMES: Readonly<Record<SchemeName, PlatformScheme>> = {
 export function schemeNamed(name: string): PlatformScheme {
   const known = SCHEME_NAMES.find((candidate) => candidate === name);
   if (known) return SCHEMES[known];
-  throw new StemmaError(
-    'invalid_request',
-    `unknown version scheme ${quote(name)}: use ${SCHEME_NAMES.join(', ')}`,
-  );
+  throw invalidRequest(`unknown version scheme ${quote(name)}: use ${SCHEME_NAMES.join(', ')}`);
 }

@@ -1,6 +1,6 @@
 import { quote } from '../../support/text.js';
 import type { AskedRights, Scope, Token, TokenRequest } from '../../wire/tokens.js';
-import { StemmaError } from '../errors.js';
+import { invalidRequest } from '../errors.js';
 import type { EnvironmentName, PlatformInEnv } from './ids.js';
 import { checkEnvironmentName, checkName, checkPlatformName, splitPlatformInEnv } from './names.js';
 
@@ -120,7 +120,7 @@ export function checkRights(
   const read = checkScope(scopes.read);
   const write = checkScope(scopes.write);
   if (!admin && read.length === 0 && write.length === 0)
-    throw new StemmaError('invalid_request', `a ${holder} needs "read", "write" or "admin"`);
+    throw invalidRequest(`a ${holder} needs "read", "write" or "admin"`);
   return { read, write, admin, ...environmentRights({ admin, read, write }, scopes) };
 }
 
@@ -130,12 +130,13 @@ function environmentRights(
   { environments: given, overlaysOnly, defaultEnvironment }: AskedRights,
 ): AskedRights {
   const environments = checkScope(given, checkEnvironmentName);
-  const refuse = (message: string) => new StemmaError('invalid_request', message);
   if (overlaysOnly && (rights.admin || rights.write.length === 0 || environments.length === 0))
-    throw refuse('"overlaysOnly" needs "write" and "environments", and cannot limit an admin');
+    throw invalidRequest(
+      '"overlaysOnly" needs "write" and "environments", and cannot limit an admin',
+    );
   if (defaultEnvironment !== undefined) checkEnvironmentName(defaultEnvironment);
   if (!mayEnter({ ...rights, environments }, defaultEnvironment))
-    throw refuse('"defaultEnvironment" must be among the "environments" of the token');
+    throw invalidRequest('"defaultEnvironment" must be among the "environments" of the token');
   return {
     ...(environments.length > 0 && { environments }),
     ...(overlaysOnly && { overlaysOnly }),
@@ -165,5 +166,5 @@ function checkExpiry(text: string, now: number): string {
   const reason = Number.isNaN(time)
     ? 'is not a time such as 2040-01-31T12:00:00Z'
     : 'is in the past';
-  throw new StemmaError('invalid_request', `"expiresAt" ${quote(text)} ${reason}`);
+  throw invalidRequest(`"expiresAt" ${quote(text)} ${reason}`);
 }

@@ -3,7 +3,7 @@ import { requireObject } from '../../json/errors.js';
 import { isObject } from '../../json/value.js';
 import type { Task } from '../../support/task.js';
 import { listSome } from '../../support/text.js';
-import { StemmaError } from '../errors.js';
+import { invalidRequest, StemmaError } from '../errors.js';
 import { RULES } from '../kinds/index.js';
 import { policy } from '../kinds/policy.js';
 import {
@@ -112,10 +112,7 @@ function requireUnused(
 
 function traceLineages(environments: Draft): void {
   if (environments.size > MOST_ENVIRONMENTS)
-    throw new StemmaError(
-      'invalid_request',
-      `a store has at most ${MOST_ENVIRONMENTS} environments`,
-    );
+    throw invalidRequest(`a store has at most ${MOST_ENVIRONMENTS} environments`);
   for (const [name, environment] of environments) {
     const chain = [name];
     for (

@@ -3,7 +3,7 @@ import type { JsonValue } from '../../json/value.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import { quote } from '../../support/text.js';
 import type { Change, Warning, Written } from '../../wire/commits.js';
-import { StemmaError } from '../errors.js';
+import { invalidRequest, StemmaError } from '../errors.js';
 import { environment, environmentValue } from '../kinds/environment.js';
 import { currentValue } from '../kinds/index.js';
 import type { AdminKind } from '../kinds/kind.js';
@@ -170,8 +170,7 @@ class PlatformDraft {
         this.#setSource(formatPlatformInEnv(this.name, change.environment), change);
         break;
       default:
-        throw new StemmaError(
-          'invalid_request',
+        throw invalidRequest(
           '"op" must be "put", "delete", "platform", "overlay" or "environment"',
         );
     }

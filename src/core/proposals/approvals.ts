@@ -1,7 +1,7 @@
 import { count, listSome } from '../../support/text.js';
 import type { Need } from '../../wire/commits.js';
 import type { Scope } from '../../wire/tokens.js';
-import { StemmaError } from '../errors.js';
+import { invalidRequest, StemmaError } from '../errors.js';
 import type { Policy } from '../kinds/policy.js';
 import { policy } from '../kinds/policy.js';
 import { type Actor, viewerOf, writesTo } from '../model/actor.js';
@@ -80,7 +80,7 @@ export function passPolicies(
   if (override !== undefined && !viewerOf(actor).isAdmin)
     throw new StemmaError('forbidden', 'only an admin can override a policy');
   if (override !== undefined && (typeof override !== 'string' || override.trim() === ''))
-    throw new StemmaError('invalid_request', 'an override needs a reason');
+    throw invalidRequest('an override needs a reason');
   if (needs.length === 0) return undefined;
   if (override !== undefined) return override;
   throw new StemmaError('approval_required', `this needs ${describeNeeds(needs)}${advice}`, {

@@ -1,6 +1,6 @@
 import { listSome, quote } from '../../support/text.js';
 import type { Proposal, Stage } from '../../wire/proposals.js';
-import { StemmaError } from '../errors.js';
+import { invalidRequest } from '../errors.js';
 import { appliesIn, type Environments } from '../model/environment.js';
 import type { EnvironmentName } from '../model/ids.js';
 import type { Reach } from './reach.js';
@@ -89,8 +89,7 @@ export function parseStage(text: string): Stage {
     else if (place === 0 && /^[a-z]/.test(part))
       more = { environments: part.split(',').map((name) => name.trim()) };
     if (!more || Object.keys(more).some((field) => field in stage))
-      throw new StemmaError(
-        'invalid_request',
+      throw invalidRequest(
         `${quote(text)} is not a stage such as staging, prod:5%:10m or prod:readers=qa-phone`,
       );
     stage = { ...stage, ...more };

@@ -1,6 +1,6 @@
 import { hash, randomBytes } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
-import { StemmaError } from '../../core/errors.js';
+import { invalidRequest, StemmaError } from '../../core/errors.js';
 import type { Person } from '../../core/model/claims.js';
 import { describeToken, hasExpired } from '../../core/model/tokens.js';
 import type { Store } from '../../store/store.js';
@@ -121,8 +121,7 @@ export class Keyring extends TableCache<StoredToken> {
       const latest = now + PERSONAL_TOKEN_MS;
       token.expiresAt ??= new Date(latest).toISOString();
       if (!hasExpired(token, latest))
-        throw new StemmaError(
-          'invalid_request',
+        throw invalidRequest(
           'a person\'s token lapses within 90 days; give an earlier "expiresAt"',
         );
     }
@@ -132,16 +131,13 @@ export class Keyring extends TableCache<StoredToken> {
         throw new StemmaError('unauthorized', 'this store now needs a token');
       if (isOpen && !token.admin) {
         const message = "the first token ends open mode, so it must be an admin's";
-        throw new StemmaError('invalid_request', message);
+        throw invalidRequest(message);
       }
       if (
         person &&
         this.list(person.id).filter((each) => !hasExpired(each, now)).length >= MOST_EACH
       )
-        throw new StemmaError(
-          'invalid_request',
-          `a person has at most ${MOST_EACH} tokens; revoke one first`,
-        );
+        throw invalidRequest(`a person has at most ${MOST_EACH} tokens; revoke one first`);
       return { put: [token] };
     });
     return { id: token.id, token: secret };

@@ -1,4 +1,4 @@
-import { StemmaError } from '../../core/errors.js';
+import { invalidRequest, StemmaError } from '../../core/errors.js';
 import { KINDS } from '../../core/kinds/index.js';
 import type { Snapshot } from '../../core/model/snapshot.js';
 import type { Write } from '../../core/model/writes.js';
@@ -31,8 +31,7 @@ export async function planChecked(
   asked: Prepared,
   { baseRevision, merge, strict, origin }: CheckOptions = {},
 ): Promise<CheckedPlan & { readonly prepared: Prepared }> {
-  if (merge && baseRevision === undefined)
-    throw new StemmaError('invalid_request', '"merge" needs a "baseRevision"');
+  if (merge && baseRevision === undefined) throw invalidRequest('"merge" needs a "baseRevision"');
   const before = timeline.snapshot;
   const prepared =
     baseRevision === undefined ? asked : await rebase(timeline, asked, baseRevision, merge);

@@ -1,4 +1,4 @@
-import { StemmaError } from '../../core/errors.js';
+import { invalidRequest, StemmaError } from '../../core/errors.js';
 import { forgetting } from '../../core/kinds/forgetting.js';
 import { currentValue, isBookkeeping, isDocument, KINDS } from '../../core/kinds/index.js';
 import { formatId, formatPlatformInEnv, platformOf } from '../../core/model/names.js';
@@ -20,10 +20,7 @@ export async function prepareRevert(
     (write) => !isBookkeeping(write),
   );
   if (written.length === 0)
-    throw new StemmaError(
-      'invalid_request',
-      `revision ${revision} is a step of a proposal; abort that instead`,
-    );
+    throw invalidRequest(`revision ${revision} is a step of a proposal; abort that instead`);
   if (written.some(({ kind }) => kind === forgetting.name))
     throw new StemmaError(
       'forgotten',

@@ -1,5 +1,5 @@
 import { hash, randomBytes } from 'node:crypto';
-import { StemmaError } from '../../core/errors.js';
+import { invalidRequest, StemmaError } from '../../core/errors.js';
 import { ownersOf } from '../../core/kinds/index.js';
 import { changeset, changesetValue, checkStages, PROPOSABLE } from '../../core/kinds/proposal.js';
 import { MAX_PROPOSAL_BYTES } from '../../core/limits.js';
@@ -36,10 +36,7 @@ export async function prepareProposal(
   const odd = asked.writes.find(({ kind }) => !PROPOSABLE.has(kind));
   if (odd) {
     const advice = 'an admin changes that in a commit of its own';
-    throw new StemmaError(
-      'invalid_request',
-      `a proposal cannot change the ${odd.kind} ${odd.key}; ${advice}`,
-    );
+    throw invalidRequest(`a proposal cannot change the ${odd.kind} ${odd.key}; ${advice}`);
   }
   checkStages(stages);
   // Before planning, which takes far longer, and again with the sources and merges that it adds.

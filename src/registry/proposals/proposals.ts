@@ -1,4 +1,4 @@
-import { StemmaError } from '../../core/errors.js';
+import { invalidRequest } from '../../core/errors.js';
 import {
   type Changeset,
   changeset,
@@ -100,10 +100,7 @@ export class Proposals {
     if (id === undefined)
       return at === undefined ? candidates.locate(target) : locate(this.engine, target);
     if (at !== undefined)
-      throw new StemmaError(
-        'invalid_request',
-        'a candidate has no past; give "at" or "proposal", not both',
-      );
+      throw invalidRequest('a candidate has no past; give "at" or "proposal", not both');
     const known = await this.live.requireMayConcern(candidates.snapshot, id, actor);
     // Only its dry run can tell whether it has come to concern this actor.
     if (!known.isShownTo(actor)) await this.get(id, actor);

@@ -1,5 +1,5 @@
 import type { IncomingMessage } from 'node:http';
-import { StemmaError } from '../../core/errors.js';
+import { invalidRequest, StemmaError } from '../../core/errors.js';
 import { quote } from '../../support/text.js';
 
 /** Slashes at both ends, and nothing that could end the cookie's attribute. */
@@ -18,7 +18,7 @@ export function cookiePathFor({ headers }: IncomingMessage): string {
   const path = String(headers['stemma-root'] ?? '/');
   if (ROOT_PATH.test(path)) return path;
   const message = `Stemma-Root must be a path such as /config/, not ${quote(path)}`;
-  throw new StemmaError('invalid_request', message);
+  throw invalidRequest(message);
 }
 
 export function sessionCookie(

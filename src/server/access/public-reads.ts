@@ -1,5 +1,5 @@
 import type { FastifyInstance } from 'fastify';
-import { StemmaError } from '../../core/errors.js';
+import { invalidRequest } from '../../core/errors.js';
 import { isOverlayId } from '../../core/model/changes.js';
 import type { PlatformInEnv } from '../../core/model/ids.js';
 import { checkPlatformName, splitPlatformInEnv } from '../../core/model/names.js';
@@ -37,7 +37,7 @@ export class PublicReads {
 
   constructor({ public: platformsInEnv = [], maxAge = 30 }: PublicOptions) {
     if (!Number.isSafeInteger(maxAge) || maxAge < 0)
-      throw new StemmaError('invalid_request', '"maxAge" must be a whole number of seconds');
+      throw invalidRequest('"maxAge" must be a whole number of seconds');
     this.#cacheControl = `public, max-age=${maxAge}, stale-if-error=${STALE_IF_ERROR_SECONDS}`;
 
     for (const platformInEnv of platformsInEnv) {

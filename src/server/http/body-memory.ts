@@ -1,5 +1,5 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify';
-import { StemmaError } from '../../core/errors.js';
+import { invalidRequest } from '../../core/errors.js';
 import { MAX_DOCUMENT_BYTES } from '../../json/limits.js';
 import { Semaphore } from '../../support/semaphore.js';
 import { nextSlice } from '../../support/task.js';
@@ -29,7 +29,7 @@ export class BodyMemory {
       if (size > SMALL_BODY_BYTES) {
         this.#releases.set(request, await this.#arriving.take(size));
         // Fastify would wait for ever for the rest of that body, and keep its share.
-        if (request.raw.destroyed) throw new StemmaError('invalid_request', 'the sender has gone');
+        if (request.raw.destroyed) throw invalidRequest('the sender has gone');
       }
       if (headers.expect !== undefined && request.raw.httpVersion === '1.1')
         response.writeContinue();

@@ -46,19 +46,9 @@ const ERRORS = {
   503: 'The database is out of reach, or this server is behind.',
 };
 
-/** A route's responses: its successes, then the errors that it can give besides 400. */
-export function responses(
-  successes: Readonly<Record<number, [description: string, body?: TSchema]>>,
-  ...errors: (keyof typeof ERRORS)[]
-): Record<number, TSchema> {
-  const described = Object.entries(successes).map(([status, [description, body = Type.Null()]]) => [
-    status,
-    { ...body, description },
-  ]);
-  return { ...Object.fromEntries(described), ...errorResponses(400, ...errors) };
-}
+export type ErrorStatus = keyof typeof ERRORS;
 
-export function errorResponses(...statuses: (keyof typeof ERRORS)[]): Record<number, TSchema> {
+export function errorResponses(...statuses: ErrorStatus[]): Record<number, TSchema> {
   return Object.fromEntries(
     statuses.map((status) => [status, { ...ErrorBody, description: ERRORS[status] }]),
   );

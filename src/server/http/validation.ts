@@ -1,34 +1,12 @@
 import { Ajv, type ErrorObject, type ValidateFunction } from 'ajv';
-import type {
-  FastifyBaseLogger,
-  FastifyInstance,
-  FastifyTypeProvider,
-  RawReplyDefaultExpression,
-  RawRequestDefaultExpression,
-  RawServerDefault,
-} from 'fastify';
-import type { Static, TSchema } from 'typebox';
-import { StemmaError } from '../../core/errors.js';
+import type { FastifyInstance } from 'fastify';
+import { invalidRequest, type StemmaError } from '../../core/errors.js';
 import { runInSlices } from '../../support/task.js';
 import { quote } from '../../support/text.js';
 import { encodeJson } from './encode.js';
 
-interface TypeBoxProvider extends FastifyTypeProvider {
-  validator: this['schema'] extends TSchema ? Static<this['schema']> : unknown;
-  serializer: unknown;
-}
-
-/** A Fastify instance whose handlers take their types from their route's schemas. */
-export type App = FastifyInstance<
-  RawServerDefault,
-  RawRequestDefaultExpression,
-  RawReplyDefaultExpression,
-  FastifyBaseLogger,
-  TypeBoxProvider
->;
-
 /** Checks requests against their route's schemas. Response schemas only document. */
-export function useSchemas(app: FastifyInstance): App {
+export function useSchemas(app: FastifyInstance): void {
   const options = { strict: false, verbose: true, discriminator: true, validateSchema: false };
   const forBodies = new Ajv(options);
   const forUrls = new Ajv({ ...options, coerceTypes: true });
@@ -45,7 +23,6 @@ export function useSchemas(app: FastifyInstance): App {
   app.addHook('preSerialization', async (_request, _reply, data) => runInSlices(encodeJson(data)));
   app.setReplySerializer((bytes) => bytes as string);
   app.setSerializerCompiler(() => String);
-  return app.withTypeProvider<TypeBoxProvider>();
 }
 
 function describe(error: ErrorObject, inBody: boolean): StemmaError {
@@ -53,7 +30,7 @@ function describe(error: ErrorObject, inBody: boolean): StemmaError {
   let place = path === '' ? 'the query' : `the query parameter ${quote(path.slice(1))}`;
   if (inBody) place = path === '' ? 'the request body' : `the request body at ${quote(path)}`;
   const message = `${place} ${complaint(error, inBody ? 'field' : 'parameter')}`;
-  return new StemmaError('invalid_request', message);
+  return invalidRequest(message);
 }
 
 function complaint({ keyword, params, parentSchema, message }: ErrorObject, noun: string): string {

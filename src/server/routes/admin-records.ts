@@ -11,8 +11,8 @@ import { CommitResult, RecallResult, WriteQuery } from '../../wire/commits.js';
 import { pluralOf } from '../../wire/names.js';
 import { Strict } from '../../wire/shape.js';
 import { commit } from '../commit-as-caller.js';
-import { IdPath, responses } from '../http/route-schemas.js';
-import type { App } from '../http/validation.js';
+import { type App, route } from '../http/route.js';
+import { IdPath } from '../http/route-schemas.js';
 import type { Services } from '../services.js';
 
 /** Lists, saves and lifts each kind of record that admins lay down by id. */
@@ -44,46 +44,33 @@ function addRoutes(app: App, services: Services, kind: AdminKind): void {
     return movesRanges ? { ...result, stuck: stuckAfter(planned, id) } : result;
   }
 
-  app.get(
-    `/api/-/${plural}`,
-    {
-      config: { access: 'admin' },
-      schema: {
-        tags: [tag],
-        summary: `List the ${plural}`,
-        response: responses({
-          200: ['By id.', Type.Array(Type.Object({ ...IdPath.properties, ...fields }))],
-        }),
-      },
+  route(app, 'GET', `/api/-/${plural}`, {
+    access: 'admin',
+    tags: [tag],
+    summary: `List the ${plural}`,
+    answers: {
+      200: ['By id.', Type.Array(Type.Object({ ...IdPath.properties, ...fields }))],
     },
-    async () => kind.listing(services.engine.snapshot),
-  );
+    handle: async () => kind.listing(services.engine.snapshot),
+  });
 
-  app.put(
-    `/api/-/${plural}/:id`,
-    {
-      config: { access: 'admin' },
-      schema: {
-        ...common,
-        summary: `Save a ${name}`,
-        description,
-        body: Strict(fields, { examples: [example] }),
-        response: responses({ 200: ['Saved.', Result] }, 404, 413),
-      },
-    },
-    ({ params, query, body }, reply) => write(reply, params.id, query, body),
-  );
+  route(app, 'PUT', `/api/-/${plural}/:id`, {
+    access: 'admin',
+    ...common,
+    summary: `Save a ${name}`,
+    description,
+    body: Strict(fields, { examples: [example] }),
+    answers: { 200: ['Saved.', Result] },
+    errors: [404, 413],
+    handle: ({ params, query, body }, reply) => write(reply, params.id, query, body),
+  });
 
-  app.delete(
-    `/api/-/${plural}/:id`,
-    {
-      config: { access: 'admin' },
-      schema: {
-        ...common,
-        summary: `Lift a ${name}`,
-        response: responses({ 200: ['Lifted.', Result] }, 404),
-      },
-    },
-    ({ params, query }, reply) => write(reply, params.id, query),
-  );
+  route(app, 'DELETE', `/api/-/${plural}/:id`, {
+    access: 'admin',
+    ...common,
+    summary: `Lift a ${name}`,
+    answers: { 200: ['Lifted.', Result] },
+    errors: [404],
+    handle: ({ params, query }, reply) => write(reply, params.id, query),
+  });
 }

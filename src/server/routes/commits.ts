@@ -16,57 +16,49 @@ import { Strict } from '../../wire/shape.js';
 import type { Caller } from '../access/caller.js';
 import { commit } from '../commit-as-caller.js';
 import { SMALL_BODY_BYTES } from '../http/body-memory.js';
-import { RevisionPath, responses } from '../http/route-schemas.js';
-import type { App } from '../http/validation.js';
+import { type App, route } from '../http/route.js';
+import { RevisionPath } from '../http/route-schemas.js';
 import type { Services } from '../services.js';
 
 const tags = ['Commits'];
 
 export function commitRoutes(app: App, services: Services): void {
-  app.post(
-    '/api/-/commits',
-    {
-      config: { access: 'write' },
-      bodyLimit: MAX_COMMIT_BYTES,
-      schema: {
-        tags,
-        summary: 'Make several changes as one',
-        description:
-          'Only the end state is checked, so parents may follow their children. Refused if a ' +
-          'document that it touches was written after `baseRevision`.',
-        querystring: WriteQuery,
-        body: CommitRequest,
-        response: responses({ 200: ['Committed.', CommitResult] }, 404, 409, 413),
-      },
-    },
-    async ({ body: { changes, ...options }, query, caller }, reply) => {
+  route(app, 'POST', '/api/-/commits', {
+    access: 'write',
+    bodyLimit: MAX_COMMIT_BYTES,
+    tags,
+    summary: 'Make several changes as one',
+    description:
+      'Only the end state is checked, so parents may follow their children. Refused if a ' +
+      'document that it touches was written after `baseRevision`.',
+    querystring: WriteQuery,
+    body: CommitRequest,
+    answers: { 200: ['Committed.', CommitResult] },
+    errors: [404, 409, 413],
+    async handle({ body: { changes, ...options }, query, caller }, reply) {
       const intent = await intentOfChanges(changes, caller);
       return (await commit(services, reply, intent, { ...query, ...options })).result;
     },
-  );
+  });
 
-  app.post(
-    '/api/-/commits/:revision/revert',
-    {
-      config: { access: 'write' },
-      bodyLimit: SMALL_BODY_BYTES,
-      schema: {
-        tags,
-        summary: 'Undo a commit with a new one',
-        description: 'Refused if anything that it wrote has another value by now.',
-        params: RevisionPath,
-        querystring: WriteQuery,
-        body: Strict({ message: Type.Optional(Message) }),
-        response: responses({ 200: ['Reverted.', CommitResult] }, 404, 409),
-      },
-    },
-    async ({ params: { revision }, body, query, caller }, reply) => {
+  route(app, 'POST', '/api/-/commits/:revision/revert', {
+    access: 'write',
+    bodyLimit: SMALL_BODY_BYTES,
+    tags,
+    summary: 'Undo a commit with a new one',
+    description: 'Refused if anything that it wrote has another value by now.',
+    params: RevisionPath,
+    querystring: WriteQuery,
+    body: Strict({ message: Type.Optional(Message) }),
+    answers: { 200: ['Reverted.', CommitResult] },
+    errors: [404, 409],
+    async handle({ params: { revision }, body, query, caller }, reply) {
       await requireAuthorityOver(revision, caller, services);
       const options = { message: revertMessage(revision), ...query, ...body };
       return (await commit(services, reply, reverting(services.engine.store, revision), options))
         .result;
     },
-  );
+  });
 }
 
 /** A platform that the caller may not read is refused before anything is said about its content. */

@@ -9,8 +9,8 @@ import { Content, NamingQuery, Output, ReadQuery, ResolvedDocument } from '../..
 import { OUTPUT_FORMATS } from '../../wire/names.js';
 import { commit } from '../commit-as-caller.js';
 import { sendRepresentation } from '../http/representation.js';
-import { NOT_MODIFIED, responses, SelectorPath, VersionPath } from '../http/route-schemas.js';
-import type { App } from '../http/validation.js';
+import { type App, route } from '../http/route.js';
+import { NOT_MODIFIED, SelectorPath, VersionPath } from '../http/route-schemas.js';
 import { requireUnchanged } from '../if-match.js';
 import { type SelectingRequest, targetIn } from '../reads/select.js';
 import {
@@ -66,113 +66,85 @@ export function documentRoutes(app: App, services: Services): void {
     });
   }
 
-  app.get(
-    '/api/:platform/:selector',
-    {
-      config: { access: 'read' },
-      schema: {
-        tags,
-        summary: 'Read a document, its references and its output',
-        params: SelectorPath,
-        querystring: ReadQuery,
-        response: responses(
-          { 200: ['The selected version.', ResolvedDocument], 304: NOT_MODIFIED },
-          404,
-        ),
-      },
-    },
-    (request, reply) => read(DOCUMENT_VIEW, request, reply),
-  );
+  route(app, 'GET', '/api/:platform/:selector', {
+    access: 'read',
+    tags,
+    summary: 'Read a document, its references and its output',
+    params: SelectorPath,
+    querystring: ReadQuery,
+    answers: { 200: ['The selected version.', ResolvedDocument], 304: NOT_MODIFIED },
+    errors: [404],
+    handle: (request, reply) => read(DOCUMENT_VIEW, request, reply),
+  });
 
-  app.get(
-    '/api/:platform/:selector/output',
-    {
-      config: { access: 'read', mayBePublic: true },
-      schema: {
-        tags,
-        summary: 'Read an output',
-        params: SelectorPath,
-        querystring: ReadQuery,
-        response: responses({ 200: ['The output alone.', Output], 304: NOT_MODIFIED }, 404),
-      },
-    },
-    (request, reply) => read(OUTPUT_VIEW, request, reply),
-  );
+  route(app, 'GET', '/api/:platform/:selector/output', {
+    access: 'read',
+    mayBePublic: true,
+    tags,
+    summary: 'Read an output',
+    params: SelectorPath,
+    querystring: ReadQuery,
+    answers: { 200: ['The output alone.', Output], 304: NOT_MODIFIED },
+    errors: [404],
+    handle: (request, reply) => read(OUTPUT_VIEW, request, reply),
+  });
 
   for (const format of OUTPUT_FORMATS) {
-    app.get(
-      `/api/:platform/:selector/output.${format}`,
-      {
-        config: { access: 'read', mayBePublic: true },
-        schema: {
-          tags: ['Delivery'],
-          summary: `Read an output as ${format}`,
-          produces: [MEDIA_TYPES[format].replace(/;.*/, '')],
-          params: SelectorPath,
-          querystring: Type.Object({
-            ...ReadQuery.properties,
-            ...(format === 'env' && NamingQuery.properties),
-          }),
-          response: responses(
-            {
-              200: ['The output alone.', format === 'json' ? Output : Type.String()],
-              304: NOT_MODIFIED,
-            },
-            404,
-          ),
-        },
+    route(app, 'GET', `/api/:platform/:selector/output.${format}`, {
+      access: 'read',
+      mayBePublic: true,
+      tags: ['Delivery'],
+      summary: `Read an output as ${format}`,
+      produces: [MEDIA_TYPES[format].replace(/;.*/, '')],
+      params: SelectorPath,
+      querystring: Type.Object({
+        ...ReadQuery.properties,
+        ...(format === 'env' && NamingQuery.properties),
+      }),
+      answers: {
+        200: ['The output alone.', format === 'json' ? Output : Type.String()],
+        304: NOT_MODIFIED,
       },
-      (request, reply) =>
+      errors: [404],
+      handle: (request, reply) =>
         read(outputView({ ...(request.query as Naming), format }), request, reply),
-    );
+    });
   }
 
-  app.put(
-    '/api/:platform/:selector',
-    {
-      config: { access: 'write', bodyIsDocument: true },
-      schema: {
-        tags,
-        summary: 'Save a document',
-        description:
-          'Creates the platform and the version as needed. Honours `If-Match`, and ' +
-          '`If-None-Match: *` to refuse a version that is already published.',
-        consumes: ['application/json', 'application/yaml'],
-        params: VersionPath,
-        querystring: WriteQuery,
-        body: Content,
-        response: responses(
-          { 200: ['Saved.', CommitResult], 201: ['Saved as a new version.', CommitResult] },
-          409,
-          412,
-          413,
-        ),
-      },
-    },
-    async ({ params: { platform, selector: version }, body, query }, reply) => {
+  route(app, 'PUT', '/api/:platform/:selector', {
+    access: 'write',
+    bodyIsDocument: true,
+    tags,
+    summary: 'Save a document',
+    description:
+      'Creates the platform and the version as needed. Honours `If-Match`, and ' +
+      '`If-None-Match: *` to refuse a version that is already published.',
+    consumes: ['application/json', 'application/yaml'],
+    params: VersionPath,
+    querystring: WriteQuery,
+    body: Content,
+    answers: { 200: ['Saved.', CommitResult], 201: ['Saved as a new version.', CommitResult] },
+    errors: [409, 412, 413],
+    async handle({ params: { platform, selector: version }, body, query }, reply) {
       const intent = ifUnchanged(reply, { op: 'put', platform, version, content: body });
       const { planned, result } = await commit(services, reply, intent, query);
       const existed = findEntry(planned.before, platform, version);
       return reply.code(existed || query.dryRun ? 200 : 201).send(result);
     },
-  );
+  });
 
-  app.delete(
-    '/api/:platform/:selector',
-    {
-      config: { access: 'write' },
-      schema: {
-        tags,
-        summary: 'Delete a version',
-        description: 'Refused if a reference would be left with no version. Honours `If-Match`.',
-        params: VersionPath,
-        querystring: WriteQuery,
-        response: responses({ 200: ['Deleted.', CommitResult] }, 404, 409, 412),
-      },
-    },
-    async ({ params: { platform, selector: version }, query }, reply) => {
+  route(app, 'DELETE', '/api/:platform/:selector', {
+    access: 'write',
+    tags,
+    summary: 'Delete a version',
+    description: 'Refused if a reference would be left with no version. Honours `If-Match`.',
+    params: VersionPath,
+    querystring: WriteQuery,
+    answers: { 200: ['Deleted.', CommitResult] },
+    errors: [404, 409, 412],
+    async handle({ params: { platform, selector: version }, query }, reply) {
       const intent = ifUnchanged(reply, { op: 'delete', platform, version });
       return (await commit(services, reply, intent, query)).result;
     },
-  );
+  });
 }

@@ -13,8 +13,7 @@ import { ReadQuery } from '../../wire/documents.js';
 import { Side } from '../../wire/transfer.js';
 import { revisionHeaders } from '../http/headers.js';
 import { paced } from '../http/pacing.js';
-import { responses } from '../http/route-schemas.js';
-import type { App } from '../http/validation.js';
+import { type App, route } from '../http/route.js';
 import type { Services } from '../services.js';
 
 const tags = ['Operations'];
@@ -24,31 +23,27 @@ const BYTES_PER_BATCH = 512 * 1024;
 export function exportAndBackupRoutes(app: App, { engine }: Services): void {
   const past = new PastSnapshots(engine);
 
-  app.get(
-    '/api/-/export',
-    {
-      config: { access: 'read' },
-      schema: {
-        tags,
-        summary: 'Stream every output, or every document, at one revision',
-        description:
-          'JSON lines: `{"platform","scheme","unpublished","latest"}` for each platform, then ' +
-          '`{"platform","version","value"}` for each of its published versions. The stream is ' +
-          'whole if it has as many lines as the header `Stemma-Lines` says. `environments` adds ' +
-          '`{"environment","parent"}` lines first, and outputs or overlays that have an `environment`.',
-        produces: [JSON_LINES],
-        querystring: Type.Object({
-          of: Type.Optional(Side),
-          at: ReadQuery.properties.at,
-          environments: Type.Optional(Type.Boolean()),
-        }),
-        response: responses({ 200: ['The stream.', Type.String()] }, 404),
-      },
-    },
-    async (
+  route(app, 'GET', '/api/-/export', {
+    access: 'read',
+    tags,
+    summary: 'Stream every output, or every document, at one revision',
+    description:
+      'JSON lines: `{"platform","scheme","unpublished","latest"}` for each platform, then ' +
+      '`{"platform","version","value"}` for each of its published versions. The stream is ' +
+      'whole if it has as many lines as the header `Stemma-Lines` says. `environments` adds ' +
+      '`{"environment","parent"}` lines first, and outputs or overlays that have an `environment`.',
+    produces: [JSON_LINES],
+    querystring: Type.Object({
+      of: Type.Optional(Side),
+      at: ReadQuery.properties.at,
+      environments: Type.Optional(Type.Boolean()),
+    }),
+    answers: { 200: ['The stream.', Type.String()] },
+    errors: [404],
+    async handle(
       { query: { of = 'output', at = engine.snapshot.revision, environments }, caller },
       reply,
-    ) => {
+    ) {
       async function linesIn(
         snapshot: Snapshot,
       ): Promise<Iterator<ExportLine> & Iterable<ExportLine>> {
@@ -74,26 +69,21 @@ export function exportAndBackupRoutes(app: App, { engine }: Services): void {
       });
       return sendLines(reply, printLines(loan, linesIn));
     },
-  );
+  });
 
-  app.get(
-    '/api/-/backup',
-    {
-      config: { access: 'admin' },
-      schema: {
-        tags,
-        summary: 'Stream a backup of the whole store, history included',
-        produces: [JSON_LINES],
-        response: responses({ 200: ['What `stemma restore` reads.', Type.String()] }),
-      },
-    },
-    ({ caller, log }, reply) => {
+  route(app, 'GET', '/api/-/backup', {
+    access: 'admin',
+    tags,
+    summary: 'Stream a backup of the whole store, history included',
+    produces: [JSON_LINES],
+    answers: { 200: ['What `stemma restore` reads.', Type.String()] },
+    handle({ caller, log }, reply) {
       const { revision } = engine.snapshot;
       log.info({ revision, by: caller.identity.name }, 'backup taken');
       reply.header('content-disposition', `attachment; filename="stemma-${revision}.backup"`);
       return sendLines(reply, writeBackup(engine.store, revision));
     },
-  );
+  });
 }
 
 async function* printLines(

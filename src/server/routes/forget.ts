@@ -4,29 +4,23 @@ import { Message, WriteQuery } from '../../wire/commits.js';
 import { Strict } from '../../wire/shape.js';
 import { ForgetRequest, ForgetResult } from '../../wire/team.js';
 import { requesterOf } from '../commit-as-caller.js';
-import { responses } from '../http/route-schemas.js';
-import type { App } from '../http/validation.js';
+import { type App, route } from '../http/route.js';
 import type { Services } from '../services.js';
 
 export function forgetRoutes(app: App, services: Services): void {
-  app.post(
-    '/api/-/forget',
-    {
-      config: { access: 'admin' },
-      schema: {
-        tags: ['Operations'],
-        summary: 'Drop old values for good',
-        description:
-          'Who changed what, and when, stays. Whatever needs a dropped value is then a 410.',
-        querystring: Strict({
-          message: Type.Optional(Message),
-          dryRun: WriteQuery.properties.dryRun,
-        }),
-        body: ForgetRequest,
-        response: responses({ 200: ['Dropped.', ForgetResult] }, 404),
-      },
-    },
-    ({ body, query }, reply) =>
+  route(app, 'POST', '/api/-/forget', {
+    access: 'admin',
+    tags: ['Operations'],
+    summary: 'Drop old values for good',
+    description: 'Who changed what, and when, stays. Whatever needs a dropped value is then a 410.',
+    querystring: Strict({
+      message: Type.Optional(Message),
+      dryRun: WriteQuery.properties.dryRun,
+    }),
+    body: ForgetRequest,
+    answers: { 200: ['Dropped.', ForgetResult] },
+    errors: [404],
+    handle: ({ body, query }, reply) =>
       forget(services.engine, body, query, requesterOf(services, reply).commit),
-  );
+  });
 }

@@ -30,8 +30,8 @@ import {
 } from '../../wire/history.js';
 import { authorize } from '../access/authorize.js';
 import type { Caller } from '../access/caller.js';
-import { RevisionPath, responses, VersionPath } from '../http/route-schemas.js';
-import type { App } from '../http/validation.js';
+import { type App, route } from '../http/route.js';
+import { RevisionPath, VersionPath } from '../http/route-schemas.js';
 import { targetIn } from '../reads/select.js';
 import type { Services } from '../services.js';
 
@@ -80,38 +80,29 @@ async function writesShownTo(
 
 export function historyRoutes(app: App, services: Services): void {
   const { engine, reads } = services;
-  app.get(
-    '/api/:platform/:selector/history',
-    {
-      config: { access: 'read' },
-      schema: {
-        tags,
-        summary: 'List the commits that wrote a version or changed its output',
-        description: 'It may since have been deleted.',
-        params: VersionPath,
-        querystring: PageQuery,
-        response: responses({ 200: ['Newest first.', Type.Array(LogItem)] }, 404),
-      },
-    },
-    async ({ params, query, caller }, reply) => {
+  route(app, 'GET', '/api/:platform/:selector/history', {
+    access: 'read',
+    tags,
+    summary: 'List the commits that wrote a version or changed its output',
+    description: 'It may since have been deleted.',
+    params: VersionPath,
+    querystring: PageQuery,
+    answers: { 200: ['Newest first.', Type.Array(LogItem)] },
+    errors: [404],
+    async handle({ params, query, caller }, reply) {
       const { target } = authorize(targetIn({ params, query: {} }), caller);
       if (target.environment) reply.header('stemma-environment', target.environment);
       return shownTo(services, caller, await historyOf(engine, target, query));
     },
-  );
+  });
 
-  app.get(
-    '/api/-/commits',
-    {
-      config: { access: 'read' },
-      schema: {
-        tags,
-        summary: 'List all commits, or some',
-        querystring: LogQuery,
-        response: responses({ 200: ['Newest first.', Type.Array(LogItem)] }),
-      },
-    },
-    async ({ query, caller }) => {
+  route(app, 'GET', '/api/-/commits', {
+    access: 'read',
+    tags,
+    summary: 'List all commits, or some',
+    querystring: LogQuery,
+    answers: { 200: ['Newest first.', Type.Array(LogItem)] },
+    async handle({ query, caller }) {
       const { platform, environment, author, limit = DEFAULT_PAGE } = query;
       if ((platform ?? environment ?? author) === undefined)
         return shownTo(services, caller, await logOf(engine, query));
@@ -129,53 +120,41 @@ export function historyRoutes(app: App, services: Services): void {
       }
       return found.slice(0, limit);
     },
-  );
+  });
 
-  app.get(
-    '/api/-/commits/:revision',
-    {
-      config: { access: 'read' },
-      schema: {
-        tags,
-        summary: 'See what a commit wrote',
-        params: RevisionPath,
-        response: responses({ 200: ['The commit.', CommitDetails] }, 404),
-      },
-    },
-    async ({ params: { revision }, caller }) => {
+  route(app, 'GET', '/api/-/commits/:revision', {
+    access: 'read',
+    tags,
+    summary: 'See what a commit wrote',
+    params: RevisionPath,
+    answers: { 200: ['The commit.', CommitDetails] },
+    errors: [404],
+    async handle({ params: { revision }, caller }) {
       const writes = await writesShownTo(services, caller, revision);
       const [item] = await shownTo(services, caller, await engine.store.log.headers([revision]));
       return { ...item, writes };
     },
-  );
+  });
 
-  app.get(
-    '/api/-/commits/:revision/edits',
-    {
-      config: { access: 'read' },
-      schema: {
-        tags,
-        summary: 'See which values a commit changed',
-        params: RevisionPath,
-        response: responses({ 200: ['Documents come first.', CommitEdits] }, 404),
-      },
-    },
-    async ({ params: { revision }, caller }) =>
+  route(app, 'GET', '/api/-/commits/:revision/edits', {
+    access: 'read',
+    tags,
+    summary: 'See which values a commit changed',
+    params: RevisionPath,
+    answers: { 200: ['Documents come first.', CommitEdits] },
+    errors: [404],
+    handle: async ({ params: { revision }, caller }) =>
       describeEdits(engine.store, revision, await writesShownTo(services, caller, revision)),
-  );
+  });
 
-  app.get(
-    '/api/-/diff',
-    {
-      config: { access: 'read' },
-      schema: {
-        tags,
-        summary: 'Compare two outputs, or two documents',
-        querystring: DiffQuery,
-        response: responses({ 200: ['The difference.', Difference] }, 404),
-      },
-    },
-    async ({ query: { from, to, of }, caller }, reply) => {
+  route(app, 'GET', '/api/-/diff', {
+    access: 'read',
+    tags,
+    summary: 'Compare two outputs, or two documents',
+    querystring: DiffQuery,
+    answers: { 200: ['The difference.', Difference] },
+    errors: [404],
+    async handle({ query: { from, to, of }, caller }, reply) {
       const side = async (text: string) =>
         (await reads.stored(authorize(sideTarget(text), caller))).entry;
       const entries = await Promise.all([side(from), side(to)]);
@@ -184,5 +163,5 @@ export function historyRoutes(app: App, services: Services): void {
       if (unpublished.length > 0) reply.header('stemma-unpublished', unpublished.join(', '));
       return { patch };
     },
-  );
+  });
 }

@@ -18,8 +18,8 @@ import type { OtherProof } from '../access/authenticate.js';
 import { SMALL_BODY_BYTES } from '../http/body-memory.js';
 import { sendError } from '../http/errors.js';
 import { sendRepresentation } from '../http/representation.js';
-import { responses, SelectorPath } from '../http/route-schemas.js';
-import type { App } from '../http/validation.js';
+import { type App, route } from '../http/route.js';
+import { SelectorPath } from '../http/route-schemas.js';
 import { FLAGS_VIEW } from '../reads/views.js';
 import type { Services } from '../services.js';
 import { EVENT_STREAM, serveTarget } from '../watch/stream.js';
@@ -53,30 +53,26 @@ const common = {
 export function openFeatureRoutes(app: App, services: Services): void {
   const { gate, catchingUp, reads } = services;
   const options = {
-    config: { access: 'read', effect: 'none', otherProof: apiKeyIn, mayBePublic: true },
+    access: 'read',
+    effect: 'none',
+    otherProof: apiKeyIn,
+    mayBePublic: true,
     bodyLimit: SMALL_BODY_BYTES,
     errorHandler: sendFlagError,
   } as const;
 
-  app.post(
-    FLAGS,
-    {
-      ...options,
-      schema: {
-        ...common,
-        summary: 'Evaluate every flag, for OpenFeature',
-        params: SelectorPath,
-        querystring: BulkQuery,
-        response: responses(
-          {
-            200: ['Each value of the output, at every depth.', BulkEvaluation],
-            304: ['`If-None-Match` lists the current `ETag`.'],
-          },
-          404,
-        ),
-      },
+  route(app, 'POST', FLAGS, {
+    ...options,
+    ...common,
+    summary: 'Evaluate every flag, for OpenFeature',
+    params: SelectorPath,
+    querystring: BulkQuery,
+    answers: {
+      200: ['Each value of the output, at every depth.', BulkEvaluation],
+      304: ['`If-None-Match` lists the current `ETag`.'],
     },
-    async ({ params, query: { match, flagConfigEtag = '' }, body, headers, caller }, reply) => {
+    errors: [404],
+    async handle({ params, query: { match, flagConfigEtag = '' }, body, headers, caller }, reply) {
       // The event may have come from a server that is ahead of this one, and no other will follow.
       const seen = findPosition(flagConfigEtag);
       await catchingUp.note(seen, caller);
@@ -105,44 +101,38 @@ export function openFeatureRoutes(app: App, services: Services): void {
       );
       return sendRepresentation(reply, flags);
     },
-  );
+  });
 
-  app.get(
-    `/api/:platform/:selector/${EVENTS}`,
-    {
-      config: { access: 'read', otherProof: ticketIn, mayBePublic: true },
-      exposeHeadRoute: false,
-      schema: {
-        tags: common.tags,
-        summary: 'Hear when to evaluate the flags again, for OpenFeature',
-        description: 'Server-sent events with the data `{"type":"refetchEvaluation","etag"}`.',
-        produces: [EVENT_STREAM],
-        params: SelectorPath,
-        querystring: FlagEventsQuery,
-        response: responses({ 200: ['The stream.', Type.String()] }, 404),
-      },
-    },
-    (request, reply) => serveTarget(services, request, reply, 'refetch'),
-  );
+  route(app, 'GET', `/api/:platform/:selector/${EVENTS}`, {
+    access: 'read',
+    otherProof: ticketIn,
+    mayBePublic: true,
+    exposeHeadRoute: false,
+    tags: common.tags,
+    summary: 'Hear when to evaluate the flags again, for OpenFeature',
+    description: 'Server-sent events with the data `{"type":"refetchEvaluation","etag"}`.',
+    produces: [EVENT_STREAM],
+    params: SelectorPath,
+    querystring: FlagEventsQuery,
+    answers: { 200: ['The stream.', Type.String()] },
+    errors: [404],
+    handle: (request, reply) => serveTarget(services, request, reply, 'refetch'),
+  });
 
   // The providers put a key in the URL as it is, so a pointer's slashes arrive unencoded.
   for (const ending of [':key', '*']) {
-    app.post(
-      `${FLAGS}/${ending}`,
-      {
-        ...options,
-        preValidation: async ({ params }) => {
-          params.key = keyOf(params);
-        },
-        schema: {
-          ...common,
-          hide: ending === '*',
-          summary: 'Evaluate one flag, for OpenFeature',
-          params: KeyPath,
-          response: responses({ 200: ['The value.', Evaluation] }, 404),
-        },
+    route(app, 'POST', `${FLAGS}/${ending}`, {
+      ...options,
+      preValidation: async ({ params }) => {
+        Object.assign(params as object, { key: keyOf(params) });
       },
-      async ({ params, query: { match }, body }, reply) => {
+      ...common,
+      hide: ending === '*',
+      summary: 'Evaluate one flag, for OpenFeature',
+      params: KeyPath,
+      answers: { 200: ['The value.', Evaluation] },
+      errors: [404],
+      async handle({ params, query: { match }, body }, reply) {
         const { id, entry } = await reads.serve(
           { params, query: { match, reader: readerIn(body) } },
           reply,
@@ -152,7 +142,7 @@ export function openFeatureRoutes(app: App, services: Services): void {
         if (value !== undefined) return evaluation(entry, key, value);
         throw new StemmaError('not_found', `${id} has no value at ${quote(key)}`);
       },
-    );
+    });
   }
 }
 

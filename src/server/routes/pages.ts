@@ -4,7 +4,7 @@ import { extname } from 'node:path';
 import { PACKAGE_ROOT } from '../../support/package.js';
 import { runAtOnce } from '../../support/task.js';
 import { Representation, sendRepresentation } from '../http/representation.js';
-import type { App } from '../http/validation.js';
+import { type App, route } from '../http/route.js';
 
 const BUILT_PAGES = new URL('dist/web/', PACKAGE_ROOT);
 
@@ -16,7 +16,7 @@ const ASSET_TYPES: Readonly<Record<string, string>> = {
   '.svg': 'image/svg+xml',
 };
 
-const PUBLIC = { config: { access: 'public' }, schema: { hide: true } } as const;
+const PUBLIC = { access: 'public', hide: true } as const;
 
 /** The nonce is for the one style sheet that the editor makes at run time. */
 function policyWith(nonce: string): string {
@@ -39,36 +39,48 @@ function rootFrom(url: string): string {
 export function pageRoutes(app: App): void {
   // When it runs from source, Vite serves the pages.
   if (existsSync(BUILT_PAGES)) addBuiltPages(app);
-  app.get('/openapi.json', PUBLIC, async ({ url }) => ({
-    ...app.swagger(),
-    servers: [{ url: rootFrom(url) }],
-  }));
+  route(app, 'GET', '/openapi.json', {
+    ...PUBLIC,
+    handle: async ({ url }) => ({
+      ...app.swagger(),
+      servers: [{ url: rootFrom(url) }],
+    }),
+  });
 }
 
 function addBuiltPages(app: App): void {
   for (const [url, file] of Object.entries(PAGES)) {
     const html = readFileSync(new URL(file, BUILT_PAGES), 'utf8');
-    app.get(url, PUBLIC, async (request, reply) => {
-      const nonce = randomBytes(16).toString('base64');
-      const page = html.replaceAll('="./', `="${rootFrom(request.url)}/`);
-      return reply
-        .headers({ 'content-security-policy': policyWith(nonce), 'referrer-policy': 'same-origin' })
-        .type('text/html; charset=utf-8')
-        .send(page.replace('{nonce}', nonce));
+    route(app, 'GET', url, {
+      ...PUBLIC,
+      async handle(request, reply) {
+        const nonce = randomBytes(16).toString('base64');
+        const page = html.replaceAll('="./', `="${rootFrom(request.url)}/`);
+        return reply
+          .headers({
+            'content-security-policy': policyWith(nonce),
+            'referrer-policy': 'same-origin',
+          })
+          .type('text/html; charset=utf-8')
+          .send(page.replace('{nonce}', nonce));
+      },
     });
   }
 
   // Each built file gets a route of its own, so no URL can name a file outside them.
   for (const name of readdirSync(new URL('assets/', BUILT_PAGES))) {
     let asset: Representation | undefined;
-    app.get(`/assets/${name}`, PUBLIC, (_request, reply) => {
-      asset ??= runAtOnce(
-        Representation.of(
-          readFileSync(new URL(`assets/${name}`, BUILT_PAGES)),
-          ASSET_TYPES[extname(name)],
-        ),
-      );
-      return sendRepresentation(reply, asset);
+    route(app, 'GET', `/assets/${name}`, {
+      ...PUBLIC,
+      handle(_request, reply) {
+        asset ??= runAtOnce(
+          Representation.of(
+            readFileSync(new URL(`assets/${name}`, BUILT_PAGES)),
+            ASSET_TYPES[extname(name)],
+          ),
+        );
+        return sendRepresentation(reply, asset);
+      },
     });
   }
 }

@@ -7,8 +7,7 @@ import { runInSlices } from '../../support/task.js';
 import { Ok, Strict } from '../../wire/shape.js';
 import { PersonListing } from '../../wire/team.js';
 import { requireStillWanted } from '../commit-as-caller.js';
-import { responses } from '../http/route-schemas.js';
-import type { App } from '../http/validation.js';
+import { type App, route } from '../http/route.js';
 import type { Services } from '../services.js';
 
 const tags = ['People'];
@@ -16,17 +15,12 @@ const tags = ['People'];
 export function peopleRoutes(app: App, { engine }: Services): void {
   const { keyring } = engine;
 
-  app.get(
-    '/api/-/people',
-    {
-      config: { access: 'admin' },
-      schema: {
-        tags,
-        summary: 'List the people who have a session or a token',
-        response: responses({ 200: ['By name.', Type.Array(PersonListing)] }),
-      },
-    },
-    async () => {
+  route(app, 'GET', '/api/-/people', {
+    access: 'admin',
+    tags,
+    summary: 'List the people who have a session or a token',
+    answers: { 200: ['By name.', Type.Array(PersonListing)] },
+    async handle() {
       const grants = grant.list(engine.snapshot);
       const people = await runInSlices(
         mapTask(keyring.people(), (held) => {
@@ -42,25 +36,21 @@ export function peopleRoutes(app: App, { engine }: Services): void {
       );
       return runInSlices(sortTask(people, ({ name }) => name));
     },
-  );
+  });
 
-  app.delete(
-    '/api/-/people/:id',
-    {
-      config: { access: 'admin' },
-      schema: {
-        tags,
-        summary: "End all of a person's sessions and tokens",
-        description: 'They can sign in again for as long as the provider lets them.',
-        params: Type.Object({ id: Type.String() }),
-        querystring: Strict({}),
-        response: responses({ 200: ['Ended.', Ok] }, 404),
-      },
-    },
-    async ({ params: { id }, caller, log }, reply) => {
+  route(app, 'DELETE', '/api/-/people/:id', {
+    access: 'admin',
+    tags,
+    summary: "End all of a person's sessions and tokens",
+    description: 'They can sign in again for as long as the provider lets them.',
+    params: Type.Object({ id: Type.String() }),
+    querystring: Strict({}),
+    answers: { 200: ['Ended.', Ok] },
+    errors: [404],
+    async handle({ params: { id }, caller, log }, reply) {
       await keyring.revokePerson(id, () => requireStillWanted(reply));
       log.info({ id, by: caller.identity.name }, 'person revoked');
       return { ok: true };
     },
-  );
+  });
 }

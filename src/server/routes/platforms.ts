@@ -1,5 +1,5 @@
 import Type from 'typebox';
-import { StemmaError } from '../../core/errors.js';
+import { invalidRequest, StemmaError } from '../../core/errors.js';
 import { sourceOfValue } from '../../core/kinds/source.js';
 import { MAX_COMMIT_BYTES } from '../../core/limits.js';
 import { saving } from '../../core/model/changes.js';
@@ -22,8 +22,8 @@ import { type Change, CommitResult, Message, Override, WriteQuery } from '../../
 import { NewPlatform, NewVersion, PlatformDetails, PlatformListing } from '../../wire/platforms.js';
 import { Ok, Strict, Texts } from '../../wire/shape.js';
 import { commit } from '../commit-as-caller.js';
-import { PlatformPath, responses } from '../http/route-schemas.js';
-import type { App } from '../http/validation.js';
+import { type App, route } from '../http/route.js';
+import { PlatformPath } from '../http/route-schemas.js';
 import type { Services } from '../services.js';
 
 const tags = ['Platforms'];
@@ -33,89 +33,68 @@ const AddQuery = Strict({ message: Type.Optional(Message), override: Type.Option
 export function platformRoutes(app: App, services: Services): void {
   const { engine } = services;
 
-  app.get(
-    '/api/schemas',
-    {
-      config: { access: 'read' },
-      schema: {
-        tags,
-        summary: 'List the platforms and their versions',
-        response: responses({
-          200: ['By name, with versions ascending.', Type.Array(PlatformListing)],
-        }),
-      },
+  route(app, 'GET', '/api/schemas', {
+    access: 'read',
+    tags,
+    summary: 'List the platforms and their versions',
+    answers: {
+      200: ['By name, with versions ascending.', Type.Array(PlatformListing)],
     },
-    async ({ caller }) =>
+    handle: async ({ caller }) =>
       runInSlices(mapTask(await runInSlices(platformsByName(engine.snapshot, caller)), listingOf)),
-  );
+  });
 
-  app.get(
-    '/api/:platform',
-    {
-      config: { access: 'read' },
-      schema: {
-        tags,
-        summary: 'Read a platform',
-        params: PlatformPath,
-        response: responses({ 200: ['The platform.', PlatformListing] }, 404),
-      },
-    },
-    async ({ params }) =>
+  route(app, 'GET', '/api/:platform', {
+    access: 'read',
+    tags,
+    summary: 'Read a platform',
+    params: PlatformPath,
+    answers: { 200: ['The platform.', PlatformListing] },
+    errors: [404],
+    handle: async ({ params }) =>
       listingOf(requirePlatformInEnv(engine.snapshot, ...splitPlatformInEnv(params.platform))),
-  );
+  });
 
-  app.get(
-    '/api/-/platforms/:platform',
-    {
-      config: { access: 'read' },
-      schema: {
-        tags,
-        summary: 'Read a platform, with the state of each version',
-        params: PlatformPath,
-        response: responses({ 200: ['With versions ascending.', PlatformDetails] }, 404),
-      },
-    },
-    async ({ params }) =>
+  route(app, 'GET', '/api/-/platforms/:platform', {
+    access: 'read',
+    tags,
+    summary: 'Read a platform, with the state of each version',
+    params: PlatformPath,
+    answers: { 200: ['With versions ascending.', PlatformDetails] },
+    errors: [404],
+    handle: async ({ params }) =>
       detailsOf(requirePlatformInEnv(engine.snapshot, ...splitPlatformInEnv(params.platform))),
-  );
+  });
 
-  app.post(
-    '/api/:platform',
-    {
-      config: { access: 'write' },
-      schema: {
-        tags,
-        summary: 'Create a platform, or add versions to it',
-        params: PlatformPath,
-        querystring: AddQuery,
-        body: NewPlatform,
-        response: responses({ 200: ['All of it existed.', Ok], 201: ['Created.', Ok] }, 409),
-      },
-    },
-    async ({ params: { platform }, body: { name = platform, ...rest }, query }, reply) => {
+  route(app, 'POST', '/api/:platform', {
+    access: 'write',
+    tags,
+    summary: 'Create a platform, or add versions to it',
+    params: PlatformPath,
+    querystring: AddQuery,
+    body: NewPlatform,
+    answers: { 200: ['All of it existed.', Ok], 201: ['Created.', Ok] },
+    errors: [409],
+    async handle({ params: { platform }, body: { name = platform, ...rest }, query }, reply) {
       if (name !== platform) {
         const message = `the body names ${quote(name)}, but the path names ${quote(platform)}`;
-        throw new StemmaError('invalid_request', message);
+        throw invalidRequest(message);
       }
       const change: Change = { op: 'platform', platform, ...rest };
       const { planned } = await commit(services, reply, changing([change]), query);
       return reply.code(planned.writes.length > 0 ? 201 : 200).send({ ok: true });
     },
-  );
+  });
 
-  app.delete(
-    '/api/:platform',
-    {
-      config: { access: 'write' },
-      schema: {
-        tags,
-        summary: 'Delete a platform with all its versions',
-        params: PlatformPath,
-        querystring: WriteQuery,
-        response: responses({ 200: ['Deleted.', CommitResult] }, 404, 409, 412),
-      },
-    },
-    async ({ params: { platform }, query, headers }, reply) => {
+  route(app, 'DELETE', '/api/:platform', {
+    access: 'write',
+    tags,
+    summary: 'Delete a platform with all its versions',
+    params: PlatformPath,
+    querystring: WriteQuery,
+    answers: { 200: ['Deleted.', CommitResult] },
+    errors: [404, 409, 412],
+    async handle({ params: { platform }, query, headers }, reply) {
       if ((headers['if-match'] ?? '*') !== '*') {
         throw new StemmaError(
           'precondition_failed',
@@ -124,46 +103,38 @@ export function platformRoutes(app: App, services: Services): void {
       }
       return (await commit(services, reply, changing([{ op: 'delete', platform }]), query)).result;
     },
-  );
+  });
 
-  app.get(
-    '/api/:platform/versions',
-    {
-      config: { access: 'read' },
-      schema: {
-        tags,
-        summary: 'List the versions of a platform',
-        params: PlatformPath,
-        response: responses({ 200: ['Ascending.', Texts] }, 404),
-      },
-    },
-    async ({ params }) =>
+  route(app, 'GET', '/api/:platform/versions', {
+    access: 'read',
+    tags,
+    summary: 'List the versions of a platform',
+    params: PlatformPath,
+    answers: { 200: ['Ascending.', Texts] },
+    errors: [404],
+    handle: async ({ params }) =>
       listingOf(requirePlatformInEnv(engine.snapshot, ...splitPlatformInEnv(params.platform)))
         .versions,
-  );
+  });
 
-  app.post(
-    '/api/:platform/versions',
-    {
-      config: { access: 'write' },
-      // The document's own limit is checked once it is out of its envelope.
-      bodyLimit: MAX_COMMIT_BYTES,
-      schema: {
-        tags,
-        summary: 'Add a version',
-        description: '`content`, or a copy of the document of `from`, is saved in the same commit.',
-        params: PlatformPath,
-        querystring: AddQuery,
-        body: NewVersion,
-        response: responses({ 200: ['It was listed.', Ok], 201: ['Added.', Ok] }, 404, 409, 413),
-      },
-    },
-    async ({ params: { platform }, body, query }, reply) => {
+  route(app, 'POST', '/api/:platform/versions', {
+    access: 'write',
+    // The document's own limit is checked once it is out of its envelope.
+    bodyLimit: MAX_COMMIT_BYTES,
+    tags,
+    summary: 'Add a version',
+    description: '`content`, or a copy of the document of `from`, is saved in the same commit.',
+    params: PlatformPath,
+    querystring: AddQuery,
+    body: NewVersion,
+    answers: { 200: ['It was listed.', Ok], 201: ['Added.', Ok] },
+    errors: [404, 409, 413],
+    async handle({ params: { platform }, body, query }, reply) {
       const intent = changing((snapshot) => addVersion(snapshot, platform, body));
       const { before } = (await commit(services, reply, intent, query)).planned;
       return reply.code(findEntry(before, platform, body.version) ? 200 : 201).send({ ok: true });
     },
-  );
+  });
 }
 
 function addVersion(
@@ -173,7 +144,7 @@ function addVersion(
 ): Change {
   requirePlatform(snapshot, platform);
   if (content && from !== undefined) {
-    throw new StemmaError('invalid_request', 'give "content" or "from", not both');
+    throw invalidRequest('give "content" or "from", not both');
   }
   const copied = from === undefined ? undefined : requireEntry(snapshot, platform, from);
   const source = copied?.document;

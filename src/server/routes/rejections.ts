@@ -8,8 +8,8 @@ import { Ok } from '../../wire/shape.js';
 import { authorize } from '../access/authorize.js';
 import { SMALL_BODY_BYTES } from '../http/body-memory.js';
 import { listsWeakly } from '../http/etags.js';
-import { responses, SelectorPath } from '../http/route-schemas.js';
-import type { App } from '../http/validation.js';
+import { type App, route } from '../http/route.js';
+import { SelectorPath } from '../http/route-schemas.js';
 import { type Selected, targetIn } from '../reads/select.js';
 import { DOCUMENT_VIEW, outputView } from '../reads/views.js';
 import type { Services } from '../services.js';
@@ -37,26 +37,23 @@ export function rejectionRoutes(
     return false;
   }
 
-  app.post(
-    '/api/:platform/:selector/rejections',
-    {
-      config: { access: 'read', effect: 'stops' },
-      bodyLimit: SMALL_BODY_BYTES,
-      schema: {
-        tags: ['Proposals'],
-        summary: 'Say that a reader refuses what it is served',
-        description:
-          'It counts if that body comes from a candidate. Enough of them abort the proposal.',
-        params: SelectorPath,
-        querystring: Type.Object({ ...MatchQuery.properties, ...NamingQuery.properties }),
-        body: RejectionRequest,
-        response: responses({ 202: ['Heard, whether or not it counts.', Ok] }, 404),
-      },
-    },
-    async (
+  route(app, 'POST', '/api/:platform/:selector/rejections', {
+    access: 'read',
+    effect: 'stops',
+    bodyLimit: SMALL_BODY_BYTES,
+    tags: ['Proposals'],
+    summary: 'Say that a reader refuses what it is served',
+    description:
+      'It counts if that body comes from a candidate. Enough of them abort the proposal.',
+    params: SelectorPath,
+    querystring: Type.Object({ ...MatchQuery.properties, ...NamingQuery.properties }),
+    body: RejectionRequest,
+    answers: { 202: ['Heard, whether or not it counts.', Ok] },
+    errors: [404],
+    async handle(
       { params, query: { match, style, prefix }, body: { reader, etag, reason = '' }, caller },
       reply,
-    ) => {
+    ) {
       const located = reads.now(authorize(targetIn({ params, query: { match, reader } }), caller));
       const rollout = located.proposal && proposals.live.candidates.find(located.proposal.id);
       if (rollout && (await isFromCandidate(located, etag, { style, prefix }))) {
@@ -65,7 +62,7 @@ export function rejectionRoutes(
       }
       return reply.code(202).send({ ok: true });
     },
-  );
+  });
 }
 
 function unlessUnprintable(error: unknown): undefined {

@@ -5,8 +5,7 @@ import { Session } from '../../wire/tokens.js';
 import type { Caller } from '../access/caller.js';
 import { cookiePathFor, sessionCookie } from '../access/cookies.js';
 import { SMALL_BODY_BYTES } from '../http/body-memory.js';
-import { responses } from '../http/route-schemas.js';
-import type { App } from '../http/validation.js';
+import { type App, route } from '../http/route.js';
 import type { Services } from '../services.js';
 
 const tags = ['Tokens'];
@@ -40,17 +39,12 @@ export function sessionRoutes(app: App, { gate, provider }: Services): void {
     };
   }
 
-  app.get(
-    '/api/-/session',
-    {
-      config: { access: 'public' },
-      schema: {
-        tags,
-        summary: 'See who you are to this server',
-        response: responses({ 200: ['`caller` is `null` without valid credentials.', Session] }),
-      },
-    },
-    async ({ raw }, reply) => {
+  route(app, 'GET', '/api/-/session', {
+    access: 'public',
+    tags,
+    summary: 'See who you are to this server',
+    answers: { 200: ['`caller` is `null` without valid credentials.', Session] },
+    async handle({ raw }, reply) {
       try {
         return describe(gate.whoIs(raw), reply);
       } catch (error) {
@@ -59,48 +53,38 @@ export function sessionRoutes(app: App, { gate, provider }: Services): void {
         throw error;
       }
     },
-  );
+  });
 
-  app.post(
-    '/api/-/session',
-    {
-      config: { access: 'own' },
-      bodyLimit: SMALL_BODY_BYTES,
-      schema: {
-        tags,
-        summary: 'Exchange a token for a session cookie',
-        description: 'It lapses with the token, or after a week.',
-        querystring: Strict({}),
-        response: responses({ 200: ['Signed in.', Session] }),
-      },
-    },
-    async ({ raw, caller }, reply) => {
+  route(app, 'POST', '/api/-/session', {
+    access: 'own',
+    bodyLimit: SMALL_BODY_BYTES,
+    tags,
+    summary: 'Exchange a token for a session cookie',
+    description: 'It lapses with the token, or after a week.',
+    querystring: Strict({}),
+    answers: { 200: ['Signed in.', Session] },
+    async handle({ raw, caller }, reply) {
       if (gate.isOpen) return describe(caller, reply);
       const path = cookiePathFor(raw);
       const { secret, expiresAt } = await gate.authenticator.startSession(raw, caller);
       reply.header('set-cookie', sessionCookie(raw, path, secret, expiresAt));
       return describe(caller, reply);
     },
-  );
+  });
 
-  app.delete(
-    '/api/-/session',
-    {
-      config: { access: 'self' },
-      bodyLimit: SMALL_BODY_BYTES,
-      schema: {
-        tags,
-        summary: 'Sign out',
-        querystring: Strict({}),
-        response: responses({ 200: ['Signed out.', Ok] }),
-      },
-    },
-    async ({ raw }, reply) => {
+  route(app, 'DELETE', '/api/-/session', {
+    access: 'self',
+    bodyLimit: SMALL_BODY_BYTES,
+    tags,
+    summary: 'Sign out',
+    querystring: Strict({}),
+    answers: { 200: ['Signed out.', Ok] },
+    async handle({ raw }, reply) {
       const path = cookiePathFor(raw);
       await gate.authenticator.endSession(raw);
       return reply
         .header('set-cookie', sessionCookie(raw, path, '', new Date(0).toISOString()))
         .send({ ok: true });
     },
-  );
+  });
 }

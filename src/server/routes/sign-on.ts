@@ -1,22 +1,18 @@
 import type { IncomingMessage } from 'node:http';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { StemmaError } from '../../core/errors.js';
+import { invalidRequest, StemmaError } from '../../core/errors.js';
 import { grant } from '../../core/kinds/grant.js';
 import { grantsFor } from '../../core/model/claims.js';
 import { hashOf, newSecret } from '../../registry/access/keyring.js';
 import { sessionCookie } from '../access/cookies.js';
 import { statusOf } from '../http/errors.js';
-import type { App } from '../http/validation.js';
+import { type App, route } from '../http/route.js';
 import type { Services } from '../services.js';
 import { sendPage } from '../sign-on/pages.js';
 import type { Attempt } from '../sign-on/provider.js';
 
 const ATTEMPT_SECONDS = 600;
-const PUBLIC = {
-  config: { access: 'public' },
-  schema: { hide: true },
-  exposeHeadRoute: false,
-} as const;
+const PUBLIC = { access: 'public', hide: true, exposeHeadRoute: false } as const;
 
 export function signOnRoutes(app: App, { engine, gate, provider }: Services): void {
   if (!provider) return;
@@ -53,30 +49,33 @@ export function signOnRoutes(app: App, { engine, gate, provider }: Services): vo
     });
   }
 
-  app.get('/auth/login', { ...PUBLIC, errorHandler }, async ({ query }, reply) => {
-    const { url, attempt } = await provider.begin();
-    const kept = Buffer.from(
-      JSON.stringify({
-        ...attempt,
-        next: destination(Object(query).next).href.slice(root.href.length - 1),
-      }),
-    );
-    return reply
-      .headers({
-        'set-cookie': attemptCookie(attempt.state, kept.toString('base64url'), ATTEMPT_SECONDS),
-        'cache-control': 'no-store',
-      })
-      .redirect(url.href);
+  route(app, 'GET', '/auth/login', {
+    ...PUBLIC,
+    errorHandler,
+    async handle({ query }, reply) {
+      const { url, attempt } = await provider.begin();
+      const kept = Buffer.from(
+        JSON.stringify({
+          ...attempt,
+          next: destination(Object(query).next).href.slice(root.href.length - 1),
+        }),
+      );
+      return reply
+        .headers({
+          'set-cookie': attemptCookie(attempt.state, kept.toString('base64url'), ATTEMPT_SECONDS),
+          'cache-control': 'no-store',
+        })
+        .redirect(url.href);
+    },
   });
 
-  app.get(
-    '/auth/callback',
-    { ...PUBLIC, errorHandler },
-    async ({ raw, url, query, log }, reply) => {
+  route(app, 'GET', '/auth/callback', {
+    ...PUBLIC,
+    errorHandler,
+    async handle({ raw, url, query, log }, reply) {
       const attempt = attemptIn(raw, String(Object(query).state));
       if (!attempt)
-        throw new StemmaError(
-          'invalid_request',
+        throw invalidRequest(
           `this sign-in took too long, or was not begun in this browser at ${root.href}`,
         );
       reply.header('set-cookie', attemptCookie(attempt.state, '', 0));
@@ -110,7 +109,7 @@ export function signOnRoutes(app: App, { engine, gate, provider }: Services): vo
         movesOn: true,
       });
     },
-  );
+  });
 }
 
 function cookieName(state: string): string {

@@ -19,8 +19,8 @@ import { Texts } from '../../wire/shape.js';
 import { commit } from '../commit-as-caller.js';
 import { requirePreconditions } from '../http/preconditions.js';
 import { Representation, sendRepresentation } from '../http/representation.js';
-import { OverlayPath, responses, SelectorPath, VersionPath } from '../http/route-schemas.js';
-import type { App } from '../http/validation.js';
+import { type App, route } from '../http/route.js';
+import { OverlayPath, SelectorPath, VersionPath } from '../http/route-schemas.js';
 import { requireUnchanged } from '../if-match.js';
 import { MEDIA_TYPES } from '../reads/views.js';
 import type { Services } from '../services.js';
@@ -32,14 +32,13 @@ const PATCH_TYPES: Readonly<Record<string, PatchType>> = {
   'application/json-patch+json': 'json-patch',
   'application/merge-patch+json': 'merge-patch',
 };
-const TEXT = responses(
-  {
+const TEXT = {
+  answers: {
     200: ['As it was saved, or else as indented JSON.', Type.Unsafe({})],
     304: ['`If-None-Match` lists the current `ETag`.'],
   },
-  403,
-  404,
-);
+  errors: [403, 404],
+} as const;
 
 interface Path {
   readonly platform: string;
@@ -49,54 +48,39 @@ interface Path {
 export function sourceRoutes(app: App, services: Services): void {
   const { engine, reads } = services;
 
-  app.get(
-    '/api/:platform/:selector/source',
-    {
-      config: { access: 'read' },
-      schema: {
-        tags,
-        summary: 'Read the text of a document',
-        params: SelectorPath,
-        querystring: PastQuery,
-        response: TEXT,
-      },
-    },
-    async ({ params, query: { match, at } }, reply) =>
+  route(app, 'GET', '/api/:platform/:selector/source', {
+    access: 'read',
+    tags,
+    summary: 'Read the text of a document',
+    params: SelectorPath,
+    querystring: PastQuery,
+    ...TEXT,
+    handle: async ({ params, query: { match, at } }, reply) =>
       send(
         reply,
         await sourceOfVersion(engine, await reads.inspect({ params, query: { match, at } }, reply)),
       ),
-  );
+  });
 
-  app.get(
-    '/api/:platform/overlay/source',
-    {
-      config: { access: 'read' },
-      schema: {
-        tags,
-        summary: 'Read the text of an overlay',
-        params: OverlayPath,
-        querystring: Type.Object({ at: ReadQuery.properties.at }),
-        response: TEXT,
-      },
-    },
-    async ({ params, query }, reply) =>
+  route(app, 'GET', '/api/:platform/overlay/source', {
+    access: 'read',
+    tags,
+    summary: 'Read the text of an overlay',
+    params: OverlayPath,
+    querystring: Type.Object({ at: ReadQuery.properties.at }),
+    ...TEXT,
+    handle: async ({ params, query }, reply) =>
       send(reply, await sourceOfOverlay(engine, overlayIdIn(params), query.at)),
-  );
+  });
 
-  app.get(
-    '/api/-/sources',
-    {
-      config: { access: 'read' },
-      schema: {
-        tags,
-        summary: 'List the documents and overlays whose text is kept',
-        response: responses({ 200: ['Their ids, sorted.', Texts] }),
-      },
-    },
-    ({ caller }) =>
+  route(app, 'GET', '/api/-/sources', {
+    access: 'read',
+    tags,
+    summary: 'List the documents and overlays whose text is kept',
+    answers: { 200: ['Their ids, sorted.', Texts] },
+    handle: ({ caller }) =>
       runInSlices(sortedTexts(visibleIds(caller, [...engine.snapshot.sources.keys()]) as string[])),
-  );
+  });
 
   addWrites(app, services, '/api/:platform/:selector', VersionPath, 'a document');
   addWrites(app, services, '/api/:platform/overlay', OverlayPath, 'an overlay');
@@ -110,26 +94,16 @@ function addWrites(app: App, services: Services, url: string, params: object, wh
   } as const;
   const common = { tags, params, querystring: WriteQuery };
 
-  app.put(
-    `${url}/source`,
-    {
-      config,
-      schema: {
-        ...common,
-        summary: `Save ${what}, and keep its text`,
-        description: 'Honours `If-Match`, with the `ETag` of that text, and `If-None-Match: *`.',
-        consumes: ['application/json', 'application/yaml'],
-        body: Content,
-        response: responses(
-          { 200: ['Saved.', CommitResult], 201: ['Saved as a new one.', CommitResult] },
-          404,
-          409,
-          412,
-          413,
-        ),
-      },
-    },
-    async (request, reply) => {
+  route(app, 'PUT', `${url}/source`, {
+    ...config,
+    ...common,
+    summary: `Save ${what}, and keep its text`,
+    description: 'Honours `If-Match`, with the `ETag` of that text, and `If-None-Match: *`.',
+    consumes: ['application/json', 'application/yaml'],
+    body: Content,
+    answers: { 200: ['Saved.', CommitResult], 201: ['Saved as a new one.', CommitResult] },
+    errors: [404, 409, 412, 413],
+    async handle(request, reply) {
       const { text, format } = request.source as Source;
       const id = idOf(request);
       let existed = false;
@@ -152,23 +126,18 @@ function addWrites(app: App, services: Services, url: string, params: object, wh
       const { result } = await commit(services, reply, intent, request.query);
       return reply.code(existed || request.query.dryRun ? 200 : 201).send(result);
     },
-  );
+  });
 
-  app.patch(
-    url,
-    {
-      config,
-      schema: {
-        ...common,
-        summary: `Change a part of ${what}`,
-        description:
-          'Takes a JSON Patch or a JSON Merge Patch, by its media type. Honours `If-Match`.',
-        consumes: Object.keys(PATCH_TYPES),
-        body: Type.Unsafe<JsonValue>({ examples: [{ timeout: 60 }] }),
-        response: responses({ 200: ['Saved.', CommitResult] }, 404, 409, 412, 413),
-      },
-    },
-    async (request, reply) => {
+  route(app, 'PATCH', url, {
+    ...config,
+    ...common,
+    summary: `Change a part of ${what}`,
+    description: 'Takes a JSON Patch or a JSON Merge Patch, by its media type. Honours `If-Match`.',
+    consumes: Object.keys(PATCH_TYPES),
+    body: Type.Unsafe<JsonValue>({ examples: [{ timeout: 60 }] }),
+    answers: { 200: ['Saved.', CommitResult] },
+    errors: [404, 409, 412, 413],
+    async handle(request, reply) {
       const type = Object.hasOwn(PATCH_TYPES, request.sentType) && PATCH_TYPES[request.sentType];
       if (!type) {
         reply.header('accept-patch', Object.keys(PATCH_TYPES).join(', '));
@@ -184,7 +153,7 @@ function addWrites(app: App, services: Services, url: string, params: object, wh
       });
       return (await commit(services, reply, intent, request.query)).result;
     },
-  );
+  });
 }
 
 function idOf({ params }: Pick<FastifyRequest, 'params'>): string {

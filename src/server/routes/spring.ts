@@ -13,8 +13,8 @@ import { SpringEnvironment } from '../../wire/spring.js';
 import type { OtherProof } from '../access/authenticate.js';
 import type { Caller } from '../access/caller.js';
 import { sendRepresentation } from '../http/representation.js';
-import { NOT_MODIFIED, responses, SelectorPath } from '../http/route-schemas.js';
-import type { App } from '../http/validation.js';
+import { type App, route } from '../http/route.js';
+import { NOT_MODIFIED, SelectorPath } from '../http/route-schemas.js';
 import { SPRING_VIEW } from '../reads/views.js';
 import type { Services } from '../services.js';
 
@@ -50,24 +50,17 @@ export function springRoutes(app: App, { engine, reads, responses: cache }: Serv
     ['', SpringPath],
     ['/:label', LabelledPath],
   ] as const) {
-    app.get(
-      `/spring/:platform/:profiles${ending}`,
-      {
-        config: { access: 'read', otherProof: passwordIn },
-        schema: {
-          tags: ['Delivery'],
-          summary: `Read ${ending ? 'an' : 'the latest'} output, for Spring Cloud Config`,
-          description: 'The token may be the password of Basic authentication.',
-          params,
-          querystring: ReaderQuery,
-          response: responses(
-            { 200: ['With one property source.', SpringEnvironment], 304: NOT_MODIFIED },
-            403,
-            404,
-          ),
-        },
-      },
-      async ({ params: path, query: { match, reader }, caller }, reply) => {
+    route(app, 'GET', `/spring/:platform/:profiles${ending}`, {
+      access: 'read',
+      otherProof: passwordIn,
+      tags: ['Delivery'],
+      summary: `Read ${ending ? 'an' : 'the latest'} output, for Spring Cloud Config`,
+      description: 'The token may be the password of Basic authentication.',
+      params,
+      querystring: ReaderQuery,
+      answers: { 200: ['With one property source.', SpringEnvironment], 304: NOT_MODIFIED },
+      errors: [403, 404],
+      async handle({ params: path, query: { match, reader }, caller }, reply) {
         const { platform: name, label = null } = path as { platform: string; label?: string };
         checkPlatformName(name);
         const profiles = path.profiles.split(',').map((profile) => profile.trim());
@@ -87,7 +80,7 @@ export function springRoutes(app: App, { engine, reads, responses: cache }: Serv
         const start = `${head},"propertySources":[{"name":${source},"source":`;
         return sendRepresentation(reply, await cache.framed(located, SPRING_VIEW, start, '}]}'));
       },
-    );
+    });
   }
 }
 

@@ -14,8 +14,7 @@ import {
 } from '../../wire/tokens.js';
 import type { Caller } from '../access/caller.js';
 import { requireStillWanted } from '../commit-as-caller.js';
-import { responses } from '../http/route-schemas.js';
-import type { App } from '../http/validation.js';
+import { type App, route } from '../http/route.js';
 import type { Services } from '../services.js';
 
 const tags = ['Tokens'];
@@ -59,7 +58,7 @@ function requireMayMake(caller: Caller, request: TokenRequest): void {
 
 /** Before the body is read, as the gate does for admins' routes. */
 const MANAGING = {
-  config: { access: 'own' },
+  access: 'own',
   onRequest: async ({ caller }: { caller: Caller }) => void ownerAmongTokens(caller),
 } as const;
 
@@ -89,35 +88,25 @@ export function tokenRoutes(app: App, { engine, gate }: Services): void {
     return [{ code: 'admin_expires', message }];
   }
 
-  app.get(
-    '/api/-/tokens',
-    {
-      config: { access: 'read' },
-      schema: {
-        tags,
-        summary: 'List the tokens',
-        response: responses({ 200: ['Oldest first, without their secrets.', Type.Array(Token)] }),
-      },
-    },
-    async ({ caller }) => keyring.list(ownerAmongTokens(caller)),
-  );
+  route(app, 'GET', '/api/-/tokens', {
+    access: 'read',
+    tags,
+    summary: 'List the tokens',
+    answers: { 200: ['Oldest first, without their secrets.', Type.Array(Token)] },
+    handle: async ({ caller }) => keyring.list(ownerAmongTokens(caller)),
+  });
 
-  app.post(
-    '/api/-/tokens',
-    {
-      ...MANAGING,
-      schema: {
-        tags,
-        summary: 'Create a token',
-        description: "The first one ends open mode for good, and so must be an admin's.",
-        querystring: Strict({}),
-        body: TokenRequest,
-        response: responses({
-          201: ['The secret is shown only this once.', CreatedToken],
-        }),
-      },
+  route(app, 'POST', '/api/-/tokens', {
+    ...MANAGING,
+    tags,
+    summary: 'Create a token',
+    description: "The first one ends open mode for good, and so must be an admin's.",
+    querystring: Strict({}),
+    body: TokenRequest,
+    answers: {
+      201: ['The secret is shown only this once.', CreatedToken],
     },
-    async ({ body, caller, log }, reply) => {
+    async handle({ body, caller, log }, reply) {
       requireMayMake(caller, body);
       const created = await keyring.create(
         body,
@@ -135,21 +124,17 @@ export function tokenRoutes(app: App, { engine, gate }: Services): void {
         .header('cache-control', 'no-store')
         .send({ ...created, ...(warnings.length > 0 && { warnings }) });
     },
-  );
+  });
 
-  app.delete(
-    '/api/-/tokens/:id',
-    {
-      ...MANAGING,
-      schema: {
-        tags,
-        summary: 'Revoke a token',
-        params: Type.Object({ id: Type.String() }),
-        querystring: Strict({}),
-        response: responses({ 200: ['Revoked.', RevokedToken] }, 404, 409),
-      },
-    },
-    async ({ params: { id }, caller, log }, reply) => {
+  route(app, 'DELETE', '/api/-/tokens/:id', {
+    ...MANAGING,
+    tags,
+    summary: 'Revoke a token',
+    params: Type.Object({ id: Type.String() }),
+    querystring: Strict({}),
+    answers: { 200: ['Revoked.', RevokedToken] },
+    errors: [404, 409],
+    async handle({ params: { id }, caller, log }, reply) {
       await keyring.revoke(
         id,
         gate.hasAdminToken,
@@ -159,5 +144,5 @@ export function tokenRoutes(app: App, { engine, gate }: Services): void {
       log.info({ id, by: caller.identity.name }, 'token revoked');
       return { ok: true, ...(caller.isAdmin && warningsFor()) };
     },
-  );
+  });
 }

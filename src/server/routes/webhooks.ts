@@ -1,14 +1,14 @@
 import { randomBytes } from 'node:crypto';
 import { Type } from 'typebox';
-import { StemmaError } from '../../core/errors.js';
+import { invalidRequest, StemmaError } from '../../core/errors.js';
 import { checkName } from '../../core/model/names.js';
 import { checkScope } from '../../core/model/tokens.js';
 import { quote } from '../../support/text.js';
 import { webUrl } from '../../support/urls.js';
 import { Ok, Strict } from '../../wire/shape.js';
 import { SavedWebhook, Webhook, WebhookTerms } from '../../wire/team.js';
-import { IdPath, responses } from '../http/route-schemas.js';
-import type { App } from '../http/validation.js';
+import { type App, route } from '../http/route.js';
+import { IdPath } from '../http/route-schemas.js';
 import type { Services } from '../services.js';
 import { requirePublicIfLiteral } from '../webhooks/addresses.js';
 import { SECRET_PREFIX } from '../webhooks/post-event.js';
@@ -32,44 +32,36 @@ export function webhookRoutes(app: App, { engine, webhookSender }: Services): vo
     );
   }
 
-  app.get(
-    '/api/-/webhooks',
-    {
-      config: { access: 'admin' },
-      schema: {
-        tags,
-        summary: 'List the webhooks, and how far each has got',
-        response: responses({ 200: ['By id.', Type.Array(Webhook)] }),
-      },
-    },
-    list,
-  );
+  route(app, 'GET', '/api/-/webhooks', {
+    access: 'admin',
+    tags,
+    summary: 'List the webhooks, and how far each has got',
+    answers: { 200: ['By id.', Type.Array(Webhook)] },
+    handle: list,
+  });
 
-  app.put(
-    '/api/-/webhooks/:id',
-    {
-      config: { access: 'admin' },
-      schema: {
-        tags,
-        summary: 'Save a webhook',
-        description:
-          'It is told of each later revision that concerns it. Saving it again resumes it, and retries at once.',
-        params: IdPath,
-        querystring: Strict({}),
-        body: WebhookTerms,
-        response: responses({ 200: ['Saved.', SavedWebhook], 201: ['Created.', SavedWebhook] }),
-      },
-    },
-    async ({ params: { id }, body: { url, platforms, format = 'json' }, caller, log }, reply) => {
-      const refuse = (message: string) => new StemmaError('invalid_request', message);
+  route(app, 'PUT', '/api/-/webhooks/:id', {
+    access: 'admin',
+    tags,
+    summary: 'Save a webhook',
+    description:
+      'It is told of each later revision that concerns it. Saving it again resumes it, and retries at once.',
+    params: IdPath,
+    querystring: Strict({}),
+    body: WebhookTerms,
+    answers: { 200: ['Saved.', SavedWebhook], 201: ['Created.', SavedWebhook] },
+    async handle(
+      { params: { id }, body: { url, platforms, format = 'json' }, caller, log },
+      reply,
+    ) {
       checkName(id, 'webhook id');
       const parsed = webUrl(url);
-      if (!parsed) throw refuse('"url" must be an http:// or https:// URL');
+      if (!parsed) throw invalidRequest('"url" must be an http:// or https:// URL');
       if (!webhookSender.allowsPrivate) requirePublicIfLiteral(parsed);
       if (platforms?.length === 0)
-        throw refuse('"platforms" must name at least one, or be left out');
+        throw invalidRequest('"platforms" must name at least one, or be left out');
       if ((await list()).filter((each) => each.id !== id).length >= MOST_WEBHOOKS)
-        throw refuse(`a store has at most ${MOST_WEBHOOKS} webhooks`);
+        throw invalidRequest(`a store has at most ${MOST_WEBHOOKS} webhooks`);
 
       const secret = SECRET_PREFIX + randomBytes(32).toString('base64');
       const isNew = await webhooks.save({
@@ -87,26 +79,22 @@ export function webhookRoutes(app: App, { engine, webhookSender }: Services): vo
         .header('cache-control', 'no-store')
         .send({ ok: true, ...saved, ...(isNew && { secret }) });
     },
-  );
+  });
 
-  app.delete(
-    '/api/-/webhooks/:id',
-    {
-      config: { access: 'admin' },
-      schema: {
-        tags,
-        summary: 'Delete a webhook, with what it has not been sent',
-        params: IdPath,
-        querystring: Strict({}),
-        response: responses({ 200: ['Deleted.', Ok] }, 404),
-      },
-    },
-    async ({ params: { id }, caller, log }) => {
+  route(app, 'DELETE', '/api/-/webhooks/:id', {
+    access: 'admin',
+    tags,
+    summary: 'Delete a webhook, with what it has not been sent',
+    params: IdPath,
+    querystring: Strict({}),
+    answers: { 200: ['Deleted.', Ok] },
+    errors: [404],
+    async handle({ params: { id }, caller, log }) {
       checkName(id, 'webhook id');
       if (!(await webhooks.remove(id)))
         throw new StemmaError('not_found', `there is no webhook ${quote(id)}`);
       log.info({ id, by: caller.identity.name }, 'webhook deleted');
       return { ok: true };
     },
-  );
+  });
 }

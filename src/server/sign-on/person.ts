@@ -1,4 +1,4 @@
-import { StemmaError } from '../../core/errors.js';
+import { invalidRequest } from '../../core/errors.js';
 import type { Claims, Person } from '../../core/model/claims.js';
 import { formatSize } from '../../support/text.js';
 import { subjectId } from '../access/grantees.js';
@@ -19,8 +19,7 @@ export function personOf(idToken: Claims & { iss: string; sub: string }, userInf
     Object.entries(all).filter(([name, value]) => value !== undefined && !FLEETING.test(name)),
   );
   if (JSON.stringify(claims).length > MOST_CLAIM_BYTES)
-    throw new StemmaError(
-      'invalid_request',
+    throw invalidRequest(
       `the provider sent over ${formatSize(MOST_CLAIM_BYTES)} of claims; have it send only the groups that Stemma needs`,
     );
 

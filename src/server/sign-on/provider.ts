@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import type { ServerMetadata } from 'openid-client';
-import { StemmaError } from '../../core/errors.js';
+import { invalidRequest, StemmaError } from '../../core/errors.js';
 import { checkIssuer } from '../../core/kinds/grant.js';
 import type { Claims, Person } from '../../core/model/claims.js';
 import { messageOf, quote } from '../../support/text.js';
@@ -59,13 +59,12 @@ export class Provider {
         '--public-url': publicUrl,
         STEMMA_OIDC_CLIENT_SECRET: oidcClientSecret,
       }).flatMap(([name, value]) => (value ? [] : name));
-      throw new StemmaError('invalid_request', `sign-on needs ${missing.join(' and ')} too`);
+      throw invalidRequest(`sign-on needs ${missing.join(' and ')} too`);
     }
     checkIssuer(oidcIssuer);
     const root = webUrl(publicUrl.replace(/\/?$/, '/'));
     if (!root || root.search || root.hash || root.pathname.includes(';'))
-      throw new StemmaError(
-        'invalid_request',
+      throw invalidRequest(
         `${quote(publicUrl)} is not a public URL such as https://config.example.com`,
       );
     this.root = root;
@@ -194,5 +193,5 @@ function explained(error: unknown): StemmaError {
   const reason = word
     ? `the provider says ${quote(description ?? word)}`
     : `the provider's answer is not valid: ${messageOf(cause instanceof Error ? cause : error)}`;
-  return new StemmaError('invalid_request', reason);
+  return invalidRequest(reason);
 }

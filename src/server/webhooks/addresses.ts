@@ -2,7 +2,7 @@
 
 import { lookup } from 'node:dns';
 import { BlockList, isIP, type LookupFunction } from 'node:net';
-import { StemmaError } from '../../core/errors.js';
+import { invalidRequest, type StemmaError } from '../../core/errors.js';
 
 function listOf(family: 'ipv4' | 'ipv6', subnets: string): BlockList {
   const list = new BlockList();
@@ -29,8 +29,7 @@ export function isPublicAddress(address: string): boolean {
 }
 
 function notPublic(address: string): StemmaError {
-  return new StemmaError(
-    'invalid_request',
+  return invalidRequest(
     `${address} is not a public address; to send there, start the server with --webhooks-allow-private`,
   );
 }
