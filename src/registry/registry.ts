@@ -46,7 +46,6 @@ import {
   type Intent,
   patched,
   reverting,
-  revertMessage,
 } from './commits/intents.js';
 import { historyOf, logOf, overlayHistoryOf } from './history/list-commits.js';
 import { locate } from './history/read-past.js';
@@ -113,10 +112,7 @@ export class Registry {
   constructor(engine: Engine, proposing: Proposals) {
     this.engine = engine;
     this.proposing = proposing;
-    Object.assign(
-      this,
-      recordMethods(engine, (intent, options) => this.#commit(intent, options)),
-    );
+    Object.assign(this, recordMethods(engine, this.#commitPlanned.bind(this)));
   }
 
   get revision(): number {
@@ -166,19 +162,17 @@ export class Registry {
 
   /** Applies all of the changes or none. Only the end state is checked. */
   async commit(changes: readonly Change[], options?: CommitOptions): Promise<CommitResult> {
-    return (await this.#commit(intentOf(changes), options)).result;
+    return this.#commit(intentOf(changes), options);
   }
 
   /** Applies a JSON Patch, which is a list, or else a JSON Merge Patch, to a document or an overlay. */
   async patch(id: string, patch: object, options?: CommitOptions): Promise<CommitResult> {
     const exact = copyExactly(id, { patch }).get('patch') as JsonValue;
     const type = Array.isArray(patch) ? 'json-patch' : 'merge-patch';
-    return (
-      await this.#commit(
-        changing((snapshot) => patched(snapshot, id, type, exact)),
-        options,
-      )
-    ).result;
+    return this.#commit(
+      changing((snapshot) => patched(snapshot, id, type, exact)),
+      options,
+    );
   }
 
   /** The text of a document, or of `core@prod/overlay`, as it was saved; or else as indented JSON. */
@@ -190,9 +184,7 @@ export class Registry {
 
   /** Undoes a commit with a new one. */
   async revert(revision: number, options?: CommitOptions): Promise<CommitResult> {
-    const message = options?.message ?? revertMessage(revision);
-    return (await this.#commit(reverting(this.engine.store, revision), { ...options, message }))
-      .result;
+    return this.#commit(reverting(this.engine.store, revision), options);
   }
 
   /** As `read`, as things were at a revision. */
@@ -264,7 +256,7 @@ export class Registry {
   }
 
   async deleteEnvironment(name: string, options?: CommitOptions): Promise<CommitResult> {
-    return (await this.#commit(deletingEnvironment(name), options)).result;
+    return this.#commit(deletingEnvironment(name), options);
   }
 
   /** Drops for good the values, of one document or of all, that had been replaced or deleted by a revision. */
@@ -346,7 +338,11 @@ export class Registry {
     };
   }
 
-  async #commit(intent: Intent, options: CommitOptions = {}) {
+  async #commit(intent: Intent, options?: CommitOptions): Promise<CommitResult> {
+    return (await this.#commitPlanned(intent, options)).result;
+  }
+
+  async #commitPlanned(intent: Intent, options: CommitOptions = {}) {
     const planned = await this.#requester(options).commit(intent, options);
     return {
       planned,

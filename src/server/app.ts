@@ -44,6 +44,7 @@ import { springRoutes } from './routes/spring.js';
 import { tokenRoutes } from './routes/tokens.js';
 import { watchRoutes } from './routes/watch.js';
 import { webhookRoutes } from './routes/webhooks.js';
+import { documentWriteRoutes } from './routes/write-documents.js';
 import { Provider, type SignOnOptions } from './sign-on/provider.js';
 import { WatchHub } from './watch/hub.js';
 import { WebhookSender } from './webhooks/sender.js';
@@ -60,6 +61,7 @@ export interface AppOptions extends AccessOptions, SignOnOptions {
 const ROUTES = [
   platformRoutes,
   documentRoutes,
+  documentWriteRoutes,
   environmentRoutes,
   overlayRoutes,
   sourceRoutes,

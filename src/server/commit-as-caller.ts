@@ -72,7 +72,12 @@ export function requesterOf(
 }
 
 /** The one way that a route writes records. */
-export async function commit(
+export async function commit(...args: Parameters<typeof commitPlanned>): Promise<CommitResult> {
+  return (await commitPlanned(...args)).result;
+}
+
+/** The same, for a route that needs the plan too. */
+export async function commitPlanned(
   services: Services,
   reply: FastifyReply,
   intent: Intent,

@@ -127,7 +127,7 @@ function* linkUp(before: Snapshot, writes: readonly Write[]) {
   };
 }
 
-/** The same plan, also making some writes of plain kinds. */
+/** The same plan, also making some writes of simple kinds. */
 export function withRecords<Planned extends Plan>(
   planned: Planned,
   writes: readonly Write[],

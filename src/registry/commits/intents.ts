@@ -98,7 +98,3 @@ export function reverting(store: Store, revision: number): Intent {
     return prepareRevert(store, snapshot, revision);
   };
 }
-
-export function revertMessage(revision: number): string {
-  return `Revert revision ${revision}`;
-}

@@ -4,7 +4,7 @@ import { currentValue, isBookkeeping, isDocument, KINDS } from '../../core/kinds
 import { formatId, formatPlatformInEnv, platformOf } from '../../core/model/names.js';
 import { findPlatform, type Snapshot } from '../../core/model/snapshot.js';
 import type { Write } from '../../core/model/writes.js';
-import { altering, type Prepared } from '../../core/planning/prepare.js';
+import { altering, type Prepared, writing } from '../../core/planning/prepare.js';
 import type { Store } from '../../store/store.js';
 import { runInSlices } from '../../support/task.js';
 import { listSome } from '../../support/text.js';
@@ -40,7 +40,7 @@ export async function prepareRevert(
     ...withoutPlatformsInUse(snapshot, undo),
     ...(await platformsToRestore(store, snapshot, revision, undo)),
   ];
-  return { wanted: writes, writes };
+  return writing(writes, { message: `Revert revision ${revision}` });
 }
 
 /** A platform that the commit created stays if it has gained other versions, or overlays, since. */

@@ -31,7 +31,7 @@ export async function prepareProposal(
   actor: Actor,
 ): Promise<{ prepared: Prepared; trial: CheckedPlan }> {
   const { snapshot } = timeline;
-  const { stages = [], origin } = terms;
+  const { stages = [], origin, message = asked.header?.message } = terms;
   checkName(id, 'proposal id');
   const odd = asked.writes.find(({ kind }) => !PROPOSABLE.has(kind));
   if (odd) {
@@ -63,7 +63,11 @@ export async function prepareProposal(
     seed: randomBytes(12).toString('hex'),
   };
   const facts = live.factsAt(snapshot, actor);
-  const prepared = step(review ?? { id, snapshot }, { type: 'send', terms, draft }, facts);
+  const prepared = step(
+    review ?? { id, snapshot },
+    { type: 'send', terms: { ...terms, message }, draft },
+    facts,
+  );
   return { prepared, trial };
 }
 

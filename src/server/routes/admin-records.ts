@@ -10,7 +10,7 @@ import { capitalize } from '../../support/text.js';
 import { CommitResult, RecallResult, WriteQuery } from '../../wire/commits.js';
 import { pluralOf } from '../../wire/names.js';
 import { Strict } from '../../wire/shape.js';
-import { commit } from '../commit-as-caller.js';
+import { commitPlanned } from '../commit-as-caller.js';
 import { type App, route } from '../http/route.js';
 import { IdPath } from '../http/route-schemas.js';
 import type { Services } from '../services.js';
@@ -40,7 +40,7 @@ function addRoutes(app: App, services: Services, kind: AdminKind): void {
         `a ${name} needs tokens, to tell people apart; create one first`,
       );
     const intent = savingRecord(kind, id, terms);
-    const { planned, result } = await commit(services, reply, intent, options);
+    const { planned, result } = await commitPlanned(services, reply, intent, options);
     return movesRanges ? { ...result, stuck: stuckAfter(planned, id) } : result;
   }
 

@@ -3,7 +3,7 @@ import { StemmaError } from '../../core/errors.js';
 import { MAX_COMMIT_BYTES } from '../../core/limits.js';
 import { refuseEnvironment } from '../../core/model/changes.js';
 import { checkEnvironmentName, formatPlatformInEnv } from '../../core/model/names.js';
-import { changing, type Intent, reverting, revertMessage } from '../../registry/commits/intents.js';
+import { changing, type Intent, reverting } from '../../registry/commits/intents.js';
 import { readSources } from '../../registry/sources/keep-comments.js';
 import {
   CommitRequest,
@@ -37,7 +37,7 @@ export function commitRoutes(app: App, services: Services): void {
     errors: [404, 409, 413],
     async handle({ body: { changes, ...options }, query, caller }, reply) {
       const intent = await intentOfChanges(changes, caller);
-      return (await commit(services, reply, intent, { ...query, ...options })).result;
+      return commit(services, reply, intent, { ...query, ...options });
     },
   });
 
@@ -54,9 +54,8 @@ export function commitRoutes(app: App, services: Services): void {
     errors: [404, 409],
     async handle({ params: { revision }, body, query, caller }, reply) {
       await requireAuthorityOver(revision, caller, services);
-      const options = { message: revertMessage(revision), ...query, ...body };
-      return (await commit(services, reply, reverting(services.engine.store, revision), options))
-        .result;
+      const options = { ...query, ...body };
+      return commit(services, reply, reverting(services.engine.store, revision), options);
     },
   });
 }

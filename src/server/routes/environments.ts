@@ -29,8 +29,7 @@ export function environmentRoutes(app: App, services: Services): void {
     answers: { 200: ['Saved.', CommitResult] },
     errors: [404],
     handle: async ({ params: { name }, body, query }, reply) =>
-      (await commit(services, reply, changing([{ op: 'environment', name, ...body }]), query))
-        .result,
+      commit(services, reply, changing([{ op: 'environment', name, ...body }]), query),
   });
 
   route(app, 'DELETE', '/api/-/environments/:name', {
@@ -43,6 +42,6 @@ export function environmentRoutes(app: App, services: Services): void {
     answers: { 200: ['Deleted.', CommitResult] },
     errors: [404, 409],
     handle: async ({ params: { name }, query }, reply) =>
-      (await commit(services, reply, deletingEnvironment(name), query)).result,
+      commit(services, reply, deletingEnvironment(name), query),
   });
 }

@@ -21,7 +21,7 @@ import { quote } from '../../support/text.js';
 import { type Change, CommitResult, Message, Override, WriteQuery } from '../../wire/commits.js';
 import { NewPlatform, NewVersion, PlatformDetails, PlatformListing } from '../../wire/platforms.js';
 import { Ok, Strict, Texts } from '../../wire/shape.js';
-import { commit } from '../commit-as-caller.js';
+import { commit, commitPlanned } from '../commit-as-caller.js';
 import { type App, route } from '../http/route.js';
 import { PlatformPath } from '../http/route-schemas.js';
 import type { Services } from '../services.js';
@@ -81,7 +81,7 @@ export function platformRoutes(app: App, services: Services): void {
         throw invalidRequest(message);
       }
       const change: Change = { op: 'platform', platform, ...rest };
-      const { planned } = await commit(services, reply, changing([change]), query);
+      const { planned } = await commitPlanned(services, reply, changing([change]), query);
       return reply.code(planned.writes.length > 0 ? 201 : 200).send({ ok: true });
     },
   });
@@ -101,7 +101,7 @@ export function platformRoutes(app: App, services: Services): void {
           'a platform has no ETag; only its versions do',
         );
       }
-      return (await commit(services, reply, changing([{ op: 'delete', platform }]), query)).result;
+      return commit(services, reply, changing([{ op: 'delete', platform }]), query);
     },
   });
 
@@ -131,7 +131,7 @@ export function platformRoutes(app: App, services: Services): void {
     errors: [404, 409, 413],
     async handle({ params: { platform }, body, query }, reply) {
       const intent = changing((snapshot) => addVersion(snapshot, platform, body));
-      const { before } = (await commit(services, reply, intent, query)).planned;
+      const { before } = (await commitPlanned(services, reply, intent, query)).planned;
       return reply.code(findEntry(before, platform, body.version) ? 200 : 201).send({ ok: true });
     },
   });

@@ -1,7 +1,7 @@
 import { Type } from 'typebox';
 import { invalidRequest } from '../../core/errors.js';
 import { MAX_COMMIT_BYTES } from '../../core/limits.js';
-import { type Intent, reverting, revertMessage } from '../../registry/commits/intents.js';
+import { type Intent, reverting } from '../../registry/commits/intents.js';
 import { CommitResult, WriteQuery } from '../../wire/commits.js';
 import {
   Proposal,
@@ -90,11 +90,10 @@ export function proposalRoutes(app: App, services: Services): void {
       if (body.baseRevision)
         await services.catchingUp.note({ revision: body.baseRevision }, caller);
       const intent = authorized(await intentOf(body, caller), caller);
-      const message = body.revert === undefined ? undefined : revertMessage(body.revert);
       const sent = await proposals.send(
         params.id,
         intent,
-        { message, ...query, ...body },
+        { ...query, ...body },
         { dryRun },
         requesterOf(services, reply),
       );
