@@ -4,6 +4,7 @@ import { StemmaError } from '../../src/core/errors.js';
 import { EMPTY_SNAPSHOT, entryIn, overlaidEntry } from '../../src/core/model/snapshot.js';
 import { deltaIn } from '../../src/core/planning/plan.js';
 import { commitResult } from '../../src/core/results.js';
+import { ALL_SEEING } from '../../src/core/visibility.js';
 import { printJson } from '../../src/json/print.js';
 import { runAtOnce } from '../../src/support/task.js';
 import { apply } from '../support/core.js';
@@ -53,7 +54,9 @@ it.each([
           continue;
         }
         const planned = apply(snapshot, changes);
-        const { changed, reached } = runAtOnce(commitResult({ ...planned, warnings: [] }));
+        const { changed, reached } = runAtOnce(
+          commitResult({ ...planned, warnings: [] }, false, ALL_SEEING),
+        );
         const { differing, ...result } = modelResult(views, expected);
         expect({ changed, reached }).toEqual(result);
         expect(viewsOf(planned.after)).toEqual(expected);

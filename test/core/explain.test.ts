@@ -4,12 +4,13 @@ import { StemmaError } from '../../src/core/errors.js';
 import { explain } from '../../src/core/insight/explain.js';
 import { EMPTY_SNAPSHOT } from '../../src/core/model/snapshot.js';
 import { locateIn, targetOf } from '../../src/core/read.js';
+import { ALL_SEEING } from '../../src/core/visibility.js';
 import { runAtOnce } from '../../src/support/task.js';
 import { apply, snapshotOf } from '../support/core.js';
 import { histories } from '../support/generate.js';
 
 const explained = (snapshot, reference) =>
-  runAtOnce(explain(locateIn(snapshot, targetOf(reference))));
+  runAtOnce(explain(locateIn(snapshot, targetOf(reference)), ALL_SEEING));
 const platformOf = (id) => id.split('/')[0];
 
 const PARENTS = {

@@ -1,4 +1,5 @@
 // Large work must pause often. Work is counted and not timed: nearly all of it is in collections.
+
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { printOutput } from '../../src/core/formats/print.js';
@@ -6,6 +7,7 @@ import { explain } from '../../src/core/insight/explain.js';
 import { printAllFlags } from '../../src/core/insight/flags.js';
 import { plan } from '../../src/core/planning/plan.js';
 import { prepare } from '../../src/core/planning/prepare.js';
+import { ALL_SEEING } from '../../src/core/visibility.js';
 import { findWarnings } from '../../src/core/warnings/find-warnings.js';
 import { runAtOnce } from '../../src/support/task.js';
 import { OUTPUT_FORMATS } from '../../src/wire/names.js';
@@ -118,7 +120,7 @@ describe('does little between two pauses', () => {
     const output = run('the build', entry.build());
     for (const format of OUTPUT_FORMATS) run(format, printOutput(output, { format }));
     run('flags', printAllFlags(entry));
-    run('explain', explain({ id: entry.id, entry }));
+    run('explain', explain({ id: entry.id, entry }, ALL_SEEING));
     save('the edit', snapshot, { a: edit ?? { first: 1, ...parents.a } });
     expect(excess).toEqual({});
   });

@@ -99,12 +99,12 @@ it('drops one whose sender leaves while it is planned', async () => {
     hasLeft = true;
     return puts({ 'core/1.0.0': {} });
   });
-  function guard() {
+  function requireWanted() {
     if (hasLeft) throw new Error('left');
   }
   expect(
     await revisionsOf([
-      registry.engine.commit(leaving, {}, { guard }),
+      registry.engine.commit(leaving, {}, { requireWanted }),
       registry.put('app/1.0.0', { '@extends': 'core' }),
       registry.put('web/1.0.0', {}),
     ]),

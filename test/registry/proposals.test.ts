@@ -221,7 +221,7 @@ it('planning part of an open proposal gives what planning all of it does', async
       if (!whole) continue;
       const expected = guarded(runAtOnce(changedBy(whole)))
         .filter(({ id }) => !passed.some((guard) => guard.id === id))
-        .flatMap((guard) => sorted(guard.guarded));
+        .flatMap((guard) => sorted(guard.covered));
       const shift = runAtOnce(Shift.of(planned, passed));
       const found = sorted(runAtOnce(shift.in(changeset.find(snapshot, 'p'))));
       expect(found).toEqual(expected.sort());

@@ -186,5 +186,5 @@ it('refuses a schema deeper than a document, and lists one that format 1 let in'
     affected: [],
   });
   await api.put('/api/p/2.0.0', {});
-  expect((await new Api(api.url).rules('contract')).map(({ id }) => id)).toEqual(['c', 'old']);
+  expect((await new Api(api.url).records('contract')).map(({ id }) => id)).toEqual(['c', 'old']);
 });

@@ -21,11 +21,13 @@ export interface Packed {
 
 /** A stream, or a trip through the thread pool, for each of 200,000 small entries costs more than unpacking them. */
 function inBlocks(readAt: ReadAt): ReadAt {
-  let start: number = 0;
+  let start = 0;
   let block: Buffer = Buffer.alloc(0);
   return (position, length) => {
-    if (position < start || position + length > start + block.length) start = position;
-    block = readAt(position, Math.max(length, BLOCK_BYTES));
+    if (position < start || position + length > start + block.length) {
+      start = position;
+      block = readAt(position, Math.max(length, BLOCK_BYTES));
+    }
     return block.subarray(position - start, position - start + length);
   };
 }

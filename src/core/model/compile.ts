@@ -154,7 +154,7 @@ class Compiler {
 
   *#checkSpreads(items: JsonArray, site: Site | undefined): Task<void> {
     let by: string | undefined;
-    let inherited: number = 0;
+    let inherited = 0;
     for (const [index, item] of items.entries()) {
       const spread = spreadOf(item);
       if (spread === '') inherited++;
