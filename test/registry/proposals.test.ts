@@ -10,7 +10,7 @@ import { readScope, scopeOf, storedScope } from '../../src/core/proposals/scope.
 import { Shift } from '../../src/core/proposals/shift.js';
 import { openRegistry, printJson } from '../../src/index.js';
 import { fromPlain } from '../../src/json/plain.js';
-import { changing, ruling } from '../../src/registry/commits/intents.js';
+import { changing, savingRecord } from '../../src/registry/commits/intents.js';
 import { runAtOnce } from '../../src/support/task.js';
 import { put } from '../support/proposals.js';
 
@@ -210,7 +210,7 @@ it('planning part of an open proposal gives what planning all of it does', async
     for (const each of events) {
       const intent =
         each.op === 'recall'
-          ? ruling(recall, 'r', recallOf(each))
+          ? savingRecord(recall, 'r', recallOf(each))
           : changing([{ ...each, content: each.content && fromPlain(each.content) }]);
       const planned = await engine.commit(intent, { dryRun: true }).catch(() => {});
       const { reason } = (planned && proposal.find(planned.after, 'p')) ?? { reason: 'refused' };
