@@ -5,7 +5,7 @@ import { quote } from '../support/text.js';
 import type { EnvironmentListing } from '../wire/environments.js';
 import type { Match } from '../wire/names.js';
 import type { PlatformDetails, PlatformListing } from '../wire/platforms.js';
-import { StemmaError } from './errors.js';
+import { StemmaError, unlessRefused } from './errors.js';
 import { findOverlay, requireEnvironment } from './model/environment.js';
 import type { EnvironmentName, OutputId, PlatformName, VersionId } from './model/ids.js';
 import { explainMiss, type Miss, missingPlatform } from './model/miss.js';
@@ -131,6 +131,12 @@ export function selectId(platform: Platform, text: string, match?: Match): Versi
   const version = select(platform, selector);
   if (!version) throw notFound(explainMiss(platform, selector));
   return formatId(platform.name, version);
+}
+
+/** The highest published version up to this one, which is what its readers get until it is published. */
+export function versionBelow(snapshot: Snapshot, id: VersionId): VersionId | undefined {
+  const platform = findPlatform(snapshot, platformOf(id));
+  return platform && unlessRefused(() => selectId(platform, `<=${versionOf(id)}`));
 }
 
 /** The entry of exactly this name, as writes address it. */

@@ -3,6 +3,7 @@ import type { Task } from '../support/task.js';
 import type { CommitResult } from '../wire/commits.js';
 import type { ResolvedDocument } from '../wire/documents.js';
 import { impactOf, movesOf } from './insight/impact.js';
+import { pageOf } from './insight/whole-change.js';
 import { mentionsOf } from './model/document.js';
 import { documentOf } from './model/environment.js';
 import { idIn } from './model/names.js';
@@ -17,11 +18,10 @@ const MOST_CHANGED_IDS = 1000;
 
 export function* commitResult(
   plan: CheckedPlan,
-  dryRun: boolean | undefined,
+  { dryRun, offset }: { readonly dryRun?: boolean; readonly offset?: number },
   viewer: Viewer,
 ): Task<CommitResult> {
   const { before, after } = plan;
-  const warnings = [...warningsOfBase(plan, viewer), ...plan.warnings].slice(0, MOST_WARNINGS);
   const plain = visibleIds(viewer, plan.changed);
   const overlaid = new Map<string, readonly string[]>();
   for (const [name, { deltas }] of plan.overlaid) {
@@ -48,12 +48,26 @@ export function* commitResult(
     changedCount: [...overlaid.values()].reduce((sum, { length }) => sum + length, plain.length),
     changed,
     ...(names.length > 0 && { reached }),
-    ...(warnings.length > 0 && { warnings }),
+    ...remarksOn(plan, viewer),
     ...(plan.needs?.length && { needs: plan.needs }),
   } as const;
-  return dryRun
-    ? { ...result, impact: yield* impactOf(plan, changed), moved: yield* movesOf(plan) }
-    : result;
+  if (!dryRun) return result;
+  return {
+    ...result,
+    ...(plan.whole && (yield* pageOf(plan.whole, offset))),
+    impact: yield* impactOf(plan, changed),
+    moved: yield* movesOf(plan),
+  };
+}
+
+/** The warnings and notices of a plan, where it has any. */
+export function remarksOn(
+  plan: CheckedPlan,
+  viewer: Viewer,
+): Pick<CommitResult, 'warnings' | 'notices'> {
+  const warnings = [...warningsOfBase(plan, viewer), ...plan.warnings].slice(0, MOST_WARNINGS);
+  const notices = [...(plan.whole?.notices ?? []), ...(plan.notices ?? [])];
+  return { ...(warnings.length > 0 && { warnings }), ...(notices.length > 0 && { notices }) };
 }
 
 export function* resolvedDocument(entry: Entry): Task<ResolvedDocument> {

@@ -16,6 +16,8 @@ interface LeafDelta {
   readonly cameOrWent: boolean;
   /** What is there now, if that is known and no object. */
   readonly value?: JsonValue;
+  /** What was there and what is, if that is known. An object and another value are not, as heirs may merge more into the object. */
+  readonly sides?: readonly [before: Slot, after: Slot];
 }
 
 /** An object before and after. */
@@ -66,7 +68,9 @@ export function* findDelta(before: Slot, after: Slot, known?: Delta): Task<Delta
   if (isObject(before) && isObject(after)) return yield* findObjectDelta(before, after, known);
   if (yield* equalTask(before, after)) return undefined;
   const cameOrWent = before === undefined || after === undefined;
-  return { isSure: true, cameOrWent, value: isObject(after) ? undefined : after };
+  const isExact = cameOrWent || !(isObject(before) || isObject(after));
+  const sides = isExact ? ([before, after] as const) : undefined;
+  return { isSure: true, cameOrWent, value: isObject(after) ? undefined : after, sides };
 }
 
 export function* findObjectDelta(
@@ -88,7 +92,11 @@ export function* findObjectDelta(
   function nextKept(): string | undefined {
     for (let next = earlier.next(); !next.done; next = earlier.next()) {
       if (after.get(next.value[0]) !== undefined) return next.value[0];
-      if (members.push([next.value[0], ADDED_OR_REMOVED]) >= MOST_MEMBERS) break;
+      const removal = {
+        ...ADDED_OR_REMOVED,
+        sides: [next.value[1], undefined] as const,
+      } as LeafDelta;
+      if (members.push([next.value[0], removal]) >= MOST_MEMBERS) break;
     }
     return undefined;
   }

@@ -3,34 +3,46 @@ import { equal, equalTask } from './equal.js';
 import { formatPointer } from './pointer.js';
 import { EMPTY_OBJECT, isObject, type JsonObject, type JsonValue, type Slot } from './value.js';
 
-/** What both sides changed differently is left as theirs, and its JSON Pointer added to `conflicts`. */
+interface Merging {
+  /** Is given the JSON Pointer of each place that both sides changed differently. */
+  readonly conflicts: string[];
+  /** Whose value such a place gets; by default theirs. */
+  readonly prefers?: 'ours';
+  /** Adding or removing an object counts as doing so to each key in it, so the other side's keys there stay. */
+  readonly byLeaf?: boolean;
+}
+
 export function* mergeThreeWays(
   base: Slot,
   ours: Slot,
   theirs: Slot,
-  conflicts: string[],
+  merging: Merging,
   pointer = '',
 ): Task<Slot> {
   if (isPauseDue()) yield;
   if (yield* equalTask(ours, base)) return theirs;
   if ((yield* equalTask(theirs, base)) || (yield* equalTask(ours, theirs))) return ours;
-  if (!isObject(ours) || !isObject(theirs)) {
-    conflicts.push(pointer);
-    return theirs;
+  const absent = merging.byLeaf && isObject(base) ? EMPTY_OBJECT : undefined;
+  const mine = ours === undefined ? absent : ours;
+  const other = theirs === undefined ? absent : theirs;
+  if (!isObject(mine) || !isObject(other)) {
+    merging.conflicts.push(pointer);
+    return merging.prefers ? ours : theirs;
   }
   const common = isObject(base) ? base : EMPTY_OBJECT;
   const merged = new Map<string, JsonValue>();
-  for (const key of keysOfBoth(common, ours, theirs)) {
+  for (const key of keysOfBoth(common, mine, other)) {
+    const inside = pointer + formatPointer([key]);
     const value = yield* mergeThreeWays(
       common.get(key),
-      ours.get(key),
-      theirs.get(key),
-      conflicts,
-      pointer + formatPointer([key]),
+      mine.get(key),
+      other.get(key),
+      merging,
+      inside,
     );
     if (value !== undefined) merged.set(key, value);
   }
-  return merged;
+  return merged.size === 0 && (ours === undefined || theirs === undefined) ? undefined : merged;
 }
 
 /** In their order, unless we changed it. The other side's own keys follow the key that they follow there. */

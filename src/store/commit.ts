@@ -10,6 +10,13 @@ export interface CommitHeader {
   readonly override?: string;
 }
 
+/** A header as the log shows it. That of a landing also says whose change it was. */
+export interface LoggedCommit extends CommitHeader {
+  readonly proposal?: string;
+  readonly authors?: readonly string[];
+  readonly approvers?: readonly string[];
+}
+
 /** In place of a value that has been dropped. No JSON text is empty. */
 export const FORGOTTEN = '';
 

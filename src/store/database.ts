@@ -101,3 +101,8 @@ export async function queryList<Row>(
 function placeholders(values: readonly unknown[]): string {
   return values.map(() => '?').join(',');
 }
+
+/** For those who can do without an answer while the database is away. */
+export function unlessUnavailable(error: unknown): undefined {
+  if (!(error instanceof StemmaError && error.code === 'unavailable')) throw error;
+}

@@ -3,6 +3,7 @@ import { Cohorts } from './cohorts.js';
 import type { Commit, CommitHeader, NewCommit, StoredWrite } from './commit.js';
 import { type Connection, type Database, queryList, type SqlValue } from './database.js';
 import { revisionsOf } from './history.js';
+import { IS_LANDING } from './proposal-log.js';
 
 /** Up to `limit` commits, from just below the revision `before` downwards. */
 export interface Page {
@@ -104,7 +105,17 @@ export class Log {
     before: number,
   ): Promise<{ revision: number; overlay: string | null }[]> {
     const tests: [string, ...SqlValue[]][] = [['revision >= ? AND revision < ?', from, before]];
-    if (author !== undefined) tests.push(['author = ?', JSON.stringify(author)]);
+    if (author !== undefined) {
+      // Also the landings that name the author anywhere; the caller looks at those more closely.
+      tests.push([
+        `(author = ? OR revision IN (SELECT revision FROM stemma_writes WHERE revision >= ? AND revision < ?
+          AND ${IS_LANDING} AND replace(value, ?, '') <> value))`,
+        JSON.stringify(author),
+        from,
+        before,
+        JSON.stringify(author),
+      ]);
+    }
     if (platform !== undefined) {
       // "0" follows "/", and "A" follows "@".
       tests.push([

@@ -79,6 +79,16 @@ export class Records {
     return row?.last ?? 0;
   }
 
+  /** The keys of a kind that were written or deleted after one revision, and up to another. */
+  async writtenBetween(after: number, upTo: number, kind: string): Promise<string[]> {
+    // The `||` keeps the database to the index of revisions, as there are few of those.
+    const rows = await this.database.query<{ key: string }>(
+      "SELECT DISTINCT key FROM stemma_writes WHERE revision > ? AND revision <= ? AND kind || '' = ?",
+      [after, upTo, kind],
+    );
+    return rows.map(({ key }) => key);
+  }
+
   /** Those of the keys that were written or deleted after a revision. */
   async writtenAfter(revision: number, kind: string, keys: readonly string[]): Promise<string[]> {
     const rows = await queryList<{ key: string }>(this.database, keys, (list) => [

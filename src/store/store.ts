@@ -7,6 +7,7 @@ import { type HistoryRows, historyUpTo, insertHistory } from './history.js';
 import { Holds } from './holds.js';
 import { Log } from './log.js';
 import { MIGRATIONS } from './migrations.js';
+import { ProposalLog } from './proposal-log.js';
 import { Pushes } from './pushes.js';
 import { Records } from './records.js';
 import { Rejections } from './rejections.js';
@@ -41,6 +42,7 @@ interface StatusRow extends Pick<Status, 'head' | 'time' | 'id'> {
 export class Store {
   readonly log: Log;
   readonly records: Records;
+  readonly proposals: ProposalLog;
   readonly pushes: Pushes;
   readonly rejections: Rejections;
   readonly holds: Holds;
@@ -55,6 +57,7 @@ export class Store {
   constructor(private readonly database: Database) {
     this.log = new Log(database);
     this.records = new Records(database);
+    this.proposals = new ProposalLog(database);
     this.pushes = new Pushes(database);
     this.rejections = new Rejections(database);
     this.holds = new Holds(database);

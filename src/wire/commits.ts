@@ -4,13 +4,28 @@ import type { JsonObject } from '../json/value.js';
 import { Content } from './documents.js';
 import { EnvironmentTerms } from './environments.js';
 import { Scheme } from './platforms.js';
-import { OneOfText, Revision, revision, type Shape, Strict, TextOrNull, Texts } from './shape.js';
+import {
+  ExactValue,
+  OneOfText,
+  Revision,
+  revision,
+  type Shape,
+  Strict,
+  TextOrNull,
+  Texts,
+} from './shape.js';
 
 export const Message = Type.String({ maxLength: 10_000, description: 'Why the change is made.' });
 
 export const Override = Type.String({
   maxLength: 1000,
   description: 'For an admin: pass the policies, for this reason, which the log keeps.',
+});
+
+export const Offset = Type.Integer({
+  minimum: 0,
+  maximum: Number.MAX_SAFE_INTEGER,
+  description: 'Skip so many `edits` and `differences`.',
 });
 
 export type WriteQuery = Shape<typeof WriteQuery>;
@@ -20,7 +35,13 @@ export const WriteQuery = Strict({
     Type.Boolean({ description: 'Check it and show its impact, but store nothing.' }),
   ),
   strict: Type.Optional(Type.Boolean({ description: 'Refuse it if there are warnings.' })),
+  failOn: Type.Optional(
+    Type.String({
+      description: 'Refuse it if it has a warning or notice of these codes, separated by commas.',
+    }),
+  ),
   override: Type.Optional(Override),
+  offset: Type.Optional(Offset),
 });
 
 const platform = Type.String();
@@ -125,6 +146,26 @@ export const Patch = Type.Array(
 export type Impact = Shape<typeof Impact>;
 export const Impact = Type.Object({ id: Type.String(), patch: Patch });
 
+const valueChange = {
+  path: Type.String({ description: 'A JSON Pointer.' }),
+  from: Type.Optional(ExactValue),
+  to: Type.Optional(ExactValue),
+};
+
+/** One key that a commit writes. With neither side, it stands for a write that changes no value. */
+export type Edit = Shape<typeof Edit>;
+export const Edit = Type.Object({ kind: Type.String(), key: Type.String(), ...valueChange });
+
+/** One change of a value, and the outputs that have it. */
+export type Difference = Shape<typeof Difference>;
+export const Difference = Type.Object({
+  ...valueChange,
+  count: Type.Integer(),
+  ids: Type.Array(Type.String(), { description: 'Up to 20; those that a policy guards first.' }),
+  environments: Texts,
+  guarded: Type.Boolean({ description: 'Whether a policy guards one of them.' }),
+});
+
 /** The ids that a reference selects before and after a commit; `null` for none. */
 export type Move = Shape<typeof Move>;
 export const Move = Type.Object({ reference: Type.String(), from: TextOrNull, to: TextOrNull });
@@ -157,6 +198,36 @@ export const CommitResult = Type.Object({
     }),
   ),
   warnings: Type.Optional(Type.Array(Warning, { description: 'If there are any; at most 100.' })),
+  notices: Type.Optional(
+    Type.Array(Warning, { description: 'Like warnings, but `strict` ignores them.' }),
+  ),
+  edits: Type.Optional(
+    Type.Array(Edit, {
+      description: 'In a dry run: what it writes, key by key; up to 1,000 from `offset`.',
+    }),
+  ),
+  editCount: Type.Optional(Type.Integer()),
+  comparedWith: Type.Optional(
+    Type.Record(Type.String(), TextOrNull, {
+      description:
+        'By each new document in `edits`, the version below it that it is compared with.',
+    }),
+  ),
+  differences: Type.Optional(
+    Type.Array(Difference, {
+      description:
+        'In a dry run: each distinct change of a value, over all the outputs that the caller may read; guarded ones first, then the rarest; up to 1,000 from `offset`.',
+    }),
+  ),
+  differenceCount: Type.Optional(Type.Integer()),
+  movedHeirs: Type.Optional(
+    Type.Object(
+      { count: Type.Integer(), ids: Texts },
+      {
+        description: 'In a dry run: outputs that stay the same, but inherit from another version.',
+      },
+    ),
+  ),
   needs: Type.Optional(
     Type.Array(Need, { description: 'In a dry run: the approvals that it would take.' }),
   ),

@@ -1,6 +1,14 @@
 import Type from 'typebox';
 import { Patch } from './commits.js';
-import { OneOfText, Revision, revision, type Shape, TextOrNull } from './shape.js';
+import {
+  ExactValue,
+  OneOfText,
+  Revision,
+  revision,
+  type Shape,
+  TextOrNull,
+  Texts,
+} from './shape.js';
 import { Side } from './transfer.js';
 
 /** `author` and `message` are `null` for a caller who may not see them. */
@@ -11,6 +19,16 @@ export const LogItem = Type.Object({
   author: TextOrNull,
   message: TextOrNull,
   override: Type.Optional(Type.String({ description: 'Why an admin passed a policy.' })),
+  proposal: Type.Optional(Type.String({ description: 'Of a landing, as are the next two.' })),
+  authors: Type.Optional(Texts),
+  approvers: Type.Optional(Texts),
+  from: Type.Optional(ExactValue),
+  to: Type.Optional(ExactValue),
+  forgotten: Type.Optional(
+    Type.Literal(true, {
+      description: 'With `path`: the value before this commit has been dropped.',
+    }),
+  ),
 });
 
 export type CommitDetails = Shape<typeof CommitDetails>;
@@ -29,6 +47,18 @@ export type PageQuery = Shape<typeof PageQuery>;
 export const PageQuery = Type.Object({
   before: Type.Optional(revision('Start below this revision.')),
   limit: Type.Optional(Type.Integer({ minimum: 1, maximum: 1000, description: '50 by default.' })),
+});
+
+export type HistoryQuery = Shape<typeof HistoryQuery>;
+export const HistoryQuery = Type.Object({
+  ...PageQuery.properties,
+  path: Type.Optional(
+    Type.String({
+      maxLength: 1024,
+      description:
+        'Dotted, or a JSON Pointer: only the commits that changed the value there, with `from` and `to`. It examines up to 200; `Stemma-Next` is then the `before` to go on with.',
+    }),
+  ),
 });
 
 export type LogQuery = Shape<typeof LogQuery>;
@@ -71,5 +101,5 @@ export const DiffQuery = Type.Object({
   of: Type.Optional(Side),
 });
 
-export type Difference = Shape<typeof Difference>;
-export const Difference = Type.Object({ patch: Patch });
+export type Comparison = Shape<typeof Comparison>;
+export const Comparison = Type.Object({ patch: Patch });

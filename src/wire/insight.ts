@@ -50,7 +50,14 @@ export type Graph = Shape<typeof Graph>;
 export const Graph = Type.Object({
   nodes: Type.Array(Type.Object({ id, published: Type.Boolean(), recalled: Type.Boolean() })),
   /** `from` extends `to`, by this reference. */
-  edges: Type.Array(Type.Object({ from: id, to: id, reference: Type.String() })),
+  edges: Type.Array(
+    Type.Object({
+      from: id,
+      to: id,
+      reference: Type.String(),
+      overlay: Type.Optional(Type.String({ description: 'If it is written in one.' })),
+    }),
+  ),
 });
 
 export type LimitedGraph = Shape<typeof LimitedGraph>;
@@ -59,8 +66,13 @@ export const LimitedGraph = Type.Object({
   omitted: Type.Integer({ description: 'How many nodes `limit` left out.' }),
 });
 
+const environment = Type.Optional(
+  Type.String({ description: 'Add the references of the overlays there.' }),
+);
+
 export type GraphQuery = Shape<typeof GraphQuery>;
 export const GraphQuery = Type.Object({
+  environment,
   around: Type.Optional(
     Type.String({ description: 'Only this reference, its ancestors and its dependents.' }),
   ),
@@ -89,6 +101,7 @@ export const PlatformGraph = Type.Object({
 
 export type PlatformGraphQuery = Shape<typeof PlatformGraphQuery>;
 export const PlatformGraphQuery = Type.Object({
+  environment,
   expand: Type.Optional(
     Type.String({ description: 'Platforms to give as their versions, separated by commas.' }),
   ),
@@ -102,7 +115,7 @@ export const SearchQuery = Type.Object({
   q: Type.String({
     minLength: 1,
     maxLength: 1000,
-    description: 'Part of a dotted path, or of a value.',
+    description: 'Part of a dotted path, of a JSON Pointer, or of a value.',
   }),
   limit: Type.Optional(Type.Integer({ minimum: 1, maximum: 1000, description: '100 by default.' })),
 });

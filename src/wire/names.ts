@@ -24,3 +24,26 @@ export type Plural<Name extends string> = Name extends `${infer Stem}y` ? `${Ste
 export function pluralOf(name: string): string {
   return name.endsWith('y') ? `${name.slice(0, -1)}ies` : `${name}s`;
 }
+
+/** Every code of a commit's warnings and notices. `failOn` takes only these, so that a typo is refused. */
+export const WARNING_CODES = [
+  'aborts_proposal',
+  'blanks_object',
+  'doubtful_scalar',
+  'drastic_change',
+  'drops_comments',
+  'looks_secret',
+  'matches_nothing',
+  'near_miss_key',
+  'override_undone',
+  'replaces_other_value',
+  'stage_adds_nobody',
+  'type_changed',
+  'undoes_live_edit',
+  'unknown_keyword',
+  'unmeetable_policy',
+  'unset_nothing',
+  'writes_base',
+] as const;
+
+export type WarningCode = (typeof WARNING_CODES)[number];

@@ -1,8 +1,8 @@
 import { Type } from 'typebox';
-import { CommitRequest, CommitResult, Need, RequestedChange } from './commits.js';
+import { CommitRequest, CommitResult, Edit, Need, RequestedChange } from './commits.js';
 import { Reader } from './documents.js';
 import { PROPOSAL_STATES } from './names.js';
-import { OneOfText, revision, type Shape, Strict, TextOrNull, Texts } from './shape.js';
+import { OneOfText, Revision, revision, type Shape, Strict, TextOrNull, Texts } from './shape.js';
 
 export type Stage = Shape<typeof Stage>;
 export const Stage = Strict({
@@ -29,7 +29,9 @@ export const ProposalRequest = Strict(
   {
     ...CommitRequest.properties,
     changes: Type.Optional(Type.Array(RequestedChange)),
-    revert: Type.Optional(revision('In place of `changes`: those that undo this commit.')),
+    revert: Type.Optional(
+      revision('In place of `changes`: those that undo this commit; with `merge`, only its keys.'),
+    ),
     stages: Type.Optional(Type.Array(Stage)),
     abortAfter,
   },
@@ -46,6 +48,23 @@ export const ProposalRequest = Strict(
 
 export const State = OneOfText(PROPOSAL_STATES);
 
+export type ProposalsQuery = Shape<typeof ProposalsQuery>;
+export const ProposalsQuery = Type.Object({
+  state: Type.Optional(State),
+  limit: Type.Optional(
+    Type.Integer({
+      minimum: 1,
+      maximum: 1000,
+      description: 'With this or `before`, the newest come first.',
+    }),
+  ),
+  before: Type.Optional(
+    Type.String({
+      description: 'Only those opened before this one: its id, its `openedAt`, or a revision.',
+    }),
+  ),
+});
+
 export type Proposal = Shape<typeof Proposal>;
 export const Proposal = Type.Object({
   id: Type.String(),
@@ -55,7 +74,13 @@ export const Proposal = Type.Object({
   stages: Type.Array(Stage),
   abortAfter,
   seed: Type.String(),
-  digest: Type.String({ description: 'Names all of it but the message.' }),
+  digest: Type.String({ description: 'Names its edits and its stages.' }),
+  openedAt: Type.Optional(
+    Type.String({ description: 'Left out only while the database is away.' }),
+  ),
+  endedAt: Type.Optional(Type.String()),
+  endedBy: Type.Optional(TextOrNull),
+  landedRevision: Type.Optional(Revision),
   authors: Texts,
   approvals: Texts,
   reason: Type.Optional(Type.String({ description: 'Why it was aborted, or is stale.' })),
@@ -107,5 +132,28 @@ export const ProposalDetails = Type.Object({
   approvers: Type.Array(Type.Object({ policy: Type.String(), approvers: Texts }), {
     description: 'For each of `needs` whose policy names them, those who have not approved yet.',
   }),
+  comments: Type.Array(
+    Type.Object({ author: Type.String(), time: Type.String(), text: Type.String() }),
+    {
+      description: 'Oldest first, for whoever may see its message.',
+    },
+  ),
+  amendment: Type.Optional(
+    Type.Object(
+      {
+        author: Type.String(),
+        time: Type.String(),
+        edits: Type.Array(Edit),
+        editCount: Type.Integer(),
+      },
+      { description: 'What its last sending changed. `from` is what it gave there until then.' },
+    ),
+  ),
+  hidesOutputs: Type.Optional(
+    Type.Literal(true, {
+      description: 'For an approver: it reaches outputs that they may not read.',
+    }),
+  ),
+  mayAmend: Type.Boolean({ description: 'Whether the caller may amend or reopen it.' }),
   maySteer: Type.Boolean({ description: 'Whether the caller may advance and abort it.' }),
 });

@@ -19,6 +19,9 @@ const rights = {
   overlaysOnly: Type.Optional(
     Type.Boolean({ description: 'It writes no documents that environments share.' }),
   ),
+  planOnly: Type.Optional(
+    Type.Boolean({ description: 'It has its write rights for dry runs alone.' }),
+  ),
   defaultEnvironment: Type.Optional(
     Type.String({ description: 'Where it reads when a request names none.' }),
   ),

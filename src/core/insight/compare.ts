@@ -1,11 +1,10 @@
 import { diff, type PatchOperation, sizeOfPatch } from '../../json/diff.js';
+import type { JsonObject } from '../../json/value.js';
 import type { Task } from '../../support/task.js';
 import type { Side } from '../../wire/transfer.js';
-import { splitRevision } from '../model/names.js';
-import type { Entry } from '../output/entry.js';
+import { formatPlatformInEnv, splitRevision } from '../model/names.js';
 import { type ReadTarget, targetOf } from '../read.js';
 import { budgetFor } from './budget.js';
-import { sideOf } from './export.js';
 
 /** One side of a comparison is a reference, which `@12` at its end reads at revision 12. */
 export function sideTarget(text: string): ReadTarget {
@@ -13,12 +12,31 @@ export function sideTarget(text: string): ReadTarget {
   return targetOf(reference, { at });
 }
 
-export function* patchBetween(
-  from: Entry,
-  to: Entry,
+/**
+ * For each side of a comparison of documents, the overlay that it means, if it does: one that names an
+ * environment but no version, or the same version as the other side. All environments share a version's document.
+ */
+export function overlaysCompared(
+  from: string,
+  to: string,
   side: Side = 'output',
-): Task<PatchOperation[]> {
-  const patch = yield* diff(yield* sideOf(from, side), yield* sideOf(to, side));
+): (string | undefined)[] {
+  const targets = [from, to].map(sideTarget);
+  const [one, other] = targets as [ReadTarget, ReadTarget];
+  const isOneVersion =
+    one.platform === other.platform && one.selector === other.selector && one.at === other.at;
+  return [from, to].map((text, index) => {
+    const { platform, environment, selector } = targets[index] as ReadTarget;
+    const isBoth = isOneVersion && one.environment !== undefined && other.environment !== undefined;
+    const isOverlay = isBoth || selector === 'overlay' || !text.includes('/');
+    return side === 'content' && environment && isOverlay
+      ? formatPlatformInEnv(platform, environment)
+      : undefined;
+  });
+}
+
+export function* patchBetween(from: JsonObject, to: JsonObject): Task<PatchOperation[]> {
+  const patch = yield* diff(from, to);
   budgetFor('the patch')(yield* sizeOfPatch(patch));
   return patch;
 }

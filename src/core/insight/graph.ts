@@ -2,8 +2,8 @@ import { mapTask, sortedTexts } from '../../support/collections.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import type { Dependent, Graph } from '../../wire/insight.js';
 import { mentionsOf } from '../model/document.js';
-import type { Environment } from '../model/environment.js';
-import { idIn, splitEnvironment } from '../model/names.js';
+import { type Environment, overlaysOn } from '../model/environment.js';
+import { idIn, platformOf, splitEnvironment } from '../model/names.js';
 import { entryOf, heirsByOverlay, type Snapshot } from '../model/snapshot.js';
 import { type Located, recallIdOf } from '../read.js';
 
@@ -36,7 +36,8 @@ function heirsOf(snapshot: Snapshot, id: string, environment?: Environment): Tas
 }
 
 export function* dependentsOf(located: Pick<Located, 'snapshot' | 'id'>): Task<Dependent[]> {
-  const [{ snapshot }, [id, name]] = [located, splitEnvironment(located.id)];
+  const { snapshot } = located;
+  const [id, name] = splitEnvironment(located.id);
   const rings = yield* heirsOf(snapshot, id, snapshot.environments.get(name ?? ''));
   const direct = new Set(rings[0]);
   return yield* mapTask(yield* sortedTexts(rings.flat()), (each) => ({
@@ -46,11 +47,15 @@ export function* dependentsOf(located: Pick<Located, 'snapshot' | 'id'>): Task<D
 }
 
 /** An id with its ancestors and its dependents, nearest first. */
-export function* lineageOf(snapshot: Snapshot, id: string): Task<string[]> {
+export function* lineageOf(
+  snapshot: Snapshot,
+  id: string,
+  environment?: Environment,
+): Task<string[]> {
   const above = yield* ringsAround(id, (child) =>
-    mapTask(entryOf(snapshot, child).parents.values(), (parent) => parent.id),
+    mapTask(edgesFrom(snapshot, child, environment), ({ to }) => to),
   );
-  const below = yield* heirsOf(snapshot, id);
+  const below = yield* heirsOf(snapshot, id, environment);
   const longer = above.length > below.length ? above : below;
   return [[id], ...longer.flatMap((_, ring) => [above[ring] ?? [], below[ring] ?? []])].flat();
 }
@@ -60,18 +65,34 @@ export function* allIds({ entries }: Snapshot): Task<string[]> {
 }
 
 /** These ids, and the edges between them. */
-export function* graphOf(snapshot: Snapshot, ids: readonly string[]): Task<Graph> {
+export function* graphOf(
+  snapshot: Snapshot,
+  ids: readonly string[],
+  environment?: Environment,
+): Task<Graph> {
   const members = new Set(ids);
   const edges: Graph['edges'][number][] = [];
   const nodes = yield* mapTask(yield* sortedTexts(ids), (id) => {
-    const entry = entryOf(snapshot, id);
-    for (const [reference, text] of mentionsOf(entry.document)) {
-      const to = entry.parent(text).id;
-      if (members.has(to)) edges.push({ from: id, to, reference });
-    }
+    for (const edge of edgesFrom(snapshot, id, environment))
+      if (members.has(edge.to)) edges.push(edge);
     return nodeOfVersion(snapshot, id);
   });
   return { nodes, edges };
+}
+
+/** By its own document and, in an environment, by the overlays on its platform. */
+function* edgesFrom(
+  snapshot: Snapshot,
+  from: string,
+  environment?: Environment,
+): Iterable<Graph['edges'][number]> {
+  const entry = entryOf(snapshot, from);
+  for (const [reference, text] of mentionsOf(entry.document))
+    yield { from, to: entry.parent(text).id, reference };
+  if (!environment || !entry.document.published) return;
+  for (const { saved, laid } of overlaysOn(snapshot.environments, environment, platformOf(from)))
+    for (const [reference, text] of mentionsOf(saved))
+      yield { from, to: snapshot.overlayLinks.targetOf(text), reference, overlay: laid.overlay };
 }
 
 export function nodeOfVersion(snapshot: Snapshot, id: string): Graph['nodes'][number] {

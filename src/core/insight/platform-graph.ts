@@ -1,8 +1,9 @@
 import { mapTask, sortTask } from '../../support/collections.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import type { PlatformGraph, PlatformGraphQuery } from '../../wire/insight.js';
-import { formatId, platformOf } from '../model/names.js';
-import type { Snapshot } from '../model/snapshot.js';
+import type { Environment } from '../model/environment.js';
+import { formatId, formatPlatformInEnv, platformOf, splitPlatformInEnv } from '../model/names.js';
+import { publishedIds, type Snapshot } from '../model/snapshot.js';
 import { sees, type Viewer } from '../visibility.js';
 import { nodeOfVersion } from './graph.js';
 
@@ -15,6 +16,7 @@ export function* platformGraph(
   snapshot: Snapshot,
   viewer: Viewer,
   { expand = '', around, limit = 40 }: PlatformGraphQuery,
+  environment?: Environment,
 ): Task<PlatformGraph> {
   const expanded = new Set(expand.split(','));
   const nodeOf = (id: string) => (expanded.has(platformOf(id)) ? id : platformOf(id));
@@ -22,20 +24,35 @@ export function* platformGraph(
     viewer.canRead(each.name) ? each : undefined,
   );
 
+  /** An overlay stands for each version of its platform, if it applies in the environment. */
+  function* versionsOf(users: Iterable<string>): Iterable<[id: string, overlay?: string]> {
+    for (const user of users) {
+      const [platform, name] = splitPlatformInEnv(user);
+      if (name === undefined) yield [user];
+      else if (
+        environment?.lineage.includes(name) &&
+        viewer.canRead(formatPlatformInEnv(platform, environment.name))
+      )
+        for (const id of publishedIds(snapshot, platform)) yield [id, user];
+    }
+  }
+
   const edges = new Map<string, Edge>();
   const heirCounts = new Map<string, number>();
   const neighbours = new Set([around]);
   for (const { name } of platforms) {
-    for (const { reference, target, users } of snapshot.links.toPlatform(name)) {
-      for (const user of users) {
+    for (const { reference, target, users } of [snapshot.links, snapshot.overlayLinks].flatMap(
+      (links) => [...links.toPlatform(name)],
+    )) {
+      for (const [user, overlay] of versionsOf(users)) {
         if (isPauseDue()) yield;
         if (!sees(viewer, user)) continue;
         if (name === around || platformOf(user) === around)
           neighbours.add(name).add(platformOf(user));
         for (const parent of [name, target])
           heirCounts.set(parent, (heirCounts.get(parent) ?? 0) + 1);
-        const edge = { from: nodeOf(user), to: nodeOf(target), reference: reference.text };
-        if (edge.from !== edge.to) edges.set(`${edge.from} ${edge.reference}`, edge);
+        const edge = { from: nodeOf(user), to: nodeOf(target), reference: reference.text, overlay };
+        if (edge.from !== edge.to) edges.set(`${edge.from} ${edge.reference} ${overlay}`, edge);
       }
     }
     if (isPauseDue()) yield;

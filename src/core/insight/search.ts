@@ -1,5 +1,5 @@
 import { unpacked } from '../../json/packed.js';
-import { formatPointer } from '../../json/pointer.js';
+import { formatPointer, parsePointer } from '../../json/pointer.js';
 import { isArray, isScalar, type JsonArray, type JsonObject, textOf } from '../../json/value.js';
 import { mapTask, sortBy, sortTask } from '../../support/collections.js';
 import { isPauseDue, type Task } from '../../support/task.js';
@@ -21,6 +21,8 @@ export function* search(
   limit: number,
 ): Task<SearchResult> {
   const wanted = text.toLowerCase();
+  // As a JSON Pointer, it names the same keys.
+  const wantedPath = parsePointer(wanted)?.join('.') || wanted;
   const matches: SearchResult['matches'][number][] = [];
   const path: (string | number)[] = [];
   let bytes = 0;
@@ -38,7 +40,7 @@ export function* search(
   ): Task<boolean> {
     for (const [key, value] of isArray(container) ? container.entries() : container) {
       const dotted = tail + String(key).toLowerCase();
-      const isMatch = isInMatch || dotted.includes(wanted);
+      const isMatch = isInMatch || dotted.includes(wanted) || dotted.includes(wantedPath);
       path.push(key);
       if (!isScalar(value) && (isArray(value) ? value.length : value.size) > 0) {
         if (yield* walk(id, value, `${dotted}.`.slice(-wanted.length), isMatch)) return true;

@@ -35,6 +35,10 @@ export const grant = defineRecord(
     admin: optional(flag()),
     environments: optional(scope()),
     overlaysOnly: described('It writes no documents that environments share.', optional(flag())),
+    planOnly: described('It has its write rights for dry runs alone.', {
+      ...optional(flag()),
+      format: 3,
+    }),
     defaultEnvironment: described('Where it reads when a request names none.', optional(text())),
   },
   {

@@ -12,7 +12,7 @@ import { lock } from './lock.js';
 import { overlay } from './overlay.js';
 import { platform } from './platform.js';
 import { policy } from './policy.js';
-import { changeset, proposal } from './proposal.js';
+import { changeset, comment, proposal } from './proposal.js';
 import { recall } from './recall.js';
 import type { RuleKind } from './rule.js';
 import { source } from './source.js';
@@ -41,6 +41,7 @@ export const KINDS: ReadonlyMap<string, RecordKind> = new Map(
     ...ADMIN_TABLE,
     proposal,
     changeset,
+    comment,
     forgetting,
   }),
 );
@@ -61,6 +62,15 @@ export function formatOf({ kind, value }: Pick<Write, 'kind'> & { value?: Slot }
   const { format = 1, fields } = KINDS.get(kind) ?? {};
   if (!fields || !isObject(value)) return format;
   return Math.max(format, ...Array.from(value, ([name]) => fields[name]?.format ?? 1));
+}
+
+export function isLogOnly({ kind }: Pick<Write, 'kind'>): boolean {
+  return KINDS.get(kind)?.isLogOnly === true;
+}
+
+export function staysInMemory(write: Write): boolean {
+  const { kind, value } = write;
+  return !isLogOnly(write) && !(isObject(value) && KINDS.get(kind)?.leavesMemory?.(value));
 }
 
 export function isBookkeeping({ kind }: Key): boolean {

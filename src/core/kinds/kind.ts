@@ -1,4 +1,4 @@
-import type { JsonValue, Slot } from '../../json/value.js';
+import type { JsonObject, JsonValue, Slot } from '../../json/value.js';
 import type { Task } from '../../support/task.js';
 import type { Warning } from '../../wire/commits.js';
 import type { Snapshot } from '../model/snapshot.js';
@@ -19,6 +19,10 @@ export interface RecordKind {
   readonly isSimple?: boolean;
   /** Whether it only follows the course of a proposal. It is never reverted, and owns no commit. */
   readonly isBookkeeping?: boolean;
+  /** Whether snapshots never hold it, and it is read from the log instead. */
+  readonly isLogOnly?: boolean;
+  /** Whether a snapshot drops it once it has this value. It is then read from the log. */
+  leavesMemory?(value: JsonObject): boolean;
   /** Throws to refuse a new commit. It is given each write, of any kind; replays are not checked. */
   check?(before: Snapshot, write: Write): void;
 }

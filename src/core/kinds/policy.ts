@@ -6,6 +6,7 @@ import { amount, anyTexts, described, optional, scope, texts } from './fields.js
 import type { TermsOf } from './kind.js';
 import { defineRecord } from './record.js';
 
+const LONGEST_UNDO_SECONDS = 365 * 24 * 60 * 60;
 const APPROVER = /^(?:token|grant):./s;
 
 /** Outputs that change only by a proposal with enough approvals. */
@@ -22,6 +23,10 @@ export const policy = defineRecord(
     approvers: described(
       '`token:NAME` or `grant:ID`. By default, whoever may write what it guards.',
       optional(texts()),
+    ),
+    undoSeconds: described(
+      'For so long after a proposal has landed, whoever sent or approved it may revert it with no approval.',
+      { ...optional(amount(0, LONGEST_UNDO_SECONDS)), format: 3 },
     ),
   },
   {

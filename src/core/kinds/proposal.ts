@@ -1,11 +1,14 @@
 import { requireObject } from '../../json/errors.js';
 import { isArray, type JsonArray, type JsonObject, type JsonValue } from '../../json/value.js';
+import { sortTask } from '../../support/collections.js';
+import type { Task } from '../../support/task.js';
 import { MAX_READER_LENGTH, PROPOSAL_STATES, type ProposalState } from '../../wire/names.js';
 import type { Stage } from '../../wire/proposals.js';
 import { invalidRequest } from '../errors.js';
 import { MOST_REJECTIONS } from '../limits.js';
 import type { Actor } from '../model/actor.js';
 import { isReader } from '../model/names.js';
+import type { Snapshot } from '../model/snapshot.js';
 import type { Write } from '../model/writes.js';
 import { amount, anyTexts, flag, listOf, oneOf, optional, scope, text, texts } from './fields.js';
 import type { RecordKind } from './kind.js';
@@ -92,8 +95,34 @@ export const proposal = defineInternalRecord<ProposalRecord>(
     name: 'proposal',
     format: 2,
     isBookkeeping: true,
+    leavesMemory: (value) => value.get('endedAt') !== undefined,
     validate: ({ stages }) => checkStages(stages),
   },
+);
+
+/** A proposal's record as some writes leave it. One that they end is in no snapshot. */
+export function proposalAfter(
+  { after, writes }: { readonly after: Snapshot; readonly writes: readonly Write[] },
+  id: string,
+): ProposalRecord | undefined {
+  const written = writes.findLast(({ kind, key }) => kind === proposal.name && key === id);
+  return written ? proposal.termsOf(written.value as JsonObject) : proposal.find(after, id);
+}
+
+export function peopleOf({
+  authors,
+  approvals,
+}: ProposalRecord): Record<'authors' | 'approvers', string[]> {
+  return { authors: authors.map(({ name }) => name), approvers: approvals.map(({ name }) => name) };
+}
+
+export const LONGEST_COMMENT = 10_000;
+
+/** Each value under a proposal's id is one comment. Its commit says who made it, and when. */
+export const comment = defineInternalRecord<{ readonly seed: string; readonly text: string }>(
+  // The seed tells it from the comments of an earlier proposal with that id.
+  { seed: text(), owners: anyTexts(), text: text() },
+  { name: 'comment', format: 3, isBookkeeping: true, isLogOnly: true },
 );
 
 export function checkStages(stages: readonly Stage[]): void {
@@ -113,7 +142,10 @@ export function checkStages(stages: readonly Stage[]): void {
   }
 }
 
-/** What a proposal would write. It is deleted when that ends, so these are the live ones. */
+/**
+ * What a proposal would write, made on the store as it was when this was last written. A commit to one of its
+ * documents rewrites it. It is deleted when the proposal ends, so these are the live ones.
+ */
 export interface Changeset {
   readonly writes: readonly Write[];
   readonly origin?: 'push';
@@ -152,6 +184,11 @@ export function readChangeset(stored: JsonObject): Changeset {
     value: write.get('value'),
   }));
   return { writes, origin: stored.get('origin') as 'push' | undefined };
+}
+
+/** One order, so that the same changes in another are no amendment. */
+export function inStoredOrder(writes: readonly Write[]): Task<Write[]> {
+  return sortTask(writes, ({ kind, key }) => `${key} ${kind}`);
 }
 
 /** It shares the documents, where `fromPlain` would copy them. */

@@ -9,7 +9,8 @@ import { asWarning, type Mistake } from '../warnings/mistakes.js';
 import { type Fields, parseFields, type RecordOf } from './fields.js';
 import type { AdminKind, AdminTerms, RecordKind } from './kind.js';
 
-interface RecordDefinition<Terms> extends Pick<RecordKind, 'format' | 'isBookkeeping'> {
+interface RecordDefinition<Terms>
+  extends Pick<RecordKind, 'format' | 'isBookkeeping' | 'isLogOnly' | 'leavesMemory'> {
   readonly name: string;
   /** By default, as `JSON.parse` would. */
   read?(value: JsonObject): Terms;
@@ -22,6 +23,7 @@ interface RecordDefinition<Terms> extends Pick<RecordKind, 'format' | 'isBookkee
 /** A kind of record that no output depends on. Its terms stay one object for as long as it does not change. */
 export interface SimpleKind<Terms> extends Omit<AdminKind<Terms>, 'admin'> {
   find(snapshot: Pick<Snapshot, 'records'>, id: string): Terms | undefined;
+  termsOf(value: JsonObject): Terms;
   /** By id. */
   list(snapshot: Pick<Snapshot, 'records'>): ReadonlyMap<string, Terms>;
   /** The write that saves these terms or, with none, deletes the record. */
@@ -66,6 +68,9 @@ export function defineInternalRecord<Terms extends object>(
     format: definition.format,
     isSimple: true,
     isBookkeeping: definition.isBookkeeping,
+    isLogOnly: definition.isLogOnly,
+    leavesMemory: definition.leavesMemory,
+    termsOf,
     parse,
     checkNew: (snapshot, id, value) =>
       done(

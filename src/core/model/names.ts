@@ -16,8 +16,12 @@ export interface Reference {
   readonly selector: string;
 }
 
+export function isName(text: string): boolean {
+  return NAME.test(text);
+}
+
 export function checkName(name: string, kind: string): void {
-  if (NAME.test(name)) return;
+  if (isName(name)) return;
   throw new StemmaError(
     'invalid_name',
     `${quote(name)} is not a valid ${kind}: use 1 to 128 letters, digits, ".", "_" or "-", ` +

@@ -4,7 +4,10 @@ import { invalidRequest } from '../errors.js';
 import type { EnvironmentName, PlatformInEnv } from './ids.js';
 import { checkEnvironmentName, checkName, checkPlatformName, splitPlatformInEnv } from './names.js';
 
-export type Rights = Pick<Token, 'admin' | 'read' | 'write' | 'environments' | 'overlaysOnly'>;
+export type Rights = Pick<
+  Token,
+  'admin' | 'read' | 'write' | 'environments' | 'overlaysOnly' | 'planOnly'
+>;
 
 /** An item such as `ios-*` covers every name that starts so. */
 export function inScope(scope: Scope | undefined, name: string): boolean {
@@ -23,15 +26,25 @@ export function isPrefix(item: string): boolean {
 /** What both of them allow. */
 export function commonRights(one: Rights, other: Rights): Rights {
   if (one.admin || other.admin) return onlyRights(one.admin ? other : one);
-  const readable = ({ read, write }: Rights): Scope =>
-    read === '*' || write === '*' ? '*' : [...read, ...write];
   return onlyRights({
     admin: false,
     read: commonScope(readable(one), readable(other)),
     write: commonScope(one.write, other.write),
     environments: commonScope(one.environments, other.environments),
     overlaysOnly: one.overlaysOnly || other.overlaysOnly,
+    planOnly: one.planOnly || other.planOnly,
   });
+}
+
+function readable({ read, write }: Rights): Scope {
+  return read === '*' || write === '*' ? '*' : [...read, ...write];
+}
+
+/** What some rights come to in one request. Those that are for planning write only in a dry run. */
+export function rightsFor(rights: Rights, isDryRun: boolean): Rights {
+  if (!rights.planOnly) return rights;
+  const { planOnly: _, ...rest } = rights;
+  return isDryRun ? rest : { ...rest, read: readable(rights), write: [] };
 }
 
 function commonScope(one: Scope = [], other: Scope = []): Scope {
@@ -44,8 +57,15 @@ function commonScope(one: Scope = [], other: Scope = []): Scope {
   ];
 }
 
-export function onlyRights({ admin, read, write, environments, overlaysOnly }: Rights): Rights {
-  return { read, write, admin, environments, overlaysOnly };
+export function onlyRights({
+  admin,
+  read,
+  write,
+  environments,
+  overlaysOnly,
+  planOnly,
+}: Rights): Rights {
+  return { read, write, admin, environments, overlaysOnly, planOnly };
 }
 
 /** Those of a caller as the server describes it. */
@@ -121,7 +141,11 @@ export function checkRights(
   const write = checkScope(scopes.write);
   if (!admin && read.length === 0 && write.length === 0)
     throw invalidRequest(`a ${holder} needs "read", "write" or "admin"`);
-  return { read, write, admin, ...environmentRights({ admin, read, write }, scopes) };
+  const { planOnly } = scopes;
+  if (planOnly && (admin || write.length === 0))
+    throw invalidRequest('"planOnly" needs "write", and cannot limit an admin');
+  const more = environmentRights({ admin, read, write }, scopes);
+  return { read, write, admin, ...more, ...(planOnly && { planOnly }) };
 }
 
 /** Only those that are set, so that a token which uses none is still of format 1. */

@@ -2,7 +2,7 @@ import type { Delta } from '../../json/delta.js';
 import { requireObject } from '../../json/errors.js';
 import { mapTask, sortedTexts } from '../../support/collections.js';
 import { isPauseDue, type Task } from '../../support/task.js';
-import { KINDS } from '../kinds/index.js';
+import { KINDS, staysInMemory } from '../kinds/index.js';
 import { compileDocument } from '../model/compile.js';
 import { type Document, referencesOf, UNPUBLISHED } from '../model/document.js';
 import { Entries } from '../model/entries.js';
@@ -138,9 +138,11 @@ export function withRecords<Planned extends Plan>(
 }
 
 function updateRecords({ records }: Snapshot, writes: readonly Write[]): Snapshot['records'] {
-  return writes.reduce((all, { kind, key, value }) => {
+  return writes.reduce((all, write) => {
+    const { kind, key, value } = write;
     if (!KINDS.get(kind)?.isSimple) return all;
-    return value === undefined ? all.deleteIn([kind, key]) : all.setIn([kind, key], value);
+    const isKept = value !== undefined && staysInMemory(write);
+    return isKept ? all.setIn([kind, key], value) : all.deleteIn([kind, key]);
   }, records);
 }
 
@@ -215,19 +217,21 @@ function overlaysIn({ overlayLinks: links, environments }: Snapshot) {
 /**
  * Plans only as much as it takes to read these ids in these environments.
  *
- * @param later The part is then also large enough for the commit that leads to this state.
+ * @param later The part is then also large enough for those writes on that later state.
  */
 export function* planPart(
   before: Snapshot,
   writes: readonly Write[],
   { ids, environments }: { ids: Iterable<string>; environments: Within['environments'] },
-  later = before,
+  later = { snapshot: before, writes },
 ): Task<{ after: Snapshot; within: Within }> {
   const linked = yield* linkUp(before, writes);
-  const isRelinked = (['links', 'overlayLinks', 'platforms'] as const).some(
-    (part) => before[part] !== later[part],
-  );
-  const states = isRelinked ? [linked, yield* linkUp(later, writes)] : [linked];
+  const isRelinked =
+    later.writes !== writes ||
+    (['links', 'overlayLinks', 'platforms'] as const).some(
+      (part) => before[part] !== later.snapshot[part],
+    );
+  const states = isRelinked ? [linked, yield* linkUp(later.snapshot, later.writes)] : [linked];
   const within = {
     ids: yield* ancestorsOf([...ids, ...linked.written.keys()], states),
     environments,

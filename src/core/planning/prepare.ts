@@ -40,6 +40,9 @@ export interface Prepared {
   readonly writes: readonly Write[];
   /** About how they were arrived at. */
   readonly warnings?: readonly Warning[];
+  readonly notices?: readonly Warning[];
+  /** The revision that they revert. */
+  readonly undoes?: number;
   /** Whether they are those of a proposal that has all its approvals. */
   readonly isApproved?: boolean;
   /** What the log is to say of the commit, where that depends on the state. */

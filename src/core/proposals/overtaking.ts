@@ -18,12 +18,12 @@ export interface Claims {
 
 const claims = new WeakMap<Changeset, Claims>();
 
-/** Why a proposal cannot be rebuilt on top of a commit without undoing some of that, if it cannot. */
+/** Why a proposal would undo some of a commit, even with their documents merged, if it would. */
 export function* findOvertaking(
   { before, after, writes }: Plan,
   proposed: Changeset,
 ): Task<string | undefined> {
-  const { ids, platforms } = claimsOf(proposed);
+  const { platforms } = claimsOf(proposed);
   const versions: string[] = [];
   for (const write of writes) {
     if (isPauseDue()) yield;
@@ -31,7 +31,6 @@ export function* findOvertaking(
     if (kind !== 'platform' && !isDocument(write)) continue;
     const [name] = splitPlatformInEnv(platformOf(key));
     if (!platforms.has(name)) continue;
-    if (ids.has(key)) return `changed ${key}, which it writes`;
     if (kind === 'platform' || platforms.get(name))
       return `changed the platform ${name}, which it writes`;
     if (kind === 'version') versions.push(key);

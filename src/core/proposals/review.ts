@@ -2,7 +2,7 @@ import { quote } from '../../support/text.js';
 import type { Need } from '../../wire/commits.js';
 import { StemmaError } from '../errors.js';
 import type { ProposalRecord } from '../kinds/proposal.js';
-import { type Actor, isAmong, writesTo } from '../model/actor.js';
+import { type Actor, isAmong, viewerOf, writesTo } from '../model/actor.js';
 import type { Snapshot } from '../model/snapshot.js';
 import { type CoveringPolicy, countsFor, needsOf, policiesOver, writesToAny } from './approvals.js';
 import { platformsInEnvOf } from './reach.js';
@@ -86,6 +86,11 @@ export class Review {
   /** Whether the actor may advance or abort it. */
   maySteer(actor: Actor): boolean {
     return this.mayAmend(actor) || this.isApprover(actor);
+  }
+
+  /** Its message, its reason and its comments may speak of all that it writes, so they take the right to read all that. */
+  isReadableBy(actor: Actor): boolean {
+    return this.record.owners.every(viewerOf(actor).canRead);
   }
 
   isShownTo(actor: Actor): boolean {

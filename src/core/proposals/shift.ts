@@ -44,10 +44,16 @@ export class Shift {
     return new Shift(planned, passed, arrival, touched, coveredPart(arrival, planned, passed));
   }
 
-  /** Throws a `StemmaError` if the part that it plans breaks a rule. */
-  *in(proposed: Changeset): Task<Reach> {
+  /**
+   * Throws a `StemmaError` if the part that it plans breaks a rule.
+   *
+   * @param merged The proposal's changes on top of the commit.
+   */
+  *in(proposed: Changeset, merged: Changeset): Task<Reach> {
     const { planned, passed } = this;
-    const further = coveredPart(yield* this.#beyondStore(proposed), planned, passed);
+    const beyond = [yield* this.#beyondStore(proposed)];
+    if (merged !== proposed) beyond.push(yield* this.#beyondStore(merged));
+    const further = coveredPart(union(beyond), planned, passed);
     if (this.unpassed.size + further.size === 0) return NOWHERE;
 
     const { before, after } = planned;
@@ -63,14 +69,18 @@ export class Shift {
       for (const id of idsOn(after, platform)) ids.add(id);
     if (ids.size + further.size === 0) return NOWHERE;
 
-    const writes = planned.writes.filter(({ kind }) => !KINDS.get(kind)?.isSimple);
+    // In the candidate, the commit gives a document that both write its merged value.
+    const documents = new Map(merged.writes.filter(isDocument).map((write) => [write.key, write]));
+    const writes = planned.writes
+      .filter(({ kind }) => !KINDS.get(kind)?.isSimple)
+      .map((write) => (isDocument(write) && documents.get(write.key)) || write);
     for (const { kind, key } of writes) if (kind === 'version') ids.add(key);
     const environments = new Set([...this.unpassed.keys(), ...further.keys()]);
     const { after: candidate, within } = yield* planPart(
       before,
       proposed.writes,
       { ids, environments },
-      after,
+      { snapshot: after, writes: merged.writes },
     );
     const changed = yield* changedBy(yield* plan(candidate, writes, { within }));
     const looked = new Map([...changed].filter(([environment]) => environments.has(environment)));

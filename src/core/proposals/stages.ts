@@ -52,8 +52,12 @@ function bucketsOf(stage: Stage): number {
   return Math.round(percentOf(stage) * 100);
 }
 
-/** `5% and qa-phone in prod for 10m` */
-export function describeStage(stage: Stage): string {
+/**
+ * `5% and qa-phone in prod for 10m`
+ *
+ * @param earlier The stages before it. One of them may cover more, and stages add up.
+ */
+export function describeStage(stage: Stage, earlier: readonly Stage[] = []): string {
   const { environments = [], readers = [], holdSeconds } = stage;
   const percent = percentOf(stage);
   // Below 100% it goes without saying, and a stage that names its environments covers the others too.
@@ -61,12 +65,24 @@ export function describeStage(stage: Stage): string {
   const share = percent > 0 || readers.length === 0 ? [`${percent}%${whom}`] : [];
   const who = [...share, ...(readers.length > 0 ? [listSome(readers, 3)] : [])].join(' and ');
   const where = environments.length > 0 ? `in ${environments.join(', ')}` : 'everywhere';
-  return `${who} ${where}${holdSeconds === undefined ? '' : ` for ${formatDuration(holdSeconds)}`}`;
+  const isSamePlace = ({ environments: theirs = [] }: Stage) =>
+    theirs.length === 0 ||
+    (environments.length > 0 && environments.every((name) => theirs.includes(name)));
+  const already = Math.max(0, ...earlier.filter(isSamePlace).map(percentOf));
+  const hold = holdSeconds === undefined ? '' : ` for ${formatDuration(holdSeconds)}`;
+  return `${who} ${where}${hold}${already > percent ? `, but ${already}% have it by then` : ''}`;
 }
 
 const UNITS = { d: 86_400, h: 3600, m: 60, s: 1 };
 
-function formatDuration(seconds: number): string {
+/** In seconds, from a text such as `90s`, `10m`, `24h` or `7d`. */
+export function parseDuration(text: string): number {
+  const [, amount, unit] = /^(\d+(?:\.\d+)?)([dhms])$/.exec(text) ?? [];
+  if (!unit) throw invalidRequest(`${quote(text)} is not a duration such as 30m, 24h or 7d`);
+  return Math.round(Number(amount) * UNITS[unit as 's'] * 1000) / 1000;
+}
+
+export function formatDuration(seconds: number): string {
   const [unit, size] = Object.entries(UNITS).find(
     ([, each]) => seconds >= each && seconds % each === 0,
   ) ?? ['s', 1];
@@ -83,8 +99,7 @@ export function parseStage(text: string): Stage {
     const [, amount, unit] = /^(\d+(?:\.\d+)?)([%dhms])$/.exec(part) ?? [];
     let more: Stage | undefined;
     if (unit === '%') more = { percent: Number(amount) };
-    else if (unit)
-      more = { holdSeconds: Math.round(Number(amount) * UNITS[unit as 's'] * 1000) / 1000 };
+    else if (unit) more = { holdSeconds: parseDuration(part) };
     else if (/^readers=./.test(part)) more = { readers: part.slice('readers='.length).split(',') };
     else if (place === 0 && /^[a-z]/.test(part))
       more = { environments: part.split(',').map((name) => name.trim()) };

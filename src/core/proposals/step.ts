@@ -7,8 +7,16 @@ import { runAtOnce } from '../../support/task.js';
 import { count, quote } from '../../support/text.js';
 import type { Warning } from '../../wire/commits.js';
 import type { Stage } from '../../wire/proposals.js';
-import { StemmaError } from '../errors.js';
-import { type Changeset, changeset, type ProposalRecord, proposal } from '../kinds/proposal.js';
+import { invalidRequest, StemmaError } from '../errors.js';
+import {
+  type Changeset,
+  changeset,
+  changesetValue,
+  comment,
+  LONGEST_COMMENT,
+  type ProposalRecord,
+  proposal,
+} from '../kinds/proposal.js';
 import { type Actor, isAmong } from '../model/actor.js';
 import { requireEnvironment } from '../model/environment.js';
 import type { Snapshot } from '../model/snapshot.js';
@@ -22,6 +30,7 @@ import { describeStage } from './stages.js';
 
 const MOST_LIVE = 100;
 const MOST_ROLLING = 10;
+const MOST_COMMENTS = 1000;
 const MOST_REMEMBERED = 100;
 
 /** What a proposal has beside its changes. */
@@ -46,13 +55,23 @@ export interface Draft {
   readonly seed: string;
 }
 
+/** What someone had in front of them when they asked for a step. */
+export interface Seen {
+  readonly stage: number;
+  readonly digest?: string;
+}
+
 export type ProposalEvent =
   | { readonly type: 'send'; readonly terms: ProposalTerms; readonly draft: Draft }
+  | { readonly type: 'reopen'; readonly terms: ProposalTerms; readonly draft: Draft }
+  | { readonly type: 'comment'; readonly text: string }
   | { readonly type: 'approve'; readonly digest: string }
-  | { readonly type: 'advance'; readonly stage: number; readonly override?: string }
+  | ({ readonly type: 'advance'; readonly override?: string } & Seen)
   | { readonly type: 'abort'; readonly reason?: string }
   /** Another commit has made it unfit. The cause ends the sentence "revision 12 …". */
   | { readonly type: 'overtaken'; readonly cause: string }
+  /** Another commit has changed other keys of its documents. These are its changes on top of that. */
+  | { readonly type: 'merged'; readonly changes: Changeset }
   /** Another commit has changed what it would do under a policy. */
   | { readonly type: 'shifted' };
 
@@ -67,6 +86,7 @@ export interface Facts {
   readonly failure?: string;
   /** Whether enough readers have refused it, or an abort was taken but is not stored yet. */
   readonly brake?: 'refused' | 'aborted';
+  readonly commentCount?: number;
 }
 
 /** An id that no live proposal has. */
@@ -80,10 +100,17 @@ export function step(review: Review | Vacant, event: ProposalEvent, facts: Facts
   if (event.type === 'send') return send(review, event.terms, event.draft, facts);
   if (!(review instanceof Review)) throw noProposal(review.id);
   switch (event.type) {
+    case 'reopen':
+      requireReopenable(review);
+      return send(review, event.terms, event.draft, facts, 'Reopen');
+    case 'comment':
+      return addComment(review, event.text, facts);
+    case 'merged':
+      return writing([changeset.write(review.id, changesetValue(event.changes))]);
     case 'approve':
       return approve(review, event.digest, facts);
     case 'advance':
-      return advance(review, event.stage, event.override, facts);
+      return advance(review, event, event.override, facts);
     case 'abort':
       return abort(review, event.reason, facts.actor);
     case 'overtaken':
@@ -104,18 +131,33 @@ export function refusedBy({ abortAfter = 0 }: ProposalRecord): string {
   return `${count(abortAfter, 'reader')} refused it`;
 }
 
-function send(live: Review | Vacant, terms: ProposalTerms, draft: Draft, facts: Facts): Prepared {
+export function requireReopenable({ id, record, isPending }: Review): void {
+  if (record.state === 'landed' || record.state === 'rolling' || isPending)
+    throw conflict(
+      `${id} ${record.state === 'landed' ? 'has' : 'is'} ${record.state}; only one that is aborted or stale can be reopened`,
+    );
+}
+
+function send(
+  live: Review | Vacant,
+  terms: ProposalTerms,
+  draft: Draft,
+  facts: Facts,
+  verb?: string,
+): Prepared {
   const { id, snapshot } = live;
   const { message = '', stages = [], abortAfter } = terms;
   const old = live instanceof Review ? live.record : undefined;
   if (live instanceof Review && !live.mayAmend(facts.actor))
     throw forbidden(`amending ${id} needs the right to write all that it writes now`);
-  if (!old && changeset.list(snapshot).size >= MOST_LIVE)
+  if (!changeset.find(snapshot, id) && changeset.list(snapshot).size >= MOST_LIVE)
     throw conflict(`${MOST_LIVE} proposals are open or rolling; land or abort some first`);
 
   const isSame =
     old && old.reason === undefined && draft.isUnchanged && planText(old) === planText(terms);
   if (isSame && old.message === message) return NO_WRITES;
+  if (isSame)
+    return writing([update(live as Review, { message })], { message: `Reword ${id}: ${message}` });
   if (old?.state === 'rolling' && !terms.restart)
     throw conflict(
       `${id} is rolling; to take its readers back to the store and amend it, send it with "restart"`,
@@ -130,7 +172,7 @@ function send(live: Review | Vacant, terms: ProposalTerms, draft: Draft, facts: 
     stages,
     abortAfter,
     seed,
-    digest: isSame ? old.digest : nextDigest(old?.digest ?? seed, content, facts),
+    digest: nextDigest(old?.digest ?? seed, content, facts),
     authors: authorsWith(facts.actor, old),
     approvals: [],
     owners: draft.owners,
@@ -140,8 +182,21 @@ function send(live: Review | Vacant, terms: ProposalTerms, draft: Draft, facts: 
     for (const name of environments)
       requireEnvironment(snapshot.environments, name, `stage ${index + 1}: `);
   return writing([record, changeset.write(id, draft.changes)], {
-    message: `${old ? 'Amend' : 'Propose'} ${id}${message && `: ${message}`}`,
+    message: `${verb ?? (old ? 'Amend' : 'Propose')} ${id}${message && `: ${message}`}`,
   });
+}
+
+function addComment(review: Review, text: string, { actor, commentCount = 0 }: Facts): Prepared {
+  const { id, record } = review;
+  if (!review.isReadableBy(actor))
+    throw forbidden(`commenting on ${id} needs the right to read all that it writes`);
+  if (text.trim() === '' || text.length > LONGEST_COMMENT)
+    throw invalidRequest(`a comment has 1 to ${count(LONGEST_COMMENT, 'character')}`);
+  if (commentCount >= MOST_COMMENTS)
+    throw conflict(`${id} has ${count(MOST_COMMENTS, 'comment')}, which is the limit`);
+  // The log's own message leaves the text out, since that cannot be forgotten.
+  const write = comment.write(id, { seed: record.seed, owners: record.owners, text });
+  return writing([write], { message: `Comment on ${id}` });
 }
 
 function approve(review: Review, digest: string, { actor, failure }: Facts): Prepared {
@@ -151,8 +206,7 @@ function approve(review: Review, digest: string, { actor, failure }: Facts): Pre
     throw forbidden(`${quote(actor.name)} has sent ${id}, so someone else must approve it`);
   if (!review.isApprover(actor))
     throw forbidden(`no policy over ${id} counts an approval by ${quote(actor.name)}`);
-  if (digest !== record.digest)
-    throw conflict(`${id} has changed since it had that digest; look at it again`);
+  requireDigest(review, digest);
   if (isAmong(actor, record.approvals)) return NO_WRITES;
   const reached = record.state === 'open' ? storedScope(scope) : undefined;
   const approved = update(review, { approvals: [...record.approvals, actor], reached });
@@ -160,13 +214,19 @@ function approve(review: Review, digest: string, { actor, failure }: Facts): Pre
 }
 
 /** Starts the next stage or, after the last, lands the changes. */
-function advance(review: Review, stage: number, why: string | undefined, facts: Facts): Prepared {
+function advance(
+  review: Review,
+  { stage, digest }: Seen,
+  why: string | undefined,
+  facts: Facts,
+): Prepared {
   const { id, record, snapshot } = review;
   const { actor, time } = facts;
   requireSteering(review, actor);
   if (review.isLive && stage !== record.stage)
     throw conflict(`${id} is at stage ${record.stage}, not ${stage}`);
   const scope = requireFit(review, facts.failure);
+  if (digest !== undefined) requireDigest(review, digest);
   const next = record.stages[stage];
   if (next && record.state === 'open') requireRoom(id, scope, facts);
   const override = passPolicies(review.nextNeeds, actor, why);
@@ -192,7 +252,7 @@ function advance(review: Review, stage: number, why: string | undefined, facts: 
   return writing([started], {
     override,
     time,
-    message: `Roll out ${id} to ${describeStage(next)}`,
+    message: `Roll out ${id} to ${describeStage(next, record.stages.slice(0, stage))}`,
   });
 }
 
@@ -217,6 +277,11 @@ function overtake(review: Review, cause: string, actor: Actor): Prepared {
     ? { code, message: `this aborts the rollout of ${id}; send that again to start over`, id }
     : { code, message: 'this aborts a rollout that you cannot see' };
   return { ...writing(end(review, 'aborted', reason)), warnings: [warning] };
+}
+
+function requireDigest({ id, record }: Review, digest: string): void {
+  if (digest !== record.digest)
+    throw conflict(`${id} has changed since it had that digest; look at it again`);
 }
 
 function requireSteering(review: Review, actor: Actor): void {

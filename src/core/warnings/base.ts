@@ -12,10 +12,10 @@ const code = 'writes_base';
 
 export function warningsOfRights(
   subject: string,
-  { admin, write = [], environments = [], overlaysOnly }: Partial<Rights>,
+  { admin, write = [], environments = [], overlaysOnly, planOnly }: Partial<Rights>,
 ): Warning[] {
   const isNamed = environments !== '*' && environments.length > 0 && !environments.includes('*');
-  if (admin || overlaysOnly || write.length === 0 || !isNamed) return [];
+  if (admin || overlaysOnly || planOnly || write.length === 0 || !isNamed) return [];
   const message =
     `${subject} can also write the base, which reaches every environment; ` +
     'to keep it to its own, add --overlays-only ("overlaysOnly": true)';

@@ -218,7 +218,7 @@ export class Proofreader implements Observer<JsonValue> {
     return isObject(parent) && typeof site.key === 'string' ? parent.get(site.key) : undefined;
   }
 
-  #note(code: string, site: Site, advice: string, written?: JsonValue): void {
+  #note(code: Mistake['code'], site: Site, advice: string, written?: JsonValue): void {
     if (this.#mistakes.length < MOST_MISTAKES)
       this.#mistakes.push({ code, path: pointerTo(site), advice, written });
   }

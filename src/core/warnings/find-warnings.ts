@@ -1,8 +1,8 @@
 import { EMPTY_OBJECT, type JsonObject } from '../../json/value.js';
 import type { Task } from '../../support/task.js';
-import { count, listSome, quote } from '../../support/text.js';
+import { listSome, quote } from '../../support/text.js';
 import type { Need, Warning } from '../../wire/commits.js';
-import { StemmaError } from '../errors.js';
+import type { WholeChange } from '../insight/whole-change.js';
 import { grant } from '../kinds/grant.js';
 import { currentValue, isDocument, RULES } from '../kinds/index.js';
 import { policy } from '../kinds/policy.js';
@@ -19,6 +19,9 @@ import { yamlMistakes } from './scalars.js';
 
 export interface CheckedPlan extends Plan {
   readonly warnings: readonly Warning[];
+  readonly notices?: readonly Warning[];
+  /** In a dry run, or with `failOn`: as its author may see it. */
+  readonly whole?: WholeChange;
   /** In a dry run, the approvals that it lacks. */
   readonly needs?: readonly Need[];
 }
@@ -105,12 +108,4 @@ function* mistakesOfRule(snapshot: Snapshot, kind: RuleKind, id: string): Task<M
     },
     ...mistakes,
   ];
-}
-
-/** What `strict` makes of warnings. */
-export function refuseIfAny(warnings: readonly Warning[]): void {
-  const [first] = warnings;
-  if (!first) return;
-  const message = `strict mode refuses ${count(warnings.length, 'warning')}${warnings.length > 1 ? '; the first is' : ''}: ${first.message}`;
-  throw new StemmaError('warnings', message, { warnings });
 }

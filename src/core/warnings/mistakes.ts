@@ -3,12 +3,13 @@ import type { JsonValue } from '../../json/value.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import { quote } from '../../support/text.js';
 import type { Warning } from '../../wire/commits.js';
+import type { WarningCode } from '../../wire/names.js';
 
 export const MOST_WARNINGS = 100;
 
 /** A likely mistake at one place of a record. */
 export interface Mistake {
-  readonly code: string;
+  readonly code: WarningCode;
   readonly path: string;
   /** What is wrong, and how to write what was probably meant. */
   readonly advice: string;

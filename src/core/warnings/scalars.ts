@@ -22,7 +22,9 @@ const SECRETS: readonly (readonly [RegExp, string])[] = [
 const ANY_SECRET = new RegExp(SECRETS.map(([{ source }]) => source).join('|'));
 
 /** The code and the advice, if a value is suspect wherever it stands. */
-export function mistakeInScalar(value: Scalar): [code: string, advice: string] | undefined {
+export function mistakeInScalar(
+  value: Scalar,
+): [code: Mistake['code'], advice: string] | undefined {
   if (typeof value === 'string' && value.length >= SHORTEST_SECRET && ANY_SECRET.test(value)) {
     const [, what] = SECRETS.find(([pattern]) => pattern.test(value)) ?? [];
     const advice = 'Stemma keeps it in its history, so store the name of the secret here instead';

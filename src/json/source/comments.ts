@@ -16,7 +16,7 @@ export function textsToMerge(
 }
 
 /** Roughly: it does not tell what is inside quotes. */
-function commentsIn(text: string): string[] {
+export function commentsIn(text: string): string[] {
   return text.match(/(?<=^|\s)(?:#|\/\/|\/\*).*/gm) ?? [];
 }
 

@@ -1,4 +1,4 @@
-// A patch as people read it: lists item by item, and long values cut.
+// Changes as people read it: lists item by item, and long values cut.
 
 import { groupBy } from '../support/collections.js';
 import { runAtOnce } from '../support/task.js';
@@ -14,6 +14,7 @@ import {
   type JsonObject,
   type JsonValue,
 } from './value.js';
+import type { ValueChange } from './value-changes.js';
 
 const LONGEST_VALUE = 160;
 const CONTEXT = 40;
@@ -39,17 +40,20 @@ export function hunksOf(before: JsonObject, patch: readonly PatchOperation[], pr
       if (reordered.size === reordered.add(parent).size) return [];
       return [[{ sign: '!', text: `${parent}: keys reordered` }]];
     }
-    const old = valueAt(before, parsePointer(step.path) ?? []);
-    const now = step.op === 'remove' ? undefined : step.value;
-    if (isArray(old) && isArray(now)) return hunksOfList(old, now, path);
-    const [was, is] = [old, now].map((value) =>
-      value === undefined ? undefined : printJson(value),
-    );
-    const from = was && is ? firstDifference(was, is) : 0;
-    return [
-      [...(was ? [line('-', path, was, from)] : []), ...(is ? [line('+', path, is, from)] : [])],
-    ];
+    const from = valueAt(before, parsePointer(step.path) ?? []);
+    return hunksOfChange({ path, from, to: step.op === 'remove' ? undefined : step.value });
   });
+}
+
+export function hunksOfChange({ path, from, to }: ValueChange): Hunk[] {
+  if (isArray(from) && isArray(to)) return hunksOfList(from, to, path);
+  const [was, is] = [from, to].map((value) => (value === undefined ? undefined : printJson(value)));
+  if (!was && !is) return [[{ sign: '!', text: 'no value differs' }]];
+  const start = was && is ? firstDifference(was, is) : 0;
+  const place = path || '(all of it)';
+  return [
+    [...(was ? [line('-', place, was, start)] : []), ...(is ? [line('+', place, is, start)] : [])],
+  ];
 }
 
 /** Items are matched by value or by name, not by place: heirs have one item at different places. */
@@ -125,34 +129,4 @@ function firstDifference(a: string, b: string): number {
   let index = 0;
   while (index < a.length && a[index] === b[index]) index++;
   return index;
-}
-
-/** Some changes, and the ids that have just those in common. */
-export interface Shared {
-  readonly ids: readonly string[];
-  readonly hunks: readonly Hunk[];
-}
-
-/** Lists each change once, under all the ids that have it; the most widely shared first. */
-export function shareHunks(
-  byId: Iterable<readonly [id: string, hunks: readonly Hunk[]]>,
-): Shared[] {
-  const changes = new Map<string, { hunk: Hunk; ids: string[] }>();
-  for (const [id, hunks] of byId) {
-    const times = new Map<string, number>();
-    for (const hunk of hunks) {
-      // Two equal items added to one list are two changes.
-      const unplaced = hunk.map(({ sign, text, unplaced = text }) => ({ sign, text: unplaced }));
-      const text = JSON.stringify(unplaced);
-      times.set(text, (times.get(text) ?? 0) + 1);
-      const key = `${times.get(text)} ${text}`;
-      const change = changes.get(key) ?? { hunk, ids: [] };
-      changes.set(key, change);
-      change.ids.push(id);
-      if (change.hunk[0]?.text !== hunk[0]?.text) change.hunk = unplaced;
-    }
-  }
-  return [...groupBy(changes.values(), ({ ids }) => ids.join(' ')).values()]
-    .map((group) => ({ ids: group[0]?.ids ?? [], hunks: group.map(({ hunk }) => hunk) }))
-    .sort((a, b) => b.ids.length - a.ids.length);
 }

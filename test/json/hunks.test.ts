@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { diff } from '../../src/json/diff.js';
-import { hunksOf } from '../../src/json/differences.js';
+import { hunksOf } from '../../src/json/hunks.js';
 import { fromPlain } from '../../src/json/plain.js';
 import { runAtOnce } from '../../src/support/task.js';
 
