@@ -16,6 +16,7 @@ export { type JsonArray, JsonNumber, type JsonObject, type JsonValue } from './j
 export { BackupError } from './registry/backup/format.js';
 export { type RestoreOptions, restoreBackup } from './registry/backup/restore.js';
 export type { CommitOptions } from './registry/commits/hooks.js';
+export type { KeyHistory } from './registry/history/key-history.js';
 export type { Change } from './registry/library-input.js';
 export {
   openRegistry,
@@ -25,9 +26,9 @@ export {
   type SelectOptions,
 } from './registry/registry.js';
 export { type Server, type ServerOptions, startServer } from './server/start.js';
-export type { CommitHeader } from './store/commit.js';
+export type { CommitHeader, LoggedCommit } from './store/commit.js';
 export { StoreError } from './store/database.js';
-export type { CommitResult, RecallResult, Warning } from './wire/commits.js';
+export type { CommitResult, Difference, Edit, RecallResult, Warning } from './wire/commits.js';
 export type { ResolvedDocument } from './wire/documents.js';
 export type { EnvironmentListing } from './wire/environments.js';
 export type { PageQuery as PageOptions } from './wire/history.js';

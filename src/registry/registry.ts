@@ -1,4 +1,3 @@
-import { patchBetween, sideTarget } from '../core/insight/compare.js';
 import { type Explanation, explain } from '../core/insight/explain.js';
 import { allIds, dependentsOf, graphOf } from '../core/insight/graph.js';
 import { environment } from '../core/kinds/environment.js';
@@ -22,7 +21,7 @@ import type { PatchOperation } from '../json/diff.js';
 import { fromPlain, toPlain } from '../json/plain.js';
 import type { Source } from '../json/source/source.js';
 import type { JsonObject, JsonValue } from '../json/value.js';
-import type { CommitHeader } from '../store/commit.js';
+import type { LoggedCommit } from '../store/commit.js';
 import { openStore } from '../store/open.js';
 import { runAtOnce, runInSlices } from '../support/task.js';
 import type { CommitResult } from '../wire/commits.js';
@@ -32,7 +31,12 @@ import type { PageQuery as PageOptions } from '../wire/history.js';
 import type { Dependent, Graph } from '../wire/insight.js';
 import type { ProposalState } from '../wire/names.js';
 import type { PlatformListing } from '../wire/platforms.js';
-import type { Proposal, ProposalDetails, ProposalResult } from '../wire/proposals.js';
+import type {
+  Proposal,
+  ProposalDetails,
+  ProposalResult,
+  ProposalsQuery,
+} from '../wire/proposals.js';
 import type { ForgetRequest, ForgetResult } from '../wire/team.js';
 import type { Side } from '../wire/transfer.js';
 import { writeBackup } from './backup/format.js';
@@ -47,6 +51,8 @@ import {
   patched,
   reverting,
 } from './commits/intents.js';
+import { compare } from './history/compare.js';
+import { type KeyHistory, keyHistoryOf, overlayKeyHistoryOf } from './history/key-history.js';
 import { historyOf, logOf, overlayHistoryOf } from './history/list-commits.js';
 import { locate } from './history/read-past.js';
 import {
@@ -68,7 +74,7 @@ export type SelectOptions = Pick<ReadOptions, 'match' | 'reader'>;
 /** What a proposal has beside its changes, with the options of the commit that opens it. */
 export type ProposeOptions = ProposalTerms &
   CheckOptions &
-  Pick<CommitOptions, 'author' | 'dryRun'>;
+  Pick<CommitOptions, 'author' | 'dryRun' | 'offset'>;
 
 export interface RegistryOptions {
   /** A SQLite file, created if need be; `:memory:`; or a `postgres://` URL. */
@@ -182,9 +188,12 @@ export class Registry {
     return sourceOfVersion(this.engine, await locate(this.engine, targetOf(reference, options)));
   }
 
-  /** Undoes a commit with a new one. */
+  /** Undoes a commit with a new one. With `merge`, only the keys that it changed. */
   async revert(revision: number, options?: CommitOptions): Promise<CommitResult> {
-    return this.#commit(reverting(this.engine.store, revision), options);
+    return this.#commit(reverting(this.engine.store, revision, options?.merge), {
+      ...options,
+      merge: undefined,
+    });
   }
 
   /** As `read`, as things were at a revision. */
@@ -224,20 +233,25 @@ export class Registry {
     to: string,
     options: { readonly of?: Side } = {},
   ): Promise<PatchOperation[]> {
-    const side = (text: string) => locate(this.engine, sideTarget(text));
-    const [before, after] = await Promise.all([side(from), side(to)]);
-    return runInSlices(patchBetween(before.entry, after.entry, options.of));
+    return (await compare(this.engine, { from, to, of: options.of }, (target) => target)).patch;
   }
 
   /** The commits that wrote a version or changed its output, newest first. */
-  async history(id: string, page: PageOptions = {}): Promise<CommitHeader[]> {
+  async history(id: string, page: PageOptions = {}): Promise<LoggedCommit[]> {
     const overlay = overlayIn(id);
     if (overlay) return overlayHistoryOf(this.engine, overlay, page);
     return historyOf(this.engine, targetOf(id), page);
   }
 
+  /** Those of them that changed the value at a path, each with `from` and `to`. `next` is the `before` to go on with. */
+  async keyHistory(id: string, path: string, page: PageOptions = {}): Promise<KeyHistory> {
+    const overlay = overlayIn(id);
+    if (overlay) return overlayKeyHistoryOf(this.engine, overlay, path, page);
+    return keyHistoryOf(this.engine, targetOf(id), path, page);
+  }
+
   /** All commits, newest first. */
-  commits(page: PageOptions = {}): Promise<CommitHeader[]> {
+  commits(page: PageOptions = {}): Promise<LoggedCommit[]> {
     return logOf(this.engine, page);
   }
 
@@ -265,12 +279,13 @@ export class Registry {
     return forget(this.engine, request, options, this.#requester(options).commit);
   }
 
-  proposals(state?: ProposalState): Promise<Proposal[]> {
-    return this.proposing.list(trustedActor(ANONYMOUS), state);
+  /** By id or, with a page, newest first. */
+  proposals(state?: ProposalState, page: Omit<ProposalsQuery, 'state'> = {}): Promise<Proposal[]> {
+    return this.proposing.list(trustedActor(ANONYMOUS), { ...page, state });
   }
 
-  proposal(id: string): Promise<ProposalDetails> {
-    return this.proposing.get(id, trustedActor(ANONYMOUS));
+  proposal(id: string, { offset }: Pick<CommitOptions, 'offset'> = {}): Promise<ProposalDetails> {
+    return this.proposing.get(id, trustedActor(ANONYMOUS), { offset });
   }
 
   /** As `read`, in the candidate of a proposal. */
@@ -292,16 +307,28 @@ export class Registry {
     changes: readonly Change[],
     options: ProposeOptions = {},
   ): Promise<ProposalDetails | CommitResult> {
-    const { dryRun } = options;
-    return (
-      await this.proposing.send(
-        id,
-        intentOf(changes),
-        options,
-        { dryRun },
-        this.#requester(options),
-      )
-    ).result;
+    const sent = await this.proposing.send(
+      id,
+      intentOf(changes),
+      options,
+      this.#requester(options),
+    );
+    return sent.result;
+  }
+
+  /** Sends an aborted or stale proposal again, merged onto the present, with no approvals. */
+  async reopen(id: string, options: CommitOptions = {}): Promise<ProposalDetails | CommitResult> {
+    return this.proposing.reopen(
+      id,
+      async (changes) => intentOf(changes as Change[]),
+      options,
+      this.#requester(options),
+    );
+  }
+
+  async comment(id: string, text: string, options: CommitOptions = {}): Promise<ProposalResult> {
+    requireText({ text });
+    return this.proposing.comment(id, text, options, this.#requester(options));
   }
 
   /** The `author` approves, and counts as `token:AUTHOR`. */
@@ -310,8 +337,17 @@ export class Registry {
   }
 
   /** @param stage The present one, so that a retry never skips a stage. */
-  async advance(id: string, stage: number, options: CommitOptions = {}): Promise<ProposalResult> {
-    return this.proposing.advance(id, stage, options, this.#requester(options));
+  async advance(
+    id: string,
+    stage: number,
+    options: CommitOptions & { readonly digest?: string } = {},
+  ): Promise<ProposalResult> {
+    return this.proposing.advance(
+      id,
+      { stage, digest: options.digest },
+      options,
+      this.#requester(options),
+    );
   }
 
   async abort(id: string, options: CommitOptions = {}): Promise<ProposalResult> {
@@ -346,7 +382,7 @@ export class Registry {
     const planned = await this.#requester(options).commit(intent, options);
     return {
       planned,
-      result: await runInSlices(commitResult(planned, options.dryRun, ALL_SEEING)),
+      result: await runInSlices(commitResult(planned, options, ALL_SEEING)),
     };
   }
 }

@@ -39,6 +39,7 @@ export function requesterOf(
   return {
     actor,
     async commit(intent, options, stop) {
+      if (!options.dryRun) caller.requireNoDryRunRights();
       if (options.baseRevision) await catchingUp.note({ revision: options.baseRevision }, caller);
       const stopTimer = metrics.commitSeconds.startTimer();
       let checkedAt = engine.snapshot;
@@ -85,5 +86,5 @@ export async function commitPlanned(
 ): Promise<{ planned: Plan; result: CommitResult }> {
   const { caller } = reply.request;
   const planned = await requesterOf(services, reply).commit(authorized(intent, caller), options);
-  return { planned, result: await runInSlices(commitResult(planned, options.dryRun, caller)) };
+  return { planned, result: await runInSlices(commitResult(planned, options, caller)) };
 }

@@ -23,7 +23,7 @@ import {
 // of all that. Commits up to the last forgetting may not replay, so for those it also holds what replaying would give:
 // their owners, and the rows of history.
 
-const NEWEST_FORMAT = 2;
+const NEWEST_FORMAT = 3;
 const OWNERS_PER_PAGE = 500;
 
 /** A backup that cannot be trusted. */

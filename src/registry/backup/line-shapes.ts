@@ -25,6 +25,7 @@ const TOKEN_FIELDS: Readonly<Record<Exclude<keyof StoredToken, 'sessionOf'>, Che
   hash: isText,
   environments: (scope) => scope === undefined || isScope(scope),
   overlaysOnly: (flag) => flag === undefined || flag === true,
+  planOnly: (flag) => flag === undefined || flag === true,
   defaultEnvironment: (name) => name === undefined || isText(name),
   person: (person) => person === undefined || isPerson(person),
 };

@@ -1,7 +1,7 @@
 // Planning trusts its writes to have been prepared. Those of a backup are checked here instead.
 
 import { forgetting, LAST_FORGETTING } from '../../core/kinds/forgetting.js';
-import { currentValue, KINDS } from '../../core/kinds/index.js';
+import { currentValue, isLogOnly, KINDS } from '../../core/kinds/index.js';
 import { formatId, platformOf, versionOf } from '../../core/model/names.js';
 import { EMPTY_SNAPSHOT, findPlatform, type Snapshot } from '../../core/model/snapshot.js';
 import type { Write } from '../../core/model/writes.js';
@@ -47,7 +47,9 @@ export class Replayer {
       if (!own.has(`${forgetting.name} ${LAST_FORGETTING}`))
         throw new BackupError('it forgets nothing');
       const byKind = groupBy(this.#lastWrites.values(), ({ kind }) => kind);
-      const writes = [...KINDS.keys()].flatMap((kind) => byKind.get(kind) ?? []);
+      const writes = [...KINDS.keys()].flatMap(
+        (kind) => (!isLogOnly({ kind }) && byKind.get(kind)) || [],
+      );
       this.#snapshot = (yield* replayChecked(EMPTY_SNAPSHOT, { ...commit, writes })).after;
       this.#lastWrites.clear();
     }

@@ -1,11 +1,15 @@
 import { invalidRequest, StemmaError } from '../../core/errors.js';
+import { wholeChangeOf } from '../../core/insight/whole-change.js';
 import { KINDS } from '../../core/kinds/index.js';
 import type { Snapshot } from '../../core/model/snapshot.js';
 import type { Write } from '../../core/model/writes.js';
 import { emptyPlan, type Plan, plan } from '../../core/planning/plan.js';
 import type { Prepared } from '../../core/planning/prepare.js';
-import { type CheckedPlan, findWarnings, refuseIfAny } from '../../core/warnings/find-warnings.js';
+import { remarksOn } from '../../core/results.js';
+import type { Viewer } from '../../core/visibility.js';
+import { type CheckedPlan, findWarnings } from '../../core/warnings/find-warnings.js';
 import { MOST_WARNINGS } from '../../core/warnings/mistakes.js';
+import { codesIn, refuseCodes, refuseIfAny } from '../../core/warnings/refuse.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import { enforceContracts } from '../contracts/enforce.js';
 import type { Timeline } from '../history/read-past.js';
@@ -21,6 +25,8 @@ export interface CheckOptions {
   readonly merge?: boolean;
   /** Refuse the commit if there are warnings. */
   readonly strict?: boolean;
+  /** Refuse the commit if it has a warning or a notice with one of these codes. */
+  readonly failOn?: string | readonly string[];
   /** Marks the push of a folder, which is warned when it undoes an edit made by other means. */
   readonly origin?: 'push';
 }
@@ -48,7 +54,19 @@ export async function planChecked(
     MOST_WARNINGS,
   );
   if (strict) refuseIfAny(warnings);
-  return { ...planned, warnings, prepared };
+  return { ...planned, warnings, notices: prepared.notices, prepared };
+}
+
+/** Adds all that a plan writes and does, as a viewer may see it. Refuses it if that shows what `failOn` names. */
+export async function withWholeChange<Checked extends CheckedPlan>(
+  planned: Checked,
+  viewer: Viewer,
+  failOn?: CheckOptions['failOn'],
+): Promise<Checked> {
+  const codes = codesIn(failOn);
+  const shown = { ...planned, whole: await runWithinMemory(wholeChangeOf(planned, viewer)) };
+  refuseCodes(codes, remarksOn(shown, viewer));
+  return shown;
 }
 
 /** Those of the checks that can refuse writes which once passed them all. */

@@ -1,6 +1,6 @@
 import { EventEmitter } from 'node:events';
 import { StemmaError } from '../../core/errors.js';
-import { type Actor, trustedActor } from '../../core/model/actor.js';
+import { type Actor, trustedActor, viewerOf } from '../../core/model/actor.js';
 import { type Position, positionAt } from '../../core/model/position.js';
 import { EMPTY_SNAPSHOT, type Snapshot } from '../../core/model/snapshot.js';
 import { emptyPlan } from '../../core/planning/plan.js';
@@ -13,7 +13,7 @@ import { messageOf } from '../../support/text.js';
 import { Keyring } from '../access/keyring.js';
 import { encodeCommit, loadSnapshot, replay, unlessForgotten } from '../history/encoding.js';
 import { requireRoomFor } from '../memory-guard.js';
-import { planChecked } from './check-writes.js';
+import { planChecked, withWholeChange } from './check-writes.js';
 import { CommitLine, type Turn } from './commit-line.js';
 import { DatabaseHealth } from './database-health.js';
 import type { CheckedCommit, CommitHooks, CommitOptions } from './hooks.js';
@@ -138,7 +138,9 @@ export class Engine extends EventEmitter<Events> {
       const checked = await planChecked({ snapshot, store }, intended, options);
       const message = options.message ?? intended.header?.message;
       const header = { origin: options.origin, ...intended.header, message };
-      return { intended, planned: await this.#hooks.check({ ...checked, header }, options, actor) };
+      const planned = await this.#hooks.check({ ...checked, header }, options, actor);
+      if (!options.dryRun && options.failOn === undefined) return { intended, planned };
+      return { intended, planned: await withWholeChange(planned, viewerOf(actor), options.failOn) };
     };
     if (options.dryRun) return (await this.line.trial(plan)).planned;
 
@@ -156,6 +158,13 @@ export class Engine extends EventEmitter<Events> {
       }
     };
     return stop ? this.line.stop(work) : this.line.commit(work);
+  }
+
+  /** Resolves once the snapshot has all that any server has acknowledged so far. */
+  async caughtUp(): Promise<this> {
+    this.#requireStore();
+    await this.#catchUp();
+    return this;
   }
 
   /** For a failure that no caller is there to hear. An outage is told once, as `health`. */

@@ -1,10 +1,10 @@
 import { StemmaError } from '../../core/errors.js';
 import { forgetting, LAST_FORGETTING } from '../../core/kinds/forgetting.js';
-import { changeset } from '../../core/kinds/proposal.js';
+import { changeset, proposal } from '../../core/kinds/proposal.js';
 import { kindOfDocument } from '../../core/kinds/source.js';
 import { checkSavable, isOverlayId } from '../../core/model/changes.js';
 import type { Plan } from '../../core/planning/plan.js';
-import { NO_WRITES } from '../../core/planning/prepare.js';
+import { NO_WRITES, writing } from '../../core/planning/prepare.js';
 import type { Obsolete } from '../../store/erasure.js';
 import { quote } from '../../support/text.js';
 import type { ForgetRequest, ForgetResult } from '../../wire/team.js';
@@ -20,23 +20,22 @@ export async function forget(
   options: CommitOptions,
   commit: (intent: Intent, options: CommitOptions) => Promise<Plan>,
 ): Promise<ForgetResult> {
-  const { erasure, rejections } = engine.store;
+  const { erasure, rejections, proposals: proposalLog } = engine.store;
   const { upTo } = request;
   const id = request.id === undefined ? undefined : await storedId(engine, request.id);
   let obsolete: Obsolete[] = [];
+  let commented: string[] = [];
 
   // The commit comes first, so that whoever finds a value gone also finds why.
   const { after, before } = await commit(
     async (snapshot) => {
       requireRevision(snapshot, upTo);
       obsolete = obsoleteBy(upTo, id, snapshot.revision);
-      for (const each of obsolete) {
-        for await (const _page of erasure.find(each)) {
-          const writes = [forgetting.write(LAST_FORGETTING, { upTo, id })];
-          return { wanted: writes, writes };
-        }
-      }
-      return NO_WRITES;
+      const noting = writing([forgetting.write(LAST_FORGETTING, { upTo, id })]);
+      const ids = id === undefined ? await proposalLog.commented(upTo) : [];
+      commented = ids.filter((each) => !proposal.find(snapshot, each));
+      for (const each of obsolete) for await (const _page of erasure.find(each)) return noting;
+      return commented.length > 0 ? noting : NO_WRITES;
     },
     {
       ...options,
@@ -45,14 +44,20 @@ export async function forget(
     },
   );
 
+  /** What readers and reviewers said of an ended proposal may quote its values. */
+  async function forgetTalkOf(proposalId: string): Promise<void> {
+    const live = proposal.find(after, proposalId);
+    if (!live) await rejections.remove(proposalId, after.revision);
+    await proposalLog.forgetComments(proposalId, after.revision, live?.seed);
+  }
+
+  for (const each of options.dryRun ? [] : commented) await forgetTalkOf(each);
   let forgotten = 0;
   for (const each of obsolete) {
     for await (const page of erasure.find(each)) {
       forgotten += page.length;
       if (options.dryRun) continue;
-      // What a reader said of a value may quote it.
-      for (const { key } of each.kind === changeset.name ? page : [])
-        if (!changeset.find(after, key)) await rejections.remove(key, after.revision);
+      for (const { key } of each.kind === changeset.name ? page : []) await forgetTalkOf(key);
       await erasure.drop(each.kind, page);
     }
   }

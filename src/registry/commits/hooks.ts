@@ -10,6 +10,8 @@ export interface CommitOptions extends CheckOptions {
   readonly author?: string;
   /** Make every check and show the impact, but store nothing. */
   readonly dryRun?: boolean;
+  /** In a dry run, skip so many `edits` and `differences`. */
+  readonly offset?: number;
   /** Pass the policies without approval, for this reason, which the log keeps. */
   readonly override?: string;
 }

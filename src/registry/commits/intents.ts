@@ -92,9 +92,9 @@ export function deletingEnvironment(name: string): Intent {
   return async (snapshot) => prepareDeletedEnvironment(snapshot, name);
 }
 
-export function reverting(store: Store, revision: number): Intent {
+export function reverting(store: Store, revision: number, merges?: boolean): Intent {
   return async (snapshot) => {
     requireRevision(snapshot, revision, 1);
-    return prepareRevert(store, snapshot, revision);
+    return prepareRevert(store, snapshot, revision, merges);
   };
 }

@@ -4,17 +4,28 @@ import { currentValue, isBookkeeping, isDocument, KINDS } from '../../core/kinds
 import { formatId, formatPlatformInEnv, platformOf } from '../../core/model/names.js';
 import { findPlatform, type Snapshot } from '../../core/model/snapshot.js';
 import type { Write } from '../../core/model/writes.js';
-import { altering, type Prepared, writing } from '../../core/planning/prepare.js';
+import { altering, type Prepared } from '../../core/planning/prepare.js';
 import type { Store } from '../../store/store.js';
 import { runInSlices } from '../../support/task.js';
 import { listSome } from '../../support/text.js';
-import { decodeWrites, loadValues } from '../history/encoding.js';
+import { decodeWrites, loadValue, loadValues } from '../history/encoding.js';
+import {
+  clashError,
+  describeClashes,
+  isDocumentOrText,
+  mergeDocuments,
+} from './merge-documents.js';
 
-/** The writes that put back what a commit replaced, provided that its own values still stand. */
+/**
+ * The writes that put back what a commit replaced, provided that its own values still stand.
+ *
+ * @param merges Whether other keys of its documents may have changed since. They then stay.
+ */
 export async function prepareRevert(
   store: Store,
   snapshot: Snapshot,
   revision: number,
+  merges = false,
 ): Promise<Prepared> {
   const written = (await store.log.commit(revision)).writes.filter(
     (write) => !isBookkeeping(write),
@@ -27,7 +38,8 @@ export async function prepareRevert(
       `revision ${revision} dropped old values for good, and cannot be reverted`,
     );
   const made = await runInSlices(decodeWrites(written));
-  refuseIfAny(revision, await runInSlices(altering(snapshot, made)));
+  const changed = await runInSlices(altering(snapshot, made));
+  refuseIfAny(revision, merges ? changed.filter((write) => !isDocumentOrText(write)) : changed);
 
   let undo: Write[] = [];
   for (const kind of KINDS.keys()) {
@@ -36,11 +48,33 @@ export async function prepareRevert(
     const values = new Map(earlier.map(({ key, value }) => [key, value]));
     undo = undo.concat(keys.map((key) => ({ kind, key, value: values.get(key) })));
   }
-  const writes = [
-    ...withoutPlatformsInUse(snapshot, undo),
-    ...(await platformsToRestore(store, snapshot, revision, undo)),
+  const {
+    writes: merged,
+    clashes,
+    warnings,
+  } = await mergeDocuments(undo, {
+    ids: new Set(changed.map(({ key }) => key)),
+    theirs: snapshot,
+    baseOf: (kind, key) => loadValue(store, revision, kind, key),
+    byLeaf: true,
+  });
+  if (clashes.size > 0)
+    throw clashError(
+      `cannot revert revision ${revision}: ${describeClashes(clashes)} changed again`,
+      clashes,
+    );
+  const wanted = [
+    ...withoutPlatformsInUse(snapshot, merged),
+    ...(await platformsToRestore(store, snapshot, revision, merged)),
   ];
-  return writing(writes, { message: `Revert revision ${revision}` });
+  const writes = await runInSlices(altering(snapshot, wanted));
+  return {
+    wanted,
+    writes,
+    warnings,
+    undoes: revision,
+    header: { message: `Revert revision ${revision}` },
+  };
 }
 
 /** A platform that the commit created stays if it has gained other versions, or overlays, since. */
@@ -79,6 +113,9 @@ function refuseIfAny(revision: number, changed: readonly Write[]): void {
   const conflicts = changed.map((write) =>
     isDocument(write) ? write.key : `${write.kind} ${write.key}`,
   );
-  const message = `cannot revert revision ${revision}: ${listSome(conflicts)} changed since`;
+  const advice = changed.every(isDocumentOrText)
+    ? '; to put back only the keys that it changed, add "merge"'
+    : '';
+  const message = `cannot revert revision ${revision}: ${listSome(conflicts)} changed since${advice}`;
   throw new StemmaError('revision_conflict', message, { conflicts });
 }

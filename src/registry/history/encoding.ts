@@ -1,6 +1,13 @@
 import { StemmaError } from '../../core/errors.js';
-import { formatOf, isBookkeeping, isDocument, KINDS, ownersOf } from '../../core/kinds/index.js';
-import { proposal } from '../../core/kinds/proposal.js';
+import {
+  formatOf,
+  isBookkeeping,
+  isDocument,
+  isLogOnly,
+  KINDS,
+  ownersOf,
+  staysInMemory,
+} from '../../core/kinds/index.js';
 import { idIn } from '../../core/model/names.js';
 import { MOST_PACKED_BYTES } from '../../core/model/packing.js';
 import { EMPTY_SNAPSHOT, type Snapshot } from '../../core/model/snapshot.js';
@@ -9,6 +16,7 @@ import { type Plan, plan, standsFor } from '../../core/planning/plan.js';
 import { Packed } from '../../json/packed.js';
 import { parseEnvelopeTask } from '../../json/parse-json.js';
 import { printJsonTask } from '../../json/print.js';
+import { isObject, type Slot } from '../../json/value.js';
 import { type Commit, FORGOTTEN, type NewCommit, type StoredWrite } from '../../store/commit.js';
 import type { Store } from '../../store/store.js';
 import { runInSlices, type Task } from '../../support/task.js';
@@ -23,7 +31,7 @@ export async function loadSnapshot(
 ): Promise<Snapshot> {
   let writes: Write[] = [];
   for (const kind of KINDS.keys())
-    writes = writes.concat(await loadState(store, revision, kind, run));
+    if (!isLogOnly({ kind })) writes = writes.concat(await loadState(store, revision, kind, run));
   return (await run(plan(EMPTY_SNAPSHOT, writes, { revision }))).after;
 }
 
@@ -36,7 +44,7 @@ export async function loadState(
 ): Promise<Write[]> {
   const writes: Write[] = [];
   for await (const page of store.records.allAt(revision, kind)) {
-    writes.push(...(await run(decodeWrites(page, kind === 'version'))));
+    writes.push(...(await run(decodeWrites(page, kind === 'version'))).filter(staysInMemory));
   }
   return writes;
 }
@@ -49,6 +57,15 @@ export async function loadValues(
   keys: readonly string[],
 ): Promise<Write[]> {
   return runInSlices(decodeWrites(await store.records.valuesAt(revision, kind, keys)));
+}
+
+export async function loadValue(
+  store: Store,
+  revision: number,
+  kind: string,
+  key: string,
+): Promise<Slot> {
+  return (await loadValues(store, revision, kind, [key]))[0]?.value;
 }
 
 /** For those who can do without an old value. */
@@ -109,12 +126,15 @@ export function* encodeCommit(
 export const STEP_OF = '#';
 
 /** A mere step of a proposal belongs to that, and to the owners of what it would write. */
-function ownersOfCommit({ after, writes }: Plan): readonly string[] | null {
+function ownersOfCommit({ writes }: Plan): readonly string[] | null {
   const own = writes.filter((write) => !isBookkeeping(write));
   if (own.length > 0) return ownersOf(own);
   return [
     ...new Set(
-      writes.flatMap(({ key }) => [STEP_OF + key, ...(proposal.find(after, key)?.owners ?? [])]),
+      writes.flatMap(({ key, value }) => [
+        STEP_OF + key,
+        ...((isObject(value) && (value.get('owners') as string[] | undefined)) || []),
+      ]),
     ),
   ];
 }

@@ -1,9 +1,11 @@
+import { peopleOf } from '../../core/kinds/proposal.js';
 import { requireEnvironment } from '../../core/model/environment.js';
 import { formatId, idIn, splitEnvironment } from '../../core/model/names.js';
 import { locateIn, type ReadTarget, requireOverlay } from '../../core/read.js';
 import type { Viewer } from '../../core/visibility.js';
-import type { CommitHeader } from '../../store/commit.js';
+import type { LoggedCommit } from '../../store/commit.js';
 import type { Log, LogFilter, Page } from '../../store/log.js';
+import type { Store } from '../../store/store.js';
 import type { PageQuery } from '../../wire/history.js';
 import { turnsOf } from './encoding.js';
 import type { Timeline } from './read-past.js';
@@ -17,17 +19,43 @@ export async function historyOf(
   timeline: Timeline,
   target: ReadTarget,
   page: PageQuery,
-): Promise<CommitHeader[]> {
-  const { snapshot, store } = timeline;
+): Promise<LoggedCommit[]> {
+  const { store } = timeline;
+  const { environment } = target;
+  const id = await versionNamedBy(timeline, target);
+  const headers =
+    environment === undefined
+      ? store.log.history(id, pageOf(timeline, page))
+      : historyIn(store.log, id, environment, pageOf(timeline, page));
+  return withLandings(store, await headers);
+}
+
+/** The version whose history a target means. */
+export async function versionNamedBy(
+  { snapshot, store }: Timeline,
+  target: ReadTarget,
+): Promise<string> {
   const { platform, environment, selector } = target;
   if (environment !== undefined) requireEnvironment(snapshot.environments, environment);
   // Its platform may be gone too, and with it the scheme that says whether a "v" is dropped.
   const ids = [formatId(platform, selector), formatId(platform, selector.replace(/^v/, ''))];
   const [known] = await store.records.writtenAfter(0, 'version', ids);
-  const id = known ?? splitEnvironment(locateIn(snapshot, target).id)[0];
-  return environment === undefined
-    ? store.log.history(id, pageOf(timeline, page))
-    : historyIn(store.log, id, environment, pageOf(timeline, page));
+  return known ?? splitEnvironment(locateIn(snapshot, target).id)[0];
+}
+
+/** A landing's own author is whoever pressed the button, so this adds who asked for it and who agreed. */
+export async function withLandings(
+  store: Store,
+  headers: readonly LoggedCommit[],
+): Promise<LoggedCommit[]> {
+  const landings = await store.proposals.landings(headers.map(({ revision }) => revision));
+  const byRevision = new Map(landings.map((each) => [each.revision, each]));
+  return headers.map((header) => {
+    const landing = byRevision.get(header.revision);
+    return landing
+      ? { ...header, proposal: landing.id, ...peopleOf(JSON.parse(landing.value)) }
+      : header;
+  });
 }
 
 /** The commits that wrote an overlay, newest first. It may since be deleted. */
@@ -35,10 +63,10 @@ export async function overlayHistoryOf(
   timeline: Timeline,
   id: string,
   page: PageQuery,
-): Promise<CommitHeader[]> {
+): Promise<LoggedCommit[]> {
   const [known] = await timeline.store.records.writtenAfter(0, 'overlay', [id]);
   if (!known) requireOverlay(timeline.snapshot, id);
-  return timeline.store.log.history(id, pageOf(timeline, page));
+  return withLandings(timeline.store, await timeline.store.log.history(id, pageOf(timeline, page)));
 }
 
 /** While no overlay takes part in an id, it has no history of its own there: the plain one stands. */
@@ -47,7 +75,7 @@ async function historyIn(
   id: string,
   environment: string,
   page: Page,
-): Promise<CommitHeader[]> {
+): Promise<LoggedCommit[]> {
   const own = idIn(environment, id);
   const found = await log.history(own, page);
   const turns = await log.revisions(turnsOf(own), { before: page.before, limit: ALL });
@@ -62,8 +90,8 @@ async function historyIn(
 }
 
 /** All commits, newest first. */
-export function logOf(timeline: Timeline, page: PageQuery): Promise<CommitHeader[]> {
-  return timeline.store.log.page(pageOf(timeline, page));
+export async function logOf(timeline: Timeline, page: PageQuery): Promise<LoggedCommit[]> {
+  return withLandings(timeline.store, await timeline.store.log.page(pageOf(timeline, page)));
 }
 
 /** The commits that fit a filter, newest first, a few at a time. */
@@ -71,7 +99,7 @@ export async function* filteredLog(
   timeline: Timeline,
   filter: LogFilter & PageQuery,
   viewer: Viewer,
-): AsyncIterable<CommitHeader[]> {
+): AsyncIterable<LoggedCommit[]> {
   const { log } = timeline.store;
   const { limit, before: end } = pageOf(timeline, filter);
   // In stretches, so that a filter that fits nothing never holds the database for long.
@@ -79,7 +107,16 @@ export async function* filteredLog(
     const rows = await log.matching(filter, before - REVISIONS_PER_QUERY, before);
     const shown = rows.filter(({ overlay }) => overlay === null || viewer.canRead(overlay));
     const revisions = [...new Set(shown.map(({ revision }) => revision))].sort((a, b) => b - a);
-    while (revisions.length > 0) yield await log.headers(revisions.splice(0, limit));
+    while (revisions.length > 0) {
+      const found = await withLandings(
+        timeline.store,
+        await log.headers(revisions.splice(0, limit)),
+      );
+      yield found.filter(
+        ({ author, authors = [] }) =>
+          filter.author === undefined || [author, ...authors].includes(filter.author),
+      );
+    }
   }
 }
 

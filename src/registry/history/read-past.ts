@@ -20,7 +20,7 @@ import { isObject } from '../../json/value.js';
 import type { Store } from '../../store/store.js';
 import { runInSlices } from '../../support/task.js';
 import { quote } from '../../support/text.js';
-import { decodeWrites, loadState, loadValues } from './encoding.js';
+import { decodeWrites, loadState, loadValue, loadValues } from './encoding.js';
 
 /** The present, and the log that led to it. */
 export interface Timeline {
@@ -72,8 +72,7 @@ export async function pastValue(
   kind: string,
   key: string,
 ): Promise<Write['value']> {
-  const read = () => loadValues(timeline.store, revision, kind, [key]);
-  return (await readPast(timeline, revision, read))[0]?.value;
+  return readPast(timeline, revision, () => loadValue(timeline.store, revision, kind, key));
 }
 
 /** Reads from the log just what one output needed at one revision, and resolves that. */

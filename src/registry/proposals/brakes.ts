@@ -121,14 +121,21 @@ export class Brakes {
   readonly #dropEnded = (): void => {
     for (const [round, { id }] of this.#owed) {
       const record = proposal.find(this.engine.snapshot, id);
-      const isSame = record && roundOf(record) === round;
-      if (isSame && record.state === 'rolling') continue;
+      if (record?.state === 'rolling' && roundOf(record) === round) continue;
       this.#owed.delete(round);
-      if (!isSame || record.state !== 'landed') continue;
-      const message = `${id} landed while this server could not store its abort; revert revision ${record.endedAt}`;
-      this.engine.report('abort', new Error(message));
+      this.#requireNotLanded(id, round).catch((error: unknown) =>
+        this.engine.report('abort', error),
+      );
     }
   };
+
+  async #requireNotLanded(id: string, round: string): Promise<void> {
+    const { record } = (await this.live.find(this.engine.snapshot, id)) ?? {};
+    if (record?.state === 'landed' && roundOf(record) === round)
+      throw new Error(
+        `${id} landed while this server could not store its abort; revert revision ${record.endedAt}`,
+      );
+  }
 
   async #store({ id, record }: Rollout, rejection: Omit<StoredRejection, 'time'>): Promise<void> {
     const current = this.live.candidates.find(id);

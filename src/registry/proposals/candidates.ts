@@ -55,8 +55,10 @@ export class Candidates {
     for (const { id, record, proposed } of liveProposals(planned.after)) {
       if (record.state !== 'rolling') continue;
       try {
+        const planAhead = ready?.get(id);
         const candidatePlan =
-          ready?.get(id) ??
+          // A merge was planned before it was stored, and later commits know it by the stored object.
+          (planAhead && { ...planAhead, proposed }) ??
           (await candidatePlanAfter(
             this.find(id)?.candidatePlan,
             planned,

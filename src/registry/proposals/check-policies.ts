@@ -10,6 +10,7 @@ import {
 } from '../../core/proposals/approvals.js';
 import { answerableFor, changedBy } from '../../core/proposals/reach.js';
 import { MOST_WARNINGS } from '../../core/warnings/mistakes.js';
+import { unmeetablePolicies } from '../../core/warnings/unmeetable-policy.js';
 import type { Task } from '../../support/task.js';
 import type { CheckedCommit, CommitOptions } from '../commits/hooks.js';
 import type { Intended } from '../commits/intents.js';
@@ -17,6 +18,7 @@ import { runWithinMemory } from '../memory-guard.js';
 import type { CandidatePlan } from './candidate-plan.js';
 import { effectsOf } from './commit-effects.js';
 import type { LiveProposals } from './live-proposals.js';
+import { checkUndo } from './undo-window.js';
 
 export interface Advance extends Intended {
   /** The candidate of a proposal that starts to roll, so that it need not be planned twice. */
@@ -30,16 +32,24 @@ export async function checkPolicies(
   { dryRun, override: reason }: CommitOptions,
   actor: Actor,
 ): Promise<CheckedCommit> {
-  const { isApproved, starting }: Advance = commit.prepared;
-  const policies = await runWithinMemory(policiesOverCommit(commit, actor));
+  const { isApproved, starting, undoes }: Advance = commit.prepared;
+  const over = await runWithinMemory(policiesOverCommit(commit, actor));
+  const undo = undoes ? await checkUndo(live.engine.store, commit, undoes, over, actor) : undefined;
+  // Nobody has approved an undo, so other proposals must take it for a commit under no policy.
+  const policies = undo?.isAllowed ? [] : over;
   const needs = isApproved ? [] : needsOf(policies);
-  const override = passPolicies(dryRun ? [] : needs, actor, reason, adviceFor(commit));
+  const advice = (undo?.reason ? `, as ${undo.reason}` : '') + adviceFor(commit);
+  const override = passPolicies(dryRun ? [] : needs, actor, reason, advice);
   const { writes, warnings, candidatePlans } = await effectsOf(live, commit, policies, actor);
   const whole = withRecords(commit, writes);
   live.ready.set(whole.after, starting ?? candidatePlans);
   return {
     ...whole,
     warnings: [...warnings, ...commit.warnings].slice(0, MOST_WARNINGS),
+    notices: [
+      ...(commit.notices ?? []),
+      ...unmeetablePolicies(commit, () => live.engine.keyring.list(), actor),
+    ],
     needs: dryRun ? needs : undefined,
     header: { override, ...commit.header },
   };
@@ -51,7 +61,7 @@ function adviceFor({ writes }: Plan): string {
     : '; as it cannot be proposed, an admin must override that';
 }
 
-function* policiesOverCommit(planned: Plan, actor: Actor): Task<CoveringPolicy[]> {
+export function* policiesOverCommit(planned: Plan, actor: Actor): Task<CoveringPolicy[]> {
   if (policy.list(planned.before).size === 0) return [];
   const reach = yield* answerableFor(planned, yield* changedBy(planned), [actor]);
   return policiesOver(reach, planned.before, planned.after);

@@ -1,10 +1,12 @@
-import { isBookkeeping } from '../../core/kinds/index.js';
+import { currentValue, isBookkeeping } from '../../core/kinds/index.js';
 import { policy } from '../../core/kinds/policy.js';
+import { type Changeset, inStoredOrder } from '../../core/kinds/proposal.js';
 import type { Actor } from '../../core/model/actor.js';
 import type { Write } from '../../core/model/writes.js';
 import type { Plan } from '../../core/planning/plan.js';
+import { altering } from '../../core/planning/prepare.js';
 import type { CoveringPolicy } from '../../core/proposals/approvals.js';
-import { findLostStage, findOvertaking } from '../../core/proposals/overtaking.js';
+import { claimsOf, findLostStage, findOvertaking } from '../../core/proposals/overtaking.js';
 import { overlap, type Reach } from '../../core/proposals/reach.js';
 import { Review } from '../../core/proposals/review.js';
 import { Shift } from '../../core/proposals/shift.js';
@@ -12,6 +14,7 @@ import { exposedBy } from '../../core/proposals/stages.js';
 import { step } from '../../core/proposals/step.js';
 import { runInSlices } from '../../support/task.js';
 import type { Warning } from '../../wire/commits.js';
+import { describeClashes, isDocumentOrText, mergeDocuments } from '../commits/merge-documents.js';
 import { runWithinMemory } from '../memory-guard.js';
 import { type CandidatePlan, candidatePlanAfter } from './candidate-plan.js';
 import { liveProposals } from './candidates.js';
@@ -32,20 +35,28 @@ interface Verdict {
   readonly cause?: string;
   readonly losesApprovals?: boolean;
   readonly candidatePlan?: CandidatePlan;
+  /** Its changes on top of the commit, if both write one document. */
+  readonly merged?: Changeset;
 }
 
 type Live = ReturnType<typeof liveProposals>[number];
 
-/** @param passed The policies that the commit itself falls under. */
+/**
+ * @param passed The policies that the commit itself falls under.
+ * @param isAsked Which proposals to look at; by default all.
+ */
 export async function effectsOf(
   live: LiveProposals,
   planned: Plan,
   passed: readonly CoveringPolicy[],
   actor: Actor,
+  isAsked: (proposal: Live) => boolean = () => true,
 ): Promise<Effects> {
   const effects: Effects = { writes: [], warnings: [], candidatePlans: new Map() };
   const { before, after } = planned;
-  const fit = liveProposals(after).filter(({ record }) => record.reason === undefined);
+  const fit = liveProposals(after).filter(
+    (each) => each.record.reason === undefined && isAsked(each),
+  );
   if (fit.length === 0 || planned.writes.every(isBookkeeping)) return effects;
 
   const passesAll = policy.list(before).size === passed.length;
@@ -56,7 +67,7 @@ export async function effectsOf(
 
   for (const each of fit) {
     const known = live.candidatesOf(before).find(each.id)?.candidatePlan;
-    let verdict = await verdictOn(each, known, planned, shift).catch(
+    let verdict: Verdict = await verdictOn(each, known, planned, shift).catch(
       (error: unknown): Verdict => ({
         cause: `made it fail: ${describeFailure(error, each.record)}`,
       }),
@@ -69,36 +80,43 @@ export async function effectsOf(
       else rolling.push({ changed, isNew });
     }
     if (verdict.candidatePlan) effects.candidatePlans.set(each.id, verdict.candidatePlan);
-    if (!verdict.cause && !verdict.losesApprovals) continue;
-    const { cause } = verdict;
+    const { cause, losesApprovals, merged } = verdict;
+    if (!cause && !losesApprovals && !merged) continue;
     const review = (await live.find(before, each.id)) as Review;
     const facts = live.factsAt(before, actor);
-    const { writes, warnings = [] } = cause
-      ? step(await live.withKnownScope(review), { type: 'overtaken', cause }, facts)
-      : step(review, { type: 'shifted' }, facts);
-    effects.writes.push(...writes);
-    effects.warnings.push(...warnings);
+    const steps = [
+      cause && step(await live.withKnownScope(review), { type: 'overtaken', cause }, facts),
+      losesApprovals && step(review, { type: 'shifted' }, facts),
+      merged && step(review, { type: 'merged', changes: merged }, facts),
+    ];
+    for (const { writes, warnings = [] } of steps.filter((each) => !!each)) {
+      effects.writes.push(...writes);
+      effects.warnings.push(...warnings);
+    }
   }
   return effects;
 }
 
 async function verdictOn(
-  { id, record, proposed }: Live,
+  { id, record, proposed: sent }: Live,
   known: CandidatePlan | undefined,
   planned: Plan,
   shift: Shift | undefined,
 ): Promise<Verdict> {
   const overtaking =
-    findLostStage(planned, record) ?? (await runInSlices(findOvertaking(planned, proposed)));
+    findLostStage(planned, record) ?? (await runInSlices(findOvertaking(planned, sent)));
+  const proposed = await mergeChanges(planned, sent);
+  if (typeof proposed === 'string') return { cause: proposed };
   if (overtaking) return { cause: overtaking };
+  const merged = proposed === sent ? undefined : proposed;
 
   // The checks of an open one can wait for its next step. Only its approvals cannot.
   const candidatePlan =
     record.state === 'rolling'
       ? await candidatePlanAfter(known, planned, { ...record, proposed }, true)
       : undefined;
-  const shifted: Reach = shift ? await runWithinMemory(shift.in(proposed)) : new Map();
-  if (!candidatePlan) return { losesApprovals: shifted.size > 0 };
+  const shifted: Reach = shift ? await runWithinMemory(shift.in(sent, proposed)) : new Map();
+  if (!candidatePlan) return { merged, losesApprovals: shifted.size > 0 };
 
   // A policy that is new with this commit is checked at the next step.
   const underOldPolicies = { ...planned.after, records: planned.before.records };
@@ -110,5 +128,26 @@ async function verdictOn(
     lacks.some((need) => !lacked.some((old) => old.policy === need.policy))
   )
     return { cause: 'changed what it serves under a policy, without approval' };
-  return { candidatePlan, losesApprovals: shifted.size > 0 };
+  return { candidatePlan, merged, losesApprovals: shifted.size > 0 };
+}
+
+/** A proposal's changes on top of a commit, or why there can be none. They stay one object if the two write different documents. */
+async function mergeChanges(
+  { before, after, writes }: Plan,
+  proposed: Changeset,
+): Promise<Changeset | string> {
+  const claimed = claimsOf(proposed).ids;
+  const ids = new Set(
+    writes.flatMap((write) => (isDocumentOrText(write) && claimed.has(write.key) ? write.key : [])),
+  );
+  if (ids.size === 0) return proposed;
+  const merged = await mergeDocuments(proposed.writes, {
+    ids,
+    theirs: after,
+    baseOf: (kind, key) => currentValue(before, { kind, key }),
+  });
+  if (merged.clashes.size > 0) return `changed ${describeClashes(merged.clashes)}, which it writes`;
+  const left = await runWithinMemory(altering(after, merged.writes));
+  if (left.length === 0) return 'made all of its changes';
+  return { ...proposed, writes: await runWithinMemory(inStoredOrder(left)) };
 }

@@ -1,51 +1,35 @@
-import {
-  type Changeset,
-  changeset,
-  type ProposalRecord,
-  readChangeset,
-} from '../../core/kinds/proposal.js';
+// A proposal as the API gives it to one actor.
+
+import { pageOf } from '../../core/insight/whole-change.js';
+import { changeset, peopleOf } from '../../core/kinds/proposal.js';
 import { MOST_REJECTIONS } from '../../core/limits.js';
 import { type Actor, viewerOf } from '../../core/model/actor.js';
-import type { Snapshot } from '../../core/model/snapshot.js';
 import { emptyPlan } from '../../core/planning/plan.js';
 import { changesOf } from '../../core/proposals/changes.js';
-import { platformsInEnvOf } from '../../core/proposals/reach.js';
+import { platformsInEnvOf, renewedBy } from '../../core/proposals/reach.js';
 import { Review } from '../../core/proposals/review.js';
-import type { Scope } from '../../core/proposals/scope.js';
-import { exposedBy } from '../../core/proposals/stages.js';
 import { commitResult } from '../../core/results.js';
-import { sees } from '../../core/visibility.js';
+import { sees, type Viewer } from '../../core/visibility.js';
 import type { CheckedPlan } from '../../core/warnings/find-warnings.js';
-import { isObject } from '../../json/value.js';
+import { stageRemarks } from '../../core/warnings/stages.js';
 import type { Store } from '../../store/store.js';
 import { runInSlices } from '../../support/task.js';
-import type { Warning } from '../../wire/commits.js';
+import type { CommitResult } from '../../wire/commits.js';
 import type { Proposal, ProposalDetails } from '../../wire/proposals.js';
 import { unlessForgotten } from '../history/encoding.js';
-import { pastValue } from '../history/read-past.js';
 import type { HoldClock } from './hold-clock.js';
 import type { PlannedReview } from './live-proposals.js';
+import { amendmentOf, commentsOf, type Dates, pastChanges, pastEdits } from './proposal-history.js';
 
-/** A message or a reason may speak of all that it writes, so it takes the right to read all that. */
-export function summaryOf(review: Review, actor: Actor, clock: HoldClock): Proposal {
-  const {
-    state,
-    message,
-    stage,
-    stages,
-    abortAfter,
-    seed,
-    digest,
-    authors,
-    approvals,
-    reason,
-    owners,
-  } = review.record;
-  const isWhole = owners.every(viewerOf(actor).canRead);
-  const holdEnd = clock.endOf(review.id, review.record);
-  const holdStopped = clock.whyStopped(review.id, review.record);
+export function summaryOf(review: Review, actor: Actor, clock: HoldClock, dates?: Dates): Proposal {
+  const { id, record } = review;
+  const { state, message, stage, stages, abortAfter, seed, digest, reason } = record;
+  const { authors, approvers } = peopleOf(record);
+  const isWhole = review.isReadableBy(actor);
+  const holdEnd = clock.endOf(id, record);
+  const holdStopped = clock.whyStopped(id, record);
   return {
-    id: review.id,
+    id,
     state,
     message: isWhole ? message : null,
     stage,
@@ -53,8 +37,10 @@ export function summaryOf(review: Review, actor: Actor, clock: HoldClock): Propo
     ...(abortAfter !== undefined && { abortAfter }),
     seed,
     digest,
-    authors: authors.map(({ name }) => name),
-    approvals: approvals.map(({ name }) => name),
+    authors,
+    approvals: approvers,
+    ...dates,
+    ...(state === 'landed' && { landedRevision: record.endedAt }),
     ...(reason !== undefined && { reason: isWhole ? reason : 'hidden from you' }),
     ...(holdEnd !== undefined && { holdEndsAt: new Date(holdEnd).toJSON() }),
     ...(holdStopped !== undefined && { holdStopped }),
@@ -62,30 +48,69 @@ export function summaryOf(review: Review, actor: Actor, clock: HoldClock): Propo
   };
 }
 
+/** An approver need not be able to read all that a plan writes, so it leaves out what speaks of that. */
+export async function resultShownTo(
+  planned: CheckedPlan,
+  options: Parameters<typeof commitResult>[1],
+  viewer: Viewer,
+): Promise<CommitResult> {
+  const warnings = planned.warnings.filter(
+    (each) => each.code === 'aborts_proposal' || sees(viewer, each.id ?? ''),
+  );
+  const result = await runInSlices(commitResult({ ...planned, warnings }, options, viewer));
+  return { ...result, moved: result.moved?.filter(({ reference }) => sees(viewer, reference)) };
+}
+
+interface Asking {
+  readonly store: Store;
+  readonly clock: HoldClock;
+  readonly actor: Actor;
+  readonly dates: Dates | undefined;
+  readonly offset?: number;
+  /** Whether the review is of a state that was never stored. */
+  readonly isDryRun?: boolean;
+}
+
 export async function detailsOfProposal(
-  store: Store,
-  clock: HoldClock,
-  { review, failure, planned: trial }: PlannedReview<CheckedPlan>,
-  actor: Actor,
+  { review, failure, planned }: PlannedReview<CheckedPlan>,
+  { store, clock, actor, dates, offset, isDryRun }: Asking,
 ): Promise<ProposalDetails> {
   const { id, record, snapshot, needs, nextNeeds, policies } = review;
   const viewer = viewerOf(actor);
-  const proposed = await changesetOf(store, review).catch(unlessForgotten);
-  const writes = proposed?.writes ?? [];
-  const planned = trial ?? { ...emptyPlan(snapshot), warnings: [] };
   const reason = record.reason ?? failure;
   const rejections = record.startedAt
     ? await store.rejections.list(id, record.startedAt, MOST_REJECTIONS)
     : [];
   const spent = [...record.approvals, ...record.authors].map(({ labels }) => labels[0]);
-  const warnings = planned.warnings.filter((warning) => sees(viewer, warning.id ?? ''));
-  const dryRun = await runInSlices(commitResult({ ...planned, warnings }, true, viewer));
+  const trial = planned ?? { ...emptyPlan(snapshot), warnings: [] };
+  const dryRun = await resultShownTo(trial, { dryRun: true, offset }, viewer);
+  const stages = planned && stageRemarks(review, viewer);
+  const warnings = [...(dryRun.warnings ?? []), ...(stages?.warnings ?? [])];
+  const notices = [...(dryRun.notices ?? []), ...(stages?.notices ?? [])];
+  const reached =
+    planned &&
+    review.isApprover(actor) &&
+    !viewer.seesAll &&
+    (await runInSlices(renewedBy(planned)));
+  const hidesOutputs =
+    reached && ![...record.owners, ...platformsInEnvOf(reached)].every(viewer.canRead);
+  const hasPast = review.isLive && !isDryRun;
   return {
-    ...summaryOf(new Review(id, { ...record, reason }, review.scope, snapshot), actor, clock),
+    ...summaryOf(
+      new Review(id, { ...record, reason }, review.scope, snapshot),
+      actor,
+      clock,
+      dates,
+    ),
     ...dryRun,
-    moved: dryRun.moved?.filter(({ reference }) => sees(viewer, reference)),
-    changes: changesOf(writes, viewer),
-    ...(!proposed && { forgotten: true }),
+    ...(warnings.length > 0 && { warnings }),
+    ...(notices.length > 0 && { notices }),
+    ...(await writtenBy(store, review, viewer, planned ? undefined : (offset ?? 0))),
+    amendment: hasPast
+      ? await amendmentOf({ snapshot, store }, review, viewer).catch(unlessForgotten)
+      : undefined,
+    comments: review.isReadableBy(actor) ? await commentsOf(store, review) : [],
+    ...(hidesOutputs && { hidesOutputs }),
     needs,
     nextNeeds,
     approvers: policies.flatMap(({ id: policy, terms: { approvers } }) =>
@@ -96,31 +121,26 @@ export async function detailsOfProposal(
     rejections: rejections.map((each) =>
       sees(viewer, each.id) ? each : { reader: null, id: null, reason: null, time: each.time },
     ),
+    mayAmend: record.state !== 'landed' && review.mayAmend(actor),
     maySteer: review.isLive && review.maySteer(actor),
   };
 }
 
-/** Those of one that has ended are only in the log. */
-async function changesetOf(store: Store, { id, record, snapshot }: Review): Promise<Changeset> {
+/** @param offset Given for one that has no dry run, whose edits then come from the log. */
+async function writtenBy(
+  store: Store,
+  { id, snapshot }: Review,
+  viewer: Viewer,
+  offset: number | undefined,
+): Promise<Pick<ProposalDetails, 'changes' | 'forgotten' | 'edits'>> {
   const live = changeset.find(snapshot, id);
-  if (live || !record.endedAt) return live ?? { writes: [] };
-  const last = await pastValue({ snapshot, store }, record.endedAt - 1, changeset.name, id);
-  return isObject(last) ? readChangeset(last) : { writes: [] };
-}
-
-/** A stage that serves nothing gives a false sense of having tried the change. */
-export function idleStages(
-  id: string,
-  { stages }: ProposalRecord,
-  { changed }: Scope,
-  { environments }: Snapshot,
-  actor: Actor,
-): Warning[] {
-  // To anyone else, this would tell what a change does to outputs that they cannot read.
-  if (!viewerOf(actor).seesAll) return [];
-  return stages.flatMap((stage, index) => {
-    const [first] = platformsInEnvOf(exposedBy([stage], environments, changed));
-    const message = `stage ${index + 1} of ${id} serves nobody anything new; check its environments`;
-    return first ? [] : [{ code: 'matches_nothing', message, id }];
-  });
+  if (live && offset === undefined) return { changes: changesOf(live.writes, viewer) };
+  const past = await pastChanges(store, id, snapshot.revision + 1).catch(unlessForgotten);
+  const edits = past && (await pastEdits({ snapshot, store }, past, viewer).catch(unlessForgotten));
+  return {
+    changes: changesOf(past?.writes ?? [], viewer),
+    ...(await runInSlices(pageOf(edits ?? { edits: [], comparedWith: {} }, offset))),
+    ...(live && { differences: [], differenceCount: 0 }),
+    ...(!edits && { forgotten: true }),
+  };
 }

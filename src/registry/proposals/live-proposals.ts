@@ -7,6 +7,7 @@ import {
 } from '../../core/kinds/proposal.js';
 import type { Actor } from '../../core/model/actor.js';
 import type { PlatformInEnv } from '../../core/model/ids.js';
+import { isName } from '../../core/model/names.js';
 import type { Snapshot } from '../../core/model/snapshot.js';
 import type { Write } from '../../core/model/writes.js';
 import { type Plan, plan } from '../../core/planning/plan.js';
@@ -15,10 +16,12 @@ import { noProposal, Review } from '../../core/proposals/review.js';
 import { readScope, type Scope, scopeOf } from '../../core/proposals/scope.js';
 import type { Facts } from '../../core/proposals/step.js';
 import { Refusal } from '../../core/refusal.js';
+import type { JsonObject } from '../../json/value.js';
 import { Queue } from '../../support/queue.js';
 import { runInSlices } from '../../support/task.js';
 import { isVerdict } from '../commits/check-writes.js';
 import type { Engine } from '../commits/engine.js';
+import { loadValues } from '../history/encoding.js';
 import { runWithinMemory, ShortOfMemory } from '../memory-guard.js';
 import { type CandidatePlan, candidatePlanOf } from './candidate-plan.js';
 import { Candidates } from './candidates.js';
@@ -43,7 +46,7 @@ export class LiveProposals {
   /** Plans one at a time, since an abort asks for this and is not rate-limited. */
   readonly #planning = new Queue();
 
-  constructor(private readonly engine: Engine) {}
+  constructor(readonly engine: Engine) {}
 
   /** Those of the current snapshot. */
   get candidates(): Candidates {
@@ -75,8 +78,22 @@ export class LiveProposals {
 
   /** This plans nothing, so an open proposal has the scope that it had when it was last planned. */
   async find(snapshot: Snapshot, id: string): Promise<Review | undefined> {
-    const record = proposal.find(snapshot, id);
-    if (!record) return undefined;
+    const record = proposal.find(snapshot, id) ?? (await this.ended(snapshot, [id])).get(id);
+    return record && this.reviewOf(snapshot, id, record);
+  }
+
+  /** By id, from the log: a proposal that has ended is in no snapshot. */
+  async ended(snapshot: Snapshot, ids: readonly string[]): Promise<Map<string, ProposalRecord>> {
+    const found = await loadValues(
+      this.engine.store,
+      snapshot.revision,
+      proposal.name,
+      ids.filter(isName),
+    );
+    return new Map(found.map(({ key, value }) => [key, proposal.termsOf(value as JsonObject)]));
+  }
+
+  async reviewOf(snapshot: Snapshot, id: string, record: ProposalRecord): Promise<Review> {
     const rollout = this.candidatesOf(snapshot).find(id);
     const review = new Review(id, record, rollout?.candidatePlan, snapshot);
     if (!review.isPending) return review;

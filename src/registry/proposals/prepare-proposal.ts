@@ -1,12 +1,18 @@
 import { hash, randomBytes } from 'node:crypto';
 import { invalidRequest, StemmaError } from '../../core/errors.js';
 import { ownersOf } from '../../core/kinds/index.js';
-import { changeset, changesetValue, checkStages, PROPOSABLE } from '../../core/kinds/proposal.js';
+import {
+  changeset,
+  changesetValue,
+  checkStages,
+  inStoredOrder,
+  PROPOSABLE,
+} from '../../core/kinds/proposal.js';
 import { MAX_PROPOSAL_BYTES } from '../../core/limits.js';
 import type { Actor } from '../../core/model/actor.js';
 import { checkName } from '../../core/model/names.js';
 import { NO_WRITES, type Prepared } from '../../core/planning/prepare.js';
-import { noProposal } from '../../core/proposals/review.js';
+import { noProposal, type Review } from '../../core/proposals/review.js';
 import { scopeOf } from '../../core/proposals/scope.js';
 import { authorsWith, type ProposalTerms, step } from '../../core/proposals/step.js';
 import type { CheckedPlan } from '../../core/warnings/find-warnings.js';
@@ -14,14 +20,17 @@ import { equalTask } from '../../json/equal.js';
 import { measureTask } from '../../json/measure.js';
 import { printJsonTask } from '../../json/print.js';
 import type { JsonObject } from '../../json/value.js';
-import { sortTask } from '../../support/collections.js';
 import { formatSize } from '../../support/text.js';
 import { type CheckOptions, planChecked } from '../commits/check-writes.js';
 import type { Timeline } from '../history/read-past.js';
 import { runWithinMemory } from '../memory-guard.js';
 import type { LiveProposals } from './live-proposals.js';
 
-/** Checks the changes for a new or amended proposal, and takes that step. `trial` is their dry run. */
+/**
+ * Checks the changes for a new or amended proposal, and takes that step. `trial` is their dry run.
+ *
+ * @param reopened The stale or aborted one that these changes come from.
+ */
 export async function prepareProposal(
   live: LiveProposals,
   timeline: Timeline,
@@ -29,6 +38,7 @@ export async function prepareProposal(
   asked: Prepared,
   terms: ProposalTerms & CheckOptions,
   actor: Actor,
+  reopened?: Review,
 ): Promise<{ prepared: Prepared; trial: CheckedPlan }> {
   const { snapshot } = timeline;
   const { stages = [], origin, message = asked.header?.message } = terms;
@@ -41,18 +51,18 @@ export async function prepareProposal(
   checkStages(stages);
   // Before planning, which takes far longer, and again with the sources and merges that it adds.
   await requireSmall(changesetValue({ writes: asked.writes }));
-  const trial = await planChecked(timeline, asked, terms);
+  const trial = await planChecked(timeline, asked, {
+    ...terms,
+    merge: terms.merge && !asked.undoes,
+  });
   if (trial.writes.length === 0) return { prepared: NO_WRITES, trial };
 
-  // In one order, so that the same changes in another are no amendment.
-  const writes = await runWithinMemory(
-    sortTask(trial.prepared.writes, ({ kind, key }) => `${key} ${kind}`),
-  );
+  const writes = await runWithinMemory(inStoredOrder(trial.prepared.writes));
   const changes = changesetValue({ writes, origin });
   await requireSmall(changes);
 
   const old = changeset.valueIn(snapshot, id) as JsonObject | undefined;
-  const review = old && (await live.find(snapshot, id));
+  const review = reopened ?? (old && (await live.find(snapshot, id)));
   if (review && !review.isShownTo(actor)) throw noProposal(id);
   const draft = {
     changes,
@@ -65,7 +75,7 @@ export async function prepareProposal(
   const facts = live.factsAt(snapshot, actor);
   const prepared = step(
     review ?? { id, snapshot },
-    { type: 'send', terms: { ...terms, message }, draft },
+    { type: reopened ? 'reopen' : 'send', terms: { ...terms, message }, draft },
     facts,
   );
   return { prepared, trial };

@@ -1,37 +1,60 @@
-import { invalidRequest } from '../../core/errors.js';
+import { invalidRequest, StemmaError } from '../../core/errors.js';
 import {
   type Changeset,
   changeset,
   type ProposalRecord,
-  proposal,
+  proposalAfter,
 } from '../../core/kinds/proposal.js';
 import { type Actor, viewerOf } from '../../core/model/actor.js';
 import type { Snapshot } from '../../core/model/snapshot.js';
 import type { Write } from '../../core/model/writes.js';
 import { planPart } from '../../core/planning/plan.js';
 import { NO_WRITES, writing } from '../../core/planning/prepare.js';
+import { changesOf } from '../../core/proposals/changes.js';
 import { conflict, noProposal, Review } from '../../core/proposals/review.js';
-import { idsOn, type Scope, scopeOf } from '../../core/proposals/scope.js';
-import { type ProposalTerms, step } from '../../core/proposals/step.js';
+import { idsOn, scopeOf } from '../../core/proposals/scope.js';
+import {
+  type ProposalTerms,
+  requireReopenable,
+  type Seen,
+  step,
+} from '../../core/proposals/step.js';
 import type { Located, ReadTarget } from '../../core/read.js';
 import { commitResult } from '../../core/results.js';
-import { sees } from '../../core/visibility.js';
+import { ALL_SEEING } from '../../core/visibility.js';
 import type { CheckedPlan } from '../../core/warnings/find-warnings.js';
-import { isPauseDue, nextSlice, runInSlices } from '../../support/task.js';
-import type { CommitResult } from '../../wire/commits.js';
-import type { ProposalState } from '../../wire/names.js';
-import type { Proposal, ProposalDetails, ProposalResult } from '../../wire/proposals.js';
-import { type CheckOptions, isVerdict, planAgain, planChecked } from '../commits/check-writes.js';
+import { codesIn, refuseCodes } from '../../core/warnings/refuse.js';
+import { stageRemarks } from '../../core/warnings/stages.js';
+import { unlessUnavailable } from '../../store/database.js';
+import { runInSlices } from '../../support/task.js';
+import type { CommitResult, RequestedChange } from '../../wire/commits.js';
+import type {
+  Proposal,
+  ProposalDetails,
+  ProposalResult,
+  ProposalsQuery,
+} from '../../wire/proposals.js';
+import {
+  type CheckOptions,
+  isVerdict,
+  planAgain,
+  planChecked,
+  withWholeChange,
+} from '../commits/check-writes.js';
 import type { Committer, Engine } from '../commits/engine.js';
 import type { CheckedCommit, CommitOptions } from '../commits/hooks.js';
 import type { Intended, Intent } from '../commits/intents.js';
 import { locate } from '../history/read-past.js';
 import { runWithinMemory } from '../memory-guard.js';
 import { Brakes, roundOf } from './brakes.js';
-import { detailsOfProposal, idleStages, summaryOf } from './describe-proposal.js';
+import { policiesOverCommit } from './check-policies.js';
+import { effectsOf } from './commit-effects.js';
+import { detailsOfProposal, resultShownTo, summaryOf } from './describe-proposal.js';
 import { HoldClock } from './hold-clock.js';
+import { listProposals } from './list-proposals.js';
 import { describeFailure, type LiveProposals, type PlannedReview } from './live-proposals.js';
 import { prepareProposal } from './prepare-proposal.js';
+import { commentsOf, type Dates, datesOf, pastChanges } from './proposal-history.js';
 import { RolloutTimer } from './rollout-timer.js';
 
 /** Who asks, and how their commits are made. */
@@ -39,6 +62,8 @@ export interface Requester {
   readonly actor: Actor;
   commit(intent: Intent, options: CommitOptions, stop?: Committer['stop']): Promise<CheckedCommit>;
 }
+
+export type SendOptions = ProposalTerms & CheckOptions & Pick<CommitOptions, 'dryRun' | 'offset'>;
 
 /** What the routes and the library do with proposals. Each step is one commit. */
 export class Proposals {
@@ -55,29 +80,29 @@ export class Proposals {
     this.timer = new RolloutTimer(engine, live, this.brakes, this.clock);
   }
 
-  async list(actor: Actor, state?: ProposalState): Promise<Proposal[]> {
+  /** By id or, with `limit` or `before`, newest first. */
+  async list(actor: Actor, query: ProposalsQuery = {}): Promise<Proposal[]> {
     await this.clock.load();
-    const { snapshot } = this.engine;
-    const list: Proposal[] = [];
-    for (const [id, record] of proposal.list(snapshot)) {
-      if (state !== undefined && state !== record.state) continue;
-      const review = await this.live.find(snapshot, id);
-      if (review?.isShownTo(actor)) list.push(summaryOf(review, actor, this.clock));
-      if (review?.isPending || isPauseDue()) await nextSlice();
-    }
-    return list;
+    const listed = await listProposals(this.live, actor, query);
+    return listed.map(({ review, dates }) => summaryOf(review, actor, this.clock, dates));
   }
 
   /** @param requireWanted Runs when its dry run has its turn, and throws to drop it. */
-  async get(id: string, actor: Actor, requireWanted?: () => void): Promise<ProposalDetails> {
+  async get(
+    id: string,
+    actor: Actor,
+    { offset, requireWanted }: { offset?: number; requireWanted?: () => void } = {},
+  ): Promise<ProposalDetails> {
     const { engine, clock } = this;
     await clock.load();
     const review = await this.live.requireMayConcern(engine.snapshot, id, actor);
     if (!review.isLive || review.record.reason !== undefined)
-      return detailsOfProposal(engine.store, clock, { review }, actor);
+      return this.#detailsOf({ review }, actor, { offset });
     return engine.line.trial(async () => {
       requireWanted?.();
-      return detailsOfProposal(engine.store, clock, await this.#dryRun(id, actor), actor);
+      const found = await this.#dryRun(id, actor);
+      const planned = found.planned && (await this.#asLanding(id, found.planned, actor));
+      return this.#detailsOf({ ...found, planned }, actor, { offset });
     });
   }
 
@@ -91,6 +116,59 @@ export class Proposals {
       (planned) => ({ review, planned }),
       (error: unknown) => ({ review, failure: describeFailure(error, review.record) }),
     );
+  }
+
+  /** Adds to the plan of a proposal's changes all that they do, and which rollouts their landing would abort. */
+  async #asLanding(
+    id: string,
+    planned: CheckedPlan,
+    actor: Actor,
+    failOn?: CheckOptions['failOn'],
+  ): Promise<CheckedPlan> {
+    const policies = await runWithinMemory(policiesOverCommit(planned, actor));
+    const { warnings } = await effectsOf(
+      this.live,
+      planned,
+      policies,
+      actor,
+      (other) => other.id !== id && other.record.state === 'rolling',
+    );
+    const aborts = warnings.map((each) => ({
+      ...each,
+      message: each.message.replace(/^this aborts/, `landing ${id} would abort`),
+    }));
+    return withWholeChange(
+      { ...planned, warnings: [...aborts, ...planned.warnings] },
+      viewerOf(actor),
+      failOn,
+    );
+  }
+
+  async #detailsOf(
+    found: PlannedReview<CheckedPlan>,
+    actor: Actor,
+    { offset, dryRun }: Pick<CommitOptions, 'offset' | 'dryRun'>,
+  ): Promise<ProposalDetails> {
+    const {
+      clock,
+      engine: { store },
+    } = this;
+    const dates = await this.#datesOf(found.review, actor, dryRun);
+    return detailsOfProposal(found, { store, clock, actor, dates, offset, isDryRun: dryRun });
+  }
+
+  /** A step that has been stored must not fail for want of these. */
+  async #datesOf(review: Review, actor: Actor, dryRun = false): Promise<Dates | undefined> {
+    const { store } = this.engine;
+    const revision = review.snapshot.revision - Number(dryRun);
+    const reading = async () =>
+      datesOf(
+        store,
+        [review],
+        await store.proposals.openings(revision, [review.id]),
+        viewerOf(actor),
+      );
+    return (await reading().catch(unlessUnavailable))?.get(review.id);
   }
 
   /** Any target: in the past, as its reader is served it, or in the candidate that it names. */
@@ -118,33 +196,106 @@ export class Proposals {
   async send(
     id: string,
     changes: Intent,
-    terms: ProposalTerms & CheckOptions,
-    options: Pick<CommitOptions, 'dryRun'>,
+    terms: SendOptions,
     { actor, commit }: Requester,
+    reopened?: Review,
   ): Promise<{ isNew: boolean; result: ProposalDetails | CommitResult }> {
-    let trial!: CheckedPlan;
+    const { dryRun, offset, failOn } = terms;
     const { store } = this.engine;
-    const planned = await commit(async (snapshot) => {
-      const asked = await changes(snapshot);
-      const sent = await prepareProposal(this.live, { snapshot, store }, id, asked, terms, actor);
-      ({ trial } = sent);
-      return sent.prepared;
-    }, options);
-    const result = await runInSlices(commitResult(planned, options.dryRun, viewerOf(actor)));
+    let trial!: CheckedPlan;
+    const planned = await commit(
+      async (snapshot) => {
+        const current = reopened && (await this.live.find(snapshot, id));
+        if (current?.record.digest !== reopened?.record.digest)
+          throw conflict(`${id} has just been sent again; look at it again`);
+        const asked = await changes(snapshot);
+        const sent = await prepareProposal(
+          this.live,
+          { snapshot, store },
+          id,
+          asked,
+          terms,
+          actor,
+          current,
+        );
+        trial = await this.#asLanding(id, sent.trial, actor, failOn);
+        const record = proposalAfter({ after: snapshot, writes: sent.prepared.writes }, id);
+        if (record && failOn !== undefined) {
+          const review = new Review(
+            id,
+            record,
+            await runInSlices(scopeOf(trial, record.authors)),
+            snapshot,
+          );
+          refuseCodes(codesIn(failOn), stageRemarks(review, viewerOf(actor)));
+        }
+        return sent.prepared;
+      },
+      { dryRun },
+    );
+    const result = await runInSlices(commitResult(planned, { dryRun }, viewerOf(actor)));
     if (trial.writes.length === 0) return { isNew: false, result };
 
-    const record = proposal.find(planned.after, id) as ProposalRecord;
+    const record = proposalAfter(planned, id) as ProposalRecord;
     const scope = await runInSlices(scopeOf(trial, record.authors));
     const review = new Review(id, record, scope, planned.after);
-    const details = await detailsOfProposal(store, this.clock, { review, planned: trial }, actor);
-    const warnings = [
-      ...(details.warnings ?? []),
-      ...idleStages(id, record, scope, planned.after, actor),
-    ];
+    const isUnstored = dryRun && planned.writes.length > 0;
+    const details = await this.#detailsOf({ review, planned: trial }, actor, {
+      offset,
+      dryRun: isUnstored,
+    });
     return {
       isNew: !changeset.find(planned.before, id),
-      result: { ...details, revision: result.revision, ...(warnings.length > 0 && { warnings }) },
+      result: { ...details, revision: result.revision },
     };
+  }
+
+  /** @param intentOf Checks the requester's right to the changes, as when they are first sent. */
+  async reopen(
+    id: string,
+    intentOf: (changes: readonly RequestedChange[]) => Promise<Intent>,
+    options: CommitOptions,
+    by: Requester,
+  ): Promise<ProposalDetails | CommitResult> {
+    const { snapshot, store } = await this.engine.caughtUp();
+    const review = await this.live.requireMayConcern(snapshot, id, by.actor);
+    if (!review.isShownTo(by.actor)) throw noProposal(id);
+    requireReopenable(review);
+    if (!review.mayAmend(by.actor))
+      throw new StemmaError(
+        'forbidden',
+        `reopening ${id} needs the right to write all that it writes`,
+      );
+    const { writes, origin, baseRevision } = await pastChanges(store, id, snapshot.revision + 1);
+    const { stages, abortAfter } = review.record;
+    const message = options.message ?? review.record.message;
+    const terms = { ...options, message, stages, abortAfter, origin, baseRevision, merge: true };
+    return (await this.send(id, await intentOf(changesOf(writes, ALL_SEEING)), terms, by, review))
+      .result;
+  }
+
+  async comment(
+    id: string,
+    text: string,
+    { dryRun, message }: CommitOptions,
+    { actor, commit }: Requester,
+  ): Promise<ProposalResult> {
+    let review!: Review;
+    const planned = await commit(
+      async (snapshot) => {
+        review = await this.live.requireMayConcern(snapshot, id, actor);
+        if (!review.isShownTo(actor)) review = await this.live.withCurrentScope(review);
+        if (!review.isShownTo(actor)) throw noProposal(id);
+        const commentCount = (await commentsOf(this.engine.store, review)).length;
+        return step(
+          review,
+          { type: 'comment', text },
+          { ...this.live.factsAt(snapshot, actor), commentCount },
+        );
+      },
+      { dryRun, message },
+    );
+    return this.#resultOf(review, planned, actor, { dryRun });
   }
 
   approve(
@@ -159,13 +310,8 @@ export class Proposals {
     });
   }
 
-  advance(
-    id: string,
-    stage: number,
-    options: CommitOptions,
-    by: Requester,
-  ): Promise<ProposalResult> {
-    const event = { type: 'advance', stage, override: options.override } as const;
+  advance(id: string, seen: Seen, options: CommitOptions, by: Requester): Promise<ProposalResult> {
+    const event = { type: 'advance', ...seen, override: options.override } as const;
     return this.#step(id, options, by, (found) => this.brakes.advance(found, event, by.actor));
   }
 
@@ -179,10 +325,11 @@ export class Proposals {
     const known = await live.find(this.engine.snapshot, id);
     const isSure = !dryRun && known?.isLive && known.isShownTo(actor) && known.maySteer(actor);
     let isFirstTry = true;
+    let review!: Review;
     const intent: Intent = async (snapshot) => {
       const found = await live.requireMayConcern(snapshot, id, actor);
       // Whether anyone else may abort it depends on what it changes now.
-      const review = await (found.mayAmend(actor)
+      review = await (found.mayAmend(actor)
         ? live.withKnownScope(found)
         : live.withCurrentScope(found));
       if (!review.isShownTo(actor)) throw noProposal(id);
@@ -196,48 +343,42 @@ export class Proposals {
         isFirstTry = false;
       });
     const planned = await (isSure ? this.brakes.abort(known, stop) : stop());
-    return this.#resultOf(id, planned, undefined, actor, dryRun);
+    return this.#resultOf(review, planned, actor, { dryRun });
   }
 
   async #step(
     id: string,
-    { message, dryRun, strict, override }: CommitOptions,
+    { message, dryRun, strict, failOn, override, offset }: CommitOptions,
     { actor, commit }: Requester,
     decide: (found: PlannedReview) => Intended | Promise<Intended>,
   ): Promise<ProposalResult> {
-    let scope: Scope | undefined;
+    let review!: Review;
     const planned = await commit(
       async (snapshot) => {
         const plan = (writes: readonly Write[]) => planAgain(snapshot, writes);
         const found = await this.live.planned(snapshot, id, actor, plan);
-        ({ scope } = found.review);
+        ({ review } = found);
         return decide(found);
       },
-      { message, dryRun, strict, override },
+      { message, dryRun, strict, failOn, override },
     );
-    return this.#resultOf(id, planned, scope, actor, dryRun);
+    return this.#resultOf(review, planned, actor, { dryRun, offset });
   }
 
+  /** @param before The proposal as the step found it. */
   async #resultOf(
-    id: string,
+    before: Review,
     planned: CheckedCommit,
-    scope: Scope | undefined,
     actor: Actor,
-    dryRun: boolean | undefined,
+    options: Pick<CommitOptions, 'dryRun' | 'offset'>,
   ): Promise<ProposalResult> {
-    const record = proposal.find(planned.after, id) as ProposalRecord;
-    const after = new Review(id, record, record.endedAt ? undefined : scope, planned.after);
-    // An approver need not be able to read all that lands.
-    const viewer = viewerOf(actor);
-    const warnings = planned.warnings.filter(
-      (each) => each.code === 'aborts_proposal' || sees(viewer, each.id ?? ''),
-    );
-    const result = await runInSlices(commitResult({ ...planned, warnings }, dryRun, viewer));
-    const moved = result.moved?.filter(({ reference }) => sees(viewer, reference));
+    const { id } = before;
+    const record = proposalAfter(planned, id) ?? before.record;
+    const after = new Review(id, record, record.endedAt ? undefined : before.scope, planned.after);
+    const dates = await this.#datesOf(options.dryRun ? before : after, actor);
     return {
-      ...summaryOf(after, actor, this.clock),
-      ...result,
-      moved,
+      ...summaryOf(after, actor, this.clock, dates),
+      ...(await resultShownTo(planned, options, viewerOf(actor))),
       needs: after.needs,
     };
   }

@@ -60,7 +60,7 @@ const OUTGROWN = {
   code: 'drops_comments',
   path: '',
   advice: 'this takes its source past the limit, so only its value is kept; split the document',
-};
+} as const;
 
 /** Edits the source of each document that is written without one, or the reverse. */
 export async function fitSources(

@@ -9,7 +9,7 @@ import type { PlatformInEnv } from '../../core/model/ids.js';
 import { missingPlatform } from '../../core/model/miss.js';
 import { checkPlatformName, splitPlatformInEnv } from '../../core/model/names.js';
 import type { Snapshot } from '../../core/model/snapshot.js';
-import { onlyRights } from '../../core/model/tokens.js';
+import { onlyRights, type Rights, rightsFor } from '../../core/model/tokens.js';
 import type { Write } from '../../core/model/writes.js';
 import { notFound } from '../../core/read.js';
 import { Refusal } from '../../core/refusal.js';
@@ -23,18 +23,22 @@ export type Identity = Omit<StoredToken, 'hash' | 'createdAt'>;
 
 export const EVERYTHING = { read: '*', write: '*', admin: true, expiresAt: null } as const;
 
+const ONLY_PLANS = 'may only plan, and so make dry runs';
+
 interface CallerOptions {
   /** Whether it stands for anyone at all. */
   readonly isPublic?: boolean;
   readonly grants?: readonly string[];
   /** By default, that of a token with the rights of the identity. */
   readonly actor?: Actor;
+  readonly isDryRun?: boolean;
 }
 
 function tokenActor(identity: Identity): Actor {
   return {
     name: identity.name,
-    labels: [`token:${identity.name}`],
+    // No policy can name this label, so a token for planning never counts as an approver.
+    labels: [`${identity.planOnly ? 'planner' : 'token'}:${identity.name}`],
     rights: [onlyRights(identity)],
   };
 }
@@ -50,14 +54,25 @@ export class Caller implements Viewer {
   /** If its rights come from grants, their ids. */
   readonly grants: readonly string[] | undefined;
   readonly isAdmin: boolean;
+  /** With the rights that it has in this request. */
   readonly actor: Actor;
+  /** As its token or its grants give them. */
+  readonly givenRights: readonly Rights[];
 
   /** @param isLive Whether the credentials still hold; a stream or a slow upload outlasts its check. */
   constructor(
     readonly identity: Identity,
     readonly isLive: () => boolean,
-    { isPublic = false, grants, actor = tokenActor(identity) }: CallerOptions = {},
+    private readonly options: CallerOptions = {},
   ) {
+    const {
+      isPublic = false,
+      grants,
+      actor: given = tokenActor(identity),
+      isDryRun = false,
+    } = options;
+    const actor = { ...given, rights: given.rights.map((each) => rightsFor(each, isDryRun)) };
+    this.givenRights = given.rights;
     const viewer = viewerOf(actor);
     this.actor = actor;
     this.isPublic = isPublic;
@@ -70,6 +85,22 @@ export class Caller implements Viewer {
     this.#readsEveryPlatform = actor.rights.some(
       ({ admin, read, write }) => admin || read === '*' || write === '*',
     );
+  }
+
+  /** The same caller in a request that stores nothing, where rights that are for planning count. */
+  inDryRun(): Caller {
+    if (!this.givenRights.some(({ planOnly }) => planOnly)) return this;
+    return new Caller(this.identity, this.isLive, { ...this.options, isDryRun: true });
+  }
+
+  /** Before a commit that is to be stored. */
+  requireNoDryRunRights(): void {
+    if (this.options.isDryRun) throw this.#forbidden(ONLY_PLANS);
+  }
+
+  /** For what takes no right to write, but has an effect: approving, steering, commenting, refusing. */
+  requireMayAct(): void {
+    if (this.givenRights.every(({ planOnly }) => planOnly)) throw this.#forbidden(ONLY_PLANS);
   }
 
   /** Anyone at the provider can sign on, and must learn nothing by that alone. */
@@ -95,6 +126,7 @@ export class Caller implements Viewer {
   requireWrite(platformInEnv: PlatformInEnv): void {
     this.requireRead(platformInEnv);
     if (this.canWrite(platformInEnv)) return;
+    if (this.inDryRun().canWrite(platformInEnv)) throw this.#forbidden(ONLY_PLANS);
     const isShared =
       this.actor.rights.some(({ overlaysOnly }) => overlaysOnly) && !isOverlayId(platformInEnv);
     throw this.#forbidden(
@@ -120,7 +152,7 @@ export class Caller implements Viewer {
 
   requireWriteOfSomething(): void {
     if (!this.isAdmin && this.actor.rights.every(({ write }) => write.length === 0))
-      throw this.#forbidden('may only read');
+      throw this.#forbidden(this.inDryRun() === this ? 'may only read' : ONLY_PLANS);
   }
 
   requireReadOfEverything(): void {

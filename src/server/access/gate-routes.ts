@@ -17,6 +17,10 @@ declare module 'fastify' {
     effect?: Effect;
     /** For a write whose platform may be named with an environment. */
     takesEnvironment?: boolean;
+    /** For a preview, which takes the right to write but stores nothing. */
+    storesNothing?: boolean;
+    /** For a route that has an effect without the right to write, and so is closed to those who only plan. */
+    acts?: boolean;
     /** For a read of an output, which `--public` can open to anyone. */
     mayBePublic?: boolean;
     /** For a route that also takes credentials elsewhere than in `Authorization`. */
@@ -53,6 +57,8 @@ export function gateRoutes(app: App, gate: Gate): void {
       otherProof,
       takesEnvironment,
       mayBePublic,
+      storesNothing,
+      acts,
     } = request.routeOptions.config;
     const other = otherProof?.(request);
     const checking = !gate.isOpen && gate.authenticator.prepare(request.raw, other);
@@ -61,13 +67,19 @@ export function gateRoutes(app: App, gate: Gate): void {
       gate.pass(request.raw, READING);
       refuseEnvironment(platform, `/api/${platform}/overlay`);
     }
-    const { at, proposal } = request.query as ReadOptions;
+    const { at, proposal, dryRun } = request.query as ReadOptions & { dryRun?: string };
+    const isDryRun = storesNothing || (access === 'write' && dryRun === 'true');
     // Reading a candidate may mean planning it.
-    const demands = { access, effect: effect === 'none' && proposal ? 'costs' : effect } as const;
+    const demands = {
+      access,
+      effect: effect === 'none' && proposal ? 'costs' : effect,
+      isDryRun,
+    } as const;
     request.caller =
       platform && mayBePublic && at === undefined && proposal === undefined
         ? gate.passReader(request.raw, platform, other)
         : gate.pass(request.raw, demands, platform, other);
+    if (acts) request.caller.requireMayAct();
     if (request.caller.isPublic) reply.headers(ANY_ORIGIN).removeHeader('vary');
     // Not left to the handler for that, which runs only once the body has been read.
     if (request.is404) throw noSuchRoute(request, reply);

@@ -20,6 +20,8 @@ export type Effect = 'none' | 'costs' | 'changes' | 'stops';
 interface Demands {
   readonly access: Access;
   readonly effect: Effect;
+  /** Whether the request is sure to store nothing. */
+  readonly isDryRun?: boolean;
 }
 
 export const READING: Demands = { access: 'read', effect: 'none' };
@@ -75,7 +77,7 @@ export class Gate {
   /** Gives the caller, or throws why the request may not go on. */
   pass(
     request: IncomingMessage,
-    { access, effect }: Demands,
+    { access, effect, isDryRun }: Demands,
     platform?: string,
     other?: OtherProof,
   ): Caller {
@@ -88,7 +90,8 @@ export class Gate {
     }
     if (access === 'public') return NOBODY;
 
-    const caller = this.authenticator.identify(request, isWrite, platform, other);
+    const found = this.authenticator.identify(request, isWrite, platform, other);
+    const caller = isDryRun ? found.inDryRun() : found;
     requireAccess(caller, access, platform);
     if (isLimited) this.limits.writes.spend(ownerOf(caller));
     return caller;

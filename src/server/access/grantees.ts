@@ -48,7 +48,8 @@ export function callerByGrants(
       knownGrants = now;
     return now === knownGrants && grantee.holds();
   }
-  const labels = [label, ...grants.map((id) => `grant:${id}`)];
+  const approving = granted.filter(([, terms]) => !terms.planOnly && !bound?.planOnly);
+  const labels = [label, ...approving.map(([id]) => `grant:${id}`)];
   const actor = {
     name: identity.person?.name ?? identity.name,
     labels,

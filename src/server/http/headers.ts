@@ -10,6 +10,7 @@ export const EXPOSED_HEADERS = [
   'Retry-After',
   'Stemma-Environment',
   'Stemma-Lines',
+  'Stemma-Next',
   'Stemma-Position',
   'Stemma-Proposal',
   'Stemma-Recalled',

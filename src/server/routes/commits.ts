@@ -46,16 +46,22 @@ export function commitRoutes(app: App, services: Services): void {
     bodyLimit: SMALL_BODY_BYTES,
     tags,
     summary: 'Undo a commit with a new one',
-    description: 'Refused if anything that it wrote has another value by now.',
+    description:
+      'Refused if anything that it wrote has another value by now or, with `merge`, any key that it changed.',
     params: RevisionPath,
-    querystring: WriteQuery,
+    querystring: Strict({
+      ...WriteQuery.properties,
+      merge: Type.Optional(
+        Type.Boolean({ description: 'Put back only the keys that it changed.' }),
+      ),
+    }),
     body: Strict({ message: Type.Optional(Message) }),
     answers: { 200: ['Reverted.', CommitResult] },
     errors: [404, 409],
-    async handle({ params: { revision }, body, query, caller }, reply) {
+    async handle({ params: { revision }, body, query: { merge, ...query }, caller }, reply) {
       await requireAuthorityOver(revision, caller, services);
       const options = { ...query, ...body };
-      return commit(services, reply, reverting(services.engine.store, revision), options);
+      return commit(services, reply, reverting(services.engine.store, revision, merge), options);
     },
   });
 }

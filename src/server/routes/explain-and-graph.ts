@@ -1,16 +1,18 @@
 import { Type } from 'typebox';
+import { StemmaError } from '../../core/errors.js';
 import { annotate, explain } from '../../core/insight/explain.js';
 import { allIds, dependentsOf, graphOf, lineageOf } from '../../core/insight/graph.js';
 import { platformGraph } from '../../core/insight/platform-graph.js';
 import { contract } from '../../core/kinds/contract.js';
 import { MAX_COMMIT_BYTES } from '../../core/limits.js';
-import { appliesIn } from '../../core/model/environment.js';
+import { appliesIn, type Environment, requireEnvironment } from '../../core/model/environment.js';
 import { idIn, platformOf, splitEnvironment } from '../../core/model/names.js';
 import { plan, preview } from '../../core/planning/plan.js';
 import { locateIn, requirePlatform, targetOf } from '../../core/read.js';
-import { sees, visibleIds } from '../../core/visibility.js';
+import { sees } from '../../core/visibility.js';
 import { changing } from '../../registry/commits/intents.js';
 import { runWithinMemory } from '../../registry/memory-guard.js';
+import { quote } from '../../support/text.js';
 import { RequestedChange } from '../../wire/commits.js';
 import { Content, MatchQuery, ReadQuery } from '../../wire/documents.js';
 import {
@@ -25,6 +27,7 @@ import {
 } from '../../wire/insight.js';
 import { Strict } from '../../wire/shape.js';
 import { authorize } from '../access/authorize.js';
+import type { Caller } from '../access/caller.js';
 import { authorized } from '../commit-as-caller.js';
 import { type App, route } from '../http/route.js';
 import { SelectorPath, VersionPath } from '../http/route-schemas.js';
@@ -37,6 +40,14 @@ const tags = ['Inheritance'];
 const ANNOTATED = 'Each run covers the next `count` leaves of the output.';
 
 export function insightRoutes(app: App, { engine, reads }: Services): void {
+  function environmentFor(caller: Caller, name: string | undefined): Environment | undefined {
+    if (name === undefined) return undefined;
+    if (!caller.holds(name))
+      throw new StemmaError('forbidden', `you have no rights in the environment ${quote(name)}`);
+    requireEnvironment(engine.snapshot.environments, name);
+    return engine.snapshot.environments.get(name);
+  }
+
   route(app, 'GET', '/api/:platform/:selector/explain', {
     access: 'read',
     tags,
@@ -65,6 +76,7 @@ export function insightRoutes(app: App, { engine, reads }: Services): void {
     access: 'write',
     bodyIsDocument: true,
     takesEnvironment: true,
+    storesNothing: true,
     tags,
     summary: 'Preview the same for a draft',
     description: 'Resolves the body as this version. It stores nothing, and checks no contracts.',
@@ -99,6 +111,7 @@ export function insightRoutes(app: App, { engine, reads }: Services): void {
   route(app, 'POST', '/api/:platform/:selector/preview', {
     access: 'read',
     effect: 'costs',
+    storesNothing: true,
     // Before the body is read, since that can be large.
     onRequest: async ({ caller }) => caller.requireWriteOfSomething(),
     bodyLimit: MAX_COMMIT_BYTES,
@@ -131,7 +144,9 @@ export function insightRoutes(app: App, { engine, reads }: Services): void {
         caller.requireRead(query.around);
         requirePlatform(engine.snapshot, query.around);
       }
-      return runWithinMemory(platformGraph(engine.snapshot, caller, query));
+      return runWithinMemory(
+        platformGraph(engine.snapshot, caller, query, environmentFor(caller, query.environment)),
+      );
     },
   });
 
@@ -177,17 +192,23 @@ export function insightRoutes(app: App, { engine, reads }: Services): void {
     querystring: GraphQuery,
     answers: { 200: ['An edge goes `from` a document `to` what it extends.', LimitedGraph] },
     errors: [404],
-    async handle({ query: { around, limit }, caller }) {
+    async handle({ query: { around, limit, environment: name }, caller }) {
       const { snapshot } = engine;
       const centre =
         around === undefined ? undefined : selectIn(snapshot, authorize(targetOf(around), caller));
-      const all = await runWithinMemory(
-        centre ? lineageOf(snapshot, splitEnvironment(centre.id)[0]) : allIds(snapshot),
+      const environment = environmentFor(
+        caller,
+        name ?? (around === undefined ? undefined : targetOf(around).environment),
       );
-      const ids = visibleIds(caller, all);
+      const all = await runWithinMemory(
+        centre
+          ? lineageOf(snapshot, splitEnvironment(centre.id)[0], environment)
+          : allIds(snapshot),
+      );
+      const ids = all.filter((id) => sees(caller, idIn(environment?.name, id)));
       const shown = ids.slice(0, limit);
       return {
-        ...(await runWithinMemory(graphOf(snapshot, shown))),
+        ...(await runWithinMemory(graphOf(snapshot, shown, environment))),
         omitted: ids.length - shown.length,
       };
     },

@@ -1,5 +1,5 @@
+import type { FastifyReply } from 'fastify';
 import Type from 'typebox';
-import { patchBetween, sideTarget } from '../../core/insight/compare.js';
 import { isBookkeeping, ownerOf } from '../../core/kinds/index.js';
 import { proposal } from '../../core/kinds/proposal.js';
 import {
@@ -7,26 +7,31 @@ import {
   checkPlatformName,
   formatPlatformInEnv,
 } from '../../core/model/names.js';
+import { compare } from '../../registry/history/compare.js';
 import { describeEdits } from '../../registry/history/describe-edits.js';
 import { STEP_OF } from '../../registry/history/encoding.js';
+import {
+  type KeyCommit,
+  type KeyHistory,
+  keyHistoryOf,
+} from '../../registry/history/key-history.js';
 import {
   DEFAULT_PAGE,
   filteredLog,
   historyOf,
   logOf,
+  withLandings,
 } from '../../registry/history/list-commits.js';
 import { requireRevision } from '../../registry/history/read-past.js';
-import { runWithinMemory } from '../../registry/memory-guard.js';
-import type { CommitHeader } from '../../store/commit.js';
 import type { WrittenKey } from '../../store/log.js';
 import {
   CommitDetails,
   CommitEdits,
-  Difference,
+  Comparison,
   DiffQuery,
+  HistoryQuery,
   LogItem,
   LogQuery,
-  PageQuery,
 } from '../../wire/history.js';
 import { authorize } from '../access/authorize.js';
 import type { Caller } from '../access/caller.js';
@@ -41,7 +46,7 @@ const tags = ['History'];
 export async function shownTo(
   { engine: { store, snapshot }, proposals }: Services,
   caller: Caller,
-  headers: readonly CommitHeader[],
+  headers: readonly KeyCommit[],
 ): Promise<readonly LogItem[]> {
   if (caller.isAdmin) return headers;
   const written = await store.log.ownersOf(headers.map((header) => header.revision));
@@ -52,11 +57,17 @@ export async function shownTo(
       : caller.canRead(owner);
     if (!isShown) hidden.add(owner);
   }
-  return headers.map((header) =>
-    written.get(header.revision)?.every((owner) => !hidden.has(owner))
-      ? header
-      : { revision: header.revision, time: header.time, author: null, message: null },
-  );
+  return headers.map((header) => {
+    const { revision, time, from, to, forgotten } = header;
+    const isShown = written.get(revision)?.every((owner) => !hidden.has(owner));
+    return isShown ? header : { revision, time, author: null, message: null, from, to, forgotten };
+  });
+}
+
+/** The commits of a key's history. The reply then says where to go on. */
+export function pageOfKey(reply: FastifyReply, { commits, next }: KeyHistory): KeyCommit[] {
+  if (next !== undefined) reply.header('stemma-next', next);
+  return commits;
 }
 
 async function writesShownTo(
@@ -79,20 +90,24 @@ async function writesShownTo(
 }
 
 export function historyRoutes(app: App, services: Services): void {
-  const { engine, reads } = services;
+  const { engine } = services;
   route(app, 'GET', '/api/:platform/:selector/history', {
     access: 'read',
     tags,
     summary: 'List the commits that wrote a version or changed its output',
     description: 'It may since have been deleted.',
     params: VersionPath,
-    querystring: PageQuery,
+    querystring: HistoryQuery,
     answers: { 200: ['Newest first.', Type.Array(LogItem)] },
     errors: [404],
     async handle({ params, query, caller }, reply) {
       const { target } = authorize(targetIn({ params, query: {} }), caller);
       if (target.environment) reply.header('stemma-environment', target.environment);
-      return shownTo(services, caller, await historyOf(engine, target, query));
+      const commits =
+        query.path === undefined
+          ? await historyOf(engine, target, query)
+          : pageOfKey(reply, await keyHistoryOf(engine, target, query.path, query));
+      return shownTo(services, caller, commits);
     },
   });
 
@@ -131,7 +146,8 @@ export function historyRoutes(app: App, services: Services): void {
     errors: [404],
     async handle({ params: { revision }, caller }) {
       const writes = await writesShownTo(services, caller, revision);
-      const [item] = await shownTo(services, caller, await engine.store.log.headers([revision]));
+      const headers = await withLandings(engine.store, await engine.store.log.headers([revision]));
+      const [item] = await shownTo(services, caller, headers);
       return { ...item, writes };
     },
   });
@@ -152,14 +168,14 @@ export function historyRoutes(app: App, services: Services): void {
     tags,
     summary: 'Compare two outputs, or two documents',
     querystring: DiffQuery,
-    answers: { 200: ['The difference.', Difference] },
+    answers: { 200: ['The difference.', Comparison] },
     errors: [404],
-    async handle({ query: { from, to, of }, caller }, reply) {
-      const side = async (text: string) =>
-        (await reads.stored(authorize(sideTarget(text), caller))).entry;
-      const entries = await Promise.all([side(from), side(to)]);
-      const patch = await runWithinMemory(patchBetween(...entries, of));
-      const unpublished = entries.filter(({ document }) => !document.published).map(({ id }) => id);
+    async handle({ query, caller }, reply) {
+      const { patch, unpublished } = await compare(
+        engine,
+        query,
+        (target) => authorize(target, caller).target,
+      );
       if (unpublished.length > 0) reply.header('stemma-unpublished', unpublished.join(', '));
       return { patch };
     },

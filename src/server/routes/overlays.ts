@@ -3,15 +3,16 @@ import { invalidRequest } from '../../core/errors.js';
 import { isOverlayId } from '../../core/model/changes.js';
 import { checkPlatformName } from '../../core/model/names.js';
 import { requireOverlay } from '../../core/read.js';
+import { overlayKeyHistoryOf } from '../../registry/history/key-history.js';
 import { overlayHistoryOf } from '../../registry/history/list-commits.js';
 import { Content } from '../../wire/documents.js';
-import { LogItem, PageQuery } from '../../wire/history.js';
+import { HistoryQuery, LogItem } from '../../wire/history.js';
 import { sendRepresentation } from '../http/representation.js';
 import { type App, route } from '../http/route.js';
 import { NOT_MODIFIED, OverlayPath } from '../http/route-schemas.js';
 import { representOverlay } from '../if-match.js';
 import type { Services } from '../services.js';
-import { shownTo } from './history.js';
+import { pageOfKey, shownTo } from './history.js';
 
 const OVERLAY = '/api/:platform/overlay';
 const common = { tags: ['Environments'], params: OverlayPath };
@@ -39,11 +40,17 @@ export function overlayRoutes(app: App, services: Services): void {
     access: 'read',
     ...common,
     summary: 'List the commits that wrote an overlay',
-    querystring: PageQuery,
+    querystring: HistoryQuery,
     answers: { 200: ['Newest first.', Type.Array(LogItem)] },
     errors: [403, 404],
-    handle: async ({ params, query, caller }) =>
-      shownTo(services, caller, await overlayHistoryOf(engine, overlayIdIn(params), query)),
+    async handle({ params, query, caller }, reply) {
+      const id = overlayIdIn(params);
+      const commits =
+        query.path === undefined
+          ? await overlayHistoryOf(engine, id, query)
+          : pageOfKey(reply, await overlayKeyHistoryOf(engine, id, query.path, query));
+      return shownTo(services, caller, commits);
+    },
   });
 }
 

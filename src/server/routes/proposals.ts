@@ -2,13 +2,13 @@ import { Type } from 'typebox';
 import { invalidRequest } from '../../core/errors.js';
 import { MAX_COMMIT_BYTES } from '../../core/limits.js';
 import { type Intent, reverting } from '../../registry/commits/intents.js';
-import { CommitResult, WriteQuery } from '../../wire/commits.js';
+import { CommitResult, Offset, WriteQuery } from '../../wire/commits.js';
 import {
   Proposal,
   ProposalDetails,
   ProposalRequest,
   ProposalResult,
-  State,
+  ProposalsQuery,
 } from '../../wire/proposals.js';
 import { Strict } from '../../wire/shape.js';
 import type { Caller } from '../access/caller.js';
@@ -24,7 +24,7 @@ const PROPOSAL = '/api/-/proposals/:id';
 const { override: _override, ...sendQuery } = WriteQuery.properties;
 
 /** An approver may have no right to write. */
-const STEP = { access: 'own', bodyLimit: SMALL_BODY_BYTES } as const;
+const STEP = { access: 'own', acts: true, bodyLimit: SMALL_BODY_BYTES } as const;
 const step = {
   tags,
   params: IdPath,
@@ -36,21 +36,24 @@ const step = {
 export function proposalRoutes(app: App, services: Services): void {
   const { proposals, engine } = services;
 
-  async function intentOf({ changes, revert }: ProposalRequest, caller: Caller): Promise<Intent> {
+  async function intentOf(
+    { changes, revert, merge }: ProposalRequest,
+    caller: Caller,
+  ): Promise<Intent> {
     if (changes && revert === undefined) return intentOfChanges(changes, caller);
     if (changes || revert === undefined)
       throw invalidRequest('the request body needs "changes", or else "revert"');
     await requireAuthorityOver(revert, caller, services);
-    return reverting(engine.store, revert);
+    return reverting(engine.store, revert, merge);
   }
 
   route(app, 'GET', '/api/-/proposals', {
     access: 'read',
     tags,
     summary: 'List the proposals that you have a part in',
-    querystring: Type.Object({ state: Type.Optional(State) }),
-    answers: { 200: ['By id.', Type.Array(Proposal)] },
-    handle: ({ query, caller }) => proposals.list(caller.actor, query.state),
+    querystring: ProposalsQuery,
+    answers: { 200: ['By id or, with `limit` or `before`, newest first.', Type.Array(Proposal)] },
+    handle: ({ query, caller }) => proposals.list(caller.actor, query),
   });
 
   route(app, 'GET', PROPOSAL, {
@@ -61,8 +64,12 @@ export function proposalRoutes(app: App, services: Services): void {
     params: IdPath,
     answers: { 200: ['The proposal.', ProposalDetails] },
     errors: [404],
-    handle: ({ params, caller }, reply) =>
-      proposals.get(params.id, caller.actor, () => requireStillWanted(reply)),
+    querystring: Type.Object({ offset: Type.Optional(Offset) }),
+    handle: ({ params, query: { offset }, caller }, reply) =>
+      proposals.get(params.id, caller.actor, {
+        offset,
+        requireWanted: () => requireStillWanted(reply),
+      }),
   });
 
   route(app, 'PUT', PROPOSAL, {
@@ -71,7 +78,7 @@ export function proposalRoutes(app: App, services: Services): void {
     tags,
     summary: 'Open or amend a proposal',
     description:
-      'It needs the rights, and passes the checks, of the commit. Amending clears its approvals.',
+      'It needs the rights, and passes the checks, of the commit. Amending clears its approvals, unless only the message is new.',
     params: IdPath,
     querystring: Strict({
       ...sendQuery,
@@ -86,7 +93,7 @@ export function proposalRoutes(app: App, services: Services): void {
       201: ['Opened.', ProposalDetails],
     },
     errors: [404, 409, 413],
-    async handle({ params, query: { dryRun, ...query }, body, caller }, reply) {
+    async handle({ params, query, body, caller }, reply) {
       if (body.baseRevision)
         await services.catchingUp.note({ revision: body.baseRevision }, caller);
       const intent = authorized(await intentOf(body, caller), caller);
@@ -94,11 +101,49 @@ export function proposalRoutes(app: App, services: Services): void {
         params.id,
         intent,
         { ...query, ...body },
-        { dryRun },
         requesterOf(services, reply),
       );
-      return reply.code(sent.isNew && !dryRun ? 201 : 200).send(sent.result);
+      return reply.code(sent.isNew && !query.dryRun ? 201 : 200).send(sent.result);
     },
+  });
+
+  route(app, 'POST', `${PROPOSAL}/reopen`, {
+    ...step,
+    access: 'write',
+    bodyLimit: SMALL_BODY_BYTES,
+    summary: 'Send an aborted or stale proposal again',
+    description:
+      'Its edits are merged onto the present. It keeps its stages and its seed, but no approvals, and takes the rights and checks of sending.',
+    querystring: Strict(sendQuery),
+    body: Strict({}),
+    answers: {
+      200: [
+        'Open again; or, if its changes alter nothing, an empty commit.',
+        Type.Union([ProposalDetails, CommitResult]),
+      ],
+    },
+    errors: [404, 409, 410],
+    handle: ({ params, query, caller }, reply) =>
+      proposals.reopen(
+        params.id,
+        async (changes) => authorized(await intentOfChanges(changes, caller), caller),
+        query,
+        requesterOf(services, reply),
+      ),
+  });
+
+  route(app, 'POST', `${PROPOSAL}/comments`, {
+    ...STEP,
+    ...step,
+    summary: 'Comment on a proposal',
+    description:
+      'For whoever may see its message. It changes neither the digest nor the approvals.',
+    body: Strict(
+      { text: Type.String({ description: 'Up to 10,000 characters.' }) },
+      { examples: [{ text: 'Why so long?' }] },
+    ),
+    handle: ({ params, query, body }, reply) =>
+      proposals.comment(params.id, body.text, query, requesterOf(services, reply)),
   });
 
   route(app, 'POST', `${PROPOSAL}/approve`, {
@@ -116,14 +161,18 @@ export function proposalRoutes(app: App, services: Services): void {
     summary: 'Start the next stage or, after the last, land the changes',
     body: Strict({
       stage: Type.Integer({ minimum: 0, description: 'The present one; 0 while it is open.' }),
+      digest: Type.Optional(
+        Type.String({ description: 'Refuse it if the proposal now has another.' }),
+      ),
     }),
     handle: ({ params, query, body }, reply) =>
-      proposals.advance(params.id, body.stage, query, requesterOf(services, reply)),
+      proposals.advance(params.id, body, query, requesterOf(services, reply)),
   });
 
   route(app, 'POST', `${PROPOSAL}/abort`, {
     access: 'own',
     effect: 'stops',
+    acts: true,
     ignoresBody: true,
     ...step,
     summary: 'Take every reader back to the store',

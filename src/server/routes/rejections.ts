@@ -40,6 +40,7 @@ export function rejectionRoutes(
   route(app, 'POST', '/api/:platform/:selector/rejections', {
     access: 'read',
     effect: 'stops',
+    acts: true,
     bodyLimit: SMALL_BODY_BYTES,
     tags: ['Proposals'],
     summary: 'Say that a reader refuses what it is served',

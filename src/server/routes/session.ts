@@ -16,11 +16,11 @@ export function sessionRoutes(app: App, { gate, provider }: Services): void {
     const signOn = provider && { contact: provider.contact };
     if (!caller) return { open: false, caller: null, signOn };
 
-    const { identity, actor, grants } = caller;
+    const { identity, actor, grants, givenRights } = caller;
     const { expiresAt, defaultEnvironment, person } = identity;
-    const [first = { admin: false, read: [], write: [] }] = actor.rights;
+    const [first = { admin: false, read: [], write: [] }] = givenRights;
     const granted = grants && {
-      rights: actor.rights,
+      rights: givenRights,
       grants,
       person: person && { id: person.id, name: person.name },
       lacksGroups: person?.lacksGroups,

@@ -45,7 +45,7 @@ function requireMayMake(caller: Caller, request: TokenRequest): void {
   const [lacking] = [
     ...named(read).filter((name) => !caller.canRead(name)),
     ...named(write).filter(
-      (name) => !caller.isAdmin && !caller.actor.rights.some((each) => inScope(each.write, name)),
+      (name) => !caller.isAdmin && !caller.givenRights.some((each) => inScope(each.write, name)),
     ),
     ...named(environments).filter((name) => !caller.holds(name)),
   ];

@@ -9,10 +9,13 @@ export function slackMessage({ type, data }: Announcement): object {
   const deed =
     proposal === undefined
       ? 'committed'
-      : `${type.replace('proposal.', '')} the proposal ${proposal}`;
+      : `${type.replace('proposal.', '').replace('commented', 'commented on')} the proposal ${proposal}`;
+  const names = (all: readonly string[]) => oneLine(all.join(', '));
   const others = changedCount > 10 ? ` and ${changedCount - 10} more` : '';
   const lines = [
     `Revision ${revision}: ${oneLine(author)} ${deed}${message && `: ${oneLine(message)}`}`,
+    data.authors &&
+      `Sent by ${names(data.authors)}${data.approvers?.length ? `; approved by ${names(data.approvers)}` : ''}`,
     changedCount > 0 && `Changed ${changed.slice(0, 10).join(', ')}${others}`,
     aborted && `This aborted ${listSome(aborted)}`,
     override && `Past a policy, because: ${oneLine(override)}`,

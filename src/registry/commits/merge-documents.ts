@@ -1,0 +1,112 @@
+// The one three-way merge of documents, comments included. Saving from an older revision, undoing a
+// commit's keys, and keeping a proposal up to date all use it.
+
+import { StemmaError } from '../../core/errors.js';
+import { currentValue, isDocument } from '../../core/kinds/index.js';
+import { kindOfDocument, sourceOfValue, sourceValue } from '../../core/kinds/source.js';
+import type { Snapshot } from '../../core/model/snapshot.js';
+import type { Write } from '../../core/model/writes.js';
+import { asWarning } from '../../core/warnings/mistakes.js';
+import { JsonError } from '../../json/errors.js';
+import { mergeThreeWays } from '../../json/merge.js';
+import { lostComments, textsToMerge } from '../../json/source/comments.js';
+import type { Source } from '../../json/source/source.js';
+import { isObject, type JsonObject, type Slot } from '../../json/value.js';
+import { groupBy } from '../../support/collections.js';
+import { count, listSome, quote } from '../../support/text.js';
+import type { Warning } from '../../wire/commits.js';
+import { runWithinMemory } from '../memory-guard.js';
+import { editSourceAsync } from '../sources/parse-and-edit.js';
+
+const MOST_PATHS = 1000;
+
+/** By id, the places that both sides changed differently. */
+export type Clashes = ReadonlyMap<string, readonly string[]>;
+
+interface Sides {
+  /** The documents and overlays that the other side has written. */
+  readonly ids: ReadonlySet<string>;
+  /** The state with the other side's writes. */
+  readonly theirs: Snapshot;
+  /** What a record was when both sides began. */
+  baseOf(kind: string, key: string): Slot | Promise<Slot>;
+  /** See `mergeThreeWays`. */
+  readonly byLeaf?: boolean;
+}
+
+export function isDocumentOrText(write: Pick<Write, 'kind' | 'key'>): boolean {
+  return isDocument(write) || write.kind === 'source';
+}
+
+/** Makes the edits of some writes again, on top of what others have written. */
+export async function mergeDocuments(
+  ours: readonly Write[],
+  { ids, theirs, baseOf, byLeaf }: Sides,
+): Promise<{ writes: Write[]; clashes: Clashes; warnings: Warning[] }> {
+  const isShared = (write: Write) => isDocumentOrText(write) && ids.has(write.key);
+  const writes = ours.filter((write) => !isShared(write));
+  const clashes = new Map<string, string[]>();
+  const warnings: Warning[] = [];
+
+  for (const [key, own] of groupBy(ours.filter(isShared), (write) => write.key)) {
+    const kind = kindOfDocument(key);
+    const base = await baseOf(kind, key);
+    const document = own.find(isDocument) ?? { kind, key, value: base };
+    // A version that is only listed has no document to lose.
+    const [was, mine, other] = [base, document.value, currentValue(theirs, document)].map(
+      (value) => value ?? undefined,
+    );
+    const conflicts: string[] = [];
+    // A version that goes must not be left with only the other side's keys.
+    const merging = { conflicts, byLeaf: byLeaf && (kind === 'overlay' || (!!mine && !!other)) };
+    const value = await runWithinMemory(mergeThreeWays(was, mine, other, merging));
+    if (conflicts.length > 0) clashes.set(key, conflicts);
+    else if (!isObject(value)) writes.push(...(mine ? [] : [document]));
+    else {
+      writes.push({ kind, key, value });
+      const text = sourceOfValue(own.find((write) => !isDocument(write))?.value);
+      if (!text) continue;
+      const earlier = sourceOfValue(await baseOf('source', key));
+      const current = sourceOfValue(theirs.sources.get(key));
+      const kept = await firstThatFits(textsToMerge(earlier, text, current), value);
+      if (kept) writes.push({ kind: 'source', key, value: sourceValue(kept) });
+      const lost = kept ? lostComments(earlier, [text, current], kept) : [];
+      const named = listSome(
+        lost.map((comment) => quote(comment)),
+        3,
+      );
+      const advice = `the merge could not keep ${count(lost.length, 'new comment')}; write again ${named}`;
+      if (lost.length > 0)
+        warnings.push(asWarning(key, { code: 'drops_comments', path: '', advice }));
+    }
+  }
+  return { writes, clashes, warnings };
+}
+
+async function firstThatFits(
+  texts: readonly Source[],
+  value: JsonObject,
+): Promise<Source | undefined> {
+  for (const text of texts) {
+    const edited = await editSourceAsync(text, value).catch((error: unknown) => {
+      // Lines from both sides need not parse together.
+      if (!(error instanceof JsonError)) throw error;
+    });
+    if (edited) return edited;
+  }
+  return undefined;
+}
+
+/** `core/1.0.0 at "/a", core@prod at "/b"` */
+export function describeClashes(clashes: Clashes): string {
+  return listSome(
+    [...clashes].flatMap(([id, paths]) =>
+      paths.map((path) => (path ? `${id} at ${quote(path)}` : id)),
+    ),
+  );
+}
+
+export function clashError(message: string, clashes: Clashes): StemmaError {
+  const paths = [...new Set([...clashes.values()].flat())].slice(0, MOST_PATHS);
+  return new StemmaError('revision_conflict', message, { conflicts: [...clashes.keys()], paths });
+}
