@@ -12,6 +12,9 @@ export interface WriteOptions extends RemoteOptions {
   readonly message?: string;
   readonly dryRun?: boolean;
   readonly strict?: boolean;
+  /** Codes, separated by commas. */
+  readonly failOn?: string;
+  readonly offset?: number;
   readonly override?: string;
   /** The id of the proposal to send the changes as. */
   readonly propose?: string;
@@ -37,6 +40,12 @@ export function writeCommand(parent: Command, usage: string, description: string
     .option('-m, --message <text>', 'why the change is made')
     .option('--dry-run', 'show what would change, and store nothing')
     .addOption(strictOption())
+    .option(
+      '--fail-on <codes>',
+      'fail on warnings and notices of these codes, such as drastic_change',
+      (text, earlier?: string) => (earlier ? `${earlier},${text}` : text),
+    )
+    .addOption(offsetOption())
     .option('--override <reason>', 'as an admin, pass the policies; the log keeps the reason');
 }
 
@@ -79,6 +88,7 @@ export function withRights(command: Command): Command {
       "where it reads unless told; by default, a reading token's lone --env",
     )
     .option('--overlays-only', 'write overlays, but not the versions that all environments share')
+    .option('--plan-only', 'have the rights to write for dry runs alone, as for pull requests')
     .option('--admin', 'everything, including contracts, recalls, tokens and backups');
 }
 
@@ -127,6 +137,12 @@ export function readerOption(): Option {
 
 export function strictOption(): Option {
   return new Option('--strict', 'fail if there are warnings');
+}
+
+export function offsetOption(): Option {
+  return new Option('--offset <count>', 'skip so many of the changes that are shown').argParser(
+    wholeNumber(),
+  );
 }
 
 export function atOption(): Option {

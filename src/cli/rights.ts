@@ -10,6 +10,7 @@ export interface RightsOptions {
   readonly env?: readonly string[];
   readonly defaultEnv?: string;
   readonly overlaysOnly?: boolean;
+  readonly planOnly?: boolean;
   readonly admin?: boolean;
 }
 
@@ -19,9 +20,18 @@ export function rightsFrom({
   env,
   defaultEnv,
   overlaysOnly,
+  planOnly,
   admin,
 }: RightsOptions): AskedRights {
-  return { read, write, environments: env, defaultEnvironment: defaultEnv, overlaysOnly, admin };
+  return {
+    read,
+    write,
+    environments: env,
+    defaultEnvironment: defaultEnv,
+    overlaysOnly,
+    planOnly,
+    admin,
+  };
 }
 
 export function describeRights({
@@ -30,6 +40,7 @@ export function describeRights({
   write,
   environments,
   overlaysOnly,
+  planOnly,
   defaultEnvironment,
 }: AskedRights): string {
   const describe = (verb: string, scope: Scope = []) =>
@@ -42,6 +53,7 @@ export function describeRights({
           ...describe(overlaysOnly ? 'write overlays of' : 'write', write),
         ]),
     ...describe('in', environments),
+    ...(planOnly ? ['dry runs only'] : []),
     ...(defaultEnvironment ? [`${defaultEnvironment} by default`] : []),
   ].join('; ');
 }

@@ -2,8 +2,8 @@ import type { Api } from '../client/api.js';
 import { ApiError, unlessMissing } from '../client/http.js';
 import { savedBy, saving } from '../core/model/changes.js';
 import { parseStage } from '../core/proposals/stages.js';
-import { refuseIfAny } from '../core/warnings/find-warnings.js';
 import { asWarning, MOST_WARNINGS } from '../core/warnings/mistakes.js';
+import { codesIn, refuseCodes, refuseIfAny } from '../core/warnings/refuse.js';
 import { yamlMistakes } from '../core/warnings/scalars.js';
 import { doubtsOf } from '../json/doubts.js';
 import { MAX_YAML_BYTES } from '../json/limits.js';
@@ -15,13 +15,20 @@ import type { Proposal } from '../wire/proposals.js';
 import type { WriteOptions } from './options.js';
 import { CliError, tell } from './terminal.js';
 
-/** Commits changes that were read from files, with the warnings that only their YAML shows. */
+/**
+ * Commits changes that were read from files, with the warnings that only their YAML shows.
+ *
+ * @param notices Those that only the command can know of.
+ */
 export async function sendChanges(
   api: Api,
   request: CommitRequest & { readonly changes: readonly Change[] },
   options: WriteOptions,
+  notices: readonly Warning[] = [],
 ): ReturnType<Api['commitWithPosition']> {
   const own = await yamlWarnings(api, request.changes);
+  const codes = codesIn(options.failOn);
+  refuseCodes(codes, { warnings: own, notices });
   // It must not land, but the server's warnings are wanted too.
   const isRefused = options.strict && own.length > 0;
   const sent = await commitOrPropose(
@@ -31,12 +38,16 @@ export async function sendChanges(
   );
   const warnings = [...own, ...(sent.result.warnings ?? [])].slice(0, MOST_WARNINGS);
   if (isRefused) refuseIfAny(warnings);
-  return own.length > 0 ? { ...sent, result: { ...sent.result, warnings } } : sent;
+  const more = {
+    ...(own.length > 0 && { warnings }),
+    ...(notices.length > 0 && { notices: [...(sent.result.notices ?? []), ...notices] }),
+  };
+  return { ...sent, result: { ...sent.result, ...more } };
 }
 
 export async function commitOrPropose(
   api: Api,
-  request: CommitRequest | { readonly revert: number },
+  request: CommitRequest | { readonly revert: number; readonly merge?: boolean },
   options: WriteOptions,
 ): ReturnType<Api['commitWithPosition']> {
   const { propose: id, stage, abortAfter } = options;
@@ -50,7 +61,10 @@ export async function commitOrPropose(
   }
   try {
     if (!('revert' in request)) return await api.commitWithPosition(request, options);
-    return { result: await api.revert(request.revert, options), position: undefined };
+    return {
+      result: await api.revert(request.revert, { ...options, merge: request.merge }),
+      position: undefined,
+    };
   } catch (error) {
     return inFlags(error);
   }
@@ -62,6 +76,7 @@ function inFlags(error: unknown): never {
   const message = error.message
     .replace('send it as a proposal', 'to propose it, add --propose NAME')
     .replace('send it with "restart"', 'add --restart')
+    .replace('add "merge"', 'add --merge')
     .replace(/"holdSeconds" must be .*/, 'it can be held for up to 30 days');
   throw message === error.message ? error : new CliError(message);
 }

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { unicodeEscape } from '../support/text.js';
-import type { Warning } from '../wire/commits.js';
+import type { CommitResult, Warning } from '../wire/commits.js';
 
 // biome-ignore lint/suspicious/noControlCharactersInRegex: they are what it is there to find
 const CONTROLS = /[\0-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]/g;
@@ -52,10 +52,21 @@ export function printWarnings(warnings: readonly Warning[] = []): void {
   for (const { code, message } of warnings) tell(`warning: ${message} [${code}]`);
 }
 
+export function printRemarks({
+  warnings,
+  notices = [],
+}: Pick<CommitResult, 'warnings' | 'notices'>): void {
+  for (const { code, message } of notices) tell(`notice: ${message} [${code}]`);
+  printWarnings(warnings);
+}
+
 /** The server speaks of headers, which a user of the command line never sees. */
 function explained(error: unknown, message: string): string {
   const { code } = error as { code?: string };
-  if (code === 'warnings') return '--strict allows no warnings';
+  if (code === 'warnings')
+    return message.startsWith('"failOn"')
+      ? '--fail-on does not allow that'
+      : '--strict allows no warnings';
   if (code !== 'unauthorized') return message;
   return process.env.STEMMA_TOKEN?.trim()
     ? `${message}; check STEMMA_TOKEN`

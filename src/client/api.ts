@@ -2,6 +2,7 @@ import type { AdminName, Terms } from '../core/kinds/index.js';
 import { isOverlayId } from '../core/model/changes.js';
 import { formatId } from '../core/model/names.js';
 import type { PositionStatus } from '../core/model/position.js';
+import type { Seen } from '../core/proposals/step.js';
 import { requireObject } from '../json/errors.js';
 import { parseJson } from '../json/parse-json.js';
 import type { Source } from '../json/source/source.js';
@@ -17,7 +18,7 @@ import type {
 } from '../wire/commits.js';
 import type { ReadQuery, ResolvedDocument } from '../wire/documents.js';
 import type { EnvironmentListing, EnvironmentTerms } from '../wire/environments.js';
-import type { CommitEdits, Difference, LogItem, LogQuery } from '../wire/history.js';
+import type { CommitEdits, Comparison, HistoryQuery, LogItem, LogQuery } from '../wire/history.js';
 import type {
   Annotated,
   Binding,
@@ -29,7 +30,6 @@ import type {
   PlatformGraphQuery,
   SearchResult,
 } from '../wire/insight.js';
-import type { ProposalState } from '../wire/names.js';
 import { pluralOf } from '../wire/names.js';
 import type { PlatformDetails, PlatformListing } from '../wire/platforms.js';
 import type {
@@ -37,6 +37,7 @@ import type {
   ProposalDetails,
   ProposalRequest,
   ProposalResult,
+  ProposalsQuery,
 } from '../wire/proposals.js';
 import type {
   ForgetRequest,
@@ -72,8 +73,15 @@ export interface Export {
 export type RuleResult = CommitResult & Partial<RecallResult>;
 
 /** Callers pass whole sets of options, and the server refuses a parameter that it does not know. */
-function writeQuery({ message, dryRun, strict, override }: WriteQuery = {}): WriteQuery {
-  return { message, dryRun, strict, override };
+function writeQuery({
+  message,
+  dryRun,
+  strict,
+  failOn,
+  override,
+  offset,
+}: WriteQuery = {}): WriteQuery {
+  return { message, dryRun, strict, failOn, override, offset };
 }
 
 function readQuery({ match, at, reader, proposal }: ReadQuery = {}): ReadQuery {
@@ -206,7 +214,7 @@ export class Api extends Http {
     return this.json('GET', '-/graph/platforms', { query });
   }
 
-  diff(from: string, to: string, of?: Side): Promise<Difference> {
+  diff(from: string, to: string, of?: Side): Promise<Comparison> {
     return this.json('GET', '-/diff', { query: { from, to, of } });
   }
 
@@ -219,6 +227,18 @@ export class Api extends Http {
     return this.json('GET', path, { query: { before, limit, platform, environment, author } });
   }
 
+  /** The commits that changed an output at a path. `next` is the `before` with which to go on. */
+  async keyHistory(
+    id: string,
+    { path, before, limit }: HistoryQuery,
+  ): Promise<{ commits: LogItem[]; next: number | undefined }> {
+    const response = await this.send('GET', `${pathOf(id)}/history`, {
+      query: { path, before, limit },
+    });
+    const next = Number(response.headers.get('stemma-next')) || undefined;
+    return { commits: await this.read(response, parseBody<LogItem[]>), next };
+  }
+
   commitEdits(revision: number): Promise<CommitEdits> {
     return this.json('GET', `-/commits/${revision}/edits`);
   }
@@ -229,13 +249,14 @@ export class Api extends Http {
 
   async commitWithPosition(
     body: CommitRequest,
-    { message, dryRun, strict, override }: WriteQuery = {},
+    options?: WriteQuery,
   ): Promise<{ result: CommitResult; position: string | undefined }> {
+    const { message, ...query } = writeQuery(options);
     const changes = forTheWire(body.changes);
     const post = (origin: string | undefined) =>
       this.send('POST', '-/commits', {
         body: { message, ...body, origin, changes },
-        query: { dryRun, strict, override },
+        query,
       });
     const response = await post(body.origin).catch((error: unknown) => {
       // A server of format 1 refuses the field, and has no use for it.
@@ -250,16 +271,21 @@ export class Api extends Http {
     return { result: await this.read(response, parseBody<CommitResult>), position };
   }
 
-  revert(revision: number, query?: WriteQuery): Promise<CommitResult> {
-    return this.json('POST', `-/commits/${revision}/revert`, { query: writeQuery(query) });
+  revert(
+    revision: number,
+    query: WriteQuery & { readonly merge?: boolean } = {},
+  ): Promise<CommitResult> {
+    return this.json('POST', `-/commits/${revision}/revert`, {
+      query: { ...writeQuery(query), merge: query.merge },
+    });
   }
 
-  proposals(state?: ProposalState): Promise<Proposal[]> {
-    return this.json('GET', '-/proposals', { query: { state } });
+  proposals({ state, limit, before }: ProposalsQuery = {}): Promise<Proposal[]> {
+    return this.json('GET', '-/proposals', { query: { state, limit, before } });
   }
 
-  proposal(id: string): Promise<ProposalDetails> {
-    return this.json('GET', `-/proposals/${segment(id)}`);
+  proposal(id: string, offset?: number): Promise<ProposalDetails> {
+    return this.json('GET', `-/proposals/${segment(id)}`, { query: { offset } });
   }
 
   /** If its changes alter nothing, nothing opens, and the answer is that of an empty commit. */
@@ -282,16 +308,27 @@ export class Api extends Http {
     });
   }
 
-  /** @param stage The present one. */
-  advance(id: string, stage: number, query?: WriteQuery): Promise<ProposalResult> {
+  /** @param seen Its present stage, and the digest of what was looked at. */
+  advance(id: string, { stage, digest }: Seen, query?: WriteQuery): Promise<ProposalResult> {
     return this.json('POST', `-/proposals/${segment(id)}/advance`, {
-      body: { stage },
+      body: { stage, digest },
       query: writeQuery(query),
     });
   }
 
   abort(id: string, query?: WriteQuery): Promise<ProposalResult> {
     return this.json('POST', `-/proposals/${segment(id)}/abort`, { query: writeQuery(query) });
+  }
+
+  reopen(id: string, query?: WriteQuery): Promise<ProposalDetails | CommitResult> {
+    return this.json('POST', `-/proposals/${segment(id)}/reopen`, { query: writeQuery(query) });
+  }
+
+  comment(id: string, text: string, query?: WriteQuery): Promise<ProposalResult> {
+    return this.json('POST', `-/proposals/${segment(id)}/comments`, {
+      body: { text },
+      query: writeQuery(query),
+    });
   }
 
   people(): Promise<PersonListing[]> {

@@ -137,7 +137,7 @@ export class Http {
 }
 
 /** The fields that hold users' JSON, which must stay exact. */
-const EXACT_FIELDS = new Set(['content', 'output', 'schema', 'value']);
+const EXACT_FIELDS = new Set(['content', 'output', 'schema', 'value', 'from', 'to']);
 
 export async function parseBody<Body>(text: string): Promise<Body> {
   const body = await runInSlices(parseEnvelopeTask(text));

@@ -63,5 +63,5 @@ export async function list(name: string | undefined, options: RemoteOptions): Pr
 
 async function commit(change: Change, options: WriteOptions): Promise<void> {
   const api = apiFor(options);
-  await printCommit(api, (await sendChanges(api, { changes: [change] }, options)).result, options);
+  printCommit((await sendChanges(api, { changes: [change] }, options)).result, options);
 }

@@ -145,14 +145,16 @@ async function save(
     { changes: [change], baseRevision, merge: true },
     options,
   );
-  await printCommit(api, result, options);
+  printCommit(result, options);
 }
 
-export async function revert(revision: number, options: WriteOptions): Promise<void> {
+export async function revert(
+  revision: number,
+  options: WriteOptions & { merge?: boolean },
+): Promise<void> {
   const api = apiFor(options);
-  await printCommit(
-    api,
-    (await commitOrPropose(api, { revert: revision }, options)).result,
+  printCommit(
+    (await commitOrPropose(api, { revert: revision, merge: options.merge }, options)).result,
     options,
   );
 }

@@ -9,7 +9,7 @@ export async function set(
   options: WriteOptions,
 ): Promise<void> {
   const api = apiFor(options);
-  await printCommit(api, await api.setEnvironment(name, terms, options), options);
+  printCommit(await api.setEnvironment(name, terms, options), options);
 }
 
 export async function list(options: RemoteOptions): Promise<void> {

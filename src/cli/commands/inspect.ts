@@ -1,10 +1,14 @@
+import { unlessMissing } from '../../client/http.js';
+import { describeAuthors } from '../../client/readable.js';
+import { overlaysCompared } from '../../core/insight/compare.js';
 import { splitRevision } from '../../core/model/names.js';
 import { printBriefly } from '../../json/brief.js';
-import { hunksOf } from '../../json/differences.js';
+import { hunksOf } from '../../json/hunks.js';
 import { stringify } from '../../json/plain.js';
 import { parsePointer } from '../../json/pointer.js';
 import { printJson } from '../../json/print.js';
-import { isArray } from '../../json/value.js';
+import { parseDocument } from '../../json/read.js';
+import { EMPTY_OBJECT, isArray, type Slot } from '../../json/value.js';
 import { quote } from '../../support/text.js';
 import type { ReadQuery } from '../../wire/documents.js';
 import type { LogQuery } from '../../wire/history.js';
@@ -80,8 +84,11 @@ export async function dependents(reference: string, options: RemoteOptions): Pro
   );
 }
 
-export async function graph(around: string | undefined, options: RemoteOptions): Promise<void> {
-  const result = await apiFor(options).graph({ around });
+export async function graph(
+  around: string | undefined,
+  options: RemoteOptions & { env?: string },
+): Promise<void> {
+  const result = await apiFor(options).graph({ around, environment: options.env });
   print(options.json ? stringify(result) : toMermaid(result));
 }
 
@@ -96,24 +103,44 @@ export async function diff(
   if (options.json) return print(stringify({ patch }));
   if (patch.length === 0) return tell('No difference.');
   const [reference, at] = splitRevision(from);
-  printHunks(hunksOf((await api.document(reference, { at }))[side], patch));
+  const [overlay] = overlaysCompared(from, to, side);
+  const saved = overlay && (await unlessMissing(api.source(overlay, { at })));
+  const before = overlay
+    ? saved && (await parseDocument(saved))
+    : (await api.document(reference, { at }))[side];
+  printHunks(hunksOf(before || EMPTY_OBJECT, patch));
 }
 
 export async function history(
   id: string | undefined,
-  options: RemoteOptions & LogQuery & { env?: string },
+  options: RemoteOptions & LogQuery & { env?: string; path?: string },
 ): Promise<void> {
+  const { path } = options;
   if (id !== undefined && (options.platform ?? options.env ?? options.author) !== undefined)
     throw new CliError('--platform, --env and --author filter the whole log; leave out the id');
-  const commits = await apiFor(options).history(id, { ...options, environment: options.env });
+  if (id === undefined && path !== undefined)
+    throw new CliError('--path needs an id, as in: stemma history ios@prod --path api.retries');
+  const api = apiFor(options);
+  const { commits, next } =
+    id !== undefined && path !== undefined
+      ? await api.keyHistory(id, options)
+      : {
+          commits: await api.history(id, { ...options, environment: options.env }),
+          next: undefined,
+        };
+  const brief = (value: Slot) => (value === undefined ? 'nothing' : printBriefly(value, 60));
   printData(commits, options, () =>
-    commits.map(({ revision, time, author, message, override }) => [
+    commits.map(({ revision, time, message, override, from, to, forgotten, ...who }) => [
       String(revision),
       time,
-      author ?? '(hidden)',
+      describeAuthors(who) ?? '(hidden)',
+      ...(path === undefined ? [] : [`${forgotten ? '(forgotten)' : brief(from)} -> ${brief(to)}`]),
       `${message ?? ''}${override === undefined ? '' : ` (override: ${override})`}`.trim(),
     ]),
   );
+  if (next) tell(`Older commits may have changed it too; go on with --before ${next}.`);
+  else if (path !== undefined && commits.length === 0)
+    tell(`No commit has changed ${id} at ${quote(path)}.`);
 }
 
 function toMermaid({ nodes, edges }: Graph): string {
@@ -127,7 +154,8 @@ function toMermaid({ nodes, edges }: Graph): string {
       ({ id, recalled }) => `  ${names.get(id)}[${label(recalled ? `${id} - recalled` : id)}]`,
     ),
     ...edges.map(
-      ({ from, to, reference }) => `  ${names.get(from)} -->|${label(reference)}| ${names.get(to)}`,
+      ({ from, to, reference, overlay }) =>
+        `  ${names.get(from)} -->|${label(overlay ? `${reference} in ${overlay}` : reference)}| ${names.get(to)}`,
     ),
   ].join('\n');
 }

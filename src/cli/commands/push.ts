@@ -10,6 +10,7 @@ import { readDocumentFile } from '../files.js';
 import { type Continuity, continuity } from '../folder/agreement.js';
 import { ENVIRONMENTS, fileOfDeclarations, keyOfId } from '../folder/environments.js';
 import { FileFinder } from '../folder/files.js';
+import { treeAt } from '../folder/git.js';
 import { mirror } from '../folder/mirror.js';
 import { pruning } from '../folder/prune.js';
 import { digestOf, readState, type SyncState, UNPUBLISHED, writeState } from '../folder/state.js';
@@ -19,6 +20,7 @@ import { printCommit } from '../output/report.js';
 import { apiFor } from '../remote.js';
 import { sendChanges, withSources } from '../sending.js';
 import { CliError } from '../terminal.js';
+import { pushSince } from './push-since.js';
 
 /** `undefined` for a version that is not there. */
 type Digest = string | undefined;
@@ -27,6 +29,7 @@ interface PushOptions extends WriteOptions {
   readonly prune?: boolean;
   readonly force?: boolean;
   readonly comments?: boolean;
+  readonly since?: string;
 }
 
 export async function push(dir: string, options: PushOptions): Promise<void> {
@@ -40,6 +43,8 @@ export async function push(dir: string, options: PushOptions): Promise<void> {
   const platforms = await api.platforms();
   const tree = await readTree(dir, platforms);
   if (options.strict) refuseSkipped(tree);
+  if (options.since !== undefined)
+    return pushSince(api, tree, await treeAt(dir, options.since, platforms), options);
   const changes = [
     ...(await withoutUnreadable(api, tree.changes, state)),
     ...(options.prune ? await pruning(api, tree, platforms) : []),
@@ -78,7 +83,7 @@ export async function push(dir: string, options: PushOptions): Promise<void> {
     const when = isSure ? { revision: result.revision, position } : { position: undefined };
     await writeState(dir, { ...state, ...when });
   }
-  await printCommit(api, result, options);
+  printCommit(result, options);
 }
 
 /** A pull leaves alone the overlays that its token cannot read, so a push does too, unless they were edited. */

@@ -1,6 +1,7 @@
 import type { Grant } from '../../core/kinds/grant.js';
 import type { AdminName, Terms } from '../../core/kinds/index.js';
 import type { Policy } from '../../core/kinds/policy.js';
+import { formatDuration, parseDuration } from '../../core/proposals/stages.js';
 import { count, quote } from '../../support/text.js';
 import { readDocumentFile } from '../files.js';
 import type { RemoteOptions, WriteOptions } from '../options.js';
@@ -17,9 +18,10 @@ const COLUMNS: { readonly [Kind in AdminName]?: (terms: Terms[Kind]) => string[]
   ],
   recall: (terms) => [terms.platform, terms.affected_versions.join(' || '), terms.reason],
   lock: ({ platform, range = 'every version' }) => [platform, range],
-  policy: ({ platforms, environments, approvals, approvers }) => [
+  policy: ({ platforms, environments, approvals, approvers, undoSeconds }) => [
     `${platforms} ${environments?.length ? `in ${environments}` : 'everywhere'}`,
     count(approvals, 'approval') + (approvers ? ` among ${approvers}` : ''),
+    undoSeconds ? `undo within ${formatDuration(undoSeconds)}` : '',
   ],
   grant: ({ claims, issuer, audience, ...rights }) => [
     Object.entries(claims)
@@ -48,7 +50,7 @@ export async function save<Kind extends AdminName>(
   options: WriteOptions,
 ): Promise<void> {
   const api = apiFor(options);
-  await printCommit(api, await api.setRecord(kind, id, terms, options), options);
+  printCommit(await api.setRecord(kind, id, terms, options), options);
 }
 
 export async function putContract(
@@ -64,10 +66,11 @@ export async function putContract(
 
 export async function putPolicy(
   id: string,
-  options: WriteOptions & { platforms?: readonly string[]; env?: readonly string[] } & Pick<
-      Policy,
-      'approvals' | 'approvers'
-    >,
+  options: WriteOptions & {
+    platforms?: readonly string[];
+    env?: readonly string[];
+    undo?: string;
+  } & Pick<Policy, 'approvals' | 'approvers'>,
 ): Promise<void> {
   const { platforms = ['*'], env: environments, approvals, approvers } = options;
   const terms = {
@@ -75,6 +78,7 @@ export async function putPolicy(
     environments,
     approvals,
     approvers,
+    undoSeconds: options.undo === undefined ? undefined : parseDuration(options.undo),
   } as const;
   await save('policy', id, terms, options);
 }

@@ -29,10 +29,18 @@ export function defineDocumentCommands(program: Command): void {
       "delete the versions of <dir>'s platforms that it lacks, and their overlays in the environments that it declares",
     )
     .option('--force', 'overwrite changes made on the server since the last pull')
+    .option(
+      '--since <git-ref>',
+      'send only the keys that differ from <dir> as it was at that commit',
+    )
     .option('--comments', "store the files' text too, with their comments")
     .addHelpText(
       'after',
-      examples('stemma push config --dry-run', 'stemma push config -m "Raise the timeout"'),
+      examples(
+        'stemma push config --dry-run',
+        'stemma push config -m "Raise the timeout"',
+        'stemma push config --since HEAD~1 --propose retry',
+      ),
     )
     .action(push.push);
 

@@ -43,11 +43,12 @@ export function defineInspectCommands(program: Command): void {
     'graph [reference]',
     "print the inheritance graph, or one version's part, as Mermaid",
   )
+    .option('--env <name>', 'with the references of the overlays there')
     .addHelpText('after', examples('stemma graph > graph.mmd', 'stemma graph ios/latest'))
     .action(inspect.graph);
 
   remoteCommand(program, 'diff <from> <to>', 'compare two outputs; REF@12 reads at revision 12')
-    .option('--content', 'compare the documents as saved')
+    .option('--content', 'compare the documents as saved; for ios@prod, the overlay')
     .addHelpText('after', examples('stemma diff ios/1.0.0 ios/2.0.0', 'stemma diff ios@12 ios'))
     .action(inspect.diff);
 
@@ -56,7 +57,8 @@ export function defineInspectCommands(program: Command): void {
     .option('--before <revision>', 'start below this revision', wholeNumber())
     .option('--platform <name>', 'only those that wrote its versions or overlays')
     .option('--env <name>', 'only those that wrote an overlay there')
-    .option('--author <name>', 'only theirs')
-    .addHelpText('after', examples('stemma history', 'stemma history ios/2.0.0 --limit 5'))
+    .option('--author <name>', 'only theirs, and the landings of their proposals')
+    .option('--path <path>', "only those that changed this key of the id's output")
+    .addHelpText('after', examples('stemma history', 'stemma history ios@prod --path api.retries'))
     .action(inspect.history);
 }

@@ -1,6 +1,13 @@
 import { type Command, Option } from 'commander';
 import { PROPOSAL_STATES } from '../../wire/names.js';
-import { examples, lazily, remoteCommand, wholeNumber, writeCommand } from '../options.js';
+import {
+  examples,
+  lazily,
+  offsetOption,
+  remoteCommand,
+  wholeNumber,
+  writeCommand,
+} from '../options.js';
 import { definePolicyCommands } from './records.js';
 
 const proposals = lazily(() => import('../commands/proposals.js'));
@@ -19,10 +26,16 @@ export function defineProposalCommands(program: Command): void {
 
   remoteCommand(proposal, 'list', 'list the proposals that you have a part in')
     .addOption(new Option('--state <state>', 'only these').choices(PROPOSAL_STATES))
-    .addHelpText('after', examples('stemma proposal list --state rolling'))
+    .option('--limit <count>', 'at most this many, newest first', wholeNumber())
+    .option('--before <id>', 'only those opened before this one, or before a time or a revision')
+    .addHelpText(
+      'after',
+      examples('stemma proposal list --state rolling', 'stemma proposal list --limit 10'),
+    )
     .action(proposals.list);
 
   remoteCommand(proposal, 'show <id>', 'show what it changes, how far it is, and what it needs')
+    .addOption(offsetOption())
     .addHelpText('after', examples('stemma proposal show retry'))
     .action(proposals.show);
 
@@ -37,6 +50,7 @@ export function defineProposalCommands(program: Command): void {
       'only if it is at this stage, so that a retry never skips one',
       wholeNumber(),
     )
+    .option('--digest <digest>', 'only if it is still what `show` gave')
     .addHelpText(
       'after',
       examples('stemma proposal advance retry', 'stemma proposal advance retry --stage 1'),
@@ -46,6 +60,18 @@ export function defineProposalCommands(program: Command): void {
   writeCommand(proposal, 'abort <id>', 'take every reader back to the store')
     .addHelpText('after', examples('stemma proposal abort retry -m "Errors are up"'))
     .action(proposals.abort);
+
+  writeCommand(
+    proposal,
+    'reopen <id>',
+    'send an aborted or stale one again, merged onto the present',
+  )
+    .addHelpText('after', examples('stemma proposal reopen retry'))
+    .action(proposals.reopen);
+
+  writeCommand(proposal, 'comment <id> <text>', 'add a comment')
+    .addHelpText('after', examples('stemma proposal comment retry "Why five?"'))
+    .action(proposals.comment);
 
   definePolicyCommands(program);
 }

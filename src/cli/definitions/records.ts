@@ -65,7 +65,8 @@ export function defineRuleCommands(program: Command): void {
 
   changeCommand(program, 'revert', 'undo a commit with a new one')
     .argument('<revision>', 'the commit to undo', wholeNumber())
-    .addHelpText('after', examples('stemma revert 12 --dry-run', 'stemma revert 12'))
+    .option('--merge', 'put back only the keys that it changed, and keep later edits of others')
+    .addHelpText('after', examples('stemma revert 12 --dry-run', 'stemma revert 12 --merge'))
     .action(edit.revert);
 
   recordCommands(
@@ -90,6 +91,10 @@ export function definePolicyCommands(program: Command): void {
       '--approvers <names>',
       'such as token:ana,grant:sre (default: whoever may write there)',
       names,
+    )
+    .option(
+      '--undo <duration>',
+      'for so long after a landing, such as 24h, those behind it may revert it unapproved',
     )
     .addHelpText('after', examples('stemma policy put prod --env prod --approvals 2'))
     .action(records.putPolicy);

@@ -72,7 +72,8 @@ export class Reconciler {
       side === 'content' && file && value && base
         ? await this.#valueAtLastSync(key, base)
         : undefined;
-    const merged = was && runAtOnce(mergeThreeWays(was, file?.content, value, paths));
+    const merged =
+      was && runAtOnce(mergeThreeWays(was, file?.content, value, { conflicts: paths }));
     if (file && isObject(merged) && paths.length === 0)
       this.updates.push({
         key,

@@ -44,6 +44,19 @@ interface Settings {
 
 /** @param known The platforms that exist already, whose schemes need no `platform.json`. */
 export async function readTree(dir: string, known: readonly PlatformListing[] = []): Promise<Tree> {
+  const tree = await readAnyTree(dir, known, tell);
+  if (tree.changes.length > 0) return tree;
+  throw new CliError(
+    `${dir}: no documents; expected files such as ${join(dir, 'core', '1.0.0.json')}`,
+  );
+}
+
+/** The same for a folder that may have no documents. */
+export async function readAnyTree(
+  dir: string,
+  known: readonly PlatformListing[],
+  warn: (text: string) => void,
+): Promise<Tree> {
   const knownSchemes = new Map(known.map(({ name, scheme }) => [name, scheme]));
   const changes: Change[] = [];
   const files = new Map<string, string>();
@@ -57,7 +70,7 @@ export async function readTree(dir: string, known: readonly PlatformListing[] = 
     changes.push(saving(id, content));
   }
   function skip(path: string, reason: string): void {
-    if (skipped.push(path) <= MOST_WARNINGS) tell(`warning: skipped ${path}: ${reason}`);
+    if (skipped.push(path) <= MOST_WARNINGS) warn(`warning: skipped ${path}: ${reason}`);
   }
 
   const declaring = await new FileFinder(dir, () => true).find(ENVIRONMENTS);
@@ -96,10 +109,7 @@ export async function readTree(dir: string, known: readonly PlatformListing[] = 
       await add(formatId(platform, version), file);
     }
   }
-  if (changes.length > 0) return { changes, files, sources, skipped };
-  throw new CliError(
-    `${dir}: no documents; expected files such as ${join(dir, 'core', '1.0.0.json')}`,
-  );
+  return { changes, files, sources, skipped };
 }
 
 /** For `--strict`: a file that was passed over is a warning too. */

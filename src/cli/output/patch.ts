@@ -1,4 +1,4 @@
-import type { Hunk } from '../../json/differences.js';
+import type { Hunk } from '../../json/hunks.js';
 import { count } from '../../support/text.js';
 import { printLine } from './lines.js';
 

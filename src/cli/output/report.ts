@@ -1,5 +1,5 @@
-import type { Api, RuleResult } from '../../client/api.js';
-import { readableImpact } from '../../client/impact.js';
+import type { RuleResult } from '../../client/api.js';
+import { HIDDEN_OUTPUTS } from '../../client/readable.js';
 import { describeNeeds } from '../../core/proposals/approvals.js';
 import { describeStage, progressOf } from '../../core/proposals/stages.js';
 import { stringify } from '../../json/plain.js';
@@ -7,11 +7,9 @@ import { printJson, printPretty } from '../../json/print.js';
 import type { JsonValue } from '../../json/value.js';
 import { count, listSome } from '../../support/text.js';
 import type { ProposalDetails, ProposalResult, Stage } from '../../wire/proposals.js';
-import { print, printWarnings, tell } from '../terminal.js';
+import { print, printRemarks, tell } from '../terminal.js';
 import { printLine, printTable } from './lines.js';
-import { printHunks } from './patch.js';
-
-const MOST_HUNKS_PER_GROUP = 200;
+import { printEdits, printWholeChange } from './whole-change.js';
 
 interface Style {
   readonly json?: boolean;
@@ -27,15 +25,15 @@ export function printData(data: unknown, { json }: Style, rows: () => (readonly 
   else printTable(rows());
 }
 
-export async function printCommit(
-  api: Api,
+export function printCommit(
   result: RuleResult | ProposalResult,
-  { json, dryRun }: Style & { readonly dryRun?: boolean },
-): Promise<void> {
-  printWarnings(result.warnings);
-  if (json) return print(stringify(result));
+  { json, dryRun, offset }: Style & { readonly dryRun?: boolean; readonly offset?: number },
+): void {
+  printRemarks(result);
+  if (json) return void print(stringify(result));
   // A step that lands nothing changes no stored output, so the impact of its dry run is empty.
-  if ('state' in result && (!dryRun || result.changedCount === 0)) return printStep(result, dryRun);
+  if ('state' in result && (!dryRun || result.changedCount === 0))
+    return void printStep(result, dryRun);
   const {
     revision,
     changed,
@@ -48,7 +46,7 @@ export async function printCommit(
   const outputs = count(changedCount, 'output');
   const where = reached.length > 0 ? `, reaching ${reached.join(', ')}` : '';
   if (impact) {
-    await printImpact(api, result);
+    printWholeChange(result, offset);
     tell(`Dry run at revision ${revision}: ${outputs} would change${where}. Nothing was stored.`);
     if (needs.length > 0) tell(`To land, it needs ${describeNeeds(needs)}.`);
   } else {
@@ -64,7 +62,10 @@ function printStep(result: ProposalResult, dryRun = false): void {
   const outputs = count(changedCount, 'output');
   const ending = {
     open: 'changes' in result ? `; ${outputs} would change` : '',
-    rolling: state === 'rolling' ? `: ${describeStage(stages[stage - 1] as Stage)}` : '',
+    rolling:
+      state === 'rolling'
+        ? `: ${describeStage(stages[stage - 1] as Stage, stages.slice(0, stage - 1))}`
+        : '',
     landed: `; ${outputs} changed`,
     aborted: '',
   }[state];
@@ -77,7 +78,7 @@ function printStep(result: ProposalResult, dryRun = false): void {
   if (needs.length > 0) tell(`To land, it needs ${describeNeeds(needs)}.`);
 }
 
-export async function printProposal(api: Api, details: ProposalDetails): Promise<void> {
+export function printProposal(details: ProposalDetails, offset?: number): void {
   const {
     id,
     state,
@@ -97,10 +98,21 @@ export async function printProposal(api: Api, details: ProposalDetails): Promise
     `${id} ${state === 'landed' ? 'has' : 'is'} ${progressOf(details)}${message ? `: ${message}` : ''}`,
     'bold',
   );
+  // On stdout with the rest, and first: an approver must not miss them.
+  for (const { message: text, code } of [...(details.notices ?? []), ...(details.warnings ?? [])])
+    printLine(`! ${text} [${code}]`, 'yellow');
   printTable(
     [
       ['Reason', reason ?? ''],
       ['Sent by', authors.join(', ')],
+      ['Opened', details.openedAt ?? ''],
+      [
+        'Ended',
+        details.endedAt
+          ? `${details.endedAt}${details.endedBy ? `, by ${details.endedBy}` : ''}`
+          : '',
+      ],
+      ['Landed as', details.landedRevision ? `revision ${details.landedRevision}` : ''],
       ['Approved by', approvals.join(', ')],
       [
         'Needs',
@@ -108,8 +120,13 @@ export async function printProposal(api: Api, details: ProposalDetails): Promise
       ],
       ...stages.map((each, index) => [
         `Stage ${index + 1}`,
-        describeStage(each) + (state === 'rolling' && index + 1 === stage ? '  <- now' : ''),
+        describeStage(each, stages.slice(0, index)) +
+          (state === 'rolling' && index + 1 === stage ? '  <- now' : ''),
       ]),
+      [
+        'Aborts after',
+        details.abortAfter ? `${count(details.abortAfter, 'reader')} refusing it` : '',
+      ],
       ['Held until', details.holdEndsAt ?? (state === 'rolling' ? 'someone advances it' : '')],
       ['Because', details.holdStopped ?? ''],
       ...rejections.map((each) => [
@@ -119,24 +136,21 @@ export async function printProposal(api: Api, details: ProposalDetails): Promise
       ['Digest', isLive ? details.digest : ''],
     ].filter(([, text]) => text !== ''),
   );
-  await printImpact(api, details);
-}
-
-async function printImpact(api: Api, result: RuleResult): Promise<void> {
-  const { changedCount, impact = [], moved = [] } = result;
-  const groups = await readableImpact(api, result);
-  const changes = count(groups.flatMap(({ hunks }) => hunks).length, 'distinct change');
-  const among = changedCount > impact.length ? ` in the first ${impact.length}` : '';
-  if (changedCount > 0)
-    printLine(`# ${count(changedCount, 'output')} would change: ${changes}${among}`, 'bold');
-  for (const { ids, hunks } of groups) {
-    printLine(`@@ ${ids.join(', ')} @@`, 'cyan');
-    printHunks(hunks, MOST_HUNKS_PER_GROUP);
+  printWholeChange(details, offset);
+  const { amendment, comments = [], hidesOutputs, forgotten } = details;
+  if (hidesOutputs) printLine(`! ${HIDDEN_OUTPUTS}`, 'yellow');
+  if (forgotten) printLine('! Its edits have been forgotten.', 'yellow');
+  if (amendment?.editCount) {
+    const cut =
+      amendment.editCount > amendment.edits.length
+        ? `; the first ${amendment.edits.length} of ${amendment.editCount}`
+        : '';
+    printEdits(`What ${amendment.author} last amended${cut}`, amendment.edits);
   }
-  if (changedCount > impact.length)
-    printLine(`@@ and ${changedCount - impact.length} more, not compared @@`, 'cyan');
-  if (moved.length > 0) printLine('@@ apps that read by range @@', 'cyan');
-  for (const { reference, from, to } of moved) {
-    printLine(`! ${reference}: ${from ?? 'nothing'} -> ${to ?? 'nothing'}`, 'yellow');
-  }
+  if (comments.length > 0) printLine('# Comments', 'bold');
+  printTable(
+    comments.flatMap(({ author, time, text }) =>
+      text.split(/\r?\n/).map((line, at) => (at === 0 ? [time, author, line] : ['', '', line])),
+    ),
+  );
 }
