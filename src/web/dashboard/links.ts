@@ -1,6 +1,7 @@
 import { isOverlayId } from '../../core/model/changes.js';
 import { EXTENDS, UNSET } from '../../core/model/directives.js';
 import { formatId, splitEnvironment, splitId } from '../../core/model/names.js';
+import { formatPointer } from '../../json/pointer.js';
 
 /** The page of a platform, an overlay or a version, given by its id. */
 export function pageOf(id: string, tab = ''): string {
@@ -28,4 +29,11 @@ export function comparison(from: string, to: string, of = 'output'): string {
 
 export function proposalPage(id: string): string {
   return `/ui/proposals/${encodeURIComponent(id)}`;
+}
+
+/** The commits that changed one key of an output. */
+export function keyHistory(id: string, path: readonly string[]): string {
+  const page = pageOf(id, '/history');
+  const text = path.some((key) => /[./]/.test(key)) ? formatPointer(path) : path.join('.');
+  return `${page}${page.includes('?') ? '&' : '?environment=&'}${new URLSearchParams({ path: text })}`;
 }

@@ -1,6 +1,6 @@
 import { createContext, use } from 'react';
 import { viewerOf } from '../../../core/model/actor.js';
-import { mayWrite, rightsIn } from '../../../core/model/tokens.js';
+import { mayWrite, rightsFor, rightsIn } from '../../../core/model/tokens.js';
 import type { Session } from '../../../wire/tokens.js';
 
 export type Identity = NonNullable<Session['caller']>;
@@ -20,7 +20,7 @@ export interface Rights {
 }
 
 export function rightsOf(identity: Identity, isOpen: boolean): Rights {
-  const rights = rightsIn(identity);
+  const rights = rightsIn(identity).map((each) => rightsFor(each, false));
   const { isAdmin, canRead, holds } = viewerOf({ rights });
   return {
     isOpen,

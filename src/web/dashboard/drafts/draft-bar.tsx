@@ -5,6 +5,8 @@ import { ApiError } from '../../../client/http.js';
 import { listSome } from '../../../support/text.js';
 import type { CommitRequest, CommitResult, WriteQuery } from '../../../wire/commits.js';
 import { api, queryClient } from '../data/queries.js';
+import { useAmending } from '../proposals/amending.js';
+import { AmendmentDialog } from '../proposals/amending-bar.js';
 import { ReviewDialog } from '../review/review-dialog.js';
 import { ConfirmButton } from '../ui/confirm-button.js';
 import { toast } from '../ui/toast.js';
@@ -29,6 +31,7 @@ export function DraftBar({ workspace, canWrite, children }: DraftBarProps): Reac
   const drafted = ids.filter((id) => drafts.all.has(id));
   const overtaken = workspace.documents.find(({ isOvertaken }) => isOvertaken);
   const undo = undoAmong(drafted);
+  const amending = useAmending();
   const [saving, setSaving] = useState<'merging' | 'clashing'>();
 
   async function review(): Promise<void> {
@@ -64,7 +67,7 @@ export function DraftBar({ workspace, canWrite, children }: DraftBarProps): Reac
         )}
         {(canWrite || ids.length > 0) && (
           <button type="button" className={ids.length > 0 ? 'primary' : undefined} onClick={review}>
-            Review and save
+            {amending ? `Review and send to ${amending.id}` : 'Review and save'}
           </button>
         )}
       </div>
@@ -80,7 +83,10 @@ export function DraftBar({ workspace, canWrite, children }: DraftBarProps): Reac
           </button>
         </div>
       )}
-      {saving && (
+      {saving && amending && (
+        <AmendmentDialog amending={amending} more={drafted} onClose={() => setSaving(undefined)} />
+      )}
+      {saving && !amending && (
         <Saving
           workspace={workspace}
           hasClashed={saving === 'clashing'}

@@ -15,6 +15,8 @@ export interface Draft {
 /** One person's drafts, by id. The browser keeps them, and its tabs share them. */
 class Drafts {
   all: ReadonlyMap<string, Draft> = new Map();
+  /** What is kept in the same way but is no document, under ids that start with `#`. */
+  readonly notes = new Map<string, Draft>();
   readonly #listeners = new Set<() => void>();
   readonly #unwritten = new Set<string>();
   #prefix = '';
@@ -34,7 +36,7 @@ class Drafts {
   open(owner: string): void {
     const prefix = `stemma-draft ${JSON.stringify([ROOT_PATH, owner])} `;
     if (prefix === this.#prefix) return;
-    const held = this.all;
+    const held = [...this.all, ...this.notes];
     this.clear();
     this.#prefix = prefix;
     for (const key of Object.keys(storage() ?? {})) this.#read(key);
@@ -49,7 +51,7 @@ class Drafts {
   }
 
   clear(): void {
-    for (const id of this.all.keys()) this.set(id, undefined);
+    for (const id of [...this.all.keys(), ...this.notes.keys()]) this.set(id, undefined);
     this.#write();
   }
 
@@ -59,10 +61,10 @@ class Drafts {
   };
 
   #hold(id: string, draft: Draft | undefined): void {
-    const all = new Map(this.all);
-    if (draft) all.set(id, draft);
-    else all.delete(id);
-    this.all = all;
+    const held = id.startsWith('#') ? this.notes : new Map(this.all);
+    if (draft) held.set(id, draft);
+    else held.delete(id);
+    if (held !== this.notes) this.all = held;
     for (const listener of this.#listeners) listener();
   }
 
@@ -79,7 +81,7 @@ class Drafts {
 
   #write(): void {
     for (const id of this.#unwritten) {
-      const draft = this.all.get(id);
+      const draft = this.all.get(id) ?? this.notes.get(id);
       const kept = storage();
       try {
         if (draft) kept?.setItem(this.#prefix + id, JSON.stringify(draft));

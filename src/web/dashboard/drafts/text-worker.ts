@@ -1,6 +1,7 @@
 // Reads and rewrites the text of drafts. A large one takes too long for the page's own thread.
 
 import { applyValueEdit, directedPlaces, type ValueEdit } from '../../../core/model/value-edits.js';
+import { requireObject } from '../../../json/errors.js';
 import { parseJson } from '../../../json/parse-json.js';
 import { editSource, readSource } from '../../../json/source/edit.js';
 import { notesIn } from '../../../json/source/notes.js';
@@ -29,6 +30,10 @@ const JOBS = {
     ).text;
   },
 
+  rewrite(text: string, json: string): string {
+    return editSource(guessSource(text), requireObject(parseJson(json))).text;
+  },
+
   outline(text: string): Outline {
     const source = guessSource(text);
     if (!isWorthKeeping(source) && !text.includes('"@'))
@@ -42,7 +47,7 @@ export type Jobs = typeof JOBS;
 
 addEventListener(
   'message',
-  ({ data: [job, text, edits] }: MessageEvent<[keyof Jobs, string, SentEdit[]]>) => {
+  ({ data: [job, text, edits] }: MessageEvent<[keyof Jobs, string, SentEdit[] & string]>) => {
     try {
       postMessage({ result: JOBS[job](text, edits) });
     } catch (error) {

@@ -1,6 +1,6 @@
 import type { ValueEdit } from '../../../core/model/value-edits.js';
 import { printJson } from '../../../json/print.js';
-import type { Slot } from '../../../json/value.js';
+import type { JsonValue, Slot } from '../../../json/value.js';
 import { queryClient } from '../data/queries.js';
 import { savedQuery, writeDraft } from './saved.js';
 import { type Draft, drafts } from './store.js';
@@ -42,6 +42,11 @@ function ask<Job extends keyof Jobs>(
 /** None for a text that does not parse, which the preview reports. */
 export function outlineOf(text: string): Promise<Outline | undefined> {
   return ask('outline', text).catch(() => undefined);
+}
+
+/** A text edited so that it has another value, with its comments kept. */
+export function rewriteText(text: string, value: JsonValue): Promise<string> {
+  return ask('rewrite', text, printJson(value));
 }
 
 /** Changes values in the draft of an id, and leaves the rest of its text as it is. */

@@ -1,9 +1,12 @@
 import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { useSearchParams } from 'react-router';
+import { idIn, platformOf, splitEnvironment } from '../../../core/model/names.js';
 import { count } from '../../../support/text.js';
-import { api } from '../data/queries.js';
+import { api, useEnvironments } from '../data/queries.js';
+import { useRights } from '../data/rights.js';
 import { useVersion } from '../pages/version.js';
+import { EnvironmentSwitch, useEnvironment } from '../ui/environment-switch.js';
 import { Field, Form, namesIn } from '../ui/form.js';
 import { IdLink } from '../ui/labels.js';
 import { PageHeading } from '../ui/page-heading.js';
@@ -14,9 +17,10 @@ import { GraphView } from './graph-view.js';
 const MOST_AROUND = 16;
 
 function Neighbourhood({ around }: { around: string }): ReactNode {
+  const environment = useEnvironment();
   const query = useQuery({
-    queryKey: ['graph', around],
-    queryFn: () => api.graph({ around, limit: MOST_AROUND }),
+    queryKey: ['graph', around, environment],
+    queryFn: () => api.graph({ around, environment, limit: MOST_AROUND }),
   });
   return (
     <Loaded query={query}>
@@ -38,9 +42,10 @@ function Whole({ around }: { around: string | undefined }): ReactNode {
   const expanded = namesIn(search.get('expand') ?? '') ?? [];
   const expand = (names: string[]) =>
     setSearch({ ...Object.fromEntries(search), expand: names.join() });
+  const environment = useEnvironment();
   const query = useQuery({
-    queryKey: ['platform graph', around, expanded],
-    queryFn: () => api.platformGraph({ around, expand: expanded.join() }),
+    queryKey: ['platform graph', around, expanded, environment],
+    queryFn: () => api.platformGraph({ around, environment, expand: expanded.join() }),
     placeholderData: (last) => last,
   });
   return (
@@ -86,11 +91,14 @@ export function GraphPage(): ReactNode {
   return (
     <>
       <PageHeading title="Graph" about="Who inherits from whom, and by which range.">
+        <EnvironmentSwitch />
         <div className="inline">
           <Form
             key={around}
             action="Show"
-            onSubmit={(field) => setSearch({ around: field('around') })}
+            onSubmit={(field) =>
+              setSearch({ environment: search.get('environment') ?? '', around: field('around') })
+            }
           >
             <Field
               label="Centre on"
@@ -108,9 +116,28 @@ export function GraphPage(): ReactNode {
 
 /** The inheritance tab of a version. */
 export function Lineage(): ReactNode {
-  const { id } = useVersion();
-  const query = useQuery({ queryKey: ['dependents', id], queryFn: () => api.dependents(id) });
-  const dependents = query.data?.dependents ?? [];
+  const { id, seenAs } = useVersion();
+  const { canRead } = useRights();
+  const environments = useEnvironments().data ?? [];
+  // Seen from the base, those that inherit only through an overlay must be counted too.
+  const elsewhere =
+    seenAs === id && environments.some(({ overlays }) => overlays.length > 0)
+      ? environments.map(({ name }) => idIn(name, id)).filter((each) => canRead(platformOf(each)))
+      : [];
+  const query = useQuery({
+    queryKey: ['dependents', seenAs, elsewhere],
+    async queryFn() {
+      const [here, ...others] = await Promise.all(
+        [seenAs, ...elsewhere].map((each) => api.dependents(each)),
+      );
+      const known = new Set(here?.dependents.map((each) => splitEnvironment(each.id)[0]));
+      const further = others
+        .flatMap(({ dependents }) => dependents)
+        .filter((each) => !known.has(splitEnvironment(each.id)[0]));
+      return [...(here?.dependents ?? []), ...further];
+    },
+  });
+  const dependents = query.data ?? [];
   return (
     <>
       <Neighbourhood around={id} />

@@ -13,11 +13,12 @@ import {
 } from '@xyflow/react';
 import { type ReactNode, useMemo } from 'react';
 import { Link } from 'react-router';
-import { splitId } from '../../../core/model/names.js';
+import { idIn, splitId } from '../../../core/model/names.js';
 import { groupBy } from '../../../support/collections.js';
 import { count } from '../../../support/text.js';
 import type { PlatformGraph } from '../../../wire/insight.js';
 import { pageOf } from '../links.js';
+import { useEnvironment } from '../ui/environment-switch.js';
 import { layOut, NODE_HEIGHT, NODE_WIDTH } from './layout.js';
 import '@xyflow/react/dist/base.css';
 import '../styles/graph.css';
@@ -29,6 +30,7 @@ type BoxNode = Node<PlatformGraph['nodes'][number] & { isFocus: boolean; onExpan
 function Box({
   data: { id, versions, published, recalled, isFocus, onExpand },
 }: NodeProps<BoxNode>): ReactNode {
+  const environment = useEnvironment();
   const note = recalled ? 'recalled' : !published && 'unpublished';
   return (
     <>
@@ -38,7 +40,7 @@ function Box({
           className={`version-box ${note || ''}`}
           aria-current={isFocus}
           title={id}
-          to={`${pageOf(id)}/inheritance`}
+          to={pageOf(idIn(environment, id), '/inheritance')}
         >
           <span>{id}</span>
           {note && <small>{note}</small>}
@@ -107,7 +109,12 @@ function toEdges({ edges }: PlatformGraph): Edge[] {
     groupBy(edges, ({ from, to }) => `${to} ${from}`),
     ([id, group]) => {
       const [source = '', target = ''] = id.split(' ');
-      const label = group.map(({ reference }) => splitId(reference)[1] ?? 'latest').join(', ');
+      const label = group
+        .map(
+          ({ reference, overlay }) =>
+            `${splitId(reference)[1] ?? 'latest'}${overlay ? ` ${overlay.slice(overlay.indexOf('@'))}` : ''}`,
+        )
+        .join(', ');
       return {
         id,
         type: 'range',

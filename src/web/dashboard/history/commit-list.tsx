@@ -2,15 +2,14 @@ import { useInfiniteQuery, useQuery } from '@tanstack/react-query';
 import { type ReactNode, useState } from 'react';
 import { Link } from 'react-router';
 import { platformOf } from '../../../core/model/names.js';
+import { printBriefly } from '../../../json/brief.js';
 import type { CommitEdits, LogItem, LogQuery } from '../../../wire/history.js';
 import { api } from '../data/queries.js';
 import { type Rights, useRights } from '../data/rights.js';
-import { comparison } from '../links.js';
-import { ReviewDialog } from '../review/review-dialog.js';
+import { comparison, proposalPage } from '../links.js';
 import { Time } from '../ui/labels.js';
-import { Opener } from '../ui/opener.js';
 import { Empty, Loaded } from '../ui/states.js';
-import { RestoreButton } from './restore-button.js';
+import { UndoButton } from './undo-button.js';
 import { gistOf, Writes } from './writes.js';
 
 const PAGE = 30;
@@ -18,22 +17,26 @@ const PAGE = 30;
 interface CommitListProps {
   /** The version whose history it is, if not the whole store's. */
   readonly id?: string;
-  /** The document that each commit offers to restore. */
-  readonly restores?: string;
+  /** Only the commits that changed the version's output at this JSON Pointer. */
+  readonly path?: string;
   readonly filter?: LogQuery;
   /** So many, and no way to older ones. */
   readonly most?: number;
 }
 
-export function CommitList({ id, restores, filter = {}, most }: CommitListProps): ReactNode {
+export function CommitList({ id, path, filter = {}, most }: CommitListProps): ReactNode {
   const log = useInfiniteQuery({
-    queryKey: ['history', id, filter, most],
-    queryFn: ({ pageParam }) =>
-      api.history(id, { ...filter, before: pageParam, limit: most ?? PAGE }),
+    queryKey: ['history', id, path, filter, most],
+    async queryFn({ pageParam: before }) {
+      const limit = most ?? PAGE;
+      if (id && path !== undefined) return api.keyHistory(id, { path, before, limit });
+      const commits = await api.history(id, { ...filter, before, limit });
+      return { commits, next: commits[PAGE - 1]?.revision };
+    },
     initialPageParam: undefined as number | undefined,
-    getNextPageParam: (page) => page[PAGE - 1]?.revision,
+    getNextPageParam: ({ next }) => next,
   });
-  const whenEmpty = Object.values(filter).some(Boolean) ? (
+  const whenEmpty = Object.values({ ...filter, path }).some(Boolean) ? (
     <Empty title="No commits">None fits the filter.</Empty>
   ) : (
     <Empty title="No commits yet">
@@ -43,13 +46,15 @@ export function CommitList({ id, restores, filter = {}, most }: CommitListProps)
   return (
     <Loaded query={log}>
       {({ pages }) =>
-        pages[0]?.length === 0 ? (
+        pages[0]?.commits.length === 0 && !log.hasNextPage ? (
           whenEmpty
         ) : (
           <ul className="rows commits">
-            {pages.flat().map((commit) => (
-              <CommitRow key={commit.revision} commit={commit} id={id} restores={restores} />
-            ))}
+            {pages
+              .flatMap(({ commits }) => commits)
+              .map((commit) => (
+                <CommitRow key={commit.revision} commit={commit} id={id} path={path} />
+              ))}
             {log.hasNextPage && (
               <li>
                 <button type="button" onClick={() => log.fetchNextPage()}>
@@ -64,8 +69,8 @@ export function CommitList({ id, restores, filter = {}, most }: CommitListProps)
   );
 }
 
-function CommitRow({ commit, id, restores }: CommitListProps & { commit: LogItem }): ReactNode {
-  const { revision, time, author, message } = commit;
+function CommitRow({ commit, id, path }: CommitListProps & { commit: LogItem }): ReactNode {
+  const { revision, time, author, message, proposal, authors, approvers = [] } = commit;
   const rights = useRights();
   const [isOpen, setOpen] = useState(false);
   const query = useQuery({
@@ -73,15 +78,6 @@ function CommitRow({ commit, id, restores }: CommitListProps & { commit: LogItem
     queryFn: () => api.commitEdits(revision),
     staleTime: 'static',
   });
-  const revert = (close: () => void) => (
-    <ReviewDialog
-      title={`Revert revision ${revision}`}
-      action="Revert"
-      write={(options) => api.revert(revision, options)}
-      proposing={() => ({ revert: revision })}
-      onClose={close}
-    />
-  );
   return (
     <li>
       <details onToggle={({ currentTarget }) => setOpen(currentTarget.open)}>
@@ -89,34 +85,37 @@ function CommitRow({ commit, id, restores }: CommitListProps & { commit: LogItem
           <span className="badge">#{revision}</span>
           <span className="grows">
             <span className={message ? undefined : 'muted'}>{message ?? 'Hidden from you'}</span>
-            <small className="gist">{query.data ? gistOf(query.data) : '…'}</small>
+            <small className="gist">
+              {path === undefined
+                ? query.data
+                  ? gistOf(query.data)
+                  : '…'
+                : describeKeyChange(commit)}
+            </small>
           </span>
           {commit.override && <span className="badge danger">override: {commit.override}</span>}
-          <span>{author}</span>
+          <span>
+            {authors?.join(', ') ?? author}
+            {approvers.length > 0 && (
+              <span className="muted">, approved by {approvers.join(', ')}</span>
+            )}
+          </span>
           <Time iso={time} />
         </summary>
         {isOpen && (
           <Loaded query={query}>
             {(edits) => (
               <div className="commit">
-                <Writes revision={revision} edits={edits} offersRestore={!restores} />
+                <Writes revision={revision} edits={edits} />
                 <div className="actions">
+                  {proposal && <Link to={proposalPage(proposal)}>See the proposal {proposal}</Link>}
                   {id && (
                     <Link to={comparison(`${id}@${revision - 1}`, `${id}@${revision}`)}>
                       See how this output changed
                     </Link>
                   )}
-                  {restores && (
-                    <RestoreButton
-                      id={restores}
-                      revision={revision}
-                      isDeletion={edits.writes.some(
-                        ({ key, state }) => key === restores && state === 'deleted',
-                      )}
-                    />
-                  )}
                   {author !== null && canRevert(edits, rights) && (
-                    <Opener opens={revert}>Revert…</Opener>
+                    <UndoButton revision={revision} />
                   )}
                 </div>
               </div>
@@ -126,6 +125,13 @@ function CommitRow({ commit, id, restores }: CommitListProps & { commit: LogItem
       </details>
     </li>
   );
+}
+
+function describeKeyChange({ from, to, forgotten }: LogItem): string {
+  const [was, is] = [from, to].map((value) =>
+    value === undefined ? 'not set' : printBriefly(value, 80),
+  );
+  return `${forgotten ? 'forgotten' : was} → ${is}`;
 }
 
 function canRevert({ writes }: CommitEdits, { canWrite }: Rights): boolean {

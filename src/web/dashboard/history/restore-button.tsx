@@ -42,7 +42,7 @@ export function RestoreButton({ id, revision, isDeletion }: RestoreProps): React
         />
       )}
     >
-      {isDeletion ? 'Bring it back…' : 'Restore this state…'}
+      {isDeletion ? 'Bring it back…' : 'Restore all of it as it was…'}
     </Opener>
   );
 }

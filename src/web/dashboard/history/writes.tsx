@@ -46,14 +46,9 @@ export function gistOf({ writes, writeCount }: CommitEdits): string {
 interface WritesProps {
   readonly revision: number;
   readonly edits: CommitEdits;
-  readonly offersRestore: boolean;
 }
 
-export function Writes({
-  revision,
-  edits: { writes, writeCount },
-  offersRestore,
-}: WritesProps): ReactNode {
+export function Writes({ revision, edits: { writes, writeCount } }: WritesProps): ReactNode {
   return (
     <ul className="rows">
       {writes.map((write) => {
@@ -67,7 +62,7 @@ export function Writes({
                 See the edit
               </Link>
             )}
-            {isDocument && offersRestore && (
+            {isDocument && (
               <RestoreButton
                 id={key}
                 revision={revision}

@@ -1,8 +1,12 @@
 import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { useSearchParams } from 'react-router';
+import { unlessMissing } from '../../../client/http.js';
+import { overlaysCompared } from '../../../core/insight/compare.js';
 import { splitRevision } from '../../../core/model/names.js';
 import { printPretty } from '../../../json/print.js';
+import { parseDocument } from '../../../json/read.js';
+import { EMPTY_OBJECT } from '../../../json/value.js';
 import { messageOf } from '../../../support/text.js';
 import type { Side as Part } from '../../../wire/transfer.js';
 import { type Side, SideBySide } from '../code/side-by-side.js';
@@ -11,8 +15,13 @@ import { Field, Form } from '../ui/form.js';
 import { PageHeading } from '../ui/page-heading.js';
 import { Empty, Loaded } from '../ui/states.js';
 
-async function readSide(text: string, part: Part): Promise<Side> {
+async function readSide(text: string, part: Part, overlay?: string): Promise<Side> {
   const [reference, at] = splitRevision(text);
+  if (overlay) {
+    const saved = await unlessMissing(api.source(overlay, { at }));
+    const label = `${saved ? 'the overlay' : 'no overlay'} ${overlay}${at === undefined ? '' : ` at revision ${at}`}`;
+    return { label, text: printPretty(saved ? await parseDocument(saved) : EMPTY_OBJECT) };
+  }
   try {
     const read = await api.document(reference, { at });
     return {
@@ -27,7 +36,11 @@ async function readSide(text: string, part: Part): Promise<Side> {
 }
 
 async function readSides(from: string, to: string, part: Part): Promise<[Side, Side]> {
-  const [left, right] = await Promise.all([readSide(from, part), readSide(to, part)]);
+  const overlays = overlaysCompared(from, to, part);
+  const [left, right] = await Promise.all([
+    readSide(from, part, overlays[0]),
+    readSide(to, part, overlays[1]),
+  ]);
   if (left.text === '' && right.text === '') throw new Error(`${left.label}; ${right.label}`);
   return [left, right];
 }

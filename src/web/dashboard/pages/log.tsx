@@ -28,7 +28,7 @@ export function Log(): ReactNode {
     <>
       <PageHeading
         title="Audit log"
-        about="Every commit, newest first. Open one to see its edits, to revert it, or to restore a document."
+        about="Every commit, newest first. Open one to see its edits, to undo it, or to restore a document."
       />
       <div className="inline">
         <Form key={`${search} ${environments}`} action="Filter" onSubmit={apply}>

@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react';
 import type { Policy } from '../../../core/kinds/policy.js';
+import { formatDuration, parseDuration } from '../../../core/proposals/stages.js';
 import { count } from '../../../support/text.js';
 import { Field, namesIn } from '../ui/form.js';
 import { RulePage } from './rules.js';
@@ -36,6 +37,13 @@ function PolicyFields({ rule }: { rule: Policy | undefined }): ReactNode {
         placeholder="token:ana, grant:sre"
         hint="Leave it empty for anyone who may write what it guards."
       />
+      <Field
+        label="Undo window"
+        name="undo"
+        defaultValue={rule?.undoSeconds ? formatDuration(rule.undoSeconds) : undefined}
+        placeholder="24h"
+        hint="For so long after a landing, whoever sent or approved it may undo it with no approval."
+      />
     </>
   );
 }
@@ -46,7 +54,7 @@ export function Policies(): ReactNode {
       kind="policy"
       title="Policies"
       about="Outputs that change only by an approved proposal, however the change reaches them."
-      summary={({ platforms, environments, approvals, approvers }) => (
+      summary={({ platforms, environments, approvals, approvers, undoSeconds }) => (
         <>
           <code>{platforms === '*' ? 'every platform' : platforms.join(', ')}</code>
           <span className="badge">
@@ -55,6 +63,7 @@ export function Policies(): ReactNode {
           <span className="muted">
             {count(approvals, 'approval')}
             {approvers && ` among ${approvers.join(', ')}`}
+            {undoSeconds ? `; undo within ${formatDuration(undoSeconds)}` : ''}
           </span>
         </>
       )}
@@ -62,6 +71,7 @@ export function Policies(): ReactNode {
       readTerms={(field) => ({
         platforms: field('platforms') === '*' ? '*' : (namesIn(field('platforms')) ?? []),
         environments: namesIn(field('environments')),
+        undoSeconds: field('undo') ? parseDuration(field('undo')) : undefined,
         approvals: Number(field('approvals')),
         approvers: field('approvers') ? field('approvers').split(/\s*,\s*/) : undefined,
       })}

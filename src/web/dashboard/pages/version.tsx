@@ -32,6 +32,7 @@ import { CommitList } from '../history/commit-list.js';
 import { pageOf } from '../links.js';
 import { DeleteButton } from '../review/delete-button.js';
 import { EnvironmentSwitch, useEnvironment } from '../ui/environment-switch.js';
+import { Field, Form } from '../ui/form.js';
 import { VersionBadges } from '../ui/labels.js';
 import { PageHeading } from '../ui/page-heading.js';
 import { Loaded, Problem } from '../ui/states.js';
@@ -46,7 +47,7 @@ const TABS = {
   '/history': 'History',
   '/use': 'Use it',
 };
-const TABS_OF_ALL_ENVIRONMENTS = ['/environments', '/inheritance'];
+const TABS_OF_ALL_ENVIRONMENTS = ['/environments'];
 
 interface VersionContext {
   readonly id: string;
@@ -129,7 +130,9 @@ function Version({
     <>
       <PageHeading title={id} display={display}>
         {!isOfAll && <EnvironmentSwitch platform={platform} />}
-        {isDeletable && canWrite(platformOf(editedId)) && <DeleteButton id={editedId} />}
+        {isDeletable && tab !== '/inheritance' && canWrite(platformOf(editedId)) && (
+          <DeleteButton id={editedId} />
+        )}
       </PageHeading>
       <nav className="tabs" aria-label="This version">
         {Object.entries(TABS).map(([path, label]) => (
@@ -179,6 +182,24 @@ export function EditingBar(): ReactNode {
 }
 
 export function VersionHistory(): ReactNode {
-  const { seenAs, editedId } = useVersion();
-  return <CommitList id={seenAs} restores={editedId} />;
+  const { seenAs } = useVersion();
+  const [search, setSearch] = useSearchParams();
+  const path = search.get('path') || undefined;
+  const apply = (field: (name: string) => string) =>
+    setSearch({ ...Object.fromEntries(search), path: field('path') });
+  return (
+    <>
+      <div className="inline">
+        <Form key={path} action="Filter" onSubmit={apply}>
+          <Field
+            label="Only changes of the key"
+            name="path"
+            defaultValue={path}
+            placeholder="api.retries"
+          />
+        </Form>
+      </div>
+      <CommitList id={seenAs} path={path} />
+    </>
+  );
 }

@@ -1,21 +1,62 @@
 import { type ReactNode, useState } from 'react';
+import { useNavigate } from 'react-router';
+import { HIDDEN_OUTPUTS } from '../../../client/readable.js';
 import { describeNeeds } from '../../../core/proposals/approvals.js';
 import { describeStage, progressOf } from '../../../core/proposals/stages.js';
+import type { CommitResult } from '../../../wire/commits.js';
 import type { ProposalDetails, ProposalResult } from '../../../wire/proposals.js';
 import { api, refreshAll } from '../data/queries.js';
 import { useRights } from '../data/rights.js';
+import { UndoButton } from '../history/undo-button.js';
+import { pageOf } from '../links.js';
+import { Remarks } from '../review/impact.js';
 import { OverrideField } from '../review/override-field.js';
 import { Dialog } from '../ui/dialog.js';
 import { Field, Form } from '../ui/form.js';
 import { toast } from '../ui/toast.js';
+import { startAmending } from './amending.js';
 
 export function ProposalActions({ proposal }: { proposal: ProposalDetails }): ReactNode {
-  const { id, stage, stages, maySteer, awaitsYou, nextNeeds, reason } = proposal;
+  const { id, state, stage, stages, mayAmend, maySteer, awaitsYou, nextNeeds, reason } = proposal;
+  const aborts = (proposal.warnings ?? []).filter(({ code }) => code === 'aborts_proposal');
+  const isRevivable = mayAmend && reason !== undefined && !proposal.forgotten;
+  const navigate = useNavigate();
   const { isAdmin } = useRights();
   const next = stages[stage];
   const isBlocked = nextNeeds.length > 0;
+
+  async function amend(seen: ProposalDetails): Promise<undefined> {
+    const {
+      ids: [first],
+      hasClashed,
+    } = await startAmending(seen);
+    if (hasClashed)
+      toast(
+        'Its edits no longer merge with the store, so the drafts lack what others have changed. Check the review.',
+      );
+    if (first) await navigate(pageOf(first));
+  }
+
   return (
     <>
+      {proposal.landedRevision !== undefined && <UndoButton revision={proposal.landedRevision} />}
+      {mayAmend && !proposal.forgotten && (
+        <Step action="Amend" proposal={proposal} take={amend}>
+          <p>
+            Its documents open as your drafts, with its message and stages. When you send them, it
+            loses its approvals
+            {state === 'rolling' && ', and its readers go back to the store'}.
+          </p>
+        </Step>
+      )}
+      {isRevivable && (
+        <Step action="Reopen" proposal={proposal} isPrimary take={() => api.reopen(id)}>
+          <p>
+            Its edits are made again on the store as it is now. It starts from review, with no
+            approvals.
+          </p>
+        </Step>
+      )}
       {maySteer && (
         <Step
           action="Abort"
@@ -32,16 +73,23 @@ export function ProposalActions({ proposal }: { proposal: ProposalDetails }): Re
           action={next ? 'Advance' : 'Land'}
           proposal={proposal}
           isPrimary={!awaitsYou && !isBlocked}
+          isDangerous={!next && aborts.length > 0}
           isDisabled={isBlocked && !isAdmin}
           take={(seen, field) =>
-            api.advance(id, seen.stage, { override: field('override') || undefined })
+            api.advance(id, seen, { override: field('override') || undefined })
           }
         >
           <p>
             {next
-              ? `It will be served to ${describeStage(next)}.`
+              ? `It will be served to ${describeStage(next, stages.slice(0, stage))}.`
               : 'Its changes land for every reader, as one commit.'}
           </p>
+          {!next &&
+            aborts.map(({ message }) => (
+              <p key={message} className="notice warning">
+                {message}
+              </p>
+            ))}
           {isBlocked && (
             <p className="notice warning">This step needs {describeNeeds(nextNeeds)}.</p>
           )}
@@ -59,6 +107,8 @@ export function ProposalActions({ proposal }: { proposal: ProposalDetails }): Re
             You approve the changes and the stages that are shown. If they change, your approval
             lapses.
           </p>
+          <Remarks result={{ ...proposal, warnings: [] }} />
+          {proposal.hidesOutputs && <p className="notice info">{HIDDEN_OUTPUTS}</p>}
         </Step>
       )}
     </>
@@ -75,7 +125,7 @@ interface StepProps {
   readonly take: (
     seen: ProposalDetails,
     field: (name: string) => string,
-  ) => Promise<ProposalResult>;
+  ) => Promise<ProposalResult | CommitResult | undefined>;
   readonly children: ReactNode;
 }
 
@@ -92,7 +142,12 @@ function Step({
   const close = () => setSeen(undefined);
   async function submit(field: (name: string) => string): Promise<void> {
     const result = await take(seen as ProposalDetails, field);
-    toast(`Revision ${result.revision}: ${result.id} is ${progressOf(result)}.`);
+    if (result)
+      toast(
+        'state' in result
+          ? `Revision ${result.revision}: ${result.id} is ${progressOf(result)}.`
+          : 'The store has all of its changes already.',
+      );
     close();
     await refreshAll();
   }

@@ -1,45 +1,69 @@
 import { Plus, X } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
+import { describeStage } from '../../../core/proposals/stages.js';
 import type { Stage } from '../../../wire/proposals.js';
 import { useEnvironments } from '../data/queries.js';
-import { Field } from '../ui/form.js';
+import { Field, namesIn } from '../ui/form.js';
+import type { Amending } from './amending.js';
 
 interface StagesProps {
   readonly stages: readonly Stage[];
   readonly onChange: (stages: readonly Stage[]) => void;
 }
 
+interface FieldsProps extends StagesProps {
+  readonly amending?: Amending;
+  /** The environments in which the change alters an output, if it alters any. */
+  readonly reached?: readonly string[];
+}
+
 /** What a proposal has beside its changes. */
-export function ProposalFields({ stages, onChange }: StagesProps): ReactNode {
-  const names = (useEnvironments().data ?? []).map(({ name }) => name);
+export function ProposalFields({ stages, onChange, amending, reached }: FieldsProps): ReactNode {
+  const environments = useEnvironments().data ?? [];
+  const names = environments.map(({ name }) => name);
   const [suggested] = useState(() => `change-${Date.now().toString(36).slice(-5)}`);
-  const unused = names.filter(
-    (name) => !stages.some(({ environments }) => environments?.includes(name)),
+  const unused = (reached ? names.filter((name) => reached.includes(name)) : names).filter(
+    (name) => !stages.some((stage) => stage.environments?.includes(name)),
   );
   const next = unused[0] ?? stages.at(-1)?.environments?.[0];
+  const isWithin = (name: string | undefined, others: readonly string[]): boolean =>
+    name !== undefined &&
+    (others.includes(name) ||
+      isWithin(environments.find((each) => each.name === name)?.parent, others));
+  const isIdle = ({ environments: named = [] }: Stage) =>
+    named.length > 0 && reached?.every((name) => !isWithin(name, named));
 
   return (
     <>
-      <Field
-        label="Name of the proposal"
-        name="proposal"
-        required
-        defaultValue={suggested}
-        pattern="\w[\w.\-]*"
-      />
+      {!amending && (
+        <Field
+          label="Name of the proposal"
+          name="proposal"
+          required
+          defaultValue={suggested}
+          pattern="\w[\w.\-]*"
+        />
+      )}
       <fieldset className="stack">
         <legend>Stages</legend>
         {stages.length === 0 && <small>With none, it lands for everyone in one step.</small>}
         {[...stages.entries()].map(([place, stage]) => (
-          <StageRow
-            key={place}
-            number={place + 1}
-            stage={stage}
-            names={names}
-            onChange={(changed) =>
-              onChange(stages.toSpliced(place, 1, ...(changed ? [changed] : [])))
-            }
-          />
+          <div key={place}>
+            <StageRow
+              number={place + 1}
+              stage={stage}
+              names={names}
+              onChange={(changed) =>
+                onChange(stages.toSpliced(place, 1, ...(changed ? [changed] : [])))
+              }
+            />
+            <small>
+              {describeStage(stage, stages.slice(0, place))}.{' '}
+              {isIdle(stage) && (
+                <strong>This change alters nothing there, so the stage tries nothing.</strong>
+              )}
+            </small>
+          </div>
         ))}
         <div>
           <button
@@ -57,6 +81,7 @@ export function ProposalFields({ stages, onChange }: StagesProps): ReactNode {
           label="Abort once this many readers refuse it"
           name="abortAfter"
           type="number"
+          defaultValue={amending?.abortAfter}
           min={1}
           max={100}
           hint="Leave it empty for never."
@@ -77,6 +102,9 @@ function StageRow({
   names: readonly string[];
   onChange: (stage?: Stage) => void;
 }): ReactNode {
+  const [isBlank, setBlank] = useState(false);
+  const [typed, setTyped] = useState('');
+  const readers = stage.readers?.join(', ') ?? '';
   const amountIn = (text: string, scale = 1) =>
     text === '' ? undefined : Math.round(Number(text) * scale * 100) / 100;
   return (
@@ -84,13 +112,11 @@ function StageRow({
       <span className="badge">{number}</span>
       <select
         aria-label={`Environment of stage ${number}`}
-        value={stage.environments?.[0] ?? ''}
-        onChange={({ target: { value } }) =>
-          onChange({ ...stage, environments: value ? [value] : undefined })
-        }
+        value={stage.environments?.join(', ') ?? ''}
+        onChange={({ target: { value } }) => onChange({ ...stage, environments: namesIn(value) })}
       >
         <option value="">Everywhere</option>
-        {names.map((name) => (
+        {[...new Set([...names, stage.environments?.join(', ') || []].flat())].map((name) => (
           <option key={name}>{name}</option>
         ))}
       </select>
@@ -101,10 +127,24 @@ function StageRow({
         min={0}
         max={100}
         step={0.01}
-        value={stage.percent ?? ''}
-        onChange={({ target }) => onChange({ ...stage, percent: amountIn(target.value) })}
+        value={stage.percent ?? (isBlank ? '' : stage.readers ? 0 : 100)}
+        onChange={({ target }) => {
+          setBlank(target.value === '');
+          onChange({ ...stage, percent: amountIn(target.value) });
+        }}
       />
-      <span className="muted">% of readers, for</span>
+      <span className="muted">% of readers, and</span>
+      <input
+        aria-label={`Named readers of stage ${number}`}
+        className="readers"
+        placeholder="qa-phone, …"
+        value={(readersIn(typed)?.join(', ') ?? '') === readers ? typed : readers}
+        onChange={({ target: { value } }) => {
+          setTyped(value);
+          onChange({ ...stage, readers: readersIn(value) });
+        }}
+      />
+      <span className="muted">for</span>
       <input
         aria-label={`Minutes of stage ${number}`}
         type="number"
@@ -124,4 +164,10 @@ function StageRow({
       </button>
     </div>
   );
+}
+
+/** A reader's name may have spaces in it. */
+function readersIn(text: string): string[] | undefined {
+  const names = text.split(',').flatMap((name) => name.trim() || []);
+  return names.length > 0 ? names : undefined;
 }

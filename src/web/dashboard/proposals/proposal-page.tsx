@@ -1,18 +1,17 @@
 import { useQuery } from '@tanstack/react-query';
-import { CircleAlert } from 'lucide-react';
+import { CircleAlert, EyeOff } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { useParams } from 'react-router';
-import { splitEnvironment } from '../../../core/model/names.js';
+import { HIDDEN_OUTPUTS } from '../../../client/readable.js';
 import { describeNeeds } from '../../../core/proposals/approvals.js';
 import { describeStage } from '../../../core/proposals/stages.js';
-import { fromEnvelope } from '../../../json/plain.js';
-import { printPretty } from '../../../json/print.js';
-import { count, listSome } from '../../../support/text.js';
+import { count } from '../../../support/text.js';
 import type { ProposalDetails } from '../../../wire/proposals.js';
-import { api } from '../data/queries.js';
-import { ImpactView } from '../review/impact.js';
+import { api, refreshAll } from '../data/queries.js';
+import { EditGroups } from '../review/changes.js';
+import { ImpactView, Remarks, Written } from '../review/impact.js';
 import { Card } from '../ui/card.js';
-import { Choices } from '../ui/choices.js';
+import { Field, Form } from '../ui/form.js';
 import { Time } from '../ui/labels.js';
 import { PageHeading } from '../ui/page-heading.js';
 import { Rows } from '../ui/rows.js';
@@ -53,16 +52,14 @@ export function ProposalPage(): ReactNode {
                 </span>
               </p>
             )}
+            <Remarks result={loaded} />
             <div className="cards">
               <Stages proposal={loaded} />
               <Approvals proposal={loaded} />
             </div>
             {loaded.rejections.length > 0 && <Rejections proposal={loaded} />}
-            {isUnderWay(loaded) && !loaded.reason ? (
-              <DiffByEnvironment proposal={loaded} />
-            ) : (
-              <Written proposal={loaded} />
-            )}
+            <Changes proposal={loaded} />
+            {loaded.message !== null && <Comments proposal={loaded} />}
           </>
         )}
       </Loaded>
@@ -74,8 +71,10 @@ interface Shown {
   readonly proposal: ProposalDetails;
 }
 
-function Stages({ proposal: { state, stage, stages, holdEndsAt, holdStopped } }: Shown): ReactNode {
-  const steps = ['Review', ...stages.map(describeStage), 'Landed for everyone'];
+function Stages({ proposal }: Shown): ReactNode {
+  const { state, stage, stages, holdEndsAt, holdStopped, abortAfter } = proposal;
+  const described = stages.map((each, place) => describeStage(each, stages.slice(0, place)));
+  const steps = ['Review', ...described, 'Landed for everyone'];
   const present = state === 'landed' ? steps.length - 1 : stage;
   return (
     <Card title="Stages">
@@ -100,17 +99,39 @@ function Stages({ proposal: { state, stage, stages, holdEndsAt, holdStopped } }:
           </li>
         ))}
       </ol>
+      {stages.length > 0 && (
+        <p className="facts muted">
+          {abortAfter
+            ? `It aborts once ${count(abortAfter, 'reader')} refuse${abortAfter === 1 ? 's' : ''} it.`
+            : 'Readers that refuse it do not abort it.'}
+        </p>
+      )}
     </Card>
   );
 }
 
 function Approvals({ proposal }: Shown): ReactNode {
-  const { authors, approvals, needs, approvers } = proposal;
+  const { authors, approvals, needs, approvers, openedAt, endedAt, endedBy, landedRevision } =
+    proposal;
   return (
     <Card title="Approvals">
       <ul className="facts">
-        <li>Sent by {authors.join(', ')}</li>
+        <li>
+          Sent by {authors.join(', ')}
+          {openedAt && (
+            <>
+              {' '}
+              on <Time iso={openedAt} />
+            </>
+          )}
+        </li>
         {approvals.length > 0 && <li>Approved by {approvals.join(', ')}</li>}
+        {endedAt && (
+          <li>
+            {landedRevision ? `Landed as revision ${landedRevision}` : 'Aborted'}
+            {endedBy && ` by ${endedBy}`} on <Time iso={endedAt} />
+          </li>
+        )}
         {needs.map((need) => (
           <li key={need.policy}>
             <strong>Needs {describeNeeds([need])}</strong>, from{' '}
@@ -145,45 +166,65 @@ function Rejections({ proposal: { rejections, abortAfter } }: Shown): ReactNode 
   );
 }
 
-/** A plain output stands for each environment in which no overlay has a part in it. */
-function DiffByEnvironment({ proposal }: Shown): ReactNode {
-  const [chosen, setChosen] = useState<string>();
-  const { changed, impact = [], reached = [] } = proposal;
-  const environmentOf = (id: string) => splitEnvironment(id)[1] ?? '';
-  const names = [...new Set(changed.map(environmentOf))];
-  const name = chosen !== undefined && names.includes(chosen) ? chosen : names[0];
-  const here = changed.filter((id) => environmentOf(id) === name);
-  const alike = reached.filter((each) => !names.includes(each));
-  const label = (each: string) =>
-    each || (alike.length > 0 ? `Base, and ${listSome(alike, 3)}` : 'Base');
-  const isCut = proposal.changedCount > changed.length;
+/** The dry run of one that is under way, and otherwise what it wrote. */
+function Changes({ proposal }: Shown): ReactNode {
+  const { id, digest, reason, hidesOutputs, forgotten, amendment } = proposal;
+  const props = { result: proposal, pageAt: (offset: number) => api.proposal(id, offset) };
   return (
     <>
-      {names.length > 1 && (
-        <Choices
-          label="Environment"
-          choices={names.map((each) => [each, label(each)])}
-          value={name}
-          onChange={setChosen}
-        />
+      {hidesOutputs && (
+        <p className="notice info">
+          <EyeOff />
+          <span>{HIDDEN_OUTPUTS}</span>
+        </p>
       )}
-      <ImpactView
-        key={`${name} ${proposal.digest}`}
-        result={{
-          ...proposal,
-          changedCount: isCut || names.length < 2 ? proposal.changedCount : here.length,
-          reached: names.length > 1 ? undefined : reached,
-          impact: impact.filter(({ id }) => environmentOf(id) === name),
-        }}
-      />
+      {isUnderWay(proposal) && !reason ? (
+        <ImpactView key={digest} {...props} />
+      ) : (
+        <div className="impact">
+          {forgotten ? (
+            <p className="muted">An admin has had its edits forgotten.</p>
+          ) : (
+            <Written {...props} />
+          )}
+        </div>
+      )}
+      {amendment && (
+        <section className="impact" aria-label="Last amendment">
+          <h3>
+            Amended by {amendment.author} on <Time iso={amendment.time} />
+          </h3>
+          {amendment.editCount === 0 && <p className="muted">Its edits stayed as they were.</p>}
+          <EditGroups
+            edits={amendment.edits}
+            unloaded={amendment.editCount - amendment.edits.length}
+          />
+        </section>
+      )}
     </>
   );
 }
 
-function Written({ proposal: { changes } }: Shown): ReactNode {
+function Comments({ proposal: { id, comments } }: Shown): ReactNode {
+  const [sent, setSent] = useState(0);
+  async function send(field: (name: string) => string): Promise<void> {
+    await api.comment(id, field('text'));
+    setSent(sent + 1);
+    await refreshAll();
+  }
   return (
-    <Card title="Its changes">
-      <pre className="padded">{printPretty(fromEnvelope(changes))}</pre>
+    <Card title={comments.length > 0 ? count(comments.length, 'comment') : 'Comments'}>
+      <ul className="rows comments">
+        {[...comments.entries()].map(([place, { author, time, text }]) => (
+          <li key={place}>
+            <strong>{author}</strong> <Time iso={time} />
+            <p>{text}</p>
+          </li>
+        ))}
+      </ul>
+      <Form key={sent} action="Comment" onSubmit={send}>
+        <Field label="Add a comment" name="text" lines={2} required />
+      </Form>
     </Card>
   );
 }

@@ -10,13 +10,15 @@ import type { ProposalRequest, Stage } from '../../../wire/proposals.js';
 import { api, refreshAll } from '../data/queries.js';
 import { useRights } from '../data/rights.js';
 import { proposalPage } from '../links.js';
+import type { Amending } from '../proposals/amending.js';
 import { ProposalFields } from '../proposals/proposal-fields.js';
+import { liveProposals } from '../proposals/proposal-list.js';
 import { Choices } from '../ui/choices.js';
 import { Dialog } from '../ui/dialog.js';
 import { Field, Form } from '../ui/form.js';
 import { Loaded } from '../ui/states.js';
 import { toast } from '../ui/toast.js';
-import { ImpactView } from './impact.js';
+import { ImpactView, Remarks } from './impact.js';
 import { OverrideField } from './override-field.js';
 
 interface ReviewProps {
@@ -27,6 +29,8 @@ interface ReviewProps {
   readonly write: (query: WriteQuery) => Promise<RuleResult>;
   /** The same changes, if they can be sent as a proposal instead. */
   readonly proposing?: () => ProposalRequest | Promise<ProposalRequest>;
+  /** The proposal that these changes are to replace. */
+  readonly amending?: Amending;
   readonly onClose: () => void;
   readonly onDone?: () => unknown;
   readonly onProposed?: () => void;
@@ -42,13 +46,14 @@ export function ReviewDialog({
   isDangerous,
   write,
   proposing,
+  amending,
   onClose,
   onDone,
   onProposed,
 }: ReviewProps): ReactNode {
   const [isCommitting, setCommitting] = useState(false);
   const [chosen, setChosen] = useState<Way>();
-  const [stages, setStages] = useState<readonly Stage[]>([]);
+  const [stages, setStages] = useState<readonly Stage[]>(amending?.stages ?? []);
   const { isAdmin } = useRights();
   const navigate = useNavigate();
   const dryRun = useQuery({
@@ -59,9 +64,9 @@ export function ReviewDialog({
 
   const needs = dryRun.data?.needs ?? [];
   const isOffered = {
-    commit: needs.length === 0,
+    commit: needs.length === 0 && !amending,
     propose: proposing !== undefined,
-    override: needs.length > 0 && isAdmin,
+    override: needs.length > 0 && isAdmin && !amending,
   };
   const ways = (Object.keys(WAYS) as Way[]).filter((each) => isOffered[each]);
   const way = chosen && ways.includes(chosen) ? chosen : ways[0];
@@ -78,18 +83,26 @@ export function ReviewDialog({
   }
 
   async function propose(field: (name: string) => string): Promise<void> {
-    const id = field('proposal');
-    // Sending it again would replace that one.
-    const taken = await api.proposals().then((all) => all.find((each) => each.id === id));
-    if (taken?.state === 'open' || taken?.state === 'rolling')
-      throw new Error(`there is a proposal named ${id} already`);
+    const id = amending?.id ?? field('proposal');
+    // Sending replaces all of a proposal, so it must be none, or still the one that was opened as a draft.
+    const taken = (await liveProposals()).find((each) => each.id === id);
+    if (taken && taken.digest !== amending?.digest)
+      throw new Error(
+        amending
+          ? `${id} has changed since you began to amend it; stop amending, and look at it again`
+          : `there is a proposal named ${id} already; choose another name, or amend that one from its page`,
+      );
     const abortAfter = Number(field('abortAfter')) || undefined;
-    const result = await api.propose(id, {
-      ...(await proposing?.()),
-      message: field('message') || undefined,
-      stages,
-      abortAfter,
-    });
+    const result = await api.propose(
+      id,
+      {
+        ...(await proposing?.()),
+        message: field('message') || undefined,
+        stages,
+        abortAfter,
+      },
+      { restart: amending?.isRolling },
+    );
     if (!('state' in result))
       throw new Error('this changes nothing, so there is nothing to propose');
     onProposed?.();
@@ -109,7 +122,7 @@ export function ReviewDialog({
   return (
     <Dialog title={title} isWide onClose={onClose}>
       <Form
-        action={way === 'propose' ? 'Propose' : action}
+        action={way === 'propose' && !amending ? 'Propose' : action}
         isDangerous={way === 'override' || (isDangerous && way !== 'propose')}
         isDisabled={!dryRun.isSuccess || !way}
         onSubmit={submit}
@@ -117,7 +130,17 @@ export function ReviewDialog({
       >
         <div className="scrolls stack">
           <Loaded query={dryRun}>
-            {(result) => dryRun.isSuccess && <ImpactView result={result} />}
+            {(result) =>
+              dryRun.isSuccess && (
+                <>
+                  <Remarks result={result} />
+                  <ImpactView
+                    result={result}
+                    pageAt={(offset) => write({ dryRun: true, offset })}
+                  />
+                </>
+              )
+            }
           </Loaded>
           {needs.length > 0 && (
             <p className="notice info">
@@ -128,6 +151,7 @@ export function ReviewDialog({
           <Field
             label="Message"
             name="message"
+            defaultValue={amending?.message}
             placeholder="Why are you making this change?"
             spellCheck
           />
@@ -140,7 +164,14 @@ export function ReviewDialog({
             />
           )}
           {way === 'override' && <OverrideField />}
-          {way === 'propose' && <ProposalFields stages={stages} onChange={setStages} />}
+          {way === 'propose' && (
+            <ProposalFields
+              stages={stages}
+              onChange={setStages}
+              amending={amending}
+              reached={dryRun.data?.changedCount ? dryRun.data.reached : undefined}
+            />
+          )}
         </div>
       </Form>
     </Dialog>

@@ -30,7 +30,7 @@ interface Found {
   readonly title: string;
   readonly value?: string;
   readonly where?: string;
-  /** How many earlier versions have it too. */
+  /** How many earlier versions have the same value. */
   readonly older?: number;
 }
 
@@ -52,24 +52,36 @@ function findNames(platforms: readonly PlatformListing[], text: string): Found[]
   return found;
 }
 
-/** Those that have every word, once for each platform or overlay; a key of just that name comes first. */
+/** Those that have every word, once for each value in a platform or overlay; a key of just that name comes first. */
 function bestOf({ matches }: SearchResult, words: readonly string[]): Found[] {
   const fitting = matches
     .map(foundAt)
     .filter(
       ({ title, value, where }) =>
         words.length < 2 ||
-        words.every((word) => `${where} ${title} ${value}`.toLowerCase().includes(word)),
+        words.every((word) =>
+          [word, dotted(word)].some((each) =>
+            `${where} ${title} ${value}`.toLowerCase().includes(each),
+          ),
+        ),
     );
   const isExact = ({ title }: Found) =>
-    words.some((word) => `.${title.toLowerCase()}`.endsWith(`.${word}`));
+    words.some((word) => `.${title.toLowerCase()}`.endsWith(`.${dotted(word)}`));
   return Array.from(
-    groupBy(fitting, ({ title, where = '' }) => `${platformOf(where)} ${title}`).values(),
+    groupBy(
+      fitting,
+      ({ title, value, where = '' }) => `${platformOf(where)} ${title} ${value}`,
+    ).values(),
     ([newest, ...older]) => ({
       ...(newest as Found),
       older: older.length,
     }),
   ).sort((a, b) => Number(isExact(b)) - Number(isExact(a)));
+}
+
+/** A JSON Pointer names the same key as its dotted path. */
+function dotted(word: string): string {
+  return parsePointer(word)?.join('.') || word;
 }
 
 function foundAt({ id, path: pointer, value }: SearchResult['matches'][number]): Found {
@@ -162,7 +174,7 @@ export function SearchDialog({ onClose }: { onClose: () => void }): ReactNode {
                 {title} {value && <span className="muted">= {value}</span>}
               </span>
               {where && <span className="id">{where}</span>}
-              {older > 0 && <small>and {older} older</small>}
+              {older > 0 && <small>and {older} older, the same</small>}
             </Link>
           ))}
         </div>

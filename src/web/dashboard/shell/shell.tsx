@@ -7,6 +7,7 @@ import { useLive } from '../data/live.js';
 import { api, SESSION_KEY } from '../data/queries.js';
 import { RightsContext, rightsOf } from '../data/rights.js';
 import { drafts } from '../drafts/store.js';
+import { AmendingBar } from '../proposals/amending-bar.js';
 import { Dialog } from '../ui/dialog.js';
 import { Loaded } from '../ui/states.js';
 import { Toasts } from '../ui/toast.js';
@@ -62,6 +63,7 @@ function Frame({ session: { open, caller, signOn } }: { session: Session }): Rea
         <Sidebar name={open ? undefined : identity.name} live={live} />
         <main id="main" tabIndex={-1}>
           {identity.lacksGroups && <LacksGroups />}
+          <AmendingBar />
           <Outlet />
         </main>
       </div>

@@ -13,17 +13,18 @@ export function useEnvironment(): string | undefined {
   return (useSearchParams()[0].get('environment') ?? defaultEnvironment) || undefined;
 }
 
-export function EnvironmentSwitch({ platform }: { platform: string }): ReactNode {
-  const { canRead, canWrite, defaultEnvironment } = useRights();
+export function EnvironmentSwitch({ platform }: { platform?: string }): ReactNode {
+  const { canRead, canWrite, holds, defaultEnvironment } = useRights();
   const [search, setSearch] = useSearchParams();
   const value = useEnvironment() ?? '';
   const names = (useEnvironments().data ?? [])
     .map(({ name }) => name)
-    .filter((name) => canRead(formatPlatformInEnv(platform, name)));
+    .filter((name) => (platform ? canRead(formatPlatformInEnv(platform, name)) : holds(name)));
   // With a default environment, a token cannot read the plain output; it may still have to edit the document.
-  const choices = [...(defaultEnvironment && !canWrite(platform) ? [] : ['']), ...names].map(
-    (name) => [name, name || 'Base'] as const,
-  );
+  const choices = [
+    ...(defaultEnvironment && !(platform && canWrite(platform)) ? [] : ['']),
+    ...names,
+  ].map((name) => [name, name || 'Base'] as const);
   const choose = (environment: string) => setSearch({ ...Object.fromEntries(search), environment });
 
   if (names.length === 0) return null;

@@ -8,6 +8,7 @@ import { Field, namesIn } from './form.js';
 const ADMIN = 'Everything, as an admin';
 const SCOPED = 'Only the platforms below';
 const OVERLAYS_ONLY = 'The same, but writing only their overlays';
+const PLAN_ONLY = 'The same, but writing only in dry runs';
 
 export function RightsFields({ rights = {} }: { rights?: AskedRights }): ReactNode {
   const text = (scope: Scope = []) => [scope].flat().join(', ');
@@ -16,8 +17,12 @@ export function RightsFields({ rights = {} }: { rights?: AskedRights }): ReactNo
       <Field
         label="Access"
         name="access"
-        choices={[SCOPED, OVERLAYS_ONLY, ...(useRights().isAdmin ? [ADMIN] : [])]}
-        defaultValue={(rights.admin && ADMIN) || (rights.overlaysOnly ? OVERLAYS_ONLY : SCOPED)}
+        choices={[SCOPED, OVERLAYS_ONLY, PLAN_ONLY, ...(useRights().isAdmin ? [ADMIN] : [])]}
+        defaultValue={
+          (rights.admin && ADMIN) ||
+          (rights.planOnly && PLAN_ONLY) ||
+          (rights.overlaysOnly ? OVERLAYS_ONLY : SCOPED)
+        }
       />
       <Field
         label="May read"
@@ -52,6 +57,7 @@ export function readRights(field: (name: string) => string): AskedRights {
     write,
     environments,
     admin: field('access') === ADMIN || undefined,
+    planOnly: field('access') === PLAN_ONLY || undefined,
     overlaysOnly: field('access') === OVERLAYS_ONLY || undefined,
   };
 }
@@ -66,6 +72,7 @@ export function RightsBadges({ rights }: { rights: AskedRights }): ReactNode {
       {rights.admin && <span className="badge warning">admin</span>}
       {scope('reads', rights.read)}
       {scope(rights.overlaysOnly ? 'writes overlays of' : 'writes', rights.write)}
+      {rights.planOnly && <span className="badge">dry runs only</span>}
       {scope('in', rights.environments)}
       {rights.defaultEnvironment && (
         <span className="badge">{rights.defaultEnvironment} by default</span>

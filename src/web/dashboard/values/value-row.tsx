@@ -1,4 +1,4 @@
-import { Plus, Trash2 } from 'lucide-react';
+import { History, Plus, Trash2 } from 'lucide-react';
 import { memo, type ReactNode } from 'react';
 import { Link } from 'react-router';
 import type { ValueEdit } from '../../../core/model/value-edits.js';
@@ -6,7 +6,7 @@ import { formatPointer } from '../../../json/pointer.js';
 import type { JsonValue } from '../../../json/value.js';
 import { count } from '../../../support/text.js';
 import type { Outline } from '../drafts/text-worker.js';
-import { placeIn } from '../links.js';
+import { keyHistory, placeIn } from '../links.js';
 import { Opener } from '../ui/opener.js';
 import { KeyCell } from './key-table.js';
 import type { Row } from './rows.js';
@@ -18,6 +18,7 @@ import { ValueCell } from './value-cell.js';
 import { NewKeyDialog } from './value-dialogs.js';
 
 interface TableProps {
+  readonly seenAs: string;
   readonly editedId: string;
   readonly isWritable: boolean;
   readonly edits: ValueEdits;
@@ -62,7 +63,15 @@ export const ValueRow = memo(function ValueRow({
         )}
       </td>
       <td>
-        <SetBy place={place} path={path} />
+        <SetBy place={place} path={path} />{' '}
+        <Link
+          className="key-history"
+          to={keyHistory(table.seenAs, path)}
+          aria-label={`History of ${name}`}
+          title="Who changed this?"
+        >
+          <History />
+        </Link>
       </td>
       {isWritable && (
         <td className="row-actions">

@@ -66,7 +66,7 @@ function ValuesTable(): ReactNode {
     </Problem>
   );
   if (!tree && preview.error) return problem;
-  const table = { editedId, isWritable, edits, guide, outline, setOpen };
+  const table = { seenAs, editedId, isWritable, edits, guide, outline, setOpen };
   return (
     <>
       {problem}

@@ -1,0 +1,81 @@
+import { GitPullRequest } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { Link } from 'react-router';
+import { api } from '../data/queries.js';
+import { drafts, useDrafts } from '../drafts/store.js';
+import { editsDone } from '../drafts/texts.js';
+import { changesOf } from '../drafts/use-preview.js';
+import { proposalPage } from '../links.js';
+import { ReviewDialog } from '../review/review-dialog.js';
+import { ConfirmButton } from '../ui/confirm-button.js';
+import { IdLink } from '../ui/labels.js';
+import { Opener } from '../ui/opener.js';
+import { type Amending, stopAmending, useAmending } from './amending.js';
+
+const MOST_LINKED = 6;
+
+/** On every page, for as long as a proposal is open as drafts. */
+export function AmendingBar(): ReactNode {
+  const amending = useAmending();
+  const all = useDrafts();
+  if (!amending) return null;
+  const ids = amending.ids.filter((id) => all.has(id));
+  return (
+    <div className="notice info" role="status">
+      <GitPullRequest />
+      <span className="chips">
+        <span>
+          You are amending <Link to={proposalPage(amending.id)}>{amending.id}</Link>
+          {ids.length > 0 && '. Its drafts:'}
+        </span>
+        {ids.slice(0, MOST_LINKED).map((id) => (
+          <IdLink key={id} id={id} />
+        ))}
+        {ids.length > MOST_LINKED && <Link to="/">and {ids.length - MOST_LINKED} more</Link>}
+      </span>
+      <ConfirmButton
+        action="Stop amending"
+        subject={amending.id}
+        act={async () => stopAmending(amending)}
+      >
+        Its drafts are dropped, and the proposal stays as it is.
+      </ConfirmButton>
+      <Opener opens={(close) => <AmendmentDialog amending={amending} onClose={close} />}>
+        Review and send
+      </Opener>
+    </div>
+  );
+}
+
+interface AmendmentProps {
+  readonly amending: Amending;
+  /** Drafts that were not the proposal's, and now join it. */
+  readonly more?: readonly string[];
+  readonly onClose: () => void;
+}
+
+export function AmendmentDialog({ amending, more = [], onClose }: AmendmentProps): ReactNode {
+  const ids = [...new Set([...amending.ids, ...more])];
+  async function request() {
+    await editsDone();
+    const open = ids.flatMap((id) => {
+      const draft = drafts.all.get(id);
+      return draft ? { id, ...draft } : [];
+    });
+    const bases = open.flatMap(({ baseRevision }) => baseRevision ?? []);
+    const baseRevision = bases.length > 0 ? Math.min(...bases) : undefined;
+    const changes = [...amending.others, ...(await changesOf(open, true))];
+    return { changes, baseRevision, merge: baseRevision !== undefined };
+  }
+  return (
+    <ReviewDialog
+      title={`Amend ${amending.id}`}
+      action={amending.isRolling ? 'Stop its rollout, and send' : 'Send'}
+      write={async (query) => api.commit(await request(), query)}
+      proposing={request}
+      amending={amending}
+      onProposed={() => stopAmending({ ...amending, ids })}
+      onClose={onClose}
+    />
+  );
+}
