@@ -20,6 +20,18 @@ function isUnit(file: string, seen = new Set<string>()): boolean {
     .every((imported) => !imported.startsWith('test') || isUnit(imported, seen));
 }
 
+/** These try thousands of generated cases, or wait on purpose. They would triple the time of the unit tests. */
+const LONG_RUNS = [
+  'test/fuzz/**',
+  '**/laws.test.ts',
+  'test/core/{cascade,environments,pauses}.test.ts',
+  'test/registry/{dry-run,proposals}.test.ts',
+  'test/json/edit-source.test.ts',
+  'test/advisories/lockfiles/refusals.test.ts',
+  'test/versions/{node-semver,npm}.test.ts',
+  'test/server/{fairness,watch}.test.ts',
+];
+
 /** Runs the built code as Node loads it. That is what users get, and much faster than Vitest's copy of the source. */
 const BUILT = {
   alias: [{ find: /^(?:\.\.\/)+src\/(?!web\/)(.*)$/, replacement: resolve('dist/$1') }],
@@ -46,7 +58,7 @@ export default defineConfig({
         test: {
           name: 'unit',
           include: TESTS.filter((file) => isUnit(file)),
-          exclude: ['test/faults/**', 'test/server/pages.test.ts'],
+          exclude: ['test/faults/**', 'test/server/pages.test.ts', ...LONG_RUNS],
           globalSetup: ['test/support/bundle-threads.ts', 'test/support/declared-routes.ts'],
         },
       },
