@@ -45,7 +45,9 @@ it.each([
     );
     if (variable) env[variable] = stdout.trim();
     printed.push(
-      `$ ${command}\n${variable ? '' : stdout}${stderr}`.replace(/\b(?:[\da-f]{16}){1,2}\b/g, '…'),
+      `$ ${command}\n${variable ? '' : stdout}${stderr}`
+        .replace(/\b(?:[\da-f]{16}){1,2}\b/g, '…')
+        .replace(/\d{4}-\d\d-\d\dT[\d:.]+Z/g, '…'),
     );
   }
   expect(printed.length).toBeGreaterThan(steps);

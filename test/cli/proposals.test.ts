@@ -3,7 +3,7 @@ import { parseStage } from '../../src/core/proposals/stages.js';
 import { folderFor } from '../support/folders.js';
 import { serve } from '../support/http.js';
 import { stemma } from '../support/processes.js';
-import { serveForProposals } from '../support/proposals.js';
+import { put, serveForProposals, serveOneAmongThousands } from '../support/proposals.js';
 
 it.each([
   ['staging', { environments: ['staging'] }],
@@ -60,4 +60,32 @@ it('says what an amendment drops, what a step would do, and when a stage serves 
   await admin.advance('gone', 0);
   const { status, headers } = await admin.get('/api/solo/latest/output?reader=r');
   expect([status, headers['stemma-proposal']]).toEqual([404, 'gone']);
+});
+
+it('shows an approver first the one guarded output among 10,000 others', async () => {
+  const { admin, issue, changes } = await serveOneAmongThousands();
+  await (await issue('ana')).propose('p', changes);
+  const { stdout } = await stemma(['proposal', 'approve', 'p', '--url', admin.url], {
+    env: { STEMMA_TOKEN: 'the-admin-token' },
+  });
+  expect(stdout.slice(stdout.indexOf('@@')).split('\n', 3)).toEqual([
+    '@@ guarded: zebra@prod-eu/1.0.0 @@',
+    '- /url: "https://right.example"',
+    '+ /url: "https://wrong.example"',
+  ]);
+  expect((await admin.show('p')).approvals).toEqual(['admin']);
+});
+
+it('says what is not on the screen, and finds who changed a key', async () => {
+  const keys = (value) =>
+    Object.fromEntries(Array.from({ length: 250 }, (_, n) => [`k${n}`, value]));
+  const api = await serve({ 'a/1.0.0': keys(1) });
+  const run = async (line) => (await stemma([...line.split(' '), '--url', api.url])).stdout;
+  await api.registry.propose('p', [put('a/1.0.0', keys(2))], { author: 'ana' });
+  expect(await run('proposal show p')).toContain(
+    'not shown: 50 more distinct changes; see them with --offset 200',
+  );
+  expect((await run('proposal show p --offset 200')).match(/^\+ \/k/gm)).toHaveLength(100);
+  await run('proposal advance p');
+  expect(await run('history a/1.0.0 --path k7')).toMatch(/^3 .*ana.*1 -> 2/);
 });

@@ -55,7 +55,7 @@ it.each([
         }
         const planned = apply(snapshot, changes);
         const { changed, reached } = runAtOnce(
-          commitResult({ ...planned, warnings: [] }, false, ALL_SEEING),
+          commitResult({ ...planned, warnings: [] }, {}, ALL_SEEING),
         );
         const { differing, ...result } = modelResult(views, expected);
         expect({ changed, reached }).toEqual(result);

@@ -1,6 +1,11 @@
 import { describe, expect, it } from 'vitest';
 import { policy } from '../../src/core/kinds/policy.js';
-import { changeset, changesetValue, proposal } from '../../src/core/kinds/proposal.js';
+import {
+  changeset,
+  changesetValue,
+  proposal,
+  proposalAfter,
+} from '../../src/core/kinds/proposal.js';
 import { EMPTY_SNAPSHOT } from '../../src/core/model/snapshot.js';
 import { plan } from '../../src/core/planning/plan.js';
 import { Review } from '../../src/core/proposals/review.js';
@@ -59,6 +64,8 @@ const send = (terms, more) => ({
 const approve = (digest = 'd') => ({ type: 'approve', digest });
 const advance = (stage, override) => ({ type: 'advance', stage, override });
 const abort = { type: 'abort' };
+const reopen = { ...send(), type: 'reopen' };
+const comment = (text) => ({ type: 'comment', text });
 const overtaken = { type: 'overtaken', cause: 'wrote core/1.0.0' };
 
 /** Takes one step under a policy that wants one approval of core. */
@@ -80,15 +87,9 @@ function take(record, event, facts, others = 0) {
     ...facts,
   };
   const prepared = step(review, event, known);
-  const { after } = runAtOnce(
-    plan(
-      snapshot,
-      prepared.writes.filter(({ kind }) => kind !== 'version'),
-    ),
-  );
   return {
     ...prepared,
-    record: proposal.find(after, 'p'),
+    record: proposalAfter({ after: snapshot, writes: prepared.writes }, 'p'),
     kinds: prepared.writes.map(({ kind }) => kind),
   };
 }
@@ -101,7 +102,9 @@ describe('a step', () => {
   it.each([
     ['opens', undefined, send(), { actor: ana }, { state: 'open', seed: 'new', authors: [ana] }],
     ['amends, and drops the approvals', APPROVED, send(), { actor: ben }, { seed: 'old', approvals: [], authors: [ana, ben], digest: expect.stringMatching(/^#d h/) }],
-    ['keeps the digest for a new message', OPEN, send({ message: 'Why' }, { isUnchanged: true }), { actor: ana }, { message: 'Why', digest: 'd' }],
+    ['keeps the digest and the approvals for a new message', ROLLING, send({ message: 'Why' }, { isUnchanged: true }), { actor: ana }, { ...ROLLING, message: 'Why' }],
+    ['reopens what is aborted', ABORTED, reopen, { actor: ben }, { state: 'open', stage: 0, seed: 'old', approvals: [], authors: [ana, ben] }],
+    ['leaves all as it is for a comment', ROLLING, comment('Why?'), { actor: ben }, ROLLING],
     ['revives what is stale', STALE, send({}, { isUnchanged: true }), { actor: ana }, expect.not.objectContaining({ reason: STALE.reason })],
     ['restarts a rollout', ROLLING, send({ restart: true }), { actor: ana }, { state: 'open', stage: 0 }],
     ['approves', OPEN, approve(), { actor: ben }, { approvals: [ben] }],
@@ -133,6 +136,11 @@ describe('a step', () => {
     ['to amend without the right', OPEN, send(), { actor: reader }, 'forbidden', 'right to write'],
     ['to amend a rollout unasked', ROLLING, send(), { actor: ana }, 'rollout_conflict', '"restart"'],
     ['to a stage in no environment', undefined, send({ stages: [{ environments: ['x'] }] }), { actor: ana }, 'not_found', 'stage 1'],
+    ['to reopen what is open', OPEN, reopen, { actor: ana }, 'rollout_conflict', 'aborted or stale'],
+    ['to reopen what has landed', LANDED, reopen, { actor: ana }, 'rollout_conflict', 'has landed'],
+    ['to comment with nothing', OPEN, comment(' '), { actor: ana }, 'invalid_request', '1 to 10,000'],
+    ['to comment without end', OPEN, comment('More'), { actor: ana, commentCount: 1000 }, 'rollout_conflict', '1,000 comments'],
+    ['to advance another digest', APPROVED, { ...advance(0), digest: 'e' }, { actor: ana }, 'rollout_conflict', 'look at it again'],
     ['to approve your own', OPEN, approve(), { actor: ana }, 'forbidden', 'someone else'],
     ['to approve without counting', OPEN, approve(), { actor: reader }, 'forbidden', 'no policy'],
     ['to approve another digest', OPEN, approve('e'), { actor: ben }, 'rollout_conflict', 'look at it again'],

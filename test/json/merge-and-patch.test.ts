@@ -32,7 +32,7 @@ it('merges three ways as a plain merge does', () => {
     fc.property(objects(2), side, side, (base, ...sides) => {
       const [ours, theirs] = sides.map((all) => all.reduce(edited, base));
       const [conflicts, expected] = [[], []];
-      const merged = runAtOnce(mergeThreeWays(base, ours, theirs, conflicts));
+      const merged = runAtOnce(mergeThreeWays(base, ours, theirs, { conflicts }));
       expect(toPlain(merged)).toEqual(toPlain(plainMerge(base, ours, theirs, expected)));
       expect(conflicts.sort()).toEqual(expected.sort());
       seen[conflicts.length > 0 ? 'conflicting' : 'clean']++;
@@ -48,7 +48,9 @@ it('keeps each new key beside its neighbour', () => {
     { a: 1, b: 1, z: 1 },
     { a: 1, z: 1, y: 1 },
   ].map(fromPlain);
-  expect(printJson(runAtOnce(mergeThreeWays(...sides, [])))).toBe('{"a":1,"b":1,"z":1,"y":1}');
+  expect(printJson(runAtOnce(mergeThreeWays(...sides, { conflicts: [] })))).toBe(
+    '{"a":1,"b":1,"z":1,"y":1}',
+  );
 });
 
 it.each([

@@ -48,8 +48,21 @@ const BEYOND_FORMAT_1 = {
     ),
 };
 
+const BEYOND_FORMAT_2 = {
+  'an undo window': ({ today }) =>
+    today.put('/api/-/policies/all', { platforms: ['q'], approvals: 1, undoSeconds: 60 }),
+  'a plan-only token': ({ today }) =>
+    today.post('/api/-/tokens', { name: 'plan', write: '*', planOnly: true }),
+  'a plan-only grant': ({ today }) =>
+    today.put('/api/-/grants/plan', { claims: {}, write: '*', planOnly: true }),
+  async 'a comment'({ today }) {
+    await today.put('/api/-/proposals/gone', { changes: [{ op: 'delete', platform: 'p' }] });
+    await today.post('/api/-/proposals/gone/comments', { text: 'Why?' });
+  },
+};
+
 /** By format, ways to store what it would misread. Add a line for every new feature. */
-const NOVELTIES = { 1: BEYOND_FORMAT_1, 2: {} };
+const NOVELTIES = { 1: BEYOND_FORMAT_1, 2: BEYOND_FORMAT_2 };
 
 describeReleases((release) => {
   const novelties = NOVELTIES[release.format];

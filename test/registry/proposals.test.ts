@@ -163,7 +163,7 @@ it('the scope of a rollout that has followed commits is the one that planning it
     await registry.abort('p');
     const commit = (intent, options) => engine.commit(intent, options, { actor });
     const intent = async () => ({ wanted: writes, writes });
-    await proposing.send('p', intent, { stages: [{}] }, {}, { actor, commit });
+    await proposing.send('p', intent, { stages: [{}] }, { actor, commit });
     await registry.advance('p', 0);
     for (const each of events) {
       const { candidatePlan: before } = proposing.live.candidates.find('p');
@@ -223,7 +223,9 @@ it('planning part of an open proposal gives what planning all of it does', async
         .filter(({ id }) => !passed.some((guard) => guard.id === id))
         .flatMap((guard) => sorted(guard.covered));
       const shift = runAtOnce(Shift.of(planned, passed));
-      const found = sorted(runAtOnce(shift.in(changeset.find(snapshot, 'p'))));
+      const found = sorted(
+        runAtOnce(shift.in(changeset.find(snapshot, 'p'), changeset.find(planned.after, 'p'))),
+      );
       expect(found).toEqual(expected.sort());
       seen[found.length > 0 ? 'shifted' : 'spared']++;
     }

@@ -96,6 +96,8 @@ const TABLE = {
   'POST /api/-/proposals/{id}/approve': [HIDDEN, { digest: '' }],
   'POST /api/-/proposals/{id}/advance': [HIDDEN, { stage: 0 }],
   'POST /api/-/proposals/{id}/abort': [HIDDEN],
+  'POST /api/-/proposals/{id}/reopen': [WRITES_APP],
+  'POST /api/-/proposals/{id}/comments': [HIDDEN, { text: 'Why?' }],
   [`POST ${SELECTED}/rejections`]: [[401, 202, 404, 401], { reader: 'r', etag: '' }],
   'GET /api/-/grants': [ADMIN],
   'PUT /api/-/grants/{id}': [ADMIN, { claims: {}, admin: true }],

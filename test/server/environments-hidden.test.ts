@@ -124,6 +124,8 @@ const REQUESTS = {
   'POST /api/-/proposals/{id}/approve': [[DRY, { digest: '' }]],
   'POST /api/-/proposals/{id}/advance': [[DRY, { stage: 0 }]],
   'POST /api/-/proposals/{id}/abort': [[DRY]],
+  'POST /api/-/proposals/{id}/reopen': [[DRY]],
+  'POST /api/-/proposals/{id}/comments': [[DRY, { text: 'Why?' }]],
   [`POST ${SELECTED}/rejections`]: [['', { reader: 'r', etag: '' }]],
   'POST /api/-/tokens': [['', { name: 'mine', admin: true }]],
   'DELETE /api/-/tokens/{id}': [['']],

@@ -17,6 +17,21 @@ it('shows a dry run of each kind of write, and stores none', async () => {
     revision: 3,
     changedCount: 3,
     changed: ['app/1.0.0', 'core/2.0.0', 'leaf/1.0.0'],
+    edits: [{ kind: 'version', key: 'core/2.0.0', path: '/a', from: 1, to: 2 }],
+    editCount: 1,
+    comparedWith: { 'core/2.0.0': 'core/1.0.0' },
+    differences: [
+      {
+        path: '/a',
+        from: 1,
+        to: 2,
+        count: 3,
+        ids: ['app/1.0.0', 'core/2.0.0', 'leaf/1.0.0'],
+        environments: [],
+        guarded: false,
+      },
+    ],
+    differenceCount: 1,
     impact: [
       { id: 'app/1.0.0', patch },
       { id: 'core/2.0.0', patch: [{ op: 'add', path: '/a', value: 2 }] },

@@ -35,7 +35,7 @@ it.each([
 });
 
 it('says whom a stage of 100% covers, and takes readers as people send them', async () => {
-  expect([{}, { environments: ['prod'] }].map(describeStage)).toEqual([
+  expect([{}, { environments: ['prod'] }].map((stage) => describeStage(stage))).toEqual([
     '100% of named readers everywhere',
     '100% in prod',
   ]);

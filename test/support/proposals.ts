@@ -58,3 +58,33 @@ export async function serveForProposals(options) {
   }
   return { admin, issue, registry: admin.registry };
 }
+
+/** Changes that alter 10,000 outputs in one way, an unguarded one in another, and a guarded one, which sorts last, in a third. */
+export async function serveOneAmongThousands(options) {
+  const served = await serveForProposals(options);
+  const overlay = (url) => ({
+    op: 'overlay',
+    platform: 'zebra',
+    environment: 'prod-eu',
+    content: { url },
+  });
+  const heirs = Array.from({ length: 10_000 }, (_, n) =>
+    put(`heir${n}/1.0.0`, { '@extends': 'core/^1' }),
+  );
+  await served.registry.commit([
+    ...heirs,
+    put('zebra/1.0.0', {}),
+    overlay('https://right.example'),
+  ]);
+  await served.registry.putPolicy('prod', {
+    platforms: ['zebra'],
+    environments: ['prod'],
+    approvals: 1,
+  });
+  const changes = [
+    put('core/1.0.0', { n: 2 }),
+    put('app/1.0.0', { '@extends': 'core/^1', own: 2 }),
+    overlay('https://wrong.example'),
+  ];
+  return { ...served, changes };
+}
