@@ -47,11 +47,14 @@ function routePages({ middlewares }) {
   });
 }
 
+/** A page is shown at many addresses, so its scripts cannot be named relative to it. */
+const fromRoot = { order: 'pre', handler: (html) => html.replaceAll('src="./', 'src="/') };
+
 const pages = await createServer({
   configFile: false,
   root: 'src/web',
   logLevel: 'warn',
-  plugins: [{ name: 'pages', configureServer: routePages }],
+  plugins: [{ name: 'pages', configureServer: routePages, transformIndexHtml: fromRoot }],
   server: {
     port,
     strictPort: true,

@@ -10,7 +10,7 @@ import { MAX_YAML_BYTES } from '../json/limits.js';
 import { isWorthKeeping, type Source } from '../json/source/source.js';
 import { EMPTY_OBJECT } from '../json/value.js';
 import { formatSize, listSome } from '../support/text.js';
-import type { Change, CommitRequest, Warning } from '../wire/commits.js';
+import type { Change, CommitRequest, CommitResult, Warning } from '../wire/commits.js';
 import type { Proposal } from '../wire/proposals.js';
 import type { WriteOptions } from './options.js';
 import { CliError, tell } from './terminal.js';
@@ -18,15 +18,16 @@ import { CliError, tell } from './terminal.js';
 /**
  * Commits changes that were read from files, with the warnings that only their YAML shows.
  *
- * @param notices Those that only the command can know of.
+ * @param remarks Those that only the command can know of.
  */
 export async function sendChanges(
   api: Api,
   request: CommitRequest & { readonly changes: readonly Change[] },
   options: WriteOptions,
-  notices: readonly Warning[] = [],
+  remarks: Pick<CommitResult, 'warnings' | 'notices'> = {},
 ): ReturnType<Api['commitWithPosition']> {
-  const own = await yamlWarnings(api, request.changes);
+  const { notices = [] } = remarks;
+  const own = [...(remarks.warnings ?? []), ...(await yamlWarnings(api, request.changes))];
   const codes = codesIn(options.failOn);
   refuseCodes(codes, { warnings: own, notices });
   // It must not land, but the server's warnings are wanted too.

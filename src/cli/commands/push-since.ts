@@ -3,6 +3,7 @@
 import type { Api } from '../../client/api.js';
 import { ApiError } from '../../client/http.js';
 import { deleting, isOverlayId, savedBy, saving } from '../../core/model/changes.js';
+import { mergeSources } from '../../core/warnings/merged-comments.js';
 import { asWarning } from '../../core/warnings/mistakes.js';
 import { printBriefly } from '../../json/brief.js';
 import { equal } from '../../json/equal.js';
@@ -38,11 +39,13 @@ export async function pushSince(api: Api, now: Tree, then: Tree, options: Option
   const stored = new Map<string, JsonObject>();
   for await (const { key, value } of mirror(records, 'content'))
     if (value) stored.set(idOfKey(key), value);
+  const commented = await api.sourceIds();
   const old = documentsOf(then);
   const wanted = documentsOf(now);
 
   const saves: Change[] = [];
   const sources = new Map<string, Source>();
+  const warnings: Warning[] = [];
   const notices: Warning[] = [];
   for (const [id, content] of wanted) {
     const source = now.sources.get(id) as Source;
@@ -52,9 +55,14 @@ export async function pushSince(api: Api, now: Tree, then: Tree, options: Option
     const merged = merge(id, old.get(id), content, stored.get(id), notices);
     if (!merged) continue;
     saves.push(saving(id, merged));
-    // Otherwise the server edits the text that it has, and so keeps what was written there.
-    if (hasNewComments || !stored.has(id))
-      sources.set(id, equal(merged, content) ? source : editSource(source, merged));
+    // With no text, the server edits the one that it has, and so keeps what was written there.
+    if (!hasNewComments && stored.has(id)) continue;
+    const live = commented.has(id) ? await api.source(id, { at: revision }) : undefined;
+    const kept = await mergeSources(id, [then.sources.get(id), source, live], (text) =>
+      editSource(text, merged),
+    );
+    if (kept.source) sources.set(id, kept.source);
+    warnings.push(...kept.warnings);
   }
   const gone = [...old.keys()].filter((id) => !wanted.has(id) && stored.has(id));
   const changes = [
@@ -64,12 +72,10 @@ export async function pushSince(api: Api, now: Tree, then: Tree, options: Option
   ];
 
   const { result } = await blamingFiles(now.files, () =>
-    sendChanges(
-      api,
-      { changes, baseRevision: revision, merge: true, origin: 'push' },
-      options,
+    sendChanges(api, { changes, baseRevision: revision, merge: true, origin: 'push' }, options, {
+      warnings,
       notices,
-    ),
+    }),
   );
   printCommit(result, options);
   const after = new Map([...stored, ...documentsOf({ changes: saves })]);

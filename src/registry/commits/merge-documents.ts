@@ -6,14 +6,11 @@ import { currentValue, isDocument } from '../../core/kinds/index.js';
 import { kindOfDocument, sourceOfValue, sourceValue } from '../../core/kinds/source.js';
 import type { Snapshot } from '../../core/model/snapshot.js';
 import type { Write } from '../../core/model/writes.js';
-import { asWarning } from '../../core/warnings/mistakes.js';
-import { JsonError } from '../../json/errors.js';
+import { mergeSources } from '../../core/warnings/merged-comments.js';
 import { mergeThreeWays } from '../../json/merge.js';
-import { lostComments, textsToMerge } from '../../json/source/comments.js';
-import type { Source } from '../../json/source/source.js';
-import { isObject, type JsonObject, type Slot } from '../../json/value.js';
+import { isObject, type Slot } from '../../json/value.js';
 import { groupBy } from '../../support/collections.js';
-import { count, listSome, quote } from '../../support/text.js';
+import { listSome, quote } from '../../support/text.js';
 import type { Warning } from '../../wire/commits.js';
 import { runWithinMemory } from '../memory-guard.js';
 import { editSourceAsync } from '../sources/parse-and-edit.js';
@@ -68,33 +65,14 @@ export async function mergeDocuments(
       if (!text) continue;
       const earlier = sourceOfValue(await baseOf('source', key));
       const current = sourceOfValue(theirs.sources.get(key));
-      const kept = await firstThatFits(textsToMerge(earlier, text, current), value);
-      if (kept) writes.push({ kind: 'source', key, value: sourceValue(kept) });
-      const lost = kept ? lostComments(earlier, [text, current], kept) : [];
-      const named = listSome(
-        lost.map((comment) => quote(comment)),
-        3,
+      const kept = await mergeSources(key, [earlier, text, current], (each) =>
+        editSourceAsync(each, value),
       );
-      const advice = `the merge could not keep ${count(lost.length, 'new comment')}; write again ${named}`;
-      if (lost.length > 0)
-        warnings.push(asWarning(key, { code: 'drops_comments', path: '', advice }));
+      if (kept.source) writes.push({ kind: 'source', key, value: sourceValue(kept.source) });
+      warnings.push(...kept.warnings);
     }
   }
   return { writes, clashes, warnings };
-}
-
-async function firstThatFits(
-  texts: readonly Source[],
-  value: JsonObject,
-): Promise<Source | undefined> {
-  for (const text of texts) {
-    const edited = await editSourceAsync(text, value).catch((error: unknown) => {
-      // Lines from both sides need not parse together.
-      if (!(error instanceof JsonError)) throw error;
-    });
-    if (edited) return edited;
-  }
-  return undefined;
 }
 
 /** `core/1.0.0 at "/a", core@prod at "/b"` */

@@ -46,7 +46,8 @@ export async function startAmending(
       : await api.reopen(id, { dryRun: true }).catch((error: unknown) => {
           if (![400, 404, 409].some((status) => hasStatus(error, status))) throw error;
         });
-  const changes = merged && 'digest' in merged ? (merged as ProposalDetails).changes : proposal.changes;
+  const changes =
+    merged && 'digest' in merged ? (merged as ProposalDetails).changes : proposal.changes;
   const saves = changes.filter((change) => idSavedBy(change) !== undefined);
   const ids = saves.map((change) => idSavedBy(change) as string);
   const taken = ids.filter((each) => drafts.all.has(each));
