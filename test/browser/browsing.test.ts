@@ -73,7 +73,7 @@ it('compares revisions from the history, and reverts', async () => {
   );
   const page = await visit(`${api.url}/ui/platforms/ios/2.0.0/history`);
   await page.getByText('Retry harder').click();
-  await button(page, 'Revert…').waitFor();
+  await button(page, 'Undo this change…').waitFor();
   await inspect(page, 'history');
   await link(page, 'See how this output changed').click();
   await shows(editor(page, 'ios/2.0.0 at revision 1').locator('.cm-changedLine'), '"retries": 3');
@@ -82,9 +82,9 @@ it('compares revisions from the history, and reverts', async () => {
 
   await link(page, 'Audit log').click();
   await page.getByText('Retry harder').click();
-  await button(page, 'Revert…').click();
+  await button(page, 'Undo this change…').click();
   await shows(dialog(page), '12 outputs will change');
-  await confirm(page, 'Revert');
+  await confirm(page, 'Undo');
   await page.getByText('Revert revision 2').waitFor();
   expect(api.registry.get('ios').api.retries).toBe(3);
   await inspect(page, 'log');

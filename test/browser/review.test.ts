@@ -87,6 +87,7 @@ it('says that a landing aborts a rollout, and revives that', async () => {
   await shows(page.locator('main'), /Landed as revision \d+ by ana on/);
 
   await link(page, 'Proposals').click();
+  await page.getByRole('radio', { name: 'Ended' }).check();
   await link(page, 'rolling').waitFor();
   expect(await page.locator('main li a').allInnerTexts()).toEqual(['other', 'rolling']);
   await link(page, 'rolling').click();
@@ -174,7 +175,7 @@ it("counts an overlay's references, and finds each distinct value of a key", asy
   ])
     await admin.put(`/api/web/${version}`, { api: { retries } });
   const page = await visitAs(admin, 'ana', 'platforms/solo/1.0.0/inheritance');
-  await shows(page.locator('main'), /1 dependent.*app@prod/);
+  await shows(page.locator('main'), /2 dependents.*app@prod.*app@prod-eu/);
 
   await page.keyboard.press('ControlOrMeta+K');
   await page.keyboard.type('/api/retries');
