@@ -66,7 +66,7 @@ import { checkPolicies } from './proposals/check-policies.js';
 import { LiveProposals } from './proposals/live-proposals.js';
 import { Proposals, type Requester } from './proposals/proposals.js';
 import { type RecordMethods, recordMethods } from './record-methods.js';
-import { sourceOfOverlay, sourceOfVersion } from './sources/read.js';
+import { sourceOfOverlay, sourceOfVersion } from './sources/source-of.js';
 import { announcer } from './webhooks/events.js';
 
 export type SelectOptions = Pick<ReadOptions, 'match' | 'reader'>;

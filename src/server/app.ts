@@ -12,7 +12,7 @@ import { rejectConnection, sendError } from './http/errors.js';
 import { cacheControl, commonHeaders, EXPOSED_HEADERS } from './http/headers.js';
 import { METHODS } from './http/no-route.js';
 import { paceLargeAnswers } from './http/pacing.js';
-import { createHttpServer, MAX_URL_AND_HEADERS, type Timeouts } from './http/server.js';
+import { createHttpServer, MAX_URL_AND_HEADERS, type Timeouts } from './http/timeouts.js';
 import { useSchemas } from './http/validation.js';
 import { logStoreEvents, logTrouble, ThrottledLog } from './log.js';
 import { Metrics } from './metrics.js';

@@ -8,7 +8,7 @@ import { findEntry } from '../core/read.js';
 import type { JsonObject } from '../json/value.js';
 import { runInSlices } from '../support/task.js';
 import { authorize, authorizeExactly } from './access/authorize.js';
-import { encodeJson } from './http/encode.js';
+import { encodeJson } from './http/encode-json.js';
 import { requirePreconditions } from './http/preconditions.js';
 import { Representation } from './http/representation.js';
 import { selectIn } from './reads/select.js';

@@ -8,7 +8,7 @@ import { messageOf, quote } from '../support/text.js';
 import { isLoopback } from '../support/urls.js';
 import type { AccessOptions } from './access/gate.js';
 import { buildApp, type LogLevel } from './app.js';
-import type { Timeouts } from './http/server.js';
+import type { Timeouts } from './http/timeouts.js';
 import type { SignOnOptions } from './sign-on/provider.js';
 
 export interface ServerOptions extends AccessOptions, SignOnOptions {

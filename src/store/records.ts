@@ -89,6 +89,20 @@ export class Records {
     return rows.map(({ key }) => key);
   }
 
+  /** The revisions after one that wrote or deleted a key, oldest first. */
+  async revisionsAfter(
+    revision: number,
+    kind: string,
+    key: string,
+    limit: number,
+  ): Promise<number[]> {
+    const rows = await this.database.query<{ revision: number }>(
+      'SELECT revision FROM stemma_writes WHERE kind = ? AND key = ? AND revision > ? ORDER BY revision LIMIT ?',
+      [kind, key, revision, limit],
+    );
+    return rows.map((row) => row.revision);
+  }
+
   /** Those of the keys that were written or deleted after a revision. */
   async writtenAfter(revision: number, kind: string, keys: readonly string[]): Promise<string[]> {
     const rows = await queryList<{ key: string }>(this.database, keys, (list) => [

@@ -64,7 +64,7 @@ it('amends a proposal, shows the reviewer what was amended, and lands only what 
   await button(dialog(ana), 'Send').click();
   await shows(
     ana.getByRole('region', { name: 'Last amendment' }),
-    /Amended by ana.*\/n: 2.*\/n: 3/,
+    /Sent again by ana.*\/n: 2.*\/n: 3/,
   );
   expect(await admin.show('p')).toMatchObject({ message: 'More', stages, abortAfter: 2 });
   expect(await ana.getByText('You are amending').count()).toBe(0);

@@ -221,3 +221,28 @@ it('keeps its approvals, and the comments of both', async () => {
     '# Why a\na: 2\nmiddle: 1\n# Why b\nb: 2\n',
   );
 });
+
+const yaml = (source) => [
+  { op: 'put', platform: 'solo', version: '1.0.0', format: 'yaml', source },
+];
+
+it('keeps comments that lie between those of the other side, in a proposal and in an undo', async () => {
+  const { admin } = await serveForProposals();
+  const save = async (text) => (await admin.post('/api/-/commits', { changes: yaml(text) })).body;
+  const text = async () => (await admin.get('/api/solo/1.0.0/source')).text;
+  await save('a: 1\nb: 1\nc: 1\n');
+  await admin.propose('p', yaml('a: 2 # x\nb: 1\nc: 2 # z\n'));
+  await save('a: 1\n# Do not lower\nb: 7\nc: 1\n');
+  await admin.advance('p', 0);
+  expect(await text()).toBe('a: 2 # x\n# Do not lower\nb: 7\nc: 2 # z\n');
+
+  const { revision } = await save('a: 2 # x\nc: 2 # z\n');
+  await save('a: 3 # x2\nc: 3 # z2\n');
+  await admin.post(`/api/-/commits/${revision}/revert?merge=true`);
+  expect(await text()).toBe('a: 3 # x2\n# Do not lower\nb: 7\nc: 3 # z2\n');
+
+  await admin.propose('p', yaml('a: 4 # mine\n# Do not lower\nb: 7\nc: 3 # z2\n'));
+  expect((await save('a: 3 # theirs\n# Do not lower\nb: 7\nc: 3 # z2\n')).warnings).toMatchObject([
+    { code: 'drops_comments', message: expect.stringMatching(/^in the proposal p, .*# theirs/) },
+  ]);
+});

@@ -68,6 +68,17 @@ it.each(['ana', 'bo'])('lets %s undo a landing with no approval, and nobody else
   expect((await revert(people[name], undone.body.revision)).status).toBe(403);
 });
 
+it("does not undo a landing twice, when its value has become someone else's", async () => {
+  const { admin, ana, bo, revision } = await landed();
+  await revert(ana, revision);
+  await bo.propose('again', [put('core/1.0.0', { n: 2 })]);
+  await admin.approve('again');
+  await bo.advance('again', 0);
+  expect((await revert(ana, revision)).body.error).toContain(
+    `revision ${revision + 1} has changed its keys`,
+  );
+});
+
 it('allows no undo by default, after the time, or if another policy allows none', async () => {
   const never = await landed({});
   expect((await revert(never.ana, never.revision)).status).toBe(403);

@@ -78,7 +78,8 @@ export function* differencesOf(planned: Plan, viewer: Viewer): Task<Differences>
       if (isPauseDue()) yield;
     }
   }
-  return { differences: yield* tallies.sorted(), notices: tallies.drastic.notices() };
+  const differences = yield* tallies.sorted();
+  return { differences, notices: tallies.drastic.notices(differences) };
 }
 
 /** Which platforms a policy guards in each environment. */

@@ -1,5 +1,7 @@
 import { equalTask } from '../../json/equal.js';
+import { mergeThreeWays } from '../../json/merge.js';
 import { parsePointer, valueAt } from '../../json/pointer.js';
+import type { Slot } from '../../json/value.js';
 import { Comparer } from '../../json/value-changes.js';
 import type { Task } from '../../support/task.js';
 import { quote } from '../../support/text.js';
@@ -28,6 +30,14 @@ export function whyNoUndo(
       : `the policy ${strict.id} allows no undo`;
   const isBehindIt = isAmong(actor, [...landed.authors, ...landed.approvals]);
   return isBehindIt ? undefined : 'only those who sent or approved it may undo it';
+}
+
+/** Whether a later value of a document still has all that one commit did to it. */
+export function* keepsEdits(before: Slot, landed: Slot, later: Slot): Task<boolean> {
+  const merging = { conflicts: [], byLeaf: true };
+  // If it has, making those edits once more changes nothing.
+  const again = yield* mergeThreeWays(before, landed, later, merging);
+  return merging.conflicts.length === 0 && (yield* equalTask(again, later));
 }
 
 /** A guarded value that a plan changes to anything but what it was in the past, if there is one. */

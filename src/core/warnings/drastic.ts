@@ -1,7 +1,7 @@
 import { isArray, isObject, JsonNumber, type Slot } from '../../json/value.js';
 import type { ValueChange } from '../../json/value-changes.js';
 import { count } from '../../support/text.js';
-import type { Warning } from '../../wire/commits.js';
+import type { Difference, Warning } from '../../wire/commits.js';
 import { asWarning, MOST_WARNINGS } from './mistakes.js';
 
 export const FEWEST_DRASTIC_MEMBERS = 10;
@@ -18,8 +18,14 @@ export class DrasticChanges {
     if (advice) this.#byPath.set(path, asWarning(id, { code, path, advice }));
   }
 
-  notices(): Warning[] {
-    const all = [...this.#byPath.values()];
+  /** Each names one output, and says if the change reaches more. */
+  notices(differences: readonly Difference[]): Warning[] {
+    const isShared = new Set(differences.flatMap((each) => (each.count > 1 ? each.path : [])));
+    const all = Array.from(this.#byPath, ([path, notice]) =>
+      isShared.has(path)
+        ? { ...notice, message: notice.message.replace(' at ', ' and others at ') }
+        : notice,
+    );
     if (all.length <= MOST_WARNINGS) return all;
     const shown = all.slice(0, MOST_WARNINGS - 1);
     const message = `${count(all.length - shown.length, 'more path')} change drastically`;

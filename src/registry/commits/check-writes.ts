@@ -15,8 +15,8 @@ import { enforceContracts } from '../contracts/enforce.js';
 import type { Timeline } from '../history/read-past.js';
 import { runWithinMemory, ShortOfMemory } from '../memory-guard.js';
 import { fitSources } from '../sources/keep-comments.js';
+import { undoneEdits } from './push-warnings.js';
 import { rebase } from './rebase.js';
-import { undoneEdits } from './undone-edits.js';
 
 export interface CheckOptions {
   /** Refuse the commit if a document that it touches was written after this revision. */

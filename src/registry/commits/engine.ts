@@ -18,7 +18,7 @@ import { CommitLine, type Turn } from './commit-line.js';
 import { DatabaseHealth } from './database-health.js';
 import type { CheckedCommit, CommitHooks, CommitOptions } from './hooks.js';
 import type { Intended, Intent } from './intents.js';
-import { notePush } from './undone-edits.js';
+import { notePush } from './push-warnings.js';
 
 interface Events {
   /** There is a newer snapshot. */

@@ -1,7 +1,7 @@
 import { type Position, type PositionStatus, positionAt } from '../../core/model/position.js';
 import type { Store } from '../../store/store.js';
 
-/** Judges a position that a reader has seen, from where a server is now. */
+/** Whether this server has reached a state that a reader has seen. A position is a store's id, a revision and its time. */
 export async function checkPosition(
   seen: Position,
   now: Position,

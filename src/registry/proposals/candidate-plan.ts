@@ -11,11 +11,11 @@ import { runInSlices } from '../../support/task.js';
 import { checkWrites, isVerdict, planAgain } from '../commits/check-writes.js';
 import { runWithinMemory } from '../memory-guard.js';
 
-// Work is counted in entries.
+// Work is measured by the number of versions whose outputs had to be planned.
 /** What planning costs, however little it changes. */
 const LEAST_WORK = 100;
 const BYTES_PER_ENTRY = 256;
-/** So much is never worth a fresh start. */
+/** Below this, following further commits is always cheaper than planning the proposal again. */
 const LITTLE_WORK = 2000;
 
 /** What a rolling proposal does to one state of the store. */
@@ -24,11 +24,11 @@ export interface CandidatePlan extends Scope {
   readonly footprint: Footprint;
   /** Up to date only on the platforms that it affects. */
   readonly candidate: Snapshot;
-  /** The writes of the commits that it lacks, which were all elsewhere. None once it is cheaper to start afresh. */
+  /** The writes of later commits that `candidate` lacks, as they were outside its footprint. None once planning it again is cheaper. */
   readonly missed: readonly (readonly Write[])[] | undefined;
   /** What planning it took. */
   readonly work: number;
-  /** What the commits since then took. The candidate has its own copy of all that, or will have. */
+  /** The work of the commits since then. Following them makes the candidate hold second copies of their outputs. */
   readonly drift: number;
 }
 

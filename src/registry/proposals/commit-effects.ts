@@ -30,13 +30,19 @@ export interface Effects {
   readonly candidatePlans: Map<string, CandidatePlan>;
 }
 
+interface Merged {
+  readonly changes: Changeset;
+  /** Of comments that the merge could not keep. */
+  readonly warnings: readonly Warning[];
+}
+
 interface Verdict {
   /** Why it cannot go on, as the end of "revision 12 …". */
   readonly cause?: string;
   readonly losesApprovals?: boolean;
   readonly candidatePlan?: CandidatePlan;
   /** Its changes on top of the commit, if both write one document. */
-  readonly merged?: Changeset;
+  readonly merged?: Merged;
 }
 
 type Live = ReturnType<typeof liveProposals>[number];
@@ -87,8 +93,13 @@ export async function effectsOf(
     const steps = [
       cause && step(await live.withKnownScope(review), { type: 'overtaken', cause }, facts),
       losesApprovals && step(review, { type: 'shifted' }, facts),
-      merged && step(review, { type: 'merged', changes: merged }, facts),
+      merged && step(review, { type: 'merged', changes: merged.changes }, facts),
     ];
+    for (const warning of merged && review.isShownTo(actor) ? merged.warnings : [])
+      effects.warnings.push({
+        ...warning,
+        message: `in the proposal ${each.id}, ${warning.message}`,
+      });
     for (const { writes, warnings = [] } of steps.filter((each) => !!each)) {
       effects.writes.push(...writes);
       effects.warnings.push(...warnings);
@@ -105,12 +116,12 @@ async function verdictOn(
 ): Promise<Verdict> {
   const overtaking =
     findLostStage(planned, record) ?? (await runInSlices(findOvertaking(planned, sent)));
-  const proposed = await mergeChanges(planned, sent);
-  if (typeof proposed === 'string') return { cause: proposed };
+  const merged = await mergeChanges(planned, sent);
+  if (typeof merged === 'string') return { cause: merged };
   if (overtaking) return { cause: overtaking };
-  const merged = proposed === sent ? undefined : proposed;
+  const proposed = merged?.changes ?? sent;
 
-  // The checks of an open one can wait for its next step. Only its approvals cannot.
+  // An open proposal serves nobody, so it is checked at its next step. Its approvals must go now, or that step could use them.
   const candidatePlan =
     record.state === 'rolling'
       ? await candidatePlanAfter(known, planned, { ...record, proposed }, true)
@@ -131,16 +142,16 @@ async function verdictOn(
   return { candidatePlan, merged, losesApprovals: shifted.size > 0 };
 }
 
-/** A proposal's changes on top of a commit, or why there can be none. They stay one object if the two write different documents. */
+/** A proposal's changes on top of a commit, or why they cannot be made there. Nothing if the two write different documents. */
 async function mergeChanges(
   { before, after, writes }: Plan,
   proposed: Changeset,
-): Promise<Changeset | string> {
+): Promise<Merged | string | undefined> {
   const claimed = claimsOf(proposed).ids;
   const ids = new Set(
     writes.flatMap((write) => (isDocumentOrText(write) && claimed.has(write.key) ? write.key : [])),
   );
-  if (ids.size === 0) return proposed;
+  if (ids.size === 0) return undefined;
   const merged = await mergeDocuments(proposed.writes, {
     ids,
     theirs: after,
@@ -149,5 +160,6 @@ async function mergeChanges(
   if (merged.clashes.size > 0) return `changed ${describeClashes(merged.clashes)}, which it writes`;
   const left = await runWithinMemory(altering(after, merged.writes));
   if (left.length === 0) return 'made all of its changes';
-  return { ...proposed, writes: await runWithinMemory(inStoredOrder(left)) };
+  const changes = { ...proposed, writes: await runWithinMemory(inStoredOrder(left)) };
+  return { changes, warnings: merged.warnings };
 }

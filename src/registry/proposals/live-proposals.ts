@@ -28,7 +28,7 @@ import { Candidates } from './candidates.js';
 
 const NOBODY: Scope = { changed: new Map(), answerable: new Map() };
 
-/** A proposal as it is now. If it is open, that took planning it, which gave a plan or a failure. */
+/** A proposal as it is now. An open one comes with the plan of its changes, or with why they fail. */
 export interface PlannedReview<Planned extends Plan = Plan> {
   readonly review: Review;
   readonly planned?: Planned;
@@ -152,7 +152,7 @@ export class LiveProposals {
     });
   }
 
-  /** For a step that stores the scope for good, and so cannot use a guess. Lack of memory does not stop it. */
+  /** Works out exactly which platforms it changes, for a step that stores who may see it. If memory is short, it notes none. */
   async withKnownScope(review: Review): Promise<Review> {
     if (this.#scopes.has(review.record)) return review;
     return this.withCurrentScope(review).catch((error: unknown) => {

@@ -133,10 +133,12 @@ export class Proposals {
       actor,
       (other) => other.id !== id && other.record.state === 'rolling',
     );
-    const aborts = warnings.map((each) => ({
-      ...each,
-      message: each.message.replace(/^this aborts/, `landing ${id} would abort`),
-    }));
+    const aborts = warnings
+      .filter(({ code }) => code === 'aborts_proposal')
+      .map((each) => ({
+        ...each,
+        message: each.message.replace(/^this aborts/, `landing ${id} would abort`),
+      }));
     return withWholeChange(
       { ...planned, warnings: [...aborts, ...planned.warnings] },
       viewerOf(actor),
@@ -270,8 +272,13 @@ export class Proposals {
     const { stages, abortAfter } = review.record;
     const message = options.message ?? review.record.message;
     const terms = { ...options, message, stages, abortAfter, origin, baseRevision, merge: true };
-    return (await this.send(id, await intentOf(changesOf(writes, ALL_SEEING)), terms, by, review))
-      .result;
+    const intent = await intentOf(changesOf(writes, ALL_SEEING));
+    const sent = await this.send(id, intent, terms, by, review).catch((error: unknown) => {
+      if (!(error instanceof StemmaError && error.code === 'revision_conflict')) throw error;
+      const message = `${error.message}; amend ${id}, with the value that you want now`;
+      throw new StemmaError(error.code, message, error.details);
+    });
+    return sent.result;
   }
 
   async comment(

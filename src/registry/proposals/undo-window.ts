@@ -1,3 +1,4 @@
+import { isDocument } from '../../core/kinds/index.js';
 import type { ProposalRecord } from '../../core/kinds/proposal.js';
 import { type Actor, viewerOf } from '../../core/model/actor.js';
 import type { Snapshot } from '../../core/model/snapshot.js';
@@ -5,13 +6,14 @@ import type { Write } from '../../core/model/writes.js';
 import { type Plan, plan } from '../../core/planning/plan.js';
 import { altering } from '../../core/planning/prepare.js';
 import type { CoveringPolicy } from '../../core/proposals/approvals.js';
-import { findUnrestored, whyNoUndo } from '../../core/proposals/undo.js';
+import { findUnrestored, keepsEdits, whyNoUndo } from '../../core/proposals/undo.js';
 import { sees } from '../../core/visibility.js';
 import type { Store } from '../../store/store.js';
 import { isVerdict } from '../commits/check-writes.js';
-import { loadValues } from '../history/encoding.js';
+import { loadValue, loadValues } from '../history/encoding.js';
 import { runWithinMemory } from '../memory-guard.js';
 
+const MOST_LATER_EDITS = 200;
 const KINDS_IN_OUTPUTS = ['platform', 'version', 'environment', 'overlay', 'recall'];
 
 /**
@@ -34,8 +36,29 @@ export async function checkUndo(
   const secondsAgo = (Date.now() - Date.parse(header.time)) / 1000;
   const reason =
     whyNoUndo(JSON.parse(landing.value) as ProposalRecord, secondsAgo, policies, actor) ??
+    (await whyNoLongerIts(store, planned, revision)) ??
     (await whyNotRestoring(store, planned, revision - 1, policies, actor));
   return { isAllowed: reason === undefined, reason };
+}
+
+/** A value that was undone, and then set again, is somebody else's change by now. */
+async function whyNoLongerIts(
+  store: Store,
+  { writes }: Plan,
+  landing: number,
+): Promise<string | undefined> {
+  for (const { kind, key } of writes.filter(isDocument)) {
+    const later = await store.records.revisionsAfter(landing, kind, key, MOST_LATER_EDITS);
+    if (later.length === MOST_LATER_EDITS) return `${key} has been edited too often since`;
+    const before = await loadValue(store, landing - 1, kind, key);
+    const landed = await loadValue(store, landing, kind, key);
+    for (const revision of later) {
+      const value = await loadValue(store, revision, kind, key);
+      if (!(await runWithinMemory(keepsEdits(before, landed, value))))
+        return `revision ${revision} has changed its keys since`;
+    }
+  }
+  return undefined;
 }
 
 async function whyNotRestoring(

@@ -81,7 +81,7 @@ export function gateRoutes(app: App, gate: Gate): void {
         : gate.pass(request.raw, demands, platform, other);
     if (acts) request.caller.requireMayAct();
     if (request.caller.isPublic) reply.headers(ANY_ORIGIN).removeHeader('vary');
-    // Not left to the handler for that, which runs only once the body has been read.
+    // Fastify's own handler for unknown routes runs only once the body has been read.
     if (request.is404) throw noSuchRoute(request, reply);
   });
 }

@@ -34,7 +34,7 @@ export class BodyMemory {
       if (headers.expect !== undefined && request.raw.httpVersion === '1.1')
         response.writeContinue();
     });
-    // Not when the connection closes: the handler may hold the body for longer than that.
+    // Memory is released with the answer, since the handler may hold the body after the connection has closed.
     app.addHook('onSend', (request, _reply, _payload, done) => {
       this.#releases.get(request)?.();
       done();
@@ -47,7 +47,7 @@ export class BodyMemory {
     this.#releases.get(request)?.();
     if (!release) return;
     this.#releases.set(request, release);
-    // Joining its chunks has used up this turn.
+    // Joining a large body's chunks takes a while, so other requests run before it is parsed.
     await nextSlice();
   }
 }

@@ -1,7 +1,7 @@
 import type { Entry } from '../../core/output/entry.js';
 import { runInSlices } from '../../support/task.js';
 import { TwoQueueCache } from '../../support/two-queue-cache.js';
-import { bufferOf } from '../http/encode.js';
+import { bufferOf } from '../http/encode-json.js';
 import { etagOf } from '../http/etags.js';
 import { type Deferred, Representation } from '../http/representation.js';
 import type { Selected } from './select.js';

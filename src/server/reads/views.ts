@@ -5,7 +5,7 @@ import type { Entry } from '../../core/output/entry.js';
 import { resolvedDocument } from '../../core/results.js';
 import { runInSlices, type Task } from '../../support/task.js';
 import type { OutputFormat } from '../../wire/names.js';
-import { bufferOf, encodeJson } from '../http/encode.js';
+import { bufferOf, encodeJson } from '../http/encode-json.js';
 import { JSON_CONTENT_TYPE, Representation } from '../http/representation.js';
 import type { Selected } from './select.js';
 

@@ -2,7 +2,7 @@ import type { FastifyReply } from 'fastify';
 import Type from 'typebox';
 import { visibleIds } from '../../core/visibility.js';
 import type { Source } from '../../json/source/source.js';
-import { sourceOfOverlay, sourceOfVersion } from '../../registry/sources/read.js';
+import { sourceOfOverlay, sourceOfVersion } from '../../registry/sources/source-of.js';
 import { sortedTexts } from '../../support/collections.js';
 import { runInSlices } from '../../support/task.js';
 import { PastQuery, ReadQuery } from '../../wire/documents.js';

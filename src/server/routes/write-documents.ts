@@ -11,7 +11,7 @@ import { findEntry } from '../../core/read.js';
 import { type Source, sourceOfText } from '../../json/source/source.js';
 import type { JsonObject, JsonValue } from '../../json/value.js';
 import { changing, type Intent, type PatchType, patched } from '../../registry/commits/intents.js';
-import { sourceOfDocument } from '../../registry/sources/read.js';
+import { sourceOfDocument } from '../../registry/sources/source-of.js';
 import { type Change, CommitResult, WriteQuery } from '../../wire/commits.js';
 import { Content } from '../../wire/documents.js';
 import { commit, commitPlanned } from '../commit-as-caller.js';

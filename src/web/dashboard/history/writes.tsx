@@ -28,7 +28,10 @@ function dotted(pointer: string): string {
 
 /** What a commit changed, in one line. */
 export function gistOf({ writes, writeCount }: CommitEdits): string {
-  const told = writes.slice(0, WRITES_IN_GIST).map((write) => {
+  // Of a landing, the end of its proposal goes without saying.
+  const own = writes.filter(({ kind }) => kind !== 'proposal');
+  const notable = own.length > 0 ? own : writes;
+  const told = notable.slice(0, WRITES_IN_GIST).map((write) => {
     const edits = write.edits
       .slice(0, EDITS_IN_GIST)
       .map(
@@ -39,7 +42,8 @@ export function gistOf({ writes, writeCount }: CommitEdits): string {
       write.editCount > edits.length ? ` and ${write.editCount - edits.length} more` : '';
     return edits.length > 0 ? `${write.key}: ${edits.join(', ')}${more}` : titleOf(write);
   });
-  if (writeCount > told.length) told.push(`${(writeCount - told.length).toLocaleString()} more`);
+  const left = writeCount - told.length - (writes.length - notable.length);
+  if (left > 0) told.push(`${left.toLocaleString()} more`);
   return told.join(' · ') || 'Nothing that you can read';
 }
 

@@ -40,6 +40,11 @@ export async function startAmending(
   proposal: ProposalDetails,
 ): Promise<{ ids: string[]; hasClashed: boolean }> {
   const { id, digest, state, reason, message, stages, abortAfter } = proposal;
+  const underWay = drafts.notes.get(AMENDING);
+  if (underWay)
+    throw new Error(
+      `you are amending ${JSON.parse(underWay.text).id}; send that or stop amending it first`,
+    );
   const merged =
     reason === undefined
       ? proposal

@@ -53,7 +53,7 @@ export function ProposalActions({ proposal }: { proposal: ProposalDetails }): Re
         <Step action="Reopen" proposal={proposal} isPrimary take={() => api.reopen(id)}>
           <p>
             Its edits are made again on the store as it is now. It starts from review, with no
-            approvals.
+            approvals. You become one of its authors, and so cannot approve it.
           </p>
         </Step>
       )}

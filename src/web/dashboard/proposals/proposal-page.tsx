@@ -192,7 +192,7 @@ function Changes({ proposal }: Shown): ReactNode {
       {amendment && (
         <section className="impact" aria-label="Last amendment">
           <h3>
-            Amended by {amendment.author} on <Time iso={amendment.time} />
+            Sent again by {amendment.author} on <Time iso={amendment.time} />
           </h3>
           {amendment.editCount === 0 && <p className="muted">Its edits stayed as they were.</p>}
           <EditGroups
@@ -222,9 +222,11 @@ function Comments({ proposal: { id, comments } }: Shown): ReactNode {
           </li>
         ))}
       </ul>
-      <Form key={sent} action="Comment" onSubmit={send}>
-        <Field label="Add a comment" name="text" lines={2} required />
-      </Form>
+      <div className="facts">
+        <Form key={sent} action="Comment" onSubmit={send}>
+          <Field label="Add a comment" name="text" lines={2} required />
+        </Form>
+      </div>
     </Card>
   );
 }

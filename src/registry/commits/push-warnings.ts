@@ -68,7 +68,7 @@ async function prunedAdditions(store: Store, writes: readonly Write[]): Promise<
   return warnings;
 }
 
-/** So that what a push found as it was also counts as pushed. */
+/** Notes the records that a push left unchanged. They make no commit, but must count as pushed. */
 export async function notePush(
   store: Store,
   wanted: readonly Write[],
