@@ -79,6 +79,8 @@ export default defineConfig({
         test: {
           ...BUILT,
           name: 'browser',
+          // Each file starts and stops a browser of its own.
+          isolate: true,
           include: ['test/browser/*.test.ts'],
           globalSetup: SET_UP,
         },

@@ -13,6 +13,7 @@ import type {
   CommitRequest,
   CommitResult,
   RecallResult,
+  RecordQuery,
   RequestedChange,
   WriteQuery,
 } from '../wire/commits.js';
@@ -40,12 +41,14 @@ import type {
   ProposalsQuery,
 } from '../wire/proposals.js';
 import type {
+  AccessEntry,
   ForgetRequest,
   ForgetResult,
   PersonListing,
   SavedWebhook,
   Webhook,
   WebhookTerms,
+  WebhookTest,
 } from '../wire/team.js';
 import type { CreatedToken, RevokedToken, Session, Token, TokenRequest } from '../wire/tokens.js';
 import type { Exported, Side } from '../wire/transfer.js';
@@ -126,14 +129,21 @@ export class Api extends Http {
   }
 
   /** An output with the origin of each value, as it would be after some changes, or none. */
-  annotated(
+  async annotated(
     reference: string,
     changes: readonly Change[],
     signal?: AbortSignal,
-  ): Promise<Annotated> {
-    return changes.length === 0
-      ? this.json('GET', `${pathOf(reference)}/annotated`, { signal })
-      : this.json('POST', `${pathOf(reference)}/preview`, { body: { changes }, signal });
+    contracts?: true,
+  ): Promise<Annotated & { revision: number }> {
+    const response = await (changes.length === 0
+      ? this.send('GET', `${pathOf(reference)}/annotated`, { signal })
+      : this.send('POST', `${pathOf(reference)}/preview`, {
+          body: { changes },
+          query: { contracts },
+          signal,
+        }));
+    const annotated = await this.read(response, parseBody<Annotated>);
+    return { ...annotated, revision: Number(response.headers.get('stemma-revision')) };
   }
 
   search(q: string, limit?: number, signal?: AbortSignal): Promise<SearchResult> {
@@ -347,6 +357,14 @@ export class Api extends Http {
     return this.json('PUT', `-/webhooks/${segment(id)}`, { body });
   }
 
+  testWebhook(id: string): Promise<WebhookTest> {
+    return this.json('POST', `-/webhooks/${segment(id)}/test`);
+  }
+
+  accessLog(): Promise<AccessEntry[]> {
+    return this.json('GET', '-/access-log');
+  }
+
   deleteWebhook(id: string): Promise<unknown> {
     return this.json('DELETE', `-/webhooks/${segment(id)}`);
   }
@@ -364,9 +382,12 @@ export class Api extends Http {
     kind: Kind,
     id: string,
     terms: Terms[Kind] | undefined,
-    query?: WriteQuery,
+    query?: RecordQuery,
   ): Promise<RuleResult> {
-    const parts = { body: terms, query: writeQuery(query) };
+    const parts = {
+      body: terms,
+      query: { ...writeQuery(query), baseRevision: query?.baseRevision },
+    };
     return this.json(terms ? 'PUT' : 'DELETE', `-/${pluralOf(kind)}/${segment(id)}`, parts);
   }
 

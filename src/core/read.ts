@@ -168,17 +168,27 @@ export function listingOf({ name, listed, scheme }: Platform): PlatformListing {
     : { name, versions, scheme: scheme.name };
 }
 
-export function detailsOf(platform: Platform): PlatformDetails {
+/** @param isWriter Whether to say why a version is recalled, or cannot be edited. */
+export function detailsOf(platform: Platform, isWriter = false): PlatformDetails {
   const published = new Set(platform.published.map(String));
   return {
     name: platform.name,
     scheme: platform.scheme.name,
-    versions: platform.listed.map((version) => ({
-      version: version.toString(),
-      published: published.has(version.toString()),
-      prerelease: version.isPrerelease,
-      recall: recallOf(platform, version)?.id ?? null,
-    })),
+    versions: platform.listed.map((version) => {
+      const isPublished = published.has(version.toString());
+      const recall = recallOf(platform, version);
+      const lock = platform.rules.lock?.find(({ covers }) => isPublished && covers(version));
+      return {
+        version: version.toString(),
+        published: isPublished,
+        prerelease: version.isPrerelease,
+        recall: recall?.id ?? null,
+        ...(isWriter && {
+          recallReason: (recall?.terms as { reason?: string })?.reason,
+          lock: lock?.id,
+        }),
+      };
+    }),
   };
 }
 

@@ -31,6 +31,8 @@ interface Violation {
   readonly path: string;
   /** Where in the schema. */
   readonly rule: string;
+  /** The key that is missing, if that is the fault. */
+  readonly field?: string;
   readonly reason: string;
 }
 
@@ -107,12 +109,12 @@ function describe(failure: Failure, viewer: Viewer): Wording {
       ];
     }
     case 'contract_violation': {
-      const { id, contract, path, rule, reason } = failure;
+      const { id, contract, path, rule, field = path, reason } = failure;
       if (!sees(viewer, id)) return [`${HIDDEN} would break a contract`];
-      const place = path === '' ? 'the output' : quote(path);
+      const place = field === '' ? 'the output' : quote(field);
       return [
-        `${id} would break the contract ${contract}: ${place} ${reason} (${rule})`,
-        { id, contract, path, rule },
+        `${id} would break the contract ${contract}: ${place} ${reason}`,
+        { id, contract, path, rule, field, reason },
       ];
     }
     case 'output_too_large':

@@ -6,6 +6,7 @@ import type { Registry } from '../registry/registry.js';
 import { packageVersion } from '../support/package.js';
 import { type AccessOptions, Gate } from './access/gate.js';
 import { gateRoutes } from './access/gate-routes.js';
+import { TokenUses } from './access/token-uses.js';
 import { CatchingUp } from './catching-up.js';
 import { acceptBodies } from './http/bodies.js';
 import { rejectConnection, sendError } from './http/errors.js';
@@ -175,10 +176,12 @@ export async function buildApp(registry: Registry, options: AppOptions): Promise
     },
   });
   const webhookSender = new WebhookSender(engine, options.webhooksAllowPrivate === true, warnings);
+  const tokenUses = new TokenUses(engine, gate.authenticator.recentUses);
   for (const addRoutes of ROUTES)
     addRoutes(app, {
       provider,
       webhookSender,
+      tokenUses,
       engine,
       gate,
       catchingUp,
@@ -197,7 +200,7 @@ export async function buildApp(registry: Registry, options: AppOptions): Promise
   });
   app.addHook('preClose', async () => {
     for (const stop of whileListening.splice(0)) stop();
-    await Promise.all([watches.close(), webhookSender.close()]);
+    await Promise.all([watches.close(), webhookSender.close(), tokenUses.close()]);
   });
   const stopWatching = logTrouble(engine, warnings, metrics.backgroundErrors);
   app.addHook('onClose', async () => {

@@ -1,11 +1,13 @@
+import { setTimeout } from 'node:timers/promises';
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
 import { proposal } from '../core/kinds/proposal.js';
 import type { Engine } from '../registry/commits/engine.js';
 import { groupBy } from '../support/collections.js';
 import { usedShare } from '../support/heap.js';
-import { PROPOSAL_STATES } from '../wire/names.js';
 import type { ResponseCache } from './reads/response-cache.js';
 import type { WatchHub } from './watch/hub.js';
+
+const LONGEST_COUNT_MS = 500;
 
 let processMetrics: Registry | undefined;
 
@@ -36,14 +38,29 @@ export class Metrics {
   });
 
   constructor(engine: Engine, responses: ResponseCache, watches: WatchHub) {
+    let countedAt: number | undefined;
     new Gauge({
       name: 'stemma_proposals',
       help: 'Proposals in each state.',
       labelNames: ['state'],
       registers: [this.#registry],
-      collect() {
-        const byState = groupBy(proposal.list(engine.snapshot).values(), ({ state }) => state);
-        for (const state of PROPOSAL_STATES) this.set({ state }, byState.get(state)?.length ?? 0);
+      async collect() {
+        const { snapshot, store, isInTouch } = engine;
+        const byState = groupBy(proposal.list(snapshot).values(), ({ state }) => state);
+        for (const state of ['open', 'rolling'] as const)
+          this.set({ state }, byState.get(state)?.length ?? 0);
+        // Ended ones are in the log alone. A scrape must not wait for a database in trouble, so the last counts then stay.
+        if (!isInTouch || countedAt === snapshot.revision) return;
+        countedAt = snapshot.revision;
+        const counting = store.proposals.countEnded().then(
+          (counts) => {
+            for (const [state, amount] of Object.entries(counts)) this.set({ state }, amount);
+          },
+          () => {
+            countedAt = undefined;
+          },
+        );
+        await Promise.race([counting, setTimeout(LONGEST_COUNT_MS, undefined, { ref: false })]);
       },
     });
     this.#gauge('stemma_revision', 'The revision being served.', () => engine.snapshot.revision);

@@ -1,6 +1,7 @@
 import type { Engine } from '../registry/commits/engine.js';
 import type { Proposals } from '../registry/proposals/proposals.js';
 import type { Gate } from './access/gate.js';
+import type { TokenUses } from './access/token-uses.js';
 import type { CatchingUp } from './catching-up.js';
 import type { Metrics } from './metrics.js';
 import type { ResponseCache } from './reads/response-cache.js';
@@ -16,6 +17,7 @@ export interface Services {
   readonly gate: Gate;
   readonly provider: Provider | undefined;
   readonly webhookSender: WebhookSender;
+  readonly tokenUses: TokenUses;
   readonly reads: Reads;
   readonly catchingUp: CatchingUp;
   readonly proposals: Proposals;

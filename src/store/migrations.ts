@@ -55,7 +55,7 @@ export const MIGRATIONS: readonly Migration[] = [
     "INSERT INTO stemma_meta VALUES ('needs', '1')",
     ...(isShared ? [`ALTER TABLE stemma_meta ADD ${KEEP_FORMAT_1_FROM_TOKENS}`] : []),
   ],
-  // Servers of format 2 ignore these tables, and so go on working.
+  // Servers of format 2 ignore all this, and so go on working.
   ({ key, integer }) => [
     `CREATE TABLE stemma_turns (
       id ${key} PRIMARY KEY, since ${integer} NOT NULL, expires ${integer} NOT NULL
@@ -65,6 +65,9 @@ export const MIGRATIONS: readonly Migration[] = [
       by_server ${integer} NOT NULL, paused ${integer} NOT NULL DEFAULT 0, PRIMARY KEY (proposal, since)
     )`,
     "INSERT INTO stemma_meta VALUES ('rejections', '')",
+    'ALTER TABLE stemma_webhooks ADD delivered_at TEXT',
+    `CREATE TABLE stemma_token_uses (id ${key} PRIMARY KEY, time TEXT NOT NULL)`,
+    `CREATE TABLE stemma_access_log (time ${key}, id ${key}, record TEXT NOT NULL, PRIMARY KEY (time, id))`,
   ],
 ];
 

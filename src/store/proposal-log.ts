@@ -59,6 +59,19 @@ export class ProposalLog {
     return row?.last ?? undefined;
   }
 
+  /** How many ids have a proposal that has ended in each way, and no newer one. */
+  async countEnded(): Promise<Record<'landed' | 'aborted', number>> {
+    const inState = (state: string) =>
+      `count(CASE WHEN value LIKE '{"state":"${state}"%' THEN 1 END) AS ${state}`;
+    const [counts = { landed: 0, aborted: 0 }] = await this.database.query<
+      Record<'landed' | 'aborted', number>
+    >(
+      `SELECT ${inState('landed')}, ${inState('aborted')} FROM stemma_writes w WHERE kind = 'proposal'
+        AND revision = (SELECT max(revision) FROM stemma_writes WHERE kind = w.kind AND key = w.key)`,
+    );
+    return counts;
+  }
+
   /** The records of the proposals that these commits landed. */
   landings(
     revisions: readonly number[],

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { AccessLog } from './access-log.js';
 import type { NewCommit } from './commit.js';
 import { type Database, type Remote, StoreError, unavailable } from './database.js';
 import { Erasure } from './erasure.js';
@@ -44,6 +45,7 @@ export class Store {
   readonly records: Records;
   readonly proposals: ProposalLog;
   readonly pushes: Pushes;
+  readonly accessLog: AccessLog;
   readonly rejections: Rejections;
   readonly holds: Holds;
   readonly turns: Turns;
@@ -59,6 +61,7 @@ export class Store {
     this.records = new Records(database);
     this.proposals = new ProposalLog(database);
     this.pushes = new Pushes(database);
+    this.accessLog = new AccessLog(database);
     this.rejections = new Rejections(database);
     this.holds = new Holds(database);
     this.turns = new Turns(database);

@@ -1,7 +1,7 @@
 import type { Person } from '../core/model/claims.js';
 import type { Token } from '../wire/tokens.js';
 
-export interface StoredToken extends Token {
+export interface StoredToken extends Omit<Token, 'lastUsedAt'> {
   /** SHA-256 of the secret, which itself is never stored. */
   readonly hash: string;
   /** Present in a browser's session: the id of the token, or of the person, that it stands for. */

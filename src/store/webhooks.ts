@@ -15,6 +15,8 @@ export interface WebhookState {
   readonly revision: number;
   readonly pending: number;
   readonly lastError: { readonly time: string; readonly message: string } | null;
+  readonly deliveredAt: string | null;
+  readonly nextTryAt: string | null;
 }
 
 /** The oldest event that a webhook has not been sent. */
@@ -70,17 +72,33 @@ export class Webhooks {
       revision: number;
       pending: number;
       last_error: string | null;
+      delivered_at: string | null;
+      wait: number | null;
     }>(
-      `SELECT record, CAST(${IS_ACTIVE} AS INTEGER) AS active, revision, last_error,
+      `SELECT record, CAST(${IS_ACTIVE} AS INTEGER) AS active, revision, last_error, delivered_at,
+        CASE WHEN failures > 0 AND holder IS NULL THEN busy_until - ${this.database.dialect.now} END AS wait,
         (SELECT count(*) FROM stemma_outbox WHERE webhook = id) AS pending FROM stemma_webhooks ORDER BY id`,
     );
-    return rows.map(({ record, active, revision, pending, last_error: error }) => ({
-      webhook: JSON.parse(record),
-      isPaused: !active,
-      revision,
-      pending,
-      lastError: JSON.parse(error ?? 'null'),
-    }));
+    return rows.map(
+      ({
+        record,
+        active,
+        revision,
+        pending,
+        last_error: error,
+        delivered_at: deliveredAt,
+        wait,
+      }) => ({
+        webhook: JSON.parse(record),
+        isPaused: !active,
+        revision,
+        pending,
+        lastError: JSON.parse(error ?? 'null'),
+        deliveredAt,
+        nextTryAt:
+          wait === null || !active ? null : new Date(Date.now() + Math.max(0, wait)).toISOString(),
+      }),
+    );
   }
 
   /** One that exists keeps its secret and, unless it was paused, its events. Gives whether it is new. */
@@ -157,8 +175,8 @@ export class Webhooks {
         revision,
       ]);
       await connection.query(
-        'UPDATE stemma_webhooks SET revision = ?, failures = 0, last_error = NULL WHERE id = ? AND revision < ?',
-        [revision, id, revision],
+        'UPDATE stemma_webhooks SET revision = ?, failures = 0, last_error = NULL, delivered_at = ? WHERE id = ? AND revision < ?',
+        [revision, new Date().toISOString(), id, revision],
       );
     });
   }

@@ -30,3 +30,10 @@ export function unicodeEscape(unit: string): string {
 export function capitalize(text: string): string {
   return text.charAt(0).toUpperCase() + text.slice(1);
 }
+
+/** `a`, `a and b`, `a, b and c` */
+export function listWith(word: 'and' | 'or', items: readonly string[]): string {
+  return items.length > 1
+    ? `${items.slice(0, -1).join(', ')} ${word} ${items.at(-1)}`
+    : items.join('');
+}

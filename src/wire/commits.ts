@@ -248,3 +248,11 @@ export const RecallResult = Type.Object({
     description: 'The ids that still select a recalled version of the platform directly.',
   }),
 });
+
+export type RecordQuery = Shape<typeof RecordQuery>;
+export const RecordQuery = Strict({
+  ...WriteQuery.properties,
+  baseRevision: Type.Optional(
+    revision('Refuse it if this record was written after that revision.'),
+  ),
+});

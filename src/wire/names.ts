@@ -29,9 +29,11 @@ export function pluralOf(name: string): string {
 export const WARNING_CODES = [
   'aborts_proposal',
   'blanks_object',
+  'changes_rights',
   'doubtful_scalar',
   'drastic_change',
   'drops_comments',
+  'locks_you_out',
   'looks_secret',
   'matches_nothing',
   'near_miss_key',

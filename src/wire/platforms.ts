@@ -24,6 +24,12 @@ export const PlatformDetails = Type.Object({
       prerelease: Type.Boolean(),
       /** The id of a recall that covers it. */
       recall: TextOrNull,
+      recallReason: Type.Optional(
+        Type.String({ description: 'For those who may write the platform, as is the next.' }),
+      ),
+      lock: Type.Optional(
+        Type.String({ description: 'The id of a lock that keeps its document as it is.' }),
+      ),
     }),
   ),
 });

@@ -1,6 +1,6 @@
 import { Type } from 'typebox';
 import { Ok, OneOfText, Revision, revision, type Shape, Strict, Texts } from './shape.js';
-import { Scope } from './tokens.js';
+import { Scope, TokenWarning } from './tokens.js';
 
 export type PersonListing = Shape<typeof PersonListing>;
 export const PersonListing = Type.Object({
@@ -12,6 +12,15 @@ export const PersonListing = Type.Object({
   sessions: Type.Integer(),
   tokens: Type.Integer(),
   lacksGroups: Type.Optional(Type.Literal(true)),
+});
+
+export type AccessEntry = Shape<typeof AccessEntry>;
+export const AccessEntry = Type.Object({
+  time: Type.String(),
+  author: Type.String(),
+  action: OneOfText(['token.created', 'token.revoked', 'person.revoked']),
+  person: Type.Optional(Type.String()),
+  tokens: Type.Array(Type.Object({ id: Type.String(), name: Type.String() })),
 });
 
 export type WebhookTerms = Shape<typeof WebhookTerms>;
@@ -35,6 +44,14 @@ export const Webhook = Type.Object({
     Type.Object({ time: Type.String(), message: Type.String() }),
     Type.Null(),
   ]),
+  deliveredAt: Type.Optional(Type.String({ description: 'When it last took an event.' })),
+  nextTryAt: Type.Optional(Type.String({ description: 'After a failure.' })),
+});
+
+export type WebhookTest = Shape<typeof WebhookTest>;
+export const WebhookTest = Type.Object({
+  delivered: Type.Boolean(),
+  error: Type.Optional(Type.String()),
 });
 
 export type SavedWebhook = Shape<typeof SavedWebhook>;
@@ -42,6 +59,7 @@ export const SavedWebhook = Type.Object({
   ...Ok.properties,
   ...Webhook.properties,
   secret: Type.Optional(Type.String({ description: 'Shown only when it is created.' })),
+  warnings: Type.Optional(Type.Array(TokenWarning)),
 });
 
 export type ForgetRequest = Shape<typeof ForgetRequest>;

@@ -53,6 +53,9 @@ export const Token = Type.Object({
   name: Type.String(),
   ...rights,
   createdAt: Type.String(),
+  lastUsedAt: Type.Optional(
+    Type.String({ description: "Other servers' uses show within a minute." }),
+  ),
   person: owner,
 });
 

@@ -20,8 +20,11 @@ it('shows one item that 40 ids inherit once, after a summary', async () => {
   const ids = [...heirs.map(([id]) => id).sort(), 'core/1.0.0'];
   expect(stdout.trimEnd().split('\n')).toEqual([
     '# 41 outputs would change: 1 distinct change',
-    `@@ ${ids.join(', ')} @@`,
+    `@@ ${ids.slice(0, 20).join(', ')} and 21 more @@`,
     '+ /list[]: {"domain":"new"}',
+    '# What it writes: 1 edit',
+    '@@ core/1.0.0 @@',
+    '+ /list[400]: {"domain":"new"}',
   ]);
 });
 

@@ -4,7 +4,9 @@ import { expect, it } from 'vitest';
 import { wholeChangeOf } from '../../src/core/insight/whole-change.js';
 import { EMPTY_SNAPSHOT } from '../../src/core/model/snapshot.js';
 import { ALL_SEEING } from '../../src/core/visibility.js';
+import { parseJson } from '../../src/json/parse-json.js';
 import { printJson } from '../../src/json/print.js';
+import { isObject } from '../../src/json/value.js';
 import { runAtOnce } from '../../src/support/task.js';
 import { apply, puts, snapshotOf } from '../support/core.js';
 import {
@@ -17,17 +19,14 @@ import { ModelRefusal, modelApply, modelSelect } from '../support/model.js';
 import { plainDiff } from '../support/plain-diff.js';
 
 const wholeOf = (planned) => runAtOnce(wholeChangeOf(planned, ALL_SEEING));
-/** Numbers become texts, since 2 and 2.0 differ. */
-const parse = (text) =>
-  JSON.parse(
-    text.replace(/"(?:[^"\\]|\\.)*"|([\d.]+)/g, (all, number) => (number ? `"#${number}"` : all)),
+/** Any value but an object is compared as it is printed, so 2 is not 2.0. */
+function plain(value) {
+  if (!isObject(value)) return value === undefined ? undefined : printJson(value);
+  return Object.fromEntries(
+    Array.from(value, ([key, member]) => [key, plain(member)]).sort(([a], [b]) => (a < b ? -1 : 1)),
   );
-const plain = (value) => (value === undefined ? undefined : parse(printJson(value)));
-const sortedKeys = (_, value) =>
-  value?.constructor === Object
-    ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
-    : value;
-const textOf = ([path, from, to]) => JSON.stringify({ path, from, to }, sortedKeys);
+}
+const textOf = ([path, from, to]) => JSON.stringify({ path, from, to });
 
 /** What an app of that version gets. */
 function outputIn({ state, views }, shown, mayFallBack) {
@@ -41,7 +40,7 @@ function outputIn({ state, views }, shown, mayFallBack) {
   } catch {
     return {};
   }
-  return id ? parse(outputs.get(id)) : {};
+  return id ? plain(parseJson(outputs.get(id))) : {};
 }
 
 it.each([

@@ -8,7 +8,7 @@ import { describeReleases, entryOf, importFrom } from './support/released.js';
 const ENTRIES = ['stemma', 'stemma/client', 'stemma/versions'];
 
 /** Seen at run time, but private or `@internal` in the released types. */
-const INTERNAL = { registry: ['engine', 'pacer'], 'maven version': ['text'] };
+const INTERNAL = { registry: ['engine', 'pacer'], 'maven version': ['text'], config: ['judge'] };
 
 describeReleases((release) => {
   it.each(ENTRIES)('%s still declares every name and type', (name) => {

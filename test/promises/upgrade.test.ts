@@ -142,12 +142,14 @@ describeReleases((release) => {
 
     // At once, before it can have polled; and again after today's server has changed the tokens.
     for (const name of ['first', 'second']) {
-      for (const response of [
-        await old.put('/api/p/1.0.0', { n: 'past the rule' }),
-        await old.post('/api/-/tokens', { name: 'mine', admin: true }),
-        await old.delete(`/api/-/tokens/${id}`),
-      ])
-        expect(response.status).toBeGreaterThanOrEqual(500);
+      const responses = [await old.put('/api/p/1.0.0', { n: 'past the rule' })];
+      // Format 2 asks whether it is shut out only when it commits or polls. It keeps the fields of tokens that it does not know.
+      if (release.format === 1)
+        responses.push(
+          await old.post('/api/-/tokens', { name: 'mine', admin: true }),
+          await old.delete(`/api/-/tokens/${id}`),
+        );
+      for (const response of responses) expect(response.status).toBeGreaterThanOrEqual(500);
       await eventually(async () => (await old.get('/readyz')).status).toBe(503);
       expect((await today.post('/api/-/tokens', { name, read: '*' })).status).toBe(201);
     }

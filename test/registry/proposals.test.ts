@@ -170,7 +170,9 @@ it('the scope of a rollout that has followed commits is the one that planning it
       await play(registry, each);
       const candidatePlan = proposing.live.candidates.find('p')?.candidatePlan;
       if (!candidatePlan) return;
-      const fresh = runAtOnce(scopeOf(runAtOnce(plan(engine.snapshot, writes)), [actor]));
+      const fresh = runAtOnce(
+        scopeOf(runAtOnce(plan(engine.snapshot, writesOf(registry))), [actor]),
+      );
       expect(facetsIn(candidatePlan)).toEqual(facetsIn(fresh));
       expect(facetsIn(readScope(storedScope(fresh)))).toEqual(facetsIn(fresh));
       if (candidatePlan.drift > 0 && candidatePlan.changed !== before.changed) seen.moved++;

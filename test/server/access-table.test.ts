@@ -95,6 +95,8 @@ const TABLE = {
   'PUT /api/-/proposals/{id}': [WRITES_APP, { changes: [CHANGE] }],
   'POST /api/-/proposals/{id}/approve': [HIDDEN, { digest: '' }],
   'POST /api/-/proposals/{id}/advance': [HIDDEN, { stage: 0 }],
+  'GET /api/-/access-log': [ADMIN],
+  'POST /api/-/webhooks/{id}/test': [ADMIN],
   'POST /api/-/proposals/{id}/abort': [HIDDEN],
   'POST /api/-/proposals/{id}/reopen': [WRITES_APP],
   'POST /api/-/proposals/{id}/comments': [HIDDEN, { text: 'Why?' }],

@@ -23,14 +23,15 @@ it("refuses a parent's edit that would break a child, until the contract is lift
 
   for (const path of ['/api/core/1.0.0', '/api/core/1.1.0', '/api/core/1.1.0?dryRun=true']) {
     expect((await api.put(path, { timeout: 90 })).body).toEqual({
-      error:
-        'app/1.0.0 would break the contract shape: "/timeout" must be <= 60 (#/properties/timeout/maximum)',
+      error: 'app/1.0.0 would break the contract shape: "/timeout" must be at most 60',
       code: 'contract_violation',
       details: {
         id: 'app/1.0.0',
         contract: 'shape',
         path: '/timeout',
         rule: '#/properties/timeout/maximum',
+        field: '/timeout',
+        reason: 'must be at most 60',
       },
     });
   }
@@ -72,14 +73,14 @@ it.each([
     'a local $ref',
     { $defs: { n: { enum: [1, 2] } }, properties: { v: { $ref: '#/$defs/n' } }, 'x-note': 1 },
     3,
-    'allowed values [1,2]',
+    'must be 1 or 2',
   ],
-  ['a format', { properties: { v: { format: 'uri' } } }, 'no uri', 'format "uri"'],
+  ['a format', { properties: { v: { format: 'uri' } } }, 'no uri', 'is not a valid URL'],
   [
     'a look-ahead',
     { properties: { v: { pattern: '^(?!test)' } } },
     'testing',
-    'must match pattern',
+    'does not have the right form',
   ],
   [
     'closed objects',
@@ -91,7 +92,7 @@ it.each([
     'own keys only',
     { properties: { v: { required: ['constructor'] } } },
     {},
-    "required property 'constructor'",
+    '"/v/constructor" is required',
   ],
   [
     'a pattern that backtracks',
@@ -103,7 +104,7 @@ it.each([
     'a decimal step',
     { properties: { v: { multipleOf: 0.01 } } },
     19.995,
-    'must be multiple of 0.01',
+    'must be a multiple of 0.01',
   ],
   [
     'any key as data',
@@ -112,7 +113,7 @@ it.each([
       { constructor: {}, a: 1 },
       { a: 1, constructor: {} },
     ],
-    'duplicate items',
+    'an item twice',
   ],
   ['an endless $ref', { $ref: '#' }, 1, 'cannot be checked'],
 ])('checks with %s', async (_, schema, v, message) => {

@@ -123,6 +123,7 @@ const REQUESTS = {
   ],
   'POST /api/-/proposals/{id}/approve': [[DRY, { digest: '' }]],
   'POST /api/-/proposals/{id}/advance': [[DRY, { stage: 0 }]],
+  'POST /api/-/webhooks/{id}/test': [['']],
   'POST /api/-/proposals/{id}/abort': [[DRY]],
   'POST /api/-/proposals/{id}/reopen': [[DRY]],
   'POST /api/-/proposals/{id}/comments': [[DRY, { text: 'Why?' }]],

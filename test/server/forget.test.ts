@@ -61,7 +61,8 @@ describe.each(STORES)('on $name', (store) => {
     expect((await forget(api, { upTo: 7, id: 'core/1.0.0' })).body).toEqual({
       ok: true,
       revision: 8,
-      forgotten: 3,
+      // The proposal was merged with the last save, so its first copy is an old value too.
+      forgotten: 4,
       proposals: ['copy'],
     });
     await api.abort('copy');

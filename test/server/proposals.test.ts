@@ -250,7 +250,7 @@ describe('beside a commit', () => {
       'what it writes',
       CORE,
       (r, o) => r.put('core/1.0.0', { n: 3 }, o),
-      'changed core/1.0.0, which it writes',
+      'changed core/1.0.0 at "/n", which it writes',
     ],
     [
       'the version that it leaves',

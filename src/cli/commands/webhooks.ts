@@ -1,7 +1,7 @@
 import { quote } from '../../support/text.js';
 import type { WebhookTerms } from '../../wire/team.js';
 import type { RemoteOptions } from '../options.js';
-import { printData } from '../output/report.js';
+import { printData, printWarnings } from '../output/report.js';
 import { apiFor } from '../remote.js';
 import { CliError, tell } from '../terminal.js';
 
@@ -21,6 +21,14 @@ export async function put(
       ? `Created webhook ${id}. Its secret will not be shown again.`
       : `Saved webhook ${id}: ${describe(saved)}.`,
   );
+  printWarnings(saved.warnings);
+}
+
+export async function test(id: string, options: RemoteOptions): Promise<void> {
+  const result = await apiFor(options).testWebhook(id);
+  printData(result, options, () => []);
+  if (!result.delivered) throw new CliError(`the test of ${id} failed: ${result.error}`);
+  tell(`The test of ${id} arrived.`);
 }
 
 export async function resume(id: string, options: RemoteOptions): Promise<void> {

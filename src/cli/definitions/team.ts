@@ -41,6 +41,9 @@ export function defineTeamCommands(program: Command): void {
   remoteCommand(webhook, 'resume <id>', 'go on after a pause, or retry at once')
     .addHelpText('after', examples('stemma webhook resume chat'))
     .action(webhooks.resume);
+  remoteCommand(webhook, 'test <id>', 'send it one test event')
+    .addHelpText('after', examples('stemma webhook test chat'))
+    .action(webhooks.test);
   remoteCommand(webhook, 'delete <id>', 'delete a webhook')
     .addHelpText('after', examples('stemma webhook delete chat'))
     .action(webhooks.remove);

@@ -24,8 +24,11 @@ export function printWholeChange(result: CommitResult, offset = 0): void {
     editCount = 0,
   } = result;
   const { groups, used } = shareDifferences(differences ?? [], MOST_HUNKS);
+  // One item that is added to many different lists is one change to a reader.
+  const distinct =
+    used === differenceCount ? groups.flatMap(({ hunks }) => hunks).length : differenceCount;
   // An older server gives no differences.
-  const changes = differences ? `: ${count(differenceCount, 'distinct change')}` : '';
+  const changes = differences ? `: ${count(distinct, 'distinct change')}` : '';
   if (changedCount > 0)
     printLine(`# ${count(changedCount, 'output')} would change${changes}`, 'bold');
   for (const group of groups) {

@@ -1,7 +1,6 @@
 // Each distinct change of a value, over all the outputs that a plan changes.
 
 import type { Delta } from '../../json/delta.js';
-import { equalTask } from '../../json/equal.js';
 import { formatPointer } from '../../json/pointer.js';
 import { printJsonTask } from '../../json/print.js';
 import { EMPTY_OBJECT, JsonNumber, type JsonObject, type Slot } from '../../json/value.js';
@@ -143,8 +142,6 @@ class Tallies {
         );
     const tallies: Tally[] = [];
     for (const change of changes) {
-      // A delta also marks a list in which only the order of an object's keys has changed.
-      if (isExact && (yield* equalTask(change.from, change.to))) continue;
       const key = `${yield* this.#numberOf(change.from)} ${yield* this.#numberOf(change.to)} ${change.path}`;
       let tally = this.#all.get(key);
       if (!tally) {

@@ -57,9 +57,11 @@ export function isDocument({ kind }: Key): boolean {
   return kind === 'version' || kind === 'overlay';
 }
 
+export const NEWEST_FORMAT = 3;
+
 /** The oldest format that understands a write. Without its value, as far as its kind tells. */
 export function formatOf({ kind, value }: Pick<Write, 'kind'> & { value?: Slot }): number {
-  const { format = 1, fields } = KINDS.get(kind) ?? {};
+  const { format = NEWEST_FORMAT, fields } = KINDS.get(kind) ?? {};
   if (!fields || !isObject(value)) return format;
   return Math.max(format, ...Array.from(value, ([name]) => fields[name]?.format ?? 1));
 }

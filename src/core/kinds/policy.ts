@@ -1,7 +1,7 @@
-import { listSome, quote } from '../../support/text.js';
+import { quote } from '../../support/text.js';
 import { invalidRequest } from '../errors.js';
-import { findPlatform } from '../model/snapshot.js';
-import { checkScope, inScope, isPrefix } from '../model/tokens.js';
+import { checkScope } from '../model/tokens.js';
+import { unknownPlatforms } from '../warnings/unknown-names.js';
 import { amount, anyTexts, described, optional, scope, texts } from './fields.js';
 import type { TermsOf } from './kind.js';
 import { defineRecord } from './record.js';
@@ -22,7 +22,7 @@ export const policy = defineRecord(
     approvals: described('1 to 100.', amount(1, 100)),
     approvers: described(
       '`token:NAME` or `grant:ID`. By default, whoever may write what it guards.',
-      optional(texts()),
+      optional(texts({ minItems: undefined })),
     ),
     undoSeconds: described(
       'For so long after a proposal has landed, whoever sent or approved it may revert it with no approval.',
@@ -46,15 +46,9 @@ export const policy = defineRecord(
       if (odd !== undefined)
         throw invalidRequest(`${quote(odd)} is not an approver such as "token:ana" or "grant:sre"`);
     },
-    // With a mistyped platform, it would cover nothing.
     mistakesIn({ platforms }, snapshot) {
-      const exists = (name: string) =>
-        isPrefix(name)
-          ? snapshot.platforms.some((each) => inScope([name], each.name))
-          : findPlatform(snapshot, name);
-      const unknown = [platforms].flat().filter((name) => name !== '*' && !exists(name));
-      const advice = `there is no platform ${listSome(unknown)} yet; check the name`;
-      return unknown.length > 0 ? [{ code: 'matches_nothing', path: '', advice }] : [];
+      const advice = unknownPlatforms(snapshot, platforms);
+      return advice ? [{ code: 'matches_nothing', path: '', advice }] : [];
     },
   },
 );

@@ -51,16 +51,72 @@ export function applyValueEdit(document: JsonObject, edit: ValueEdit, depth = 0)
   else edited.delete(UNSET);
 
   if (value === undefined) edited.delete(key);
-  else edited.set(key, appended(own, before, value) ?? value);
+  else edited.set(key, appended(own, edit, value) ?? value);
   return edited;
 }
 
-/** Items that are added at the end of a list leave its spreads as they are. */
-function appended(own: Slot, before: Slot, value: JsonValue): JsonArray | undefined {
-  if (!isArray(own) || !isArray(before) || !isArray(value)) return undefined;
-  return equal(value.slice(0, before.length), before)
-    ? [...own, ...value.slice(before.length)]
-    : undefined;
+/** A list that only gains items at its end goes on following whatever it inherits. */
+function appended(
+  own: Slot,
+  { before, isInherited }: ValueEdit,
+  value: JsonValue,
+): JsonArray | undefined {
+  if (!isArray(before) || !isArray(value) || !equal(value.slice(0, before.length), before))
+    return undefined;
+  const added = value.slice(before.length);
+  if (isArray(own)) return [...own, ...added];
+  const part = isObject(own) && own.size === 1 ? own.get(EXTENDS) : undefined;
+  const spreadOf = (mention: string) => [new Map([[EXTENDS, `...${mention}`]]), ...added];
+  if (added.length > 0 && typeof part === 'string') return spreadOf(part);
+  return added.length > 0 && own === undefined && isInherited ? spreadOf('') : undefined;
+}
+
+/** The document, saying at one place what another says there. */
+export function restoreAt(
+  document: JsonObject,
+  other: JsonObject,
+  [key = '', ...rest]: readonly string[],
+): JsonObject {
+  const edited = new Map(document);
+  const own = document.get(key);
+  let value = other.get(key);
+  if (
+    rest.length > 0 &&
+    (own === undefined || isObject(own)) &&
+    (value === undefined || isObject(value))
+  ) {
+    const inner = restoreAt(own ?? EMPTY_OBJECT, value ?? EMPTY_OBJECT, rest);
+    value = inner.size > 0 || value?.size === 0 ? inner : undefined;
+  } else if (
+    directiveOf(other, UNSET).includes(key) !== directiveOf(document, UNSET).includes(key)
+  ) {
+    const unset = directiveOf(document, UNSET);
+    const dropped = unset.includes(key) ? unset.filter((each) => each !== key) : [...unset, key];
+    if (dropped.length > 0) edited.set(UNSET, dropped);
+    else edited.delete(UNSET);
+  }
+  if (value === undefined) edited.delete(key);
+  else edited.set(key, value);
+  if (own !== undefined) return edited;
+  // A key that comes back goes where it was.
+  const keys = Array.from(other, ([each]) => each);
+  const next = keys.slice(keys.indexOf(key) + 1).find((each) => edited.has(each));
+  const members = [...edited];
+  const place = members.findIndex(([each]) => each === next);
+  if (value !== undefined && place >= 0) members.splice(place, 0, ...members.splice(-1));
+  return new Map(members);
+}
+
+/** All that a document itself says of a place: its value there or on the way, and which keys on the way it drops. */
+export function saidAt(document: JsonObject, path: readonly string[]): JsonArray {
+  const said: JsonValue[] = [];
+  let at: Slot = document;
+  for (const key of path) {
+    if (!isObject(at)) break;
+    if (directiveOf(at, UNSET).includes(key)) said.push(key);
+    at = at.get(key);
+  }
+  return [said, at === undefined ? [] : [at]];
 }
 
 /** JSON Pointers to the keys that a document drops, and to its lists that inherit something. */

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { forgetting, LAST_FORGETTING } from '../../core/kinds/forgetting.js';
+import { NEWEST_FORMAT } from '../../core/kinds/index.js';
 import { printInto } from '../../json/print.js';
 import { PIECE_BYTES, Writer } from '../../json/writer.js';
 import type { Commit, CommitHeader, NewCommit, StoredWrite } from '../../store/commit.js';
@@ -23,7 +24,6 @@ import {
 // of all that. Commits up to the last forgetting may not replay, so for those it also holds what replaying would give:
 // their owners, and the rows of history.
 
-const NEWEST_FORMAT = 3;
 const OWNERS_PER_PAGE = 500;
 
 /** A backup that cannot be trusted. */

@@ -1,6 +1,7 @@
 // What a commit does about the documents that were written after the revision that it started from.
 
 import { StemmaError } from '../../core/errors.js';
+import { ADMIN_KINDS } from '../../core/kinds/index.js';
 import { platformOf, splitPlatformInEnv } from '../../core/model/names.js';
 import { altering, type Prepared } from '../../core/planning/prepare.js';
 import { groupBy } from '../../support/collections.js';
@@ -25,6 +26,13 @@ export async function rebase(
   if (baseRevision > snapshot.revision) {
     const message = `the base revision is ${baseRevision}, but the store is only at ${snapshot.revision}`;
     throw new StemmaError('revision_conflict', message);
+  }
+  for (const { kind, key } of prepared.wanted.filter((write) =>
+    ADMIN_KINDS.some(({ name }) => name === write.kind),
+  )) {
+    if ((await store.records.writtenAfter(baseRevision, kind, [key])).length === 0) continue;
+    const message = `someone else has changed the ${kind} ${key} since revision ${baseRevision}; look at it again`;
+    throw new StemmaError('revision_conflict', message, { conflicts: [`${kind} ${key}`] });
   }
   const ids = new Set<string>();
   for (const [kind, writes] of groupBy(

@@ -11,8 +11,9 @@ import type { JsonObject, JsonValue } from '../../json/value.js';
 import { isPauseDue, runInSlices, type Task } from '../../support/task.js';
 import { Thread } from '../../support/thread.js';
 import { type ChangedPath, changedPathsOf, WHOLE } from './changed-paths.js';
+import type { Complaint } from './complaints.js';
 import { contractChecksOf } from './contract-checks.js';
-import type { Complaint, Question, Validator } from './validator.js';
+import type { Question, Validator } from './validator.js';
 
 const CHARACTERS_PER_BATCH = 2 ** 20;
 
@@ -56,10 +57,10 @@ export async function enforceContracts(planned: Plan): Promise<void> {
     const whole = { ...suspect, pointer: '', value: await runInSlices(suspect.entry.build()) };
     const complaint = suspect.pointer === '' ? breach : (await ask([whole], 0)).breach;
     if (!complaint) continue;
-    const { path, rule, reason } = complaint;
+    const { path, rule, field, reason } = complaint;
     const id = suspect.id;
     const contract = suspect.contract.id;
-    throw new Refusal({ code: 'contract_violation', id, contract, path, rule, reason });
+    throw new Refusal({ code: 'contract_violation', id, contract, path, rule, field, reason });
   }
 }
 

@@ -1,8 +1,6 @@
 import type { Ajv, FuncKeywordDefinition } from 'ajv';
 import { sortBy } from '../../support/collections.js';
 
-const LONGEST_SHOWN = 200;
-
 /** The same text for values that JSON Schema calls equal. */
 function canonical(value: unknown): string {
   if (Array.isArray(value)) return `[${value.map(canonical)}]`;
@@ -16,27 +14,20 @@ function oneOf(allowed: readonly unknown[]): (data: unknown) => boolean {
   return (data) => texts.has(canonical(data));
 }
 
-function shown(value: unknown): string {
-  return JSON.stringify(value).slice(0, LONGEST_SHOWN);
-}
-
 const KEYWORDS: readonly (FuncKeywordDefinition & { keyword: string })[] = [
   {
     keyword: 'const',
     compile: (value) => oneOf([value]),
-    error: { message: ({ schema }) => `must be ${shown(schema)}` },
   },
   {
     keyword: 'enum',
     compile: oneOf,
-    error: { message: ({ schema }) => `must be one of the allowed values ${shown(schema)}` },
   },
   {
     keyword: 'uniqueItems',
     type: 'array',
     compile: (isWanted) => (items) =>
       !isWanted || new Set(items.map(canonical)).size === items.length,
-    error: { message: 'must not have duplicate items' },
   },
 ];
 

@@ -5,9 +5,9 @@ import { Ajv, type ErrorObject, MissingRefError, type ValidateFunction } from 'a
 import { Ajv2020 } from 'ajv/dist/2020.js';
 import formats from 'ajv-formats';
 import { LRUCache } from 'lru-cache';
-import { formatPointer } from '../../json/pointer.js';
 import { messageOf, quote } from '../../support/text.js';
 import { answerCalls } from '../../support/thread.js';
+import { type Complaint, complaintOf } from './complaints.js';
 import { compareAsData } from './schema-equality.js';
 
 const DRAFT_07 = /^https?:\/\/json-schema\.org\/draft-07\/schema#?$/;
@@ -22,13 +22,6 @@ const ROOT = 'stemma:contract';
 
 /** An index into a list of schemas, a JSON Pointer into that schema, and a value as JSON. */
 export type Question = readonly [schema: number, pointer: string, value: string];
-
-export interface Complaint {
-  readonly path: string;
-  /** Where in the schema. */
-  readonly rule: string;
-  readonly reason: string;
-}
 
 export type Validator = typeof validator;
 
@@ -74,7 +67,7 @@ const validator = {
     try {
       while (index < ready.length) {
         const complaint = withinTime(limit, checkSome);
-        if (complaint) return { index, ...describe(complaint) };
+        if (complaint) return { index, ...complaintOf(complaint) };
       }
       if (uncompiled) throw uncompiled;
       return undefined;
@@ -83,13 +76,6 @@ const validator = {
     }
   },
 };
-
-function describe({ instancePath, schemaPath, params, message }: ErrorObject): Complaint {
-  const extra: string | undefined = params.additionalProperty ?? params.unevaluatedProperty;
-  return extra === undefined
-    ? { path: instancePath, rule: schemaPath, reason: String(message) }
-    : { path: instancePath + formatPointer([extra]), rule: schemaPath, reason: 'is not allowed' };
-}
 
 interface Compiled {
   readonly ajv: Pick<Ajv, 'getSchema'>;
@@ -131,6 +117,7 @@ function compile(text: string): Compiled {
   const ajv = new (isDraft07 ? Ajv : Ajv2020)({
     strict: false,
     logger: false,
+    verbose: true,
     ownProperties: true,
     // In binary, 19.99 is no exact multiple of 0.01.
     multipleOfPrecision: 7,

@@ -9,6 +9,7 @@ import {
   policiesOver,
 } from '../../core/proposals/approvals.js';
 import { answerableFor, changedBy } from '../../core/proposals/reach.js';
+import { grantEffects } from '../../core/warnings/grant-effects.js';
 import { MOST_WARNINGS } from '../../core/warnings/mistakes.js';
 import { unmeetablePolicies } from '../../core/warnings/unmeetable-policy.js';
 import type { Task } from '../../support/task.js';
@@ -48,6 +49,11 @@ export async function checkPolicies(
     warnings: [...warnings, ...commit.warnings].slice(0, MOST_WARNINGS),
     notices: [
       ...(commit.notices ?? []),
+      ...grantEffects(
+        commit,
+        () => Array.from(live.engine.keyring.people(), ([held]) => held?.person ?? []).flat(),
+        actor,
+      ),
       ...unmeetablePolicies(commit, () => live.engine.keyring.list(), actor),
     ],
     needs: dryRun ? needs : undefined,

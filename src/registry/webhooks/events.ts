@@ -20,6 +20,7 @@ import { atWidest, type LiveProposals } from '../proposals/live-proposals.js';
 export interface Announcement {
   readonly type:
     | 'commit'
+    | 'test'
     | `proposal.${'opened' | 'approved' | 'advanced' | 'landed' | 'aborted' | 'commented'}`;
   readonly timestamp: string;
   readonly data: {

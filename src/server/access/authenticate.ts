@@ -26,6 +26,8 @@ const TICKET_SALT = 'stemma ticket';
 
 /** Finds who is asking: from a token, a JWT, a session's cookie or a ticket. */
 export class Authenticator {
+  /** When each token was last used, until `TokenUses` has stored that. */
+  readonly recentUses = new Map<string, number>();
   readonly #admin = new Caller({ id: 'admin', name: 'admin', ...EVERYTHING }, () => true);
   readonly #adminHash: string | undefined;
   readonly #adminAddresses = new LRUCache<string, true>({ max: 1000 });
@@ -221,6 +223,7 @@ export class Authenticator {
   }
 
   #callerOf(token: StoredToken): Caller {
+    this.recentUses.set(token.sessionOf ?? token.id, Date.now());
     return this.#remembered(token, () => {
       const holds = () => this.keyring.find(token.hash) === token && !hasExpired(token, Date.now());
       return token.person

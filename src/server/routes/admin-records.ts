@@ -7,7 +7,7 @@ import type { AdminKind } from '../../core/kinds/kind.js';
 import type { CommitOptions } from '../../registry/commits/hooks.js';
 import { savingRecord } from '../../registry/commits/intents.js';
 import { capitalize } from '../../support/text.js';
-import { CommitResult, RecallResult, WriteQuery } from '../../wire/commits.js';
+import { CommitResult, RecallResult, RecordQuery } from '../../wire/commits.js';
 import { pluralOf } from '../../wire/names.js';
 import { Strict } from '../../wire/shape.js';
 import { commitPlanned } from '../commit-as-caller.js';
@@ -31,7 +31,7 @@ function addRoutes(app: App, services: Services, kind: AdminKind): void {
     ]),
   );
   const Result = movesRanges ? RecallResult : CommitResult;
-  const common = { tags: [tag], params: IdPath, querystring: WriteQuery };
+  const common = { tags: [tag], params: IdPath, querystring: RecordQuery };
 
   async function write(reply: FastifyReply, id: string, options: CommitOptions, terms?: object) {
     if (terms && needsTokens && services.gate.isOpen)
@@ -61,7 +61,7 @@ function addRoutes(app: App, services: Services, kind: AdminKind): void {
     description,
     body: Strict(fields, { examples: [example] }),
     answers: { 200: ['Saved.', Result] },
-    errors: [404, 413],
+    errors: [404, 409, 413],
     handle: ({ params, query, body }, reply) => write(reply, params.id, query, body),
   });
 
@@ -70,7 +70,7 @@ function addRoutes(app: App, services: Services, kind: AdminKind): void {
     ...common,
     summary: `Lift a ${name}`,
     answers: { 200: ['Lifted.', Result] },
-    errors: [404],
+    errors: [404, 409],
     handle: ({ params, query }, reply) => write(reply, params.id, query),
   });
 }

@@ -11,6 +11,7 @@ import { plan, preview } from '../../core/planning/plan.js';
 import { locateIn, requirePlatform, targetOf } from '../../core/read.js';
 import { sees } from '../../core/visibility.js';
 import { changing } from '../../registry/commits/intents.js';
+import { enforceContracts } from '../../registry/contracts/enforce.js';
 import { runWithinMemory } from '../../registry/memory-guard.js';
 import { quote } from '../../support/text.js';
 import { RequestedChange } from '../../wire/commits.js';
@@ -117,18 +118,21 @@ export function insightRoutes(app: App, { engine, reads }: Services): void {
     bodyLimit: MAX_COMMIT_BYTES,
     tags,
     summary: 'Read the same as it would be after some changes',
-    description: 'It takes the rights to make them. It stores nothing, and checks no contracts.',
+    description: 'It takes the rights to make them, and stores nothing.',
     params: SelectorPath,
-    querystring: Strict({}),
+    querystring: Strict({
+      contracts: Type.Optional(Type.Boolean({ description: 'Refuse changes that break one.' })),
+    }),
     body: Strict({ changes: Type.Array(RequestedChange) }),
     answers: { 200: [ANNOTATED, Annotated] },
     errors: [404, 409, 413],
-    async handle({ params, body, caller }) {
+    async handle({ params, query, body, caller }) {
       const read = authorize(targetIn({ params, query: {} }), caller);
       const intent = authorized(await intentOfChanges(body.changes, caller), caller);
       const { snapshot } = engine;
-      const { after } = await runWithinMemory(plan(snapshot, (await intent(snapshot)).writes));
-      return runWithinMemory(annotate(selectIn(after, read), caller));
+      const planned = await runWithinMemory(plan(snapshot, (await intent(snapshot)).writes));
+      if (query.contracts) await enforceContracts(planned);
+      return runWithinMemory(annotate(selectIn(planned.after, read), caller));
     },
   });
 

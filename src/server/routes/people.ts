@@ -5,9 +5,10 @@ import type { StoredToken } from '../../store/tokens.js';
 import { mapTask, sortTask } from '../../support/collections.js';
 import { runInSlices } from '../../support/task.js';
 import { Ok, Strict } from '../../wire/shape.js';
-import { PersonListing } from '../../wire/team.js';
+import { AccessEntry, PersonListing } from '../../wire/team.js';
 import { requireStillWanted } from '../commit-as-caller.js';
 import { type App, route } from '../http/route.js';
+import { noteAccess } from '../note-access.js';
 import type { Services } from '../services.js';
 
 const tags = ['People'];
@@ -38,6 +39,14 @@ export function peopleRoutes(app: App, { engine }: Services): void {
     },
   });
 
+  route(app, 'GET', '/api/-/access-log', {
+    access: 'admin',
+    tags,
+    summary: 'List who made and revoked tokens, and who revoked people',
+    answers: { 200: ['The last 1,000, newest first.', Type.Array(AccessEntry)] },
+    handle: () => engine.store.accessLog.entries(),
+  });
+
   route(app, 'DELETE', '/api/-/people/:id', {
     access: 'admin',
     tags,
@@ -48,8 +57,12 @@ export function peopleRoutes(app: App, { engine }: Services): void {
     answers: { 200: ['Ended.', Ok] },
     errors: [404],
     async handle({ params: { id }, caller, log }, reply) {
+      const tokens = keyring.list(id);
+      const person =
+        [...keyring.people()].find(([held]) => held?.person?.id === id)?.[0]?.person?.name ?? id;
       await keyring.revokePerson(id, () => requireStillWanted(reply));
       log.info({ id, by: caller.identity.name }, 'person revoked');
+      await noteAccess({ engine }, reply.request, { action: 'person.revoked', person, tokens });
       return { ok: true };
     },
   });

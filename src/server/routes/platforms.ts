@@ -62,8 +62,11 @@ export function platformRoutes(app: App, services: Services): void {
     params: PlatformPath,
     answers: { 200: ['With versions ascending.', PlatformDetails] },
     errors: [404],
-    handle: async ({ params }) =>
-      detailsOf(requirePlatformInEnv(engine.snapshot, ...splitPlatformInEnv(params.platform))),
+    handle: async ({ params, caller }) =>
+      detailsOf(
+        requirePlatformInEnv(engine.snapshot, ...splitPlatformInEnv(params.platform)),
+        caller.canWrite(params.platform),
+      ),
   });
 
   route(app, 'POST', '/api/:platform', {

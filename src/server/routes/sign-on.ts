@@ -53,7 +53,7 @@ export function signOnRoutes(app: App, { engine, gate, provider }: Services): vo
     ...PUBLIC,
     errorHandler,
     async handle({ query }, reply) {
-      const { url, attempt } = await provider.begin();
+      const { url, attempt } = await provider.begin(Object(query).choose !== undefined);
       const kept = Buffer.from(
         JSON.stringify({
           ...attempt,

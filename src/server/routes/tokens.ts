@@ -2,7 +2,7 @@ import Type from 'typebox';
 import { StemmaError } from '../../core/errors.js';
 import { checkRights, inScope, isPrefix } from '../../core/model/tokens.js';
 import { warningsOfRights } from '../../core/warnings/base.js';
-import { listSome } from '../../support/text.js';
+import { unknownPlatforms, whyUnknown } from '../../core/warnings/unknown-names.js';
 import { Strict } from '../../wire/shape.js';
 import {
   CreatedToken,
@@ -15,6 +15,7 @@ import {
 import type { Caller } from '../access/caller.js';
 import { requireStillWanted } from '../commit-as-caller.js';
 import { type App, route } from '../http/route.js';
+import { noteAccess } from '../note-access.js';
 import type { Services } from '../services.js';
 
 const tags = ['Tokens'];
@@ -62,20 +63,19 @@ const MANAGING = {
   onRequest: async ({ caller }: { caller: Caller }) => void ownerAmongTokens(caller),
 } as const;
 
-export function tokenRoutes(app: App, { engine, gate }: Services): void {
+export function tokenRoutes(app: App, { engine, gate, tokenUses }: Services): void {
   const { keyring } = engine;
 
-  function warningsFor({ environments = [] }: Partial<TokenRequest> = {}): {
+  function warningsFor({ read, write, environments }: Partial<TokenRequest> = {}): {
     warnings?: TokenWarning[];
   } {
-    const unknown = [environments]
-      .flat()
-      .filter((name) => name !== '*' && !engine.snapshot.environments.has(name));
-    const message = `there is no environment ${listSome(unknown)} yet`;
-    const warnings = [
-      ...warnOfLockOut(),
-      ...(unknown.length > 0 ? [{ code: 'matches_nothing', message }] : []),
-    ];
+    const { snapshot } = engine;
+    const unknown = [
+      // In a new store, tokens come before platforms.
+      snapshot.platforms.size > 0 && unknownPlatforms(snapshot, read, write),
+      whyUnknown('environment', [environments], [...snapshot.environments.keys()]),
+    ].flatMap((message) => (message ? { code: 'matches_nothing', message } : []));
+    const warnings = [...warnOfLockOut(), ...unknown];
     return warnings.length > 0 ? { warnings } : {};
   }
 
@@ -93,7 +93,11 @@ export function tokenRoutes(app: App, { engine, gate }: Services): void {
     tags,
     summary: 'List the tokens',
     answers: { 200: ['Oldest first, without their secrets.', Type.Array(Token)] },
-    handle: async ({ caller }) => keyring.list(ownerAmongTokens(caller)),
+    async handle({ caller }) {
+      const tokens = keyring.list(ownerAmongTokens(caller));
+      const uses = await tokenUses.all();
+      return tokens.map((token) => ({ ...token, lastUsedAt: uses.get(token.id) }));
+    },
   });
 
   route(app, 'POST', '/api/-/tokens', {
@@ -119,6 +123,10 @@ export function tokenRoutes(app: App, { engine, gate }: Services): void {
         ...warningsOfRights('this token', body),
       ];
       log.info({ id: created.id, name: body.name, by: caller.identity.name }, 'token created');
+      await noteAccess({ engine }, reply.request, {
+        action: 'token.created',
+        tokens: [{ id: created.id, name: body.name }],
+      });
       return reply
         .code(201)
         .header('cache-control', 'no-store')
@@ -135,6 +143,7 @@ export function tokenRoutes(app: App, { engine, gate }: Services): void {
     answers: { 200: ['Revoked.', RevokedToken] },
     errors: [404, 409],
     async handle({ params: { id }, caller, log }, reply) {
+      const tokens = keyring.list().filter((token) => token.id === id);
       await keyring.revoke(
         id,
         gate.hasAdminToken,
@@ -142,6 +151,7 @@ export function tokenRoutes(app: App, { engine, gate }: Services): void {
         ownerAmongTokens(caller),
       );
       log.info({ id, by: caller.identity.name }, 'token revoked');
+      await noteAccess({ engine }, reply.request, { action: 'token.revoked', tokens });
       return { ok: true, ...(caller.isAdmin && warningsFor()) };
     },
   });

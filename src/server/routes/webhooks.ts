@@ -3,10 +3,11 @@ import { Type } from 'typebox';
 import { invalidRequest, StemmaError } from '../../core/errors.js';
 import { checkName } from '../../core/model/names.js';
 import { checkScope } from '../../core/model/tokens.js';
+import { unknownPlatforms } from '../../core/warnings/unknown-names.js';
 import { quote } from '../../support/text.js';
 import { webUrl } from '../../support/urls.js';
 import { Ok, Strict } from '../../wire/shape.js';
-import { SavedWebhook, Webhook, WebhookTerms } from '../../wire/team.js';
+import { SavedWebhook, Webhook, WebhookTerms, WebhookTest } from '../../wire/team.js';
 import { type App, route } from '../http/route.js';
 import { IdPath } from '../http/route-schemas.js';
 import type { Services } from '../services.js';
@@ -22,12 +23,22 @@ export function webhookRoutes(app: App, { engine, webhookSender }: Services): vo
   async function list(): Promise<Webhook[]> {
     const head = engine.snapshot.revision;
     return (await webhooks.list()).map(
-      ({ webhook: { secret: _, ...terms }, isPaused, revision, pending, lastError }) => ({
+      ({
+        webhook: { secret: _, ...terms },
+        isPaused,
+        revision,
+        pending,
+        lastError,
+        deliveredAt,
+        nextTryAt,
+      }) => ({
         ...terms,
         revision: pending > 0 || isPaused ? revision : Math.max(revision, head),
         pending,
         paused: isPaused,
         lastError,
+        deliveredAt: deliveredAt ?? undefined,
+        nextTryAt: nextTryAt ?? undefined,
       }),
     );
   }
@@ -74,10 +85,29 @@ export function webhookRoutes(app: App, { engine, webhookSender }: Services): vo
       log.info({ id, by: caller.identity.name }, 'webhook saved');
       webhookSender.wake();
       const saved = (await list()).find((each) => each.id === id);
+      const message = unknownPlatforms(engine.snapshot, platforms);
+      const warnings = message && [{ code: 'matches_nothing', message }];
       return reply
         .code(isNew ? 201 : 200)
         .header('cache-control', 'no-store')
-        .send({ ok: true, ...saved, ...(isNew && { secret }) });
+        .send({ ok: true, ...saved, ...(isNew && { secret }), ...(warnings && { warnings }) });
+    },
+  });
+
+  route(app, 'POST', '/api/-/webhooks/:id/test', {
+    access: 'admin',
+    tags,
+    summary: 'Send a webhook a test',
+    description: 'It is signed as any event is, has the type `test`, and is sent once.',
+    params: IdPath,
+    querystring: Strict({}),
+    answers: { 200: ['Whether the receiver took it.', WebhookTest] },
+    errors: [404],
+    async handle({ params: { id }, caller }) {
+      const found = (await webhooks.list()).find(({ webhook }) => webhook.id === id);
+      if (!found) throw new StemmaError('not_found', `there is no webhook ${quote(id)}`);
+      const error = await webhookSender.test(found.webhook, caller.actor.name);
+      return { delivered: error === undefined, error };
     },
   });
 

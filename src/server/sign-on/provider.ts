@@ -78,8 +78,12 @@ export class Provider {
     return new URL('auth/callback', this.root);
   }
 
-  /** Where to send the browser. */
-  async begin(): Promise<{ url: URL; attempt: Attempt }> {
+  /**
+   * Where to send the browser.
+   *
+   * @param asksWho Whether the provider is to ask again who it is, though it may still know.
+   */
+  async begin(asksWho = false): Promise<{ url: URL; attempt: Attempt }> {
     const client = await import('openid-client');
     const attempt = {
       state: client.randomState(),
@@ -88,7 +92,11 @@ export class Provider {
     };
     const configuration = await this.#configure('client_secret_basic');
     const hasGroups = configuration.serverMetadata().scopes_supported?.includes('groups');
+    // Every provider must take `login`, but some refuse `select_account`.
+    const prompts = [configuration.serverMetadata().prompt_values_supported].flat();
+    const prompt = prompts.includes('select_account') ? 'select_account' : 'login';
     const url = client.buildAuthorizationUrl(configuration, {
+      ...(asksWho && { prompt }),
       redirect_uri: this.#callback.href,
       scope: this.options.oidcScope ?? `openid email profile${hasGroups ? ' groups' : ''}`,
       state: attempt.state,

@@ -1,7 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import type { Engine } from '../../registry/commits/engine.js';
 import { type Job, Jobs, LEASE_MS, whileHolding } from '../../registry/jobs.js';
-import type { Delivery } from '../../store/webhooks.js';
+import type { Announcement } from '../../registry/webhooks/events.js';
+import type { Delivery, StoredWebhook } from '../../store/webhooks.js';
 import { messageOf } from '../../support/text.js';
 import type { ThrottledLog } from '../log.js';
 import { sendEvent } from './post-event.js';
@@ -41,6 +42,24 @@ export class WebhookSender {
   /** Call it when a webhook has been saved. */
   wake(): void {
     this.#survey.wake();
+  }
+
+  /** Sends one event past the queue. Gives why that failed, if it did. */
+  async test(webhook: StoredWebhook, author: string): Promise<string | undefined> {
+    const { revision } = this.engine.snapshot;
+    const event: Announcement = {
+      type: 'test',
+      timestamp: new Date().toISOString(),
+      data: { revision, author, message: '', changedCount: 0, changed: [] },
+    };
+    const delivery = {
+      webhook,
+      store: 'test',
+      revision,
+      failures: 0,
+      event: JSON.stringify(event),
+    };
+    return (await this.#try(delivery, this.#jobs.signal))?.message;
   }
 
   close(): Promise<void> {

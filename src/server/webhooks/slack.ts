@@ -8,7 +8,9 @@ export function slackMessage({ type, data }: Announcement): object {
   const { revision, author, message, changedCount, changed, proposal, aborted, override } = data;
   const deed =
     proposal === undefined
-      ? 'committed'
+      ? type === 'test'
+        ? 'sent this test'
+        : 'committed'
       : `${type.replace('proposal.', '').replace('commented', 'commented on')} the proposal ${proposal}`;
   const names = (all: readonly string[]) => oneLine(all.join(', '));
   const others = changedCount > 10 ? ` and ${changedCount - 10} more` : '';
