@@ -1,4 +1,4 @@
-import type { ReactNode } from 'react';
+import { type ReactNode, useEffect, useState } from 'react';
 import { SERVER_URL } from '../root.js';
 
 const api = `${SERVER_URL}/api`;
@@ -33,11 +33,30 @@ const STATUSES = [
 ];
 
 export function Guide(): ReactNode {
+  const [isSecured, setSecured] = useState(false);
+  useEffect(() => {
+    fetch(`${api}/-/session`)
+      .then((response) => response.json())
+      .then(
+        ({ open }) => setSecured(!open),
+        () => {},
+      );
+  }, []);
   return (
     <>
       <h2 id="quick-start">Quick start</h2>
       <p>Save shared settings, inherit them by range, and read the result.</p>
-      <pre>{QUICK_START}</pre>
+      {isSecured && (
+        <p>
+          This server needs a token in the header <code>Authorization</code>. Put one that may write
+          in <code>STEMMA_TOKEN</code> first.
+        </p>
+      )}
+      <pre>
+        {isSecured
+          ? QUICK_START.replaceAll('curl ', 'curl -H "Authorization: Bearer $STEMMA_TOKEN" ')
+          : QUICK_START}
+      </pre>
       <p>
         Now save <code>shared/1.1.0</code>. The range moves to it, and <code>mobile</code> changes
         in the same commit.

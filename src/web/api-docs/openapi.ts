@@ -37,6 +37,14 @@ export async function loadOperations(): Promise<Operation[]> {
   );
 }
 
+/** Of the media types that it takes, the one that its example is written in. */
+export function bodyOf({ requestBody }: Operation): (MediaType & { type: string }) | undefined {
+  const type = ['application/json', 'application/merge-patch+json'].find(
+    (each) => requestBody?.content[each],
+  );
+  return type === undefined ? undefined : { ...requestBody?.content[type], type };
+}
+
 /** Sends what the form holds, and describes the answer. Bodies stay text, so numbers stay exact. */
 export async function tryOperation(
   operation: Operation,
@@ -51,10 +59,15 @@ export async function tryOperation(
     else if (value !== '') query.set(name, value);
   }
   const url = query.size > 0 ? `${path}?${query}` : path;
+  const type = bodyOf(operation)?.type;
   const response = await fetch(url, {
     method: operation.method,
     body: form.get('body'),
-    headers: { ...ROOT_HEADER, ...(token && { authorization: `Bearer ${token}` }) },
+    headers: {
+      ...ROOT_HEADER,
+      ...(type && { 'content-type': type }),
+      ...(token && { authorization: `Bearer ${token}` }),
+    },
   });
   const headers = [...response.headers].filter(([name]) => /^(?:etag|stemma-)/.test(name));
   return [

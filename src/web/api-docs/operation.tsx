@@ -1,6 +1,6 @@
 import { type ReactNode, useState } from 'react';
 import { messageOf } from '../../support/text.js';
-import { type Operation, tryOperation } from './openapi.js';
+import { bodyOf, type Operation, tryOperation } from './openapi.js';
 
 /** One route: what it does, what it answers, and a form that calls it. */
 export function OperationCard({
@@ -12,7 +12,7 @@ export function OperationCard({
 }): ReactNode {
   const { method, path, summary, description, parameters = [], requestBody, responses } = operation;
   const [answer, setAnswer] = useState<string>();
-  const example = requestBody?.content['application/json']?.example ?? {};
+  const example = bodyOf(operation)?.example ?? {};
 
   return (
     <details className="operation">

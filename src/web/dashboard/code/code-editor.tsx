@@ -7,8 +7,9 @@ import {
 import { defaultKeymap, history, historyKeymap } from '@codemirror/commands';
 import { indentOnInput } from '@codemirror/language';
 import { setDiagnostics } from '@codemirror/lint';
+import { Transaction } from '@codemirror/state';
 import { EditorView, keymap } from '@codemirror/view';
-import { type ReactNode, useEffect, useEffectEvent, useRef } from 'react';
+import { type ReactNode, useEffect, useEffectEvent, useLayoutEffect, useRef } from 'react';
 import { guessSource } from '../../../json/source/source.js';
 import { jsonView, replaceText, setFormat } from './setup.js';
 
@@ -75,8 +76,12 @@ export function CodeEditor({
         closeBrackets(),
         autocompletion({ override: [(context) => suggest(context)], icons: false }),
         keymap.of([...closeBracketsKeymap, ...defaultKeymap, ...historyKeymap]),
-        EditorView.updateListener.of(({ docChanged, state }) => {
-          if (!docChanged) return;
+        EditorView.updateListener.of(({ docChanged, state, transactions }) => {
+          if (
+            !docChanged ||
+            transactions.every((each) => each.annotation(Transaction.addToHistory) === false)
+          )
+            return;
           const next = state.doc.toString();
           if (next !== currentText()) typed.current.push(next);
           changed(next);
@@ -92,8 +97,9 @@ export function CodeEditor({
     if (view.current) setFormat(view.current, format);
   }, [format]);
 
-  // Text that came from the editor may be behind it by now, so only other text is put in.
-  useEffect(() => {
+  // Text that came from the editor may be behind it by now, so only other text is put in. That is done
+  // before the next key can be pressed, or what is typed would lack it.
+  useLayoutEffect(() => {
     if (view.current && !typed.current.includes(text)) replaceText(view.current, text);
     typed.current = typed.current.slice(typed.current.indexOf(text) + 1);
   }, [text]);

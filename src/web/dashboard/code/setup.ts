@@ -1,8 +1,9 @@
 import { json } from '@codemirror/lang-json';
 import { yaml } from '@codemirror/lang-yaml';
 import { bracketMatching, syntaxHighlighting } from '@codemirror/language';
+import { diff } from '@codemirror/merge';
 import { searchKeymap } from '@codemirror/search';
-import { Compartment, EditorState, type Extension } from '@codemirror/state';
+import { Compartment, EditorState, type Extension, Transaction } from '@codemirror/state';
 import { EditorView, highlightSpecialChars, keymap, lineNumbers } from '@codemirror/view';
 import { classHighlighter } from '@lezer/highlight';
 import type { Format } from '../../../json/read.js';
@@ -31,16 +32,16 @@ export function jsonView(label: string, isReadOnly: boolean, format: Format = 'j
   ];
 }
 
-/** Replaces only the part that differs, so that the view keeps its place. */
+/** Replaces only what differs, so that the view keeps its place. It is not the typist's doing, so Ctrl+Z leaves it. */
 export function replaceText(view: EditorView, text: string): void {
   const old = view.state.doc.toString();
   if (old === text) return;
-  const most = Math.min(old.length, text.length);
-  let start = 0;
-  let end = 0;
-  while (start < most && old[start] === text[start]) start++;
-  while (end < most - start && old.at(-1 - end) === text.at(-1 - end)) end++;
-  view.dispatch({
-    changes: { from: start, to: old.length - end, insert: text.slice(start, text.length - end) },
-  });
+  const changes = diff(old, text, { scanLimit: 5000, timeout: 50 }).map(
+    ({ fromA, toA, fromB, toB }) => ({
+      from: fromA,
+      to: toA,
+      insert: text.slice(fromB, toB),
+    }),
+  );
+  view.dispatch({ changes, annotations: Transaction.addToHistory.of(false) });
 }

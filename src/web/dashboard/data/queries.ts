@@ -53,6 +53,10 @@ export async function refreshAll(): Promise<void> {
   await queryClient.invalidateQueries({ predicate: (query) => underWay.includes(query) });
 }
 
+export async function headRevision(): Promise<number> {
+  return (await api.history(undefined, { limit: 1 }))[0]?.revision ?? 0;
+}
+
 export function usePlatforms(): UseQueryResult<PlatformListing[]> {
   return useQuery({ queryKey: ['platforms'], queryFn: () => api.platforms() });
 }

@@ -1,44 +1,73 @@
-import type { ReactNode } from 'react';
-import { SideBySide } from '../code/side-by-side.js';
+import { type ReactNode, useState } from 'react';
+import { printBriefly } from '../../../json/brief.js';
+import { parseJson } from '../../../json/parse-json.js';
+import { parsePointer } from '../../../json/pointer.js';
 import { Dialog } from '../ui/dialog.js';
-import { drafts } from './store.js';
-import type { OpenDocument } from './use-workspace.js';
+import { Form } from '../ui/form.js';
+import type { Clash } from './draft-jobs.js';
+
+const LONGEST_VALUE = 2000;
 
 interface ConflictProps {
-  readonly document: OpenDocument;
+  /** What was changed, such as `core/1.0.0` or `the grant sre`. */
+  readonly subject: string;
+  readonly clashes: readonly Clash[];
+  /** Is given the paths at which the other person's value is to stay. */
+  readonly onChoose: (theirs: string[]) => unknown;
   readonly onClose: () => void;
+  /** Shows their other changes. */
+  readonly children?: ReactNode;
 }
 
-export default function ConflictDialog({
-  document: { id, saved, text },
+/** Asks, for each key that two people have changed, whose value it is to have. */
+export function ConflictDialog({
+  subject,
+  clashes,
+  onChoose,
   onClose,
+  children,
 }: ConflictProps): ReactNode {
-  function takeTheirs(): void {
-    drafts.set(id, undefined);
-    onClose();
-  }
-  const keepMine = () =>
-    drafts.set(id, { text, base: saved.fingerprint, baseRevision: saved.revision });
+  const [chosen, setChosen] = useState<ReadonlyMap<string, 'mine' | 'theirs'>>(new Map());
+  const submit = () =>
+    onChoose(clashes.flatMap(({ path }) => (chosen.get(path) === 'theirs' ? path : [])));
   return (
-    <Dialog title={`Someone else changed ${id}`} isWide onClose={onClose}>
-      <div className="form">
-        <p>Your draft is safe. Saving it as it is would replace their change.</p>
-        <SideBySide
-          left={{ label: 'Saved now', text: saved.text }}
-          right={{ label: 'Your draft', text }}
-        />
-        <footer>
-          <button type="button" onClick={takeTheirs}>
-            Discard my draft
-          </button>
-          <button type="button" onClick={onClose}>
-            Keep editing
-          </button>
-          <button type="button" className="primary" onClick={keepMine}>
-            Review saving my draft
-          </button>
-        </footer>
-      </div>
+    <Dialog title={`Someone else changed ${subject}`} isWide onClose={onClose}>
+      <Form
+        action="Go on"
+        isDisabled={clashes.some(({ path }) => !chosen.has(path))}
+        onSubmit={submit}
+        onCancel={onClose}
+      >
+        <div className="scrolls stack">
+          <span>
+            {clashes.length > 0 && 'Choose a value for each key that you both changed. '}
+            All other changes, theirs and yours, are kept.
+          </span>
+          {clashes.map((clash) => (
+            <fieldset key={clash.path} className="clash">
+              <legend className="id">{parsePointer(clash.path)?.join('.') || 'All of it'}</legend>
+              {(['theirs', 'mine'] as const).map((side) => (
+                <label key={side}>
+                  <input
+                    type="radio"
+                    name={clash.path || 'all'}
+                    checked={chosen.get(clash.path) === side}
+                    onChange={() => setChosen(new Map(chosen).set(clash.path, side))}
+                  />
+                  <strong>{side === 'mine' ? 'Mine' : 'Theirs'}</strong>
+                  <span className="value">{describe(clash.path, clash[side])}</span>
+                </label>
+              ))}
+            </fieldset>
+          ))}
+          {children}
+        </div>
+      </Form>
     </Dialog>
   );
+}
+
+function describe(path: string, json: string | undefined): string {
+  if (path === '') return json === undefined ? 'deleted' : 'as I have it';
+  return json === undefined ? 'not set here' : printBriefly(parseJson(json), LONGEST_VALUE);
 }

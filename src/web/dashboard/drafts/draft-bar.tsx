@@ -1,23 +1,20 @@
-import { TriangleAlert, Undo2 } from 'lucide-react';
-import { lazy, type ReactNode, Suspense, useState } from 'react';
+import { Undo2 } from 'lucide-react';
+import { type ReactNode, useEffect, useRef, useState } from 'react';
 import { flushSync } from 'react-dom';
-import { ApiError } from '../../../client/http.js';
 import { listSome } from '../../../support/text.js';
-import type { CommitRequest, CommitResult, WriteQuery } from '../../../wire/commits.js';
-import { api, queryClient } from '../data/queries.js';
+import type { CommitResult, WriteQuery } from '../../../wire/commits.js';
+import { api, queryClient, refreshAll } from '../data/queries.js';
 import { useAmending } from '../proposals/amending.js';
 import { AmendmentDialog } from '../proposals/amending-bar.js';
 import { ReviewDialog } from '../review/review-dialog.js';
 import { ConfirmButton } from '../ui/confirm-button.js';
 import { toast } from '../ui/toast.js';
 import { useShortcut } from '../ui/use-shortcut.js';
-import { readSavedAt, savedAs, savedQuery } from './saved.js';
-import { drafts } from './store.js';
-import { editsDone, undoAmong } from './texts.js';
-import { changesOf } from './use-preview.js';
+import { DraftConflict, DraftNotices } from './draft-notices.js';
+import { editsDone, savingDrafts, undoAmong } from './editing.js';
+import { savedQuery } from './saved.js';
+import { type Draft, drafts } from './store.js';
 import type { Workspace } from './use-workspace.js';
-
-const ConflictDialog = lazy(() => import('./conflict-dialog.js'));
 
 interface DraftBarProps {
   readonly workspace: Workspace;
@@ -28,11 +25,9 @@ interface DraftBarProps {
 
 export function DraftBar({ workspace, canWrite, children }: DraftBarProps): ReactNode {
   const ids = workspace.unsaved.map(({ id }) => id);
-  const drafted = ids.filter((id) => drafts.all.has(id));
-  const overtaken = workspace.documents.find(({ isOvertaken }) => isOvertaken);
-  const undo = undoAmong(drafted);
+  const undo = undoAmong(ids);
   const amending = useAmending();
-  const [saving, setSaving] = useState<'merging' | 'clashing'>();
+  const [saving, setSaving] = useState(false);
 
   async function review(): Promise<void> {
     if (!(canWrite || ids.length > 0) || document.querySelector('dialog[open]')) return;
@@ -43,7 +38,7 @@ export function DraftBar({ workspace, canWrite, children }: DraftBarProps): Reac
     (invalid ?? focused)?.focus();
     if (invalid) return toast('Correct this value first, or press Escape to leave it as it was.');
     await editsDone();
-    setSaving('merging');
+    setSaving(true);
   }
   useShortcut('s', review);
 
@@ -60,9 +55,9 @@ export function DraftBar({ workspace, canWrite, children }: DraftBarProps): Reac
             <Undo2 /> Undo
           </button>
         )}
-        {drafted.length > 0 && (
-          <ConfirmButton action="Discard" subject="your changes" act={async () => discard(drafted)}>
-            What you have changed in {listSome(drafted)} will be lost.
+        {ids.length > 0 && (
+          <ConfirmButton action="Discard" subject="your changes" act={async () => discard(ids)}>
+            What you have changed in {listSome(ids)} will be lost.
           </ConfirmButton>
         )}
         {(canWrite || ids.length > 0) && (
@@ -71,29 +66,8 @@ export function DraftBar({ workspace, canWrite, children }: DraftBarProps): Reac
           </button>
         )}
       </div>
-      {overtaken && (
-        <div className="notice warning" role="status">
-          <TriangleAlert />
-          <span>
-            Someone else changed {overtaken.id} while you were editing. Your draft is kept, and
-            saving merges the two.
-          </span>
-          <button type="button" onClick={() => setSaving('clashing')}>
-            See the difference
-          </button>
-        </div>
-      )}
-      {saving && amending && (
-        <AmendmentDialog amending={amending} more={drafted} onClose={() => setSaving(undefined)} />
-      )}
-      {saving && !amending && (
-        <Saving
-          workspace={workspace}
-          hasClashed={saving === 'clashing'}
-          onClash={() => setSaving('clashing')}
-          onClose={() => setSaving(undefined)}
-        />
-      )}
+      <DraftNotices workspace={workspace} />
+      {saving && <Saving workspace={workspace} onClose={() => setSaving(false)} />}
     </>
   );
 }
@@ -102,76 +76,61 @@ function discard(ids: readonly string[]): void {
   for (const id of ids) drafts.set(id, undefined);
 }
 
-interface SavingProps {
-  readonly workspace: Workspace;
-  readonly hasClashed: boolean;
-  readonly onClash: () => void;
-  readonly onClose: () => void;
-}
+function Saving({ workspace, onClose }: { workspace: Workspace; onClose: () => void }): ReactNode {
+  const amending = useAmending();
+  const ids = workspace.unsaved.map(({ id }) => id);
+  const [begunWith] = useState(ids);
+  const isCommitting = useRef(false);
+  const isOver = ids.length === 0 && !amending;
+  // Such as when a save went through, but its answer was lost.
+  useEffect(() => {
+    if (!isOver || isCommitting.current) return;
+    toast(
+      begunWith.length > 0
+        ? `Nothing is left to save: the store has ${listSome(begunWith)} as you want it.`
+        : 'Nothing is changed yet.',
+    );
+    onClose();
+  });
 
-function Saving({
-  workspace: { unsaved, documents },
-  hasClashed,
-  onClash,
-  onClose,
-}: SavingProps): ReactNode {
-  const ids = unsaved.map(({ id }) => id);
-  const open = documents.filter(({ id }) => ids.includes(id));
-  if (open.length < ids.length) return null;
-
-  const clashing = open.find(
-    ({ isOvertaken, saved }) => isOvertaken && (hasClashed || saved.revision === undefined),
-  );
+  const clashing = ids.find((id) => drafts.all.get(id)?.clashes?.length);
   if (clashing)
     return (
-      <Suspense>
-        <ConflictDialog document={clashing} onClose={onClose} />
-      </Suspense>
+      <DraftConflict id={clashing} draft={drafts.all.get(clashing) as Draft} onClose={onClose} />
     );
-
-  async function request(): Promise<CommitRequest> {
-    const bases = open.flatMap(({ baseRevision }) => baseRevision ?? []);
-    const baseRevision = bases.length > 0 ? Math.min(...bases) : undefined;
-    // A commit has one base, so each draft must have been begun from what its document was then.
-    for (const { id } of open.length > 1 && open.some(({ isOvertaken }) => isOvertaken)
-      ? open
-      : []) {
-      if ((await readSavedAt(id, baseRevision)).fingerprint !== drafts.all.get(id)?.base)
-        throw new ApiError(409, 'revision_conflict', `${id} has changed more than once meanwhile`);
-    }
-    return {
-      changes: await changesOf(unsaved, true),
-      baseRevision,
-      merge: baseRevision !== undefined,
-    };
-  }
+  if (amending) return <AmendmentDialog amending={amending} more={ids} onClose={onClose} />;
+  if (isOver) return null;
 
   async function save(query: WriteQuery): Promise<CommitResult> {
-    try {
-      const result = await api.commit(await request(), query);
-      if (query.dryRun) return result;
-      // Our own save must not look like someone else's when it is read back.
-      for (const { id, text } of unsaved)
-        queryClient.setQueryData(savedQuery(id).queryKey, savedAs(text, result.revision));
-      discard(ids);
-      return result;
-    } catch (error) {
-      // Reading the documents again turns this refusal into the view of the difference.
-      if (error instanceof ApiError && error.code === 'revision_conflict') {
-        onClash();
-        queryClient.invalidateQueries({ queryKey: ['document'] });
-      }
+    const request = await savingDrafts(ids);
+    if (query.dryRun) return api.commit(request, query);
+    isCommitting.current = true;
+    const texts = ids.flatMap((id) =>
+      drafts.all.has(id) ? { id, ...(drafts.all.get(id) as Draft) } : [],
+    );
+    const result = await api.commit(request, query).catch((error: unknown) => {
+      isCommitting.current = false;
+      // If someone was quicker, this brings their change into the drafts, and shows where it clashes.
+      refreshAll();
       throw error;
-    }
+    });
+    // Our own save must not look like someone else's when it is read back.
+    for (const { id, text } of texts)
+      queryClient.setQueryData(savedQuery(id).queryKey, { text, revision: request.baseRevision });
+    discard(ids);
+    return result;
   }
 
   return (
     <ReviewDialog
-      title={ids.length > 0 ? `Save ${listSome(ids, 3)}` : 'Nothing is changed yet'}
+      title={`Save ${listSome(ids, 3)}`}
       action="Save"
       write={save}
-      proposing={request}
-      onProposed={() => discard(ids)}
+      proposing={() => savingDrafts(ids)}
+      onProposed={() => {
+        isCommitting.current = true;
+        discard(ids);
+      }}
       onClose={onClose}
     />
   );

@@ -3,37 +3,29 @@ import { unlessMissing } from '../../../client/http.js';
 import { isOverlayId } from '../../../core/model/changes.js';
 import { splitPlatformInEnv } from '../../../core/model/names.js';
 import type { EnvironmentListing } from '../../../wire/environments.js';
-import { api } from '../data/queries.js';
-import { drafts } from './store.js';
+import { api, headRevision } from '../data/queries.js';
+import { BLANK, drafts } from './store.js';
 
-const BLANK = '{}\n';
-
-/** The text that the store has for an id. */
+/** The text that the store had for an id at a revision. */
 export interface Saved {
   readonly text: string;
-  readonly fingerprint: string;
-  /** At which it was read; none for a version that does not exist. */
-  readonly revision?: number;
+  readonly revision: number;
+  readonly isMissing?: boolean;
 }
 
-export function savedAs(text: string, revision?: number): Saved {
-  let hash = 0x811c9dc5;
-  for (let at = 0; at < text.length; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
-  return { text, revision, fingerprint: `${text.length} ${hash}` };
+export async function readSaved(id: string): Promise<Saved> {
+  // Read first, so that a document which appears meanwhile counts as written after it.
+  const revision = await headRevision();
+  const isAbsent = isOverlayId(id) && !hasOverlay(await api.environments(), id);
+  const source = isAbsent ? undefined : await unlessMissing(api.source(id));
+  return source
+    ? { text: source.text, revision: source.revision }
+    : { text: BLANK, revision, isMissing: true };
 }
 
-async function readSaved(id: string): Promise<Saved> {
-  if (isOverlayId(id)) {
-    // With the revision at which there was none, so that a save cannot replace a new one unseen.
-    const [{ revision } = { revision: 0 }] = await api.history(undefined, { limit: 1 });
-    if (!hasOverlay(await api.environments(), id)) return savedAs(BLANK, revision);
-  }
-  return readSavedAt(id);
-}
-
-export async function readSavedAt(id: string, at?: number): Promise<Saved> {
+export async function readSavedAt(id: string, at: number): Promise<Saved> {
   const source = await unlessMissing(api.source(id, { at }));
-  return savedAs(source?.text ?? BLANK, source?.revision);
+  return { text: source?.text ?? BLANK, revision: at, isMissing: !source };
 }
 
 export function hasOverlay(environments: readonly EnvironmentListing[], id: string): boolean {
@@ -45,8 +37,8 @@ export function savedQuery(id: string) {
   return queryOptions({ queryKey: ['document', id], queryFn: () => readSaved(id) });
 }
 
-/** A draft goes on from the text that it was begun from, whatever has been saved since. */
+/** @param saved What was shown, which is the base if there is no draft yet. */
 export function writeDraft(id: string, saved: Saved, text: string): void {
-  const begun = drafts.all.get(id) ?? { base: saved.fingerprint, baseRevision: saved.revision };
-  drafts.set(id, text === saved.text ? undefined : { ...begun, text });
+  const begun = drafts.all.get(id) ?? { from: saved.text, revision: saved.revision };
+  drafts.set(id, { ...begun, text });
 }

@@ -4,12 +4,20 @@ import { storage } from '../data/storage.js';
 
 const WRITE_AFTER_MS = 300;
 
-/** The unsaved text of a version's document, or of an overlay. */
+export const BLANK = '{}\n';
+
+/** The unsaved edits of a version's document, or of an overlay: the keys in which `text` differs from `from`. */
 export interface Draft {
   readonly text: string;
-  /** The fingerprint of the saved text that it was begun from, and the revision at which that was read. */
-  readonly base: string;
-  readonly baseRevision?: number;
+  /** The saved text that it is made on, and the revision at which that was read. They follow what others save. */
+  readonly from: string;
+  readonly revision: number;
+  /** JSON Pointers to where someone else has saved another value meanwhile. Each takes a choice before saving. */
+  readonly clashes?: readonly string[];
+  /** By pointer, as JSON, what the output had before its first edit. Typing that again takes the edit back. */
+  readonly seen?: Readonly<Record<string, string>>;
+  /** Says what the last merge with others' saves did, if there was one. */
+  readonly news?: string;
 }
 
 /** One person's drafts, by id. The browser keeps them, and its tabs share them. */
@@ -32,18 +40,28 @@ class Drafts {
     });
   }
 
-  /** Whoever signs in over a lapsed session takes over what is on the screen. */
-  open(owner: string): void {
-    const prefix = `stemma-draft ${JSON.stringify([ROOT_PATH, owner])} `;
+  /**
+   * Drafts hold values, so those of anyone else are dropped.
+   *
+   * @param keepsOpen Whether the owner takes over those that are open, as when open mode ends.
+   */
+  open(owner: string, keepsOpen: boolean): void {
+    const ofThisStore = `stemma-draft ${JSON.stringify([ROOT_PATH]).slice(0, -1)},`;
+    const prefix = `${ofThisStore}${JSON.stringify(owner)}] `;
     if (prefix === this.#prefix) return;
-    const held = [...this.all, ...this.notes];
+    const held = keepsOpen ? [...this.all, ...this.notes] : [];
     this.clear();
     this.#prefix = prefix;
-    for (const key of Object.keys(storage() ?? {})) this.#read(key);
+    for (const key of Object.keys(storage() ?? {})) {
+      if (key.startsWith(prefix)) this.#read(key);
+      else if (key.startsWith(ofThisStore)) storage()?.removeItem(key);
+    }
     for (const [id, draft] of held) this.set(id, draft);
   }
 
-  set(id: string, draft: Draft | undefined): void {
+  /** One that says what is saved is no draft. */
+  set(id: string, given: Draft | undefined): void {
+    const draft = given?.text === given?.from ? undefined : given;
     this.#hold(id, draft);
     this.#unwritten.add(id);
     clearTimeout(this.#timer);
@@ -73,7 +91,11 @@ class Drafts {
     if (!this.#prefix || !key.startsWith(this.#prefix) || this.#unwritten.has(id)) return;
     try {
       const draft = JSON.parse(storage()?.getItem(key) ?? 'null');
-      this.#hold(id, typeof draft?.text === 'string' ? draft : undefined);
+      // One from an earlier release has no base, so every key that differs from the store's takes a choice.
+      this.#hold(
+        id,
+        typeof draft?.text === 'string' ? { from: BLANK, revision: 0, ...draft } : undefined,
+      );
     } catch {
       // Something else has written there, and it is no draft.
     }

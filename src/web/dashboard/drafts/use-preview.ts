@@ -1,47 +1,26 @@
 import { useQuery } from '@tanstack/react-query';
 import { useEffect, useId, useState } from 'react';
-import { saving } from '../../../core/model/changes.js';
-import { requireObject } from '../../../json/errors.js';
-import { parseJsonTask } from '../../../json/parse-json.js';
-import { parseDocument } from '../../../json/read.js';
-import { guessSource, type Source } from '../../../json/source/source.js';
-import type { JsonObject } from '../../../json/value.js';
+import { ApiError } from '../../../client/http.js';
 import { runInSlices, type Task } from '../../../support/task.js';
-import type { Change } from '../../../wire/commits.js';
 import type { Annotated } from '../../../wire/insight.js';
 import { api } from '../data/queries.js';
-import type { Unsaved } from './use-workspace.js';
+import { editedIdOf } from '../values/tree.js';
+import { changesOf, type Unsaved } from './changes.js';
+import type { Shown } from './editing.js';
+import { drafts } from './store.js';
 
 /** A large draft costs more to preview, so it waits for a longer pause in the typing. */
 const CHARACTERS_PER_EXTRA_MS = 4000;
 
-export interface Preview<Shown> {
+export interface Preview<Laid> {
   /** One for each id: the last that there were, which stay while a draft has an error. */
-  readonly data: readonly Shown[] | undefined;
+  readonly data: readonly Laid[] | undefined;
   readonly error: Error | null;
   /** The drafts that those are about. */
   readonly previewed: readonly Unsaved[];
-  /** Whether those are the drafts as they are now. */
+  /** Whether the data is of the drafts as they are now. */
   readonly isCurrent: boolean;
   refetch(): unknown;
-}
-
-export async function changesOf(unsaved: readonly Unsaved[], keepsText = false): Promise<Change[]> {
-  const changes: Change[] = [];
-  for (const { id, text } of unsaved) {
-    const source = guessSource(text);
-    const content = await parseDraft(source).catch((error: Error) => {
-      throw new Error(`${id}: ${error.message}`, { cause: { id, error } });
-    });
-    changes.push(saving(id, content, keepsText ? source : undefined));
-  }
-  return changes;
-}
-
-async function parseDraft(source: Source): Promise<JsonObject> {
-  return source.format === 'yaml'
-    ? parseDocument(source)
-    : requireObject(await runInSlices(parseJsonTask(source.text)));
 }
 
 /**
@@ -49,14 +28,15 @@ async function parseDraft(source: Source): Promise<JsonObject> {
  *
  * @param layOut Makes one ready to be shown. It must be the same function at every render.
  */
-export function usePreview<Shown>(
+export function usePreview<Laid>(
   ids: readonly string[],
   unsaved: readonly Unsaved[],
-  layOut: (annotated: Annotated, id: string) => Task<Shown>,
+  layOut: (annotated: Annotated, id: string, shown: Shown) => Task<Laid>,
   pauseMs = 0,
-): Preview<Shown> {
+): Preview<Laid> {
   // Numbered, because a query's key is hashed on every render and a draft can be megabytes.
-  const [settled, setSettled] = useState({ unsaved, serial: 0 });
+  const [settled, setSettled] = useState({ unsaved, drafts: drafts.all, serial: 0 });
+  const { all } = drafts;
   const isSettled =
     unsaved.length === settled.unsaved.length &&
     unsaved.every(
@@ -66,28 +46,59 @@ export function usePreview<Shown>(
     if (isSettled) return undefined;
     const length = Math.max(0, ...unsaved.map(({ text }) => text.length));
     const timer = setTimeout(
-      () => setSettled((last) => ({ unsaved, serial: last.serial + 1 })),
+      () => setSettled((last) => ({ unsaved, drafts: all, serial: last.serial + 1 })),
       pauseMs && length && pauseMs + length / CHARACTERS_PER_EXTRA_MS,
     );
     return () => clearTimeout(timer);
-  }, [unsaved, isSettled, pauseMs]);
+  }, [unsaved, all, isSettled, pauseMs]);
 
-  const { data, error, isPending, refetch } = useQuery({
-    queryKey: ['preview', useId(), ids, settled.serial],
-    queryFn: async ({ signal }) => {
-      const changes = await changesOf(settled.unsaved);
-      return Promise.all(
-        ids.map(async (id) => runInSlices(layOut(await api.annotated(id, changes, signal), id))),
+  async function layOutAll(
+    some: readonly Unsaved[],
+    signal: AbortSignal,
+    checks = false,
+  ): Promise<Laid[]> {
+    const changes = await changesOf(some);
+    const layOutOne = async (id: string, at: number) => {
+      const { revision, ...annotated } = await api.annotated(
+        id,
+        changes,
+        signal,
+        (checks && at === 0) || undefined,
       );
+      return runInSlices(
+        layOut(annotated, id, { revision, draft: settled.drafts.get(editedIdOf(id)) }),
+      );
+    };
+    return Promise.all(ids.map(layOutOne));
+  }
+  const {
+    data: found,
+    error,
+    isPending,
+    refetch,
+  } = useQuery({
+    queryKey: ['preview', useId(), ids, settled.serial],
+    async queryFn({ signal }): Promise<{ laid: Laid[]; problem?: Error }> {
+      try {
+        return { laid: await layOutAll(settled.unsaved, signal, true) };
+      } catch (problem) {
+        if (problem instanceof ApiError && problem.code === 'contract_violation')
+          return { laid: await layOutAll(settled.unsaved, signal), problem };
+        // A draft of another document must not blank this one.
+        const own = settled.unsaved.filter(({ id }) => ids.map(editedIdOf).includes(id));
+        if (own.length === settled.unsaved.length) throw problem;
+        return { laid: await layOutAll(own, signal), problem: problem as Error };
+      }
     },
   });
+  const data = found?.laid;
   const [last, setLast] = useState({ data, of: String(ids) });
   if (data && data !== last.data) setLast({ data, of: String(ids) });
   return {
     data: data ?? (last.of === String(ids) ? last.data : undefined),
-    error,
+    error: error ?? found?.problem ?? null,
     previewed: settled.unsaved,
-    isCurrent: isSettled && !isPending,
+    isCurrent: isSettled && !isPending && !error,
     refetch,
   };
 }

@@ -1,66 +1,60 @@
 import { useQueries } from '@tanstack/react-query';
 import { useEffect } from 'react';
-import { platformOf } from '../../../core/model/names.js';
+import { platformOf, splitPlatformInEnv } from '../../../core/model/names.js';
+import { useEnvironments } from '../data/queries.js';
 import { useRights } from '../data/rights.js';
+import type { Unsaved } from './changes.js';
+import { follow } from './editing.js';
 import { type Saved, savedQuery } from './saved.js';
-import { drafts, useDrafts } from './store.js';
-
-export interface Unsaved {
-  readonly id: string;
-  readonly text: string;
-}
+import { type Draft, useDrafts } from './store.js';
 
 export interface OpenDocument extends Unsaved {
   readonly saved: Saved;
-  /** Someone else has saved another text since its draft was begun. */
-  readonly isOvertaken: boolean;
-  /** What a save is merged from. */
-  readonly baseRevision: number | undefined;
+  readonly draft: Draft | undefined;
 }
 
 /** A version and its platform's overlays, whose drafts are previewed and saved together. */
 export interface Workspace {
   readonly unsaved: readonly Unsaved[];
-  /** Those, and the one that is being edited, as far as they have loaded. */
+  /** The ids of drafts whose environment is gone. They can only be discarded. */
+  readonly stranded: readonly string[];
+  /** Those that are unsaved, and the one that is being edited, as far as they have loaded. */
   readonly documents: readonly OpenDocument[];
   readonly error: Error | null;
   refetch(): void;
 }
 
-/** @param isUnpublished Whether the version can be saved even as it is. */
-export function useWorkspace(
-  versionId: string,
-  editedId: string,
-  isUnpublished: boolean,
-): Workspace {
+export function useWorkspace(versionId: string, editedId: string): Workspace {
   const all = useDrafts();
   const { canWrite } = useRights();
-  const isHere = (id: string) => id === versionId || id.startsWith(`${platformOf(versionId)}@`);
-  const unsaved = [...all]
-    .filter(([id]) => isHere(id) && canWrite(platformOf(id)))
-    .map(([id, { text }]) => ({ id, text }));
+  const { data: environments } = useEnvironments();
+  const here = [...all].filter(
+    ([id]) =>
+      (id === versionId || id.startsWith(`${platformOf(versionId)}@`)) && canWrite(platformOf(id)),
+  );
+  const isStranded = (id: string) =>
+    id !== versionId && environments?.every(({ name }) => name !== splitPlatformInEnv(id)[1]);
+  const unsaved = here.flatMap(([id, { text }]) => (isStranded(id) ? [] : { id, text }));
   const ids = [...new Set([editedId, ...unsaved.map(({ id }) => id)])];
   const queries = useQueries({ queries: ids.map(savedQuery) });
 
   const documents = ids.flatMap((id, index): OpenDocument | [] => {
     const saved = queries[index]?.data;
-    if (!saved) return [];
     const draft = canWrite(platformOf(id)) ? all.get(id) : undefined;
-    const isOvertaken = draft !== undefined && draft.base !== saved.fingerprint;
-    const baseRevision = isOvertaken ? (draft.baseRevision ?? 0) : saved.revision;
-    return { id, saved, text: draft?.text ?? saved.text, isOvertaken, baseRevision };
+    return saved ? { id, saved, draft, text: draft?.text ?? saved.text } : [];
   });
 
-  // Someone may have saved this very text, and their next save must not bring it back as a draft.
   useEffect(() => {
-    for (const { id, saved } of documents)
-      if (all.get(id)?.text === saved.text) drafts.set(id, undefined);
+    for (const { id, saved, draft } of documents) {
+      if (!draft || draft.from === saved.text || draft.revision >= saved.revision) continue;
+      // A text that does not parse follows once it does.
+      follow(id, saved).catch(() => {});
+    }
   });
 
-  const blank = documents.find(({ id }) => id === versionId && !all.has(id));
-  if (isUnpublished && blank && canWrite(platformOf(versionId))) unsaved.push(blank);
   return {
     unsaved,
+    stranded: here.flatMap(([id]) => (isStranded(id) ? id : [])),
     documents,
     error: queries.find(({ error }) => error)?.error ?? null,
     refetch: () => Promise.all(queries.map((query) => query.refetch())),

@@ -31,8 +31,8 @@ export function Editor(): ReactNode {
 }
 
 function Workbench({ document: { id, saved, text } }: { document: OpenDocument }): ReactNode {
-  const { seenAs, workspace } = useVersion();
-  const canWrite = useRights().canWrite(platformOf(id));
+  const { seenAs, workspace, isLocked } = useVersion();
+  const canWrite = useRights().canWrite(platformOf(id)) && !isLocked;
   const { data: platforms = [] } = usePlatforms();
   const { data, error, previewed } = usePreview([seenAs], workspace.unsaved, listOutput, PAUSE_MS);
   const mark = useMemo(

@@ -4,6 +4,7 @@ import { requireObject } from '../../../json/errors.js';
 import { parseJson } from '../../../json/parse-json.js';
 import { printPretty } from '../../../json/print.js';
 import { Field, namesIn } from '../ui/form.js';
+import { NamesField } from '../ui/names-field.js';
 import { Loading } from '../ui/states.js';
 import { PlatformRulePage } from './rules.js';
 
@@ -23,10 +24,11 @@ function ContractFields({ rule }: { rule: Terms['contract'] | undefined }): Reac
         defaultValue={rule?.range}
         hint="Leave it empty to bind every version."
       />
-      <Field
+      <NamesField
+        of="environment"
         label="Environments"
         name="environments"
-        defaultValue={rule?.environments?.join(', ')}
+        defaultValue={rule?.environments}
         hint="Leave it empty to bind everywhere."
       />
       <div className="field">

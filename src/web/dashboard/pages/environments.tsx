@@ -5,6 +5,7 @@ import { formatId, formatPlatformInEnv } from '../../../core/model/names.js';
 import type { EnvironmentListing } from '../../../wire/environments.js';
 import { api, useEnvironments } from '../data/queries.js';
 import { useRights } from '../data/rights.js';
+import { useFormBase } from '../drafts/use-form-base.js';
 import { pageOf } from '../links.js';
 import { ReviewDialog } from '../review/review-dialog.js';
 import { Dialog } from '../ui/dialog.js';
@@ -103,11 +104,19 @@ function EnvironmentDialog({
   const [proposed, setProposed] = useState<{ name: string; parent?: string }>();
   const others = all.map(({ name }) => name).filter((name) => name !== environment?.name);
 
-  function propose(field: (name: string) => string): void {
+  const { settle, conflict } = useFormBase<{ parent?: string }>(
+    environment && { parent: environment.parent },
+  );
+
+  async function propose(field: (name: string) => string): Promise<void> {
     const name = field('name');
-    const parent = field('parent');
-    if (others.includes(name)) throw new Error(`there is an environment named ${name} already`);
-    setProposed({ name, parent: parent === NO_PARENT ? undefined : parent });
+    const parent = field('parent') === NO_PARENT ? undefined : field('parent');
+    const read = async () =>
+      (await api.environments())
+        .filter((each) => each.name === name)
+        .map((each) => ({ parent: each.parent }))[0];
+    const settled = await settle({ parent }, `the environment ${name}`, read);
+    setProposed(settled && { name, ...settled.terms });
   }
 
   return (
@@ -131,6 +140,7 @@ function EnvironmentDialog({
           />
         </Form>
       </Dialog>
+      {conflict}
       {proposed && (
         <ReviewDialog
           title={`Save the environment ${proposed.name}`}

@@ -1,7 +1,7 @@
 import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import type { Grant } from '../../../core/kinds/grant.js';
-import { count, quote } from '../../../support/text.js';
+import { count, listSome, quote } from '../../../support/text.js';
 import type { PersonListing } from '../../../wire/team.js';
 import { api } from '../data/queries.js';
 import { useRights } from '../data/rights.js';
@@ -11,6 +11,7 @@ import { Field } from '../ui/form.js';
 import { RightsBadges, RightsFields, readRights } from '../ui/rights-fields.js';
 import { Rows } from '../ui/rows.js';
 import { Loaded } from '../ui/states.js';
+import { ACCESS_POLL_MS, AccessLog, useTokens } from './access-log.js';
 import { RulePage } from './rules.js';
 
 function GrantFields({ rule }: { rule: Grant | undefined }): ReactNode {
@@ -27,7 +28,6 @@ function GrantFields({ rule }: { rule: Grant | undefined }): ReactNode {
         hint={`One to a line; all must hold. Write ${EVERYONE} for all who can sign on.`}
       />
       <RightsFields rights={rule} />
-      <input type="hidden" name="defaultEnvironment" value={rule?.defaultEnvironment ?? ''} />
       <Field
         label="Issuer"
         name="issuer"
@@ -46,11 +46,12 @@ function GrantFields({ rule }: { rule: Grant | undefined }): ReactNode {
 
 const EVERYONE = 'everyone';
 
-function readClaims(text: string): Grant['claims'] {
+/** @param was A claim that is left as it was keeps its type. */
+function readClaims(text: string, was: Grant['claims'] = {}): Grant['claims'] {
   const pairs = (text === EVERYONE ? [] : text.split(/\s*\n\s*/)).map((line) => {
     const [, name, value = ''] = /^([^=]+?)\s*=\s*(.*)$/.exec(line) ?? [];
     if (!name) throw new Error(`${quote(line)} is not a claim such as groups=mobile`);
-    return [name, value] as const;
+    return [name, String(was[name]) === value ? (was[name] ?? value) : value] as const;
   });
   if (new Map(pairs).size < pairs.length)
     throw new Error('a claim is given twice; for "this or that", make two grants');
@@ -78,21 +79,32 @@ export function Grants(): ReactNode {
           </>
         )}
         Fields={GrantFields}
-        readTerms={(field) => ({
-          claims: readClaims(field('claims')),
+        readTerms={(field, was) => ({
+          claims: readClaims(field('claims'), was?.claims),
           issuer: field('issuer') || undefined,
           audience: field('audience') || undefined,
-          defaultEnvironment: field('defaultEnvironment') || undefined,
           ...readRights(field),
         })}
       />
-      {useRights().isAdmin && <People />}
+      {useRights().isAdmin && (
+        <>
+          <People />
+          <AccessLog />
+        </>
+      )}
     </>
   );
 }
 
 function People(): ReactNode {
-  const people = useQuery({ queryKey: ['people'], queryFn: () => api.people() });
+  const people = useQuery({
+    queryKey: ['people'],
+    queryFn: () => api.people(),
+    refetchInterval: ACCESS_POLL_MS,
+  });
+  const { data: allTokens = [] } = useTokens(true);
+  const tokensOf = (id: string) =>
+    allTokens.flatMap(({ name, person }) => (person?.id === id ? name : []));
   const row = ({ id, name, grants, sessions, tokens, lacksGroups }: PersonListing) => (
     <li key={id}>
       <strong className="name">{name}</strong>
@@ -109,8 +121,9 @@ function People(): ReactNode {
         {count(sessions, 'session')}, {count(tokens, 'token')}
       </span>
       <ConfirmButton action="Revoke" subject={name} act={() => api.revokePerson(id)}>
-        All their sessions and tokens end at once. Remove them at the provider too, or they can sign
-        in again.
+        All their sessions end at once
+        {tokensOf(id).length > 0 && `, and so do their tokens ${listSome(tokensOf(id), 50)}`}.
+        Remove them at the provider too, or they can sign in again.
       </ConfirmButton>
     </li>
   );

@@ -3,22 +3,25 @@ import type { Policy } from '../../../core/kinds/policy.js';
 import { formatDuration, parseDuration } from '../../../core/proposals/stages.js';
 import { count } from '../../../support/text.js';
 import { Field, namesIn } from '../ui/form.js';
+import { NamesField } from '../ui/names-field.js';
 import { RulePage } from './rules.js';
 
 function PolicyFields({ rule }: { rule: Policy | undefined }): ReactNode {
   return (
     <>
-      <Field
+      <NamesField
+        of="platform"
         label="Platforms"
         name="platforms"
         required
-        defaultValue={String(rule?.platforms ?? '*')}
+        defaultValue={rule?.platforms ?? '*'}
         hint="Names, or * for all."
       />
-      <Field
+      <NamesField
+        of="environment"
         label="Environments"
         name="environments"
-        defaultValue={rule?.environments?.join(', ')}
+        defaultValue={rule?.environments}
         hint="Leave it empty to guard everywhere."
       />
       <Field

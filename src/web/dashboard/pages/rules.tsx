@@ -4,11 +4,13 @@ import { type ReactNode, useState } from 'react';
 import type { AdminName, RuleName, Terms } from '../../../core/kinds/index.js';
 import { api } from '../data/queries.js';
 import { useRights } from '../data/rights.js';
+import { useFormBase } from '../drafts/use-form-base.js';
 import { ReviewDialog } from '../review/review-dialog.js';
 import { AdminsOnly } from '../shell/dead-ends.js';
 import { Dialog } from '../ui/dialog.js';
 import { Field, Form } from '../ui/form.js';
 import { IdLink } from '../ui/labels.js';
+import { NamesField } from '../ui/names-field.js';
 import { Opener } from '../ui/opener.js';
 import { PageHeading } from '../ui/page-heading.js';
 import { Rows } from '../ui/rows.js';
@@ -21,7 +23,7 @@ interface RulePageProps<Kind extends AdminName> {
   readonly about: string;
   readonly summary: (rule: Listed<Terms[Kind]>) => ReactNode;
   readonly Fields: (props: { rule: Listed<Terms[Kind]> | undefined }) => ReactNode;
-  readonly readTerms: (field: (name: string) => string) => Terms[Kind];
+  readonly readTerms: (field: (name: string) => string, was?: Terms[Kind]) => Terms[Kind];
 }
 
 export type Listed<Terms> = { id: string } & Terms;
@@ -36,7 +38,13 @@ export function PlatformRulePage<Kind extends RuleName>({
   // One component for as long as the page lasts, or a form would lose its input at each commit.
   const [WithPlatform] = useState(() => ({ rule }: { rule: Listed<Terms[Kind]> | undefined }) => (
     <>
-      <Field label="Platform" name="platform" required defaultValue={rule?.platform} />
+      <NamesField
+        of="platform"
+        label="Platform"
+        name="platform"
+        required
+        defaultValue={rule?.platform}
+      />
       <Fields rule={rule} />
     </>
   ));
@@ -63,18 +71,16 @@ export function RulePage<Kind extends AdminName>(page: RulePageProps<Kind>): Rea
     queryFn: () => api.records(kind),
     enabled: isAdmin,
   });
-  const taken = rules.data?.map(({ id }) => id) ?? [];
+  // Held by the page, since a row goes when someone else lifts its record.
+  const [edited, setEdited] = useState<Listed<Terms[Kind]>>();
 
   const row = (rule: Listed<Terms[Kind]>) => (
     <li key={rule.id}>
       <strong className="name">{rule.id}</strong>
       <span className="grows chips">{summary(rule)}</span>
-      <Opener
-        aria-label={`Edit ${rule.id}`}
-        opens={(close) => <RuleDialog page={page} rule={rule} onClose={close} />}
-      >
+      <button type="button" aria-label={`Edit ${rule.id}`} onClick={() => setEdited(rule)}>
         Edit
-      </Opener>
+      </button>
       <Opener
         aria-label={`Lift ${rule.id}`}
         opens={(close) => (
@@ -95,10 +101,7 @@ export function RulePage<Kind extends AdminName>(page: RulePageProps<Kind>): Rea
     <>
       <PageHeading title={title} about={about}>
         {isAdmin && (
-          <Opener
-            className="primary"
-            opens={(close) => <RuleDialog page={page} taken={taken} onClose={close} />}
-          >
+          <Opener className="primary" opens={(close) => <RuleDialog page={page} onClose={close} />}>
             <Plus /> New {kind}
           </Opener>
         )}
@@ -116,6 +119,7 @@ export function RulePage<Kind extends AdminName>(page: RulePageProps<Kind>): Rea
           }
         </Loaded>
       </AdminsOnly>
+      {edited && <RuleDialog page={page} rule={edited} onClose={() => setEdited(undefined)} />}
     </>
   );
 }
@@ -123,24 +127,29 @@ export function RulePage<Kind extends AdminName>(page: RulePageProps<Kind>): Rea
 interface RuleDialogProps<Kind extends AdminName> {
   readonly page: RulePageProps<Kind>;
   readonly rule?: Listed<Terms[Kind]>;
-  /** Ids that a new rule must not have, since saving it would replace that one. */
-  readonly taken?: readonly string[];
   readonly onClose: () => void;
 }
 
 function RuleDialog<Kind extends AdminName>({
   page,
   rule,
-  taken,
   onClose,
 }: RuleDialogProps<Kind>): ReactNode {
   const { kind, Fields, readTerms } = page;
-  const [reviewed, setReviewed] = useState<{ id: string; terms: Terms[Kind] }>();
+  const [reviewed, setReviewed] = useState<{
+    id: string;
+    terms: Terms[Kind];
+    baseRevision: number;
+  }>();
+  const termsOf = (listed: Listed<Terms[Kind]> | undefined) =>
+    listed && ({ ...listed, id: undefined } as Terms[Kind]);
+  const { settle, conflict } = useFormBase(termsOf(rule));
 
-  function review(field: (name: string) => string): void {
+  async function review(field: (name: string) => string): Promise<void> {
     const id = field('id');
-    if (taken?.includes(id)) throw new Error(`there is a ${kind} named ${id} already`);
-    setReviewed({ id, terms: readTerms(field) });
+    const read = async () => termsOf((await api.records(kind)).find((each) => each.id === id));
+    const settled = await settle(readTerms(field, rule), `the ${kind} ${id}`, read);
+    setReviewed(settled && { id, ...settled });
   }
 
   // The form stays open under the review, so that a refusal loses nothing that was typed.
@@ -158,11 +167,17 @@ function RuleDialog<Kind extends AdminName>({
           <Fields rule={rule} />
         </Form>
       </Dialog>
+      {conflict}
       {reviewed && (
         <ReviewDialog
           title={`Apply the ${kind} ${reviewed.id}`}
           action="Apply"
-          write={(query) => api.setRecord(kind, reviewed.id, reviewed.terms, query)}
+          write={(query) =>
+            api.setRecord(kind, reviewed.id, reviewed.terms, {
+              ...query,
+              baseRevision: reviewed.baseRevision,
+            })
+          }
           onClose={() => setReviewed(undefined)}
           onDone={onClose}
         />

@@ -1,7 +1,6 @@
-import { useQuery } from '@tanstack/react-query';
 import { Plus } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import { hasExpired, loneEnvironment } from '../../../core/model/tokens.js';
+import { hasExpired } from '../../../core/model/tokens.js';
 import type { CreatedToken, Token } from '../../../wire/tokens.js';
 import { api, refreshAll } from '../data/queries.js';
 import { useRights } from '../data/rights.js';
@@ -15,16 +14,13 @@ import { Opener } from '../ui/opener.js';
 import { PageHeading } from '../ui/page-heading.js';
 import { RightsBadges, RightsFields, readRights } from '../ui/rights-fields.js';
 import { Rows } from '../ui/rows.js';
-import { Snippet } from '../ui/snippet.js';
+import { SecretDialog } from '../ui/secret-dialog.js';
 import { Empty, Loaded } from '../ui/states.js';
+import { AccessLog, useTokens } from './access-log.js';
 
 export function Tokens(): ReactNode {
   const { isAdmin, isOpen, isPerson } = useRights();
-  const tokens = useQuery({
-    queryKey: ['tokens'],
-    queryFn: () => api.tokens(),
-    enabled: isAdmin || isPerson,
-  });
+  const tokens = useTokens(isAdmin || isPerson);
   return (
     <>
       <PageHeading
@@ -56,26 +52,43 @@ export function Tokens(): ReactNode {
           }
         </Loaded>
       </AdminsOnly>
+      {isAdmin && <AccessLog />}
     </>
   );
 }
 
 function TokenRow({ token }: { token: Token }): ReactNode {
-  const { id, name, person, expiresAt } = token;
+  const { id, name, person, expiresAt, createdAt, lastUsedAt } = token;
   return (
     <li>
-      <strong className="name">{name}</strong>
+      <span className="name">
+        <strong>{name}</strong> <small className="id">{id}</small>
+      </span>
       <span className="grows chips">
         {person && <span className="badge info">within the grants of {person.name}</span>}
         <RightsBadges rights={token} />
       </span>
-      {expiresAt && (
-        <span className="muted">
-          {hasExpired(token, Date.now()) ? 'expired' : 'until'} <Time iso={expiresAt} />
+      <small className="dates">
+        <span>
+          made <Time iso={createdAt} />
         </span>
-      )}
+        <span>
+          {lastUsedAt ? (
+            <>
+              last used <Time iso={lastUsedAt} />
+            </>
+          ) : (
+            'no use noted'
+          )}
+        </span>
+        {expiresAt && (
+          <span>
+            {hasExpired(token, Date.now()) ? 'expired' : 'until'} <Time iso={expiresAt} />
+          </span>
+        )}
+      </small>
       <ConfirmButton action="Revoke" subject={name} act={() => api.revokeToken(id)}>
-        Whatever uses it loses access at once. This cannot be undone.
+        Whatever uses the token {id} loses access at once. This cannot be undone.
       </ConfirmButton>
     </li>
   );
@@ -84,58 +97,56 @@ function TokenRow({ token }: { token: Token }): ReactNode {
 function NewTokenDialog({ onClose }: { onClose: () => void }): ReactNode {
   const { isOpen, isPerson } = useRights();
   const [created, setCreated] = useState<CreatedToken>();
-  const secret = created?.token;
+  // Closing meanwhile would leave a token whose secret nobody has seen.
+  const [isSending, setSending] = useState(false);
+  const close = isSending ? undefined : onClose;
 
   async function create(field: (name: string) => string): Promise<void> {
-    const rights = isOpen ? { admin: true } : readRights(field);
-    const made = await api.createToken({
-      name: field('name'),
-      ...rights,
-      expiresAt: field('expires') ? new Date(field('expires')).toISOString() : null,
-      defaultEnvironment: loneEnvironment([rights.environments ?? []].flat(), rights),
-    });
+    const expiresAt = field('expires') ? new Date(field('expires')).toISOString() : null;
+    setSending(true);
+    const made = await api
+      .createToken({
+        name: field('name'),
+        ...(isOpen ? { admin: true } : readRights(field)),
+        expiresAt,
+      })
+      .finally(() => setSending(false));
     setCreated(made);
     await (isOpen ? signIn(made.token) : refreshAll());
   }
 
+  if (created)
+    return (
+      <SecretDialog
+        title="Copy the token now"
+        secret={created.token}
+        warnings={created.warnings}
+        onClose={onClose}
+      />
+    );
   return (
-    <Dialog title={secret ? 'Copy the token now' : 'New token'} onClose={onClose}>
-      {secret ? (
-        <Form key="done" action="Done" onSubmit={onClose}>
-          <Snippet label="It will not be shown again" text={secret} />
-          {created.warnings?.map(({ code, message }) => (
-            <p key={code} className="notice warning">
-              Note that {message}.
-            </p>
-          ))}
-        </Form>
-      ) : (
-        <Form action="Create" onSubmit={create} onCancel={onClose}>
-          {isOpen && (
-            <p className="notice warning">
-              The first token is an admin's, and ends open mode for good.
-            </p>
-          )}
-          <Field
-            label="Name"
-            name="name"
-            required
-            placeholder={isPerson ? 'laptop' : 'ios-pipeline'}
-          />
-          {isPerson && <p className="muted">Here, * stands for all that your grants give.</p>}
-          {!isOpen && (
-            <RightsFields
-              rights={isPerson ? { read: '*', write: '*', environments: '*' } : undefined}
-            />
-          )}
-          <Field
-            label="Expires"
-            name="expires"
-            type="datetime-local"
-            hint={`Leave it empty for ${isPerson ? '90 days' : 'never'}.`}
-          />
-        </Form>
-      )}
+    <Dialog title="New token" onClose={close}>
+      <Form action="Create" onSubmit={create} onCancel={close}>
+        {isOpen && (
+          <p className="notice warning">
+            The first token is an admin's, and ends open mode for good.
+          </p>
+        )}
+        <Field
+          label="Name"
+          name="name"
+          required
+          placeholder={isPerson ? 'laptop' : 'ios-pipeline'}
+        />
+        {isPerson && <p className="muted">Here, * stands for all that your grants give.</p>}
+        {!isOpen && <RightsFields />}
+        <Field
+          label="Expires"
+          name="expires"
+          type="datetime-local"
+          hint={`Leave it empty for ${isPerson ? '90 days' : 'never'}.`}
+        />
+      </Form>
     </Dialog>
   );
 }

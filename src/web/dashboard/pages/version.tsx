@@ -58,6 +58,8 @@ interface VersionContext {
   /** None if there is no such version, or no longer. */
   readonly state: PlatformDetails['versions'][number] | undefined;
   readonly workspace: Workspace;
+  /** Whether a lock keeps the document that is being edited as it is. */
+  readonly isLocked: boolean;
 }
 
 export function useVersion(): VersionContext {
@@ -114,7 +116,8 @@ function Version({
   const environment = useEnvironment();
   const seenAs = idIn(environment, id);
   const editedId = isOfAll ? id : editedIdOf(seenAs);
-  const workspace = useWorkspace(id, editedId, !state?.published);
+  const workspace = useWorkspace(id, editedId);
+  const isLocked = editedId === id && state?.lock !== undefined;
   const isDeletable = isOverlayId(editedId)
     ? hasOverlay(environments, editedId)
     : state !== undefined;
@@ -130,7 +133,7 @@ function Version({
     <>
       <PageHeading title={id} display={display}>
         {!isOfAll && <EnvironmentSwitch platform={platform} />}
-        {isDeletable && tab !== '/inheritance' && canWrite(platformOf(editedId)) && (
+        {isDeletable && !isLocked && tab !== '/inheritance' && canWrite(platformOf(editedId)) && (
           <DeleteButton id={editedId} />
         )}
       </PageHeading>
@@ -150,17 +153,28 @@ function Version({
           </span>
         </div>
       )}
-      <Outlet context={{ id, seenAs, editedId, state, workspace } satisfies VersionContext} />
+      {state?.recall && (
+        <p className="notice danger">
+          <TriangleAlert />
+          <span>
+            This version is recalled{state.recallReason && ` (${state.recallReason})`}, so ranges
+            and <code>latest</code> pass over it.
+          </span>
+        </p>
+      )}
+      <Outlet
+        context={{ id, seenAs, editedId, state, workspace, isLocked } satisfies VersionContext}
+      />
     </>
   );
 }
 
 /** For the tabs that edit one document. */
 export function EditingBar(): ReactNode {
-  const { editedId, workspace } = useVersion();
+  const { editedId, workspace, state, isLocked } = useVersion();
   const [platform, environment] = splitPlatformInEnv(editedId);
   const rights = useRights();
-  const canWrite = rights.canWrite(platformOf(editedId));
+  const canWrite = rights.canWrite(platformOf(editedId)) && !isLocked;
   const names = (useEnvironments().data ?? []).map(({ name }) => name);
   const hasEnvironments = names.length > 0;
   const writable = names.filter((name) =>
@@ -169,7 +183,8 @@ export function EditingBar(): ReactNode {
   if (!rights.canRead(platformOf(editedId))) return null;
   return (
     <DraftBar workspace={workspace} canWrite={canWrite}>
-      {!canWrite && `You may read ${editedId}, but not change it.`}
+      {isLocked && `${editedId} is locked by ${state?.lock}. To change it, publish a new version.`}
+      {!canWrite && !isLocked && `You may read ${editedId}, but not change it.`}
       {!canWrite && writable.length > 0 && ` You may change its values in ${listSome(writable)}.`}
       {canWrite &&
         environment &&

@@ -2,9 +2,8 @@ import { GitPullRequest } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Link } from 'react-router';
 import { api } from '../data/queries.js';
+import { savingDrafts } from '../drafts/editing.js';
 import { drafts, useDrafts } from '../drafts/store.js';
-import { editsDone } from '../drafts/texts.js';
-import { changesOf } from '../drafts/use-preview.js';
 import { proposalPage } from '../links.js';
 import { ReviewDialog } from '../review/review-dialog.js';
 import { ConfirmButton } from '../ui/confirm-button.js';
@@ -57,15 +56,8 @@ interface AmendmentProps {
 export function AmendmentDialog({ amending, more = [], onClose }: AmendmentProps): ReactNode {
   const ids = [...new Set([...amending.ids, ...more])];
   async function request() {
-    await editsDone();
-    const open = ids.flatMap((id) => {
-      const draft = drafts.all.get(id);
-      return draft ? { id, ...draft } : [];
-    });
-    const bases = open.flatMap(({ baseRevision }) => baseRevision ?? []);
-    const baseRevision = bases.length > 0 ? Math.min(...bases) : undefined;
-    const changes = [...amending.others, ...(await changesOf(open, true))];
-    return { changes, baseRevision, merge: baseRevision !== undefined };
+    const saving = await savingDrafts(ids.filter((id) => drafts.all.has(id)));
+    return { ...saving, changes: [...amending.others, ...saving.changes] };
   }
   return (
     <ReviewDialog

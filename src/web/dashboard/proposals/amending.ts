@@ -79,7 +79,7 @@ export async function startAmending(
     ids,
     others,
   };
-  drafts.set(AMENDING, { text: JSON.stringify(amending), base: '' });
+  drafts.set(AMENDING, { text: JSON.stringify(amending), from: '', revision: 0 });
   return { ids, hasClashed: merged === undefined };
 }
 

@@ -3,6 +3,7 @@ import { ShieldCheck } from 'lucide-react';
 import { type ReactNode, useId, useState } from 'react';
 import { useNavigate } from 'react-router';
 import type { RuleResult } from '../../../client/api.js';
+import { ApiError } from '../../../client/http.js';
 import { describeNeeds } from '../../../core/proposals/approvals.js';
 import { count } from '../../../support/text.js';
 import type { WriteQuery } from '../../../wire/commits.js';
@@ -114,7 +115,12 @@ export function ReviewDialog({
     setCommitting(true);
     await (way === 'propose' ? propose : commit)(field).catch((error: unknown) => {
       setCommitting(false);
-      throw error;
+      const isUnknown =
+        error instanceof ApiError && (error.status === 0 || error.details?.outcome === 'unknown');
+      if (!isUnknown) throw error;
+      throw new Error(
+        `no answer came, so this may or may not have been saved (${error.message}). Trying again does no harm`,
+      );
     });
     refreshAll();
   }

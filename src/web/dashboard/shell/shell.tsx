@@ -3,10 +3,10 @@ import { type ReactNode, useState } from 'react';
 import { Outlet } from 'react-router';
 import type { Session } from '../../../wire/tokens.js';
 import { ICON_URL } from '../../root.js';
+import { readSession } from '../data/identity.js';
 import { useLive } from '../data/live.js';
-import { api, SESSION_KEY } from '../data/queries.js';
+import { SESSION_KEY } from '../data/queries.js';
 import { RightsContext, rightsOf } from '../data/rights.js';
-import { drafts } from '../drafts/store.js';
 import { AmendingBar } from '../proposals/amending-bar.js';
 import { Dialog } from '../ui/dialog.js';
 import { Loaded } from '../ui/states.js';
@@ -19,15 +19,11 @@ const GRANT_POLL_MS = 2000;
 export function Shell(): ReactNode {
   const session = useQuery({
     queryKey: SESSION_KEY,
-    queryFn: async () => {
-      const session = await api.session();
-      if (session.caller) drafts.open(session.caller.person?.id ?? session.caller.name);
-      return session;
-    },
+    queryFn: readSession,
     // Without a right, there is no stream to tell of a new grant.
     refetchInterval: ({ state }) => state.data?.caller?.rights?.length === 0 && GRANT_POLL_MS,
   });
-  if (session.data) return <Frame session={session.data} />;
+  if (session.data) return <Frame key={session.data.owner} session={session.data} />;
   return (
     <main className="centred">
       <Loaded query={session}>{() => null}</Loaded>
@@ -36,7 +32,7 @@ export function Shell(): ReactNode {
 }
 
 function Frame({ session: { open, caller, signOn } }: { session: Session }): ReactNode {
-  // When a session lapses the page stays under the sign-in form, so that no draft is lost.
+  // When a session lapses the page is hidden but kept, so that the same person loses nothing.
   const [identity, setIdentity] = useState(caller);
   if (caller && caller !== identity) setIdentity(caller);
   const hasNoGrant = caller?.rights?.length === 0;
@@ -59,7 +55,7 @@ function Frame({ session: { open, caller, signOn } }: { session: Session }): Rea
       <a className="skip" href="#main">
         Skip to the content
       </a>
-      <div className="shell">
+      <div className="shell" hidden={!caller}>
         <Sidebar name={open ? undefined : identity.name} live={live} />
         <main id="main" tabIndex={-1}>
           {identity.lacksGroups && <LacksGroups />}
@@ -68,7 +64,15 @@ function Frame({ session: { open, caller, signOn } }: { session: Session }): Rea
         </main>
       </div>
       <Toasts />
-      {!caller && <Dialog title="Sign in to go on">{signInForm}</Dialog>}
+      {!caller && (
+        <Dialog title="Sign in to go on">
+          <p className="muted">
+            If {identity.name} signs in, nothing is lost. If anyone else does, the unsaved changes
+            are dropped.
+          </p>
+          {signInForm}
+        </Dialog>
+      )}
     </RightsContext>
   );
 }

@@ -1,5 +1,6 @@
 import {
   BookOpen,
+  ChevronDown,
   GitCompare,
   GitPullRequest,
   History,
@@ -9,6 +10,7 @@ import {
   Menu,
   Network,
   Server,
+  Settings,
 } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { Link, useLocation } from 'react-router';
@@ -69,7 +71,14 @@ export function Sidebar({ name, live }: { name: string | undefined; live: Live }
       <nav aria-label="Main">
         {PAGES.map(linkTo)}
         <hr />
-        {settings.map(linkTo)}
+        {settings.length > 0 && (
+          <details open={settings.some(({ to }) => to === current) || undefined}>
+            <summary>
+              <Settings /> Settings <ChevronDown />
+            </summary>
+            {settings.map(linkTo)}
+          </details>
+        )}
         <a href={`${SERVER_URL}/api-docs`}>
           <BookOpen /> API
         </a>

@@ -12,6 +12,9 @@ import { Field, Form } from '../ui/form.js';
 import { PageHeading } from '../ui/page-heading.js';
 import { Toasts, toast } from '../ui/toast.js';
 
+/** The provider may still know who it was, and would sign them in again unasked. */
+const SIGNED_OUT = 'signedOut';
+
 export async function signIn(token: string): Promise<void> {
   await startSession(token);
   await refreshAll();
@@ -22,7 +25,7 @@ function signOut(): void {
   endSession().then(
     () => {
       drafts.clear();
-      location.assign(ROOT_PATH);
+      location.assign(`${ROOT_PATH}?${SIGNED_OUT}`);
     },
     (error) => toast(`Could not sign out: ${messageOf(error)}`),
   );
@@ -72,7 +75,7 @@ export function SignInForm({ hasSignOn }: { hasSignOn: boolean }): ReactNode {
     <div className="stack">
       <a
         className="button primary"
-        href={`${SERVER_URL}/auth/login?${new URLSearchParams({ next: pathname + search })}`}
+        href={`${SERVER_URL}/auth/login?${new URLSearchParams(search === `?${SIGNED_OUT}` ? { choose: '' } : { next: pathname + search })}`}
       >
         Continue with single sign-on
       </a>

@@ -6,18 +6,25 @@ interface DialogProps {
   readonly isWide?: boolean;
   /** Left out for a dialog that cannot be dismissed. */
   readonly onClose?: () => void;
+  /** Is told when someone tries to dismiss one that cannot be. */
+  readonly onEscape?: () => void;
   readonly children: ReactNode;
 }
 
 /** The browser's own modal: it keeps the focus inside, closes on Escape and gives the focus back. */
-export function Dialog({ title, isWide, onClose, children }: DialogProps): ReactNode {
+export function Dialog({ title, isWide, onClose, onEscape, children }: DialogProps): ReactNode {
   const ref = useRef<HTMLDialogElement>(null);
   const titleId = useId();
   useLayoutEffect(() => {
     const dialog = ref.current;
+    const opener = document.activeElement as HTMLElement | null;
     dialog?.showModal();
     dialog?.querySelector<HTMLElement>('input, select')?.focus();
-    return () => dialog?.close();
+    return () => {
+      dialog?.close();
+      // The browser does this only for a dialog that is still in the page.
+      queueMicrotask(() => document.querySelector('dialog[open]') ?? keepFocusOn(opener));
+    };
   }, []);
 
   return (
@@ -26,6 +33,7 @@ export function Dialog({ title, isWide, onClose, children }: DialogProps): React
       className={isWide ? 'wide' : undefined}
       closedby={onClose ? 'closerequest' : 'none'}
       aria-labelledby={titleId}
+      onKeyDown={({ key }) => key === 'Escape' && onEscape?.()}
       onCancel={(event) => {
         event.preventDefault();
         event.stopPropagation();
@@ -43,4 +51,19 @@ export function Dialog({ title, isWide, onClose, children }: DialogProps): React
       {children}
     </dialog>
   );
+}
+
+/** If the element goes while it has the focus, as a row does after a deletion, the page gets it. */
+function keepFocusOn(opener: HTMLElement | null): void {
+  const toPage = () =>
+    document.activeElement === document.body &&
+    document.getElementById('main')?.focus({ preventScroll: true });
+  if (document.activeElement === document.body) opener?.focus();
+  toPage();
+  const observer = new MutationObserver(() => {
+    if (document.activeElement === opener) return;
+    if (!opener?.isConnected) toPage();
+    observer.disconnect();
+  });
+  observer.observe(document.body, { childList: true, subtree: true });
 }

@@ -1,5 +1,5 @@
 import { useMutation } from '@tanstack/react-query';
-import { type ComponentProps, type ReactNode, useId } from 'react';
+import { type ComponentProps, type ReactNode, useId, useRef } from 'react';
 import { Problem } from './states.js';
 
 interface FormProps {
@@ -23,18 +23,25 @@ export function Form({
   const submit = useMutation({
     mutationFn: async (data: FormData) => onSubmit((name) => String(data.get(name) ?? '').trim()),
   });
+  // A second click can come before the button is drawn as disabled.
+  const isSent = useRef(false);
   return (
     <form
       className="form"
       onSubmit={(event) => {
         event.preventDefault();
         event.stopPropagation();
-        submit.mutate(new FormData(event.currentTarget));
+        if (isSent.current || isDisabled) return;
+        isSent.current = true;
+        const onSettled = () => {
+          isSent.current = false;
+        };
+        submit.mutate(new FormData(event.currentTarget), { onSettled });
       }}
     >
       {children}
-      <Problem error={submit.error} />
       <footer>
+        <Problem error={submit.error} />
         {onCancel && (
           <button type="button" onClick={onCancel}>
             Cancel
@@ -57,18 +64,23 @@ interface FieldProps extends ComponentProps<'input'> {
   readonly hint?: ReactNode;
   /** Makes it a list to choose from. */
   readonly choices?: readonly string[];
+  readonly onChoose?: (choice: string) => void;
   /** Makes it take several lines. */
   readonly lines?: number;
 }
 
-export function Field({ label, hint, choices, lines, ...input }: FieldProps): ReactNode {
+export function Field({ label, hint, choices, onChoose, lines, ...input }: FieldProps): ReactNode {
   const id = useId();
   const common = { id, name: input.name, 'aria-describedby': hint ? `${id}-hint` : undefined };
   return (
     <div className="field">
       <label htmlFor={id}>{label}</label>
       {choices ? (
-        <select {...common} defaultValue={input.defaultValue}>
+        <select
+          {...common}
+          defaultValue={input.defaultValue}
+          onChange={({ target }) => onChoose?.(target.value)}
+        >
           {choices.map((choice) => (
             <option key={choice}>{choice}</option>
           ))}

@@ -20,6 +20,7 @@ export function VersionBadges({
     <>
       {!state.published && <span className="badge">unpublished</span>}
       {state.prerelease && <span className="badge warning">pre-release</span>}
+      {state.lock && <span className="badge">locked: {state.lock}</span>}
       {state.recall && <span className="badge danger">recalled: {state.recall}</span>}
     </>
   );

@@ -1,65 +1,118 @@
-import type { ReactNode } from 'react';
+import { type ReactNode, useState } from 'react';
+import { describeRights } from '../../../core/model/describe-rights.js';
+import { inScope, loneEnvironment } from '../../../core/model/tokens.js';
 import type { AskedRights, Scope } from '../../../wire/tokens.js';
 import { useRights } from '../data/rights.js';
-import { Field, namesIn } from './form.js';
+import { Field } from './form.js';
+import { NamesField } from './names-field.js';
 
 // What tokens and grants share.
 
-const ADMIN = 'Everything, as an admin';
-const SCOPED = 'Only the platforms below';
-const OVERLAYS_ONLY = 'The same, but writing only their overlays';
-const PLAN_ONLY = 'The same, but writing only in dry runs';
+/** The least comes first, and is the default. */
+const PURPOSES = {
+  app: 'An app that reads its configuration',
+  team: 'Changing values in some environments',
+  plan: 'Checking pull requests, with dry runs',
+  deploy: 'Changing shared values too, as CI does',
+  admin: 'Everything, as an admin',
+};
+type Purpose = keyof typeof PURPOSES;
 
-export function RightsFields({ rights = {} }: { rights?: AskedRights }): ReactNode {
-  const text = (scope: Scope = []) => [scope].flat().join(', ');
+type Names = Pick<AskedRights, 'read' | 'write' | 'environments'>;
+
+function purposeOf({ admin, write = [], overlaysOnly, planOnly }: AskedRights): Purpose {
+  if (admin) return 'admin';
+  if (write.length === 0) return 'app';
+  if (planOnly) return 'plan';
+  return overlaysOnly ? 'team' : 'deploy';
+}
+
+function scopeOf(names: string[] | undefined): Scope | undefined {
+  return names?.includes('*') ? '*' : names;
+}
+
+/** @param was The rights that are being edited. */
+function rightsFor(
+  purpose: Purpose,
+  { read, write, environments }: Names,
+  was: AskedRights | undefined,
+): AskedRights {
+  if (purpose === 'admin') return { admin: true };
+  const named = [environments ?? []].flat();
+  const writing = purpose === 'app' ? undefined : write;
+  // A default follows the environments, since it must be one of them.
+  const old = was?.defaultEnvironment;
+  const moved =
+    old !== undefined && inScope(environments, old) ? old : old && loneEnvironment(named, {});
+  return {
+    read,
+    write: writing,
+    environments,
+    overlaysOnly: purpose === 'team' || (purpose === 'plan' && was?.overlaysOnly) || undefined,
+    planOnly: purpose === 'plan' || undefined,
+    defaultEnvironment: was ? moved : loneEnvironment(named, { write: writing }),
+  };
+}
+
+/** Starts from what the rights are for, and reads them back. The form gets them as the field `rights`. */
+export function RightsFields({ rights: was }: { rights?: AskedRights }): ReactNode {
+  const [purpose, setPurpose] = useState(purposeOf(was ?? {}));
+  const [names, setNames] = useState<Names>(was ?? {});
+  const { isAdmin } = useRights();
+  const offered = Object.entries(PURPOSES).filter(([each]) => isAdmin || each !== 'admin');
+  const rights = rightsFor(purpose, names, was);
+  const bind = (name: keyof Names) => ({
+    defaultValue: names[name],
+    onChange: (typed: string[] | undefined) => setNames({ ...names, [name]: scopeOf(typed) }),
+  });
   return (
     <>
       <Field
-        label="Access"
-        name="access"
-        choices={[SCOPED, OVERLAYS_ONLY, PLAN_ONLY, ...(useRights().isAdmin ? [ADMIN] : [])]}
-        defaultValue={
-          (rights.admin && ADMIN) ||
-          (rights.planOnly && PLAN_ONLY) ||
-          (rights.overlaysOnly ? OVERLAYS_ONLY : SCOPED)
+        label="What it is for"
+        choices={offered.map(([, text]) => text)}
+        defaultValue={PURPOSES[purpose]}
+        onChoose={(choice) =>
+          setPurpose(offered.find(([, text]) => text === choice)?.[0] as Purpose)
         }
       />
-      <Field
-        label="May read"
-        name="read"
-        defaultValue={text(rights.read)}
-        placeholder="core, ios-*"
-        hint="Names of platforms, their starts, or * for all."
-      />
-      <Field
-        label="May write"
-        name="write"
-        defaultValue={text(rights.write)}
-        hint="Writing includes reading."
-      />
-      <Field
-        label="Environments"
-        name="environments"
-        defaultValue={text(rights.environments)}
-        placeholder="prod"
-        hint="Where it has those rights as well, or * for all."
-      />
+      {purpose !== 'admin' && purpose !== 'app' && (
+        <NamesField
+          of="platform"
+          label="May write"
+          required
+          placeholder="ios-*"
+          hint="Writing includes reading."
+          {...bind('write')}
+        />
+      )}
+      {purpose !== 'admin' && (
+        <>
+          <NamesField
+            of="platform"
+            label="May read"
+            required={purpose === 'app'}
+            hint="Names of platforms, starts such as ios-*, or * for all."
+            {...bind('read')}
+          />
+          <NamesField
+            of="environment"
+            label="Environments"
+            required={purpose === 'team'}
+            hint="Names, or * for all."
+            {...bind('environments')}
+          />
+        </>
+      )}
+      <input type="hidden" name="rights" value={JSON.stringify(rights)} />
+      <p className="notice info" role="status">
+        It may {describeRights(rights)}.
+      </p>
     </>
   );
 }
 
 export function readRights(field: (name: string) => string): AskedRights {
-  const [read, write, environments] = ['read', 'write', 'environments'].map((name) =>
-    namesIn(field(name)),
-  );
-  return {
-    read,
-    write,
-    environments,
-    admin: field('access') === ADMIN || undefined,
-    planOnly: field('access') === PLAN_ONLY || undefined,
-    overlaysOnly: field('access') === OVERLAYS_ONLY || undefined,
-  };
+  return JSON.parse(field('rights'));
 }
 
 export function RightsBadges({ rights }: { rights: AskedRights }): ReactNode {

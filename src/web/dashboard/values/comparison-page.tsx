@@ -12,12 +12,14 @@ import { useVersion } from '../pages/version.js';
 import { Empty, Loaded, Problem } from '../ui/states.js';
 import { toast } from '../ui/toast.js';
 import { type Column, ComparisonRow } from './comparison-row.js';
+import { copyEdits } from './copying.js';
+import { breachIn } from './field-problem.js';
 import { Check, KeyTable } from './key-table.js';
 import { differ, type RowFilter } from './rows.js';
-import { editedIdOf, treeOf } from './tree.js';
+import { editedIdOf, type Tree, treeOf } from './tree.js';
 import { useGuide, useSchemas } from './use-guide.js';
 import { useRows } from './use-rows.js';
-import { editOf, useValueEdits } from './use-value-edits.js';
+import { useValueEdits } from './use-value-edits.js';
 
 const MOST_COLUMNS_AT_FIRST = 4;
 const BASE = 'Base';
@@ -84,8 +86,11 @@ function Comparison({ ids }: { ids: readonly string[] }): ReactNode {
     (seenAs, at): Column => ({
       name: splitEnvironment(seenAs)[1] ?? BASE,
       editedId: editedIdOf(seenAs),
-      isWritable: canWrite(platformOf(seenAs)),
+      isWritable: canWrite(platformOf(seenAs)) && !(state?.lock && editedIdOf(seenAs) === seenAs),
       schema: schemas[at] ?? SchemaView.ANYTHING,
+      breach: preview.error?.message.startsWith(`${seenAs} `)
+        ? breachIn(preview.error, seenAs)
+        : undefined,
     }),
   );
 
@@ -99,22 +104,23 @@ function Comparison({ ids }: { ids: readonly string[] }): ReactNode {
   const [picked, setPicked] = useState<ReadonlySet<string>>(new Set());
   const canCopy = columns.length > 1 && columns.some(({ isWritable }) => isWritable);
   const copyable = view.rows?.filter((row) => !row.isGroup && differ(row.places)) ?? [];
-  const chosen = copyable.filter(({ pointer }) => picked.has(pointer));
+  const inView = copyable.map(({ pointer }) => pointer);
 
-  function pick(pointer: string, isPicked: boolean): void {
+  function pick(pointers: readonly string[], isPicked: boolean): void {
     setPicked(
-      new Set(isPicked ? [...picked, pointer] : [...picked].filter((each) => each !== pointer)),
+      new Set(
+        isPicked
+          ? [...picked, ...pointers]
+          : [...picked].filter((each) => !pointers.includes(each)),
+      ),
     );
   }
 
   function copy(from: number, to: number): void {
-    const copies = chosen
-      .filter(({ places }) => differ([places[from], places[to]]))
-      .map(({ path, places }) =>
-        editOf(places[from] ? 'set' : 'remove', path, places[to], places[from]?.value),
-      );
+    const target = preview.data?.[to] as Tree;
+    const copies = copyEdits(picked, preview.data?.[from] as Tree, target);
     const { editedId, name } = columns[to] as Column;
-    if (copies.length > 0) edits.apply(editedId, copies);
+    if (copies.length > 0) edits.apply(editedId, copies, target.shown);
     toast(
       copies.length > 0
         ? `Copied ${count(copies.length, 'value')} to the draft for ${name}.`
@@ -140,7 +146,7 @@ function Comparison({ ids }: { ids: readonly string[] }): ReactNode {
             />
             <span className="spacer" />
             {canCopy && (
-              <CopyTools key={String(ids)} columns={columns} amount={chosen.length} onCopy={copy} />
+              <CopyTools key={String(ids)} columns={columns} amount={picked.size} onCopy={copy} />
             )}
           </>
         }
@@ -151,10 +157,8 @@ function Comparison({ ids }: { ids: readonly string[] }): ReactNode {
                 <input
                   type="checkbox"
                   aria-label="Pick all differences that are shown"
-                  checked={chosen.length === copyable.length}
-                  onChange={({ target }) =>
-                    setPicked(new Set(target.checked ? copyable.map(({ pointer }) => pointer) : []))
-                  }
+                  checked={inView.every((pointer) => picked.has(pointer))}
+                  onChange={({ target }) => pick(inView, target.checked)}
                 />
               )}
               Key
@@ -183,7 +187,7 @@ function Comparison({ ids }: { ids: readonly string[] }): ReactNode {
             description={guide.descriptionOf(row)}
             setOpen={view.setOpen}
             isPicked={picked.has(row.pointer)}
-            onPick={canCopy ? pick : undefined}
+            onPick={canCopy ? (pointer, isPicked) => pick([pointer], isPicked) : undefined}
           />
         ))}
       </KeyTable>

@@ -2,9 +2,10 @@ import { Undo2 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { SchemaView } from '../../../core/insight/schema-view.js';
 import { isOverlayId } from '../../../core/model/changes.js';
-import type { ValueEdit } from '../../../core/model/value-edits.js';
 import type { JsonValue } from '../../../json/value.js';
 import { count } from '../../../support/text.js';
+import type { DraftEdit, Shown } from '../drafts/editing.js';
+import { type Breach, FieldProblem } from './field-problem.js';
 import { KeyCell } from './key-table.js';
 import { differ, type Row } from './rows.js';
 import { schemaAt } from './use-guide.js';
@@ -17,6 +18,7 @@ export interface Column {
   readonly editedId: string;
   readonly isWritable: boolean;
   readonly schema: SchemaView;
+  readonly breach: Breach | undefined;
 }
 
 interface ComparisonRowProps {
@@ -41,7 +43,7 @@ export function ComparisonRow({
   const { path, pointer, places, isGroup } = row;
   const dotted = path.join('.');
   return (
-    <tr className={isGroup ? 'group' : undefined}>
+    <tr data-pointer={pointer} className={isGroup ? 'group' : undefined}>
       <KeyCell row={row} description={description} setOpen={setOpen}>
         {onPick && !isGroup && differ(places) && (
           <input
@@ -52,7 +54,7 @@ export function ComparisonRow({
           />
         )}
       </KeyCell>
-      {columns.map(({ name, editedId, isWritable, schema }, at) => {
+      {columns.map(({ name, editedId, isWritable, schema, breach }, at) => {
         const place = places[at];
         if (isGroup)
           return (
@@ -61,8 +63,8 @@ export function ComparisonRow({
             </td>
           );
         const label = `${dotted} in ${name}`;
-        const apply = (op: ValueEdit['op'], value?: JsonValue) =>
-          edits.apply(editedId, [editOf(op, path, place, value)]);
+        const apply = (op: DraftEdit['op'], value?: JsonValue) =>
+          edits.apply(editedId, [editOf(op, path, place, value)], row.shown[at] as Shown);
         const differs = differ([places[0], place]);
         return (
           <td key={name} data-environment={name} className={differs ? 'differs' : undefined}>
@@ -93,6 +95,7 @@ export function ComparisonRow({
                 </button>
               )}
             </div>
+            <FieldProblem breach={breach} pointer={pointer} />
           </td>
         );
       })}

@@ -49,7 +49,9 @@ export function KeyTable({
             <thead>
               <tr>{headings}</tr>
             </thead>
-            <tbody>{children}</tbody>
+            <tbody onFocus={({ target }) => view.pin(target.closest('tr')?.dataset.pointer ?? '')}>
+              {children}
+            </tbody>
           </table>
         </div>
       )}

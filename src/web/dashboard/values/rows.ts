@@ -3,6 +3,7 @@ import { formatPointer } from '../../../json/pointer.js';
 import { printJson } from '../../../json/print.js';
 import { isScalar, type JsonValue, textOf } from '../../../json/value.js';
 import { isPauseDue, type Task } from '../../../support/task.js';
+import type { Shown } from '../drafts/editing.js';
 import type { Place, Tree } from './tree.js';
 
 const MOST_LEAVES_TO_START_OPEN = 100;
@@ -12,6 +13,8 @@ export interface Row {
   readonly path: readonly string[];
   readonly pointer: string;
   readonly places: readonly (Place | undefined)[];
+  /** What each of them was made of. */
+  readonly shown: readonly Shown[];
   readonly isGroup: boolean;
   readonly isOpen: boolean;
 }
@@ -25,17 +28,20 @@ export interface RowFilter {
   readonly opened: ReadonlyMap<string, boolean>;
   /** Keys to show although no tree has them, by their parent's pointer. */
   readonly extra?: ReadonlyMap<string, readonly string[]>;
+  /** The rows that someone has worked in. They stay, though their value may no longer have the text. */
+  readonly pinned: ReadonlySet<string>;
   readonly limit: number;
 }
 
 /** The rows that are in view: one more than the limit, if there are more. */
 export function* rowsOf(
   trees: readonly Tree[],
-  { text, keeps, opened, extra, limit }: RowFilter,
+  { text, keeps, opened, extra, pinned, limit }: RowFilter,
 ): Task<Row[]> {
   const isFiltered = text !== '' || keeps !== undefined;
   const startsOpen =
     isFiltered || trees.every(({ leafCount }) => leafCount <= MOST_LEAVES_TO_START_OPEN);
+  const shown = trees.map((tree) => tree.shown);
   const rows: Row[] = [];
 
   function* list(parent: Pick<Row, 'path' | 'pointer' | 'places'>, dotted: string): Task<void> {
@@ -49,6 +55,7 @@ export function* rowsOf(
         path: [...parent.path, key],
         pointer,
         places,
+        shown,
         isGroup,
         isOpen: opened.get(pointer) ?? startsOpen,
       };
@@ -57,7 +64,9 @@ export function* rowsOf(
 
       const isLeaf = !isGroup || places.every((place) => !place?.members?.size);
       const fits = () =>
-        (name.includes(text) || places.some((place) => place && contains(place.value, text))) &&
+        (name.includes(text) ||
+          pinned.has(pointer) ||
+          places.some((place) => place && contains(place.value, text))) &&
         (keeps?.(places, pointer) ?? true);
       const isShown = !isFiltered || rows.length > at || (isLeaf ? fits() : at > limit);
       if (!isShown) rows.pop();

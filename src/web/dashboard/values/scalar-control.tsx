@@ -1,4 +1,4 @@
-import { type ReactNode, useEffect, useEffectEvent, useId, useState } from 'react';
+import { type ReactNode, useEffect, useEffectEvent, useId, useRef, useState } from 'react';
 import type { SchemaView } from '../../../core/insight/schema-view.js';
 import { printBriefly } from '../../../json/brief.js';
 import { equal } from '../../../json/equal.js';
@@ -68,7 +68,7 @@ export function ScalarControl(props: ControlProps<Exclude<Scalar, null>>): React
   );
 }
 
-/** It holds text, so a number is saved as it is spelled. That is taken on Enter, on leaving the field, or after a pause. */
+/** It holds text, so a number is saved as it is spelled. That is taken on Enter, on leaving the field or the page, or after a pause. */
 function TypedControl({
   label,
   value,
@@ -77,6 +77,10 @@ function TypedControl({
 }: ControlProps<Exclude<Scalar, null>>): ReactNode {
   const [typed, setTyped] = useState<string>();
   const [problem, setProblem] = useState<string>();
+  /** As they were at the first key. Someone else's change that comes later has not been seen. */
+  const begun = useRef<Pick<ControlProps<Scalar>, 'value' | 'onChange'> & { isTaken?: boolean }>(
+    undefined,
+  );
   const [isLong] = useState(!fitsOnLine(value));
   const noteId = useId();
   const isNumber = value instanceof JsonNumber;
@@ -89,15 +93,35 @@ function TypedControl({
   function take(field?: HTMLInputElement | HTMLTextAreaElement): void {
     field?.setCustomValidity(found ?? '');
     if (field || !found) setProblem(found);
-    if (found || typed === undefined) return;
+    const edit = begun.current;
+    if (found || !edit) return;
+    if (field) begun.current = undefined;
     setTyped(undefined);
-    if (typed !== textOf(value)) onChange(isNumber ? new JsonNumber(typed.trim()) : typed);
+    if (typed === undefined || (!edit.isTaken && typed === textOf(edit.value))) return;
+    edit.isTaken = true;
+    edit.onChange(isNumber ? new JsonNumber(typed.trim()) : typed);
   }
 
-  const pause = useEffectEvent(take);
+  function restore(field: HTMLInputElement | HTMLTextAreaElement): void {
+    // The present `onChange`, since it must know what the field has by now.
+    if (begun.current?.isTaken) onChange(begun.current.value);
+    begun.current = undefined;
+    setTyped(undefined);
+    setProblem(undefined);
+    field.setCustomValidity('');
+  }
+
+  const takeNow = useEffectEvent(() => take());
+  useEffect(() => () => takeNow(), []);
   useEffect(() => {
-    const timer = typed === undefined ? undefined : setTimeout(pause, TAKEN_AFTER_MS);
-    return () => clearTimeout(timer);
+    if (typed === undefined) return undefined;
+    const timer = setTimeout(takeNow, TAKEN_AFTER_MS);
+    const askFirst = (event: Event) => event.preventDefault();
+    addEventListener('beforeunload', askFirst);
+    return () => {
+      clearTimeout(timer);
+      removeEventListener('beforeunload', askFirst);
+    };
   }, [typed]);
 
   return (
@@ -113,16 +137,16 @@ function TypedControl({
         autoComplete="off"
         spellCheck={false}
         value={typed ?? textOf(value)}
-        onChange={({ target }) => setTyped(target.value)}
+        onChange={({ target }) => {
+          begun.current ??= { value, onChange };
+          setTyped(target.value);
+        }}
         onBlur={({ target }) => take(target)}
         onKeyDown={({ key, currentTarget, nativeEvent }) => {
           if (key === 'Enter' && !isLong && !nativeEvent.isComposing) take(currentTarget);
-          if (key === 'Escape' && typed !== undefined) {
-            nativeEvent.preventDefault();
-            setTyped(undefined);
-            setProblem(undefined);
-            currentTarget.setCustomValidity('');
-          }
+          if (key !== 'Escape' || !begun.current) return;
+          nativeEvent.preventDefault();
+          restore(currentTarget);
         }}
       />
       {note && (

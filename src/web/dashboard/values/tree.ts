@@ -3,6 +3,7 @@ import { platformOf } from '../../../core/model/names.js';
 import { isObject, type JsonObject, type JsonValue } from '../../../json/value.js';
 import { isPauseDue, type Task } from '../../../support/task.js';
 import type { Annotated, Run } from '../../../wire/insight.js';
+import type { Shown } from '../drafts/editing.js';
 
 /** A place in an output, as one who edits a certain document sees it. */
 export interface Place {
@@ -20,6 +21,7 @@ export interface Place {
 export interface Tree {
   /** The document that an edit of it goes to. */
   readonly editedId: string;
+  readonly shown: Shown;
   readonly root: Place;
   readonly leafCount: number;
   /** Who sets a value in it, and then whom they override. */
@@ -31,7 +33,7 @@ export function editedIdOf(seenAs: string): string {
   return isOverlayId(platformOf(seenAs)) ? platformOf(seenAs) : seenAs;
 }
 
-export function* treeOf({ output, runs }: Annotated, seenAs: string): Task<Tree> {
+export function* treeOf({ output, runs }: Annotated, seenAs: string, shown: Shown): Task<Tree> {
   const editedId = editedIdOf(seenAs);
   let next = 0;
   let left = 0;
@@ -71,5 +73,15 @@ export function* treeOf({ output, runs }: Annotated, seenAs: string): Task<Tree>
     ...runs.map(({ source }) => source),
     ...runs.flatMap(({ overrides }) => overrides),
   ]);
-  return { editedId, root, leafCount, sources: [...sources].filter((each) => each !== null) };
+  return {
+    editedId,
+    shown,
+    root,
+    leafCount,
+    sources: [...sources].filter((each) => each !== null),
+  };
+}
+
+export function placeAt({ root }: Tree, path: readonly string[]): Place | undefined {
+  return path.reduce<Place | undefined>((place, key) => place?.members?.get(key), root);
 }

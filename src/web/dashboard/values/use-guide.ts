@@ -4,7 +4,7 @@ import { SchemaView } from '../../../core/insight/schema-view.js';
 import { platformOf } from '../../../core/model/names.js';
 import { api } from '../data/queries.js';
 import { useRights } from '../data/rights.js';
-import type { Outline } from '../drafts/text-worker.js';
+import type { Outline } from '../drafts/draft-jobs.js';
 import { outlineOf } from '../drafts/texts.js';
 import type { Row } from './rows.js';
 import type { Tree } from './tree.js';

@@ -14,6 +14,7 @@ export interface RowsInView {
   readonly find: string;
   setText(text: string): void;
   setOpen(pointers: readonly string[], isOpen: boolean): void;
+  pin(pointer: string): void;
   showMore(): void;
 }
 
@@ -27,6 +28,7 @@ export function useRows(
     find,
     text,
     opened: new Map<string, boolean>(),
+    pinned: new Set<string>(),
     limit: ROWS_AT_A_TIME,
   });
   const [filter, setFilter] = useState(start(find.toLowerCase()));
@@ -53,7 +55,13 @@ export function useRows(
     setText: useCallback(
       (text) =>
         startTransition(() =>
-          setFilter((last) => ({ ...last, text, opened: new Map(), limit: ROWS_AT_A_TIME })),
+          setFilter((last) => ({
+            ...last,
+            text,
+            opened: new Map(),
+            pinned: new Set(),
+            limit: ROWS_AT_A_TIME,
+          })),
         ),
       [],
     ),
@@ -65,6 +73,12 @@ export function useRows(
         })),
       [],
     ),
+    pin: (pointer) =>
+      setFilter((last) =>
+        last.text === '' || last.pinned.has(pointer)
+          ? last
+          : { ...last, pinned: new Set(last.pinned).add(pointer) },
+      ),
     showMore: useCallback(
       () => setFilter((last) => ({ ...last, limit: last.limit + ROWS_AT_A_TIME })),
       [],

@@ -1,8 +1,7 @@
 import { useCallback, useMemo, useState } from 'react';
-import type { ValueEdit } from '../../../core/model/value-edits.js';
 import { formatPointer } from '../../../json/pointer.js';
 import type { JsonValue, Slot } from '../../../json/value.js';
-import { editValues } from '../drafts/texts.js';
+import { type DraftEdit, editValues, type Shown } from '../drafts/editing.js';
 import type { Place } from './tree.js';
 
 const NOTHING_PENDING: ReadonlyMap<string, JsonValue> = new Map();
@@ -13,15 +12,15 @@ export interface ValueEdits {
   readonly touched: ReadonlySet<string>;
   /** What a place has or, until the preview has caught up, what it was just given. */
   valueAt(editedId: string, pointer: string, place: Place | undefined): Slot;
-  apply(editedId: string, edits: readonly ValueEdit[]): void;
+  apply(editedId: string, edits: readonly DraftEdit[], shown: Shown): void;
 }
 
 export function editOf(
-  op: ValueEdit['op'],
+  op: DraftEdit['op'],
   path: readonly string[],
   place: Place | undefined,
   value?: JsonValue,
-): ValueEdit {
+): DraftEdit {
   return {
     op,
     path,
@@ -38,15 +37,16 @@ export function useValueEdits(isPreviewCurrent: boolean): ValueEdits {
   const [error, setError] = useState<unknown>();
   if (running === 0 && isPreviewCurrent && pending.size > 0) setPending(NOTHING_PENDING);
 
-  const apply = useCallback((editedId: string, edits: readonly ValueEdit[]) => {
+  const apply = useCallback((editedId: string, edits: readonly DraftEdit[], shown: Shown) => {
     const given = edits.flatMap(({ path, value }) =>
       value === undefined ? [] : [[`${editedId} ${formatPointer(path)}`, value] as const],
     );
-    setPending((last) => new Map([...last, ...given]));
+    const edited = new Set(edits.map(({ path }) => `${editedId} ${formatPointer(path)}`));
+    setPending((last) => new Map([...[...last].filter(([key]) => !edited.has(key)), ...given]));
     setTouched((last) => new Set([...last, ...edits.map(({ path }) => formatPointer(path))]));
     setRunning((last) => last + 1);
     setError(undefined);
-    editValues(editedId, edits)
+    editValues(editedId, edits, shown)
       .catch(setError)
       .finally(() => setRunning((last) => last - 1));
   }, []);

@@ -42,11 +42,13 @@ export function ValueDialog({
   onClose,
   ...fields
 }: ValueDialogProps): ReactNode {
-  const [value, setValue] = useState(fields.value);
+  // As they were when it opened. Someone else's change that comes later has not been seen.
+  const [begun] = useState({ value: fields.value, onChange });
+  const [value, setValue] = useState(begun.value);
   const [isWarned, setWarned] = useState(false);
-  const dismiss = () => (isWarned || value === fields.value ? onClose() : setWarned(true));
+  const dismiss = () => (isWarned || value === begun.value ? onClose() : setWarned(true));
   function submit(): void {
-    onChange(value);
+    begun.onChange(value);
     onClose();
   }
   return (
@@ -78,6 +80,7 @@ interface NewKeyProps {
 }
 
 export function NewKeyDialog({ path, parent, schema, onAdd, onClose }: NewKeyProps): ReactNode {
+  const [add] = useState(() => onAdd);
   const [key, setKey] = useState('');
   const [given, setGiven] = useState<JsonValue>();
   const listId = useId();
@@ -95,7 +98,7 @@ export function NewKeyDialog({ path, parent, schema, onAdd, onClose }: NewKeyPro
       if (place && (at === keys.length - 1 || !place.members))
         throw new Error(`there is a key ${quote(keys.slice(0, at + 1).join('.'))} already`);
     }
-    onAdd(keys, value);
+    add(keys, value);
     onClose();
   }
   return (

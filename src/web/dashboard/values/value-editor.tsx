@@ -1,7 +1,7 @@
 import { ArrowUp, Plus, X } from 'lucide-react';
 import { type ReactNode, useRef, useState } from 'react';
 import { flushSync } from 'react-dom';
-import type { SchemaView } from '../../../core/insight/schema-view.js';
+import { SchemaView } from '../../../core/insight/schema-view.js';
 import {
   EMPTY_OBJECT,
   isArray,
@@ -11,9 +11,11 @@ import {
   JsonNumber,
   type JsonObject,
   type JsonValue,
+  textOf,
   typeOf,
 } from '../../../json/value.js';
 import { Rows } from '../ui/rows.js';
+import { numberProblem } from './numbers.js';
 import { type ControlProps, ScalarControl } from './scalar-control.js';
 
 /** By the name that JSON Schema has for each type: ours, and what a new one starts as. */
@@ -32,6 +34,17 @@ export function kindOf(value: JsonValue): string {
 
 function blankOf(kind: string): JsonValue {
   return KINDS[kind]?.[1] ?? null;
+}
+
+/** The same value in another type, if it has a form there. */
+function converted(value: JsonValue, kind: string): JsonValue | undefined {
+  if (!isScalar(value) || value === null || value === '') return undefined;
+  const text = textOf(value);
+  if (kind === 'number' && !numberProblem(text.trim(), SchemaView.ANYTHING))
+    return new JsonNumber(text.trim());
+  if (kind === 'boolean' && /^(?:true|false)$/i.test(text)) return text.toLowerCase() === 'true';
+  if (kind === 'array') return [value];
+  return kind === 'string' ? text : undefined;
 }
 
 /** What a new value starts as: what the schema suggests, or else one in the shape of its neighbour. */
@@ -53,7 +66,7 @@ export function KindSelect({
   // Going back to a type brings back what it had.
   const [left] = useState(new Map<string, JsonValue>());
   const choose = (kind: string) =>
-    onChange(left.set(kindOf(value), value).get(kind) ?? blankOf(kind));
+    onChange(left.set(kindOf(value), value).get(kind) ?? converted(value, kind) ?? blankOf(kind));
   return (
     <select
       className="kind"

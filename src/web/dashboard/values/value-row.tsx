@@ -1,13 +1,14 @@
-import { History, Plus, Trash2 } from 'lucide-react';
+import { History, Plus, Trash2, Undo2 } from 'lucide-react';
 import { memo, type ReactNode } from 'react';
 import { Link } from 'react-router';
-import type { ValueEdit } from '../../../core/model/value-edits.js';
 import { formatPointer } from '../../../json/pointer.js';
 import type { JsonValue } from '../../../json/value.js';
 import { count } from '../../../support/text.js';
-import type { Outline } from '../drafts/text-worker.js';
+import type { Outline } from '../drafts/draft-jobs.js';
+import type { DraftEdit, Shown } from '../drafts/editing.js';
 import { keyHistory, placeIn } from '../links.js';
 import { Opener } from '../ui/opener.js';
+import { type Breach, FieldProblem } from './field-problem.js';
 import { KeyCell } from './key-table.js';
 import type { Row } from './rows.js';
 import type { Place } from './tree.js';
@@ -24,6 +25,7 @@ interface TableProps {
   readonly edits: ValueEdits;
   readonly guide: Guide;
   readonly outline: Outline | undefined;
+  readonly breach: Breach | undefined;
   readonly setOpen: RowsInView['setOpen'];
 }
 
@@ -31,21 +33,26 @@ export const ValueRow = memo(function ValueRow({
   row,
   ...table
 }: TableProps & { row: Row }): ReactNode {
-  const { editedId, isWritable, edits, guide, outline, setOpen } = table;
+  const { editedId, isWritable, edits, guide, outline, breach, setOpen } = table;
   const {
     path,
     pointer,
     isGroup,
     places: [place],
   } = row;
+  const shown = row.shown[0] as Shown;
   const name = path.join('.');
   const description = guide.descriptionOf(row);
-  const apply = (op: ValueEdit['op'], value?: JsonValue) =>
-    edits.apply(editedId, [editOf(op, path, place, value)]);
+  const apply = (op: DraftEdit['op'], value?: JsonValue) =>
+    edits.apply(editedId, [editOf(op, path, place, value)], shown);
+  const isReplaced = outline?.replaced.includes(pointer);
   const overrides = !place || (place.isOwn && place.isInherited);
 
   return (
-    <tr className={isGroup ? 'group' : (place?.isOwn ?? true) ? 'own' : undefined}>
+    <tr
+      data-pointer={pointer}
+      className={isGroup ? 'group' : (place?.isOwn ?? true) ? 'own' : undefined}
+    >
       <KeyCell row={row} description={description} setOpen={setOpen} />
       <td>
         {!place && <span className="muted">removed</span>}
@@ -61,6 +68,7 @@ export const ValueRow = memo(function ValueRow({
             onChange={(value) => apply('set', value)}
           />
         )}
+        {!isGroup && <FieldProblem breach={breach} pointer={pointer} />}
       </td>
       <td>
         <SetBy place={place} path={path} />{' '}
@@ -75,8 +83,19 @@ export const ValueRow = memo(function ValueRow({
       </td>
       {isWritable && (
         <td className="row-actions">
-          {isGroup && <AddKey path={path} place={place} {...table} />}
-          {!isGroup && (overrides || !place.isOwn) && (
+          {isGroup && <AddKey path={path} place={place} shown={shown} {...table} />}
+          {isReplaced && (
+            <button
+              type="button"
+              className="icon"
+              aria-label={`Take back: ${name}`}
+              title="Take back my edit"
+              onClick={() => apply('restore')}
+            >
+              <Undo2 />
+            </button>
+          )}
+          {!isGroup && (place || !isReplaced) && (overrides || !place.isOwn) && (
             <button
               type="button"
               aria-label={`${overrides ? 'Back to inherited' : 'Override here'}: ${name}`}
@@ -127,13 +146,14 @@ function SetBy({ place, path }: { place: Place | undefined; path: readonly strin
 export function AddKey({
   path,
   place,
+  shown,
   editedId,
   edits,
   guide,
   setOpen,
-}: TableProps & { path: readonly string[]; place: Place | undefined }): ReactNode {
+}: TableProps & { path: readonly string[]; place: Place | undefined; shown: Shown }): ReactNode {
   function add(keys: readonly string[], value: JsonValue): void {
-    edits.apply(editedId, [editOf('set', [...path, ...keys], undefined, value)]);
+    edits.apply(editedId, [editOf('set', [...path, ...keys], undefined, value)], shown);
     setOpen(
       keys.map((_, at) => formatPointer([...path, ...keys.slice(0, at)])),
       true,

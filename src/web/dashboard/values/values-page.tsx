@@ -1,17 +1,25 @@
 import { type ReactNode, useCallback, useMemo, useState } from 'react';
 import { Link } from 'react-router';
 import { SchemaView } from '../../../core/insight/schema-view.js';
-import { platformOf } from '../../../core/model/names.js';
+import { isOverlayId } from '../../../core/model/changes.js';
+import {
+  idIn,
+  platformOf,
+  splitEnvironment,
+  splitPlatformInEnv,
+} from '../../../core/model/names.js';
 import { parsePointer } from '../../../json/pointer.js';
 import { groupBy } from '../../../support/collections.js';
-import { refreshAll } from '../data/queries.js';
+import { hasStatus, refreshAll } from '../data/queries.js';
 import { useRights } from '../data/rights.js';
 import { useComputed } from '../data/use-computed.js';
+import type { Unsaved } from '../drafts/changes.js';
 import { outlineOf } from '../drafts/texts.js';
 import { usePreview } from '../drafts/use-preview.js';
 import { pageOf } from '../links.js';
 import { EditingBar, useVersion } from '../pages/version.js';
 import { Empty, Problem } from '../ui/states.js';
+import { breachIn } from './field-problem.js';
 import { Check, KeyTable } from './key-table.js';
 import type { RowFilter } from './rows.js';
 import { treeOf } from './tree.js';
@@ -32,14 +40,15 @@ export function ValuesPage(): ReactNode {
 }
 
 function ValuesTable(): ReactNode {
-  const { seenAs, editedId, workspace, state } = useVersion();
-  const isWritable = useRights().canWrite(platformOf(editedId));
+  const { seenAs, editedId, workspace, state, isLocked } = useVersion();
+  const isWritable = useRights().canWrite(platformOf(editedId)) && !isLocked;
   const preview = usePreview([seenAs], workspace.unsaved, treeOf);
   const tree = preview.data?.[0];
   const edits = useValueEdits(preview.isCurrent);
-  const text = workspace.documents.find(({ id }) => id === editedId)?.text;
+  const { text, draft } = workspace.documents.find(({ id }) => id === editedId) ?? {};
+  const from = draft?.from;
   const outline = useComputed(
-    useCallback(() => (text === undefined ? undefined : outlineOf(text)), [text]),
+    useCallback(() => (text === undefined ? undefined : outlineOf(text, from)), [text, from]),
   );
   const [schema = SchemaView.ANYTHING] = useSchemas(state ? [seenAs] : []);
   const guide = useGuide(schema, tree, outline);
@@ -50,14 +59,20 @@ function ValuesTable(): ReactNode {
     ([place], pointer) => !place || place.isOwn || touched.has(pointer),
     [touched],
   );
-  const removed = useMemo(() => keysByParent(outline?.dropped ?? []), [outline]);
+  const removed = useMemo(
+    () => keysByParent([...(outline?.dropped ?? []), ...(outline?.replaced ?? [])]),
+    [outline],
+  );
   const view = useRows(preview.data, isOwnOnly ? keeps : undefined, removed);
   const { rows, setOpen } = view;
+  const breach = useMemo(() => breachIn(preview.error, seenAs), [preview.error, seenAs]);
 
   const problem = (
     <Problem error={edits.error ?? preview.error ?? workspace.error}>
-      {workspace.unsaved.length > 0 ? (
-        <Link to={pageOf(seenAs, '/text')}>Mend it in the text</Link>
+      {workspace.unsaved.length > 0 && !hasStatus(preview.error, 0) ? (
+        <Link to={textOfTrouble(preview.error, seenAs, workspace.unsaved)}>
+          Mend it in the text
+        </Link>
       ) : (
         <button type="button" onClick={refreshAll}>
           Try again
@@ -66,7 +81,7 @@ function ValuesTable(): ReactNode {
     </Problem>
   );
   if (!tree && preview.error) return problem;
-  const table = { seenAs, editedId, isWritable, edits, guide, outline, setOpen };
+  const table = { seenAs, editedId, isWritable, edits, guide, outline, breach, setOpen };
   return (
     <>
       {problem}
@@ -78,7 +93,9 @@ function ValuesTable(): ReactNode {
           <>
             <Check label="Only what is set here" isOn={isOwnOnly} onChange={setOwnOnly} />
             <span className="spacer" />
-            {isWritable && tree && <AddKey path={[]} place={tree.root} {...table} />}
+            {isWritable && tree && (
+              <AddKey path={[]} place={tree.root} shown={tree.shown} {...table} />
+            )}
           </>
         }
         headings={
@@ -113,6 +130,15 @@ function ValuesTable(): ReactNode {
       </KeyTable>
     </>
   );
+}
+
+/** The text of the draft that an error names or, if it names none, of the only one. */
+function textOfTrouble(error: Error | null, seenAs: string, unsaved: readonly Unsaved[]): string {
+  const named =
+    unsaved.length === 1 ? unsaved[0] : unsaved.find(({ id }) => error?.message.includes(id));
+  if (!named) return pageOf(seenAs, '/text');
+  const [, environment] = isOverlayId(named.id) ? splitPlatformInEnv(named.id) : [];
+  return pageOf(idIn(environment, splitEnvironment(seenAs)[0]), '/text');
 }
 
 function keysByParent(pointers: readonly string[]): Map<string, string[]> {
