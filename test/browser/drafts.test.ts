@@ -24,7 +24,7 @@ it('keeps a draft over a reload, a lapsed session and a save by someone else, un
   const api = await serveIngress(context, { adminToken: 'key' });
   const issue = async (name) =>
     (await api.post('/api/-/tokens', { name, write: '*', environments: '*' })).body;
-  const [first, other] = [await issue('ana'), await issue('ben')];
+  const first = await issue('ana');
   const page = await visit(
     `${api.url}/ui/platforms/aws/latest?environment=prod&find=controller.replicaCount`,
     { refusals: [401] },
@@ -37,18 +37,13 @@ it('keeps a draft over a reload, a lapsed session and a save by someone else, un
   await eventually(() => replicas.inputValue()).toBe('7');
 
   await api.delete(`/api/-/tokens/${first.id}`);
-  await page.reload();
-  await signIn(page, other.token);
-  await eventually(() => replicas.inputValue()).toBe('6');
-  await button(page, 'Sign out').click();
-  await page.getByRole('heading', { name: 'Sign in to Stemma' }).waitFor();
-
+  await page.goto(api.url);
   await api.registry.patch('aws@prod', { controller: { minReadySeconds: 30 } });
   await signIn(page, (await issue('ana')).token);
   await link(page.getByRole('region', { name: 'Your unsaved changes' }), 'aws@prod').waitFor();
   await inspect(page, 'home-drafts');
   await byKeyboard(link(page, 'aws@prod'), 'Enter');
-  await shows(page.locator('.notice'), 'saving merges the two');
+  await shows(page.locator('.notice'), 'your draft has their changes now');
   await page.keyboard.press('ControlOrMeta+S');
   await agreeByKeyboard(page, 'Save');
   expect((await api.get('/api/aws@prod/overlay')).body).toEqual({
@@ -76,14 +71,13 @@ it('keeps a draft when one leaves its page, and when its version is deleted or a
   await page.goto(`${api.url}/ui/platforms/ios/3.0.0`);
   await write(page, '{"mine": 2}');
   await api.put('/api/ios/3.0.0', { theirs: 1 });
-  await button(page, 'See the difference').waitFor();
-  await shows(editor(page), '"mine": 2');
+  await shows(editor(page), /(?=.*"mine": 2)(?=.*"theirs": 1)/);
   await button(page, 'Discard your changes').click();
   await button(dialog(page), 'Discard').click();
   await shows(editor(page), '"theirs": 1');
 });
 
-it('merges several drafts with a change by someone else, or asks if they have no one base', async () => {
+it('merges several drafts with changes by someone else, each from its own base', async () => {
   const api = await serve({ 'app/1.0.0': { a: 1, b: 1 } });
   await api.registry.putEnvironment('prod');
   await api.registry.put('app@prod', { c: 1 });
@@ -96,7 +90,7 @@ it('merges several drafts with a change by someone else, or asks if they have no
   await set('a in Base', '2', 'app/1.0.0');
   await set('c in prod', '2', 'app/1.0.0, app@prod');
   await api.registry.patch('app/1.0.0', { b: 2 });
-  await button(page, 'See the difference').waitFor();
+  await shows(page.locator('.notice'), 'has their changes now');
   await button(page, 'Review and save').click();
   await confirm(page, 'Save');
   expect(api.registry.get('app@prod')).toEqual({ a: 2, b: 2, c: 2 });
@@ -108,9 +102,8 @@ it('merges several drafts with a change by someone else, or asks if they have no
   // From the older base, this would look like no change at all.
   await set('c in prod', '2', 'app/1.0.0, app@prod');
   await button(page, 'Review and save').click();
-  await button(page, 'Review saving my draft').click();
   await confirm(page, 'Save');
-  expect(api.registry.get('app@prod')).toEqual({ a: 3, b: 2, c: 2 });
+  expect(api.registry.get('app@prod')).toEqual({ a: 3, b: 3, c: 2 });
 });
 
 it('asks before a reload only if the browser has no room for the draft', async () => {

@@ -142,13 +142,14 @@ it.each([
   await page.goto(`${api.url}/ui/platforms/web/1.0.0`);
   await write(page, '{\n  "by": "me"\n}');
   await api.put('/api/web/1.0.0', { by: 'them' });
-  await button(page, isCutOff ? 'Review and save' : 'See the difference').click();
+  await button(page, isCutOff ? 'Review and save' : 'Choose the values').click();
 
-  await shows(editor(dialog(page), 'Saved now'), '"them"');
-  await shows(editor(dialog(page), 'Your draft'), '"me"');
+  await shows(dialog(page), /Theirs"them"Mine"me"/);
   expect(api.registry.get('web')).toEqual({ by: 'them' });
   await inspect(page, 'conflict');
-  await button(page, 'Review saving my draft').click();
+  await dialog(page).getByLabel('Mine').check();
+  await button(page, 'Go on').click();
+  if (!isCutOff) await button(page, 'Review and save').click();
   await shows(dialog(page).locator('del'), '"them"');
   await confirm(page, 'Save');
   expect(api.registry.get('web')).toEqual({ by: 'me' });
@@ -164,7 +165,7 @@ it('saves YAML with its comments, merged with a save made meanwhile', async () =
   await write(page, 'a: 5 # five\n\nb: 2\n');
   await shows(editor(page, 'Output'), '"a": 5');
   await api.registry.patch('core/1.0.0', { b: 6 });
-  await shows(page.locator('.notice'), 'saving merges the two');
+  await shows(page.locator('.notice'), 'your draft has their changes now');
   await inspect(page, 'yaml');
   await button(page, 'Review and save').click();
   await confirm(page, 'Save', 'Five');

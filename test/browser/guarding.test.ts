@@ -68,6 +68,10 @@ it('stays signed in when its first token ends open mode, and manages tokens', as
   const page = await visit(`${api.url}/ui/tokens`, { refusals: [401] });
   const create = async (fields, screen) => {
     await button(page, 'New token').click();
+    if (fields['May write'])
+      await page
+        .getByLabel('What it is for')
+        .selectOption('Changing shared values too, as CI does');
     await fillIn(page, fields);
     await inspect(page, screen);
     await button(page, 'Create').click();
@@ -136,7 +140,7 @@ it('signs in to a deep link, offers only what the token may do, and lapses with 
   await page.getByRole('heading', { name: 'Sign in to Stemma' }).waitFor();
 });
 
-it('lists a lock, which then refuses a save', async () => {
+it('lists a lock, and says up front that a version is locked or recalled', async () => {
   const api = await serveExample();
   const page = await visit(`${api.url}/ui/locks`, { refusals: [409] });
   await button(page, 'New lock').click();
@@ -148,7 +152,21 @@ it('lists a lock, which then refuses a save', async () => {
   await inspect(page, 'locks');
 
   await page.goto(`${api.url}/ui/platforms/ios/2.0.0`);
-  await write(page, '{}');
-  await button(page, 'Review and save').click();
-  await shows(dialog(page), 'ios/2.0.0 is locked by shipped');
+  await shows(page.locator('.draft-bar'), 'ios/2.0.0 is locked by shipped');
+  expect(await page.locator('tbody input').count()).toBe(0);
+  await api.registry.putRecall('bad', {
+    platform: 'ios',
+    affected_versions: ['2.0.0'],
+    reason: 'It leaks',
+  });
+  await shows(page.locator('.notice'), 'recalled (It leaks)');
+  await inspect(page, 'locked');
+  await page.getByRole('radio', { name: 'prod' }).check();
+  await page.locator('tbody input').first().waitFor();
+
+  await api.post('/api/ios/versions', { version: '3.0.0' });
+  await page.goto(`${api.url}/ui/platforms/ios/3.0.0/use`);
+  await shows(page.locator('.notice'), 'ios/3.0.0 is not published yet');
+  await page.getByLabel('Selector').fill('^9');
+  await shows(page.locator('.notice'), 'An app would get an error');
 });

@@ -15,6 +15,7 @@ import {
   visit,
 } from './support.js';
 
+const DEPLOY = 'Changing shared values too, as CI does';
 const GROUPS = { ana: ['mobile'], bo: ['mobile'], cy: [] };
 
 /** A real provider. It is at `localhost` and Stemma at `127.0.0.1`, so to the browser they are two sites. */
@@ -75,7 +76,7 @@ it('people sign on, see what their grants give, and need each other to approve',
   });
   await api.registry.putPolicy('all', { platforms: '*', approvals: 1 });
   async function signedOn(who, path = '/') {
-    const page = await visit(api.url + path, { origins: [oidcIssuer] });
+    const page = await visit(api.url + path, { origins: [oidcIssuer], refusals: [401] });
     if (who === 'cy') await inspect(page, 'sign-on');
     await link(page, 'Continue with single sign-on').click();
     await page.locator('[name=who]').fill(who);
@@ -92,6 +93,7 @@ it('people sign on, see what their grants give, and need each other to approve',
   await admin.getByText('Use a token instead').click();
   await signIn(admin, 'key');
   await button(admin, 'New grant').click();
+  await admin.getByLabel('What it is for').selectOption(DEPLOY);
   for (const [label, text] of [
     ['Name', 'mobile'],
     ['Claims', 'groups=mobile'],
@@ -116,14 +118,16 @@ it('people sign on, see what their grants give, and need each other to approve',
   await link(ana, 'core').waitFor();
   expect(await link(ana, 'android').count()).toBe(0);
 
+  await ana.getByText('Settings').click();
   await link(ana, 'Tokens').click();
   await button(ana, 'New token').click();
   await dialog(ana).getByLabel('Name').fill('laptop');
+  await ana.getByLabel('What it is for').selectOption(DEPLOY);
   await dialog(ana).getByLabel('May write').fill('ios');
   await button(dialog(ana), 'Create').click();
-  const own = await withProposals(api.as(await dialog(ana).locator('pre').textContent())).approve(
-    'retire',
-  );
+  const laptop = api.as(await dialog(ana).locator('pre').textContent());
+  await button(dialog(ana), 'Done').click();
+  const own = await withProposals(laptop).approve('retire');
   expect([own.status, own.body.error]).toEqual([
     403,
     '"ana@example.com" has sent retire, so someone else must approve it',
@@ -133,6 +137,25 @@ it('people sign on, see what their grants give, and need each other to approve',
   await button(bo, 'Approve').click();
   await button(dialog(bo), 'Approve').click();
   await shows(bo.getByRole('main'), 'Approved by bo@example.com');
+
+  await button(admin, 'Revoke ana@example.com').click();
+  await shows(dialog(admin), 'their tokens laptop');
+  GROUPS.ana = [];
+  await button(dialog(admin), 'Revoke').click();
+  await shows(
+    admin.getByRole('region', { name: 'Changes of access' }),
+    /admin revoked ana@example.com, with the tokens laptop/,
+  );
+  expect((await laptop.get('/api/ios')).status).toBe(401);
+  await link(ana, 'Continue with single sign-on').click();
+  await shows(ana.getByRole('main'), 'You have no access yet');
+
+  // The provider still knows Bo, and must ask all the same.
+  await button(bo, 'Sign out').click();
+  await link(bo, 'Continue with single sign-on').click();
+  await bo.locator('[name=who]').fill('cy');
+  await bo.keyboard.press('Enter');
+  await shows(bo.getByRole('main'), 'signed in as cy@example.com');
 
   await link(admin, 'Webhooks').click();
   await button(admin, 'New webhook').click();

@@ -21,7 +21,7 @@ export async function serveExample(options) {
 
 /**
  * Opens a page that must end with a clean console, having asked no other origin for anything.
- * Chromium logs each refused request itself, so a test names the statuses that it provokes.
+ * Chromium logs each refused request itself, so a test names the statuses that it provokes; 0 is no answer.
  */
 export async function visit(
   url,
@@ -35,7 +35,9 @@ export async function visit(
   const problems = [];
   page.on('pageerror', (error) => problems.push(error.message));
   page.on('console', (message) => {
-    const status = Number(/^Failed to load resource: .* status of (\d+)/.exec(message.text())?.[1]);
+    const [isFailedLoad, given = 0] =
+      /^Failed to load resource: (?:.* status of (\d+))?/.exec(message.text()) ?? [];
+    const status = isFailedLoad && Number(given);
     if (message.type() === 'error' && !refusals.includes(status))
       problems.push(`${message.text()} ${message.location().url}`);
   });
@@ -94,6 +96,19 @@ export async function inspect(page, name, { isLoading = false } = {}) {
       `${name} fits`,
     )
     .toBe(true);
+  if (process.env.SCREENSHOTS) await pictureOnPhone(page, name);
+}
+
+/** With the main button hovered, and a control focused. */
+async function pictureOnPhone(page, name) {
+  const size = page.viewportSize();
+  const focused = await page.evaluateHandle(() => document.activeElement);
+  await page.setViewportSize({ width: 390, height: 800 });
+  const main = page.locator('button.primary:visible').last();
+  if ((await main.count()) > 0) await main.hover({ force: true }).then(() => main.focus());
+  await page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}-phone.png`) });
+  await page.setViewportSize(size);
+  await focused.evaluate((element) => element.focus());
 }
 
 export const button = (scope, name) => scope.getByRole('button', { name, exact: true });
