@@ -25,12 +25,12 @@ export async function create(name: string, options: CreateOptions): Promise<void
 export async function list(options: RemoteOptions): Promise<void> {
   const tokens = await apiFor(options).tokens();
   printData(tokens, options, () =>
-    tokens.map(({ id, name, person, expiresAt, lastUsedAt, ...rights }) => [
+    tokens.map(({ id, name, person, expiresAt, createdAt, lastUsedAt, ...rights }) => [
       id,
       person ? `${name} (${person.name})` : name,
       describeRights(rights),
       expiresAt ? `until ${expiresAt}` : '',
-      lastUsedAt ? `last used ${lastUsedAt}` : '',
+      `made ${createdAt.slice(0, 10)}${lastUsedAt ? `, last used ${lastUsedAt}` : ''}`,
     ]),
   );
 }

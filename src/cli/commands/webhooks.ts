@@ -1,9 +1,9 @@
 import { quote } from '../../support/text.js';
 import type { WebhookTerms } from '../../wire/team.js';
 import type { RemoteOptions } from '../options.js';
-import { printData, printWarnings } from '../output/report.js';
+import { printData } from '../output/report.js';
 import { apiFor } from '../remote.js';
-import { CliError, tell } from '../terminal.js';
+import { CliError, printWarnings, tell } from '../terminal.js';
 
 export async function put(
   id: string,
