@@ -239,6 +239,8 @@ it('keeps a main button legible, an error in view and the focus in the page', as
   expect(y + height).toBeLessThan(frame.y + frame.height);
   await inspect(page, 'long-form');
   await page.keyboard.press('Escape');
+  await shows(dialog(page), 'Press Escape again');
+  await page.keyboard.press('Escape');
   const focused = () =>
     page.evaluate(() => document.activeElement.id || document.activeElement.textContent.trim());
   await eventually(focused).toBe('New grant');

@@ -61,6 +61,24 @@ it('takes an open list, text or field to be an edit of what it showed', async ()
   expect(api.registry.get('app')).toEqual({ list: ['a', 'theirs'], text: 'my\ntext', n: 9 });
 });
 
+it('keeps an open dialog whose key is deleted, and a review that meets a clash', async () => {
+  const { api, page, theySave } = await open({ list: ['a'], n: 1 });
+  await page.getByRole('button', { name: 'Edit list' }).click();
+  await control(dialog(page), 'list, item 1').fill('mine');
+  await button(dialog(page), 'Cancel').focus();
+  await theySave({ list: null });
+  await button(page, 'Choose the values').click();
+  await choose(page, { list: 'Mine' });
+
+  await button(page, 'Review and save').click();
+  await dialog(page).getByLabel('Message').fill('Mine');
+  await page.getByLabel('Propose it').check();
+  await theySave({ list: ['theirs'] });
+  await choose(page, { list: 'Mine' });
+  await button(page, 'Propose').click();
+  await eventually(() => api.registry.proposals()).toMatchObject([{ message: 'Mine' }]);
+});
+
 it('leaves their save alone when one presses Ctrl+Z in the text', async () => {
   const { api, page, theySave } = await open({ a: 1, b: 1 }, '/text');
   await editor(page).click();

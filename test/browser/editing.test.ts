@@ -75,7 +75,10 @@ it('shows the impact on dependents before it saves', async () => {
   await shows(change.locator('del'), '/api/timeoutMs: 8000');
   await shows(change.locator('ins'), '/api/timeoutMs: 5000');
   await shows(dialog(page), 'core/latest move from core/1.1.0 to core/1.2.0');
-  expect(await dialog(page).textContent()).not.toContain('android');
+  expect(String(await dialog(page).locator('.difference').allTextContents())).not.toContain(
+    'android',
+  );
+  await shows(dialog(page), 'with no change: android/3.2.0');
   expect(api.registry.get('ios').api.timeoutMs).toBe(8000);
   await inspect(page, 'review');
 

@@ -101,7 +101,13 @@ it('leads with what waits for me, filters the log, and restores a past state', a
 
   await page.goto(`${api.url}/ui/platforms/aws/1.0.0/history`);
   await byKeyboard(page.locator('summary', { hasText: 'Import the chart' }), 'Enter');
-  await byKeyboard(button(page, 'Restore all of it as it was…'), 'Enter');
+  await byKeyboard(
+    button(
+      page.locator('.commit li').filter({ hasText: 'aws/1.0.0' }),
+      'Restore all of it as it was…',
+    ).first(),
+    'Enter',
+  );
   await agreeByKeyboard(page, 'Restore');
   expect((await api.registry.source('aws')).text).toBe(original);
 

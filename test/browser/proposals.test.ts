@@ -47,8 +47,7 @@ it('proposes a guarded save, which a second person approves, advances and aborts
   await reviewer.getByText('waits for you').waitFor();
   await inspect(reviewer, 'proposals');
   await link(reviewer, 'retry').click();
-  await reviewer.getByRole('radio', { name: 'prod' }).check();
-  await shows(reviewer.locator('.impact'), 'ios@prod/2.0.0');
+  await shows(reviewer.locator('.difference'), /guarded.*ios@prod\/2\.0\.0/);
   for (const action of ['Approve', 'Advance', 'Advance']) {
     await button(reviewer, action).click();
     await button(dialog(reviewer), action).click();

@@ -118,7 +118,7 @@ it('people sign on, see what their grants give, and need each other to approve',
   await link(ana, 'core').waitFor();
   expect(await link(ana, 'android').count()).toBe(0);
 
-  await ana.getByText('Settings').click();
+  await ana.getByText('Settings', { exact: true }).click();
   await link(ana, 'Tokens').click();
   await button(ana, 'New token').click();
   await dialog(ana).getByLabel('Name').fill('laptop');

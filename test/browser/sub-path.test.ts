@@ -75,7 +75,7 @@ it.for(['/config/', '/ui/platforms/api/', '/api/assets/r%C3%A9glages/'])(
     await page.reload();
     await link(page, 'core').waitFor();
     await signOut(page);
-    expect([page.url(), await cookiePaths(page)]).toEqual([root, []]);
+    expect([page.url(), await cookiePaths(page)]).toEqual([`${root}?signedOut`, []]);
     expect(requested.filter((url) => !url.startsWith(root))).toEqual([]);
   },
 );

@@ -105,7 +105,10 @@ async function pictureOnPhone(page, name) {
   const focused = await page.evaluateHandle(() => document.activeElement);
   await page.setViewportSize({ width: 390, height: 800 });
   const main = page.locator('button.primary:visible').last();
-  if ((await main.count()) > 0) await main.hover({ force: true }).then(() => main.focus());
+  if ((await main.count()) > 0) await main.hover({ force: true });
+  // Moving the focus would close a list of completions.
+  if ((await main.count()) > 0 && (await page.getByRole('listbox').count()) === 0)
+    await main.focus();
   await page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}-phone.png`) });
   await page.setViewportSize(size);
   await focused.evaluate((element) => element.focus());

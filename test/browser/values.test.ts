@@ -108,7 +108,7 @@ it('changes each kind of value by keyboard, with no JSON, and keeps the comments
   await agreeByKeyboard(page, 'Save');
   expect((await api.registry.source('aws')).text).toBe(
     `${before.replace('    externalTrafficPolicy: Local\n', '')}    ipFamilies:
-      - IPv4
+      - "@extends": "..."
       - IPv6
   hostNetwork: true
   replicaCount: 3

@@ -41,12 +41,11 @@ export function* differencesOf(planned: Plan, viewer: Viewer): Task<Differences>
   const names = [...new Set([...before.environments.keys(), ...after.environments.keys()])];
 
   function* add(id: string, delta: Delta, environments: string[], isGuarded: boolean): Task<void> {
-    for (const tally of tallies.known(delta) ?? (yield* tallies.find(id, delta))) {
+    for (const tally of tallies.known(delta, '') ?? (yield* tallies.find(id, delta))) {
       tally.count++;
       const ids = isGuarded ? tally.guardedIds : tally.otherIds;
       if (ids.length < MOST_IDS) ids.push(id);
       for (const name of environments) tally.environments.add(name);
-      if (isPauseDue()) yield;
     }
   }
 
@@ -112,16 +111,18 @@ class Guards {
 class Tallies {
   readonly drastic = new DrasticChanges();
   readonly #all = new Map<string, Tally>();
-  /** Heirs that pass a change on as it is share one delta. */
-  readonly #byDelta = new Map<Delta, Tally[]>();
+  /** Heirs that pass a change on as it is share one delta or, if they override some of it, its other parts. */
+  readonly #byDelta = new Map<Delta, { key: string; parent: string; tallies: Tally[] }>();
   readonly #numbers = new Map<Slot, number>();
   readonly #numbersByText = new Map<string, number>();
   readonly #comparer = new Comparer();
 
   constructor(private readonly planned: Plan) {}
 
-  known(delta: Delta): Tally[] | undefined {
-    return this.#byDelta.get(delta);
+  /** For a delta at a key of the object at some path, or for a whole output. */
+  known(delta: Delta, parent: string, key = ''): Tally[] | undefined {
+    const known = this.#byDelta.get(delta);
+    return known?.parent === parent && known.key === key ? known.tallies : undefined;
   }
 
   /** An output is built only if its delta does not say all. */
@@ -130,30 +131,57 @@ class Tallies {
     const { before, after } = this.planned;
     const isNew = !entryIn(before, plainId, environment)?.document.published;
     const isGone = !entryIn(after, plainId, environment)?.document.published;
-    const exact: ValueChange[] = [];
-    const isExact = !isNew && !isGone && collect(delta, '', exact);
+    if (!isNew && !isGone && saysAll(delta, this.#byDelta)) {
+      const tallies = yield* this.#findInDelta(id, delta, '');
+      this.#byDelta.set(delta, { parent: '', key: '', tallies });
+      return tallies;
+    }
     const check = (change: ValueChange) => void (isGone || this.drastic.check(id, change));
-    const changes = isExact
-      ? exact
-      : yield* this.#comparer.changes(
-          yield* outputRead(before, plainId, environment),
-          isGone ? EMPTY_OBJECT : yield* outputRead(after, plainId, environment),
-          check,
-        );
+    const changes = yield* this.#comparer.changes(
+      yield* outputRead(before, plainId, environment),
+      isGone ? EMPTY_OBJECT : yield* outputRead(after, plainId, environment),
+      check,
+    );
     const tallies: Tally[] = [];
     for (const change of changes) {
-      const key = `${yield* this.#numberOf(change.from)} ${yield* this.#numberOf(change.to)} ${change.path}`;
-      let tally = this.#all.get(key);
-      if (!tally) {
-        tally = { ...change, count: 0, guardedIds: [], otherIds: [], environments: new Set() };
-        this.#all.set(key, tally);
-      }
       check(change);
-      tallies.push(tally);
-      if (isPauseDue()) yield;
+      tallies.push(yield* this.#tallyOf(change));
     }
-    if (isExact) this.#byDelta.set(delta, tallies);
     return tallies;
+  }
+
+  *#findInDelta(id: string, delta: Delta, path: string): Task<Tally[]> {
+    if (!delta.members) {
+      const change = { path, from: delta.sides?.[0], to: delta.sides?.[1] };
+      this.drastic.check(id, change);
+      return [yield* this.#tallyOf(change)];
+    }
+    const all: Tally[] = [];
+    // With the slash, a part is never taken for a whole output.
+    const parent = `${path}/`;
+    for (const [key, member] of delta.members) {
+      let tallies = this.known(member, parent, key);
+      if (!tallies) {
+        tallies = yield* this.#findInDelta(id, member, path + formatPointer([key]));
+        this.#byDelta.set(member, { parent, key, tallies });
+      }
+      for (const tally of tallies) all.push(tally);
+    }
+    return all;
+  }
+
+  *#tallyOf(change: ValueChange): Task<Tally> {
+    const key = `${yield* this.#numberOf(change.from)} ${yield* this.#numberOf(change.to)} ${change.path}`;
+    const tally = this.#all.get(key) ?? {
+      ...change,
+      count: 0,
+      guardedIds: [],
+      otherIds: [],
+      environments: new Set(),
+    };
+    this.#all.set(key, tally);
+    if (isPauseDue()) yield;
+    return tally;
   }
 
   *sorted(): Task<Difference[]> {
@@ -182,18 +210,15 @@ class Tallies {
   }
 }
 
-/** Gives false if the delta leaves a doubt, or if only the objects themselves can tell whether it is drastic. */
-function collect(delta: Delta, path: string, changes: ValueChange[]): boolean {
-  if (!delta.members) {
-    if (delta.sides) changes.push({ path, from: delta.sides[0], to: delta.sides[1] });
-    return delta.sides !== undefined;
+/** Not if it leaves a doubt, or if only the objects themselves can tell whether it is drastic. */
+function saysAll(delta: Delta, known: ReadonlyMap<Delta, unknown>): boolean {
+  if (!delta.members) return delta.sides !== undefined;
+  let cameOrWent = 0;
+  for (const [, member] of delta.members) {
+    if (!known.has(member) && !saysAll(member, known)) return false;
+    if (member.cameOrWent) cameOrWent++;
   }
-  const cameOrWent = delta.members.filter(([, member]) => member.cameOrWent).length;
-  return (
-    !delta.isOpen &&
-    cameOrWent < FEWEST_DRASTIC_MEMBERS / 2 &&
-    delta.members.every(([key, member]) => collect(member, path + formatPointer([key]), changes))
-  );
+  return !delta.isOpen && cameOrWent < FEWEST_DRASTIC_MEMBERS / 2;
 }
 
 /** What an app of this version gets: its own output or, if that is not published, the one below it. */

@@ -94,16 +94,24 @@ function Saving({ workspace, onClose }: { workspace: Workspace; onClose: () => v
   });
 
   const clashing = ids.find((id) => drafts.all.get(id)?.clashes?.length);
-  if (clashing)
-    return (
-      <DraftConflict id={clashing} draft={drafts.all.get(clashing) as Draft} onClose={onClose} />
-    );
-  if (amending) return <AmendmentDialog amending={amending} more={ids} onClose={onClose} />;
+  // Once it is open, the review stays beneath a clash, so that its message and its choices are kept.
+  const [isReviewing, setReviewing] = useState(false);
+  if (!clashing && !isReviewing) setReviewing(true);
+  useEffect(() => {
+    if (!clashing) return undefined;
+    return () => void queryClient.invalidateQueries({ queryKey: ['dry run'] });
+  }, [clashing]);
   if (isOver) return null;
 
   async function save(query: WriteQuery): Promise<CommitResult> {
     const request = await savingDrafts(ids);
-    if (query.dryRun) return api.commit(request, query);
+    if (query.dryRun) {
+      const result = await api.commit(request, query);
+      const lost = ids
+        .flatMap((id) => drafts.all.get(id)?.news || [])
+        .map((message) => ({ code: 'drops_comments', message }));
+      return { ...result, warnings: [...lost, ...(result.warnings ?? [])] };
+    }
     isCommitting.current = true;
     const texts = ids.flatMap((id) =>
       drafts.all.has(id) ? { id, ...(drafts.all.get(id) as Draft) } : [],
@@ -121,7 +129,9 @@ function Saving({ workspace, onClose }: { workspace: Workspace; onClose: () => v
     return result;
   }
 
-  return (
+  const review = amending ? (
+    <AmendmentDialog amending={amending} more={ids} onClose={onClose} />
+  ) : (
     <ReviewDialog
       title={`Save ${listSome(ids, 3)}`}
       action="Save"
@@ -133,5 +143,13 @@ function Saving({ workspace, onClose }: { workspace: Workspace; onClose: () => v
       }}
       onClose={onClose}
     />
+  );
+  return (
+    <>
+      {isReviewing && review}
+      {clashing && (
+        <DraftConflict id={clashing} draft={drafts.all.get(clashing) as Draft} onClose={onClose} />
+      )}
+    </>
   );
 }

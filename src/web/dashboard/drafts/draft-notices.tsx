@@ -24,8 +24,9 @@ export function DraftNotices({
             <div key={id} className="notice warning" role="status">
               <TriangleAlert />
               <span>
-                Someone else changed {id} while you were editing, and you both changed{' '}
-                {count(draft.clashes.length, 'key')}.
+                {draft.clashes.includes('')
+                  ? `Someone else deleted ${id} while you were editing it.`
+                  : `Someone else changed ${id} while you were editing, and you both changed ${count(draft.clashes.length, 'key')}.`}
               </span>
               <Opener opens={(close) => <DraftConflict id={id} draft={draft} onClose={close} />}>
                 Choose the values

@@ -155,7 +155,7 @@ function RuleDialog<Kind extends AdminName>({
   // The form stays open under the review, so that a refusal loses nothing that was typed.
   return (
     <>
-      <Dialog title={rule ? `Edit the ${kind}` : `New ${kind}`} onClose={onClose}>
+      <Dialog title={rule ? `Edit the ${kind}` : `New ${kind}`} guardsInput onClose={onClose}>
         <Form action="Review" onSubmit={review} onCancel={onClose}>
           <Field
             label="Name"

@@ -125,7 +125,7 @@ function NewTokenDialog({ onClose }: { onClose: () => void }): ReactNode {
       />
     );
   return (
-    <Dialog title="New token" onClose={close}>
+    <Dialog title="New token" guardsInput onClose={close}>
       <Form action="Create" onSubmit={create} onCancel={close}>
         {isOpen && (
           <p className="notice warning">

@@ -161,7 +161,7 @@ function WebhookDialog({
   if (secret) return <SecretDialog title="Copy the secret now" secret={secret} onClose={onClose} />;
   return (
     <>
-      <Dialog title={`${webhook ? 'Edit the' : 'New'} webhook`} onClose={close}>
+      <Dialog title={`${webhook ? 'Edit the' : 'New'} webhook`} guardsInput onClose={close}>
         <Form action="Save" onSubmit={save} onCancel={close}>
           <Field
             label="Name"

@@ -1,3 +1,4 @@
+import { useQuery } from '@tanstack/react-query';
 import { GitPullRequest } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Link } from 'react-router';
@@ -10,6 +11,7 @@ import { ConfirmButton } from '../ui/confirm-button.js';
 import { IdLink } from '../ui/labels.js';
 import { Opener } from '../ui/opener.js';
 import { type Amending, stopAmending, useAmending } from './amending.js';
+import { liveProposals } from './proposal-list.js';
 
 const MOST_LINKED = 6;
 
@@ -17,7 +19,15 @@ const MOST_LINKED = 6;
 export function AmendingBar(): ReactNode {
   const amending = useAmending();
   const all = useDrafts();
+  const { data: live } = useQuery({
+    queryKey: ['proposals'],
+    queryFn: liveProposals,
+    enabled: amending !== undefined,
+  });
   if (!amending) return null;
+  const isOvertaken = live?.some(
+    ({ id, digest }) => id === amending.id && digest !== amending.digest,
+  );
   const ids = amending.ids.filter((id) => all.has(id));
   return (
     <div className="notice info" role="status">
@@ -27,6 +37,9 @@ export function AmendingBar(): ReactNode {
           You are amending <Link to={proposalPage(amending.id)}>{amending.id}</Link>
           {ids.length > 0 && '. Its drafts:'}
         </span>
+        {isOvertaken && (
+          <strong>Someone else has changed the proposal since, so this cannot be sent.</strong>
+        )}
         {ids.slice(0, MOST_LINKED).map((id) => (
           <IdLink key={id} id={id} />
         ))}

@@ -1,20 +1,30 @@
 import { X } from 'lucide-react';
-import { type ReactNode, useId, useLayoutEffect, useRef } from 'react';
+import { type ReactNode, useId, useLayoutEffect, useRef, useState } from 'react';
 
 interface DialogProps {
   readonly title: string;
   readonly isWide?: boolean;
   /** Left out for a dialog that cannot be dismissed. */
   readonly onClose?: () => void;
+  /** Once something has been typed in it, it asks before Escape drops that. */
+  readonly guardsInput?: boolean;
   /** Is told when someone tries to dismiss one that cannot be. */
   readonly onEscape?: () => void;
   readonly children: ReactNode;
 }
 
 /** The browser's own modal: it keeps the focus inside, closes on Escape and gives the focus back. */
-export function Dialog({ title, isWide, onClose, onEscape, children }: DialogProps): ReactNode {
+export function Dialog({
+  title,
+  isWide,
+  onClose,
+  guardsInput,
+  onEscape,
+  children,
+}: DialogProps): ReactNode {
   const ref = useRef<HTMLDialogElement>(null);
   const titleId = useId();
+  const [input, setInput] = useState<'typed' | 'warned'>();
   useLayoutEffect(() => {
     const dialog = ref.current;
     const opener = document.activeElement as HTMLElement | null;
@@ -34,10 +44,12 @@ export function Dialog({ title, isWide, onClose, onEscape, children }: DialogPro
       closedby={onClose ? 'closerequest' : 'none'}
       aria-labelledby={titleId}
       onKeyDown={({ key }) => key === 'Escape' && onEscape?.()}
+      onInput={() => guardsInput && setInput('typed')}
       onCancel={(event) => {
         event.preventDefault();
         event.stopPropagation();
-        onClose?.();
+        if (onClose && input === 'typed') setInput('warned');
+        else onClose?.();
       }}
     >
       <header>
@@ -48,6 +60,11 @@ export function Dialog({ title, isWide, onClose, onEscape, children }: DialogPro
           </button>
         )}
       </header>
+      {input === 'warned' && (
+        <p className="notice warning" role="alert">
+          Press Escape again to drop what you have typed.
+        </p>
+      )}
       {children}
     </dialog>
   );

@@ -1,4 +1,4 @@
-import { type ReactNode, useId, useState } from 'react';
+import { type ReactNode, useEffect, useEffectEvent, useId, useRef, useState } from 'react';
 import type { SchemaView } from '../../../core/insight/schema-view.js';
 import { EXTENDS, UNSET } from '../../../core/model/directives.js';
 import type { JsonValue } from '../../../json/value.js';
@@ -46,14 +46,24 @@ export function ValueDialog({
   const [begun] = useState({ value: fields.value, onChange });
   const [value, setValue] = useState(begun.value);
   const [isWarned, setWarned] = useState(false);
-  const dismiss = () => (isWarned || value === begun.value ? onClose() : setWarned(true));
-  function submit(): void {
-    begun.onChange(value);
+  const isEnded = useRef(false);
+  function close(): void {
+    isEnded.current = true;
     onClose();
   }
+  const dismiss = () => (isWarned || value === begun.value ? close() : setWarned(true));
+  function submit(): void {
+    begun.onChange(value);
+    close();
+  }
+  // It goes with its row, as when someone deletes the key. What was typed then becomes part of the draft.
+  const keep = useEffectEvent(
+    () => isEnded.current || value === begun.value || begun.onChange(value),
+  );
+  useEffect(() => () => void keep(), []);
   return (
     <Dialog title={fields.label} isWide onClose={dismiss}>
-      <Form action="Done" onSubmit={submit} onCancel={onClose}>
+      <Form action="Done" onSubmit={submit} onCancel={close}>
         {isComposed && (
           <p className="notice warning">
             This list inherits items. Adding at its end keeps that; any other change writes them all
