@@ -84,7 +84,7 @@ it('changes each kind of value by keyboard, with no JSON, and keeps the comments
   await byKeyboard(button(page, 'Remove controller.minAvailable'), 'Enter');
   await shows(row(page, 'minAvailable'), 'removed');
   await byKeyboard(button(page, 'Remove controller'), 'Enter');
-  await page.getByText('None fits the filter').waitFor();
+  await shows(page.locator('tr[data-pointer="/controller"]'), 'removed');
   await byKeyboard(button(page, 'Undo'), 'Enter');
   await filter(page, 'externalTrafficPolicy');
   await byKeyboard(
