@@ -46,7 +46,7 @@ export const ProposalRequest = Strict(
   },
 );
 
-export const State = OneOfText(PROPOSAL_STATES);
+const State = OneOfText(PROPOSAL_STATES);
 
 export type ProposalsQuery = Shape<typeof ProposalsQuery>;
 export const ProposalsQuery = Type.Object({

@@ -43,7 +43,7 @@ export async function sourceOfDocument(
   return (await keptSource(timeline, id, at)) ?? printedSource(content);
 }
 
-export async function keptSource(
+async function keptSource(
   { snapshot, store }: Timeline,
   id: string,
   at: number,
