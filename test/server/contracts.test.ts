@@ -58,7 +58,7 @@ it.each([
     'draft 2020-12',
     { properties: { v: { prefixItems: [{ type: 'string' }] } } },
     [1],
-    '"/v/0" must be string',
+    '"/v/0" must be a text',
   ],
   [
     'draft-07',
@@ -67,7 +67,7 @@ it.each([
       properties: { v: { items: [{ type: 'string' }] } },
     },
     [1],
-    '"/v/0" must be string',
+    '"/v/0" must be a text',
   ],
   [
     'a local $ref',

@@ -139,6 +139,6 @@ it('warns of a token for an environment that does not exist', async () => {
     environments: ['prod', 'prdo'],
   });
   expect(body.warnings).toEqual([
-    { code: 'matches_nothing', message: 'there is no environment prdo yet' },
+    { code: 'matches_nothing', message: 'there is no environment prdo yet; did you mean prod?' },
   ]);
 });

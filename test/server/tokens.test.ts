@@ -35,6 +35,7 @@ it("ends open mode for good with an admin's token, in backups too", async () => 
       admin: true,
       createdAt: expect.any(String),
       expiresAt: null,
+      lastUsedAt: expect.any(String),
     },
   ]);
   expect((await admin.delete(`/api/-/tokens/${id}`)).body.code).toBe('last_admin');
