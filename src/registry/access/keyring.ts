@@ -85,12 +85,13 @@ export class Keyring extends TableCache<StoredToken> {
   }
 
   /** For each person, their sessions and tokens that still hold. */
-  *people(): Iterable<StoredToken[]> {
+  *people(): Iterable<{ person: Person; held: StoredToken[] }> {
     for (const [owner, owned] of [...this.#byOwner]) {
       const held = [...owned].filter(
         (each) => each.person?.id === owner && !hasExpired(each, Date.now()),
       );
-      if (held.length > 0) yield held;
+      const person = held[0]?.person;
+      if (person) yield { person, held };
     }
   }
 

@@ -51,7 +51,7 @@ export async function checkPolicies(
       ...(commit.notices ?? []),
       ...grantEffects(
         commit,
-        () => Array.from(live.engine.keyring.people(), ([held]) => held?.person ?? []).flat(),
+        () => Array.from(live.engine.keyring.people(), ({ person }) => person),
         actor,
       ),
       ...unmeetablePolicies(commit, () => live.engine.keyring.list(), actor),

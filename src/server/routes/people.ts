@@ -1,7 +1,6 @@
 import { Type } from 'typebox';
 import { grant } from '../../core/kinds/grant.js';
-import { grantsFor, type Person } from '../../core/model/claims.js';
-import type { StoredToken } from '../../store/tokens.js';
+import { grantsFor } from '../../core/model/claims.js';
 import { mapTask, sortTask } from '../../support/collections.js';
 import { runInSlices } from '../../support/task.js';
 import { Ok, Strict } from '../../wire/shape.js';
@@ -24,8 +23,7 @@ export function peopleRoutes(app: App, { engine }: Services): void {
     async handle() {
       const grants = grant.list(engine.snapshot);
       const people = await runInSlices(
-        mapTask(keyring.people(), (held) => {
-          const { claims, ...person } = (held[0] as StoredToken).person as Person;
+        mapTask(keyring.people(), ({ person: { claims, ...person }, held }) => {
           const sessions = held.filter(({ sessionOf }) => sessionOf).length;
           return {
             ...person,
@@ -58,8 +56,7 @@ export function peopleRoutes(app: App, { engine }: Services): void {
     errors: [404],
     async handle({ params: { id }, caller, log }, reply) {
       const tokens = keyring.list(id);
-      const person =
-        [...keyring.people()].find(([held]) => held?.person?.id === id)?.[0]?.person?.name ?? id;
+      const person = [...keyring.people()].find((each) => each.person.id === id)?.person.name ?? id;
       await keyring.revokePerson(id, () => requireStillWanted(reply));
       log.info({ id, by: caller.identity.name }, 'person revoked');
       await noteAccess({ engine }, reply.request, { action: 'person.revoked', person, tokens });

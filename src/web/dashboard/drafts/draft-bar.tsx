@@ -113,9 +113,7 @@ function Saving({ workspace, onClose }: { workspace: Workspace; onClose: () => v
       return { ...result, warnings: [...lost, ...(result.warnings ?? [])] };
     }
     isCommitting.current = true;
-    const texts = ids.flatMap((id) =>
-      drafts.all.has(id) ? { id, ...(drafts.all.get(id) as Draft) } : [],
-    );
+    const texts = drafts.among(ids);
     const result = await api.commit(request, query).catch((error: unknown) => {
       isCommitting.current = false;
       // If someone was quicker, this brings their change into the drafts, and shows where it clashes.

@@ -97,11 +97,9 @@ export async function savingDrafts(
 ): Promise<Required<Pick<CommitRequest, 'changes' | 'baseRevision' | 'merge'>>> {
   const read = await Promise.all(ids.map(readSaved));
   const baseRevision = Math.max(0, ...read.map(({ revision }) => revision));
-  const textsOf = () =>
-    ids.flatMap((id) => (drafts.all.has(id) ? { id, ...(drafts.all.get(id) as Draft) } : []));
   await editing;
   // So that a text which does not parse is refused with its id and its place.
-  await changesOf(textsOf());
+  await changesOf(drafts.among(ids));
   const bases = new Map<string, string>();
   for (const [at, id] of ids.entries()) {
     const saved =
@@ -109,7 +107,7 @@ export async function savingDrafts(
     bases.set(id, saved.text);
     await follow(id, saved);
   }
-  const open = textsOf();
+  const open = drafts.among(ids);
   // A later save has been merged in meanwhile.
   if (open.some(({ id, from }) => from !== bases.get(id))) return savingDrafts(ids);
   const clashing = open.flatMap(({ id, clashes }) => (clashes?.length ? id : []));

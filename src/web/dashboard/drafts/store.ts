@@ -68,6 +68,14 @@ class Drafts {
     this.#timer = setTimeout(() => this.#write(), draft ? WRITE_AFTER_MS : 0);
   }
 
+  /** The drafts that some ids have. */
+  among(ids: readonly string[]): (Draft & { id: string })[] {
+    return ids.flatMap((id) => {
+      const draft = this.all.get(id);
+      return draft ? { id, ...draft } : [];
+    });
+  }
+
   clear(): void {
     for (const id of [...this.all.keys(), ...this.notes.keys()]) this.set(id, undefined);
     this.#write();
