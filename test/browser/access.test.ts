@@ -108,7 +108,7 @@ it('says who gains and loses by a grant, warns of a lock-out, and moves a defaul
     defaultEnvironment: 'staging',
   });
   const { session } = await signOn(admin, { sub: 'ana', email: 'ana', groups: ['ops'] });
-  const page = await visit(`${admin.url}/healthz`, { refusals: [404] });
+  const page = await visit(admin.url);
   const [name, value] = session.split(';')[0].split('=');
   await page.context().addCookies([{ name, value, url: admin.url }]);
   await page.goto(`${admin.url}/ui/grants`);
