@@ -85,7 +85,7 @@ it('has an API page whose links, examples and forms keep to the prefix', async (
   await page.goto(root.slice(0, -1));
   await signIn(page);
   await link(page, 'API').click();
-  await shows(page.locator('pre'), `curl ${root}api/mobile/latest/output`);
+  await shows(page.locator('pre'), `$STEMMA_TOKEN" ${root}api/mobile/latest/output`);
   await tryIt(page, 'Sign out');
   expect(await cookiePaths(page)).toEqual([]);
   await page.getByLabel('Token, if').fill(adminToken);

@@ -73,6 +73,7 @@ document.querySelector('link[rel=icon]')?.setAttribute('href', ICON_URL);
 applyTheme();
 createRoot(document.getElementById('root') as HTMLElement).render(
   <QueryClientProvider client={queryClient}>
-    <RouterProvider router={router} />
+    {/* In a transition, a control whose value is in the address would spring back until the page is drawn. */}
+    <RouterProvider router={router} useTransitions={false} />
   </QueryClientProvider>,
 );
