@@ -24,12 +24,14 @@ const REGISTRY = [
   ['library-input.ts', 'record-methods.ts'],
   ['webhooks'],
   ['proposals'],
+  ['readers'],
   ['backup'],
   ['commits'],
   ['contracts'],
   ['sources'],
   ['history'],
   ['access'],
+  ['views'],
   ['jobs.ts', 'memory-guard.ts'],
 ];
 

@@ -35,4 +35,11 @@ export type { PageQuery as PageOptions } from './wire/history.js';
 export type { Dependent, Graph } from './wire/insight.js';
 export type { PlatformListing } from './wire/platforms.js';
 export type { Proposal, ProposalDetails, ProposalResult, Stage } from './wire/proposals.js';
+export type {
+  ReaderListing,
+  ReaderPage,
+  ReadersQuery,
+  UsageItem,
+  UsageQuery,
+} from './wire/readers.js';
 export type { ForgetRequest, ForgetResult } from './wire/team.js';

@@ -17,7 +17,7 @@ import type {
   RequestedChange,
   WriteQuery,
 } from '../wire/commits.js';
-import type { ReadQuery, ResolvedDocument } from '../wire/documents.js';
+import type { NotingQuery, ReadQuery, ResolvedDocument } from '../wire/documents.js';
 import type { EnvironmentListing, EnvironmentTerms } from '../wire/environments.js';
 import type { CommitEdits, Comparison, HistoryQuery, LogItem, LogQuery } from '../wire/history.js';
 import type {
@@ -40,6 +40,7 @@ import type {
   ProposalResult,
   ProposalsQuery,
 } from '../wire/proposals.js';
+import type { ReaderPage, ReadersQuery, UsageItem, UsageQuery } from '../wire/readers.js';
 import type {
   AccessEntry,
   ForgetRequest,
@@ -87,8 +88,9 @@ function writeQuery({
   return { message, dryRun, strict, failOn, override, offset };
 }
 
-function readQuery({ match, at, reader, proposal }: ReadQuery = {}): ReadQuery {
-  return { match, at, reader, proposal };
+/** These calls are people's. An app reads with the live client, and only that is noted. */
+function readQuery({ match, at, reader, proposal }: ReadQuery = {}): ReadQuery & NotingQuery {
+  return { match, at, reader, proposal, inspect: true };
 }
 
 /** The server parses a source for itself. */
@@ -339,6 +341,21 @@ export class Api extends Http {
       body: { text },
       query: writeQuery(query),
     });
+  }
+
+  /** With `isStale`, the server has lost its database, and knows nothing new of other servers' readers. */
+  async readers(
+    { platform, environment, state, status, limit, after }: ReadersQuery = {},
+    signal?: AbortSignal,
+  ): Promise<ReaderPage & { isStale?: true }> {
+    const query = { platform, environment, state, status, limit, after };
+    const response = await this.send('GET', '-/readers', { query, signal });
+    const page = await this.read(response, parseBody<ReaderPage>);
+    return response.headers.has('stemma-stale') ? { ...page, isStale: true } : page;
+  }
+
+  usage({ platform, days }: UsageQuery = {}): Promise<UsageItem[]> {
+    return this.json('GET', '-/usage', { query: { platform, days } });
   }
 
   people(): Promise<PersonListing[]> {

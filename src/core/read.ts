@@ -52,7 +52,11 @@ export interface Located {
   /** As the reader knows it, such as `ios@prod/2.0.0`. */
   readonly id: OutputId;
   /** If the snapshot is a candidate: whose, and the state of the store that it stands beside. */
-  readonly proposal?: { readonly id: string; readonly beside: Snapshot };
+  readonly proposal?: {
+    readonly id: string;
+    readonly beside: Snapshot;
+    readonly isTrial?: boolean;
+  };
 }
 
 export function targetOf(

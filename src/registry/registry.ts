@@ -37,6 +37,7 @@ import type {
   ProposalResult,
   ProposalsQuery,
 } from '../wire/proposals.js';
+import type { ReaderPage, ReadersQuery, UsageItem, UsageQuery } from '../wire/readers.js';
 import type { ForgetRequest, ForgetResult } from '../wire/team.js';
 import type { Side } from '../wire/transfer.js';
 import { writeBackup } from './backup/format.js';
@@ -65,6 +66,7 @@ import {
 import { checkPolicies } from './proposals/check-policies.js';
 import { LiveProposals } from './proposals/live-proposals.js';
 import { Proposals, type Requester } from './proposals/proposals.js';
+import { Readers } from './readers/readers.js';
 import { type RecordMethods, recordMethods } from './record-methods.js';
 import { sourceOfOverlay, sourceOfVersion } from './sources/source-of.js';
 import { announcer } from './webhooks/events.js';
@@ -101,7 +103,8 @@ export async function openRegistry({ db, pollOnly }: RegistryOptions): Promise<R
     announce: (commit, header) => announcer(live, commit, header),
   };
   await engine.start(hooks, pollOnly);
-  return new Registry(engine, new Proposals(engine, live));
+  const readers = new Readers(engine, () => live.candidates);
+  return new Registry(engine, new Proposals(engine, live), readers);
 }
 
 export interface Registry extends RecordMethods {}
@@ -113,11 +116,14 @@ export class Registry {
   readonly engine: Engine;
   /** @internal */
   readonly proposing: Proposals;
+  /** @internal */
+  readonly noting: Readers;
 
   /** @internal */
-  constructor(engine: Engine, proposing: Proposals) {
+  constructor(engine: Engine, proposing: Proposals, noting: Readers) {
     this.engine = engine;
     this.proposing = proposing;
+    this.noting = noting;
     Object.assign(this, recordMethods(engine, this.#commitPlanned.bind(this)));
   }
 
@@ -354,13 +360,26 @@ export class Registry {
     return this.proposing.abort(id, options, this.#requester(options));
   }
 
+  /** Who reads what from the servers of this store, a page at a time. */
+  readers(query: ReadersQuery = {}): Promise<ReaderPage> {
+    return this.noting.list(query, () => true);
+  }
+
+  /** How often each version was read from those servers. */
+  usage(query: UsageQuery = {}): Promise<UsageItem[]> {
+    return this.noting.usage.list(query, () => true);
+  }
+
   /** The text of a backup at the current revision, in chunks. `restoreBackup` reads it from a file. */
   backup(): AsyncIterable<string> {
     return writeBackup(this.engine.store, this.revision);
   }
 
   async close(): Promise<void> {
-    await Promise.all([this.proposing.timer.stop(), this.engine.close()]);
+    await Promise.all([
+      this.proposing.timer.stop(),
+      this.noting.close().then(() => this.engine.close()),
+    ]);
   }
 
   #requester(options: CommitOptions): Requester {

@@ -17,6 +17,7 @@ import { createHttpServer, MAX_URL_AND_HEADERS, type Timeouts } from './http/tim
 import { useSchemas } from './http/validation.js';
 import { logStoreEvents, logTrouble, ThrottledLog } from './log.js';
 import { Metrics } from './metrics.js';
+import { Notes } from './reads/notes.js';
 import { ResponseCache } from './reads/response-cache.js';
 import { Reads } from './reads/select.js';
 import { Shortcut } from './reads/shortcut.js';
@@ -36,7 +37,8 @@ import { pageRoutes } from './routes/pages.js';
 import { peopleRoutes } from './routes/people.js';
 import { platformRoutes } from './routes/platforms.js';
 import { proposalRoutes } from './routes/proposals.js';
-import { rejectionRoutes } from './routes/rejections.js';
+import { readerRoutes } from './routes/readers.js';
+import { reportRoutes } from './routes/reports.js';
 import { searchRoutes } from './routes/search.js';
 import { sessionRoutes } from './routes/session.js';
 import { signOnRoutes } from './routes/sign-on.js';
@@ -54,6 +56,7 @@ export type LogLevel = 'debug' | 'info' | 'warn' | 'error' | 'silent';
 
 export interface AppOptions extends AccessOptions, SignOnOptions {
   readonly webhooksAllowPrivate?: boolean;
+  readonly maxReaders?: number;
   readonly origins: readonly string[];
   readonly logLevel: LogLevel;
   readonly timeouts?: Timeouts;
@@ -72,7 +75,8 @@ const ROUTES = [
   historyRoutes,
   adminRecordRoutes,
   proposalRoutes,
-  rejectionRoutes,
+  readerRoutes,
+  reportRoutes,
   watchRoutes,
   openFeatureRoutes,
   springRoutes,
@@ -93,7 +97,8 @@ function describeRequest({ method, url }: { method: string; url: string }): Reco
 }
 
 export async function buildApp(registry: Registry, options: AppOptions): Promise<FastifyInstance> {
-  const { engine, proposing: proposals } = registry;
+  const { engine, proposing: proposals, noting: readers } = registry;
+  readers.serve(options.maxReaders);
   const warnings: ThrottledLog = new ThrottledLog(() => app.log);
   const provider = Provider.of(options);
   const gate = new Gate(engine, options, (address) =>
@@ -102,10 +107,11 @@ export async function buildApp(registry: Registry, options: AppOptions): Promise
   const catchingUp = new CatchingUp(engine, proposals.clock, warnings);
   const responses = new ResponseCache();
   const reads = new Reads(engine, proposals);
-  const watches = new WatchHub(engine, reads, responses);
-  const metrics = new Metrics(engine, responses, watches);
+  const notes = new Notes(readers, gate);
+  const watches = new WatchHub(engine, reads, responses, notes);
+  const metrics = new Metrics(engine, responses, watches, readers);
   const vary = options.origins.length > 0 ? 'Origin, Accept-Encoding' : 'Accept-Encoding';
-  const shortcut = new Shortcut({ engine, gate, reads, responses, metrics }, vary);
+  const shortcut = new Shortcut({ engine, gate, reads, responses, notes, metrics }, vary);
   const isTracing = options.logLevel === 'debug';
 
   function addCommonHeaders(reply: FastifyReply): FastifyReply {
@@ -187,6 +193,8 @@ export async function buildApp(registry: Registry, options: AppOptions): Promise
       catchingUp,
       proposals,
       reads,
+      readers,
+      notes,
       responses,
       shortcut,
       watches,

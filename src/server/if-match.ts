@@ -6,13 +6,13 @@ import type { Snapshot } from '../core/model/snapshot.js';
 import type { Entry } from '../core/output/entry.js';
 import { findEntry } from '../core/read.js';
 import type { JsonObject } from '../json/value.js';
+import { encodeJson } from '../registry/views/encode-json.js';
+import { DOCUMENT_VIEW } from '../registry/views/views.js';
 import { runInSlices } from '../support/task.js';
 import { authorize, authorizeExactly } from './access/authorize.js';
-import { encodeJson } from './http/encode-json.js';
 import { requirePreconditions } from './http/preconditions.js';
 import { Representation } from './http/representation.js';
 import { selectIn } from './reads/select.js';
-import { DOCUMENT_VIEW } from './reads/views.js';
 import type { Services } from './services.js';
 
 /** The preconditions of a write to a version or an overlay, by the `ETag` that this caller reads there. */

@@ -2,8 +2,10 @@ import { setTimeout } from 'node:timers/promises';
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
 import { proposal } from '../core/kinds/proposal.js';
 import type { Engine } from '../registry/commits/engine.js';
+import type { Readers } from '../registry/readers/readers.js';
 import { groupBy } from '../support/collections.js';
 import { usedShare } from '../support/heap.js';
+import { READER_STATES } from '../wire/names.js';
 import type { ResponseCache } from './reads/response-cache.js';
 import type { WatchHub } from './watch/hub.js';
 
@@ -37,7 +39,7 @@ export class Metrics {
     registers: [this.#registry],
   });
 
-  constructor(engine: Engine, responses: ResponseCache, watches: WatchHub) {
+  constructor(engine: Engine, responses: ResponseCache, watches: WatchHub, readers: Readers) {
     let countedAt: number | undefined;
     new Gauge({
       name: 'stemma_proposals',
@@ -63,6 +65,7 @@ export class Metrics {
         await Promise.race([counting, setTimeout(LONGEST_COUNT_MS, undefined, { ref: false })]);
       },
     });
+    this.#countReaders(engine, readers);
     this.#gauge('stemma_revision', 'The revision being served.', () => engine.snapshot.revision);
     this.#gauge('stemma_versions', 'Listed versions.', () => engine.snapshot.entries.size);
     this.#gauge('stemma_store_up', '1 while the database answers.', () => Number(engine.isInTouch));
@@ -74,7 +77,7 @@ export class Metrics {
       'The share of the heap that the last full collection left in use.',
       usedShare,
     );
-    this.#gauge('stemma_watchers', 'Open watch streams.', () => watches.size);
+    this.#gauge('stemma_watchers', 'Open streams and waiting reads.', () => watches.size);
     this.#gauge(
       'stemma_response_cache_bytes',
       'The part of its budget in use.',
@@ -113,6 +116,33 @@ export class Metrics {
         processMetrics.removeSingleMetric(`nodejs_active_${what}_total`);
     }
     return Registry.merge([this.#registry, processMetrics]).metrics();
+  }
+
+  #countReaders(engine: Engine, readers: Readers): void {
+    let counting: Promise<void> | undefined;
+    // After a change that reaches many outputs this takes long, and a scrape then gets the last counts.
+    const collect = async () => {
+      counting ??= readers
+        .listKnown({ limit: 1 }, () => true)
+        .then(({ counts, statuses }) => {
+          for (const state of READER_STATES) byState.set({ state }, counts[state]);
+          for (const [status, amount] of Object.entries(statuses))
+            if (status !== 'gone') byStatus.set({ status }, amount);
+        })
+        .catch((error: unknown) => engine.report('count of readers', error))
+        .finally(() => {
+          counting = undefined;
+        });
+      await Promise.race([counting, setTimeout(LONGEST_COUNT_MS, undefined, { ref: false })]);
+    };
+    const gauge = (name: string, help: string, label: string): Gauge =>
+      new Gauge({ name, help, labelNames: [label], registers: [this.#registry], collect });
+    const byState = gauge('stemma_readers', 'Listed readers of all servers, by state.', 'state');
+    const byStatus = gauge(
+      'stemma_live_readers',
+      'Live readers of all servers, by status.',
+      'status',
+    );
   }
 
   #gauge(name: string, help: string, read: () => number): void {

@@ -56,7 +56,7 @@ export const MIGRATIONS: readonly Migration[] = [
     ...(isShared ? [`ALTER TABLE stemma_meta ADD ${KEEP_FORMAT_1_FROM_TOKENS}`] : []),
   ],
   // Servers of format 2 ignore all this, and so go on working.
-  ({ key, integer }) => [
+  ({ key, integer, keyOnly }) => [
     `CREATE TABLE stemma_turns (
       id ${key} PRIMARY KEY, since ${integer} NOT NULL, expires ${integer} NOT NULL
     )`,
@@ -68,6 +68,16 @@ export const MIGRATIONS: readonly Migration[] = [
     'ALTER TABLE stemma_webhooks ADD delivered_at TEXT',
     `CREATE TABLE stemma_token_uses (id ${key} PRIMARY KEY, time TEXT NOT NULL)`,
     `CREATE TABLE stemma_access_log (time ${key}, id ${key}, record TEXT NOT NULL, PRIMARY KEY (time, id))`,
+    `CREATE TABLE stemma_readers (
+      id ${key} PRIMARY KEY, version ${integer} NOT NULL, record TEXT NOT NULL
+    )`,
+    'CREATE INDEX stemma_readers_by_version ON stemma_readers (version)',
+    `CREATE TABLE stemma_servers (id ${key} PRIMARY KEY, seen ${integer} NOT NULL)`,
+    `CREATE TABLE stemma_usage (
+      platform ${key}, id ${key}, asked ${key}, day ${key}, reads ${integer} NOT NULL,
+      last_read ${integer} NOT NULL, PRIMARY KEY (platform, id, asked, day)
+    ) ${keyOnly}`,
+    "INSERT INTO stemma_meta VALUES ('readers', '0'), ('usage', '')",
   ],
 ];
 

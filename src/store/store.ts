@@ -10,11 +10,13 @@ import { Log } from './log.js';
 import { MIGRATIONS } from './migrations.js';
 import { ProposalLog } from './proposal-log.js';
 import { Pushes } from './pushes.js';
+import { ReaderRows } from './readers.js';
 import { Records } from './records.js';
 import { Rejections } from './rejections.js';
 import { RowTable } from './rows.js';
 import type { StoredToken, TokenState } from './tokens.js';
 import { Turns } from './turns.js';
+import { UsageRows } from './usage.js';
 import { insertWebhook, type StoredWebhook, Webhooks } from './webhooks.js';
 
 export interface Status {
@@ -48,6 +50,8 @@ export class Store {
   readonly accessLog: AccessLog;
   readonly rejections: Rejections;
   readonly holds: Holds;
+  readonly readers: ReaderRows;
+  readonly usage: UsageRows;
   readonly turns: Turns;
   readonly erasure: Erasure;
   readonly webhooks: Webhooks;
@@ -64,6 +68,8 @@ export class Store {
     this.accessLog = new AccessLog(database);
     this.rejections = new Rejections(database);
     this.holds = new Holds(database);
+    this.readers = new ReaderRows(database);
+    this.usage = new UsageRows(database);
     this.turns = new Turns(database);
     this.erasure = new Erasure(database);
     this.webhooks = new Webhooks(database);

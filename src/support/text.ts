@@ -37,3 +37,8 @@ export function listWith(word: 'and' | 'or', items: readonly string[]): string {
     ? `${items.slice(0, -1).join(', ')} ${word} ${items.at(-1)}`
     : items.join('');
 }
+
+/** The same text, but not as a slice, which would keep the whole of what it was cut from in memory. */
+export function detached(text: string): string {
+  return JSON.parse(JSON.stringify(text));
+}

@@ -34,6 +34,36 @@ export const Reader = Type.String({
   description: ABOUT_READER,
 });
 
+const ABOUT_INSTANCE = 'A random text for each process of a reader that reports.';
+
+export const Instance = Type.String({
+  minLength: 1,
+  maxLength: MAX_READER_LENGTH,
+  description: ABOUT_INSTANCE,
+});
+
+/** What a read says for the list of readers. */
+export type NotingQuery = Shape<typeof NotingQuery>;
+export const NotingQuery = Type.Object({
+  instance: Type.Optional(
+    Type.String({ maxLength: MAX_READER_LENGTH, description: ABOUT_INSTANCE }),
+  ),
+  inspect: Type.Optional(
+    Type.Boolean({ description: 'Someone only looks: leave it out of the readers and the usage.' }),
+  ),
+});
+
+export const WaitQuery = Type.Object({
+  wait: Type.Optional(
+    Type.Number({
+      minimum: 0,
+      maximum: 120,
+      description:
+        'With `If-None-Match`, hold it for up to so many seconds, until the body differs.',
+    }),
+  ),
+});
+
 export const ReaderQuery = Type.Object({
   ...MatchQuery.properties,
   reader: Type.Optional(

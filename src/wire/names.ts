@@ -49,3 +49,15 @@ export const WARNING_CODES = [
 ] as const;
 
 export type WarningCode = (typeof WARNING_CODES)[number];
+
+export const READER_STATES = ['sent', 'applied', 'refused', 'left'] as const;
+export type ReaderState = (typeof READER_STATES)[number];
+
+/** A reader's state, and whether it is live and behind, in one word. The worst comes first. */
+export const READER_STATUSES = ['refusing', 'behind', 'settling', 'current', 'gone'] as const;
+export type ReaderStatus = (typeof READER_STATUSES)[number];
+
+export const LONGEST_REASON = 1000;
+
+/** For how long reads are counted. */
+export const USAGE_DAYS = 90;

@@ -101,6 +101,12 @@ const TABLE = {
   'POST /api/-/proposals/{id}/reopen': [WRITES_APP],
   'POST /api/-/proposals/{id}/comments': [HIDDEN, { text: 'Why?' }],
   [`POST ${SELECTED}/rejections`]: [[401, 202, 404, 401], { reader: 'r', etag: '' }],
+  [`POST ${SELECTED}/reports`]: [
+    [401, 202, 404, 401],
+    { reader: 'r', instance: 'i', etag: 'x', state: 'left' },
+  ],
+  'GET /api/-/readers': [FILTERED],
+  'GET /api/-/usage': [FILTERED],
   'GET /api/-/grants': [ADMIN],
   'PUT /api/-/grants/{id}': [ADMIN, { claims: {}, admin: true }],
   'DELETE /api/-/grants/{id}': [ADMIN],
@@ -171,7 +177,7 @@ it('answers every route by the table, with a warm cache, and leaks nothing', asy
     for (const api of callers) responses.push(await call(api, route, body, query));
     expect([route, ...responses.map(({ status }) => status)]).toEqual([route, ...statuses]);
     for (const { text } of responses) expect(text, route).not.toContain('secret');
-    if (statuses[2] === 200) expect(responses[2].text, route).not.toMatch(/"app|Add \d/);
+    if (statuses[2] === 200) expect(responses[2].text, route).not.toMatch(/"app\b|Add \d/);
   }
   expect(admin.registry.revision).toBe(10);
 });

@@ -128,6 +128,7 @@ const REQUESTS = {
   'POST /api/-/proposals/{id}/reopen': [[DRY]],
   'POST /api/-/proposals/{id}/comments': [[DRY, { text: 'Why?' }]],
   [`POST ${SELECTED}/rejections`]: [['', { reader: 'r', etag: '' }]],
+  [`POST ${SELECTED}/reports`]: [['', { reader: 'r', instance: 'i', etag: 'x', state: 'left' }]],
   'POST /api/-/tokens': [['', { name: 'mine', admin: true }]],
   'DELETE /api/-/tokens/{id}': [['']],
   'POST /api/-/session': [['']],

@@ -39,3 +39,8 @@ export function keyOfPrinting({ format = 'json', style, prefix }: Printing): str
         .join(' ')
     : format;
 }
+
+export function printingByKey(key: string): Printing {
+  const [, format, style, prefix] = /^(\w+)(?: --style (\w+))?(?: --prefix (\w+))?/.exec(key) ?? [];
+  return { format, style, prefix } as Printing;
+}

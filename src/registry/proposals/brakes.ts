@@ -9,12 +9,11 @@ import { type Facts, type ProposalEvent, refusedBy, step } from '../../core/prop
 import type { Connection } from '../../store/database.js';
 import type { StoredRejection } from '../../store/rejections.js';
 import { Queue } from '../../support/queue.js';
+import { LONGEST_REASON } from '../../wire/names.js';
 import type { Engine } from '../commits/engine.js';
 import type { Rollout } from './candidates.js';
 import type { Advance } from './check-policies.js';
 import type { LiveProposals, PlannedReview } from './live-proposals.js';
-
-const LONGEST_REASON = 1000;
 
 /** The author of the steps that nobody asks for. */
 export const STEMMA = trustedActor('stemma');
@@ -55,11 +54,14 @@ export class Brakes {
     );
   }
 
+  /** Whether this server has heard it already. */
+  hasRefusal(rollout: Rollout, reader: string): boolean {
+    return this.#refusalsOf(rollout).has(reader);
+  }
+
   /** Resolves once the refusal is stored and, if it is one too many, the rollout has ended. */
   refuse(rollout: Rollout, rejection: Omit<StoredRejection, 'time'>): Promise<void> {
-    const key = `${this.engine.storeId} ${roundOf(rollout.record)}`;
-    const readers = this.#refusals.get(key) ?? new Map<string, Promise<void>>();
-    this.#refusals.set(key, readers);
+    const readers = this.#refusalsOf(rollout);
     const known = readers.get(rejection.reader);
     if (known) return known;
     // No more are kept. This one is taken once those are.
@@ -103,6 +105,13 @@ export class Brakes {
       // Another server may take a refusal at any moment until the step is stored.
       stillHolds: async (transaction) => !(await this.#brakeOn(review, transaction)),
     };
+  }
+
+  #refusalsOf({ record }: Rollout): Map<string, Promise<void>> {
+    const key = `${this.engine.storeId} ${roundOf(record)}`;
+    const readers = this.#refusals.get(key) ?? new Map<string, Promise<void>>();
+    this.#refusals.set(key, readers);
+    return readers;
   }
 
   async #brakeOn({ id, record }: Review, connection?: Connection): Promise<Facts['brake']> {

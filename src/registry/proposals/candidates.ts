@@ -18,6 +18,8 @@ export interface Serving {
   readonly candidate: Snapshot;
   /** The same for as long as it covers the same readers. */
   readonly key: string;
+  /** Whether the rollout goes by what its readers say, so that they should try a value before they keep it. */
+  readonly isTrial: boolean;
   covers(reader: string | undefined): boolean;
 }
 
@@ -99,11 +101,14 @@ export class Candidates {
   }
 
   locateIn(
-    { id, candidate }: Pick<Serving, 'id' | 'candidate'>,
+    { id, candidate, isTrial }: Pick<Serving, 'id' | 'candidate'> & Partial<Serving>,
     target: ReadTarget,
     known?: KnownIds,
   ): Located {
-    return { ...locateIn(candidate, target, known), proposal: { id, beside: this.snapshot } };
+    return {
+      ...locateIn(candidate, target, known),
+      proposal: { id, beside: this.snapshot, isTrial },
+    };
   }
 
   #serve(
@@ -117,6 +122,7 @@ export class Candidates {
         id,
         candidate: candidatePlan.candidate,
         key: `${id} ${startedAt} ${audience.buckets} ${audience.readers.size} ${audience.hasNameless}`,
+        isTrial: record.abortAfter !== undefined,
         covers: (reader) => isCovered(audience, seed, reader),
       }
     );

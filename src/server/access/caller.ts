@@ -150,8 +150,12 @@ export class Caller implements Viewer {
     }
   }
 
+  get writesSomething(): boolean {
+    return this.isAdmin || this.actor.rights.some(({ write }) => write.length > 0);
+  }
+
   requireWriteOfSomething(): void {
-    if (!this.isAdmin && this.actor.rights.every(({ write }) => write.length === 0))
+    if (!this.writesSomething)
       throw this.#forbidden(this.inDryRun() === this ? 'may only read' : ONLY_PLANS);
   }
 

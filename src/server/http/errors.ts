@@ -3,8 +3,8 @@ import type { Duplex } from 'node:stream';
 import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
 import { type ErrorCode, type ErrorDetails, StemmaError } from '../../core/errors.js';
 import { Refusal } from '../../core/refusal.js';
+import { JSON_CONTENT_TYPE } from '../../registry/views/views.js';
 import { formatSize, messageOf } from '../../support/text.js';
-import { JSON_CONTENT_TYPE } from './representation.js';
 
 /** Every other code is bad input: 400. */
 const STATUS_BY_CODE: Partial<Record<ErrorCode, number>> = {

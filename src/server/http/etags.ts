@@ -1,16 +1,3 @@
-import { createHash } from 'node:crypto';
-import { piecesOf } from '../../json/writer.js';
-import type { Task } from '../../support/task.js';
-
-export function* etagOf(body: Buffer): Task<string> {
-  const hash = createHash('sha256');
-  for (const piece of piecesOf(body)) {
-    hash.update(piece);
-    if (piece.length < body.length) yield;
-  }
-  return `"${hash.digest('base64url').slice(0, 27)}"`;
-}
-
 /** The strong comparison of RFC 9110, which `If-Match` uses. */
 export function listsStrongly(header: string, etag: string): boolean {
   return tagsIn(header).some((tag) => tag === '*' || tag === etag);
@@ -24,4 +11,9 @@ export function listsWeakly(header: string, etag: string): boolean {
 // Our tags hold no comma, so cutting through someone else's can never produce one of ours.
 function tagsIn(header: string): string[] {
   return header.split(',').map((tag) => tag.trim());
+}
+
+/** A tag as we sent it, from one that a program has unquoted or a proxy has weakened. */
+export function asSent(etag: string): string {
+  return `"${etag.trim().replace(/^(?:W\/)?"|"$/g, '')}"`;
 }

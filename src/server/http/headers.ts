@@ -11,6 +11,7 @@ export const EXPOSED_HEADERS = [
   'Stemma-Environment',
   'Stemma-Lines',
   'Stemma-Next',
+  'Stemma-Noted',
   'Stemma-Position',
   'Stemma-Proposal',
   'Stemma-Recalled',
@@ -18,6 +19,7 @@ export const EXPOSED_HEADERS = [
   'Stemma-Since',
   'Stemma-Stale',
   'Stemma-Store',
+  'Stemma-Trial',
   'Stemma-Unpublished',
   'Stemma-Version',
 ];
@@ -60,6 +62,7 @@ export function selectionHeaders(
   return {
     ...revisionHeaders(engine, proposal?.beside ?? snapshot),
     ...(proposal && { 'stemma-proposal': proposal.id }),
+    ...(proposal?.isTrial && { 'stemma-trial': 'true' }),
     'stemma-version': versionOf(entry.id),
     ...(environment && { 'stemma-environment': environment }),
     ...(!entry.document.published && { 'stemma-unpublished': id }),

@@ -1,10 +1,10 @@
 import { promisify } from 'node:util';
 import { brotliCompress, constants, gzip } from 'node:zlib';
 import type { FastifyReply } from 'fastify';
+import { etagOf } from '../../registry/views/etag.js';
+import { JSON_CONTENT_TYPE } from '../../registry/views/views.js';
 import type { Task } from '../../support/task.js';
-import { etagOf, listsWeakly } from './etags.js';
-
-export const JSON_CONTENT_TYPE = 'application/json; charset=utf-8';
+import { listsWeakly } from './etags.js';
 
 export type Encoding = 'br' | 'gzip';
 
@@ -46,6 +46,8 @@ export class Representation {
 /** One whose tag is known without its body, which a 304 then never needs. */
 export interface Deferred {
   readonly etag: string;
+  /** Of the view that it is built around. */
+  readonly innerEtag: string;
   make(): Promise<Representation>;
 }
 

@@ -1,9 +1,9 @@
 import { Ajv, type ErrorObject, type ValidateFunction } from 'ajv';
 import type { FastifyInstance } from 'fastify';
 import { invalidRequest, type StemmaError } from '../../core/errors.js';
+import { encodeJson } from '../../registry/views/encode-json.js';
 import { runInSlices } from '../../support/task.js';
 import { quote } from '../../support/text.js';
-import { encodeJson } from './encode-json.js';
 
 /** Checks requests against their route's schemas. Response schemas only document. */
 export function useSchemas(app: FastifyInstance): void {

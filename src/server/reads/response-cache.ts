@@ -1,11 +1,12 @@
+import { StemmaError } from '../../core/errors.js';
 import type { Entry } from '../../core/output/entry.js';
+import { bufferOf } from '../../registry/views/encode-json.js';
+import { etagOf } from '../../registry/views/etag.js';
+import type { View } from '../../registry/views/views.js';
 import { runInSlices } from '../../support/task.js';
 import { TwoQueueCache } from '../../support/two-queue-cache.js';
-import { bufferOf } from '../http/encode-json.js';
-import { etagOf } from '../http/etags.js';
 import { type Deferred, Representation } from '../http/representation.js';
 import type { Selected } from './select.js';
-import { represent, type View } from './views.js';
 
 const BUDGET_BYTES = 128 * 2 ** 20;
 const OVERHEAD_BYTES = 1024;
@@ -14,6 +15,11 @@ interface Stamped<Value> {
   /** Of the entry or, for a framed view, its `ETag`. */
   readonly stamp: Entry['stamp'] | string;
   readonly value: Value;
+}
+
+/** With no caching, as for an entry of the past. */
+export async function represent({ entry }: Selected, view: View): Promise<Representation> {
+  return runInSlices(Representation.of(await runInSlices(view.print(entry)), view.contentType));
 }
 
 /** The bytes of recently read documents. Keyed by id, so new spellings of a range add nothing. */
@@ -62,6 +68,7 @@ export class ResponseCache {
     };
     return {
       etag,
+      innerEtag: middle.etag,
       make: () => this.#get(etag, `framed ${ResponseCache.keyOf(selected, view)}`, join),
     };
   }
@@ -84,4 +91,8 @@ export class ResponseCache {
       if (this.#underWay.get(key) === making) this.#underWay.delete(key);
     }
   }
+}
+
+export function unlessUnprintable(error: unknown): undefined {
+  if (!(error instanceof StemmaError && error.code !== 'unavailable')) throw error;
 }

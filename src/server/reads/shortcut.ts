@@ -5,6 +5,8 @@ import { isReader } from '../../core/model/names.js';
 import type { ReadTarget } from '../../core/read.js';
 import type { Engine } from '../../registry/commits/engine.js';
 import type { Serving } from '../../registry/proposals/candidates.js';
+import type { Delivery } from '../../registry/readers/delivery.js';
+import type { View } from '../../registry/views/views.js';
 import { type AllowedRead, authorize } from '../access/authorize.js';
 import type { Gate } from '../access/gate.js';
 import { READING } from '../access/gate.js';
@@ -14,9 +16,9 @@ import { cacheControl, commonHeaders, selectionHeaders } from '../http/headers.j
 import { MOST_BYTES_AT_ONCE } from '../http/pacing.js';
 import { chooseEncoding, withEncoding } from '../http/representation.js';
 import type { Metrics } from '../metrics.js';
+import { NOTED, type Notes } from './notes.js';
 import { ResponseCache } from './response-cache.js';
 import type { Reads, Selected } from './select.js';
-import type { View } from './views.js';
 
 const MOST_URLS = 20_000;
 const LONGEST_URL = 512;
@@ -29,6 +31,7 @@ interface Parts {
   readonly gate: Gate;
   readonly reads: Reads;
   readonly responses: ResponseCache;
+  readonly notes: Notes;
   readonly metrics: Metrics;
 }
 
@@ -47,6 +50,7 @@ interface Answer {
   readonly selected: Selected;
   readonly key: string;
   readonly headers: readonly string[];
+  delivery?: Delivery;
 }
 
 /** What a URL gives at one revision: the store's, or to some readers a candidate's. Each is made when first wanted. */
@@ -65,17 +69,25 @@ type CallerKind = string | undefined | boolean;
 /** Parameters that say only what is read, and how it is printed. */
 const PLAIN_URL = /^[^?]*(?:\?(?:(?:match|style|prefix)=\w+(?:&|$))+)?$/;
 const READER = /([?&])reader=([^&]*)(&?)/;
+const INSTANCE = /([?&])instance=([^&]*)(&?)/;
 
-/** Takes the reader out of a URL, so that a million of them are one entry. */
-function splitReader(url: string): [rest: string, reader?: string] {
-  const match = READER.exec(url);
+/** Takes the reader and its instance out of a URL, so that a million of them are one entry. */
+function splitReader(url: string): [rest: string, reader?: string, instance?: string] {
+  const [nameless, reader] = splitName(url, READER);
+  if (reader === undefined) return [nameless];
+  const [rest, instance] = splitName(nameless, INSTANCE);
+  return [rest, reader, instance];
+}
+
+function splitName(url: string, parameter: RegExp): [rest: string, name?: string] {
+  const match = parameter.exec(url);
   if (!match) return [url];
   const [whole, opening, text = '', closing] = match;
-  const reader = /[%+]/.test(text) ? decodeURIComponent(text.replaceAll('+', ' ')) : text;
-  if (reader !== '' && !isReader(reader)) throw new RangeError('not a reader');
+  const name = /[%+]/.test(text) ? decodeURIComponent(text.replaceAll('+', ' ')) : text;
+  if (name !== '' && !isReader(name)) throw new RangeError('not a name');
   return [
     url.slice(0, match.index) + (closing && opening) + url.slice(match.index + whole.length),
-    reader || undefined,
+    name || undefined,
   ];
 }
 
@@ -113,10 +125,10 @@ export class Shortcut {
   answer(request: IncomingMessage, response: ServerResponse): boolean {
     if (request.method !== 'GET') return false;
     try {
-      const [url, reader] = splitReader(request.url ?? '');
+      const [url, reader, instance] = splitReader(request.url ?? '');
       const parsed = this.#urls.get(url);
       if (!parsed) return false;
-      const { gate, reads } = this.services;
+      const { gate, reads, notes, metrics } = this.services;
       // Only the route can wait for the issuer. Here it would count as a wrong token.
       if (!gate.isOpen && gate.authenticator.uncheckedJwtIn(request)) return false;
       const { platformInEnv, mayBePublic } = parsed;
@@ -133,7 +145,14 @@ export class Shortcut {
       const serving = choice.serving?.covers(reader) ? choice.serving : undefined;
       const side = serving ? 'proposed' : 'stored';
       choice[side] ??= this.#prepare(parsed, reads.from(serving, read), isShared);
-      return this.#send(parsed, choice[side], request, response);
+      const answer = choice[side];
+      const ready = this.#readyFor(answer, request);
+      if (!ready) return false;
+      answer.delivery ??= notes.deliveryOf(answer.selected, parsed.view, ready.etag);
+      if (notes.note(answer.delivery, caller, reader, instance)) ready.headers.push(NOTED, 'true');
+      response.writeHead(ready.body ? 200 : 304, ready.headers).end(ready.body);
+      metrics.countRequest(parsed.route, response.statusCode);
+      return true;
     } catch {
       // The route will come to the same refusal, and answer with it.
       return false;
@@ -151,31 +170,25 @@ export class Shortcut {
     return choice;
   }
 
-  #send(
-    parsed: ParsedUrl,
+  /** Nothing unless the body is printed, compressed and small. A 304 has none. */
+  #readyFor(
     answer: Answer,
     request: IncomingMessage,
-    response: ServerResponse,
-  ): boolean {
-    const { responses, metrics } = this.services;
-    const representation = responses.peek(answer.selected, answer.key);
-    if (!representation) return false;
+  ): { etag: string; headers: string[]; body: Buffer | undefined } | undefined {
+    const representation = this.services.responses.peek(answer.selected, answer.key);
+    if (!representation) return undefined;
     const { etag, contentType } = representation;
     const { 'if-none-match': ifNoneMatch, 'accept-encoding': accepted } = request.headers;
     const headers = [...answer.headers, 'etag', etag];
+    if (ifNoneMatch !== undefined && listsWeakly(ifNoneMatch, etag))
+      return { etag, headers, body: undefined };
 
-    if (ifNoneMatch !== undefined && listsWeakly(ifNoneMatch, etag)) {
-      response.writeHead(304, headers).end();
-    } else {
-      const encoding = chooseEncoding(accepted);
-      const body = encoding ? representation.compressedAlready(encoding) : representation.body;
-      if (!body || body.length > MOST_BYTES_AT_ONCE) return false;
-      if (encoding) headers.push('content-encoding', encoding);
-      headers.push('content-type', contentType, 'content-length', String(body.length));
-      response.writeHead(200, headers).end(body);
-    }
-    metrics.countRequest(parsed.route, response.statusCode);
-    return true;
+    const encoding = chooseEncoding(accepted);
+    const body = encoding ? representation.compressedAlready(encoding) : representation.body;
+    if (!body || body.length > MOST_BYTES_AT_ONCE) return undefined;
+    if (encoding) headers.push('content-encoding', encoding);
+    headers.push('content-type', contentType, 'content-length', String(body.length));
+    return { etag, headers, body };
   }
 
   #prepare(parsed: ParsedUrl, selected: Selected, isShared: boolean): Answer {

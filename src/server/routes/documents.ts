@@ -1,16 +1,28 @@
 import type { FastifyReply } from 'fastify';
 import { Type } from 'typebox';
+import { invalidRequest } from '../../core/errors.js';
 import type { Naming } from '../../core/formats/variables.js';
-import { NamingQuery, Output, ReadQuery, ResolvedDocument } from '../../wire/documents.js';
+import { DOCUMENT_VIEW, MEDIA_TYPES, outputView, type View } from '../../registry/views/views.js';
+import {
+  NamingQuery,
+  NotingQuery,
+  Output,
+  ReadQuery,
+  ResolvedDocument,
+  WaitQuery,
+} from '../../wire/documents.js';
 import { OUTPUT_FORMATS } from '../../wire/names.js';
+import { authorize } from '../access/authorize.js';
 import { sendRepresentation } from '../http/representation.js';
 import { type App, route } from '../http/route.js';
 import { NOT_MODIFIED, SelectorPath } from '../http/route-schemas.js';
+import { represent } from '../reads/response-cache.js';
 import { type SelectingRequest, targetIn } from '../reads/select.js';
-import { DOCUMENT_VIEW, MEDIA_TYPES, outputView, represent, type View } from '../reads/views.js';
 import type { Services } from '../services.js';
+import { waitForChange } from '../watch/waiter.js';
 
 const tags = ['Documents'];
+const QUERY = { ...ReadQuery.properties, ...NotingQuery.properties, ...WaitQuery.properties };
 
 export function documentRoutes(app: App, services: Services): void {
   const { engine, responses: cache } = services;
@@ -20,6 +32,13 @@ export function documentRoutes(app: App, services: Services): void {
     request: SelectingRequest,
     reply: FastifyReply,
   ): Promise<FastifyReply> {
+    const { wait, at, proposal } = request.query as ReadQuery & { wait?: number };
+    if (wait) {
+      if ((at ?? proposal) !== undefined)
+        throw invalidRequest('"wait" is for what is served now; leave out "at" and "proposal"');
+      const allowed = authorize(targetIn(request), reply.request.caller);
+      if (!(await waitForChange(services, reply, allowed, view, wait))) return reply.hijack();
+    }
     const located = await services.reads.serve(request, reply);
     services.shortcut.learn(reply.request.url, {
       route: `GET ${reply.routeOptions.url}`,
@@ -32,9 +51,11 @@ export function documentRoutes(app: App, services: Services): void {
     const representation = await (isCurrent ? cache.get(located, view) : represent(located, view));
     // Each of these makes the answer one caller's own.
     const isShared =
-      !request.query.reader && !['since', 'minRevision'].some((name) => name in request.query);
+      !request.query.reader &&
+      !['since', 'minRevision', 'wait'].some((name) => name in request.query);
     if (reply.request.caller.isPublic && isShared)
       reply.headers(services.gate.publicReads.cachingOf(request.params.platform));
+    services.notes.answer(reply, located, view, representation);
     return sendRepresentation(reply, representation);
   }
 
@@ -43,7 +64,7 @@ export function documentRoutes(app: App, services: Services): void {
     tags,
     summary: 'Read a document, its references and its output',
     params: SelectorPath,
-    querystring: ReadQuery,
+    querystring: Type.Object(QUERY),
     answers: { 200: ['The selected version.', ResolvedDocument], 304: NOT_MODIFIED },
     errors: [404],
     handle: (request, reply) => read(DOCUMENT_VIEW, request, reply),
@@ -59,7 +80,7 @@ export function documentRoutes(app: App, services: Services): void {
       produces: [MEDIA_TYPES[format].replace(/;.*/, '')],
       params: SelectorPath,
       querystring: Type.Object({
-        ...ReadQuery.properties,
+        ...QUERY,
         ...(format === 'env' && NamingQuery.properties),
       }),
       answers: {

@@ -4,6 +4,7 @@ import { StemmaError } from '../../core/errors.js';
 import { evaluation, findFlag, MAX_FLAG_KEY_LENGTH } from '../../core/insight/flags.js';
 import { isReader } from '../../core/model/names.js';
 import { findPosition } from '../../core/model/position.js';
+import { FLAGS_VIEW, OUTPUT_VIEW } from '../../registry/views/views.js';
 import { runInSlices } from '../../support/task.js';
 import { quote } from '../../support/text.js';
 import { MatchQuery } from '../../wire/documents.js';
@@ -20,7 +21,6 @@ import { sendError } from '../http/errors.js';
 import { sendRepresentation } from '../http/representation.js';
 import { type App, route } from '../http/route.js';
 import { SelectorPath } from '../http/route-schemas.js';
-import { FLAGS_VIEW } from '../reads/views.js';
 import type { Services } from '../services.js';
 import { EVENT_STREAM, serveTarget } from '../watch/stream.js';
 
@@ -51,7 +51,7 @@ const common = {
 };
 
 export function openFeatureRoutes(app: App, services: Services): void {
-  const { gate, catchingUp, reads } = services;
+  const { gate, catchingUp, reads, responses, notes } = services;
   const options = {
     access: 'read',
     effect: 'none',
@@ -93,12 +93,13 @@ export function openFeatureRoutes(app: App, services: Services): void {
       const streams = [
         { type: 'sse', endpoint: { requestUri: query ? `${path}?${query}` : path } },
       ];
-      const flags = await services.responses.framed(
+      const flags = await responses.framed(
         located,
         FLAGS_VIEW,
         '{"flags":',
         `,"eventStreams":${JSON.stringify(streams)}}`,
       );
+      notes.answer(reply, located, FLAGS_VIEW, flags);
       return sendRepresentation(reply, flags);
     },
   });
@@ -133,10 +134,13 @@ export function openFeatureRoutes(app: App, services: Services): void {
       answers: { 200: ['The value.', Evaluation] },
       errors: [404],
       async handle({ params, query: { match }, body }, reply) {
-        const { id, entry } = await reads.serve(
+        const located = await reads.serve(
           { params, query: { match, reader: readerIn(body) } },
           reply,
         );
+        // One flag has no tag of its own, so the reader is taken to have the output that it is from.
+        notes.answer(reply, located, OUTPUT_VIEW, await responses.get(located, OUTPUT_VIEW));
+        const { id, entry } = located;
         const { key = '' } = params;
         const value = findFlag(await runInSlices(entry.build()), key);
         if (value !== undefined) return evaluation(entry, key, value);

@@ -3,6 +3,7 @@ import Type from 'typebox';
 import { visibleIds } from '../../core/visibility.js';
 import type { Source } from '../../json/source/source.js';
 import { sourceOfOverlay, sourceOfVersion } from '../../registry/sources/source-of.js';
+import { MEDIA_TYPES } from '../../registry/views/views.js';
 import { sortedTexts } from '../../support/collections.js';
 import { runInSlices } from '../../support/task.js';
 import { PastQuery, ReadQuery } from '../../wire/documents.js';
@@ -10,7 +11,6 @@ import { Texts } from '../../wire/shape.js';
 import { Representation, sendRepresentation } from '../http/representation.js';
 import { type App, route } from '../http/route.js';
 import { NOT_MODIFIED, OverlayPath, SelectorPath } from '../http/route-schemas.js';
-import { MEDIA_TYPES } from '../reads/views.js';
 import type { Services } from '../services.js';
 import { overlayIdIn } from './overlays.js';
 

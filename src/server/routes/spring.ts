@@ -5,17 +5,18 @@ import {
   checkPlatformName,
   formatId,
   formatPlatformInEnv,
+  isReader,
   versionOf,
 } from '../../core/model/names.js';
+import { SPRING_VIEW } from '../../registry/views/views.js';
 import { listSome, quote } from '../../support/text.js';
-import { ReaderQuery } from '../../wire/documents.js';
+import { NotingQuery, ReaderQuery } from '../../wire/documents.js';
 import { SpringEnvironment } from '../../wire/spring.js';
 import type { OtherProof } from '../access/authenticate.js';
 import type { Caller } from '../access/caller.js';
 import { sendRepresentation } from '../http/representation.js';
 import { type App, route } from '../http/route.js';
 import { NOT_MODIFIED, SelectorPath } from '../http/route-schemas.js';
-import { SPRING_VIEW } from '../reads/views.js';
 import type { Services } from '../services.js';
 
 // Spring Cloud Config's protocol.
@@ -32,7 +33,7 @@ const LabelledPath = Type.Object({
   label: SelectorPath.properties.selector,
 });
 
-export function springRoutes(app: App, { engine, reads, responses: cache }: Services): void {
+export function springRoutes(app: App, { engine, reads, notes, responses: cache }: Services): void {
   function environmentOf(profiles: readonly string[], { identity }: Caller): string | undefined {
     const { environments } = engine.snapshot;
     const picked =
@@ -55,12 +56,15 @@ export function springRoutes(app: App, { engine, reads, responses: cache }: Serv
       otherProof: passwordIn,
       tags: ['Delivery'],
       summary: `Read ${ending ? 'an' : 'the latest'} output, for Spring Cloud Config`,
-      description: 'The token may be the password of Basic authentication.',
+      description:
+        'The token may be the password of Basic authentication, and `reader=NAME` its user.',
       params,
-      querystring: ReaderQuery,
+      querystring: Type.Object({ ...ReaderQuery.properties, ...NotingQuery.properties }),
       answers: { 200: ['With one property source.', SpringEnvironment], 304: NOT_MODIFIED },
       errors: [403, 404],
-      async handle({ params: path, query: { match, reader }, caller }, reply) {
+      async handle({ params: path, query, caller }, reply) {
+        const { match } = query;
+        const reader = query.reader || readerIn(reply.request);
         const { platform: name, label = null } = path as { platform: string; label?: string };
         checkPlatformName(name);
         const profiles = path.profiles.split(',').map((profile) => profile.trim());
@@ -78,13 +82,29 @@ export function springRoutes(app: App, { engine, reads, responses: cache }: Serv
           formatId(environment ? `${name}-${environment}` : name, version),
         );
         const start = `${head},"propertySources":[{"name":${source},"source":`;
-        return sendRepresentation(reply, await cache.framed(located, SPRING_VIEW, start, '}]}'));
+        const body = await cache.framed(located, SPRING_VIEW, start, '}]}');
+        notes.answer(reply, located, SPRING_VIEW, body);
+        return sendRepresentation(reply, body);
       },
     });
   }
 }
 
-function passwordIn({ headers: { authorization = '' } }: FastifyRequest): OtherProof {
+function passwordIn(request: FastifyRequest): OtherProof {
+  return { password: basicIn(request).password };
+}
+
+/** Spring's client cannot add to the query, but lets its user name be set. */
+function readerIn(request: FastifyRequest): string | undefined {
+  const [, name] = /^reader=(.+)$/s.exec(basicIn(request).user) ?? [];
+  return isReader(name) ? name : undefined;
+}
+
+function basicIn({ headers: { authorization = '' } }: FastifyRequest): {
+  user: string;
+  password: string;
+} {
   const pair = Buffer.from(/^Basic +(.+)$/i.exec(authorization)?.[1] ?? '', 'base64').toString();
-  return { password: pair.slice(pair.indexOf(':') + 1) };
+  const colon = pair.indexOf(':');
+  return { user: pair.slice(0, Math.max(0, colon)), password: pair.slice(colon + 1) };
 }

@@ -6,17 +6,11 @@ import type { Serving } from '../../registry/proposals/candidates.js';
 import { nextSlice } from '../../support/task.js';
 import type { AllowedRead } from '../access/authorize.js';
 import type { Reads, Selected } from '../reads/select.js';
-import type { Watcher } from './watcher.js';
+import type { Listener, Update } from './listener.js';
 
 // Writes reach the system only at the next pause, so the clock would not show their cost.
 const BYTES_PER_SLICE = 8 * 2 ** 20;
 const COST_PER_WRITE = 16 * 1024;
-
-/** What a state looks like to a watcher. States that are `about` the same are no news. */
-export interface Update {
-  readonly about: string;
-  event(): Buffer;
-}
 
 /** What a target gives at one revision. A side is missing where it selects nothing. */
 export interface Sides {
@@ -33,9 +27,9 @@ export type Describe = (
 
 /** All who watch the same target in the same way, whatever their readers. */
 export class Channel {
-  readonly watchers = new Set<Watcher>();
+  readonly watchers = new Set<Listener>();
   /** Those of them who have been told nothing yet. */
-  readonly #newcomers = new Set<Watcher>();
+  readonly #newcomers = new Set<Listener>();
   readonly #ids: KnownIds = new WeakMap();
   /** Of the sides that all the others have been told. */
   #sentMark: string | undefined;
@@ -49,13 +43,13 @@ export class Channel {
     private readonly describe: Describe,
   ) {}
 
-  add(watcher: Watcher): void {
+  add(watcher: Listener): void {
     this.watchers.add(watcher);
     this.#newcomers.add(watcher);
     this.update();
   }
 
-  remove(watcher: Watcher): void {
+  remove(watcher: Listener): void {
     this.watchers.delete(watcher);
     this.#newcomers.delete(watcher);
   }
@@ -84,17 +78,15 @@ export class Channel {
     return this.#sending;
   }
 
-  async #send(sides: Sides, audience: readonly Watcher[]): Promise<void> {
+  async #send(sides: Sides, audience: readonly Listener[]): Promise<void> {
     const updateFor = await this.describe(sides, this.engine.position);
     let cost = 0;
     for (const watcher of audience) {
       const update = updateFor(watcher.reader);
       if (!update) this.#end(watcher);
       else if (watcher.about !== update.about) {
-        const bytes = update.event();
         watcher.about = update.about;
-        watcher.send(bytes);
-        cost += bytes.length + COST_PER_WRITE;
+        cost += watcher.tell(update) + COST_PER_WRITE;
       }
       if (cost < BYTES_PER_SLICE) continue;
       cost = 0;
@@ -113,7 +105,7 @@ export class Channel {
   }
 
   /** Its reader connects again, and is then told what is wrong. */
-  #end(watcher: Watcher): void {
+  #end(watcher: Listener): void {
     watcher.end();
     this.remove(watcher);
   }

@@ -20,6 +20,7 @@ export function outputEvent(
     etag,
     published,
     proposal: proposal?.id,
+    trial: proposal?.isTrial || undefined,
   });
   const opening = `event: output\ndata: ${head.slice(0, -1)},"output":`;
   return Buffer.concat([Buffer.from(opening), body, Buffer.from(`}${ending(position)}`)]);

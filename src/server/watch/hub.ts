@@ -1,14 +1,16 @@
 import type { ServerResponse } from 'node:http';
 import { formatPosition, type Position } from '../../core/model/position.js';
 import type { Engine } from '../../registry/commits/engine.js';
+import { OUTPUT_VIEW, type View } from '../../registry/views/views.js';
 import { isPauseDue, nextSlice } from '../../support/task.js';
 import type { AllowedRead } from '../access/authorize.js';
 import type { Caller } from '../access/caller.js';
-import type { ResponseCache } from '../reads/response-cache.js';
+import type { Notes } from '../reads/notes.js';
+import { type ResponseCache, unlessUnprintable } from '../reads/response-cache.js';
 import type { Reads, Selected } from '../reads/select.js';
-import { OUTPUT_VIEW } from '../reads/views.js';
-import { Channel, type Describe, type Sides, type Update } from './channel.js';
+import { Channel, type Describe, type Sides } from './channel.js';
 import { HEARTBEAT, outputEvent, refetchEvent, revisionEvent, STALE_HEARTBEAT } from './events.js';
+import type { Listener, Update } from './listener.js';
 import { Watcher } from './watcher.js';
 
 const HEARTBEAT_MS = 15_000;
@@ -17,8 +19,8 @@ const EXPIRY_CHECK_MS = 500;
 /** How many channels print and send their news side by side. */
 const CHANNELS_PER_SLICE = 8;
 
-/** What a stream tells: the output itself, or only that it has changed. */
-export type News = 'output' | 'refetch';
+/** What a listener is told: a view of the output, or only that it has changed. */
+export type News = View | 'refetch';
 
 /** Turns commits into server-sent events, each printed once however many watch. */
 export class WatchHub {
@@ -31,11 +33,13 @@ export class WatchHub {
   readonly #events = new Map<string, Buffer>();
   readonly #timers: readonly NodeJS.Timeout[];
   #broadcasting: Promise<void> | undefined;
+  #isClosed = false;
 
   constructor(
     private readonly engine: Engine,
     private readonly reads: Reads,
     private readonly responses: ResponseCache,
+    private readonly notes: Notes,
   ) {
     for (const [name, listener] of this.#listeners()) engine.on(name, listener);
     this.#timers = [
@@ -50,22 +54,25 @@ export class WatchHub {
     return size;
   }
 
-  add(read: AllowedRead, news: News, response: ServerResponse): void {
-    if (response.destroyed) return;
-    const key = `${news} ${read.key}`;
+  get isClosed(): boolean {
+    return this.#isClosed;
+  }
+
+  /** Tells a listener of a target from now on. Gives the function that ends that. */
+  join(read: AllowedRead, news: News, listener: Listener): () => void {
+    const key = `${news === 'refetch' ? news : news.key} ${read.key}`;
     const channel =
       this.#channels.get(key) ??
       new Channel(this.engine, this.reads, read, (sides, position) =>
         this.#describe(news, sides, position),
       );
-    const watcher = new Watcher(response, read.caller, read.target.reader);
     this.#channels.set(key, channel);
-    channel.add(watcher);
-    response.once('close', () => {
-      channel.remove(watcher);
+    channel.add(listener);
+    return () => {
+      channel.remove(listener);
       if (channel.watchers.size === 0 && this.#channels.get(key) === channel)
         this.#channels.delete(key);
-    });
+    };
   }
 
   addGeneral(caller: Caller, response: ServerResponse): void {
@@ -85,6 +92,7 @@ export class WatchHub {
   }
 
   async close(): Promise<void> {
+    this.#isClosed = true;
     for (const [name, listener] of this.#listeners()) this.engine.off(name, listener);
     for (const timer of this.#timers) clearInterval(timer);
     await this.#broadcast();
@@ -131,10 +139,11 @@ export class WatchHub {
   }
 
   async #describe(news: News, sides: Sides, position: Position): ReturnType<Describe> {
-    const stored = sides.stored && (await this.#updateOf(sides.stored, position));
-    const proposed = sides.proposed && (await this.#updateOf(sides.proposed, position));
+    const view = news === 'refetch' ? OUTPUT_VIEW : news;
+    const stored = sides.stored && (await this.#updateOf(sides.stored, view, position));
+    const proposed = sides.proposed && (await this.#updateOf(sides.proposed, view, position));
     const { serving } = sides;
-    if (news === 'output') return (reader) => (serving?.covers(reader) ? proposed : stored);
+    if (news !== 'refetch') return (reader) => (serving?.covers(reader) ? proposed : stored);
 
     // This stream names no reader, so it tells of whatever may concern any.
     const rollout =
@@ -147,8 +156,11 @@ export class WatchHub {
     return () => update;
   }
 
-  async #updateOf(selected: Selected, position: Position): Promise<Update> {
-    const output = await this.responses.get(selected, OUTPUT_VIEW);
+  /** Nothing if the output does not fit the view's format. */
+  async #updateOf(selected: Selected, view: View, position: Position): Promise<Update | undefined> {
+    const output = await this.responses.get(selected, view).catch(unlessUnprintable);
+    if (!output) return undefined;
+    const delivery = this.notes.deliveryOf(selected, view, output.etag);
     const about = `${selected.id} ${output.etag} ${selected.entry.document.published}`;
     let bytes: Buffer | undefined;
     const print = () => {
@@ -158,10 +170,10 @@ export class WatchHub {
       this.#events.set(key, event);
       return event;
     };
-    return { about, event: () => (bytes ??= print()) };
+    return { about, delivery, event: () => (bytes ??= print()) };
   }
 
-  #forEach(act: (watcher: Watcher) => void): void {
+  #forEach(act: (watcher: Listener) => void): void {
     for (const watcher of this.#general.keys()) act(watcher);
     this.#held.forEach(act);
     for (const { watchers } of this.#channels.values()) watchers.forEach(act);
@@ -169,7 +181,7 @@ export class WatchHub {
 
   readonly #heartbeat = (): void => {
     const comment = this.engine.isInTouch ? HEARTBEAT : STALE_HEARTBEAT;
-    this.#forEach((watcher) => watcher.heartbeat(comment));
+    this.#forEach((watcher) => watcher.heartbeat?.(comment));
   };
 
   readonly #endLapsed = (): void => this.#forEach((watcher) => watcher.endIfLapsed());

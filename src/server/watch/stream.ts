@@ -3,12 +3,13 @@ import type { FastifyReply } from 'fastify';
 import { StemmaError } from '../../core/errors.js';
 import { findPosition } from '../../core/model/position.js';
 import type { Seen } from '../../registry/history/position-check.js';
+import { OUTPUT_VIEW } from '../../registry/views/views.js';
 import { authorize } from '../access/authorize.js';
 import { commonHeaders, selectionHeaders } from '../http/headers.js';
 import { type SelectingRequest, targetIn } from '../reads/select.js';
 import type { Services } from '../services.js';
 import { behindEvent } from './events.js';
-import type { News } from './hub.js';
+import { Watcher } from './watcher.js';
 
 export const EVENT_STREAM = 'text/event-stream';
 
@@ -29,14 +30,25 @@ export function serveTarget(
   services: Services,
   request: SelectingRequest,
   reply: FastifyReply,
-  news: News,
+  news: 'output' | 'refetch',
 ): Promise<void> {
-  const { engine, reads, watches } = services;
+  const { engine, reads, notes, watches } = services;
   return serveStream(services, reply, (open) => {
     const read = authorize(targetIn(request), reply.request.caller);
     const headers = selectionHeaders(engine, reads.now(read));
+    const isOfOutput = news === 'output';
+    if (reply.raw.destroyed) return void open();
+    const connection = isOfOutput
+      ? notes.connect(reply, read, 'stream', () => watcher.end())
+      : undefined;
     // A ticket is good for hearing of changes, and not for learning what is selected.
-    watches.add(read, news, open(news === 'output' ? headers : undefined));
+    const response = open(isOfOutput ? headers : undefined);
+    const watcher = new Watcher(response, read.caller, read.target.reader, connection);
+    const leave = watches.join(read, isOfOutput ? OUTPUT_VIEW : news, watcher);
+    response.once('close', () => {
+      leave();
+      connection?.close();
+    });
   });
 }
 

@@ -1,12 +1,13 @@
 import type { ServerResponse } from 'node:http';
+import type { Connection } from '../../registry/readers/connection.js';
 import type { Caller } from '../access/caller.js';
+import type { Listener, Update } from './listener.js';
 
 /** A reader that takes nothing for this many heartbeats has gone without saying so. */
 const MOST_MISSED_HEARTBEATS = 4;
 
 /** One open stream. However far behind its reader falls, at most one more event waits for it. */
-export class Watcher {
-  /** What it was last told of. */
+export class Watcher implements Listener {
   about: string | undefined;
   #waiting: Buffer | undefined;
   #missedHeartbeats = 0;
@@ -15,7 +16,15 @@ export class Watcher {
     private readonly response: ServerResponse,
     private readonly caller: Caller,
     readonly reader?: string,
+    private readonly connection?: Connection,
   ) {}
+
+  tell({ event, delivery }: Update): number {
+    const bytes = event();
+    this.send(bytes);
+    if (delivery && !this.response.writableEnded) this.connection?.send(delivery);
+    return bytes.length;
+  }
 
   send(event: Buffer): void {
     this.endIfLapsed();
@@ -45,6 +54,7 @@ export class Watcher {
 
   /** Ends the stream after the last event, which is never skipped. */
   end(): void {
+    this.connection?.close();
     if (!this.response.writableEnded) this.response.end(this.#waiting);
     this.#waiting = undefined;
   }

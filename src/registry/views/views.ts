@@ -1,13 +1,16 @@
-import { keyOfPrinting, type Printing, printOutput } from '../../core/formats/print.js';
+import {
+  keyOfPrinting,
+  type Printing,
+  printingByKey,
+  printOutput,
+} from '../../core/formats/print.js';
 import { propertiesOf } from '../../core/formats/properties.js';
 import { printAllFlags } from '../../core/insight/flags.js';
 import type { Entry } from '../../core/output/entry.js';
 import { resolvedDocument } from '../../core/results.js';
-import { runInSlices, type Task } from '../../support/task.js';
+import type { Task } from '../../support/task.js';
 import type { OutputFormat } from '../../wire/names.js';
-import { bufferOf, encodeJson } from '../http/encode-json.js';
-import { JSON_CONTENT_TYPE, Representation } from '../http/representation.js';
-import type { Selected } from './select.js';
+import { bufferOf, encodeJson } from './encode-json.js';
 
 /** A way in which an entry is sent. */
 export interface View {
@@ -16,6 +19,8 @@ export interface View {
   readonly contentType?: string;
   print(entry: Entry): Task<Buffer>;
 }
+
+export const JSON_CONTENT_TYPE = 'application/json; charset=utf-8';
 
 export const MEDIA_TYPES: Readonly<Record<OutputFormat, string>> = {
   json: JSON_CONTENT_TYPE,
@@ -58,7 +63,8 @@ export const SPRING_VIEW: View = {
   },
 };
 
-/** With no caching, as for an entry of the past. */
-export async function represent({ entry }: Selected, view: View): Promise<Representation> {
-  return runInSlices(Representation.of(await runInSlices(view.print(entry)), view.contentType));
+const FIXED_VIEWS = [DOCUMENT_VIEW, FLAGS_VIEW, SPRING_VIEW];
+
+export function viewByKey(key: string): View {
+  return FIXED_VIEWS.find((view) => view.key === key) ?? outputView(printingByKey(key));
 }

@@ -1,0 +1,84 @@
+import { LRUCache } from 'lru-cache';
+import { StemmaError } from '../../core/errors.js';
+import type { Snapshot } from '../../core/model/snapshot.js';
+import { locateIn, type ReadTarget } from '../../core/read.js';
+import type { Task } from '../../support/task.js';
+import { etagOf } from '../views/etag.js';
+import { viewByKey } from '../views/views.js';
+import type { Reference, Sent } from './delivery.js';
+import type { Reader } from './reader.js';
+
+/** The store, and the rollouts beside it, at one revision. */
+export interface Served {
+  readonly snapshot: Snapshot;
+  servingOf(target: ReadTarget): Rollout | undefined;
+}
+
+interface Rollout {
+  readonly id: string;
+  readonly candidate: Snapshot;
+  covers(reader: string): boolean;
+}
+
+/** Whether a body is what each side would give now. */
+export interface Fit {
+  readonly isStored: boolean;
+  readonly isProposed: boolean;
+  readonly rollout: Rollout | undefined;
+}
+
+/** The tags of outputs, so that one is printed once however often the readers are listed. */
+export class Tags {
+  readonly #known = new LRUCache<string, string>({ max: 50_000 });
+
+  /** Whether reading a reference in a snapshot would give this body. */
+  *gives(snapshot: Snapshot, reference: Reference, sent: Sent): Task<boolean> {
+    try {
+      const { id, entry } = locateIn(snapshot, { ...reference, match: sent.match });
+      const key = `${sent.view} ${entry.id} ${entry.stamp}`;
+      const tag = this.#known.get(key) ?? (yield* etagOf(yield* viewByKey(sent.view).print(entry)));
+      this.#known.set(key, tag);
+      // What Spring's route wraps around the view names the version.
+      return tag === sent.content && (sent.view !== 'spring' || id === sent.id);
+    } catch (error) {
+      if (error instanceof StemmaError) return false;
+      throw error;
+    }
+  }
+}
+
+/** What the readers of one reference would be sent now. It is worked out once for each body that they have. */
+export class Outlook {
+  readonly #fits = new Map<Sent, Fit>();
+
+  constructor(
+    private readonly served: Served,
+    private readonly tags: Tags,
+    private readonly reference: Reference,
+  ) {}
+
+  *fitOf(sent: Sent): Task<Fit> {
+    const { served, tags, reference } = this;
+    const known = this.#fits.get(sent);
+    if (known) return known;
+    const rollout = served.servingOf(reference);
+    const fit = {
+      rollout,
+      isStored: yield* tags.gives(served.snapshot, reference, sent),
+      isProposed: rollout !== undefined && (yield* tags.gives(rollout.candidate, reference, sent)),
+    };
+    this.#fits.set(sent, fit);
+    yield;
+    return fit;
+  }
+
+  *isBehind(reader: Reader): Task<boolean> {
+    // While this pauses, the reader may be sent another.
+    for (;;) {
+      const { sent } = reader;
+      const { rollout, isStored, isProposed } = yield* this.fitOf(sent);
+      if (sent.etag !== reader.sent.etag) continue;
+      return reader.state === 'refused' || !(rollout?.covers(reader.name) ? isProposed : isStored);
+    }
+  }
+}

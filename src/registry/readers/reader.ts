@@ -1,0 +1,171 @@
+import { detached } from '../../support/text.js';
+import { LONGEST_REASON } from '../../wire/names.js';
+import type { Report } from '../../wire/readers.js';
+import type { Reference, Sent } from './delivery.js';
+
+/** The token under which a reader reads. It has no name in open mode. */
+export interface Credentials {
+  readonly token?: string;
+  readonly mayWrite: boolean;
+}
+
+/** A read's own word on who makes it. */
+export interface Visitor {
+  readonly name: string;
+  readonly instance: string | undefined;
+  readonly credentials: Credentials;
+}
+
+/**
+ * What servers tell each other of a reader. It has three parts, which different servers may learn:
+ * what it was sent, whether it is there, and what it has said. Each has its own time.
+ */
+export interface ReaderRecord {
+  token: string | undefined;
+  mayWrite: boolean;
+  instance: string | undefined;
+  sent: Sent;
+  sentAt: number;
+
+  /** The server that has its stream or wait. */
+  server: string | undefined;
+  /** Whether its last contact was an answered read, after which it is expected back. */
+  polls: boolean;
+  seenAt: number;
+
+  state: 'sent' | 'applied' | 'refused';
+  reason: string | undefined;
+  hasLeft: boolean;
+  stateAt: number;
+}
+
+/** One name that reads one reference. The methods that change it give whether other servers must hear at once. */
+export class Reader implements ReaderRecord {
+  token: string | undefined = undefined;
+  mayWrite = false;
+  instance: string | undefined = undefined;
+  sentAt = 0;
+  server: string | undefined = undefined;
+  polls = false;
+  seenAt = 0;
+  state: ReaderRecord['state'] = 'sent';
+  reason: string | undefined = undefined;
+  hasLeft = false;
+  stateAt = 0;
+
+  /** Its `seenAt` in the database, or 0 if it is not there. */
+  storedSeenAt = 0;
+  /** Its neighbours among the readers of its token, by when they were seen. */
+  older: Reader | undefined = undefined;
+  newer: Reader | undefined = undefined;
+
+  constructor(
+    readonly reference: Reference,
+    readonly name: string,
+    public sent: Sent,
+  ) {}
+
+  isProcessOf({ instance, credentials }: Omit<Visitor, 'name'>): boolean {
+    return instance === this.instance && credentials.token === this.token;
+  }
+
+  noteSent(sent: Sent, visitor: Visitor, now: number): boolean {
+    const { instance, credentials } = visitor;
+    const last = this.sent;
+    // With no instance to tell, a read after leaving must be that of a new process.
+    const isNewProcess = !this.isProcessOf(visitor) || (this.hasLeft && instance === undefined);
+    const isAnother = isNewProcess || sent.etag !== last.etag;
+    const isNews =
+      isAnother || credentials.mayWrite !== this.mayWrite || (sent !== last && differs(sent, last));
+    this.sent = sent;
+    this.sentAt = Math.max(now, this.sentAt);
+    this.mayWrite = credentials.mayWrite;
+    if (isNewProcess) {
+      this.token = credentials.token;
+      this.instance = instance && detached(instance);
+      this.server = undefined;
+    }
+    if (isAnother) {
+      this.state = 'sent';
+      this.reason = undefined;
+      this.hasLeft = false;
+      // Later than the report that it voids, but not than one of this body that another server has taken.
+      this.stateAt++;
+    }
+    return isNews;
+  }
+
+  noteSeen(server: string | undefined, polls: boolean, now: number): boolean {
+    const isNews = server !== this.server || (server === undefined && polls !== this.polls);
+    this.server = server;
+    this.polls = polls;
+    this.seenAt = Math.max(now, this.seenAt + Number(isNews));
+    return isNews;
+  }
+
+  /** One that gave no instance when it read, as by OFREP, may still report. */
+  isAbout({ instance, etag }: Report, token: string | undefined): boolean {
+    return (
+      token === this.token && etag === this.sent.etag && instance === (this.instance ?? instance)
+    );
+  }
+
+  noteReport({ state, reason }: Report, now: number): boolean {
+    if (state === 'left' ? this.hasLeft : state === this.state && !this.hasLeft) return false;
+    this.hasLeft = state === 'left';
+    this.stateAt = Math.max(now, this.stateAt + 1);
+    if (state === 'left') return true;
+    this.state = state;
+    this.reason =
+      state === 'refused' && reason ? detached(reason.slice(0, LONGEST_REASON)) : undefined;
+    return true;
+  }
+
+  /** Takes the later of each part. What was seen of a process, or said of a body, goes with that process or body. */
+  merge(other: ReaderRecord): void {
+    const isSameProcess = other.instance === this.instance && other.token === this.token;
+    const isSameBody = isSameProcess && other.sent.etag === this.sent.etag;
+    const isLater = other.sentAt >= this.sentAt;
+    if (isSameProcess ? other.seenAt >= this.seenAt : isLater) {
+      this.server = other.server;
+      this.polls = other.polls;
+      this.seenAt = other.seenAt;
+    }
+    if (isSameBody ? other.stateAt > this.stateAt : isLater) {
+      this.state = other.state;
+      this.reason = other.reason;
+      this.hasLeft = other.hasLeft;
+      this.stateAt = other.stateAt;
+    }
+    if (!isLater) return;
+    this.token = other.token;
+    this.mayWrite = other.mayWrite;
+    this.instance = other.instance;
+    this.sent = other.sent;
+    this.sentAt = other.sentAt;
+  }
+
+  toRecord(): ReaderRecord {
+    const { token, mayWrite, instance, sent, sentAt, server, polls, seenAt } = this;
+    const { state, reason, hasLeft, stateAt } = this;
+    return {
+      token,
+      mayWrite,
+      instance,
+      sent,
+      sentAt,
+      server,
+      polls,
+      seenAt,
+      state,
+      reason,
+      hasLeft,
+      stateAt,
+    };
+  }
+}
+
+/** In more than the revision at which it was sent. */
+function differs(a: Sent, b: Sent): boolean {
+  return a.id !== b.id || a.proposal !== b.proposal || a.match !== b.match || a.view !== b.view;
+}

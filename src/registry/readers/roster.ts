@@ -1,0 +1,101 @@
+import { randomUUID } from 'node:crypto';
+import type { Report } from '../../wire/readers.js';
+import { type Delivery, keyOfReference, type Reference } from './delivery.js';
+import type { Reader, ReaderRecord, Visitor } from './reader.js';
+import { ReaderTable } from './table.js';
+
+export const DEFAULT_MAX_READERS = 100_000;
+const POLL_LAPSE_MS = 120_000;
+/** A poll that comes later than this is stored at once, before other servers take its reader for gone. */
+const URGENT_AFTER_MS = POLL_LAPSE_MS / 2;
+
+/** The list of readers in this process: the rules for changing it, its limit, and what is yet to be stored. */
+export class Roster {
+  readonly table = new ReaderTable();
+  readonly server = randomUUID().slice(0, 13);
+  max = DEFAULT_MAX_READERS;
+  /** Those that share the database, as last heard. */
+  otherServers: ReadonlySet<string> = new Set();
+  readonly changed = new Set<Reader>();
+  /** Those that have gone from the table, but not yet from the database. */
+  readonly dropped = new Set<Reader>();
+
+  /** @param onChange Called when something is to be stored, after nothing was. */
+  constructor(private readonly onChange: () => void) {}
+
+  readonly isConnected = ({ server }: Reader): boolean =>
+    server !== undefined && (server === this.server || this.otherServers.has(server));
+
+  isLive(reader: Reader, now: number): boolean {
+    const isExpected = reader.polls && now - reader.seenAt < POLL_LAPSE_MS;
+    return !reader.hasLeft && (isExpected || this.isConnected(reader));
+  }
+
+  /** @param isHeld Whether it came by a stream or a wait that stays open. */
+  noteSent(
+    { reference, referenceKey, sent }: Delivery,
+    visitor: Visitor,
+    isHeld: boolean,
+    now: number,
+  ): void {
+    if (referenceKey === undefined) return;
+    const known = this.table.find(referenceKey, visitor.name);
+    // Someone who tries a reader's name by hand must not wipe out what that has reported.
+    if (known?.instance !== undefined && visitor.instance === undefined && this.isLive(known, now))
+      if (this.isConnected(known) || known.sent.etag === sent.etag) return;
+
+    const reader =
+      known ?? this.table.add(reference, visitor.name, sent, visitor.credentials.token);
+    const { token } = reader;
+    const hasNewBody = reader.noteSent(sent, visitor, now);
+    const server = isHeld ? this.server : this.isConnected(reader) ? reader.server : undefined;
+    const hasNewPlace = reader.noteSeen(server, !isHeld, now);
+    this.table.renew(reader, token);
+    if (hasNewBody || hasNewPlace || now - reader.storedSeenAt > URGENT_AFTER_MS)
+      this.markChanged(reader);
+    if (!known) this.#trim();
+  }
+
+  /** @param isAnswered Whether a wait has ended as it should, so that its reader is expected back. */
+  noteClosed(reader: Reader, isAnswered: boolean, now: number): void {
+    if (reader.server !== this.server) return;
+    reader.noteSeen(undefined, isAnswered, now);
+    this.table.renew(reader, reader.token);
+    this.markChanged(reader);
+  }
+
+  /** Gives the reader, if the report is about what that was last sent. */
+  noteReport(reference: Reference, token: string | undefined, report: Report): Reader | undefined {
+    const reader = this.table.find(keyOfReference(reference), report.reader);
+    if (!reader?.isAbout(report, token)) return undefined;
+    if (reader.noteReport(report, Date.now())) this.markChanged(reader);
+    return reader;
+  }
+
+  /** Takes in what the database has of a reader. */
+  merge(reference: Reference, name: string, record: ReaderRecord): void {
+    const reader =
+      this.table.find(keyOfReference(reference), name) ??
+      this.table.add(reference, name, record.sent, record.token);
+    const { token, seenAt } = reader;
+    reader.merge(record);
+    reader.storedSeenAt = record.seenAt;
+    if (reader.seenAt !== seenAt || reader.token !== token) this.table.sortIn(reader, token);
+    this.#trim();
+  }
+
+  markChanged(reader: Reader): void {
+    if (this.changed.size === 0) this.onChange();
+    this.changed.add(reader);
+  }
+
+  drop(reader: Reader): void {
+    this.table.remove(reader);
+    this.changed.delete(reader);
+    if (reader.storedSeenAt > 0) this.dropped.add(reader);
+  }
+
+  #trim(): void {
+    while (this.table.size > this.max) this.drop(this.table.firstToGo(this.isConnected));
+  }
+}

@@ -1,0 +1,133 @@
+import { invalidRequest, StemmaError } from '../../core/errors.js';
+import { splitEnvironment, splitId } from '../../core/model/names.js';
+import { unlessUnavailable } from '../../store/database.js';
+import { MOST_ASKED, type ReadCount, type UsageRows } from '../../store/usage.js';
+import { Queue } from '../../support/queue.js';
+import { nextSlice } from '../../support/task.js';
+import { detached } from '../../support/text.js';
+import { USAGE_DAYS } from '../../wire/names.js';
+import type { UsageItem, UsageQuery } from '../../wire/readers.js';
+import type { Delivery } from './delivery.js';
+
+const DAY_MS = 86_400_000;
+const ROWS_PER_TRANSACTION = 1000;
+
+interface Day {
+  readonly name: string;
+  readonly startsAt: number;
+  /** Those that are not stored yet. */
+  readonly counts: Map<string, ReadCount>;
+  readonly askedByPlatform: Map<string, Set<string>>;
+}
+
+/** Counts reads by day, in memory. */
+export class Usage {
+  #today = dayOf(0);
+  /** Today, and those before it that have counts to store. */
+  readonly #days = new Set<Day>();
+  #sweptOn: string | undefined;
+  readonly #flushes = new Queue();
+
+  constructor(private readonly rows: UsageRows) {}
+
+  dayAt(now: number): string {
+    return this.#dayAt(now).name;
+  }
+
+  count(delivery: Delivery, now: number): void {
+    const day = this.#dayAt(now);
+    const count = day.counts.get(delivery.usageKey) ?? firstCount(day, delivery);
+    count.reads++;
+    count.lastRead = now;
+  }
+
+  flush(): Promise<void> {
+    return this.#flushes.run(async () => {
+      for (const day of this.#days) {
+        await this.#store(day);
+        if (day !== this.#today && day.counts.size === 0) this.#days.delete(day);
+      }
+      if (this.#days.size === 0 || this.#sweptOn === this.#today.name) return;
+      await this.rows.dropBefore(firstOfLast(USAGE_DAYS));
+      this.#sweptOn = this.#today.name;
+    });
+  }
+
+  async list(
+    { platform, days = 30 }: UsageQuery,
+    isShown: (platformInEnv: string) => boolean,
+  ): Promise<UsageItem[]> {
+    if (!(days >= 1 && days <= USAGE_DAYS))
+      throw invalidRequest(`"days" must be from 1 to ${USAGE_DAYS}`);
+    // A database that takes no writes can still say what it has.
+    await this.flush().catch(unlessUnavailable);
+    const items: UsageItem[] = [];
+    for await (const page of this.rows.since(firstOfLast(days), platform)) {
+      for (const { id, asked, reads, lastRead } of page) {
+        if (!isShown(splitId(id)[0])) continue;
+        const [, environment] = splitEnvironment(id);
+        const lastReadAt = new Date(lastRead).toISOString();
+        items.push({
+          id,
+          ...(environment && { environment }),
+          ...(asked && { asked }),
+          reads,
+          lastReadAt,
+        });
+      }
+      await nextSlice();
+    }
+    return items;
+  }
+
+  #dayAt(now: number): Day {
+    const { startsAt } = this.#today;
+    if (now < startsAt || now >= startsAt + DAY_MS) {
+      this.#today = dayOf(now);
+      this.#days.add(this.#today);
+    }
+    return this.#today;
+  }
+
+  async #store({ name, counts }: Day): Promise<void> {
+    for (const keys = [...counts.keys()]; keys.length > 0; ) {
+      const batch = keys.splice(-ROWS_PER_TRANSACTION);
+      const taken = batch.map((key) => ({ ...(counts.get(key) as ReadCount) }));
+      // Reads go on meanwhile, and are stored next time.
+      const subtract = () => {
+        for (const [index, key] of batch.entries()) {
+          const count = counts.get(key) as ReadCount;
+          count.reads -= (taken[index] as ReadCount).reads;
+          if (count.reads === 0) counts.delete(key);
+        }
+      };
+      await this.rows.add(name, taken).then(subtract, (error: unknown) => {
+        // They may be stored all the same, and must not count twice.
+        if (error instanceof StemmaError && error.details?.outcome === 'unknown') subtract();
+        throw error;
+      });
+    }
+  }
+}
+
+function firstCount({ counts, askedByPlatform }: Day, delivery: Delivery): ReadCount {
+  const { id } = delivery.sent;
+  const platform = detached(delivery.reference.platform);
+  const known = askedByPlatform.get(platform) ?? new Set<string>();
+  const hasRoom = known.has(delivery.asked) || known.size < MOST_ASKED;
+  const asked = hasRoom ? detached(delivery.asked) : '';
+  if (asked) askedByPlatform.set(platform, known.add(asked));
+  const key = `${id} ${asked}`;
+  const count = counts.get(key) ?? { platform, id, asked, reads: 0, lastRead: 0 };
+  counts.set(key, count);
+  return count;
+}
+
+function dayOf(time: number): Day {
+  const name = new Date(time).toISOString().slice(0, 10);
+  return { name, startsAt: Date.parse(name), counts: new Map(), askedByPlatform: new Map() };
+}
+
+function firstOfLast(days: number): string {
+  return dayOf(Date.now() - (days - 1) * DAY_MS).name;
+}

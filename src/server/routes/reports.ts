@@ -1,0 +1,96 @@
+import { Type } from 'typebox';
+import { unlessRefused } from '../../core/errors.js';
+import { DOCUMENT_VIEW, outputView, type View, viewByKey } from '../../registry/views/views.js';
+import { MatchQuery, NamingQuery } from '../../wire/documents.js';
+import { OUTPUT_FORMATS } from '../../wire/names.js';
+import { RejectionRequest } from '../../wire/proposals.js';
+import { Report, ReportResult } from '../../wire/readers.js';
+import { Ok } from '../../wire/shape.js';
+import { authorize } from '../access/authorize.js';
+import { SMALL_BODY_BYTES } from '../http/body-memory.js';
+import { asSent } from '../http/etags.js';
+import { type App, route } from '../http/route.js';
+import { SelectorPath } from '../http/route-schemas.js';
+import { unlessUnprintable } from '../reads/response-cache.js';
+import { type Selected, targetIn } from '../reads/select.js';
+import type { Services } from '../services.js';
+
+/** What readers say of what they are sent. Neither route is limited, since a refusal must get through. */
+export function reportRoutes(
+  app: App,
+  { proposals, reads, responses, readers, notes, metrics }: Services,
+): void {
+  /** Whether a reader has that body from a candidate, and would not have it from the store. */
+  async function isFromCandidate(
+    located: Selected,
+    etag: string,
+    views: readonly View[],
+  ): Promise<boolean> {
+    for (const view of views) {
+      const etagOf = async (side: Selected) =>
+        (await responses.get(side, view).catch(unlessUnprintable))?.etag;
+      if ((await etagOf(located)) !== etag) continue;
+      const stored = unlessRefused(() => reads.from(undefined, located.read));
+      return !stored || (await etagOf(stored)) !== etag;
+    }
+    return false;
+  }
+
+  async function reject(
+    located: Selected,
+    { reader, etag, reason = '' }: RejectionRequest,
+    views: readonly View[],
+  ): Promise<void> {
+    const rollout = located.proposal && proposals.live.candidates.find(located.proposal.id);
+    if (!rollout || !(await isFromCandidate(located, asSent(etag), views))) return;
+    if (!proposals.brakes.hasRefusal(rollout, reader)) metrics.rejections.inc();
+    await proposals.brakes.refuse(rollout, { reader, id: located.id, reason });
+  }
+
+  const common = {
+    access: 'read',
+    effect: 'stops',
+    acts: true,
+    bodyLimit: SMALL_BODY_BYTES,
+    params: SelectorPath,
+    errors: [404],
+  } as const;
+
+  route(app, 'POST', '/api/:platform/:selector/rejections', {
+    ...common,
+    tags: ['Proposals'],
+    summary: 'Say that a reader refuses what it is served',
+    description:
+      'It counts if that body comes from a candidate. Enough of them abort the proposal.',
+    querystring: Type.Object({ ...MatchQuery.properties, ...NamingQuery.properties }),
+    body: RejectionRequest,
+    answers: { 202: ['Heard, whether or not it counts.', Ok] },
+    async handle({ params, query: { match, style, prefix }, body, caller }, reply) {
+      const read = authorize(targetIn({ params, query: { match, reader: body.reader } }), caller);
+      const views = OUTPUT_FORMATS.map((format) => outputView({ style, prefix, format }));
+      await reject(reads.now(read), body, [...views, DOCUMENT_VIEW]);
+      return reply.code(202).send({ ok: true });
+    },
+  });
+
+  route(app, 'POST', '/api/:platform/:selector/reports', {
+    ...common,
+    tags: ['Readers'],
+    summary: 'Say that a reader has applied or refused what it was sent, or is stopping',
+    description: 'A refusal also counts against a rollout, as under `/rejections`.',
+    body: Report,
+    answers: { 202: ['Heard, whether or not it is taken.', ReportResult] },
+    async handle({ params, body, caller }, reply) {
+      const { target } = authorize(targetIn({ params, query: {} }), caller);
+      const report = { ...body, etag: asSent(body.etag) };
+      const reader = await readers.report(target, notes.credentialsOf(caller)?.token, report);
+      if (reader && report.state === 'refused') {
+        const { match, content, view } = reader.sent;
+        const read = authorize({ ...target, match, reader: report.reader }, caller);
+        const located = unlessRefused(() => reads.now(read));
+        if (located) await reject(located, { ...report, etag: content }, [viewByKey(view)]);
+      }
+      return reply.code(202).send({ ok: true, taken: reader !== undefined });
+    },
+  });
+}

@@ -1,0 +1,21 @@
+import type { Delivery } from '../../registry/readers/delivery.js';
+
+/** What a state looks like to a listener. States that are `about` the same are no news. */
+export interface Update {
+  readonly about: string;
+  /** Absent if the event says only that something has changed. */
+  readonly delivery?: Delivery;
+  event(): Buffer;
+}
+
+/** A stream or a wait, as its channel sees it. */
+export interface Listener {
+  readonly reader?: string;
+  /** What it was last told of. */
+  about: string | undefined;
+  /** Gives how many bytes that wrote. */
+  tell(update: Update): number;
+  heartbeat?(comment: Buffer): void;
+  endIfLapsed(): void;
+  end(): void;
+}
