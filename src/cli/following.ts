@@ -1,6 +1,6 @@
 import { ApiError } from '../client/http.js';
-import type { LiveConfig } from '../client/live/types.js';
-import { connect } from '../client/node.js';
+import { connectWith, type Following, type Tooling } from '../client/live/config.js';
+import { fileShelf } from '../client/live/node.js';
 import { requireObject } from '../json/errors.js';
 import { parseJson } from '../json/parse-json.js';
 import type { JsonObject } from '../json/value.js';
@@ -16,18 +16,19 @@ export interface FollowOptions extends RemoteOptions {
   readonly cache?: string;
 }
 
-/**
- * A live client that says each trouble once.
- *
- * @param check Throws to refuse an output, so that the last good one stays.
- * @param onLapse Called instead, if the server no longer takes the token.
- */
+interface Tool extends Tooling {
+  /** Throws to refuse an output, so that the last good one stays. */
+  requireFit(output: JsonObject): unknown;
+  /** Called in place of a warning, if the server no longer takes the token. */
+  onLapse?(error: ApiError): void;
+}
+
+/** A live client that says each trouble once. */
 export async function followOutput(
   reference: string,
   { url, match, reader, cache }: FollowOptions,
-  check: (output: JsonObject) => unknown,
-  onLapse?: (error: ApiError) => void,
-): Promise<LiveConfig> {
+  { requireFit, onLapse, ...tooling }: Tool,
+): Promise<Following<unknown>> {
   let lastProblem: string | undefined;
   // Until it has started, a refusal may yet be the error that ends the command.
   let early: unknown[] | undefined = [];
@@ -43,16 +44,20 @@ export async function followOutput(
     }
   }
 
-  const config = await connect({
-    url,
-    reference,
-    match,
-    reader,
-    onError,
-    token: tokenFromEnvironment(),
-    cacheFile: cache,
-    validate: (_value, text) => check(requireObject(parseJson(text))),
-  });
+  const config = await connectWith(
+    {
+      url,
+      reference,
+      match,
+      reader,
+      onError,
+      token: tokenFromEnvironment(),
+      cacheFile: cache,
+      validate: (_value, text) => requireFit(outputOf({ text })),
+    },
+    fileShelf,
+    tooling,
+  );
   const held = early;
   early = undefined;
   held.forEach(onError);
@@ -62,6 +67,6 @@ export async function followOutput(
   return config;
 }
 
-export function outputOf({ text }: LiveConfig): JsonObject {
+export function outputOf({ text }: { readonly text: string }): JsonObject {
   return requireObject(parseJson(text));
 }

@@ -166,6 +166,16 @@ export function wholeNumber(most = Number.MAX_SAFE_INTEGER): (text: string) => n
   };
 }
 
+const LONGEST_SECONDS = 86_400;
+
+/** A number of seconds, or a time such as `90s` or `5m`. */
+export function seconds(text: string): number {
+  const [, amount, unit] = /^(\d+(?:\.\d+)?)([smh]?)$/.exec(text) ?? [];
+  const total = Number(amount) * (unit === 'h' ? 3600 : unit === 'm' ? 60 : 1);
+  if (total <= LONGEST_SECONDS) return total;
+  throw new InvalidArgumentError(`Give a number of seconds, up to ${LONGEST_SECONDS}.`);
+}
+
 /** For an option that takes names, separated by commas or given one by one. */
 export function names(value: string, earlier: readonly string[] = []): string[] {
   return [...earlier, ...value.split(',').map((name) => name.trim())];

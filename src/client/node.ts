@@ -1,7 +1,5 @@
-import { readFile } from 'node:fs/promises';
-import { decodeText } from '../json/decode.js';
-import { replaceFile } from '../support/replace-file.js';
 import { connectWith } from './live/config.js';
+import { fileShelf } from './live/node.js';
 import type { ConnectOptions, LiveConfig, Validating, ValueAt } from './live/types.js';
 
 export { ApiError } from './http.js';
@@ -18,8 +16,5 @@ export type { ConnectOptions, LiveConfig, Validating, ValueAt };
 export function connect<Value = Record<string, unknown>>(
   options: ConnectOptions & Validating<Value>,
 ): Promise<LiveConfig<Value>> {
-  return connectWith(options, (file) => ({
-    read: async () => decodeText(await readFile(file)),
-    write: (text) => replaceFile(file, text, { mode: 0o600, durable: true }),
-  }));
+  return connectWith(options, fileShelf);
 }

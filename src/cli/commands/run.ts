@@ -1,29 +1,21 @@
 import { isDeepStrictEqual } from 'node:util';
+import type { Served } from '../../client/live/feed.js';
 import { type Naming, variablesOf } from '../../core/formats/variables.js';
 import type { JsonObject } from '../../json/value.js';
 import { runAtOnce } from '../../support/task.js';
 import { formatSize, listSome, quote } from '../../support/text.js';
 import { type FollowOptions, followOutput, outputOf } from '../following.js';
-import { Child, isEnding } from '../process/child.js';
 import { loadsCode } from '../process/loaders.js';
+import { Program } from '../process/program.js';
 import { warnUnpublished } from '../remote.js';
 import { CliError, tell } from '../terminal.js';
+import { nameOf, type TrialOptions, Trials } from '../trials.js';
 
 /** Linux starts no program with a longer variable, nor with much more of them all. */
 const LONGEST_VARIABLE = 128 * 1024 - 1;
 const MOST_BYTES = 2 ** 20;
 
-const PASSED_ON: readonly NodeJS.Signals[] = [
-  'SIGINT',
-  'SIGTERM',
-  'SIGQUIT',
-  'SIGHUP',
-  'SIGUSR1',
-  'SIGUSR2',
-  'SIGWINCH',
-];
-
-interface RunOptions extends FollowOptions, Naming {
+interface RunOptions extends FollowOptions, TrialOptions, Naming {
   readonly watch?: boolean;
 }
 
@@ -37,47 +29,47 @@ export async function run(
     throw new CliError(
       `put -- before the command, as in: stemma run ${reference} -- ${command[0]}`,
     );
-  const config = await followOutput(reference, options, (output) => variablesFor(output, options));
-  if (!config.published) warnUnpublished(config.id);
-  if (!options.watch) await config.close();
+  const { watch, settle, check, splay } = options;
+  if (!watch && (settle ?? check ?? splay) !== undefined)
+    throw new CliError('--settle, --check and --splay need --watch');
 
-  let variables = settable(variablesFor(outputOf(config), options));
-  const start = () =>
-    new Child(command, { variables, sharesTerminal: process.stdin.isTTY && !options.watch });
-  let child = start();
-  let isRestarting = false;
-  let isEnded = false;
-
-  for (const signal of PASSED_ON) {
-    process.on(signal, () => {
-      isEnded ||= isEnding(signal);
-      child.signal(signal);
-    });
-  }
-  process.on('SIGCONT', () => child.signal('SIGCONT'));
-  if (process.platform !== 'win32') {
-    process.on('SIGTSTP', () => {
-      child.signal('SIGSTOP');
-      process.kill(process.pid, 'SIGSTOP');
-    });
-  }
-  config.onChange(() => {
-    const next = settable(variablesFor(outputOf(config), options));
-    if (isEnded || isDeepStrictEqual(next, variables)) return;
-    variables = next;
-    if (isRestarting) return;
-    isRestarting = true;
-    tell(`Restarting for ${config.id} at revision ${config.revision}.`);
-    child.stop();
+  const program: Program = new Program(command, {
+    sharesTerminal: process.stdin.isTTY && !watch,
+    onFailure: (code) => trials.fail(new CliError(`the program ended with code ${code}`)),
   });
-
-  for (;;) {
-    process.exitCode = await child.ended;
-    if (!isRestarting || isEnded) break;
-    isRestarting = false;
-    child = start();
+  const variablesIn = (value: { text: string }) => variablesFor(outputOf(value), options);
+  const isDisturbedBy = (value: Served) =>
+    !program.isRunning || !isDeepStrictEqual(settable(variablesIn(value)), program.variables);
+  const trials = new Trials(
+    {
+      isDisturbedBy,
+      async use(value, over) {
+        if (value.published === false) warnUnpublished(value.id);
+        warnOfLoaders(variablesIn(value));
+        if (!isDisturbedBy(value)) return;
+        if (program.isRunning) tell(`Restarting for ${nameOf(value)}.`);
+        await program.start(settable(variablesIn(value)), over);
+      },
+      get variables() {
+        return program.variables;
+      },
+      onStranded: () => program.giveUp(),
+    },
+    options,
+  );
+  const config = await followOutput(reference, options, {
+    requireFit: (output) => variablesFor(output, options),
+    ...(watch ? { runner: trials } : { once: true }),
+  });
+  if (!watch) {
+    if (!config.published) warnUnpublished(config.id);
+    warnOfLoaders(variablesIn(config));
+    await program.start(settable(variablesIn(config)));
   }
-  await config.close();
+
+  // At once, or a check would find the program stopping, and blame its value.
+  const { code, isFailure } = await program.ending;
+  [process.exitCode] = await Promise.all([code, config.end(!isFailure)]);
 }
 
 function variablesFor(output: JsonObject, naming: Naming): Map<string, string> {
@@ -99,13 +91,17 @@ function variablesFor(output: JsonObject, naming: Naming): Map<string, string> {
 
 /** Without those that are set already, so that a change to one of them restarts nothing. */
 function settable(variables: ReadonlyMap<string, string>): Map<string, string> {
-  const unset = [...variables].filter(([name]) => !Object.hasOwn(process.env, name));
-  const refused = [...variables]
-    .filter(([name, value]) => loadsCode(name, value))
-    .map(([name]) => name);
+  return new Map(
+    [...variables].filter(
+      ([name, value]) => !Object.hasOwn(process.env, name) && !loadsCode(name, value),
+    ),
+  );
+}
+
+function warnOfLoaders(variables: ReadonlyMap<string, string>): void {
+  const refused = [...variables].flatMap(([name, value]) => (loadsCode(name, value) ? name : []));
   if (refused.length > 0)
     tell(
       `warning: not setting ${listSome(refused, 100)}, by which a program loads or trusts code; a --prefix such as APP_ avoids that`,
     );
-  return new Map(unset.filter(([name]) => !refused.includes(name)));
 }

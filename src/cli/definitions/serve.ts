@@ -42,6 +42,10 @@ function serveOptions(): Option[] {
       '--stream-limit <count>',
       'open streams per token, and per address (default: 20000)',
     ).argParser(wholeNumber()),
+    new Option(
+      '--max-readers <count>',
+      'how many the list of readers keeps (default: 100000)',
+    ).argParser(wholeNumber()),
     new Option('--oidc-issuer <url>', 'offer sign-on through this OpenID Connect provider'),
     new Option('--oidc-client-id <id>', 'its secret goes in STEMMA_OIDC_CLIENT_SECRET'),
     new Option('--oidc-scope <scopes>', '(default: openid email profile, and groups if offered)'),

@@ -56,6 +56,11 @@ export class Child {
     this.ended = this.#wait(program);
   }
 
+  /** False if there is no such command, or it cannot be run. */
+  get hasStarted(): boolean {
+    return this.#process.pid !== undefined;
+  }
+
   signal(signal: NodeJS.Signals): void {
     if (this.#hasGroup && (isEnding(signal) || signal === 'SIGSTOP' || signal === 'SIGCONT'))
       this.#signalGroup(signal);

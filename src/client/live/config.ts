@@ -1,57 +1,92 @@
 import { isReader } from '../../core/model/names.js';
 import { parsePointer } from '../../json/pointer.js';
+import { pause } from '../../support/pause.js';
 import { quote } from '../../support/text.js';
 import { MAX_READER_LENGTH } from '../../wire/names.js';
 import { ApiError, Http } from '../http.js';
 import { Feed, type Served } from './feed.js';
 import { ANSWER_MS, follow } from './follow.js';
+import { Keeper, type KeeperParts, type Runner } from './keeper.js';
 import { LastGoodCopy, type Shelf } from './last-good-copy.js';
+import { Reporter } from './reporter.js';
 import type { ConnectOptions, LiveConfig, Validating } from './types.js';
-import { parseFrozen, Validator } from './validator.js';
 
-type Report = (error: unknown) => void;
+type OnError = (error: unknown) => void;
 
 /** The server is there and says no. Starting from a copy would only hide that. */
 const REFUSALS = new Set([400, 401, 403, 404]);
 const FIRST_READ_MS = 30_000;
+const SETTLE_MS = 10_000;
+/** Timers take no more. */
+const LONGEST_SETTLE_MS = 2 ** 31 - 1;
+
+/** How a tool that runs programs follows an output. */
+export interface Tooling {
+  readonly runner?: Runner;
+  /** Read it once. Nothing is then reported but a refusal of a rollout. */
+  readonly once?: boolean;
+}
 
 /** @param shelfAt Gives the place that `cacheFile` names on this platform. */
 export async function connectWith<Value>(
   options: ConnectOptions & Validating<Value>,
   shelfAt: (name: string) => Shelf,
-): Promise<LiveConfig<Value>> {
+  { runner, once }: Tooling = {},
+): Promise<Following<Value>> {
   checkOptions(options);
-  const { url, token, reference, match, reader, validate, cacheFile, onError } = options;
-  const report = (error: unknown) => shielded(() => onError?.(error));
+  const { url, token, reference, match, reader, cacheFile, settleMs = SETTLE_MS } = options;
+  const onError = (error: unknown) => shielded(() => options.onError?.(error));
+  const validate = ({ text }: Served) => options.validate?.(parseFrozen(text), text);
+  const isValid = (value: Served) =>
+    Promise.resolve(value)
+      .then(validate)
+      .then(
+        () => true,
+        () => false,
+      );
   const http = new Http(url, token);
-  const feed = new Feed(http, reference, { match, reader }, report);
-  const validator = new Validator(validate, feed, report);
+  const instance = reader === undefined || once ? undefined : newInstance();
+  const feed = new Feed(http, reference, { match, reader, instance }, onError);
   const subject = match ? `${reference} ${match}` : reference;
-  const copy = new LastGoodCopy(cacheFile ? shelfAt(cacheFile) : undefined, subject, token, report);
+  const copy = new LastGoodCopy(
+    cacheFile ? shelfAt(cacheFile) : undefined,
+    subject,
+    token,
+    onError,
+  );
+
+  async function storedFor({ proposal, revision, text }: Served): Promise<Served | undefined> {
+    // A stage can cover reads with no reader too, but a read at a revision is always of the store.
+    for (const at of proposal === undefined ? [] : [undefined, revision]) {
+      const stored = await new Feed(http, reference, { match, at }, onError)
+        .poll(undefined, AbortSignal.timeout(FIRST_READ_MS))
+        .catch(() => undefined);
+      if (stored && stored.text !== text && (await isValid(stored))) return stored;
+    }
+    return undefined;
+  }
 
   const loaded = await copy.load();
-  const copied = loaded && (await validator.wouldAccept(loaded)) ? loaded : undefined;
-  let state = await firstState(feed, copied, report);
-  if (state.text !== copied?.text && !(await validator.accepts(state))) {
-    await validator.told();
-    // A stage can cover reads with no reader too, but a read at a revision is always of the store.
-    const others = [{ match }, { match, at: state.revision }].map(
-      (query) => new Feed(http, reference, query, report),
-    );
-    const good =
-      copied ?? (state.proposal === undefined ? undefined : await firstAccepted(others, validator));
-    if (!good) {
-      validator.close();
-      throw validator.objection;
-    }
-    state = good;
+  const copied = loaded && (await isValid(loaded)) ? loaded : undefined;
+  const config = new Following<Value>({
+    runner: runner ?? { run: (_value, { over }) => pause(settleMs, over) },
+    reporter: new Reporter(feed, onError),
+    copy,
+    validate,
+    storedFor,
+    onError,
+  });
+  const first = await config.start(await firstSent(feed, copied, onError), copied);
+  if (first.url !== undefined && first.url !== http.address) {
+    const message = `starting from a copy that came from ${first.url}, not from ${http.address}`;
+    onError(new ApiError(0, 'copy_from_another_url', message, { url: first.url }));
   }
-  if (state.url !== undefined && state.url !== http.address) {
-    const message = `starting from a copy that came from ${state.url}, not from ${http.address}`;
-    report(new ApiError(0, 'copy_from_another_url', message, { url: state.url }));
-  }
-  await copy.save(state);
-  return new Following(state, feed, copy, validator, report);
+  await (once ? config.close() : config.follow(feed));
+  return config;
+}
+
+function newInstance(): string {
+  return Date.now().toString(36) + Math.random().toString(36).slice(2, 10);
 }
 
 /** For callers without types, and for a variable that was not set. */
@@ -62,6 +97,13 @@ function checkOptions(options: Partial<ConnectOptions> = {}): void {
       'invalid_request',
       `the option "reader" must be a string of 1 to ${MAX_READER_LENGTH} characters`,
     );
+  const { settleMs = 0 } = options ?? {};
+  if (!(typeof settleMs === 'number' && settleMs >= 0 && settleMs <= LONGEST_SETTLE_MS))
+    throw new ApiError(
+      0,
+      'invalid_request',
+      'the option "settleMs" must be a number of milliseconds',
+    );
   const examples = { url: 'http://localhost:3000', reference: 'ios/^2.0.0' };
   for (const name of ['url', 'reference'] as const) {
     if (typeof options?.[name] === 'string') continue;
@@ -70,7 +112,12 @@ function checkOptions(options: Partial<ConnectOptions> = {}): void {
   }
 }
 
-async function firstState(feed: Feed, copied: Served | undefined, report: Report): Promise<Served> {
+/** Nothing if the copy has to do. */
+async function firstSent(
+  feed: Feed,
+  copied: Served | undefined,
+  onError: OnError,
+): Promise<Served | undefined> {
   try {
     return await feed.poll(copied, AbortSignal.timeout(copied ? ANSWER_MS : FIRST_READ_MS));
   } catch (error) {
@@ -79,44 +126,39 @@ async function firstState(feed: Feed, copied: Served | undefined, report: Report
       REFUSALS.has(error.status) &&
       error.code !== 'unexpected_response';
     if (!copied || isRefused) throw error;
-    report(error);
-    return copied;
+    onError(error);
+    return undefined;
   }
 }
 
-async function firstAccepted<Value>(
-  feeds: readonly Feed[],
-  validator: Validator<Value>,
-): Promise<Served | undefined> {
-  for (const feed of feeds) {
-    const state = await feed
-      .poll(undefined, AbortSignal.timeout(FIRST_READ_MS))
-      .catch(() => undefined);
-    if (state && (await validator.wouldAccept(state))) return state;
-  }
-  return undefined;
-}
-
-class Following<Value> implements LiveConfig<Value> {
-  #state: Served;
-  #value: Value;
-  readonly #copy: LastGoodCopy;
+export class Following<Value> implements LiveConfig<Value> {
+  #value!: Value;
+  readonly #keeper: Keeper;
+  readonly #onError: OnError;
   readonly #stop = new AbortController();
   readonly #listeners = new Set<(value: Value) => void>();
 
-  constructor(
-    state: Served,
-    feed: Feed,
-    copy: LastGoodCopy,
-    private readonly validator: Validator<Value>,
-    report: Report,
-  ) {
-    this.#state = state;
-    this.#value = parseFrozen(state.text);
-    this.#copy = copy;
+  constructor(parts: Omit<KeeperParts, 'onChange'>) {
+    this.#onError = parts.onError;
+    this.#keeper = new Keeper({
+      ...parts,
+      onChange: ({ text }) => {
+        this.#value = parseFrozen(text);
+        for (const listener of [...this.#listeners]) shielded(() => listener(this.#value));
+      },
+    });
+  }
+
+  async start(sent: Served | undefined, copied: Served | undefined): Promise<Served> {
+    await this.#keeper.start(sent, copied);
+    return this.#keeper.current;
+  }
+
+  follow(feed: Feed): void {
+    const keeper = this.#keeper;
     follow(
       feed,
-      { current: () => this.#state, take: (next) => this.#take(next), report },
+      { current: () => keeper.newest, take: (next) => keeper.take(next), report: this.#onError },
       this.#stop.signal,
     );
   }
@@ -126,19 +168,19 @@ class Following<Value> implements LiveConfig<Value> {
   }
 
   get text(): string {
-    return this.#state.text;
+    return this.#keeper.current.text;
   }
 
   get id(): string {
-    return this.#state.id;
+    return this.#keeper.current.id;
   }
 
   get published(): boolean {
-    return this.#state.published !== false;
+    return this.#keeper.current.published !== false;
   }
 
   get revision(): number {
-    return this.#state.revision;
+    return this.#keeper.current.revision;
   }
 
   readonly get = ((pointer: string, ...more: unknown[]): unknown => {
@@ -152,24 +194,17 @@ class Following<Value> implements LiveConfig<Value> {
     return () => this.#listeners.delete(listener);
   };
 
-  readonly close = (): Promise<void> => {
-    this.#stop.abort();
-    this.validator.close();
-    return this.#copy.save(this.#state);
-  };
+  readonly close = (): Promise<void> => this.end(true);
 
-  async #take(next: Served): Promise<void> {
-    if (next.text === this.#state.text) this.validator.forgive();
-    else if (!(await this.validator.accepts(next))) return;
-    if (this.#stop.signal.aborted) return;
-    const last = this.#state;
-    this.#state = next;
-    this.#copy.save(next);
-    if (next.text !== last.text || next.id !== last.id) {
-      this.#value = parseFrozen(next.text);
-      for (const listener of [...this.#listeners]) shielded(() => listener(this.#value));
-    }
+  /** @param isLeaving False after a failure, so that the reader counts as lost. */
+  end(isLeaving: boolean): Promise<void> {
+    this.#stop.abort();
+    return this.#keeper.close(isLeaving);
   }
+}
+
+function parseFrozen<Value>(text: string): Value {
+  return JSON.parse(text, (_key, value) => Object.freeze(value));
 }
 
 function lookUp(root: unknown, pointer: string): unknown {

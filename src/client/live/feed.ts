@@ -3,7 +3,9 @@ import { parseJson } from '../../json/parse-json.js';
 import { printJson } from '../../json/print.js';
 import type { JsonObject } from '../../json/value.js';
 import { splitLines } from '../../support/lines.js';
-import type { ReadQuery } from '../../wire/documents.js';
+import type { NotingQuery, ReadQuery } from '../../wire/documents.js';
+import { LONGEST_REASON } from '../../wire/names.js';
+import type { Report, ReportResult } from '../../wire/readers.js';
 import { ApiError, type Http, parseBody } from '../http.js';
 import { pathOf, selectedId } from '../paths.js';
 
@@ -20,9 +22,11 @@ export interface Served {
   readonly published?: boolean;
   /** Whose candidate it is. */
   readonly proposal?: string;
+  /** Whether that rollout wants it tried before it is kept. */
+  readonly trial?: boolean;
 }
 
-const REJECTION_MS = 10_000;
+const REPORT_MS = 10_000;
 
 type Progress = Pick<Served, 'store' | 'revision'>;
 
@@ -31,14 +35,16 @@ export function seemsOlder(served: Progress, than: Progress): boolean {
   return served.store === than.store && served.revision < than.revision;
 }
 
-/** The two ways to ask a server about one reference. */
+/** The two ways to ask a server about one reference, and the way to answer it. */
 export class Feed {
   readonly #path: string;
+  /** Whether the server lists this reader. An older one does not, and none lists the public. */
+  #isNoted = false;
 
   constructor(
     private readonly http: Http,
     private readonly reference: string,
-    private readonly query: Pick<ReadQuery, 'match' | 'reader' | 'at'>,
+    private readonly query: Pick<ReadQuery & NotingQuery, 'match' | 'reader' | 'at' | 'instance'>,
     private readonly onStale: (error: ApiError) => void,
   ) {
     this.#path = pathOf(reference);
@@ -49,6 +55,7 @@ export class Feed {
     const response = await this.http.requireSuccess(await this.#askUnlessBehind(known, signal));
     const { headers } = response;
     if (headers.has('stemma-stale')) this.onStale(stale());
+    this.#isNoted = headers.has('stemma-noted');
     const text = await this.http.read(response, (body) => {
       // A captive portal also answers 200, and perhaps even with JSON.
       if (!headers.has('stemma-revision')) throw new TypeError('not from Stemma');
@@ -65,21 +72,33 @@ export class Feed {
       position: headers.get('stemma-position') ?? undefined,
       published: !headers.has('stemma-unpublished'),
       proposal: headers.get('stemma-proposal') ?? undefined,
+      trial: headers.has('stemma-trial') || undefined,
     };
   }
 
-  /** Tells the server that the app will not have this. Only a candidate is its business. */
-  async reject({ etag, revision, proposal }: Served, reason: string): Promise<void> {
-    const { match, reader } = this.query;
-    if (reader === undefined || proposal === undefined) return;
-    // It may reach another server, which must know of the rollout by then.
-    const query = { match, minRevision: revision };
-    const signal = AbortSignal.timeout(REJECTION_MS);
-    await this.http.json('POST', `${this.#path}/rejections`, {
-      query,
-      body: { reader, etag, reason: reason.slice(0, 1000) },
-      signal,
-    });
+  /** Says what has become of a value. Gives false if the server has not taken that. */
+  async report(
+    { etag, revision, proposal }: Served,
+    state: Report['state'],
+    why?: string,
+    signal = AbortSignal.timeout(REPORT_MS),
+  ): Promise<boolean> {
+    const { match, reader, instance } = this.query;
+    const reason = why?.slice(0, LONGEST_REASON);
+    if (reader === undefined) return true;
+    // A report would do this too, but only at a server that has heard of the read. Stopping cannot wait for that.
+    if (state === 'refused' && proposal !== undefined) {
+      await this.http.json('POST', `${this.#path}/rejections`, {
+        // It may reach another server, which must know of the rollout by then.
+        query: { match, minRevision: revision },
+        body: { reader, etag, reason },
+        signal,
+      });
+    }
+    if (!this.#isNoted) return true;
+    const body = { reader, instance, etag, state, reason };
+    return (await this.http.json<ReportResult>('POST', `${this.#path}/reports`, { body, signal }))
+      .taken;
   }
 
   /** @param onData Called whenever anything arrives, a heartbeat too. */
@@ -89,6 +108,7 @@ export class Feed {
       signal,
     });
     const { store } = progressIn(response);
+    this.#isNoted ||= response.headers.has('stemma-noted');
     let fields = new Map<string, string>();
     let isStale = response.headers.has('stemma-stale');
     for await (const line of splitLines(tap(this.http.stream(response), onData))) {
@@ -106,11 +126,11 @@ export class Feed {
       }
       if (fields.get('event') === 'output') {
         const event = await parseBody<Served & { output: JsonObject }>(fields.get('data') ?? '');
-        const { id, revision, etag, published = true, proposal } = event;
+        const { id, revision, etag, published = true, proposal, trial } = event;
         const text = printJson(requireObject(event.output));
         const url = this.http.address;
         const position = fields.get('id');
-        yield { store, revision, id, etag, text, url, position, published, proposal };
+        yield { store, revision, id, etag, text, url, position, published, proposal, trial };
       }
       fields = new Map();
     }

@@ -1,3 +1,4 @@
+import { pause } from '../../support/pause.js';
 import { ApiError } from '../http.js';
 import { type Feed, type Served, seemsOlder } from './feed.js';
 
@@ -45,7 +46,7 @@ export async function follow(feed: Feed, follower: Follower, stop: AbortSignal):
     // Jitter, so that a server that comes back is not met by all its clients at once.
     const delay =
       Math.min(LONGEST_DELAY_MS, FIRST_DELAY_MS * 2 ** failures) * (0.25 + Math.random() * 0.75);
-    await withDeadline(stop, retryAfter + delay, untilAborted);
+    await pause(retryAfter + delay, stop);
   }
 }
 
@@ -68,8 +69,4 @@ async function withDeadline<Result>(
     clearTimeout(timer);
     stop.removeEventListener('abort', abort);
   }
-}
-
-function untilAborted(signal: AbortSignal): Promise<unknown> {
-  return new Promise((resolve) => signal.addEventListener('abort', resolve));
 }

@@ -37,7 +37,8 @@ export class LastGoodCopy {
 
   /** Of states that come faster than they can be written, only the newest is. */
   save(next: Served): Promise<void> {
-    this.#newest = next;
+    // Only a value that has stood its trial gets here.
+    this.#newest = { ...next, trial: undefined };
     return this.#writes.run(async () => {
       const state = this.#newest ?? next;
       if (!this.shelf || (this.#saved && isSame(state, this.#saved))) return;
@@ -54,6 +55,11 @@ export class LastGoodCopy {
         this.report(error);
       }
     });
+  }
+
+  /** Resolves once the writes so far are over. */
+  saved(): Promise<void> {
+    return this.#writes.drained();
   }
 
   /** Where the token chose the environment, another token may mean another. */

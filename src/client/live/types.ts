@@ -9,8 +9,10 @@ export interface ConnectOptions {
   /** `floor` reads the reference's selector as the app's own version. */
   readonly match?: Match;
   readonly token?: string;
-  /** A lasting name of this app or device. With one, it takes part in rollouts by percentage. */
+  /** A lasting name of this app or device. With one, it is listed, reports, and takes part in rollouts by percentage. */
   readonly reader?: string;
+  /** After running a value for this long, it reports it as applied; 10,000 by default. */
+  readonly settleMs?: number;
 
   /** Where to keep the last good copy: a file, or in a browser a key in `localStorage`. */
   readonly cacheFile?: string;
@@ -44,7 +46,7 @@ export interface LiveConfig<Value = Record<string, unknown>> {
   ): OrElse<ValueAt<Value, Pointer>, Fallback>;
   /** Calls back when the output or the selected version changes. Gives a function that stops that. */
   onChange(listener: (value: Value) => void): () => void;
-  /** Resolves once the last good copy is saved. */
+  /** Resolves once the last good copy is saved and, with a `reader`, the server has been told. */
   close(): Promise<void>;
 }
 

@@ -1,0 +1,106 @@
+import type { Served } from '../client/live/feed.js';
+import type { Runner, Turn } from '../client/live/keeper.js';
+import { pause } from '../support/pause.js';
+import { Queue } from '../support/queue.js';
+import { messageOf } from '../support/text.js';
+import { Child } from './process/child.js';
+import { CliError, tell } from './terminal.js';
+
+const SETTLE_SECONDS = 10;
+const LONGEST_CHECK_SECONDS = 60;
+
+export interface TrialOptions {
+  readonly settle?: number;
+  readonly check?: string;
+  readonly splay?: number;
+}
+
+/** What `run` or `watch` does with a value. */
+export interface User {
+  /** Whether using it would take a restart or a reload. */
+  isDisturbedBy(value: Served): boolean;
+  /** Throws if that fails. */
+  use(value: Served, over: AbortSignal): Promise<void>;
+  /** What `--check` gets. */
+  readonly variables?: ReadonlyMap<string, string>;
+  /** The value in use has failed, and there is no other. */
+  onStranded?(): void;
+}
+
+/** Hands values to a program one at a time, and finds out whether each holds. */
+export class Trials implements Runner {
+  readonly triesAll: boolean;
+  readonly #turns = new Queue();
+  /** Of the value in use, while that is on trial. It is aborted with the cause of a failure. */
+  #trial: AbortController | undefined;
+  /** A newer value does not put the restart off, or a stream of them would do so for ever. */
+  #dueAt: number | undefined;
+
+  constructor(
+    private readonly user: User,
+    private readonly options: TrialOptions,
+  ) {
+    this.triesAll = options.settle !== undefined || options.check !== undefined;
+  }
+
+  async run(value: Served, { isOnTrial, isUrgent, over }: Turn): Promise<void> {
+    if (!isUrgent && this.user.isDisturbedBy(value)) await this.#splay(over);
+    const trial = new AbortController();
+    await this.#turns.run(async () => {
+      if (over.aborted) return;
+      this.#dueAt = undefined;
+      this.#trial = isOnTrial ? trial : undefined;
+      await this.user.use(value, over).catch((error: unknown) => trial.abort(error));
+    });
+
+    const ended = AbortSignal.any([over, trial.signal]);
+    await pause((this.options.settle ?? SETTLE_SECONDS) * 1000, ended);
+    if (!ended.aborted) await this.#check(ended).catch((error: unknown) => trial.abort(error));
+    if (over.aborted) return;
+    if (!trial.signal.aborted) this.#trial = undefined;
+    else if (!isOnTrial) tell(`warning: ${messageOf(trial.signal.reason)}`);
+    trial.signal.throwIfAborted();
+  }
+
+  /** Says that the program has failed. Gives false if its value is not on trial, and so is not to blame. */
+  fail(error: Error): boolean {
+    this.#trial?.abort(error);
+    return this.#trial !== undefined;
+  }
+
+  onFailure(error: unknown, failed: Served, instead: Served | undefined): void {
+    const next = instead
+      ? `going back to ${nameOf(instead)}`
+      : 'there is no good value to go back to';
+    tell(`warning: refusing ${nameOf(failed)}, as ${messageOf(error)}; ${next}`);
+    if (instead) return;
+    this.#trial = undefined;
+    this.user.onStranded?.();
+  }
+
+  async #splay(over: AbortSignal): Promise<void> {
+    const { splay } = this.options;
+    if (!splay) return;
+    this.#dueAt ??= performance.now() + Math.random() * splay * 1000;
+    // If what is running fails meanwhile, there is nothing left to spare.
+    const cut = this.#trial ? AbortSignal.any([over, this.#trial.signal]) : over;
+    await pause(this.#dueAt - performance.now(), cut);
+  }
+
+  async #check(ended: AbortSignal): Promise<void> {
+    const { check } = this.options;
+    if (check === undefined) return;
+    const child = new Child([check], { shell: true, variables: this.user.variables });
+    const limit = AbortSignal.timeout(LONGEST_CHECK_SECONDS * 1000);
+    const stop = () => child.stop();
+    for (const signal of [ended, limit]) signal.addEventListener('abort', stop);
+    const code = await child.ended;
+    for (const signal of [ended, limit]) signal.removeEventListener('abort', stop);
+    if (limit.aborted) throw new CliError(`--check took over ${LONGEST_CHECK_SECONDS} s`);
+    if (code !== 0) throw new CliError(`--check ended with code ${code}`);
+  }
+}
+
+export function nameOf({ id, revision, proposal }: Served): string {
+  return `${id} ${proposal === undefined ? `at revision ${revision}` : `of the proposal ${proposal}`}`;
+}
