@@ -37,3 +37,7 @@ export function keyHistory(id: string, path: readonly string[]): string {
   const text = path.some((key) => /[./]/.test(key)) ? formatPointer(path) : path.join('.');
   return `${page}${page.includes('?') ? '&' : '?environment=&'}${new URLSearchParams({ path: text })}`;
 }
+
+export function readersPage(platform: string): string {
+  return `${pageOf(platform)}/readers`;
+}

@@ -23,6 +23,7 @@ import './styles/shell.css';
 import './styles/controls.css';
 import './styles/pages.css';
 import './styles/proposals.css';
+import './styles/readers.css';
 import './styles/code.css';
 
 // The editor and the graph bring large libraries, so they load when first shown.
@@ -42,6 +43,7 @@ const routes: RouteObject[] = [
       { path: '/', Component: Home },
       { path: '/ui/platforms', Component: Platforms },
       { path: '/ui/platforms/:platform', Component: PlatformPage },
+      { path: '/ui/platforms/:platform/readers', element: <PlatformPage tab="readers" /> },
       {
         path: '/ui/platforms/:platform/:version',
         Component: VersionPage,

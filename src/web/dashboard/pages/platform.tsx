@@ -1,12 +1,13 @@
 import { Plus } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import { Link, useParams } from 'react-router';
-import { formatId } from '../../../core/model/names.js';
+import { Link, NavLink, useParams } from 'react-router';
+import { formatId, formatPlatformInEnv } from '../../../core/model/names.js';
 import { count } from '../../../support/text.js';
 import type { PlatformDetails } from '../../../wire/platforms.js';
-import { hasStatus, useDetails } from '../data/queries.js';
+import { hasStatus, useDetails, useEnvironments } from '../data/queries.js';
 import { useRights } from '../data/rights.js';
-import { comparison, pageOf } from '../links.js';
+import { comparison, pageOf, readersPage } from '../links.js';
+import { ReadersTab } from '../readers/readers-tab.js';
 import { DeleteButton } from '../review/delete-button.js';
 import { VersionBadges } from '../ui/labels.js';
 import { Opener } from '../ui/opener.js';
@@ -18,10 +19,14 @@ import { NewVersionDialog } from './create-dialogs.js';
 import { OverlayLinks } from './environments.js';
 import { SelectorBox } from './selector-box.js';
 
-export function PlatformPage(): ReactNode {
+export function PlatformPage({ tab }: { tab?: 'readers' }): ReactNode {
   const { platform: name = '' } = useParams();
   const details = useDetails(name);
-  const canWrite = useRights().canWrite(name);
+  const rights = useRights();
+  const canWrite = rights.canWrite(name);
+  const environments = useEnvironments().data ?? [];
+  const seesReaders =
+    canWrite || environments.some((each) => rights.canWrite(formatPlatformInEnv(name, each.name)));
   const platform = hasStatus(details.error, 404) ? undefined : details.data;
   return (
     <>
@@ -43,9 +48,25 @@ export function PlatformPage(): ReactNode {
           </>
         )}
       </PageHeading>
+      {platform && seesReaders && (
+        <nav className="tabs" aria-label="This platform">
+          <NavLink to={pageOf(name)} end>
+            Versions
+          </NavLink>
+          <NavLink to={readersPage(name)}>Readers</NavLink>
+        </nav>
+      )}
       <Loaded query={{ ...details, data: platform }}>
         {(loaded) =>
-          loaded.versions.length === 0 ? (
+          tab === 'readers' ? (
+            seesReaders ? (
+              <ReadersTab key={name} platform={name} />
+            ) : (
+              <Empty title="You may not see its readers">
+                Readers are shown to those who may write the platform.
+              </Empty>
+            )
+          ) : loaded.versions.length === 0 ? (
             <Empty title="No versions yet">Each version holds one document.</Empty>
           ) : (
             <>

@@ -9,6 +9,7 @@ import { api, refreshAll } from '../data/queries.js';
 import { useRights } from '../data/rights.js';
 import { UndoButton } from '../history/undo-button.js';
 import { pageOf } from '../links.js';
+import { toastCommit } from '../readers/catching-up.js';
 import { Remarks } from '../review/impact.js';
 import { OverrideField } from '../review/override-field.js';
 import { Dialog } from '../ui/dialog.js';
@@ -142,12 +143,9 @@ function Step({
   const close = () => setSeen(undefined);
   async function submit(field: (name: string) => string): Promise<void> {
     const result = await take(seen as ProposalDetails, field);
-    if (result)
-      toast(
-        'state' in result
-          ? `Revision ${result.revision}: ${result.id} is ${progressOf(result)}.`
-          : 'The store has all of its changes already.',
-      );
+    if (result && 'state' in result)
+      toastCommit(`Revision ${result.revision}: ${result.id} is ${progressOf(result)}.`, result);
+    else if (result) toast('The store has all of its changes already.');
     close();
     await refreshAll();
   }

@@ -14,11 +14,11 @@ import { proposalPage } from '../links.js';
 import type { Amending } from '../proposals/amending.js';
 import { ProposalFields } from '../proposals/proposal-fields.js';
 import { liveProposals } from '../proposals/proposal-list.js';
+import { toastCommit } from '../readers/catching-up.js';
 import { Choices } from '../ui/choices.js';
 import { Dialog } from '../ui/dialog.js';
 import { Field, Form } from '../ui/form.js';
 import { Loaded } from '../ui/states.js';
-import { toast } from '../ui/toast.js';
 import { ImpactView, Remarks } from './impact.js';
 import { OverrideField } from './override-field.js';
 
@@ -74,11 +74,14 @@ export function ReviewDialog({
 
   async function commit(field: (name: string) => string): Promise<void> {
     const override = way === 'override' ? field('override') : undefined;
-    const { revision, changedCount } = await write({
+    const result = await write({
       message: field('message') || undefined,
       override,
     });
-    toast(`Revision ${revision}: ${count(changedCount, 'output')} changed.`);
+    toastCommit(
+      `Revision ${result.revision}: ${count(result.changedCount, 'output')} changed.`,
+      result,
+    );
     onClose();
     await onDone?.();
   }
