@@ -57,6 +57,7 @@ export async function startProcess(wordsFor, { core, env } = {}) {
     /** MiB, on Linux. */
     resident: () => memory('VmRSS'),
     peakResident: () => memory('VmHWM'),
+    signal: (name) => child.kill(name),
     async stop() {
       child.kill();
       await once(child, 'exit');

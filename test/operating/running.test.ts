@@ -1,9 +1,10 @@
 import { spawnSync } from 'node:child_process';
-import { copyFileSync, statSync } from 'node:fs';
+import { copyFileSync, readFileSync, statSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { openRegistry } from '../../src/index.js';
 import { serve } from '../support/http.js';
 import { serveProcess, stemma } from '../support/processes.js';
+import { scratch } from '../support/scratch.js';
 import { sqlite } from '../support/stores.js';
 import { tool } from '../support/tools.js';
 import { eventually } from '../support/watch.js';
@@ -79,4 +80,38 @@ it('gives metrics that promtool accepts', async (context) => {
   const input = (await api.get('/metrics')).text;
   const { status, stderr } = spawnSync(promtool, ['check', 'metrics'], { input, encoding: 'utf8' });
   expect([status, stderr]).toEqual([0, '']);
+});
+
+it('has alert rules on metrics that it gives, which fire for readers that refuse', async (context) => {
+  const promtool = tool(context, 'promtool');
+  const rules = readFileSync('deploy/alerts.yml', 'utf8');
+  const { text } = await (await serve()).get('/metrics');
+  for (const [name] of rules.matchAll(/stemma_\w+/g)) expect(text).toContain(`# TYPE ${name} `);
+
+  const summary = 'Some readers refuse their value. `stemma readers --status refusing` says why.';
+  const alertname = 'StemmaReadersRefusing';
+  const tests = [
+    {
+      interval: '1m',
+      input_series: ['a', 'b'].map((server) => ({
+        series: `stemma_live_readers{status="refusing", instance="${server}"}`,
+        values: '0 1+0x10',
+      })),
+      alert_rule_test: [
+        { eval_time: '3m', alertname, exp_alerts: [] },
+        {
+          eval_time: '7m',
+          alertname,
+          exp_alerts: [{ exp_labels: { status: 'refusing' }, exp_annotations: { summary } }],
+        },
+      ],
+    },
+  ];
+  const cwd = scratch({
+    'alerts.yml': rules,
+    'test.yml': JSON.stringify({ rule_files: ['alerts.yml'], tests }),
+  });
+  expect(
+    spawnSync(promtool, ['test', 'rules', 'test.yml'], { cwd, encoding: 'utf8' }),
+  ).toMatchObject({ status: 0, stderr: '' });
 });

@@ -6,6 +6,8 @@ import { join, resolve } from 'node:path';
 import { InvalidArgumentError, program } from 'commander';
 import { tally } from './check/activity.js';
 import { check } from './check/check.js';
+import { checkReaders, tallyReaders } from './readers/check.js';
+import { recordReaders } from './readers/record.js';
 import { record } from './record/record.js';
 import { checkRollouts, tallyRollouts } from './rollouts/check.js';
 import { recordRollouts } from './rollouts/record.js';
@@ -25,13 +27,15 @@ const options = program
   .option('--seed <number>', 'fixes the requests and faults (default: random)', upTo(2 ** 32 - 1))
   .option('--rounds <number>', 'how many faults', upTo(MOST_ROUNDS), 10 * CYCLE)
   .option('--rollouts', 'add proposals, overlays, forgetting, a webhook, freezes and rewinds')
+  .option('--readers', 'check the list of readers against clients that are killed too')
   .option('--command <path>', 'the dist/cli/main.js of another build', (path) => resolve(path))
   .parse()
   .opts();
 const { seed = randomInt(1, 2 ** 32), rounds, command } = options;
-const scene = options.rollouts
-  ? { record: recordRollouts, tally: tallyRollouts, check: checkRollouts }
-  : { record, tally, check };
+let scene = { record, tally, check };
+if (options.rollouts)
+  scene = { record: recordRollouts, tally: tallyRollouts, check: checkRollouts };
+if (options.readers) scene = { record: recordReaders, tally: tallyReaders, check: checkReaders };
 
 function onRound({ faults, rests }) {
   const { kind, server, isMidCommit } = faults.at(-1);
