@@ -24,6 +24,7 @@ const REGISTRY = [
   ['library-input.ts', 'record-methods.ts'],
   ['webhooks'],
   ['proposals'],
+  ['checks'],
   ['readers'],
   ['backup'],
   ['commits'],
@@ -32,6 +33,7 @@ const REGISTRY = [
   ['history'],
   ['access'],
   ['views'],
+  ['outgoing'],
   ['jobs.ts', 'memory-guard.ts'],
 ];
 

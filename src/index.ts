@@ -28,13 +28,22 @@ export {
 export { type Server, type ServerOptions, startServer } from './server/start.js';
 export type { CommitHeader, LoggedCommit } from './store/commit.js';
 export { StoreError } from './store/database.js';
+export type { CheckAnswer, CheckListing, CheckTerms } from './wire/checks.js';
 export type { CommitResult, Difference, Edit, RecallResult, Warning } from './wire/commits.js';
 export type { ResolvedDocument } from './wire/documents.js';
 export type { EnvironmentListing } from './wire/environments.js';
 export type { PageQuery as PageOptions } from './wire/history.js';
 export type { Dependent, Graph } from './wire/insight.js';
 export type { PlatformListing } from './wire/platforms.js';
-export type { Proposal, ProposalDetails, ProposalResult, Stage } from './wire/proposals.js';
+export type {
+  Evidence,
+  Proof,
+  Proposal,
+  ProposalDetails,
+  ProposalProgress,
+  ProposalResult,
+  Stage,
+} from './wire/proposals.js';
 export type {
   ReaderListing,
   ReaderPage,

@@ -13,6 +13,7 @@ import { tell } from './terminal.js';
 export interface FollowOptions extends RemoteOptions {
   readonly match?: Match;
   readonly reader?: string;
+  readonly bucket?: number;
   readonly cache?: string;
 }
 
@@ -26,7 +27,7 @@ interface Tool extends Tooling {
 /** A live client that says each trouble once. */
 export async function followOutput(
   reference: string,
-  { url, match, reader, cache }: FollowOptions,
+  { url, match, reader, bucket, cache }: FollowOptions,
   { requireFit, onLapse, ...tooling }: Tool,
 ): Promise<Following<unknown>> {
   let lastProblem: string | undefined;
@@ -50,6 +51,7 @@ export async function followOutput(
       reference,
       match,
       reader,
+      bucket,
       onError,
       token: tokenFromEnvironment(),
       cacheFile: cache,

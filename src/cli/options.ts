@@ -19,6 +19,7 @@ export interface WriteOptions extends RemoteOptions {
   /** The id of the proposal to send the changes as. */
   readonly propose?: string;
   readonly stage?: readonly string[];
+  readonly notBefore?: string;
   readonly abortAfter?: number;
   readonly restart?: boolean;
 }
@@ -57,7 +58,7 @@ export function changeCommand(parent: Command, usage: string, description: strin
     )
     .option(
       '--stage <spec>',
-      'roll it out so: staging, prod:5%:10m, prod:readers=qa (repeatable)',
+      'roll it out so: staging, prod:5%:10m, prod:count=2:10m:proof=2:check=errors (repeatable)',
       repeatable,
     )
     .option(
@@ -65,11 +66,16 @@ export function changeCommand(parent: Command, usage: string, description: strin
       'abort it once this many readers have refused it',
       wholeNumber(),
     )
+    .option(
+      '--not-before <time>',
+      'start it by itself then or, with no stage, land it; `now` will do',
+      moment,
+    )
     .option('--restart', 'amend it even if it is rolling')
     .hook('preAction', (command) => {
-      const { propose, stage, abortAfter, restart } = command.opts();
-      if (propose === undefined && (stage ?? abortAfter ?? restart) !== undefined)
-        command.error('error: --stage, --abort-after and --restart need --propose');
+      const { propose, stage, abortAfter, notBefore, restart } = command.opts();
+      if (propose === undefined && (stage ?? abortAfter ?? notBefore ?? restart) !== undefined)
+        command.error('error: --stage, --abort-after, --not-before and --restart need --propose');
     });
 }
 
@@ -135,6 +141,12 @@ export function readerOption(): Option {
   return new Option('--reader <id>', 'a lasting name, by which a rollout may serve a candidate');
 }
 
+export function bucketOption(): Option {
+  return new Option('--bucket <number>', 'in place of a name, a lasting number from 0 to 99')
+    .argParser(wholeNumber(99))
+    .conflicts('reader');
+}
+
 export function strictOption(): Option {
   return new Option('--strict', 'fail if there are warnings');
 }
@@ -170,10 +182,27 @@ const LONGEST_SECONDS = 86_400;
 
 /** A number of seconds, or a time such as `90s` or `5m`. */
 export function seconds(text: string): number {
-  const [, amount, unit] = /^(\d+(?:\.\d+)?)([smh]?)$/.exec(text) ?? [];
+  const [, amount, unit] = /^(\d*\.?\d+)([smh]?)$/.exec(text) ?? [];
   const total = Number(amount) * (unit === 'h' ? 3600 : unit === 'm' ? 60 : 1);
   if (total <= LONGEST_SECONDS) return total;
   throw new InvalidArgumentError(`Give a number of seconds, up to ${LONGEST_SECONDS}.`);
+}
+
+/** A time as the server takes it. With no zone, it is this machine's. */
+function moment(text: string): string {
+  if (text === 'now') return new Date().toISOString();
+  const [, day, rest = ''] =
+    /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d:\d\d)?)$/.exec(text) ?? [];
+  // `Date` would take 30 February for a day in March.
+  const time =
+    day && new Date(day).toJSON()?.startsWith(day) && new Date(`${day}T${rest}`).toJSON();
+  if (time) return time;
+  throw new InvalidArgumentError('Give "now", or a day and a time such as 2027-01-31T09:00Z.');
+}
+
+export function anyNumber(text: string): number {
+  if (text.trim() !== '' && Number.isFinite(Number(text))) return Number(text);
+  throw new InvalidArgumentError('Give a number.');
 }
 
 /** For an option that takes names, separated by commas or given one by one. */

@@ -1,7 +1,7 @@
 import type { Api } from '../client/api.js';
 import { ApiError, unlessMissing } from '../client/http.js';
 import { savedBy, saving } from '../core/model/changes.js';
-import { parseStage } from '../core/proposals/stages.js';
+import { parseStage } from '../core/proposals/stage-text.js';
 import { asWarning, MOST_WARNINGS } from '../core/warnings/mistakes.js';
 import { codesIn, refuseCodes, refuseIfAny } from '../core/warnings/refuse.js';
 import { yamlMistakes } from '../core/warnings/scalars.js';
@@ -51,11 +51,11 @@ export async function commitOrPropose(
   request: CommitRequest | { readonly revert: number; readonly merge?: boolean },
   options: WriteOptions,
 ): ReturnType<Api['commitWithPosition']> {
-  const { propose: id, stage, abortAfter } = options;
+  const { propose: id, stage, abortAfter, notBefore } = options;
   if (id !== undefined) {
     const earlier = await unlessMissing(api.proposal(id));
     const result = await api
-      .propose(id, { ...request, stages: stage?.map(parseStage), abortAfter }, options)
+      .propose(id, { ...request, stages: stage?.map(parseStage), abortAfter, notBefore }, options)
       .catch(inFlags);
     if (earlier && 'digest' in result) warnOfReplacing(earlier, result);
     return { result, position: undefined };

@@ -7,7 +7,9 @@ import { Child } from './process/child.js';
 import { CliError, tell } from './terminal.js';
 
 const SETTLE_SECONDS = 10;
-const LONGEST_CHECK_SECONDS = 60;
+export const LONGEST_CHECK_SECONDS = 60;
+
+class CheckFailure extends CliError {}
 
 export interface TrialOptions {
   readonly settle?: number;
@@ -20,11 +22,11 @@ export interface User {
   /** Whether using it would take a restart or a reload. */
   isDisturbedBy(value: Served): boolean;
   /** Throws if that fails. */
-  use(value: Served, over: AbortSignal): Promise<void>;
+  use(value: Served, turn: Turn): Promise<void>;
   /** What `--check` gets. */
   readonly variables?: ReadonlyMap<string, string>;
-  /** The value in use has failed, and there is no other. */
-  onStranded?(): void;
+  /** The value in use has failed, and there is no other. Gives whether it is still in use. */
+  onStranded?(): boolean | Promise<boolean>;
 }
 
 /** Hands values to a program one at a time, and finds out whether each holds. */
@@ -43,14 +45,15 @@ export class Trials implements Runner {
     this.triesAll = options.settle !== undefined || options.check !== undefined;
   }
 
-  async run(value: Served, { isOnTrial, isUrgent, over }: Turn): Promise<void> {
+  async run(value: Served, turn: Turn): Promise<void> {
+    const { isOnTrial, isUrgent, over } = turn;
     if (!isUrgent && this.user.isDisturbedBy(value)) await this.#splay(over);
     const trial = new AbortController();
     await this.#turns.run(async () => {
       if (over.aborted) return;
       this.#dueAt = undefined;
       this.#trial = isOnTrial ? trial : undefined;
-      await this.user.use(value, over).catch((error: unknown) => trial.abort(error));
+      await this.user.use(value, turn).catch((error: unknown) => trial.abort(error));
     });
 
     const ended = AbortSignal.any([over, trial.signal]);
@@ -73,9 +76,26 @@ export class Trials implements Runner {
       ? `going back to ${nameOf(instead)}`
       : 'there is no good value to go back to';
     tell(`warning: refusing ${nameOf(failed)}, as ${messageOf(error)}; ${next}`);
-    if (instead) return;
+  }
+
+  /** A check that fails at start-up may only have come too early, so it is asked again for as long as the value is in use. */
+  async endure(error: unknown, over: AbortSignal): Promise<boolean> {
     this.#trial = undefined;
-    this.user.onStranded?.();
+    const isInUse = await this.#turns.run(() => over.aborted || (this.user.onStranded?.() ?? true));
+    while (isInUse && error instanceof CheckFailure && !over.aborted) {
+      await pause(Math.max(this.options.settle ?? SETTLE_SECONDS, 1) * 1000, over);
+      if (
+        over.aborted ||
+        (await this.#check(over).then(
+          () => false,
+          () => true,
+        ))
+      )
+        continue;
+      tell('--check passes now, so the value stays.');
+      return true;
+    }
+    return false;
   }
 
   async #splay(over: AbortSignal): Promise<void> {
@@ -96,8 +116,8 @@ export class Trials implements Runner {
     for (const signal of [ended, limit]) signal.addEventListener('abort', stop);
     const code = await child.ended;
     for (const signal of [ended, limit]) signal.removeEventListener('abort', stop);
-    if (limit.aborted) throw new CliError(`--check took over ${LONGEST_CHECK_SECONDS} s`);
-    if (code !== 0) throw new CliError(`--check ended with code ${code}`);
+    if (limit.aborted) throw new CheckFailure(`--check took over ${LONGEST_CHECK_SECONDS} s`);
+    if (code !== 0) throw new CheckFailure(`--check ended with code ${code}`);
   }
 }
 

@@ -8,6 +8,7 @@ import { parseJson } from '../json/parse-json.js';
 import type { Source } from '../json/source/source.js';
 import type { JsonObject } from '../json/value.js';
 import { splitLines } from '../support/lines.js';
+import type { CheckAnswer, CheckListing, CheckTerms } from '../wire/checks.js';
 import type {
   Change,
   CommitRequest,
@@ -36,6 +37,7 @@ import type { PlatformDetails, PlatformListing } from '../wire/platforms.js';
 import type {
   Proposal,
   ProposalDetails,
+  ProposalProgress,
   ProposalRequest,
   ProposalResult,
   ProposalsQuery,
@@ -89,8 +91,14 @@ function writeQuery({
 }
 
 /** These calls are people's. An app reads with the live client, and only that is noted. */
-function readQuery({ match, at, reader, proposal }: ReadQuery = {}): ReadQuery & NotingQuery {
-  return { match, at, reader, proposal, inspect: true };
+function readQuery({
+  match,
+  at,
+  reader,
+  bucket,
+  proposal,
+}: ReadQuery = {}): ReadQuery & NotingQuery {
+  return { match, at, reader, bucket, proposal, inspect: true };
 }
 
 /** The server parses a source for itself. */
@@ -298,6 +306,23 @@ export class Api extends Http {
 
   proposal(id: string, offset?: number): Promise<ProposalDetails> {
     return this.json('GET', `-/proposals/${segment(id)}`, { query: { offset } });
+  }
+
+  progress(id: string, signal?: AbortSignal): Promise<ProposalProgress> {
+    return this.json('GET', `-/proposals/${segment(id)}/progress`, { signal });
+  }
+
+  checks(): Promise<CheckListing[]> {
+    return this.json('GET', '-/checks');
+  }
+
+  /** Saves a check or, without terms, deletes it. */
+  setCheck(id: string, terms: CheckTerms | undefined): Promise<CheckListing> {
+    return this.json(terms ? 'PUT' : 'DELETE', `-/checks/${segment(id)}`, { body: terms });
+  }
+
+  async tryCheck(id: string): Promise<CheckAnswer> {
+    return this.read(await this.send('POST', `-/checks/${segment(id)}/try`), JSON.parse);
   }
 
   /** If its changes alter nothing, nothing opens, and the answer is that of an empty commit. */

@@ -1,6 +1,7 @@
 import type { ErrorDetails } from '../core/errors.js';
 import { parseEnvelopeTask } from '../json/parse-json.js';
-import { openEnvelope, stringify } from '../json/plain.js';
+import { openEnvelope, stringify, toPlain } from '../json/plain.js';
+import { isObject } from '../json/value.js';
 import { runAtOnce, runInSlices } from '../support/task.js';
 import { messageOf, quote } from '../support/text.js';
 
@@ -141,7 +142,10 @@ const EXACT_FIELDS = new Set(['content', 'output', 'schema', 'value', 'from', 't
 
 export async function parseBody<Body>(text: string): Promise<Body> {
   const body = await runInSlices(parseEnvelopeTask(text));
-  return runAtOnce(openEnvelope(body, (key) => EXACT_FIELDS.has(key))) as Body;
+  const opened = runAtOnce(openEnvelope(body, (key) => EXACT_FIELDS.has(key))) as Body;
+  // The `value` of a check is a measurement, and nobody's JSON.
+  const evidence = isObject(body) && body.get('evidence');
+  return evidence ? { ...opened, evidence: toPlain(evidence) } : opened;
 }
 
 function parseErrorBody(text: string): { error: string; code: string; details?: ErrorDetails } {

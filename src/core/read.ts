@@ -32,6 +32,8 @@ export interface ReadOptions {
   readonly at?: number;
   /** The name that an app gives itself. A rollout may serve it a candidate. */
   readonly reader?: string;
+  /** In place of a reader, a number from 0 to 99 that the app has drawn once. */
+  readonly bucket?: number;
   /** Read the candidate of this proposal. */
   readonly proposal?: string;
 }
@@ -61,9 +63,16 @@ export interface Located {
 
 export function targetOf(
   reference: string,
-  { match, at, reader, proposal }: ReadOptions = {},
+  { match, at, reader, bucket, proposal }: ReadOptions = {},
 ): ReadTarget {
-  return { ...parseReaderReference(reference), match, at, reader: reader || undefined, proposal };
+  return {
+    ...parseReaderReference(reference),
+    match,
+    at,
+    reader: reader || undefined,
+    bucket,
+    proposal,
+  };
 }
 
 /** The same for targets that resolve alike for any one reader. */

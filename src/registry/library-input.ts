@@ -26,7 +26,7 @@ export function requireText(fields: Readonly<Record<string, unknown>>): void {
   }
 }
 
-const OPTIONS_IN_CAMEL_CASE = ['dryRun', 'baseRevision', 'abortAfter', 'failOn'];
+const OPTIONS_IN_CAMEL_CASE = ['dryRun', 'baseRevision', 'abortAfter', 'notBefore', 'failOn'];
 
 /** Left out in silence, `dryrun` would make a real commit. Other unknown options may be the caller's own. */
 export function refuseMisspelled(options: object): void {

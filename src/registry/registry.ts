@@ -24,6 +24,7 @@ import type { JsonObject, JsonValue } from '../json/value.js';
 import type { LoggedCommit } from '../store/commit.js';
 import { openStore } from '../store/open.js';
 import { runAtOnce, runInSlices } from '../support/task.js';
+import type { CheckAnswer, CheckListing, CheckTerms } from '../wire/checks.js';
 import type { CommitResult } from '../wire/commits.js';
 import type { ResolvedDocument } from '../wire/documents.js';
 import type { EnvironmentListing } from '../wire/environments.js';
@@ -34,6 +35,7 @@ import type { PlatformListing } from '../wire/platforms.js';
 import type {
   Proposal,
   ProposalDetails,
+  ProposalProgress,
   ProposalResult,
   ProposalsQuery,
 } from '../wire/proposals.js';
@@ -41,6 +43,7 @@ import type { ReaderPage, ReadersQuery, UsageItem, UsageQuery } from '../wire/re
 import type { ForgetRequest, ForgetResult } from '../wire/team.js';
 import type { Side } from '../wire/transfer.js';
 import { writeBackup } from './backup/format.js';
+import { Checks } from './checks/checks.js';
 import type { CheckOptions } from './commits/check-writes.js';
 import { ANONYMOUS, Engine } from './commits/engine.js';
 import { forget } from './commits/forget.js';
@@ -71,7 +74,7 @@ import { type RecordMethods, recordMethods } from './record-methods.js';
 import { sourceOfOverlay, sourceOfVersion } from './sources/source-of.js';
 import { announcer } from './webhooks/events.js';
 
-export type SelectOptions = Pick<ReadOptions, 'match' | 'reader'>;
+export type SelectOptions = Pick<ReadOptions, 'match' | 'reader' | 'bucket'>;
 
 /** What a proposal has beside its changes, with the options of the commit that opens it. */
 export type ProposeOptions = ProposalTerms &
@@ -104,7 +107,7 @@ export async function openRegistry({ db, pollOnly }: RegistryOptions): Promise<R
   };
   await engine.start(hooks, pollOnly);
   const readers = new Readers(engine, () => live.candidates);
-  return new Registry(engine, new Proposals(engine, live), readers);
+  return new Registry(engine, new Proposals(engine, live, readers), readers);
 }
 
 export interface Registry extends RecordMethods {}
@@ -144,10 +147,10 @@ export class Registry {
   /** The selected document and its output, as exact values. */
   read(
     reference: string,
-    { match, reader }: SelectOptions = {},
+    { match, reader, bucket }: SelectOptions = {},
   ): ResolvedDocument & { id: string; proposal?: string } {
     const { id, entry, proposal } = this.proposing.live.candidates.locate(
-      targetOf(reference, { match, reader }),
+      targetOf(reference, { match, reader, bucket }),
     );
     return {
       id,
@@ -292,6 +295,32 @@ export class Registry {
 
   proposal(id: string, { offset }: Pick<CommitOptions, 'offset'> = {}): Promise<ProposalDetails> {
     return this.proposing.get(id, trustedActor(ANONYMOUS), { offset });
+  }
+
+  /** Its evidence, and what it waits for. Unlike `proposal`, this is cheap enough to poll. */
+  progress(id: string): Promise<ProposalProgress> {
+    return this.proposing.progress(id, trustedActor(ANONYMOUS));
+  }
+
+  /** Without the values of their headers. */
+  checks(): Promise<CheckListing[]> {
+    return new Checks(this.engine).list();
+  }
+
+  /** During a rollout it is asked by a server, which reaches a private address only with `checksAllowPrivate`. */
+  async putCheck(id: string, terms: CheckTerms): Promise<CheckListing> {
+    return (await new Checks(this.engine).put(id, terms, true)).saved;
+  }
+
+  deleteCheck(id: string): Promise<void> {
+    return new Checks(this.engine).delete(id);
+  }
+
+  tryCheck(
+    id: string,
+    { allowPrivate = false }: { readonly allowPrivate?: boolean } = {},
+  ): Promise<CheckAnswer> {
+    return new Checks(this.engine).try(id, allowPrivate);
   }
 
   /** As `read`, in the candidate of a proposal. */

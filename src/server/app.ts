@@ -2,6 +2,7 @@ import cors from '@fastify/cors';
 import swagger from '@fastify/swagger';
 import Fastify, { type FastifyInstance, type FastifyReply, LogController } from 'fastify';
 import { MAX_DOCUMENT_BYTES } from '../json/limits.js';
+import { CheckRunner } from '../registry/proposals/check-runner.js';
 import type { Registry } from '../registry/registry.js';
 import { packageVersion } from '../support/package.js';
 import { type AccessOptions, Gate } from './access/gate.js';
@@ -23,6 +24,7 @@ import { Reads } from './reads/select.js';
 import { Shortcut } from './reads/shortcut.js';
 import { acceptRevisions, stampRevisions } from './revision-hooks.js';
 import { adminRecordRoutes } from './routes/admin-records.js';
+import { checkRoutes } from './routes/checks.js';
 import { commitRoutes } from './routes/commits.js';
 import { documentRoutes } from './routes/documents.js';
 import { environmentRoutes } from './routes/environments.js';
@@ -56,6 +58,7 @@ export type LogLevel = 'debug' | 'info' | 'warn' | 'error' | 'silent';
 
 export interface AppOptions extends AccessOptions, SignOnOptions {
   readonly webhooksAllowPrivate?: boolean;
+  readonly checksAllowPrivate?: boolean;
   readonly maxReaders?: number;
   readonly origins: readonly string[];
   readonly logLevel: LogLevel;
@@ -75,6 +78,7 @@ const ROUTES = [
   historyRoutes,
   adminRecordRoutes,
   proposalRoutes,
+  checkRoutes,
   readerRoutes,
   reportRoutes,
   watchRoutes,
@@ -151,7 +155,7 @@ export async function buildApp(registry: Registry, options: AppOptions): Promise
     done();
   });
   app.addHook('onError', async (request, _reply, error) => {
-    if (error.code === 'forbidden' || error.code === 'approval_required')
+    if (['forbidden', 'approval_required', 'canary_required'].includes(error.code))
       warnings.warn('refused a request', { ...describeRequest(request), reason: error.message });
   });
 
@@ -182,11 +186,14 @@ export async function buildApp(registry: Registry, options: AppOptions): Promise
     },
   });
   const webhookSender = new WebhookSender(engine, options.webhooksAllowPrivate === true, warnings);
+  const checksAllowPrivate = options.checksAllowPrivate === true;
+  const checkRunner = new CheckRunner(engine, proposals, checksAllowPrivate);
   const tokenUses = new TokenUses(engine, gate.authenticator.recentUses);
   for (const addRoutes of ROUTES)
     addRoutes(app, {
       provider,
       webhookSender,
+      checksAllowPrivate,
       tokenUses,
       engine,
       gate,
@@ -208,7 +215,12 @@ export async function buildApp(registry: Registry, options: AppOptions): Promise
   });
   app.addHook('preClose', async () => {
     for (const stop of whileListening.splice(0)) stop();
-    await Promise.all([watches.close(), webhookSender.close(), tokenUses.close()]);
+    await Promise.all([
+      watches.close(),
+      webhookSender.close(),
+      checkRunner.close(),
+      tokenUses.close(),
+    ]);
   });
   const stopWatching = logTrouble(engine, warnings, metrics.backgroundErrors);
   app.addHook('onClose', async () => {

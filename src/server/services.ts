@@ -19,6 +19,7 @@ export interface Services {
   readonly gate: Gate;
   readonly provider: Provider | undefined;
   readonly webhookSender: WebhookSender;
+  readonly checksAllowPrivate: boolean;
   readonly tokenUses: TokenUses;
   readonly reads: Reads;
   readonly readers: Readers;

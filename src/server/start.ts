@@ -14,6 +14,8 @@ import type { SignOnOptions } from './sign-on/provider.js';
 export interface ServerOptions extends AccessOptions, SignOnOptions {
   /** Let webhooks reach addresses that are not public, such as those of your own network. */
   readonly webhooksAllowPrivate?: boolean;
+  /** The same for checks. */
+  readonly checksAllowPrivate?: boolean;
   /** How many readers the list keeps; 100,000 by default. */
   readonly maxReaders?: number;
   /** 3000 by default; 0 picks a free one. */

@@ -12,6 +12,8 @@ export interface Hold {
   readonly isByServer: boolean;
   /** Whether it waits for a person, however long it has been held. */
   readonly isPaused: boolean;
+  /** Whether it has had all its proof at some time. */
+  readonly wasProven: boolean;
 }
 
 /** For how long each timed stage has been held, which leaves out the time when nobody listened. */
@@ -35,14 +37,20 @@ export class Holds {
         WHERE excluded.held > 0 AND excluded.by_server >= stemma_holds.by_server`,
       [proposal, since, Math.floor(listenedMs), Number(isServer)],
     );
-    const [row] = await this.database.query<{ held: number; by_server: number; paused: number }>(
-      'SELECT held, by_server, paused FROM stemma_holds WHERE proposal = ? AND since = ?',
+    const [row] = await this.database.query<{
+      held: number;
+      by_server: number;
+      paused: number;
+      proven: number;
+    }>(
+      'SELECT held, by_server, paused, proven FROM stemma_holds WHERE proposal = ? AND since = ?',
       [proposal, since],
     );
     return {
       heldMs: row?.held ?? 0,
       isByServer: row?.by_server === 1,
       isPaused: row?.paused === 1,
+      wasProven: row?.proven === 1,
     };
   }
 
@@ -50,6 +58,13 @@ export class Holds {
     await this.database.query(
       `INSERT INTO stemma_holds (proposal, since, held, counted_to, by_server, paused) VALUES (?, ?, 0, 0, 0, 1)
         ON CONFLICT (proposal, since) DO UPDATE SET paused = 1`,
+      [proposal, since],
+    );
+  }
+
+  async noteProven({ proposal, since }: StageKey): Promise<void> {
+    await this.database.query(
+      'UPDATE stemma_holds SET proven = 1 WHERE proposal = ? AND since = ?',
       [proposal, since],
     );
   }

@@ -62,7 +62,8 @@ export const MIGRATIONS: readonly Migration[] = [
     )`,
     `CREATE TABLE stemma_holds (
       proposal ${key}, since ${key}, held ${integer} NOT NULL, counted_to ${integer} NOT NULL,
-      by_server ${integer} NOT NULL, paused ${integer} NOT NULL DEFAULT 0, PRIMARY KEY (proposal, since)
+      by_server ${integer} NOT NULL, paused ${integer} NOT NULL DEFAULT 0,
+      proven ${integer} NOT NULL DEFAULT 0, PRIMARY KEY (proposal, since)
     )`,
     "INSERT INTO stemma_meta VALUES ('rejections', '')",
     'ALTER TABLE stemma_webhooks ADD delivered_at TEXT',
@@ -78,6 +79,11 @@ export const MIGRATIONS: readonly Migration[] = [
       last_read ${integer} NOT NULL, PRIMARY KEY (platform, id, asked, day)
     ) ${keyOnly}`,
     "INSERT INTO stemma_meta VALUES ('readers', '0'), ('usage', '')",
+    `CREATE TABLE stemma_checks (id ${key} PRIMARY KEY, record TEXT NOT NULL)`,
+    `CREATE TABLE stemma_check_runs (
+      proposal ${key}, round ${integer}, id ${key}, asked_at ${integer} NOT NULL, busy_until ${integer} NOT NULL,
+      after_hold TEXT NOT NULL, failures ${integer} NOT NULL, answers TEXT NOT NULL, PRIMARY KEY (proposal, round, id)
+    )`,
   ],
 ];
 

@@ -69,15 +69,19 @@ export class ReaderRows {
       `INSERT INTO stemma_servers VALUES (?, ${now}) ON CONFLICT (id) DO UPDATE SET seen = excluded.seen`,
       [server],
     );
+  }
+
+  async dropDeadServers(): Promise<void> {
     await this.database.query(
-      `DELETE FROM stemma_servers WHERE seen < ${now} - ${SERVER_LAPSE_MS}`,
+      `DELETE FROM stemma_servers WHERE seen < ${this.database.dialect.now} - ${SERVER_LAPSE_MS}`,
     );
   }
 
-  async liveServers(): Promise<Set<string>> {
-    const rows = await this.database.query<{ id: string }>(
-      `SELECT id FROM stemma_servers WHERE seen >= ${this.database.dialect.now} - ${SERVER_LAPSE_MS}`,
+  /** Each with how many milliseconds ago it was last heard of. */
+  async liveServers(): Promise<Map<string, number>> {
+    const rows = await this.database.query<{ id: string; age: number }>(
+      `SELECT id, ${this.database.dialect.now} - seen AS age FROM stemma_servers`,
     );
-    return new Set(rows.map(({ id }) => id));
+    return new Map(rows.flatMap(({ id, age }) => (age <= SERVER_LAPSE_MS ? [[id, age]] : [])));
   }
 }

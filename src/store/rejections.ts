@@ -6,6 +6,13 @@ export interface StoredRejection {
   readonly id: string;
   readonly reason: string;
   readonly time: string;
+  /** Whether its token cannot write, so that it can be evidence. */
+  readonly isReadOnly?: boolean;
+}
+
+/** Until a transaction has ended, no other stores a refusal or the answer of a check. */
+export async function holdObjections(transaction: Connection): Promise<void> {
+  await transaction.query("UPDATE stemma_meta SET value = value WHERE name = 'rejections'");
 }
 
 /** What readers have refused. A round is one rollout of a proposal, named by the revision at which it began. */
@@ -38,7 +45,7 @@ export class Rejections {
 
   /** @param transaction If given, the count holds until that has ended: no rejection is added meanwhile. */
   async count(proposal: string, round: number, transaction?: Connection): Promise<number> {
-    await transaction?.query("UPDATE stemma_meta SET value = value WHERE name = 'rejections'");
+    if (transaction) await holdObjections(transaction);
     const [row] = await (transaction ?? this.database).query<{ total: number }>(
       'SELECT count(*) AS total FROM stemma_rejections WHERE proposal = ? AND round = ?',
       [proposal, round],

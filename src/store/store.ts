@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { AccessLog } from './access-log.js';
+import { CheckRows, insertCheck, type StoredCheck } from './checks.js';
 import type { NewCommit } from './commit.js';
 import { type Database, type Remote, StoreError, unavailable } from './database.js';
 import { Erasure } from './erasure.js';
@@ -32,6 +33,10 @@ export interface Status {
   readonly needs: number;
 }
 
+/** What a backup holds beside its tokens and commits. */
+export type OtherRows =
+  HistoryRows | { readonly webhook: StoredWebhook } | { readonly check: StoredCheck };
+
 interface StatusRow extends Pick<Status, 'head' | 'time' | 'id'> {
   readonly tokens: string;
   readonly needs: string;
@@ -50,6 +55,7 @@ export class Store {
   readonly accessLog: AccessLog;
   readonly rejections: Rejections;
   readonly holds: Holds;
+  readonly checks: CheckRows;
   readonly readers: ReaderRows;
   readonly usage: UsageRows;
   readonly turns: Turns;
@@ -70,6 +76,7 @@ export class Store {
     this.holds = new Holds(database);
     this.readers = new ReaderRows(database);
     this.usage = new UsageRows(database);
+    this.checks = new CheckRows(database);
     this.turns = new Turns(database);
     this.erasure = new Erasure(database);
     this.webhooks = new Webhooks(database);
@@ -109,22 +116,20 @@ export class Store {
   }
 
   /** Appends a whole log to an empty store, in one transaction. */
-  fill(
-    parts: AsyncIterable<NewCommit | HistoryRows | { readonly webhook: StoredWebhook }>,
-    tokens: TokenState,
-  ): Promise<void> {
+  fill(parts: AsyncIterable<NewCommit | OtherRows>, tokens: TokenState): Promise<void> {
     return this.database.transaction(async (connection) => {
       const notEmpty = new StoreError(
         `${this.database.name} is not empty; restore into a new store`,
       );
       const before = await this.tokens.lock(connection);
       const stored = await connection.query(
-        'SELECT 1 FROM stemma_commits UNION ALL SELECT 1 FROM stemma_webhooks LIMIT 1',
+        'SELECT 1 FROM stemma_commits UNION ALL SELECT 1 FROM stemma_webhooks UNION ALL SELECT 1 FROM stemma_checks LIMIT 1',
       );
       if (before.version > 0 || stored.length > 0) throw notEmpty;
       await this.tokens.write(connection, tokens.version, { put: tokens.tokens });
       for await (const part of parts) {
         if ('webhook' in part) await insertWebhook(connection, part.webhook);
+        else if ('check' in part) await insertCheck(connection, part.check);
         else if (!('writes' in part)) await insertHistory(connection, part);
         else if (!(await this.log.insert(connection, part))) throw notEmpty;
       }

@@ -66,3 +66,10 @@ export function groupBy<Item, Key>(
   }
   return groups;
 }
+
+/** Without the fields that are `undefined`. */
+export function defined<Fields extends object>(fields: Fields): Fields {
+  return Object.fromEntries(
+    Object.entries(fields).filter(([, value]) => value !== undefined),
+  ) as Fields;
+}

@@ -1,6 +1,10 @@
 /** Quotes a user's text for a message, cut short so that a huge input is not echoed back. */
 export function quote(text: string, most = 140): string {
-  return JSON.stringify(text.length > most ? `${text.slice(0, most)}…` : text);
+  return JSON.stringify(shorten(text, most));
+}
+
+export function shorten(text: string, most: number): string {
+  return text.length > most ? `${text.slice(0, most)}…` : text;
 }
 
 /** `a, b, c and 7 more` */
@@ -41,4 +45,9 @@ export function listWith(word: 'and' | 'or', items: readonly string[]): string {
 /** The same text, but not as a slice, which would keep the whole of what it was cut from in memory. */
 export function detached(text: string): string {
   return JSON.parse(JSON.stringify(text));
+}
+
+/** A measured value, with no more digits than anyone reads. */
+export function roughly(value: number): string {
+  return String(Number(value.toPrecision(6)));
 }

@@ -181,7 +181,13 @@ export const Warning = Type.Object({
 
 /** A policy, and how many approvals it still lacks. */
 export type Need = Shape<typeof Need>;
-export const Need = Type.Object({ policy: Type.String(), missing: Type.Integer() });
+export const Need = Type.Object({
+  policy: Type.String(),
+  missing: Type.Integer(),
+  canary: Type.Optional(
+    Type.Literal(true, { description: 'Of a direct write: it must be rolled out in stages.' }),
+  ),
+});
 
 export type CommitResult = Shape<typeof CommitResult>;
 export const CommitResult = Type.Object({

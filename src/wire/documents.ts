@@ -1,5 +1,5 @@
 import Type from 'typebox';
-import { MAX_READER_LENGTH, type Match, type VariableStyle } from './names.js';
+import { MAX_READER_LENGTH, type Match, PUBLIC_BUCKETS, type VariableStyle } from './names.js';
 import { ExactObject, OneOfText, revision, type Shape } from './shape.js';
 
 export const Content = ExactObject('A document. It may use `@extends` and `@unset`.', {
@@ -70,6 +70,14 @@ export const ReaderQuery = Type.Object({
     Type.String({
       maxLength: MAX_READER_LENGTH,
       description: `${ABOUT_READER} An empty one is none.`,
+    }),
+  ),
+  bucket: Type.Optional(
+    Type.Integer({
+      minimum: 0,
+      maximum: PUBLIC_BUCKETS - 1,
+      description:
+        'In place of `reader`, a number that the app has drawn once. The answer stays cacheable.',
     }),
   ),
 });

@@ -30,9 +30,11 @@ export const WARNING_CODES = [
   'aborts_proposal',
   'blanks_object',
   'changes_rights',
+  'covers_nobody',
   'doubtful_scalar',
   'drastic_change',
   'drops_comments',
+  'lacks_canary',
   'locks_you_out',
   'looks_secret',
   'matches_nothing',
@@ -61,3 +63,6 @@ export const LONGEST_REASON = 1000;
 
 /** For how long reads are counted. */
 export const USAGE_DAYS = 90;
+
+/** A public reader draws one of these in place of a name. */
+export const PUBLIC_BUCKETS = 100;

@@ -1,8 +1,26 @@
 import { Type } from 'typebox';
+import { CheckEvidence } from './checks.js';
 import { CommitRequest, CommitResult, Edit, Need, RequestedChange } from './commits.js';
 import { Reader } from './documents.js';
 import { PROPOSAL_STATES } from './names.js';
 import { OneOfText, Revision, revision, type Shape, Strict, TextOrNull, Texts } from './shape.js';
+
+export type Proof = Shape<typeof Proof>;
+export const Proof = Strict(
+  {
+    readers: Type.Optional(Type.Integer({ description: 'So many witnesses must be running it.' })),
+    percent: Type.Optional(
+      Type.Number({ description: 'So many in a hundred of all witnesses must be; 90 by default.' }),
+    ),
+    checks: Type.Optional(
+      Type.Array(Type.String(), { description: 'Each must pass after the hold.' }),
+    ),
+    withinSeconds: Type.Optional(
+      Type.Number({ description: 'Abort if it is still unproven this long after the hold.' }),
+    ),
+  },
+  { description: 'The stage ends only while this holds.' },
+);
 
 export type Stage = Shape<typeof Stage>;
 export const Stage = Strict({
@@ -12,12 +30,21 @@ export const Stage = Strict({
     }),
   ),
   percent: Type.Optional(
-    Type.Number({ description: '0 to 100, in hundredths. By default 100, or 0 beside `readers`.' }),
+    Type.Number({
+      description: '0 to 100, in hundredths. By default 100, or 0 beside `readers` or `count`.',
+    }),
   ),
   readers: Type.Optional(Texts),
   holdSeconds: Type.Optional(
     Type.Number({ description: 'It ends by itself this long after it began.' }),
   ),
+  count: Type.Optional(
+    Type.Integer({ description: 'It picks so many live readers, and covers those.' }),
+  ),
+  notBefore: Type.Optional(
+    Type.String({ description: 'It starts no earlier. A first stage then starts by itself.' }),
+  ),
+  proof: Type.Optional(Proof),
 });
 
 const abortAfter = Type.Optional(
@@ -32,7 +59,12 @@ export const ProposalRequest = Strict(
     revert: Type.Optional(
       revision('In place of `changes`: those that undo this commit; with `merge`, only its keys.'),
     ),
-    stages: Type.Optional(Type.Array(Stage)),
+    stages: Type.Optional(
+      Type.Array(Stage, { description: 'By default, the least that the policies require.' }),
+    ),
+    notBefore: Type.Optional(
+      Type.String({ description: 'For the first stage. With none, it lands then.' }),
+    ),
     abortAfter,
   },
   {
@@ -90,6 +122,9 @@ export const Proposal = Type.Object({
   holdStopped: Type.Optional(
     Type.String({ description: 'Why its stage no longer ends by itself.' }),
   ),
+  picked: Type.Optional(
+    Type.Array(Type.String(), { description: 'The readers that stages with a `count` cover.' }),
+  ),
   awaitsYou: Type.Optional(
     Type.Literal(true, { description: "The caller's approval is one that it lacks." }),
   ),
@@ -120,9 +155,45 @@ export const Rejection = Type.Object({
   time: Type.String(),
 });
 
+export type Evidence = Shape<typeof Evidence>;
+export const Evidence = Type.Object({
+  proven: Type.Boolean({
+    description: 'Whether the present stage has all the proof that it needs.',
+  }),
+  readers: Type.Object(
+    {
+      applied: Type.Integer(),
+      refused: Type.Integer(),
+      silent: Type.Integer(),
+      lost: Type.Integer(),
+    },
+    { description: 'Its witnesses.' },
+  ),
+  checks: Type.Array(CheckEvidence),
+});
+
+export type Obstacle = Shape<typeof Obstacle>;
+export const Obstacle = Type.Object({
+  code: OneOfText(['canary_required', 'approval_required', 'too_early', 'unproven']),
+  message: Type.String({ description: 'It ends the sentence "it waits for …".' }),
+});
+
+const progress = {
+  evidence: Type.Optional(Evidence),
+  rejectionCount: Type.Optional(
+    Type.Integer({ description: 'While it is rolling, from any reader.' }),
+  ),
+  obstacles: Type.Array(Obstacle, { description: 'What keeps it from its next step.' }),
+  waitsFor: Type.Optional(Type.String({ description: 'What must happen next, in one sentence.' })),
+};
+
+export type ProposalProgress = Shape<typeof ProposalProgress>;
+export const ProposalProgress = Type.Object({ ...Proposal.properties, ...progress });
+
 export type ProposalDetails = Shape<typeof ProposalDetails>;
 export const ProposalDetails = Type.Object({
   ...ProposalResult.properties,
+  ...progress,
   changes: Type.Array(RequestedChange),
   forgotten: Type.Optional(Type.Literal(true, { description: 'Its changes have been dropped.' })),
   rejections: Type.Array(Rejection, {

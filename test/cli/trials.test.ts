@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { expect, it } from 'vitest';
@@ -185,6 +185,53 @@ it('with --splay starts at once, but waits before a restart, and then takes the 
   expect(Number(lines[1])).toBeGreaterThan(4);
 });
 
+it('asks a check that failed at start-up again, since there is nothing else to run', async () => {
+  const { api, start, cached, cwd } = await scene();
+  const { said } = start('run', '--settle', '0', '--check', 'test -e ready', ...PROGRAM);
+  await eventually(() => standing(api)).toEqual(['web refused refusing']);
+  expect(cached()).toBeUndefined();
+  writeFileSync(join(cwd, 'ready'), '');
+  await eventually(async () => [await standing(api), cached(), said()]).toEqual([
+    ['web applied current'],
+    1,
+    '1',
+  ]);
+});
+
+it('ends an --exec that hangs, and puts back the file that it found', async () => {
+  const { api, start, cwd } = await scene(-1);
+  writeFileSync(join(cwd, 'app.env'), 'N=5\n');
+  const exec = '. ./app.env; echo $N; [ $N -ge 0 ] || sleep 100';
+  const { said } = start(
+    'watch',
+    '--settle',
+    '0',
+    '--out',
+    'app.env',
+    '--exec',
+    exec,
+    '--exec-timeout',
+    '2',
+  );
+  await eventually(said).toBe('-1,5');
+  await eventually(() => listed(api)).toMatchObject([{ reason: '--exec took over 2 s' }]);
+});
+
+it('does not wait for a run that has ended, and names a reader that a value may have ended', async () => {
+  const { api, set, start } = await scene();
+  const run = (...words) => stemma(words, { env: { STEMMA_URL: api.url } });
+  await run('run', 'app', '--reader', 'job', '--', 'false');
+  const { said, exited } = start('run', ...PROGRAM);
+  await eventually(said).toBe('1');
+  await set(-1);
+  await exited;
+  await eventually(() => standing(api)).toEqual(['job left gone', 'web sent gone']);
+  expect(await run('wait', 'app', '--readers', '0')).toMatchObject({
+    code: 0,
+    stderr: expect.stringContaining('warning: "web" went away'),
+  });
+});
+
 it('refuses flags that would do nothing', async () => {
   expect((await stemma(['run', 'app', '--settle', '1', '--', 'true'])).stderr).toContain(
     'need --watch',
@@ -214,7 +261,7 @@ it('waits for a fleet, lists it, and counts its reads', async () => {
   for (const each of [web, job]) await each.read();
   expect((await run('wait app --readers 2 --timeout 0')).code).toBe(0);
   expect((await run('wait app --applied --timeout 0')).stderr).toContain(
-    '1 of 2 live readers is not there: "web\\u001b"',
+    '1 of 2 live readers is not ready: "web\\u001b" is settling',
   );
   await registry.put('core/1.0.0', { n: 2 });
   await web.read();

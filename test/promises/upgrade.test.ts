@@ -55,6 +55,21 @@ const BEYOND_FORMAT_2 = {
     today.post('/api/-/tokens', { name: 'plan', write: '*', planOnly: true }),
   'a plan-only grant': ({ today }) =>
     today.put('/api/-/grants/plan', { claims: {}, write: '*', planOnly: true }),
+  'a canary': ({ today }) =>
+    today.put('/api/-/policies/all', { platforms: ['q'], approvals: 0, canary: { percent: 5 } }),
+  'a check': ({ today }) => today.put('/api/-/checks/up', { url: 'https://example.com' }),
+  ...Object.fromEntries(
+    Object.entries({ count: 1, notBefore: '2999-01-01T00:00Z', proof: { readers: 1 } }).map(
+      ([field, value]) => [
+        `a stage with ${field}`,
+        ({ today }) =>
+          today.put('/api/-/proposals/gone', {
+            changes: [{ op: 'delete', platform: 'p' }],
+            stages: [{ [field]: value }],
+          }),
+      ],
+    ),
+  ),
   async 'a comment'({ today }) {
     await today.put('/api/-/proposals/gone', { changes: [{ op: 'delete', platform: 'p' }] });
     await today.post('/api/-/proposals/gone/comments', { text: 'Why?' });

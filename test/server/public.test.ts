@@ -1,3 +1,5 @@
+import { setTimeout } from 'node:timers/promises';
+
 import { expect, it } from 'vitest';
 import { startServer } from '../../src/index.js';
 import { caller } from '../support/http.js';
@@ -150,4 +152,43 @@ it('is answered from the cache of a real nginx, also while Stemma is down', asyn
   await server.close();
   await eventually(() => ask(OUTPUT)).toBe('200 STALE');
   expect(await ask(secret, 'key')).toBe('502 BYPASS');
+});
+
+it('is 100 cached answers for 100 buckets behind nginx, which an abort reaches when they expire', async (context) => {
+  async function deploy(maxAge) {
+    const { admin } = await serveForProposals({ public: ['app@prod'], maxAge });
+    const nginx = await startNginx(
+      context,
+      (port, dir) => `events {}
+      http {
+        upstream stemma { server ${new URL(admin.url).host}; }
+        ${documentedExamples().cache.replace('/var/cache/nginx', dir).replace('listen 443 ssl', `listen 127.0.0.1:${port}`)}
+      }`,
+    );
+    await admin.propose('p', [put('core/1.0.0', { n: 2 })], {
+      stages: [{ environments: ['prod'], percent: 25 }],
+    });
+    await admin.advance('p', 0);
+    async function covered() {
+      let count = 0;
+      for (let bucket = 0; bucket < 100; bucket++)
+        count +=
+          (await caller(nginx.url).get(`/api/app@prod/latest/output?bucket=${bucket}`)).body.n - 1;
+      return count;
+    }
+    return { admin, covered };
+  }
+
+  const lasting = await deploy(600);
+  expect([await lasting.covered(), await lasting.covered(), await lasting.covered()]).toEqual([
+    25, 25, 25,
+  ]);
+  expect(await lasting.admin.registry.usage()).toMatchObject([{ reads: 100 }]);
+
+  const brief = await deploy(1);
+  expect(await brief.covered()).toBe(25);
+  await brief.admin.abort('p');
+  // nginx counts in whole seconds, and so may keep an answer for one more.
+  await setTimeout(2000);
+  expect(await brief.covered()).toBe(0);
 });

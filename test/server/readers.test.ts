@@ -53,6 +53,7 @@ describe('the list', () => {
     expect(await standing(admin)).toEqual(['web-1 applied behind']);
     await web.read();
     expect(await standing(admin)).toEqual(['web-1 sent settling']);
+    await web.report('refused', { reason: 'first' });
     await web.report('refused', { reason: 'x'.repeat(2000) });
     expect(await listed(admin)).toMatchObject([
       { state: 'refused', behind: true, reason: 'x'.repeat(1000) },
@@ -175,10 +176,11 @@ describe('the list', () => {
       after = body.next;
     }
     expect(found).toEqual(names.toSorted());
-    for (const none of ['state=left', 'status=gone,behind', 'platform=other', 'environment=prod'])
+    for (const none of ['state=left', 'status=gone,behind', 'platform=other'])
       expect(await listed(api, `?${none}`)).toEqual([]);
-    for (const bad of ['after=x', 'status=fine', 'state=fine', 'limit=0'])
+    for (const bad of ['after=x', 'status=fine', 'state=fine', 'limit=0', 'platform=app@prod'])
       expect((await api.get(`/api/-/readers?${bad}`)).status).toBe(400);
+    expect((await api.get('/api/-/readers?environment=prd')).status).toBe(404);
   });
 
   it('has a poller live for two minutes, and a stream for as long as it is open', async () => {

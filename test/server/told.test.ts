@@ -1,6 +1,6 @@
 // What a caller is told, or sends, means what it seems to.
 import { expect, it } from 'vitest';
-import { describeStage } from '../../src/core/proposals/stages.js';
+import { describeStage } from '../../src/core/proposals/stage-text.js';
 import { startIssuer } from '../support/issuer.js';
 import { put, serveForProposals } from '../support/proposals.js';
 

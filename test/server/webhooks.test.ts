@@ -4,7 +4,7 @@ import { text } from 'node:stream/consumers';
 import { Webhook } from 'standardwebhooks';
 import { describe, expect, it } from 'vitest';
 import { restoreBackup } from '../../src/index.js';
-import { isPublicAddress } from '../../src/server/webhooks/addresses.js';
+import { isPublicAddress } from '../../src/registry/outgoing/addresses.js';
 import { serve } from '../support/http.js';
 import { listen } from '../support/issuer.js';
 import { serveProcess, stemma } from '../support/processes.js';

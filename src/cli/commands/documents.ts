@@ -22,7 +22,7 @@ export async function get(text: string, options: GetOptions): Promise<void> {
   const reading = parseReading(text, options);
   if (!options.content && !options.source)
     return printFormatted((await api.output(...reading)).output, options);
-  if ((options.reader ?? options.proposal) !== undefined) {
+  if ((options.reader ?? options.bucket ?? options.proposal) !== undefined) {
     if (isOverlayId(text))
       throw new CliError('a proposed overlay is shown by `stemma proposal show --json`');
     return printFormatted((await api.document(...reading)).content, options);

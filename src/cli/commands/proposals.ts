@@ -1,11 +1,17 @@
-import { progressOf } from '../../core/proposals/stages.js';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { ApiError } from '../../client/http.js';
+import { describeStage, progressOf } from '../../core/proposals/stage-text.js';
 import { codesIn, refuseCodes } from '../../core/warnings/refuse.js';
 import { stringify } from '../../json/plain.js';
-import type { ProposalsQuery } from '../../wire/proposals.js';
+import type { ProposalsQuery, Stage } from '../../wire/proposals.js';
 import type { RemoteOptions, WriteOptions } from '../options.js';
-import { printCommit, printData, printProposal } from '../output/report.js';
+import { printLine } from '../output/lines.js';
+import { evidenceRows, printCommit, printData, printProposal } from '../output/report.js';
 import { apiFor } from '../remote.js';
 import { CliError, confirm, print, tell } from '../terminal.js';
+
+const FOLLOW_MS = 500;
+const LONGEST_LOOK_MS = 30_000;
 
 export async function list(options: RemoteOptions & ProposalsQuery): Promise<void> {
   const proposals = await apiFor(options).proposals(options);
@@ -26,6 +32,49 @@ export async function show(
   const details = await apiFor(options).proposal(id, options.offset);
   if (options.json) print(stringify(details));
   else printProposal(details, options.offset);
+}
+
+/** Exits with 0 once it has landed, and with 1 if it is aborted or goes stale. */
+export async function follow(id: string, options: RemoteOptions): Promise<void> {
+  const api = apiFor(options);
+  let shown: readonly string[] = [];
+  let trouble: string | undefined;
+  for (; ; await sleep(FOLLOW_MS)) {
+    const progress = await api
+      .progress(id, AbortSignal.timeout(LONGEST_LOOK_MS))
+      .catch((error: unknown) => {
+        // A rollout goes on through a restart of the server, and so does this once it has begun.
+        if (
+          shown.length === 0 ||
+          !(error instanceof ApiError && (error.status === 0 || error.status >= 500))
+        )
+          throw error;
+        if (trouble !== error.message) tell(`warning: ${error.message}; still trying`);
+        trouble = error.message;
+      });
+    if (!progress) continue;
+    trouble = undefined;
+    const { state, stage, stages, reason, landedRevision } = progress;
+    const present =
+      state === 'rolling'
+        ? `: ${describeStage(stages[stage - 1] as Stage, stages.slice(0, stage - 1))}`
+        : '';
+    const lines = [
+      `${id} is ${progressOf(progress)}${present}`,
+      ...evidenceRows(progress).map((row) => row.join(': ')),
+    ];
+    // A countdown alone is no news.
+    const marks = lines.map((line) => line.replace(/, in \d+[smh]\b/g, ''));
+    const news = lines.filter((_, place) => !shown.includes(marks[place] as string));
+    shown = marks;
+    if (options.json && news.length > 0) print(stringify(progress));
+    for (const line of options.json ? [] : news)
+      printLine(`${new Date().toTimeString().slice(0, 8)}  ${line}`);
+
+    if (state === 'landed') return tell(`${id} has landed, as revision ${landedRevision}.`);
+    if (reason !== undefined)
+      throw new CliError(`${id} ${state === 'aborted' ? 'was aborted' : 'is stale'}: ${reason}`);
+  }
 }
 
 export async function approve(

@@ -4,7 +4,7 @@ import { ApiError } from '../../client/http.js';
 import { formatId, formatPlatformInEnv, splitPlatformInEnv } from '../../core/model/names.js';
 import { mayWrite, rightsFor, rightsIn } from '../../core/model/tokens.js';
 import { describeStatuses } from '../../core/readers.js';
-import { count, listSome, quote } from '../../support/text.js';
+import { count, listSome, quote, shorten } from '../../support/text.js';
 import type { ReaderListing, ReaderPage, ReadersQuery } from '../../wire/readers.js';
 import type { RemoteOptions } from '../options.js';
 import { printTable } from '../output/lines.js';
@@ -12,6 +12,8 @@ import { apiFor } from '../remote.js';
 import { CliError, print, tell } from '../terminal.js';
 
 const LOOK_MS = 500;
+const RECENT_MS = 600_000;
+const LONGEST_CELL = 120;
 const LONGEST_LOOK_MS = 10_000;
 
 type Place = Pick<ReadersQuery, 'platform' | 'environment'>;
@@ -56,10 +58,27 @@ export async function wait(where: string, options: WaitOptions): Promise<void> {
     }
   } while (obstacle && performance.now() < deadline);
 
-  if (options.json) print(JSON.stringify(page ?? null));
+  const lost = obstacle ? [] : await recentlyLost(api, place);
+  if (options.json)
+    print(
+      JSON.stringify({ ok: !obstacle, statuses: page?.statuses, waitingFor: page?.readers, lost }),
+    );
   else if (obstacle) printReaders(page?.readers ?? []);
   if (obstacle) throw new CliError(`after ${options.timeout} s, ${obstacle}`);
   tell(describeStatuses((page as ReaderPage).statuses));
+  if (lost.length > 0)
+    tell(
+      `warning: ${listSome(lost.map(({ reader }) => quote(reader)))} went away after being sent this value, and never applied it`,
+    );
+}
+
+/** They are not live, and so are not waited for. But the value may be what has ended them. */
+async function recentlyLost(api: Api, place: Place | undefined): Promise<ReaderListing[]> {
+  const { readers } = await api.readers({ ...place, status: 'gone', state: 'sent', limit: 1000 });
+  return readers.filter(
+    ({ reporting, behind, seenAt }) =>
+      reporting && !behind && Date.now() - Date.parse(seenAt) < RECENT_MS,
+  );
 }
 
 function obstacleIn(page: ReaderPage & { isStale?: true }, least: number): string | undefined {
@@ -68,8 +87,10 @@ function obstacleIn(page: ReaderPage & { isStale?: true }, least: number): strin
   const late = page.counts.live;
   if (page.isStale) return 'the server has lost its database, so it cannot tell';
   if (late > 0) {
-    const names = [...new Set(page.readers.slice(0, 10).map(({ reader }) => quote(reader)))];
-    return `${late} of ${count(live, 'live reader')} ${late === 1 ? 'is' : 'are'} not there: ${names.join(', ')}${late > 10 ? ' and more' : ''}`;
+    const names = page.readers
+      .slice(0, 10)
+      .map(({ reader, status }) => `${quote(reader)} is ${status}`);
+    return `${late} of ${count(live, 'live reader')} ${late === 1 ? 'is' : 'are'} not ready: ${names.join(', ')}${late > 10 ? ' and more' : ''}`;
   }
   if (live < least)
     return `${count(live, 'reader')} ${live === 1 ? 'is' : 'are'} live, not ${least}`;
@@ -111,6 +132,7 @@ async function placeOf(api: Api, where: string | undefined): Promise<Place> {
     );
 
   const rights = (caller ? rightsIn(caller) : []).map((each) => rightsFor(each, false));
+  const isPlanner = caller && rightsIn(caller).some(({ planOnly }) => planOnly);
   const places = environment === undefined ? [undefined, ...known] : [environment];
   const hidden = places.filter((name) =>
     rights.every((each) =>
@@ -121,7 +143,7 @@ async function placeOf(api: Api, where: string | undefined): Promise<Place> {
   );
   if (hidden.length === places.length)
     throw new CliError(
-      `this takes the right to write ${where ?? 'a platform'}, which the token lacks`,
+      `this takes the right to write ${where ?? 'a platform'}, which the token ${isPlanner ? 'has only for dry runs' : 'lacks'}`,
     );
   if (hidden.length > 0)
     tell(
@@ -141,7 +163,7 @@ function printReaders(readers: readonly ReaderListing[]): void {
       each.state,
       each.status,
       each.seenAt.replace(/\.\d+/, ''),
-      each.reason ?? '',
+      shorten(each.reason ?? '', LONGEST_CELL),
     ]),
   ]);
 }

@@ -1,7 +1,12 @@
 import type { Grant } from '../../core/kinds/grant.js';
 import type { AdminName, Terms } from '../../core/kinds/index.js';
 import type { Policy } from '../../core/kinds/policy.js';
-import { formatDuration, parseDuration } from '../../core/proposals/stages.js';
+import {
+  describeCanary,
+  formatDuration,
+  parseCanary,
+  parseDuration,
+} from '../../core/proposals/stage-text.js';
 import { count, quote } from '../../support/text.js';
 import { readDocumentFile } from '../files.js';
 import type { RemoteOptions, WriteOptions } from '../options.js';
@@ -18,10 +23,11 @@ const COLUMNS: { readonly [Kind in AdminName]?: (terms: Terms[Kind]) => string[]
   ],
   recall: (terms) => [terms.platform, terms.affected_versions.join(' || '), terms.reason],
   lock: ({ platform, range = 'every version' }) => [platform, range],
-  policy: ({ platforms, environments, approvals, approvers, undoSeconds }) => [
+  policy: ({ platforms, environments, approvals, approvers, undoSeconds, canary }) => [
     `${platforms} ${environments?.length ? `in ${environments}` : 'everywhere'}`,
     count(approvals, 'approval') + (approvers ? ` among ${approvers}` : ''),
     undoSeconds ? `undo within ${formatDuration(undoSeconds)}` : '',
+    canary ? `canary of ${describeCanary(canary)}` : '',
   ],
   grant: ({ claims, issuer, audience, ...rights }) => [
     Object.entries(claims)
@@ -70,15 +76,19 @@ export async function putPolicy(
     platforms?: readonly string[];
     env?: readonly string[];
     undo?: string;
+    canary?: string;
+    after?: readonly string[];
   } & Pick<Policy, 'approvals' | 'approvers'>,
 ): Promise<void> {
-  const { platforms = ['*'], env: environments, approvals, approvers } = options;
+  const { platforms = ['*'], env: environments, approvals, approvers, canary, after } = options;
+  if (after && canary === undefined) throw new CliError('--after needs --canary');
   const terms = {
     platforms: platforms.includes('*') ? '*' : platforms,
     environments,
     approvals,
     approvers,
     undoSeconds: options.undo === undefined ? undefined : parseDuration(options.undo),
+    canary: canary === undefined ? undefined : { ...parseCanary(canary), after },
   } as const;
   await save('policy', id, terms, options);
 }

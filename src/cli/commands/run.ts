@@ -43,7 +43,7 @@ export async function run(
   const trials = new Trials(
     {
       isDisturbedBy,
-      async use(value, over) {
+      async use(value, { over }) {
         if (value.published === false) warnUnpublished(value.id);
         warnOfLoaders(variablesIn(value));
         if (!isDisturbedBy(value)) return;
@@ -53,7 +53,10 @@ export async function run(
       get variables() {
         return program.variables;
       },
-      onStranded: () => program.giveUp(),
+      onStranded() {
+        program.giveUp();
+        return program.isRunning;
+      },
     },
     options,
   );
@@ -69,7 +72,8 @@ export async function run(
 
   // At once, or a check would find the program stopping, and blame its value.
   const { code, isFailure } = await program.ending;
-  [process.exitCode] = await Promise.all([code, config.end(!isFailure)]);
+  // One that has read only once is no longer there to wait for, however it has ended.
+  [process.exitCode] = await Promise.all([code, config.end(!isFailure || !watch)]);
 }
 
 function variablesFor(output: JsonObject, naming: Naming): Map<string, string> {

@@ -1,5 +1,7 @@
+import { readFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import type { Served } from '../../client/live/feed.js';
+import type { Turn } from '../../client/live/keeper.js';
 import type { Printing } from '../../core/formats/print.js';
 import { pause } from '../../support/pause.js';
 import { messageOf } from '../../support/text.js';
@@ -9,19 +11,23 @@ import { formatOutput, printFormatted } from '../output/formats.js';
 import { Child } from '../process/child.js';
 import { warnUnpublished } from '../remote.js';
 import { CliError, reportFailure, tell } from '../terminal.js';
-import { nameOf, type TrialOptions, Trials, type User } from '../trials.js';
+import { LONGEST_CHECK_SECONDS, nameOf, type TrialOptions, Trials, type User } from '../trials.js';
 
 const RETRY_MS = 3000;
+const SLOW_EXEC_SECONDS = 10;
 
 interface WatchOptions extends FollowOptions, TrialOptions, Printing {
   readonly out?: string;
   readonly exec?: string;
+  readonly execTimeout?: number;
 }
 
 export async function watch(reference: string, options: WatchOptions): Promise<void> {
   const { out, exec } = options;
   if (out === undefined && (exec ?? options.splay) !== undefined)
     throw new CliError(`--${exec === undefined ? 'splay' : 'exec'} needs --out`);
+  if (exec === undefined && options.execTimeout !== undefined)
+    throw new CliError('--exec-timeout needs --exec');
   if (out && options.cache && resolve(out) === resolve(options.cache))
     throw new CliError('--out and --cache must be two files');
 
@@ -55,6 +61,8 @@ class KeptFile implements User {
   /** What it holds, unless the command has failed on that. */
   #text: string | undefined;
   #hasBeenWritten = false;
+  /** What it held at start-up, if that was something else. */
+  #found: string | undefined;
   #command: Child | undefined;
 
   /** @param onFatal Hears if even the first write fails. */
@@ -71,20 +79,52 @@ class KeptFile implements User {
     return formatOutput(outputOf(value), this.options) !== this.#text;
   }
 
-  async use(value: Served, over: AbortSignal): Promise<void> {
-    const { exec } = this.options;
+  async use(value: Served, { isOnTrial, over }: Turn): Promise<void> {
     if (value.published === false) warnUnpublished(value.id);
     const text = formatOutput(outputOf(value), this.options);
+    if (!this.#hasBeenWritten && isOnTrial)
+      this.#found = await readFile(this.path, 'utf8').catch(() => undefined);
     if (text === this.#text || !(await this.#write(text, over))) return;
+    if (text === this.#found) this.#found = undefined;
     this.#text = text;
     tell(`Wrote ${nameOf(value)} to ${this.path}.`);
+    await this.#exec(isOnTrial);
+  }
+
+  /** What was there before is better than what has failed. */
+  async onStranded(): Promise<boolean> {
+    if (this.#found === undefined || !(await this.#write(this.#found, this.stopped))) return true;
+    this.#text = undefined;
+    tell(`Put back what ${this.path} held before.`);
+    await this.#exec(true).catch((error: unknown) => tell(`warning: ${messageOf(error)}`));
+    return false;
+  }
+
+  async #exec(isOnTrial: boolean): Promise<void> {
+    const { exec, execTimeout = isOnTrial ? LONGEST_CHECK_SECONDS : 0 } = this.options;
     if (exec === undefined || this.stopped.aborted) return;
-    this.#command = Child.inShell(exec);
-    const code = await this.#command.ended;
-    if (code === 0) return;
+    const command = Child.inShell(exec);
+    this.#command = command;
+    let isLate = false;
+    const stop = () => {
+      isLate = true;
+      command.stop();
+    };
+    const warn = () =>
+      tell(
+        `warning: --exec has been running for ${SLOW_EXEC_SECONDS} s, and changes wait for it; --exec-timeout would end it`,
+      );
+    const timer = execTimeout
+      ? setTimeout(stop, execTimeout * 1000)
+      : setTimeout(warn, SLOW_EXEC_SECONDS * 1000);
+    const code = await command.ended;
+    clearTimeout(timer);
+    if (code === 0 && !isLate) return;
     this.#text = undefined;
     // Its words stay out of this, as the server hears it, and they may hold a password.
-    throw new CliError(`--exec ended with code ${code}`);
+    throw new CliError(
+      isLate ? `--exec took over ${execTimeout} s` : `--exec ended with code ${code}`,
+    );
   }
 
   /** A full disk is not the value's fault, so this goes on trying. */

@@ -1,6 +1,7 @@
 import { type Command, Option } from 'commander';
 import { READER_STATES, READER_STATUSES } from '../../wire/names.js';
 import {
+  bucketOption,
   cacheOption,
   examples,
   lazily,
@@ -34,6 +35,7 @@ export function defineDeliveryCommands(program: Command): void {
     .option('--watch', 'restart it when they change')
     .addOption(matchOption())
     .addOption(readerOption())
+    .addOption(bucketOption())
     .addOption(cacheOption())
     .addHelpText(
       'after',
@@ -52,8 +54,14 @@ export function defineDeliveryCommands(program: Command): void {
   )
     .option('--out <file>', 'keep it in this file instead; its ending sets the format')
     .option('--exec <command>', 'a shell command to run each time that the file has been replaced')
+    .option(
+      '--exec-timeout <seconds>',
+      'end that after this long (default: never, or 60 on trial)',
+      seconds,
+    )
     .addOption(matchOption())
     .addOption(readerOption())
+    .addOption(bucketOption())
     .addOption(cacheOption())
     .addHelpText(
       'after',

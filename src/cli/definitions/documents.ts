@@ -1,6 +1,7 @@
 import { type Command, Option } from 'commander';
 import {
   atOption,
+  bucketOption,
   changeCommand,
   examples,
   lazily,
@@ -66,6 +67,7 @@ export function defineDocumentCommands(program: Command): void {
     .addOption(matchOption())
     .addOption(atOption())
     .addOption(readerOption().conflicts('source'))
+    .addOption(bucketOption().conflicts('source'))
     .addOption(
       new Option('--proposal <id>', 'read the candidate of this proposal').conflicts([
         'source',

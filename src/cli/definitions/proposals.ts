@@ -1,15 +1,19 @@
 import { type Command, Option } from 'commander';
 import { PROPOSAL_STATES } from '../../wire/names.js';
 import {
+  anyNumber,
   examples,
   lazily,
   offsetOption,
   remoteCommand,
+  repeatable,
+  seconds,
   wholeNumber,
   writeCommand,
 } from '../options.js';
 import { definePolicyCommands } from './records.js';
 
+const checks = lazily(() => import('../commands/checks.js'));
 const proposals = lazily(() => import('../commands/proposals.js'));
 
 export function defineProposalCommands(program: Command): void {
@@ -38,6 +42,10 @@ export function defineProposalCommands(program: Command): void {
     .addOption(offsetOption())
     .addHelpText('after', examples('stemma proposal show retry'))
     .action(proposals.show);
+
+  remoteCommand(proposal, 'follow <id>', 'show its evidence until it lands, or fail if it stops')
+    .addHelpText('after', examples('stemma proposal follow retry'))
+    .action(proposals.follow);
 
   writeCommand(proposal, 'approve <id>', 'approve it')
     .option('--digest <digest>', 'only if it is still what `show` gave; by default, as it is now')
@@ -74,4 +82,47 @@ export function defineProposalCommands(program: Command): void {
     .action(proposals.comment);
 
   definePolicyCommands(program);
+  defineCheckCommands(program);
+}
+
+function defineCheckCommands(program: Command): void {
+  const check = program
+    .command('check')
+    .description('ask Prometheus, or any URL, whether a rollout is healthy')
+    .addHelpText('after', examples('stemma check list', 'stemma check put --help'));
+  remoteCommand(
+    check,
+    'put <id> <check-url>',
+    'save a check, which a stage or a canary can then name',
+  )
+    .option(
+      '--query <promql>',
+      'ask this of the Prometheus at that URL; without it, the URL is fetched',
+    )
+    .option('--min <number>', 'it fails if a sample is lower', anyNumber)
+    .option('--max <number>', 'or higher', anyNumber)
+    .option(
+      '--header <name:value>',
+      'send this; `NAME:$VARIABLE` reads the value from there (repeatable)',
+      repeatable,
+    )
+    .option('--no-headers', 'drop those that it has; they stay by default')
+    .option('--every <seconds>', 'how often to ask (default: 30)', seconds)
+    .option('--failures <count>', 'so many in a row abort a rollout (default: 2)', wholeNumber())
+    .addHelpText(
+      'after',
+      examples(
+        'stemma check put errors https://prometheus.example.com --query "max(app_error_ratio)" --max 0.01',
+      ),
+    )
+    .action(checks.put);
+  remoteCommand(check, 'list', 'list the checks')
+    .addHelpText('after', examples('stemma check list --json'))
+    .action(checks.list);
+  remoteCommand(check, 'try <id>', 'ask it now, and fail unless it passes')
+    .addHelpText('after', examples('stemma check try errors'))
+    .action(checks.tryOut);
+  remoteCommand(check, 'delete <id>', 'delete a check')
+    .addHelpText('after', examples('stemma check delete errors'))
+    .action(checks.remove);
 }

@@ -83,7 +83,7 @@ export function defineRuleCommands(program: Command): void {
 }
 
 export function definePolicyCommands(program: Command): void {
-  recordCommands(program, 'policy', 'require approvals for changes to some outputs')
+  recordCommands(program, 'policy', 'require approvals or a canary for changes to some outputs')
     .option('--platforms <names>', 'separated by commas (default: all)', names)
     .option('--env <environments>', 'guard only in these, and their descendants', names)
     .option('--approvals <count>', 'how many it takes', wholeNumber(), 1)
@@ -96,7 +96,18 @@ export function definePolicyCommands(program: Command): void {
       '--undo <duration>',
       'for so long after a landing, such as 24h, those behind it may revert it unapproved',
     )
-    .addHelpText('after', examples('stemma policy put prod --env prod --approvals 2'))
+    .option(
+      '--canary <spec>',
+      'try changes on few readers first, as in 5%:count=2:10m:proof=2:check=errors',
+    )
+    .option('--after <environments>', 'and before that on all of these', names)
+    .addHelpText(
+      'after',
+      examples(
+        'stemma policy put prod --env prod --approvals 2',
+        'stemma policy put prod --env prod --approvals 0 --canary 5%:10m:proof=1 --after staging',
+      ),
+    )
     .action(records.putPolicy);
 }
 

@@ -52,6 +52,7 @@ function serveOptions(): Option[] {
     new Option('--public-url <url>', "where people's browsers find this server, for sign-on"),
     new Option('--contact <text>', 'whom a person with no grant is told to ask'),
     switchOption('--webhooks-allow-private', 'let webhooks reach addresses that are not public'),
+    switchOption('--checks-allow-private', 'let checks reach addresses that are not public'),
     new Option('--log-level <level>', 'debug adds every request')
       .choices(LOG_LEVELS)
       .argParser(parseLogLevel)

@@ -1,12 +1,18 @@
 import type { RuleResult } from '../../client/api.js';
 import { HIDDEN_OUTPUTS } from '../../client/readable.js';
+import { describeAnswer, describeBounds } from '../../core/checks.js';
 import { describeNeeds } from '../../core/proposals/approvals.js';
-import { describeStage, progressOf } from '../../core/proposals/stages.js';
+import { describeStage, progressOf } from '../../core/proposals/stage-text.js';
 import { stringify } from '../../json/plain.js';
 import { printJson, printPretty } from '../../json/print.js';
 import type { JsonValue } from '../../json/value.js';
 import { count, listSome } from '../../support/text.js';
-import type { ProposalDetails, ProposalResult, Stage } from '../../wire/proposals.js';
+import type {
+  ProposalDetails,
+  ProposalProgress,
+  ProposalResult,
+  Stage,
+} from '../../wire/proposals.js';
 import { print, printRemarks, tell } from '../terminal.js';
 import { printLine, printTable } from './lines.js';
 import { printEdits, printWholeChange } from './whole-change.js';
@@ -27,13 +33,18 @@ export function printData(data: unknown, { json }: Style, rows: () => (readonly 
 
 export function printCommit(
   result: RuleResult | ProposalResult,
-  { json, dryRun, offset }: Style & { readonly dryRun?: boolean; readonly offset?: number },
+  {
+    json,
+    dryRun,
+    offset,
+    stage,
+  }: Style & { readonly dryRun?: boolean; readonly offset?: number; readonly stage?: unknown },
 ): void {
   printRemarks(result);
   if (json) return void print(stringify(result));
   // A step that lands nothing changes no stored output, so the impact of its dry run is empty.
   if ('state' in result && (!dryRun || result.changedCount === 0))
-    return void printStep(result, dryRun);
+    return void printStep(result, dryRun, stage === undefined);
   const {
     revision,
     changed,
@@ -57,7 +68,7 @@ export function printCommit(
   if (stuck.length > 0) tell(`Stuck on a recalled version: ${listSome(stuck, 100)}`);
 }
 
-function printStep(result: ProposalResult, dryRun = false): void {
+function printStep(result: ProposalResult, dryRun = false, hasNoStages = false): void {
   const { id, revision, state, stage, stages, changed, changedCount, needs } = result;
   const outputs = count(changedCount, 'output');
   const ending = {
@@ -75,7 +86,35 @@ function printStep(result: ProposalResult, dryRun = false): void {
     tell(
       `At revision ${revision}: ${id} ${state === 'landed' ? 'has' : 'is'} ${progressOf(result)}${ending}.`,
     );
+  // A policy may have chosen them, so the sender has not seen them yet.
+  if (state === 'open' && 'changes' in result && (hasNoStages || stages.some(isGuided)))
+    for (const [index, each] of stages.entries())
+      tell(`Stage ${index + 1}: ${describeStage(each, stages.slice(0, index))}.`);
   if (needs.length > 0) tell(`To land, it needs ${describeNeeds(needs)}.`);
+}
+
+function isGuided(stage: Stage): boolean {
+  return (stage.proof ?? stage.count ?? stage.notBefore) !== undefined;
+}
+
+export function evidenceRows({
+  picked = [],
+  evidence,
+  state,
+  waitsFor,
+}: ProposalProgress): string[][] {
+  const witnesses = Object.entries(evidence?.readers ?? {}).map(
+    ([name, amount]) => `${amount} ${name}`,
+  );
+  return [
+    ['Picked', listSome(picked)],
+    ['Witnesses', state === 'aborted' ? '' : witnesses.join(', ')],
+    ...(evidence?.checks ?? []).map((check) => [
+      `Check ${check.id}`,
+      describeAnswer(check) + (describeBounds(check) && `; it must be ${describeBounds(check)}`),
+    ]),
+    ['Next', waitsFor ?? ''],
+  ].filter(([, text]) => text !== '');
 }
 
 export function printProposal(details: ProposalDetails, offset?: number): void {
@@ -129,6 +168,7 @@ export function printProposal(details: ProposalDetails, offset?: number): void {
       ],
       ['Held until', details.holdEndsAt ?? (state === 'rolling' ? 'someone advances it' : '')],
       ['Because', details.holdStopped ?? ''],
+      ...(stages.some(isGuided) ? evidenceRows(details) : []),
       ...rejections.map((each) => [
         'Refused by',
         each.reader === null ? '(hidden)' : `${each.reader}, on ${each.id}: ${each.reason}`,

@@ -2,7 +2,7 @@ import { isReader } from '../../core/model/names.js';
 import { parsePointer } from '../../json/pointer.js';
 import { pause } from '../../support/pause.js';
 import { quote } from '../../support/text.js';
-import { MAX_READER_LENGTH } from '../../wire/names.js';
+import { MAX_READER_LENGTH, PUBLIC_BUCKETS } from '../../wire/names.js';
 import { ApiError, Http } from '../http.js';
 import { Feed, type Served } from './feed.js';
 import { ANSWER_MS, follow } from './follow.js';
@@ -23,7 +23,7 @@ const LONGEST_SETTLE_MS = 2 ** 31 - 1;
 /** How a tool that runs programs follows an output. */
 export interface Tooling {
   readonly runner?: Runner;
-  /** Read it once. Nothing is then reported but a refusal of a rollout. */
+  /** Read it once. It then settles no value, and is no reporting reader. */
   readonly once?: boolean;
 }
 
@@ -34,7 +34,7 @@ export async function connectWith<Value>(
   { runner, once }: Tooling = {},
 ): Promise<Following<Value>> {
   checkOptions(options);
-  const { url, token, reference, match, reader, cacheFile, settleMs = SETTLE_MS } = options;
+  const { url, token, reference, match, reader, bucket, cacheFile, settleMs = SETTLE_MS } = options;
   const onError = (error: unknown) => shielded(() => options.onError?.(error));
   const validate = ({ text }: Served) => options.validate?.(parseFrozen(text), text);
   const isValid = (value: Served) =>
@@ -46,7 +46,7 @@ export async function connectWith<Value>(
       );
   const http = new Http(url, token);
   const instance = reader === undefined || once ? undefined : newInstance();
-  const feed = new Feed(http, reference, { match, reader, instance }, onError);
+  const feed = new Feed(http, reference, { match, reader, bucket, instance }, onError);
   const subject = match ? `${reference} ${match}` : reference;
   const copy = new LastGoodCopy(
     cacheFile ? shelfAt(cacheFile) : undefined,
@@ -69,7 +69,9 @@ export async function connectWith<Value>(
   const loaded = await copy.load();
   const copied = loaded && (await isValid(loaded)) ? loaded : undefined;
   const config = new Following<Value>({
-    runner: runner ?? { run: (_value, { over }) => pause(settleMs, over) },
+    runner: runner ?? {
+      run: (_value, { over }) => (once ? new Promise(() => {}) : pause(settleMs, over)),
+    },
     reporter: new Reporter(feed, onError),
     copy,
     validate,
@@ -81,7 +83,7 @@ export async function connectWith<Value>(
     const message = `starting from a copy that came from ${first.url}, not from ${http.address}`;
     onError(new ApiError(0, 'copy_from_another_url', message, { url: first.url }));
   }
-  await (once ? config.close() : config.follow(feed));
+  if (!once) config.follow(feed);
   return config;
 }
 
@@ -97,7 +99,13 @@ function checkOptions(options: Partial<ConnectOptions> = {}): void {
       'invalid_request',
       `the option "reader" must be a string of 1 to ${MAX_READER_LENGTH} characters`,
     );
-  const { settleMs = 0 } = options ?? {};
+  const { settleMs = 0, bucket = 0 } = options ?? {};
+  if (!(Number.isInteger(bucket) && bucket >= 0 && bucket < PUBLIC_BUCKETS))
+    throw new ApiError(
+      0,
+      'invalid_request',
+      'the option "bucket" must be a whole number from 0 to 99',
+    );
   if (!(typeof settleMs === 'number' && settleMs >= 0 && settleMs <= LONGEST_SETTLE_MS))
     throw new ApiError(
       0,

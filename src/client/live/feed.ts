@@ -44,7 +44,10 @@ export class Feed {
   constructor(
     private readonly http: Http,
     private readonly reference: string,
-    private readonly query: Pick<ReadQuery & NotingQuery, 'match' | 'reader' | 'at' | 'instance'>,
+    private readonly query: Pick<
+      ReadQuery & NotingQuery,
+      'match' | 'reader' | 'bucket' | 'at' | 'instance'
+    >,
     private readonly onStale: (error: ApiError) => void,
   ) {
     this.#path = pathOf(reference);
@@ -95,8 +98,9 @@ export class Feed {
         signal,
       });
     }
-    if (!this.#isNoted) return true;
-    const body = { reader, instance, etag, state, reason };
+    // With no instance it cannot tell whether it is listed, and says only that it has gone.
+    if (instance === undefined ? state !== 'left' : !this.#isNoted) return true;
+    const body = { reader, instance: instance ?? 'once', etag, state, reason };
     return (await this.http.json<ReportResult>('POST', `${this.#path}/reports`, { body, signal }))
       .taken;
   }

@@ -19,8 +19,10 @@ export interface Runner {
   readonly triesAll?: boolean;
   /** Resolves once the value has settled, and rejects if it fails. */
   run(value: Served, turn: Turn): Promise<void>;
-  /** A value on trial has failed. With no other to go back to, it stays the one in use. */
+  /** A value on trial has failed. */
   onFailure?(error: unknown, value: Served, instead: Served | undefined): void;
+  /** There is no other to go back to. Resolves to whether the one that failed has come good after all. */
+  endure?(error: unknown, over: AbortSignal): Promise<boolean>;
 }
 
 export interface KeeperParts {
@@ -44,6 +46,8 @@ export class Keeper {
   /** Why `sent` is refused, if it is. It is not tried again until another has been sent. */
   #refusal: string | undefined;
   #hasSettled = false;
+  /** Whether the value in use has failed, with none to go back to. */
+  #hasFailed = false;
   #turn = new AbortController();
   #isClosed = false;
   /** The copy from the last run, until a value proves good or that very one fails. */
@@ -88,11 +92,9 @@ export class Keeper {
     const isAgain = next.text === this.#sent?.text;
     this.#sent = next;
     if (isAgain && this.#refusal !== undefined) return void this.#refuse(this.#refusal);
-    // Only a value that has failed, with none to go back to, has no turn.
-    const hasFailed = this.#turn.signal.aborted;
     this.#refusal = undefined;
     if (!isAgain) reporter.forget();
-    if (next.text === this.#current.text && !hasFailed) return this.#restate(next);
+    if (next.text === this.#current.text && !this.#hasFailed) return this.#restate(next);
 
     try {
       await validate(next);
@@ -123,27 +125,32 @@ export class Keeper {
   }
 
   #use(value: Served, isUrgent: boolean): void {
-    const { runner, reporter, onChange } = this.parts;
+    const { runner, onChange } = this.parts;
     this.#turn.abort();
     this.#turn = new AbortController();
     const over = this.#turn.signal;
     const isOnTrial = value.text !== this.#good?.text && Boolean(runner.triesAll || value.trial);
     this.#current = value;
     this.#hasSettled = false;
+    this.#hasFailed = false;
     if (!isOnTrial) this.#keep();
     runner.run(value, { isOnTrial, isUrgent, over }).then(
-      () => {
-        if (over.aborted) return;
-        this.#hasSettled = true;
-        this.#keep();
-        if (this.#sent?.text === value.text) reporter.say(this.#sent, 'applied');
-      },
+      () => over.aborted || this.#settle(),
       (error: unknown) => {
         // One that is not on trial stays, neither refused nor applied.
         if (isOnTrial && !over.aborted) this.#goBack(error, over);
       },
     );
     onChange(value);
+  }
+
+  #settle(): void {
+    this.#hasSettled = true;
+    this.#hasFailed = false;
+    this.#keep();
+    if (this.#sent?.text !== this.#current.text) return;
+    this.#refusal = undefined;
+    this.parts.reporter.say(this.#sent, 'applied');
   }
 
   #keep(): void {
@@ -162,8 +169,9 @@ export class Keeper {
     if (!stored) this.#good ??= this.#copied;
     const instead = stored ?? this.#good;
     runner.onFailure?.(error, failed, instead);
-    if (instead) this.#use(instead, true);
-    else this.#turn.abort();
+    if (instead) return this.#use(instead, true);
+    this.#hasFailed = true;
+    if ((await runner.endure?.(error, over)) && !over.aborted) this.#settle();
   }
 
   #refuse(reason: string): Promise<void> {

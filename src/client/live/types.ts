@@ -11,6 +11,8 @@ export interface ConnectOptions {
   readonly token?: string;
   /** A lasting name of this app or device. With one, it is listed, reports, and takes part in rollouts by percentage. */
   readonly reader?: string;
+  /** In place of `reader`, for public reads: a number from 0 to 99 that the app has drawn once, and keeps. */
+  readonly bucket?: number;
   /** After running a value for this long, it reports it as applied; 10,000 by default. */
   readonly settleMs?: number;
 

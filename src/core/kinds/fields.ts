@@ -23,6 +23,8 @@ export interface Field<Value extends JsonValue, Plain = Value> {
   readonly isOptional?: boolean;
   /** The oldest format that understands it, if that is newer than its record's. */
   readonly format?: number;
+  /** Of the object that it is, or of each that it lists. */
+  readonly members?: Fields;
   /** Never set: it only carries the type. */
   readonly plain?: Plain;
 }
@@ -108,7 +110,61 @@ export function listOf(noun: string, fields: Fields): Field<JsonArray> {
     }
     return true;
   }
-  return { fits, what: 'a list', schema: { type: 'array' } };
+  return { fits, what: 'a list', schema: { type: 'array' }, members: fields };
+}
+
+/** It refuses a bad member itself, so as to name it. */
+export function group<Declared extends Fields>(
+  noun: string,
+  fields: Declared,
+): Field<JsonObject, RecordOf<Declared>> {
+  function fits(value: JsonValue): value is JsonObject {
+    if (!isObject(value)) return false;
+    try {
+      parseFields(fields, value);
+    } catch (error) {
+      throw invalidRequest(`${noun}: ${messageOf(error)}`);
+    }
+    return true;
+  }
+  const properties = Object.fromEntries(
+    Object.entries(fields).map(([name, { schema }]) => [name, schema]),
+  );
+  return { fits, what: 'an object', schema: { type: 'object', properties }, members: fields };
+}
+
+const TIME = /^(\d{4}-\d\d-\d\d)T\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d:\d\d)$/;
+
+export function time(): Field<string> {
+  function fits(value: JsonValue): value is string {
+    const [whole = '', day = ''] = (typeof value === 'string' && TIME.exec(value)) || [];
+    // `Date` would take 30 February for a day in March.
+    return !Number.isNaN(Date.parse(whole)) && new Date(day).toJSON()?.startsWith(day);
+  }
+  return {
+    fits,
+    what: 'a time with its zone, such as 2027-01-31T09:00:00Z',
+    schema: { type: 'string' },
+  };
+}
+
+export function inFormat<Declared extends Fields[string]>(
+  format: number,
+  field: Declared,
+): Declared {
+  return { ...field, format };
+}
+
+/** The oldest format that understands the fields that a value has, at any depth. */
+export function formatOfFields(fields: Fields, value: JsonValue | undefined): number {
+  let format = 1;
+  for (const item of isArray(value) ? value : [value]) {
+    for (const [name, member] of isObject(item) ? item : []) {
+      const { format: own = 1, members } = fields[name] ?? {};
+      format = Math.max(format, own, members ? formatOfFields(members, member) : 1);
+    }
+  }
+  return format;
 }
 
 /** Users' JSON, which stays exact. */

@@ -1,3 +1,4 @@
+import { formatOfFields } from './fields.js';
 // The table of record kinds. CONTRIBUTING.md says how to add one.
 
 import { isObject, type Slot } from '../../json/value.js';
@@ -62,8 +63,7 @@ export const NEWEST_FORMAT = 3;
 /** The oldest format that understands a write. Without its value, as far as its kind tells. */
 export function formatOf({ kind, value }: Pick<Write, 'kind'> & { value?: Slot }): number {
   const { format = NEWEST_FORMAT, fields } = KINDS.get(kind) ?? {};
-  if (!fields || !isObject(value)) return format;
-  return Math.max(format, ...Array.from(value, ([name]) => fields[name]?.format ?? 1));
+  return fields ? Math.max(format, formatOfFields(fields, value)) : format;
 }
 
 export function isLogOnly({ kind }: Pick<Write, 'kind'>): boolean {

@@ -1,16 +1,20 @@
 import { quote } from '../../support/text.js';
 import { invalidRequest } from '../errors.js';
+import { requireEnvironment } from '../model/environment.js';
 import { checkScope } from '../model/tokens.js';
 import { unknownPlatforms } from '../warnings/unknown-names.js';
-import { amount, anyTexts, described, optional, scope, texts } from './fields.js';
+import { amount, anyTexts, described, group, inFormat, optional, scope, texts } from './fields.js';
 import type { TermsOf } from './kind.js';
 import { defineRecord } from './record.js';
+import { checkProof, holdSeconds, MOST_READERS, percent, proof } from './stage.js';
 
 const LONGEST_UNDO_SECONDS = 365 * 24 * 60 * 60;
 const APPROVER = /^(?:token|grant):./s;
 
 /** Outputs that change only by a proposal with enough approvals. */
 export type Policy = TermsOf<typeof policy>;
+
+export type Canary = NonNullable<Policy['canary']>;
 
 export const policy = defineRecord(
   {
@@ -19,14 +23,29 @@ export const policy = defineRecord(
       'With their descendants. By default, everywhere.',
       optional(anyTexts()),
     ),
-    approvals: described('1 to 100.', amount(1, 100)),
+    approvals: described('1 to 100, or 0 beside `canary`.', amount(0, 100)),
     approvers: described(
       '`token:NAME` or `grant:ID`. By default, whoever may write what it guards.',
       optional(texts({ minItems: undefined })),
     ),
     undoSeconds: described(
       'For so long after a proposal has landed, whoever sent or approved it may revert it with no approval.',
-      { ...optional(amount(0, LONGEST_UNDO_SECONDS)), format: 3 },
+      inFormat(3, optional(amount(0, LONGEST_UNDO_SECONDS))),
+    ),
+    canary: described(
+      'The first stage that serves them covers at most `percent` and `readers` (1), with at least this hold and proof, and comes after all of each environment in `after`.',
+      inFormat(
+        3,
+        optional(
+          group('canary', {
+            percent,
+            readers: optional(amount(0, MOST_READERS)),
+            holdSeconds,
+            proof,
+            after: optional(anyTexts()),
+          }),
+        ),
+      ),
     ),
   },
   {
@@ -39,14 +58,23 @@ export const policy = defineRecord(
       tag: 'Proposals',
       needsTokens: true,
     },
-    validate({ platforms, approvers = [] }) {
+    validate({ platforms, approvals, approvers = [], canary }) {
+      if (approvals === 0 && !canary)
+        throw invalidRequest(
+          '"approvals" must be a whole number from 1 to 100, or 0 beside a canary',
+        );
+      if (canary?.percent === 0 && canary.readers === 0)
+        throw invalidRequest('a canary of 0% and no readers would try a change on nobody');
+      checkProof(canary?.proof, 'the canary');
       if (checkScope(platforms).length === 0)
         throw invalidRequest('"platforms" must name at least one, or be "*"');
       const odd = approvers.find((each) => !APPROVER.test(each));
       if (odd !== undefined)
         throw invalidRequest(`${quote(odd)} is not an approver such as "token:ana" or "grant:sre"`);
     },
-    mistakesIn({ platforms }, snapshot) {
+    mistakesIn({ platforms, canary }, snapshot) {
+      for (const name of canary?.after ?? [])
+        requireEnvironment(snapshot.environments, name, '"after": ');
       const advice = unknownPlatforms(snapshot, platforms);
       return advice ? [{ code: 'matches_nothing', path: '', advice }] : [];
     },

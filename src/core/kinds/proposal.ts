@@ -2,27 +2,55 @@ import { requireObject } from '../../json/errors.js';
 import { isArray, type JsonArray, type JsonObject, type JsonValue } from '../../json/value.js';
 import { sortTask } from '../../support/collections.js';
 import type { Task } from '../../support/task.js';
-import { MAX_READER_LENGTH, PROPOSAL_STATES, type ProposalState } from '../../wire/names.js';
-import type { Stage } from '../../wire/proposals.js';
+import { PROPOSAL_STATES, type ProposalState } from '../../wire/names.js';
+import type { Evidence, Stage } from '../../wire/proposals.js';
 import { invalidRequest } from '../errors.js';
 import { MOST_REJECTIONS } from '../limits.js';
 import type { Actor } from '../model/actor.js';
-import { isReader } from '../model/names.js';
 import type { Snapshot } from '../model/snapshot.js';
 import type { Write } from '../model/writes.js';
-import { amount, anyTexts, flag, listOf, oneOf, optional, scope, text, texts } from './fields.js';
+import {
+  amount,
+  anyTexts,
+  flag,
+  group,
+  inFormat,
+  listOf,
+  oneOf,
+  optional,
+  scope,
+  text,
+  texts,
+} from './fields.js';
 import type { RecordKind } from './kind.js';
 import { overlay } from './overlay.js';
 import { platform } from './platform.js';
 import { defineInternalRecord } from './record.js';
 import { source } from './source.js';
+import { checkStages, MOST_STAGES, STAGE_FIELDS } from './stage.js';
 import { version } from './version.js';
 
 // A proposal is two records under one id, so that a step does not store its changes again.
 
-const MOST_STAGES = 20;
-const MOST_READERS = 1000;
-const LONGEST_HOLD_SECONDS = 30 * 24 * 60 * 60;
+/** A reader that a stage with a `count` has picked. */
+export interface PickedReader {
+  /** From 1. */
+  readonly stage: number;
+  readonly reader: string;
+  /** The platform that it reads, in its environment. */
+  readonly reads: string;
+}
+
+/** What was known of a stage when it ended. */
+export interface EndedStage {
+  /** From 1. */
+  readonly stage: number;
+  readonly heldSeconds: number;
+  /** The keys of the policies' canaries whose proof it had. */
+  readonly proved: readonly string[];
+  readonly isOverridden?: boolean;
+  readonly witnesses: Evidence['readers'];
+}
 
 export interface ProposalRecord {
   readonly state: ProposalState;
@@ -41,7 +69,7 @@ export interface ProposalRecord {
   readonly reason?: string;
   /** The revision of its first stage. Rejections count from then. */
   readonly startedAt?: number;
-  /** When its present stage began, and in which store: a restored one has another id. */
+  /** When its present stage began, and in which store that was, or it was sent: a restored one has another id. */
   readonly since?: string;
   readonly store?: string;
   readonly endedAt?: number;
@@ -49,6 +77,11 @@ export interface ProposalRecord {
   readonly witnesses?: readonly string[];
   /** While it is open, its scope. Afterwards some of the platforms that it changed, whose writers may see it. */
   readonly reached?: readonly string[];
+  readonly picks?: readonly PickedReader[];
+  /** How many of its picks the present stage has replaced. */
+  readonly replaced?: number;
+  /** Those that had a proof, or that a policy required. */
+  readonly endedStages?: readonly EndedStage[];
 }
 
 const revision = amount(0, Number.MAX_SAFE_INTEGER);
@@ -71,12 +104,7 @@ export const proposal = defineInternalRecord<ProposalRecord>(
     state: oneOf(PROPOSAL_STATES),
     message: text(),
     stage: amount(0, MOST_STAGES),
-    stages: listOf('stage', {
-      environments: optional(anyTexts()),
-      percent: optional(amount(0, 100, 2)),
-      readers: optional(anyTexts()),
-      holdSeconds: optional(amount(0, LONGEST_HOLD_SECONDS, 3)),
-    }),
+    stages: listOf('stage', STAGE_FIELDS),
     abortAfter: optional(amount(1, MOST_REJECTIONS)),
     seed: text(),
     digest: text(),
@@ -90,6 +118,28 @@ export const proposal = defineInternalRecord<ProposalRecord>(
     endedAt: optional(revision),
     witnesses: optional(anyTexts()),
     reached: optional(anyTexts()),
+    picks: inFormat(
+      3,
+      optional(listOf('pick', { stage: revision, reader: text(), reads: text() })),
+    ),
+    replaced: inFormat(3, optional(revision)),
+    endedStages: inFormat(
+      3,
+      optional(
+        listOf('ended stage', {
+          stage: revision,
+          heldSeconds: amount(0, Number.MAX_SAFE_INTEGER, 3),
+          proved: anyTexts(),
+          isOverridden: optional(flag()),
+          witnesses: group('witnesses', {
+            applied: revision,
+            refused: revision,
+            silent: revision,
+            lost: revision,
+          }),
+        }),
+      ),
+    ),
   },
   {
     name: 'proposal',
@@ -124,23 +174,6 @@ export const comment = defineInternalRecord<{ readonly seed: string; readonly te
   { seed: text(), owners: anyTexts(), text: text() },
   { name: 'comment', format: 3, isBookkeeping: true, isLogOnly: true },
 );
-
-export function checkStages(stages: readonly Stage[]): void {
-  if (stages.length > MOST_STAGES)
-    throw invalidRequest(`a proposal has at most ${MOST_STAGES} stages`);
-  for (const [index, { readers = [] }] of stages.entries()) {
-    const place = `stage ${index + 1}`;
-    if (readers.length > MOST_READERS)
-      throw invalidRequest(
-        `${place} names ${readers.length} readers; the limit is ${MOST_READERS}`,
-      );
-    const odd = readers.findIndex((reader) => !isReader(reader));
-    if (odd >= 0)
-      throw invalidRequest(
-        `${place}: reader ${odd + 1} must have 1 to ${MAX_READER_LENGTH} characters`,
-      );
-  }
-}
 
 /**
  * What a proposal would write, made on the store as it was when this was last written. A commit to one of its

@@ -64,26 +64,43 @@ export function needsOf(
     .filter(({ missing }) => missing > 0);
 }
 
+/** What a commit lacks that is made with no proposal. */
+export function needsOfWrite(policies: readonly CoveringPolicy[]): Need[] {
+  return policies.map(({ id, terms }) => ({
+    policy: id,
+    missing: terms.approvals,
+    ...(terms.canary && { canary: true }),
+  }));
+}
+
 export function describeNeeds(needs: readonly Need[]): string {
   return listSome(
-    needs.map((need) => `${count(need.missing, 'approval')} under the policy ${need.policy}`),
+    needs.map(({ policy: id, missing, canary }) => {
+      const what = [
+        ...(missing > 0 ? [count(missing, 'approval')] : []),
+        ...(canary ? ['a canary'] : []),
+      ];
+      return `${what.join(' and ')} under the policy ${id}`;
+    }),
   );
 }
 
-/** Throws unless nothing is needed, or an admin overrides it. Gives the reason that the log is to keep. */
-export function passPolicies(
-  needs: readonly Need[],
+/** Throws the refusal, if there is one, unless an admin overrides it. Gives the reason that the log is to keep. */
+export function passUnless(
+  refusal: StemmaError | undefined,
   actor: Actor,
   override: string | undefined,
-  advice = '',
 ): string | undefined {
   if (override !== undefined && !viewerOf(actor).isAdmin)
     throw new StemmaError('forbidden', 'only an admin can override a policy');
   if (override !== undefined && (typeof override !== 'string' || override.trim() === ''))
     throw invalidRequest('an override needs a reason');
-  if (needs.length === 0) return undefined;
-  if (override !== undefined) return override;
-  throw new StemmaError('approval_required', `this needs ${describeNeeds(needs)}${advice}`, {
+  if (refusal && override === undefined) throw refusal;
+  return refusal && override;
+}
+
+export function approvalRequired(needs: readonly Need[], advice = ''): StemmaError {
+  return new StemmaError('approval_required', `this needs ${describeNeeds(needs)}${advice}`, {
     needs,
   });
 }

@@ -5,9 +5,10 @@ import type { ProposalRecord } from '../kinds/proposal.js';
 import { type Actor, isAmong, viewerOf, writesTo } from '../model/actor.js';
 import type { Snapshot } from '../model/snapshot.js';
 import { type CoveringPolicy, countsFor, needsOf, policiesOver, writesToAny } from './approvals.js';
+import { demandsOf, Staging } from './canary.js';
 import { platformsInEnvOf } from './reach.js';
 import type { Scope } from './scope.js';
-import { exposedBy } from './stages.js';
+import { exposedBy, quorumOf } from './stages.js';
 
 export function conflict(message: string): StemmaError {
   return new StemmaError('rollout_conflict', message);
@@ -21,6 +22,7 @@ export function noProposal(id: string): StemmaError {
 /** One proposal at one revision: which approvals it lacks, and who may do what with it. */
 export class Review {
   readonly policies: readonly CoveringPolicy[];
+  #staging: Staging | undefined;
 
   /** @param scope Absent if the proposal has ended or is stale. */
   constructor(
@@ -34,6 +36,22 @@ export class Review {
 
   withScope(scope: Scope): Review {
     return new Review(this.id, this.record, scope, this.snapshot);
+  }
+
+  /** How its stages stand to the canaries that its policies require. */
+  get staging(): Staging {
+    const {
+      policies,
+      scope,
+      record,
+      snapshot: { environments },
+    } = this;
+    this.#staging ??= new Staging(
+      demandsOf(policies, scope?.answerable ?? new Map(), environments),
+      record.stages,
+      environments,
+    );
+    return this.#staging;
   }
 
   /** Open and not stale. */
@@ -69,6 +87,12 @@ export class Review {
 
   isApprover(actor: Actor): boolean {
     return this.policies.some((policy) => countsFor(policy, actor));
+  }
+
+  /** With no policy too, an approval can stand in for readers that a stage asks and that do not exist. */
+  mayApprove(actor: Actor): boolean {
+    const asksReaders = this.record.stages.some(({ proof }) => quorumOf(proof));
+    return this.isApprover(actor) || (asksReaders && !actor.isBearer && this.mayAmend(actor));
   }
 
   awaits(actor: Actor): boolean {

@@ -13,7 +13,9 @@ import {
   changeset,
   changesetValue,
   comment,
+  type EndedStage,
   LONGEST_COMMENT,
+  type PickedReader,
   type ProposalRecord,
   proposal,
 } from '../kinds/proposal.js';
@@ -22,11 +24,21 @@ import { requireEnvironment } from '../model/environment.js';
 import type { Snapshot } from '../model/snapshot.js';
 import type { Write } from '../model/writes.js';
 import { NO_WRITES, type Prepared, writing } from '../planning/prepare.js';
-import { passPolicies } from './approvals.js';
+import { approvalRequired, passUnless, policiesOver } from './approvals.js';
+import { demandsOf, leastStages } from './canary.js';
+import {
+  describeObstacles,
+  type Findings,
+  NO_FINDINGS,
+  OWN_QUESTION,
+  obstaclesOf,
+  presentStage,
+  questionsAt,
+} from './proof.js';
 import { overlap, platformsInEnvOf } from './reach.js';
 import { conflict, noProposal, Review } from './review.js';
 import { type Scope, storedScope } from './scope.js';
-import { describeStage } from './stages.js';
+import { describeStage } from './stage-text.js';
 
 const MOST_LIVE = 100;
 const MOST_ROLLING = 10;
@@ -36,7 +48,10 @@ const MOST_REMEMBERED = 100;
 /** What a proposal has beside its changes. */
 export interface ProposalTerms {
   readonly message?: string;
+  /** By default, the least that the policies require. */
   readonly stages?: readonly Stage[];
+  /** For the first stage. With none, it lands then. */
+  readonly notBefore?: string;
   readonly abortAfter?: number;
   /** Amend it even if it is rolling, which takes its readers back to the store. */
   readonly restart?: boolean;
@@ -67,6 +82,8 @@ export type ProposalEvent =
   | { readonly type: 'comment'; readonly text: string }
   | { readonly type: 'approve'; readonly digest: string }
   | ({ readonly type: 'advance'; readonly override?: string } & Seen)
+  /** The present stage has found these readers, in place of some that have gone. */
+  | { readonly type: 'pick'; readonly picks: readonly PickedReader[] }
   | { readonly type: 'abort'; readonly reason?: string }
   /** Another commit has made it unfit. The cause ends the sentence "revision 12 …". */
   | { readonly type: 'overtaken'; readonly cause: string }
@@ -84,8 +101,11 @@ export interface Facts {
   hash(text: string): string;
   /** Why its changes fail the checks now, if they do. */
   readonly failure?: string;
-  /** Whether enough readers have refused it, or an abort was taken but is not stored yet. */
-  readonly brake?: 'refused' | 'aborted';
+  /** Why it is to be aborted, though that is not stored yet. It is empty if someone has asked for that. */
+  readonly brake?: string;
+  readonly findings?: Findings;
+  /** The readers that the next stage picks. */
+  readonly picks?: readonly PickedReader[];
   readonly commentCount?: number;
 }
 
@@ -111,6 +131,8 @@ export function step(review: Review | Vacant, event: ProposalEvent, facts: Facts
       return approve(review, event.digest, facts);
     case 'advance':
       return advance(review, event, event.override, facts);
+    case 'pick':
+      return pick(review, event.picks);
     case 'abort':
       return abort(review, event.reason, facts.actor);
     case 'overtaken':
@@ -140,13 +162,14 @@ export function requireReopenable({ id, record, isPending }: Review): void {
 
 function send(
   live: Review | Vacant,
-  terms: ProposalTerms,
+  asked: ProposalTerms,
   draft: Draft,
   facts: Facts,
   verb?: string,
 ): Prepared {
   const { id, snapshot } = live;
-  const { message = '', stages = [], abortAfter } = terms;
+  const terms = { ...asked, stages: stagesFor(asked, draft.scope, snapshot) };
+  const { message = '', stages, abortAfter } = terms;
   const old = live instanceof Review ? live.record : undefined;
   if (live instanceof Review && !live.mayAmend(facts.actor))
     throw forbidden(`amending ${id} needs the right to write all that it writes now`);
@@ -177,6 +200,7 @@ function send(
     approvals: [],
     owners: draft.owners,
     reached: storedScope(draft.scope),
+    store: stages[0]?.notBefore && facts.storeId,
   } satisfies ProposalRecord);
   for (const [index, { environments = [] }] of stages.entries())
     for (const name of environments)
@@ -184,6 +208,24 @@ function send(
   return writing([record, changeset.write(id, draft.changes)], {
     message: `${verb ?? (old ? 'Amend' : 'Propose')} ${id}${message && `: ${message}`}`,
   });
+}
+
+function stagesFor(
+  { stages = [], notBefore }: ProposalTerms,
+  { answerable }: Scope,
+  snapshot: Snapshot,
+): readonly Stage[] {
+  const { environments } = snapshot;
+  const all =
+    stages.length > 0
+      ? stages
+      : leastStages(
+          demandsOf(policiesOver(answerable, snapshot), answerable, environments),
+          environments,
+        );
+  if (notBefore === undefined) return all;
+  const [first = { holdSeconds: 0 }, ...rest] = all;
+  return [{ ...first, notBefore }, ...rest];
 }
 
 function addComment(review: Review, text: string, { actor, commentCount = 0 }: Facts): Prepared {
@@ -204,7 +246,7 @@ function approve(review: Review, digest: string, { actor, failure }: Facts): Pre
   const scope = requireFit(review, failure);
   if (isAmong(actor, record.authors))
     throw forbidden(`${quote(actor.name)} has sent ${id}, so someone else must approve it`);
-  if (!review.isApprover(actor))
+  if (!review.mayApprove(actor))
     throw forbidden(`no policy over ${id} counts an approval by ${quote(actor.name)}`);
   requireDigest(review, digest);
   if (isAmong(actor, record.approvals)) return NO_WRITES;
@@ -229,16 +271,15 @@ function advance(
   if (digest !== undefined) requireDigest(review, digest);
   const next = record.stages[stage];
   if (next && record.state === 'open') requireRoom(id, scope, facts);
-  const override = passPolicies(review.nextNeeds, actor, why);
-  if (facts.brake)
-    throw conflict(
-      `${id} is being aborted${facts.brake === 'refused' ? `, as ${refusedBy(record)}` : ''}`,
-    );
+  const { findings = NO_FINDINGS, brake, picks = [] } = facts;
+  const override = passUnless(refusalOf(review, findings, time), actor, why);
+  if (brake !== undefined) throw conflict(`${id} is being aborted${brake && `, as ${brake}`}`);
+  const endedStages = endedStagesOf(review, findings, override !== undefined);
 
   if (!next) {
     const { writes, origin } = changeset.find(snapshot, id) as Changeset;
     const header = { override, message: record.message || `Land ${id}`, origin };
-    const all = [...writes, ...end(review, 'landed', undefined, actor)];
+    const all = [...writes, ...end(review, { state: 'landed', endedStages }, actor)];
     return { ...writing(all, header), isApproved: true };
   }
   const started = update(review, {
@@ -248,12 +289,68 @@ function advance(
     since: time,
     store: facts.storeId,
     reached: undefined,
+    picks: picks.length > 0 ? [...(record.picks ?? []), ...picks] : record.picks,
+    replaced: undefined,
+    endedStages,
   });
   return writing([started], {
     override,
     time,
     message: `Roll out ${id} to ${describeStage(next, record.stages.slice(0, stage))}`,
   });
+}
+
+function refusalOf(review: Review, findings: Findings, time: string): StemmaError | undefined {
+  const obstacles = obstaclesOf(review, findings, time);
+  const code = obstacles[0]?.code;
+  if (code === 'approval_required') return approvalRequired(review.nextNeeds);
+  const named = obstacles.filter((each) => code !== 'canary_required' || each.code === code);
+  return (
+    code && new StemmaError(code, `${review.id} waits ${describeObstacles(named)}`, { obstacles })
+  );
+}
+
+/** The step that ends a stage records its evidence, which also tells a later step that the policies were met. */
+function endedStagesOf(
+  review: Review,
+  findings: Findings,
+  isOverridden: boolean,
+): readonly EndedStage[] | undefined {
+  const { stage, endedStages } = review.record;
+  const present = presentStage(review);
+  if (!present || !(present.proof || review.staging.holdAt(stage - 1))) return endedStages;
+  const {
+    applied = 0,
+    refused = 0,
+    silent = 0,
+    lost = 0,
+  } = findings.witnesses.get(OWN_QUESTION) ?? {};
+  const ended = {
+    stage,
+    heldSeconds: findings.heldSeconds,
+    proved: isOverridden
+      ? []
+      : questionsAt(review, stage - 1).flatMap(({ demand }) => demand?.key ?? []),
+    isOverridden: isOverridden || undefined,
+    witnesses: { applied, refused, silent, lost },
+  };
+  return [...(endedStages ?? []), ended];
+}
+
+function pick(review: Review, picks: readonly PickedReader[]): Prepared {
+  const { id, record } = review;
+  const { stage, picks: all = [] } = record;
+  const { count: most = 0 } = presentStage(review) ?? {};
+  const names = new Set(picks.map(({ reader }) => reader));
+  const old = all.filter((each) => each.stage === stage);
+  const gone = old.filter(({ reader }) => !names.has(reader)).length;
+  const replaced = (record.replaced ?? 0) + gone;
+  if (names.size > most || names.size < old.length || replaced > most)
+    throw conflict(`${id} cannot pick or replace more than ${count(most, 'reader')} at this stage`);
+  if (gone === 0 && names.size === old.length) return NO_WRITES;
+  const fields = { picks: [...all.filter((each) => each.stage !== stage), ...picks], replaced };
+  // The log is open to more people than the list of readers is, so this names none.
+  return writing([update(review, fields)], { message: `Pick readers for ${id}` });
 }
 
 /** A second abort is no error, as an alert may fire more than once. */
@@ -263,7 +360,11 @@ function abort(review: Review, reason: string | undefined, actor: Actor): Prepar
   if (record.state === 'landed')
     throw conflict(`${id} has landed; revert revision ${record.endedAt} instead`);
   requireSteering(review, actor);
-  const writes = end(review, 'aborted', reason || `aborted by ${actor.name}`, actor);
+  const writes = end(
+    review,
+    { state: 'aborted', reason: reason || `aborted by ${actor.name}` },
+    actor,
+  );
   return writing(writes, { message: `Abort ${id}${reason ? `: ${reason}` : ''}` });
 }
 
@@ -276,7 +377,7 @@ function overtake(review: Review, cause: string, actor: Actor): Prepared {
   const warning: Warning = review.isShownTo(actor)
     ? { code, message: `this aborts the rollout of ${id}; send that again to start over`, id }
     : { code, message: 'this aborts a rollout that you cannot see' };
-  return { ...writing(end(review, 'aborted', reason)), warnings: [warning] };
+  return { ...writing(end(review, { state: 'aborted', reason })), warnings: [warning] };
 }
 
 function requireDigest({ id, record }: Review, digest: string): void {
@@ -326,9 +427,9 @@ function dropScope(review: Review, fields: Partial<ProposalRecord>, by?: Actor):
   return update(review, { ...fields, witnesses: [...witnesses], reached });
 }
 
-function end(review: Review, state: 'landed' | 'aborted', reason?: string, by?: Actor): Write[] {
+function end(review: Review, fields: Partial<ProposalRecord>, by?: Actor): Write[] {
   const endedAt = review.snapshot.revision + 1;
-  return [dropScope(review, { state, reason, endedAt }, by), changeset.write(review.id, undefined)];
+  return [dropScope(review, { ...fields, endedAt }, by), changeset.write(review.id, undefined)];
 }
 
 /** Each digest follows from the last, so that an approval never fits a later state that looks the same. */

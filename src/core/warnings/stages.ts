@@ -6,7 +6,7 @@ import type { Viewer } from '../visibility.js';
 
 /** A stage that serves nothing new gives a false sense of having tried the change. */
 export function stageRemarks(
-  { id, record: { stages, state }, scope, snapshot: { environments } }: Review,
+  { id, record: { stages, state }, scope, staging, snapshot: { environments } }: Review,
   viewer: Viewer,
 ): { warnings: Warning[]; notices: Warning[] } {
   const warnings: Warning[] = [];
@@ -22,7 +22,7 @@ export function stageRemarks(
           audience && [
             audience.buckets,
             audience.hasNameless,
-            audience.buckets < BUCKETS && audience.readers.size,
+            audience.buckets < BUCKETS && audience.readers.size + audience.count,
           ]
         );
       }),
@@ -44,5 +44,7 @@ export function stageRemarks(
       notices.push({ code: 'stage_adds_nobody', message, id });
     }
   }
+  for (const shortfall of staging.shortfallsAt(stages.length))
+    warnings.push({ code: 'lacks_canary', message: `${id} cannot land without ${shortfall}`, id });
   return { warnings, notices };
 }

@@ -4,14 +4,13 @@ import { NEWEST_FORMAT } from '../../core/kinds/index.js';
 import { printInto } from '../../json/print.js';
 import { PIECE_BYTES, Writer } from '../../json/writer.js';
 import type { Commit, CommitHeader, NewCommit, StoredWrite } from '../../store/commit.js';
-import type { HistoryRows } from '../../store/history.js';
-import type { Store } from '../../store/store.js';
+import type { OtherRows, Store } from '../../store/store.js';
 import type { TokenState } from '../../store/tokens.js';
-import type { StoredWebhook } from '../../store/webhooks.js';
 import { sortBy } from '../../support/collections.js';
 import { runInSlices } from '../../support/task.js';
 import {
   type Fields,
+  isCheck,
   isHeaderAfter,
   isHistory,
   isTokenState,
@@ -20,7 +19,7 @@ import {
   isWrite,
 } from './line-shapes.js';
 
-// A backup is JSON lines: a header; the tokens; any webhooks; each commit, followed by its writes; and a checksum
+// A backup is JSON lines: a header; the tokens; any webhooks and checks; each commit, followed by its writes; and a checksum
 // of all that. Commits up to the last forgetting may not replay, so for those it also holds what replaying would give:
 // their owners, and the rows of history.
 
@@ -61,6 +60,7 @@ async function* recordsOf(store: Store, revision: number): AsyncIterable<object>
   const lasting = tokens.filter(({ sessionOf }) => !sessionOf);
   yield { access: { version, tokens: sortBy(lasting, ({ id }) => id) } };
   for (const { webhook } of await store.webhooks.list()) yield { webhook };
+  for (const check of await store.checks.list()) yield { check };
   if (forgottenAt > 0) yield* store.historyUpTo(forgottenAt);
 
   let owners = new Map<number, readonly string[] | null>();
@@ -84,7 +84,7 @@ async function* recordsOf(store: Store, revision: number): AsyncIterable<object>
 export type BackupPart =
   | { readonly revision: number; readonly forgottenAt: number }
   | { readonly access: TokenState }
-  | { readonly rows: HistoryRows | { readonly webhook: StoredWebhook } }
+  | { readonly rows: OtherRows }
   | { readonly commit: Commit & Pick<NewCommit, 'owners'> };
 
 /** The header, the tokens, then each commit. Only its end shows a backup to be whole: until then, trust nothing. */
@@ -118,6 +118,8 @@ export async function* readBackup(lines: AsyncIterable<string>): AsyncIterable<B
     } else if (isWebhook(record.webhook) && !webhooks.has(record.webhook.id)) {
       webhooks.add(record.webhook.id);
       yield { rows: { webhook: record.webhook } };
+    } else if (isCheck(record.check)) {
+      yield { rows: { check: record.check } };
     } else if (!commit && isHistory(record, forgottenAt)) {
       yield {
         rows: 'history' in record ? { history: record.history } : { cohorts: record.cohorts },

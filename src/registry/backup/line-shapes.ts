@@ -1,6 +1,9 @@
 // The shapes of a backup's records. A checksum shows that a file is whole, not that Stemma wrote it.
 
+import { parseCheck } from '../../core/checks.js';
+import { unlessRefused } from '../../core/errors.js';
 import { KINDS } from '../../core/kinds/index.js';
+import type { StoredCheck } from '../../store/checks.js';
 import type { CommitHeader, StoredWrite } from '../../store/commit.js';
 import type { HistoryRows } from '../../store/history.js';
 import type { StoredToken, TokenState } from '../../store/tokens.js';
@@ -93,6 +96,11 @@ export function isWebhook(value: unknown): value is StoredWebhook {
     isScope(platforms) &&
     isKnown
   );
+}
+
+export function isCheck(value: unknown): value is StoredCheck {
+  const { id, ...terms }: Fields = Object(value);
+  return isText(id) && unlessRefused(() => parseCheck(id, terms)) !== undefined;
 }
 
 export function isHistory(record: object, upTo: number): record is HistoryRows {

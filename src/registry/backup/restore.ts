@@ -1,8 +1,7 @@
 import type { Snapshot } from '../../core/model/snapshot.js';
 import type { NewCommit } from '../../store/commit.js';
-import type { HistoryRows } from '../../store/history.js';
 import { openStore } from '../../store/open.js';
-import type { StoredWebhook } from '../../store/webhooks.js';
+import type { OtherRows } from '../../store/store.js';
 import { runAtOnce } from '../../support/task.js';
 import { messageOf } from '../../support/text.js';
 import { readBackupFile, verifyBackupFile } from './file.js';
@@ -26,9 +25,7 @@ export async function restoreSnapshot({ file, db, onProgress }: RestoreOptions):
   const replayer = new Replayer(forgottenAt);
 
   // Planning each commit again rebuilds the history, and proves that the store will open.
-  async function* parts(): AsyncIterable<
-    NewCommit | HistoryRows | { readonly webhook: StoredWebhook }
-  > {
+  async function* parts(): AsyncIterable<NewCommit | OtherRows> {
     for await (const part of readBackupFile(file)) {
       if ('rows' in part) yield part.rows;
       if (!('commit' in part)) continue;

@@ -1,4 +1,5 @@
 import { LRUCache } from 'lru-cache';
+import { DEFAULT_FAILURES } from '../../core/checks.js';
 import { StemmaError } from '../../core/errors.js';
 import { type ProposalRecord, proposal } from '../../core/kinds/proposal.js';
 import { MOST_REJECTIONS } from '../../core/limits.js';
@@ -6,19 +7,24 @@ import { type Actor, trustedActor } from '../../core/model/actor.js';
 import { NO_WRITES } from '../../core/planning/prepare.js';
 import type { Review } from '../../core/proposals/review.js';
 import { type Facts, type ProposalEvent, refusedBy, step } from '../../core/proposals/step.js';
+import type { CheckRun } from '../../store/checks.js';
 import type { Connection } from '../../store/database.js';
 import type { StoredRejection } from '../../store/rejections.js';
 import { Queue } from '../../support/queue.js';
+import { roughly } from '../../support/text.js';
 import { LONGEST_REASON } from '../../wire/names.js';
 import type { Engine } from '../commits/engine.js';
+import type { Intent } from '../commits/intents.js';
 import type { Rollout } from './candidates.js';
 import type { Advance } from './check-policies.js';
+import { runsOf } from './gather.js';
 import type { LiveProposals, PlannedReview } from './live-proposals.js';
+import type { Prover } from './prover.js';
 
 /** The author of the steps that nobody asks for. */
 export const STEMMA = trustedActor('stemma');
 
-/** What stops a rollout: an abort that someone has asked for, or enough readers that refuse it. */
+/** What stops a rollout: an abort that someone has asked for, enough readers that refuse it, or a check that keeps failing. */
 export class Brakes {
   /** One at a time, so that a crowd of readers that refuse at once cannot swamp the database. */
   readonly #storing = new Queue();
@@ -30,6 +36,7 @@ export class Brakes {
   constructor(
     private readonly engine: Engine,
     private readonly live: LiveProposals,
+    private readonly prover: Prover,
   ) {
     engine.on('advance', this.#dropEnded).on('reset', this.#dropEnded);
   }
@@ -75,7 +82,7 @@ export class Brakes {
     return stored;
   }
 
-  /** Ends a rollout if an abort is owed, or enough readers have refused it on any server. */
+  /** Ends a rollout if an abort is owed, or any server has stored enough against it. */
   async apply({ id, record }: Rollout): Promise<void> {
     const owed = this.#owed.get(roundOf(record));
     if (owed) {
@@ -84,8 +91,9 @@ export class Brakes {
         throw error;
       });
       this.#owed.delete(roundOf(record));
-    } else if (await this.#isRefused(id, record)) {
-      await this.engine.line.holdBack(() => this.#abortRefused(id, record));
+    } else {
+      const reason = await this.#objectionTo(id, record);
+      if (reason) await this.stop(id, reason, (current) => roundOf(current) === roundOf(record));
     }
   }
 
@@ -96,14 +104,18 @@ export class Brakes {
     actor: Actor,
   ): Promise<Advance> {
     const brake = await this.#brakeOn(review);
-    const facts = { ...this.live.factsAt(review.snapshot, actor), failure, brake };
+    const findings = await this.prover.gatherForStep(review);
+    const picks = await this.prover.pick(review, review.record.stage, candidatePlan?.candidate);
+    const facts = { ...this.live.factsAt(review.snapshot, actor), failure, brake, findings, picks };
     const prepared = step(review, event, facts);
     return {
       ...prepared,
       starting:
         candidatePlan && !prepared.isApproved ? new Map([[review.id, candidatePlan]]) : undefined,
       // Another server may take a refusal at any moment until the step is stored.
-      stillHolds: async (transaction) => !(await this.#brakeOn(review, transaction)),
+      stillHolds: async (transaction) =>
+        (await this.#brakeOn(review, transaction)) === undefined &&
+        (!findings || this.prover.stillHolds(review, findings, transaction)),
     };
   }
 
@@ -116,15 +128,24 @@ export class Brakes {
 
   async #brakeOn({ id, record }: Review, connection?: Connection): Promise<Facts['brake']> {
     if (record.state !== 'rolling') return undefined;
-    if (this.#owed.has(roundOf(record))) return 'aborted';
-    return (await this.#isRefused(id, record, connection)) ? 'refused' : undefined;
+    if (this.#owed.has(roundOf(record))) return '';
+    return this.#objectionTo(id, record, connection);
   }
 
-  /** @param connection Of a transaction. No refusal is then taken until that has ended. */
-  async #isRefused(id: string, record: ProposalRecord, connection?: Connection): Promise<boolean> {
-    const { abortAfter, startedAt } = record;
-    if (!abortAfter || !startedAt) return false;
-    return (await this.engine.store.rejections.count(id, startedAt, connection)) >= abortAfter;
+  /** @param transaction No refusal or answer is then stored until that has ended. */
+  async #objectionTo(
+    id: string,
+    record: ProposalRecord,
+    transaction?: Connection,
+  ): Promise<string | undefined> {
+    const { store } = this.engine;
+    const { abortAfter, startedAt = 0 } = record;
+    if (abortAfter && (await store.rejections.count(id, startedAt, transaction)) >= abortAfter)
+      return refusedBy(record);
+    const failed = (await runsOf(store, id, record, transaction)).find(
+      ({ check, failures }) => failures >= (check?.failures ?? DEFAULT_FAILURES),
+    );
+    return failed && describeFailedCheck(failed);
   }
 
   readonly #dropEnded = (): void => {
@@ -158,19 +179,35 @@ export class Brakes {
     await this.apply(current);
   }
 
-  async #abortRefused(id: string, record: ProposalRecord): Promise<void> {
-    await this.engine.commit(
-      async (snapshot) => {
-        const review = await this.live.find(snapshot, id);
-        const facts = this.live.factsAt(snapshot, STEMMA);
-        return review?.isLive && roundOf(review.record) === roundOf(record)
-          ? step(review, { type: 'abort', reason: refusedBy(record) }, facts)
-          : NO_WRITES;
-      },
-      {},
-      { actor: STEMMA, stop: 'sure' },
+  /** Aborts a rollout that nobody has asked to, if it is still the one that is meant. */
+  async stop(
+    id: string,
+    reason: string,
+    isMeant: (record: ProposalRecord) => boolean,
+  ): Promise<void> {
+    const intent: Intent = async (snapshot) => {
+      const review = await this.live.find(snapshot, id);
+      const facts = this.live.factsAt(snapshot, STEMMA);
+      return review?.isLive && isMeant(review.record)
+        ? step(review, { type: 'abort', reason }, facts)
+        : NO_WRITES;
+    };
+    await this.engine.line.holdBack(() =>
+      this.engine.commit(intent, {}, { actor: STEMMA, stop: 'sure' }),
     );
   }
+}
+
+function describeFailedCheck({ id, check, answers, failures }: CheckRun): string {
+  const { value, error } = answers.findLast(({ result }) => result === 'fail') ?? {};
+  const { query, min, max } = check ?? {};
+  const bound =
+    value !== undefined && max !== undefined && value > max
+      ? `over its max of ${max}`
+      : `under its min of ${min}`;
+  const found =
+    query === undefined ? `it answered ${value}` : `its value is ${roughly(value ?? 0)}, ${bound}`;
+  return `the check ${id} failed${failures > 1 ? ` ${failures} times in a row` : ''}: ${error ?? found}`;
 }
 
 /** Names one run through the stages. A proposal that is sent again starts another. */

@@ -6,7 +6,7 @@ import {
 } from '../../core/kinds/proposal.js';
 import { EMPTY_SNAPSHOT, type Snapshot } from '../../core/model/snapshot.js';
 import type { Plan } from '../../core/planning/plan.js';
-import { audienceOf } from '../../core/proposals/stages.js';
+import { audienceOf, begunStages } from '../../core/proposals/stages.js';
 import { type KnownIds, type Located, locateIn, type ReadTarget } from '../../core/read.js';
 import { isVerdict } from '../commits/check-writes.js';
 import { isCovered } from './buckets.js';
@@ -20,7 +20,7 @@ export interface Serving {
   readonly key: string;
   /** Whether the rollout goes by what its readers say, so that they should try a value before they keep it. */
   readonly isTrial: boolean;
-  covers(reader: string | undefined): boolean;
+  covers(reader: string | undefined, bucket?: number): boolean;
 }
 
 export interface Rollout {
@@ -95,7 +95,7 @@ export class Candidates {
   /** What its reader is served. */
   locate(target: ReadTarget): Located {
     const serving = this.servingOf(target);
-    return serving?.covers(target.reader)
+    return serving?.covers(target.reader, target.bucket)
       ? this.locateIn(serving, target)
       : locateIn(this.snapshot, target);
   }
@@ -115,15 +115,15 @@ export class Candidates {
     { id, record, candidatePlan }: Rollout,
     environment: string | undefined,
   ): Serving | undefined {
-    const { stages, stage, seed, startedAt } = record;
-    const audience = audienceOf(stages.slice(0, stage), this.snapshot.environments, environment);
+    const { stages, stage, seed, startedAt, picks, replaced } = record;
+    const audience = audienceOf(begunStages(record), this.snapshot.environments, environment);
     return (
       audience && {
         id,
         candidate: candidatePlan.candidate,
-        key: `${id} ${startedAt} ${audience.buckets} ${audience.readers.size} ${audience.hasNameless}`,
-        isTrial: record.abortAfter !== undefined,
-        covers: (reader) => isCovered(audience, seed, reader),
+        key: `${id} ${startedAt} ${audience.buckets} ${audience.readers.size} ${audience.hasNameless} ${picks && `${stage} ${picks.length} ${replaced}`}`,
+        isTrial: record.abortAfter !== undefined || stages.some(({ proof }) => proof),
+        covers: (reader, bucket) => isCovered(audience, seed, reader, bucket),
       }
     );
   }

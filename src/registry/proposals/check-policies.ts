@@ -3,9 +3,10 @@ import { PROPOSABLE } from '../../core/kinds/proposal.js';
 import type { Actor } from '../../core/model/actor.js';
 import { type Plan, withRecords } from '../../core/planning/plan.js';
 import {
+  approvalRequired,
   type CoveringPolicy,
-  needsOf,
-  passPolicies,
+  needsOfWrite,
+  passUnless,
   policiesOver,
 } from '../../core/proposals/approvals.js';
 import { answerableFor, changedBy } from '../../core/proposals/reach.js';
@@ -13,6 +14,7 @@ import { grantEffects } from '../../core/warnings/grant-effects.js';
 import { MOST_WARNINGS } from '../../core/warnings/mistakes.js';
 import { unmeetablePolicies } from '../../core/warnings/unmeetable-policy.js';
 import type { Task } from '../../support/task.js';
+import { requireChecks } from '../checks/checks.js';
 import type { CheckedCommit, CommitOptions } from '../commits/hooks.js';
 import type { Intended } from '../commits/intents.js';
 import { runWithinMemory } from '../memory-guard.js';
@@ -34,13 +36,23 @@ export async function checkPolicies(
   actor: Actor,
 ): Promise<CheckedCommit> {
   const { isApproved, starting, undoes }: Advance = commit.prepared;
+  for (const { kind, key } of commit.writes)
+    if (kind === policy.name)
+      await requireChecks(
+        live.engine.store,
+        policy.find(commit.after, key)?.canary?.proof?.checks ?? [],
+      );
   const over = await runWithinMemory(policiesOverCommit(commit, actor));
   const undo = undoes ? await checkUndo(live.engine.store, commit, undoes, over, actor) : undefined;
   // Nobody has approved an undo, so other proposals must take it for a commit under no policy.
   const policies = undo?.isAllowed ? [] : over;
-  const needs = isApproved ? [] : needsOf(policies);
+  const needs = isApproved ? [] : needsOfWrite(policies);
   const advice = (undo?.reason ? `, as ${undo.reason}` : '') + adviceFor(commit);
-  const override = passPolicies(dryRun ? [] : needs, actor, reason, advice);
+  const override = passUnless(
+    dryRun || needs.length === 0 ? undefined : approvalRequired(needs, advice),
+    actor,
+    reason,
+  );
   const { writes, warnings, candidatePlans } = await effectsOf(live, commit, policies, actor);
   const whole = withRecords(commit, writes);
   live.ready.set(whole.after, starting ?? candidatePlans);

@@ -12,6 +12,7 @@ import { Review } from '../../core/proposals/review.js';
 import { Shift } from '../../core/proposals/shift.js';
 import { exposedBy } from '../../core/proposals/stages.js';
 import { step } from '../../core/proposals/step.js';
+import { findWidening } from '../../core/proposals/widening.js';
 import { runInSlices } from '../../support/task.js';
 import type { Warning } from '../../wire/commits.js';
 import { describeClashes, isDocumentOrText, mergeDocuments } from '../commits/merge-documents.js';
@@ -139,6 +140,10 @@ async function verdictOn(
     lacks.some((need) => !lacked.some((old) => old.policy === need.policy))
   )
     return { cause: 'changed what it serves under a policy, without approval' };
+  const widened =
+    known && (await runWithinMemory(findWidening(planned, known, candidatePlan, shifted)));
+  if (widened)
+    return { cause: `made it change more under the policy ${widened} than its canary is for` };
   return { candidatePlan, merged, losesApprovals: shifted.size > 0 };
 }
 

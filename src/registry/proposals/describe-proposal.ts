@@ -3,8 +3,9 @@
 import { pageOf } from '../../core/insight/whole-change.js';
 import { changeset, peopleOf } from '../../core/kinds/proposal.js';
 import { MOST_REJECTIONS } from '../../core/limits.js';
-import { type Actor, viewerOf } from '../../core/model/actor.js';
-import { emptyPlan } from '../../core/planning/plan.js';
+import { type Actor, isAmong, viewerOf } from '../../core/model/actor.js';
+import { emptyPlan, type Plan } from '../../core/planning/plan.js';
+import { countsFor } from '../../core/proposals/approvals.js';
 import { changesOf } from '../../core/proposals/changes.js';
 import { platformsInEnvOf, renewedBy } from '../../core/proposals/reach.js';
 import { Review } from '../../core/proposals/review.js';
@@ -15,18 +16,39 @@ import { stageRemarks } from '../../core/warnings/stages.js';
 import type { Store } from '../../store/store.js';
 import { runInSlices } from '../../support/task.js';
 import type { CommitResult } from '../../wire/commits.js';
-import type { Proposal, ProposalDetails } from '../../wire/proposals.js';
+import type { Proposal, ProposalDetails, ProposalProgress } from '../../wire/proposals.js';
+import type { Engine } from '../commits/engine.js';
 import { unlessForgotten } from '../history/encoding.js';
+import { describeProgress } from './describe-progress.js';
 import type { HoldClock } from './hold-clock.js';
 import type { PlannedReview } from './live-proposals.js';
 import { amendmentOf, commentsOf, type Dates, pastChanges, pastEdits } from './proposal-history.js';
+import type { Prover } from './prover.js';
 
-export function summaryOf(review: Review, actor: Actor, clock: HoldClock, dates?: Dates): Proposal {
+/** What describing a proposal needs beside it. */
+export interface Describing {
+  readonly engine: Engine;
+  readonly clock: HoldClock;
+  readonly prover: Prover;
+}
+
+export function summaryOf(
+  review: Review,
+  actor: Actor,
+  { clock, prover }: Describing,
+  dates?: Dates,
+): Proposal {
   const { id, record } = review;
   const { state, message, stage, stages, abortAfter, seed, digest, reason } = record;
   const { authors, approvers } = peopleOf(record);
   const isWhole = review.isReadableBy(actor);
   const holdEnd = clock.endOf(id, record);
+  const { canRead } = viewerOf(actor);
+  const picked = record.picks?.flatMap(({ reader, reads }) => (canRead(reads) ? reader : [])) ?? [];
+  const isStandIn = prover
+    .standInsFor(review)
+    .some(({ demand }) => (demand ? countsFor(demand.policy, actor) : review.mayApprove(actor)));
+  const awaitsYou = review.awaits(actor) || (isStandIn && !isAmong(actor, record.authors));
   const holdStopped = clock.whyStopped(id, record);
   return {
     id,
@@ -44,7 +66,36 @@ export function summaryOf(review: Review, actor: Actor, clock: HoldClock, dates?
     ...(reason !== undefined && { reason: isWhole ? reason : 'hidden from you' }),
     ...(holdEnd !== undefined && { holdEndsAt: new Date(holdEnd).toJSON() }),
     ...(holdStopped !== undefined && { holdStopped }),
-    ...(review.awaits(actor) && { awaitsYou: true }),
+    ...(stages.some(({ count }) => count) && { picked: [...new Set(picked)] }),
+    ...(awaitsYou && { awaitsYou: true }),
+  };
+}
+
+export function progressOf(
+  review: Review,
+  actor: Actor,
+  describing: Describing,
+  dates?: Dates,
+): Promise<ProposalProgress> {
+  const {
+    engine: { store, storeId },
+    prover,
+  } = describing;
+  return describeProgress(review, { store, storeId, prover }, () =>
+    summaryOf(review, actor, describing, dates),
+  );
+}
+
+export async function remarksOnStages(
+  review: Review,
+  planned: Plan,
+  prover: Prover,
+  viewer: Viewer,
+): Promise<ReturnType<typeof stageRemarks>> {
+  const { warnings, notices } = stageRemarks(review, viewer);
+  return {
+    warnings,
+    notices: [...notices, ...(await prover.coverageNotices(review, planned.after, viewer))],
   };
 }
 
@@ -62,8 +113,6 @@ export async function resultShownTo(
 }
 
 interface Asking {
-  readonly store: Store;
-  readonly clock: HoldClock;
   readonly actor: Actor;
   readonly dates: Dates | undefined;
   readonly offset?: number;
@@ -73,8 +122,10 @@ interface Asking {
 
 export async function detailsOfProposal(
   { review, failure, planned }: PlannedReview<CheckedPlan>,
-  { store, clock, actor, dates, offset, isDryRun }: Asking,
+  describing: Describing,
+  { actor, dates, offset, isDryRun }: Asking,
 ): Promise<ProposalDetails> {
+  const { store } = describing.engine;
   const { id, record, snapshot, needs, nextNeeds, policies } = review;
   const viewer = viewerOf(actor);
   const reason = record.reason ?? failure;
@@ -84,7 +135,7 @@ export async function detailsOfProposal(
   const spent = [...record.approvals, ...record.authors].map(({ labels }) => labels[0]);
   const trial = planned ?? { ...emptyPlan(snapshot), warnings: [] };
   const dryRun = await resultShownTo(trial, { dryRun: true, offset }, viewer);
-  const stages = planned && stageRemarks(review, viewer);
+  const stages = planned && (await remarksOnStages(review, planned, describing.prover, viewer));
   const warnings = [...(dryRun.warnings ?? []), ...(stages?.warnings ?? [])];
   const notices = [...(dryRun.notices ?? []), ...(stages?.notices ?? [])];
   const reached =
@@ -96,12 +147,12 @@ export async function detailsOfProposal(
     reached && ![...record.owners, ...platformsInEnvOf(reached)].every(viewer.canRead);
   const hasPast = review.isLive && !isDryRun;
   return {
-    ...summaryOf(
-      new Review(id, { ...record, reason }, review.scope, snapshot),
+    ...(await progressOf(
+      failure ? new Review(id, { ...record, reason }, review.scope, snapshot) : review,
       actor,
-      clock,
+      describing,
       dates,
-    ),
+    )),
     ...dryRun,
     ...(warnings.length > 0 && { warnings }),
     ...(notices.length > 0 && { notices }),
@@ -118,7 +169,7 @@ export async function detailsOfProposal(
         ? [{ policy, approvers: approvers.filter((label) => !spent.includes(label)) }]
         : [],
     ),
-    rejections: rejections.map((each) =>
+    rejections: rejections.map(({ isReadOnly: _, ...each }) =>
       sees(viewer, each.id) ? each : { reader: null, id: null, reason: null, time: each.time },
     ),
     mayAmend: record.state !== 'landed' && review.mayAmend(actor),

@@ -12,10 +12,14 @@ const LONGEST_GAP_MS = 3000;
 /** Less than this is the time that counting takes, and is not shown as a delay. */
 const SLACK_MS = 2000;
 
+type Timed = Pick<Rollout, 'id' | 'record'>;
+
 /** What this process knows of one timed stage. Its times are by `performance.now()`. */
 interface Timing {
   readonly key: StageKey;
   readonly holdMs: number;
+  /** False if it is timed only for its proof or picks, or its store has gone back. */
+  readonly endsByItself: boolean;
   readonly seenAt: number;
   /** When it was last counted, or else first seen. */
   countedAt: number;
@@ -25,10 +29,10 @@ interface Timing {
 
 /** Counts the time for which stages are held: that in which some server could take refusals. */
 export class HoldClock {
-  /** By the id of each rollout whose stage ends by itself. */
+  /** By the id of each rollout whose stage has a hold, a proof or picks. */
   readonly #timings = new Map<string, Timing>();
   /** From when this process can vouch that readers could reach it. */
-  #listensFrom = 0;
+  #listensFrom = Number.NEGATIVE_INFINITY;
   #servers = 0;
 
   constructor(
@@ -55,14 +59,20 @@ export class HoldClock {
     const before = new Map(this.#timings);
     this.#timings.clear();
     for (const { id, record } of this.live.candidates.rolling) {
-      const holdMs = this.#holdOf(record);
-      if (holdMs === undefined) continue;
+      const { holdSeconds, proof, count } = record.stages[record.stage - 1] ?? {};
+      if (holdSeconds === undefined && !proof && !count) continue;
+      const terms = {
+        holdMs: (holdSeconds ?? 0) * 1000,
+        endsByItself: this.#holdOf(record) !== undefined,
+      };
       const key = { proposal: id, since: record.since as string };
       const known = before.get(id);
       const now = performance.now();
       this.#timings.set(
         id,
-        known?.key.since === key.since ? known : { key, holdMs, seenAt: now, countedAt: now },
+        known?.key.since === key.since && known.endsByItself === terms.endsByItself
+          ? known
+          : { key, ...terms, seenAt: now, countedAt: now },
       );
     }
   }
@@ -117,21 +127,53 @@ export class HoldClock {
   /** How much longer a stage takes if nothing goes wrong. Nothing if it waits for a person. */
   #leftOf(id: string): number | undefined {
     const timing = this.#timings.get(id);
-    if (!timing || timing.isPaused || timing.hold?.isPaused) return undefined;
+    if (!timing?.endsByItself || timing.isPaused || timing.hold?.isPaused) return undefined;
     const from = Math.max(timing.countedAt, this.#listensFrom);
     return from + Math.max(0, timing.holdMs - (timing.hold?.heldMs ?? 0)) - performance.now();
   }
 
-  /** Whether this process may end a stage now. */
-  isOver({ id, record }: Pick<Rollout, 'id' | 'record'>): boolean {
-    const timing = this.#timings.get(id);
-    if (!timing?.hold || timing.key.since !== record.since) return false;
-    const { heldMs, isPaused, isByServer } = timing.hold;
-    const isListening =
+  /** As last counted. */
+  heldSeconds(rollout: Timed): number {
+    return (this.#timingOf(rollout)?.hold?.heldMs ?? 0) / 1000;
+  }
+
+  /** For how long readers have been able to reach this process without a break. Below 0 while they are coming back. */
+  get listeningSeconds(): number {
+    return (performance.now() - this.#listensFrom) / 1000;
+  }
+
+  /** Whether this process may take a step by itself now: it has just counted, and readers can reach it. */
+  isListening(rollout: Timed): boolean {
+    const timing = this.#timingOf(rollout);
+    if (!timing?.hold) return false;
+    return (
       timing.countedAt >= this.#listensFrom &&
       performance.now() - timing.countedAt <= LONGEST_GAP_MS &&
-      (this.#isServer || !isByServer);
-    return isListening && heldMs >= timing.holdMs && !isPaused && !timing.isPaused;
+      (this.#isServer || !timing.hold.isByServer)
+    );
+  }
+
+  /** Whether this process may end a stage now. */
+  isOver(rollout: Timed): boolean {
+    const { hold, holdMs = 0, endsByItself, isPaused } = this.#timingOf(rollout) ?? {};
+    const isHeld = hold !== undefined && hold.heldMs >= holdMs;
+    return (
+      isHeld && endsByItself === true && !hold.isPaused && !isPaused && this.isListening(rollout)
+    );
+  }
+
+  wasProven(rollout: Timed): boolean {
+    return this.#timingOf(rollout)?.hold?.wasProven === true;
+  }
+
+  async noteProven(rollout: Timed): Promise<void> {
+    const timing = this.#timingOf(rollout);
+    if (timing) await this.engine.store.holds.noteProven(timing.key);
+  }
+
+  #timingOf({ id, record }: Timed): Timing | undefined {
+    const timing = this.#timings.get(id);
+    return timing?.key.since === record.since ? timing : undefined;
   }
 
   /** When a stage is expected to end by itself, if it does. */

@@ -1,19 +1,15 @@
 import { hash, randomBytes } from 'node:crypto';
 import { invalidRequest, StemmaError } from '../../core/errors.js';
 import { ownersOf } from '../../core/kinds/index.js';
-import {
-  changeset,
-  changesetValue,
-  checkStages,
-  inStoredOrder,
-  PROPOSABLE,
-} from '../../core/kinds/proposal.js';
+import { changeset, changesetValue, inStoredOrder, PROPOSABLE } from '../../core/kinds/proposal.js';
+import { checkStages } from '../../core/kinds/stage.js';
 import { MAX_PROPOSAL_BYTES } from '../../core/limits.js';
 import type { Actor } from '../../core/model/actor.js';
 import { checkName } from '../../core/model/names.js';
 import { NO_WRITES, type Prepared } from '../../core/planning/prepare.js';
 import { noProposal, type Review } from '../../core/proposals/review.js';
 import { scopeOf } from '../../core/proposals/scope.js';
+import { checksOf } from '../../core/proposals/stages.js';
 import { authorsWith, type ProposalTerms, step } from '../../core/proposals/step.js';
 import type { CheckedPlan } from '../../core/warnings/find-warnings.js';
 import { equalTask } from '../../json/equal.js';
@@ -21,6 +17,7 @@ import { measureTask } from '../../json/measure.js';
 import { printJsonTask } from '../../json/print.js';
 import type { JsonObject } from '../../json/value.js';
 import { formatSize } from '../../support/text.js';
+import { requireChecks } from '../checks/checks.js';
 import { type CheckOptions, planChecked } from '../commits/check-writes.js';
 import type { Timeline } from '../history/read-past.js';
 import { runWithinMemory } from '../memory-guard.js';
@@ -49,6 +46,7 @@ export async function prepareProposal(
     throw invalidRequest(`a proposal cannot change the ${odd.kind} ${odd.key}; ${advice}`);
   }
   checkStages(stages);
+  await requireChecks(timeline.store, checksOf(stages));
   // Before planning, which takes far longer, and again with the sources and merges that it adds.
   await requireSmall(changesetValue({ writes: asked.writes }));
   const trial = await planChecked(timeline, asked, {

@@ -24,13 +24,13 @@ import { commitResult } from '../../core/results.js';
 import { ALL_SEEING } from '../../core/visibility.js';
 import type { CheckedPlan } from '../../core/warnings/find-warnings.js';
 import { codesIn, refuseCodes } from '../../core/warnings/refuse.js';
-import { stageRemarks } from '../../core/warnings/stages.js';
 import { unlessUnavailable } from '../../store/database.js';
 import { runInSlices } from '../../support/task.js';
 import type { CommitResult, RequestedChange } from '../../wire/commits.js';
 import type {
   Proposal,
   ProposalDetails,
+  ProposalProgress,
   ProposalResult,
   ProposalsQuery,
 } from '../../wire/proposals.js';
@@ -46,15 +46,24 @@ import type { CheckedCommit, CommitOptions } from '../commits/hooks.js';
 import type { Intended, Intent } from '../commits/intents.js';
 import { locate } from '../history/read-past.js';
 import { runWithinMemory } from '../memory-guard.js';
+import type { Readers } from '../readers/readers.js';
 import { Brakes, roundOf } from './brakes.js';
 import { policiesOverCommit } from './check-policies.js';
 import { effectsOf } from './commit-effects.js';
-import { detailsOfProposal, resultShownTo, summaryOf } from './describe-proposal.js';
+import {
+  type Describing,
+  detailsOfProposal,
+  progressOf,
+  remarksOnStages,
+  resultShownTo,
+  summaryOf,
+} from './describe-proposal.js';
 import { HoldClock } from './hold-clock.js';
 import { listProposals } from './list-proposals.js';
 import { describeFailure, type LiveProposals, type PlannedReview } from './live-proposals.js';
 import { prepareProposal } from './prepare-proposal.js';
 import { commentsOf, type Dates, datesOf, pastChanges } from './proposal-history.js';
+import { Prover } from './prover.js';
 import { RolloutTimer } from './rollout-timer.js';
 
 /** Who asks, and how their commits are made. */
@@ -70,21 +79,25 @@ export class Proposals {
   readonly brakes: Brakes;
   readonly clock: HoldClock;
   readonly timer: RolloutTimer;
+  readonly #describing: Describing;
 
   constructor(
     private readonly engine: Engine,
     readonly live: LiveProposals,
+    readers: Readers,
   ) {
-    this.brakes = new Brakes(engine, live);
     this.clock = new HoldClock(engine, live);
-    this.timer = new RolloutTimer(engine, live, this.brakes, this.clock);
+    const prover = new Prover(live, readers, this.clock);
+    this.brakes = new Brakes(engine, live, prover);
+    this.timer = new RolloutTimer(engine, live, this.brakes, this.clock, prover);
+    this.#describing = { engine, clock: this.clock, prover };
   }
 
   /** By id or, with `limit` or `before`, newest first. */
   async list(actor: Actor, query: ProposalsQuery = {}): Promise<Proposal[]> {
     await this.clock.load();
     const listed = await listProposals(this.live, actor, query);
-    return listed.map(({ review, dates }) => summaryOf(review, actor, this.clock, dates));
+    return listed.map(({ review, dates }) => summaryOf(review, actor, this.#describing, dates));
   }
 
   /** @param requireWanted Runs when its dry run has its turn, and throws to drop it. */
@@ -104,6 +117,14 @@ export class Proposals {
       const planned = found.planned && (await this.#asLanding(id, found.planned, actor));
       return this.#detailsOf({ ...found, planned }, actor, { offset });
     });
+  }
+
+  /** Unlike `get`, this plans nothing. For an open proposal it goes by what that changed when it was last planned. */
+  async progress(id: string, actor: Actor): Promise<ProposalProgress> {
+    await this.clock.load();
+    const review = await this.live.requireMayConcern(this.engine.snapshot, id, actor);
+    if (!review.isShownTo(actor)) throw noProposal(id);
+    return progressOf(review, actor, this.#describing, await this.#datesOf(review, actor));
   }
 
   async #dryRun(id: string, actor: Actor): Promise<PlannedReview<CheckedPlan>> {
@@ -151,12 +172,8 @@ export class Proposals {
     actor: Actor,
     { offset, dryRun }: Pick<CommitOptions, 'offset' | 'dryRun'>,
   ): Promise<ProposalDetails> {
-    const {
-      clock,
-      engine: { store },
-    } = this;
     const dates = await this.#datesOf(found.review, actor, dryRun);
-    return detailsOfProposal(found, { store, clock, actor, dates, offset, isDryRun: dryRun });
+    return detailsOfProposal(found, this.#describing, { actor, dates, offset, isDryRun: dryRun });
   }
 
   /** A step that has been stored must not fail for want of these. */
@@ -229,7 +246,10 @@ export class Proposals {
             await runInSlices(scopeOf(trial, record.authors)),
             snapshot,
           );
-          refuseCodes(codesIn(failOn), stageRemarks(review, viewerOf(actor)));
+          refuseCodes(
+            codesIn(failOn),
+            await remarksOnStages(review, trial, this.#describing.prover, viewerOf(actor)),
+          );
         }
         return sent.prepared;
       },
@@ -384,7 +404,7 @@ export class Proposals {
     const after = new Review(id, record, record.endedAt ? undefined : before.scope, planned.after);
     const dates = await this.#datesOf(options.dryRun ? before : after, actor);
     return {
-      ...summaryOf(after, actor, this.clock, dates),
+      ...summaryOf(after, actor, this.#describing, dates),
       ...(await resultShownTo(planned, options, viewerOf(actor))),
       needs: after.needs,
     };

@@ -1,6 +1,6 @@
 import type { Delivery } from './delivery.js';
 import type { Reader, Visitor } from './reader.js';
-import type { Roster } from './roster.js';
+import type { Closing, Roster } from './roster.js';
 import type { Usage } from './usage.js';
 
 /** What a stream or a wait needs of the list of readers. */
@@ -40,11 +40,11 @@ export class Connection {
       noting.roster.noteSent(delivery, visitor, true, now);
   }
 
-  close(isAnswered = false): void {
+  close(how: Closing = 'dropped'): void {
     if (!this.noting.open.delete(this)) return;
     const listed = this.#listed();
     if (this.visitor && listed?.isProcessOf(this.visitor))
-      this.noting.roster.noteClosed(listed, isAnswered, Date.now());
+      this.noting.roster.noteClosed(listed, how, Date.now());
   }
 
   /** Call it now and then. It counts a new day, and puts right a list that has lost sight of this connection. */

@@ -1,5 +1,7 @@
 import { invalidRequest } from '../../core/errors.js';
-import { formatPlatformInEnv } from '../../core/model/names.js';
+import { requireEnvironment } from '../../core/model/environment.js';
+import { checkPlatformName, formatPlatformInEnv } from '../../core/model/names.js';
+import { defined } from '../../support/collections.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import { listWith, quote } from '../../support/text.js';
 import { READER_STATES, READER_STATUSES, type ReaderStatus } from '../../wire/names.js';
@@ -20,6 +22,9 @@ export function* listReaders(
 ): Task<ReaderPage> {
   const { limit = 100 } = query;
   if (!(limit >= 1)) throw invalidRequest('"limit" must be 1 or more');
+  // These would find nobody, which must not pass for a fleet with no readers.
+  if (query.platform) checkPlatformName(query.platform);
+  if (query.environment) requireEnvironment(served.snapshot.environments, query.environment);
   const wanted = query.status === undefined ? READER_STATUSES : statusesIn(query.status);
   const after = query.after ? placeIn(query.after) : undefined;
   const counts = zeros(['live', 'behind', ...READER_STATES] as const);
@@ -85,12 +90,6 @@ function describe({ sent, token, instance, reason }: Reader) {
     proposal,
     reason,
   };
-}
-
-function defined<Fields extends object>(fields: Fields): Fields {
-  return Object.fromEntries(
-    Object.entries(fields).filter(([, value]) => value !== undefined),
-  ) as Fields;
 }
 
 function zeros<Name extends string>(names: readonly Name[]): Record<Name, number> {

@@ -21,7 +21,7 @@ interface Rollout {
 }
 
 /** Whether a body is what each side would give now. */
-export interface Fit {
+interface Fit {
   readonly isStored: boolean;
   readonly isProposed: boolean;
   readonly rollout: Rollout | undefined;
@@ -31,20 +31,28 @@ export interface Fit {
 export class Tags {
   readonly #known = new LRUCache<string, string>({ max: 50_000 });
 
-  /** Whether reading a reference in a snapshot would give this body. */
-  *gives(snapshot: Snapshot, reference: Reference, sent: Sent): Task<boolean> {
+  /** What reading a reference in a snapshot would give, in the manner of an earlier read. Nothing if that would fail. */
+  *bodyIn(
+    snapshot: Snapshot,
+    reference: Reference,
+    { match, view }: Sent,
+  ): Task<string | undefined> {
     try {
-      const { id, entry } = locateIn(snapshot, { ...reference, match: sent.match });
-      const key = `${sent.view} ${entry.id} ${entry.stamp}`;
-      const tag = this.#known.get(key) ?? (yield* etagOf(yield* viewByKey(sent.view).print(entry)));
-      this.#known.set(key, tag);
-      // What Spring's route wraps around the view names the version.
-      return tag === sent.content && (sent.view !== 'spring' || id === sent.id);
+      const { id, entry } = locateIn(snapshot, { ...reference, match });
+      const key = `${view} ${entry.id} ${entry.stamp}`;
+      const content = this.#known.get(key) ?? (yield* etagOf(yield* viewByKey(view).print(entry)));
+      this.#known.set(key, content);
+      return bodyOf({ id, view, content });
     } catch (error) {
-      if (error instanceof StemmaError) return false;
+      if (error instanceof StemmaError) return undefined;
       throw error;
     }
   }
+}
+
+/** The same text for the same body. What Spring's route wraps around its view names the version. */
+export function bodyOf({ id, view, content }: Pick<Sent, 'id' | 'view' | 'content'>): string {
+  return view === 'spring' ? `${id} ${content}` : content;
 }
 
 /** What the readers of one reference would be sent now. It is worked out once for each body that they have. */
@@ -57,15 +65,17 @@ export class Outlook {
     private readonly reference: Reference,
   ) {}
 
-  *fitOf(sent: Sent): Task<Fit> {
+  *#fitOf(sent: Sent): Task<Fit> {
     const { served, tags, reference } = this;
     const known = this.#fits.get(sent);
     if (known) return known;
     const rollout = served.servingOf(reference);
     const fit = {
       rollout,
-      isStored: yield* tags.gives(served.snapshot, reference, sent),
-      isProposed: rollout !== undefined && (yield* tags.gives(rollout.candidate, reference, sent)),
+      isStored: bodyOf(sent) === (yield* tags.bodyIn(served.snapshot, reference, sent)),
+      isProposed:
+        rollout !== undefined &&
+        bodyOf(sent) === (yield* tags.bodyIn(rollout.candidate, reference, sent)),
     };
     this.#fits.set(sent, fit);
     yield;
@@ -76,7 +86,7 @@ export class Outlook {
     // While this pauses, the reader may be sent another.
     for (;;) {
       const { sent } = reader;
-      const { rollout, isStored, isProposed } = yield* this.fitOf(sent);
+      const { rollout, isStored, isProposed } = yield* this.#fitOf(sent);
       if (sent.etag !== reader.sent.etag) continue;
       return reader.state === 'refused' || !(rollout?.covers(reader.name) ? isProposed : isStored);
     }

@@ -26,6 +26,8 @@ export interface ReaderRecord {
   instance: string | undefined;
   sent: Sent;
   sentAt: number;
+  /** When it was first sent a body of that proposal. */
+  joinedAt: number;
 
   /** The server that has its stream or wait. */
   server: string | undefined;
@@ -45,6 +47,7 @@ export class Reader implements ReaderRecord {
   mayWrite = false;
   instance: string | undefined = undefined;
   sentAt = 0;
+  joinedAt = 0;
   server: string | undefined = undefined;
   polls = false;
   seenAt = 0;
@@ -77,6 +80,7 @@ export class Reader implements ReaderRecord {
     const isAnother = isNewProcess || sent.etag !== last.etag;
     const isNews =
       isAnother || credentials.mayWrite !== this.mayWrite || (sent !== last && differs(sent, last));
+    if (this.sentAt === 0 || sent.proposal !== last.proposal) this.joinedAt = now;
     this.sent = sent;
     this.sentAt = Math.max(now, this.sentAt);
     this.mayWrite = credentials.mayWrite;
@@ -110,14 +114,15 @@ export class Reader implements ReaderRecord {
     );
   }
 
-  noteReport({ state, reason }: Report, now: number): boolean {
-    if (state === 'left' ? this.hasLeft : state === this.state && !this.hasLeft) return false;
+  noteReport({ state, reason = '' }: Report, now: number): boolean {
+    const kept = (state === 'refused' && reason.slice(0, LONGEST_REASON)) || undefined;
+    const isSame = state === this.state && !this.hasLeft && (kept ?? this.reason) === this.reason;
+    if (state === 'left' ? this.hasLeft : isSame) return false;
     this.hasLeft = state === 'left';
     this.stateAt = Math.max(now, this.stateAt + 1);
     if (state === 'left') return true;
     this.state = state;
-    this.reason =
-      state === 'refused' && reason ? detached(reason.slice(0, LONGEST_REASON)) : undefined;
+    this.reason = kept && detached(kept);
     return true;
   }
 
@@ -137,6 +142,9 @@ export class Reader implements ReaderRecord {
       this.hasLeft = other.hasLeft;
       this.stateAt = other.stateAt;
     }
+    if (this.sentAt > 0 && other.sent.proposal === this.sent.proposal && isSameBody)
+      this.joinedAt = Math.min(this.joinedAt, other.joinedAt);
+    else if (isLater) this.joinedAt = other.joinedAt;
     if (!isLater) return;
     this.token = other.token;
     this.mayWrite = other.mayWrite;
@@ -146,7 +154,7 @@ export class Reader implements ReaderRecord {
   }
 
   toRecord(): ReaderRecord {
-    const { token, mayWrite, instance, sent, sentAt, server, polls, seenAt } = this;
+    const { token, mayWrite, instance, sent, sentAt, joinedAt, server, polls, seenAt } = this;
     const { state, reason, hasLeft, stateAt } = this;
     return {
       token,
@@ -154,6 +162,7 @@ export class Reader implements ReaderRecord {
       instance,
       sent,
       sentAt,
+      joinedAt,
       server,
       polls,
       seenAt,

@@ -12,12 +12,12 @@ import { type Served, Tags } from './outlook.js';
 import type { Reader, Visitor } from './reader.js';
 import { DEFAULT_MAX_READERS, Roster } from './roster.js';
 import { Sharing } from './sharing.js';
+import { type Change, type Sighting, survey } from './survey.js';
 import { Usage } from './usage.js';
 
 /** A change waits this long for others to be stored with. */
 const GATHER_MS = 200;
 const SHARE_MS = 1000;
-const KEEP_ALIVE_MS = 5000;
 const SWEEP_MS = 45_000;
 const USAGE_MS = 30_000;
 /** How long a report waits for the news of its read, which another server may have answered. */
@@ -34,7 +34,8 @@ export class Readers {
   readonly #sharing: Sharing;
   readonly #jobs: Jobs;
   readonly #sharingJob: Job;
-  #keptAliveAt = Number.NEGATIVE_INFINITY;
+  readonly #heartbeat: Job;
+  #hasBeaten = false;
   #isServing = false;
 
   constructor(
@@ -48,6 +49,7 @@ export class Readers {
       await this.#share();
       return this.#sharing.hasRefreshes ? GATHER_MS : SHARE_MS;
     });
+    this.#heartbeat = this.#jobs.repeat('heartbeat', () => this.#beat());
     engine.on('reset', () => this.#sharing.startOver());
   }
 
@@ -72,6 +74,7 @@ export class Readers {
   }
 
   connect(kind: 'stream' | 'wait', visitor: Visitor | undefined, end: () => void): Connection {
+    if (this.#open.size === 0) this.#heartbeat.wake();
     const usage = kind === 'stream' ? this.usage : undefined;
     return new Connection({ roster: this.#roster, usage, open: this.#open }, visitor, end);
   }
@@ -113,6 +116,16 @@ export class Readers {
     return runInSlices(listReaders(known, query, isShown));
   }
 
+  /** Fetches what other servers have stored. Throws if the database is away. */
+  refresh(): Promise<void> {
+    return this.#sharing.pull();
+  }
+
+  /** Goes through the readers to whom a candidate would give another body than the store, until `visit` gives true. */
+  survey(change: Change, visit: (sighting: Sighting) => unknown): Promise<void> {
+    return runInSlices(survey(this.#roster, this.#tags, change, visit));
+  }
+
   /** Stores what it can in a short time. A database that is away must not hold up the stop. */
   async close(): Promise<void> {
     const storing = this.#jobs.stop().then(async () => {
@@ -132,15 +145,20 @@ export class Readers {
   }
 
   async #share(): Promise<void> {
-    const { isInTouch, store } = this.engine;
-    if (!isInTouch) return;
+    if (!this.engine.isInTouch) return;
     await this.#sharing.pull();
-    const now = performance.now();
-    if (store.remote && this.#open.size > 0 && now - this.#keptAliveAt > KEEP_ALIVE_MS) {
-      await store.readers.keepAlive(this.#roster.server);
-      this.#keptAliveAt = now;
-    }
     await this.#sharing.push();
+  }
+
+  /** Only while this server has connections to vouch for, and others to tell. */
+  async #beat(): Promise<number | undefined> {
+    const { store, isInTouch } = this.engine;
+    if (!store.remote || this.#open.size === 0) return undefined;
+    if (!isInTouch) return SHARE_MS;
+    await store.readers.keepAlive(this.#roster.server);
+    if (!this.#hasBeaten) await store.readers.dropDeadServers();
+    this.#hasBeaten = true;
+    return SHARE_MS;
   }
 
   *#tendConnections(): Task<void> {

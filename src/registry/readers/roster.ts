@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { LRUCache } from 'lru-cache';
 import type { Report } from '../../wire/readers.js';
 import { type Delivery, keyOfReference, type Reference } from './delivery.js';
 import type { Reader, ReaderRecord, Visitor } from './reader.js';
@@ -9,13 +10,26 @@ const POLL_LAPSE_MS = 120_000;
 /** A poll that comes later than this is stored at once, before other servers take its reader for gone. */
 const URGENT_AFTER_MS = POLL_LAPSE_MS / 2;
 
+/** A server says every second that it is there. */
+const FRESH_MS = 3500;
+/** How long the readers of a server that has gone are given to come back. */
+const RESTART_MS = 60_000;
+
+/** An `orphaned` reader has lost its server, through no fault of its own. */
+export type Presence = 'live' | 'orphaned' | 'gone';
+
+/** Why a stream or a wait has ended. After one that was `answered`, its reader is expected back. */
+export type Closing = 'dropped' | 'answered' | 'stopped';
+
 /** The list of readers in this process: the rules for changing it, its limit, and what is yet to be stored. */
 export class Roster {
   readonly table = new ReaderTable();
   readonly server = randomUUID().slice(0, 13);
   max = DEFAULT_MAX_READERS;
-  /** Those that share the database, as last heard. */
-  otherServers: ReadonlySet<string> = new Set();
+  /** Those that share the database, each with how long ago it was last heard of. */
+  #otherServers: ReadonlyMap<string, number> = new Map();
+  /** Since when this process has known of each server that it is not there. */
+  readonly #missedSince = new LRUCache<string, number>({ max: 1000 });
   readonly changed = new Set<Reader>();
   /** Those that have gone from the table, but not yet from the database. */
   readonly dropped = new Set<Reader>();
@@ -24,11 +38,33 @@ export class Roster {
   constructor(private readonly onChange: () => void) {}
 
   readonly isConnected = ({ server }: Reader): boolean =>
-    server !== undefined && (server === this.server || this.otherServers.has(server));
+    server !== undefined && (server === this.server || this.#otherServers.has(server));
 
   isLive(reader: Reader, now: number): boolean {
     const isExpected = reader.polls && now - reader.seenAt < POLL_LAPSE_MS;
     return !reader.hasLeft && (isExpected || this.isConnected(reader));
+  }
+
+  hearOf(otherServers: ReadonlyMap<string, number>): void {
+    this.#otherServers = otherServers;
+    for (const [server, ageMs] of otherServers)
+      if (ageMs <= FRESH_MS) this.#missedSince.delete(server);
+  }
+
+  /** Stricter than `isLive`, for evidence: a reader whose server has just gone quiet may or may not be there. */
+  presenceOf(reader: Reader, now: number): Presence {
+    const { server, hasLeft } = reader;
+    if (
+      !hasLeft &&
+      server !== undefined &&
+      server !== this.server &&
+      !((this.#otherServers.get(server) ?? Infinity) <= FRESH_MS)
+    ) {
+      const since = this.#missedSince.get(server) ?? now;
+      this.#missedSince.set(server, since);
+      if (now - since < RESTART_MS) return 'orphaned';
+    }
+    return this.isLive(reader, now) ? 'live' : 'gone';
   }
 
   /** @param isHeld Whether it came by a stream or a wait that stays open. */
@@ -56,10 +92,14 @@ export class Roster {
     if (!known) this.#trim();
   }
 
-  /** @param isAnswered Whether a wait has ended as it should, so that its reader is expected back. */
-  noteClosed(reader: Reader, isAnswered: boolean, now: number): void {
+  noteClosed(reader: Reader, how: Closing, now: number): void {
     if (reader.server !== this.server) return;
-    reader.noteSeen(undefined, isAnswered, now);
+    // No server has that name, so it is not connected, and all can tell why.
+    reader.noteSeen(
+      how === 'stopped' ? `${this.server} stopped` : undefined,
+      how === 'answered',
+      now,
+    );
     this.table.renew(reader, reader.token);
     this.markChanged(reader);
   }

@@ -42,7 +42,7 @@ export class Sharing {
       this.#nextPull = undefined;
       await this.#readNews();
       // After the rows, so that no row names a server that is too new for this.
-      if (this.store.remote) this.roster.otherServers = await this.store.readers.liveServers();
+      if (this.store.remote) this.roster.hearOf(await this.store.readers.liveServers());
       this.#isLoaded = true;
     });
     return this.#nextPull;

@@ -1,5 +1,5 @@
 import { invalidRequest, StemmaError } from '../../core/errors.js';
-import { splitEnvironment, splitId } from '../../core/model/names.js';
+import { checkPlatformName, splitEnvironment, splitId } from '../../core/model/names.js';
 import { unlessUnavailable } from '../../store/database.js';
 import { MOST_ASKED, type ReadCount, type UsageRows } from '../../store/usage.js';
 import { Queue } from '../../support/queue.js';
@@ -59,6 +59,7 @@ export class Usage {
   ): Promise<UsageItem[]> {
     if (!(days >= 1 && days <= USAGE_DAYS))
       throw invalidRequest(`"days" must be from 1 to ${USAGE_DAYS}`);
+    if (platform) checkPlatformName(platform);
     // A database that takes no writes can still say what it has.
     await this.flush().catch(unlessUnavailable);
     const items: UsageItem[] = [];

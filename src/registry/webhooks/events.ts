@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { isBookkeeping, ownerOf } from '../../core/kinds/index.js';
 import {
   comment,
@@ -21,6 +22,7 @@ export interface Announcement {
   readonly type:
     | 'commit'
     | 'test'
+    | 'proposal.picked'
     | `proposal.${'opened' | 'approved' | 'advanced' | 'landed' | 'aborted' | 'commented'}`;
   readonly timestamp: string;
   readonly data: {
@@ -118,5 +120,6 @@ function stepOf(was: ProposalRecord | undefined, now: ProposalRecord) {
   if (now.state === 'landed' || now.state === 'aborted') return now.state;
   if (now.seed !== was?.seed) return 'opened';
   if (now.stage > was.stage) return 'advanced';
+  if (now.state === 'rolling' && !isDeepStrictEqual(now.picks, was.picks)) return 'picked';
   return now.approvals.length > was.approvals.length ? 'approved' : 'opened';
 }

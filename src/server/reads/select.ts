@@ -26,9 +26,18 @@ export interface SelectingRequest {
 
 export function targetIn({ params, query }: SelectingRequest): ReadTarget {
   const [platform, environment] = splitPlatformInEnv(params.platform);
-  const { match, at, reader, proposal } = query;
+  const { match, at, reader, bucket, proposal } = query;
   const { selector } = params;
-  return { platform, environment, selector, match, at, reader: reader || undefined, proposal };
+  return {
+    platform,
+    environment,
+    selector,
+    match,
+    at,
+    reader: reader || undefined,
+    bucket,
+    proposal,
+  };
 }
 
 /** What an allowed read has selected. Caches, streams and formats take nothing else, and only this file makes one. */
@@ -96,7 +105,8 @@ export class Reads {
       // A candidate may be why nothing is selected.
       const isCurrent = (target.at ?? target.proposal) === undefined;
       const serving = this.servingOf(read);
-      if (isCurrent && serving?.covers(target.reader)) reply.header('stemma-proposal', serving.id);
+      if (isCurrent && serving?.covers(target.reader, target.bucket))
+        reply.header('stemma-proposal', serving.id);
       throw error;
     });
     reply.headers(selectionHeaders(this.engine, located));
@@ -105,8 +115,8 @@ export class Reads {
 
   /** The same for those who look into the store, and get a candidate only by naming a reader or a proposal. */
   async inspect(request: SelectingRequest, reply: FastifyReply): Promise<Selected> {
-    if (request.query.reader || request.query.proposal !== undefined)
-      return this.serve(request, reply);
+    const { reader, bucket, proposal } = request.query;
+    if (reader || (bucket ?? proposal) !== undefined) return this.serve(request, reply);
     const selected = await this.stored(authorize(targetIn(request), reply.request.caller));
     reply.headers(selectionHeaders(this.engine, selected));
     return selected;

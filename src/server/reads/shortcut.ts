@@ -67,7 +67,7 @@ interface Choice {
 type CallerKind = string | undefined | boolean;
 
 /** Parameters that say only what is read, and how it is printed. */
-const PLAIN_URL = /^[^?]*(?:\?(?:(?:match|style|prefix)=\w+(?:&|$))+)?$/;
+const PLAIN_URL = /^[^?]*(?:\?(?:(?:match|bucket|style|prefix)=\w+(?:&|$))+)?$/;
 const READER = /([?&])reader=([^&]*)(&?)/;
 const INSTANCE = /([?&])instance=([^&]*)(&?)/;
 
@@ -142,7 +142,9 @@ export class Shortcut {
       const read = authorize(parsed.target, caller);
       const isShared = caller.isPublic && reader === undefined;
       const choice = this.#choiceOf(parsed, read, isShared);
-      const serving = choice.serving?.covers(reader) ? choice.serving : undefined;
+      const serving = choice.serving?.covers(reader, parsed.target.bucket)
+        ? choice.serving
+        : undefined;
       const side = serving ? 'proposed' : 'stored';
       choice[side] ??= this.#prepare(parsed, reads.from(serving, read), isShared);
       const answer = choice[side];

@@ -6,6 +6,7 @@ import { CommitResult, Offset, WriteQuery } from '../../wire/commits.js';
 import {
   Proposal,
   ProposalDetails,
+  ProposalProgress,
   ProposalRequest,
   ProposalResult,
   ProposalsQuery,
@@ -70,6 +71,17 @@ export function proposalRoutes(app: App, services: Services): void {
         offset,
         requireWanted: () => requireStillWanted(reply),
       }),
+  });
+
+  route(app, 'GET', `${PROPOSAL}/progress`, {
+    access: 'read',
+    tags,
+    summary: "Read a proposal's evidence, and what it waits for",
+    description: 'It is no dry run, and so can be polled.',
+    params: IdPath,
+    answers: { 200: ['The proposal, without its changes.', ProposalProgress] },
+    errors: [404],
+    handle: ({ params, caller }) => proposals.progress(params.id, caller.actor),
   });
 
   route(app, 'PUT', PROPOSAL, {

@@ -14,6 +14,7 @@ export function readerRoutes(app: App, { readers }: Services): void {
     ...common,
     summary: 'List who reads what',
     querystring: ReadersQuery,
+    errors: [404],
     answers: { 200: ['By platform, environment, name and selector.', ReaderPage] },
     handle: ({ query, caller }) => readers.list(query, caller.canWrite),
   });

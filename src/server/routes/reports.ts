@@ -43,8 +43,9 @@ export function reportRoutes(
   ): Promise<void> {
     const rollout = located.proposal && proposals.live.candidates.find(located.proposal.id);
     if (!rollout || !(await isFromCandidate(located, asSent(etag), views))) return;
+    const isReadOnly = notes.credentialsOf(located.read.caller)?.mayWrite === false;
     if (!proposals.brakes.hasRefusal(rollout, reader)) metrics.rejections.inc();
-    await proposals.brakes.refuse(rollout, { reader, id: located.id, reason });
+    await proposals.brakes.refuse(rollout, { reader, id: located.id, reason, isReadOnly });
   }
 
   const common = {

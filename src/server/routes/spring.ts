@@ -63,7 +63,7 @@ export function springRoutes(app: App, { engine, reads, notes, responses: cache 
       answers: { 200: ['With one property source.', SpringEnvironment], 304: NOT_MODIFIED },
       errors: [403, 404],
       async handle({ params: path, query, caller }, reply) {
-        const { match } = query;
+        const { match, bucket } = query;
         const reader = query.reader || readerIn(reply.request);
         const { platform: name, label = null } = path as { platform: string; label?: string };
         checkPlatformName(name);
@@ -73,7 +73,10 @@ export function springRoutes(app: App, { engine, reads, notes, responses: cache 
           platform: formatPlatformInEnv(name, environment),
           selector: label ?? 'latest',
         };
-        const located = await reads.serve({ params: selected, query: { match, reader } }, reply);
+        const located = await reads.serve(
+          { params: selected, query: { match, reader, bucket } },
+          reply,
+        );
 
         const version = versionOf(located.id);
         const head = JSON.stringify({ name, profiles, label, version, state: null }).slice(0, -1);

@@ -19,11 +19,11 @@ export interface Sides {
   readonly proposed: Selected | undefined;
 }
 
-/** Gives what to tell each reader, or nothing to end its stream. */
+/** Gives what to tell each listener, or nothing to end its stream. */
 export type Describe = (
   sides: Sides,
   position: Position,
-) => Promise<(reader: string | undefined) => Update | undefined>;
+) => Promise<(listener: Listener) => Update | undefined>;
 
 /** All who watch the same target in the same way, whatever their readers. */
 export class Channel {
@@ -82,7 +82,7 @@ export class Channel {
     const updateFor = await this.describe(sides, this.engine.position);
     let cost = 0;
     for (const watcher of audience) {
-      const update = updateFor(watcher.reader);
+      const update = updateFor(watcher);
       if (!update) this.#end(watcher);
       else if (watcher.about !== update.about) {
         watcher.about = update.about;

@@ -143,7 +143,8 @@ export class WatchHub {
     const stored = sides.stored && (await this.#updateOf(sides.stored, view, position));
     const proposed = sides.proposed && (await this.#updateOf(sides.proposed, view, position));
     const { serving } = sides;
-    if (news !== 'refetch') return (reader) => (serving?.covers(reader) ? proposed : stored);
+    if (news !== 'refetch')
+      return ({ target }) => (serving?.covers(target?.reader, target?.bucket) ? proposed : stored);
 
     // This stream names no reader, so it tells of whatever may concern any.
     const rollout =
@@ -187,5 +188,5 @@ export class WatchHub {
   readonly #endLapsed = (): void => this.#forEach((watcher) => watcher.endIfLapsed());
 
   /** Clients connect again, and learn from the headers if it is another store. */
-  readonly #endAll = (): void => this.#forEach((watcher) => watcher.end());
+  readonly #endAll = (): void => this.#forEach((watcher) => watcher.end(true));
 }

@@ -1,3 +1,4 @@
+import type { ReadTarget } from '../../core/read.js';
 import type { Delivery } from '../../registry/readers/delivery.js';
 
 /** What a state looks like to a listener. States that are `about` the same are no news. */
@@ -10,12 +11,13 @@ export interface Update {
 
 /** A stream or a wait, as its channel sees it. */
 export interface Listener {
-  readonly reader?: string;
+  readonly target?: Pick<ReadTarget, 'reader' | 'bucket'>;
   /** What it was last told of. */
   about: string | undefined;
   /** Gives how many bytes that wrote. */
   tell(update: Update): number;
   heartbeat?(comment: Buffer): void;
   endIfLapsed(): void;
-  end(): void;
+  /** @param isStop Whether the server ends them all. */
+  end(isStop?: boolean): void;
 }

@@ -43,7 +43,7 @@ export function serveTarget(
       : undefined;
     // A ticket is good for hearing of changes, and not for learning what is selected.
     const response = open(isOfOutput ? headers : undefined);
-    const watcher = new Watcher(response, read.caller, read.target.reader, connection);
+    const watcher = new Watcher(response, read.caller, read.target, connection);
     const leave = watches.join(read, isOfOutput ? OUTPUT_VIEW : news, watcher);
     response.once('close', () => {
       leave();

@@ -34,7 +34,7 @@ export async function waitForChange(
   if (!watches.isClosed && !response.destroyed) await ended;
   leave();
   clearTimeout(timer);
-  waiter.connection?.close(!response.destroyed && read.caller.isLive());
+  waiter.connection?.close(response.destroyed || !read.caller.isLive() ? 'dropped' : 'answered');
 
   // Or its reader would ask again at once, on a connection that is about to be cut.
   if (watches.isClosed) reply.header('connection', 'close');
@@ -45,7 +45,7 @@ export async function waitForChange(
 
 class Waiter implements Listener {
   about: string | undefined;
-  readonly reader: string | undefined;
+  readonly target: Listener['target'];
 
   constructor(
     private readonly read: AllowedRead,
@@ -53,7 +53,7 @@ class Waiter implements Listener {
     readonly connection: Connection | undefined,
     readonly end: () => void,
   ) {
-    this.reader = read.target.reader;
+    this.target = read.target;
   }
 
   tell({ delivery }: Update): number {

@@ -15,7 +15,7 @@ export class Watcher implements Listener {
   constructor(
     private readonly response: ServerResponse,
     private readonly caller: Caller,
-    readonly reader?: string,
+    readonly target?: Listener['target'],
     private readonly connection?: Connection,
   ) {}
 
@@ -53,8 +53,8 @@ export class Watcher implements Listener {
   }
 
   /** Ends the stream after the last event, which is never skipped. */
-  end(): void {
-    this.connection?.close();
+  end(isStop = false): void {
+    this.connection?.close(isStop ? 'stopped' : 'dropped');
     if (!this.response.writableEnded) this.response.end(this.#waiting);
     this.#waiting = undefined;
   }

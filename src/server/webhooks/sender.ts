@@ -106,7 +106,7 @@ export class WebhookSender {
       await sendEvent(delivery, this.allowsPrivate, stop);
       return undefined;
     } catch (error) {
-      const message = messageOf(error) || String((error as NodeJS.ErrnoException).code);
+      const message = messageOf(error);
       if (!stop.aborted)
         this.log.warn('a webhook failed', {
           webhook: delivery.webhook.id,

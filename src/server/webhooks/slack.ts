@@ -11,7 +11,7 @@ export function slackMessage({ type, data }: Announcement): object {
       ? type === 'test'
         ? 'sent this test'
         : 'committed'
-      : `${type.replace('proposal.', '').replace('commented', 'commented on')} the proposal ${proposal}`;
+      : `${type.replace('proposal.', '').replace('commented', 'commented on').replace('picked', 'picked readers for')} the proposal ${proposal}`;
   const names = (all: readonly string[]) => oneLine(all.join(', '));
   const others = changedCount > 10 ? ` and ${changedCount - 10} more` : '';
   const lines = [

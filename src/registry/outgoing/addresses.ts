@@ -1,4 +1,4 @@
-// A webhook must not be a way to reach what only this server can: its own machine, its network, or a cloud's metadata.
+// A webhook or a check must not be a way to reach what only this server can: its own machine, its network, or a cloud's metadata.
 
 import { lookup } from 'node:dns';
 import { BlockList, isIP, type LookupFunction } from 'node:net';
@@ -28,24 +28,26 @@ export function isPublicAddress(address: string): boolean {
   );
 }
 
-function notPublic(address: string): StemmaError {
+function notPublic(address: string, flag: string): StemmaError {
   return invalidRequest(
-    `${address} is not a public address; to send there, start the server with --webhooks-allow-private`,
+    `${address} is not a public address; to reach it, start the server with ${flag}`,
   );
 }
 
 /** Node does not look up a host that is an address already. */
-export function requirePublicIfLiteral({ hostname }: URL): void {
+export function requirePublicIfLiteral({ hostname }: URL, flag: string): void {
   const address = hostname.replace(/^\[|\]$/g, '');
-  if (isIP(address) && !isPublicAddress(address)) throw notPublic(address);
+  if (isIP(address) && !isPublicAddress(address)) throw notPublic(address, flag);
 }
 
 /** The socket connects to the very addresses that were judged, so a name cannot change in between. */
-export const lookUpPublic: LookupFunction = (hostname, options, answer) =>
-  lookup(hostname, { ...options, all: true }, (error, found) => {
-    const [first] = found ?? [];
-    if (error || !first) return answer(error ?? new Error(`${hostname} has no address`), '');
-    const barred = found.find(({ address }) => !isPublicAddress(address));
-    if (barred) return answer(notPublic(barred.address), '');
-    return options.all ? answer(null, found) : answer(null, first.address, first.family);
-  });
+export const lookUpPublic =
+  (flag: string): LookupFunction =>
+  (hostname, options, answer) =>
+    lookup(hostname, { ...options, all: true }, (error, found) => {
+      const [first] = found ?? [];
+      if (error || !first) return answer(error ?? new Error(`${hostname} has no address`), '');
+      const barred = found.find(({ address }) => !isPublicAddress(address));
+      if (barred) return answer(notPublic(barred.address, flag), '');
+      return options.all ? answer(null, found) : answer(null, first.address, first.family);
+    });
