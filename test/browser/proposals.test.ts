@@ -21,6 +21,9 @@ it('proposes a guarded save, which a second person approves, advances and aborts
   const admin = await visit(`${api.url}/ui/policies`);
   await signIn(admin, 'the-admin-token');
   await button(admin, 'New policy').click();
+  await dialog(admin)
+    .getByRole('checkbox', { name: /Try each change/ })
+    .uncheck();
   await dialog(admin).getByLabel('Name').fill('prod');
   await dialog(admin).getByLabel('Environments').fill('prod');
   await button(admin, 'Review').click();

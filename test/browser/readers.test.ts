@@ -20,7 +20,7 @@ it('says who has a change, who does not and why, and which app versions ask', as
 
   const named = (name, selector = 'latest') =>
     readerOf(api, name, { reference: `ios@prod/${selector}` });
-  const [late, good, bad] = [named('late'), named('good'), named('<b>bad</b>')];
+  const [late, good, bad] = [named('late'), named('good'), named('z<b>bad</b>')];
   await late.read();
   await api.registry.put('ios@prod', { minimumOs: '18.0' });
   for (const each of [good, bad]) await each.read();
@@ -35,7 +35,8 @@ it('says who has a change, who does not and why, and which app versions ask', as
   );
   const rows = page.locator('li.reader');
   await shows(rows, '<img src=x> is too new');
-  expect(await rows.locator('.name').allTextContents()).toEqual(['<b>bad</b>', 'late']);
+  await shows(rows, 'late');
+  expect(await rows.locator('.name').allTextContents()).toEqual(['z<b>bad</b>', 'late']);
   await page.getByRole('radio', { name: '7 days' }).check();
   await shows(page.locator('li.usage'), /2\.3\.7.*2 reads/);
   expect(await page.locator('li.usage .name').allTextContents()).toEqual([

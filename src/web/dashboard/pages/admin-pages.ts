@@ -1,4 +1,5 @@
-import { FileCheck, Lock, OctagonAlert, ShieldCheck, Users, Webhook } from 'lucide-react';
+import { Activity, FileCheck, Lock, OctagonAlert, ShieldCheck, Users, Webhook } from 'lucide-react';
+import { Checks } from './checks.js';
 import { Contracts } from './contracts.js';
 import { Grants } from './grants.js';
 import { Locks } from './locks.js';
@@ -9,6 +10,7 @@ import { Webhooks } from './webhooks.js';
 /** Each is a route, and a link in an admin's sidebar. */
 export const ADMIN_PAGES = [
   { to: '/ui/policies', label: 'Policies', Icon: ShieldCheck, Component: Policies },
+  { to: '/ui/checks', label: 'Checks', Icon: Activity, Component: Checks },
   { to: '/ui/contracts', label: 'Contracts', Icon: FileCheck, Component: Contracts },
   { to: '/ui/recalls', label: 'Recalls', Icon: OctagonAlert, Component: Recalls },
   { to: '/ui/locks', label: 'Locks', Icon: Lock, Component: Locks },

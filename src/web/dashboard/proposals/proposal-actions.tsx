@@ -1,8 +1,8 @@
 import { type ReactNode, useState } from 'react';
 import { useNavigate } from 'react-router';
 import { HIDDEN_OUTPUTS } from '../../../client/readable.js';
-import { describeNeeds } from '../../../core/proposals/approvals.js';
-import { describeStage, progressOf } from '../../../core/proposals/stages.js';
+import { describeObstacles } from '../../../core/proposals/proof.js';
+import { describeStage, progressOf } from '../../../core/proposals/stage-text.js';
 import type { CommitResult } from '../../../wire/commits.js';
 import type { ProposalDetails, ProposalResult } from '../../../wire/proposals.js';
 import { api, refreshAll } from '../data/queries.js';
@@ -18,13 +18,13 @@ import { toast } from '../ui/toast.js';
 import { startAmending } from './amending.js';
 
 export function ProposalActions({ proposal }: { proposal: ProposalDetails }): ReactNode {
-  const { id, state, stage, stages, mayAmend, maySteer, awaitsYou, nextNeeds, reason } = proposal;
+  const { id, state, stage, stages, mayAmend, maySteer, awaitsYou, reason } = proposal;
   const aborts = (proposal.warnings ?? []).filter(({ code }) => code === 'aborts_proposal');
   const isRevivable = mayAmend && reason !== undefined && !proposal.forgotten;
   const navigate = useNavigate();
   const { isAdmin } = useRights();
   const next = stages[stage];
-  const isBlocked = nextNeeds.length > 0;
+  const isBlocked = proposal.obstacles.length > 0;
 
   async function amend(seen: ProposalDetails): Promise<undefined> {
     const {
@@ -92,7 +92,9 @@ export function ProposalActions({ proposal }: { proposal: ProposalDetails }): Re
               </p>
             ))}
           {isBlocked && (
-            <p className="notice warning">This step needs {describeNeeds(nextNeeds)}.</p>
+            <p className="notice warning">
+              This step waits {describeObstacles(proposal.obstacles)}.
+            </p>
           )}
           {isBlocked && isAdmin && <OverrideField />}
         </Step>

@@ -1,10 +1,12 @@
 import { Plus, X } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import { describeStage } from '../../../core/proposals/stages.js';
+import { describeStage } from '../../../core/proposals/stage-text.js';
+import { percentOf } from '../../../core/proposals/stages.js';
 import type { Stage } from '../../../wire/proposals.js';
 import { useEnvironments } from '../data/queries.js';
 import { Field, namesIn } from '../ui/form.js';
 import type { Amending } from './amending.js';
+import { NumberField, ProofFields } from './proof-fields.js';
 
 interface StagesProps {
   readonly stages: readonly Stage[];
@@ -15,10 +17,17 @@ interface FieldsProps extends StagesProps {
   readonly amending?: Amending;
   /** The environments in which the change alters an output, if it alters any. */
   readonly reached?: readonly string[];
+  readonly needsCanary: boolean;
 }
 
 /** What a proposal has beside its changes. */
-export function ProposalFields({ stages, onChange, amending, reached }: FieldsProps): ReactNode {
+export function ProposalFields({
+  stages,
+  onChange,
+  amending,
+  reached,
+  needsCanary,
+}: FieldsProps): ReactNode {
   const environments = useEnvironments().data ?? [];
   const names = environments.map(({ name }) => name);
   const [suggested] = useState(() => `change-${Date.now().toString(36).slice(-5)}`);
@@ -46,7 +55,13 @@ export function ProposalFields({ stages, onChange, amending, reached }: FieldsPr
       )}
       <fieldset className="stack">
         <legend>Stages</legend>
-        {stages.length === 0 && <small>With none, it lands for everyone in one step.</small>}
+        {stages.length === 0 && (
+          <small>
+            {needsCanary
+              ? 'With none, it gets the least that its policies require.'
+              : 'With none, it lands for everyone in one step.'}
+          </small>
+        )}
         {[...stages.entries()].map(([place, stage]) => (
           <div key={place}>
             <StageRow
@@ -56,6 +71,11 @@ export function ProposalFields({ stages, onChange, amending, reached }: FieldsPr
               onChange={(changed) =>
                 onChange(stages.toSpliced(place, 1, ...(changed ? [changed] : [])))
               }
+            />
+            <StageDetails
+              number={place + 1}
+              stage={stage}
+              onChange={(changed) => onChange(stages.with(place, changed))}
             />
             <small>
               {describeStage(stage, stages.slice(0, place))}.{' '}
@@ -76,7 +96,15 @@ export function ProposalFields({ stages, onChange, amending, reached }: FieldsPr
           </button>
         </div>
       </fieldset>
-      {stages.length > 0 && (
+      {stages.length === 0 && (
+        <Field
+          label="Go ahead by itself at"
+          name="notBefore"
+          type="datetime-local"
+          hint="Once it is approved. Leave it empty to do that by hand."
+        />
+      )}
+      {(stages.length > 0 || needsCanary) && (
         <Field
           label="Abort once this many readers refuse it"
           name="abortAfter"
@@ -89,6 +117,59 @@ export function ProposalFields({ stages, onChange, amending, reached }: FieldsPr
       )}
     </>
   );
+}
+
+function StageDetails({
+  number,
+  stage,
+  onChange,
+}: {
+  number: number;
+  stage: Stage;
+  onChange: (stage: Stage) => void;
+}): ReactNode {
+  const { count, notBefore, proof } = stage;
+  const [isOpenAtFirst] = useState((count ?? notBefore ?? proof) !== undefined);
+  const start = notBefore && new Date(notBefore);
+  return (
+    <details className="stage-more" open={isOpenAtFirst}>
+      <summary>Picks, proof and start of stage {number}</summary>
+      <div className="field-grid">
+        <NumberField
+          label="Readers to pick"
+          isWhole
+          min={1}
+          value={count}
+          // Beside all of them, picking some would mean nothing.
+          onChange={(picks) =>
+            onChange({
+              ...stage,
+              count: picks,
+              percent: picks && !count && stage.percent === 100 ? 0 : stage.percent,
+            })
+          }
+        />
+        <ProofFields proof={proof} onChange={(changed) => onChange({ ...stage, proof: changed })} />
+        <Field
+          label="Not before"
+          type="datetime-local"
+          value={
+            start
+              ? new Date(start.getTime() - start.getTimezoneOffset() * 60_000)
+                  .toISOString()
+                  .slice(0, 16)
+              : ''
+          }
+          onChange={({ target }) => onChange({ ...stage, notBefore: timeIn(target.value) })}
+        />
+      </div>
+    </details>
+  );
+}
+
+/** From the text of a field for a local time. */
+export function timeIn(text: string): string | undefined {
+  return new Date(text).toJSON() ?? undefined;
 }
 
 function StageRow({
@@ -127,7 +208,7 @@ function StageRow({
         min={0}
         max={100}
         step={0.01}
-        value={stage.percent ?? (isBlank ? '' : stage.readers ? 0 : 100)}
+        value={stage.percent ?? (isBlank ? '' : percentOf(stage))}
         onChange={({ target }) => {
           setBlank(target.value === '');
           onChange({ ...stage, percent: amountIn(target.value) });

@@ -1,7 +1,7 @@
 import { type UseQueryResult, useInfiniteQuery, useQuery } from '@tanstack/react-query';
 import { type ReactNode, useState } from 'react';
 import { Link } from 'react-router';
-import { progressOf } from '../../../core/proposals/stages.js';
+import { progressOf } from '../../../core/proposals/stage-text.js';
 import type { Proposal } from '../../../wire/proposals.js';
 import { api } from '../data/queries.js';
 import { proposalPage } from '../links.js';

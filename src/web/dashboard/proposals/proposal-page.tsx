@@ -1,10 +1,11 @@
 import { useQuery } from '@tanstack/react-query';
-import { CircleAlert, EyeOff } from 'lucide-react';
-import { type ReactNode, useState } from 'react';
+import { CircleAlert, EyeOff, Hourglass } from 'lucide-react';
+import { type ReactNode, useEffect, useState } from 'react';
 import { useParams } from 'react-router';
 import { HIDDEN_OUTPUTS } from '../../../client/readable.js';
 import { describeNeeds } from '../../../core/proposals/approvals.js';
-import { describeStage } from '../../../core/proposals/stages.js';
+import { describeStage } from '../../../core/proposals/stage-text.js';
+import { quorumOf } from '../../../core/proposals/stages.js';
 import { count } from '../../../support/text.js';
 import type { ProposalDetails } from '../../../wire/proposals.js';
 import { api, refreshAll } from '../data/queries.js';
@@ -16,20 +17,40 @@ import { Time } from '../ui/labels.js';
 import { PageHeading } from '../ui/page-heading.js';
 import { Rows } from '../ui/rows.js';
 import { Loaded } from '../ui/states.js';
+import { EvidenceCard } from './evidence.js';
 import { ProposalActions } from './proposal-actions.js';
 import { isUnderWay, StateBadge } from './proposal-list.js';
 
-const REJECTIONS_MS = 3000;
+const LOOK_MS = 1500;
 
 export function ProposalPage(): ReactNode {
   const { id = '' } = useParams();
   const query = useQuery({
     queryKey: ['proposal', id],
     queryFn: () => api.proposal(id),
-    // A rejection makes no revision, so nothing else would tell of it.
-    refetchInterval: ({ state }) => state.data?.state === 'rolling' && REJECTIONS_MS,
   });
-  const proposal = query.data;
+  // Evidence and refusals make no revision, so nothing else would tell of them.
+  const { data: progress, dataUpdatedAt } = useQuery({
+    queryKey: ['progress', id],
+    queryFn: ({ signal }) => api.progress(id, signal),
+    enabled: query.data !== undefined && isUnderWay(query.data),
+    refetchInterval: LOOK_MS,
+  });
+  const { data: details, refetch } = query;
+  const isOfIt =
+    details &&
+    progress &&
+    dataUpdatedAt > query.dataUpdatedAt &&
+    ['digest', 'state', 'stage', 'reason'].every(
+      (name) => Reflect.get(details, name) === Reflect.get(progress, name),
+    );
+  const proposal = isOfIt ? { ...details, awaitsYou: undefined, ...progress } : details;
+  const refusals = progress?.rejectionCount;
+  const hasNewRefusals =
+    refusals !== undefined && details !== undefined && refusals > details.rejections.length;
+  useEffect(() => {
+    if (hasNewRefusals && refusals) refetch();
+  }, [hasNewRefusals, refusals, refetch]);
   const display = (
     <>
       {id} {proposal && <StateBadge proposal={proposal} />}
@@ -40,7 +61,7 @@ export function ProposalPage(): ReactNode {
       <PageHeading title={id} display={display} about={proposal?.message}>
         {proposal && <ProposalActions proposal={proposal} />}
       </PageHeading>
-      <Loaded query={query}>
+      <Loaded query={{ ...query, data: proposal }}>
         {(loaded) => (
           <>
             {loaded.reason && (
@@ -52,11 +73,18 @@ export function ProposalPage(): ReactNode {
                 </span>
               </p>
             )}
+            {loaded.waitsFor && (
+              <p className="notice info" role="status">
+                <Hourglass />
+                <span>{loaded.waitsFor}</span>
+              </p>
+            )}
             <Remarks result={loaded} />
             <div className="cards">
               <Stages proposal={loaded} />
               <Approvals proposal={loaded} />
             </div>
+            <EvidenceCard progress={loaded} />
             {loaded.rejections.length > 0 && <Rejections proposal={loaded} />}
             <Changes proposal={loaded} />
             {loaded.message !== null && <Comments proposal={loaded} />}
@@ -103,7 +131,9 @@ function Stages({ proposal }: Shown): ReactNode {
         <p className="facts muted">
           {abortAfter
             ? `It aborts once ${count(abortAfter, 'reader')} refuse${abortAfter === 1 ? 's' : ''} it.`
-            : 'Readers that refuse it do not abort it.'}
+            : stages.some(({ proof }) => quorumOf(proof))
+              ? 'Readers that refuse it count against its proof, but do not abort it.'
+              : 'Readers that refuse it do not abort it.'}
         </p>
       )}
     </Card>
@@ -139,7 +169,7 @@ function Approvals({ proposal }: Shown): ReactNode {
               'anyone else who may write what that guards'}
           </li>
         ))}
-        {needs.length === 0 && isUnderWay(proposal) && !proposal.reason && (
+        {needs.length === 0 && isUnderWay(proposal) && !proposal.reason && !proposal.awaitsYou && (
           <li className="muted">No further approval is needed.</li>
         )}
       </ul>

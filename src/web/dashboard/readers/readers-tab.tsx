@@ -4,7 +4,7 @@ import { Link } from 'react-router';
 import { formatId, formatPlatformInEnv } from '../../../core/model/names.js';
 import { describeStatuses } from '../../../core/readers.js';
 import type { ReaderStatus } from '../../../wire/names.js';
-import type { ReaderListing, ReadersQuery } from '../../../wire/readers.js';
+import type { ReaderListing, ReaderPage, ReadersQuery } from '../../../wire/readers.js';
 import { api, useEnvironments } from '../data/queries.js';
 import { useRights } from '../data/rights.js';
 import { proposalPage } from '../links.js';
@@ -88,11 +88,7 @@ export function ReadersTab({ platform }: { platform: string }): ReactNode {
         </Loaded>
       </Card>
       {summary.data?.readers[0] && (
-        <ReaderList
-          key={environment}
-          place={place}
-          hasTrouble={summary.data.statuses.refusing + summary.data.statuses.behind > 0}
-        />
+        <ReaderList key={environment} place={place} statuses={summary.data.statuses} />
       )}
       <UsageChart {...place} />
     </>
@@ -101,48 +97,54 @@ export function ReadersTab({ platform }: { platform: string }): ReactNode {
 
 function ReaderList({
   place,
-  hasTrouble,
+  statuses,
 }: {
   place: ReadersQuery;
-  hasTrouble: boolean;
+  statuses: ReaderPage['statuses'];
 }): ReactNode {
   const [chosen, choose] = useState<string>();
-  const [after, setAfter] = useState<string>();
-  const status = chosen ?? GROUPS[hasTrouble ? 0 : 1][0];
-  const page = useReaders({ ...place, status, after });
-  const show = (group: string, from?: string) => {
-    choose(group);
-    setAfter(from);
-  };
+  const troubles = (['refusing', 'behind'] as const).filter((status) => statuses[status] > 0);
+  const group = chosen ?? GROUPS[troubles.length > 0 ? 0 : 1][0];
+  // Each has pages of its own, so that one refusal is not lost among many that are behind.
+  const lists = group === GROUPS[0][0] && troubles.length > 0 ? troubles : [group];
   return (
     <Card
       title="Readers"
-      more={<Choices label="Which readers" choices={GROUPS} value={status} onChange={show} />}
+      more={<Choices label="Which readers" choices={GROUPS} value={group} onChange={choose} />}
     >
-      <Loaded query={page}>
-        {({ readers, next }) => (
-          <ul className="rows">
-            {readers.length === 0 && <li className="muted">None.</li>}
-            {readers.map((each) => (
-              <ReaderRow
-                key={JSON.stringify([each.environment, each.selector, each.reader])}
-                listed={each}
-              />
-            ))}
-            {(after ?? next) && (
-              <li>
-                <button type="button" disabled={!after} onClick={() => show(status)}>
-                  First page
-                </button>
-                <button type="button" disabled={!next} onClick={() => show(status, next)}>
-                  Next page
-                </button>
-              </li>
-            )}
-          </ul>
-        )}
-      </Loaded>
+      {lists.map((status) => (
+        <ReaderRows key={status} query={{ ...place, status }} />
+      ))}
     </Card>
+  );
+}
+
+function ReaderRows({ query }: { query: ReadersQuery }): ReactNode {
+  const [after, setAfter] = useState<string>();
+  return (
+    <Loaded query={useReaders({ ...query, after })}>
+      {({ readers, next }) => (
+        <ul className="rows readers">
+          {readers.length === 0 && <li className="muted">None.</li>}
+          {readers.map((each) => (
+            <ReaderRow
+              key={JSON.stringify([each.environment, each.selector, each.reader])}
+              listed={each}
+            />
+          ))}
+          {(after ?? next) && (
+            <li>
+              <button type="button" disabled={!after} onClick={() => setAfter(undefined)}>
+                First page
+              </button>
+              <button type="button" disabled={!next} onClick={() => setAfter(next)}>
+                Next page
+              </button>
+            </li>
+          )}
+        </ul>
+      )}
+    </Loaded>
   );
 }
 

@@ -12,7 +12,7 @@ import { api, refreshAll } from '../data/queries.js';
 import { useRights } from '../data/rights.js';
 import { proposalPage } from '../links.js';
 import type { Amending } from '../proposals/amending.js';
-import { ProposalFields } from '../proposals/proposal-fields.js';
+import { ProposalFields, timeIn } from '../proposals/proposal-fields.js';
 import { liveProposals } from '../proposals/proposal-list.js';
 import { toastCommit } from '../readers/catching-up.js';
 import { Choices } from '../ui/choices.js';
@@ -104,6 +104,7 @@ export function ReviewDialog({
         message: field('message') || undefined,
         stages,
         abortAfter,
+        notBefore: timeIn(field('notBefore')),
       },
       { restart: amending?.isRolling },
     );
@@ -178,6 +179,7 @@ export function ReviewDialog({
               stages={stages}
               onChange={setStages}
               amending={amending}
+              needsCanary={needs.some(({ canary }) => canary)}
               reached={dryRun.data?.changedCount ? dryRun.data.reached : undefined}
             />
           )}
