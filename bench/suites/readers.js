@@ -1,10 +1,11 @@
 // What the list of readers costs reads, memory and the database.
+import assert from 'node:assert/strict';
 import { statSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { openRegistry, startServer } from '../../dist/index.js';
 import { apps, settings } from '../support/documents.js';
 import { median } from '../support/measure.js';
-import { isInstalled, startStemma } from '../support/processes.js';
+import { ADMIN, isInstalled, startStemma } from '../support/processes.js';
 import { report } from '../support/report.js';
 import { scene } from '../support/scene.js';
 import { scratch } from '../support/scratch.js';
@@ -23,8 +24,8 @@ const asking = (query, start = 0, most = FLEET) => `local n = ${start}
   end`;
 const NAMED = '"?reader=" .. name';
 
-async function fill(url, token, count) {
-  for (let done = 0; done < count; done = await listedAt(url, token))
+async function fill(url, token, count, lister = token) {
+  for (let done = 0; done < count; done = await listedAt(url, lister))
     await wrk(url, { token, lua: asking(NAMED, Math.max(0, done - 100)) });
 }
 
@@ -123,8 +124,30 @@ async function listing({ server, send, during }) {
   );
 }
 
+async function evidence({ server, send, during }) {
+  const token = await server.readToken();
+  const changes = [
+    { op: 'put', platform: 'base', version: '1.0.0', content: { ...settings(4500), round: 1 } },
+  ];
+  const proof = { readers: FLEET };
+  await server.call('PUT', '-/proposals/p', {
+    changes,
+    stages: [{ percent: 100, count: 1000, holdSeconds: 1, proof }],
+  });
+  await server.call('POST', '-/proposals/p/advance', { stage: 0 });
+  await fill(server.url, token, FLEET, ADMIN.authorization.split(' ')[1]);
+  await sleep(5000);
+  assert.equal((await server.call('GET', '-/proposals/p/progress')).evidence.readers.silent, FLEET);
+  // The timer gathers it too, and looks after the picks.
+  await during('longest wait while evidence is gathered from them', async () => {
+    await send('GET', '-/proposals/p/progress');
+    await sleep(3000);
+  });
+}
+
 if (isInstalled('wrk', 'wrk')) {
   for (const [name, run] of Object.entries({ reads, size, flood }))
     if (name.includes(process.env.SHAPE ?? '')) await run();
   await scene('listing', DOCUMENTS, listing);
+  await scene('evidence', DOCUMENTS, evidence);
 }

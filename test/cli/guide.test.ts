@@ -1,16 +1,34 @@
-import { execFile } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { chmodSync, cpSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, it } from 'vitest';
+import { text } from 'node:stream/consumers';
+import { expect, it, onTestFinished } from 'vitest';
 import { serve } from '../support/http.js';
+import { freePort } from '../support/ports.js';
 import { stemma, THIS_BUILD } from '../support/processes.js';
 import { scratch } from '../support/scratch.js';
+import { tool } from '../support/tools.js';
 
 const STEP = /^\$ (.*)\n((?:(?!\$ |```).*\n)*)/gm;
 
+const PORT = /\b(?:9090|910\d)\b/g;
+
+/** Whatever it leaves running is ended after the test. */
+function shell(command, options) {
+  const child = spawn('sh', ['-c', command], { ...options, detached: true });
+  onTestFinished(() => {
+    try {
+      process.kill(-child.pid, 'SIGKILL');
+    } catch {
+      // Nothing was left.
+    }
+  });
+  return Promise.all([text(child.stdout), text(child.stderr)]);
+}
+
 /** A folder with the examples, this package, and each script that a guide shows under its file name. */
 function workplaceFor(guide) {
-  const scripts = [...guide.matchAll(/^```js\n\/\/ (\S+\.mjs)\n(.*?)^```/gms)].map(
+  const scripts = [...guide.matchAll(/^```\w+\n(?:\/\/|#) (\S+\.(?:mjs|sh))\n(.*?)^```/gms)].map(
     ([, name, code]) => [name, code],
   );
   const cwd = scratch({
@@ -26,35 +44,46 @@ function workplaceFor(guide) {
 }
 
 // With UPDATE=1, it writes what they print into the guide.
-it.each([
+it.for([
   ['README.md', 3],
   ['docs/start/safe-change.md', 10],
   ['docs/concepts/environments.md', 10],
   ['docs/guides/proposals.md', 10],
-])('%s shows what the commands really print', async (path, steps) => {
-  const guide = readFileSync(path, 'utf8');
-  const cwd = workplaceFor(guide);
-  const env = { STEMMA_URL: (await serve()).url, PATH: `${cwd}:${process.env.PATH}` };
-  const printed = [];
-  for (const [, command] of guide.matchAll(STEP)) {
-    const [, variable, value] = /^export (\w+)=(.*)$/.exec(command) ?? [];
-    const [stdout, stderr] = await new Promise((resolve) =>
-      execFile('sh', ['-c', variable ? `echo ${value}` : command], { cwd, env }, (_, ...texts) =>
-        resolve(texts),
-      ),
-    );
-    if (variable) env[variable] = stdout.trim();
-    printed.push(
-      `$ ${command}\n${variable ? '' : stdout}${stderr}`
-        .replace(/\b(?:[\da-f]{16}){1,2}\b/g, '…')
-        .replace(/\d{4}-\d\d-\d\dT[\d:.]+Z/g, '…'),
-    );
-  }
-  expect(printed.length).toBeGreaterThan(steps);
-  const actual = guide.replace(STEP, () => printed.shift());
-  if (process.env.UPDATE) writeFileSync(path, actual);
-  else expect(actual).toBe(guide);
-});
+  ['docs/guides/evidence.md', 10, 'prometheus'],
+])(
+  '%s shows what the commands really print',
+  { timeout: 300_000 },
+  async ([path, steps, program], context) => {
+    if (program) tool(context, program);
+    const written = readFileSync(path, 'utf8');
+    // The ports that a guide names may be taken.
+    const ports = new Map();
+    for (const [port] of written.matchAll(PORT))
+      if (!ports.has(port)) ports.set(port, String(await freePort()));
+    const guide = written.replace(PORT, (port) => ports.get(port));
+    const cwd = workplaceFor(guide);
+    const env = {
+      STEMMA_URL: (await serve({}, { checksAllowPrivate: true })).url,
+      PATH: `${cwd}:${process.env.PATH}`,
+    };
+    const printed = [];
+    for (const [, command] of guide.matchAll(STEP)) {
+      const [, variable, value] = /^export (\w+)=(.*)$/.exec(command) ?? [];
+      const [stdout, stderr] = await shell(variable ? `echo ${value}` : command, { cwd, env });
+      if (variable) env[variable] = stdout.trim();
+      printed.push(
+        `$ ${command}\n${variable ? '' : stdout}${stderr}`
+          .replace(/\b(?:[\da-f]{16}){1,2}\b/g, '…')
+          .replace(/\d{4}-\d\d-\d\dT[\d:.]+Z/g, '…'),
+      );
+    }
+    expect(printed.length).toBeGreaterThan(steps);
+    let actual = guide.replace(STEP, () => printed.shift());
+    for (const [named, free] of ports) actual = actual.replaceAll(free, named);
+    if (process.env.UPDATE) writeFileSync(path, actual);
+    else expect(actual).toBe(written);
+  },
+);
 
 it("prints users' text as text, in colour only on request", async () => {
   const api = await serve({ 'a/1.0.0': { k: 1 }, 'b/1.0.0': { '@extends': 'a/>=1 <2 || 3' } });

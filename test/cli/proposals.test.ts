@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { parseStage } from '../../src/core/proposals/stages.js';
+import { parseStage } from '../../src/core/proposals/stage-text.js';
 import { folderFor } from '../support/folders.js';
 import { serve } from '../support/http.js';
 import { stemma } from '../support/processes.js';

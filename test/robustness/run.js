@@ -6,6 +6,8 @@ import { join, resolve } from 'node:path';
 import { InvalidArgumentError, program } from 'commander';
 import { tally } from './check/activity.js';
 import { check } from './check/check.js';
+import { checkProof, tallyProof } from './proof/check.js';
+import { recordProof } from './proof/record.js';
 import { checkReaders, tallyReaders } from './readers/check.js';
 import { recordReaders } from './readers/record.js';
 import { record } from './record/record.js';
@@ -28,6 +30,7 @@ const options = program
   .option('--rounds <number>', 'how many faults', upTo(MOST_ROUNDS), 10 * CYCLE)
   .option('--rollouts', 'add proposals, overlays, forgetting, a webhook, freezes and rewinds')
   .option('--readers', 'check the list of readers against clients that are killed too')
+  .option('--proof', 'roll out good and bad changes to a fleet whose members come and go')
   .option('--command <path>', 'the dist/cli/main.js of another build', (path) => resolve(path))
   .parse()
   .opts();
@@ -35,6 +38,7 @@ const { seed = randomInt(1, 2 ** 32), rounds, command } = options;
 let scene = { record, tally, check };
 if (options.rollouts)
   scene = { record: recordRollouts, tally: tallyRollouts, check: checkRollouts };
+if (options.proof) scene = { record: recordProof, tally: tallyProof, check: checkProof };
 if (options.readers) scene = { record: recordReaders, tally: tallyReaders, check: checkReaders };
 
 function onRound({ faults, rests }) {

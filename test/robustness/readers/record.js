@@ -1,13 +1,12 @@
 // Apps that report, while they and the servers are killed and the database comes and goes.
 import { spawn } from 'node:child_process';
-import { once, setMaxListeners } from 'node:events';
+import { once } from 'node:events';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
-import { seededRandom } from '../../../bench/support/measure.js';
 import { startBalancer } from '../record/balancer.js';
-import { BUILT, Cluster } from '../record/cluster.js';
 import { call } from '../record/http.js';
+import { playScene } from '../record/play-scene.js';
 import { SERVERS } from '../schedule.js';
 import { mismatches } from './check.js';
 
@@ -23,25 +22,7 @@ const KINDS = {
 /** A client that is killed between two reads passes for a poller for two minutes. This guards against a hang. */
 const CATCH_UP_MS = 150_000;
 
-export async function recordReaders({ seed, rounds, command = BUILT, signal, onRound }) {
-  const run = new AbortController();
-  setMaxListeners(0, run.signal);
-  signal?.addEventListener('abort', () => run.abort(signal.reason));
-  const scene = new Scene(new Cluster(command, run), seededRandom(seed), run.signal);
-  try {
-    await scene.begin();
-    for (let round = 0; round < rounds; round++) {
-      await scene.play(FAULTS[round % FAULTS.length], round);
-      onRound?.(scene.history);
-    }
-    return scene.history;
-  } catch (error) {
-    throw run.signal.reason ?? error;
-  } finally {
-    run.abort();
-    await scene.close();
-  }
-}
+export const recordReaders = (options) => playScene(Scene, options);
 
 class Scene {
   history = { faults: [], rests: [], endings: [] };
@@ -62,7 +43,7 @@ class Scene {
     await this.#settled();
   }
 
-  async play(kind, round) {
+  async play(round) {
     const { cluster, history, random } = this;
     // All start with a value that they take, or a picky one would not start at all.
     await this.#write((n) => n % 3 !== 0);
@@ -72,7 +53,7 @@ class Scene {
     if (round % 2 === 1) await this.#end(['plain1', 'picky1'][random(2)], 'stopped');
     await this.#write();
 
-    const fault = { kind, server: random(SERVERS) };
+    const fault = { kind: FAULTS[round % FAULTS.length], server: random(SERVERS) };
     history.faults.push(fault);
     await sleep(random(300));
     await cluster.strike(fault);

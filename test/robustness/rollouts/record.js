@@ -1,9 +1,6 @@
-// Proposals, overlays, forgetting and a webhook, while servers are killed and the database crashes, freezes and is rewound.
-import { setMaxListeners } from 'node:events';
-import { seededRandom } from '../../../bench/support/measure.js';
 import { startBalancer } from '../record/balancer.js';
-import { BUILT, Cluster } from '../record/cluster.js';
 import { call } from '../record/http.js';
+import { playScene } from '../record/play-scene.js';
 import { watchLive, watchStream } from '../record/watchers.js';
 import { SERVERS } from '../schedule.js';
 import { stragglers } from './check.js';
@@ -28,28 +25,7 @@ const ROUND_MS = 120_000;
 const CATCH_UP_MS = 30_000;
 
 /** The history has a timeline for each rewind, and one more. `start` and `end` are ticks of one counter. */
-export async function recordRollouts({ seed, rounds, command = BUILT, signal, onRound }) {
-  const run = new AbortController();
-  setMaxListeners(0, run.signal);
-  signal?.addEventListener('abort', () => run.abort(signal.reason));
-  const watchdog = setTimeout(() => run.abort(new Error('a round hung')), ROUND_MS);
-  const scene = new Scene(new Cluster(command, run), seededRandom(seed), run.signal);
-  try {
-    await scene.begin(command);
-    for (let round = 0; round < rounds; round++) {
-      watchdog.refresh();
-      await scene.play(FAULTS[round % FAULTS.length]);
-      onRound?.(scene.history);
-    }
-    return scene.history;
-  } catch (error) {
-    throw run.signal.reason ?? error;
-  } finally {
-    clearTimeout(watchdog);
-    run.abort();
-    await scene.close();
-  }
-}
+export const recordRollouts = (options) => playScene(Scene, { ...options, roundMs: ROUND_MS });
 
 class Scene {
   history = {
@@ -110,7 +86,8 @@ class Scene {
     }
   }
 
-  async play({ kind, lasts = 200 }) {
+  async play(round) {
+    const { kind, lasts = 200 } = FAULTS[round % FAULTS.length];
     const { cluster, history, traffic } = this;
     const stopTraffic = traffic.start();
     await this.#untilEndings();
