@@ -53,7 +53,6 @@ export const WARNING_CODES = [
 export type WarningCode = (typeof WARNING_CODES)[number];
 
 export const READER_STATES = ['sent', 'applied', 'refused', 'left'] as const;
-export type ReaderState = (typeof READER_STATES)[number];
 
 /** A reader's state, and whether it is live and behind, in one word. The worst comes first. */
 export const READER_STATUSES = ['refusing', 'behind', 'settling', 'current', 'gone'] as const;
