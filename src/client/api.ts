@@ -47,6 +47,7 @@ import type {
   AccessEntry,
   ForgetRequest,
   ForgetResult,
+  PersonDetails,
   PersonListing,
   SavedWebhook,
   Webhook,
@@ -385,6 +386,10 @@ export class Api extends Http {
 
   people(): Promise<PersonListing[]> {
     return this.json('GET', '-/people');
+  }
+
+  person(id: string): Promise<PersonDetails> {
+    return this.json('GET', `-/people/${segment(id)}`);
   }
 
   revokePerson(id: string): Promise<unknown> {

@@ -1,6 +1,6 @@
 import { Type } from 'typebox';
 import { Ok, OneOfText, Revision, revision, type Shape, Strict, Texts } from './shape.js';
-import { Scope, TokenWarning } from './tokens.js';
+import { Scope, SentClaims, TokenWarning } from './tokens.js';
 
 export type PersonListing = Shape<typeof PersonListing>;
 export const PersonListing = Type.Object({
@@ -13,6 +13,9 @@ export const PersonListing = Type.Object({
   tokens: Type.Integer(),
   lacksGroups: Type.Optional(Type.Literal(true)),
 });
+
+export type PersonDetails = Shape<typeof PersonDetails>;
+export const PersonDetails = Type.Object({ ...PersonListing.properties, ...SentClaims });
 
 export type AccessEntry = Shape<typeof AccessEntry>;
 export const AccessEntry = Type.Object({
@@ -39,7 +42,9 @@ export const Webhook = Type.Object({
   ...WebhookTerms.properties,
   revision: revision('All that concerns it up to here has been delivered.'),
   pending: Type.Integer(),
-  paused: Type.Boolean({ description: 'After a restore or a rewind, until it is saved again.' }),
+  paused: Type.Boolean({
+    description: 'After a 410, a restore or a rewind, until it is saved again.',
+  }),
   lastError: Type.Union([
     Type.Object({ time: Type.String(), message: Type.String() }),
     Type.Null(),

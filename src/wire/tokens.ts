@@ -70,6 +70,12 @@ export const CreatedToken = Type.Object({ id: Type.String(), token: Type.String(
 export type RevokedToken = Shape<typeof RevokedToken>;
 export const RevokedToken = Type.Object({ ...Ok.properties, warnings });
 
+/** What a person's provider said of them, for finding out why a grant does not apply. */
+export const SentClaims = {
+  claims: Type.Record(Type.String(), Type.Unknown(), { description: 'As of their last sign-in.' }),
+  claimsHint: Type.Optional(Type.String({ description: 'If one of them does not count.' })),
+};
+
 /** Who the server takes a caller for; `null` if it has no valid credentials. */
 export type Session = Shape<typeof Session>;
 export const Session = Type.Object({
@@ -85,6 +91,7 @@ export const Session = Type.Object({
       ),
       grants: Type.Optional(Texts),
       person: owner,
+      ...Type.Partial(Type.Object(SentClaims)).properties,
       lacksGroups: Type.Optional(
         Type.Literal(true, { description: 'The provider left them out, as too many.' }),
       ),

@@ -149,6 +149,10 @@ it('people sign on, see what their grants give, and need each other to approve',
   expect((await laptop.get('/api/ios')).status).toBe(401);
   await link(ana, 'Continue with single sign-on').click();
   await shows(ana.getByRole('main'), 'You have no access yet');
+  await shows(ana.locator('pre'), '"groups": []');
+  await button(admin, 'Claims of bo@example.com').click();
+  await shows(dialog(admin).locator('pre'), '"email": "bo@example.com"');
+  await admin.keyboard.press('Escape');
 
   // The provider still knows Bo, and must ask all the same.
   await button(bo, 'Sign out').click();

@@ -116,6 +116,7 @@ const TABLE = {
   'PUT /api/-/grants/{id}': [ADMIN, { claims: {}, admin: true }],
   'DELETE /api/-/grants/{id}': [ADMIN],
   'GET /api/-/people': [ADMIN],
+  'GET /api/-/people/{id}': [ADMIN],
   'DELETE /api/-/people/{id}': [ADMIN],
   'GET /api/-/webhooks': [ADMIN],
   'PUT /api/-/webhooks/{id}': [ADMIN, { url: 'http://localhost' }],
@@ -162,6 +163,8 @@ it('answers every route by the table, with a warm cache, and leaks nothing', asy
   await admin.registry.putEnvironment('prod');
   await admin.registry.put('app@prod', { host: 'secret' });
   await admin.registry.propose('old', [CHANGE], { message: 'secret' });
+  const person = { id: 'old', issuer: 'i', subject: 's', name: 'n', claims: { a: 'secret' } };
+  await admin.registry.engine.keyring.signIn(person, 'a hash');
   const revoked = await issue({ admin: true });
   const callers = [
     admin.as(undefined),

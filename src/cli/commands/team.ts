@@ -1,3 +1,4 @@
+import type { Api } from '../../client/api.js';
 import { count } from '../../support/text.js';
 import type { RemoteOptions } from '../options.js';
 import { printData } from '../output/report.js';
@@ -18,12 +19,26 @@ export async function listPeople(options: RemoteOptions): Promise<void> {
   );
 }
 
+export async function showPerson(idOrName: string, options: RemoteOptions): Promise<void> {
+  const api = apiFor(options);
+  const person = await api.person(await idOf(api, idOrName));
+  printData(person, options, () =>
+    Object.entries(person.claims).map(([name, value]) => [name, JSON.stringify(value)]),
+  );
+  const { name, grants, claimsHint } = person;
+  tell(`${name} has ${grants.length > 0 ? `the grants ${grants.join(', ')}` : 'no grant'}.`);
+  if (claimsHint) tell(claimsHint);
+}
+
 export async function revokePerson(idOrName: string, options: RemoteOptions): Promise<void> {
   const api = apiFor(options);
-  const people = (await api.people()).map(({ id, name }) => ({ id, name: name.toLowerCase() }));
-  const id = idAmong(people, idOrName.toLowerCase(), 'people');
-  printData(await api.revokePerson(id), options, () => []);
+  printData(await api.revokePerson(await idOf(api, idOrName)), options, () => []);
   tell(
     `Ended the sessions and tokens of ${idOrName}. Remove them at the provider too, or they can sign in again.`,
   );
+}
+
+async function idOf(api: Api, idOrName: string): Promise<string> {
+  const people = (await api.people()).map(({ id, name }) => ({ id, name: name.toLowerCase() }));
+  return idAmong(people, idOrName.toLowerCase(), 'people');
 }

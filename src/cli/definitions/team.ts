@@ -15,6 +15,9 @@ export function defineTeamCommands(program: Command): void {
   remoteCommand(person, 'list', 'list those who have a session or a token')
     .addHelpText('after', examples('stemma person list --json'))
     .action(team.listPeople);
+  remoteCommand(person, 'show <id-or-name>', 'show the claims that their provider sent')
+    .addHelpText('after', examples('stemma person show ana@example.com'))
+    .action(team.showPerson);
   remoteCommand(person, 'revoke <id-or-name>', 'end all their sessions and tokens')
     .addHelpText('after', examples('stemma person revoke ana@example.com'))
     .action(team.revokePerson);

@@ -53,12 +53,30 @@ function claimAt(claims: Claims, name: string): unknown {
     return has(claims.email_verified, true) && typeof claims.email === 'string'
       ? lowerAscii(claims.email)
       : undefined;
-  const steps = Object.hasOwn(claims, name) ? [name] : name.split('.');
-  return steps.reduce<unknown>(
-    (parent, step) =>
-      typeof parent === 'object' && parent && Object.hasOwn(parent, step)
-        ? (parent as Claims)[step]
-        : undefined,
+  return findDotted(claims, name);
+}
+
+/** A dot may also be part of a name, as in Kubernetes's `{"kubernetes.io": {"namespace": …}}`. */
+function findDotted(parent: unknown, name: string): unknown {
+  if (typeof parent !== 'object' || !parent) return undefined;
+  const member = (key: string) =>
+    Object.hasOwn(parent, key) ? (parent as Claims)[key] : undefined;
+  let found = member(name);
+  for (
+    let dot = name.indexOf('.');
+    found === undefined && dot >= 0;
+    dot = name.indexOf('.', dot + 1)
+  )
+    found = findDotted(member(name.slice(0, dot)), name.slice(dot + 1));
+  return found;
+}
+
+/** A person's claims, to be shown to them or to an admin. */
+export function shownClaims({ claims }: Person): { claims: Claims; claimsHint?: string } {
+  if (claims.email === undefined || claimAt(claims, 'email') !== undefined) return { claims };
+  return {
     claims,
-  );
+    claimsHint:
+      'The provider does not say that "email" is verified, so no grant by that claim applies.',
+  };
 }

@@ -35,6 +35,12 @@ export function hashOf(secret: string): string {
   return hash('sha256', secret, 'base64url');
 }
 
+/** A person, with their sessions and tokens. */
+export interface Known {
+  readonly person: Person;
+  readonly held: readonly StoredToken[];
+}
+
 /** The store's tokens and sessions. Signing in, and looking one up, cost the same however many there are. */
 export class Keyring extends TableCache<StoredToken> {
   readonly #byHash = new Map<string, StoredToken>();
@@ -85,7 +91,7 @@ export class Keyring extends TableCache<StoredToken> {
   }
 
   /** For each person, their sessions and tokens that still hold. */
-  *people(): Iterable<{ person: Person; held: StoredToken[] }> {
+  *people(): Iterable<Known> {
     for (const [owner, owned] of [...this.#byOwner]) {
       const held = [...owned].filter(
         (each) => each.person?.id === owner && !hasExpired(each, Date.now()),

@@ -1,5 +1,6 @@
 import type { FastifyReply } from 'fastify';
 import { StemmaError } from '../../core/errors.js';
+import { shownClaims } from '../../core/model/claims.js';
 import { Ok, Strict } from '../../wire/shape.js';
 import { Session } from '../../wire/tokens.js';
 import type { Caller } from '../access/caller.js';
@@ -24,6 +25,7 @@ export function sessionRoutes(app: App, { gate, provider }: Services): void {
       grants,
       person: person && { id: person.id, name: person.name },
       lacksGroups: person?.lacksGroups,
+      ...(person && shownClaims(person)),
     };
     return {
       open: gate.isOpen,

@@ -17,7 +17,7 @@ export async function readSession(): Promise<OwnedSession> {
   const session = await api.session();
   const { caller, open } = session;
   if (!caller) return { ...session, owner };
-  const now = JSON.stringify({ ...caller, expiresAt: undefined });
+  const now = JSON.stringify({ ...caller, expiresAt: undefined, claims: undefined });
   if (last !== undefined && now !== last) {
     owner++;
     queryClient.removeQueries({ predicate: ({ queryKey }) => queryKey[0] !== SESSION_KEY[0] });

@@ -7,9 +7,12 @@ import { api } from '../data/queries.js';
 import { useRights } from '../data/rights.js';
 import { Card } from '../ui/card.js';
 import { ConfirmButton } from '../ui/confirm-button.js';
+import { Dialog } from '../ui/dialog.js';
 import { Field } from '../ui/form.js';
+import { Opener } from '../ui/opener.js';
 import { RightsBadges, RightsFields, readRights } from '../ui/rights-fields.js';
 import { Rows } from '../ui/rows.js';
+import { SentClaims } from '../ui/sent-claims.js';
 import { Loaded } from '../ui/states.js';
 import { ACCESS_POLL_MS, AccessLog, useTokens } from './access-log.js';
 import { RulePage } from './rules.js';
@@ -96,6 +99,23 @@ export function Grants(): ReactNode {
   );
 }
 
+function ClaimsDialog({
+  id,
+  name,
+  onClose,
+}: {
+  id: string;
+  name: string;
+  onClose(): void;
+}): ReactNode {
+  const person = useQuery({ queryKey: ['people', id], queryFn: () => api.person(id), gcTime: 0 });
+  return (
+    <Dialog title={name} onClose={onClose}>
+      <Loaded query={person}>{(details) => <SentClaims {...details} />}</Loaded>
+    </Dialog>
+  );
+}
+
 function People(): ReactNode {
   const people = useQuery({
     queryKey: ['people'],
@@ -120,6 +140,12 @@ function People(): ReactNode {
       <span className="muted">
         {count(sessions, 'session')}, {count(tokens, 'token')}
       </span>
+      <Opener
+        aria-label={`Claims of ${name}`}
+        opens={(close) => <ClaimsDialog id={id} name={name} onClose={close} />}
+      >
+        Claims
+      </Opener>
       <ConfirmButton action="Revoke" subject={name} act={() => api.revokePerson(id)}>
         All their sessions end at once
         {tokensOf(id).length > 0 && `, and so do their tokens ${listSome(tokensOf(id), 50)}`}.

@@ -10,6 +10,7 @@ import { drafts } from '../drafts/store.js';
 import { Dialog } from '../ui/dialog.js';
 import { Field, Form } from '../ui/form.js';
 import { PageHeading } from '../ui/page-heading.js';
+import { SentClaims } from '../ui/sent-claims.js';
 import { Toasts, toast } from '../ui/toast.js';
 
 /** The provider may still know who it was, and would sign them in again unasked. */
@@ -105,6 +106,7 @@ export function NoGrant({ identity, contact }: { identity: Identity; contact: st
         this page opens as soon as you have it.
       </p>
       {identity.lacksGroups && <LacksGroups />}
+      <SentClaims {...identity} />
       <div>
         <button type="button" onClick={signOut}>
           Sign out
