@@ -28,6 +28,14 @@ export interface Delivery {
   readonly failures: number;
 }
 
+export interface Failure {
+  readonly message: string;
+  /** Until the next try. */
+  readonly delay: number;
+  /** There is no next try until the webhook is saved again. */
+  readonly pauses: boolean;
+}
+
 const STORE_ID = "(SELECT value FROM stemma_meta WHERE name = 'id')";
 /** A restore or a rewind gives the store another id. */
 const IS_ACTIVE = `store = ${STORE_ID}`;
@@ -182,17 +190,13 @@ export class Webhooks {
   }
 
   /** Gives up the turn and, after a failure, keeps everyone waiting for a while. */
-  async release(
-    id: string,
-    holder: string,
-    failure?: { message: string; delay: number },
-  ): Promise<void> {
+  async release(id: string, holder: string, failure?: Failure): Promise<void> {
     const error = failure
       ? JSON.stringify({ time: new Date().toISOString(), message: failure.message })
       : null;
     await this.database.query(
       `UPDATE stemma_webhooks SET holder = NULL, busy_until = ${this.database.dialect.now} + ?, failures = failures + ?,
-        last_error = coalesce(?, last_error) WHERE id = ? AND holder = ?`,
+        last_error = coalesce(?, last_error)${failure?.pauses ? ", store = ''" : ''} WHERE id = ? AND holder = ?`,
       [failure?.delay ?? -1, failure ? 1 : 0, error, id, holder],
     );
   }

@@ -76,10 +76,10 @@ it('takes one that is down, slow or talks nonsense for unknown, and says why', a
 
 it('reaches no private address without the flag', async () => {
   const [target, api] = [await startTarget(), await serve()];
-  expect((await api.put('/api/-/checks/c', { url: target.url })).body.error).toContain(
-    '--checks-allow-private',
-  );
   for (const url of [target.url, target.url.replace('127.0.0.1', 'localhost')]) {
+    expect((await api.put('/api/-/checks/c', { url })).body.error).toContain(
+      '--checks-allow-private',
+    );
     await api.registry.putCheck('c', { url });
     expect((await api.post('/api/-/checks/c/try')).body).toEqual(unknown('--checks-allow-private'));
   }
@@ -218,6 +218,7 @@ it('is asked by one server of several', async () => {
   for (let more = 0; more < 2; more++) await serve({}, { ...PRIVATE, db });
   await api.put('/api/-/checks/c', { url: target.url, everySeconds: 0.3 });
   await api.propose('p', CHANGE, { stages: [{ holdSeconds: 600, proof: { checks: ['c'] } }] });
+  const start = Date.now();
   await api.advance('p', 0);
   const times = async () =>
     (await api.show('p')).evidence.checks[0].history.map(({ at }) => Date.parse(at));
@@ -225,7 +226,6 @@ it('is asked by one server of several', async () => {
   const requests = target.requests.length;
   const asked = await times();
   expect(requests).toBeLessThanOrEqual(asked.length + 1);
-  expect(
-    Math.min(...asked.slice(1).map((time, place) => time - asked[place])),
-  ).toBeGreaterThanOrEqual(290);
+  // An answer may be late, which brings the next one nearer to it. None may come before its turn.
+  expect(asked.filter((time, turn) => time - start < turn * 300)).toEqual([]);
 });

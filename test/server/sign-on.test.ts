@@ -113,6 +113,30 @@ it('starts while the provider is down, and follows its new keys and its way to a
   expect((await signOn(api, {})).page.status).toBe(503);
 });
 
+it('spends a code once when UserInfo refuses, and says who refused', async () => {
+  const { admin, issuer } = await serveTeam();
+  issuer.userInfo = { error: 'invalid_token' };
+  const { page } = await signOn(admin, {});
+  expect([page.status, page.text]).toEqual([400, expect.stringContaining('UserInfo answered 401')]);
+  expect(issuer.requests.filter((path) => path === '/token')).toHaveLength(1);
+});
+
+it('shows a person and an admin the claims that arrived, and why an address does not count', async () => {
+  const { admin } = await serveTeam({ ana: { claims: { email: DEV.email }, read: '*' } });
+  const shown = { claims: DEV, claimsHint: expect.stringContaining('verified'), grants: [] };
+  const { caller } = (await (await signOn(admin, DEV)).get('/api/-/session')).body;
+  expect(caller).toMatchObject(shown);
+  expect((await admin.get(`/api/-/people/${caller.person.id}`)).body).toMatchObject(shown);
+  expect((await admin.get('/api/-/people/nobody')).status).toBe(404);
+
+  await signOn(admin, { ...DEV, email_verified: true });
+  const env = { STEMMA_URL: admin.url, STEMMA_TOKEN: 'the-admin-token' };
+  expect(await stemma(['person', 'show', DEV.email], { env })).toMatchObject({
+    stdout: expect.stringMatching(/^groups +\["x","dev"\]$/m),
+    stderr: 'ana@example.com has the grants ana.\n',
+  });
+});
+
 it('shows a person with no grant nothing but whom to ask, and why their groups are missing', async () => {
   const { admin } = await serveTeam(DEVS, { contact: '#config' });
   const ana = await signOn(admin, { _claim_names: { groups: 'src1' } });

@@ -30,7 +30,7 @@ async function hooked(api, id, terms) {
     const status = await receiver.answer(event);
     if (status === 200)
       receiver.ids[receiver.events.push(event) - 1] = request.headers['webhook-id'];
-    response.writeHead(status, { location: '/elsewhere' }).end();
+    response.writeHead(status, { location: '/elsewhere', ...receiver.headers }).end();
   });
   receiver.save = (to = api) => to.put(`/api/-/webhooks/${id}`, { url: receiver.url, ...terms });
   const { status, body } = await receiver.save();
@@ -55,14 +55,26 @@ it('sends nothing to loopback unless that is allowed, by address or by name', as
   const { port } = new URL(
     await listen((request, response) => response.end(String(heard.push(request.url)))),
   );
-  for (const host of ['127.0.0.1', '2130706433', '[::1]', '[::ffff:127.0.0.1]'])
+  for (const host of [
+    '127.0.0.1',
+    '2130706433',
+    '[::1]',
+    '[::ffff:127.0.0.1]',
+    'localhost',
+    'a.LocalHost.',
+  ])
     expect(
       (await api.put('/api/-/webhooks/w', { url: `http://${host}:${port}` })).body.error,
     ).toContain('--webhooks-allow-private');
-  await api.put('/api/-/webhooks/w', { url: `http://localhost:${port}` });
+  // As a server with the flag would have saved it.
+  const url = `http://localhost:${port}`;
+  await api.registry.engine.store.webhooks.save({ id: 'w', url, secret: 'whsec_' });
+  // Saving any webhook wakes the sender. This one hears of nothing.
+  await api.put('/api/-/webhooks/x', { url: 'https://hooks.test', platforms: ['none'] });
   await api.put('/api/p/1.0.0', {});
   await eventually(listed(api)).toMatchObject([
     { pending: 1, lastError: { message: expect.stringContaining('not a public address') } },
+    { pending: 0 },
   ]);
   expect(heard).toEqual([]);
 });
@@ -144,6 +156,35 @@ it('retries in order, follows no redirect, and lets a receiver that hangs hold u
     { revision: 3, lastError: null },
     { revision: 3 },
   ]);
+});
+
+it.each([
+  ['600', 600],
+  [() => new Date(Date.now() + 600_000).toUTCString(), 600],
+  ['99999999999999999999', 3600],
+])('waits as long as a receiver asks, up to an hour (%#)', async (after, seconds) => {
+  const api = await serve({}, PRIVATE);
+  const busy = await hooked(api, 'a');
+  busy.answer = () => 429;
+  busy.headers = { 'retry-after': typeof after === 'string' ? after : after() };
+  await api.put('/api/p/1.0.0', {});
+  await eventually(listed(api)).toMatchObject([{ lastError: { message: 'it answered 429' } }]);
+  const [{ nextTryAt }] = await listed(api)();
+  expect(Math.abs((Date.parse(nextTryAt) - Date.now()) / 1000 - seconds)).toBeLessThan(120);
+});
+
+it('pauses one whose receiver says that it is gone, until it is saved again', async () => {
+  const api = await serve({}, PRIVATE);
+  const gone = await hooked(api, 'a');
+  gone.answer = () => 410;
+  await api.put('/api/p/1.0.0', {});
+  await eventually(listed(api)).toMatchObject([
+    { paused: true, lastError: { message: 'it answered 410' } },
+  ]);
+  gone.answer = () => 200;
+  await gone.save();
+  await api.put('/api/p/2.0.0', {});
+  await eventually(gone.revisions).toEqual([2]);
 });
 
 it('pauses after a restore until it is saved again, and then keeps its secret but not its ids', async () => {

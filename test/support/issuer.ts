@@ -65,14 +65,15 @@ export async function startIssuer() {
       ...issuer.userInfo,
     }),
   };
-  issuer.url = await listen(async (request, response) => {
+  issuer.answer = async (request, response) => {
     issuer.requests.push(request.url);
     if (issuer.isDown) return void request.socket.destroy();
     const body = await answers[request.url](request);
     response
       .writeHead(body.error ? 401 : 200, { 'content-type': 'application/json' })
       .end(JSON.stringify(body));
-  });
+  };
+  issuer.url = await listen(issuer.answer);
   issuer.options = {
     oidcIssuer: issuer.url,
     oidcClientId: 'stemma',

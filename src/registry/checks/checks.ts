@@ -10,7 +10,7 @@ import type { Store } from '../../store/store.js';
 import { listSome, quote } from '../../support/text.js';
 import type { CheckAnswer, CheckListing, CheckTerms } from '../../wire/checks.js';
 import type { Engine } from '../commits/engine.js';
-import { requirePublicIfLiteral } from '../outgoing/addresses.js';
+import { requireMayBePublic } from '../outgoing/addresses.js';
 import { ask, PRIVATE_FLAG } from './ask.js';
 
 const MOST_CHECKS = 200;
@@ -30,7 +30,7 @@ export class Checks {
   ): Promise<{ isNew: boolean; saved: CheckListing }> {
     const terms = parseCheck(id, given);
     const url = new URL(terms.url);
-    if (!allowsPrivate) requirePublicIfLiteral(url, PRIVATE_FLAG);
+    if (!allowsPrivate) requireMayBePublic(url, PRIVATE_FLAG);
     const { snapshot, store } = await this.engine.caughtUp();
     const all = await store.checks.list();
     const old = all.find((each) => each.id === id);

@@ -1,8 +1,9 @@
 // A webhook or a check must not be a way to reach what only this server can: its own machine, its network, or a cloud's metadata.
 
-import { lookup } from 'node:dns';
+import { promises as dns, lookup } from 'node:dns';
 import { BlockList, isIP, type LookupFunction } from 'node:net';
 import { invalidRequest, type StemmaError } from '../../core/errors.js';
+import { isLoopback } from '../../support/urls.js';
 
 function listOf(family: 'ipv4' | 'ipv6', subnets: string): BlockList {
   const list = new BlockList();
@@ -38,6 +39,19 @@ function notPublic(address: string, flag: string): StemmaError {
 export function requirePublicIfLiteral({ hostname }: URL, flag: string): void {
   const address = hostname.replace(/^\[|\]$/g, '');
   if (isIP(address) && !isPublicAddress(address)) throw notPublic(address, flag);
+}
+
+/** For a URL that is being saved: refuses at once what no call would ever be let through to. */
+export function requireMayBePublic(url: URL, flag: string): void {
+  requirePublicIfLiteral(url, flag);
+  if (isLoopback(url.hostname)) throw notPublic(url.hostname, flag);
+}
+
+/** A proxy looks names up by itself, and may know some that this machine does not. Those are its to judge. */
+export async function requirePublicIfKnown({ hostname }: URL, flag: string): Promise<void> {
+  const found = await dns.lookup(hostname, { all: true }).catch(() => []);
+  const barred = found.find(({ address }) => !isPublicAddress(address));
+  if (barred) throw notPublic(barred.address, flag);
 }
 
 /** The socket connects to the very addresses that were judged, so a name cannot change in between. */

@@ -3,12 +3,14 @@ import { LRUCache } from 'lru-cache';
 import { StemmaError } from '../../core/errors.js';
 import type { Grant } from '../../core/kinds/grant.js';
 import { hashOf } from '../../registry/access/keyring.js';
+import { callOut } from '../../registry/outgoing/call-out.js';
 import { messageOf, quote } from '../../support/text.js';
 import { isTrustworthy } from '../../support/urls.js';
 import { type Grantee, subjectId } from './grantees.js';
 
 const JWT = /^eyJ[\w-]+\.([\w-]+)\.[\w-]+$/;
 const FETCH_MS = 5000;
+const MOST_BYTES = 2 * 2 ** 20;
 /** However many JWTs come with unknown keys, or while it is down, an issuer is asked no more often than this. */
 const COOLDOWN_MS = 1000;
 const DISCOVERY_MS = 10 * 60 * 1000;
@@ -99,12 +101,15 @@ async function discoverKeys(issuer: string): Promise<JWTVerifyGetKey> {
   async function fetchJson(url: string): Promise<Record<string, unknown>> {
     if (failure && Date.now() - failure.time < COOLDOWN_MS) throw failure.error;
     try {
-      const response = await fetch(url, {
-        redirect: 'error',
-        signal: AbortSignal.timeout(FETCH_MS),
+      const { status, text } = await callOut(new URL(url), {
+        method: 'GET',
+        headers: {},
+        timeoutMs: FETCH_MS,
+        mostBytes: MOST_BYTES,
+        privateFlag: undefined,
       });
-      if (!response.ok) throw new Error(`${url} answered ${response.status}`);
-      return Object(await response.json());
+      if (status !== 200) throw new Error(`${url} answered ${status}`);
+      return Object(JSON.parse(text));
     } catch (cause) {
       failure = { error: outOfReach(issuer, cause), time: Date.now() };
       throw failure.error;
@@ -126,7 +131,8 @@ async function discoverKeys(issuer: string): Promise<JWTVerifyGetKey> {
 }
 
 function outOfReach(issuer: string, cause: unknown): StemmaError {
-  return new StemmaError('unavailable', `cannot get the keys of the issuer ${issuer}`, undefined, {
-    cause,
-  });
+  // A parser's message would quote the answer, which may be from a private host.
+  const reason = cause instanceof SyntaxError ? 'its answer is not JSON' : messageOf(cause);
+  const message = `cannot get the keys of the issuer ${issuer}: ${reason}`;
+  return new StemmaError('unavailable', message, undefined, { cause });
 }

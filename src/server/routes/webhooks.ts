@@ -4,7 +4,7 @@ import { invalidRequest, StemmaError } from '../../core/errors.js';
 import { checkName } from '../../core/model/names.js';
 import { checkScope } from '../../core/model/tokens.js';
 import { unknownPlatforms } from '../../core/warnings/unknown-names.js';
-import { requirePublicIfLiteral } from '../../registry/outgoing/addresses.js';
+import { requireMayBePublic } from '../../registry/outgoing/addresses.js';
 import { quote } from '../../support/text.js';
 import { webUrl } from '../../support/urls.js';
 import { Ok, Strict } from '../../wire/shape.js';
@@ -68,7 +68,7 @@ export function webhookRoutes(app: App, { engine, webhookSender }: Services): vo
       checkName(id, 'webhook id');
       const parsed = webUrl(url);
       if (!parsed) throw invalidRequest('"url" must be an http:// or https:// URL');
-      if (!webhookSender.allowsPrivate) requirePublicIfLiteral(parsed, PRIVATE_FLAG);
+      if (!webhookSender.allowsPrivate) requireMayBePublic(parsed, PRIVATE_FLAG);
       if (platforms?.length === 0)
         throw invalidRequest('"platforms" must name at least one, or be left out');
       if ((await list()).filter((each) => each.id !== id).length >= MOST_WEBHOOKS)

@@ -1,8 +1,9 @@
 import { LRUCache } from 'lru-cache';
-import type { ServerMetadata } from 'openid-client';
+import type { CustomFetch, ServerMetadata } from 'openid-client';
 import { invalidRequest, StemmaError } from '../../core/errors.js';
 import { checkIssuer } from '../../core/kinds/grant.js';
 import type { Claims, Person } from '../../core/model/claims.js';
+import { callOut, describeStatus, NoAnswer } from '../../registry/outgoing/call-out.js';
 import { messageOf, quote } from '../../support/text.js';
 import { webUrl } from '../../support/urls.js';
 import { personOf } from './person.js';
@@ -26,7 +27,8 @@ export interface Attempt {
   readonly verifier: string;
 }
 
-const TIMEOUT_SECONDS = 10;
+const TIMEOUT_MS = 10_000;
+const MOST_BYTES = 2 * 2 ** 20;
 const DISCOVERY_MS = 10 * 60 * 1000;
 
 /** An OpenID Connect provider, by the code flow with PKCE. It is first contacted when someone signs in. */
@@ -118,28 +120,25 @@ export class Provider {
     };
     const redeem = async (method: AuthMethod) => {
       const configuration = await this.#configure(method);
-      const tokens = await client.authorizationCodeGrant(
-        configuration,
-        new URL(query, this.#callback),
-        checks,
-      );
-      const claims = tokens.claims() as Claims & { iss: string; sub: string };
-      const hasMore = configuration.serverMetadata().userinfo_endpoint !== undefined;
-      return personOf(
-        claims,
-        hasMore ? await client.fetchUserInfo(configuration, tokens.access_token, claims.sub) : {},
-      );
+      const callback = new URL(query, this.#callback);
+      const tokens = await client.authorizationCodeGrant(configuration, callback, checks);
+      return { configuration, tokens };
     };
     // Only the provider knows which way this client was registered. A refusal leaves the code unspent.
-    return redeem('client_secret_basic')
+    const { configuration, tokens } = await redeem('client_secret_basic')
       .catch((error) =>
         error?.status === 401 || error?.error === 'invalid_client'
           ? redeem('client_secret_post')
           : Promise.reject(error),
       )
-      .catch((error: unknown) => {
-        throw explained(error);
-      });
+      .catch((error: unknown) => Promise.reject(explained(error, 'the provider')));
+
+    const claims = tokens.claims() as Claims & { iss: string; sub: string };
+    if (configuration.serverMetadata().userinfo_endpoint === undefined) return personOf(claims, {});
+    const userInfo = await client
+      .fetchUserInfo(configuration, tokens.access_token, claims.sub)
+      .catch((error: unknown) => Promise.reject(explained(error, "the provider's UserInfo")));
+    return personOf(claims, userInfo);
   }
 
   /** A new one each time, which fetches the provider's keys anew, so that a rotation never locks anyone out. */
@@ -154,7 +153,7 @@ export class Provider {
       undefined,
       authenticate(this.#secret),
     );
-    configuration.timeout = TIMEOUT_SECONDS;
+    configuration[client.customFetch] = fetchOut;
     if (this.#issuer.startsWith('http:')) client.allowInsecureRequests(configuration);
     client.enableNonRepudiationChecks(configuration);
     return configuration;
@@ -163,7 +162,7 @@ export class Provider {
   async #discover(): Promise<ServerMetadata> {
     const client = await import('openid-client');
     const options = {
-      timeout: TIMEOUT_SECONDS,
+      [client.customFetch]: fetchOut,
       execute: this.#issuer.startsWith('http:') ? [client.allowInsecureRequests] : [],
     };
     try {
@@ -178,28 +177,41 @@ export class Provider {
 
 type AuthMethod = 'client_secret_basic' | 'client_secret_post';
 
-function outOfReach(cause: unknown): StemmaError {
+/** The library's requests go the way that all of ours do. */
+const fetchOut: CustomFetch = async (url, { method, headers, body }) => {
+  const answer = await callOut(new URL(url), {
+    method,
+    headers,
+    body: body?.toString(),
+    timeoutMs: TIMEOUT_MS,
+    mostBytes: MOST_BYTES,
+    privateFlag: undefined,
+  });
+  return new Response(answer.text || null, answer);
+};
+
+function outOfReach(error: unknown): StemmaError {
+  const { cause } = Object(error);
+  const reason =
+    cause instanceof Response && !cause.ok
+      ? describeStatus(cause.status)
+      : messageOf(cause instanceof NoAnswer ? cause : error);
   return new StemmaError(
     'unavailable',
-    `the sign-on provider cannot be reached, or is not set up as one: ${messageOf(cause)}`,
+    `the sign-on provider cannot be reached, or is not set up as one: ${reason}`,
     undefined,
-    { cause },
+    { cause: error },
   );
 }
 
-function explained(error: unknown): StemmaError {
+/** @param who What was being asked. */
+function explained(error: unknown, who: string): StemmaError {
   if (error instanceof StemmaError) return error;
-  const {
-    code,
-    cause,
-    error: word,
-    error_description: description,
-    status = cause?.status,
-  } = Object(error);
-  if (messageOf(error) === 'fetch failed' || code === 'OAUTH_TIMEOUT' || status >= 500)
-    return outOfReach(error);
-  const reason = word
-    ? `the provider says ${quote(description ?? word)}`
-    : `the provider's answer is not valid: ${messageOf(cause instanceof Error ? cause : error)}`;
-  return invalidRequest(reason);
+  const { cause, error: word, error_description: text, status = cause?.status } = Object(error);
+  if (cause instanceof NoAnswer || status >= 500) return outOfReach(error);
+  if (word) return invalidRequest(`${who} says ${quote(text ?? word)}`);
+  if (status >= 300) return invalidRequest(`${who} answered ${status}`);
+  return invalidRequest(
+    `${who}'s answer is not valid: ${messageOf(cause instanceof Error ? cause : error)}`,
+  );
 }

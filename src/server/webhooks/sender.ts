@@ -2,21 +2,15 @@ import { randomUUID } from 'node:crypto';
 import type { Engine } from '../../registry/commits/engine.js';
 import { type Job, Jobs, LEASE_MS, whileHolding } from '../../registry/jobs.js';
 import type { Announcement } from '../../registry/webhooks/events.js';
-import type { Delivery, StoredWebhook } from '../../store/webhooks.js';
+import type { Delivery, Failure, StoredWebhook } from '../../store/webhooks.js';
 import { messageOf } from '../../support/text.js';
 import type { ThrottledLog } from '../log.js';
-import { sendEvent } from './post-event.js';
+import { Refused, sendEvent } from './post-event.js';
 
 const TICK_MS = 500;
 const FIRST_DELAY_MS = 500;
 const LONGEST_DELAY_MS = 60_000;
 const NAME = 'webhook sender';
-
-interface Failure {
-  readonly message: string;
-  /** Until the next try. */
-  readonly delay: number;
-}
 
 /** Sends each webhook its events, one at a time. Webhooks do not wait for each other, nor commits for them. */
 export class WebhookSender {
@@ -113,10 +107,9 @@ export class WebhookSender {
           revision: delivery.revision,
           reason: message,
         });
-      return {
-        message,
-        delay: Math.min(LONGEST_DELAY_MS, FIRST_DELAY_MS * 2 ** delivery.failures),
-      };
+      const { isGone = false, waitMs = 0 } = error instanceof Refused ? error : {};
+      const backOff = Math.min(LONGEST_DELAY_MS, FIRST_DELAY_MS * 2 ** delivery.failures);
+      return { message, delay: Math.max(backOff, waitMs), pauses: isGone };
     }
   }
 }
