@@ -8,9 +8,11 @@ WORKDIR /app
 COPY --from=build /build/package.json ./
 COPY --from=build /build/node_modules node_modules
 COPY --from=build /build/dist dist
+COPY --from=build /build/examples examples
 RUN ln -s /app/dist/cli/main.js /usr/local/bin/stemma && mkdir /data && chown node /data
 
-USER node
+# The user node, by its number: Kubernetes cannot tell from a name that it is not root.
+USER 1000:1000
 ENV STEMMA_HOST=0.0.0.0 STEMMA_DB=/data/stemma.db PORT=3000
 VOLUME /data
 EXPOSE 3000

@@ -1,12 +1,24 @@
+import { readFile } from 'node:fs/promises';
 import { Api } from '../client/api.js';
+import type { TokenSource } from '../client/live/types.js';
 import { splitRevision } from '../core/model/names.js';
+import { decodeText } from '../json/decode.js';
 import type { ReadQuery } from '../wire/documents.js';
 import type { RemoteOptions } from './options.js';
-import { tell } from './terminal.js';
+import { CliError, tell } from './terminal.js';
 
 /** Never a flag: other users of a machine can see a process's arguments. */
-export function tokenFromEnvironment(): string | undefined {
-  return process.env.STEMMA_TOKEN?.trim();
+export function tokenFromEnvironment(): TokenSource | undefined {
+  const token = process.env.STEMMA_TOKEN?.trim();
+  const file = process.env.STEMMA_TOKEN_FILE;
+  if (!file) return token;
+  if (token) throw new CliError('both STEMMA_TOKEN and STEMMA_TOKEN_FILE are set; unset one');
+  // Afresh for each request, since Kubernetes and others replace it before it expires.
+  return async () => {
+    const text = decodeText(await readFile(file)).trim();
+    if (text === '') throw new Error(`${file} is empty`);
+    return text;
+  };
 }
 
 export function apiFor({ url }: RemoteOptions): Api {

@@ -68,8 +68,9 @@ function explained(error: unknown, message: string): string {
       ? '--fail-on does not allow that'
       : '--strict allows no warnings';
   if (code !== 'unauthorized') return message;
-  return process.env.STEMMA_TOKEN?.trim()
-    ? `${message}; check STEMMA_TOKEN`
+  const variable = ['STEMMA_TOKEN', 'STEMMA_TOKEN_FILE'].find((name) => process.env[name]?.trim());
+  return variable
+    ? `${message}; check ${variable}`
     : 'this server needs a token; put one in the variable STEMMA_TOKEN';
 }
 

@@ -4,6 +4,7 @@ import { openEnvelope, stringify, toPlain } from '../json/plain.js';
 import { isObject } from '../json/value.js';
 import { runAtOnce, runInSlices } from '../support/task.js';
 import { messageOf, quote } from '../support/text.js';
+import type { TokenSource } from './live/types.js';
 
 /** A request that failed. `status` is 0 when no answer came. */
 export class ApiError extends Error {
@@ -42,16 +43,9 @@ export class Http {
   /** @param url Where the server is; it may have a path, behind a proxy. */
   constructor(
     readonly url: string,
-    private readonly token?: string,
+    private readonly token?: TokenSource,
   ) {
-    // `fetch` would refuse it too, but with the token in its message.
-    if (token && !/^[ -~]+$/.test(token)) {
-      throw new ApiError(
-        0,
-        'invalid_token',
-        'the token has characters that cannot be sent in a header',
-      );
-    }
+    if (typeof token === 'string') requireSendable(token);
     if (!/^https?:\/\//i.test(url) || !URL.canParse(url)) {
       throw new ApiError(
         0,
@@ -73,7 +67,9 @@ export class Http {
   }
 
   /** As `send`, but it gives a refusal as it came. */
-  ask(method: string, path: string, parts: RequestParts = {}): Promise<Response> {
+  async ask(method: string, path: string, parts: RequestParts = {}): Promise<Response> {
+    const token =
+      typeof this.token === 'function' ? await askFor(this.token, parts.signal) : this.token;
     const target = new URL(path, this.#root);
     for (const [name, value] of Object.entries(parts.query ?? {})) {
       if (value !== undefined) target.searchParams.set(name, String(value));
@@ -81,7 +77,7 @@ export class Http {
     const body = parts.body === undefined ? undefined : stringify(parts.body);
     const headers = {
       ...(body && { 'content-type': 'application/json' }),
-      ...(this.token && { authorization: `Bearer ${this.token}` }),
+      ...(token && { authorization: `Bearer ${token}` }),
       ...parts.headers,
     };
     return fetch(target, { method, headers, body, signal: parts.signal }).catch(
@@ -134,6 +130,37 @@ export class Http {
     const reason =
       cause?.code === 'ECONNREFUSED' ? 'nothing is listening there' : messageOf(cause ?? error);
     return new ApiError(0, 'unreachable', `cannot reach ${this.#root.origin}: ${reason}`);
+  }
+}
+
+/** `fetch` would refuse it too, but with the token in its message. */
+function requireSendable(token: string): string {
+  if (/^[ -~]*$/.test(token)) return token;
+  throw new ApiError(
+    0,
+    'invalid_token',
+    'the token has characters that cannot be sent in a header',
+  );
+}
+
+/** Gives up when the request would, so that a function that hangs stops nothing for good. */
+export async function askFor(
+  source: Exclude<TokenSource, string>,
+  signal?: AbortSignal,
+): Promise<string> {
+  let giveUp = () => {};
+  try {
+    const token = await new Promise<unknown>((resolve, reject) => {
+      giveUp = () => reject(signal?.reason);
+      signal?.addEventListener('abort', giveUp);
+      Promise.resolve(source()).then(resolve, reject);
+    });
+    if (typeof token !== 'string' || token.trim() === '') throw new Error('it is empty');
+    return requireSendable(token.trim());
+  } catch (error) {
+    throw new ApiError(0, 'invalid_token', `cannot get the token: ${messageOf(error)}`);
+  } finally {
+    signal?.removeEventListener('abort', giveUp);
   }
 }
 

@@ -3,13 +3,13 @@ import { parsePointer } from '../../json/pointer.js';
 import { pause } from '../../support/pause.js';
 import { quote } from '../../support/text.js';
 import { MAX_READER_LENGTH, PUBLIC_BUCKETS } from '../../wire/names.js';
-import { ApiError, Http } from '../http.js';
+import { ApiError, askFor, Http } from '../http.js';
 import { Feed, type Served } from './feed.js';
 import { ANSWER_MS, follow } from './follow.js';
 import { Keeper, type KeeperParts, type Runner } from './keeper.js';
 import { LastGoodCopy, type Shelf } from './last-good-copy.js';
 import { Reporter } from './reporter.js';
-import type { ConnectOptions, LiveConfig, Validating } from './types.js';
+import type { ConnectOptions, LiveConfig, TokenSource, Validating } from './types.js';
 
 type OnError = (error: unknown) => void;
 
@@ -51,7 +51,7 @@ export async function connectWith<Value>(
   const copy = new LastGoodCopy(
     cacheFile ? shelfAt(cacheFile) : undefined,
     subject,
-    token,
+    typeof token === 'function' && cacheFile ? await holderOf(token) : String(token),
     onError,
   );
 
@@ -85,6 +85,19 @@ export async function connectWith<Value>(
   }
   if (!once) config.follow(feed);
   return config;
+}
+
+/** Who a changing token stands for. The JWTs that follow one another have one issuer and subject. */
+async function holderOf(source: Exclude<TokenSource, string>): Promise<string> {
+  // The first read reports a failure.
+  const token = await askFor(source, AbortSignal.timeout(ANSWER_MS)).catch(() => '');
+  try {
+    const [, payload = ''] = token.split('.');
+    const { iss, sub } = JSON.parse(atob(payload.replace(/-/g, '+').replace(/_/g, '/')));
+    return `${iss} ${sub}`;
+  } catch {
+    return token;
+  }
 }
 
 function newInstance(): string {

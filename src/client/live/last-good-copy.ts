@@ -15,11 +15,14 @@ export class LastGoodCopy {
   #newest: Served | undefined;
   readonly #writes = new Queue();
 
-  /** @param subject What it is a copy of, so that it never stands in for anything else. */
+  /**
+   * @param subject What it is a copy of, so that it never stands in for anything else.
+   * @param holder The token, or who it stands for.
+   */
   constructor(
     private readonly shelf: Shelf | undefined,
     private readonly subject: string,
-    private readonly token: string | undefined,
+    private readonly holder: string,
     private readonly report: (error: unknown) => void,
   ) {}
 
@@ -65,7 +68,7 @@ export class LastGoodCopy {
   /** Where the token chose the environment, another token may mean another. */
   #subjectOf({ id }: Served): string {
     const isByDefault = id.includes('@') && !this.subject.includes('@');
-    return isByDefault ? `${this.subject} for ${hashOf(String(this.token))}` : this.subject;
+    return isByDefault ? `${this.subject} for ${hashOf(this.holder)}` : this.subject;
   }
 }
 

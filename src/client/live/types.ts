@@ -2,13 +2,16 @@ import type { Match } from '../../wire/names.js';
 
 // What apps see of the live client. The package stemma-client has these types, so they import next to nothing.
 
+/** For a token that changes, a function that gives the present one. It is called for each request. */
+export type TokenSource = string | (() => string | Promise<string>);
+
 export interface ConnectOptions {
   readonly url: string;
   /** Such as `ios/^2.0.0`, or `ios@prod/^2.0.0`. */
   readonly reference: string;
   /** `floor` reads the reference's selector as the app's own version. */
   readonly match?: Match;
-  readonly token?: string;
+  readonly token?: TokenSource;
   /** A lasting name of this app or device. With one, it is listed, reports, and takes part in rollouts by percentage. */
   readonly reader?: string;
   /** In place of `reader`, for public reads: a number from 0 to 99 that the app has drawn once, and keeps. */
