@@ -9,6 +9,7 @@ import { type AccessOptions, Gate } from './access/gate.js';
 import { gateRoutes } from './access/gate-routes.js';
 import { TokenUses } from './access/token-uses.js';
 import { CatchingUp } from './catching-up.js';
+import { withReferenceInPath } from './flag-root.js';
 import { acceptBodies } from './http/bodies.js';
 import { rejectConnection, sendError } from './http/errors.js';
 import { cacheControl, commonHeaders, EXPOSED_HEADERS } from './http/headers.js';
@@ -141,6 +142,7 @@ export async function buildApp(registry: Registry, options: AppOptions): Promise
         // The debug log is written by the router, and is to show every request.
         if (isTracing || !shortcut.answer(request, response)) route(request, response);
       }, options.timeouts),
+    rewriteUrl: withReferenceInPath,
     routerOptions: { maxParamLength: MAX_URL_AND_HEADERS, ignoreTrailingSlash: true },
     clientErrorHandler: rejectConnection,
     frameworkErrors: (error, request, reply) => sendError(error, request, addCommonHeaders(reply)),

@@ -23,16 +23,23 @@ export const Evaluation = Type.Object({
 
 export const BulkEvaluation = Type.Object({
   flags: Type.Array(Evaluation),
-  eventStreams: Type.Array(
-    Type.Object({
-      type: Type.Literal('sse'),
-      endpoint: Type.Object({ requestUri: Type.String() }),
-    }),
+  eventStreams: Type.Optional(
+    Type.Array(
+      Type.Object({
+        type: Type.Literal('sse'),
+        endpoint: Type.Object({ requestUri: Type.String() }),
+      }),
+    ),
   ),
 });
 
 export const BulkQuery = Type.Object({
   ...MatchQuery.properties,
+  streams: Type.Optional(
+    Type.Boolean({
+      description: '`false` leaves out `eventStreams`, which some providers refuse.',
+    }),
+  ),
   flagConfigEtag: Type.Optional(Type.String({ description: 'From the event that prompted this.' })),
 });
 

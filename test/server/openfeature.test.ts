@@ -51,6 +51,45 @@ it("serves OpenFeature's server provider", async () => {
   });
 });
 
+it('serves a provider that drops the path of its base URL, with the same rights', async () => {
+  const api = await serve(DOCUMENTS, { adminToken });
+  const named = (reference) => ({ 'stemma-reference': reference });
+  await ServerSdk.setProviderAndWait(
+    new OFREPProvider({
+      baseUrl: api.url,
+      headers: [...headers, ['Stemma-Reference', 'app/>=1 <2']],
+    }),
+  );
+  onTestFinished(() => ServerSdk.close());
+  expect(await ServerSdk.getClient().getStringValue('theme', '')).toBe('dark');
+
+  const root = '/ofrep/v1/evaluate/flags';
+  const { token } = (await api.post('/api/-/tokens', { name: 'core', read: ['core'] })).body;
+  const answers = await Promise.all([
+    api.post(`${root}/theme`, {}, named('app')),
+    api.post(`${root}/theme`, {}, named('app/1.4.0?match=floor')),
+    api.post(`${root}/theme`, {}, named('app/1.4.0')),
+    api.as(token).post(root, {}, named('app')),
+    api.as(undefined).post(root, {}, named('app')),
+  ]);
+  expect(answers.map(({ status }) => status)).toEqual([200, 200, 404, 404, 401]);
+  expect(await api.post(root, {})).toMatchObject({
+    status: 400,
+    body: { errorCode: 'GENERAL', errorDetails: expect.stringContaining('Stemma-Reference') },
+  });
+});
+
+it('leaves the streams out for a provider that refuses unknown fields, and keeps a float a float', async () => {
+  const api = await serve();
+  await api.put('/api/app/1.0.0', '{"rate": 1}');
+  await api.put('/api/app/1.0.0', '{"rate": 1.0}');
+  const flags = '{"flags":[{"key":"rate","value":1.0,"reason":"STATIC","variant":"1.0.0"}]';
+  expect((await api.post(FLAGS, {})).text).toContain(`${flags},"eventStreams"`);
+  expect((await api.post(`${FLAGS}?streams=false`, {})).text).toBe(`${flags}}`);
+  const named = { 'stemma-reference': 'app?streams=false' };
+  expect((await api.post('/ofrep/v1/evaluate/flags', {}, named)).text).toBe(`${flags}}`);
+});
+
 it('takes a token as X-API-Key, there alone', async () => {
   const api = (await serve(DOCUMENTS, { adminToken })).as(undefined);
   const statuses = await Promise.all([

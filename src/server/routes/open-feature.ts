@@ -1,6 +1,6 @@
 import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
 import Type from 'typebox';
-import { StemmaError } from '../../core/errors.js';
+import { invalidRequest, StemmaError } from '../../core/errors.js';
 import { evaluation, findFlag, MAX_FLAG_KEY_LENGTH } from '../../core/insight/flags.js';
 import { isReader } from '../../core/model/names.js';
 import { findPosition } from '../../core/model/position.js';
@@ -16,6 +16,7 @@ import {
   FlagEventsQuery,
 } from '../../wire/flags.js';
 import type { OtherProof } from '../access/authenticate.js';
+import { FLAG_ROOT } from '../flag-root.js';
 import { SMALL_BODY_BYTES } from '../http/body-memory.js';
 import { sendError } from '../http/errors.js';
 import { sendRepresentation } from '../http/representation.js';
@@ -72,7 +73,8 @@ export function openFeatureRoutes(app: App, services: Services): void {
       304: ['`If-None-Match` lists the current `ETag`.'],
     },
     errors: [404],
-    async handle({ params, query: { match, flagConfigEtag = '' }, body, headers, caller }, reply) {
+    async handle({ params, query: asked, body, headers, caller }, reply) {
+      const { match, flagConfigEtag = '', streams: offersStreams = true } = asked;
       // The event may have come from a server that is ahead of this one, and no other will follow.
       const seen = findPosition(flagConfigEtag);
       await catchingUp.note(seen, caller);
@@ -97,10 +99,28 @@ export function openFeatureRoutes(app: App, services: Services): void {
         located,
         FLAGS_VIEW,
         '{"flags":',
-        `,"eventStreams":${JSON.stringify(streams)}}`,
+        offersStreams ? `,"eventStreams":${JSON.stringify(streams)}}` : '}',
       );
       notes.answer(reply, located, FLAGS_VIEW, flags);
       return sendRepresentation(reply, flags);
+    },
+  });
+
+  // Only a request that names no output is left at this URL.
+  route(app, 'POST', `${FLAG_ROOT}*`, {
+    access: 'public',
+    effect: 'none',
+    hide: true,
+    bodyLimit: SMALL_BODY_BYTES,
+    errorHandler: (error, request, reply) =>
+      sendError(error, request, reply, (body) => ({
+        errorCode: 'GENERAL',
+        errorDetails: body.error,
+      })),
+    handle() {
+      throw invalidRequest(
+        'name the output in a header, such as "Stemma-Reference: ios@prod/latest"',
+      );
     },
   });
 
