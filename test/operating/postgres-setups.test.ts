@@ -92,6 +92,12 @@ it('says what to set for a self-signed certificate, and starts with either', asy
     `sslmode=require&sslrootcert=${join(cluster.data, 'server.crt')}`,
   ])
     expect((await serve({}, { db: `${db}?${query}` })).registry.revision).toBe(0);
+
+  // The machine's own CAs, as libpq takes it.
+  await expect(serveProcess(`${db}?sslrootcert=system`)).rejects.toThrow(/self.signed certificate/);
+  const env = { SSL_CERT_FILE: join(cluster.data, 'server.crt') };
+  const trusting = await serveProcess(`${db}?sslrootcert=system`, { env });
+  expect((await trusting.get('/readyz')).status).toBe(200);
 });
 
 it('follows commits through PgBouncer in transaction mode, with nothing in its log', async (context) => {

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { Socket } from 'node:net';
 import pg from 'pg';
 import {
@@ -14,6 +15,12 @@ const CONNECT_TIMEOUT_MS = 5000;
 const QUERY_TIMEOUT_MS = 30_000;
 const RELISTEN_MS = 500;
 const GOODBYE_MS = 500;
+/** Where Debian, Red Hat, and Alpine or macOS keep theirs. */
+const CA_BUNDLES = [
+  '/etc/ssl/certs/ca-certificates.crt',
+  '/etc/pki/tls/certs/ca-bundle.crt',
+  '/etc/ssl/cert.pem',
+];
 
 /** SQLSTATEs that are about the server's condition or our rights, not about our SQL. */
 const OUTAGE = /^(?:08|25006|25P03|28|3D|40|42501|53|55P03|57|58)/;
@@ -50,7 +57,7 @@ export class Postgres implements Database, Remote {
     const types = new pg.TypeOverrides();
     types.setTypeParser(pg.types.builtins.INT8, Number);
     this.#config = {
-      connectionString: withPlainSslMode(url),
+      connectionString: withPlainSslMode(withSystemRoots(url)),
       fallback_application_name: 'stemma',
       connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
       query_timeout: QUERY_TIMEOUT_MS,
@@ -121,6 +128,19 @@ export class Postgres implements Database, Remote {
 function withPlainSslMode(url: string): string {
   if (/[?&]uselibpqcompat=true/.test(url)) return url;
   return url.replace(/(?<=[?&]sslmode=)(?:prefer|require|verify-ca)(?=&|$)/, 'verify-full');
+}
+
+/** In libpq, `sslrootcert=system` means the machine's own CAs, and full checking. `pg` would look for a file of that name. */
+function withSystemRoots(url: string): string {
+  const [address, query] = url.split(/\?(.*)/s);
+  const options = new URLSearchParams(query);
+  if (options.get('sslrootcert') !== 'system') return url;
+  options.set('sslmode', 'verify-full');
+  const bundle = [process.env.SSL_CERT_FILE ?? '', ...CA_BUNDLES].find(existsSync);
+  // With none, Node has a list of its own.
+  if (bundle) options.set('sslrootcert', bundle);
+  else options.delete('sslrootcert');
+  return `${address}?${options}`;
 }
 
 function connectionOver(client: pg.Pool | pg.PoolClient): Connection {
