@@ -2,10 +2,18 @@
 import { execSync } from 'node:child_process';
 import { chmodSync, rmSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { build as bundle } from 'rolldown';
-import { build } from 'vite';
 import { bundleOf } from './bundle.js';
 import { writeCommonJsTypes } from './commonjs-types.js';
+
+// Imported late, so that their absence can be told in plain words.
+const [{ build: bundle }, { build }] = await Promise.all([
+  import('rolldown'),
+  import('vite'),
+]).catch((error) => {
+  if (error.code !== 'ERR_MODULE_NOT_FOUND') throw error;
+  console.error('Stemma cannot be built without its development tools. Run "npm ci" first.');
+  process.exit(1);
+});
 
 rmSync('dist', { recursive: true, force: true });
 execSync('tsc', { stdio: 'inherit' });

@@ -8,6 +8,7 @@ import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { pathToFileURL } from 'node:url';
 import { checkEngines } from './install/engines.js';
+import { followReadme } from './install/readme.js';
 import { checkSmallPackage, SMALL_PACKAGES } from './install/small-packages.js';
 import { checkTypes } from './install/types.js';
 
@@ -50,7 +51,7 @@ async function check(folder, specifier) {
   try {
     const [line] = await Promise.race([once(createInterface(server.stdout), 'line'), exited]);
     const [url] = /http:\S+/.exec(line) ?? assert.fail('the server did not start');
-    run(folder, stemma, 'push', 'node_modules/stemma/examples', '--url', url);
+    followReadme(folder, url);
     const output = await (await fetch(`${url}/api/ios/latest/output`)).json();
     assert.equal(output.api.baseUrl, 'https://api.example.com');
     const page = await (await fetch(`${url}/api-docs`)).text();

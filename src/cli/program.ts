@@ -24,7 +24,7 @@ export function buildProgram(host: Host = process): Command {
     .showHelpAfterError('(add --help for usage)')
     .addHelpText(
       'after',
-      examples('stemma serve', 'stemma push examples', 'stemma get ios/^2.0.0'),
+      examples('stemma serve', 'stemma init config', 'stemma push config', 'stemma get ios/^2.0.0'),
     );
 
   defineOperateCommands(program);
@@ -35,6 +35,11 @@ export function buildProgram(host: Host = process): Command {
   defineRuleCommands(program);
   defineProposalCommands(program);
   program.commandsGroup('Tools that need no server:');
+  program
+    .command('init <dir>')
+    .description('write an example to start from into a new folder')
+    .addHelpText('after', examples('stemma init config', 'stemma push config'))
+    .action(async (folder) => (await import('./commands/init.js')).init(folder));
   defineVersionCommand(program, host);
   defineScanCommands(program);
 

@@ -49,6 +49,9 @@ it('makes two independent proposals of two merges, by the recipe in the guide', 
     STEMMA_PLAN_TOKEN: await secretOf({ name: 'plan', planOnly: true }),
   };
   const [, recipe] = /```yaml\n(.*?)```/s.exec(readFileSync('docs/guides/git.md', 'utf8'));
+  // Install scripts must see no token.
+  const { env: ofJob, steps } = parse(recipe).jobs.config;
+  expect(JSON.stringify([ofJob, steps.filter((step) => !step.if)])).not.toContain('secrets.');
   const tools = scratch({ npx: `#!/bin/sh\nshift; exec node ${THIS_BUILD}dist/cli/main.js "$@"` });
   chmodSync(join(tools, 'npx'), 0o755);
 
