@@ -46,6 +46,7 @@ export const WARNING_CODES = [
   'undoes_live_edit',
   'unknown_keyword',
   'unmeetable_policy',
+  'untried_change',
   'unset_nothing',
   'writes_base',
 ] as const;

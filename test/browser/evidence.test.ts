@@ -83,7 +83,7 @@ it('makes a check and a canary, and shows the evidence as it arrives', async () 
   await shows(evidence, 'It has picked phone');
   await shows(
     page.getByRole('status'),
-    'for 1 reader of what the policy prod guards to run it for 1m (none has been sent it)',
+    'for 1 reader in prod under the policy prod to run it for 1m (none has been sent it)',
   );
   await phone.read();
   await shows(evidence, 'Silent 1');

@@ -196,6 +196,20 @@ describe.each(STORES)('in a rollout on $name', ({ locate }) => {
     expect((await admin.show('p')).state).toBe('rolling');
   });
 
+  it('one failure holds a later stage, though that names no check', async () => {
+    const target = await startTarget(200);
+    const admin = await rolling(target, { failures: 100, everySeconds: 0.5 }, [
+      { percent: 5, proof: { checks: ['c'] } },
+      {},
+    ]);
+    await eventually(async () => (await admin.advance('p', 1)).status).toBe(200);
+    target.answer = 500;
+    await eventually(async () => (await admin.show('p')).evidence.proven).toBe(false);
+    expect((await admin.advance('p', 2)).body.error).toContain('the check c to pass');
+    target.answer = 200;
+    await eventually(async () => (await admin.advance('p', 2)).body.state).toBe('landed');
+  });
+
   it('failures in a row abort it, in a later stage too', async () => {
     const answers = [500, 200, 500, 404, 200];
     const target = await startTarget((response) =>

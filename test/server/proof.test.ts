@@ -11,6 +11,12 @@ import { eventually } from '../support/watch.js';
 
 const CHANGE = [put('core/1.0.0', { n: 2 })];
 const PROD = { environments: ['prod'] };
+const overlay = (platform, environment, content) => ({
+  op: 'overlay',
+  platform,
+  environment,
+  content,
+});
 
 async function scene(options?) {
   const served = await serveForProposals(options);
@@ -215,6 +221,33 @@ describe('a stage with proof', () => {
     expect((await ana.advance('q', 1)).body.code).toBe('unproven');
   });
 
+  it('takes no approval for the readers that a restore has forgotten', async () => {
+    const { ana, bo, registry, says } = await scene();
+    await says('web', undefined);
+    await ana.propose('p', CHANGE, { stages: [{ ...PROD, proof: { readers: 1 } }] });
+    await bo.approve('p');
+    await ana.advance('p', 0);
+    await says('web', 'refused');
+    const [file, db] = ['backup', 'db'].map((name) => join(scratch(), name));
+    await writeFile(file, registry.backup());
+    await restoreBackup({ file, db });
+    const restored = withProposals(await serve({}, { db, adminToken: 'key' }));
+    expect((await restored.advance('p', 1)).body.code).toBe('unproven');
+  });
+
+  it('picks no reader whose version it deletes, and waits for those only while they are live', async () => {
+    const { ana, bo, registry, says } = await scene();
+    await registry.put('solo/2.0.0', {});
+    const old = await says('old', undefined, { reference: 'solo@prod/1.0.0' });
+    const stages = [{ ...PROD, count: 1, proof: { readers: 1 } }];
+    await ana.propose('p', [{ op: 'delete', platform: 'solo', version: '1.0.0' }], { stages });
+    await bo.approve('p');
+    expect((await ana.advance('p', 0)).body.picked).toEqual([]);
+    expect(await refusal(ana.advance('p', 1))).toContain('1 reader would get an error from it');
+    await old.report('left');
+    expect((await ana.advance('p', 1)).body.state).toBe('landed');
+  });
+
   it.each([
     [{ proof: {} }, 'its proof asks for nothing'],
     [{ proof: { readers: 0 } }, 'stage 1: proof: "readers" must be'],
@@ -392,10 +425,91 @@ describe("a policy's canary", () => {
     expect((await ana.advance('p', 0)).body.picked).toEqual(['guarded']);
     await says('other0', 'applied', { reference: 'core@prod/latest' });
     expect(await refusal(ana.advance('p', 1))).toContain(
-      '1 reader of what the policy prod guards to apply it',
+      '1 reader in prod under the policy prod to apply it',
     );
     await says('guarded', 'applied');
     expect((await ana.advance('p', 1)).body.state).toBe('landed');
+  });
+
+  it('picks for each policy and each environment, and for none more than it allows', async () => {
+    const { ana, registry, says } = await scene();
+    const terms = { approvals: 0, canary: { percent: 0, proof: { readers: 1 } } };
+    await registry.putPolicy('apps', {
+      ...terms,
+      platforms: ['app'],
+      environments: ['prod', 'staging'],
+    });
+    await registry.putPolicy('base', { ...terms, platforms: ['core'], ...PROD });
+    const references = ['app@prod', 'app@staging', 'core@prod'];
+    const as = (name) => ({ reference: `${name.split(' ')[0]}/latest` });
+    for (const name of references.flatMap((each) => [1, 2, 3].map((n) => `${each} ${n}`)))
+      await says(name, undefined, as(name));
+    const stages = [{ environments: ['prod', 'staging'], count: 1, proof: { readers: 1 } }];
+    expect((await ana.propose('p', CHANGE, { stages }, '?failOn=lacks_canary')).status).toBe(201);
+    const { picked } = (await ana.advance('p', 0)).body;
+    expect(picked.map((name) => name.split(' ')[0]).sort()).toEqual(references);
+    for (const name of picked) await says(name, 'applied', as(name));
+    expect((await ana.advance('p', 1)).body.state).toBe('landed');
+  });
+
+  it('counts a picked name against every policy under which it reads', async () => {
+    const { ana, registry, says } = await scene();
+    for (const name of ['app', 'core']) {
+      const canary = { percent: 0, proof: { readers: 1 } };
+      await registry.putPolicy(name, { platforms: [name], ...PROD, approvals: 0, canary });
+      for (const host of 'abc') await says(host, undefined, { reference: `${name}@prod/latest` });
+    }
+    await says('only core', undefined, { reference: 'core@prod/latest' });
+    await ana.propose('p', CHANGE);
+    const { picked } = (await ana.advance('p', 0)).body;
+    expect(picked).toEqual([expect.stringMatching(/^[abc]$/)]);
+  });
+
+  it('says which guarded changes its canary would not try', async () => {
+    const { ana, registry, says } = await scene();
+    await guard(registry, { percent: 0, proof: { readers: 1 } });
+    await says('web', undefined);
+    await says('solo', undefined, { reference: 'solo@prod/latest' });
+    await says('eu', undefined, { reference: 'app@prod-eu/latest' });
+    const stages = [{ ...PROD, readers: ['web'], proof: { readers: 1 } }];
+    const noticesOf = async (...more) =>
+      (await ana.propose('p', [...CHANGE, ...more], { stages })).body.notices ?? [];
+    expect(await noticesOf()).toEqual([]);
+    expect(
+      await noticesOf(overlay('app', 'prod-eu', { n: 3 }), overlay('solo', 'prod', { bad: 1 })),
+    ).toEqual([
+      {
+        code: 'untried_change',
+        id: 'p',
+        message: expect.stringMatching(/(?=.*\/n in app@prod-eu)(?=.*\/bad in solo@prod)/),
+      },
+    ]);
+  });
+
+  it('aborts when what it would land changes after the canary, where that served nobody', async () => {
+    const { admin, registry } = await scene();
+    await registry.putEnvironment('prod-us', { parent: 'prod' });
+    await registry.put('lib/1.0.0', { z: 1 });
+    await guard(registry, { percent: 5 }, ['solo']);
+    const stages = [{ environments: ['prod-eu'], percent: 5 }, { environments: ['staging'] }];
+    await admin.propose('p', [put('solo/1.0.0', { '@extends': 'lib' })], { stages });
+    for (const stage of [0, 1]) expect((await admin.advance('p', stage)).status).toBe(200);
+    await registry.put('lib@prod-us', { z: 666 });
+    expect(await admin.show('p')).toMatchObject({
+      state: 'aborted',
+      reason: expect.stringContaining('after its canary began'),
+    });
+  });
+
+  it('gets a notice if it asks for more readers than it picks', async () => {
+    const { admin } = await scene();
+    const noticesOf = async (canary) =>
+      (await admin.put('/api/-/policies/p', { platforms: '*', approvals: 0, canary })).body
+        .notices ?? [];
+    expect(await noticesOf({ percent: 5, proof: { readers: 2 } })).toMatchObject([
+      { code: 'unmeetable_policy', message: expect.stringContaining('let it pick 2') },
+    ]);
+    expect(await noticesOf({ percent: 5, readers: 2, proof: { readers: 2 } })).toEqual([]);
   });
 
   it('is not met by a stage that ended early, before there was a policy', async () => {

@@ -60,7 +60,7 @@ export async function follow(id: string, options: RemoteOptions): Promise<void> 
         ? `: ${describeStage(stages[stage - 1] as Stage, stages.slice(0, stage - 1))}`
         : '';
     const lines = [
-      `${id} is ${progressOf(progress)}${present}`,
+      `${id} ${progress.state === 'landed' ? 'has' : 'is'} ${progressOf(progress)}${present}`,
       ...evidenceRows(progress).map((row) => row.join(': ')),
     ];
     // A countdown alone is no news.

@@ -71,6 +71,15 @@ export class Staging {
     return this.#first((stage) => serves(stage, guarded.keys(), this.environments));
   }
 
+  /** The demands for which a stage is the canary, those that guard least first. */
+  canariesAt(index: number): Demand[] {
+    const sizeOf = ({ guarded }: Demand) =>
+      [...guarded.values()].reduce((sum, platforms) => sum + platforms.size, 0);
+    return this.demands
+      .filter((demand) => this.canaryOf(demand) === index)
+      .sort((a, b) => sizeOf(a) - sizeOf(b));
+  }
+
   /** For how long the policies keep a stage from ending, if they require it at all. */
   holdAt(index: number): { readonly seconds: number; readonly policy: string } | undefined {
     return this.demands

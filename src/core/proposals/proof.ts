@@ -86,7 +86,11 @@ export function presentStage({
 /** What the present stage lacks to be proven, each as the end of "it waits for …". */
 export function missingProof(review: Review, findings: Findings): string[] {
   const { proof, holdSeconds = 0 } = presentStage(review) ?? {};
-  if (!proof) return [];
+  // The checks of earlier stages are still asked, and one more failure may abort it.
+  const failing = [...findings.checks].flatMap(([id, fact]) =>
+    fact.result === 'fail' && !proof?.checks?.includes(id) ? (missingCheck(id, fact) ?? []) : [],
+  );
+  if (!proof) return failing;
   const left = holdSeconds - findings.heldSeconds;
   return [
     ...(left > 0 ? [`its hold to end, in ${formatLeft(left)}`] : []),
@@ -94,6 +98,7 @@ export function missingProof(review: Review, findings: Findings): string[] {
       .flatMap((question) => missingReaders(review, question, findings) ?? [])
       .slice(0, 1),
     ...(proof.checks ?? []).flatMap((id) => missingCheck(id, findings.checks.get(id)) ?? []),
+    ...failing,
   ];
 }
 
@@ -117,8 +122,9 @@ function missingReaders(
   if (!quorum) return undefined;
   const counted = findings.witnesses.get(key);
   if (!counted) return 'its readers to be counted';
-  const { applied, refused, silent, lost, steady, affected, writers } = counted;
-  const whose = demand ? ` of what the policy ${demand.policy.id} guards` : '';
+  const { applied, refused, silent, lost, steady, affected, writers, failing } = counted;
+  const where = demand?.environment ? ` in ${demand.environment}` : '';
+  const whose = demand ? `${where} under the policy ${demand.policy.id}` : '';
   if (affected === 0) {
     const isWanted = unanswerable(review, findings).some((each) => each.key === key);
     return isWanted
@@ -132,6 +138,11 @@ function missingReaders(
   );
   if (all === 0 && writers > 0)
     state.push(`${count(writers, 'reader')} cannot count, having a token that can write`);
+  if (failing > 0) state.push(`${count(failing, 'reader')} would get an error from it`);
+  const { replaced = 0 } = review.record;
+  const isSpent = replaced > 0 && replaced >= (presentStage(review)?.count ?? 0);
+  if (isSpent && applied + silent < quorum.readers)
+    state.push('it can replace no more of its picks, so send it again with "restart"');
   const soFar = state.length > 0 ? ` (${state.join(', ')})` : ' (none has been sent it)';
   if (steady < quorum.readers) {
     const how = steadySeconds > 0 ? `run it for ${formatDuration(steadySeconds)}` : 'apply it';

@@ -44,7 +44,10 @@ function describeProof(proof: Proof): string {
   const quorum = quorumOf(proof);
   const by = [
     ...(quorum
-      ? [count(quorum.readers, 'reader') + (percent === undefined ? '' : ` (${percent}% of all)`)]
+      ? [
+          count(quorum.readers, 'reader') +
+            (percent === undefined ? '' : ` (and ${percent}% of those sent it)`),
+        ]
       : []),
     ...checks.map((id) => `the check ${id}`),
   ];

@@ -345,7 +345,8 @@ function pick(review: Review, picks: readonly PickedReader[]): Prepared {
   const old = all.filter((each) => each.stage === stage);
   const gone = old.filter(({ reader }) => !names.has(reader)).length;
   const replaced = (record.replaced ?? 0) + gone;
-  if (names.size > most || names.size < old.length || replaced > most)
+  const groups = 1 + review.staging.canariesAt(stage - 1).length;
+  if (names.size > most * groups || names.size < old.length || replaced > most)
     throw conflict(`${id} cannot pick or replace more than ${count(most, 'reader')} at this stage`);
   if (gone === 0 && names.size === old.length) return NO_WRITES;
   const fields = { picks: [...all.filter((each) => each.stage !== stage), ...picks], replaced };

@@ -20,16 +20,27 @@ export type WitnessCount = Evidence['readers'] & {
   /** The reporting readers there that it would change, and how many of those have a token that can write. */
   readonly affected: number;
   readonly writers: number;
+  /** How many of them the candidate would give an error. */
+  readonly failing: number;
 };
 
 export class Tally {
-  readonly #counts = { applied: 0, refused: 0, silent: 0, steady: 0, affected: 0, writers: 0 };
+  readonly #counts = {
+    applied: 0,
+    refused: 0,
+    silent: 0,
+    steady: 0,
+    affected: 0,
+    writers: 0,
+    failing: 0,
+  };
   readonly #lostAt: number[] = [];
   readonly #joinedAt: number[] = [];
 
   constructor(private readonly steadySeconds: number) {}
 
-  addAffected(mayWrite: boolean): void {
+  addAffected(mayWrite = false, wouldFail = false): void {
+    this.#counts.failing += Number(wouldFail);
     this.#counts.affected++;
     this.#counts.writers += Number(mayWrite);
   }

@@ -7,7 +7,7 @@ import type { Actor } from '../model/actor.js';
 import { hasExpired } from '../model/tokens.js';
 import type { Plan } from '../planning/plan.js';
 
-/** A notice for each policy that a plan saves, and that asks for more approvals than there are approvers. */
+/** A notice for each policy that a plan saves, and that asks for more approvers or readers than it can have. */
 export function unmeetablePolicies(
   { after, writes }: Plan,
   tokens: () => readonly Token[],
@@ -37,9 +37,22 @@ export function unmeetablePolicies(
 
   return writes.flatMap(({ kind, key: id }) => {
     const terms = kind === policy.name && policy.find(after, id);
-    const most = terms ? mostApprovals(terms) : 0;
-    if (!terms || most >= terms.approvals) return [];
-    const message = `policy ${id}: it takes ${count(terms.approvals, 'approval')}, but today a proposal could get ${most === 0 ? 'none' : `only ${most}`}; add tokens or grants for its approvers`;
-    return { code: 'unmeetable_policy', message, id };
+    if (!terms) return [];
+    return [lackOfApprovers(terms, mostApprovals(terms)), lackOfReaders(terms)].flatMap((lack) =>
+      lack ? { code: 'unmeetable_policy', message: `policy ${id}: ${lack}`, id } : [],
+    );
   });
+}
+
+function lackOfApprovers({ approvals }: Policy, most: number): string | undefined {
+  if (most >= approvals) return undefined;
+  return `it takes ${count(approvals, 'approval')}, but today a proposal could get ${most === 0 ? 'none' : `only ${most}`}; add tokens or grants for its approvers`;
+}
+
+function lackOfReaders({ canary }: Policy): string | undefined {
+  const { percent = 100, readers = 1, proof } = canary ?? {};
+  const wanted = proof?.readers ?? 0;
+  if (percent === 100 || wanted <= readers) return undefined;
+  const share = percent > 0 ? `, and ${percent}% of a small fleet may be nobody` : '';
+  return `its proof takes ${count(wanted, 'reader')}, but its canary picks at most ${readers}${share}; let it pick ${wanted}`;
 }

@@ -133,13 +133,23 @@ async function verdictOn(
   // A policy that is new with this commit is checked at the next step.
   const underOldPolicies = { ...planned.after, records: planned.before.records };
   const lacked = new Review(id, record, known, planned.before).needsAtStage(record.stage);
-  const lacks = new Review(id, record, candidatePlan, underOldPolicies).needsAtStage(record.stage);
+  const review = new Review(id, record, candidatePlan, underOldPolicies);
+  const lacks = review.needsAtStage(record.stage);
   if (
     exposedBy(record.stages.slice(0, record.stage), underOldPolicies.environments, shifted).size >
       0 ||
     lacks.some((need) => !lacked.some((old) => old.policy === need.policy))
   )
     return { cause: 'changed what it serves under a policy, without approval' };
+  // A canary speaks also for the guarded outputs that it did not serve, and no other will try these.
+  const { staging } = review;
+  const tried = staging.demands.find(
+    (demand) => staging.canaryOf(demand) < record.stage && overlap(demand.guarded, shifted),
+  );
+  if (tried)
+    return {
+      cause: `changed what it would land under the policy ${tried.policy.id}, after its canary began`,
+    };
   const widened =
     known && (await runWithinMemory(findWidening(planned, known, candidatePlan, shifted)));
   if (widened)

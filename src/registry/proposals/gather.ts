@@ -36,7 +36,11 @@ export interface Gathered extends Findings {
 }
 
 export async function gather(
-  { store, readers }: { readonly store: Store; readonly readers: Readers },
+  {
+    store,
+    storeId,
+    readers,
+  }: { readonly store: Store; readonly storeId: string; readonly readers: Readers },
   review: Review,
   change: Change,
   heldSeconds: number,
@@ -70,21 +74,24 @@ export async function gather(
       refusers.has(name) &&
       refusers.get(name) === formatPlatformInEnv(reference.platform, reference.environment);
     if (isRefuser && !mayWrite) unlisted.delete(name);
-    if (instance === undefined) return;
+    // One that has gone, and whose version the change deletes, could never come back to try it.
+    if (instance === undefined || (sighting.wouldFail && sighting.presence === 'gone')) return;
     hasOrphans ||= sighting.presence === 'orphaned';
     const witness = mayWrite ? undefined : isRefuser ? REFUSAL : witnessOf(sighting, review, now);
     count(reference, (tally, isThere) => {
-      if (isThere) tally.addAffected(mayWrite);
+      if (isThere) tally.addAffected(mayWrite, sighting.wouldFail);
       if (witness) tally.add(witness, isThere);
     });
   });
   for (const platformInEnv of unlisted.values()) {
     const [platform, environment] = splitPlatformInEnv(platformInEnv);
     count({ platform, environment }, (tally, isThere) => {
-      if (isThere) tally.addAffected(false);
+      if (isThere) tally.addAffected();
       tally.add(REFUSAL, isThere);
     });
   }
+  // A backup holds no readers or refusals, so after a restore an empty list does not show that there are none.
+  if (record.store !== storeId) for (const { tally } of asked) tally.addAffected();
 
   return {
     heldSeconds,

@@ -1,6 +1,7 @@
 import type { PickedReader } from '../../core/kinds/proposal.js';
-import { formatPlatformInEnv } from '../../core/model/names.js';
-import { type Question, questionsAt } from '../../core/proposals/proof.js';
+import { appliesIn } from '../../core/model/environment.js';
+import { formatPlatformInEnv, splitPlatformInEnv } from '../../core/model/names.js';
+import type { Demand } from '../../core/proposals/canary.js';
 import type { Review } from '../../core/proposals/review.js';
 import { quorumOf } from '../../core/proposals/stages.js';
 import type { Readers } from '../readers/readers.js';
@@ -14,88 +15,119 @@ interface Eligible extends PickedReader {
   readonly bucket: number;
 }
 
+/** The readers of what one policy guards or, with no demand, all that a stage could pick. */
+class Pool {
+  /** The picks that are among them, gone or not. */
+  readonly picked = new Set<string>();
+  readonly #names = new Set<string>();
+  #best = new Map<string, Eligible>();
+  #worst = Number.POSITIVE_INFINITY;
+
+  constructor(
+    private readonly most: number,
+    readonly demand?: Demand,
+  ) {}
+
+  get wanted(): number {
+    const { demand, most } = this;
+    return demand ? Math.min(most, quorumOf(demand.terms.proof)?.readers ?? 1) : most;
+  }
+
+  /** A stage covers a name, and so all that is read under it. */
+  has(name: string): boolean {
+    return !this.demand || this.#names.has(name);
+  }
+
+  note(name: string, platform: string, environment: string | undefined): boolean {
+    if (!this.demand) return true;
+    const isGuarded = this.demand.guarded.get(environment)?.has(platform) === true;
+    if (isGuarded) this.#names.add(name);
+    return isGuarded;
+  }
+
+  offer(reader: Eligible): void {
+    if (reader.bucket > this.#worst) return;
+    this.#best.set(reader.reader, reader);
+    if (this.#best.size < 2 * this.most) return;
+    const first = this.lowest().slice(0, this.most);
+    this.#best = new Map(first.map((each) => [each.reader, each]));
+    this.#worst = first.at(-1)?.bucket as number;
+  }
+
+  lowest(): Eligible[] {
+    return [...this.#best.values()].sort(
+      (a, b) => a.bucket - b.bucket || (a.reader < b.reader ? -1 : 1),
+    );
+  }
+}
+
 /**
  * The readers that a stage with a `count` is to cover. It keeps those that it has, fills up, and replaces those that have gone.
+ * A policy heeds only the readers of what it guards, so each gets some of those, and never more than `count`.
  *
  * @param index Of the stage, from 0.
  */
 export async function pickReaders(
   readers: Readers,
-  review: Review,
+  { record, staging, snapshot }: Review,
   change: Change,
   index: number,
 ): Promise<PickedReader[]> {
-  const { stages, seed, picks = [] } = review.record;
   const stage = index + 1;
-  const most = stages[index]?.count ?? 0;
+  const { count: most = 0, environments } = record.stages[index] ?? {};
   if (most === 0) return [];
-  const old = picks.filter((each) => each.stage === stage);
-  const oldNames = new Set(old.map(({ reader }) => reader));
-  const questions = questionsAt(review, index);
-  const own = questions.at(-1) as Question;
-  // For each question, the best readers that could answer it, and those of the old ones that still can.
-  const pools = questions.map((question) => ({
-    question,
-    best: new Map<string, Eligible>(),
-    worst: Infinity,
-    kept: new Set<string>(),
-  }));
+  const picks = new Map(
+    record.picks?.flatMap((each) => (each.stage === stage ? [[each.reader, each]] : [])),
+  );
+  const pools = [
+    ...staging.canariesAt(index).map((demand) => new Pool(most, demand)),
+    new Pool(most),
+  ];
+  const gone = new Set(picks.keys());
   const now = Date.now();
 
   await readers.refresh();
-  await readers.survey(
-    change,
-    ({ reader: { name, reference, instance, mayWrite, state, seenAt }, presence }) => {
-      const { platform, environment } = reference;
-      if (instance === undefined || mayWrite || !own.isThere(environment)) return;
-      const isOld = oldNames.has(name);
+  await readers.survey(change, ({ reader, presence, wouldFail }) => {
+    const { name, reference, instance, mayWrite, state, seenAt } = reader;
+    const { platform, environment } = reference;
+    if (!appliesIn(environments, snapshot.environments, environment)) return;
+    const own = pools.filter((pool) => pool.note(name, platform, environment));
+    if (instance === undefined || mayWrite || wouldFail) return;
+    if (picks.has(name)) {
       // In place of one that has refused, another would only get the same bad value.
-      const stays = isOld && (presence !== 'gone' || state === 'refused' || now - seenAt < AWAY_MS);
-      if (isOld ? !stays : presence !== 'live') return;
-      const bucket = bucketOf(seed, name);
-      for (const pool of pools) {
-        if (!pool.question.heeds(platform, environment)) continue;
-        if (stays) pool.kept.add(name);
-        else if (bucket <= pool.worst) {
-          pool.best.set(name, {
-            stage,
-            reader: name,
-            reads: formatPlatformInEnv(platform, environment),
-            bucket,
-          });
-          if (pool.best.size < 2 * most) continue;
-          const first = inOrder(pool.best).slice(0, most);
-          pool.best = new Map(first.map((each) => [each.reader, each]));
-          pool.worst = first.at(-1)?.bucket as number;
-        }
-      }
-    },
-  );
+      if (presence !== 'gone' || state === 'refused' || now - seenAt < AWAY_MS) gone.delete(name);
+    } else if (presence === 'live') {
+      const reads = formatPlatformInEnv(platform, environment);
+      const eligible = { stage, reader: name, reads, bucket: bucketOf(record.seed, name) };
+      for (const pool of own) pool.offer(eligible);
+    }
+  });
+  for (const { reader, reads } of picks.values())
+    for (const pool of pools)
+      if (pool.note(reader, ...splitPlatformInEnv(reads)) || pool.has(reader))
+        pool.picked.add(reader);
 
-  const staying = pools.at(-1)?.kept as Set<string>;
-  const gone = old.filter(({ reader }) => !staying.has(reader));
-  const replaceable = Math.min(
-    gone.length,
-    most - (stage === review.record.stage ? (review.record.replaced ?? 0) : 0),
-  );
-  const room = most - old.length + replaceable;
-  const added = new Map<string, PickedReader>();
-  // A policy counts only the witnesses of what it guards, so it first gets as many of those as it needs.
-  for (const { question, best, kept } of pools) {
-    let wanted = question === own ? room : (quorumOf(question.proof)?.readers ?? 0) - kept.size;
-    for (const { bucket: _, ...pick } of inOrder(best)) {
-      if (wanted <= 0 || added.size === room) break;
-      if (question !== own || !added.has(pick.reader)) wanted--;
-      added.set(pick.reader, pick);
+  let replaceable = most - (stage === record.stage ? (record.replaced ?? 0) : 0);
+  for (const pool of pools) {
+    let lacking = pool.wanted - [...pool.picked].filter((name) => !gone.has(name)).length;
+    for (const { bucket: _, ...pick } of pool.lowest()) {
+      if (lacking <= 0) break;
+      if (picks.has(pick.reader)) continue;
+      const joined = pools.filter((each) => each.has(pick.reader));
+      const full = joined.filter(
+        (each) => (each.demand || each === pool) && each.picked.size >= most,
+      );
+      if (full.length > 0) {
+        // With nobody to take its place, one that has gone stays picked, as it may yet come back.
+        const old = [...gone].find((name) => full.every(({ picked }) => picked.has(name)));
+        if (old === undefined || replaceable === 0) continue;
+        replaceable--;
+        for (const names of [picks, gone, ...pools.map(({ picked }) => picked)]) names.delete(old);
+      }
+      picks.set(pick.reader, pick);
+      for (const { picked } of joined) picked.add(pick.reader);
+      lacking--;
     }
   }
-  // With nobody to take its place, one that has gone may yet come back.
-  const dropped = gone.slice(0, Math.max(0, old.length + added.size - most));
-  return [...old.filter((each) => !dropped.includes(each)), ...added.values()];
-}
-
-function inOrder(eligible: ReadonlyMap<string, Eligible>): Eligible[] {
-  return [...eligible.values()].sort(
-    (a, b) => a.bucket - b.bucket || (a.reader < b.reader ? -1 : 1),
-  );
+  return [...picks.values()];
 }

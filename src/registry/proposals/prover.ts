@@ -1,17 +1,15 @@
 import type { PickedReader } from '../../core/kinds/proposal.js';
 import { MOST_REJECTIONS } from '../../core/limits.js';
-import { appliesIn } from '../../core/model/environment.js';
-import { formatPlatformInEnv } from '../../core/model/names.js';
 import type { Snapshot } from '../../core/model/snapshot.js';
 import { presentStage, unanswerable } from '../../core/proposals/proof.js';
 import type { Review } from '../../core/proposals/review.js';
-import { audienceOf, quorumOf } from '../../core/proposals/stages.js';
+import { begunStages, checksOf } from '../../core/proposals/stages.js';
 import type { Viewer } from '../../core/visibility.js';
 import { type Connection, unlessUnavailable } from '../../store/database.js';
 import type { Warning } from '../../wire/commits.js';
 import type { Readers } from '../readers/readers.js';
 import type { Change } from '../readers/survey.js';
-import { isCovered } from './buckets.js';
+import { coverageNotices } from './coverage.js';
 import { factsIn, type Gathered, gather, runsOf } from './gather.js';
 import type { HoldClock } from './hold-clock.js';
 import type { LiveProposals } from './live-proposals.js';
@@ -32,9 +30,9 @@ export class Prover {
   async gather(review: Review): Promise<Gathered | undefined> {
     const change = this.#changeOf(review);
     if (!change) return undefined;
-    const { store } = this.live.engine;
+    const { store, storeId } = this.live.engine;
     const gathered = await gather(
-      { store, readers: this.readers },
+      { store, storeId, readers: this.readers },
       review,
       change,
       this.clock.heldSeconds(review),
@@ -45,9 +43,10 @@ export class Prover {
 
   /** The same, but only if the step that ends the present stage depends on it. */
   async gatherForStep(review: Review): Promise<Gathered | undefined> {
+    const { record, staging } = review;
     const stage = presentStage(review);
-    if (!stage?.proof && !(stage && review.staging.holdAt(review.record.stage - 1)))
-      return undefined;
+    const hasChecks = checksOf(begunStages(record)).length > 0;
+    if (!stage || !(stage.proof || hasChecks || staging.holdAt(record.stage - 1))) return undefined;
     await this.clock.count(review.id);
     return this.gather(review);
   }
@@ -84,54 +83,12 @@ export class Prover {
     return change ? pickReaders(this.readers, review, change, index) : [];
   }
 
-  /** For each stage that is yet to end and would try the change on nobody who is there now. */
+  /** Where its stages would try less than they seem to. */
   async coverageNotices(review: Review, candidate: Snapshot, viewer: Viewer): Promise<Warning[]> {
-    const { id, record, snapshot, scope } = review;
-    const { environments } = snapshot;
     const change = this.#changeOf(review, candidate);
-    const notices: Warning[] = [];
-    if (record.stages.length > 0) await this.readers.refresh().catch(unlessUnavailable);
-    for (const [index, stage] of change ? record.stages.entries() : []) {
-      const places = [...(scope?.answerable ?? [])].filter(([place]) =>
-        appliesIn(stage.environments, environments, place),
-      );
-      const audiences = new Map(
-        places.map(([place]) => [place, audienceOf([stage], environments, place)]),
-      );
-      // It would tell the viewer what the change does where they cannot read.
-      const isHidden = places.some(
-        ([place, platforms]) =>
-          !viewer.seesAll &&
-          [...platforms].some((name) => !viewer.canRead(formatPlatformInEnv(name, place))),
-      );
-      // Reads that give no name are in no list, and with no hold a stage is not there to try anything.
-      const needsNoNames =
-        !quorumOf(stage.proof) &&
-        ([...audiences.values()].some((each) => each?.hasNameless) || stage.holdSeconds === 0);
-      if (index + 1 < record.stage || isHidden || needsNoNames) continue;
-
-      let isAnyCovered = false;
-      await this.readers.survey(
-        change as Change,
-        ({ reader: { name, reference, instance, mayWrite }, presence }) => {
-          const audience = presence === 'gone' ? undefined : audiences.get(reference.environment);
-          const mayBePicked = stage.count !== undefined && instance !== undefined && !mayWrite;
-          isAnyCovered =
-            audience !== undefined && (mayBePicked || isCovered(audience, record.seed, name));
-          return isAnyCovered;
-        },
-      );
-      const advice = stage.count
-        ? '; it picks only readers that report, with a token that cannot write'
-        : '';
-      if (!isAnyCovered)
-        notices.push({
-          code: 'covers_nobody',
-          message: `stage ${index + 1} of ${id} would reach none of today's live readers${advice}`,
-          id,
-        });
-    }
-    return notices;
+    if (!change || review.record.stages.length === 0) return [];
+    await this.readers.refresh().catch(unlessUnavailable);
+    return coverageNotices(this.readers, review, change, viewer);
   }
 
   #changeOf({ id, snapshot, scope }: Review, planned?: Snapshot): Change | undefined {

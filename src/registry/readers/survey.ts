@@ -18,6 +18,8 @@ export interface Sighting {
   readonly presence: Presence;
   /** Whether what it was last sent is what the candidate gives now. */
   readonly hasCandidate: boolean;
+  /** The candidate has nothing that it could read. */
+  readonly wouldFail: boolean;
 }
 
 export function* survey(
@@ -45,8 +47,8 @@ export function* survey(
       const proposed = proposedFor.get(sent);
       if (proposed === undefined) continue;
       const presence = roster.presenceOf(reader, now);
-      if (visit({ reader, presence, hasCandidate: proposed === bodyOf(reader.sent) }) === true)
-        return;
+      const hasCandidate = proposed === bodyOf(reader.sent);
+      if (visit({ reader, presence, hasCandidate, wouldFail: proposed === '' }) === true) return;
     }
   }
 }

@@ -14,7 +14,8 @@ export function EvidenceCard({
 }: {
   progress: ProposalProgress;
 }): ReactNode {
-  if (!evidence || (state === 'aborted' && evidence.checks.length === 0)) return null;
+  if (!evidence || (state === 'aborted' && evidence.checks.length + picked.length === 0))
+    return null;
   const { applied, silent, lost, refused } = evidence.readers;
   const shares: Share[] = [
     { tone: 'current', label: 'Applied', amount: applied },
@@ -29,6 +30,9 @@ export function EvidenceCard({
   );
   return (
     <Card title="Evidence" more={stages.some(({ proof }) => proof) && verdict}>
+      {state === 'aborted' && picked.length > 0 && (
+        <p className="facts muted">It had picked {listSome(picked)}.</p>
+      )}
       {state !== 'aborted' && (
         <div className="facts">
           <span className="muted">

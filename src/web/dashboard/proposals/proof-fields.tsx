@@ -73,7 +73,7 @@ export function ProofFields({
         onChange={(readers) => set({ readers })}
       />
       <NumberField
-        label="% of them all that must"
+        label="% that must, of those sent it"
         max={100}
         placeholder="90"
         value={proof.percent}
