@@ -57,6 +57,8 @@ const INTENDED = [
   /GET \/api\/-\/commits\?author=author > body: was /,
   // A timed stage that is under way at an upgrade starts its hold anew.
   / > holdEndsAt: was ".+", is ".+"$/,
+  // A server of format 2 shows all that a stored refusal holds, so also what only later servers write there.
+  / > rejections\[\d+\] > isReadOnly: was \w+, is missing$/,
 ];
 
 /** The breaks between two sets of answers, each keyed by its request, but for those that match `except`. */
