@@ -7,6 +7,7 @@ import { codesIn, refuseCodes, refuseIfAny } from '../core/warnings/refuse.js';
 import { yamlMistakes } from '../core/warnings/scalars.js';
 import { doubtsOf } from '../json/doubts.js';
 import { MAX_YAML_BYTES } from '../json/limits.js';
+import { commentsIn } from '../json/source/comments.js';
 import { isWorthKeeping, type Source } from '../json/source/source.js';
 import { EMPTY_OBJECT } from '../json/value.js';
 import { formatSize, listSome } from '../support/text.js';
@@ -107,11 +108,15 @@ export async function withSources(
 ): Promise<Change[]> {
   const kept =
     comments || ![...sources.values()].some(isWorthKeeping) ? new Set() : await api.sourceIds();
-  return changes.map((change) => {
+  const bare: string[] = [];
+  const sent = changes.map((change) => {
     const [id = '', content] = savedBy(change) ?? [];
     const source = sources.get(id);
-    if (!content || !source || !(comments || (kept.has(id) && isWorthKeeping(source))))
+    if (!content || !source) return change;
+    if (!(comments || (kept.has(id) && isWorthKeeping(source)))) {
+      if (isWorthKeeping(source) && commentsIn(source.text).length > 0) bare.push(id);
       return change;
+    }
     if (source.format === 'json' || Buffer.byteLength(source.text) <= MAX_YAML_BYTES)
       return saving(id, content, source);
     const cause = `${id} is over ${formatSize(MAX_YAML_BYTES)} of YAML`;
@@ -119,6 +124,11 @@ export async function withSources(
     tell(`warning: ${cause}, so only its value is sent`);
     return change;
   });
+  if (bare.length > 0)
+    tell(
+      `note: the comments of ${listSome(bare, 3)} are not sent; add --comments to keep them on the server`,
+    );
+  return sent;
 }
 
 async function yamlWarnings(api: Api, changes: readonly Change[]): Promise<Warning[]> {

@@ -34,6 +34,7 @@ export const WARNING_CODES = [
   'doubtful_scalar',
   'drastic_change',
   'drops_comments',
+  'expands_alias',
   'lacks_canary',
   'locks_you_out',
   'looks_secret',

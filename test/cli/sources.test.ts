@@ -118,3 +118,25 @@ it('sends only the value of too large a source, with a warning that --strict ref
   expect((await folder.run('push', '--comments')).stderr).toContain('only its value is sent');
   expect(api.registry.get('p')).toEqual({ a: 1 });
 });
+
+it('says when a push leaves comments behind, and when a set parts an alias from its anchor', async () => {
+  const api = await serve();
+  const text = 'a: &wait 1\nb: *wait\nhosts:\n  # Old.\n  - x\n  # New.\n  - z\n';
+  const folder = folderFor(api, { 'core/1.0.0.yaml': text, 'bare/1.0.0.yaml': 'a: 1\n' });
+  expect(await folder.run('push', '--strict')).toMatchObject({
+    code: 0,
+    stderr: expect.stringContaining('the comments of core/1.0.0 are not sent; add --comments'),
+  });
+  for (const flags of [['--comments'], []])
+    expect((await folder.run('push', ...flags)).stderr).not.toContain('--comments');
+
+  const set = (...words) => stemma(['set', 'core/1.0.0', '--url', api.url, ...words]);
+  expect((await set('a=2', '--fail-on', 'expands_alias')).code).toBe(1);
+  expect(await set('a=2', '--remove', '/hosts/0', '--strict')).toMatchObject({
+    code: 0,
+    stderr: expect.stringMatching(/^notice: core\/1.0.0: .* "\*wait" .* \[expands_alias\]$/m),
+  });
+  expect((await api.registry.source('core')).text).toBe(
+    'a: &wait 2\nb: 1\nhosts:\n  # New.\n  - z\n',
+  );
+});

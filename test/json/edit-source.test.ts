@@ -10,7 +10,22 @@ it.each([
   ['a:   1 # one\nb: [x,  y]\n', { a: 2, b: ['x', 'y'] }, 'a:   2 # one\nb: [x,  y]\n'],
   ['a: \'x\'\nb: "y"\nc: z\n', { a: "it's", b: 'n', c: 'no' }, 'a: \'it\'\'s\'\nb: "n"\nc: "no"\n'],
   ['a: # none\nb: {}\n', { a: 1, b: { c: [1] } }, 'a: 1 # none\nb:\n  c:\n    - 1\n'],
-  ['a: 1\n# about b\nb: 2 # two\nc: 3\n', { a: 1, c: 3, d: 4 }, 'a: 1\n# about b\nc: 3\nd: 4\n'],
+  ['a: 1\n# about b\nb: 2 # two\nc: 3\n', { a: 1, c: 3, d: 4 }, 'a: 1\nc: 3\nd: 4\n'],
+  ['l:\n  # first\n  - a\n  # second\n  - b\n', { l: ['b'] }, 'l:\n  # second\n  - b\n'],
+  ['l: # all\n# first\n  - a\n  - b\n', { l: ['b'] }, 'l: # all\n  - b\n'],
+  ['l:\n# first\n- a\n- b\n', { l: ['z', 'b', 'a'] }, 'l:\n- z\n- b\n# first\n- a\n'],
+  ['m:\n  # all\n\n  # a\n  a: 1\n\n  b: 2\n', { m: { b: 2 } }, 'm:\n  # all\n\n  b: 2\n'],
+  ['l:\n  - a: 1\n    # b\n    b: 2\n  - c\n', { l: [{ a: 1 }, 'c'] }, 'l:\n  - a: 1\n  - c\n'],
+  ['# Top.\na: 1\nb: 2\n', { b: 2 }, '# Top.\nb: 2\n'],
+  ['a: 1\n\n# Part 2\n\n# b\nb: 2\n\nc: 3\n', { a: 1, c: 3 }, 'a: 1\n\n# Part 2\n\nc: 3\n'],
+  [
+    'a: 1\n# about b\nb: # beside\n  # inside\n  c: 2 # two\nd: 3\n',
+    { a: 1, d: 3, no: { c: 2 } },
+    'a: 1\nd: 3\n# about b\n"no": # beside\n  # inside\n  c: 2 # two\n',
+  ],
+  ['a: 0\nb: 1 # b\nc: 1 # c\n', { a: 0, d: 1 }, 'a: 0\nd: 1\n'],
+  ['{\n  // a\n  "a": 1 // one\n}', { b: 1 }, '{\n  // a\n  "b": 1 // one\n}'],
+  ['{\n  /* a\n\n  a */\n  "a": 1,\n  "b": 2\n}', { b: 2 }, '{\n  "b": 2\n}'],
   ['a: 1 # one\n# about b\nb: 2\n', { b: 2, a: 1 }, '# about b\nb: 2\na: 1 # one\n'],
   ['l:\n- a # one\n- b\n', { l: ['z', 'a', 'b'] }, 'l:\n- z\n- a # one\n- b\n'],
   [
@@ -30,7 +45,7 @@ it.each([
     { a: 1, b: { c: 2 } },
     '{\n\t"a": 1, // one\n\t"b": {\n\t\t"c": 2\n\t}\n}',
   ],
-  ['{\n  "a": 1, // one\n  /* b */\n  "b": 2,\n}', { a: 1 }, '{\n  "a": 1, // one\n  /* b */\n}'],
+  ['{\n  "a": 1, // one\n  /* b */\n  "b": 2,\n}', { a: 1 }, '{\n  "a": 1, // one\n}'],
   ['{ "l": [1, 2, 3] } // end', { l: [0, 1, 3] }, '{ "l": [0, 1, 3] } // end'],
 ])('edits %j to %j', (text, value, expected) => {
   const edited = editSource(
@@ -39,6 +54,22 @@ it.each([
   );
   expect(toPlain(tryParsing(edited))).toEqual(value);
   expect(edited.text).toBe(expected);
+});
+
+it.each([
+  ['a: &x 1\nb: *x\n', { a: 2, b: 1 }, ['x']],
+  ['a: &x 1\nb: *x\n', { b: 1 }, ['x']],
+  ['a: &x 1\nb: *x\n', { a: 2, b: 2 }, []],
+  ['a: &x 1\nb: *x\n', { a: 1, b: 2 }, []],
+  ['a: &x 1\nb: *x\n', { c: 1, b: 1 }, []],
+  ['l: [0, &x 1, *x]\n', { l: [1, 1] }, []],
+  ['a: &x {k: 1}\nb:\n  <<: *x\n', { a: { k: 2 }, b: { k: 1 } }, ['x']],
+  ['a: &x {k: 1}\nb:\n  <<: *x\n', { a: { k: 1, n: 2 }, b: { k: 1 } }, ['x']],
+  ['a: &x {k: 1}\nb:\n  <<: *x\n', { a: { k: 1 }, b: { k: 2 } }, []],
+])('in editing %j to %j, says that %j no longer follow their anchors', (text, value, anchors) => {
+  const heard = [];
+  editSource({ format: 'yaml', text }, fromPlain(value), (found) => heard.push(...found));
+  expect(heard).toEqual(anchors);
 });
 
 const key = fc.constantFrom('a', 'b', 'c', 'd', 'x y', '<<x', '1', '@extends', 'k: #');

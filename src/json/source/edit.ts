@@ -12,10 +12,13 @@ import { jsonSyntax, type Syntax, yamlSyntax } from './syntax.js';
 /**
  * The source, changed so that it parses to this value. Untouched lines stay as they are or, where YAML
  * forbids that, the comments do. Each attempt is parsed and compared, so the result is never wrong.
+ *
+ * @param onExpanded Hears the anchors whose aliases had to be written out to keep their values.
  */
 export function editSource(
   source: Source,
   wanted: JsonObject | ((old: JsonObject) => JsonObject),
+  onExpanded?: (anchors: readonly string[]) => void,
 ): Source {
   const { format, text } = source;
   const { old, root } = readSource(source);
@@ -26,19 +29,22 @@ export function editSource(
       .match(format === 'yaml' ? /(?<=^|\s)#.*/gm : /(?<=^|\s)\/\/.*/gm)
       ?.map((line) => `${line}\n`)
       .join('') ?? '';
-  const attempts = [
-    () => root && new Rewriter(source, false).rewrite(root, old, value),
-    () => root && new Rewriter(source, true).rewrite(root, old, value),
-    () =>
-      `${root ? comments() : text.replace(/\n?$/, '\n')}${format === 'yaml' ? printYaml(value) : printPretty(value)}\n`,
-  ];
-  for (const attempt of attempts) {
-    const edited = attempt();
-    if (edited && equal(tryParsing({ format, text: edited }), value))
-      return { format, text: edited };
+  const fits = (edited: string) => equal(tryParsing({ format, text: edited }), value);
+  for (const quotesBlocks of [false, true]) {
+    const rewriter = new Rewriter(source, quotesBlocks);
+    const edited = root && rewriter.rewrite(root, old, value);
+    if (!edited || !fits(edited)) continue;
+    onExpanded?.([...rewriter.expanded]);
+    return { format, text: edited };
   }
+  if (root) onExpanded?.([...new Set(aliasesUnder(root))]);
+  const fresh = `${root ? comments() : text.replace(/\n?$/, '\n')}${format === 'yaml' ? printYaml(value) : printPretty(value)}\n`;
   // JSON is YAML too.
-  return { format, text: plainSource(value).text };
+  return { format, text: fits(fresh) ? fresh : plainSource(value).text };
+}
+
+function aliasesUnder({ alias, items }: Syntax): string[] {
+  return alias === undefined ? items.flatMap(({ value }) => aliasesUnder(value)) : [alias];
 }
 
 export function readSource({ format, text }: Source): {

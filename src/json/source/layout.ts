@@ -44,11 +44,11 @@ export function layOut(
   const newline = `\n${indent}`;
   const usual = style === 'block' || gaps.some(({ lead }) => lead.includes('\n')) ? newline : ' ';
   const stays = new Set(pieces.map(({ index }) => index));
-  /** The lines of comments above items that go. They move up to the next that stays. */
+  /** What led up to items that go, but was not about them. It moves to the next that stays. */
   function orphansBefore(index: number): string {
     let lines = '';
     for (let gone = index - 1; gone >= 0 && !stays.has(gone); gone--)
-      lines = (gaps[gone] as Gap).lead.replace(/\n?[ \t]*$/, '') + lines;
+      lines = joinLeads(headingOf((gaps[gone] as Gap).lead), lines);
     return lines;
   }
 
@@ -61,16 +61,31 @@ export function layOut(
     const isBlank = own === undefined || (!own.includes('\n') && own.trim() === '');
     const blank =
       place === 0 && !first.lead.includes('\n') && first.lead.trim() === '' ? first.lead : usual;
-    const lead = (index === undefined ? '' : orphansBefore(index)) + (isBlank ? blank : own);
+    const lead = joinLeads(index === undefined ? '' : orphansBefore(index), isBlank ? blank : own);
     const comma = style === 'flow' && (place < pieces.length - 1 || last.hasComma) ? ',' : '';
-    out += (style === 'block' && place === 0 ? lead.trimStart() : add(lead)) + body + comma;
+    // A block begins at its first item, unless it has taken in a comment above that.
+    const opening = () => (first.lead === '' ? lead.trimStart() : lead.replace(/^\s*\n/, '\n'));
+    out += (style === 'block' && place === 0 ? opening() : add(lead)) + body + comma;
     line = index === undefined ? '' : (gaps[index + 1] as Gap).tail;
     out += line;
   }
-  const orphans = orphansBefore(items.length);
+  const orphans = orphansBefore(items.length).trimEnd();
   out += orphans && add(orphans);
   line = orphans || line;
   return enclose(style === 'block' ? out : out + add(last.lead));
+}
+
+/** A comment right above an item is that item's. One that a blank line sets apart is a heading. */
+function headingOf(lead: string): string {
+  const masked = lead.replace(GAP_TOKENS, (token) =>
+    token === '\n' ? token : 'x'.repeat(token.length),
+  );
+  return lead.slice(0, /^[\s\S]*\n(?=[ \t]*\n)/.exec(masked)?.[0].length ?? 0);
+}
+
+/** With one blank line between them where each would bring one. */
+function joinLeads(first: string, second: string): string {
+  return (/^\n[ \t]*\n/.test(second) ? first.replace(/\n$/, '') : first) + second;
 }
 
 function splitGap(gap: string): Gap {

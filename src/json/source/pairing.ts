@@ -50,12 +50,11 @@ export function pairMembers(
   const places = new Map(
     items.map(({ key, isMerge }, index) => [isMerge ? undefined : key, index]),
   );
-  const all = Array.from(now, ([key, value]) => ({
-    index: places.get(key),
-    key,
-    old: old.get(key),
-    value,
-  }));
+  const formerKeys = renamedKeys(old, now);
+  const all = Array.from(now, ([key, value]) => {
+    const former = formerKeys.get(key) ?? key;
+    return { index: places.get(former), key, old: old.get(former), value };
+  });
   const index = items.findIndex(({ isMerge }) => isMerge);
   const merged = index < 0 ? undefined : mergedBy((items[index] as Item).value, anchors);
   if (!merged) return all;
@@ -78,12 +77,38 @@ export function pairMembers(
     : all;
 }
 
+/** By new key, the old one: where just one key has gone and one has come with the same value. */
+function renamedKeys(old: JsonObject, now: JsonObject): Map<string, string> {
+  const gone = keysOnlyIn(old, now);
+  const come = keysOnlyIn(now, old);
+  const renamed = new Map<string, string>();
+  if (gone.length === 0 || come.length === 0) return renamed;
+  const goneByValue = groupBy(gone, (key) => printJson(old.get(key) as JsonValue));
+  for (const [value, keys] of groupBy(come, (key) => printJson(now.get(key) as JsonValue))) {
+    const formers = goneByValue.get(value) ?? [];
+    if (keys.length === 1 && formers.length === 1)
+      renamed.set(keys[0] as string, formers[0] as string);
+  }
+  return renamed;
+}
+
+function keysOnlyIn(one: JsonObject, other: JsonObject): string[] {
+  return [...one].flatMap(([key]) => (other.get(key) === undefined ? key : []));
+}
+
+/** The anchors that the value of a `<<` names. */
+export function aliasesIn(syntax: Syntax): string[] {
+  return (syntax.isList ? syntax.items.map(({ value }) => value) : [syntax]).map(
+    ({ alias = '' }) => alias,
+  );
+}
+
 function mergedBy(
   syntax: Syntax,
   anchors: ReadonlyMap<string, JsonValue>,
 ): Map<string, JsonValue> | undefined {
   const merged = new Map<string, JsonValue>();
-  for (const { alias = '' } of syntax.isList ? syntax.items.map(({ value }) => value) : [syntax]) {
+  for (const alias of aliasesIn(syntax)) {
     const base = anchors.get(alias);
     if (!isObject(base)) return undefined;
     for (const [key, value] of base) if (!merged.has(key)) merged.set(key, value);

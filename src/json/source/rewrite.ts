@@ -9,13 +9,21 @@ import {
   type Slot,
 } from '../value.js';
 import { keepsShape, layOut } from './layout.js';
-import { type Pairing, pairItems, pairMembers } from './pairing.js';
-import { printAfterOpener, printYaml, printYamlItem, printYamlLike } from './print-yaml.js';
+import { aliasesIn, type Pairing, pairItems, pairMembers } from './pairing.js';
+import {
+  printAfterOpener,
+  printYaml,
+  printYamlItem,
+  printYamlKey,
+  printYamlLike,
+} from './print-yaml.js';
 import type { Source } from './source.js';
 import { type Item, type Syntax, startOfLine } from './syntax.js';
 
 /** Writes a text again for a new value, and copies whatever still fits. It goes in the new order. */
 export class Rewriter {
+  /** The anchors for which a value that has not changed is now written out, and so no longer follows them. */
+  readonly expanded = new Set<string>();
   /** An alias stays only while its anchor, in the new text, stands for what it must. */
   readonly #anchors = new Map<string, JsonValue>();
   readonly #text: string;
@@ -46,7 +54,11 @@ export class Rewriter {
   #reuse(syntax: Syntax, old: Slot, now: JsonValue): string | undefined {
     const { start, end, style, items, alias, anchor } = syntax;
     let text: string | undefined = this.#text.slice(start, end);
-    if (alias !== undefined) return equal(this.#anchors.get(alias), now) ? text : undefined;
+    if (alias !== undefined) {
+      if (equal(this.#anchors.get(alias), now)) return text;
+      if (equal(old, now)) this.expanded.add(alias);
+      return undefined;
+    }
     if (style === 'whole' || items.length === 0) {
       const isCommented = style === 'flow' && /[#/]/.test(text);
       if (this.quotesBlocks && /^[|>]/.test(text)) text = undefined;
@@ -65,6 +77,9 @@ export class Rewriter {
     if (isArray(old) && isArray(now)) pairings = pairItems(old, now);
     if (isObject(old) && isObject(now)) pairings = pairMembers(items, old, now, this.#anchors);
     if (pairings.length === 0) return undefined;
+    const merge = items.find(({ isMerge }) => isMerge);
+    if (merge && pairings.some((each) => each.index === undefined && equal(each.old, each.value)))
+      for (const alias of aliasesIn(merge.value)) this.expanded.add(alias);
 
     const first = items[0]?.start ?? start;
     const isOnOneLine =
@@ -89,8 +104,13 @@ export class Rewriter {
     indent: string | undefined,
   ): string | undefined {
     const { start, opened, value, isMerge } = item;
-    const upTo = (end: number) => this.#text.slice(start, end);
-    if (isMerge) return upTo(value.end);
+    if (isMerge) return this.#text.slice(start, value.end);
+    let upTo = (end: number) => this.#text.slice(start, end);
+    if (key !== undefined && key !== item.key) {
+      if (opened === undefined) return undefined;
+      const name = style === 'block' ? printYamlKey(key, indent ?? '') : `${printJson(key)}:`;
+      upTo = (end) => name + this.#text.slice(opened, end);
+    }
     const reused = this.#reuse(value, old, now);
     if (reused !== undefined) return upTo(value.start) + reused;
 

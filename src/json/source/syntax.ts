@@ -5,6 +5,7 @@ import { isAlias, isMap, isScalar, isSeq, type ParsedNode } from 'yaml';
 import { isMergeKey } from '../parse-yaml.js';
 
 export interface Syntax {
+  /** A block collection inside another takes in the comment right above its first item, from the line break before it. */
   readonly start: number;
   /** A block collection takes in the rest of its last line. */
   readonly end: number;
@@ -53,6 +54,19 @@ export function yamlSyntax(text: string, root: ParsedNode): Syntax {
     return at;
   }
 
+  /** At the top of the text, a comment is taken to be about the whole document. */
+  function withCommentAbove(start: number, from: number): number {
+    let first = start;
+    let line = startOfLine(text, start);
+    while (from > 0 && line > from) {
+      const above = startOfLine(text, line - 1);
+      if (above <= from || !/^\s*#/.test(text.slice(above, line))) break;
+      line = above;
+      first = line - 1;
+    }
+    return first;
+  }
+
   /** @param from Where its colon or dash ends. */
   function convert(node: ParsedNode | null, from: number): Syntax {
     if (!node) return { start: from, end: from, style: 'whole', items: [] };
@@ -97,7 +111,7 @@ export function yamlSyntax(text: string, root: ParsedNode): Syntax {
       return item;
     });
     return {
-      start,
+      start: node.flow ? start : withCommentAbove(start, from),
       end: node.flow ? end : endOfLine(text, last),
       style: node.flow ? 'flow' : 'block',
       isList: isSeq(node),

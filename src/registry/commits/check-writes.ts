@@ -42,7 +42,7 @@ export async function planChecked(
   const prepared =
     baseRevision === undefined ? asked : await rebase(timeline, asked, baseRevision, merge);
   await checkWrites(before, prepared.writes);
-  const { writes, warnings: outgrown } = await fitSources(before, prepared);
+  const { writes, warnings: outgrown, notices } = await fitSources(before, prepared);
   if (writes.length === 0) return { ...emptyPlan(before), warnings: [], prepared };
 
   const planned = await runWithinMemory(plan(before, writes));
@@ -54,7 +54,7 @@ export async function planChecked(
     MOST_WARNINGS,
   );
   if (strict) refuseIfAny(warnings);
-  return { ...planned, warnings, notices: prepared.notices, prepared };
+  return { ...planned, warnings, notices: [...(prepared.notices ?? []), ...notices], prepared };
 }
 
 /** Adds all that a plan writes and does, as a viewer may see it. Refuses it if that shows what `failOn` names. */

@@ -14,6 +14,7 @@ import { JsonError, tooLarge } from '../../json/errors.js';
 import { sourceOfText } from '../../json/source/source.js';
 import { isObject, type Slot } from '../../json/value.js';
 import { nextSlice } from '../../support/task.js';
+import { listSome, quote } from '../../support/text.js';
 import type { Change, RequestedChange, Warning } from '../../wire/commits.js';
 import { runWithinMemory } from '../memory-guard.js';
 import { editSourceAsync, isWithinLimit, parseSourceAsync } from './parse-and-edit.js';
@@ -62,21 +63,29 @@ const OUTGROWN = {
   advice: 'this takes its source past the limit, so only its value is kept; split the document',
 } as const;
 
+function expandedAliases(id: string, anchors: readonly string[]): Warning {
+  const aliases = listSome(anchors.map((anchor) => quote(`*${anchor}`)));
+  const advice = `what came from ${aliases} keeps its value, so it is written out and no longer follows the anchor; to change both, edit the text`;
+  return asWarning(id, { code: 'expands_alias', path: '', advice });
+}
+
 /** Edits the source of each document that is written without one, or the reverse. */
 export async function fitSources(
   before: Snapshot,
   { wanted, writes }: Prepared,
-): Promise<{ readonly writes: readonly Write[]; readonly warnings: readonly Warning[] }> {
+): Promise<Required<Pick<Prepared, 'writes' | 'warnings' | 'notices'>>> {
   const given = wanted.filter(({ kind }) => kind === 'source');
   const warnings: Warning[] = [];
-  if (before.sources.size + given.length === 0) return { writes, warnings };
+  const notices: Warning[] = [];
+  if (before.sources.size + given.length === 0) return { writes, warnings, notices };
   const documents = new Set(wanted.filter(isDocument).map(({ key }) => key));
   const sourced = new Set(given.map(({ key }) => key));
   const fitted: Write[] = [];
   async function fit(key: string, text: Slot, content: Slot): Promise<void> {
     const source = sourceOfValue(text);
+    const onExpanded = (anchors: readonly string[]) => notices.push(expandedAliases(key, anchors));
     const value = sourceValue(
-      source && isObject(content) ? await editSourceAsync(source, content) : undefined,
+      source && isObject(content) ? await editSourceAsync(source, content, onExpanded) : undefined,
     );
     if (source && isObject(content) && value === undefined) warnings.push(asWarning(key, OUTGROWN));
     if (!equal(value, before.sources.get(key))) fitted.push({ kind: 'source', key, value });
@@ -95,5 +104,5 @@ export async function fitSources(
     if (isObject(value)) await runWithinMemory(compileDocument(key, value));
     await fit(key, before.sources.get(key), value);
   }
-  return { writes: fitted, warnings };
+  return { writes: fitted, warnings, notices };
 }

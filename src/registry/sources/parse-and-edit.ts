@@ -20,6 +20,8 @@ import type { Job, Outcome } from './source-worker.js';
 const WORKER = new URL('dist/registry/sources/source-worker.js', PACKAGE_ROOT);
 const LONGEST_IN_PLACE = 8 * 1024;
 
+type Done = Extract<Outcome, { text: string }>;
+
 /** One at a time: each can take hundreds of megabytes. */
 const jobs = new Queue();
 
@@ -51,17 +53,25 @@ export async function parseSourceAsync(
   return document;
 }
 
-/** Nothing if the result would be past the limit of a source. */
+/**
+ * Nothing if the result would be past the limit of a source.
+ *
+ * @param onExpanded As for `editSource`.
+ */
 export async function editSourceAsync(
   source: Source,
   value: JsonObject,
+  onExpanded?: (anchors: readonly string[]) => void,
 ): Promise<Source | undefined> {
   const json = await runInSlices(printJsonTask(value));
-  const edited =
+  // A text with an alias never counts as short.
+  const { text, expanded = [] }: Done =
     isShort(source.text) && json.length <= LONGEST_IN_PLACE
       ? (await import('../../json/source/edit.js')).editSource(source, value)
-      : { ...source, text: (await inThread({ source, json })).text };
-  return isWithinLimit(edited) ? edited : undefined;
+      : await inThread({ source, json });
+  if (!isWithinLimit({ ...source, text })) return undefined;
+  if (expanded.length > 0) onExpanded?.(expanded);
+  return { ...source, text };
 }
 
 /** An alias can make a short text expand to megabytes. */
@@ -69,7 +79,7 @@ function isShort(text: string): boolean {
   return text.length <= LONGEST_IN_PLACE && !text.includes('*');
 }
 
-async function inThread(job: Job): Promise<Extract<Outcome, { text: string }>> {
+async function inThread(job: Job): Promise<Done> {
   const outcome = await jobs
     .run(() => outcomeOf(job))
     .catch((error: NodeJS.ErrnoException) => {

@@ -14,13 +14,16 @@ export interface Job {
 
 /** Text, or what to rebuild the error from: a class does not survive the crossing. */
 export type Outcome =
-  { text: string; doubts?: readonly Doubt[] } | Pick<JsonError, 'code' | 'reason' | 'place'>;
+  | { text: string; doubts?: readonly Doubt[]; expanded?: readonly string[] }
+  | Pick<JsonError, 'code' | 'reason' | 'place'>;
 
 async function work({ source, json }: Job): Promise<Outcome> {
   try {
     if (json !== undefined) {
       const { editSource } = await import('../../json/source/edit.js');
-      return { text: editSource(source, requireObject(parseJson(json))).text };
+      const expanded: string[] = [];
+      const value = requireObject(parseJson(json));
+      return { text: editSource(source, value, (found) => expanded.push(...found)).text, expanded };
     }
     const document = await parseDocument(source);
     return { text: printJson(document), doubts: doubtsOf(document) };
