@@ -1,5 +1,10 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { OUTPUT_FORMATS, VARIABLE_PREFIX } from '../wire/names.js';
+import {
+  OUTPUT_FORMATS,
+  VARIABLE_DIALECTS,
+  VARIABLE_PREFIX,
+  VARIABLE_STYLES,
+} from '../wire/names.js';
 
 // What several commands' definitions share.
 
@@ -103,7 +108,10 @@ export function withNaming(command: Command): Command {
   return command
     .option('--prefix <text>', 'put this before the name of each variable', prefix)
     .addOption(
-      new Option('--style <style>', 'name variables as .NET reads them').choices(['dotnet']),
+      new Option(
+        '--style <style>',
+        'name them as API_URL (the default), as the keys are, or for .NET',
+      ).choices(VARIABLE_STYLES),
     );
 }
 
@@ -112,17 +120,26 @@ export function withFormat(command: Command): Command {
   const format = new Option('--format <format>', 'print it so (default: json)').choices(
     OUTPUT_FORMATS,
   );
-  return withNaming(command.addOption(format)).hook('preAction', () => {
-    const options = command.opts();
-    // The ending of the file says enough.
-    options.format ??= /\.(ya?ml|env|properties)(?:\.(?!json)\w+)?$/
-      .exec(options.out ?? '')?.[1]
-      ?.replace('yml', 'yaml');
-    if (options.json && (options.format ?? 'json') !== 'json' && !options.resolved)
-      command.error('error: give --json or another format, not both');
-    if (options.format !== 'env' && (options.prefix ?? options.style) !== undefined)
-      command.error('error: --prefix and --style need --format env');
-  });
+  const dialect = new Option(
+    '--dialect <program>',
+    'write variables as this reads them (default: sh)',
+  ).choices(VARIABLE_DIALECTS);
+  return withNaming(command.addOption(format))
+    .addOption(dialect)
+    .hook('preAction', () => {
+      const options = command.opts();
+      // The ending of the file says enough.
+      options.format ??= /\.(ya?ml|env|properties)(?:\.(?!json)\w+)?$/
+        .exec(options.out ?? '')?.[1]
+        ?.replace('yml', 'yaml');
+      if (options.json && (options.format ?? 'json') !== 'json' && !options.resolved)
+        command.error('error: give --json or another format, not both');
+      if (
+        options.format !== 'env' &&
+        (options.prefix ?? options.style ?? options.dialect) !== undefined
+      )
+        command.error('error: --prefix, --style and --dialect need --format env');
+    });
 }
 
 function prefix(text: string): string {

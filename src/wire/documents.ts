@@ -1,5 +1,13 @@
 import Type from 'typebox';
-import { MAX_READER_LENGTH, type Match, PUBLIC_BUCKETS, type VariableStyle } from './names.js';
+import {
+  MAX_READER_LENGTH,
+  type Match,
+  PUBLIC_BUCKETS,
+  VARIABLE_DIALECTS,
+  VARIABLE_STYLES,
+  type VariableDialect,
+  type VariableStyle,
+} from './names.js';
 import { ExactObject, OneOfText, revision, type Shape } from './shape.js';
 
 export const Content = ExactObject('A document. It may use `@extends` and `@unset`.', {
@@ -101,9 +109,12 @@ export const ReadQuery = Type.Object({
 export const NamingQuery = Type.Object({
   style: Type.Optional(
     OneOfText<VariableStyle>(
-      ['dotnet'],
-      'Name variables as .NET reads them: `api__timeoutMs`, `hosts__0`.',
+      VARIABLE_STYLES,
+      'How to name variables: `API_TIMEOUT_MS` (the default), `api_timeoutMs` or `api__timeoutMs`.',
     ),
+  ),
+  dialect: Type.Optional(
+    OneOfText<VariableDialect>(VARIABLE_DIALECTS, 'The program that will read the file.'),
   ),
   prefix: Type.Optional(
     Type.String({ description: 'Put before the name of each variable, such as `APP_`.' }),

@@ -14,8 +14,14 @@ export const MAX_READER_LENGTH = 256;
 export const OUTPUT_FORMATS = ['json', 'yaml', 'env', 'properties'] as const;
 export type OutputFormat = (typeof OUTPUT_FORMATS)[number];
 
-/** `dotnet` names variables as .NET reads them. */
-export type VariableStyle = 'dotnet';
+/** How variables are named: `API_TIMEOUT_MS`, as the keys are spelled, or as .NET reads them. */
+export const VARIABLE_STYLES = ['upper', 'exact', 'dotnet'] as const;
+export type VariableStyle = (typeof VARIABLE_STYLES)[number];
+
+/** The programs that a file of variables can be written for. */
+export const VARIABLE_DIALECTS = ['sh', 'docker', 'kubectl', 'systemd', 'node'] as const;
+export type VariableDialect = (typeof VARIABLE_DIALECTS)[number];
+
 export const VARIABLE_PREFIX = /^(?:[A-Za-z_]\w{0,127})?$/;
 
 /** How routes and library methods name the list of a kind of record. */

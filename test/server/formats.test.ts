@@ -1,13 +1,16 @@
-import { execFileSync } from 'node:child_process';
+import { execFile, execFileSync } from 'node:child_process';
 import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { promisify } from 'node:util';
 import { load } from 'cloud-config-client';
 import dotenv from 'dotenv';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
+import { printOutput } from '../../src/core/formats/print.js';
 import { parseYaml } from '../../src/json/parse-yaml.js';
 import { toPlain } from '../../src/json/plain.js';
 import { printJson } from '../../src/json/print.js';
+import { runAtOnce } from '../../src/support/task.js';
 import { strings, values } from '../json/support.js';
 import { serve } from '../support/http.js';
 import { put, serveForProposals } from '../support/proposals.js';
@@ -58,6 +61,11 @@ const TRICKY = [
   ],
 ];
 const texts = [...TRICKY, ...fc.sample(strings, 300)];
+const QUOTED = fc.oneof(
+  fc.constantFrom("O'Brien's", 'C:\\data\\', 'C:\\new'),
+  fc.string({ unit: fc.constantFrom(...'\'\'""``\\\\n#$= \t\n\raé'), maxLength: 8 }),
+);
+const run = promisify(execFile);
 const fitsVariable = (text) => text.isWellFormed() && !text.includes('\0');
 const numbered = (list) => Object.fromEntries(list.map((text, n) => [`V_${n}`, text]));
 
@@ -113,6 +121,17 @@ it.each([
     { random: 'a[$(touch ran)]', ps4: '$(touch ran)', optind: [1], seconds: 5, env: 'prod' },
     ['/random', '/ps4', '/optind'],
   ],
+  ['env', { 'acme-eu': { url: 1 }, acme_eu: { key: 2 } }, ['/acme-eu', '/acme_eu']],
+  ['env?style=dotnet', { 'acme-eu': { url: 1 }, acme_eu: { key: 2 } }, ['/acme-eu', '/acme_eu']],
+  ['env?style=exact', { 'a.b': 1, '2fa': 1, no_proxy: 1 }, ['/a.b', '/2fa']],
+  ['env?style=exact&dialect=docker', { 'a=b': 1, 'a b': 1, '#a': 1 }, ['/a=b', '/a b', '/#a']],
+  ['env?style=exact&dialect=node', { 7: 1, 'a b': 1, 'a.b': 1 }, ['/7', '/a b']],
+  ['env?style=exact&dialect=kubectl', { '2fa': 1, '..a': 1, 'a.b': 1 }, ['/2fa', '/..a']],
+  ['env?style=dotnet&dialect=systemd', { 'a.b': 1 }, ['/a.b']],
+  ['env?style=dotnet&dialect=docker', { a: 1, A: 2, b_: { c: 1 } }, ['/a', '/A', '/b_']],
+  ['env?dialect=docker', { a: 'x\ny', b: 'x\r', c: ['é'.repeat(32_765)] }, ['/a', '/b', '/c']],
+  ['env?dialect=systemd', { a: '\ufeff', b: '\uffff', c: '\n' }, ['/a', '/b']],
+  ['env?dialect=node', { a: '\r', b: ["'`#"], c: 'x\'`"' }, ['/a', '/b']],
   ['properties', { 'a.b': 1, a: { b: 2 } }, ['/a.b', '/a/b']],
 ])('refuses what %s cannot hold, and names it: %j', async (ending, content, paths) => {
   const { status, body } = await printed(content, ending);
@@ -138,6 +157,64 @@ it.each(['sh', 'bash'])('gives %s exact values, and runs none', async (shell) =>
 it('gives dotenv the same, where a value has no quote or line break', async () => {
   const wanted = numbered(texts.filter((text) => fitsVariable(text) && !/['\r\n]/.test(text)));
   expect(dotenv.parse((await printed(wanted, 'env')).text)).toEqual(wanted);
+});
+
+/** What a dialect takes of the texts, as a file. It must take all but those that `isUnfit` names, and refuse those. */
+async function inDialect(dialect, isUnfit) {
+  const all = [...texts, ...fc.sample(QUOTED, 400)].filter(fitsVariable);
+  for (const text of all.filter(isUnfit)) {
+    const printing = printOutput(new Map([['V_0', text]]), { format: 'env', dialect });
+    expect(() => runAtOnce(printing), text).toThrow(`which ${dialect} does not read`);
+  }
+  const wanted = numbered(all.filter((text) => !isUnfit(text)));
+  const { bytes } = await printed(wanted, `env?dialect=${dialect}`);
+  return { wanted, bytes, cwd: scratch({ 'app.env': bytes }) };
+}
+
+const valuesIn = (variables) =>
+  Object.fromEntries(Object.entries(variables).filter(([name]) => name.startsWith('V_')));
+
+it('gives node --env-file exact values', async () => {
+  const fitsQuotes = (text) => !/'/.test(text) || !/`/.test(text) || !/"|\\n/.test(text);
+  const fitsBare = (text) => text === text.trim() && !/^['"`]|[#\n]/.test(text);
+  const { wanted, cwd } = await inDialect(
+    'node',
+    (text) => text.includes('\r') || !(fitsQuotes(text) || fitsBare(text)),
+  );
+  const args = ['--env-file=app.env', '-p', 'JSON.stringify(process.env)'];
+  expect(valuesIn(JSON.parse((await run(process.execPath, args, { cwd })).stdout))).toEqual(wanted);
+});
+
+it('gives kubectl exact values, and Docker the same file', async (context) => {
+  const kubectl = tool(context, 'kubectl');
+  const isUnfit = (text) => /[\r\n]/.test(text) || Buffer.byteLength(text) > 65_000;
+  const { wanted, bytes, cwd } = await inDialect('kubectl', isUnfit);
+  expect((await inDialect('docker', isUnfit)).bytes).toEqual(bytes);
+
+  // A dry run asks no cluster. It is given a server of ours so that it cannot find one.
+  const { url } = await serve();
+  const read = async (folder) => {
+    const line = `create configmap app --from-env-file app.env --dry-run=client -o json -s ${url}`;
+    const env = { HOME: folder };
+    return JSON.parse((await run(kubectl, line.split(' '), { cwd: folder, env })).stdout).data;
+  };
+  expect(await read(cwd)).toEqual(wanted);
+
+  const longest = { 'a.b-c': 'x'.repeat(65_529), next: '1' };
+  const file = (content) => printed(content, 'env?dialect=kubectl&style=exact');
+  expect(await read(scratch({ 'app.env': (await file(longest)).bytes }))).toEqual(longest);
+  expect((await file({ 'a.b-c': 'x'.repeat(65_530) })).status).toBe(400);
+});
+
+it('gives systemd values in double quotes, which it reads as a shell does', async () => {
+  const { wanted, cwd } = await inDialect('systemd', (text) => /[\p{NChar}\ufeff]/u.test(text));
+  const names = Object.keys(wanted).map((name) => `"$${name}"`);
+  const script = `. ./app.env; printf '%s\\0' ${names.join(' ')}`;
+  const { stdout } = await run('sh', ['-c', script], { cwd });
+  expect(stdout.split('\0').slice(0, -1)).toEqual(Object.values(wanted));
+  expect((await printed({ a: "O'Brien's", b: 'C:\\data\\' }, 'env?dialect=systemd')).text).toBe(
+    'A="O\'Brien\'s"\nB="C:\\\\data\\\\"\n',
+  );
 });
 
 it('gives Java exact keys and values', async (context) => {
@@ -208,6 +285,21 @@ it('reads, caches and rolls out each format as it does JSON', async () => {
   }
   const { etag } = (await admin.get(`${path}.env?prefix=A&reader=r`)).headers;
   await admin.post('/api/solo/latest/rejections?prefix=A', { reader: 'r', etag });
+  expect((await admin.show('p')).state).toBe('aborted');
+});
+
+it.each(['rejections', 'reports'])('knows a file in a dialect again in %s', async (route) => {
+  const { admin } = await serveForProposals();
+  await admin.propose('p', [put('solo/1.0.0', { s: 'a b' })], { stages: [{}], abortAfter: 1 });
+  await admin.advance('p', 0);
+  const [query, path] = ['style=exact&dialect=docker', '/api/solo/latest'];
+  const read = (how) => admin.get(`${path}/output.env?${how}&reader=r&instance=i`);
+  expect((await read('style=exact')).text).toBe("s='a b'\n");
+  const { text, headers } = await read(query);
+  expect(text).toBe('s=a b\n');
+  const body = { reader: 'r', etag: headers.etag };
+  if (route === 'rejections') await admin.post(`${path}/rejections?${query}`, body);
+  else await admin.post(`${path}/reports`, { ...body, instance: 'i', state: 'refused' });
   expect((await admin.show('p')).state).toBe('aborted');
 });
 

@@ -4,6 +4,7 @@ import type { JsonObject } from '../../json/value.js';
 import { runAtOnce } from '../../support/task.js';
 import { printExactly } from '../terminal.js';
 import { printValue } from './report.js';
+import { adviseOnFile } from './variable-advice.js';
 
 /** An output as the text of a file. */
 export function formatOutput(
@@ -12,7 +13,9 @@ export function formatOutput(
 ): string {
   if ((printing.format ?? 'json') === 'json')
     return `${printing.json ? printJson(output) : printPretty(output)}\n`;
-  return Buffer.concat(runAtOnce(printOutput(output, printing))).toString();
+  const text = Buffer.concat(runAtOnce(printOutput(output, printing))).toString();
+  if (printing.format === 'env') adviseOnFile(output, printing, text);
+  return text;
 }
 
 export function printFormatted(

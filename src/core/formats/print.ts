@@ -32,15 +32,13 @@ export function* printOutput(
 }
 
 /** The same for printings that give the same text. */
-export function keyOfPrinting({ format = 'json', style, prefix }: Printing): string {
-  return format === 'env'
-    ? [format, style && `--style ${style}`, prefix && `--prefix ${prefix}`]
-        .filter(Boolean)
-        .join(' ')
-    : format;
+export function keyOfPrinting({ format = 'json', style, prefix, dialect }: Printing): string {
+  if (format !== 'env') return format;
+  const flags = Object.entries({ style: style !== 'upper' && style, prefix, dialect });
+  return format + flags.map(([flag, value]) => (value ? ` --${flag} ${value}` : '')).join('');
 }
 
 export function printingByKey(key: string): Printing {
-  const [, format, style, prefix] = /^(\w+)(?: --style (\w+))?(?: --prefix (\w+))?/.exec(key) ?? [];
-  return { format, style, prefix } as Printing;
+  const [format, ...flags] = key.split(' --');
+  return { format, ...Object.fromEntries(flags.map((flag) => flag.split(' '))) };
 }

@@ -3,18 +3,21 @@ import { isScalar, type JsonObject, type Scalar, textOf } from '../../json/value
 import type { Writer } from '../../json/writer.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import { quote } from '../../support/text.js';
-import { VARIABLE_PREFIX, type VariableStyle } from '../../wire/names.js';
+import { VARIABLE_PREFIX, type VariableDialect, type VariableStyle } from '../../wire/names.js';
 import { invalidRequest } from '../errors.js';
+import { DIALECTS } from './dialects.js';
 import { flatten } from './flatten.js';
+import { DOTNET_FOR_SHELLS, STYLES, type Style } from './styles.js';
 
 export interface Naming {
   readonly style?: VariableStyle;
   /** Put before each name, as it is. */
   readonly prefix?: string;
+  /** The program that is to read them from a file. */
+  readonly dialect?: VariableDialect;
 }
 
-const WORD_BOUNDARY = /(?<=[a-z\d])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])/g;
-const LONE_SURROGATE = /\p{Surrogate}/u;
+const NUL_OR_HALF = /[\0\p{Surrogate}]/u;
 
 /** Bash takes what is assigned to these for arithmetic, which can hold a command. */
 const ARITHMETIC = /^(?:S?RANDOM|SECONDS|OPTIND|HISTCMD|MAILCHECK|BASHPID|LINENO)$/;
@@ -34,61 +37,74 @@ function checkPrefix(prefix: string): void {
   );
 }
 
-/**
- * An output as environment variables.
- *
- * @param objection Why one of them will not do for the caller.
- */
-export function* variablesOf(
+/** An output as the variables of a process. */
+export function variablesOf(
   output: JsonObject,
-  { style, prefix = '' }: Naming,
+  { style = 'upper', prefix }: Naming,
+): Task<Map<string, string>> {
+  return variablesIn(STYLES[style], output, prefix);
+}
+
+/** @param objection Why one of them will not do for the caller. */
+function* variablesIn(
+  { spell, separator, entersArrays = false, fitsShells, isDotnet }: Style,
+  output: JsonObject,
+  prefix = '',
   objection?: (name: string, text: string) => string | undefined,
 ): Task<Map<string, string>> {
   checkPrefix(prefix);
-  const isDotnet = style === 'dotnet';
-  const leaves = yield* flatten(output, {
+  const variables = yield* flatten(output, {
     noun: 'variables',
-    entersArrays: isDotnet,
+    entersArrays,
+    ignoresCase: isDotnet,
+    keepsSiblingsApart: true,
     nameOf(parent, step) {
-      const plain = String(step).replace(/[^A-Za-z\d]/gu, '_');
-      const word = isDotnet ? plain : plain.replace(WORD_BOUNDARY, '_').toUpperCase();
-      if (parent !== undefined) return parent + (isDotnet ? '__' : '_') + word;
-      return (prefix + word).replace(/^\d/, '_$&');
+      const word = spell(String(step));
+      if (parent !== undefined) return parent + separator + word;
+      return fitsShells ? (prefix + word).replace(/^\d/, '_$&') : prefix + word;
     },
-    objection(name, value) {
+    *leafOf(value) {
+      if (isScalar(value)) return textOfScalar(value);
+      // With arrays entered, only an empty one or an empty object is left, and .NET has no value for those.
+      return isDotnet ? '' : yield* printJsonTask(value);
+    },
+    objection(name, text) {
       if (name === '') return 'has no name';
-      if (typeof value === 'string' && (value.includes('\0') || LONE_SURROGATE.test(value)))
+      if (NUL_OR_HALF.test(name) || NUL_OR_HALF.test(text as string))
         return 'has a NUL or half of a character in it';
-      // A list is printed later, with pauses. Any other text in its place would be judged alike.
-      return objection?.(name, isScalar(value) ? textOfScalar(value) : '[$]');
+      if (name.includes('=')) return 'would have "=" in its name';
+      return objection?.(name, text as string);
     },
+    // .NET takes the first two of three underscores for the separator.
+    objectionToEntering: (name) =>
+      isDotnet && /(?<!_)(?:__)*_$/.test(name)
+        ? 'ends in "_", which .NET would give to the keys inside it'
+        : undefined,
   });
-
-  const variables = new Map<string, string>();
-  for (const [name, value] of leaves) {
-    variables.set(name, isScalar(value) ? textOfScalar(value) : yield* printJsonTask(value));
-    if (isPauseDue()) yield;
-  }
-  return variables;
+  return variables as Map<string, string>;
 }
 
 export function textOfScalar(value: Scalar): string {
   return textOf(value ?? '');
 }
 
-/** Lines that `sh` can source, and that dotenv reads. */
+/** A file of variables, from which the program that the dialect names reads just these values. */
 export function* printVariables(out: Writer, output: JsonObject, naming: Naming): Task<void> {
-  const variables = yield* variablesOf(output, naming, (name, text) =>
-    isRunByShells(name, text)
-      ? `would be ${name}, which a shell evaluates; give a prefix`
-      : undefined,
-  );
+  const { style = 'upper', dialect = 'sh', prefix } = naming;
+  const { names, marksFor, escape: escapePiece = (piece) => piece } = DIALECTS[dialect];
+  const how = style === 'dotnet' && !naming.dialect ? DOTNET_FOR_SHELLS : STYLES[style];
+  const variables = yield* variablesIn(how, output, prefix, (name, text) => {
+    if (isRunByShells(name, text))
+      return `would be ${name}, which a shell evaluates; give a prefix`;
+    if (!names.test(name)) return `would be ${quote(name)}, a name that ${dialect} does not read`;
+    const marks = marksFor(text, name);
+    return typeof marks === 'string' ? `has ${marks}, which ${dialect} does not read` : undefined;
+  });
   for (const [name, text] of variables) {
-    const quoteMark = /^[\w@%+=:,./-]*$/.test(text) ? '' : "'";
-    out.text(`${name}=${quoteMark}`);
-    yield* out.escaped(text, (piece) => piece.replaceAll("'", "'\\''"));
-    // dotenv would read on from \' to the next quote mark. This gives it one where it cannot end.
-    out.text(quoteMark + (text.endsWith('\\') ? " # the 'backslash' is literal\n" : '\n'));
+    const [open, close] = marksFor(text, name);
+    out.text(`${name}=${open}`);
+    yield* out.escaped(text, escapePiece);
+    out.text(`${close}\n`);
     if (isPauseDue()) yield;
   }
 }

@@ -67,7 +67,7 @@ interface Choice {
 type CallerKind = string | undefined | boolean;
 
 /** Parameters that say only what is read, and how it is printed. */
-const PLAIN_URL = /^[^?]*(?:\?(?:(?:match|bucket|style|prefix)=\w+(?:&|$))+)?$/;
+const PLAIN_URL = /^[^?]*(?:\?(?:(?:match|bucket|style|prefix|dialect)=\w+(?:&|$))+)?$/;
 const READER = /([?&])reader=([^&]*)(&?)/;
 const INSTANCE = /([?&])instance=([^&]*)(&?)/;
 

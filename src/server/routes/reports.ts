@@ -66,9 +66,9 @@ export function reportRoutes(
     querystring: Type.Object({ ...MatchQuery.properties, ...NamingQuery.properties }),
     body: RejectionRequest,
     answers: { 202: ['Heard, whether or not it counts.', Ok] },
-    async handle({ params, query: { match, style, prefix }, body, caller }, reply) {
+    async handle({ params, query: { match, ...naming }, body, caller }, reply) {
       const read = authorize(targetIn({ params, query: { match, reader: body.reader } }), caller);
-      const views = OUTPUT_FORMATS.map((format) => outputView({ style, prefix, format }));
+      const views = OUTPUT_FORMATS.map((format) => outputView({ ...naming, format }));
       await reject(reads.now(read), body, [...views, DOCUMENT_VIEW]);
       return reply.code(202).send({ ok: true });
     },
