@@ -25,6 +25,8 @@ export interface User {
   use(value: Served, turn: Turn): Promise<void>;
   /** What `--check` gets. */
   readonly variables?: ReadonlyMap<string, string>;
+  /** Waits for as long as a failed `--check` may have another cause than the value. */
+  beforeBlame?(over: AbortSignal): Promise<void>;
   /** The value in use has failed, and there is no other. Gives whether it is still in use. */
   onStranded?(): boolean | Promise<boolean>;
 }
@@ -53,7 +55,11 @@ export class Trials implements Runner {
       if (over.aborted) return;
       this.#dueAt = undefined;
       this.#trial = isOnTrial ? trial : undefined;
-      await this.user.use(value, turn).catch((error: unknown) => trial.abort(error));
+      await this.user.use(value, turn).catch((error: unknown) => {
+        // A newer value ends this one's turn, but must not hide what went wrong.
+        if (over.aborted) tell(`warning: ${messageOf(error)}`);
+        trial.abort(error);
+      });
     });
 
     const ended = AbortSignal.any([over, trial.signal]);
@@ -115,8 +121,10 @@ export class Trials implements Runner {
     const stop = () => child.stop();
     for (const signal of [ended, limit]) signal.addEventListener('abort', stop);
     const code = await child.ended;
+    const isLate = limit.aborted;
     for (const signal of [ended, limit]) signal.removeEventListener('abort', stop);
-    if (limit.aborted) throw new CheckFailure(`--check took over ${LONGEST_CHECK_SECONDS} s`);
+    if (code !== 0) await this.user.beforeBlame?.(ended);
+    if (isLate) throw new CheckFailure(`--check took over ${LONGEST_CHECK_SECONDS} s`);
     if (code !== 0) throw new CheckFailure(`--check ended with code ${code}`);
   }
 }

@@ -1,12 +1,25 @@
 import { randomUUID } from 'node:crypto';
-import { chmod, mkdir, readlink, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
+import type { Stats } from 'node:fs';
+import {
+  chmod,
+  chown,
+  mkdir,
+  readlink,
+  realpath,
+  rename,
+  rm,
+  stat,
+  writeFile,
+} from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 
 export interface DraftOptions {
-  /** By default, that of the old file. */
+  /** Makes it the writer's own, with this mode. By default it keeps the owner and mode of the old file. */
   readonly mode?: number;
   /** Whether it must survive a power cut. */
   readonly durable?: boolean;
+  /** Hears if this process may not give the new file the old one's owner or group. */
+  readonly onOwnerLost?: () => void;
   /** Looks at the finished draft, and throws to keep the old file. */
   readonly check?: (draft: string) => Promise<void>;
 }
@@ -18,15 +31,17 @@ export interface DraftOptions {
 export async function replaceFile(
   name: string,
   text: string | AsyncIterable<string>,
-  { mode, durable = false, check }: DraftOptions = {},
+  { mode, durable = false, check, onOwnerLost }: DraftOptions = {},
 ): Promise<void> {
   const file = await followLinks(name);
   const draft = join(dirname(file), `.draft-${randomUUID()}`);
   await mkdir(dirname(file), { recursive: true });
   try {
-    const kept = mode ?? (await stat(file).catch(() => undefined))?.mode;
+    const old = mode === undefined ? await stat(file).catch(() => undefined) : undefined;
+    const kept = mode ?? old?.mode;
     await writeFile(draft, text, { mode: kept, flush: durable });
-    // The umask may have taken some of it away.
+    if (old && !(await giveTo(old, draft))) onOwnerLost?.();
+    // The umask, or the change of owner, may have taken some of it away.
     if (kept !== undefined) await chmod(draft, kept);
     await check?.(draft);
     await rename(draft, file);
@@ -34,6 +49,15 @@ export async function replaceFile(
     await rm(draft, { force: true });
     throw error;
   }
+}
+
+/** Only root may give a file away, but anyone may give it a group that they are in. */
+async function giveTo({ uid, gid }: Stats, draft: string): Promise<boolean> {
+  await chown(draft, uid, gid)
+    .catch(() => chown(draft, -1, gid))
+    .catch(() => {});
+  const now = await stat(draft);
+  return now.uid === uid && now.gid === gid;
 }
 
 /** Where a name leads, even if nothing is there yet. */

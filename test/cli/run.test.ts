@@ -1,25 +1,13 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { createInterface } from 'node:readline';
 import { expect, it } from 'vitest';
 import { serve } from '../support/http.js';
-import { launch, stemma } from '../support/processes.js';
+import { isRunning, started, stemma } from '../support/processes.js';
 import { scratch } from '../support/scratch.js';
 import { eventually } from '../support/watch.js';
 
 const ENV = [process.execPath, '-p', 'JSON.stringify(process.env)'];
-
-/** One that has ended, but that nobody has waited for, counts as gone. */
-const isRunning = (pid) =>
-  /^[^Z]/.test(spawnSync('ps', ['-o', 'stat=', '-p', pid], { encoding: 'utf8' }).stdout.trim());
-
-function started(api, args, cwd) {
-  const running = launch(args, { env: { STEMMA_URL: api.url }, cwd });
-  const lines = [];
-  createInterface(running.child.stdout).on('line', (line) => lines.push(line));
-  return { ...running, lines };
-}
 
 it('sets the variables, but for those that are set, that load code, or that are its token', async () => {
   const text = '$(touch ran) "é"\n😀';

@@ -1,4 +1,4 @@
-import { spawn } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
@@ -24,6 +24,22 @@ export function launch(args, { env = {}, cwd, build = THIS_BUILD } = {}) {
   onTestFinished(() => stop('SIGKILL'));
   return { child, exited, stop, stderr: text(child.stderr) };
 }
+
+/** Launches it against a server, and collects the `lines` of its stdout. `told()` gives its stderr so far. */
+export function started(api, args, cwd, env = {}) {
+  const running = launch(args, { env: { STEMMA_URL: api.url, ...env }, cwd });
+  const lines = [];
+  createInterface(running.child.stdout).on('line', (line) => lines.push(line));
+  let told = '';
+  running.child.stderr.on('data', (chunk) => {
+    told += chunk;
+  });
+  return { ...running, lines, told: () => told };
+}
+
+/** One that has ended, but that nobody has waited for, counts as gone. */
+export const isRunning = (pid) =>
+  /^[^Z]/.test(spawnSync('ps', ['-o', 'stat=', '-p', pid], { encoding: 'utf8' }).stdout.trim());
 
 export async function stemma(args, { input = '', ...options } = {}) {
   const { child, exited, stderr } = launch(args, options);

@@ -5,6 +5,9 @@ import type { JsonObject } from '../../json/value.js';
 import { runAtOnce } from '../../support/task.js';
 import { formatSize, listSome, quote } from '../../support/text.js';
 import { type FollowOptions, followOutput, outputOf } from '../following.js';
+import { adviseOnNames } from '../output/variable-advice.js';
+import { warnOnce } from '../output/warn-once.js';
+import { IS_WINDOWS } from '../process/child.js';
 import { loadsCode } from '../process/loaders.js';
 import { Program } from '../process/program.js';
 import { warnUnpublished } from '../remote.js';
@@ -17,6 +20,7 @@ const MOST_BYTES = 2 ** 20;
 
 interface RunOptions extends FollowOptions, TrialOptions, Naming {
   readonly watch?: boolean;
+  readonly overwrite?: boolean;
 }
 
 export async function run(
@@ -37,22 +41,24 @@ export async function run(
     sharesTerminal: process.stdin.isTTY && !watch,
     onFailure: (code) => trials.fail(new CliError(`the program ended with code ${code}`)),
   });
-  const variablesIn = (value: { text: string }) => variablesFor(outputOf(value), options);
+  const variablesIn = (value: { text: string }) => settable(outputOf(value), options);
   const isDisturbedBy = (value: Served) =>
-    !program.isRunning || !isDeepStrictEqual(settable(variablesIn(value)), program.variables);
+    !program.isRunning || !isDeepStrictEqual(variablesIn(value), program.variables);
   const trials = new Trials(
     {
       isDisturbedBy,
       async use(value, { over }) {
         if (value.published === false) warnUnpublished(value.id);
-        warnOfLoaders(variablesIn(value));
+        await program.outlivesSignal(over);
+        if (over.aborted) return;
         if (!isDisturbedBy(value)) return;
         if (program.isRunning) tell(`Restarting for ${nameOf(value)}.`);
-        await program.start(settable(variablesIn(value)), over);
+        await program.start(variablesIn(value), over);
       },
       get variables() {
         return program.variables;
       },
+      beforeBlame: (over) => program.outlivesSignal(over),
       onStranded() {
         program.giveUp();
         return program.isRunning;
@@ -66,8 +72,7 @@ export async function run(
   });
   if (!watch) {
     if (!config.published) warnUnpublished(config.id);
-    warnOfLoaders(variablesIn(config));
-    await program.start(settable(variablesIn(config)));
+    await program.start(variablesIn(config));
   }
 
   // At once, or a check would find the program stopping, and blame its value.
@@ -93,19 +98,28 @@ function variablesFor(output: JsonObject, naming: Naming): Map<string, string> {
   return variables;
 }
 
-/** Without those that are set already, so that a change to one of them restarts nothing. */
-function settable(variables: ReadonlyMap<string, string>): Map<string, string> {
-  return new Map(
-    [...variables].filter(
-      ([name, value]) => !Object.hasOwn(process.env, name) && !loadsCode(name, value),
-    ),
-  );
-}
-
-function warnOfLoaders(variables: ReadonlyMap<string, string>): void {
-  const refused = [...variables].flatMap(([name, value]) => (loadsCode(name, value) ? name : []));
-  if (refused.length > 0)
-    tell(
-      `warning: not setting ${listSome(refused, 100)}, by which a program loads or trusts code; a --prefix such as APP_ avoids that`,
+/** Without those that it must not set, so that a change to one of them restarts nothing. It warns of them. */
+function settable(output: JsonObject, options: RunOptions): Map<string, string> {
+  const ignoresCase = options.style === 'dotnet' || IS_WINDOWS;
+  const fold = (name: string) => (ignoresCase ? name.toLowerCase() : name);
+  const inherited = new Map(Object.keys(process.env).map((name) => [fold(name), name]));
+  const variables = new Map<string, string>();
+  const loaders: string[] = [];
+  const shadowed: string[] = [];
+  for (const [name, value] of variablesFor(output, options)) {
+    const existing = inherited.get(fold(name));
+    if (loadsCode(name, value)) loaders.push(name);
+    else if (existing === undefined || options.overwrite) variables.set(existing ?? name, value);
+    else if (process.env[existing] !== value) shadowed.push(existing);
+  }
+  adviseOnNames(output, options);
+  if (loaders.length > 0)
+    warnOnce(
+      `not setting ${listSome(loaders, 100)}, by which a program loads or trusts code; a --prefix such as APP_ avoids that`,
     );
+  if (shadowed.length > 0)
+    warnOnce(
+      `not setting ${listSome(shadowed, 100)}, which the environment has with another value; add --overwrite, or a --prefix`,
+    );
+  return variables;
 }

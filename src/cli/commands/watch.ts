@@ -5,9 +5,9 @@ import type { Turn } from '../../client/live/keeper.js';
 import type { Printing } from '../../core/formats/print.js';
 import { pause } from '../../support/pause.js';
 import { messageOf } from '../../support/text.js';
-import { writeAtomically } from '../files.js';
 import { type FollowOptions, followOutput, outputOf } from '../following.js';
 import { formatOutput, printFormatted } from '../output/formats.js';
+import { writeOutFile } from '../output/out-file.js';
 import { Child } from '../process/child.js';
 import { warnUnpublished } from '../remote.js';
 import { CliError, reportFailure, tell } from '../terminal.js';
@@ -18,6 +18,7 @@ const SLOW_EXEC_SECONDS = 10;
 
 interface WatchOptions extends FollowOptions, TrialOptions, Printing {
   readonly out?: string;
+  readonly inPlace?: boolean;
   readonly exec?: string;
   readonly execTimeout?: number;
 }
@@ -26,6 +27,7 @@ export async function watch(reference: string, options: WatchOptions): Promise<v
   const { out, exec } = options;
   if (out === undefined && (exec ?? options.splay) !== undefined)
     throw new CliError(`--${exec === undefined ? 'splay' : 'exec'} needs --out`);
+  if (out === undefined && options.inPlace) throw new CliError('--in-place needs --out');
   if (exec === undefined && options.execTimeout !== undefined)
     throw new CliError('--exec-timeout needs --exec');
   if (out && options.cache && resolve(out) === resolve(options.cache))
@@ -110,16 +112,19 @@ class KeptFile implements User {
       isLate = true;
       command.stop();
     };
+    const ending = execTimeout
+      ? `it is ended after ${execTimeout} s`
+      : '--exec-timeout would end it';
     const warn = () =>
+      isLate ||
       tell(
-        `warning: --exec has been running for ${SLOW_EXEC_SECONDS} s, and changes wait for it; --exec-timeout would end it`,
+        `warning: --exec has been running for ${SLOW_EXEC_SECONDS} s, and changes wait for it; ${ending}`,
       );
-    const timer = execTimeout
-      ? setTimeout(stop, execTimeout * 1000)
-      : setTimeout(warn, SLOW_EXEC_SECONDS * 1000);
+    const timers = [setTimeout(warn, SLOW_EXEC_SECONDS * 1000)];
+    if (execTimeout) timers.push(setTimeout(stop, execTimeout * 1000));
     const code = await command.ended;
-    clearTimeout(timer);
-    if (code === 0 && !isLate) return;
+    timers.forEach(clearTimeout);
+    if ((code === 0 && !isLate) || this.stopped.aborted) return;
     this.#text = undefined;
     // Its words stay out of this, as the server hears it, and they may hold a password.
     throw new CliError(
@@ -131,7 +136,7 @@ class KeptFile implements User {
   async #write(text: string, over: AbortSignal): Promise<boolean> {
     while (!over.aborted && !this.stopped.aborted) {
       try {
-        await writeAtomically(this.path, text, { durable: true });
+        await writeOutFile(this.path, text, this.options);
         this.#hasBeenWritten = true;
         return true;
       } catch (error) {

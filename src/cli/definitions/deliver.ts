@@ -33,6 +33,7 @@ export function defineDeliveryCommands(program: Command): void {
   )
     .usage('[options] <reference> -- <command...>')
     .option('--watch', 'restart it when they change')
+    .option('--overwrite', 'also set those that the environment has already')
     .addOption(matchOption())
     .addOption(readerOption())
     .addOption(bucketOption())
@@ -53,7 +54,8 @@ export function defineDeliveryCommands(program: Command): void {
     ),
   )
     .option('--out <file>', 'keep it in this file instead; its ending sets the format')
-    .option('--exec <command>', 'a shell command to run each time that the file has been replaced')
+    .option('--in-place', 'write into that file, as a bind mount needs, and do not replace it')
+    .option('--exec <command>', 'a shell command to run each time that the file has changed')
     .option(
       '--exec-timeout <seconds>',
       'end that after this long (default: never, or 60 on trial)',

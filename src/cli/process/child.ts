@@ -1,17 +1,19 @@
-import { type ChildProcess, spawn } from 'node:child_process';
+import { type ChildProcess, execFile } from 'node:child_process';
 import { once } from 'node:events';
 import { constants } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
+// Node's own cannot start a .cmd file on Windows, such as npm.
+import spawn from 'cross-spawn';
 import { quote } from '../../support/text.js';
 import { tell } from '../terminal.js';
 
-const STOP_GRACE_MS = 10_000;
+export const STOP_GRACE_MS = 10_000;
 const LEFTOVER_GRACE_MS = 2000;
 const POLL_MS = 20;
 const OUR_SECRETS = ['STEMMA_TOKEN', 'STEMMA_ADMIN_TOKEN', 'STEMMA_OIDC_CLIENT_SECRET'];
-const HAS_GROUPS = process.platform !== 'win32';
+export const IS_WINDOWS = process.platform === 'win32';
 
-/** These mean "end" to every process. The others, such as SIGHUP, mean something only to the first. */
+/** These mean "end" to nearly every process. The others, such as SIGHUP, mean something only to the first. */
 const ENDING_SIGNALS: readonly NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGQUIT'];
 
 export function isEnding(signal: NodeJS.Signals): boolean {
@@ -19,11 +21,11 @@ export function isEnding(signal: NodeJS.Signals): boolean {
 }
 
 interface ChildOptions {
-  /** Those that this process has already win. */
+  /** Beside those of this process, or in their place. */
   readonly variables?: ReadonlyMap<string, string>;
   /** Leave it in our process group, where it can use the terminal as any command does. */
   readonly sharesTerminal?: boolean;
-  /** Whether what it starts may outlive it, as a daemon that a script restarts. */
+  /** Whether what it starts may outlive it, as a daemon that a script restarts, if it ends by itself. */
   readonly mayLeaveOthers?: boolean;
   readonly shell?: boolean;
 }
@@ -34,6 +36,7 @@ export class Child {
   readonly ended: Promise<number>;
   readonly #process: ChildProcess;
   readonly #hasGroup: boolean;
+  #wasStopped = false;
 
   static inShell(command: string): Child {
     return new Child([command], { shell: true, mayLeaveOthers: true });
@@ -44,9 +47,9 @@ export class Child {
     private readonly options: ChildOptions,
   ) {
     const { variables = [], sharesTerminal, shell } = options;
-    const env = { ...Object.fromEntries(variables), ...process.env };
+    const env = { ...process.env, ...Object.fromEntries(variables) };
     for (const name of OUR_SECRETS) delete env[name];
-    this.#hasGroup = HAS_GROUPS && !sharesTerminal;
+    this.#hasGroup = !IS_WINDOWS && !sharesTerminal;
     this.#process = spawn(program, args, {
       env,
       shell,
@@ -62,6 +65,8 @@ export class Child {
   }
 
   signal(signal: NodeJS.Signals): void {
+    // There a signal can only kill, and the console has told the child what it has told us.
+    if (IS_WINDOWS) return;
     if (this.#hasGroup && (isEnding(signal) || signal === 'SIGSTOP' || signal === 'SIGCONT'))
       this.#signalGroup(signal);
     // The terminal has sent those that come from the keyboard to the child as well.
@@ -71,7 +76,9 @@ export class Child {
 
   /** Asks it to end, and after a while no longer asks. */
   async stop(): Promise<void> {
-    this.signal('SIGTERM');
+    this.#wasStopped = true;
+    if (IS_WINDOWS) this.#killTree();
+    else this.signal('SIGTERM');
     const timer = setTimeout(() => this.#process.kill('SIGKILL'), STOP_GRACE_MS);
     await this.ended;
     clearTimeout(timer);
@@ -79,10 +86,11 @@ export class Child {
 
   async #wait(program: string): Promise<number> {
     const { pid } = this.#process;
-    const watchdog = pid && HAS_GROUPS ? startWatchdog(this.#hasGroup ? -pid : pid) : undefined;
+    const watchdog = pid && !IS_WINDOWS ? startWatchdog(this.#hasGroup ? -pid : pid) : undefined;
     try {
       const [code, signal] = await once(this.#process, 'exit');
-      if (this.#hasGroup && !this.options.mayLeaveOthers) await this.#endLeftovers();
+      const mayLeaveOthers = this.options.mayLeaveOthers && !this.#wasStopped;
+      if (this.#hasGroup && !mayLeaveOthers) await this.#endLeftovers();
       return code ?? 128 + constants.signals[signal as NodeJS.Signals];
     } catch (error) {
       const isMissing = (error as NodeJS.ErrnoException).code === 'ENOENT';
@@ -93,6 +101,14 @@ export class Child {
     } finally {
       watchdog?.kill('SIGKILL');
     }
+  }
+
+  /** Windows has no groups, and killing the shell of a .cmd file would leave its program running. */
+  #killTree(): void {
+    const { pid, exitCode, signalCode } = this.#process;
+    // Once it has ended, its id may be another's.
+    if (pid === undefined || (exitCode ?? signalCode) !== null) return;
+    execFile('taskkill', ['/pid', String(pid), '/t', '/f'], () => this.#process.kill());
   }
 
   async #endLeftovers(): Promise<void> {

@@ -1,4 +1,5 @@
-import { Child, isEnding } from './child.js';
+import { pause } from '../../support/pause.js';
+import { Child, IS_WINDOWS, isEnding, STOP_GRACE_MS } from './child.js';
 
 const PASSED_ON: readonly NodeJS.Signals[] = [
   'SIGINT',
@@ -8,7 +9,13 @@ const PASSED_ON: readonly NodeJS.Signals[] = [
   'SIGUSR1',
   'SIGUSR2',
   'SIGWINCH',
+  'SIGALRM',
+  'SIGABRT',
+  'SIGPWR',
+  'SIGBREAK',
 ];
+/** Servers such as Gunicorn take these for commands. A job that shares a terminal must stop on them instead. */
+const JOB_CONTROL: readonly NodeJS.Signals[] = ['SIGTTIN', 'SIGTTOU'];
 
 /** How a program is ending for good. */
 export interface Ending {
@@ -32,6 +39,8 @@ export class Program {
   #child: Child | undefined;
   #phase: 'running' | 'restarting' | 'failed' | 'ending' = 'restarting';
   #wasSignalled = false;
+  /** Until then it may be ending on a signal that was passed on. */
+  #mayEndUntil = 0;
 
   constructor(
     private readonly command: readonly string[],
@@ -63,12 +72,22 @@ export class Program {
     this.variables = variables;
     this.#phase = 'running';
     this.#wasSignalled = false;
+    this.#mayEndUntil = 0;
     child.ended.then((code) => {
       if (child !== this.#child || !this.isRunning) return;
       const isFailure = code !== 0 && !this.#wasSignalled;
       this.#phase = 'failed';
       if (!(isFailure && child.hasStarted && this.options.onFailure(code))) this.#finish(isFailure);
     });
+  }
+
+  /**
+   * Waits until a signal that may end it has had time to. SIGQUIT makes Java print its threads, but
+   * makes nginx finish its requests and exit, and a restart meanwhile would undo that.
+   */
+  async outlivesSignal(unless: AbortSignal): Promise<void> {
+    const left = this.#mayEndUntil - performance.now();
+    if (left > 0 && this.isRunning) await pause(left, unless);
   }
 
   /** If it has failed, it will not be started again after all. */
@@ -86,15 +105,18 @@ export class Program {
   }
 
   #passOnSignals(): void {
-    for (const signal of PASSED_ON) {
+    for (const signal of PASSED_ON.concat(this.options.sharesTerminal ? [] : JOB_CONTROL)) {
       process.on(signal, () => {
         this.#wasSignalled ||= signal !== 'SIGWINCH';
         this.#child?.signal(signal);
-        if (isEnding(signal)) this.#finish(false);
+        if (!isEnding(signal)) return;
+        // Whoever sends SIGTERM waits for the exit, however long it takes, and wants no restart.
+        if (signal === 'SIGTERM' || !this.isRunning) this.#finish(false);
+        else this.#mayEndUntil = performance.now() + STOP_GRACE_MS;
       });
     }
     process.on('SIGCONT', () => this.#child?.signal('SIGCONT'));
-    if (process.platform === 'win32') return;
+    if (IS_WINDOWS) return;
     process.on('SIGTSTP', () => {
       this.#child?.signal('SIGSTOP');
       process.kill(process.pid, 'SIGSTOP');
