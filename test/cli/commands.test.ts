@@ -9,7 +9,8 @@ it('pushes, lists, gets, puts and deletes', async () => {
   const run = (args, input) => stemma(args, { input, env: { STEMMA_URL: api.url } });
 
   expect((await run(['push', 'examples', '-m', 'First'])).stderr).toBe(
-    'At revision 1: 18 outputs changed, reaching prod, staging.\n',
+    'note: the comments of android/3.2.0, core@staging, core/1.0.0 and 1 more are not sent; add --comments to keep them on the server\n' +
+      'At revision 1: 18 outputs changed, reaching prod, staging.\n',
   );
   expect(JSON.parse((await run(['push', 'examples', '--json'])).stdout)).toMatchObject({
     revision: 1,
