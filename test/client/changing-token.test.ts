@@ -68,6 +68,16 @@ it('reads STEMMA_TOKEN_FILE afresh, so that watch outlives its first token', asy
   await eventually(held).toBe(2);
 });
 
+it('keeps the name of the file from the program that it runs', async () => {
+  const { api, jwtOf } = await serveCluster();
+  const file = join(scratch({ token: await jwtOf('shop') }), 'token');
+  const env = { STEMMA_URL: api.url, STEMMA_TOKEN_FILE: file };
+  const { stdout } = await stemma(['run', 'web', '--', 'sh', '-c', 'echo $N $STEMMA_TOKEN_FILE'], {
+    env,
+  });
+  expect(stdout).toBe('1\n');
+});
+
 it('says what is wrong with the file', async () => {
   const { url } = await serve({}, { adminToken });
   const folder = scratch({ empty: '\n', wrong: 'wrong' });

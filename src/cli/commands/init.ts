@@ -13,5 +13,7 @@ export async function init(folder: string): Promise<void> {
       throw new CliError(`${folder} is not empty; name a new folder, such as "config"`);
     await cp(new URL('examples', PACKAGE_ROOT), folder, { recursive: true, dereference: true });
   });
-  tell(`Wrote the example to ${folder}. With a server running, load it: stemma push ${folder}`);
+  tell(
+    `Wrote the example to ${folder}. With a server running, load it: stemma push ${folder} --comments`,
+  );
 }

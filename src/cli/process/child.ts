@@ -10,7 +10,12 @@ import { tell } from '../terminal.js';
 export const STOP_GRACE_MS = 10_000;
 const LEFTOVER_GRACE_MS = 2000;
 const POLL_MS = 20;
-const OUR_SECRETS = ['STEMMA_TOKEN', 'STEMMA_ADMIN_TOKEN', 'STEMMA_OIDC_CLIENT_SECRET'];
+const OUR_SECRETS = [
+  'STEMMA_TOKEN',
+  'STEMMA_TOKEN_FILE',
+  'STEMMA_ADMIN_TOKEN',
+  'STEMMA_OIDC_CLIENT_SECRET',
+];
 export const IS_WINDOWS = process.platform === 'win32';
 
 /** These mean "end" to nearly every process. The others, such as SIGHUP, mean something only to the first. */
