@@ -7,7 +7,7 @@ export const SpringEnvironment = Type.Object({
   profiles: Texts,
   label: TextOrNull,
   version: Type.String({ description: 'The version that was selected.' }),
-  state: Type.Null(),
+  state: Type.String({ description: 'It changes whenever the properties do.' }),
   propertySources: Type.Array(
     Type.Object({ name: Type.String(), source: ExactObject('The output as properties.') }),
   ),

@@ -37,6 +37,8 @@ const TABLE = {
   ),
   'GET /spring/{platform}/{profiles}': [READS_APP],
   'GET /spring/{platform}/{profiles}/{label}': [READS_APP],
+  'GET /spring/{file}.{ending}': [READS_APP],
+  'GET /spring/{label}/{file}.{ending}': [READS_APP],
   [`GET ${SELECTED}/contracts`]: [WRITES_APP],
   [`GET ${SELECTED}/explain`]: [READS_APP],
   [`GET ${SELECTED}/dependents`]: [READS_APP],
@@ -135,6 +137,8 @@ const PARAMETERS = {
   name: 'prod',
   profiles: 'default',
   label: 'latest',
+  file: 'app-default',
+  ending: 'yml',
 };
 
 async function call(api, route, body, query = '') {

@@ -240,7 +240,7 @@ it("serves Spring Cloud Config's protocol to cloud-config-client", async () => {
     profiles: ['prod'],
     label: '~1.0.0',
     version: '1.0.0',
-    state: null,
+    state: expect.stringMatching(/^[\w-]{27}$/),
     propertySources: [{ name: 'solo-prod/1.0.0', source: { s: 1, where: 'prod' } }],
   });
 });

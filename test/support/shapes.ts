@@ -12,13 +12,19 @@ function closed(schema) {
   return copy.type === 'object' && !copy.oneOf ? { additionalProperties: false, ...copy } : copy;
 }
 
+/** The router prefers a step with some fixed text in it to one that is only a parameter. */
+const freeSteps = (path) => path.split('/').filter((step) => /^\{\w+\}$/.test(step)).length;
+
 /** Throws unless a JSON answer has the shape that OpenAPI declares for its route and status. */
 export function requireDeclaredShape(method, url, { status, headers, text }) {
   if (!headers['content-type']?.startsWith('application/json') || headers['content-encoding'])
     return;
   routes ??= Object.entries(inject('paths'))
-    .sort(([a], [b]) => a.split('{').length - b.split('{').length)
-    .map(([path, methods]) => [new RegExp(`^${path.replace(/\{\w+\}/g, '[^/]+')}$`), methods]);
+    .sort(([a], [b]) => freeSteps(a) - freeSteps(b))
+    .map(([path, methods]) => [
+      new RegExp(`^${path.replaceAll('.', '\\.').replace(/\{\w+\}/g, '[^/]+')}$`),
+      methods,
+    ]);
   const path = url.split('?')[0];
   const operation = routes.find(
     ([pattern, methods]) => pattern.test(path) && methods[method.toLowerCase()],

@@ -7,16 +7,14 @@ import { textOfScalar } from './variables.js';
 
 const ESCAPES: Readonly<Record<string, string>> = { '\t': '\\t', '\n': '\\n', '\r': '\\r' };
 
+function dotted(parent: string | undefined, step: string | number): string {
+  if (parent === undefined) return String(step);
+  return typeof step === 'number' ? `${parent}[${step}]` : `${parent}.${step}`;
+}
+
 /** An output as Java and Spring name its values. As there, `null` and what is empty are `""`. */
-export function* propertiesOf(output: JsonObject): Task<Map<string, Scalar>> {
-  const properties = yield* flatten(output, {
-    noun: 'properties',
-    entersArrays: true,
-    nameOf(parent, step) {
-      if (parent === undefined) return String(step);
-      return typeof step === 'number' ? `${parent}[${step}]` : `${parent}.${step}`;
-    },
-  });
+export function* propertiesOf(output: JsonObject, nameOf = dotted): Task<Map<string, Scalar>> {
+  const properties = yield* flatten(output, { noun: 'properties', entersArrays: true, nameOf });
   for (const [name, value] of properties) {
     if (value === null || !isScalar(value)) properties.set(name, '');
     if (isPauseDue()) yield;

@@ -8,6 +8,7 @@ import { propertiesOf } from '../../core/formats/properties.js';
 import { printAllFlags } from '../../core/insight/flags.js';
 import type { Entry } from '../../core/output/entry.js';
 import { resolvedDocument } from '../../core/results.js';
+import { joinName } from '../../core/spring/names.js';
 import type { Task } from '../../support/task.js';
 import type { OutputFormat } from '../../wire/names.js';
 import { bufferOf, encodeJson } from './encode-json.js';
@@ -16,6 +17,8 @@ import { bufferOf, encodeJson } from './encode-json.js';
 export interface View {
   /** The same for views that give the same bytes. */
   readonly key: string;
+  /** For a view of more than its entry: another one whenever the bytes may differ. */
+  readonly stamp?: string;
   readonly contentType?: string;
   print(entry: Entry): Task<Buffer>;
 }
@@ -59,7 +62,7 @@ export const FLAGS_VIEW: View = {
 export const SPRING_VIEW: View = {
   key: 'spring',
   *print(entry) {
-    return yield* encodeJson(yield* propertiesOf(yield* entry.build()));
+    return yield* encodeJson(yield* propertiesOf(yield* entry.build(), joinName));
   },
 };
 

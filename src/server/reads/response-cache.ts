@@ -12,7 +12,7 @@ const BUDGET_BYTES = 128 * 2 ** 20;
 const OVERHEAD_BYTES = 1024;
 
 interface Stamped<Value> {
-  /** Of the entry or, for a framed view, its `ETag`. */
+  /** Of the view or its entry or, for a framed view, its `ETag`. */
   readonly stamp: Entry['stamp'] | string;
   readonly value: Value;
 }
@@ -53,7 +53,7 @@ export class ResponseCache {
 
   /** @param selected From the current snapshot, or a candidate beside it. */
   get(selected: Selected, view: View): Promise<Representation> {
-    return this.#get(selected.entry.stamp, ResponseCache.keyOf(selected, view), () =>
+    return this.#get(view.stamp ?? selected.entry.stamp, ResponseCache.keyOf(selected, view), () =>
       represent(selected, view),
     );
   }

@@ -53,6 +53,8 @@ function metricsIn(text) {
 const INTENDED = [
   // The tags of these two answers are made in another way since format 2.
   /(\/evaluate\/flags|GET \/spring\/\S+)(\?\S+)? > headers > etag: was ".+", is ".+"$/,
+  // Spring's `state` was always null, and now changes with the properties.
+  /GET \/spring\/\S+ > body > state: was null, is ".+"$/,
   // An author's commits now include the landings of their proposals. A test of the log has the new list.
   /GET \/api\/-\/commits\?author=author > body: was /,
   // A timed stage that is under way at an upgrade starts its hold anew.
