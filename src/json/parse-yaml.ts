@@ -57,13 +57,20 @@ export function parseYaml(text: string): JsonValue {
   return parseYamlTree(text).value;
 }
 
-/** For a tool with other rules: what it takes an unquoted value for, or nothing to go by ours. */
-export type PlainScalars = (text: string) => JsonValue | undefined;
+/** The rules of another tool, where they are not ours. */
+export interface Dialect {
+  /** What it takes an unquoted value for, or nothing to go by our rules. */
+  scalar(text: string): JsonValue | undefined;
+  /** The name that it gives an unquoted key. */
+  key?(text: string): string;
+  /** Whether a key may come twice, and `<<` overrides the keys before it. */
+  readonly laterWins?: boolean;
+}
 
 /** The same, with the library's syntax tree. */
 export function parseYamlTree(
   text: string,
-  dialect?: PlainScalars,
+  dialect?: Dialect,
 ): { value: JsonValue; node?: ParsedNode } {
   const source = new YamlSource(text);
   if (text.trim() === '') throw emptyDocument();
@@ -89,7 +96,7 @@ class YamlReader {
   constructor(
     private readonly source: YamlSource,
     private readonly declaresYaml11: boolean,
-    private readonly dialect?: PlainScalars,
+    private readonly dialect?: Dialect,
   ) {}
 
   readDocument(root: ParsedNode): JsonValue {
@@ -152,7 +159,7 @@ class YamlReader {
       throw this.unsupported(node, SPECIAL_SPACE);
     }
     const type = this.declaredType(node);
-    const foreign = type ? undefined : this.dialect?.(node.source);
+    const foreign = type ? undefined : this.dialect?.scalar(node.source);
     if (foreign !== undefined) return foreign;
     const reading = type
       ? readTagged(node.source, type)
@@ -187,20 +194,23 @@ class YamlReader {
   private readMapping(node: YAMLMap.Parsed, level: number): JsonObject {
     const object = new Map<string, JsonValue>();
     const ownKeys = new Set<string>();
+    const laterWins = this.dialect?.laterWins;
     let merged = false;
     for (const pair of node.items) {
       if (isMergeKey(pair.key)) {
-        if (merged) {
+        if (merged && !laterWins) {
           const reason = 'duplicate key "<<"; to merge several mappings, write <<: [*a, *b]';
           throw this.source.error('duplicate_key', reason, pair.key.range[0]);
         }
         merged = true;
+        const target = laterWins ? new Map<string, JsonValue>() : object;
         for (const base of this.readBases(pair.key, pair.value, level)) {
-          this.merge(object, base, pair.key);
+          this.merge(target, base, pair.key);
         }
+        if (laterWins) for (const [key, value] of target) object.set(key, value);
       } else {
         const key = this.readKey(pair.key);
-        if (ownKeys.has(key)) throw duplicateKey(key, this.placeOf(pair.key));
+        if (ownKeys.has(key) && !laterWins) throw duplicateKey(key, this.placeOf(pair.key));
         ownKeys.add(key);
         object.set(key, this.readAt(key, pair.value, level));
       }
@@ -219,7 +229,8 @@ class YamlReader {
     }
     if (target !== node) this.expand(target.source.length, node);
     else if (target.anchor) this.anchors.set(target.anchor, target);
-    return internString(target.source);
+    const foreign = this.declaredType(target) ? undefined : this.dialect?.key?.(target.source);
+    return internString(foreign ?? target.source);
   }
 
   private readBases(mergeKey: ParsedNode, node: ParsedNode | null, level: number): JsonObject[] {

@@ -1,29 +1,8 @@
 import { execFileSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { config as loadDotenv } from 'dotenv';
 import { expect, it } from 'vitest';
-import { stemma } from '../support/processes.js';
-import { scratch } from '../support/scratch.js';
-
-async function imported(files) {
-  const cwd = scratch(files);
-  const run = (...flags) =>
-    stemma(['import', 'app/1.0.0', ...Object.keys(files), '--to', 'out', ...flags], { cwd });
-  const result = await run();
-  const text =
-    result.code === 0 ? (await stemma(['resolve', 'out', '--json'], { cwd })).stdout : '{}';
-  const outputs = JSON.parse(text);
-  const outputIn = (name) => outputs[`app@${name}/1.0.0`] ?? outputs['app/1.0.0'];
-  return {
-    ...result,
-    cwd,
-    run,
-    text,
-    outputIn,
-    read: (name) => readFileSync(join(cwd, 'out', name), 'utf8'),
-  };
-}
+import { imported } from '../support/imports.js';
 
 it('gives what node-config loads', async () => {
   const { cwd, outputIn, stderr } = await imported({
@@ -58,6 +37,43 @@ it('gives what dotenv loads', async () => {
   ]);
 });
 
+it('skips the .env files that are no environments', async () => {
+  const skipped = ['dist', 'keys', 'vault', 'prod.example', 'local.prod', 'prod~'].map(
+    (name) => `.env.${name}`,
+  );
+  const files = ['.env', '.env.district', ...skipped].map((name) => [name, `FILE=${name}`]);
+  const { read, stderr } = await imported(Object.fromEntries(files));
+  expect(JSON.parse(read('@environments.json'))).toEqual({ district: {} });
+  expect(stderr.match(/(?<=skipped )\S+(?=:)/g)).toEqual(skipped);
+});
+
+it('names each variable that another reader of .env would read otherwise, and no value', async () => {
+  const doubtful = String.raw`WORD=ab#secret
+COLOR=#fff
+DIR="C:\\new"
+BARE=C:\data
+SINGLE='it\'s'
+URL=http://$HOST/
+QUOTED="$(date)"
+HALF="open
+AFTER="a"b
+COLON: 1
+TWICE=1
+TWICE=2
+LOCKED="encrypted:abc"
+TICKS=${'`a`'}`;
+  const plain = `A=1 # it's $5\nB='$HOST #\\d'\nC="a#b" # c\nD= # none\nE=5$\nF="a\nG=b#c"\n`;
+  const { stderr } = await imported({ '.env': `${plain}${doubtful}` });
+  const named = stderr.match(/(?<=\.env: )[A-Z, ]+(?=:)/g).flatMap((names) => names.split(', '));
+  expect(new Set(named)).toEqual(new Set(doubtful.match(/^\w+/gm)));
+  expect(stderr).not.toMatch(/secret|sets no variable|--style/);
+});
+
+it('says how to keep the names of variables that run would respell', async () => {
+  const { stderr } = await imported({ '.env': 'PORT=1\nK8S_NS=a', '.env.prod': 'no_proxy=b' });
+  expect(stderr).toContain('would respell K8S_NS, no_proxy; give it --style exact');
+});
+
 it("gives what Java's Properties loads", async () => {
   const text =
     '! note\na = 1\nb:two  \nc three\nd=x\\\n   y\ne\\ f=\\u00e9\\t\\q\ng\nh=caf\xe9\r\ni==j\\\\\nk=#l\na=again';
@@ -86,14 +102,15 @@ it('follows the rules of Spring Boot', async () => {
   const common = {
     v: '@project.version@',
     log: { org: 'INFO', 'org.web': 'DEBUG' },
-    map: { 'a.b': '1' },
+    map: { '[a.b]': '0' },
+    MAP: { '[a.b]': '1' },
   };
   expect(['none', 'qa', 'prod'].map(outputIn)).toEqual([
     { ...common, server: { port: 80 }, 'my-app': { hosts: ['a', 'b'], debug: true }, local: true },
     { ...common, server: { port: 1 }, 'my-app': { hosts: ['a', 'b'], debug: false }, local: true },
     { ...common, server: { port: '443' }, 'my-app': { hosts: ['p'], debug: false } },
   ]);
-  expect(stderr).toContain('map.a.b and MAP.a.b are taken for one key');
+  expect(stderr).toContain('my-app.debug and myApp.debug are taken for one key');
   expect(stderr).toContain('@project.version@ is filled in by the build');
 });
 
@@ -120,6 +137,30 @@ it('follows the rules of Helm, keeps comments, and overwrites nothing unasked', 
   expect([(await run()).code, (await run('--force')).code]).toEqual([1, 0]);
 });
 
+it("keeps the comments of a Helm file that only Helm's rules can read", async () => {
+  const { read } = await imported({
+    'values.yaml':
+      '# Of the year.\nmonth: 09\na: &a {size: 1_000.5}\nb:\n  size: 1 # Lost.\n  <<: *a\n',
+  });
+  expect(read('app/1.0.0.yaml')).toBe(
+    '# Of the year.\nmonth: 9\na:\n  size: 1000.5\nb:\n  # Lost.\n  size: 1000.5\n',
+  );
+});
+
+it('reads the files of the tool that --from names', async () => {
+  const files = {
+    'production.json': '{"a": 1}',
+    'application.yml': 'b: 1',
+    'bootstrap.yml': 'c: 1',
+  };
+  const { outputIn, stderr } = await imported(files, '--from', 'spring');
+  expect([outputIn(), stderr]).toEqual([
+    { b: 1 },
+    expect.stringContaining('skipped bootstrap.yml'),
+  ]);
+  expect((await imported(files, '--from', 'node-config')).outputIn('production')).toEqual({ a: 1 });
+});
+
 it.each(['default.json5', 'default.toml'])('rounds no integer of %s', async (name) => {
   const { text } = await imported({
     [name]: name.endsWith('toml') ? 'n = 9007199254740993' : '{n: 9007199254740993}',
@@ -135,6 +176,15 @@ it.each([
   [{ 'application.yml': 'a: 1\n---\nb: [' }, /application\.yml: line 3/],
   [{ 'application.properties': `${'a.'.repeat(500)}b=1` }, /deeper than 128/],
   [{ 'default.json': '{"a": 1, "@unset": []}' }, /directives here/],
+  [{ 'default.toml': 'a = 1\nb =\u00a02' }, /line 2, column 4: found a no-break .* U\+00A0/],
+  [{ 'default.toml': 'a\u00a0= 1' }, /line 1, column 2: found a no-break/],
+  [{ 'default.toml': 'a = 1\u00a0# c' }, /line 1, column 6: found a no-break/],
+  [{ 'default.toml': 'a = 1\na = 2' }, /line 2.*already defined/],
+  [{ 'default.yaml': 'a: 1\na: 2' }, /line 2, column 1: duplicate key/],
+  [{ 'appsettings.json': '{"a": {"b": 1},\n"A:B": 2}' }, /line 2, column 8: duplicate key "A:B"/],
+  [{ 'appsettings.json': `{"a":${'['.repeat(5000)}` }, /deeper than 128/],
+  [{ 'shop.yml': '', 'shop-prod.yml': '' }, /name the tool with --from/],
+  [{ 'default.json': '{}', 'values.yaml': '' }, /both Helm and node-config/],
   [{ '.env': '', 'values.yaml': '' }, /both Helm and dotenv/],
 ])('refuses bad files, case %#', async (files, message) => {
   expect(await imported(files)).toMatchObject({ code: 1, stderr: expect.stringMatching(message) });

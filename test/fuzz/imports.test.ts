@@ -1,15 +1,11 @@
 import fc from 'fast-check';
 import JSON5 from 'json5';
 import { expect, it } from 'vitest';
-import {
-  readDotenv,
-  readJson5,
-  readProperties,
-  readToml,
-  readYamlDocuments,
-  yaml11,
-  yaml12,
-} from '../../src/cli/import/formats.js';
+import { readDotenv } from '../../src/cli/import/env-files.js';
+import { readJson5, readToml, readYaml, splitDocuments } from '../../src/cli/import/formats.js';
+import { readProperties, readSpringYaml } from '../../src/cli/import/spring/documents.js';
+import { gatherLists } from '../../src/cli/import/spring/keys.js';
+import { GO_YAML, YAML_1_2 } from '../../src/cli/import/yaml-dialects.js';
 import { JsonError } from '../../src/json/errors.js';
 import { parseJson } from '../../src/json/parse-json.js';
 import { printJson } from '../../src/json/print.js';
@@ -21,6 +17,12 @@ list: [1.10, +12, 1e3, ~, "a"]
 big: 9007199254740993
 `;
 const YAML_WORDS = '0x 0x_ 0b_ 0_ 08 0o7 -0 +0 1_ 0b2 .inf 1:30 y N --- ... ? & * !!int <<';
+
+const inSpring = (read) => (text) =>
+  read({ path: 'application', text, note() {} }).map(
+    ({ properties }) =>
+      new Map(Array.from(gatherLists(properties), ([name, { value }]) => [name, value])),
+  );
 
 const FORMATS = [
   {
@@ -49,9 +51,9 @@ at = { day = 2025-01-31, time = 10:00:00 }
   },
   {
     name: 'properties',
-    read: (text) => readProperties(text).map((pairs) => new Map(pairs)),
+    read: inSpring(readProperties),
     sample: 'a.b[0]=1\n! note\nc : two \\\n  lines\nd\\ e \\u00e9\\t\n#---\nf\n',
-    words: '\\u \\u12 \\ud800 \\ #--- = __proto__',
+    words: '\\u \\u12 \\ud800 \\ #--- = __proto__ [] , [1]',
   },
   {
     name: 'dotenv',
@@ -60,14 +62,20 @@ at = { day = 2025-01-31, time = 10:00:00 }
     words: 'export __proto__ constructor = ` \\n',
   },
   {
-    name: 'YAML 1.1',
-    read: (text) => readYamlDocuments(text, yaml11(/^(?:y|n|yes|no|on|off)$/i)),
+    name: "Spring's YAML",
+    read: inSpring(readSpringYaml),
+    sample: `# note\nv: @a.b@ # too\n${YAML}`,
+    words: YAML_WORDS,
+  },
+  {
+    name: "Helm's YAML",
+    read: (text) => splitDocuments(text).map((each) => readYaml(each, GO_YAML)),
     sample: YAML,
     words: YAML_WORDS,
   },
   {
     name: 'YAML 1.2',
-    read: (text) => readYamlDocuments(text, yaml12),
+    read: (text) => splitDocuments(text).map((each) => readYaml(each, YAML_1_2)),
     sample: YAML,
     words: YAML_WORDS,
   },

@@ -72,7 +72,8 @@ describe('several profiles', () => {
     const [one, both] = [await reader(['mysql']), await reader(['mysql', 'prod'])];
     for (const path of ['shop/prod,mysql', 'shop/mysql,prod', 'shop-prod,mysql.json']) {
       const statuses = [];
-      for (const api of [admin, one, both]) statuses.push((await api.get(`/spring/${path}`)).status);
+      for (const api of [admin, one, both])
+        statuses.push((await api.get(`/spring/${path}`)).status);
       expect([path, ...statuses]).toEqual([path, 200, 403, 200]);
     }
   });
@@ -182,7 +183,9 @@ describe('files', () => {
       const same = async (selector) =>
         (await admin.get(`/api/shop@prod-eu/${selector}/output.${ours}`)).text;
       expect((await app.get(`/spring/shop-prod-eu.${ending}`)).text).toBe(await same('latest'));
-      expect((await app.get(`/spring/1.0.0/shop-prod-eu.${ending}`)).text).toBe(await same('1.0.0'));
+      expect((await app.get(`/spring/1.0.0/shop-prod-eu.${ending}`)).text).toBe(
+        await same('1.0.0'),
+      );
     }
     expect((await app.get('/spring/main/shop-prod,mysql.json')).body).toEqual({
       v: 2,

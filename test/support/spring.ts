@@ -20,6 +20,7 @@ export async function startSpringApp(api, name, profiles) {
 export function layOver(properties, source) {
   const listOf = (name) => name.replace(/\[\d\].*/, '');
   const replaced = new Set(Object.keys(source).map(listOf));
-  for (const name of Object.keys(properties)) if (replaced.has(listOf(name))) delete properties[name];
+  for (const name of Object.keys(properties))
+    if (replaced.has(listOf(name))) delete properties[name];
   return Object.assign(properties, source);
 }

@@ -1,4 +1,5 @@
 import { type Command, Option } from 'commander';
+import { TOOL_NAMES } from '../import/tool-names.js';
 import {
   atOption,
   bucketOption,
@@ -110,8 +111,23 @@ export function defineDocumentCommands(program: Command): void {
     .command('import <id> <files...>')
     .description('write a folder from the files of Spring Boot, .NET, node-config, Helm or dotenv')
     .requiredOption('--to <dir>', 'the folder to write')
+    .addOption(
+      new Option('--from <tool>', 'whose files they are, if their names leave a doubt').choices(
+        TOOL_NAMES,
+      ),
+    )
+    .option(
+      '--services <names>',
+      "a Spring Cloud Config repository's services, separated by commas",
+    )
     .option('--force', 'overwrite files that are there')
-    .addHelpText('after', examples('stemma import shop/1.0.0 application*.yml --to config'))
+    .addHelpText(
+      'after',
+      examples(
+        'stemma import shop/1.0.0 application*.yml --to config',
+        'stemma import application/1.0.0 config-repo --from spring-cloud --to config',
+      ),
+    )
     .action(importer.importFiles);
 
   remoteCommand(program, 'list [platform]', 'list platforms and their versions')

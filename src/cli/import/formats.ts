@@ -1,14 +1,13 @@
 // Other tools' files, as exact values.
 
 import { extname } from 'node:path';
-import { parseLines } from 'dot-properties';
-import { parse as parseDotenv } from 'dotenv';
 import JSON5 from 'json5';
 import { parse as parseToml, TomlError } from 'smol-toml';
 import { decodeText } from '../../json/decode.js';
 import { JsonError, requireObject, tooLarge } from '../../json/errors.js';
+import { codePointName } from '../../json/json-mistakes.js';
 import { MAX_DOCUMENT_BYTES, MAX_NESTING } from '../../json/limits.js';
-import { type PlainScalars, parseYamlTree } from '../../json/parse-yaml.js';
+import { type Dialect, parseYamlTree } from '../../json/parse-yaml.js';
 import { placeAt } from '../../json/place.js';
 import { fromPlain } from '../../json/plain.js';
 import {
@@ -19,9 +18,11 @@ import {
   type JsonObject,
   type JsonValue,
 } from '../../json/value.js';
-import { readPlain, typeInYaml11 } from '../../json/yaml-scalars.js';
+import { readPlain } from '../../json/yaml-scalars.js';
 import { aboutFile, readUpTo } from '../files.js';
 import { tell } from '../terminal.js';
+
+const MOST_NOTES = 100;
 
 export interface InputFile {
   readonly path: string;
@@ -34,12 +35,16 @@ export async function readInput(path: string): Promise<InputFile> {
   const bytes = await aboutFile(path, () => readUpTo(path, MAX_DOCUMENT_BYTES));
   const said = new Set<string>();
   function note(message: string): void {
-    if (said.size < said.add(message).size && said.size <= 20) tell(`warning: ${path}: ${message}`);
+    if (said.size > MOST_NOTES || said.size === said.add(message).size) return;
+    tell(`warning: ${path}: ${said.size > MOST_NOTES ? 'further warnings are left out' : message}`);
   }
   const text = await aboutFile(path, () => {
     if (bytes.length > MAX_DOCUMENT_BYTES) throw tooLarge('as received');
     try {
-      return decodeText(bytes);
+      const decoded = decodeText(bytes);
+      if (extname(path) === '.properties' && /^[ \t]*(?![\s#!]).*[^\0-~]/m.test(decoded))
+        note('it is read as UTF-8, although Spring would read it as Latin-1');
+      return decoded;
     } catch (error) {
       if (extname(path) !== '.properties' || bytes.includes(0)) throw error;
       note(
@@ -52,37 +57,20 @@ export async function readInput(path: string): Promise<InputFile> {
   return { path, text: text.replace(/\r\n?/g, '\n'), note };
 }
 
-export function readYaml(text: string, dialect?: PlainScalars): JsonObject {
+export function readYaml(text: string, dialect: Dialect): JsonObject {
   return text.trim() === ''
     ? EMPTY_OBJECT
     : requireObject(parseYamlTree(text, dialect).value ?? EMPTY_OBJECT);
 }
 
-export function readYamlDocuments(text: string, dialect: PlainScalars): JsonObject[] {
+/** Each is padded, so that an error in it has the line of the whole file. */
+export function splitDocuments(text: string): string[] {
   let lines = 0;
   return text.split(/^(?=---(?:\s|$))/m).map((document) => {
-    // Padded, so that an error has the line of the whole file.
-    const value = readYaml('\n'.repeat(lines) + document, dialect);
+    const padded = '\n'.repeat(lines) + document;
     lines += document.split('\n').length - 1;
-    return value;
+    return padded;
   });
-}
-
-/** YAML 1.2 to the letter, as node-config has it: `010` is ten. */
-export const yaml12: PlainScalars = (text) =>
-  /^[-+]?0\d+$/.test(text) ? new JsonNumber(String(BigInt(text))) : undefined;
-
-/** YAML 1.1, as SnakeYAML reads it for Spring and, with `y` and `n` too, Go's library for Helm. */
-export function yaml11(booleans: RegExp): PlainScalars {
-  return (text) => {
-    if (booleans.test(text) && typeInYaml11(text)) return /^(?:y|on)/i.test(text);
-    const [, sign, digits = ''] =
-      /^([-+]?)(0b[01_]+|0x[\da-fA-F_]+|0[0-7_]+|[1-9][\d_]*)$/.exec(text) ?? [];
-    const plain = digits.replaceAll('_', '').replace(/^0(?=\d)/, '0o');
-    if (/^(?:0[box])?[\da-f]+$/i.test(plain) && plain !== '0b')
-      return new JsonNumber(String((sign === '-' ? -1n : 1n) * BigInt(plain)));
-    return /^0\d+$/.test(text) ? text : undefined;
-  };
 }
 
 /** Strings, comments and names, which are passed over; or else a number. */
@@ -136,42 +124,13 @@ export function readToml(text: string): JsonObject {
   }
 }
 
-/** A list for each document; Spring parts those with `#---`. */
-export function readProperties(text: string): [key: string, value: string][][] {
-  return text
-    .split(/^[#!]---[ \t]*$/m)
-    .map((document) =>
-      parseLines(document).flatMap((line) =>
-        Array.isArray(line) ? [[line[0] ?? '', line[1] ?? ''] as [string, string]] : [],
-      ),
-    );
-}
-
-export function readDotenv({ text, note }: InputFile): JsonObject {
-  const variables = new Map(Object.entries(parseDotenv(text)));
-  const inValues = new Set(
-    [...variables.values()].flatMap((value) => value.split('\n').map((line) => line.trim())),
-  );
-  for (const [index, line] of text
-    .split('\n')
-    .map((each) => each.trim())
-    .entries()) {
-    const name = /^(?:export\s+)?([\w.-]+)\s*[=:]/.exec(line)?.[1];
-    const isRead =
-      /^(?:#|$)/.test(line) ||
-      variables.has(name ?? '') ||
-      inValues.has(line) ||
-      inValues.has(line.replace(/["'`][^"'`]*$/, ''));
-    if (!isRead) note(`line ${index + 1} sets no variable, so it is left out`);
-  }
-  return variables;
-}
-
+/** The libraries do not say when the cause is a character that nobody can see. */
 function syntaxError(text: string, reason: string, line = 1, column = 1): JsonError {
   const before = text.split('\n', line - 1).reduce((sum, { length }) => sum + length + 1, 0);
-  return new JsonError(
-    'syntax_error',
-    reason,
-    placeAt(text, Math.min(before + Math.max(column, 1) - 1, text.length)),
-  );
+  const offset = Math.min(before + Math.max(column, 1) - 1, text.length);
+  // The place that they give may be the start of the word that has it.
+  const [word = '', unseen] = /^[^\s"'#]*?[ \t]*([^\S \t\n]|\u200b)/.exec(text.slice(offset)) ?? [];
+  if (!unseen) return new JsonError('syntax_error', reason, placeAt(text, offset));
+  const cause = `found a no-break or other special space, ${codePointName(unseen)}; use ordinary spaces`;
+  return new JsonError('syntax_error', cause, placeAt(text, offset + word.length - 1));
 }

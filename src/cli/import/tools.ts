@@ -1,60 +1,27 @@
-import { requireObject } from '../../json/errors.js';
-import { parseJson } from '../../json/parse-json.js';
-import { EMPTY_OBJECT, isObject, type JsonObject } from '../../json/value.js';
-import {
-  readDotenv,
-  readJson5,
-  readToml,
-  readYaml,
-  readYamlDocuments,
-  yaml11,
-  yaml12,
-} from './formats.js';
-import { flatten, KeyTree } from './key-tree.js';
-import { spring } from './spring.js';
+import { basename } from 'node:path';
+import { EMPTY_OBJECT, type JsonObject } from '../../json/value.js';
+import { listSome } from '../../support/text.js';
+import { CliError } from '../terminal.js';
+import { dotnet } from './dotnet.js';
+import { dotenv } from './env-files.js';
+import { readJson5, readToml, readYaml, splitDocuments } from './formats.js';
+import { mergeAll } from './overlay.js';
+import { springBoot, springCloud } from './spring/tools.js';
 import { byEnding, inLayers, type Tool } from './tool.js';
-
-const dotnet: Tool = {
-  name: '.NET',
-  refuses: (name) => (/^local$/i.test(name) ? 'it is for one machine' : undefined),
-  files: /^appsettings(?:\.(?<environment>.+))?\.(?<ending>json)$/i,
-  load: (inputs) =>
-    inLayers(
-      inputs,
-      ({ text }) => requireObject(parseJson(text)),
-      (layers) => {
-        const tree = new KeyTree({
-          separator: ':',
-          fold: (name) => name.toLowerCase(),
-          replacesLists: false,
-        });
-        for (const layer of layers) tree.add(flatten(layer, (key) => key.split(':')));
-        return tree.value;
-      },
-    ),
-};
+import { TOOL_NAMES, type ToolName } from './tool-names.js';
+import { GO_YAML, YAML_1_2 } from './yaml-dialects.js';
 
 const helm: Tool = {
   name: 'Helm',
   files: /^values(?:[-._](?<environment>.+))?\.(?<ending>ya?ml)$/,
+  refuses: (name) => (name === 'schema' ? 'it describes the values' : undefined),
   load: (inputs) =>
     inLayers(
       inputs,
       // Among the documents of one file, `null` is still a value.
-      ({ text }) => mergeAll(readYamlDocuments(text, yaml11(/^(?:y|n|yes|no|on|off)$/i)), false),
-      (layers) => mergeAll(layers, true),
+      ({ text }) => mergeAll(splitDocuments(text).map((each) => readYaml(each, GO_YAML))),
+      (layers) => mergeAll(layers, { nullDeletes: true }),
     ),
-};
-
-const dotenv: Tool = {
-  name: 'dotenv',
-  files: /^\.env(?:\.(?<environment>.+))?$/,
-  refuses: (name) =>
-    /(?:^|\.)(?:local|example|sample|template|bak)$/.test(name)
-      ? 'it is for one machine, or only an example'
-      : undefined,
-  load: (inputs) =>
-    inLayers(inputs, readDotenv, (layers) => new Map(layers.flatMap((layer) => [...layer]))),
 };
 
 /** In the order in which node-config reads them. It takes `.json` for JSON5 too. */
@@ -63,8 +30,8 @@ const NODE_READERS: Readonly<Record<string, (text: string) => JsonObject>> = {
   jsonc: readJson5,
   json5: readJson5,
   toml: readToml,
-  yaml: (text) => readYaml(text, yaml12),
-  yml: (text) => readYaml(text, yaml12),
+  yaml: (text) => readYaml(text, YAML_1_2),
+  yml: (text) => readYaml(text, YAML_1_2),
 };
 
 const nodeConfig: Tool = {
@@ -77,29 +44,48 @@ const nodeConfig: Tool = {
   load: (inputs) =>
     inLayers(
       byEnding(inputs, Object.keys(NODE_READERS)),
-      ({ ending, text }) =>
-        text.trim() === '' ? EMPTY_OBJECT : (NODE_READERS[ending] as typeof readToml)(text),
-      (layers) => mergeAll(layers, false),
+      ({ ending, text, note }) => {
+        if (/^y/.test(ending) && /^[ -]*<<:/m.test(text))
+          note(
+            '"<<" merges here, as with js-yaml; with the package yaml it is a key like any other',
+          );
+        return text.trim() === '' ? EMPTY_OBJECT : (NODE_READERS[ending] as typeof readToml)(text);
+      },
+      (layers) => mergeAll(layers),
     ),
 };
 
-/** The last takes nearly any name, so it comes into question only where no other does. */
-export const TOOLS: readonly Tool[] = [spring, dotnet, helm, dotenv, nodeConfig];
+export const TOOLS: Readonly<Record<ToolName, Tool>> = {
+  spring: springBoot,
+  'spring-cloud': springCloud,
+  dotnet,
+  helm,
+  dotenv,
+  'node-config': nodeConfig,
+};
 
-function mergeAll(layers: readonly JsonObject[], nullDeletes: boolean): JsonObject {
-  return layers.reduce((below, above) => deepMerge(below, above, nullDeletes), EMPTY_OBJECT);
-}
-
-function deepMerge(below: JsonObject, above: JsonObject, nullDeletes: boolean): JsonObject {
-  const merged = new Map(below);
-  for (const [key, value] of above) {
-    const old = merged.get(key);
-    if (value === null && nullDeletes && old !== undefined) merged.delete(key);
-    else
-      merged.set(
-        key,
-        isObject(old) && isObject(value) ? deepMerge(old, value, nullDeletes) : value,
-      );
-  }
-  return merged;
+/** The tool that the files' names leave no doubt of. */
+export function guessTool(paths: readonly string[]): Tool {
+  const names = paths.map((path) => basename(path));
+  const found = [springBoot, dotnet, helm, dotenv].filter(({ files }) =>
+    names.some((name) => files.test(name)),
+  );
+  // It takes nearly any name, so only its base file tells.
+  if (names.some((name) => name.startsWith('default.') && nodeConfig.files.test(name)))
+    found.push(nodeConfig);
+  const [tool, other] = found;
+  if (!tool)
+    throw new CliError(
+      `none of these is named like application.yml, appsettings.json, default.json, values.yaml or .env; name the tool with --from ${TOOL_NAMES.join('|')}`,
+    );
+  if (other)
+    throw new CliError(
+      `these are files of both ${tool.name} and ${other.name}; name one with --from`,
+    );
+  const services = names.filter((name) => springCloud.files.test(name) && !tool.files.test(name));
+  if (tool === springBoot && services.length > 0)
+    throw new CliError(
+      `${listSome(services)} may belong to the services of a Spring Cloud Config repository; add --from spring-cloud if so, or --from spring to read only application's files`,
+    );
+  return tool;
 }
