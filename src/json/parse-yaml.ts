@@ -31,10 +31,9 @@ import {
   typeInYaml11,
 } from './yaml-scalars.js';
 import { YamlSource } from './yaml-source.js';
-import { composeYaml } from './yaml-syntax.js';
+import { composeYaml, SPECIAL_SPACE } from './yaml-syntax.js';
 
 type Collection = YAMLMap.Parsed | YAMLSeq.Parsed;
-const SPECIAL_SPACE = 'found a no-break or other special space; use ordinary spaces';
 
 /** Looks like `key: value` or `- item`, but YAML would read it as one string. */
 const MISSPACED_ENTRY = /^(?:-|\S*:)[^\S \t\n]/;

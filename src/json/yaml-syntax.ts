@@ -18,6 +18,8 @@ const MAX_MESSAGE_LENGTH = 120;
 /** YAML forbids these, and the library's lexer uses some of them as signals of its own. */
 const CONTROL_CHARACTER = /[^\t\n -\uFFFF]/;
 
+export const SPECIAL_SPACE = 'found a no-break or other special space; use ordinary spaces';
+
 const REWORDED: Partial<Record<ErrorCode, string>> = {
   BLOCK_AS_IMPLICIT_KEY:
     'unexpected mapping; check the indentation, or quote a value that has ": "',
@@ -96,6 +98,10 @@ function* parseWithinDepth(source: YamlSource): Generator<CST.Token> {
 function syntaxError(source: YamlSource, offset: number, message: string): JsonError {
   const conflict = source.text.search(/^<{7} /m);
   if (conflict !== -1) return mergeConflict(source.placeAt(conflict));
+
+  // The library sees only that an entry is malformed, and its author sees a space.
+  const [entry] = /^(?:-|[^\s"']*:)[^\S \t\n]/.exec(source.text.slice(offset)) ?? [];
+  if (entry) return source.error('syntax_error', SPECIAL_SPACE, offset + entry.length - 1);
 
   const word = /^@[\w/.-]*/.exec(source.text.slice(offset))?.[0];
   const reason = word ? `YAML reserves "@"; put ${excerpt(word)} in quotes` : tidy(message);

@@ -179,6 +179,7 @@ it.each([
   [{ 'default.toml': 'a = 1\nb =\u00a02' }, /line 2, column 4: found a no-break .* U\+00A0/],
   [{ 'default.toml': 'a\u00a0= 1' }, /line 1, column 2: found a no-break/],
   [{ 'default.toml': 'a = 1\u00a0# c' }, /line 1, column 6: found a no-break/],
+  [{ 'values.yaml': 'a:\u00a01\nb: 2' }, /line 1, column 3: found a no-break/],
   [{ 'default.toml': 'a = 1\na = 2' }, /line 2.*already defined/],
   [{ 'default.yaml': 'a: 1\na: 2' }, /line 2, column 1: duplicate key/],
   [{ 'appsettings.json': '{"a": {"b": 1},\n"A:B": 2}' }, /line 2, column 8: duplicate key "A:B"/],
@@ -188,4 +189,15 @@ it.each([
   [{ '.env': '', 'values.yaml': '' }, /both Helm and dotenv/],
 ])('refuses bad files, case %#', async (files, message) => {
   expect(await imported(files)).toMatchObject({ code: 1, stderr: expect.stringMatching(message) });
+});
+
+it.each([
+  [{ 'default.yaml': 'a: &a {b: 1}\nc:\n  <<: *a' }, '"<<" merges here'],
+  [{ '.env': 'nonsense\n'.repeat(150) }, 'further warnings are left out'],
+  [{ 'application.properties': '# A bell: \x07\na=1' }, 'its comments are not carried over'],
+])('warns of what it cannot be sure of or carry over, case %#', async (files, warning) => {
+  expect(await imported(files)).toMatchObject({
+    code: 0,
+    stderr: expect.stringContaining(warning),
+  });
 });

@@ -41,7 +41,7 @@ export async function readInputs(tool: Tool, paths: readonly string[]): Promise<
     const twin = inputs.find((input) => basename(input.path) === basename(path));
     if (twin) throw new CliError(`${twin.path} and ${path} have one name; import one of them`);
     const file = await readInput(path);
-    if (file.text.includes('${')) file.note('its placeholders stay text; nothing fills them in');
+    if (file.text.includes('${')) file.note('its placeholders stay text, for the app to fill in');
     inputs.push({ ...file, environment, ending: ending.toLowerCase() });
   }
   if (inputs.length === 0) throw new CliError('there is nothing to import');

@@ -14,7 +14,6 @@ import { GO_YAML, YAML_1_2 } from './yaml-dialects.js';
 const helm: Tool = {
   name: 'Helm',
   files: /^values(?:[-._](?<environment>.+))?\.(?<ending>ya?ml)$/,
-  refuses: (name) => (name === 'schema' ? 'it describes the values' : undefined),
   load: (inputs) =>
     inLayers(
       inputs,

@@ -6,7 +6,7 @@ import type { JsonObject } from '../../json/value.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import { objectOf, type Settings, settingsOf } from './settings.js';
 
-export const ON_PROFILE = 'spring.config.activate.on-profile';
+const ON_PROFILE = 'spring.config.activate.on-profile';
 
 /** Spring refuses to start if a source with a condition has some of these. */
 const ALWAYS_SENT = /^spring\.(?:profiles|config)\b/;

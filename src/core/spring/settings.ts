@@ -34,7 +34,7 @@ export function* settingsOf(output: JsonObject): Task<Settings> {
  * The keys under which a path goes into an object. A name can have both a value and members, as
  * `logging.level.org` does. Its members then go beside it, under longer keys.
  */
-export function keysOf(path: readonly string[], hasValue: (name: string) => boolean): string[] {
+function keysOf(path: readonly string[], hasValue: (name: string) => boolean): string[] {
   const keys: string[] = [];
   let name: string | undefined;
   for (const step of path) {
