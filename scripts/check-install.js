@@ -8,6 +8,7 @@ import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { pathToFileURL } from 'node:url';
 import { checkEngines } from './install/engines.js';
+import { checkSemver, manifestWithSemver } from './install/semver.js';
 import { checkSmallPackage, SMALL_PACKAGES } from './install/small-packages.js';
 import { checkTypes } from './install/types.js';
 
@@ -28,9 +29,9 @@ function run(cwd, command, ...args) {
   });
 }
 
-function install(folder, specifier) {
+function install(folder, specifier, manifest = {}) {
   mkdirSync(folder);
-  writeFileSync(join(folder, 'package.json'), '{"private": true}');
+  writeFileSync(join(folder, 'package.json'), JSON.stringify({ private: true, ...manifest }));
   const args = ['install', '--no-audit', '--no-fund', '--loglevel=warn', specifier];
   const { status, stderr } = spawnSync('npm', args, { cwd: folder, encoding: 'utf8' });
   assert.ok(status === 0 && !stderr.includes('EBADENGINE'), stderr);
@@ -80,6 +81,10 @@ try {
     checkSmallPackage(join(scratch, name), name);
     console.log(`${name} works alone.`);
   }
+  const standIn = `file:${tarballOf('stemma-semver')}`;
+  install(join(scratch, 'as-semver'), `semver@${standIn}`, manifestWithSemver(standIn));
+  checkSemver(join(scratch, 'as-semver'));
+  console.log('stemma-semver stands in for semver.');
   await check(join(scratch, 'from-tarball'), tarballOf('stemma'));
   console.log('Installed from a tarball, it works.');
   await check(join(scratch, 'from-git'), `git+${pathToFileURL('.')}`);

@@ -1,8 +1,10 @@
-// Packs stemma, and from the same build stemma-client and stemma-versions, into a folder: by default this one.
+// Packs stemma, and from the same build stemma-client, stemma-versions and stemma-semver,
+// into a folder: by default this one.
 import { execFileSync } from 'node:child_process';
 import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
+import { writeSemverFiles } from './semver-files.js';
 
 const SMALL_PACKAGES = {
   client: 'The live client of Stemma, a registry of versioned JSON configuration',
@@ -42,23 +44,14 @@ function filesOf(name, exports) {
   return files;
 }
 
-function packSmall(part, description) {
-  const name = `stemma-${part}`;
-  const own = Object.entries(whole.exports).filter(([path]) => path.split('/')[1] === part);
-  const exports = Object.fromEntries(
-    own.map(([path, entry]) => [path.replace(`/${part}`, ''), entry]),
-  );
-  const { version, license, type, engines } = whole;
-  // For tools that do not read "exports".
-  const main = exports['.'].default;
-  const manifest = {
-    ...{ name, version, description, license, type, engines, main, types: declarationOf(main) },
-    exports: { ...exports, './package.json': './package.json' },
-  };
-
+/** @param write Puts the code in a folder. */
+async function packAs(name, fields, write) {
+  const { version, license, engines } = whole;
+  const manifest = { name, version, license, engines, ...fields };
   const folder = mkdtempSync(join(tmpdir(), `${name}-`));
   try {
-    for (const file of ['LICENSE', ...filesOf(name, exports)]) cpSync(file, join(folder, file));
+    await write(folder);
+    cpSync('LICENSE', join(folder, 'LICENSE'));
     cpSync(`packages/${name}.md`, join(folder, 'README.md'));
     writeFileSync(join(folder, 'package.json'), `${JSON.stringify(manifest, null, 2)}\n`);
     pack(folder);
@@ -67,7 +60,35 @@ function packSmall(part, description) {
   }
 }
 
+function packSmall(part, description) {
+  const name = `stemma-${part}`;
+  const own = Object.entries(whole.exports).filter(([path]) => path.split('/')[1] === part);
+  const exports = Object.fromEntries(
+    own.map(([path, entry]) => [path.replace(`/${part}`, ''), entry]),
+  );
+  // For tools that do not read "exports".
+  const main = exports['.'].default;
+  const fields = {
+    ...{ description, type: whole.type, main, types: declarationOf(main) },
+    exports: { ...exports, './package.json': './package.json' },
+  };
+  return packAs(name, fields, (folder) => {
+    for (const file of filesOf(name, exports)) cpSync(file, join(folder, file));
+  });
+}
+
 mkdirSync(destination, { recursive: true });
 // This builds, too.
 pack('.');
-for (const [part, description] of Object.entries(SMALL_PACKAGES)) packSmall(part, description);
+for (const [part, description] of Object.entries(SMALL_PACKAGES))
+  await packSmall(part, description);
+// Like node-semver it has no "exports", so that require() finds a file with or without its ending.
+await packAs(
+  'stemma-semver',
+  {
+    description: "A stand-in for node-semver, on Stemma's engine",
+    type: 'commonjs',
+    main: 'index.js',
+  },
+  writeSemverFiles,
+);

@@ -1,7 +1,10 @@
+import { readdirSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import fc from 'fast-check';
 import theirs from 'semver';
 import { describe, expect, it } from 'vitest';
 import ours, { satisfies } from '../../src/versions/npm/index.js';
+import { MODULES } from '../../src/versions/npm/modules.js';
 
 const joined = (...parts) => fc.tuple(...parts).map((each) => each.join(''));
 const rarely = (...texts) =>
@@ -174,6 +177,70 @@ describe('gives what node-semver gives', () => {
       );
       return [made.raw, made.range, `${made}`, made.test(tried), parts];
     }));
+});
+
+it('every comparator holds Comparator.ANY', () =>
+  agree([fc.constantFrom('', '1.2.3', '>1.2.3', '<0.0.0-0')], ({ Comparator }, text) =>
+    new Comparator(text).test(Comparator.ANY),
+  ));
+
+describe('the files of stemma-semver', () => {
+  const theirFile = (path) => createRequire(import.meta.url)(`semver/${path}.js`);
+  const paths = readdirSync('node_modules/semver', { recursive: true, encoding: 'utf8' })
+    .filter((file) => /^(?:classes|functions|internal|ranges)\/|^index/.test(file))
+    .map((file) => file.replace(/\.js$/, ''));
+
+  it("are node-semver's, each with the same names or the same function of the root", () => {
+    const summary = (root, value) =>
+      typeof value === 'function'
+        ? (Object.keys(root).find((name) => root[name] === value) ?? 'internal')
+        : Object.keys(value).sort();
+    expect(Object.keys(MODULES).sort()).toEqual(paths.sort());
+    for (const path of paths)
+      expect(summary(MODULES.index, MODULES[path]), path).toEqual(summary(theirs, theirFile(path)));
+    expect(MODULES['internal/constants']).toEqual(theirFile('internal/constants'));
+  });
+
+  it('have regular expressions that find the same, in the same groups', () => {
+    const [mine, other] = [MODULES['internal/re'], theirFile('internal/re')];
+    expect(Object.keys(mine.t).sort()).toEqual(Object.keys(other.t).sort());
+    const text = fc.oneof(
+      version,
+      prose,
+      comparator,
+      alternative,
+      fc.constantFrom('', '>=0.0.0', ' >= 0.0.0-0'),
+    );
+    const found = ({ t, re, safeRe, src, safeSrc }, tried) =>
+      Object.keys(other.t).map((name) => [
+        name,
+        [re, safeRe].map((all) => [...(tried.match(all[t[name]]) ?? [])]),
+        [src, safeSrc].map((all) => tried.split(new RegExp(`^${all[t[name]]}`))),
+      ]);
+    fc.assert(
+      fc.property(text, (tried) => {
+        expect(JSON.stringify(found(mine, tried))).toBe(JSON.stringify(found(other, tried)));
+      }),
+      RUNS,
+    );
+  });
+
+  it('have the same small helpers', () => {
+    const use = (file, text, given) => {
+      const cache = new (file('internal/lrucache'))();
+      for (let key = 0; key <= 1000; key++) cache.set(key, text).get(0);
+      return [
+        file('internal/trim-comparator-whitespace')(text.trim().replace(/\s+/g, ' ')),
+        file('internal/parse-options')(given),
+        [cache.get(0), cache.get(1), cache.delete(2), cache.delete(2)],
+      ];
+    };
+    fc.assert(
+      fc.property(alternative, options, (text, given) => {
+        expect(use((path) => MODULES[path], text, given)).toEqual(use(theirFile, text, given));
+      }),
+    );
+  });
 });
 
 // Here node-semver is wrong now and then, so the judge is its `satisfies`, on every version that can matter.

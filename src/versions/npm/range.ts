@@ -34,8 +34,8 @@ export class Comparator {
   }
 
   /** By order alone: the rule for pre-releases is a range's. */
-  test(version: VersionLike): boolean {
-    if (!(this.semver instanceof SemVer)) return true;
+  test(version: VersionLike | typeof Comparator.ANY): boolean {
+    if (this.semver === Comparator.ANY || version === Comparator.ANY) return true;
     return (
       tryFields(version, this.options) !== undefined &&
       cmp(version, this.operator, this.semver, this.options)

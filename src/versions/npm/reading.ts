@@ -17,7 +17,7 @@ export type OptionsLike = Options | boolean | null | undefined;
 
 const NO_OPTIONS: Options = Object.freeze({});
 const LOOSE: Options = Object.freeze({ loose: true });
-const LONGEST_VERSION = 256;
+export const LONGEST_VERSION = 256;
 
 export function optionsOf(options: unknown): Options {
   if (!options) return NO_OPTIONS;
