@@ -10,6 +10,8 @@ export interface Finding {
   readonly fix: string | undefined;
   /** Why a declared range or tag is reported. Absent where the version is certain. */
   readonly description?: string | undefined;
+  /** Why it may not be affected after all. */
+  readonly doubt?: string | undefined;
   /** Where a `package.json` declares it. */
   readonly path?: Path;
   /** In its file, if the report needs that. */

@@ -5,6 +5,7 @@ import type { Lockfile } from './lockfiles/index.js';
 import { admittedBy } from './manifest/overlap.js';
 import type { Declaration } from './manifest/read.js';
 import { Clause } from './rules/clause.js';
+import { doubtAbout } from './rules/known.js';
 import type { AdvisoryRule, PackageRule } from './rules/rule.js';
 import { SEVERITIES } from './rules/vocabulary.js';
 
@@ -29,7 +30,8 @@ export class Matcher {
       for (const clause of this.#clauses.get(name) ?? []) {
         if (!clause.appliesTo(ecosystem) || !clause.affects(version)) continue;
         const fix = clause.fix((later) => semver.compare(later, version) > 0);
-        findings.push({ rule: clause.rule, name, version, fix });
+        const doubt = doubtAbout(clause.terms, [version]);
+        findings.push({ rule: clause.rule, name, version, fix, doubt });
       }
     }
     for (const { name } of unversioned) {

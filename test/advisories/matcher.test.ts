@@ -124,3 +124,53 @@ describe('in package.json', () => {
     expect(readManifest(text).declarations).toMatchObject([{ name: 'left', wanted: '2' }]);
   });
 });
+
+describe('an advisory that records no fix', () => {
+  const lastKnown = (range, events = [{ introduced: '0' }], more = {}) => ({
+    ...affectedBy(events),
+    database_specific: { last_known_affected_version_range: range },
+    ...more,
+  });
+  const VERSIONS = ['1.0.0-a', '1.2.0', '1.3.0', '2.5.0-a', '3.0.0'];
+  const doubted = (...affected) =>
+    matcherOf(record(affected))
+      .matchLockfile({
+        ecosystem: 'npm',
+        packages: VERSIONS.map((version) => ({ name: 'left', version })),
+        skipped: [],
+      })
+      .findings.map(({ version, doubt }) => version + (doubt ? '?' : ''))
+      .join(' ');
+
+  it('still affects later versions, and those findings say why', () => {
+    const fixed = [{ introduced: '2.0.0' }, { fixed: '2.6.0' }];
+    expect(doubted(lastKnown('<= 1.2.0'))).toBe('1.0.0-a 1.2.0 1.3.0? 2.5.0-a? 3.0.0?');
+    expect(
+      doubted(lastKnown('< 1.2.0', undefined, { versions: ['3.0.0'] }), affectedBy(fixed)),
+    ).toBe('1.0.0-a 1.2.0? 1.3.0? 2.5.0-a 3.0.0');
+    expect(doubted(lastKnown('< 2.8.0', [...fixed, { introduced: '2.7.0' }]))).toBe(
+      '2.5.0-a 3.0.0?',
+    );
+    expect(doubted(lastKnown('<= 2.1.0', fixed))).toBe('2.5.0-a');
+  });
+
+  it('says so of a declared range only if that has no version that is known', () => {
+    const doubtOf = (left) =>
+      matcherOf(record([lastKnown('< 1.2.0')])).matchManifest(
+        readManifest(JSON.stringify({ dependencies: { left } })).declarations,
+      ).findings[0].doubt;
+    expect(['^1.0.0', '^1.2.0'].map(doubtOf)).toEqual([
+      undefined,
+      expect.stringContaining('only <1.2.0 is known'),
+    ]);
+  });
+
+  it.each(['soon', '< 0.5.0'])(
+    'has %j as its last known range passed over, with a note',
+    (range) => {
+      const affected = lastKnown(range, [{ introduced: '2.6.0' }]);
+      expect(doubted(affected)).toBe('3.0.0');
+      expect(readRules(record([affected])).warnings).toEqual([expect.stringContaining(range)]);
+    },
+  );
+});

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
@@ -328,14 +329,53 @@ describe('among the rules', () => {
     ]).toEqual([score, severity, undefined]);
   });
 
-  it('says that a vector of version 4 is not scored', async () => {
-    const severity = [
-      { type: 'CVSS_V4', score: 'CVSS:4.0/AV:N/AC:L/AT:N/PR:N/UI:N/VC:N/VI:N/VA:L/SC:N/SI:N/SA:N' },
-    ];
-    expect(
-      (await scan({ ...LOCKED, 'rules/a.json': json(osv('V4', 'left', { severity })) })).notes,
-    ).toContain('is not scored, so it counts as high');
+  it('scores every base vector of version 4 as another calculator does', () => {
+    const values = {
+      ...{ AV: 'NALP', AC: 'LH', AT: 'NP', PR: 'NLH', UI: 'NPA' },
+      ...{ VC: 'HLN', VI: 'HLN', VA: 'HLN', SC: 'HLN', SI: 'HLN', SA: 'HLN' },
+    };
+    const vectors = Object.entries(values).reduce(
+      (starts, [name, letters]) =>
+        starts.flatMap((start) => [...letters].map((each) => `${start}/${name}:${each}`)),
+      ['CVSS:4.0'],
+    );
+    // The hash is of the 104,976 scores that the package ae-cvss-calculator 1.0.13 gives.
+    expect(createHash('sha256').update(vectors.map(cvssScore).join()).digest('hex')).toBe(
+      '2de82f7b9e8d31caac6f5d0a14d4fe20315f4a5a7b587ed82ad89eb5f4b10af4',
+    );
   });
+
+  const V4 = 'CVSS:4.0/AV:N/AC:L/AT:N/PR:N/UI:N/VC:N/VI:N/VA:L/SC:N/SI:N/SA:N';
+  const scored = (...vectors) =>
+    osv('V', 'left', { severity: vectors.map((score) => ({ score })) });
+  it.each([
+    [scored(`${V4}/E:U`), 'medium'],
+    [scored(V4, 'CVSS:3.1/AV:N/AC:H/PR:N/UI:N/S:U/C:L/I:N/A:N'), 'low'],
+    [
+      {
+        ghsa_id: 'G',
+        cvss_severities: { cvss_v3: { vector_string: null }, cvss_v4: { vector_string: V4 } },
+        vulnerabilities: [
+          { package: { ecosystem: 'npm', name: 'left' }, vulnerable_version_range: '< 2.0.0' },
+        ],
+      },
+      'medium',
+    ],
+  ])(
+    'takes a severity from a vector of version 4, if there is none of 3 (%#)',
+    (advisory, severity) => {
+      expect(readRules(json(advisory))).toMatchObject({ rules: [{ severity }], warnings: [] });
+    },
+  );
+
+  it.each([V4.replace('/AT:N', ''), V4.replace('AV:N', 'AV:NA'), V4.replace('4.0', '4.1')])(
+    'says that %s is not scored',
+    async (vector) => {
+      expect((await scan({ ...LOCKED, 'rules/a.json': json(scored(vector)) })).notes).toContain(
+        'is not scored, so it counts as high',
+      );
+    },
+  );
 
   it('takes the records out of a long list, wherever its chunks end', () => {
     const tricky = fc.dictionary(

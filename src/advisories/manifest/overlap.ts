@@ -3,6 +3,7 @@ import type { Finding } from '../finding.js';
 import { AdvisoryError } from '../input/errors.js';
 import { inOrder, parseAffected, type Range } from '../rules/affected-range.js';
 import type { Clause } from '../rules/clause.js';
+import { doubtAbout } from '../rules/known.js';
 import type { Declaration } from './read.js';
 import { parseWanted } from './specifier.js';
 
@@ -20,6 +21,7 @@ export function admittedBy(declaration: Declaration, clause: Clause): Finding | 
   return {
     ...found,
     fix: clause.fix((fix) => overlaps.every((part) => part.isSubsetOf(inOrder(`<${fix}`)))),
+    doubt: doubtAbout(clause.terms, overlaps),
     description:
       declared === 'tag'
         ? `tag can point at any version, also one in ${affected}`

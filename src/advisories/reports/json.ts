@@ -5,7 +5,7 @@ export function jsonReport(report: Report): object {
   const { files, notices, errors, elapsedMs } = report;
   const ignored = countIgnored(report);
   const findings = files.flatMap(({ label, findings }) =>
-    findings.map(({ rule, name, version, description }) => ({
+    findings.map(({ rule, name, version, description, doubt }) => ({
       rule_id: rule.id,
       rule_title: rule.title,
       severity: rule.severity,
@@ -14,6 +14,7 @@ export function jsonReport(report: Report): object {
       version,
       lockfile: label,
       ...(description && { description }),
+      ...(doubt && { note: doubt }),
     })),
   );
   return {

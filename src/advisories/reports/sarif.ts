@@ -85,14 +85,15 @@ function descriptorOf(rule: AdvisoryRule): object {
 }
 
 function resultOf(finding: Finding, { location }: ScannedFile, startLine: number): object {
-  const { rule, name, version, description, fix } = finding;
+  const { rule, name, version, description, fix, doubt } = finding;
   const verdict = description ? 'could admit a version affected by' : 'is affected by';
   const upgrade = fix ? ` Fixed in ${fix}.` : '';
+  const note = doubt ? ` Note: ${doubt}.` : '';
   const uri = location.split('/').map(encodeURIComponent).join('/');
   const identity = JSON.stringify([rule.id, name, version, location]);
   return {
     level: RATINGS[rule.severity].level,
-    message: plain(`${name}@${version} ${verdict} ${rule.id} (${rule.title}).${upgrade}`),
+    message: plain(`${name}@${version} ${verdict} ${rule.id} (${rule.title}).${upgrade}${note}`),
     locations: [{ physicalLocation: { artifactLocation: { uri }, region: { startLine } } }],
     partialFingerprints: { 'package/v1': createHash('sha256').update(identity).digest('hex') },
   };

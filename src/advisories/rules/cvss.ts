@@ -1,5 +1,6 @@
-// The base score of CVSS 3.0 and 3.1, by section 7 of FIRST's specification.
+// The base score of a CVSS vector.
 
+import { cvss4Score } from './cvss4.js';
 import { SEVERITIES, type Severity } from './vocabulary.js';
 
 type Weights = Readonly<Record<string, number>>;
@@ -17,8 +18,13 @@ const PRIVILEGES: Readonly<Record<string, Weights>> = {
 /** None for a vector of another version, or one that lacks a base metric. */
 export function cvssScore(vector: string): number | undefined {
   const [version, ...parts] = vector.trim().split('/');
-  if (version !== 'CVSS:3.0' && version !== 'CVSS:3.1') return undefined;
   const metrics = new Map(parts.map((part) => part.split(':') as [string, string]));
+  if (version === 'CVSS:4.0') return cvss4Score(metrics);
+  return version === 'CVSS:3.0' || version === 'CVSS:3.1' ? cvss3Score(metrics) : undefined;
+}
+
+/** By section 7 of FIRST's specification. */
+function cvss3Score(metrics: ReadonlyMap<string, string>): number | undefined {
   const weight = (name: string, weights: Weights = {}) => Number(weights[metrics.get(name) ?? '']);
   const scope = metrics.get('S') ?? '';
 

@@ -4,6 +4,7 @@ import { VersionError } from '../../versions/errors.js';
 import { AdvisoryError, attempt, type Path } from '../input/errors.js';
 import { inOrder } from './affected-range.js';
 import { notesOfFixes } from './fix.js';
+import { noteOfKnown } from './known.js';
 import { describeRecord, severityOf, vectorsOf } from './osv-description.js';
 import type { OsvRecord } from './osv-record.js';
 import { type AdvisoryRule, type PackageRule, packageName } from './rule.js';
@@ -26,6 +27,8 @@ export interface Entry {
   readonly name: string;
   readonly ranges: string[];
   readonly fixes: string[];
+  /** The part of `ranges` that is known to be affected, if the rest only lacks a fix. */
+  known?: readonly string[];
 }
 
 /** Gathers the entries of one advisory, in whatever format, into a rule. */
@@ -82,7 +85,7 @@ export class EntryReader {
       ([name, group]): PackageRule => ({
         package_name: name,
         affected_versions: [...new Set(group.flatMap(({ ranges }) => ranges))],
-        ...notesOfFixes(group.flatMap(({ fixes }) => fixes)),
+        ...notesOf(group),
       }),
     );
     const rule =
@@ -91,7 +94,7 @@ export class EntryReader {
     const [vector] = vectorsOf(record);
     if (rule?.kind === 'vulnerability' && !isRated && vector)
       this.#warnings.push(
-        `its vector ${quote(vector)} is not scored, so it counts as ${rule.severity}; only a whole one of CVSS 3 is`,
+        `its vector ${quote(vector)} is not scored, so it counts as ${rule.severity}; only a whole one of CVSS 3 or 4 is`,
       );
     if (rule && record.withdrawn)
       this.#warnings.push(
@@ -104,4 +107,11 @@ export class EntryReader {
       omissions: this.omissions,
     };
   }
+}
+
+function notesOf(entries: readonly Entry[]): { notes?: string } {
+  const fixed = notesOfFixes(entries.flatMap(({ fixes }) => fixes));
+  if (!entries.some(({ known }) => known)) return fixed;
+  const known = noteOfKnown([...new Set(entries.flatMap((each) => each.known ?? each.ranges))]);
+  return { notes: fixed.notes ? `${fixed.notes} ${known}` : known };
 }

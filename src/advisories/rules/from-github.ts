@@ -21,6 +21,7 @@ const advisoryShape = objectOf({
     withdrawn_at: anything,
     cwes: listOf(anything),
     cvss: anything,
+    cvss_severities: anything,
   },
 });
 
@@ -59,7 +60,9 @@ export function convertAdvisory(item: unknown, wants: Wants): ConvertedRecord {
     withdrawn: advisory.withdrawn_at,
     aliases: [advisory.cve_id ?? ''],
     references: [{ type: 'ADVISORY', url: advisory.html_url }],
-    severity: { score: Object(advisory.cvss).vector_string },
+    severity: [advisory.cvss, ...Object.values(Object(advisory.cvss_severities))].map((each) => ({
+      score: Object(each).vector_string,
+    })),
     database_specific: {
       severity: advisory.severity,
       cwe_ids: advisory.type === 'malware' ? [EMBEDDED_MALICIOUS_CODE] : weaknesses,

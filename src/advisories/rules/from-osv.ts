@@ -1,10 +1,13 @@
 import { letters } from '../../support/near-miss.js';
 import { quote } from '../../support/text.js';
+import { convertRange } from '../../versions/convert/convert-range.js';
 import { convertOsvEvents } from '../../versions/convert/osv.js';
 import type { OsvEvent } from '../../versions/convert/osv-events.js';
+import { VersionError } from '../../versions/errors.js';
 import { semver } from '../../versions/semver/scheme.js';
 import { attempt, type Path } from '../input/errors.js';
-import { type ConvertedRecord, EntryReader, type Wants } from './entries.js';
+import { inOrder } from './affected-range.js';
+import { type ConvertedRecord, type Entry, EntryReader, type Wants } from './entries.js';
 import { affectedShape, type OsvAffected, type OsvRecord } from './osv-record.js';
 
 export function convertRecord(record: OsvRecord, wants: Wants): ConvertedRecord {
@@ -57,6 +60,8 @@ function readAffected(reader: EntryReader, affected: OsvAffected, path: Path): v
       for (const { fixed } of checked) if (fixed) entry.fixes.push(semver.parsePartial(fixed).key);
     });
   }
+  const known = knownPart(reader, entry, affected);
+  const listedFrom = entry.ranges.length;
   for (const [index, written] of versions.entries()) {
     reader.attempt([...path, 'versions', index], () => {
       const version = semver.parseTolerant(written);
@@ -65,4 +70,26 @@ function readAffected(reader: EntryReader, affected: OsvAffected, path: Path): v
       entry.ranges.push(version.key);
     });
   }
+  if (known) entry.known = [...known, ...entry.ranges.slice(listedFrom)];
+}
+
+/** The entry's ranges, with the one that has no end cut off where GitHub last knew it to be affected. */
+function knownPart(reader: EntryReader, entry: Entry, affected: OsvAffected): string[] | undefined {
+  const written: unknown = Object(affected.database_specific).last_known_affected_version_range;
+  const isEndless = (range: string) => /^(?:>[^<]*|\*)$/.test(range);
+  if (typeof written !== 'string' || !entry.ranges.some(isEndless)) return undefined;
+  try {
+    const limit = convertRange(written, 'github').range;
+    const known = entry.ranges.map((range) =>
+      inOrder(range).intersect(isEndless(range) ? limit : '*'),
+    );
+    if (!known.some((range) => range.isEmpty())) return known.map(String);
+  } catch (error) {
+    if (!(error instanceof VersionError)) throw error;
+  }
+  reader.warn(
+    entry,
+    `it has no fix, and ${quote(written)} as its last known affected range fits no version that it affects`,
+  );
+  return undefined;
 }

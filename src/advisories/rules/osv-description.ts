@@ -15,14 +15,16 @@ const REFERENCE_TYPES = new Map([
 ]);
 const DATE_TIME = /^(\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d)(?:\.\d+)?(?:Z|[+-](?:0\d|1[0-4]):[0-5]\d)$/;
 
-/** The record's own word for it or, but for malware, the highest score of its CVSS 3 vectors. */
+/** The record's own word for it or, but for malware, the highest score of its vectors: of CVSS 3, or else of 4. */
 export function severityOf(record: OsvRecord): Severity | undefined {
-  const scores = isMalware(record)
-    ? []
-    : vectorsOf(record).flatMap((vector) => cvssScore(vector) ?? []);
+  const vectors = isMalware(record) ? [] : vectorsOf(record);
+  const scores = ['CVSS:3', 'CVSS:4']
+    .map((version) =>
+      vectors.filter((each) => each.startsWith(version)).flatMap((each) => cvssScore(each) ?? []),
+    )
+    .find((each) => each.length > 0);
   return (
-    statedSeverity(record) ??
-    (scores.length > 0 ? severityOfScore(scores.reduce((a, b) => Math.max(a, b))) : undefined)
+    statedSeverity(record) ?? (scores && severityOfScore(scores.reduce((a, b) => Math.max(a, b))))
   );
 }
 

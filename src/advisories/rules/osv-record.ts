@@ -15,6 +15,7 @@ export const affectedShape = objectOf({
     ranges: listOf(range),
     versions: listOf(anyText),
     severity: anything,
+    database_specific: anything,
   },
   vital: ['package', 'ranges', 'versions'],
 });

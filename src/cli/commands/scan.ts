@@ -4,7 +4,7 @@ import { sarifReport } from '../../advisories/reports/sarif.js';
 import { SEVERITIES } from '../../advisories/rules/vocabulary.js';
 import { packageVersion } from '../../support/package.js';
 import { printLine } from '../output/lines.js';
-import { deliver, tellAll } from '../scan/output.js';
+import { deliver, tellAll, withdraw } from '../scan/output.js';
 import { runScan, type ScanRequest } from '../scan/run.js';
 import { summaryOf, tableReport } from '../scan/table.js';
 import { tell } from '../terminal.js';
@@ -18,7 +18,10 @@ const FAILURE = 1;
 const FINDINGS = 2;
 
 export async function scan(options: ScanOptions): Promise<void> {
-  const report = await runScan(options);
+  const report = await runScan(options).catch(async (error: unknown) => {
+    await withdraw(options.output);
+    throw error;
+  });
   const hasErrors = report.errors.length > 0;
   const hasFindings = countFindings(report) > 0;
 
@@ -31,8 +34,10 @@ export async function scan(options: ScanOptions): Promise<void> {
   process.stderr.on('error', () => {});
 
   // An incomplete scan that found nothing has no report, lest it be taken for an all-clear.
-  if (hasFindings || !hasErrors) await publish(report, options);
+  const hasReport = hasFindings || !hasErrors;
+  if (hasReport) await publish(report, options);
   tellAll('error', report.errors);
+  if (!hasReport) await withdraw(options.output);
 }
 
 async function publish(report: Report, options: ScanOptions): Promise<void> {

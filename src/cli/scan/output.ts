@@ -1,4 +1,4 @@
-import { createWriteStream } from 'node:fs';
+import { createWriteStream, existsSync, lstatSync, rmSync, statSync, truncateSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { pipeline } from 'node:stream/promises';
 import { aboutFile } from '../files.js';
@@ -11,7 +11,14 @@ export async function deliver(text: string, file: string | undefined): Promise<v
   else await aboutFile(file, () => writeFile(file, `${printable(text)}\n`));
 }
 
-/** The same for a text that may be longer than any one string can be. */
+/** Takes away an earlier report, which would pass for that of a scan that has failed. */
+export async function withdraw(file: string | undefined): Promise<void> {
+  if (file === undefined || file === '-' || !existsSync(file) || !statSync(file).isFile()) return;
+  // A link such as /dev/stdout is not ours to remove, so what it leads to is emptied.
+  await aboutFile(file, () => (lstatSync(file).isFile() ? rmSync(file) : truncateSync(file)));
+}
+
+/** As `deliver`, for a text that may be longer than any one string can be. */
 export async function deliverPieces(
   pieces: Iterable<string>,
   file: string | undefined,
