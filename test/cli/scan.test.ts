@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { readFileSync, symlinkSync } from 'node:fs';
+import { existsSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { affectedBy, packageLock, record, ruleFile, ruleOf } from '../advisories/samples.js';
@@ -120,6 +120,20 @@ describe('reports', () => {
     },
   );
 
+  it('each says that a version counts only for want of a fix, also after an import', async () => {
+    const database_specific = { last_known_affected_version_range: '< 1.1.0' };
+    const cwd = scratch({
+      'osv.json': record([{ ...affectedBy([{ introduced: '0' }]), database_specific }]),
+      'package-lock.json': HIT,
+    });
+    await stemma(['rules', 'import', 'osv.json', '--output', 'rules'], { cwd });
+    for (const flags of [[], ['--json'], ['--sarif']])
+      expect(await scanIn(cwd, ...flags)).toMatchObject({
+        code: 2,
+        stdout: expect.stringContaining('only <1.1.0 is known to be affected'),
+      });
+  });
+
   it('a closed pipe does not change the verdict', async () => {
     const rules = Array.from({ length: 5000 }, (_, n) => ruleOf(['*'], { id: `DEMO-${n}` }));
     const cwd = scratch({ 'rules.json': ruleFile(...rules), 'package-lock.json': HIT });
@@ -206,6 +220,27 @@ describe('never a false all-clear', () => {
     expect(result).toEqual({ code: 1, stdout: '', stderr: expect.stringContaining(message) });
     expect(result.stderr).not.toMatch(/^\s+at /m);
   });
+
+  it.each(['--rules=absent', '--exclude=/'])(
+    'a scan that fails on %s leaves no older report',
+    async (flag) => {
+      const cwd = scratch({
+        'rules/a.json': RULES,
+        'package-lock.json': CLEAN,
+        out: 'old',
+        linked: 'old',
+      });
+      symlinkSync('linked', join(cwd, 'link'));
+      for (const output of ['out', 'link', 'rules', 'none']) {
+        const { code, stderr } = await scanIn(cwd, flag, '--output', output);
+        expect([code, stderr.trimEnd().split('\n').length]).toEqual([1, 1]);
+      }
+      expect([existsSync(join(cwd, 'out')), readFileSync(join(cwd, 'link'), 'utf8')]).toEqual([
+        false,
+        '',
+      ]);
+    },
+  );
 
   it('a file that cannot be read fails the scan, and hides no finding', async () => {
     const cwd = scratch({ 'rules/a.json': RULES, 'b/package-lock.json': HIT, 'a/.keep': '' });

@@ -57,9 +57,13 @@ function mostKeysIn(text: string): number {
 }
 
 /** The error's message, after the line and column of the value that it is about. */
-export function placed(text: string, { path, message }: AdvisoryError): string {
+export function placed(
+  text: string,
+  { path, message }: AdvisoryError,
+  find = (place: Path): number => offsetOf(text, place),
+): string {
   if (path.length === 0) return message;
-  const { line, column } = placeAt(text, offsetOf(text, path));
+  const { line, column } = placeAt(text, find(path));
   return `line ${line}, column ${column}: ${message}`;
 }
 

@@ -1,16 +1,15 @@
 import { parseJson } from '../../json/parse-json.js';
-import { isArray, isObject, JsonNumber } from '../../json/value.js';
+import { isArray, isObject } from '../../json/value.js';
 import { semver } from '../../versions/semver/scheme.js';
 import type { Inventory } from './inventory.js';
-import { mapping, section, unknownVersion, wrongKind } from './shape.js';
+import { mapping, numberField, section, unknownVersion, wrongKind } from './shape.js';
 import { kindOf, splitName } from './sources.js';
 
 /** The key of an entry is its place in the tree. The first item gives its real name and source. */
 export function readBun(text: string, inventory: Inventory): void {
   const root = mapping(parseJson(text), 'the top level');
-  const version = root.get('lockfileVersion');
-  if (!(version instanceof JsonNumber)) throw wrongKind(version, '"lockfileVersion"', 'a number');
-  if (!/^[0-3]$/.test(version.text)) throw unknownVersion(version.text, '0 to 3');
+  const version = numberField(root.get('lockfileVersion'), 'lockfileVersion');
+  if (!/^[0-3]$/.test(version)) throw unknownVersion(version, '0 to 3');
 
   for (const [folder] of section(root, 'workspaces')) inventory.workspaces.add(folder);
   const packages = mapping(root.get('packages'), '"packages"');

@@ -8,7 +8,7 @@ import { type Ecosystem, type Lockfile, LockfileError } from './lockfile.js';
 
 export { type Ecosystem, type Lockfile, LockfileError, MAX_LOCKFILE_BYTES };
 
-type Reader = (text: string, inventory: Inventory) => void;
+type Reader = (text: string, inventory: Inventory, workspaces: ReadonlySet<string>) => void;
 
 type Format = { readonly ecosystem: Ecosystem } & (
   | { readonly load: () => Promise<Reader> }
@@ -41,6 +41,8 @@ const FORMATS = new Map<string, Format>(
   }),
 );
 
+export const LOCKFILE_NAMES: readonly string[] = [...FORMATS.keys()];
+
 const CONFLICT_MARKER = /^(?:<{7}|\|{7}|={7}|>{7})/m;
 
 /** The package manager that a file of this name belongs to, if it is a lockfile. */
@@ -48,8 +50,16 @@ export function ecosystemOf(baseName: string): Ecosystem | undefined {
   return FORMATS.get(baseName)?.ecosystem;
 }
 
-/** Lists what a lockfile pins, or rejects with a `LockfileError`. The name picks the format. */
-export async function readLockfile(baseName: string, bytes: Uint8Array): Promise<Lockfile> {
+/**
+ * Lists what a lockfile pins, or rejects with a `LockfileError`. The name picks the format.
+ *
+ * @param workspaces The names of the project's workspaces, of which Yarn 1 writes nothing.
+ */
+export async function readLockfile(
+  baseName: string,
+  bytes: Uint8Array,
+  workspaces: ReadonlySet<string> = new Set(),
+): Promise<Lockfile> {
   const format = FORMATS.get(baseName);
   if (format === undefined) throw unknownName();
   if ('refusal' in format) throw new LockfileError(format.refusal);
@@ -61,7 +71,7 @@ export async function readLockfile(baseName: string, bytes: Uint8Array): Promise
     text = decodeText(bytes);
     if (!/\S/.test(text)) throw new LockfileError('the file is empty');
     checkItems(text);
-    read(text, inventory);
+    read(text, inventory, workspaces);
   } catch (error) {
     if (!(error instanceof JsonError || error instanceof LockfileError)) throw error;
     // What was read before a cut showed is still worth checking.

@@ -1,6 +1,12 @@
 // Checks on a parsed lockfile, and the words for what fails them.
 
-import { EMPTY_OBJECT, isObject, type JsonObject, type JsonValue } from '../../json/value.js';
+import {
+  EMPTY_OBJECT,
+  isObject,
+  JsonNumber,
+  type JsonObject,
+  type JsonValue,
+} from '../../json/value.js';
 import { quote } from '../../support/text.js';
 import { LockfileError } from './lockfile.js';
 import { withoutCredentials } from './sources.js';
@@ -19,6 +25,12 @@ export function section(parent: JsonObject, field: string): JsonObject {
 export function textField(value: unknown, field: string): string {
   if (typeof value === 'string') return value;
   throw wrongKind(value, `"${field}"`, 'text');
+}
+
+/** Gives it as it is written. */
+export function numberField(value: unknown, field: string): string {
+  if (value instanceof JsonNumber) return value.text;
+  throw wrongKind(value, `"${field}"`, 'a number');
 }
 
 export function optionalText(value: unknown, field: string): string | undefined {

@@ -52,7 +52,7 @@ export function readBerry(text: string, inventory: Inventory): JsonObject {
 }
 
 /** A patched or virtual package counts as the package inside it. */
-function unwrap(resolution: string): [name: string, source: string] {
+export function unwrap(resolution: string): [name: string, source: string] {
   let [name, source] = splitName(resolution);
   for (let wrappers = 0; wrappers <= MAX_WRAPPERS; wrappers++) {
     if (source.startsWith('patch:')) {

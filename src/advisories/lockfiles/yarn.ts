@@ -6,31 +6,46 @@ import { incomplete, section } from './shape.js';
 import { splitName } from './sources.js';
 import { readBerry } from './yarn-berry.js';
 import { readClassic } from './yarn-classic.js';
+import { readYarnJson } from './yarn-json.js';
 
-/** Two formats share the name `yarn.lock`. Only that of Yarn 2 and later has `__metadata`. */
-export function readYarn(text: string, inventory: Inventory): void {
-  const read = /^["']?__metadata["']?:/m.test(text) ? readBerry : readClassic;
-  checkComplete(read(text, inventory), inventory);
+/** Three formats share the name `yarn.lock`. Of the two that are not JSON, the later has `__metadata`. */
+export function readYarn(
+  text: string,
+  inventory: Inventory,
+  workspaces: ReadonlySet<string>,
+): void {
+  if (/^\s*\{/.test(text)) {
+    readYarnJson(text, inventory, workspaces);
+  } else if (/^["']?__metadata["']?:/m.test(text)) {
+    checkComplete(readBerry(text, inventory), inventory);
+  } else {
+    checkComplete(readClassic(text, inventory), inventory, workspaces);
+    for (const name of workspaces) inventory.own.add(name);
+  }
 }
 
 /**
- * Entries are sorted, so a cut shows as a dependency that would come after the last of them. One
- * that is missing earlier proves nothing: Yarn 1 writes no entry for a workspace.
+ * Entries are sorted, so a cut shows as a dependency that would come after the last of them.
+ *
+ * @param unlisted The names that need no entry.
  */
-function checkComplete(entries: JsonObject, inventory: Inventory): void {
-  const names = new Set<string>();
+function checkComplete(
+  entries: JsonObject,
+  inventory: Inventory,
+  unlisted?: ReadonlySet<string>,
+): void {
+  const requests = new Set(Array.from(entries, ([key]) => key.split(', ')).flat());
+  const names = new Set(Array.from(requests, (request) => splitName(request)[0]));
   let last = '';
-  for (const [key] of entries) {
-    if (key > last && key !== '__metadata') last = key;
-    for (const request of key.split(', ')) names.add(splitName(request)[0]);
-  }
+  for (const [key] of entries) if (key > last && key !== '__metadata') last = key;
   inventory.each(entries, (entry) => {
     for (const [name, wanted] of isObject(entry) ? section(entry, 'dependencies') : []) {
-      if (!names.has(name) && `${name}@` > last) {
-        throw incomplete(`the dependency ${quote(name)} has no entry`);
-      }
+      if (names.has(name) || unlisted?.has(name)) continue;
       // Yarn 1 may leave out the entry of an alias, if the real package has one.
-      if (!names.has(name)) inventory.expectAll([readSpecifier(name, String(wanted)).name], names);
+      const real = readSpecifier(name, String(wanted));
+      if (`${name}@` > last && !requests.has(`${real.name}@${real.wanted}`))
+        throw incomplete(`the dependency ${quote(name)} has no entry`);
+      inventory.expectAll([real.name], names);
     }
   });
 }

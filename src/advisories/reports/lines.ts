@@ -1,12 +1,20 @@
 import { countLeading } from '../../versions/algebra/search.js';
 import type { Finding } from '../finding.js';
-import { offsetOf } from '../input/json-text.js';
+import type { Path } from '../input/errors.js';
 
-/** The line, from 1, at which a lockfile or `package.json` has each of its findings. */
-export function linesOf(text: string, findings: readonly Finding[]): number[] {
+/**
+ * The line, from 1, at which a file has each of its findings.
+ *
+ * @param offsetOf Finds a declaration, in a file that has those.
+ */
+export function linesOf(
+  text: string,
+  findings: readonly Finding[],
+  offsetOf?: (path: Path) => number,
+): number[] {
   const lineEnds = Array.from(text.matchAll(/\r\n?|\n/g), ({ index }) => index);
   return findings.map((finding) => {
-    const offset = finding.path ? offsetOf(text, finding.path) : offsetOfEntry(text, finding);
+    const offset = finding.path && offsetOf ? offsetOf(finding.path) : offsetOfEntry(text, finding);
     return 1 + countLeading(lineEnds, (end) => end < offset);
   });
 }

@@ -1,11 +1,13 @@
 import type { Finding } from '../finding.js';
 
+export const FILE_KINDS = ['lockfile', 'package.json file', 'settings file'] as const;
+
 export interface ScannedFile {
   /** As reports name it: relative to the scanned folder. */
   readonly label: string;
   /** Relative to the repository, as far as that is known, with `/` between the parts. */
   readonly location: string;
-  readonly isManifest: boolean;
+  readonly kind: (typeof FILE_KINDS)[number];
   readonly findings: readonly Finding[];
   readonly ignored: readonly (Finding & { readonly reason: string })[];
   /** How many were checked. One that a lockfile has does not count again for its `package.json`. */

@@ -2,6 +2,7 @@ import type { Finding, Matches } from '../../advisories/finding.js';
 import { hasLapsed, type Ignore, isAbout, readIgnores } from '../../advisories/ignores.js';
 import { placed } from '../../advisories/input/json-text.js';
 import { MAX_LOCKFILE_BYTES } from '../../advisories/lockfiles/limits.js';
+import { MANIFEST } from '../../advisories/manifest/read.js';
 import { Matcher } from '../../advisories/matcher.js';
 import { linesOf } from '../../advisories/reports/lines.js';
 import type { Report, ScannedFile } from '../../advisories/reports/report.js';
@@ -107,22 +108,31 @@ async function scanFile(
     ? matcher.matchManifest(open.declarations)
     : matcher.matchLockfile(open.lockfile);
   if (isManifest)
-    problems.errors.push(...errors.map((error) => `${file}: ${placed(open.text, error)}`));
+    problems.errors.push(
+      ...errors.map((error) => `${file}: ${placed(open.text, error, open.offsetOf)}`),
+    );
   if (unjudged.length > 0) problems.notices.push(noticeOfUnjudged(label, unjudged));
 
   const textOf = async () =>
     isManifest ? open.text : decodeText(await readWhole(file, MAX_LOCKFILE_BYTES));
-  const lines = sarif && findings.length > 0 ? linesOf(await textOf(), findings) : undefined;
+  const lines =
+    sarif && findings.length > 0
+      ? linesOf(await textOf(), findings, isManifest ? open.offsetOf : undefined)
+      : undefined;
   return {
     label,
     location,
-    isManifest,
+    kind: isManifest ? kindOfManifest(open) : 'lockfile',
     packageCount: isManifest ? open.unlockedCount : open.lockfile.packages.length,
     findings: lines
       ? findings.map((finding, index) => ({ ...finding, line: lines[index] }))
       : findings,
     ignored: [],
   };
+}
+
+function kindOfManifest({ name }: Declared): ScannedFile['kind'] {
+  return name === MANIFEST ? 'package.json file' : 'settings file';
 }
 
 function noticeOfUnjudged(label: string, unjudged: Matches['unjudged']): string {

@@ -3,6 +3,7 @@ import {
   countFindings,
   countIgnored,
   countPackages,
+  FILE_KINDS,
   type Report,
   type ScannedFile,
 } from '../../advisories/reports/report.js';
@@ -29,11 +30,10 @@ export function* tableReport(report: Report): Iterable<Line> {
 export function summaryOf(report: Report): string {
   const { files, ruleCount, withdrawnCount, foreignCount, errors } = report;
   const total = countFindings(report);
-  const manifests = files.filter(({ isManifest }) => isManifest).length;
-  const scanned = [
-    count(files.length - manifests, 'lockfile'),
-    manifests > 0 && count(manifests, 'package.json file'),
-  ];
+  const scanned = FILE_KINDS.map((kind) => {
+    const { length } = files.filter((file) => file.kind === kind);
+    return (length > 0 || kind === 'lockfile') && count(length, kind);
+  });
   const skipped = [
     withdrawnCount > 0 && count(withdrawnCount, 'withdrawn record'),
     foreignCount > 0 && `${count(foreignCount, 'record')} with no npm versions`,
@@ -51,7 +51,7 @@ export function summaryOf(report: Report): string {
     .join(' ');
 }
 
-function* tableOf({ label, isManifest, findings }: ScannedFile): Iterable<Line> {
+function* tableOf({ label, kind, findings }: ScannedFile): Iterable<Line> {
   const rows = findings.map(cellsOf);
   const widths = HEADINGS.map((heading, column) =>
     rows.reduce((widest, row) => Math.max(widest, row[column]?.length ?? 0), heading.length),
@@ -59,11 +59,13 @@ function* tableOf({ label, isManifest, findings }: ScannedFile): Iterable<Line> 
   const align = (cells: readonly string[] = []) =>
     `  ${cells.map((cell, column) => cell.padEnd(widths[column] ?? 0)).join('  ')}`.trimEnd();
 
-  const caveat = isManifest ? ': declared ranges that could admit an affected version' : '';
+  const caveat =
+    kind === 'lockfile' ? '' : ': declared ranges that could admit an affected version';
   yield [inline(label) + caveat, 'bold'];
   yield [align(HEADINGS), 'dim'];
-  for (const [index, { rule }] of findings.entries()) {
+  for (const [index, { rule, doubt }] of findings.entries()) {
     yield [align(rows[index]), COLOURS[rule.severity]];
+    if (doubt) yield [`    note: ${inline(doubt)}`, 'dim'];
   }
   yield [''];
 }

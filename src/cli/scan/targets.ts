@@ -1,6 +1,6 @@
 import { basename, isAbsolute, relative, resolve, sep } from 'node:path';
 import { ecosystemOf } from '../../advisories/lockfiles/index.js';
-import { MANIFEST } from '../../advisories/manifest/read.js';
+import { MANIFEST, PNPM_SETTINGS, YARN_SETTINGS } from '../../advisories/manifest/read.js';
 import { listSome } from '../../support/text.js';
 import { findFiles } from './disk.js';
 import { globTest, relativePath } from './globs.js';
@@ -18,6 +18,9 @@ export interface Target {
   readonly label: string;
   readonly location: string;
 }
+
+const SETTINGS = [PNPM_SETTINGS, YARN_SETTINGS];
+export const MANIFEST_NAMES: readonly string[] = [MANIFEST, ...SETTINGS];
 
 /** Installed and generated code: the folders that gouvernante passes over. */
 export const PASSED_OVER = new Set([
@@ -59,7 +62,7 @@ async function filesIn(
   const files = await findFiles(
     dir,
     {
-      wants: (name) => name === MANIFEST || ecosystemOf(name) !== undefined,
+      wants: (name) => MANIFEST_NAMES.includes(name) || ecosystemOf(name) !== undefined,
       enters: (name) => recursive && (!PASSED_OVER.has(name) || MAY_BE_SOURCE.includes(name)),
       excludes: (path) =>
         (MAY_BE_SOURCE.includes(basename(path)) || isExcluded(relativePath(dir, path))) &&
@@ -68,7 +71,10 @@ async function filesIn(
     problems,
   );
   if (excluded.length > 0) problems.notices.push(`Excluded: ${listSome(excluded)}`);
-  if (files.length === 0 && problems.errors.length === earlierErrors) {
+  if (
+    files.every((file) => SETTINGS.includes(basename(file))) &&
+    problems.errors.length === earlierErrors
+  ) {
     const where = recursive ? 'here or below' : 'here; --recursive looks in subfolders';
     problems.errors.push(
       `${dir}: nothing to scan: no lockfile or ${MANIFEST} is ${exclude.length > 0 ? 'left after --exclude' : where}`,
