@@ -149,6 +149,39 @@ describe('an override', () => {
       { ...workspace({ packageManager: 'npm@11.0.0' }), [YAML]: 'overrides: {left: 2.0.0}' },
       STILL_FOUND,
     ],
+    [
+      'from another override',
+      { 'package.json': { overrides: { ...SAFE, other: { left: '1.5.0' } } } },
+      ['package.json left@1.5.0'],
+    ],
+    [
+      "that repeats another package's range",
+      workspace({ dependencies: { other: '1.5.0' }, overrides: { left: '$other' } }),
+      ['package.json left@1.5.0'],
+    ],
+    [
+      "in npm's field, beside Yarn's settings",
+      { ...workspace({ overrides: SAFE }), '.yarnrc.yml': '' },
+      STILL_FOUND,
+    ],
+    [
+      'in a workspace within the workspace',
+      workspace({ overrides: SAFE }, { ...asks(), workspaces: ['q'] }),
+      STILL_FOUND,
+    ],
+    [
+      "in a workspace of pnpm's within the workspace",
+      { ...workspace({ overrides: SAFE }), [`p/a/${YAML}`]: '' },
+      STILL_FOUND,
+    ],
+    [
+      "in a folder that only pnpm's file includes, for npm",
+      {
+        ...workspace({ packageManager: 'npm@11.0.0', workspaces: [], overrides: SAFE }),
+        [YAML]: 'packages: [p/*]',
+      },
+      STILL_FOUND,
+    ],
   ])('hides nothing %s', async (_, files, found) => {
     expect(await said(files)).toEqual(found);
   });
