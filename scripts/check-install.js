@@ -9,6 +9,7 @@ import { createInterface } from 'node:readline';
 import { pathToFileURL } from 'node:url';
 import { checkEngines } from './install/engines.js';
 import { followReadme } from './install/readme.js';
+import { checkSemver, manifestWithSemver } from './install/semver.js';
 import { checkSmallPackage, SMALL_PACKAGES } from './install/small-packages.js';
 import { checkTypes } from './install/types.js';
 
@@ -29,9 +30,9 @@ function run(cwd, command, ...args) {
   });
 }
 
-function install(folder, specifier) {
+function install(folder, specifier, manifest = {}) {
   mkdirSync(folder);
-  writeFileSync(join(folder, 'package.json'), '{"private": true}');
+  writeFileSync(join(folder, 'package.json'), JSON.stringify({ private: true, ...manifest }));
   const args = ['install', '--no-audit', '--no-fund', '--loglevel=warn', specifier];
   const { status, stderr } = spawnSync('npm', args, { cwd: folder, encoding: 'utf8' });
   assert.ok(status === 0 && !stderr.includes('EBADENGINE'), stderr);
@@ -81,6 +82,10 @@ try {
     checkSmallPackage(join(scratch, name), name);
     console.log(`${name} works alone.`);
   }
+  const standIn = `file:${tarballOf('stemma-semver')}`;
+  install(join(scratch, 'as-semver'), `semver@${standIn}`, manifestWithSemver(standIn));
+  checkSemver(join(scratch, 'as-semver'));
+  console.log('stemma-semver stands in for semver.');
   await check(join(scratch, 'from-tarball'), tarballOf('stemma'));
   console.log('Installed from a tarball, it works.');
   await check(join(scratch, 'from-git'), `git+${pathToFileURL('.')}`);
