@@ -12,7 +12,9 @@ const NULL = /^(?:|~|null)$/;
  */
 export function parseSettings(text: string): { value: unknown; offsetOf: (path: Path) => number } {
   if (!/\S/.test(text)) return { value: {}, offsetOf: () => 0 };
-  const { value, node } = parseYamlTree(text, (plain) => (NULL.test(plain) ? undefined : plain));
+  const { value, node } = parseYamlTree(text, {
+    scalar: (plain) => (NULL.test(plain) ? undefined : plain),
+  });
 
   /** Where a value starts; if it comes from an alias or a merge, where the path was lost. */
   function offsetOf(path: Path): number {
