@@ -47,6 +47,7 @@ export const WARNING_CODES = [
   'matches_nothing',
   'near_miss_key',
   'override_undone',
+  'removes_parent',
   'replaces_other_value',
   'stage_adds_nobody',
   'type_changed',

@@ -164,7 +164,7 @@ it('people sign on, see what their grants give, and need each other to approve',
   await link(admin, 'Webhooks').click();
   await button(admin, 'New webhook').click();
   await dialog(admin).getByLabel('Name').fill('chat');
-  await dialog(admin).getByLabel('URL').fill(`${oidcIssuer}/hook`);
+  await dialog(admin).getByLabel('URL').fill('https://hooks.test/chat');
   await button(dialog(admin), 'Save').click();
   await shows(dialog(admin), 'whsec_');
   await button(dialog(admin), 'Done').click();

@@ -2,7 +2,10 @@ import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { config as loadDotenv } from 'dotenv';
 import { expect, it } from 'vitest';
+import { serve } from '../support/http.js';
 import { imported } from '../support/imports.js';
+import { stemma } from '../support/processes.js';
+import { scratch } from '../support/scratch.js';
 
 it('gives what node-config loads', async () => {
   const { cwd, outputIn, stderr } = await imported({
@@ -200,4 +203,48 @@ it.each([
     code: 0,
     stderr: expect.stringContaining(warning),
   });
+});
+
+it('says where the rest of the folder makes an output differ from what the tool gives', async () => {
+  const cwd = scratch({
+    'values.yaml': 'a: 1',
+    'values-prod.yaml': 'a: 2',
+    'values-prod-eu.yaml': 'b: 3',
+    'out/@environments.json': '{"prod": {}, "prod-eu": {"parent": "prod"}}',
+    'out/app/1.0.0.json': '{}',
+    'out/app/@qa.json': '{"a": 9}',
+  });
+  const warningsOf = async (id) =>
+    (await stemma(['import', id, '.', '--to', 'out'], { cwd })).stderr.match(
+      /^warning: (?!skipped).*/gm,
+    );
+  const inherited = expect.stringContaining('prod-eu also gets the values of prod');
+  expect(await warningsOf('app/2.0.0')).toEqual([
+    inherited,
+    expect.stringContaining('so also to 1.0.0'),
+    expect.stringContaining('app keeps @qa'),
+  ]);
+  expect(await warningsOf('new/1.0.0')).toEqual([inherited]);
+});
+
+it('warns at the import and at the push before an environment loses its parent', async () => {
+  const api = await serve();
+  await api.registry.putEnvironment('prod');
+  await api.registry.putEnvironment('prod-eu', { parent: 'prod' });
+  const { cwd, stderr } = await imported({ 'values.yaml': 'a: 1', 'values-prod-eu.yaml': 'a: 2' });
+  expect(stderr).toContain('declaring prod-eu with no parent');
+  const push = ['push', 'out', '--url', api.url, '--fail-on', 'removes_parent'];
+  expect(await stemma(push, { cwd })).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('prod-eu loses its parent prod'),
+  });
+});
+
+it("says that Spring's default profile reaches other environments, and that @extends is no data", async () => {
+  const files = { 'application.yml': 'db: real', 'application-default.yml': 'db: h2' };
+  expect((await imported(files)).stderr).toContain('default sets (db) also applies');
+  const { outputIn } = await imported({ ...files, 'application-staging.yml': '' });
+  expect(outputIn('staging')).toEqual({ db: 'real' });
+  expect((await imported({ 'application.yml': 'db: real' })).stderr).not.toContain('default');
+  expect((await imported({ 'application.yml': '"@extends": foo' })).stderr).toContain('not data');
 });

@@ -214,7 +214,9 @@ it('ends an --exec that hangs, and puts back the file that it found', async () =
     '2',
   );
   await eventually(said).toBe('-1,5');
-  await eventually(() => listed(api)).toMatchObject([{ reason: '--exec took over 2 s' }]);
+  await eventually(() => listed(api)).toMatchObject([
+    { reason: '--exec took over 2 s, and was ended' },
+  ]);
 });
 
 it('does not wait for a run that has ended, and names a reader that a value may have ended', async () => {

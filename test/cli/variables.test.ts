@@ -114,6 +114,7 @@ it('gives .NET as variables what it would read from the output as a file', async
   const output = {
     Logging: { LogLevel: { 'Microsoft.AspNetCore': 'Warning' } },
     ConnectionStrings: { 'main-db': "Server=x;Password='y'" },
+    Proxy: null,
     generated: fc.sample(value, 200),
   };
   const framework = { name: 'Microsoft.AspNetCore.App', version: '8.0.0' };
@@ -127,7 +128,7 @@ it('gives .NET as variables what it would read from the output as a file', async
   const api = await serve({ 'app/1.0.0': output });
   const line = `run app --style dotnet --prefix APP_ --url ${api.url} -- ${dotnet} app.dll output.json`;
   const { stdout, stderr } = await stemma(line.split(' '), { cwd, env: DOTNET });
-  expect(stderr).toBe('');
+  expect(stderr).toMatch(/^warning: a variable cannot be null.*\n$/);
   const [fromVariables, fromFile] = JSON.parse(stdout);
   expect(fromVariables['Logging:LogLevel:Microsoft.AspNetCore']).toBe('Warning');
   expect(fromVariables).toEqual(fromFile);

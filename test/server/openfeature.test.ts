@@ -66,13 +66,14 @@ it('serves a provider that drops the path of its base URL, with the same rights'
   const root = '/ofrep/v1/evaluate/flags';
   const { token } = (await api.post('/api/-/tokens', { name: 'core', read: ['core'] })).body;
   const answers = await Promise.all([
-    api.post(`${root}/theme`, {}, named('app')),
+    api.post(`${root}/theme`, {}, named('app/%5E1')),
+    api.post(`${root}/theme`, {}, named('app?env=prod')),
     api.post(`${root}/theme`, {}, named('app/1.4.0?match=floor')),
     api.post(`${root}/theme`, {}, named('app/1.4.0')),
     api.as(token).post(root, {}, named('app')),
     api.as(undefined).post(root, {}, named('app')),
   ]);
-  expect(answers.map(({ status }) => status)).toEqual([200, 200, 404, 404, 401]);
+  expect(answers.map(({ status }) => status)).toEqual([200, 400, 200, 404, 404, 401]);
   expect(await api.post(root, {})).toMatchObject({
     status: 400,
     body: { errorCode: 'GENERAL', errorDetails: expect.stringContaining('Stemma-Reference') },

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { saving } from '../../core/model/changes.js';
+import { EXTENDS } from '../../core/model/directives.js';
 import {
   checkPlatformName,
   formatId,
@@ -12,16 +13,18 @@ import { prepare } from '../../core/planning/prepare.js';
 import { locateIn } from '../../core/read.js';
 import { environmentNamed } from '../../core/spring/names.js';
 import { canonical } from '../../json/canonical.js';
+import { printJson } from '../../json/print.js';
 import { editSource } from '../../json/source/edit.js';
 import { plainSource } from '../../json/source/source.js';
 import { EMPTY_OBJECT } from '../../json/value.js';
 import { runAtOnce } from '../../support/task.js';
-import { count, listWith, quote } from '../../support/text.js';
+import { count, listSome, listWith, quote } from '../../support/text.js';
 import { openDocumentFile } from '../files.js';
 import { ENVIRONMENTS, keyOfId, undeclaredIn } from '../folder/environments.js';
 import { FileFinder } from '../folder/files.js';
 import { applyUpdates, type Update } from '../folder/updates.js';
 import { listFiles, readInputs } from '../import/inputs.js';
+import { warnOfSurroundings } from '../import/surroundings.js';
 import { textOf } from '../import/text.js';
 import type { Draft } from '../import/tool.js';
 import type { ToolName } from '../import/tool-names.js';
@@ -68,13 +71,16 @@ export async function importFiles(
 
   const finder = new FileFinder(to, () => false);
   const updates: Update[] = [];
+  const overlays = new Map(placed.map((draft) => [draft.platform, [] as string[]]));
   for (const draft of placed) {
     const key = keyOfId(draft.id).replace(/\/v(?=\d)/, '/');
     const existing = await finder.find(key);
     if (existing && !force) throw new CliError(`${existing} exists; add --force to overwrite it`);
     if (draft.environment && draft.content.size === 0 && !existing) continue;
     updates.push({ key, existing, ...textOf(draft, existing) });
+    if (draft.environment) overlays.get(draft.platform)?.push(draft.environment);
   }
+  await warnOfSurroundings(finder, version, overlays);
   updates.push(...(await declaring(finder, [...environments.values()])));
   await applyUpdates(to, [], updates);
   for (const { key, existing, format } of updates) print(existing ?? join(to, `${key}.${format}`));
@@ -100,16 +106,21 @@ function nameEnvironments(drafts: readonly Draft[]): Map<string, string> {
 /** It also applies the limits, and finds a key of theirs that would be one of our directives. */
 function requireSameOutputs(drafts: readonly Placed[]): void {
   for (const { platform } of drafts) checkPlatformName(platform);
+  for (const { id, output } of drafts)
+    if (printJson(output).includes(`"${EXTENDS}":`)) throw notData(id);
   const changes = drafts.map(({ id, content }) => saving(id, content));
   const { writes } = runAtOnce(prepare(EMPTY_SNAPSHOT, [...changes, ...undeclaredIn(changes)]));
   const { after } = runAtOnce(plan(EMPTY_SNAPSHOT, writes));
   for (const { platform, environment, output } of drafts) {
     const { id, entry } = locateIn(after, { platform, environment, selector: 'latest' });
-    if (runAtOnce(canonical(entry.output)) !== runAtOnce(canonical(output)))
-      throw new CliError(
-        `${id} cannot be imported: "@extends" and "@unset" are directives here, not data`,
-      );
+    if (runAtOnce(canonical(entry.output)) !== runAtOnce(canonical(output))) throw notData(id);
   }
+}
+
+function notData(id: string): CliError {
+  return new CliError(
+    `${id} cannot be imported: "@extends" and "@unset" are directives here, not data`,
+  );
 }
 
 /** Only adds to what the folder declares. */
@@ -118,6 +129,9 @@ async function declaring(finder: FileFinder, names: readonly string[]): Promise<
   const file = existing ? await openDocumentFile(existing) : undefined;
   const added = names.filter((name) => file?.content.get(name) === undefined);
   if (added.length === 0) return [];
+  tell(
+    `note: declaring ${listSome(added)} with no parent; if the server has one of them with a parent, add that before you push`,
+  );
   const all = new Map([
     ...(file?.content ?? []),
     ...added.map((name) => [name, EMPTY_OBJECT] as const),

@@ -128,7 +128,9 @@ class KeptFile implements User {
     this.#text = undefined;
     // Its words stay out of this, as the server hears it, and they may hold a password.
     throw new CliError(
-      isLate ? `--exec took over ${execTimeout} s` : `--exec ended with code ${code}`,
+      isLate
+        ? `--exec took over ${execTimeout} s, and was ended`
+        : `--exec ended with code ${code}`,
     );
   }
 

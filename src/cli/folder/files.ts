@@ -27,11 +27,20 @@ export class FileFinder {
 
   async find(key: string): Promise<string | undefined> {
     const [platform, name = ''] = key.includes('/') ? splitId(key) : ['', key];
-    const listing = this.#listings.get(platform) ?? (await this.#list(platform));
-    this.#listings.set(platform, listing);
-    const [file, twin] = listing.get(name) ?? [];
+    const [file, twin] = (await this.#listingOf(platform)).get(name) ?? [];
     if (twin) throw new CliError(`${file} and ${twin} are both ${key}`);
     return file;
+  }
+
+  /** Of the files in a platform's folder, less their endings. */
+  async namesIn(platform: string): Promise<string[]> {
+    return [...(await this.#listingOf(platform)).keys()];
+  }
+
+  async #listingOf(platform: string): Promise<ReadonlyMap<string, readonly string[]>> {
+    const listing = this.#listings.get(platform) ?? (await this.#list(platform));
+    this.#listings.set(platform, listing);
+    return listing;
   }
 
   async #list(platform: string): Promise<ReadonlyMap<string, readonly string[]>> {

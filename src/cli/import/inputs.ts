@@ -33,7 +33,7 @@ export async function readInputs(tool: Tool, paths: readonly string[]): Promise<
     const { environment, ending = '' } = match?.groups ?? {};
     const refusal = match
       ? environment && tool.refuses?.(environment)
-      : `it is no file of ${tool.name} that can be read`;
+      : `its name is not one that the importer for ${tool.name} reads; copy what you need of it into a file that is`;
     if (refusal) {
       tell(`warning: skipped ${path}: ${refusal}`);
       continue;

@@ -10,6 +10,10 @@ import { warnOnce } from './warn-once.js';
 const LIKE_A_VARIABLE = /^(?!\d)(?:[A-Z\d]+|(?=.*_)\w+)$/;
 
 export function adviseOnNames(output: JsonObject, { style }: Naming): void {
+  if (style === 'dotnet' && hasNull(output))
+    warnOnce(
+      'a variable cannot be null, so .NET gets empty text for a null or a {}; remove the key to leave it unset',
+    );
   if (style) return;
   const respelled = [...output].flatMap(([key, value]) => {
     const name = STYLES.upper.spell(key);
@@ -33,6 +37,14 @@ export function adviseOnFile(output: JsonObject, naming: Naming, text: string): 
     warnOnce(
       'a shell needs "_" for the "." or "-" of a key, so .NET will miss it; use stemma run, or --dialect docker or kubectl',
     );
+}
+
+function hasNull(value: JsonValue): boolean {
+  if (isArray(value)) return value.some(hasNull);
+  if (!isObject(value)) return value === null;
+  return [...value].some(
+    ([, member]) => hasNull(member) || (isObject(member) && member.size === 0),
+  );
 }
 
 function hasKeyUnfitForShells(value: JsonValue): boolean {

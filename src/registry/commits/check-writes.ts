@@ -8,6 +8,7 @@ import type { Prepared } from '../../core/planning/prepare.js';
 import { remarksOn } from '../../core/results.js';
 import type { Viewer } from '../../core/visibility.js';
 import { type CheckedPlan, findWarnings } from '../../core/warnings/find-warnings.js';
+import { lostParents } from '../../core/warnings/lost-parents.js';
 import { MOST_WARNINGS } from '../../core/warnings/mistakes.js';
 import { codesIn, refuseCodes, refuseIfAny } from '../../core/warnings/refuse.js';
 import { isPauseDue, type Task } from '../../support/task.js';
@@ -54,7 +55,12 @@ export async function planChecked(
     MOST_WARNINGS,
   );
   if (strict) refuseIfAny(warnings);
-  return { ...planned, warnings, notices: [...(prepared.notices ?? []), ...notices], prepared };
+  return {
+    ...planned,
+    warnings,
+    notices: [...(prepared.notices ?? []), ...notices, ...lostParents(planned)],
+    prepared,
+  };
 }
 
 /** Adds all that a plan writes and does, as a viewer may see it. Refuses it if that shows what `failOn` names. */

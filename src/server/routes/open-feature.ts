@@ -106,7 +106,7 @@ export function openFeatureRoutes(app: App, services: Services): void {
     },
   });
 
-  // Only a request that names no output is left at this URL.
+  // Only a request that names no output, or does it wrongly, is left at this URL.
   route(app, 'POST', `${FLAG_ROOT}*`, {
     access: 'public',
     effect: 'none',
@@ -119,7 +119,7 @@ export function openFeatureRoutes(app: App, services: Services): void {
       })),
     handle() {
       throw invalidRequest(
-        'name the output in a header, such as "Stemma-Reference: ios@prod/latest"',
+        'name the output in a header, such as "Stemma-Reference: ios@prod/latest"; only ?match= and ?streams= may follow',
       );
     },
   });

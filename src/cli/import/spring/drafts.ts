@@ -75,6 +75,13 @@ export function draftsOf(layers: readonly Layer[], shared?: string): Draft[] {
     if (service !== undefined || applications.size === 1)
       warnOfPairs(service ?? 'this application', application, states);
   }
+  // Spring drops these as soon as any profile is active, but an environment starts from the plain output.
+  const underAnyProfile = applications.get(undefined)?.load(['another profile']).layers;
+  for (const layer of common.get(undefined)?.layers ?? [])
+    if (!underAnyProfile?.includes(layer) && layer.settings.size > 0)
+      layer.input.note(
+        `what the profile default sets (${listSome([...layer.settings.keys()], 3)}) also applies in each environment that these files do not name; add an empty file for such a profile`,
+      );
   for (const { input, conditions, settings } of layers)
     if (!used.has(conditions) && settings.size > 0)
       input.note(
