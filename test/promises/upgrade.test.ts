@@ -33,7 +33,8 @@ const BEYOND_FORMAT_1 = {
     today.put('/api/-/proposals/gone', { changes: [{ op: 'delete', platform: 'p' }] }),
   'a grant': ({ today }) => today.put('/api/-/grants/all', { claims: {}, read: '*' }),
   'a prefix': ({ today }) => today.post('/api/-/tokens', { name: 'p', read: ['p*'] }),
-  'a webhook': ({ today }) => today.put('/api/-/webhooks/w', { url: 'http://localhost' }),
+  'a webhook': ({ today }) =>
+    today.put('/api/-/webhooks/w', { url: 'https://hooks.test', platforms: ['none'] }),
   'a new kind of record': ({ db }) =>
     inStore(db, async (store) => {
       const header = { time: new Date().toISOString(), author: '', message: '' };
