@@ -149,6 +149,8 @@ it('says when a stage adds nobody, or serves nothing', async () => {
   expect([...warnings, ...notices].map(({ message }) => message)).toEqual([
     expect.stringContaining('stage 1 of p serves nobody'),
     expect.stringContaining('stage 3 of p adds no reader'),
+    expect.stringContaining('stage 2 of p would reach none'),
+    expect.stringContaining('stage 3 of p would reach none'),
   ]);
 });
 
