@@ -4,7 +4,6 @@ import { statSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { openRegistry, startServer } from '../../dist/index.js';
 import { apps, settings } from '../support/documents.js';
-import { median } from '../support/measure.js';
 import { ADMIN, isInstalled, startStemma } from '../support/processes.js';
 import { report } from '../support/report.js';
 import { scene } from '../support/scene.js';
@@ -47,22 +46,19 @@ async function reads() {
   const [plain, named] = [await started('plain'), await started('named')];
   await fill(named.url, named.token, FLEET);
   await sleep(5000);
-  // Both servers share a core, so what one stores later would be charged to the other: each has a long turn alone.
-  const turn = async (server, other, lua) => {
-    other.signal('SIGSTOP');
-    const rate = await wrk(server.url, { token: server.token, lua, seconds: 10 });
-    other.signal('SIGCONT');
-    return rate;
-  };
-  const ratios = [];
-  let rate = 0;
-  for (let round = 0; round < 7; round++) {
-    const unnamed = await turn(plain, named, asking('""'));
-    rate = await turn(named, plain, asking(NAMED));
-    ratios.push(rate / unnamed);
+  // A shared machine's speed can halve from one second to the next, so both run at once on one core, and each is
+  // charged its own processor time. That is long enough for two rounds of storing every reader.
+  const seconds = 170;
+  async function readsPerTick(server, lua) {
+    const before = server.processorTicks();
+    const rate = await wrk(server.url, { token: server.token, lua, seconds });
+    return (rate * seconds) / (server.processorTicks() - before);
   }
-  const note = `${Math.round(rate)}/s; from ${Math.min(...ratios).toFixed(2)} to ${Math.max(...ratios).toFixed(2)}`;
-  report('100,000 named readers, against unnamed ones', median(ratios), { atLeast: 0.8, note });
+  const [unnamed, withNames] = await Promise.all([
+    readsPerTick(plain, asking('""')),
+    readsPerTick(named, asking(NAMED)),
+  ]);
+  report('100,000 named readers, against unnamed ones', withNames / unnamed, { atLeast: 0.8 });
   await Promise.all([plain.stop(), named.stop()]);
 }
 

@@ -57,7 +57,11 @@ export async function startProcess(wordsFor, { core, env } = {}) {
     /** MiB, on Linux. */
     resident: () => memory('VmRSS'),
     peakResident: () => memory('VmHWM'),
-    signal: (name) => child.kill(name),
+    /** Of all its threads, in user and in system time. */
+    processorTicks() {
+      const fields = readFileSync(`/proc/${child.pid}/stat`, 'utf8').split(') ').at(-1).split(' ');
+      return Number(fields[11]) + Number(fields[12]);
+    },
     async stop() {
       child.kill();
       await once(child, 'exit');

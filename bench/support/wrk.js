@@ -5,6 +5,7 @@ import { onCore } from './processes.js';
 import { scratch } from './scratch.js';
 
 const MS_IN = { us: 0.001, ms: 1, s: 1000 };
+let scripts = 0;
 
 /** Requests a second. */
 export const wrk = async (url, options) => (await underLoad(url, options)).rate;
@@ -17,8 +18,9 @@ export async function underLoad(url, { token, lua, seconds = 2, patience = 2 } =
   const words = ['wrk', '-t1', '-c32', `-d${seconds}s`, `--timeout=${patience}s`];
   if (token) words.push('-H', `Authorization: Bearer ${token}`);
   if (lua) {
-    writeFileSync(scratch('wrk.lua'), lua);
-    words.push('-s', scratch('wrk.lua'));
+    const script = scratch(`wrk-${++scripts}.lua`);
+    writeFileSync(script, lua);
+    words.push('-s', script);
   }
   const [command, ...args] = onCore(1, [...words, url]);
   const { stdout } = await promisify(execFile)(command, args);

@@ -129,3 +129,20 @@ it("takes a dead server's streams for gone, once it has not been heard of for a 
   await sql(db, 'UPDATE stemma_servers SET seen = seen - 30000');
   expect(await standing(other)).toEqual(['web sent gone']);
 });
+
+it('tells other servers of a poll that changed nothing, before they would take its reader for gone', async () => {
+  const db = await postgres.locate();
+  const [one, other] = [await serve(APP, { db }), await serve({}, { db })];
+  const poller = readerOf(one, 'poller');
+  const start = Date.now();
+  onTestFinished(() => void vi.useRealTimers());
+  vi.setSystemTime(start);
+  await poller.read();
+  await eventually(() => listed(other)).toHaveLength(1);
+  vi.setSystemTime(start + 50_000);
+  await poller.read();
+  vi.setSystemTime(start + 80_000);
+  await eventually(() => listed(other)).toMatchObject([
+    { seenAt: new Date(start + 50_000).toISOString() },
+  ]);
+});

@@ -18,7 +18,7 @@ import { Usage } from './usage.js';
 /** A change waits this long for others to be stored with. */
 const GATHER_MS = 200;
 const SHARE_MS = 1000;
-const SWEEP_MS = 45_000;
+const SWEEP_MS = 10_000;
 const USAGE_MS = 30_000;
 /** How long a report waits for the news of its read, which another server may have answered. */
 const REPORT_PATIENCE_MS = 1500;
@@ -131,7 +131,7 @@ export class Readers {
     const storing = this.#jobs.stop().then(async () => {
       if (!this.#isServing || !this.engine.isInTouch) return;
       await this.usage.flush();
-      await runInSlices(this.#sharing.sweep(Date.now()));
+      await runInSlices(this.#sharing.sweep(Date.now(), 0));
       await this.#share();
     });
     await Promise.race([

@@ -8,7 +8,7 @@ import { ReaderTable } from './table.js';
 export const DEFAULT_MAX_READERS = 100_000;
 const POLL_LAPSE_MS = 120_000;
 /** A poll that comes later than this is stored at once, before other servers take its reader for gone. */
-const URGENT_AFTER_MS = POLL_LAPSE_MS / 2;
+const URGENT_AFTER_MS = 90_000;
 
 /** A server says every second that it is there. */
 const FRESH_MS = 3500;

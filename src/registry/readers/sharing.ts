@@ -10,6 +10,8 @@ import type { Roster } from './roster.js';
 const ROWS_PER_TRANSACTION = 500;
 /** So that rows with nothing new but their time do not hold up those with news. */
 const REFRESHES_PER_PUSH = 5000;
+/** Storing is the larger part of what a polling reader costs, so it waits until other servers would soon take that for gone. */
+const REFRESH_AFTER_MS = 75_000;
 const KEPT_MS = 86_400_000;
 /** If a server dies, its connected readers were last seen at most this long before. */
 const CONNECTED_REFRESH_MS = 600_000;
@@ -77,7 +79,7 @@ export class Sharing {
   }
 
   /** Drops the readers that have been gone for a day, and finds those that have been seen since they were stored. */
-  *sweep(now: number): Task<void> {
+  *sweep(now: number, olderThanMs = REFRESH_AFTER_MS): Task<void> {
     const { roster } = this;
     const refreshes: Reader[] = [];
     for (const { readers } of roster.table.audiences()) {
@@ -85,7 +87,8 @@ export class Sharing {
         const age = now - reader.seenAt;
         if (reader.server === roster.server && age > CONNECTED_REFRESH_MS) reader.seenAt = now;
         else if (age > KEPT_MS && !roster.isConnected(reader)) roster.drop(reader);
-        if (reader.seenAt > reader.storedSeenAt) refreshes.push(reader);
+        const { seenAt, storedSeenAt } = reader;
+        if (seenAt > storedSeenAt && now - storedSeenAt >= olderThanMs) refreshes.push(reader);
         if (isPauseDue()) yield;
       }
     }
