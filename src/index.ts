@@ -51,4 +51,5 @@ export type {
   UsageItem,
   UsageQuery,
 } from './wire/readers.js';
+export type { SettingsTerms, StoreSettings } from './wire/settings.js';
 export type { ForgetRequest, ForgetResult } from './wire/team.js';

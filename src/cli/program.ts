@@ -8,6 +8,7 @@ import { defineOperateCommands } from './definitions/operate.js';
 import { defineProposalCommands } from './definitions/proposals.js';
 import { defineRuleCommands } from './definitions/records.js';
 import { defineScanCommands } from './definitions/scan.js';
+import { defineSettingsCommands } from './definitions/settings.js';
 import { examples } from './options.js';
 import { defineVersionCommand } from './version/definition.js';
 import type { Host } from './version/session.js';
@@ -30,6 +31,7 @@ export function buildProgram(host: Host = process): Command {
   defineOperateCommands(program);
   defineDocumentCommands(program);
   defineEnvironmentCommands(program);
+  defineSettingsCommands(program);
   defineDeliveryCommands(program);
   defineInspectCommands(program);
   defineRuleCommands(program);

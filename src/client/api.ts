@@ -43,6 +43,7 @@ import type {
   ProposalsQuery,
 } from '../wire/proposals.js';
 import type { ReaderPage, ReadersQuery, UsageItem, UsageQuery } from '../wire/readers.js';
+import type { SettingsTerms, StoreSettings } from '../wire/settings.js';
 import type {
   AccessEntry,
   ForgetRequest,
@@ -189,6 +190,15 @@ export class Api extends Http {
 
   environments(): Promise<EnvironmentListing[]> {
     return this.json('GET', '-/environments');
+  }
+
+  settings(): Promise<StoreSettings> {
+    return this.json('GET', '-/settings');
+  }
+
+  /** What is left out stays as it is. */
+  putSettings(terms: SettingsTerms, query?: WriteQuery): Promise<CommitResult> {
+    return this.json('PUT', '-/settings', { body: terms, query: writeQuery(query) });
   }
 
   /** Saves an environment or, without terms, deletes it. */
@@ -458,7 +468,7 @@ export class Api extends Http {
   /** @param since A position, to learn whether this export comes after it in one history. */
   async export(of: Side, since?: string): Promise<Export> {
     const response = await this.send('GET', '-/export', {
-      query: { of, since, environments: true },
+      query: { of, since, environments: true, settings: true },
     });
     const header = (name: string) => response.headers.get(`stemma-${name}`) ?? undefined;
     return {

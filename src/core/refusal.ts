@@ -24,6 +24,23 @@ interface BadPart {
   readonly found: string | undefined;
 }
 
+/** A placeholder that cannot be read or filled, at a place in the output `id`. */
+export interface BadPlaceholder {
+  readonly code:
+    | 'invalid_placeholder'
+    | 'unresolved_placeholder'
+    | 'circular_placeholder'
+    | 'invalid_directive'
+    | 'output_too_large'
+    | 'output_too_deep';
+  readonly id: string;
+  readonly path: string;
+  readonly reason: string;
+  readonly details?: ErrorDetails;
+  /** Which document or overlay has it, and where. */
+  readonly written: { readonly id: string; readonly path: string; readonly line?: number };
+}
+
 interface Violation {
   readonly code: 'contract_violation';
   readonly id: string;
@@ -50,6 +67,7 @@ interface UnreadableRule {
 export type Failure =
   | BadReference
   | BadPart
+  | BadPlaceholder
   | Violation
   | UnreadableRule
   | { readonly code: 'has_dependents'; readonly dependents: readonly string[] }
@@ -72,6 +90,17 @@ export class Refusal extends StemmaError {
     this.#failure = failure;
   }
 
+  /** Where the text is that it is about, if a line of a source can be named for it. */
+  get written(): BadPlaceholder['written'] | undefined {
+    return 'written' in this.#failure ? this.#failure.written : undefined;
+  }
+
+  /** The same refusal, with that line. */
+  atLine(line: number): Refusal {
+    const failure = this.#failure as BadPlaceholder;
+    return new Refusal({ ...failure, written: { ...failure.written, line } });
+  }
+
   /** The same refusal, naming only what the viewer may read. */
   shownTo(viewer: Viewer): StemmaError {
     return new StemmaError(this.code, ...describe(this.#failure, viewer));
@@ -80,6 +109,7 @@ export class Refusal extends StemmaError {
 
 function describe(failure: Failure, viewer: Viewer): Wording {
   if ('mention' in failure) return aboutPart(failure, viewer);
+  if ('written' in failure) return aboutPlaceholder(failure, viewer);
   switch (failure.code) {
     case 'unresolved_reference':
     case 'invalid_selector': {
@@ -154,6 +184,20 @@ function aboutPart({ id, path, mention, parent, needs, found }: BadPart, viewer:
   return [
     `${place}: cannot resolve ${quote(mention)}: ${reason}`,
     { id, path, reference: mention },
+  ];
+}
+
+function aboutPlaceholder(failure: BadPlaceholder, viewer: Viewer): Wording {
+  const { id, path, reason, details, written } = failure;
+  if (!sees(viewer, id)) return [`a placeholder could not be filled in the output of ${HIDDEN}`];
+  const place = `${id} at ${quote(path)}`;
+  if (!sees(viewer, written.id)) return [`${place}: ${reason}`, { id, path, ...details }];
+  const { line } = written;
+  const origin = [written.id !== id && `written in ${written.id}`, line && `line ${line}`];
+  const where = origin.some(Boolean) ? ` (${origin.filter(Boolean).join(', ')})` : '';
+  return [
+    `${place}${where}: ${reason}`,
+    { id, path, ...details, writtenIn: written.id, writtenAt: written.path, ...(line && { line }) },
   ];
 }
 

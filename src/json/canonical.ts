@@ -1,6 +1,6 @@
 import { mapTask, sortTask } from '../support/collections.js';
 import { isPauseDue, type Task } from '../support/task.js';
-import { isArray, isScalar, JsonNumber, type JsonValue, type Scalar } from './value.js';
+import { isArray, isScalar, JsonNumber, type JsonValue, type Scalar, Spelled } from './value.js';
 
 /** The same text for values that mean the same, whatever their key order or the spelling of numbers. */
 export function* canonical(value: JsonValue): Task<string> {
@@ -18,7 +18,8 @@ export function* canonical(value: JsonValue): Task<string> {
 
 /** Numbers are compared exactly, as their digits and a power of ten. */
 export function canonicalScalar(value: Scalar): string {
-  if (!(value instanceof JsonNumber)) return JSON.stringify(value);
+  const plain = value instanceof Spelled ? value.text : value;
+  if (!(value instanceof JsonNumber)) return JSON.stringify(plain);
   const [, sign, whole = '', fraction = '', exponent = '0'] =
     /^(-?)(\d+)(?:\.(\d+))?(?:[eE](.+))?$/.exec(value.text) ?? [];
   const digits = (whole + fraction).replace(/^0+/, '');

@@ -39,7 +39,7 @@ export const DOUBTFUL: Delta = { isSure: false, cameOrWent: false };
 export const UNKNOWN: ObjectDelta = { isSure: false, members: [], isOpen: true };
 
 /** Each heir goes through the members, so past this many the rest are left open. */
-const MOST_MEMBERS = 32;
+export const MOST_MEMBERS = 32;
 
 export function objectDelta(
   members: readonly DeltaMember[],

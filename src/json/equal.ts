@@ -1,5 +1,5 @@
 import { isPauseDue, runAtOnce, type Task } from '../support/task.js';
-import { isArray, isObject, JsonNumber, type Slot } from './value.js';
+import { isArray, isObject, type Slot, Spelled } from './value.js';
 
 /** Whether both print the same: `2.0` is not `2`, and the order of keys counts. */
 export function equal(a: Slot, b: Slot): boolean {
@@ -8,7 +8,7 @@ export function equal(a: Slot, b: Slot): boolean {
 
 export function* equalTask(a: Slot, b: Slot): Task<boolean> {
   if (a === b) return true;
-  if (a instanceof JsonNumber) return b instanceof JsonNumber && a.text === b.text;
+  if (a instanceof Spelled) return b instanceof Spelled && a.text === b.text;
   if (isArray(a)) {
     if (!isArray(b) || a.length !== b.length) return false;
     for (let index = 0; index < a.length; index++) {

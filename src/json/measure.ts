@@ -3,10 +3,10 @@ import {
   isArray,
   isScalar,
   type JsonArray,
-  JsonNumber,
   type JsonObject,
   type JsonValue,
   type Scalar,
+  Spelled,
 } from './value.js';
 import { endOfPiece } from './writer.js';
 
@@ -37,7 +37,7 @@ export function measureTask(value: JsonValue, enough?: number): Task<Measure> {
 
 export function scalarBytes(value: Scalar): number {
   if (typeof value === 'string') return quotedBytes(value);
-  return (value instanceof JsonNumber ? value.text : String(value)).length;
+  return (value instanceof Spelled ? value.text : String(value)).length;
 }
 
 /** Remembers, and so keeps alive, all it has measured: for a run of values that share parts. */

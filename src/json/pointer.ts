@@ -22,7 +22,7 @@ export function valueAt(value: JsonValue, path: readonly string[]): JsonValue | 
   return path.reduce(childOf, value);
 }
 
-function childOf(parent: JsonValue | undefined, step: string): JsonValue | undefined {
+export function childOf(parent: JsonValue | undefined, step: string): JsonValue | undefined {
   if (isArray(parent)) return ARRAY_INDEX.test(step) ? parent[Number(step)] : undefined;
   return isObject(parent) ? parent.get(step) : undefined;
 }

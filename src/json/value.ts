@@ -1,8 +1,10 @@
-/** A number as it was spelled: `2.0` stays `2.0`, and `9007199254740993` is never rounded. */
-export class JsonNumber {
-  /** @param text A number in JSON's grammar. */
+/** A scalar that is known by its text: a number or, until an output is filled, a string with placeholders. */
+export abstract class Spelled {
   constructor(readonly text: string) {}
 }
+
+/** A number as it was spelled, in JSON's grammar: `2.0` stays `2.0`, and `9007199254740993` is never rounded. */
+export class JsonNumber extends Spelled {}
 
 /** Keys keep their order, integer-like ones too. A `Map` fits; so does a view over another object. */
 export interface JsonObject extends Iterable<readonly [string, JsonValue]> {
@@ -28,12 +30,12 @@ export function isArray(value: JsonValue | undefined): value is JsonArray {
 
 export function isObject(value: JsonValue | undefined): value is JsonObject {
   return (
-    typeof value === 'object' && value !== null && !isArray(value) && !(value instanceof JsonNumber)
+    typeof value === 'object' && value !== null && !isArray(value) && !(value instanceof Spelled)
   );
 }
 
 export function isScalar(value: unknown): value is Scalar {
-  return value === null || typeof value !== 'object' || value instanceof JsonNumber;
+  return value === null || typeof value !== 'object' || value instanceof Spelled;
 }
 
 /** For messages: `a number`, `an array`, `null`. */

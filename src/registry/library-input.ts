@@ -50,6 +50,7 @@ const FIELDS_OF_CHANGES: Readonly<Record<string, readonly string[]>> = {
   platform: ['platform', 'scheme', 'versions'],
   overlay: ['platform', 'environment', 'content', 'source', 'format'],
   environment: ['name', 'parent'],
+  settings: ['expressions', 'attributes'],
 };
 
 /** As over HTTP. A deletion with a mistyped "version" would take the whole platform. */
@@ -71,6 +72,7 @@ function toExactChange(given: Change): RequestedChange {
     const id = formatPlatformInEnv(change.platform, change.environment);
     return { ...change, content: change.content === null ? null : copyExactly(id, change.content) };
   }
+  if (change.op === 'settings') return structuredClone(change);
   if (change.op !== 'put') return change;
   const id = formatId(change.platform, change.version);
   return { ...change, content: copyExactly(id, change.content) };

@@ -40,6 +40,7 @@ import type {
   ProposalsQuery,
 } from '../wire/proposals.js';
 import type { ReaderPage, ReadersQuery, UsageItem, UsageQuery } from '../wire/readers.js';
+import type { SettingsTerms, StoreSettings } from '../wire/settings.js';
 import type { ForgetRequest, ForgetResult } from '../wire/team.js';
 import type { Side } from '../wire/transfer.js';
 import { writeBackup } from './backup/format.js';
@@ -266,6 +267,15 @@ export class Registry {
 
   environments(): EnvironmentListing[] {
     return environmentsByName(this.engine.snapshot, ALL_SEEING);
+  }
+
+  settings(): StoreSettings {
+    return structuredClone(this.engine.snapshot.settings);
+  }
+
+  /** What is left out stays as it is. */
+  async putSettings(terms: SettingsTerms, options?: CommitOptions): Promise<CommitResult> {
+    return this.commit([{ ...terms, op: 'settings' }], options);
   }
 
   async putEnvironment(

@@ -44,6 +44,7 @@ import { readerRoutes } from './routes/readers.js';
 import { reportRoutes } from './routes/reports.js';
 import { searchRoutes } from './routes/search.js';
 import { sessionRoutes } from './routes/session.js';
+import { settingsRoutes } from './routes/settings.js';
 import { signOnRoutes } from './routes/sign-on.js';
 import { sourceRoutes } from './routes/sources.js';
 import { springRoutes } from './routes/spring.js';
@@ -71,6 +72,7 @@ const ROUTES = [
   documentRoutes,
   documentWriteRoutes,
   environmentRoutes,
+  settingsRoutes,
   overlayRoutes,
   sourceRoutes,
   commitRoutes,

@@ -4,6 +4,7 @@ import type { JsonObject } from '../json/value.js';
 import { Content } from './documents.js';
 import { EnvironmentTerms } from './environments.js';
 import { Scheme } from './platforms.js';
+import { SettingsTerms } from './settings.js';
 import {
   ExactValue,
   OneOfText,
@@ -85,6 +86,7 @@ const CHANGES = [
     ...Written.properties,
   }),
   Strict({ op: Type.Literal('environment'), name: Type.String(), ...EnvironmentTerms.properties }),
+  Strict({ op: Type.Literal('settings'), ...SettingsTerms.properties }),
 ] as const;
 
 /** What a person asks for. `put` creates its platform and version as needed. */

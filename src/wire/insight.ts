@@ -1,4 +1,5 @@
 import Type from 'typebox';
+import type { JsonValue } from '../json/value.js';
 import { Output } from './documents.js';
 import { ExactObject, ExactValue, type Shape, TextOrNull } from './shape.js';
 
@@ -7,6 +8,15 @@ const path = Type.String({ description: 'A JSON Pointer.' });
 
 /** Who set a value, and whose it replaced, nearest first. An id that the caller may not read is `null`. */
 const origin = { source: TextOrNull, overrides: Type.Array(TextOrNull) };
+
+const template = Type.Unsafe<JsonValue>({
+  ...ExactValue,
+  description: 'If it was filled: its text with the placeholders, or the array that has those.',
+});
+const uses = Type.Array(Type.String(), { description: 'JSON Pointers to what those name.' });
+
+export type Templated = Shape<typeof Templated>;
+export const Templated = Type.Object({ path, template, uses });
 
 export type Explanation = Shape<typeof Explanation>;
 export const Explanation = Type.Object({
@@ -29,6 +39,8 @@ export const Explanation = Type.Object({
           description: 'For an array built with a spread, who gave each item.',
         }),
       ),
+      template: Type.Optional(template),
+      uses: Type.Optional(uses),
     }),
   ),
 });
@@ -38,7 +50,12 @@ export type Run = Shape<typeof Run>;
 export const Run = Type.Object({ count: Type.Integer(), ...origin });
 
 export type Annotated = Shape<typeof Annotated>;
-export const Annotated = Type.Object({ id, output: Output, runs: Type.Array(Run) });
+export const Annotated = Type.Object({
+  id,
+  output: Output,
+  runs: Type.Array(Run),
+  templates: Type.Optional(Type.Array(Templated)),
+});
 
 export type Dependent = Shape<typeof Dependent>;
 export const Dependent = Type.Object({ id, direct: Type.Boolean() });

@@ -1,6 +1,7 @@
 import Type from 'typebox';
 import { EnvironmentTerms } from './environments.js';
 import { Scheme } from './platforms.js';
+import { StoreSettings } from './settings.js';
 import { ExactObject, OneOfText, type Shape, TextOrNull, Texts } from './shape.js';
 
 export type Side = Shape<typeof Side>;
@@ -39,4 +40,5 @@ export const Exported = Type.Union([
   ExportedVersion,
   ExportedOverlay,
   ExportedEnvironment,
+  Type.Object({ settings: StoreSettings }),
 ]);

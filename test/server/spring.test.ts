@@ -1,4 +1,3 @@
-// biome-ignore-all lint/suspicious/noTemplateCurlyInString: these are Spring's placeholders
 import { describe, expect, it } from 'vitest';
 import { serveForProposals } from '../support/proposals.js';
 import { listed } from '../support/readers.js';

@@ -45,7 +45,8 @@ export async function put(
     new Map([[id, source]]),
     options,
   )) as [Change];
-  await blamingFiles(new Map([[id, nameOf(file)]]), () => commit(change, options));
+  const tree = { files: new Map([[id, nameOf(file)]]), sources: new Map([[id, source]]) };
+  await blamingFiles(tree, () => commit(change, options));
 }
 
 export async function remove(id: string, options: WriteOptions): Promise<void> {

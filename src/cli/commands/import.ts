@@ -7,7 +7,8 @@ import {
   formatPlatformInEnv,
   parseId,
 } from '../../core/model/names.js';
-import { EMPTY_SNAPSHOT } from '../../core/model/snapshot.js';
+import { EMPTY_SNAPSHOT, savedDocument } from '../../core/model/snapshot.js';
+import { escaped, OPEN } from '../../core/placeholders/template.js';
 import { plan } from '../../core/planning/plan.js';
 import { prepare } from '../../core/planning/prepare.js';
 import { locateIn } from '../../core/read.js';
@@ -111,6 +112,13 @@ function requireSameOutputs(drafts: readonly Placed[]): void {
   const changes = drafts.map(({ id, content }) => saving(id, content));
   const { writes } = runAtOnce(prepare(EMPTY_SNAPSHOT, [...changes, ...undeclaredIn(changes)]));
   const { after } = runAtOnce(plan(EMPTY_SNAPSHOT, writes));
+  for (const { id } of drafts) {
+    const path = savedDocument(after, id)?.expressionAt;
+    if (path !== undefined)
+      tell(
+        `warning: ${id} at ${quote(path)}: "${OPEN}" starts a placeholder where expressions are on; there, write "${escaped(OPEN)}" to keep it as text`,
+      );
+  }
   for (const { platform, environment, output } of drafts) {
     const { id, entry } = locateIn(after, { platform, environment, selector: 'latest' });
     if (runAtOnce(canonical(entry.output)) !== runAtOnce(canonical(output))) throw notData(id);

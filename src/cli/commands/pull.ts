@@ -12,6 +12,7 @@ import { mirror } from '../folder/mirror.js';
 import { PrintedFiles } from '../folder/printed.js';
 import { Reconciler } from '../folder/reconciler.js';
 import { readState, writeState } from '../folder/state.js';
+import { STORE_SETTINGS } from '../folder/store-settings.js';
 import { applyUpdates, type Update } from '../folder/updates.js';
 import type { RemoteOptions } from '../options.js';
 import { withProgress } from '../output/progress.js';
@@ -80,7 +81,8 @@ export async function pull(dir: string, options: PullOptions): Promise<void> {
         caller &&
         (key === ENVIRONMENTS
           ? caller.admin
-          : viewerOf({ rights: rightsIn(caller) }).canRead(platformInEnvOfKey(key)));
+          : key === STORE_SETTINGS ||
+            viewerOf({ rights: rightsIn(caller) }).canRead(platformInEnvOfKey(key)));
       if (isSent) await reconciler.reconcile(key, undefined, undefined);
       // An unproven digest must not come to stand beside a position, which would vouch for it.
       else if (continues === 'yes') digests.set(key, digest);

@@ -71,7 +71,7 @@ export async function pushSince(api: Api, now: Tree, then: Tree, options: Option
     ...(options.prune ? gone.map(deleting) : []),
   ];
 
-  const { result } = await blamingFiles(now.files, () =>
+  const { result } = await blamingFiles(now, () =>
     sendChanges(api, { changes, baseRevision: revision, merge: true, origin: 'push' }, options, {
       warnings,
       notices,
@@ -122,7 +122,7 @@ function merge(
   return merged as JsonObject | undefined;
 }
 
-/** The environments and platforms that git has added or changed, and the platforms that these saves need. */
+/** The settings, environments and platforms that git has added or changed, and the platforms that these saves need. */
 function declarationsSince(now: Tree, then: Tree, saves: readonly Change[]): Change[] {
   const known = new Set(then.changes.map((change) => savedBy(change) ?? JSON.stringify(change)));
   const saved = new Set(saves.flatMap((change) => (change.op === 'put' ? change.platform : [])));

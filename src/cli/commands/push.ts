@@ -14,6 +14,7 @@ import { treeAt } from '../folder/git.js';
 import { mirror } from '../folder/mirror.js';
 import { pruning } from '../folder/prune.js';
 import { digestOf, readState, type SyncState, UNPUBLISHED, writeState } from '../folder/state.js';
+import { digestOfSettings, STORE_SETTINGS } from '../folder/store-settings.js';
 import { blamingFiles, readTree, refuseSkipped, SETTINGS } from '../folder/tree.js';
 import type { WriteOptions } from '../options.js';
 import { printCommit } from '../output/report.js';
@@ -65,7 +66,7 @@ export async function push(dir: string, options: PushOptions): Promise<void> {
   // Nor must a file that a pull wrote as plain JSON.
   const texts = new Map(edited.filter(([, source]) => !state || isWorthKeeping(source)));
   const sent = await withSources(api, changes, texts, options);
-  const { result, position } = await blamingFiles(tree.files, () =>
+  const { result, position } = await blamingFiles(tree, () =>
     sendChanges(api, { changes: sent, baseRevision, origin: 'push' }, options),
   );
   if (
@@ -138,7 +139,8 @@ function digestsAfter(changes: readonly Change[]): Map<string, Digest> {
   if (declarations.length > 0)
     digests.set(ENVIRONMENTS, digestOf(fileOfDeclarations(declarations)));
   for (const change of changes) {
-    if (change.op === 'environment') continue;
+    if (change.op === 'settings') digests.set(STORE_SETTINGS, digestOfSettings(change));
+    if (!('platform' in change)) continue;
     const set = (version: string, digest: Digest) =>
       digests.set(formatId(change.platform, version), digest);
     if (change.op === 'overlay')

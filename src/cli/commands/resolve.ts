@@ -5,6 +5,7 @@ import type { Entry } from '../../core/output/entry.js';
 import { plan } from '../../core/planning/plan.js';
 import { prepare } from '../../core/planning/prepare.js';
 import { locateIn, targetOf } from '../../core/read.js';
+import { expressionsOff } from '../../core/warnings/expressions.js';
 import { findWarnings } from '../../core/warnings/find-warnings.js';
 import { refuseIfAny } from '../../core/warnings/refuse.js';
 import { printJson, printPretty } from '../../json/print.js';
@@ -14,7 +15,7 @@ import { undeclaredIn } from '../folder/environments.js';
 import { blamingFiles, readTree, refuseSkipped } from '../folder/tree.js';
 import { formatOutput, printFormatted } from '../output/formats.js';
 import { warnUnpublished } from '../remote.js';
-import { CliError, printAll, printWarnings } from '../terminal.js';
+import { CliError, printAll, printRemarks } from '../terminal.js';
 
 interface ResolveOptions extends Printing {
   readonly match?: Match;
@@ -31,13 +32,14 @@ export async function resolve(
     throw new CliError(`--format ${options.format} holds one output; name it, as in ios/latest`);
   const tree = await readTree(dir);
   if (options.strict) refuseSkipped(tree);
-  const { changes, files } = tree;
-  const { after, changed, overlaid, warnings } = await blamingFiles(files, () => {
+  const { changes } = tree;
+  const planned = await blamingFiles(tree, () => {
     const { writes } = runAtOnce(prepare(EMPTY_SNAPSHOT, [...changes, ...undeclaredIn(changes)]));
     return runAtOnce(findWarnings(runAtOnce(plan(EMPTY_SNAPSHOT, writes))));
   });
+  const { after, changed, overlaid, warnings } = planned;
   if (options.strict) refuseIfAny(warnings);
-  printWarnings(warnings);
+  printRemarks({ warnings, notices: runAtOnce(expressionsOff(planned)) });
   if (reference === undefined) {
     const further = [...overlaid.values()].flatMap(({ deltas }) => deltas.ids).sort();
     return printAll(outputsById(after, changed.concat(further), options));

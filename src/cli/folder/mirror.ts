@@ -1,3 +1,4 @@
+import { settingsValue } from '../../core/kinds/settings.js';
 import {
   checkEnvironmentName,
   checkPlatformName,
@@ -11,11 +12,12 @@ import type { JsonObject } from '../../json/value.js';
 import type { Exported, ExportedPlatform, Side } from '../../wire/transfer.js';
 import { type Declaration, ENVIRONMENTS, fileOfDeclarations, overlayKey } from './environments.js';
 import { digestOf, UNPUBLISHED } from './state.js';
+import { STORE_SETTINGS } from './store-settings.js';
 import { SETTINGS } from './tree.js';
 
 /** One file that a pull would write or, with no value, a version that is only listed. */
 export interface Mirrored {
-  /** `platform/name`, where the name is a version, `platform`, `latest` or an overlay's; or `@environments`. */
+  /** `platform/name`, where the name is a version, `platform`, `latest` or an overlay's; `@environments`; or `@settings`. */
   readonly key: string;
   readonly value: JsonObject | undefined;
   readonly digest: string;
@@ -29,6 +31,11 @@ export async function* mirror(
   let current: ExportedPlatform | undefined;
   const environments: Omit<Declaration, 'op'>[] = [];
   for await (const record of records) {
+    if ('settings' in record) {
+      const value = side === 'content' && settingsValue(record.settings);
+      if (value) yield { key: STORE_SETTINGS, value, digest: digestOf(value) };
+      continue;
+    }
     if (!('platform' in record)) {
       environments.push({ name: record.environment, parent: record.parent });
       continue;

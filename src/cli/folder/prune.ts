@@ -34,9 +34,7 @@ async function absentOverlays(api: Api, tree: Tree): Promise<Change[]> {
   const declared = new Set(
     tree.changes.map((change) => change.op === 'environment' && change.name),
   );
-  const present = new Set(
-    tree.changes.map((change) => change.op !== 'environment' && change.platform),
-  );
+  const present = new Set(tree.changes.map((change) => 'platform' in change && change.platform));
   if (!tree.changes.some(({ op }) => op === 'environment')) return [];
   return (await api.environments())
     .filter(({ name }) => declared.has(name))

@@ -16,6 +16,7 @@ import { type Continuity, wasOnServer } from './agreement.js';
 import { declarationsIn, ENVIRONMENTS, fileOfDeclarations, idOfKey } from './environments.js';
 import type { FileFinder } from './files.js';
 import { digestOf, type SyncState, UNPUBLISHED } from './state.js';
+import { digestOfSettings, STORE_SETTINGS, settingsIn } from './store-settings.js';
 import { SETTINGS } from './tree.js';
 import type { Update } from './updates.js';
 
@@ -141,7 +142,8 @@ export class Reconciler {
   /** The folder keeps only its digest. */
   async #valueAtLastSync(key: string, digest: string): Promise<JsonObject | undefined> {
     const { api, state } = this.pulling;
-    if (key === ENVIRONMENTS || versionOf(key) === SETTINGS) return undefined;
+    if (key === ENVIRONMENTS || key === STORE_SETTINGS || versionOf(key) === SETTINGS)
+      return undefined;
     const id = idOfKey(key);
     const when = { at: state?.revision };
     const reading = isOverlayId(id)
@@ -157,8 +159,9 @@ async function edited(source: Source, value: JsonObject): Promise<Source> {
   return Buffer.byteLength(result.text) <= MAX_DOCUMENT_BYTES ? result : plainSource(value);
 }
 
-function digestOfFile(key: string, content: JsonObject): string {
+function digestOfFile(key: string, content: JsonObject): string | undefined {
   try {
+    if (key === STORE_SETTINGS) return digestOfSettings(settingsIn(content));
     return digestOf(key === ENVIRONMENTS ? fileOfDeclarations(declarationsIn(content)) : content);
   } catch {
     return 'unreadable';

@@ -18,6 +18,7 @@ import { aboutFile, openDocumentFile, readDocumentFile } from '../files.js';
 import { CliError, tell } from '../terminal.js';
 import { declarationsIn, ENVIRONMENTS } from './environments.js';
 import { FileFinder, hasDocumentEnding } from './files.js';
+import { STORE_SETTINGS, settingsIn } from './store-settings.js';
 
 export const SETTINGS = 'platform';
 const LIKE_A_DOCUMENT = /^(?:v?\d|@)/;
@@ -73,7 +74,13 @@ export async function readAnyTree(
     if (skipped.push(path) <= MOST_WARNINGS) warn(`warning: skipped ${path}: ${reason}`);
   }
 
-  const declaring = await new FileFinder(dir, () => true).find(ENVIRONMENTS);
+  const finder = new FileFinder(dir, () => true);
+  const setting = await finder.find(STORE_SETTINGS);
+  if (setting) {
+    const file = await readDocumentFile(setting);
+    changes.push({ op: 'settings', ...inFile(setting, () => settingsIn(file)) });
+  }
+  const declaring = await finder.find(ENVIRONMENTS);
   if (declaring) {
     const declared = await readDocumentFile(declaring);
     changes.push(...inFile(declaring, () => declarationsIn(declared)));
@@ -119,16 +126,21 @@ export function refuseSkipped({ skipped }: Tree): void {
 
 /** Runs a commit of these files, and names the file behind the document that a refusal is about. */
 export async function blamingFiles<Result>(
-  files: Tree['files'],
+  { files, sources }: Pick<Tree, 'files' | 'sources'>,
   work: () => Result | Promise<Result>,
 ): Promise<Result> {
   try {
     return await work();
   } catch (error) {
     const { details, message } = error as Error & { details?: ErrorDetails };
-    const ids = [details?.id, details?.chain].flat();
+    const ids = [details?.writtenIn, details?.id, details?.chain].flat();
     const file = !details?.warnings && ids.map((id) => files.get(String(id))).find(Boolean);
-    throw file ? new CliError(`${file}: ${message}`) : error;
+    if (!file) throw error;
+    // A server knows the line only if it was sent the text, and keeps that.
+    const source = sources.get(String(details?.writtenIn));
+    if (!source) throw new CliError(`${file}: ${message}`);
+    const { lineOf } = await import('../../json/source/line.js');
+    throw new CliError(`${file}:${lineOf(source, String(details?.writtenAt))}: ${message}`);
   }
 }
 
@@ -144,7 +156,7 @@ async function documentsIn(
 ): Promise<string[]> {
   if (!(await isFolder(folder))) {
     const { name, base } = parse(folder);
-    const isRead = name === ENVIRONMENTS && hasDocumentEnding(base);
+    const isRead = [ENVIRONMENTS, STORE_SETTINGS].includes(name) && hasDocumentEnding(base);
     if (LIKE_A_DOCUMENT.test(name) && !isRead) skip(folder, MISPLACED);
     return [];
   }

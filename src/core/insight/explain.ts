@@ -11,6 +11,7 @@ import type { Located } from '../read.js';
 import { sees, type Viewer } from '../visibility.js';
 import { budgetFor } from './budget.js';
 import { type Origin, originsOf, sourcesIn, type Trail } from './origins.js';
+import { templatesOf } from './templates.js';
 
 /** The names of an item's fields, and its punctuation. */
 const BYTES_PER_ITEM = 50;
@@ -48,7 +49,8 @@ export function* explain({ id, entry }: Named, viewer: Viewer): Task<wire.Explan
     references = references.concat(mentions);
   }
   const values: Leaf[] = [];
-  yield* forEachLeaf(entry, viewer, spend, (leaf) => values.push(leaf));
+  const templates = yield* templatesOf(entry, spend);
+  yield* forEachLeaf(entry, viewer, spend, templates, (leaf) => values.push(leaf));
   return { id, references, values };
 }
 
@@ -56,7 +58,8 @@ export function* explain({ id, entry }: Named, viewer: Viewer): Task<wire.Explan
 export function* annotate({ id, entry }: Named, viewer: Viewer): Task<wire.Annotated> {
   const runs: (Pick<Leaf, 'source' | 'overrides'> & { count: number })[] = [];
   const spend = budgetFor(`the explanation of ${id}`);
-  yield* forEachLeaf(entry, viewer, spend, ({ source, overrides }) => {
+  const templates = [...(yield* templatesOf(entry, spend)).values()];
+  yield* forEachLeaf(entry, viewer, spend, undefined, ({ source, overrides }) => {
     const last = runs.at(-1);
     const isSame =
       last?.source === source &&
@@ -65,7 +68,7 @@ export function* annotate({ id, entry }: Named, viewer: Viewer): Task<wire.Annot
     if (isSame) last.count++;
     else runs.push({ count: 1, source, overrides });
   });
-  return { id, output: entry.output, runs };
+  return { id, output: entry.output, runs, ...(templates.length > 0 && { templates }) };
 }
 
 /** A leaf is a scalar, an array or an empty object. */
@@ -73,6 +76,7 @@ function* forEachLeaf(
   entry: Entry,
   viewer: Viewer,
   spend: (bytes: number) => void,
+  templates: ReadonlyMap<string, wire.Templated> | undefined,
   visit: (leaf: Leaf) => void,
 ): Task<void> {
   // Neighbours mostly share their trail, which can be as long as all the mentions.
@@ -83,16 +87,19 @@ function* forEachLeaf(
     parent: Origin,
     pointer: string,
     above: readonly string[],
+    around?: wire.Templated,
   ): Task<void> {
     for (const [key, value] of object) {
       const origin = parent.members?.get(key) as Origin;
       const path = pointer + formatPointer([key]);
+      // Each leaf of an object that one placeholder gives has that template.
+      const templated = around ?? templates?.get(path);
       const trail = origin.replaced;
       if (last?.trail !== trail || last.above !== above)
         last = { trail, above, sources: yield* sourcesIn(trail, above) };
       const replaced = last.sources;
       if (isObject(value) && origin.members?.size) {
-        yield* walk(value, origin, path, replaced);
+        yield* walk(value, origin, path, replaced, templated);
       } else {
         const { source } = origin;
         spend(path.length + BYTES_PER_ITEM + source.length * (replaced.length + 1));
@@ -105,7 +112,15 @@ function* forEachLeaf(
             spend(item.source.length);
             return shown(viewer, item.source);
           }));
-        visit({ path, value, source: shown(viewer, source), overrides, ...(items && { items }) });
+        if (around) spend(2 * String(around.template).length);
+        visit({
+          path,
+          value,
+          source: shown(viewer, source),
+          overrides,
+          ...(items && { items }),
+          ...(templated && { template: templated.template, uses: templated.uses }),
+        });
       }
       if (isPauseDue()) yield;
     }

@@ -1,6 +1,7 @@
 import type { JsonObject } from '../../json/value.js';
 import { done, isPauseDue, type Task } from '../../support/task.js';
 import type { ExportedPlatform, Side } from '../../wire/transfer.js';
+import { settingsValue } from '../kinds/settings.js';
 import { documentOf, type Environment } from '../model/environment.js';
 import { formatId, formatPlatformInEnv } from '../model/names.js';
 import type { Platform } from '../model/platform.js';
@@ -13,14 +14,21 @@ import type { Viewer } from '../visibility.js';
 /** One line of an export, and how to get its value, if it has one. */
 export type ExportLine = readonly [fields: object, value?: () => Task<JsonObject>];
 
-/** @param environments Those to add, by name. */
+/** What to add to the plain versions. */
+interface Extras {
+  /** By name. */
+  readonly environments: readonly Environment[];
+  readonly settings?: boolean;
+}
+
 export function* exportLines(
   snapshot: Snapshot,
   platforms: readonly Platform[],
-  environments: readonly Environment[],
+  { environments, settings }: Extras,
   side: Side,
   viewer: Viewer,
 ): Generator<ExportLine> {
+  if (settings && settingsValue(snapshot.settings)) yield [{ settings: snapshot.settings }];
   for (const { name, parent } of environments.length > 0
     ? environmentsByName(snapshot, viewer)
     : [])

@@ -1,10 +1,13 @@
 import { Map as PersistentMap } from 'immutable';
+import { childOf } from '../../json/pointer.js';
 import { isArray, isObject, type JsonValue } from '../../json/value.js';
 import { isPauseDue, type Task } from '../../support/task.js';
+import { isInherited } from '../model/document.js';
 import { sourceOf } from '../model/environment.js';
 import { type Entry, lineOf } from '../output/entry.js';
 import type { Medium } from '../output/medium.js';
 import { Resolver } from '../output/resolve.js';
+import type { Spot } from '../placeholders/spots.js';
 
 /** Who set a value, and what it replaced. A tree of these mirrors an output. */
 export interface Origin {
@@ -32,18 +35,54 @@ type Join = (nearer: Trail, further: Trail) => Trail;
 const NO_TRAIL: Trail = [];
 const MOST_SHARED_TRAILS = 4096;
 
-/** Resolves an entry and its ancestors with origins in the place of values. */
+/** Resolves an entry and its ancestors with origins in the place of values. They mirror its filled output. */
 export function* originsOf(last: Entry): Task<Origin> {
   const traced = new Map<Entry, Origin>();
+  const filled = new Map<Entry, Origin>();
   const join = joiner();
+
+  function* fillOf(entry: Entry): Task<Origin> {
+    const spots = entry.filling?.wiring.spots;
+    const merged = traced.get(entry) as Origin;
+    const origin =
+      filled.get(entry) ??
+      (spots ? yield* fillIn(merged, spots, yield* entry.build(), join) : merged);
+    filled.set(entry, origin);
+    return origin;
+  }
+
   for (const entry of yield* lineOf(last)) {
-    const parentOf = (reference: string) => traced.get(entry.parent(reference)) as Origin;
+    for (const use of entry.document.uses) {
+      if (!isInherited(use)) yield* fillOf(entry.parent(use.reference.text));
+      if (isPauseDue()) yield;
+    }
+    const parentOf = (reference: string, isWhole: boolean) =>
+      (isWhole ? traced : filled).get(entry.parent(reference)) as Origin;
     traced.set(
       entry,
       yield* new Resolver(entry, originsFrom(sourceOf(entry), join), parentOf).resolve(),
     );
   }
-  return traced.get(last) as Origin;
+  return yield* fillOf(last);
+}
+
+/** A value that a placeholder gives was set by whoever wrote the placeholder. */
+function* fillIn(origin: Origin, spot: Spot, value: JsonValue, join: Join): Task<Origin> {
+  const { source, replaced, members, items } = origin;
+  if (!members && !items)
+    return { ...(yield* originsFrom(source, join).over(undefined, value)), replaced };
+  const filledMembers = members?.asMutable();
+  const filledItems = items?.slice() ?? [];
+  for (const [key, inner] of spot.members ?? []) {
+    const member = (members?.get(key) ?? items?.[Number(key)]) as Origin;
+    const filled = yield* fillIn(member, inner, childOf(value, key) as JsonValue, join);
+    if (filledMembers) filledMembers.set(key, filled);
+    else filledItems[Number(key)] = filled;
+    if (isPauseDue()) yield;
+  }
+  return filledMembers
+    ? { ...origin, members: filledMembers.asImmutable() }
+    : { ...origin, items: filledItems };
 }
 
 function originsFrom(source: string, join: Join): Medium<Origin> {

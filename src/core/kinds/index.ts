@@ -1,4 +1,5 @@
 import { formatOfFields } from './fields.js';
+import { settings } from './settings.js';
 // The table of record kinds. CONTRIBUTING.md says how to add one.
 
 import { isObject, type Slot } from '../../json/value.js';
@@ -34,6 +35,7 @@ export const RULES: readonly RuleKind[] = Object.values(RULE_TABLE);
 /** By name, in the order in which a store is loaded. */
 export const KINDS: ReadonlyMap<string, RecordKind> = new Map(
   Object.entries({
+    settings,
     platform,
     version,
     environment,
@@ -56,6 +58,11 @@ export function currentValue(snapshot: Snapshot, { kind, key }: Key): Slot {
 /** Whether a write is of something with directives in it: a version's document, or an overlay. */
 export function isDocument({ kind }: Key): boolean {
   return kind === 'version' || kind === 'overlay';
+}
+
+/** Whether a write can alter any output, whatever that inherits from. */
+export function reachesEverywhere({ kind }: Key): boolean {
+  return kind === 'environment' || kind === 'settings';
 }
 
 export const NEWEST_FORMAT = 3;

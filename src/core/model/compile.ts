@@ -12,6 +12,8 @@ import {
 import { isPauseDue, type Task } from '../../support/task.js';
 import { quote } from '../../support/text.js';
 import { StemmaError } from '../errors.js';
+import { withTemplates } from '../placeholders/body.js';
+import { OPEN } from '../placeholders/template.js';
 import {
   BY,
   directiveOf,
@@ -35,9 +37,26 @@ import { parseReference, platformOf } from './names.js';
 
 const NEAR_MISS = /^@(extend|unset)s?$/i;
 
-/** Checks content against the limits and the rules for directives, in one pass. */
-export function compileDocument(id: string, content: JsonObject): Task<Document> {
-  return new Compiler(id).compile(unpacked(content));
+/**
+ * Checks content against the limits and the rules for directives.
+ *
+ * @param expressions Whether placeholders are read as such. They make no difference to its references.
+ */
+export function* compileDocument(
+  id: string,
+  content: JsonObject,
+  expressions = false,
+): Task<Document> {
+  const data = yield* new Compiler(id).compile(unpacked(content));
+  if (!expressions || data.expressionAt === undefined) return data;
+  const body = yield* withTemplates(id, data.content);
+  // Directives are known by the identity of their containers, and those with a template are new.
+  const { carriers } = yield* new Compiler(id).compile(body);
+  return { ...data, body, outline: body, carriers };
+}
+
+function seemsExpression(value: unknown): boolean {
+  return typeof value === 'string' && value.includes(OPEN);
 }
 
 class Compiler {
@@ -52,6 +71,7 @@ class Compiler {
   #directives = 0;
   #copies = 1;
   #hasPartsOrSpreads = false;
+  #expressionAt: string | undefined;
 
   constructor(private readonly id: string) {}
 
@@ -60,6 +80,7 @@ class Compiler {
     requireWithinLimits(this.id, this.#bytes, this.#nesting);
     return {
       content,
+      body: content,
       outline: content,
       published: true,
       bytes: this.#bytes,
@@ -70,6 +91,7 @@ class Compiler {
       carriers: this.#carriers.size > 0 ? this.#carriers : UNPUBLISHED.carriers,
       copies: this.#copies,
       hasPartsOrSpreads: this.#hasPartsOrSpreads,
+      expressionAt: this.#expressionAt,
     };
   }
 
@@ -86,6 +108,8 @@ class Compiler {
         if (key[0] === '@' && NEAR_MISS.test(key))
           yield* this.#readDirective(container as JsonObject, key, site);
       }
+      if (seemsExpression(item) || seemsExpression(key))
+        this.#expressionAt ??= pointerTo(inside(site, key));
       if (isScalar(item)) {
         this.#bytes += scalarBytes(item);
       } else if (typeof key === 'number' && spreadOf(item) !== undefined) {
@@ -191,6 +215,8 @@ class Compiler {
   #newUse(mention: string, site: Site | undefined, needs: Use['needs']): [Use, string] {
     try {
       const [text] = splitMention(mention);
+      if (text.includes(OPEN))
+        throw new StemmaError('invalid_directive', 'a reference cannot have a placeholder');
       if (text === mention && needs === 'an array')
         throw new StemmaError(
           'invalid_directive',

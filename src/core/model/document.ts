@@ -29,7 +29,9 @@ export interface Use {
 /** Content whose directives have been checked and found. */
 export interface Document extends Measure {
   readonly content: JsonObject;
-  /** Its keys at every depth, for a cascade. A value that is no object and has no directive in it may be `null` here. */
+  /** What is resolved: the content or, with expressions on, that with its templates. */
+  readonly body: JsonObject;
+  /** Its keys at every depth, for a cascade. For a value that is no object and has no directive in it, any of its sort may stand. */
   readonly outline: JsonObject;
   readonly published: boolean;
   /** In document order. */
@@ -43,12 +45,15 @@ export interface Document extends Measure {
   /** The most times that its output can hold any one thing that it inherits. */
   readonly copies: number;
   readonly hasPartsOrSpreads: boolean;
+  /** A JSON Pointer to the first place that seems to use expressions, whether they are on or not. */
+  readonly expressionAt: string | undefined;
   /** Its id, if it is an overlay. */
   readonly overlay?: string;
 }
 
 export const UNPUBLISHED: Document = {
   content: EMPTY_OBJECT,
+  body: EMPTY_OBJECT,
   outline: EMPTY_OBJECT,
   published: false,
   bytes: '{}'.length,
@@ -59,7 +64,13 @@ export const UNPUBLISHED: Document = {
   carriers: new Set(),
   copies: 1,
   hasPartsOrSpreads: false,
+  expressionAt: undefined,
 };
+
+/** Whether a use takes a whole parent at the top, and so with its templates. All others take what is filled. */
+export function isInherited({ site, mention, reference }: Use): boolean {
+  return !site && mention === reference.text;
+}
 
 export function requireWithinLimits(id: string, bytes: number, nesting: number): void {
   if (bytes > MAX_DOCUMENT_BYTES) {

@@ -43,8 +43,12 @@ const USE_OF_BENEATH: Use = {
   needs: 'an object',
 };
 
-export function* compileOverlay(id: string, content: JsonObject): Task<Overlay> {
-  const saved = yield* compileDocument(id, content);
+export function* compileOverlay(
+  id: string,
+  content: JsonObject,
+  expressions: boolean,
+): Task<Overlay> {
+  const saved = yield* compileDocument(id, content, expressions);
   const [platform] = splitPlatformInEnv(id);
   const own = saved.uses.find(({ reference }) => reference.platform === platform);
   if (own) {
@@ -53,7 +57,7 @@ export function* compileOverlay(id: string, content: JsonObject): Task<Overlay> 
     throw new StemmaError('invalid_directive', message, { id, path });
   }
   const extended = new Map<string, JsonValue>();
-  for (const [key, value] of content) {
+  for (const [key, value] of saved.body) {
     extended.set(key, value);
     if (isPauseDue()) yield;
   }
@@ -62,7 +66,7 @@ export function* compileOverlay(id: string, content: JsonObject): Task<Overlay> 
     saved,
     laid: {
       ...saved,
-      content: extended,
+      body: extended,
       outline: extended,
       uses: [USE_OF_BENEATH, ...saved.uses],
       overlay: id,

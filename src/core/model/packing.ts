@@ -1,48 +1,42 @@
 // Most documents are neither read nor changed for days, so they are kept small. Their outputs are cached as bytes.
 
 import { Packed } from '../../json/packed.js';
-import { isObject, type JsonObject, type JsonValue } from '../../json/value.js';
+import { isObject, isScalar, type JsonObject, type JsonValue } from '../../json/value.js';
+import { SharedValues } from '../../support/shared-values.js';
 import type { Document } from './document.js';
 
 /** Parsing cannot pause, and a longer text would hold up other work. */
 export const MOST_PACKED_BYTES = 32 * 1024;
-const MOST_SHARED = 8192;
 
-const outlines = new Map<string, { readonly id: number; readonly outline: JsonObject }>();
-const usesBySignature = new Map<string, Document['uses']>();
+const outlines = new SharedValues<{ readonly id: number; readonly outline: JsonObject }>();
+const usesBySignature = new SharedValues<Document['uses']>();
 let lastId = 0;
 
 /** @param given What its content was compiled from. */
 export function pack(document: Document, given: JsonObject): Document {
-  const { content, bytes, carriers, uses, signature } = document;
-  // Directives below the top are known by the identity of their containers, which parsing anew would lose.
-  if (bytes > MOST_PACKED_BYTES || carriers.size > 0) return document;
+  const { content, body, bytes, carriers, uses, signature } = document;
+  // Parsing anew would lose its templates, and the identity of the containers that have directives.
+  if (bytes > MOST_PACKED_BYTES || carriers.size > 0 || body !== content) return document;
+  const packed = given instanceof Packed ? given : Packed.of(content);
   return {
     ...document,
-    content: given instanceof Packed ? given : Packed.of(content),
+    content: packed,
+    body: packed,
     outline: outlineOf(content).outline,
-    uses: shared(usesBySignature, signature, () => uses),
+    uses: usesBySignature.get(signature, () => uses),
   };
 }
 
-/** Objects with the same keys, all the way down, share one. */
+/** Objects with the same keys and sorts of values, all the way down, share one. */
 function outlineOf(object: JsonObject): { readonly id: number; readonly outline: JsonObject } {
   const members: [string, JsonValue][] = [];
   let signature = '';
   for (const [key, value] of object) {
     const inner = isObject(value) ? outlineOf(value) : undefined;
-    members.push([key, inner?.outline ?? null]);
-    signature += `${key.length} ${key}${inner ? `:${inner.id}` : ''},`;
+    // Only whether it can be part of a text matters to a placeholder.
+    const fitsInText = value !== null && isScalar(value);
+    members.push([key, inner?.outline ?? (fitsInText || null)]);
+    signature += `${key.length} ${key}${inner ? `:${inner.id}` : fitsInText ? '' : '!'},`;
   }
-  return shared(outlines, signature, () => ({ id: ++lastId, outline: new Map(members) }));
-}
-
-function shared<Value>(table: Map<string, Value>, key: string, create: () => Value): Value {
-  const known = table.get(key);
-  if (known) return known;
-  // Starting over needs no bookkeeping, and what is common is back at once.
-  if (table.size === MOST_SHARED) table.clear();
-  const value = create();
-  table.set(key, value);
-  return value;
+  return outlines.get(signature, () => ({ id: ++lastId, outline: new Map(members) }));
 }

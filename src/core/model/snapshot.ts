@@ -9,10 +9,12 @@ import { Links } from './links.js';
 import { formatId, splitPlatformInEnv } from './names.js';
 import type { Platform } from './platform.js';
 import type { Rule } from './rules.js';
+import { DEFAULT_SETTINGS, type Settings } from './settings.js';
 
 /** Everything at one revision. Immutable, and sharing most of its memory with the one before. */
 export interface Snapshot {
   readonly revision: number;
+  readonly settings: Settings;
   /** By lower-case name, since names may not differ by letter case alone. */
   readonly platforms: PersistentMap<string, Platform>;
   readonly entries: Entries;
@@ -30,6 +32,7 @@ export interface Snapshot {
 
 export const EMPTY_SNAPSHOT: Snapshot = {
   revision: 0,
+  settings: DEFAULT_SETTINGS,
   platforms: PersistentMap(),
   entries: Entries.NONE,
   links: Links.NONE,

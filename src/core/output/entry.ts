@@ -1,34 +1,50 @@
 import type { Measure } from '../../json/measure.js';
 import { valueAt } from '../../json/pointer.js';
-import type { JsonObject, Slot } from '../../json/value.js';
+import type { JsonObject, JsonValue, Slot } from '../../json/value.js';
 import { isPauseDue, runAtOnce, type Task } from '../../support/task.js';
 import { splitMention } from '../model/directives.js';
-import type { Document } from '../model/document.js';
+import { type Document, isInherited, type Use } from '../model/document.js';
 import type { VersionId } from '../model/ids.js';
+import { type Filling, fill } from '../placeholders/fill.js';
+import type { Medium, Observer } from './medium.js';
 import { VALUES } from './merge.js';
 import { Resolver } from './resolve.js';
 
 /** By each of a document's references, what it selects. Siblings share one. */
 export type Parents = ReadonlyMap<string, Entry>;
 
+/** The filling of an entry that may have placeholders, until a cascade has checked them. */
+export const UNCHECKED: Filling = {
+  wiring: { spots: { id: 0 }, paths: new Map(), copies: 0 },
+  bytes: 0,
+  nesting: 0,
+};
+
 let lastStamp = 0;
 
 /**
  * A listed version, with all that its output is made from. That is built when it is first wanted,
- * since most of a cascade's are not read before the next.
+ * since most of a cascade's are not read before the next. It takes two steps: the document is
+ * merged with its parents, and the placeholders of that tree are filled.
  */
 export class Entry implements Measure {
   /** Another one whenever the document or the output is. Only the cascade that makes it sets it. */
   stamp = ++lastStamp;
+  #merged: JsonObject | undefined;
   #output: JsonObject | undefined;
 
-  /** The output is no larger than `bytes`, and no deeper than `nesting`. */
+  /**
+   * The merged tree is no larger than `bytes`, and no deeper than `nesting`.
+   *
+   * @param filling None if that tree has no placeholders, and so is the output.
+   */
   constructor(
     readonly id: VersionId,
     readonly document: Document,
     readonly parents: Parents,
     public bytes: number,
     public nesting: number,
+    public filling: Filling | undefined,
   ) {}
 
   /** This can hold up other work. A server runs `build` instead. */
@@ -41,7 +57,9 @@ export class Entry implements Measure {
   }
 
   *build(): Task<JsonObject> {
-    const built = this.#output ?? (yield* this.buildOnce());
+    if (this.#output) return this.#output;
+    const merged = yield* this.merge();
+    const built = this.filling ? (yield* fill(this.id, merged)).output : merged;
     // Another task may have built it meanwhile, and heirs may already share that one.
     this.#output ??= built;
     return this.#output;
@@ -50,20 +68,47 @@ export class Entry implements Measure {
   /** `build` that does not keep the result, for one who goes through a whole store. */
   *buildOnce(): Task<JsonObject> {
     if (this.#output) return this.#output;
+    const merged = yield* this.mergeOnce();
+    return this.filling ? (yield* fill(this.id, merged)).output : merged;
+  }
+
+  /** The tree that heirs inherit, with its templates. */
+  *merge(): Task<JsonObject> {
+    const merged = this.#merged ?? (yield* this.mergeOnce());
+    this.#merged ??= merged;
+    return this.#merged;
+  }
+
+  *mergeOnce(): Task<JsonObject> {
+    return this.#merged ?? ((yield* this.resolveWith(VALUES)) as JsonObject);
+  }
+
+  /** Resolves the document over its parents, and shows each step to an observer. */
+  *resolveWith(medium: Medium<JsonValue>, observer?: Observer<JsonValue>): Task<JsonValue> {
+    let isAnyFilled = false;
     for (const parent of this.parents.values()) {
-      if (parent.#output) continue;
-      for (const ancestor of yield* lineOf(parent, (each) => each.#output !== undefined))
-        yield* ancestor.build();
+      isAnyFilled ||= parent.filling !== undefined;
+      if (parent.#merged) continue;
+      for (const ancestor of yield* lineOf(parent, (each) => each.#merged !== undefined))
+        yield* ancestor.merge();
     }
-    const resolver = new Resolver(this, VALUES, (reference) => this.parent(reference).output);
-    return (yield* resolver.resolve()) as JsonObject;
+    for (const use of isAnyFilled ? this.document.uses : []) {
+      if (!isInherited(use)) yield* this.parent(use.reference.text).build();
+      if (isPauseDue()) yield;
+    }
+    const given = (reference: string, isWhole: boolean) => {
+      const parent = this.parent(reference);
+      return (isWhole || !parent.filling ? parent.#merged : parent.#output) as JsonObject;
+    };
+    return yield* new Resolver(this, medium, given, observer).resolve();
   }
 }
 
-/** What a mention gives, if its part exists. */
-export function* valueOfMention(parents: Parents, mention: string): Task<Slot> {
-  const [reference, part] = splitMention(mention);
-  return valueAt(yield* (parents.get(reference) as Entry).build(), part);
+/** What a use gives, if its part exists. */
+export function* valueOfUse(parents: Parents, use: Use): Task<Slot> {
+  const parent = parents.get(use.reference.text) as Entry;
+  if (isInherited(use)) return yield* parent.merge();
+  return valueAt(yield* parent.build(), splitMention(use.mention)[1]);
 }
 
 /** An entry and its ancestors, parents first. It keeps its own stack: chains have no length limit. */

@@ -1,10 +1,11 @@
 import { MAX_NESTING } from '../../json/limits.js';
-import { measureTask } from '../../json/measure.js';
-import type { JsonValue } from '../../json/value.js';
+import { type Measure, measureTask } from '../../json/measure.js';
+import type { JsonObject, JsonValue } from '../../json/value.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import { MAX_MERGED_BYTES, MAX_OUTPUT_BYTES } from '../limits.js';
+import { fill } from '../placeholders/fill.js';
 import { Refusal } from '../refusal.js';
-import { type Entry, valueOfMention } from './entry.js';
+import { type Entry, valueOfUse } from './entry.js';
 
 /** What merging in even an empty parent costs, in bytes of memory. */
 const COST_PER_USE = 256;
@@ -16,12 +17,28 @@ export function mayPassLimits(entry: Entry): boolean {
 
 /** Refuses an entry that is past a limit, and otherwise gives it its true size. */
 export function* enforceLimits(entry: Entry): Task<void> {
-  const { id } = entry;
   if (mayMergeTooMuch(entry)) yield* limitMerging(entry);
-  const { bytes, nesting } = yield* measureTask(yield* entry.build(), MAX_OUTPUT_BYTES);
-  if (bytes > MAX_OUTPUT_BYTES) throw new Refusal({ code: 'output_too_large', id });
-  if (nesting > MAX_NESTING) throw new Refusal({ code: 'output_too_deep', id });
-  Object.assign(entry, { bytes, nesting });
+  Object.assign(entry, yield* measureWithinLimits(entry.id, yield* entry.merge()));
+}
+
+export function mayFillPastLimits({ bytes, filling }: Entry): boolean {
+  if (!filling) return false;
+  return bytes + filling.bytes > MAX_OUTPUT_BYTES || filling.nesting > MAX_NESTING;
+}
+
+/** Gives an entry its filling, and then its output. Refuses it if a placeholder has no value, or if that is past a limit. */
+export function* checkFilling(entry: Entry): Task<JsonObject> {
+  const { output, filling } = yield* fill(entry.id, yield* entry.mergeOnce());
+  entry.filling = filling;
+  if (mayFillPastLimits(entry)) yield* measureWithinLimits(entry.id, output);
+  return output;
+}
+
+function* measureWithinLimits(id: string, tree: JsonObject): Task<Measure> {
+  const size = yield* measureTask(tree, MAX_OUTPUT_BYTES);
+  if (size.bytes > MAX_OUTPUT_BYTES) throw new Refusal({ code: 'output_too_large', id });
+  if (size.nesting > MAX_NESTING) throw new Refusal({ code: 'output_too_deep', id });
+  return size;
 }
 
 function mayMergeTooMuch({ bytes, document }: Entry): boolean {
@@ -32,8 +49,8 @@ function mayMergeTooMuch({ bytes, document }: Entry): boolean {
 function* limitMerging(entry: Entry): Task<void> {
   const sizes = new Map<JsonValue, number>();
   let merged = 0;
-  for (const { mention } of entry.document.uses) {
-    const parent = (yield* valueOfMention(entry.parents, mention)) as JsonValue;
+  for (const use of entry.document.uses) {
+    const parent = (yield* valueOfUse(entry.parents, use)) as JsonValue;
     const size = sizes.get(parent) ?? (yield* measureTask(parent)).bytes;
     sizes.set(parent, size);
     merged += Math.max(size, COST_PER_USE);

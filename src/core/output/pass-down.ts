@@ -16,14 +16,12 @@ import { isArray, isObject, isScalar, type JsonObject, type JsonValue } from '..
 import { directiveOf, EXTENDS, spreadOf, UNSET } from '../model/directives.js';
 import type { Document } from '../model/document.js';
 
-/** What has happened to the parents that some documents share. */
+/** What has happened to the parents that some documents share: those of their top level, or all others. */
 export interface ParentChanges {
   /** By mention, what it gives now. That of a document's only use is not needed, if it has no part. */
   readonly values: ReadonlyMap<string, JsonValue>;
   /** By mention, for those that changed. */
   readonly deltas: ReadonlyMap<string, Delta>;
-  /** Whether any of those is used below the top. */
-  readonly isAnyNested: boolean;
 }
 
 type Carriers = Document['carriers'];
@@ -96,7 +94,7 @@ function throughMembers(
   changes: ParentChanges,
 ): ObjectDelta | undefined {
   const incoming = inherited?.members ?? NO_MEMBERS;
-  const scanned = carriers && changes.isAnyNested ? object.size : 0;
+  const scanned = carriers && changes.deltas.size > 0 ? object.size : 0;
   if (!canAfford(incoming.length * (1 + unset.length) + scanned)) return UNKNOWN;
   let isOpen = inherited?.isOpen ?? false;
   // Copied only once it differs, so that heirs which pass a change on as it is all share one delta.
@@ -115,7 +113,7 @@ function throughMembers(
     if (delta) members?.push([key, delta]);
   }
 
-  if (carriers && changes.isAnyNested) {
+  if (carriers && changes.deltas.size > 0) {
     for (const [key, own] of object) {
       if (!carriers.has(own) || (inherited && memberOf(inherited, key))) continue;
       const delta = throughValue(own, undefined, false, carriers, changes);
@@ -137,7 +135,7 @@ function throughValue(
   if (isScalar(value)) return undefined;
   const inner = carriers?.has(value) ? carriers : undefined;
   if (isArray(value)) {
-    if (!inner || !(inherited || changes.isAnyNested)) return undefined;
+    if (!inner || !(inherited || changes.deltas.size > 0)) return undefined;
     if (!canAfford(value.length)) return DOUBTFUL;
     // Which items a spread keeps, and which it merges, depends on their values.
     if (value.some((item) => spreadOf(item) !== undefined)) return DOUBTFUL;

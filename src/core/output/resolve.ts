@@ -9,6 +9,7 @@ import {
   type JsonValue,
 } from '../../json/value.js';
 import { isPauseDue, type Task } from '../../support/task.js';
+import { quote } from '../../support/text.js';
 import { MAX_MERGED_BYTES, MAX_OUTPUT_BYTES } from '../limits.js';
 import {
   BY,
@@ -20,7 +21,9 @@ import {
   spreadOf,
   UNSET,
 } from '../model/directives.js';
-import { type Document, inside, type Site } from '../model/document.js';
+import { type Document, inside, pointerTo, type Site } from '../model/document.js';
+import { splitEnvironment } from '../model/names.js';
+import { Template } from '../placeholders/template.js';
 import { Refusal } from '../refusal.js';
 import type { Medium, Observer } from './medium.js';
 
@@ -33,16 +36,17 @@ export class Resolver<Built> {
   #itemsTaken = 0;
   #itemsKept = 0;
 
+  /** @param parentOf Gives a parent's merged tree if it is inherited whole, and otherwise its filled output. */
   constructor(
     private readonly subject: { readonly id: string; readonly document: Document },
     private readonly medium: Medium<Built>,
-    private readonly parentOf: (reference: string) => Built,
+    private readonly parentOf: (reference: string, isWhole: boolean) => Built,
     private readonly observer?: Observer<Built>,
   ) {}
 
   /** @param inherited What the whole document is laid over, if anything. */
   resolve(inherited?: Built): Task<Built> {
-    return this.#object(unpacked(this.subject.document.content), inherited, undefined);
+    return this.#object(unpacked(this.subject.document.body), inherited, undefined, true);
   }
 
   #value(
@@ -73,11 +77,16 @@ export class Resolver<Built> {
     return result;
   }
 
-  *#object(object: JsonObject, inherited: Built | undefined, site: Site | undefined): Task<Built> {
+  *#object(
+    object: JsonObject,
+    inherited: Built | undefined,
+    site: Site | undefined,
+    isTop = false,
+  ): Task<Built> {
     const { medium } = this;
     const parents: Built[] = [];
     for (const mention of directiveOf(object, EXTENDS)) {
-      const parent = yield* this.#mentioned(mention);
+      const parent = yield* this.#mentioned(mention, isTop);
       if (!medium.isObject(parent)) return medium.replace(inherited, parent);
       parents.push(parent);
       if (isPauseDue()) yield;
@@ -104,7 +113,7 @@ export class Resolver<Built> {
       const mention = spreadOf(item);
       if (mention === undefined) continue;
       const source = mention === '' ? inherited : yield* this.#mentioned(mention);
-      const items = (source === undefined ? undefined : yield* this.medium.items(source)) ?? [];
+      const items = source === undefined ? [] : yield* this.#itemsOf(source);
       runs.set(
         index,
         yield* this.#kept(items, item as JsonObject, this.observer && inside(site, index)),
@@ -133,6 +142,19 @@ export class Resolver<Built> {
       }
     }
     return this.medium.replace(inherited, this.medium.list(items, runs.size > 0));
+  }
+
+  *#itemsOf(source: Built): Task<readonly Built[]> {
+    const { medium } = this;
+    const items = yield* medium.items(source);
+    if (items || medium.isObject(source)) return items ?? [];
+    const data = yield* medium.data(source);
+    if (!(data instanceof Template && data.whole)) return [];
+    const { id, document } = this.subject;
+    const path = pointerTo(data.site);
+    const reason = `a spread cannot take the items of ${quote(data.text)}, which is filled only after merging; write the whole list, or add to the one that it names`;
+    const written = { id: document.overlay ?? splitEnvironment(id)[0], path };
+    throw new Refusal({ code: 'invalid_directive', id, path, reason, written });
   }
 
   /** The items of a spread, less those that it unsets. */
@@ -196,9 +218,9 @@ export class Resolver<Built> {
   }
 
   /** The cascade has seen to it that each part exists. */
-  *#mentioned(mention: string): Task<Built> {
+  *#mentioned(mention: string, isTop = false): Task<Built> {
     const [reference, part] = splitMention(mention);
-    let built = this.parentOf(reference);
+    let built = this.parentOf(reference, isTop && reference === mention);
     for (const key of part) {
       if (isPauseDue()) yield;
       const items = yield* this.medium.items(built);

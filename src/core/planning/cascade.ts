@@ -13,9 +13,10 @@ import { entryOf } from '../model/snapshot.js';
 import type { Entry } from '../output/entry.js';
 import { enforceLimits, mayPassLimits } from '../output/limits.js';
 import { Deltas } from './deltas.js';
-import { Family } from './family.js';
-import { compareOutputs, follow, isSurelyChanged, type Outcome } from './follow.js';
+import { Family, type Tree } from './family.js';
+import { compareTrees, follow, isSurelyChanged, type Outcome } from './follow.js';
 import { parentsFirst, slotsOfUsers } from './order.js';
+import { needsRefill, Refill } from './refill.js';
 import type { Relinked, WrittenDocuments } from './relink.js';
 
 export interface Cascade {
@@ -60,11 +61,12 @@ export function* cascade(
   const families = new Map<string, Family>();
   const moves = new Map<string, ObjectDelta | undefined>();
   const select = (reference: string) => entryOf({ entries }, links.targetOf(reference));
+  const refill = new Refill();
 
-  function* changeOfParent(before: Entry, after: Entry): Task<ObjectDelta | undefined> {
-    if (before.id === after.id) return deltas.get(after.id) as ObjectDelta | undefined;
-    const move = `${before.id} ${after.id}`;
-    if (!moves.has(move)) moves.set(move, yield* compareOutputs(before, after));
+  function* changeOfParent(before: Entry, after: Entry, tree: Tree): Task<ObjectDelta | undefined> {
+    if (before.id === after.id) return deltas.get(after.id, tree) as ObjectDelta | undefined;
+    const move = `${before.id} ${after.id} ${tree}`;
+    if (!moves.has(move)) moves.set(move, yield* compareTrees(before, after, tree));
     return moves.get(move);
   }
 
@@ -86,6 +88,10 @@ export function* cascade(
       outcome = isSurelyChanged(before, entry, family)
         ? family
         : yield* follow(before, entry, family, changeOfParent);
+    if (needsRefill(before, entry)) {
+      if (outcome) deltas.addMerged(slot, outcome);
+      outcome = yield* refill.follow(before, entry, family, outcome);
+    }
     if (outcome) deltas.add(entry.id, slot, outcome);
     else if (before && !rewritten) entry.stamp = before.stamp;
     entries.set(slot, entry);

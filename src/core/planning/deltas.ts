@@ -1,7 +1,7 @@
 import { ADDED_OR_REMOVED, type Delta } from '../../json/delta.js';
 import type { Entries } from '../model/entries.js';
 import type { Entry } from '../output/entry.js';
-import { Family } from './family.js';
+import { Family, type Tree } from './family.js';
 
 /** The outputs that a cascade changes, and where. By slot: a map by id would double its time. */
 export class Deltas {
@@ -12,6 +12,8 @@ export class Deltas {
   /** By slot, one more than the index in those lists. */
   readonly #numbers: Uint32Array;
   readonly #deleted = new Set<string>();
+  /** By slot, how the merged tree changed, where there are placeholders and it has. */
+  readonly #merged = new Map<number, Delta | Family>();
 
   /** @param entries With a slot for every id that there is afterwards. */
   constructor(private readonly entries: Entries) {
@@ -21,6 +23,11 @@ export class Deltas {
   add(id: string, slot: number, source: Delta | Family): void {
     this.ids.push(id);
     this.#numbers[slot] = this.#sources.push(source);
+  }
+
+  /** For an entry with placeholders, whose heirs see another change than its readers do. */
+  addMerged(slot: number, source: Delta | Family): void {
+    this.#merged.set(slot, source);
   }
 
   /** @param listed How it is to be listed, if not by its plain id. */
@@ -35,10 +42,11 @@ export class Deltas {
   }
 
   /** @param id A plain one, even among the deltas of an environment. */
-  get(id: string): Delta | undefined {
+  get(id: string, tree: Tree = 'filled'): Delta | undefined {
     const slot = this.entries.slotOf(id);
     if (slot === undefined) return this.#deleted.has(id) ? ADDED_OR_REMOVED : undefined;
-    const source = this.#sources[(this.#numbers[slot] as number) - 1];
+    const merged = tree === 'merged' ? this.#merged.get(slot) : undefined;
+    const source = merged ?? this.#sources[(this.#numbers[slot] as number) - 1];
     return source instanceof Family
       ? source.deltaOf((this.entries.at(slot) as Entry).document)
       : source;

@@ -31,7 +31,7 @@ export interface Declared {
   readonly overlays: WrittenDocuments;
 }
 
-type Listed = Listings & Pick<Snapshot, 'records'>;
+type Listed = Listings & Pick<Snapshot, 'records' | 'settings'>;
 
 type Draft = Map<string, Environment>;
 
@@ -64,7 +64,9 @@ export function* updateEnvironments(
     if (value !== undefined) requirePlatform(listings, platform);
     const environment = requireEnvironment(environments, name);
     const overlay =
-      value === undefined ? undefined : yield* compileOverlay(id, requireObject(value));
+      value === undefined
+        ? undefined
+        : yield* compileOverlay(id, requireObject(value), listings.settings.expressions);
     const all = overlay
       ? environment.overlays.set(platform, overlay)
       : environment.overlays.delete(platform);

@@ -9,9 +9,10 @@ import {
 } from '../../json/delta.js';
 import { EMPTY_OBJECT, type JsonObject, type JsonValue, typeOf } from '../../json/value.js';
 import { isPauseDue, type Task } from '../../support/task.js';
-import { directiveOf, EXTENDS, splitMention } from '../model/directives.js';
-import { type Document, pointerTo, type Use } from '../model/document.js';
-import { Entry, type Parents, valueOfMention } from '../output/entry.js';
+import { splitMention } from '../model/directives.js';
+import { type Document, isInherited, pointerTo, type Use } from '../model/document.js';
+import { Entry, type Parents, UNCHECKED, valueOfUse } from '../output/entry.js';
+import { checkFilling } from '../output/limits.js';
 import { mergeParents } from '../output/merge.js';
 import {
   type ParentChanges,
@@ -25,11 +26,20 @@ import { Refusal } from '../refusal.js';
 const MOST_USES_TO_FOLLOW = 500;
 
 /** Gives how a parent changed, from the entry that a reference selected to the one that it selects. */
-export type ChangeOfParent = (before: Entry, after: Entry) => Task<ObjectDelta | undefined>;
+export type ChangeOfParent = (
+  before: Entry,
+  after: Entry,
+  tree: Tree,
+) => Task<ObjectDelta | undefined>;
+
+/** An entry's tree before its placeholders are filled, or after. */
+export type Tree = 'merged' | 'filled';
 
 /** Within one cascade, the documents of one signature. What they inherit is worked out once. */
 export class Family {
-  #changes: ParentChanges | undefined;
+  /** Of the parents that are used below the top level. */
+  #nested: ParentChanges | undefined;
+  #isAnyChanged = false;
   /** Of all that their top level extends. */
   #inherited: ObjectDelta | undefined;
 
@@ -37,6 +47,7 @@ export class Family {
     private readonly parents: Parents,
     private readonly inheritedBytes: number,
     private readonly inheritedNesting: number,
+    private readonly inheritsTemplates: boolean,
   ) {}
 
   /** Refuses a part that is missing or of the wrong type, in the name of this first member. */
@@ -44,16 +55,22 @@ export class Family {
     const parents = new Map<string, Entry>();
     let bytes = 0;
     let nesting = 0;
+    let inheritsTemplates = false;
     for (const use of uses) {
       const { reference, mention, site } = use;
       const parent = parents.get(reference.text) ?? select(reference.text);
       parents.set(reference.text, parent);
+      if (isInherited(use)) inheritsTemplates ||= parent.filling !== undefined;
+      // What lies beneath an overlay is no output, and is filled only if something takes from it.
+      else if (parent.filling === UNCHECKED) yield* checkFilling(parent);
       if (mention !== reference.text) yield* checkPart(id, use, parents);
-      bytes += parent.bytes;
-      nesting = Math.max(nesting, (site?.depth ?? 0) + parent.nesting);
+      const filling = isInherited(use) ? undefined : parent.filling;
+      bytes += parent.bytes + (filling?.bytes ?? 0);
+      const deepest = Math.max(parent.nesting, filling?.nesting ?? 0);
+      nesting = Math.max(nesting, (site?.depth ?? 0) + deepest);
       if (isPauseDue()) yield;
     }
-    return new Family(parents, bytes, nesting);
+    return new Family(parents, bytes, nesting, inheritsTemplates);
   }
 
   newEntry(id: string, document: Document): Entry {
@@ -64,50 +81,51 @@ export class Family {
       this.parents,
       bytes,
       Math.max(document.nesting, this.inheritedNesting),
+      this.inheritsTemplates || document.body !== document.content ? UNCHECKED : undefined,
     );
   }
 
   get knowsChanges(): boolean {
-    return this.#changes !== undefined;
+    return this.#nested !== undefined;
   }
 
   /** @param before The last entry of any member whose document is as it was. */
   *learnChanges(before: Entry, changeOf: ChangeOfParent): Task<void> {
     const { parents } = this;
-    const { content, uses } = before.document;
-    const values = new Map<string, JsonValue>();
-    const deltas = new Map<string, Delta>();
-    for (const { mention, reference } of uses) {
+    const { body, uses } = before.document;
+    // One mention can give two things: templates at the top level, and what fills them further down.
+    const top = { values: new Map<string, JsonValue>(), deltas: new Map<string, Delta>() };
+    const nested = { values: new Map<string, JsonValue>(), deltas: new Map<string, Delta>() };
+    for (const use of uses) {
       if (isPauseDue()) yield;
+      const { mention, reference, site } = use;
+      const { values, deltas } = site ? nested : top;
       if (values.has(mention)) continue;
       const whole = yield* changeOf(
         before.parent(reference.text),
         parents.get(reference.text) as Entry,
+        isInherited(use) ? 'merged' : 'filled',
       );
       const isWhole = mention === reference.text;
       // A later parent can mask an earlier one's change, so its value will be looked at.
       if (uses.length > 1 || !isWhole)
-        values.set(mention, (yield* valueOfMention(parents, mention)) as JsonValue);
+        values.set(mention, (yield* valueOfUse(parents, use)) as JsonValue);
       const known = splitMention(mention)[1].reduce(deltaBelow, whole);
       const delta =
         isWhole || !known
           ? known
-          : yield* findDelta(
-              yield* valueOfMention(before.parents, mention),
-              values.get(mention),
-              known,
-            );
+          : yield* findDelta(yield* valueOfUse(before.parents, use), values.get(mention), known);
       if (delta) deltas.set(mention, delta);
     }
-    const isAnyNested = uses.some(({ mention, site }) => site && deltas.has(mention));
-    this.#changes = { values, deltas, isAnyNested };
-    if (deltas.size === 0 || uses.length > MOST_USES_TO_FOLLOW) return;
+    this.#nested = nested;
+    this.#isAnyChanged = top.deltas.size + nested.deltas.size > 0;
+    if (top.deltas.size === 0 || uses.length > MOST_USES_TO_FOLLOW) return;
 
-    this.#inherited = throughParents(content, undefined, true, this.#changes);
+    this.#inherited = throughParents(body, undefined, true, top);
     if (uses.length > 1 && this.#inherited?.isSure === false) {
       // Settled here for all, or each member would have to be built.
-      const old = yield* mergeAll(content, before.parents);
-      const now = yield* mergeAll(content, parents);
+      const old = yield* mergeAll(uses, before.parents);
+      const now = yield* mergeAll(uses, parents);
       this.#inherited = yield* findObjectDelta(old, now, this.#inherited);
     }
   }
@@ -117,11 +135,11 @@ export class Family {
     return this.#inherited !== undefined && showsThrough(document, this.#inherited);
   }
 
-  /** How the output of a member changes, if its document does not. */
+  /** How the merged tree of a member changes, if its document does not. */
   deltaOf(document: Document): ObjectDelta | undefined {
-    if (!this.#changes?.deltas.size) return undefined;
+    if (!this.#nested || !this.#isAnyChanged) return undefined;
     if (document.uses.length > MOST_USES_TO_FOLLOW) return UNKNOWN;
-    return throughDocument(document, this.#inherited, this.#changes);
+    return throughDocument(document, this.#inherited, this.#nested);
   }
 }
 
@@ -131,12 +149,9 @@ function deltaBelow(delta: Delta | undefined, key: string): Delta | undefined {
   return delta.members && !delta.isOpen ? memberOf(delta, key) : UNKNOWN;
 }
 
-function* checkPart(
-  id: string,
-  { mention, reference, site, needs }: Use,
-  parents: Parents,
-): Task<void> {
-  const part = yield* valueOfMention(parents, mention);
+function* checkPart(id: string, use: Use, parents: Parents): Task<void> {
+  const { mention, reference, site, needs } = use;
+  const part = yield* valueOfUse(parents, use);
   const found = part === undefined ? undefined : typeOf(part);
   if (found && (needs === 'any value' || needs === found)) return;
   const parent = (parents.get(reference.text) as Entry).id;
@@ -144,9 +159,9 @@ function* checkPart(
   throw new Refusal({ code, id, path: pointerTo(site), mention, parent, needs, found });
 }
 
-function* mergeAll(content: JsonObject, parents: Parents): Task<JsonObject> {
+function* mergeAll(uses: readonly Use[], parents: Parents): Task<JsonObject> {
   const objects: JsonObject[] = [];
-  for (const mention of directiveOf(content, EXTENDS))
-    objects.push((yield* valueOfMention(parents, mention)) as JsonObject);
+  for (const use of uses)
+    if (!use.site) objects.push((yield* valueOfUse(parents, use)) as JsonObject);
   return yield* mergeParents(EMPTY_OBJECT, objects);
 }

@@ -1,9 +1,9 @@
-// One step of any cascade: how an entry's output differs from that of the one that it replaces.
+// One step of any cascade: how an entry's merged tree differs from that of the one that it replaces.
 
 import { type Delta, findObjectDelta, type ObjectDelta } from '../../json/delta.js';
 import type { Task } from '../../support/task.js';
 import type { Entry } from '../output/entry.js';
-import type { ChangeOfParent, Family } from './family.js';
+import type { ChangeOfParent, Family, Tree } from './family.js';
 
 /** A family stands for the delta that it can work out. */
 export type Outcome = Delta | Family | undefined;
@@ -19,17 +19,19 @@ export function* follow(
   family: Family,
   changeOf: ChangeOfParent,
 ): Task<Outcome> {
-  if (before.document !== entry.document) return yield* compareOutputs(before, entry);
+  if (before.document !== entry.document) return yield* compareTrees(before, entry, 'merged');
   if (!family.knowsChanges) yield* family.learnChanges(before, changeOf);
   if (family.surelyChanges(entry.document)) return family;
   const delta = family.deltaOf(entry.document);
-  return delta && !delta.isSure ? yield* compareOutputs(before, entry, delta) : delta;
+  return delta && !delta.isSure ? yield* compareTrees(before, entry, 'merged', delta) : delta;
 }
 
-export function* compareOutputs(
+export function* compareTrees(
   before: Entry,
   after: Entry,
+  tree: Tree,
   known?: Delta,
 ): Task<ObjectDelta | undefined> {
-  return yield* findObjectDelta(yield* before.build(), yield* after.build(), known);
+  const treeOf = (entry: Entry) => (tree === 'merged' ? entry.merge() : entry.build());
+  return yield* findObjectDelta(yield* treeOf(before), yield* treeOf(after), known);
 }

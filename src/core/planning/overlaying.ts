@@ -13,13 +13,14 @@ import {
 import { idIn, platformOf, splitEnvironment } from '../model/names.js';
 import type { Slots } from '../model/slots.js';
 import { heirsByOverlay, type Snapshot } from '../model/snapshot.js';
-import type { Entry } from '../output/entry.js';
+import { type Entry, UNCHECKED } from '../output/entry.js';
 import { enforceLimits, mayPassLimits } from '../output/limits.js';
 import type { Cascade } from './cascade.js';
 import { Deltas } from './deltas.js';
-import { type ChangeOfParent, Family } from './family.js';
-import { compareOutputs, follow, isSurelyChanged, type Outcome } from './follow.js';
+import { type ChangeOfParent, Family, type Tree } from './family.js';
+import { compareTrees, follow, isSurelyChanged, type Outcome } from './follow.js';
 import { parentsFirst } from './order.js';
+import { needsRefill, Refill } from './refill.js';
 
 /** What a commit does to the outputs of one environment that an overlay takes part in, or did. */
 export interface Overlaid {
@@ -41,7 +42,8 @@ export class Overlaying {
   readonly #turned: string[] = [];
   /** By signature. There is none where no overlay takes part in a parent. */
   readonly #families = new Map<string, Family | undefined>();
-  /** By entry, how it differs from an earlier one, where no list of deltas says so. */
+  readonly #refill = new Refill();
+  /** By entry, how its merged tree differs from an earlier one, where no list of deltas says so. */
   readonly #changes = new Map<Entry, Map<Entry, ObjectDelta | undefined>>();
   readonly #existed: boolean;
   readonly #hasSameOverlays: boolean;
@@ -115,6 +117,9 @@ export class Overlaying {
     for (const [depth, { laid }] of overlays.entries()) {
       const beneath = entry;
       const earlier = layers[depth];
+      // Only merging shows a spread over a placeholder, and the overlay may hide that it changed.
+      if (beneath.filling === UNCHECKED && beneath.document.hasPartsOrSpreads)
+        yield* beneath.merge();
       if (earlier && family)
         this.#remember(
           earlier,
@@ -133,13 +138,17 @@ export class Overlaying {
     if (!family && !old) return;
 
     let outcome: Outcome = ADDED_OR_REMOVED;
-    if (before && !family) outcome = yield* compareOutputs(before, entry);
+    if (before && !family) outcome = yield* compareTrees(before, entry, 'merged');
     else if (before && family)
       outcome = isSurelyChanged(before, entry, family)
         ? family
         : yield* follow(before, entry, family, this.#changeOf);
     // Only the family of the version's own document can be asked later.
     if (outcome instanceof Family && overlays.length > 0) outcome = outcome.deltaOf(entry.document);
+    if (needsRefill(before, entry)) {
+      if (outcome) this.#deltas.addMerged(slot, outcome);
+      outcome = yield* this.#refill.follow(before, entry, family, outcome);
+    }
     if (outcome) this.#deltas.add(id, slot, outcome);
     else if (family && before && layers[0]?.document === document) entry.stamp = before.stamp;
     this.#entries.set(slot, family && entry);
@@ -177,18 +186,21 @@ export class Overlaying {
     this.#changes.set(after, (this.#changes.get(after) ?? new Map()).set(before, delta));
   }
 
-  readonly #changeOf: ChangeOfParent = (before, after) => this.#findChange(before, after);
+  readonly #changeOf: ChangeOfParent = (before, after, tree) =>
+    this.#findChange(before, after, tree);
 
-  *#findChange(before: Entry, after: Entry): Task<ObjectDelta | undefined> {
+  *#findChange(before: Entry, after: Entry, tree: Tree): Task<ObjectDelta | undefined> {
     if (before === after) return undefined;
     const [id] = splitEnvironment(after.id);
     const slot = this.after.entries.slotOf(id) as number;
     if (before === this.before.entries.at(slot) && after === this.after.entries.at(slot))
-      return this.plain.deltas.get(id) as ObjectDelta | undefined;
+      return this.plain.deltas.get(id, tree) as ObjectDelta | undefined;
     if (before === this.#previous(slot) && after === this.#entries.at(slot))
-      return this.#deltas.get(id) as ObjectDelta | undefined;
+      return this.#deltas.get(id, tree) as ObjectDelta | undefined;
+    if (tree === 'filled' && needsRefill(before, after))
+      return yield* compareTrees(before, after, tree);
     if (!this.#changes.get(after)?.has(before))
-      this.#remember(before, after, undefined, yield* compareOutputs(before, after));
+      this.#remember(before, after, undefined, yield* compareTrees(before, after, 'merged'));
     return this.#changes.get(after)?.get(before);
   }
 }

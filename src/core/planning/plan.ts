@@ -10,6 +10,7 @@ import { type Environments, findOverlay } from '../model/environment.js';
 import type { EnvironmentName } from '../model/ids.js';
 import { platformOf } from '../model/names.js';
 import { pack } from '../model/packing.js';
+import type { Settings } from '../model/settings.js';
 import { entryOf, overlaidEntry, type Snapshot } from '../model/snapshot.js';
 import type { Write } from '../model/writes.js';
 import type { Entry } from '../output/entry.js';
@@ -20,6 +21,7 @@ import { updateEnvironments } from './environments.js';
 import { updateListings } from './listings.js';
 import { type Overlaid, Overlaying } from './overlaying.js';
 import { relink, type WrittenDocuments } from './relink.js';
+import { settingsAfter, withRereads } from './settings.js';
 
 export interface Plan {
   readonly before: Snapshot;
@@ -81,6 +83,7 @@ function* withOutputs(linked: Linked, revision: number, within?: Within): Task<P
   }
   const next = {
     revision,
+    settings: linked.settings,
     platforms,
     entries,
     links: relinked.links,
@@ -109,14 +112,17 @@ type Linked = ReturnType<typeof linkUp> extends Task<infer Result> ? Result : ne
 /** All of a plan but its outputs: what is listed, and what each reference selects. */
 function* linkUp(before: Snapshot, writes: readonly Write[]) {
   const listings = yield* updateListings(before, writes);
-  const written = yield* compileDocuments(writes);
+  const settings = settingsAfter(before, writes);
+  const read = yield* withRereads(before, writes);
+  const written = yield* compileDocuments(read, settings);
   const relinked = yield* relink(versionsIn(before), listings, written);
   const records = updateRecords(before, writes);
-  const declared = yield* updateEnvironments(before, { ...listings, records }, writes);
+  const declared = yield* updateEnvironments(before, { ...listings, records, settings }, read);
   const { links, moved } = yield* relink(overlaysIn(before), listings, declared.overlays);
   return {
     before,
     writes,
+    settings,
     listings,
     written,
     relinked,
@@ -266,7 +272,10 @@ export function* preview(before: Snapshot, writes: readonly Write[], id: string)
   );
 }
 
-function* compileDocuments(writes: readonly Write[]): Task<WrittenDocuments> {
+function* compileDocuments(
+  writes: readonly Write[],
+  { expressions }: Settings,
+): Task<WrittenDocuments> {
   const documents = new Map<string, Document | undefined>();
   for (const { kind, key, value } of writes) {
     if (kind !== 'version') continue;
@@ -275,7 +284,7 @@ function* compileDocuments(writes: readonly Write[]): Task<WrittenDocuments> {
     else
       documents.set(
         key,
-        pack(yield* compileDocument(key, requireObject(value)), requireObject(value)),
+        pack(yield* compileDocument(key, requireObject(value), expressions), requireObject(value)),
       );
     if (isPauseDue()) yield;
   }

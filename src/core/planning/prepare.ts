@@ -8,6 +8,7 @@ import { environment, environmentValue } from '../kinds/environment.js';
 import { currentValue } from '../kinds/index.js';
 import type { AdminKind } from '../kinds/kind.js';
 import { platformValue } from '../kinds/platform.js';
+import { settingsOfValue, settingsWrite } from '../kinds/settings.js';
 import { sourceValue } from '../kinds/source.js';
 import { findOverlay, requireEnvironment } from '../model/environment.js';
 import type { EnvironmentName } from '../model/ids.js';
@@ -61,7 +62,15 @@ export function* prepare(snapshot: Snapshot, changes: readonly Change[]): Task<P
   const drafts = new Map<string, PlatformDraft>();
   const schemes = declaredSchemes(changes);
   const environments = new Map<string, Write>();
+  let settings: Write | undefined;
   for (const change of changes) {
+    if (change.op === 'settings') {
+      settings = settingsWrite(
+        settings ? settingsOfValue(settings.value) : snapshot.settings,
+        change,
+      );
+      continue;
+    }
     if (change.op === 'environment') {
       const value = environment.parse(change.name, environmentValue(change.parent));
       environments.set(change.name, { kind: 'environment', key: change.name, value });
@@ -75,7 +84,7 @@ export function* prepare(snapshot: Snapshot, changes: readonly Change[]): Task<P
     yield;
   }
 
-  const wanted = [...environments.values()];
+  const wanted = [...(settings ? [settings] : []), ...environments.values()];
   for (const draft of drafts.values()) {
     for (const write of draft.writes()) {
       wanted.push(write);
@@ -174,7 +183,7 @@ class PlatformDraft {
         break;
       default:
         throw invalidRequest(
-          '"op" must be "put", "delete", "platform", "overlay" or "environment"',
+          '"op" must be "put", "delete", "platform", "overlay", "environment" or "settings"',
         );
     }
   }

@@ -1,5 +1,5 @@
 import { isPauseDue, type Task } from '../../support/task.js';
-import { ownerOf } from '../kinds/index.js';
+import { ownerOf, reachesEverywhere } from '../kinds/index.js';
 import type { Document } from '../model/document.js';
 import { platformOf, splitPlatformInEnv } from '../model/names.js';
 import type { Entry } from '../output/entry.js';
@@ -16,7 +16,7 @@ export interface Footprint {
   readonly affected: ReadonlySet<string>;
   /** What those reference. */
   readonly parents: ReadonlySet<string>;
-  /** Whether it changes the environments, which can alter anything. */
+  /** Whether it changes the environments or the settings, which can alter anything. */
   readonly isEverywhere: boolean;
 }
 
@@ -51,7 +51,7 @@ export function* footprintOf({ before, after, writes, renewed, overlaid }: Plan)
       if (isPauseDue()) yield;
     }
   }
-  return { affected, parents, isEverywhere: writes.some(({ kind }) => kind === 'environment') };
+  return { affected, parents, isEverywhere: writes.some(reachesEverywhere) };
 }
 
 export function touches(commit: Footprint, candidate: Footprint): boolean {

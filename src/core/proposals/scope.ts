@@ -10,7 +10,7 @@ import {
 } from '../model/names.js';
 import { entryIn, findPlatform, type Snapshot } from '../model/snapshot.js';
 import type { Entry } from '../output/entry.js';
-import { compareOutputs } from '../planning/follow.js';
+import { compareTrees } from '../planning/follow.js';
 import type { Plan } from '../planning/plan.js';
 import { claimsOf } from './overtaking.js';
 import {
@@ -121,7 +121,9 @@ export function* idsOn(snapshot: Snapshot, platform: PlatformName): Iterable<str
 }
 
 function* differ(stored: Entry, served: Entry): Task<boolean> {
-  return stored.stamp !== served.stamp && (yield* compareOutputs(stored, served)) !== undefined;
+  return (
+    stored.stamp !== served.stamp && (yield* compareTrees(stored, served, 'filled')) !== undefined
+  );
 }
 
 /** Whether a proposal writes something that these entries inherit, or moves a range on the way there. */

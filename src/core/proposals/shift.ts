@@ -1,7 +1,7 @@
 import { requireObject } from '../../json/errors.js';
 import { isObject } from '../../json/value.js';
 import type { Task } from '../../support/task.js';
-import { isDocument, KINDS, ownerOf } from '../kinds/index.js';
+import { isDocument, KINDS, ownerOf, reachesEverywhere } from '../kinds/index.js';
 import type { Changeset } from '../kinds/proposal.js';
 import { compileDocument } from '../model/compile.js';
 import { platformOf, splitPlatformInEnv } from '../model/names.js';
@@ -91,8 +91,8 @@ export class Shift {
   *#beyondStore(proposed: Changeset): Task<Reach> {
     const { after, writes } = this.planned;
     const parents = parentsByChangeset.get(proposed) ?? (yield* parentsIn(proposed));
-    // Another parent for an environment can bring any overlay into it.
-    const isAnywhere = writes.some(({ kind }) => kind === 'environment');
+    // Another parent for an environment can bring any overlay into it, and the settings say how any document is read.
+    const isAnywhere = writes.some(reachesEverywhere);
     const reach = new Map<string | undefined, ReadonlySet<string>>();
     for (const [environment, arrived] of this.arrival) {
       let found = new Set<string>();

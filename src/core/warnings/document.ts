@@ -1,5 +1,5 @@
 import { canonical } from '../../json/canonical.js';
-import { valueAt } from '../../json/pointer.js';
+import { parsePointer, valueAt } from '../../json/pointer.js';
 import { printJsonTask } from '../../json/print.js';
 import {
   EMPTY_OBJECT,
@@ -13,7 +13,8 @@ import {
   typeOf,
 } from '../../json/value.js';
 import { done, isPauseDue, type Task } from '../../support/task.js';
-import { quote } from '../../support/text.js';
+import { listSome, quote } from '../../support/text.js';
+import { findDotted } from '../insight/flags.js';
 import { dataOf } from '../insight/origins.js';
 import { directiveOf, EXTENDS, UNSET } from '../model/directives.js';
 import { inside, pointerTo, type Site } from '../model/document.js';
@@ -21,7 +22,7 @@ import { BENEATH } from '../model/environment.js';
 import type { Entry } from '../output/entry.js';
 import type { Medium, Observer } from '../output/medium.js';
 import { VALUES } from '../output/merge.js';
-import { Resolver } from '../output/resolve.js';
+import { isPointer, OPEN, Template } from '../placeholders/template.js';
 import { meantPath, nested } from './keys.js';
 import type { Mistake } from './mistakes.js';
 import { mistakeInScalar } from './scalars.js';
@@ -42,22 +43,21 @@ const UNMERGED: Medium<JsonValue> = {
 export class Proofreader implements Observer<JsonValue> {
   readonly #mistakes: Mistake[] = [];
   readonly #unsets = new Map<JsonObject, ReadonlySet<string>>();
+  /** Built only where placeholders take part. */
+  #output = EMPTY_OBJECT;
 
   /** @param last The content that this document replaces. */
   constructor(
     private readonly entry: Entry,
+    private readonly expressions: boolean,
     private readonly last: JsonObject = EMPTY_OBJECT,
   ) {}
 
   *read(): Task<Mistake[]> {
     const { entry } = this;
-    for (const parent of entry.parents.values()) yield* parent.build();
-    yield* new Resolver(
-      entry,
-      UNMERGED,
-      (reference) => entry.parent(reference).output,
-      this,
-    ).resolve();
+    if ([entry, ...entry.parents.values()].some(({ filling }) => filling))
+      this.#output = yield* entry.buildOnce();
+    yield* entry.resolveWith(UNMERGED, this);
     return this.#mistakes;
   }
 
@@ -128,12 +128,24 @@ export class Proofreader implements Observer<JsonValue> {
   }
 
   #checkScalar(parent: Site | undefined, key: Site['key'], value: Scalar, last?: Slot): void {
-    const verdict = value === last ? undefined : mistakeInScalar(value);
-    if (verdict) this.#note(verdict[0], inside(parent, key), verdict[1], value);
+    const written = value instanceof Template ? value.text : value;
+    const verdict = written === last ? undefined : mistakeInScalar(written);
+    if (verdict) this.#note(verdict[0], inside(parent, key), verdict[1], written);
   }
 
-  #checkType(site: Site, own: JsonValue, inherited: Slot, last: Slot): void {
-    if (own === null) {
+  #checkType(site: Site, written: JsonValue, below: Slot, old: Slot): void {
+    const own = this.#filled(written);
+    const inherited = this.#filled(below);
+    // What a placeholder gave before is no longer known.
+    const last = this.#isTemplate(old) ? undefined : old;
+    if (own === undefined) return;
+    if (isObject(own) && isObject(inherited) && (written !== own || below !== inherited)) {
+      const lost = [...inherited].flatMap(([key]) =>
+        own.get(key) === undefined ? quote(key) : [],
+      );
+      const advice = `an object that a placeholder gives is replaced as a whole, so this drops the inherited ${listSome(lost)}; write those here too, or take the object with "${EXTENDS}"`;
+      if (lost.length > 0) this.#note('replaces_object', site, advice);
+    } else if (own === null) {
       if (!isObject(inherited) || inherited.size === 0) return;
       const advice = `null replaces the whole inherited object; write {} to keep it, or list its key in "${UNSET}" to drop it`;
       this.#note('blanks_object', site, advice);
@@ -151,6 +163,20 @@ export class Proofreader implements Observer<JsonValue> {
       const advice = `${typeOf(own)} replaces what was ${typeOf(last)}; write ${typeOf(last)} unless its readers expect the change`;
       this.#note('type_changed', site, advice, typeOf(own));
     }
+  }
+
+  /** What a template gives in this output, as far as its type goes. */
+  #filled(value: Slot): Slot {
+    if (!(value instanceof Template)) return value;
+    const { whole, text } = value as Template;
+    if (!whole) return text;
+    const output = this.#output;
+    const keys = isPointer(whole.path) ? parsePointer(whole.path) : findDotted(output, whole.path);
+    return keys && valueAt(output, keys);
+  }
+
+  #isTemplate(value: Slot): boolean {
+    return this.expressions && typeof value === 'string' && value.includes(OPEN);
   }
 
   *#checkNewKey(

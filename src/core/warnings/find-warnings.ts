@@ -13,7 +13,9 @@ import { entryIn, findPlatform, type Snapshot } from '../model/snapshot.js';
 import type { Write } from '../model/writes.js';
 import type { Entry } from '../output/entry.js';
 import type { Plan } from '../planning/plan.js';
+import { withRereads } from '../planning/settings.js';
 import { Proofreader } from './document.js';
+import { placeholdersInKeys } from './expressions.js';
 import { asWarning, keyOfMistake, type Mistake, MOST_WARNINGS } from './mistakes.js';
 import { yamlMistakes } from './scalars.js';
 
@@ -34,15 +36,15 @@ export function* findWarnings(planned: Plan): Task<CheckedPlan> {
   function* mistakesOfDocument(snapshot: Snapshot, write: Write): Task<Mistake[]> {
     const entry = entryToRead(snapshot, write);
     if (!entry?.document.published) return [];
-    if (snapshot === before) return yield* new Proofreader(entry).read();
+    if (snapshot === before) return yield* proofread(entry, snapshot);
     const last = (currentValue(before, write) ?? EMPTY_OBJECT) as JsonObject;
     return [
       ...yamlMistakes(write.value as JsonObject, last),
-      ...(yield* new Proofreader(entry, last).read()),
+      ...(yield* proofread(entry, snapshot, last)),
     ];
   }
 
-  for (const write of writes) {
+  for (const write of yield* withRereads(before, writes)) {
     const { kind, key } = write;
     const rule = RULES.find(({ name }) => name === kind);
     for (const advice of unknownNamesIn(after, write))
@@ -61,6 +63,13 @@ export function* findWarnings(planned: Plan): Task<CheckedPlan> {
     }
   }
   return { ...planned, warnings };
+}
+
+function* proofread(entry: Entry, { settings }: Snapshot, last?: JsonObject): Task<Mistake[]> {
+  const mistakes = yield* new Proofreader(entry, settings.expressions, last).read();
+  return settings.expressions
+    ? mistakes.concat(yield* placeholdersInKeys(entry.document))
+    : mistakes;
 }
 
 function unknownNamesIn(snapshot: Snapshot, { kind, key }: Write): string[] {

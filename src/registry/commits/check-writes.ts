@@ -3,10 +3,12 @@ import { wholeChangeOf } from '../../core/insight/whole-change.js';
 import { KINDS } from '../../core/kinds/index.js';
 import type { Snapshot } from '../../core/model/snapshot.js';
 import type { Write } from '../../core/model/writes.js';
+import { refuseExposure } from '../../core/placeholder-exposure.js';
 import { emptyPlan, type Plan, plan } from '../../core/planning/plan.js';
 import type { Prepared } from '../../core/planning/prepare.js';
 import { remarksOn } from '../../core/results.js';
-import type { Viewer } from '../../core/visibility.js';
+import { ALL_SEEING, type Viewer } from '../../core/visibility.js';
+import { expressionsOff } from '../../core/warnings/expressions.js';
 import { type CheckedPlan, findWarnings } from '../../core/warnings/find-warnings.js';
 import { lostParents } from '../../core/warnings/lost-parents.js';
 import { MOST_WARNINGS } from '../../core/warnings/mistakes.js';
@@ -16,6 +18,7 @@ import { enforceContracts } from '../contracts/enforce.js';
 import type { Timeline } from '../history/read-past.js';
 import { runWithinMemory, ShortOfMemory } from '../memory-guard.js';
 import { fitSources } from '../sources/keep-comments.js';
+import { withLine } from '../sources/refused-line.js';
 import { undoneEdits } from './push-warnings.js';
 import { rebase } from './rebase.js';
 
@@ -36,6 +39,7 @@ export interface CheckOptions {
 export async function planChecked(
   timeline: Timeline,
   asked: Prepared,
+  writer: Viewer,
   { baseRevision, merge, strict, origin }: CheckOptions = {},
 ): Promise<CheckedPlan & { readonly prepared: Prepared }> {
   if (merge && baseRevision === undefined) throw invalidRequest('"merge" needs a "baseRevision"');
@@ -46,7 +50,8 @@ export async function planChecked(
   const { writes, warnings: outgrown, notices } = await fitSources(before, prepared);
   if (writes.length === 0) return { ...emptyPlan(before), warnings: [], prepared };
 
-  const planned = await runWithinMemory(plan(before, writes));
+  // The rights that count for a proposal are those of its author, and not of whoever lands it.
+  const planned = await planFor(prepared.isApproved ? ALL_SEEING : writer, before, writes);
   await enforceContracts(planned);
   const undone = origin === 'push' ? await undoneEdits(timeline, prepared.writes) : [];
   const mistakes = (await runWithinMemory(findWarnings(planned))).warnings;
@@ -58,9 +63,27 @@ export async function planChecked(
   return {
     ...planned,
     warnings,
-    notices: [...(prepared.notices ?? []), ...notices, ...lostParents(planned)],
+    notices: [
+      ...(prepared.notices ?? []),
+      ...notices,
+      ...lostParents(planned),
+      ...(await runWithinMemory(expressionsOff(planned))),
+    ],
     prepared,
   };
+}
+
+/** Plans what someone asks for, also if that is only to be looked at. */
+export async function planFor(
+  writer: Viewer,
+  before: Snapshot,
+  writes: readonly Write[],
+): Promise<Plan> {
+  const planned = await runWithinMemory(plan(before, writes)).catch(async (error: unknown) => {
+    throw await withLine(error, before, writes);
+  });
+  await runWithinMemory(refuseExposure(planned, writer));
+  return planned;
 }
 
 /** Adds all that a plan writes and does, as a viewer may see it. Refuses it if that shows what `failOn` names. */

@@ -135,7 +135,7 @@ export class Engine extends EventEmitter<Events> {
       requireWanted?.();
       const { snapshot, store } = this;
       const intended = await intent(snapshot);
-      const checked = await planChecked({ snapshot, store }, intended, options);
+      const checked = await planChecked({ snapshot, store }, intended, viewerOf(actor), options);
       const message = options.message ?? intended.header?.message;
       const header = { origin: options.origin, ...intended.header, message };
       const planned = await this.#hooks.check({ ...checked, header }, options, actor);

@@ -1,5 +1,6 @@
 import { StemmaError } from '../../core/errors.js';
 import { RULES } from '../../core/kinds/index.js';
+import { STORE } from '../../core/kinds/settings.js';
 import { compileDocument } from '../../core/model/compile.js';
 import { referencesOf, UNPUBLISHED } from '../../core/model/document.js';
 import { formatPlatformInEnv, idIn, platformOf } from '../../core/model/names.js';
@@ -111,7 +112,8 @@ class Past {
           needed.add(await this.#select(targetOf(text)));
       }
     }
-    const writes = [...this.#writes, ...this.rules];
+    const settings = await loadValues(this.store, this.revision, 'settings', [STORE]);
+    const writes = [...settings, ...this.#writes, ...this.rules];
     const { after } = await runInSlices(plan(EMPTY_SNAPSHOT, writes, { revision: this.revision }));
     const { environment } = target;
     return {

@@ -4,7 +4,7 @@ import { ownersOf } from '../../core/kinds/index.js';
 import { changeset, changesetValue, inStoredOrder, PROPOSABLE } from '../../core/kinds/proposal.js';
 import { checkStages } from '../../core/kinds/stage.js';
 import { MAX_PROPOSAL_BYTES } from '../../core/limits.js';
-import type { Actor } from '../../core/model/actor.js';
+import { type Actor, viewerOf } from '../../core/model/actor.js';
 import { checkName } from '../../core/model/names.js';
 import { NO_WRITES, type Prepared } from '../../core/planning/prepare.js';
 import { noProposal, type Review } from '../../core/proposals/review.js';
@@ -49,7 +49,7 @@ export async function prepareProposal(
   await requireChecks(timeline.store, checksOf(stages));
   // Before planning, which takes far longer, and again with the sources and merges that it adds.
   await requireSmall(changesetValue({ writes: asked.writes }));
-  const trial = await planChecked(timeline, asked, {
+  const trial = await planChecked(timeline, asked, viewerOf(actor), {
     ...terms,
     merge: terms.merge && !asked.undoes,
   });

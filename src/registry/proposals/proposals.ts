@@ -129,7 +129,9 @@ export class Proposals {
 
   async #dryRun(id: string, actor: Actor): Promise<PlannedReview<CheckedPlan>> {
     const { snapshot, store } = this.engine;
-    const plan = (writes: readonly Write[]) => planChecked({ snapshot, store }, writing(writes));
+    // Its authors' rights were checked when they sent it.
+    const plan = (writes: readonly Write[]) =>
+      planChecked({ snapshot, store }, writing(writes), ALL_SEEING);
     const found = await this.live.planned(snapshot, id, actor, plan);
     const { review } = found;
     if (review.record.state !== 'rolling') return found;

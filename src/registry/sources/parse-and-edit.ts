@@ -74,6 +74,12 @@ export async function editSourceAsync(
   return { ...source, text };
 }
 
+export async function lineOfAsync(source: Source, pointer: string): Promise<number> {
+  if (isShort(source.text))
+    return (await import('../../json/source/line.js')).lineOf(source, pointer);
+  return Number((await inThread({ source, pointer })).text);
+}
+
 /** An alias can make a short text expand to megabytes. */
 function isShort(text: string): boolean {
   return text.length <= LONGEST_IN_PLACE && !text.includes('*');

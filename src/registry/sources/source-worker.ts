@@ -6,10 +6,11 @@ import { printJson } from '../../json/print.js';
 import { parseDocument } from '../../json/read.js';
 import type { Source } from '../../json/source/source.js';
 
-/** To parse a source or, given a value as JSON, to edit it. */
+/** To parse a source; given a value as JSON, to edit it; or, given a pointer, to find its line. */
 export interface Job {
   readonly source: Source;
   readonly json?: string;
+  readonly pointer?: string;
 }
 
 /** Text, or what to rebuild the error from: a class does not survive the crossing. */
@@ -17,8 +18,12 @@ export type Outcome =
   | { text: string; doubts?: readonly Doubt[]; expanded?: readonly string[] }
   | Pick<JsonError, 'code' | 'reason' | 'place'>;
 
-async function work({ source, json }: Job): Promise<Outcome> {
+async function work({ source, json, pointer }: Job): Promise<Outcome> {
   try {
+    if (pointer !== undefined) {
+      const { lineOf } = await import('../../json/source/line.js');
+      return { text: String(lineOf(source, pointer)) };
+    }
     if (json !== undefined) {
       const { editSource } = await import('../../json/source/edit.js');
       const expanded: string[] = [];

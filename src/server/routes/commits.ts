@@ -72,7 +72,7 @@ export async function intentOfChanges(
   caller: Caller,
 ): Promise<Intent> {
   for (const change of changes) {
-    if (change.op === 'environment') continue;
+    if (!('platform' in change)) continue;
     refuseEnvironment(change.platform);
     if (change.op === 'overlay') checkEnvironmentName(change.environment);
     caller.requireRead(

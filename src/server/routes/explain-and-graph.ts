@@ -7,9 +7,10 @@ import { contract } from '../../core/kinds/contract.js';
 import { MAX_COMMIT_BYTES } from '../../core/limits.js';
 import { appliesIn, type Environment, requireEnvironment } from '../../core/model/environment.js';
 import { idIn, platformOf, splitEnvironment } from '../../core/model/names.js';
-import { plan, preview } from '../../core/planning/plan.js';
+import { preview } from '../../core/planning/plan.js';
 import { locateIn, requirePlatform, targetOf } from '../../core/read.js';
 import { sees } from '../../core/visibility.js';
+import { planFor } from '../../registry/commits/check-writes.js';
 import { changing } from '../../registry/commits/intents.js';
 import { enforceContracts } from '../../registry/contracts/enforce.js';
 import { runWithinMemory } from '../../registry/memory-guard.js';
@@ -102,7 +103,7 @@ export function insightRoutes(app: App, { engine, reads }: Services): void {
         environment === undefined
           ? { id, entry: await runWithinMemory(preview(snapshot, writes, id)) }
           : locateIn(
-              (await runWithinMemory(plan(snapshot, writes))).after,
+              (await planFor(caller, snapshot, writes)).after,
               targetOf(idIn(environment, id)),
             );
       return runWithinMemory(annotate(located, caller));
@@ -130,7 +131,7 @@ export function insightRoutes(app: App, { engine, reads }: Services): void {
       const read = authorize(targetIn({ params, query: {} }), caller);
       const intent = authorized(await intentOfChanges(body.changes, caller), caller);
       const { snapshot } = engine;
-      const planned = await runWithinMemory(plan(snapshot, (await intent(snapshot)).writes));
+      const planned = await planFor(caller, snapshot, (await intent(snapshot)).writes);
       if (query.contracts) await enforceContracts(planned);
       return runWithinMemory(annotate(selectIn(planned.after, read), caller));
     },

@@ -31,17 +31,19 @@ export function exportAndBackupRoutes(app: App, { engine }: Services): void {
       'JSON lines: `{"platform","scheme","unpublished","latest"}` for each platform, then ' +
       '`{"platform","version","value"}` for each of its published versions. The stream is ' +
       'whole if it has as many lines as the header `Stemma-Lines` says. `environments` adds ' +
-      '`{"environment","parent"}` lines first, and outputs or overlays that have an `environment`.',
+      '`{"environment","parent"}` lines first, and outputs or overlays that have an `environment`. ' +
+      '`settings` adds `{"settings"}` before all, unless they are the default.',
     produces: [JSON_LINES],
     querystring: Type.Object({
       of: Type.Optional(Side),
       at: ReadQuery.properties.at,
       environments: Type.Optional(Type.Boolean()),
+      settings: Type.Optional(Type.Boolean()),
     }),
     answers: { 200: ['The stream.', Type.String()] },
     errors: [404],
     async handle(
-      { query: { of = 'output', at = engine.snapshot.revision, environments }, caller },
+      { query: { of = 'output', at = engine.snapshot.revision, environments, settings }, caller },
       reply,
     ) {
       async function linesIn(
@@ -54,7 +56,7 @@ export function exportAndBackupRoutes(app: App, { engine }: Services): void {
         return exportLines(
           snapshot,
           platforms,
-          sortBy(added, ({ name }) => name),
+          { environments: sortBy(added, ({ name }) => name), settings },
           of,
           caller,
         );

@@ -1,0 +1,47 @@
+import { childOf, formatPointer } from '../../json/pointer.js';
+import { isArray, isScalar, type JsonValue } from '../../json/value.js';
+import { isPauseDue, type Task } from '../../support/task.js';
+import type { Templated } from '../../wire/insight.js';
+import type { Entry } from '../output/entry.js';
+import type { Spot } from '../placeholders/spots.js';
+import { escaped, Template } from '../placeholders/template.js';
+
+/** By its JSON Pointer, each string of an output that was filled, and each array that holds one. */
+export function* templatesOf(
+  entry: Entry,
+  spend: (bytes: number) => void,
+): Task<Map<string, Templated>> {
+  const found = new Map<string, Templated>();
+  if (!entry.filling) return found;
+  const { spots, paths } = entry.filling.wiring;
+
+  function* asWritten(value: JsonValue, uses: Set<string>): Task<JsonValue> {
+    if (isPauseDue()) yield;
+    if (value instanceof Template) {
+      for (const { path } of value.placeholders) uses.add(formatPointer(paths.get(path) ?? []));
+      spend(value.text.length);
+      return value.text;
+    }
+    // So that the whole can be saved again, and mean the same.
+    if (typeof value === 'string') return escaped(value);
+    if (isScalar(value)) return value;
+    const members = new Map<string | number, JsonValue>();
+    for (const [key, item] of isArray(value) ? value.entries() : value)
+      members.set(key, yield* asWritten(item, uses));
+    return isArray(value) ? [...members.values()] : (members as Map<string, JsonValue>);
+  }
+
+  function* visit(value: JsonValue, spot: Spot, path: string): Task<void> {
+    if (spot.members && !spot.isArray) {
+      for (const [key, inner] of spot.members)
+        yield* visit(childOf(value, key) as JsonValue, inner, path + formatPointer([key]));
+      return;
+    }
+    const uses = new Set<string>();
+    spend(path.length);
+    found.set(path, { path, template: yield* asWritten(value, uses), uses: [...uses] });
+  }
+
+  yield* visit(yield* entry.merge(), spots, '');
+  return found;
+}

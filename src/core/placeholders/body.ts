@@ -1,0 +1,47 @@
+import { isArray, isScalar, type JsonObject, type JsonValue } from '../../json/value.js';
+import { isPauseDue, type Task } from '../../support/task.js';
+import { StemmaError } from '../errors.js';
+import { EXTENDS, spreadOf, UNSET } from '../model/directives.js';
+import { inside, pointerTo, type Site } from '../model/document.js';
+import { Refusal } from '../refusal.js';
+import { OPEN, type Placeholder, partsOf, Template } from './template.js';
+
+/** A document's content with a `Template` for each string that has placeholders. Directives stay as they are. */
+export function* withTemplates(id: string, content: JsonObject): Task<JsonObject> {
+  function* read(value: JsonValue, site: Site | undefined): Task<JsonValue> {
+    if (typeof value === 'string') return yield* readString(id, value, site as Site);
+    if (isScalar(value)) return value;
+    const members = new Map<string | number, JsonValue>();
+    let isSame = true;
+    for (const [key, item] of isArray(value) ? value.entries() : value) {
+      const isDirective =
+        typeof key === 'number' ? spreadOf(item) !== undefined : key === EXTENDS || key === UNSET;
+      const isData = typeof item === 'string' ? !item.includes(OPEN) : isScalar(item);
+      const member = isDirective || isData ? item : yield* read(item, inside(site, key));
+      isSame &&= member === item;
+      members.set(key, member);
+      if (isPauseDue()) yield;
+    }
+    if (isSame) return value;
+    return isArray(value) ? [...members.values()] : (members as JsonObject);
+  }
+  return (yield* read(content, undefined)) as JsonObject;
+}
+
+function* readString(id: string, text: string, site: Site): Task<JsonValue> {
+  const parts: (string | Placeholder)[] = [];
+  try {
+    for (const part of partsOf(text)) {
+      parts.push(part);
+      if (isPauseDue()) yield;
+    }
+  } catch (error) {
+    if (!(error instanceof StemmaError)) throw error;
+    const path = pointerTo(site);
+    const written = { id, path };
+    throw new Refusal({ code: 'invalid_placeholder', id, path, reason: error.message, written });
+  }
+  return parts.every((part) => typeof part === 'string')
+    ? parts.join('')
+    : new Template(text, parts, id, site);
+}

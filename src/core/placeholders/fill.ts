@@ -1,0 +1,274 @@
+// The one place that says what placeholders mean. docs/concepts/placeholders.md gives the same rules.
+
+import { layered } from '../../json/layered.js';
+import { MAX_NESTING } from '../../json/limits.js';
+import { type Measure, Measurer } from '../../json/measure.js';
+import { childOf, parsePointer } from '../../json/pointer.js';
+import {
+  isArray,
+  isObject,
+  isScalar,
+  type JsonObject,
+  type JsonValue,
+  type Scalar,
+  type Slot,
+  textOf,
+  typeOf,
+} from '../../json/value.js';
+import { endOfPiece } from '../../json/writer.js';
+import { isPauseDue, type Task } from '../../support/task.js';
+import { formatSize, quote } from '../../support/text.js';
+import { MAX_OUTPUT_BYTES } from '../limits.js';
+import { pointerTo } from '../model/document.js';
+import { type BadPlaceholder, Refusal } from '../refusal.js';
+import { explainMissing } from './missing.js';
+import { Place, type Visit, walk } from './places.js';
+import { type Spot, spotsIn } from './spots.js';
+import { formatPlaceholder, isPointer, type Placeholder, Template } from './template.js';
+
+/** Which placeholders a merged tree has, and what they name. */
+export interface Wiring {
+  readonly spots: Spot;
+  /** By each path as it is written, its keys. A dot in it can be part of a key. */
+  readonly paths: ReadonlyMap<string, readonly string[]>;
+  /** The most bytes that one byte of any value can become, in all the templates together. */
+  readonly copies: number;
+}
+
+/** `bytes` is the most that filling adds to a merged tree, and `nesting` the deepest that it goes. */
+export interface Filling extends Measure {
+  readonly wiring: Wiring;
+}
+
+interface Filled {
+  readonly value: JsonValue;
+  /** As in `Wiring`, for the templates at this place. */
+  readonly copies: number;
+}
+
+interface Found extends Filled {
+  readonly keys: readonly string[];
+}
+
+type At = Place<Slot, Filled>;
+
+/** Where a path has led so far. It has a place for as long as templates lie ahead. */
+interface Cursor {
+  readonly place?: At;
+  readonly value: Slot;
+  readonly copies: number;
+}
+
+const BYTES_PER_ENCODED_BYTE = 3;
+const MOST_IN_CHAIN = 100;
+const MOST_IN_MESSAGE = 10;
+
+const wirings = new WeakMap<Spot, Wiring>();
+
+/** Whether a value can stand inside a longer string. */
+export function fitsInText(value: Slot): value is Exclude<Scalar, null> {
+  return value !== undefined && value !== null && isScalar(value);
+}
+
+/** The output of a merged tree. Refuses a placeholder that has no value, or that makes too much. */
+export function* fill(
+  id: string,
+  merged: JsonObject,
+): Task<{ output: JsonObject; filling?: Filling }> {
+  const spots = yield* spotsIn(merged);
+  return spots
+    ? yield* new Filler(id, new Place(spots, merged, childOf)).run()
+    : { output: merged };
+}
+
+class Filler {
+  readonly #found = new Map<string, Found>();
+  readonly #measurer = new Measurer(MAX_OUTPUT_BYTES);
+  #bytes = 0;
+  #nesting = 0;
+
+  constructor(
+    private readonly id: string,
+    private readonly top: At,
+  ) {}
+
+  *run(): Task<{ output: JsonObject; filling: Filling }> {
+    const { value, copies } = yield* walk(
+      this.top,
+      (place) => (place.spot.members ? this.#container(place) : this.#template(place)),
+      (places) => this.#circle(places),
+    );
+    const wiring = yield* this.#wiring(copies);
+    const filling = { wiring, bytes: this.#bytes, nesting: this.#nesting };
+    return { output: value as JsonObject, filling };
+  }
+
+  *#container(place: At): Visit<At, Filled> {
+    const members = new Map<string, JsonValue>();
+    let copies = 0;
+    for (const key of place.spot.members?.keys() ?? []) {
+      const member = place.member(key) as At;
+      yield member;
+      members.set(key, (member.result as Filled).value);
+      copies += (member.result as Filled).copies;
+    }
+    const { input } = place;
+    if (!isArray(input)) return { value: yield* layered(input as JsonObject, members), copies };
+    const items = input.slice();
+    for (const [index, item] of members) {
+      items[Number(index)] = item;
+      if (isPauseDue()) yield;
+    }
+    return { value: items, copies };
+  }
+
+  *#template(place: At): Visit<At, Filled> {
+    const { parts, whole } = place.input as Template;
+    if (whole) {
+      const { value, copies } = yield* this.#find(place, whole);
+      yield* this.#count(place, value);
+      return { value, copies: copies + 1 };
+    }
+    let text = '';
+    let copies = 0;
+    for (const part of parts) {
+      if (typeof part === 'string') {
+        text += part;
+        continue;
+      }
+      const { value, copies: inner } = yield* this.#find(place, part);
+      if (!fitsInText(value)) {
+        const reason = `${quote(formatPlaceholder(part))} gives ${typeOf(value)}, and only a string, a number or a boolean can be part of a text`;
+        throw this.#refusal(place, { code: 'invalid_placeholder', reason });
+      }
+      text += part.encodes ? yield* percentEncoded(textOf(value)) : textOf(value);
+      copies += (inner + 1) * (part.encodes ? BYTES_PER_ENCODED_BYTE : 1);
+      // Joining strings copies nothing, so a chain that doubles is stopped before it takes memory.
+      if (this.#bytes + text.length > MAX_OUTPUT_BYTES) throw this.#tooLarge(place);
+      if (isPauseDue()) yield;
+    }
+    yield* this.#count(place, text);
+    return { value: text, copies };
+  }
+
+  *#find(place: At, placeholder: Placeholder): Visit<At, Found> {
+    const { path } = placeholder;
+    const known = this.#found.get(path);
+    if (known) return known;
+    const start = { place: this.top, value: this.top.input, copies: 0 };
+    const found = yield* isPointer(path)
+      ? byKeys(start, parsePointer(path) as string[])
+      : byDots(start, path, []);
+    if (found) {
+      this.#found.set(path, found);
+      return found;
+    }
+    const { reason, nearest } = yield* explainMissing(this.top, path);
+    throw this.#refusal(place, {
+      code: 'unresolved_placeholder',
+      reason: `cannot fill ${quote(formatPlaceholder(placeholder))}: ${reason}`,
+      details: { placeholder: path, nearest },
+    });
+  }
+
+  *#count(place: At, value: JsonValue): Task<void> {
+    const { bytes, nesting } = yield* this.#measurer.measureTask(value);
+    this.#bytes += bytes;
+    this.#nesting = Math.max(this.#nesting, (place.site?.depth ?? 0) + nesting);
+    if (this.#bytes > MAX_OUTPUT_BYTES) throw this.#tooLarge(place);
+    if (this.#nesting <= MAX_NESTING) return;
+    const reason = `filling this would give the output nesting deeper than ${MAX_NESTING} levels`;
+    throw this.#refusal(place, { code: 'output_too_deep', reason });
+  }
+
+  /** Outputs that are wired alike share one, by which a cascade does their work once. */
+  *#wiring(copies: number): Task<Wiring> {
+    const spots = this.top.spot;
+    const last = wirings.get(spots);
+    const paths = new Map<string, readonly string[]>();
+    let isSame = true;
+    for (const [path, { keys }] of this.#found) {
+      const other = last?.paths.get(path);
+      isSame &&= other?.length === keys.length && other.every((key, at) => key === keys[at]);
+      paths.set(path, keys);
+      if (isPauseDue()) yield;
+    }
+    if (last && isSame) return last;
+    const wiring = { spots, paths, copies };
+    wirings.set(spots, wiring);
+    return wiring;
+  }
+
+  #circle(places: readonly At[]): Refusal {
+    const templates = places.filter(({ input }) => input instanceof Template);
+    const [first] = templates as [At];
+    const circle = [...templates.slice(0, MOST_IN_CHAIN), first];
+    const chain = circle.map(({ site }) => pointerTo(site));
+    const shown = chain.map((path) => quote(path, 60));
+    if (templates.length > MOST_IN_MESSAGE)
+      shown.splice(MOST_IN_MESSAGE, shown.length - MOST_IN_MESSAGE - 1, '…');
+    const reason = `this needs its own value: ${shown.join(' -> ')}`;
+    return this.#refusal(first, { code: 'circular_placeholder', reason, details: { chain } });
+  }
+
+  #tooLarge(place: At): Refusal {
+    const reason = `filling this would make the output larger than the limit of ${formatSize(MAX_OUTPUT_BYTES)}`;
+    return this.#refusal(place, { code: 'output_too_large', reason });
+  }
+
+  #refusal(place: At, fault: Pick<BadPlaceholder, 'code' | 'reason' | 'details'>): Refusal {
+    const { writer, site } = place.input as Template;
+    const written = { id: writer, path: pointerTo(site) };
+    return new Refusal({ ...fault, id: this.id, path: pointerTo(place.site), written });
+  }
+}
+
+function* byKeys(start: Cursor, keys: readonly string[]): Visit<At, Found | undefined> {
+  let cursor = start;
+  for (const key of keys)
+    cursor = into(cursor.place?.spot.members ? cursor : yield* filled(cursor), key);
+  const { value, copies } = yield* filled(cursor);
+  return value === undefined ? undefined : { value, copies, keys };
+}
+
+/** As `stemma set` reads a path: a dot is part of a key where there is such a key. */
+function* byDots(
+  from: Cursor,
+  path: string,
+  above: readonly string[],
+): Visit<At, Found | undefined> {
+  const cursor = from.place?.spot.members ? from : yield* filled(from);
+  if (!isObject(cursor.value) && !isArray(cursor.value)) return undefined;
+  const { value, copies } = yield* filled(into(cursor, path));
+  if (value !== undefined) return { value, copies, keys: [...above, path] };
+  for (let dot = path.indexOf('.'); dot >= 0; dot = path.indexOf('.', dot + 1)) {
+    const key = path.slice(0, dot);
+    const found = yield* byDots(into(cursor, key), path.slice(dot + 1), [...above, key]);
+    if (found) return found;
+    if (isPauseDue()) yield;
+  }
+  return undefined;
+}
+
+function into({ place, value, copies }: Cursor, key: string): Cursor {
+  return { place: place?.member(key), value: childOf(value, key), copies };
+}
+
+/** Waits for the templates at a cursor. */
+function* filled(cursor: Cursor): Visit<At, Cursor> {
+  const { place } = cursor;
+  if (!place) return cursor;
+  yield place;
+  return place.result as Filled;
+}
+
+function* percentEncoded(text: string): Task<string> {
+  let encoded = '';
+  for (let start = 0, end = 0; start < text.length; start = end) {
+    end = endOfPiece(text, start);
+    // Half of a surrogate pair has no UTF-8, and is encoded as browsers do.
+    encoded += encodeURIComponent(text.slice(start, end).replace(/\p{Cs}/gu, '\uFFFD'));
+    if (end < text.length) yield;
+  }
+  return encoded;
+}

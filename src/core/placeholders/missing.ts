@@ -1,0 +1,58 @@
+import { childOf, formatPointer, parsePointer } from '../../json/pointer.js';
+import { isArray, isObject, type JsonValue, type Slot, typeOf } from '../../json/value.js';
+import { mapTask } from '../../support/collections.js';
+import { nearestWords } from '../../support/nearest.js';
+import type { Task } from '../../support/task.js';
+import { count, listSome, listWith, quote } from '../../support/text.js';
+import type { Place } from './places.js';
+import { isPointer } from './template.js';
+
+const MOST_KEYS_TO_COMPARE = 1000;
+
+/** Says how far a path that names nothing got, and which paths may have been meant. */
+export function* explainMissing(
+  top: Place<Slot, { readonly value: JsonValue }>,
+  path: string,
+): Task<{ reason: string; nearest: string[] }> {
+  const keys = isPointer(path) ? (parsePointer(path) as string[]) : path.split('.');
+  const format = (some: string[]) => (isPointer(path) ? formatPointer(some) : some.join('.'));
+  let place: typeof top | undefined = top;
+  let value = top.input as JsonValue;
+  let depth = 0;
+  for (const key of keys) {
+    place = place?.member(key);
+    // A template on the way has been filled, in looking for the path.
+    const member = place?.result ? place.result.value : childOf(value, key);
+    if (member === undefined) break;
+    value = member;
+    depth++;
+  }
+  const above = keys.slice(0, depth);
+  const [key = '', ...below] = keys.slice(depth);
+  const owner = depth === 0 ? 'the output' : quote(format(above));
+  if (isArray(value))
+    return { reason: `${owner} has ${count(value.length, 'item')}, counted from 0`, nearest: [] };
+  if (!isObject(value))
+    return { reason: `${owner} is ${typeOf(value)}, and has no keys`, nearest: [] };
+
+  const present = yield* mapTask(value, ([each]) => each);
+  const nearest: string[] = [];
+  for (
+    let start = 0;
+    start < present.length && nearest.length === 0;
+    start += MOST_KEYS_TO_COMPARE
+  ) {
+    const some = present.slice(start, start + MOST_KEYS_TO_COMPARE);
+    for (const near of nearestWords(key, some)) nearest.push(format([...above, near, ...below]));
+    if (below.length > 0 && !isPointer(path))
+      for (const near of nearestWords([key, ...below].join('.'), some))
+        nearest.push(format([...above, near]));
+    yield;
+  }
+  const quoted = (texts: readonly string[]) => texts.map((text) => quote(text, 60));
+  let hint = '';
+  if (nearest.length > 0) hint = `; did you mean ${listWith('or', quoted(nearest))}?`;
+  else if (present.length > 0)
+    hint = `; it has ${listSome(yield* mapTask(present, (each) => quote(each, 60)))}`;
+  return { reason: `${owner} has no key ${quote(key)}${hint}`, nearest };
+}

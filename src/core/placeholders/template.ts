@@ -1,0 +1,102 @@
+import { parsePointer } from '../../json/pointer.js';
+import { Spelled } from '../../json/value.js';
+import { quote } from '../../support/text.js';
+import { StemmaError } from '../errors.js';
+import type { Site } from '../model/document.js';
+
+export const OPEN = '${{';
+const CLOSE = '}}';
+const ESCAPE = '$';
+const LONGEST_PLACEHOLDER = 1024;
+
+export interface Placeholder {
+  /** As written: dotted, or a JSON Pointer. */
+  readonly path: string;
+  /** Whether it ends in `| url`. */
+  readonly encodes: boolean;
+}
+
+/** A string with placeholders in it. It is a leaf of the merged tree, which merging does not look into. */
+export class Template extends Spelled {
+  /**
+   * @param writer The id of the document or overlay that has it.
+   * @param site Where that has it.
+   */
+  constructor(
+    text: string,
+    readonly parts: readonly (string | Placeholder)[],
+    readonly writer: string,
+    readonly site: Site,
+  ) {
+    super(text);
+  }
+
+  get placeholders(): Placeholder[] {
+    return this.parts.filter((part) => typeof part !== 'string');
+  }
+
+  /** Its placeholder, if it is nothing else. It then takes a value of any type. */
+  get whole(): Placeholder | undefined {
+    const [first] = this.parts;
+    return this.parts.length === 1 && typeof first === 'object' && !first.encodes
+      ? first
+      : undefined;
+  }
+}
+
+/** The texts and placeholders of a string, in order. No text is empty. Throws `invalid_placeholder`. */
+export function* partsOf(text: string): Generator<string | Placeholder> {
+  let from = 0;
+  for (let open = text.indexOf(OPEN); open >= 0; open = text.indexOf(OPEN, from)) {
+    const inner = open + OPEN.length;
+    if (open > from && text[open - 1] === ESCAPE) {
+      yield text.slice(from, open - 1) + OPEN;
+      from = inner;
+      continue;
+    }
+    const close = text.indexOf(CLOSE, inner);
+    if (close < 0 || text.slice(inner, close).includes(OPEN))
+      throw invalid(
+        `${quote(text.slice(open), 40)} has no closing "${CLOSE}"; to mean the text itself, write "${ESCAPE}${OPEN}"`,
+      );
+    if (open > from) yield text.slice(from, open);
+    yield parsePlaceholder(text.slice(inner, close));
+    from = close + CLOSE.length;
+  }
+  if (from < text.length) yield text.slice(from);
+}
+
+function parsePlaceholder(inner: string): Placeholder {
+  const shown = quote(OPEN + inner + CLOSE, 80);
+  if (inner.length > LONGEST_PLACEHOLDER)
+    throw invalid(`${shown} is longer than ${LONGEST_PLACEHOLDER} characters`);
+  const [path = '', ...functions] = inner.split('|').map((piece) => piece.trim());
+  if (functions.length > 1 || functions.some((name) => name !== 'url'))
+    throw invalid(
+      `${shown} can end only in "| url"; in place of a default, give the key a value in the base`,
+    );
+  if (isPointer(path) ? !parsePointer(path) : path.split('.').includes(''))
+    throw invalid(`${shown} names no path such as api.host or /api/host`);
+  if (path.startsWith('secrets.'))
+    throw invalid(
+      `in ${shown}, "secrets." is reserved; reach a key of that name by a pointer, such as /secrets/name`,
+    );
+  return { path, encodes: functions.length > 0 };
+}
+
+/** How to write a text so that it is read as it is. */
+export function escaped(text: string): string {
+  return text.split(OPEN).join(ESCAPE + OPEN);
+}
+
+export function isPointer(path: string): boolean {
+  return path.startsWith('/');
+}
+
+export function formatPlaceholder({ path, encodes }: Placeholder): string {
+  return `${OPEN} ${path}${encodes ? ' | url' : ''} ${CLOSE}`;
+}
+
+function invalid(reason: string): StemmaError {
+  return new StemmaError('invalid_placeholder', reason);
+}

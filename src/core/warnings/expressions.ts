@@ -1,0 +1,44 @@
+// What looks like a placeholder, and is served as it is written.
+
+import { isArray, isScalar, type JsonValue } from '../../json/value.js';
+import { isPauseDue, type Task } from '../../support/task.js';
+import type { Warning } from '../../wire/commits.js';
+import { isDocument } from '../kinds/index.js';
+import { type Document, inside, pointerTo, type Site } from '../model/document.js';
+import { savedDocument } from '../model/snapshot.js';
+import { OPEN } from '../placeholders/template.js';
+import type { Plan } from '../planning/plan.js';
+import { withRereads } from '../planning/settings.js';
+import { asWarning, type Mistake, MOST_WARNINGS } from './mistakes.js';
+
+export function* expressionsOff({ before, after, writes }: Plan): Task<Warning[]> {
+  if (after.settings.expressions) return [];
+  const advice = `"${OPEN}" is served as text, since expressions are off; an admin turns them on with "stemma settings put --expressions", or a folder with @settings.json`;
+  const notices: Warning[] = [];
+  for (const write of yield* withRereads(before, writes)) {
+    const path = isDocument(write) ? savedDocument(after, write.key)?.expressionAt : undefined;
+    if (path !== undefined)
+      notices.push(asWarning(write.key, { code: 'expressions_off', path, advice }));
+    if (notices.length === MOST_WARNINGS) break;
+    if (isPauseDue()) yield;
+  }
+  return notices;
+}
+
+export function* placeholdersInKeys({ body, expressionAt }: Document): Task<Mistake[]> {
+  const mistakes: Mistake[] = [];
+  function* visit(value: JsonValue, site: Site | undefined): Task<void> {
+    if (isScalar(value)) return;
+    for (const [key, item] of isArray(value) ? value.entries() : value) {
+      if (mistakes.length === MOST_WARNINGS) return;
+      if (String(key).includes(OPEN)) {
+        const advice = 'only values are filled, so this key is served as it is written';
+        mistakes.push({ code: 'placeholder_in_key', path: pointerTo(inside(site, key)), advice });
+      }
+      if (!isScalar(item)) yield* visit(item, inside(site, key));
+      if (isPauseDue()) yield;
+    }
+  }
+  if (expressionAt !== undefined) yield* visit(body, undefined);
+  return mistakes;
+}
