@@ -9,6 +9,7 @@ import { Api } from '../../../client/api.js';
 import { ApiError } from '../../../client/http.js';
 import type { EnvironmentListing } from '../../../wire/environments.js';
 import type { PlatformDetails, PlatformListing } from '../../../wire/platforms.js';
+import type { StoreSettings } from '../../../wire/settings.js';
 import { SERVER_URL } from '../../root.js';
 
 export const api = new Api(SERVER_URL);
@@ -63,6 +64,10 @@ export function usePlatforms(): UseQueryResult<PlatformListing[]> {
 
 export function useDetails(platform: string): UseQueryResult<PlatformDetails> {
   return useQuery({ queryKey: ['details', platform], queryFn: () => api.details(platform) });
+}
+
+export function useSettings(): UseQueryResult<StoreSettings> {
+  return useQuery({ queryKey: ['settings'], queryFn: () => api.settings() });
 }
 
 export function useEnvironments(): UseQueryResult<EnvironmentListing[]> {

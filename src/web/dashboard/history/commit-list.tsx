@@ -134,7 +134,10 @@ function describeKeyChange({ from, to, forgotten }: LogItem): string {
   return `${forgotten ? 'forgotten' : was} → ${is}`;
 }
 
-function canRevert({ writes }: CommitEdits, { canWrite }: Rights): boolean {
+function canRevert({ writes }: CommitEdits, { canWrite, isAdmin }: Rights): boolean {
   const own = writes.filter(({ kind }) => kind !== 'proposal');
-  return own.length > 0 && own.every(({ key }) => canWrite(platformOf(key)));
+  return (
+    own.length > 0 &&
+    own.every(({ kind, key }) => (kind === 'settings' ? isAdmin : canWrite(platformOf(key))))
+  );
 }

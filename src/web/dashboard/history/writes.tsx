@@ -17,6 +17,9 @@ const EDITS_IN_GIST = 2;
 const WRITES_IN_GIST = 3;
 
 function titleOf({ state, kind, key }: Write): string {
+  // The record is there only while some setting is not the default.
+  if (kind === 'settings')
+    return `${state === 'deleted' ? 'Restored the default' : 'Changed the'} settings of the store`;
   return `${VERBS[state]} ${NOUNS[kind] ?? `the ${kind} `}${key}`;
 }
 

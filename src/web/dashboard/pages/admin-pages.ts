@@ -1,10 +1,20 @@
-import { Activity, FileCheck, Lock, OctagonAlert, ShieldCheck, Users, Webhook } from 'lucide-react';
+import {
+  Activity,
+  FileCheck,
+  Lock,
+  OctagonAlert,
+  ShieldCheck,
+  SlidersHorizontal,
+  Users,
+  Webhook,
+} from 'lucide-react';
 import { Checks } from './checks.js';
 import { Contracts } from './contracts.js';
 import { Grants } from './grants.js';
 import { Locks } from './locks.js';
 import { Policies } from './policies.js';
 import { Recalls } from './recalls.js';
+import { StoreSettings } from './store-settings.js';
 import { Webhooks } from './webhooks.js';
 
 /** Each is a route, and a link in an admin's sidebar. */
@@ -16,4 +26,5 @@ export const ADMIN_PAGES = [
   { to: '/ui/locks', label: 'Locks', Icon: Lock, Component: Locks },
   { to: '/ui/grants', label: 'People', Icon: Users, Component: Grants },
   { to: '/ui/webhooks', label: 'Webhooks', Icon: Webhook, Component: Webhooks },
+  { to: '/ui/store', label: 'Store', Icon: SlidersHorizontal, Component: StoreSettings },
 ];
