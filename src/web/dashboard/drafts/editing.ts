@@ -19,6 +19,8 @@ const MOST_UNDOS = 20;
 export interface Shown {
   readonly revision: number;
   readonly draft?: Draft;
+  /** Whether the store reads `${{ path }}` as a placeholder. */
+  readonly hasExpressions: boolean;
 }
 
 export type DraftEdit = Omit<ValueEdit, 'op'> & Pick<SentEdit, 'op'>;

@@ -58,18 +58,16 @@ export function usePreview<Laid>(
     checks = false,
   ): Promise<Laid[]> {
     const changes = await changesOf(some);
-    const layOutOne = async (id: string, at: number) => {
-      const { revision, ...annotated } = await api.annotated(
-        id,
-        changes,
-        signal,
-        (checks && at === 0) || undefined,
-      );
-      return runInSlices(
-        layOut(annotated, id, { revision, draft: settled.drafts.get(editedIdOf(id)) }),
-      );
+    const [{ expressions: hasExpressions }, ...outputs] = await Promise.all([
+      api.settings(),
+      ...ids.map((id, at) => api.annotated(id, changes, signal, (checks && at === 0) || undefined)),
+    ]);
+    const layOutOne = ({ revision, ...annotated }: (typeof outputs)[number], at: number) => {
+      const id = ids[at] as string;
+      const draft = settled.drafts.get(editedIdOf(id));
+      return runInSlices(layOut(annotated, id, { revision, draft, hasExpressions }));
     };
-    return Promise.all(ids.map(layOutOne));
+    return Promise.all(outputs.map(layOutOne));
   }
   const {
     data: found,

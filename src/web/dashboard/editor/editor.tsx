@@ -1,8 +1,9 @@
 import { type ReactNode, useMemo } from 'react';
 import { isOverlayId } from '../../../core/model/changes.js';
 import { platformOf } from '../../../core/model/names.js';
+import { EMPTY_OBJECT } from '../../../json/value.js';
 import { CodeEditor } from '../code/code-editor.js';
-import { usePlatforms } from '../data/queries.js';
+import { api, usePlatforms, useSettings } from '../data/queries.js';
 import { useRights } from '../data/rights.js';
 import { writeDraft } from '../drafts/saved.js';
 import { usePreview } from '../drafts/use-preview.js';
@@ -13,6 +14,7 @@ import { completeDocument } from './completion.js';
 import { listOutput } from './listing.js';
 import { markFor } from './marks.js';
 import { OutputPanel } from './output-panel.js';
+import { completePlaceholder } from './placeholder-completion.js';
 
 const PAUSE_MS = 250;
 
@@ -39,6 +41,14 @@ function Workbench({ document: { id, saved, text } }: { document: OpenDocument }
     () => markFor(error, id, previewed.find((each) => each.id === id)?.text ?? ''),
     [error, previewed, id],
   );
+  const hasExpressions = useSettings().data?.expressions;
+  // A draft that has been wrong since the page opened has no output, so the saved one stands in.
+  const readOutput = async () =>
+    data?.[0]?.output ??
+    api.output(seenAs).then(
+      ({ output }) => output,
+      () => EMPTY_OBJECT,
+    );
   return (
     <div className="workbench">
       <section className="panel">
@@ -52,7 +62,10 @@ function Workbench({ document: { id, saved, text } }: { document: OpenDocument }
           text={text}
           isReadOnly={!canWrite}
           mark={mark}
-          complete={(context) => completeDocument(context, platforms)}
+          complete={async (context) =>
+            (hasExpressions && (await completePlaceholder(context, readOutput))) ||
+            completeDocument(context, platforms)
+          }
           onChange={(typed) => writeDraft(id, saved, typed)}
         />
         <Problem error={error} />

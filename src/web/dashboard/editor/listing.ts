@@ -5,6 +5,7 @@ import type { Annotated, Run } from '../../../wire/insight.js';
 
 /** An output laid out as text, and where each line of it comes from. */
 export interface Listing {
+  readonly output: JsonObject;
   readonly text: string;
   /** By line, from 0. A line that only opens or closes an object has none. */
   readonly origins: readonly (Run | undefined)[];
@@ -43,6 +44,7 @@ export function* listOutput({ output, runs }: Annotated): Task<Listing> {
   yield* list(output, '  ');
   add('}');
   return {
+    output,
     text: lines.join('\n'),
     origins,
     sources: [...new Set(runs.map(({ source }) => source))],

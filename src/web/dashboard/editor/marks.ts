@@ -3,6 +3,8 @@ import { platformOf } from '../../../core/model/names.js';
 import { JsonError } from '../../../json/errors.js';
 import { parsePointer } from '../../../json/pointer.js';
 import type { Mark } from '../code/code-editor.js';
+import { placeholderRefusalIn } from '../placeholders/refusal.js';
+import { markPlaceholder } from './placeholder-mark.js';
 
 /** Where in a draft an error belongs. The server names a place by its keys, which are looked up. */
 export function markFor(error: Error | null, id: string, text: string): Mark | undefined {
@@ -13,6 +15,8 @@ export function markFor(error: Error | null, id: string, text: string): Mark | u
     return { from, to: from + 1, message: reason };
   }
   if (!(error instanceof ApiError)) return undefined;
+  const refusal = placeholderRefusalIn(error);
+  if (refusal) return markPlaceholder(refusal, id, text);
 
   let found: Mark | undefined;
   for (const pattern of landmarks(error, id)) {

@@ -3,7 +3,7 @@ import { type ReactNode, useCallback, useState } from 'react';
 import { Link } from 'react-router';
 import { SchemaView } from '../../../core/insight/schema-view.js';
 import { idIn, platformOf, splitEnvironment } from '../../../core/model/names.js';
-import { count } from '../../../support/text.js';
+import { count, listSome } from '../../../support/text.js';
 import { useEnvironments } from '../data/queries.js';
 import { useRights } from '../data/rights.js';
 import { DraftBar } from '../drafts/draft-bar.js';
@@ -118,14 +118,15 @@ function Comparison({ ids }: { ids: readonly string[] }): ReactNode {
 
   function copy(from: number, to: number): void {
     const target = preview.data?.[to] as Tree;
-    const copies = copyEdits(picked, preview.data?.[from] as Tree, target);
+    const { copies, filled } = copyEdits(picked, preview.data?.[from] as Tree, target);
     const { editedId, name } = columns[to] as Column;
     if (copies.length > 0) edits.apply(editedId, copies, target.shown);
-    toast(
-      copies.length > 0
-        ? `Copied ${count(copies.length, 'value')} to the draft for ${name}.`
-        : 'They are the same already.',
-    );
+    const told = [
+      copies.length > 0 && `Copied ${count(copies.length, 'value')} to the draft for ${name}.`,
+      filled.length > 0 &&
+        `Not copied: ${listSome(filled, 3)}. In ${name} a placeholder gives that; change the keys that it uses.`,
+    ];
+    toast(told.filter(Boolean).join(' ') || 'They are the same already.');
     setPicked(new Set());
   }
 
@@ -186,6 +187,7 @@ function Comparison({ ids }: { ids: readonly string[] }): ReactNode {
             edits={edits}
             description={guide.descriptionOf(row)}
             setOpen={view.setOpen}
+            reveal={view.reveal}
             isPicked={picked.has(row.pointer)}
             onPick={canCopy ? (pointer, isPicked) => pick([pointer], isPicked) : undefined}
           />

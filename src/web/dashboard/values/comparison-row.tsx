@@ -2,16 +2,14 @@ import { Undo2 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { SchemaView } from '../../../core/insight/schema-view.js';
 import { isOverlayId } from '../../../core/model/changes.js';
-import type { JsonValue } from '../../../json/value.js';
-import { count } from '../../../support/text.js';
-import type { DraftEdit, Shown } from '../drafts/editing.js';
-import { type Breach, FieldProblem } from './field-problem.js';
+import type { Breach } from './field-problem.js';
 import { KeyCell } from './key-table.js';
+import { PlaceCell } from './place-cell.js';
 import { differ, type Row } from './rows.js';
+import { placeholderAbove, type Tree } from './tree.js';
 import { schemaAt } from './use-guide.js';
 import type { RowsInView } from './use-rows.js';
 import { editOf, type ValueEdits } from './use-value-edits.js';
-import { ValueCell } from './value-cell.js';
 
 export interface Column {
   readonly name: string;
@@ -27,6 +25,7 @@ interface ComparisonRowProps {
   readonly edits: ValueEdits;
   readonly description: string | undefined;
   readonly setOpen: RowsInView['setOpen'];
+  readonly reveal: RowsInView['reveal'];
   readonly isPicked: boolean;
   readonly onPick?: (pointer: string, isPicked: boolean) => void;
 }
@@ -37,6 +36,7 @@ export function ComparisonRow({
   edits,
   description,
   setOpen,
+  reveal,
   isPicked,
   onPick,
 }: ComparisonRowProps): ReactNode {
@@ -56,46 +56,47 @@ export function ComparisonRow({
       </KeyCell>
       {columns.map(({ name, editedId, isWritable, schema, breach }, at) => {
         const place = places[at];
-        if (isGroup)
-          return (
-            <td key={name} className="muted">
-              {place ? count(place.members?.size ?? 0, 'key') : 'not set'}
-            </td>
-          );
+        const tree = row.trees[at] as Tree;
         const label = `${dotted} in ${name}`;
-        const apply = (op: DraftEdit['op'], value?: JsonValue) =>
-          edits.apply(editedId, [editOf(op, path, place, value)], row.shown[at] as Shown);
-        const differs = differ([places[0], place]);
+        const differs = !isGroup && differ([places[0], place]);
+        const isOneValue = (!isGroup || place?.uses) && !placeholderAbove(tree, path);
         return (
           <td key={name} data-environment={name} className={differs ? 'differs' : undefined}>
-            <div className="cell">
-              {differs && (
-                <span className="sign" role="img" aria-label={`Differs from ${columns[0]?.name}`}>
-                  ≠
-                </span>
-              )}
-              <ValueCell
+            <div>
+              <PlaceCell
+                row={row}
+                column={at}
                 label={label}
-                value={edits.valueAt(editedId, pointer, place)}
-                like={places.find(Boolean)?.value}
                 schema={schemaAt(schema, path)}
                 description={description}
                 isWritable={isWritable}
-                onChange={(value) => apply('set', value)}
-              />
-              {isWritable && (place ? place.isOwn : differs) && isOverlayId(editedId) && (
-                <button
-                  type="button"
-                  className="icon"
-                  title="Back to inherited"
-                  aria-label={`Back to inherited: ${label}`}
-                  onClick={() => apply('inherit')}
-                >
-                  <Undo2 />
-                </button>
-              )}
+                edits={edits}
+                breach={breach}
+                reveal={reveal}
+              >
+                {differs && (
+                  <span className="sign" role="img" aria-label={`Differs from ${columns[0]?.name}`}>
+                    ≠
+                  </span>
+                )}
+                {isWritable &&
+                  isOneValue &&
+                  (place ? place.isOwn : differs) &&
+                  isOverlayId(editedId) && (
+                    <button
+                      type="button"
+                      className="icon"
+                      title="Back to inherited"
+                      aria-label={`Back to inherited: ${label}`}
+                      onClick={() =>
+                        edits.apply(editedId, [editOf('inherit', path, place)], tree.shown)
+                      }
+                    >
+                      <Undo2 />
+                    </button>
+                  )}
+              </PlaceCell>
             </div>
-            <FieldProblem breach={breach} pointer={pointer} />
           </td>
         );
       })}

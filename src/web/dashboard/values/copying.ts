@@ -1,11 +1,18 @@
 import { equal } from '../../../json/equal.js';
 import { formatPointer, parsePointer } from '../../../json/pointer.js';
 import type { DraftEdit } from '../drafts/editing.js';
-import { type Place, placeAt, type Tree } from './tree.js';
+import { type Place, placeAt, placeholderAbove, type Tree } from './tree.js';
 import { editOf } from './use-value-edits.js';
 
-/** The edits that give one output the values of another at some pointers. */
-export function copyEdits(picked: ReadonlySet<string>, from: Tree, to: Tree): DraftEdit[] {
+/**
+ * The edits that give one output the values of another at some pointers. A placeholder is copied as
+ * it is written. `filled` names the keys that are left, since they differ only by what the target's placeholders give.
+ */
+export function copyEdits(
+  picked: ReadonlySet<string>,
+  from: Tree,
+  to: Tree,
+): { copies: DraftEdit[]; filled: string[] } {
   function isAllPicked(place: Place | undefined, pointer: string): boolean {
     if (picked.has(pointer)) return true;
     const members = [...(place?.members ?? [])];
@@ -16,10 +23,15 @@ export function copyEdits(picked: ReadonlySet<string>, from: Tree, to: Tree): Dr
   }
 
   const edits = new Map<string, DraftEdit>();
+  const filled: string[] = [];
   for (const pointer of picked) {
     let path = parsePointer(pointer) ?? [];
     const source = placeAt(from, path);
     if (equal(source?.value, placeAt(to, path)?.value)) continue;
+    if (placeholderAbove(to, path) || equal(source?.written, placeAt(to, path)?.written)) {
+      filled.push(path.join('.'));
+      continue;
+    }
     // A group that the source lacks goes with its last key.
     for (
       let up = path.slice(0, -1);
@@ -31,7 +43,7 @@ export function copyEdits(picked: ReadonlySet<string>, from: Tree, to: Tree): Dr
     // Saying nothing there also drops the groups that only led to it.
     const isSpare = !target?.isInherited && placeAt(to, path.slice(0, -1))?.isInherited;
     const removal = isSpare ? 'inherit' : 'remove';
-    edits.set(formatPointer(path), editOf(source ? 'set' : removal, path, target, source?.value));
+    edits.set(formatPointer(path), editOf(source ? 'set' : removal, path, target, source?.written));
   }
-  return [...edits.values()];
+  return { copies: [...edits.values()], filled };
 }

@@ -1,20 +1,29 @@
 import type { ReactNode } from 'react';
 import { ApiError } from '../../../client/http.js';
 import { splitEnvironment } from '../../../core/model/names.js';
+import { placeholderRefusalIn } from '../placeholders/refusal.js';
+import { isWithin } from './rows.js';
 
-/** Where a contract refuses an output, and why. */
+/** Where an output is refused, by a contract or for a placeholder, and why. */
 export interface Breach {
-  readonly field: string;
+  readonly fields: readonly string[];
   readonly text: string;
 }
 
 /** Also that of an heir, since the value at that place is most likely the one that it inherits. */
 export function breachIn(error: unknown, seenAs: string): Breach | undefined {
+  const refusal = placeholderRefusalIn(error);
+  if (refusal) {
+    const { id, path, chain, reason } = refusal;
+    const text =
+      id === seenAs ? reason.replace(/^./, (first) => first.toUpperCase()) : `In ${id}: ${reason}`;
+    return { fields: chain ?? [path], text };
+  }
   if (!(error instanceof ApiError && error.code === 'contract_violation' && error.details?.field))
     return undefined;
   const { id, field, reason } = error.details as { id: string; field: string; reason: string };
   const isOwn = splitEnvironment(id)[0] === splitEnvironment(seenAs)[0];
-  return { field, text: `${isOwn ? 'It' : `In ${id}, it`} ${reason}.` };
+  return { fields: [field], text: `${isOwn ? 'It' : `In ${id}, it`} ${reason}.` };
 }
 
 export function FieldProblem({
@@ -25,8 +34,7 @@ export function FieldProblem({
   pointer: string;
 }): ReactNode {
   return (
-    breach &&
-    `${breach.field}/`.startsWith(`${pointer}/`) && (
+    breach?.fields.some((field) => isWithin(field, pointer)) && (
       <small className="problem breach">{breach.text}</small>
     )
   );

@@ -33,9 +33,9 @@ export function KeyTable({
     <section className={`panel keys ${className}`} aria-label={label}>
       <header>
         <SearchBox
-          key={view.find}
+          key={view.field.key}
           label="Filter keys and values"
-          start={view.find}
+          start={view.field.text}
           onChange={view.setText}
         />
         {tools}

@@ -3,7 +3,6 @@ import { formatPointer } from '../../../json/pointer.js';
 import { printJson } from '../../../json/print.js';
 import { isScalar, type JsonValue, textOf } from '../../../json/value.js';
 import { isPauseDue, type Task } from '../../../support/task.js';
-import type { Shown } from '../drafts/editing.js';
 import type { Place, Tree } from './tree.js';
 
 const MOST_LEAVES_TO_START_OPEN = 100;
@@ -13,8 +12,7 @@ export interface Row {
   readonly path: readonly string[];
   readonly pointer: string;
   readonly places: readonly (Place | undefined)[];
-  /** What each of them was made of. */
-  readonly shown: readonly Shown[];
+  readonly trees: readonly Tree[];
   readonly isGroup: boolean;
   readonly isOpen: boolean;
 }
@@ -30,18 +28,19 @@ export interface RowFilter {
   readonly extra?: ReadonlyMap<string, readonly string[]>;
   /** The rows that someone has worked in. They stay, though their value may no longer have the text. */
   readonly pinned: ReadonlySet<string>;
+  /** In place of all that: the key that a placeholder led to, and the row that has the placeholder. */
+  readonly sought?: { readonly pointer: string; readonly from: string };
   readonly limit: number;
 }
 
 /** The rows that are in view: one more than the limit, if there are more. */
 export function* rowsOf(
   trees: readonly Tree[],
-  { text, keeps, opened, extra, pinned, limit }: RowFilter,
+  { text, keeps, opened, extra, pinned, sought, limit }: RowFilter,
 ): Task<Row[]> {
-  const isFiltered = text !== '' || keeps !== undefined;
+  const isFiltered = text !== '' || keeps !== undefined || sought !== undefined;
   const startsOpen =
     isFiltered || trees.every(({ leafCount }) => leafCount <= MOST_LEAVES_TO_START_OPEN);
-  const shown = trees.map((tree) => tree.shown);
   const rows: Row[] = [];
 
   function* list(parent: Pick<Row, 'path' | 'pointer' | 'places'>, dotted: string): Task<void> {
@@ -55,7 +54,7 @@ export function* rowsOf(
         path: [...parent.path, key],
         pointer,
         places,
-        shown,
+        trees,
         isGroup,
         isOpen: opened.get(pointer) ?? startsOpen,
       };
@@ -64,10 +63,18 @@ export function* rowsOf(
 
       const isLeaf = !isGroup || places.every((place) => !place?.members?.size);
       const fits = () =>
-        (name.includes(text) ||
-          pinned.has(pointer) ||
-          places.some((place) => place && contains(place.value, text))) &&
-        (keeps?.(places, pointer) ?? true);
+        sought
+          ? pointer === sought.from ||
+            isWithin(pointer, sought.pointer) ||
+            isWithin(sought.pointer, pointer)
+          : (name.includes(text) ||
+              pinned.has(pointer) ||
+              places.some(
+                (place) =>
+                  place &&
+                  (contains(place.value, text) || (place.uses && contains(place.written, text))),
+              )) &&
+            (keeps?.(places, pointer) ?? true);
       const isShown = !isFiltered || rows.length > at || (isLeaf ? fits() : at > limit);
       if (!isShown) rows.pop();
       else if (!row.isOpen) rows.length = at;
@@ -76,6 +83,11 @@ export function* rowsOf(
   }
   yield* list({ path: [], pointer: '', places: trees.map(({ root }) => root) }, '');
   return rows;
+}
+
+/** Whether a pointer is another, or leads into it. */
+export function isWithin(pointer: string, outer: string): boolean {
+  return `${pointer}/`.startsWith(`${outer}/`);
 }
 
 function keysOf(places: Row['places'], extra: readonly string[] = []): Set<string> {

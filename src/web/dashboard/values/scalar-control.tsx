@@ -1,5 +1,5 @@
 import { type ReactNode, useEffect, useEffectEvent, useId, useRef, useState } from 'react';
-import type { SchemaView } from '../../../core/insight/schema-view.js';
+import { SchemaView } from '../../../core/insight/schema-view.js';
 import { printBriefly } from '../../../json/brief.js';
 import { equal } from '../../../json/equal.js';
 import {
@@ -10,6 +10,8 @@ import {
   type Slot,
   textOf,
 } from '../../../json/value.js';
+import { useSettings } from '../data/queries.js';
+import { isTemplate, literally, templateProblem } from '../placeholders/text.js';
 import { describeBounds, numberProblem } from './numbers.js';
 
 export interface ControlProps<Value> {
@@ -17,6 +19,11 @@ export interface ControlProps<Value> {
   readonly value: Value;
   readonly schema: SchemaView;
   readonly onChange: (value: JsonValue) => void;
+}
+
+interface ScalarProps extends ControlProps<Exclude<Scalar, null>> {
+  /** What the value gives, if it has placeholders. */
+  readonly filled?: JsonValue;
 }
 
 const LONGEST_LINE = 2000;
@@ -28,8 +35,9 @@ export function fitsOnLine(value: Slot): value is Exclude<Scalar, null> {
   return value !== undefined && value !== null && isScalar(value);
 }
 
-export function ScalarControl(props: ControlProps<Exclude<Scalar, null>>): ReactNode {
+export function ScalarControl(props: ScalarProps): ReactNode {
   const { label, value, schema, onChange } = props;
+  const hasExpressions = useSettings().data?.expressions ?? false;
   if (
     typeof value === 'boolean' &&
     (schema.choices ?? []).every((each) => typeof each === 'boolean')
@@ -48,11 +56,11 @@ export function ScalarControl(props: ControlProps<Exclude<Scalar, null>>): React
       </label>
     );
   }
-  if (!schema.choices) return <TypedControl {...props} />;
+  if (!schema.choices || (hasExpressions && isTemplate(value)))
+    return <TypedControl {...props} hasExpressions={hasExpressions} />;
 
-  const choices = schema.choices.some((each) => equal(each, value))
-    ? schema.choices
-    : [value, ...schema.choices];
+  const offered = hasExpressions ? schema.choices.map(literally) : schema.choices;
+  const choices = offered.some((each) => equal(each, value)) ? offered : [value, ...offered];
   return (
     <select
       aria-label={label}
@@ -68,27 +76,41 @@ export function ScalarControl(props: ControlProps<Exclude<Scalar, null>>): React
   );
 }
 
+/** What is typed over a placeholder keeps the type that it gave, if it has a form in that type. */
+function inTypeOf(filled: Slot, typed: string): JsonValue {
+  const text = typed.trim();
+  if (filled instanceof JsonNumber && !numberProblem(text, SchemaView.ANYTHING))
+    return new JsonNumber(text);
+  return typeof filled === 'boolean' && /^(?:true|false)$/.test(text) ? text === 'true' : typed;
+}
+
 /** It holds text, so a number is saved as it is spelled. That is taken on Enter, on leaving the field or the page, or after a pause. */
 function TypedControl({
   label,
   value,
   schema,
   onChange,
-}: ControlProps<Exclude<Scalar, null>>): ReactNode {
+  filled = value,
+  hasExpressions,
+}: ScalarProps & { hasExpressions: boolean }): ReactNode {
   const [typed, setTyped] = useState<string>();
   const [problem, setProblem] = useState<string>();
   /** As they were at the first key. Someone else's change that comes later has not been seen. */
-  const begun = useRef<Pick<ControlProps<Scalar>, 'value' | 'onChange'> & { isTaken?: boolean }>(
+  const begun = useRef<Pick<ScalarProps, 'value' | 'filled' | 'onChange'> & { isTaken?: boolean }>(
     undefined,
   );
   const [isLong] = useState(!fitsOnLine(value));
   const noteId = useId();
-  const isNumber = value instanceof JsonNumber;
+  const template = hasExpressions && isTemplate(typed) ? typed : undefined;
+  const isNumber = value instanceof JsonNumber && template === undefined;
   const note =
     problem ?? (isNumber ? describeBounds(schema) : NOT_LIKE_TEXT.test(textOf(value)) && 'as text');
   const Tag = isLong ? 'textarea' : 'input';
 
-  const found = isNumber && typed !== undefined ? numberProblem(typed.trim(), schema) : undefined;
+  const found =
+    isNumber && typed !== undefined
+      ? numberProblem(typed.trim(), schema)
+      : template && templateProblem(template);
 
   function take(field?: HTMLInputElement | HTMLTextAreaElement): void {
     field?.setCustomValidity(found ?? '');
@@ -99,7 +121,7 @@ function TypedControl({
     setTyped(undefined);
     if (typed === undefined || (!edit.isTaken && typed === textOf(edit.value))) return;
     edit.isTaken = true;
-    edit.onChange(isNumber ? new JsonNumber(typed.trim()) : typed);
+    edit.onChange(inTypeOf(isNumber ? value : edit.filled, typed));
   }
 
   function restore(field: HTMLInputElement | HTMLTextAreaElement): void {
@@ -138,7 +160,7 @@ function TypedControl({
         spellCheck={false}
         value={typed ?? textOf(value)}
         onChange={({ target }) => {
-          begun.current ??= { value, onChange };
+          begun.current ??= { value, filled, onChange };
           setTyped(target.value);
         }}
         onBlur={({ target }) => take(target)}

@@ -1,13 +1,19 @@
 import { isOverlayId } from '../../../core/model/changes.js';
 import { platformOf } from '../../../core/model/names.js';
+import { formatPointer } from '../../../json/pointer.js';
 import { isObject, type JsonObject, type JsonValue } from '../../../json/value.js';
 import { isPauseDue, type Task } from '../../../support/task.js';
 import type { Annotated, Run } from '../../../wire/insight.js';
 import type { Shown } from '../drafts/editing.js';
+import { literally } from '../placeholders/text.js';
 
 /** A place in an output, as one who edits a certain document sees it. */
 export interface Place {
   readonly value: JsonValue;
+  /** How a document says it: with its placeholders, and any other `${{` escaped. Edits start from this. */
+  readonly written: JsonValue;
+  /** Of a text or a list with placeholders: JSON Pointers to the keys that those name. */
+  readonly uses?: readonly string[];
   /** Of an object. */
   readonly members?: ReadonlyMap<string, Place>;
   /** Of a leaf. */
@@ -33,8 +39,13 @@ export function editedIdOf(seenAs: string): string {
   return isOverlayId(platformOf(seenAs)) ? platformOf(seenAs) : seenAs;
 }
 
-export function* treeOf({ output, runs }: Annotated, seenAs: string, shown: Shown): Task<Tree> {
+export function* treeOf(
+  { output, runs, templates = [] }: Annotated,
+  seenAs: string,
+  shown: Shown,
+): Task<Tree> {
   const editedId = editedIdOf(seenAs);
+  const templated = new Map(templates.map((each) => [each.path, each]));
   let next = 0;
   let left = 0;
   let leafCount = 0;
@@ -47,6 +58,7 @@ export function* treeOf({ output, runs }: Annotated, seenAs: string, shown: Show
     leafCount++;
     return {
       value,
+      written: shown.hasExpressions ? literally(value) : value,
       run,
       isOwn,
       isInherited: !isOwn || run.overrides.length > 0,
@@ -54,21 +66,26 @@ export function* treeOf({ output, runs }: Annotated, seenAs: string, shown: Show
     };
   }
 
-  function* group(value: JsonObject): Task<Place> {
+  function* group(value: JsonObject, pointer: string): Task<Place> {
     const members = new Map<string, Place>();
     let isOwn = false;
     let isInherited = false;
     for (const [key, member] of value) {
-      const place = isObject(member) && member.size > 0 ? yield* group(member) : leaf(member);
-      members.set(key, place);
+      const own = templated.size > 0 ? pointer + formatPointer([key]) : '';
+      const place = isObject(member) && member.size > 0 ? yield* group(member, own) : leaf(member);
+      const found = templated.get(own);
+      members.set(key, found ? { ...place, written: found.template, uses: found.uses } : place);
       isOwn ||= place.isOwn;
       isInherited ||= place.isInherited;
       if (isPauseDue()) yield;
     }
-    return { value, members, isOwn, isInherited };
+    const written = shown.hasExpressions
+      ? new Map(Array.from(members, ([key, place]) => [key, place.written]))
+      : value;
+    return { value, written, members, isOwn, isInherited };
   }
 
-  const root = yield* group(output);
+  const root = yield* group(output, '');
   const sources = new Set([
     ...runs.map(({ source }) => source),
     ...runs.flatMap(({ overrides }) => overrides),
@@ -84,4 +101,13 @@ export function* treeOf({ output, runs }: Annotated, seenAs: string, shown: Show
 
 export function placeAt({ root }: Tree, path: readonly string[]): Place | undefined {
   return path.reduce<Place | undefined>((place, key) => place?.members?.get(key), root);
+}
+
+/**
+ * The pointer of the placeholder that gives the object in which a path lies, if one does. Nothing
+ * can be written at such a path: an object with just that key would replace the placeholder.
+ */
+export function placeholderAbove(tree: Tree, path: readonly string[]): string | undefined {
+  const length = path.findIndex((_, at) => placeAt(tree, path.slice(0, at))?.uses);
+  return length < 0 ? undefined : formatPointer(path.slice(0, length));
 }

@@ -1,7 +1,9 @@
-import { startTransition, useCallback, useState } from 'react';
+import { startTransition, useCallback, useEffect, useState } from 'react';
 import { useSearchParams } from 'react-router';
+import { parsePointer } from '../../../json/pointer.js';
 import { runInSlices } from '../../../support/task.js';
 import { useComputed } from '../data/use-computed.js';
+import { focusRow } from './focus-row.js';
 import { type Row, type RowFilter, rowsOf } from './rows.js';
 import type { Tree } from './tree.js';
 
@@ -10,12 +12,22 @@ const ROWS_AT_A_TIME = 60;
 export interface RowsInView {
   readonly rows: readonly Row[] | undefined;
   readonly hasMore: boolean;
-  /** What the filter starts with. A search result gives it in the address. */
-  readonly find: string;
+  /** What the filter's field starts with, anew for each key. A search result gives it in the address. */
+  readonly field: { readonly key: number; readonly text: string };
   setText(text: string): void;
   setOpen(pointers: readonly string[], isOpen: boolean): void;
   pin(pointer: string): void;
+  /** Focuses the row of a pointer. If that is not on the page, the filter narrows to it and the row `from`. */
+  reveal(pointer: string, from: string): void;
   showMore(): void;
+}
+
+function filterBy(text: string): RowFilter {
+  return { text, opened: new Map(), pinned: new Set(), sought: undefined, limit: ROWS_AT_A_TIME };
+}
+
+function startingWith(text: string, key: number): RowFilter & Pick<RowsInView, 'field'> {
+  return { ...filterBy(text.toLowerCase()), field: { key, text } };
 }
 
 export function useRows(
@@ -24,15 +36,8 @@ export function useRows(
   extra?: RowFilter['extra'],
 ): RowsInView {
   const find = useSearchParams()[0].get('find') ?? '';
-  const start = (text: string) => ({
-    find,
-    text,
-    opened: new Map<string, boolean>(),
-    pinned: new Set<string>(),
-    limit: ROWS_AT_A_TIME,
-  });
-  const [filter, setFilter] = useState(start(find.toLowerCase()));
-  if (filter.find !== find) setFilter(start(find.toLowerCase()));
+  const [filter, setFilter] = useState({ find, ...startingWith(find, 0) });
+  if (filter.find !== find) setFilter({ find, ...startingWith(find, filter.field.key + 1) });
 
   const found = useComputed(
     useCallback(
@@ -41,28 +46,24 @@ export function useRows(
         runInSlices(rowsOf(trees, { ...filter, keeps, extra })).then((rows) => ({
           rows,
           limit: filter.limit,
+          sought: filter.sought,
         })),
       [trees, filter, keeps, extra],
     ),
   );
+  const sought = found?.sought;
+  useEffect(() => {
+    if (sought) focusRow(sought.pointer);
+  }, [sought]);
   // Rows of other columns would not fit those of the table.
   const isUsable =
     trees && found && (found.rows[0]?.places.length ?? trees.length) === trees.length;
   return {
     rows: isUsable ? found.rows.slice(0, found.limit) : undefined,
     hasMore: found !== undefined && found.rows.length > found.limit,
-    find,
+    field: filter.field,
     setText: useCallback(
-      (text) =>
-        startTransition(() =>
-          setFilter((last) => ({
-            ...last,
-            text,
-            opened: new Map(),
-            pinned: new Set(),
-            limit: ROWS_AT_A_TIME,
-          })),
-        ),
+      (text) => startTransition(() => setFilter((last) => ({ ...last, ...filterBy(text) }))),
       [],
     ),
     setOpen: useCallback(
@@ -79,6 +80,15 @@ export function useRows(
           ? last
           : { ...last, pinned: new Set(last.pinned).add(pointer) },
       ),
+    reveal: useCallback((pointer, from) => {
+      if (focusRow(pointer)) return;
+      const dotted = parsePointer(pointer)?.join('.') ?? '';
+      setFilter((last) => ({
+        ...last,
+        ...startingWith(dotted, last.field.key + 1),
+        sought: { pointer, from },
+      }));
+    }, []),
     showMore: useCallback(
       () => setFilter((last) => ({ ...last, limit: last.limit + ROWS_AT_A_TIME })),
       [],

@@ -10,7 +10,7 @@ export interface ValueEdits {
   readonly error: unknown;
   /** The pointers that were edited on this page. They stay in view, whatever the filter. */
   readonly touched: ReadonlySet<string>;
-  /** What a place has or, until the preview has caught up, what it was just given. */
+  /** How a place is written or, until the preview has caught up, what it was just given. */
   valueAt(editedId: string, pointer: string, place: Place | undefined): Slot;
   apply(editedId: string, edits: readonly DraftEdit[], shown: Shown): void;
 }
@@ -25,7 +25,7 @@ export function editOf(
     op,
     path,
     value,
-    before: op === 'set' ? place?.value : undefined,
+    before: op === 'set' ? place?.written : undefined,
     isInherited: place?.isInherited,
   };
 }
@@ -58,7 +58,7 @@ export function useValueEdits(isPreviewCurrent: boolean): ValueEdits {
       apply,
       valueAt(editedId, pointer, place) {
         const given = pending.get(`${editedId} ${pointer}`);
-        return given === undefined ? place?.value : given;
+        return given === undefined ? place?.written : given;
       },
     }),
     [error, touched, apply, pending],

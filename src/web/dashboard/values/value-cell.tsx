@@ -5,10 +5,10 @@ import { isArray, isScalar, type JsonValue, type Slot, textOf } from '../../../j
 import { Opener } from '../ui/opener.js';
 import { type ControlProps, fitsOnLine, ScalarControl } from './scalar-control.js';
 import { ValueDialog } from './value-dialogs.js';
-import { kindOf, startingValue } from './value-editor.js';
+import { startingValue } from './value-editor.js';
 
 const LONGEST_SUMMARY = 70;
-const LONGEST_SHOWN = 2000;
+export const LONGEST_SHOWN = 2000;
 
 interface ValueCellProps extends ControlProps<Slot> {
   readonly isWritable: boolean;
@@ -16,15 +16,23 @@ interface ValueCellProps extends ControlProps<Slot> {
   readonly description?: string;
   /** Where there is no value, one that the first could be like. */
   readonly like?: JsonValue;
+  /** What the value gives, if it has placeholders. */
+  readonly filled?: JsonValue;
 }
 
 /** The control that fits a value, or just the value for one who may only read it. */
-export function ValueCell({ isWritable, value, like, ...control }: ValueCellProps): ReactNode {
+export function ValueCell({
+  isWritable,
+  value,
+  like,
+  filled,
+  ...control
+}: ValueCellProps): ReactNode {
   if (!isWritable) return <Summary value={value} most={LONGEST_SHOWN} />;
   if (fitsOnLine(value))
     return (
       <span className="control">
-        <ScalarControl key={kindOf(value)} {...control} value={value} />
+        <ScalarControl {...control} value={value} filled={filled} />
       </span>
     );
   const start = value === undefined ? (like ?? startingValue(control.schema)) : value;
@@ -40,7 +48,7 @@ export function ValueCell({ isWritable, value, like, ...control }: ValueCellProp
   );
 }
 
-function Summary({ value, most }: { value: Slot; most: number }): ReactNode {
+export function Summary({ value, most }: { value: Slot; most: number }): ReactNode {
   if (value === undefined) return <span className="muted">not set</span>;
   if (value === '') return <span className="muted">empty text</span>;
   if (isArray(value) && value.length === 0) return <span className="muted">empty list</span>;

@@ -105,8 +105,11 @@ export function NewKeyDialog({ path, parent, schema, onAdd, onClose }: NewKeyPro
       if (each === EXTENDS || each === UNSET) throw new Error(`write ${quote(each)} in the text`);
       if (each === '') throw new Error('a dot must stand between two names');
       place = place?.members?.get(each);
+      const name = quote(keys.slice(0, at + 1).join('.'));
       if (place && (at === keys.length - 1 || !place.members))
-        throw new Error(`there is a key ${quote(keys.slice(0, at + 1).join('.'))} already`);
+        throw new Error(`there is a key ${name} already`);
+      if (place?.uses)
+        throw new Error(`${name} comes from a placeholder; add the key to the group that it names`);
     }
     add(keys, value);
     onClose();

@@ -3,19 +3,18 @@ import { memo, type ReactNode } from 'react';
 import { Link } from 'react-router';
 import { formatPointer } from '../../../json/pointer.js';
 import type { JsonValue } from '../../../json/value.js';
-import { count } from '../../../support/text.js';
 import type { Outline } from '../drafts/draft-jobs.js';
 import type { DraftEdit, Shown } from '../drafts/editing.js';
 import { keyHistory, placeIn } from '../links.js';
 import { Opener } from '../ui/opener.js';
 import { type Breach, FieldProblem } from './field-problem.js';
 import { KeyCell } from './key-table.js';
+import { PlaceCell } from './place-cell.js';
 import type { Row } from './rows.js';
-import type { Place } from './tree.js';
+import { type Place, placeholderAbove, type Tree } from './tree.js';
 import type { Guide } from './use-guide.js';
 import type { RowsInView } from './use-rows.js';
 import { editOf, type ValueEdits } from './use-value-edits.js';
-import { ValueCell } from './value-cell.js';
 import { NewKeyDialog } from './value-dialogs.js';
 
 interface TableProps {
@@ -27,6 +26,7 @@ interface TableProps {
   readonly outline: Outline | undefined;
   readonly breach: Breach | undefined;
   readonly setOpen: RowsInView['setOpen'];
+  readonly reveal: RowsInView['reveal'];
 }
 
 export const ValueRow = memo(function ValueRow({
@@ -40,12 +40,15 @@ export const ValueRow = memo(function ValueRow({
     isGroup,
     places: [place],
   } = row;
-  const shown = row.shown[0] as Shown;
+  const tree = row.trees[0] as Tree;
+  const { shown } = tree;
   const name = path.join('.');
   const description = guide.descriptionOf(row);
   const apply = (op: DraftEdit['op'], value?: JsonValue) =>
     edits.apply(editedId, [editOf(op, path, place, value)], shown);
   const isReplaced = outline?.replaced.includes(pointer);
+  // A group that a placeholder gives is written as one value.
+  const hasOwnKeys = isGroup && !place?.uses;
   const overrides = !place || (place.isOwn && place.isInherited);
 
   return (
@@ -55,20 +58,25 @@ export const ValueRow = memo(function ValueRow({
     >
       <KeyCell row={row} description={description} setOpen={setOpen} />
       <td>
-        {!place && <span className="muted">removed</span>}
-        {isGroup && <span className="muted">{count(place?.members?.size ?? 0, 'key')}</span>}
-        {place && !isGroup && (
-          <ValueCell
+        {place ? (
+          <PlaceCell
+            row={row}
+            column={0}
             label={name}
-            value={edits.valueAt(editedId, pointer, place)}
             schema={guide.schemaAt(path)}
             description={description}
             isWritable={isWritable}
             isComposed={outline?.composed.includes(pointer)}
-            onChange={(value) => apply('set', value)}
+            edits={edits}
+            breach={breach}
+            reveal={table.reveal}
           />
+        ) : (
+          <>
+            <span className="muted">removed</span>
+            <FieldProblem breach={breach} pointer={pointer} />
+          </>
         )}
-        {!isGroup && <FieldProblem breach={breach} pointer={pointer} />}
       </td>
       <td>
         <SetBy place={place} path={path} />{' '}
@@ -81,9 +89,10 @@ export const ValueRow = memo(function ValueRow({
           <History />
         </Link>
       </td>
-      {isWritable && (
+      {isWritable && placeholderAbove(tree, path) && <td />}
+      {isWritable && !placeholderAbove(tree, path) && (
         <td className="row-actions">
-          {isGroup && <AddKey path={path} place={place} shown={shown} {...table} />}
+          {hasOwnKeys && <AddKey path={path} place={place} shown={shown} {...table} />}
           {isReplaced && (
             <button
               type="button"
@@ -95,11 +104,11 @@ export const ValueRow = memo(function ValueRow({
               <Undo2 />
             </button>
           )}
-          {!isGroup && (place || !isReplaced) && (overrides || !place.isOwn) && (
+          {!hasOwnKeys && (place || !isReplaced) && (overrides || !place.isOwn) && (
             <button
               type="button"
               aria-label={`${overrides ? 'Back to inherited' : 'Override here'}: ${name}`}
-              onClick={() => (overrides ? apply('inherit') : apply('set', place.value))}
+              onClick={() => (overrides ? apply('inherit') : apply('set', place.written))}
             >
               {overrides ? 'Back to inherited' : 'Override here'}
             </button>

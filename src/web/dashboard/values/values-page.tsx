@@ -64,7 +64,7 @@ function ValuesTable(): ReactNode {
     [outline],
   );
   const view = useRows(preview.data, isOwnOnly ? keeps : undefined, removed);
-  const { rows, setOpen } = view;
+  const { rows, setOpen, reveal } = view;
   const breach = useMemo(() => breachIn(preview.error, seenAs), [preview.error, seenAs]);
 
   const problem = (
@@ -81,7 +81,7 @@ function ValuesTable(): ReactNode {
     </Problem>
   );
   if (!tree && preview.error) return problem;
-  const table = { seenAs, editedId, isWritable, edits, guide, outline, breach, setOpen };
+  const table = { seenAs, editedId, isWritable, edits, guide, outline, breach, setOpen, reveal };
   return (
     <>
       {problem}

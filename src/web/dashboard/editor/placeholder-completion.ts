@@ -1,0 +1,46 @@
+import type { Completion, CompletionContext, CompletionResult } from '@codemirror/autocomplete';
+import { printBriefly } from '../../../json/brief.js';
+import { isScalar, type JsonValue, typeOf } from '../../../json/value.js';
+import { pathsFrom } from '../placeholders/paths.js';
+
+const LONGEST_DETAIL = 40;
+const IN_PLACEHOLDER = /(?<!\$)\$\{\{ *([^{}|"\n]*)(?:\| *(\w*))?$/;
+/** What is left of the word at the cursor, and the end of its placeholder if it has one. */
+const REST = /^[^\s{}|"',\]$]*(?= *\|)|^[^\s{}|"',\]$]* *\}\}/;
+const LOOK_AHEAD = 1024;
+
+/** Inside `${{ }}`, offers the paths of an output and the function `url`. Elsewhere it gives nothing. */
+export async function completePlaceholder(
+  { state, pos }: CompletionContext,
+  readOutput: () => Promise<JsonValue>,
+): Promise<CompletionResult | null> {
+  const before = state.sliceDoc(Math.max(state.doc.lineAt(pos).from, pos - LOOK_AHEAD), pos);
+  const [, path, name] = IN_PLACEHOLDER.exec(before) ?? [];
+  if (path === undefined) return null;
+  const rest = REST.exec(state.sliceDoc(pos, pos + LOOK_AHEAD))?.[0];
+  const end = rest === undefined || rest.endsWith('}}') ? ' }}' : '';
+
+  /** The cursor stays inside where the path can go on. */
+  const option = (label: string, detail: string, goesOn = false): Completion => ({
+    label,
+    detail,
+    apply(view, _, from, to) {
+      const start = (view.state.sliceDoc(from - 1, from) === ' ' ? '' : ' ') + label;
+      view.dispatch({
+        changes: { from, to: to + (rest?.length ?? 0), insert: start + end },
+        selection: { anchor: from + start.length + (goesOn ? 0 : end.length) },
+        userEvent: 'input.complete',
+      });
+    },
+  });
+  const encoding = (label: string) => option(label, 'percent-encoded');
+
+  if (name !== undefined) return { from: pos - name.length, options: [encoding('url')] };
+  const typed = path.trimEnd();
+  const options = [...pathsFrom(await readOutput(), typed)].flatMap(([label, value]) => {
+    if (!isScalar(value)) return option(label, typeOf(value), true);
+    const plain = option(label, printBriefly(value, LONGEST_DETAIL));
+    return label === typed && end ? [plain, encoding(`${label} | url`)] : plain;
+  });
+  return { from: pos - path.length, options, filter: false };
+}
