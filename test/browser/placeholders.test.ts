@@ -26,8 +26,8 @@ const CORE = {
   hint: 'Write $${{ region }}',
 };
 
-async function serveFilled(core = CORE) {
-  const api = await serve();
+async function serveFilled(core = CORE, options = {}) {
+  const api = await serve({}, options);
   await api.put('/api/-/settings', { expressions: true });
   await api.registry.put('core/1.0.0', core);
   await api.registry.put('app/1.0.0', { '@extends': 'core', region: 'eu' });
@@ -222,6 +222,30 @@ it.each([
   await shows(page.getByRole('alert'), 'needs its own value');
   await eventually(async () => expect(await marked()).toBe('${{ api.url }}'));
   await inspect(page, `placeholders-marked-${format}`);
+});
+
+it("marks a saved placeholder that an overlay's draft breaks", async () => {
+  const api = await serveFilled();
+  await api.put('/api/-/environments/prod', {});
+  await api.registry.put('app/1.0.0', { region: 'eu', url: '${{ region }}' });
+  const page = await open(api, '?environment=prod');
+  await button(page, 'Remove region').click();
+  await shows(row(page, '/url'), 'has no key "region"');
+  await page.goto(`${api.url}/ui/platforms/app/1.0.0/text`);
+  await shows(page.locator('.cm-lintRange-error'), '${{ region }}');
+});
+
+it('shows a reader templates and their values, and no settings', async () => {
+  const api = await serveFilled(CORE, { adminToken: 'the-admin-token' });
+  const { token } = (await api.post('/api/-/tokens', { name: 'reader', read: '*' })).body;
+  const page = await visit(`${api.url}/ui/platforms/app/1.0.0`, { refusals: [401] });
+  await signIn(page, token);
+  await shows(row(page, '/api/url'), `${CORE.api.url}Gives https://eu.example.com`);
+  expect(await page.getByRole('button', { name: /^Use / }).count()).toBe(0);
+  await button(row(page, '/mirror'), 'Go to api').click();
+  await focused(page, '/api');
+  await page.goto(`${api.url}/ui/store`);
+  await page.getByText('This page is for admins').waitFor();
 });
 
 it('treats the braces as text while expressions are off, and says so', async () => {

@@ -38,8 +38,8 @@ function Workbench({ document: { id, saved, text } }: { document: OpenDocument }
   const { data: platforms = [] } = usePlatforms();
   const { data, error, previewed } = usePreview([seenAs], workspace.unsaved, listOutput, PAUSE_MS);
   const mark = useMemo(
-    () => markFor(error, id, previewed.find((each) => each.id === id)?.text ?? ''),
-    [error, previewed, id],
+    () => markFor(error, id, previewed.find((each) => each.id === id)?.text ?? saved.text),
+    [error, previewed, id, saved.text],
   );
   const hasExpressions = useSettings().data?.expressions;
   // A draft that has been wrong since the page opened has no output, so the saved one stands in.

@@ -1,4 +1,3 @@
-import { OPEN } from '../../../core/placeholders/template.js';
 import { parsePointer } from '../../../json/pointer.js';
 import { readSource } from '../../../json/source/edit.js';
 import { guessSource } from '../../../json/source/source.js';
@@ -16,7 +15,6 @@ export function markPlaceholder(
   id: string,
   text: string,
 ): Mark | undefined {
-  if (!text.includes(OPEN) && writtenIn !== id) return undefined;
   const { root } = readSource(guessSource(text));
   // A circle is named by its first link, and this document may have only a later one.
   const node = (writtenIn === id ? [writtenAt] : chain)

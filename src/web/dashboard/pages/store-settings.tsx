@@ -2,6 +2,7 @@ import { type ReactNode, useState } from 'react';
 import { api, useSettings } from '../data/queries.js';
 import { ReviewDialog } from '../review/review-dialog.js';
 import { AdminsOnly } from '../shell/dead-ends.js';
+import { Card } from '../ui/card.js';
 import { PageHeading } from '../ui/page-heading.js';
 import { Loaded } from '../ui/states.js';
 
@@ -17,21 +18,26 @@ export function StoreSettings(): ReactNode {
       <AdminsOnly>
         <Loaded query={settings}>
           {({ expressions }) => (
-            <ul className="rows">
-              <li>
-                <strong>Expressions</strong>
-                <span className={expressions ? 'badge info' : 'badge'}>
-                  {expressions ? 'on' : 'off'}
-                </span>
-                <span className="grows muted">
+            <Card
+              title="Expressions"
+              more={
+                <>
+                  <span className={expressions ? 'badge info' : 'badge'}>
+                    {expressions ? 'on' : 'off'}
+                  </span>
+                  <button type="button" onClick={() => setWanted(!expressions)}>
+                    {turn(!expressions)}…
+                  </button>
+                </>
+              }
+            >
+              <footer>
+                <span>
                   While they are on, a placeholder such as <code>{'${{ api.host }}'}</code> is
                   filled with the value of that key. While they are off, it is served as text.
                 </span>
-                <button type="button" onClick={() => setWanted(!expressions)}>
-                  {turn(!expressions)}…
-                </button>
-              </li>
-            </ul>
+              </footer>
+            </Card>
           )}
         </Loaded>
       </AdminsOnly>

@@ -28,7 +28,7 @@ const KINDS: Readonly<Record<string, readonly [name: string, blank: JsonValue]>>
   null: ['Nothing (null)', null],
 };
 
-export function kindOf(value: JsonValue): string {
+function kindOf(value: JsonValue): string {
   return typeOf(value).replace(/^an? /, '');
 }
 
