@@ -23,7 +23,7 @@ function isUnit(file: string, seen = new Set<string>()): boolean {
 /** These try thousands of generated cases, or wait on purpose. They would triple the time of the unit tests. */
 const LONG_RUNS = [
   'test/fuzz/**',
-  '**/laws.test.ts',
+  '**/*laws.test.ts',
   'test/core/{cascade,environments,pauses}.test.ts',
   'test/registry/{dry-run,proposals}.test.ts',
   'test/json/edit-source.test.ts',

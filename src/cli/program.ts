@@ -40,8 +40,9 @@ export function buildProgram(host: Host = process): Command {
   program
     .command('init <dir>')
     .description('write an example to start from into a new folder')
+    .option('--expressions', 'write the one that shows placeholders')
     .addHelpText('after', examples('stemma init config', 'stemma push config'))
-    .action(async (folder) => (await import('./commands/init.js')).init(folder));
+    .action(async (folder, options) => (await import('./commands/init.js')).init(folder, options));
   defineVersionCommand(program, host);
   defineScanCommands(program);
 

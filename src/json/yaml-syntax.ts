@@ -103,6 +103,13 @@ function syntaxError(source: YamlSource, offset: number, message: string): JsonE
   const [entry] = /^(?:-|[^\s"']*:)[^\S \t\n]/.exec(source.text.slice(offset)) ?? [];
   if (entry) return source.error('syntax_error', SPECIAL_SPACE, offset + entry.length - 1);
 
+  if (offset > 0 && source.text.startsWith('${{', offset - 1))
+    return source.error(
+      'syntax_error',
+      'inside [...] and {...}, put a text with "${{" in quotes',
+      offset - 1,
+    );
+
   const word = /^@[\w/.-]*/.exec(source.text.slice(offset))?.[0];
   const reason = word ? `YAML reserves "@"; put ${excerpt(word)} in quotes` : tidy(message);
   return source.error('syntax_error', reason, offset);

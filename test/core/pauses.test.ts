@@ -91,6 +91,14 @@ const SHAPES = {
     a: { items: [flat('k', 1, WIDE)] },
     app: { '@extends': 'a', items: [{ '@extends': '...', '@unset': list(WIDE, (n) => n) }] },
   },
+  'many placeholders, in a chain': {
+    a: { k0: 1, ...many(WIDE, (n) => [`k${n + 1}`, `\${{ k${n} }}`]) },
+    app: { '@extends': 'a', k5: 2 },
+  },
+  'one text with many placeholders': {
+    a: { ...flat('k', 1, WIDE), text: list(WIDE, (n) => `\${{ k${n} }}`).join() },
+    app: { '@extends': 'a', k5: 2 },
+  },
   'two parents with one wide ancestor': {
     a: flat('k', 1, WIDE),
     left: { '@extends': 'a', k1: 2 },
@@ -115,7 +123,9 @@ describe('does little between two pauses', () => {
       return run(`warnings of ${name}`, findWarnings(run(name, plan(snapshot, writes)))).after;
     }
 
-    const snapshot = save('the save', snapshotOf(versioned(parents)), { app });
+    const snapshot = save('the save', snapshotOf(versioned(parents), { expressions: true }), {
+      app,
+    });
     const entry = selectEntry(snapshot, 'app');
     const output = run('the build', entry.build());
     for (const format of OUTPUT_FORMATS) run(format, printOutput(output, { format }));

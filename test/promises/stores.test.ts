@@ -58,6 +58,36 @@ describeReleases((release) => {
     expect((await again.get('/api/schemas')).status).toBe(401);
   });
 
+  it('what looks like a placeholder reads as it did, also in the past once expressions are on', async () => {
+    const db = await sqlite.locate();
+    const old = await serveRelease(release, db);
+    const base = {
+      region: 'us',
+      url: '${{ region }}/x',
+      job: '$${{ a }}',
+      open: ['${{ matrix.os'],
+    };
+    await old.put('/api/core/1.0.0', base);
+    await old.put('/api/app/1.0.0', { '@extends': 'core', region: 'eu' });
+    const { text, headers } = await old.get('/api/app/latest/output');
+    await old.stop();
+
+    const today = await serveProcess(db);
+    expect(await today.get('/api/app/latest/output')).toMatchObject({
+      text,
+      headers: { etag: headers.etag },
+    });
+    const turnOn = () => today.put('/api/-/settings', { expressions: true });
+    expect((await turnOn()).body).toMatchObject({
+      code: 'invalid_placeholder',
+      details: { id: 'core/1.0.0', path: '/open/0' },
+    });
+    await today.put('/api/core/1.0.0', { ...base, open: [] });
+    await turnOn();
+    expect((await today.get('/api/app/latest/output')).body.url).toBe('eu/x');
+    expect((await today.get('/api/app/latest/output?at=2')).text).toBe(text);
+  });
+
   it('its tokens see what they saw, also once there are environments', async () => {
     const db = await sqlite.locate();
     const old = await serveRelease(release, db, TOKEN_MODE);

@@ -50,6 +50,7 @@ const BEYOND_FORMAT_1 = {
 };
 
 const BEYOND_FORMAT_2 = {
+  expressions: ({ today }) => today.put('/api/-/settings', { expressions: true }),
   'an undo window': ({ today }) =>
     today.put('/api/-/policies/all', { platforms: ['q'], approvals: 1, undoSeconds: 60 }),
   'a plan-only token': ({ today }) =>

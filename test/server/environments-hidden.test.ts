@@ -100,6 +100,7 @@ const REQUESTS = {
   ],
   'GET /api/-/graph': [[''], ['?around=keys@staging'], ['?around=keys@prod']],
   'GET /api/-/export': ['', '&of=content', '&at=6'].map((more) => [`?environments=true${more}`]),
+  'PUT /api/-/settings': [[DRY, { expressions: true }]],
   'PUT /api/-/environments/{name}': [[DRY, {}]],
   'DELETE /api/-/environments/{name}': [[DRY]],
   ...RULE('contracts', { platform: 'app', schema: {} }),

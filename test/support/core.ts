@@ -21,8 +21,8 @@ export function apply(snapshot, changes) {
   return runAtOnce(plan(snapshot, runAtOnce(prepare(snapshot, changes)).writes));
 }
 
-export function snapshotOf(documents) {
-  return apply(EMPTY_SNAPSHOT, puts(documents)).after;
+export function snapshotOf(documents, settings) {
+  return apply(EMPTY_SNAPSHOT, [{ op: 'settings', ...settings }, ...puts(documents)]).after;
 }
 
 export function selectEntry(snapshot, reference, match) {

@@ -1,17 +1,19 @@
 import semver from 'semver';
 import { printJson } from '../../src/json/print.js';
 import { JsonNumber } from '../../src/json/value.js';
+import { ModelRefusal, modelFill, modelRead, Unfilled } from './model-fill.js';
 
 // The rules as plainly as they can be written, with node-semver selecting: no sharing, no
 // indexes, nothing incremental. A state maps each id to its document, or to null if unpublished;
-// `core@prod` to that overlay; and `@prod` to the parent of that environment.
+// `core@prod` to that overlay; `@prod` to the parent of that environment; and `expressions` to whether they are on.
 
-export class ModelRefusal extends Error {}
+export { ModelRefusal };
 
 export function modelApply(before, changes) {
   const state = new Map(before);
   for (const { op, platform, version, versions, content, ...more } of changes) {
     const overlay = `${platform}@${more.environment}`;
+    if (op === 'settings') state.set('expressions', more.expressions);
     if (op === 'environment') state.set(`@${more.name}`, more.parent);
     if (op === 'overlay' && content) state.set(overlay, content);
     if (op === 'overlay' && !content && !state.delete(overlay))
@@ -46,7 +48,7 @@ export function modelSelect(state, reference) {
  *
  * @param overlaid Is given the ids in which an overlay takes part.
  */
-export function modelOutputs(state, environment, overlaid = new Set()) {
+export function modelOutputs(state, environment, overlaid = new Set(), ids = state.keys()) {
   const lineage = [];
   for (let name = environment; name; name = state.get(`@${name}`)) {
     if (lineage.includes(name) || !state.has(`@${name}`)) throw new ModelRefusal('bad parent');
@@ -54,7 +56,7 @@ export function modelOutputs(state, environment, overlaid = new Set()) {
   }
   const platformOf = (id) => id.split('/')[0];
 
-  function outputOf(id, chain) {
+  function mergedOf(id, chain) {
     if (chain.includes(id)) throw new ModelRefusal('cycle');
     const output = resolve(state.get(id) ?? new Map(), undefined, [...chain, id], true);
     const isOwn = chain.length > 0 && platformOf(chain.at(-1)) === platformOf(id);
@@ -67,9 +69,10 @@ export function modelOutputs(state, environment, overlaid = new Set()) {
     );
   }
 
-  function mentioned(mention, chain) {
+  function mentioned(mention, chain, isTop) {
     const [reference, pointer = ''] = mention.split('#');
-    let value = outputOf(modelSelect(state, reference), chain);
+    const merged = mergedOf(modelSelect(state, reference), chain);
+    let value = isTop && reference === mention ? merged : modelFill(merged);
     for (const key of pointer.split('/').slice(1)) {
       value = Array.isArray(value) && /^\d$/.test(key) ? value[key] : memberOf(value, key);
       if (value === undefined) throw new ModelRefusal(`no ${mention}`);
@@ -89,6 +92,7 @@ export function modelOutputs(state, environment, overlaid = new Set()) {
       const mention = item.get('@extends').slice(3);
       const run = mention ? mentioned(mention, chain) : inherited;
       if (mention && !Array.isArray(run)) throw new ModelRefusal('no array');
+      if (run instanceof Unfilled && run.isWhole) throw new ModelRefusal('a spread over one');
       const nameOf = (each) => (item.has('@by') ? memberOf(each, by) : each);
       return (Array.isArray(run) ? run : [])
         .filter((each) => !item.get('@unset')?.some((name) => equal(name, nameOf(each))))
@@ -107,12 +111,12 @@ export function modelOutputs(state, environment, overlaid = new Set()) {
 
   function resolve(value, inherited, chain, isTop = false) {
     if (Array.isArray(value)) return resolveArray(value, inherited, chain);
-    if (!(value instanceof Map)) return value;
+    if (!(value instanceof Map)) return state.get('expressions') ? modelRead(value) : value;
     let result = new Map(inherited instanceof Map ? inherited : []);
     const mentions = [value.get('@extends') ?? []].flat();
     for (const mention of mentions) {
       if (mention.startsWith('...')) throw new ModelRefusal('a spread outside an array');
-      const parent = mentioned(mention, chain);
+      const parent = mentioned(mention, chain, isTop);
       if (parent instanceof Map) result = merge(result, parent);
       else if (!isTop && value.size === 1 && mentions.length === 1) return parent;
       else throw new ModelRefusal('no object');
@@ -126,9 +130,9 @@ export function modelOutputs(state, environment, overlaid = new Set()) {
   }
 
   return new Map(
-    [...state.keys()]
+    [...ids]
       .filter((key) => key.includes('/'))
-      .map((id) => [id, printJson(outputOf(id, []))]),
+      .map((id) => [id, printJson(modelFill(mergedOf(id, [])))]),
   );
 }
 
@@ -148,6 +152,7 @@ function scalarAt(item, key) {
 }
 
 function equal(a, b) {
+  if (a instanceof Unfilled || b instanceof Unfilled) return (a?.source ?? a) === (b?.source ?? b);
   if (a instanceof JsonNumber && b instanceof JsonNumber) return Number(a.text) === Number(b.text);
   if (Array.isArray(a) && Array.isArray(b))
     return a.length === b.length && a.every((item, n) => equal(item, b[n]));

@@ -3,7 +3,10 @@ import { PACKAGE_ROOT } from '../../support/package.js';
 import { aboutFile } from '../files.js';
 import { CliError, tell } from '../terminal.js';
 
-export async function init(folder: string): Promise<void> {
+export async function init(
+  folder: string,
+  { expressions }: { expressions?: boolean },
+): Promise<void> {
   await aboutFile(folder, async () => {
     const present = await readdir(folder).catch((error: NodeJS.ErrnoException) => {
       if (error.code === 'ENOENT') return [];
@@ -11,7 +14,8 @@ export async function init(folder: string): Promise<void> {
     });
     if (present.some((name) => !name.startsWith('.')))
       throw new CliError(`${folder} is not empty; name a new folder, such as "config"`);
-    await cp(new URL('examples', PACKAGE_ROOT), folder, { recursive: true, dereference: true });
+    const example = expressions ? 'examples-expressions' : 'examples';
+    await cp(new URL(example, PACKAGE_ROOT), folder, { recursive: true, dereference: true });
   });
   tell(
     `Wrote the example to ${folder}. With a server running, load it: stemma push ${folder} --comments`,

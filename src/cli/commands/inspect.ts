@@ -3,12 +3,13 @@ import { describeAuthors } from '../../client/readable.js';
 import { overlaysCompared } from '../../core/insight/compare.js';
 import { splitRevision } from '../../core/model/names.js';
 import { printBriefly } from '../../json/brief.js';
+import { equal } from '../../json/equal.js';
 import { hunksOf } from '../../json/hunks.js';
 import { stringify } from '../../json/plain.js';
-import { parsePointer } from '../../json/pointer.js';
+import { childOf, parsePointer } from '../../json/pointer.js';
 import { printJson } from '../../json/print.js';
 import { parseDocument } from '../../json/read.js';
-import { EMPTY_OBJECT, isArray, type Slot } from '../../json/value.js';
+import { EMPTY_OBJECT, isArray, type JsonValue, type Slot } from '../../json/value.js';
 import { quote } from '../../support/text.js';
 import type { ReadQuery } from '../../wire/documents.js';
 import type { LogQuery } from '../../wire/history.js';
@@ -38,22 +39,28 @@ export async function explain(
   }
   const name = (id: string | null) => id ?? '(hidden)';
   printData({ ...explanation, values }, options, () =>
-    values.flatMap(({ path, value, source, overrides, items }) =>
-      items?.length && isArray(value)
-        ? value.map((item, index) => [
+    values.flatMap(({ path, value, source, overrides, items, template }) => {
+      const filled = (from: Slot, to: JsonValue) =>
+        from === undefined || equal(from, to) ? [] : `filled from ${printJson(from)}`;
+      if (items?.length && isArray(value))
+        return value.map((item, index) =>
+          [
             `${path}/${index}`,
             printJson(item),
             name(items[index] ?? null),
-          ])
-        : [
-            [
-              path,
-              printJson(value),
-              name(source),
-              overrides.length > 0 ? `overrides ${overrides.map(name).join(', ')}` : '',
-            ],
-          ],
-    ),
+            filled(childOf(template, String(index)), item),
+          ].flat(),
+        );
+      const overridden = overrides.length > 0 ? `overrides ${overrides.map(name).join(', ')}` : [];
+      return [
+        [
+          path,
+          printJson(value),
+          name(source),
+          [filled(template, value), overridden].flat().join('; '),
+        ],
+      ];
+    }),
   );
 }
 

@@ -18,7 +18,10 @@ export function* templatesOf(
   function* asWritten(value: JsonValue, uses: Set<string>): Task<JsonValue> {
     if (isPauseDue()) yield;
     if (value instanceof Template) {
-      for (const { path } of value.placeholders) uses.add(formatPointer(paths.get(path) ?? []));
+      for (const part of value.parts) {
+        if (typeof part !== 'string') uses.add(formatPointer(paths.get(part.path) ?? []));
+        if (isPauseDue()) yield;
+      }
       spend(value.text.length);
       return value.text;
     }

@@ -71,23 +71,30 @@ function* inMembers(container: JsonArray | JsonObject): Task<Spot | undefined> {
 
 function* inLayers({ base, top, dropped }: Layered): Task<Spot | undefined> {
   const below = yield* spotsIn(base);
-  let members: Map<string, Spot> | undefined;
-  function set(key: string, spot: Spot | undefined): void {
-    steps++;
-    if (spot === (members ?? below?.members)?.get(key)) return;
-    members ??= new Map(below?.members);
-    if (spot) members.set(key, spot);
-    else members.delete(key);
-  }
+  const changes = new Map<string, Spot | undefined>();
   for (const key of dropped) {
-    set(key, undefined);
+    if (below?.members?.has(key)) changes.set(key, undefined);
     if (isPauseDue()) yield;
   }
   for (const [key, item] of top) {
-    set(key, yield* spotsIn(item));
+    const spot = yield* spotsIn(item);
+    if (spot === below?.members?.get(key)) changes.delete(key);
+    else changes.set(key, spot);
     if (isPauseDue()) yield;
   }
-  return members ? yield* containing(members, false) : below;
+  steps += dropped.size + top.size;
+  if (changes.size === 0) return below;
+
+  const members = new Map<string, Spot>();
+  for (const layer of [below?.members ?? [], changes]) {
+    for (const [key, spot] of layer) {
+      steps++;
+      if (spot) members.set(key, spot);
+      else members.delete(key);
+      if (isPauseDue()) yield;
+    }
+  }
+  return yield* containing(members, false);
 }
 
 function* containing(members: ReadonlyMap<string, Spot>, isArray: boolean): Task<Spot | undefined> {

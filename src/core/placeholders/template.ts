@@ -31,10 +31,6 @@ export class Template extends Spelled {
     super(text);
   }
 
-  get placeholders(): Placeholder[] {
-    return this.parts.filter((part) => typeof part !== 'string');
-  }
-
   /** Its placeholder, if it is nothing else. It then takes a value of any type. */
   get whole(): Placeholder | undefined {
     const [first] = this.parts;

@@ -1,6 +1,7 @@
 import { invalidRequest, StemmaError } from '../../core/errors.js';
 import { wholeChangeOf } from '../../core/insight/whole-change.js';
 import { KINDS } from '../../core/kinds/index.js';
+import { sourceOfValue } from '../../core/kinds/source.js';
 import type { Snapshot } from '../../core/model/snapshot.js';
 import type { Write } from '../../core/model/writes.js';
 import { refuseExposure } from '../../core/placeholder-exposure.js';
@@ -13,12 +14,13 @@ import { type CheckedPlan, findWarnings } from '../../core/warnings/find-warning
 import { lostParents } from '../../core/warnings/lost-parents.js';
 import { MOST_WARNINGS } from '../../core/warnings/mistakes.js';
 import { codesIn, refuseCodes, refuseIfAny } from '../../core/warnings/refuse.js';
+import type { Source } from '../../json/source/source.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import { enforceContracts } from '../contracts/enforce.js';
 import type { Timeline } from '../history/read-past.js';
 import { runWithinMemory, ShortOfMemory } from '../memory-guard.js';
 import { fitSources } from '../sources/keep-comments.js';
-import { withLine } from '../sources/refused-line.js';
+import { throwWithLine } from '../sources/refused-line.js';
 import { undoneEdits } from './push-warnings.js';
 import { rebase } from './rebase.js';
 
@@ -79,9 +81,13 @@ export async function planFor(
   before: Snapshot,
   writes: readonly Write[],
 ): Promise<Plan> {
-  const planned = await runWithinMemory(plan(before, writes)).catch(async (error: unknown) => {
-    throw await withLine(error, before, writes);
-  });
+  function sourceOf(id: string): Source | undefined {
+    const write = writes.find(({ kind, key }) => kind === 'source' && key === id);
+    return sourceOfValue(write ? write.value : before.sources.get(id));
+  }
+  const planned = await runWithinMemory(plan(before, writes)).catch((error: unknown) =>
+    throwWithLine(error, sourceOf),
+  );
   await runWithinMemory(refuseExposure(planned, writer));
   return planned;
 }

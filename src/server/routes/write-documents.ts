@@ -11,6 +11,7 @@ import { findEntry } from '../../core/read.js';
 import { type Source, sourceOfText } from '../../json/source/source.js';
 import type { JsonObject, JsonValue } from '../../json/value.js';
 import { changing, type Intent, type PatchType, patched } from '../../registry/commits/intents.js';
+import { throwWithLine } from '../../registry/sources/refused-line.js';
 import { sourceOfDocument } from '../../registry/sources/source-of.js';
 import { type Change, CommitResult, WriteQuery } from '../../wire/commits.js';
 import { Content } from '../../wire/documents.js';
@@ -95,7 +96,14 @@ function addRoutes(app: App, services: Services, url: string, params: TObject, w
         const intent = keepsText
           ? ifTextUnchanged(request, (id) => saving(id, body, sourceOfText(text, format)))
           : ifUnchanged(request, (_, id) => saving(id, body));
-        const { planned, result } = await commitPlanned(services, reply, intent, query);
+        // A body of one line, as programs send it, has no line worth naming.
+        const sentAs = (id: string) =>
+          id === idOf(request) && text.trim().includes('\n')
+            ? sourceOfText(text, format)
+            : undefined;
+        const { planned, result } = await commitPlanned(services, reply, intent, query).catch(
+          (error: unknown) => throwWithLine(error, sentAs),
+        );
         const existed = findDocument(planned.before, idOf(request));
         return reply.code(existed || query.dryRun ? 200 : 201).send(result);
       },
