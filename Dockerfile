@@ -9,6 +9,7 @@ COPY --from=build /build/package.json ./
 COPY --from=build /build/node_modules node_modules
 COPY --from=build /build/dist dist
 COPY --from=build /build/examples examples
+COPY --from=build /build/examples-expressions examples-expressions
 RUN ln -s /app/dist/cli/main.js /usr/local/bin/stemma && mkdir /data && chown node /data
 
 # The user node, by its number: Kubernetes cannot tell from a name that it is not root.

@@ -48,6 +48,7 @@ it.for([
   ['README.md', 3],
   ['docs/start/safe-change.md', 10],
   ['docs/concepts/environments.md', 10],
+  ['docs/concepts/placeholders.md', 5],
   ['docs/guides/proposals.md', 10],
   ['docs/guides/evidence.md', 10, 'prometheus'],
 ])(
