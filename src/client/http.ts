@@ -165,7 +165,7 @@ export async function askFor(
 }
 
 /** The fields that hold users' JSON, which must stay exact. */
-const EXACT_FIELDS = new Set(['content', 'output', 'schema', 'value', 'from', 'to']);
+const EXACT_FIELDS = new Set(['content', 'output', 'schema', 'value', 'from', 'to', 'template']);
 
 export async function parseBody<Body>(text: string): Promise<Body> {
   const body = await runInSlices(parseEnvelopeTask(text));

@@ -80,15 +80,18 @@ export function groupEdits(
 ): { title: string; hunks: Hunk[] }[] {
   return Array.from(groupBy(edits, ({ kind, key }) => `${kind} ${key}`).values(), (own) => {
     const { kind, key } = own[0] as Edit;
-    const name =
-      kind === 'version' || kind === 'overlay'
-        ? key
-        : `${kind === 'source' ? 'the comments of' : kind} ${key}`;
+    const name = nameOfRecord(kind, key);
     const below =
       kind === 'version' && Object.hasOwn(comparedWith, key) ? comparedWith[key] : undefined;
     const news = below === undefined ? '' : ` (new${below ? `, compared with ${below}` : ''})`;
     return { title: name + news, hunks: own.flatMap(hunksOfChange) };
   });
+}
+
+function nameOfRecord(kind: string, key: string): string {
+  if (kind === 'version' || kind === 'overlay') return key;
+  if (kind === 'settings') return 'the settings of the store';
+  return `${kind === 'source' ? 'the comments of' : kind} ${key}`;
 }
 
 export function describeMovedHeirs({

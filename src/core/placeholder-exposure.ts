@@ -8,14 +8,26 @@ import { StemmaError } from './errors.js';
 import { splitMention } from './model/directives.js';
 import type { Use } from './model/document.js';
 import { layersOf } from './model/environment.js';
-import { platformOf, splitPlatformInEnv } from './model/names.js';
+import { platformOf } from './model/names.js';
 import { entryIn, publishedIds, type Snapshot } from './model/snapshot.js';
 import type { Entry } from './output/entry.js';
 import type { Spot } from './placeholders/spots.js';
 import type { Plan } from './planning/plan.js';
+import { withHeirs } from './proposals/heirs.js';
+import { intersect } from './proposals/reach.js';
 import { sees, type Viewer } from './visibility.js';
 
 type Keys = readonly string[];
+
+/** By each part or whole that a platform takes, the places that its values come from. Each is a platform and a JSON Pointer. */
+type Taken = ReadonlyMap<string, ReadonlySet<string>>;
+
+/** The version `id` takes a part of another platform. */
+interface Taking {
+  readonly id: string;
+  readonly use: Use;
+  readonly parent: Entry;
+}
 
 /** Refuses a plan in which a placeholder newly brings such a value into a part. */
 export function* refuseExposure(planned: Plan, writer: Viewer): Task<void> {
@@ -23,28 +35,52 @@ export function* refuseExposure(planned: Plan, writer: Viewer): Task<void> {
   if (writer.seesAll || !after.settings.expressions) return;
   const sources = new Sources();
   for (const [environment, { renewed }] of [[undefined, planned] as const, ...planned.overlaid]) {
-    const taken = new Map<string, ReadonlySet<string>>();
-    for (const slot of renewed) {
+    const takings = yield* takingsIn(after, renewed, environment);
+    const giving = new Set(takings.map(({ use }) => use.reference.platform));
+    const taken = new Map<string, Taken>();
+    for (const taking of takings) {
       if (isPauseDue()) yield;
-      const { id } = after.entries.at(slot) as Entry;
+      const { id, use, parent } = taking;
+      // The id of an entry has its environment only if an overlay takes part in it.
+      if (!parent.filling || sees(writer, parent.id)) continue;
+      const [part = [], ...brought] = yield* sources.of(parent, use);
+      if (brought.length === 0) continue;
       const platform = platformOf(id);
-      for (const [use, parent] of usesOf(entryIn(after, id, environment) as Entry)) {
-        // The id of an entry has its environment only if an overlay takes part in it.
-        if (!parent.filling || use.reference.platform === platform || sees(writer, parent.id))
+      const old = taken.get(platform) ?? (yield* sources.takenBy(before, platform, environment));
+      taken.set(platform, old);
+      const source = use.reference.platform;
+      const inPart = old.get(source + formatPointer(part));
+      for (const keys of brought) {
+        if (isPauseDue()) yield;
+        const wholes = [...keys, ''].map(
+          (_, length) => source + formatPointer(keys.slice(0, length)),
+        );
+        if (wholes.some((whole) => whole === source + formatPointer(part) || inPart?.has(whole)))
           continue;
-        const [part = [], ...brought] = yield* sources.of(parent, use);
-        const own = new Set([formatPointer(part)]);
-        if (brought.length === 0) continue;
-        const old = taken.get(platform) ?? (yield* sources.takenBy(before, platform, environment));
-        taken.set(platform, old);
-        for (const keys of brought) {
-          if (!isWithin(own, '', keys) && !isWithin(old, use.reference.platform, keys))
-            throw exposed(writer, id, use, parent);
-          if (isPauseDue()) yield;
-        }
+        // A taker that has the value elsewhere gains nothing, but one who takes a part of that taker might.
+        const isHad = [...old.values()].some((each) => wholes.some((whole) => each.has(whole)));
+        if (!isHad || intersect(yield* withHeirs(after, [platform]), giving))
+          throw exposed(writer, taking);
       }
     }
   }
+}
+
+function* takingsIn(
+  snapshot: Snapshot,
+  slots: readonly number[],
+  environment: string | undefined,
+): Task<Taking[]> {
+  const takings: Taking[] = [];
+  for (const slot of slots) {
+    const { id } = snapshot.entries.at(slot) as Entry;
+    for (const [use, parent] of usesOf(entryIn(snapshot, id, environment) as Entry)) {
+      const isPart = use.mention !== use.reference.text;
+      if (isPart && use.reference.platform !== platformOf(id)) takings.push({ id, use, parent });
+      if (isPauseDue()) yield;
+    }
+  }
+  return takings;
 }
 
 function* usesOf(entry: Entry): Iterable<readonly [Use, Entry]> {
@@ -52,21 +88,14 @@ function* usesOf(entry: Entry): Iterable<readonly [Use, Entry]> {
     for (const use of layer.document.uses) yield [use, layer.parent(use.reference.text)];
 }
 
-function isWithin(taken: ReadonlySet<string>, platform: string, keys: Keys): boolean {
-  return [...keys, ''].some((_, length) =>
-    taken.has(platform + formatPointer(keys.slice(0, length))),
-  );
-}
-
-function exposed(writer: Viewer, taker: string, { mention }: Use, parent: Entry): StemmaError {
-  const [source] = splitPlatformInEnv(platformOf(parent.id));
-  const part =
-    sees(writer, taker) && writer.canRead(source)
-      ? `${quote(mention)}, which ${taker} takes`
-      : 'a part that another platform takes';
+function exposed(writer: Viewer, { id, use }: Taking): StemmaError {
+  const isShown = sees(writer, id) && writer.canRead(use.reference.platform);
+  const part = isShown
+    ? `${quote(use.mention)}, which ${id} takes`
+    : 'a part that another platform takes';
   return new StemmaError(
     'forbidden',
-    `a placeholder would newly bring a value into ${part}, where you cannot read that value; ask someone who has every environment`,
+    `a placeholder would bring another value into ${part}; that is like adding a reference to it, and takes the right to read it in every environment`,
   );
 }
 
@@ -74,18 +103,17 @@ function exposed(writer: Viewer, taker: string, { mention }: Use, parent: Entry)
 class Sources {
   readonly #known = new Map<Entry, Map<string, readonly Keys[]>>();
 
-  /** By any version of a platform, each as the parent's platform and a JSON Pointer. */
-  *takenBy(
-    snapshot: Snapshot,
-    platform: string,
-    environment: string | undefined,
-  ): Task<Set<string>> {
-    const taken = new Set<string>();
+  /** By any version of a platform. */
+  *takenBy(snapshot: Snapshot, platform: string, environment: string | undefined): Task<Taken> {
+    const taken = new Map<string, Set<string>>();
     for (const id of publishedIds(snapshot, platform)) {
       const entry = entryIn(snapshot, id, environment);
       for (const [use, parent] of entry ? usesOf(entry) : []) {
-        for (const keys of yield* this.of(parent, use))
-          taken.add(use.reference.platform + formatPointer(keys));
+        const places = (yield* this.of(parent, use)).map(
+          (keys) => use.reference.platform + formatPointer(keys),
+        );
+        const part = places[0] as string;
+        taken.set(part, new Set([...(taken.get(part) ?? []), ...places]));
         if (isPauseDue()) yield;
       }
     }

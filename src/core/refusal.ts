@@ -191,13 +191,21 @@ function aboutPlaceholder(failure: BadPlaceholder, viewer: Viewer): Wording {
   const { id, path, reason, details, written } = failure;
   if (!sees(viewer, id)) return [`a placeholder could not be filled in the output of ${HIDDEN}`];
   const place = `${id} at ${quote(path)}`;
-  if (!sees(viewer, written.id)) return [`${place}: ${reason}`, { id, path, ...details }];
+  if (!sees(viewer, written.id)) return [`${place}: ${reason}`, { id, path, reason, ...details }];
   const { line } = written;
   const origin = [written.id !== id && `written in ${written.id}`, line && `line ${line}`];
   const where = origin.some(Boolean) ? ` (${origin.filter(Boolean).join(', ')})` : '';
   return [
     `${place}${where}: ${reason}`,
-    { id, path, ...details, writtenIn: written.id, writtenAt: written.path, ...(line && { line }) },
+    {
+      id,
+      path,
+      reason,
+      ...details,
+      writtenIn: written.id,
+      writtenAt: written.path,
+      ...(line && { line }),
+    },
   ];
 }
 

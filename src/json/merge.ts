@@ -3,7 +3,7 @@ import { equal, equalTask } from './equal.js';
 import { formatPointer } from './pointer.js';
 import { EMPTY_OBJECT, isObject, type JsonObject, type JsonValue, type Slot } from './value.js';
 
-interface Merging {
+export interface Merging {
   /** Is given the JSON Pointer of each place that both sides changed differently. */
   readonly conflicts: string[];
   /** Whose value such a place gets; by default theirs. */

@@ -23,6 +23,10 @@ export function requireStillWanted({ request }: FastifyReply): void {
 export function authorized(intent: Intent, caller: Caller): Intent {
   return async (snapshot) => {
     const prepared = await intent(snapshot);
+    if (prepared.writes.some(({ kind }) => kind === 'settings'))
+      caller.requireAdmin(
+        ', and this changes the settings of the store (@settings.json in a folder)',
+      );
     caller.requireWriteOfAll(ownersOf(prepared.writes));
     await runInSlices(caller.requireReadOfParents(snapshot, prepared.writes));
     return prepared;

@@ -288,8 +288,8 @@ it('lets an admin turn expressions on after a dry run, and undo that', async () 
   await shows(dialog(page).locator('.edit'), /the settings of the store.*expressions: false/);
   await inspect(page, 'store-undo');
   await confirm(page, 'Undo');
-  await shows(page.locator('.gist'), 'Restored the default settings of the store');
-  await shows(page.locator('.gist'), 'Changed the settings of the store');
+  await shows(page.locator('.gist'), 'Settings: expressions true → false');
+  await shows(page.locator('.gist'), 'Settings: expressions false → true');
   await inspect(page, 'store-log');
 
   await api.put('/api/-/settings', { attributes });

@@ -87,3 +87,14 @@ it('warns that an imported text would be a placeholder', async () => {
     'warning: ci/1.0.0 at "/job": "${{" starts a placeholder where expressions are on',
   );
 });
+
+it('explains each item of a list by its own template', async () => {
+  const api = await serve({
+    'core/1.0.0': { r: 'us', l: [{ n: '${{ r }}' }] },
+    'app/1.0.0': { '@extends': 'core', l: [{ '@extends': '...' }, [1]] },
+  });
+  await api.registry.putSettings({ expressions: true });
+  expect((await stemma(['explain', 'app', 'l', '--url', api.url])).stdout).toMatch(
+    /^\/l\/0 .* filled from \{"n":"\$\{\{ r \}\}"\}\n\/l\/1 +\[1\] +app\/1\.0\.0\n$/,
+  );
+});

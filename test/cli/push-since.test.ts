@@ -152,3 +152,16 @@ it('says what is wrong with the commit or the folder, and leaves git as it was',
   );
   expect(outside.stderr).toContain('to be in a git repository');
 });
+
+it('sends only the settings that git has changed', async () => {
+  const { registry, commit, push } = await repository();
+  const before = commit({ '@settings.json': '{"attributes": {"a": "text"}}' });
+  await push();
+  await registry.putSettings({ expressions: true, attributes: { a: 'text', live: 'text' } });
+  commit({ '@settings.json': '{"attributes": {"a": "text", "b": "version"}}' });
+  await push('--since', before);
+  expect(registry.settings()).toEqual({
+    expressions: true,
+    attributes: { a: 'text', b: 'version', live: 'text' },
+  });
+});

@@ -51,7 +51,7 @@ it.each([
 
 it.each([
   ['${{ s', 'invalid', '"${{ s" has no closing "}}"; to mean the text itself, write "$${{"'],
-  ['${{ s ${{ n }}', 'invalid', 'has no closing'],
+  ['${{ s ${{ n }}', 'invalid', 'opens a second placeholder before the first is closed'],
   ['${{ }}', 'invalid', 'names no path'],
   ['${{ o..k }}', 'invalid', 'names no path'],
   ['${{ /o~2 }}', 'invalid', 'names no path'],
@@ -64,6 +64,8 @@ it.each([
   ['${{ alais.k }}', 'unresolved', 'the output has no key "alais"; did you mean "alias.k"?'],
   ['${{ /alias/j }}', 'unresolved', '"/alias" has no key "j"; did you mean "/alias/k"?'],
   ['${{ o.other }}', 'unresolved', '"o" has no key "other"; it has "k"'],
+  ['${{ l[0] }}', 'unresolved', 'did you mean "l.0"?'],
+  ['${{ github.sha }}', 'unresolved', 'to mean the text itself, write "$${{"'],
   ['${{ l.2 }}', 'unresolved', '"l" has 2 items, counted from 0'],
   ['${{ s.length }}', 'unresolved', '"s" is a string, and has no keys'],
   ['${{ constructor }}', 'unresolved', 'has no key "constructor"'],
@@ -120,6 +122,11 @@ it('names the heir whose output cannot be filled, and the document that has the 
       writtenAt: '/hosts/0',
     },
   });
+});
+
+it('suggests a key that is one level further down', () => {
+  const app = { api: { timeout: 1 }, v: '${{ timeout }}' };
+  expect(refusal(() => storeOf({ app })).details.nearest).toEqual(['api.timeout']);
 });
 
 it('gives the chain of a cycle, also through an object', () => {

@@ -95,6 +95,36 @@ describe('the settings', () => {
     );
   });
 
+  it('merge and undo by key, and are guarded from a push as documents are', async () => {
+    const { admin } = await serveForProposals();
+    const push = async (expressions, more) =>
+      (
+        await admin.post('/api/-/commits', {
+          origin: 'push',
+          changes: [{ ...ON, expressions }],
+          ...more,
+        })
+      ).body;
+    const { revision } = await push(true);
+    await admin.put('/api/-/settings', { attributes: { os: 'version' } });
+    expect((await push(false, { baseRevision: revision })).error).toBe(
+      `the settings changed after revision ${revision}`,
+    );
+    await admin.post(`/api/-/commits/${revision}/revert?merge=true`, {});
+    expect((await admin.get('/api/-/settings')).body).toEqual({
+      expressions: false,
+      attributes: { os: 'version' },
+    });
+    expect(codesOf((await push(true)).warnings)).toEqual(['undoes_live_edit store /expressions']);
+    const { edits } = (
+      await admin.put('/api/-/settings?dryRun=true', { expressions: false, attributes: {} })
+    ).body;
+    expect(edits.map(({ path, from, to }) => [path, from, to])).toEqual([
+      ['/expressions', true, false],
+      ['/attributes/os', 'version', undefined],
+    ]);
+  });
+
   it('need an admin only where a commit changes them, and cannot be proposed', async () => {
     const { admin, issue } = await serveFilled();
     const writer = await issue('writer');
@@ -160,6 +190,28 @@ it('says to quote a placeholder in a flow collection of YAML', async () => {
     expect((await admin.put('/api/solo/1.0.0', text, YAML)).body.error).toContain(
       'put a text with "${{" in quotes',
     );
+});
+
+it('warns that an heir loses keys where an object becomes a placeholder, if the writer may see it', async () => {
+  const db = { host: 'h', port: 1 };
+  const { admin, issue } = await serveFilled(
+    put('core/1.0.0', { usual: db, db }),
+    overlay('app', 'prod', { db: { port: 2 } }),
+  );
+  const turn = async (api) =>
+    (
+      await api.put('/api/core/1.0.0?dryRun=true', { usual: db, db: '${{ usual }}' })
+    ).body.warnings.filter(({ code }) => code !== 'writes_base');
+  expect(await turn(admin)).toMatchObject([
+    {
+      code: 'replaces_object',
+      path: '/db',
+      message: expect.stringContaining(
+        'app@prod/1.0.0, which overrides a part of this object, loses "host"',
+      ),
+    },
+  ]);
+  expect(await turn(await issue('staging', { write: '*', environments: ['staging'] }))).toEqual([]);
 });
 
 it('fills every format', async () => {
@@ -260,6 +312,44 @@ describe('a placeholder that brings a value into a part', () => {
     expect((await writer.put('/api/core/2.0.0', leaking)).status).toBe(201);
     expect((await writer.put('/api/solo/1.0.0', { '@extends': 'core/^2#/open' })).status).toBe(403);
     expect(await admin.read('solo@prod')).toEqual({ host: 'h' });
+  });
+
+  it('is not brought in later, by way of a proposal', async () => {
+    for (const [by, stages] of [
+      ['writer', []],
+      ['writer', [{}]],
+      ['admin', [{}]],
+    ]) {
+      const callers = await served();
+      const { admin, writer } = callers;
+      await writer.put('/api/core/0.0.1', BASE);
+      await callers[by].propose('p', [put('core/1.1.0', { '@extends': 'core/0.0.1' })], { stages });
+      if (stages.length > 0) await admin.advance('p', 0);
+      expect((await writer.put('/api/core/0.0.1', leaking)).status).toBe(200);
+      expect(await admin.read('solo@prod', '?reader=r')).toEqual({ host: 'h' });
+      expect((await writer.advance('p', stages.length)).status).toBe(409);
+    }
+  });
+
+  it('is not brought in by turning expressions on during a rollout', async () => {
+    const { admin, writer } = await served();
+    await admin.put('/api/-/settings', { expressions: false });
+    await writer.propose('p', [put('core/1.0.0', leaking)], { stages: [{}] });
+    await writer.advance('p', 0);
+    const { warnings } = (await admin.put('/api/-/settings', { expressions: true })).body;
+    expect(warnings.map(({ code }) => code)).toEqual(['aborts_proposal']);
+    expect(await admin.read('solo@prod', '?reader=r')).toEqual({ host: 'h' });
+  });
+
+  it('is allowed where the taker has the value by another part, unless it passes a part on', async () => {
+    const { admin, writer } = await served();
+    await admin.put('/api/solo/1.0.0', {
+      open: { '@extends': 'core#/open' },
+      db: { '@extends': 'core#/db' },
+    });
+    expect((await writer.put('/api/core/1.0.0?dryRun=true', leaking)).status).toBe(200);
+    await admin.put('/api/phone/1.0.0', { '@extends': 'solo#/open' });
+    expect((await writer.put('/api/core/1.0.0', leaking)).status).toBe(403);
   });
 
   it('is allowed where the taker had the value already, or the author may read it', async () => {

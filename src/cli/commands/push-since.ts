@@ -2,7 +2,9 @@
 
 import type { Api } from '../../client/api.js';
 import { ApiError } from '../../client/http.js';
+import { mergeSettings, settingsValue } from '../../core/kinds/settings.js';
 import { deleting, isOverlayId, savedBy, saving } from '../../core/model/changes.js';
+import { DEFAULT_SETTINGS } from '../../core/model/settings.js';
 import { mergeSources } from '../../core/warnings/merged-comments.js';
 import { asWarning } from '../../core/warnings/mistakes.js';
 import { printBriefly } from '../../json/brief.js';
@@ -19,6 +21,7 @@ import { count, quote } from '../../support/text.js';
 import type { Change, Warning } from '../../wire/commits.js';
 import { idOfKey } from '../folder/environments.js';
 import { mirror } from '../folder/mirror.js';
+import { STORE_SETTINGS } from '../folder/store-settings.js';
 import { blamingFiles, type Tree } from '../folder/tree.js';
 import type { WriteOptions } from '../options.js';
 import { printCommit } from '../output/report.js';
@@ -39,6 +42,7 @@ export async function pushSince(api: Api, now: Tree, then: Tree, options: Option
   const stored = new Map<string, JsonObject>();
   for await (const { key, value } of mirror(records, 'content'))
     if (value) stored.set(idOfKey(key), value);
+  const settings = stored.get(STORE_SETTINGS);
   const commented = await api.sourceIds();
   const old = documentsOf(then);
   const wanted = documentsOf(now);
@@ -66,6 +70,7 @@ export async function pushSince(api: Api, now: Tree, then: Tree, options: Option
   }
   const gone = [...old.keys()].filter((id) => !wanted.has(id) && stored.has(id));
   const changes = [
+    ...settingsSince(now, then, settings, notices),
     ...declarationsSince(now, then, saves),
     ...(await withSources(api, saves, sources, options)),
     ...(options.prune ? gone.map(deleting) : []),
@@ -122,12 +127,29 @@ function merge(
   return merged as JsonObject | undefined;
 }
 
-/** The settings, environments and platforms that git has added or changed, and the platforms that these saves need. */
+/** The store's settings with those that git has changed, if any. */
+function settingsSince(now: Tree, then: Tree, stored: Slot, notices: Warning[]): Change[] {
+  const [old, wanted] = [then, now].map(({ changes }) =>
+    changes.find((change) => change.op === 'settings'),
+  );
+  const [was, mine] = [old, wanted].map((change) =>
+    settingsValue({ ...DEFAULT_SETTINGS, ...change }),
+  );
+  if (!wanted || equal(was, mine)) return [];
+  const conflicts: string[] = [];
+  const merged = mergeSettings(was, mine, stored, { conflicts, prefers: 'ours' });
+  const advice = 'git changes this, but the store has another value, which it replaces';
+  for (const path of conflicts)
+    notices.push(asWarning(STORE_SETTINGS, { code: 'replaces_other_value', path, advice }));
+  return [{ op: 'settings', ...merged }];
+}
+
+/** The environments and platforms that git has added or changed, and the platforms that these saves need. */
 function declarationsSince(now: Tree, then: Tree, saves: readonly Change[]): Change[] {
   const known = new Set(then.changes.map((change) => savedBy(change) ?? JSON.stringify(change)));
   const saved = new Set(saves.flatMap((change) => (change.op === 'put' ? change.platform : [])));
   return now.changes.flatMap((change) => {
-    if (savedBy(change)) return [];
+    if (savedBy(change) || change.op === 'settings') return [];
     if (!known.has(JSON.stringify(change))) return change;
     return change.op === 'platform' && saved.has(change.platform)
       ? { ...change, versions: undefined }

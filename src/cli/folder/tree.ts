@@ -140,7 +140,11 @@ export async function blamingFiles<Result>(
     const source = sources.get(String(details?.writtenIn));
     if (!source) throw new CliError(`${file}: ${message}`);
     const { lineOf } = await import('../../json/source/line.js');
-    throw new CliError(`${file}:${lineOf(source, String(details?.writtenAt))}: ${message}`);
+    const line = lineOf(source, String(details?.writtenAt));
+    const unlined = details?.line
+      ? message.replace(/ \(line \d+\)(?=: )|, line \d+(?=\): )/, '')
+      : message;
+    throw new CliError(`${file}:${line}: ${unlined}`);
   }
 }
 

@@ -8,6 +8,7 @@ import { isPauseDue, type Task } from '../../support/task.js';
 import type { Edit } from '../../wire/commits.js';
 import { currentValue, isBookkeeping, isDocument, ownerOf } from '../kinds/index.js';
 import { schemeOfValue } from '../kinds/platform.js';
+import { settingsInFull } from '../kinds/settings.js';
 import { sourceOfValue } from '../kinds/source.js';
 import { platformOf } from '../model/names.js';
 import { DEFAULT_SCHEME } from '../model/schemes.js';
@@ -62,7 +63,7 @@ export function* editsOf(writes: readonly Write[], baseOf: (write: Write) => Bas
     const { kind, key, value } = write;
     const { value: base, below } = baseOf(write);
     if (below !== undefined) comparedWith[key] = below;
-    const sideOf = (side: Slot) => (kind === 'source' ? sourceOfValue(side)?.text : side);
+    const sideOf = (side: Slot) => comparable(kind, side);
     // An overlay that is not there does what an empty one does.
     const from = sideOf(base) ?? (isObject(value) ? EMPTY_OBJECT : undefined);
     const to = sideOf(value) ?? (kind === 'overlay' ? EMPTY_OBJECT : sideOf(value));
@@ -77,6 +78,11 @@ export function* editsOf(writes: readonly Write[], baseOf: (write: Write) => Bas
     }
   }
   return { edits, comparedWith };
+}
+
+function comparable(kind: string, value: Slot): Slot {
+  if (kind === 'settings') return settingsInFull(value);
+  return kind === 'source' ? sourceOfValue(value)?.text : value;
 }
 
 /** How one list of edits differs from an earlier one of the same proposal. `from` is what it used to give there. */

@@ -1,3 +1,4 @@
+import { type Merging, mergeThreeWays } from '../../json/merge.js';
 import { fromPlain, toPlain } from '../../json/plain.js';
 import {
   isListOfText,
@@ -6,6 +7,7 @@ import {
   type JsonValue,
   type Slot,
 } from '../../json/value.js';
+import { runAtOnce } from '../../support/task.js';
 import { quote } from '../../support/text.js';
 import { invalidRequest } from '../errors.js';
 import { DEFAULT_SETTINGS, type Settings } from '../model/settings.js';
@@ -13,7 +15,7 @@ import type { Write } from '../model/writes.js';
 import { type Field, flag, optional, parseFields } from './fields.js';
 import type { RecordKind } from './kind.js';
 
-/** The one key of its kind. */
+/** The one key of its kind. No version or overlay has such an id. */
 export const STORE = 'store';
 
 const MOST_ATTRIBUTES = 32;
@@ -59,7 +61,12 @@ export function settingsOfValue(value: Slot): Settings {
   return { ...DEFAULT_SETTINGS, ...(value && (toPlain(value) as Partial<Settings>)) };
 }
 
-/** Those that are not the default. */
+/** With the defaults written out, so that two can be compared and merged key by key. */
+export function settingsInFull(value: Slot): JsonObject {
+  return fromPlain(settingsOfValue(value)) as JsonObject;
+}
+
+/** As they are stored: nothing, if they are the default. */
 export function settingsValue({ expressions, attributes }: Settings): JsonObject | undefined {
   // In one order, so that the same attributes in another are no change.
   const declared = Object.entries(attributes).sort(([a], [b]) => (a < b ? -1 : 1));
@@ -76,4 +83,9 @@ export function settingsWrite(current: Settings, given: Partial<Settings>): Writ
   const { expressions = current.expressions, attributes = current.attributes } = given;
   const checked = settings.parse(STORE, fromPlain({ expressions, attributes }));
   return { kind: 'settings', key: STORE, value: settingsValue(settingsOfValue(checked)) };
+}
+
+export function mergeSettings(base: Slot, ours: Slot, theirs: Slot, merging: Merging): Settings {
+  const [was, mine, other] = [base, ours, theirs].map(settingsInFull);
+  return settingsOfValue(runAtOnce(mergeThreeWays(was, mine, other, merging)));
 }

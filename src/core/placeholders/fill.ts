@@ -44,22 +44,26 @@ interface Filled {
   readonly value: JsonValue;
   /** As in `Wiring`, for the templates at this place. */
   readonly copies: number;
+  /** Of a template, its size. Measuring a text that was joined would make a copy of it. */
+  readonly size?: Measure;
 }
 
-interface Found extends Filled {
+interface Reached extends Filled {
   readonly keys: readonly string[];
 }
+
+type Found = Required<Reached>;
 
 type At = Place<Slot, Filled>;
 
 /** Where a path has led so far. It has a place for as long as templates lie ahead. */
-interface Cursor {
+interface Cursor extends Omit<Filled, 'value'> {
   readonly place?: At;
   readonly value: Slot;
-  readonly copies: number;
 }
 
 const BYTES_PER_ENCODED_BYTE = 3;
+const QUOTES = 2;
 const MOST_IN_CHAIN = 100;
 const MOST_IN_MESSAGE = 10;
 
@@ -125,30 +129,35 @@ class Filler {
   *#template(place: At): Visit<At, Filled> {
     const { parts, whole } = place.input as Template;
     if (whole) {
-      const { value, copies } = yield* this.#find(place, whole);
-      yield* this.#count(place, value);
-      return { value, copies: copies + 1 };
+      const { value, copies, size } = yield* this.#find(place, whole);
+      this.#count(place, size);
+      return { value, copies: copies + 1, size };
     }
     let text = '';
     let copies = 0;
+    let bytes = QUOTES;
     for (const part of parts) {
       if (typeof part === 'string') {
         text += part;
+        bytes += (yield* this.#measurer.measureTask(part)).bytes - QUOTES;
         continue;
       }
-      const { value, copies: inner } = yield* this.#find(place, part);
+      const { value, copies: inner, size } = yield* this.#find(place, part);
       if (!fitsInText(value)) {
         const reason = `${quote(formatPlaceholder(part))} gives ${typeOf(value)}, and only a string, a number or a boolean can be part of a text`;
         throw this.#refusal(place, { code: 'invalid_placeholder', reason });
       }
-      text += part.encodes ? yield* percentEncoded(textOf(value)) : textOf(value);
+      const encoded = part.encodes ? yield* percentEncoded(textOf(value)) : undefined;
+      text += encoded ?? textOf(value);
+      bytes += encoded?.length ?? size.bytes - (typeof value === 'string' ? QUOTES : 0);
       copies += (inner + 1) * (part.encodes ? BYTES_PER_ENCODED_BYTE : 1);
       // Joining strings copies nothing, so a chain that doubles is stopped before it takes memory.
-      if (this.#bytes + text.length > MAX_OUTPUT_BYTES) throw this.#tooLarge(place);
+      if (this.#bytes + bytes > MAX_OUTPUT_BYTES) throw this.#tooLarge(place);
       if (isPauseDue()) yield;
     }
-    yield* this.#count(place, text);
-    return { value: text, copies };
+    const size = { bytes, nesting: 0 };
+    this.#count(place, size);
+    return { value: text, copies, size };
   }
 
   *#find(place: At, placeholder: Placeholder): Visit<At, Found> {
@@ -156,10 +165,12 @@ class Filler {
     const known = this.#found.get(path);
     if (known) return known;
     const start = { place: this.top, value: this.top.input, copies: 0 };
-    const found = yield* isPointer(path)
+    const reached = yield* isPointer(path)
       ? byKeys(start, parsePointer(path) as string[])
       : byDots(start, path, []);
-    if (found) {
+    if (reached) {
+      const size = reached.size ?? (yield* this.#measurer.measureTask(reached.value));
+      const found = { ...reached, size };
       this.#found.set(path, found);
       return found;
     }
@@ -171,8 +182,7 @@ class Filler {
     });
   }
 
-  *#count(place: At, value: JsonValue): Task<void> {
-    const { bytes, nesting } = yield* this.#measurer.measureTask(value);
+  #count(place: At, { bytes, nesting }: Measure): void {
     this.#bytes += bytes;
     this.#nesting = Math.max(this.#nesting, (place.site?.depth ?? 0) + nesting);
     if (this.#bytes > MAX_OUTPUT_BYTES) throw this.#tooLarge(place);
@@ -223,12 +233,12 @@ class Filler {
   }
 }
 
-function* byKeys(start: Cursor, keys: readonly string[]): Visit<At, Found | undefined> {
+function* byKeys(start: Cursor, keys: readonly string[]): Visit<At, Reached | undefined> {
   let cursor = start;
   for (const key of keys)
     cursor = into(cursor.place?.spot.members ? cursor : yield* filled(cursor), key);
-  const { value, copies } = yield* filled(cursor);
-  return value === undefined ? undefined : { value, copies, keys };
+  const { value, copies, size } = yield* filled(cursor);
+  return value === undefined ? undefined : { value, copies, size, keys };
 }
 
 /** As `stemma set` reads a path: a dot is part of a key where there is such a key. */
@@ -236,11 +246,11 @@ function* byDots(
   from: Cursor,
   path: string,
   above: readonly string[],
-): Visit<At, Found | undefined> {
+): Visit<At, Reached | undefined> {
   const cursor = from.place?.spot.members ? from : yield* filled(from);
   if (!isObject(cursor.value) && !isArray(cursor.value)) return undefined;
-  const { value, copies } = yield* filled(into(cursor, path));
-  if (value !== undefined) return { value, copies, keys: [...above, path] };
+  const { value, copies, size } = yield* filled(into(cursor, path));
+  if (value !== undefined) return { value, copies, size, keys: [...above, path] };
   for (let dot = path.indexOf('.'); dot >= 0; dot = path.indexOf('.', dot + 1)) {
     const key = path.slice(0, dot);
     const found = yield* byDots(into(cursor, key), path.slice(dot + 1), [...above, key]);

@@ -1,13 +1,14 @@
-import { childOf, formatPointer, parsePointer } from '../../json/pointer.js';
+import { childOf, formatPointer, parsePointer, valueAt } from '../../json/pointer.js';
 import { isArray, isObject, type JsonValue, type Slot, typeOf } from '../../json/value.js';
 import { mapTask } from '../../support/collections.js';
 import { nearestWords } from '../../support/nearest.js';
-import type { Task } from '../../support/task.js';
+import { isPauseDue, type Task } from '../../support/task.js';
 import { count, listSome, listWith, quote } from '../../support/text.js';
 import type { Place } from './places.js';
-import { isPointer } from './template.js';
+import { escaped, isPointer, OPEN } from './template.js';
 
 const MOST_KEYS_TO_COMPARE = 1000;
+const MOST_SUGGESTIONS = 3;
 
 /** Says how far a path that names nothing got, and which paths may have been meant. */
 export function* explainMissing(
@@ -49,10 +50,28 @@ export function* explainMissing(
         nearest.push(format([...above, near]));
     yield;
   }
+  if (nearest.length === 0 && !isPointer(path))
+    nearest.push(...(yield* otherSpellings(top.input, path)));
   const quoted = (texts: readonly string[]) => texts.map((text) => quote(text, 60));
   let hint = '';
   if (nearest.length > 0) hint = `; did you mean ${listWith('or', quoted(nearest))}?`;
   else if (present.length > 0)
     hint = `; it has ${listSome(yield* mapTask(present, (each) => quote(each, 60)))}`;
+  if (nearest.length === 0 && depth === 0)
+    hint += `; to mean the text itself, write "${escaped(OPEN)}"`;
   return { reason: `${owner} has no key ${quote(key)}${hint}`, nearest };
+}
+
+/** `hosts.0` for `hosts[0]`, and `api.timeout` for `timeout`. */
+function* otherSpellings(top: Slot, path: string): Task<string[]> {
+  const dotted = path.replace(/\[(\d+)\]/g, '.$1');
+  const keys = dotted.split('.');
+  if (valueAt(top as JsonValue, keys) !== undefined) return [dotted];
+  const found: string[] = [];
+  for (const [key, member] of isObject(top) ? top : []) {
+    if (found.length < MOST_SUGGESTIONS && valueAt(member, keys) !== undefined)
+      found.push(`${key}.${dotted}`);
+    if (isPauseDue()) yield;
+  }
+  return found;
 }

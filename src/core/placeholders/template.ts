@@ -51,7 +51,11 @@ export function* partsOf(text: string): Generator<string | Placeholder> {
       continue;
     }
     const close = text.indexOf(CLOSE, inner);
-    if (close < 0 || text.slice(inner, close).includes(OPEN))
+    if (close >= 0 && text.slice(inner, close).includes(OPEN))
+      throw invalid(
+        `${quote(text.slice(open), 40)} opens a second placeholder before the first is closed`,
+      );
+    if (close < 0)
       throw invalid(
         `${quote(text.slice(open), 40)} has no closing "${CLOSE}"; to mean the text itself, write "${ESCAPE}${OPEN}"`,
       );

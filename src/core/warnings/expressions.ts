@@ -13,7 +13,7 @@ import { asWarning, type Mistake, MOST_WARNINGS } from './mistakes.js';
 
 export function* expressionsOff({ before, after, writes }: Plan): Task<Warning[]> {
   if (after.settings.expressions) return [];
-  const advice = `"${OPEN}" is served as text, since expressions are off; an admin turns them on with "stemma settings put --expressions", or a folder with @settings.json`;
+  const advice = `"${OPEN}" is served as text, since expressions are off; an admin turns them on with "stemma settings put --expressions", a folder's @settings.json or the dashboard's Store page`;
   const notices: Warning[] = [];
   for (const write of yield* withRereads(before, writes)) {
     const path = isDocument(write) ? savedDocument(after, write.key)?.expressionAt : undefined;

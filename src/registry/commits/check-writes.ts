@@ -11,6 +11,7 @@ import { remarksOn } from '../../core/results.js';
 import { ALL_SEEING, type Viewer } from '../../core/visibility.js';
 import { expressionsOff } from '../../core/warnings/expressions.js';
 import { type CheckedPlan, findWarnings } from '../../core/warnings/find-warnings.js';
+import { keysLostByHeirs } from '../../core/warnings/lost-keys.js';
 import { lostParents } from '../../core/warnings/lost-parents.js';
 import { MOST_WARNINGS } from '../../core/warnings/mistakes.js';
 import { codesIn, refuseCodes, refuseIfAny } from '../../core/warnings/refuse.js';
@@ -57,10 +58,14 @@ export async function planChecked(
   await enforceContracts(planned);
   const undone = origin === 'push' ? await undoneEdits(timeline, prepared.writes) : [];
   const mistakes = (await runWithinMemory(findWarnings(planned))).warnings;
-  const warnings = [...(prepared.warnings ?? []), ...outgrown, ...undone, ...mistakes].slice(
-    0,
-    MOST_WARNINGS,
-  );
+  const lost = await runWithinMemory(keysLostByHeirs(planned, writer));
+  const warnings = [
+    ...(prepared.warnings ?? []),
+    ...outgrown,
+    ...undone,
+    ...mistakes,
+    ...lost,
+  ].slice(0, MOST_WARNINGS);
   if (strict) refuseIfAny(warnings);
   return {
     ...planned,

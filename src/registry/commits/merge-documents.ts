@@ -3,6 +3,7 @@
 
 import { StemmaError } from '../../core/errors.js';
 import { currentValue, isDocument } from '../../core/kinds/index.js';
+import { mergeSettings, settingsValue } from '../../core/kinds/settings.js';
 import { kindOfDocument, sourceOfValue, sourceValue } from '../../core/kinds/source.js';
 import type { Snapshot } from '../../core/model/snapshot.js';
 import type { Write } from '../../core/model/writes.js';
@@ -35,17 +36,33 @@ export function isDocumentOrText(write: Pick<Write, 'kind' | 'key'>): boolean {
   return isDocument(write) || write.kind === 'source';
 }
 
+export function isMergeable(write: Pick<Write, 'kind' | 'key'>): boolean {
+  return isDocumentOrText(write) || write.kind === 'settings';
+}
+
 /** Makes the edits of some writes again, on top of what others have written. */
 export async function mergeDocuments(
   ours: readonly Write[],
   { ids, theirs, baseOf, byLeaf }: Sides,
 ): Promise<{ writes: Write[]; clashes: Clashes; warnings: Warning[] }> {
-  const isShared = (write: Write) => isDocumentOrText(write) && ids.has(write.key);
+  const isShared = (write: Write) => isMergeable(write) && ids.has(write.key);
   const writes = ours.filter((write) => !isShared(write));
   const clashes = new Map<string, string[]>();
   const warnings: Warning[] = [];
 
   for (const [key, own] of groupBy(ours.filter(isShared), (write) => write.key)) {
+    if (own[0]?.kind === 'settings') {
+      const conflicts: string[] = [];
+      const value = mergeSettings(
+        await baseOf('settings', key),
+        own[0].value,
+        currentValue(theirs, own[0]),
+        { conflicts },
+      );
+      if (conflicts.length > 0) clashes.set('the settings', conflicts);
+      else writes.push({ ...own[0], value: settingsValue(value) });
+      continue;
+    }
     const kind = kindOfDocument(key);
     const base = await baseOf(kind, key);
     const document = own.find(isDocument) ?? { kind, key, value: base };

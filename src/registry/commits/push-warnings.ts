@@ -1,4 +1,5 @@
 import { currentValue, isDocument } from '../../core/kinds/index.js';
+import { settingsInFull } from '../../core/kinds/settings.js';
 import { sourceOfValue } from '../../core/kinds/source.js';
 import type { Write } from '../../core/model/writes.js';
 import { asWarning, MOST_WARNINGS } from '../../core/warnings/mistakes.js';
@@ -33,16 +34,18 @@ export async function undoneEdits(
       const [last] = earlier;
       const live = currentValue(snapshot, write);
       const paths: string[] = [];
-      if (kind !== 'source')
-        await runWithinMemory(findUndone(last?.value, live, write.value, '', paths));
+      const sides = [last?.value, live, write.value];
+      const [was, is, next] = kind === 'settings' ? sides.map(settingsInFull) : sides;
+      if (kind !== 'source') await runWithinMemory(findUndone(was, is, next, '', paths));
       else if (losesComments(last?.value, live, write.value)) paths.push('');
       const what =
         kind === 'source'
           ? 'drops comments that were written'
-          : `undoes ${live ? 'an edit' : 'a deletion'} that was made`;
+          : `undoes ${is ? 'an edit' : 'a deletion'} that was made`;
       const advice = `this ${what} since the last push; pull${kind === 'source' ? ' --comments' : ''} first to keep that`;
+      const subject = kind === 'settings' ? 'the settings' : write.key;
       for (const path of paths)
-        warnings.push(asWarning(write.key, { code: 'undoes_live_edit', path, advice }));
+        warnings.push(asWarning(write.key, { code: 'undoes_live_edit', path, advice }, subject));
     }
   }
   return warnings.concat(await prunedAdditions(store, writes));
@@ -87,7 +90,11 @@ export async function notePush(
 }
 
 function isPushable(write: Write): boolean {
-  return write.kind === 'source' || (isDocument(write) && Boolean(write.value));
+  return (
+    write.kind === 'source' ||
+    write.kind === 'settings' ||
+    (isDocument(write) && Boolean(write.value))
+  );
 }
 
 function losesComments(last: Slot, live: Slot, next: Slot): boolean {

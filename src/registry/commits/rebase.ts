@@ -2,6 +2,7 @@
 
 import { StemmaError } from '../../core/errors.js';
 import { ADMIN_KINDS } from '../../core/kinds/index.js';
+import { STORE } from '../../core/kinds/settings.js';
 import { platformOf, splitPlatformInEnv } from '../../core/model/names.js';
 import { altering, type Prepared } from '../../core/planning/prepare.js';
 import { groupBy } from '../../support/collections.js';
@@ -9,12 +10,7 @@ import { listSome } from '../../support/text.js';
 import { loadValue } from '../history/encoding.js';
 import type { Timeline } from '../history/read-past.js';
 import { runWithinMemory } from '../memory-guard.js';
-import {
-  clashError,
-  describeClashes,
-  isDocumentOrText,
-  mergeDocuments,
-} from './merge-documents.js';
+import { clashError, describeClashes, isMergeable, mergeDocuments } from './merge-documents.js';
 
 export async function rebase(
   timeline: Timeline,
@@ -36,7 +32,7 @@ export async function rebase(
   }
   const ids = new Set<string>();
   for (const [kind, writes] of groupBy(
-    prepared.wanted.filter(isDocumentOrText),
+    prepared.wanted.filter(isMergeable),
     (write) => write.kind,
   )) {
     const keys = writes.map(({ key }) => key);
@@ -48,10 +44,12 @@ export async function rebase(
   const deleted = new Set(
     prepared.writes.flatMap(({ kind, key, value }) => (kind === 'platform' && !value ? key : [])),
   );
-  const isDeleted = (id: string) => deleted.has(splitPlatformInEnv(platformOf(id))[0]);
+  const isDeleted = (id: string) =>
+    id !== STORE && deleted.has(splitPlatformInEnv(platformOf(id))[0]);
   const conflicts = merges ? [...ids].filter(isDeleted) : [...ids];
   if (conflicts.length > 0) {
-    const message = `${listSome(conflicts)} changed after revision ${baseRevision}`;
+    const names = conflicts.map((id) => (id === STORE ? 'the settings' : id));
+    const message = `${listSome(names)} changed after revision ${baseRevision}`;
     throw new StemmaError('revision_conflict', message, { conflicts });
   }
 

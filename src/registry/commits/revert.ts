@@ -9,12 +9,7 @@ import type { Store } from '../../store/store.js';
 import { runInSlices } from '../../support/task.js';
 import { listSome } from '../../support/text.js';
 import { decodeWrites, loadValue, loadValues } from '../history/encoding.js';
-import {
-  clashError,
-  describeClashes,
-  isDocumentOrText,
-  mergeDocuments,
-} from './merge-documents.js';
+import { clashError, describeClashes, isMergeable, mergeDocuments } from './merge-documents.js';
 
 /**
  * The writes that put back what a commit replaced, provided that its own values still stand.
@@ -39,7 +34,7 @@ export async function prepareRevert(
     );
   const made = await runInSlices(decodeWrites(written));
   const changed = await runInSlices(altering(snapshot, made));
-  refuseIfAny(revision, merges ? changed.filter((write) => !isDocumentOrText(write)) : changed);
+  refuseIfAny(revision, merges ? changed.filter((write) => !isMergeable(write)) : changed);
 
   let undo: Write[] = [];
   for (const kind of KINDS.keys()) {
@@ -113,7 +108,7 @@ function refuseIfAny(revision: number, changed: readonly Write[]): void {
   const conflicts = changed.map((write) =>
     isDocument(write) ? write.key : `${write.kind} ${write.key}`,
   );
-  const advice = changed.every(isDocumentOrText)
+  const advice = changed.every(isMergeable)
     ? '; to put back only the keys that it changed, add "merge"'
     : '';
   const message = `cannot revert revision ${revision}: ${listSome(conflicts)} changed since${advice}`;

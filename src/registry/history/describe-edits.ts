@@ -1,4 +1,5 @@
 import { isDocument } from '../../core/kinds/index.js';
+import { settingsInFull } from '../../core/kinds/settings.js';
 import { platformOf } from '../../core/model/names.js';
 import { printBriefly } from '../../json/brief.js';
 import { diff } from '../../json/diff.js';
@@ -45,20 +46,27 @@ async function describe(
   { kind, key, deleted }: WrittenKey,
 ): Promise<Described> {
   const bare = { kind, key, edits: [], editCount: 0 };
-  if (deleted) return { ...bare, state: 'deleted' };
+  // The settings are never absent: without their record, each has its default.
+  const isSettings = kind === 'settings';
+  if (deleted && !isSettings) return { ...bare, state: 'deleted' };
   const earlier = await store.records.valuesAt(revision - 1, kind, [key]);
-  const state = earlier.length === 0 ? 'added' : 'changed';
+  const state = earlier.length === 0 && !isSettings ? 'added' : 'changed';
   // All of a new overlay is a change of what was there, unlike a new version.
-  if (kind !== 'overlay' && (kind !== 'version' || state === 'added')) return { ...bare, state };
+  if (!isSettings && kind !== 'overlay' && (kind !== 'version' || state === 'added'))
+    return { ...bare, state };
 
   const both = [
     earlier[0] ?? { kind, key, value: '{}' },
     ...(await store.records.valuesAt(revision, kind, [key])),
   ];
   const sides = (await runWithinMemory(decodeWrites(both)).catch(unlessForgotten)) ?? [];
-  const [before = EMPTY_OBJECT, after = EMPTY_OBJECT] = sides.map(({ value }) =>
-    isObject(value) ? value : undefined,
-  );
+  const sideAt = (index: number) => {
+    const value = sides[index]?.value;
+    if (isSettings) return settingsInFull(value);
+    return isObject(value) ? value : EMPTY_OBJECT;
+  };
+  const before = sideAt(0);
+  const after = sideAt(1);
   const patch = (await runWithinMemory(diff(before, after))).filter(({ op }) => op !== 'move');
   const edits = patch.slice(0, MOST_EDITS).map(({ path: pointer }) => {
     const path = parsePointer(pointer) ?? [];

@@ -1,8 +1,9 @@
 import { KINDS } from '../../core/kinds/index.js';
 import { type Changeset, PROPOSABLE } from '../../core/kinds/proposal.js';
-import type { Actor } from '../../core/model/actor.js';
+import { type Actor, viewerOf } from '../../core/model/actor.js';
 import { type Snapshot, savedDocument } from '../../core/model/snapshot.js';
 import type { Write } from '../../core/model/writes.js';
+import { refuseExposure } from '../../core/placeholder-exposure.js';
 import { type Plan, plan } from '../../core/planning/plan.js';
 import { type Footprint, footprintOf, joined, touches } from '../../core/proposals/footprint.js';
 import { claimsOf } from '../../core/proposals/overtaking.js';
@@ -43,6 +44,11 @@ export async function candidatePlanOf(
   return { ...scope, proposed, footprint, candidate, missed: [], work: workOf(planned), drift: 0 };
 }
 
+/** The store may have changed, since its authors sent a proposal, in a way that makes it do what they may not. */
+export async function requireRightsOf(writers: readonly Actor[], planned: Plan): Promise<void> {
+  for (const writer of writers) await runWithinMemory(refuseExposure(planned, viewerOf(writer)));
+}
+
 const footprints = new WeakMap<Plan['deltas'], Promise<Footprint>>();
 
 /** Worked out once for all rollouts. */
@@ -56,17 +62,23 @@ function footprintOfCommit(planned: Plan): Promise<Footprint> {
  * The candidate after a commit that writes other things than the proposal does. The two can be made
  * in either order, so this plans the smaller on top of the larger.
  *
- * @param isNew Whether the commit is still to be stored. The candidate must then pass the checks.
+ * @param committer Given if the commit is still to be stored. The candidate must then pass the checks.
  */
 export async function candidatePlanAfter(
   known: CandidatePlan | undefined,
   planned: Plan,
   { proposed, authors }: { readonly proposed: Changeset; readonly authors: readonly Actor[] },
-  isNew: boolean,
+  committer?: Actor,
 ): Promise<CandidatePlan> {
+  const isNew = committer !== undefined;
   const run = isNew ? runWithinMemory : runInSlices;
-  const planOn = (snapshot: Snapshot, writes: readonly Write[]) =>
-    isNew ? planAgain(snapshot, writes) : run(plan(snapshot, writes));
+  async function planOn(snapshot: Snapshot, writes: readonly Write[]): Promise<Plan> {
+    if (!committer) return run(plan(snapshot, writes));
+    const made = await planAgain(snapshot, writes);
+    await requireRightsOf(authors, { ...made, before: planned.after });
+    if (known) await requireRightsOf([committer], { ...made, before: known.candidate });
+    return made;
+  }
 
   if (known?.proposed === proposed) {
     const { ids } = claimsOf(proposed);

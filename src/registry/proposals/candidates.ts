@@ -61,12 +61,10 @@ export class Candidates {
         const candidatePlan =
           // A merge was planned before it was stored, and later commits know it by the stored object.
           (planAhead && { ...planAhead, proposed }) ??
-          (await candidatePlanAfter(
-            this.find(id)?.candidatePlan,
-            planned,
-            { ...record, proposed },
-            false,
-          ));
+          (await candidatePlanAfter(this.find(id)?.candidatePlan, planned, {
+            ...record,
+            proposed,
+          }));
         rolling.push({ id, record, candidatePlan });
       } catch (error) {
         // Its readers get the store, and the next commit aborts it.

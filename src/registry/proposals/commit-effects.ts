@@ -74,7 +74,7 @@ export async function effectsOf(
 
   for (const each of fit) {
     const known = live.candidatesOf(before).find(each.id)?.candidatePlan;
-    let verdict: Verdict = await verdictOn(each, known, planned, shift).catch(
+    let verdict: Verdict = await verdictOn(each, known, planned, shift, actor).catch(
       (error: unknown): Verdict => ({
         cause: `made it fail: ${describeFailure(error, each.record)}`,
       }),
@@ -114,6 +114,7 @@ async function verdictOn(
   known: CandidatePlan | undefined,
   planned: Plan,
   shift: Shift | undefined,
+  actor: Actor,
 ): Promise<Verdict> {
   const overtaking =
     findLostStage(planned, record) ?? (await runInSlices(findOvertaking(planned, sent)));
@@ -125,7 +126,7 @@ async function verdictOn(
   // An open proposal serves nobody, so it is checked at its next step. Its approvals must go now, or that step could use them.
   const candidatePlan =
     record.state === 'rolling'
-      ? await candidatePlanAfter(known, planned, { ...record, proposed }, true)
+      ? await candidatePlanAfter(known, planned, { ...record, proposed }, actor)
       : undefined;
   const shifted: Reach = shift ? await runWithinMemory(shift.in(sent, proposed)) : new Map();
   if (!candidatePlan) return { merged, losesApprovals: shifted.size > 0 };

@@ -23,7 +23,7 @@ import { isVerdict } from '../commits/check-writes.js';
 import type { Engine } from '../commits/engine.js';
 import { loadValues } from '../history/encoding.js';
 import { runWithinMemory, ShortOfMemory } from '../memory-guard.js';
-import { type CandidatePlan, candidatePlanOf } from './candidate-plan.js';
+import { type CandidatePlan, candidatePlanOf, requireRightsOf } from './candidate-plan.js';
 import { Candidates } from './candidates.js';
 
 const NOBODY: Scope = { changed: new Map(), answerable: new Map() };
@@ -125,6 +125,7 @@ export class LiveProposals {
     let result: PlannedReview<Planned>;
     try {
       const planned = await plan(proposed.writes);
+      await requireRightsOf(known.record.authors, planned);
       const candidatePlan = await candidatePlanOf(planned, proposed, known.record.authors);
       result = { review: this.#remember(known, candidatePlan), planned, candidatePlan };
     } catch (error) {

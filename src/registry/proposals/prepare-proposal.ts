@@ -43,7 +43,8 @@ export async function prepareProposal(
   const odd = asked.writes.find(({ kind }) => !PROPOSABLE.has(kind));
   if (odd) {
     const advice = 'an admin changes that in a commit of its own';
-    throw invalidRequest(`a proposal cannot change the ${odd.kind} ${odd.key}; ${advice}`);
+    const what = odd.kind === 'settings' ? 'settings of the store' : `${odd.kind} ${odd.key}`;
+    throw invalidRequest(`a proposal cannot change the ${what}; ${advice}`);
   }
   checkStages(stages);
   await requireChecks(timeline.store, checksOf(stages));

@@ -129,7 +129,7 @@ export class Proposals {
 
   async #dryRun(id: string, actor: Actor): Promise<PlannedReview<CheckedPlan>> {
     const { snapshot, store } = this.engine;
-    // Its authors' rights were checked when they sent it.
+    // The rights that count are its authors', and `live` checks those.
     const plan = (writes: readonly Write[]) =>
       planChecked({ snapshot, store }, writing(writes), ALL_SEEING);
     const found = await this.live.planned(snapshot, id, actor, plan);

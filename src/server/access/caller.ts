@@ -163,8 +163,10 @@ export class Caller implements Viewer {
     if (!this.#readsEveryPlatform) throw this.#forbidden('may not read every platform');
   }
 
-  requireAdmin(): void {
-    if (!this.isAdmin) throw this.#forbidden(this.grants ? 'is not an admin' : "is not an admin's");
+  /** @param why Ends the message, where it is not plain what takes an admin. */
+  requireAdmin(why = ''): void {
+    if (!this.isAdmin)
+      throw this.#forbidden((this.grants ? 'is not an admin' : "is not an admin's") + why);
   }
 
   /** Saving a document copies its parents' values into a place that the caller can read. */

@@ -17,9 +17,7 @@ const EDITS_IN_GIST = 2;
 const WRITES_IN_GIST = 3;
 
 function titleOf({ state, kind, key }: Write): string {
-  // The record is there only while some setting is not the default.
-  if (kind === 'settings')
-    return `${state === 'deleted' ? 'Restored the default' : 'Changed the'} settings of the store`;
+  if (kind === 'settings') return 'Changed the settings of the store';
   return `${VERBS[state]} ${NOUNS[kind] ?? `the ${kind} `}${key}`;
 }
 
@@ -43,7 +41,8 @@ export function gistOf({ writes, writeCount }: CommitEdits): string {
       );
     const more =
       write.editCount > edits.length ? ` and ${write.editCount - edits.length} more` : '';
-    return edits.length > 0 ? `${write.key}: ${edits.join(', ')}${more}` : titleOf(write);
+    const name = write.kind === 'settings' ? 'Settings' : write.key;
+    return edits.length > 0 ? `${name}: ${edits.join(', ')}${more}` : titleOf(write);
   });
   const left = writeCount - told.length - (writes.length - notable.length);
   if (left > 0) told.push(`${left.toLocaleString()} more`);

@@ -1,5 +1,4 @@
 import { ApiError } from '../../../client/http.js';
-import { quote } from '../../../support/text.js';
 
 /** What the server says of a placeholder that it cannot read or fill. */
 export interface PlaceholderRefusal {
@@ -20,7 +19,5 @@ export interface PlaceholderRefusal {
 export function placeholderRefusalIn(error: unknown): PlaceholderRefusal | undefined {
   if (!(error instanceof ApiError && error.details?.path)) return undefined;
   if (!error.code.endsWith('_placeholder') && !error.details.writtenIn) return undefined;
-  const details = error.details as Omit<PlaceholderRefusal, 'reason'>;
-  const place = `${details.id} at ${quote(details.path)}`;
-  return { ...details, reason: error.message.slice(error.message.indexOf(': ', place.length) + 2) };
+  return error.details as unknown as PlaceholderRefusal;
 }

@@ -8,11 +8,7 @@ import {
   type Shared,
   shareDifferences,
 } from '../../../client/readable.js';
-import { DEFAULT_SETTINGS } from '../../../core/model/settings.js';
 import type { Hunk } from '../../../json/hunks.js';
-import { fromPlain } from '../../../json/plain.js';
-import { childOf } from '../../../json/pointer.js';
-import { isObject } from '../../../json/value.js';
 import { count } from '../../../support/text.js';
 import type { CommitResult, Difference, Edit } from '../../../wire/commits.js';
 import { Choices } from '../ui/choices.js';
@@ -128,20 +124,6 @@ export function Edits(props: ChangesProps): ReactNode {
   );
 }
 
-/** The store's settings are never deleted: where their record goes, each is back at its default. */
-function inPlainWords(edit: Edit): Edit[] {
-  if (edit.kind !== 'settings') return [edit];
-  const named = { ...edit, kind: 'the settings', key: 'of the store' };
-  if (edit.path !== '' || !isObject(edit.from)) return [named];
-  const defaults = fromPlain(DEFAULT_SETTINGS);
-  return Array.from(edit.from, ([name, from]) => ({
-    ...named,
-    path: `/${name}`,
-    from,
-    to: childOf(defaults, name),
-  }));
-}
-
 interface EditGroupsProps extends Pick<CommitResult, 'comparedWith'> {
   readonly edits: readonly Edit[];
   readonly unloaded: number;
@@ -155,7 +137,7 @@ export function EditGroups({
   loadMore,
 }: EditGroupsProps): ReactNode {
   const [shown, setShown] = useState(AT_A_TIME);
-  const groups = groupEdits(edits.flatMap(inPlainWords), comparedWith);
+  const groups = groupEdits(edits, comparedWith);
   return (
     <>
       {groups.slice(0, shown).map(({ title, hunks }) => (
