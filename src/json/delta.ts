@@ -53,6 +53,20 @@ export function memberOf({ members }: ObjectDelta, key: string): Delta | undefin
   return members.find((member) => member[0] === key)?.[1];
 }
 
+/** Whether two deltas are made of the same leaves, in the same way. */
+export function isSameDelta(a: Delta, b: Delta): boolean {
+  if (a === b) return true;
+  if (!a.members || !b.members || a.isOpen !== b.isOpen) return false;
+  const others = b.members;
+  return (
+    a.members.length === others.length &&
+    a.members.every(([key, member], at) => {
+      const other = others[at] as DeltaMember;
+      return key === other[0] && isSameDelta(member, other[1]);
+    })
+  );
+}
+
 /** Whether a delta rules out a change of this member. */
 export function isUntouched(delta: Delta | undefined, key: string): boolean {
   return delta?.members !== undefined && !delta.isOpen && !memberOf(delta, key);

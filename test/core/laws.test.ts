@@ -98,7 +98,7 @@ it.each([
     'mask/1.0.0': { o: { n: 0 } },
     'heir/1.0.0': { '@extends': 'base', ...own },
   });
-  const build = vi.spyOn(Entry.prototype, 'build');
+  const build = vi.spyOn(Entry.prototype, 'mergeOnce');
   onTestFinished(() => build.mockRestore());
   for (const id of ['base/1.0.0', 'base/1.1.0']) {
     const { changed } = apply(snapshot, puts({ [id]: { o: { n: 2, m: 1 } } }));

@@ -137,10 +137,14 @@ function throughValue(
   if (isArray(value)) {
     if (!inner || !(inherited || changes.deltas.size > 0)) return undefined;
     if (!canAfford(value.length)) return DOUBTFUL;
+    const items = value.map((item) => {
+      const mention = spreadOf(item);
+      if (mention === undefined) return throughValue(item, undefined, true, inner, changes);
+      return mention === '' ? inherited : changes.deltas.get(mention);
+    });
     // Which items a spread keeps, and which it merges, depends on their values.
-    if (value.some((item) => spreadOf(item) !== undefined)) return DOUBTFUL;
-    const items = value.map((item) => throughValue(item, undefined, true, inner, changes));
-    if (items.some((item) => item?.isSure)) return REPLACED;
+    const hasSpread = value.some((item) => spreadOf(item) !== undefined);
+    if (!hasSpread && items.some((item) => item?.isSure)) return REPLACED;
     return items.some(Boolean) ? DOUBTFUL : undefined;
   }
   const [mention] = inner ? directiveOf(value, EXTENDS) : [];

@@ -2,7 +2,7 @@
 // has a value, and finds how the filled output changed. Filling is the dear way to do that, so heirs
 // share one of two shortcuts where they can.
 
-import { type Delta, findObjectDelta, type ObjectDelta } from '../../json/delta.js';
+import { type Delta, findObjectDelta, isSameDelta, type ObjectDelta } from '../../json/delta.js';
 import { isObject, type JsonObject, type Slot } from '../../json/value.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import type { Document } from '../model/document.js';
@@ -20,6 +20,9 @@ interface Precedent {
   readonly change?: { readonly delta: ObjectDelta | undefined };
 }
 
+/** For one wiring. Heirs that mask a change in different ways have one each. */
+const MOST_GROWTHS = 64;
+
 /** Whether an entry or the one that it replaces has anything to do with placeholders. */
 export function needsRefill(before: Entry | undefined, entry: Entry): boolean {
   return entry.filling !== undefined || before?.filling !== undefined;
@@ -27,7 +30,7 @@ export function needsRefill(before: Entry | undefined, entry: Entry): boolean {
 
 /** For one cascade. */
 export class Refill {
-  readonly #growths = new Map<Delta, Map<Wiring, Growth | undefined>>();
+  readonly #growths = new Map<Wiring, { change: Delta; growth: Growth | undefined }[]>();
   readonly #precedents = new Map<Family, Map<JsonObject, Precedent>>();
 
   /**
@@ -48,9 +51,13 @@ export class Refill {
     }
     const isHeir = family !== undefined && before?.document === entry.document;
     if (isHeir && old && merged.members) {
-      const growths = within(this.#growths, merged);
-      if (!growths.has(old.wiring)) growths.set(old.wiring, yield* grow(merged, old.wiring));
-      const growth = growths.get(old.wiring);
+      const known = this.#growths.get(old.wiring) ?? [];
+      let found = known.find(({ change }) => isSameDelta(change, merged));
+      if (!found) {
+        found = { change: merged, growth: yield* grow(merged, old.wiring) };
+        this.#growths.set(old.wiring, [found, ...known.slice(0, MOST_GROWTHS)]);
+      }
+      const { growth } = found;
       if (growth) {
         entry.filling = enlarged(old, growth.bytes, growth.nesting);
         if (mayFillPastLimits(entry)) yield* checkFilling(entry);
@@ -59,7 +66,7 @@ export class Refill {
     }
 
     const { document } = entry;
-    const precedents = family && hasShape(document) ? within(this.#precedents, family) : undefined;
+    const precedents = family && hasShape(document) ? this.#precedentsIn(family) : undefined;
     const precedent = precedents?.get(document.outline);
     if (precedent && (!before || (isHeir && precedent.change))) {
       const { filling } = precedent;
@@ -77,6 +84,12 @@ export class Refill {
       if (uses !== 'items') precedents.set(document.outline, { filling: entry.filling, change });
     }
     return before ? delta : merged;
+  }
+
+  #precedentsIn(family: Family): Map<JsonObject, Precedent> {
+    const precedents = this.#precedents.get(family) ?? new Map<JsonObject, Precedent>();
+    this.#precedents.set(family, precedents);
+    return precedents;
   }
 }
 
@@ -108,15 +121,4 @@ function enlarged(filling: Filling, bytes: number, nesting: number): Filling {
   if (bytes + nesting === 0) return filling;
   const { wiring } = filling;
   return { wiring, bytes: filling.bytes + bytes, nesting: filling.nesting + nesting };
-}
-
-function within<Outer, Inner, Value>(
-  maps: Map<Outer, Map<Inner, Value>>,
-  key: Outer,
-): Map<Inner, Value> {
-  const known = maps.get(key);
-  if (known) return known;
-  const map = new Map<Inner, Value>();
-  maps.set(key, map);
-  return map;
 }
