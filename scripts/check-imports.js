@@ -21,7 +21,7 @@ const ROOMS = [
 /** Inside `registry`, imports point down this list too. */
 const REGISTRY = [
   ['registry.ts'],
-  ['library-input.ts', 'record-methods.ts'],
+  ['library-input.ts', 'record-methods.ts', 'list-secrets.ts'],
   ['webhooks'],
   ['proposals'],
   ['checks'],
@@ -32,6 +32,7 @@ const REGISTRY = [
   ['sources'],
   ['history'],
   ['access'],
+  ['secrets'],
   ['views'],
   ['outgoing'],
   ['jobs.ts', 'memory-guard.ts'],

@@ -51,5 +51,6 @@ export type {
   UsageItem,
   UsageQuery,
 } from './wire/readers.js';
+export type { RekeyResult, SecretListing } from './wire/secrets.js';
 export type { SettingsTerms, StoreSettings } from './wire/settings.js';
 export type { ForgetRequest, ForgetResult } from './wire/team.js';

@@ -43,6 +43,7 @@ import type {
   ProposalsQuery,
 } from '../wire/proposals.js';
 import type { ReaderPage, ReadersQuery, UsageItem, UsageQuery } from '../wire/readers.js';
+import type { RekeyResult, RevealQuery, SecretListing } from '../wire/secrets.js';
 import type { SettingsTerms, StoreSettings } from '../wire/settings.js';
 import type {
   AccessEntry,
@@ -99,8 +100,10 @@ function readQuery({
   reader,
   bucket,
   proposal,
-}: ReadQuery = {}): ReadQuery & NotingQuery {
-  return { match, at, reader, bucket, proposal, inspect: true };
+  reveal,
+  only,
+}: ReadQuery & RevealQuery = {}): ReadQuery & RevealQuery & NotingQuery {
+  return { match, at, reader, bucket, proposal, reveal, only, inspect: true };
 }
 
 /** The server parses a source for itself. */
@@ -192,6 +195,30 @@ export class Api extends Http {
     return this.json('GET', '-/environments');
   }
 
+  /** Those that the caller may write. */
+  secrets(platform?: string): Promise<SecretListing[]> {
+    return this.json('GET', '-/secrets', { query: { platform } });
+  }
+
+  /** Saves the value of a secret of `core` or `core@prod` or, with `null`, deletes it. */
+  setSecret(
+    id: string,
+    name: string,
+    value: string | null,
+    query?: WriteQuery,
+  ): Promise<CommitResult> {
+    const parts = { body: value === null ? undefined : { value }, query: writeQuery(query) };
+    return this.json(
+      value === null ? 'DELETE' : 'PUT',
+      `${segment(id)}/secrets/${segment(name)}`,
+      parts,
+    );
+  }
+
+  rekey({ dryRun }: Pick<WriteQuery, 'dryRun'> = {}): Promise<RekeyResult> {
+    return this.json('POST', '-/secrets/rekey', { body: {}, query: { dryRun } });
+  }
+
   settings(): Promise<StoreSettings> {
     return this.json('GET', '-/settings');
   }
@@ -211,7 +238,10 @@ export class Api extends Http {
     return this.json(terms ? 'PUT' : 'DELETE', `-/environments/${segment(name)}`, parts);
   }
 
-  async output(reference: string, query?: ReadQuery): Promise<Selected & { output: JsonObject }> {
+  async output(
+    reference: string,
+    query?: ReadQuery & RevealQuery,
+  ): Promise<Selected & { output: JsonObject }> {
     const response = await this.send('GET', `${pathOf(reference)}/output`, {
       query: readQuery(query),
     });

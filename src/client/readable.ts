@@ -89,7 +89,7 @@ export function groupEdits(
 }
 
 function nameOfRecord(kind: string, key: string): string {
-  if (kind === 'version' || kind === 'overlay') return key;
+  if (kind === 'version' || kind === 'overlay' || kind === 'secret') return key;
   if (kind === 'settings') return 'the settings of the store';
   return `${kind === 'source' ? 'the comments of' : kind} ${key}`;
 }

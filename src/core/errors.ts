@@ -40,6 +40,7 @@ export type ErrorCode =
   | 'precondition_failed'
   | 'unsupported_media_type'
   | 'unsupported_encoding'
+  | 'no_key'
   | 'unavailable';
 
 export type ErrorDetails = Readonly<Record<string, unknown>>;

@@ -44,6 +44,9 @@ export interface ReadTarget extends ReadOptions {
   /** None for a plain read. */
   readonly environment?: EnvironmentName;
   readonly selector: string;
+  /** Whether it asks for the values of secrets and, in `only`, for which. */
+  readonly reveal?: boolean;
+  readonly only?: string;
 }
 
 /** What a target resolved to. The snapshot holds at least the entry's ancestors. */

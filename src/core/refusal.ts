@@ -70,7 +70,11 @@ export type Failure =
   | BadPlaceholder
   | Violation
   | UnreadableRule
-  | { readonly code: 'has_dependents'; readonly dependents: readonly string[] }
+  | {
+      readonly code: 'has_dependents';
+      readonly dependents: readonly string[];
+      readonly areSecrets?: true;
+    }
   | { readonly code: 'circular_dependency'; readonly chain: readonly string[] }
   | { readonly code: 'output_too_large'; readonly id: string; readonly byMerging?: boolean }
   | { readonly code: 'output_too_deep'; readonly id: string }
@@ -123,6 +127,11 @@ function describe(failure: Failure, viewer: Viewer): Wording {
     }
     case 'has_dependents': {
       const shown = visibleIds(viewer, failure.dependents);
+      if (failure.areSecrets)
+        return [
+          `the platform still has secrets${shown.length > 0 ? `: ${listSome(shown)}` : ''}`,
+          { dependents: shown.slice(0, MOST_IDS_IN_DETAILS) },
+        ];
       const names = [listSome(shown), shown.length < failure.dependents.length && HIDDEN];
       return [
         `this would leave a reference with no version to select in ${names.filter(Boolean).join(', and in ')}`,

@@ -8,7 +8,7 @@ export function equal(a: Slot, b: Slot): boolean {
 
 export function* equalTask(a: Slot, b: Slot): Task<boolean> {
   if (a === b) return true;
-  if (a instanceof Spelled) return b instanceof Spelled && a.text === b.text;
+  if (a instanceof Spelled) return b instanceof Spelled && a.isSameAs(b);
   if (isArray(a)) {
     if (!isArray(b) || a.length !== b.length) return false;
     for (let index = 0; index < a.length; index++) {

@@ -1,6 +1,11 @@
 /** A scalar that is known by its text: a number or, until an output is filled, a string with placeholders. */
 export abstract class Spelled {
   constructor(readonly text: string) {}
+
+  /** @internal */
+  isSameAs(other: Spelled): boolean {
+    return this.text === other.text;
+  }
 }
 
 /** A number as it was spelled, in JSON's grammar: `2.0` stays `2.0`, and `9007199254740993` is never rounded. */
@@ -42,7 +47,7 @@ export function isScalar(value: unknown): value is Scalar {
 export function typeOf(value: JsonValue): string {
   if (value === null) return 'null';
   if (value instanceof JsonNumber) return 'a number';
-  if (isScalar(value)) return `a ${typeof value}`;
+  if (isScalar(value)) return typeof value === 'boolean' ? 'a boolean' : 'a string';
   return isArray(value) ? 'an array' : 'an object';
 }
 
@@ -52,5 +57,5 @@ export function isListOfText(value: JsonValue): value is readonly string[] {
 
 /** As people read it: a string has no quotes. */
 export function textOf(value: Scalar): string {
-  return value instanceof JsonNumber ? value.text : String(value);
+  return value instanceof Spelled ? value.text : String(value);
 }

@@ -7,11 +7,15 @@ import { fromPlain } from '../json/plain.js';
 import type { JsonObject } from '../json/value.js';
 import { quote } from '../support/text.js';
 import type { Change as ExactChange, RequestedChange, Written } from '../wire/commits.js';
-import { changing, type Intent, naming } from './commits/intents.js';
-import { readSources } from './sources/keep-comments.js';
+import type { Engine } from './commits/engine.js';
+import { type Intent, naming } from './commits/intents.js';
+import { type Asking, intentOfRequest } from './commits/read-changes.js';
 
 /** A document is given as a plain object, or as an exact one from `parseJson`. */
-export type Change = WithPlainContent<ExactChange> | (RequestedChange & Required<Written>);
+export type Change =
+  | WithPlainContent<Exclude<ExactChange, { op: 'secret' }>>
+  | Extract<RequestedChange, { op: 'secret' }>
+  | (RequestedChange & Required<Written>);
 
 type WithPlainContent<Exact> = Exact extends { readonly content: JsonObject }
   ? Omit<Exact, 'content'> & { readonly content: object }
@@ -38,10 +42,14 @@ export function refuseMisspelled(options: object): void {
   }
 }
 
-export function intentOf(changes: readonly Change[]): Intent {
+export function intentOf(engine: Engine, changes: readonly Change[], asking?: Asking): Intent {
   const exact = changes.map(toExactChange);
+  let reading: Promise<Intent> | undefined;
   // Inside the commit, so that commits are made in the order of the calls.
-  return changing(() => readSources(exact));
+  return async (snapshot) => {
+    reading ??= intentOfRequest(engine, exact, asking);
+    return (await reading)(snapshot);
+  };
 }
 
 const FIELDS_OF_CHANGES: Readonly<Record<string, readonly string[]>> = {
@@ -50,6 +58,7 @@ const FIELDS_OF_CHANGES: Readonly<Record<string, readonly string[]>> = {
   platform: ['platform', 'scheme', 'versions'],
   overlay: ['platform', 'environment', 'content', 'source', 'format'],
   environment: ['name', 'parent'],
+  secret: ['platform', 'environment', 'name', 'value', 'mask'],
   settings: ['expressions', 'attributes'],
 };
 
@@ -67,7 +76,8 @@ function requireKnownFields({ op, ...fields }: Change): void {
 function toExactChange(given: Change): RequestedChange {
   requireKnownFields(given);
   if ('source' in given && given.source !== undefined) return given as RequestedChange;
-  const change = given as WithPlainContent<ExactChange>;
+  if (given.op === 'secret') return { ...given };
+  const change = given as WithPlainContent<Exclude<ExactChange, { op: 'secret' }>>;
   if (change.op === 'overlay') {
     const id = formatPlatformInEnv(change.platform, change.environment);
     return { ...change, content: change.content === null ? null : copyExactly(id, change.content) };

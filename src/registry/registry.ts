@@ -2,8 +2,8 @@ import { type Explanation, explain } from '../core/insight/explain.js';
 import { allIds, dependentsOf, graphOf } from '../core/insight/graph.js';
 import { environment } from '../core/kinds/environment.js';
 import { forgetting, LAST_FORGETTING } from '../core/kinds/forgetting.js';
-import { trustedActor } from '../core/model/actor.js';
-import { deleting, isOverlayId, saving } from '../core/model/changes.js';
+import { trustedActor, viewerOf } from '../core/model/actor.js';
+import { deleting, isOverlayId, saving, savingSecret } from '../core/model/changes.js';
 import { splitId } from '../core/model/names.js';
 import type { ProposalTerms } from '../core/proposals/step.js';
 import {
@@ -40,6 +40,7 @@ import type {
   ProposalsQuery,
 } from '../wire/proposals.js';
 import type { ReaderPage, ReadersQuery, UsageItem, UsageQuery } from '../wire/readers.js';
+import type { RekeyResult, SecretListing } from '../wire/secrets.js';
 import type { SettingsTerms, StoreSettings } from '../wire/settings.js';
 import type { ForgetRequest, ForgetResult } from '../wire/team.js';
 import type { Side } from '../wire/transfer.js';
@@ -67,11 +68,15 @@ import {
   refuseMisspelled,
   requireText,
 } from './library-input.js';
+import { listSecrets } from './list-secrets.js';
 import { checkPolicies } from './proposals/check-policies.js';
 import { LiveProposals } from './proposals/live-proposals.js';
 import { Proposals, type Requester } from './proposals/proposals.js';
+import { maskedForReaders } from './readers/masked-for-readers.js';
 import { Readers } from './readers/readers.js';
 import { type RecordMethods, recordMethods } from './record-methods.js';
+import { type KeyOptions, ServerKeys } from './secrets/server-keys.js';
+import { Vault } from './secrets/vault.js';
 import { sourceOfOverlay, sourceOfVersion } from './sources/source-of.js';
 import { announcer } from './webhooks/events.js';
 
@@ -82,7 +87,7 @@ export type ProposeOptions = ProposalTerms &
   CheckOptions &
   Pick<CommitOptions, 'author' | 'dryRun' | 'offset'>;
 
-export interface RegistryOptions {
+export interface RegistryOptions extends KeyOptions {
   /** A SQLite file, created if need be; `:memory:`; or a `postgres://` URL. */
   readonly db: string;
   /** On PostgreSQL, do without `LISTEN`, which a pooler in transaction mode cannot carry. */
@@ -98,11 +103,17 @@ export interface RegistryOptions {
  * await registry.put('ios/2.0.0', { '@extends': 'core/^1.0.0', theme: 'dark' });
  * registry.get('ios/latest'); // { timeout: 30, theme: 'dark' }
  */
-export async function openRegistry({ db, pollOnly }: RegistryOptions): Promise<Registry> {
-  const engine = new Engine(await openStore(db));
+export async function openRegistry(options: RegistryOptions): Promise<Registry> {
+  const { db, pollOnly } = options;
+  const store = await openStore(db);
+  const engine = new Engine(store, new Vault(store.secrets, new ServerKeys(options)));
   const live = new LiveProposals(engine);
   const hooks: CommitHooks = {
-    check: (commit, options, actor) => checkPolicies(live, commit, options, actor),
+    async check(commit, terms, actor) {
+      const checked = await checkPolicies(live, commit, terms, actor);
+      const masked = await maskedForReaders(checked, readers.usage, viewerOf(actor));
+      return { ...checked, notices: [...(checked.notices ?? []), ...masked] };
+    },
     follow: (planned) => live.follow(planned),
     announce: (commit, header) => announcer(live, commit, header),
   };
@@ -178,7 +189,7 @@ export class Registry {
 
   /** Applies all of the changes or none. Only the end state is checked. */
   async commit(changes: readonly Change[], options?: CommitOptions): Promise<CommitResult> {
-    return this.#commit(intentOf(changes), options);
+    return this.#commit(intentOf(this.engine, changes, options), options);
   }
 
   /** Applies a JSON Patch, which is a list, or else a JSON Merge Patch, to a document or an overlay. */
@@ -269,6 +280,45 @@ export class Registry {
     return environmentsByName(this.engine.snapshot, ALL_SEEING);
   }
 
+  /** Saves the value of a secret, for a platform such as `core` or, as in `core@prod`, for one environment. */
+  async putSecret(
+    id: string,
+    name: string,
+    value: string,
+    options?: CommitOptions,
+  ): Promise<CommitResult> {
+    requireText({ value });
+    return this.commit([savingSecret(id, name, value)], options);
+  }
+
+  async deleteSecret(id: string, name: string, options?: CommitOptions): Promise<CommitResult> {
+    return this.commit([savingSecret(id, name, null)], options);
+  }
+
+  /** Each value of each secret, but never what that is. */
+  secrets({ platform }: { readonly platform?: string } = {}): Promise<SecretListing[]> {
+    const everything = { canRead: () => true, canWrite: () => true };
+    return listSecrets(this.engine, this.noting.reveals, everything, platform);
+  }
+
+  /** As `get`, with the value of each secret in the place of its mask. */
+  async reveal(
+    reference: string,
+    { match, reader, bucket }: SelectOptions = {},
+  ): Promise<Record<string, unknown>> {
+    const { entry } = this.proposing.live.candidates.locate(
+      targetOf(reference, { match, reader, bucket }),
+    );
+    const secrets = [...(entry.filling?.secrets?.values() ?? [])].filter(({ sealed }) => sealed);
+    const open = await this.engine.vault.opener(secrets);
+    return toPlain(await runInSlices(entry.buildWith(open))) as Record<string, unknown>;
+  }
+
+  /** Wraps the store's data key with the first of the keys that were given, after which the others can go. */
+  async rekey({ dryRun = false }: { readonly dryRun?: boolean } = {}): Promise<RekeyResult> {
+    return { ok: true, ...(await this.engine.vault.rekey(dryRun)) };
+  }
+
   settings(): StoreSettings {
     return structuredClone(this.engine.snapshot.settings);
   }
@@ -354,7 +404,7 @@ export class Registry {
   ): Promise<ProposalDetails | CommitResult> {
     const sent = await this.proposing.send(
       id,
-      intentOf(changes),
+      intentOf(this.engine, changes, { ...options, proposal: id }),
       options,
       this.#requester(options),
     );
@@ -365,7 +415,7 @@ export class Registry {
   async reopen(id: string, options: CommitOptions = {}): Promise<ProposalDetails | CommitResult> {
     return this.proposing.reopen(
       id,
-      async (changes) => intentOf(changes as Change[]),
+      async (changes) => intentOf(this.engine, changes as Change[], { ...options, proposal: id }),
       options,
       this.#requester(options),
     );

@@ -43,6 +43,7 @@ import { proposalRoutes } from './routes/proposals.js';
 import { readerRoutes } from './routes/readers.js';
 import { reportRoutes } from './routes/reports.js';
 import { searchRoutes } from './routes/search.js';
+import { secretRoutes } from './routes/secrets.js';
 import { sessionRoutes } from './routes/session.js';
 import { settingsRoutes } from './routes/settings.js';
 import { signOnRoutes } from './routes/sign-on.js';
@@ -73,6 +74,7 @@ const ROUTES = [
   documentWriteRoutes,
   environmentRoutes,
   settingsRoutes,
+  secretRoutes,
   overlayRoutes,
   sourceRoutes,
   commitRoutes,

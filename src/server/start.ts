@@ -75,6 +75,11 @@ export async function startServer(
     const reason = isTaken ? 'it is already in use' : messageOf(error);
     throw new StemmaError('unavailable', `cannot listen on port ${port} of ${host}: ${reason}`);
   }
+  await registry.engine.vault
+    .check()
+    .catch((error: unknown) =>
+      app.log.error({ cause: messageOf(error) }, 'secrets cannot be read or saved'),
+    );
   for (const platformInEnv of options.public ?? []) {
     if (
       !unlessRefused(() =>

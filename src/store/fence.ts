@@ -30,7 +30,7 @@ export const KEEP_FORMAT_1_FROM_TOKENS =
 
 /** The oldest format that understands a token. */
 export function formatOfToken(token: Token): number {
-  if (token.planOnly) return 3;
+  if (token.planOnly || token.secrets) return 3;
   const hasPrefix = [token.read, token.write].some(
     (scope) => Array.isArray(scope) && scope.some(isPrefix),
   );

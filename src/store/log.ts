@@ -119,15 +119,17 @@ export class Log {
     if (platform !== undefined) {
       // "0" follows "/", and "A" follows "@".
       tests.push([
-        `kind IN ('platform', 'version', 'overlay', 'source') AND (key = ? OR key > ? AND key < ? OR key > ? AND key < ?)`,
+        `kind IN ('platform', 'version', 'overlay', 'source', 'secret') AND (key = ? OR key > ? AND key < ? OR key > ? AND key < ?)`,
         ...['', '/', '0', '@', 'A'].map((end) => platform + end),
       ]);
     }
     if (environment !== undefined) {
       tests.push([
-        `(kind = 'environment' AND key = ? OR kind IN ('overlay', 'source') AND substr(key, length(key) - ${environment.length}) = ?)`,
+        `(kind = 'environment' AND key = ? OR kind IN ('overlay', 'source') AND substr(key, length(key) - ${environment.length}) = ?
+          OR kind = 'secret' AND replace(key, ?, '') <> key)`,
         environment,
         `@${environment}`,
+        `@${environment}/`,
       ]);
     }
     const overlay =

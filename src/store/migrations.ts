@@ -75,10 +75,13 @@ export const MIGRATIONS: readonly Migration[] = [
     'CREATE INDEX stemma_readers_by_version ON stemma_readers (version)',
     `CREATE TABLE stemma_servers (id ${key} PRIMARY KEY, seen ${integer} NOT NULL)`,
     `CREATE TABLE stemma_usage (
-      platform ${key}, id ${key}, asked ${key}, day ${key}, reads ${integer} NOT NULL,
-      last_read ${integer} NOT NULL, PRIMARY KEY (platform, id, asked, day)
+      platform ${key}, id ${key}, asked ${key}, day ${key}, reveals ${key}, reads ${integer} NOT NULL,
+      last_read ${integer} NOT NULL, PRIMARY KEY (platform, id, asked, day, reveals)
     ) ${keyOnly}`,
     "INSERT INTO stemma_meta VALUES ('readers', '0'), ('usage', '')",
+    `CREATE TABLE stemma_reveals (
+      secret ${key}, name ${key}, time ${integer} NOT NULL, PRIMARY KEY (secret, name)
+    ) ${keyOnly}`,
     `CREATE TABLE stemma_checks (id ${key} PRIMARY KEY, record TEXT NOT NULL)`,
     `CREATE TABLE stemma_check_runs (
       proposal ${key}, round ${integer}, id ${key}, asked_at ${integer} NOT NULL, busy_until ${integer} NOT NULL,

@@ -79,6 +79,20 @@ export class Records {
     return row?.last ?? 0;
   }
 
+  /** The same for several keys, up to a revision. */
+  async lastWrites(
+    kind: string,
+    keys: readonly string[],
+    upTo: number,
+  ): Promise<Map<string, number>> {
+    const rows = await queryList<{ key: string; last: number }>(this.database, keys, (list) => [
+      `SELECT key, max(revision) AS last FROM stemma_writes WHERE kind = ? AND revision <= ? AND key IN (${list}) GROUP BY key`,
+      kind,
+      upTo,
+    ]);
+    return new Map(rows.map(({ key, last }) => [key, last]));
+  }
+
   /** The keys of a kind that were written or deleted after one revision, and up to another. */
   async writtenBetween(after: number, upTo: number, kind: string): Promise<string[]> {
     // The `||` keeps the database to the index of revisions, as there are few of those.

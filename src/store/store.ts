@@ -15,6 +15,7 @@ import { ReaderRows } from './readers.js';
 import { Records } from './records.js';
 import { Rejections } from './rejections.js';
 import { RowTable } from './rows.js';
+import { insertDataKey, SecretRows } from './secrets.js';
 import type { StoredToken, TokenState } from './tokens.js';
 import { Turns } from './turns.js';
 import { UsageRows } from './usage.js';
@@ -35,7 +36,10 @@ export interface Status {
 
 /** What a backup holds beside its tokens and commits. */
 export type OtherRows =
-  HistoryRows | { readonly webhook: StoredWebhook } | { readonly check: StoredCheck };
+  | HistoryRows
+  | { readonly webhook: StoredWebhook }
+  | { readonly check: StoredCheck }
+  | { readonly dataKey: string };
 
 interface StatusRow extends Pick<Status, 'head' | 'time' | 'id'> {
   readonly tokens: string;
@@ -56,6 +60,7 @@ export class Store {
   readonly rejections: Rejections;
   readonly holds: Holds;
   readonly checks: CheckRows;
+  readonly secrets: SecretRows;
   readonly readers: ReaderRows;
   readonly usage: UsageRows;
   readonly turns: Turns;
@@ -77,6 +82,7 @@ export class Store {
     this.readers = new ReaderRows(database);
     this.usage = new UsageRows(database);
     this.checks = new CheckRows(database);
+    this.secrets = new SecretRows(database);
     this.turns = new Turns(database);
     this.erasure = new Erasure(database);
     this.webhooks = new Webhooks(database);
@@ -125,11 +131,13 @@ export class Store {
       const stored = await connection.query(
         'SELECT 1 FROM stemma_commits UNION ALL SELECT 1 FROM stemma_webhooks UNION ALL SELECT 1 FROM stemma_checks LIMIT 1',
       );
-      if (before.version > 0 || stored.length > 0) throw notEmpty;
+      if (before.version > 0 || stored.length > 0 || (await this.secrets.dataKey(connection)))
+        throw notEmpty;
       await this.tokens.write(connection, tokens.version, { put: tokens.tokens });
       for await (const part of parts) {
         if ('webhook' in part) await insertWebhook(connection, part.webhook);
         else if ('check' in part) await insertCheck(connection, part.check);
+        else if ('dataKey' in part) await insertDataKey(connection, part.dataKey);
         else if (!('writes' in part)) await insertHistory(connection, part);
         else if (!(await this.log.insert(connection, part))) throw notEmpty;
       }

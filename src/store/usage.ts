@@ -6,6 +6,8 @@ export interface ReadCount {
   readonly id: string;
   /** Empty for none. */
   readonly asked: string;
+  /** Which secrets these reads would have been shown, as `RevealRights`. Empty for none. */
+  readonly reveals: string;
   reads: number;
   lastRead: number;
 }
@@ -30,7 +32,7 @@ export class UsageRows {
         for (const count of own) {
           if (count.asked && known.size < MOST_ASKED) known.add(count.asked);
           const asked = known.has(count.asked) ? count.asked : '';
-          const key = `${count.id} ${asked}`;
+          const key = `${count.id} ${asked} ${count.reveals}`;
           const { reads = 0, lastRead = 0 } = rows.get(key) ?? {};
           rows.set(key, {
             ...count,
@@ -42,23 +44,27 @@ export class UsageRows {
       }
       await insertRows(
         connection,
-        'stemma_usage (platform, id, asked, day, reads, last_read)',
+        'stemma_usage (platform, id, asked, day, reveals, reads, last_read)',
         Array.from(rows.values(), (row) => [
           row.platform,
           row.id,
           row.asked,
           day,
+          row.reveals,
           row.reads,
           row.lastRead,
         ]),
-        `ON CONFLICT (platform, id, asked, day) DO UPDATE SET reads = stemma_usage.reads + excluded.reads,
+        `ON CONFLICT (platform, id, asked, day, reveals) DO UPDATE SET reads = stemma_usage.reads + excluded.reads,
           last_read = CASE WHEN excluded.last_read > stemma_usage.last_read THEN excluded.last_read ELSE stemma_usage.last_read END`,
       );
     });
   }
 
   /** Summed over the days from one on, and ordered by platform, id and `asked`. */
-  async *since(day: string, platform?: string): AsyncIterable<readonly ReadCount[]> {
+  async *since(
+    day: string,
+    platform?: string,
+  ): AsyncIterable<readonly Omit<ReadCount, 'reveals'>[]> {
     for (let after = [platform ?? '', '', '']; ; ) {
       const page = await this.database.query<ReadCount>(
         `SELECT platform, id, asked, CAST(sum(reads) AS BIGINT) AS reads, max(last_read) AS "lastRead"
@@ -71,6 +77,14 @@ export class UsageRows {
       if (!last) return;
       after = [last.platform, last.id, last.asked];
     }
+  }
+
+  /** Each output that has been read since a time, once for each right to reveal with which it was. */
+  readSince(time: number): Promise<Pick<ReadCount, 'id' | 'reveals'>[]> {
+    return this.database.query(
+      'SELECT DISTINCT id, reveals FROM stemma_usage WHERE last_read >= ? ORDER BY id',
+      [time],
+    );
   }
 
   async dropBefore(day: string): Promise<void> {

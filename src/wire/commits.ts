@@ -87,19 +87,36 @@ const CHANGES = [
   }),
   Strict({ op: Type.Literal('environment'), name: Type.String(), ...EnvironmentTerms.properties }),
   Strict({ op: Type.Literal('settings'), ...SettingsTerms.properties }),
+  Strict({
+    op: Type.Literal('secret'),
+    platform,
+    environment: Type.Optional(Type.String()),
+    name: Type.String(),
+    value: Type.Optional(
+      Type.Unsafe<string | null>({ type: ['string', 'null'], description: '`null` deletes it.' }),
+    ),
+    mask: Type.Optional(
+      Type.String({
+        description:
+          'In place of `value`, as a proposal shows it. Amending that proposal with it keeps the value.',
+      }),
+    ),
+  }),
 ] as const;
 
 /** What a person asks for. `put` creates its platform and version as needed. */
 export type RequestedChange = Shape<(typeof CHANGES)[number]>;
 
-/** The same once any `source` is parsed, so that it has its `content`. */
+/** The same once any `source` is parsed, so that it has its `content`, and any secret is sealed. */
 export type Change = WithContent<RequestedChange>;
 type WithContent<Each> = Each extends {
   readonly op: 'put' | 'overlay';
   readonly content?: infer Value;
 }
   ? Each & { readonly content: Value }
-  : Each;
+  : Each extends { readonly op: 'secret' }
+    ? Omit<Each, 'value' | 'mask'> & { readonly sealed: JsonObject | null }
+    : Each;
 
 export const RequestedChange = Type.Unsafe<RequestedChange>({
   type: 'object',

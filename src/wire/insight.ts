@@ -15,8 +15,14 @@ const template = Type.Unsafe<JsonValue>({
 });
 const uses = Type.Array(Type.String(), { description: 'JSON Pointers to what those name.' });
 
+const secrets = Type.Optional(
+  Type.Array(Type.String(), {
+    description: 'The secrets that they name, such as `core.db-password`.',
+  }),
+);
+
 export type Templated = Shape<typeof Templated>;
-export const Templated = Type.Object({ path, template, uses });
+export const Templated = Type.Object({ path, template, uses, secrets });
 
 export type Explanation = Shape<typeof Explanation>;
 export const Explanation = Type.Object({
@@ -41,6 +47,7 @@ export const Explanation = Type.Object({
       ),
       template: Type.Optional(template),
       uses: Type.Optional(uses),
+      secrets,
     }),
   ),
 });

@@ -42,9 +42,12 @@ export const WARNING_CODES = [
   'drops_comments',
   'expands_alias',
   'expressions_off',
+  'key_file_made',
   'lacks_canary',
   'locks_you_out',
+  'looks_like_password',
   'looks_secret',
+  'masked_for_readers',
   'matches_nothing',
   'near_miss_key',
   'override_undone',
@@ -52,6 +55,7 @@ export const WARNING_CODES = [
   'removes_parent',
   'replaces_object',
   'replaces_other_value',
+  'secret_unset',
   'stage_adds_nobody',
   'type_changed',
   'undoes_live_edit',
@@ -71,6 +75,10 @@ export const READER_STATUSES = ['refusing', 'behind', 'settling', 'current', 'go
 export type ReaderStatus = (typeof READER_STATUSES)[number];
 
 export const LONGEST_REASON = 1000;
+
+/** In place of the reason of a reader that was sent the value of a secret. */
+export const WITHHELD_REASON =
+  'The reason is not kept, since this reader knows a secret. See its own log.';
 
 /** For how long reads are counted. */
 export const USAGE_DAYS = 90;

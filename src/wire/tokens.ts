@@ -22,6 +22,9 @@ const rights = {
   planOnly: Type.Optional(
     Type.Boolean({ description: 'It has its write rights for dry runs alone.' }),
   ),
+  secrets: Type.Optional(
+    Type.Unsafe<Scope>({ ...Scope, description: 'The platforms whose secrets it may reveal.' }),
+  ),
   defaultEnvironment: Type.Optional(
     Type.String({ description: 'Where it reads when a request names none.' }),
   ),

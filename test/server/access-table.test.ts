@@ -67,6 +67,8 @@ const TABLE = {
   'GET /api/-/export': [FILTERED],
   'GET /api/-/backup': [ADMIN],
   'GET /api/-/environments': [FILTERED],
+  'GET /api/-/secrets': [FILTERED],
+  'POST /api/-/secrets/rekey': [ADMIN, {}],
   'GET /api/-/settings': [FILTERED],
   'PUT /api/-/settings': [ADMIN, {}],
   'PUT /api/-/environments/{name}': [ADMIN, {}],

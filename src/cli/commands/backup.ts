@@ -1,5 +1,6 @@
 import { proposal } from '../../core/kinds/proposal.js';
 import { verifyBackupFile } from '../../registry/backup/file.js';
+import type { Warning } from '../../wire/commits.js';
 import { aboutFile, writeAtomically } from '../files.js';
 import type { RemoteOptions } from '../options.js';
 import { withProgress } from '../output/progress.js';
@@ -35,10 +36,18 @@ export async function restore(
   options: { db: string; json?: boolean },
 ): Promise<void> {
   const { restoreSnapshot } = await import('../../registry/backup/restore.js');
+  const missing: Warning[] = [];
+  const onMissingKey = (reason: string) =>
+    missing.push({
+      code: 'no_key',
+      message: `all is restored, but no secret can be read or saved yet: ${reason}`,
+    });
   const snapshot = await withProgress((show) => {
     const onProgress = (done: number, total: number) =>
       show(`Restored ${done} of ${total} commits`);
-    return aboutFile(file, () => restoreSnapshot({ file, db: options.db, onProgress }));
+    return aboutFile(file, () =>
+      restoreSnapshot({ file, db: options.db, onProgress, onMissingKey }),
+    );
   });
   const { revision } = snapshot;
   const rollouts = [...proposal.list(snapshot)].filter(([, { state }]) => state === 'rolling');
@@ -50,6 +59,7 @@ export async function restore(
         'advance it; if it was stopped after this backup was taken, abort it again',
     })),
   );
+  printWarnings(missing);
   const rolling = rollouts.length > 0 ? rollouts.map(([id]) => id) : undefined;
   if (options.json) print(JSON.stringify({ revision, rolling }));
   else tell(`Restored revision ${revision}.`);

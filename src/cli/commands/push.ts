@@ -147,7 +147,7 @@ function digestsAfter(changes: readonly Change[]): Map<string, Digest> {
       set(`@${change.environment}`, change.content ? digestOf(change.content) : undefined);
     else if (change.op === 'platform')
       for (const version of change.versions ?? []) set(version, UNPUBLISHED);
-    else if (change.version)
+    else if (change.op !== 'secret' && change.version)
       set(change.version, change.op === 'put' ? digestOf(change.content) : undefined);
   }
   return digests;

@@ -39,7 +39,10 @@ export async function resolve(
   });
   const { after, changed, overlaid, warnings } = planned;
   if (options.strict) refuseIfAny(warnings);
-  printRemarks({ warnings, notices: runAtOnce(expressionsOff(planned)) });
+  printRemarks({
+    warnings,
+    notices: [...(planned.notices ?? []), ...runAtOnce(expressionsOff(planned))],
+  });
   if (reference === undefined) {
     const further = [...overlaid.values()].flatMap(({ deltas }) => deltas.ids).sort();
     return printAll(outputsById(after, changed.concat(further), options));

@@ -8,10 +8,12 @@ import { isPauseDue, type Task } from '../../support/task.js';
 import type { Edit } from '../../wire/commits.js';
 import { currentValue, isBookkeeping, isDocument, ownerOf } from '../kinds/index.js';
 import { schemeOfValue } from '../kinds/platform.js';
+import { secretOfValue } from '../kinds/secret.js';
 import { settingsInFull } from '../kinds/settings.js';
 import { sourceOfValue } from '../kinds/source.js';
 import { platformOf } from '../model/names.js';
 import { DEFAULT_SCHEME } from '../model/schemes.js';
+import { maskOf } from '../model/secrets.js';
 import { entryOf, type Snapshot } from '../model/snapshot.js';
 import type { Write } from '../model/writes.js';
 import { versionBelow } from '../read.js';
@@ -63,9 +65,9 @@ export function* editsOf(writes: readonly Write[], baseOf: (write: Write) => Bas
     const { kind, key, value } = write;
     const { value: base, below } = baseOf(write);
     if (below !== undefined) comparedWith[key] = below;
-    const sideOf = (side: Slot) => comparable(kind, side);
+    const sideOf = (side: Slot) => comparable(write, side);
     // An overlay that is not there does what an empty one does.
-    const from = sideOf(base) ?? (isObject(value) ? EMPTY_OBJECT : undefined);
+    const from = sideOf(base) ?? (isObject(sideOf(value)) ? EMPTY_OBJECT : undefined);
     const to = sideOf(value) ?? (kind === 'overlay' ? EMPTY_OBJECT : sideOf(value));
     const changes =
       isObject(from) && isObject(to)
@@ -80,7 +82,11 @@ export function* editsOf(writes: readonly Write[], baseOf: (write: Write) => Bas
   return { edits, comparedWith };
 }
 
-function comparable(kind: string, value: Slot): Slot {
+function comparable({ kind, key }: Write, value: Slot): Slot {
+  if (kind === 'secret') {
+    const saved = secretOfValue(key, value);
+    return saved && maskOf(saved);
+  }
   if (kind === 'settings') return settingsInFull(value);
   return kind === 'source' ? sourceOfValue(value)?.text : value;
 }

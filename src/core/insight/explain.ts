@@ -120,6 +120,7 @@ function* forEachLeaf(
           overrides,
           ...(items && { items }),
           ...(templated && { template: templated.template, uses: templated.uses }),
+          ...(templated?.secrets && { secrets: templated.secrets }),
         });
       }
       if (isPauseDue()) yield;

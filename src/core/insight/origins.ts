@@ -41,12 +41,15 @@ export function* originsOf(last: Entry): Task<Origin> {
   const filled = new Map<Entry, Origin>();
   const join = joiner();
 
+  /** What is taken from a parent still has its secrets open. */
   function* fillOf(entry: Entry): Task<Origin> {
     const spots = entry.filling?.wiring.spots;
     const merged = traced.get(entry) as Origin;
     const origin =
       filled.get(entry) ??
-      (spots ? yield* fillIn(merged, spots, yield* entry.build(), join) : merged);
+      (spots
+        ? yield* fillIn(merged, spots, yield* entry === last ? entry.build() : entry.give(), join)
+        : merged);
     filled.set(entry, origin);
     return origin;
   }

@@ -2,6 +2,7 @@ import { childOf, formatPointer } from '../../json/pointer.js';
 import { isArray, isScalar, type JsonValue } from '../../json/value.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import type { Templated } from '../../wire/insight.js';
+import { labelOf } from '../model/secrets.js';
 import type { Entry } from '../output/entry.js';
 import type { Spot } from '../placeholders/spots.js';
 import { escaped, Template } from '../placeholders/template.js';
@@ -15,12 +16,14 @@ export function* templatesOf(
   if (!entry.filling) return found;
   const { spots, paths } = entry.filling.wiring;
 
-  function* asWritten(value: JsonValue, uses: Set<string>): Task<JsonValue> {
+  function* asWritten(value: JsonValue, uses: Set<string>, secrets: Set<string>): Task<JsonValue> {
     if (isPauseDue()) yield;
     if (value instanceof Template) {
       for (const part of value.parts) {
-        if (typeof part !== 'string') uses.add(formatPointer(paths.get(part.path) ?? []));
         if (isPauseDue()) yield;
+        if (typeof part === 'string') continue;
+        if (part.secret) secrets.add(labelOf(part.secret));
+        else uses.add(formatPointer(paths.get(part.path) ?? []));
       }
       spend(value.text.length);
       return value.text;
@@ -30,7 +33,7 @@ export function* templatesOf(
     if (isScalar(value)) return value;
     const members = new Map<string | number, JsonValue>();
     for (const [key, item] of isArray(value) ? value.entries() : value)
-      members.set(key, yield* asWritten(item, uses));
+      members.set(key, yield* asWritten(item, uses, secrets));
     return isArray(value) ? [...members.values()] : (members as Map<string, JsonValue>);
   }
 
@@ -42,7 +45,14 @@ export function* templatesOf(
     }
     const uses = new Set<string>();
     spend(path.length);
-    found.set(path, { path, template: yield* asWritten(value, uses), uses: [...uses] });
+    const secrets = new Set<string>();
+    const template = yield* asWritten(value, uses, secrets);
+    found.set(path, {
+      path,
+      template,
+      uses: [...uses],
+      ...(secrets.size > 0 && { secrets: [...secrets] }),
+    });
   }
 
   yield* visit(yield* entry.merge(), spots, '');

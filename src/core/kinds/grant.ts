@@ -3,7 +3,7 @@ import { quote } from '../../support/text.js';
 import { isTrustworthy } from '../../support/urls.js';
 import { invalidRequest } from '../errors.js';
 import { checkRights } from '../model/tokens.js';
-import { described, type Field, flag, optional, scope, text } from './fields.js';
+import { described, type Field, flag, inFormat, optional, scope, text } from './fields.js';
 import type { TermsOf } from './kind.js';
 import { defineRecord } from './record.js';
 
@@ -39,6 +39,10 @@ export const grant = defineRecord(
       ...optional(flag()),
       format: 3,
     }),
+    secrets: described(
+      'The platforms whose secrets it may reveal.',
+      inFormat(3, optional(scope())),
+    ),
     defaultEnvironment: described('Where it reads when a request names none.', optional(text())),
   },
   {

@@ -1,4 +1,5 @@
 import { formatOfFields } from './fields.js';
+import { secret } from './secret.js';
 import { settings } from './settings.js';
 // The table of record kinds. CONTRIBUTING.md says how to add one.
 
@@ -41,6 +42,7 @@ export const KINDS: ReadonlyMap<string, RecordKind> = new Map(
     environment,
     overlay,
     source,
+    secret,
     ...ADMIN_TABLE,
     proposal,
     changeset,

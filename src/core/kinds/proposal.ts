@@ -26,6 +26,7 @@ import type { RecordKind } from './kind.js';
 import { overlay } from './overlay.js';
 import { platform } from './platform.js';
 import { defineInternalRecord } from './record.js';
+import { secret } from './secret.js';
 import { source } from './source.js';
 import { checkStages, MOST_STAGES, STAGE_FIELDS } from './stage.js';
 import { version } from './version.js';
@@ -186,7 +187,7 @@ export interface Changeset {
 
 /** All that a proposal can write. */
 export const PROPOSABLE: ReadonlyMap<string, RecordKind> = new Map(
-  Object.entries({ platform, version, overlay, source }),
+  Object.entries({ platform, version, overlay, source, secret }),
 );
 
 export const changeset = defineInternalRecord<Changeset>(
@@ -203,7 +204,7 @@ export const changeset = defineInternalRecord<Changeset>(
       for (const { kind, key, value } of writes) {
         const known = PROPOSABLE.get(kind);
         if (!known || typeof key !== 'string')
-          throw invalidRequest(`a proposal changes versions and overlays, and no ${kind}`);
+          throw invalidRequest(`a proposal changes versions, overlays and secrets, and no ${kind}`);
         if (value !== undefined) known.parse(key, value);
       }
     },

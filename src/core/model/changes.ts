@@ -2,7 +2,7 @@
 
 import type { Source } from '../../json/source/source.js';
 import { EMPTY_OBJECT, type JsonObject } from '../../json/value.js';
-import type { Change } from '../../wire/commits.js';
+import type { Change, RequestedChange } from '../../wire/commits.js';
 import { invalidRequest } from '../errors.js';
 import type { PlatformInEnv } from './ids.js';
 import {
@@ -25,6 +25,16 @@ export function saving(id: string, content: JsonObject, source?: Source): Change
   if (environment !== undefined) return { op: 'overlay', platform, environment, ...written };
   refuseEnvironment(platformOf(id));
   return { op: 'put', ...parseId(id), ...written };
+}
+
+/** @param value `null` deletes it. */
+export function savingSecret(
+  id: PlatformInEnv,
+  name: string,
+  value: string | null,
+): Extract<RequestedChange, { op: 'secret' }> {
+  const [platform, environment] = splitPlatformInEnv(id);
+  return { op: 'secret', platform, environment, name, value };
 }
 
 export function checkSavable(id: string): void {

@@ -49,10 +49,10 @@ export function* compileDocument(
 ): Task<Document> {
   const data = yield* new Compiler(id).compile(unpacked(content));
   if (!expressions || data.expressionAt === undefined) return data;
-  const body = yield* withTemplates(id, data.content);
+  const { body, secrets } = yield* withTemplates(id, data.content);
   // Directives are known by the identity of their containers, and those with a template are new.
   const { carriers } = yield* new Compiler(id).compile(body);
-  return { ...data, body, outline: body, carriers };
+  return { ...data, body, outline: body, carriers, secrets };
 }
 
 function seemsExpression(value: unknown): boolean {
@@ -92,6 +92,7 @@ class Compiler {
       copies: this.#copies,
       hasPartsOrSpreads: this.#hasPartsOrSpreads,
       expressionAt: this.#expressionAt,
+      secrets: UNPUBLISHED.secrets,
     };
   }
 

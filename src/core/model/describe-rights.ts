@@ -10,6 +10,7 @@ export function describeRights(rights: AskedRights): string {
     environments = [],
     overlaysOnly,
     planOnly,
+    secrets = [],
     defaultEnvironment,
   } = rights;
   if (admin) return 'do everything, as an admin';
@@ -19,7 +20,8 @@ export function describeRights(rights: AskedRights): string {
   const readable = platforms([read, write].flat());
   if (!readable) return 'do nothing';
   const byDefault = defaultEnvironment ? ` (${defaultEnvironment} by default)` : '';
-  const reading = `read ${readable} ${everywhere}${byDefault}`;
+  const revealing = secrets.length > 0 ? `, see the secrets of ${platforms(secrets)}` : '';
+  const reading = `read ${readable} ${everywhere}${byDefault}${revealing}`;
   if (write.length === 0) return `${reading}, and change nothing`;
   const where = overlaysOnly ? `only in ${places || 'no environment'}` : everywhere;
   if (planOnly) return `${reading}, and try changes to ${platforms(write)} ${where}, but save none`;

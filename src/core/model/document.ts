@@ -6,6 +6,7 @@ import { formatSize } from '../../support/text.js';
 import { StemmaError } from '../errors.js';
 import { NOTHING } from './directives.js';
 import type { Reference } from './names.js';
+import type { SecretName } from './secrets.js';
 
 /** Somewhere below the top of a document. Linked, since many sites can share one very long path. */
 export interface Site {
@@ -47,6 +48,8 @@ export interface Document extends Measure {
   readonly hasPartsOrSpreads: boolean;
   /** A JSON Pointer to the first place that seems to use expressions, whether they are on or not. */
   readonly expressionAt: string | undefined;
+  /** Those that its placeholders name. */
+  readonly secrets: readonly SecretName[];
   /** Its id, if it is an overlay. */
   readonly overlay?: string;
 }
@@ -65,6 +68,7 @@ export const UNPUBLISHED: Document = {
   copies: 1,
   hasPartsOrSpreads: false,
   expressionAt: undefined,
+  secrets: [],
 };
 
 /** Whether a use takes a whole parent at the top, and so with its templates. All others take what is filled. */

@@ -9,6 +9,7 @@ import { Links } from './links.js';
 import { formatId, splitPlatformInEnv } from './names.js';
 import type { Platform } from './platform.js';
 import type { Rule } from './rules.js';
+import { NO_SECRETS, type Secrets } from './secrets.js';
 import { DEFAULT_SETTINGS, type Settings } from './settings.js';
 
 /** Everything at one revision. Immutable, and sharing most of its memory with the one before. */
@@ -24,6 +25,7 @@ export interface Snapshot {
   readonly overlayLinks: Links;
   /** By the id of a version or an overlay, as they are stored. No output depends on them. */
   readonly sources: PersistentMap<string, JsonValue>;
+  readonly secrets: Secrets;
   /** By kind, and then by id. */
   readonly rules: PersistentMap<string, PersistentMap<string, Rule>>;
   /** Of the simple kinds, in the same way. */
@@ -39,6 +41,7 @@ export const EMPTY_SNAPSHOT: Snapshot = {
   environments: new Map(),
   overlayLinks: Links.NONE,
   sources: PersistentMap(),
+  secrets: NO_SECRETS,
   rules: PersistentMap(),
   records: PersistentMap(),
 };

@@ -3,10 +3,11 @@ import type { AskedRights, Scope, Token, TokenRequest } from '../../wire/tokens.
 import { invalidRequest } from '../errors.js';
 import type { EnvironmentName, PlatformInEnv } from './ids.js';
 import { checkEnvironmentName, checkName, checkPlatformName, splitPlatformInEnv } from './names.js';
+import type { Secret } from './secrets.js';
 
 export type Rights = Pick<
   Token,
-  'admin' | 'read' | 'write' | 'environments' | 'overlaysOnly' | 'planOnly'
+  'admin' | 'read' | 'write' | 'environments' | 'overlaysOnly' | 'planOnly' | 'secrets'
 >;
 
 /** An item such as `ios-*` covers every name that starts so. */
@@ -33,6 +34,7 @@ export function commonRights(one: Rights, other: Rights): Rights {
     environments: commonScope(one.environments, other.environments),
     overlaysOnly: one.overlaysOnly || other.overlaysOnly,
     planOnly: one.planOnly || other.planOnly,
+    secrets: one.secrets && other.secrets && commonScope(one.secrets, other.secrets),
   });
 }
 
@@ -64,8 +66,9 @@ export function onlyRights({
   environments,
   overlaysOnly,
   planOnly,
+  secrets,
 }: Rights): Rights {
-  return { read, write, admin, environments, overlaysOnly, planOnly };
+  return { read, write, admin, environments, overlaysOnly, planOnly, secrets };
 }
 
 /** Those of a caller as the server describes it. */
@@ -76,7 +79,7 @@ export function rightsIn(
 }
 
 export function mayEnter(
-  { admin, environments }: Rights,
+  { admin, environments }: Pick<Rights, 'admin' | 'environments'>,
   environment: EnvironmentName | undefined,
 ): boolean {
   return admin || environment === undefined || inScope(environments, environment);
@@ -97,6 +100,14 @@ export function mayRead(rights: Rights, platformInEnv: PlatformInEnv): boolean {
     admin ||
     (mayEnter(rights, environment) && (inScope(read, platform) || inScope(write, platform)))
   );
+}
+
+/** The right is to a platform's own secrets, wherever they appear. Reading or writing the platform does not give it. */
+export function mayReveal(
+  rights: Pick<Rights, 'admin' | 'secrets' | 'environments'>,
+  { platform, environment }: Secret,
+): boolean {
+  return rights.admin || (inScope(rights.secrets, platform) && mayEnter(rights, environment));
 }
 
 /** The default that people mean by giving just one environment to a token that cannot write. */
@@ -141,11 +152,19 @@ export function checkRights(
   const write = checkScope(scopes.write);
   if (!admin && read.length === 0 && write.length === 0)
     throw invalidRequest(`a ${holder} needs "read", "write" or "admin"`);
+  const secrets = checkScope(scopes.secrets);
   const { planOnly } = scopes;
   if (planOnly && (admin || write.length === 0))
     throw invalidRequest('"planOnly" needs "write", and cannot limit an admin');
   const more = environmentRights({ admin, read, write }, scopes);
-  return { read, write, admin, ...more, ...(planOnly && { planOnly }) };
+  return {
+    read,
+    write,
+    admin,
+    ...more,
+    ...(planOnly && { planOnly }),
+    ...(secrets.length > 0 && { secrets }),
+  };
 }
 
 /** Only those that are set, so that a token which uses none is still of format 1. */

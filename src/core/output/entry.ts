@@ -5,6 +5,7 @@ import { isPauseDue, runAtOnce, type Task } from '../../support/task.js';
 import { splitMention } from '../model/directives.js';
 import { type Document, isInherited, type Use } from '../model/document.js';
 import type { VersionId } from '../model/ids.js';
+import { labelOf, maskOf, type Secret } from '../model/secrets.js';
 import { type Filling, fill } from '../placeholders/fill.js';
 import type { Medium, Observer } from './medium.js';
 import { VALUES } from './merge.js';
@@ -15,7 +16,7 @@ export type Parents = ReadonlyMap<string, Entry>;
 
 /** The filling of an entry that may have placeholders, until a cascade has checked them. */
 export const UNCHECKED: Filling = {
-  wiring: { spots: { id: 0 }, paths: new Map(), copies: 0 },
+  wiring: { spots: { id: 0 }, paths: new Map(), secrets: [], copies: 0 },
   bytes: 0,
   nesting: 0,
 };
@@ -31,6 +32,7 @@ export class Entry implements Measure {
   /** Another one whenever the document or the output is. Only the cascade that makes it sets it. */
   stamp = ++lastStamp;
   #merged: JsonObject | undefined;
+  #given: JsonObject | undefined;
   #output: JsonObject | undefined;
 
   /**
@@ -59,7 +61,7 @@ export class Entry implements Measure {
   *build(): Task<JsonObject> {
     if (this.#output) return this.#output;
     const merged = yield* this.merge();
-    const built = this.filling ? (yield* fill(this.id, merged)).output : merged;
+    const built = this.filling ? yield* this.#fill(merged, maskOf) : merged;
     // Another task may have built it meanwhile, and heirs may already share that one.
     this.#output ??= built;
     return this.#output;
@@ -69,7 +71,34 @@ export class Entry implements Measure {
   *buildOnce(): Task<JsonObject> {
     if (this.#output) return this.#output;
     const merged = yield* this.mergeOnce();
-    return this.filling ? (yield* fill(this.id, merged)).output : merged;
+    return this.filling ? yield* this.#fill(merged, maskOf) : merged;
+  }
+
+  /** The output with another text than the mask for its secrets. It is not kept. */
+  *buildWith(textOf: (secret: Secret) => string): Task<JsonObject> {
+    return yield* this.#fill(yield* this.mergeOnce(), textOf);
+  }
+
+  *#fill(merged: JsonObject, textOf: (secret: Secret) => string): Task<JsonObject> {
+    const secrets = this.filling?.secrets;
+    return (yield* fill(
+      this.id,
+      merged,
+      secrets && ((name) => textOf(secrets.get(labelOf(name)) as Secret)),
+    )).output;
+  }
+
+  get usesSecrets(): boolean {
+    return this.filling !== undefined && this.filling.wiring.secrets.length > 0;
+  }
+
+  /** What a part is taken from: the output, but that a text with a secret is still a template. */
+  *give(): Task<JsonObject> {
+    const given =
+      this.#given ??
+      (this.usesSecrets ? (yield* fill(this.id, yield* this.merge())).output : yield* this.build());
+    this.#given ??= given;
+    return this.#given;
   }
 
   /** The tree that heirs inherit, with its templates. */
@@ -93,12 +122,12 @@ export class Entry implements Measure {
         yield* ancestor.merge();
     }
     for (const use of isAnyFilled ? this.document.uses : []) {
-      if (!isInherited(use)) yield* this.parent(use.reference.text).build();
+      if (!isInherited(use)) yield* this.parent(use.reference.text).give();
       if (isPauseDue()) yield;
     }
     const given = (reference: string, isWhole: boolean) => {
       const parent = this.parent(reference);
-      return (isWhole || !parent.filling ? parent.#merged : parent.#output) as JsonObject;
+      return (isWhole || !parent.filling ? parent.#merged : parent.#given) as JsonObject;
     };
     return yield* new Resolver(this, medium, given, observer).resolve();
   }
@@ -108,7 +137,7 @@ export class Entry implements Measure {
 export function* valueOfUse(parents: Parents, use: Use): Task<Slot> {
   const parent = parents.get(use.reference.text) as Entry;
   if (isInherited(use)) return yield* parent.merge();
-  return valueAt(yield* parent.build(), splitMention(use.mention)[1]);
+  return valueAt(yield* parent.give(), splitMention(use.mention)[1]);
 }
 
 /** An entry and its ancestors, parents first. It keeps its own stack: chains have no length limit. */

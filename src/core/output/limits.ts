@@ -4,6 +4,7 @@ import type { JsonObject, JsonValue } from '../../json/value.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import { MAX_MERGED_BYTES, MAX_OUTPUT_BYTES } from '../limits.js';
 import { fill } from '../placeholders/fill.js';
+import type { SecretsInOutputs } from '../placeholders/secrets-in-outputs.js';
 import { Refusal } from '../refusal.js';
 import { type Entry, valueOfUse } from './entry.js';
 
@@ -26,10 +27,14 @@ export function mayFillPastLimits({ bytes, filling }: Entry): boolean {
   return bytes + filling.bytes > MAX_OUTPUT_BYTES || filling.nesting > MAX_NESTING;
 }
 
-/** Gives an entry its filling, and then its output. Refuses it if a placeholder has no value, or if that is past a limit. */
-export function* checkFilling(entry: Entry): Task<JsonObject> {
-  const { output, filling } = yield* fill(entry.id, yield* entry.mergeOnce());
-  entry.filling = filling;
+/**
+ * Gives an entry its filling, and then its output. Refuses it if a placeholder has no value, or if that is past a limit.
+ *
+ * @param secrets None for an entry that is no output, and only gives parts.
+ */
+export function* checkFilling(entry: Entry, secrets?: SecretsInOutputs): Task<JsonObject> {
+  const { output, filling } = yield* fill(entry.id, yield* entry.mergeOnce(), secrets?.maskOf);
+  entry.filling = filling && { ...filling, secrets: secrets?.of(filling.wiring) };
   if (mayFillPastLimits(entry)) yield* measureWithinLimits(entry.id, output);
   return output;
 }

@@ -2,14 +2,20 @@ import { isArray, isScalar, type JsonObject, type JsonValue } from '../../json/v
 import { isPauseDue, type Task } from '../../support/task.js';
 import { StemmaError } from '../errors.js';
 import { EXTENDS, spreadOf, UNSET } from '../model/directives.js';
-import { inside, pointerTo, type Site } from '../model/document.js';
+import { type Document, inside, pointerTo, type Site } from '../model/document.js';
+import { platformOf, splitPlatformInEnv } from '../model/names.js';
+import type { SecretName } from '../model/secrets.js';
 import { Refusal } from '../refusal.js';
 import { OPEN, type Placeholder, partsOf, Template } from './template.js';
 
 /** A document's content with a `Template` for each string that has placeholders. Directives stay as they are. */
-export function* withTemplates(id: string, content: JsonObject): Task<JsonObject> {
+export function* withTemplates(
+  id: string,
+  content: JsonObject,
+): Task<Pick<Document, 'body' | 'secrets'>> {
+  const secrets = new Map<string, SecretName>();
   function* read(value: JsonValue, site: Site | undefined): Task<JsonValue> {
-    if (typeof value === 'string') return yield* readString(id, value, site as Site);
+    if (typeof value === 'string') return yield* readString(id, value, site as Site, secrets);
     if (isScalar(value)) return value;
     const members = new Map<string | number, JsonValue>();
     let isSame = true;
@@ -25,14 +31,22 @@ export function* withTemplates(id: string, content: JsonObject): Task<JsonObject
     if (isSame) return value;
     return isArray(value) ? [...members.values()] : (members as JsonObject);
   }
-  return (yield* read(content, undefined)) as JsonObject;
+  const body = (yield* read(content, undefined)) as JsonObject;
+  return { body, secrets: [...secrets.values()] };
 }
 
-function* readString(id: string, text: string, site: Site): Task<JsonValue> {
+/** @param secrets Is given those that it names, by name. */
+function* readString(
+  id: string,
+  text: string,
+  site: Site,
+  secrets: Map<string, SecretName>,
+): Task<JsonValue> {
   const parts: (string | Placeholder)[] = [];
   try {
-    for (const part of partsOf(text)) {
+    for (const part of partsOf(text, splitPlatformInEnv(platformOf(id))[0])) {
       parts.push(part);
+      if (typeof part !== 'string' && part.secret) secrets.set(part.secret.name, part.secret);
       if (isPauseDue()) yield;
     }
   } catch (error) {

@@ -12,25 +12,27 @@ import {
   type JsonValue,
   type Scalar,
   type Slot,
-  textOf,
   typeOf,
 } from '../../json/value.js';
-import { endOfPiece } from '../../json/writer.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import { formatSize, quote } from '../../support/text.js';
 import { MAX_OUTPUT_BYTES } from '../limits.js';
 import { pointerTo } from '../model/document.js';
+import { labelOf, maskOf, type Secret, type SecretName, SOME_TAG } from '../model/secrets.js';
 import { type BadPlaceholder, Refusal } from '../refusal.js';
 import { explainMissing } from './missing.js';
 import { Place, type Visit, walk } from './places.js';
 import { type Spot, spotsIn } from './spots.js';
 import { formatPlaceholder, isPointer, type Placeholder, Template } from './template.js';
+import { TextBuilder } from './text-builder.js';
 
 /** Which placeholders a merged tree has, and what they name. */
 export interface Wiring {
   readonly spots: Spot;
   /** By each path as it is written, its keys. A dot in it can be part of a key. */
   readonly paths: ReadonlyMap<string, readonly string[]>;
+  /** Each that a placeholder names, once. */
+  readonly secrets: readonly SecretName[];
   /** The most bytes that one byte of any value can become, in all the templates together. */
   readonly copies: number;
 }
@@ -38,7 +40,12 @@ export interface Wiring {
 /** `bytes` is the most that filling adds to a merged tree, and `nesting` the deepest that it goes. */
 export interface Filling extends Measure {
   readonly wiring: Wiring;
+  /** By label, what each secret of the wiring is in this output. None if there are none. */
+  readonly secrets?: ReadonlyMap<string, Secret>;
 }
+
+/** Gives a secret's mask or its value. */
+export type TextOfSecret = (secret: SecretName) => string;
 
 interface Filled {
   readonly value: JsonValue;
@@ -74,19 +81,25 @@ export function fitsInText(value: Slot): value is Exclude<Scalar, null> {
   return value !== undefined && value !== null && isScalar(value);
 }
 
-/** The output of a merged tree. Refuses a placeholder that has no value, or that makes too much. */
+/**
+ * The output of a merged tree. Refuses a placeholder that has no value, or that makes too much.
+ *
+ * @param textOf Without it, a text with a secret stays a template, which has no other placeholders.
+ */
 export function* fill(
   id: string,
   merged: JsonObject,
+  textOf?: TextOfSecret,
 ): Task<{ output: JsonObject; filling?: Filling }> {
   const spots = yield* spotsIn(merged);
   return spots
-    ? yield* new Filler(id, new Place(spots, merged, childOf)).run()
+    ? yield* new Filler(id, new Place(spots, merged, childOf), textOf).run()
     : { output: merged };
 }
 
 class Filler {
   readonly #found = new Map<string, Found>();
+  readonly #secrets = new Map<string, SecretName>();
   readonly #measurer = new Measurer(MAX_OUTPUT_BYTES);
   #bytes = 0;
   #nesting = 0;
@@ -94,6 +107,7 @@ class Filler {
   constructor(
     private readonly id: string,
     private readonly top: At,
+    private readonly textOfSecret: TextOfSecret | undefined,
   ) {}
 
   *run(): Task<{ output: JsonObject; filling: Filling }> {
@@ -133,31 +147,43 @@ class Filler {
       this.#count(place, size);
       return { value, copies: copies + 1, size };
     }
-    let text = '';
+    const text = new TextBuilder();
     let copies = 0;
     let bytes = QUOTES;
     for (const part of parts) {
       if (typeof part === 'string') {
-        text += part;
+        yield* text.add(part);
         bytes += (yield* this.#measurer.measureTask(part)).bytes - QUOTES;
         continue;
       }
-      const { value, copies: inner, size } = yield* this.#find(place, part);
+      const found = part.secret
+        ? yield* this.#secret(place, part, part.secret)
+        : yield* this.#find(place, part);
+      const { value, size } = found;
       if (!fitsInText(value)) {
         const reason = `${quote(formatPlaceholder(part))} gives ${typeOf(value)}, and only a string, a number or a boolean can be part of a text`;
         throw this.#refusal(place, { code: 'invalid_placeholder', reason });
       }
-      const encoded = part.encodes ? yield* percentEncoded(textOf(value)) : undefined;
-      text += encoded ?? textOf(value);
-      bytes += encoded?.length ?? size.bytes - (typeof value === 'string' ? QUOTES : 0);
-      copies += (inner + 1) * (part.encodes ? BYTES_PER_ENCODED_BYTE : 1);
+      const added = yield* text.add(value, part.encodes);
+      const isQuoted = typeof value === 'string' || value instanceof Template;
+      bytes += part.encodes ? added : size.bytes - (isQuoted ? QUOTES : 0);
+      if (!part.secret) copies += (found.copies + 1) * BYTES_PER_ENCODED_BYTE ** part.encodes;
       // Joining strings copies nothing, so a chain that doubles is stopped before it takes memory.
       if (this.#bytes + bytes > MAX_OUTPUT_BYTES) throw this.#tooLarge(place);
       if (isPauseDue()) yield;
     }
     const size = { bytes, nesting: 0 };
     this.#count(place, size);
-    return { value: text, copies, size };
+    return { value: yield* text.finish(place.input as Template), copies, size };
+  }
+
+  *#secret(place: At, { path }: Placeholder, secret: SecretName): Task<Required<Filled>> {
+    this.#secrets.set(labelOf(secret), secret);
+    const text = this.textOfSecret?.(secret);
+    const size = yield* this.#measurer.measureTask(text ?? maskOf({ ...secret, tag: SOME_TAG }));
+    const { writer, site } = place.input as Template;
+    const value = text ?? new Template('', [{ path, encodes: 0, secret }], writer, site);
+    return { value, copies: 0, size };
   }
 
   *#find(place: At, placeholder: Placeholder): Visit<At, Found> {
@@ -204,7 +230,7 @@ class Filler {
       if (isPauseDue()) yield;
     }
     if (last && isSame) return last;
-    const wiring = { spots, paths, copies };
+    const wiring = { spots, paths, secrets: [...this.#secrets.values()], copies };
     wirings.set(spots, wiring);
     return wiring;
   }
@@ -270,15 +296,4 @@ function* filled(cursor: Cursor): Visit<At, Cursor> {
   if (!place) return cursor;
   yield place;
   return place.result as Filled;
-}
-
-function* percentEncoded(text: string): Task<string> {
-  let encoded = '';
-  for (let start = 0, end = 0; start < text.length; start = end) {
-    end = endOfPiece(text, start);
-    // Half of a surrogate pair has no UTF-8, and is encoded as browsers do.
-    encoded += encodeURIComponent(text.slice(start, end).replace(/\p{Cs}/gu, '\uFFFD'));
-    if (end < text.length) yield;
-  }
-  return encoded;
 }

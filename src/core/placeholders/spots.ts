@@ -19,7 +19,7 @@ export interface Spot {
   /** Of a container: those of its members that are spots. */
   readonly members?: ReadonlyMap<string, Spot>;
   readonly isArray?: boolean;
-  /** Of a template. */
+  /** Of a template: those that name a place of the output. */
   readonly placeholders?: readonly Placeholder[];
   readonly isWhole?: boolean;
 }
@@ -49,8 +49,8 @@ function* spotOf(template: Template): Task<Spot> {
   let signature = isWhole ? '=' : '"';
   for (const part of template.parts) {
     if (typeof part === 'string') continue;
-    placeholders.push(part);
-    signature += `${part.path}|${part.encodes}|`;
+    if (!part.secret) placeholders.push(part);
+    signature += `${part.path}|${part.encodes}|${part.secret?.platform ?? ''}|`;
     if (isPauseDue()) yield;
   }
   const spot = spots.get(signature, () => ({ id: ++lastId, placeholders, isWhole }));

@@ -3,17 +3,21 @@ import { Spelled } from '../../json/value.js';
 import { quote } from '../../support/text.js';
 import { StemmaError } from '../errors.js';
 import type { Site } from '../model/document.js';
+import { isSecretName, type SecretName } from '../model/secrets.js';
 
 export const OPEN = '${{';
 const CLOSE = '}}';
 const ESCAPE = '$';
+export const SECRETS = 'secrets.';
 const LONGEST_PLACEHOLDER = 1024;
 
 export interface Placeholder {
   /** As written: dotted, or a JSON Pointer. */
   readonly path: string;
-  /** Whether it ends in `| url`. */
-  readonly encodes: boolean;
+  /** How often it is percent-encoded: once for `| url`, and again for each text that then takes it in so. */
+  readonly encodes: number;
+  /** If it names one, and no place of the output. */
+  readonly secret?: SecretName;
 }
 
 /** A string with placeholders in it. It is a leaf of the merged tree, which merging does not look into. */
@@ -34,14 +38,26 @@ export class Template extends Spelled {
   /** Its placeholder, if it is nothing else. It then takes a value of any type. */
   get whole(): Placeholder | undefined {
     const [first] = this.parts;
-    return this.parts.length === 1 && typeof first === 'object' && !first.encodes
+    return this.parts.length === 1 && typeof first === 'object' && !first.encodes && !first.secret
       ? first
       : undefined;
   }
+
+  /** The same text names other secrets on another platform. */
+  override isSameAs(other: Spelled): boolean {
+    if (!(other instanceof Template) || this.text !== other.text) return false;
+    const ownersIn = ({ parts }: Template) =>
+      parts.flatMap((part) => (typeof part !== 'string' && part.secret?.platform) || []).join();
+    return ownersIn(this) === ownersIn(other);
+  }
 }
 
-/** The texts and placeholders of a string, in order. No text is empty. Throws `invalid_placeholder`. */
-export function* partsOf(text: string): Generator<string | Placeholder> {
+/**
+ * The texts and placeholders of a string, in order. No text is empty. Throws `invalid_placeholder`.
+ *
+ * @param platform Whose secrets it names.
+ */
+export function* partsOf(text: string, platform = ''): Generator<string | Placeholder> {
   let from = 0;
   for (let open = text.indexOf(OPEN); open >= 0; open = text.indexOf(OPEN, from)) {
     const inner = open + OPEN.length;
@@ -60,13 +76,13 @@ export function* partsOf(text: string): Generator<string | Placeholder> {
         `${quote(text.slice(open), 40)} has no closing "${CLOSE}"; to mean the text itself, write "${ESCAPE}${OPEN}"`,
       );
     if (open > from) yield text.slice(from, open);
-    yield parsePlaceholder(text.slice(inner, close));
+    yield parsePlaceholder(text.slice(inner, close), platform);
     from = close + CLOSE.length;
   }
   if (from < text.length) yield text.slice(from);
 }
 
-function parsePlaceholder(inner: string): Placeholder {
+function parsePlaceholder(inner: string, platform: string): Placeholder {
   const shown = quote(OPEN + inner + CLOSE, 80);
   if (inner.length > LONGEST_PLACEHOLDER)
     throw invalid(`${shown} is longer than ${LONGEST_PLACEHOLDER} characters`);
@@ -77,11 +93,13 @@ function parsePlaceholder(inner: string): Placeholder {
     );
   if (isPointer(path) ? !parsePointer(path) : path.split('.').includes(''))
     throw invalid(`${shown} names no path such as api.host or /api/host`);
-  if (path.startsWith('secrets.'))
-    throw invalid(
-      `in ${shown}, "secrets." is reserved; reach a key of that name by a pointer, such as /secrets/name`,
-    );
-  return { path, encodes: functions.length > 0 };
+  const encodes = functions.length;
+  if (!path.startsWith(SECRETS)) return { path, encodes };
+  const name = path.slice(SECRETS.length);
+  if (isSecretName(name)) return { path, encodes, secret: { platform, name } };
+  throw invalid(
+    `${shown} names no secret, as that has only letters, digits, "_" and "-"; reach a key named "secrets" by a pointer, such as /secrets/name`,
+  );
 }
 
 /** How to write a text so that it is read as it is. */
@@ -94,7 +112,7 @@ export function isPointer(path: string): boolean {
 }
 
 export function formatPlaceholder({ path, encodes }: Placeholder): string {
-  return `${OPEN} ${path}${encodes ? ' | url' : ''} ${CLOSE}`;
+  return `${OPEN} ${path}${' | url'.repeat(encodes)} ${CLOSE}`;
 }
 
 function invalid(reason: string): StemmaError {

@@ -6,6 +6,14 @@ import { publishedIds, type Snapshot } from '../model/snapshot.js';
 import type { Entry } from '../output/entry.js';
 import type { Cascade } from './cascade.js';
 
+interface ByPlatform {
+  readonly size: number;
+  keys(): Iterable<string>;
+  has(platform: string): boolean;
+}
+
+const NONE: ByPlatform = new Set<string>();
+
 /** Finds where a commit enters each environment, at a cost that follows the commit, not the store. */
 export class AffectedEnvironments {
   /** By the slot of a parent, the roots of the plain cascade that have it. */
@@ -54,9 +62,11 @@ export class AffectedEnvironments {
 
   /** The slots to start from. Their heirs, and no others, may also be different there now. */
   *rootsIn({ name, lineage, entries }: Environment): Task<number[]> {
-    const overlaid = lineage.map(
-      (each) => (this.after.environments.get(each) as Environment).overlays,
-    );
+    // By platform. A secret's value for an environment counts as an overlay there.
+    const overlaid = lineage.flatMap((each): ByPlatform[] => [
+      (this.after.environments.get(each) as Environment).overlays,
+      this.after.secrets.get(each) ?? NONE,
+    ]);
     const lists: (readonly number[])[] = [];
     const platforms = new Set<string>();
 

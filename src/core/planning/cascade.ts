@@ -6,23 +6,26 @@
 // 4. The snapshot before is left as it was.
 
 import { ADDED_OR_REMOVED, type ObjectDelta } from '../../json/delta.js';
+import { mapTask } from '../../support/collections.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import type { Document } from '../model/document.js';
 import type { Entries } from '../model/entries.js';
 import { entryOf } from '../model/snapshot.js';
 import type { Entry } from '../output/entry.js';
 import { enforceLimits, mayPassLimits } from '../output/limits.js';
+import { SecretsInOutputs } from '../placeholders/secrets-in-outputs.js';
 import { Deltas } from './deltas.js';
 import { Family, type Tree } from './family.js';
 import { compareTrees, follow, isSurelyChanged, type Outcome } from './follow.js';
 import { parentsFirst, slotsOfUsers } from './order.js';
 import { needsRefill, Refill } from './refill.js';
 import type { Relinked, WrittenDocuments } from './relink.js';
+import type { SavedSecrets } from './secrets.js';
 
 export interface Cascade {
   readonly entries: Entries;
   readonly deltas: Deltas;
-  /** The slots whose document or references changed. */
+  /** The slots whose document, references or secrets changed. */
   readonly roots: readonly number[];
   /** Those and their heirs: all that have a new entry. */
   readonly renewed: readonly number[];
@@ -38,6 +41,7 @@ export function* cascade(
   old: Entries,
   { links, moved }: Relinked,
   written: WrittenDocuments,
+  secrets: SavedSecrets,
   within?: ReadonlySet<string>,
 ): Task<Cascade> {
   const entries = old.draft();
@@ -54,14 +58,17 @@ export function* cascade(
   }
   const deltas = new Deltas(entries);
   for (const id of deleted) deltas.addDeleted(id);
-  const roots = [...writtenAt.keys()].concat(yield* slotsOfUsers(moved, entries));
+  const roots = [...writtenAt.keys()].concat(
+    yield* slotsOfUsers(moved, entries),
+    yield* mapTask(secrets.plainIds, (id) => entries.slotOf(id)),
+  );
   const idAt = (slot: number) => old.at(slot)?.id ?? (writtenAt.get(slot)?.[0] as string);
 
   // These are safe to remember: a parent is final before any of its heirs is reached.
   const families = new Map<string, Family>();
   const moves = new Map<string, ObjectDelta | undefined>();
   const select = (reference: string) => entryOf({ entries }, links.targetOf(reference));
-  const refill = new Refill();
+  const refill = new Refill(new SecretsInOutputs(secrets.all));
 
   function* changeOfParent(before: Entry, after: Entry, tree: Tree): Task<ObjectDelta | undefined> {
     if (before.id === after.id) return deltas.get(after.id, tree) as ObjectDelta | undefined;
@@ -89,7 +96,7 @@ export function* cascade(
         ? family
         : yield* follow(before, entry, family, changeOfParent);
     if (needsRefill(before, entry)) {
-      if (outcome) deltas.addMerged(slot, outcome);
+      deltas.addMerged(slot, outcome);
       outcome = yield* refill.follow(before, entry, family, outcome);
     }
     if (outcome) deltas.add(entry.id, slot, outcome);

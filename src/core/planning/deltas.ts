@@ -12,8 +12,8 @@ export class Deltas {
   /** By slot, one more than the index in those lists. */
   readonly #numbers: Uint32Array;
   readonly #deleted = new Set<string>();
-  /** By slot, how the merged tree changed, where there are placeholders and it has. */
-  readonly #merged = new Map<number, Delta | Family>();
+  /** By slot, how the merged tree changed, where there are placeholders. */
+  readonly #merged = new Map<number, Delta | Family | undefined>();
 
   /** @param entries With a slot for every id that there is afterwards. */
   constructor(private readonly entries: Entries) {
@@ -26,7 +26,7 @@ export class Deltas {
   }
 
   /** For an entry with placeholders, whose heirs see another change than its readers do. */
-  addMerged(slot: number, source: Delta | Family): void {
+  addMerged(slot: number, source: Delta | Family | undefined): void {
     this.#merged.set(slot, source);
   }
 
@@ -45,8 +45,10 @@ export class Deltas {
   get(id: string, tree: Tree = 'filled'): Delta | undefined {
     const slot = this.entries.slotOf(id);
     if (slot === undefined) return this.#deleted.has(id) ? ADDED_OR_REMOVED : undefined;
-    const merged = tree === 'merged' ? this.#merged.get(slot) : undefined;
-    const source = merged ?? this.#sources[(this.#numbers[slot] as number) - 1];
+    const source =
+      tree === 'merged' && this.#merged.has(slot)
+        ? this.#merged.get(slot)
+        : this.#sources[(this.#numbers[slot] as number) - 1];
     return source instanceof Family
       ? source.deltaOf((this.entries.at(slot) as Entry).document)
       : source;

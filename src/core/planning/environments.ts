@@ -15,6 +15,7 @@ import {
   requireEnvironment,
 } from '../model/environment.js';
 import { formatPlatformInEnv, splitPlatformInEnv } from '../model/names.js';
+import { secretKey, splitSecretKey } from '../model/secrets.js';
 import { Slots } from '../model/slots.js';
 import type { Snapshot } from '../model/snapshot.js';
 import type { Write } from '../model/writes.js';
@@ -31,7 +32,7 @@ export interface Declared {
   readonly overlays: WrittenDocuments;
 }
 
-type Listed = Listings & Pick<Snapshot, 'records' | 'settings'>;
+type Listed = Listings & Pick<Snapshot, 'records' | 'settings' | 'secrets'>;
 
 type Draft = Map<string, Environment>;
 
@@ -79,7 +80,8 @@ export function* updateEnvironments(
   for (const name of deleted) requireUnused(name, environments, deleted, listings);
   for (const name of deleted) environments.delete(name);
   if (declarations.length > 0) traceLineages(environments);
-  if (environments.size + before.rules.size + listings.rules.size + listings.records.size > 0) {
+  const { rules, records, secrets } = listings;
+  if (environments.size + before.rules.size + rules.size + records.size + secrets.size > 0) {
     for (const write of writes) requireWhole(write, environments, listings);
   }
   return { environments, overlays };
@@ -89,7 +91,7 @@ function requireUnused(
   name: string,
   environments: Draft,
   deleted: readonly string[],
-  { rules, records }: Listed,
+  { rules, records, secrets }: Listed,
 ): void {
   const overlaid = [...requireEnvironment(environments, name).overlays.keys()];
   const children = [...environments.values()].filter(
@@ -104,6 +106,9 @@ function requireUnused(
     if (terms.environments?.includes(name)) naming.push(`policy ${id}`);
   const dependents = [
     ...overlaid.map((platform) => formatPlatformInEnv(platform, name)).sort(),
+    ...[...(secrets.get(name)?.values() ?? [])]
+      .flatMap((own) => [...own.values()].map(secretKey))
+      .sort(),
     ...children.map((child) => `environment ${child.name}`).sort(),
     ...naming.sort(),
   ];
@@ -135,13 +140,24 @@ function traceLineages(environments: Draft): void {
   }
 }
 
-/** No overlay outlives its platform, and no rule names an environment that is not there. */
+/** No overlay or secret outlives its platform, and no rule or secret names an environment that is not there. */
 function requireWhole(
   { kind, key, value }: Write,
   environments: Draft,
-  { rules, records }: Listed,
+  { rules, records, secrets }: Listed,
 ): void {
+  if (kind === 'secret' && value !== undefined) {
+    const { environment } = splitSecretKey(key);
+    if (environment !== undefined) requireEnvironment(environments, environment);
+  }
   if (kind === 'platform' && value === undefined) {
+    const kept = [...secrets.values()].flatMap((there) => [...(there.get(key)?.values() ?? [])]);
+    if (kept.length > 0)
+      throw new Refusal({
+        code: 'has_dependents',
+        dependents: kept.map(secretKey),
+        areSecrets: true,
+      });
     const left = [...environments.values()].filter(({ overlays }) => overlays.has(key));
     if (left.length > 0)
       throw new Refusal({

@@ -63,6 +63,7 @@ export class Family {
       if (isInherited(use)) inheritsTemplates ||= parent.filling !== undefined;
       // What lies beneath an overlay is no output, and is filled only if something takes from it.
       else if (parent.filling === UNCHECKED) yield* checkFilling(parent);
+      inheritsTemplates ||= parent.usesSecrets;
       if (mention !== reference.text) yield* checkPart(id, use, parents);
       const filling = isInherited(use) ? undefined : parent.filling;
       bytes += parent.bytes + (filling?.bytes ?? 0);
@@ -101,11 +102,13 @@ export class Family {
       const { mention, reference, site } = use;
       const { values, deltas } = site ? nested : top;
       if (values.has(mention)) continue;
-      const whole = yield* changeOf(
-        before.parent(reference.text),
-        parents.get(reference.text) as Entry,
-        isInherited(use) ? 'merged' : 'filled',
-      );
+      const old = before.parent(reference.text);
+      const now = parents.get(reference.text) as Entry;
+      // A part has no masks yet, so the change of the output says nothing sure of it.
+      const whole =
+        !isInherited(use) && (old.usesSecrets || now.usesSecrets)
+          ? yield* findObjectDelta(yield* old.give(), yield* now.give())
+          : yield* changeOf(old, now, isInherited(use) ? 'merged' : 'filled');
       const isWhole = mention === reference.text;
       // A later parent can mask an earlier one's change, so its value will be looked at.
       if (uses.length > 1 || !isWhole)

@@ -1,5 +1,6 @@
 // The cascade in one environment. It keeps the invariants of cascade.ts, and one more: an environment
-// has an entry for an id exactly if an overlay takes part in its output.
+// has an entry for an id exactly if an overlay takes part in its output. A secret's value for that environment
+// counts as one.
 
 import { ADDED_OR_REMOVED, type ObjectDelta } from '../../json/delta.js';
 import { isPauseDue, type Task } from '../../support/task.js';
@@ -11,10 +12,12 @@ import {
   overlaysOn,
 } from '../model/environment.js';
 import { idIn, platformOf, splitEnvironment } from '../model/names.js';
+import { hasSecretsIn } from '../model/secrets.js';
 import type { Slots } from '../model/slots.js';
 import { heirsByOverlay, type Snapshot } from '../model/snapshot.js';
 import { type Entry, UNCHECKED } from '../output/entry.js';
 import { enforceLimits, mayPassLimits } from '../output/limits.js';
+import { SecretsInOutputs } from '../placeholders/secrets-in-outputs.js';
 import type { Cascade } from './cascade.js';
 import { Deltas } from './deltas.js';
 import { type ChangeOfParent, Family, type Tree } from './family.js';
@@ -42,7 +45,9 @@ export class Overlaying {
   readonly #turned: string[] = [];
   /** By signature. There is none where no overlay takes part in a parent. */
   readonly #families = new Map<string, Family | undefined>();
-  readonly #refill = new Refill();
+  /** The same, for versions that differ here by their platform's secrets alone. */
+  readonly #plainFamilies = new Map<string, Family>();
+  readonly #refill: Refill;
   /** By entry, how its merged tree differs from an earlier one, where no list of deltas says so. */
   readonly #changes = new Map<Entry, Map<Entry, ObjectDelta | undefined>>();
   readonly #existed: boolean;
@@ -57,6 +62,7 @@ export class Overlaying {
   ) {
     const { name, lineage, entries } = environment;
     this.#old = entries;
+    this.#refill = new Refill(new SecretsInOutputs(after.secrets, lineage));
     this.#entries = entries.copy();
     this.#deltas = new Deltas(after.entries);
     this.#existed = before.environments.has(name);
@@ -109,6 +115,12 @@ export class Overlaying {
     let family = this.#families.get(document.signature);
     if (!family && !this.#families.has(document.signature))
       family = yield* this.#newFamily(id, plain);
+    if (
+      !family &&
+      document.published &&
+      hasSecretsIn(this.after.secrets, this.environment.lineage, platformOf(plain.id))
+    )
+      family = yield* this.#plainFamily(id, plain);
     let entry = family ? family.newEntry(id, document) : plain;
     if (family && mayPassLimits(entry)) yield* enforceLimits(entry);
 
@@ -146,7 +158,7 @@ export class Overlaying {
     // Only the family of the version's own document can be asked later.
     if (outcome instanceof Family && overlays.length > 0) outcome = outcome.deltaOf(entry.document);
     if (needsRefill(before, entry)) {
-      if (outcome) this.#deltas.addMerged(slot, outcome);
+      this.#deltas.addMerged(slot, outcome);
       outcome = yield* this.#refill.follow(before, entry, family, outcome);
     }
     if (outcome) this.#deltas.add(id, slot, outcome);
@@ -164,6 +176,15 @@ export class Overlaying {
     const isOverlaid = [...parents].some(([reference, parent]) => select(reference) !== parent);
     const family = isOverlaid ? yield* Family.of(id, document, select) : undefined;
     this.#families.set(document.signature, family);
+    return family;
+  }
+
+  *#plainFamily(id: string, plain: Entry): Task<Family> {
+    const { document } = plain;
+    const family =
+      this.#plainFamilies.get(document.signature) ??
+      (yield* Family.of(id, document, (reference) => plain.parent(reference)));
+    this.#plainFamilies.set(document.signature, family);
     return family;
   }
 

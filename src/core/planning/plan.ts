@@ -21,6 +21,7 @@ import { updateEnvironments } from './environments.js';
 import { updateListings } from './listings.js';
 import { type Overlaid, Overlaying } from './overlaying.js';
 import { relink, type WrittenDocuments } from './relink.js';
+import { updateSecrets } from './secrets.js';
 import { settingsAfter, withRereads } from './settings.js';
 
 export interface Plan {
@@ -70,8 +71,8 @@ export function* plan(
 
 function* withOutputs(linked: Linked, revision: number, within?: Within): Task<Plan> {
   const { before, writes, listings, written, relinked, records } = linked;
-  const { environments, overlays, overlayLinks, moved } = linked;
-  const plain = yield* cascade(before.entries, relinked, written, within?.ids);
+  const { environments, overlays, overlayLinks, moved, secrets } = linked;
+  const plain = yield* cascade(before.entries, relinked, written, secrets, within?.ids);
 
   const { platforms, rules } = listings;
   const { entries, deltas, renewed } = plain;
@@ -90,10 +91,15 @@ function* withOutputs(linked: Linked, revision: number, within?: Within): Task<P
     environments,
     overlayLinks,
     sources,
+    secrets: secrets.all,
     rules,
     records,
   };
-  const affecting = [...overlays.keys(), ...moved.flatMap(({ users }) => [...users])];
+  const affecting = [
+    ...overlays.keys(),
+    ...secrets.overlaid,
+    ...moved.flatMap(({ users }) => [...users]),
+  ];
   const overlaid = yield* overlayAll(before, next, plain, written, affecting, within);
   const after = { ...next, environments: withEntries(environments, overlaid) };
   return {
@@ -117,12 +123,18 @@ function* linkUp(before: Snapshot, writes: readonly Write[]) {
   const written = yield* compileDocuments(read, settings);
   const relinked = yield* relink(versionsIn(before), listings, written);
   const records = updateRecords(before, writes);
-  const declared = yield* updateEnvironments(before, { ...listings, records, settings }, read);
+  const secrets = yield* updateSecrets(before, listings, writes);
+  const declared = yield* updateEnvironments(
+    before,
+    { ...listings, records, settings, secrets: secrets.all },
+    read,
+  );
   const { links, moved } = yield* relink(overlaysIn(before), listings, declared.overlays);
   return {
     before,
     writes,
     settings,
+    secrets,
     listings,
     written,
     relinked,

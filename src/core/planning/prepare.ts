@@ -8,6 +8,7 @@ import { environment, environmentValue } from '../kinds/environment.js';
 import { currentValue } from '../kinds/index.js';
 import type { AdminKind } from '../kinds/kind.js';
 import { platformValue } from '../kinds/platform.js';
+import { secret } from '../kinds/secret.js';
 import { settingsOfValue, settingsWrite } from '../kinds/settings.js';
 import { sourceValue } from '../kinds/source.js';
 import { findOverlay, requireEnvironment } from '../model/environment.js';
@@ -22,6 +23,7 @@ import {
   versionOf,
 } from '../model/names.js';
 import { DEFAULT_SCHEME, type PlatformScheme, schemeNamed } from '../model/schemes.js';
+import { secretKey } from '../model/secrets.js';
 import { findPlatform, type Snapshot } from '../model/snapshot.js';
 import type { Write } from '../model/writes.js';
 import { notFound, requireOverlay } from '../read.js';
@@ -141,6 +143,7 @@ class PlatformDraft {
   readonly #scheme: PlatformScheme;
   readonly #versions = new Map<string, JsonValue | undefined>();
   readonly #overlays = new Map<string, JsonValue | undefined>();
+  readonly #secrets = new Map<string, JsonValue | undefined>();
   /** Of the documents that were given as text. */
   readonly #sources = new Map<string, JsonValue | undefined>();
   #exists: boolean;
@@ -181,9 +184,12 @@ class PlatformDraft {
         this.#setOverlay(change.environment, change.content ?? undefined);
         this.#setSource(formatPlatformInEnv(this.name, change.environment), change);
         break;
+      case 'secret':
+        this.#setSecret(secretKey(change), change.sealed ?? undefined);
+        break;
       default:
         throw invalidRequest(
-          '"op" must be "put", "delete", "platform", "overlay", "environment" or "settings"',
+          '"op" must be "put", "delete", "platform", "overlay", "secret", "environment" or "settings"',
         );
     }
   }
@@ -193,6 +199,7 @@ class PlatformDraft {
     yield { kind: 'platform', key: this.name, value };
     for (const [key, value] of this.#versions) yield { kind: 'version', key, value };
     for (const [key, value] of this.#overlays) yield { kind: 'overlay', key, value };
+    for (const [key, value] of this.#secrets) yield { kind: 'secret', key, value };
     for (const [key, value] of this.#sources) {
       if (this.#versions.get(key) ?? this.#overlays.get(key)) yield { kind: 'source', key, value };
     }
@@ -211,6 +218,14 @@ class PlatformDraft {
       : findOverlay(this.snapshot.environments, id);
     if (content === undefined && !exists) requireOverlay(this.snapshot, id);
     this.#overlays.set(id, content);
+  }
+
+  #setSecret(key: string, sealed: JsonValue | undefined): void {
+    const exists = this.#secrets.has(key)
+      ? this.#secrets.get(key)
+      : secret.valueIn(this.snapshot, key);
+    if (!sealed && !exists) throw new StemmaError('not_found', `there is no secret ${quote(key)}`);
+    this.#secrets.set(key, sealed && secret.parse(key, sealed));
   }
 
   #idOf(version: string): string {
@@ -252,6 +267,10 @@ class PlatformDraft {
     for (const { name, overlays } of this.snapshot.environments.values())
       if (overlays.has(this.name))
         this.#overlays.set(formatPlatformInEnv(this.name, name), undefined);
+    this.#secrets.clear();
+    for (const there of this.snapshot.secrets.values())
+      for (const each of there.get(this.name)?.values() ?? [])
+        this.#secrets.set(secretKey(each), undefined);
     this.#exists = false;
   }
 }

@@ -10,6 +10,7 @@ import { type Entry, UNCHECKED } from '../output/entry.js';
 import { checkFilling, mayFillPastLimits } from '../output/limits.js';
 import type { Filling, Wiring } from '../placeholders/fill.js';
 import { type Growth, grow } from '../placeholders/grow.js';
+import type { SecretsInOutputs } from '../placeholders/secrets-in-outputs.js';
 import { Family } from './family.js';
 import type { Outcome } from './follow.js';
 
@@ -33,6 +34,8 @@ export class Refill {
   readonly #growths = new Map<Wiring, { change: Delta; growth: Growth | undefined }[]>();
   readonly #precedents = new Map<Family, Map<JsonObject, Precedent>>();
 
+  constructor(private readonly secrets: SecretsInOutputs) {}
+
   /**
    * @param family The entry's, unless it has been through a cascade already.
    * @param outcome How its merged tree changed.
@@ -45,12 +48,13 @@ export class Refill {
   ): Task<Delta | undefined> {
     const merged = outcome instanceof Family ? outcome.deltaOf(entry.document) : outcome;
     const old = before?.filling;
-    if (!merged) {
+    const hasSameSecrets = !old || this.secrets.areAsIn(old);
+    if (!merged && hasSameSecrets) {
       if (family) entry.filling = old;
       return undefined;
     }
     const isHeir = family !== undefined && before?.document === entry.document;
-    if (isHeir && old && merged.members) {
+    if (isHeir && old && merged?.members && hasSameSecrets) {
       const known = this.#growths.get(old.wiring) ?? [];
       let found = known.find(({ change }) => isSameDelta(change, merged));
       if (!found) {
@@ -60,7 +64,7 @@ export class Refill {
       const { growth } = found;
       if (growth) {
         entry.filling = enlarged(old, growth.bytes, growth.nesting);
-        if (mayFillPastLimits(entry)) yield* checkFilling(entry);
+        if (mayFillPastLimits(entry)) yield* checkFilling(entry, this.secrets);
         return growth.delta;
       }
     }
@@ -72,11 +76,13 @@ export class Refill {
       const { filling } = precedent;
       entry.filling =
         filling && enlarged(filling, filling.wiring.copies * document.bytes, document.nesting);
-      if (mayFillPastLimits(entry)) yield* checkFilling(entry);
+      if (mayFillPastLimits(entry)) yield* checkFilling(entry, this.secrets);
       return before ? precedent.change?.delta : merged;
     }
 
-    const output = yield* entry.filling === UNCHECKED ? checkFilling(entry) : entry.buildOnce();
+    const output = yield* entry.filling === UNCHECKED
+      ? checkFilling(entry, this.secrets)
+      : entry.buildOnce();
     const delta = before && (yield* findObjectDelta(yield* before.buildOnce(), output));
     if (precedents && (!precedent || (isHeir && !precedent.change))) {
       const uses = yield* usesOf(document.outline, [old, entry.filling]);
@@ -119,6 +125,6 @@ function* usesOf(
 
 function enlarged(filling: Filling, bytes: number, nesting: number): Filling {
   if (bytes + nesting === 0) return filling;
-  const { wiring } = filling;
-  return { wiring, bytes: filling.bytes + bytes, nesting: filling.nesting + nesting };
+  const { wiring, secrets } = filling;
+  return { wiring, secrets, bytes: filling.bytes + bytes, nesting: filling.nesting + nesting };
 }

@@ -3,10 +3,12 @@ import { groupBy } from '../../support/collections.js';
 import type { RequestedChange } from '../../wire/commits.js';
 import { isDocument, ownerOf } from '../kinds/index.js';
 import { schemeOfValue } from '../kinds/platform.js';
+import { secretOfValue } from '../kinds/secret.js';
 import { sourceOfValue } from '../kinds/source.js';
 import { deleting, saving } from '../model/changes.js';
 import { platformOf, splitPlatformInEnv, versionOf } from '../model/names.js';
 import { DEFAULT_SCHEME } from '../model/schemes.js';
+import { maskOf, splitSecretKey } from '../model/secrets.js';
 import type { Write } from '../model/writes.js';
 import type { Viewer } from '../visibility.js';
 
@@ -31,8 +33,19 @@ export function changesOf(writes: readonly Write[], viewer: Viewer): RequestedCh
   });
 }
 
-/** @param writes Of one id: its document, its source, or both. */
+/** @param writes Of one id: its document, its source, or both. Or of one secret. */
 function changeOf(writes: readonly Write[]): RequestedChange[] {
+  const [{ kind, key, value }] = writes as [Write];
+  if (kind === 'secret') {
+    const saved = secretOfValue(key, value);
+    return [
+      {
+        op: 'secret',
+        ...splitSecretKey(key),
+        ...(saved ? { mask: maskOf(saved) } : { value: null }),
+      },
+    ];
+  }
   const document = writes.find(isDocument);
   const text = writes.find(({ kind }) => kind === 'source');
   const source = sourceOfValue(text?.value);

@@ -10,7 +10,7 @@ import type { Plan } from '../planning/plan.js';
 
 /** What a changeset writes, in the form in which each commit asks about it. */
 export interface Claims {
-  /** Ids of versions and overlays. */
+  /** Ids of versions and overlays, and keys of secrets. */
   readonly ids: ReadonlySet<string>;
   /** By name, whether it deletes that platform. */
   readonly platforms: ReadonlyMap<string, boolean>;
@@ -23,12 +23,13 @@ export function* findOvertaking(
   { before, after, writes }: Plan,
   proposed: Changeset,
 ): Task<string | undefined> {
-  const { platforms } = claimsOf(proposed);
+  const { ids, platforms } = claimsOf(proposed);
   const versions: string[] = [];
   for (const write of writes) {
     if (isPauseDue()) yield;
     const { kind, key } = write;
-    if (kind !== 'platform' && !isDocument(write)) continue;
+    if (kind === 'secret' && ids.has(key)) return `changed ${key}, which it writes`;
+    if (kind !== 'platform' && kind !== 'secret' && !isDocument(write)) continue;
     const [name] = splitPlatformInEnv(platformOf(key));
     if (!platforms.has(name)) continue;
     if (kind === 'platform' || platforms.get(name))

@@ -10,8 +10,15 @@ import type { Entry } from '../output/entry.js';
 import type { Located } from '../read.js';
 import { objectOf, type Settings, settingsOf } from './settings.js';
 
-/** The first output, with what each later one's environment sets or removes laid over it. */
-export function* stackOutputs(outputs: readonly Located[]): Task<JsonObject> {
+/**
+ * The first output, with what each later one's environment sets or removes laid over it.
+ *
+ * @param outputOf Gives the values to show, if not those with masks. What an environment sets is told by the masks.
+ */
+export function* stackOutputs(
+  outputs: readonly Located[],
+  outputOf?: (entry: Entry) => Task<JsonObject>,
+): Task<JsonObject> {
   const stacked: Settings = new Map();
   const applied = new Set<string | undefined>();
   for (const [index, { snapshot, entry, id }] of outputs.entries()) {
@@ -23,6 +30,8 @@ export function* stackOutputs(outputs: readonly Located[]): Task<JsonObject> {
     const base = entryIn(snapshot, plainId, lineage[depth]) as Entry;
     const beneath: Settings = index === 0 ? new Map() : yield* settingsOf(yield* base.build());
     const settings = yield* settingsOf(yield* entry.build());
+    const shown =
+      outputOf && entry.usesSecrets ? yield* settingsOf(yield* outputOf(entry)) : settings;
     const origins = index === 0 ? undefined : yield* originsOf(entry);
 
     for (const name of beneath.keys()) {
@@ -37,7 +46,7 @@ export function* stackOutputs(outputs: readonly Located[]): Task<JsonObject> {
         own.includes(overlayAt(origins, setting.path) ?? '') ||
         (old.value !== setting.value &&
           (yield* canonical(old.value)) !== (yield* canonical(setting.value)));
-      if (isOwn) stacked.set(name, setting);
+      if (isOwn) stacked.set(name, shown.get(name) ?? setting);
       if (isPauseDue()) yield;
     }
     for (const name of lineage) applied.add(name);

@@ -25,7 +25,7 @@ import { VALUES } from '../output/merge.js';
 import { isPointer, OPEN, Template } from '../placeholders/template.js';
 import { meantPath, nested } from './keys.js';
 import type { Mistake } from './mistakes.js';
-import { mistakeInScalar } from './scalars.js';
+import { adviceOnPassword, mistakeInScalar } from './scalars.js';
 import { undoingsOf } from './undone.js';
 
 /** Enough to leave a full list of new ones after those that a document already had are taken off. */
@@ -131,6 +131,8 @@ export class Proofreader implements Observer<JsonValue> {
     const written = value instanceof Template ? value.text : value;
     const verdict = written === last ? undefined : mistakeInScalar(written);
     if (verdict) this.#note(verdict[0], inside(parent, key), verdict[1], written);
+    const advice = verdict || written === last ? undefined : adviceOnPassword(key, written);
+    if (advice) this.#note('looks_like_password', inside(parent, key), advice, written);
   }
 
   #checkType(site: Site, written: JsonValue, below: Slot, old: Slot): void {

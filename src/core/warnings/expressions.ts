@@ -19,6 +19,14 @@ export function* expressionsOff({ before, after, writes }: Plan): Task<Warning[]
     const path = isDocument(write) ? savedDocument(after, write.key)?.expressionAt : undefined;
     if (path !== undefined)
       notices.push(asWarning(write.key, { code: 'expressions_off', path, advice }));
+    if (write.kind === 'secret' && write.value)
+      notices.push(
+        asWarning(write.key, {
+          code: 'expressions_off',
+          path: '',
+          advice: `nothing can use it yet: ${advice}`,
+        }),
+      );
     if (notices.length === MOST_WARNINGS) break;
     if (isPauseDue()) yield;
   }

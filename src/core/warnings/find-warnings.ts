@@ -32,6 +32,7 @@ export interface CheckedPlan extends Plan {
 export function* findWarnings(planned: Plan): Task<CheckedPlan> {
   const { before, after, writes } = planned;
   const warnings: Warning[] = [];
+  const notices: Warning[] = [];
 
   function* mistakesOfDocument(snapshot: Snapshot, write: Write): Task<Mistake[]> {
     const entry = entryToRead(snapshot, write);
@@ -58,11 +59,12 @@ export function* findWarnings(planned: Plan): Task<CheckedPlan> {
     for (const mistake of yield* mistakesIn(before)) seen.add(yield* keyOfMistake(mistake));
     for (const mistake of mistakes) {
       if (seen.size === seen.add(yield* keyOfMistake(mistake)).size) continue;
-      if (warnings.push(asWarning(key, mistake, rule && `${kind} ${key}`)) === MOST_WARNINGS)
-        return { ...planned, warnings };
+      const list = mistake.code === 'looks_like_password' ? notices : warnings;
+      if (list.length < MOST_WARNINGS) list.push(asWarning(key, mistake, rule && `${kind} ${key}`));
+      if (warnings.length === MOST_WARNINGS) return { ...planned, warnings, notices };
     }
   }
-  return { ...planned, warnings };
+  return { ...planned, warnings, notices };
 }
 
 function* proofread(entry: Entry, { settings }: Snapshot, last?: JsonObject): Task<Mistake[]> {

@@ -21,14 +21,32 @@ const SECRETS: readonly (readonly [RegExp, string])[] = [
 ];
 const ANY_SECRET = new RegExp(SECRETS.map(([{ source }]) => source).join('|'));
 
+const EXTRACT =
+  'it is plain text in the history and in backups, so make it a secret with "stemma secret extract"';
+
+/** The end of a key, so that `passwordMinLength` and `tokenUrl` are none. */
+const PASSWORD_KEY =
+  /(?:pass(?:word|wd|phrase)|secret|(?:api|access|secret|private)[_-]?key|(?:api|access|auth)[_-]?token)$/i;
+/** Empty, or filled in by Stemma or by something else. */
+const NO_PASSWORD = /^$|\$\{|\{\{/;
+
+/** The advice, if this is a text under a key such as `password`. */
+export function adviceOnPassword(key: string | number, value: Scalar): string | undefined {
+  const isSuspect =
+    typeof value === 'string' &&
+    typeof key === 'string' &&
+    PASSWORD_KEY.test(key) &&
+    !NO_PASSWORD.test(value);
+  return isSuspect ? `this looks like a password; ${EXTRACT}` : undefined;
+}
+
 /** The code and the advice, if a value is suspect wherever it stands. */
 export function mistakeInScalar(
   value: Scalar,
 ): [code: Mistake['code'], advice: string] | undefined {
   if (typeof value === 'string' && value.length >= SHORTEST_SECRET && ANY_SECRET.test(value)) {
     const [, what] = SECRETS.find(([pattern]) => pattern.test(value)) ?? [];
-    const advice = 'Stemma keeps it in its history, so store the name of the secret here instead';
-    return ['looks_secret', `this looks like ${what}; ${advice}`];
+    return ['looks_secret', `this looks like ${what}; ${EXTRACT}`];
   }
   // Only an exponent, or hundreds of digits, can leave a double's range.
   if (!(value instanceof JsonNumber) || (value.text.length < 300 && !/e/i.test(value.text)))

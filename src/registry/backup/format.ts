@@ -8,6 +8,7 @@ import type { OtherRows, Store } from '../../store/store.js';
 import type { TokenState } from '../../store/tokens.js';
 import { sortBy } from '../../support/collections.js';
 import { runInSlices } from '../../support/task.js';
+import { isWrappedKey } from '../secrets/vault.js';
 import {
   type Fields,
   isCheck,
@@ -19,7 +20,7 @@ import {
   isWrite,
 } from './line-shapes.js';
 
-// A backup is JSON lines: a header; the tokens; any webhooks and checks; each commit, followed by its writes; and a checksum
+// A backup is JSON lines: a header; the tokens; any webhooks and checks; the wrapped key of any secrets; each commit, followed by its writes; and a checksum
 // of all that. Commits up to the last forgetting may not replay, so for those it also holds what replaying would give:
 // their owners, and the rows of history.
 
@@ -61,6 +62,8 @@ async function* recordsOf(store: Store, revision: number): AsyncIterable<object>
   yield { access: { version, tokens: sortBy(lasting, ({ id }) => id) } };
   for (const { webhook } of await store.webhooks.list()) yield { webhook };
   for (const check of await store.checks.list()) yield { check };
+  const dataKey = await store.secrets.dataKey();
+  if (dataKey) yield { dataKey };
   if (forgottenAt > 0) yield* store.historyUpTo(forgottenAt);
 
   let owners = new Map<number, readonly string[] | null>();
@@ -120,6 +123,8 @@ export async function* readBackup(lines: AsyncIterable<string>): AsyncIterable<B
       yield { rows: { webhook: record.webhook } };
     } else if (isCheck(record.check)) {
       yield { rows: { check: record.check } };
+    } else if (isWrappedKey(record.dataKey)) {
+      yield { rows: { dataKey: record.dataKey } };
     } else if (!commit && isHistory(record, forgottenAt)) {
       yield {
         rows: 'history' in record ? { history: record.history } : { cohorts: record.cohorts },

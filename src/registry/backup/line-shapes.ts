@@ -29,6 +29,7 @@ const TOKEN_FIELDS: Readonly<Record<Exclude<keyof StoredToken, 'sessionOf'>, Che
   environments: (scope) => scope === undefined || isScope(scope),
   overlaysOnly: (flag) => flag === undefined || flag === true,
   planOnly: (flag) => flag === undefined || flag === true,
+  secrets: (scope) => scope === undefined || isScope(scope),
   defaultEnvironment: (name) => name === undefined || isText(name),
   person: (person) => person === undefined || isPerson(person),
 };

@@ -4,15 +4,19 @@ import { openStore } from '../../store/open.js';
 import type { OtherRows } from '../../store/store.js';
 import { runAtOnce } from '../../support/task.js';
 import { messageOf } from '../../support/text.js';
+import { type KeyOptions, ServerKeys } from '../secrets/server-keys.js';
+import { Vault } from '../secrets/vault.js';
 import { readBackupFile, verifyBackupFile } from './file.js';
 import { BackupError } from './format.js';
 import { Replayer } from './replay.js';
 
-export interface RestoreOptions {
+export interface RestoreOptions extends KeyOptions {
   readonly file: string;
   /** An empty store, or where to create one. */
   readonly db: string;
   readonly onProgress?: (done: number, total: number) => void;
+  /** Hears what is missing, if the backup has secrets that the given keys do not open. It is restored all the same. */
+  readonly onMissingKey?: (message: string) => void;
 }
 
 /** Fills an empty store from a backup, wholly or not at all, and gives its revision. */
@@ -20,7 +24,8 @@ export async function restoreBackup(options: RestoreOptions): Promise<number> {
   return (await restoreSnapshot(options)).revision;
 }
 
-export async function restoreSnapshot({ file, db, onProgress }: RestoreOptions): Promise<Snapshot> {
+export async function restoreSnapshot(options: RestoreOptions): Promise<Snapshot> {
+  const { file, db, onProgress, onMissingKey } = options;
   const { revision: total, forgottenAt, access } = await verifyBackupFile(file);
   const replayer = new Replayer(forgottenAt);
 
@@ -46,6 +51,9 @@ export async function restoreSnapshot({ file, db, onProgress }: RestoreOptions):
   const store = await openStore(db);
   try {
     await store.fill(parts(), access);
+    await new Vault(store.secrets, new ServerKeys(options))
+      .unlock()
+      .catch((error: unknown) => onMissingKey?.(messageOf(error)));
   } finally {
     await store.close();
   }

@@ -15,6 +15,7 @@ import { keysLostByHeirs } from '../../core/warnings/lost-keys.js';
 import { lostParents } from '../../core/warnings/lost-parents.js';
 import { MOST_WARNINGS } from '../../core/warnings/mistakes.js';
 import { codesIn, refuseCodes, refuseIfAny } from '../../core/warnings/refuse.js';
+import { unsetSecrets } from '../../core/warnings/secrets.js';
 import type { Source } from '../../json/source/source.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import { enforceContracts } from '../contracts/enforce.js';
@@ -57,7 +58,8 @@ export async function planChecked(
   const planned = await planFor(prepared.isApproved ? ALL_SEEING : writer, before, writes);
   await enforceContracts(planned);
   const undone = origin === 'push' ? await undoneEdits(timeline, prepared.writes) : [];
-  const mistakes = (await runWithinMemory(findWarnings(planned))).warnings;
+  const { warnings: mistakes, notices: doubts = [] } = await runWithinMemory(findWarnings(planned));
+  const unset = await runWithinMemory(unsetSecrets(planned, writer));
   const lost = await runWithinMemory(keysLostByHeirs(planned, writer));
   const warnings = [
     ...(prepared.warnings ?? []),
@@ -65,6 +67,7 @@ export async function planChecked(
     ...undone,
     ...mistakes,
     ...lost,
+    ...unset,
   ].slice(0, MOST_WARNINGS);
   if (strict) refuseIfAny(warnings);
   return {
@@ -73,6 +76,7 @@ export async function planChecked(
     notices: [
       ...(prepared.notices ?? []),
       ...notices,
+      ...doubts,
       ...lostParents(planned),
       ...(await runWithinMemory(expressionsOff(planned))),
     ],

@@ -13,6 +13,7 @@ import { messageOf } from '../../support/text.js';
 import { Keyring } from '../access/keyring.js';
 import { encodeCommit, loadSnapshot, replay, unlessForgotten } from '../history/encoding.js';
 import { requireRoomFor } from '../memory-guard.js';
+import type { Vault } from '../secrets/vault.js';
 import { planChecked, withWholeChange } from './check-writes.js';
 import { CommitLine, type Turn } from './commit-line.js';
 import { DatabaseHealth } from './database-health.js';
@@ -70,8 +71,17 @@ export class Engine extends EventEmitter<Events> {
   /** All that replaces the snapshot. Planning is done outside it, so that a stop can pass. */
   readonly #moves = new Queue();
 
-  constructor(readonly store: Store) {
+  constructor(
+    readonly store: Store,
+    readonly vault: Vault,
+  ) {
     super();
+    this.on('reset', () => vault.lock());
+    // So that the first read of a secret needs no database. If this fails, that read says why.
+    this.on(
+      'advance',
+      () => void (this.#snapshot.secrets.size > 0 && vault.unlock().catch(() => {})),
+    );
     this.setMaxListeners(0);
     this.keyring = new Keyring(store, () => this.emit('tokens'));
     this.line = new CommitLine(store.remote && store.turns);

@@ -3,6 +3,7 @@ import { forgetting, LAST_FORGETTING } from '../../core/kinds/forgetting.js';
 import { changeset, proposal } from '../../core/kinds/proposal.js';
 import { kindOfDocument } from '../../core/kinds/source.js';
 import { checkSavable, isOverlayId } from '../../core/model/changes.js';
+import { isSecretKey } from '../../core/model/secrets.js';
 import type { Plan } from '../../core/planning/plan.js';
 import { NO_WRITES, writing } from '../../core/planning/prepare.js';
 import type { Obsolete } from '../../store/erasure.js';
@@ -75,8 +76,8 @@ export async function forget(
 }
 
 function obsoleteBy(upTo: number, id: string | undefined, now: number): Obsolete[] {
-  const kinds =
-    id === undefined ? ['version', 'overlay', 'source'] : [kindOfDocument(id), 'source'];
+  let kinds = ['version', 'overlay', 'source', 'secret'];
+  if (id !== undefined) kinds = isSecretKey(id) ? ['secret'] : [kindOfDocument(id), 'source'];
   const containing = id === undefined ? undefined : `"key":${JSON.stringify(id)}`;
   return [
     ...kinds.map((kind) => ({ kind, key: id, writtenBy: upTo, replacedBy: upTo })),
@@ -87,6 +88,10 @@ function obsoleteBy(upTo: number, id: string | undefined, now: number): Obsolete
 
 /** A mistyped id must not look like a leak that has been dealt with. */
 async function storedId({ store }: Engine, given: string): Promise<string> {
+  if (isSecretKey(given)) {
+    if ((await store.records.lastWritten('secret', given)) > 0) return given;
+    throw new StemmaError('not_found', `there has never been a secret ${quote(given)}`);
+  }
   checkSavable(given);
   const spellings = [given, given.replace(/\/v/, '/')];
   const [id] = await store.records.writtenAfter(0, kindOfDocument(given), spellings);

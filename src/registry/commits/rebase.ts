@@ -23,8 +23,8 @@ export async function rebase(
     const message = `the base revision is ${baseRevision}, but the store is only at ${snapshot.revision}`;
     throw new StemmaError('revision_conflict', message);
   }
-  for (const { kind, key } of prepared.wanted.filter((write) =>
-    ADMIN_KINDS.some(({ name }) => name === write.kind),
+  for (const { kind, key } of prepared.wanted.filter(
+    (write) => write.kind === 'secret' || ADMIN_KINDS.some(({ name }) => name === write.kind),
   )) {
     if ((await store.records.writtenAfter(baseRevision, kind, [key])).length === 0) continue;
     const message = `someone else has changed the ${kind} ${key} since revision ${baseRevision}; look at it again`;

@@ -2,6 +2,7 @@ import { invalidRequest, StemmaError } from '../../core/errors.js';
 import { forgetting } from '../../core/kinds/forgetting.js';
 import { currentValue, isBookkeeping, isDocument, KINDS } from '../../core/kinds/index.js';
 import { formatId, formatPlatformInEnv, platformOf } from '../../core/model/names.js';
+import { secretKey } from '../../core/model/secrets.js';
 import { findPlatform, type Snapshot } from '../../core/model/snapshot.js';
 import type { Write } from '../../core/model/writes.js';
 import { altering, type Prepared } from '../../core/planning/prepare.js';
@@ -72,11 +73,13 @@ export async function prepareRevert(
   };
 }
 
-/** A platform that the commit created stays if it has gained other versions, or overlays, since. */
+/** A platform that the commit created stays if it has gained other versions, overlays or secrets since. */
 function withoutPlatformsInUse(snapshot: Snapshot, undo: readonly Write[]): Write[] {
   const deleted = new Set(undo.filter(({ value }) => value === undefined).map(({ key }) => key));
   return undo.filter(({ kind, key, value }) => {
     if (kind !== 'platform' || value !== undefined) return true;
+    for (const there of snapshot.secrets.values())
+      if (there.get(key)?.some((each) => !deleted.has(secretKey(each)))) return false;
     for (const { name, overlays } of snapshot.environments.values())
       if (overlays.has(key) && !deleted.has(formatPlatformInEnv(key, name))) return false;
     return findPlatform(snapshot, key)?.listed.every((each) => deleted.has(formatId(key, each)));

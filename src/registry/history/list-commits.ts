@@ -2,7 +2,7 @@ import { peopleOf } from '../../core/kinds/proposal.js';
 import { requireEnvironment } from '../../core/model/environment.js';
 import { formatId, idIn, splitEnvironment } from '../../core/model/names.js';
 import { locateIn, type ReadTarget, requireOverlay } from '../../core/read.js';
-import type { Viewer } from '../../core/visibility.js';
+import { sees, type Viewer } from '../../core/visibility.js';
 import type { LoggedCommit } from '../../store/commit.js';
 import type { Log, LogFilter, Page } from '../../store/log.js';
 import type { Store } from '../../store/store.js';
@@ -105,7 +105,7 @@ export async function* filteredLog(
   // In stretches, so that a filter that fits nothing never holds the database for long.
   for (let before = end; before > 1; before -= REVISIONS_PER_QUERY) {
     const rows = await log.matching(filter, before - REVISIONS_PER_QUERY, before);
-    const shown = rows.filter(({ overlay }) => overlay === null || viewer.canRead(overlay));
+    const shown = rows.filter(({ overlay }) => overlay === null || sees(viewer, overlay));
     const revisions = [...new Set(shown.map(({ revision }) => revision))].sort((a, b) => b - a);
     while (revisions.length > 0) {
       const found = await withLandings(

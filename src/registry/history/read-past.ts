@@ -1,9 +1,10 @@
 import { StemmaError } from '../../core/errors.js';
 import { RULES } from '../../core/kinds/index.js';
-import { STORE } from '../../core/kinds/settings.js';
+import { STORE, settingsOfValue } from '../../core/kinds/settings.js';
 import { compileDocument } from '../../core/model/compile.js';
 import { referencesOf, UNPUBLISHED } from '../../core/model/document.js';
 import { formatPlatformInEnv, idIn, platformOf } from '../../core/model/names.js';
+import { labelOf, type SecretName, secretKey } from '../../core/model/secrets.js';
 import { EMPTY_SNAPSHOT, entryIn, type Snapshot } from '../../core/model/snapshot.js';
 import type { Write } from '../../core/model/writes.js';
 import type { Entry } from '../../core/output/entry.js';
@@ -91,6 +92,9 @@ class Past {
   async locate(target: ReadTarget): Promise<Located> {
     const id = await this.#select(target);
     const lineage = await this.#loadLineage(target.environment);
+    const settings = await loadValues(this.store, this.revision, 'settings', [STORE]);
+    const { expressions } = settingsOfValue(settings[0]?.value);
+    const secrets = new Map<string, SecretName>();
     const needed = new Set([id]);
     const overlaid = new Set<string>();
     for (const next of needed) {
@@ -106,14 +110,20 @@ class Past {
       this.#writes.push(...writes);
       for (const { key, value } of writes) {
         const document = isObject(value)
-          ? await runInSlices(compileDocument(key, value))
+          ? await runInSlices(compileDocument(key, value, expressions))
           : UNPUBLISHED;
+        for (const secret of document.secrets) secrets.set(labelOf(secret), secret);
         for (const { text } of referencesOf(document))
           needed.add(await this.#select(targetOf(text)));
       }
     }
-    const settings = await loadValues(this.store, this.revision, 'settings', [STORE]);
-    const writes = [...settings, ...this.#writes, ...this.rules];
+    const keys = [...secrets.values()].flatMap((secret) =>
+      [undefined, ...lineage].map((environment) => secretKey({ ...secret, environment })),
+    );
+    // An old value may have been forgotten, so only those are loaded that a document names.
+    const values =
+      keys.length > 0 ? await loadValues(this.store, this.revision, 'secret', keys) : [];
+    const writes = [...settings, ...this.#writes, ...values, ...this.rules];
     const { after } = await runInSlices(plan(EMPTY_SNAPSHOT, writes, { revision: this.revision }));
     const { environment } = target;
     return {

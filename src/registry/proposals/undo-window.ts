@@ -14,7 +14,15 @@ import { loadValue, loadValues } from '../history/encoding.js';
 import { runWithinMemory } from '../memory-guard.js';
 
 const MOST_LATER_EDITS = 200;
-const KINDS_IN_OUTPUTS = ['settings', 'platform', 'version', 'environment', 'overlay', 'recall'];
+const KINDS_IN_OUTPUTS = [
+  'settings',
+  'platform',
+  'version',
+  'environment',
+  'overlay',
+  'secret',
+  'recall',
+];
 
 /**
  * Whether a revert needs no approval. If not, and some policy over it has an undo window, it says why.

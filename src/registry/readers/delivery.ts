@@ -1,11 +1,14 @@
 import { LRUCache } from 'lru-cache';
 import { formatId, formatPlatformInEnv } from '../../core/model/names.js';
 import type { Located, ReadTarget } from '../../core/read.js';
+import type { RevealRights } from '../../core/reveal-rights.js';
 import type { Match } from '../../wire/names.js';
 import type { View } from '../views/views.js';
 
 /** A longer one is no app's, and would let a flood of them fill the memory. */
 const LONGEST_SELECTOR = 256;
+/** Longer ones would not fit a key of the database, and are counted as none. */
+const LONGEST_RIGHTS = 1000;
 
 /** What a reader asks for. */
 export type Reference = Pick<ReadTarget, 'platform' | 'environment' | 'selector'>;
@@ -20,6 +23,8 @@ export interface Sent {
   readonly revision: number;
   readonly proposal?: string;
   readonly match?: Match;
+  /** Whether it holds the value of a secret. `content` and `view` are then of the same with masks. */
+  readonly hasSecret?: true;
 }
 
 /** All that is noted of a read, whoever makes it. A caller that repeats the read keeps this, and so allocates nothing. */
@@ -30,11 +35,16 @@ export interface Delivery {
   readonly sent: Sent;
   /** The app's own version, or empty. */
   readonly asked: string;
+  readonly reveals: RevealRights;
   readonly usageKey: string;
 }
 
 export function keyOfReference({ platform, environment, selector }: Reference): string {
   return formatId(formatPlatformInEnv(platform, environment), selector);
+}
+
+export function usageKeyOf(id: string, asked: string, reveals: RevealRights): string {
+  return `${id} ${asked} ${reveals}`;
 }
 
 /** Makes one object of each body, so that the many readers that have it share that. */
@@ -47,10 +57,12 @@ export class Deliveries {
     view: View,
     etag: string,
     content = etag,
+    rights: RevealRights = '',
   ): Delivery {
     const { match, selector } = target;
     const { revision } = proposal?.beside ?? snapshot;
     const isListed = selector.length <= LONGEST_SELECTOR;
+    const reveals = rights.length <= LONGEST_RIGHTS ? rights : '';
     const asked = match === 'floor' && isListed ? selector : '';
     return {
       reference: target,
@@ -59,13 +71,15 @@ export class Deliveries {
         id,
         etag,
         content,
-        view: view.key,
+        view: (view.revealing?.masked ?? view).key,
         revision,
         proposal: proposal?.id,
         match,
+        hasSecret: view.revealing && true,
       }),
       asked,
-      usageKey: `${id} ${asked}`,
+      reveals,
+      usageKey: usageKeyOf(id, asked, reveals),
     };
   }
 

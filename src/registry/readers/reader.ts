@@ -1,5 +1,5 @@
 import { detached } from '../../support/text.js';
-import { LONGEST_REASON } from '../../wire/names.js';
+import { LONGEST_REASON, WITHHELD_REASON } from '../../wire/names.js';
 import type { Report } from '../../wire/readers.js';
 import type { Reference, Sent } from './delivery.js';
 
@@ -28,6 +28,8 @@ export interface ReaderRecord {
   sentAt: number;
   /** When it was first sent a body of that proposal. */
   joinedAt: number;
+  /** Whether this process has been sent the value of a secret, which its reasons might then quote. */
+  knowsSecret?: true;
 
   /** The server that has its stream or wait. */
   server: string | undefined;
@@ -48,6 +50,7 @@ export class Reader implements ReaderRecord {
   instance: string | undefined = undefined;
   sentAt = 0;
   joinedAt = 0;
+  knowsSecret: true | undefined = undefined;
   server: string | undefined = undefined;
   polls = false;
   seenAt = 0;
@@ -84,6 +87,7 @@ export class Reader implements ReaderRecord {
     this.sent = sent;
     this.sentAt = Math.max(now, this.sentAt);
     this.mayWrite = credentials.mayWrite;
+    this.knowsSecret = sent.hasSecret ?? (isNewProcess ? undefined : this.knowsSecret);
     if (isNewProcess) {
       this.token = credentials.token;
       this.instance = instance && detached(instance);
@@ -114,8 +118,13 @@ export class Reader implements ReaderRecord {
     );
   }
 
-  noteReport({ state, reason = '' }: Report, now: number): boolean {
-    const kept = (state === 'refused' && reason.slice(0, LONGEST_REASON)) || undefined;
+  /** What may be kept of a reason that it gives. */
+  keptOf(reason = ''): string {
+    return reason && this.knowsSecret ? WITHHELD_REASON : reason.slice(0, LONGEST_REASON);
+  }
+
+  noteReport({ state, reason }: Report, now: number): boolean {
+    const kept = (state === 'refused' && this.keptOf(reason)) || undefined;
     const isSame = state === this.state && !this.hasLeft && (kept ?? this.reason) === this.reason;
     if (state === 'left' ? this.hasLeft : isSame) return false;
     this.hasLeft = state === 'left';
@@ -145,6 +154,8 @@ export class Reader implements ReaderRecord {
     if (this.sentAt > 0 && other.sent.proposal === this.sent.proposal && isSameBody)
       this.joinedAt = Math.min(this.joinedAt, other.joinedAt);
     else if (isLater) this.joinedAt = other.joinedAt;
+    if (isSameProcess) this.knowsSecret ??= other.knowsSecret;
+    else if (isLater) this.knowsSecret = other.knowsSecret;
     if (!isLater) return;
     this.token = other.token;
     this.mayWrite = other.mayWrite;
@@ -155,7 +166,7 @@ export class Reader implements ReaderRecord {
 
   toRecord(): ReaderRecord {
     const { token, mayWrite, instance, sent, sentAt, joinedAt, server, polls, seenAt } = this;
-    const { state, reason, hasLeft, stateAt } = this;
+    const { knowsSecret, state, reason, hasLeft, stateAt } = this;
     return {
       token,
       mayWrite,
@@ -163,6 +174,7 @@ export class Reader implements ReaderRecord {
       sent,
       sentAt,
       joinedAt,
+      knowsSecret,
       server,
       polls,
       seenAt,

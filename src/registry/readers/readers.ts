@@ -10,6 +10,7 @@ import { Deliveries, type Delivery, type Reference } from './delivery.js';
 import { listReaders } from './list-readers.js';
 import { type Served, Tags } from './outlook.js';
 import type { Reader, Visitor } from './reader.js';
+import { Reveals } from './reveals.js';
 import { DEFAULT_MAX_READERS, Roster } from './roster.js';
 import { Sharing } from './sharing.js';
 import { type Change, type Sighting, survey } from './survey.js';
@@ -20,6 +21,7 @@ const GATHER_MS = 200;
 const SHARE_MS = 1000;
 const SWEEP_MS = 10_000;
 const USAGE_MS = 30_000;
+const REVEALS_MS = 5000;
 /** How long a report waits for the news of its read, which another server may have answered. */
 const REPORT_PATIENCE_MS = 1500;
 const LONGEST_CLOSE_MS = 2000;
@@ -28,6 +30,7 @@ const LONGEST_CLOSE_MS = 2000;
 export class Readers {
   readonly deliveries = new Deliveries();
   readonly usage: Usage;
+  readonly reveals: Reveals;
   readonly #roster = new Roster(() => this.#sharingJob.wake(GATHER_MS));
   readonly #tags = new Tags();
   readonly #open = new Set<Connection>();
@@ -43,6 +46,7 @@ export class Readers {
     private readonly served: () => Served,
   ) {
     this.usage = new Usage(engine.store.usage);
+    this.reveals = new Reveals(engine.store.secrets);
     this.#sharing = new Sharing(engine.store, this.#roster, this.deliveries);
     this.#jobs = new Jobs((name, error) => engine.report(name, error));
     this.#sharingJob = this.#jobs.repeat('list of readers', async () => {
@@ -64,6 +68,7 @@ export class Readers {
     this.#every(SHARE_MS, 'check of connections', () => runInSlices(this.#tendConnections()));
     this.#every(SWEEP_MS, 'sweep of readers', () => runInSlices(this.#sharing.sweep(Date.now())));
     this.#every(USAGE_MS, 'usage', () => this.usage.flush());
+    this.#every(REVEALS_MS, 'reveals', () => this.reveals.flush());
   }
 
   /** @param visitor None for a read that is only counted. */
@@ -130,6 +135,7 @@ export class Readers {
   async close(): Promise<void> {
     const storing = this.#jobs.stop().then(async () => {
       if (!this.#isServing || !this.engine.isInTouch) return;
+      await this.reveals.flush();
       await this.usage.flush();
       await runInSlices(this.#sharing.sweep(Date.now(), 0));
       await this.#share();

@@ -7,7 +7,7 @@ import { nextSlice } from '../../support/task.js';
 import { detached } from '../../support/text.js';
 import { USAGE_DAYS } from '../../wire/names.js';
 import type { UsageItem, UsageQuery } from '../../wire/readers.js';
-import type { Delivery } from './delivery.js';
+import { type Delivery, usageKeyOf } from './delivery.js';
 
 const DAY_MS = 86_400_000;
 const ROWS_PER_TRANSACTION = 1000;
@@ -81,6 +81,12 @@ export class Usage {
     return items;
   }
 
+  /** Each output that was read in the last day, once for each right to reveal with which it was. */
+  async recent(): Promise<Pick<ReadCount, 'id' | 'reveals'>[]> {
+    await this.flush();
+    return this.rows.readSince(Date.now() - DAY_MS);
+  }
+
   #dayAt(now: number): Day {
     const { startsAt } = this.#today;
     if (now < startsAt || now >= startsAt + DAY_MS) {
@@ -118,8 +124,9 @@ function firstCount({ counts, askedByPlatform }: Day, delivery: Delivery): ReadC
   const hasRoom = known.has(delivery.asked) || known.size < MOST_ASKED;
   const asked = hasRoom ? detached(delivery.asked) : '';
   if (asked) askedByPlatform.set(platform, known.add(asked));
-  const key = `${id} ${asked}`;
-  const count = counts.get(key) ?? { platform, id, asked, reads: 0, lastRead: 0 };
+  const { reveals } = delivery;
+  const key = usageKeyOf(id, asked, reveals);
+  const count = counts.get(key) ?? { platform, id, asked, reveals, reads: 0, lastRead: 0 };
   counts.set(key, count);
   return count;
 }

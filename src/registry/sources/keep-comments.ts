@@ -19,21 +19,17 @@ import type { Change, RequestedChange, Warning } from '../../wire/commits.js';
 import { runWithinMemory } from '../memory-guard.js';
 import { editSourceAsync, isWithinLimit, parseSourceAsync } from './parse-and-edit.js';
 
-/** Parses the changes that give their document as text. */
-export async function readSources(changes: readonly RequestedChange[]): Promise<Change[]> {
-  const read: Change[] = [];
-  for (const change of changes) {
-    const isParsed =
-      !('source' in change || 'format' in change) &&
-      ('content' in change || !['put', 'overlay'].includes(change.op));
-    read.push(isParsed ? (change as Change) : await readSource(change as Saving));
-  }
-  return read;
+/** Parses a change that gives its document as text. */
+export async function readSource(change: RequestedChange): Promise<Change> {
+  const isParsed =
+    !('source' in change || 'format' in change) &&
+    ('content' in change || !['put', 'overlay'].includes(change.op));
+  return isParsed ? (change as Change) : parseSaving(change as Saving);
 }
 
 type Saving = Extract<RequestedChange, { op: 'put' | 'overlay' }>;
 
-async function readSource(change: Saving): Promise<Change> {
+async function parseSaving(change: Saving): Promise<Change> {
   const { platform, content, source: text, format } = change;
   const id =
     change.op === 'put'

@@ -9,6 +9,7 @@ import { printAllFlags } from '../../core/insight/flags.js';
 import type { Entry } from '../../core/output/entry.js';
 import { resolvedDocument } from '../../core/results.js';
 import { joinName } from '../../core/spring/names.js';
+import type { JsonObject } from '../../json/value.js';
 import type { Task } from '../../support/task.js';
 import type { OutputFormat } from '../../wire/names.js';
 import { bufferOf, encodeJson } from './encode-json.js';
@@ -20,8 +21,23 @@ export interface View {
   /** For a view of more than its entry: another one whenever the bytes may differ. */
   readonly stamp?: string;
   readonly contentType?: string;
-  print(entry: Entry): Task<Buffer>;
+  /** Present if it holds the values of secrets. */
+  readonly revealing?: Revealing;
+  /** @param outputOf Gives the outputs whose values it shows. By default they have masks. */
+  print(entry: Entry, outputOf?: OutputOf): Task<Buffer>;
 }
+
+export type OutputOf = (entry: Entry) => Task<JsonObject>;
+
+export interface Revealing {
+  /** The same view with masks. */
+  readonly masked: View;
+  /** The keys of the secrets. */
+  readonly secrets: readonly string[];
+  open(): Promise<OutputOf>;
+}
+
+export const WITH_MASKS: OutputOf = (entry) => entry.build();
 
 export const JSON_CONTENT_TYPE = 'application/json; charset=utf-8';
 
@@ -36,8 +52,8 @@ export function outputView(printing: Printing): View {
   return {
     key: keyOfPrinting(printing),
     contentType: MEDIA_TYPES[printing.format ?? 'json'],
-    *print(entry) {
-      return yield* bufferOf(yield* printOutput(yield* entry.buildOnce(), printing));
+    *print(entry, outputOf = (each) => each.buildOnce()) {
+      return yield* bufferOf(yield* printOutput(yield* outputOf(entry), printing));
     },
   };
 }
@@ -46,8 +62,11 @@ export const OUTPUT_VIEW = outputView({});
 
 export const DOCUMENT_VIEW: View = {
   key: 'document',
-  *print(entry) {
-    return yield* encodeJson(yield* resolvedDocument(entry));
+  *print(entry, outputOf = WITH_MASKS) {
+    return yield* encodeJson({
+      ...(yield* resolvedDocument(entry)),
+      output: yield* outputOf(entry),
+    });
   },
 };
 
@@ -61,8 +80,8 @@ export const FLAGS_VIEW: View = {
 /** One JSON object of properties. */
 export const SPRING_VIEW: View = {
   key: 'spring',
-  *print(entry) {
-    return yield* encodeJson(yield* propertiesOf(yield* entry.build(), joinName));
+  *print(entry, outputOf = WITH_MASKS) {
+    return yield* encodeJson(yield* propertiesOf(yield* outputOf(entry), joinName));
   },
 };
 

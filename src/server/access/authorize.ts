@@ -2,6 +2,7 @@
 
 import { formatPlatformInEnv } from '../../core/model/names.js';
 import { keyOfTarget, type ReadTarget } from '../../core/read.js';
+import { type RevealRights, revealRightsOf } from '../../core/reveal-rights.js';
 import type { Caller } from './caller.js';
 
 /**
@@ -38,9 +39,17 @@ class AllowedRead {
     return this.#target;
   }
 
+  /** Which secrets it is to be shown. None unless it asks, and never to the public, in the past or by naming a proposal. */
+  get reveals(): RevealRights {
+    const { reveal, at, proposal, platform, environment } = this.#target;
+    if (!reveal || this.caller.isPublic || (at ?? proposal) !== undefined) return '';
+    return revealRightsOf(this.caller.actor.rights, formatPlatformInEnv(platform, environment));
+  }
+
   /** The same for reads that get the same answer, as long as they name the same reader. */
   get key(): string {
-    return keyOfTarget(this.#target);
+    const { reveal, only } = this.#target;
+    return keyOfTarget(this.#target) + (reveal ? JSON.stringify([this.reveals, only]) : '');
   }
 }
 

@@ -20,6 +20,8 @@ declare module 'fastify' {
   interface FastifyContextConfig {
     /** The whole body is a document, rather than a request that may hold some. */
     bodyIsDocument?: boolean;
+    /** An error may not quote it. */
+    bodyIsSecret?: boolean;
     /** Whatever is sent is not even read. */
     ignoresBody?: boolean;
   }
@@ -65,7 +67,7 @@ export function acceptBodies(app: FastifyInstance): void {
 }
 
 async function readBody(request: FastifyRequest, bytes: Buffer): Promise<unknown> {
-  const { bodyIsDocument } = request.routeOptions.config;
+  const { bodyIsDocument, bodyIsSecret } = request.routeOptions.config;
   if (bytes.length === 0 && !bodyIsDocument) return {};
   try {
     const source = decode(request, bytes);
@@ -78,7 +80,8 @@ async function readBody(request: FastifyRequest, bytes: Buffer): Promise<unknown
     if (!(error instanceof JsonError)) throw error;
     const subject = bodyIsDocument ? Object.values(request.params ?? {}).join('/') : 'request body';
     const details = error.place && { line: error.place.line, column: error.place.column };
-    throw new StemmaError(error.code, `${subject}: ${error.message}`, details);
+    const reason = bodyIsSecret ? 'it must be JSON such as {"value": "…"}' : error.message;
+    throw new StemmaError(error.code, `${subject}: ${reason}`, details);
   }
 }
 

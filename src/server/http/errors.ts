@@ -31,6 +31,7 @@ const STATUS_BY_CODE: Partial<Record<ErrorCode, number>> = {
   too_large: 413,
   unsupported_encoding: 415,
   rate_limited: 429,
+  no_key: 503,
   unavailable: 503,
 };
 

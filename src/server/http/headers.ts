@@ -10,6 +10,7 @@ export const EXPOSED_HEADERS = [
   'Retry-After',
   'Stemma-Environment',
   'Stemma-Lines',
+  'Stemma-Masked',
   'Stemma-Next',
   'Stemma-Noted',
   'Stemma-Position',

@@ -20,11 +20,18 @@ export class Representation {
   readonly #compressing: Partial<Record<Encoding, Promise<Buffer>>> = {};
   readonly #compressed: Partial<Record<Encoding, Buffer>> = {};
 
+  /** @param maskedEtag If it holds the value of a secret: the tag of the same with masks. */
   constructor(
     readonly body: Buffer,
     readonly etag: string,
     readonly contentType = JSON_CONTENT_TYPE,
+    readonly maskedEtag?: string,
   ) {}
+
+  /** Compressing a secret beside text that someone else can choose would let the length tell of it. */
+  encodingFor(acceptEncoding: string | undefined): Encoding | undefined {
+    return this.maskedEtag ? undefined : chooseEncoding(acceptEncoding);
+  }
 
   static *of(body: Buffer, contentType = JSON_CONTENT_TYPE): Task<Representation> {
     return new Representation(body, yield* etagOf(body), contentType);
@@ -69,7 +76,7 @@ export async function sendRepresentation(
 
   const representation = given instanceof Representation ? given : await given.make();
   reply.type(representation.contentType);
-  const encoding = chooseEncoding(headers['accept-encoding']);
+  const encoding = representation.encodingFor(headers['accept-encoding']);
   if (!encoding) return reply.send(representation.body);
   return reply.header('content-encoding', encoding).send(await representation.compressed(encoding));
 }
@@ -79,7 +86,7 @@ export function withEncoding(vary: string | undefined): string {
   return vary ? `${vary}, Accept-Encoding` : 'Accept-Encoding';
 }
 
-export function chooseEncoding(acceptEncoding: string | undefined): Encoding | undefined {
+function chooseEncoding(acceptEncoding: string | undefined): Encoding | undefined {
   if (acceptEncoding === undefined) return undefined;
   const weights = new Map<string, number>();
   for (const item of acceptEncoding.toLowerCase().split(',')) {

@@ -38,7 +38,13 @@ export class Notes {
   }
 
   deliveryOf(selected: Selected, view: View, etag: string, innerEtag?: string): Delivery {
-    return this.readers.deliveries.of(selected.read.target, selected, view, etag, innerEtag);
+    const { target, reveals } = selected.read;
+    return this.readers.deliveries.of(target, selected, view, etag, innerEtag, reveals);
+  }
+
+  /** Whoever is shown a value is noted: people too, and those who only look. */
+  noteShown({ revealing }: View, caller: Caller): void {
+    if (revealing) this.readers.reveals.note(revealing.secrets, caller.actor.name);
   }
 
   /** Gives whether the reader is to report. */
@@ -62,6 +68,7 @@ export class Notes {
     { etag, innerEtag }: { readonly etag: string; readonly innerEtag?: string },
   ): void {
     const { read } = selected;
+    this.noteShown(view, read.caller);
     if (!isByApp(reply, read)) return;
     const { instance } = reply.request.query as NotingQuery;
     const delivery = this.deliveryOf(selected, view, etag, innerEtag);

@@ -18,8 +18,29 @@ interface Stamped<Value> {
 }
 
 /** With no caching, as for an entry of the past. */
-export async function represent({ entry }: Selected, view: View): Promise<Representation> {
-  return runInSlices(Representation.of(await runInSlices(view.print(entry)), view.contentType));
+export async function represent(selected: Selected, view: View): Promise<Representation> {
+  const { entry } = selected;
+  const { revealing, contentType } = view;
+  if (!revealing)
+    return runInSlices(Representation.of(await runInSlices(view.print(entry)), contentType));
+  const masked = await represent(selected, revealing.masked);
+  const outputOf = await revealing.open();
+  const body = await runInSlices(view.print(entry, outputOf)).catch(withoutValues);
+  // The masks are new with each value, so this changes whenever the body does, and tells nothing of it.
+  const etag = await runInSlices(etagOf(Buffer.from(masked.etag + view.key)));
+  return new Representation(body, etag, contentType, masked.etag);
+}
+
+/** With masks it could be printed, so the fault is in a value, which the message might quote. */
+function withoutValues(error: unknown): never {
+  if (!(error instanceof StemmaError)) throw error;
+  const reason =
+    error.code === 'unprintable'
+      ? 'cannot be written in this format'
+      : 'makes this output too large';
+  throw new StemmaError(error.code, `the value of a secret ${reason}`, {
+    paths: error.details?.paths,
+  });
 }
 
 /** The bytes of recently read documents. Keyed by id, so new spellings of a range add nothing. */
@@ -64,7 +85,12 @@ export class ResponseCache {
     const etag = await runInSlices(etagOf(Buffer.from(start + middle.etag + end)));
     const join = async () => {
       const pieces = [Buffer.from(start), middle.body, Buffer.from(end)];
-      return new Representation(await runInSlices(bufferOf(pieces)), etag);
+      return new Representation(
+        await runInSlices(bufferOf(pieces)),
+        etag,
+        undefined,
+        middle.maskedEtag,
+      );
     };
     return {
       etag,

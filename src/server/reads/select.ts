@@ -16,17 +16,18 @@ import type { Engine } from '../../registry/commits/engine.js';
 import { locate } from '../../registry/history/read-past.js';
 import type { Serving } from '../../registry/proposals/candidates.js';
 import type { Proposals } from '../../registry/proposals/proposals.js';
+import type { RevealQuery } from '../../wire/secrets.js';
 import { type AllowedRead, authorize } from '../access/authorize.js';
 import { selectionHeaders } from '../http/headers.js';
 
 export interface SelectingRequest {
   readonly params: { readonly platform: string; readonly selector: string };
-  readonly query: ReadOptions;
+  readonly query: ReadOptions & RevealQuery;
 }
 
 export function targetIn({ params, query }: SelectingRequest): ReadTarget {
   const [platform, environment] = splitPlatformInEnv(params.platform);
-  const { match, at, reader, bucket, proposal } = query;
+  const { match, at, reader, bucket, proposal, reveal, only } = query;
   const { selector } = params;
   return {
     platform,
@@ -37,6 +38,9 @@ export function targetIn({ params, query }: SelectingRequest): ReadTarget {
     reader: reader || undefined,
     bucket,
     proposal,
+    // A route that does not take it leaves it a text.
+    reveal: reveal === true,
+    only,
   };
 }
 

@@ -14,10 +14,11 @@ import { ANY_ORIGIN } from '../access/public-reads.js';
 import { listsWeakly } from '../http/etags.js';
 import { cacheControl, commonHeaders, selectionHeaders } from '../http/headers.js';
 import { MOST_BYTES_AT_ONCE } from '../http/pacing.js';
-import { chooseEncoding, withEncoding } from '../http/representation.js';
+import { withEncoding } from '../http/representation.js';
 import type { Metrics } from '../metrics.js';
 import { NOTED, type Notes } from './notes.js';
 import { ResponseCache } from './response-cache.js';
+import { headersOf, shownAs } from './reveal.js';
 import type { Reads, Selected } from './select.js';
 
 const MOST_URLS = 20_000;
@@ -48,6 +49,7 @@ export interface ParsedUrl {
 
 interface Answer {
   readonly selected: Selected;
+  readonly view: View;
   readonly key: string;
   readonly headers: readonly string[];
   delivery?: Delivery;
@@ -62,12 +64,12 @@ interface Choice {
 
 /**
  * One URL can give a different answer to each of these: the environment that a caller with
- * credentials means by it, or, for the public, whether a shared cache may keep the answer.
+ * credentials means by it, with its right to reveal; or, for the public, whether a shared cache may keep the answer.
  */
 type CallerKind = string | undefined | boolean;
 
 /** Parameters that say only what is read, and how it is printed. */
-const PLAIN_URL = /^[^?]*(?:\?(?:(?:match|bucket|style|prefix|dialect)=\w+(?:&|$))+)?$/;
+const PLAIN_URL = /^[^?]*(?:\?(?:(?:match|bucket|reveal|style|prefix|dialect)=\w+(?:&|$))+)?$/;
 const READER = /([?&])reader=([^&]*)(&?)/;
 const INSTANCE = /([?&])instance=([^&]*)(&?)/;
 
@@ -150,7 +152,13 @@ export class Shortcut {
       const answer = choice[side];
       const ready = this.#readyFor(answer, request);
       if (!ready) return false;
-      answer.delivery ??= notes.deliveryOf(answer.selected, parsed.view, ready.etag);
+      answer.delivery ??= notes.deliveryOf(
+        answer.selected,
+        answer.view,
+        ready.etag,
+        ready.maskedEtag,
+      );
+      notes.noteShown(answer.view, caller);
       if (notes.note(answer.delivery, caller, reader, instance)) ready.headers.push(NOTED, 'true');
       response.writeHead(ready.body ? 200 : 304, ready.headers).end(ready.body);
       metrics.countRequest(parsed.route, response.statusCode);
@@ -162,7 +170,9 @@ export class Shortcut {
   }
 
   #choiceOf(parsed: ParsedUrl, read: AllowedRead, isShared: boolean): Choice {
-    const kind = read.caller.isPublic ? isShared : read.target.environment;
+    const { environment, reveal } = read.target;
+    const own = reveal ? `${environment} ${read.reveals}` : environment;
+    const kind = read.caller.isPublic ? isShared : own;
     const known = this.#choices.get(kind);
     let choice = known?.get(parsed);
     if (!choice) {
@@ -176,36 +186,40 @@ export class Shortcut {
   #readyFor(
     answer: Answer,
     request: IncomingMessage,
-  ): { etag: string; headers: string[]; body: Buffer | undefined } | undefined {
+  ):
+    | { etag: string; maskedEtag?: string; headers: string[]; body: Buffer | undefined }
+    | undefined {
     const representation = this.services.responses.peek(answer.selected, answer.key);
     if (!representation) return undefined;
-    const { etag, contentType } = representation;
+    const { etag, maskedEtag, contentType } = representation;
     const { 'if-none-match': ifNoneMatch, 'accept-encoding': accepted } = request.headers;
     const headers = [...answer.headers, 'etag', etag];
     if (ifNoneMatch !== undefined && listsWeakly(ifNoneMatch, etag))
-      return { etag, headers, body: undefined };
+      return { etag, maskedEtag, headers, body: undefined };
 
-    const encoding = chooseEncoding(accepted);
+    const encoding = representation.encodingFor(accepted);
     const body = encoding ? representation.compressedAlready(encoding) : representation.body;
     if (!body || body.length > MOST_BYTES_AT_ONCE) return undefined;
     if (encoding) headers.push('content-encoding', encoding);
     headers.push('content-type', contentType, 'content-length', String(body.length));
-    return { etag, headers, body };
+    return { etag, maskedEtag, headers, body };
   }
 
   #prepare(parsed: ParsedUrl, selected: Selected, isShared: boolean): Answer {
     const { caller } = selected.read;
     const { engine, gate } = this.services;
     const caching = isShared ? gate.publicReads.cachingOf(parsed.platformInEnv) : {};
+    const shown = shownAs(parsed.view, [selected], engine.vault);
     const headers = {
       ...commonHeaders(engine),
       ...selectionHeaders(engine, selected),
       'cache-control': cacheControl(gate.isOpen),
       vary: this.vary,
       ...(caller.isPublic && { ...ANY_ORIGIN, ...caching, vary: withEncoding(caching.vary) }),
+      ...headersOf(shown),
     };
-    const key = ResponseCache.keyOf(selected, parsed.view);
-    return { selected, key, headers: Object.entries(headers).flat() };
+    const key = ResponseCache.keyOf(selected, shown.view);
+    return { selected, view: shown.view, key, headers: Object.entries(headers).flat() };
   }
 
   readonly #forgetChoices = (): void => {

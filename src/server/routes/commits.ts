@@ -3,8 +3,9 @@ import { StemmaError } from '../../core/errors.js';
 import { MAX_COMMIT_BYTES } from '../../core/limits.js';
 import { refuseEnvironment } from '../../core/model/changes.js';
 import { checkEnvironmentName, formatPlatformInEnv } from '../../core/model/names.js';
-import { changing, type Intent, reverting } from '../../registry/commits/intents.js';
-import { readSources } from '../../registry/sources/keep-comments.js';
+import type { Engine } from '../../registry/commits/engine.js';
+import { type Intent, reverting } from '../../registry/commits/intents.js';
+import { type Asking, intentOfRequest } from '../../registry/commits/read-changes.js';
 import {
   CommitRequest,
   CommitResult,
@@ -36,7 +37,7 @@ export function commitRoutes(app: App, services: Services): void {
     answers: { 200: ['Committed.', CommitResult] },
     errors: [404, 409, 413],
     async handle({ body: { changes, ...options }, query, caller }, reply) {
-      const intent = await intentOfChanges(changes, caller);
+      const intent = await intentOfChanges(services.engine, changes, caller, query);
       return commit(services, reply, intent, { ...query, ...options });
     },
   });
@@ -68,21 +69,22 @@ export function commitRoutes(app: App, services: Services): void {
 
 /** A platform that the caller may not read is refused before anything is said about its content. */
 export async function intentOfChanges(
+  engine: Engine,
   changes: readonly RequestedChange[],
   caller: Caller,
+  { dryRun, proposal }: Asking,
 ): Promise<Intent> {
   for (const change of changes) {
     if (!('platform' in change)) continue;
     refuseEnvironment(change.platform);
-    if (change.op === 'overlay') checkEnvironmentName(change.environment);
-    caller.requireRead(
-      formatPlatformInEnv(
-        change.platform,
-        change.op === 'overlay' ? change.environment : undefined,
-      ),
-    );
+    const environment = 'environment' in change ? change.environment : undefined;
+    if (environment !== undefined) checkEnvironmentName(environment);
+    const owner = formatPlatformInEnv(change.platform, environment);
+    // A secret is always a change, and sealing the first one makes the store's key.
+    if (change.op === 'secret') caller.requireWrite(owner);
+    else caller.requireRead(owner);
   }
-  return changing(await readSources(changes));
+  return intentOfRequest(engine, changes, { dryRun, proposal });
 }
 
 /** To undo a commit takes the right to have made it. */

@@ -12,17 +12,24 @@ import {
   WaitQuery,
 } from '../../wire/documents.js';
 import { OUTPUT_FORMATS } from '../../wire/names.js';
+import { RevealQuery } from '../../wire/secrets.js';
 import { authorize } from '../access/authorize.js';
 import { sendRepresentation } from '../http/representation.js';
 import { type App, route } from '../http/route.js';
 import { NOT_MODIFIED, SelectorPath } from '../http/route-schemas.js';
 import { represent } from '../reads/response-cache.js';
+import { headersOf, shownAs } from '../reads/reveal.js';
 import { type SelectingRequest, targetIn } from '../reads/select.js';
 import type { Services } from '../services.js';
 import { waitForChange } from '../watch/waiter.js';
 
 const tags = ['Documents'];
-const QUERY = { ...ReadQuery.properties, ...NotingQuery.properties, ...WaitQuery.properties };
+const QUERY = {
+  ...ReadQuery.properties,
+  ...NotingQuery.properties,
+  ...WaitQuery.properties,
+  ...RevealQuery.properties,
+};
 
 export function documentRoutes(app: App, services: Services): void {
   const { engine, responses: cache } = services;
@@ -48,14 +55,21 @@ export function documentRoutes(app: App, services: Services): void {
       mayBePublic: reply.routeOptions.config.mayBePublic === true,
     });
     const isCurrent = (located.proposal?.beside ?? located.snapshot) === engine.snapshot;
-    const representation = await (isCurrent ? cache.get(located, view) : represent(located, view));
+    const shown = shownAs(view, [located], engine.vault);
+    const representation = await (isCurrent
+      ? cache.get(located, shown.view)
+      : represent(located, shown.view));
+    reply.headers(headersOf(shown));
     // Each of these makes the answer one caller's own.
     const isShared =
       !request.query.reader &&
       !['since', 'minRevision', 'wait'].some((name) => name in request.query);
     if (reply.request.caller.isPublic && isShared)
       reply.headers(services.gate.publicReads.cachingOf(request.params.platform));
-    services.notes.answer(reply, located, view, representation);
+    services.notes.answer(reply, located, shown.view, {
+      etag: representation.etag,
+      innerEtag: representation.maskedEtag,
+    });
     return sendRepresentation(reply, representation);
   }
 

@@ -129,7 +129,10 @@ export function insightRoutes(app: App, { engine, reads }: Services): void {
     errors: [404, 409, 413],
     async handle({ params, query, body, caller }) {
       const read = authorize(targetIn({ params, query: {} }), caller);
-      const intent = authorized(await intentOfChanges(body.changes, caller), caller);
+      const intent = authorized(
+        await intentOfChanges(engine, body.changes, caller, { dryRun: true }),
+        caller,
+      );
       const { snapshot } = engine;
       const planned = await planFor(caller, snapshot, (await intent(snapshot)).writes);
       if (query.contracts) await enforceContracts(planned);

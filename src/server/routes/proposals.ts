@@ -2,6 +2,7 @@ import { Type } from 'typebox';
 import { invalidRequest } from '../../core/errors.js';
 import { MAX_COMMIT_BYTES } from '../../core/limits.js';
 import { type Intent, reverting } from '../../registry/commits/intents.js';
+import type { Asking } from '../../registry/commits/read-changes.js';
 import { CommitResult, Offset, WriteQuery } from '../../wire/commits.js';
 import {
   Proposal,
@@ -40,8 +41,9 @@ export function proposalRoutes(app: App, services: Services): void {
   async function intentOf(
     { changes, revert, merge }: ProposalRequest,
     caller: Caller,
+    asking: Asking,
   ): Promise<Intent> {
-    if (changes && revert === undefined) return intentOfChanges(changes, caller);
+    if (changes && revert === undefined) return intentOfChanges(engine, changes, caller, asking);
     if (changes || revert === undefined)
       throw invalidRequest('the request body needs "changes", or else "revert"');
     await requireAuthorityOver(revert, caller, services);
@@ -108,7 +110,10 @@ export function proposalRoutes(app: App, services: Services): void {
     async handle({ params, query, body, caller }, reply) {
       if (body.baseRevision)
         await services.catchingUp.note({ revision: body.baseRevision }, caller);
-      const intent = authorized(await intentOf(body, caller), caller);
+      const intent = authorized(
+        await intentOf(body, caller, { ...query, proposal: params.id }),
+        caller,
+      );
       const sent = await proposals.send(
         params.id,
         intent,
@@ -138,7 +143,11 @@ export function proposalRoutes(app: App, services: Services): void {
     handle: ({ params, query, caller }, reply) =>
       proposals.reopen(
         params.id,
-        async (changes) => authorized(await intentOfChanges(changes, caller), caller),
+        async (changes) =>
+          authorized(
+            await intentOfChanges(engine, changes, caller, { ...query, proposal: params.id }),
+            caller,
+          ),
         query,
         requesterOf(services, reply),
       ),

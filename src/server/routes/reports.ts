@@ -2,7 +2,7 @@ import { Type } from 'typebox';
 import { unlessRefused } from '../../core/errors.js';
 import { DOCUMENT_VIEW, outputView, type View, viewByKey } from '../../registry/views/views.js';
 import { MatchQuery, NamingQuery } from '../../wire/documents.js';
-import { OUTPUT_FORMATS } from '../../wire/names.js';
+import { OUTPUT_FORMATS, WITHHELD_REASON } from '../../wire/names.js';
 import { RejectionRequest } from '../../wire/proposals.js';
 import { Report, ReportResult } from '../../wire/readers.js';
 import { Ok } from '../../wire/shape.js';
@@ -12,13 +12,14 @@ import { asSent } from '../http/etags.js';
 import { type App, route } from '../http/route.js';
 import { SelectorPath } from '../http/route-schemas.js';
 import { unlessUnprintable } from '../reads/response-cache.js';
+import { shownAs } from '../reads/reveal.js';
 import { type Selected, targetIn } from '../reads/select.js';
 import type { Services } from '../services.js';
 
 /** What readers say of what they are sent. Neither route is limited, since a refusal must get through. */
 export function reportRoutes(
   app: App,
-  { proposals, reads, responses, readers, notes, metrics }: Services,
+  { engine, proposals, reads, responses, readers, notes, metrics }: Services,
 ): void {
   /** Whether a reader has that body from a candidate, and would not have it from the store. */
   async function isFromCandidate(
@@ -28,7 +29,11 @@ export function reportRoutes(
   ): Promise<boolean> {
     for (const view of views) {
       const etagOf = async (side: Selected) =>
-        (await responses.get(side, view).catch(unlessUnprintable))?.etag;
+        (
+          await responses
+            .get(side, shownAs(view, [side], engine.vault).view)
+            .catch(unlessUnprintable)
+        )?.etag;
       if ((await etagOf(located)) !== etag) continue;
       const stored = unlessRefused(() => reads.from(undefined, located.read));
       return !stored || (await etagOf(stored)) !== etag;
@@ -67,9 +72,22 @@ export function reportRoutes(
     body: RejectionRequest,
     answers: { 202: ['Heard, whether or not it counts.', Ok] },
     async handle({ params, query: { match, ...naming }, body, caller }, reply) {
-      const read = authorize(targetIn({ params, query: { match, reader: body.reader } }), caller);
-      const views = OUTPUT_FORMATS.map((format) => outputView({ ...naming, format }));
-      await reject(reads.now(read), body, [...views, DOCUMENT_VIEW]);
+      const target = targetIn({ params, query: { match, reader: body.reader } });
+      const views = [
+        ...OUTPUT_FORMATS.map((format) => outputView({ ...naming, format })),
+        DOCUMENT_VIEW,
+      ];
+      // It does not say whether it asked to reveal. If it could have, now or before the rollout, it may know a value.
+      const revealing = reads.now(authorize({ ...target, reveal: true }, caller));
+      const stored = unlessRefused(() => reads.from(undefined, revealing.read));
+      const mayKnow = shownAs(
+        DOCUMENT_VIEW,
+        stored ? [revealing, stored] : [revealing],
+        engine.vault,
+      ).view.revealing;
+      const rejection = mayKnow && body.reason ? { ...body, reason: WITHHELD_REASON } : body;
+      await reject(reads.now(authorize(target, caller)), rejection, views);
+      if (mayKnow) await reject(revealing, rejection, views);
       return reply.code(202).send({ ok: true });
     },
   });
@@ -89,7 +107,12 @@ export function reportRoutes(
         const { match, content, view } = reader.sent;
         const read = authorize({ ...target, match, reader: report.reader }, caller);
         const located = unlessRefused(() => reads.now(read));
-        if (located) await reject(located, { ...report, etag: content }, [viewByKey(view)]);
+        if (located)
+          await reject(
+            located,
+            { ...report, etag: content, reason: reader.keptOf(report.reason) },
+            [viewByKey(view)],
+          );
       }
       return reply.code(202).send({ ok: true, taken: reader !== undefined });
     },

@@ -16,6 +16,7 @@ import { authorize } from '../access/authorize.js';
 import { sendRepresentation } from '../http/representation.js';
 import { type App, route } from '../http/route.js';
 import { NOT_MODIFIED } from '../http/route-schemas.js';
+import { headersOf, type Shown, shownAs } from '../reads/reveal.js';
 import type { Selected } from '../reads/select.js';
 import type { Services } from '../services.js';
 import {
@@ -50,7 +51,15 @@ const FILE_NAME = {
   }),
   ending: Type.String({ enum: Object.keys(FORMATS), examples: ['json'] }),
 };
-const SpringQuery = Type.Object({ ...ReaderQuery.properties, ...NotingQuery.properties });
+const SpringQuery = Type.Object({
+  ...ReaderQuery.properties,
+  ...NotingQuery.properties,
+  reveal: Type.Optional(
+    Type.Boolean({
+      description: 'Unless it is false, secrets are revealed, as far as the caller may.',
+    }),
+  ),
+});
 const FileQuery = Type.Object({
   ...SpringQuery.properties,
   resolvePlaceholders: Type.Optional(
@@ -78,8 +87,13 @@ export function springRoutes(app: App, { engine, reads, notes, responses: cache 
   /** Each environment is a read of its own: it takes its own right, and may be in its own rollout. */
   async function select({ platform, profiles: text, label }: Asked, reply: FastifyReply) {
     const { request } = reply;
-    const { match, bucket, reader: given } = request.query as Static<typeof SpringQuery>;
-    const query = { match, bucket, reader: given || readerIn(request) };
+    const {
+      match,
+      bucket,
+      reader: given,
+      reveal = true,
+    } = request.query as Static<typeof SpringQuery>;
+    const query = { match, bucket, reveal, reader: given || readerIn(request) };
     checkPlatformName(platform);
     request.caller.requireRead(platform);
     const profiles = text.split(',').map((profile) => profile.trim());
@@ -103,10 +117,14 @@ export function springRoutes(app: App, { engine, reads, notes, responses: cache 
   }
 
   /** The reader is listed in each environment, and is behind once that one's output has changed. */
-  async function note(reply: FastifyReply, stack: readonly Selected[], etag: string) {
+  async function note(reply: FastifyReply, stack: readonly Selected[], shown: Shown, etag: string) {
+    // Its clients never ask, so they are told only of masks that they get.
+    reply.headers(headersOf({ ...shown, masked: shown.masked || undefined }));
+    const { revealing } = shown.view;
+    const view = { ...SPRING_VIEW, revealing: revealing && { ...revealing, masked: SPRING_VIEW } };
     const inner = await Promise.all(stack.map((selected) => cache.get(selected, SPRING_VIEW)));
     for (const [index, selected] of stack.entries())
-      notes.answer(reply, selected, SPRING_VIEW, { etag, innerEtag: inner[index]?.etag });
+      notes.answer(reply, selected, view, { etag, innerEtag: inner[index]?.etag });
   }
 
   for (const isLabelled of [false, true]) {
@@ -122,9 +140,11 @@ export function springRoutes(app: App, { engine, reads, notes, responses: cache 
       async handle({ params }, reply) {
         const { platform: name, label = null } = params as Asked;
         const { stack, top, profiles, named } = await select(params as Asked, reply);
-        const view = profiles.every(isDefault)
+        const masked = profiles.every(isDefault)
           ? defaultView(top, othersBeside(top))
           : stackView(stack);
+        const shown = shownAs(masked, stack, engine.vault);
+        const { view } = shown;
 
         const version = versionOf(top.id);
         const state = (await cache.get(top, view)).etag.replaceAll('"', '');
@@ -133,7 +153,7 @@ export function springRoutes(app: App, { engine, reads, notes, responses: cache 
         const source = JSON.stringify(formatId(named[0] ? `${name}-${named}` : name, version));
         const start = `${head},"propertySources":[{"name":${source},"source":`;
         const body = await cache.framed(top, view, start, '}]}');
-        await note(reply, stack, body.etag);
+        await note(reply, stack, shown, body.etag);
         return sendRepresentation(reply, body);
       },
     });
@@ -151,8 +171,9 @@ export function springRoutes(app: App, { engine, reads, notes, responses: cache 
         const { stack, top } = await select(asked, reply);
         const format = FORMATS[ending as keyof typeof FORMATS];
         const view = fileView(stack, format, query.resolvePlaceholders !== false);
-        const body = await cache.get(top, view);
-        await note(reply, stack, body.etag);
+        const shown = shownAs(view, stack, engine.vault);
+        const body = await cache.get(top, shown.view);
+        await note(reply, stack, shown, body.etag);
         return sendRepresentation(reply, body);
       },
     });

@@ -39,7 +39,7 @@ function requireMayMake(caller: Caller, request: TokenRequest): void {
   if (sessionOf !== person.id)
     throw new StemmaError('forbidden', "a person's token cannot make another; sign in to make one");
 
-  const { admin, read, write, environments } = checkRights('token', request);
+  const { admin, read, write, environments, secrets } = checkRights('token', request);
   if (admin) caller.requireAdmin();
   const named = (scope: Scope = []) =>
     scope === '*' ? [] : scope.filter((name) => !isPrefix(name));
@@ -47,6 +47,9 @@ function requireMayMake(caller: Caller, request: TokenRequest): void {
     ...named(read).filter((name) => !caller.canRead(name)),
     ...named(write).filter(
       (name) => !caller.isAdmin && !caller.givenRights.some((each) => inScope(each.write, name)),
+    ),
+    ...named(secrets).filter(
+      (name) => !caller.isAdmin && !caller.givenRights.some((each) => inScope(each.secrets, name)),
     ),
     ...named(environments).filter((name) => !caller.holds(name)),
   ];

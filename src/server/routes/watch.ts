@@ -1,5 +1,6 @@
 import Type from 'typebox';
 import { NotingQuery, ReaderQuery } from '../../wire/documents.js';
+import { RevealQuery } from '../../wire/secrets.js';
 import { type App, route } from '../http/route.js';
 import { SelectorPath } from '../http/route-schemas.js';
 import type { Services } from '../services.js';
@@ -22,7 +23,11 @@ export function watchRoutes(app: App, services: Services): void {
       'the current state at once, then whenever the output or the selected version changes. ' +
       'Honours `Last-Event-ID`.',
     params: SelectorPath,
-    querystring: Type.Object({ ...ReaderQuery.properties, ...NotingQuery.properties }),
+    querystring: Type.Object({
+      ...ReaderQuery.properties,
+      ...NotingQuery.properties,
+      ...RevealQuery.properties,
+    }),
     answers: { 200: ['The stream.', Type.String()] },
     errors: [404],
     handle: (request, reply) => serveTarget(services, request, reply, 'output'),

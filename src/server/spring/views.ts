@@ -9,7 +9,7 @@ import { fillPlaceholders } from '../../core/spring/placeholders.js';
 import { stackOutputs } from '../../core/spring/stack.js';
 import type { JsonObject } from '../../json/value.js';
 import { bufferOf, encodeJson } from '../../registry/views/encode-json.js';
-import { MEDIA_TYPES, SPRING_VIEW, type View } from '../../registry/views/views.js';
+import { MEDIA_TYPES, SPRING_VIEW, type View, WITH_MASKS } from '../../registry/views/views.js';
 import type { OutputFormat } from '../../wire/names.js';
 import type { Selected } from '../reads/select.js';
 
@@ -31,8 +31,8 @@ export function stackView(stack: readonly Selected[]): View {
   if (stack.length === 1) return SPRING_VIEW;
   return {
     ...identify('stack', stack),
-    *print() {
-      return yield* encodeJson(yield* propertiesOf(yield* stackOutputs(stack), joinName));
+    *print(_entry, outputOf) {
+      return yield* encodeJson(yield* propertiesOf(yield* stackOutputs(stack, outputOf), joinName));
     },
   };
 }
@@ -47,12 +47,12 @@ export function defaultView(selected: Selected, others: readonly Selected[]): Vi
   if (others.length === 0) return SPRING_VIEW;
   return {
     ...identify('default', [selected, ...others]),
-    *print(entry) {
+    *print(entry, outputOf = WITH_MASKS) {
       const outputs = new Map<string, JsonObject>();
       for (const { read, entry: other } of others)
         outputs.set(read.target.environment as string, yield* other.build());
       const pieces: Buffer[] = [];
-      for (const [condition, part] of yield* splitByCondition(yield* entry.build(), outputs)) {
+      for (const [condition, part] of yield* splitByCondition(yield* outputOf(entry), outputs)) {
         const name = JSON.stringify(`${selected.id} if ${condition}`);
         if (condition) pieces.push(Buffer.from(`},{"name":${name},"source":`));
         pieces.push(yield* encodeJson(yield* propertiesOf(part, joinName)));
@@ -66,8 +66,8 @@ export function fileView(stack: readonly Selected[], format: OutputFormat, fills
   return {
     ...identify(`${format} ${fills}`, stack),
     contentType: MEDIA_TYPES[format],
-    *print(entry) {
-      const output = yield* stack.length === 1 ? entry.build() : stackOutputs(stack);
+    *print(entry, outputOf = WITH_MASKS) {
+      const output = yield* stack.length === 1 ? outputOf(entry) : stackOutputs(stack, outputOf);
       const filled = fills ? yield* fillPlaceholders(output) : output;
       return yield* bufferOf(yield* printOutput(filled, { format }));
     },

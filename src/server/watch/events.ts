@@ -12,6 +12,7 @@ export function outputEvent(
   { id, entry: { document }, proposal }: Selected,
   { etag, body }: Representation,
   position: Position,
+  masked?: number,
 ): Buffer {
   const published = document.published ? undefined : false;
   const head = JSON.stringify({
@@ -21,6 +22,7 @@ export function outputEvent(
     published,
     proposal: proposal?.id,
     trial: proposal?.isTrial || undefined,
+    masked,
   });
   const opening = `event: output\ndata: ${head.slice(0, -1)},"output":`;
   return Buffer.concat([Buffer.from(opening), body, Buffer.from(`}${ending(position)}`)]);

@@ -7,6 +7,7 @@ import type { AllowedRead } from '../access/authorize.js';
 import type { Caller } from '../access/caller.js';
 import type { Notes } from '../reads/notes.js';
 import { type ResponseCache, unlessUnprintable } from '../reads/response-cache.js';
+import { shownAs } from '../reads/reveal.js';
 import type { Reads, Selected } from '../reads/select.js';
 import { Channel, type Describe, type Sides } from './channel.js';
 import { HEARTBEAT, outputEvent, refetchEvent, revisionEvent, STALE_HEARTBEAT } from './events.js';
@@ -157,21 +158,33 @@ export class WatchHub {
     return () => update;
   }
 
-  /** Nothing if the output does not fit the view's format. */
-  async #updateOf(selected: Selected, view: View, position: Position): Promise<Update | undefined> {
+  /** Nothing if the output does not fit the view's format, or its secrets cannot be opened. */
+  async #updateOf(
+    selected: Selected,
+    asked: View,
+    position: Position,
+  ): Promise<Update | undefined> {
+    const { view, masked } = shownAs(asked, [selected], this.engine.vault);
     const output = await this.responses.get(selected, view).catch(unlessUnprintable);
     if (!output) return undefined;
-    const delivery = this.notes.deliveryOf(selected, view, output.etag);
+    const delivery = this.notes.deliveryOf(selected, view, output.etag, output.maskedEtag);
     const about = `${selected.id} ${output.etag} ${selected.entry.document.published}`;
     let bytes: Buffer | undefined;
     const print = () => {
-      const key = `${about} ${selected.proposal?.id} ${formatPosition(position)}`;
+      const key = `${about} ${selected.proposal?.id} ${masked} ${formatPosition(position)}`;
       if (this.#events.size === 0) setImmediate(() => this.#events.clear());
-      const event = this.#events.get(key) ?? outputEvent(selected, output, position);
+      const event =
+        this.#events.get(key) ??
+        outputEvent(selected, output, position, selected.entry.usesSecrets ? masked : undefined);
       this.#events.set(key, event);
       return event;
     };
-    return { about, delivery, event: () => (bytes ??= print()) };
+    const event = (caller: Caller) => {
+      this.notes.noteShown(view, caller);
+      bytes ??= print();
+      return bytes;
+    };
+    return { about, delivery, event };
   }
 
   #forEach(act: (watcher: Listener) => void): void {

@@ -1,12 +1,14 @@
 import type { ReadTarget } from '../../core/read.js';
 import type { Delivery } from '../../registry/readers/delivery.js';
+import type { Caller } from '../access/caller.js';
 
 /** What a state looks like to a listener. States that are `about` the same are no news. */
 export interface Update {
   readonly about: string;
   /** Absent if the event says only that something has changed. */
   readonly delivery?: Delivery;
-  event(): Buffer;
+  /** @param caller Whom it is about to be sent to. */
+  event(caller: Caller): Buffer;
 }
 
 /** A stream or a wait, as its channel sees it. */

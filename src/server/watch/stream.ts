@@ -1,11 +1,12 @@
 import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import type { FastifyReply } from 'fastify';
-import { StemmaError } from '../../core/errors.js';
+import { StemmaError, unlessRefused } from '../../core/errors.js';
 import { findPosition } from '../../core/model/position.js';
 import type { Seen } from '../../registry/history/position-check.js';
 import { OUTPUT_VIEW } from '../../registry/views/views.js';
 import { authorize } from '../access/authorize.js';
 import { commonHeaders, selectionHeaders } from '../http/headers.js';
+import { shownAs } from '../reads/reveal.js';
 import { type SelectingRequest, targetIn } from '../reads/select.js';
 import type { Services } from '../services.js';
 import { behindEvent } from './events.js';
@@ -26,13 +27,18 @@ const LONGEST_HOLD_MS = 15_000;
 export type OpenStream = (headers?: Record<string, string>) => ServerResponse;
 
 /** Answers with a stream of what a route's URL names. */
-export function serveTarget(
+export async function serveTarget(
   services: Services,
   request: SelectingRequest,
   reply: FastifyReply,
   news: 'output' | 'refetch',
 ): Promise<void> {
   const { engine, reads, notes, watches } = services;
+  // An open stream could only end, and not say that the key is missing.
+  if (request.query.reveal) {
+    const now = unlessRefused(() => reads.now(authorize(targetIn(request), reply.request.caller)));
+    if (now) await shownAs(OUTPUT_VIEW, [now], engine.vault).view.revealing?.open();
+  }
   return serveStream(services, reply, (open) => {
     const read = authorize(targetIn(request), reply.request.caller);
     const headers = selectionHeaders(engine, reads.now(read));

@@ -20,7 +20,7 @@ export class Watcher implements Listener {
   ) {}
 
   tell({ event, delivery }: Update): number {
-    const bytes = event();
+    const bytes = event(this.caller);
     this.send(bytes);
     if (delivery && !this.response.writableEnded) this.connection?.send(delivery);
     return bytes.length;

@@ -53,7 +53,7 @@ function PlaceholderDialog({
   const [path, setPath] = useState('');
   const listId = useId();
   const value = findFlag(output, path);
-  const template = formatPlaceholder({ path, encodes: false });
+  const template = formatPlaceholder({ path, encodes: 0 });
 
   function submit(): void {
     change(template);
