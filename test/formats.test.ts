@@ -1,8 +1,8 @@
 import { copyFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
 import { connect } from '../src/client/node.js';
-import { restoreBackup } from '../src/index.js';
+import { openRegistry, restoreBackup } from '../src/index.js';
 import { serve } from './support/http.js';
 import { freePort } from './support/ports.js';
 import { scratch } from './support/scratch.js';
@@ -149,3 +149,20 @@ describe.each([2, 3])('the proposals of format %i', (format) => {
     },
   );
 });
+
+it.each(sourcesOf(3, 'proposals'))(
+  '%s of format 3 has its settings, placeholders and secrets',
+  async (_, locate) => {
+    const registry = await openRegistry({
+      db: await locate(),
+      secretKey: 'the-key-of-the-fixtures-of-format-3',
+    });
+    onTestFinished(() => registry.close());
+    expect(registry.settings()).toEqual({ expressions: true, attributes: { country: 'text' } });
+    expect(await registry.reveal('filled')).toEqual({
+      region: 'us',
+      url: 'https://us.example.com',
+      db: 'p%40ss',
+    });
+  },
+);

@@ -3,7 +3,9 @@ import { expect, it } from 'vitest';
 import { StemmaError } from '../../src/core/errors.js';
 import { differencesOf } from '../../src/core/insight/differences.js';
 import { explain } from '../../src/core/insight/explain.js';
+import { secretValue } from '../../src/core/kinds/secret.js';
 import { splitEnvironment } from '../../src/core/model/names.js';
+import { maskOf } from '../../src/core/model/secrets.js';
 import { EMPTY_SNAPSHOT, entryIn } from '../../src/core/model/snapshot.js';
 import { deltaIn } from '../../src/core/planning/plan.js';
 import { commitResult } from '../../src/core/results.js';
@@ -18,6 +20,12 @@ import { isTrueOf } from '../support/deltas.js';
 import { modelResult, modelViews } from '../support/environments.js';
 import { ModelRefusal, modelApply, modelOutputs } from '../support/model.js';
 import { templatedHistories } from '../support/templated.js';
+
+/** The core never looks into what is sealed, so here that is the value itself. */
+const sealed = ({ value, tag, ...change }) =>
+  change.op === 'secret'
+    ? { ...change, sealed: value && secretValue({ tag, sealed: value }) }
+    : change;
 
 /** A refusal must be of a placeholder that the model cannot fill either, and for the same cause. */
 function requireSameFault(state, { code, details }) {
@@ -55,6 +63,7 @@ function requireTrueDifferences(planned) {
 it('gives the outputs, refusals and changed ids of a model that fills every output from scratch', () => {
   const seen = {
     accepted: 0,
+    revealed: 0,
     invalid_placeholder: 0,
     unresolved_placeholder: 0,
     circular_placeholder: 0,
@@ -71,24 +80,28 @@ it('gives the outputs, refusals and changed ids of a model that fills every outp
           expected = modelViews(next);
         } catch (error) {
           if (!(error instanceof ModelRefusal)) throw error;
-          const refused = refusal(() => apply(snapshot, changes));
+          const refused = refusal(() => apply(snapshot, changes.map(sealed)));
           expect(refused).toBeInstanceOf(StemmaError);
           requireSameFault(next, refused);
           if (refused.code in seen) seen[refused.code]++;
           if (state.size === 0) return;
           continue;
         }
-        const planned = runAtOnce(findWarnings(apply(snapshot, changes)));
+        const planned = runAtOnce(findWarnings(apply(snapshot, changes.map(sealed))));
         const { changed, reached } = runAtOnce(commitResult(planned, {}, ALL_SEEING));
         const { differing, ...result } = modelResult(views, expected);
         expect({ changed, reached }).toEqual(result);
         for (const [name, { outputs }] of expected) {
           const environment = name || undefined;
+          const revealed = modelOutputs(new Map([...next, ['reveals', true]]), environment);
           for (const [id, text] of outputs) {
             const [old, now] = [snapshot, planned.after].map((each) =>
               entryIn(each, id, environment),
             );
             expect(printJson(now.output), `${id} in "${name}"`).toBe(text);
+            const opened = runAtOnce(now.buildWith((secret) => secret.sealed ?? maskOf(secret)));
+            expect(printJson(opened)).toBe(revealed.get(id));
+            if (revealed.get(id) !== text) seen.revealed++;
             requireWithinBounds(now);
             if (!old) continue;
             expect(isTrueOf(deltaIn(planned, id, environment), old.output, now.output)).toBe(true);

@@ -57,7 +57,7 @@ it.each([
   ['${{ /o~2 }}', 'invalid', 'names no path'],
   ['${{ s | upper }}', 'invalid', 'can end only in "| url"'],
   ['${{ s || "x" }}', 'invalid', 'in place of a default, give the key a value in the base'],
-  ['${{ secrets.k }}', 'invalid', '"secrets." is reserved'],
+  ['${{ secrets.k.l }}', 'invalid', 'reach a key named "secrets" by a pointer'],
   [`\${{ ${'k'.repeat(1024)} }}`, 'invalid', 'is longer than 1024 characters'],
   ['a${{ no }}', 'invalid', '"${{ no }}" gives null, and only a string, a number or a boolean'],
   ['${{ alias | url }}', 'invalid', 'gives an object'],

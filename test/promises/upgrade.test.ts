@@ -12,7 +12,7 @@ import { readEverything } from './support/reads.js';
 import { describeReleases, serveRelease } from './support/released.js';
 import { fillStore, signOnMode } from './support/rich-store.js';
 
-const env = { STEMMA_ADMIN_TOKEN: 't' };
+const env = { STEMMA_ADMIN_TOKEN: 't', STEMMA_SECRET_KEY: 'a-key-for-the-tests-of-an-upgrade' };
 
 async function inStore(db, change) {
   const store = await openStore(db);
@@ -50,6 +50,15 @@ const BEYOND_FORMAT_1 = {
 };
 
 const BEYOND_FORMAT_2 = {
+  'a secret': ({ today }) => today.put('/api/p/secrets/db', { value: 'x' }),
+  'a secret in a proposal': ({ today }) =>
+    today.put('/api/-/proposals/s', {
+      changes: [{ op: 'secret', platform: 'p', name: 'db', value: 'x' }],
+    }),
+  'a token for secrets': ({ today }) =>
+    today.post('/api/-/tokens', { name: 's', read: '*', secrets: '*' }),
+  'a grant for secrets': ({ today }) =>
+    today.put('/api/-/grants/s', { claims: {}, read: '*', secrets: '*' }),
   expressions: ({ today }) => today.put('/api/-/settings', { expressions: true }),
   'an undo window': ({ today }) =>
     today.put('/api/-/policies/all', { platforms: ['q'], approvals: 1, undoSeconds: 60 }),

@@ -67,6 +67,8 @@ const TABLE = {
   'GET /api/-/export': [FILTERED],
   'GET /api/-/backup': [ADMIN],
   'GET /api/-/environments': [FILTERED],
+  'PUT /api/{platform}/secrets/{name}': [WRITES_APP, { value: 'x' }],
+  'DELETE /api/{platform}/secrets/{name}': [WRITES_APP],
   'GET /api/-/secrets': [FILTERED],
   'POST /api/-/secrets/rekey': [ADMIN, {}],
   'GET /api/-/settings': [FILTERED],

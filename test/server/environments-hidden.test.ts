@@ -100,6 +100,10 @@ const REQUESTS = {
   ],
   'GET /api/-/graph': [[''], ['?around=keys@staging'], ['?around=keys@prod']],
   'GET /api/-/export': ['', '&of=content', '&at=6'].map((more) => [`?environments=true${more}`]),
+  // Its masks are random. test/server/secrets.test.ts checks what it tells.
+  'PUT /api/{platform}/secrets/{name}': [],
+  'DELETE /api/{platform}/secrets/{name}': [[DRY]],
+  'POST /api/-/secrets/rekey': [[DRY]],
   'PUT /api/-/settings': [[DRY, { expressions: true }]],
   'PUT /api/-/environments/{name}': [[DRY, {}]],
   'DELETE /api/-/environments/{name}': [[DRY]],
@@ -209,10 +213,11 @@ it('answers every route alike, whatever an environment that the token lacks hold
 
     const api = await issue({ write: '*', environments: ['staging'] });
     all.push(await answersOf(api, paths));
-    expect((await api.get('/metrics')).text).not.toMatch(/prod|secret/);
+    expect((await api.get('/metrics')).text).not.toMatch(/prod|secret(?!s\b)/);
   }
   expect(all[0]).toEqual(all[1]);
-  expect(Object.values(all[0]).join()).not.toContain('secret');
+  // All that is hidden has this word in it, as have the routes of secrets.
+  expect(Object.values(all[0]).join()).not.toMatch(/(?<!there is no )secret(?!s\/)/);
   expect(
     Object.values(all[0]).filter((answer) => answer.startsWith('[200')).length,
   ).toBeGreaterThan(60);

@@ -8,24 +8,25 @@ import { templatedHistories } from '../support/templated.js';
 import { eventually } from '../support/watch.js';
 
 /** The first is for readers that a rollout does not cover. */
-const READERS = ['', '?reader=covered'];
+const READERS = ['', '&reader=covered'];
 const REFERENCES = ['p4', 'p5', 'p3@prod', 'p4@prod-eu'];
 
 function attempt(state, changes) {
   try {
     const next = modelApply(state, changes);
-    return { state: next, views: modelViews(next) };
+    const revealed = modelViews(new Map([...next, ['reveals', true]]));
+    return { state: next, views: modelViews(next), revealed };
   } catch (error) {
     if (!(error instanceof ModelRefusal)) throw error;
     return undefined;
   }
 }
 
-/** As an event has it: the selected id, and its output. */
-function served({ state, views }, reference) {
+/** With the values of its secrets, since masks are random. */
+function served({ state, revealed }, reference) {
   const [platform, environment = ''] = reference.split('@');
   const id = modelSelect(state, platform);
-  return views.get(environment).outputs.get(id);
+  return revealed.get(environment).outputs.get(id);
 }
 
 const isRefused = (work) =>
@@ -39,7 +40,7 @@ async function listen(api) {
   const streams = [];
   for (const reference of REFERENCES) {
     for (const reader of READERS) {
-      const stream = await api.watch(`/api/${reference}/latest/watch${reader}`);
+      const stream = await api.watch(`/api/${reference}/latest/watch?reveal=true${reader}`);
       streams.push({ reference, reader, stream, expected: [] });
     }
   }
@@ -51,7 +52,9 @@ async function listen(api) {
     for (const { reference, reader, stream, expected } of streams) {
       const text = served((reader && candidate) || stored, reference);
       if (expected.at(-1) !== text) expected.push(text);
-      expect((await api.get(`/api/${reference}/latest/output${reader}`)).text).toBe(text);
+      expect((await api.get(`/api/${reference}/latest/output?reveal=true${reader}`)).text).toBe(
+        text,
+      );
       await eventually(() => outputsIn(stream)).toEqual(expected);
     }
   };
@@ -73,6 +76,7 @@ it('serves and streams what a model does, through proposals that roll beside oth
       for (const [n, changes] of commits.entries()) {
         const [{ op, platform }] = changes;
         const next = attempt(stored.state, changes);
+        const asked = changes.map(({ tag: _, ...change }) => change);
         // What a commit does to a proposal of the same platform is a matter of merging, which has its own tests.
         if (rolling && (platform === rolling.changes[0].platform || n % 5 === 4)) {
           const landed = attempt(stored.state, rolling.changes);
@@ -81,7 +85,7 @@ it('serves and streams what a model does, through proposals that roll beside oth
           seen.landed++;
         } else if (!rolling && op !== 'settings' && n % 2 === 0) {
           const id = `p${n}`;
-          const sending = registry.propose(id, changes, { stages: [{ readers: ['covered'] }] });
+          const sending = registry.propose(id, asked, { stages: [{ readers: ['covered'] }] });
           expect(await isRefused(sending)).toBe(!next);
           if (!next) seen.refused++;
           if (!(await registry.proposals()).some((each) => each.id === id)) continue;
@@ -89,7 +93,7 @@ it('serves and streams what a model does, through proposals that roll beside oth
           await registry.advance(id, 0);
           rolling = { id, changes };
         } else {
-          const committing = registry.commit(changes);
+          const committing = registry.commit(asked);
           expect(await isRefused(committing)).toBe(!next);
           if (!next) continue;
           expect((await committing).changed).toEqual(modelResult(stored.views, next.views).changed);

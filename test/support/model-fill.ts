@@ -10,25 +10,29 @@ export class ModelRefusal extends Error {
 const TOKEN = /\$\$\{\{|\$\{\{(.*?)\}\}|\$\{\{/gs;
 
 export class Unfilled {
-  constructor(source) {
+  constructor(source, secretOf) {
     this.source = source;
+    this.secretOf = secretOf;
     const [first] = source.matchAll(TOKEN);
-    this.isWhole = first[0] === source && !source.includes('|');
+    this.isWhole = first[0] === source && !/\||^\$\{\{\s*secrets\./.test(source);
   }
 }
 
-export function modelRead(value) {
+/** @param secretOf Gives the text of a secret of the platform that wrote it. */
+export function modelRead(value, secretOf) {
   if (typeof value !== 'string') return value;
   const tokens = [...value.matchAll(TOKEN)].filter(([text]) => text !== '$${{');
   if (tokens.length === 0) return value.split('$${{').join('${{');
   for (const [, inner] of tokens) {
     const [path, ...functions] = inner?.split('|').map((piece) => piece.trim()) ?? [''];
     const isPath =
-      path[0] === '/' ? !/~(?![01])/.test(path) : !/^$|^\.|\.$|\.\.|^secrets\./.test(path);
+      path[0] === '/'
+        ? !/~(?![01])/.test(path)
+        : !/^$|^\.|\.$|\.\.|^secrets\.(?![a-z][\w-]{0,62}$)/.test(path);
     if (!isPath || inner.includes('${{') || !['', '|url'].includes(['', ...functions].join('|')))
       throw new ModelRefusal('no placeholder');
   }
-  return new Unfilled(value);
+  return new Unfilled(value, secretOf);
 }
 
 export function modelFill(merged) {
@@ -46,7 +50,9 @@ export function modelFill(merged) {
     if (!(value instanceof Unfilled)) return value;
     if (chain.includes(path)) fail('circular_placeholder', path);
     function named(text) {
-      const found = find(text.split('|')[0].trim(), [...chain, path]);
+      const name = text.split('|')[0].trim();
+      if (name.startsWith('secrets.')) return value.secretOf(name.slice('secrets.'.length));
+      const found = find(name, [...chain, path]);
       return found === undefined ? fail('unresolved_placeholder', path) : found;
     }
     if (value.isWhole) return named(value.source.slice(3, -2));

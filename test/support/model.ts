@@ -5,7 +5,8 @@ import { ModelRefusal, modelFill, modelRead, Unfilled } from './model-fill.js';
 
 // The rules as plainly as they can be written, with node-semver selecting: no sharing, no
 // indexes, nothing incremental. A state maps each id to its document, or to null if unpublished;
-// `core@prod` to that overlay; `@prod` to the parent of that environment; and `expressions` to whether they are on.
+// `core@prod` to that overlay; `@prod` to the parent of that environment; `expressions` to whether they are on;
+// `secrets` to a map of those, by names such as `core@prod k`; and `reveals` to whether outputs have their values.
 
 export { ModelRefusal };
 
@@ -14,6 +15,13 @@ export function modelApply(before, changes) {
   for (const { op, platform, version, versions, content, ...more } of changes) {
     const overlay = `${platform}@${more.environment}`;
     if (op === 'settings') state.set('expressions', more.expressions);
+    if (op === 'secret') {
+      const secrets = new Map(state.get('secrets'));
+      const key = `${platform}@${more.environment ?? ''} ${more.name}`;
+      if (more.value !== null) secrets.set(key, more);
+      else if (!secrets.delete(key)) throw new ModelRefusal('no secret');
+      state.set('secrets', secrets);
+    }
     if (op === 'environment') state.set(`@${more.name}`, more.parent);
     if (op === 'overlay' && content) state.set(overlay, content);
     if (op === 'overlay' && !content && !state.delete(overlay))
@@ -56,13 +64,23 @@ export function modelOutputs(state, environment, overlaid = new Set(), ids = sta
   }
   const platformOf = (id) => id.split('/')[0];
 
+  const secrets = state.get('secrets') ?? new Map();
+  function secretOf(platform, name) {
+    const keys = ['', ...lineage].map((each) => `${platform}@${each} ${name}`);
+    const { tag = 'unset', value } = secrets.get(keys.findLast((key) => secrets.has(key))) ?? {};
+    return state.get('reveals') && value !== undefined ? value : `***${platform}.${name}.${tag}***`;
+  }
+
   function mergedOf(id, chain) {
     if (chain.includes(id)) throw new ModelRefusal('cycle');
     const output = resolve(state.get(id) ?? new Map(), undefined, [...chain, id], true);
     const isOwn = chain.length > 0 && platformOf(chain.at(-1)) === platformOf(id);
     if (isOwn || !state.get(id)) return output;
     const overlays = lineage.flatMap((name) => state.get(`${platformOf(id)}@${name}`) ?? []);
-    if (overlays.length > 0) overlaid.add(chain[0] ?? id);
+    const hasSecrets = lineage.some((name) =>
+      [...secrets.keys()].some((key) => key.startsWith(`${platformOf(id)}@${name} `)),
+    );
+    if (overlays.length > 0 || hasSecrets) overlaid.add(chain[0] ?? id);
     return overlays.reduce(
       (below, overlay) => resolve(overlay, below, [...chain, id], true),
       output,
@@ -111,7 +129,10 @@ export function modelOutputs(state, environment, overlaid = new Set(), ids = sta
 
   function resolve(value, inherited, chain, isTop = false) {
     if (Array.isArray(value)) return resolveArray(value, inherited, chain);
-    if (!(value instanceof Map)) return state.get('expressions') ? modelRead(value) : value;
+    if (!(value instanceof Map))
+      return state.get('expressions')
+        ? modelRead(value, (name) => secretOf(platformOf(chain.at(-1)), name))
+        : value;
     let result = new Map(inherited instanceof Map ? inherited : []);
     const mentions = [value.get('@extends') ?? []].flat();
     for (const mention of mentions) {

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { JsonNumber } from '../../src/json/value.js';
 import { edited } from './edits.js';
 
-// Stores with placeholders. `s`, `t` and `o.s` are nearly always scalars, `o` an object and `l` a list.
+// Stores with placeholders and secrets. `s`, `t` and `o.s` are nearly always scalars, `o` an object and `l` a list.
 // `x`, `y` and `o.x` are mostly templates. So most placeholders have a value, and an edit now and then breaks one.
 
 const odds = (...pairs) => fc.oneof(...pairs.map(([weight, arbitrary]) => ({ weight, arbitrary })));
@@ -37,7 +37,7 @@ const textOf = (path) =>
       },
     )
     .map((pieces) => pieces.join(''));
-const text = textOf(ofScalar);
+const text = textOf(odds([5, ofScalar], [2, pick('secrets.k', 'secrets.m')]));
 const list = fc.tuple(odds([3, scalar], [1, text]), scalar);
 const inner = object(entry('s', scalar), maybe(6, 'x', text));
 const x = odds([6, text], [2, braced(pick('o', 'l'))], [1, scalar]);
@@ -60,7 +60,8 @@ function heirOf(parents) {
         fc.tuple(parent, pick(...pointers)).map((both) => both.join('')),
       ),
     );
-  const spread = (source) => object(entry('@extends', source), maybe(2, '@unset', fc.tuple(text)));
+  const spread = (source) =>
+    object(entry('@extends', source), maybe(2, '@unset', fc.tuple(textOf(ofScalar))));
   return object(
     entry(
       '@extends',
@@ -129,12 +130,22 @@ const put = (n, content, version = '1.0.0') => ({ op: 'put', platform: `p${n}`, 
 /** Lists of commits, each a list of changes. The first makes the store. Some of the others break a rule. */
 export function templatedHistories(length) {
   const step = fc.record({
-    kind: odds([8, pick('edit')], [4, pick('overlay')], [1, pick('version', 'drop', 'settings')]),
+    kind: odds(
+      [8, pick('edit')],
+      [4, pick('overlay')],
+      [5, pick('secret')],
+      [1, pick('version', 'drop', 'settings')],
+    ),
     n: pick(0, 0, 0, 0, 1, 2, 2, 3, 5),
     environment: pick('prod', 'prod-eu'),
     edits: fc.array(odds([9, edit], [1, edit.map((each) => [...each, true])]), {
       minLength: 1,
       maxLength: 2,
+    }),
+    secret: fc.record({
+      environment: pick(undefined, 'prod', 'prod-eu'),
+      name: pick('k', 'k', 'm'),
+      value: pick('a b', 'c%', 'é', null),
     }),
     flag: odds([3, pick(true)], [1, pick(false)]),
   });
@@ -155,9 +166,16 @@ export function templatedHistories(length) {
         { op: 'environment', name: 'prod-eu', parent: 'prod' },
         ...all.map((content, n) => put(n, content)),
       ];
-      const commits = steps.map(({ kind, n, environment, edits, flag }) => {
+      const commits = steps.map(({ kind, n, environment, edits, secret, flag }, index) => {
         const overlay = { op: 'overlay', platform: `p${n}`, environment };
         if (kind === 'settings') return { op: 'settings', expressions: flag };
+        if (kind === 'secret')
+          return {
+            op: 'secret',
+            platform: `p${n}`,
+            ...secret,
+            tag: String(index).padStart(8, '0'),
+          };
         if (kind === 'drop') return { ...overlay, content: null };
         if (kind === 'overlay') return { ...overlay, content: edits.reduce(edited, new Map()) };
         return put(n, edits.reduce(edited, all[n]), kind === 'version' ? '1.1.0' : '1.0.0');

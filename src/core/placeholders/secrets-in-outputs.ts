@@ -32,9 +32,10 @@ export class SecretsInOutputs {
     if (!secrets) return true;
     const isCurrent =
       this.#isCurrent.get(secrets) ??
-      [...secrets.values()].every(
-        (old) => secretIn(this.secrets, this.lineage, old).sealed === old.sealed,
-      );
+      [...secrets.values()].every((old) => {
+        const { sealed, environment } = secretIn(this.secrets, this.lineage, old);
+        return sealed === old.sealed && environment === old.environment;
+      });
     this.#isCurrent.set(secrets, isCurrent);
     return isCurrent;
   }
