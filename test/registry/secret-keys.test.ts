@@ -7,6 +7,7 @@ import { revealedBy, revealRightsOf } from '../../src/core/reveal-rights.js';
 import { openRegistry, restoreBackup, startServer } from '../../src/index.js';
 import { newKeyText } from '../../src/registry/secrets/server-keys.js';
 import { caller } from '../support/http.js';
+import { sql } from '../support/postgres.js';
 import { put } from '../support/proposals.js';
 import { scratch } from '../support/scratch.js';
 import { secret } from '../support/secrets.js';
@@ -131,6 +132,16 @@ it('servers on PostgreSQL need a key, agree on one data key, and outlast a rekey
   await one.putSecret('core', 'k', 'later');
   await other.engine.caughtUp();
   expect(await other.reveal('core')).toEqual({ k: 'later', l: 'third' });
+});
+
+it('never seals under a data key that the database has lost', async () => {
+  const db = await postgres.locate();
+  const registry = await opened(db, { secretKey: OLD });
+  await fill(registry);
+  // As when it is put back to before the first secret, and this server has not noticed yet.
+  await sql(db, "DELETE FROM stemma_meta WHERE name = 'data key'");
+  await registry.putSecret('core', 'k', 'later');
+  expect(await withKeys(db, OLD, valueIn)).toBe('later');
 });
 
 it('on SQLite, the first secret makes a key file, and nothing ever makes a second', async () => {

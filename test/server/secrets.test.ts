@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { WITHHELD_REASON } from '../../src/wire/names.js';
-import { put } from '../support/proposals.js';
+import { put, serveForProposals } from '../support/proposals.js';
 import { masksOf, PASSWORD, PROD_PASSWORD, secret, serveSecrets } from '../support/secrets.js';
 import { eventually } from '../support/watch.js';
 
@@ -252,6 +252,13 @@ describe('saving', () => {
     const { admin } = await serveSecrets();
     const answer = await admin.put(`/api/${path}`, body);
     expect([answer.status, answer.body.error]).toEqual([status, expect.stringMatching(reason)]);
+  });
+
+  it('makes no key for one who may not save it', async () => {
+    const { issue, registry } = await serveForProposals();
+    const writer = await issue('app', { read: '*', write: ['app'] });
+    expect((await writer.post('/api/-/commits', { changes: [secret('core', 'db', 'x')] })).status).toBe(403);
+    expect(await registry.engine.store.secrets.dataKey()).toBeUndefined();
   });
 
   it('keeps any text whole, up to the limit', async () => {

@@ -39,10 +39,10 @@ class AllowedRead {
     return this.#target;
   }
 
-  /** Which secrets it is to be shown. None unless it asks, and never to the public, in the past or by naming a proposal. */
+  /** Which secrets it is to be shown. None unless it asks, and never in the past or by naming a proposal. The public has no such right. */
   get reveals(): RevealRights {
     const { reveal, at, proposal, platform, environment } = this.#target;
-    if (!reveal || this.caller.isPublic || (at ?? proposal) !== undefined) return '';
+    if (!reveal || (at ?? proposal) !== undefined) return '';
     return revealRightsOf(this.caller.actor.rights, formatPlatformInEnv(platform, environment));
   }
 
