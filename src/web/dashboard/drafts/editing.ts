@@ -6,7 +6,7 @@ import { printJson } from '../../../json/print.js';
 import type { Slot } from '../../../json/value.js';
 import { listSome } from '../../../support/text.js';
 import type { CommitRequest } from '../../../wire/commits.js';
-import { queryClient } from '../data/queries.js';
+import { headRevision, queryClient } from '../data/queries.js';
 import { changesOf } from './changes.js';
 import type { SentEdit } from './draft-jobs.js';
 import { readSaved, readSavedAt, type Saved, savedQuery } from './saved.js';
@@ -98,7 +98,9 @@ export async function savingDrafts(
   ids: readonly string[],
 ): Promise<Required<Pick<CommitRequest, 'changes' | 'baseRevision' | 'merge'>>> {
   const read = await Promise.all(ids.map(readSaved));
-  const baseRevision = Math.max(0, ...read.map(({ revision }) => revision));
+  // An amendment may have no drafts. On revision 0, all else that it writes would count as changed since.
+  const baseRevision =
+    ids.length > 0 ? Math.max(...read.map(({ revision }) => revision)) : await headRevision();
   await editing;
   // So that a text which does not parse is refused with its id and its place.
   await changesOf(drafts.among(ids));
