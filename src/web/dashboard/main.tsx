@@ -24,6 +24,7 @@ import './styles/controls.css';
 import './styles/pages.css';
 import './styles/proposals.css';
 import './styles/readers.css';
+import './styles/secrets.css';
 import './styles/code.css';
 
 // The editor and the graph bring large libraries, so they load when first shown.
@@ -44,6 +45,7 @@ const routes: RouteObject[] = [
       { path: '/ui/platforms', Component: Platforms },
       { path: '/ui/platforms/:platform', Component: PlatformPage },
       { path: '/ui/platforms/:platform/readers', element: <PlatformPage tab="readers" /> },
+      { path: '/ui/platforms/:platform/secrets', element: <PlatformPage tab="secrets" /> },
       {
         path: '/ui/platforms/:platform/:version',
         Component: VersionPage,

@@ -40,7 +40,8 @@ export const queryClient: QueryClient = new QueryClient({
       structuralSharing: false,
       networkMode: 'always',
     },
-    mutations: { networkMode: 'always' },
+    // What a form has sent may be a secret, so it goes with the form.
+    mutations: { networkMode: 'always', gcTime: 0 },
   },
 });
 

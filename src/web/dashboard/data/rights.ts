@@ -1,6 +1,6 @@
 import { createContext, use } from 'react';
 import { viewerOf } from '../../../core/model/actor.js';
-import { mayWrite, rightsFor, rightsIn } from '../../../core/model/tokens.js';
+import { inScope, mayRead, mayWrite, rightsFor, rightsIn } from '../../../core/model/tokens.js';
 import type { Session } from '../../../wire/tokens.js';
 
 export type Identity = NonNullable<Session['caller']>;
@@ -14,6 +14,8 @@ export interface Rights {
   readonly defaultEnvironment?: string;
   canRead(platformInEnv: string): boolean;
   canWrite(platformInEnv: string): boolean;
+  /** Whether a read there may be shown the secrets of a platform. */
+  canReveal(owner: string, platformInEnv: string): boolean;
   holds(environment: string): boolean;
   /** Whether it may write some platform that is none of these, and so could create one. */
   canWriteBesides(platforms: readonly string[]): boolean;
@@ -29,6 +31,9 @@ export function rightsOf(identity: Identity, isOpen: boolean): Rights {
     defaultEnvironment: identity.defaultEnvironment,
     canRead,
     canWrite: (platformInEnv) => rights.some((each) => mayWrite(each, platformInEnv)),
+    canReveal: (owner, platformInEnv) =>
+      isAdmin ||
+      rights.some((each) => inScope(each.secrets, owner) && mayRead(each, platformInEnv)),
     holds,
     canWriteBesides: (platforms) =>
       isAdmin ||

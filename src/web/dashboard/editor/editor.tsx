@@ -1,6 +1,6 @@
 import { type ReactNode, useMemo } from 'react';
 import { isOverlayId } from '../../../core/model/changes.js';
-import { platformOf } from '../../../core/model/names.js';
+import { platformOf, splitPlatformInEnv } from '../../../core/model/names.js';
 import { EMPTY_OBJECT } from '../../../json/value.js';
 import { CodeEditor } from '../code/code-editor.js';
 import { api, usePlatforms, useSettings } from '../data/queries.js';
@@ -9,6 +9,7 @@ import { writeDraft } from '../drafts/saved.js';
 import { usePreview } from '../drafts/use-preview.js';
 import type { OpenDocument } from '../drafts/use-workspace.js';
 import { EditingBar, useVersion } from '../pages/version.js';
+import { useSecrets } from '../secrets/standings.js';
 import { Loaded, Problem } from '../ui/states.js';
 import { completeDocument } from './completion.js';
 import { listOutput } from './listing.js';
@@ -42,6 +43,7 @@ function Workbench({ document: { id, saved, text } }: { document: OpenDocument }
     [error, previewed, id, saved.text],
   );
   const hasExpressions = useSettings().data?.expressions;
+  const secrets = useSecrets(splitPlatformInEnv(platformOf(id))[0]).data ?? [];
   // A draft that has been wrong since the page opened has no output, so the saved one stands in.
   const readOutput = async () =>
     data?.[0]?.output ??
@@ -63,7 +65,7 @@ function Workbench({ document: { id, saved, text } }: { document: OpenDocument }
           isReadOnly={!canWrite}
           mark={mark}
           complete={async (context) =>
-            (hasExpressions && (await completePlaceholder(context, readOutput))) ||
+            (hasExpressions && (await completePlaceholder(context, readOutput, secrets))) ||
             completeDocument(context, platforms)
           }
           onChange={(typed) => writeDraft(id, saved, typed)}

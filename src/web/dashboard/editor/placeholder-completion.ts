@@ -1,4 +1,6 @@
 import type { Completion, CompletionContext, CompletionResult } from '@codemirror/autocomplete';
+import type { SecretName } from '../../../core/model/secrets.js';
+import { SECRETS } from '../../../core/placeholders/template.js';
 import { printBriefly } from '../../../json/brief.js';
 import { isScalar, type JsonValue, typeOf } from '../../../json/value.js';
 import { pathsFrom } from '../placeholders/paths.js';
@@ -9,10 +11,11 @@ const IN_PLACEHOLDER = /(?<!\$)\$\{\{ *([^{}|"\n]*)(?:\| *(\w*))?$/;
 const REST = /^[^\s{}|"',\]$]*(?= *\|)|^[^\s{}|"',\]$]* *\}\}/;
 const LOOK_AHEAD = 1024;
 
-/** Inside `${{ }}`, offers the paths of an output and the function `url`. Elsewhere it gives nothing. */
+/** Inside `${{ }}`, offers the paths of an output, the platform's secrets and the function `url`. Elsewhere it gives nothing. */
 export async function completePlaceholder(
   { state, pos }: CompletionContext,
   readOutput: () => Promise<JsonValue>,
+  secrets: readonly SecretName[],
 ): Promise<CompletionResult | null> {
   const before = state.sliceDoc(Math.max(state.doc.lineAt(pos).from, pos - LOOK_AHEAD), pos);
   const [, path, name] = IN_PLACEHOLDER.exec(before) ?? [];
@@ -37,10 +40,19 @@ export async function completePlaceholder(
 
   if (name !== undefined) return { from: pos - name.length, options: [encoding('url')] };
   const typed = path.trimEnd();
-  const options = [...pathsFrom(await readOutput(), typed)].flatMap(([label, value]) => {
-    if (!isScalar(value)) return option(label, typeOf(value), true);
-    const plain = option(label, printBriefly(value, LONGEST_DETAIL));
-    return label === typed && end ? [plain, encoding(`${label} | url`)] : plain;
-  });
+  const leaf = (label: string, detail: string) => [
+    option(label, detail),
+    ...(label === typed && end ? [encoding(`${label} | url`)] : []),
+  ];
+  const options = [
+    ...[...pathsFrom(await readOutput(), typed)].flatMap(([label, value]) =>
+      isScalar(value)
+        ? leaf(label, printBriefly(value, LONGEST_DETAIL))
+        : option(label, typeOf(value), true),
+    ),
+    ...[...new Set(secrets.map((each) => SECRETS + each.name))]
+      .filter((label) => label.toLowerCase().startsWith(typed.toLowerCase()))
+      .flatMap((label) => leaf(label, 'a secret')),
+  ];
   return { from: pos - path.length, options, filter: false };
 }

@@ -3,6 +3,7 @@ import { Link } from 'react-router';
 import { parsePointer } from '../../../json/pointer.js';
 import type { CommitEdits } from '../../../wire/history.js';
 import { comparison } from '../links.js';
+import { describeSecret } from '../secrets/masks.js';
 import { RestoreButton } from './restore-button.js';
 
 type Write = CommitEdits['writes'][number];
@@ -18,7 +19,13 @@ const WRITES_IN_GIST = 3;
 
 function titleOf({ state, kind, key }: Write): string {
   if (kind === 'settings') return 'Changed the settings of the store';
+  if (kind === 'secret') return `${VERBS[state]} ${describeSecret(key)}`;
   return `${VERBS[state]} ${NOUNS[kind] ?? `the ${kind} `}${key}`;
+}
+
+/** Those of a secret are only masks, which say no more than its title. */
+function editsOf({ kind, edits }: Write): Write['edits'] {
+  return kind === 'secret' ? [] : edits;
 }
 
 function dotted(pointer: string): string {
@@ -33,7 +40,7 @@ export function gistOf({ writes, writeCount }: CommitEdits): string {
   const own = writes.filter(({ kind }) => kind !== 'proposal');
   const notable = own.length > 0 ? own : writes;
   const told = notable.slice(0, WRITES_IN_GIST).map((write) => {
-    const edits = write.edits
+    const edits = editsOf(write)
       .slice(0, EDITS_IN_GIST)
       .map(
         ({ path, from, to }) =>
@@ -58,7 +65,8 @@ export function Writes({ revision, edits: { writes, writeCount } }: WritesProps)
   return (
     <ul className="rows">
       {writes.map((write) => {
-        const { kind, key, state, edits, editCount } = write;
+        const { kind, key, state, editCount } = write;
+        const edits = editsOf(write);
         const isDocument = kind === 'version' || kind === 'overlay' || kind === 'source';
         return (
           <li key={`${kind} ${key}`}>

@@ -9,6 +9,7 @@ import { useRights } from '../data/rights.js';
 import { comparison, pageOf, readersPage } from '../links.js';
 import { ReadersTab } from '../readers/readers-tab.js';
 import { DeleteButton } from '../review/delete-button.js';
+import { SecretsTab } from '../secrets/secrets-tab.js';
 import { VersionBadges } from '../ui/labels.js';
 import { Opener } from '../ui/opener.js';
 import { PageHeading } from '../ui/page-heading.js';
@@ -19,13 +20,13 @@ import { NewVersionDialog } from './create-dialogs.js';
 import { OverlayLinks } from './environments.js';
 import { SelectorBox } from './selector-box.js';
 
-export function PlatformPage({ tab }: { tab?: 'readers' }): ReactNode {
+export function PlatformPage({ tab }: { tab?: 'readers' | 'secrets' }): ReactNode {
   const { platform: name = '' } = useParams();
   const details = useDetails(name);
   const rights = useRights();
   const canWrite = rights.canWrite(name);
   const environments = useEnvironments().data ?? [];
-  const seesReaders =
+  const writesSome =
     canWrite || environments.some((each) => rights.canWrite(formatPlatformInEnv(name, each.name)));
   const platform = hasStatus(details.error, 404) ? undefined : details.data;
   return (
@@ -48,24 +49,27 @@ export function PlatformPage({ tab }: { tab?: 'readers' }): ReactNode {
           </>
         )}
       </PageHeading>
-      {platform && seesReaders && (
+      {platform && writesSome && (
         <nav className="tabs" aria-label="This platform">
           <NavLink to={pageOf(name)} end>
             Versions
           </NavLink>
           <NavLink to={readersPage(name)}>Readers</NavLink>
+          <NavLink to={pageOf(name, '/secrets')}>Secrets</NavLink>
         </nav>
       )}
       <Loaded query={{ ...details, data: platform }}>
         {(loaded) =>
           tab === 'readers' ? (
-            seesReaders ? (
+            writesSome ? (
               <ReadersTab key={name} platform={name} />
             ) : (
               <Empty title="You may not see its readers">
                 Readers are shown to those who may write the platform.
               </Empty>
             )
+          ) : tab === 'secrets' ? (
+            <SecretsTab platform={name} />
           ) : loaded.versions.length === 0 ? (
             <Empty title="No versions yet">Each version holds one document.</Empty>
           ) : (

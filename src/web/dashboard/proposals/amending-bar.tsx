@@ -2,6 +2,7 @@ import { useQuery } from '@tanstack/react-query';
 import { GitPullRequest } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Link } from 'react-router';
+import type { CommitResult, WriteQuery } from '../../../wire/commits.js';
 import { api } from '../data/queries.js';
 import { savingDrafts } from '../drafts/editing.js';
 import { drafts, useDrafts } from '../drafts/store.js';
@@ -72,11 +73,19 @@ export function AmendmentDialog({ amending, more = [], onClose }: AmendmentProps
     const saving = await savingDrafts(ids.filter((id) => drafts.all.has(id)));
     return { ...saving, changes: [...amending.others, ...saving.changes] };
   }
+  // Only the proposal can keep a secret by its mask. Any value has the same impact, so a blank stands in.
+  async function dryRun(query: WriteQuery): Promise<CommitResult> {
+    const { changes, ...base } = await request();
+    const tried = changes.map((change) =>
+      change.op === 'secret' && change.mask ? { ...change, mask: undefined, value: '' } : change,
+    );
+    return api.commit({ ...base, changes: tried }, { ...query, dryRun: true });
+  }
   return (
     <ReviewDialog
       title={`Amend ${amending.id}`}
       action={amending.isRolling ? 'Stop its rollout, and send' : 'Send'}
-      write={async (query) => api.commit(await request(), query)}
+      write={dryRun}
       proposing={request}
       amending={amending}
       onProposed={() => stopAmending({ ...amending, ids })}

@@ -19,7 +19,7 @@ export interface Amending {
   readonly abortAfter?: number;
   /** The documents that were opened as drafts. */
   readonly ids: readonly string[];
-  /** Its changes that no draft can stand for, such as deletions. */
+  /** Its changes that no draft can stand for, such as deletions. A secret is here by its mask, which keeps its value. */
   readonly others: readonly RequestedChange[];
 }
 

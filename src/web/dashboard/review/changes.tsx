@@ -11,6 +11,7 @@ import {
 import type { Hunk } from '../../../json/hunks.js';
 import { count } from '../../../support/text.js';
 import type { CommitResult, Difference, Edit } from '../../../wire/commits.js';
+import { describeSecret } from '../secrets/masks.js';
 import { Choices } from '../ui/choices.js';
 import { Problem } from '../ui/states.js';
 
@@ -137,7 +138,14 @@ export function EditGroups({
   loadMore,
 }: EditGroupsProps): ReactNode {
   const [shown, setShown] = useState(AT_A_TIME);
-  const groups = groupEdits(edits, comparedWith);
+  const isSecret = ({ kind }: Edit) => kind === 'secret';
+  const groups = [
+    ...edits.filter(isSecret).map(groupOfSecret),
+    ...groupEdits(
+      edits.filter((edit) => !isSecret(edit)),
+      comparedWith,
+    ),
+  ];
   return (
     <>
       {groups.slice(0, shown).map(({ title, hunks }) => (
@@ -155,6 +163,13 @@ export function EditGroups({
       />
     </>
   );
+}
+
+/** In words, since the masks of a dry run are not those that will be saved. */
+function groupOfSecret({ key, from, to }: Edit): { title: string; hunks: Hunk[] } {
+  const old = from ? [{ sign: '-', text: 'its old value' } as const] : [];
+  const given = to ? [{ sign: '+', text: 'a new value, which is not shown' } as const] : [];
+  return { title: describeSecret(key), hunks: [[...old, ...given]] };
 }
 
 export function Patch({ hunks }: { hunks: readonly Hunk[] }): ReactNode {

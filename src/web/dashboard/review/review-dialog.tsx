@@ -5,7 +5,7 @@ import { useNavigate } from 'react-router';
 import type { RuleResult } from '../../../client/api.js';
 import { ApiError } from '../../../client/http.js';
 import { describeNeeds } from '../../../core/proposals/approvals.js';
-import { count } from '../../../support/text.js';
+import { capitalize, count } from '../../../support/text.js';
 import type { WriteQuery } from '../../../wire/commits.js';
 import type { ProposalRequest, Stage } from '../../../wire/proposals.js';
 import { api, refreshAll } from '../data/queries.js';
@@ -15,6 +15,7 @@ import type { Amending } from '../proposals/amending.js';
 import { ProposalFields, timeIn } from '../proposals/proposal-fields.js';
 import { liveProposals } from '../proposals/proposal-list.js';
 import { toastCommit } from '../readers/catching-up.js';
+import { announce } from '../ui/announcements.js';
 import { Choices } from '../ui/choices.js';
 import { Dialog } from '../ui/dialog.js';
 import { Field, Form } from '../ui/form.js';
@@ -39,6 +40,12 @@ interface ReviewProps {
 
 const WAYS = { commit: 'Apply it now', propose: 'Propose it', override: 'Override the policy' };
 type Way = keyof typeof WAYS;
+
+/** A dry run makes no key, so the review could not tell of it. */
+function announceNewKey({ notices = [] }: RuleResult): void {
+  const made = notices.find(({ code }) => code === 'key_file_made');
+  if (made) announce('Back up the key for secrets', `${capitalize(made.message)}.`);
+}
 
 /** Every change that can reach an app goes through here: see the impact, say why, and commit or propose it. */
 export function ReviewDialog({
@@ -78,6 +85,7 @@ export function ReviewDialog({
       message: field('message') || undefined,
       override,
     });
+    announceNewKey(result);
     toastCommit(
       `Revision ${result.revision}: ${count(result.changedCount, 'output')} changed.`,
       result,
@@ -108,6 +116,7 @@ export function ReviewDialog({
       },
       { restart: amending?.isRolling },
     );
+    announceNewKey(result);
     if (!('state' in result))
       throw new Error('this changes nothing, so there is nothing to propose');
     onProposed?.();

@@ -8,6 +8,7 @@ import { useLive } from '../data/live.js';
 import { SESSION_KEY } from '../data/queries.js';
 import { RightsContext, rightsOf } from '../data/rights.js';
 import { AmendingBar } from '../proposals/amending-bar.js';
+import { Announcements } from '../ui/announcements.js';
 import { Dialog } from '../ui/dialog.js';
 import { Loaded } from '../ui/states.js';
 import { Toasts } from '../ui/toast.js';
@@ -64,6 +65,7 @@ function Frame({ session: { open, caller, signOn } }: { session: Session }): Rea
         </main>
       </div>
       <Toasts />
+      <Announcements />
       {!caller && (
         <Dialog title="Sign in to go on">
           <p className="muted">

@@ -29,7 +29,7 @@ export function Dialog({
     const dialog = ref.current;
     const opener = document.activeElement as HTMLElement | null;
     dialog?.showModal();
-    dialog?.querySelector<HTMLElement>('input, select')?.focus();
+    dialog?.querySelector<HTMLElement>('input, select, .concealed')?.focus();
     return () => {
       dialog?.close();
       // The browser does this only for a dialog that is still in the page.

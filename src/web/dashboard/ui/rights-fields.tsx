@@ -18,7 +18,7 @@ const PURPOSES = {
 };
 type Purpose = keyof typeof PURPOSES;
 
-type Names = Pick<AskedRights, 'read' | 'write' | 'environments'>;
+type Names = Pick<AskedRights, 'read' | 'write' | 'environments' | 'secrets'>;
 
 function purposeOf({ admin, write = [], overlaysOnly, planOnly }: AskedRights): Purpose {
   if (admin) return 'admin';
@@ -34,7 +34,7 @@ function scopeOf(names: string[] | undefined): Scope | undefined {
 /** @param was The rights that are being edited. */
 function rightsFor(
   purpose: Purpose,
-  { read, write, environments }: Names,
+  { read, write, environments, secrets }: Names,
   was: AskedRights | undefined,
 ): AskedRights {
   if (purpose === 'admin') return { admin: true };
@@ -48,6 +48,7 @@ function rightsFor(
     read,
     write: writing,
     environments,
+    secrets,
     overlaysOnly: purpose === 'team' || (purpose === 'plan' && was?.overlaysOnly) || undefined,
     planOnly: purpose === 'plan' || undefined,
     defaultEnvironment: was ? moved : loneEnvironment(named, { write: writing }),
@@ -101,6 +102,13 @@ export function RightsFields({ rights: was }: { rights?: AskedRights }): ReactNo
             hint="Names, or * for all."
             {...bind('environments')}
           />
+          <NamesField
+            of="platform"
+            label="May see the secrets of"
+            placeholder="none"
+            hint="The platforms that own them. Reading or writing one shows only masks."
+            {...bind('secrets')}
+          />
         </>
       )}
       <input type="hidden" name="rights" value={JSON.stringify(rights)} />
@@ -125,6 +133,7 @@ export function RightsBadges({ rights }: { rights: AskedRights }): ReactNode {
       {rights.admin && <span className="badge warning">admin</span>}
       {scope('reads', rights.read)}
       {scope(rights.overlaysOnly ? 'writes overlays of' : 'writes', rights.write)}
+      {scope('sees secrets of', rights.secrets)}
       {rights.planOnly && <span className="badge">dry runs only</span>}
       {scope('in', rights.environments)}
       {rights.defaultEnvironment && (

@@ -9,6 +9,7 @@ import { useRights } from '../data/rights.js';
 import { DraftBar } from '../drafts/draft-bar.js';
 import { usePreview } from '../drafts/use-preview.js';
 import { useVersion } from '../pages/version.js';
+import { masksIn } from '../secrets/masks.js';
 import { Empty, Loaded, Problem } from '../ui/states.js';
 import { toast } from '../ui/toast.js';
 import { type Column, ComparisonRow } from './comparison-row.js';
@@ -96,9 +97,16 @@ function Comparison({ ids }: { ids: readonly string[] }): ReactNode {
 
   const [isDifferencesOnly, setDifferencesOnly] = useState(true);
   const { touched } = edits;
+  // They stay once they are shown, or setting a secret would take away the row with its open dialog.
+  const [secretRows] = useState(new Set<string>());
   const keeps = useCallback<Required<RowFilter>['keeps']>(
-    (places, pointer) => differ(places) || touched.has(pointer),
-    [touched],
+    (places, pointer) => {
+      const secrets = places.flatMap((place) => (place?.uses ? masksIn(place.value) : []));
+      // A secret that is unset everywhere makes no difference, but must not go unseen.
+      if (secrets.some(({ isUnset }) => isUnset || differ(places))) secretRows.add(pointer);
+      return differ(places) || touched.has(pointer) || secretRows.has(pointer);
+    },
+    [touched, secretRows],
   );
   const view = useRows(preview.data, isDifferencesOnly ? keeps : undefined);
   const [picked, setPicked] = useState<ReadonlySet<string>>(new Set());
@@ -118,13 +126,15 @@ function Comparison({ ids }: { ids: readonly string[] }): ReactNode {
 
   function copy(from: number, to: number): void {
     const target = preview.data?.[to] as Tree;
-    const { copies, filled } = copyEdits(picked, preview.data?.[from] as Tree, target);
+    const { copies, filled, secret } = copyEdits(picked, preview.data?.[from] as Tree, target);
     const { editedId, name } = columns[to] as Column;
     if (copies.length > 0) edits.apply(editedId, copies, target.shown);
     const told = [
       copies.length > 0 && `Copied ${count(copies.length, 'value')} to the draft for ${name}.`,
       filled.length > 0 &&
         `Not copied: ${listSome(filled, 3)}. In ${name} a placeholder gives that; change the keys that it uses.`,
+      secret.length > 0 &&
+        `Not copied: ${listSome(secret, 3)}. A secret gives that, and a copy would not have its value; set the secret in ${name}, or write the key there.`,
     ];
     toast(told.filter(Boolean).join(' ') || 'They are the same already.');
     setPicked(new Set());

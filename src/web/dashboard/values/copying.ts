@@ -1,18 +1,20 @@
 import { equal } from '../../../json/equal.js';
 import { formatPointer, parsePointer } from '../../../json/pointer.js';
 import type { DraftEdit } from '../drafts/editing.js';
-import { type Place, placeAt, placeholderAbove, type Tree } from './tree.js';
+import { masksIn } from '../secrets/masks.js';
+import { isCopyable, type Place, placeAt, placeholderAbove, type Tree } from './tree.js';
 import { editOf } from './use-value-edits.js';
 
 /**
  * The edits that give one output the values of another at some pointers. A placeholder is copied as
- * it is written. `filled` names the keys that are left, since they differ only by what the target's placeholders give.
+ * it is written. `filled` names the keys that are left, since they differ only by what the target's placeholders give,
+ * and `secret` those that are left because of a secret.
  */
 export function copyEdits(
   picked: ReadonlySet<string>,
   from: Tree,
   to: Tree,
-): { copies: DraftEdit[]; filled: string[] } {
+): { copies: DraftEdit[]; filled: string[]; secret: string[] } {
   function isAllPicked(place: Place | undefined, pointer: string): boolean {
     if (picked.has(pointer)) return true;
     const members = [...(place?.members ?? [])];
@@ -24,12 +26,17 @@ export function copyEdits(
 
   const edits = new Map<string, DraftEdit>();
   const filled: string[] = [];
+  const secret: string[] = [];
   for (const pointer of picked) {
     let path = parsePointer(pointer) ?? [];
     const source = placeAt(from, path);
     if (equal(source?.value, placeAt(to, path)?.value)) continue;
     if (placeholderAbove(to, path) || equal(source?.written, placeAt(to, path)?.written)) {
-      filled.push(path.join('.'));
+      (source && masksIn(source.value).length > 0 ? secret : filled).push(path.join('.'));
+      continue;
+    }
+    if (source && !isCopyable(source)) {
+      secret.push(path.join('.'));
       continue;
     }
     // A group that the source lacks goes with its last key.
@@ -45,5 +52,5 @@ export function copyEdits(
     const removal = isSpare ? 'inherit' : 'remove';
     edits.set(formatPointer(path), editOf(source ? 'set' : removal, path, target, source?.written));
   }
-  return { copies: [...edits.values()], filled };
+  return { copies: [...edits.values()], filled, secret };
 }

@@ -1,13 +1,16 @@
 import { Fragment, type ReactNode } from 'react';
 import type { SchemaView } from '../../../core/insight/schema-view.js';
+import { labelOf } from '../../../core/model/secrets.js';
 import { equal } from '../../../json/equal.js';
 import { parsePointer } from '../../../json/pointer.js';
 import { isScalar, type JsonObject, type JsonValue } from '../../../json/value.js';
 import { count } from '../../../support/text.js';
+import { masksIn } from '../secrets/masks.js';
+import { SecretLine } from '../secrets/secret-line.js';
 import { type Breach, FieldProblem } from './field-problem.js';
 import { PlaceholderButton } from './placeholder-button.js';
 import type { Row } from './rows.js';
-import { placeholderAbove, type Tree } from './tree.js';
+import { isCopyable, placeholderAbove, type Tree } from './tree.js';
 import type { RowsInView } from './use-rows.js';
 import { editOf, type ValueEdits } from './use-value-edits.js';
 import { LONGEST_SHOWN, Summary, ValueCell } from './value-cell.js';
@@ -42,7 +45,10 @@ export function PlaceCell({
   const { label } = control;
   const [place, tree] = [places[column], trees[column] as Tree];
   const above = placeholderAbove(tree, path);
-  const isWritable = control.isWritable && !above;
+  const isBorrowed = !isGroup && Boolean(place?.borrowed?.length);
+  const isWritable = control.isWritable && !above && !isBorrowed;
+  // In a text that was not filled, what looks like a mask is none.
+  const secrets = place && (place.uses || above) ? masksIn(place.value) : [];
   const written = above ? place?.value : edits.valueAt(tree.editedId, pointer, place);
   const hasControl = !isGroup || (written !== undefined && isScalar(written));
   const set = (value: JsonValue) =>
@@ -65,7 +71,7 @@ export function PlaceCell({
             isWritable={isWritable}
             value={written}
             filled={place?.value}
-            like={places.find(Boolean)?.written}
+            like={place ? undefined : places.find((each) => each && isCopyable(each))?.written}
             onChange={set}
           />
         ) : (
@@ -73,7 +79,8 @@ export function PlaceCell({
             {place ? count(place.members?.size ?? 0, 'key') : 'not set'}
           </span>
         )}
-        {isWritable && tree.shown.hasExpressions && (
+        {/* The plain value of a secret would be its mask. */}
+        {isWritable && tree.shown.hasExpressions && secrets.length === 0 && (
           <PlaceholderButton
             label={label}
             place={place}
@@ -99,8 +106,22 @@ export function PlaceCell({
               Gives <Summary value={place.value} most={LONGEST_SHOWN} />
             </span>
           )}
-          {place.uses && <span> Uses {links(place.uses)}</span>}
+          {place.uses && place.uses.length > 0 && <span> Uses {links(place.uses)}</span>}
         </small>
+      )}
+      {place &&
+        !isGroup &&
+        secrets.map((secret) => (
+          <SecretLine
+            key={labelOf(secret)}
+            secret={secret}
+            place={{ seenAs: tree.seenAs, path, value: place.value }}
+            label={label}
+            tellsOfOthers={trees.length === 1}
+          />
+        ))}
+      {isBorrowed && control.isWritable && (
+        <small className="filled">Read-only: another platform owns this secret.</small>
       )}
       {hasControl && <FieldProblem breach={breach} pointer={pointer} />}
     </>

@@ -1,7 +1,7 @@
 import { Braces, Unlink } from 'lucide-react';
 import { type ReactNode, useId, useState } from 'react';
 import { findFlag } from '../../../core/insight/flags.js';
-import { formatPlaceholder } from '../../../core/placeholders/template.js';
+import { formatPlaceholder, SECRETS } from '../../../core/placeholders/template.js';
 import { printBriefly } from '../../../json/brief.js';
 import type { JsonObject, JsonValue } from '../../../json/value.js';
 import { quote } from '../../../support/text.js';
@@ -68,9 +68,11 @@ function PlaceholderDialog({
           list={listId}
           pattern=".*\S.*"
           hint={
-            value === undefined
-              ? `A key of this output${path && `, which has none named ${quote(path)}`}.`
-              : `${template} gives ${printBriefly(value, LONGEST_VALUE)}`
+            path.startsWith(SECRETS)
+              ? 'A secret of this platform. You can then set it from this row.'
+              : value === undefined
+                ? `A key of this output${path && `, which has none named ${quote(path)}`}.`
+                : `${template} gives ${printBriefly(value, LONGEST_VALUE)}`
           }
           onChange={({ target }) => setPath(target.value.trim())}
         />

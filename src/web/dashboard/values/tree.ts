@@ -1,11 +1,12 @@
 import { isOverlayId } from '../../../core/model/changes.js';
-import { platformOf } from '../../../core/model/names.js';
+import { platformOf, splitPlatformInEnv } from '../../../core/model/names.js';
 import { formatPointer } from '../../../json/pointer.js';
 import { isObject, type JsonObject, type JsonValue } from '../../../json/value.js';
 import { isPauseDue, type Task } from '../../../support/task.js';
 import type { Annotated, Run } from '../../../wire/insight.js';
 import type { Shown } from '../drafts/editing.js';
 import { literally } from '../placeholders/text.js';
+import { masksIn } from '../secrets/masks.js';
 
 /** A place in an output, as one who edits a certain document sees it. */
 export interface Place {
@@ -14,6 +15,8 @@ export interface Place {
   readonly written: JsonValue;
   /** Of a text or a list with placeholders: JSON Pointers to the keys that those name. */
   readonly uses?: readonly string[];
+  /** The secrets of other platforms that `written` names. Saved here, it would name this platform's instead. */
+  readonly borrowed?: readonly string[];
   /** Of an object. */
   readonly members?: ReadonlyMap<string, Place>;
   /** Of a leaf. */
@@ -25,6 +28,8 @@ export interface Place {
 }
 
 export interface Tree {
+  /** The id of the output. */
+  readonly seenAs: string;
   /** The document that an edit of it goes to. */
   readonly editedId: string;
   readonly shown: Shown;
@@ -46,6 +51,8 @@ export function* treeOf(
 ): Task<Tree> {
   const editedId = editedIdOf(seenAs);
   const templated = new Map(templates.map((each) => [each.path, each]));
+  const [platform] = splitPlatformInEnv(platformOf(seenAs));
+  const isBorrowed = (label: string) => label.slice(0, label.lastIndexOf('.')) !== platform;
   let next = 0;
   let left = 0;
   let leafCount = 0;
@@ -74,7 +81,11 @@ export function* treeOf(
       const own = templated.size > 0 ? pointer + formatPointer([key]) : '';
       const place = isObject(member) && member.size > 0 ? yield* group(member, own) : leaf(member);
       const found = templated.get(own);
-      members.set(key, found ? { ...place, written: found.template, uses: found.uses } : place);
+      const borrowed = found?.secrets?.filter(isBorrowed);
+      members.set(
+        key,
+        found ? { ...place, written: found.template, uses: found.uses, borrowed } : place,
+      );
       isOwn ||= place.isOwn;
       isInherited ||= place.isInherited;
       if (isPauseDue()) yield;
@@ -82,7 +93,8 @@ export function* treeOf(
     const written = shown.hasExpressions
       ? new Map(Array.from(members, ([key, place]) => [key, place.written]))
       : value;
-    return { value, written, members, isOwn, isInherited };
+    const borrowed = [...members.values()].flatMap((place) => place.borrowed ?? []);
+    return { value, written, borrowed, members, isOwn, isInherited };
   }
 
   const root = yield* group(output, '');
@@ -91,12 +103,18 @@ export function* treeOf(
     ...runs.flatMap(({ overrides }) => overrides),
   ]);
   return {
+    seenAs,
     editedId,
     shown,
     root,
     leafCount,
     sources: [...sources].filter((each) => each !== null),
   };
+}
+
+/** Whether what is written there can be saved elsewhere on this platform, with no secret changed or left as a mask. */
+export function isCopyable({ written, borrowed }: Place): boolean {
+  return !borrowed?.length && masksIn(written).length === 0;
 }
 
 export function placeAt({ root }: Tree, path: readonly string[]): Place | undefined {

@@ -9,6 +9,8 @@ import { keyHistory, placeIn } from '../links.js';
 import { Opener } from '../ui/opener.js';
 import { type Breach, FieldProblem } from './field-problem.js';
 import { KeyCell } from './key-table.js';
+import { MakeSecret } from './make-secret.js';
+import { OverrideButton } from './override-button.js';
 import { PlaceCell } from './place-cell.js';
 import type { Row } from './rows.js';
 import { type Place, placeholderAbove, type Tree } from './tree.js';
@@ -70,7 +72,11 @@ export const ValueRow = memo(function ValueRow({
             edits={edits}
             breach={breach}
             reveal={table.reveal}
-          />
+          >
+            {isWritable && shown.hasExpressions && !placeholderAbove(tree, path) && (
+              <MakeSecret tree={tree} path={path} place={place} />
+            )}
+          </PlaceCell>
         ) : (
           <>
             <span className="muted">removed</span>
@@ -105,13 +111,13 @@ export const ValueRow = memo(function ValueRow({
             </button>
           )}
           {!hasOwnKeys && (place || !isReplaced) && (overrides || !place.isOwn) && (
-            <button
-              type="button"
-              aria-label={`${overrides ? 'Back to inherited' : 'Override here'}: ${name}`}
-              onClick={() => (overrides ? apply('inherit') : apply('set', place.written))}
-            >
-              {overrides ? 'Back to inherited' : 'Override here'}
-            </button>
+            <OverrideButton
+              name={name}
+              editedId={editedId}
+              overrides={overrides}
+              borrowed={place?.borrowed}
+              onToggle={() => (overrides ? apply('inherit') : apply('set', place.written))}
+            />
           )}
           {place && (
             <button
