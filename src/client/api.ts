@@ -241,12 +241,14 @@ export class Api extends Http {
   async output(
     reference: string,
     query?: ReadQuery & RevealQuery,
-  ): Promise<Selected & { output: JsonObject }> {
+  ): Promise<Selected & { output: JsonObject; masked?: number }> {
     const response = await this.send('GET', `${pathOf(reference)}/output`, {
       query: readQuery(query),
     });
+    const masked = response.headers.get('stemma-masked');
     return {
       ...selectedIn(response, reference),
+      ...(masked !== null && { masked: Number(masked) }),
       output: await this.read(response, (text) => requireObject(parseJson(text))),
     };
   }

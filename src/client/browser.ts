@@ -9,7 +9,7 @@ declare const localStorage: {
   setItem(key: string, value: string): void;
 };
 
-/** As in Node, but `cacheFile` names a key in `localStorage`. */
+/** As in Node, but `cacheFile` names a key in `localStorage`, and secrets stay masked unless `reveal` is true. */
 export function connect<Value = Record<string, unknown>>(
   options: ConnectOptions & Validating<Value>,
 ): Promise<LiveConfig<Value>> {

@@ -56,6 +56,10 @@ export class Http {
     this.#root = new URL('api/', url.endsWith('/') ? url : `${url}/`);
   }
 
+  get hasToken(): boolean {
+    return Boolean(this.token);
+  }
+
   /** The same for every spelling of one URL. */
   get address(): string {
     return this.#root.origin + this.#root.pathname.slice(0, -'/api/'.length);

@@ -16,5 +16,5 @@ export type { ConnectOptions, LiveConfig, Validating, ValueAt };
 export function connect<Value = Record<string, unknown>>(
   options: ConnectOptions & Validating<Value>,
 ): Promise<LiveConfig<Value>> {
-  return connectWith(options, fileShelf);
+  return connectWith({ ...options, reveal: options?.reveal ?? true }, fileShelf);
 }

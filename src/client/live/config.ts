@@ -4,6 +4,7 @@ import { pause } from '../../support/pause.js';
 import { quote } from '../../support/text.js';
 import { MAX_READER_LENGTH, PUBLIC_BUCKETS } from '../../wire/names.js';
 import { ApiError, askFor, Http } from '../http.js';
+import { describeMasks, labelsOf, masksIn } from '../masks.js';
 import { Feed, type Served } from './feed.js';
 import { ANSWER_MS, follow } from './follow.js';
 import { Keeper, type KeeperParts, type Runner } from './keeper.js';
@@ -46,7 +47,8 @@ export async function connectWith<Value>(
       );
   const http = new Http(url, token);
   const instance = reader === undefined || once ? undefined : newInstance();
-  const feed = new Feed(http, reference, { match, reader, bucket, instance }, onError);
+  const reveal = options.reveal || undefined;
+  const feed = new Feed(http, reference, { match, reader, bucket, instance, reveal }, onError);
   const subject = match ? `${reference} ${match}` : reference;
   const copy = new LastGoodCopy(
     cacheFile ? shelfAt(cacheFile) : undefined,
@@ -55,19 +57,33 @@ export async function connectWith<Value>(
     onError,
   );
 
-  async function storedFor({ proposal, revision, text }: Served): Promise<Served | undefined> {
+  async function storedFor(candidate: Served): Promise<Served | undefined> {
+    const { proposal, revision, text } = candidate;
     // A stage can cover reads with no reader too, but a read at a revision is always of the store.
     for (const at of proposal === undefined ? [] : [undefined, revision]) {
-      const stored = await new Feed(http, reference, { match, at }, onError)
+      const stored = await new Feed(http, reference, { match, at, reveal }, onError)
         .poll(undefined, AbortSignal.timeout(FIRST_READ_MS))
         .catch(() => undefined);
+      // The past is never revealed, and a mask is no password to go back to.
+      if (reveal && at !== undefined && stored && hasMoreMasks(stored, candidate)) break;
       if (stored && stored.text !== text && (await isValid(stored))) return stored;
     }
     return undefined;
   }
 
+  function warnOfMasks(value: Served): void {
+    const masks = reveal ? masksIn(value) : [];
+    if (masks.length === 0) return;
+    const error = new ApiError(0, 'masked', describeMasks(value.id, masks));
+    // Otherwise the app would learn of it only from a login that fails.
+    if (options.onError) onError(error);
+    else console.warn(`stemma: ${error.message}`);
+  }
+
   const loaded = await copy.load();
-  const copied = loaded && (await isValid(loaded)) ? loaded : undefined;
+  // One that has not asked for values may print what it gets.
+  const isAllowed = reveal || loaded?.masked === undefined;
+  const copied = loaded && isAllowed && (await isValid(loaded)) ? loaded : undefined;
   const config = new Following<Value>({
     runner: runner ?? {
       run: (_value, { over }) => (once ? new Promise(() => {}) : pause(settleMs, over)),
@@ -77,6 +93,7 @@ export async function connectWith<Value>(
     validate,
     storedFor,
     onError,
+    onChange: warnOfMasks,
   });
   const first = await config.start(await firstSent(feed, copied, onError), copied);
   if (first.url !== undefined && first.url !== http.address) {
@@ -85,6 +102,11 @@ export async function connectWith<Value>(
   }
   if (!once) config.follow(feed);
   return config;
+}
+
+function hasMoreMasks(value: Served, than: Served): boolean {
+  const known = labelsOf(masksIn(than));
+  return masksIn(value).some(({ label }) => !known.includes(label));
 }
 
 /** Who a changing token stands for. The JWTs that follow one another have one issuer and subject. */
@@ -159,12 +181,13 @@ export class Following<Value> implements LiveConfig<Value> {
   readonly #stop = new AbortController();
   readonly #listeners = new Set<(value: Value) => void>();
 
-  constructor(parts: Omit<KeeperParts, 'onChange'>) {
+  constructor(parts: KeeperParts) {
     this.#onError = parts.onError;
     this.#keeper = new Keeper({
       ...parts,
-      onChange: ({ text }) => {
-        this.#value = parseFrozen(text);
+      onChange: (served) => {
+        this.#value = parseFrozen(served.text);
+        parts.onChange(served);
         for (const listener of [...this.#listeners]) shielded(() => listener(this.#value));
       },
     });
@@ -202,6 +225,10 @@ export class Following<Value> implements LiveConfig<Value> {
 
   get revision(): number {
     return this.#keeper.current.revision;
+  }
+
+  get masked(): readonly string[] {
+    return labelsOf(masksIn(this.#keeper.current));
   }
 
   readonly get = ((pointer: string, ...more: unknown[]): unknown => {

@@ -6,6 +6,7 @@ import { splitLines } from '../../support/lines.js';
 import type { NotingQuery, ReadQuery } from '../../wire/documents.js';
 import { LONGEST_REASON } from '../../wire/names.js';
 import type { Report, ReportResult } from '../../wire/readers.js';
+import type { RevealQuery } from '../../wire/secrets.js';
 import { ApiError, type Http, parseBody } from '../http.js';
 import { pathOf, selectedId } from '../paths.js';
 
@@ -24,6 +25,8 @@ export interface Served {
   readonly proposal?: string;
   /** Whether that rollout wants it tried before it is kept. */
   readonly trial?: boolean;
+  /** How many secrets keep their masks. It is there only if the text may hold the values of others. */
+  readonly masked?: number;
 }
 
 const REPORT_MS = 10_000;
@@ -40,13 +43,15 @@ export class Feed {
   readonly #path: string;
   /** Whether the server lists this reader. An older one does not, and none lists the public. */
   #isNoted = false;
+  /** Whether it is one of the public, once the server has said. */
+  #isPublic: boolean | undefined;
 
   constructor(
     private readonly http: Http,
     private readonly reference: string,
     private readonly query: Pick<
-      ReadQuery & NotingQuery,
-      'match' | 'reader' | 'bucket' | 'at' | 'instance'
+      ReadQuery & NotingQuery & RevealQuery,
+      'match' | 'reader' | 'bucket' | 'at' | 'instance' | 'reveal'
     >,
     private readonly onStale: (error: ApiError) => void,
   ) {
@@ -76,6 +81,7 @@ export class Feed {
       published: !headers.has('stemma-unpublished'),
       proposal: headers.get('stemma-proposal') ?? undefined,
       trial: headers.has('stemma-trial') || undefined,
+      masked: maskedIn(headers),
     };
   }
 
@@ -130,11 +136,23 @@ export class Feed {
       }
       if (fields.get('event') === 'output') {
         const event = await parseBody<Served & { output: JsonObject }>(fields.get('data') ?? '');
-        const { id, revision, etag, published = true, proposal, trial } = event;
+        const { id, revision, etag, published = true, proposal, trial, masked } = event;
         const text = printJson(requireObject(event.output));
         const url = this.http.address;
         const position = fields.get('id');
-        yield { store, revision, id, etag, text, url, position, published, proposal, trial };
+        yield {
+          store,
+          revision,
+          id,
+          etag,
+          text,
+          url,
+          position,
+          published,
+          proposal,
+          trial,
+          masked,
+        };
       }
       fields = new Map();
     }
@@ -142,9 +160,10 @@ export class Feed {
 
   async #askUnlessBehind(known: Served | undefined, signal: AbortSignal): Promise<Response> {
     const headers = known && { 'if-none-match': known.etag };
+    const reveal = await this.#revealOfPoll(signal);
     // The usual poll leaves out `since`, so that it is one URL for every client and cache.
     for (let since: string | undefined; ; since = known?.position) {
-      const query = { ...this.query, since };
+      const query = { ...this.query, reveal, since };
       const response = await this.http.ask('GET', `${this.#path}/output`, {
         query,
         headers,
@@ -158,6 +177,30 @@ export class Feed {
       if (since === known.position) throw behind(progress.revision, known.revision);
     }
   }
+
+  /**
+   * The public is shown no value, and all of it should share one URL in a cache. But a server in open
+   * mode does reveal with no token, so a HEAD, which counts as no read, finds out which this is.
+   */
+  async #revealOfPoll(signal: AbortSignal): Promise<true | undefined> {
+    const { reveal, ...query } = this.query;
+    if (!reveal) return undefined;
+    if (this.#isPublic === undefined && !this.http.hasToken && query.reader === undefined) {
+      const { ok, headers } = await this.http.ask('HEAD', `${this.#path}/output`, {
+        query,
+        signal,
+      });
+      if (ok) this.#isPublic = /\bpublic\b/.test(headers.get('cache-control') ?? '');
+    }
+    return this.#isPublic ? undefined : true;
+  }
+}
+
+/** As an event gives it. The header is there even if the output uses no secret, but only a value makes an answer `no-store`. */
+function maskedIn(headers: Headers): number | undefined {
+  const masked = Number(headers.get('stemma-masked') ?? Number.NaN);
+  const hasValues = masked === 0 && headers.get('cache-control')?.includes('no-store');
+  return masked > 0 || hasValues ? masked : undefined;
 }
 
 function progressIn({ headers }: Response): Progress {

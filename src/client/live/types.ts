@@ -18,10 +18,12 @@ export interface ConnectOptions {
   readonly bucket?: number;
   /** After running a value for this long, it reports it as applied; 10,000 by default. */
   readonly settleMs?: number;
+  /** Whether to ask for the values of secrets. By default it does in Node, and not in a browser. */
+  readonly reveal?: boolean;
 
   /** Where to keep the last good copy: a file, or in a browser a key in `localStorage`. */
   readonly cacheFile?: string;
-  /** Told whenever the value may be stale, or the copy cannot be saved. The client carries on. */
+  /** Told whenever the value may be stale, secrets stay masked, or the copy cannot be saved. The client carries on. */
   readonly onError?: (error: unknown) => void;
 }
 
@@ -42,6 +44,8 @@ export interface LiveConfig<Value = Record<string, unknown>> {
   readonly published: boolean;
   /** A revision at which the store held this value. */
   readonly revision: number;
+  /** The secrets that this value has only a mask for, such as `core.db-password`. */
+  readonly masked: readonly string[];
   /** The value at a JSON Pointer such as `/api/timeoutMs`, or `undefined`. */
   get<Pointer extends string>(pointer: Pointer): ValueAt<Value, Pointer>;
   /** With a fallback for when there is none. A `null` is a value. */
