@@ -9,7 +9,7 @@ import type { JsonObject } from '../json/value.js';
 import { type DraftOptions, replaceFile } from '../support/replace-file.js';
 import { CliError } from './terminal.js';
 
-const STDIN = '-';
+export const STDIN = '-';
 
 export function nameOf(file: string): string {
   return file === STDIN ? 'stdin' : file;

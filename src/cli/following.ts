@@ -15,6 +15,7 @@ export interface FollowOptions extends RemoteOptions {
   readonly reader?: string;
   readonly bucket?: number;
   readonly cache?: string;
+  readonly reveal?: boolean;
 }
 
 interface Tool extends Tooling {
@@ -27,7 +28,7 @@ interface Tool extends Tooling {
 /** A live client that says each trouble once. */
 export async function followOutput(
   reference: string,
-  { url, match, reader, bucket, cache }: FollowOptions,
+  { url, match, reader, bucket, cache, reveal }: FollowOptions,
   { requireFit, onLapse, ...tooling }: Tool,
 ): Promise<Following<unknown>> {
   let lastProblem: string | undefined;
@@ -37,6 +38,8 @@ export async function followOutput(
   function onError(error: unknown): void {
     if (early) early.push(error);
     else if (onLapse && error instanceof ApiError && error.code === 'unauthorized') onLapse(error);
+    else if (error instanceof ApiError && error.code === 'masked')
+      tell(`warning: ${error.message}`);
     else if (lastProblem !== messageOf(error)) {
       lastProblem = messageOf(error);
       tell(
@@ -52,6 +55,7 @@ export async function followOutput(
       match,
       reader,
       bucket,
+      reveal,
       onError,
       token: tokenFromEnvironment(),
       cacheFile: cache,

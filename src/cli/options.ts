@@ -93,6 +93,11 @@ export function withRights(command: Command): Command {
       names,
     )
     .option('--write <platforms>', 'likewise; writing includes reading', names)
+    .option(
+      '--secrets <platforms>',
+      'likewise; whose secrets it may reveal in what it reads',
+      names,
+    )
     .option('--env <environments>', 'where it has those rights as well, or "*"', names)
     .option(
       '--default-env <name>',

@@ -8,6 +8,7 @@ import { defineOperateCommands } from './definitions/operate.js';
 import { defineProposalCommands } from './definitions/proposals.js';
 import { defineRuleCommands } from './definitions/records.js';
 import { defineScanCommands } from './definitions/scan.js';
+import { defineSecretCommands } from './definitions/secrets.js';
 import { defineSettingsCommands } from './definitions/settings.js';
 import { examples } from './options.js';
 import { defineVersionCommand } from './version/definition.js';
@@ -32,6 +33,7 @@ export function buildProgram(host: Host = process): Command {
   defineDocumentCommands(program);
   defineEnvironmentCommands(program);
   defineSettingsCommands(program);
+  defineSecretCommands(program);
   defineDeliveryCommands(program);
   defineInspectCommands(program);
   defineRuleCommands(program);

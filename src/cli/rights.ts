@@ -7,6 +7,7 @@ import { CliError } from './terminal.js';
 export interface RightsOptions {
   readonly read?: readonly string[];
   readonly write?: readonly string[];
+  readonly secrets?: readonly string[];
   readonly env?: readonly string[];
   readonly defaultEnv?: string;
   readonly overlaysOnly?: boolean;
@@ -17,6 +18,7 @@ export interface RightsOptions {
 export function rightsFrom({
   read,
   write,
+  secrets,
   env,
   defaultEnv,
   overlaysOnly,
@@ -26,6 +28,7 @@ export function rightsFrom({
   return {
     read,
     write,
+    secrets,
     environments: env,
     defaultEnvironment: defaultEnv,
     overlaysOnly,
@@ -38,6 +41,7 @@ export function describeRights({
   admin,
   read,
   write,
+  secrets,
   environments,
   overlaysOnly,
   planOnly,
@@ -51,6 +55,7 @@ export function describeRights({
       : [
           ...describe('read', read),
           ...describe(overlaysOnly ? 'write overlays of' : 'write', write),
+          ...describe('reveal secrets of', secrets),
         ]),
     ...describe('in', environments),
     ...(planOnly ? ['dry runs only'] : []),

@@ -67,6 +67,8 @@ function explained(error: unknown, message: string): string {
     return message.startsWith('"failOn"')
       ? '--fail-on does not allow that'
       : '--strict allows no warnings';
+  // Its advice names variables, which are the server's and not this command's.
+  if (code === 'no_key') return `on the server: ${message}`;
   if (code !== 'unauthorized') return message;
   const variable = ['STEMMA_TOKEN', 'STEMMA_TOKEN_FILE'].find((name) => process.env[name]?.trim());
   return variable

@@ -1,6 +1,10 @@
+import type { Api } from '../../client/api.js';
+import { describeMasks, labelsOf, masksIn } from '../../client/masks.js';
 import type { Printing } from '../../core/formats/print.js';
 import { checkSavable, deleting, isOverlayId, saving } from '../../core/model/changes.js';
+import { printJson } from '../../json/print.js';
 import { parseDocument } from '../../json/read.js';
+import { listSome } from '../../support/text.js';
 import type { Change } from '../../wire/commits.js';
 import type { ReadQuery } from '../../wire/documents.js';
 import { nameOf, openDocumentFile } from '../files.js';
@@ -15,13 +19,13 @@ import { CliError, printExactly, tell } from '../terminal.js';
 interface GetOptions extends RemoteOptions, ReadQuery, Printing {
   readonly content?: boolean;
   readonly source?: boolean;
+  readonly reveal?: boolean;
 }
 
 export async function get(text: string, options: GetOptions): Promise<void> {
   const api = readingApiFor(options);
   const reading = parseReading(text, options);
-  if (!options.content && !options.source)
-    return printFormatted((await api.output(...reading)).output, options);
+  if (!options.content && !options.source) return printOutput(api, ...reading, options);
   if ((options.reader ?? options.bucket ?? options.proposal) !== undefined) {
     if (isOverlayId(text))
       throw new CliError('a proposed overlay is shown by `stemma proposal show --json`');
@@ -30,6 +34,24 @@ export async function get(text: string, options: GetOptions): Promise<void> {
   const source = await api.source(...reading);
   if (options.content) printFormatted(await parseDocument(source), options);
   else printExactly(source.text);
+}
+
+async function printOutput(
+  api: Api,
+  reference: string,
+  query: ReadQuery,
+  options: GetOptions,
+): Promise<void> {
+  const { reveal } = options;
+  const isCurrent = (query.at ?? query.proposal) === undefined;
+  if (reveal && !isCurrent) throw new CliError('the past is never revealed; leave out --reveal');
+  const { id, output, masked } = await api.output(reference, { ...query, reveal });
+  printFormatted(output, options);
+  const isTold = reveal || (isCurrent && process.stderr.isTTY);
+  const masks = isTold ? masksIn({ text: printJson(output), masked }) : [];
+  if (masks.length === 0) return;
+  if (reveal) tell(`warning: ${describeMasks(id, masks)}`);
+  else tell(`note: secrets are masked: ${listSome(labelsOf(masks), 3)}; --reveal asks for them`);
 }
 
 export async function put(

@@ -63,7 +63,7 @@ function assign(draft: PatchedValue, assignment: string, { string }: SetOptions)
 }
 
 /** A dot is part of a key where the document already has such a key. */
-function pathIn(document: JsonValue, place: string): string[] {
+export function pathIn(document: JsonValue, place: string): string[] {
   const path = place.startsWith('/')
     ? parsePointer(place)
     : (findDotted(document, place) ?? place.split('.'));
@@ -115,7 +115,7 @@ function runEditor(file: string): void {
 }
 
 /** An overlay that is not there yet starts blank. */
-async function readToEdit<Saved>(
+export async function readToEdit<Saved>(
   api: Api,
   id: string,
   read: () => Promise<Saved & { revision: number }>,

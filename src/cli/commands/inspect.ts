@@ -1,7 +1,8 @@
 import { unlessMissing } from '../../client/http.js';
 import { describeAuthors } from '../../client/readable.js';
 import { overlaysCompared } from '../../core/insight/compare.js';
-import { splitRevision } from '../../core/model/names.js';
+import { platformOf, splitRevision } from '../../core/model/names.js';
+import { isSecretKey } from '../../core/model/secrets.js';
 import { printBriefly } from '../../json/brief.js';
 import { equal } from '../../json/equal.js';
 import { hunksOf } from '../../json/hunks.js';
@@ -127,6 +128,10 @@ export async function history(
     throw new CliError('--platform, --env and --author filter the whole log; leave out the id');
   if (id === undefined && path !== undefined)
     throw new CliError('--path needs an id, as in: stemma history ios@prod --path api.retries');
+  if (id !== undefined && isSecretKey(id))
+    throw new CliError(
+      `a secret's changes show where it is used, as in: stemma history ${platformOf(id)} --path db.password`,
+    );
   const api = apiFor(options);
   const { commits, next } =
     id !== undefined && path !== undefined

@@ -24,7 +24,8 @@ interface WatchOptions extends FollowOptions, TrialOptions, Printing {
 }
 
 export async function watch(reference: string, options: WatchOptions): Promise<void> {
-  const { out, exec } = options;
+  // What goes to stdout may well end up in a log.
+  const { out, exec, reveal = out !== undefined } = options;
   if (out === undefined && (exec ?? options.splay) !== undefined)
     throw new CliError(`--${exec === undefined ? 'splay' : 'exec'} needs --out`);
   if (out === undefined && options.inPlace) throw new CliError('--in-place needs --out');
@@ -39,11 +40,15 @@ export async function watch(reference: string, options: WatchOptions): Promise<v
     stopped.abort();
   };
   const file = out === undefined ? undefined : new KeptFile(out, options, stopped.signal, fail);
-  const config = await followOutput(reference, options, {
-    requireFit: (output) => formatOutput(output, options),
-    onLapse: fail,
-    runner: new Trials(file ?? { isDisturbedBy: () => false, use: async () => {} }, options),
-  });
+  const config = await followOutput(
+    reference,
+    { ...options, reveal },
+    {
+      requireFit: (output) => formatOutput(output, options),
+      onLapse: fail,
+      runner: new Trials(file ?? { isDisturbedBy: () => false, use: async () => {} }, options),
+    },
+  );
   if (stopped.signal.aborted) return config.end(false);
   stopped.signal.addEventListener('abort', () => config.end(!process.exitCode));
   for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => stopped.abort());
@@ -86,7 +91,8 @@ class KeptFile implements User {
     const text = formatOutput(outputOf(value), this.options);
     if (!this.#hasBeenWritten && isOnTrial)
       this.#found = await readFile(this.path, 'utf8').catch(() => undefined);
-    if (text === this.#text || !(await this.#write(text, over))) return;
+    const hasSecrets = value.masked !== undefined;
+    if (text === this.#text || !(await this.#write(text, over, hasSecrets))) return;
     if (text === this.#found) this.#found = undefined;
     this.#text = text;
     tell(`Wrote ${nameOf(value)} to ${this.path}.`);
@@ -135,10 +141,10 @@ class KeptFile implements User {
   }
 
   /** A full disk is not the value's fault, so this goes on trying. */
-  async #write(text: string, over: AbortSignal): Promise<boolean> {
+  async #write(text: string, over: AbortSignal, hasSecrets = false): Promise<boolean> {
     while (!over.aborted && !this.stopped.aborted) {
       try {
-        await writeOutFile(this.path, text, this.options);
+        await writeOutFile(this.path, text, { ...this.options, hasSecrets });
         this.#hasBeenWritten = true;
         return true;
       } catch (error) {

@@ -34,6 +34,7 @@ export function defineDeliveryCommands(program: Command): void {
     .usage('[options] <reference> -- <command...>')
     .option('--watch', 'restart it when they change')
     .option('--overwrite', 'also set those that the environment has already')
+    .option('--no-reveal', 'give it the masks of secrets, and not their values')
     .addOption(matchOption())
     .addOption(readerOption())
     .addOption(bucketOption())
@@ -55,6 +56,8 @@ export function defineDeliveryCommands(program: Command): void {
   )
     .option('--out <file>', 'keep it in this file instead; its ending sets the format')
     .option('--in-place', 'write into that file, as a bind mount needs, and do not replace it')
+    .option('--reveal', 'ask for the values of secrets (default: only with --out)')
+    .option('--no-reveal', 'keep their masks, even with --out')
     .option('--exec <command>', 'a shell command to run each time that the file has changed')
     .option(
       '--exec-timeout <seconds>',

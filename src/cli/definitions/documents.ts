@@ -65,6 +65,11 @@ export function defineDocumentCommands(program: Command): void {
         'format',
       ]),
     )
+    .addOption(
+      new Option('--reveal', 'print the values of the secrets that the token may reveal').conflicts(
+        ['content', 'source', 'proposal'],
+      ),
+    )
     .addOption(matchOption())
     .addOption(atOption())
     .addOption(readerOption().conflicts('source'))

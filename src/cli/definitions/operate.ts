@@ -23,6 +23,7 @@ export function defineOperateCommands(program: Command): void {
       examples(
         'stemma token create ios-ci --read core --write ios',
         'stemma token create app --read ios --env prod',
+        'stemma token create shop --read shop --env prod --secrets core',
       ),
     )
     .action(tokens.create);
@@ -41,7 +42,7 @@ export function defineOperateCommands(program: Command): void {
   remoteCommand(
     program,
     'forget [id]',
-    'drop for good the old values of a document, an overlay, or all',
+    'drop for good the old values of a document, an overlay, a secret, or all',
   )
     .option(
       '--up-to <revision>',
@@ -51,7 +52,14 @@ export function defineOperateCommands(program: Command): void {
     .option('-m, --message <text>', 'why, for the log')
     .option('--dry-run', 'only count them')
     .option('-y, --yes', 'do not ask first')
-    .addHelpText('after', examples('stemma forget core@prod', 'stemma forget --up-to 5000 --yes'))
+    .addHelpText(
+      'after',
+      examples(
+        'stemma forget core@prod',
+        'stemma forget core@prod/secrets/db-password',
+        'stemma forget --up-to 5000 --yes',
+      ),
+    )
     .action(async (id, options) => (await import('../commands/forget.js')).forget(id, options));
 
   remoteCommand(program, 'backup <file>', 'save the whole store, history included, while it runs')

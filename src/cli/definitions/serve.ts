@@ -5,6 +5,15 @@ const serve = lazily(() => import('../commands/serve.js'));
 
 const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'silent'];
 
+/** These have no flags, as other users of a machine can see a process's arguments. */
+const VARIABLES = `
+Variables:
+  STEMMA_ADMIN_TOKEN      an admin's token; with it, requests need a token
+  STEMMA_SECRET_KEY       the key for secrets, from "stemma secret keygen"; or
+                          several, separated by commas, for "stemma secret rekey"
+  STEMMA_SECRET_KEY_FILE  a file that holds that instead. With neither, the first
+                          secret of a SQLite store makes <store>.key beside it.`;
+
 export function storeOption(): Option {
   return new Option('--db <store>', 'a SQLite file, or a postgres:// URL').env('STEMMA_DB');
 }
@@ -64,6 +73,7 @@ export function defineServeCommand(program: Command): void {
   const command = program
     .command('serve')
     .description('run the server')
+    .addHelpText('after', VARIABLES)
     .addHelpText(
       'after',
       examples(

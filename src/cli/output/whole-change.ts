@@ -60,9 +60,15 @@ export function printEdits(
   comparedWith?: CommitResult['comparedWith'],
 ): void {
   printLine(`# ${heading}`, 'bold');
-  for (const { title, hunks } of groupEdits(edits, comparedWith)) {
+  const others = edits.filter(({ kind }) => kind !== 'secret');
+  for (const { title, hunks } of groupEdits(others, comparedWith)) {
     printLine(`@@ ${title} @@`, 'cyan');
     printHunks(hunks, MOST_HUNKS);
+  }
+  for (const { key, from, to } of edits.filter(({ kind }) => kind === 'secret')) {
+    printLine(`@@ ${key} @@`, 'cyan');
+    if (from) printLine(`- the value behind ${from}`, 'red');
+    if (to) printLine(`+ the value behind ${to}`, 'green');
   }
 }
 

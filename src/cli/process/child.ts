@@ -15,6 +15,8 @@ const OUR_SECRETS = [
   'STEMMA_TOKEN_FILE',
   'STEMMA_ADMIN_TOKEN',
   'STEMMA_OIDC_CLIENT_SECRET',
+  'STEMMA_SECRET_KEY',
+  'STEMMA_SECRET_KEY_FILE',
 ];
 export const IS_WINDOWS = process.platform === 'win32';
 
