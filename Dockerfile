@@ -15,6 +15,7 @@ RUN ln -s /app/dist/cli/main.js /usr/local/bin/stemma && mkdir /data && chown no
 # The user node, by its number: Kubernetes cannot tell from a name that it is not root.
 USER 1000:1000
 ENV STEMMA_HOST=0.0.0.0 STEMMA_DB=/data/stemma.db PORT=3000
+# Unless STEMMA_SECRET_KEY is set, the first secret also makes its key here: stemma.db.key.
 VOLUME /data
 EXPOSE 3000
 HEALTHCHECK --start-period=60s CMD ["node", "-e", "fetch(`http://127.0.0.1:${process.env.PORT}/healthz`).then((answer) => process.exit(answer.ok ? 0 : 1))"]

@@ -7,6 +7,8 @@ services:
       STEMMA_DB: postgres://stemma@postgres/stemma
       PGPASSWORD: ${POSTGRES_PASSWORD:?set it in .env}
       STEMMA_ADMIN_TOKEN: ${STEMMA_ADMIN_TOKEN:?set it in .env}
+      # Only secrets need it. "stemma secret keygen" prints one.
+      STEMMA_SECRET_KEY: ${STEMMA_SECRET_KEY:-}
     ports:
       - 127.0.0.1:3000:3000
     depends_on:
