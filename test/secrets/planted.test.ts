@@ -249,3 +249,16 @@ it.each(Object.keys(STORES))(
   },
   LONGEST_MS,
 );
+
+// A server that logs every request never takes the shortcut.
+it(
+  'shows no more by the shortcut for repeated reads',
+  async () => {
+    const scene = await plant(await sqlite.locate(), 'info');
+    const { judge, shown, faults } = newJudge();
+    await (await routeDriver(scene, scene.callers, judge)).lookAtOutputs();
+    expect(faults()).toEqual([]);
+    expect(Object.keys(shown).sort()).toEqual(Object.keys(RIGHTS).sort());
+  },
+  LONGEST_MS,
+);

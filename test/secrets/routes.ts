@@ -236,6 +236,12 @@ export async function routeDriver(scene, callers, judge) {
     encodings,
     /** Reads and dry runs. */
     look: () => readAll(harmless, callers),
+    /** Only the reads that can reveal. */
+    lookAtOutputs: () =>
+      readAll(
+        harmless.filter(({ has }) => has('reveal')),
+        callers,
+      ),
     /** What writes have left in the history and the lists, as the caller who is shown most. */
     lookBack: () =>
       readAll(

@@ -83,11 +83,11 @@ async function startReceiver() {
  * A server with the values in it. `core` uses its secret directly and through `| url`. `ios`, `web` and
  * the public `mobile` inherit that, and take the secret of `shared` by a part.
  */
-export async function plant(db) {
+export async function plant(db, logLevel = 'debug') {
   const receiver = await startReceiver();
   const server = await serveProcess(db, {
     args: [
-      ...['--log-level', 'debug', '--public', 'mobile', '--public', 'mobile@prod'],
+      ...['--log-level', logLevel, '--public', 'mobile', '--public', 'mobile@prod'],
       ...['--auth-limit', '1000000', '--write-limit', '1000000'],
       ...['--webhooks-allow-private', '--checks-allow-private'],
     ],
