@@ -39,7 +39,8 @@ export async function replaceFile(
   try {
     const old = mode === undefined ? await stat(file).catch(() => undefined) : undefined;
     const kept = mode ?? old?.mode;
-    await writeFile(draft, text, { mode: kept, flush: durable });
+    // Until it has the old file's group, that of the writer must not be able to read it.
+    await writeFile(draft, text, { mode: old ? 0o600 : mode, flush: durable });
     if (old && !(await giveTo(old, draft))) onOwnerLost?.();
     // The umask, or the change of owner, may have taken some of it away.
     if (kept !== undefined) await chmod(draft, kept);

@@ -50,6 +50,7 @@ it.for([
   ['docs/concepts/environments.md', 10],
   ['docs/concepts/placeholders.md', 5],
   ['docs/guides/proposals.md', 10],
+  ['docs/guides/secrets.md', 5],
   ['docs/guides/evidence.md', 10, 'prometheus'],
 ])(
   '%s shows what the commands really print',

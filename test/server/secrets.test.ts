@@ -44,10 +44,11 @@ describe('a read', () => {
       await reader({ secrets: ['co*'] }),
       await reader({ secrets: ['app'] }),
       await issue('writer', { write: '*', environments: '*' }),
+      await issue('planner', { write: '*', environments: '*', secrets: '*', planOnly: true }),
       admin.as(undefined),
     ])
       results.push(await passwordOf(api, 'app@prod'));
-    expect(results).toEqual([PROD_PASSWORD, PROD_PASSWORD, MASK, MASK, MASK]);
+    expect(results).toEqual([PROD_PASSWORD, PROD_PASSWORD, MASK, MASK, MASK, MASK]);
   });
 
   it('reveals a value that is plain, or was saved for one of its own environments', async () => {
@@ -257,7 +258,9 @@ describe('saving', () => {
   it('makes no key for one who may not save it', async () => {
     const { issue, registry } = await serveForProposals();
     const writer = await issue('app', { read: '*', write: ['app'] });
-    expect((await writer.post('/api/-/commits', { changes: [secret('core', 'db', 'x')] })).status).toBe(403);
+    expect(
+      (await writer.post('/api/-/commits', { changes: [secret('core', 'db', 'x')] })).status,
+    ).toBe(403);
     expect(await registry.engine.store.secrets.dataKey()).toBeUndefined();
   });
 

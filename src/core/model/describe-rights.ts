@@ -20,7 +20,8 @@ export function describeRights(rights: AskedRights): string {
   const readable = platforms([read, write].flat());
   if (!readable) return 'do nothing';
   const byDefault = defaultEnvironment ? ` (${defaultEnvironment} by default)` : '';
-  const revealing = secrets.length > 0 ? `, see the secrets of ${platforms(secrets)}` : '';
+  const revealing =
+    secrets.length > 0 && !planOnly ? `, see the secrets of ${platforms(secrets)}` : '';
   const reading = `read ${readable} ${everywhere}${byDefault}${revealing}`;
   if (write.length === 0) return `${reading}, and change nothing`;
   const where = overlaysOnly ? `only in ${places || 'no environment'}` : everywhere;

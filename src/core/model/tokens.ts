@@ -42,10 +42,10 @@ function readable({ read, write }: Rights): Scope {
   return read === '*' || write === '*' ? '*' : [...read, ...write];
 }
 
-/** What some rights come to in one request. Those that are for planning write only in a dry run. */
+/** What some rights come to in one request. Those for planning write only in a dry run, and never reveal. */
 export function rightsFor(rights: Rights, isDryRun: boolean): Rights {
   if (!rights.planOnly) return rights;
-  const { planOnly: _, ...rest } = rights;
+  const { planOnly: _, secrets: __, ...rest } = rights;
   return isDryRun ? rest : { ...rest, read: readable(rights), write: [] };
 }
 
