@@ -21,10 +21,10 @@ import { modelResult, modelViews } from '../support/environments.js';
 import { ModelRefusal, modelApply, modelOutputs } from '../support/model.js';
 import { templatedHistories } from '../support/templated.js';
 
-/** The core never looks into what is sealed, so here that is the value itself. */
+/** The core never looks into what is sealed, so here that is the value, behind a tag that makes it new at each save. */
 const sealed = ({ value, tag, ...change }) =>
   change.op === 'secret'
-    ? { ...change, sealed: value && secretValue({ tag, sealed: value }) }
+    ? { ...change, sealed: value && secretValue({ tag, sealed: tag + value }) }
     : change;
 
 /** A refusal must be of a placeholder that the model cannot fill either, and for the same cause. */
@@ -99,7 +99,9 @@ it('gives the outputs, refusals and changed ids of a model that fills every outp
               entryIn(each, id, environment),
             );
             expect(printJson(now.output), `${id} in "${name}"`).toBe(text);
-            const opened = runAtOnce(now.buildWith((secret) => secret.sealed ?? maskOf(secret)));
+            const opened = runAtOnce(
+              now.buildWith((secret) => secret.sealed?.slice(secret.tag.length) ?? maskOf(secret)),
+            );
             expect(printJson(opened)).toBe(revealed.get(id));
             if (revealed.get(id) !== text) seen.revealed++;
             requireWithinBounds(now);
