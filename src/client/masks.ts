@@ -30,7 +30,10 @@ export function describeMasks(id: string, masks: readonly Mask[]): string {
     return labels.length > 0 ? [`${listSome(labels, 100)}, ${why}`] : [];
   };
   const groups = [
-    ...group(false, 'which this reader may not reveal (that takes a token with --secrets)'),
+    ...group(
+      false,
+      'which this reader may not reveal (that takes a token with --secrets, and --env for where the value was saved)',
+    ),
     ...group(true, 'for which no value is set'),
   ];
   return `${id} has a mask in place of ${groups.join(', and of ')}`;

@@ -148,7 +148,7 @@ it('gives tokens and grants the right, and `get` reveals only on request', async
     key: '***solo.key.TAG***',
   });
   expect(stderr).toBe(
-    'warning: app@prod/1.0.0 has a mask in place of solo.key, which this reader may not reveal (that takes a token with --secrets), and of app.later, for which no value is set\n',
+    'warning: app@prod/1.0.0 has a mask in place of solo.key, which this reader may not reveal (that takes a token with --secrets, and --env for where the value was saved), and of app.later, for which no value is set\n',
   );
   expect((await run('get app --at 4 --reveal')).stderr).toContain('the past is never revealed');
 

@@ -91,9 +91,8 @@ it('gives the outputs, refusals and changed ids of a model that fills every outp
         const { changed, reached } = runAtOnce(commitResult(planned, {}, ALL_SEEING));
         const { differing, ...result } = modelResult(views, expected);
         expect({ changed, reached }).toEqual(result);
-        for (const [name, { outputs }] of expected) {
+        for (const [name, { outputs, revealed }] of expected) {
           const environment = name || undefined;
-          const revealed = modelOutputs(new Map([...next, ['reveals', true]]), environment);
           for (const [id, text] of outputs) {
             const [old, now] = [snapshot, planned.after].map((each) =>
               entryIn(each, id, environment),

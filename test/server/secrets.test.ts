@@ -255,6 +255,37 @@ describe('saving', () => {
     expect([answer.status, answer.body.error]).toEqual([status, expect.stringMatching(reason)]);
   });
 
+  it.each([
+    ['gains "| url"', () => '${{ secrets.db | url }}', () => encodeURIComponent(PASSWORD)],
+    ['is replaced by the text of its mask', (mask) => mask, (mask) => mask],
+  ])('counts it as a change if a placeholder %s', async (_, written, revealed) => {
+    const { admin, registry } = await serveSecrets();
+    await registry.commit([put('core/1.0.0', { password: '${{ secrets.db }}' })]);
+    const path = '/api/app/latest/output';
+    const mask = (await admin.get(path)).body.password;
+    const read = () => admin.get(`${path}${REVEAL}&reader=r`);
+    const before = await read();
+    expect(before.body.password).toBe(PASSWORD);
+
+    const { changed } = await registry.commit([put('core/1.0.0', { password: written(mask) })]);
+    expect(changed).toContain('app/1.0.0');
+    expect((await admin.get('/api/-/readers')).body.readers).toMatchObject([{ behind: true }]);
+    const after = await read();
+    expect(after.body.password).toBe(revealed(mask));
+    expect(after.headers.etag).not.toBe(before.headers.etag);
+    expect((await admin.get('/api/-/readers')).body.readers).toMatchObject([{ behind: false }]);
+  });
+
+  it('refuses a precondition, which it could not honour', async () => {
+    const { admin } = await serveSecrets();
+    const answer = await admin.put(
+      '/api/core/secrets/db',
+      { value: 'new' },
+      { 'if-none-match': '*' },
+    );
+    expect([answer.status, answer.body.code]).toEqual([400, 'invalid_request']);
+  });
+
   it('makes no key for one who may not save it', async () => {
     const { issue, registry } = await serveForProposals();
     const writer = await issue('app', { read: '*', write: ['app'] });

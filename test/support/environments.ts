@@ -85,7 +85,11 @@ export function modelViews(state) {
   return new Map(
     ['', ...names.sort()].map((each) => {
       const overlaid = new Set();
-      return [each, { outputs: modelOutputs(state, each, overlaid), overlaid }];
+      const outputs = modelOutputs(state, each, overlaid);
+      const revealed = state.has('secrets')
+        ? modelOutputs(new Map([...state, ['reveals', true]]), each)
+        : outputs;
+      return [each, { outputs, revealed, overlaid }];
     }),
   );
 }
@@ -104,7 +108,9 @@ export function modelResult(before, after) {
   const [listed, differing] = [[], new Map()];
   for (const [environment, now] of after) {
     const was = before.get(environment);
-    const differs = (views) => (id) => views?.outputs.get(id) !== now.outputs.get(id);
+    const differs = (views) => (id) =>
+      views?.outputs.get(id) !== now.outputs.get(id) ||
+      views?.revealed.get(id) !== now.revealed.get(id);
     const ids = [...new Set([...before.get('').outputs.keys(), ...now.outputs.keys()])];
     const isOverlaid = (id) => was?.overlaid.has(id) || now.overlaid.has(id);
     // In a new environment, what a plain id stands for does not count as having appeared.

@@ -61,6 +61,15 @@ export function maskOf(secret: Secret): string {
   return `***${labelOf(secret)}.${secret.tag}***`;
 }
 
+/**
+ * Another stand-in, which percent-encoding does change. Two outputs that read alike with masks are
+ * still revealed differently if one has `| url`, or a text that only looks like a mask. With marks
+ * they differ. No answer shows one.
+ */
+export function markOf(secret: Secret): string {
+  return secret.sealed === undefined ? maskOf(secret) : `+${labelOf(secret)}.${secret.tag}`;
+}
+
 /** `core@prod/secrets/db-password`: the key of its record, and the end of its route. */
 export function secretKey({ platform, environment, name }: SecretPlace): string {
   return formatPlatformInEnv(platform, environment) + IN_KEY + name;

@@ -5,7 +5,7 @@ import { isPauseDue, runAtOnce, type Task } from '../../support/task.js';
 import { splitMention } from '../model/directives.js';
 import { type Document, isInherited, type Use } from '../model/document.js';
 import type { VersionId } from '../model/ids.js';
-import { labelOf, maskOf, type Secret } from '../model/secrets.js';
+import { labelOf, markOf, maskOf, type Secret } from '../model/secrets.js';
 import { type Filling, fill } from '../placeholders/fill.js';
 import type { Medium, Observer } from './medium.js';
 import { VALUES } from './merge.js';
@@ -77,6 +77,11 @@ export class Entry implements Measure {
   /** The output with another text than the mask for its secrets. It is not kept. */
   *buildWith(textOf: (secret: Secret) => string): Task<JsonObject> {
     return yield* this.#fill(yield* this.mergeOnce(), textOf);
+  }
+
+  /** See `markOf`. */
+  buildMarked(): Task<JsonObject> {
+    return this.usesSecrets ? this.buildWith(markOf) : this.buildOnce();
   }
 
   *#fill(merged: JsonObject, textOf: (secret: Secret) => string): Task<JsonObject> {

@@ -2,7 +2,13 @@
 // has a value, and finds how the filled output changed. Filling is the dear way to do that, so heirs
 // share one of two shortcuts where they can.
 
-import { type Delta, findObjectDelta, isSameDelta, type ObjectDelta } from '../../json/delta.js';
+import {
+  type Delta,
+  findObjectDelta,
+  isSameDelta,
+  type ObjectDelta,
+  UNKNOWN,
+} from '../../json/delta.js';
 import { isObject, type JsonObject, type Slot } from '../../json/value.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import type { Document } from '../model/document.js';
@@ -83,7 +89,10 @@ export class Refill {
     const output = yield* entry.filling === UNCHECKED
       ? checkFilling(entry, this.secrets)
       : entry.buildOnce();
-    const delta = before && (yield* findObjectDelta(yield* before.buildOnce(), output));
+    const delta =
+      before &&
+      ((yield* findObjectDelta(yield* before.buildOnce(), output)) ??
+        (yield* changeBehindMasks(before, entry)));
     if (precedents && (!precedent || (isHeir && !precedent.change))) {
       const uses = yield* usesOf(document.outline, [old, entry.filling]);
       const change = isHeir && uses === 'nothing' ? { delta } : undefined;
@@ -97,6 +106,14 @@ export class Refill {
     this.#precedents.set(family, precedents);
     return precedents;
   }
+}
+
+/** For outputs that are equal with masks. It names no values, since deltas are shown. */
+function* changeBehindMasks(before: Entry, entry: Entry): Task<ObjectDelta | undefined> {
+  if (!before.usesSecrets && !entry.usesSecrets) return undefined;
+  return (
+    (yield* findObjectDelta(yield* before.buildMarked(), yield* entry.buildMarked())) && UNKNOWN
+  );
 }
 
 /** Whether its outline says all that decides which placeholders have a value. */

@@ -3,7 +3,7 @@ import { StemmaError } from '../../core/errors.js';
 import type { Snapshot } from '../../core/model/snapshot.js';
 import { locateIn, type ReadTarget } from '../../core/read.js';
 import type { Task } from '../../support/task.js';
-import { etagOf } from '../views/etag.js';
+import { etagOfView } from '../views/etag.js';
 import { viewByKey } from '../views/views.js';
 import type { Reference, Sent } from './delivery.js';
 import type { Reader } from './reader.js';
@@ -40,7 +40,9 @@ export class Tags {
     try {
       const { id, entry } = locateIn(snapshot, { ...reference, match });
       const key = `${view} ${entry.id} ${entry.stamp}`;
-      const content = this.#known.get(key) ?? (yield* etagOf(yield* viewByKey(view).print(entry)));
+      const shown = viewByKey(view);
+      const content =
+        this.#known.get(key) ?? (yield* etagOfView(shown, entry, yield* shown.print(entry)));
       this.#known.set(key, content);
       return bodyOf({ id, view, content });
     } catch (error) {

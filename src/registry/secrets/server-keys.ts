@@ -98,7 +98,7 @@ export class ServerKeys {
       if (code === 'ENOENT' && this.#ownFile) return '';
       throw new StemmaError(
         'no_key',
-        `cannot read the file of the secret key (${code})`,
+        `cannot read the file of the secret key (${code}); ${this.advice}`,
         undefined,
         { cause },
       );

@@ -1,7 +1,7 @@
 import { StemmaError } from '../../core/errors.js';
 import type { Entry } from '../../core/output/entry.js';
 import { bufferOf } from '../../registry/views/encode-json.js';
-import { etagOf } from '../../registry/views/etag.js';
+import { etagOf, etagOfView } from '../../registry/views/etag.js';
 import type { View } from '../../registry/views/views.js';
 import { runInSlices } from '../../support/task.js';
 import { TwoQueueCache } from '../../support/two-queue-cache.js';
@@ -21,8 +21,10 @@ interface Stamped<Value> {
 export async function represent(selected: Selected, view: View): Promise<Representation> {
   const { entry } = selected;
   const { revealing, contentType } = view;
-  if (!revealing)
-    return runInSlices(Representation.of(await runInSlices(view.print(entry)), contentType));
+  if (!revealing) {
+    const body = await runInSlices(view.print(entry));
+    return new Representation(body, await runInSlices(etagOfView(view, entry, body)), contentType);
+  }
   const masked = await represent(selected, revealing.masked);
   const outputOf = await revealing.open();
   const body = await runInSlices(view.print(entry, outputOf)).catch(withoutValues);

@@ -1,4 +1,6 @@
+import type { IncomingHttpHeaders } from 'node:http';
 import Type from 'typebox';
+import { StemmaError } from '../../core/errors.js';
 import { savingSecret } from '../../core/model/changes.js';
 import { checkPlatformName } from '../../core/model/names.js';
 import { MAX_SECRET_BYTES } from '../../core/model/secrets.js';
@@ -32,6 +34,14 @@ const writing = {
   errors: [404, 409, 413],
 } as const;
 
+/** To ignore one would let a save that was meant for a new secret replace a password. */
+function refusePreconditions(headers: IncomingHttpHeaders): void {
+  if ((headers['if-match'] ?? headers['if-none-match']) === undefined) return;
+  const reason =
+    'a secret has no ETag, so it takes no If-Match or If-None-Match; send it in a commit with "baseRevision"';
+  throw new StemmaError('invalid_request', reason);
+}
+
 export function secretRoutes(app: App, services: Services): void {
   const { engine, readers } = services;
 
@@ -54,7 +64,8 @@ export function secretRoutes(app: App, services: Services): void {
     summary: 'Save the value of a secret',
     description: 'It always counts as a change, so that no answer confirms a guess.',
     body: SecretValue,
-    async handle({ params, body, query, caller }, reply) {
+    async handle({ params, body, query, caller, headers }, reply) {
+      refusePreconditions(headers);
       const change = savingSecret(params.platform, params.name, body.value);
       return commit(services, reply, await intentOfChanges(engine, [change], caller, query), query);
     },
@@ -63,7 +74,8 @@ export function secretRoutes(app: App, services: Services): void {
   route(app, 'DELETE', SECRET, {
     ...writing,
     summary: 'Delete the value of a secret',
-    async handle({ params, query, caller }, reply) {
+    async handle({ params, query, caller, headers }, reply) {
+      refusePreconditions(headers);
       const change = savingSecret(params.platform, params.name, null);
       return commit(services, reply, await intentOfChanges(engine, [change], caller, query), query);
     },
