@@ -276,6 +276,14 @@ describe('saving', () => {
     expect((await admin.get('/api/-/readers')).body.readers).toMatchObject([{ behind: false }]);
   });
 
+  it('shows an edit of a value as two masks, and not what is sealed', async () => {
+    const { admin } = await serveSecrets();
+    const { edits } = (await admin.put('/api/core/secrets/db?dryRun=true', { value: 'next' })).body;
+    expect(JSON.parse(masksOf(JSON.stringify(edits)))).toEqual([
+      { kind: 'secret', key: 'core/secrets/db', path: '', from: MASK, to: MASK },
+    ]);
+  });
+
   it('refuses a precondition, which it could not honour', async () => {
     const { admin } = await serveSecrets();
     const answer = await admin.put(
