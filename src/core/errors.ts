@@ -15,6 +15,8 @@ export type ErrorCode =
   | 'invalid_placeholder'
   | 'unresolved_placeholder'
   | 'circular_placeholder'
+  | 'invalid_condition'
+  | 'too_many_combinations'
   | 'output_too_large'
   | 'output_too_deep'
   | 'unprintable'

@@ -14,3 +14,6 @@ export const MAX_PROPOSAL_BYTES = 24 * 2 ** 20;
 
 /** How many rejections a proposal keeps. */
 export const MOST_REJECTIONS = 100;
+
+/** Of the cases that one rule of a contract looks at. */
+export const MOST_COMBINATIONS = 1000;

@@ -5,6 +5,7 @@ import { quote } from '../support/text.js';
 import type { EnvironmentListing } from '../wire/environments.js';
 import type { Match } from '../wire/names.js';
 import type { PlatformDetails, PlatformListing } from '../wire/platforms.js';
+import { type Attributes, attributesIn, type GivenContext } from './conditions/context.js';
 import { StemmaError, unlessRefused } from './errors.js';
 import { findOverlay, requireEnvironment } from './model/environment.js';
 import type { EnvironmentName, OutputId, PlatformName, VersionId } from './model/ids.js';
@@ -34,6 +35,8 @@ export interface ReadOptions {
   readonly reader?: string;
   /** In place of a reader, a number from 0 to 99 that the app has drawn once. */
   readonly bucket?: number;
+  /** What conditions test: declared attributes and, in place of the selected one, `version`. */
+  readonly context?: GivenContext;
   /** Read the candidate of this proposal. */
   readonly proposal?: string;
 }
@@ -44,6 +47,7 @@ export interface ReadTarget extends ReadOptions {
   /** None for a plain read. */
   readonly environment?: EnvironmentName;
   readonly selector: string;
+  readonly context?: Attributes;
   /** Whether it asks for the values of secrets and, in `only`, for which. */
   readonly reveal?: boolean;
   readonly only?: string;
@@ -66,7 +70,7 @@ export interface Located {
 
 export function targetOf(
   reference: string,
-  { match, at, reader, bucket, proposal }: ReadOptions = {},
+  { match, at, reader, bucket, context, proposal }: ReadOptions = {},
 ): ReadTarget {
   return {
     ...parseReaderReference(reference),
@@ -74,6 +78,7 @@ export function targetOf(
     at,
     reader: reader || undefined,
     bucket,
+    context: attributesIn(context),
     proposal,
   };
 }

@@ -1,7 +1,7 @@
 import { MAX_NESTING } from '../json/limits.js';
-import { formatSize, listSome, quote } from '../support/text.js';
+import { formatSize, listSome, listWith, quote } from '../support/text.js';
 import { type ErrorDetails, StemmaError } from './errors.js';
-import { MAX_MERGED_BYTES, MAX_OUTPUT_BYTES } from './limits.js';
+import { MAX_MERGED_BYTES, MAX_OUTPUT_BYTES, MOST_COMBINATIONS } from './limits.js';
 import type { PlatformName } from './model/ids.js';
 import type { Miss } from './model/miss.js';
 import { ALL_SEEING, sees, type Viewer, visibleIds } from './visibility.js';
@@ -22,14 +22,17 @@ interface BadPart {
   readonly parent: string;
   readonly needs: string;
   readonly found: string | undefined;
+  /** Whether it has cases, and no value for a reader who passes none. */
+  readonly isOpen: boolean;
 }
 
-/** A placeholder that cannot be read or filled, at a place in the output `id`. */
+/** An expression that cannot be read or filled, at a place in the output `id`. */
 export interface BadPlaceholder {
   readonly code:
     | 'invalid_placeholder'
     | 'unresolved_placeholder'
     | 'circular_placeholder'
+    | 'invalid_condition'
     | 'invalid_directive'
     | 'output_too_large'
     | 'output_too_deep';
@@ -51,6 +54,16 @@ interface Violation {
   /** The key that is missing, if that is the fault. */
   readonly field?: string;
   readonly reason: string;
+  /** Where the output has cases: what a reader says who would get it so. */
+  readonly context?: Readonly<Record<string, string | number>>;
+}
+
+/** One rule of a contract looks at more cases than can be checked together. */
+interface TooManyCombinations {
+  readonly code: 'too_many_combinations';
+  readonly id: string;
+  readonly contract: string;
+  readonly paths: readonly string[];
 }
 
 /** A rule's range cannot be read in the scheme of its platform, which may be a new one. */
@@ -69,6 +82,7 @@ export type Failure =
   | BadPart
   | BadPlaceholder
   | Violation
+  | TooManyCombinations
   | UnreadableRule
   | {
       readonly code: 'has_dependents';
@@ -148,12 +162,20 @@ function describe(failure: Failure, viewer: Viewer): Wording {
       ];
     }
     case 'contract_violation': {
-      const { id, contract, path, rule, field = path, reason } = failure;
+      const { id, contract, path, rule, field = path, reason, context } = failure;
       if (!sees(viewer, id)) return [`${HIDDEN} would break a contract`];
       const place = field === '' ? 'the output' : quote(field);
       return [
-        `${id} would break the contract ${contract}: ${place} ${reason}`,
-        { id, contract, path, rule, field, reason },
+        `${id} would break the contract ${contract}: ${place} ${reason}${context ? forReader(context) : ''}`,
+        { id, contract, path, rule, field, reason, ...(context && { context }) },
+      ];
+    }
+    case 'too_many_combinations': {
+      const { id, contract, paths } = failure;
+      if (!sees(viewer, id)) return [`${HIDDEN} would have too many cases for a contract`];
+      return [
+        `${id} cannot be checked against the contract ${contract}: one rule looks at ${listSome(paths.map((path) => quote(path)))}, whose cases readers can meet in over ${MOST_COMBINATIONS} ways; split that rule, or have fewer cases there`,
+        { id, contract, paths: paths.slice(0, MOST_IDS_IN_DETAILS) },
       ];
     }
     case 'output_too_large':
@@ -176,7 +198,13 @@ function describe(failure: Failure, viewer: Viewer): Wording {
   }
 }
 
-function aboutPart({ id, path, mention, parent, needs, found }: BadPart, viewer: Viewer): Wording {
+function forReader(context: NonNullable<Violation['context']>): string {
+  const said = Object.entries(context).map(([name, value]) => `${name} ${quote(String(value))}`);
+  return `, for a reader with ${said.length > 0 ? listWith('and', said) : 'no context'}`;
+}
+
+function aboutPart(failure: BadPart, viewer: Viewer): Wording {
+  const { id, path, mention, parent, needs, found, isOpen } = failure;
   // The parent's id and the type of its value are told too.
   if (!sees(viewer, id) || !sees(viewer, parent))
     return [
@@ -189,7 +217,7 @@ function aboutPart({ id, path, mention, parent, needs, found }: BadPart, viewer:
       : 'only an object can be merged, with other keys or at the top level';
   const reason = found
     ? `that is ${found} in ${parent}, and ${why}`
-    : `${parent} would have no value there`;
+    : `${parent} would have no value there${isOpen ? ' for some readers; give it an "@else"' : ''}`;
   return [
     `${place}: cannot resolve ${quote(mention)}: ${reason}`,
     { id, path, reference: mention },
@@ -198,7 +226,10 @@ function aboutPart({ id, path, mention, parent, needs, found }: BadPart, viewer:
 
 function aboutPlaceholder(failure: BadPlaceholder, viewer: Viewer): Wording {
   const { id, path, reason, details, written } = failure;
-  if (!sees(viewer, id)) return [`a placeholder could not be filled in the output of ${HIDDEN}`];
+  if (!sees(viewer, id))
+    return failure.code === 'invalid_condition'
+      ? [`a condition would not be valid in the output of ${HIDDEN}`]
+      : [`a placeholder could not be filled in the output of ${HIDDEN}`];
   const place = `${id} at ${quote(path)}`;
   if (!sees(viewer, written.id)) return [`${place}: ${reason}`, { id, path, reason, ...details }];
   const { line } = written;

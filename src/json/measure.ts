@@ -37,7 +37,7 @@ export function measureTask(value: JsonValue, enough?: number): Task<Measure> {
 
 export function scalarBytes(value: Scalar): number {
   if (typeof value === 'string') return quotedBytes(value);
-  return (value instanceof Spelled ? value.text : String(value)).length;
+  return value instanceof Spelled ? value.measure().bytes : String(value).length;
 }
 
 /** Remembers, and so keeps alive, all it has measured: for a run of values that share parts. */
@@ -52,6 +52,7 @@ export class Measurer {
   }
 
   *measureTask(value: JsonValue): Task<Measure> {
+    if (value instanceof Spelled) return value.measure();
     if (isScalar(value)) {
       const bytes = isLongText(value) ? yield* this.longTextBytes(value) : scalarBytes(value);
       return { bytes, nesting: 0 };
@@ -67,6 +68,7 @@ export class Measurer {
       if (isScalar(item)) {
         bytes +=
           (isLongText(item) ? yield* this.longTextBytes(item) : scalarBytes(item)) + ','.length;
+        if (item instanceof Spelled) nesting = Math.max(nesting, item.measure().nesting);
       } else {
         const part = this.containers.get(item) ?? (yield* this.measureTask(item));
         bytes += part.bytes + ','.length;

@@ -1,6 +1,13 @@
 import { isPauseDue, runAtOnce, type Task } from '../support/task.js';
 import { Layered } from './layered.js';
-import { isArray, isScalar, JsonNumber, type JsonObject, type JsonValue } from './value.js';
+import {
+  isArray,
+  isScalar,
+  JsonNumber,
+  type JsonObject,
+  type JsonValue,
+  Spelled,
+} from './value.js';
 import { joined, PIECE_BYTES, Writer } from './writer.js';
 
 type Member = readonly [string, unknown];
@@ -159,7 +166,9 @@ function isShort(data: unknown): boolean {
 }
 
 function scalarText(data: unknown): string {
-  return data instanceof JsonNumber ? data.text : JSON.stringify(data ?? null);
+  if (data instanceof JsonNumber) return data.text;
+  // An expression is met only in the base of a layer that replaces it.
+  return data instanceof Spelled ? 'null' : JSON.stringify(data ?? null);
 }
 
 /** The layout of `JSON.stringify(value, null, 2)`, with no final newline. */

@@ -1,6 +1,11 @@
-/** A scalar that is known by its text: a number or, until an output is filled, a string with placeholders. */
+/** A scalar that is known by its text: a number or, inside the core, an expression that has yet to give its value. */
 export abstract class Spelled {
   constructor(readonly text: string) {}
+
+  /** @internal The most that it can come to. */
+  measure(): { readonly bytes: number; readonly nesting: number } {
+    return { bytes: this.text.length, nesting: 0 };
+  }
 
   /** @internal */
   isSameAs(other: Spelled): boolean {

@@ -6,6 +6,7 @@ import { trustedActor, viewerOf } from '../core/model/actor.js';
 import { deleting, isOverlayId, saving, savingSecret } from '../core/model/changes.js';
 import { splitId } from '../core/model/names.js';
 import type { ProposalTerms } from '../core/proposals/step.js';
+import type { Located } from '../core/read.js';
 import {
   environmentsByName,
   listingOf,
@@ -78,9 +79,10 @@ import { type RecordMethods, recordMethods } from './record-methods.js';
 import { type KeyOptions, ServerKeys } from './secrets/server-keys.js';
 import { Vault } from './secrets/vault.js';
 import { sourceOfOverlay, sourceOfVersion } from './sources/source-of.js';
+import { forReader } from './views/for-reader.js';
 import { announcer } from './webhooks/events.js';
 
-export type SelectOptions = Pick<ReadOptions, 'match' | 'reader' | 'bucket'>;
+export type SelectOptions = Pick<ReadOptions, 'match' | 'reader' | 'bucket' | 'context'>;
 
 /** What a proposal has beside its changes, with the options of the commit that opens it. */
 export type ProposeOptions = ProposalTerms &
@@ -159,16 +161,25 @@ export class Registry {
   /** The selected document and its output, as exact values. */
   read(
     reference: string,
-    { match, reader, bucket }: SelectOptions = {},
+    options?: SelectOptions,
   ): ResolvedDocument & { id: string; proposal?: string } {
-    const { id, entry, proposal } = this.proposing.live.candidates.locate(
-      targetOf(reference, { match, reader, bucket }),
-    );
+    const { id, entry, proposal } = this.#locate(reference, options);
     return {
       id,
       ...runAtOnce(resolvedDocument(entry)),
       ...(proposal && { proposal: proposal.id }),
     };
+  }
+
+  #locate(reference: string, { match, reader, bucket, context }: SelectOptions = {}): Located {
+    const target = targetOf(reference, { match, reader, bucket, context });
+    return forReader(this.proposing.live.candidates.locate(target), target);
+  }
+
+  /** The same, where the options may name the past or a proposal. */
+  async #locateAnywhere(reference: string, options: ReadOptions): Promise<Located> {
+    const target = targetOf(reference, options);
+    return forReader(await this.proposing.locate(target, trustedActor(ANONYMOUS)), target);
   }
 
   /** An overlay as it was saved, by an id such as `core@prod`. */
@@ -223,19 +234,13 @@ export class Registry {
     reference: string,
     options?: SelectOptions,
   ): Promise<ResolvedDocument & { id: string }> {
-    const { id, entry } = await locate(
-      this.engine,
-      targetOf(reference, { ...options, at: revision }),
-    );
+    const { id, entry } = await this.#locateAnywhere(reference, { ...options, at: revision });
     return { id, ...(await runInSlices(resolvedDocument(entry))) };
   }
 
   /** For each value of an output, who set it and whom it overrode. */
   async explain(reference: string, options: ReadOptions = {}): Promise<Explanation> {
-    const located = await this.proposing.locate(
-      targetOf(reference, options),
-      trustedActor(ANONYMOUS),
-    );
+    const located = await this.#locateAnywhere(reference, options);
     return runInSlices(explain(located, ALL_SEEING)) as Promise<Explanation>;
   }
 
@@ -302,14 +307,9 @@ export class Registry {
   }
 
   /** As `get`, with the value of each secret in the place of its mask. */
-  async reveal(
-    reference: string,
-    { match, reader, bucket }: SelectOptions = {},
-  ): Promise<Record<string, unknown>> {
-    const { entry } = this.proposing.live.candidates.locate(
-      targetOf(reference, { match, reader, bucket }),
-    );
-    const secrets = [...(entry.filling?.secrets?.values() ?? [])].filter(({ sealed }) => sealed);
+  async reveal(reference: string, options?: SelectOptions): Promise<Record<string, unknown>> {
+    const { entry } = this.#locate(reference, options);
+    const secrets = entry.secrets.filter(({ sealed }) => sealed);
     const open = await this.engine.vault.opener(secrets);
     return toPlain(await runInSlices(entry.buildWith(open))) as Record<string, unknown>;
   }
@@ -389,10 +389,7 @@ export class Registry {
     reference: string,
     options?: SelectOptions,
   ): Promise<ResolvedDocument & { id: string }> {
-    const { id, entry } = await this.proposing.locate(
-      targetOf(reference, { ...options, proposal }),
-      trustedActor(ANONYMOUS),
-    );
+    const { id, entry } = await this.#locateAnywhere(reference, { ...options, proposal });
     return { id, ...(await runInSlices(resolvedDocument(entry))) };
   }
 

@@ -74,6 +74,13 @@ export const WaitQuery = Type.Object({
 
 export const ReaderQuery = Type.Object({
   ...MatchQuery.properties,
+  // It stands for all such parameters, which OpenAPI cannot list. With no type, none of them fails a read.
+  'ctx.country': Type.Optional(
+    Type.Unsafe<string>({
+      description:
+        'An example: `ctx.NAME` gives any declared attribute for conditions, and `ctx.version` the version.',
+    }),
+  ),
   reader: Type.Optional(
     Type.String({
       maxLength: MAX_READER_LENGTH,
@@ -89,6 +96,9 @@ export const ReaderQuery = Type.Object({
     }),
   ),
 });
+
+/** For a route that refuses other parameters. */
+export const WITH_CONTEXT = { patternProperties: { '^ctx\\.': {} } };
 
 export const PastQuery = Type.Object({
   ...MatchQuery.properties,

@@ -2,13 +2,16 @@
 
 import Type from 'typebox';
 import { MatchQuery } from './documents.js';
-import { ExactValue, type Shape } from './shape.js';
+import { ExactValue, OneOfText, type Shape } from './shape.js';
 
 export const EvaluationRequest = Type.Object({
   context: Type.Optional(
     Type.Object(
       {},
-      { description: 'Its `targetingKey` names the reader, for rollouts. The rest has no effect.' },
+      {
+        description:
+          'Its `targetingKey` names the reader. `version` and declared attributes choose cases.',
+      },
     ),
   ),
 });
@@ -17,8 +20,13 @@ export type Evaluation = Shape<typeof Evaluation>;
 export const Evaluation = Type.Object({
   key: Type.String(),
   value: ExactValue,
-  reason: Type.Literal('STATIC'),
-  variant: Type.String({ description: 'The version that was selected.' }),
+  reason: OneOfText(
+    ['STATIC', 'TARGETING_MATCH', 'SPLIT', 'DEFAULT'] as const,
+    'Whether it has cases, and whether one won: `SPLIT` if that has a `percent`.',
+  ),
+  variant: Type.String({
+    description: 'The version that was selected, and for a value with cases `:case-1` or `:else`.',
+  }),
 });
 
 export const BulkEvaluation = Type.Object({

@@ -24,6 +24,29 @@ const secrets = Type.Optional(
 export type Templated = Shape<typeof Templated>;
 export const Templated = Type.Object({ path, template, uses, secrets });
 
+const winner = Type.Union([Type.Integer(), Type.Null()], {
+  description: 'The index of the case that this reader gets, or `null` if it passes none.',
+});
+
+export type Condition = Shape<typeof Condition>;
+export const Condition = Type.Object({
+  path,
+  cases: Type.Array(
+    Type.Object({ if: ExactObject('Its tests.'), value: ExactValue, source: TextOrNull }),
+  ),
+  else: Type.Optional(
+    Type.Object(
+      { value: ExactValue, source: TextOrNull },
+      { description: 'What it falls back on. Without that, the key can be absent.' },
+    ),
+  ),
+  case: winner,
+});
+
+const conditions = Type.Optional(
+  Type.Array(Condition, { description: 'The values that have cases, absent ones too.' }),
+);
+
 export type Explanation = Shape<typeof Explanation>;
 export const Explanation = Type.Object({
   id,
@@ -48,8 +71,10 @@ export const Explanation = Type.Object({
       template: Type.Optional(template),
       uses: Type.Optional(uses),
       secrets,
+      case: Type.Optional(winner),
     }),
   ),
+  conditions,
 });
 
 /** So many leaves in a row, in the output's order, that have the same origin. */
@@ -62,6 +87,7 @@ export const Annotated = Type.Object({
   output: Output,
   runs: Type.Array(Run),
   templates: Type.Optional(Type.Array(Templated)),
+  conditions,
 });
 
 export type Dependent = Shape<typeof Dependent>;

@@ -62,6 +62,7 @@ export const WARNING_CODES = [
   'unknown_keyword',
   'unmeetable_policy',
   'untried_change',
+  'unreachable_case',
   'unset_nothing',
   'writes_base',
 ] as const;
@@ -82,6 +83,9 @@ export const WITHHELD_REASON =
 
 /** For how long reads are counted. */
 export const USAGE_DAYS = 90;
+
+/** A named reader is in one of these, for each seed. */
+export const BUCKETS = 10_000;
 
 /** A public reader draws one of these in place of a name. */
 export const PUBLIC_BUCKETS = 100;

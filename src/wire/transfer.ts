@@ -21,6 +21,9 @@ export const ExportedVersion = Type.Object({
   platform: Type.String(),
   environment: Type.Optional(Type.String()),
   version: Type.String(),
+  hasCases: Type.Optional(
+    Type.Literal(true, { description: 'The output is what a reader with no context gets.' }),
+  ),
   value: ExactObject('Its output, or its document.'),
 });
 

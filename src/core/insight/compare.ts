@@ -1,7 +1,8 @@
 import { diff, type PatchOperation, sizeOfPatch } from '../../json/diff.js';
-import type { JsonObject } from '../../json/value.js';
-import type { Task } from '../../support/task.js';
+import type { JsonObject, JsonValue } from '../../json/value.js';
+import { isPauseDue, type Task } from '../../support/task.js';
 import type { Side } from '../../wire/transfer.js';
+import { showCases } from '../conditions/choose.js';
 import { formatPlatformInEnv, splitRevision } from '../model/names.js';
 import { type ReadTarget, targetOf } from '../read.js';
 import { budgetFor } from './budget.js';
@@ -36,7 +37,19 @@ export function overlaysCompared(
 }
 
 export function* patchBetween(from: JsonObject, to: JsonObject): Task<PatchOperation[]> {
-  const patch = yield* diff(from, to);
+  const patch = yield* diffWithCases(from, to);
   budgetFor('the patch')(yield* sizeOfPatch(patch));
+  return patch;
+}
+
+/** A value whose cases differ is replaced as a whole, and shows them. */
+export function* diffWithCases(...sides: Parameters<typeof diff>): Task<PatchOperation[]> {
+  const patch: PatchOperation[] = [];
+  for (const step of yield* diff(...sides)) {
+    patch.push(
+      'value' in step ? { ...step, value: (yield* showCases(step.value)) as JsonValue } : step,
+    );
+    if (isPauseDue()) yield;
+  }
   return patch;
 }

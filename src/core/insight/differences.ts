@@ -3,11 +3,18 @@
 import type { Delta } from '../../json/delta.js';
 import { formatPointer } from '../../json/pointer.js';
 import { printJsonTask } from '../../json/print.js';
-import { EMPTY_OBJECT, JsonNumber, type JsonObject, type Slot } from '../../json/value.js';
+import {
+  EMPTY_OBJECT,
+  JsonNumber,
+  type JsonObject,
+  type JsonValue,
+  type Slot,
+} from '../../json/value.js';
 import { Comparer, type ValueChange } from '../../json/value-changes.js';
 import { sortedTexts, sortTask } from '../../support/collections.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import type { Difference, Warning } from '../../wire/commits.js';
+import { showCases } from '../conditions/choose.js';
 import { policy } from '../kinds/policy.js';
 import { appliesIn } from '../model/environment.js';
 import type { EnvironmentName, PlatformName, VersionId } from '../model/ids.js';
@@ -173,7 +180,9 @@ class Tallies {
   *#tallyOf(change: ValueChange): Task<Tally> {
     const key = `${yield* this.#numberOf(change.from)} ${yield* this.#numberOf(change.to)} ${change.path}`;
     const tally = this.#all.get(key) ?? {
-      ...change,
+      path: change.path,
+      from: yield* showCases(change.from),
+      to: yield* showCases(change.to),
       count: 0,
       guardedIds: [],
       otherIds: [],
@@ -202,7 +211,8 @@ class Tallies {
     if (value instanceof JsonNumber) return `#${value.text}`;
     let number = this.#numbers.get(value);
     if (number !== undefined) return number;
-    const text = value === undefined ? '' : yield* printJsonTask(value);
+    const text =
+      value === undefined ? '' : yield* printJsonTask((yield* showCases(value)) as JsonValue);
     number = this.#numbersByText.get(text) ?? this.#numbersByText.size;
     this.#numbersByText.set(text, number);
     this.#numbers.set(value, number);
@@ -221,7 +231,7 @@ function saysAll(delta: Delta, known: ReadonlyMap<Delta, unknown>): boolean {
   return !delta.isOpen && cameOrWent < FEWEST_DRASTIC_MEMBERS / 2;
 }
 
-/** What an app of this version gets: its own output or, if that is not published, the one below it. */
+/** What the apps of this version get, with all cases: its own output or, if that is not published, the one below it. */
 export function* outputRead(
   snapshot: Snapshot,
   id: VersionId,
@@ -229,5 +239,5 @@ export function* outputRead(
 ): Task<JsonObject> {
   const read = snapshot.entries.get(id)?.document.published ? id : versionBelow(snapshot, id);
   const entry = read && entryIn(snapshot, read, environment);
-  return entry ? yield* entry.buildOnce() : EMPTY_OBJECT;
+  return entry ? yield* entry.withCasesOnce() : EMPTY_OBJECT;
 }

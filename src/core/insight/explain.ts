@@ -10,6 +10,7 @@ import type { Entry } from '../output/entry.js';
 import type { Located } from '../read.js';
 import { sees, type Viewer } from '../visibility.js';
 import { budgetFor } from './budget.js';
+import { conditionsOf } from './conditions.js';
 import { type Origin, originsOf, sourcesIn, type Trail } from './origins.js';
 import { templatesOf } from './templates.js';
 
@@ -23,6 +24,8 @@ type Mention = wire.Explanation['references'][number];
 /** For a reader from whom nothing is hidden, no id is `null`. */
 export interface Explanation<Id = string> {
   readonly id: string;
+  /** Present if the output has values with cases. */
+  readonly conditions?: readonly wire.Condition[];
   readonly references: readonly (Omit<Mention, 'selected'> & { readonly selected: Id })[];
   readonly values: readonly (Omit<Leaf, 'source' | 'overrides' | 'items'> & {
     readonly source: Id;
@@ -50,8 +53,10 @@ export function* explain({ id, entry }: Named, viewer: Viewer): Task<wire.Explan
   }
   const values: Leaf[] = [];
   const templates = yield* templatesOf(entry, spend);
-  yield* forEachLeaf(entry, viewer, spend, templates, (leaf) => values.push(leaf));
-  return { id, references, values };
+  const conditions = yield* forEachLeaf(entry, viewer, spend, templates, (leaf) =>
+    values.push(leaf),
+  );
+  return { id, references, values, ...(conditions.length > 0 && { conditions }) };
 }
 
 /** An explanation that is little larger than its output, for showing the two together. */
@@ -59,26 +64,40 @@ export function* annotate({ id, entry }: Named, viewer: Viewer): Task<wire.Annot
   const runs: (Pick<Leaf, 'source' | 'overrides'> & { count: number })[] = [];
   const spend = budgetFor(`the explanation of ${id}`);
   const templates = [...(yield* templatesOf(entry, spend)).values()];
-  yield* forEachLeaf(entry, viewer, spend, undefined, ({ source, overrides }) => {
-    const last = runs.at(-1);
-    const isSame =
-      last?.source === source &&
-      last.overrides.length === overrides.length &&
-      last.overrides.every((each, index) => each === overrides[index]);
-    if (isSame) last.count++;
-    else runs.push({ count: 1, source, overrides });
-  });
-  return { id, output: entry.output, runs, ...(templates.length > 0 && { templates }) };
+  const conditions = yield* forEachLeaf(
+    entry,
+    viewer,
+    spend,
+    undefined,
+    ({ source, overrides }) => {
+      const last = runs.at(-1);
+      const isSame =
+        last?.source === source &&
+        last.overrides.length === overrides.length &&
+        last.overrides.every((each, index) => each === overrides[index]);
+      if (isSame) last.count++;
+      else runs.push({ count: 1, source, overrides });
+    },
+  );
+  return {
+    id,
+    output: yield* entry.build(),
+    runs,
+    ...(templates.length > 0 && { templates }),
+    ...(conditions.length > 0 && { conditions }),
+  };
 }
 
-/** A leaf is a scalar, an array or an empty object. */
+/** A leaf is a scalar, an array or an empty object. Gives the values that have cases. */
 function* forEachLeaf(
   entry: Entry,
   viewer: Viewer,
   spend: (bytes: number) => void,
   templates: ReadonlyMap<string, wire.Templated> | undefined,
   visit: (leaf: Leaf) => void,
-): Task<void> {
+): Task<wire.Condition[]> {
+  const origins = yield* originsOf(entry);
+  const conditions = yield* conditionsOf(entry, origins, (id) => shown(viewer, id), spend);
   // Neighbours mostly share their trail, which can be as long as all the mentions.
   let last: { trail: Trail; above: readonly string[]; sources: readonly string[] } | undefined;
 
@@ -98,13 +117,16 @@ function* forEachLeaf(
       if (last?.trail !== trail || last.above !== above)
         last = { trail, above, sources: yield* sourcesIn(trail, above) };
       const replaced = last.sources;
-      if (isObject(value) && origin.members?.size) {
+      if (isObject(value) && value.size > 0) {
         yield* walk(value, origin, path, replaced, templated);
       } else {
         const { source } = origin;
+        const condition = conditions.get(path);
+        const chosen = condition && (condition.cases[condition.case ?? -1] ?? condition.else);
+        const giver = chosen ? chosen.source : shown(viewer, source);
         spend(path.length + BYTES_PER_ITEM + source.length * (replaced.length + 1));
         const overrides = yield* mapTask(replaced, (id) =>
-          id === source ? undefined : shown(viewer, id),
+          id === source || id === giver ? undefined : shown(viewer, id),
         );
         const items =
           origin.hasSpread &&
@@ -116,8 +138,9 @@ function* forEachLeaf(
         visit({
           path,
           value,
-          source: shown(viewer, source),
+          source: giver,
           overrides,
+          ...(condition && { case: condition.case }),
           ...(items && { items }),
           ...(templated && { template: templated.template, uses: templated.uses }),
           ...(templated?.secrets && { secrets: templated.secrets }),
@@ -127,7 +150,8 @@ function* forEachLeaf(
     }
   }
 
-  yield* walk(yield* entry.build(), yield* originsOf(entry), '', []);
+  yield* walk(yield* entry.build(), origins, '', []);
+  return [...conditions.values()];
 }
 
 function shown(viewer: Viewer, id: string): string | null {

@@ -45,9 +45,10 @@ export function* exportLines(
     ]) {
       for (const version of published.map(String)) {
         const entry = entryIn(snapshot, formatId(platform, version), environment) as Entry;
+        const hasCases = side === 'output' && entry.hasCases;
         yield [
-          { platform, ...(environment && { environment }), version },
-          () => sideOf(entry, side),
+          { platform, ...(environment && { environment }), version, ...(hasCases && { hasCases }) },
+          () => (hasCases ? entry.buildOnce() : sideOf(entry, side)),
         ];
       }
     }
@@ -78,6 +79,7 @@ function exportPlatform(platform: Platform): ExportedPlatform {
   };
 }
 
+/** An output still has its cases. */
 export function* sideOf(entry: Entry, side: Side): Task<JsonObject> {
-  return side === 'content' ? documentOf(entry).content : yield* entry.buildOnce();
+  return side === 'content' ? documentOf(entry).content : yield* entry.withCasesOnce();
 }

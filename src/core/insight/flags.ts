@@ -1,21 +1,50 @@
 import { equal } from '../../json/equal.js';
-import { formatPointer, parsePointer, valueAt } from '../../json/pointer.js';
+import { childOf, formatPointer, parsePointer, valueAt } from '../../json/pointer.js';
 import { printInto } from '../../json/print.js';
 import { isObject, type JsonObject, type JsonValue, type Slot } from '../../json/value.js';
 import { Writer } from '../../json/writer.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import type { Evaluation } from '../../wire/flags.js';
+import { casesAsked } from '../conditions/choose.js';
+import type { Choice } from '../conditions/chooser.js';
+import { Conditional, NO_CASE } from '../conditions/conditional.js';
 import { versionOf } from '../model/names.js';
 import type { Entry } from '../output/entry.js';
+import { isExpression } from '../placeholders/spots.js';
 import { budgetFor } from './budget.js';
 
 // An output seen as feature flags. A key is a JSON Pointer if it starts with "/", else a dotted path.
 
 export const MAX_FLAG_KEY_LENGTH = 1024;
 
-/** One flag as OpenFeature's protocol gives it. */
-export function evaluation({ id }: Entry, key: string, value: JsonValue): Evaluation {
-  return { key, value, reason: 'STATIC', variant: versionOf(id) };
+/** One flag as OpenFeature's protocol gives it. Nothing if its reader has no such value. */
+export function* evaluate(entry: Entry, key: string): Task<Evaluation | undefined> {
+  const output = yield* entry.build();
+  const path = pathOfKey(output, key);
+  const value = path && valueAt(output, path);
+  if (!path || value === undefined) return undefined;
+  return { key, value, ...(yield* whyOf(entry, entry.choice, path)) };
+}
+
+/** A provider may keep a `STATIC` value for all contexts, so all that has a case in it has another reason. */
+function* whyOf(
+  entry: Entry,
+  choice: Choice | undefined,
+  path: readonly string[],
+): Task<Pick<Evaluation, 'reason' | 'variant'>> {
+  const version = versionOf(entry.id);
+  if (!choice) return { reason: 'STATIC', variant: version };
+  const value = path.reduce(
+    (parent: Slot, key) => (isExpression(parent) ? parent : childOf(parent, key)),
+    yield* entry.withCases(),
+  ) as JsonValue;
+  const asked = yield* casesAsked(value, choice.winnerOf);
+  const won = asked.flatMap((each) => each ?? []);
+  let reason: Evaluation['reason'] = asked.length > 0 ? 'DEFAULT' : 'STATIC';
+  if (won.length > 0) reason = won.some(({ tests }) => tests.percent) ? 'SPLIT' : 'TARGETING_MATCH';
+  if (!(value instanceof Conditional)) return { reason, variant: version };
+  const winner = choice.winnerOf(value.text);
+  return { reason, variant: `${version}:${winner === NO_CASE ? 'else' : `case-${winner + 1}`}` };
 }
 
 export function findFlag(output: JsonObject, key: string): JsonValue | undefined {
@@ -45,6 +74,7 @@ export function findDotted(value: Slot, key: string): string[] | undefined {
  */
 export function* printAllFlags(entry: Entry): Task<Uint8Array[]> {
   const output = yield* entry.build();
+  const { choice } = entry;
   const out = new Writer(budgetFor('the list of all flags'));
   out.mark('[');
   const start = out.length;
@@ -57,7 +87,8 @@ export function* printAllFlags(entry: Entry): Task<Uint8Array[]> {
       if (dotted.length > MAX_FLAG_KEY_LENGTH) continue;
       const isItsOwn = equal(pathOfKey(output, dotted), path);
       if (out.length > start) out.mark(',');
-      yield* printInto(out, evaluation(entry, isItsOwn ? dotted : formatPointer(path), value));
+      const key = isItsOwn ? dotted : formatPointer(path);
+      yield* printInto(out, { key, value, ...(yield* whyOf(entry, choice, path)) });
       if (isObject(value)) yield* visit(value, path);
     }
   }

@@ -1,4 +1,4 @@
-import { diff, sizeOfPatch } from '../../json/diff.js';
+import { sizeOfPatch } from '../../json/diff.js';
 import { EMPTY_OBJECT, type JsonObject } from '../../json/value.js';
 import type { Task } from '../../support/task.js';
 import type { Impact, Move } from '../../wire/commits.js';
@@ -10,6 +10,7 @@ import { parseSelector, select } from '../model/select.js';
 import { entryIn, findPlatform, type Snapshot } from '../model/snapshot.js';
 import { deltaIn, type Plan } from '../planning/plan.js';
 import { platformsOfRule } from '../planning/rules.js';
+import { diffWithCases } from './compare.js';
 
 const MOST_PATCHES = 100;
 
@@ -17,12 +18,12 @@ export function* impactOf(planned: Plan, changed: readonly string[]): Task<Impac
   const { before, after } = planned;
   function* outputIn(snapshot: Snapshot, id: string): Task<JsonObject> {
     const entry = entryIn(snapshot, ...splitEnvironment(id));
-    return entry ? yield* entry.build() : EMPTY_OBJECT;
+    return entry ? yield* entry.withCases() : EMPTY_OBJECT;
   }
   const impact: Impact[] = [];
   let bytes = 0;
   for (const id of changed.slice(0, MOST_PATCHES)) {
-    const patch = yield* diff(
+    const patch = yield* diffWithCases(
       yield* outputIn(before, id),
       yield* outputIn(after, id),
       deltaIn(planned, ...splitEnvironment(id)),

@@ -2,6 +2,7 @@ import { Map as PersistentMap } from 'immutable';
 import { childOf } from '../../json/pointer.js';
 import { isArray, isObject, type JsonValue } from '../../json/value.js';
 import { isPauseDue, type Task } from '../../support/task.js';
+import { Conditional, isOpen } from '../conditions/conditional.js';
 import { isInherited } from '../model/document.js';
 import { sourceOf } from '../model/environment.js';
 import { type Entry, lineOf } from '../output/entry.js';
@@ -20,6 +21,8 @@ export interface Origin {
   readonly hasSpread?: boolean;
   /** Present if it is neither. */
   readonly data?: JsonValue;
+  /** Present if its source gave it cases: who set what it falls back on. */
+  readonly fallbackSource?: string;
 }
 
 type Members = PersistentMap<string, Origin>;
@@ -48,7 +51,12 @@ export function* originsOf(last: Entry): Task<Origin> {
     const origin =
       filled.get(entry) ??
       (spots
-        ? yield* fillIn(merged, spots, yield* entry === last ? entry.build() : entry.give(), join)
+        ? yield* fillIn(
+            merged,
+            spots,
+            yield* entry === last ? entry.withCases() : entry.give(),
+            join,
+          )
         : merged);
     filled.set(entry, origin);
     return origin;
@@ -71,9 +79,13 @@ export function* originsOf(last: Entry): Task<Origin> {
 
 /** A value that a placeholder gives was set by whoever wrote the placeholder. */
 function* fillIn(origin: Origin, spot: Spot, value: JsonValue, join: Join): Task<Origin> {
-  const { source, replaced, members, items } = origin;
+  const { source, replaced, members, items, fallbackSource } = origin;
   if (!members && !items)
-    return { ...(yield* originsFrom(source, join).over(undefined, value)), replaced };
+    return {
+      ...(yield* originsFrom(source, join).over(undefined, value)),
+      replaced,
+      fallbackSource,
+    };
   const filledMembers = members?.asMutable();
   const filledItems = items?.slice() ?? [];
   for (const [key, inner] of spot.members ?? []) {
@@ -92,6 +104,12 @@ function originsFrom(source: string, join: Join): Medium<Origin> {
   const object: Origin = { source, replaced: NO_TRAIL, members: PersistentMap() };
 
   function* over(inherited: Origin | undefined, data: JsonValue): Task<Origin> {
+    if (data instanceof Conditional)
+      return yield* merge(
+        inherited,
+        { source, replaced: NO_TRAIL, data, fallbackSource: source },
+        join,
+      );
     if (!isObject(data)) return replace(inherited, { source, replaced: NO_TRAIL, data }, join);
     const base = yield* merge(inherited, object, join);
     const members = membersOf(base).asMutable();
@@ -171,6 +189,11 @@ function replace(earlier: Origin | undefined, later: Origin, join: Join): Origin
 }
 
 function* merge(earlier: Origin | undefined, later: Origin, join: Join): Task<Origin> {
+  if (earlier && isOpen(later.data)) {
+    const data = yield* later.data.over(yield* dataOf(earlier));
+    const { fallbackSource = earlier.source } = earlier;
+    return { ...replace(earlier, later, join), data, fallbackSource };
+  }
   if (!earlier?.members || !later.members || earlier === later)
     return replace(earlier, later, join);
   const replaced = join(later.replaced, earlier.replaced);

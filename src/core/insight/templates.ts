@@ -2,9 +2,10 @@ import { childOf, formatPointer } from '../../json/pointer.js';
 import { isArray, isScalar, type JsonValue } from '../../json/value.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import type { Templated } from '../../wire/insight.js';
+import { Conditional, NO_CASE } from '../conditions/conditional.js';
 import { labelOf } from '../model/secrets.js';
 import type { Entry } from '../output/entry.js';
-import type { Spot } from '../placeholders/spots.js';
+import { type Spot, spotsIn } from '../placeholders/spots.js';
 import { escaped, Template } from '../placeholders/template.js';
 
 /** By its JSON Pointer, each string of an output that was filled, and each array that holds one. */
@@ -15,19 +16,24 @@ export function* templatesOf(
   const found = new Map<string, Templated>();
   if (!entry.filling) return found;
   const { spots, paths } = entry.filling.wiring;
+  const { choice } = entry;
+  const chosenIn = (value: Conditional) =>
+    value.valueOfCase(choice?.winnerOf(value.text) ?? NO_CASE);
 
   function* asWritten(value: JsonValue, uses: Set<string>, secrets: Set<string>): Task<JsonValue> {
     if (isPauseDue()) yield;
     if (value instanceof Template) {
       for (const part of value.parts) {
         if (isPauseDue()) yield;
-        if (typeof part === 'string') continue;
+        if (typeof part === 'string' || part.value) continue;
         if (part.secret) secrets.add(labelOf(part.secret));
         else uses.add(formatPointer(paths.get(part.path) ?? []));
       }
       spend(value.text.length);
       return value.text;
     }
+    if (value instanceof Conditional)
+      return yield* asWritten(chosenIn(value) ?? null, uses, secrets);
     // So that the whole can be saved again, and mean the same.
     if (typeof value === 'string') return escaped(value);
     if (isScalar(value)) return value;
@@ -43,6 +49,7 @@ export function* templatesOf(
         yield* visit(childOf(value, key) as JsonValue, inner, path + formatPointer([key]));
       return;
     }
+    if (value instanceof Conditional && !(yield* spotsIn(chosenIn(value)))) return;
     const uses = new Set<string>();
     spend(path.length);
     const secrets = new Set<string>();

@@ -9,6 +9,7 @@ import {
 } from '../../json/value.js';
 import { runAtOnce } from '../../support/task.js';
 import { quote } from '../../support/text.js';
+import { PERCENT, READER, VERSION } from '../conditions/context.js';
 import { invalidRequest } from '../errors.js';
 import { DEFAULT_SETTINGS, type Settings } from '../model/settings.js';
 import type { Write } from '../model/writes.js';
@@ -21,7 +22,7 @@ export const STORE = 'store';
 const MOST_ATTRIBUTES = 32;
 const ATTRIBUTE_NAME = /^[A-Za-z][\w-]{0,63}$/;
 /** What every read has, without being declared. */
-const BUILT_IN = ['version', 'reader', 'percent'];
+const BUILT_IN = [VERSION, READER, PERCENT];
 
 const attributes: Field<JsonObject> = {
   fits(value): value is JsonObject {

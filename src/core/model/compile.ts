@@ -11,8 +11,10 @@ import {
 } from '../../json/value.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import { quote } from '../../support/text.js';
+import { seemsCondition } from '../conditions/read-cases.js';
+import type { Vocabulary } from '../conditions/tests.js';
 import { StemmaError } from '../errors.js';
-import { withTemplates } from '../placeholders/body.js';
+import { withExpressions } from '../placeholders/body.js';
 import { OPEN } from '../placeholders/template.js';
 import {
   BY,
@@ -40,22 +42,22 @@ const NEAR_MISS = /^@(extend|unset)s?$/i;
 /**
  * Checks content against the limits and the rules for directives.
  *
- * @param expressions Whether placeholders are read as such. They make no difference to its references.
+ * @param vocabulary Given if expressions are read as such. They make no difference to its references.
  */
 export function* compileDocument(
   id: string,
   content: JsonObject,
-  expressions = false,
+  vocabulary?: Vocabulary,
 ): Task<Document> {
   const data = yield* new Compiler(id).compile(unpacked(content));
-  if (!expressions || data.expressionAt === undefined) return data;
-  const { body, secrets } = yield* withTemplates(id, data.content);
-  // Directives are known by the identity of their containers, and those with a template are new.
+  if (!vocabulary || data.expressionAt === undefined) return data;
+  const { body, secrets } = yield* withExpressions(id, data.content, vocabulary);
+  // Directives are known by the identity of their containers, and those with an expression are new.
   const { carriers } = yield* new Compiler(id).compile(body);
   return { ...data, body, outline: body, carriers, secrets };
 }
 
-function seemsExpression(value: unknown): boolean {
+function hasPlaceholder(value: unknown): boolean {
   return typeof value === 'string' && value.includes(OPEN);
 }
 
@@ -109,7 +111,7 @@ class Compiler {
         if (key[0] === '@' && NEAR_MISS.test(key))
           yield* this.#readDirective(container as JsonObject, key, site);
       }
-      if (seemsExpression(item) || seemsExpression(key))
+      if (hasPlaceholder(item) || hasPlaceholder(key) || seemsCondition(key, item))
         this.#expressionAt ??= pointerTo(inside(site, key));
       if (isScalar(item)) {
         this.#bytes += scalarBytes(item);

@@ -9,6 +9,12 @@ export const UNSET = '@unset';
 export const BY = '@by';
 export const SPREAD = '...';
 
+// These are directives only where expressions are on.
+export const WHEN = '@when';
+export const ELSE = '@else';
+export const IF = 'if';
+export const THEN = 'then';
+
 export const NOTHING: readonly string[] = [];
 
 /** The references or keys that a checked directive names. */

@@ -30,7 +30,7 @@ export interface Use {
 /** Content whose directives have been checked and found. */
 export interface Document extends Measure {
   readonly content: JsonObject;
-  /** What is resolved: the content or, with expressions on, that with its templates. */
+  /** What is resolved: the content or, with expressions on, that with its templates and cases. */
   readonly body: JsonObject;
   /** Its keys at every depth, for a cascade. For a value that is no object and has no directive in it, any of its sort may stand. */
   readonly outline: JsonObject;

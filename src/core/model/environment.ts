@@ -2,6 +2,7 @@ import type { Map as PersistentMap } from 'immutable';
 import type { JsonObject, JsonValue } from '../../json/value.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import { listSome, quote } from '../../support/text.js';
+import type { Vocabulary } from '../conditions/tests.js';
 import { StemmaError } from '../errors.js';
 import type { Entry } from '../output/entry.js';
 import { compileDocument } from './compile.js';
@@ -46,9 +47,9 @@ const USE_OF_BENEATH: Use = {
 export function* compileOverlay(
   id: string,
   content: JsonObject,
-  expressions: boolean,
+  vocabulary: Vocabulary | undefined,
 ): Task<Overlay> {
-  const saved = yield* compileDocument(id, content, expressions);
+  const saved = yield* compileDocument(id, content, vocabulary);
   const [platform] = splitPlatformInEnv(id);
   const own = saved.uses.find(({ reference }) => reference.platform === platform);
   if (own) {

@@ -1,16 +1,22 @@
 import { quote } from '../../support/text.js';
+import { above } from '../../versions/algebra/cut.js';
 import { compareBuilds } from '../../versions/identifiers.js';
 import {
+  type KongVersion,
   kong,
+  type PerlVersion,
   perl,
   type Scheme,
+  type SemVer,
   semver,
   type Version,
   VersionError,
 } from '../../versions/index.js';
+import { firstPast as firstKongPast } from '../../versions/kong/neighbours.js';
 import type { VersionRange } from '../../versions/range.js';
+import { firstPast as firstSemVerPast } from '../../versions/semver/neighbours.js';
 import { SCHEME_NAMES, type SchemeName } from '../../wire/names.js';
-import { type ErrorCode, invalidRequest, StemmaError } from '../errors.js';
+import { type ErrorCode, invalidRequest, StemmaError, unlessRefused } from '../errors.js';
 import { MAX_RANGE_LENGTH, MAX_VERSION_LENGTH } from '../limits.js';
 
 export const DEFAULT_SCHEME: SchemeName = 'semver';
@@ -27,10 +33,15 @@ interface Spelling {
   loosen(text: string): string;
   /** The range of all versions with this first number. */
   major(number: bigint): string;
+  /** The next version in the order or, where there is always one between, one very near. */
+  next(version: Version): Version | string | null;
 }
 
 /** A version scheme as platforms use it: with the registry's limits, errors and total order. */
 export class PlatformScheme {
+  /** Hundreds of ranges are asked about one text in a row. */
+  #lastFound: readonly [text: string, version: Version | undefined] | undefined;
+
   constructor(
     readonly name: SchemeName,
     private readonly scheme: Scheme<Version>,
@@ -53,6 +64,23 @@ export class PlatformScheme {
 
   parseAppVersion(text: string): Version {
     return this.parseVersion(this.spelling.loosen(this.spelling.trim(text.trim())));
+  }
+
+  /** The same, but nothing for a text that is no version. */
+  findAppVersion(text: string): Version | undefined {
+    if (this.#lastFound?.[0] !== text)
+      this.#lastFound = [text, unlessRefused(() => this.parseAppVersion(text))];
+    return this.#lastFound[1];
+  }
+
+  /** The first version of each stretch inside or outside a range. Releases come first, as they read better. */
+  samplesAround(range: VersionRange<Version>): string[] {
+    const bounds = ['0-0', '0', ...(String(range).match(/v?\d[\w.+-]*/g) ?? [])];
+    const firsts = bounds.flatMap((text) => {
+      const bound = this.findAppVersion(text);
+      return bound ? [String(bound), String(this.spelling.next(bound) ?? bound)] : [];
+    });
+    return [...firsts.map((text) => text.replace(/-.*/, '')), ...firsts];
   }
 
   parseRange(text: string, includePrerelease = false): VersionRange<Version> {
@@ -112,17 +140,20 @@ const SCHEMES: Readonly<Record<SchemeName, PlatformScheme>> = {
     trim: dropLeadingV,
     loosen: (text) => fitParts(text, 3),
     major: (number) => `^${number}`,
+    next: (version) => firstSemVerPast(above(version as SemVer)),
   }),
   kong: new PlatformScheme('kong', kong, {
     trim: dropLeadingV,
     loosen: (text) => fitParts(text, 4),
     major: (number) => `${number}.x`,
+    next: (version) => firstKongPast(above(version as KongVersion)),
   }),
   // Perl's "v" has a meaning (v1.2 is not 1.2), and its lax form is as tolerant as can be.
   perl: new PlatformScheme('perl', perl, {
     trim: asItIs,
     loosen: asItIs,
     major: (number) => (number < PERL_MAX ? `>= ${number}, < ${number + 1n}` : `>= ${number}`),
+    next: (version) => `${(version as PerlVersion).normal()}.0.0.0.1`,
   }),
 };
 

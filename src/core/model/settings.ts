@@ -3,7 +3,7 @@ export type AttributeType = 'text' | 'version' | readonly string[];
 
 /** How a store reads its documents. */
 export interface Settings {
-  /** Whether `${{ path }}` is a placeholder. Otherwise it is data. */
+  /** Whether `${{ path }}` is a placeholder, and `@when` a condition. Otherwise they are data. */
   readonly expressions: boolean;
   readonly attributes: Readonly<Record<string, AttributeType>>;
 }

@@ -8,12 +8,15 @@ import {
 } from '../../json/value.js';
 import { mapTask } from '../../support/collections.js';
 import { done, isPauseDue, type Task } from '../../support/task.js';
+import { isOpen } from '../conditions/conditional.js';
 import type { Medium } from './medium.js';
 
 /** Builds outputs, which share all that they leave unchanged with their parents and documents. */
 export const VALUES: Medium<JsonValue> = {
-  over: (inherited, data) =>
-    isObject(inherited) && isObject(data) ? mergeObjects(inherited, [data]) : done(data),
+  over(inherited, data) {
+    if (isObject(inherited) && isObject(data)) return mergeObjects(inherited, [data]);
+    return inherited !== undefined && isOpen(data) ? data.over(inherited) : done(data);
+  },
   inherit: (object, parents) => mergeParents(object as JsonObject, parents as JsonObject[]),
   replace: (_inherited, later) => later,
   list: (items) => items,
@@ -54,7 +57,7 @@ function* mergeParent(base: JsonObject, top: JsonObject, step: number): Task<Jso
 }
 
 /**
- * Objects merge key by key; in every other case the later value replaces the earlier.
+ * Objects merge key by key, and cases with no `@else` fall back on the earlier value. Any other later value replaces that.
  *
  * @param memo For outputs, which can hold one subtree at thousands of places. The result then does too.
  */
@@ -82,6 +85,12 @@ function* mergeObjects(
         }
       } else {
         runs?.delete(key);
+        if (isOpen(value)) {
+          layer ??= yield* copyOf(first, key);
+          const under = layer.has(key) ? layer.get(key) : base.get(key);
+          layer.set(key, under === undefined ? value : yield* value.over(under));
+          continue;
+        }
       }
       layer?.set(key, value);
     }
@@ -95,9 +104,11 @@ function* mergeObjects(
   return yield* layered(base, layer);
 }
 
-function* copyOf(object: JsonObject): Task<Map<string, JsonValue>> {
+/** @param end The first key to leave out, with all that follow it. */
+function* copyOf(object: JsonObject, end?: string): Task<Map<string, JsonValue>> {
   const copy = new Map<string, JsonValue>();
   for (const [key, value] of object) {
+    if (key === end) break;
     copy.set(key, value);
     if (isPauseDue()) yield;
   }

@@ -13,6 +13,7 @@ import {
   UNKNOWN,
 } from '../../json/delta.js';
 import { isArray, isObject, isScalar, type JsonObject, type JsonValue } from '../../json/value.js';
+import { isOpen as letsThrough } from '../conditions/conditional.js';
 import { directiveOf, EXTENDS, spreadOf, UNSET } from '../model/directives.js';
 import type { Document } from '../model/document.js';
 
@@ -132,7 +133,7 @@ function throughValue(
   carriers: Carriers | undefined,
   changes: ParentChanges,
 ): Delta | undefined {
-  if (isScalar(value)) return undefined;
+  if (isScalar(value)) return inherited && letsThrough(value) ? DOUBTFUL : undefined;
   const inner = carriers?.has(value) ? carriers : undefined;
   if (isArray(value)) {
     if (!inner || !(inherited || changes.deltas.size > 0)) return undefined;
@@ -169,7 +170,7 @@ function stacked(below: ObjectDelta | undefined, above: ObjectDelta): ObjectDelt
     const under = below && memberOf(below, key);
     // The earlier object may have that key too.
     if (delta.cameOrWent) isOpen = true;
-    else if (!delta.members) members.push([key, delta]);
+    else if (!delta.members) members.push([key, hasOpenSide(delta) ? DOUBTFUL : delta]);
     else if (under && !under.members) members.push([key, DOUBTFUL]);
     else members.push([key, stacked(above.isOpen ? undefined : under, delta) ?? DOUBTFUL]);
   }
@@ -177,4 +178,9 @@ function stacked(below: ObjectDelta | undefined, above: ObjectDelta): ObjectDelt
   if (below && !above.isOpen)
     members.push(...below.members.filter(([key]) => !memberOf(above, key)));
   return objectDelta(members, isOpen);
+}
+
+/** Cases with no `@else` do not hide the earlier value, so the later one alone does not say what changed. */
+function hasOpenSide({ value, sides }: Exclude<Delta, ObjectDelta>): boolean {
+  return letsThrough(value) || letsThrough(sides?.[0]);
 }

@@ -10,6 +10,8 @@ import {
 } from '../../json/value.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import { quote } from '../../support/text.js';
+import { varyingIn } from '../conditions/choose.js';
+import { Conditional, type Written } from '../conditions/conditional.js';
 import { MAX_MERGED_BYTES, MAX_OUTPUT_BYTES } from '../limits.js';
 import {
   BY,
@@ -23,6 +25,7 @@ import {
 } from '../model/directives.js';
 import { type Document, inside, pointerTo, type Site } from '../model/document.js';
 import { splitEnvironment } from '../model/names.js';
+import { isExpression } from '../placeholders/spots.js';
 import { Template } from '../placeholders/template.js';
 import { Refusal } from '../refusal.js';
 import type { Medium, Observer } from './medium.js';
@@ -149,12 +152,23 @@ export class Resolver<Built> {
     const items = yield* medium.items(source);
     if (items || medium.isObject(source)) return items ?? [];
     const data = yield* medium.data(source);
+    if (data instanceof Conditional)
+      throw this.#refusal(
+        data,
+        'a spread cannot take the items of a value with cases; write the whole list, or put cases before those that it inherits',
+      );
     if (!(data instanceof Template && data.whole)) return [];
+    throw this.#refusal(
+      data,
+      `a spread cannot take the items of ${quote(data.text)}, which is filled only after merging; write the whole list, or add to the one that it names`,
+    );
+  }
+
+  #refusal({ site }: Written, reason: string): Refusal {
     const { id, document } = this.subject;
-    const path = pointerTo(data.site);
-    const reason = `a spread cannot take the items of ${quote(data.text)}, which is filled only after merging; write the whole list, or add to the one that it names`;
+    const path = pointerTo(site);
     const written = { id: document.overlay ?? splitEnvironment(id)[0], path };
-    throw new Refusal({ code: 'invalid_directive', id, path, reason, written });
+    return new Refusal({ code: 'invalid_directive', id, path, reason, written });
   }
 
   /** The items of a spread, less those that it unsets. */
@@ -214,7 +228,17 @@ export class Resolver<Built> {
   /** What an item is compared by: the value of one key or, with none, all of it. */
   *#nameOf(item: Built, by: string | undefined): Task<string | undefined> {
     const named = by === undefined ? item : this.medium.member(item, by);
-    return named === undefined ? undefined : yield* canonical(yield* this.medium.data(named));
+    if (named === undefined) return undefined;
+    const data = yield* this.medium.data(named);
+    for (const leaf of isScalar(data) && !isExpression(data)
+      ? []
+      : (yield* varyingIn(data)).values())
+      if (leaf instanceof Conditional || leaf.varies)
+        throw this.#refusal(
+          leaf,
+          `"${UNSET}" and "${BY}" cannot tell an item by a value with cases`,
+        );
+    return yield* canonical(data);
   }
 
   /** The cascade has seen to it that each part exists. */

@@ -1,5 +1,7 @@
 import { isArray, isScalar, type JsonObject, type JsonValue } from '../../json/value.js';
 import { isPauseDue, type Task } from '../../support/task.js';
+import { readCases, seemsCondition } from '../conditions/read-cases.js';
+import type { Vocabulary } from '../conditions/tests.js';
 import { StemmaError } from '../errors.js';
 import { EXTENDS, spreadOf, UNSET } from '../model/directives.js';
 import { type Document, inside, pointerTo, type Site } from '../model/document.js';
@@ -8,15 +10,24 @@ import type { SecretName } from '../model/secrets.js';
 import { Refusal } from '../refusal.js';
 import { OPEN, type Placeholder, partsOf, Template } from './template.js';
 
-/** A document's content with a `Template` for each string that has placeholders. Directives stay as they are. */
-export function* withTemplates(
+/**
+ * A document's content with a `Template` for each string that has placeholders, and a `Conditional`
+ * for each `@when`. Other directives stay as they are.
+ */
+export function* withExpressions(
   id: string,
   content: JsonObject,
+  vocabulary: Vocabulary,
 ): Task<Pick<Document, 'body' | 'secrets'>> {
   const secrets = new Map<string, SecretName>();
   function* read(value: JsonValue, site: Site | undefined): Task<JsonValue> {
     if (typeof value === 'string') return yield* readString(id, value, site as Site, secrets);
     if (isScalar(value)) return value;
+    for (const [key, item] of isArray(value) ? [] : value) {
+      if (seemsCondition(key, item))
+        return yield* readCases(id, value as JsonObject, site, vocabulary, read);
+      if (isPauseDue()) yield;
+    }
     const members = new Map<string | number, JsonValue>();
     let isSame = true;
     for (const [key, item] of isArray(value) ? value.entries() : value) {

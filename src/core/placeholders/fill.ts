@@ -1,11 +1,9 @@
 // The one place that says what placeholders mean. docs/concepts/placeholders.md gives the same rules.
 
-import { layered } from '../../json/layered.js';
 import { MAX_NESTING } from '../../json/limits.js';
 import { type Measure, Measurer } from '../../json/measure.js';
 import { childOf, parsePointer } from '../../json/pointer.js';
 import {
-  isArray,
   isObject,
   isScalar,
   type JsonObject,
@@ -15,14 +13,24 @@ import {
   typeOf,
 } from '../../json/value.js';
 import { isPauseDue, type Task } from '../../support/task.js';
-import { formatSize, quote } from '../../support/text.js';
+import { count, formatSize, quote } from '../../support/text.js';
+import { Chooser, type TestList, testListOf } from '../conditions/chooser.js';
+import {
+  Conditional,
+  isOpen,
+  MOST_CASES,
+  MOST_CASES_IN_OUTPUT,
+  NO_CASE,
+  valuesIn,
+} from '../conditions/conditional.js';
 import { MAX_OUTPUT_BYTES } from '../limits.js';
+import { ELSE } from '../model/directives.js';
 import { pointerTo } from '../model/document.js';
 import { labelOf, maskOf, type Secret, type SecretName, SOME_TAG } from '../model/secrets.js';
 import { type BadPlaceholder, Refusal } from '../refusal.js';
 import { explainMissing } from './missing.js';
 import { Place, type Visit, walk } from './places.js';
-import { type Spot, spotsIn } from './spots.js';
+import { type Expression, isExpression, type Spot, spotsIn, withMembers } from './spots.js';
 import { formatPlaceholder, isPointer, type Placeholder, Template } from './template.js';
 import { TextBuilder } from './text-builder.js';
 
@@ -35,7 +43,13 @@ export interface Wiring {
   readonly secrets: readonly SecretName[];
   /** The most bytes that one byte of any value can become, in all the templates together. */
   readonly copies: number;
+  /** Present if the tree has conditional values. */
+  readonly chooser?: Chooser;
+  /** By the label of a secret: for each place that has it, the cases that must win for it to show. */
+  readonly guards: ReadonlyMap<string, readonly Guards[]>;
 }
+
+type Guards = readonly (readonly [list: TestList['key'], winner: number])[];
 
 /** `bytes` is the most that filling adds to a merged tree, and `nesting` the deepest that it goes. */
 export interface Filling extends Measure {
@@ -54,6 +68,8 @@ interface Filled {
   /** Of a template, its size. Measuring a text that was joined would make a copy of it. */
   readonly size?: Measure;
 }
+
+type Sized = Required<Filled>;
 
 interface Reached extends Filled {
   readonly keys: readonly string[];
@@ -74,6 +90,11 @@ const QUOTES = 2;
 const MOST_IN_CHAIN = 100;
 const MOST_IN_MESSAGE = 10;
 
+const NO_FALLBACK = {
+  reason: `a reader who passes none of its cases has no such key; give it an "${ELSE}"`,
+  nearest: [],
+};
+
 const wirings = new WeakMap<Spot, Wiring>();
 
 /** Whether a value can stand inside a longer string. */
@@ -82,7 +103,8 @@ export function fitsInText(value: Slot): value is Exclude<Scalar, null> {
 }
 
 /**
- * The output of a merged tree. Refuses a placeholder that has no value, or that makes too much.
+ * The output of a merged tree, with all its cases. Refuses a placeholder that has no value for some
+ * reader, or that makes too much.
  *
  * @param textOf Without it, a text with a secret stays a template, which has no other placeholders.
  */
@@ -100,7 +122,10 @@ export function* fill(
 class Filler {
   readonly #found = new Map<string, Found>();
   readonly #secrets = new Map<string, SecretName>();
+  readonly #guards = new Map<string, Guards[]>();
+  readonly #testLists = new Map<string, TestList>();
   readonly #measurer = new Measurer(MAX_OUTPUT_BYTES);
+  #cases = 0;
   #bytes = 0;
   #nesting = 0;
 
@@ -113,7 +138,7 @@ class Filler {
   *run(): Task<{ output: JsonObject; filling: Filling }> {
     const { value, copies } = yield* walk(
       this.top,
-      (place) => (place.spot.members ? this.#container(place) : this.#template(place)),
+      (place) => (place.spot.members ? this.#container(place) : this.#expression(place)),
       (places) => this.#circle(places),
     );
     const wiring = yield* this.#wiring(copies);
@@ -130,18 +155,63 @@ class Filler {
       members.set(key, (member.result as Filled).value);
       copies += (member.result as Filled).copies;
     }
-    const { input } = place;
-    if (!isArray(input)) return { value: yield* layered(input as JsonObject, members), copies };
-    const items = input.slice();
-    for (const [index, item] of members) {
-      items[Number(index)] = item;
-      if (isPauseDue()) yield;
-    }
-    return { value: items, copies };
+    return { value: yield* withMembers(place.input as JsonValue, members), copies };
   }
 
-  *#template(place: At): Visit<At, Filled> {
-    const { parts, whole } = place.input as Template;
+  *#expression(place: At): Visit<At, Filled> {
+    const filled = yield* this.#value(place, place.input as JsonValue, []);
+    this.#count(place, { bytes: 0, nesting: filled.size.nesting });
+    return filled;
+  }
+
+  /** An expression, or any value inside one. */
+  *#value(place: At, value: JsonValue, guards: Guards): Visit<At, Sized> {
+    if (value instanceof Template) return yield* this.#template(place, value, guards);
+    if (value instanceof Conditional) return yield* this.#conditional(place, value, guards);
+    const members = new Map<string, JsonValue>();
+    let copies = 0;
+    for (const key of (yield* spotsIn(value))?.members?.keys() ?? []) {
+      const member = yield* this.#value(place, childOf(value, key) as JsonValue, guards);
+      members.set(key, member.value);
+      copies += member.copies;
+    }
+    const filled = members.size > 0 ? yield* withMembers(value, members) : value;
+    return { value: filled, copies, size: yield* this.#measurer.measureTask(filled) };
+  }
+
+  *#conditional(place: At, conditional: Conditional, guards: Guards): Visit<At, Sized> {
+    const { cases, text: list } = conditional;
+    const refuse = (reason: string) => this.#refusal(place, { code: 'invalid_condition', reason });
+    this.#cases += cases.length;
+    if (cases.length > MOST_CASES)
+      throw refuse(`with those that it inherits, this has over ${MOST_CASES} cases`);
+    if (this.#cases > MOST_CASES_IN_OUTPUT)
+      throw refuse(`an output has at most ${count(MOST_CASES_IN_OUTPUT, 'case')}`);
+    if (!this.#testLists.has(list)) this.#testLists.set(list, testListOf(conditional));
+
+    const values: JsonValue[] = [];
+    let copies = 0;
+    for (const [index, written] of conditional.values.entries()) {
+      const winner = index < cases.length ? index : NO_CASE;
+      const filled =
+        isScalar(written) && !isExpression(written)
+          ? { value: written, copies: 0 }
+          : yield* this.#value(place, written, [...guards, [list, winner]]);
+      if (valuesIn(filled.value).some(isObject))
+        throw refuse(
+          written instanceof Template
+            ? `${quote(written.text)} gives an object, which a value with cases cannot be; give each of its keys cases of its own`
+            : 'cases cannot fall back on the object that is inherited here; give each of its keys cases of its own',
+        );
+      values.push(filled.value);
+      copies += filled.copies;
+    }
+    const value = yield* conditional.withValues(values, (each) => this.#measurer.measureTask(each));
+    return { value, copies, size: value.measure() };
+  }
+
+  *#template(place: At, template: Template, guards: Guards): Visit<At, Sized> {
+    const { parts, whole } = template;
     if (whole) {
       const { value, copies, size } = yield* this.#find(place, whole);
       this.#count(place, size);
@@ -150,38 +220,52 @@ class Filler {
     const text = new TextBuilder();
     let copies = 0;
     let bytes = QUOTES;
+    let nesting = 0;
     for (const part of parts) {
       if (typeof part === 'string') {
         yield* text.add(part);
         bytes += (yield* this.#measurer.measureTask(part)).bytes - QUOTES;
         continue;
       }
-      const found = part.secret
-        ? yield* this.#secret(place, part, part.secret)
-        : yield* this.#find(place, part);
+      const found = yield* this.#part(place, part, guards);
       const { value, size } = found;
-      if (!fitsInText(value)) {
-        const reason = `${quote(formatPlaceholder(part))} gives ${typeOf(value)}, and only a string, a number or a boolean can be part of a text`;
+      const misfit = valuesIn(value).find((each) => !fitsInText(each));
+      if (misfit !== undefined) {
+        const reason = `${quote(formatPlaceholder(part))} gives ${typeOf(misfit)}, and only a string, a number or a boolean can be part of a text`;
         throw this.#refusal(place, { code: 'invalid_placeholder', reason });
       }
-      const added = yield* text.add(value, part.encodes);
-      const isQuoted = typeof value === 'string' || value instanceof Template;
-      bytes += part.encodes ? added : size.bytes - (isQuoted ? QUOTES : 0);
-      if (!part.secret) copies += (found.copies + 1) * BYTES_PER_ENCODED_BYTE ** part.encodes;
+      const growth = BYTES_PER_ENCODED_BYTE ** part.encodes;
+      if (value instanceof Conditional || (value instanceof Template && value.varies)) {
+        text.addLater({ ...part, value });
+        bytes += size.bytes * growth;
+        nesting = Math.max(nesting, size.nesting + 1);
+      } else {
+        const added = yield* text.add(value as Scalar, part.encodes);
+        const isQuoted = typeof value === 'string' || value instanceof Template;
+        bytes += part.encodes ? added : size.bytes - (isQuoted ? QUOTES : 0);
+      }
+      if (!part.secret) copies += (found.copies + 1) * growth;
       // Joining strings copies nothing, so a chain that doubles is stopped before it takes memory.
       if (this.#bytes + bytes > MAX_OUTPUT_BYTES) throw this.#tooLarge(place);
       if (isPauseDue()) yield;
     }
-    const size = { bytes, nesting: 0 };
+    const size = { bytes, nesting };
     this.#count(place, size);
-    return { value: yield* text.finish(place.input as Template), copies, size };
+    return { value: yield* text.finish(template, size), copies, size };
   }
 
-  *#secret(place: At, { path }: Placeholder, secret: SecretName): Task<Required<Filled>> {
-    this.#secrets.set(labelOf(secret), secret);
+  *#part(place: At, part: Placeholder, guards: Guards): Visit<At, Sized> {
+    const { path, secret, value: given } = part;
+    // It came by a part, and may still have secrets.
+    if (given) return yield* this.#value(place, given, guards);
+    if (!secret) return yield* this.#find(place, part);
+    const label = labelOf(secret);
+    this.#secrets.set(label, secret);
+    if (!this.#guards.has(label)) this.#guards.set(label, []);
+    this.#guards.get(label)?.push(guards);
     const text = this.textOfSecret?.(secret);
     const size = yield* this.#measurer.measureTask(text ?? maskOf({ ...secret, tag: SOME_TAG }));
-    const { writer, site } = place.input as Template;
+    const { writer, site } = place.input as Expression;
     const value = text ?? new Template('', [{ path, encodes: 0, secret }], writer, site);
     return { value, copies: 0, size };
   }
@@ -194,13 +278,13 @@ class Filler {
     const reached = yield* isPointer(path)
       ? byKeys(start, parsePointer(path) as string[])
       : byDots(start, path, []);
-    if (reached) {
+    if (reached && !isOpen(reached.value)) {
       const size = reached.size ?? (yield* this.#measurer.measureTask(reached.value));
       const found = { ...reached, size };
       this.#found.set(path, found);
       return found;
     }
-    const { reason, nearest } = yield* explainMissing(this.top, path);
+    const { reason, nearest } = reached ? NO_FALLBACK : yield* explainMissing(this.top, path);
     throw this.#refusal(place, {
       code: 'unresolved_placeholder',
       reason: `cannot fill ${quote(formatPlaceholder(placeholder))}: ${reason}`,
@@ -230,13 +314,16 @@ class Filler {
       if (isPauseDue()) yield;
     }
     if (last && isSame) return last;
-    const wiring = { spots, paths, secrets: [...this.#secrets.values()], copies };
+    const lists = [...this.#testLists.values()];
+    const chooser = lists.length > 0 ? Chooser.of(lists) : undefined;
+    const secrets = [...this.#secrets.values()];
+    const wiring = { spots, paths, secrets, copies, chooser, guards: this.#guards };
     wirings.set(spots, wiring);
     return wiring;
   }
 
   #circle(places: readonly At[]): Refusal {
-    const templates = places.filter(({ input }) => input instanceof Template);
+    const templates = places.filter(({ input }) => isExpression(input));
     const [first] = templates as [At];
     const circle = [...templates.slice(0, MOST_IN_CHAIN), first];
     const chain = circle.map(({ site }) => pointerTo(site));
@@ -253,7 +340,7 @@ class Filler {
   }
 
   #refusal(place: At, fault: Pick<BadPlaceholder, 'code' | 'reason' | 'details'>): Refusal {
-    const { writer, site } = place.input as Template;
+    const { writer, site } = place.input as Expression;
     const written = { id: writer, path: pointerTo(site) };
     return new Refusal({ ...fault, id: this.id, path: pointerTo(place.site), written });
   }
@@ -262,7 +349,7 @@ class Filler {
 function* byKeys(start: Cursor, keys: readonly string[]): Visit<At, Reached | undefined> {
   let cursor = start;
   for (const key of keys)
-    cursor = into(cursor.place?.spot.members ? cursor : yield* filled(cursor), key);
+    cursor = yield* into(cursor.place?.spot.members ? cursor : yield* filled(cursor), key);
   const { value, copies, size } = yield* filled(cursor);
   return value === undefined ? undefined : { value, copies, size, keys };
 }
@@ -274,20 +361,32 @@ function* byDots(
   above: readonly string[],
 ): Visit<At, Reached | undefined> {
   const cursor = from.place?.spot.members ? from : yield* filled(from);
-  if (!isObject(cursor.value) && !isArray(cursor.value)) return undefined;
-  const { value, copies, size } = yield* filled(into(cursor, path));
+  if (cursor.value === undefined || valuesIn(cursor.value).some(isScalar)) return undefined;
+  const { value, copies, size } = yield* filled(yield* into(cursor, path));
   if (value !== undefined) return { value, copies, size, keys: [...above, path] };
   for (let dot = path.indexOf('.'); dot >= 0; dot = path.indexOf('.', dot + 1)) {
     const key = path.slice(0, dot);
-    const found = yield* byDots(into(cursor, key), path.slice(dot + 1), [...above, key]);
+    const found = yield* byDots(yield* into(cursor, key), path.slice(dot + 1), [...above, key]);
     if (found) return found;
     if (isPauseDue()) yield;
   }
   return undefined;
 }
 
-function into({ place, value, copies }: Cursor, key: string): Cursor {
-  return { place: place?.member(key), value: childOf(value, key), copies };
+function* into({ place, value, copies }: Cursor, key: string): Task<Cursor> {
+  return { place: place?.member(key), value: yield* memberOf(value, key), copies };
+}
+
+/** A value with cases has a member if each of them has. */
+function* memberOf(value: Slot, key: string): Task<Slot> {
+  if (!(value instanceof Conditional)) return childOf(value, key);
+  const members: JsonValue[] = [];
+  for (const each of value.values) {
+    const member = yield* memberOf(each, key);
+    if (member === undefined || isOpen(member)) return undefined;
+    members.push(member);
+  }
+  return yield* value.withValues(members);
 }
 
 /** Waits for the templates at a cursor. */

@@ -4,6 +4,7 @@ import { mapTask } from '../../support/collections.js';
 import { nearestWords } from '../../support/nearest.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import { count, listSome, listWith, quote } from '../../support/text.js';
+import { Conditional } from '../conditions/conditional.js';
 import type { Place } from './places.js';
 import { escaped, isPointer, OPEN } from './template.js';
 
@@ -31,6 +32,11 @@ export function* explainMissing(
   const above = keys.slice(0, depth);
   const [key = '', ...below] = keys.slice(depth);
   const owner = depth === 0 ? 'the output' : quote(format(above));
+  if (value instanceof Conditional)
+    return {
+      reason: `not every case of ${owner} has ${quote(format(keys.slice(depth)))}`,
+      nearest: [],
+    };
   if (isArray(value))
     return { reason: `${owner} has ${count(value.length, 'item')}, counted from 0`, nearest: [] };
   if (!isObject(value))

@@ -1,40 +1,48 @@
-// Where the templates of a merged tree are. An heir's tree is a layer over its parent's, so finding
+// Where the expressions of a tree are. An heir's tree is a layer over its parent's, so finding
 // them costs only what the heir overrides, and most heirs share their parent's answer.
 
-import { Layered } from '../../json/layered.js';
+import { Layered, layered } from '../../json/layered.js';
 import {
   isArray,
   isScalar,
   type JsonArray,
   type JsonObject,
   type JsonValue,
+  type Slot,
 } from '../../json/value.js';
 import { SharedValues } from '../../support/shared-values.js';
 import { isPauseDue, type Task } from '../../support/task.js';
+import { Conditional } from '../conditions/conditional.js';
 import { type Placeholder, Template } from './template.js';
 
-/** A template, or a container that holds some. It has no texts or values, so trees of one shape share it. */
+/** A template, a conditional value, or a container that holds some. It has no texts or values, so trees of one shape share it. */
 export interface Spot {
   readonly id: number;
   /** Of a container: those of its members that are spots. */
   readonly members?: ReadonlyMap<string, Spot>;
   readonly isArray?: boolean;
-  /** Of a template: those that name a place of the output. */
+  /** Of an expression: those that name a place of the output, in any of its cases. */
   readonly placeholders?: readonly Placeholder[];
   readonly isWhole?: boolean;
 }
+
+export type Expression = Template | Conditional;
 
 /** A container is remembered once looking through it takes this many steps. Remembering all would cost more. */
 const STEPS_WORTH_REMEMBERING = 16;
 
 const known = new WeakMap<JsonArray | JsonObject, Spot | undefined>();
-const ofTemplates = new WeakMap<Template, Spot>();
+const ofExpressions = new WeakMap<Expression, Spot>();
 const spots = new SharedValues<Spot>();
 let lastId = 0;
 let steps = 0;
 
+export function isExpression(value: Slot): value is Expression {
+  return value instanceof Template || value instanceof Conditional;
+}
+
 export function* spotsIn(value: JsonValue | undefined): Task<Spot | undefined> {
-  if (value instanceof Template) return ofTemplates.get(value) ?? (yield* spotOf(value));
+  if (isExpression(value)) return ofExpressions.get(value) ?? (yield* spotOf(value));
   if (value === undefined || isScalar(value)) return undefined;
   if (known.has(value)) return known.get(value);
   const start = steps;
@@ -43,18 +51,49 @@ export function* spotsIn(value: JsonValue | undefined): Task<Spot | undefined> {
   return spot;
 }
 
-function* spotOf(template: Template): Task<Spot> {
-  const placeholders: Placeholder[] = [];
-  const isWhole = template.whole !== undefined;
-  let signature = isWhole ? '=' : '"';
-  for (const part of template.parts) {
-    if (typeof part === 'string') continue;
-    if (!part.secret) placeholders.push(part);
-    signature += `${part.path}|${part.encodes}|${part.secret?.platform ?? ''}|`;
+/** A container with other values at some of its spots. */
+export function* withMembers(
+  container: JsonValue,
+  members: ReadonlyMap<string, JsonValue>,
+  absent?: readonly string[],
+): Task<JsonValue> {
+  if (!isArray(container)) return yield* layered(container as JsonObject, members, absent);
+  const items = container.slice();
+  for (const [index, item] of members) {
+    items[Number(index)] = item;
     if (isPauseDue()) yield;
   }
+  return items;
+}
+
+function* spotOf(expression: Expression): Task<Spot> {
+  const placeholders: Placeholder[] = [];
+  const isWhole = expression instanceof Template && expression.whole !== undefined;
+  let signature = isWhole ? '=' : '"';
+  function* take(inner: Slot): Task<void> {
+    const spot = yield* spotsIn(inner);
+    signature += `${spot?.id ?? ''}|`;
+    const pending = spot ? [spot] : [];
+    for (const each of pending) {
+      for (const member of each.members?.values() ?? []) pending.push(member);
+      for (const placeholder of each.placeholders ?? []) placeholders.push(placeholder);
+      if (isPauseDue()) yield;
+    }
+  }
+  if (expression instanceof Conditional) {
+    signature = `?${expression.text}`;
+    for (const value of expression.values) yield* take(value);
+  } else {
+    for (const part of expression.parts) {
+      if (typeof part === 'string') continue;
+      if (part.value) yield* take(part.value);
+      else if (!part.secret) placeholders.push(part);
+      signature += `${part.path}|${part.encodes}|${part.secret?.platform ?? ''}|`;
+      if (isPauseDue()) yield;
+    }
+  }
   const spot = spots.get(signature, () => ({ id: ++lastId, placeholders, isWhole }));
-  ofTemplates.set(template, spot);
+  ofExpressions.set(expression, spot);
   return spot;
 }
 
@@ -62,7 +101,7 @@ function* inMembers(container: JsonArray | JsonObject): Task<Spot | undefined> {
   const members = new Map<string, Spot>();
   for (const [key, item] of isArray(container) ? container.entries() : container) {
     steps++;
-    const spot = isScalar(item) && !(item instanceof Template) ? undefined : yield* spotsIn(item);
+    const spot = isScalar(item) && !isExpression(item) ? undefined : yield* spotsIn(item);
     if (spot) members.set(String(key), spot);
     if (isPauseDue()) yield;
   }

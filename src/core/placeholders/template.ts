@@ -1,6 +1,9 @@
+import { equal } from '../../json/equal.js';
+import type { Measure } from '../../json/measure.js';
 import { parsePointer } from '../../json/pointer.js';
 import { Spelled } from '../../json/value.js';
 import { quote } from '../../support/text.js';
+import type { Conditional } from '../conditions/conditional.js';
 import { StemmaError } from '../errors.js';
 import type { Site } from '../model/document.js';
 import { isSecretName, type SecretName } from '../model/secrets.js';
@@ -18,6 +21,8 @@ export interface Placeholder {
   readonly encodes: number;
   /** If it names one, and no place of the output. */
   readonly secret?: SecretName;
+  /** What it has given, where that depends on the reader. The text is then joined when one asks. */
+  readonly value?: Conditional | Template;
 }
 
 /** A string with placeholders in it. It is a leaf of the merged tree, which merging does not look into. */
@@ -25,12 +30,14 @@ export class Template extends Spelled {
   /**
    * @param writer The id of the document or overlay that has it.
    * @param site Where that has it.
+   * @param size If its text does not tell.
    */
   constructor(
     text: string,
     readonly parts: readonly (string | Placeholder)[],
     readonly writer: string,
     readonly site: Site,
+    private readonly size?: Measure,
   ) {
     super(text);
   }
@@ -38,17 +45,29 @@ export class Template extends Spelled {
   /** Its placeholder, if it is nothing else. It then takes a value of any type. */
   get whole(): Placeholder | undefined {
     const [first] = this.parts;
-    return this.parts.length === 1 && typeof first === 'object' && !first.encodes && !first.secret
-      ? first
-      : undefined;
+    if (this.parts.length > 1 || typeof first !== 'object') return undefined;
+    return first.encodes || first.secret || first.value ? undefined : first;
+  }
+
+  /** Whether it has been filled, but for values that depend on the reader. */
+  get varies(): boolean {
+    return this.parts.some((part) => typeof part !== 'string' && part.value);
+  }
+
+  override measure(): Measure {
+    return this.size ?? super.measure();
   }
 
   /** The same text names other secrets on another platform. */
   override isSameAs(other: Spelled): boolean {
     if (!(other instanceof Template) || this.text !== other.text) return false;
-    const ownersIn = ({ parts }: Template) =>
-      parts.flatMap((part) => (typeof part !== 'string' && part.secret?.platform) || []).join();
-    return ownersIn(this) === ownersIn(other);
+    const others = other.parts.filter((part) => typeof part !== 'string');
+    return this.parts
+      .filter((part) => typeof part !== 'string')
+      .every(
+        ({ secret, value }, at) =>
+          secret?.platform === others[at]?.secret?.platform && equal(value, others[at]?.value),
+      );
   }
 }
 

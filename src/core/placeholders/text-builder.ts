@@ -1,10 +1,11 @@
+import type { Measure } from '../../json/measure.js';
 import { type Scalar, textOf } from '../../json/value.js';
 import { endOfPiece } from '../../json/writer.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import { maskOf, SOME_TAG } from '../model/secrets.js';
 import { escaped, formatPlaceholder, type Placeholder, Template } from './template.js';
 
-/** Joins values into a text. If secrets are left open in them, the result is a template again. */
+/** Joins values into a text. If secrets or cases are left open in them, the result is a template again. */
 export class TextBuilder {
   readonly #parts: (string | Placeholder)[] = [];
   /** What follows the last of those. */
@@ -33,8 +34,14 @@ export class TextBuilder {
     return length;
   }
 
+  /** Leaves a gap for a value that depends on the reader. */
+  addLater(placeholder: Placeholder): void {
+    this.#endText();
+    this.#parts.push(placeholder);
+  }
+
   /** @param origin The template that is being filled. */
-  *finish({ writer, site }: Template): Task<string | Template> {
+  *finish({ writer, site }: Template, size?: Measure): Task<string | Template> {
     if (this.#parts.length === 0) return this.#text;
     this.#endText();
     let text = '';
@@ -42,7 +49,7 @@ export class TextBuilder {
       text += typeof part === 'string' ? escaped(part) : formatPlaceholder(part);
       if (isPauseDue()) yield;
     }
-    return new Template(text, this.#parts, writer, site);
+    return new Template(text, this.#parts, writer, site, size);
   }
 
   #endText(): void {

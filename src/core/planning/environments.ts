@@ -24,6 +24,7 @@ import { requirePlatform } from '../read.js';
 import { Refusal } from '../refusal.js';
 import type { Listings } from './listings.js';
 import type { WrittenDocuments } from './relink.js';
+import { vocabularyOf } from './settings.js';
 
 export interface Declared {
   /** Each still with the entries that it had before. */
@@ -67,7 +68,7 @@ export function* updateEnvironments(
     const overlay =
       value === undefined
         ? undefined
-        : yield* compileOverlay(id, requireObject(value), listings.settings.expressions);
+        : yield* compileOverlay(id, requireObject(value), vocabularyOf(listings, platform));
     const all = overlay
       ? environment.overlays.set(platform, overlay)
       : environment.overlays.delete(platform);

@@ -9,6 +9,7 @@ import {
 } from '../../json/delta.js';
 import { EMPTY_OBJECT, type JsonObject, type JsonValue, typeOf } from '../../json/value.js';
 import { isPauseDue, type Task } from '../../support/task.js';
+import { Conditional, isOpen } from '../conditions/conditional.js';
 import { splitMention } from '../model/directives.js';
 import { type Document, isInherited, pointerTo, type Use } from '../model/document.js';
 import { Entry, type Parents, UNCHECKED, valueOfUse } from '../output/entry.js';
@@ -63,7 +64,7 @@ export class Family {
       if (isInherited(use)) inheritsTemplates ||= parent.filling !== undefined;
       // What lies beneath an overlay is no output, and is filled only if something takes from it.
       else if (parent.filling === UNCHECKED) yield* checkFilling(parent);
-      inheritsTemplates ||= parent.usesSecrets;
+      inheritsTemplates ||= parent.usesSecrets || parent.hasCases;
       if (mention !== reference.text) yield* checkPart(id, use, parents);
       const filling = isInherited(use) ? undefined : parent.filling;
       bytes += parent.bytes + (filling?.bytes ?? 0);
@@ -155,11 +156,21 @@ function deltaBelow(delta: Delta | undefined, key: string): Delta | undefined {
 function* checkPart(id: string, use: Use, parents: Parents): Task<void> {
   const { mention, reference, site, needs } = use;
   const part = yield* valueOfUse(parents, use);
-  const found = part === undefined ? undefined : typeOf(part);
+  let found = part === undefined || isOpen(part) ? undefined : typeOf(part);
+  if (found && part instanceof Conditional) found = 'a value with cases';
   if (found && (needs === 'any value' || needs === found)) return;
   const parent = (parents.get(reference.text) as Entry).id;
   const code = found ? 'invalid_directive' : 'unresolved_reference';
-  throw new Refusal({ code, id, path: pointerTo(site), mention, parent, needs, found });
+  throw new Refusal({
+    code,
+    id,
+    path: pointerTo(site),
+    mention,
+    parent,
+    needs,
+    found,
+    isOpen: isOpen(part),
+  });
 }
 
 function* mergeAll(uses: readonly Use[], parents: Parents): Task<JsonObject> {

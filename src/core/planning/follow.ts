@@ -32,6 +32,6 @@ export function* compareTrees(
   tree: Tree,
   known?: Delta,
 ): Task<ObjectDelta | undefined> {
-  const treeOf = (entry: Entry) => (tree === 'merged' ? entry.merge() : entry.build());
+  const treeOf = (entry: Entry) => (tree === 'merged' ? entry.merge() : entry.withCases());
   return yield* findObjectDelta(yield* treeOf(before), yield* treeOf(after), known);
 }

@@ -10,7 +10,6 @@ import { type Environments, findOverlay } from '../model/environment.js';
 import type { EnvironmentName } from '../model/ids.js';
 import { platformOf } from '../model/names.js';
 import { pack } from '../model/packing.js';
-import type { Settings } from '../model/settings.js';
 import { entryOf, overlaidEntry, type Snapshot } from '../model/snapshot.js';
 import type { Write } from '../model/writes.js';
 import type { Entry } from '../output/entry.js';
@@ -22,7 +21,7 @@ import { updateListings } from './listings.js';
 import { type Overlaid, Overlaying } from './overlaying.js';
 import { relink, type WrittenDocuments } from './relink.js';
 import { updateSecrets } from './secrets.js';
-import { settingsAfter, withRereads } from './settings.js';
+import { settingsAfter, vocabularyOf, withRereads } from './settings.js';
 
 export interface Plan {
   readonly before: Snapshot;
@@ -120,7 +119,7 @@ function* linkUp(before: Snapshot, writes: readonly Write[]) {
   const listings = yield* updateListings(before, writes);
   const settings = settingsAfter(before, writes);
   const read = yield* withRereads(before, writes);
-  const written = yield* compileDocuments(read, settings);
+  const written = yield* compileDocuments(read, { ...listings, settings });
   const relinked = yield* relink(versionsIn(before), listings, written);
   const records = updateRecords(before, writes);
   const secrets = yield* updateSecrets(before, listings, writes);
@@ -286,18 +285,18 @@ export function* preview(before: Snapshot, writes: readonly Write[], id: string)
 
 function* compileDocuments(
   writes: readonly Write[],
-  { expressions }: Settings,
+  state: Pick<Snapshot, 'platforms' | 'settings'>,
 ): Task<WrittenDocuments> {
   const documents = new Map<string, Document | undefined>();
   for (const { kind, key, value } of writes) {
     if (kind !== 'version') continue;
     if (value === undefined) documents.set(key, undefined);
     else if (value === null) documents.set(key, UNPUBLISHED);
-    else
-      documents.set(
-        key,
-        pack(yield* compileDocument(key, requireObject(value), expressions), requireObject(value)),
-      );
+    else {
+      const content = requireObject(value);
+      const vocabulary = vocabularyOf(state, platformOf(key));
+      documents.set(key, pack(yield* compileDocument(key, content, vocabulary), content));
+    }
     if (isPauseDue()) yield;
   }
   return documents;

@@ -12,6 +12,7 @@ import {
 import { isObject, type JsonObject, type Slot } from '../../json/value.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import type { Document } from '../model/document.js';
+import { markOf } from '../model/secrets.js';
 import { type Entry, UNCHECKED } from '../output/entry.js';
 import { checkFilling, mayFillPastLimits } from '../output/limits.js';
 import type { Filling, Wiring } from '../placeholders/fill.js';
@@ -88,10 +89,10 @@ export class Refill {
 
     const output = yield* entry.filling === UNCHECKED
       ? checkFilling(entry, this.secrets)
-      : entry.buildOnce();
+      : entry.withCasesOnce();
     const delta =
       before &&
-      ((yield* findObjectDelta(yield* before.buildOnce(), output)) ??
+      ((yield* findObjectDelta(yield* before.withCasesOnce(), output)) ??
         (yield* changeBehindMasks(before, entry)));
     if (precedents && (!precedent || (isHeir && !precedent.change))) {
       const uses = yield* usesOf(document.outline, [old, entry.filling]);
@@ -111,9 +112,8 @@ export class Refill {
 /** For outputs that are equal with masks. It names no values, since deltas are shown. */
 function* changeBehindMasks(before: Entry, entry: Entry): Task<ObjectDelta | undefined> {
   if (!before.usesSecrets && !entry.usesSecrets) return undefined;
-  return (
-    (yield* findObjectDelta(yield* before.buildMarked(), yield* entry.buildMarked())) && UNKNOWN
-  );
+  const old = yield* before.withCasesAnd(markOf);
+  return (yield* findObjectDelta(old, yield* entry.withCasesAnd(markOf))) && UNKNOWN;
 }
 
 /** Whether its outline says all that decides which placeholders have a value. */

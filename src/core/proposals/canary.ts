@@ -2,6 +2,7 @@
 
 import { defined } from '../../support/collections.js';
 import { count, listWith } from '../../support/text.js';
+import { BUCKETS } from '../../wire/names.js';
 import type { Proof, Stage } from '../../wire/proposals.js';
 import type { Canary } from '../kinds/policy.js';
 import type { ProposalRecord } from '../kinds/proposal.js';
@@ -9,7 +10,7 @@ import { appliesIn, type Environments } from '../model/environment.js';
 import type { CoveringPolicy } from './approvals.js';
 import type { Reach } from './reach.js';
 import { formatDuration, formatStage } from './stage-text.js';
-import { audienceOf, BUCKETS, percentOf, quorumOf } from './stages.js';
+import { audienceOf, percentOf, quorumOf } from './stages.js';
 
 /** An environment, or `undefined` for the plain outputs. */
 type Place = string | undefined;

@@ -1,10 +1,9 @@
+import { BUCKETS } from '../../wire/names.js';
 import type { Proof, Stage } from '../../wire/proposals.js';
 import type { ProposalRecord } from '../kinds/proposal.js';
 import { appliesIn, type Environments } from '../model/environment.js';
 import type { EnvironmentName } from '../model/ids.js';
 import type { Reach } from './reach.js';
-
-export const BUCKETS = 10_000;
 
 /** Whom the stages so far cover in one environment. They add up, so nobody goes back and forth. */
 export interface Audience {

@@ -68,7 +68,7 @@ function* changedPaths(
   if (isPauseDue()) yield;
   // A version that comes or goes is the proposal's own, and no path of it is further.
   if (!stored || !served || stored.stamp === served.stamp) return [];
-  return (yield* comparer.changes(yield* stored.build(), yield* served.build())).map(
+  return (yield* comparer.changes(yield* stored.withCases(), yield* served.withCases())).map(
     ({ path }) => path,
   );
 }

@@ -27,7 +27,7 @@ export function* stackOutputs(
     // A parent that two environments share applies once, or it would undo the first one's settings.
     const depth = lineage.findLastIndex((name) => name !== environment && applied.has(name));
     const own = lineage.slice(depth + 1);
-    const base = entryIn(snapshot, plainId, lineage[depth]) as Entry;
+    const base = (entryIn(snapshot, plainId, lineage[depth]) as Entry).for(entry.context);
     const beneath: Settings = index === 0 ? new Map() : yield* settingsOf(yield* base.build());
     const settings = yield* settingsOf(yield* entry.build());
     const shown =

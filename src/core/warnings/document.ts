@@ -14,9 +14,10 @@ import {
 } from '../../json/value.js';
 import { done, isPauseDue, type Task } from '../../support/task.js';
 import { listSome, quote } from '../../support/text.js';
+import { Conditional } from '../conditions/conditional.js';
 import { findDotted } from '../insight/flags.js';
 import { dataOf } from '../insight/origins.js';
-import { directiveOf, EXTENDS, UNSET } from '../model/directives.js';
+import { directiveOf, ELSE, EXTENDS, THEN, UNSET, WHEN } from '../model/directives.js';
 import { inside, pointerTo, type Site } from '../model/document.js';
 import { BENEATH } from '../model/environment.js';
 import type { Entry } from '../output/entry.js';
@@ -107,6 +108,7 @@ export class Proofreader implements Observer<JsonValue> {
   }
 
   *#checkData(site: Site, own: JsonValue, inherited: Slot, last: Slot): Task<void> {
+    if (own instanceof Conditional) return yield* this.#checkCases(site, own, inherited, last);
     this.#checkType(site, own, inherited, last);
     if (isScalar(own)) return this.#checkScalar(site.parent, site.key, own);
     const base = isObject(own) && isObject(inherited) ? inherited : undefined;
@@ -117,7 +119,8 @@ export class Proofreader implements Observer<JsonValue> {
       const old = before?.get(key as string);
       if (base && below === undefined)
         yield* this.#checkNewKey(site, key as string, base, EMPTY_OBJECT);
-      if (!isScalar(item)) yield* this.#checkData(inside(site, key), item, below, old);
+      if (!isScalar(item) || item instanceof Conditional)
+        yield* this.#checkData(inside(site, key), item, below, old);
       else if (below === undefined && (old === undefined || old === item))
         this.#checkScalar(site, key, item, old);
       else {
@@ -127,19 +130,52 @@ export class Proofreader implements Observer<JsonValue> {
     }
   }
 
-  #checkScalar(parent: Site | undefined, key: Site['key'], value: Scalar, last?: Slot): void {
+  *#checkCases(site: Site, own: Conditional, inherited: Slot, last: Slot): Task<void> {
+    const { cases, fallback } = own;
+    const earlier = new Map<string, number>();
+    const usual = this.#filled(own);
+    for (const [index, value] of own.values.entries()) {
+      const tests = cases[index]?.tests;
+      const item = inside(inside(site, WHEN), index);
+      const at = tests ? inside(item, THEN) : inside(site, ELSE);
+      const twin = tests && earlier.get(tests.key);
+      if (tests && twin === undefined) earlier.set(tests.key, index);
+      else if (tests) {
+        const advice = `case ${Number(twin) + 1} has the same tests and comes first, so no reader gets this one; remove one of them`;
+        this.#note('unreachable_case', item, advice, tests.written);
+      }
+      this.#checkType(at, value, inherited, last);
+      const given = this.#filled(value);
+      const isAlone = inherited === undefined && (last === undefined || this.#isExpression(last));
+      if (isAlone && given !== undefined && given !== null && differInType(given, usual)) {
+        const advice = `this case gives ${typeOf(given)}, but ${fallback === undefined ? 'the last one' : `"${ELSE}"`} gives ${typeOf(usual)}; give all readers one type`;
+        this.#note('type_changed', at, advice, typeOf(given));
+      }
+      if (isScalar(value)) this.#checkScalar(at.parent, at.key, value, undefined, site.key);
+      else yield* this.#checkData(at, value, undefined, undefined);
+    }
+  }
+
+  /** @param name The key that it is the value of. */
+  #checkScalar(
+    parent: Site | undefined,
+    key: Site['key'],
+    value: Scalar,
+    last?: Slot,
+    name = key,
+  ): void {
     const written = value instanceof Template ? value.text : value;
     const verdict = written === last ? undefined : mistakeInScalar(written);
     if (verdict) this.#note(verdict[0], inside(parent, key), verdict[1], written);
-    const advice = verdict || written === last ? undefined : adviceOnPassword(key, written);
+    const advice = verdict || written === last ? undefined : adviceOnPassword(name, written);
     if (advice) this.#note('looks_like_password', inside(parent, key), advice, written);
   }
 
   #checkType(site: Site, written: JsonValue, below: Slot, old: Slot): void {
     const own = this.#filled(written);
     const inherited = this.#filled(below);
-    // What a placeholder gave before is no longer known.
-    const last = this.#isTemplate(old) ? undefined : old;
+    // What an expression gave before is no longer known.
+    const last = this.#isExpression(old) ? undefined : old;
     if (own === undefined) return;
     if (isObject(own) && isObject(inherited) && (written !== own || below !== inherited)) {
       const lost = [...inherited].flatMap(([key]) =>
@@ -167,8 +203,9 @@ export class Proofreader implements Observer<JsonValue> {
     }
   }
 
-  /** What a template gives in this output, as far as its type goes. */
+  /** What an expression gives in this output, as far as its type goes. */
   #filled(value: Slot): Slot {
+    if (value instanceof Conditional) return this.#filled((value as Conditional).values.at(-1));
     if (!(value instanceof Template)) return value;
     const { whole, text } = value as Template;
     if (!whole) return text;
@@ -177,8 +214,12 @@ export class Proofreader implements Observer<JsonValue> {
     return keys && valueAt(output, keys);
   }
 
-  #isTemplate(value: Slot): boolean {
-    return this.expressions && typeof value === 'string' && value.includes(OPEN);
+  /** For a value as it is written. */
+  #isExpression(value: Slot): boolean {
+    if (!this.expressions) return false;
+    return isObject(value)
+      ? value.get(WHEN) !== undefined
+      : typeof value === 'string' && value.includes(OPEN);
   }
 
   *#checkNewKey(

@@ -1,7 +1,9 @@
+import { equal } from '../../json/equal.js';
 import { isArray, isObject, JsonNumber, type Slot } from '../../json/value.js';
 import type { ValueChange } from '../../json/value-changes.js';
 import { count } from '../../support/text.js';
 import type { Difference, Warning } from '../../wire/commits.js';
+import { Conditional, valuesIn } from '../conditions/conditional.js';
 import { asWarning, MOST_WARNINGS } from './mistakes.js';
 
 export const FEWEST_DRASTIC_MEMBERS = 10;
@@ -14,7 +16,7 @@ export class DrasticChanges {
   readonly #byPath = new Map<string, Warning>();
 
   check(id: string, { path, from, to }: ValueChange): void {
-    const advice = !this.#byPath.has(path) && whyDrastic(from, to);
+    const advice = !this.#byPath.has(path) && whyDrasticForAny(from, to);
     if (advice) this.#byPath.set(path, asWarning(id, { code, path, advice }));
   }
 
@@ -31,6 +33,16 @@ export class DrasticChanges {
     const message = `${count(all.length - shown.length, 'more path')} change drastically`;
     return [...shown, { code, message }];
   }
+}
+
+/** Each value that is new is compared with what most readers had. */
+function whyDrasticForAny(from: Slot, to: Slot): string | undefined {
+  if (from === undefined || to === undefined) return whyDrastic(from, to);
+  const old = valuesIn(from);
+  return valuesIn(to)
+    .filter((value) => !(from instanceof Conditional && old.some((each) => equal(each, value))))
+    .map((value) => whyDrastic(old.at(-1), value))
+    .find(Boolean);
 }
 
 function whyDrastic(from: Slot, to: Slot): string | undefined {

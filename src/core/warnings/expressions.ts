@@ -1,9 +1,10 @@
-// What looks like a placeholder, and is served as it is written.
+// What looks like an expression, and is served as it is written.
 
 import { isArray, isScalar, type JsonValue } from '../../json/value.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import type { Warning } from '../../wire/commits.js';
 import { isDocument } from '../kinds/index.js';
+import { WHEN } from '../model/directives.js';
 import { type Document, inside, pointerTo, type Site } from '../model/document.js';
 import { savedDocument } from '../model/snapshot.js';
 import { OPEN } from '../placeholders/template.js';
@@ -13,18 +14,23 @@ import { asWarning, type Mistake, MOST_WARNINGS } from './mistakes.js';
 
 export function* expressionsOff({ before, after, writes }: Plan): Task<Warning[]> {
   if (after.settings.expressions) return [];
-  const advice = `"${OPEN}" is served as text, since expressions are off; an admin turns them on with "stemma settings put --expressions", a folder's @settings.json or the dashboard's Store page`;
+  const why = `since expressions are off; an admin turns them on with "stemma settings put --expressions", a folder's @settings.json or the dashboard's Store page`;
   const notices: Warning[] = [];
   for (const write of yield* withRereads(before, writes)) {
     const path = isDocument(write) ? savedDocument(after, write.key)?.expressionAt : undefined;
+    const what = /\/@[^/$]*$/.test(path ?? '')
+      ? `"${WHEN}" is served as data`
+      : `"${OPEN}" is served as text`;
     if (path !== undefined)
-      notices.push(asWarning(write.key, { code: 'expressions_off', path, advice }));
+      notices.push(
+        asWarning(write.key, { code: 'expressions_off', path, advice: `${what}, ${why}` }),
+      );
     if (write.kind === 'secret' && write.value)
       notices.push(
         asWarning(write.key, {
           code: 'expressions_off',
           path: '',
-          advice: `nothing can use it yet: ${advice}`,
+          advice: `nothing can use it yet: ${what}, ${why}`,
         }),
       );
     if (notices.length === MOST_WARNINGS) break;

@@ -1,7 +1,8 @@
 import type { Warning } from '../../wire/commits.js';
+import { BUCKETS } from '../../wire/names.js';
 import { platformsInEnvOf } from '../proposals/reach.js';
 import type { Review } from '../proposals/review.js';
-import { audienceOf, BUCKETS, exposedBy } from '../proposals/stages.js';
+import { audienceOf, exposedBy } from '../proposals/stages.js';
 import type { Viewer } from '../visibility.js';
 
 /** A stage that serves nothing new gives a false sense of having tried the change. */

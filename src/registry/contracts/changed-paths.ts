@@ -1,6 +1,7 @@
 // An output met its contract before a commit. Where the schema judges an object member by member,
 // it still does unless a member that changed is at fault, and so only those need to be checked.
 
+import { isOpen } from '../../core/conditions/conditional.js';
 import type { Delta } from '../../json/delta.js';
 import { formatPointer, parsePointer, valueAt } from '../../json/pointer.js';
 import { isArray, isObject, type JsonObject, type JsonValue, type Slot } from '../../json/value.js';
@@ -30,10 +31,7 @@ export function changedPathsOf(
   text: string,
   delta: Delta,
 ): readonly ChangedPath[] {
-  // With these, what a reference means depends on how it was reached.
-  const ids = text.split('"$id":').length - 1;
-  if (ids > Number(root.get('$id') !== undefined) || /"\$(?:dynamic|recursive)/.test(text))
-    return WHOLE;
+  if (!hasOnlyPlainReferences(root, text)) return WHOLE;
 
   const changedPaths: ChangedPath[] = [];
   let steps = 0;
@@ -59,13 +57,20 @@ export function changedPathsOf(
       const isListed = valueAt(schema, ['properties', key]) !== undefined;
       const own = isListed ? ['properties', key] : ['additionalProperties'];
       visit([...at, ...own], [...path, key], inner);
-      if (inner.cameOrWent && inner.value === undefined && listIn(schema, 'required').includes(key))
+      const mayLack = !inner.members && (inner.value === undefined || isOpen(inner.value));
+      if (mayLack && listIn(schema, 'required').includes(key))
         changedPaths.push({ path: [...path, key], isRequired: true });
     }
   }
 
   visit([], [], delta);
   return steps > MOST_STEPS ? WHOLE : changedPaths;
+}
+
+/** With a further `$id` or a dynamic reference, what a reference means depends on how it was reached. */
+export function hasOnlyPlainReferences(root: JsonObject, text: string): boolean {
+  const ids = text.split('"$id":').length - 1;
+  return ids <= Number(root.get('$id') !== undefined) && !/"\$(?:dynamic|recursive)/.test(text);
 }
 
 function isSeparable(root: JsonObject, schema: Slot): schema is JsonObject {
@@ -78,7 +83,7 @@ function isSeparable(root: JsonObject, schema: Slot): schema is JsonObject {
 }
 
 /** Only a plain pointer into the same schema is followed. */
-function targetOf(schema: JsonObject): string[] | undefined {
+export function targetOf(schema: JsonObject): string[] | undefined {
   const reference = schema.get('$ref');
   const isPlain = typeof reference === 'string' && /^#[^%]*$/.test(reference);
   return isPlain ? parsePointer(reference.slice(1)) : undefined;

@@ -1,18 +1,31 @@
+import { choose } from '../../core/conditions/choose.js';
+import { isOpen } from '../../core/conditions/conditional.js';
 import { StemmaError } from '../../core/errors.js';
 import { type Contract, contract as contracts } from '../../core/kinds/contract.js';
 import type { Rule } from '../../core/model/rules.js';
 import type { Entry } from '../../core/output/entry.js';
+import { spotsIn } from '../../core/placeholders/spots.js';
 import type { Plan } from '../../core/planning/plan.js';
 import { Refusal } from '../../core/refusal.js';
 import type { Delta } from '../../json/delta.js';
-import { valueAt } from '../../json/pointer.js';
+import { parsePointer, valueAt } from '../../json/pointer.js';
 import { printJsonTask } from '../../json/print.js';
 import type { JsonObject, JsonValue } from '../../json/value.js';
 import { isPauseDue, runInSlices, type Task } from '../../support/task.js';
 import { Thread } from '../../support/thread.js';
 import { type ChangedPath, changedPathsOf, WHOLE } from './changed-paths.js';
+import type { Sample } from './combinations.js';
 import type { Complaint } from './complaints.js';
 import { contractChecksOf } from './contract-checks.js';
+import { type Group, judgedTogether } from './judged-together.js';
+import {
+  contextOf,
+  named,
+  saidBy,
+  type Trial,
+  trialsOf,
+  trialsOfReaders,
+} from './readers-to-try.js';
 import type { Question, Validator } from './validator.js';
 
 const CHARACTERS_PER_BATCH = 2 ** 20;
@@ -28,6 +41,8 @@ interface Check {
   readonly schema: string;
   readonly pointer: string;
   readonly value: JsonValue;
+  /** Present if the value has cases. */
+  readonly trial?: Trial;
 }
 
 /** What one commit has asked of one schema so far. Heirs share deltas and values, and so answers. */
@@ -47,21 +62,56 @@ export async function enforceContracts(planned: Plan): Promise<void> {
     if (fault) throw new StemmaError('invalid_schema', `contract ${id}: ${fault}`);
   }
 
-  const checks = await runInSlices(checksFor(planned, fresh));
+  await enforce(await runInSlices(checksFor(planned, fresh)));
+}
+
+async function enforce(checks: readonly Check[]): Promise<void> {
+  /** The trials of one value share their list. */
+  const triedAlone = new Set<readonly Group[]>();
   for (let start = 0; start < checks.length; ) {
     const { count, breach } = await ask(checks, start);
     start += count;
     if (!breach) continue;
-    // The whole output decides, and words the refusal.
     const suspect = checks[start - 1] as Check;
-    const whole = { ...suspect, pointer: '', value: await runInSlices(suspect.entry.build()) };
-    const complaint = suspect.pointer === '' ? breach : (await ask([whole], 0)).breach;
-    if (!complaint) continue;
-    const { path, rule, field, reason } = complaint;
-    const id = suspect.id;
-    const contract = suspect.contract.id;
-    throw new Refusal({ code: 'contract_violation', id, contract, path, rule, field, reason });
+    const { trial } = suspect;
+    if (!trial || 'sample' in trial) {
+      await refuseIfBroken(
+        suspect,
+        breach,
+        trial && (await runInSlices(named(suspect.entry, trial))),
+      );
+    } else if (!triedAlone.has(trial.alone)) {
+      triedAlone.add(trial.alone);
+      const trials = await runInSlices(trialsOfReaders(suspect, trial.alone));
+      await enforce(trials.map((each) => ({ ...suspect, trial: each })));
+    }
   }
+}
+
+/** The whole output decides, and words the refusal. */
+async function refuseIfBroken(suspect: Check, breach: Complaint, sample?: Sample): Promise<void> {
+  const { id, entry, contract } = suspect;
+  const shown = sample ? entry.for(contextOf(entry, sample)) : entry;
+  const whole = {
+    ...suspect,
+    pointer: '',
+    value: await runInSlices(shown.build()),
+    trial: undefined,
+  };
+  const complaint = suspect.pointer === '' && !sample ? breach : (await ask([whole], 0)).breach;
+  if (!complaint) return;
+  const { path, rule, field, reason } = complaint;
+  const context = sample && saidBy(sample);
+  throw new Refusal({
+    code: 'contract_violation',
+    id,
+    contract: contract.id,
+    path,
+    rule,
+    field,
+    reason,
+    context,
+  });
 }
 
 function* checksFor(planned: Plan, fresh: readonly Rule<Contract>[]): Task<Check[]> {
@@ -82,17 +132,25 @@ function* checksFor(planned: Plan, fresh: readonly Rule<Contract>[]): Task<Check
     for (const changedPath of changedPaths ?? []) {
       const found =
         changedPath.value === undefined
-          ? valueAt(yield* entry.buildOnce(), changedPath.path)
+          ? valueAt(yield* entry.withCasesOnce(), changedPath.path)
           : changedPath.value;
-      const isLacking = changedPath.isRequired && found === undefined;
+      const isLacking = changedPath.isRequired && (found === undefined || isOpen(found));
       const [pointer, value] = isLacking
-        ? ['', yield* entry.build()]
+        ? ['', yield* entry.withCases()]
         : [changedPath.pointer, found];
       if (pointer === undefined || value === undefined) continue;
       const values = asked.values.get(pointer) ?? new Set();
       if (values.has(value)) continue;
       asked.values.set(pointer, values.add(value));
-      checks.push({ id, entry, contract, schema, pointer, value });
+      const check = { id, entry, contract, schema, pointer, value };
+      if (!entry.hasCases || !(yield* spotsIn(value))) {
+        checks.push(check);
+        continue;
+      }
+      const root = contract.terms.schema;
+      const rules = valueAt(root, parsePointer(pointer) as string[]);
+      const groups = yield* judgedTogether(root, schema, rules, value);
+      for (const trial of yield* trialsOf(check, groups)) checks.push({ ...check, trial });
     }
   }
   return checks;
@@ -108,10 +166,11 @@ async function ask(
   function* fill(): Task<void> {
     let size = 0;
     for (let index = start; index < checks.length && size < CHARACTERS_PER_BATCH; index++) {
-      const { schema, pointer, value } = checks[index] as Check;
+      const { schema, pointer, value, trial } = checks[index] as Check;
+      const chosen = trial ? yield* choose(value, trial.winnerOf) : value;
       if (!schemas.has(schema)) size += schema.length;
       schemas.set(schema, schemas.get(schema) ?? schemas.size);
-      const text = yield* printJsonTask(value);
+      const text = chosen === undefined ? '' : yield* printJsonTask(chosen);
       questions.push([schemas.get(schema) as number, pointer, text]);
       size += text.length + pointer.length;
       if (isPauseDue()) yield;

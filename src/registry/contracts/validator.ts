@@ -20,7 +20,7 @@ const CHARACTERS_PER_EXTRA_MS = 16_000;
 const SHARED_LIMIT_MS = 20;
 const ROOT = 'stemma:contract';
 
-/** An index into a list of schemas, a JSON Pointer into that schema, and a value as JSON. */
+/** An index into a list of schemas, a JSON Pointer into that schema, and a value as JSON: empty where a reader has none. */
 export type Question = readonly [schema: number, pointer: string, value: string];
 
 export type Validator = typeof validator;
@@ -52,8 +52,9 @@ const validator = {
       for (const end = performance.now() + SHARED_LIMIT_MS; performance.now() < end; index++) {
         const validate = ready[index];
         if (!validate) break;
+        const text = questions[index]?.[2] as string;
         // Under anyOf and its like, the branches' complaints come first and the verdict last.
-        if (!validate(JSON.parse(questions[index]?.[2] as string))) return validate.errors?.at(-1);
+        if (text !== '' && !validate(JSON.parse(text))) return validate.errors?.at(-1);
       }
       return undefined;
     }

@@ -1,3 +1,4 @@
+import { showCases } from '../../core/conditions/choose.js';
 import { invalidRequest, StemmaError } from '../../core/errors.js';
 import { findFlag } from '../../core/insight/flags.js';
 import { versionOf } from '../../core/model/names.js';
@@ -44,7 +45,7 @@ export async function keyHistoryOf(
       located ??
       (await locate(timeline, { ...exact, environment: undefined, at }).catch(unlessAbsent));
     return found && versionOf(found.id) === exact.selector
-      ? runWithinMemory(found.entry.buildOnce())
+      ? runWithinMemory(found.entry.withCasesOnce())
       : undefined;
   };
   const commits = await historyOf(timeline, exact, { ...page, limit: MOST_EXAMINED + 1 });
@@ -72,7 +73,8 @@ async function keep(
     throw invalidRequest(`${quote(path)} is not a path such as api.retries or /api/retries`);
   async function valueAt(revision: number): Promise<Slot> {
     const object = await objectAt(revision);
-    return path === '' || !isObject(object) ? object : findFlag(object, path);
+    const value = path === '' || !isObject(object) ? object : findFlag(object, path);
+    return runWithinMemory(showCases(value));
   }
 
   const commits: KeyCommit[] = [];

@@ -10,6 +10,7 @@ import type { Write } from '../../core/model/writes.js';
 import type { Entry } from '../../core/output/entry.js';
 import { updateListings } from '../../core/planning/listings.js';
 import { plan } from '../../core/planning/plan.js';
+import { vocabularyOf } from '../../core/planning/settings.js';
 import {
   type Located,
   locateIn,
@@ -93,7 +94,7 @@ class Past {
     const id = await this.#select(target);
     const lineage = await this.#loadLineage(target.environment);
     const settings = await loadValues(this.store, this.revision, 'settings', [STORE]);
-    const { expressions } = settingsOfValue(settings[0]?.value);
+    const terms = settingsOfValue(settings[0]?.value);
     const secrets = new Map<string, SecretName>();
     const needed = new Set([id]);
     const overlaid = new Set<string>();
@@ -108,9 +109,11 @@ class Past {
         overlaid.add(platform);
       }
       this.#writes.push(...writes);
+      const { platforms } = this.#listings.get(platform) as Pick<Snapshot, 'platforms'>;
+      const vocabulary = vocabularyOf({ platforms, settings: terms }, platform);
       for (const { key, value } of writes) {
         const document = isObject(value)
-          ? await runInSlices(compileDocument(key, value, expressions))
+          ? await runInSlices(compileDocument(key, value, vocabulary))
           : UNPUBLISHED;
         for (const secret of document.secrets) secrets.set(labelOf(secret), secret);
         for (const { text } of referencesOf(document))

@@ -3,6 +3,7 @@
 import { unlessRefused } from '../../core/errors.js';
 import { appliesIn } from '../../core/model/environment.js';
 import { formatPlatformInEnv } from '../../core/model/names.js';
+import type { Entry } from '../../core/output/entry.js';
 import type { Demand } from '../../core/proposals/canary.js';
 import { platformsInEnvOf, type Reach } from '../../core/proposals/reach.js';
 import type { Review } from '../../core/proposals/review.js';
@@ -15,10 +16,12 @@ import { runInSlices, type Task } from '../../support/task.js';
 import { listSome } from '../../support/text.js';
 import type { Warning } from '../../wire/commits.js';
 import type { Stage } from '../../wire/proposals.js';
-import type { Reference } from '../readers/delivery.js';
+import { keyOfReference } from '../readers/delivery.js';
+import { targetOfReader } from '../readers/outlook.js';
 import type { Reader } from '../readers/reader.js';
 import type { Readers } from '../readers/readers.js';
 import type { Change } from '../readers/survey.js';
+import { entryFor } from '../views/for-reader.js';
 import { isCovered } from './buckets.js';
 import { pickReaders } from './picks.js';
 
@@ -100,7 +103,7 @@ async function untriedAt(
   const picks = await pickReaders(readers, review, change, index);
   const [named] = begunStages({ ...record, stage: index + 1, picks }).slice(index) as [Stage];
 
-  const groups = new Map<Reference, Group>();
+  const groups = new Map<string, Group>();
   await readers.survey(change, ({ reader, presence }) => {
     const { name, reference } = reader;
     const { platform, environment } = reference;
@@ -109,35 +112,41 @@ async function untriedAt(
       !demands.some(({ guarded }) => guarded.get(environment)?.has(platform))
     )
       return;
-    const group = groups.get(reference) ?? {
+    const key = `${keyOfReference(reference)} ${sidesOf(reader, change).map((entry) => entry?.choice?.key)}`;
+    const group = groups.get(key) ?? {
       reader,
       audience: audienceOf([named], snapshot.environments, environment),
       isTried: false,
     };
     group.isTried ||= group.audience !== undefined && isCovered(group.audience, record.seed, name);
-    groups.set(reference, group);
+    groups.set(key, group);
   });
   return runInSlices(untriedAmong([...groups.values()], change));
 }
 
-/** The readers of one reference. */
+function sidesOf(reader: Reader, { store, candidate }: Change): (Entry | undefined)[] {
+  const target = targetOfReader(reader, reader.sent);
+  return [store, candidate].map((side) =>
+    unlessRefused(() => entryFor(locateIn(side, target), target)),
+  );
+}
+
+/** The readers of one reference who get the same cases. */
 interface Group {
   readonly reader: Reader;
   readonly audience: Audience | undefined;
   isTried: boolean;
 }
 
-function* untriedAmong(groups: readonly Group[], { store, candidate }: Change): Task<string[]> {
+function* untriedAmong(groups: readonly Group[], change: Change): Task<string[]> {
   const comparer = new Comparer();
   const seen = new Set<string>();
   const untried: string[] = [];
   for (const { reader, isTried } of groups.toSorted(
     (a, b) => Number(b.isTried) - Number(a.isTried),
   )) {
-    const { reference, sent } = reader;
-    const [old, now] = [store, candidate].map(
-      (side) => unlessRefused(() => locateIn(side, { ...reference, match: sent.match }))?.entry,
-    );
+    const { reference } = reader;
+    const [old, now] = sidesOf(reader, change);
     const where = formatPlatformInEnv(reference.platform, reference.environment);
     const changes =
       old && now ? yield* comparer.changes(yield* old.build(), yield* now.build()) : [];

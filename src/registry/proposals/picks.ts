@@ -6,7 +6,7 @@ import type { Review } from '../../core/proposals/review.js';
 import { quorumOf } from '../../core/proposals/stages.js';
 import type { Readers } from '../readers/readers.js';
 import type { Change } from '../readers/survey.js';
-import { bucketOf } from './buckets.js';
+import { bucketOf } from '../views/for-reader.js';
 
 /** Time enough to reconnect, or to restart under the same name. */
 const AWAY_MS = 5000;

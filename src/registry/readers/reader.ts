@@ -1,3 +1,5 @@
+import { type Attributes, VERSION } from '../../core/conditions/context.js';
+import type { Settings } from '../../core/model/settings.js';
 import { detached } from '../../support/text.js';
 import { LONGEST_REASON, WITHHELD_REASON } from '../../wire/names.js';
 import type { Report } from '../../wire/readers.js';
@@ -13,6 +15,7 @@ export interface Credentials {
 export interface Visitor {
   readonly name: string;
   readonly instance: string | undefined;
+  readonly context?: Attributes;
   readonly credentials: Credentials;
 }
 
@@ -24,6 +27,8 @@ export interface ReaderRecord {
   token: string | undefined;
   mayWrite: boolean;
   instance: string | undefined;
+  /** The declared attributes that it gave, by which to tell what it would be sent now. They are never shown. */
+  context?: Attributes;
   sent: Sent;
   sentAt: number;
   /** When it was first sent a body of that proposal. */
@@ -48,6 +53,7 @@ export class Reader implements ReaderRecord {
   token: string | undefined = undefined;
   mayWrite = false;
   instance: string | undefined = undefined;
+  context: Attributes | undefined = undefined;
   sentAt = 0;
   joinedAt = 0;
   knowsSecret: true | undefined = undefined;
@@ -101,6 +107,17 @@ export class Reader implements ReaderRecord {
       this.stateAt++;
     }
     return isNews;
+  }
+
+  noteContext(given: Attributes | undefined, { attributes }: Settings): boolean {
+    if (!given && !this.context) return false;
+    const names = [VERSION, ...Object.keys(attributes)];
+    const valueIn = (context: Attributes | undefined, name: string) =>
+      context && Object.hasOwn(context, name) ? context[name] : undefined;
+    if (names.every((name) => valueIn(given, name) === valueIn(this.context, name))) return false;
+    // Parsed anew, so that no slice of a URL keeps all of that in memory.
+    this.context = given && JSON.parse(JSON.stringify(given, names));
+    return true;
   }
 
   noteSeen(server: string | undefined, polls: boolean, now: number): boolean {
@@ -160,17 +177,19 @@ export class Reader implements ReaderRecord {
     this.token = other.token;
     this.mayWrite = other.mayWrite;
     this.instance = other.instance;
+    this.context = other.context;
     this.sent = other.sent;
     this.sentAt = other.sentAt;
   }
 
   toRecord(): ReaderRecord {
     const { token, mayWrite, instance, sent, sentAt, joinedAt, server, polls, seenAt } = this;
-    const { knowsSecret, state, reason, hasLeft, stateAt } = this;
+    const { context, knowsSecret, state, reason, hasLeft, stateAt } = this;
     return {
       token,
       mayWrite,
       instance,
+      context,
       sent,
       sentAt,
       joinedAt,

@@ -31,7 +31,10 @@ export class Readers {
   readonly deliveries = new Deliveries();
   readonly usage: Usage;
   readonly reveals: Reveals;
-  readonly #roster = new Roster(() => this.#sharingJob.wake(GATHER_MS));
+  readonly #roster = new Roster(
+    () => this.#sharingJob.wake(GATHER_MS),
+    () => this.engine.snapshot.settings,
+  );
   readonly #tags = new Tags();
   readonly #open = new Set<Connection>();
   readonly #sharing: Sharing;

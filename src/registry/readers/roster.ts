@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
+import type { Settings } from '../../core/model/settings.js';
 import type { Report } from '../../wire/readers.js';
 import { type Delivery, keyOfReference, type Reference } from './delivery.js';
 import type { Reader, ReaderRecord, Visitor } from './reader.js';
@@ -35,7 +36,10 @@ export class Roster {
   readonly dropped = new Set<Reader>();
 
   /** @param onChange Called when something is to be stored, after nothing was. */
-  constructor(private readonly onChange: () => void) {}
+  constructor(
+    private readonly onChange: () => void,
+    private readonly settings: () => Settings,
+  ) {}
 
   readonly isConnected = ({ server }: Reader): boolean =>
     server !== undefined && (server === this.server || this.#otherServers.has(server));
@@ -84,10 +88,11 @@ export class Roster {
       known ?? this.table.add(reference, visitor.name, sent, visitor.credentials.token);
     const { token } = reader;
     const hasNewBody = reader.noteSent(sent, visitor, now);
+    const hasNewContext = reader.noteContext(visitor.context, this.settings());
     const server = isHeld ? this.server : this.isConnected(reader) ? reader.server : undefined;
     const hasNewPlace = reader.noteSeen(server, !isHeld, now);
     this.table.renew(reader, token);
-    if (hasNewBody || hasNewPlace || now - reader.storedSeenAt > URGENT_AFTER_MS)
+    if (hasNewBody || hasNewContext || hasNewPlace || now - reader.storedSeenAt > URGENT_AFTER_MS)
       this.markChanged(reader);
     if (!known) this.#trim();
   }

@@ -1,8 +1,7 @@
 import type { Snapshot } from '../../core/model/snapshot.js';
 import type { Reach } from '../../core/proposals/reach.js';
 import { isPauseDue, type Task } from '../../support/task.js';
-import type { Sent } from './delivery.js';
-import { bodyOf, type Tags } from './outlook.js';
+import { Bodies, bodyOf, type Tags } from './outlook.js';
 import type { Reader } from './reader.js';
 import type { Presence, Roster } from './roster.js';
 
@@ -32,23 +31,18 @@ export function* survey(
   for (const { reference, readers } of roster.table.audiences()) {
     if (isPauseDue()) yield;
     if (!changed.get(reference.environment)?.has(reference.platform)) continue;
-    /** For each body that these readers have, what the candidate gives them in place of the store's. */
-    const proposedFor = new Map<Sent, string | undefined>();
+    const storedBodies = new Bodies(store, tags);
+    const proposedBodies = new Bodies(candidate, tags);
     for (const reader of [...readers.values()]) {
       if (isPauseDue()) yield;
       const { sent } = reader;
-      if (!proposedFor.has(sent)) {
-        const proposed = yield* tags.bodyIn(candidate, reference, sent);
-        const isSame = proposed === (yield* tags.bodyIn(store, reference, sent));
-        // A reader that would get an error is changed too, though it can never have the candidate.
-        proposedFor.set(sent, isSame ? undefined : (proposed ?? ''));
-        yield;
-      }
-      const proposed = proposedFor.get(sent);
-      if (proposed === undefined) continue;
+      // A reader that would get an error is changed too, though it can never have the candidate.
+      const proposed = yield* proposedBodies.of(reader, sent);
+      if (proposed === (yield* storedBodies.of(reader, sent))) continue;
       const presence = roster.presenceOf(reader, now);
       const hasCandidate = proposed === bodyOf(reader.sent);
-      if (visit({ reader, presence, hasCandidate, wouldFail: proposed === '' }) === true) return;
+      if (visit({ reader, presence, hasCandidate, wouldFail: proposed === undefined }) === true)
+        return;
     }
   }
 }

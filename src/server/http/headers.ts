@@ -8,6 +8,7 @@ import type { Engine } from '../../registry/commits/engine.js';
 export const EXPOSED_HEADERS = [
   'ETag',
   'Retry-After',
+  'Stemma-Cases',
   'Stemma-Environment',
   'Stemma-Lines',
   'Stemma-Masked',
@@ -67,6 +68,7 @@ export function selectionHeaders(
     'stemma-version': versionOf(entry.id),
     ...(environment && { 'stemma-environment': environment }),
     ...(!entry.document.published && { 'stemma-unpublished': id }),
+    ...(entry.hasCases && { 'stemma-cases': 'true' }),
     ...(recall && { 'stemma-recalled': recall }),
   };
 }

@@ -10,12 +10,15 @@ import type { NotingQuery } from '../../wire/documents.js';
 import type { AllowedRead } from '../access/authorize.js';
 import type { Caller } from '../access/caller.js';
 import type { Gate } from '../access/gate.js';
-import type { Selected } from './select.js';
+import type { Asker, Selected } from './select.js';
 
 /** Tells a reader that gave an instance that its reports are wanted. */
 export const NOTED = 'stemma-noted';
 
 const IN_OPEN_MODE: Credentials = { mayWrite: false };
+
+/** What a read says of who makes it. */
+type Said = Omit<Asker, 'bucket'> & { readonly instance?: string };
 
 export class Notes {
   readonly #credentials = new WeakMap<Caller, Credentials>();
@@ -48,14 +51,9 @@ export class Notes {
   }
 
   /** Gives whether the reader is to report. */
-  note(
-    delivery: Delivery,
-    caller: Caller,
-    reader: string | undefined,
-    instance: string | undefined,
-  ): boolean {
+  note(delivery: Delivery, caller: Caller, said: Said): boolean {
     if (isPerson(caller)) return false;
-    const visitor = this.#visitorOf(caller, reader, instance);
+    const visitor = this.#visitorOf(caller, said);
     this.readers.note(delivery, visitor);
     return visitor?.instance !== undefined && delivery.referenceKey !== undefined;
   }
@@ -72,7 +70,7 @@ export class Notes {
     if (!isByApp(reply, read)) return;
     const { instance } = reply.request.query as NotingQuery;
     const delivery = this.deliveryOf(selected, view, etag, innerEtag);
-    if (this.note(delivery, read.caller, read.target.reader, instance)) reply.header(NOTED, 'true');
+    if (this.note(delivery, read.caller, { ...read.target, instance })) reply.header(NOTED, 'true');
   }
 
   /** For a route that holds a read open. */
@@ -84,19 +82,15 @@ export class Notes {
   ): Connection | undefined {
     if (!isByApp(reply, read)) return undefined;
     const { instance } = reply.request.query as NotingQuery;
-    const visitor = this.#visitorOf(read.caller, read.target.reader, instance);
+    const visitor = this.#visitorOf(read.caller, { ...read.target, instance });
     if (visitor?.instance !== undefined) reply.header(NOTED, 'true');
     return this.readers.connect(kind, visitor, end);
   }
 
-  #visitorOf(
-    caller: Caller,
-    name: string | undefined,
-    instance: string | undefined,
-  ): Visitor | undefined {
+  #visitorOf(caller: Caller, { reader: name, instance, context }: Said): Visitor | undefined {
     if (name === undefined) return undefined;
     const credentials = this.credentialsOf(caller);
-    return credentials && { name, instance: instance || undefined, credentials };
+    return credentials && { name, instance: instance || undefined, context, credentials };
   }
 }
 

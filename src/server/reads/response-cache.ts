@@ -45,7 +45,7 @@ function withoutValues(error: unknown): never {
   });
 }
 
-/** The bytes of recently read documents. Keyed by id, so new spellings of a range add nothing. */
+/** The bytes of recently read documents. Keyed by id and by the cases chosen, so new ranges and contexts add nothing. */
 export class ResponseCache {
   readonly #cache = new TwoQueueCache<Stamped<Representation>>(
     BUDGET_BYTES,
@@ -61,7 +61,7 @@ export class ResponseCache {
 
   /** A candidate's entry is cached beside the store's of the same id. */
   static keyOf({ entry, proposal }: Selected, view: View): string {
-    return `${view.key} ${entry.id} ${proposal?.id ?? ''}`;
+    return `${view.key} ${entry.id} ${proposal?.id ?? ''} ${entry.choice?.key ?? ''}`;
   }
 
   /** Gives only what is ready. Building the key costs more than the look-up, so a frequent caller keeps it. */

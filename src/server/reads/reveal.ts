@@ -25,7 +25,7 @@ export function shownAs(view: View, parts: readonly Selected[], vault: Vault): S
   const masked = new Set<string>();
   const opened = new Map<Selected['entry'], Secret[]>();
   for (const { read, entry } of parts) {
-    const all = [...(entry.filling?.secrets?.values() ?? [])];
+    const all = entry.secrets;
     const { only } = read.target;
     const wanted = only === undefined ? all : all.filter((secret) => labelOf(secret) === only);
     const revealed = wanted.length > 0 ? revealedBy(read.reveals, wanted) : [];

@@ -2,6 +2,7 @@
 // an entry from the store or a candidate, and a view prints it.
 
 import type { FastifyReply } from 'fastify';
+import { attributesIn, CONTEXT_PREFIX } from '../../core/conditions/context.js';
 import { splitPlatformInEnv } from '../../core/model/names.js';
 import type { Snapshot } from '../../core/model/snapshot.js';
 import type { Entry } from '../../core/output/entry.js';
@@ -16,13 +17,15 @@ import type { Engine } from '../../registry/commits/engine.js';
 import { locate } from '../../registry/history/read-past.js';
 import type { Serving } from '../../registry/proposals/candidates.js';
 import type { Proposals } from '../../registry/proposals/proposals.js';
+import { entryFor } from '../../registry/views/for-reader.js';
 import type { RevealQuery } from '../../wire/secrets.js';
 import { type AllowedRead, authorize } from '../access/authorize.js';
 import { selectionHeaders } from '../http/headers.js';
 
 export interface SelectingRequest {
   readonly params: { readonly platform: string; readonly selector: string };
-  readonly query: ReadOptions & RevealQuery;
+  /** It may also have attributes, such as `ctx.country`. */
+  readonly query: Omit<ReadOptions, 'context'> & RevealQuery;
 }
 
 export function targetIn({ params, query }: SelectingRequest): ReadTarget {
@@ -37,6 +40,7 @@ export function targetIn({ params, query }: SelectingRequest): ReadTarget {
     at,
     reader: reader || undefined,
     bucket,
+    context: attributesIn(query, CONTEXT_PREFIX),
     proposal,
     // A route that does not take it leaves it a text.
     reveal: reveal === true,
@@ -52,12 +56,18 @@ class Selected implements Located {
   readonly id: string;
   readonly proposal: Located['proposal'];
 
-  constructor(read: AllowedRead, { snapshot, entry, id, proposal }: Located) {
+  constructor(read: AllowedRead, located: Located, target = read.target) {
     this.#read = read;
-    this.snapshot = snapshot;
-    this.entry = entry;
-    this.id = id;
-    this.proposal = proposal;
+    this.snapshot = located.snapshot;
+    this.entry = entryFor(located, target);
+    this.id = located.id;
+    this.proposal = located.proposal;
+  }
+
+  /** The same, with the cases of another reader who may make this read. */
+  for({ reader, bucket, context }: Asker): Selected {
+    const { platform, selector, match } = this.#read.target;
+    return new Selected(this.#read, this, { platform, selector, match, reader, bucket, context });
   }
 
   get read(): AllowedRead {
@@ -66,6 +76,9 @@ class Selected implements Located {
 }
 
 export type { Selected };
+
+/** What readers of one target can differ in. */
+export type Asker = Pick<ReadTarget, 'reader' | 'bucket' | 'context'>;
 
 /** In one state of the store, whatever is rolling out. */
 export function selectIn(snapshot: Snapshot, read: AllowedRead): Selected {

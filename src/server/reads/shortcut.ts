@@ -1,5 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { LRUCache } from 'lru-cache';
+import { type Attributes, attributesIn, CONTEXT_PREFIX } from '../../core/conditions/context.js';
 import type { PlatformInEnv } from '../../core/model/ids.js';
 import { isReader } from '../../core/model/names.js';
 import type { ReadTarget } from '../../core/read.js';
@@ -19,7 +20,7 @@ import type { Metrics } from '../metrics.js';
 import { NOTED, type Notes } from './notes.js';
 import { ResponseCache } from './response-cache.js';
 import { headersOf, shownAs } from './reveal.js';
-import type { Reads, Selected } from './select.js';
+import type { Asker, Reads, Selected } from './select.js';
 
 const MOST_URLS = 20_000;
 const LONGEST_URL = 512;
@@ -71,21 +72,48 @@ type CallerKind = string | undefined | boolean;
 /** Parameters that say only what is read, and how it is printed. */
 const PLAIN_URL = /^[^?]*(?:\?(?:(?:match|bucket|reveal|style|prefix|dialect)=\w+(?:&|$))+)?$/;
 const READER = /([?&])reader=([^&]*)(&?)/;
+const ATTRIBUTE = /^ctx\.([\w-]+)=([^#]*)$/;
 const INSTANCE = /([?&])instance=([^&]*)(&?)/;
 
-/** Takes the reader and its instance out of a URL, so that a million of them are one entry. */
-function splitReader(url: string): [rest: string, reader?: string, instance?: string] {
-  const [nameless, reader] = splitName(url, READER);
-  if (reader === undefined) return [nameless];
+/** A URL without all that one reader says of itself, so that a million of them are one entry. */
+interface SplitUrl {
+  readonly rest: string;
+  readonly reader?: string;
+  readonly instance?: string;
+  readonly context?: Attributes;
+}
+
+function splitUrl(url: string): SplitUrl {
+  const [bare, context] = url.includes(CONTEXT_PREFIX) ? splitContext(url) : [url];
+  const [nameless, reader] = splitName(bare, READER);
+  if (reader === undefined) return { rest: nameless, context };
   const [rest, instance] = splitName(nameless, INSTANCE);
-  return [rest, reader, instance];
+  return { rest, reader, instance, context };
+}
+
+function splitContext(url: string): [rest: string, context?: Attributes] {
+  const start = url.indexOf('?') + 1;
+  if (start === 0) return [url];
+  const given: Record<string, string> = Object.create(null);
+  let others = '';
+  for (const parameter of url.slice(start).split('&')) {
+    const [, name, text = ''] = ATTRIBUTE.exec(parameter) ?? [];
+    if (name === undefined) others += others ? `&${parameter}` : parameter;
+    else if (name in given) throw new RangeError('given twice');
+    else given[name] = decoded(text);
+  }
+  return [others ? url.slice(0, start) + others : url.slice(0, start - 1), attributesIn(given)];
+}
+
+function decoded(text: string): string {
+  return /[%+]/.test(text) ? decodeURIComponent(text.replaceAll('+', ' ')) : text;
 }
 
 function splitName(url: string, parameter: RegExp): [rest: string, name?: string] {
   const match = parameter.exec(url);
   if (!match) return [url];
   const [whole, opening, text = '', closing] = match;
-  const name = /[%+]/.test(text) ? decodeURIComponent(text.replaceAll('+', ' ')) : text;
+  const name = decoded(text);
   if (name !== '' && !isReader(name)) throw new RangeError('not a name');
   return [
     url.slice(0, match.index) + (closing && opening) + url.slice(match.index + whole.length),
@@ -115,7 +143,7 @@ export class Shortcut {
 
   learn(url: string, parsed: ParsedUrl): void {
     try {
-      const [rest] = splitReader(url);
+      const { rest } = splitUrl(url);
       // A reader that is spelled in some other way must not be remembered as none.
       if (rest.length <= LONGEST_URL && PLAIN_URL.test(rest)) this.#urls.set(rest, parsed);
     } catch {
@@ -127,8 +155,8 @@ export class Shortcut {
   answer(request: IncomingMessage, response: ServerResponse): boolean {
     if (request.method !== 'GET') return false;
     try {
-      const [url, reader, instance] = splitReader(request.url ?? '');
-      const parsed = this.#urls.get(url);
+      const { rest, reader, instance, context } = splitUrl(request.url ?? '');
+      const parsed = this.#urls.get(rest);
       if (!parsed) return false;
       const { gate, reads, notes, metrics } = this.services;
       // Only the route can wait for the issuer. Here it would count as a wrong token.
@@ -149,7 +177,14 @@ export class Shortcut {
         : undefined;
       const side = serving ? 'proposed' : 'stored';
       choice[side] ??= this.#prepare(parsed, reads.from(serving, read), isShared);
-      const answer = choice[side];
+      const answer = choice[side].selected.entry.hasCases
+        ? this.#withCases(
+            parsed,
+            choice[side],
+            { reader, bucket: parsed.target.bucket, context },
+            isShared,
+          )
+        : choice[side];
       const ready = this.#readyFor(answer, request);
       if (!ready) return false;
       answer.delivery ??= notes.deliveryOf(
@@ -159,7 +194,8 @@ export class Shortcut {
         ready.maskedEtag,
       );
       notes.noteShown(answer.view, caller);
-      if (notes.note(answer.delivery, caller, reader, instance)) ready.headers.push(NOTED, 'true');
+      if (notes.note(answer.delivery, caller, { reader, instance, context }))
+        ready.headers.push(NOTED, 'true');
       response.writeHead(ready.body ? 200 : 304, ready.headers).end(ready.body);
       metrics.countRequest(parsed.route, response.statusCode);
       return true;
@@ -203,6 +239,15 @@ export class Shortcut {
     if (encoding) headers.push('content-encoding', encoding);
     headers.push('content-type', contentType, 'content-length', String(body.length));
     return { etag, maskedEtag, headers, body };
+  }
+
+  /** The answer of another reader, with the cases of this one. */
+  #withCases(parsed: ParsedUrl, other: Answer, asker: Asker, isShared: boolean): Answer {
+    const selected = other.selected.for(asker);
+    // Each case can have other secrets.
+    if (selected.entry.usesSecrets) return this.#prepare(parsed, selected, isShared);
+    const { view, headers } = other;
+    return { selected, view, headers, key: ResponseCache.keyOf(selected, view) };
   }
 
   #prepare(parsed: ParsedUrl, selected: Selected, isShared: boolean): Answer {

@@ -50,7 +50,7 @@ export function documentRoutes(app: App, services: Services): void {
     services.shortcut.learn(reply.request.url, {
       route: `GET ${reply.routeOptions.url}`,
       platformInEnv: request.params.platform,
-      target: { ...targetIn(request), reader: undefined },
+      target: { ...targetIn(request), reader: undefined, context: undefined },
       view,
       mayBePublic: reply.routeOptions.config.mayBePublic === true,
     });

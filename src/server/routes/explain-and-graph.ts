@@ -16,7 +16,7 @@ import { enforceContracts } from '../../registry/contracts/enforce.js';
 import { runWithinMemory } from '../../registry/memory-guard.js';
 import { quote } from '../../support/text.js';
 import { RequestedChange } from '../../wire/commits.js';
-import { Content, MatchQuery, ReadQuery } from '../../wire/documents.js';
+import { Content, MatchQuery, ReaderQuery, ReadQuery, WITH_CONTEXT } from '../../wire/documents.js';
 import {
   Annotated,
   Binding,
@@ -121,14 +121,18 @@ export function insightRoutes(app: App, { engine, reads }: Services): void {
     summary: 'Read the same as it would be after some changes',
     description: 'It takes the rights to make them, and stores nothing.',
     params: SelectorPath,
-    querystring: Strict({
-      contracts: Type.Optional(Type.Boolean({ description: 'Refuse changes that break one.' })),
-    }),
+    querystring: Strict(
+      {
+        contracts: Type.Optional(Type.Boolean({ description: 'Refuse changes that break one.' })),
+        reader: ReaderQuery.properties.reader,
+      },
+      WITH_CONTEXT,
+    ),
     body: Strict({ changes: Type.Array(RequestedChange) }),
     answers: { 200: [ANNOTATED, Annotated] },
     errors: [404, 409, 413],
     async handle({ params, query, body, caller }) {
-      const read = authorize(targetIn({ params, query: {} }), caller);
+      const read = authorize(targetIn({ params, query }), caller);
       const intent = authorized(
         await intentOfChanges(engine, body.changes, caller, { dryRun: true }),
         caller,

@@ -1,7 +1,8 @@
 import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
 import Type from 'typebox';
+import { attributesIn, parametersOf } from '../../core/conditions/context.js';
 import { invalidRequest, StemmaError } from '../../core/errors.js';
-import { evaluation, findFlag, MAX_FLAG_KEY_LENGTH } from '../../core/insight/flags.js';
+import { evaluate, MAX_FLAG_KEY_LENGTH } from '../../core/insight/flags.js';
 import { isReader } from '../../core/model/names.js';
 import { findPosition } from '../../core/model/position.js';
 import { FLAGS_VIEW, OUTPUT_VIEW } from '../../registry/views/views.js';
@@ -80,10 +81,7 @@ export function openFeatureRoutes(app: App, services: Services): void {
       await catchingUp.note(seen, caller);
       if (seen && (await catchingUp.isBehind(seen))) await catchingUp.reach(seen.revision);
       caller.requireLive();
-      const located = await reads.serve(
-        { params, query: { match, reader: readerIn(body) } },
-        reply,
-      );
+      const located = await reads.serve({ params, query: { match, ...askerIn(body) } }, reply);
 
       const { platform, selector } = params;
       const [prefix = ''] = PATH_PREFIX.exec(String(headers['x-forwarded-prefix'])) ?? [];
@@ -154,26 +152,24 @@ export function openFeatureRoutes(app: App, services: Services): void {
       answers: { 200: ['The value.', Evaluation] },
       errors: [404],
       async handle({ params, query: { match }, body }, reply) {
-        const located = await reads.serve(
-          { params, query: { match, reader: readerIn(body) } },
-          reply,
-        );
+        const located = await reads.serve({ params, query: { match, ...askerIn(body) } }, reply);
         // One flag has no tag of its own, so the reader is taken to have the output that it is from.
         notes.answer(reply, located, OUTPUT_VIEW, await responses.get(located, OUTPUT_VIEW));
         const { id, entry } = located;
         const { key = '' } = params;
-        const value = findFlag(await runInSlices(entry.build()), key);
-        if (value !== undefined) return evaluation(entry, key, value);
+        const flag = await runInSlices(evaluate(entry, key));
+        if (flag) return flag;
         throw new StemmaError('not_found', `${id} has no value at ${quote(key)}`);
       },
     });
   }
 }
 
-function readerIn({ context }: { context?: object }): string | undefined {
+/** An evaluation context, as the query of a read would give it. */
+function askerIn({ context }: { context?: object }): { reader?: string } {
   const { targetingKey } = Object(context);
   const reader = typeof targetingKey === 'number' ? String(targetingKey) : targetingKey;
-  return isReader(reader) ? reader : undefined;
+  return { ...parametersOf(attributesIn(context)), reader: isReader(reader) ? reader : undefined };
 }
 
 function apiKeyIn({ headers }: FastifyRequest): OtherProof {

@@ -2,6 +2,7 @@
 
 import type { FastifyReply } from 'fastify';
 import { type Static, Type } from 'typebox';
+import { attributesIn, CONTEXT_PREFIX, parametersOf } from '../../core/conditions/context.js';
 import { StemmaError, unlessRefused } from '../../core/errors.js';
 import {
   checkPlatformName,
@@ -93,7 +94,8 @@ export function springRoutes(app: App, { engine, reads, notes, responses: cache 
       reader: given,
       reveal = true,
     } = request.query as Static<typeof SpringQuery>;
-    const query = { match, bucket, reveal, reader: given || readerIn(request) };
+    const context = parametersOf(attributesIn(request.query, CONTEXT_PREFIX));
+    const query = { ...context, match, bucket, reveal, reader: given || readerIn(request) };
     checkPlatformName(platform);
     request.caller.requireRead(platform);
     const profiles = text.split(',').map((profile) => profile.trim());

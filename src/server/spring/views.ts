@@ -22,7 +22,9 @@ function identify(kind: string, parts: readonly Selected[]): Pick<View, 'key' | 
     if (!snapshotNumbers.has(snapshot)) snapshotNumbers.set(snapshot, ++lastNumber);
     return snapshotNumbers.get(snapshot);
   });
-  const names = parts.map(({ id, proposal }) => `${id} ${proposal?.id ?? ''}`);
+  const names = parts.map(
+    ({ id, proposal, entry }) => `${id} ${proposal?.id ?? ''} ${entry.choice?.key ?? ''}`,
+  );
   return { key: `spring ${kind} ${names.join()}`, stamp: numbers.join() };
 }
 

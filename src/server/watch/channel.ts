@@ -11,6 +11,7 @@ import type { Listener, Update } from './listener.js';
 // Writes reach the system only at the next pause, so the clock would not show their cost.
 const BYTES_PER_SLICE = 8 * 2 ** 20;
 const COST_PER_WRITE = 16 * 1024;
+const COST_PER_CHOICE = 64 * 1024;
 
 /** What a target gives at one revision. A side is missing where it selects nothing. */
 export interface Sides {
@@ -19,11 +20,11 @@ export interface Sides {
   readonly proposed: Selected | undefined;
 }
 
-/** Gives what to tell each listener, or nothing to end its stream. */
+/** Gives what to tell each listener, or nothing to end its stream. Only the first with each body has to wait for it. */
 export type Describe = (
   sides: Sides,
   position: Position,
-) => Promise<(listener: Listener) => Update | undefined>;
+) => (listener: Listener) => Update | undefined | Promise<Update | undefined>;
 
 /** All who watch the same target in the same way, whatever their readers. */
 export class Channel {
@@ -79,10 +80,13 @@ export class Channel {
   }
 
   async #send(sides: Sides, audience: readonly Listener[]): Promise<void> {
-    const updateFor = await this.describe(sides, this.engine.position);
+    const updateFor = this.describe(sides, this.engine.position);
+    const hasCases = sides.stored?.entry.hasCases || sides.proposed?.entry.hasCases;
     let cost = 0;
     for (const watcher of audience) {
-      const update = updateFor(watcher);
+      const found = updateFor(watcher);
+      if (hasCases) cost += COST_PER_CHOICE;
+      const update = found instanceof Promise ? await found : found;
       if (!update) this.#end(watcher);
       else if (watcher.about !== update.about) {
         watcher.about = update.about;

@@ -19,6 +19,8 @@ const HEARTBEAT_MS = 15_000;
 const EXPIRY_CHECK_MS = 500;
 /** How many channels print and send their news side by side. */
 const CHANNELS_PER_SLICE = 8;
+/** While one channel tells its listeners. */
+const MOST_BODIES_KEPT = 256;
 
 /** What a listener is told: a view of the output, or only that it has changed. */
 export type News = View | 'refetch';
@@ -139,23 +141,41 @@ export class WatchHub {
     }
   }
 
-  async #describe(news: News, sides: Sides, position: Position): ReturnType<Describe> {
-    const view = news === 'refetch' ? OUTPUT_VIEW : news;
-    const stored = sides.stored && (await this.#updateOf(sides.stored, view, position));
-    const proposed = sides.proposed && (await this.#updateOf(sides.proposed, view, position));
-    const { serving } = sides;
-    if (news !== 'refetch')
-      return ({ target }) => (serving?.covers(target?.reader, target?.bucket) ? proposed : stored);
-
-    // This stream names no reader, so it tells of whatever may concern any.
-    const rollout =
-      serving && proposed?.about !== stored?.about ? `${proposed?.about} ${serving.key}` : '';
-    const event = refetchEvent(position);
-    const update = (stored ?? proposed) && {
-      about: `${stored?.about} ${rollout}`,
-      event: () => event,
+  #describe(news: News, sides: Sides, position: Position): ReturnType<Describe> {
+    if (news === 'refetch') {
+      const update = this.#refetchOf(sides, position);
+      return () => update;
+    }
+    const { stored, serving, proposed } = sides;
+    const updates = new Map<string, Update | undefined>();
+    return ({ target = {} }) => {
+      const side = serving?.covers(target.reader, target.bucket) ? proposed : stored;
+      if (!side) return undefined;
+      const selected = side.entry.hasCases ? side.for(target) : side;
+      const key = `${side === stored} ${selected.entry.choice?.key}`;
+      if (updates.has(key)) return updates.get(key);
+      return this.#updateOf(selected, news, position).then((update) => {
+        // Every reader can have a body of its own.
+        if (updates.size === MOST_BODIES_KEPT) updates.clear();
+        updates.set(key, update);
+        return update;
+      });
     };
-    return () => update;
+  }
+
+  /** This stream names no reader, so it tells of whatever may concern any. */
+  async #refetchOf(sides: Sides, position: Position): Promise<Update | undefined> {
+    const aboutOf = async (side: Selected | undefined) => {
+      if (side?.entry.hasCases) return `${side.id} ${side.entry.stamp}`;
+      return side && (await this.#updateOf(side, OUTPUT_VIEW, position))?.about;
+    };
+    const stored = await aboutOf(sides.stored);
+    const proposed = await aboutOf(sides.proposed);
+    if ((stored ?? proposed) === undefined) return undefined;
+    const { serving } = sides;
+    const rollout = serving && proposed !== stored ? `${proposed} ${serving.key}` : '';
+    const event = refetchEvent(position);
+    return { about: `${stored} ${rollout}`, event: () => event };
   }
 
   /** Nothing if the output does not fit the view's format, or its secrets cannot be opened. */

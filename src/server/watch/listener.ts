@@ -1,6 +1,6 @@
-import type { ReadTarget } from '../../core/read.js';
 import type { Delivery } from '../../registry/readers/delivery.js';
 import type { Caller } from '../access/caller.js';
+import type { Asker } from '../reads/select.js';
 
 /** What a state looks like to a listener. States that are `about` the same are no news. */
 export interface Update {
@@ -13,7 +13,7 @@ export interface Update {
 
 /** A stream or a wait, as its channel sees it. */
 export interface Listener {
-  readonly target?: Pick<ReadTarget, 'reader' | 'bucket'>;
+  readonly target?: Asker;
   /** What it was last told of. */
   about: string | undefined;
   /** Gives how many bytes that wrote. */

@@ -42,7 +42,7 @@ export function holdsPrerelease({ from, to }: Interval<KongVersion>): boolean {
 }
 
 /** The first version of a proper interval that starts at this cut. */
-function firstPast({ version, side }: Cut<KongVersion>): KongVersion | null {
+export function firstPast({ version, side }: Cut<KongVersion>): KongVersion | null {
   if (version === null) return firstWith([]);
   return side === BELOW ? version : successor(version);
 }

@@ -1,0 +1,127 @@
+// The two ways in which a value with cases leaves the core: as one reader gets it, or with all its cases shown.
+
+import { childOf, formatPointer } from '../../json/pointer.js';
+import { isArray, isScalar, type JsonValue, type Scalar, type Slot } from '../../json/value.js';
+import { isPauseDue, type Task } from '../../support/task.js';
+import { ELSE, IF, THEN, WHEN } from '../model/directives.js';
+import { isExpression, type Spot, spotsIn, withMembers } from '../placeholders/spots.js';
+import { formatPlaceholder, Template } from '../placeholders/template.js';
+import { TextBuilder } from '../placeholders/text-builder.js';
+import type { Winners } from './chooser.js';
+import { type Case, Conditional } from './conditional.js';
+
+/** Shows a text that is made of conditional values. No document can have it. */
+const JOIN = '@join';
+
+/** In a filled output: a conditional value, or a text that is made of some. */
+export type Varying = Conditional | Template;
+
+/** What a reader gets of a filled value. Nothing if it has no case for that reader. */
+export function choose(
+  value: JsonValue,
+  winnerOf: Winners,
+  onCase?: (won: Case | undefined) => void,
+): Task<Slot> {
+  function* ofLeaf(leaf: Varying): Task<Slot> {
+    if (leaf instanceof Conditional) {
+      const winner = winnerOf(leaf.text);
+      const chosen = leaf.valueOfCase(winner);
+      onCase?.(leaf.cases[winner]);
+      return isScalar(chosen) && !isExpression(chosen)
+        ? chosen
+        : yield* replaceLeaves(chosen, ofLeaf);
+    }
+    const text = new TextBuilder();
+    for (const part of leaf.parts) {
+      if (typeof part === 'string') yield* text.add(part);
+      else yield* text.add((yield* ofLeaf(part.value as Varying)) as Scalar, part.encodes);
+    }
+    return yield* text.finish(leaf);
+  }
+  return replaceLeaves(value, ofLeaf);
+}
+
+/** For each conditional value that has a part in what a reader gets, the case that wins, if one does. */
+export function* casesAsked(value: JsonValue, winnerOf: Winners): Task<(Case | undefined)[]> {
+  const asked: (Case | undefined)[] = [];
+  yield* choose(value, winnerOf, (won) => asked.push(won));
+  return asked;
+}
+
+/** A filled value as plain JSON, in which cases are written as in a document. */
+export function showCases(value: Slot): Task<Slot> {
+  return replaceLeaves(value, showLeaf);
+}
+
+function* showLeaf(leaf: Varying): Task<JsonValue> {
+  const items: JsonValue[] = [];
+  if (leaf instanceof Template) {
+    for (const part of leaf.parts) {
+      if (typeof part === 'string') items.push(part);
+      else items.push(part.value ? yield* showLeaf(part.value) : formatPlaceholder(part));
+    }
+    return new Map([[JOIN, items]]);
+  }
+  for (const { tests, value } of leaf.cases)
+    items.push(
+      new Map([
+        [IF, tests.written],
+        [THEN, (yield* showCases(value)) as JsonValue],
+      ]),
+    );
+  const shown = new Map<string, JsonValue>([[WHEN, items]]);
+  const fallback = yield* showCases(leaf.fallback);
+  return fallback === undefined ? shown : shown.set(ELSE, fallback);
+}
+
+/** By its JSON Pointer, each leaf of a filled value that varies. */
+export function* varyingIn(value: JsonValue): Task<Map<string, Varying>> {
+  const found = new Map<string, Varying>();
+  function* visit(inner: Slot, spot: Spot | undefined, path: string): Task<void> {
+    if (spot && !spot.members) found.set(path, inner as Varying);
+    for (const [key, member] of spot?.members ?? [])
+      yield* visit(childOf(inner, key), member, path + formatPointer([key]));
+    if (isPauseDue()) yield;
+  }
+  yield* visit(value, yield* spotsIn(value), '');
+  return found;
+}
+
+/** The keys of the test lists of all the conditional values in a filled value, at any depth. */
+export function* testListsIn(value: JsonValue, found = new Set<string>()): Task<Set<string>> {
+  if (isPauseDue()) yield;
+  if (value instanceof Conditional) found.add(value.text);
+  for (const inner of yield* varyingPartsOf(value)) yield* testListsIn(inner, found);
+  return found;
+}
+
+function* varyingPartsOf(value: JsonValue): Task<JsonValue[]> {
+  if (value instanceof Conditional)
+    return value.values.filter((each) => isExpression(each) || isArray(each));
+  if (value instanceof Template)
+    return value.parts.flatMap((part) => (typeof part !== 'string' && part.value) || []);
+  return [...(yield* varyingIn(value)).values()];
+}
+
+function* replaceLeaves(
+  value: Slot,
+  replace: (leaf: Varying) => Task<Slot>,
+  known?: Spot,
+): Task<Slot> {
+  if (isScalar(value) && !isExpression(value)) return value;
+  const spot = known ?? (yield* spotsIn(value));
+  if (!spot) return value;
+  if (!spot.members) return yield* replace(value as Varying);
+  const members = new Map<string, JsonValue>();
+  const absent: string[] = [];
+  for (const [key, inner] of spot.members) {
+    const old = childOf(value, key);
+    const member = yield* inner.members
+      ? replaceLeaves(old, replace, inner)
+      : replace(old as Varying);
+    if (member === undefined) absent.push(key);
+    else members.set(key, member);
+    if (isPauseDue()) yield;
+  }
+  return yield* withMembers(value as JsonValue, members, absent);
+}
