@@ -3,7 +3,6 @@ import { expect, it } from 'vitest';
 import { StemmaError } from '../../src/core/errors.js';
 import { differencesOf } from '../../src/core/insight/differences.js';
 import { explain } from '../../src/core/insight/explain.js';
-import { secretValue } from '../../src/core/kinds/secret.js';
 import { splitEnvironment } from '../../src/core/model/names.js';
 import { maskOf } from '../../src/core/model/secrets.js';
 import { EMPTY_SNAPSHOT, entryIn } from '../../src/core/model/snapshot.js';
@@ -15,17 +14,11 @@ import { measure } from '../../src/json/measure.js';
 import { parsePointer, valueAt } from '../../src/json/pointer.js';
 import { printJson } from '../../src/json/print.js';
 import { runAtOnce } from '../../src/support/task.js';
-import { apply, refusal } from '../support/core.js';
+import { apply, refusal, sealed } from '../support/core.js';
 import { isTrueOf } from '../support/deltas.js';
 import { modelResult, modelViews } from '../support/environments.js';
 import { ModelRefusal, modelApply, modelOutputs } from '../support/model.js';
 import { templatedHistories } from '../support/templated.js';
-
-/** The core never looks into what is sealed, so here that is the value, behind a tag that makes it new at each save. */
-const sealed = ({ value, tag, ...change }) =>
-  change.op === 'secret'
-    ? { ...change, sealed: value && secretValue({ tag, sealed: tag + value }) }
-    : change;
 
 /** A refusal must be of a placeholder that the model cannot fill either, and for the same cause. */
 function requireSameFault(state, { code, details }) {

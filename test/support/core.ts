@@ -1,3 +1,4 @@
+import { secretValue } from '../../src/core/kinds/secret.js';
 import { EMPTY_SNAPSHOT } from '../../src/core/model/snapshot.js';
 import { plan } from '../../src/core/planning/plan.js';
 import { prepare } from '../../src/core/planning/prepare.js';
@@ -42,3 +43,9 @@ export function refusal(work) {
   }
   throw new Error('expected a refusal');
 }
+
+/** The core never looks into what is sealed, so here that is the value, behind a tag that makes it new at each save. */
+export const sealed = ({ value, tag, ...change }) =>
+  change.op === 'secret'
+    ? { ...change, sealed: value && secretValue({ tag, sealed: tag + value }) }
+    : change;

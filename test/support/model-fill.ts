@@ -18,6 +18,54 @@ export class Unfilled {
   }
 }
 
+/** A value with cases. Each is `{ tests, seed, value }`. */
+export class Cases {
+  constructor(list, fallback) {
+    this.list = list;
+    this.fallback = fallback;
+  }
+
+  map(change) {
+    const list = this.list.map((each) => ({ ...each, value: change(each.value) }));
+    return new Cases(list, this.fallback === undefined ? undefined : change(this.fallback));
+  }
+}
+
+/** A text with such values in it. Each piece is a text, or `[cases, how often it is encoded]`. */
+class Pieces {
+  constructor(pieces) {
+    this.pieces = pieces;
+  }
+}
+
+/** As JSON that differs exactly if a value or a list of cases does. */
+export function spelledOut(value) {
+  if (Array.isArray(value)) return value.map(spelledOut);
+  if (value instanceof Map)
+    return new Map([...value].map(([key, each]) => [key, spelledOut(each)]));
+  if (value instanceof Unfilled)
+    return ['unfilled', value.source, value.source.includes('secrets.') && value.secretOf('')];
+  if (value instanceof Pieces) return ['pieces', spelledOut(value.pieces)];
+  if (!(value instanceof Cases)) return value;
+  const list = value.list.map(({ tests, seed, value }) => [tests, seed, spelledOut(value)]);
+  return ['cases', list, value.fallback === undefined ? [] : [spelledOut(value.fallback)]];
+}
+
+const everyValueOf = (value) =>
+  value instanceof Cases
+    ? [
+        ...value.list.map((each) => each.value),
+        ...(value.fallback === undefined ? [] : [value.fallback]),
+      ].flatMap(everyValueOf)
+    : [value];
+
+export const varies = (value) =>
+  value instanceof Cases ||
+  value instanceof Pieces ||
+  ((Array.isArray(value) || value instanceof Map) && [...value.values()].some(varies));
+
+export const canBeAbsent = (value) => value instanceof Cases && value.fallback === undefined;
+
 /** @param secretOf Gives the text of a secret of the platform that wrote it. */
 export function modelRead(value, secretOf) {
   if (typeof value !== 'string') return value;
@@ -42,37 +90,68 @@ export function modelFill(merged) {
     throw Object.assign(new ModelRefusal(code), { faults });
   }
 
-  function filled(value, path, chain) {
-    const inner = (item, key) => filled(item, `${path}/${key}`, chain);
+  function filled(value, path, chain, isInCase = false) {
+    const inner = (item, key) => filled(item, isInCase ? path : `${path}/${key}`, chain, isInCase);
     if (Array.isArray(value)) return value.map(inner);
     if (value instanceof Map)
       return new Map([...value].map(([key, item]) => [key, inner(item, key)]));
-    if (!(value instanceof Unfilled)) return value;
+    if (!(value instanceof Unfilled || value instanceof Cases)) return value;
     if (chain.includes(path)) fail('circular_placeholder', path);
+    if (value instanceof Cases) {
+      const cases = value.map((each) => filled(each, path, chain, true));
+      if (everyValueOf(cases).some((each) => each instanceof Map)) fail('invalid_condition', path);
+      return cases;
+    }
     function named(text) {
       const name = text.split('|')[0].trim();
       if (name.startsWith('secrets.')) return value.secretOf(name.slice('secrets.'.length));
       const found = find(name, [...chain, path]);
-      return found === undefined ? fail('unresolved_placeholder', path) : found;
+      return found === undefined || canBeAbsent(found)
+        ? fail('unresolved_placeholder', path)
+        : found;
     }
     if (value.isWhole) return named(value.source.slice(3, -2));
-    return value.source.replace(TOKEN, (_, text) => {
-      if (text === undefined) return '${{';
-      const found = named(text);
-      if (found === null || found instanceof Map || Array.isArray(found))
-        fail('invalid_placeholder', path);
-      const piece = found instanceof JsonNumber ? found.text : String(found);
-      return text.includes('|') ? encodeURIComponent(piece) : piece;
-    });
+    const pieces = [''];
+    function add(found, encodes) {
+      if (found instanceof Cases) pieces.push([found, encodes], '');
+      else if (found instanceof Pieces)
+        for (const piece of found.pieces)
+          if (Array.isArray(piece)) add(piece[0], piece[1] + encodes);
+          else add(piece, encodes);
+      else {
+        const piece = found instanceof JsonNumber ? found.text : String(found);
+        pieces.push(pieces.pop() + (encodes ? encodeURIComponent(piece) : piece));
+      }
+    }
+    for (const [index, text] of value.source.split(TOKEN).entries()) {
+      if (index % 2 === 0 || text === undefined) add(text ?? '${{', 0);
+      else {
+        const found = named(text);
+        if (
+          everyValueOf(found).some(
+            (each) => each === null || each instanceof Map || Array.isArray(each),
+          )
+        )
+          fail('invalid_placeholder', path);
+        add(found, Number(text.includes('|')));
+      }
+    }
+    return pieces.length === 1 ? pieces[0] : new Pieces(pieces);
+  }
+
+  function memberOf(value, key) {
+    if (Array.isArray(value)) return /^\d$/.test(key) ? value[key] : undefined;
+    if (!(value instanceof Cases)) return value instanceof Map ? value.get(key) : undefined;
+    const isInAll = everyValueOf(value).every((each) => memberOf(each, key) !== undefined);
+    return isInAll ? value.map((each) => memberOf(each, key)) : undefined;
   }
 
   function find(text, chain) {
     for (const keys of readings(text)) {
       let [value, path] = [merged, ''];
       for (const key of keys) {
-        if (value instanceof Unfilled) value = filled(value, path, chain);
-        if (Array.isArray(value)) value = /^\d$/.test(key) ? value[key] : undefined;
-        else value = value instanceof Map ? value.get(key) : undefined;
+        if (value instanceof Unfilled || value instanceof Cases) value = filled(value, path, chain);
+        value = memberOf(value, key);
         path += `/${key}`;
       }
       if (value !== undefined) return filled(value, path, chain);

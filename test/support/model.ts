@@ -1,7 +1,16 @@
 import semver from 'semver';
 import { printJson } from '../../src/json/print.js';
 import { JsonNumber } from '../../src/json/value.js';
-import { ModelRefusal, modelFill, modelRead, Unfilled } from './model-fill.js';
+import {
+  Cases,
+  canBeAbsent,
+  ModelRefusal,
+  modelFill,
+  modelRead,
+  spelledOut,
+  Unfilled,
+  varies,
+} from './model-fill.js';
 
 // The rules as plainly as they can be written, with node-semver selecting: no sharing, no
 // indexes, nothing incremental. A state maps each id to its document, or to null if unpublished;
@@ -93,7 +102,7 @@ export function modelOutputs(state, environment, overlaid = new Set(), ids = sta
     let value = isTop && reference === mention ? merged : modelFill(merged);
     for (const key of pointer.split('/').slice(1)) {
       value = Array.isArray(value) && /^\d$/.test(key) ? value[key] : memberOf(value, key);
-      if (value === undefined) throw new ModelRefusal(`no ${mention}`);
+      if (value === undefined || canBeAbsent(value)) throw new ModelRefusal(`no ${mention}`);
     }
     return value;
   }
@@ -111,7 +120,10 @@ export function modelOutputs(state, environment, overlaid = new Set(), ids = sta
       const run = mention ? mentioned(mention, chain) : inherited;
       if (mention && !Array.isArray(run)) throw new ModelRefusal('no array');
       if (run instanceof Unfilled && run.isWhole) throw new ModelRefusal('a spread over one');
+      if (run instanceof Cases) throw new ModelRefusal('a spread over cases');
       const nameOf = (each) => (item.has('@by') ? memberOf(each, by) : each);
+      if (item.get('@unset')?.length && Array.isArray(run) && varies(run.map(nameOf)))
+        throw new ModelRefusal('an item with cases');
       return (Array.isArray(run) ? run : [])
         .filter((each) => !item.get('@unset')?.some((name) => equal(name, nameOf(each))))
         .map((taken) => ({ taken }));
@@ -127,12 +139,23 @@ export function modelOutputs(state, environment, overlaid = new Set(), ids = sta
       .filter((item) => item !== undefined);
   }
 
-  function resolve(value, inherited, chain, isTop = false) {
+  function casesOf(written, chain, path) {
+    const given = (value) => (value === undefined ? value : resolve(value, undefined, chain));
+    const list = written.get('@when').map((each) => {
+      const tests = each.get('if');
+      return { tests, seed: tests.has('percent') && path, value: given(each.get('then')) };
+    });
+    return new Cases(list, given(written.get('@else')));
+  }
+
+  function resolve(value, inherited, chain, isTop = false, path = '') {
     if (Array.isArray(value)) return resolveArray(value, inherited, chain);
     if (!(value instanceof Map))
       return state.get('expressions')
         ? modelRead(value, (name) => secretOf(platformOf(chain.at(-1)), name))
         : value;
+    if (state.get('expressions') && value.has('@when'))
+      return merge(inherited, casesOf(value, chain, path));
     let result = new Map(inherited instanceof Map ? inherited : []);
     const mentions = [value.get('@extends') ?? []].flat();
     for (const mention of mentions) {
@@ -145,7 +168,7 @@ export function modelOutputs(state, environment, overlaid = new Set(), ids = sta
     for (const key of value.get('@unset') ?? []) result.delete(key);
     for (const [key, own] of value) {
       if (key !== '@extends' && key !== '@unset')
-        result.set(key, resolve(own, result.get(key), chain));
+        result.set(key, resolve(own, result.get(key), chain, false, `${path}/${key}`));
     }
     return result;
   }
@@ -153,11 +176,17 @@ export function modelOutputs(state, environment, overlaid = new Set(), ids = sta
   return new Map(
     [...ids]
       .filter((key) => key.includes('/'))
-      .map((id) => [id, printJson(modelFill(mergedOf(id, [])))]),
+      .map((id) => [id, printJson(spelledOut(modelFill(mergedOf(id, []))))]),
   );
 }
 
 function merge(earlier, later) {
+  if (canBeAbsent(later) && !(earlier instanceof Cases)) return new Cases(later.list, earlier);
+  if (canBeAbsent(later)) {
+    const textOf = (each) => printJson(spelledOut(new Cases([each])));
+    const others = earlier.list.filter((each) => !later.list.map(textOf).includes(textOf(each)));
+    return new Cases([...later.list, ...others], earlier.fallback);
+  }
   if (!(earlier instanceof Map && later instanceof Map)) return later;
   const result = new Map(earlier);
   for (const [key, value] of later) result.set(key, merge(result.get(key), value));

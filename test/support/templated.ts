@@ -5,8 +5,9 @@ import { edited } from './edits.js';
 // Stores with placeholders and secrets. `s`, `t` and `o.s` are nearly always scalars, `o` an object and `l` a list.
 // `x`, `y` and `o.x` are mostly templates. So most placeholders have a value, and an edit now and then breaks one.
 
-const odds = (...pairs) => fc.oneof(...pairs.map(([weight, arbitrary]) => ({ weight, arbitrary })));
-const pick = (...values) => fc.constantFrom(...values);
+export const odds = (...pairs) =>
+  fc.oneof(...pairs.map(([weight, arbitrary]) => ({ weight, arbitrary })));
+export const pick = (...values) => fc.constantFrom(...values);
 const entry = (key, value) => value.map((each) => [[key, each]]);
 const maybe = (tenths, key, value) => odds([10 - tenths, pick([])], [tenths, entry(key, value)]);
 const object = (...entries) => fc.tuple(...entries).map((lists) => new Map(lists.flat()));
@@ -39,19 +40,21 @@ const textOf = (path) =>
     .map((pieces) => pieces.join(''));
 const text = textOf(odds([5, ofScalar], [2, pick('secrets.k', 'secrets.m')]));
 const list = fc.tuple(odds([3, scalar], [1, text]), scalar);
-const inner = object(entry('s', scalar), maybe(6, 'x', text));
+const innerOf = (cased) => object(entry('s', cased(scalar)), maybe(6, 'x', cased(text)));
 const x = odds([6, text], [2, braced(pick('o', 'l'))], [1, scalar]);
 const y = odds([6, text], [3, braced(pick('x', 'o'))], [1, textOf(pick('x', 'x.s', 'o.x'))]);
-const base = object(
-  entry('y', y),
-  entry('s', scalar),
-  entry('t', scalar),
-  entry('l', list),
-  entry('o', inner),
-  entry('x', x),
-);
+const baseOf = (cased) =>
+  object(
+    entry('y', y),
+    entry('s', cased(scalar, 'needed', true)),
+    entry('t', cased(scalar, 'needed', true)),
+    entry('l', odds([4, list], [1, cased(list, 'needed')])),
+    entry('o', object(entry('s', cased(scalar, 'needed')), maybe(6, 'x', cased(text)))),
+    entry('x', odds([2, x], [1, cased(text, 'needed')])),
+  );
 
-function heirOf(parents) {
+function heirOf(parents, cased) {
+  const inner = innerOf(cased);
   const parent = pick(...parents);
   const taken = (...pointers) =>
     object(
@@ -71,7 +74,11 @@ function heirOf(parents) {
       }),
     ),
     maybe(1, '@unset', fc.tuple(pick('y', 'y', 'z'))),
-    maybe(4, 's', odds([5, scalar], [1, taken('#/t', '#/o/s')], [1, braced(pick('t'))])),
+    maybe(
+      4,
+      's',
+      odds([5, cased(scalar, 'any', true)], [1, taken('#/t', '#/o/s')], [1, braced(pick('t'))]),
+    ),
     maybe(2, 'y', odds([2, y], [2, scalar], [1, inner], [3, fc.tuple(spread(pick('...')))])),
     maybe(
       2,
@@ -79,7 +86,7 @@ function heirOf(parents) {
       fc.tuple(spread(odds([3, pick('...')], [1, parent.map((each) => `...${each}#/l`)])), text),
     ),
     maybe(3, 'o', odds([2, inner], [1, taken('#/o')])),
-    maybe(3, 'z', odds([3, taken('', '#/x', '#/y', '#/o')], [1, text])),
+    maybe(3, 'z', odds([3, taken('', '#/x', '#/y', '#/o')], [1, cased(text)])),
   );
 }
 
@@ -110,25 +117,39 @@ const broken = pick(
   'a${{ o }}',
   '${{ x.s }}',
 );
-const edit = odds(
-  [12, fc.tuple(pick(['s'], ['t'], ['o', 's']), scalar)],
-  [
-    2,
-    fc.tuple(
-      pick(['other'], ['o', 'other'], ['o.s'], ['l.0']),
-      fc.option(scalar, { nil: undefined }),
-    ),
-  ],
-  [2, fc.tuple(pick(['l']), list)],
-  [4, fc.tuple(pick(['x'], ['o', 'x']), odds([1, text], [1, x]))],
-  [2, fc.tuple(pick(['y']), y)],
-  [3, fc.tuple(pick(['s'], ['t'], ['o'], ['l'], ['x'], ['o', 's']), odds([3, broken], [1, inner]))],
-);
+const editOf = (cased) =>
+  odds(
+    [8, fc.tuple(pick(['s'], ['t']), cased(scalar, 'any', true))],
+    [4, fc.tuple(pick(['o', 's']), cased(scalar))],
+    [
+      2,
+      fc.tuple(
+        pick(['other'], ['o', 'other'], ['o.s'], ['l.0']),
+        fc.option(cased(scalar), { nil: undefined }),
+      ),
+    ],
+    [2, fc.tuple(pick(['l']), cased(list))],
+    [4, fc.tuple(pick(['x'], ['o', 'x']), cased(odds([1, text], [1, x])))],
+    [2, fc.tuple(pick(['y']), y)],
+    [
+      3,
+      fc.tuple(
+        pick(['s'], ['t'], ['o'], ['l'], ['x'], ['o', 's']),
+        odds([3, broken], [1, innerOf(cased)]),
+      ),
+    ],
+  );
 
 const put = (n, content, version = '1.0.0') => ({ op: 'put', platform: `p${n}`, version, content });
 
-/** Lists of commits, each a list of changes. The first makes the store. Some of the others break a rule. */
-export function templatedHistories(length) {
+/**
+ * Lists of commits, each a list of changes. The first makes the store. Some of the others break a rule.
+ *
+ * @param cased May give a value cases. It is told whether placeholders have `needed` the value, and whether it may have a `percent`.
+ */
+export function templatedHistories(length, cased = (value) => value) {
+  const base = baseOf(cased);
+  const edit = editOf(cased);
   const step = fc.record({
     kind: odds(
       [8, pick('edit')],
@@ -152,16 +173,16 @@ export function templatedHistories(length) {
   const documents = fc.tuple(
     base,
     base,
-    heirOf(['p0', 'p1']),
-    heirOf(['p0', 'p2']),
-    heirOf(['p2', 'p3']),
+    heirOf(['p0', 'p1'], cased),
+    heirOf(['p0', 'p2'], cased),
+    heirOf(['p2', 'p3'], cased),
   );
   return fc
     .tuple(documents, twins, fc.array(step, { minLength: length, maxLength: length }))
     .map(([family, more, steps]) => {
       const all = [...family, ...more];
       const start = [
-        { op: 'settings', expressions: true },
+        { op: 'settings', expressions: true, attributes: { country: 'text' } },
         { op: 'environment', name: 'prod' },
         { op: 'environment', name: 'prod-eu', parent: 'prod' },
         ...all.map((content, n) => put(n, content)),

@@ -5,13 +5,14 @@ import { isArray, isScalar, type JsonValue, type Scalar, type Slot } from '../..
 import { isPauseDue, type Task } from '../../support/task.js';
 import { ELSE, IF, THEN, WHEN } from '../model/directives.js';
 import { isExpression, type Spot, spotsIn, withMembers } from '../placeholders/spots.js';
-import { formatPlaceholder, Template } from '../placeholders/template.js';
+import { Template } from '../placeholders/template.js';
 import { TextBuilder } from '../placeholders/text-builder.js';
 import type { Winners } from './chooser.js';
 import { type Case, Conditional } from './conditional.js';
 
-/** Shows a text that is made of conditional values. No document can have it. */
+// These show a text that is made of conditional values. They mean nothing in a document.
 const JOIN = '@join';
+const ENCODED = '@url';
 
 /** In a filled output: a conditional value, or a text that is made of some. */
 export type Varying = Conditional | Template;
@@ -34,7 +35,7 @@ export function choose(
     const text = new TextBuilder();
     for (const part of leaf.parts) {
       if (typeof part === 'string') yield* text.add(part);
-      else yield* text.add((yield* ofLeaf(part.value as Varying)) as Scalar, part.encodes);
+      else yield* text.add((yield* ofLeaf(part.value as Conditional)) as Scalar, part.encodes);
     }
     return yield* text.finish(leaf);
   }
@@ -58,7 +59,11 @@ function* showLeaf(leaf: Varying): Task<JsonValue> {
   if (leaf instanceof Template) {
     for (const part of leaf.parts) {
       if (typeof part === 'string') items.push(part);
-      else items.push(part.value ? yield* showLeaf(part.value) : formatPlaceholder(part));
+      else {
+        let shown = yield* showLeaf(part.value as Conditional);
+        for (let round = 0; round < part.encodes; round++) shown = new Map([[ENCODED, shown]]);
+        items.push(shown);
+      }
     }
     return new Map([[JOIN, items]]);
   }

@@ -236,7 +236,8 @@ class Filler {
       }
       const growth = BYTES_PER_ENCODED_BYTE ** part.encodes;
       if (value instanceof Conditional || (value instanceof Template && value.varies)) {
-        text.addLater({ ...part, value });
+        if (value instanceof Conditional) text.addLater({ ...part, value });
+        else yield* text.add(value as Template, part.encodes);
         bytes += size.bytes * growth;
         nesting = Math.max(nesting, size.nesting + 1);
       } else {

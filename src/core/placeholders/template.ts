@@ -22,7 +22,7 @@ export interface Placeholder {
   /** If it names one, and no place of the output. */
   readonly secret?: SecretName;
   /** What it has given, where that depends on the reader. The text is then joined when one asks. */
-  readonly value?: Conditional | Template;
+  readonly value?: Conditional;
 }
 
 /** A string with placeholders in it. It is a leaf of the merged tree, which merging does not look into. */
@@ -58,17 +58,18 @@ export class Template extends Spelled {
     return this.size ?? super.measure();
   }
 
-  /** The same text names other secrets on another platform. */
+  /** The same text names other secrets on another platform. Once filled, it no longer matters where a value came from. */
   override isSameAs(other: Spelled): boolean {
-    if (!(other instanceof Template) || this.text !== other.text) return false;
-    const others = other.parts.filter((part) => typeof part !== 'string');
-    return this.parts
-      .filter((part) => typeof part !== 'string')
-      .every(
-        ({ secret, value }, at) =>
-          secret?.platform === others[at]?.secret?.platform && equal(value, others[at]?.value),
-      );
+    if (!(other instanceof Template) || this.parts.length !== other.parts.length) return false;
+    if (this.text !== other.text && !this.varies) return false;
+    return this.parts.every((part, at) => isSamePart(part, other.parts[at] as typeof part));
   }
+}
+
+function isSamePart(a: string | Placeholder, b: string | Placeholder): boolean {
+  if (typeof a === 'string' || typeof b === 'string') return a === b;
+  if (a.encodes !== b.encodes || a.secret?.platform !== b.secret?.platform) return false;
+  return a.value || b.value ? equal(a.value, b.value) : a.path === b.path;
 }
 
 /**
