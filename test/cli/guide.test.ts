@@ -76,6 +76,7 @@ it.for([
       printed.push(
         `$ ${command}\n${variable ? '' : stdout}${stderr}`
           .replace(/\b(?:[\da-f]{16}){1,2}\b/g, '…')
+          .replace(/(?<=\.)[\da-f]{8}(?=\*\*\*)/g, '3f9a1c07')
           .replace(/\d{4}-\d\d-\d\dT[\d:.]+Z/g, '…'),
       );
     }

@@ -19,13 +19,16 @@ import { ModelRefusal, modelApply } from '../support/model.js';
 
 function viewsOf(snapshot) {
   const ids = [...snapshot.entries.keys()];
+  const textsIn = (name, build) =>
+    new Map(
+      ids.map((id) => [id, printJson(runAtOnce(build(entryIn(snapshot, id, name || undefined))))]),
+    );
   return new Map(
     ['', ...snapshot.environments.keys()].map((name) => [
       name,
       {
-        outputs: new Map(
-          ids.map((id) => [id, printJson(entryIn(snapshot, id, name || undefined).output)]),
-        ),
+        outputs: textsIn(name, (entry) => entry.build()),
+        revealed: textsIn(name, (entry) => entry.buildWith(({ sealed }) => sealed)),
         overlaid: new Set(ids.filter((id) => overlaidEntry(snapshot, id, name))),
       },
     ]),
