@@ -159,6 +159,9 @@ it.each(sourcesOf(3, 'proposals'))(
     });
     onTestFinished(() => registry.close());
     expect(registry.settings()).toEqual({ expressions: true, attributes: { country: 'text' } });
+    expect(registry.get('filled', { context: { country: 'de' } }).url).toBe(
+      'https://eu.example.com',
+    );
     expect(await registry.reveal('filled')).toEqual({
       region: 'us',
       url: 'https://us.example.com',

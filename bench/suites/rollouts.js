@@ -1,5 +1,5 @@
 // What a rollout costs readers, watchers and other writers.
-import { bucketOf } from '../../dist/registry/proposals/buckets.js';
+import { bucketOf } from '../../dist/registry/views/for-reader.js';
 import { audience } from '../support/audience.js';
 import { app, apps, settings } from '../support/documents.js';
 import { median, race, takeTurns, times } from '../support/measure.js';

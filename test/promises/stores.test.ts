@@ -58,7 +58,7 @@ describeReleases((release) => {
     expect((await again.get('/api/schemas')).status).toBe(401);
   });
 
-  it('what looks like a placeholder reads as it did, also in the past once expressions are on', async () => {
+  it('what looks like an expression reads as it did, also in the past once expressions are on', async () => {
     const db = await sqlite.locate();
     const old = await serveRelease(release, db);
     const base = {
@@ -66,6 +66,7 @@ describeReleases((release) => {
       url: '${{ region }}/x',
       job: '$${{ a }}',
       open: ['${{ matrix.os'],
+      rule: { '@when': [{ if: { reader: 'ann' }, then: 1 }], '@else': 2 },
     };
     await old.put('/api/core/1.0.0', base);
     await old.put('/api/app/1.0.0', { '@extends': 'core', region: 'eu' });
@@ -84,7 +85,10 @@ describeReleases((release) => {
     });
     await today.put('/api/core/1.0.0', { ...base, open: [] });
     await turnOn();
-    expect((await today.get('/api/app/latest/output')).body.url).toBe('eu/x');
+    expect((await today.get('/api/app/latest/output')).body).toMatchObject({
+      url: 'eu/x',
+      rule: 2,
+    });
     expect((await today.get('/api/app/latest/output?at=2')).text).toBe(text);
   });
 

@@ -30,6 +30,10 @@ const CORE = {
     password: '${{ secrets.db-password }}',
     url: 'postgres://app:${{ secrets.db-password | url }}@db/shop',
   },
+  fallback: {
+    '@when': [{ if: { reader: 'nobody' }, then: 'none' }],
+    '@else': '${{ secrets.db-password }}',
+  },
   // Small answers are not compressed.
   padding: 'Long enough. '.repeat(120),
 };
