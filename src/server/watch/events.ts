@@ -9,7 +9,7 @@ export const HEARTBEAT = Buffer.from(':\n\n');
 export const STALE_HEARTBEAT = Buffer.from(': stale\n\n');
 
 export function outputEvent(
-  { id, entry: { document }, proposal }: Selected,
+  { id, entry: { document, hasCases }, proposal }: Selected,
   { etag, body }: Representation,
   position: Position,
   masked?: number,
@@ -23,6 +23,7 @@ export function outputEvent(
     proposal: proposal?.id,
     trial: proposal?.isTrial || undefined,
     masked,
+    hasCases: hasCases || undefined,
   });
   const opening = `event: output\ndata: ${head.slice(0, -1)},"output":`;
   return Buffer.concat([Buffer.from(opening), body, Buffer.from(`}${ending(position)}`)]);
