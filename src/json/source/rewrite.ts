@@ -114,6 +114,10 @@ export class Rewriter {
     const reused = this.#reuse(value, old, now);
     if (reused !== undefined) return upTo(value.start) + reused;
 
+    const isMovable = indent !== undefined && (style === 'block' || !this.#isYaml);
+    const moved = isMovable && key !== undefined && this.#moved(item, old, now, indent);
+    if (moved && opened !== undefined) return upTo(opened) + moved;
+
     const written = this.#text.slice(value.start, value.end);
     if (!this.#isYaml) return upTo(value.start) + this.#printFlow(now, indent);
     const isScalarAgain =
@@ -134,6 +138,33 @@ export class Rewriter {
       text +
       comments.map((comment, line) => (line ? `\n${indent}` : ' ') + comment).join('')
     );
+  }
+
+  /**
+   * What follows the colon, if a value has become the last member of an object in its place, or the other way
+   * round. So a value keeps its text when it is given cases and becomes their "@else", and when they go again.
+   */
+  #moved({ opened, value }: Item, old: Slot, now: JsonValue, indent: string): string | undefined {
+    const text = this.#text.slice(opened, value.end);
+    // Anchors are known by where they stand, and a second attempt must not fail as the first did.
+    if (this.quotesBlocks || (this.#isYaml && /(?:^|[\s[{,])[&*]/.test(text))) return undefined;
+    const [key, member] = (isObject(now) && [...now].at(-1)) || [];
+    if (key !== undefined && !isObject(old) && equal(old, member)) {
+      const blank = new Map(now as JsonObject).set(key, null);
+      const around = this.#isYaml
+        ? printAfterOpener(blank, indent, false)
+        : ` ${this.#printFlow(blank, indent)}`;
+      const at = around.lastIndexOf(' null');
+      const deeper = text.replace(/\n(?=.)/g, `\n${this.#isYaml ? '  ' : this.#step}`);
+      return around.slice(0, at) + deeper + around.slice(at + ' null'.length);
+    }
+    const last = value.items.at(-1);
+    if (!isObject(old) || isObject(now) || last?.opened === undefined) return undefined;
+    const isCommented = /[#/]/.test(this.#text.slice(opened, value.start));
+    if (isCommented || !equal(old.get(last.key ?? ''), now)) return undefined;
+    return this.#text
+      .slice(last.opened, value.style === 'block' ? value.end : last.value.end)
+      .replaceAll(`\n${this.#columnOf(last.start)}`, `\n${indent}`);
   }
 
   #printItem({ key, value }: Pairing, style: Syntax['style'], indent: string | undefined): string {
