@@ -1,3 +1,4 @@
+import { type GivenContext, parametersOf } from '../core/conditions/context.js';
 import type { AdminName, Terms } from '../core/kinds/index.js';
 import { isOverlayId } from '../core/model/changes.js';
 import { formatId } from '../core/model/names.js';
@@ -65,7 +66,12 @@ import { pathOf, segment, selectedId } from './paths.js';
 export interface Selected {
   readonly id: string;
   readonly revision: number;
+  /** Whether its output has values with cases, so that another reader may get another. */
+  readonly hasCases?: true;
 }
+
+/** What to read, and as whom. */
+export type Reading = ReadQuery & { readonly context?: GivenContext };
 
 /** Everything at one revision. A server of format 1 gives neither a position nor its status. */
 export interface Export {
@@ -99,11 +105,22 @@ function readQuery({
   at,
   reader,
   bucket,
+  context,
   proposal,
   reveal,
   only,
-}: ReadQuery & RevealQuery = {}): ReadQuery & RevealQuery & NotingQuery {
-  return { match, at, reader, bucket, proposal, reveal, only, inspect: true };
+}: Reading & RevealQuery = {}): ReadQuery & RevealQuery & NotingQuery {
+  return {
+    match,
+    at,
+    reader,
+    bucket,
+    proposal,
+    reveal,
+    only,
+    inspect: true,
+    ...parametersOf(context),
+  };
 }
 
 /** The server parses a source for itself. */
@@ -135,7 +152,7 @@ export class Api extends Http {
     return this.json('GET', `-/platforms/${segment(platform)}`);
   }
 
-  async document(reference: string, query?: ReadQuery): Promise<ResolvedDocument & Selected> {
+  async document(reference: string, query?: Reading): Promise<ResolvedDocument & Selected> {
     const response = await this.send('GET', pathOf(reference), { query: readQuery(query) });
     return {
       ...selectedIn(response, reference),
@@ -149,12 +166,14 @@ export class Api extends Http {
     changes: readonly Change[],
     signal?: AbortSignal,
     contracts?: true,
+    { reader, context }: Pick<Reading, 'reader' | 'context'> = {},
   ): Promise<Annotated & { revision: number }> {
+    const query = { reader, ...parametersOf(context) };
     const response = await (changes.length === 0
-      ? this.send('GET', `${pathOf(reference)}/annotated`, { signal })
+      ? this.send('GET', `${pathOf(reference)}/annotated`, { query, signal })
       : this.send('POST', `${pathOf(reference)}/preview`, {
           body: { changes },
-          query: { contracts },
+          query: { ...query, contracts },
           signal,
         }));
     const annotated = await this.read(response, parseBody<Annotated>);
@@ -219,8 +238,8 @@ export class Api extends Http {
     return this.json('POST', '-/secrets/rekey', { body: {}, query: { dryRun } });
   }
 
-  settings(): Promise<StoreSettings> {
-    return this.json('GET', '-/settings');
+  settings(signal?: AbortSignal): Promise<StoreSettings> {
+    return this.json('GET', '-/settings', { signal });
   }
 
   /** What is left out stays as it is. */
@@ -240,7 +259,7 @@ export class Api extends Http {
 
   async output(
     reference: string,
-    query?: ReadQuery & RevealQuery,
+    query?: Reading & RevealQuery,
   ): Promise<Selected & { output: JsonObject; masked?: number }> {
     const response = await this.send('GET', `${pathOf(reference)}/output`, {
       query: readQuery(query),
@@ -253,7 +272,7 @@ export class Api extends Http {
     };
   }
 
-  explain(reference: string, query?: ReadQuery): Promise<Explanation> {
+  explain(reference: string, query?: Reading): Promise<Explanation> {
     return this.json('GET', `${pathOf(reference)}/explain`, { query: readQuery(query) });
   }
 
@@ -534,5 +553,9 @@ async function* readRecords(
 
 function selectedIn({ headers }: Response, reference: string): Selected {
   const id = selectedId(reference, headers);
-  return { id, revision: Number(headers.get('stemma-revision')) };
+  return {
+    id,
+    revision: Number(headers.get('stemma-revision')),
+    ...(headers.has('stemma-cases') && { hasCases: true }),
+  };
 }

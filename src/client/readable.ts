@@ -5,6 +5,7 @@ import { groupBy } from '../support/collections.js';
 import { count } from '../support/text.js';
 import type { CommitResult, Difference, Edit } from '../wire/commits.js';
 import type { LogItem } from '../wire/history.js';
+import { hunksWithCases } from './cases.js';
 
 const MOST_IDS = 20;
 
@@ -27,7 +28,7 @@ export function shareDifferences(
   for (; used < differences.length && changes.size < most; used++) {
     const difference = differences[used] as Difference;
     const times = new Map<string, number>();
-    for (const hunk of hunksOfChange(difference)) {
+    for (const hunk of hunksWithCases(difference)) {
       const unplaced = hunk.map(({ sign, text, unplaced = text }) => ({ sign, text: unplaced }));
       // A text that is cut short may stand for different values, which must stay apart.
       const isCut = unplaced.some(({ text }) => text.endsWith(' characters)'));

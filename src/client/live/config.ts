@@ -1,12 +1,14 @@
+import type { GivenContext } from '../../core/conditions/context.js';
 import { isReader } from '../../core/model/names.js';
 import { parsePointer } from '../../json/pointer.js';
 import { pause } from '../../support/pause.js';
 import { quote } from '../../support/text.js';
+import type { ReadQuery } from '../../wire/documents.js';
 import { MAX_READER_LENGTH, PUBLIC_BUCKETS } from '../../wire/names.js';
 import { ApiError, askFor, Http } from '../http.js';
 import { describeMasks, labelsOf, masksIn } from '../masks.js';
-import { Feed, type Served } from './feed.js';
-import { ANSWER_MS, follow } from './follow.js';
+import { Feed, keyOfContext, type Served } from './feed.js';
+import { ANSWER_MS, type Follower, follow, pollOnce } from './follow.js';
 import { Keeper, type KeeperParts, type Runner } from './keeper.js';
 import { LastGoodCopy, type Shelf } from './last-good-copy.js';
 import { Reporter } from './reporter.js';
@@ -48,27 +50,34 @@ export async function connectWith<Value>(
   const http = new Http(url, token);
   const instance = reader === undefined || once ? undefined : newInstance();
   const reveal = options.reveal || undefined;
-  const feed = new Feed(http, reference, { match, reader, bucket, instance, reveal }, onError);
+  const query = { match, reader, bucket, instance, reveal };
+  const feed = new Feed(http, reference, query, keyOfContext(options.context), onError);
+  const asker = reader ?? bucket;
   const subject = match ? `${reference} ${match}` : reference;
   const copy = new LastGoodCopy(
     cacheFile ? shelfAt(cacheFile) : undefined,
     subject,
     typeof token === 'function' && cacheFile ? await holderOf(token) : String(token),
+    asker,
     onError,
   );
 
   async function storedFor(candidate: Served): Promise<Served | undefined> {
-    const { proposal, revision, text } = candidate;
-    // A stage can cover reads with no reader too, but a read at a revision is always of the store.
-    for (const at of proposal === undefined ? [] : [undefined, revision]) {
-      const stored = await new Feed(http, reference, { match, at, reveal }, onError)
+    const { proposal, revision, text, context } = candidate;
+    if (proposal === undefined) return undefined;
+    async function read(how: Pick<ReadQuery, 'at' | 'reader' | 'bucket'>) {
+      const stored = await new Feed(http, reference, { match, ...how, reveal }, context, onError)
         .poll(undefined, AbortSignal.timeout(FIRST_READ_MS))
         .catch(() => undefined);
+      if (!stored || stored.text === text) return undefined;
       // The past is never revealed, and a mask is no password to go back to.
-      if (reveal && at !== undefined && stored && hasMoreMasks(stored, candidate)) break;
-      if (stored && stored.text !== text && (await isValid(stored))) return stored;
+      if (reveal && how.at !== undefined && hasMoreMasks(stored, candidate)) return undefined;
+      return (await isValid(stored)) ? stored : undefined;
     }
-    return undefined;
+    const nameless = await read({});
+    if (nameless && !(nameless.hasCases && asker !== undefined)) return nameless;
+    // A stage can cover reads with no name too, and those miss this reader's cases. A read at a revision does neither.
+    return (await read({ at: revision, reader, bucket })) ?? nameless;
   }
 
   function warnOfMasks(value: Served): void {
@@ -80,11 +89,11 @@ export async function connectWith<Value>(
     else console.warn(`stemma: ${error.message}`);
   }
 
-  const loaded = await copy.load();
+  const loaded = await copy.load(feed.context);
   // One that has not asked for values may print what it gets.
   const isAllowed = reveal || loaded?.masked === undefined;
   const copied = loaded && isAllowed && (await isValid(loaded)) ? loaded : undefined;
-  const config = new Following<Value>({
+  const config = new Following<Value>(feed, {
     runner: runner ?? {
       run: (_value, { over }) => (once ? new Promise(() => {}) : pause(settleMs, over)),
     },
@@ -100,7 +109,7 @@ export async function connectWith<Value>(
     const message = `starting from a copy that came from ${first.url}, not from ${http.address}`;
     onError(new ApiError(0, 'copy_from_another_url', message, { url: first.url }));
   }
-  if (!once) config.follow(feed);
+  if (!once) config.follow();
   return config;
 }
 
@@ -147,12 +156,18 @@ function checkOptions(options: Partial<ConnectOptions> = {}): void {
       'invalid_request',
       'the option "settleMs" must be a number of milliseconds',
     );
+  if (options?.context !== undefined) checkContext(options.context);
   const examples = { url: 'http://localhost:3000', reference: 'ios/^2.0.0' };
   for (const name of ['url', 'reference'] as const) {
     if (typeof options?.[name] === 'string') continue;
     const message = `connect needs the option "${name}", a string such as "${examples[name]}"`;
     throw new ApiError(0, 'invalid_request', message);
   }
+}
+
+function checkContext(context: unknown): void {
+  if (typeof context === 'object' && context !== null && !Array.isArray(context)) return;
+  throw new ApiError(0, 'invalid_request', 'a context must be an object, such as {country: "DE"}');
 }
 
 /** Nothing if the copy has to do. */
@@ -178,10 +193,17 @@ export class Following<Value> implements LiveConfig<Value> {
   #value!: Value;
   readonly #keeper: Keeper;
   readonly #onError: OnError;
-  readonly #stop = new AbortController();
+  /** Ends the requests of the present context. */
+  #stop = new AbortController();
+  #isClosed = false;
+  /** The first read of that context. */
+  #firstRead: Promise<unknown> | undefined;
   readonly #listeners = new Set<(value: Value) => void>();
 
-  constructor(parts: KeeperParts) {
+  constructor(
+    private readonly feed: Feed,
+    parts: KeeperParts,
+  ) {
     this.#onError = parts.onError;
     this.#keeper = new Keeper({
       ...parts,
@@ -198,13 +220,17 @@ export class Following<Value> implements LiveConfig<Value> {
     return this.#keeper.current;
   }
 
-  follow(feed: Feed): void {
+  follow(stop: AbortSignal = this.#stop.signal): void {
+    follow(this.feed, this.#followerUntil(stop), stop);
+  }
+
+  #followerUntil(stop: AbortSignal): Follower {
     const keeper = this.#keeper;
-    follow(
-      feed,
-      { current: () => keeper.newest, take: (next) => keeper.take(next), report: this.#onError },
-      this.#stop.signal,
-    );
+    return {
+      current: () => keeper.newest,
+      take: (next) => keeper.take(next, stop),
+      report: this.#onError,
+    };
   }
 
   get value(): Value {
@@ -242,10 +268,27 @@ export class Following<Value> implements LiveConfig<Value> {
     return () => this.#listeners.delete(listener);
   };
 
+  readonly setContext = async (context: GivenContext): Promise<boolean> => {
+    checkContext(context);
+    const key = keyOfContext(context);
+    if (key !== this.feed.context && !this.#isClosed) {
+      this.#stop.abort();
+      this.#stop = new AbortController();
+      const stop = this.#stop.signal;
+      this.feed.context = key;
+      this.#firstRead = pollOnce(this.feed, this.#followerUntil(stop), stop).then(() =>
+        this.follow(stop),
+      );
+    }
+    await this.#firstRead;
+    return this.#keeper.current.context === key;
+  };
+
   readonly close = (): Promise<void> => this.end(true);
 
   /** @param isLeaving False after a failure, so that the reader counts as lost. */
   end(isLeaving: boolean): Promise<void> {
+    this.#isClosed = true;
     this.#stop.abort();
     return this.#keeper.close(isLeaving);
   }

@@ -1,3 +1,4 @@
+import { type GivenContext, parametersOf } from '../../core/conditions/context.js';
 import { requireObject } from '../../json/errors.js';
 import { parseJson } from '../../json/parse-json.js';
 import { printJson } from '../../json/print.js';
@@ -27,6 +28,10 @@ export interface Served {
   readonly trial?: boolean;
   /** How many secrets keep their masks. It is there only if the text may hold the values of others. */
   readonly masked?: number;
+  /** The context that it was asked for with, as `keyOfContext` gives it. */
+  readonly context?: string;
+  /** Whether the output has cases, which the reader's name or bucket may have chosen. */
+  readonly hasCases?: boolean;
 }
 
 const REPORT_MS = 10_000;
@@ -36,6 +41,11 @@ type Progress = Pick<Served, 'store' | 'revision'>;
 /** Either that server lags, or its store was put back from a copy. Only it can say which. */
 export function seemsOlder(served: Progress, than: Progress): boolean {
   return served.store === than.store && served.revision < than.revision;
+}
+
+/** The same for contexts that make the same request. None for an empty one. */
+export function keyOfContext(context: GivenContext | undefined): string | undefined {
+  return String(new URLSearchParams(parametersOf(context))) || undefined;
 }
 
 /** The two ways to ask a server about one reference, and the way to answer it. */
@@ -53,6 +63,8 @@ export class Feed {
       ReadQuery & NotingQuery & RevealQuery,
       'match' | 'reader' | 'bucket' | 'at' | 'instance' | 'reveal'
     >,
+    /** As `keyOfContext` gives it. A request that is under way keeps the one that it began with. */
+    public context: string | undefined,
     private readonly onStale: (error: ApiError) => void,
   ) {
     this.#path = pathOf(reference);
@@ -60,7 +72,10 @@ export class Feed {
 
   /** Throws rather than give what would be a step back from `known`. */
   async poll(known: Served | undefined, signal: AbortSignal): Promise<Served> {
-    const response = await this.http.requireSuccess(await this.#askUnlessBehind(known, signal));
+    const { context } = this;
+    const response = await this.http.requireSuccess(
+      await this.#askUnlessBehind(known, context, signal),
+    );
     const { headers } = response;
     if (headers.has('stemma-stale')) this.onStale(stale());
     this.#isNoted = headers.has('stemma-noted');
@@ -82,6 +97,8 @@ export class Feed {
       proposal: headers.get('stemma-proposal') ?? undefined,
       trial: headers.has('stemma-trial') || undefined,
       masked: maskedIn(headers),
+      context,
+      hasCases: headers.has('stemma-cases') || undefined,
     };
   }
 
@@ -113,8 +130,9 @@ export class Feed {
 
   /** @param onData Called whenever anything arrives, a heartbeat too. */
   async *watch(signal: AbortSignal, onData: () => void): AsyncIterable<Served> {
+    const { context } = this;
     const response = await this.http.send('GET', `${this.#path}/watch`, {
-      query: this.query,
+      query: { ...this.query, ...queryOf(context) },
       signal,
     });
     const { store } = progressIn(response);
@@ -136,7 +154,7 @@ export class Feed {
       }
       if (fields.get('event') === 'output') {
         const event = await parseBody<Served & { output: JsonObject }>(fields.get('data') ?? '');
-        const { id, revision, etag, published = true, proposal, trial, masked } = event;
+        const { id, revision, etag, published = true, proposal, trial, masked, hasCases } = event;
         const text = printJson(requireObject(event.output));
         const url = this.http.address;
         const position = fields.get('id');
@@ -152,18 +170,24 @@ export class Feed {
           proposal,
           trial,
           masked,
+          context,
+          hasCases,
         };
       }
       fields = new Map();
     }
   }
 
-  async #askUnlessBehind(known: Served | undefined, signal: AbortSignal): Promise<Response> {
+  async #askUnlessBehind(
+    known: Served | undefined,
+    context: string | undefined,
+    signal: AbortSignal,
+  ): Promise<Response> {
     const headers = known && { 'if-none-match': known.etag };
     const reveal = await this.#revealOfPoll(signal);
     // The usual poll leaves out `since`, so that it is one URL for every client and cache.
     for (let since: string | undefined; ; since = known?.position) {
-      const query = { ...this.query, reveal, since };
+      const query = { ...this.query, reveal, since, ...queryOf(context) };
       const response = await this.http.ask('GET', `${this.#path}/output`, {
         query,
         headers,
@@ -201,6 +225,10 @@ function maskedIn(headers: Headers): number | undefined {
   const masked = Number(headers.get('stemma-masked') ?? Number.NaN);
   const hasValues = masked === 0 && headers.get('cache-control')?.includes('no-store');
   return masked > 0 || hasValues ? masked : undefined;
+}
+
+function queryOf(context: string | undefined): object {
+  return Object.fromEntries(new URLSearchParams(context));
 }
 
 function progressIn({ headers }: Response): Progress {

@@ -32,22 +32,25 @@ export async function follow(feed: Feed, follower: Follower, stop: AbortSignal):
     if (Date.now() - started > LONGEST_DELAY_MS) failures = 0;
     if (stop.aborted) return;
 
-    let retryAfter = 0;
-    try {
-      await follower.take(
-        await withDeadline(stop, POLL_TIMEOUT_MS, (signal) =>
-          feed.poll(follower.current(), signal),
-        ),
-      );
-    } catch (error) {
-      if (!stop.aborted) follower.report(error);
-      if (error instanceof ApiError) retryAfter = Number(error.details?.retryAfter ?? 0) * 1000;
-    }
+    const retryAfter = await pollOnce(feed, follower, stop);
     // Jitter, so that a server that comes back is not met by all its clients at once.
     const delay =
       Math.min(LONGEST_DELAY_MS, FIRST_DELAY_MS * 2 ** failures) * (0.25 + Math.random() * 0.75);
     await pause(retryAfter + delay, stop);
   }
+}
+
+/** Gives for how many milliseconds the server wants to be left alone. */
+export async function pollOnce(feed: Feed, follower: Follower, stop: AbortSignal): Promise<number> {
+  try {
+    await follower.take(
+      await withDeadline(stop, POLL_TIMEOUT_MS, (signal) => feed.poll(follower.current(), signal)),
+    );
+  } catch (error) {
+    if (!stop.aborted) follower.report(error);
+    if (error instanceof ApiError) return Number(error.details?.retryAfter ?? 0) * 1000;
+  }
+  return 0;
 }
 
 /** Runs work with a signal that aborts on `stop`, or after a time that the work can extend. */

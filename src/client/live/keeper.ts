@@ -85,11 +85,15 @@ export class Keeper {
     await copy.saved();
   }
 
-  /** Whatever was said of a value is said again, since the server may have restarted, or its rollout started over. */
-  async take(next: Served): Promise<void> {
-    const { reporter, validate, onError } = this.parts;
-    if (this.#isClosed) return;
-    const isAgain = next.text === this.#sent?.text;
+  /**
+   * Whatever was said of a value is said again, since the server may have restarted, or its rollout started over.
+   *
+   * @param unwanted Aborted on closing, and once the context that it is for has been replaced.
+   */
+  async take(next: Served, unwanted: AbortSignal): Promise<void> {
+    const { reporter, validate, storedFor, onError } = this.parts;
+    if (unwanted.aborted) return;
+    const isAgain = next.text === this.#sent?.text && next.context === this.#sent.context;
     this.#sent = next;
     if (isAgain && this.#refusal !== undefined) return void this.#refuse(this.#refusal);
     this.#refusal = undefined;
@@ -100,10 +104,14 @@ export class Keeper {
       await validate(next);
     } catch (error) {
       onError(error);
-      if (!this.#isClosed) this.#refuse(messageOf(error));
+      if (unwanted.aborted) return;
+      this.#refuse(messageOf(error));
+      // What was good for another context is not for this one.
+      const stored = next.context === this.#current.context ? undefined : await storedFor(next);
+      if (stored && !unwanted.aborted) this.#use(stored, true);
       return;
     }
-    if (!this.#isClosed) this.#use(next, false);
+    if (!unwanted.aborted) this.#use(next, false);
   }
 
   /** @param isLeaving False if its program has failed, which the server is not to take for an orderly stop. */

@@ -18,19 +18,22 @@ export class LastGoodCopy {
   /**
    * @param subject What it is a copy of, so that it never stands in for anything else.
    * @param holder The token, or who it stands for.
+   * @param asker The reader's name or bucket.
    */
   constructor(
     private readonly shelf: Shelf | undefined,
     private readonly subject: string,
     private readonly holder: string,
+    private readonly asker: string | number | undefined,
     private readonly report: (error: unknown) => void,
   ) {}
 
-  /** Gives nothing if the copy is missing, damaged, of another subject or of a newer format. */
-  async load(): Promise<Served | undefined> {
+  /** Gives nothing if the copy is missing, damaged, of another subject or context, or of a newer format. */
+  async load(context: Served['context']): Promise<Served | undefined> {
     try {
       const { format, subject, state, checksum } = JSON.parse((await this.shelf?.read()) ?? '');
-      if (format === FORMAT && subject === this.#subjectOf(state) && checksum === checksumOf(state))
+      const wanted = this.#subjectOf({ ...state, context });
+      if (format === FORMAT && subject === wanted && checksum === checksumOf(state))
         this.#saved = state;
     } catch {
       // Starting without a copy is always safe.
@@ -65,16 +68,34 @@ export class LastGoodCopy {
     return this.#writes.drained();
   }
 
-  /** Where the token chose the environment, another token may mean another. */
-  #subjectOf({ id }: Served): string {
+  #subjectOf({ id, context, hasCases }: Served): string {
+    // Where the token chose the environment, another token may mean another.
     const isByDefault = id.includes('@') && !this.subject.includes('@');
-    return isByDefault ? `${this.subject} for ${hashOf(this.holder)}` : this.subject;
+    return [
+      this.subject,
+      isByDefault && `for ${hashOf(this.holder)}`,
+      context && `with ${context}`,
+      // With no cases, a reader whose name has changed can still start from its copy.
+      hasCases && this.asker !== undefined && `as ${JSON.stringify(this.asker)}`,
+    ]
+      .filter(Boolean)
+      .join(' ');
   }
 }
 
 /** By content too: a store that was put back from a copy gives one revision to two values. */
 function isSame(a: Served, b: Served): boolean {
-  const fields = ['store', 'revision', 'id', 'etag', 'url', 'position', 'published'] as const;
+  const fields = [
+    'store',
+    'revision',
+    'id',
+    'etag',
+    'url',
+    'position',
+    'published',
+    'context',
+    'hasCases',
+  ] as const;
   return fields.every((field) => a[field] === b[field]);
 }
 

@@ -1,3 +1,4 @@
+import type { GivenContext } from '../../core/conditions/context.js';
 import type { Match } from '../../wire/names.js';
 
 // What apps see of the live client. The package stemma-client has these types, so they import next to nothing.
@@ -16,6 +17,8 @@ export interface ConnectOptions {
   readonly reader?: string;
   /** In place of `reader`, for public reads: a number from 0 to 99 that the app has drawn once, and keeps. */
   readonly bucket?: number;
+  /** What conditions test, such as `{ country: 'DE' }`: declared attributes and, in place of the selected one, `version`. */
+  readonly context?: GivenContext;
   /** After running a value for this long, it reports it as applied; 10,000 by default. */
   readonly settleMs?: number;
   /** Whether to ask for the values of secrets. By default it does in Node, and not in a browser. */
@@ -55,6 +58,11 @@ export interface LiveConfig<Value = Record<string, unknown>> {
   ): OrElse<ValueAt<Value, Pointer>, Fallback>;
   /** Calls back when the output or the selected version changes. Gives a function that stops that. */
   onChange(listener: (value: Value) => void): () => void;
+  /**
+   * Replaces the whole context, and connects again. Resolves to whether `value` is now that of this
+   * context. If not, `onError` is told why, the value stays, and the client goes on trying.
+   */
+  setContext(context: GivenContext): Promise<boolean>;
   /** Resolves once the last good copy is saved and, with a `reader`, the server has been told. */
   close(): Promise<void>;
 }
