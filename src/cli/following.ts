@@ -1,19 +1,22 @@
 import { ApiError } from '../client/http.js';
 import { connectWith, type Following, type Tooling } from '../client/live/config.js';
 import { fileShelf } from '../client/live/node.js';
+import type { GivenContext } from '../core/conditions/context.js';
 import { requireObject } from '../json/errors.js';
 import { parseJson } from '../json/parse-json.js';
 import type { JsonObject } from '../json/value.js';
 import { messageOf } from '../support/text.js';
 import type { Match } from '../wire/names.js';
+import { checkContext } from './context.js';
 import type { RemoteOptions } from './options.js';
-import { tokenFromEnvironment } from './remote.js';
+import { apiFor, tokenFromEnvironment } from './remote.js';
 import { tell } from './terminal.js';
 
 export interface FollowOptions extends RemoteOptions {
   readonly match?: Match;
   readonly reader?: string;
   readonly bucket?: number;
+  readonly context?: GivenContext;
   readonly cache?: string;
   readonly reveal?: boolean;
 }
@@ -28,7 +31,7 @@ interface Tool extends Tooling {
 /** A live client that says each trouble once. */
 export async function followOutput(
   reference: string,
-  { url, match, reader, bucket, cache, reveal }: FollowOptions,
+  { url, match, reader, bucket, context, cache, reveal }: FollowOptions,
   { requireFit, onLapse, ...tooling }: Tool,
 ): Promise<Following<unknown>> {
   let lastProblem: string | undefined;
@@ -48,6 +51,7 @@ export async function followOutput(
     }
   }
 
+  await checkContext(apiFor({ url }), { context });
   const config = await connectWith(
     {
       url,
@@ -55,6 +59,7 @@ export async function followOutput(
       match,
       reader,
       bucket,
+      context,
       reveal,
       onError,
       token: tokenFromEnvironment(),

@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import { type Attributes, LONGEST_ATTRIBUTE, PERCENT, READER } from '../core/conditions/context.js';
 import {
   OUTPUT_FORMATS,
   VARIABLE_DIALECTS,
@@ -160,13 +161,30 @@ export function cacheOption(): Option {
 }
 
 export function readerOption(): Option {
-  return new Option('--reader <id>', 'a lasting name, by which a rollout may serve a candidate');
+  return new Option('--reader <id>', 'a lasting name, by which rollouts and cases choose');
 }
 
 export function bucketOption(): Option {
   return new Option('--bucket <number>', 'in place of a name, a lasting number from 0 to 99')
     .argParser(wholeNumber(99))
     .conflicts('reader');
+}
+
+export function contextOption(): Option {
+  const help = 'what the reader says of itself, such as country=DE or version=4.3.1 (repeatable)';
+  return new Option('--context <name=value>', help).argParser(attribute);
+}
+
+function attribute(text: string, earlier: Attributes = {}): Attributes {
+  const [, name, value = ''] = /^([^=]+)=(.+)$/s.exec(text) ?? [];
+  if (!name) throw new InvalidArgumentError('Give NAME=VALUE, such as country=DE.');
+  if (name === READER || name === PERCENT)
+    throw new InvalidArgumentError('That is no attribute; give --reader or --bucket.');
+  if (Object.hasOwn(earlier, name))
+    throw new InvalidArgumentError(`A reader has only one ${name}.`);
+  if (value.length > LONGEST_ATTRIBUTE)
+    throw new InvalidArgumentError(`A value has at most ${LONGEST_ATTRIBUTE} characters.`);
+  return { ...earlier, [name]: value };
 }
 
 export function strictOption(): Option {

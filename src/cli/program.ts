@@ -42,7 +42,7 @@ export function buildProgram(host: Host = process): Command {
   program
     .command('init <dir>')
     .description('write an example to start from into a new folder')
-    .option('--expressions', 'write the one that shows placeholders')
+    .option('--expressions', 'write the one that shows placeholders and conditions')
     .addHelpText('after', examples('stemma init config', 'stemma push config'))
     .action(async (folder, options) => (await import('./commands/init.js')).init(folder, options));
   defineVersionCommand(program, host);

@@ -1,9 +1,8 @@
 import { readFile } from 'node:fs/promises';
-import { Api } from '../client/api.js';
+import { Api, type Reading } from '../client/api.js';
 import type { TokenSource } from '../client/live/types.js';
 import { splitRevision } from '../core/model/names.js';
 import { decodeText } from '../json/decode.js';
-import type { ReadQuery } from '../wire/documents.js';
 import type { RemoteOptions } from './options.js';
 import { CliError, tell } from './terminal.js';
 
@@ -40,7 +39,7 @@ export function warnUnpublished(id: string): void {
 }
 
 /** `REF@12` is the same as `REF --at 12`. */
-export function parseReading(text: string, options: ReadQuery): [reference: string, ReadQuery] {
+export function parseReading(text: string, options: Reading): [reference: string, Reading] {
   const [reference, at = options.at] = splitRevision(text);
   return [reference, { ...options, at }];
 }

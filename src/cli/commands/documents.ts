@@ -1,4 +1,4 @@
-import type { Api } from '../../client/api.js';
+import type { Api, Reading } from '../../client/api.js';
 import { describeMasks, labelsOf, masksIn } from '../../client/masks.js';
 import type { Printing } from '../../core/formats/print.js';
 import { checkSavable, deleting, isOverlayId, saving } from '../../core/model/changes.js';
@@ -6,7 +6,7 @@ import { printJson } from '../../json/print.js';
 import { parseDocument } from '../../json/read.js';
 import { listSome } from '../../support/text.js';
 import type { Change } from '../../wire/commits.js';
-import type { ReadQuery } from '../../wire/documents.js';
+import { checkContext } from '../context.js';
 import { nameOf, openDocumentFile } from '../files.js';
 import { blamingFiles } from '../folder/tree.js';
 import type { RemoteOptions, WriteOptions } from '../options.js';
@@ -16,7 +16,7 @@ import { apiFor, parseReading, readingApiFor } from '../remote.js';
 import { sendChanges, withSources } from '../sending.js';
 import { CliError, printExactly, tell } from '../terminal.js';
 
-interface GetOptions extends RemoteOptions, ReadQuery, Printing {
+interface GetOptions extends RemoteOptions, Reading, Printing {
   readonly content?: boolean;
   readonly source?: boolean;
   readonly reveal?: boolean;
@@ -39,13 +39,14 @@ export async function get(text: string, options: GetOptions): Promise<void> {
 async function printOutput(
   api: Api,
   reference: string,
-  query: ReadQuery,
+  query: Reading,
   options: GetOptions,
 ): Promise<void> {
   const { reveal } = options;
   const isCurrent = (query.at ?? query.proposal) === undefined;
   if (reveal && !isCurrent) throw new CliError('the past is never revealed; leave out --reveal');
   const { id, output, masked } = await api.output(reference, { ...query, reveal });
+  await checkContext(api, query);
   printFormatted(output, options);
   const isTold = reveal || (isCurrent && process.stderr.isTTY);
   const masks = isTold ? masksIn({ text: printJson(output), masked }) : [];

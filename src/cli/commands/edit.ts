@@ -3,19 +3,23 @@ import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Api } from '../../client/api.js';
+import { casesIn } from '../../client/cases.js';
 import { unlessMissing } from '../../client/http.js';
 import { findDotted } from '../../core/insight/flags.js';
 import { checkSavable, isOverlayId, saving } from '../../core/model/changes.js';
+import { ELSE } from '../../core/model/directives.js';
 import { splitEnvironment, versionOf } from '../../core/model/names.js';
+import { equal } from '../../json/equal.js';
 import { requireObject } from '../../json/errors.js';
 import { MAX_NESTING } from '../../json/limits.js';
 import { parseJson } from '../../json/parse-json.js';
 import { PatchError, PatchedValue } from '../../json/patch.js';
-import { parsePointer, valueAt } from '../../json/pointer.js';
+import { formatPointer, parsePointer, valueAt } from '../../json/pointer.js';
 import { isWorthKeeping, plainSource, type Source } from '../../json/source/source.js';
-import { EMPTY_OBJECT, type JsonValue } from '../../json/value.js';
+import { EMPTY_OBJECT, type JsonValue, type Slot } from '../../json/value.js';
 import { quote } from '../../support/text.js';
 import type { Change } from '../../wire/commits.js';
+import { refuseDropping, wantedCase, warnOfHiding, withCase, withoutCase } from '../case-edits.js';
 import { openDocumentFile } from '../files.js';
 import type { WriteOptions } from '../options.js';
 import { printCommit } from '../output/report.js';
@@ -26,6 +30,9 @@ import { CliError, tell } from '../terminal.js';
 interface SetOptions extends WriteOptions {
   readonly remove?: readonly string[];
   readonly string?: boolean;
+  readonly when?: readonly string[];
+  readonly else?: boolean;
+  readonly dropCases?: boolean;
 }
 
 export async function set(
@@ -33,33 +40,72 @@ export async function set(
   assignments: readonly string[],
   options: SetOptions,
 ): Promise<void> {
-  const { remove = [] } = options;
+  const { remove = [], when } = options;
   if (assignments.length + remove.length === 0)
     throw new CliError('give PATH=VALUE, or --remove PATH');
   const api = apiFor(options);
   const { content, revision } = await readToEdit(api, id, () => api.saved(id), {
     content: EMPTY_OBJECT,
   });
+  const wanted = when && (await wantedCase(api, id, when));
   const draft = new PatchedValue(content);
+  const forAll: string[] = [];
   try {
-    for (const place of remove) draft.remove(pathIn(draft.root, place));
-    for (const assignment of assignments) assign(draft, assignment, options);
+    for (const place of remove) {
+      const path = pathIn(draft.root, place);
+      if (!wanted) draft.remove(path);
+      else
+        write(
+          draft,
+          path,
+          withoutCase(valueAt(draft.root, path), wanted, `${quote(place)} of ${id}`),
+        );
+    }
+    for (const assignment of assignments) {
+      const [place, value] = parseAssignment(assignment, options);
+      const path = pathIn(draft.root, place);
+      const own = valueAt(draft.root, path);
+      const what = `${quote(place)} of ${id}`;
+      if (wanted) write(draft, path, withCase(own, wanted, value, what));
+      else if (options.else && casesIn(own)) write(draft, [...path, ELSE], value);
+      else {
+        if (!options.dropCases) await refuseDropping(api, own, value, what);
+        write(draft, path, value);
+      }
+      if (!wanted && !casesIn(value)) forAll.push(formatPointer(path));
+    }
   } catch (error) {
     if (!(error instanceof PatchError)) throw error;
     throw new CliError(`${id}: in its own document, ${error.message}`);
   }
+  if (!options.dropCases) await warnOfHiding(api, id, forAll);
   await save(api, saving(id, requireObject(draft.root)), revision, options);
 }
 
-function assign(draft: PatchedValue, assignment: string, { string }: SetOptions): void {
+export function unset(id: string, places: readonly string[], options: SetOptions): Promise<void> {
+  return set(id, [], { ...options, remove: places });
+}
+
+function parseAssignment(assignment: string, { string }: SetOptions): [place: string, JsonValue] {
   const [, place, text = ''] = /^([^=]+)=(.*)$/s.exec(assignment) ?? [];
   if (!place) throw new CliError(`${quote(assignment)} is not PATH=VALUE, such as api.retries=3`);
-  const path = pathIn(draft.root, place);
+  return [place, string ? text : parseValue(text)];
+}
+
+/** It makes the objects on the way or, with no value, takes out those that only led there. */
+function write(draft: PatchedValue, path: readonly string[], value: Slot): void {
+  if (value === undefined) {
+    draft.remove(path);
+    const parent = path.slice(0, -1);
+    if (parent.length > 0 && equal(valueAt(draft.root, parent), EMPTY_OBJECT))
+      write(draft, parent, undefined);
+    return;
+  }
   for (let length = 1; length < path.length; length++) {
     const parent = path.slice(0, length);
     if ((valueAt(draft.root, parent) ?? null) === null) draft.set(parent, new Map(), false);
   }
-  draft.set(path, string ? text : parseValue(text), false);
+  draft.set(path, value, false);
 }
 
 /** A dot is part of a key where the document already has such a key. */

@@ -1,6 +1,8 @@
 import type { Api } from '../../client/api.js';
+import { casesIn } from '../../client/cases.js';
 import { masksIn } from '../../client/masks.js';
 import { saving, savingSecret } from '../../core/model/changes.js';
+import { ELSE, THEN, WHEN } from '../../core/model/directives.js';
 import { formatId, formatPlatformInEnv, platformOf } from '../../core/model/names.js';
 import { isSecretName, labelOf, type SecretPlace, secretKey } from '../../core/model/secrets.js';
 import { escaped, formatPlaceholder, partsOf, SECRETS } from '../../core/placeholders/template.js';
@@ -37,6 +39,10 @@ export async function extract(id: string, place: string, options: ExtractOptions
     content: EMPTY_OBJECT,
   });
   const path = pathIn(content, place);
+  if (casesIn(valueAt(content, path)))
+    throw new CliError(
+      `${quote(place)} of ${id} has cases; extract each on its own, by a path such as ${formatPointer([...path, WHEN, 0, THEN])} or ${formatPointer([...path, ELSE])}`,
+    );
   const text = plainText(valueAt(content, path), `${quote(place)} of ${id}`);
   const name = options.name ?? path.join('-').replace(/[^\w-]+/g, '-');
   if (!isSecretName(name))

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { saving } from '../../core/model/changes.js';
-import { EXTENDS } from '../../core/model/directives.js';
+import { EXTENDS, WHEN } from '../../core/model/directives.js';
 import {
   checkPlatformName,
   formatId,
@@ -114,15 +114,19 @@ function requireSameOutputs(drafts: readonly Placed[]): void {
   const { after } = runAtOnce(plan(EMPTY_SNAPSHOT, writes));
   for (const { id } of drafts) {
     const path = savedDocument(after, id)?.expressionAt;
-    if (path !== undefined)
-      tell(
-        `warning: ${id} at ${quote(path)}: "${OPEN}" starts a placeholder where expressions are on; there, write "${escaped(OPEN)}" to keep it as text`,
-      );
+    if (path !== undefined) tell(`warning: ${id} at ${quote(path)}: ${adviceOn(path)}`);
   }
   for (const { platform, environment, output } of drafts) {
     const { id, entry } = locateIn(after, { platform, environment, selector: 'latest' });
     if (runAtOnce(canonical(entry.output)) !== runAtOnce(canonical(output))) throw notData(id);
   }
+}
+
+/** @param path Of what would be read as an expression. */
+function adviceOn(path: string): string {
+  return /\/@[^/$]*$/.test(path)
+    ? `this is read as a condition ("${WHEN}") where expressions are on; there, rename the key to keep it as data`
+    : `"${OPEN}" starts a placeholder where expressions are on; there, write "${escaped(OPEN)}" to keep it as text`;
 }
 
 function notData(id: string): CliError {

@@ -1,76 +1,24 @@
+import { describeValue, hunksWithCases, varies, withValues } from '../../client/cases.js';
 import { unlessMissing } from '../../client/http.js';
 import { describeAuthors } from '../../client/readable.js';
 import { overlaysCompared } from '../../core/insight/compare.js';
 import { platformOf, splitRevision } from '../../core/model/names.js';
 import { isSecretKey } from '../../core/model/secrets.js';
 import { printBriefly } from '../../json/brief.js';
-import { equal } from '../../json/equal.js';
-import { hunksOf } from '../../json/hunks.js';
+import type { PatchOperation } from '../../json/diff.js';
+import { type Hunk, hunksOf } from '../../json/hunks.js';
 import { stringify } from '../../json/plain.js';
-import { childOf, parsePointer } from '../../json/pointer.js';
-import { printJson } from '../../json/print.js';
+import { parsePointer, valueAt } from '../../json/pointer.js';
 import { parseDocument } from '../../json/read.js';
-import { EMPTY_OBJECT, isArray, type JsonValue, type Slot } from '../../json/value.js';
+import { EMPTY_OBJECT, type JsonObject } from '../../json/value.js';
 import { quote } from '../../support/text.js';
-import type { ReadQuery } from '../../wire/documents.js';
 import type { LogQuery } from '../../wire/history.js';
 import type { Graph } from '../../wire/insight.js';
 import type { RemoteOptions } from '../options.js';
 import { printHunks } from '../output/patch.js';
 import { printData } from '../output/report.js';
-import { apiFor, parseReading, readingApiFor } from '../remote.js';
+import { apiFor, readingApiFor } from '../remote.js';
 import { CliError, print, tell } from '../terminal.js';
-
-export async function explain(
-  text: string,
-  below: string | undefined,
-  options: RemoteOptions & ReadQuery,
-): Promise<void> {
-  const explanation = await readingApiFor(options).explain(...parseReading(text, options));
-  const values = explanation.values.filter(
-    ({ path, items = [] }) =>
-      !below ||
-      isAtOrBelow(path, below) ||
-      items.some((_, index) => isAtOrBelow(`${path}/${index}`, below)),
-  );
-  if (below && values.length === 0) {
-    throw new CliError(
-      `${explanation.id} has no value at ${quote(below)}; write a path such as api.retries or /api/retries`,
-    );
-  }
-  const name = (id: string | null) => id ?? '(hidden)';
-  printData({ ...explanation, values }, options, () =>
-    values.flatMap(({ path, value, source, overrides, items, template }) => {
-      const filled = (from: Slot, to: JsonValue) =>
-        from === undefined || equal(from, to) ? [] : `filled from ${printJson(from)}`;
-      if (items?.length && isArray(value))
-        return value.map((item, index) =>
-          [
-            `${path}/${index}`,
-            printJson(item),
-            name(items[index] ?? null),
-            filled(childOf(template, String(index)), item),
-          ].flat(),
-        );
-      const overridden = overrides.length > 0 ? `overrides ${overrides.map(name).join(', ')}` : [];
-      return [
-        [
-          path,
-          printJson(value),
-          name(source),
-          [filled(template, value), overridden].flat().join('; '),
-        ],
-      ];
-    }),
-  );
-}
-
-/** @param place A JSON Pointer, or a dotted path. */
-function isAtOrBelow(pointer: string, place: string): boolean {
-  if (place.startsWith('/')) return `${pointer}/`.startsWith(`${place}/`);
-  const keys = parsePointer(pointer) ?? [];
-  return keys.some((_, index) => keys.slice(0, index + 1).join('.') === place);
-}
 
 export async function search(
   text: string,
@@ -112,11 +60,35 @@ export async function diff(
   if (patch.length === 0) return tell('No difference.');
   const [reference, at] = splitRevision(from);
   const [overlay] = overlaysCompared(from, to, side);
-  const saved = overlay && (await unlessMissing(api.source(overlay, { at })));
-  const before = overlay
-    ? saved && (await parseDocument(saved))
-    : (await api.document(reference, { at }))[side];
-  printHunks(hunksOf(before || EMPTY_OBJECT, patch));
+  if (overlay) {
+    const saved = await unlessMissing(api.source(overlay, { at }));
+    return printHunks(hunksOf(saved ? await parseDocument(saved) : EMPTY_OBJECT, patch));
+  }
+  const { content, output, hasCases } = await api.document(reference, { at });
+  if (options.content) return printHunks(hunksOf(content, patch));
+  // A read has chosen its cases, but the patch that leads back to it shows them all.
+  const back = hasCases ? (await api.diff(to, from)).patch : [];
+  printHunks(
+    hunksOfOutput(
+      withValues(
+        output,
+        back.filter((step) => 'value' in step),
+      ),
+      patch,
+    ),
+  );
+}
+
+function hunksOfOutput(before: JsonObject, patch: readonly PatchOperation[]): Hunk[] {
+  const others: PatchOperation[] = [];
+  const ofCases: Hunk[] = [];
+  for (const step of patch) {
+    const from = step.op === 'move' ? undefined : valueAt(before, parsePointer(step.path) ?? []);
+    const to = 'value' in step ? step.value : undefined;
+    if (varies(from) || varies(to)) ofCases.push(...hunksWithCases({ path: step.path, from, to }));
+    else others.push(step);
+  }
+  return [...hunksOf(before, others), ...ofCases];
 }
 
 export async function history(
@@ -140,13 +112,14 @@ export async function history(
           commits: await api.history(id, { ...options, environment: options.env }),
           next: undefined,
         };
-  const brief = (value: Slot) => (value === undefined ? 'nothing' : printBriefly(value, 60));
   printData(commits, options, () =>
     commits.map(({ revision, time, message, override, from, to, forgotten, ...who }) => [
       String(revision),
       time,
       describeAuthors(who) ?? '(hidden)',
-      ...(path === undefined ? [] : [`${forgotten ? '(forgotten)' : brief(from)} -> ${brief(to)}`]),
+      ...(path === undefined
+        ? []
+        : [`${forgotten ? '(forgotten)' : describeValue(from, 60)} -> ${describeValue(to, 60)}`]),
       `${message ?? ''}${override === undefined ? '' : ` (override: ${override})`}`.trim(),
     ]),
   );

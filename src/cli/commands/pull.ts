@@ -69,8 +69,10 @@ export async function pull(dir: string, options: PullOptions): Promise<void> {
       });
   const { files, updates, conflicts, texts } = reconciler;
 
+  const withCases: string[] = [];
   await withProgress(async (show) => {
-    for await (const { key, value, digest } of mirror(exported.records, side)) {
+    for await (const { key, value, digest, hasCases } of mirror(exported.records, side)) {
+      if (hasCases) withCases.push(key);
       digests.set(key, (await reconciler.reconcile(key, value, value && digest)) ?? digest);
       show(`Compared ${count(digests.size, 'file')}`);
     }
@@ -96,6 +98,10 @@ export async function pull(dir: string, options: PullOptions): Promise<void> {
 
   await applyUpdates(dir, files, updates);
   await writeState(dir, { side, printing, store, revision, position, digests, texts });
+  if (withCases.length > 0)
+    tell(
+      `note: a file cannot choose among cases, so these have what a reader with no context gets: ${listSome(withCases)}`,
+    );
   report(revision, updates, options);
 }
 

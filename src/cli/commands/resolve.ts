@@ -1,3 +1,4 @@
+import type { GivenContext } from '../../core/conditions/context.js';
 import type { Printing } from '../../core/formats/print.js';
 import { splitEnvironment } from '../../core/model/names.js';
 import { EMPTY_SNAPSHOT, entryIn, type Snapshot } from '../../core/model/snapshot.js';
@@ -9,8 +10,11 @@ import { expressionsOff } from '../../core/warnings/expressions.js';
 import { findWarnings } from '../../core/warnings/find-warnings.js';
 import { refuseIfAny } from '../../core/warnings/refuse.js';
 import { printJson, printPretty } from '../../json/print.js';
+import type { JsonObject } from '../../json/value.js';
+import { entryFor } from '../../registry/views/for-reader.js';
 import { runAtOnce } from '../../support/task.js';
 import type { Match } from '../../wire/names.js';
+import { warnOfContext } from '../context.js';
 import { undeclaredIn } from '../folder/environments.js';
 import { blamingFiles, readTree, refuseSkipped } from '../folder/tree.js';
 import { formatOutput, printFormatted } from '../output/formats.js';
@@ -19,6 +23,9 @@ import { CliError, printAll, printRemarks } from '../terminal.js';
 
 interface ResolveOptions extends Printing {
   readonly match?: Match;
+  readonly reader?: string;
+  readonly bucket?: number;
+  readonly context?: GivenContext;
   readonly json?: boolean;
   readonly strict?: boolean;
 }
@@ -43,23 +50,28 @@ export async function resolve(
     warnings,
     notices: [...(planned.notices ?? []), ...runAtOnce(expressionsOff(planned))],
   });
+  warnOfContext(options.context, after.settings);
   if (reference === undefined) {
     const further = [...overlaid.values()].flatMap(({ deltas }) => deltas.ids).sort();
     return printAll(outputsById(after, changed.concat(further), options));
   }
-  const { id, entry } = locateIn(after, targetOf(reference, options));
-  if (!entry.document.published) warnUnpublished(id);
-  printFormatted(entry.output, options);
+  const target = targetOf(reference, options);
+  const located = locateIn(after, target);
+  if (!located.entry.document.published) warnUnpublished(located.id);
+  printFormatted(entryFor(located, target).output, options);
 }
 
 /** One object, in pieces: all outputs together can be longer than any string. */
 function* outputsById(
   snapshot: Snapshot,
   ids: readonly string[],
-  { json, format }: ResolveOptions,
+  { json, format, reader, bucket, context }: ResolveOptions,
 ): Iterable<string> {
-  const memberOf = (id: string) =>
-    new Map([[id, (entryIn(snapshot, ...splitEnvironment(id)) as Entry).output]]);
+  function memberOf(id: string): JsonObject {
+    const entry = entryIn(snapshot, ...splitEnvironment(id)) as Entry;
+    const target = targetOf(id, { reader, bucket, context });
+    return new Map([[id, entryFor({ snapshot, entry }, target).output]]);
+  }
   if (format === 'yaml' && ids.length > 0) {
     for (const id of ids) yield formatOutput(memberOf(id), { format });
     return;

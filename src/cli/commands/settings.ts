@@ -1,4 +1,6 @@
-import type { RemoteOptions, WriteOptions } from '../options.js';
+import type { AttributeType, Settings } from '../../core/model/settings.js';
+import { quote } from '../../support/text.js';
+import { names, type RemoteOptions, type WriteOptions } from '../options.js';
 import { printCommit, printData } from '../output/report.js';
 import { apiFor } from '../remote.js';
 import { CliError } from '../terminal.js';
@@ -14,8 +16,39 @@ export async function show(options: RemoteOptions): Promise<void> {
   ]);
 }
 
-export async function put(options: WriteOptions & { expressions?: boolean }): Promise<void> {
-  const { expressions } = options;
-  if (expressions === undefined) throw new CliError('give --expressions or --no-expressions');
-  printCommit(await apiFor(options).putSettings({ expressions }, options), options);
+interface PutOptions extends WriteOptions {
+  readonly expressions?: boolean;
+  readonly attribute?: readonly string[];
+  readonly removeAttribute?: readonly string[];
+}
+
+export async function put(options: PutOptions): Promise<void> {
+  const { expressions, attribute, removeAttribute } = options;
+  const changesAttributes = (attribute ?? removeAttribute) !== undefined;
+  if (expressions === undefined && !changesAttributes)
+    throw new CliError('give --expressions or --no-expressions, --attribute or --remove-attribute');
+  const api = apiFor(options);
+  const attributes = changesAttributes ? changed(await api.settings(), options) : undefined;
+  printCommit(await api.putSettings({ expressions, attributes }, options), options);
+}
+
+function changed(
+  { attributes }: Settings,
+  { attribute = [], removeAttribute = [] }: PutOptions,
+): Settings['attributes'] {
+  const declared = new Map(Object.entries(attributes));
+  for (const name of removeAttribute)
+    if (!declared.delete(name))
+      throw new CliError(`there is no attribute ${quote(name)}; "stemma settings show" lists them`);
+  return Object.fromEntries([...declared, ...attribute.map(parseAttribute)]);
+}
+
+function parseAttribute(text: string): [string, AttributeType] {
+  const [, name, type = ''] = /^([^=]+)=(.+)$/s.exec(text) ?? [];
+  if (name && (type === 'text' || type === 'version')) return [name, type];
+  // A lone word is more likely a wrong type, such as "string", than the only value.
+  if (name && type.includes(',')) return [name, names(type).filter(Boolean)];
+  throw new CliError(
+    `${quote(text)} declares no attribute; write it like country=text, os=version or plan=free,pro`,
+  );
 }

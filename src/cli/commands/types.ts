@@ -1,5 +1,8 @@
+import { valueOfCases, withValues } from '../../client/cases.js';
 import { SchemaView } from '../../core/insight/schema-view.js';
+import type { JsonObject, JsonValue } from '../../json/value.js';
 import { quote } from '../../support/text.js';
+import type { Annotated } from '../../wire/insight.js';
 import type { Match } from '../../wire/names.js';
 import type { RemoteOptions } from '../options.js';
 import { printType } from '../output/typescript.js';
@@ -18,12 +21,25 @@ export async function types(
     throw new CliError(`${quote(name)} cannot name a type; give one such as Config`);
 
   const api = readingApiFor(options);
-  const { id, output } = await api.output(reference, { match });
+  const { id, output, hasCases } = await api.output(reference, { match });
   const bindings = await api.bindings(id);
   if (!bindings)
     tell('note: only who may write it sees its contracts, so the type is from the output alone');
 
-  const type = printType(output, SchemaView.of((bindings ?? []).map(({ schema }) => schema)));
+  const contracts = SchemaView.of((bindings ?? []).map(({ schema }) => schema));
+  const whole = hasCases ? withCases(await api.annotated(id, [])) : output;
+  const type = printType(whole, contracts, hasCases);
   const text = `// Made by \`stemma types\` from ${id}.\nexport type ${name} = ${type};`;
   print(options.json ? JSON.stringify({ id, text }) : text);
+}
+
+function withCases({ output, conditions = [] }: Annotated): JsonObject {
+  const places = conditions.map(({ path, cases, else: fallback }) => ({
+    path,
+    value: valueOfCases({
+      cases: cases.map(({ if: tests, value }) => ({ tests, value })),
+      fallback: fallback?.value,
+    }) as JsonValue,
+  }));
+  return withValues(output, places);
 }

@@ -3,6 +3,7 @@ import { READER_STATES, READER_STATUSES } from '../../wire/names.js';
 import {
   bucketOption,
   cacheOption,
+  contextOption,
   examples,
   lazily,
   matchOption,
@@ -38,6 +39,7 @@ export function defineDeliveryCommands(program: Command): void {
     .addOption(matchOption())
     .addOption(readerOption())
     .addOption(bucketOption())
+    .addOption(contextOption())
     .addOption(cacheOption())
     .addHelpText(
       'after',
@@ -67,6 +69,7 @@ export function defineDeliveryCommands(program: Command): void {
     .addOption(matchOption())
     .addOption(readerOption())
     .addOption(bucketOption())
+    .addOption(contextOption())
     .addOption(cacheOption())
     .addHelpText(
       'after',

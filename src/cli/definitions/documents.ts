@@ -4,6 +4,7 @@ import {
   atOption,
   bucketOption,
   changeCommand,
+  contextOption,
   examples,
   lazily,
   matchOption,
@@ -21,6 +22,8 @@ const push = lazily(() => import('../commands/push.js'));
 const pull = lazily(() => import('../commands/pull.js'));
 
 const resolve = lazily(() => import('../commands/resolve.js'));
+
+const TESTS = 'version=RANGE, NAME=A,B, NAME!=A, reader=ID or percent=N (repeatable)';
 
 export function defineDocumentCommands(program: Command): void {
   program.commandsGroup('Work with documents:');
@@ -74,13 +77,21 @@ export function defineDocumentCommands(program: Command): void {
     .addOption(atOption())
     .addOption(readerOption().conflicts('source'))
     .addOption(bucketOption().conflicts('source'))
+    .addOption(contextOption().conflicts(['content', 'source']))
     .addOption(
       new Option('--proposal <id>', 'read the candidate of this proposal').conflicts([
         'source',
         'at',
       ]),
     )
-    .addHelpText('after', examples('stemma get ios/^2.0.0', 'stemma get ios/2.3.7 --match floor'))
+    .addHelpText(
+      'after',
+      examples(
+        'stemma get ios/^2.0.0',
+        'stemma get ios/2.3.7 --match floor',
+        'stemma get ios@prod --context country=DE',
+      ),
+    )
     .action(documents.get);
 
   changeCommand(
@@ -98,11 +109,34 @@ export function defineDocumentCommands(program: Command): void {
   changeCommand(program, 'set <id> [PATH=VALUE...]', 'change some values of a document or overlay')
     .option('--remove <path>', 'take a key out (repeatable)', repeatable)
     .option('--string', 'take every value as text, even if it is JSON')
+    .option('--when <test>', `only for the readers who pass: ${TESTS}`, repeatable)
+    .addOption(
+      new Option('--else', 'keep its cases, and set what all other readers get').conflicts('when'),
+    )
+    .addOption(
+      new Option('--drop-cases', 'replace a value even if it has cases').conflicts([
+        'when',
+        'else',
+      ]),
+    )
     .addHelpText(
       'after',
-      examples('stemma set core/1.1.0 api.retries=5', 'stemma set core@prod --remove debug'),
+      examples(
+        'stemma set core/1.1.0 api.retries=5',
+        'stemma set core@prod --remove debug',
+        "stemma set ios@prod features.offlineMaps=false --when 'version=>=4.3.0 <4.3.3'",
+        'stemma set ios@prod theme=dark --when country=DE,AT --when percent=10',
+      ),
     )
     .action(edit.set);
+
+  changeCommand(program, 'unset <id> <paths...>', 'take out a case that `set --when` has put in')
+    .requiredOption('--when <test>', `the tests of that case: ${TESTS}`, repeatable)
+    .addHelpText(
+      'after',
+      examples("stemma unset ios@prod features.offlineMaps --when 'version=>=4.3.0 <4.3.3'"),
+    )
+    .action(edit.unset);
 
   changeCommand(
     program,
@@ -146,6 +180,9 @@ export function defineDocumentCommands(program: Command): void {
   withFormat(program.command('resolve <dir> [reference]'))
     .description('check a folder and print one output, or all of them by id, with no server')
     .addOption(matchOption())
+    .addOption(readerOption())
+    .addOption(bucketOption())
+    .addOption(contextOption())
     .addOption(strictOption())
     .option('--json', 'print JSON on one line')
     .addHelpText('after', examples('stemma resolve config', 'stemma resolve config ios/latest'))

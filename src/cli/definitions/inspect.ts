@@ -1,6 +1,8 @@
 import type { Command } from 'commander';
 import {
   atOption,
+  bucketOption,
+  contextOption,
   examples,
   lazily,
   matchOption,
@@ -9,6 +11,7 @@ import {
   wholeNumber,
 } from '../options.js';
 
+const explain = lazily(() => import('../commands/explain.js'));
 const inspect = lazily(() => import('../commands/inspect.js'));
 
 export function defineInspectCommands(program: Command): void {
@@ -22,12 +25,18 @@ export function defineInspectCommands(program: Command): void {
     .addOption(matchOption())
     .addOption(atOption())
     .addOption(readerOption())
+    .addOption(bucketOption())
+    .addOption(contextOption())
     .option('--proposal <id>', 'explain the candidate of this proposal')
     .addHelpText(
       'after',
-      examples('stemma explain ios/latest', 'stemma explain ios/2.0.0 api.retries'),
+      examples(
+        'stemma explain ios/latest',
+        'stemma explain ios/2.0.0 api.retries',
+        'stemma explain ios@prod features --context country=DE',
+      ),
     )
-    .action(inspect.explain);
+    .action(explain.explain);
 
   remoteCommand(program, 'search <text>', 'find where a key is set, or a value is written')
     .option('--limit <count>', 'at most this many (default: 100)', wholeNumber())

@@ -21,6 +21,8 @@ export interface Mirrored {
   readonly key: string;
   readonly value: JsonObject | undefined;
   readonly digest: string;
+  /** Whether it is an output that other readers may get otherwise. */
+  readonly hasCases?: boolean;
 }
 
 /** The files that stand for what a server holds. */
@@ -69,7 +71,7 @@ export async function* mirror(
     }
     const platform = formatPlatformInEnv(record.platform, environment);
     const version = listable(current, record.version);
-    yield { key: formatId(platform, version), value, digest };
+    yield { key: formatId(platform, version), value, digest, hasCases: record.hasCases };
     if (side === 'output' && version === current?.latest)
       yield { key: formatId(platform, 'latest'), value, digest };
   }

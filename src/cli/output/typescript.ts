@@ -1,3 +1,4 @@
+import { casesIn, piecesIn } from '../../client/cases.js';
 import { SchemaView } from '../../core/insight/schema-view.js';
 import { printJson } from '../../json/print.js';
 import {
@@ -7,6 +8,7 @@ import {
   JsonNumber,
   type JsonObject,
   type JsonValue,
+  type Slot,
   typeOf,
 } from '../../json/value.js';
 import { groupBy } from '../../support/collections.js';
@@ -16,9 +18,20 @@ import { unicodeEscape } from '../../support/text.js';
 const DEEPEST_UNSEEN = 6;
 const MOST_UNSEEN = 10_000;
 
-/** A TypeScript type that the output has, as wide as its contracts allow. */
-export function printType(output: JsonObject, contracts: SchemaView): string {
+/**
+ * A TypeScript type that the output has for every reader, as wide as its contracts allow.
+ *
+ * @param hasCases Whether it shows cases. Otherwise a `@when` in it is data.
+ */
+export function printType(output: JsonObject, contracts: SchemaView, hasCases = false): string {
   let unseenCount = 0;
+
+  /** All that some reader gets, with `undefined` if one gets nothing. */
+  function outcomesOf(value: Slot): Slot[] {
+    const found = hasCases && casesIn(value);
+    if (!found) return [hasCases && piecesIn(value) ? '' : value];
+    return [...found.cases.map((each) => each.value), found.fallback].flatMap(outcomesOf);
+  }
 
   /** @param samples The values found at this place: more than one, below a list. */
   function typeAt(
@@ -32,7 +45,10 @@ export function printType(output: JsonObject, contracts: SchemaView): string {
     const { choices, types, alternatives } = view;
     if (choices?.every(isScalar)) return unionOf(choices.map(literalOf));
 
-    const byKind = groupBy(samples, kindOf);
+    const byKind = groupBy(
+      samples.flatMap(outcomesOf).filter((each) => each !== undefined),
+      kindOf,
+    );
     const unmatched = new Set(types ?? byKind.keys());
     if (unmatched.size === 0 && view.keys.length > 0) unmatched.add('object');
     const members: string[] = [];
@@ -87,7 +103,9 @@ export function printType(output: JsonObject, contracts: SchemaView): string {
     const lines = keys.map((key) => {
       const member = view.member(key);
       const values = valuesOf(key);
-      const isSure = view.requires(key) || (values.length > 0 && values.length === samples.length);
+      const isInAll = values.length > 0 && values.length === samples.length;
+      const isSure =
+        view.requires(key) || (isInAll && !values.flatMap(outcomesOf).includes(undefined));
       const name = /^[A-Za-z_$][\w$]*$/.test(key) ? key : literalOf(key);
       const comment = member.description ? `${inner}/** ${commentOf(member.description)} */\n` : '';
       return `${comment}${inner}readonly ${name}${isSure ? '' : '?'}: ${typeAt(values, member, inner, depth)};\n`;
