@@ -50,16 +50,24 @@ export function withCase(own: Slot, wanted: Wanted, value: JsonValue, what: stri
 
 /** Nothing if the document is then to say nothing of the place. */
 export function withoutCase(own: Slot, wanted: Wanted, what: string): Slot {
-  const found = casesIn(own);
-  if (!found)
-    throw new CliError(
-      `${what} has no cases of its own; "stemma explain" shows who wrote any others`,
-    );
+  const found = requireCases(own, what);
   const index = indexOf(found.cases, wanted);
   if (index >= 0) return valueOfCases({ ...found, cases: found.cases.toSpliced(index, 1) });
   const known = found.cases.map(({ tests }) => quote(describeTests(tests)));
   throw new CliError(
     `${what} has no case for ${quote(describeTests(wanted.tests))}, only for ${listSome(known)}`,
+  );
+}
+
+export function withFallback(own: Slot, fallback: JsonValue, what: string): Slot {
+  return valueOfCases({ ...requireCases(own, what), fallback });
+}
+
+function requireCases(own: Slot, what: string): Cases {
+  const found = casesIn(own);
+  if (found) return found;
+  throw new CliError(
+    `${what} has no cases of its own; "stemma explain" shows who wrote any others`,
   );
 }
 

@@ -112,6 +112,9 @@ it('drops or hides cases only with a word', async () => {
   expect((await set('a={"n":5}')).stderr).toContain('error: "a" of app/1.0.0 has cases at "/n"');
   expect((await set('a.n=5', '--else')).stderr).not.toContain('warning');
   expect(await api.saved('app')).toEqual({ a: { n: withCases([[DE, 1]], 5) } });
+  expect((await api.run('set', 'app@prod', 'a.n=6', '--else')).stderr).toContain(
+    'no cases of its own',
+  );
   expect((await api.run('set', 'app@prod', 'a.n=6')).stderr).toContain(
     'warning: this hides the cases that "/a/n" has from app/1.0.0\n',
   );

@@ -7,7 +7,6 @@ import { casesIn } from '../../client/cases.js';
 import { unlessMissing } from '../../client/http.js';
 import { findDotted } from '../../core/insight/flags.js';
 import { checkSavable, isOverlayId, saving } from '../../core/model/changes.js';
-import { ELSE } from '../../core/model/directives.js';
 import { splitEnvironment, versionOf } from '../../core/model/names.js';
 import { equal } from '../../json/equal.js';
 import { requireObject } from '../../json/errors.js';
@@ -19,7 +18,14 @@ import { isWorthKeeping, plainSource, type Source } from '../../json/source/sour
 import { EMPTY_OBJECT, type JsonValue, type Slot } from '../../json/value.js';
 import { quote } from '../../support/text.js';
 import type { Change } from '../../wire/commits.js';
-import { refuseDropping, wantedCase, warnOfHiding, withCase, withoutCase } from '../case-edits.js';
+import {
+  refuseDropping,
+  wantedCase,
+  warnOfHiding,
+  withCase,
+  withFallback,
+  withoutCase,
+} from '../case-edits.js';
 import { openDocumentFile } from '../files.js';
 import type { WriteOptions } from '../options.js';
 import { printCommit } from '../output/report.js';
@@ -67,7 +73,7 @@ export async function set(
       const own = valueAt(draft.root, path);
       const what = `${quote(place)} of ${id}`;
       if (wanted) write(draft, path, withCase(own, wanted, value, what));
-      else if (options.else && casesIn(own)) write(draft, [...path, ELSE], value);
+      else if (options.else) write(draft, path, withFallback(own, value, what));
       else {
         if (!options.dropCases) await refuseDropping(api, own, value, what);
         write(draft, path, value);
