@@ -21,7 +21,7 @@ const ROOMS = [
 /** Inside `registry`, imports point down this list too. */
 const REGISTRY = [
   ['registry.ts'],
-  ['library-input.ts', 'record-methods.ts', 'list-secrets.ts'],
+  ['library-input.ts', 'record-methods.ts', 'list-secrets.ts', 'upkeep.ts'],
   ['webhooks'],
   ['proposals'],
   ['checks'],

@@ -10,6 +10,7 @@ import { defineRuleCommands } from './definitions/records.js';
 import { defineScanCommands } from './definitions/scan.js';
 import { defineSecretCommands } from './definitions/secrets.js';
 import { defineSettingsCommands } from './definitions/settings.js';
+import { defineUpkeepCommands } from './definitions/upkeep.js';
 import { examples } from './options.js';
 import { defineVersionCommand } from './version/definition.js';
 import type { Host } from './version/session.js';
@@ -38,6 +39,7 @@ export function buildProgram(host: Host = process): Command {
   defineInspectCommands(program);
   defineRuleCommands(program);
   defineProposalCommands(program);
+  defineUpkeepCommands(program);
   program.commandsGroup('Tools that need no server:');
   program
     .command('init <dir>')

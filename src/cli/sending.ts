@@ -73,7 +73,7 @@ export async function commitOrPropose(
 }
 
 /** The server speaks of fields and routes. */
-function inFlags(error: unknown): never {
+export function inFlags(error: unknown): never {
   if (!(error instanceof ApiError)) throw error;
   const message = error.message
     .replace('send it as a proposal', 'to propose it, add --propose NAME')

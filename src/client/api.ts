@@ -59,6 +59,7 @@ import type {
 } from '../wire/team.js';
 import type { CreatedToken, RevokedToken, Session, Token, TokenRequest } from '../wire/tokens.js';
 import type { Exported, Side } from '../wire/transfer.js';
+import type { Bump, Finding, FindingsQuery, Fix, RewriteResult } from '../wire/upkeep.js';
 import { ApiError, Http, parseBody, type RequestParts, unlessMissing } from './http.js';
 import { pathOf, segment, selectedId } from './paths.js';
 
@@ -232,6 +233,18 @@ export class Api extends Http {
       `${segment(id)}/secrets/${segment(name)}`,
       parts,
     );
+  }
+
+  findings({ platform, days }: FindingsQuery = {}): Promise<Finding[]> {
+    return this.json('GET', '-/findings', { query: { platform, days } });
+  }
+
+  fix(body: Fix, query?: WriteQuery): Promise<RewriteResult> {
+    return this.json('POST', '-/findings/fix', { body, query: writeQuery(query) });
+  }
+
+  bump(body: Bump, query?: WriteQuery): Promise<RewriteResult> {
+    return this.json('POST', '-/bump', { body, query: writeQuery(query) });
   }
 
   rekey({ dryRun }: Pick<WriteQuery, 'dryRun'> = {}): Promise<RekeyResult> {

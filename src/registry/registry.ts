@@ -17,6 +17,9 @@ import {
   targetOf,
 } from '../core/read.js';
 import { commitResult, resolvedDocument } from '../core/results.js';
+import { bumpReferences } from '../core/upkeep/bump.js';
+import { ALL_WRITING } from '../core/upkeep/documents.js';
+import { fixOverrides } from '../core/upkeep/fix.js';
 import { ALL_SEEING } from '../core/visibility.js';
 import type { PatchOperation } from '../json/diff.js';
 import { fromPlain, toPlain } from '../json/plain.js';
@@ -45,6 +48,7 @@ import type { RekeyResult, SecretListing } from '../wire/secrets.js';
 import type { SettingsTerms, StoreSettings } from '../wire/settings.js';
 import type { ForgetRequest, ForgetResult } from '../wire/team.js';
 import type { Side } from '../wire/transfer.js';
+import type { Bump, Finding, FindingsQuery, Fix, RewriteResult } from '../wire/upkeep.js';
 import { writeBackup } from './backup/format.js';
 import { Checks } from './checks/checks.js';
 import type { CheckOptions } from './commits/check-writes.js';
@@ -79,6 +83,7 @@ import { type RecordMethods, recordMethods } from './record-methods.js';
 import { type KeyOptions, ServerKeys } from './secrets/server-keys.js';
 import { Vault } from './secrets/vault.js';
 import { sourceOfOverlay, sourceOfVersion } from './sources/source-of.js';
+import { commitRewrites, listFindings } from './upkeep.js';
 import { forReader } from './views/for-reader.js';
 import { announcer } from './webhooks/events.js';
 
@@ -279,6 +284,29 @@ export class Registry {
   /** All commits, newest first. */
   commits(page: PageOptions = {}): Promise<LoggedCommit[]> {
     return logOf(this.engine, page);
+  }
+
+  /** What could be tidied. */
+  findings(query: FindingsQuery = {}): Promise<Finding[]> {
+    return listFindings(this.engine, this.noting.usage, ALL_WRITING, query);
+  }
+
+  /** Removes the redundant overrides of one platform or of all, outside locked documents. */
+  fix({ platform }: Fix = {}, options?: CommitOptions): Promise<RewriteResult> {
+    return this.#rewrite((snapshot) => fixOverrides(snapshot, ALL_WRITING, platform), options);
+  }
+
+  /** Moves other platforms' references to a platform. */
+  async bump(bump: Bump, options?: CommitOptions): Promise<RewriteResult> {
+    requireText({ platform: bump.platform, to: bump.to });
+    return this.#rewrite((snapshot) => bumpReferences(snapshot, ALL_WRITING, bump), options);
+  }
+
+  #rewrite(
+    rewritesOf: Parameters<typeof commitRewrites>[0],
+    options?: CommitOptions,
+  ): Promise<RewriteResult> {
+    return commitRewrites(rewritesOf, (intent) => this.#commit(intent, options), options);
   }
 
   environments(): EnvironmentListing[] {

@@ -50,6 +50,7 @@ import { signOnRoutes } from './routes/sign-on.js';
 import { sourceRoutes } from './routes/sources.js';
 import { springRoutes } from './routes/spring.js';
 import { tokenRoutes } from './routes/tokens.js';
+import { upkeepRoutes } from './routes/upkeep.js';
 import { watchRoutes } from './routes/watch.js';
 import { webhookRoutes } from './routes/webhooks.js';
 import { documentWriteRoutes } from './routes/write-documents.js';
@@ -80,6 +81,7 @@ const ROUTES = [
   commitRoutes,
   insightRoutes,
   searchRoutes,
+  upkeepRoutes,
   historyRoutes,
   adminRecordRoutes,
   proposalRoutes,

@@ -23,7 +23,10 @@ export class UsageRows {
   add(day: string, counts: readonly ReadCount[]): Promise<void> {
     return this.database.transaction(async (connection) => {
       // One server at a time, so that the limit holds and no two wait for each other's rows.
-      await connection.query("UPDATE stemma_meta SET value = value WHERE name = 'usage'");
+      await connection.query(
+        "UPDATE stemma_meta SET value = CASE WHEN value = '' THEN ? ELSE value END WHERE name = 'usage'",
+        [new Date().toISOString()],
+      );
       const rows = new Map<string, ReadCount>();
       for (const [platform, own] of groupBy(counts, (each) => each.platform)) {
         const known = own.some(({ asked }) => asked)
@@ -85,6 +88,14 @@ export class UsageRows {
       'SELECT DISTINCT id, reveals FROM stemma_usage WHERE last_read >= ? ORDER BY id',
       [time],
     );
+  }
+
+  /** When reads were first stored. Nothing if none ever were. */
+  async countedSince(): Promise<number | undefined> {
+    const [row] = await this.database.query<{ value: string }>(
+      "SELECT value FROM stemma_meta WHERE name = 'usage'",
+    );
+    return row?.value ? Date.parse(row.value) : undefined;
   }
 
   async dropBefore(day: string): Promise<void> {

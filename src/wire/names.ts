@@ -42,6 +42,7 @@ export const WARNING_CODES = [
   'drops_comments',
   'expands_alias',
   'expressions_off',
+  'guards_left_behind',
   'key_file_made',
   'lacks_canary',
   'locks_you_out',
@@ -50,6 +51,7 @@ export const WARNING_CODES = [
   'masked_for_readers',
   'matches_nothing',
   'near_miss_key',
+  'orphaned_override',
   'override_undone',
   'placeholder_in_key',
   'removes_parent',
@@ -68,6 +70,15 @@ export const WARNING_CODES = [
 ] as const;
 
 export type WarningCode = (typeof WARNING_CODES)[number];
+
+export const FINDING_CODES = [
+  'redundant_override',
+  'settled_condition',
+  'outdated_reference',
+  'unused_version',
+  'unused_secret',
+  'names_nothing',
+] as const;
 
 export const READER_STATES = ['sent', 'applied', 'refused', 'left'] as const;
 

@@ -71,6 +71,8 @@ const REQUESTS = {
       },
     ],
   ],
+  'POST /api/-/findings/fix': [[DRY, {}]],
+  'POST /api/-/bump': ['core', 'keys'].map((platform) => [DRY, { platform, to: '*' }]),
   'GET /api/-/search': [['?q=secret'], ['?q=e&limit=2']],
   'GET /api/-/commits': [
     '',

@@ -1,10 +1,8 @@
 import type { GivenContext } from '../../core/conditions/context.js';
 import type { Printing } from '../../core/formats/print.js';
 import { splitEnvironment } from '../../core/model/names.js';
-import { EMPTY_SNAPSHOT, entryIn, type Snapshot } from '../../core/model/snapshot.js';
+import { entryIn, type Snapshot } from '../../core/model/snapshot.js';
 import type { Entry } from '../../core/output/entry.js';
-import { plan } from '../../core/planning/plan.js';
-import { prepare } from '../../core/planning/prepare.js';
 import { locateIn, targetOf } from '../../core/read.js';
 import { expressionsOff } from '../../core/warnings/expressions.js';
 import { findWarnings } from '../../core/warnings/find-warnings.js';
@@ -15,8 +13,7 @@ import { entryFor } from '../../registry/views/for-reader.js';
 import { runAtOnce } from '../../support/task.js';
 import type { Match } from '../../wire/names.js';
 import { warnOfContext } from '../context.js';
-import { undeclaredIn } from '../folder/environments.js';
-import { blamingFiles, readTree, refuseSkipped } from '../folder/tree.js';
+import { planFolder } from '../folder/offline.js';
 import { formatOutput, printFormatted } from '../output/formats.js';
 import { warnUnpublished } from '../remote.js';
 import { CliError, printAll, printRemarks } from '../terminal.js';
@@ -37,13 +34,7 @@ export async function resolve(
 ): Promise<void> {
   if (reference === undefined && (options.format === 'env' || options.format === 'properties'))
     throw new CliError(`--format ${options.format} holds one output; name it, as in ios/latest`);
-  const tree = await readTree(dir);
-  if (options.strict) refuseSkipped(tree);
-  const { changes } = tree;
-  const planned = await blamingFiles(tree, () => {
-    const { writes } = runAtOnce(prepare(EMPTY_SNAPSHOT, [...changes, ...undeclaredIn(changes)]));
-    return runAtOnce(findWarnings(runAtOnce(plan(EMPTY_SNAPSHOT, writes))));
-  });
+  const planned = runAtOnce(findWarnings((await planFolder(dir, options)).planned));
   const { after, changed, overlaid, warnings } = planned;
   if (options.strict) refuseIfAny(warnings);
   printRemarks({

@@ -44,8 +44,12 @@ interface Settings {
 }
 
 /** @param known The platforms that exist already, whose schemes need no `platform.json`. */
-export async function readTree(dir: string, known: readonly PlatformListing[] = []): Promise<Tree> {
-  const tree = await readAnyTree(dir, known, tell);
+export async function readTree(
+  dir: string,
+  known: readonly PlatformListing[] = [],
+  warn = tell,
+): Promise<Tree> {
+  const tree = await readAnyTree(dir, known, warn);
   if (tree.changes.length > 0) return tree;
   throw new CliError(
     `${dir}: no documents; expected files such as ${join(dir, 'core', '1.0.0.json')}`,

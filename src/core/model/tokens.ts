@@ -10,6 +10,9 @@ export type Rights = Pick<
   'admin' | 'read' | 'write' | 'environments' | 'overlaysOnly' | 'planOnly' | 'secrets'
 >;
 
+/** Of the admin token that a server is started with. */
+export const ADMIN_NAME = 'admin';
+
 /** An item such as `ios-*` covers every name that starts so. */
 export function inScope(scope: Scope | undefined, name: string): boolean {
   return (

@@ -11,6 +11,7 @@ import { remarksOn } from '../../core/results.js';
 import { ALL_SEEING, type Viewer } from '../../core/visibility.js';
 import { expressionsOff } from '../../core/warnings/expressions.js';
 import { type CheckedPlan, findWarnings } from '../../core/warnings/find-warnings.js';
+import { guardsLeftBehind, orphanedOverrides } from '../../core/warnings/left-behind.js';
 import { keysLostByHeirs } from '../../core/warnings/lost-keys.js';
 import { lostParents } from '../../core/warnings/lost-parents.js';
 import { MOST_WARNINGS } from '../../core/warnings/mistakes.js';
@@ -78,6 +79,8 @@ export async function planChecked(
       ...notices,
       ...doubts,
       ...lostParents(planned),
+      ...guardsLeftBehind(planned),
+      ...(await runWithinMemory(orphanedOverrides(planned, writer))),
       ...(await runWithinMemory(expressionsOff(planned))),
     ],
     prepared,

@@ -48,7 +48,8 @@ export class Usage {
         if (day !== this.#today && day.counts.size === 0) this.#days.delete(day);
       }
       if (this.#days.size === 0 || this.#sweptOn === this.#today.name) return;
-      await this.rows.dropBefore(firstOfLast(USAGE_DAYS));
+      // So many days back from now end within one more.
+      await this.rows.dropBefore(firstOfLast(USAGE_DAYS + 1));
       this.#sweptOn = this.#today.name;
     });
   }
@@ -57,9 +58,7 @@ export class Usage {
     { platform, days = 30 }: UsageQuery,
     isShown: (platformInEnv: string) => boolean,
   ): Promise<UsageItem[]> {
-    if (!(days >= 1 && days <= USAGE_DAYS))
-      throw invalidRequest(`"days" must be from 1 to ${USAGE_DAYS}`);
-    if (platform) checkPlatformName(platform);
+    checkQuery({ platform, days });
     // A database that takes no writes can still say what it has.
     await this.flush().catch(unlessUnavailable);
     const items: UsageItem[] = [];
@@ -79,6 +78,20 @@ export class Usage {
       await nextSlice();
     }
     return items;
+  }
+
+  /** The plain ids of the versions that were read in so many days. Nothing if reads have not been counted for that long. */
+  async readIn(days: number, platform?: string): Promise<Set<string> | undefined> {
+    checkQuery({ platform, days });
+    await this.flush().catch(unlessUnavailable);
+    const start = Date.now() - days * DAY_MS;
+    if (!(((await this.rows.countedSince()) ?? Number.NaN) <= start)) return undefined;
+    const ids = new Set<string>();
+    for await (const page of this.rows.since(dayOf(start).name, platform)) {
+      for (const { id, lastRead } of page) if (lastRead >= start) ids.add(splitEnvironment(id)[0]);
+      await nextSlice();
+    }
+    return ids;
   }
 
   /** Each output that was read in the last day, once for each right to reveal with which it was. */
@@ -115,6 +128,12 @@ export class Usage {
       });
     }
   }
+}
+
+function checkQuery({ platform, days }: UsageQuery & { days: number }): void {
+  if (!(days >= 1 && days <= USAGE_DAYS))
+    throw invalidRequest(`"days" must be from 1 to ${USAGE_DAYS}`);
+  if (platform) checkPlatformName(platform);
 }
 
 function firstCount({ counts, askedByPlatform }: Day, delivery: Delivery): ReadCount {

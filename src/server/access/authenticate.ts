@@ -3,7 +3,7 @@ import type { IncomingMessage } from 'node:http';
 import { LRUCache } from 'lru-cache';
 import { StemmaError } from '../../core/errors.js';
 import type { Grant } from '../../core/kinds/grant.js';
-import { hasExpired } from '../../core/model/tokens.js';
+import { ADMIN_NAME, hasExpired } from '../../core/model/tokens.js';
 import { hashOf, type Keyring, newSecret } from '../../registry/access/keyring.js';
 import type { StoredToken } from '../../store/tokens.js';
 import { quote } from '../../support/text.js';
@@ -28,7 +28,7 @@ const TICKET_SALT = 'stemma ticket';
 export class Authenticator {
   /** When each token was last used, until `TokenUses` has stored that. */
   readonly recentUses = new Map<string, number>();
-  readonly #admin = new Caller({ id: 'admin', name: 'admin', ...EVERYTHING }, () => true);
+  readonly #admin = new Caller({ id: 'admin', name: ADMIN_NAME, ...EVERYTHING }, () => true);
   readonly #adminHash: string | undefined;
   readonly #adminAddresses = new LRUCache<string, true>({ max: 1000 });
   readonly #callers = new WeakMap<StoredToken | Grantee, Caller>();

@@ -1,0 +1,141 @@
+// What a commit that takes something away leaves without a purpose.
+
+import type { Delta } from '../../json/delta.js';
+import { parsePointer, valueAt } from '../../json/pointer.js';
+import { EMPTY_OBJECT, type JsonObject } from '../../json/value.js';
+import { Comparer } from '../../json/value-changes.js';
+import { isPauseDue, type Task } from '../../support/task.js';
+import { count, listSome } from '../../support/text.js';
+import type { Warning } from '../../wire/commits.js';
+import { isInherited } from '../model/document.js';
+import { layersOf, sourceOf } from '../model/environment.js';
+import { splitEnvironment } from '../model/names.js';
+import { entryIn, findPlatform, type Snapshot } from '../model/snapshot.js';
+import type { Entry } from '../output/entry.js';
+import { mergeParents } from '../output/merge.js';
+import type { Plan } from '../planning/plan.js';
+import { versionBelow } from '../read.js';
+import { guardsIn } from '../upkeep/dead-names.js';
+import { sees, type Viewer } from '../visibility.js';
+import { asWarning, MOST_WARNINGS } from './mistakes.js';
+
+export function guardsLeftBehind({ after, writes }: Plan): Warning[] {
+  const deleted = writes.filter(
+    ({ kind, key }) => kind === 'platform' && !findPlatform(after, key),
+  );
+  const guards = deleted.length > 0 ? guardsIn(after) : [];
+  return deleted
+    .flatMap(({ key: id }) => {
+      const left = guards.filter(({ platforms }) => platforms.flat().includes(id));
+      const advice = `it is still named by ${listSome(left.map((each) => `the ${each.kind} ${each.id}`))}, which would bind a new platform of that name; an admin can remove ${left.length > 1 ? 'those' : 'that'}`;
+      return left.length > 0 ? asWarning(id, { code: 'guards_left_behind', path: '', advice }) : [];
+    })
+    .slice(0, MOST_WARNINGS);
+}
+
+/** A key that was renamed in a parent lives on under its old name wherever it is overridden, and nothing reads it. */
+export function* orphanedOverrides(planned: Plan, viewer: Viewer): Task<Warning[]> {
+  const { before, after } = planned;
+  const losses = new Losses(planned);
+  const orphans = new Map<string, Set<string>>();
+  for (const [environment, { renewed }] of [[undefined, planned] as const, ...planned.overlaid]) {
+    for (const slot of renewed) {
+      if (isPauseDue()) yield;
+      const { id } = after.entries.at(slot) as Entry;
+      const now = entryIn(after, id, environment) as Entry;
+      // The plain output has had its turn.
+      if (environment !== undefined && now.id === id) continue;
+      const old = entryIn(before, id, environment) ?? lastBelow(before, now, environment);
+      const oldLayers = old ? layersOf(old) : [];
+      for (const layer of old ? layersOf(now) : []) {
+        const was = oldLayers.find(({ document }) => document.overlay === layer.document.overlay);
+        const lost =
+          was && (losses.known(was, layer) ?? (yield* losses.of(was, layer, environment)));
+        for (const path of lost ?? []) {
+          const keys = parsePointer(path) as string[];
+          const overrides = [was as Entry, layer].every(
+            ({ document }) => valueAt(document.outline, keys) !== undefined,
+          );
+          const heir = overrides ? sourceOf(layer) : undefined;
+          if (heir && sees(viewer, heir))
+            orphans.set(path, (orphans.get(path) ?? new Set<string>()).add(heir));
+          if (isPauseDue()) yield;
+        }
+      }
+    }
+  }
+  return [...orphans].slice(0, MOST_WARNINGS).map(([path, heirs]) => {
+    const [first = '', ...others] = [...heirs].sort();
+    const more =
+      others.length > 0 ? `, as do ${count(others.length, 'other')}: ${listSome(others, 5)}` : '';
+    const advice = `it overrides a key that it no longer inherits${more}; if that was renamed, rename it there too, and otherwise remove it`;
+    return asWarning(first, { code: 'orphaned_override', path, advice });
+  });
+}
+
+/** An overlay comes to lie over a new version, as it lay over the one before. */
+function lastBelow(
+  before: Snapshot,
+  now: Entry,
+  environment: string | undefined,
+): Entry | undefined {
+  const below = now.document.overlay && versionBelow(before, splitEnvironment(now.id)[0]);
+  return below ? entryIn(before, below, environment) : undefined;
+}
+
+/** The paths that the top of a document no longer inherits. Siblings share their parents, and so the answer. */
+class Losses {
+  readonly #byParents = new Map<Entry['parents'], Map<Entry['parents'], readonly string[]>>();
+  readonly #comparer = new Comparer();
+
+  constructor(private readonly planned: Plan) {}
+
+  known(old: Entry, now: Entry): readonly string[] | undefined {
+    return this.#byParents.get(now.parents)?.get(old.parents);
+  }
+
+  *of(old: Entry, now: Entry, environment: string | undefined): Task<readonly string[]> {
+    const [from, to] = [old, now].map(({ document, parents }) =>
+      document.uses
+        .filter(isInherited)
+        .map(({ reference }) => parents.get(reference.text) as Entry),
+    ) as [Entry[], Entry[]];
+    const lost: string[] = [];
+    const isKept = (parent: Entry, at: number) => this.#keepsKeys(parent, to[at], environment);
+    // One that inherits nothing any more has chosen to stand alone.
+    if (to.length > 0 && !from.every(isKept))
+      for (const change of yield* this.#comparer.changes(
+        yield* mergedOf(from),
+        yield* mergedOf(to),
+      ))
+        if (change.to === undefined) lost.push(change.path);
+    this.#byParents.set(
+      now.parents,
+      (this.#byParents.get(now.parents) ?? new Map()).set(old.parents, lost),
+    );
+    return lost;
+  }
+
+  /** Whether the plan shows, with nothing built, that a parent has lost none. */
+  #keepsKeys(old: Entry, now: Entry | undefined, environment: string | undefined): boolean {
+    if (old === now) return true;
+    if (old.id !== now?.id) return false;
+    const { after, deltas, overlaid } = this.planned;
+    const [id, own] = splitEnvironment(now.id);
+    if (own === undefined) return !mayRemove(deltas.get(id, 'merged'));
+    // What lies beneath an overlay has no delta of its own.
+    const isOutput = entryIn(after, id, environment) === now;
+    return isOutput && !mayRemove(overlaid.get(own)?.deltas.get(id, 'merged'));
+  }
+}
+
+function* mergedOf(parents: readonly Entry[]): Task<JsonObject> {
+  const trees: JsonObject[] = [];
+  for (const parent of parents) trees.push(yield* parent.merge());
+  return yield* mergeParents(EMPTY_OBJECT, trees);
+}
+
+function mayRemove(delta: Delta | undefined): boolean {
+  if (delta?.members) return delta.isOpen || delta.members.some(([, member]) => mayRemove(member));
+  return delta !== undefined && delta.sides?.[1] === undefined;
+}
