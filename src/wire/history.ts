@@ -86,7 +86,10 @@ export const CommitEdits = Type.Object({
           from: Type.Optional(Type.String()),
           to: Type.Optional(Type.String()),
         }),
-        { description: 'The first 20 in a changed document. Values are JSON text, cut short.' },
+        {
+          description:
+            'The first 20 in a changed document. Values are JSON text, with any cases in words, cut short.',
+        },
       ),
       editCount: Type.Integer(),
     }),

@@ -11,7 +11,7 @@ import type { Winners } from './chooser.js';
 import { type Case, Conditional } from './conditional.js';
 
 /** Shows a text that is made of conditional values. No document can have it. */
-const JOIN = '@join';
+export const JOIN = '@join';
 
 /** In a filled output: a conditional value, or a text that is made of some. */
 export type Varying = Conditional | Template;

@@ -17,7 +17,7 @@ import type { AttributeType, Settings } from '../model/settings.js';
 import { Refusal } from '../refusal.js';
 import { LONGEST_ATTRIBUTE, PERCENT, READER, VERSION } from './context.js';
 
-const NOT = 'not';
+export const NOT = 'not';
 
 /** What reading a document's conditions takes, beside the document. */
 export interface Vocabulary {

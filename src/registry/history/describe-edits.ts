@@ -1,7 +1,8 @@
+import { describeValue, involvesCases } from '../../core/conditions/words.js';
+import { hasCases, splitAtCases } from '../../core/conditions/written.js';
 import { isDocument } from '../../core/kinds/index.js';
 import { settingsInFull } from '../../core/kinds/settings.js';
 import { platformOf } from '../../core/model/names.js';
-import { printBriefly } from '../../json/brief.js';
 import { diff } from '../../json/diff.js';
 import { formatPointer, parsePointer, valueAt } from '../../json/pointer.js';
 import { EMPTY_OBJECT, isObject, type JsonObject, type Slot } from '../../json/value.js';
@@ -14,6 +15,7 @@ import { decodeWrites, unlessForgotten } from './encoding.js';
 const MOST_WRITES = 20;
 const MOST_EDITS = 20;
 const LONGEST_VALUE = 80;
+const LONGEST_WITH_CASES = 400;
 
 type Described = CommitEdits['writes'][number];
 
@@ -68,7 +70,13 @@ async function describe(
   const before = sideAt(0);
   const after = sideAt(1);
   const patch = (await runWithinMemory(diff(before, after))).filter(({ op }) => op !== 'move');
-  const edits = patch.slice(0, MOST_EDITS).map(({ path: pointer }) => {
+  // A value with cases is told as a whole, however many of them differ.
+  const pointers = new Set(
+    patch.map(({ path }) =>
+      path.includes('/@') ? formatPointer(splitAtCases(parsePointer(path) ?? [])[0]) : path,
+    ),
+  );
+  const edits = [...pointers].slice(0, MOST_EDITS).map((pointer) => {
     const path = parsePointer(pointer) ?? [];
     // An object that comes or goes with one value in it is told as that value.
     for (
@@ -80,7 +88,7 @@ async function describe(
     const [from, to] = [before, after].map((side) => valueAt(side, path));
     return { path: formatPointer(path), from: brief(from), to: brief(to) };
   });
-  return { kind, key, state, edits, editCount: patch.length };
+  return { kind, key, state, edits, editCount: pointers.size };
 }
 
 function loneKey(
@@ -91,11 +99,12 @@ function loneKey(
   const [value, other] = [before, after]
     .map((side) => valueAt(side, path))
     .filter((each) => each !== undefined);
-  return other === undefined && isObject(value) && value.size === 1
+  return other === undefined && isObject(value) && value.size === 1 && !hasCases(value)
     ? [...value][0]?.[0]
     : undefined;
 }
 
 function brief(value: Slot): string | undefined {
-  return value === undefined ? undefined : printBriefly(value, LONGEST_VALUE);
+  if (value === undefined) return undefined;
+  return describeValue(value, involvesCases(value) ? LONGEST_WITH_CASES : LONGEST_VALUE);
 }
