@@ -28,19 +28,28 @@ const winner = Type.Union([Type.Integer(), Type.Null()], {
   description: 'The index of the case that this reader gets, or `null` if it passes none.',
 });
 
+const outcome = {
+  value: ExactValue,
+  source: TextOrNull,
+  template: Type.Optional(template),
+  secrets,
+};
+
 export type Condition = Shape<typeof Condition>;
 export const Condition = Type.Object({
   path,
-  cases: Type.Array(
-    Type.Object({ if: ExactObject('Its tests.'), value: ExactValue, source: TextOrNull }),
-  ),
+  cases: Type.Array(Type.Object({ if: ExactObject('Its tests.'), ...outcome })),
   else: Type.Optional(
-    Type.Object(
-      { value: ExactValue, source: TextOrNull },
-      { description: 'What it falls back on. Without that, the key can be absent.' },
-    ),
+    Type.Object(outcome, {
+      description: 'What it falls back on. Without that, the key can be absent.',
+    }),
   ),
   case: winner,
+  byPlaceholder: Type.Optional(
+    Type.Literal(true, {
+      description: 'The cases are those of the value that a placeholder names.',
+    }),
+  ),
 });
 
 const conditions = Type.Optional(

@@ -1,5 +1,5 @@
 import { childOf, formatPointer } from '../../json/pointer.js';
-import { isArray, isScalar, type JsonValue } from '../../json/value.js';
+import { isArray, isScalar, type JsonValue, type Slot } from '../../json/value.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import type { Templated } from '../../wire/insight.js';
 import { Conditional, NO_CASE } from '../conditions/conditional.js';
@@ -15,33 +15,7 @@ export function* templatesOf(
 ): Task<Map<string, Templated>> {
   const found = new Map<string, Templated>();
   if (!entry.filling) return found;
-  const { spots, paths } = entry.filling.wiring;
   const { choice } = entry;
-  const chosenIn = (value: Conditional) =>
-    value.valueOfCase(choice?.winnerOf(value.text) ?? NO_CASE);
-
-  function* asWritten(value: JsonValue, uses: Set<string>, secrets: Set<string>): Task<JsonValue> {
-    if (isPauseDue()) yield;
-    if (value instanceof Template) {
-      for (const part of value.parts) {
-        if (isPauseDue()) yield;
-        if (typeof part === 'string' || part.value) continue;
-        if (part.secret) secrets.add(labelOf(part.secret));
-        else uses.add(formatPointer(paths.get(part.path) ?? []));
-      }
-      spend(value.text.length);
-      return value.text;
-    }
-    if (value instanceof Conditional)
-      return yield* asWritten(chosenIn(value) ?? null, uses, secrets);
-    // So that the whole can be saved again, and mean the same.
-    if (typeof value === 'string') return escaped(value);
-    if (isScalar(value)) return value;
-    const members = new Map<string | number, JsonValue>();
-    for (const [key, item] of isArray(value) ? value.entries() : value)
-      members.set(key, yield* asWritten(item, uses, secrets));
-    return isArray(value) ? [...members.values()] : (members as Map<string, JsonValue>);
-  }
 
   function* visit(value: JsonValue, spot: Spot, path: string): Task<void> {
     if (spot.members && !spot.isArray) {
@@ -49,19 +23,51 @@ export function* templatesOf(
         yield* visit(childOf(value, key) as JsonValue, inner, path + formatPointer([key]));
       return;
     }
-    if (value instanceof Conditional && !(yield* spotsIn(chosenIn(value)))) return;
-    const uses = new Set<string>();
+    const chosen = value instanceof Conditional ? chosenIn(value, choice) : value;
+    if (chosen === undefined || !(yield* spotsIn(chosen))) return;
     spend(path.length);
-    const secrets = new Set<string>();
-    const template = yield* asWritten(value, uses, secrets);
-    found.set(path, {
-      path,
-      template,
-      uses: [...uses],
-      ...(secrets.size > 0 && { secrets: [...secrets] }),
-    });
+    found.set(path, { path, ...(yield* unfilled(entry, chosen, spend)) });
   }
 
-  yield* visit(yield* entry.merge(), spots, '');
+  yield* visit(yield* entry.merge(), entry.filling.wiring.spots, '');
   return found;
+}
+
+function chosenIn(value: Conditional, choice: Entry['choice']): Slot {
+  return value.valueOfCase(choice?.winnerOf(value.text) ?? NO_CASE);
+}
+
+/** A value of an entry's merged tree as a document would write it, and what its placeholders name. */
+export function* unfilled(
+  { filling, choice }: Entry,
+  merged: JsonValue,
+  spend: (bytes: number) => void,
+): Task<Omit<Templated, 'path'>> {
+  const uses = new Set<string>();
+  const secrets = new Set<string>();
+
+  function* asWritten(value: JsonValue): Task<JsonValue> {
+    if (isPauseDue()) yield;
+    if (value instanceof Template) {
+      for (const part of value.parts) {
+        if (isPauseDue()) yield;
+        if (typeof part === 'string' || part.value) continue;
+        if (part.secret) secrets.add(labelOf(part.secret));
+        else uses.add(formatPointer(filling?.wiring.paths.get(part.path) ?? []));
+      }
+      spend(value.text.length);
+      return value.text;
+    }
+    if (value instanceof Conditional) return yield* asWritten(chosenIn(value, choice) ?? null);
+    // So that the whole can be saved again, and mean the same.
+    if (typeof value === 'string') return escaped(value);
+    if (isScalar(value)) return value;
+    const members = new Map<string | number, JsonValue>();
+    for (const [key, item] of isArray(value) ? value.entries() : value)
+      members.set(key, yield* asWritten(item));
+    return isArray(value) ? [...members.values()] : (members as Map<string, JsonValue>);
+  }
+
+  const template = yield* asWritten(merged);
+  return { template, uses: [...uses], ...(secrets.size > 0 && { secrets: [...secrets] }) };
 }
