@@ -1,3 +1,4 @@
+import { type GivenContext, parametersOf } from '../core/conditions/context.js';
 import type { AdminName, Terms } from '../core/kinds/index.js';
 import { isOverlayId } from '../core/model/changes.js';
 import { formatId } from '../core/model/names.js';
@@ -149,16 +150,20 @@ export class Api extends Http {
     changes: readonly Change[],
     signal?: AbortSignal,
     contracts?: true,
-  ): Promise<Annotated & { revision: number }> {
+    { at, reader, context }: Pick<ReadQuery, 'at' | 'reader'> & { context?: GivenContext } = {},
+  ): Promise<Annotated & { revision: number; proposal?: string }> {
+    const asker = { reader, ...parametersOf(context) };
     const response = await (changes.length === 0
-      ? this.send('GET', `${pathOf(reference)}/annotated`, { signal })
+      ? this.send('GET', `${pathOf(reference)}/annotated`, { query: { at, ...asker }, signal })
       : this.send('POST', `${pathOf(reference)}/preview`, {
           body: { changes },
-          query: { contracts },
+          query: { contracts, ...asker },
           signal,
         }));
     const annotated = await this.read(response, parseBody<Annotated>);
-    return { ...annotated, revision: Number(response.headers.get('stemma-revision')) };
+    const { headers } = response;
+    const proposal = headers.get('stemma-proposal') ?? undefined;
+    return { ...annotated, revision: Number(headers.get('stemma-revision')), proposal };
   }
 
   search(q: string, limit?: number, signal?: AbortSignal): Promise<SearchResult> {
@@ -240,10 +245,10 @@ export class Api extends Http {
 
   async output(
     reference: string,
-    query?: ReadQuery & RevealQuery,
+    query?: ReadQuery & RevealQuery & { context?: GivenContext },
   ): Promise<Selected & { output: JsonObject; masked?: number }> {
     const response = await this.send('GET', `${pathOf(reference)}/output`, {
-      query: readQuery(query),
+      query: { ...readQuery(query), ...parametersOf(query?.context) },
     });
     const masked = response.headers.get('stemma-masked');
     return {

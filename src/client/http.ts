@@ -169,7 +169,16 @@ export async function askFor(
 }
 
 /** The fields that hold users' JSON, which must stay exact. */
-const EXACT_FIELDS = new Set(['content', 'output', 'schema', 'value', 'from', 'to', 'template']);
+const EXACT_FIELDS = new Set([
+  'content',
+  'output',
+  'schema',
+  'value',
+  'from',
+  'to',
+  'template',
+  'if',
+]);
 
 export async function parseBody<Body>(text: string): Promise<Body> {
   const body = await runInSlices(parseEnvelopeTask(text));

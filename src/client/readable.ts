@@ -21,13 +21,14 @@ export interface Shared extends Pick<Difference, 'count' | 'ids' | 'environments
 export function shareDifferences(
   differences: readonly Difference[],
   most = Number.POSITIVE_INFINITY,
+  hunksOf = hunksOfChange,
 ): { groups: Shared[]; used: number } {
   const changes = new Map<string, Shared>();
   let used = 0;
   for (; used < differences.length && changes.size < most; used++) {
     const difference = differences[used] as Difference;
     const times = new Map<string, number>();
-    for (const hunk of hunksOfChange(difference)) {
+    for (const hunk of hunksOf(difference)) {
       const unplaced = hunk.map(({ sign, text, unplaced = text }) => ({ sign, text: unplaced }));
       // A text that is cut short may stand for different values, which must stay apart.
       const isCut = unplaced.some(({ text }) => text.endsWith(' characters)'));
@@ -77,6 +78,7 @@ export function describeOutputs(
 export function groupEdits(
   edits: readonly Edit[],
   comparedWith: CommitResult['comparedWith'] = {},
+  hunksOf = hunksOfChange,
 ): { title: string; hunks: Hunk[] }[] {
   return Array.from(groupBy(edits, ({ kind, key }) => `${kind} ${key}`).values(), (own) => {
     const { kind, key } = own[0] as Edit;
@@ -84,7 +86,7 @@ export function groupEdits(
     const below =
       kind === 'version' && Object.hasOwn(comparedWith, key) ? comparedWith[key] : undefined;
     const news = below === undefined ? '' : ` (new${below ? `, compared with ${below}` : ''})`;
-    return { title: name + news, hunks: own.flatMap(hunksOfChange) };
+    return { title: name + news, hunks: own.flatMap((edit) => hunksOf(edit)) };
   });
 }
 
