@@ -198,7 +198,7 @@ function describe(failure: Failure, viewer: Viewer): Wording {
   }
 }
 
-function forReader(context: NonNullable<Violation['context']>): string {
+export function forReader(context: NonNullable<Violation['context']>): string {
   const said = Object.entries(context).map(([name, value]) => `${name} ${quote(String(value))}`);
   return `, for a reader with ${said.length > 0 ? listWith('and', said) : 'no context'}`;
 }
