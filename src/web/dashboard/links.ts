@@ -1,3 +1,4 @@
+import { splitAtCases } from '../../core/conditions/written.js';
 import { isOverlayId } from '../../core/model/changes.js';
 import { EXTENDS, UNSET } from '../../core/model/directives.js';
 import { formatId, splitEnvironment, splitId } from '../../core/model/names.js';
@@ -13,7 +14,8 @@ export function pageOf(id: string, tab = ''): string {
 }
 
 /** The page of a document, with one key in view. */
-export function placeIn(id: string, path: readonly string[]): string {
+export function placeIn(id: string, keys: readonly string[]): string {
+  const [path] = splitAtCases(keys);
   if (path.some((key) => key === EXTENDS || key === UNSET)) return pageOf(id, '/text');
   // A list is one row.
   const item = path.findIndex((key, at) => at > 0 && /^\d+$/.test(key));

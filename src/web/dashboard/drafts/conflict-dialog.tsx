@@ -1,7 +1,10 @@
 import { type ReactNode, useState } from 'react';
-import { printBriefly } from '../../../json/brief.js';
+import { describeValue } from '../../../core/conditions/words.js';
+import { hasCases } from '../../../core/conditions/written.js';
+import { WHEN } from '../../../core/model/directives.js';
 import { parseJson } from '../../../json/parse-json.js';
 import { parsePointer } from '../../../json/pointer.js';
+import { describePath } from '../conditions/paths.js';
 import { Dialog } from '../ui/dialog.js';
 import { Form } from '../ui/form.js';
 import type { Clash } from './draft-jobs.js';
@@ -45,7 +48,9 @@ export function ConflictDialog({
           </span>
           {clashes.map((clash) => (
             <fieldset key={clash.path} className="clash">
-              <legend className="id">{parsePointer(clash.path)?.join('.') || 'All of it'}</legend>
+              <legend className="id">
+                {describePath(parsePointer(clash.path) ?? []) || 'All of it'}
+              </legend>
               {(['theirs', 'mine'] as const).map((side) => (
                 <label key={side}>
                   <input
@@ -69,5 +74,8 @@ export function ConflictDialog({
 
 function describe(path: string, json: string | undefined): string {
   if (path === '') return json === undefined ? 'deleted' : 'as I have it';
-  return json === undefined ? 'not set here' : printBriefly(parseJson(json), LONGEST_VALUE);
+  if (json === undefined) return 'not set here';
+  const value = parseJson(json);
+  const cases = path.endsWith(`/${WHEN}`) ? new Map([[WHEN, value]]) : undefined;
+  return describeValue(cases && hasCases(cases) ? cases : value, LONGEST_VALUE);
 }

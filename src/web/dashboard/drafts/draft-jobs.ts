@@ -1,5 +1,7 @@
 // What is done to the text of a draft. Each job is a pure function, and runs in a worker.
 
+import { casesOf, splitAtCases, writeCases } from '../../../core/conditions/written.js';
+import { EXTENDS } from '../../../core/model/directives.js';
 import {
   applyValueEdit,
   directedPlaces,
@@ -18,7 +20,7 @@ import { commentsIn } from '../../../json/source/comments.js';
 import { editSource, readSource } from '../../../json/source/edit.js';
 import { notesIn } from '../../../json/source/notes.js';
 import { guessSource, isWorthKeeping } from '../../../json/source/source.js';
-import type { JsonObject, Slot } from '../../../json/value.js';
+import { isObject, type JsonObject, type Slot } from '../../../json/value.js';
 import { Comparer } from '../../../json/value-changes.js';
 import { runAtOnce } from '../../../support/task.js';
 import type { Saved } from './saved.js';
@@ -63,6 +65,15 @@ function withValue(draft: Draft, value: JsonObject, base: JsonObject): Draft {
   return { ...draft, text, clashes: [...new Set(draft.clashes)].filter(differs) };
 }
 
+/** Cases take the place of a reference to a part, so they fall back on what that gave. */
+function overPart(value: Slot, own: Slot, before: Slot): Slot {
+  const { cases, fallback } = casesOf(value);
+  if (fallback !== undefined || cases.length === 0) return value;
+  if (!isObject(own) || own.get(EXTENDS) === undefined) return value;
+  const part = casesOf(before);
+  return writeCases({ cases: [...cases, ...part.cases], fallback: part.fallback });
+}
+
 export const JOBS = {
   /** @param shown The texts of this document that lay behind what the person saw as they began. */
   edit(draft: Draft, edits: readonly SentEdit[], shown: readonly string[]): Draft {
@@ -86,7 +97,9 @@ export const JOBS = {
         content = applyValueEdit(content, {
           op,
           path,
-          value: parse(value),
+          value: isInherited
+            ? parse(value)
+            : overPart(parse(value), valueAt(content, path), parse(before)),
           before: parse(before),
           isInherited,
         });
@@ -162,9 +175,11 @@ export const JOBS = {
     return {
       notes: root ? notesIn(source, root) : new Map(),
       ...directedPlaces(old),
-      replaced: edits.flatMap((edit) =>
-        edit.from === undefined || edit.path.includes('/@') ? [] : edit.path,
-      ),
+      replaced: edits.flatMap(({ path, from }) => {
+        const [outer, inner] = splitAtCases(keysOf(path));
+        if (inner.length > 0) return formatPointer(outer);
+        return from === undefined || path.includes('/@') ? [] : path;
+      }),
     };
   },
 };

@@ -6,6 +6,7 @@ import { printJson } from '../../../json/print.js';
 import type { Slot } from '../../../json/value.js';
 import { listSome } from '../../../support/text.js';
 import type { CommitRequest } from '../../../wire/commits.js';
+import type { Asker } from '../conditions/asker.js';
 import { headRevision, queryClient } from '../data/queries.js';
 import { changesOf } from './changes.js';
 import type { SentEdit } from './draft-jobs.js';
@@ -21,6 +22,9 @@ export interface Shown {
   readonly draft?: Draft;
   /** Whether the store reads `${{ path }}` as a placeholder. */
   readonly hasExpressions: boolean;
+  readonly asker?: Asker;
+  /** The proposal whose rollout that reader is in. The values are then not those of the saved documents. */
+  readonly proposal?: string;
 }
 
 export type DraftEdit = Omit<ValueEdit, 'op'> & Pick<SentEdit, 'op'>;

@@ -3,6 +3,7 @@ import { useEffect, useId, useState } from 'react';
 import { ApiError } from '../../../client/http.js';
 import { runInSlices, type Task } from '../../../support/task.js';
 import type { Annotated } from '../../../wire/insight.js';
+import type { Asker } from '../conditions/asker.js';
 import { api } from '../data/queries.js';
 import { editedIdOf } from '../values/tree.js';
 import { changesOf, type Unsaved } from './changes.js';
@@ -32,7 +33,7 @@ export function usePreview<Laid>(
   ids: readonly string[],
   unsaved: readonly Unsaved[],
   layOut: (annotated: Annotated, id: string, shown: Shown) => Task<Laid>,
-  pauseMs = 0,
+  { pauseMs = 0, asker }: { pauseMs?: number; asker?: Asker } = {},
 ): Preview<Laid> {
   // Numbered, because a query's key is hashed on every render and a draft can be megabytes.
   const [settled, setSettled] = useState({ unsaved, drafts: drafts.all, serial: 0 });
@@ -60,12 +61,19 @@ export function usePreview<Laid>(
     const changes = await changesOf(some);
     const [{ expressions: hasExpressions }, ...outputs] = await Promise.all([
       api.settings(),
-      ...ids.map((id, at) => api.annotated(id, changes, signal, (checks && at === 0) || undefined)),
+      ...ids.map((id, at) =>
+        api.annotated(id, changes, signal, (checks && at === 0) || undefined, asker),
+      ),
     ]);
-    const layOutOne = ({ revision, ...annotated }: (typeof outputs)[number], at: number) => {
+    const layOutOne = (
+      { revision, proposal, ...annotated }: (typeof outputs)[number],
+      at: number,
+    ) => {
       const id = ids[at] as string;
       const draft = settled.drafts.get(editedIdOf(id));
-      return runInSlices(layOut(annotated, id, { revision, draft, hasExpressions }));
+      return runInSlices(
+        layOut(annotated, id, { revision, draft, hasExpressions, asker, proposal }),
+      );
     };
     return Promise.all(outputs.map(layOutOne));
   }
@@ -75,7 +83,7 @@ export function usePreview<Laid>(
     isPending,
     refetch,
   } = useQuery({
-    queryKey: ['preview', useId(), ids, settled.serial],
+    queryKey: ['preview', useId(), ids, settled.serial, asker],
     async queryFn({ signal }): Promise<{ laid: Laid[]; problem?: Error }> {
       try {
         return { laid: await layOutAll(settled.unsaved, signal, true) };

@@ -1,5 +1,5 @@
 import type { Completion, CompletionContext, CompletionResult } from '@codemirror/autocomplete';
-import { BY, EXTENDS, SPREAD, UNSET } from '../../../core/model/directives.js';
+import { BY, ELSE, EXTENDS, SPREAD, UNSET, WHEN } from '../../../core/model/directives.js';
 import { splitId } from '../../../core/model/names.js';
 import { formatPointer, parsePointer, valueAt } from '../../../json/pointer.js';
 import { isObject, typeOf } from '../../../json/value.js';
@@ -17,13 +17,19 @@ const IN_DIRECTIVE = /[{,]\s*"(@\w*)$/;
 export async function completeDocument(
   { state, pos }: CompletionContext,
   platforms: readonly PlatformListing[],
+  hasExpressions: boolean,
 ): Promise<CompletionResult | null> {
   const before = state.sliceDoc(Math.max(0, pos - LOOK_BACK), pos);
   const key = IN_DIRECTIVE.exec(before)?.[1];
   if (key !== undefined)
     return {
       from: pos - key.length,
-      options: [EXTENDS, UNSET, ...(IN_SPREAD.test(before) ? [BY] : [])].map((label) => ({
+      options: [
+        EXTENDS,
+        UNSET,
+        ...(IN_SPREAD.test(before) ? [BY] : []),
+        ...(hasExpressions ? [WHEN, ELSE] : []),
+      ].map((label) => ({
         label,
       })),
     };

@@ -11,6 +11,7 @@ import type { OpenDocument } from '../drafts/use-workspace.js';
 import { EditingBar, useVersion } from '../pages/version.js';
 import { useSecrets } from '../secrets/standings.js';
 import { Loaded, Problem } from '../ui/states.js';
+import { completeTests } from './case-completion.js';
 import { completeDocument } from './completion.js';
 import { listOutput } from './listing.js';
 import { markFor } from './marks.js';
@@ -37,12 +38,14 @@ function Workbench({ document: { id, saved, text } }: { document: OpenDocument }
   const { seenAs, workspace, isLocked } = useVersion();
   const canWrite = useRights().canWrite(platformOf(id)) && !isLocked;
   const { data: platforms = [] } = usePlatforms();
-  const { data, error, previewed } = usePreview([seenAs], workspace.unsaved, listOutput, PAUSE_MS);
+  const { data, error, previewed } = usePreview([seenAs], workspace.unsaved, listOutput, {
+    pauseMs: PAUSE_MS,
+  });
   const mark = useMemo(
     () => markFor(error, id, previewed.find((each) => each.id === id)?.text ?? saved.text),
     [error, previewed, id, saved.text],
   );
-  const hasExpressions = useSettings().data?.expressions;
+  const { expressions: hasExpressions = false, attributes = {} } = useSettings().data ?? {};
   const secrets = useSecrets(splitPlatformInEnv(platformOf(id))[0]).data ?? [];
   // A draft that has been wrong since the page opened has no output, so the saved one stands in.
   const readOutput = async () =>
@@ -66,7 +69,8 @@ function Workbench({ document: { id, saved, text } }: { document: OpenDocument }
           mark={mark}
           complete={async (context) =>
             (hasExpressions && (await completePlaceholder(context, readOutput, secrets))) ||
-            completeDocument(context, platforms)
+            (hasExpressions && completeTests(context, attributes)) ||
+            completeDocument(context, platforms, hasExpressions)
           }
           onChange={(typed) => writeDraft(id, saved, typed)}
         />

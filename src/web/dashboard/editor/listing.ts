@@ -6,6 +6,7 @@ import type { Annotated, Run } from '../../../wire/insight.js';
 /** An output laid out as text, and where each line of it comes from. */
 export interface Listing {
   readonly output: JsonObject;
+  readonly hasCases: boolean;
   readonly text: string;
   /** By line, from 0. A line that only opens or closes an object has none. */
   readonly origins: readonly (Run | undefined)[];
@@ -13,7 +14,7 @@ export interface Listing {
   readonly sources: readonly Run['source'][];
 }
 
-export function* listOutput({ output, runs }: Annotated): Task<Listing> {
+export function* listOutput({ output, runs, conditions }: Annotated): Task<Listing> {
   const lines = ['{'];
   const origins: (Run | undefined)[] = [undefined];
   const leaves = runs.flatMap((run) => Array<Run>(run.count).fill(run)).values();
@@ -45,6 +46,7 @@ export function* listOutput({ output, runs }: Annotated): Task<Listing> {
   add('}');
   return {
     output,
+    hasCases: conditions !== undefined,
     text: lines.join('\n'),
     origins,
     sources: [...new Set(runs.map(({ source }) => source))],

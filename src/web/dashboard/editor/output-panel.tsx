@@ -20,7 +20,9 @@ export function OutputPanel({ id, listing, isStale }: OutputPanelProps): ReactNo
         <h2>Output</h2>
         {isStale && <span className="badge">last valid</span>}
         <span className="spacer" />
-        <span className="muted">What apps receive</span>
+        <span className="muted">
+          {listing?.hasCases ? 'What a reader with no context receives' : 'What apps receive'}
+        </span>
       </header>
       {listing ? (
         <OutputView id={id} listing={listing} />

@@ -1,8 +1,8 @@
 import { useInfiniteQuery, useQuery } from '@tanstack/react-query';
 import { type ReactNode, useState } from 'react';
 import { Link } from 'react-router';
+import { describeValue, involvesCases } from '../../../core/conditions/words.js';
 import { platformOf } from '../../../core/model/names.js';
-import { printBriefly } from '../../../json/brief.js';
 import type { CommitEdits, LogItem, LogQuery } from '../../../wire/history.js';
 import { api } from '../data/queries.js';
 import { type Rights, useRights } from '../data/rights.js';
@@ -85,7 +85,7 @@ function CommitRow({ commit, id, path }: CommitListProps & { commit: LogItem }):
           <span className="badge">#{revision}</span>
           <span className="grows">
             <span className={message ? undefined : 'muted'}>{message ?? 'Hidden from you'}</span>
-            <small className="gist">
+            <small className={path === undefined ? 'gist' : 'gist whole'}>
               {path === undefined
                 ? query.data
                   ? gistOf(query.data)
@@ -129,7 +129,7 @@ function CommitRow({ commit, id, path }: CommitListProps & { commit: LogItem }):
 
 function describeKeyChange({ from, to, forgotten }: LogItem): string {
   const [was, is] = [from, to].map((value) =>
-    value === undefined ? 'not set' : printBriefly(value, 80),
+    value === undefined ? 'not set' : describeValue(value, involvesCases(value) ? 400 : 80),
   );
   return `${forgotten ? 'forgotten' : was} → ${is}`;
 }

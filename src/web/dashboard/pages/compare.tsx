@@ -2,18 +2,29 @@ import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { useSearchParams } from 'react-router';
 import { unlessMissing } from '../../../client/http.js';
+import { describeTests } from '../../../core/conditions/words.js';
 import { overlaysCompared } from '../../../core/insight/compare.js';
 import { splitRevision } from '../../../core/model/names.js';
 import { printPretty } from '../../../json/print.js';
 import { parseDocument } from '../../../json/read.js';
-import { EMPTY_OBJECT } from '../../../json/value.js';
+import { EMPTY_OBJECT, type JsonValue } from '../../../json/value.js';
 import { messageOf } from '../../../support/text.js';
+import type { Condition } from '../../../wire/insight.js';
 import type { Side as Part } from '../../../wire/transfer.js';
 import { type Side, SideBySide } from '../code/side-by-side.js';
+import { outputWithCases } from '../conditions/outputs.js';
 import { api, hasStatus } from '../data/queries.js';
 import { Field, Form } from '../ui/form.js';
 import { PageHeading } from '../ui/page-heading.js';
 import { Empty, Loaded } from '../ui/states.js';
+
+/** A line for each case, so that the two sides differ only in those that do. */
+function sentencesOf({ cases, else: fallback }: Condition): Map<string, JsonValue> {
+  const lines = cases.map(
+    (each, at) => [`case ${at + 1}, if ${describeTests(each.if)}`, each.value] as const,
+  );
+  return new Map(fallback ? [...lines, ['otherwise', fallback.value]] : lines);
+}
 
 async function readSide(text: string, part: Part, overlay?: string): Promise<Side> {
   const [reference, at] = splitRevision(text);
@@ -23,10 +34,12 @@ async function readSide(text: string, part: Part, overlay?: string): Promise<Sid
     return { label, text: printPretty(saved ? await parseDocument(saved) : EMPTY_OBJECT) };
   }
   try {
-    const read = await api.document(reference, { at });
+    const read = await (part === 'output'
+      ? api.annotated(reference, [], undefined, undefined, { at })
+      : api.document(reference, { at }));
     return {
       label: at === undefined ? read.id : `${read.id} at revision ${at}`,
-      text: printPretty(read[part]),
+      text: printPretty('content' in read ? read.content : outputWithCases(read, sentencesOf)),
     };
   } catch (error) {
     // The revision before a version was added, or after it was deleted, is a fair side too.

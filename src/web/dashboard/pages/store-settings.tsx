@@ -1,4 +1,5 @@
 import { type ReactNode, useState } from 'react';
+import { AttributesCard } from '../conditions/attributes-card.js';
 import { api, useSettings } from '../data/queries.js';
 import { ReviewDialog } from '../review/review-dialog.js';
 import { AdminsOnly } from '../shell/dead-ends.js';
@@ -17,27 +18,31 @@ export function StoreSettings(): ReactNode {
       <PageHeading title="Store" about="How this store reads its documents." />
       <AdminsOnly>
         <Loaded query={settings}>
-          {({ expressions }) => (
-            <Card
-              title="Expressions"
-              more={
-                <>
-                  <span className={expressions ? 'badge info' : 'badge'}>
-                    {expressions ? 'on' : 'off'}
+          {({ expressions, attributes }) => (
+            <>
+              <Card
+                title="Expressions"
+                more={
+                  <>
+                    <span className={expressions ? 'badge info' : 'badge'}>
+                      {expressions ? 'on' : 'off'}
+                    </span>
+                    <button type="button" onClick={() => setWanted(!expressions)}>
+                      {turn(!expressions)}…
+                    </button>
+                  </>
+                }
+              >
+                <footer>
+                  <span>
+                    While they are on, a placeholder such as <code>{'${{ api.host }}'}</code> is
+                    filled with the value of that key, and a value can have cases for some readers.
+                    While they are off, both are served as they are written.
                   </span>
-                  <button type="button" onClick={() => setWanted(!expressions)}>
-                    {turn(!expressions)}…
-                  </button>
-                </>
-              }
-            >
-              <footer>
-                <span>
-                  While they are on, a placeholder such as <code>{'${{ api.host }}'}</code> is
-                  filled with the value of that key. While they are off, it is served as text.
-                </span>
-              </footer>
-            </Card>
+                </footer>
+              </Card>
+              <AttributesCard attributes={attributes} />
+            </>
           )}
         </Loaded>
       </AdminsOnly>

@@ -6,6 +6,7 @@ import { parsePointer } from '../../../json/pointer.js';
 import { groupBy } from '../../../support/collections.js';
 import type { SearchResult } from '../../../wire/insight.js';
 import type { PlatformListing } from '../../../wire/platforms.js';
+import { describePath } from '../conditions/paths.js';
 import { api, usePlatforms } from '../data/queries.js';
 import { pageOf, placeIn } from '../links.js';
 import { Dialog } from '../ui/dialog.js';
@@ -89,7 +90,7 @@ function foundAt({ id, path: pointer, value }: SearchResult['matches'][number]):
   return {
     to: placeIn(id, path),
     kind: 'key',
-    title: path.join('.'),
+    title: describePath(path),
     value: printBriefly(value, 60),
     where: id,
   };

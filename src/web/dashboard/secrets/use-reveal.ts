@@ -3,10 +3,11 @@ import { ApiError } from '../../../client/http.js';
 import { labelOf } from '../../../core/model/secrets.js';
 import { equal } from '../../../json/equal.js';
 import { valueAt } from '../../../json/pointer.js';
-import type { JsonValue, Slot } from '../../../json/value.js';
+import type { Slot } from '../../../json/value.js';
 import { messageOf } from '../../../support/text.js';
+import type { Asker } from '../conditions/asker.js';
 import { api } from '../data/queries.js';
-import type { Masked } from './masks.js';
+import { type Masked, masksIn } from './masks.js';
 
 const SHOWN_MS = 30_000;
 
@@ -14,7 +15,9 @@ const SHOWN_MS = 30_000;
 export interface MaskedPlace {
   readonly seenAs: string;
   readonly path: readonly string[];
-  readonly value: JsonValue;
+  readonly asker?: Asker;
+  /** What that reader gets. */
+  readonly value: Slot;
 }
 
 interface Outcome {
@@ -62,12 +65,14 @@ export function useReveal(
   };
 }
 
-async function read(secret: Masked, { seenAs, path, value }: MaskedPlace): Promise<Outcome> {
+async function read(secret: Masked, { seenAs, asker, path, value }: MaskedPlace): Promise<Outcome> {
+  if (!masksIn(value ?? null).some(({ mask }) => mask === secret.mask))
+    return { problem: 'Only some readers get it. Under “Try as” in Values, be one of them first.' };
   try {
     // The row may show a draft. The server notes who was shown a value, so none is asked for in vain.
-    if (!equal(valueAt((await api.output(seenAs)).output, path), value))
+    if (!equal(valueAt((await api.output(seenAs, asker)).output, path), value))
       return { problem: 'Only a saved value can be revealed. Save your changes first.' };
-    const { output } = await api.output(seenAs, { reveal: true, only: labelOf(secret) });
+    const { output } = await api.output(seenAs, { ...asker, reveal: true, only: labelOf(secret) });
     const revealed = valueAt(output, path);
     return equal(revealed, value)
       ? { problem: 'You may not reveal it: it was saved for an environment that is not yours.' }

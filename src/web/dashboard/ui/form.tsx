@@ -78,6 +78,7 @@ export function Field({ label, hint, choices, onChoose, lines, ...input }: Field
       {choices ? (
         <select
           {...common}
+          value={input.value}
           defaultValue={input.defaultValue}
           onChange={({ target }) => onChoose?.(target.value)}
         >
@@ -100,6 +101,11 @@ export function Field({ label, hint, choices, onChoose, lines, ...input }: Field
       {hint && <small id={`${id}-hint`}>{hint}</small>}
     </div>
   );
+}
+
+/** The texts in a field, separated by commas. Unlike names, they may have spaces. */
+export function textsIn(text: string): string[] {
+  return text.split(',').flatMap((each) => each.trim() || []);
 }
 
 /** The names in a field, separated by commas or spaces; nothing if there are none. */

@@ -1,5 +1,6 @@
 import { equal } from '../../../json/equal.js';
 import { formatPointer, parsePointer } from '../../../json/pointer.js';
+import { haveSameBeneath, ownEdit, ownPartOf } from '../conditions/places.js';
 import type { DraftEdit } from '../drafts/editing.js';
 import { masksIn } from '../secrets/masks.js';
 import { isCopyable, type Place, placeAt, placeholderAbove, type Tree } from './tree.js';
@@ -37,6 +38,12 @@ export function copyEdits(
     }
     if (source && !isCopyable(source)) {
       secret.push(path.join('.'));
+      continue;
+    }
+    const present = placeAt(to, path);
+    // Only its own cases, so that the rest goes on following what both inherit.
+    if (source && present && haveSameBeneath(source, present)) {
+      edits.set(pointer, ownEdit(path, present, ownPartOf(source)));
       continue;
     }
     // A group that the source lacks goes with its last key.

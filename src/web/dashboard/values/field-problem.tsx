@@ -1,10 +1,11 @@
 import type { ReactNode } from 'react';
 import { ApiError } from '../../../client/http.js';
 import { splitEnvironment } from '../../../core/model/names.js';
+import { forReader } from '../../../core/refusal.js';
 import { placeholderRefusalIn } from '../placeholders/refusal.js';
 import { isWithin } from './rows.js';
 
-/** Where an output is refused, by a contract or for a placeholder, and why. */
+/** Where an output is refused, by a contract or for an expression, and why. */
 export interface Breach {
   readonly fields: readonly string[];
   readonly text: string;
@@ -21,9 +22,17 @@ export function breachIn(error: unknown, seenAs: string): Breach | undefined {
   }
   if (!(error instanceof ApiError && error.code === 'contract_violation' && error.details?.field))
     return undefined;
-  const { id, field, reason } = error.details as { id: string; field: string; reason: string };
+  const { id, field, reason, context } = error.details as {
+    id: string;
+    field: string;
+    reason: string;
+    context?: Record<string, string | number>;
+  };
   const isOwn = splitEnvironment(id)[0] === splitEnvironment(seenAs)[0];
-  return { fields: [field], text: `${isOwn ? 'It' : `In ${id}, it`} ${reason}.` };
+  return {
+    fields: [field],
+    text: `${isOwn ? 'It' : `In ${id}, it`} ${reason}${context ? forReader(context) : ''}.`,
+  };
 }
 
 export function FieldProblem({

@@ -14,6 +14,8 @@ interface KeyTableProps {
   readonly view: RowsInView;
   /** Beside the filter. */
   readonly tools: ReactNode;
+  /** Between those and the rows. */
+  readonly bar?: ReactNode;
   readonly headings: ReactNode;
   readonly whenEmpty: ReactNode;
   readonly children: ReactNode;
@@ -25,6 +27,7 @@ export function KeyTable({
   className,
   view,
   tools,
+  bar,
   headings,
   whenEmpty,
   children,
@@ -40,6 +43,7 @@ export function KeyTable({
         />
         {tools}
       </header>
+      {bar}
       {!view.rows && <Loading />}
       {view.rows?.length === 0 && whenEmpty}
       {view.rows && view.rows.length > 0 && (

@@ -1,10 +1,14 @@
 import { Fragment, type ReactNode } from 'react';
+import { hasCases } from '../../../core/conditions/written.js';
 import type { SchemaView } from '../../../core/insight/schema-view.js';
 import { labelOf } from '../../../core/model/secrets.js';
 import { equal } from '../../../json/equal.js';
-import { parsePointer } from '../../../json/pointer.js';
-import { isScalar, type JsonObject, type JsonValue } from '../../../json/value.js';
+import { parsePointer, valueAt } from '../../../json/pointer.js';
+import { isObject, isScalar, type JsonValue, type Slot } from '../../../json/value.js';
 import { count } from '../../../support/text.js';
+import { AddCase } from '../conditions/add-case.js';
+import { CaseList } from '../conditions/case-list.js';
+import { ownEdit, ownPartOf, sampleOf } from '../conditions/places.js';
 import { masksIn } from '../secrets/masks.js';
 import { SecretLine } from '../secrets/secret-line.js';
 import { type Breach, FieldProblem } from './field-problem.js';
@@ -48,7 +52,7 @@ export function PlaceCell({
   const isBorrowed = !isGroup && Boolean(place?.borrowed?.length);
   const isWritable = control.isWritable && !above && !isBorrowed;
   // In a text that was not filled, what looks like a mask is none.
-  const secrets = place && (place.uses || above) ? masksIn(place.value) : [];
+  const secrets = place && (place.uses || above || place.condition) ? masksIn(place.value) : [];
   const written = above ? place?.value : edits.valueAt(tree.editedId, pointer, place);
   const hasControl = !isGroup || (written !== undefined && isScalar(written));
   const set = (value: JsonValue) =>
@@ -58,6 +62,20 @@ export function PlaceCell({
       [{ ...editOf('set', path, place, value), before: written }],
       tree.shown,
     );
+  const isEdited = written !== place?.written;
+  const own = isEdited ? written : place && ownPartOf(place);
+  const cases = place &&
+    !above && {
+      label,
+      schema: control.schema,
+      editedId: tree.editedId,
+      own,
+      onChange: (changed: Slot) =>
+        edits.apply(tree.editedId, [ownEdit(path, place, changed)], tree.shown),
+    };
+  const showsCases = cases && tree.shown.hasExpressions && hasCases(written);
+  const given = place?.condition && trees.length === 1 ? valueAt(tree.output, path) : place?.value;
+  const like = place ? undefined : places.find((each) => each && isCopyable(each))?.written;
   const links = (pointers: readonly string[]) => (
     <KeyLinks pointers={pointers} onChoose={(target) => reveal(target, pointer)} />
   );
@@ -65,13 +83,21 @@ export function PlaceCell({
   return (
     <>
       <div className="cell">
-        {hasControl ? (
+        {showsCases ? (
+          <CaseList
+            {...cases}
+            path={path}
+            place={place}
+            isWritable={control.isWritable}
+            marksWinner={trees.length === 1}
+          />
+        ) : hasControl ? (
           <ValueCell
             {...control}
             isWritable={isWritable}
-            value={written}
-            filled={place?.value}
-            like={place ? undefined : places.find((each) => each && isCopyable(each))?.written}
+            value={above ? given : written}
+            filled={place && sampleOf(place.value)}
+            like={like && sampleOf(like)}
             onChange={set}
           />
         ) : (
@@ -79,14 +105,16 @@ export function PlaceCell({
             {place ? count(place.members?.size ?? 0, 'key') : 'not set'}
           </span>
         )}
+        {cases &&
+          control.isWritable &&
+          written !== undefined &&
+          !place.members &&
+          (showsCases || !isObject(written)) && (
+            <AddCase {...cases} like={isBorrowed ? '' : written} />
+          )}
         {/* The plain value of a secret would be its mask. */}
-        {isWritable && tree.shown.hasExpressions && secrets.length === 0 && (
-          <PlaceholderButton
-            label={label}
-            place={place}
-            output={tree.root.value as JsonObject}
-            onChange={set}
-          />
+        {isWritable && !showsCases && tree.shown.hasExpressions && secrets.length === 0 && (
+          <PlaceholderButton label={label} place={place} output={tree.output} onChange={set} />
         )}
         {children}
       </div>
@@ -95,7 +123,7 @@ export function PlaceCell({
           <span>From the placeholder of {links([above])}</span>
         </small>
       )}
-      {place && hasControl && !above && !equal(place.written, place.value) && (
+      {place && hasControl && !above && !showsCases && !equal(place.written, place.value) && (
         <small className="filled">
           {!equal(written, place.written) ? (
             'Not filled yet'
@@ -103,7 +131,7 @@ export function PlaceCell({
             `Gives ${count(place.members?.size ?? 0, 'key')}`
           ) : (
             <span>
-              Gives <Summary value={place.value} most={LONGEST_SHOWN} />
+              Gives <Summary value={given} most={LONGEST_SHOWN} />
             </span>
           )}
           {place.uses && place.uses.length > 0 && <span> Uses {links(place.uses)}</span>}
@@ -115,7 +143,12 @@ export function PlaceCell({
           <SecretLine
             key={labelOf(secret)}
             secret={secret}
-            place={{ seenAs: tree.seenAs, path, value: place.value }}
+            place={{
+              seenAs: tree.seenAs,
+              asker: tree.shown.asker,
+              path,
+              value: valueAt(tree.output, path),
+            }}
             label={label}
             tellsOfOthers={trees.length === 1}
           />

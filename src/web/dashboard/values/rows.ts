@@ -1,7 +1,8 @@
+import { describeValue } from '../../../core/conditions/words.js';
 import { equal } from '../../../json/equal.js';
 import { formatPointer } from '../../../json/pointer.js';
 import { printJson } from '../../../json/print.js';
-import { isScalar, type JsonValue, textOf } from '../../../json/value.js';
+import { isScalar, textOf } from '../../../json/value.js';
 import { isPauseDue, type Task } from '../../../support/task.js';
 import type { Place, Tree } from './tree.js';
 
@@ -69,11 +70,7 @@ export function* rowsOf(
             isWithin(sought.pointer, pointer)
           : (name.includes(text) ||
               pinned.has(pointer) ||
-              places.some(
-                (place) =>
-                  place &&
-                  (contains(place.value, text) || (place.uses && contains(place.written, text))),
-              )) &&
+              places.some((place) => place && hasText(place, text))) &&
             (keeps?.(places, pointer) ?? true);
       const isShown = !isFiltered || rows.length > at || (isLeaf ? fits() : at > limit);
       if (!isShown) rows.pop();
@@ -94,8 +91,11 @@ function keysOf(places: Row['places'], extra: readonly string[] = []): Set<strin
   return new Set([...places.flatMap((place) => [...(place?.members?.keys() ?? [])]), ...extra]);
 }
 
-function contains(value: JsonValue, text: string): boolean {
-  return (isScalar(value) ? textOf(value) : printJson(value)).toLowerCase().includes(text);
+function hasText({ value, written, uses, condition }: Place, text: string): boolean {
+  const print = condition ? describeValue : printJson;
+  return (uses || condition ? [value, written] : [value]).some((each) =>
+    (isScalar(each) ? textOf(each) : print(each)).toLowerCase().includes(text),
+  );
 }
 
 export function differ(places: Row['places']): boolean {

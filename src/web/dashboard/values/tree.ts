@@ -1,15 +1,23 @@
 import { isOverlayId } from '../../../core/model/changes.js';
 import { platformOf, splitPlatformInEnv } from '../../../core/model/names.js';
 import { formatPointer } from '../../../json/pointer.js';
-import { isObject, type JsonObject, type JsonValue } from '../../../json/value.js';
+import { isObject, type JsonObject, type JsonValue, type Slot } from '../../../json/value.js';
 import { isPauseDue, type Task } from '../../../support/task.js';
-import type { Annotated, Run } from '../../../wire/insight.js';
+import type { Annotated, Condition, Run } from '../../../wire/insight.js';
+import {
+  filledCases,
+  type Outcome,
+  outcomesOf,
+  outputWithCases,
+  writtenCases,
+} from '../conditions/outputs.js';
 import type { Shown } from '../drafts/editing.js';
 import { literally } from '../placeholders/text.js';
 import { masksIn } from '../secrets/masks.js';
 
 /** A place in an output, as one who edits a certain document sees it. */
 export interface Place {
+  /** With all its cases, if it has some, and so the same for every reader. */
   readonly value: JsonValue;
   /** How a document says it: with its placeholders, and any other `${{` escaped. Edits start from this. */
   readonly written: JsonValue;
@@ -17,9 +25,13 @@ export interface Place {
   readonly uses?: readonly string[];
   /** The secrets of other platforms that `written` names. Saved here, it would name this platform's instead. */
   readonly borrowed?: readonly string[];
+  /** Of a value with cases. */
+  readonly condition?: Condition;
+  /** Unless a placeholder brings those: `written`, split into what that document says and what it inherits. */
+  readonly parts?: { readonly own: Slot; readonly inherited: Slot };
   /** Of an object. */
   readonly members?: ReadonlyMap<string, Place>;
-  /** Of a leaf. */
+  /** Of a leaf that the reader of the table has. */
   readonly run?: Run;
   /** Whether that document sets it, or some of it. */
   readonly isOwn: boolean;
@@ -34,6 +46,9 @@ export interface Tree {
   readonly editedId: string;
   readonly shown: Shown;
   readonly root: Place;
+  /** What the reader of the table gets. */
+  readonly output: JsonObject;
+  readonly hasCases: boolean;
   readonly leafCount: number;
   /** Who sets a value in it, and then whom they override. */
   readonly sources: readonly string[];
@@ -44,11 +59,9 @@ export function editedIdOf(seenAs: string): string {
   return isOverlayId(platformOf(seenAs)) ? platformOf(seenAs) : seenAs;
 }
 
-export function* treeOf(
-  { output, runs, templates = [] }: Annotated,
-  seenAs: string,
-  shown: Shown,
-): Task<Tree> {
+export function* treeOf(annotated: Annotated, seenAs: string, shown: Shown): Task<Tree> {
+  const { output, runs, templates = [], conditions = [] } = annotated;
+  const conditional = new Map(conditions.map((each) => [each.path, each]));
   const editedId = editedIdOf(seenAs);
   const templated = new Map(templates.map((each) => [each.path, each]));
   const [platform] = splitPlatformInEnv(platformOf(seenAs));
@@ -73,14 +86,43 @@ export function* treeOf(
     };
   }
 
-  function* group(value: JsonObject, pointer: string): Task<Place> {
+  function withCases(condition: Condition, isAbsent: boolean): Place {
+    const value = filledCases(condition);
+    const given = isAbsent ? undefined : leaf(value);
+    const outcomes = outcomesOf(condition);
+    const isOwn = ({ source }: Outcome) => source === editedId;
+    const isOthers = (outcome: Outcome) => !isOwn(outcome);
+    if (isAbsent) leafCount++;
+    return {
+      value,
+      written: writtenCases(condition) as JsonValue,
+      condition,
+      parts: condition.byPlaceholder
+        ? undefined
+        : { own: writtenCases(condition, isOwn), inherited: writtenCases(condition, isOthers) },
+      borrowed: outcomes.flatMap(({ secrets = [] }) => secrets.filter(isBorrowed)),
+      run: given?.run,
+      isOwn: outcomes.some(isOwn),
+      isInherited: outcomes.some(isOthers) || Boolean(given?.isInherited),
+    };
+  }
+
+  /** @param given The same object, as the reader gets it. The runs are of that. */
+  function* group(value: JsonObject, given: JsonObject, pointer: string): Task<Place> {
+    // With all its keys absent, it is a leaf of the output.
+    if (given.size === 0 && pointer !== '') leaf(given);
     const members = new Map<string, Place>();
     let isOwn = false;
     let isInherited = false;
     for (const [key, member] of value) {
-      const own = templated.size > 0 ? pointer + formatPointer([key]) : '';
-      const place = isObject(member) && member.size > 0 ? yield* group(member, own) : leaf(member);
-      const found = templated.get(own);
+      const own = templated.size + conditional.size > 0 ? pointer + formatPointer([key]) : '';
+      const condition = conditional.get(own);
+      const place = condition
+        ? withCases(condition, given.get(key) === undefined)
+        : isObject(member) && member.size > 0
+          ? yield* group(member, given.get(key) as JsonObject, own)
+          : leaf(member);
+      const found = place.parts ? undefined : templated.get(own);
       const borrowed = found?.secrets?.filter(isBorrowed);
       members.set(
         key,
@@ -97,7 +139,7 @@ export function* treeOf(
     return { value, written, borrowed, members, isOwn, isInherited };
   }
 
-  const root = yield* group(output, '');
+  const root = yield* group(outputWithCases(annotated), output, '');
   const sources = new Set([
     ...runs.map(({ source }) => source),
     ...runs.flatMap(({ overrides }) => overrides),
@@ -107,6 +149,8 @@ export function* treeOf(
     editedId,
     shown,
     root,
+    output,
+    hasCases: conditions.length > 0,
     leafCount,
     sources: [...sources].filter((each) => each !== null),
   };

@@ -1,4 +1,5 @@
 import { useCallback, useMemo, useState } from 'react';
+import { casesOf } from '../../../core/conditions/written.js';
 import { formatPointer } from '../../../json/pointer.js';
 import type { JsonValue, Slot } from '../../../json/value.js';
 import { type DraftEdit, editValues, type Shown } from '../drafts/editing.js';
@@ -21,12 +22,15 @@ export function editOf(
   place: Place | undefined,
   value?: JsonValue,
 ): DraftEdit {
+  const { cases, fallback } = casesOf(value);
+  // Unlike any other object, cases with a fallback replace what is inherited by themselves.
+  const replaces = cases.length > 0 && fallback !== undefined;
   return {
     op,
     path,
     value,
     before: op === 'set' ? place?.written : undefined,
-    isInherited: place?.isInherited,
+    isInherited: place?.isInherited && !replaces,
   };
 }
 

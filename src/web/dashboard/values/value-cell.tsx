@@ -1,6 +1,6 @@
 import { Pencil } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { printBriefly } from '../../../json/brief.js';
+import { describeValue } from '../../../core/conditions/words.js';
 import { isArray, isScalar, type JsonValue, type Slot, textOf } from '../../../json/value.js';
 import { Opener } from '../ui/opener.js';
 import { type ControlProps, fitsOnLine, ScalarControl } from './scalar-control.js';
@@ -56,7 +56,7 @@ export function Summary({ value, most }: { value: Slot; most: number }): ReactNo
     return <span className="value">{cut(value.slice(0, most).map(textOf).join(', '), most)}</span>;
   return (
     <span className="value">
-      {isScalar(value) ? cut(textOf(value), most) : printBriefly(value, most)}
+      {isScalar(value) ? cut(textOf(value), most) : describeValue(value, most)}
     </span>
   );
 }

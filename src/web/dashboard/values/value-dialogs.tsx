@@ -1,6 +1,6 @@
 import { type ReactNode, useEffect, useEffectEvent, useId, useRef, useState } from 'react';
 import type { SchemaView } from '../../../core/insight/schema-view.js';
-import { EXTENDS, UNSET } from '../../../core/model/directives.js';
+import { ELSE, EXTENDS, UNSET, WHEN } from '../../../core/model/directives.js';
 import type { JsonValue } from '../../../json/value.js';
 import { quote } from '../../../support/text.js';
 import { Dialog } from '../ui/dialog.js';
@@ -103,6 +103,8 @@ export function NewKeyDialog({ path, parent, schema, onAdd, onClose }: NewKeyPro
     let place = parent;
     for (const [at, each] of keys.entries()) {
       if (each === EXTENDS || each === UNSET) throw new Error(`write ${quote(each)} in the text`);
+      if (each === WHEN || each === ELSE)
+        throw new Error('add the key first, and then choose “Add a case” in its row');
       if (each === '') throw new Error('a dot must stand between two names');
       place = place?.members?.get(each);
       const name = quote(keys.slice(0, at + 1).join('.'));

@@ -10,13 +10,15 @@ import {
 } from '../../../core/model/names.js';
 import { parsePointer } from '../../../json/pointer.js';
 import { groupBy } from '../../../support/collections.js';
+import type { Asker } from '../conditions/asker.js';
+import { TryAs } from '../conditions/try-as.js';
 import { hasStatus, refreshAll } from '../data/queries.js';
 import { useRights } from '../data/rights.js';
 import { useComputed } from '../data/use-computed.js';
 import type { Unsaved } from '../drafts/changes.js';
 import { outlineOf } from '../drafts/texts.js';
 import { usePreview } from '../drafts/use-preview.js';
-import { pageOf } from '../links.js';
+import { pageOf, proposalPage } from '../links.js';
 import { EditingBar, useVersion } from '../pages/version.js';
 import { Empty, Problem } from '../ui/states.js';
 import { breachIn } from './field-problem.js';
@@ -31,19 +33,22 @@ import { AddKey, ValueRow } from './value-row.js';
 /** An output as a table, in which each value can be changed without writing JSON. */
 export function ValuesPage(): ReactNode {
   const { seenAs } = useVersion();
+  const [asker, setAsker] = useState<Asker>({ context: {} });
   return (
     <>
       <EditingBar />
-      <ValuesTable key={seenAs} />
+      <ValuesTable key={seenAs} asker={asker} onAsk={setAsker} />
     </>
   );
 }
 
-function ValuesTable(): ReactNode {
-  const { seenAs, editedId, workspace, state, isLocked } = useVersion();
-  const isWritable = useRights().canWrite(platformOf(editedId)) && !isLocked;
-  const preview = usePreview([seenAs], workspace.unsaved, treeOf);
+function ValuesTable({ asker, onAsk }: { asker: Asker; onAsk: (asker: Asker) => void }): ReactNode {
+  const { id, seenAs, editedId, workspace, state, isLocked } = useVersion();
+  const preview = usePreview([seenAs], workspace.unsaved, treeOf, { asker });
   const tree = preview.data?.[0];
+  const proposal = tree?.shown.proposal;
+  // An edit would copy what the proposal says into the draft.
+  const isWritable = useRights().canWrite(platformOf(editedId)) && !isLocked && !proposal;
   const edits = useValueEdits(preview.isCurrent);
   const { text, draft } = workspace.documents.find(({ id }) => id === editedId) ?? {};
   const from = draft?.from;
@@ -95,6 +100,20 @@ function ValuesTable(): ReactNode {
             <span className="spacer" />
             {isWritable && tree && (
               <AddKey path={[]} place={tree.root} shown={tree.shown} {...table} />
+            )}
+          </>
+        }
+        bar={
+          <>
+            {(tree?.hasCases || asker.reader) && <TryAs id={id} asker={asker} onChange={onAsk} />}
+            {proposal && (
+              <p className="notice info" role="status">
+                <span>
+                  This reader is in the rollout of{' '}
+                  <Link to={proposalPage(proposal)}>{proposal}</Link>, and gets these values from
+                  it. To edit, clear the reader.
+                </span>
+              </p>
             )}
           </>
         }
