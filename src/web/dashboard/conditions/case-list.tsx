@@ -147,7 +147,7 @@ function Remarks({ outcome, editedId, path, wins }: RemarksProps): ReactNode {
   return (
     <>
       {template !== undefined && (
-        <small>
+        <small className="gives">
           gives <Summary value={value} most={LONGEST_SHOWN} />{' '}
         </small>
       )}

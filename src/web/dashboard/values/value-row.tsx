@@ -138,15 +138,10 @@ export const ValueRow = memo(function ValueRow({
 
 function SetBy({ place, path }: { place: Place | undefined; path: readonly string[] }): ReactNode {
   if (!place) return <span className="badge info">here</span>;
-  if (place.parts)
-    return place.isOwn ? (
-      <>
-        <span className="badge info">here</span>{' '}
-        {place.parts.inherited !== undefined && <small>in part</small>}
-      </>
-    ) : (
-      <span className="muted">inherited</span>
-    );
+  // Each inherited case names its own source.
+  if (place.parts?.inherited !== undefined)
+    return <span className="muted">{place.isOwn ? 'partly here' : 'inherited'}</span>;
+  if (place.parts && !place.run) return <span className="badge info">here</span>;
   if (!place.run)
     return place.isOwn && place.isInherited && <span className="muted">partly here</span>;
   const { source, overrides } = place.run;
