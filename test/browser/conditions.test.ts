@@ -159,6 +159,7 @@ it('builds, orders and removes cases by keyboard, over a value of its own', asyn
   await enter(dialog(page), 'percent', '50');
   await shows(row(page, '/retries'), /first 50%.*applies/);
   await enter(page, 'retries, otherwise', '4');
+  await applies(page, '/retries', 'Otherwise');
   await save(page);
   const tests = { version: '>=4.3.0', country: { not: ['DE', 'AT'] }, percent: 50, plan: 'pro' };
   expect((await saved(api)).retries).toEqual(otherwise(4, [tests, 5], [{ version: '<4' }, 1]));
@@ -186,7 +187,7 @@ it('keeps inherited cases, their placeholders and a part through every edit', as
   await addCase(page, 'uploads', '<4', '1');
   await shows(row(page, '/uploads'), /1 if version.*50 if plan is pro from core.*applies/);
   await button(page, 'Override here: beta.banner').click();
-  await button(page, 'Edit case 1 of beta.banner').waitFor();
+  await button(page, 'Back to inherited: beta.banner').waitFor();
   await save(page);
   const early = (value) => [{ version: '<4' }, value];
   expect(await saved(api)).toEqual({
