@@ -51,7 +51,9 @@ export const ValueRow = memo(function ValueRow({
   const isReplaced = outline?.replaced.includes(pointer);
   // A group that a placeholder gives is written as one value.
   const hasOwnKeys = isGroup && !place?.uses;
-  const overrides = !place || (place.isOwn && place.isInherited);
+  // Cases that drop what they inherit have no fallback to tell of that.
+  const dropsInherited = place?.parts && outline?.dropped.includes(pointer);
+  const overrides = !place || (place.isOwn && Boolean(place.isInherited || dropsInherited));
 
   return (
     <tr
