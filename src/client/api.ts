@@ -167,18 +167,20 @@ export class Api extends Http {
     changes: readonly Change[],
     signal?: AbortSignal,
     contracts?: true,
-    { reader, context }: Pick<Reading, 'reader' | 'context'> = {},
-  ): Promise<Annotated & { revision: number }> {
-    const query = { reader, ...parametersOf(context) };
+    { at, reader, context }: Pick<ReadQuery, 'at' | 'reader'> & { context?: GivenContext } = {},
+  ): Promise<Annotated & { revision: number; proposal?: string }> {
+    const asker = { reader, ...parametersOf(context) };
     const response = await (changes.length === 0
-      ? this.send('GET', `${pathOf(reference)}/annotated`, { query, signal })
+      ? this.send('GET', `${pathOf(reference)}/annotated`, { query: { at, ...asker }, signal })
       : this.send('POST', `${pathOf(reference)}/preview`, {
           body: { changes },
-          query: { ...query, contracts },
+          query: { contracts, ...asker },
           signal,
         }));
     const annotated = await this.read(response, parseBody<Annotated>);
-    return { ...annotated, revision: Number(response.headers.get('stemma-revision')) };
+    const { headers } = response;
+    const proposal = headers.get('stemma-proposal') ?? undefined;
+    return { ...annotated, revision: Number(headers.get('stemma-revision')), proposal };
   }
 
   search(q: string, limit?: number, signal?: AbortSignal): Promise<SearchResult> {
@@ -275,7 +277,7 @@ export class Api extends Http {
     query?: Reading & RevealQuery,
   ): Promise<Selected & { output: JsonObject; masked?: number }> {
     const response = await this.send('GET', `${pathOf(reference)}/output`, {
-      query: readQuery(query),
+      query: { ...readQuery(query), ...parametersOf(query?.context) },
     });
     const masked = response.headers.get('stemma-masked');
     return {

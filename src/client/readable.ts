@@ -22,6 +22,7 @@ export interface Shared extends Pick<Difference, 'count' | 'ids' | 'environments
 export function shareDifferences(
   differences: readonly Difference[],
   most = Number.POSITIVE_INFINITY,
+  hunksOf = hunksOfChange,
 ): { groups: Shared[]; used: number } {
   const changes = new Map<string, Shared>();
   let used = 0;
@@ -78,6 +79,7 @@ export function describeOutputs(
 export function groupEdits(
   edits: readonly Edit[],
   comparedWith: CommitResult['comparedWith'] = {},
+  hunksOf = hunksOfChange,
 ): { title: string; hunks: Hunk[] }[] {
   return Array.from(groupBy(edits, ({ kind, key }) => `${kind} ${key}`).values(), (own) => {
     const { kind, key } = own[0] as Edit;
@@ -85,7 +87,7 @@ export function groupEdits(
     const below =
       kind === 'version' && Object.hasOwn(comparedWith, key) ? comparedWith[key] : undefined;
     const news = below === undefined ? '' : ` (new${below ? `, compared with ${below}` : ''})`;
-    return { title: name + news, hunks: own.flatMap(hunksOfChange) };
+    return { title: name + news, hunks: own.flatMap((edit) => hunksOf(edit)) };
   });
 }
 

@@ -11,7 +11,7 @@ import type { Winners } from './chooser.js';
 import { type Case, Conditional } from './conditional.js';
 
 // These show a text that is made of conditional values. They mean nothing in a document.
-const JOIN = '@join';
+export const JOIN = '@join';
 const ENCODED = '@url';
 
 /** In a filled output: a conditional value, or a text that is made of some. */

@@ -51,7 +51,9 @@ export const ValueRow = memo(function ValueRow({
   const isReplaced = outline?.replaced.includes(pointer);
   // A group that a placeholder gives is written as one value.
   const hasOwnKeys = isGroup && !place?.uses;
-  const overrides = !place || (place.isOwn && place.isInherited);
+  // Cases that drop what they inherit have no fallback to tell of that.
+  const dropsInherited = place?.parts && outline?.dropped.includes(pointer);
+  const overrides = !place || (place.isOwn && Boolean(place.isInherited || dropsInherited));
 
   return (
     <tr
@@ -138,6 +140,10 @@ export const ValueRow = memo(function ValueRow({
 
 function SetBy({ place, path }: { place: Place | undefined; path: readonly string[] }): ReactNode {
   if (!place) return <span className="badge info">here</span>;
+  // Each inherited case names its own source.
+  if (place.parts?.inherited !== undefined)
+    return <span className="muted">{place.isOwn ? 'partly here' : 'inherited'}</span>;
+  if (place.parts && !place.run) return <span className="badge info">here</span>;
   if (!place.run)
     return place.isOwn && place.isInherited && <span className="muted">partly here</span>;
   const { source, overrides } = place.run;
