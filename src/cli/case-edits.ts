@@ -1,9 +1,10 @@
 // What `set` and `unset` do to a value that has cases, or is to get some.
 
 import type { Api } from '../client/api.js';
-import { type Cases, casesIn, describeTests, valueOfCases } from '../client/cases.js';
 import { ApiError, unlessMissing } from '../client/http.js';
 import type { Vocabulary } from '../core/conditions/tests.js';
+import { describeTests } from '../core/conditions/words.js';
+import { casesOf, hasCases, type WrittenCases, writeCases } from '../core/conditions/written.js';
 import { platformOf, splitPlatformInEnv } from '../core/model/names.js';
 import { DEFAULT_SCHEME, schemeNamed } from '../core/model/schemes.js';
 import { formatPointer } from '../json/pointer.js';
@@ -35,7 +36,7 @@ export async function wantedCase(api: Api, id: string, when: readonly string[]):
  * @param what That place, for a message.
  */
 export function withCase(own: Slot, wanted: Wanted, value: JsonValue, what: string): JsonValue {
-  const { cases, fallback } = casesIn(own) ?? { cases: [], fallback: own };
+  const { cases, fallback } = casesOf(own);
   if (isObject(fallback) || isObject(value))
     throw new CliError(
       `${what} ${isObject(value) ? 'would be' : 'is'} an object, which cannot have cases; give them to the keys inside it`,
@@ -45,14 +46,14 @@ export function withCase(own: Slot, wanted: Wanted, value: JsonValue, what: stri
     index < 0
       ? [{ tests: wanted.tests, value }, ...cases]
       : cases.map((each, at) => (at === index ? { ...each, value } : each));
-  return valueOfCases({ cases: changed, fallback }) as JsonValue;
+  return writeCases({ cases: changed, fallback }) as JsonValue;
 }
 
 /** Nothing if the document is then to say nothing of the place. */
 export function withoutCase(own: Slot, wanted: Wanted, what: string): Slot {
   const found = requireCases(own, what);
   const index = indexOf(found.cases, wanted);
-  if (index >= 0) return valueOfCases({ ...found, cases: found.cases.toSpliced(index, 1) });
+  if (index >= 0) return writeCases({ ...found, cases: found.cases.toSpliced(index, 1) });
   const known = found.cases.map(({ tests }) => quote(describeTests(tests)));
   throw new CliError(
     `${what} has no case for ${quote(describeTests(wanted.tests))}, only for ${listSome(known)}`,
@@ -60,18 +61,18 @@ export function withoutCase(own: Slot, wanted: Wanted, what: string): Slot {
 }
 
 export function withFallback(own: Slot, fallback: JsonValue, what: string): Slot {
-  return valueOfCases({ ...requireCases(own, what), fallback });
+  return writeCases({ ...requireCases(own, what), fallback });
 }
 
-function requireCases(own: Slot, what: string): Cases {
-  const found = casesIn(own);
+function requireCases(own: Slot, what: string): WrittenCases {
+  const found = hasCases(own) && casesOf(own);
   if (found) return found;
   throw new CliError(
     `${what} has no cases of its own; "stemma explain" shows who wrote any others`,
   );
 }
 
-function indexOf(cases: Cases['cases'], { tests, vocabulary }: Wanted): number {
+function indexOf(cases: WrittenCases['cases'], { tests, vocabulary }: Wanted): number {
   return cases.findIndex((each) => areSameTests(each.tests, tests, vocabulary));
 }
 
@@ -93,7 +94,7 @@ export async function refuseDropping(
 }
 
 function placesWithCases(value: Slot, pointer = ''): string[] {
-  if (casesIn(value)) return [pointer];
+  if (hasCases(value)) return [pointer];
   if (!isObject(value)) return [];
   return [...value].flatMap(([key, member]) =>
     placesWithCases(member, pointer + formatPointer([key])),
@@ -122,8 +123,8 @@ export async function warnOfHiding(
 /** For an overlay, the latest version stands for all. There may be none yet. */
 async function conditionsOf(api: Api, id: string): Promise<readonly Condition[]> {
   try {
-    const { id: selected, hasCases } = await api.output(id);
-    return (hasCases && (await api.annotated(selected, [])).conditions) || [];
+    const read = await api.output(id);
+    return (read.hasCases && (await api.annotated(read.id, [])).conditions) || [];
   } catch (error) {
     if (error instanceof ApiError) return [];
     throw error;

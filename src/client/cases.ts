@@ -1,140 +1,79 @@
-// Values with cases, as differences, `explain` and a key's history give them, and as people read them.
+// A change of a value with cases, as the command line and the dashboard show it.
 
-import { ELSE, IF, THEN, WHEN } from '../core/model/directives.js';
-import { printBriefly } from '../json/brief.js';
+import { JOIN } from '../core/conditions/choose.js';
+import { describeTests, describeValue, involvesCases } from '../core/conditions/words.js';
+import { casesOf, hasCases, splitAtCases } from '../core/conditions/written.js';
+import { ELSE, WHEN } from '../core/model/directives.js';
 import { equal } from '../json/equal.js';
-import { type Hunk, hunksOfChange } from '../json/hunks.js';
-import { PatchedValue } from '../json/patch.js';
-import { parsePointer } from '../json/pointer.js';
-import {
-  isArray,
-  isObject,
-  type JsonArray,
-  type JsonObject,
-  type JsonValue,
-  type Slot,
-} from '../json/value.js';
+import { type Hunk, hunksOfChange, type Line } from '../json/hunks.js';
+import { formatPointer, parsePointer } from '../json/pointer.js';
+import { isObject, type JsonObject, type Slot } from '../json/value.js';
 import type { ValueChange } from '../json/value-changes.js';
 
-const JOIN = '@join';
-
-export interface Case {
-  readonly tests: JsonObject;
-  readonly value: JsonValue;
+interface Told {
+  readonly place: string;
+  readonly text: string;
 }
 
-export interface Cases {
-  readonly cases: readonly Case[];
-  readonly fallback: Slot;
-}
-
-/** Nothing for any other value. */
-export function casesIn(value: Slot): Cases | undefined {
-  const list = isObject(value) && value.get(WHEN);
-  if (!list || !isArray(list) || list.length === 0) return undefined;
-  const cases = list.flatMap((item) => {
-    const [tests, given] = isObject(item) ? [item.get(IF), item.get(THEN)] : [];
-    return isObject(tests) && given !== undefined ? [{ tests, value: given }] : [];
-  });
-  const fallback = value.get(ELSE);
-  const isWhole = cases.length === list.length && value.size === (fallback === undefined ? 1 : 2);
-  return isWhole ? { cases, fallback } : undefined;
-}
-
-/** As a document has them. With no case, that is the plain value. */
-export function valueOfCases({ cases, fallback }: Cases): Slot {
-  if (cases.length === 0) return fallback;
-  const list = cases.map(
-    ({ tests, value }) =>
-      new Map<string, JsonValue>([
-        [IF, tests],
-        [THEN, value],
-      ]),
-  );
-  const written = new Map<string, JsonValue>([[WHEN, list]]);
-  return fallback === undefined ? written : written.set(ELSE, fallback);
-}
-
-/** An output, with other values at some JSON Pointers. That puts back the cases that a read has chosen from. */
-export function withValues(
-  output: JsonObject,
-  places: readonly { readonly path: string; readonly value: JsonValue }[],
-): JsonObject {
-  const draft = new PatchedValue(output);
-  for (const { path, value } of places) draft.set(parsePointer(path) as string[], value, false);
-  return draft.root as JsonObject;
-}
-
-/** The pieces of a text that is made of values with cases. */
-export function piecesIn(value: Slot): JsonArray | undefined {
-  const pieces = isObject(value) && value.size === 1 ? value.get(JOIN) : undefined;
-  return isArray(pieces) ? pieces : undefined;
-}
-
-/** `version >=4.3.0 and country not DE,AT` */
-export function describeTests(tests: JsonObject): string {
-  const describe = (test: JsonValue): string => {
-    if (isArray(test)) return test.map(describe).join();
-    const negated = isObject(test) ? test.get('not') : undefined;
-    if (negated !== undefined) return `not ${describe(negated)}`;
-    return typeof test === 'string' ? test : describeValue(test);
-  };
-  return Array.from(tests, ([name, test]) => `${name} ${describe(test)}`).join(' and ');
-}
-
-/**
- * On one line: `false when country DE, else true`.
- *
- * @param most How many characters each plain value may take.
- */
-export function describeValue(value: Slot, most = Number.POSITIVE_INFINITY): string {
-  if (value === undefined) return 'nothing';
-  const inner = (each: Slot) =>
-    casesIn(each) ? `(${describeValue(each, most)})` : describeValue(each, most);
-  const found = casesIn(value);
-  if (!found) return piecesIn(value)?.map(inner).join(' + ') ?? printBriefly(value, most);
-  const cases = found.cases.map((each) => `${inner(each.value)} when ${describeTests(each.tests)}`);
-  return [...cases, `else ${inner(found.fallback)}`].join(', ');
-}
-
-export function varies(value: Slot): boolean {
-  return (casesIn(value) ?? piecesIn(value)) !== undefined;
-}
-
-/** As `hunksOfChange`, but a value with cases is compared case by case. A plain one counts as an `@else`. */
+/** Like `hunksOfChange`, with a sentence for each case that comes or goes. */
 export function hunksWithCases(change: ValueChange): Hunk[] {
   const { path, from, to } = change;
-  const [was, is] = [from, to].map((side) => casesIn(side) ?? { cases: [], fallback: side }) as [
-    Cases,
-    Cases,
-  ];
-  const placeOf = ({ cases }: Cases, each: Case, twin?: Case) => {
-    const [number, former] = [cases.indexOf(each) + 1, twin && was.cases.indexOf(twin) + 1];
-    const moved = former && former !== number ? `, was ${former}` : '';
-    return `${path} (case ${number}${moved}) when ${describeTests(each.tests)}`;
-  };
-  const gone = new Set(was.cases);
-  const kept: Case[] = [];
-  const hunks = is.cases.flatMap((each) => {
-    const twin = [...gone].find(({ tests }) => equal(tests, each.tests));
-    if (twin && gone.delete(twin)) kept.push(twin);
-    return hunksOfValues(placeOf(is, each, twin), twin?.value, each.value);
-  });
-  hunks.unshift(
-    ...[...gone].flatMap((each) => hunksOfValues(placeOf(was, each), each.value, undefined)),
-  );
-  if (was.cases.filter((each) => !gone.has(each)).some((each, index) => each !== kept[index]))
-    hunks.push([{ sign: '!', text: `${path}: cases reordered, to ${describeValue(to)}` }]);
-  hunks.push(
-    ...hunksOfValues(is.cases.length > 0 ? `${path} (else)` : path, was.fallback, is.fallback),
-  );
-  return hunks.length > 0 ? hunks : hunksOfChange(change);
+  const [outer, [directive]] = splitAtCases(parsePointer(path) ?? []);
+  const pointer = formatPointer(outer);
+  if (directive === ELSE) return hunksOfChange({ path: `${pointer}, otherwise`, from, to });
+  if (directive === WHEN) {
+    const [was, is] = [from, to].map((list) => list && new Map([[WHEN, list]]));
+    return hasCases(was) || hasCases(is) ? hunksOfCases(pointer, was, is) : hunksOfChange(change);
+  }
+  if (!involvesCases(from) && !involvesCases(to)) return hunksOfChange(change);
+  // A group that comes or goes is told key by key, so that its cases are too.
+  if (isGroup(to) && from === undefined)
+    return [...to].flatMap(([key, value]) =>
+      hunksWithCases({ path: path + formatPointer([key]), to: value }),
+    );
+  if (isGroup(from) && to === undefined)
+    return [...from].flatMap(([key, value]) =>
+      hunksWithCases({ path: path + formatPointer([key]), from: value }),
+    );
+  return hunksOfCases(path, from, to);
 }
 
-function hunksOfValues(path: string, from: Slot, to: Slot): Hunk[] {
-  if (equal(from, to)) return [];
-  if (!varies(from) && !varies(to)) return hunksOfChange({ path, from, to });
-  const line = (sign: '-' | '+', value: Slot) =>
-    value === undefined ? [] : [{ sign, text: `${path}: ${describeValue(value)}` }];
-  return [[...line('-', from), ...line('+', to)]];
+function isGroup(value: Slot): value is JsonObject {
+  return isObject(value) && !hasCases(value) && value.get(JOIN) === undefined;
+}
+
+function hunksOfCases(path: string, from: Slot, to: Slot): Hunk[] {
+  const [was, is] = [casesOf(from), casesOf(to)];
+  const [old = [], now = []] = [was, is].map(({ cases }) =>
+    cases.map(({ tests, value }, at) => ({
+      place: `${path}, case ${at + 1}`,
+      text: `${describeValue(value)} if ${describeTests(tests)}`,
+    })),
+  );
+  const isIn = (others: readonly Told[], { text }: Told) =>
+    others.some((each) => each.text === text);
+  const kept = (own: readonly Told[], others: readonly Told[]) =>
+    own.filter((each) => isIn(others, each)).map(({ text }) => text);
+  // The first case that passes wins, so another order is told in full.
+  const isReordered = !equal(kept(old, now), kept(now, old));
+  const isFallbackKept = equal(was.fallback, is.fallback);
+
+  function side(
+    sign: Line['sign'],
+    own: readonly Told[],
+    others: readonly Told[],
+    fallback: Slot,
+  ): Line[] {
+    const told = own.filter((each) => isReordered || !isIn(others, each));
+    if (fallback !== undefined && !isFallbackKept)
+      told.push({
+        place: own.length > 0 ? `${path}, otherwise` : path,
+        text: describeValue(fallback),
+      });
+    return told.map(({ place, text }) => ({ sign, text: `${place}: ${text}` }));
+  }
+  const lines = [...side('-', old, now, was.fallback), ...side('+', now, old, is.fallback)];
+  return [
+    lines.length > 0 ? lines : [{ sign: '!', text: `${path}: its cases are written otherwise` }],
+  ];
 }

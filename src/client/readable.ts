@@ -1,6 +1,6 @@
 // A dry run's edits and differences as people read them, for the command line and the dashboard alike.
 
-import { type Hunk, hunksOfChange } from '../json/hunks.js';
+import type { Hunk } from '../json/hunks.js';
 import { groupBy } from '../support/collections.js';
 import { count } from '../support/text.js';
 import type { CommitResult, Difference, Edit } from '../wire/commits.js';
@@ -22,7 +22,6 @@ export interface Shared extends Pick<Difference, 'count' | 'ids' | 'environments
 export function shareDifferences(
   differences: readonly Difference[],
   most = Number.POSITIVE_INFINITY,
-  hunksOf = hunksOfChange,
 ): { groups: Shared[]; used: number } {
   const changes = new Map<string, Shared>();
   let used = 0;
@@ -79,7 +78,6 @@ export function describeOutputs(
 export function groupEdits(
   edits: readonly Edit[],
   comparedWith: CommitResult['comparedWith'] = {},
-  hunksOf = hunksOfChange,
 ): { title: string; hunks: Hunk[] }[] {
   return Array.from(groupBy(edits, ({ kind, key }) => `${kind} ${key}`).values(), (own) => {
     const { kind, key } = own[0] as Edit;
@@ -87,7 +85,7 @@ export function groupEdits(
     const below =
       kind === 'version' && Object.hasOwn(comparedWith, key) ? comparedWith[key] : undefined;
     const news = below === undefined ? '' : ` (new${below ? `, compared with ${below}` : ''})`;
-    return { title: name + news, hunks: own.flatMap((edit) => hunksOf(edit)) };
+    return { title: name + news, hunks: own.flatMap(hunksWithCases) };
   });
 }
 

@@ -154,3 +154,13 @@ function pathIn(operation: JsonObject, field: string): string[] {
   if (path && path.length <= MAX_NESTING) return path;
   throw new PatchError(`"${field}" must be a JSON Pointer, such as "/api/retries"`, false);
 }
+
+/** An object with other values at some JSON Pointers. */
+export function withValues(
+  object: JsonObject,
+  places: readonly { readonly path: string; readonly value: JsonValue }[],
+): JsonObject {
+  const draft = new PatchedValue(object);
+  for (const { path, value } of places) draft.set(parsePointer(path) as string[], value, false);
+  return draft.root as JsonObject;
+}

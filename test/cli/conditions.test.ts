@@ -60,7 +60,7 @@ it('puts a case first, changes one however it is spelled, and goes back to the s
     api.run('unset', 'app/1.0.0', 'upload.most', ...tests.flatMap((test) => ['--when', test]));
   await unset('percent=2.50', 'reader=a', 'plan=pro', 'os=<17');
   expect((await unset('country=DE')).stderr).toBe(
-    'error: "upload.most" of app/1.0.0 has no case for "country DE", only for "country DE,AT and version ^1.2"\n',
+    'error: "upload.most" of app/1.0.0 has no case for "country is DE", only for "country is DE or AT and version is ^1.2"\n',
   );
   await unset('country=AT,DE', 'version=^1.2');
   expect(await api.out('get', 'app', '--source')).toBe(text);
@@ -94,7 +94,7 @@ it('proposes a case, with a token that may write only that overlay', async () =>
   const run = (...args) => stemma(args, { env: { STEMMA_URL: api.url, STEMMA_TOKEN: token } });
   await run('set', 'app@prod', 'n=2', ...IN_GERMANY, '--propose', 'two');
   expect((await run('proposal', 'show', 'two')).stdout).toContain(
-    '+ /n (case 1) when country DE: 2\n',
+    '+ /n, case 1: 2 if country is DE\n',
   );
   const get = (...flags) => run('get', 'app@prod', '--json', '--context', 'country=DE', ...flags);
   expect([(await get()).stdout, (await get('--proposal', 'two')).stdout]).toEqual([
@@ -231,13 +231,13 @@ it('explains which case wins and who wrote it, and shows a key that is absent', 
   });
   expect(await api.out('explain', 'app@prod', '--context', 'country=DE')).toMatchInlineSnapshot(`
     "/region          "eu"                      app/1.0.0
-      case 1         "far"                     app@prod   when country not DE,AT
-      case 2 (wins)  "eu"                      app/1.0.0  when country DE
-      case 3         "test"                    app/1.0.0  when reader qa
+      case 1         "far"                     app@prod   if country is not DE or AT
+      case 2 (wins)  "eu"                      app/1.0.0  if country is DE
+      case 3         "test"                    app/1.0.0  if reader is qa
       else           "us"                      app/1.0.0
     /url             "https://eu.example.com"  app/1.0.0  filled from "https://\${{ region }}.example.com"
     /beta            (absent)                             no case passes
-      case 1         true                      app/1.0.0  when plan pro and percent 100
+      case 1         true                      app/1.0.0  if plan is pro and reader is in the first 100%
     "
   `);
   const { values, conditions } = JSON.parse(await api.out('explain', 'app', 'beta', '--json'));
@@ -295,24 +295,24 @@ it('shows cases one by one in dry runs, diffs and history', async () => {
   await api.registry.put('app/1.0.0', { n: withCases([de, pro], 0), text: 'x${{ n }}' });
   await api.registry.put('app/1.0.0', { n: withCases([old, [DE, 4]], 0), text: 'x${{ n }}' });
   expect(await api.out('diff', 'app@4', 'app')).toMatchInlineSnapshot(`
-    "- /n (case 2) when plan pro: 2
-    + /n (case 1) when os <17: 3
-    - /n (case 2, was 1) when country DE: 1
-    + /n (case 2, was 1) when country DE: 4
-    - /text: "x" + (1 when country DE, 2 when plan pro, else 0)
-    + /text: "x" + (3 when os <17, 4 when country DE, else 0)
+    "- /n, case 1: 1 if country is DE
+    - /n, case 2: 2 if plan is pro
+    + /n, case 1: 3 if os is <17
+    + /n, case 2: 4 if country is DE
+    - /text: "x" + (1 if country is DE; 2 if plan is pro; otherwise 0)
+    + /text: "x" + (3 if os is <17; 4 if country is DE; otherwise 0)
     "
   `);
   expect(
     (await api.out('history', 'app/1.0.0', '--path', 'n')).match(/(?<=anonymous {2}).*/g),
   ).toEqual([
-    '1 when country DE, 2 when plan pro, else 0 -> 3 when os <17, 4 when country DE, else 0',
-    '0 -> 1 when country DE, 2 when plan pro, else 0',
+    '1 if country is DE; 2 if plan is pro; otherwise 0 -> 3 if os is <17; 4 if country is DE; otherwise 0',
+    '0 -> 1 if country is DE; 2 if plan is pro; otherwise 0',
     'nothing -> 0',
   ]);
   const reordered = `n=${JSON.stringify(withCases([[DE, 4], old], 9))}`;
   expect(await api.out('set', 'app/1.0.0', reordered, '--dry-run')).toContain(
-    '! /n: cases reordered, to 4 when country DE, 3 when os <17, else 9\n- /n (else): 0\n+ /n (else): 9\n',
+    '- /n, case 1: 3 if os is <17\n- /n, case 2: 4 if country is DE\n- /n, otherwise: 0\n+ /n, case 1: 4 if country is DE\n+ /n, case 2: 3 if os is <17\n+ /n, otherwise: 9\n',
   );
 });
 

@@ -353,7 +353,7 @@ describe('changes', () => {
       {
         path: '/n',
         cases: [
-          { if: { country: 'DE' }, value: 1, source: 'app@prod' },
+          { if: { country: 'DE' }, value: 1, source: 'app@prod', template: '${{ own }}' },
           { if: { plan: 'pro' }, value: 2, source: null },
         ],
         else: { value: 1, source: null },

@@ -3,8 +3,8 @@ import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Api } from '../../client/api.js';
-import { casesIn } from '../../client/cases.js';
 import { unlessMissing } from '../../client/http.js';
+import { hasCases } from '../../core/conditions/written.js';
 import { findDotted } from '../../core/insight/flags.js';
 import { checkSavable, isOverlayId, saving } from '../../core/model/changes.js';
 import { splitEnvironment, versionOf } from '../../core/model/names.js';
@@ -78,7 +78,7 @@ export async function set(
         if (!options.dropCases) await refuseDropping(api, own, value, what);
         write(draft, path, value);
       }
-      if (!wanted && !casesIn(value)) forAll.push(formatPointer(path));
+      if (!wanted && !hasCases(value)) forAll.push(formatPointer(path));
     }
   } catch (error) {
     if (!(error instanceof PatchError)) throw error;

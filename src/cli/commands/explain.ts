@@ -1,5 +1,5 @@
 import type { Reading } from '../../client/api.js';
-import { describeTests, describeValue, varies } from '../../client/cases.js';
+import { describeTests, describeValue } from '../../core/conditions/words.js';
 import { equal } from '../../json/equal.js';
 import { childOf, parsePointer } from '../../json/pointer.js';
 import { printJson } from '../../json/print.js';
@@ -83,7 +83,7 @@ function rowsOfCases({ cases, else: fallback, case: winner }: Condition): string
     label(`case ${index + 1}`, index),
     show(each.value),
     nameOf(each.source),
-    `when ${describeTests(each.if)}`,
+    `if ${describeTests(each.if)}`,
   ]);
   return fallback
     ? [...rows, [label('else', null), show(fallback.value), nameOf(fallback.source)]]
@@ -91,7 +91,7 @@ function rowsOfCases({ cases, else: fallback, case: winner }: Condition): string
 }
 
 function show(value: JsonValue): string {
-  return varies(value) ? describeValue(value) : printJson(value);
+  return describeValue(value);
 }
 
 function nameOf(id: string | null): string {

@@ -1,6 +1,6 @@
 import type { Api } from '../../client/api.js';
-import { casesIn } from '../../client/cases.js';
 import { masksIn } from '../../client/masks.js';
+import { hasCases } from '../../core/conditions/written.js';
 import { saving, savingSecret } from '../../core/model/changes.js';
 import { ELSE, THEN, WHEN } from '../../core/model/directives.js';
 import { formatId, formatPlatformInEnv, platformOf } from '../../core/model/names.js';
@@ -39,7 +39,7 @@ export async function extract(id: string, place: string, options: ExtractOptions
     content: EMPTY_OBJECT,
   });
   const path = pathIn(content, place);
-  if (casesIn(valueAt(content, path)))
+  if (hasCases(valueAt(content, path)))
     throw new CliError(
       `${quote(place)} of ${id} has cases; extract each on its own, by a path such as ${formatPointer([...path, WHEN, 0, THEN])} or ${formatPointer([...path, ELSE])}`,
     );

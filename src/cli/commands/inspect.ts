@@ -1,15 +1,18 @@
-import { describeValue, hunksWithCases, varies, withValues } from '../../client/cases.js';
+import { hunksWithCases } from '../../client/cases.js';
 import { unlessMissing } from '../../client/http.js';
 import { describeAuthors } from '../../client/readable.js';
+import { describeValue, involvesCases } from '../../core/conditions/words.js';
 import { overlaysCompared } from '../../core/insight/compare.js';
 import { platformOf, splitRevision } from '../../core/model/names.js';
 import { isSecretKey } from '../../core/model/secrets.js';
 import { printBriefly } from '../../json/brief.js';
 import type { PatchOperation } from '../../json/diff.js';
 import { type Hunk, hunksOf } from '../../json/hunks.js';
+import { withValues } from '../../json/patch.js';
 import { stringify } from '../../json/plain.js';
 import { parsePointer, valueAt } from '../../json/pointer.js';
 import { parseDocument } from '../../json/read.js';
+import type { Slot } from '../../json/value.js';
 import { EMPTY_OBJECT, type JsonObject } from '../../json/value.js';
 import { quote } from '../../support/text.js';
 import type { LogQuery } from '../../wire/history.js';
@@ -85,7 +88,8 @@ function hunksOfOutput(before: JsonObject, patch: readonly PatchOperation[]): Hu
   for (const step of patch) {
     const from = step.op === 'move' ? undefined : valueAt(before, parsePointer(step.path) ?? []);
     const to = 'value' in step ? step.value : undefined;
-    if (varies(from) || varies(to)) ofCases.push(...hunksWithCases({ path: step.path, from, to }));
+    if (involvesCases(from) || involvesCases(to))
+      ofCases.push(...hunksWithCases({ path: step.path, from, to }));
     else others.push(step);
   }
   return [...hunksOf(before, others), ...ofCases];
@@ -119,7 +123,7 @@ export async function history(
       describeAuthors(who) ?? '(hidden)',
       ...(path === undefined
         ? []
-        : [`${forgotten ? '(forgotten)' : describeValue(from, 60)} -> ${describeValue(to, 60)}`]),
+        : [`${forgotten ? '(forgotten)' : briefly(from)} -> ${briefly(to)}`]),
       `${message ?? ''}${override === undefined ? '' : ` (override: ${override})`}`.trim(),
     ]),
   );
@@ -143,4 +147,9 @@ function toMermaid({ nodes, edges }: Graph): string {
         `  ${names.get(from)} -->|${label(overlay ? `${reference} in ${overlay}` : reference)}| ${names.get(to)}`,
     ),
   ].join('\n');
+}
+
+function briefly(value: Slot): string {
+  if (value === undefined) return 'nothing';
+  return describeValue(value, involvesCases(value) ? 200 : 60);
 }

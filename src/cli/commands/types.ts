@@ -1,5 +1,6 @@
-import { valueOfCases, withValues } from '../../client/cases.js';
+import { writeCases } from '../../core/conditions/written.js';
 import { SchemaView } from '../../core/insight/schema-view.js';
+import { withValues } from '../../json/patch.js';
 import type { JsonObject, JsonValue } from '../../json/value.js';
 import { quote } from '../../support/text.js';
 import type { Annotated } from '../../wire/insight.js';
@@ -36,7 +37,7 @@ export async function types(
 function withCases({ output, conditions = [] }: Annotated): JsonObject {
   const places = conditions.map(({ path, cases, else: fallback }) => ({
     path,
-    value: valueOfCases({
+    value: writeCases({
       cases: cases.map(({ if: tests, value }) => ({ tests, value })),
       fallback: fallback?.value,
     }) as JsonValue,

@@ -1,4 +1,5 @@
-import { casesIn, piecesIn } from '../../client/cases.js';
+import { joinedIn } from '../../core/conditions/words.js';
+import { casesOf, hasCases } from '../../core/conditions/written.js';
 import { SchemaView } from '../../core/insight/schema-view.js';
 import { printJson } from '../../json/print.js';
 import {
@@ -21,15 +22,15 @@ const MOST_UNSEEN = 10_000;
 /**
  * A TypeScript type that the output has for every reader, as wide as its contracts allow.
  *
- * @param hasCases Whether it shows cases. Otherwise a `@when` in it is data.
+ * @param showsCases Whether it shows cases. Otherwise a `@when` in it is data.
  */
-export function printType(output: JsonObject, contracts: SchemaView, hasCases = false): string {
+export function printType(output: JsonObject, contracts: SchemaView, showsCases = false): string {
   let unseenCount = 0;
 
   /** All that some reader gets, with `undefined` if one gets nothing. */
   function outcomesOf(value: Slot): Slot[] {
-    const found = hasCases && casesIn(value);
-    if (!found) return [hasCases && piecesIn(value) ? '' : value];
+    const found = showsCases && hasCases(value) && casesOf(value);
+    if (!found) return [showsCases && joinedIn(value) ? '' : value];
     return [...found.cases.map((each) => each.value), found.fallback].flatMap(outcomesOf);
   }
 

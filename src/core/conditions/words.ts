@@ -31,7 +31,8 @@ function describeTest(subject: string, value: JsonValue): string {
   return `${subject} is ${negated === undefined ? '' : 'not '}${listWith('or', texts)}`;
 }
 
-function joinedIn(value: Slot): readonly JsonValue[] | undefined {
+/** The pieces of a text that is made of values with cases. */
+export function joinedIn(value: Slot): readonly JsonValue[] | undefined {
   const parts = isObject(value) && value.size === 1 ? value.get(JOIN) : undefined;
   return isArray(parts) ? parts : undefined;
 }

@@ -11,7 +11,6 @@ import {
 import type { Hunk } from '../../../json/hunks.js';
 import { count } from '../../../support/text.js';
 import type { CommitResult, Difference, Edit } from '../../../wire/commits.js';
-import { hunksWithCases } from '../conditions/hunks.js';
 import { describeSecret } from '../secrets/masks.js';
 import { Choices } from '../ui/choices.js';
 import { Problem } from '../ui/states.js';
@@ -54,7 +53,7 @@ export function Differences(props: ChangesProps): ReactNode {
   const names = [...new Set(items.flatMap(({ environments }) => environments))].sort();
   const name = names.includes(chosen) ? chosen : '';
   const fitting = name ? items.filter(({ environments }) => environments.includes(name)) : items;
-  const { groups } = shareDifferences(fitting, undefined, hunksWithCases);
+  const { groups } = shareDifferences(fitting);
   const unloaded = differenceCount - items.length;
   if (changedCount > 0 && differenceCount === 0)
     return (
@@ -145,7 +144,6 @@ export function EditGroups({
     ...groupEdits(
       edits.filter((edit) => !isSecret(edit)),
       comparedWith,
-      hunksWithCases,
     ),
   ];
   return (
