@@ -51,6 +51,7 @@ it.for([
   ['docs/concepts/placeholders.md', 5],
   ['docs/guides/proposals.md', 10],
   ['docs/guides/secrets.md', 5],
+  ['docs/guides/upkeep.md', 5],
   ['docs/guides/kill-switch.md', 5],
   ['docs/guides/evidence.md', 10, 'prometheus'],
 ])(

@@ -6,10 +6,11 @@ import { isPauseDue, type Task } from '../../support/task.js';
 import type { Bump, LeftAlone } from '../../wire/upkeep.js';
 import { EXTENDS, SPREAD, splitMention, spreadOf } from '../model/directives.js';
 import type { Document } from '../model/document.js';
+import { missingPlatform } from '../model/miss.js';
 import { formatId, platformOf, splitPlatformInEnv, versionOf } from '../model/names.js';
-import { type Snapshot, savedDocument } from '../model/snapshot.js';
+import { findPlatform, type Snapshot, savedDocument } from '../model/snapshot.js';
 import { checkScope, inScope, isPrefix } from '../model/tokens.js';
-import { requirePlatform, selectId } from '../read.js';
+import { notFound, requirePlatform, selectId } from '../read.js';
 import { sees } from '../visibility.js';
 import { lockOf, type Rewrites, type Writer } from './documents.js';
 
@@ -24,7 +25,8 @@ export function* bumpReferences(
   const range = from === undefined ? undefined : scheme.parseRuleRange(from);
   // A mistyped name would move nothing, and look like success.
   for (const each of platforms === '*' ? [] : checkScope(platforms))
-    if (!isPrefix(each) && writer.canRead(each)) requirePlatform(snapshot, each);
+    if (!isPrefix(each) && !(writer.canRead(each) && findPlatform(snapshot, each)))
+      throw notFound(missingPlatform(each));
 
   const wanted = formatId(name, to);
   const moving = new Set<string>();

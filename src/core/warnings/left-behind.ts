@@ -1,11 +1,11 @@
 // What a commit that takes something away leaves without a purpose.
 
 import type { Delta } from '../../json/delta.js';
-import { parsePointer, valueAt } from '../../json/pointer.js';
-import { EMPTY_OBJECT, type JsonObject } from '../../json/value.js';
-import { Comparer } from '../../json/value-changes.js';
+import { formatPointer, parsePointer, valueAt } from '../../json/pointer.js';
+import { EMPTY_OBJECT, isObject, type JsonObject, type Slot } from '../../json/value.js';
+import { Comparer, type ValueChange } from '../../json/value-changes.js';
 import { isPauseDue, type Task } from '../../support/task.js';
-import { count, listSome } from '../../support/text.js';
+import { listSome } from '../../support/text.js';
 import type { Warning } from '../../wire/commits.js';
 import { isInherited } from '../model/document.js';
 import { layersOf, sourceOf } from '../model/environment.js';
@@ -51,14 +51,14 @@ export function* orphanedOverrides(planned: Plan, viewer: Viewer): Task<Warning[
         const was = oldLayers.find(({ document }) => document.overlay === layer.document.overlay);
         const lost =
           was && (losses.known(was, layer) ?? (yield* losses.of(was, layer, environment)));
-        for (const path of lost ?? []) {
+        const heir = lost?.length ? sourceOf(layer) : undefined;
+        for (const { path, from } of heir && sees(viewer, heir) ? (lost ?? []) : []) {
           const keys = parsePointer(path) as string[];
-          const overrides = [was as Entry, layer].every(
-            ({ document }) => valueAt(document.outline, keys) !== undefined,
+          const [own, last] = [layer, was as Entry].map(({ document }) =>
+            valueAt(document.outline, keys),
           );
-          const heir = overrides ? sourceOf(layer) : undefined;
-          if (heir && sees(viewer, heir))
-            orphans.set(path, (orphans.get(path) ?? new Set<string>()).add(heir));
+          for (const each of last === undefined ? [] : overridden(own, from, path))
+            orphans.set(each, (orphans.get(each) ?? new Set<string>()).add(heir as string));
           if (isPauseDue()) yield;
         }
       }
@@ -67,10 +67,20 @@ export function* orphanedOverrides(planned: Plan, viewer: Viewer): Task<Warning[
   return [...orphans].slice(0, MOST_WARNINGS).map(([path, heirs]) => {
     const [first = '', ...others] = [...heirs].sort();
     const more =
-      others.length > 0 ? `, as do ${count(others.length, 'other')}: ${listSome(others, 5)}` : '';
+      others.length > 0
+        ? `, and so ${others.length > 1 ? 'do' : 'does'} ${listSome(others, 5)}`
+        : '';
     const advice = `it overrides a key that it no longer inherits${more}; if that was renamed, rename it there too, and otherwise remove it`;
     return asWarning(first, { code: 'orphaned_override', path, advice });
   });
+}
+
+/** Where a document replaces an inherited value. A key that it only adds to a group is its own. */
+function* overridden(own: Slot, inherited: Slot, path: string): Iterable<string> {
+  if (own === undefined || inherited === undefined) return;
+  if (!isObject(own) || !isObject(inherited)) return yield path;
+  for (const [key, member] of own)
+    yield* overridden(member, inherited.get(key), path + formatPointer([key]));
 }
 
 /** An overlay comes to lie over a new version, as it lay over the one before. */
@@ -83,24 +93,24 @@ function lastBelow(
   return below ? entryIn(before, below, environment) : undefined;
 }
 
-/** The paths that the top of a document no longer inherits. Siblings share their parents, and so the answer. */
+/** What the top of a document no longer inherits. Siblings share their parents, and so the answer. */
 class Losses {
-  readonly #byParents = new Map<Entry['parents'], Map<Entry['parents'], readonly string[]>>();
+  readonly #byParents = new Map<Entry['parents'], Map<Entry['parents'], readonly ValueChange[]>>();
   readonly #comparer = new Comparer();
 
   constructor(private readonly planned: Plan) {}
 
-  known(old: Entry, now: Entry): readonly string[] | undefined {
+  known(old: Entry, now: Entry): readonly ValueChange[] | undefined {
     return this.#byParents.get(now.parents)?.get(old.parents);
   }
 
-  *of(old: Entry, now: Entry, environment: string | undefined): Task<readonly string[]> {
+  *of(old: Entry, now: Entry, environment: string | undefined): Task<readonly ValueChange[]> {
     const [from, to] = [old, now].map(({ document, parents }) =>
       document.uses
         .filter(isInherited)
         .map(({ reference }) => parents.get(reference.text) as Entry),
     ) as [Entry[], Entry[]];
-    const lost: string[] = [];
+    const lost: ValueChange[] = [];
     const isKept = (parent: Entry, at: number) => this.#keepsKeys(parent, to[at], environment);
     // One that inherits nothing any more has chosen to stand alone.
     if (to.length > 0 && !from.every(isKept))
@@ -108,7 +118,7 @@ class Losses {
         yield* mergedOf(from),
         yield* mergedOf(to),
       ))
-        if (change.to === undefined) lost.push(change.path);
+        if (change.to === undefined) lost.push(change);
     this.#byParents.set(
       now.parents,
       (this.#byParents.get(now.parents) ?? new Map()).set(old.parents, lost),

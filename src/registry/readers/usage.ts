@@ -48,8 +48,7 @@ export class Usage {
         if (day !== this.#today && day.counts.size === 0) this.#days.delete(day);
       }
       if (this.#days.size === 0 || this.#sweptOn === this.#today.name) return;
-      // So many days back from now end within one more.
-      await this.rows.dropBefore(firstOfLast(USAGE_DAYS + 1));
+      await this.rows.dropBefore(firstOfLast(USAGE_DAYS));
       this.#sweptOn = this.#today.name;
     });
   }

@@ -46,6 +46,7 @@ const routes: RouteObject[] = [
       { path: '/ui/platforms/:platform', Component: PlatformPage },
       { path: '/ui/platforms/:platform/readers', element: <PlatformPage tab="readers" /> },
       { path: '/ui/platforms/:platform/secrets', element: <PlatformPage tab="secrets" /> },
+      { path: '/ui/platforms/:platform/findings', element: <PlatformPage tab="findings" /> },
       {
         path: '/ui/platforms/:platform/:version',
         Component: VersionPage,

@@ -18,9 +18,10 @@ import { SearchBox } from '../ui/search-box.js';
 import { Empty, Loaded } from '../ui/states.js';
 import { NewVersionDialog } from './create-dialogs.js';
 import { OverlayLinks } from './environments.js';
+import { Findings } from './findings.js';
 import { SelectorBox } from './selector-box.js';
 
-export function PlatformPage({ tab }: { tab?: 'readers' | 'secrets' }): ReactNode {
+export function PlatformPage({ tab }: { tab?: 'readers' | 'secrets' | 'findings' }): ReactNode {
   const { platform: name = '' } = useParams();
   const details = useDetails(name);
   const rights = useRights();
@@ -56,6 +57,7 @@ export function PlatformPage({ tab }: { tab?: 'readers' | 'secrets' }): ReactNod
           </NavLink>
           <NavLink to={readersPage(name)}>Readers</NavLink>
           <NavLink to={pageOf(name, '/secrets')}>Secrets</NavLink>
+          <NavLink to={pageOf(name, '/findings')}>Findings</NavLink>
         </nav>
       )}
       <Loaded query={{ ...details, data: platform }}>
@@ -70,6 +72,8 @@ export function PlatformPage({ tab }: { tab?: 'readers' | 'secrets' }): ReactNod
             )
           ) : tab === 'secrets' ? (
             <SecretsTab platform={name} />
+          ) : tab === 'findings' ? (
+            <Findings platform={name} />
           ) : loaded.versions.length === 0 ? (
             <Empty title="No versions yet">Each version holds one document.</Empty>
           ) : (
