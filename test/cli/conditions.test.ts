@@ -362,3 +362,10 @@ it('extracts a secret from one case, and leaves the others', async () => {
     '{"key":"hunter-two"}\n',
   );
 });
+
+it('loses no attribute that admins declare at once', async () => {
+  const api = await serveWith({});
+  const added = ['a', 'b', 'c', 'd', 'e', 'f'];
+  await Promise.all(added.map((name) => api.out('settings', 'put', '--attribute', `${name}=text`)));
+  expect(Object.keys(api.registry.settings().attributes)).toEqual(expect.arrayContaining(added));
+});

@@ -28,8 +28,13 @@ export async function put(options: PutOptions): Promise<void> {
   if (expressions === undefined && !changesAttributes)
     throw new CliError('give --expressions or --no-expressions, --attribute or --remove-attribute');
   const api = apiFor(options);
-  const attributes = changesAttributes ? changed(await api.settings(), options) : undefined;
-  printCommit(await api.putSettings({ expressions, attributes }, options), options);
+  if (!changesAttributes)
+    return printCommit(await api.putSettings({ expressions }, options), options);
+  // Merged, so that what another admin declares meanwhile stays.
+  const [{ revision: baseRevision } = { revision: 0 }] = await api.history(undefined, { limit: 1 });
+  const attributes = changed(await api.settings(), options);
+  const changes = [{ op: 'settings', expressions, attributes } as const];
+  printCommit(await api.commit({ changes, baseRevision, merge: true }, options), options);
 }
 
 function changed(

@@ -54,7 +54,7 @@ export function* overridesOf(snapshot: Snapshot, id: string): Task<Overrides> {
   let verdicts: Map<string, Verdict> | undefined;
   for (const layer of layersFor(snapshot, id)) {
     const remaining = new Map<string, Verdict>();
-    for (const leaf of yield* leavesOf(layer.entry)) {
+    for (const leaf of yield* leavesOf(layer)) {
       const key = formatPointer(leaf.path);
       const verdict: Verdict | undefined = verdicts
         ? verdicts.get(key)
@@ -98,10 +98,13 @@ function* layersFor(snapshot: Snapshot, id: string): Iterable<Layer> {
   }
 }
 
-function* leavesOf(entry: Entry): Task<Leaf[]> {
+/** Those that may deserve a finding. */
+function* leavesOf({ entry, above }: Layer): Task<Leaf[]> {
+  const isPlain = above.length === 0 && entry.document.body === entry.document.content;
   const leaves: Leaf[] = [];
   function* visit(path: Path, own: JsonValue, inherited: Slot): Task<void> {
     if (isPauseDue()) yield;
+    if (inherited === undefined && isPlain) return;
     if (!isObject(own) || own.size === 0 || inherited instanceof Template)
       return void leaves.push({ path, inherited, result: yield* VALUES.over(inherited, own) });
     for (const [key, member] of own)
