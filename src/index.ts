@@ -5,6 +5,7 @@ export type { Grant } from './core/kinds/grant.js';
 export type { Lock } from './core/kinds/lock.js';
 export type { Policy } from './core/kinds/policy.js';
 export type { Recall } from './core/kinds/recall.js';
+export type { When } from './core/model/when.js';
 export type { ReadOptions } from './core/read.js';
 export type { PatchOperation } from './json/diff.js';
 export { JsonError } from './json/errors.js';

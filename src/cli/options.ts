@@ -197,8 +197,10 @@ export function offsetOption(): Option {
   );
 }
 
+export const WHEN_HELP = 'a revision, 2026-03-04 (UTC) or 2026-03-04T09:30Z';
+
 export function atOption(): Option {
-  return new Option('--at <revision>', 'read as things were then').argParser(wholeNumber());
+  return new Option('--at <when>', `read as things were then: ${WHEN_HELP}`);
 }
 
 export function matchOption(): Option {

@@ -3,6 +3,7 @@ import type { AdminName, Terms } from '../core/kinds/index.js';
 import { isOverlayId } from '../core/model/changes.js';
 import { formatId } from '../core/model/names.js';
 import type { PositionStatus } from '../core/model/position.js';
+import type { When } from '../core/model/when.js';
 import type { Seen } from '../core/proposals/step.js';
 import { requireObject } from '../json/errors.js';
 import { parseJson } from '../json/parse-json.js';
@@ -71,7 +72,10 @@ export interface Selected {
 }
 
 /** What to read, and as whom. */
-export type Reading = ReadQuery & { readonly context?: GivenContext };
+export type Reading = Omit<ReadQuery, 'at'> & {
+  readonly at?: When;
+  readonly context?: GivenContext;
+};
 
 /** Everything at one revision. A server of format 1 gives neither a position nor its status. */
 export interface Export {
@@ -109,7 +113,7 @@ function readQuery({
   proposal,
   reveal,
   only,
-}: Reading & RevealQuery = {}): ReadQuery & RevealQuery & NotingQuery {
+}: Reading & RevealQuery = {}): Omit<Reading, 'context'> & RevealQuery & NotingQuery {
   return {
     match,
     at,
@@ -193,7 +197,7 @@ export class Api extends Http {
   }
 
   /** The text of a document, or of an overlay named as `core@prod`. */
-  async source(id: string, { match, at }: ReadQuery = {}): Promise<Source & { revision: number }> {
+  async source(id: string, { match, at }: Reading = {}): Promise<Source & { revision: number }> {
     const path = pathOf(isOverlayId(id) ? formatId(id, 'overlay') : id);
     const response = await this.send('GET', `${path}/source`, { query: { match, at } });
     const { headers } = response;

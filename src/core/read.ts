@@ -24,13 +24,14 @@ import { type Platform, recallOf } from './model/platform.js';
 import { DEFAULT_SCHEME } from './model/schemes.js';
 import { parseFloor, parseSelector, select } from './model/select.js';
 import { entryIn, findPlatform, type Snapshot } from './model/snapshot.js';
+import type { When } from './model/when.js';
 import type { Entry } from './output/entry.js';
 import type { Viewer } from './visibility.js';
 
 export interface ReadOptions {
   readonly match?: Match;
-  /** Read as things were at this revision. */
-  readonly at?: number;
+  /** Read as things were at this revision, date or time. */
+  readonly at?: When;
   /** The name that an app gives itself. A rollout may serve it a candidate. */
   readonly reader?: string;
   /** In place of a reader, a number from 0 to 99 that the app has drawn once. */
@@ -47,6 +48,7 @@ export interface ReadTarget extends ReadOptions {
   /** None for a plain read. */
   readonly environment?: EnvironmentName;
   readonly selector: string;
+  readonly at?: number;
   readonly context?: Attributes;
   /** Whether it asks for the values of secrets and, in `only`, for which. */
   readonly reveal?: boolean;
@@ -70,7 +72,7 @@ export interface Located {
 
 export function targetOf(
   reference: string,
-  { match, at, reader, bucket, context, proposal }: ReadOptions = {},
+  { match, at, reader, bucket, context, proposal }: ReadOptions & Pick<ReadTarget, 'at'> = {},
 ): ReadTarget {
   return {
     ...parseReaderReference(reference),

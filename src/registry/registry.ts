@@ -5,6 +5,7 @@ import { forgetting, LAST_FORGETTING } from '../core/kinds/forgetting.js';
 import { trustedActor, viewerOf } from '../core/model/actor.js';
 import { deleting, isOverlayId, saving, savingSecret } from '../core/model/changes.js';
 import { splitId } from '../core/model/names.js';
+import type { When } from '../core/model/when.js';
 import type { ProposalTerms } from '../core/proposals/step.js';
 import type { Located } from '../core/read.js';
 import {
@@ -62,6 +63,7 @@ import { compare } from './history/compare.js';
 import { type KeyHistory, keyHistoryOf, overlayKeyHistoryOf } from './history/key-history.js';
 import { historyOf, logOf, overlayHistoryOf } from './history/list-commits.js';
 import { locate } from './history/read-past.js';
+import { withRevision } from './history/revision-at.js';
 import {
   type Change,
   copyExactly,
@@ -178,7 +180,7 @@ export class Registry {
 
   /** The same, where the options may name the past or a proposal. */
   async #locateAnywhere(reference: string, options: ReadOptions): Promise<Located> {
-    const target = targetOf(reference, options);
+    const target = targetOf(reference, await withRevision(this.engine, options));
     return forReader(await this.proposing.locate(target, trustedActor(ANONYMOUS)), target);
   }
 
@@ -216,8 +218,9 @@ export class Registry {
   /** The text of a document, or of `core@prod/overlay`, as it was saved; or else as indented JSON. */
   async source(reference: string, options: ReadOptions = {}): Promise<Source> {
     const overlay = overlayIn(reference);
-    if (overlay) return sourceOfOverlay(this.engine, overlay, options.at);
-    return sourceOfVersion(this.engine, await locate(this.engine, targetOf(reference, options)));
+    const reading = await withRevision(this.engine, options);
+    if (overlay) return sourceOfOverlay(this.engine, overlay, reading.at);
+    return sourceOfVersion(this.engine, await locate(this.engine, targetOf(reference, reading)));
   }
 
   /** Undoes a commit with a new one. With `merge`, only the keys that it changed. */
@@ -228,13 +231,13 @@ export class Registry {
     });
   }
 
-  /** As `read`, as things were at a revision. */
+  /** As `read`, as things were at a revision, a date or a time. */
   async readAt(
-    revision: number,
+    at: When,
     reference: string,
     options?: SelectOptions,
   ): Promise<ResolvedDocument & { id: string }> {
-    const { id, entry } = await this.#locateAnywhere(reference, { ...options, at: revision });
+    const { id, entry } = await this.#locateAnywhere(reference, { ...options, at });
     return { id, ...(await runInSlices(resolvedDocument(entry))) };
   }
 

@@ -182,7 +182,7 @@ export async function buildApp(registry: Registry, options: AppOptions): Promise
   }
   gateRoutes(app, gate);
   stampRevisions(app, engine);
-  acceptRevisions(app, catchingUp);
+  acceptRevisions(app, engine, catchingUp);
   await app.register(swagger, {
     openapi: {
       openapi: '3.1.0',

@@ -1,7 +1,9 @@
 import Type, { type TObject } from 'typebox';
 import { invalidRequest } from '../core/errors.js';
 import { parsePosition } from '../core/model/position.js';
+import { parseWhen } from '../core/model/when.js';
 import type { Engine } from '../registry/commits/engine.js';
+import { revisionAt } from '../registry/history/revision-at.js';
 import { revision } from '../wire/shape.js';
 import type { CatchingUp } from './catching-up.js';
 import type { App } from './http/route.js';
@@ -17,7 +19,7 @@ const WHEN = {
 interface When {
   readonly minRevision?: number;
   readonly since?: string;
-  readonly at?: unknown;
+  readonly at?: string;
   readonly proposal?: unknown;
 }
 
@@ -29,14 +31,15 @@ export function stampRevisions(app: App, engine: Engine): void {
   app.addHook('onRoute', (route) => {
     const { handler } = route;
     route.handler = function (request, reply) {
-      reply.header('stemma-revision', engine.snapshot.revision);
+      if (!reply.hasHeader('stemma-revision'))
+        reply.header('stemma-revision', engine.snapshot.revision);
       return handler.call(this, request, reply);
     };
   });
 }
 
-/** Gives every read the parameters that relate it to what its caller has seen on other servers. */
-export function acceptRevisions(app: App, catchingUp: CatchingUp): void {
+/** Gives every read the parameters that relate it to what its caller has seen on other servers, and makes its `at` a revision. */
+export function acceptRevisions(app: App, engine: Engine, catchingUp: CatchingUp): void {
   app.addHook('onRoute', (route) => {
     const { config, schema = {}, url } = route;
     const isRead =
@@ -59,6 +62,11 @@ export function acceptRevisions(app: App, catchingUp: CatchingUp): void {
       await catchingUp.note(seen ?? (minRevision ? { revision: minRevision } : undefined), caller);
       if (minRevision) await catchingUp.reach(minRevision);
       if (seen) reply.header('stemma-since', await catchingUp.checkPosition(seen));
+      if (at !== undefined) {
+        const found = await revisionAt(engine, at);
+        Object.assign(given as When, { at: found });
+        if (typeof parseWhen(at) !== 'number') reply.header('stemma-revision', found);
+      }
       caller.requireLive();
     };
   });

@@ -27,6 +27,8 @@ export interface LogFilter {
 
 const HEADER = 'revision, time, author, message, override';
 const COMMITS_PER_PAGE = 500;
+/** How many commits apart two may be whose times are out of order, as the clocks of servers differ. */
+const MOST_DISORDER = 1000;
 const CHARACTERS_PER_PAGE = 4 * 2 ** 20;
 
 /** The store as a list of commits. */
@@ -78,6 +80,23 @@ export class Log {
       [before, limit],
     );
     return headers.map(decodeHeader);
+  }
+
+  /** The highest revision, up to one, that was committed at or before a time; or 0. */
+  async lastBy(time: string, upTo: number): Promise<number> {
+    let [low, high] = [0, upTo];
+    // A binary search in which each probe looks at a stretch, since one late time proves nothing of the next.
+    while (low < high) {
+      const middle = Math.ceil((low + high) / 2);
+      const [found] = await this.database.query<{ revision: number }>(
+        `SELECT revision FROM stemma_commits WHERE revision >= ? AND revision <= ? AND time <= ?
+          ORDER BY revision DESC LIMIT 1`,
+        [middle, Math.min(high, middle + MOST_DISORDER), time],
+      );
+      if (found) low = found.revision;
+      else high = middle - 1;
+    }
+    return low;
   }
 
   /** Of the commits in the history of an id, newest first. */

@@ -8,7 +8,7 @@ import {
   type VariableDialect,
   type VariableStyle,
 } from './names.js';
-import { ExactObject, OneOfText, revision, type Shape } from './shape.js';
+import { ExactObject, OneOfText, type Shape, when } from './shape.js';
 
 export const Content = ExactObject('A document. It may use `@extends` and `@unset`.', {
   timeout: 30,
@@ -102,7 +102,8 @@ export const WITH_CONTEXT = { patternProperties: { '^ctx\\.': {} } };
 
 export const PastQuery = Type.Object({
   ...MatchQuery.properties,
-  at: Type.Optional(revision('Read as things were at this revision.')),
+  // By the time that a route sees it, `acceptRevisions` has made it a revision.
+  at: Type.Optional(when<number>('Read as things were then, or at the end of that day.')),
 });
 
 const ProposalQuery = Type.Object({

@@ -96,7 +96,10 @@ export const CommitEdits = Type.Object({
 });
 
 export const DiffQuery = Type.Object({
-  from: Type.String({ description: 'A reference; `@12` at its end reads at revision 12.' }),
+  from: Type.String({
+    description:
+      'A reference; `@12` at its end reads at revision 12, and `@2026-03-04` at that date or time.',
+  }),
   to: Type.String({ description: 'Likewise.' }),
   of: Type.Optional(Side),
 });

@@ -36,6 +36,15 @@ export function revision(description?: string) {
   return Type.Integer({ minimum: 0, maximum: Number.MAX_SAFE_INTEGER, description });
 }
 
+/** A query's revision, date or time. Validation leaves it a text. */
+export function when<Value = number | string>(description: string) {
+  return Type.Unsafe<Value>({
+    type: ['integer', 'string'],
+    minimum: 0,
+    description: `${description} A revision, a day in UTC such as \`2026-03-04\`, or a time with its zone such as \`2026-03-04T09:30Z\`.`,
+  });
+}
+
 export const ExactValue = Type.Unsafe<JsonValue>({});
 export const Revision = revision();
 export const Texts = Type.Array(Type.String());

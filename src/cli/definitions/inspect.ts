@@ -56,7 +56,11 @@ export function defineInspectCommands(program: Command): void {
     .addHelpText('after', examples('stemma graph > graph.mmd', 'stemma graph ios/latest'))
     .action(inspect.graph);
 
-  remoteCommand(program, 'diff <from> <to>', 'compare two outputs; REF@12 reads at revision 12')
+  remoteCommand(
+    program,
+    'diff <from> <to>',
+    'compare two outputs; REF@12 reads at revision 12, or at a date',
+  )
     .option('--content', 'compare the documents as saved; for ios@prod, the overlay')
     .addHelpText('after', examples('stemma diff ios/1.0.0 ios/2.0.0', 'stemma diff ios@12 ios'))
     .action(inspect.diff);

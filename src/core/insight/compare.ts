@@ -4,13 +4,15 @@ import { isPauseDue, type Task } from '../../support/task.js';
 import type { Side } from '../../wire/transfer.js';
 import { showCases } from '../conditions/choose.js';
 import { formatPlatformInEnv, splitRevision } from '../model/names.js';
-import { type ReadTarget, targetOf } from '../read.js';
+import { type ReadOptions, type ReadTarget, targetOf } from '../read.js';
 import { budgetFor } from './budget.js';
 
+type SideTarget = Omit<ReadTarget, 'at'> & Pick<ReadOptions, 'at'>;
+
 /** One side of a comparison is a reference, which `@12` at its end reads at revision 12. */
-export function sideTarget(text: string): ReadTarget {
+export function sideTarget(text: string): SideTarget {
   const [reference, at] = splitRevision(text);
-  return targetOf(reference, { at });
+  return { ...targetOf(reference), at };
 }
 
 /**
@@ -23,11 +25,11 @@ export function overlaysCompared(
   side: Side = 'output',
 ): (string | undefined)[] {
   const targets = [from, to].map(sideTarget);
-  const [one, other] = targets as [ReadTarget, ReadTarget];
+  const [one, other] = targets as [SideTarget, SideTarget];
   const isOneVersion =
     one.platform === other.platform && one.selector === other.selector && one.at === other.at;
   return [from, to].map((text, index) => {
-    const { platform, environment, selector } = targets[index] as ReadTarget;
+    const { platform, environment, selector } = targets[index] as SideTarget;
     const isBoth = isOneVersion && one.environment !== undefined && other.environment !== undefined;
     const isOverlay = isBoth || selector === 'overlay' || !text.includes('/');
     return side === 'content' && environment && isOverlay

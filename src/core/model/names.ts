@@ -2,6 +2,7 @@ import { quote } from '../../support/text.js';
 import { MAX_READER_LENGTH } from '../../wire/names.js';
 import { StemmaError } from '../errors.js';
 import type { EnvironmentName, OutputId, PlatformInEnv, PlatformName, VersionId } from './ids.js';
+import type { When } from './when.js';
 
 const NAME = /^[A-Za-z0-9_][A-Za-z0-9._-]{0,127}$/;
 
@@ -142,10 +143,10 @@ export function parseId(id: string): { platform: PlatformName; version: string }
   );
 }
 
-/** `core/^1@12` is that reference as it was at revision 12. */
-export function splitRevision(text: string): [reference: string, at: number | undefined] {
-  const match = /@(\d+)$/.exec(text);
-  return match ? [text.slice(0, match.index), Number(match[1])] : [text, undefined];
+/** `core/^1@12` is that reference as it was at revision 12. A date will do too, as no environment starts with a digit. */
+export function splitRevision(text: string): [reference: string, at: When | undefined] {
+  const match = /@(?:(\d+)|(\d+[-/]\d+[-/]\d+(?:[T ][^@/]*)?))$/i.exec(text);
+  return match ? [text.slice(0, match.index), match[2] ?? Number(match[1])] : [text, undefined];
 }
 
 /** Whether an app can name itself so. The limit counts characters, not halves of them. */

@@ -7,6 +7,7 @@ import { EMPTY_OBJECT, type JsonObject } from '../../json/value.js';
 import type { Side } from '../../wire/transfer.js';
 import { runWithinMemory } from '../memory-guard.js';
 import { locate, pastValue, type Timeline } from './read-past.js';
+import { withRevision } from './revision-at.js';
 
 /**
  * The patch between two outputs, documents or overlays, and the ids among them that have no document.
@@ -21,7 +22,7 @@ export async function compare(
   const overlays = overlaysCompared(from, to, of);
   const unpublished: string[] = [];
   async function read(text: string, overlay: string | undefined): Promise<JsonObject> {
-    const target = allow(sideTarget(text));
+    const target = allow(await withRevision(timeline, sideTarget(text)));
     if (!overlay) {
       const { entry } = await locate(timeline, target);
       if (!entry.document.published) unpublished.push(entry.id);

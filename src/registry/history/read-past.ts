@@ -6,6 +6,7 @@ import { referencesOf, UNPUBLISHED } from '../../core/model/document.js';
 import { formatPlatformInEnv, idIn, platformOf } from '../../core/model/names.js';
 import { labelOf, type SecretName, secretKey } from '../../core/model/secrets.js';
 import { EMPTY_SNAPSHOT, entryIn, type Snapshot } from '../../core/model/snapshot.js';
+import { looksLikeDate } from '../../core/model/when.js';
 import type { Write } from '../../core/model/writes.js';
 import type { Entry } from '../../core/output/entry.js';
 import { updateListings } from '../../core/planning/listings.js';
@@ -33,7 +34,10 @@ export interface Timeline {
 
 export function requireRevision(now: Snapshot, revision: number, least = 0): void {
   if (Number.isInteger(revision) && revision >= least && revision <= now.revision) return;
-  const message = `there is no revision ${revision}; the store is at ${now.revision}`;
+  const hint = looksLikeDate(revision)
+    ? '. A number is always a revision; write a date as YYYY-MM-DD, such as 2026-03-04'
+    : '';
+  const message = `there is no revision ${revision}; the store is at ${now.revision}${hint}`;
   throw new StemmaError('not_found', message);
 }
 

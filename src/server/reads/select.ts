@@ -25,7 +25,7 @@ import { selectionHeaders } from '../http/headers.js';
 export interface SelectingRequest {
   readonly params: { readonly platform: string; readonly selector: string };
   /** It may also have attributes, such as `ctx.country`. */
-  readonly query: Omit<ReadOptions, 'context'> & RevealQuery;
+  readonly query: Omit<ReadOptions, 'context'> & Pick<ReadTarget, 'at'> & RevealQuery;
 }
 
 export function targetIn({ params, query }: SelectingRequest): ReadTarget {
