@@ -29,6 +29,7 @@ export {
 export { type Server, type ServerOptions, startServer } from './server/start.js';
 export type { CommitHeader, LoggedCommit } from './store/commit.js';
 export { StoreError } from './store/database.js';
+export type { Changelog, ChangelogQuery } from './wire/changelog.js';
 export type { CheckAnswer, CheckListing, CheckTerms } from './wire/checks.js';
 export type { CommitResult, Difference, Edit, RecallResult, Warning } from './wire/commits.js';
 export type { ResolvedDocument } from './wire/documents.js';

@@ -10,6 +10,7 @@ import { parseJson } from '../json/parse-json.js';
 import type { Source } from '../json/source/source.js';
 import type { JsonObject } from '../json/value.js';
 import { splitLines } from '../support/lines.js';
+import type { Changelog, ChangelogQuery } from '../wire/changelog.js';
 import type { CheckAnswer, CheckListing, CheckTerms } from '../wire/checks.js';
 import type {
   Change,
@@ -323,6 +324,10 @@ export class Api extends Http {
     });
     const next = Number(response.headers.get('stemma-next')) || undefined;
     return { commits: await this.read(response, parseBody<LogItem[]>), next };
+  }
+
+  changelog({ platform, from, to, limit }: ChangelogQuery): Promise<Changelog> {
+    return this.json('GET', '-/changelog', { query: { platform, from, to, limit } });
   }
 
   commitEdits(revision: number): Promise<CommitEdits> {

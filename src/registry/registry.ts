@@ -26,6 +26,7 @@ import type { JsonObject, JsonValue } from '../json/value.js';
 import type { LoggedCommit } from '../store/commit.js';
 import { openStore } from '../store/open.js';
 import { runAtOnce, runInSlices } from '../support/task.js';
+import type { Changelog, ChangelogQuery } from '../wire/changelog.js';
 import type { CheckAnswer, CheckListing, CheckTerms } from '../wire/checks.js';
 import type { CommitResult } from '../wire/commits.js';
 import type { ResolvedDocument } from '../wire/documents.js';
@@ -59,6 +60,7 @@ import {
   patched,
   reverting,
 } from './commits/intents.js';
+import { changelogOf } from './history/changelog.js';
 import { compare } from './history/compare.js';
 import { type KeyHistory, keyHistoryOf, overlayKeyHistoryOf } from './history/key-history.js';
 import { historyOf, logOf, overlayHistoryOf } from './history/list-commits.js';
@@ -282,6 +284,11 @@ export class Registry {
   /** All commits, newest first. */
   commits(page: PageOptions = {}): Promise<LoggedCommit[]> {
     return logOf(this.engine, page);
+  }
+
+  /** The commits of a period, and their net differences. */
+  changelog(query: ChangelogQuery): Promise<Changelog> {
+    return changelogOf(this.engine, query, ALL_SEEING);
   }
 
   environments(): EnvironmentListing[] {

@@ -25,6 +25,7 @@ import { Reads } from './reads/select.js';
 import { Shortcut } from './reads/shortcut.js';
 import { acceptRevisions, stampRevisions } from './revision-hooks.js';
 import { adminRecordRoutes } from './routes/admin-records.js';
+import { changelogRoutes } from './routes/changelog.js';
 import { checkRoutes } from './routes/checks.js';
 import { commitRoutes } from './routes/commits.js';
 import { documentRoutes } from './routes/documents.js';
@@ -81,6 +82,7 @@ const ROUTES = [
   insightRoutes,
   searchRoutes,
   historyRoutes,
+  changelogRoutes,
   adminRecordRoutes,
   proposalRoutes,
   checkRoutes,

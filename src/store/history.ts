@@ -56,6 +56,25 @@ export async function revisionsOf(
   return revisions.sort((a, b) => b - a).slice(0, limit);
 }
 
+/** The revisions after one and up to another that are in the history of any of the ids, in no order and maybe repeated. */
+export async function revisionsOfAny(
+  connection: Connection,
+  ids: readonly string[],
+  after: number,
+  upTo: number,
+): Promise<number[]> {
+  const within = (subjects: (list: string) => string) =>
+    queryList<{ revision: number }>(connection, ids, (list) => [
+      `SELECT DISTINCT revision FROM stemma_history
+        WHERE revision > ? AND revision <= ? AND subject IN (${subjects(list)})`,
+      after,
+      upTo,
+    ]);
+  const own = await within((list) => list);
+  const shared = await within((list) => `SELECT cohort FROM stemma_cohorts WHERE id IN (${list})`);
+  return own.concat(shared).map(({ revision }) => revision);
+}
+
 /** Rows of the two tables of history. A backup holds those that cannot be worked out again. */
 export type HistoryRows =
   | { readonly history: readonly (readonly [subject: string, revision: number])[] }

@@ -2,7 +2,7 @@ import { insertCommit } from './append.js';
 import { Cohorts } from './cohorts.js';
 import type { Commit, CommitHeader, NewCommit, StoredWrite } from './commit.js';
 import { type Connection, type Database, queryList, type SqlValue } from './database.js';
-import { revisionsOf } from './history.js';
+import { revisionsOf, revisionsOfAny } from './history.js';
 import { IS_LANDING } from './proposal-log.js';
 
 /** Up to `limit` commits, from just below the revision `before` downwards. */
@@ -102,6 +102,21 @@ export class Log {
   /** Of the commits in the history of an id, newest first. */
   revisions(id: string, { before, limit }: Page): Promise<number[]> {
     return revisionsOf(this.database, id, before, limit);
+  }
+
+  revisionsOfAny(ids: readonly string[], after: number, upTo: number): Promise<number[]> {
+    return revisionsOfAny(this.database, ids, after, upTo);
+  }
+
+  /** The revisions after one and up to another that wrote a record of one of these kinds. */
+  async revisionsWriting(kinds: readonly string[], after: number, upTo: number): Promise<number[]> {
+    // The `||` keeps the database to the index of revisions.
+    const rows = await queryList<{ revision: number }>(this.database, kinds, (list) => [
+      `SELECT DISTINCT revision FROM stemma_writes WHERE revision > ? AND revision <= ? AND kind || '' IN (${list})`,
+      after,
+      upTo,
+    ]);
+    return rows.map(({ revision }) => revision);
   }
 
   /** The commits that wrote an id or changed its output, newest first. */

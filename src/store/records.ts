@@ -27,12 +27,23 @@ function withValues(rows: readonly StoredWrite[]): StoredWrite[] {
 export class Records {
   constructor(private readonly database: Database) {}
 
-  /** The value of every key of a kind at a revision, in pages, and in no order. */
-  async *allAt(revision: number, kind: string): AsyncIterable<readonly StoredWrite[]> {
+  /**
+   * The value of every key of a kind at a revision, in pages, and in no order.
+   *
+   * @param platform Only its keys, and those of some platforms whose names start the same.
+   */
+  async *allAt(
+    revision: number,
+    kind: string,
+    platform?: string,
+  ): AsyncIterable<readonly StoredWrite[]> {
+    // "A" follows both "/" and "@".
+    const bounds = platform === undefined ? [] : [platform, `${platform}A`];
+    const within = platform === undefined ? '' : 'AND key >= ? AND key < ?';
     const pageAfter = (key: string) =>
       this.database.query<StoredWrite>(
-        `${selectAsOf(IF_SHORT)} WHERE kind = ? AND key > ? ORDER BY key LIMIT ?`,
-        [revision, kind, key, KEYS_PER_PAGE],
+        `${selectAsOf(IF_SHORT)} WHERE kind = ? AND key > ? ${within} ORDER BY key LIMIT ?`,
+        [revision, kind, key, ...bounds, KEYS_PER_PAGE],
       );
     for (let page = await pageAfter(''), last = page.at(-1); last; last = page.at(-1)) {
       // The database reads the next while this one is worked on. Its failure is met below, if the caller goes on.

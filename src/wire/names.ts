@@ -89,3 +89,6 @@ export const BUCKETS = 10_000;
 
 /** A public reader draws one of these in place of a name. */
 export const PUBLIC_BUCKETS = 100;
+
+/** How many items each list of a changelog has. */
+export const CHANGELOG_LIMIT = { usual: 1000, most: 10_000 };

@@ -51,6 +51,7 @@ const TABLE = {
   'POST /api/-/commits': [WRITES_APP, { changes: [CHANGE] }],
   'GET /api/-/commits/{revision}': [FILTERED],
   'POST /api/-/commits/{revision}/revert': [WRITES_APP, {}],
+  'GET /api/-/changelog': [READS_APP, undefined, '?platform=app&from=0'],
   'GET /api/-/diff': [READS_APP, undefined, '?from=app/2.0.0@2&to=app'],
   'GET /api/-/platforms/{platform}': [READS_APP],
   'GET /api/-/watch': [FILTERED],

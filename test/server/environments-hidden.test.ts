@@ -93,6 +93,12 @@ const REQUESTS = {
     [DRY, { changes: [{ op: 'environment', name: 'staging', parent: 'prod' }] }],
   ],
   'POST /api/-/commits/{revision}/revert': [[DRY, {}]],
+  'GET /api/-/changelog': [
+    '',
+    ...['app', 'core', 'keys@staging', 'app@staging', 'app@prod'].map(
+      (each) => `&platform=${each}`,
+    ),
+  ].flatMap((more) => [[`?from=0${more}`], [`?from=5${more}`]]),
   'GET /api/-/diff': [
     ['?from=app&to=app@prod'],
     ['?from=app@staging@5&to=app@staging'],

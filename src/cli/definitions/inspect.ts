@@ -8,9 +8,11 @@ import {
   matchOption,
   readerOption,
   remoteCommand,
+  WHEN_HELP,
   wholeNumber,
 } from '../options.js';
 
+const changelog = lazily(() => import('../commands/changelog.js'));
 const explain = lazily(() => import('../commands/explain.js'));
 const inspect = lazily(() => import('../commands/inspect.js'));
 
@@ -74,4 +76,17 @@ export function defineInspectCommands(program: Command): void {
     .option('--path <path>', "only those that changed this key of the id's output")
     .addHelpText('after', examples('stemma history', 'stemma history ios@prod --path api.retries'))
     .action(inspect.history);
+
+  remoteCommand(program, 'changelog [platform]', 'print release notes for a period, as Markdown')
+    .requiredOption('--since <when>', `its start: ${WHEN_HELP}`)
+    .option('--until <when>', 'its end, likewise (default: now)')
+    .option('--limit <count>', 'at most this many of each list (default: 1000)', wholeNumber())
+    .addHelpText(
+      'after',
+      examples(
+        'stemma changelog --since 1',
+        'stemma changelog ios@prod --since 2026-03-01 > notes.md',
+      ),
+    )
+    .action(changelog.changelog);
 }

@@ -41,13 +41,19 @@ export interface Differences {
   readonly notices: readonly Warning[];
 }
 
-export function* differencesOf(planned: Plan, viewer: Viewer): Task<Differences> {
+/** @param keeps Says of the id of each changed output whether it counts. */
+export function* differencesOf(
+  planned: Plan,
+  viewer: Viewer,
+  keeps: (id: string) => boolean = () => true,
+): Task<Differences> {
   const tallies = new Tallies(planned);
   const guards = new Guards(planned);
   const { before, after, overlaid } = planned;
   const names = [...new Set([...before.environments.keys(), ...after.environments.keys()])];
 
   function* add(id: string, delta: Delta, environments: string[], isGuarded: boolean): Task<void> {
+    if (!keeps(id)) return;
     for (const tally of tallies.known(delta, '') ?? (yield* tallies.find(id, delta))) {
       tally.count++;
       const ids = isGuarded ? tally.guardedIds : tally.otherIds;
