@@ -5,6 +5,7 @@ export type { Grant } from './core/kinds/grant.js';
 export type { Lock } from './core/kinds/lock.js';
 export type { Policy } from './core/kinds/policy.js';
 export type { Recall } from './core/kinds/recall.js';
+export type { When } from './core/model/when.js';
 export type { ReadOptions } from './core/read.js';
 export type { PatchOperation } from './json/diff.js';
 export { JsonError } from './json/errors.js';
@@ -28,6 +29,7 @@ export {
 export { type Server, type ServerOptions, startServer } from './server/start.js';
 export type { CommitHeader, LoggedCommit } from './store/commit.js';
 export { StoreError } from './store/database.js';
+export type { Changelog, ChangelogQuery } from './wire/changelog.js';
 export type { CheckAnswer, CheckListing, CheckTerms } from './wire/checks.js';
 export type { CommitResult, Difference, Edit, RecallResult, Warning } from './wire/commits.js';
 export type { ResolvedDocument } from './wire/documents.js';

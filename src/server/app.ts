@@ -25,6 +25,7 @@ import { Reads } from './reads/select.js';
 import { Shortcut } from './reads/shortcut.js';
 import { acceptRevisions, stampRevisions } from './revision-hooks.js';
 import { adminRecordRoutes } from './routes/admin-records.js';
+import { changelogRoutes } from './routes/changelog.js';
 import { checkRoutes } from './routes/checks.js';
 import { commitRoutes } from './routes/commits.js';
 import { documentRoutes } from './routes/documents.js';
@@ -83,6 +84,7 @@ const ROUTES = [
   searchRoutes,
   upkeepRoutes,
   historyRoutes,
+  changelogRoutes,
   adminRecordRoutes,
   proposalRoutes,
   checkRoutes,
@@ -184,7 +186,7 @@ export async function buildApp(registry: Registry, options: AppOptions): Promise
   }
   gateRoutes(app, gate);
   stampRevisions(app, engine);
-  acceptRevisions(app, catchingUp);
+  acceptRevisions(app, engine, catchingUp);
   await app.register(swagger, {
     openapi: {
       openapi: '3.1.0',

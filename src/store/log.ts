@@ -2,7 +2,7 @@ import { insertCommit } from './append.js';
 import { Cohorts } from './cohorts.js';
 import type { Commit, CommitHeader, NewCommit, StoredWrite } from './commit.js';
 import { type Connection, type Database, queryList, type SqlValue } from './database.js';
-import { revisionsOf } from './history.js';
+import { revisionsOf, revisionsOfAny } from './history.js';
 import { IS_LANDING } from './proposal-log.js';
 
 /** Up to `limit` commits, from just below the revision `before` downwards. */
@@ -27,6 +27,8 @@ export interface LogFilter {
 
 const HEADER = 'revision, time, author, message, override';
 const COMMITS_PER_PAGE = 500;
+/** How many commits apart two may be whose times are out of order, as the clocks of servers differ. */
+const MOST_DISORDER = 1000;
 const CHARACTERS_PER_PAGE = 4 * 2 ** 20;
 
 /** The store as a list of commits. */
@@ -80,9 +82,41 @@ export class Log {
     return headers.map(decodeHeader);
   }
 
+  /** The highest revision, up to one, that was committed at or before a time; or 0. */
+  async lastBy(time: string, upTo: number): Promise<number> {
+    let [low, high] = [0, upTo];
+    // A binary search in which each probe looks at a stretch, since one late time proves nothing of the next.
+    while (low < high) {
+      const middle = Math.ceil((low + high) / 2);
+      const [found] = await this.database.query<{ revision: number }>(
+        `SELECT revision FROM stemma_commits WHERE revision >= ? AND revision <= ? AND time <= ?
+          ORDER BY revision DESC LIMIT 1`,
+        [middle, Math.min(high, middle + MOST_DISORDER), time],
+      );
+      if (found) low = found.revision;
+      else high = middle - 1;
+    }
+    return low;
+  }
+
   /** Of the commits in the history of an id, newest first. */
   revisions(id: string, { before, limit }: Page): Promise<number[]> {
     return revisionsOf(this.database, id, before, limit);
+  }
+
+  revisionsOfAny(ids: readonly string[], after: number, upTo: number): Promise<number[]> {
+    return revisionsOfAny(this.database, ids, after, upTo);
+  }
+
+  /** The revisions after one and up to another that wrote a record of one of these kinds. */
+  async revisionsWriting(kinds: readonly string[], after: number, upTo: number): Promise<number[]> {
+    // The `||` keeps the database to the index of revisions.
+    const rows = await queryList<{ revision: number }>(this.database, kinds, (list) => [
+      `SELECT DISTINCT revision FROM stemma_writes WHERE revision > ? AND revision <= ? AND kind || '' IN (${list})`,
+      after,
+      upTo,
+    ]);
+    return rows.map(({ revision }) => revision);
   }
 
   /** The commits that wrote an id or changed its output, newest first. */
