@@ -5,8 +5,10 @@ import { ApiError, unlessMissing } from '../client/http.js';
 import type { Vocabulary } from '../core/conditions/tests.js';
 import { describeTests } from '../core/conditions/words.js';
 import { casesOf, hasCases, type WrittenCases, writeCases } from '../core/conditions/written.js';
+import { EXTENDS } from '../core/model/directives.js';
 import { platformOf, splitPlatformInEnv } from '../core/model/names.js';
 import { DEFAULT_SCHEME, schemeNamed } from '../core/model/schemes.js';
+import { equal } from '../json/equal.js';
 import { formatPointer } from '../json/pointer.js';
 import { isObject, type JsonObject, type JsonValue, type Slot } from '../json/value.js';
 import { listSome, quote } from '../support/text.js';
@@ -37,11 +39,23 @@ export async function wantedCase(api: Api, id: string, when: readonly string[]):
  */
 export function withCase(own: Slot, wanted: Wanted, value: JsonValue, what: string): JsonValue {
   const { cases, fallback } = casesOf(own);
+  if (isObject(fallback) && fallback.get(EXTENDS) !== undefined)
+    throw new CliError(
+      `${what} comes by "${EXTENDS}", which cases cannot fall back on in the same document; set them in an overlay or an heir`,
+    );
   if (isObject(fallback) || isObject(value))
     throw new CliError(
       `${what} ${isObject(value) ? 'would be' : 'is'} an object, which cannot have cases; give them to the keys inside it`,
     );
   const index = indexOf(cases, wanted);
+  const beaten = index < 0 ? cases.filter((each) => !equal(each.value, value)) : [];
+  if (beaten.length > 0)
+    tell(
+      `note: in ${what}, this case goes first, and so wins where readers also pass ${listSome(
+        beaten.map(({ tests }) => quote(describeTests(tests))),
+        3,
+      )}; "stemma edit" reorders them`,
+    );
   const changed =
     index < 0
       ? [{ tests: wanted.tests, value }, ...cases]
@@ -68,7 +82,7 @@ function requireCases(own: Slot, what: string): WrittenCases {
   const found = hasCases(own) && casesOf(own);
   if (found) return found;
   throw new CliError(
-    `${what} has no cases of its own; "stemma explain" shows who wrote any others`,
+    `${what} has no cases of its own; "stemma explain" shows who wrote any others, and where to change them`,
   );
 }
 

@@ -172,7 +172,7 @@ export class Api extends Http {
     changes: readonly Change[],
     signal?: AbortSignal,
     contracts?: true,
-    { at, reader, context }: Pick<ReadQuery, 'at' | 'reader'> & { context?: GivenContext } = {},
+    { at, reader, context }: Pick<Reading, 'at' | 'reader' | 'context'> = {},
   ): Promise<Annotated & { revision: number; proposal?: string }> {
     const asker = { reader, ...parametersOf(context) };
     const response = await (changes.length === 0

@@ -74,6 +74,8 @@ function hunksOfCases(path: string, from: Slot, to: Slot): Hunk[] {
   }
   const lines = [...side('-', old, now, was.fallback), ...side('+', now, old, is.fallback)];
   return [
-    lines.length > 0 ? lines : [{ sign: '!', text: `${path}: its cases are written otherwise` }],
+    lines.length > 0
+      ? lines
+      : [{ sign: '!', text: `${path}: its cases look the same, but may mean something else` }],
   ];
 }

@@ -53,6 +53,7 @@ export const WARNING_CODES = [
   'near_miss_key',
   'orphaned_override',
   'override_undone',
+  'picks_other_readers',
   'placeholder_in_key',
   'removes_parent',
   'replaces_object',

@@ -369,3 +369,14 @@ it('loses no attribute that admins declare at once', async () => {
   await Promise.all(added.map((name) => api.out('settings', 'put', '--attribute', `${name}=text`)));
   expect(Object.keys(api.registry.settings().attributes)).toEqual(expect.arrayContaining(added));
 });
+
+it('says when a new case takes readers from another, and why a part cannot have cases', async () => {
+  const api = await serveWith({
+    'lib/1.0.0': { t: 5 },
+    'app/1.0.0': { maps: withCases([[DE, false]], true), t: { '@extends': 'lib#/t' } },
+  });
+  const said = async (assignment) =>
+    (await api.run('set', 'app/1.0.0', assignment, '--when', 'percent=100')).stderr;
+  expect(await said('maps=true')).toContain('wins where readers also pass "country is DE"');
+  expect(await said('t=9')).toContain('set them in an overlay or an heir');
+});

@@ -14,7 +14,7 @@ import { parsePointer, valueAt } from '../../src/json/pointer.js';
 import { printJson } from '../../src/json/print.js';
 import { entryFor } from '../../src/registry/views/for-reader.js';
 import { runAtOnce } from '../../src/support/task.js';
-import { apply, refusal, sealed } from '../support/core.js';
+import { apply, puts, refusal, sealed, snapshotOf } from '../support/core.js';
 import { isTrueOf } from '../support/deltas.js';
 import { modelResult, modelViews, overlaidEdits } from '../support/environments.js';
 import { ModelRefusal, modelApply } from '../support/model.js';
@@ -140,4 +140,19 @@ it('passes changes down through cases that fall back on other parents, parts and
   );
   expect(seen.accepted).toBeGreaterThan(1000);
   expect(seen.invalid_condition).toBeGreaterThan(10);
+});
+
+it('sees no change where a later parent gives up the "@else" that an earlier one has as well', () => {
+  const cases = { '@when': [{ if: { reader: 'a' }, then: 1 }] };
+  const documents = {
+    'a/1.0.0': { n: 5 },
+    'b/1.0.0': { n: { ...cases, '@else': 5 } },
+    'heir/1.0.0': { '@extends': ['a', 'b'] },
+  };
+  const closed = snapshotOf(documents, { expressions: true });
+  const opened = apply(closed, puts({ 'b/1.0.0': { n: cases } }));
+  expect([opened.changed, apply(opened.after, puts(documents)).changed]).toEqual([
+    ['b/1.0.0'],
+    ['b/1.0.0'],
+  ]);
 });

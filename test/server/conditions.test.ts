@@ -369,6 +369,69 @@ describe('changes', () => {
   });
 });
 
+describe('a review', () => {
+  const dryRun = async (api, ...changes) =>
+    (await api.post('/api/-/commits?dryRun=true', { changes })).body;
+
+  it('shows what a new version changes for readers who give no version', async () => {
+    const content = {
+      a: flag({ version: '>=2' }),
+      b: flag({ version: '>=2', country: 'DE' }),
+      c: flag({ version: '>=9' }),
+    };
+    const { admin } = await serveCases(put('ios/1.0.0', content));
+    expect((await dryRun(admin, put('ios/2.0.0', content))).differences).toMatchObject([
+      { path: '/a', from: false, to: true },
+      { path: '/b', from: false, to: flag({ country: 'DE' }) },
+    ]);
+  });
+
+  it.for([
+    [{ percent: 50 }, 'was written at "/a" and is now at "/x"'],
+    [{ version: '1.5' }, 'another version scheme'],
+  ])('says when %j, written at another place, picks other readers', async ([tests, says]) => {
+    const { admin } = await serveCases(
+      { op: 'platform', platform: 'cpan', scheme: 'perl' },
+      put('cpan/1.0', { a: flag(tests) }),
+      put('ios/1.0.0', { x: { '@extends': 'cpan#/a' } }),
+    );
+    const { notices } = await dryRun(admin, put('ios/1.0.0', { x: flag(tests) }));
+    expect(notices).toMatchObject([
+      { code: 'picks_other_readers', message: expect.stringContaining(says) },
+    ]);
+    expect(
+      (await dryRun(admin, put('cpan/1.0', { a: when([tests, 1], otherwise(0)) }))).notices,
+    ).toBeUndefined();
+  });
+
+  it('warns of cases for a mistyped key, and of a list that is one text', async () => {
+    const { admin } = await serveCases(put('ios/1.0.0', { maps: true }));
+    const { warnings } = await dryRun(
+      admin,
+      overlay('ios', 'prod', { mapz: when([{ country: 'DE,AT' }, false]) }),
+    );
+    expect(codesOf(warnings)).toEqual([
+      'near_miss_key /mapz',
+      'doubtful_scalar /mapz/@when/0/if/country',
+    ]);
+  });
+
+  it('does not let a rollout come to change cases that its canary was not shown', async () => {
+    const core = (n) => put('core/1.0.0', { n, rare: when([{ country: 'DE' }, n], otherwise(0)) });
+    const { admin, registry } = await serveCases(core(1), overlay('app', 'prod', { rare: 0 }));
+    await registry.putPolicy('p', {
+      platforms: ['app'],
+      environments: ['prod'],
+      approvals: 0,
+      canary: { percent: 5 },
+    });
+    await admin.propose('p', [core(2)]);
+    await admin.advance('p', 0);
+    await registry.put('app@prod', {}, { override: 'An emergency' });
+    expect((await admin.show('p')).state).toBe('aborted');
+  });
+});
+
 describe('readers', () => {
   const BY_COUNTRY = (de, others = 1) => ({ n: when([{ country: 'DE' }, de], otherwise(others)) });
 
@@ -425,7 +488,7 @@ describe('readers', () => {
 
   it('are revealed only the secrets of their own cases', async () => {
     const secret = (name) => ({ op: 'secret', platform: 'solo', name, value: `the ${name} key` });
-    const { admin } = await serveCases(
+    const { admin, issue } = await serveCases(
       secret('eu'),
       secret('us'),
       put('solo/1.0.0', {
@@ -439,6 +502,12 @@ describe('readers', () => {
       ({ revealedBy }) => revealedBy.length,
     );
     expect([shown, await read('FR')]).toEqual([[1, 0], { key: 'the us key' }]);
+    const other = await issue('other', { read: '*', secrets: ['solo'] });
+    await other.get('/api/solo/latest/output?reveal=true&ctx.country=DE');
+    const names = (await admin.get('/api/-/secrets')).body.map(({ revealedBy }) =>
+      revealedBy.map(({ name }) => name),
+    );
+    expect(names.map((each) => each.includes('other'))).toEqual([true, false]);
   });
 
   it('get their cases in every format, and from Spring with several profiles', async () => {
@@ -457,6 +526,30 @@ describe('readers', () => {
       const { propertySources } = JSON.parse(await text('/spring/app/staging,prod'));
       expect(propertySources[0].source).toEqual({ n: 7, m, own: 1 });
     }
+  });
+
+  it("keep an earlier profile's value in Spring where no case of a later one passes", async () => {
+    const { admin } = await serveCases(
+      overlay('app', 'prod', { n: 7 }),
+      overlay('app', 'staging', { n: when([{ country: 'DE' }, 1]), m: when([{ plan: 'pro' }, 1]) }),
+      overlay('solo', 'prod', { early: flag({ country: 'DE' }) }),
+    );
+    const read = async (name, country) =>
+      (await admin.get(`/spring/${name}-prod,staging.json?ctx.country=${country}`)).body;
+    expect([(await read('app', 'FR')).n, (await read('app', 'DE')).n]).toEqual([7, 1]);
+    expect([(await read('solo', 'FR')).early, (await read('solo', 'DE')).early]).toEqual([
+      false,
+      true,
+    ]);
+  });
+
+  it('who have the same body are told apart once a case does', async () => {
+    const { admin, issue } = await serveCases();
+    const app = await issue('app', { read: '*' });
+    for (const country of ['DE', 'FR'])
+      await readerOf(app, country).read(undefined, `&ctx.country=${country}`);
+    await admin.put('/api/core/1.0.0', BY_COUNTRY(2));
+    expect(await standing(admin)).toEqual(['DE sent behind', 'FR sent settling']);
   });
 
   it('are told by OFREP why they got a value', async () => {
@@ -542,6 +635,70 @@ describe('contracts', () => {
       'too_many_combinations',
       times(10, (n) => `/f${n}`),
     ]);
+  });
+
+  it('judge keys apart in the forms that schemas usually have', async () => {
+    const each = { type: 'object', additionalProperties: { type: 'boolean' } };
+    const text = times(12, (n) => `\${{ group.f${n} }}`).join();
+    for (const group of [{ anyOf: [each, { type: 'null' }] }, { $ref: '#flags' }]) {
+      const schema = {
+        properties: { group, text: { type: 'string' } },
+        $defs: { a: { $anchor: 'flags', ...each } },
+      };
+      const { admin, body } = await bind({ group: flags(12), text }, schema);
+      expect(body.ok).toBe(true);
+      const broken = {
+        group: { ...flags(12), f3: when([{ percent: 1 }, 'yes'], otherwise(false)) },
+        text,
+      };
+      expect((await admin.put('/api/ios/1.0.0', broken)).body.code).toBe('contract_violation');
+    }
+  });
+
+  const TWO = { a: flag({ country: 'DE' }), b: when([{ plan: 'pro' }, false], otherwise(true)) };
+  const A_NOT_B = { not: { properties: { a: { const: false }, b: { const: false } } } };
+
+  it.for([
+    ['a nested $id', TWO, { $ref: 'urn:x', $defs: { x: { $id: 'urn:x', ...A_NOT_B } } }],
+    [
+      'a dynamic reference',
+      TWO,
+      { $dynamicRef: '#x', $defs: { x: { $dynamicAnchor: 'x', ...A_NOT_B } } },
+    ],
+    [
+      'what is left unevaluated',
+      TWO,
+      {
+        if: { properties: { a: { const: true } } },
+        then: { properties: { b: true } },
+        properties: { a: true },
+        unevaluatedProperties: { const: true },
+      },
+    ],
+    [
+      'a public reader, who has a bucket and no name',
+      {
+        a: flag({ percent: 100 }),
+        b: when([{ reader: 'x' }, true], [{ reader: { not: 'x' } }, true], otherwise(false)),
+      },
+      { not: { properties: { a: { const: true }, b: { const: false } } } },
+    ],
+  ])('are not escaped by %s', async ([, content, schema]) => {
+    expect((await bind(content, schema)).body.code).toBe('contract_violation');
+  });
+
+  it('know that a range in another scheme cannot read every version', async () => {
+    const { admin } = await serveCases(
+      { op: 'platform', platform: 'cpan', scheme: 'perl' },
+      put('cpan/1.6', { k: when([{ version: '< 2' }, 1], [{ version: '>= 2' }, 2]) }),
+      put('ios/1.0.0', { '@extends': 'cpan' }),
+    );
+    const require = async (platform) =>
+      (await admin.put(`/api/-/contracts/${platform}`, { platform, schema: { required: ['k'] } }))
+        .body;
+    expect((await require('cpan')).ok).toBe(true);
+    const { version } = (await require('ios')).details.context;
+    expect(await admin.read('ios', `?ctx.version=${encodeURIComponent(version)}`)).toEqual({});
   });
 
   it('pass a case that no reader reaches, and ranges that leave no reader out', async () => {

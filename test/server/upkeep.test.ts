@@ -122,7 +122,7 @@ describe('a redundant override', () => {
 
 it('finds outdated references, settled conditions and unused secrets', async () => {
   const de = { country: 'DE' };
-  const { admin } = await serveWith(
+  const { admin, issue } = await serveWith(
     put('core/2.0.0', { n: 1 }),
     put('core/3.0.0-rc.1', { n: 1 }),
     put('app/2.0.0', {
@@ -140,6 +140,7 @@ it('finds outdated references, settled conditions and unused secrets', async () 
     'outdated_reference solo@prod /n/@extends',
     'unused_secret solo/secrets/old',
   ]);
+  expect(await found(await issue('r', { read: '*' }))).toEqual([]);
 });
 
 it('finds names of nothing, for admins alone', async () => {
@@ -198,6 +199,11 @@ it.for([sqlite, postgres])(
     expect(await found(api)).toEqual(['unused_version app/1.0.0', 'unused_version app/4.0.0']);
     expect(await found(api, '?days=1')).toHaveLength(3);
     expect(await found(api, '?days=40')).toEqual([]);
+    await api.registry.commit([
+      put('web/1.0.0', {}),
+      overlay('web', 'prod', { '@extends': 'app/4' }),
+    ]);
+    expect(await found(api, '?platform=app')).toEqual(['unused_version app/1.0.0']);
   },
 );
 

@@ -3,12 +3,13 @@
 import { childOf, formatPointer } from '../../json/pointer.js';
 import { isArray, isScalar, type JsonValue, type Scalar, type Slot } from '../../json/value.js';
 import { isPauseDue, type Task } from '../../support/task.js';
-import { ELSE, IF, THEN, WHEN } from '../model/directives.js';
 import { isExpression, type Spot, spotsIn, withMembers } from '../placeholders/spots.js';
 import { Template } from '../placeholders/template.js';
 import { TextBuilder } from '../placeholders/text-builder.js';
 import type { Winners } from './chooser.js';
 import { type Case, Conditional } from './conditional.js';
+import { VERSION } from './context.js';
+import { type WrittenCase, writeCases } from './written.js';
 
 // These show a text that is made of conditional values. They mean nothing in a document.
 export const JOIN = '@join';
@@ -49,34 +50,39 @@ export function* casesAsked(value: JsonValue, winnerOf: Winners): Task<(Case | u
   return asked;
 }
 
-/** A filled value as plain JSON, in which cases are written as in a document. */
-export function showCases(value: Slot): Task<Slot> {
-  return replaceLeaves(value, showLeaf);
+/**
+ * A filled value as plain JSON, in which cases are written as in a document.
+ *
+ * @param version Shows only what is left to choose for readers of this version.
+ */
+export function showCases(value: Slot, version?: string): Task<Slot> {
+  return replaceLeaves(value, (leaf) => showLeaf(leaf, version));
 }
 
-function* showLeaf(leaf: Varying): Task<JsonValue> {
-  const items: JsonValue[] = [];
+function* showLeaf(leaf: Varying, version: string | undefined): Task<Slot> {
   if (leaf instanceof Template) {
+    const items: JsonValue[] = [];
     for (const part of leaf.parts) {
-      if (typeof part === 'string') items.push(part);
-      else {
-        let shown = yield* showLeaf(part.value as Conditional);
-        for (let round = 0; round < part.encodes; round++) shown = new Map([[ENCODED, shown]]);
-        items.push(shown);
-      }
+      let shown =
+        typeof part === 'string' ? part : ((yield* showCases(part.value, version)) as JsonValue);
+      for (let round = 0; typeof part !== 'string' && round < part.encodes; round++)
+        shown = new Map([[ENCODED, shown]]);
+      items.push(shown);
     }
     return new Map([[JOIN, items]]);
   }
-  for (const { tests, value } of leaf.cases)
-    items.push(
-      new Map([
-        [IF, tests.written],
-        [THEN, (yield* showCases(value)) as JsonValue],
-      ]),
-    );
-  const shown = new Map<string, JsonValue>([[WHEN, items]]);
-  const fallback = yield* showCases(leaf.fallback);
-  return fallback === undefined ? shown : shown.set(ELSE, fallback);
+  const cases: WrittenCase[] = [];
+  for (const { tests, value } of leaf.cases) {
+    const left = new Map(tests.written);
+    if (version !== undefined) {
+      if (tests.all.some((test) => test.subject === VERSION && !test.passes(version))) continue;
+      left.delete(VERSION);
+    }
+    const shown = (yield* showCases(value, version)) as JsonValue;
+    if (left.size === 0) return writeCases({ cases, fallback: shown });
+    cases.push({ tests: left, value: shown });
+  }
+  return writeCases({ cases, fallback: yield* showCases(leaf.fallback, version) });
 }
 
 /** By its JSON Pointer, each leaf of a filled value that varies. */

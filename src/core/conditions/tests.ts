@@ -129,6 +129,8 @@ function rangeTest(subject: string, text: JsonValue, scheme: PlatformScheme, ref
       ...(isListOfText(text) && text.length > 0 ? [text.join(' || ')] : []),
       ...(text instanceof JsonNumber ? [text.text] : []),
     ]);
+  if (text.trim() === '')
+    throw refuse('a range cannot be blank; in YAML, one that starts with ">" needs quotes');
   try {
     const range = scheme.parseRuleRange(text);
     if (range.isEmpty()) throw refuse(`no version is in ${quote(text)}`);

@@ -1,7 +1,8 @@
 // Each distinct change of a value, over all the outputs that a plan changes.
 
 import type { Delta } from '../../json/delta.js';
-import { formatPointer } from '../../json/pointer.js';
+import { equalTask } from '../../json/equal.js';
+import { formatPointer, parsePointer, valueAt } from '../../json/pointer.js';
 import { printJsonTask } from '../../json/print.js';
 import {
   EMPTY_OBJECT,
@@ -14,11 +15,11 @@ import { Comparer, type ValueChange } from '../../json/value-changes.js';
 import { sortedTexts, sortTask } from '../../support/collections.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import type { Difference, Warning } from '../../wire/commits.js';
-import { showCases } from '../conditions/choose.js';
+import { showCases, varyingIn } from '../conditions/choose.js';
 import { policy } from '../kinds/policy.js';
 import { appliesIn } from '../model/environment.js';
 import type { EnvironmentName, PlatformName, VersionId } from '../model/ids.js';
-import { formatPlatformInEnv, platformOf, splitEnvironment } from '../model/names.js';
+import { formatPlatformInEnv, platformOf, splitEnvironment, versionOf } from '../model/names.js';
 import { entryIn, type Snapshot } from '../model/snapshot.js';
 import { inScope } from '../model/tokens.js';
 import { type Plan, standsFor } from '../planning/plan.js';
@@ -150,11 +151,12 @@ class Tallies {
       return tallies;
     }
     const check = (change: ValueChange) => void (isGone || this.drastic.check(id, change));
-    const changes = yield* this.#comparer.changes(
-      yield* outputRead(before, plainId, environment),
-      isGone ? EMPTY_OBJECT : yield* outputRead(after, plainId, environment),
-      check,
-    );
+    const old = yield* outputRead(before, plainId, environment);
+    const now = isGone ? EMPTY_OBJECT : yield* outputRead(after, plainId, environment);
+    let changes = yield* this.#comparer.changes(old, now, check);
+    const below =
+      isNew && entryIn(after, plainId, environment)?.hasCases && versionBelow(before, plainId);
+    if (below) changes = changes.concat(yield* changesByVersion(old, now, [below, plainId]));
     const tallies: Tally[] = [];
     for (const change of changes) {
       check(change);
@@ -224,6 +226,22 @@ class Tallies {
     this.#numbers.set(value, number);
     return number;
   }
+}
+
+/** Readers who give no version of their own move with the one that they select, and so can get other cases of the same list. */
+function* changesByVersion(
+  old: JsonObject,
+  now: JsonObject,
+  ids: readonly [VersionId, VersionId],
+): Task<ValueChange[]> {
+  const changes: ValueChange[] = [];
+  for (const [path, value] of yield* varyingIn(now)) {
+    if (!(yield* equalTask(value, valueAt(old, parsePointer(path) as string[])))) continue;
+    const from = yield* showCases(value, versionOf(ids[0]));
+    const to = yield* showCases(value, versionOf(ids[1]));
+    if (!(yield* equalTask(from, to))) changes.push({ path, from, to });
+  }
+  return changes;
 }
 
 /** Not if it leaves a doubt, or if only the objects themselves can tell whether it is drastic. */

@@ -33,6 +33,8 @@ interface Spelling {
   loosen(text: string): string;
   /** The range of all versions with this first number. */
   major(number: bigint): string;
+  /** Versions of the forms that another scheme may be unable to read. */
+  readonly oddities: readonly string[];
   /** The next version in the order or, where there is always one between, one very near. */
   next(version: Version): Version | string | null;
 }
@@ -71,6 +73,11 @@ export class PlatformScheme {
     if (this.#lastFound?.[0] !== text)
       this.#lastFound = [text, unlessRefused(() => this.parseAppVersion(text))];
     return this.#lastFound[1];
+  }
+
+  /** Those of some samples that an app of this scheme could have, and some that other schemes' ranges may fail on. */
+  appVersionsAmong(samples: readonly string[]): string[] {
+    return [...samples, ...this.spelling.oddities].filter((text) => this.findAppVersion(text));
   }
 
   /** The first version of each stretch inside or outside a range. Releases come first, as they read better. */
@@ -140,12 +147,14 @@ const SCHEMES: Readonly<Record<SchemeName, PlatformScheme>> = {
     trim: dropLeadingV,
     loosen: (text) => fitParts(text, 3),
     major: (number) => `^${number}`,
+    oddities: ['1.0.0-rc.1', '1.0.0+1', '9007199254740991.0.0'],
     next: (version) => firstSemVerPast(above(version as SemVer)),
   }),
   kong: new PlatformScheme('kong', kong, {
     trim: dropLeadingV,
     loosen: (text) => fitParts(text, 4),
     major: (number) => `${number}.x`,
+    oddities: ['1.0.0-rc.1', '1.0.0.1-rc.1'],
     next: (version) => firstKongPast(above(version as KongVersion)),
   }),
   // Perl's "v" has a meaning (v1.2 is not 1.2), and its lax form is as tolerant as can be.
@@ -153,6 +162,7 @@ const SCHEMES: Readonly<Record<SchemeName, PlatformScheme>> = {
     trim: asItIs,
     loosen: asItIs,
     major: (number) => (number < PERL_MAX ? `>= ${number}, < ${number + 1n}` : `>= ${number}`),
+    oddities: ['1.01_01'],
     next: (version) => `${(version as PerlVersion).normal()}.0.0.0.1`,
   }),
 };

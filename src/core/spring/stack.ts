@@ -3,6 +3,7 @@
 import { canonical } from '../../json/canonical.js';
 import type { JsonObject } from '../../json/value.js';
 import { isPauseDue, type Task } from '../../support/task.js';
+import { Conditional } from '../conditions/conditional.js';
 import { type Origin, originsOf } from '../insight/origins.js';
 import { splitEnvironment, splitPlatformInEnv } from '../model/names.js';
 import { entryIn } from '../model/snapshot.js';
@@ -43,7 +44,7 @@ export function* stackOutputs(
       // An overlay that repeats the value beneath it still overrides an earlier profile.
       const isOwn =
         !old ||
-        own.includes(overlayAt(origins, setting.path) ?? '') ||
+        own.includes(overlayAt(entry, origins, setting.path) ?? '') ||
         (old.value !== setting.value &&
           (yield* canonical(old.value)) !== (yield* canonical(setting.value)));
       if (isOwn) stacked.set(name, shown.get(name) ?? setting);
@@ -54,8 +55,18 @@ export function* stackOutputs(
   return yield* objectOf(stacked);
 }
 
-/** If an overlay set this value, its environment. */
-function overlayAt(root: Origin | undefined, path: readonly string[]): string | undefined {
+/** If an overlay set the value that this reader gets, its environment. */
+function overlayAt(
+  { choice }: Entry,
+  root: Origin | undefined,
+  path: readonly string[],
+): string | undefined {
   const origin = path.reduce((parent, key) => parent?.members?.get(key), root);
-  return origin && splitPlatformInEnv(origin.source)[1];
+  if (!origin) return undefined;
+  const { source, data, fallbackSource } = origin;
+  const hasCases = choice && fallbackSource !== undefined && data instanceof Conditional;
+  const giver = hasCases
+    ? (data.cases[choice.winnerOf(data.text)]?.writer ?? fallbackSource)
+    : source;
+  return splitPlatformInEnv(giver)[1];
 }

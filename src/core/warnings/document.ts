@@ -12,12 +12,13 @@ import {
   type Slot,
   typeOf,
 } from '../../json/value.js';
+import { nearestWords } from '../../support/nearest.js';
 import { done, isPauseDue, type Task } from '../../support/task.js';
 import { listSome, quote } from '../../support/text.js';
-import { Conditional } from '../conditions/conditional.js';
+import { Conditional, isOpen } from '../conditions/conditional.js';
 import { findDotted } from '../insight/flags.js';
 import { dataOf } from '../insight/origins.js';
-import { directiveOf, ELSE, EXTENDS, THEN, UNSET, WHEN } from '../model/directives.js';
+import { directiveOf, ELSE, EXTENDS, IF, THEN, UNSET, WHEN } from '../model/directives.js';
 import { inside, pointerTo, type Site } from '../model/document.js';
 import { BENEATH } from '../model/environment.js';
 import type { Entry } from '../output/entry.js';
@@ -32,6 +33,7 @@ import { undoingsOf } from './undone.js';
 /** Enough to leave a full list of new ones after those that a document already had are taken off. */
 const MOST_MISTAKES = 5000;
 const MOST_PARENTS_TO_COMPARE = 16;
+const MOST_KEYS_TO_COMPARE = 1000;
 
 /** The output is not wanted, so plain data is not merged. */
 const UNMERGED: Medium<JsonValue> = {
@@ -82,7 +84,7 @@ export class Proofreader implements Observer<JsonValue> {
       for (const [key] of object) {
         if (isPauseDue()) yield;
         const isMissed = key !== EXTENDS && key !== UNSET && inherited.get(key) === undefined;
-        if (isMissed) yield* this.#checkNewKey(site, key, inherited, object);
+        if (isMissed) yield* this.#checkNewKey(site, key, object.get(key), inherited, object);
       }
     }
     const mentions = directiveOf(object, EXTENDS)
@@ -118,7 +120,7 @@ export class Proofreader implements Observer<JsonValue> {
       const below = base?.get(key as string);
       const old = before?.get(key as string);
       if (base && below === undefined)
-        yield* this.#checkNewKey(site, key as string, base, EMPTY_OBJECT);
+        yield* this.#checkNewKey(site, key as string, item, base, EMPTY_OBJECT);
       if (!isScalar(item) || item instanceof Conditional)
         yield* this.#checkData(inside(site, key), item, below, old);
       else if (below === undefined && (old === undefined || old === item))
@@ -143,6 +145,11 @@ export class Proofreader implements Observer<JsonValue> {
       else if (tests) {
         const advice = `case ${Number(twin) + 1} has the same tests and comes first, so no reader gets this one; remove one of them`;
         this.#note('unreachable_case', item, advice, tests.written);
+      }
+      for (const { subject, names = [] } of tests?.all ?? []) {
+        const odd = [...names].find((name) => /,|^\s|\s$/.test(name));
+        const advice = 'this is one text, with its commas and spaces; for several, write a list';
+        if (odd) this.#note('doubtful_scalar', inside(inside(item, IF), subject), advice, odd);
       }
       this.#checkType(at, value, inherited, last);
       const given = this.#filled(value);
@@ -225,10 +232,18 @@ export class Proofreader implements Observer<JsonValue> {
   *#checkNewKey(
     site: Site | undefined,
     key: string,
+    value: Slot,
     inherited: JsonObject,
     owner: JsonObject,
   ): Task<void> {
-    const meant = yield* meantPath(inherited, key);
+    // Cases with no "@else" are mostly meant to lie over something, so any slip of the pen counts.
+    const keys =
+      isOpen(value) && inherited.size <= MOST_KEYS_TO_COMPARE
+        ? Array.from(inherited, ([each]) => each)
+        : [];
+    const [near] = /\d$/.test(key) ? [] : nearestWords(key, keys);
+    const meant =
+      (yield* meantPath(inherited, key)) ?? (near && key.length > 3 ? [near] : undefined);
     if (!meant || (yield* this.#unsetIn(owner)).has(meant[0] as string)) return;
     const fix =
       meant.length === 1 ? `spell it ${quote(meant[0] as string)}` : `write ${nested(meant, '…')}`;

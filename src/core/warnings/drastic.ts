@@ -5,26 +5,37 @@ import { count } from '../../support/text.js';
 import type { Difference, Warning } from '../../wire/commits.js';
 import { Conditional, valuesIn } from '../conditions/conditional.js';
 import { asWarning, MOST_WARNINGS } from './mistakes.js';
+import { whyOtherReaders } from './other-readers.js';
 
 export const FEWEST_DRASTIC_MEMBERS = 10;
 const DRASTIC_FACTOR = 100;
 
 const code = 'drastic_change';
 
-/** Notes the paths at which a change has the look of an accident, such as seconds taken for milliseconds. */
+const CHECKS = [
+  [code, whyDrasticForAny],
+  ['picks_other_readers', whyOtherReaders],
+] as const;
+
+/**
+ * Notes the paths at which a change has the look of an accident, such as seconds taken for milliseconds,
+ * or does more than it shows.
+ */
 export class DrasticChanges {
-  readonly #byPath = new Map<string, Warning>();
+  readonly #found = new Map<string, Warning>();
 
   check(id: string, { path, from, to }: ValueChange): void {
-    const advice = !this.#byPath.has(path) && whyDrasticForAny(from, to);
-    if (advice) this.#byPath.set(path, asWarning(id, { code, path, advice }));
+    for (const [each, why] of CHECKS) {
+      const advice = !this.#found.has(each + path) && why(from, to);
+      if (advice) this.#found.set(each + path, asWarning(id, { code: each, path, advice }));
+    }
   }
 
   /** Each names one output, and says if the change reaches more. */
   notices(differences: readonly Difference[]): Warning[] {
     const isShared = new Set(differences.flatMap((each) => (each.count > 1 ? each.path : [])));
-    const all = Array.from(this.#byPath, ([path, notice]) =>
-      isShared.has(path)
+    const all = Array.from(this.#found.values(), (notice) =>
+      isShared.has(notice.path ?? '')
         ? { ...notice, message: notice.message.replace(' at ', ' and others at ') }
         : notice,
     );

@@ -5,6 +5,7 @@ import type { TestList } from '../../core/conditions/chooser.js';
 import { type Attributes, READER, VERSION } from '../../core/conditions/context.js';
 import type { Test, Tests } from '../../core/conditions/tests.js';
 import { MOST_COMBINATIONS } from '../../core/limits.js';
+import type { PlatformScheme } from '../../core/model/schemes.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import { BUCKETS, PUBLIC_BUCKETS } from '../../wire/names.js';
 import { bucketsOf } from '../views/for-reader.js';
@@ -38,10 +39,17 @@ const MOST_FOLLOWED = 16 * MOST_COMBINATIONS;
 /** Answers tried, times cases. */
 const MOST_WORK = 200_000_000;
 
-/** One reader for each combination of winning cases that any can meet. Nothing if there are too many. */
-export function* combinationsOf(lists: readonly TestList[]): Task<Sample[] | undefined> {
+/**
+ * One reader for each combination of winning cases that any can meet. Nothing if there are too many.
+ *
+ * @param scheme Of the platform that they read.
+ */
+export function* combinationsOf(
+  lists: readonly TestList[],
+  scheme: PlatformScheme,
+): Task<Sample[] | undefined> {
   const cases = lists.flatMap((list) => list.cases);
-  const steps = stepsFor(cases);
+  const steps = stepsFor(cases, scheme);
   const lastSteps = cases.map((tests) => steps.findLastIndex((step) => step.concerns(tests)));
   let followed: { failed: Uint8Array; sample: Sample }[] = [
     { failed: new Uint8Array(cases.length), sample: { context: {} } },
@@ -92,7 +100,7 @@ function dropBeaten(
   }
 }
 
-function stepsFor(cases: readonly Tests[]): Step[] {
+function stepsFor(cases: readonly Tests[], scheme: PlatformScheme): Step[] {
   const bySubject = new Map<string, Test[]>();
   const bySeed = new Map<string, Set<number>>();
   for (const { all, percent } of cases) {
@@ -105,7 +113,7 @@ function stepsFor(cases: readonly Tests[]): Step[] {
   bySubject.delete(READER);
   return [
     readerStep(ofReaders, bySeed.size > 0),
-    ...Array.from(bySubject, ([subject, tests]) => attributeStep(subject, tests)),
+    ...Array.from(bySubject, ([subject, tests]) => attributeStep(subject, tests, scheme)),
     ...Array.from(bySeed, ([seed, bounds]) => bucketStep(seed, bounds)),
   ];
 }
@@ -123,10 +131,10 @@ function textsFor(tests: readonly Test[]): { named: string[]; other: string } {
   return { named, other };
 }
 
-function attributeStep(subject: string, tests: readonly Test[]): Step {
+function attributeStep(subject: string, tests: readonly Test[], scheme: PlatformScheme): Step {
   const { named, other } = textsFor(tests);
   // Every reader has a version.
-  const texts = subject === VERSION ? named : [undefined, ...named, other];
+  const texts = subject === VERSION ? scheme.appVersionsAmong(named) : [undefined, ...named, other];
   return {
     concerns: ({ all }) => all.some((test) => test.subject === subject),
     answers: texts.map((text) => ({

@@ -3,9 +3,11 @@ import { isOpen } from '../../core/conditions/conditional.js';
 import { StemmaError } from '../../core/errors.js';
 import { type Contract, contract as contracts } from '../../core/kinds/contract.js';
 import type { Rule } from '../../core/model/rules.js';
+import type { PlatformScheme } from '../../core/model/schemes.js';
 import type { Entry } from '../../core/output/entry.js';
 import { spotsIn } from '../../core/placeholders/spots.js';
 import type { Plan } from '../../core/planning/plan.js';
+import { requirePlatform } from '../../core/read.js';
 import { Refusal } from '../../core/refusal.js';
 import type { Delta } from '../../json/delta.js';
 import { parsePointer, valueAt } from '../../json/pointer.js';
@@ -37,6 +39,7 @@ const texts = new WeakMap<JsonObject, string>();
 interface Check {
   readonly id: string;
   readonly entry: Entry;
+  readonly scheme: PlatformScheme;
   readonly contract: Rule<Contract>;
   readonly schema: string;
   readonly pointer: string;
@@ -139,10 +142,13 @@ function* checksFor(planned: Plan, fresh: readonly Rule<Contract>[]): Task<Check
         ? ['', yield* entry.withCases()]
         : [changedPath.pointer, found];
       if (pointer === undefined || value === undefined) continue;
-      const values = asked.values.get(pointer) ?? new Set();
+      const { scheme } = requirePlatform(planned.after, contract.terms.platform);
+      // Which cases readers can meet depends on the versions that they can have.
+      const question = entry.hasCases ? `${scheme.name} ${pointer}` : pointer;
+      const values = asked.values.get(question) ?? new Set();
       if (values.has(value)) continue;
-      asked.values.set(pointer, values.add(value));
-      const check = { id, entry, contract, schema, pointer, value };
+      asked.values.set(question, values.add(value));
+      const check = { id, entry, scheme, contract, schema, pointer, value };
       if (!entry.hasCases || !(yield* spotsIn(value))) {
         checks.push(check);
         continue;

@@ -5,6 +5,7 @@
 import { testListsIn } from '../../core/conditions/choose.js';
 import { isOpen } from '../../core/conditions/conditional.js';
 import { spotsIn } from '../../core/placeholders/spots.js';
+import { Template } from '../../core/placeholders/template.js';
 import { childOf, valueAt } from '../../json/pointer.js';
 import {
   isArray,
@@ -39,6 +40,7 @@ export function* judgedTogether(
     const spot = rules === undefined || rules === true ? undefined : yield* spotsIn(inner);
     if (!spot) return [];
     const varying = inner as JsonValue;
+    if (varying instanceof Template && asksOnlyForType(rules)) return [];
     if (isScalar(varying)) return [yield* allIn(varying)];
     if (!isObject(rules)) return [];
     const byValue = known.get(rules) ?? new Map<JsonValue, Group[]>();
@@ -118,13 +120,18 @@ export function* judgedTogether(
         return yield* inPlace(listed);
       case '$ref': {
         const target = targetOf(rules);
-        const referenced = target && valueAt(root, target);
+        const referenced = target ? valueAt(root, target) : anchored(root, argument);
         return referenced === undefined ? [yield* allIn(container)] : yield* inPlace([referenced]);
       }
       case 'not':
-      case 'anyOf':
-      case 'oneOf':
         return [joined(yield* inPlace(listed))];
+      case 'anyOf':
+      case 'oneOf': {
+        // As with an object that may also be null, one form may be all that can apply.
+        const possible = listed.filter((each) => allowsType(each, container));
+        const groups = yield* inPlace(possible);
+        return possible.length > 1 ? [joined(groups)] : groups;
+      }
       case 'contains':
         return [joined(yield* onMembers(() => argument))];
       case 'if':
@@ -152,6 +159,28 @@ export function* judgedTogether(
   }
 
   return yield* groupsOf(schema, value);
+}
+
+/** Whatever its parts give, a text is a text. */
+function asksOnlyForType(rules: Slot): boolean {
+  return (
+    isObject(rules) &&
+    [...rules].every(([keyword]) => /^(?:type|title|description|default|examples)$/.test(keyword))
+  );
+}
+
+function allowsType(rules: JsonValue, container: JsonValue): boolean {
+  // In draft-07, all that stands beside a reference is ignored.
+  const types = isObject(rules) && rules.get('$ref') === undefined ? rules.get('type') : undefined;
+  return types === undefined || [types].flat().includes(isArray(container) ? 'array' : 'object');
+}
+
+/** The definition that a reference such as `#flags` names. */
+function anchored(root: JsonObject, reference: JsonValue): Slot {
+  const definitions = root.get('$defs');
+  return Array.from(isObject(definitions) ? definitions : [], ([, each]) => each).find(
+    (each) => isObject(each) && `#${each.get('$anchor')}` === reference,
+  );
 }
 
 /** Each rule that applies only under a condition looks at that too. */

@@ -4,6 +4,7 @@ import { testListsIn, varyingIn } from '../../core/conditions/choose.js';
 import { Chooser, type TestList, type Winners } from '../../core/conditions/chooser.js';
 import { NO_CASE } from '../../core/conditions/conditional.js';
 import { type Context, VERSION } from '../../core/conditions/context.js';
+import type { PlatformScheme } from '../../core/model/schemes.js';
 import type { Entry } from '../../core/output/entry.js';
 import { Refusal } from '../../core/refusal.js';
 import type { JsonValue } from '../../json/value.js';
@@ -36,6 +37,7 @@ interface JointTrial {
 export interface Bound {
   readonly id: string;
   readonly entry: Entry;
+  readonly scheme: PlatformScheme;
   readonly contract: { readonly id: string };
 }
 
@@ -71,7 +73,7 @@ export function* trialsOfReaders(bound: Bound, groups: readonly Group[]): Task<T
   const tried = new Set<string>();
   for (const group of groups) {
     const lists = group.map((key) => chooser.listOf(key));
-    const samples = yield* combinationsOf(lists);
+    const samples = yield* combinationsOf(lists, bound.scheme);
     if (!samples) throw yield* tooMany(bound, group);
     for (const sample of samples) {
       const { key, winnerOf } = chooser.choose(contextOf(entry, sample));

@@ -28,9 +28,10 @@ function sentencesOf({ cases, else: fallback }: Condition): Map<string, JsonValu
 
 async function readSide(text: string, part: Part, overlay?: string): Promise<Side> {
   const [reference, at] = splitRevision(text);
+  const then = at === undefined ? '' : ` at ${typeof at === 'number' ? 'revision ' : ''}${at}`;
   if (overlay) {
     const saved = await unlessMissing(api.source(overlay, { at }));
-    const label = `${saved ? 'the overlay' : 'no overlay'} ${overlay}${at === undefined ? '' : ` at revision ${at}`}`;
+    const label = `${saved ? 'the overlay' : 'no overlay'} ${overlay}${then}`;
     return { label, text: printPretty(saved ? await parseDocument(saved) : EMPTY_OBJECT) };
   }
   try {
@@ -38,7 +39,7 @@ async function readSide(text: string, part: Part, overlay?: string): Promise<Sid
       ? api.annotated(reference, [], undefined, undefined, { at })
       : api.document(reference, { at }));
     return {
-      label: at === undefined ? read.id : `${read.id} at revision ${at}`,
+      label: read.id + then,
       text: printPretty('content' in read ? read.content : outputWithCases(read, sentencesOf)),
     };
   } catch (error) {
@@ -73,7 +74,7 @@ export function Compare(): ReactNode {
     <>
       <PageHeading
         title="Compare"
-        about="Any two versions or ranges. End one with @12 to read it at revision 12."
+        about="Any two versions or ranges. End one with @12 or @2026-03-04 to read it as it was then."
       />
       <div className="inline">
         <Form
