@@ -155,4 +155,5 @@ it('sees no change where a later parent gives up the "@else" that an earlier one
     ['b/1.0.0'],
     ['b/1.0.0'],
   ]);
+  expect(opened.deltas.get('heir/1.0.0', 'merged')).toBeUndefined();
 });

@@ -510,6 +510,20 @@ describe('readers', () => {
     expect(names.map((each) => each.includes('other'))).toEqual([true, false]);
   });
 
+  it('are told how many masks their own cases have', async () => {
+    const { admin } = await serveCases(
+      put('solo/1.0.0', { key: when([{ country: 'DE' }, '${{ secrets.eu }}']) }),
+    );
+    const masked = [];
+    for (const country of ['DE', 'FR', 'DE', 'FR'])
+      masked.push(
+        (await admin.get(`/api/solo/latest/output?reveal=true&ctx.country=${country}`)).headers[
+          'stemma-masked'
+        ],
+      );
+    expect(masked).toEqual(['1', '0', '1', '0']);
+  });
+
   it('get their cases in every format, and from Spring with several profiles', async () => {
     const { admin } = await serveCases(
       put('core/1.0.0', { ...BY_COUNTRY(2), m: 0 }),
@@ -659,11 +673,16 @@ describe('contracts', () => {
   const A_NOT_B = { not: { properties: { a: { const: false }, b: { const: false } } } };
 
   it.for([
-    ['a nested $id', TWO, { $ref: 'urn:x', $defs: { x: { $id: 'urn:x', ...A_NOT_B } } }],
     [
-      'a dynamic reference',
+      'a nested $id',
       TWO,
-      { $dynamicRef: '#x', $defs: { x: { $dynamicAnchor: 'x', ...A_NOT_B } } },
+      {
+        $ref: '#/$defs/x',
+        $defs: {
+          y: {},
+          x: { $id: 'urn:x', $defs: { y: A_NOT_B }, allOf: [{ $ref: '#/$defs/y' }] },
+        },
+      },
     ],
     [
       'what is left unevaluated',
@@ -684,7 +703,8 @@ describe('contracts', () => {
       { not: { properties: { a: { const: true }, b: { const: false } } } },
     ],
   ])('are not escaped by %s', async ([, content, schema]) => {
-    expect((await bind(content, schema)).body.code).toBe('contract_violation');
+    const { code, details } = (await bind(content, schema)).body;
+    expect([code, Object.keys(details.context).length]).toEqual(['contract_violation', 1]);
   });
 
   it('know that a range in another scheme cannot read every version', async () => {
