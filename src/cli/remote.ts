@@ -2,6 +2,7 @@ import { readFile } from 'node:fs/promises';
 import { Api, type Reading } from '../client/api.js';
 import type { TokenSource } from '../client/live/types.js';
 import { splitRevision } from '../core/model/names.js';
+import { parseWhen } from '../core/model/when.js';
 import { decodeText } from '../json/decode.js';
 import type { RemoteOptions } from './options.js';
 import { CliError, tell } from './terminal.js';
@@ -42,4 +43,15 @@ export function warnUnpublished(id: string): void {
 export function parseReading(text: string, options: Reading): [reference: string, Reading] {
   const [reference, at = options.at] = splitRevision(text);
   return [reference, { ...options, at }];
+}
+
+/** The first and the last revision of a day. For a time, `first` is the one after it; for a revision, both are that. */
+export async function revisionsOf(
+  api: Api,
+  when: string,
+): Promise<{ first: number; last: number }> {
+  const parsed = parseWhen(when);
+  if (typeof parsed === 'number') return { first: parsed, last: parsed };
+  const { since, until } = await api.changelog({ from: when, to: when, limit: 1 });
+  return { first: since + 1, last: until };
 }

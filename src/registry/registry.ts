@@ -20,7 +20,6 @@ import {
 import { commitResult, resolvedDocument } from '../core/results.js';
 import { bumpReferences } from '../core/upkeep/bump.js';
 import { ALL_WRITING } from '../core/upkeep/documents.js';
-import { fixOverrides } from '../core/upkeep/fix.js';
 import { ALL_SEEING } from '../core/visibility.js';
 import type { PatchOperation } from '../json/diff.js';
 import { fromPlain, toPlain } from '../json/plain.js';
@@ -87,7 +86,7 @@ import { type RecordMethods, recordMethods } from './record-methods.js';
 import { type KeyOptions, ServerKeys } from './secrets/server-keys.js';
 import { Vault } from './secrets/vault.js';
 import { sourceOfOverlay, sourceOfVersion } from './sources/source-of.js';
-import { commitRewrites, listFindings } from './upkeep.js';
+import { commitRewrites, fixing, listFindings, type Parts } from './upkeep.js';
 import { forReader } from './views/for-reader.js';
 import { announcer } from './webhooks/events.js';
 
@@ -293,18 +292,22 @@ export class Registry {
 
   /** What could be tidied. */
   findings(query: FindingsQuery = {}): Promise<Finding[]> {
-    return listFindings(this.engine, this.noting.usage, ALL_WRITING, query);
+    return listFindings(this.#parts, ALL_WRITING, query);
   }
 
   /** Removes the redundant overrides of one platform or of all, outside locked documents. */
   fix({ platform }: Fix = {}, options?: CommitOptions): Promise<RewriteResult> {
-    return this.#rewrite((snapshot) => fixOverrides(snapshot, ALL_WRITING, platform), options);
+    return this.#rewrite(fixing(this.#parts, ALL_WRITING, platform), options);
   }
 
   /** Moves other platforms' references to a platform. */
   async bump(bump: Bump, options?: CommitOptions): Promise<RewriteResult> {
     requireText({ platform: bump.platform, to: bump.to });
     return this.#rewrite((snapshot) => bumpReferences(snapshot, ALL_WRITING, bump), options);
+  }
+
+  get #parts(): Parts {
+    return { engine: this.engine, proposals: this.proposing, readers: this.noting };
   }
 
   #rewrite(

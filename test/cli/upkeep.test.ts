@@ -1,5 +1,6 @@
 import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { expect, it } from 'vitest';
 import { folderFor } from '../support/folders.js';
 import { serve } from '../support/http.js';
@@ -80,11 +81,11 @@ it.for([
 );
 
 it('prints findings, and fails only on those that it is told to', async () => {
-  const { inside } = folderOf();
+  const { inside, dir } = folderOf();
   const { code, stdout, stderr } = await inside('lint', 'web');
   expect([code, stderr]).toEqual([0, '2 findings: 1 redundant_override, 1 outdated_reference.\n']);
   expect(stdout).toContain(
-    `"stemma bump core --to '^2' --platforms web --dry-run" [outdated_reference]`,
+    `"stemma bump core --from '<2.0.0' --to '^2' --platforms web --dry-run --in ${dir}" [outdated_reference]`,
   );
   expect(JSON.parse((await inside('lint', 'web', '--json')).stdout)[0]).toMatchObject({
     id: 'web/1.0.0',
@@ -141,4 +142,29 @@ it('proposes a bump where a policy asks for that', async () => {
     message: 'Move references to core/^2',
     editCount: 5,
   });
+});
+
+it('keeps the comments that end the key before, and names those that go', async () => {
+  const kept =
+    '"@extends": core\nz: 1 # a long note\n     # that goes on\ngroup:\n  k: 1\n  # off: 2\n';
+  const text = `${kept.replace('group:', 'a: 1\ngroup:')}# about b\nb: 1\n`;
+  const folder = folderOf({ 'core/1.0.0.json': '{"a": 1, "b": 1}', 'app/1.0.0.yaml': text });
+  expect((await folder.inside('lint', '--fix')).stderr).toMatch(
+    /go with their keys: "# about b"\n/,
+  );
+  expect(folder.read('app/1.0.0.yaml')).toBe(kept);
+});
+
+it('takes dates in history and forget, and the end of a period that is still to come', async () => {
+  const api = await serve({ 'app/1.0.0': { n: 1 } });
+  await api.registry.put('app/1.0.0', { n: 2 });
+  await setTimeout(5);
+  const then = new Date().toISOString();
+  await setTimeout(5);
+  await api.registry.put('app/1.0.0', { n: 3 });
+  const run = (...args) => stemma([...args, '--url', api.url]);
+  expect(JSON.parse((await run('history', '--before', then, '--json')).stdout)).toHaveLength(2);
+  expect((await run('forget', '--up-to', then, '--dry-run')).stderr).toContain('up to revision 2');
+  expect((await run('forget', '--up-to', '2999-01-01', '--yes')).stderr).toContain('in the future');
+  expect((await run('changelog', '--since', then, '--until', '2999-01-01')).code).toBe(0);
 });

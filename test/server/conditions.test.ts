@@ -680,7 +680,11 @@ describe('contracts', () => {
         $ref: '#/$defs/x',
         $defs: {
           y: {},
-          x: { $id: 'urn:x', $defs: { y: A_NOT_B }, allOf: [{ $ref: '#/$defs/y' }] },
+          x: {
+            $id: 'https://example.com/x',
+            $defs: { y: A_NOT_B },
+            allOf: [{ $ref: '#/$defs/y' }],
+          },
         },
       },
     ],
@@ -713,11 +717,11 @@ describe('contracts', () => {
       put('cpan/1.6', { k: when([{ version: '< 2' }, 1], [{ version: '>= 2' }, 2]) }),
       put('ios/1.0.0', { '@extends': 'cpan' }),
     );
-    const require = async (platform) =>
+    const demand = async (platform) =>
       (await admin.put(`/api/-/contracts/${platform}`, { platform, schema: { required: ['k'] } }))
         .body;
-    expect((await require('cpan')).ok).toBe(true);
-    const { version } = (await require('ios')).details.context;
+    expect((await demand('cpan')).ok).toBe(true);
+    const { version } = (await demand('ios')).details.context;
     expect(await admin.read('ios', `?ctx.version=${encodeURIComponent(version)}`)).toEqual({});
   });
 

@@ -94,6 +94,29 @@ describe('a redundant override', () => {
     expect([await found(admin), (await admin.read('app@prod')).n]).toEqual([[], 1]);
   });
 
+  it('stays while the readers of a rollout need it', async () => {
+    const { admin } = await serveWith(
+      put('core/1.0.0', { n: 1, m: 1 }),
+      put('app/1.0.0', { '@extends': 'core', n: 1, m: 1 }),
+    );
+    await admin.propose('p', [put('core/1.0.0', { n: 5, m: 1 })], {
+      stages: [{ environments: ['staging'] }],
+    });
+    await admin.advance('p', 0);
+    expect(await found(admin)).toEqual(['redundant_override app/1.0.0 /m']);
+    await admin.post('/api/-/findings/fix', {});
+    expect([await admin.read('app@staging'), await found(admin)]).toEqual([{ n: 1, m: 1 }, []]);
+  });
+
+  it('is left, with no word of newer versions, where the caller may not read the parent', async () => {
+    const { issue } = await serveWith(heir(1), put('core/9.0.0', {}));
+    const writer = await issue('w', { write: ['app'] });
+    expect(await found(writer)).toEqual(['redundant_override app/1.0.0 /n']);
+    expect((await writer.post('/api/-/findings/fix', {})).body.left).toEqual([
+      { id: 'app/1.0.0', reason: 'you may not read all that it extends' },
+    ]);
+  });
+
   it('is found and fixed only where the caller may write, and never under a lock', async () => {
     const { admin, issue, registry } = await serveWith(
       heir(1),
@@ -143,6 +166,30 @@ it('finds outdated references, settled conditions and unused secrets', async () 
   expect(await found(await issue('r', { read: '*' }))).toEqual([]);
 });
 
+it.for([
+  ['semver', ['1.0.0', '2.0.0', '3.0.0-rc.1'], '2.0.0'],
+  ['semver', ['1.0.0-a', '1.0.0-b'], '1.0.0-b'],
+  ['perl', ['1.0', '2.01', '2.02_01'], '2.01'],
+  ['kong', ['2.0.0', '3.4.0', '3.5.0-rc1'], '3.4.0'],
+])(
+  'advises a bump that moves only what is outdated, to the latest, in %s among %j',
+  async ([scheme, versions, latest]) => {
+    const { admin } = await serveWith(
+      { op: 'platform', platform: 'lib', scheme },
+      ...versions.map((version) => put(`lib/${version}`, { version })),
+      ...[versions[0], versions.at(-1)].map((version, n) =>
+        put(`web/${n}.0.0`, { '@extends': `lib/${version}` }),
+      ),
+    );
+    const [{ message }] = (await admin.get('/api/-/findings')).body;
+    const [, from, to] = /--from '(.*?)' --to '(.*?)'/.exec(message);
+    expect((await admin.post('/api/-/bump', { platform: 'lib', from, to })).body.rewritten).toEqual(
+      ['web/0.0.0'],
+    );
+    expect((await admin.get('/api/web/0.0.0/output')).body.version).toBe(latest);
+  },
+);
+
 it('finds names of nothing, for admins alone', async () => {
   const { admin, issue, registry } = await serveWith(put('gone/1.0.0', {}));
   const writer = await issue('ann');
@@ -188,20 +235,19 @@ it.for([sqlite, postgres])(
     await api.registry.putEnvironment('prod');
     await api.get('/api/app/1.0.0/output');
     expect(await found(api, '?days=1')).toEqual([]);
-    const now = Date.now;
-    let skipped = 0;
-    const clock = vi.spyOn(Date, 'now').mockImplementation(() => now() + skipped);
-    onTestFinished(() => clock.mockRestore());
-    skipped = 29 * DAY;
+    const start = Date.now();
+    onTestFinished(() => void vi.useRealTimers());
+    vi.setSystemTime(start + 29 * DAY);
+    await api.registry.put('app/4.1.0', {});
     await api.get('/api/app@prod/2.5.0/output?match=floor');
     expect(await found(api)).toEqual([]);
-    skipped = 31 * DAY;
+    vi.setSystemTime(start + 31 * DAY);
     expect(await found(api)).toEqual(['unused_version app/1.0.0', 'unused_version app/4.0.0']);
-    expect(await found(api, '?days=1')).toHaveLength(3);
+    expect(await found(api, '?days=1')).toHaveLength(4);
     expect(await found(api, '?days=40')).toEqual([]);
     await api.registry.commit([
       put('web/1.0.0', {}),
-      overlay('web', 'prod', { '@extends': 'app/4' }),
+      overlay('web', 'prod', { '@extends': 'app/4.0' }),
     ]);
     expect(await found(api, '?platform=app')).toEqual(['unused_version app/1.0.0']);
   },
@@ -313,6 +359,17 @@ describe('an orphaned override', () => {
     const { admin } = await serveWith(...setting);
     expect(brief(await noticesOf(admin, put('tv/2.0.0', RENAMED)))).toEqual([
       'orphaned_override tv@prod /api/timeout',
+    ]);
+  });
+
+  it.for([
+    [{ '@extends': 'core#/api', timeout: 2 }, '/timeout'],
+    [{ n: { '@extends': 'core#/api', timeout: 2 } }, '/n/timeout'],
+    [{ n: { '@extends': 'core', api: { timeout: 2, own: 1 } } }, '/n/api/timeout'],
+  ])('is noticed in %j', async ([content, path]) => {
+    const { admin } = await serveWith(put('core/1.0.0', OLD), put('app/1.0.0', content));
+    expect(brief(await noticesOf(admin, put('core/1.0.0', RENAMED)))).toEqual([
+      `orphaned_override app/1.0.0 ${path}`,
     ]);
   });
 

@@ -1,17 +1,20 @@
 import { count, listSome } from '../../support/text.js';
 import type { WriteOptions } from '../options.js';
 import { printData } from '../output/report.js';
-import { apiFor } from '../remote.js';
+import { apiFor, revisionsOf } from '../remote.js';
 import { CliError, confirm, tell } from '../terminal.js';
 
 interface ForgetOptions extends WriteOptions {
-  readonly upTo?: number;
+  readonly upTo?: string;
   readonly yes?: boolean;
 }
 
 export async function forget(id: string | undefined, options: ForgetOptions): Promise<void> {
   const api = apiFor(options);
-  const upTo = options.upTo ?? (await api.history(undefined, { limit: 1 }))[0]?.revision ?? 0;
+  const upTo =
+    options.upTo === undefined
+      ? ((await api.history(undefined, { limit: 1 }))[0]?.revision ?? 0)
+      : (await revisionsOf(api, options.upTo)).last;
   const describe = (amount: number) =>
     `${count(amount, 'old value')} of ${id ?? 'all documents'}, up to revision ${upTo}`;
 

@@ -20,7 +20,7 @@ import type { Graph } from '../../wire/insight.js';
 import type { RemoteOptions } from '../options.js';
 import { printHunks } from '../output/patch.js';
 import { printData } from '../output/report.js';
-import { apiFor, readingApiFor } from '../remote.js';
+import { apiFor, readingApiFor, revisionsOf } from '../remote.js';
 import { CliError, print, tell } from '../terminal.js';
 
 export async function search(
@@ -97,7 +97,8 @@ function hunksOfOutput(before: JsonObject, patch: readonly PatchOperation[]): Hu
 
 export async function history(
   id: string | undefined,
-  options: RemoteOptions & LogQuery & { env?: string; path?: string },
+  options: RemoteOptions &
+    Omit<LogQuery, 'before'> & { before?: string; env?: string; path?: string },
 ): Promise<void> {
   const { path } = options;
   if (id !== undefined && (options.platform ?? options.env ?? options.author) !== undefined)
@@ -109,11 +110,13 @@ export async function history(
       `a secret's changes show where it is used, as in: stemma history ${platformOf(id)} --path db.password`,
     );
   const api = apiFor(options);
+  const before =
+    options.before === undefined ? undefined : (await revisionsOf(api, options.before)).first;
   const { commits, next } =
     id !== undefined && path !== undefined
-      ? await api.keyHistory(id, options)
+      ? await api.keyHistory(id, { ...options, before })
       : {
-          commits: await api.history(id, { ...options, environment: options.env }),
+          commits: await api.history(id, { ...options, before, environment: options.env }),
           next: undefined,
         };
   printData(commits, options, () =>

@@ -7,7 +7,7 @@ import { stringify } from '../../json/plain.js';
 import { runAtOnce } from '../../support/task.js';
 import { count, listSome, quote } from '../../support/text.js';
 import type { WriteQuery } from '../../wire/commits.js';
-import { FINDING_CODES } from '../../wire/names.js';
+import { FINDING_CODES, USAGE_DAYS } from '../../wire/names.js';
 import type { Bump, Finding, RewriteResult } from '../../wire/upkeep.js';
 import { planFolder, rewriteFolder } from '../folder/offline.js';
 import type { WriteOptions } from '../options.js';
@@ -29,6 +29,7 @@ interface LintOptions extends UpkeepOptions {
 
 export async function lint(platform: string | undefined, options: LintOptions): Promise<void> {
   const { fix, days, json, strict, failOn, in: dir } = options;
+  if (days === 0) throw new CliError(`--days takes a whole number from 1 to ${USAGE_DAYS}`);
   const failing: readonly string[] = strict ? FINDING_CODES : findingCodesIn(failOn);
   // Here those two flags are about findings.
   const writing = { ...options, strict: undefined, failOn: undefined };
@@ -56,12 +57,26 @@ export async function lint(platform: string | undefined, options: LintOptions): 
             platform,
           ),
         );
-  if (!fix) printFindings(findings, json);
+  if (!fix)
+    printFindings(
+      dir === undefined ? findings : findings.map((each) => forFolder(each, dir)),
+      json,
+    );
   else if (findings.length > 0 && !options.dryRun && options.propose === undefined)
     tell(`Left: ${tally(findings)}. Run it without --fix to see them.`);
   const failed = findings.filter(({ code }) => failing.includes(code));
   if (failed.length > 0)
     throw new CliError(`${strict ? '--strict' : '--fail-on'} does not allow ${tally(failed)}`);
+}
+
+/** As they stand, its commands would go to a server. */
+function forFolder(finding: Finding, dir: string): Finding {
+  const word = /^[\w./-]+$/.test(dir) ? dir : `'${dir.replaceAll("'", "'\\''")}'`;
+  const message = finding.message.replace(
+    /"stemma (?:lint|bump) [^"]*(?="[^"]*$)/,
+    (command) => `${command} --in ${word}`,
+  );
+  return { ...finding, message };
 }
 
 function findingCodesIn(failOn: string | undefined): string[] {

@@ -69,7 +69,7 @@ export function defineInspectCommands(program: Command): void {
 
   remoteCommand(program, 'history [id]', 'list the commits that changed a version, or all commits')
     .option('--limit <count>', 'at most this many (default: 50)', wholeNumber())
-    .option('--before <revision>', 'start below this revision', wholeNumber())
+    .option('--before <when>', 'start below this revision, or before this date or time')
     .option('--platform <name>', 'only those that wrote its versions or overlays')
     .option('--env <name>', 'only those that wrote an overlay there')
     .option('--author <name>', 'only theirs, and the landings of their proposals')

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { examples, lazily, remoteCommand, wholeNumber, withRights } from '../options.js';
+import { examples, lazily, remoteCommand, withRights } from '../options.js';
 import { defineServeCommand, storeOption } from './serve.js';
 import { defineTeamCommands } from './team.js';
 
@@ -45,9 +45,8 @@ export function defineOperateCommands(program: Command): void {
     'drop for good the old values of a document, an overlay, a secret, or all',
   )
     .option(
-      '--up-to <revision>',
-      'those that had been replaced by then (default: now)',
-      wholeNumber(),
+      '--up-to <when>',
+      'those that had been replaced by this revision, date or time (default: now)',
     )
     .option('-m, --message <text>', 'why, for the log')
     .option('--dry-run', 'only count them')

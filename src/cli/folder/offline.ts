@@ -12,11 +12,12 @@ import { findWarnings } from '../../core/warnings/find-warnings.js';
 import { orphanedOverrides } from '../../core/warnings/left-behind.js';
 import { codesIn, refuseCodes, refuseIfAny } from '../../core/warnings/refuse.js';
 import { equal } from '../../json/equal.js';
+import { commentsIn } from '../../json/source/comments.js';
 import { editSource } from '../../json/source/edit.js';
 import { groupBy } from '../../support/collections.js';
 import { followLinks } from '../../support/replace-file.js';
 import { runAtOnce, type Task } from '../../support/task.js';
-import { listSome } from '../../support/text.js';
+import { listSome, quote } from '../../support/text.js';
 import type { Change } from '../../wire/commits.js';
 import type { RewriteResult } from '../../wire/upkeep.js';
 import { openDocumentFile, writeAtomically } from '../files.js';
@@ -74,6 +75,12 @@ export async function rewriteFolder(
           `notice: ${file}: what came from ${listSome(anchors.map((name) => `*${name}`))} is now written out [expands_alias]`,
         );
     });
+    const kept = new Set(commentsIn(edited.text));
+    const gone = commentsIn(source.text).filter((comment) => !kept.has(comment));
+    if (gone.length > 0)
+      tell(
+        `notice: ${file}: these comments go with their keys: ${listSome(gone.map((each) => quote(each, 60)))}`,
+      );
     texts.set(file, dress(edited.text));
   }
   for (const [file, text] of dryRun ? [] : texts) await writeAtomically(file, text);

@@ -12,7 +12,7 @@ import { findPlatform, type Snapshot, savedDocument } from '../model/snapshot.js
 import { checkScope, inScope, isPrefix } from '../model/tokens.js';
 import { notFound, requirePlatform, selectId } from '../read.js';
 import { sees } from '../visibility.js';
-import { lockOf, type Rewrites, type Writer } from './documents.js';
+import { type Rewrites, type Writer, whyLeft } from './documents.js';
 
 export function* bumpReferences(
   snapshot: Snapshot,
@@ -70,9 +70,8 @@ export function* bumpReferences(
   const documents = new Map<string, JsonObject>();
   const left: LeftAlone[] = [];
   for (const id of yield* sortedTexts([...users])) {
-    const lock = lockOf(snapshot, id);
-    if (!writer.canWrite(platformOf(id))) left.push({ id, reason: 'you may not write it' });
-    else if (lock !== undefined) left.push({ id, reason: `it is locked by ${lock}` });
+    const reason = whyLeft(snapshot, writer, id);
+    if (reason) left.push({ id, reason });
     else
       documents.set(
         id,

@@ -7,7 +7,7 @@ import { lock } from '../kinds/lock.js';
 import { isOverlayId } from '../model/changes.js';
 import type { PlatformInEnv } from '../model/ids.js';
 import { formatPlatformInEnv, platformOf } from '../model/names.js';
-import { publishedIds, type Snapshot } from '../model/snapshot.js';
+import { publishedIds, type Snapshot, savedDocument } from '../model/snapshot.js';
 import { platformsByName, requirePlatform } from '../read.js';
 import { ALL_SEEING, type Viewer } from '../visibility.js';
 
@@ -16,6 +16,12 @@ export interface Writer extends Viewer {
 }
 
 export const ALL_WRITING: Writer = { ...ALL_SEEING, canWrite: () => true };
+
+/** What a rolling proposal serves some readers. It is up to date only on the platforms that it affects. */
+export interface Rolling {
+  readonly candidate: Snapshot;
+  readonly footprint: { readonly affected: ReadonlySet<string> };
+}
 
 /** By the ids of versions and overlays, their new content. */
 export interface Rewrites {
@@ -45,4 +51,15 @@ export function* writableIds(snapshot: Snapshot, writer: Writer, only?: string):
 
 export function lockOf(snapshot: Snapshot, id: string): string | undefined {
   return isOverlayId(id) ? undefined : lock.covering(snapshot, id)[0]?.id;
+}
+
+/** Why a commit that rewrites this document would be refused, if it would. */
+export function whyLeft(snapshot: Snapshot, writer: Writer, id: string): string | undefined {
+  if (!writer.canWrite(platformOf(id))) return 'you may not write it';
+  if (
+    savedDocument(snapshot, id)?.uses.some(({ reference }) => !writer.canRead(reference.platform))
+  )
+    return 'you may not read all that it extends';
+  const lock = lockOf(snapshot, id);
+  return lock && `it is locked by ${lock}`;
 }

@@ -17,24 +17,30 @@ import {
 } from '../model/names.js';
 import type { Platform } from '../model/platform.js';
 import { labelOf, secretKey } from '../model/secrets.js';
-import { select } from '../model/select.js';
+import { parseSelector, select } from '../model/select.js';
 import { findPlatform, type Snapshot, savedDocument } from '../model/snapshot.js';
-import { ALL_WRITING, lockOf, type Writer, writableIds } from './documents.js';
+import { ALL_WRITING, lockOf, type Rolling, type Writer, writableIds } from './documents.js';
 import { unchangedWithout } from './fix.js';
 import { overridesOf } from './overrides.js';
 
-/** The plain ids of the versions that were read, in any environment, in so many days. */
-export interface Reads {
+/** What only a running store knows. */
+export interface Activity {
+  readonly rolling?: readonly Rolling[];
+  /** None if reads have not been counted for that long. */
+  readonly recent?: Recent;
+}
+
+/** The plain ids of the versions that were saved, or read in any environment, in so many days. */
+interface Recent {
   readonly ids: ReadonlySet<string>;
   readonly days: number;
 }
 
-/** @param reads None if they have not been counted for that long. */
 export function* findingsIn(
   snapshot: Snapshot,
   writer: Writer,
   platform?: string,
-  reads?: Reads,
+  { rolling = [], recent }: Activity = {},
 ): Task<Finding[]> {
   const findings: Finding[] = [];
   for (const id of yield* writableIds(snapshot, writer, platform)) {
@@ -49,7 +55,7 @@ export function* findingsIn(
     const doing = (advice: string) =>
       lock === undefined ? advice : `it is locked by ${lock}, so mend that in a later version`;
 
-    const { redundant, doubtful, settled } = yield* overridesOf(snapshot, id);
+    const { redundant, doubtful, settled } = yield* overridesOf(snapshot, id, rolling);
     const removable = [...redundant];
     for (const path of doubtful)
       if (yield* unchangedWithout(snapshot, id, path)) removable.push(path);
@@ -66,16 +72,16 @@ export function* findingsIn(
       const advice = doing('write that value alone');
       note('settled_condition', `every reader gets the same value; ${advice}`, formatPointer(path));
     }
-    for (const { path, why, command } of outdatedIn(snapshot, id))
+    for (const { path, why, command } of outdatedIn(snapshot, writer, id))
       note('outdated_reference', `${why}; ${doing(`see what would change with ${command}`)}`, path);
-    if (reads && isUnused(snapshot, id, reads)) {
+    if (recent && isUnused(snapshot, id, recent)) {
       const advice =
         lock === undefined
           ? `delete it with "stemma delete ${id}"`
           : `an admin can lift the lock ${lock}, and delete it`;
       note(
         'unused_version',
-        `nothing inherits it, and nobody has read it in ${count(reads.days, 'day')}; ${advice}`,
+        `nothing inherits it, and nobody has read it in ${count(recent.days, 'day')}; ${advice}`,
       );
     }
     yield;
@@ -86,6 +92,7 @@ export function* findingsIn(
 /** Each reference once, at its first place. */
 function* outdatedIn(
   snapshot: Snapshot,
+  writer: Writer,
   id: string,
 ): Iterable<{ path: string; why: string; command: string }> {
   const [own] = splitPlatformInEnv(platformOf(id));
@@ -93,21 +100,25 @@ function* outdatedIn(
   const seen = new Set<string>();
   for (const { reference, site } of (savedDocument(snapshot, id) as Document).uses) {
     if (reference.platform === own || seen.size === seen.add(reference.text).size) continue;
+    if (!writer.canRead(reference.platform)) continue;
     const platform = findPlatform(snapshot, reference.platform) as Platform;
     const { name, scheme } = platform;
     const selected = scheme.parseVersion(versionOf(links.targetOf(reference.text)));
     const latest = select(platform, { kind: 'latest' });
     if (!latest || scheme.precedence(selected, latest) >= 0) continue;
+    // A range can select a pre-release above the latest, or nothing.
+    const range = scheme.majorRange(latest);
+    const to = select(platform, parseSelector(scheme, range)) === latest ? range : latest;
     yield {
       path: pointerTo(inside(site, EXTENDS)),
       why: `${quote(reference.text)} selects ${selected}, and the latest is ${latest}`,
-      command: `"stemma bump ${name} --to '${scheme.majorRange(latest)}' --platforms ${own} --dry-run"`,
+      command: `"stemma bump ${name} --from '<${latest}' --to '${to}' --platforms ${own} --dry-run"`,
     };
   }
 }
 
-function isUnused(snapshot: Snapshot, id: string, reads: Reads): boolean {
-  if (isOverlayId(id) || reads.ids.has(id)) return false;
+function isUnused(snapshot: Snapshot, id: string, recent: Recent): boolean {
+  if (isOverlayId(id) || recent.ids.has(id)) return false;
   const platform = findPlatform(snapshot, platformOf(id)) as Platform;
   const latest = select(platform, { kind: 'latest' });
   if (latest && id === formatId(platform.name, latest)) return false;

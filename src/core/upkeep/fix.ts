@@ -9,11 +9,16 @@ import { kindOfDocument } from '../kinds/source.js';
 import type { Document } from '../model/document.js';
 import { type Snapshot, savedDocument } from '../model/snapshot.js';
 import { plan } from '../planning/plan.js';
-import { lockOf, type Rewrites, type Writer, writableIds } from './documents.js';
+import { type Rewrites, type Rolling, type Writer, whyLeft, writableIds } from './documents.js';
 import { overridesOf, type Path } from './overrides.js';
 
 /** It goes on until none is left, since taking out a doubtful one can make another redundant. */
-export function* fixOverrides(start: Snapshot, writer: Writer, platform?: string): Task<Rewrites> {
+export function* fixOverrides(
+  start: Snapshot,
+  writer: Writer,
+  platform?: string,
+  rolling: readonly Rolling[] = [],
+): Task<Rewrites> {
   const ids = yield* writableIds(start, writer, platform);
   const documents = new Map<string, JsonObject>();
   let left: LeftAlone[] = [];
@@ -23,12 +28,12 @@ export function* fixOverrides(start: Snapshot, writer: Writer, platform?: string
     const doubts: [id: string, path: Path][] = [];
     left = [];
     for (const id of ids) {
-      const { redundant, doubtful } = yield* overridesOf(snapshot, id);
-      const lock = lockOf(snapshot, id);
-      if (lock === undefined) for (const path of doubtful) doubts.push([id, path]);
+      const { redundant, doubtful } = yield* overridesOf(snapshot, id, rolling);
+      const reason = whyLeft(snapshot, writer, id);
+      if (reason === undefined) for (const path of doubtful) doubts.push([id, path]);
       if (redundant.length === 0) continue;
-      if (lock === undefined) trimmed.set(id, without(contentOf(snapshot, id), redundant));
-      else left.push({ id, reason: `it is locked by ${lock}` });
+      if (reason === undefined) trimmed.set(id, without(contentOf(snapshot, id), redundant));
+      else left.push({ id, reason });
     }
     for (const [id, content] of trimmed) documents.set(id, content);
     if (doubts.length > 0) snapshot = (yield* planRewrites(snapshot, trimmed)).after;

@@ -9,8 +9,15 @@ import { StemmaError } from '../errors.js';
 import { isOverlayId } from '../model/changes.js';
 import type { Site } from '../model/document.js';
 import { layersOf } from '../model/environment.js';
-import { splitPlatformInEnv } from '../model/names.js';
-import { entryIn, entryOf, overlaidEntry, publishedIds, type Snapshot } from '../model/snapshot.js';
+import { platformOf, splitPlatformInEnv } from '../model/names.js';
+import {
+  entryIn,
+  entryOf,
+  overlaidEntry,
+  publishedIds,
+  type Snapshot,
+  savedDocument,
+} from '../model/snapshot.js';
 import { saidAt } from '../model/value-edits.js';
 import type { Entry } from '../output/entry.js';
 import type { Observer } from '../output/medium.js';
@@ -18,6 +25,7 @@ import { VALUES } from '../output/merge.js';
 import { fill } from '../placeholders/fill.js';
 import { withMembers } from '../placeholders/spots.js';
 import { Template } from '../placeholders/template.js';
+import type { Rolling } from './documents.js';
 
 export type Path = readonly string[];
 
@@ -50,9 +58,20 @@ interface Verdict {
 }
 
 /** @param id Of a published version, or of an overlay. */
-export function* overridesOf(snapshot: Snapshot, id: string): Task<Overrides> {
+export function* overridesOf(
+  snapshot: Snapshot,
+  id: string,
+  rolling: readonly Rolling[],
+): Task<Overrides> {
+  const [platform] = splitPlatformInEnv(platformOf(id));
+  const candidates = rolling
+    .filter(
+      ({ candidate, footprint }) =>
+        footprint.affected.has(platform) && savedDocument(candidate, id)?.published,
+    )
+    .map(({ candidate }) => candidate);
   let verdicts: Map<string, Verdict> | undefined;
-  for (const layer of layersFor(snapshot, id)) {
+  for (const layer of [snapshot, ...candidates].flatMap((each) => [...layersFor(each, id)])) {
     const remaining = new Map<string, Verdict>();
     for (const leaf of yield* leavesOf(layer)) {
       const key = formatPointer(leaf.path);
@@ -73,7 +92,8 @@ export function* overridesOf(snapshot: Snapshot, id: string): Task<Overrides> {
   const paths = (keep: (verdict: Verdict) => boolean) => all.filter(keep).map(({ path }) => path);
   return {
     redundant: paths(({ override }) => override === 'redundant'),
-    doubtful: paths(({ override }) => override === 'doubtful'),
+    // A plan would not tell what the heirs of a candidate get.
+    doubtful: paths(({ override }) => override === 'doubtful' && rolling.length === 0),
     settled: paths(({ override, isSettled }) => isSettled && override !== 'redundant'),
   };
 }

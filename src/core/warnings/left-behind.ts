@@ -7,11 +7,11 @@ import { Comparer, type ValueChange } from '../../json/value-changes.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import { listSome } from '../../support/text.js';
 import type { Warning } from '../../wire/commits.js';
-import { isInherited } from '../model/document.js';
+import { isInherited, pointerTo } from '../model/document.js';
 import { layersOf, sourceOf } from '../model/environment.js';
 import { splitEnvironment } from '../model/names.js';
 import { entryIn, findPlatform, type Snapshot } from '../model/snapshot.js';
-import type { Entry } from '../output/entry.js';
+import { type Entry, valueOfUse } from '../output/entry.js';
 import { mergeParents } from '../output/merge.js';
 import type { Plan } from '../planning/plan.js';
 import { versionBelow } from '../read.js';
@@ -49,8 +49,9 @@ export function* orphanedOverrides(planned: Plan, viewer: Viewer): Task<Warning[
       const oldLayers = old ? layersOf(old) : [];
       for (const layer of old ? layersOf(now) : []) {
         const was = oldLayers.find(({ document }) => document.overlay === layer.document.overlay);
-        const lost =
-          was && (losses.known(was, layer) ?? (yield* losses.of(was, layer, environment)));
+        let lost = was && (losses.known(was, layer) ?? (yield* losses.of(was, layer, environment)));
+        if (was && !layer.document.uses.every(isInherited))
+          lost = lost?.concat(yield* losses.inParts(was, layer));
         const heir = lost?.length ? sourceOf(layer) : undefined;
         for (const { path, from } of heir && sees(viewer, heir) ? (lost ?? []) : []) {
           const keys = parsePointer(path) as string[];
@@ -123,6 +124,24 @@ class Losses {
       now.parents,
       (this.#byParents.get(now.parents) ?? new Map()).set(old.parents, lost),
     );
+    return lost;
+  }
+
+  /** The same for what it takes by parts, and by references below its top. */
+  *inParts(old: Entry, now: Entry): Task<ValueChange[]> {
+    const lost: ValueChange[] = [];
+    for (const [index, use] of now.document.uses.entries()) {
+      const last = old.document.uses[index];
+      if (isPauseDue()) yield;
+      if (isInherited(use) || use.needs !== 'an object' || !last) continue;
+      if (old.parent(last.reference.text) === now.parent(use.reference.text)) continue;
+      const place = pointerTo(use.site);
+      const from = yield* valueOfUse(old.parents, last);
+      const to = yield* valueOfUse(now.parents, use);
+      if (place !== pointerTo(last.site) || !isObject(from) || !isObject(to)) continue;
+      for (const change of yield* this.#comparer.changes(from, to))
+        if (change.to === undefined) lost.push({ ...change, path: place + change.path });
+    }
     return lost;
   }
 

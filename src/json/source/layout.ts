@@ -75,12 +75,15 @@ export function layOut(
   return enclose(style === 'block' ? out : out + add(last.lead));
 }
 
-/** A comment right above an item is that item's. One that a blank line sets apart is a heading. */
+/** A comment right above an item is that item's. One that a blank line sets apart is a heading, and one that is indented further ends the item before. */
 function headingOf(lead: string): string {
   const masked = lead.replace(GAP_TOKENS, (token) =>
     token === '\n' ? token : 'x'.repeat(token.length),
   );
-  return lead.slice(0, /^[\s\S]*\n(?=[ \t]*\n)/.exec(masked)?.[0].length ?? 0);
+  const heading = /^[\s\S]*\n(?=[ \t]*\n)/.exec(masked);
+  const depth = masked.length - masked.lastIndexOf('\n') - 1;
+  const ending = new RegExp(`^(?:\\n[ \\t]{${depth + 1},}x+(?=\\n))*`).exec(masked);
+  return lead.slice(0, (heading ?? ending)?.[0].length);
 }
 
 /** With one blank line between them where each would bring one. */

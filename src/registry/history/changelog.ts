@@ -16,7 +16,7 @@ import { unlessForgotten } from './encoding.js';
 import { withLandings } from './list-commits.js';
 import { loadPeriod } from './load-period.js';
 import { readPast, requireRevision, type Timeline } from './read-past.js';
-import { revisionAt, revisionSince } from './revision-at.js';
+import { revisionSince, revisionUntil } from './revision-at.js';
 import { revisionsBetween } from './revisions-between.js';
 
 const NO_CHANGE: NetChange = { records: [], recordCount: 0, differences: [], differenceCount: 0 };
@@ -36,7 +36,7 @@ export async function changelogOf(
   const { limit = CHANGELOG_LIMIT.usual } = query;
   const subject = await subjectOf(timeline, query.platform);
   const { revision: from, tooEarly } = await revisionSince(timeline, query.from);
-  const to = await revisionAt(timeline, query.to ?? timeline.snapshot.revision);
+  const to = await revisionUntil(timeline, query.to);
   for (const revision of [from, to]) requireRevision(timeline.snapshot, revision);
   if (from > to) {
     const [start, end] = [query.from, query.to].map((each) => quote(String(each)));

@@ -31,6 +31,15 @@ export async function revisionSince(
   return { revision, tooEarly: await describeTooEarly(timeline, when) };
 }
 
+/** The revision with which a period ends. That may be still to come, as the end of this month is. */
+export async function revisionUntil(timeline: Timeline, when: When | undefined): Promise<number> {
+  const { revision } = timeline.snapshot;
+  const parsed = parseWhen(when ?? revision);
+  return typeof parsed !== 'number' && parsed.start > Date.now()
+    ? revision
+    : revisionAt(timeline, when ?? revision);
+}
+
 /** The same options, with a revision for their `at`. */
 export async function withRevision<Options extends { readonly at?: When }>(
   timeline: Timeline,

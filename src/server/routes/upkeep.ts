@@ -1,7 +1,6 @@
 import Type from 'typebox';
 import { bumpReferences } from '../../core/upkeep/bump.js';
-import { fixOverrides } from '../../core/upkeep/fix.js';
-import { commitRewrites, listFindings } from '../../registry/upkeep.js';
+import { commitRewrites, fixing, listFindings } from '../../registry/upkeep.js';
 import { WriteQuery } from '../../wire/commits.js';
 import { Bump, Finding, FindingsQuery, Fix, RewriteResult } from '../../wire/upkeep.js';
 import { commit } from '../commit-as-caller.js';
@@ -20,8 +19,6 @@ const REWRITING = {
 } as const;
 
 export function upkeepRoutes(app: App, services: Services): void {
-  const { engine, readers } = services;
-
   route(app, 'GET', '/api/-/findings', {
     access: 'read',
     tags,
@@ -32,7 +29,7 @@ export function upkeepRoutes(app: App, services: Services): void {
     errors: [404],
     handle({ query, caller }) {
       if (query.platform !== undefined) caller.requireRead(query.platform);
-      return listFindings(engine, readers.usage, caller.inDryRun(), query);
+      return listFindings(services, caller.inDryRun(), query);
     },
   });
 
@@ -45,7 +42,7 @@ export function upkeepRoutes(app: App, services: Services): void {
       if (platform !== undefined) caller.requireRead(platform);
       const message = `Remove redundant overrides${platform ? ` from ${platform}` : ''}`;
       return commitRewrites(
-        (snapshot) => fixOverrides(snapshot, caller, platform),
+        fixing(services, caller, platform),
         (intent) => commit(services, reply, intent, { message, ...query }),
         query,
       );
