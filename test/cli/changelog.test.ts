@@ -39,7 +39,7 @@ it('prints release notes', async () => {
 ### ios/2.0.0, ios/2.1.0
 
 \`\`\`diff
-+ /maps (case 1) when country DE: false
++ /maps, case 1: false if country is DE
 - /timeout: 8000
 + /timeout: 5000
 \`\`\`
