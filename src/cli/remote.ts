@@ -55,3 +55,9 @@ export async function revisionsOf(
   const { since, until } = await api.changelog({ from: when, to: when, limit: 1 });
   return { first: since + 1, last: until };
 }
+
+/** 0 for a store that has none yet. */
+export async function latestRevision(api: Api): Promise<number> {
+  const [latest] = await api.history(undefined, { limit: 1 });
+  return latest?.revision ?? 0;
+}

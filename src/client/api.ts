@@ -282,7 +282,7 @@ export class Api extends Http {
     query?: Reading & RevealQuery,
   ): Promise<Selected & { output: JsonObject; masked?: number }> {
     const response = await this.send('GET', `${pathOf(reference)}/output`, {
-      query: { ...readQuery(query), ...parametersOf(query?.context) },
+      query: readQuery(query),
     });
     const masked = response.headers.get('stemma-masked');
     return {

@@ -29,7 +29,7 @@ import {
 import { openDocumentFile } from '../files.js';
 import type { WriteOptions } from '../options.js';
 import { printCommit } from '../output/report.js';
-import { apiFor } from '../remote.js';
+import { apiFor, latestRevision } from '../remote.js';
 import { commitOrPropose } from '../sending.js';
 import { CliError, tell } from '../terminal.js';
 
@@ -182,7 +182,7 @@ export async function readToEdit<Saved>(
       );
     return read();
   }
-  const [{ revision } = { revision: 0 }] = await api.history(undefined, { limit: 1 });
+  const revision = await latestRevision(api);
   return (await unlessMissing(read())) ?? { ...blank, revision };
 }
 

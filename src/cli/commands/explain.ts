@@ -47,7 +47,9 @@ function rowsOf(leaves: readonly Leaf[], conditions: readonly Condition[] = []):
   // These are absent for this reader, or lie inside a list.
   const others = [...left.values()].flatMap((condition) => {
     const won = condition.cases[condition.case ?? -1] ?? condition.else;
-    const given = won ? [show(won.value), nameOf(won.source)] : ['(absent)', '', 'no case passes'];
+    const given = won
+      ? [describeValue(won.value), nameOf(won.source)]
+      : ['(absent)', '', 'no case passes'];
     return [[condition.path, ...given], ...rowsOfCases(condition)];
   });
   return [...rows, ...others];
@@ -81,17 +83,13 @@ function rowsOfCases({ cases, else: fallback, case: winner }: Condition): string
     `  ${text}${index === winner ? ' (wins)' : ''}`;
   const rows = cases.map((each, index) => [
     label(`case ${index + 1}`, index),
-    show(each.value),
+    describeValue(each.value),
     nameOf(each.source),
     `if ${describeTests(each.if)}`,
   ]);
   return fallback
-    ? [...rows, [label('else', null), show(fallback.value), nameOf(fallback.source)]]
+    ? [...rows, [label('else', null), describeValue(fallback.value), nameOf(fallback.source)]]
     : rows;
-}
-
-function show(value: JsonValue): string {
-  return describeValue(value);
 }
 
 function nameOf(id: string | null): string {

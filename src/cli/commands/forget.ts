@@ -1,7 +1,7 @@
 import { count, listSome } from '../../support/text.js';
 import type { WriteOptions } from '../options.js';
 import { printData } from '../output/report.js';
-import { apiFor, revisionsOf } from '../remote.js';
+import { apiFor, latestRevision, revisionsOf } from '../remote.js';
 import { CliError, confirm, tell } from '../terminal.js';
 
 interface ForgetOptions extends WriteOptions {
@@ -13,7 +13,7 @@ export async function forget(id: string | undefined, options: ForgetOptions): Pr
   const api = apiFor(options);
   const upTo =
     options.upTo === undefined
-      ? ((await api.history(undefined, { limit: 1 }))[0]?.revision ?? 0)
+      ? await latestRevision(api)
       : (await revisionsOf(api, options.upTo)).last;
   const describe = (amount: number) =>
     `${count(amount, 'old value')} of ${id ?? 'all documents'}, up to revision ${upTo}`;

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { saving } from '../../core/model/changes.js';
 import { EXTENDS, WHEN } from '../../core/model/directives.js';
+import { isConditionAt } from '../../core/model/document.js';
 import {
   checkPlatformName,
   formatId,
@@ -124,7 +125,7 @@ function requireSameOutputs(drafts: readonly Placed[]): void {
 
 /** @param path Of what would be read as an expression. */
 function adviceOn(path: string): string {
-  return /\/@[^/$]*$/.test(path)
+  return isConditionAt(path)
     ? `this is read as a condition ("${WHEN}") where expressions are on; there, rename the key to keep it as data`
     : `"${OPEN}" starts a placeholder where expressions are on; there, write "${escaped(OPEN)}" to keep it as text`;
 }

@@ -2,7 +2,7 @@ import type { AttributeType, Settings } from '../../core/model/settings.js';
 import { quote } from '../../support/text.js';
 import { names, type RemoteOptions, type WriteOptions } from '../options.js';
 import { printCommit, printData } from '../output/report.js';
-import { apiFor } from '../remote.js';
+import { apiFor, latestRevision } from '../remote.js';
 import { CliError } from '../terminal.js';
 
 export async function show(options: RemoteOptions): Promise<void> {
@@ -31,7 +31,7 @@ export async function put(options: PutOptions): Promise<void> {
   if (!changesAttributes)
     return printCommit(await api.putSettings({ expressions }, options), options);
   // Merged, so that what another admin declares meanwhile stays.
-  const [{ revision: baseRevision } = { revision: 0 }] = await api.history(undefined, { limit: 1 });
+  const baseRevision = await latestRevision(api);
   const attributes = changed(await api.settings(), options);
   const changes = [{ op: 'settings', expressions, attributes } as const];
   printCommit(await api.commit({ changes, baseRevision, merge: true }, options), options);

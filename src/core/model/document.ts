@@ -106,3 +106,8 @@ export function referencesOf({ uses }: Document): Reference[] {
 export function mentionsOf({ uses }: Document): Map<string, string> {
   return new Map(uses.map(({ mention, reference }) => [mention, reference.text]));
 }
+
+/** Whether a document's `expressionAt` is a condition's keyword, and not a placeholder. */
+export function isConditionAt(path: string): boolean {
+  return /\/@[^/$]*$/.test(path);
+}

@@ -5,7 +5,7 @@ import { isPauseDue, type Task } from '../../support/task.js';
 import type { Warning } from '../../wire/commits.js';
 import { isDocument } from '../kinds/index.js';
 import { WHEN } from '../model/directives.js';
-import { type Document, inside, pointerTo, type Site } from '../model/document.js';
+import { type Document, inside, isConditionAt, pointerTo, type Site } from '../model/document.js';
 import { savedDocument } from '../model/snapshot.js';
 import { OPEN } from '../placeholders/template.js';
 import type { Plan } from '../planning/plan.js';
@@ -18,7 +18,7 @@ export function* expressionsOff({ before, after, writes }: Plan): Task<Warning[]
   const notices: Warning[] = [];
   for (const write of yield* withRereads(before, writes)) {
     const path = isDocument(write) ? savedDocument(after, write.key)?.expressionAt : undefined;
-    const what = /\/@[^/$]*$/.test(path ?? '')
+    const what = isConditionAt(path ?? '')
       ? `"${WHEN}" is served as data`
       : `"${OPEN}" is served as text`;
     if (path !== undefined)
