@@ -6,6 +6,9 @@ import { button, confirm, editor, link, serveExample, shows, visit, write } from
 
 const adminToken = 'the-admin-token';
 
+/** A request that is on its way when someone signs out reaches the server after the session has ended. */
+const SIGNS_OUT = { refusals: [401] };
+
 const signedOut = (page) => page.getByRole('heading', { name: 'Sign in to Stemma' }).waitFor();
 const cookiePaths = async (page) => (await page.context().cookies()).map(({ path }) => path).sort();
 
@@ -25,7 +28,7 @@ async function deploy(context, prefix) {
   const api = await serveExample({ adminToken });
   const location = documentedExamples().subPath.replace('/config/', decodeURI(prefix));
   const nginx = await documentedNginx(context, [api.url, api.url], location);
-  const page = await visit('about:blank', { origins: [nginx.url] });
+  const page = await visit('about:blank', { ...SIGNS_OUT, origins: [nginx.url] });
   const devTools = await page.context().newCDPSession(page);
   await devTools.send('Security.setIgnoreCertificateErrors', { ignore: true });
   return { api, page, root: nginx.url + prefix };
@@ -113,7 +116,7 @@ it('keeps the sessions of registries on one host apart, and from other apps', as
       http { server { listen 127.0.0.1:${port}; ${locations.join(' ')}
         location /ab/ { return 200 "cookie: $http_cookie"; } } }`,
   );
-  const page = await visit(`${url}/a/`);
+  const page = await visit(`${url}/a/`, SIGNS_OUT);
   await signIn(page);
   await page.goto(`${url}/b/`);
   await signIn(page);
