@@ -8,7 +8,7 @@ import type { JsonObject } from '../json/value.js';
 import { quote } from '../support/text.js';
 import type { Change as ExactChange, RequestedChange, Written } from '../wire/commits.js';
 import type { Engine } from './commits/engine.js';
-import { type Intent, naming } from './commits/intents.js';
+import { type Intent, naming, withoutLog } from './commits/intents.js';
 import { type Asking, intentOfRequest } from './commits/read-changes.js';
 
 /** A document is given as a plain object, or as an exact one from `parseJson`. */
@@ -46,10 +46,10 @@ export function intentOf(engine: Engine, changes: readonly Change[], asking?: As
   const exact = changes.map(toExactChange);
   let reading: Promise<Intent> | undefined;
   // Inside the commit, so that commits are made in the order of the calls.
-  return async (snapshot) => {
+  return withoutLog(async (snapshot) => {
     reading ??= intentOfRequest(engine, exact, asking);
     return (await reading)(snapshot);
-  };
+  });
 }
 
 const FIELDS_OF_CHANGES: Readonly<Record<string, readonly string[]>> = {

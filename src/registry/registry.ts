@@ -62,6 +62,7 @@ import {
   type Intent,
   patched,
   reverting,
+  withoutLog,
 } from './commits/intents.js';
 import { changelogOf } from './history/changelog.js';
 import { compare } from './history/compare.js';
@@ -216,7 +217,7 @@ export class Registry {
     const exact = copyExactly(id, { patch }).get('patch') as JsonValue;
     const type = Array.isArray(patch) ? 'json-patch' : 'merge-patch';
     return this.#commit(
-      changing((snapshot) => patched(snapshot, id, type, exact)),
+      withoutLog(changing((snapshot) => patched(snapshot, id, type, exact))),
       options,
     );
   }

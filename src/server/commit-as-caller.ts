@@ -4,7 +4,7 @@ import { ownersOf } from '../core/kinds/index.js';
 import type { Plan } from '../core/planning/plan.js';
 import { commitResult } from '../core/results.js';
 import type { CommitOptions } from '../registry/commits/hooks.js';
-import type { Intent } from '../registry/commits/intents.js';
+import { around, type Intent } from '../registry/commits/intents.js';
 import type { Requester } from '../registry/proposals/proposals.js';
 import { runInSlices } from '../support/task.js';
 import type { CommitResult } from '../wire/commits.js';
@@ -21,7 +21,7 @@ export function requireStillWanted({ request }: FastifyReply): void {
 
 /** What an intent leaves as it is needs no right, as a pushed folder has much of that. */
 export function authorized(intent: Intent, caller: Caller): Intent {
-  return async (snapshot) => {
+  return around(intent, async (snapshot) => {
     const prepared = await intent(snapshot);
     if (prepared.writes.some(({ kind }) => kind === 'settings'))
       caller.requireAdmin(
@@ -30,7 +30,7 @@ export function authorized(intent: Intent, caller: Caller): Intent {
     caller.requireWriteOfAll(ownersOf(prepared.writes));
     await runInSlices(caller.requireReadOfParents(snapshot, prepared.writes));
     return prepared;
-  };
+  });
 }
 
 /** The caller of a route, for intents that check its rights themselves. */
@@ -47,10 +47,10 @@ export function requesterOf(
       if (options.baseRevision) await catchingUp.note({ revision: options.baseRevision }, caller);
       const stopTimer = metrics.commitSeconds.startTimer();
       let checkedAt = engine.snapshot;
-      const noting: Intent = (snapshot) => {
+      const noting = around(intent, (snapshot) => {
         checkedAt = snapshot;
         return intent(snapshot);
-      };
+      });
       // A stop is made even if its sender has left: an alert waits only so long.
       const requireWanted = stop ? undefined : () => requireStillWanted(reply);
       const planned = await engine

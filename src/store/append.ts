@@ -1,7 +1,7 @@
 import { formatOf } from '../core/kinds/index.js';
 import { groupBy } from '../support/collections.js';
 import { runInSlices } from '../support/task.js';
-import type { Cohorts } from './cohorts.js';
+import type { Cohorts, Cover } from './cohorts.js';
 import type { NewCommit } from './commit.js';
 import { type Connection, insertRows, type SqlValue } from './database.js';
 import { requireFormat } from './fence.js';
@@ -34,31 +34,42 @@ function rowOf({
   ];
 }
 
-/** Gives false if another commit has its revision. */
-export async function insertCommit(
+/** Their revisions must follow one another. Gives false if another commit has the first. */
+export async function insertCommits(
   connection: Connection,
-  commit: NewCommit,
+  commits: readonly NewCommit[],
   cohorts: Cohorts,
 ): Promise<boolean> {
-  const { revision, writes, affected, announce, format = 1 } = commit;
+  const [first, ...later] = commits.map(rowOf);
   const [claimed] = await connection.query<{ webhooks: number }>(
     `INSERT INTO ${COMMITS} VALUES (?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING
       RETURNING (SELECT count(*) FROM stemma_webhooks) AS webhooks`,
-    rowOf(commit),
+    first,
   );
   if (!claimed) return false;
-  if (claimed.webhooks > 0 && announce) await fillOutbox(connection, revision, announce);
+  // No other server can want these, as it has not seen the first.
+  await insertRows(connection, COMMITS, later);
+  if (claimed.webhooks > 0) await fillOutbox(connection, commits);
 
-  const keys = writes.map(({ kind, key }) => [kind, key]);
+  const values = commits.flatMap(({ revision, writes }) =>
+    writes.map(({ kind, key, value }) => [kind, key, revision, value]),
+  );
+  const keys = values.map((row) => row.slice(0, 2));
   await insertRows(connection, 'stemma_keys (kind, key)', keys, 'ON CONFLICT DO NOTHING');
-  const values = writes.map(({ kind, key, value }) => [kind, key, revision, value]);
   await insertRows(connection, 'stemma_writes (kind, key, revision, value)', values);
 
-  // Apart, because the heirs are much the same next time, while what is written is not.
-  const written = new Set(writes.map(({ key }) => key));
-  const groups = groupBy(affected, (id) => written.has(id)).values();
-  await recordHistory(connection, revision, await runInSlices(cohorts.cover(groups)));
-  const needed = writes.reduce((most, { kind }) => Math.max(most, formatOf({ kind })), format);
-  await requireFormat(connection, needed);
+  const covers = new Map<number, Cover>();
+  for (const { revision, writes, affected } of commits) {
+    // Apart, because the heirs are much the same next time, while what is written is not.
+    const written = new Set(writes.map(({ key }) => key));
+    const groups = groupBy(affected, (id) => written.has(id)).values();
+    covers.set(revision, await runInSlices(cohorts.cover(groups)));
+  }
+  await recordHistory(connection, covers);
+  await requireFormat(connection, Math.max(...commits.map(formatNeededBy)));
   return true;
+}
+
+function formatNeededBy({ writes, format = 1 }: NewCommit): number {
+  return writes.reduce((most, { kind }) => Math.max(most, formatOf({ kind })), format);
 }

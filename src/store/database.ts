@@ -55,6 +55,11 @@ export function unavailable(cause: unknown, isUncertain: boolean): StemmaError {
   return new StemmaError('unavailable', message, { outcome: 'unknown' }, { cause });
 }
 
+/** Whether a transaction that failed like this may have been committed. */
+export function mayBeStored(error: unknown): boolean {
+  return error instanceof StemmaError && error.details?.outcome === 'unknown';
+}
+
 const ROWS_PER_INSERT = 250;
 const CHARACTERS_PER_INSERT = 2 ** 20;
 

@@ -4,9 +4,9 @@ import { type Connection, insertRows, queryList, type SqlValue } from './databas
 /** Enters commits in the history of each id: with one row for a cohort, however large. */
 export async function recordHistory(
   connection: Connection,
-  revision: number,
-  { cohorts, singles }: Cover,
+  byRevision: ReadonlyMap<number, Cover>,
 ): Promise<void> {
+  const cohorts = [...byRevision.values()].flatMap((cover) => cover.cohorts);
   const known = await queryList<{ cohort: string }>(
     connection,
     cohorts.flatMap(({ name, ids }) => [ids[0] as string, name]),
@@ -15,15 +15,21 @@ export async function recordHistory(
     ],
   );
   const stored = new Set(known.map(({ cohort }) => cohort));
-  for (const { name, ids } of cohorts.filter((cohort) => !stored.has(cohort.name))) {
+  for (const { name, ids } of cohorts) {
+    if (stored.has(name)) continue;
+    stored.add(name);
     await insertRows(
       connection,
       'stemma_cohorts (id, cohort)',
       ids.map((id) => [id, name]),
     );
   }
-  const subjects = [...cohorts.map(({ name }) => name), ...singles];
-  const rows = subjects.map((subject) => [subject, revision]);
+  const rows = [...byRevision].flatMap(([revision, cover]) =>
+    [...cover.cohorts.map(({ name }) => name), ...cover.singles].map((subject) => [
+      subject,
+      revision,
+    ]),
+  );
   await insertRows(connection, 'stemma_history (subject, revision)', rows);
 }
 

@@ -1,4 +1,4 @@
-import { insertCommit } from './append.js';
+import { insertCommits } from './append.js';
 import { Cohorts } from './cohorts.js';
 import type { Commit, CommitHeader, NewCommit, StoredWrite } from './commit.js';
 import { type Connection, type Database, queryList, type SqlValue } from './database.js';
@@ -38,23 +38,23 @@ export class Log {
   constructor(private readonly database: Database) {}
 
   /**
-   * Gives false, and stores nothing, if its revision is taken.
+   * Stores a commit, or several that follow one another. Gives false, and stores nothing, if a revision is taken.
    *
-   * @param mayGo Asked first, in the same transaction. It can refuse the commit in the same way.
+   * @param mayGo Asked first, in the same transaction. It can refuse them in the same way.
    */
   append(
-    commit: NewCommit,
+    commits: NewCommit | readonly NewCommit[],
     mayGo?: (transaction: Connection) => Promise<boolean>,
   ): Promise<boolean> {
     return this.database.transaction(
       async (connection) =>
-        (await mayGo?.(connection)) !== false && this.insert(connection, commit),
+        (await mayGo?.(connection)) !== false && this.insert(connection, commits),
     );
   }
 
   /** `append`, within a transaction of the caller's. */
-  insert(connection: Connection, commit: NewCommit): Promise<boolean> {
-    return insertCommit(connection, commit, this.#cohorts);
+  insert(connection: Connection, commits: NewCommit | readonly NewCommit[]): Promise<boolean> {
+    return insertCommits(connection, [commits].flat(), this.#cohorts);
   }
 
   /** The commits after one revision and up to another, oldest first. */

@@ -44,16 +44,17 @@ const HEAD = '(SELECT coalesce(max(revision), 0) FROM stemma_commits)';
 /** In the commit's own transaction, so that no event is lost, and none tells of a commit that failed. */
 export async function fillOutbox(
   connection: Connection,
-  revision: number,
-  announce: NonNullable<NewCommit['announce']>,
+  commits: readonly NewCommit[],
 ): Promise<void> {
   const rows: SqlValue[][] = [];
   for (const { record } of await connection.query<{ record: string }>(
     `SELECT record FROM stemma_webhooks WHERE ${IS_ACTIVE}`,
   )) {
     const { id, platforms }: StoredWebhook = JSON.parse(record);
-    const event = await announce(platforms);
-    if (event !== undefined) rows.push([id, revision, event]);
+    for (const { revision, announce } of commits) {
+      const event = await announce?.(platforms);
+      if (event !== undefined) rows.push([id, revision, event]);
+    }
   }
   await insertRows(connection, 'stemma_outbox (webhook, revision, event)', rows);
 }

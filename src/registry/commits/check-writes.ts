@@ -40,6 +40,11 @@ export interface CheckOptions {
   readonly origin?: 'push';
 }
 
+/** Whether `planChecked` will look up what earlier commits wrote. */
+export function checksNeedLog({ baseRevision, origin }: CheckOptions): boolean {
+  return baseRevision !== undefined || origin !== undefined;
+}
+
 /** Plans new writes, with all the checks that a commit already in the log does not need again. */
 export async function planChecked(
   timeline: Timeline,

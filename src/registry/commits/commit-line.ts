@@ -1,6 +1,6 @@
 // The one rule for what a commit waits behind:
 // 1. A stop, which is an abort or a refusal, waits only for commits that are being stored.
-// 2. Other commits go one at a time, in the order in which they came, and behind every stop. One that
+// 2. Other commits go in the order in which they came, a batch at a time, and behind every stop. One that
 //    keeps losing to other servers claims a turn, and those then wait for it.
 // 3. A trial, such as a dry run, waits for all that came before it. Nothing but trials waits for one.
 
@@ -9,13 +9,20 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Connection } from '../../store/database.js';
 import { CLAIM_MS, type Turns } from '../../store/turns.js';
 import { Queue } from '../../support/queue.js';
+import type { PendingCommit } from './batch.js';
+import type { CheckedCommit } from './hooks.js';
 
 /** Small commits settle a race sooner by trying again than by taking turns. */
 const PATIENCE_MS = 100;
 const POLL_MS = 10;
 
+/** Goes on until the commit has ended. It may take along those that `behind` gives. */
+type Work = (turn: Turn, behind: () => PendingCommit[]) => Promise<void>;
+
 export class CommitLine {
   readonly #commits = new Queue();
+  /** In their order. */
+  readonly #pending = new Set<PendingCommit>();
   readonly #trials = new Queue();
   readonly #stops = new Set<Promise<unknown>>();
   /** All that has come and not ended. */
@@ -41,15 +48,30 @@ export class CommitLine {
     return tracked(work(), this.#stops, this.#work);
   }
 
-  stop<Result>(work: (turn: Turn) => Promise<Result>): Promise<Result> {
-    return tracked(new Turn(this.turns, true).run(work), this.#work);
+  stop(pending: PendingCommit, work: Work): Promise<CheckedCommit> {
+    tracked(this.#run(pending, work, true), this.#work);
+    return pending.result;
   }
 
-  commit<Result>(work: (turn: Turn) => Promise<Result>): Promise<Result> {
-    return tracked(
-      this.#commits.run(() => new Turn(this.turns, false).run(work)),
-      this.#work,
-    );
+  commit(pending: PendingCommit, work: Work): Promise<CheckedCommit> {
+    this.#pending.add(pending);
+    const run = () => {
+      this.#pending.delete(pending);
+      return this.#run(pending, work, false);
+    };
+    tracked(this.#commits.run(run), this.#work);
+    return pending.result;
+  }
+
+  async #run(pending: PendingCommit, work: Work, isStop: boolean): Promise<void> {
+    if (pending.hasEnded) return;
+    await new Turn(this.turns, isStop)
+      .run((turn) => work(turn, () => (isStop ? [] : this.#waiting())))
+      .catch((error: unknown) => pending.fail(error));
+  }
+
+  #waiting(): PendingCommit[] {
+    return [...this.#pending].filter(({ state }) => state === 'waiting');
   }
 
   trial<Result>(work: () => Promise<Result>): Promise<Result> {
@@ -61,7 +83,7 @@ export class CommitLine {
   }
 
   failWaiting(reason: unknown): void {
-    this.#commits.failWaiting(reason);
+    for (const pending of this.#waiting()) pending.fail(reason);
     this.#trials.failWaiting(reason);
   }
 

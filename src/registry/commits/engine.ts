@@ -4,8 +4,8 @@ import { type Actor, trustedActor, viewerOf } from '../../core/model/actor.js';
 import { type Position, positionAt } from '../../core/model/position.js';
 import { EMPTY_SNAPSHOT, type Snapshot } from '../../core/model/snapshot.js';
 import { emptyPlan } from '../../core/planning/plan.js';
-import { FORGOTTEN, type NewCommit } from '../../store/commit.js';
-import { type Connection, unavailable } from '../../store/database.js';
+import { FORGOTTEN } from '../../store/commit.js';
+import { type Connection, mayBeStored, unavailable } from '../../store/database.js';
 import type { Status, Store } from '../../store/store.js';
 import { Queue } from '../../support/queue.js';
 import { runInSlices } from '../../support/task.js';
@@ -14,11 +14,12 @@ import { Keyring } from '../access/keyring.js';
 import { encodeCommit, loadSnapshot, replay, unlessForgotten } from '../history/encoding.js';
 import { requireRoomFor } from '../memory-guard.js';
 import type { Vault } from '../secrets/vault.js';
-import { planChecked, withWholeChange } from './check-writes.js';
+import { type Attempt, PendingCommit, type Planned, planBatch } from './batch.js';
+import { checksNeedLog, planChecked, withWholeChange } from './check-writes.js';
 import { CommitLine, type Turn } from './commit-line.js';
 import { DatabaseHealth } from './database-health.js';
 import type { CheckedCommit, CommitHooks, CommitOptions } from './hooks.js';
-import type { Intended, Intent } from './intents.js';
+import type { Intent } from './intents.js';
 import { notePush } from './push-warnings.js';
 
 interface Events {
@@ -50,9 +51,11 @@ interface Place {
   readonly storeId: string;
 }
 
+type Writing = Attempt & Required<Pick<Planned, 'planned' | 'commit'>>;
+
 export const ANONYMOUS = 'anonymous';
 
-/** Holds the current snapshot, and moves it forward one commit at a time. */
+/** Holds the current snapshot, and moves it forward through the commits that it stores or finds in the log. */
 export class Engine extends EventEmitter<Events> {
   readonly keyring: Keyring;
   readonly line: CommitLine;
@@ -139,35 +142,48 @@ export class Engine extends EventEmitter<Events> {
   ): Promise<CheckedCommit> {
     const { actor = trustedActor(options.author ?? ANONYMOUS), requireWanted, stop } = committer;
     this.#requireStore();
-    const plan = async () => {
-      // First, so that it sees all that was acknowledged before it came.
-      await this.#catchUp();
+    const check = async (snapshot: Snapshot): Promise<Planned> => {
       requireWanted?.();
-      const { snapshot, store } = this;
       const intended = await intent(snapshot);
-      const checked = await planChecked({ snapshot, store }, intended, viewerOf(actor), options);
+      const timeline = { snapshot, store: this.store };
+      const checked = await planChecked(timeline, intended, viewerOf(actor), options);
       const message = options.message ?? intended.header?.message;
       const header = { origin: options.origin, ...intended.header, message };
-      const planned = await this.#hooks.check({ ...checked, header }, options, actor);
-      if (!options.dryRun && options.failOn === undefined) return { intended, planned };
-      return { intended, planned: await withWholeChange(planned, viewerOf(actor), options.failOn) };
+      let planned = await this.#hooks.check({ ...checked, header }, options, actor);
+      if (options.dryRun || options.failOn !== undefined)
+        planned = await withWholeChange(planned, viewerOf(actor), options.failOn);
+      return { planned, stillHolds: intended.stillHolds };
     };
-    if (options.dryRun) return (await this.line.trial(plan)).planned;
+    if (options.dryRun) {
+      return this.line.trial(async () => {
+        await this.#catchUp();
+        return (await check(this.#snapshot)).planned;
+      });
+    }
 
-    const work = async (turn: Turn): Promise<CheckedCommit> => {
+    const pending = new PendingCommit({
+      canFollow: intent.needsNoLog === true && !checksNeedLog(options),
+      plan: async (snapshot) => this.#encode(await check(snapshot), actor),
+      requireWanted,
+      finish: async ({ prepared, after }) => {
+        if (options.origin === 'push') await notePush(this.store, prepared.wanted, after.revision);
+      },
+    });
+    return this.line[stop ? 'stop' : 'commit'](pending, async (turn, behind) => {
       if (stop === 'sure') await turn.claim();
-      for (;;) {
-        const { intended, planned } = await plan();
-        const isEmpty = planned.writes.length === 0;
-        if (isEmpty || (await this.#store(planned, intended, { actor, requireWanted }, turn))) {
-          if (options.origin === 'push')
-            await notePush(this.store, planned.prepared.wanted, planned.after.revision);
-          return planned;
+      while (!pending.hasEnded) {
+        // In this order, so that each sees all that was acknowledged before it came.
+        const others = behind();
+        await this.#catchUp();
+        const batch = await planBatch(this.#snapshot, pending, others);
+        if (await this.#store(batch, turn)) {
+          for (const attempt of batch) await attempt.pending.end(attempt);
+        } else {
+          for (const attempt of batch) attempt.pending.waitAgain();
+          if (!pending.hasEnded) await turn.wait();
         }
-        await turn.wait();
       }
-    };
-    return stop ? this.line.stop(work) : this.line.commit(work);
+    });
   }
 
   /** Resolves once the snapshot has all that any server has acknowledged so far. */
@@ -224,15 +240,9 @@ export class Engine extends EventEmitter<Events> {
     if (this.#health?.silence) throw unavailable(this.#health.silence, false);
   }
 
-  /** Gives false, and stores nothing, if another commit has come first or is to. */
-  async #store(
-    planned: CheckedCommit,
-    { stillHolds }: Intended,
-    { actor, requireWanted }: Committer & { actor: Actor },
-    turn: Turn,
-  ): Promise<boolean> {
-    const { before, after } = planned;
-    if (before !== this.#snapshot) return false;
+  async #encode(checked: Planned, actor: Actor): Promise<Planned> {
+    const { planned } = checked;
+    if (planned.writes.length === 0) return checked;
     await this.#hooks.follow(planned);
     const { time = new Date().toISOString(), message = '', origin, override } = planned.header;
     const header = { time, author: actor.name, message, origin, override };
@@ -241,34 +251,47 @@ export class Engine extends EventEmitter<Events> {
       announce: this.#hooks.announce(planned, header),
     };
     requireRoomFor(planned, commit);
-    const mayGo = async (transaction: Connection) =>
-      (await stillHolds?.(transaction)) !== false && turn.isNext(transaction);
+    return { ...checked, commit };
+  }
 
+  /** Gives false if the batch is to be planned again, as when another commit has come first. */
+  async #store(batch: readonly Attempt[], turn: Turn): Promise<boolean> {
+    const writing = batch.filter((attempt): attempt is Writing => attempt.commit !== undefined);
+    const before = writing[0]?.planned.before;
+    if (!before) return true;
     for (;;) {
       const isStored = await this.#moves.run(async () => {
         if (before !== this.#snapshot) return false;
         if (!turn.isStop && this.line.hasStops) return undefined;
-        requireWanted?.();
-        const won = await this.#append(commit, mayGo);
-        if (won) this.#advance(after, time);
-        return won;
+        return (
+          writing.every(({ pending }) => pending.isStillWanted()) && this.#append(writing, turn)
+        );
       });
       if (isStored !== undefined) return isStored;
       await this.line.afterStops();
     }
   }
 
-  async #append(
-    commit: NewCommit,
-    mayGo: (transaction: Connection) => Promise<boolean>,
-  ): Promise<boolean> {
-    // It is never tried again after an error, since it may be stored all the same.
-    const won = await this.store.log.append(commit, mayGo).catch((error: unknown) => {
+  async #append(batch: readonly Writing[], turn: Turn): Promise<boolean> {
+    async function mayGo(transaction: Connection): Promise<boolean> {
+      for (const { stillHolds } of batch)
+        if ((await stillHolds?.(transaction)) === false) return false;
+      return turn.isNext(transaction);
+    }
+    for (const { pending } of batch) pending.state = 'being stored';
+    const commits = batch.map(({ commit }) => commit);
+    try {
+      const won = await this.store.log.append(commits, mayGo);
+      this.#noteWrites(false, false);
+      if (!won) return false;
+    } catch (error) {
       this.#noteWrites(this.#isReadOnly, true);
-      throw error;
-    });
-    this.#noteWrites(false, false);
-    return won;
+      // One that may be stored all the same is never tried again. The others deserve a try of their own.
+      for (const { pending } of mayBeStored(error) ? batch : batch.slice(0, 1)) pending.fail(error);
+      return false;
+    }
+    for (const { planned, commit } of batch) this.#advance(planned.after, commit.time);
+    return true;
   }
 
   #advance(snapshot: Snapshot, time: string): void {

@@ -28,17 +28,32 @@ export interface Intended extends Prepared {
 }
 
 /** Decides what to write, given the newest state. It runs again if another commit comes first. */
-export type Intent = (snapshot: Snapshot) => Promise<Intended>;
+export interface Intent {
+  (snapshot: Snapshot): Promise<Intended>;
+  /** It goes by the snapshot alone, and so can be given one whose commit is not stored yet. */
+  readonly needsNoLog?: boolean;
+}
+
+/** Says of an intent that it never looks at the log. */
+export function withoutLog(intent: Intent): Intent {
+  return Object.assign(intent, { needsNoLog: true });
+}
+
+/** An intent that does something more around another, without looking at the log. */
+export function around(inner: Intent, outer: Intent): Intent {
+  return Object.assign(outer, { needsNoLog: inner.needsNoLog });
+}
 
 export function changing(
   changes:
     | readonly Change[]
     | ((snapshot: Snapshot) => Change | Promise<Change | readonly Change[]>),
 ): Intent {
-  return async (snapshot) =>
+  const intent: Intent = async (snapshot) =>
     runWithinMemory(
       prepare(snapshot, typeof changes === 'function' ? [await changes(snapshot)].flat() : changes),
     );
+  return typeof changes === 'function' ? intent : withoutLog(intent);
 }
 
 export type PatchType = 'json-patch' | 'merge-patch';

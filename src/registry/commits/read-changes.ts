@@ -13,7 +13,7 @@ import { loadValue } from '../history/encoding.js';
 import type { Vault } from '../secrets/vault.js';
 import { readSource } from '../sources/keep-comments.js';
 import type { Engine } from './engine.js';
-import { changing, type Intent } from './intents.js';
+import { around, changing, type Intent } from './intents.js';
 
 type SecretChange = Extract<RequestedChange, { op: 'secret' }>;
 
@@ -49,7 +49,8 @@ export async function intentOfRequest(
   }
   const intent = changing(changes);
   const notices = sealer?.notices;
-  return notices?.length ? async (snapshot) => ({ ...(await intent(snapshot)), notices }) : intent;
+  if (!notices?.length) return intent;
+  return around(intent, async (snapshot) => ({ ...(await intent(snapshot)), notices }));
 }
 
 function checkSecret(change: SecretChange): void {

@@ -14,7 +14,7 @@ import {
   requirePlatform,
   requirePlatformInEnv,
 } from '../../core/read.js';
-import { changing } from '../../registry/commits/intents.js';
+import { changing, withoutLog } from '../../registry/commits/intents.js';
 import { mapTask } from '../../support/collections.js';
 import { runInSlices } from '../../support/task.js';
 import { quote } from '../../support/text.js';
@@ -133,7 +133,7 @@ export function platformRoutes(app: App, services: Services): void {
     answers: { 200: ['It was listed.', Ok], 201: ['Added.', Ok] },
     errors: [404, 409, 413],
     async handle({ params: { platform }, body, query }, reply) {
-      const intent = changing((snapshot) => addVersion(snapshot, platform, body));
+      const intent = withoutLog(changing((snapshot) => addVersion(snapshot, platform, body)));
       const { before } = (await commitPlanned(services, reply, intent, query)).planned;
       return reply.code(findEntry(before, platform, body.version) ? 200 : 201).send({ ok: true });
     },

@@ -10,7 +10,13 @@ import type { Snapshot } from '../../core/model/snapshot.js';
 import { findEntry } from '../../core/read.js';
 import { type Source, sourceOfText } from '../../json/source/source.js';
 import type { JsonObject, JsonValue } from '../../json/value.js';
-import { changing, type Intent, type PatchType, patched } from '../../registry/commits/intents.js';
+import {
+  changing,
+  type Intent,
+  type PatchType,
+  patched,
+  withoutLog,
+} from '../../registry/commits/intents.js';
 import { throwWithLine } from '../../registry/sources/refused-line.js';
 import { sourceOfDocument } from '../../registry/sources/source-of.js';
 import { type Change, CommitResult, WriteQuery } from '../../wire/commits.js';
@@ -62,22 +68,26 @@ function addRoutes(app: App, services: Services, url: string, params: TObject, w
     change: (snapshot: Snapshot, id: string) => Change | Promise<Change>,
   ): Intent {
     const id = idOf(request);
-    return changing(async (snapshot) => {
-      await requireUnchanged(services, request, snapshot, id);
-      return change(snapshot, id);
-    });
+    return withoutLog(
+      changing(async (snapshot) => {
+        await requireUnchanged(services, request, snapshot, id);
+        return change(snapshot, id);
+      }),
+    );
   }
 
   function ifTextUnchanged(request: FastifyRequest, change: (id: string) => Change): Intent {
     const id = idOf(request);
-    return changing(async (snapshot) => {
-      const found = findDocument(snapshot, id);
-      const timeline = { snapshot, store: services.engine.store };
-      const etag = async () =>
-        (await representSource(await sourceOfDocument(timeline, found as Found))).etag;
-      await requirePreconditions(request.headers, id, found && { ...found, etag });
-      return change(id);
-    });
+    return withoutLog(
+      changing(async (snapshot) => {
+        const found = findDocument(snapshot, id);
+        const timeline = { snapshot, store: services.engine.store };
+        const etag = async () =>
+          (await representSource(await sourceOfDocument(timeline, found as Found))).etag;
+        await requirePreconditions(request.headers, id, found && { ...found, etag });
+        return change(id);
+      }),
+    );
   }
 
   for (const keepsText of [false, true]) {
