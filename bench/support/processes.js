@@ -52,6 +52,7 @@ export async function startProcess(wordsFor, { core, env } = {}) {
     ) / 1024;
   return {
     url,
+    pid: child.pid,
     /** Milliseconds until it first answered. */
     startUp: performance.now() - start,
     /** MiB, on Linux. */

@@ -52,6 +52,14 @@ export function* mapTask<Item, Result>(
   return results;
 }
 
+/** `flat` takes ten times as long. A single list is not copied. */
+export function concat<Item>(lists: readonly (readonly Item[])[]): readonly Item[] {
+  if (lists.length === 1) return lists[0] as readonly Item[];
+  const all: Item[] = [];
+  for (const list of lists) for (const item of list) all.push(item);
+  return all;
+}
+
 /** `Map.groupBy`, which Node 20 lacks. */
 export function groupBy<Item, Key>(
   items: Iterable<Item>,

@@ -126,7 +126,8 @@ export function platformOf(id: VersionId): PlatformName;
 /** Of an output or an overlay, with its environment. */
 export function platformOf(id: OutputId | PlatformInEnv): PlatformInEnv;
 export function platformOf(id: string): string {
-  return splitId(id)[0];
+  const slash = id.indexOf('/');
+  return slash < 0 ? id : id.slice(0, slash);
 }
 
 export function versionOf(id: OutputId): string {

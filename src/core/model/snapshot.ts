@@ -80,7 +80,17 @@ export function entryIn(
   return overlaidEntry(snapshot, id, environment) ?? snapshot.entries.get(id);
 }
 
-/** The same, only if an overlay takes part in it. */
+/** `entryIn` by slot, which is many times quicker, for one who goes through all that a plan renews. */
+export function entriesIn(
+  { entries, environments }: Snapshot,
+  environment: EnvironmentName | undefined,
+): (slot: number) => Entry | undefined {
+  if (environment === undefined) return (slot) => entries.at(slot);
+  const own = environments.get(environment)?.entries;
+  return (slot) => own && (own.at(slot) ?? entries.at(slot));
+}
+
+/** `entryIn`, only if an overlay takes part in it. */
 export function overlaidEntry(
   { entries, environments }: Snapshot,
   id: VersionId,

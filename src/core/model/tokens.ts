@@ -24,7 +24,7 @@ export function inScope(scope: Scope | undefined, name: string): boolean {
 }
 
 export function isPrefix(item: string): boolean {
-  return item.endsWith('*');
+  return item.at(-1) === '*';
 }
 
 /** What both of them allow. */

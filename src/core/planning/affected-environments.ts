@@ -1,4 +1,4 @@
-import { mapTask } from '../../support/collections.js';
+import { concat, mapTask } from '../../support/collections.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import type { Environment } from '../model/environment.js';
 import { platformOf, splitPlatformInEnv } from '../model/names.js';
@@ -61,7 +61,7 @@ export class AffectedEnvironments {
   }
 
   /** The slots to start from. Their heirs, and no others, may also be different there now. */
-  *rootsIn({ name, lineage, entries }: Environment): Task<number[]> {
+  *rootsIn({ name, lineage, entries }: Environment): Task<readonly number[]> {
     // By platform. A secret's value for an environment counts as an overlay there.
     const overlaid = lineage.flatMap((each): ByPlatform[] => [
       (this.after.environments.get(each) as Environment).overlays,
@@ -93,7 +93,7 @@ export class AffectedEnvironments {
       );
       if (isPauseDue()) yield;
     }
-    return lists.length === 1 ? (lists[0] as number[]) : lists.flat();
+    return concat(lists);
   }
 }
 

@@ -1,4 +1,4 @@
-import { mapTask, sortedTexts } from '../../support/collections.js';
+import { concat, mapTask, sortedTexts } from '../../support/collections.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import type { Entries } from '../model/entries.js';
 import { type Link, Links } from '../model/links.js';
@@ -12,6 +12,8 @@ export interface Graph {
   idAt(slot: number): string;
   /** In an environment: its name, and the slots that inherit from an id through overlays. */
   readonly environment?: { readonly name: string; heirsOf(id: string): number[] | undefined };
+  /** Marks the slots that nothing inherits from in any environment, so that each of those need not find out again. */
+  readonly leaves?: Uint8Array;
   /** If given, the walk keeps to these ids. */
   readonly within?: ReadonlySet<string>;
 }
@@ -46,6 +48,9 @@ export function* parentsFirst(roots: readonly number[], graph: Graph): Task<numb
       finished.push(top.slot);
     } else if (states[slot] === UNDER_WAY) {
       throw cycleAt(slot, stack, graph);
+    } else if (states[slot] !== FINISHED && graph.leaves?.[slot]) {
+      states[slot] = FINISHED;
+      finished.push(slot);
     } else if (states[slot] !== FINISHED) {
       const id = graph.idAt(slot);
       if (graph.within?.has(id) === false) continue;
@@ -53,8 +58,10 @@ export function* parentsFirst(roots: readonly number[], graph: Graph): Task<numb
       const further = graph.environment?.heirsOf(id);
       // Most are leaves, which are finished as soon as they are met.
       states[slot] = links || further ? UNDER_WAY : FINISHED;
-      if (!links && !further) finished.push(slot);
-      else {
+      if (!links && !further) {
+        finished.push(slot);
+        if (graph.leaves) graph.leaves[slot] = 1;
+      } else {
         const users = yield* slotsOfUsers(narrowed(links ?? [], graph.within), graph.entries);
         const dependents = further ? users.concat(further) : users;
         stack.push({ slot, dependents, left: dependents.length });
@@ -78,7 +85,7 @@ function narrowed(links: Iterable<Link>, within: Graph['within']): Iterable<Link
 const slotsByUsers = new WeakMap<Link['users'], readonly number[]>();
 
 /** A document that uses two of the links is listed twice. */
-export function* slotsOfUsers(links: Iterable<Link>, entries: Entries): Task<number[]> {
+export function* slotsOfUsers(links: Iterable<Link>, entries: Entries): Task<readonly number[]> {
   const lists: (readonly number[])[] = [];
   for (const { users } of links) {
     let slots = slotsByUsers.get(users);
@@ -90,7 +97,7 @@ export function* slotsOfUsers(links: Iterable<Link>, entries: Entries): Task<num
     lists.push(slots);
     if (isPauseDue()) yield;
   }
-  return lists.length === 1 ? (lists[0] as number[]) : lists.flat();
+  return concat(lists);
 }
 
 /** The stack runs from parent to child; people read a chain the way `@extends` points. */

@@ -22,7 +22,7 @@ import type { Cascade } from './cascade.js';
 import { Deltas } from './deltas.js';
 import { type ChangeOfParent, Family, type Tree } from './family.js';
 import { compareTrees, follow, isSurelyChanged, type Outcome } from './follow.js';
-import { parentsFirst } from './order.js';
+import { type Graph, parentsFirst } from './order.js';
 import { needsRefill, Refill } from './refill.js';
 
 /** What a commit does to the outputs of one environment that an overlay takes part in, or did. */
@@ -75,7 +75,7 @@ export class Overlaying {
   *run(
     roots: readonly number[],
     gone: readonly number[],
-    within?: ReadonlySet<string>,
+    { within, leaves }: Pick<Graph, 'within' | 'leaves'>,
   ): Task<Overlaid> {
     const { after, environment } = this;
     const { entries, links } = after;
@@ -95,13 +95,28 @@ export class Overlaying {
       links,
       idAt,
       within,
+      leaves,
       environment: { name: environment.name, heirsOf },
     });
     for (const slot of renewed) {
-      yield* this.#renew(slot);
+      if (!this.#renewAtOnce(slot)) yield* this.#renew(slot);
       if (isPauseDue()) yield;
     }
     return { entries: this.#entries, deltas: this.#deltas, turned: this.#turned, renewed };
+  }
+
+  /** The usual case, which needs no task: it has no overlay of its own, and a change that its siblings had shows through. */
+  #renewAtOnce(slot: number): boolean {
+    const old = this.#old.at(slot);
+    const { document } = this.after.entries.at(slot) as Entry;
+    const family = this.#families.get(document.signature);
+    if (!family || !this.#hasSameOverlays || old?.document !== document) return false;
+    const entry = family.newEntry(old.id, document);
+    if (mayPassLimits(entry) || needsRefill(old, entry) || !isSurelyChanged(old, entry, family))
+      return false;
+    this.#deltas.add(entry.id, slot, family);
+    this.#entries.set(slot, entry);
+    return true;
   }
 
   *#renew(slot: number): Task<void> {

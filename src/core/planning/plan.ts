@@ -197,6 +197,7 @@ function* overlayAll(
   const deleted = yield* mapTask(written, ([id, document]) =>
     document ? undefined : before.entries.slotOf(id),
   );
+  const shared = { within: within?.ids, leaves: new Uint8Array(after.entries.slotCount) };
   for (const [name, environment] of new Map([...before.environments, ...after.environments])) {
     if (within?.environments.has(name) === false) continue;
     const stays = after.environments.has(name);
@@ -207,7 +208,7 @@ function* overlayAll(
     if (roots.length + gone.length > 0)
       overlaid.set(
         name,
-        yield* new Overlaying(before, after, plain, environment).run(roots, gone, within?.ids),
+        yield* new Overlaying(before, after, plain, environment).run(roots, gone, shared),
       );
     if (isPauseDue()) yield;
   }

@@ -37,8 +37,8 @@ export function policiesOver(reach: Reach, snapshot: Snapshot, later = snapshot)
 
 function narrowed(platforms: ReadonlySet<string>, scope: Scope): ReadonlySet<string> {
   if (scope === '*') return platforms;
-  const tried = scope.some(isPrefix) ? [...platforms] : scope;
-  return new Set(tried.filter((name) => platforms.has(name) && inScope(scope, name)));
+  if (!scope.some(isPrefix)) return new Set(scope.filter((name) => platforms.has(name)));
+  return new Set([...platforms].filter((name) => inScope(scope, name)));
 }
 
 export function countsFor({ terms, covered }: CoveringPolicy, actor: Actor): boolean {

@@ -1,11 +1,11 @@
 import { isPauseDue, type Task } from '../../support/task.js';
 import { ownerOf, reachesEverywhere } from '../kinds/index.js';
 import type { Document } from '../model/document.js';
-import { platformOf, splitPlatformInEnv } from '../model/names.js';
+import { splitPlatformInEnv } from '../model/names.js';
 import type { Entry } from '../output/entry.js';
 import type { Plan } from '../planning/plan.js';
 import { platformsOfRule } from '../planning/rules.js';
-import { intersect } from './reach.js';
+import { including, intersect, platformsAt } from './reach.js';
 
 // Invariant, which test/registry/proposals.test.ts checks: a commit that does not touch the footprint of
 // a candidate leaves it as it is on every platform that it affects, and makes it affect no other.
@@ -20,8 +20,9 @@ export interface Footprint {
   readonly isEverywhere: boolean;
 }
 
-export function* footprintOf({ before, after, writes, renewed, overlaid }: Plan): Task<Footprint> {
-  const affected = new Set<string>();
+export function* footprintOf(planned: Plan): Task<Footprint> {
+  const { before, after, writes, renewed, overlaid } = planned;
+  const written = new Set<string>();
   const parents = new Set<string>();
   const signatures = new Set<string>();
   const addParents = ({ uses }: Document) => {
@@ -33,13 +34,14 @@ export function* footprintOf({ before, after, writes, renewed, overlaid }: Plan)
     for (const name of owner === undefined
       ? platformsOfRule(before, write)
       : [splitPlatformInEnv(owner)[0]])
-      affected.add(name);
+      written.add(name);
     if (isPauseDue()) yield;
   }
+  let affected = including(yield* platformsAt(planned, renewed), written);
   for (const slots of [renewed, ...Array.from(overlaid.values(), (there) => there.renewed)]) {
+    affected = including(affected, yield* platformsAt(planned, slots));
     for (const slot of slots) {
-      const { id, document } = after.entries.at(slot) as Entry;
-      affected.add(platformOf(id));
+      const { document } = after.entries.at(slot) as Entry;
       if (signatures.size < signatures.add(document.signature).size) addParents(document);
       if (isPauseDue()) yield;
     }
@@ -64,11 +66,9 @@ export function touches(commit: Footprint, candidate: Footprint): boolean {
 }
 
 export function joined(one: Footprint, other: Footprint): Footprint {
-  const both = (names: ReadonlySet<string>, more: ReadonlySet<string>) =>
-    [...more].every((name) => names.has(name)) ? names : new Set([...names, ...more]);
   return {
     ...one,
-    affected: both(one.affected, other.affected),
-    parents: both(one.parents, other.parents),
+    affected: including(one.affected, other.affected),
+    parents: including(one.parents, other.parents),
   };
 }

@@ -19,25 +19,46 @@ export function* changedBy(planned: Plan): Task<Reach> {
   const reach = new Map<string | undefined, ReadonlySet<string>>([[undefined, plain]]);
   for (const name of environmentsOf(planned)) {
     const own = planned.overlaid.get(name)?.deltas.ids;
-    const shared =
-      own &&
-      (yield* mapTask(planned.changed, (id) => (standsFor(planned, id, name) ? id : undefined)));
-    reach.set(name, shared ? yield* platformsOf(shared.concat(own), moved) : plain);
+    if (!own) {
+      reach.set(name, plain);
+      continue;
+    }
+    const there = yield* platformsOf(own, moved);
+    // One version is enough for a platform, so most need not be asked about.
+    const shared = yield* mapTask(planned.changed, (id) =>
+      !there.has(platformOf(id)) && standsFor(planned, id, name) ? id : undefined,
+    );
+    reach.set(name, yield* platformsOf(shared, there));
   }
   return reach;
 }
 
 /** Where a plan arrives, whether or not an override then hides what it changes. */
 export function* renewedBy(planned: Plan): Task<Reach> {
-  const idsAt = (slots: readonly number[]) =>
-    mapTask(slots, (slot) => planned.after.entries.at(slot)?.id);
-  const plain = yield* platformsOf(yield* idsAt(planned.renewed), movedPlatforms(planned));
+  const plain = including(yield* platformsAt(planned, planned.renewed), movedPlatforms(planned));
   const reach = new Map<string | undefined, ReadonlySet<string>>([[undefined, plain]]);
   for (const name of environmentsOf(planned)) {
     const slots = planned.overlaid.get(name)?.renewed;
-    reach.set(name, slots ? yield* platformsOf(yield* idsAt(slots), plain) : plain);
+    reach.set(name, slots ? including(plain, yield* platformsAt(planned, slots)) : plain);
   }
   return reach;
+}
+
+const platformsBySlots = new WeakMap<readonly number[], ReadonlySet<string>>();
+
+/** @param slots Those that the plan renews, plainly or in an environment. Each policy and each rollout asks for the same. */
+export function* platformsAt({ after }: Plan, slots: readonly number[]): Task<ReadonlySet<string>> {
+  const platforms =
+    platformsBySlots.get(slots) ??
+    (yield* platformsOf(yield* mapTask(slots, (slot) => after.entries.at(slot)?.id)));
+  platformsBySlots.set(slots, platforms);
+  return platforms;
+}
+
+/** The same set, if it has them already. */
+export function including(names: ReadonlySet<string>, more: Iterable<string>): ReadonlySet<string> {
+  const missing = names === more ? [] : [...more].filter((name) => !names.has(name));
+  return missing.length === 0 ? names : new Set([...names, ...missing]);
 }
 
 /**
@@ -73,7 +94,7 @@ export function union(reaches: readonly Reach[]): Reach {
   for (const reach of reaches) {
     for (const [environment, platforms] of reach) {
       const known = all.get(environment);
-      all.set(environment, known ? new Set([...known, ...platforms]) : platforms);
+      all.set(environment, known ? including(known, platforms) : platforms);
     }
   }
   return all;
@@ -125,8 +146,12 @@ function environmentsOf({ before, after }: Plan): Set<string> {
 
 function* platformsOf(ids: readonly string[], more?: Iterable<string>): Task<Set<string>> {
   const platforms = new Set(more);
+  let last = '';
   for (const id of ids) {
-    platforms.add(splitPlatformInEnv(platformOf(id))[0]);
+    // The versions of a platform mostly come together.
+    const platformInEnv = platformOf(id);
+    if (platformInEnv !== last) platforms.add(splitPlatformInEnv(platformInEnv)[0]);
+    last = platformInEnv;
     if (isPauseDue()) yield;
   }
   return platforms;

@@ -21,12 +21,13 @@ const NOWHERE: Reach = new Map();
  * nothing is planned. Otherwise only the versions that it arrives at are, with their ancestors.
  */
 export class Shift {
+  #touched: ReadonlyMap<string, ReadonlySet<string>> | undefined;
+
   private constructor(
     private readonly planned: Plan,
     private readonly passed: readonly CoveringPolicy[],
     /** Where the commit arrives in the store, or writes. */
     private readonly arrival: Reach,
-    private readonly touched: ReadonlyMap<string, ReadonlySet<string>>,
     private readonly unpassed: Reach,
   ) {}
 
@@ -40,8 +41,7 @@ export class Shift {
       yield* renewedBy(planned),
       reachOfOwners(planned.after, platformsInEnv),
     ]);
-    const touched = yield* idsTouchedBy(planned);
-    return new Shift(planned, passed, arrival, touched, coveredPart(arrival, planned, passed));
+    return new Shift(planned, passed, arrival, coveredPart(arrival, planned, passed));
   }
 
   /**
@@ -62,9 +62,10 @@ export class Shift {
     // The commit may be the one that ends what an heir inherits from the proposal.
     if (before.links !== after.links || before.overlayLinks !== after.overlayLinks)
       for (const platform of yield* withHeirs(before, written)) own.add(platform);
+    this.#touched ??= yield* idsTouchedBy(planned);
     const ids = new Set<string>();
     for (const platform of platformsIn(this.unpassed))
-      for (const id of (own.has(platform) && this.touched.get(platform)) || []) ids.add(id);
+      for (const id of (own.has(platform) && this.#touched.get(platform)) || []) ids.add(id);
     for (const platform of platformsIn(further))
       for (const id of idsOn(after, platform)) ids.add(id);
     if (ids.size + further.size === 0) return NOWHERE;

@@ -10,7 +10,7 @@ import type { Warning } from '../../wire/commits.js';
 import { isInherited, pointerTo } from '../model/document.js';
 import { layersOf, sourceOf } from '../model/environment.js';
 import { splitEnvironment } from '../model/names.js';
-import { entryIn, findPlatform, type Snapshot } from '../model/snapshot.js';
+import { entriesIn, entryIn, findPlatform, type Snapshot } from '../model/snapshot.js';
 import { type Entry, valueOfUse } from '../output/entry.js';
 import { mergeParents } from '../output/merge.js';
 import type { Plan } from '../planning/plan.js';
@@ -37,21 +37,27 @@ export function guardsLeftBehind({ after, writes }: Plan): Warning[] {
 export function* orphanedOverrides(planned: Plan, viewer: Viewer): Task<Warning[]> {
   const { before, after } = planned;
   const losses = new Losses(planned);
+  /** The new parents and the old of those who have lost nothing. What holds for one sibling holds for all. */
+  const whole = new Map<Entry['parents'], Entry['parents']>();
   const orphans = new Map<string, Set<string>>();
   for (const [environment, { renewed }] of [[undefined, planned] as const, ...planned.overlaid]) {
+    const [oldAt, nowAt] = [entriesIn(before, environment), entriesIn(after, environment)];
     for (const slot of renewed) {
       if (isPauseDue()) yield;
-      const { id } = after.entries.at(slot) as Entry;
-      const now = entryIn(after, id, environment) as Entry;
+      const now = nowAt(slot) as Entry;
       // The plain output has had its turn.
-      if (environment !== undefined && now.id === id) continue;
-      const old = entryIn(before, id, environment) ?? lastBelow(before, now, environment);
-      const oldLayers = old ? layersOf(old) : [];
-      for (const layer of old ? layersOf(now) : []) {
+      if (environment !== undefined && now === after.entries.at(slot)) continue;
+      const old = oldAt(slot) ?? lastBelow(before, now, environment);
+      if (!old) continue;
+      const isUnwritten = now.document === old.document && !now.document.overlay;
+      if (isUnwritten && whole.get(now.parents) === old.parents) continue;
+      const oldLayers = layersOf(old);
+      for (const layer of layersOf(now)) {
         const was = oldLayers.find(({ document }) => document.overlay === layer.document.overlay);
         let lost = was && (losses.known(was, layer) ?? (yield* losses.of(was, layer, environment)));
         if (was && !layer.document.uses.every(isInherited))
           lost = lost?.concat(yield* losses.inParts(was, layer));
+        if (isUnwritten && !lost?.length) whole.set(now.parents, old.parents);
         const heir = lost?.length ? sourceOf(layer) : undefined;
         for (const { path, from } of heir && sees(viewer, heir) ? (lost ?? []) : []) {
           const keys = parsePointer(path) as string[];

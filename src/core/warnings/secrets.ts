@@ -1,9 +1,10 @@
+import { mapTask } from '../../support/collections.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import type { Warning } from '../../wire/commits.js';
 import type { EnvironmentName } from '../model/ids.js';
 import { formatPlatformInEnv, idIn } from '../model/names.js';
 import { labelOf, type Secret } from '../model/secrets.js';
-import { entryIn, type Snapshot } from '../model/snapshot.js';
+import { entriesIn } from '../model/snapshot.js';
 import type { Entry } from '../output/entry.js';
 import type { Plan } from '../planning/plan.js';
 import { sees, type Viewer } from '../visibility.js';
@@ -16,25 +17,22 @@ export function* unsetSecrets(
 ): Task<Warning[]> {
   if (!after.settings.expressions) return [];
   const warnings = new Map<string, Warning>();
-  const plain = yield* usingSecrets(after, renewed);
+  const plain = yield* usingSecrets(entriesIn(after, undefined), renewed);
   // A store with environments need not have plain values.
   for (const environment of after.environments.size > 0 ? after.environments.keys() : [undefined]) {
+    const [oldAt, nowAt] = [entriesIn(before, environment), entriesIn(after, environment)];
     const isNew = environment !== undefined && !before.environments.has(environment);
-    const ids = isNew
-      ? yield* usingSecrets(
-          after,
-          Array.from({ length: after.entries.slotCount }, (_, slot) => slot),
-        )
-      : [...plain];
-    for (const slot of overlaid.get(environment ?? '')?.renewed ?? [])
-      ids.push((after.entries.at(slot) as Entry).id);
-    for (const id of ids) {
+    const own = isNew
+      ? Array.from({ length: after.entries.slotCount }, (_, slot) => slot)
+      : (overlaid.get(environment ?? '')?.renewed ?? []);
+    for (const slot of plain.concat(yield* usingSecrets(nowAt, own))) {
       if (isPauseDue()) yield;
-      const shown = idIn(environment, id);
-      for (const [label, secret] of entryIn(after, id, environment)?.filling?.secrets ?? []) {
+      for (const [label, secret] of nowAt(slot)?.filling?.secrets ?? []) {
         const key = `${label} ${environment}`;
-        if (secret.sealed || warnings.has(key) || !sees(viewer, shown)) continue;
-        const old = entryIn(before, id, environment)?.filling?.secrets?.get(label);
+        if (secret.sealed || warnings.has(key)) continue;
+        const shown = idIn(environment, (after.entries.at(slot) as Entry).id);
+        if (!sees(viewer, shown)) continue;
+        const old = oldAt(slot)?.filling?.secrets?.get(label);
         if (old && !old.sealed) continue;
         if (warnings.set(key, unset(shown, secret, environment)).size === MOST_WARNINGS)
           return [...warnings.values()];
@@ -44,14 +42,11 @@ export function* unsetSecrets(
   return [...warnings.values()];
 }
 
-function* usingSecrets({ entries }: Snapshot, slots: readonly number[]): Task<string[]> {
-  const ids: string[] = [];
-  for (const slot of slots) {
-    const entry = entries.at(slot);
-    if (entry?.usesSecrets) ids.push(entry.id);
-    if (isPauseDue()) yield;
-  }
-  return ids;
+function usingSecrets(
+  entryAt: (slot: number) => Entry | undefined,
+  slots: readonly number[],
+): Task<number[]> {
+  return mapTask(slots, (slot) => (entryAt(slot)?.usesSecrets ? slot : undefined));
 }
 
 function unset(id: string, secret: Secret, environment: EnvironmentName | undefined): Warning {

@@ -1,11 +1,12 @@
 import { type Contract, contract as contracts } from '../../core/kinds/contract.js';
 import type { Environment } from '../../core/model/environment.js';
-import { idIn, splitEnvironment } from '../../core/model/names.js';
+import { idIn, platformOf, splitEnvironment, splitPlatformInEnv } from '../../core/model/names.js';
 import type { Rule } from '../../core/model/rules.js';
 import { entryIn, publishedIds, type Snapshot } from '../../core/model/snapshot.js';
 import type { Entry } from '../../core/output/entry.js';
 import { deltaIn, type Plan } from '../../core/planning/plan.js';
 import type { Delta } from '../../json/delta.js';
+import { isPauseDue } from '../../support/task.js';
 
 /** An output that a plan affects, and the contracts that it must still meet. */
 export interface ContractCheck {
@@ -17,12 +18,12 @@ export interface ContractCheck {
   readonly isNew: boolean;
 }
 
-/** Gives `undefined` for an output with none, so that the caller can pause. */
+/** Gives `undefined` now and then, where the caller should pause. */
 export function* contractChecksOf(
   planned: Plan,
   fresh: readonly Rule<Contract>[],
 ): Generator<ContractCheck | undefined> {
-  const { before, after, writes, changed, overlaid } = planned;
+  const { before, after, writes, overlaid } = planned;
   const idsUnder = (rules: readonly { platform: string }[]) =>
     rules.flatMap(({ platform }) => publishedIds(after, platform));
   const bound = idsUnder(fresh.map(({ terms }) => terms));
@@ -40,7 +41,7 @@ export function* contractChecksOf(
     for (const id of ids) {
       const covering = contracts.covering(after, id);
       const entry = covering.length > 0 ? entryIn(after, id, name) : undefined;
-      yield undefined;
+      if (isPauseDue()) yield undefined;
       if (!entry?.document.published) continue;
       for (const contract of covering) {
         const { environments } = contract.terms;
@@ -56,17 +57,31 @@ export function* contractChecksOf(
     }
   }
 
+  const { platforms, scoped } = summaryOf(after);
+  /** As plain ids. Most of a cascade may be under no contract, and this is the quickest way to tell. */
+  function* onTheirPlatforms(ids: readonly string[]): Generator<undefined, string[]> {
+    const found: string[] = [];
+    let [last, isBound] = ['', false];
+    for (const id of ids) {
+      const platformInEnv = platformOf(id);
+      if (platformInEnv !== last) isBound = platforms.has(splitPlatformInEnv(platformInEnv)[0]);
+      last = platformInEnv;
+      if (isBound) found.push(splitEnvironment(id)[0]);
+      if (isPauseDue()) yield undefined;
+    }
+    return found;
+  }
+
+  const changed = yield* onTheirPlatforms(planned.changed);
   yield* contractChecksIn(
     undefined,
     changed.concat(others.filter((id) => !planned.deltas.has(id))),
   );
-  if (after.environments.size === 0) return;
-  const scoped = scopedContracts(after);
   for (const environment of after.environments.values()) {
     const own = scoped.filter(({ environments = [] }) => isAmong(environment, environments));
     const isRebound = environment.lineage !== before.environments.get(environment.name)?.lineage;
     const ids = [
-      (overlaid.get(environment.name)?.deltas.ids ?? []).map((id) => splitEnvironment(id)[0]),
+      yield* onTheirPlatforms(overlaid.get(environment.name)?.deltas.ids ?? []),
       others,
       own.length > 0 ? changed : [],
       isRebound ? idsUnder(own) : [],
@@ -75,16 +90,25 @@ export function* contractChecksOf(
   }
 }
 
-const scopedByRules = new WeakMap<object, readonly Contract[]>();
+interface Summary {
+  /** Those that have a contract. */
+  readonly platforms: ReadonlySet<string>;
+  /** The contracts that name environments. */
+  readonly scoped: readonly Contract[];
+}
 
-/** Those that name environments. */
-function scopedContracts(snapshot: Snapshot): readonly Contract[] {
+const summaries = new WeakMap<object, Summary>();
+
+function summaryOf(snapshot: Snapshot): Summary {
   const rules = snapshot.rules.get(contracts.name) as object;
-  const scoped =
-    scopedByRules.get(rules) ??
-    contracts.listing(snapshot).filter(({ environments }) => environments);
-  scopedByRules.set(rules, scoped);
-  return scoped;
+  let summary = summaries.get(rules);
+  if (!summary) {
+    const all = contracts.listing(snapshot);
+    const platforms = new Set(all.map(({ platform }) => platform));
+    summary = { platforms, scoped: all.filter(({ environments }) => environments) };
+    summaries.set(rules, summary);
+  }
+  return summary;
 }
 
 function isAmong(environment: Environment | undefined, names: readonly string[]): boolean {

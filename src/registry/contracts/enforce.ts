@@ -121,7 +121,7 @@ function* checksFor(planned: Plan, fresh: readonly Rule<Contract>[]): Task<Check
   const checks: Check[] = [];
   const askedOf = new Map<string, Asked>();
   for (const check of contractChecksOf(planned, fresh)) {
-    if (isPauseDue()) yield;
+    if (!check || isPauseDue()) yield;
     if (!check) continue;
     const { id, entry, delta, contract, isNew } = check;
     const schema = texts.get(contract.terms.schema) ?? (yield* textOf(contract.terms.schema));
