@@ -23,7 +23,7 @@ it('every server lists what the clients really hold, through kills of both', {
   for (const [violation, [name, fields]] of Object.entries(DOCTORINGS)) {
     const copy = structuredClone(history);
     Object.assign(
-      copy.rests[0].lists[0].find(({ reader }) => reader === name),
+      copy.listings[0].lists[0].find(({ reader }) => reader === name),
       fields,
     );
     expect(checkReaders(copy)).toContainEqual(expect.stringContaining(`${violation}:`));

@@ -14,9 +14,13 @@ import { record } from './record/record.js';
 import { checkRollouts, tallyRollouts } from './rollouts/check.js';
 import { recordRollouts } from './rollouts/record.js';
 import { CYCLE } from './schedule.js';
+import { checkTogether, tallyTogether } from './together/check.js';
+import { checkGrowth, describeGrowth } from './together/growth.js';
+import { recordTogether } from './together/record.js';
 
 /** The whole history is kept in memory. */
 const MOST_ROUNDS = 1000;
+const MOST_MINUTES = 120;
 const SHOWN_OF_A_KIND = 3;
 
 const upTo = (most) => (text) => {
@@ -31,17 +35,30 @@ const options = program
   .option('--rollouts', 'add proposals, overlays, forgetting, a webhook, freezes and rewinds')
   .option('--readers', 'check the list of readers against clients that are killed too')
   .option('--proof', 'roll out good and bad changes to a fleet whose members come and go')
+  .option('--together', 'readers, proof, secrets, placeholders and conditions, and measure growth')
+  .option(
+    '--minutes <number>',
+    'with --together: for how long, in place of --rounds',
+    upTo(MOST_MINUTES),
+  )
   .option('--command <path>', 'the dist/cli/main.js of another build', (path) => resolve(path))
   .parse()
   .opts();
-const { seed = randomInt(1, 2 ** 32), rounds, command } = options;
+const { seed = randomInt(1, 2 ** 32), rounds, minutes, command } = options;
+if (minutes && !options.together) program.error('--minutes needs --together');
 let scene = { record, tally, check };
 if (options.rollouts)
   scene = { record: recordRollouts, tally: tallyRollouts, check: checkRollouts };
 if (options.proof) scene = { record: recordProof, tally: tallyProof, check: checkProof };
 if (options.readers) scene = { record: recordReaders, tally: tallyReaders, check: checkReaders };
+if (options.together)
+  scene = { record: recordTogether, tally: tallyTogether, check: checkTogether };
 
-function onRound({ faults, rests }) {
+let historySoFar;
+
+function onRound(history) {
+  historySoFar = history;
+  const { faults, rests } = history;
   const { kind, server, isMidCommit } = faults.at(-1);
   const target = kind === 'kill' || kind === 'isolate' ? ` server ${server}` : '';
   const fault = `${kind}${target}${isMidCommit ? ' in mid-commit' : ''}`;
@@ -53,7 +70,10 @@ function report(history) {
     console.log(`${String(count).padStart(8)} ${what}`);
   const violations = scene.check(history);
   console.log(`${String(violations.length).padStart(8)} violations`);
-  if (violations.length === 0) return;
+  const growing = history.samples ? checkGrowth(history) : [];
+  if (history.samples) console.log(describeGrowth(history));
+  for (const each of growing) console.error(each);
+  if (violations.length + growing.length === 0) return;
 
   const counts = new Map();
   for (const violation of violations) {
@@ -61,11 +81,15 @@ function report(history) {
     counts.set(kind, (counts.get(kind) ?? 0) + 1);
     if (counts.get(kind) <= SHOWN_OF_A_KIND) console.error(violation);
   }
-  // A seed cannot repeat the interleaving, so this may be the only evidence.
-  const file = join(mkdtempSync(join(tmpdir(), 'stemma-robustness-')), `seed-${seed}.json`);
-  writeFileSync(file, JSON.stringify({ violations, ...history }));
-  console.error(`The history and all its violations are in ${file}`);
+  console.error(`The history and all its violations are in ${save({ violations, ...history })}`);
   process.exitCode = 1;
+}
+
+/** A seed cannot repeat the interleaving, so this may be the only evidence. */
+function save(history) {
+  const file = join(mkdtempSync(join(tmpdir(), 'stemma-robustness-')), `seed-${seed}.json`);
+  writeFileSync(file, JSON.stringify(history));
+  return file;
 }
 
 const interrupt = new AbortController();
@@ -74,10 +98,12 @@ process.on('SIGINT', stop).on('SIGTERM', stop).on('SIGHUP', stop);
 // Even a closed pipe or a fault of our own must not leave servers running.
 process.on('uncaughtException', (error) => interrupt.abort(error));
 
-console.log(`Seed ${seed}, ${rounds} rounds`);
+console.log(`Seed ${seed}, ${minutes ? `${minutes} minutes` : `${rounds} rounds`}`);
 await scene
-  .record({ seed, rounds, command, signal: interrupt.signal, onRound })
+  .record({ seed, rounds, minutes, command, signal: interrupt.signal, onRound })
   .then(report, (error) => {
     console.error(`The run failed: ${error.message}`);
+    if (historySoFar && !interrupt.signal.aborted)
+      console.error(`The history so far is in ${save(historySoFar)}`);
     process.exitCode = 1;
   });

@@ -8,7 +8,7 @@ const PLATFORMS = Object.keys(PARENTS);
 /** The first is never deleted, so a range always selects something and no stream has to end. */
 const VERSIONS = ['1.0.0', '1.1.0', '1.2.0'];
 
-const FAULTS = ['kill', 'isolate', 'shutdown', 'crash', 'blackout'].flatMap((kind) =>
+export const FAULTS = ['kill', 'isolate', 'shutdown', 'crash', 'blackout'].flatMap((kind) =>
   [false, true].map((isMidCommit) => ({ kind, isMidCommit })),
 );
 /** In this many rounds, each fault comes once. */

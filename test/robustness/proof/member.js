@@ -2,6 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 
 const [module, url, reader, settleMs] = process.argv.slice(2);
+const { STEMMA_TOKEN: token } = process.env;
 const { connect } = await import(module);
 
 function validate({ n, fate }) {
@@ -19,7 +20,14 @@ function run({ n, fate }) {
 
 // It must not outlive the run, however that ends.
 process.stdin.on('end', () => process.exit()).resume();
-const options = { url, reference: 'app/latest', reader, settleMs: Number(settleMs), validate };
+const options = {
+  url,
+  reference: 'fleet/latest',
+  reader,
+  token,
+  settleMs: Number(settleMs),
+  validate,
+};
 let config;
 for (; !config; await sleep(100)) config = await connect(options).catch(() => undefined);
 run(config.value);

@@ -1,6 +1,6 @@
 /** How the list of one server differs from what the processes themselves have said. */
-export function* mismatches({ clients, etags, head }, list, server) {
-  for (const { reader, fate, state, n } of clients) {
+export function* mismatches({ clients, head }, list, server) {
+  for (const { reader, fate, state, n, etag } of clients) {
     const [listed, ...more] = list.filter((each) => each.reader === reader);
     const about = `${reader} at server ${server}: it is ${fate}, having ${state} ${n}, but listed as ${JSON.stringify(listed)}`;
     if (!listed || more.length > 0) yield `missing: ${about}`;
@@ -9,7 +9,7 @@ export function* mismatches({ clients, etags, head }, list, server) {
       if ((listed.state === 'left') !== (fate === 'stopped')) yield `wrong state: ${about}`;
     } else {
       if (!listed.live) yield `taken for dead: ${about}`;
-      if (listed.etag !== etags[n]) yield `wrong body: ${about}`;
+      if (listed.etag !== etag) yield `wrong body: ${about}`;
       if (listed.state !== state) yield `wrong state: ${about}`;
       if (listed.behind !== (state === 'refused') || n !== head) yield `wrongly behind: ${about}`;
     }
@@ -17,8 +17,8 @@ export function* mismatches({ clients, etags, head }, list, server) {
   if (list.length > clients.length) yield `made up: server ${server} lists ${list.length} readers`;
 }
 
-export function tallyReaders({ faults, rests, endings }) {
-  const clients = rests.flatMap((rest) => rest.clients);
+export function tallyReaders({ faults, listings, endings }) {
+  const clients = listings.flatMap((rest) => rest.clients);
   return {
     faults: faults.length,
     'clients killed': endings.filter((fate) => fate === 'killed').length,
@@ -32,7 +32,7 @@ export function tallyReaders({ faults, rests, endings }) {
 
 export function checkReaders(history) {
   return [
-    ...history.rests.flatMap((rest) =>
+    ...history.listings.flatMap((rest) =>
       rest.lists.flatMap((list, server) => [...mismatches(rest, list, server)]),
     ),
     ...Object.entries(tallyReaders(history)).flatMap(([what, count]) =>

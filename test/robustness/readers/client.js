@@ -2,6 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 
 const [module, url, reader, kind] = process.argv.slice(2);
+const { STEMMA_TOKEN: token } = process.env;
 const say = (state, { n }) => console.log(JSON.stringify({ state, n }));
 const willRefuse = ({ n }) => reader.startsWith('picky') && n % 3 === 0;
 
@@ -12,7 +13,7 @@ async function live() {
     say('refused', value);
     throw new Error('it is a multiple of three');
   }
-  const options = { url, reference: 'app/latest', reader, settleMs: 50, validate };
+  const options = { url, reference: 'app/latest', reader, token, settleMs: 50, validate };
   let config;
   for (; !config; await sleep(100)) config = await connect(options).catch(() => undefined);
   say('applied', config.value);
@@ -24,14 +25,15 @@ async function live() {
 async function waiting() {
   const me = { reader, instance: String(process.pid) };
   const base = `${url}/api/app/latest`;
+  const headers = token ? { authorization: `Bearer ${token}` } : {};
   for (let report; ; ) {
     try {
       if (report)
         await (
-          await fetch(`${base}/reports`, { method: 'POST', body: JSON.stringify(report) })
+          await fetch(`${base}/reports`, { method: 'POST', headers, body: JSON.stringify(report) })
         ).text();
       const answer = await fetch(`${base}/output?${new URLSearchParams({ ...me, wait: 3 })}`, {
-        headers: { 'if-none-match': report?.etag ?? '' },
+        headers: { ...headers, 'if-none-match': report?.etag ?? '' },
       });
       if (answer.status === 304) continue;
       if (!answer.ok) throw new Error(await answer.text());

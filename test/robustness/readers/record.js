@@ -1,16 +1,10 @@
 // Apps that report, while they and the servers are killed and the database comes and goes.
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { createInterface } from 'node:readline';
-import { setTimeout as sleep } from 'node:timers/promises';
-import { fileURLToPath } from 'node:url';
-import { startBalancer } from '../record/balancer.js';
-import { call } from '../record/http.js';
+import { PartsScene } from '../record/parts-scene.js';
 import { playScene } from '../record/play-scene.js';
 import { SERVERS } from '../schedule.js';
 import { mismatches } from './check.js';
 
-const CLIENT = fileURLToPath(new URL('client.js', import.meta.url));
+const CLIENT = new URL('client.js', import.meta.url);
 const FAULTS = ['kill', 'isolate', 'blackout', 'freeze', 'crash'];
 const KINDS = {
   plain1: 'live',
@@ -24,44 +18,48 @@ const CATCH_UP_MS = 150_000;
 
 export const recordReaders = (options) => playScene(Scene, options);
 
-class Scene {
-  history = { faults: [], rests: [], endings: [] };
+class Scene extends PartsScene {
+  parts = [this.add(Readers)];
+
+  faultOf(round) {
+    return { kind: FAULTS[round % FAULTS.length], server: this.random(SERVERS) };
+  }
+}
+
+export class Readers {
   #clients = new Map();
   #etags = {};
   #n = 0;
-  #balancer;
 
-  constructor(cluster, random, signal) {
-    Object.assign(this, { cluster, random, signal });
+  constructor(scene, random) {
+    Object.assign(this, { scene, random });
+    this.history = Object.assign(scene.history, { listings: [], endings: [] });
   }
 
   async begin() {
-    await this.cluster.start();
-    this.#balancer = await startBalancer(this.cluster.servers.map(({ port }) => port));
     await this.#write();
     this.#startClients();
     await this.#settled();
   }
 
-  async play(round) {
-    const { cluster, history, random } = this;
+  async prepare(round) {
     // All start with a value that they take, or a picky one would not start at all.
     await this.#write((n) => n % 3 !== 0);
     this.#startClients();
     await this.#settled();
     // An orderly stop is said only once, so it comes while the servers are well.
-    if (round % 2 === 1) await this.#end(['plain1', 'picky1'][random(2)], 'stopped');
+    if (round % 2 === 1) await this.#end(['plain1', 'picky1'][this.random(2)], 'stopped');
+  }
+
+  async approach() {
     await this.#write();
+    await this.scene.pause(this.random(300));
+  }
 
-    const fault = { kind: FAULTS[round % FAULTS.length], server: random(SERVERS) };
-    history.faults.push(fault);
-    await sleep(random(300));
-    await cluster.strike(fault);
-    await sleep(random(1000));
-    await cluster.heal();
-
+  async recover(round) {
+    const { history, random, scene } = this;
     await this.#write((n) => (n % 3 === 0) === (round % 2 === 0));
-    await sleep(random(300));
+    await scene.pause(random(300));
     const running = [...this.#clients.values()].filter(({ fate }) => fate === 'running');
     // Half are killed in the thick of it, and are then replaced at once.
     const { reader } = running[random(running.length)];
@@ -71,23 +69,22 @@ class Scene {
     }
     await this.#settled();
     if (this.#clients.get('plain2').fate === 'running') await this.#end('plain2', 'killed');
-    history.rests.push(await this.#settled());
+    history.listings.push(await this.#settled());
   }
 
   async close() {
     await Promise.all([...this.#clients.keys()].map((reader) => this.#end(reader, 'killed')));
-    this.#balancer?.close();
-    await this.cluster.remove();
   }
 
   /** Saves the next number that passes a test, at any server, and notes the tag of that output. */
   async #write(isFit = () => true) {
     do this.#n++;
     while (!isFit(this.#n));
-    for (const n = this.#n; !this.#etags[n]; await sleep(50, undefined, { signal: this.signal })) {
-      const { url } = this.cluster.servers[this.random(SERVERS)];
-      await call(`${url}/api/app/1.0.0`, this.signal, { n }, 'PUT');
-      const { text, headers } = await call(`${url}/api/app/1.0.0/output`, this.signal);
+    const { scene } = this;
+    for (const n = this.#n; !this.#etags[n]; await scene.pause(50)) {
+      const server = this.random(SERVERS);
+      await scene.call(server, 'PUT', 'app/1.0.0', { n });
+      const { text, headers } = await scene.call(server, 'GET', 'app/1.0.0/output');
       if (text === JSON.stringify({ n })) this.#etags[n] = headers.etag;
     }
   }
@@ -98,16 +95,9 @@ class Scene {
   }
 
   #start(reader) {
-    const module = this.cluster.command.replace('cli/main.js', 'client/node.js');
-    const child = spawn(
-      process.execPath,
-      [CLIENT, module, this.#balancer.url, reader, KINDS[reader]],
-      {
-        stdio: ['pipe', 'pipe', 'inherit'],
-      },
-    );
-    const client = { reader, fate: 'running', child, exited: once(child, 'exit') };
-    createInterface(child.stdout).on('line', (line) => Object.assign(client, JSON.parse(line)));
+    const client = { reader, fate: 'running' };
+    const hear = (said) => Object.assign(client, said);
+    Object.assign(client, this.scene.spawn(CLIENT, [reader, KINDS[reader]], hear));
     this.#clients.set(reader, client);
   }
 
@@ -115,36 +105,34 @@ class Scene {
     const client = this.#clients.get(reader);
     if (client.fate !== 'running') return;
     client.fate = fate;
-    if (!this.signal.aborted) this.history.endings.push(fate);
+    if (!this.scene.signal.aborted) this.history.endings.push(fate);
     client.child.kill(fate === 'stopped' ? 'SIGTERM' : 'SIGKILL');
     await client.exited;
   }
 
   /** Waits until every server's list agrees with the clients. If that never comes, the run's check says why. */
   async #settled() {
-    const { servers } = this.cluster;
-    for (
-      const deadline = performance.now() + CATCH_UP_MS;
-      ;
-      await sleep(100, undefined, { signal: this.signal })
-    ) {
+    const { scene } = this;
+    for (const deadline = performance.now() + CATCH_UP_MS; ; await scene.pause(100)) {
       const answers = await Promise.all(
-        servers.map(({ url }) => call(`${url}/api/-/readers`, this.signal)),
+        scene.cluster.servers.map((_, server) =>
+          scene.call(server, 'GET', '-/readers?platform=app'),
+        ),
       );
       const rest = {
         head: this.#n,
-        etags: { ...this.#etags },
         clients: Array.from(this.#clients.values(), ({ reader, fate, state, n }) => ({
           reader,
           fate,
           state,
           n,
+          etag: this.#etags[n],
         })),
         lists: answers.map(({ status, text }) => (status === 200 ? JSON.parse(text).readers : [])),
       };
       if (rest.lists.every((list) => mismatches(rest, list).next().done)) return rest;
       if (performance.now() < deadline) continue;
-      this.history.rests.push(rest);
+      this.history.listings.push(rest);
       return rest;
     }
   }

@@ -12,10 +12,18 @@ export const BUILT = fileURLToPath(new URL('../../../dist/cli/main.js', import.m
 /** Unlike the servers' queries, ours are not held by `holdCommits`. */
 const OWN_QUERIES = { options: '-c synchronous_commit=local', query_timeout: 30_000 };
 
+/** Has a server say how much memory it holds. Without a collection first, garbage would hide a leak. */
+const GAUGE = [
+  '--expose-gc',
+  '--import',
+  `data:text/javascript,process.on('message', () => { gc(); process.send(process.memoryUsage()); })`,
+];
+
 /** Server processes on one PostgreSQL, and the ways to break them. */
 export class Cluster {
   servers = [];
   #postgres;
+  #options;
   #isPostgresDown = false;
   #isPostgresFrozen = false;
 
@@ -25,7 +33,9 @@ export class Cluster {
     this.run = run;
   }
 
-  async start() {
+  /** @param options More `env` for the servers, and `isGauged` if `memory` will be asked for. */
+  async start(options = {}) {
+    this.#options = options;
     this.#postgres = await startPostgres();
     while (this.servers.length < SERVERS) {
       const port = await freePort();
@@ -51,6 +61,40 @@ export class Cluster {
     }));
   }
 
+  async head() {
+    const [{ head }] = await this.#sql('SELECT max(revision) AS head FROM stemma_commits');
+    return Number(head);
+  }
+
+  /** By server, its process's id and `memoryUsage`. */
+  memory() {
+    return Promise.all(
+      this.servers.map(async ({ child }) => {
+        child.send('measure');
+        const [usage] = await once(child, 'message', { signal: this.run.signal });
+        return { pid: child.pid, ...usage };
+      }),
+    );
+  }
+
+  /**
+   * The bytes of each table, with its indexes, and of the values in the log, by kind. It vacuums
+   * first, in the plain way: the faults restart PostgreSQL too often for autovacuum to have a turn.
+   */
+  async sizes() {
+    await this.#sql('VACUUM');
+    const bytesBy = async (query) =>
+      Object.fromEntries((await this.#sql(query)).map(({ name, bytes }) => [name, Number(bytes)]));
+    return {
+      tables: await bytesBy(
+        'SELECT relname AS name, pg_total_relation_size(relid) AS bytes FROM pg_stat_user_tables ORDER BY 1',
+      ),
+      values: await bytesBy(
+        'SELECT kind AS name, sum(octet_length(value)) AS bytes FROM stemma_writes GROUP BY 1 ORDER BY 1',
+      ),
+    };
+  }
+
   /**
    * Makes PostgreSQL wait for a standby that does not exist. A commit then stops where chance
    * would seldom find it: on disk, but not yet answered.
@@ -66,7 +110,8 @@ export class Cluster {
     );
   }
 
-  async strike({ kind, server: index, isMidCommit }) {
+  async strike({ kind, server: index, isMidCommit, spared }) {
+    const mortal = this.servers.filter((_, each) => each !== spared);
     const server = this.servers[index];
     // This takes effect only at the reload or the restart, so a held commit stays held.
     if (isMidCommit) await this.#sql('ALTER SYSTEM RESET synchronous_standby_names');
@@ -76,7 +121,7 @@ export class Cluster {
       shutdown: () => this.#stopPostgres('SIGINT'),
       crash: () => this.#stopPostgres('SIGQUIT'),
       freeze: () => this.#freeze(),
-      blackout: () => Promise.all([this.#stopPostgres('SIGQUIT'), ...this.servers.map(kill)]),
+      blackout: () => Promise.all([this.#stopPostgres('SIGQUIT'), ...mortal.map(kill)]),
     }[kind]();
     if (isMidCommit && !this.#isPostgresDown) await this.#sql('SELECT pg_reload_conf()');
   }
@@ -118,8 +163,10 @@ export class Cluster {
     signal.throwIfAborted();
     const db = this.#postgres.url.replace('stemma@', `${server.role}@`);
     const args = ['serve', '--port', String(server.port), '--db', db, '--log-level', 'silent'];
-    const env = { STEMMA_WEBHOOKS_ALLOW_PRIVATE: 'true' };
-    const child = spawn(process.execPath, [this.command, ...args], { env });
+    const env = { STEMMA_WEBHOOKS_ALLOW_PRIVATE: 'true', ...this.#options.env };
+    const [flags, channel] = this.#options.isGauged ? [GAUGE, ['ipc']] : [[], []];
+    const stdio = ['pipe', 'pipe', 'pipe', ...channel];
+    const child = spawn(process.execPath, [...flags, this.command, ...args], { env, stdio });
     server.child = child;
     server.ended = Promise.all([text(child.stderr), once(child, 'exit')]).then(([said]) => {
       if (!child.killed) this.run.abort(new Error(`${server.role} ended by itself: ${said}`));

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { times } from '../../../bench/support/measure.js';
-import { call, routeOf } from './http.js';
+import { call, outcomeOf, routeOf } from './http.js';
 
 const WRITERS = 4;
 /** So that an outage does not use up the writes that are meant to meet the recovery. */
@@ -42,16 +42,9 @@ export class Load {
     this.history.writes.push(write);
     const url = `${this.servers[server].url}/api/-/commits`;
     const answer = await call(url, this.signal, { message: name, baseRevision, changes });
-    const { status, wasSent } = answer;
-    const { revision, changed, code, details } = JSON.parse(answer.text ?? '{}');
-    Object.assign(write, { end: this.now(), status, code });
-    if (status === 200) {
-      Object.assign(write, { outcome: 'acknowledged', revision, changed });
-      this.#acknowledged = Math.max(this.#acknowledged, revision);
-    } else if (status ? details?.outcome !== 'unknown' : !wasSent) {
-      write.outcome = 'refused';
-    }
-    return status;
+    Object.assign(write, { end: this.now() }, outcomeOf(answer));
+    this.#acknowledged = Math.max(this.#acknowledged, write.revision ?? 0);
+    return write.status;
   }
 
   /** With no reference, it reads the export. */
