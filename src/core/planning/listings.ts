@@ -1,4 +1,4 @@
-import type { Task } from '../../support/task.js';
+import { isPauseDue, type Task } from '../../support/task.js';
 import type { Version } from '../../versions/index.js';
 import { StemmaError } from '../errors.js';
 import { schemeOfValue } from '../kinds/platform.js';
@@ -14,29 +14,36 @@ export interface Listings extends Ruled {
   readonly relisted: ReadonlyMap<string, readonly ListingChange[]>;
 }
 
+const NONE: readonly Version[] = [];
 const NO_RULES: Platform['rules'] = {};
 
 /** Works out which platforms, versions and rules there are after the writes. */
 export function* updateListings(snapshot: Snapshot, writes: readonly Write[]): Task<Listings> {
-  const platforms = snapshot.platforms.asMutable();
+  /** By lower-case name, those that are made, changed or deleted. Each goes into the snapshot's slower map once. */
+  const drafts = new Map<string, Platform | undefined>();
+  function latest(name: string): Platform | undefined {
+    const key = name.toLowerCase();
+    return drafts.get(key) ?? (drafts.has(key) ? undefined : snapshot.platforms.get(key));
+  }
+
   const platformWrites = writes.filter(({ kind }) => kind === 'platform');
   // Deletions first: one commit may replace `Core` with `core`.
   for (const { key, value } of platformWrites) {
-    if (value === undefined) platforms.delete(key.toLowerCase());
+    if (value === undefined) drafts.set(key.toLowerCase(), undefined);
   }
   for (const { key: name, value } of platformWrites) {
     if (value === undefined) continue;
-    const twin = platforms.get(name.toLowerCase())?.name;
+    const twin = latest(name)?.name;
     if (twin) throw new Refusal({ code: 'invalid_name', name, twin });
     const scheme = schemeOfValue(value);
-    platforms.set(name.toLowerCase(), {
+    drafts.set(name.toLowerCase(), {
       name,
       scheme,
-      listed: [],
-      published: [],
+      listed: NONE,
+      published: NONE,
       rules: NO_RULES,
     });
-    yield;
+    if (isPauseDue()) yield;
   }
 
   const relisted = new Map<string, ListingChange[]>();
@@ -44,21 +51,30 @@ export function* updateListings(snapshot: Snapshot, writes: readonly Write[]): T
     if (kind !== 'version') continue;
     if (value && snapshot.entries.get(key)?.document.published) continue;
     const name = platformOf(key);
-    const platform = findPlatform({ platforms }, name) ?? findPlatform(snapshot, name);
+    const found = latest(name);
+    const platform = found?.name === name ? found : findPlatform(snapshot, name);
     if (!platform) throw new StemmaError('not_found', `${key} is written without its platform`);
-    const changes = relisted.get(name) ?? [];
-    relisted.set(name, changes);
-    changes.push({ version: platform.scheme.parseVersion(versionOf(key)), state: stateOf(value) });
-    yield;
+    const change = { version: platform.scheme.parseVersion(versionOf(key)), state: stateOf(value) };
+    const changes = relisted.get(platform.name);
+    if (changes) changes.push(change);
+    else relisted.set(platform.name, [change]);
+    if (isPauseDue()) yield;
   }
 
   for (const [name, changes] of relisted) {
-    const platform = findPlatform({ platforms }, name);
-    if (!platform) continue;
+    const platform = latest(name);
+    if (platform?.name !== name) continue;
     const next = relist(platform, changes);
     for (const { version } of changes) refuseSecondSpelling(next, version);
-    platforms.set(name.toLowerCase(), next);
+    drafts.set(name.toLowerCase(), next);
     yield;
+  }
+
+  const platforms = snapshot.platforms.asMutable();
+  for (const [key, platform] of drafts) {
+    if (platform) platforms.set(key, platform);
+    else platforms.delete(key);
+    if (isPauseDue()) yield;
   }
   return { ...(yield* updateRules(snapshot, platforms.asImmutable(), writes)), relisted };
 }

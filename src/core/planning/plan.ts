@@ -1,5 +1,7 @@
 import type { Delta } from '../../json/delta.js';
 import { requireObject } from '../../json/errors.js';
+import { Packed } from '../../json/packed.js';
+import type { JsonObject } from '../../json/value.js';
 import { mapTask, sortedTexts } from '../../support/collections.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import { KINDS, staysInMemory } from '../kinds/index.js';
@@ -10,6 +12,7 @@ import { type Environments, findOverlay } from '../model/environment.js';
 import type { EnvironmentName } from '../model/ids.js';
 import { platformOf } from '../model/names.js';
 import { pack } from '../model/packing.js';
+import { Shapes } from '../model/shapes.js';
 import { entryOf, overlaidEntry, type Snapshot } from '../model/snapshot.js';
 import type { Write } from '../model/writes.js';
 import type { Entry } from '../output/entry.js';
@@ -288,17 +291,22 @@ function* compileDocuments(
   writes: readonly Write[],
   state: Pick<Snapshot, 'platforms' | 'settings'>,
 ): Task<WrittenDocuments> {
+  function* compile(id: string, content: JsonObject): Task<Document> {
+    return pack(yield* compileDocument(id, content, vocabularyOf(state, platformOf(id))), content);
+  }
+  const shapes = new Shapes();
   const documents = new Map<string, Document | undefined>();
   for (const { kind, key, value } of writes) {
     if (kind !== 'version') continue;
     if (value === undefined) documents.set(key, undefined);
     else if (value === null) documents.set(key, UNPUBLISHED);
-    else {
-      const content = requireObject(value);
-      const vocabulary = vocabularyOf(state, platformOf(key));
-      documents.set(key, pack(yield* compileDocument(key, content, vocabulary), content));
-    }
-    if (isPauseDue()) yield;
+    else if (value instanceof Packed) {
+      const shape = shapes.of(value);
+      const known = shape.documentOf(key, value);
+      documents.set(key, known ?? shape.learn(key, value, yield* compile(key, value)));
+    } else documents.set(key, yield* compile(key, requireObject(value)));
+    // Finding the shape of a long text is no small step.
+    if (isPauseDue() || (value instanceof Packed && value.text.length > 1024)) yield;
   }
   return documents;
 }

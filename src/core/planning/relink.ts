@@ -1,4 +1,4 @@
-import type { Task } from '../../support/task.js';
+import { isPauseDue, type Task } from '../../support/task.js';
 import { StemmaError } from '../errors.js';
 import { type Document, pointerTo, referencesOf, UNPUBLISHED } from '../model/document.js';
 import { type Link, Links } from '../model/links.js';
@@ -111,13 +111,16 @@ function* reselect(before: Links, listings: Listings): Task<Relinked> {
   let links = before;
   const moved: Link[] = [];
   const stranded = new Set<string>();
-  for (const name of new Set([...listings.relisted.keys(), ...listings.unsettled])) {
-    const changes = listings.relisted.get(name) ?? [];
-    const platform = findPlatform(listings, name);
+  const { relisted, unsettled } = listings;
+  const names = [...relisted.keys()].concat([...unsettled].filter((name) => !relisted.has(name)));
+  for (const name of names) {
+    if (isPauseDue()) yield;
     for (const link of before.toPlatform(name)) {
+      const changes = relisted.get(name) ?? [];
+      const platform = findPlatform(listings, name);
       const isSafe =
         platform &&
-        !listings.unsettled.has(name) &&
+        !unsettled.has(name) &&
         changes.length <= MOST_VERSIONS_TO_TEST &&
         !changes.some(({ version }) => concerns(platform.scheme, link.selector, version));
       if (isSafe) continue;
