@@ -1,4 +1,4 @@
-// Runs the benchmarks named on the command line, or all of them. See docs/operating/performance.md.
+// Runs the benchmarks named on the command line, or by default `regressions`. See docs/operating/performance.md.
 import { spawnSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { cpus } from 'node:os';
@@ -11,12 +11,12 @@ const { values, positionals } = parseArgs({
   options: { together: { type: 'boolean' } },
   allowPositionals: true,
 });
-const wanted = positionals.length > 0 ? positionals : known;
-if (values.together) process.env.BENCH_TOGETHER = '1';
+const named = positionals.length > 0 ? positionals : ['regressions'];
+const wanted = named.includes('all') ? known : named;
 
 const unknown = wanted.find((name) => !known.includes(name));
 if (unknown) {
-  console.error(`There is no benchmark "${unknown}"; choose from ${known.join(', ')}.`);
+  console.error(`There is no benchmark "${unknown}"; choose from all, ${known.join(', ')}.`);
   process.exit(1);
 }
 
@@ -25,6 +25,8 @@ for (const name of wanted) {
   console.log(`\n${name}`);
   // A process each, so that one's heap and compiled code do not colour the next.
   const suite = fileURLToPath(new URL(`${name}.js`, suites));
-  const { status } = spawnSync(process.execPath, ['--expose-gc', suite], { stdio: 'inherit' });
+  const isTogether = values.together || name === 'regressions';
+  const env = { ...process.env, BENCH_TOGETHER: isTogether ? '1' : '' };
+  const { status } = spawnSync(process.execPath, ['--expose-gc', suite], { stdio: 'inherit', env });
   if (status !== 0) process.exitCode = 1;
 }

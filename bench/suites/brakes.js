@@ -1,29 +1,12 @@
 // On a wide store: what proposals cost an edit beside them, and how long an abort waits behind heavy work.
+
 import { setTimeout as sleep } from 'node:timers/promises';
 import { postgresPrograms, startPostgres } from '../../test/support/postgres.js';
 import { median, race, time, times } from '../support/measure.js';
 import { startStemma } from '../support/processes.js';
 import { ms, report } from '../support/report.js';
 import { scratch } from '../support/scratch.js';
-
-const put = (platform, version, content) => ({ op: 'put', platform, version, content });
-const coreAt = (round) => ({ round, at: 'base', api: { timeoutMs: 8000, retries: 3 } });
-const appWith = (more) => ({ '@extends': 'core/^1.0.0', ...more });
-
-/** All versions extend `core`, which has an overlay in each of 12 environments. */
-async function wide(db, platforms = 300, versions = 100) {
-  const server = await startStemma(db);
-  const commit = (changes) => server.call('POST', '-/commits', { changes });
-  await commit([put('core', '1.0.0', coreAt(0)), put('solo', '1.0.0', {})]);
-  for (const n of times(platforms, (each) => each))
-    await commit(times(versions, (minor) => put(`app${n}`, `1.${minor}.0`, appWith({ minor }))));
-  for (const name of times(12, (n) => `env${n}`))
-    await commit([
-      { op: 'environment', name },
-      { op: 'overlay', platform: 'core', environment: name, content: { at: name } },
-    ]);
-  return server;
-}
+import { appWith, coreAt, put, wide } from '../support/workloads.js';
 
 const propose = (server, id, round) =>
   server.call('PUT', `-/proposals/${id}`, {
@@ -33,8 +16,8 @@ const propose = (server, id, round) =>
 
 async function edits(platforms, versions) {
   const [quiet, busy] = [
-    await wide(scratch(`quiet-${platforms}.db`), platforms, versions),
-    await wide(scratch(`busy-${platforms}.db`), platforms, versions),
+    await wide(scratch(`quiet-${platforms}.db`), { platforms, versions }),
+    await wide(scratch(`busy-${platforms}.db`), { platforms, versions }),
   ];
   for (const server of [quiet, busy]) {
     await server.call('PUT', 'app2@env0/overlay', { hidden: 'by the overlay' });

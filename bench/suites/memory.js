@@ -1,89 +1,43 @@
 // Documents of 0.5 KB over a base of 50 KB. For 100,000 of them, that is 5 GB of outputs.
-import { app, settings } from '../support/documents.js';
-import { median, takeTurns, times } from '../support/measure.js';
-import { isInstalled, startStemma } from '../support/processes.js';
-import { released } from '../support/released.js';
-import { ms, report } from '../support/report.js';
-import { scratch } from '../support/scratch.js';
-import { underLoad } from '../support/wrk.js';
+import { takeTurns } from '../support/measure.js';
+import { isInstalled } from '../support/processes.js';
+import { lastRelease } from '../support/released.js';
+import { compare, mebibytes, ms, perSecond, report } from '../support/report.js';
+import { firstReads, largeStore, startUpOf } from '../support/workloads.js';
 
-if (!isInstalled('wrk', 'wrk')) process.exit(1);
+const main = lastRelease();
+if (!main || !isInstalled('wrk', 'wrk')) process.exit(1);
+const wanted = (count) => String(count) === (process.env.SHAPE ?? String(count));
 
-async function storeOf(count, main) {
-  const db = scratch(`${count}${main ? '-released' : ''}.db`);
-  const server = await startStemma(db, { main });
-  await server.load([['base', settings(50_000)]]);
-  for (let start = 0; start < count; start += 10_000)
-    await server.load(times(10_000, (n) => [`app${start + n}`, app(start + n)]));
-  const token = await server.readToken();
-  await server.stop();
-  return { db, main, token, count };
-}
-
-async function startUpOf({ db, main }) {
-  const server = await startStemma(db, { main });
-  await server.stop();
-  return server.startUp;
-}
-
-/** Reads so many documents, one after another, so that no answer comes from a cache. */
-async function reading(store, reads, { seconds = 2, patience } = {}) {
-  const server = await startStemma(store.db, { main: store.main });
-  const runs = [];
-  for (let done = 0; done < reads; done += Math.ceil(runs.at(-1).rate * seconds)) {
-    const lua = `local n = ${done} request = function() n = n + 1; return wrk.format(nil, "/api/app" .. n % ${store.count} .. "/%5E1.0.0/output") end`;
-    runs.push(await underLoad(server.url, { token: store.token, lua, seconds, patience }));
-  }
-  const result = {
-    rate: median(runs.map(({ rate }) => rate)),
-    longest: Math.max(...runs.map(({ longest }) => longest)),
-    resident: server.resident(),
-    peak: server.peakResident(),
-    startUp: server.startUp,
-  };
-  await server.stop();
-  return result;
-}
-
-const mebibytes = (...values) => `${values.map(Math.round).join(' beside ')} MiB`;
-const main = released();
-const [small, large, old] = [
-  await storeOf(10_000),
-  await storeOf(100_000),
-  main && (await storeOf(100_000, main)),
-];
-const start = await takeTurns(3, {
-  small: () => startUpOf(small),
-  large: () => startUpOf(large),
-  ...(old && { old: () => startUpOf(old) }),
-});
-report('start-up: 100,000 documents over 10,000', start.large / start.small, {
-  atMost: 12,
-  note: ms(start.large),
-});
-const now = await reading(large, 100_000);
-report('resident after reading them all', now.resident, {
-  unit: 'MiB',
-  atMost: 1024,
-  note: `at its peak ${mebibytes(now.peak)}`,
-});
-if (old) {
-  const then = await reading(old, 100_000);
-  report('  that, over d458804', now.resident / then.resident, {
-    atMost: 0.5,
-    note: mebibytes(now.resident, then.resident),
+if (wanted(100_000)) {
+  const small = await largeStore(10_000);
+  const [large, old] = [await largeStore(100_000), await largeStore(100_000, main)];
+  const start = await takeTurns(3, {
+    small: () => startUpOf(small),
+    large: () => startUpOf(large),
+    old: () => startUpOf(old),
   });
-  report('start-up: over d458804', start.large / start.old, { atMost: 1, note: ms(start.old) });
-  report('first reads: against d458804', now.rate / then.rate, {
-    atLeast: 3,
-    note: `${Math.round(now.rate)}/s beside ${Math.round(then.rate)}/s`,
+  const [now, then] = [await firstReads(large, 100_000), await firstReads(old, 100_000)];
+  console.log('  100,000 documents, beside the last release:');
+  compare('  start-up', start.large, start.old, ms, { atMost: 0.333 });
+  compare('  first reads', now.rate, then.rate, perSecond);
+  compare('  resident after reading them all', now.resident, then.resident, mebibytes);
+  report('  its peak', now.peak, { unit: 'MiB', atMost: 1024 });
+  compare('start-up: over that with 10,000', start.large, start.small, ms, { atMost: 12 });
+}
+
+if (wanted(1_000_000)) {
+  // Collecting a heap of this size can hold a read up for seconds.
+  const read = async (command) =>
+    firstReads(await largeStore(1_000_000, command), 200_000, { seconds: 20, patience: 20 });
+  const [now, then] = [await read(), await read(main)];
+  console.log('  1,000,000 documents and 200,000 first reads, beside the last release:');
+  compare('  start-up', now.startUp, then.startUp, ms, { atMost: 0.333 });
+  compare('  first reads', now.rate, then.rate, perSecond);
+  report('  peak', now.peak, { unit: 'MiB', atMost: 3072, note: `beside ${mebibytes(then.peak)}` });
+  report('  the longest wait', now.longest, {
+    unit: 'ms',
+    atMost: 250,
+    note: `beside ${ms(then.longest)}`,
   });
 }
-
-// Collecting a heap of this size can hold a read up for seconds, so the longest wait is shown.
-const huge = await reading(await storeOf(1_000_000), 200_000, { seconds: 20, patience: 20 });
-report('1,000,000 documents: peak, after 200,000 reads', huge.peak, {
-  unit: 'MiB',
-  atMost: 3072,
-  note: `starts in ${ms(huge.startUp)}; ${Math.round(huge.rate)} first reads a second; longest wait ${ms(huge.longest)}`,
-});

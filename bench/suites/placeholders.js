@@ -4,7 +4,7 @@ import deepmerge from 'deepmerge';
 import { app, apps, settings } from '../support/documents.js';
 import { race, takeTurns, times } from '../support/measure.js';
 import { isInstalled, startStemma } from '../support/processes.js';
-import { released } from '../support/released.js';
+import { lastRelease } from '../support/released.js';
 import { ms, report } from '../support/report.js';
 import { scratch } from '../support/scratch.js';
 import { wrk } from '../support/wrk.js';
@@ -104,7 +104,7 @@ if (wanted('cached read') && isInstalled('wrk', 'wrk')) await compareReads();
 
 /** `BEFORE` names the command of another build to compare with. */
 async function compareWithoutAny() {
-  const main = process.env.BEFORE ?? released('8b67382');
+  const main = process.env.BEFORE ?? lastRelease();
   if (!main) return;
   const documents = [['base', settings(5000)], ...apps(HEIRS)];
   const options = { before: { main }, off: {}, on: { expressions: true } };

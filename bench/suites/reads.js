@@ -1,30 +1,20 @@
 // A 5 KB output, read by range through ten parents with a token. Each server has one core.
 import assert from 'node:assert/strict';
 import { writeFileSync } from 'node:fs';
-import { apps, settings } from '../support/documents.js';
 import { startEtcd } from '../support/etcd.js';
-import { takeTurns, times } from '../support/measure.js';
-import { isInstalled, startProcess, startScript, startStemma } from '../support/processes.js';
-import { report } from '../support/report.js';
+import { takeTurns } from '../support/measure.js';
+import { isInstalled, startProcess, startScript } from '../support/processes.js';
+import { compare, perSecond, report } from '../support/report.js';
 import { scratch } from '../support/scratch.js';
+import { layered } from '../support/workloads.js';
 import { wrk } from '../support/wrk.js';
 
 if (!isInstalled('wrk', 'wrk')) process.exit(1);
 const ONE_CORE = { core: 0 };
 const PATH = '/api/app0/%5E1.0.0/output';
 
-async function stemmaWith(count) {
-  const server = await startStemma(scratch(`${count}.db`), {
-    ...ONE_CORE,
-    args: ['--public', 'app0@phones'],
-  });
-  const parent = (n) => [
-    `layer${n}`,
-    { '@extends': n ? `layer${n - 1}/^1.0.0` : [], ...settings(460, `layer${n}-`) },
-  ];
-  await server.load([...times(10, parent), ...apps(count, 'layer9/^1.0.0')]);
-  return { ...server, token: await server.readToken() };
-}
+const stemmaWith = (count) =>
+  layered(scratch(`${count}.db`), count, { ...ONE_CORE, args: ['--public', 'app0@phones'] });
 
 /** It serves the scratch folder, and under /api/ its cache of an upstream. */
 async function startNginx(upstream) {
@@ -61,15 +51,8 @@ async function etcdWith(body) {
 }
 
 const [one, many] = [await stemmaWith(1), await stemmaWith(100_000)];
-await one.call('PUT', '-/environments/prod', {});
-await one.call('PUT', 'layer0@prod/overlay', { 'layer0-0': { level: 'warn' } });
 await one.call('PUT', '-/environments/phones', { parent: 'prod' });
 const PUBLIC = PATH.replace('app0', 'app0@phones');
-const inProd = await one.call('POST', '-/tokens', {
-  name: 'app',
-  read: '*',
-  environments: ['prod'],
-});
 const sample = await fetch(one.url + PATH, {
   headers: { authorization: `Bearer ${one.token}`, 'accept-encoding': 'identity' },
 });
@@ -84,7 +67,11 @@ const bare = await startScript(
   [file, headersLike(/^(?!date|connection|keep-alive)/)],
   ONE_CORE,
 );
-const barest = await startScript('bare-read', [file, headersLike(/^content-/)], ONE_CORE);
+const four = await startScript(
+  'bare-read',
+  [file, headersLike(/^(?:content-|etag|cache-control)/)],
+  ONE_CORE,
+);
 const nginx = isInstalled('nginx', 'nginx-light') && (await startNginx(one.url));
 const etcd = isInstalled('etcd', 'etcd-server') && (await etcdWith(body));
 
@@ -95,9 +82,9 @@ const across = (count, step, start = 0) => `local n = ${start}
 const { token } = one;
 const rate = await takeTurns(9, {
   stemma: () => wrk(one.url + PATH, { token }),
-  prod: () => wrk(one.url + PATH.replace('app0', 'app0@prod'), { token: inProd.token }),
+  prod: () => wrk(one.url + PATH.replace('app0', 'app0@prod'), { token: one.prodToken }),
   bare: () => wrk(bare.url + PATH, { token }),
-  barest: () => wrk(barest.url + PATH, { token }),
+  four: () => wrk(four.url + PATH, { token }),
   hot: () => wrk(many.url, { token: many.token, lua: across(1000, 100) }),
   open: () => wrk(one.url + PUBLIC),
   yaml: () => wrk(`${one.url + PATH}.yaml`, { token }),
@@ -112,16 +99,14 @@ const { cold } = await takeTurns(3, {
     wrk(many.url, { token: many.token, lua: across(100_000, 1, round * 25_000), seconds: 2 }),
 });
 
-const perSecond = (value) => `${Math.round(value).toLocaleString('en')}/s`;
 const beside = (label, peer, target) =>
-  peer &&
-  report(label, rate.stemma / peer, {
-    ...target,
-    note: `${perSecond(rate.stemma)} beside ${perSecond(peer)}`,
-  });
-beside(`${body.length} bytes: against node:http, same bytes`, rate.bare, { atLeast: 0.8 });
-report('in an environment: against node:http, same bytes', rate.prod / rate.bare, { atLeast: 0.9 });
-beside('against node:http, the body alone', rate.barest);
+  peer && compare(label, rate.stemma, peer, perSecond, target);
+beside(`${body.length} bytes: against node:http, same bytes`, rate.bare);
+report('in an environment: against node:http, same bytes', rate.prod / rate.bare);
+beside('against node:http, four headers', rate.four, { atLeast: 0.85 });
+report('in an environment: against node:http, four headers', rate.prod / rate.four, {
+  atLeast: 0.85,
+});
 beside("against etcd's gateway", rate.etcd, { atLeast: 6 });
 beside('against nginx', rate.nginx);
 report('as YAML: against JSON', rate.yaml / rate.stemma);
@@ -141,4 +126,4 @@ report('a hot 1,000 of 100,000: against one', rate.hot / rate.stemma, {
 });
 report('each read cold: against one', cold / rate.stemma, { note: perSecond(cold) });
 
-for (const server of [one, many, bare, barest, nginx, etcd].filter(Boolean)) await server.stop();
+for (const server of [one, many, bare, four, nginx, etcd].filter(Boolean)) await server.stop();

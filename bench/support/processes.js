@@ -7,7 +7,8 @@ import { freePort } from '../../test/support/ports.js';
 import { isTogether, useEveryFeature } from './together.js';
 
 export const STEMMA = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
-export const ADMIN = { authorization: 'Bearer the-benchmark-admin-token' };
+export const ADMIN_TOKEN = 'the-benchmark-admin-token';
+export const ADMIN = { authorization: `Bearer ${ADMIN_TOKEN}` };
 
 const running = new Set();
 process.on('exit', () => {
@@ -73,8 +74,7 @@ export async function startProcess(wordsFor, { core, env } = {}) {
 
 /** `stemma serve` in token mode. */
 export async function startStemma(db, options) {
-  // An earlier release has too few features for that.
-  const isShared = isTogether && !options?.main;
+  const isReleased = options?.main !== undefined;
   const server = await startProcess(
     (port) => [
       process.execPath,
@@ -86,10 +86,11 @@ export async function startStemma(db, options) {
       db,
       '--write-limit',
       '0',
-      ...(isShared ? ['--webhooks-allow-private'] : []),
+      ...(isTogether ? ['--webhooks-allow-private'] : []),
+      ...(isTogether && !isReleased ? ['--checks-allow-private'] : []),
       ...(options?.args ?? []),
     ],
-    { ...options, env: { STEMMA_ADMIN_TOKEN: ADMIN.authorization.split(' ')[1] } },
+    { ...options, env: { STEMMA_ADMIN_TOKEN: ADMIN_TOKEN, STEMMA_SECRET_KEY: 'k'.repeat(32) } },
   );
 
   async function call(method, path, body, headers) {
@@ -103,8 +104,8 @@ export async function startStemma(db, options) {
     return response.json();
   }
 
-  const receiver = isShared ? await startScript('receiver', []) : undefined;
-  if (receiver) await useEveryFeature({ call }, receiver.url);
+  const receiver = isTogether ? await startScript('receiver', []) : undefined;
+  if (receiver) await useEveryFeature({ call, url: server.url }, receiver.url, isReleased);
 
   return {
     ...server,

@@ -1,12 +1,10 @@
-import { existsSync, readdirSync } from 'node:fs';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { RELEASES } from '../../test/promises/releases.js';
+import { buildRelease } from '../../test/promises/support/build-release.js';
 
-const MAIN = new URL('../../node_modules/.cache/stemma-releases/', import.meta.url);
-
-/** The command of a release, by default that of format 1, which `npm run test:promises` builds. Says so if it is missing. */
-export function released(commit = 'd458804') {
-  const build = existsSync(MAIN) && readdirSync(MAIN).find((name) => name.startsWith(commit));
-  if (build) return fileURLToPath(new URL(`${build}/dist/cli/main.js`, MAIN));
-  console.log(`  ${commit} is not built, so it is left out; run "npm run test:promises" first.`);
-  return undefined;
+/** The command of the last release, which is built from git's history the first time. Says so if that cannot be done. */
+export function lastRelease() {
+  const { build } = buildRelease(fileURLToPath(new URL('../..', import.meta.url)), RELEASES.at(-1));
+  return build && join(build, 'dist/cli/main.js');
 }

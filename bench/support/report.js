@@ -14,3 +14,11 @@ export function report(label, value, { unit = 'x', atLeast, atMost, note = '' } 
   );
   if (!isMet) process.exitCode = 1;
 }
+
+export const mebibytes = (value) => `${round(value)} MiB`;
+export const perSecond = (value) => `${round(value)}/s`;
+
+/** Prints one figure over another, and both as `write` gives them. */
+export function compare(label, ours, theirs, write, target) {
+  report(label, ours / theirs, { ...target, note: `${write(ours)} beside ${write(theirs)}` });
+}
