@@ -359,6 +359,26 @@ it('leads from a row to turning expressions on, and declares attributes', async 
   );
 });
 
+it('keeps an attribute that another admin declares while a save is on its way', async () => {
+  const api = await serve();
+  await api.put('/api/-/settings', { expressions: true });
+  const page = await visit(`${api.url}/ui/store`);
+  await page.route('**/api/-/{settings,commits}*', async (route) => {
+    const request = route.request();
+    if (request.method() !== 'GET' && !request.url().includes('dryRun'))
+      await api.put('/api/-/settings', { attributes: { country: 'text' } });
+    await route.continue();
+  });
+  await button(page, 'Declare an attribute').click();
+  await control(page, 'Name').fill('plan');
+  await button(dialog(page), 'Review').click();
+  await confirm(page, 'Save');
+  expect((await api.get('/api/-/settings')).body).toMatchObject({
+    expressions: true,
+    attributes: { country: 'text', plan: 'text' },
+  });
+});
+
 it('completes the tests of a case in the text, and marks a wrong one', async () => {
   const api = await serveCases();
   const page = await open(api, '/text');

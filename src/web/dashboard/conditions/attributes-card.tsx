@@ -3,7 +3,7 @@ import { type ReactNode, useState } from 'react';
 import type { AttributeType, Settings } from '../../../core/model/settings.js';
 import { listWith } from '../../../support/text.js';
 import type { WriteQuery } from '../../../wire/commits.js';
-import { api } from '../data/queries.js';
+import { api, headRevision } from '../data/queries.js';
 import { ReviewDialog } from '../review/review-dialog.js';
 import { Card } from '../ui/card.js';
 import { Choices } from '../ui/choices.js';
@@ -14,13 +14,15 @@ import { Opener } from '../ui/opener.js';
 const KINDS = { text: 'Any text', version: 'A version', list: 'One of a list' };
 type Kind = keyof typeof KINDS;
 
-/** The settings are read again first, so that what another admin has declared meanwhile stays. */
+/** Merged, so that what another admin declares meanwhile stays. */
 async function declare(name: string, type: AttributeType | undefined, query: WriteQuery) {
+  const baseRevision = await headRevision();
   const others = Object.entries((await api.settings()).attributes).filter(
     ([each]) => each !== name,
   );
-  return api.putSettings(
-    { attributes: Object.fromEntries(type ? [...others, [name, type]] : others) },
+  const attributes = Object.fromEntries(type ? [...others, [name, type]] : others);
+  return api.commit(
+    { changes: [{ op: 'settings', attributes }], baseRevision, merge: true },
     query,
   );
 }
