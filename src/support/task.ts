@@ -34,7 +34,10 @@ export async function runInSlices<Result>(task: Task<Result>): Promise<Result> {
     const step = task.next();
     // One that needs no pause at all is not made to queue behind long ones.
     if (!(step.done && isFirst) && isSliceOver()) await nextSlice();
-    if (step.done) return step.value;
+    if (!step.done) continue;
+    // Otherwise a crowd of short tasks would take a turn of the event loop each.
+    if (waiting.length > 0 && !isSliceOver()) waiting.shift()?.();
+    return step.value;
   }
 }
 

@@ -1,7 +1,5 @@
 import { LRUCache } from 'lru-cache';
 
-const TRIAL_SHARE = 1 / 8;
-
 /**
  * A cache that one pass over everything neither fills nor empties. What is new stays in a small
  * part, and is let into the rest only if it is wanted again after it has dropped out of that.
@@ -12,11 +10,12 @@ export class TwoQueueCache<Value extends object> {
   /** The sizes of the last to drop out of the trial, for as many as could have been kept. */
   readonly #dropped: LRUCache<string, number>;
 
+  /** @param trialSize How much of the budget is for what is new. */
   constructor(
     budget: number,
+    trialSize: number,
     private readonly sizeOf: (value: Value, key: string) => number,
   ) {
-    const trialSize = Math.floor(budget * TRIAL_SHARE);
     const maxSize = budget - trialSize;
     this.#proven = new LRUCache({ maxSize, sizeCalculation: sizeOf });
     this.#dropped = new LRUCache({ maxSize, sizeCalculation: (size) => size });

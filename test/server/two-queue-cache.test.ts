@@ -5,7 +5,7 @@ const BUDGET = 800;
 const keys = (prefix, count) => Array.from({ length: count }, (_, n) => `${prefix}${n}`);
 
 function filling() {
-  const cache = new TwoQueueCache(BUDGET, ({ size }) => size);
+  const cache = new TwoQueueCache(BUDGET, BUDGET / 8, ({ size }) => size);
   /** Gives how many had to be made. */
   const read = (wanted, size = 10) =>
     wanted.filter((key) => {

@@ -18,12 +18,28 @@ export function pack(document: Document, given: JsonObject): Document {
   // Parsing anew would lose its templates, and the identity of the containers that have directives.
   if (bytes > MOST_PACKED_BYTES || carriers.size > 0 || body !== content) return document;
   const packed = given instanceof Packed ? given : Packed.of(content);
+  const { outline } = outlineOf(content);
+  const shared = usesBySignature.get(signature, () => uses);
+  return copyOf({ ...document, outline, uses: shared }, packed, bytes);
+}
+
+/** Each field is named, as V8 keeps most of a spread's in a second object, and there may be millions. */
+export function copyOf(document: Document, content: Packed, bytes: number): Document {
   return {
-    ...document,
-    content: packed,
-    body: packed,
-    outline: outlineOf(content).outline,
-    uses: usesBySignature.get(signature, () => uses),
+    content,
+    body: content,
+    outline: document.outline,
+    published: document.published,
+    bytes,
+    nesting: document.nesting,
+    uses: document.uses,
+    signature: document.signature,
+    unset: document.unset,
+    carriers: document.carriers,
+    copies: document.copies,
+    hasPartsOrSpreads: document.hasPartsOrSpreads,
+    expressionAt: document.expressionAt,
+    secrets: document.secrets,
   };
 }
 

@@ -6,6 +6,7 @@ import { SharedValues } from '../../support/shared-values.js';
 import { OPEN } from '../placeholders/template.js';
 import type { Document } from './document.js';
 import { platformOf } from './names.js';
+import { copyOf } from './packing.js';
 
 const STRING = String.raw`"[^"\\]*(?:\\.[^"\\]*)*"`;
 const DIRECTIVE = String.raw`"@\w+":(?:${STRING}|\[(?:${STRING},?)*\])`;
@@ -22,7 +23,7 @@ export class Shape {
   documentOf(id: string, content: Packed): Document | undefined {
     const first = this.#first;
     if (!first || extendsOwnPlatform(id, first) || content.text.includes(OPEN)) return undefined;
-    return { ...first, content, body: content, bytes: bytesOf(content.text) };
+    return copyOf(first, content, bytesOf(content.text));
   }
 
   /** Gives the document back. */

@@ -1,9 +1,11 @@
+import { SharedValues } from '../../support/shared-values.js';
 import { isPauseDue, type Task } from '../../support/task.js';
 import type { Version } from '../../versions/index.js';
 import { StemmaError } from '../errors.js';
 import { schemeOfValue } from '../kinds/platform.js';
 import { formatId, platformOf, versionOf } from '../model/names.js';
 import { type ListingChange, type Platform, placeOf, relist } from '../model/platform.js';
+import type { PlatformScheme } from '../model/schemes.js';
 import { findPlatform, type Snapshot } from '../model/snapshot.js';
 import type { Write } from '../model/writes.js';
 import { Refusal } from '../refusal.js';
@@ -46,6 +48,10 @@ export function* updateListings(snapshot: Snapshot, writes: readonly Write[]): T
     if (isPauseDue()) yield;
   }
 
+  // Platforms have many numbers in common, and a large store need not hold each of them anew.
+  const versions = new SharedValues<Version>();
+  const parse = (scheme: PlatformScheme, text: string) =>
+    versions.get(`${scheme.name} ${text}`, () => scheme.parseVersion(text));
   const relisted = new Map<string, ListingChange[]>();
   for (const { kind, key, value } of writes) {
     if (kind !== 'version') continue;
@@ -54,7 +60,7 @@ export function* updateListings(snapshot: Snapshot, writes: readonly Write[]): T
     const found = latest(name);
     const platform = found?.name === name ? found : findPlatform(snapshot, name);
     if (!platform) throw new StemmaError('not_found', `${key} is written without its platform`);
-    const change = { version: platform.scheme.parseVersion(versionOf(key)), state: stateOf(value) };
+    const change = { version: parse(platform.scheme, versionOf(key)), state: stateOf(value) };
     const changes = relisted.get(platform.name);
     if (changes) changes.push(change);
     else relisted.set(platform.name, [change]);

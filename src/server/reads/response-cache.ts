@@ -9,6 +9,11 @@ import { type Deferred, Representation } from '../http/representation.js';
 import type { Selected } from './select.js';
 
 const BUDGET_BYTES = 128 * 2 ** 20;
+/**
+ * Small, so that what is read only once is freed by V8's quick collections. Each 64 MiB of buffers
+ * that outlive those makes it mark the whole heap, which takes over a second in a large store.
+ */
+const TRIAL_BYTES = 2 * 2 ** 20;
 const OVERHEAD_BYTES = 1024;
 
 interface Stamped<Value> {
@@ -49,6 +54,7 @@ function withoutValues(error: unknown): never {
 export class ResponseCache {
   readonly #cache = new TwoQueueCache<Stamped<Representation>>(
     BUDGET_BYTES,
+    TRIAL_BYTES,
     // Half as much again leaves room for the compressed forms.
     ({ value }, key) => Math.ceil(value.body.length * 1.5) + key.length + OVERHEAD_BYTES,
   );
