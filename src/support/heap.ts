@@ -50,6 +50,14 @@ export function measureShare(): number {
   return filledShare();
 }
 
+/**
+ * Has V8 collect once the heap has doubled. By default it waits until that is four times as large,
+ * and each cascade leaves the entries of the last one behind. This binds the whole process.
+ */
+export function limitGarbage(): void {
+  setFlagsFromString('--heap-growing-percent=100');
+}
+
 /** Garbage included. */
 export function filledShare(): number {
   const whole = getHeapStatistics().heap_size_limit;

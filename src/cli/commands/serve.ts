@@ -1,5 +1,6 @@
 import { openRegistry, type RegistryOptions } from '../../registry/registry.js';
 import { type ServerOptions, startServer } from '../../server/start.js';
+import { limitGarbage } from '../../support/heap.js';
 import { CliError, print } from '../terminal.js';
 
 interface ServeOptions extends Omit<ServerOptions, 'trustProxy'>, RegistryOptions {
@@ -15,6 +16,8 @@ export async function serve(options: ServeOptions): Promise<void> {
   // A log that cannot be written, on a full disk or to a closed pipe, must not stop the server.
   process.stderr.on('error', () => {});
   const registry = await openRegistry(options);
+  // Not before, as loading would take longer, and nearly all that it makes is kept.
+  limitGarbage();
   try {
     const server = await startServer(registry, {
       ...options,

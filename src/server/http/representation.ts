@@ -3,6 +3,7 @@ import { brotliCompress, constants, gzip } from 'node:zlib';
 import type { FastifyReply } from 'fastify';
 import { etagOf } from '../../registry/views/etag.js';
 import { JSON_CONTENT_TYPE } from '../../registry/views/views.js';
+import { SharedValues } from '../../support/shared-values.js';
 import type { Task } from '../../support/task.js';
 import { listsWeakly } from './etags.js';
 
@@ -86,8 +87,15 @@ export function withEncoding(vary: string | undefined): string {
   return vary ? `${vary}, Accept-Encoding` : 'Accept-Encoding';
 }
 
+/** By `Accept-Encoding`. A fleet sends only a few, and reading one is a good part of a cached read. */
+const choices = new SharedValues<{ readonly encoding: Encoding | undefined }>();
+
 function chooseEncoding(acceptEncoding: string | undefined): Encoding | undefined {
   if (acceptEncoding === undefined) return undefined;
+  return choices.get(acceptEncoding, () => ({ encoding: bestOf(acceptEncoding) })).encoding;
+}
+
+function bestOf(acceptEncoding: string): Encoding | undefined {
   const weights = new Map<string, number>();
   for (const item of acceptEncoding.toLowerCase().split(',')) {
     const [name = '', weight = 'q=1'] = item.split(';').map((part) => part.trim());

@@ -84,6 +84,7 @@ interface SplitUrl {
 }
 
 function splitUrl(url: string): SplitUrl {
+  if (!url.includes('?')) return { rest: url };
   const [bare, context] = url.includes(CONTEXT_PREFIX) ? splitContext(url) : [url];
   const [nameless, reader] = splitName(bare, READER);
   if (reader === undefined) return { rest: nameless, context };
@@ -93,7 +94,6 @@ function splitUrl(url: string): SplitUrl {
 
 function splitContext(url: string): [rest: string, context?: Attributes] {
   const start = url.indexOf('?') + 1;
-  if (start === 0) return [url];
   const given: Record<string, string> = Object.create(null);
   let others = '';
   for (const parameter of url.slice(start).split('&')) {
