@@ -25,7 +25,8 @@ export function* footprintOf(planned: Plan): Task<Footprint> {
   const written = new Set<string>();
   const parents = new Set<string>();
   const signatures = new Set<string>();
-  const addParents = ({ uses }: Document) => {
+  const addParents = ({ uses, signature }: Document) => {
+    signatures.add(signature);
     for (const { reference } of uses) parents.add(reference.platform);
   };
 
@@ -42,7 +43,7 @@ export function* footprintOf(planned: Plan): Task<Footprint> {
     affected = including(affected, yield* platformsAt(planned, slots));
     for (const slot of slots) {
       const { document } = after.entries.at(slot) as Entry;
-      if (signatures.size < signatures.add(document.signature).size) addParents(document);
+      if (!signatures.has(document.signature)) addParents(document);
       if (isPauseDue()) yield;
     }
   }

@@ -15,7 +15,13 @@ export type Reach = ReadonlyMap<string | undefined, ReadonlySet<string>>;
 /** Where some reader would get something else: an output changes, or a range moves. */
 export function* changedBy(planned: Plan): Task<Reach> {
   const moved = movedPlatforms(planned);
-  const plain = yield* platformsOf(planned.changed, moved);
+  // As a rule all that is renewed has changed, and those platforms are wanted anyway.
+  const isAll =
+    planned.changed.length === planned.renewed.length &&
+    planned.writes.every(({ value }) => value !== undefined);
+  const plain = isAll
+    ? including(yield* platformsAt(planned, planned.renewed), moved)
+    : yield* platformsOf(planned.changed, moved);
   const reach = new Map<string | undefined, ReadonlySet<string>>([[undefined, plain]]);
   for (const name of environmentsOf(planned)) {
     const own = planned.overlaid.get(name)?.deltas.ids;

@@ -1,6 +1,7 @@
 import { splitEnvironment } from '../../core/model/names.js';
 import { labelOf, type Secret } from '../../core/model/secrets.js';
-import { entryIn } from '../../core/model/snapshot.js';
+import { entriesIn, entryIn } from '../../core/model/snapshot.js';
+import type { Entry } from '../../core/output/entry.js';
 import type { Plan } from '../../core/planning/plan.js';
 import { revealedBy } from '../../core/reveal-rights.js';
 import { sees, type Viewer } from '../../core/visibility.js';
@@ -25,12 +26,12 @@ export async function maskedForReaders(
 }
 
 function* addsSecrets(planned: Plan): Task<boolean> {
-  for (const ids of [
-    planned.changed,
-    ...Array.from(planned.overlaid.values(), ({ deltas }) => deltas.ids),
-  ]) {
-    for (const id of ids) {
-      if (newSecretsIn(planned, id).length > 0) return true;
+  for (const [environment, { renewed }] of [[undefined, planned] as const, ...planned.overlaid]) {
+    const oldAt = entriesIn(planned.before, environment);
+    const nowAt = entriesIn(planned.after, environment);
+    for (const slot of renewed) {
+      const now = nowAt(slot);
+      if (now?.filling && newSecretsIn(oldAt(slot), now).length > 0) return true;
       if (isPauseDue()) yield;
     }
   }
@@ -38,21 +39,22 @@ function* addsSecrets(planned: Plan): Task<boolean> {
 }
 
 function* maskedIn(
-  planned: Plan,
+  { before, after }: Plan,
   reads: readonly { id: string; reveals: string }[],
 ): Task<string[]> {
   const masked = new Set<string>();
   for (const { id, reveals } of reads) {
-    const added = newSecretsIn(planned, id);
+    const place = splitEnvironment(id);
+    const added = newSecretsIn(entryIn(before, ...place), entryIn(after, ...place));
     if (added.length > 0 && revealedBy(reveals, added).length < added.length) masked.add(id);
     if (isPauseDue()) yield;
   }
   return [...masked];
 }
 
-function newSecretsIn({ before, after }: Plan, id: string): Secret[] {
-  const place = splitEnvironment(id);
-  const secrets = entryIn(after, ...place)?.filling?.secrets;
-  const old = secrets && entryIn(before, ...place)?.filling?.secrets;
-  return [...(secrets?.values() ?? [])].filter((secret) => !old?.has(labelOf(secret)));
+function newSecretsIn(before: Entry | undefined, after: Entry | undefined): Secret[] {
+  const secrets = after?.filling?.secrets;
+  const old = before?.filling?.secrets;
+  if (!secrets || secrets === old) return [];
+  return [...secrets.values()].filter((secret) => !old?.has(labelOf(secret)));
 }
