@@ -106,6 +106,7 @@ describe('growth', () => {
       const server = (pid) => ({ pid, heapUsed: bytes(40), external: bytes(4), rss: bytes(120) });
       return {
         at: minute * 60_000,
+        head: minute * 100,
         servers: [server(1), server(2 + minute)],
         tables: { stemma_writes: bytes(8), stemma_turns: 0 },
         values: { secret: 300 },
@@ -114,6 +115,12 @@ describe('growth', () => {
 
   it('passes what levels off', () => {
     expect(checkGrowth({ samples: level() })).toEqual([]);
+  });
+
+  it('lets the log grow by a little for each commit', () => {
+    const samples = level();
+    for (const { tables, head } of samples) tables.stemma_writes += head * 1000;
+    expect(checkGrowth({ samples })).toEqual([]);
   });
 
   it.each([

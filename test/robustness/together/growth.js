@@ -7,6 +7,13 @@ const MOST_RATIO = { heap: 1.1, other: 1.25 };
 const LEAST_RISE = 128 * 1024;
 const LEAST_SAMPLES = 3;
 const DATABASE = 'the database';
+/** The log says for good who changed what, so these cannot level off. They may only grow in step with the commits. */
+const LOG = [
+  DATABASE,
+  ...['commits', 'writes', 'history'].map((name) => `table stemma_${name}`),
+  ...['proposal', 'forgetting'].map((kind) => `logged values of kind ${kind}`),
+];
+const MOST_BYTES_A_COMMIT = 1024;
 
 const sum = (sizes) => Object.values(sizes).reduce((total, each) => total + each, 0);
 const kib = (bytes) => Math.round(bytes / 1024);
@@ -32,12 +39,16 @@ function quartersOf(samples) {
   return quarters.every(({ length }) => length >= LEAST_SAMPLES) ? quarters : undefined;
 }
 
+const revisionsOf = (quarters) => quarters.map((each) => median(each.map(({ head }) => head)));
+
 function trendsOf(quarters) {
   const measured = quarters.map((samples) => samples.map(bytesIn));
+  const [from, to] = revisionsOf(quarters);
   return Object.keys(measured[1].at(-1)).map((name) => {
     const [second, last] = measured.map((all) => median(all.map((bytes) => bytes[name] ?? 0)));
     const most = MOST_RATIO[name.startsWith('heap') ? 'heap' : 'other'];
-    return { name, second, last, isGrowing: last > second * most && last - second > LEAST_RISE };
+    const allowed = LOG.includes(name) ? second + (to - from) * MOST_BYTES_A_COMMIT : second * most;
+    return { name, second, last, isGrowing: last > allowed && last - second > LEAST_RISE };
   });
 }
 
@@ -63,14 +74,20 @@ export function describeGrowth({ samples }) {
   const row = (name, ...cells) =>
     name.padEnd(40) + cells.map((cell) => String(cell).padStart(14)).join('');
   const trends = trendsOf(quarters);
-  const [from, to] = quarters.map((each) => median(each.map(({ head }) => head)));
+  const [from, to] = revisionsOf(quarters);
   const database = trends.find(({ name }) => name === DATABASE);
   return [
     '',
     row('KiB', '2nd quarter', 'last quarter', 'ratio'),
     ...trends.map(({ name, second, last, isGrowing }) => {
       const ratio = second > 0 ? (last / second).toFixed(2) : '';
-      return row(name, kib(second), kib(last), ratio, isGrowing ? 'GROWS' : '').trimEnd();
+      return row(
+        name,
+        kib(second),
+        kib(last),
+        ratio,
+        isGrowing ? 'GROWS' : LOG.includes(name) ? 'by commit' : '',
+      ).trimEnd();
     }),
     '',
     `From revision ${from} to ${to}, the database grew by ${Math.round((database.last - database.second) / (to - from))} bytes a commit.`,

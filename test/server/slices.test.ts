@@ -1,0 +1,34 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { expect, it, onTestFinished, vi } from 'vitest';
+import { runInSlices } from '../../src/support/task.js';
+
+/** Twenty tasks that come when the slice is over, and take so long each. Gives the turns of the event loop until they have ended. */
+async function turnsFor(milliseconds) {
+  await nextTurn();
+  vi.useFakeTimers({ toFake: ['performance'] });
+  onTestFinished(() => vi.useRealTimers());
+  let left = 20;
+  function* slow() {
+    yield;
+    vi.advanceTimersByTime(100);
+    yield;
+  }
+  function* task() {
+    yield;
+    vi.advanceTimersByTime(milliseconds);
+    left--;
+  }
+  const all = [slow(), ...Array.from({ length: left }, task)].map(runInSlices);
+  let turns = 0;
+  for (; left > 0; await nextTurn()) turns++;
+  await Promise.all(all);
+  return turns;
+}
+
+it('lets short tasks that are waiting share a slice', async () => {
+  expect(await turnsFor(0)).toBeLessThan(5);
+});
+
+it('gives other work a turn between long ones', async () => {
+  expect(await turnsFor(10)).toBeGreaterThan(15);
+});
