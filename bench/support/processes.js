@@ -64,8 +64,12 @@ export async function startProcess(wordsFor, { core, env } = {}) {
       const fields = readFileSync(`/proc/${child.pid}/stat`, 'utf8').split(') ').at(-1).split(' ');
       return Number(fields[11]) + Number(fields[12]);
     },
+    /** Keeps its work in the background, such as sending webhooks, out of another contender's turn. */
+    pause: () => child.kill('SIGSTOP'),
+    resume: () => child.kill('SIGCONT'),
     async stop() {
       child.kill();
+      child.kill('SIGCONT');
       await once(child, 'exit');
       running.delete(child);
     },

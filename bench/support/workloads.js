@@ -26,12 +26,13 @@ export async function layered(db, count, options) {
 
 export const WRITTEN = JSON.stringify(app(1));
 
-/** `commits` gives how many 32 writers make in a second, each of a 0.5 KB document over a base. */
+/** `commits` gives how many 32 writers make in a second, each of a 0.5 KB document over a base. It leaves the server paused. */
 export async function forWriters(db, options) {
   const server = await startStemma(db, options);
   await server.load([['base', settings(5000)], ...apps(1000)]);
   const head = async () => (await server.call('GET', '-/commits?limit=1'))[0].revision;
   async function commits(round, seconds = 3) {
+    server.resume();
     const before = await head();
     const rate = await wrk(server.url, {
       token: ADMIN_TOKEN,
@@ -40,6 +41,7 @@ export async function forWriters(db, options) {
         return wrk.format("PUT", "/api/app" .. n % 1000 .. "/1.0.0", nil, '${WRITTEN.slice(0, -1)},"edit":"${round}-' .. n .. '"}') end`,
     });
     assert((await head()) - before >= rate * seconds * 0.95, 'each answer must be of a commit');
+    server.pause();
     return rate;
   }
   return { ...server, commits };
