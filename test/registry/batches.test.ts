@@ -60,6 +60,16 @@ describe.each(STORES)('on $name', ({ locate }) => {
     ]);
   });
 
+  it('shuts out older servers if any of them needs a newer format', async () => {
+    const { registry, batches } = await open(await locate());
+    await Promise.all([
+      registry.put('core/1.0.0', {}),
+      registry.commit([{ op: 'settings', expressions: true }]),
+    ]);
+    expect(batches()).toEqual([[1, 2]]);
+    expect((await registry.engine.store.status(0)).needs).toBe(3);
+  });
+
   it('starts a new one for each commit that looks at the log', async () => {
     const { registry, batches } = await open(await locate());
     await registry.put('core/1.0.0', { n: 0 });

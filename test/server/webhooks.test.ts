@@ -50,6 +50,15 @@ it('judges addresses', () => {
   ).toEqual([]);
 });
 
+it('tells of each of the commits that come at once, in their order', async () => {
+  const api = await serve({}, PRIVATE);
+  const receiver = await hooked(api, 'all');
+  const commits = Array.from({ length: 20 }, (_, n) => api.registry.put(`app${n}/1.0.0`, {}));
+  const revisions = (await Promise.all(commits)).map(({ revision }) => revision);
+  await eventually(receiver.revisions).toEqual(revisions);
+  expect(receiver.events.at(-1).data.changed).toEqual(['app19/1.0.0']);
+});
+
 it('sends nothing to loopback unless that is allowed, by address or by name', async () => {
   const [api, heard] = [await serve(), []];
   const { port } = new URL(
