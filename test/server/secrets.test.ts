@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { WITHHELD_REASON } from '../../src/wire/names.js';
+import { serve } from '../support/http.js';
 import { put, serveForProposals } from '../support/proposals.js';
 import { masksOf, PASSWORD, PROD_PASSWORD, secret, serveSecrets } from '../support/secrets.js';
 import { eventually } from '../support/watch.js';
@@ -388,6 +389,26 @@ describe('saving', () => {
     await allowed.read('solo');
     expect(await noticed()).toEqual(['masked_for_readers solo/1.0.0']);
   });
+
+  it.for([
+    ['an edit', 'app/1.0.0', 'would now get'],
+    ['a new version', 'app/1.1.0', 'would, if they move to the new version, get'],
+  ])(
+    'tells of readers to whom %s gives a mask, before any secret has a value',
+    async ([, id, words]) => {
+      const api = await serve({ 'app/1.0.0': { p: 'x' } });
+      await api.put('/api/-/settings', { expressions: true });
+      for (const name of ['stg', 'eu']) await api.put(`/api/-/environments/${name}`, {});
+      await api.get('/api/app@eu/latest/output');
+      const { notices, warnings } = (await api.put(`/api/${id}`, { p: '${{ secrets.s }}' })).body;
+      expect(codesOf(notices)).toEqual(['masked_for_readers app@eu/1.0.0']);
+      expect(notices[0].message).toContain(words);
+      // By name, which is also the order after a restart.
+      expect(codesOf(warnings)).toEqual(
+        ['eu', 'stg'].map((name) => `secret_unset ${id.replace('/', `@${name}/`)}`),
+      );
+    },
+  );
 
   it('can be forgotten once it is replaced, while the rest of the past can still be read', async () => {
     const { admin, registry } = await serveSecrets();

@@ -19,7 +19,8 @@ export function* unsetSecrets(
   const warnings = new Map<string, Warning>();
   const plain = yield* usingSecrets(entriesIn(after, undefined), renewed);
   // A store with environments need not have plain values.
-  for (const environment of after.environments.size > 0 ? after.environments.keys() : [undefined]) {
+  const names = [...after.environments.keys()].sort();
+  for (const environment of names.length > 0 ? names : [undefined]) {
     const [oldAt, nowAt] = [entriesIn(before, environment), entriesIn(after, environment)];
     const isNew = environment !== undefined && !before.environments.has(environment);
     const own = isNew

@@ -3,8 +3,10 @@ import { labelOf, type Secret } from '../../core/model/secrets.js';
 import { entriesIn, entryIn } from '../../core/model/snapshot.js';
 import type { Entry } from '../../core/output/entry.js';
 import type { Plan } from '../../core/planning/plan.js';
+import { versionBelow } from '../../core/read.js';
 import { revealedBy } from '../../core/reveal-rights.js';
 import { sees, type Viewer } from '../../core/visibility.js';
+import { mapTask } from '../../support/collections.js';
 import { isPauseDue, runInSlices, type Task } from '../../support/task.js';
 import { listSome } from '../../support/text.js';
 import type { Warning } from '../../wire/commits.js';
@@ -16,13 +18,47 @@ export async function maskedForReaders(
   usage: Usage,
   viewer: Viewer,
 ): Promise<Warning[]> {
-  if (planned.after.secrets.size === 0 || !(await runInSlices(addsSecrets(planned)))) return [];
-  const masked = await runInSlices(maskedIn(planned, await usage.recent()));
-  const shown = masked.filter((id) => sees(viewer, id));
-  // Of other outputs, a writer is not to learn even that they are read.
-  if (shown.length === 0) return [];
-  const message = `${listSome(shown)} had reads in the last day that would now get a mask in place of a secret; give their tokens --secrets, and have them ask to reveal`;
-  return [{ code: 'masked_for_readers', message, id: shown[0] }];
+  if (!planned.after.settings.expressions || !(await runInSlices(addsSecrets(planned)))) return [];
+  const { before, after } = planned;
+  const reads = await usage.recent();
+  const successors = await runInSlices(successorsIn(planned));
+
+  /** @param nextOf The plain id that a reader of one would get. */
+  async function notice(
+    nextOf: (id: string) => string | undefined,
+    what: string,
+  ): Promise<Warning[]> {
+    const masked = await runInSlices(
+      mapTask(reads, ({ id, reveals }) => {
+        const [plainId, environment] = splitEnvironment(id);
+        const next = nextOf(plainId);
+        const now = next === undefined ? undefined : entryIn(after, next, environment);
+        const added = newSecretsIn(entryIn(before, plainId, environment), now);
+        // Of other outputs, a writer is not to learn even that they are read.
+        const isMasked = added.length > 0 && revealedBy(reveals, added).length < added.length;
+        return isMasked && sees(viewer, id) ? id : undefined;
+      }),
+    );
+    if (masked.length === 0) return [];
+    const message = `${listSome([...new Set(masked)])} had reads in the last day that ${what} get a mask in place of a secret; give their tokens --secrets, and have them ask to reveal`;
+    return [{ code: 'masked_for_readers', message, id: masked[0] }];
+  }
+  return [
+    ...(await notice((id) => id, 'would now')),
+    ...(await notice((id) => successors.get(id), 'would, if they move to the new version,')),
+  ];
+}
+
+/** By the version below it, each that is published only now. Usage does not say whose range will take them there. */
+function* successorsIn({ before, writes }: Plan): Task<Map<string, string>> {
+  const successors = new Map<string, string>();
+  for (const { kind, key, value } of writes) {
+    const isNew = kind === 'version' && value && !before.entries.get(key)?.document.published;
+    const below = isNew && versionBelow(before, key);
+    if (below) successors.set(below, key);
+    if (isPauseDue()) yield;
+  }
+  return successors;
 }
 
 function* addsSecrets(planned: Plan): Task<boolean> {
@@ -36,20 +72,6 @@ function* addsSecrets(planned: Plan): Task<boolean> {
     }
   }
   return false;
-}
-
-function* maskedIn(
-  { before, after }: Plan,
-  reads: readonly { id: string; reveals: string }[],
-): Task<string[]> {
-  const masked = new Set<string>();
-  for (const { id, reveals } of reads) {
-    const place = splitEnvironment(id);
-    const added = newSecretsIn(entryIn(before, ...place), entryIn(after, ...place));
-    if (added.length > 0 && revealedBy(reveals, added).length < added.length) masked.add(id);
-    if (isPauseDue()) yield;
-  }
-  return [...masked];
 }
 
 function newSecretsIn(before: Entry | undefined, after: Entry | undefined): Secret[] {
