@@ -1,4 +1,4 @@
-// Types the README's first example, in a folder where the package is installed.
+// Types the README's examples, in a folder where the package is installed.
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
@@ -16,8 +16,10 @@ export function followReadme(cwd, url) {
   assert.ok(steps.length > 0, 'the README has no example');
   for (const [, command, shown] of steps) {
     const env = { ...process.env, STEMMA_URL: url };
-    const { stdout, stderr } = spawnSync('sh', ['-c', command], { cwd, env, encoding: 'utf8' });
+    const typed = command.replace('http://localhost:3000', url);
+    const { stdout, stderr } = spawnSync('sh', ['-c', typed], { cwd, env, encoding: 'utf8' });
     // What npm says of its own settings is none of ours.
-    assert.equal(stdout + stderr.replace(/^npm (?:warn|notice).*\n/gm, ''), shown, command);
+    const printed = stdout + stderr.replace(/^npm (?:warn|notice).*\n/gm, '');
+    assert.equal(printed.trimEnd(), shown.trimEnd(), command);
   }
 }

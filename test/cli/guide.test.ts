@@ -45,7 +45,7 @@ function workplaceFor(guide) {
 
 // With UPDATE=1, it writes what they print into the guide.
 it.for([
-  ['README.md', 3],
+  ['README.md', 8, 'curl'],
   ['docs/start/safe-change.md', 10],
   ['docs/concepts/environments.md', 10],
   ['docs/concepts/placeholders.md', 5],
@@ -53,6 +53,7 @@ it.for([
   ['docs/guides/secrets.md', 5],
   ['docs/guides/upkeep.md', 5],
   ['docs/guides/kill-switch.md', 5],
+  ['docs/guides/incident.md', 10],
   ['docs/guides/evidence.md', 10, 'prometheus'],
 ])(
   '%s shows what the commands really print',
@@ -73,10 +74,15 @@ it.for([
     const printed = [];
     for (const [, command] of guide.matchAll(STEP)) {
       const [, variable, value] = /^export (\w+)=(.*)$/.exec(command) ?? [];
-      const [stdout, stderr] = await shell(variable ? `echo ${value}` : command, { cwd, env });
+      const [stdout, stderr] = await shell(
+        variable ? `echo ${value}` : command.replace('http://localhost:3000', env.STEMMA_URL),
+        { cwd, env },
+      );
       if (variable) env[variable] = stdout.trim();
       printed.push(
         `$ ${command}\n${variable ? '' : stdout}${stderr}`
+          // What curl prints does not end its line.
+          .replace(/(?<!\n)$/, '\n')
           .replace(/\b(?:[\da-f]{16}){1,2}\b/g, '…')
           .replace(/(?<=\.)[\da-f]{8}(?=\*\*\*)/g, '3f9a1c07')
           .replace(/\d{4}-\d\d-\d\dT[\d:.]+Z/g, '…'),
