@@ -18,7 +18,7 @@ const USE_LIBRARY = `
   import { connect } from 'stemma/client';
   import { semver } from 'stemma/versions';
   const registry = await openRegistry({ db: 'stemma.db' });
-  console.log(registry.get('ios').app.name, semver.satisfies('1.2.0', '^1.0.0'), typeof connect);
+  console.log(registry.get('ios').api.retries, semver.satisfies('1.2.0', '^1.0.0'), typeof connect);
   await registry.close();
 `;
 
@@ -61,10 +61,7 @@ async function check(folder, specifier) {
     server.kill();
   }
   assert.deepEqual(await exited, [0, null]);
-  assert.equal(
-    run(folder, 'node', '--input-type=module', '-e', USE_LIBRARY),
-    'Trailhead true function\n',
-  );
+  assert.equal(run(folder, 'node', '--input-type=module', '-e', USE_LIBRARY), '5 true function\n');
 }
 
 const scratch = mkdtempSync(join(tmpdir(), 'stemma-install-'));
