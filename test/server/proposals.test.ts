@@ -154,7 +154,9 @@ it('serves the candidate by stages that add up, on every kind of read', async ()
   expect((await admin.get('/api/-/export?environments=true')).text).not.toContain('"n":2');
   const flag = async (targetingKey) =>
     (await admin.post(`${FLAG}/n`, { context: { targetingKey } })).body.value;
-  expect([await flag(low), await flag(high), await flag(7)]).toEqual([2, 1, 1]);
+  // A key that is a number names the reader of that text.
+  const numbers = [readersIn(seed, 0, 500, 1, ''), readersIn(seed, 500, 10_000, 1, '')].map(Number);
+  expect(await Promise.all([low, high, ...numbers].map(flag))).toEqual([2, 1, 2, 1]);
   expect((await admin.post(FLAG, { context: { targetingKey: low } })).body.flags[0].value).toBe(2);
   expect(registry.read('app@prod', { reader: low }).proposal).toBe('p');
   await eventually(() => refetch.events.length).toBeGreaterThan(1);

@@ -11,10 +11,12 @@ export const bucket = (seed, reader) =>
   createHash('sha256').update(`${seed}.${reader}`, 'utf8').digest().readUInt32BE(0) % 10_000;
 
 /** Names of readers whose buckets lie in a range. */
-export function readersIn(seed, from, to, count = 1) {
+export function readersIn(seed, from, to, count = 1, prefix = 'r') {
   const found = [];
-  for (let n = 0; found.length < count; n++)
-    if (bucket(seed, `r${n}`) >= from && bucket(seed, `r${n}`) < to) found.push(`r${n}`);
+  for (let n = 0; found.length < count; n++) {
+    const name = prefix + n;
+    if (bucket(seed, name) >= from && bucket(seed, name) < to) found.push(name);
+  }
   return found;
 }
 
