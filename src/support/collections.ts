@@ -52,7 +52,7 @@ export function* mapTask<Item, Result>(
   return results;
 }
 
-/** `flat` takes ten times as long. A single list is not copied. */
+/** `flat` is slow on long lists. A single list is not copied. */
 export function concat<Item>(lists: readonly (readonly Item[])[]): readonly Item[] {
   if (lists.length === 1) return lists[0] as readonly Item[];
   const all: Item[] = [];

@@ -24,7 +24,7 @@ export function inScope(scope: Scope | undefined, name: string): boolean {
 }
 
 export function isPrefix(item: string): boolean {
-  return item.at(-1) === '*';
+  return item.endsWith('*');
 }
 
 /** What both of them allow. */

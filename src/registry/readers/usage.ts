@@ -1,6 +1,6 @@
-import { invalidRequest, StemmaError } from '../../core/errors.js';
+import { invalidRequest } from '../../core/errors.js';
 import { checkPlatformName, splitEnvironment, splitId } from '../../core/model/names.js';
-import { unlessUnavailable } from '../../store/database.js';
+import { mayBeStored, unlessUnavailable } from '../../store/database.js';
 import { MOST_ASKED, type ReadCount, type UsageRows } from '../../store/usage.js';
 import { Queue } from '../../support/queue.js';
 import { nextSlice } from '../../support/task.js';
@@ -122,7 +122,7 @@ export class Usage {
       };
       await this.rows.add(name, taken).then(subtract, (error: unknown) => {
         // They may be stored all the same, and must not count twice.
-        if (error instanceof StemmaError && error.details?.outcome === 'unknown') subtract();
+        if (mayBeStored(error)) subtract();
         throw error;
       });
     }
