@@ -33,7 +33,7 @@ export class Cluster {
     this.run = run;
   }
 
-  /** @param options More `env` for the servers, and `isGauged` if `memory` will be asked for. */
+  /** @param options More `env` and `args` for the servers, and `isGauged` if `memory` will be asked for. */
   async start(options = {}) {
     this.#options = options;
     this.#postgres = await startPostgres();
@@ -163,6 +163,7 @@ export class Cluster {
     signal.throwIfAborted();
     const db = this.#postgres.url.replace('stemma@', `${server.role}@`);
     const args = ['serve', '--port', String(server.port), '--db', db, '--log-level', 'silent'];
+    args.push(...(this.#options.args ?? []));
     const env = { STEMMA_WEBHOOKS_ALLOW_PRIVATE: 'true', ...this.#options.env };
     const [flags, channel] = this.#options.isGauged ? [GAUGE, ['ipc']] : [[], []];
     const stdio = ['pipe', 'pipe', 'pipe', ...channel];

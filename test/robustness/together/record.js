@@ -9,6 +9,8 @@ import { FAULTS, SERVERS } from '../schedule.js';
 
 /** A server that is killed starts afresh, which would hide a leak. So this one never is. */
 const SPARED = 0;
+/** The list of readers levels off after a day, or at this limit. No run lasts a day, so the fleet must reach the limit. */
+const MAX_READERS = 64;
 
 export const recordTogether = (options) => playScene(Scene, options);
 
@@ -20,7 +22,7 @@ class Scene extends PartsScene {
     this.history.samples = [];
     this.tokens.admin = randomUUID();
     const env = { STEMMA_ADMIN_TOKEN: this.tokens.admin, STEMMA_SECRET_KEY: randomUUID() };
-    await this.cluster.start({ env, isGauged: true });
+    await this.cluster.start({ env, args: ['--max-readers', `${MAX_READERS}`], isGauged: true });
     this.tokens.apps = await this.makeToken({ name: 'apps', read: ['app', 'fleet'] });
   }
 
