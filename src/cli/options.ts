@@ -36,7 +36,9 @@ export function remoteCommand(parent: Command, usage: string, description: strin
     .command(usage)
     .description(description)
     .addOption(
-      new Option('--url <url>', 'the server').env('STEMMA_URL').default('http://localhost:3000'),
+      new Option('--url <url>', 'the address of the server')
+        .env('STEMMA_URL')
+        .default('http://localhost:3000'),
     )
     .option('--json', 'print JSON, for scripts');
 }
@@ -44,40 +46,46 @@ export function remoteCommand(parent: Command, usage: string, description: strin
 /** Adds a command that makes a commit. */
 export function writeCommand(parent: Command, usage: string, description: string): Command {
   return remoteCommand(parent, usage, description)
-    .option('-m, --message <text>', 'why the change is made')
+    .option('-m, --message <text>', "the commit's message: why the change is made")
     .option('--dry-run', 'show what would change, and store nothing')
     .addOption(strictOption())
     .option(
       '--fail-on <codes>',
-      'fail on warnings and notices of these codes, such as drastic_change',
+      'fail on warnings and notices with these codes, such as drastic_change; separate them by commas',
       (text, earlier?: string) => (earlier ? `${earlier},${text}` : text),
     )
     .addOption(offsetOption())
-    .option('--override <reason>', 'as an admin, pass the policies; the log keeps the reason');
+    .option(
+      '--override <reason>',
+      'as an admin, go ahead without what the policies require; the log keeps the reason',
+    );
 }
 
 /** Adds a command whose changes can also be sent as a proposal. */
 export function changeCommand(parent: Command, usage: string, description: string): Command {
   return writeCommand(parent, usage, description)
     .addOption(
-      new Option('--propose <id>', 'open or amend this proposal instead').conflicts('override'),
+      new Option(
+        '--propose <id>',
+        'send the change as a proposal with this id, or amend that proposal',
+      ).conflicts('override'),
     )
     .option(
       '--stage <spec>',
-      'roll it out so: staging, prod:5%:10m, prod:count=2:10m:proof=2:check=errors (repeatable)',
+      "a stage of the proposal's rollout, such as staging, prod:5%:10m or prod:count=2:10m:proof=2:check=errors (repeatable)",
       repeatable,
     )
     .option(
       '--abort-after <readers>',
-      'abort it once this many readers have refused it',
+      'abort the rollout once this many readers have refused the candidate',
       wholeNumber(),
     )
     .option(
       '--not-before <time>',
-      'start it by itself then or, with no stage, land it; `now` will do',
+      'start the rollout by itself at this time, or `now`; a proposal with no stages lands then',
       moment,
     )
-    .option('--restart', 'amend it even if it is rolling')
+    .option('--restart', 'amend the proposal even if it is rolling, which stops its rollout')
     .hook('preAction', (command) => {
       const { propose, stage, abortAfter, notBefore, restart } = command.opts();
       if (propose === undefined && (stage ?? abortAfter ?? notBefore ?? restart) !== undefined)
@@ -90,23 +98,36 @@ export function withRights(command: Command): Command {
   return command
     .option(
       '--read <platforms>',
-      'separated by commas: names, prefixes such as "ios-*", or "*" (repeatable)',
+      'the platforms that it may read: names, prefixes such as "ios-*", or "*", separated by commas (repeatable)',
       names,
     )
-    .option('--write <platforms>', 'likewise; writing includes reading', names)
+    .option('--write <platforms>', 'the platforms that it may write, and so also read', names)
     .option(
       '--secrets <platforms>',
-      'likewise; whose secrets it may reveal in what it reads',
+      'the platforms whose secrets it may reveal in the outputs that it reads',
       names,
     )
-    .option('--env <environments>', 'where it has those rights as well, or "*"', names)
+    .option(
+      '--env <environments>',
+      'the environments in which its rights also apply, or "*" for all',
+      names,
+    )
     .option(
       '--default-env <name>',
-      "where it reads unless told; by default, a reading token's lone --env",
+      'the environment that it reads when a request names none; a token that cannot write and has one --env gets that by default',
     )
-    .option('--overlays-only', 'write overlays, but not the versions that all environments share')
-    .option('--plan-only', 'have the rights to write for dry runs alone, as for pull requests')
-    .option('--admin', 'everything, including contracts, recalls, tokens and backups');
+    .option(
+      '--overlays-only',
+      'let it write overlays, but not the base, which all environments share',
+    )
+    .option(
+      '--plan-only',
+      'let it use its right to write only for dry runs, as a check of pull requests does',
+    )
+    .option(
+      '--admin',
+      'give it every right, including those to contracts, recalls, tokens and backups',
+    );
 }
 
 /** Adds the options that name environment variables. */
@@ -116,19 +137,20 @@ export function withNaming(command: Command): Command {
     .addOption(
       new Option(
         '--style <style>',
-        'name them as API_URL (the default), as the keys are, or for .NET',
+        'how to name variables: upper gives API_URL (the default), exact api_url, and dotnet api__url',
       ).choices(VARIABLE_STYLES),
     );
 }
 
 /** Adds the options that say how an output is printed. */
 export function withFormat(command: Command): Command {
-  const format = new Option('--format <format>', 'print it so (default: json)').choices(
-    OUTPUT_FORMATS,
-  );
+  const format = new Option(
+    '--format <format>',
+    'the format of the output (default: json)',
+  ).choices(OUTPUT_FORMATS);
   const dialect = new Option(
     '--dialect <program>',
-    'write variables as this reads them (default: sh)',
+    'with --format env, quote the variables for this program (default: sh)',
   ).choices(VARIABLE_DIALECTS);
   return withNaming(command.addOption(format))
     .addOption(dialect)
@@ -156,22 +178,29 @@ function prefix(text: string): string {
 export function cacheOption(): Option {
   return new Option(
     '--cache <file>',
-    'keep the last good copy here, to start from if the server is away',
+    'keep the last good output in this file, and start from it if the server cannot be reached',
   );
 }
 
 export function readerOption(): Option {
-  return new Option('--reader <id>', 'a lasting name, by which rollouts and cases choose');
+  return new Option(
+    '--reader <id>',
+    "the reader's lasting name, by which stages and cases choose who gets a value",
+  );
 }
 
 export function bucketOption(): Option {
-  return new Option('--bucket <number>', 'in place of a name, a lasting number from 0 to 99')
+  return new Option(
+    '--bucket <number>',
+    "the reader's lasting number from 0 to 99, in place of --reader",
+  )
     .argParser(wholeNumber(99))
     .conflicts('reader');
 }
 
 export function contextOption(): Option {
-  const help = 'what the reader says of itself, such as country=DE or version=4.3.1 (repeatable)';
+  const help =
+    'an attribute or the version of the reader, to choose cases by, such as country=DE or version=4.3.1; a warning names any that the store would ignore (repeatable)';
   return new Option('--context <name=value>', help).argParser(attribute);
 }
 
@@ -192,19 +221,21 @@ export function strictOption(): Option {
 }
 
 export function offsetOption(): Option {
-  return new Option('--offset <count>', 'skip so many of the changes that are shown').argParser(
-    wholeNumber(),
-  );
+  return new Option(
+    '--offset <count>',
+    'skip this many edits and differences, to see the next ones',
+  ).argParser(wholeNumber());
 }
 
-export const WHEN_HELP = 'a revision, 2026-03-04 (UTC) or 2026-03-04T09:30Z';
+export const WHEN_HELP =
+  'a revision, a day in UTC such as 2026-03-04, or a time such as 2026-03-04T09:30Z';
 
 export function atOption(): Option {
-  return new Option('--at <when>', `read as things were then: ${WHEN_HELP}`);
+  return new Option('--at <when>', `read the store as it was at ${WHEN_HELP}`);
 }
 
 export function matchOption(): Option {
-  const help = "read the selector as an app's version, and select the highest up to it";
+  const help = "take the selector as an app's own version, and select the highest version up to it";
   return new Option('--match <how>', help).choices(['floor']);
 }
 

@@ -15,6 +15,15 @@ import { examples } from './options.js';
 import { defineVersionCommand } from './version/definition.js';
 import type { Host } from './version/session.js';
 
+const SHARED = `
+Commands that write print the ids whose output changed, and warnings to stderr.
+
+Variables:
+  STEMMA_URL             the address of the server
+  STEMMA_TOKEN           the token to send to it
+  STEMMA_TOKEN_FILE      a file that holds the token, read again for each request
+  NO_COLOR, FORCE_COLOR  never or always colour diffs; by default, on a terminal`;
+
 /**
  * Each definition loads its command's code only when it runs, so none pays for another's imports.
  *
@@ -25,6 +34,7 @@ export function buildProgram(host: Host = process): Command {
     .description('A registry of versioned JSON configuration, with inheritance by version range.')
     .version(packageVersion())
     .showHelpAfterError('(add --help for usage)')
+    .addHelpText('after', SHARED)
     .addHelpText(
       'after',
       examples('stemma serve', 'stemma init config', 'stemma push config', 'stemma get ios/^2.0.0'),
@@ -44,7 +54,7 @@ export function buildProgram(host: Host = process): Command {
   program
     .command('init <dir>')
     .description('write an example to start from into a new folder')
-    .option('--expressions', 'write the one that shows placeholders and conditions')
+    .option('--expressions', 'write the example that has placeholders and conditions')
     .addHelpText('after', examples('stemma init config', 'stemma push config'))
     .action(async (folder, options) => (await import('./commands/init.js')).init(folder, options));
   defineVersionCommand(program, host);

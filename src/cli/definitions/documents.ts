@@ -25,20 +25,25 @@ const resolve = lazily(() => import('../commands/resolve.js'));
 
 const TESTS = 'version=RANGE, NAME=A,B, NAME!=A, reader=ID or percent=N (repeatable)';
 
+const ABOUT_CASES = `
+--when puts a new case first, or changes the case that has the same tests. A
+value that the document itself has there becomes "@else", and comes back when
+"stemma unset" removes the last case.`;
+
 export function defineDocumentCommands(program: Command): void {
   program.commandsGroup('Work with documents:');
 
   changeCommand(program, 'push <dir>', 'save <dir>/<platform>/<version>.{json,yaml} as one commit')
     .option(
       '--prune',
-      "delete the versions of <dir>'s platforms that it lacks, and their overlays in the environments that it declares",
+      'for the platforms in <dir>, delete the versions that it lacks, and the overlays that it lacks in the environments that it declares; refused if a skipped file has the name of one',
     )
     .option('--force', 'overwrite changes made on the server since the last pull')
     .option(
       '--since <git-ref>',
-      'send only the keys that differ from <dir> as it was at that commit',
+      'send only the keys that have changed in <dir> since this git commit',
     )
-    .option('--comments', "store the files' text too, with their comments")
+    .option('--comments', "also store each file's source: its text, with its comments")
     .addHelpText(
       'after',
       examples(
@@ -50,28 +55,30 @@ export function defineDocumentCommands(program: Command): void {
     .action(push.push);
 
   withFormat(remoteCommand(program, 'pull <dir>', 'write every document to a folder'))
-    .option('--resolved', 'write the outputs instead, for a static web server')
+    .option('--resolved', 'write outputs in place of documents, for a static web server')
     .option('--force', 'overwrite changes made in the folder')
     .addOption(
-      new Option('--comments', 'write the text as it was saved, with its comments').conflicts(
-        'resolved',
-      ),
+      new Option(
+        '--comments',
+        "write each document's source: its text as it was saved, with its comments",
+      ).conflicts('resolved'),
     )
     .addHelpText('after', examples('stemma pull config', 'stemma pull public --resolved'))
     .action(pull.pull);
 
   withFormat(remoteCommand(program, 'get <reference>', 'print an output'))
-    .option('--content', 'print the document instead; for core@prod, the overlay')
+    .option('--content', 'print the document in place of the output; for core@prod, the overlay')
     .addOption(
-      new Option('--source', 'likewise, but as the text that was saved').conflicts([
-        'content',
-        'format',
-      ]),
+      new Option(
+        '--source',
+        'print the source of the document or overlay: its text as it was saved',
+      ).conflicts(['content', 'format']),
     )
     .addOption(
-      new Option('--reveal', 'print the values of the secrets that the token may reveal').conflicts(
-        ['content', 'source', 'proposal'],
-      ),
+      new Option(
+        '--reveal',
+        'print the values of the secrets that the token may reveal, and name those that stay masked',
+      ).conflicts(['content', 'source', 'proposal']),
     )
     .addOption(matchOption())
     .addOption(atOption())
@@ -97,28 +104,36 @@ export function defineDocumentCommands(program: Command): void {
   changeCommand(
     program,
     'put <id> <file>',
-    'save one document or overlay; "-" reads JSON from stdin',
+    'save one document, or an overlay such as core@prod; the file "-" is JSON on stdin',
   )
+    .summary('save one document or overlay')
     .addHelpText(
       'after',
       examples('stemma put core/1.2.0 core.yaml', 'stemma put core@prod prod.yaml'),
     )
-    .option('--comments', "store the file's text too, with its comments")
+    .option('--comments', "also store the file's source: its text, with its comments")
     .action(documents.put);
 
   changeCommand(program, 'set <id> [PATH=VALUE...]', 'change some values of a document or overlay')
-    .option('--remove <path>', 'take a key out (repeatable)', repeatable)
-    .option('--string', 'take every value as text, even if it is JSON')
-    .option('--when <test>', `only for the readers who pass: ${TESTS}`, repeatable)
-    .addOption(
-      new Option('--else', 'keep its cases, and set what all other readers get').conflicts('when'),
+    .option('--remove <path>', 'remove the key at this path (repeatable)', repeatable)
+    .option('--string', 'take every value as a string, even if it is valid JSON')
+    .option(
+      '--when <test>',
+      `set the value in a case, only for the readers who pass this test: ${TESTS}`,
+      repeatable,
     )
     .addOption(
-      new Option('--drop-cases', 'replace a value even if it has cases').conflicts([
+      new Option('--else', "keep the value's cases, and set what all other readers get").conflicts(
+        'when',
+      ),
+    )
+    .addOption(
+      new Option('--drop-cases', "drop the value's cases, and set it for every reader").conflicts([
         'when',
         'else',
       ]),
     )
+    .addHelpText('after', ABOUT_CASES)
     .addHelpText(
       'after',
       examples(
@@ -130,8 +145,8 @@ export function defineDocumentCommands(program: Command): void {
     )
     .action(edit.set);
 
-  changeCommand(program, 'unset <id> <paths...>', 'take out a case that `set --when` has put in')
-    .requiredOption('--when <test>', `the tests of that case: ${TESTS}`, repeatable)
+  changeCommand(program, 'unset <id> <paths...>', 'remove a case that `set --when` has added')
+    .requiredOption('--when <test>', `a test of the case to remove: ${TESTS}`, repeatable)
     .addHelpText(
       'after',
       examples("stemma unset ios@prod features.offlineMaps --when 'version=>=4.3.0 <4.3.3'"),
@@ -151,15 +166,16 @@ export function defineDocumentCommands(program: Command): void {
     .description('write a folder from the files of Spring Boot, .NET, node-config, Helm or dotenv')
     .requiredOption('--to <dir>', 'the folder to write')
     .addOption(
-      new Option('--from <tool>', 'whose files they are, if their names leave a doubt').choices(
-        TOOL_NAMES,
-      ),
+      new Option(
+        '--from <tool>',
+        'the tool that the files are for, if their names do not tell',
+      ).choices(TOOL_NAMES),
     )
     .option(
       '--services <names>',
       "a Spring Cloud Config repository's services, separated by commas",
     )
-    .option('--force', 'overwrite files that are there')
+    .option('--force', 'overwrite files that are already in the --to folder')
     .addHelpText(
       'after',
       examples(

@@ -10,7 +10,7 @@ export function defineEnvironmentCommands(program: Command): void {
     .addHelpText('after', examples('stemma env put prod', 'stemma put core@prod overlay.yaml'));
 
   writeCommand(env, 'put <name>', 'create an environment, or give it another parent')
-    .option('--parent <name>', 'the environment whose overlays also apply here')
+    .option('--parent <name>', 'another environment, whose overlays also apply in this one')
     .addHelpText('after', examples('stemma env put prod-eu --parent prod'))
     .action((name, options) => environments.set(name, { parent: options.parent }, options));
 

@@ -15,9 +15,12 @@ export function defineOperateCommands(program: Command): void {
     .description('manage who may read and write')
     .addHelpText('after', examples('stemma token create ops --admin', 'stemma token list'));
   withRights(
-    remoteCommand(token, 'create <name>', 'create a token, and print its secret this once'),
+    remoteCommand(token, 'create <name>', 'create a token and print it; it is never shown again'),
   )
-    .option('--expires <time>', 'such as 2040-01-31 or 2040-01-31T12:00:00Z')
+    .option(
+      '--expires <time>',
+      'when the token expires, such as 2040-01-31 or 2040-01-31T12:00:00Z',
+    )
     .addHelpText(
       'after',
       examples(
@@ -42,15 +45,16 @@ export function defineOperateCommands(program: Command): void {
   remoteCommand(
     program,
     'forget [id]',
-    'drop for good the old values of a document, an overlay, a secret, or all',
+    'drop for good the old values of a document, an overlay, a secret or the whole store, after asking',
   )
+    .summary('drop old values for good')
     .option(
       '--up-to <when>',
-      'those that had been replaced by this revision, date or time (default: now)',
+      'drop only the values that had been replaced by this revision, date or time (default: now)',
     )
-    .option('-m, --message <text>', 'why, for the log')
-    .option('--dry-run', 'only count them')
-    .option('-y, --yes', 'do not ask first')
+    .option('-m, --message <text>', 'why the values are dropped, for the log')
+    .option('--dry-run', 'count the old values, and drop nothing')
+    .option('-y, --yes', 'do not ask for confirmation')
     .addHelpText(
       'after',
       examples(
@@ -61,7 +65,11 @@ export function defineOperateCommands(program: Command): void {
     )
     .action(async (id, options) => (await import('../commands/forget.js')).forget(id, options));
 
-  remoteCommand(program, 'backup <file>', 'save the whole store, history included, while it runs')
+  remoteCommand(
+    program,
+    'backup <file>',
+    'save the whole store, history included, from a running server',
+  )
     .addHelpText('after', examples('stemma backup stemma.backup'))
     .action(backup.backup);
 

@@ -28,56 +28,89 @@ export function defineProposalCommands(program: Command): void {
       ),
     );
 
-  remoteCommand(proposal, 'list', 'list the proposals that you have a part in')
-    .addOption(new Option('--state <state>', 'only these').choices(PROPOSAL_STATES))
-    .option('--limit <count>', 'at most this many, newest first', wholeNumber())
-    .option('--before <id>', 'only those opened before this one, or before a time or a revision')
+  remoteCommand(
+    proposal,
+    'list',
+    'list the proposals that you may approve, or that change something you may write',
+  )
+    .addOption(
+      new Option('--state <state>', 'list only the proposals in this state').choices(
+        PROPOSAL_STATES,
+      ),
+    )
+    .option('--limit <count>', 'list at most this many proposals, newest first', wholeNumber())
+    .option(
+      '--before <id>',
+      'list only the proposals opened before this proposal, time or revision',
+    )
     .addHelpText(
       'after',
       examples('stemma proposal list --state rolling', 'stemma proposal list --limit 10'),
     )
     .action(proposals.list);
 
-  remoteCommand(proposal, 'show <id>', 'show what it changes, how far it is, and what it needs')
+  remoteCommand(
+    proposal,
+    'show <id>',
+    'show what a proposal changes, which stage it is at, and what it needs',
+  )
     .addOption(offsetOption())
     .addHelpText('after', examples('stemma proposal show retry'))
     .action(proposals.show);
 
-  remoteCommand(proposal, 'follow <id>', 'show its evidence until it lands, or fail if it stops')
+  remoteCommand(
+    proposal,
+    'follow <id>',
+    "print a proposal's evidence until it lands; fail if it is aborted or goes stale",
+  )
     .addHelpText('after', examples('stemma proposal follow retry'))
     .action(proposals.follow);
 
-  writeCommand(proposal, 'approve <id>', 'approve it')
-    .option('--digest <digest>', 'only if it is still what `show` gave; by default, as it is now')
+  writeCommand(proposal, 'approve <id>', 'approve a proposal')
+    .option(
+      '--digest <digest>',
+      'approve only if the proposal still has this digest, which `proposal show` prints; by default, approve it as it is now',
+    )
     .addHelpText('after', examples('stemma proposal approve retry'))
     .action(proposals.approve);
 
-  writeCommand(proposal, 'advance <id>', 'start its next stage or, after the last, land it')
+  writeCommand(
+    proposal,
+    'advance <id>',
+    "start a proposal's next stage or, after the last, land it",
+  )
     .option(
       '--stage <number>',
-      'only if it is at this stage, so that a retry never skips one',
+      'advance only if the proposal is at this stage, so that a retry never skips one',
       wholeNumber(),
     )
-    .option('--digest <digest>', 'only if it is still what `show` gave')
+    .option(
+      '--digest <digest>',
+      'advance only if the proposal still has this digest, which `proposal show` prints',
+    )
     .addHelpText(
       'after',
       examples('stemma proposal advance retry', 'stemma proposal advance retry --stage 1'),
     )
     .action(proposals.advance);
 
-  writeCommand(proposal, 'abort <id>', 'take every reader back to the store')
+  writeCommand(
+    proposal,
+    'abort <id>',
+    "abort a proposal, so that its readers get the store's values again",
+  )
     .addHelpText('after', examples('stemma proposal abort retry -m "Errors are up"'))
     .action(proposals.abort);
 
   writeCommand(
     proposal,
     'reopen <id>',
-    'send an aborted or stale one again, merged onto the present',
+    'send an aborted or stale proposal again, merged with the store as it is now',
   )
     .addHelpText('after', examples('stemma proposal reopen retry'))
     .action(proposals.reopen);
 
-  writeCommand(proposal, 'comment <id> <text>', 'add a comment')
+  writeCommand(proposal, 'comment <id> <text>', 'add a comment to a proposal')
     .addHelpText('after', examples('stemma proposal comment retry "Why five?"'))
     .action(proposals.comment);
 
@@ -97,18 +130,26 @@ function defineCheckCommands(program: Command): void {
   )
     .option(
       '--query <promql>',
-      'ask this of the Prometheus at that URL; without it, the URL is fetched',
+      'a query for the Prometheus at <check-url>; without one, the check fetches that URL',
     )
-    .option('--min <number>', 'it fails if a sample is lower', anyNumber)
-    .option('--max <number>', 'or higher', anyNumber)
+    .option('--min <number>', 'the check fails if a sample of the query is below this', anyNumber)
+    .option('--max <number>', 'the check fails if a sample of the query is above this', anyNumber)
     .option(
       '--header <name:value>',
-      'send this; `NAME:$VARIABLE` reads the value from there (repeatable)',
+      'a header for the check to send; `NAME:$VARIABLE` takes the value from that variable (repeatable)',
       repeatable,
     )
-    .option('--no-headers', 'drop those that it has; they stay by default')
-    .option('--every <seconds>', 'how often to ask (default: 30)', seconds)
-    .option('--failures <count>', 'so many in a row abort a rollout (default: 2)', wholeNumber())
+    .option('--no-headers', 'drop the headers that the check has; by default they are kept')
+    .option(
+      '--every <seconds>',
+      'how often to run the check during a rollout (default: 30)',
+      seconds,
+    )
+    .option(
+      '--failures <count>',
+      'abort a rollout after this many failures in a row (default: 2)',
+      wholeNumber(),
+    )
     .addHelpText(
       'after',
       examples(
@@ -119,7 +160,7 @@ function defineCheckCommands(program: Command): void {
   remoteCommand(check, 'list', 'list the checks')
     .addHelpText('after', examples('stemma check list --json'))
     .action(checks.list);
-  remoteCommand(check, 'try <id>', 'ask it now, and fail unless it passes')
+  remoteCommand(check, 'try <id>', 'run a check now, and fail unless it passes')
     .addHelpText('after', examples('stemma check try errors'))
     .action(checks.tryOut);
   remoteCommand(check, 'delete <id>', 'delete a check')

@@ -31,7 +31,7 @@ function recordCommands(
   remoteCommand(parent, 'list', `list the ${pluralOf(kind)}`)
     .addHelpText('after', examples(`stemma ${kind} list --json`))
     .action((options) => records.list(kind, options));
-  writeCommand(parent, 'delete <id>', `lift a ${kind}`)
+  writeCommand(parent, 'delete <id>', `delete a ${kind}`)
     .addHelpText('after', examples(`stemma ${kind} delete old-${kind} --dry-run`))
     .action((id, options) => records.save(kind, id, undefined, options));
   return put;
@@ -40,20 +40,29 @@ function recordCommands(
 export function defineRuleCommands(program: Command): void {
   program.commandsGroup('Guard and undo:');
 
-  recordCommands(program, 'contract', 'bind outputs to a JSON Schema', '<platform> <schema-file>')
-    .option('--range <range>', 'bind only these versions')
-    .option('--env <environments>', 'bind only in these, and their descendants', names)
+  recordCommands(
+    program,
+    'contract',
+    "require a platform's outputs to meet a JSON Schema",
+    '<platform> <schema-file>',
+  )
+    .option('--range <range>', 'apply the contract only to the versions in this range')
+    .option(
+      '--env <environments>',
+      'apply the contract only in these environments, and in those that inherit from them',
+      names,
+    )
     .addHelpText('after', examples('stemma contract put ios-shape ios schema.json --range ">=2"'))
     .action(records.putContract);
 
   recordCommands(
     program,
     'recall',
-    'make ranges step back from bad versions',
+    'mark versions as bad, so that ranges pass over them',
     '<platform> <ranges...>',
   )
     .description('recall the versions in any of the ranges')
-    .requiredOption('--reason <text>', 'what is wrong with them')
+    .requiredOption('--reason <text>', 'what is wrong with the recalled versions')
     .addHelpText(
       'after',
       examples('stemma recall put slow core ">=1.2.0 <1.2.3" --reason "Too slow"'),
@@ -64,8 +73,11 @@ export function defineRuleCommands(program: Command): void {
     });
 
   changeCommand(program, 'revert', 'undo a commit with a new one')
-    .argument('<revision>', 'the commit to undo', wholeNumber())
-    .option('--merge', 'put back only the keys that it changed, and keep later edits of others')
+    .argument('<revision>', 'the revision of the commit to undo', wholeNumber())
+    .option(
+      '--merge',
+      'put back only the keys that the commit changed, and keep later edits of other keys',
+    )
     .addHelpText('after', examples('stemma revert 12 --dry-run', 'stemma revert 12 --merge'))
     .action(edit.revert);
 
@@ -75,7 +87,7 @@ export function defineRuleCommands(program: Command): void {
     'keep published documents from being changed or deleted',
     '<platform>',
   )
-    .option('--range <range>', 'lock only these versions')
+    .option('--range <range>', 'lock only the versions in this range')
     .addHelpText('after', examples('stemma lock put shipped ios --range "<3.0.0"'))
     .action((id, platform, options) =>
       records.save('lock', id, { platform, range: options.range }, options),
@@ -84,23 +96,35 @@ export function defineRuleCommands(program: Command): void {
 
 export function definePolicyCommands(program: Command): void {
   recordCommands(program, 'policy', 'require approvals or a canary for changes to some outputs')
-    .option('--platforms <names>', 'separated by commas (default: all)', names)
-    .option('--env <environments>', 'guard only in these, and their descendants', names)
-    .option('--approvals <count>', 'how many it takes', wholeNumber(), 1)
+    .option(
+      '--platforms <names>',
+      'the platforms whose outputs the policy guards, separated by commas (default: all)',
+      names,
+    )
+    .option(
+      '--env <environments>',
+      'guard outputs only in these environments, and in those that inherit from them',
+      names,
+    )
+    .option('--approvals <count>', 'how many approvals a proposal needs', wholeNumber(), 1)
     .option(
       '--approvers <names>',
-      'such as token:ana,grant:sre (default: whoever may write there)',
+      'who may approve, such as token:ana,grant:sre (default: whoever may write the guarded outputs)',
       names,
     )
     .option(
       '--undo <duration>',
-      'for so long after a landing, such as 24h, those behind it may revert it unapproved',
+      'for this long after a proposal lands, such as 24h, whoever sent or approved it may revert it with no approval',
     )
     .option(
       '--canary <spec>',
-      'try changes on few readers first, as in 5%:count=2:10m:proof=2:check=errors',
+      'require a small first stage, such as 5%:count=2:10m:proof=2:check=errors',
     )
-    .option('--after <environments>', 'and before that on all of these', names)
+    .option(
+      '--after <environments>',
+      'before the canary, require a stage that covers all of each of these environments',
+      names,
+    )
     .addHelpText(
       'after',
       examples(
@@ -114,10 +138,16 @@ export function definePolicyCommands(program: Command): void {
 export function defineGrantCommands(program: Command): void {
   const description = 'give rights to people who sign on, and to JWTs from CI';
   withRights(recordCommands(program, 'grant', description))
-    .option('--claim <name=value>', 'what they must have (repeatable; all must hold)', repeatable)
-    .addOption(new Option('--everyone', 'give it to all who can sign on').conflicts('claim'))
-    .option('--issuer <url>', "give it to this issuer's JWTs, and not to people")
-    .option('--audience <text>', 'whom those must be for')
+    .option(
+      '--claim <name=value>',
+      'a claim that the person or JWT must have (repeatable; all must hold)',
+      repeatable,
+    )
+    .addOption(
+      new Option('--everyone', 'give the rights to all who can sign on').conflicts('claim'),
+    )
+    .option('--issuer <url>', "give the rights to this issuer's JWTs, and not to people")
+    .option('--audience <text>', "the audience that the issuer's JWTs must name")
     .addHelpText(
       'after',
       examples(

@@ -14,7 +14,7 @@ export function defineScanCommands(program: Command): void {
       repeatable,
     )
     .option('--dir <dir>', 'the folder to scan; by default this one', once)
-    .option('--lockfile <file>', 'scan this file', repeatable)
+    .option('--lockfile <file>', 'scan this lockfile', repeatable)
     .option('--recursive', 'scan the subfolders too')
     .option('--exclude <glob>', 'leave out these files and folders', repeatable)
     .option(
@@ -23,13 +23,14 @@ export function defineScanCommands(program: Command): void {
       once,
     )
     .addOption(
-      new Option('--fail-on <severity>', 'exit with 2 only from this severity up').choices(
-        SEVERITIES,
-      ),
+      new Option(
+        '--fail-on <severity>',
+        'exit with 2 only for findings of this severity or higher',
+      ).choices(SEVERITIES),
     )
     .option('--json', "print JSON, in gouvernante's shape")
     .addOption(new Option('--sarif', 'print SARIF 2.1.0').conflicts('json'))
-    .option('--output <file>', 'write the report here instead')
+    .option('--output <file>', 'write the report to this file, and not to stdout')
     .addHelpText('after', EXIT_CODES)
     .addHelpText(
       'after',
@@ -58,14 +59,18 @@ export function defineScanCommands(program: Command): void {
         .choices(['osv', 'maven', 'github'])
         .default('osv'),
     )
-    .option('--output <file>', 'write the rule file here instead')
-    .option('--json', 'print it on one line')
+    .option('--output <file>', 'write the rules to this file, and not to stdout')
+    .option('--json', 'print the rules on one line')
     .optionsGroup('For Maven and GitHub ranges:')
     .option('--package <name>', 'an affected package (required)', repeatable)
     .option('--id <id>', "the rule's id (required)", once)
-    .option('--title <text>', 'by default, the id')
-    .addOption(new Option('--severity <level>', 'by default, high').choices(SEVERITIES))
-    .addOption(new Option('--kind <kind>', 'by default, vulnerability').choices(KINDS))
+    .option('--title <text>', "the rule's title; by default, its id")
+    .addOption(
+      new Option('--severity <level>', "the rule's severity; by default, high").choices(SEVERITIES),
+    )
+    .addOption(
+      new Option('--kind <kind>', "the rule's kind; by default, vulnerability").choices(KINDS),
+    )
     .option('--fixed <version>', 'a version to upgrade to', repeatable)
     .addHelpText('after', importExamples)
     .action(async (inputs, options) =>

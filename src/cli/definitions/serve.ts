@@ -15,54 +15,69 @@ Variables:
                           secret of a SQLite store makes <store>.key beside it.`;
 
 export function storeOption(): Option {
-  return new Option('--db <store>', 'a SQLite file, or a postgres:// URL').env('STEMMA_DB');
+  return new Option(
+    '--db <store>',
+    "the store's database: a SQLite file, or a postgres:// URL",
+  ).env('STEMMA_DB');
 }
 
 function serveOptions(): Option[] {
   return [
-    new Option('--port <port>', '0 picks a free one')
+    new Option('--port <port>', 'the port to listen on; 0 picks a free one')
       .env('PORT')
       .default(3000)
       .argParser(wholeNumber(65_535)),
-    new Option('--host <host>', 'where to listen').default('127.0.0.1'),
+    new Option('--host <host>', 'the address to listen on').default('127.0.0.1'),
     storeOption().default('stemma.db'),
-    switchOption('--poll-only', 'do without LISTEN, as behind PgBouncer in transaction mode'),
+    switchOption(
+      '--poll-only',
+      'poll PostgreSQL and do not use LISTEN, as PgBouncer in transaction mode requires',
+    ),
     new Option('--cors <origin>', 'let pages at this origin use the API (repeatable)').argParser(
       listOfWords,
     ),
     new Option(
       '--public <platform>',
-      'let anyone read its outputs, as in ios@prod (repeatable)',
+      'let anyone read the outputs of this platform, such as ios or ios@prod (repeatable)',
     ).argParser(listOfWords),
-    new Option('--max-age <seconds>', 'how long caches may keep those (default: 30)').argParser(
-      wholeNumber(),
-    ),
-    new Option('--trust-proxy [count]', 'take client addresses from X-Forwarded-For').argParser(
-      (text) => (/^\d/.test(text) ? wholeNumber(16)(text) : Number(parseSwitch(text))),
-    ),
+    new Option(
+      '--max-age <seconds>',
+      'how long caches may keep a --public output (default: 30)',
+    ).argParser(wholeNumber()),
+    new Option(
+      '--trust-proxy [count]',
+      "how many proxies are in front, 1 if no count is given; callers' addresses then come from X-Forwarded-For",
+    ).argParser((text) => (/^\d/.test(text) ? wholeNumber(16)(text) : Number(parseSwitch(text)))),
     new Option(
       '--auth-limit <count>',
-      'wrong tokens a minute per address (default: 120)',
+      'how many wrong tokens one address may send in a minute (default: 120)',
     ).argParser(wholeNumber()),
-    new Option('--write-limit <count>', 'writes a minute per token (default: 6000)').argParser(
-      wholeNumber(),
-    ),
+    new Option(
+      '--write-limit <count>',
+      'how many writes one token may make in a minute (default: 6000)',
+    ).argParser(wholeNumber()),
     new Option(
       '--stream-limit <count>',
-      'open streams per token, and per address (default: 20000)',
+      'how many streams one token, or one address, may have open (default: 20000)',
     ).argParser(wholeNumber()),
     new Option(
       '--max-readers <count>',
-      'how many the list of readers keeps (default: 100000)',
+      'how many readers the list of readers keeps (default: 100000)',
     ).argParser(wholeNumber()),
     new Option('--oidc-issuer <url>', 'offer sign-on through this OpenID Connect provider'),
-    new Option('--oidc-client-id <id>', 'its secret goes in STEMMA_OIDC_CLIENT_SECRET'),
-    new Option('--oidc-scope <scopes>', '(default: openid email profile, and groups if offered)'),
+    new Option(
+      '--oidc-client-id <id>',
+      "this server's client id at the sign-on provider; the client secret goes in STEMMA_OIDC_CLIENT_SECRET",
+    ),
+    new Option(
+      '--oidc-scope <scopes>',
+      'the scopes to ask the sign-on provider for (default: openid email profile, and groups if offered)',
+    ),
     new Option('--public-url <url>', "where people's browsers find this server, for sign-on"),
     new Option('--contact <text>', 'whom a person with no grant is told to ask'),
     switchOption('--webhooks-allow-private', 'let webhooks reach addresses that are not public'),
     switchOption('--checks-allow-private', 'let checks reach addresses that are not public'),
-    new Option('--log-level <level>', 'debug adds every request')
+    new Option('--log-level <level>', 'how much to log; debug adds every request')
       .choices(LOG_LEVELS)
       .argParser(parseLogLevel)
       .default('info'),

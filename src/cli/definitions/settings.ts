@@ -16,15 +16,18 @@ export function defineSettingsCommands(program: Command): void {
   writeCommand(settings, 'put', 'change some settings, and keep the others')
     .option(
       '--expressions',
-      'fill placeholders, such as ${{ region }}, and choose the cases of "@when"',
+      'turn expressions on: fill placeholders, such as ${{ region }}, and choose the cases of "@when"',
     )
-    .option('--no-expressions', 'serve them as the data that they are')
+    .option(
+      '--no-expressions',
+      'turn expressions off: serve placeholders and "@when" as they are written',
+    )
     .option(
       '--attribute <name=type>',
-      'declare one for conditions: text, version, or its values with commas (repeatable)',
+      'declare an attribute for conditions, and keep the others; its type is text, version, or values such as free,pro (repeatable)',
       repeatable,
     )
-    .option('--remove-attribute <name>', 'take one out (repeatable)', repeatable)
+    .option('--remove-attribute <name>', 'remove a declared attribute (repeatable)', repeatable)
     .addHelpText(
       'after',
       examples(

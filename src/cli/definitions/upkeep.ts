@@ -14,17 +14,17 @@ function inOption(): Option {
 }
 
 export function defineUpkeepCommands(program: Command): void {
-  program.commandsGroup('Keep it tidy:');
+  program.commandsGroup('Keep the store tidy:');
 
   const lint = changeCommand(
     program,
     'lint [platform]',
-    'find overrides, references and versions that can go',
+    'find redundant overrides, outdated references and unused versions',
   )
     .option('--fix', 'remove redundant overrides, which changes no output')
     .option(
       '--days <count>',
-      'a version is unused if nobody read it in so many (default: 30)',
+      'count a version as unused if nobody has read it in this many days (default: 30)',
       wholeNumber(USAGE_DAYS),
     )
     .addOption(inOption())
@@ -43,16 +43,21 @@ export function defineUpkeepCommands(program: Command): void {
     })
     .action(commands.lint);
   for (const option of lint.options) {
-    if (option.long === '--fail-on') option.description = 'fail on findings of these codes';
+    if (option.long === '--fail-on')
+      option.description = 'fail on findings with these codes, separated by commas';
     if (option.long === '--strict') option.description = 'fail on any finding';
   }
 
-  changeCommand(program, 'bump <platform>', "move other platforms' references to it")
-    .requiredOption('--to <selector>', 'what they are to ask for, such as ^2.0.0')
-    .option('--from <range>', 'only those that now select a version in this range')
+  changeCommand(
+    program,
+    'bump <platform>',
+    "change the selector in other platforms' references to this platform",
+  )
+    .requiredOption('--to <selector>', 'the new selector, such as ^2.0.0')
+    .option('--from <range>', 'change only the references that now select a version in this range')
     .option(
       '--platforms <names>',
-      'only in these: names, or prefixes such as "ios-*" (repeatable)',
+      'change references only in these platforms: names, or prefixes such as "ios-*" (repeatable)',
       names,
     )
     .addOption(inOption())

@@ -13,11 +13,15 @@ export function defineVersionCommand(program: Command, host: Host): void {
   const version = program
     .command('version')
     .description('check, compare, bump, sort and convert versions')
-    .option('--scheme <name>', 'semver, kong or perl', 'semver')
+    .option(
+      '--scheme <name>',
+      'how versions are written and ordered: semver, kong or perl',
+      'semver',
+    )
     .option('--json', 'print JSON, for scripts')
     .option('-q, --silent', 'leave out warnings')
-    .option('-i, --ignore-invalid-versions', 'skip words on stdin that are no version', true)
-    .option('--no-ignore-invalid-versions', 'fail on them instead')
+    .option('-i, --ignore-invalid-versions', 'skip words on stdin that are not versions', true)
+    .option('--no-ignore-invalid-versions', 'fail on words on stdin that are not versions')
     .configureHelp({ showGlobalOptions: true })
     .configureOutput({
       writeOut: (text) => host.stdout.write(text),
@@ -101,7 +105,7 @@ function definePysemverCommands(family: Family): void {
       'print the next version of a kind, finalizing a pre-release of one',
       'stemma version nextver 1.3.0-rc.1 minor',
     )
-    .addArgument(new Argument('<part>', 'which kind').choices(NEXT_PARTS))
+    .addArgument(new Argument('<part>', 'the kind of version to print').choices(NEXT_PARTS))
     .action((text, part) =>
       family.run(async (session) => (await single()).nextver(session, text, part)),
     );
@@ -114,10 +118,13 @@ function defineListCommands(family: Family): void {
       'print the versions on stdin in full (the default)',
       'echo v1 1.2 | stemma version normalize --sort',
     )
-    .option('--sort-ascending', 'lowest first')
+    .option('--sort-ascending', 'sort the versions, lowest first')
     .option('--sort', 'the same as --sort-ascending')
     .addOption(
-      new Option('--sort-descending', 'highest first').conflicts(['sort', 'sortAscending']),
+      new Option('--sort-descending', 'sort the versions, highest first').conflicts([
+        'sort',
+        'sortAscending',
+      ]),
     )
     .action((options) =>
       family.run(async (session) => (await lists()).normalize(session, options)),
@@ -134,12 +141,17 @@ function defineListCommands(family: Family): void {
       'finalize the highest version on stdin, a pre-release',
       'git tag | stemma version release',
     )
-    .option('-f, --fail-on-error [boolean]', 'fail if it is no pre-release', trueOrFalse, true)
+    .option(
+      '-f, --fail-on-error [boolean]',
+      'fail if the highest version is not a pre-release',
+      trueOrFalse,
+      true,
+    )
     .action((options) => family.run(async (session) => (await lists()).release(session, options)));
 
   family
     .command('sort', 'print the versions on stdin, lowest first', 'git tag | stemma version sort')
-    .option('-r, --reverse', 'highest first')
+    .option('-r, --reverse', 'print the highest version first')
     .action((options) => family.run(async (session) => (await lists()).sort(session, options)));
 
   for (const [name, which] of [
