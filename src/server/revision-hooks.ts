@@ -12,7 +12,10 @@ import { errorResponses } from './http/route-schemas.js';
 const WHEN = {
   minRevision: Type.Optional(revision('Wait up to 5 s for this server to reach this revision.')),
   since: Type.Optional(
-    Type.String({ description: 'A `Stemma-Position`; `Stemma-Since` then says where it stands.' }),
+    Type.String({
+      description:
+        "A `Stemma-Position` from an earlier answer. `Stemma-Since` then says how this server's store relates to it.",
+    }),
   ),
 };
 

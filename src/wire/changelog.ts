@@ -8,15 +8,17 @@ import { OneOfText, Revision, revision, type Shape, Texts, when } from './shape.
 export type ChangelogQuery = Shape<typeof ChangelogQuery>;
 export const ChangelogQuery = Type.Object({
   platform: Type.Optional(
-    Type.String({ description: 'Such as `ios` or, for one environment, `ios@prod`.' }),
+    Type.String({
+      description: 'Only this platform, such as `ios` or, for one environment, `ios@prod`.',
+    }),
   ),
-  from: when('Start after this, or at the start of that day.'),
-  to: Type.Optional(when('End with this, or at the end of that day; by default, now.')),
+  from: when('The period starts after this revision or time, or at the start of this day.'),
+  to: Type.Optional(when('The period ends with this revision, day or time; by default, now.')),
   limit: Type.Optional(
     Type.Integer({
       minimum: 1,
       maximum: CHANGELOG_LIMIT.most,
-      description: `Of each list; ${CHANGELOG_LIMIT.usual} by default.`,
+      description: `The most items in each list; ${CHANGELOG_LIMIT.usual} by default.`,
     }),
   ),
 });
@@ -38,12 +40,14 @@ export const Changelog = Type.Object({
   commitCount: Type.Integer(),
   comparedSince: Type.Optional(
     revision(
-      'Where `records` and `differences` start. If it is not `since`, or is absent, a note says why.',
+      'The revision that `records` and `differences` are compared with. If it is not `since`, or is absent, a note says why.',
     ),
   ),
   records: Type.Array(RecordChange),
   recordCount: Type.Integer(),
-  differences: Type.Array(Type.Object(difference), { description: 'The most widespread first.' }),
+  differences: Type.Array(Type.Object(difference), {
+    description: 'Those that change the most outputs come first.',
+  }),
   differenceCount: Type.Integer(),
   notes: Texts,
 });

@@ -4,14 +4,18 @@ import { OneOfText, type Shape, Strict } from './shape.js';
 const bounds = { min: Type.Optional(Type.Number()), max: Type.Optional(Type.Number()) };
 
 const shown = {
-  url: Type.String({ description: 'With `query`, a Prometheus. Without, it is fetched.' }),
+  url: Type.String({
+    description: 'With `query`, the address of a Prometheus. Without, a URL to fetch.',
+  }),
   query: Type.Optional(
     Type.String({ description: 'An instant query. Every sample must be within `min` and `max`.' }),
   ),
   ...bounds,
-  everySeconds: Type.Optional(Type.Number({ description: '30 by default.' })),
+  everySeconds: Type.Optional(
+    Type.Number({ description: 'How often the check runs during a rollout; 30 by default.' }),
+  ),
   failures: Type.Optional(
-    Type.Integer({ description: 'So many in a row abort a rollout; 2 by default.' }),
+    Type.Integer({ description: 'This many failures in a row abort a rollout; 2 by default.' }),
   ),
 };
 
@@ -24,7 +28,7 @@ export const CheckTerms = Strict(
         type: 'object',
         additionalProperties: { type: 'string' },
         description:
-          'Their values are never shown again. Left out, those that it has for that host stay.',
+          'Headers to send. Their values are never shown again. If this is left out, the check keeps its headers, unless its host changes.',
       }),
     ),
   },
@@ -46,7 +50,7 @@ export type CheckAnswer = Shape<typeof CheckAnswer>;
 export const CheckAnswer = Type.Object({
   result: OneOfText(['pass', 'fail', 'unknown']),
   value: Type.Optional(
-    Type.Number({ description: 'The worst sample or, with no query, the status.' }),
+    Type.Number({ description: 'The worst sample or, with no query, the HTTP status.' }),
   ),
   error: Type.Optional(Type.String({ description: 'Why there is no value.' })),
 });
@@ -56,7 +60,7 @@ export type CheckEvidence = Shape<typeof CheckEvidence>;
 export const CheckEvidence = Type.Object({
   id: Type.String(),
   ...CheckAnswer.properties,
-  at: Type.Optional(Type.String({ description: 'When it was asked, if it has been.' })),
+  at: Type.Optional(Type.String({ description: 'When the check last ran, if it has.' })),
   ...bounds,
   history: Type.Array(Type.Object({ ...CheckAnswer.properties, at: Type.String() }), {
     description: 'Its last 60 answers, oldest first.',

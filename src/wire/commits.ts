@@ -20,25 +20,29 @@ export const Message = Type.String({ maxLength: 10_000, description: 'Why the ch
 
 export const Override = Type.String({
   maxLength: 1000,
-  description: 'For an admin: pass the policies, for this reason, which the log keeps.',
+  description:
+    'For an admin: go ahead without what the policies require. The log keeps this reason.',
 });
 
 export const Offset = Type.Integer({
   minimum: 0,
   maximum: Number.MAX_SAFE_INTEGER,
-  description: 'Skip so many `edits` and `differences`.',
+  description: 'Skip this many `edits` and `differences`.',
 });
 
 export type WriteQuery = Shape<typeof WriteQuery>;
 export const WriteQuery = Strict({
   message: Type.Optional(Message),
   dryRun: Type.Optional(
-    Type.Boolean({ description: 'Check it and show its impact, but store nothing.' }),
+    Type.Boolean({
+      description: 'Check the commit and show what it would change, but store nothing.',
+    }),
   ),
-  strict: Type.Optional(Type.Boolean({ description: 'Refuse it if there are warnings.' })),
+  strict: Type.Optional(Type.Boolean({ description: 'Refuse the commit if it has warnings.' })),
   failOn: Type.Optional(
     Type.String({
-      description: 'Refuse it if it has a warning or notice of these codes, separated by commas.',
+      description:
+        'Refuse the commit if it has a warning or notice with one of these codes, separated by commas.',
     }),
   ),
   override: Type.Optional(Override),
@@ -51,9 +55,11 @@ const version = Type.String();
 export type Written = Shape<typeof Written>;
 const Written = Type.Object({
   source: Type.Optional(
-    Type.String({ description: 'In place of `content`: its text, which is kept.' }),
+    Type.String({
+      description: 'In place of `content`: the document as text, which is kept with its comments.',
+    }),
   ),
-  format: Type.Optional(OneOfText(['json', 'yaml'], 'Of `source`.')),
+  format: Type.Optional(OneOfText(['json', 'yaml'], 'The format of `source`.')),
 });
 
 const CHANGES = [
@@ -80,7 +86,7 @@ const CHANGES = [
       Type.Unsafe<JsonObject | null>({
         type: ['object', 'null'],
         additionalProperties: true,
-        description: '`null` removes it.',
+        description: '`null` removes the overlay.',
       }),
     ),
     ...Written.properties,
@@ -93,12 +99,15 @@ const CHANGES = [
     environment: Type.Optional(Type.String()),
     name: Type.String(),
     value: Type.Optional(
-      Type.Unsafe<string | null>({ type: ['string', 'null'], description: '`null` deletes it.' }),
+      Type.Unsafe<string | null>({
+        type: ['string', 'null'],
+        description: "`null` deletes the secret's value.",
+      }),
     ),
     mask: Type.Optional(
       Type.String({
         description:
-          'In place of `value`, as a proposal shows it. Amending that proposal with it keeps the value.',
+          'In place of `value`, when amending a proposal: the mask that the proposal shows, to keep the value behind it.',
       }),
     ),
   }),
@@ -146,7 +155,7 @@ export const CommitRequest = Strict(
     origin: Type.Optional(
       OneOfText(
         ['push'],
-        'Marks it as the push of a folder, which is warned when it undoes a live edit.',
+        'Marks the commit as the push of a folder. It then gets a warning if it undoes an edit that was made since the last push.',
       ),
     ),
     changes: Type.Array(RequestedChange),
@@ -180,9 +189,11 @@ export type Difference = Shape<typeof Difference>;
 export const Difference = Type.Object({
   ...valueChange,
   count: Type.Integer(),
-  ids: Type.Array(Type.String(), { description: 'Up to 20; those that a policy guards first.' }),
+  ids: Type.Array(Type.String(), {
+    description: 'Up to 20 of the outputs that have this difference, guarded ones first.',
+  }),
   environments: Texts,
-  guarded: Type.Boolean({ description: 'Whether a policy guards one of them.' }),
+  guarded: Type.Boolean({ description: 'Whether a policy guards one of the outputs.' }),
 });
 
 /** The ids that a reference selects before and after a commit; `null` for none. */
@@ -204,7 +215,9 @@ export const Need = Type.Object({
   policy: Type.String(),
   missing: Type.Integer(),
   canary: Type.Optional(
-    Type.Literal(true, { description: 'Of a direct write: it must be rolled out in stages.' }),
+    Type.Literal(true, {
+      description: 'For a write that is not a proposal: the policy requires a canary.',
+    }),
   ),
 });
 
@@ -219,10 +232,12 @@ export const CommitResult = Type.Object({
   }),
   reached: Type.Optional(
     Type.Array(Type.String(), {
-      description: 'If there are environments, those in which any output changed.',
+      description: 'The environments in which an output changed, if the store has any.',
     }),
   ),
-  warnings: Type.Optional(Type.Array(Warning, { description: 'If there are any; at most 100.' })),
+  warnings: Type.Optional(
+    Type.Array(Warning, { description: 'At most 100 warnings. Left out if there are none.' }),
+  ),
   notices: Type.Optional(
     Type.Array(Warning, { description: 'Like warnings, but `strict` ignores them.' }),
   ),
@@ -234,8 +249,7 @@ export const CommitResult = Type.Object({
   editCount: Type.Optional(Type.Integer()),
   comparedWith: Type.Optional(
     Type.Record(Type.String(), TextOrNull, {
-      description:
-        'By each new document in `edits`, the version below it that it is compared with.',
+      description: 'For each new document in `edits`, the lower version that it is compared with.',
     }),
   ),
   differences: Type.Optional(
@@ -257,7 +271,9 @@ export const CommitResult = Type.Object({
     Type.Array(Need, { description: 'In a dry run: the approvals that it would take.' }),
   ),
   impact: Type.Optional(
-    Type.Array(Impact, { description: 'In a dry run: how the first 100 of those would change.' }),
+    Type.Array(Impact, {
+      description: 'In a dry run: how the first 100 outputs in `changed` would change.',
+    }),
   ),
   moved: Type.Optional(
     Type.Array(Move, {
@@ -278,6 +294,6 @@ export type RecordQuery = Shape<typeof RecordQuery>;
 export const RecordQuery = Strict({
   ...WriteQuery.properties,
   baseRevision: Type.Optional(
-    revision('Refuse it if this record was written after that revision.'),
+    revision('Refuse the commit if what it replaces was written after this revision.'),
   ),
 });

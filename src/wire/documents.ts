@@ -29,12 +29,12 @@ export const MatchQuery = Type.Object({
   match: Type.Optional(
     OneOfText<Match>(
       ['floor'],
-      "Read the selector as an app's version; select the highest up to it.",
+      "Take the selector as an app's own version, and select the highest version up to it.",
     ),
   ),
 });
 
-const ABOUT_READER = 'A lasting name of this app or device. A rollout may serve it a candidate.';
+const ABOUT_READER = "The reader's lasting name. A rollout may serve this reader a candidate.";
 
 export const Reader = Type.String({
   minLength: 1,
@@ -57,7 +57,10 @@ export const NotingQuery = Type.Object({
     Type.String({ maxLength: MAX_READER_LENGTH, description: ABOUT_INSTANCE }),
   ),
   inspect: Type.Optional(
-    Type.Boolean({ description: 'Someone only looks: leave it out of the readers and the usage.' }),
+    Type.Boolean({
+      description:
+        'The read is by a person, not an app: leave it out of the list of readers and the usage.',
+    }),
   ),
 });
 
@@ -66,8 +69,7 @@ export const WaitQuery = Type.Object({
     Type.Number({
       minimum: 0,
       maximum: 120,
-      description:
-        'With `If-None-Match`, hold it for up to so many seconds, until the body differs.',
+      description: 'With `If-None-Match`, wait up to this many seconds for the body to change.',
     }),
   ),
 });
@@ -84,7 +86,7 @@ export const ReaderQuery = Type.Object({
   reader: Type.Optional(
     Type.String({
       maxLength: MAX_READER_LENGTH,
-      description: `${ABOUT_READER} An empty one is none.`,
+      description: `${ABOUT_READER} An empty name counts as none.`,
     }),
   ),
   bucket: Type.Optional(
@@ -92,7 +94,7 @@ export const ReaderQuery = Type.Object({
       minimum: 0,
       maximum: PUBLIC_BUCKETS - 1,
       description:
-        'In place of `reader`, a number that the app has drawn once. The answer stays cacheable.',
+        'In place of `reader`, a random number that the app picks once and keeps. The answer stays cacheable.',
     }),
   ),
 });
@@ -103,7 +105,9 @@ export const WITH_CONTEXT = { patternProperties: { '^ctx\\.': {} } };
 export const PastQuery = Type.Object({
   ...MatchQuery.properties,
   // By the time that a route sees it, `acceptRevisions` has made it a revision.
-  at: Type.Optional(when<number>('Read as things were then, or at the end of that day.')),
+  at: Type.Optional(
+    when<number>('Read the store as it was at this revision or time, or at the end of this day.'),
+  ),
 });
 
 const ProposalQuery = Type.Object({
@@ -128,6 +132,6 @@ export const NamingQuery = Type.Object({
     OneOfText<VariableDialect>(VARIABLE_DIALECTS, 'The program that will read the file.'),
   ),
   prefix: Type.Optional(
-    Type.String({ description: 'Put before the name of each variable, such as `APP_`.' }),
+    Type.String({ description: 'A prefix for the name of each variable, such as `APP_`.' }),
   ),
 });

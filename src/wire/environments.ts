@@ -3,7 +3,13 @@ import { type Shape, Strict } from './shape.js';
 
 export type EnvironmentTerms = Shape<typeof EnvironmentTerms>;
 export const EnvironmentTerms = Strict(
-  { parent: Type.Optional(Type.String({ description: 'Its overlays apply here too, first.' })) },
+  {
+    parent: Type.Optional(
+      Type.String({
+        description: "Another environment, whose overlays apply before this one's own.",
+      }),
+    ),
+  },
   { examples: [{}] },
 );
 
@@ -12,6 +18,6 @@ export const EnvironmentListing = Type.Object({
   name: Type.String(),
   ...EnvironmentTerms.properties,
   overlays: Type.Array(Type.String(), {
-    description: 'The platforms that have one here, among those that the caller may read.',
+    description: 'The platforms that have an overlay here, among those that the caller may read.',
   }),
 });

@@ -22,7 +22,7 @@ export const Evaluation = Type.Object({
   value: ExactValue,
   reason: OneOfText(
     ['STATIC', 'TARGETING_MATCH', 'SPLIT', 'DEFAULT'] as const,
-    'Whether it has cases, and whether one won: `SPLIT` if that has a `percent`.',
+    '`STATIC` for a value with no cases, and `DEFAULT` if none won. Otherwise `TARGETING_MATCH`, or `SPLIT` if the winning case has a `percent`.',
   ),
   variant: Type.String({
     description: 'The version that was selected, and for a value with cases `:case-1` or `:else`.',
@@ -48,10 +48,14 @@ export const BulkQuery = Type.Object({
       description: '`false` leaves out `eventStreams`, which some providers refuse.',
     }),
   ),
-  flagConfigEtag: Type.Optional(Type.String({ description: 'From the event that prompted this.' })),
+  flagConfigEtag: Type.Optional(
+    Type.String({ description: 'The `etag` of the event that prompted this request.' }),
+  ),
 });
 
 export const FlagEventsQuery = Type.Object({
   ...MatchQuery.properties,
-  ticket: Type.Optional(Type.String({ description: 'In place of a token; from `eventStreams`.' })),
+  ticket: Type.Optional(
+    Type.String({ description: 'The ticket from `eventStreams`, in place of a token.' }),
+  ),
 });

@@ -18,15 +18,22 @@ export const LogItem = Type.Object({
   time: Type.String(),
   author: TextOrNull,
   message: TextOrNull,
-  override: Type.Optional(Type.String({ description: 'Why an admin passed a policy.' })),
-  proposal: Type.Optional(Type.String({ description: 'Of a landing, as are the next two.' })),
+  override: Type.Optional(
+    Type.String({ description: 'Why an admin went ahead without what a policy requires.' }),
+  ),
+  proposal: Type.Optional(
+    Type.String({
+      description:
+        'The proposal that this commit landed. `authors` and `approvers` are those of the proposal.',
+    }),
+  ),
   authors: Type.Optional(Texts),
   approvers: Type.Optional(Texts),
   from: Type.Optional(ExactValue),
   to: Type.Optional(ExactValue),
   forgotten: Type.Optional(
     Type.Literal(true, {
-      description: 'With `path`: the value before this commit has been dropped.',
+      description: 'With `path`: the value before this commit has been forgotten.',
     }),
   ),
 });
@@ -45,8 +52,14 @@ export const CommitDetails = Type.Object({
 
 export type PageQuery = Shape<typeof PageQuery>;
 export const PageQuery = Type.Object({
-  before: Type.Optional(revision('Start below this revision.')),
-  limit: Type.Optional(Type.Integer({ minimum: 1, maximum: 1000, description: '50 by default.' })),
+  before: Type.Optional(revision('Only the commits before this revision.')),
+  limit: Type.Optional(
+    Type.Integer({
+      minimum: 1,
+      maximum: 1000,
+      description: 'The most commits to list; 50 by default.',
+    }),
+  ),
 });
 
 export type HistoryQuery = Shape<typeof HistoryQuery>;
@@ -56,7 +69,7 @@ export const HistoryQuery = Type.Object({
     Type.String({
       maxLength: 1024,
       description:
-        'Dotted, or a JSON Pointer: only the commits that changed the value there, with `from` and `to`. It examines up to 200; `Stemma-Next` is then the `before` to go on with.',
+        'A dotted path or a JSON Pointer: only the commits that changed the value there, with `from` and `to`. One request examines up to 200 commits; to go on, send its `Stemma-Next` as `before`.',
     }),
   ),
 });
@@ -65,10 +78,14 @@ export type LogQuery = Shape<typeof LogQuery>;
 export const LogQuery = Type.Object({
   ...PageQuery.properties,
   platform: Type.Optional(
-    Type.String({ description: 'Only those that wrote its versions or overlays.' }),
+    Type.String({
+      description: "Only the commits that wrote this platform's versions or overlays.",
+    }),
   ),
   environment: Type.Optional(
-    Type.String({ description: 'Only those that wrote it, or an overlay in it.' }),
+    Type.String({
+      description: 'Only the commits that wrote this environment, or an overlay in it.',
+    }),
   ),
   author: Type.Optional(Type.String()),
 });
@@ -88,12 +105,12 @@ export const CommitEdits = Type.Object({
         }),
         {
           description:
-            'The first 20 in a changed document. Values are JSON text, with any cases in words, cut short.',
+            'The first 20 edits of a changed document. Values are JSON text, with any cases in words, and long ones are cut short.',
         },
       ),
       editCount: Type.Integer(),
     }),
-    { description: 'The first 20.' },
+    { description: 'The first 20 things that the commit wrote.' },
   ),
   writeCount: Type.Integer(),
 });
@@ -103,7 +120,7 @@ export const DiffQuery = Type.Object({
     description:
       'A reference; `@12` at its end reads at revision 12, and `@2026-03-04` at that date or time.',
   }),
-  to: Type.String({ description: 'Likewise.' }),
+  to: Type.String({ description: 'The reference to compare it with, written as `from` is.' }),
   of: Type.Optional(Side),
 });
 

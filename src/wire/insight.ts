@@ -11,13 +11,15 @@ const origin = { source: TextOrNull, overrides: Type.Array(TextOrNull) };
 
 const template = Type.Unsafe<JsonValue>({
   ...ExactValue,
-  description: 'If it was filled: its text with the placeholders, or the array that has those.',
+  description: 'For a value that was filled: the template, or the array that has templates.',
 });
-const uses = Type.Array(Type.String(), { description: 'JSON Pointers to what those name.' });
+const uses = Type.Array(Type.String(), {
+  description: 'JSON Pointers to the values that the placeholders name.',
+});
 
 const secrets = Type.Optional(
   Type.Array(Type.String(), {
-    description: 'The secrets that they name, such as `core.db-password`.',
+    description: 'The secrets that the placeholders name, such as `core.db-password`.',
   }),
 );
 
@@ -38,10 +40,11 @@ const outcome = {
 export type Condition = Shape<typeof Condition>;
 export const Condition = Type.Object({
   path,
-  cases: Type.Array(Type.Object({ if: ExactObject('Its tests.'), ...outcome })),
+  cases: Type.Array(Type.Object({ if: ExactObject('The tests of the case.'), ...outcome })),
   else: Type.Optional(
     Type.Object(outcome, {
-      description: 'What it falls back on. Without that, the key can be absent.',
+      description:
+        'What a reader who passes no case gets. Without it, such a reader gets no such key.',
     }),
   ),
   case: winner,
@@ -53,7 +56,9 @@ export const Condition = Type.Object({
 });
 
 const conditions = Type.Optional(
-  Type.Array(Condition, { description: 'The values that have cases, absent ones too.' }),
+  Type.Array(Condition, {
+    description: 'The values that have cases, including those that this reader does not get.',
+  }),
 );
 
 export type Explanation = Shape<typeof Explanation>;
@@ -64,7 +69,9 @@ export const Explanation = Type.Object({
       path,
       reference: Type.String(),
       selected: TextOrNull,
-      overlay: Type.Optional(Type.String({ description: 'If it is written in one.' })),
+      overlay: Type.Optional(
+        Type.String({ description: 'The overlay that has the reference, if one does.' }),
+      ),
     }),
   ),
   values: Type.Array(
@@ -74,7 +81,7 @@ export const Explanation = Type.Object({
       ...origin,
       items: Type.Optional(
         Type.Array(TextOrNull, {
-          description: 'For an array built with a spread, who gave each item.',
+          description: 'For an array built with a spread, the document that gave each item.',
         }),
       ),
       template: Type.Optional(template),
@@ -114,7 +121,9 @@ export const Graph = Type.Object({
       from: id,
       to: id,
       reference: Type.String(),
-      overlay: Type.Optional(Type.String({ description: 'If it is written in one.' })),
+      overlay: Type.Optional(
+        Type.String({ description: 'The overlay that has the reference, if one does.' }),
+      ),
     }),
   ),
 });
@@ -126,17 +135,20 @@ export const LimitedGraph = Type.Object({
 });
 
 const environment = Type.Optional(
-  Type.String({ description: 'Add the references of the overlays there.' }),
+  Type.String({ description: "Add the references of this environment's overlays." }),
 );
 
 export type GraphQuery = Shape<typeof GraphQuery>;
 export const GraphQuery = Type.Object({
   environment,
   around: Type.Optional(
-    Type.String({ description: 'Only this reference, its ancestors and its dependents.' }),
+    Type.String({
+      description:
+        'Only the version that this reference selects, all that it inherits from, and its heirs.',
+    }),
   ),
   limit: Type.Optional(
-    Type.Integer({ minimum: 1, description: 'At most this many nodes; the nearest.' }),
+    Type.Integer({ minimum: 1, description: 'The most nodes to give. The nearest are kept.' }),
   ),
 });
 
@@ -149,7 +161,9 @@ export const PlatformGraph = Type.Object({
   nodes: Type.Array(
     Type.Object({
       id,
-      versions: Type.Optional(Type.Integer({ description: 'Of a platform: how many it has.' })),
+      versions: Type.Optional(
+        Type.Integer({ description: 'For a platform: how many versions it has.' }),
+      ),
       published: Type.Optional(Type.Boolean()),
       recalled: Type.Optional(Type.Boolean()),
     }),
@@ -162,11 +176,15 @@ export type PlatformGraphQuery = Shape<typeof PlatformGraphQuery>;
 export const PlatformGraphQuery = Type.Object({
   environment,
   expand: Type.Optional(
-    Type.String({ description: 'Platforms to give as their versions, separated by commas.' }),
+    Type.String({ description: 'Platforms to show version by version, separated by commas.' }),
   ),
   around: Type.Optional(Type.String({ description: 'Only this platform and its neighbours.' })),
   limit: Type.Optional(
-    Type.Integer({ minimum: 1, maximum: 1000, description: 'Of platforms; 40 by default.' }),
+    Type.Integer({
+      minimum: 1,
+      maximum: 1000,
+      description: 'The most platforms to give; 40 by default.',
+    }),
   ),
 });
 
@@ -176,7 +194,13 @@ export const SearchQuery = Type.Object({
     maxLength: 1000,
     description: 'Part of a dotted path, of a JSON Pointer, or of a value.',
   }),
-  limit: Type.Optional(Type.Integer({ minimum: 1, maximum: 1000, description: '100 by default.' })),
+  limit: Type.Optional(
+    Type.Integer({
+      minimum: 1,
+      maximum: 1000,
+      description: 'The most matches to list; 100 by default.',
+    }),
+  ),
 });
 
 export type SearchResult = Shape<typeof SearchResult>;

@@ -25,7 +25,10 @@ export const PlatformDetails = Type.Object({
       /** The id of a recall that covers it. */
       recall: TextOrNull,
       recallReason: Type.Optional(
-        Type.String({ description: 'For those who may write the platform, as is the next.' }),
+        Type.String({
+          description:
+            'Why it was recalled. Only those who may write the platform get this and `lock`.',
+        }),
       ),
       lock: Type.Optional(
         Type.String({ description: 'The id of a lock that keeps its document as it is.' }),
@@ -36,7 +39,9 @@ export const PlatformDetails = Type.Object({
 
 export const NewPlatform = Strict(
   {
-    name: Type.Optional(Type.String({ description: 'If given, the same as in the path.' })),
+    name: Type.Optional(
+      Type.String({ description: 'If given, it must be the platform in the path.' }),
+    ),
     versions: Type.Optional(Texts),
     scheme: Type.Optional(Scheme),
   },

@@ -8,47 +8,61 @@ import { OneOfText, Revision, revision, type Shape, Strict, TextOrNull, Texts } 
 export type Proof = Shape<typeof Proof>;
 export const Proof = Strict(
   {
-    readers: Type.Optional(Type.Integer({ description: 'So many witnesses must be running it.' })),
+    readers: Type.Optional(
+      Type.Integer({ description: 'How many witnesses must be running the candidate.' }),
+    ),
     percent: Type.Optional(
-      Type.Number({ description: 'So many in a hundred of all witnesses must be; 90 by default.' }),
+      Type.Number({
+        description:
+          'The percentage of all witnesses that must be running the candidate; 90 by default.',
+      }),
     ),
     checks: Type.Optional(
-      Type.Array(Type.String(), { description: 'Each must pass after the hold.' }),
+      Type.Array(Type.String(), { description: 'The checks that must pass after the hold.' }),
     ),
     withinSeconds: Type.Optional(
-      Type.Number({ description: 'Abort if it is still unproven this long after the hold.' }),
+      Type.Number({
+        description: 'Abort if the stage is still unproven this long after its hold.',
+      }),
     ),
   },
-  { description: 'The stage ends only while this holds.' },
+  { description: 'What the stage needs before it can end.' },
 );
 
 export type Stage = Shape<typeof Stage>;
 export const Stage = Strict({
   environments: Type.Optional(
     Type.Array(Type.String(), {
-      description: 'With their descendants. By default all, and plain.',
+      description:
+        'The stage covers these environments, and those that inherit from them. By default it covers all, and plain reads too.',
     }),
   ),
   percent: Type.Optional(
     Type.Number({
-      description: '0 to 100, in hundredths. By default 100, or 0 beside `readers` or `count`.',
+      description:
+        'The percentage of readers to cover, with up to two decimals. By default 100, or 0 beside `readers` or `count`.',
     }),
   ),
   readers: Type.Optional(Texts),
   holdSeconds: Type.Optional(
-    Type.Number({ description: 'It ends by itself this long after it began.' }),
+    Type.Number({ description: 'The stage ends by itself this long after it began.' }),
   ),
   count: Type.Optional(
-    Type.Integer({ description: 'It picks so many live readers, and covers those.' }),
+    Type.Integer({ description: 'The stage picks this many live readers, and covers those.' }),
   ),
   notBefore: Type.Optional(
-    Type.String({ description: 'It starts no earlier. A first stage then starts by itself.' }),
+    Type.String({
+      description:
+        'The earliest time at which the stage may start. A first stage then starts by itself.',
+    }),
   ),
   proof: Type.Optional(Proof),
 });
 
 const abortAfter = Type.Optional(
-  Type.Integer({ description: 'Abort once this many readers, 1 to 100, have refused it.' }),
+  Type.Integer({
+    description: 'Abort once this many readers, 1 to 100, have refused the candidate.',
+  }),
 );
 
 export type ProposalRequest = Shape<typeof ProposalRequest>;
@@ -57,13 +71,19 @@ export const ProposalRequest = Strict(
     ...CommitRequest.properties,
     changes: Type.Optional(Type.Array(RequestedChange)),
     revert: Type.Optional(
-      revision('In place of `changes`: those that undo this commit; with `merge`, only its keys.'),
+      revision(
+        'In place of `changes`: propose to revert this commit or, with `merge`, only the keys that it changed.',
+      ),
     ),
     stages: Type.Optional(
-      Type.Array(Stage, { description: 'By default, the least that the policies require.' }),
+      Type.Array(Stage, {
+        description: 'The stages of the rollout. By default, the least that the policies require.',
+      }),
     ),
     notBefore: Type.Optional(
-      Type.String({ description: 'For the first stage. With none, it lands then.' }),
+      Type.String({
+        description: 'When the first stage starts by itself. A proposal with no stages lands then.',
+      }),
     ),
     abortAfter,
   },
@@ -87,12 +107,13 @@ export const ProposalsQuery = Type.Object({
     Type.Integer({
       minimum: 1,
       maximum: 1000,
-      description: 'With this or `before`, the newest come first.',
+      description: 'The most proposals to list. With this or `before`, the newest come first.',
     }),
   ),
   before: Type.Optional(
     Type.String({
-      description: 'Only those opened before this one: its id, its `openedAt`, or a revision.',
+      description:
+        "Only the proposals opened before this proposal's id, this time or this revision.",
     }),
   ),
 });
@@ -106,9 +127,9 @@ export const Proposal = Type.Object({
   stages: Type.Array(Stage),
   abortAfter,
   seed: Type.String(),
-  digest: Type.String({ description: 'Names its edits and its stages.' }),
+  digest: Type.String({ description: "A hash of the proposal's edits and stages." }),
   openedAt: Type.Optional(
-    Type.String({ description: 'Left out only while the database is away.' }),
+    Type.String({ description: 'Left out only while the database cannot be reached.' }),
   ),
   endedAt: Type.Optional(Type.String()),
   endedBy: Type.Optional(TextOrNull),
@@ -126,11 +147,13 @@ export const Proposal = Type.Object({
     Type.Array(Type.String(), { description: 'The readers that stages with a `count` cover.' }),
   ),
   awaitsYou: Type.Optional(
-    Type.Literal(true, { description: "The caller's approval is one that it lacks." }),
+    Type.Literal(true, { description: 'The proposal needs an approval that the caller can give.' }),
   ),
 });
 
-const needs = Type.Array(Need, { description: 'The approvals that it lacks to land.' });
+const needs = Type.Array(Need, {
+  description: 'The approvals that the proposal still needs to land.',
+});
 
 /** With a commit result: of the step or, from a `PUT`, of what it would change. */
 export type ProposalResult = Shape<typeof ProposalResult>;
@@ -143,8 +166,13 @@ export const ProposalResult = Type.Object({
 export type RejectionRequest = Shape<typeof RejectionRequest>;
 export const RejectionRequest = Strict({
   reader: Reader,
-  etag: Type.String({ maxLength: 200, description: 'Of the body that it refuses.' }),
-  reason: Type.Optional(Type.String({ description: 'The first 1,000 characters are kept.' })),
+  etag: Type.String({
+    maxLength: 200,
+    description: 'The ETag of the body that the reader refuses.',
+  }),
+  reason: Type.Optional(
+    Type.String({ description: 'Why the reader refuses it. The first 1,000 characters are kept.' }),
+  ),
 });
 
 export type Rejection = Shape<typeof Rejection>;
@@ -167,7 +195,7 @@ export const Evidence = Type.Object({
       silent: Type.Integer(),
       lost: Type.Integer(),
     },
-    { description: 'Its witnesses.' },
+    { description: 'How many witnesses are in each state.' },
   ),
   checks: Type.Array(CheckEvidence),
 });
@@ -175,15 +203,18 @@ export const Evidence = Type.Object({
 export type Obstacle = Shape<typeof Obstacle>;
 export const Obstacle = Type.Object({
   code: OneOfText(['canary_required', 'approval_required', 'too_early', 'unproven']),
-  message: Type.String({ description: 'It ends the sentence "it waits for …".' }),
+  message: Type.String({ description: 'Words that complete the sentence "it waits for …".' }),
 });
 
 const progress = {
   evidence: Type.Optional(Evidence),
   rejectionCount: Type.Optional(
-    Type.Integer({ description: 'While it is rolling, from any reader.' }),
+    Type.Integer({
+      description:
+        'While it is rolling: how many readers have refused the candidate, witnesses or not.',
+    }),
   ),
-  obstacles: Type.Array(Obstacle, { description: 'What keeps it from its next step.' }),
+  obstacles: Type.Array(Obstacle, { description: 'What keeps the proposal from its next step.' }),
   waitsFor: Type.Optional(Type.String({ description: 'What must happen next, in one sentence.' })),
 };
 
@@ -195,13 +226,19 @@ export const ProposalDetails = Type.Object({
   ...ProposalResult.properties,
   ...progress,
   changes: Type.Array(RequestedChange),
-  forgotten: Type.Optional(Type.Literal(true, { description: 'Its changes have been dropped.' })),
+  forgotten: Type.Optional(
+    Type.Literal(true, { description: "An admin has had the proposal's changes forgotten." }),
+  ),
   rejections: Type.Array(Rejection, {
-    description: 'All but the time is `null` for who may not read that output.',
+    description:
+      "Readers' refusals of the candidate. A caller who may not read the output gets only the time, and `null` for the rest.",
   }),
-  nextNeeds: Type.Array(Need, { description: 'The approvals that it lacks for its next step.' }),
+  nextNeeds: Type.Array(Need, {
+    description: 'The approvals that the proposal still needs for its next step.',
+  }),
   approvers: Type.Array(Type.Object({ policy: Type.String(), approvers: Texts }), {
-    description: 'For each of `needs` whose policy names them, those who have not approved yet.',
+    description:
+      'For each policy in `needs` that names its approvers, those who have not approved yet.',
   }),
   comments: Type.Array(
     Type.Object({ author: Type.String(), time: Type.String(), text: Type.String() }),
@@ -217,12 +254,15 @@ export const ProposalDetails = Type.Object({
         edits: Type.Array(Edit),
         editCount: Type.Integer(),
       },
-      { description: 'What its last sending changed. `from` is what it gave there until then.' },
+      {
+        description:
+          'What the last amendment changed. `from` is the value that was proposed before.',
+      },
     ),
   ),
   hidesOutputs: Type.Optional(
     Type.Literal(true, {
-      description: 'For an approver: it reaches outputs that they may not read.',
+      description: 'For an approver: the proposal changes outputs that they may not read.',
     }),
   ),
   mayAmend: Type.Boolean({ description: 'Whether the caller may amend or reopen it.' }),

@@ -4,7 +4,7 @@ import { READER_STATES, READER_STATUSES, USAGE_DAYS } from './names.js';
 import { OneOfText, Revision, type Shape, Strict } from './shape.js';
 
 const State = OneOfText(READER_STATES);
-const platform = Type.Optional(Type.String({ description: 'Only this one.' }));
+const platform = Type.Optional(Type.String({ description: 'Only this platform.' }));
 
 export type ReaderListing = Shape<typeof ReaderListing>;
 export const ReaderListing = Type.Object({
@@ -14,7 +14,7 @@ export const ReaderListing = Type.Object({
   selector: Type.String(),
   match: Type.Optional(OneOfText(['floor'])),
   format: Type.String({ description: 'An output format, `document`, `flags` or `spring`.' }),
-  token: Type.Optional(Type.String({ description: 'Its name.' })),
+  token: Type.Optional(Type.String({ description: "The name of the reader's token." })),
   reporting: Type.Boolean({ description: 'Whether it gave an `instance`.' }),
   id: Type.String({ description: 'The version that it was last sent.' }),
   etag: Type.String(),
@@ -23,10 +23,11 @@ export const ReaderListing = Type.Object({
   state: State,
   reason: Type.Optional(Type.String({ description: 'Why it refused.' })),
   behind: Type.Boolean({
-    description: 'A read now would give it another body, or it refused this one.',
+    description: 'Whether a read now would give it another body, or it refused this one.',
   }),
   live: Type.Boolean({
-    description: 'Its stream or wait is open, or it polled in the last 2 minutes.',
+    description:
+      'Whether it has a stream or a waiting read open, or has read in the last 2 minutes.',
   }),
   seenAt: Type.String(),
   status: OneOfText(
@@ -38,11 +39,19 @@ export const ReaderListing = Type.Object({
 export type ReadersQuery = Shape<typeof ReadersQuery>;
 export const ReadersQuery = Type.Object({
   platform,
-  environment: Type.Optional(Type.String({ description: 'Only this one.' })),
+  environment: Type.Optional(Type.String({ description: 'Only this environment.' })),
   state: Type.Optional(State),
-  status: Type.Optional(Type.String({ description: 'Only these, separated by commas.' })),
-  limit: Type.Optional(Type.Integer({ minimum: 1, maximum: 1000, description: '100 by default.' })),
-  after: Type.Optional(Type.String({ description: 'The `next` of the last page.' })),
+  status: Type.Optional(
+    Type.String({ description: 'Only the readers with these statuses, separated by commas.' }),
+  ),
+  limit: Type.Optional(
+    Type.Integer({
+      minimum: 1,
+      maximum: 1000,
+      description: 'The most readers to list; 100 by default.',
+    }),
+  ),
+  after: Type.Optional(Type.String({ description: 'The `next` of the previous page.' })),
 });
 
 function Counts<Name extends string>(names: readonly Name[], description: string) {
@@ -53,8 +62,11 @@ function Counts<Name extends string>(names: readonly Name[], description: string
 export type ReaderPage = Shape<typeof ReaderPage>;
 export const ReaderPage = Type.Object({
   readers: Type.Array(ReaderListing),
-  counts: Counts(['live', 'behind', ...READER_STATES], 'Over all pages.'),
-  statuses: Counts(READER_STATUSES, 'Whatever `state` and `status` ask for.'),
+  counts: Counts(['live', 'behind', ...READER_STATES], 'Counts of the readers on all pages.'),
+  statuses: Counts(
+    READER_STATUSES,
+    'How many readers have each status, ignoring the filters `state` and `status`.',
+  ),
   next: Type.Optional(Type.String()),
 });
 
@@ -66,10 +78,14 @@ export const Report = Strict(
     etag: Type.String({
       minLength: 1,
       maxLength: 200,
-      description: 'Of the body that it was sent last.',
+      description: 'The ETag of the body that the reader was sent last.',
     }),
     state: OneOfText(['applied', 'refused', 'left']),
-    reason: Type.Optional(Type.String({ description: 'The first 1,000 characters are kept.' })),
+    reason: Type.Optional(
+      Type.String({
+        description: 'Why the reader refuses it. The first 1,000 characters are kept.',
+      }),
+    ),
   },
   { examples: [{ reader: 'web-1', instance: 'k3f9a1c', etag: '"…"', state: 'applied' }] },
 );
@@ -78,7 +94,8 @@ export type ReportResult = Shape<typeof ReportResult>;
 export const ReportResult = Type.Object({
   ok: Type.Literal(true),
   taken: Type.Boolean({
-    description: 'False unless that is the last body that this process was sent under this token.',
+    description:
+      'Whether `etag` is that of the last body that this instance was sent under this token.',
   }),
 });
 
@@ -89,7 +106,7 @@ export const UsageQuery = Type.Object({
     Type.Integer({
       minimum: 1,
       maximum: USAGE_DAYS,
-      description: 'Days in UTC, today included; 30 by default.',
+      description: 'How many days to count, in UTC and with today; 30 by default.',
     }),
   ),
 });

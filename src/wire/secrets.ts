@@ -10,7 +10,7 @@ export const SecretValue = Strict(
 export type SecretListing = Shape<typeof SecretListing>;
 export const SecretListing = Type.Object({
   platform: Type.String(),
-  environment: Type.Optional(Type.String({ description: 'None for the plain value.' })),
+  environment: Type.Optional(Type.String({ description: 'Left out for the plain value.' })),
   name: Type.String(),
   mask: Type.String({ description: 'What stands for it in outputs.' }),
   revision: Revision,
@@ -19,7 +19,7 @@ export const SecretListing = Type.Object({
   used: Type.Boolean({ description: 'Whether a placeholder names it.' }),
   revealedBy: Type.Array(Type.Object({ name: Type.String(), at: Type.String() }), {
     description:
-      'Who was shown it, or an earlier value there, and when last. The latest comes first.',
+      'Who revealed this value or an earlier one, and when they last did. The latest comes first.',
   }),
 });
 

@@ -40,17 +40,18 @@ export type Webhook = Shape<typeof Webhook>;
 export const Webhook = Type.Object({
   id: Type.String(),
   ...WebhookTerms.properties,
-  revision: revision('All that concerns it up to here has been delivered.'),
+  revision: revision("The webhook's events have been delivered up to this revision."),
   pending: Type.Integer(),
   paused: Type.Boolean({
-    description: 'After a 410, a restore or a rewind, until it is saved again.',
+    description:
+      'True after the receiver answers 410, or the store is restored or rewound, until the webhook is saved again.',
   }),
   lastError: Type.Union([
     Type.Object({ time: Type.String(), message: Type.String() }),
     Type.Null(),
   ]),
-  deliveredAt: Type.Optional(Type.String({ description: 'When it last took an event.' })),
-  nextTryAt: Type.Optional(Type.String({ description: 'After a failure.' })),
+  deliveredAt: Type.Optional(Type.String({ description: 'When the receiver last took an event.' })),
+  nextTryAt: Type.Optional(Type.String({ description: 'When a failed delivery is tried again.' })),
 });
 
 export type WebhookTest = Shape<typeof WebhookTest>;
@@ -63,7 +64,11 @@ export type SavedWebhook = Shape<typeof SavedWebhook>;
 export const SavedWebhook = Type.Object({
   ...Ok.properties,
   ...Webhook.properties,
-  secret: Type.Optional(Type.String({ description: 'Shown only when it is created.' })),
+  secret: Type.Optional(
+    Type.String({
+      description: 'The signing secret. It is shown only when the webhook is created.',
+    }),
+  ),
   warnings: Type.Optional(Type.Array(TokenWarning)),
 });
 
@@ -71,7 +76,9 @@ export type ForgetRequest = Shape<typeof ForgetRequest>;
 export const ForgetRequest = Strict(
   {
     upTo: revision('Drop the values that had been replaced or deleted by this revision.'),
-    id: Type.Optional(Type.String({ description: 'Only those of this version or overlay.' })),
+    id: Type.Optional(
+      Type.String({ description: 'Drop only the old values of this version, overlay or secret.' }),
+    ),
   },
   { examples: [{ upTo: 1, id: 'shared/1.0.0' }] },
 );
@@ -84,6 +91,6 @@ export const ForgetResult = Type.Object({
     description: 'How many documents, sources and changes of proposals were dropped.',
   }),
   proposals: Type.Array(Type.String(), {
-    description: 'Those that have not ended, and so keep their copies.',
+    description: 'The proposals that have not ended, and so keep their copies of the values.',
   }),
 });

@@ -17,16 +17,16 @@ const rights = {
   expiresAt: TextOrNull,
   environments: Type.Optional(Scope),
   overlaysOnly: Type.Optional(
-    Type.Boolean({ description: 'It writes no documents that environments share.' }),
+    Type.Boolean({ description: 'Whether it may write only overlays, and not the base.' }),
   ),
   planOnly: Type.Optional(
-    Type.Boolean({ description: 'It has its write rights for dry runs alone.' }),
+    Type.Boolean({ description: 'Whether its right to write is only for dry runs.' }),
   ),
   secrets: Type.Optional(
     Type.Unsafe<Scope>({ ...Scope, description: 'The platforms whose secrets it may reveal.' }),
   ),
   defaultEnvironment: Type.Optional(
-    Type.String({ description: 'Where it reads when a request names none.' }),
+    Type.String({ description: 'The environment that it reads when a request names none.' }),
   ),
 };
 
@@ -44,7 +44,11 @@ const owner = Type.Optional(
 export type TokenRequest = Shape<typeof TokenRequest>;
 export const TokenRequest = Strict(
   {
-    name: Type.String({ minLength: 1, maxLength: 128, description: 'The author of its commits.' }),
+    name: Type.String({
+      minLength: 1,
+      maxLength: 128,
+      description: "The token's name, which its commits carry as their author.",
+    }),
     ...Type.Partial(Type.Object(rights)).properties,
   },
   { examples: [{ name: 'ios-app', read: ['mobile'] }] },
@@ -57,7 +61,9 @@ export const Token = Type.Object({
   ...rights,
   createdAt: Type.String(),
   lastUsedAt: Type.Optional(
-    Type.String({ description: "Other servers' uses show within a minute." }),
+    Type.String({
+      description: 'When the token was last used. A use at another server shows within a minute.',
+    }),
   ),
   person: owner,
 });
@@ -75,8 +81,12 @@ export const RevokedToken = Type.Object({ ...Ok.properties, warnings });
 
 /** What a person's provider said of them, for finding out why a grant does not apply. */
 export const SentClaims = {
-  claims: Type.Record(Type.String(), Type.Unknown(), { description: 'As of their last sign-in.' }),
-  claimsHint: Type.Optional(Type.String({ description: 'If one of them does not count.' })),
+  claims: Type.Record(Type.String(), Type.Unknown(), {
+    description: 'The claims that the provider sent at the last sign-in.',
+  }),
+  claimsHint: Type.Optional(
+    Type.String({ description: 'Why one of the claims does not count, if one does not.' }),
+  ),
 };
 
 /** Who the server takes a caller for; `null` if it has no valid credentials. */
@@ -89,14 +99,17 @@ export const Session = Type.Object({
       ...rights,
       rights: Type.Optional(
         Type.Array(Type.Object(lasting), {
-          description: 'If grants give them: those of each. The fields beside it are of the first.',
+          description:
+            'If the rights come from grants: the rights of each grant. The fields beside this one are those of the first.',
         }),
       ),
       grants: Type.Optional(Texts),
       person: owner,
       ...Type.Partial(Type.Object(SentClaims)).properties,
       lacksGroups: Type.Optional(
-        Type.Literal(true, { description: 'The provider left them out, as too many.' }),
+        Type.Literal(true, {
+          description: "The provider left out the person's groups, as there are too many.",
+        }),
       ),
     }),
     Type.Null(),
@@ -104,7 +117,7 @@ export const Session = Type.Object({
   signOn: Type.Optional(
     Type.Object(
       { contact: Type.String({ description: 'Whom to ask for a grant.' }) },
-      { description: 'If `/auth/login` is offered.' },
+      { description: 'Present if sign-on is offered at `/auth/login`.' },
     ),
   ),
 });

@@ -22,7 +22,9 @@ export const ExportedVersion = Type.Object({
   environment: Type.Optional(Type.String()),
   version: Type.String(),
   hasCases: Type.Optional(
-    Type.Literal(true, { description: 'The output is what a reader with no context gets.' }),
+    Type.Literal(true, {
+      description: 'The output has cases. `value` is what a reader with no context gets.',
+    }),
   ),
   value: ExactObject('Its output, or its document.'),
 });

@@ -7,12 +7,14 @@ import { Scope } from './tokens.js';
 export type Finding = Shape<typeof Finding>;
 export const Finding = Type.Object({
   code: OneOfText(FINDING_CODES),
-  message: Type.String({ description: 'It says what to do.' }),
+  message: Type.String({ description: 'What was found, and what to do about it.' }),
   id: Type.String(),
   path: Type.Optional(Type.String()),
 });
 
-const platform = Type.Optional(Type.String({ description: 'By default, all.' }));
+const platform = Type.Optional(
+  Type.String({ description: 'Only this platform; by default, all.' }),
+);
 
 export type FindingsQuery = Shape<typeof FindingsQuery>;
 export const FindingsQuery = Type.Object({
@@ -21,7 +23,7 @@ export const FindingsQuery = Type.Object({
     Type.Integer({
       minimum: 1,
       maximum: USAGE_DAYS,
-      description: 'A version is unused if it was not read in so many; 30 by default.',
+      description: 'A version is unused if it was not read in this many days; 30 by default.',
     }),
   ),
 });
@@ -31,7 +33,10 @@ export const Fix = Strict({ platform });
 
 export type Bump = Shape<typeof Bump>;
 export const Bump = Strict({
-  platform: Type.String({ description: 'The one that is referred to.', examples: ['core'] }),
+  platform: Type.String({
+    description: 'The platform that the references name.',
+    examples: ['core'],
+  }),
   to: Type.String({ description: 'The new selector.', examples: ['^1.0.0'] }),
   from: Type.Optional(
     Type.String({ description: 'Only references that now select a version in this range.' }),
@@ -46,11 +51,13 @@ export type RewriteResult = Shape<typeof RewriteResult>;
 export const RewriteResult = Type.Object({
   ...CommitResult.properties,
   rewritten: Texts,
-  left: Type.Array(LeftAlone, { description: 'Those that it would have rewritten, but cannot.' }),
+  left: Type.Array(LeftAlone, {
+    description: 'The documents that should be rewritten but cannot be, and why.',
+  }),
   changes: Type.Optional(
     Type.Array(Type.Unsafe<Change>(RequestedChange), {
       description:
-        'In a dry run. To propose them, send them with its `revision` as `baseRevision`.',
+        'In a dry run: the changes. To propose them, send them with this `revision` as `baseRevision`.',
     }),
   ),
 });

@@ -25,7 +25,7 @@ export const contract = defineRule(
     admin: {
       description:
         'From now on, the outputs of the published versions in `range` must meet `schema`. ' +
-        'With `environments`, only in those and their descendants. Refused if one already does not.',
+        'With `environments`, only there and in the environments that inherit from them. Refused if an output already breaks it.',
       example: { platform: 'mobile', schema: { required: ['timeout'] } },
     },
     rangesOf: ({ range }) => [range ?? []].flat(),

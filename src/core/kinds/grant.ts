@@ -15,7 +15,7 @@ const claims: Field<JsonObject, Readonly<Record<string, string | number | boolea
     type: 'object',
     additionalProperties: true,
     description:
-      'It applies if each equals that claim or, if the claim is a list, one of its items.',
+      "The grant applies if each of these equals the caller's claim of that name or, if that claim is a list, one of its items.",
   },
 };
 
@@ -26,7 +26,7 @@ export const grant = defineRecord(
   {
     claims,
     issuer: described(
-      "With `audience`: it is for this issuer's JWTs, and not for people.",
+      "With `audience`: the grant is for this issuer's JWTs, and not for people.",
       optional(text()),
     ),
     audience: optional(text()),
@@ -34,8 +34,11 @@ export const grant = defineRecord(
     write: optional(scope()),
     admin: optional(flag()),
     environments: optional(scope()),
-    overlaysOnly: described('It writes no documents that environments share.', optional(flag())),
-    planOnly: described('It has its write rights for dry runs alone.', {
+    overlaysOnly: described(
+      'Whether it may write only overlays, and not the base.',
+      optional(flag()),
+    ),
+    planOnly: described('Whether its right to write is only for dry runs.', {
       ...optional(flag()),
       format: 3,
     }),
@@ -43,7 +46,10 @@ export const grant = defineRecord(
       'The platforms whose secrets it may reveal.',
       inFormat(3, optional(scope())),
     ),
-    defaultEnvironment: described('Where it reads when a request names none.', optional(text())),
+    defaultEnvironment: described(
+      'The environment that it reads when a request names none.',
+      optional(text()),
+    ),
   },
   {
     name: 'grant',

@@ -20,20 +20,23 @@ export const policy = defineRecord(
   {
     platforms: scope(),
     environments: described(
-      'With their descendants. By default, everywhere.',
+      'The policy applies in these environments, and in those that inherit from them. By default, everywhere.',
       optional(anyTexts()),
     ),
-    approvals: described('1 to 100, or 0 beside `canary`.', amount(0, 100)),
+    approvals: described(
+      'How many approvals a proposal needs: 1 to 100, or 0 beside `canary`.',
+      amount(0, 100),
+    ),
     approvers: described(
-      '`token:NAME` or `grant:ID`. By default, whoever may write what it guards.',
+      'Who may approve, as `token:NAME` or `grant:ID`. By default, whoever may write what the policy guards.',
       optional(texts({ minItems: undefined })),
     ),
     undoSeconds: described(
-      'For so long after a proposal has landed, whoever sent or approved it may revert it with no approval.',
+      'For this long after a proposal has landed, whoever sent or approved it may revert it with no approval.',
       inFormat(3, optional(amount(0, LONGEST_UNDO_SECONDS))),
     ),
     canary: described(
-      'The first stage that serves them covers at most `percent` and `readers` (1), with at least this hold and proof, and comes after all of each environment in `after`.',
+      'Limits on the first stage that serves a guarded output. It covers at most `percent` and `readers` (1 by default), and has at least this hold and proof. Earlier stages must cover all of each environment in `after`.',
       inFormat(
         3,
         optional(

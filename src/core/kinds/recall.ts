@@ -16,8 +16,8 @@ export const recall = defineRule(
     format: 1,
     admin: {
       description:
-        'Ranges and `latest` step back from the affected versions. `stuck` lists the documents ' +
-        'that have nowhere else to go.',
+        'Ranges and `latest` pass over the affected versions. `stuck` lists the documents ' +
+        'that have no other version to select.',
       example: { platform: 'shared', affected_versions: ['>=1.1.0 <1.1.3'], reason: 'Too slow' },
     },
     rangesOf: (terms) => terms.affected_versions,

@@ -41,7 +41,7 @@ const ERRORS = {
   409: 'It conflicts with what is stored.',
   410: 'It needs a value that has been forgotten.',
   412: '`If-Match` or `If-None-Match` does not hold.',
-  413: 'The body is past its limit.',
+  413: 'The body is too large.',
   429: 'Too many writes, or wrong tokens; see `Retry-After`.',
   503: 'The database is out of reach, or this server is behind.',
 };

@@ -49,7 +49,10 @@ function addRoutes(app: App, services: Services, kind: AdminKind): void {
     tags: [tag],
     summary: `List the ${plural}`,
     answers: {
-      200: ['By id.', Type.Array(Type.Object({ ...IdPath.properties, ...fields }))],
+      200: [
+        'The list, sorted by id.',
+        Type.Array(Type.Object({ ...IdPath.properties, ...fields })),
+      ],
     },
     handle: async () => kind.listing(services.engine.snapshot),
   });

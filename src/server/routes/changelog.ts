@@ -11,7 +11,12 @@ export function changelogRoutes(app: App, services: Services): void {
     tags: ['History'],
     summary: 'List the commits of a period, and their net differences',
     querystring: ChangelogQuery,
-    answers: { 200: ['Each count is of the whole list, which may be longer.', Changelog] },
+    answers: {
+      200: [
+        'The changes of the period. Each count includes the items that `limit` left out.',
+        Changelog,
+      ],
+    },
     errors: [404],
     async handle({ query, caller }, reply) {
       if (query.platform !== undefined) caller.requireRead(query.platform);

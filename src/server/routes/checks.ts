@@ -18,8 +18,8 @@ export function checkRoutes(app: App, { engine, checksAllowPrivate }: Services):
     tags,
     summary: 'List the checks',
     description:
-      'Whoever may write gets their ids, and an admin all but the values of their headers.',
-    answers: { 200: ['By id.', Type.Array(CheckListing)] },
+      'Whoever may write gets only the ids. An admin gets everything but the values of the headers.',
+    answers: { 200: ['The checks, sorted by id.', Type.Array(CheckListing)] },
     async handle({ caller }) {
       caller.inDryRun().requireWriteOfSomething();
       return (await checks.list()).map((check) => (caller.isAdmin ? check : { id: check.id }));
@@ -41,15 +41,15 @@ export function checkRoutes(app: App, { engine, checksAllowPrivate }: Services):
 
   route(app, 'POST', '/api/-/checks/:id/try', {
     ...ONE,
-    summary: 'Ask a check now',
-    answers: { 200: ['Its answer, which counts for no rollout.', CheckAnswer] },
+    summary: 'Run a check now',
+    answers: { 200: ['The result, which does not affect any rollout.', CheckAnswer] },
     errors: [404],
     handle: ({ params }) => checks.try(params.id, checksAllowPrivate),
   });
 
   route(app, 'DELETE', '/api/-/checks/:id', {
     ...ONE,
-    summary: 'Delete a check that no policy or unended proposal names',
+    summary: 'Delete a check, unless a policy or a proposal under way names it',
     answers: { 200: ['Deleted.', Ok] },
     errors: [404, 409],
     async handle({ params: { id }, caller, log }) {

@@ -28,9 +28,9 @@ export function commitRoutes(app: App, services: Services): void {
     access: 'write',
     bodyLimit: MAX_COMMIT_BYTES,
     tags,
-    summary: 'Make several changes as one',
+    summary: 'Make several changes in one commit',
     description:
-      'Only the end state is checked, so parents may follow their children. Refused if a ' +
+      'Only the end state is checked, so an heir may come before its parent. Refused if a ' +
       'document that it touches was written after `baseRevision`.',
     querystring: WriteQuery,
     body: CommitRequest,
@@ -53,7 +53,7 @@ export function commitRoutes(app: App, services: Services): void {
     querystring: Strict({
       ...WriteQuery.properties,
       merge: Type.Optional(
-        Type.Boolean({ description: 'Put back only the keys that it changed.' }),
+        Type.Boolean({ description: 'Put back only the keys that the commit changed.' }),
       ),
     }),
     body: Strict({ message: Type.Optional(Message) }),

@@ -15,7 +15,7 @@ export function environmentRoutes(app: App, services: Services): void {
     access: 'read',
     tags,
     summary: 'List the environments',
-    answers: { 200: ['By name.', Type.Array(EnvironmentListing)] },
+    answers: { 200: ['The environments, sorted by name.', Type.Array(EnvironmentListing)] },
     handle: async ({ caller }) => environmentsByName(services.engine.snapshot, caller),
   });
 
@@ -36,7 +36,8 @@ export function environmentRoutes(app: App, services: Services): void {
     access: 'admin',
     tags,
     summary: 'Delete an environment',
-    description: 'Refused while it has overlays or children, or a contract names it.',
+    description:
+      "Refused while it has overlays, is another environment's parent, or is named by a contract.",
     params: NamePath,
     querystring: WriteQuery,
     answers: { 200: ['Deleted.', CommitResult] },

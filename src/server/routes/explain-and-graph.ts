@@ -53,7 +53,7 @@ export function insightRoutes(app: App, { engine, reads }: Services): void {
   route(app, 'GET', '/api/:platform/:selector/explain', {
     access: 'read',
     tags,
-    summary: 'See who set each value, and whom it overrode',
+    summary: 'See which document set each value, and what it overrides',
     params: SelectorPath,
     querystring: ReadQuery,
     answers: { 200: ['One item for each leaf; an array is a leaf.', Explanation] },
@@ -80,8 +80,9 @@ export function insightRoutes(app: App, { engine, reads }: Services): void {
     takesEnvironment: true,
     storesNothing: true,
     tags,
-    summary: 'Preview the same for a draft',
-    description: 'Resolves the body as this version. It stores nothing, and checks no contracts.',
+    summary: "Preview a draft's output, with the origin of its values",
+    description:
+      'Takes the body as the document of this version. It stores nothing, and checks no contracts.',
     params: VersionPath,
     querystring: Strict({}),
     body: Content,
@@ -118,12 +119,14 @@ export function insightRoutes(app: App, { engine, reads }: Services): void {
     onRequest: async ({ caller }) => caller.requireWriteOfSomething(),
     bodyLimit: MAX_COMMIT_BYTES,
     tags,
-    summary: 'Read the same as it would be after some changes',
-    description: 'It takes the rights to make them, and stores nothing.',
+    summary: 'Preview an output after some changes, with the origin of its values',
+    description: 'It needs the rights to make the changes, and stores nothing.',
     params: SelectorPath,
     querystring: Strict(
       {
-        contracts: Type.Optional(Type.Boolean({ description: 'Refuse changes that break one.' })),
+        contracts: Type.Optional(
+          Type.Boolean({ description: 'Refuse changes that break a contract.' }),
+        ),
         reader: ReaderQuery.properties.reader,
       },
       WITH_CONTEXT,
@@ -149,7 +152,9 @@ export function insightRoutes(app: App, { engine, reads }: Services): void {
     tags,
     summary: 'Read the inheritance graph by platform',
     querystring: PlatformGraphQuery,
-    answers: { 200: ['Those that most others inherit from come first.', PlatformGraph] },
+    answers: {
+      200: ['The graph. The platforms that most others inherit from come first.', PlatformGraph],
+    },
     errors: [404],
     async handle({ query, caller }) {
       if (query.around !== undefined) {
@@ -165,10 +170,10 @@ export function insightRoutes(app: App, { engine, reads }: Services): void {
   route(app, 'GET', '/api/:platform/:selector/dependents', {
     access: 'read',
     tags,
-    summary: 'See who inherits from a version, directly or not',
+    summary: 'List the heirs of a version, direct or not',
     params: SelectorPath,
     querystring: MatchQuery,
-    answers: { 200: ['Sorted by id.', Dependents] },
+    answers: { 200: ['The heirs, sorted by id.', Dependents] },
     errors: [404],
     async handle({ params, query: { match }, caller }, reply) {
       const located = await reads.inspect({ params, query: { match } }, reply);
@@ -184,7 +189,7 @@ export function insightRoutes(app: App, { engine, reads }: Services): void {
     description: 'For those who may write its document or its overlay, and so must keep to them.',
     params: SelectorPath,
     querystring: MatchQuery,
-    answers: { 200: ['By id.', Type.Array(Binding)] },
+    answers: { 200: ['The contracts, sorted by id.', Type.Array(Binding)] },
     errors: [403, 404],
     async handle({ params, query: { match }, caller }, reply) {
       const { snapshot, id } = await reads.inspect({ params, query: { match } }, reply);

@@ -12,7 +12,8 @@ export function forgetRoutes(app: App, services: Services): void {
     access: 'admin',
     tags: ['Operations'],
     summary: 'Drop old values for good',
-    description: 'Who changed what, and when, stays. Whatever needs a dropped value is then a 410.',
+    description:
+      'The log still says who changed what, and when. A request that needs a dropped value is then a 410.',
     querystring: Strict({
       message: Type.Optional(Message),
       dryRun: WriteQuery.properties.dryRun,

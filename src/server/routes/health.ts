@@ -25,7 +25,7 @@ export function healthRoutes(app: App, { engine, metrics }: Services): void {
   route(app, 'GET', '/readyz', {
     access: 'public',
     tags,
-    summary: 'Is it also in touch with its database?',
+    summary: 'Can this server answer reads, and reach its database?',
     answers: { 200: ['Yes, at this revision.', Ready] },
     errors: [503],
     async handle() {

@@ -95,7 +95,7 @@ export function historyRoutes(app: App, services: Services): void {
     access: 'read',
     tags,
     summary: 'List the commits that wrote a version or changed its output',
-    description: 'It may since have been deleted.',
+    description: 'This also works for a version that has been deleted.',
     params: VersionPath,
     querystring: HistoryQuery,
     answers: { 200: ['Newest first.', Type.Array(LogItem)] },
@@ -157,7 +157,7 @@ export function historyRoutes(app: App, services: Services): void {
     tags,
     summary: 'See which values a commit changed',
     params: RevisionPath,
-    answers: { 200: ['Documents come first.', CommitEdits] },
+    answers: { 200: ['What the commit wrote, with its edits. Documents come first.', CommitEdits] },
     errors: [404],
     handle: async ({ params: { revision }, caller }) =>
       describeEdits(engine.store, revision, await writesShownTo(services, caller, revision)),
@@ -168,7 +168,7 @@ export function historyRoutes(app: App, services: Services): void {
     tags,
     summary: 'Compare two outputs, or two documents',
     querystring: DiffQuery,
-    answers: { 200: ['The difference.', Comparison] },
+    answers: { 200: ['A JSON Patch from the first to the second.', Comparison] },
     errors: [404],
     async handle({ query, caller }, reply) {
       const { patch, unpublished } = await compare(

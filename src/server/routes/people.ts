@@ -30,7 +30,7 @@ export function peopleRoutes(app: App, { engine }: Services): void {
     access: 'admin',
     tags,
     summary: 'List the people who have a session or a token',
-    answers: { 200: ['By name.', Type.Array(PersonListing)] },
+    answers: { 200: ['The people, sorted by name.', Type.Array(PersonListing)] },
     async handle() {
       const people = await runInSlices(mapTask(keyring.people(), listingOf));
       return runInSlices(sortTask(people, ({ name }) => name));

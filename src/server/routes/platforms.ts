@@ -38,7 +38,10 @@ export function platformRoutes(app: App, services: Services): void {
     tags,
     summary: 'List the platforms and their versions',
     answers: {
-      200: ['By name, with versions ascending.', Type.Array(PlatformListing)],
+      200: [
+        'The platforms, sorted by name, with their versions ascending.',
+        Type.Array(PlatformListing),
+      ],
     },
     handle: async ({ caller }) =>
       runInSlices(mapTask(await runInSlices(platformsByName(engine.snapshot, caller)), listingOf)),
@@ -60,7 +63,7 @@ export function platformRoutes(app: App, services: Services): void {
     tags,
     summary: 'Read a platform, with the state of each version',
     params: PlatformPath,
-    answers: { 200: ['With versions ascending.', PlatformDetails] },
+    answers: { 200: ['The platform, with its versions ascending.', PlatformDetails] },
     errors: [404],
     handle: async ({ params, caller }) =>
       detailsOf(
@@ -76,7 +79,7 @@ export function platformRoutes(app: App, services: Services): void {
     params: PlatformPath,
     querystring: AddQuery,
     body: NewPlatform,
-    answers: { 200: ['All of it existed.', Ok], 201: ['Created.', Ok] },
+    answers: { 200: ['The platform and the versions existed already.', Ok], 201: ['Created.', Ok] },
     errors: [409],
     async handle({ params: { platform }, body: { name = platform, ...rest }, query }, reply) {
       if (name !== platform) {
@@ -130,7 +133,7 @@ export function platformRoutes(app: App, services: Services): void {
     params: PlatformPath,
     querystring: AddQuery,
     body: NewVersion,
-    answers: { 200: ['It was listed.', Ok], 201: ['Added.', Ok] },
+    answers: { 200: ['The version was listed already.', Ok], 201: ['Added.', Ok] },
     errors: [404, 409, 413],
     async handle({ params: { platform }, body, query }, reply) {
       const intent = withoutLog(changing((snapshot) => addVersion(snapshot, platform, body)));

@@ -53,9 +53,14 @@ export function proposalRoutes(app: App, services: Services): void {
   route(app, 'GET', '/api/-/proposals', {
     access: 'read',
     tags,
-    summary: 'List the proposals that you have a part in',
+    summary: 'List the proposals that you may approve, or that change something you may write',
     querystring: ProposalsQuery,
-    answers: { 200: ['By id or, with `limit` or `before`, newest first.', Type.Array(Proposal)] },
+    answers: {
+      200: [
+        'The proposals, sorted by id or, with `limit` or `before`, newest first.',
+        Type.Array(Proposal),
+      ],
+    },
     handle: ({ query, caller }) => proposals.list(caller.actor, query),
   });
 
@@ -79,7 +84,7 @@ export function proposalRoutes(app: App, services: Services): void {
     access: 'read',
     tags,
     summary: "Read a proposal's evidence, and what it waits for",
-    description: 'It is no dry run, and so can be polled.',
+    description: 'This makes no dry run, so it is cheap enough to poll.',
     params: IdPath,
     answers: { 200: ['The proposal, without its changes.', ProposalProgress] },
     errors: [404],
@@ -92,11 +97,15 @@ export function proposalRoutes(app: App, services: Services): void {
     tags,
     summary: 'Open or amend a proposal',
     description:
-      'It needs the rights, and passes the checks, of the commit. Amending clears its approvals, unless only the message is new.',
+      'It needs the same rights as the commit would, and is validated in the same way. Amending clears its approvals, unless only the message is new.',
     params: IdPath,
     querystring: Strict({
       ...sendQuery,
-      restart: Type.Optional(Type.Boolean({ description: 'Amend it even if it is rolling.' })),
+      restart: Type.Optional(
+        Type.Boolean({
+          description: 'Amend the proposal even if it is rolling, which stops its rollout.',
+        }),
+      ),
     }),
     body: ProposalRequest,
     answers: {
@@ -130,7 +139,7 @@ export function proposalRoutes(app: App, services: Services): void {
     bodyLimit: SMALL_BODY_BYTES,
     summary: 'Send an aborted or stale proposal again',
     description:
-      'Its edits are merged onto the present. It keeps its stages and its seed, but no approvals, and takes the rights and checks of sending.',
+      'Its edits are merged with the store as it is now. It keeps its stages and its seed, but no approvals. This needs the same rights as opening it, and is validated in the same way.',
     querystring: Strict(sendQuery),
     body: Strict({}),
     answers: {
@@ -171,7 +180,9 @@ export function proposalRoutes(app: App, services: Services): void {
     ...STEP,
     ...step,
     summary: 'Approve a proposal',
-    body: Strict({ digest: Type.String({ description: 'Of what you have looked at.' }) }),
+    body: Strict({
+      digest: Type.String({ description: 'The digest of the proposal as you saw it.' }),
+    }),
     handle: ({ params, query, body }, reply) =>
       proposals.approve(params.id, body.digest, query, requesterOf(services, reply)),
   });
@@ -181,9 +192,12 @@ export function proposalRoutes(app: App, services: Services): void {
     ...step,
     summary: 'Start the next stage or, after the last, land the changes',
     body: Strict({
-      stage: Type.Integer({ minimum: 0, description: 'The present one; 0 while it is open.' }),
+      stage: Type.Integer({
+        minimum: 0,
+        description: 'The stage that the proposal is at now; 0 while it is open.',
+      }),
       digest: Type.Optional(
-        Type.String({ description: 'Refuse it if the proposal now has another.' }),
+        Type.String({ description: 'Advance only if the proposal still has this digest.' }),
       ),
     }),
     handle: ({ params, query, body }, reply) =>
@@ -196,7 +210,7 @@ export function proposalRoutes(app: App, services: Services): void {
     acts: true,
     ignoresBody: true,
     ...step,
-    summary: 'Take every reader back to the store',
+    summary: "Abort a proposal, so that its readers get the store's values again",
     description:
       'It needs no approval and ignores its body, so an alert can call it. `message` is the reason.',
     handle: ({ params, query }, reply) =>

@@ -6,7 +6,7 @@ import type { Services } from '../services.js';
 const common = {
   access: 'read',
   tags: ['Readers'],
-  description: 'Of the platforms and environments in which the caller may write.',
+  description: 'Only for the platforms and environments in which the caller may write.',
 } as const;
 
 export function readerRoutes(app: App, { readers }: Services): void {
@@ -15,7 +15,9 @@ export function readerRoutes(app: App, { readers }: Services): void {
     summary: 'List who reads what',
     querystring: ReadersQuery,
     errors: [404],
-    answers: { 200: ['By platform, environment, name and selector.', ReaderPage] },
+    answers: {
+      200: ['The readers, sorted by platform, environment, name and selector.', ReaderPage],
+    },
     handle: ({ query, caller }) => readers.list(query, caller.canWrite),
   });
 
@@ -23,7 +25,7 @@ export function readerRoutes(app: App, { readers }: Services): void {
     ...common,
     summary: 'Count the reads of each version',
     querystring: UsageQuery,
-    answers: { 200: ['By id.', Type.Array(UsageItem)] },
+    answers: { 200: ['The counts, sorted by id.', Type.Array(UsageItem)] },
     handle: ({ query, caller }) => readers.usage.list(query, caller.canWrite),
   });
 }

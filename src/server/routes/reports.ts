@@ -67,10 +67,10 @@ export function reportRoutes(
     tags: ['Proposals'],
     summary: 'Say that a reader refuses what it is served',
     description:
-      'It counts if that body comes from a candidate. Enough of them abort the proposal.',
+      'The refusal counts if the body came from a candidate. Enough refusals abort the proposal.',
     querystring: Type.Object({ ...MatchQuery.properties, ...NamingQuery.properties }),
     body: RejectionRequest,
-    answers: { 202: ['Heard, whether or not it counts.', Ok] },
+    answers: { 202: ['Received, whether or not it counts.', Ok] },
     async handle({ params, query: { match, ...naming }, body, caller }, reply) {
       const target = targetIn({ params, query: { match, reader: body.reader } });
       const views = [
@@ -98,7 +98,7 @@ export function reportRoutes(
     summary: 'Say that a reader has applied or refused what it was sent, or is stopping',
     description: 'A refusal also counts against a rollout, as under `/rejections`.',
     body: Report,
-    answers: { 202: ['Heard, whether or not it is taken.', ReportResult] },
+    answers: { 202: ['Received. `taken` says whether it counts.', ReportResult] },
     async handle({ params, body, caller }, reply) {
       const { target } = authorize(targetIn({ params, query: {} }), caller);
       const report = { ...body, etag: asSent(body.etag) };

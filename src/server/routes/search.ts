@@ -16,7 +16,10 @@ export function searchRoutes(app: App, { engine }: Services): void {
     summary: 'Find where a key is set, or a value is written',
     querystring: SearchQuery,
     answers: {
-      200: ['By platform: its overlays, then its newest versions.', SearchResult],
+      200: [
+        'The matches, by platform: first its overlays, then its versions from the newest.',
+        SearchResult,
+      ],
     },
     handle: ({ query: { q, limit = DEFAULT_LIMIT }, caller, raw }) =>
       runWithinMemory(whileAwaited(search(engine.snapshot, caller, q, limit), raw)),

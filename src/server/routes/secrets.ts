@@ -50,7 +50,12 @@ export function secretRoutes(app: App, services: Services): void {
     tags,
     summary: 'List the secrets that you may write',
     querystring: Type.Object({ platform: Type.Optional(Type.String()) }),
-    answers: { 200: ['One item for each value, but never that.', Type.Array(SecretListing)] },
+    answers: {
+      200: [
+        'One item for each value of a secret, without the value itself.',
+        Type.Array(SecretListing),
+      ],
+    },
     handle({ query: { platform }, caller }) {
       if (platform) checkPlatformName(platform);
       return listSecrets(engine, readers.reveals, caller, platform || undefined);
@@ -84,8 +89,8 @@ export function secretRoutes(app: App, services: Services): void {
   route(app, 'POST', '/api/-/secrets/rekey', {
     access: 'admin',
     tags,
-    summary: "Wrap the data key with the first of this server's keys",
-    description: 'The others can then go. It makes no revision.',
+    summary: "Move the store's secrets to the first of this server's keys",
+    description: 'The other keys can then be dropped. It makes no revision.',
     querystring: Strict({ dryRun: WriteQuery.properties.dryRun }),
     body: Strict({}),
     answers: { 200: ['Done.', RekeyResult] },

@@ -62,7 +62,7 @@ export function sessionRoutes(app: App, { gate, provider }: Services): void {
     bodyLimit: SMALL_BODY_BYTES,
     tags,
     summary: 'Exchange a token for a session cookie',
-    description: 'It lapses with the token, or after a week.',
+    description: 'The session ends with the token, or after a week.',
     querystring: Strict({}),
     answers: { 200: ['Signed in.', Session] },
     async handle({ raw, caller }, reply) {

@@ -18,7 +18,7 @@ const tags = ['Sources'];
 
 const TEXT = {
   answers: {
-    200: ['As it was saved, or else as indented JSON.', Type.Unsafe({})],
+    200: ['The text as it was saved or, if none is kept, indented JSON.', Type.Unsafe({})],
     304: NOT_MODIFIED,
   },
   errors: [403, 404],
@@ -28,7 +28,7 @@ export function sourceRoutes(app: App, { engine, reads }: Services): void {
   route(app, 'GET', '/api/:platform/:selector/source', {
     access: 'read',
     tags,
-    summary: 'Read the text of a document',
+    summary: 'Read the source of a document',
     params: SelectorPath,
     querystring: PastQuery,
     ...TEXT,
@@ -42,7 +42,7 @@ export function sourceRoutes(app: App, { engine, reads }: Services): void {
   route(app, 'GET', '/api/:platform/overlay/source', {
     access: 'read',
     tags,
-    summary: 'Read the text of an overlay',
+    summary: 'Read the source of an overlay',
     params: OverlayPath,
     querystring: Type.Object({ at: ReadQuery.properties.at }),
     ...TEXT,
@@ -53,7 +53,7 @@ export function sourceRoutes(app: App, { engine, reads }: Services): void {
   route(app, 'GET', '/api/-/sources', {
     access: 'read',
     tags,
-    summary: 'List the documents and overlays whose text is kept',
+    summary: 'List the documents and overlays whose source is kept',
     answers: { 200: ['Their ids, sorted.', Texts] },
     handle: ({ caller }) =>
       runInSlices(sortedTexts(visibleIds(caller, [...engine.snapshot.sources.keys()]) as string[])),

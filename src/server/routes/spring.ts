@@ -41,7 +41,8 @@ const LABEL = {
 const APPLICATION = {
   platform: Type.String({ description: 'The application.', examples: ['mobile'] }),
   profiles: Type.String({
-    description: 'Separated by commas. The environments that they name are stacked, in this order.',
+    description:
+      'The profiles, separated by commas. The environments that they name apply in this order.',
     examples: ['default'],
   }),
 };

@@ -95,7 +95,7 @@ export function tokenRoutes(app: App, { engine, gate, tokenUses }: Services): vo
     access: 'read',
     tags,
     summary: 'List the tokens',
-    answers: { 200: ['Oldest first, without their secrets.', Type.Array(Token)] },
+    answers: { 200: ['The names and rights of the tokens, oldest first.', Type.Array(Token)] },
     async handle({ caller }) {
       const tokens = keyring.list(ownerAmongTokens(caller));
       const uses = await tokenUses.all();
@@ -111,7 +111,7 @@ export function tokenRoutes(app: App, { engine, gate, tokenUses }: Services): vo
     querystring: Strict({}),
     body: TokenRequest,
     answers: {
-      201: ['The secret is shown only this once.', CreatedToken],
+      201: ['The token, which is never shown again.', CreatedToken],
     },
     async handle({ body, caller, log }, reply) {
       requireMayMake(caller, body);

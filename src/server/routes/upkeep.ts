@@ -23,9 +23,9 @@ export function upkeepRoutes(app: App, services: Services): void {
     access: 'read',
     tags,
     summary: 'List what could be tidied',
-    description: 'In what the caller may write, if only in dry runs.',
+    description: 'It covers what the caller may write, even if only in dry runs.',
     querystring: FindingsQuery,
-    answers: { 200: ['By platform and document.', Type.Array(Finding)] },
+    answers: { 200: ['The findings, sorted by platform and document.', Type.Array(Finding)] },
     errors: [404],
     handle({ query, caller }) {
       if (query.platform !== undefined) caller.requireRead(query.platform);
@@ -36,7 +36,8 @@ export function upkeepRoutes(app: App, services: Services): void {
   route(app, 'POST', '/api/-/findings/fix', {
     ...REWRITING,
     summary: 'Remove redundant overrides',
-    description: 'From all unlocked documents that the caller may write. No output changes.',
+    description:
+      'Removes them from all unlocked documents that the caller may write. No output changes.',
     body: Fix,
     handle({ body: { platform }, query, caller }, reply) {
       if (platform !== undefined) caller.requireRead(platform);

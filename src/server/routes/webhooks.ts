@@ -46,8 +46,8 @@ export function webhookRoutes(app: App, { engine, webhookSender }: Services): vo
   route(app, 'GET', '/api/-/webhooks', {
     access: 'admin',
     tags,
-    summary: 'List the webhooks, and how far each has got',
-    answers: { 200: ['By id.', Type.Array(Webhook)] },
+    summary: 'List the webhooks, and the revision that each has been sent',
+    answers: { 200: ['The webhooks, sorted by id.', Type.Array(Webhook)] },
     handle: list,
   });
 

@@ -46,7 +46,7 @@ export function documentWriteRoutes(app: App, services: Services): void {
     what: 'an overlay',
     tag: 'Environments',
     saving: 'In that environment it is laid over every version of the platform.',
-    deleting: 'Its environment then reads what lies beneath.',
+    deleting: "The environment's outputs are then made without it.",
   });
 }
 
@@ -95,11 +95,11 @@ function addRoutes(app: App, services: Services, url: string, params: TObject, w
       ...common,
       ...(keepsText && { tags: ['Sources'] }),
       bodyIsDocument: true,
-      summary: `Save ${words.what}${keepsText ? ', and keep its text' : ''}`,
+      summary: `Save ${words.what}${keepsText ? ', and keep its source' : ''}`,
       description: `${words.saving} Honours \`If-Match\`${keepsText ? ', with the `ETag` of that text' : ''}. \`If-None-Match: *\` refuses to replace a document.`,
       consumes: ['application/json', 'application/yaml'],
       body: Content,
-      answers: { 200: ['Saved.', CommitResult], 201: ['Saved as a new one.', CommitResult] },
+      answers: { 200: ['Saved.', CommitResult], 201: ['Created.', CommitResult] },
       async handle(request, reply) {
         const { body, query } = request;
         const { text, format } = request.source as Source;

@@ -27,7 +27,7 @@ const STATUSES = [
   ['404', 'No such route, platform or version, or the selector selects nothing.'],
   ['409', 'It conflicts with what is stored, such as deleting a version that others need.'],
   ['412', 'If-Match or If-None-Match does not hold.'],
-  ['413', 'The body is past its limit.'],
+  ['413', 'The body is too large.'],
   ['429', 'Too many writes, or wrong tokens; see Retry-After.'],
   ['500, 503', 'The server failed, or cannot do this now.'],
 ];
@@ -84,10 +84,10 @@ export function Guide(): ReactNode {
       <h2 id="validation">Validation</h2>
       <p>
         A commit is refused whole unless, afterwards, every reference selects a version, no document
-        reaches itself, and every output is within 16 MiB and 128 levels and meets its contracts.
-        That covers the documents it changes only through inheritance. Add <code>?dryRun=true</code>{' '}
-        to a write to see its impact first, or <code>?strict=true</code> to have it refused if there
-        are warnings.
+        inherits from itself, and every output is within 16 MiB and 128 levels and meets its
+        contracts. That covers the documents it changes only through inheritance. Add{' '}
+        <code>?dryRun=true</code> to a write to see first what it would change, or{' '}
+        <code>?strict=true</code> to have it refused if there are warnings.
       </p>
       <p>
         A document is an object of up to 8 MiB, as JSON, which may have comments and trailing
