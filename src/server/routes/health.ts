@@ -17,7 +17,7 @@ export function healthRoutes(app: App, { engine, metrics }: Services): void {
   route(app, 'GET', '/healthz', {
     access: 'public',
     tags,
-    summary: 'Can this server answer reads?',
+    summary: 'See whether this server can answer reads',
     answers: { 200: ['Yes.', Ok] },
     handle: async () => ({ ok: true }),
   });
@@ -25,7 +25,7 @@ export function healthRoutes(app: App, { engine, metrics }: Services): void {
   route(app, 'GET', '/readyz', {
     access: 'public',
     tags,
-    summary: 'Can this server answer reads, and reach its database?',
+    summary: 'See whether this server can answer reads, and reach its database',
     answers: { 200: ['Yes, at this revision.', Ready] },
     errors: [503],
     async handle() {
