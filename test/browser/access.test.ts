@@ -91,7 +91,7 @@ it('starts a token from its purpose, with the least right, and makes just one', 
 
   const twin = (await admin.post('/api/-/tokens', { name: 'team', read: '*' })).body;
   const rows = page.locator('main > .rows > li, main > ul > li');
-  await shows(rows, new RegExp(`${twin.id}.*made.*no use noted`));
+  await shows(rows, new RegExp(`${twin.id}.*made.*no use recorded`));
   await shows(rows, /overlays of ap\*.*last used/);
   expect(await rows.count()).toBe(2);
   await inspect(page, 'token-list');

@@ -35,8 +35,8 @@ it('makes a check and a canary, and shows the evidence as it arrives', async () 
     Name: 'errors',
     URL: target.url,
     Query: 'max(errors)',
-    'Highest that passes': '0.01',
-    'Seconds between asks': '0.2',
+    'Highest value that passes': '0.01',
+    'Seconds between runs': '0.2',
     'Failures in a row that abort': '5',
     Headers: 'X-Key: hush',
   };
@@ -80,7 +80,7 @@ it('makes a check and a canary, and shows the evidence as it arrives', async () 
   await confirm(page, 'Propose');
 
   const evidence = page.getByRole('region', { name: 'Evidence' });
-  await shows(evidence, 'It has picked phone');
+  await shows(evidence, 'The rollout has picked phone');
   await shows(
     page.getByRole('status'),
     'for 1 reader in prod under the policy prod to run it for 1m (none has been sent it)',
@@ -112,7 +112,7 @@ it('gives a stage picks and a proof', async () => {
   await dialog(page).getByText('Picks, proof and start of stage 1').click();
   for (const [label, text] of Object.entries({
     'Readers to pick': '2',
-    'Readers that must run it': '2',
+    'Witnesses that must run it': '2',
     'Minutes to prove it': '0.5',
   }))
     await control(dialog(page), label).fill(text);

@@ -109,8 +109,8 @@ it('turns a value of any type into a placeholder, and back', async () => {
   await button(dialog(page), 'Done').click();
   await shows(row(page, '/upload/isOn'), 'Gives false');
 
-  await button(page, 'Use the plain value: spares').click();
-  await button(page, 'Use the plain value: mirror').click();
+  await button(page, 'Use the value itself: spares').click();
+  await button(page, 'Use the value itself: mirror').click();
   await enter(page, 'mirror.timeoutMs', '1');
   await save(page);
   expect(await saved(api)).toMatchObject({
@@ -133,7 +133,7 @@ it('refuses a bad placeholder at its field, and lets it be mended there', async 
 
   await enter(page, 'api.timeoutMs', '${{ upload.timeoutMs }}');
   for (const pointer of ['/api/timeoutMs', '/upload/timeoutMs'])
-    await shows(row(page, pointer), 'This needs its own value');
+    await shows(row(page, pointer), 'This placeholder depends on itself');
   await enter(page, 'api.timeoutMs', '8000');
 
   for (const [item, result] of [
@@ -219,7 +219,7 @@ it.each([
   }
   // The circle starts in core, where api.url uses region.
   await write(page, document('x').replace('to', 'region').replace(/\bx\b/, '${{ api.url }}'));
-  await shows(page.getByRole('alert'), 'needs its own value');
+  await shows(page.getByRole('alert'), 'depends on itself');
   await eventually(async () => expect(await marked()).toBe('${{ api.url }}'));
   await inspect(page, `placeholders-marked-${format}`);
 });

@@ -344,7 +344,7 @@ it('neither copies a mask nor changes whose secret a row names, unasked', async 
   await link(page, 'Values').click();
   await shows(row(page, '/db/password'), 'another platform owns this secret');
   expect(await row(page, '/db/password').locator('input, textarea').count()).toBe(0);
-  expect(await button(page, 'Use the plain value: db.url').count()).toBe(0);
+  expect(await button(page, 'Use the value itself: db.url').count()).toBe(0);
   await button(page, 'Override here: db.password').click();
   await shows(dialog(page), /value of core\.db.*will name app\.db/);
   await inspect(page, 'secrets-override');
@@ -377,15 +377,15 @@ it('gives a token the right to secrets, and keeps that of a grant', async () => 
   await control(dialog(page), 'Name').fill('shop');
   await page.getByLabel('May read').fill('app');
   await shows(dialog(page), 'It may read app in the base alone, and change nothing');
-  await page.getByLabel('May see the secrets of').fill('core');
-  await shows(dialog(page).getByRole('status'), 'see the secrets of core');
+  await page.getByLabel('May reveal the secrets of').fill('core');
+  await shows(dialog(page).getByRole('status'), 'reveal the secrets of core');
   await inspect(page, 'secrets-rights');
   await button(dialog(page), 'Create').click();
-  await shows(item(page, 'shop'), 'sees secrets of core');
+  await shows(item(page, 'shop'), 'reveals secrets of core');
 
   await admin.put('/api/-/grants/ops', { claims: {}, read: ['app'], secrets: ['core'] });
   await page.goto(`${admin.url}/ui/grants`);
-  await shows(item(page, 'ops'), 'sees secrets of core');
+  await shows(item(page, 'ops'), 'reveals secrets of core');
   await page.getByRole('button', { name: /^Edit/ }).click();
   await page.getByLabel('May read').fill('solo');
   await button(dialog(page), 'Review').click();

@@ -138,7 +138,7 @@ it('edits the draft that the text shows, and in an environment the overlay', asy
   await link(page, 'Values').click();
 
   await page.getByRole('radio', { name: 'prod' }).click();
-  await shows(page.locator('main'), 'goes to app@prod');
+  await shows(page.locator('main'), 'go to app@prod');
   await control(page, 'on').click();
   // Ctrl+S takes what is being typed.
   await typeInto(control(page, 'wait'), '1e3', 'ControlOrMeta+S');

@@ -150,7 +150,9 @@ it('gives tokens and grants the right, and `get` reveals only on request', async
   expect(stderr).toBe(
     'warning: app@prod/1.0.0 has a mask in place of solo.key, which this reader may not reveal (that takes a token with --secrets, and --env for where the value was saved), and of app.later, for which no value is set\n',
   );
-  expect((await run('get app --at 4 --reveal')).stderr).toContain('the past is never revealed');
+  expect((await run('get app --at 4 --reveal')).stderr).toContain(
+    'secrets are not revealed in a read of the past',
+  );
 
   const { screen, exited } = onTerminal(['get', 'core'], env);
   await exited;
@@ -200,7 +202,7 @@ describe('secret extract', () => {
   });
 
   it.each([
-    ['solo/1.0.0 n', 'is no text'],
+    ['solo/1.0.0 n', 'is not a string'],
     ['solo/1.0.0 nope', 'there is no "nope" of solo/1.0.0 itself'],
     ['solo/latest word', 'name the version exactly'],
     ['solo/1.0.0 filled', 'has a placeholder'],

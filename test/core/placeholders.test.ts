@@ -69,7 +69,7 @@ it.each([
   ['${{ l.2 }}', 'unresolved', '"l" has 2 items, counted from 0'],
   ['${{ s.length }}', 'unresolved', '"s" is a string, and has no keys'],
   ['${{ constructor }}', 'unresolved', 'has no key "constructor"'],
-  ['${{ v }}', 'circular', 'this needs its own value: "/v" -> "/v"'],
+  ['${{ v }}', 'circular', 'this placeholder depends on itself: "/v" -> "/v"'],
 ])('refuses %j', (written, kind, reason) => {
   const { code, message, details } = refusal(() => withValue(written));
   expect([code, details.id, details.path]).toEqual([`${kind}_placeholder`, 'app/1.0.0', '/v']);

@@ -188,7 +188,7 @@ it.each(['core/secrets/l', 'core@prod/secrets/k', 'other/secrets/k'])(
     const writes = [{ kind: 'secret', key, value: secretValue(secrets.getIn(['', 'core', 'k'])) }];
     await registry.engine.commit(async () => ({ wanted: writes, writes }));
     await expect(registry.reveal(key.split('/')[0])).rejects.toThrow(
-      `the stored value of ${key} is damaged, or was sealed for another place`,
+      `the stored value of ${key} is damaged, or was encrypted for another secret or environment`,
     );
   },
 );

@@ -44,7 +44,8 @@ async function printOutput(
 ): Promise<void> {
   const { reveal } = options;
   const isCurrent = (query.at ?? query.proposal) === undefined;
-  if (reveal && !isCurrent) throw new CliError('the past is never revealed; leave out --reveal');
+  if (reveal && !isCurrent)
+    throw new CliError('secrets are not revealed in a read of the past; leave out --reveal');
   const { id, output, masked } = await api.output(reference, { ...query, reveal });
   await checkContext(api, query);
   printFormatted(output, options);

@@ -83,7 +83,8 @@ function plainText(value: Slot, what: string): string {
     throw new CliError(
       `there is no ${what} itself; if it is inherited, "stemma explain" shows from where`,
     );
-  if (typeof value !== 'string') throw new CliError(`${what} is no text, and a secret is one`);
+  if (typeof value !== 'string')
+    throw new CliError(`${what} is not a string, and only a string can be a secret`);
   const parts = [...partsOf(value)];
   if (parts.some((part) => typeof part !== 'string'))
     throw new CliError(

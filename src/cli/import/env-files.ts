@@ -12,7 +12,7 @@ import { inLayers, type Tool } from './tool.js';
 
 const SKIPPED: readonly (readonly [words: string, reason: string])[] = [
   ['local', 'it is for one machine'],
-  ['example|sample|template|tpl|dist|defaults|schema', 'it is only an example or a template'],
+  ['example|sample|template|tpl|dist|defaults|schema', 'it is only an example'],
   ['keys|me|vault|enc|encrypted|gpg', 'it holds keys, or is encrypted'],
   ['bak|backup|old|orig|save|swp|.*~', 'it is an old copy'],
 ];
@@ -83,12 +83,12 @@ function doubtsAbout({ sign, gap, quoted, rest }: Assignment): string[] {
     ],
     [
       expanded.includes('\\') || (isLiteral && /\\[\\']/.test(quoted)),
-      'only \\n and \\r in double quotes are escapes here; other readers differ on backslashes',
+      'only \\n and \\r in double quotes are escapes here; other programs differ on backslashes',
     ],
     [/\$[\w{(]/.test(expanded), '"$" stays text, where Docker Compose and shells fill in a value'],
-    [quoted.startsWith('`'), 'the backticks are taken for quotes, which other readers do not do'],
-    [/["'`]/.test(bare), 'its quotes do not enclose the whole value, and readers differ on that'],
-    [sign === ':', '":" is taken for "=", which not every reader does'],
+    [quoted.startsWith('`'), 'the backticks are taken for quotes, which other programs do not do'],
+    [/["'`]/.test(bare), 'its quotes do not enclose the whole value, and programs differ on that'],
+    [sign === ':', '":" is taken for "=", which not every program does'],
     [/^["']?encrypted:/.test(quoted + bare), 'it is encrypted, and nothing here decrypts it'],
   ];
   return doubts.flatMap(([applies, doubt]) => (applies ? [doubt] : []));

@@ -189,7 +189,7 @@ export function described<Declared extends Fields[string]>(
 
 /** Gives the fields in their declared order, so that the same ones in another order are no change. */
 export function parseFields(fields: Fields, record: JsonValue): JsonObject {
-  if (!isObject(record)) throw invalidRequest('the terms must be an object');
+  if (!isObject(record)) throw invalidRequest('the fields must be given as an object');
   for (const [name] of record) {
     if (!Object.hasOwn(fields, name)) throw invalidRequest(`there is no field ${quote(name)}`);
   }

@@ -17,7 +17,7 @@ export const secret: RecordKind = {
     checkSecretName(place.name);
     const parsed = parseFields(FIELDS, value);
     if (key !== secretKey(place) || !/^[\da-f]{8}$/.test(parsed.get('tag') as string))
-      throw invalidRequest('this is no value of a secret');
+      throw invalidRequest('this is not the stored value of a secret');
     return parsed;
   },
   platformOf,

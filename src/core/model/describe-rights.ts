@@ -21,7 +21,7 @@ export function describeRights(rights: AskedRights): string {
   if (!readable) return 'do nothing';
   const byDefault = defaultEnvironment ? ` (${defaultEnvironment} by default)` : '';
   const revealing =
-    secrets.length > 0 && !planOnly ? `, see the secrets of ${platforms(secrets)}` : '';
+    secrets.length > 0 && !planOnly ? `, reveal the secrets of ${platforms(secrets)}` : '';
   const reading = `read ${readable} ${everywhere}${byDefault}${revealing}`;
   if (write.length === 0) return `${reading}, and change nothing`;
   const where = overlaysOnly ? `only in ${places || 'no environment'}` : everywhere;

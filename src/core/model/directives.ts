@@ -30,7 +30,7 @@ export function splitMention(mention: string): [reference: string, part: readonl
   const pointer = mention.slice(hash + 1);
   const part = parsePointer(pointer);
   if (part) return [mention.slice(0, hash), part];
-  const message = `after "#" comes a JSON Pointer, such as "/db/host", and ${quote(pointer)} is none`;
+  const message = `after "#" comes a JSON Pointer, such as "/db/host", and ${quote(pointer)} is not one`;
   throw new StemmaError('invalid_directive', message);
 }
 

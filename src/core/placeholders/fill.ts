@@ -331,7 +331,7 @@ class Filler {
     const shown = chain.map((path) => quote(path, 60));
     if (templates.length > MOST_IN_MESSAGE)
       shown.splice(MOST_IN_MESSAGE, shown.length - MOST_IN_MESSAGE - 1, '…');
-    const reason = `this needs its own value: ${shown.join(' -> ')}`;
+    const reason = `this placeholder depends on itself: ${shown.join(' -> ')}`;
     return this.#refusal(first, { code: 'circular_placeholder', reason, details: { chain } });
   }
 

@@ -142,7 +142,9 @@ function missingReaders(
   const { replaced = 0 } = review.record;
   const isSpent = replaced > 0 && replaced >= (presentStage(review)?.count ?? 0);
   if (isSpent && applied + silent < quorum.readers)
-    state.push('it can replace no more of its picks, so send it again with "restart"');
+    state.push(
+      'it can replace no more of the readers that it picked, so send it again with "restart"',
+    );
   const soFar = state.length > 0 ? ` (${state.join(', ')})` : ' (none has been sent it)';
   if (steady < quorum.readers) {
     const how = steadySeconds > 0 ? `run it for ${formatDuration(steadySeconds)}` : 'apply it';

@@ -117,7 +117,7 @@ function readStage(text: string, refuse: (why: string) => Error): Stage {
   let proof: Proof | undefined;
   for (const [place, part] of text.split(':').entries()) {
     const read = readPart(part.trim(), place === 0);
-    if (!read) throw refuse(`${quote(part)} is no part of one`);
+    if (!read) throw refuse(`${quote(part)} is not understood`);
     const { proof: { checks = [], ...ofProof } = {}, ...own } = read;
     const isRepeated = (more: object, known: object = {}) =>
       Object.keys(more).some((field) => field in known);

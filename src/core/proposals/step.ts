@@ -182,9 +182,7 @@ function send(
   if (isSame)
     return writing([update(live as Review, { message })], { message: `Reword ${id}: ${message}` });
   if (old?.state === 'rolling' && !terms.restart)
-    throw conflict(
-      `${id} is rolling; to take its readers back to the store and amend it, send it with "restart"`,
-    );
+    throw conflict(`${id} is rolling; to stop its rollout and amend it, send it with "restart"`);
 
   const seed = old?.seed ?? draft.seed;
   const content = draft.hash + planText(terms);
@@ -395,7 +393,9 @@ function requireFit({ id, isLive, record, scope }: Review, failure: string | und
   if (!isLive) throw conflict(`${id} has ${record.state === 'landed' ? 'landed' : 'been aborted'}`);
   const reason = record.reason ?? failure;
   if (reason === undefined && scope) return scope;
-  throw conflict(`${id} is stale, and must be sent again: ${reason ?? 'it could not be planned'}`);
+  throw conflict(
+    `${id} is stale, and must be sent again: ${reason ?? 'its changes cannot be made'}`,
+  );
 }
 
 function requireRoom(id: string, { changed }: Scope, { rolling, actor }: Facts): void {

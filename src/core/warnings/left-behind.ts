@@ -27,7 +27,7 @@ export function guardsLeftBehind({ after, writes }: Plan): Warning[] {
   return deleted
     .flatMap(({ key: id }) => {
       const left = guards.filter(({ platforms }) => platforms.flat().includes(id));
-      const advice = `it is still named by ${listSome(left.map((each) => `the ${each.kind} ${each.id}`))}, which would bind a new platform of that name; an admin can remove ${left.length > 1 ? 'those' : 'that'}`;
+      const advice = `it is still named by ${listSome(left.map((each) => `the ${each.kind} ${each.id}`))}, which would apply to a new platform of that name; an admin can remove ${left.length > 1 ? 'those' : 'that'}`;
       return left.length > 0 ? asWarning(id, { code: 'guards_left_behind', path: '', advice }) : [];
     })
     .slice(0, MOST_WARNINGS);

@@ -129,7 +129,7 @@ export class Keyring extends TableCache<StoredToken> {
       token.expiresAt ??= new Date(latest).toISOString();
       if (!hasExpired(token, latest))
         throw invalidRequest(
-          'a person\'s token lapses within 90 days; give an earlier "expiresAt"',
+          'a person\'s token must expire within 90 days; give an earlier "expiresAt"',
         );
     }
     await this.change(() => {

@@ -20,7 +20,7 @@ export async function rebase(
 ): Promise<Prepared> {
   const { snapshot, store } = timeline;
   if (baseRevision > snapshot.revision) {
-    const message = `the base revision is ${baseRevision}, but the store is only at ${snapshot.revision}`;
+    const message = `"baseRevision" is ${baseRevision}, but the store is only at ${snapshot.revision}`;
     throw new StemmaError('revision_conflict', message);
   }
   for (const { kind, key } of prepared.wanted.filter(

@@ -73,7 +73,7 @@ class PastLoan implements Loan {
   async #load(): Promise<Snapshot> {
     const { engine, revision } = this;
     this.#release = await this.room.take(1);
-    if (this.#hasEnded) throw new StemmaError('unavailable', 'the reader has gone');
+    if (this.#hasEnded) throw new StemmaError('unavailable', 'the caller has gone');
     if (engine.storeId !== this.#storeId)
       throw new StemmaError('unavailable', 'the database has been rewound; try again');
     const start = performance.now();

@@ -199,7 +199,9 @@ export class Proposals {
     if (id === undefined)
       return at === undefined ? candidates.locate(target) : locate(this.engine, target);
     if (at !== undefined)
-      throw invalidRequest('a candidate has no past; give "at" or "proposal", not both');
+      throw invalidRequest(
+        'a candidate cannot be read at an earlier revision; give "at" or "proposal", not both',
+      );
     const known = await this.live.requireMayConcern(candidates.snapshot, id, actor);
     // Only its dry run can tell whether it has come to concern this actor.
     if (!known.isShownTo(actor)) await this.get(id, actor);

@@ -40,7 +40,7 @@ export async function checkUndo(
   const [landing] = await store.proposals.landings([revision]);
   const [header] = await store.log.headers([revision]);
   if (!landing || !header)
-    return { isAllowed: false, reason: 'that commit is no landing of a proposal' };
+    return { isAllowed: false, reason: 'that commit did not land a proposal' };
   const secondsAgo = (Date.now() - Date.parse(header.time)) / 1000;
   const reason =
     whyNoUndo(JSON.parse(landing.value) as ProposalRecord, secondsAgo, policies, actor) ??

@@ -110,7 +110,7 @@ function statusesIn(text: string): readonly string[] {
   const odd = names.find((name) => !READER_STATUSES.some((status) => status === name));
   if (odd === undefined) return names;
   throw invalidRequest(
-    `${quote(odd)} is no status of a reader; give ${listWith('or', READER_STATUSES)}`,
+    `${quote(odd)} is not a status of a reader; give ${listWith('or', READER_STATUSES)}`,
   );
 }
 
@@ -129,5 +129,5 @@ function placeIn(cursor: string): Place {
   } catch {
     // Refused below.
   }
-  throw invalidRequest('"after" must be the "next" of the last page');
+  throw invalidRequest('"after" must be the "next" of the previous page');
 }

@@ -68,7 +68,7 @@ export class Vault {
     const text = unseal(this.#dataKey.bytes, secret.sealed ?? '', `${key} ${secret.tag}`);
     if (!text)
       throw noKey(
-        `the stored value of ${key} is damaged, or was sealed for another place; save it again`,
+        `the stored value of ${key} is damaged, or was encrypted for another secret or environment; save it again`,
       );
     return text.toString();
   }
@@ -125,7 +125,7 @@ export class Vault {
     if (this.keys.canMake && (await this.keys.read()).length === 0) {
       if (isDryRun) return fresh;
       const file = await this.keys.make();
-      const message = `the key for secrets is in the new file ${file}, beside the store; no backup holds it, so back it up apart, or the secrets are lost with it`;
+      const message = `the key for secrets is in the new file ${file}, beside the store; no backup holds it, so back it up separately, or the secrets are lost with it`;
       notices.push({ code: 'key_file_made', message });
     }
     const first = await this.#firstKey();

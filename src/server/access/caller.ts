@@ -23,7 +23,7 @@ export type Identity = Omit<StoredToken, 'hash' | 'createdAt'>;
 
 export const EVERYTHING = { read: '*', write: '*', admin: true, expiresAt: null } as const;
 
-const ONLY_PLANS = 'may only plan, and so make dry runs';
+const ONLY_PLANS = 'may only make dry runs';
 
 interface CallerOptions {
   /** Whether it stands for anyone at all. */

@@ -20,7 +20,7 @@ export function slackMessage({ type, data }: Announcement): object {
       `Sent by ${names(data.authors)}${data.approvers?.length ? `; approved by ${names(data.approvers)}` : ''}`,
     changedCount > 0 && `Changed ${changed.slice(0, 10).join(', ')}${others}`,
     aborted && `This aborted ${listSome(aborted)}`,
-    override && `Past a policy, because: ${oneLine(override)}`,
+    override && `An admin overrode a policy, because: ${oneLine(override)}`,
   ];
   const text = lines
     .filter(Boolean)

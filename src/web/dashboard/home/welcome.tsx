@@ -36,7 +36,9 @@ export function Welcome(): ReactNode {
         </li>
         <li className="panel">
           <h2>Read the output</h2>
-          <p>Apps get the merged result, and each change as it lands.</p>
+          <p>
+            Apps get the document merged with all that it inherits, and each change as it lands.
+          </p>
           <pre>{'{ "timeout": 30,\n  "theme": "dark" }'}</pre>
         </li>
       </ol>

@@ -151,21 +151,21 @@ function CheckDialog({ check, onClose }: { check?: CheckListing; onClose: () => 
           />
           <div className="field-grid">
             <Field
-              label="Lowest that passes"
+              label="Lowest value that passes"
               name="min"
               type="number"
               step="any"
               defaultValue={check?.min}
             />
             <Field
-              label="Highest that passes"
+              label="Highest value that passes"
               name="max"
               type="number"
               step="any"
               defaultValue={check?.max}
             />
             <Field
-              label="Seconds between asks"
+              label="Seconds between runs"
               name="everySeconds"
               type="number"
               step="any"

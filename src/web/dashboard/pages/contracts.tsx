@@ -22,14 +22,14 @@ function ContractFields({ rule }: { rule: Terms['contract'] | undefined }): Reac
         label="Range"
         name="range"
         defaultValue={rule?.range}
-        hint="Leave it empty to bind every version."
+        hint="Leave it empty for every version."
       />
       <NamesField
         of="environment"
         label="Environments"
         name="environments"
         defaultValue={rule?.environments}
-        hint="Leave it empty to bind everywhere."
+        hint="Leave it empty to apply the contract everywhere."
       />
       <div className="field">
         <span>JSON Schema</span>

@@ -136,7 +136,7 @@ function EnvironmentDialog({
             name="parent"
             choices={[NO_PARENT, ...others]}
             defaultValue={environment?.parent}
-            hint="Its overlays apply here too, first."
+            hint="The parent's overlays apply before this environment's own."
           />
         </Form>
       </Dialog>

@@ -13,7 +13,7 @@ import { Empty, Loaded } from '../ui/states.js';
 
 const TITLES: Readonly<Record<Finding['code'], string>> = {
   redundant_override: 'redundant override',
-  settled_condition: 'settled condition',
+  settled_condition: 'needless condition',
   outdated_reference: 'outdated reference',
   unused_version: 'unused version',
   unused_secret: 'unused secret',

@@ -41,7 +41,7 @@ function GrantFields({ rule }: { rule: Grant | undefined }): ReactNode {
         label="Audience"
         name="audience"
         defaultValue={rule?.audience}
-        hint="Whom those JWTs must be for."
+        hint="The audience that those JWTs must name."
       />
     </>
   );

@@ -95,7 +95,7 @@ function PolicyFields({ rule }: { rule: Policy | undefined }): ReactNode {
         required
         min={0}
         max={100}
-        hint="0 will do beside a canary."
+        hint="It can be 0 if there is a canary."
         defaultValue={rule?.approvals ?? 1}
       />
       <Field
@@ -110,7 +110,7 @@ function PolicyFields({ rule }: { rule: Policy | undefined }): ReactNode {
         name="undo"
         defaultValue={rule?.undoSeconds ? formatDuration(rule.undoSeconds) : undefined}
         placeholder="24h"
-        hint="For so long after a landing, whoever sent or approved it may undo it with no approval."
+        hint="For this long after a proposal lands, whoever sent or approved it may undo it with no approval."
       />
       <CanaryFields rule={rule} />
     </>

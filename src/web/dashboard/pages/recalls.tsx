@@ -24,7 +24,7 @@ export function Recalls(): ReactNode {
     <PlatformRulePage
       kind="recall"
       title="Recalls"
-      about="Mark versions as bad, and every range steps back from them in one commit."
+      about="Mark versions as bad, so that every range passes over them."
       summary={({ affected_versions, reason }) => (
         <>
           <code>{affected_versions.join(' || ')}</code> <span className="muted">{reason}</span>

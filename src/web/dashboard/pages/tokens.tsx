@@ -27,7 +27,7 @@ export function Tokens(): ReactNode {
         title="Tokens"
         about={
           isPerson
-            ? 'A token that you make counts as you, holds no more than your grants give, and lapses within 90 days.'
+            ? 'A token that you make counts as you, holds no more than your grants give, and expires within 90 days.'
             : "Who may read and write. A token's name is the author of its commits."
         }
       >
@@ -78,7 +78,7 @@ function TokenRow({ token }: { token: Token }): ReactNode {
               last used <Time iso={lastUsedAt} />
             </>
           ) : (
-            'no use noted'
+            'no use recorded'
           )}
         </span>
         {expiresAt && (

@@ -188,10 +188,10 @@ export function EditingBar(): ReactNode {
       {!canWrite && writable.length > 0 && ` You may change its values in ${listSome(writable)}.`}
       {canWrite &&
         environment &&
-        `An edit here goes to ${editedId}, and reaches every version of ${platform} in ${environment}.`}
+        `Edits go to ${editedId}, and reach every version of ${platform} in ${environment}.`}
       {canWrite &&
         !environment &&
-        `An edit here goes to ${editedId}, and reaches ${hasEnvironments ? 'every environment, and ' : ''}all that inherit from it.`}
+        `Edits go to ${editedId}, and reach ${hasEnvironments ? 'every environment, and ' : ''}all that inherit from it.`}
     </DraftBar>
   );
 }

@@ -31,13 +31,13 @@ export function EvidenceCard({
   return (
     <Card title="Evidence" more={stages.some(({ proof }) => proof) && verdict}>
       {state === 'aborted' && picked.length > 0 && (
-        <p className="facts muted">It had picked {listSome(picked)}.</p>
+        <p className="facts muted">The rollout had picked {listSome(picked)}.</p>
       )}
       {state !== 'aborted' && (
         <div className="facts">
           <span className="muted">
-            Readers that report, and have been sent the change
-            {picked.length > 0 && `. It has picked ${listSome(picked)}.`}
+            Witnesses: readers that report, and have been sent the candidate
+            {picked.length > 0 && `. The rollout has picked ${listSome(picked)}.`}
           </span>
           <StatusBar shares={shares} />
         </div>

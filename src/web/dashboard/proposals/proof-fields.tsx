@@ -66,14 +66,14 @@ export function ProofFields({
   return (
     <>
       <NumberField
-        label="Readers that must run it"
+        label="Witnesses that must run it"
         isWhole
         min={1}
         value={proof.readers}
         onChange={(readers) => set({ readers })}
       />
       <NumberField
-        label="% that must, of those sent it"
+        label="% of witnesses that must run it"
         max={100}
         placeholder="90"
         value={proof.percent}
@@ -81,7 +81,7 @@ export function ProofFields({
       />
       <NumberField
         label="Minutes to prove it"
-        hint="After the hold. It then aborts."
+        hint="Counted from the end of the hold. If it is still unproven, the rollout aborts."
         scale={60}
         placeholder="∞"
         value={proof.withinSeconds}

@@ -46,7 +46,7 @@ export function ProposalActions({ proposal }: { proposal: ProposalDetails }): Re
           <p>
             Its documents open as your drafts, with its message and stages. When you send them, it
             loses its approvals
-            {state === 'rolling' && ', and its readers go back to the store'}.
+            {state === 'rolling' && ', and its readers get the store’s values again'}.
           </p>
         </Step>
       )}
@@ -65,7 +65,7 @@ export function ProposalActions({ proposal }: { proposal: ProposalDetails }): Re
           isDangerous
           take={(_, field) => api.abort(id, { message: field('reason') || undefined })}
         >
-          <p>Every reader is back on the store at once.</p>
+          <p>Every reader gets the store’s values again at once.</p>
           <Field label="Reason" name="reason" spellCheck />
         </Step>
       )}

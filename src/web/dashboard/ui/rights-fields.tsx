@@ -92,7 +92,7 @@ export function RightsFields({ rights: was }: { rights?: AskedRights }): ReactNo
             of="platform"
             label="May read"
             required={purpose === 'app'}
-            hint="Names of platforms, starts such as ios-*, or * for all."
+            hint="Names of platforms, prefixes such as ios-*, or * for all."
             {...bind('read')}
           />
           <NamesField
@@ -104,7 +104,7 @@ export function RightsFields({ rights: was }: { rights?: AskedRights }): ReactNo
           />
           <NamesField
             of="platform"
-            label="May see the secrets of"
+            label="May reveal the secrets of"
             placeholder="none"
             hint="The platforms that own them. Reading or writing one shows only masks."
             {...bind('secrets')}
@@ -133,7 +133,7 @@ export function RightsBadges({ rights }: { rights: AskedRights }): ReactNode {
       {rights.admin && <span className="badge warning">admin</span>}
       {scope('reads', rights.read)}
       {scope(rights.overlaysOnly ? 'writes overlays of' : 'writes', rights.write)}
-      {scope('sees secrets of', rights.secrets)}
+      {scope('reveals secrets of', rights.secrets)}
       {rights.planOnly && <span className="badge">dry runs only</span>}
       {scope('in', rights.environments)}
       {rights.defaultEnvironment && (

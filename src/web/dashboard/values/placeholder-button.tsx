@@ -25,7 +25,7 @@ export function PlaceholderButton({
   ...props
 }: PlaceholderProps & { place: Place | undefined }): ReactNode {
   const [isAsking, setAsking] = useState(false);
-  const action = place?.uses ? 'Use the plain value' : 'Use a placeholder';
+  const action = place?.uses ? 'Use the value itself' : 'Use a placeholder';
   return (
     <>
       <button
