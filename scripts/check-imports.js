@@ -1,4 +1,4 @@
-// Checks that imports point down the list of rooms in docs/architecture.md, never up,
+// Checks that imports point down the list of folders in docs/architecture/overview.md, never up,
 // and that no files import each other in a circle, not even for types.
 import { readdirSync, readFileSync } from 'node:fs';
 import { basename, dirname, join, relative, sep } from 'node:path';

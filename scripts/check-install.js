@@ -8,7 +8,7 @@ import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { pathToFileURL } from 'node:url';
 import { checkEngines } from './install/engines.js';
-import { followReadme } from './install/readme.js';
+import { followReadme, installGlobally } from './install/readme.js';
 import { checkSemver, manifestWithSemver } from './install/semver.js';
 import { checkSmallPackage, SMALL_PACKAGES } from './install/small-packages.js';
 import { checkTypes } from './install/types.js';
@@ -85,6 +85,8 @@ try {
   console.log('stemma-semver stands in for semver.');
   await check(join(scratch, 'from-tarball'), tarballOf('stemma'));
   console.log('Installed from a tarball, it works.');
+  installGlobally(join(scratch, 'global'), tarballOf('stemma'));
+  console.log('Installed globally, it works.');
   await check(join(scratch, 'from-git'), `git+${pathToFileURL('.')}`);
   console.log('Installed from git, it works.');
 } finally {

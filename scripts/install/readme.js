@@ -1,13 +1,24 @@
-// Types the README's examples, in a folder where the package is installed.
+// Follows the README, and the first step of the path that it leads to, with the package really installed.
 import assert from 'node:assert/strict';
-import { spawnSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 
 const STEP = /^\$ (.*)\n((?:(?!\$ |```).*\n)*)/gm;
+const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
+
+export function installGlobally(prefix, tarball) {
+  const path = readFileSync('docs/start/first-rollout.md', 'utf8');
+  assert.ok(path.includes(`npm install --global ./stemma-${version}.tgz`), 'another tarball');
+  const quiet = ['--no-audit', '--no-fund', '--loglevel=error'];
+  execFileSync('npm', ['install', '--global', '--prefix', prefix, ...quiet, tarball]);
+  const stemma = (...args) => execFileSync(join(prefix, 'bin/stemma'), args, { cwd: prefix });
+  stemma('init', 'config');
+  assert.equal(JSON.parse(stemma('resolve', 'config', 'web@prod')).api.retries, 3);
+}
 
 export function followReadme(cwd, url) {
   const readme = readFileSync('README.md', 'utf8');
-  const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
   assert.ok(
     readme.includes(`npm install ./stemma-${version}.tgz`),
     'the README names another tarball',

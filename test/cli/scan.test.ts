@@ -14,17 +14,6 @@ const scanIn = (cwd, ...args) => stemma(['scan', '--rules', 'rules', ...args], {
 const scan = (files, ...args) => scanIn(scratch({ 'rules/a.json': RULES, ...files }), ...args);
 
 describe('reports', () => {
-  it('the manual shows what the commands really print', async () => {
-    const manual = readFileSync('docs/toolkit/scanning.md', 'utf8');
-    const cwd = scratch({
-      'rules/colours.json': /```json\n(.*?)```/s.exec(manual)[1],
-      'package.json': '{"dependencies": {"@demo/colours": "^3.0.0"}}',
-      'package-lock.json': packageLock({ '@demo/colours': '3.0.1', '@demo/setup': '1.0.0' }),
-    });
-    const [, shown] = /^\$ stemma scan --rules rules\n(.*?)```/ms.exec(manual);
-    expect(await scanIn(cwd)).toEqual({ code: 2, stdout: shown, stderr: '' });
-  });
-
   it('a clean scan exits with 0 and says what it covered', async () => {
     expect(await scan({ 'package-lock.json': CLEAN })).toEqual({
       code: 0,

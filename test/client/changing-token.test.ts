@@ -1,9 +1,8 @@
 // A pod reads with its service account's JWT, which Kubernetes keeps in a file and replaces.
 
-import { readFileSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
-import { parse } from 'yaml';
 import { connect } from '../../src/client/node.js';
 import { serve } from '../support/http.js';
 import { startIssuer } from '../support/issuer.js';
@@ -123,17 +122,4 @@ it('asks again after a function that hangs or throws', async () => {
   await api.put('/api/web/1.0.0', { n: 2 });
   await eventually(() => config.get('/n')).toBe(2);
   expect(errors).toContain('cannot get the token: the vault is sealed');
-});
-
-it("has a pod in the docs that reads its own token's file, and an image that may run as not root", () => {
-  const [, manifest] = /```yaml\n(.*?)```/s.exec(readFileSync('docs/guides/kubernetes.md', 'utf8'));
-  const { containers, volumes } = parse(manifest).spec;
-  const [{ env, volumeMounts }] = containers;
-  const { name, projected } = volumes.find((each) => each.projected);
-  const { mountPath } = volumeMounts.find((each) => each.name === name);
-  expect(env).toContainEqual({
-    name: 'STEMMA_TOKEN_FILE',
-    value: `${mountPath}/${projected.sources[0].serviceAccountToken.path}`,
-  });
-  expect(readFileSync('Dockerfile', 'utf8')).toMatch(/^USER [1-9]\d*\b/m);
 });

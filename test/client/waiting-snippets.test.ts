@@ -17,13 +17,13 @@ const RUNS = [
 ];
 
 it.for(RUNS)(
-  'the lines for %s in docs/guides/readers.md wait and report',
+  'the lines for %s in docs/guides/any-language.md wait and report',
   async ([heading, program, file, command], context) => {
     tool(context, program);
     const api = await serve({ 'ios/2.0.0': { api: { timeoutMs: 8000 } } }, { adminToken: 'key' });
     await api.registry.putEnvironment('prod');
     const relay = await relayTo(api.url);
-    const cwd = scratch({ [file]: snippet(heading, relay.url, 'readers') });
+    const cwd = scratch({ [file]: snippet(heading, relay.url, 'any-language') });
     const env = { PATH: process.env.PATH, HOME: process.env.HOME ?? cwd, STEMMA_TOKEN: 'key' };
     const child = spawn('sh', ['-c', command], {
       cwd,

@@ -1,18 +1,9 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, it } from 'vitest';
 import { commandsPage } from '../../scripts/reference/commands.js';
 import { routesPage } from '../../scripts/reference/routes.js';
-
-const PAGES = [
-  'README.md',
-  'CONTRIBUTING.md',
-  ...readdirSync('docs', { recursive: true })
-    .filter((file) => file.endsWith('.md'))
-    .map((file) => join('docs', file)),
-];
-
-const proseOf = (path) => readFileSync(path, 'utf8').replace(/^ *```.*?^ *```/gms, '');
+import { PAGES, proseOf } from './pages.js';
 
 /** As GitHub makes them. */
 const anchorsIn = (path) =>
@@ -47,4 +38,16 @@ it('has no link to a file or a heading that is not there', () => {
   const isBroken = ({ target, anchor }) =>
     !existsSync(target) || (anchor !== undefined && !anchorsIn(target).includes(anchor));
   expect(links.filter(isBroken)).toEqual([]);
+});
+
+it('has no page outside the reference that takes over ten minutes, at 200 words a minute', () => {
+  const wordsIn = (page) => readFileSync(page, 'utf8').match(/\S*\w\S*/g).length;
+  const pages = PAGES.filter((page) => !page.startsWith('docs/reference/'));
+  expect(pages.filter((page) => wordsIn(page) > 2000)).toEqual([]);
+});
+
+it("lists every page in the README's table", () => {
+  const readme = readFileSync('README.md', 'utf8');
+  const pages = PAGES.filter((page) => page.startsWith('docs/'));
+  expect(pages.filter((page) => !readme.includes(`](${page})`))).toEqual([]);
 });

@@ -13,7 +13,7 @@ export async function init(
       throw error;
     });
     if (present.some((name) => !name.startsWith('.')))
-      throw new CliError(`${folder} is not empty; name a new folder, such as "config"`);
+      throw new CliError(`${folder} is not empty; name a folder that is empty or new`);
     const example = expressions ? 'examples-expressions' : 'examples';
     await cp(new URL(example, PACKAGE_ROOT), folder, { recursive: true, dereference: true });
   });
