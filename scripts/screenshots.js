@@ -55,9 +55,9 @@ try {
     readers.push(await connect({ url, token: app, reference: 'web@prod', reader, settleMs: 100 }));
   }
   const prometheus = `http://127.0.0.1:${metrics.address().port}`;
-  await admin(`check put errors ${prometheus} --query max(error_ratio) --max 0.01 --every 0.3`);
+  await admin(`check put error-rate ${prometheus} --query max(error_ratio) --max 0.01 --every 0.3`);
   await admin('policy put prod --env prod --approvals 1');
-  const stages = '--stage prod:count=3:10m:proof=3:check=errors --stage prod:50%:30m';
+  const stages = '--stage prod:count=3:10m:proof=3:check=error-rate --stage prod:50%:30m';
   const change = `set web@prod api.timeoutMs=12000 --propose longer-timeout --abort-after 1 ${stages}`;
   await stemma(ana, change, '-m', 'Give slow map searches more time');
   await stemma(bo, 'proposal approve longer-timeout');
