@@ -1,12 +1,16 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { expect, it, onTestFinished, vi } from 'vitest';
-import { runInSlices } from '../../src/support/task.js';
+import { done, nextSlice, runInSlices } from '../../src/support/task.js';
 
-/** Twenty tasks that come when the slice is over, and take so long each. Gives the turns of the event loop until they have ended. */
-async function turnsFor(milliseconds) {
+async function stopClock() {
   await nextTurn();
   vi.useFakeTimers({ toFake: ['performance'] });
   onTestFinished(() => vi.useRealTimers());
+}
+
+/** Twenty tasks that come when the slice is over, and take so long each. Gives the turns of the event loop until they have ended. */
+async function turnsFor(milliseconds) {
+  await stopClock();
   let left = 20;
   function* slow() {
     yield;
@@ -31,4 +35,19 @@ it('lets short tasks that are waiting share a slice', async () => {
 
 it('gives other work a turn between long ones', async () => {
   expect(await turnsFor(10)).toBeGreaterThan(15);
+});
+
+it('does not hand on a slice that is used up', async () => {
+  await stopClock();
+  let left = 20;
+  async function work() {
+    await nextSlice();
+    vi.advanceTimersByTime(10);
+    await runInSlices(done(left--));
+  }
+  const all = Array.from({ length: left }, work);
+  let turns = 0;
+  for (; left > 0; await nextTurn()) turns++;
+  await Promise.all(all);
+  expect(turns).toBeGreaterThan(15);
 });
