@@ -39,7 +39,9 @@ export function printExactly(text: string): void {
 /** Data of any length, to stdout, no faster than it is read. */
 export async function printAll(pieces: Iterable<string>): Promise<void> {
   for (const piece of pieces) {
-    if (!process.stdout.write(printable(piece))) await once(process.stdout, 'drain');
+    if (process.stdout.write(printable(piece))) continue;
+    // This fails if nobody reads any more.
+    if (!(await once(process.stdout, 'drain').catch(() => false))) return;
   }
 }
 

@@ -54,6 +54,7 @@ export async function watch(reference: string, options: WatchOptions): Promise<v
   for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => stopped.abort());
   if (file) return;
 
+  process.stdout.once('error', () => stopped.abort());
   const show = () => {
     if (!config.published) warnUnpublished(config.id);
     tell(`${config.id} at revision ${config.revision}:`);
