@@ -89,3 +89,24 @@ it('says what is not on the screen, and finds who changed a key', async () => {
   await run('proposal advance p');
   expect(await run('history a/1.0.0 --path k7')).toMatch(/^3 .*ana.*1 -> 2/);
 });
+
+it('says beforehand, and afterwards, that an approval stands in for readers', async () => {
+  const api = await serve({ 'a/1.0.0': { n: 1 } }, { adminToken: 'key' });
+  const run = (...args) => stemma([...args, '--url', api.url], { env: { STEMMA_TOKEN: 'key' } });
+  const { stderr } = await run('set', 'a/1.0.0', 'n=2', '--propose', 'p', '--stage', '5%:proof=1');
+  expect(stderr).toContain('its proof takes an approval instead [covers_nobody]');
+  await run('proposal', 'advance', 'p');
+  const show = async () => (await run('proposal', 'show', 'p')).stdout;
+  expect(await show()).toMatch(/Witnesses +0 applied/);
+  await api.registry.approve('p', (await api.registry.proposal('p')).digest, { author: 'bo' });
+  await run('proposal', 'advance', 'p');
+  expect(api.registry.get('a')).toEqual({ n: 2 });
+  expect(await show()).toMatch(/Witnesses +none could try it, so an approval stands in/);
+});
+
+it('tells someone who unsets a key how to remove it', async () => {
+  const api = await serve({ 'a/1.0.0': { n: 1 } });
+  const { code, stderr } = await stemma(['unset', 'a/1.0.0', 'n', '--url', api.url]);
+  expect([code, api.registry.get('a')]).toEqual([1, { n: 1 }]);
+  expect(stderr).toContain('--remove PATH');
+});

@@ -160,7 +160,7 @@ it('on SQLite, the first secret makes a key file, and nothing ever makes a secon
   renameSync(file, `${file}.away`);
   const registry = await opened(db);
   await expect(registry.putSecret('core', 'l', 'x')).rejects.toThrow(
-    /this server has none; put \S+\.key back beside the store/,
+    /this server has none; put that key in the file \S+\.key beside the store/,
   );
   expect(existsSync(file)).toBe(false);
   // As an editor on Windows would save it.

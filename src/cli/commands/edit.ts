@@ -89,6 +89,10 @@ export async function set(
 }
 
 export function unset(id: string, places: readonly string[], options: SetOptions): Promise<void> {
+  if (!options.when)
+    throw new CliError(
+      'unset removes a case, so name its tests with --when; to remove a key, use "stemma set ID --remove PATH"',
+    );
   return set(id, [], { ...options, remove: places });
 }
 

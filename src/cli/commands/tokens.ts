@@ -18,7 +18,7 @@ export async function create(name: string, options: CreateOptions): Promise<void
     expiresAt: options.expires,
   });
   printData(created, options, () => [[created.token]]);
-  tell(`Created token ${created.id}. Its secret will not be shown again.`);
+  tell(`Created token ${created.id}. It will not be shown again.`);
   printWarnings(created.warnings);
 }
 

@@ -18,7 +18,7 @@ export async function put(
   printData(saved, options, () => (saved.secret ? [[saved.secret]] : []));
   tell(
     saved.secret
-      ? `Created webhook ${id}. Its secret will not be shown again.`
+      ? `Created webhook ${id}. Its signing secret will not be shown again.`
       : `Saved webhook ${id}: ${describe(saved)}.`,
   );
   printWarnings(saved.warnings);

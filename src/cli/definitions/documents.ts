@@ -146,7 +146,7 @@ export function defineDocumentCommands(program: Command): void {
     .action(edit.set);
 
   changeCommand(program, 'unset <id> <paths...>', 'remove a case that `set --when` has added')
-    .requiredOption('--when <test>', `a test of the case to remove: ${TESTS}`, repeatable)
+    .option('--when <test>', `a test of the case to remove (required): ${TESTS}`, repeatable)
     .addHelpText(
       'after',
       examples("stemma unset ios@prod features.offlineMaps --when 'version=>=4.3.0 <4.3.3'"),

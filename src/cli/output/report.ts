@@ -3,6 +3,7 @@ import { HIDDEN_OUTPUTS } from '../../client/readable.js';
 import { describeAnswer, describeBounds } from '../../core/checks.js';
 import { describeNeeds } from '../../core/proposals/approvals.js';
 import { describeStage, progressOf } from '../../core/proposals/stage-text.js';
+import { quorumOf } from '../../core/proposals/stages.js';
 import { stringify } from '../../json/plain.js';
 import { printJson, printPretty } from '../../json/print.js';
 import type { JsonValue } from '../../json/value.js';
@@ -97,24 +98,27 @@ function isGuided(stage: Stage): boolean {
   return (stage.proof ?? stage.count ?? stage.notBefore) !== undefined;
 }
 
-export function evidenceRows({
-  picked = [],
-  evidence,
-  state,
-  waitsFor,
-}: ProposalProgress): string[][] {
-  const witnesses = Object.entries(evidence?.readers ?? {}).map(
-    ([name, amount]) => `${amount} ${name}`,
-  );
+export function evidenceRows(progress: ProposalProgress): string[][] {
+  const { picked = [], evidence, waitsFor } = progress;
   return [
     ['Picked', listSome(picked)],
-    ['Witnesses', state === 'aborted' ? '' : witnesses.join(', ')],
+    ['Witnesses', describeWitnesses(progress)],
     ...(evidence?.checks ?? []).map((check) => [
       `Check ${check.id}`,
       describeAnswer(check) + (describeBounds(check) && `; it must be ${describeBounds(check)}`),
     ]),
     ['Next', waitsFor ?? ''],
   ].filter(([, text]) => text !== '');
+}
+
+function describeWitnesses({ evidence, state, stage, stages }: ProposalProgress): string {
+  if (!evidence || state === 'aborted') return '';
+  const { proof } = stages.slice(0, stage).findLast((each) => each.proof) ?? {};
+  if (evidence.proven && quorumOf(proof) && evidence.readers.applied === 0)
+    return 'none could try it, so an approval stands in for them';
+  return Object.entries(evidence.readers)
+    .map(([name, amount]) => `${amount} ${name}`)
+    .join(', ');
 }
 
 export function printProposal(details: ProposalDetails, offset?: number): void {

@@ -46,10 +46,14 @@ export async function coverageNotices(
     if (index + 1 < record.stage || isHidden(served)) continue;
     const name = `stage ${index + 1} of ${id}`;
     if (await coversNobody(readers, review, change, stage, served)) {
-      const advice = stage.count
-        ? '; it picks only readers that report, with a token that cannot write'
-        : '';
-      const message = `${name} would reach none of today's live readers${advice}`;
+      const message = [
+        `${name} would reach none of today's live readers`,
+        stage.count && 'it picks only readers that report, with a token that cannot write',
+        quorumOf(stage.proof) &&
+          'if it changes no reader that reports, its proof takes an approval instead',
+      ]
+        .filter(Boolean)
+        .join('; ');
       notices.push({ code: 'covers_nobody', message, id });
       continue;
     }

@@ -57,7 +57,8 @@ export async function describeProgress(
 }
 
 function nextFor({ holdEndsAt, stage, stages }: Proposal, isScheduled: boolean): string {
-  if (isScheduled) return 'to start by itself, once no other rollout changes the same platforms';
+  if (isScheduled)
+    return 'to start by itself: in a moment, or once no other rollout changes the same platforms';
   if (holdEndsAt) return 'for its hold to end';
   return `for someone to ${stage < stages.length ? 'advance' : 'land'} it`;
 }

@@ -53,7 +53,7 @@ export class ServerKeys {
   /** What to do about a key that is missing. */
   get advice(): string {
     if (this.#ownFile)
-      return `put ${basename(this.#ownFile)} back beside the store, or set STEMMA_SECRET_KEY`;
+      return `put that key in the file ${basename(this.#ownFile)} beside the store, or set STEMMA_SECRET_KEY`;
     return this.#file
       ? 'put it in the file that STEMMA_SECRET_KEY_FILE names'
       : 'set STEMMA_SECRET_KEY';
