@@ -178,6 +178,14 @@ describe('a stage with proof', () => {
     expect((await admin.show('p')).evidence.proven).toBe(false);
   });
 
+  it('no longer waits for its hold once it is proven', async () => {
+    const { admin, start, says } = await scene();
+    await admin.registry.proposing.timer.stop();
+    await start([{ ...PROD, holdSeconds: 0, proof: { readers: 1 } }]);
+    await says('web', 'applied');
+    expect((await admin.show('p')).waitsFor).toBe('It waits a moment, and then goes on by itself.');
+  });
+
   it('aborts if it is never proven in time, but not if it once was', async () => {
     const { admin, start, says } = await scene();
     const web = await says('web', undefined);

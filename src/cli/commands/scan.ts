@@ -29,9 +29,7 @@ export async function scan(options: ScanOptions): Promise<void> {
   const fails = report.files.some(({ findings }) =>
     findings.some(({ rule }) => SEVERITIES.indexOf(rule.severity) >= least),
   );
-  // Before any output: a reader that closes its pipe, of either kind, must not change the verdict.
   if (hasErrors || fails) process.exitCode = hasErrors ? FAILURE : FINDINGS;
-  process.stderr.on('error', () => {});
 
   // An incomplete scan that found nothing has no report, lest it be taken for an all-clear.
   const hasReport = hasFindings || !hasErrors;

@@ -13,8 +13,6 @@ export async function serve(options: ServeOptions): Promise<void> {
   const adminToken = process.env.STEMMA_ADMIN_TOKEN?.trim();
   // Taken as unset, a secret that failed to load would start the server with no protection.
   if (adminToken === '') throw new CliError('STEMMA_ADMIN_TOKEN is set, but empty');
-  // A log that cannot be written, on a full disk or to a closed pipe, must not stop the server.
-  process.stderr.on('error', () => {});
   const registry = await openRegistry(options);
   // Not before, as loading would take longer, and nearly all that it makes is kept.
   limitGarbage();

@@ -59,7 +59,11 @@ export async function describeProgress(
 function nextFor({ holdEndsAt, stage, stages }: Proposal, isScheduled: boolean): string {
   if (isScheduled)
     return 'to start by itself: in a moment, or once no other rollout changes the same platforms';
-  if (holdEndsAt) return 'for its hold to end';
+  // A stage with a proof names its hold among the obstacles, so with none of those, its hold is over.
+  if (holdEndsAt)
+    return stages[stage - 1]?.proof
+      ? 'a moment, and then goes on by itself'
+      : 'for its hold to end';
   return `for someone to ${stage < stages.length ? 'advance' : 'land'} it`;
 }
 
