@@ -249,7 +249,10 @@ it('says that the server has no key', async () => {
     [503],
   );
   await button(page, 'Reveal core.key: key').click();
-  await shows(page.getByRole('alert'), /The server has no key.*put store\.db\.key back/);
+  await shows(
+    page.getByRole('alert'),
+    /The server has no key.*put that key in the file store\.db\.key/,
+  );
 });
 
 it('makes a plain text a secret, and lists and deletes an unused one', async () => {
