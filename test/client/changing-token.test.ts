@@ -1,6 +1,6 @@
 // A pod reads with its service account's JWT, which Kubernetes keeps in a file and replaces.
 
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
 import { connect } from '../../src/client/node.js';

@@ -202,7 +202,7 @@ describe('refusals', () => {
       [
         { a: when([de, '${{ b }}'], otherwise(1)), b: '${{ a }}' },
         '/a',
-        'own value',
+        'depends on itself',
         'circular_placeholder',
       ],
     ].map((row) => ({ row, path: row[1], says: row[2] })),
