@@ -145,13 +145,14 @@ it('keeps a file up to date, and runs a command after each replacement', async (
     '--exec',
     '. ./app.env; echo "$N"; exit 3',
   ];
-  const { lines, stop, stderr } = started(api, args, cwd);
+  const { lines, stop, told } = started(api, args, cwd);
   await eventually(() => lines).toEqual(['1']);
   await api.registry.put('app/1.0.0', { n: 'x\0' });
   await api.registry.put('app/1.0.0', { n: '$(touch ran)\x1b' });
   await eventually(() => lines).toEqual(['1', '$(touch ran)\x1b']);
+  // The command prints before it ends, and one that is stopped meanwhile has not failed.
+  await eventually(told).toMatch(/revision 3 to app\.env.*ended with code 3/s);
   expect(await stop()).toBe(0);
-  expect(await stderr).toContain('ended with code 3');
   expect(readdirSync(cwd).sort()).toEqual(['.copy', 'app.env']);
 
   await api.server.close();
