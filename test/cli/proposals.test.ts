@@ -110,3 +110,14 @@ it('tells someone who unsets a key how to remove it', async () => {
   expect([code, api.registry.get('a')]).toEqual([1, { n: 1 }]);
   expect(stderr).toContain('--remove PATH');
 });
+
+it('counts the witnesses of a later stage that has no proof', async () => {
+  const api = await serve({ 'a/1.0.0': { n: 1 } }, { adminToken: 'key' });
+  const stages = [{ percent: 5, proof: { readers: 1 } }, { percent: 50 }];
+  const { digest } = await api.registry.propose('p', [put('a/1.0.0', { n: 2 })], { stages });
+  await api.registry.advance('p', 0);
+  await api.registry.approve('p', digest, { author: 'bo' });
+  await api.registry.advance('p', 1);
+  const env = { STEMMA_URL: api.url, STEMMA_TOKEN: 'key' };
+  expect((await stemma(['proposal', 'show', 'p'], { env })).stdout).toMatch(/Witnesses +0 applied/);
+});

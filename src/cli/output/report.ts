@@ -113,7 +113,9 @@ export function evidenceRows(progress: ProposalProgress): string[][] {
 
 function describeWitnesses({ evidence, state, stage, stages }: ProposalProgress): string {
   if (!evidence || state === 'aborted') return '';
-  const { proof } = stages.slice(0, stage).findLast((each) => each.proof) ?? {};
+  // The evidence is of the present stage or, once it has landed, of the last that had a proof.
+  const { proof } =
+    (state === 'landed' ? stages.findLast((each) => each.proof) : stages[stage - 1]) ?? {};
   if (evidence.proven && quorumOf(proof) && evidence.readers.applied === 0)
     return 'none could try it, so an approval stands in for them';
   return Object.entries(evidence.readers)
