@@ -1,8 +1,9 @@
 import { execFile, execFileSync } from 'node:child_process';
-import { chmodSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, it } from 'vitest';
 import { parse } from 'yaml';
+import { blocksOf } from '../docs/pages.js';
 import { stemma, THIS_BUILD } from '../support/processes.js';
 import { serveForProposals } from '../support/proposals.js';
 import { scratch } from '../support/scratch.js';
@@ -48,7 +49,7 @@ it('makes two independent proposals of two merges, by the recipe in the guide', 
     STEMMA_TOKEN: await secretOf({ name: 'ci' }),
     STEMMA_PLAN_TOKEN: await secretOf({ name: 'plan', planOnly: true }),
   };
-  const [, recipe] = /```yaml\n(.*?)```/s.exec(readFileSync('docs/guides/git.md', 'utf8'));
+  const recipe = blocksOf('docs/guides/git.md').find(({ language }) => language === 'yaml').code;
   // Install scripts must see no token.
   const { env: ofJob, steps } = parse(recipe).jobs.config;
   expect(JSON.stringify([ofJob, steps.filter((step) => !step.if)])).not.toContain('secrets.');

@@ -1,14 +1,13 @@
 // The examples that are for Kubernetes, GitHub Actions and Spring Boot. Each test does with them what that system would.
 import { execFile } from 'node:child_process';
-import { chmodSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { readFileSync } from 'node:fs';
 import { promisify } from 'node:util';
 import { load } from 'cloud-config-client';
 import { expect, it } from 'vitest';
 import { parse, parseAllDocuments } from 'yaml';
 import { serve } from '../support/http.js';
 import { listen, startIssuer } from '../support/issuer.js';
-import { serveProcess, started, stemma, THIS_BUILD } from '../support/processes.js';
+import { linkCommand, serveProcess, started, stemma } from '../support/processes.js';
 import { scratch } from '../support/scratch.js';
 import { postgres } from '../support/stores.js';
 import { tool } from '../support/tools.js';
@@ -16,7 +15,6 @@ import { eventually } from '../support/watch.js';
 import { blocksOf } from './pages.js';
 
 const adminToken = 'the-admin-token';
-const STEMMA = `#!/bin/sh\nexec node ${THIS_BUILD}dist/cli/main.js "$@"`;
 
 const codeOf = (guide, pattern) =>
   blocksOf(`docs/guides/${guide}.md`).flatMap(({ code }) => (pattern.test(code) ? code : []));
@@ -85,8 +83,8 @@ it('has a job for GitHub Actions that pushes with no stored token', async (conte
   });
 
   const { run } = parse(codeOf('team', /^permissions:/)[0]).steps.at(-1);
-  const cwd = scratch({ 'config/web/1.0.0.json': '{"n": 1}', stemma: STEMMA });
-  chmodSync(join(cwd, 'stemma'), 0o755);
+  const cwd = scratch({ 'config/web/1.0.0.json': '{"n": 1}' });
+  linkCommand(cwd);
   const env = {
     PATH: `${cwd}:${process.env.PATH}`,
     ACTIONS_ID_TOKEN_REQUEST_URL: `${runner}/?api-version=2.0`,

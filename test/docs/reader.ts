@@ -1,12 +1,12 @@
 // Someone who follows a page: they save the files that it shows, and type its commands into one shell.
 import { spawn } from 'node:child_process';
 import { on } from 'node:events';
-import { chmodSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { startIssuer } from '../support/issuer.js';
 import { freePort } from '../support/ports.js';
-import { THIS_BUILD } from '../support/processes.js';
+import { linkCommand, THIS_BUILD } from '../support/processes.js';
 import { scratch } from '../support/scratch.js';
 import { postgres } from '../support/stores.js';
 
@@ -38,12 +38,12 @@ function makeWorkplace() {
   const { exports } = JSON.parse(readFileSync('package.json', 'utf8'));
   const root = scratch({
     'package.json': '{}',
-    'node_modules/.bin/stemma': `#!/bin/sh\nexec node ${THIS_BUILD}dist/cli/main.js "$@"`,
     'node_modules/stemma-client/package.json': JSON.stringify({ exports: exports['./client'] }),
     'node_modules/stemma-versions/package.json': JSON.stringify({ exports: exports['./versions'] }),
   });
   const modules = join(root, 'node_modules');
-  chmodSync(join(modules, '.bin/stemma'), 0o755);
+  mkdirSync(join(modules, '.bin'));
+  linkCommand(join(modules, '.bin'));
   symlinkSync(THIS_BUILD, join(modules, 'stemma'));
   for (const name of ['stemma-client', 'stemma-versions'])
     symlinkSync(join(THIS_BUILD, 'dist'), join(modules, name, 'dist'));

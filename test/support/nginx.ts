@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { chmodSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { blocksOf } from '../docs/pages.js';
 import { freePort } from './ports.js';
 import { scratch } from './scratch.js';
 import { daemon, tool } from './tools.js';
@@ -34,9 +35,8 @@ export function nginxBefore(context, target, directives = '') {
 
 /** The examples in docs/operating/proxy.md: the whole file, the block for a sub-path, and those for a cache. */
 export function documentedExamples() {
-  const page = readFileSync(new URL('../../docs/operating/proxy.md', import.meta.url), 'utf8');
-  const [whole, subPath, cache] = [...page.matchAll(/```nginx\n(.*?)```/gs)].map(
-    ([, text]) => text,
+  const [whole, subPath, cache] = blocksOf('docs/operating/proxy.md').flatMap(
+    ({ language, code }) => (language === 'nginx' ? code : []),
   );
   return { whole, subPath, cache };
 }

@@ -1,5 +1,6 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
+import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { text } from 'node:stream/consumers';
@@ -9,6 +10,10 @@ import { caller } from './http.js';
 
 /** The option `build` names the folder of a built package. By default it is this checkout. */
 export const THIS_BUILD = fileURLToPath(new URL('../..', import.meta.url));
+
+/** Puts the built command in a folder, as `stemma`, for a shell that has that folder on its path. */
+export const linkCommand = (folder) =>
+  symlinkSync(join(THIS_BUILD, 'dist/cli/main.js'), join(folder, 'stemma'));
 
 /** Starts the built command, with none of this shell's settings, and ends it after the test. */
 export function launch(args, { env = {}, cwd, build = THIS_BUILD } = {}) {
