@@ -5,24 +5,32 @@ import type { Task } from './task.js';
 
 // All sizes here are shares of the part of the heap in which objects can stay.
 
-const FULL = 0.75;
-const BRIM = 0.92;
+const FULL = 0.73;
+/**
+ * Above `FULL` by a margin, or every look would collect. Below 0.8, from where V8 ends the process
+ * after four slow collections in a row.
+ */
+const WORTH_MEASURING = 0.77;
 const PAUSES_BETWEEN_LOOKS = 64;
 
 /** The limit that V8 reports includes its young generation, in which nothing can stay. */
-const YOUNG_BYTES = (Number.parseInt(process.versions.node, 10) > 22 ? 192 : 48) * 2 ** 20;
+const YOUNG_BYTES = 3 * semiSpaceMebibytes() * 2 ** 20;
+
+/** V8 does not report this. It takes the last flag that sets it, and rounds that up to a power of two. */
+function semiSpaceMebibytes(): number {
+  const flags = [process.env.NODE_OPTIONS, ...process.execArgv].join(' ');
+  const asked = Number(/.*--max.semi.space.size=(\d+)/.exec(flags)?.[1]);
+  if (asked > 0) return 2 ** Math.ceil(Math.log2(asked));
+  return Number.parseInt(process.versions.node, 10) > 22 ? 64 : 16;
+}
 
 /** Stops a long task before it fills the heap, which would end the process. */
 export function* withinHeap<Result>(task: Task<Result>, refusal: () => Error): Task<Result> {
-  const start = filledShare();
-  // A store that is large to begin with may still be changed, by what fits in half of the rest.
-  const most = Math.min(BRIM, Math.max(FULL, (start + 1) / 2));
   for (let pauses = 1; ; pauses++) {
     const step = task.next();
     if (step.done) return step.value;
-    // With a margin, or it would collect again at every look.
-    if (pauses % PAUSES_BETWEEN_LOOKS === 0 && filledShare() > most && measureShare() > most * 0.9)
-      throw refusal();
+    const isLookDue = pauses % PAUSES_BETWEEN_LOOKS === 0;
+    if (isLookDue && filledShare() > WORTH_MEASURING && measureShare() > FULL) throw refusal();
     yield;
   }
 }
@@ -37,10 +45,10 @@ export function usedShare(): number {
       const kinds = list
         .getEntries()
         .map((each) => (each as { detail?: NodeGCPerformanceDetail }).detail?.kind);
-      if (kinds.includes(constants.NODE_PERFORMANCE_GC_MAJOR)) lastShare = filledShare();
+      if (kinds.includes(constants.NODE_PERFORMANCE_GC_MAJOR)) lastShare = oldShare();
     }).observe({ entryTypes: ['gc'] });
   }
-  return lastShare === 0 ? filledShare() : Math.min(lastShare, filledShare());
+  return lastShare === 0 ? oldShare() : Math.min(lastShare, oldShare());
 }
 
 /** What is in use now. It collects first, which holds up all else. */
@@ -58,11 +66,19 @@ export function limitGarbage(): void {
   setFlagsFromString('--heap-growing-percent=100');
 }
 
-/** Garbage included. */
+/** The most that can be in use. It counts garbage, and young objects too, since one collection may move them all in. */
 export function filledShare(): number {
+  return shareOf(getHeapStatistics().used_heap_size);
+}
+
+function oldShare(): number {
+  const spaces = getHeapSpaceStatistics().filter(
+    ({ space_name }) => !space_name.startsWith('new_'),
+  );
+  return shareOf(spaces.reduce((sum, { space_used_size }) => sum + space_used_size, 0));
+}
+
+function shareOf(bytes: number): number {
   const whole = getHeapStatistics().heap_size_limit;
-  const bytes = getHeapSpaceStatistics()
-    .filter(({ space_name: name }) => !name.startsWith('new_'))
-    .reduce((sum, { space_used_size: size }) => sum + size, 0);
   return bytes / Math.max(whole - YOUNG_BYTES, whole / 2);
 }

@@ -1,4 +1,6 @@
 // Running short of memory refuses one request. It never ends the process, or judges a proposal.
+import { execFile } from 'node:child_process';
+import { promisify } from 'node:util';
 import { describe, expect, it } from 'vitest';
 import { serveProcess } from '../support/processes.js';
 import { put, withProposals } from '../support/proposals.js';
@@ -80,6 +82,21 @@ it('keeps a rollout on a wide store through edits that fit, and those that do no
   expect((await server.get('/api/-/proposals')).body).toMatchObject([{ state: 'rolling' }]);
   expect((await server.abort('p')).body.state).toBe('aborted');
 }, 600_000);
+
+// A young generation of 64 MiB is the default from Node 24 on, and a common setting before that.
+describe.each([16, 40])('with --max-semi-space-size=%d', (semiSpace) => {
+  it.each([
+    ['one long task', 0, Infinity],
+    ['one long task beside a large store', 170, Infinity],
+    ['many short tasks in a row', 0, 200],
+  ])('refuses %s while the heap still has room', async (_, store, pauses) => {
+    const flags = ['--max-old-space-size=300', `--max-semi-space-size=${semiSpace}`];
+    const args = [...flags, 'test/faults/fill-heap.js', `${store}`, `${pauses}`];
+    const { stdout } = await promisify(execFile)(process.execPath, args);
+    expect(Number(stdout) / 300).toBeGreaterThan(0.7);
+    expect(Number(stdout) / 300).toBeLessThan(0.8);
+  });
+});
 
 describe.each([
   ['one long text', (n) => `{"text":"${String(n).padEnd(4 * MIB - 100, 'x')}"}`],
