@@ -4,7 +4,7 @@ import { existsSync } from 'node:fs';
 import { connect } from 'node:net';
 import { delimiter, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { onTestFinished } from 'vitest';
+import { onTestFailed, onTestFinished } from 'vitest';
 
 /** The path of an installed program. Without it the test is skipped or, in CI, fails. */
 export function tool(context, name) {
@@ -24,6 +24,7 @@ export async function daemon(path, args, port, options = {}) {
   child.stderr.on('data', (chunk) => {
     log += chunk;
   });
+  onTestFailed(() => console.error(`${path} wrote:\n${log}`));
   for (let tries = 0; !(await isListening(port)); tries++) {
     if (child.exitCode !== null || tries > 500) throw new Error(`${path} did not start: ${log}`);
     await sleep(20);
