@@ -98,7 +98,9 @@ describe('witnesses', () => {
     await ana.advance('p', 1);
     const staging = { reference: 'app@staging/latest' };
     await says('a', 'applied', staging);
-    expect(await refusal(ana.advance('p', 2))).toContain('1 reader to apply it (1 applied)');
+    expect(await refusal(ana.advance('p', 2))).toContain(
+      '1 reader to apply it (1 applied but 0 counted so far)',
+    );
     await says('there', 'applied');
     await says('b', undefined, staging);
     await says('c', 'refused', staging);
@@ -158,7 +160,9 @@ describe('witnesses', () => {
     skip(900);
     await says('web', 'applied', { instance: 'two' });
     skip(900);
-    await eventually(waitsFor).toBe('It waits for 1 reader to run it for 1s (1 applied).');
+    await eventually(waitsFor).toBe(
+      'It waits for 1 reader to run it for 1s (1 applied but 0 counted so far).',
+    );
     skip(200);
     await eventually(() => admin.show('p')).toMatchObject({ state: 'landed', endedBy: 'stemma' });
   });
@@ -405,6 +409,23 @@ describe("a policy's canary", () => {
     await expect(guard(registry, { ...canary, after: ['stagin'] })).rejects.toThrow(
       'no environment "stagin"',
     );
+  });
+
+  it("names a stage's own hold beside the policy's, if it is the longer", async () => {
+    const { ana, registry } = await scene();
+    await guard(registry, { ...canary, after: undefined });
+    for (const [id, holdSeconds, own] of [
+      ['p', 600, ''],
+      ['q', 1200, '; and for its hold to end, in 20m'],
+    ]) {
+      const stages = [{ ...PROD, percent: 5, holdSeconds, proof: { readers: 1 } }];
+      await ana.propose(id, CHANGE, { stages });
+      await ana.advance(id, 0);
+      expect(await refusal(ana.advance(id, 1))).toContain(
+        `the policy prod requires to end, in 10m${own}; and for an approval`,
+      );
+      await ana.abort(id);
+    }
   });
 
   it('says which stage is missing, when it is sent and when it would serve them', async () => {

@@ -136,6 +136,8 @@ function missingReaders(
   const state = Object.entries({ applied, refused, silent, lost }).flatMap(([name, amount]) =>
     amount > 0 ? `${amount} ${name}` : [],
   );
+  // The others have not run it for long enough, or are in the environments of an earlier stage.
+  if (steady < Math.min(applied, quorum.readers)) state[0] += ` but ${steady} counted so far`;
   if (all === 0 && writers > 0)
     state.push(`${count(writers, 'reader')} cannot count, having a token that can write`);
   if (failing > 0) state.push(`${count(failing, 'reader')} would get an error from it`);
@@ -169,6 +171,8 @@ export function obstaclesOf(review: Review, findings: Findings, time: string): O
   const left = (hold?.seconds ?? 0) - findings.heldSeconds;
   const { notBefore } = stages[stage] ?? {};
   const unproven = missingProof(review, findings);
+  // The policy's hold speaks for the stage's own, unless that goes on for longer.
+  const isOwnHoldNamed = (hold?.seconds ?? 0) >= (presentStage(review)?.holdSeconds ?? 0);
   const all = (code: Obstacle['code'], messages: readonly string[]) =>
     messages.map((message) => ({ code, message }));
   return [
@@ -186,10 +190,9 @@ export function obstaclesOf(review: Review, findings: Findings, time: string): O
         ? [`${notBefore}, before which stage ${stage + 1} may not start`]
         : [],
     ),
-    // One hold is enough to name.
     ...all(
       'unproven',
-      left > 0 ? unproven.filter((text) => !text.startsWith('its hold')) : unproven,
+      isOwnHoldNamed ? unproven.filter((text) => !text.startsWith('its hold')) : unproven,
     ),
   ];
 }
