@@ -1,5 +1,6 @@
 import { expect, it } from 'vitest';
 import { startTarget } from '../support/prometheus.js';
+import { put, withProposals } from '../support/proposals.js';
 import { readerOf } from '../support/readers.js';
 import {
   button,
@@ -97,6 +98,21 @@ it('makes a check and a canary, and shows the evidence as it arrives', async () 
     'the check errors failed 5 times in a row: its value is 0.2, over its max of 0.01',
   );
   await evidence.locator('circle.fail').first().waitFor();
+});
+
+it('says that an approval stood in for witnesses', async () => {
+  const api = await serveExample();
+  const { registry } = api;
+  const stages = [{ percent: 5, proof: { readers: 1 } }];
+  await withProposals(api).propose('p', [put('unread/1.0.0', {})], { stages });
+  await withProposals(api).advance('p', 0);
+  const page = await visit(`${api.url}/ui/proposals/p`);
+  const evidence = page.getByRole('region', { name: 'Evidence' });
+  await shows(evidence, 'unproven');
+  expect(await evidence.innerText()).not.toContain('an approval stands in');
+  await registry.approve('p', (await registry.proposal('p')).digest, { author: 'bo' });
+  await shows(evidence, 'None could try it, so an approval stands in for them.');
+  await inspect(page, 'evidence-by-approval');
 });
 
 it('gives a stage picks and a proof', async () => {

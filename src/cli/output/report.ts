@@ -3,7 +3,7 @@ import { HIDDEN_OUTPUTS } from '../../client/readable.js';
 import { describeAnswer, describeBounds } from '../../core/checks.js';
 import { describeNeeds } from '../../core/proposals/approvals.js';
 import { describeStage, progressOf } from '../../core/proposals/stage-text.js';
-import { quorumOf } from '../../core/proposals/stages.js';
+import { isProvenByApproval } from '../../core/proposals/stages.js';
 import { stringify } from '../../json/plain.js';
 import { printJson, printPretty } from '../../json/print.js';
 import type { JsonValue } from '../../json/value.js';
@@ -111,13 +111,10 @@ export function evidenceRows(progress: ProposalProgress): string[][] {
   ].filter(([, text]) => text !== '');
 }
 
-function describeWitnesses({ evidence, state, stage, stages }: ProposalProgress): string {
+function describeWitnesses(progress: ProposalProgress): string {
+  const { evidence, state } = progress;
   if (!evidence || state === 'aborted') return '';
-  // The evidence is of the present stage or, once it has landed, of the last that had a proof.
-  const { proof } =
-    (state === 'landed' ? stages.findLast((each) => each.proof) : stages[stage - 1]) ?? {};
-  if (evidence.proven && quorumOf(proof) && evidence.readers.applied === 0)
-    return 'none could try it, so an approval stands in for them';
+  if (isProvenByApproval(progress)) return 'none could try it, so an approval stands in for them';
   return Object.entries(evidence.readers)
     .map(([name, amount]) => `${amount} ${name}`)
     .join(', ');

@@ -1,5 +1,5 @@
 import { BUCKETS } from '../../wire/names.js';
-import type { Proof, Stage } from '../../wire/proposals.js';
+import type { Proof, ProposalProgress, Stage } from '../../wire/proposals.js';
 import type { ProposalRecord } from '../kinds/proposal.js';
 import { appliesIn, type Environments } from '../model/environment.js';
 import type { EnvironmentName } from '../model/ids.js';
@@ -73,4 +73,14 @@ export function percentOf({ percent, readers, count }: Stage): number {
 
 function bucketsOf(stage: Stage): number {
   return Math.round(percentOf(stage) * 100);
+}
+
+/** Whether a stage that asks for witnesses had none that could try it, so that an approval stood in. */
+export function isProvenByApproval({ evidence, state, stage, stages }: ProposalProgress): boolean {
+  // The evidence is of the present stage or, once it has landed, of the last that had a proof.
+  const { proof } =
+    (state === 'landed' ? stages.findLast((each) => each.proof) : stages[stage - 1]) ?? {};
+  return (
+    evidence?.proven === true && quorumOf(proof) !== undefined && evidence.readers.applied === 0
+  );
 }

@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react';
 import { describeAnswer, describeBounds } from '../../../core/checks.js';
+import { isProvenByApproval } from '../../../core/proposals/stages.js';
 import { listSome, roughly } from '../../../support/text.js';
 import type { CheckEvidence } from '../../../wire/checks.js';
 import type { ProposalProgress } from '../../../wire/proposals.js';
@@ -9,11 +10,8 @@ import { Time } from '../ui/labels.js';
 
 export const RESULT_BADGES = { pass: 'good', fail: 'danger', unknown: 'warning' } as const;
 
-export function EvidenceCard({
-  progress: { state, evidence, picked = [], stages },
-}: {
-  progress: ProposalProgress;
-}): ReactNode {
+export function EvidenceCard({ progress }: { progress: ProposalProgress }): ReactNode {
+  const { state, evidence, picked = [], stages } = progress;
   if (!evidence || (state === 'aborted' && evidence.checks.length + picked.length === 0))
     return null;
   const { applied, silent, lost, refused } = evidence.readers;
@@ -39,7 +37,11 @@ export function EvidenceCard({
             Witnesses: readers that report, and have been sent the candidate
             {picked.length > 0 && `. The rollout has picked ${listSome(picked)}.`}
           </span>
-          <StatusBar shares={shares} />
+          {isProvenByApproval(progress) ? (
+            <strong>None could try it, so an approval stands in for them.</strong>
+          ) : (
+            <StatusBar shares={shares} />
+          )}
         </div>
       )}
       <ul className="rows checks">
