@@ -3,8 +3,8 @@ import assert from 'node:assert/strict';
 import { execFileSync, spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { STEP } from '../../test/support/steps.js';
 
-const STEP = /^\$ (.*)\n((?:(?!\$ |```).*\n)*)/gm;
 const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
 
 export function installGlobally(prefix, tarball) {

@@ -1,9 +1,8 @@
 import { execFile } from 'node:child_process';
-import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, it } from 'vitest';
 import { serve } from '../support/http.js';
+import { linkPackage } from '../support/processes.js';
 import { scratch } from '../support/scratch.js';
 import { snippet } from '../support/snippets.js';
 import { tool } from '../support/tools.js';
@@ -33,12 +32,8 @@ it.for(RUNS)(
     await api.registry.putEnvironment('prod');
     await api.registry.put('ios@prod', { api: { timeoutMs: 8000 } });
 
-    const { exports } = JSON.parse(readFileSync('package.json', 'utf8'));
     const cwd = scratch({ [file]: snippet(heading, api.url) });
-    const client = join(cwd, 'node_modules/stemma-client');
-    mkdirSync(client, { recursive: true });
-    writeFileSync(join(client, 'package.json'), JSON.stringify({ exports: exports['./client'] }));
-    symlinkSync(join(process.cwd(), 'dist'), join(client, 'dist'));
+    linkPackage(cwd, 'client');
 
     const env = { PATH: process.env.PATH, HOME: process.env.HOME ?? cwd, STEMMA_TOKEN: 'key' };
     expect((await promisify(execFile)('sh', ['-c', command], { cwd, env })).stdout).toBe('8000\n');

@@ -1,11 +1,11 @@
 // Runs the examples of the manual. With UPDATE=1, it writes what the commands print into the pages.
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
+import { STEP } from '../support/steps.js';
 import { tool } from '../support/tools.js';
 import { blocksOf, PAGES } from './pages.js';
 import { startReader } from './reader.js';
 
-const STEP = /^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)/gm;
 /** A line of a script that says what it gives: `1 + 1; // 2`. */
 const CLAIM = /^(?!import |const )(.+); \/\/ (.+)$/gm;
 const PICTURES = ['mermaid', 'text'];

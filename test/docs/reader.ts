@@ -1,12 +1,12 @@
 // Someone who follows a page: they save the files that it shows, and type its commands into one shell.
 import { spawn } from 'node:child_process';
 import { on } from 'node:events';
-import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { startIssuer } from '../support/issuer.js';
 import { freePort } from '../support/ports.js';
-import { linkCommand, THIS_BUILD } from '../support/processes.js';
+import { linkCommand, linkPackage, THIS_BUILD } from '../support/processes.js';
 import { scratch } from '../support/scratch.js';
 import { postgres } from '../support/stores.js';
 
@@ -35,18 +35,12 @@ const issuerUrl = async () => (await startIssuer()).url;
 
 /** Gives an empty folder, in a project that has Stemma and the libraries that pages name installed. */
 function makeWorkplace() {
-  const { exports } = JSON.parse(readFileSync('package.json', 'utf8'));
-  const root = scratch({
-    'package.json': '{}',
-    'node_modules/stemma-client/package.json': JSON.stringify({ exports: exports['./client'] }),
-    'node_modules/stemma-versions/package.json': JSON.stringify({ exports: exports['./versions'] }),
-  });
+  const root = scratch({ 'package.json': '{}' });
+  for (const part of ['client', 'versions']) linkPackage(root, part);
   const modules = join(root, 'node_modules');
   mkdirSync(join(modules, '.bin'));
   linkCommand(join(modules, '.bin'));
   symlinkSync(THIS_BUILD, join(modules, 'stemma'));
-  for (const name of ['stemma-client', 'stemma-versions'])
-    symlinkSync(join(THIS_BUILD, 'dist'), join(modules, name, 'dist'));
   for (const name of ['@openfeature', 'standardwebhooks'])
     symlinkSync(join(THIS_BUILD, 'node_modules', name), join(modules, name));
   mkdirSync(join(root, 'work'));

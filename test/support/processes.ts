@@ -1,6 +1,6 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { symlinkSync } from 'node:fs';
+import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { text } from 'node:stream/consumers';
@@ -14,6 +14,15 @@ export const THIS_BUILD = fileURLToPath(new URL('../..', import.meta.url));
 /** Puts the built command in a folder, as `stemma`, for a shell that has that folder on its path. */
 export const linkCommand = (folder) =>
   symlinkSync(join(THIS_BUILD, 'dist/cli/main.js'), join(folder, 'stemma'));
+
+/** Makes `stemma-client` or `stemma-versions` importable in a project, from this build. */
+export function linkPackage(project, part) {
+  const { exports } = JSON.parse(readFileSync(join(THIS_BUILD, 'package.json'), 'utf8'));
+  const folder = join(project, `node_modules/stemma-${part}`);
+  mkdirSync(folder, { recursive: true });
+  writeFileSync(join(folder, 'package.json'), JSON.stringify({ exports: exports[`./${part}`] }));
+  symlinkSync(join(THIS_BUILD, 'dist'), join(folder, 'dist'));
+}
 
 /** Starts the built command, with none of this shell's settings, and ends it after the test. */
 export function launch(args, { env = {}, cwd, build = THIS_BUILD } = {}) {
