@@ -22,7 +22,8 @@ export class ShortOfMemory extends StemmaError {
 
 /** Runs work whose size a request decides: in slices, and only for as long as there is memory. */
 export function runWithinMemory<Result>(task: Task<Result>): Promise<Result> {
-  const message = 'this needs more memory than the server has left; send it in smaller parts';
+  const message =
+    'this needs more memory than the server has left; send it in smaller parts, or start the server with a larger --max-old-space-size';
   return runInSlices(withinHeap(task, () => new ShortOfMemory(message)));
 }
 

@@ -6,10 +6,7 @@ import type { Task } from './task.js';
 // All sizes here are shares of the part of the heap in which objects can stay.
 
 const FULL = 0.73;
-/**
- * Above `FULL` by a margin, or every look would collect. Below 0.8, from where V8 ends the process
- * after four slow collections in a row.
- */
+/** Above `FULL` by a margin, or every look would collect. The rest is for work that cannot be refused. */
 const WORTH_MEASURING = 0.77;
 const PAUSES_BETWEEN_LOOKS = 64;
 
@@ -53,6 +50,8 @@ export function usedShare(): number {
 
 /** What is in use now. It collects first, which holds up all else. */
 export function measureShare(): number {
+  // V8 would take a few of these in a row, in a heap that is over 0.8 full, as a reason to end the process.
+  setFlagsFromString('--no-detect-ineffective-gcs-near-heap-limit');
   setFlagsFromString('--expose-gc');
   runInNewContext('gc')();
   return filledShare();

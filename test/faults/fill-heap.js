@@ -1,9 +1,9 @@
-// Fills a part of the heap for good, and then runs guarded tasks that keep all that they make, until one is refused.
+// Fills a part of the heap for good, and then runs guarded tasks that keep all that they make, until so many are refused.
 // It prints how many mebibytes are in use by then.
 import { measureShare, withinHeap } from '../../dist/support/heap.js';
 import { runInSlices } from '../../dist/support/task.js';
 
-const [storeMebibytes, pausesPerTask] = process.argv.slice(2).map(Number);
+const [storeMebibytes, pausesPerTask, refusals = 1] = process.argv.slice(2).map(Number);
 const kept = [];
 const keepMore = () => kept.push(Array.from({ length: 128 }, (_, n) => ({ n, entry: [n] })));
 
@@ -19,12 +19,12 @@ function* task() {
   }
 }
 
-while (mebibytesInUse() < storeMebibytes) for (let n = 0; n < 3000; n++) keepMore();
+while (mebibytesInUse() < storeMebibytes) for (let n = 0; n < 1000; n++) keepMore();
 
 const refusal = new Error('refused');
-try {
-  for (;;) await runInSlices(withinHeap(task(), () => refusal));
-} catch (error) {
-  if (error !== refusal) throw error;
-}
+for (let refused = 0; refused < refusals; )
+  await runInSlices(withinHeap(task(), () => refusal)).catch((error) => {
+    if (error !== refusal) throw error;
+    refused++;
+  });
 console.log(mebibytesInUse());

@@ -83,6 +83,17 @@ it('keeps a rollout on a wide store through edits that fit, and those that do no
   expect((await server.abort('p')).body.state).toBe('aborted');
 }, 600_000);
 
+/** The share of its heap that a process has filled once its guarded tasks are refused. */
+async function fillHeap(semiSpace, ...numbers) {
+  const flags = ['--max-old-space-size=300', `--max-semi-space-size=${semiSpace}`];
+  const args = [...flags, 'test/faults/fill-heap.js', ...numbers.map(String)];
+  return Number((await promisify(execFile)(process.execPath, args)).stdout) / 300;
+}
+
+it('outlives one refusal after another in a heap that is too full to begin with', async () => {
+  expect(await fillHeap(16, 245, Infinity, 8)).toBeGreaterThan(0.8);
+});
+
 // A young generation of 64 MiB is the default from Node 24 on, and a common setting before that.
 describe.each([16, 40])('with --max-semi-space-size=%d', (semiSpace) => {
   it.each([
@@ -90,11 +101,9 @@ describe.each([16, 40])('with --max-semi-space-size=%d', (semiSpace) => {
     ['one long task beside a large store', 170, Infinity],
     ['many short tasks in a row', 0, 200],
   ])('refuses %s while the heap still has room', async (_, store, pauses) => {
-    const flags = ['--max-old-space-size=300', `--max-semi-space-size=${semiSpace}`];
-    const args = [...flags, 'test/faults/fill-heap.js', `${store}`, `${pauses}`];
-    const { stdout } = await promisify(execFile)(process.execPath, args);
-    expect(Number(stdout) / 300).toBeGreaterThan(0.7);
-    expect(Number(stdout) / 300).toBeLessThan(0.8);
+    const share = await fillHeap(semiSpace, store, pauses);
+    expect(share).toBeGreaterThan(0.7);
+    expect(share).toBeLessThan(0.8);
   });
 });
 
